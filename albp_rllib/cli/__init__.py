@@ -1,0 +1,1 @@
+"""The `albp` command."""

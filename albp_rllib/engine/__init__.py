@@ -1,0 +1,1 @@
+"""The batched simulator: legality, transitions, observations and the feasibility check."""

@@ -1,0 +1,1 @@
+"""Training runs and sweeps: Hydra config, Ray Tune and MLflow tracking."""

@@ -1,0 +1,1 @@
+"""Lines, states and schedules, with their validation, bounds and the independent checker."""

@@ -1,0 +1,35 @@
+"""The error for input that a user can correct."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Faults in a user's input. Each names the item, the value and the fix."""
+
+    def __init__(self, faults: str | Iterable[str], source: object = None) -> None:
+        self.faults = [faults] if isinstance(faults, str) else list(faults)
+        self.source = None if source is None else str(source)
+        super().__init__(self.faults, self.source)
+
+    def __str__(self) -> str:
+        prefix = f"{self.source}: " if self.source else ""
+        if len(self.faults) == 1:
+            return prefix + self.faults[0]
+        return "\n  - ".join([f"{prefix}{len(self.faults)} faults", *self.faults])
+
+
+def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) -> str:
+    """The fix for an unknown word: the nearest choice, else `otherwise` or the first choices."""
+    known = list(choices)
+    # Comparing is quadratic in a file full of unknown ids, so only likely choices are tried.
+    likely = known if len(known) <= 200 else [c for c in known if c[:2] == word[:2]][:200]
+    if nearest := get_close_matches(word[:100], likely, n=1):
+        return f"did you mean {nearest[0]!r}?"
+    return otherwise or f"use one of {listing(known)}"
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    quoted = [repr(name) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more

@@ -1,0 +1,67 @@
+"""Field types shared by the documents."""
+
+import numbers
+import reprlib
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from albp_rllib.model.limits import MAX_NUMBER
+
+MILLI = 1000
+
+
+def to_milli(value: float) -> int:
+    """The exact number of thousandths in a validated number."""
+    return round(value * MILLI)
+
+
+def from_milli(thousandths: int) -> float:
+    whole, rest = divmod(int(thousandths), MILLI)
+    return int(thousandths) / MILLI if rest else whole
+
+
+def exact_number(value: Any, largest: float = MAX_NUMBER) -> float:
+    """A non-negative number with at most three decimals, as an int where it is whole."""
+    if type(value) is int and 0 <= value <= largest:
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
+        raise ValueError(f"{reprlib.repr(value)} is not a number; write one such as 4 or 2.5")
+    if value < 0:
+        raise ValueError(f"{value} is negative; use 0 or more")
+    if not value <= largest:
+        raise ValueError(f"{reprlib.repr(value)} is above {largest:,}; use a larger unit")
+    thousandths = float(value) * MILLI
+    if abs(thousandths - round(thousandths)) > max(1e-6, thousandths * 1e-15):
+        raise ValueError(f"{value} has more than three decimals; round it or use a smaller unit")
+    return from_milli(round(thousandths))
+
+
+def _instant(value: Any) -> float:
+    # A schedule adds durations up, so it may run past the limit on a single number.
+    return exact_number(value, largest=MAX_NUMBER * 1000)
+
+
+def _encodable(text: str) -> str:
+    if any("\ud800" <= character <= "\udfff" for character in text):
+        raise ValueError(f"{text!a} is not valid Unicode; save the file as UTF-8")
+    return text
+
+
+NUMBER_SCHEMA = {"type": "number", "minimum": 0, "maximum": MAX_NUMBER}
+Number = Annotated[float, PlainValidator(lambda v: exact_number(v)), WithJsonSchema(NUMBER_SCHEMA)]
+Instant = Annotated[
+    float, PlainValidator(_instant), WithJsonSchema({"type": "number", "minimum": 0})
+]
+Id = Annotated[str, Field(min_length=1, max_length=200)]
+Text = Annotated[str, AfterValidator(_encodable)]
+
+
+class Document(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data in the published format, with defaults left out."""
+        data = self.model_dump(mode="json", exclude_defaults=True)
+        version = getattr(self, "format", None)
+        return {"format": version, **data} if version else data

@@ -1,0 +1,128 @@
+"""Turns pydantic's errors into faults that name the item, the value and the fix."""
+
+import reprlib
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from albp_rllib.model.errors import InputError, suggestion
+
+Model = TypeVar("Model", bound=BaseModel)
+Path = tuple[int | str, ...]
+
+STRUCTURE_ONLY = object()
+UNION_TAGS = ("<number>", "<by station>")
+
+_ITEM_NAMES = {
+    "tasks": "task",
+    "stations": "station",
+    "resources": "resource",
+    "running": "running task",
+    "down": "down station",
+}
+_EXPECTED = {
+    "model_type": "a mapping of keys to values",
+    "dict_type": "a mapping of keys to values",
+    "list_type": "a list",
+    "tuple_type": "a pair [start, end]",
+    "too_long": "a pair [start, end]",
+    "too_short": "a list with at least one entry",
+    "string_type": "text",
+    "string_too_short": "text that is not empty",
+}
+# Harmless values for faulty required keys, so that the other faults can be found in the same pass.
+_STAND_INS = {"duration": 0, "stock": 10**9}
+
+
+def parse_document(
+    model: type[Model],
+    data: Any,
+    source: object = None,
+    more_faults: Callable[[Model], list[str]] = lambda _: [],
+) -> Model:
+    """Validate `data` as `model`, reporting structural faults and `more_faults` together."""
+    expected = model.model_fields.get("format")
+    if expected and isinstance(data, dict):
+        found = data.get("format", expected.default)
+        if found != expected.default:
+            raise InputError(
+                f"format: {reprlib.repr(found)} is not {expected.default!r}; give a file of that "
+                "kind, or upgrade albp-rllib if a newer version wrote it",
+                source,
+            )
+    try:
+        document = model.model_validate(data, context=STRUCTURE_ONLY)
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+        faults = [_describe(model, data, error) for error in errors]
+        with suppress(ValidationError):
+            faults += more_faults(model.model_validate(_mend(data, errors), context=STRUCTURE_ONLY))
+        raise InputError(faults, source) from None
+    if faults := more_faults(document):
+        raise InputError(faults, source)
+    return document
+
+
+def _describe(model: type[BaseModel], data: Any, error: ErrorDetails) -> str:
+    path = tuple(part for part in error["loc"] if part not in (*UNION_TAGS, "[key]"))
+    kind, value = error["type"], reprlib.repr(error["input"])
+    if kind in ("extra_forbidden", "invalid_key"):
+        fix = suggestion(str(path[-1]), _keys_at(model, path[:-1]))
+        return f"{_place(data, path[:-1])}unknown key {path[-1]!r}; {fix}"
+    if kind == "missing" and isinstance(path[-1], str):
+        return f"{_place(data, path[:-1])}{path[-1]!r} is missing; add it"
+    if kind == "missing":
+        return f"{_place(data, path[:-1])}{value} is not a pair [start, end]; null ends it never"
+    if kind == "value_error":
+        return f"{_place(data, path)}{error['ctx']['error']}"
+    if kind in _EXPECTED:
+        return f"{_place(data, path)}found {value}; write {_EXPECTED[kind]}"
+    return f"{_place(data, path)}found {value}; {error['msg'][0].lower()}{error['msg'][1:]}"
+
+
+def _place(data: Any, path: Path) -> str:
+    """For example "task 't1': duration: w2: "."""
+    words = [f"entry {part + 1}" if isinstance(part, int) else part for part in path]
+    if len(path) >= 2 and path[0] in _ITEM_NAMES and isinstance(path[1], int):
+        item = list(data[path[0]])[path[1]]
+        name = item.get("id", item.get("station")) if isinstance(item, dict) else None
+        named = isinstance(name, str | int) and name != ""
+        label = reprlib.repr(str(name)) if named else f"number {path[1] + 1}"
+        words[:2] = [f"{_ITEM_NAMES[str(path[0])]} {label}"]
+    return "".join(f"{word}: " for word in words)
+
+
+def _keys_at(model: type[BaseModel], path: Path) -> list[str]:
+    for part in path:
+        if isinstance(part, str):
+            annotation = model.model_fields[part].annotation
+            model = next(iter(get_args(annotation)), annotation)  # type: ignore[assignment]
+    return list(model.model_fields)
+
+
+def _mend(data: Any, errors: list[ErrorDetails]) -> Any:
+    """A copy of `data` without its faulty keys."""
+    if not isinstance(data, dict):
+        return data
+    mended = {
+        key: [dict(item) if isinstance(item, dict) else item for item in value]
+        if isinstance(value, list)
+        else value
+        for key, value in data.items()
+    }
+    for error in errors:
+        holder, path = mended, error["loc"]
+        if len(path) >= 3 and isinstance(mended.get(path[0]), list):
+            holder, path = mended[path[0]][path[1]], path[2:]
+        if not path or not isinstance(holder, dict):
+            continue
+        holder.pop(path[0], None)
+        if holder is not mended and error["type"] != "extra_forbidden":
+            if path[0] in _STAND_INS:
+                holder[path[0]] = _STAND_INS[str(path[0])]
+            elif path[0] == "id":
+                holder["id"] = f"number {int(error['loc'][1]) + 1}"
+    return mended

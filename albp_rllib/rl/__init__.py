@@ -1,0 +1,1 @@
+"""RLlib environments, modules, runners and algorithms."""

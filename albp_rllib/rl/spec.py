@@ -1,0 +1,38 @@
+"""What to train, as plain data. These classes are also the schema of the Hydra groups.
+
+The values live in `conf/`. Nothing here imports Ray or torch, so a spec is checked before either
+starts.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass
+class PolicySpec:
+    name: str  # general | paper
+    hidden: list[int]
+
+
+@dataclass
+class AlgoSpec:
+    name: str  # ppo | dqn
+    lr: float
+
+
+@dataclass
+class TrainingSpec:
+    line: dict[str, Any] | None
+    """The one line to train on, as a line document; None where `family` draws the lines."""
+    family: str | None
+    """The name of a generated family in `model.generators.FAMILIES`."""
+    policy: PolicySpec
+    algo: AlgoSpec
+    agents: str  # multi | central
+    sampler: str  # batched | stock
+    seed: int
+    env_runners: int = 0
+    """Remote env runners; 0 samples in the trial's own process."""
+    gpus: float = 0
+    initial_bundle: dict[str, bytes] | None = None
+    """The files of a bundle whose weights training starts from."""

@@ -1,0 +1,1 @@
+"""MLflow models and the HTTP service."""

@@ -1,0 +1,1 @@
+"""Scheduling methods: each takes a line and returns a checked schedule."""
