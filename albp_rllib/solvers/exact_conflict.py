@@ -1,0 +1,63 @@
+"""Why a line is infeasible: a small set of deadlines that cannot all hold."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.solvers.exact_model import ExactModel
+from albp_rllib.solvers.exact_search import Search
+from albp_rllib.solvers.exact_start import ends_of, first_plan
+from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
+
+HORIZON = -1
+"""Stands among the tasks for the deadline that they all share."""
+LEAST_SECONDS_A_TRY = 1.0
+
+
+def explain(problem: Problem, search: Search, proof_seconds: float) -> tuple[list[int], str]:
+    """The tasks in conflict and a note, for a problem that is proven infeasible.
+
+    Deadlines are dropped in ever smaller groups, as long as the rest are still proven infeasible.
+    So the set is always a true conflict, and a minimal one unless time runs out.
+    """
+    kept = [task for task in problem.order if has_own_deadline(problem, task)]
+    kept.sort(key=lambda task: -problem.deadline[task])
+    kept += [] if problem.line.horizon is None else [HORIZON]
+    seconds_a_try = max(LEAST_SECONDS_A_TRY, 3 * proof_seconds)
+    size = len(kept)
+    while size:
+        for group in [kept[first : first + size] for first in range(0, len(kept), size)]:
+            rest = sorted(set(kept) - set(group), key=kept.index)
+            if search.seconds_left and _cannot_hold(problem, rest, search.within(seconds_a_try)):
+                kept = rest
+        size //= 2
+    tasks = sorted(task for task in kept if task != HORIZON)
+    return tasks, _note(problem, tasks, HORIZON in kept)
+
+
+def _cannot_hold(problem: Problem, deadlines: list[int], search: Search) -> bool:
+    horizon = problem.line.horizon if HORIZON in deadlines else None
+    due = np.full_like(problem.deadline, NEVER if horizon is None else problem.to_ticks(horizon))
+    tasks = [task for task in deadlines if task != HORIZON]
+    due[tasks] = problem.deadline[tasks]
+    relaxed = replace(problem, deadline=due)
+    plan = first_plan(relaxed)
+    if plan and (ends_of(relaxed, plan) <= due).all():
+        return False
+    exact = ExactModel(relaxed)
+    exact.model.clear_objective()
+    outcome = search.run(exact)
+    return outcome.proven and outcome.plan is None
+
+
+def _note(problem: Problem, tasks: list[int], with_horizon: bool) -> str:
+    line = problem.line
+    parts = [f"{line.tasks[j].id!r} by {line.tasks[j].deadline}" for j in tasks[:MOST_TASKS_NAMED]]
+    parts += [f"{len(tasks) - len(parts)} more"] if len(tasks) > len(parts) else []
+    parts += [f"every task by the horizon of {line.horizon}"] if with_horizon else []
+    if not parts:
+        return "the work does not fit before its stations close for good; reopen one of them"
+    if len(parts) == 1:
+        return f"no schedule ends {parts[0]}; move that time, or allow late tasks"
+    return f"these deadlines cannot all hold: {', '.join(parts)}; move one, or allow late tasks"

@@ -1,0 +1,118 @@
+"""A first plan for CP-SAT, which on a large line can take many seconds to find any."""
+
+from bisect import bisect_right
+from collections import defaultdict
+
+import numpy as np
+
+from albp_rllib.model.bounds import windows
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.solvers.result import Plan
+
+
+def ends_of(problem: Problem, plan: Plan) -> Integers:
+    """When each task ends; 0 for a done one."""
+    ends, tasks = np.zeros_like(problem.deadline), problem.order
+    ends[tasks] = plan.start[tasks] + problem.duration[tasks, plan.station[tasks]]
+    return ends
+
+
+def makespan_of(problem: Problem, plan: Plan) -> int:
+    return max(problem.now, int(ends_of(problem, plan).max()))
+
+
+def first_plan(problem: Problem) -> Plan | None:
+    """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
+    window, floor = windows(problem), _Floor(problem)
+    latest_start = np.where(window.latest_end < NEVER, window.latest_end - problem.shortest, NEVER)
+    # Neither key puts a task before its predecessor, and ties keep the topological order.
+    urgency = list(zip(latest_start, -(window.tail + problem.shortest), strict=True))
+    for task in sorted(problem.order, key=lambda j: (problem.running_on[j] == UNABLE, urgency[j])):
+        if not floor.place(task):
+            return None
+    return floor.plan
+
+
+class _Profile:
+    """How much of something is held over time, as a step function."""
+
+    def __init__(self) -> None:
+        self.times, self.levels = [0], [0]
+
+    def first_fit(self, start: int, duration: int, most: int) -> int:
+        """The first time from `start` at which no more than `most` is held for `duration`."""
+        step = bisect_right(self.times, start) - 1
+        while step < len(self.times) and self.times[step] < start + duration:
+            step += 1
+            if self.levels[step - 1] > most:
+                start = self.times[step]
+        return start
+
+    def hold(self, start: int, end: int, amount: int) -> None:
+        for step in range(self._split(start), self._split(end)):
+            self.levels[step] += amount
+
+    def _split(self, time: int) -> int:
+        step = bisect_right(self.times, time) - 1
+        if self.times[step] == time:
+            return step
+        self.times.insert(step + 1, time)
+        self.levels.insert(step + 1, self.levels[step])
+        return step + 1
+
+
+class _Floor:
+    """The tasks placed so far, and what they hold."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.plan = Plan(*np.zeros((2, len(problem.done)), dtype=np.int64))
+        self.ends: dict[int, int] = {}
+        self.slots = [_Profile() for _ in problem.capacity]
+        self.stocks: dict[int, _Profile] = defaultdict(_Profile)
+        self.buffers: dict[tuple[int, int], _Profile] = defaultdict(_Profile)
+        for slots, spans, capacity in zip(
+            self.slots, problem.closed, problem.capacity, strict=True
+        ):
+            for closes, opens in spans:
+                slots.hold(closes, opens, int(capacity))
+
+    def place(self, task: int) -> bool:
+        """False where every station that could take the task closes for good too soon."""
+        problem = self.problem
+        before = (self.ends[earlier] for earlier in problem.predecessors[task])
+        ready = max(problem.now, int(problem.release[task]), *before)
+        needs = [(r, amount) for r, amount in enumerate(problem.need[task].tolist()) if amount]
+        end, start, station = NEVER, NEVER, UNABLE
+        for here, duration in enumerate(problem.duration[task].tolist()):
+            if duration != UNABLE and ready + duration < end:
+                begin = self._earliest(task, here, ready, needs)
+                end, start, station = min((end, start, station), (begin + duration, begin, here))
+        if station == UNABLE:
+            return False
+        for profile, amount, _ in self._uses(station, needs):
+            profile.hold(start, end, amount)
+        self.plan.station[task], self.plan.start[task], self.ends[task] = station, start, end
+        return True
+
+    def _earliest(self, task: int, station: int, ready: int, needs: list[tuple[int, int]]) -> int:
+        if self.problem.running_on[task] != UNABLE:
+            return self.problem.now
+        duration, uses = int(self.problem.duration[task, station]), self._uses(station, needs)
+        start, tried = max(ready, int(self.problem.available[station])), None
+        while duration and start != tried:
+            tried = start
+            for profile, amount, room in uses:
+                start = profile.first_fit(start, duration, room - amount)
+        return start
+
+    def _uses(self, station: int, needs: list[tuple[int, int]]) -> list[tuple[_Profile, int, int]]:
+        """What a task with these needs holds there: the profile, the amount and the room."""
+        problem = self.problem
+        uses = [(self.slots[station], 1, int(problem.capacity[station]))]
+        for resource, amount in needs:
+            if problem.reusable[resource]:
+                uses.append((self.stocks[resource], amount, int(problem.stock[resource])))
+            if (limit := int(problem.buffer[station, resource])) < NEVER:
+                uses.append((self.buffers[station, resource], amount, limit))
+        return uses
