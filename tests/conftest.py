@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,28 @@ def benchmarks():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set ALBP_BENCHMARKS to the folder of public instances")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def ray_cluster():
+    """One embedded Ray with two CPUs, shared because it takes seconds to start."""
+    from albp_rllib.experiments.cluster import embedded_ray
+
+    with embedded_ray(cpus=2):
+        yield
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    """A migrated SQLite file with no runs. Copy it: migrating takes seconds."""
+    from albp_rllib.experiments.store import create_sqlite
+
+    path = tmp_path_factory.mktemp("store") / "mlflow.db"
+    create_sqlite(path)
+    return path
+
+
+@pytest.fixture
+def tracking_uri(empty_store, tmp_path):
+    """A store of the test's own. Checkpoints and artifacts go beside it."""
+    return f"sqlite:///{shutil.copy(empty_store, tmp_path)}"

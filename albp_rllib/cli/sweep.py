@@ -1,0 +1,24 @@
+from albp_rllib.cli.output import log, print_table, say
+from albp_rllib.cli.training import Overrides, ShowConfig, conclude, print_config
+
+_SETTINGS_SHOWN = 20
+
+
+def sweep(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
+    """Train many policies on Ray Tune, such as: albp sweep algo.lr=1e-3,3e-3 seed=0,1
+
+    Also search=grid|random|optuna, search.samples=, early_stop=asha and preset=NAME|FILE.
+    """
+    from albp_rllib.experiments import runs
+    from albp_rllib.experiments.leaderboard import HEADERS, rank, table
+
+    if show_config:
+        print_config(overrides or [])
+        return
+    outcome = runs.sweep(overrides or [], log)
+    standings = rank(outcome.trials)
+    print_table(HEADERS, table(standings[:_SETTINGS_SHOWN]))
+    if len(standings) > _SETTINGS_SHOWN:
+        say(f"All {len(standings)} settings are in the run's leaderboard.csv.")
+    say()
+    conclude(outcome)

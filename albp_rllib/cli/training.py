@@ -1,0 +1,68 @@
+"""What the commands around training share."""
+
+import shlex
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from albp_rllib.cli.output import log, say
+
+if TYPE_CHECKING:
+    from albp_rllib.experiments.outcome import Outcome
+
+FAILED, INTERRUPTED = 1, 130
+
+Overrides = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[OVERRIDES]...",
+        help="KEY=VALUE in Hydra's syntax: line=, policy=general|paper, agents=multi|central, "
+        "algo=ppo|dqn, algo.lr=, sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
+        "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
+        show_default=False,
+    ),
+]
+ShowConfig = Annotated[
+    bool, typer.Option("--show-config", help="Print every key with its value, and run nothing.")
+]
+TrackingUri = Annotated[
+    str | None,
+    typer.Option(help="The MLflow store.", show_default="MLFLOW_TRACKING_URI, or ./albp-runs"),
+]
+
+
+def print_config(overrides: list[str]) -> None:
+    from albp_rllib.experiments.config import build_config
+    from albp_rllib.experiments.job import config_yaml
+    from albp_rllib.experiments.overrides import parse_overrides
+
+    say(config_yaml(build_config(parse_overrides(overrides).fixed)).rstrip())
+
+
+def store_uri(given: str | None = None) -> str:
+    from albp_rllib.experiments.config import build_config
+    from albp_rllib.experiments.store import absolute_uri
+
+    return absolute_uri(given or build_config({}).tracking.uri)
+
+
+def conclude(outcome: "Outcome") -> None:
+    """Say what to do next, and exit as the trials ended."""
+    from albp_rllib.experiments.progress import trial_line
+    from albp_rllib.experiments.redaction import redact
+
+    is_default = outcome.tracking_uri == redact(store_uri())
+    uri = shlex.quote(outcome.tracking_uri)
+    option, override = (
+        ("", "") if is_default else (f" --tracking-uri {uri}", f" tracking.uri={uri}")
+    )
+    for trial in outcome.failed:
+        log(f"error: run {trial.run_id}: {trial_line(trial)}")
+    if outcome.best:
+        say(f"Export the policy:  albp export {outcome.run_id} --out policy{option}")
+    say(f"See the runs:       albp ui{option}")
+    if outcome.interrupted:
+        say(f"Continue:           albp {outcome.command} resume={outcome.run_id}{override}")
+        raise typer.Exit(INTERRUPTED)
+    if outcome.failed:
+        raise typer.Exit(FAILED)

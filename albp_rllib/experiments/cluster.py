@@ -1,0 +1,101 @@
+"""Starting the embedded Ray, or attaching to a cluster."""
+
+import logging
+import os
+import secrets
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+from albp_rllib.model.errors import InputError
+
+QUIET = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "ORT_DISABLE_TELEMETRY": "1",
+    "RAY_USAGE_STATS_ENABLED": "0",
+}
+_EMBEDDED = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this keeps Ray on loopback
+    "RAY_enable_metrics_collection": "false",
+    "RAY_enable_worker_prestart": "false",
+    "RAY_prestart_worker_first_driver": "false",
+}
+_OBJECT_STORE_BYTES = 2**29
+_CONNECT_SECONDS = 5
+
+
+@contextmanager
+def running_ray(address: str | None = None, cpus: int | None = None) -> Iterator[None]:
+    """Ray as it already runs in this process, else the cluster at `address`, else embedded."""
+    import ray
+
+    if ray.is_initialized():
+        yield
+        return
+    with attached_ray(address) if address else embedded_ray(cpus):
+        yield
+
+
+@contextmanager
+def embedded_ray(cpus: int | None = None) -> Iterator[None]:
+    """A private Ray on loopback that contacts nothing else and writes nothing into the home."""
+    import ray
+    from ray._private import node, ray_constants
+    from ray._raylet import AuthenticationTokenLoader
+
+    token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    with ExitStack() as stack:
+        stack.enter_context(patch.dict(os.environ, QUIET | _EMBEDDED | token))
+        stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        AuthenticationTokenLoader.instance().reset_cache()
+        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
+        stack.callback(ray.shutdown, wait_for_processes=True)
+        # Even with the dashboard and usage statistics off, Ray starts a process that probes cloud
+        # metadata addresses. No setting prevents it, and nothing here needs that process.
+        with patch.object(node.Node, "start_api_server"):
+            ray.init(
+                "local",
+                num_cpus=cpus,
+                object_store_memory=_OBJECT_STORE_BYTES,
+                include_dashboard=False,
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+            )
+        yield
+
+
+@contextmanager
+def attached_ray(address: str) -> Iterator[None]:
+    import ray
+
+    if address != "auto":
+        _require_listening(address)
+    try:
+        ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
+    except (ConnectionError, RuntimeError, ray.exceptions.AuthenticationError) as error:
+        raise InputError(
+            f"cluster.address: cannot attach to {address!r}: {error} Run this on a node of the "
+            "cluster with its token in RAY_AUTH_TOKEN, or send it there with jobs/submit.py"
+        ) from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+def _require_listening(address: str) -> None:
+    """Ray itself retries a dead address for minutes."""
+    host, _, port = address.rpartition(":")
+    if "/" in address or not port.isdigit() or int(port) > 65535:
+        raise InputError(
+            f"cluster.address: {address!r} is neither HOST:PORT of a Ray head nor 'auto'; "
+            "to go through a dashboard's address, use jobs/submit.py"
+        )
+    try:
+        socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS).close()
+    except OSError as error:
+        raise InputError(
+            f"cluster.address: nothing answers at {address!r} ({error}); start the head with "
+            "`ray start --head`, or leave the address out to run on this machine"
+        ) from None

@@ -1,0 +1,77 @@
+"""A plan under way: its MLflow run, its folder in storage and the records of its trials."""
+
+import dataclasses
+import itertools
+from dataclasses import dataclass, field
+
+from albp_rllib.experiments.config import build_config
+from albp_rllib.experiments.job import TrialJob
+from albp_rllib.experiments.plan import Plan
+from albp_rllib.experiments.records import TrialRecord, load_record
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.schema import Config, is_trial_key
+from albp_rllib.experiments.search import TrialChooser
+from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.store import brief
+
+
+@dataclass
+class Experiment:
+    plan: Plan
+    config: Config = field(repr=False)
+    run_id: str
+    folder: Folder
+
+    def __post_init__(self) -> None:
+        stored = (load_record(self.folder, number) for number in itertools.count())
+        self.records: list[TrialRecord] = list(iter(stored.__next__, None))  # type: ignore[arg-type]
+        for record in self.records:
+            self._reopen_if_unfinished(record)
+        self.chooser = TrialChooser(self.plan.space, self.config.search, self.records)
+
+    def remaining(self) -> list[int]:
+        done = {record.number for record in self.records if record.succeeded}
+        return [number for number in range(self.chooser.total) if number not in done]
+
+    def begin(self, number: int) -> TrialJob:
+        """The job of a trial, whose values are chosen now unless it has begun before."""
+        if number == len(self.records):
+            own_run = self.run_id if self.plan.command == "train" else None
+            record = TrialRecord(number=number, varied=self.chooser.varied(number), run_id=own_run)
+            record.save(self.folder)
+            self.records.append(record)
+        return self.job(number)
+
+    def job(self, number: int) -> TrialJob:
+        settings = self.plan.space.fixed | self.records[number].varied
+        config = dataclasses.replace(build_config(settings), tracking=self.config.tracking)
+        return TrialJob(
+            number=number,
+            settings={key: value for key, value in settings.items() if is_trial_key(key)},
+            config=config,
+            spec=self.plan.inputs.spec(config),
+            exact_makespan=self.plan.inputs.exact_makespan(config),
+            folder=self.folder,
+            root_run_id=self.run_id,
+        )
+
+    def refresh(self, number: int) -> TrialRecord:
+        self.records[number] = load_record(self.folder, number) or self.records[number]
+        return self.records[number]
+
+    def fail(self, number: int, traceback: str) -> TrialRecord:
+        """Mark a trial that crashed, and so could not mark itself."""
+        record = self.refresh(number)
+        if not record.ended:
+            record.status, record.traceback = "failed", redact(traceback)
+            record.cause = brief(traceback.strip().splitlines()[-1])
+            record.save(self.folder)
+        return record
+
+    def _reopen_if_unfinished(self, record: TrialRecord) -> None:
+        """A finished trial goes on only if the budget has been raised since."""
+        budget = build_config(self.plan.space.fixed | record.varied).budget
+        is_spent = budget.spent(record.seconds, record.episodes) >= 1
+        if record.status != "stopped" and not (record.status == "finished" and is_spent):
+            record.status, record.cause, record.traceback = "pending", None, None
+            record.save(self.folder)

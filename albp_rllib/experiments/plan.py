@@ -1,0 +1,103 @@
+"""The `albp-plan/1` document: what a command set out to do, kept so that it can be resumed."""
+
+import socket
+from typing import Literal
+
+import psutil
+from pydantic import BaseModel
+
+from albp_rllib.experiments.config import Settings
+from albp_rllib.experiments.inputs import Inputs
+from albp_rllib.experiments.overrides import Interval, Space
+from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.store import find_run, open_store
+from albp_rllib.model.errors import InputError
+
+Command = Literal["train", "sweep"]
+
+STORAGE_TAG = "albp.storage"
+_FILE = "plan.json"
+_NEVER_STORED = ("tracking.uri", "resume", "result")
+_FREE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
+
+
+class Driver(BaseModel):
+    host: str
+    pid: int
+    started: float
+
+    @classmethod
+    def this_process(cls) -> "Driver":
+        process = psutil.Process()
+        return cls(host=socket.gethostname(), pid=process.pid, started=process.create_time())
+
+    def runs_here(self) -> bool:
+        try:
+            process = psutil.Process(self.pid)
+            same = abs(process.create_time() - self.started) < 2 and process.status() != "zombie"
+        except psutil.Error:
+            return False
+        return same and self.host == socket.gethostname()
+
+
+class Plan(BaseModel):
+    format: Literal["albp-plan/1"] = "albp-plan/1"
+    command: Command
+    space: Space
+    inputs: Inputs = Inputs()
+    driver: Driver | None = None
+
+    def save(self, folder: Folder) -> None:
+        fixed = {key: value for key, value in self.space.fixed.items() if key not in _NEVER_STORED}
+        folder.save(_FILE, self.model_copy(update={"space": Space(fixed, self.space.swept)}))
+
+
+def new_plan(command: Command, space: Space) -> Plan:
+    if command == "train" and space.swept:
+        raise InputError(f"{', '.join(space.swept)}: several values make a sweep; use `albp sweep`")
+    if any(isinstance(values, Interval) for values in space.swept.values()):
+        space.fixed.setdefault("search", "optuna")
+    return Plan(command=command, space=space)
+
+
+def load_plan(folder: Folder) -> Plan | None:
+    return folder.load(_FILE, Plan)
+
+
+def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> Plan:
+    """The plan of an earlier run, under those of the `given` overrides that may differ."""
+    run = find_run(open_store(tracking_uri), run_id)
+    tags = run.data.tags
+    if STORAGE_TAG not in tags or run.info.lifecycle_stage != "active":
+        parent = tags.get("mlflow.parentRunId")
+        fix = f"resume its sweep, {parent}" if parent else "give a run of train or sweep"
+        raise InputError(f"resume: run {run_id} is a trial, deleted or not ours; {fix}")
+    storage = Folder.at(given.fixed.get("cluster.storage") or tags[STORAGE_TAG])
+    plan = load_plan(run_folder(storage, run_id))
+    if plan is None:
+        raise InputError(
+            f"resume: run {run_id} has no plan in {storage.uri}; "
+            "if that folder has moved, give its new place as cluster.storage"
+        )
+    if plan.command != command:
+        raise InputError(f"resume: run {run_id} is of another kind; use `albp {plan.command}`")
+    if plan.driver and plan.driver.runs_here():
+        raise InputError(f"resume: process {plan.driver.pid} still runs {run_id}; stop it first")
+    plan.space.fixed |= _changes(plan.space, given) | {"cluster.storage": storage.uri}
+    return plan
+
+
+def run_folder(storage: Folder, run_id: str) -> Folder:
+    return storage / "checkpoints" / run_id
+
+
+def _changes(stored: Space, given: Space) -> Settings:
+    before = stored.fixed | stored.swept
+    changed = [key for key, v in (given.fixed | given.swept).items() if before.get(key, ...) != v]
+    swept = stored.swept | given.swept
+    if refused := [key for key in changed if key in swept or not key.startswith(_FREE_ON_RESUME)]:
+        raise InputError(
+            f"resume: {', '.join(refused)} cannot change in a run that has begun; leave "
+            "that out, or start a new run. Only budget, resources, cluster and tracking can"
+        )
+    return given.fixed

@@ -1,0 +1,152 @@
+"""Finding in seconds what would otherwise fail, or wait for ever, once trials have started."""
+
+import math
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from albp_rllib.experiments.schema import Resources
+from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.store import brief, open_store, sqlite_file
+from albp_rllib.model.errors import InputError
+
+Node = dict[str, float]
+
+_ANSWER_SECONDS = 90
+_MOST_NODES_OF_A_GROUP = 1000
+
+
+@contextmanager
+def storage_probe(storage: Folder) -> Iterator[str]:
+    """The name of a file that the driver has written, for the workers to look for."""
+    name = f".probe-{uuid.uuid4().hex}"
+    try:
+        storage.write(name, b"driver")
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cluster.storage: cannot write to {storage.uri} ({brief(error)}); choose a folder "
+            "you may write to, or check the bucket, AWS_ENDPOINT_URL and the AWS credentials"
+        ) from None
+    try:
+        yield name
+    finally:
+        with suppress(OSError):
+            storage.delete(name)
+
+
+def trials_at_once(requests: Iterable[Resources]) -> int:
+    """How many of the smallest trial fit the cluster at its largest. Every trial must fit."""
+    nodes = _live_nodes()
+    capacity = max([node["Resources"] for node in nodes], _autoscaled_nodes(), key=_cpus)
+    counts = []
+    for request in requests:
+        counts.append(how_many_fit(request, capacity))
+        if not counts[-1]:
+            raise InputError(
+                f"a trial needs {request.cpus:g} CPUs and {request.gpus:g} GPUs on one node, and "
+                f"{request.env_runners} more CPUs for env runners, but the cluster has "
+                f"{_describe(capacity)}; lower resources.cpus, resources.gpus or "
+                "resources.env_runners, or add nodes"
+            )
+    return max(counts)
+
+
+def how_many_fit(request: Resources, nodes: list[Node]) -> int:
+    def copies(node: Node) -> int:
+        by_gpus = node.get("GPU", 0) / request.gpus if request.gpus else math.inf
+        return int(min(node.get("CPU", 0) / request.cpus, by_gpus) + 1e-9)
+
+    by_all_cpus = int(_cpus(nodes) / (request.cpus + request.env_runners) + 1e-9)
+    return min(sum(map(copies, nodes)), by_all_cpus)
+
+
+def check_workers(storage: Folder, probe: str, tracking_uri: str) -> None:
+    """Every node that can take a trial must reach the storage and the tracker."""
+    import ray
+    from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+    nodes = _live_nodes()
+    machines = {(node["NodeManagerHostname"], node["NodeManagerAddress"]) for node in nodes}
+    if sqlite_file(tracking_uri) and (len(machines) > 1 or _autoscaled_nodes()):
+        raise InputError(
+            f"tracking.uri: {tracking_uri} is a local file, but the cluster spans machines; "
+            "start `mlflow server` where every node reaches it, and set tracking.uri=http://..."
+        )
+    task = ray.remote(num_cpus=0, max_retries=0)(_node_faults)
+    answers = {
+        task.options(
+            scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
+        ).remote(storage, probe, tracking_uri): node["NodeManagerAddress"]
+        for node in nodes
+        if node["Resources"].get("CPU")
+    }
+    ray.wait(list(answers), num_returns=len(answers), timeout=_ANSWER_SECONDS)
+    faults = [f"node {node}: {fault}" for ref, node in answers.items() for fault in _answer(ref)]
+    if faults:
+        raise InputError(faults)
+
+
+def _answer(reference: Any) -> list[str]:
+    import ray
+
+    try:
+        return list(ray.get(reference, timeout=1))
+    except ray.exceptions.RayError as error:
+        return [
+            f"cannot run a task ({brief(error)}); "
+            "check that it is healthy and has this version of albp-rllib installed"
+        ]
+
+
+def _node_faults(storage: Folder, probe: str, tracking_uri: str) -> list[str]:
+    faults = []
+    try:
+        if storage.read(probe) is None:
+            raise InputError(
+                f"does not see {storage.uri}; set cluster.storage to s3:// or to a path that "
+                "every node mounts"
+            )
+        with storage_probe(storage):
+            pass
+    except InputError as error:
+        faults.append(str(error))
+    except OSError as error:
+        faults.append(
+            f"cannot read {storage.uri} ({brief(error)}); start Ray there with access to it, "
+            "such as AWS_ENDPOINT_URL and the AWS credentials"
+        )
+    try:
+        open_store(tracking_uri)
+    except InputError as error:
+        faults.append(str(error))
+    return faults
+
+
+def _live_nodes() -> list[dict[str, Any]]:
+    import ray
+
+    return [node for node in ray.nodes() if node["Alive"]]
+
+
+def _autoscaled_nodes() -> list[Node]:
+    """Every node that the autoscaler may start; none where there is no autoscaler."""
+    from ray._private.state import state
+
+    config = state.get_cluster_config()
+    nodes: list[Node] = []
+    for group in config.node_group_configs if config else ():
+        most = group.max_count if group.max_count >= 0 else _MOST_NODES_OF_A_GROUP
+        if group.resources.get("CPU"):
+            nodes += [dict(group.resources)] * min(most, _MOST_NODES_OF_A_GROUP)
+    return nodes
+
+
+def _cpus(nodes: list[Node]) -> float:
+    return sum(node.get("CPU", 0) for node in nodes)
+
+
+def _describe(nodes: list[Node]) -> str:
+    kinds = Counter((node.get("CPU", 0), node.get("GPU", 0)) for node in nodes)
+    return ", ".join(f"{n} × ({cpus:g} CPUs, {gpus:g} GPUs)" for (cpus, gpus), n in kinds.items())

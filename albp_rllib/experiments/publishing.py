@@ -1,0 +1,125 @@
+"""Bringing a trial's MLflow run up to its record. Every step is safe to repeat."""
+
+import json
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.checkpoints import LINE, SCHEDULE, unpacked
+from albp_rllib.experiments.config import Settings, trial_parameters
+from albp_rllib.experiments.job import TrialJob, config_yaml, versions
+from albp_rllib.experiments.overrides import as_overrides, as_text
+from albp_rllib.experiments.records import MLFLOW_STATUS, Row, TrialRecord
+from albp_rllib.experiments.store import connect
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+PARENT_TAG = "mlflow.parentRunId"
+TRIAL_TAG = "albp.trial"
+MODEL_TAG = "albp.model"
+PROVENANCE = "provenance.json"
+_LONGEST_NAME = 240
+
+
+def publish(job: TrialJob, record: TrialRecord) -> None:
+    client = connect(job.config.tracking.uri)
+    record.run_id = run_id = record.run_id or _child_run(client, job, record)
+    if record.published_status == "pending":
+        _describe(client, job, run_id)
+    log_rows(client, run_id, record.rows[record.published_rows :])
+    record.published_rows = len(record.rows)
+    if record.published_status != record.status:
+        if record.ended:
+            _log_results(client, job, record, run_id)
+        _log_status(client, record, run_id)
+        record.published_status = record.status
+    record.save(job.folder)
+
+
+def try_to_publish(job: TrialJob, record: TrialRecord) -> bool:
+    """What fails stays in the record. The driver publishes it in the end, or says why not."""
+    try:
+        publish(job, record)
+    except Exception:
+        return False
+    return True
+
+
+def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[Row]) -> None:
+    """MLflow ignores a value that it already has at the same step and time."""
+    from mlflow.entities import Metric
+
+    metrics = [
+        Metric(name, value, row.timestamp, int(row.metrics["episodes"]))
+        for row in rows
+        for name, value in row.metrics.items()
+    ]
+    client.log_batch(run_id, metrics=metrics)
+
+
+def log_setup(client: "MlflowClient", run_id: str, parameters: Settings) -> None:
+    from mlflow.entities import Param, RunTag
+
+    logged = client.get_run(run_id).data.params  # MLflow refuses to change a parameter
+    client.log_batch(
+        run_id,
+        params=[Param(key, as_text(v)) for key, v in parameters.items() if key not in logged],
+        tags=[RunTag(f"version.{name}", number) for name, number in versions().items()],
+    )
+
+
+def run_name(words: Iterable[str]) -> str:
+    return " ".join(words)[:_LONGEST_NAME]
+
+
+def _child_run(client: "MlflowClient", job: TrialJob, record: TrialRecord) -> str:
+    """The run may exist already, if the trial died before it could note the id."""
+    experiment = client.get_run(job.root_run_id).info.experiment_id
+    tags = {PARENT_TAG: job.root_run_id, TRIAL_TAG: str(job.number)}
+    same_tags = " and ".join(f"tags.`{key}` = '{value}'" for key, value in tags.items())
+    runs = client.search_runs([experiment], same_tags, max_results=1)
+    name = run_name(as_overrides(record.varied) or ["trial"])
+    run = runs[0] if runs else client.create_run(experiment, tags=tags, run_name=name)
+    return str(run.info.run_id)
+
+
+def _describe(client: "MlflowClient", job: TrialJob, run_id: str) -> None:
+    given = {key: value for key, value in trial_parameters(job.config).items() if value is not None}
+    log_setup(client, run_id, given)
+    client.log_text(run_id, config_yaml(job.config), "config.yaml")
+    if job.spec.line:
+        client.log_text(run_id, json.dumps(job.spec.line), LINE)
+
+
+def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run_id: str) -> None:
+    from albp_rllib.formats.documents import read_schedule
+    from albp_rllib.formats.lines import read_line
+    from albp_rllib.plots.gantt import write_gantt
+
+    if record.traceback:
+        client.log_text(run_id, record.traceback, "error.txt")
+    if record.best is None:
+        return
+    with unpacked(job.folder, record.best.checkpoint) as files:
+        if (files / SCHEDULE).exists():
+            line, schedule = read_line(files / LINE), read_schedule(files / SCHEDULE)
+            write_gantt(line, schedule, files / "gantt.png")
+        (files / PROVENANCE).write_text(json.dumps(job.provenance(), indent=2))
+        client.log_artifacts(run_id, str(files))
+    if MODEL_TAG in client.get_run(run_id).data.tags:  # of a checkpoint from before a resume
+        client.delete_tag(run_id, MODEL_TAG)
+
+
+def _log_status(client: "MlflowClient", record: TrialRecord, run_id: str) -> None:
+    outcome = f"{record.status}: {record.cause}" if record.cause else record.status
+    client.set_tag(run_id, "outcome", outcome)
+    if record.ended:
+        client.set_terminated(run_id, MLFLOW_STATUS[record.status], now())
+    else:
+        client.update_run(run_id, MLFLOW_STATUS[record.status])
+
+
+def now() -> int:
+    """The time as MLflow writes it."""
+    return round(time.time() * 1000)

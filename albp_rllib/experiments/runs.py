@@ -1,0 +1,148 @@
+"""`train` and `sweep`, from overrides to an outcome. Both use Ray as it runs, or start it."""
+
+import json
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+
+from albp_rllib.experiments.cluster import running_ray
+from albp_rllib.experiments.experiment import Experiment
+from albp_rllib.experiments.export import log_model
+from albp_rllib.experiments.interrupts import stop_requests
+from albp_rllib.experiments.opening import (
+    describe_run,
+    open_experiment,
+    read_plan,
+    storage_of,
+    validate_trials,
+)
+from albp_rllib.experiments.outcome import Outcome
+from albp_rllib.experiments.plan import Command
+from albp_rllib.experiments.preflight import check_workers, storage_probe, trials_at_once
+from albp_rllib.experiments.progress import evaluation_line
+from albp_rllib.experiments.publishing import publish
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.schema import Config, is_trial_key
+from albp_rllib.experiments.store import Report, brief, connect, open_store, patiently
+from albp_rllib.experiments.summary import summarise
+from albp_rllib.experiments.trial import Trial
+from albp_rllib.formats.atomic import write_text
+from albp_rllib.model.errors import InputError
+
+
+def train(overrides: Iterable[str] = (), report: Report = lambda line: None) -> Outcome:
+    """One trial: in this process, or on the cluster if `cluster.address` is set."""
+    return _run("train", overrides, report)
+
+
+def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> Outcome:
+    """Many trials on Ray Tune, as the children of one MLflow run."""
+    return _run("sweep", overrides, report)
+
+
+def _run(command: Command, overrides: Iterable[str], report: Report) -> Outcome:
+    plan, config = read_plan(command, overrides)
+    trials = validate_trials(plan, config)
+    storage = storage_of(config)
+    client = open_store(config.tracking.uri, create=True)
+    with storage_probe(storage) as probe, running_ray(config.cluster.address, config.cluster.cpus):
+        fitting = trials_at_once(trial.resources for trial in trials)
+        if config.cluster.address:
+            check_workers(storage, probe, config.tracking.uri)
+        storage.delete(probe)
+        for trial in trials:
+            plan.inputs.solve_exactly(trial)
+        with stop_requests(report) as stop:
+            experiment = open_experiment(client, plan, config)
+            try:
+                with suppress(KeyboardInterrupt):
+                    _wait(config, partial(describe_run, client, experiment), report)
+                    _run_trials(experiment, config.cluster.concurrency or fitting, stop, report)
+            finally:
+                outcome = _settle(experiment, report)
+    if config.tracking.model and outcome.best and outcome.best.run_id and not outcome.interrupted:
+        best = outcome.best.run_id
+        _wait(config, lambda: log_model(connect(config.tracking.uri), best), report)
+    return outcome
+
+
+def _run_trials(
+    experiment: Experiment, concurrency: int, stop: threading.Event, report: Report
+) -> None:
+    count, total = len(experiment.remaining()), experiment.chooser.total
+    if experiment.plan.command == "sweep":
+        report(f"Run {experiment.run_id}: {count} of {total} trials to run, {concurrency} at once")
+    else:
+        report(f"Run {experiment.run_id}")
+    if count == 0:
+        return
+    if experiment.plan.command == "train" and not experiment.config.cluster.address:
+        _train_here(experiment, stop, report)
+    else:
+        from albp_rllib.experiments.tuning import run_on_tune
+
+        run_on_tune(experiment, concurrency, stop, report)
+
+
+def _train_here(experiment: Experiment, stop: threading.Event, report: Report) -> None:
+    job, trial = experiment.begin(0), None
+    try:
+        trial = Trial(job)
+        while not trial.record.ended and not stop.is_set():
+            if trial.advance(stop.is_set):
+                report(evaluation_line(trial.record.rows[-1]))
+        trial.end("interrupted")
+    except Exception:
+        experiment.fail(0, traceback.format_exc())
+    finally:
+        if trial:
+            trial.close()
+
+
+def _settle(experiment: Experiment, report: Report) -> Outcome:
+    """However the trials ended, leave every record closed and every run in step with it."""
+    config, plan = experiment.config, experiment.plan
+    for number in range(len(experiment.records)):
+        record = experiment.refresh(number)
+        if not record.ended:
+            record.status = "interrupted"
+            record.save(experiment.folder)
+    plan.driver = None
+    plan.save(experiment.folder)
+    ended = sum(record.status != "interrupted" for record in experiment.records)
+    outcome = Outcome(
+        command=plan.command,
+        run_id=experiment.run_id,
+        tracking_uri=redact(config.tracking.uri),
+        shared={key: value for key, value in plan.space.fixed.items() if is_trial_key(key)},
+        trials=experiment.records,
+        interrupted=ended < experiment.chooser.total,
+    )
+    try:
+        _wait(config, partial(_publish_all, experiment, outcome.status), report)
+    finally:
+        if config.result:
+            write_text(config.result, json.dumps(outcome.to_dict(), indent=2) + "\n")
+    return outcome
+
+
+def _publish_all(experiment: Experiment, status: str) -> None:
+    for record in experiment.records:
+        if not record.published:
+            publish(experiment.job(record.number), record)
+    if experiment.plan.command == "sweep":
+        summarise(experiment, status)
+    else:
+        connect(experiment.config.tracking.uri).set_terminated(experiment.run_id, status)
+
+
+def _wait(config: Config, action: Callable[[], object], report: Report) -> None:
+    try:
+        patiently(action, config.tracking.patience, report)
+    except Exception as error:
+        raise InputError(
+            f"logging to {redact(config.tracking.uri)} failed ({brief(error)}). Nothing is lost: "
+            "once that is mended, resume=RUN_ID logs the rest"
+        ) from error

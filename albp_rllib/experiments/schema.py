@@ -1,0 +1,134 @@
+"""The types of the configuration. Its values and their meanings are in `conf/config.yaml`."""
+
+import math
+from dataclasses import dataclass
+
+from albp_rllib.rl.spec import AlgoSpec, PolicySpec
+
+
+@dataclass
+class Budget:
+    seconds: float | None
+    episodes: int | None
+    evaluations: int
+    checkpoint_seconds: float
+    exact_seconds: float
+
+    def spent(self, seconds: float, episodes: int) -> float:
+        """The share used up, from 0 to 1."""
+        shares = (seconds / (self.seconds or math.inf), episodes / (self.episodes or math.inf))
+        return min(1.0, max(shares))
+
+
+@dataclass
+class Resources:
+    cpus: float
+    gpus: float
+    env_runners: int
+
+    def bundles(self) -> list[dict[str, float]]:
+        """What the trial's own process needs of a node, then each env runner."""
+        return [{"CPU": self.cpus, "GPU": self.gpus}] + [{"CPU": 1.0}] * self.env_runners
+
+
+@dataclass
+class Search:
+    name: str
+    samples: int
+    seed: int
+
+
+@dataclass
+class EarlyStop:
+    name: str
+    grace: float | None = None
+    reduction: float | None = None
+
+
+@dataclass
+class Cluster:
+    address: str | None
+    cpus: int | None
+    concurrency: int | None
+    retries: int
+    storage: str | None
+
+
+@dataclass
+class Tracking:
+    uri: str
+    experiment: str
+    model: bool
+    patience: float
+
+
+@dataclass
+class Config:
+    line: str
+    stations: int | None
+    policy: PolicySpec
+    algo: AlgoSpec
+    agents: str
+    sampler: str
+    seed: int
+    init: str | None
+    budget: Budget
+    resources: Resources
+    search: Search
+    early_stop: EarlyStop
+    cluster: Cluster
+    tracking: Tracking
+    resume: str | None
+    result: str | None
+
+
+TRIAL_KEYS = (
+    "line",
+    "stations",
+    "policy",
+    "algo",
+    "agents",
+    "sampler",
+    "seed",
+    "init",
+    "budget",
+    "resources",
+)
+"""What describes one trial, and so may be swept. The other keys describe the whole command."""
+
+
+def is_trial_key(key: str) -> bool:
+    return key.partition(".")[0] in TRIAL_KEYS
+
+
+def range_faults(config: Config) -> list[str]:
+    budget, resources, cluster = config.budget, config.resources, config.cluster
+    ranges = {
+        "seed": (config.seed, 0, 2**31 - 1),
+        "budget.seconds": (budget.seconds, 0.001, 1e9),
+        "budget.episodes": (budget.episodes, 1, 1e15),
+        "budget.evaluations": (budget.evaluations, 1, 10_000),
+        "budget.checkpoint_seconds": (budget.checkpoint_seconds, 0.1, 1e9),
+        "budget.exact_seconds": (budget.exact_seconds, 0, 1e9),
+        "resources.cpus": (resources.cpus, 0.01, 10_000),
+        "resources.gpus": (resources.gpus, 0, 1),
+        "resources.env_runners": (resources.env_runners, 0, 10_000),
+        "search.samples": (config.search.samples, 1, 100_000),
+        "search.seed": (config.search.seed, 0, 2**31 - 1),
+        "early_stop.grace": (config.early_stop.grace, 0.001, 0.99),
+        "early_stop.reduction": (config.early_stop.reduction, 1.1, 100),
+        "cluster.cpus": (cluster.cpus, 1, 10_000),
+        "cluster.concurrency": (cluster.concurrency, 1, 100_000),
+        "cluster.retries": (cluster.retries, 0, 10_000),
+        "tracking.patience": (config.tracking.patience, 0, 1e9),
+    }
+    faults = [
+        f"{key}: {value} is out of range; give a number from {least} to {most:.10g}"
+        for key, (value, least, most) in ranges.items()
+        if value is not None and not least <= value <= most
+    ]
+    if budget.seconds is None and budget.episodes is None:
+        faults.append("budget: there is no limit; set budget.seconds or budget.episodes")
+    if resources.cpus > 1 and resources.cpus % 1:
+        faults.append(f"resources.cpus: {resources.cpus} is above 1; give a whole number")
+    return faults

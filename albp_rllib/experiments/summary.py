@@ -1,0 +1,66 @@
+"""The parent run of a sweep: its leaderboard, its learning curves and its best trial."""
+
+import csv
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.experiment import Experiment
+from albp_rllib.experiments.leaderboard import HEADERS, Standing, rank, table
+from albp_rllib.experiments.publishing import now
+from albp_rllib.experiments.store import connect
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+BEST_TAG = "albp.best"
+_RESULT_METRICS = ("makespan", "gap_to_bound", "gap_to_exact", "score")
+_SETTINGS_SHOWN = 8
+
+
+def summarise(experiment: Experiment, status: str) -> None:
+    client, run_id = connect(experiment.config.tracking.uri), experiment.run_id
+    standings = rank(experiment.records)
+    with TemporaryDirectory() as scratch:
+        with Path(scratch, "leaderboard.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([HEADERS, *table(standings)])
+        _draw_curves(experiment, standings[:_SETTINGS_SHOWN], Path(scratch, "learning_curves.png"))
+        client.log_artifacts(run_id, scratch)
+    client.set_tag(run_id, "mlflow.note.content", _markdown(standings[:_SETTINGS_SHOWN]))
+    _log_best(client, run_id, standings)
+    client.set_terminated(run_id, status)
+
+
+def _log_best(client: "MlflowClient", run_id: str, standings: list[Standing]) -> None:
+    from mlflow.entities import Metric
+
+    if not standings or not (best := standings[0].best):
+        return
+    final = best.evaluations[-1].metrics
+    metrics = [Metric(name, final[name], now(), 0) for name in _RESULT_METRICS if name in final]
+    client.log_batch(run_id, metrics=metrics)
+    client.set_tag(run_id, BEST_TAG, best.run_id)
+
+
+def _draw_curves(experiment: Experiment, standings: list[Standing], path: Path) -> None:
+    from albp_rllib.plots.learning_curves import write_learning_curves
+
+    x, y = "episodes" if experiment.config.budget.episodes else "seconds", "eval/makespan"
+    curves = {
+        standing.setting: [
+            [(row.metrics[x], row.metrics[y]) for row in trial.rows if y in row.metrics]
+            for trial in standing.trials
+        ]
+        for standing in standings
+    }
+    write_learning_curves(curves, path, f"{x} of training", "makespan of a greedy pass")
+
+
+def _markdown(standings: list[Standing]) -> str:
+    def cell(value: object) -> str:
+        text = "" if value is None else " ".join(str(value).split())[:200]
+        return re.sub(r"([\\`*_\[\]<>|&!])", r"\\\1", text)
+
+    rows = [HEADERS, ["---"] * len(HEADERS), *table(standings)]
+    return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)

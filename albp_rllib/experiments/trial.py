@@ -1,0 +1,167 @@
+"""One trial: training within its budget, evaluating, and checkpointing.
+
+It starts from its record in storage, so a first start, a restart and a resume are the same thing.
+Metrics are published only once a checkpoint holds them, so a restart never logs a step twice.
+"""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.checkpoints import CHECKPOINT, LINE, SCHEDULE, packing, unpacked
+from albp_rllib.experiments.job import TrialJob
+from albp_rllib.experiments.publishing import now, try_to_publish
+from albp_rllib.experiments.records import Best, Row, Status
+from albp_rllib.formats.documents import write_line, write_schedule
+
+if TYPE_CHECKING:
+    from albp_rllib.rl.trainer import Evaluation
+
+_TRAINING_PER_PAUSE = 10
+"""Under a budget of seconds, train this many times as long as evaluating and saving take."""
+
+
+class Trial:
+    def __init__(self, job: TrialJob) -> None:
+        import torch
+
+        from albp_rllib.rl.trainer import Trainer
+
+        self.job, self.record, self._budget = job, job.load_record(), job.config.budget
+        self._seconds = self._evaluated_at = self.record.seconds
+        self._evaluated_share = self.record.evaluations[-1].spent if self.record.best else 0.0
+        self._samples: dict[str, list[float]] = defaultdict(list)
+        self._pauses: list[float] = []
+        self._next_publication = 0.0
+        if self.record.ended:
+            return
+        self.record.status = "running"
+        self._store()
+        torch.set_num_threads(math.ceil(job.config.resources.cpus))
+        self._trainer = Trainer(job.spec)
+        if self.record.checkpoint:
+            with unpacked(job.folder, self.record.checkpoint) as files:
+                self._trainer.restore(files / CHECKPOINT)
+
+    @property
+    def spent(self) -> float:
+        return self._budget.spent(self._seconds, self._trainer.episodes)
+
+    def advance(self, should_pause: Callable[[], bool]) -> bool:
+        """Train until the next evaluation, and say whether it came before `should_pause`."""
+        try:
+            while not self._evaluation_is_due():
+                if should_pause():
+                    return False
+                if self._seconds - self.record.seconds >= self._budget.checkpoint_seconds:
+                    self._checkpoint()
+                    self._store()
+                self._iterate()
+            self._evaluate()
+        except FloatingPointError as error:
+            self.record.cause = f"non-finite loss ({error}); lower algo.lr"
+            self.end("failed")
+            return False
+        return True
+
+    def end(self, status: Status) -> None:
+        if self.record.ended:
+            return
+        if status == "interrupted" and self._samples:
+            self._checkpoint()
+        self.record.status = status
+        self._next_publication = 0.0
+        self._store()
+        self.close()
+
+    def close(self) -> None:
+        if trainer := vars(self).pop("_trainer", None):
+            trainer.close()
+
+    def _iterate(self) -> None:
+        started = time.perf_counter()
+        metrics = self._trainer.step(self.spent)
+        self._seconds += time.perf_counter() - started
+        for name, value in metrics.items():
+            if math.isfinite(value):
+                self._samples[name].append(value)
+
+    def _evaluation_is_due(self) -> bool:
+        spent, marks = self.spent, self._budget.evaluations
+        if spent >= 1:
+            return True
+        # The first pause compiles and imports. A budget of episodes must not depend on the clock.
+        pause = 0 if self._budget.episodes else min(self._pauses[1:], default=0)
+        is_cheap = self._seconds - self._evaluated_at >= _TRAINING_PER_PAUSE * pause
+        return is_cheap and int(spent * marks) > int(self._evaluated_share * marks)
+
+    def _evaluate(self) -> None:
+        started = time.perf_counter()
+        self._checkpoint(self._trainer.evaluate())
+        self._evaluated_at, self._evaluated_share = self._seconds, self.spent
+        if self.spent >= 1:
+            self.end("finished")
+        else:
+            self._store()
+        self._pauses.append(time.perf_counter() - started)
+
+    def _checkpoint(self, evaluation: "Evaluation | None" = None) -> None:
+        record = self.record
+        name = f"trial-{record.number}-checkpoint-{len(record.rows)}.zip"
+        with packing(self.job.folder, name) as files:
+            self._trainer.save(files / CHECKPOINT)
+            if evaluation:
+                write_line(evaluation.line, files / LINE)
+                if evaluation.schedule and evaluation.schedule.found:
+                    write_schedule(evaluation.schedule, files / SCHEDULE, evaluation.line)
+        metrics = self._training_metrics()
+        if evaluation:
+            self._keep_if_best(evaluation, name)
+            metrics |= self._evaluation_metrics(evaluation)
+        record.rows.append(Row(timestamp=now(), spent=self.spent, metrics=metrics))
+        record.checkpoint, record.seconds = name, self._seconds
+        record.episodes, record.decisions = self._trainer.episodes, self._trainer.decisions
+        self._samples.clear()
+
+    def _keep_if_best(self, evaluation: "Evaluation", checkpoint: str) -> None:
+        if self.record.best is None or evaluation.score <= self.record.best.score:
+            self.record.best = Best(
+                checkpoint=checkpoint,
+                score=evaluation.score,
+                makespan=evaluation.makespan,
+                gap=evaluation.gap,
+            )
+
+    def _training_metrics(self) -> dict[str, float]:
+        trainer = self._trainer
+        metrics = {name: fmean(values) for name, values in self._samples.items()}
+        if (seconds := self._seconds - self.record.seconds) > 0:
+            metrics["decisions_per_second"] = (trainer.decisions - self.record.decisions) / seconds
+        return metrics | {"episodes": trainer.episodes, "seconds": self._seconds}
+
+    def _evaluation_metrics(self, evaluation: "Evaluation") -> dict[str, float]:
+        best, exact = self.record.best, self.job.exact_makespan
+        assert best is not None
+        metrics = {
+            "score": best.score,
+            "makespan": best.makespan,
+            "gap_to_bound": best.gap,
+            "gap_to_exact": 100 * (best.makespan / exact - 1) if best.makespan and exact else None,
+            "eval/makespan": evaluation.makespan,
+            "eval/gap_to_bound": evaluation.gap,
+        }
+        return {name: value for name, value in metrics.items() if value is not None}
+
+    def _store(self) -> None:
+        """Commit the record, drop the checkpoints that it no longer names, and tell MLflow."""
+        earlier = self.job.load_record()
+        self.record.save(self.job.folder)
+        for name in earlier.checkpoints - self.record.checkpoints:
+            self.job.folder.delete(name)
+        started = time.monotonic()
+        if started >= self._next_publication and not try_to_publish(self.job, self.record):
+            # A tracker that hangs must not take the trial's time.
+            self._next_publication = started + _TRAINING_PER_PAUSE * (time.monotonic() - started)

@@ -1,0 +1,44 @@
+defaults:
+  - schema
+  - policy: general
+  - algo: ppo
+  - search: grid
+  - early_stop: none
+  - _self_
+  # Values of `algo` that suit one policy: conf/tuned/<policy>_<algo>.yaml
+  - optional tuned: ${policy}_${algo}
+
+line: ebike        # a file, a shipped name, FAMILY:SEED, or FAMILY for a fresh line each time
+stations: null     # for a file that names no stations
+agents: multi      # multi | central
+sampler: batched   # batched | stock
+seed: 0
+init: null         # a bundle to start from, or `shipped`
+
+budget:            # a trial ends at whichever limit it meets first
+  seconds: 60      # of training alone; dropped when only `episodes` is given
+  episodes: null
+  evaluations: 20  # at most, evenly spaced
+  checkpoint_seconds: 60
+  exact_seconds: 5 # for the exact solver's reference makespan; 0 skips it
+
+resources:         # of one trial
+  cpus: 1
+  gpus: 0
+  env_runners: 0   # remote, one more CPU each
+
+cluster:
+  address: ${oc.env:RAY_ADDRESS,null}  # HOST:PORT or auto; null runs on this machine
+  cpus: null       # of the embedded Ray; null is all
+  concurrency: null  # trials at once; null is as many as fit
+  retries: 3       # restarts of a crashed trial
+  storage: ${oc.env:ALBP_STORAGE,null}  # a shared path or s3://; null is beside the SQLite store
+
+tracking:
+  uri: ${oc.env:MLFLOW_TRACKING_URI,'sqlite:///albp-runs/mlflow.db'}
+  experiment: albp
+  model: true      # log the best policy as an MLflow model
+  patience: 600    # seconds to wait at the end for a tracker that is away
+
+resume: null
+result: null

@@ -1,0 +1,3 @@
+name: grid  # every combination
+samples: 1
+seed: 0

@@ -1,0 +1,3 @@
+name: optuna  # the TPE sampler
+samples: 20  # settings; each runs once for every seed
+seed: 0

@@ -1,0 +1,3 @@
+name: random
+samples: 10  # settings; each runs once for every seed
+seed: 0
