@@ -1,0 +1,30 @@
+"""`albp convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from albp_rllib.cli.options import LineArgument, StationsOption
+from albp_rllib.cli.output import say
+
+
+def convert(
+    source: LineArgument,
+    target: Annotated[Path, typer.Argument(help="A .json, .yaml or .xlsx file to write.")],
+    stations: StationsOption = None,
+) -> None:
+    """Write any readable line as JSON, YAML or a workbook."""
+    from albp_rllib.formats.documents import write_line
+    from albp_rllib.formats.lines import read_line
+    from albp_rllib.model.errors import InputError
+
+    if target.is_file() and Path(source).is_file() and target.samefile(source):
+        raise InputError(
+            "this is the source, and its comments and unused columns would be lost; choose "
+            "another name",
+            target,
+        )
+    line = read_line(source, stations=stations)
+    write_line(line, target)
+    say(f"wrote {target}: {len(line.tasks)} tasks, {len(line.stations)} stations")

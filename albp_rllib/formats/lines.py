@@ -1,0 +1,119 @@
+"""Finds and reads a line: a file in any format, a shipped line or a generated one."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.readers import read_source
+from albp_rllib.formats.source import Source
+from albp_rllib.model.errors import InputError, listing, suggestion
+from albp_rllib.model.line import Line
+from albp_rllib.model.paced import (
+    enough_stations,
+    identical_stations,
+    paced,
+    valid_cycle_time,
+    with_identical_stations,
+)
+
+SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
+
+_PACED = re.compile(r"(.+)@(\d{1,12}(?:\.\d+)?)", re.ASCII)
+_GENERATED = re.compile(r"([^:]+)(?::(\d{1,20}))?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A line as it was given. See `Source` for the fields."""
+
+    line: Line
+    """With one stand-in station where the file has none."""
+    has_stations: bool = True
+    cycle_time: float | None = None
+    any_order: bool = False
+
+
+def read_line(path_or_name: str | os.PathLike[str], *, stations: int | None = None) -> Line:
+    """Read a file, a shipped line such as `paper`, or a generated one such as `15x10:3`.
+
+    `stations` is the number of identical stations, for a file that lists only tasks. A suffix
+    such as `@60` makes any line a paced one with that cycle time.
+    """
+    reading = read_as_given(path_or_name)
+    line, cycle_time = reading.line, reading.cycle_time
+    with faults_of(path_or_name):
+        if reading.has_stations and stations not in (None, len(line.stations)):
+            raise InputError(
+                f"{stations} stations were asked for, and the line has {len(line.stations)} of "
+                "its own; leave the number out, or edit the line's stations"
+            )
+        if not reading.has_stations:
+            if stations is None and cycle_time is not None:
+                stations = enough_stations(line, valid_cycle_time(line, cycle_time))
+            if stations is None:
+                raise InputError(
+                    "the file lists tasks and no stations; give their number with --stations N, "
+                    f"or a cycle time as in {Path(path_or_name).name}@60"
+                )
+            line = with_identical_stations(line, stations)
+        return line if cycle_time is None else paced(line, cycle_time)
+
+
+def read_as_given(path_or_name: str | os.PathLike[str]) -> Reading:
+    """What the file says, before a number of stations or a cycle time is applied to it."""
+    name, cycle_time = os.fspath(path_or_name), None
+    if not os.path.exists(name) and (parts := _PACED.fullmatch(name)):
+        name, cycle_time = parts[1], float(parts[2])
+    if (path := _locate(name)) is None:
+        return Reading(_generated(name), cycle_time=cycle_time)
+    with faults_of(name):
+        source = read_source(path)
+        line = _validated(source, path)
+    cycle_time = source.cycle_time if cycle_time is None else cycle_time
+    return Reading(line, source.has_stations, cycle_time, source.any_order)
+
+
+def shipped_lines() -> list[str]:
+    return sorted(path.stem for path in SHIPPED_FOLDER.glob("*.yaml"))
+
+
+def _locate(name: str) -> Path | None:
+    from albp_rllib.model.generators import FAMILIES
+
+    path = os.path.expanduser(name)
+    # A folder of results that happens to be called `paper` must not hide the line of that name.
+    if not os.path.isfile(path):
+        if name in shipped_lines():
+            return SHIPPED_FOLDER / f"{name}.yaml"
+        if name in FAMILIES:
+            return None
+    return Path(path) if os.path.exists(path) else None
+
+
+def _generated(name: str) -> Line:
+    from albp_rllib.model.generators import FAMILIES, generate
+
+    parts = _GENERATED.fullmatch(name)
+    if parts and parts[1] in FAMILIES:
+        return generate(parts[1], int(parts[2] or 0))
+    names = [*shipped_lines(), *FAMILIES]
+    otherwise = f"give a path, or one of {listing(names, most=30)} (NAME:SEED for a generated one)"
+    if Path(name).suffix or os.sep in name:
+        folder = os.path.dirname(name)
+        readable = os.path.isdir(folder or ".") and os.access(folder or ".", os.R_OK)
+        names = os.listdir(folder or ".") if readable else []
+        otherwise = "check the path"
+    fix = suggestion(os.path.basename(name), names, otherwise)
+    raise InputError(f"no such file or line; {fix}", name)
+
+
+def _validated(source: Source, path: Path) -> Line:
+    document = source.document
+    if isinstance(document, dict):
+        stem = path.resolve().name if path.is_dir() else path.stem
+        document = {"name": stem.encode(errors="replace").decode()} | document
+        if not source.has_stations:
+            document["stations"] = identical_stations(1)
+    return Line.from_dict(document)

@@ -1,0 +1,1 @@
+"""Lines and results as workbooks and CSV files."""

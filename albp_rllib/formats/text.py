@@ -1,0 +1,98 @@
+"""Reads a file as text, whatever encoding and line ends it was saved with."""
+
+import codecs
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from albp_rllib.formats.notices import warn
+from albp_rllib.model.errors import InputError
+
+MEGABYTE = 2**20
+MAX_TEXT_BYTES = 16 * MEGABYTE
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NON_LATIN_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gbk"]
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError("no such file; check the path", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); give a readable file", path) from None
+    if len(content) > limit:
+        raise InputError(
+            f"the file is larger than {limit // MEGABYTE} MB, the limit for its format; split it "
+            "into smaller lines",
+            path,
+        )
+    return content
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    """The file's text with \\n line ends. An empty or binary file is refused."""
+    text = _decode(read_bytes(path, limit), path).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+    if "\0" in text:
+        raise InputError("this is not a text file; check that its suffix matches its format", path)
+    if not text.strip():
+        raise InputError("the file is empty; save it again", path)
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _decode(content: bytes, path: Path) -> str:
+    declared = _declared_encoding(content)
+    try:
+        return content.decode(declared or "utf-8")
+    except UnicodeDecodeError as error:
+        if declared or b"\0" in content:
+            raise InputError(
+                f"byte {error.start + 1} is not {error.encoding.upper()} text; the file is cut "
+                "off, damaged or of another format, so save it again as UTF-8",
+                path,
+            ) from None
+    page = _code_page(content)
+    text = content.decode(page, errors="replace")
+    first = next(i for i, character in enumerate(text) if not character.isascii())
+    example = text[max(first - 10, 0) : first + 10].replace("\r", " ").replace("\n", " ")
+    warn(path, f"not UTF-8, so read as {page}; if {example!r} looks wrong, save it as UTF-8")
+    return text
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    head = content[:200]
+    for zeros, rest, order in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
+        if zeros.count(0) > len(zeros) / 2 and rest.count(0) < len(rest) / 10:
+            return f"utf-16-{order}"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """Accents stand alone among plain letters; other scripts come in whole words."""
+    runs = re.findall(rb"[\x80-\xff]+", content[:MEGABYTE])
+    if sum(map(len, runs)) > 2 * len(runs):
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:MEGABYTE]))
+        if best := from_bytes(words, cp_isolation=_NON_LATIN_PAGES).best():
+            return best.encoding
+    # These bytes are letters in Central Europe, and symbols such as ¹ or nothing in the West.
+    if not re.search(rb"[\x8d\x8f\x9d]|[a-z][\xb3\xb9\xbe\xbf][a-z]", content):
+        return "cp1252"
+    with suppress(UnicodeDecodeError):
+        content.decode("cp1250")
+        return "cp1250"
+    return "cp1252"
