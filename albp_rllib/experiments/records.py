@@ -31,7 +31,7 @@ class Row(BaseModel):
 class Best(BaseModel):
     checkpoint: str
     score: float
-    makespan: int | float | None
+    makespan: float | None
     gap: float | None
 
 
@@ -75,7 +75,8 @@ class TrialRecord(BaseModel):
 
     @property
     def makespan(self) -> float | None:
-        return self.best.makespan if self.best else None
+        found = self.best.makespan if self.best else None
+        return int(found) if found is not None and found.is_integer() else found
 
     def save(self, folder: Folder) -> None:
         folder.save(_file_name(self.number), self)

@@ -4,6 +4,7 @@ It starts from its record in storage, so a first start, a restart and a resume a
 Metrics are published only once a checkpoint holds them, so a restart never logs a step twice.
 """
 
+import logging
 import math
 import time
 from collections import defaultdict
@@ -26,8 +27,6 @@ _TRAINING_PER_PAUSE = 10
 
 class Trial:
     def __init__(self, job: TrialJob) -> None:
-        import torch
-
         from albp_rllib.rl.trainer import Trainer
 
         self.job, self.record, self._budget = job, job.load_record(), job.config.budget
@@ -40,7 +39,7 @@ class Trial:
             return
         self.record.status = "running"
         self._store()
-        torch.set_num_threads(math.ceil(job.config.resources.cpus))
+        logging.getLogger("ray.rllib").setLevel(logging.ERROR)
         self._trainer = Trainer(job.spec)
         if self.record.checkpoint:
             with unpacked(job.folder, self.record.checkpoint) as files:
@@ -62,7 +61,7 @@ class Trial:
                 self._iterate()
             self._evaluate()
         except FloatingPointError as error:
-            self.record.cause = f"non-finite loss ({error}); lower algo.lr"
+            self.record.cause = str(error)
             self.end("failed")
             return False
         return True
@@ -91,7 +90,8 @@ class Trial:
 
     def _evaluation_is_due(self) -> bool:
         spent, marks = self.spent, self._budget.evaluations
-        if spent >= 1:
+        # The policy is also evaluated as it starts, so that fine-tuning never ends worse.
+        if spent >= 1 or self.record.best is None:
             return True
         # The first pause compiles and imports. A budget of episodes must not depend on the clock.
         pause = 0 if self._budget.episodes else min(self._pauses[1:], default=0)
