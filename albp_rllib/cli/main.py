@@ -1,8 +1,11 @@
 """The entry point. Each command lives in its own module and imports its libraries when run."""
 
+import logging
 import os
 import sys
+import warnings
 from importlib import import_module
+from typing import Any
 
 import typer
 
@@ -35,7 +38,25 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _show_our_messages() -> None:
+    """Our warnings and notices become plain lines on standard error."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if category.__module__.startswith("albp_rllib"):
+            log(f"warning: {message}")
+        else:
+            show_other(message, category, *where, **more)
+
+    warnings.showwarning = show
+    logger = logging.getLogger("albp_rllib")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+
+
 def main() -> None:
+    _show_our_messages()
     os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:

@@ -80,7 +80,7 @@ def _bottlenecks(problem: Problem) -> Iterator[tuple[Integers, int]]:
     able = problem.duration != UNABLE
     groups, counts = np.unique(np.packbits(able, axis=1), axis=0, return_counts=True)
     common = groups[np.argsort(-counts, kind="stable")[:MOST_STATION_GROUPS]]
-    for group in [able.any(axis=0), *np.unpackbits(common, axis=1, count=able.shape[1]) > 0]:
+    for group in [able.any(axis=0), *(np.unpackbits(common, axis=1, count=able.shape[1]) > 0)]:
         confined = ~able[:, ~group].any(axis=1)
         yield confined.astype(np.int64), int(problem.capacity[group].sum())
     for resource in np.flatnonzero(problem.reusable):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,13 @@ Integers = NDArray[np.int64]
 NEVER = 2**60
 """No deadline, no buffer limit, or a station that does not come back."""
 UNABLE = -1
+
+
+class Plan(NamedTuple):
+    """Where and when each task runs, in ticks. The entries of done tasks mean nothing."""
+
+    station: Integers
+    start: Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,25 @@ from typing import Any
 class PolicySpec:
     name: str  # general | paper
     hidden: list[int]
+    random_starts: float
+    """The share of episodes that begin in the middle of a shift."""
 
 
 @dataclass
 class AlgoSpec:
     name: str  # ppo | dqn
     lr: float
+    final_lr_share: float
+    """The learning rate falls linearly to this share of `lr` at the end of the budget."""
+    grad_clip: float
+    episodes: int
+    """Sampled in each iteration."""
+    rollouts: int
+    """How many of those share one line and start, and so are compared with one another."""
+    epochs: int
+    minibatches: int
+    clip: float
+    entropy: float
 
 
 @dataclass
@@ -36,3 +49,8 @@ class TrainingSpec:
     gpus: float = 0
     initial_bundle: dict[str, bytes] | None = None
     """The files of a bundle whose weights training starts from."""
+
+
+def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:
+    parts = {"policy": PolicySpec(**data["policy"]), "algo": AlgoSpec(**data["algo"])}
+    return TrainingSpec(**{**data, **parts})

@@ -1,19 +1,11 @@
 """The one way out of a solver: every schedule is built here, and checked."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
-from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.model.problem import Plan, Problem
 from albp_rllib.model.schedule import Schedule, ScheduledTask, Status
-
-
-class Plan(NamedTuple):
-    """Where and when each task runs, in ticks. The entries of done tasks mean nothing."""
-
-    station: Integers
-    start: Integers
 
 
 def checked_schedule(

@@ -1,0 +1,76 @@
+"""`albp solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import albp_rllib
+from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
+from albp_rllib.cli.output import log, print_json
+from albp_rllib.cli.schedule_view import print_schedule, summary
+from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
+
+METHOD_HELP = "policy, exact, hybrid or rule. By default policy, or hybrid with a time limit."
+RULE_HELP = (
+    "longest_tail, most_work_remaining, earliest_finish or earliest_deadline. By default the "
+    "rule method takes the best of them."
+)
+SAMPLES_HELP = "Passes of the policy; 1 is the greedy one. By default 1, or what the time allows."
+
+
+def solve(
+    line: LineArgument,
+    method: Annotated[str | None, typer.Option(help=METHOD_HELP)] = None,
+    policy: Annotated[
+        Path | None, typer.Option(metavar="BUNDLE", help="By default the shipped policy.")
+    ] = None,
+    rule: Annotated[str | None, typer.Option(help=RULE_HELP)] = None,
+    samples: Annotated[int | None, typer.Option(help=SAMPLES_HELP)] = None,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
+    seed: Annotated[int, typer.Option(help="Of the samples and the exact search.")] = 0,
+    state: Annotated[Path | None, typer.Option(help="Plan the rest from this state.")] = None,
+    allow_late: Annotated[
+        bool, typer.Option("--allow-late", help="If deadlines cannot hold, list the late tasks.")
+    ] = False,
+    stations: StationsOption = None,
+    out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
+    gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Schedule a line."""
+    if out:
+        output_suffix(out)
+    if gantt:
+        output_suffix(gantt, (".png", ".svg", ".html"))
+    document = albp_rllib.read_line(line, stations=stations)
+    start = read_state(state, document) if state else None
+    schedule = albp_rllib.solve(
+        document,
+        method=method,
+        policy=albp_rllib.load_policy(policy) if policy else None,
+        state=start,
+        samples=samples,
+        time_limit=time_limit,
+        seed=seed,
+        rule=rule,
+        allow_late=allow_late,
+    )
+    if as_json:
+        print_json(schedule.to_dict())
+    else:
+        print_schedule(document, schedule)
+    for note in schedule.notes:
+        log(f"note: {note}")
+    if not schedule.found:
+        if as_json:
+            log(summary(schedule))
+        raise typer.Exit(1)
+    if out:
+        write_schedule(schedule, out, document)
+        log(f"schedule written to {out}")
+    if gantt:
+        from albp_rllib.plots.gantt import write_gantt
+
+        write_gantt(document, schedule, gantt, start)
+        log(f"chart written to {gantt}")

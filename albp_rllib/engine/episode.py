@@ -1,0 +1,84 @@
+"""The part of a simulation that changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.jit import inline
+from albp_rllib.engine.plant import Plant, record
+from albp_rllib.model.problem import Integers
+
+BLOCKED, READY, RUNNING, DONE = range(4)
+"""A task's phase."""
+UNDER_WAY, FINISHED, DEAD_END = range(3)
+"""An episode's status."""
+
+CLOCK = record(
+    "now status makespan unfinished ready running next_end next_timer "
+    "turn turns station candidates may_wait random",
+    "chain_end",  # the latest end of a started task plus its tail
+)
+TASK_STATE = record("phase blockers unstarted_predecessors arrival station start end")
+STATION_STATE = record(
+    "busy next_end total_end turn",
+    "load exclusive_load queue",  # expected work: not started, possible only here, ready
+)
+RESOURCE_STATE = record("free", "load")
+
+
+class Episodes(NamedTuple):
+    """Each array's first axis is the episode; `episode` drops it."""
+
+    clock: np.ndarray  # [episodes, 1] CLOCK
+    tasks: np.ndarray  # [episodes, tasks] TASK_STATE
+    stations: np.ndarray  # [episodes, stations] STATION_STATE
+    resources: np.ndarray  # [episodes, resources] RESOURCE_STATE
+    held: Integers  # [episodes, stations, resources], in the buffers
+    ready: Integers  # [episodes, words]
+    incoming: Integers  # [episodes, words]: not ready, but every predecessor has started
+    running: Integers  # [episodes, slots]
+    turn_order: Integers  # [episodes, stations]
+    candidates: Integers  # [episodes, shortlist]: what the station whose turn it is may start
+    scratch_tasks: Integers  # [episodes, tasks]
+    scratch_bits: Integers  # [episodes, words]
+
+
+def allocate(plant: Plant, count: int, shortlist: int) -> Episodes:
+    tasks, stations, resources = len(plant.tasks), len(plant.stations), len(plant.resources)
+    words, slots = plant.able.shape[1], min(tasks, int(plant.stations["capacity"].sum()))
+
+    def zeros(*shape: int, dtype: np.dtype | type = np.int64) -> np.ndarray:
+        return np.zeros((count, *shape), dtype)
+
+    return Episodes(
+        clock=zeros(1, dtype=CLOCK),
+        tasks=zeros(tasks, dtype=TASK_STATE),
+        stations=zeros(stations, dtype=STATION_STATE),
+        resources=zeros(resources, dtype=RESOURCE_STATE),
+        held=zeros(stations, resources),
+        ready=zeros(words),
+        incoming=zeros(words),
+        running=zeros(slots + int((plant.tasks["running_on"] >= 0).sum())),
+        turn_order=zeros(stations),
+        candidates=zeros(shortlist),
+        scratch_tasks=zeros(tasks),
+        scratch_bits=zeros(words),
+    )
+
+
+@inline
+def episode(batch: Episodes, index: int) -> Episodes:
+    return Episodes(
+        batch.clock[index],
+        batch.tasks[index],
+        batch.stations[index],
+        batch.resources[index],
+        batch.held[index],
+        batch.ready[index],
+        batch.incoming[index],
+        batch.running[index],
+        batch.turn_order[index],
+        batch.candidates[index],
+        batch.scratch_tasks[index],
+        batch.scratch_bits[index],
+    )

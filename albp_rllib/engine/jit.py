@@ -1,0 +1,59 @@
+"""How the kernels are compiled and cached."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba notices a change only in a kernel's own file, not in the kernels that it calls.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # Kernels allocate nothing, so reference counting, which would dominate their time, is off.
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. Its machine code is kept on disk."""
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    return _compile(function, cache=True, nogil=True)
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """A kernel so small that passing its arguments would cost more than its work."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+def view(function: Function) -> Function:
+    """A kernel that returns a slice, which without reference counts must be inlined as source."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+@cache
+def _announce_compiling() -> None:
+    logging.getLogger(__name__).info("compiling the simulator; later calls reuse the result")
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        _announce_compiling()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,95 @@
+"""A batch of episodes of one problem. Envs, runners, rules and serving all use this simulator."""
+
+import numpy as np
+
+from albp_rllib.engine import transitions, turns
+from albp_rllib.engine.episode import FINISHED, UNDER_WAY, Episodes, allocate, episode
+from albp_rllib.engine.jit import entry
+from albp_rllib.engine.plant import Plant, build_plant
+from albp_rllib.model.problem import NEVER, Integers, Plan, Problem
+
+
+class Simulator:
+    def __init__(
+        self, problem: Problem, count: int = 1, priority: np.ndarray | None = None
+    ) -> None:
+        self.problem = problem
+        self.plant = build_plant(problem, priority)
+        self._initial = allocate(self.plant, 1, turns.SHORTLIST)
+        _begin(self.plant, self._initial, problem.now)
+        self.reset(count)
+
+    def reset(self, count: int) -> None:
+        """Start `count` episodes from the problem's state."""
+        self.episodes = Episodes(*(_repeated(array, count) for array in self._initial))
+        self.clock = self.episodes.clock[:, 0]
+
+    def snapshot(self, indices: Integers) -> Episodes:
+        return Episodes(*(array.take(indices, axis=0) for array in self.episodes))
+
+    def restore(self, indices: Integers, snapshot: Episodes) -> None:
+        for array, saved in zip(self.episodes, snapshot, strict=True):
+            array[indices] = saved
+
+    def under_way(self) -> Integers:
+        return (self.clock["status"] == UNDER_WAY).nonzero()[0]
+
+    def makespans(self) -> Integers:
+        """In ticks; NEVER for an episode that has not finished every task."""
+        return np.where(self.clock["status"] == FINISHED, self.clock["makespan"], NEVER)
+
+    def plan(self, index: int) -> Plan:
+        tasks = self.episodes.tasks[index]
+        return Plan(tasks["station"].copy(), tasks["start"].copy())
+
+    def follow(self, plan: Plan, until: Integers) -> None:
+        """Carry out a plan of this simulator in each episode, up to its time in `until`."""
+        placed = np.flatnonzero(plan.station >= 0)
+        in_order = placed[np.argsort(plan.start[placed], kind="stable")]
+        _follow(self.plant, self.episodes, plan, in_order, until)
+
+    def open_turns(self, seeds: Integers) -> None:
+        """Bring each episode to its first decision of `turns`; the seeds fix the turn order."""
+        self.clock["random"] = seeds
+        _open_turns(self.plant, self.episodes)
+
+    def move(self, indices: Integers, choices: Integers) -> None:
+        _move(self.plant, self.episodes, indices, choices)
+
+
+def _repeated(array: np.ndarray, count: int) -> np.ndarray:
+    # Copying records field by field is many times slower than copying their bytes.
+    return array.view(np.int64).repeat(count, axis=0).view(array.dtype)
+
+
+@entry
+def _begin(plant: Plant, batch: Episodes, now: int) -> None:
+    transitions.begin(plant, episode(batch, 0), now)
+
+
+@entry
+def _follow(plant: Plant, batch: Episodes, plan: Plan, order: Integers, until: Integers) -> None:
+    for index in range(len(until)):
+        run = episode(batch, index)
+        for task in order:
+            time = min(plan.start[task], until[index])
+            while run.clock[0].now < time:
+                transitions.advance(plant, run, min(time, transitions.next_event(plant, run)))
+            if time == until[index]:
+                break
+            if run.tasks[task].station < 0:
+                transitions.start(plant, run, task, plan.station[task])
+
+
+@entry
+def _open_turns(plant: Plant, batch: Episodes) -> None:
+    for index in range(len(batch.clock)):
+        run = episode(batch, index)
+        turns.open_round(plant, run)
+        turns.seek_decision(plant, run)
+
+
+@entry
+def _move(plant: Plant, batch: Episodes, indices: Integers, choices: Integers) -> None:
+    for row in range(len(indices)):
+        turns.move(plant, episode(batch, indices[row]), choices[row])

@@ -1,0 +1,197 @@
+"""Starting tasks and letting time pass."""
+
+from albp_rllib.engine import bitset
+from albp_rllib.engine.episode import DEAD_END, DONE, FINISHED, READY, RUNNING, UNDER_WAY, Episodes
+from albp_rllib.engine.jit import inline, kernel
+from albp_rllib.engine.legality import can_start
+from albp_rllib.engine.plant import NONE, Plant, needs_of, options_of, successors_of
+from albp_rllib.model.problem import NEVER
+
+
+class IllegalActionError(ValueError):
+    """An action that its mask rules out."""
+
+
+@kernel
+def begin(plant: Plant, run: Episodes, now: int) -> None:
+    """Set a zeroed episode to the problem's state."""
+    clock = run.clock[0]
+    clock.now, clock.makespan, clock.next_end = now, now, NEVER
+    for station in run.stations:
+        station.next_end = NEVER
+    for resource in range(len(plant.resources)):
+        run.resources[resource].free = plant.resources[resource].stock
+    for task in range(len(plant.tasks)):
+        facts, state = plant.tasks[task], run.tasks[task]
+        state.station, state.arrival = NONE, max(now, facts.release)
+        state.unstarted_predecessors = facts.predecessors
+        # One blocker more than it has, so that nothing becomes ready before all are set up.
+        state.blockers = facts.predecessors + (facts.release > now) + 1
+        if facts.done:
+            state.phase = DONE
+            continue
+        clock.unfinished += 1
+        _expect(plant, run, task, 1.0)
+        if facts.predecessors == 0:
+            bitset.add(run.incoming, facts.rank)
+    for task in range(len(plant.tasks)):
+        if not plant.tasks[task].done:
+            _unblock(plant, run, task)
+        if plant.tasks[task].running_on != NONE:
+            _launch(plant, run, task, plant.tasks[task].running_on)
+    advance(plant, run, now)
+
+
+@kernel
+def start(plant: Plant, run: Episodes, task: int, station: int) -> None:
+    if run.clock[0].status != UNDER_WAY or not can_start(plant, run, task, station):
+        raise IllegalActionError("this task cannot start on this station now; respect the mask")
+    _launch(plant, run, task, station)
+
+
+@inline
+def next_event(plant: Plant, run: Episodes) -> int:
+    """When a task next ends or is released, or a station reopens; NEVER if nothing will happen."""
+    return min(run.clock[0].next_end, plant.timers[run.clock[0].next_timer].time)
+
+
+@kernel
+def advance(plant: Plant, run: Episodes, time: int) -> None:
+    """Move the clock to `time`, which is no later than the next event."""
+    clock = run.clock[0]
+    if time == NEVER:
+        clock.status = DEAD_END
+        return
+    clock.now = time
+    if clock.next_end <= time:
+        _finish_due_tasks(plant, run)
+    while plant.timers[clock.next_timer].time <= time:
+        released = plant.timers[clock.next_timer].task
+        clock.next_timer += 1
+        if released != NONE:
+            _unblock(plant, run, released)
+    if clock.unfinished == 0 and clock.status == UNDER_WAY:
+        clock.status = FINISHED
+
+
+@inline
+def hold(plant: Plant, run: Episodes, task: int, station: int, sign: int) -> None:
+    """Take (+1) or put back (-1) the task's slot, buffer space and stock."""
+    run.stations[station].busy += sign
+    for need in needs_of(plant, task):
+        run.held[station, need.resource] += sign * need.amount
+        run.resources[need.resource].free -= sign * need.amount
+
+
+@kernel
+def _launch(plant: Plant, run: Episodes, task: int, station: int) -> None:
+    clock, place = run.clock[0], run.stations[station]
+    end = clock.now + plant.duration[task, station]
+    _place(plant, run, task, station, end)
+    _queue(plant, run, task, -1)
+    bitset.discard(run.ready, plant.tasks[task].rank)
+    hold(plant, run, task, station, 1)
+    run.tasks[task].phase = RUNNING
+    run.running[clock.running] = task
+    clock.running += 1
+    clock.next_end, place.next_end = min(clock.next_end, end), min(place.next_end, end)
+    place.total_end += end
+
+
+@kernel
+def _place(plant: Plant, run: Episodes, task: int, station: int, end: int) -> None:
+    clock, state = run.clock[0], run.tasks[task]
+    state.station, state.start, state.end = station, clock.now, end
+    clock.makespan = max(clock.makespan, end)
+    clock.chain_end = max(clock.chain_end, end + plant.tasks[task].tail)
+    if end > plant.tasks[task].deadline:
+        clock.status = DEAD_END
+    _expect(plant, run, task, -1.0)
+    for later in successors_of(plant, task):
+        run.tasks[later].arrival = max(run.tasks[later].arrival, end)
+        run.tasks[later].unstarted_predecessors -= 1
+        if run.tasks[later].unstarted_predecessors == 0:
+            bitset.add(run.incoming, plant.tasks[later].rank)
+
+
+@kernel
+def _finish_due_tasks(plant: Plant, run: Episodes) -> None:
+    clock, kept = run.clock[0], 0
+    clock.next_end = NEVER
+    for slot in range(clock.running):
+        run.stations[run.tasks[run.running[slot]].station].next_end = NEVER
+    for slot in range(clock.running):
+        task = run.running[slot]
+        end, place = run.tasks[task].end, run.stations[run.tasks[task].station]
+        if end <= clock.now:
+            _finish(plant, run, task)
+        else:
+            clock.next_end, place.next_end = min(clock.next_end, end), min(place.next_end, end)
+            run.running[kept] = task
+            kept += 1
+    clock.running = kept
+
+
+@kernel
+def _finish(plant: Plant, run: Episodes, task: int) -> None:
+    state = run.tasks[task]
+    hold(plant, run, task, state.station, -1)
+    _consume(plant, run, task)
+    run.stations[state.station].total_end -= state.end
+    for later in successors_of(plant, task):
+        _unblock(plant, run, later)
+
+
+@inline
+def _consume(plant: Plant, run: Episodes, task: int) -> None:
+    run.tasks[task].phase = DONE
+    run.clock[0].unfinished -= 1
+    for need in needs_of(plant, task):
+        if not plant.resources[need.resource].reusable:
+            run.resources[need.resource].free -= need.amount
+
+
+@kernel
+def _unblock(plant: Plant, run: Episodes, first: int) -> None:
+    """Remove one blocker. A milestone passes at once, which may unblock a chain of others."""
+    run.tasks[first].blockers -= 1
+    pending, count = run.scratch_tasks, int(run.tasks[first].blockers == 0)
+    pending[0] = first
+    while count:
+        count -= 1
+        task = pending[count]
+        facts = plant.tasks[task]
+        bitset.discard(run.incoming, facts.rank)
+        if facts.milestone_on == NONE:
+            run.tasks[task].phase = READY
+            bitset.add(run.ready, facts.rank)
+            _queue(plant, run, task, 1)
+            continue
+        _place(plant, run, task, facts.milestone_on, run.clock[0].now)
+        _consume(plant, run, task)
+        for later in successors_of(plant, task):
+            run.tasks[later].blockers -= 1
+            if run.tasks[later].blockers == 0:
+                pending[count] = later
+                count += 1
+
+
+@inline
+def _queue(plant: Plant, run: Episodes, task: int, sign: int) -> None:
+    run.clock[0].ready += sign
+    for option in options_of(plant, task):
+        run.stations[option.station].queue += sign * option.share * option.duration
+
+
+@kernel
+def _expect(plant: Plant, run: Episodes, task: int, sign: float) -> None:
+    """Add the task to, or take it from, the work that stations and resources still expect."""
+    options = options_of(plant, task)
+    for option in options:
+        run.stations[option.station].load += sign * option.share * option.duration
+    if len(options) == 1:
+        run.stations[options[0].station].exclusive_load += sign * options[0].duration
+    for need in needs_of(plant, task):
+        run.resources[need.resource].load += (
+            sign * need.amount * plant.tasks[task].expected_duration
+        )

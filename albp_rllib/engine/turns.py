@@ -1,0 +1,129 @@
+"""The sequential feasibility check with one task a move.
+
+At each event the stations with a free slot take turns in random order. Each sees what the earlier
+ones started, so no two moves conflict. A station keeps its turn until it waits or has no move left.
+"""
+
+from albp_rllib.engine.bitset import next_member
+from albp_rllib.engine.episode import DEAD_END, UNDER_WAY, Episodes
+from albp_rllib.engine.jit import inline, kernel
+from albp_rllib.engine.legality import can_start, earliest_fit, open_time, sift
+from albp_rllib.engine.plant import NONE, Plant, options_of
+from albp_rllib.engine.transitions import IllegalActionError, advance, next_event, start
+from albp_rllib.model.problem import NEVER
+
+WAIT = 0
+"""Move 0 waits; move k starts the k-th candidate."""
+SHORTLIST = 96
+ALTERNATIVES = 8
+"""How many of a task's likeliest stations are compared."""
+
+
+@kernel
+def open_round(plant: Plant, run: Episodes) -> None:
+    clock = run.clock[0]
+    clock.turn = clock.turns = 0
+    for station in range(len(plant.stations)):
+        run.stations[station].turn = NONE
+        free = run.stations[station].busy < plant.stations[station].capacity
+        if free and clock.ready and open_time(plant, station, clock.now):
+            swap = _random_below(run, clock.turns + 1)
+            run.turn_order[clock.turns] = run.turn_order[swap]
+            run.turn_order[swap] = station
+            clock.turns += 1
+    for turn in range(clock.turns):
+        run.stations[run.turn_order[turn]].turn = turn
+
+
+@inline
+def _random_below(run: Episodes, limit: int) -> int:
+    clock = run.clock[0]
+    clock.random = clock.random * 6364136223846793005 + 1442695040888963407
+    return ((clock.random >> 33) & 0x7FFFFFFF) % limit
+
+
+@kernel
+def seek_decision(plant: Plant, run: Episodes) -> None:
+    """Play on, through forced moves and events, until a station has a choice or the end."""
+    clock = run.clock[0]
+    while clock.status == UNDER_WAY:
+        if clock.turn == clock.turns:
+            advance(plant, run, next_event(plant, run))
+            open_round(plant, run)
+            continue
+        clock.may_wait = next_event(plant, run) < NEVER or _later_station_can_move(plant, run)
+        clock.station = run.turn_order[clock.turn]
+        clock.candidates = _list_candidates(plant, run, clock.station, len(run.candidates))
+        if clock.candidates == 0 or clock.status == DEAD_END:
+            clock.turn += 1
+        elif clock.candidates == 1 and not clock.may_wait:
+            start(plant, run, run.candidates[0], clock.station)
+        else:
+            return
+
+
+@kernel
+def move(plant: Plant, run: Episodes, choice: int) -> None:
+    clock = run.clock[0]
+    if clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
+        raise IllegalActionError("this move is not one of the station's choices; respect the mask")
+    if choice == WAIT:
+        clock.turn += 1
+    else:
+        start(plant, run, run.candidates[choice - 1], clock.station)
+    seek_decision(plant, run)
+
+
+@kernel
+def _later_station_can_move(plant: Plant, run: Episodes) -> bool:
+    for turn in range(run.clock[0].turn + 1, run.clock[0].turns):
+        if _list_candidates(plant, run, run.turn_order[turn], 1):
+            return True
+    return False
+
+
+@kernel
+def _list_candidates(plant: Plant, run: Episodes, station: int, most: int) -> int:
+    """The most urgent tasks that the station can start without dooming a later deadline."""
+    clock, able, count = run.clock[0], plant.able[station], 0
+    full = run.stations[station].busy == plant.stations[station].capacity
+    if full or next_member(run.ready, able, NONE) == NONE:
+        return 0
+    survivors = run.scratch_bits
+    sift(plant, run, station, survivors)
+    rank = next_member(survivors, able, NONE)
+    while rank != NONE and count < most:
+        task = plant.by_rank[rank]
+        latest_end = plant.tasks[task].latest_end
+        if clock.now + plant.tasks[task].shortest > latest_end:
+            clock.status = DEAD_END
+            return 0
+        in_time = clock.now + plant.duration[task, station] <= latest_end
+        if in_time and can_start(plant, run, task, station):
+            run.candidates[count] = task
+            count += 1
+        rank = next_member(survivors, able, rank)
+    return count
+
+
+@inline
+def next_free(plant: Plant, run: Episodes, station: int) -> int:
+    """When the station can next take a task. One that has let its turn pass waits for an event."""
+    clock, state = run.clock[0], run.stations[station]
+    if state.busy >= plant.stations[station].capacity:
+        return state.next_end
+    return next_event(plant, run) if NONE < state.turn < clock.turn else clock.now
+
+
+@inline
+def end_on(plant: Plant, run: Episodes, station: int, duration: int) -> int:
+    return earliest_fit(plant, station, next_free(plant, run, station), duration) + duration
+
+
+@inline
+def best_end_elsewhere(plant: Plant, run: Episodes, task: int) -> int:
+    best = NEVER
+    for option in options_of(plant, task)[:ALTERNATIVES]:
+        if option.station != run.clock[0].station:
+            best = min(best, end_on(plant, run, option.station, option.duration))
+    return best

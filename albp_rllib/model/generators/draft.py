@@ -1,0 +1,120 @@
+"""A line under construction, and the constraints that can be added to it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from albp_rllib.model.generators.graphs import Graph
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import UNABLE, Integers
+
+
+@dataclass
+class Supply:
+    name: str
+    reusable: bool
+    stock: int
+    need: Integers  # [tasks]
+    buffer: Integers | None = None  # [stations]
+
+
+@dataclass
+class Draft:
+    graph: Graph
+    duration: Integers  # [tasks, stations]
+    capacity: Integers  # [stations]
+    supplies: list[Supply] = field(default_factory=list)
+    release: dict[int, int] = field(default_factory=dict)
+    deadline: dict[int, int] = field(default_factory=dict)
+    closed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+
+    @property
+    def shortest(self) -> Integers:
+        return np.where(self.duration == UNABLE, self.duration.max(), self.duration).min(axis=1)
+
+    def earliest_ends(self) -> Integers:
+        ends = self.shortest.tolist()
+        for task, before in enumerate(self.graph):
+            ends[task] += max((ends[other] for other in before), default=0)
+        return np.array(ends)
+
+    def rough_makespan(self) -> int:
+        shortest = self.shortest
+        loads = [shortest @ s.need / s.stock for s in self.supplies if s.reusable]
+        return int(max(1, self.earliest_ends().max(), shortest.sum() / self.capacity.sum(), *loads))
+
+    def add_tools(self, rng: Generator, count: int, demand: float, strength: float) -> None:
+        """Reusable resources, each used by a share `demand` of the tasks.
+
+        At strength 0 the stock just covers the largest need; at 1 it never delays a task.
+        """
+        ends, shortest, most = self.earliest_ends(), self.shortest, int(rng.choice([1, 4, 10, 10]))
+        for index in range(count):
+            need = rng.integers(1, most + 1, len(ends)) * (rng.random(len(ends)) < demand)
+            changes = np.bincount(ends - shortest, need, ends.max() + 1) - np.bincount(ends, need)
+            least = max(1, need.max())
+            stock = least + round(strength * max(0, changes.cumsum().max() - least))
+            self.supplies.append(Supply(f"tool{index + 1}", True, int(stock), need))
+
+    def add_buffers(self, rng: Generator, count: int) -> None:
+        """Consumables whose buffers turn away large tasks, or two middling ones together."""
+        tasks, stations = self.duration.shape
+        for index in range(count):
+            need, buffer = rng.integers(1, 16, tasks), rng.integers(9, 21, stations)
+            for task in np.flatnonzero(~((self.duration != UNABLE) & (buffer >= 15)).any(axis=1)):
+                buffer[(self.duration[task] != UNABLE).argmax()] = 15
+            if index:
+                buffer[self.supplies[-1].buffer >= 15] = 20  # type: ignore[operator]
+            self.supplies.append(Supply(f"part{index + 1}", False, int(need.sum()), need, buffer))
+
+    def add_milestones(self, rng: Generator, share: float) -> None:
+        chosen = rng.random(len(self.graph)) < share
+        chosen[-1] = False
+        self.duration[chosen] = np.minimum(self.duration[chosen], 0)
+
+    def add_releases(self, rng: Generator, share: float) -> None:
+        latest = self.rough_makespan() // 2
+        for task in np.flatnonzero(rng.random(len(self.graph)) < share):
+            self.release[int(task)] = int(rng.integers(0, latest + 1))
+
+    def add_closed_spans(self, rng: Generator, share: float) -> None:
+        span, typical = self.rough_makespan(), max(2, int(self.shortest.mean()))
+        for station in np.flatnonzero(rng.random(len(self.capacity)) < share):
+            starts = np.sort(rng.integers(0, span + 1, rng.integers(1, 3 + span // (8 * typical))))
+            self.closed[int(station)] = [
+                (start, start + int(rng.integers(1, 2 * typical))) for start in starts.tolist()
+            ]
+
+    def to_line(self, name: str) -> Line:
+        stations = [self._station(i) for i in range(len(self.capacity))]
+        resources = [
+            {"id": s.name, "kind": "reusable" if s.reusable else "consumable", "stock": s.stock}
+            for s in self.supplies
+        ]
+        tasks: list[dict[str, Any]] = [
+            {
+                "id": f"t{j + 1}",
+                "duration": {f"w{i + 1}": time for i, time in enumerate(row) if time != UNABLE},
+                "after": [f"t{before + 1}" for before in self.graph[j]],
+                "release": self.release.get(j, 0),
+                "deadline": self.deadline.get(j),
+                "needs": {},
+            }
+            for j, row in enumerate(self.duration.tolist())
+        ]
+        for supply in self.supplies:
+            for j in np.flatnonzero(supply.need):
+                tasks[j]["needs"][supply.name] = int(supply.need[j])
+        return Line.from_dict(
+            {"name": name, "resources": resources, "stations": stations, "tasks": tasks}
+        )
+
+    def _station(self, i: int) -> dict[str, Any]:
+        return {
+            "id": f"w{i + 1}",
+            "capacity": int(self.capacity[i]),
+            "buffer": {s.name: int(s.buffer[i]) for s in self.supplies if s.buffer is not None},
+            "closed": self.closed.get(i, []),
+        }

@@ -1,0 +1,190 @@
+"""The families, each a function from a random generator to a line."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from albp_rllib.model.generators import graphs
+from albp_rllib.model.generators.deadlines import add_deadlines
+from albp_rllib.model.generators.draft import Draft, Supply
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import UNABLE, Integers
+
+
+def _between(rng: Generator, low: int, high: int) -> int:
+    """A whole number from low to high, with each doubling equally likely."""
+    return int(np.exp(rng.uniform(np.log(low), np.log(high + 1))))
+
+
+def _eligibility(rng: Generator, first_choice: Integers, stations: int) -> np.ndarray:
+    """[tasks, stations]: a first choice and a few others, some stations being more versatile."""
+    tasks, most = len(first_choice), _between(rng, 2, stations)
+    draw = rng.gumbel(size=(tasks, stations)) + rng.choice([0, 0, 0.7]) * rng.normal(size=stations)
+    draw[np.arange(tasks), first_choice] = np.inf
+    return (-draw).argsort(axis=1).argsort(axis=1) < rng.integers(1, most + 1, (tasks, 1))
+
+
+def _times(rng: Generator, able: np.ndarray, spread: float) -> Integers:
+    """Times that differ between stations not at all (spread 0) or independently (spread 1)."""
+    longest = int(rng.choice([6, 10, 20, 30, 100]))
+    shortest = max(1, int(longest * rng.choice([0, 0, 0.1, 0.35])))
+    own = rng.integers(shortest, longest + 1, (len(able), 1))
+    here = rng.integers(shortest, longest + 1, able.shape)
+    return np.where(able, np.rint((1 - spread) * own + spread * here).astype(np.int64), UNABLE)
+
+
+def _shop(rng: Generator, graph: graphs.Graph, first_choice: Integers, stations: int) -> Draft:
+    able = _eligibility(rng, first_choice, stations)
+    spread = rng.choice([0, 0, 0.3, 1, 1])
+    return Draft(graph, _times(rng, able, spread), np.ones(stations, dtype=np.int64))
+
+
+def job_shop(rng: Generator, tasks: int | None = None) -> Line:
+    """Chains of operations, each with a choice of machines."""
+    stations = _between(rng, 4, 15)
+    jobs = _between(rng, max(6, stations * 2 // 3), 25)
+    if tasks:
+        jobs = tasks // stations
+    if tasks or rng.random() < 0.5:
+        lengths = [stations] * jobs
+        first_choice = np.concatenate([rng.permutation(stations) for _ in range(jobs)])
+    else:
+        longest = _between(rng, 4, 14)
+        lengths = rng.integers(longest // 2 + 1, longest + 1, jobs).tolist()
+        popularity = rng.dirichlet(np.full(stations, 4))
+        first_choice = rng.choice(stations, sum(lengths), p=popularity)
+    return _shop(rng, graphs.chains(lengths), first_choice, stations).to_line("job_shop")
+
+
+def flow_shop(rng: Generator) -> Line:
+    """Many products through the same stages, each stage a group of unlike stations."""
+    groups = [_between(rng, 2, 10) for _ in range(rng.integers(3, 6))]
+    jobs, stage_of = _between(rng, 12, 60), np.repeat(np.arange(len(groups)), groups)
+    able = np.tile(np.arange(len(groups)), jobs)[:, None] == stage_of
+    able &= (rng.random(able.shape) < rng.uniform(0.5, 1.5)) | (able.cumsum(axis=1) == 1)
+    durations = _times(rng, able, rng.choice([0.3, 1, 1]))
+    capacity = np.ones(len(stage_of), dtype=np.int64)
+    return Draft(graphs.chains([len(groups)] * jobs), durations, capacity).to_line("flow_shop")
+
+
+def _assembly(rng: Generator, tasks: int, stations: int) -> Draft:
+    if rng.random() < 0.5:
+        graph = graphs.trees(rng, tasks, _between(rng, 1, 6))
+    else:
+        graph = graphs.network(rng, tasks, rng.uniform(0.7, 2), _between(rng, 6, tasks))
+    return _shop(rng, graph, rng.integers(stations, size=tasks), stations)
+
+
+def assembly(rng: Generator) -> Line:
+    """Assembly trees and wide graphs on a choice of stations."""
+    return _assembly(rng, _between(rng, 25, 120), _between(rng, 3, 12)).to_line("assembly")
+
+
+def project(rng: Generator) -> Line:
+    """One floor with room for everything, where crews and tools are the limit."""
+    tasks = _between(rng, 20, 140)
+    graph = graphs.network(rng, tasks, rng.uniform(1.2, 2.4), _between(rng, tasks // 4, tasks))
+    draft = Draft(graph, _times(rng, np.ones((tasks, 1), dtype=bool), 0), np.array([tasks]))
+    draft.add_tools(rng, _between(rng, 2, 6), rng.uniform(0.25, 1.1), rng.uniform(0.08, 0.55))
+    return draft.to_line("project")
+
+
+def zones(rng: Generator, tasks: int | None = None) -> Line:
+    """One large product: zones that take one task at a time, a crew, and many milestones."""
+    count, crew = (50, 8) if tasks else (_between(rng, 5, 30), _between(rng, 4, 12))
+    tasks = tasks or _between(rng, 50, 200)
+    graph = graphs.network(rng, tasks, rng.uniform(1.2, 3), _between(rng, 15, tasks // 2))
+    durations = np.clip(rng.lognormal(3.8, rng.uniform(0.7, 1.3), (tasks, 1)), 2, 1260)
+    draft = Draft(graph, durations.astype(np.int64), np.array([tasks]))
+    draft.add_milestones(rng, rng.uniform(0.05, 0.35))
+    draft.supplies.append(Supply("crew", True, crew, rng.choice([1, 1, 1, 2, 2, 3], tasks)))
+    popularity = rng.dirichlet(np.ones(count))
+    occupied = rng.multinomial(rng.integers(0, 4, tasks), popularity) > 0
+    draft.supplies += [Supply(f"zone{z + 1}", True, 1, occupied[:, z] * 1) for z in range(count)]
+    return draft.to_line("zones")
+
+
+def factory(rng: Generator) -> Line:
+    """Any mix of capacities, buffers, tools, milestones, releases, closed spans and deadlines."""
+    stations = _between(rng, 2, 15)
+    draft = _assembly(rng, _between(rng, 15, 80), stations)
+    draft.capacity = rng.integers(1, _between(rng, 1, 4) + 1, stations)
+    additions = [
+        partial(draft.add_milestones, rng, 0.1),
+        partial(draft.add_buffers, rng, _between(rng, 1, 2)),
+        partial(draft.add_tools, rng, _between(rng, 1, 4), rng.uniform(0.2, 0.8), rng.random() / 2),
+        partial(draft.add_releases, rng, 0.15),
+        partial(draft.add_closed_spans, rng, 0.6),
+        partial(add_deadlines, draft, rng, rng.uniform(0.05, 0.3), 0.3),
+    ]
+    for add in additions:
+        if rng.random() < 0.5:
+            add()
+    return draft.to_line("factory")
+
+
+def small(rng: Generator, stations: int, tasks: int, closed: bool = False) -> Line:
+    """A line like the paper's, with buffers, tools and deadlines that bind."""
+    graph = graphs.network(rng, tasks, 0.7, tasks)
+    durations = rng.integers(2, 9, (tasks, 1)) + rng.integers(0, 8, (tasks, stations))
+    draft = Draft(graph, durations, rng.choice([1, 1, 2, 3], stations))
+    draft.add_buffers(rng, 2)
+    draft.add_tools(rng, 2, 0.4, 0.4)
+    if closed:
+        draft.add_closed_spans(rng, 0.6)
+    add_deadlines(draft, rng, 0.3, 0.2)
+    return draft.to_line(f"{stations}x{tasks}" + "-closed" * closed)
+
+
+def _any_small(rng: Generator) -> Line:
+    return small(rng, _between(rng, 3, 16), _between(rng, 8, 24), closed=rng.random() < 0.5)
+
+
+def wide(rng: Generator, tasks: int = 500) -> Line:
+    """A third of the tasks are ready at once, on 20 stations that share tools."""
+    graph = graphs.chains([3] * (tasks // 3) + [1] * (tasks % 3))
+    able = (rng.random((tasks, 20)) < 0.2) | (rng.integers(20, size=(tasks, 1)) == np.arange(20))
+    draft = Draft(graph, np.where(able, rng.integers(5, 30, able.shape), UNABLE), np.full(20, 1))
+    draft.supplies.append(Supply("crew", True, 24, rng.integers(1, 4, tasks)))
+    return draft.to_line("wide")
+
+
+_MIX: dict[Callable[[Generator], Line], float] = {
+    job_shop: 0.38,
+    flow_shop: 0.05,
+    assembly: 0.07,
+    project: 0.24,
+    zones: 0.04,
+    factory: 0.11,
+    _any_small: 0.11,
+}
+
+
+def mixed(rng: Generator) -> Line:
+    """The whole model: what the shipped policy learns from."""
+    return list(_MIX)[rng.choice(len(_MIX), p=list(_MIX.values()))](rng)
+
+
+FAMILIES: dict[str, Callable[[Generator], Line]] = {
+    "mixed": mixed,
+    "job_shop": job_shop,
+    "flow_shop": flow_shop,
+    "assembly": assembly,
+    "project": project,
+    "zones": zones,
+    "factory": factory,
+    "15x10": partial(small, stations=15, tasks=10),
+    "10x15": partial(small, stations=10, tasks=15),
+    "15x10-closed": partial(small, stations=15, tasks=10, closed=True),
+    "10x15-closed": partial(small, stations=10, tasks=15, closed=True),
+    "zones-800": partial(zones, tasks=800),
+    "wide-500": wide,
+    "wide-5000": partial(wide, tasks=5000),
+}
+
+
+def generate(family: str, seed: int) -> Line:
+    line = FAMILIES[family](np.random.default_rng(seed))
+    return line.model_copy(update={"name": f"{family}:{seed}"})

@@ -1,0 +1,94 @@
+"""Policy bundles: a folder with `bundle.json` and ONNX networks, and no pickle."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from albp_rllib.formats.atomic import atomic_path
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
+from albp_rllib.policies.onnx_network import OnnxNetwork
+
+SHIPPED = Path(__file__).parent / "shipped"
+ENCODER_VERSIONS = (1,)
+_EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """A loaded bundle. Several threads may use it at once."""
+
+    folder: Path
+    manifest: Manifest
+    networks: Mapping[str, OnnxNetwork]
+
+
+def load_policy(path: str | Path | None = None) -> Policy:
+    """The bundle in that folder, or the shipped general policy."""
+    if path is None:
+        return _shipped()
+    folder = Path(path)
+    manifest = _read_manifest(folder)
+    networks = {name: _read_network(folder, name, manifest) for name in manifest.networks}
+    return Policy(folder, manifest, networks)
+
+
+@cache
+def _shipped() -> Policy:
+    return load_policy(SHIPPED)
+
+
+def checksums(networks: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(model).hexdigest() for name, model in networks.items()}
+
+
+def write_bundle(folder: Path, manifest: Manifest, networks: Mapping[str, bytes]) -> None:
+    """Write a bundle whole. It may replace another bundle, but nothing else."""
+    if folder.exists():
+        if not folder.is_dir():
+            raise InputError("is a file; a bundle needs a new or empty folder", folder)
+        names = {entry.name for entry in folder.iterdir()}
+        only_a_bundle = all(name.endswith(".onnx") for name in names - {MANIFEST_FILE})
+        if names and not (MANIFEST_FILE in names and only_a_bundle):
+            raise InputError("holds other files; a bundle needs a new or empty folder", folder)
+    with atomic_path(folder) as draft:
+        draft.mkdir()
+        for name, model in networks.items():
+            (draft / f"{name}.onnx").write_bytes(model)
+        text = json.dumps(manifest.to_dict(), indent=2) + "\n"
+        (draft / MANIFEST_FILE).write_text(text, encoding="utf-8")
+
+
+def _read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    try:
+        data = json.loads(path.read_bytes())
+    except OSError as error:
+        fix = "give the folder that `albp export` wrote"
+        raise InputError(f"no readable {MANIFEST_FILE} ({error.strerror}); {fix}", folder) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON ({error}); {_EXPORT_AGAIN}", path) from None
+    manifest = parse_document(Manifest, data, path)
+    if manifest.encoder not in ENCODER_VERSIONS:
+        fault = f"encoder: version {manifest.encoder} is unknown here; upgrade albp-rllib"
+        raise InputError(fault, path)
+    complete = manifest.line if manifest.kind == "paper" else "general" in manifest.networks
+    if not complete or not all(re.fullmatch(r"\w+", name) for name in manifest.networks):
+        raise InputError(f"its networks or line do not fit its kind; {_EXPORT_AGAIN}", path)
+    return manifest
+
+
+def _read_network(folder: Path, name: str, manifest: Manifest) -> OnnxNetwork:
+    path = folder / f"{name}.onnx"
+    try:
+        model = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); {_EXPORT_AGAIN}", path) from None
+    if checksums({name: model})[name] != manifest.networks[name]:
+        raise InputError(f"does not match its checksum; {_EXPORT_AGAIN}", path)
+    return OnnxNetwork(model, path)

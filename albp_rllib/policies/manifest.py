@@ -1,0 +1,21 @@
+"""`bundle.json`: what a policy bundle holds and where it came from."""
+
+from typing import Any, Literal
+
+from albp_rllib.model.fields import Document
+from albp_rllib.model.line import Line
+
+MANIFEST_FILE = "bundle.json"
+
+
+class Manifest(Document):
+    format: Literal["albp-bundle/1"] = "albp-bundle/1"
+    kind: Literal["general", "paper"]
+    encoder: int
+    """The version of the observation that the networks expect."""
+    networks: dict[str, str]
+    """The SHA-256 of each `<name>.onnx`."""
+    settings: dict[str, Any] = {}
+    line: Line | None = None
+    """The one line that a `paper` policy can schedule."""
+    provenance: dict[str, Any] = {}

@@ -1,0 +1,35 @@
+"""From a spec to RLlib's config."""
+
+from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
+from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
+
+from albp_rllib.rl.ppo import ppo_config
+from albp_rllib.rl.runners import BatchedRunner, StockRunner
+from albp_rllib.rl.scheme import scheme_for
+from albp_rllib.rl.spec import TrainingSpec
+
+MOST_STOCK_ENVS = 16
+
+
+def algorithm_config(spec: TrainingSpec) -> AlgorithmConfig:
+    scheme, stock = scheme_for(spec), spec.sampler == "stock"
+    # The stock runner drops the episodes that are under way when it has enough, so each of its
+    # envs should get to play several.
+    envs = min(MOST_STOCK_ENVS, max(1, spec.algo.episodes // max(4, spec.algo.rollouts)))
+    config = (
+        ppo_config(spec.algo)
+        .environment(env_config={"spec": spec}, disable_env_checking=True)
+        .env_runners(
+            env_runner_cls=StockRunner if stock else BatchedRunner,
+            num_env_runners=spec.env_runners,
+            num_envs_per_env_runner=envs if stock else 1,
+            batch_mode="complete_episodes",
+        )
+        .learners(num_learners=0, num_gpus_per_learner=spec.gpus)
+        .training(lr=spec.algo.lr, grad_clip=spec.algo.grad_clip, grad_clip_by="global_norm")
+        .rl_module(rl_module_spec=MultiRLModuleSpec(rl_module_specs=scheme.module_specs()))
+        .reporting(min_time_s_per_iteration=0, min_sample_timesteps_per_iteration=0)
+        .debugging(seed=spec.seed, log_level="ERROR", log_sys_usage=False)
+    )
+    scheme.configure(config)
+    return config

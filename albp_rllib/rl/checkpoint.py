@@ -1,0 +1,51 @@
+"""The `albp-checkpoint/1` folder. Unlike RLlib's own it holds no pickled class, so it outlives
+upgrades of Ray and of this package."""
+
+import json
+import pickle
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from albp_rllib.formats.atomic import atomic_path
+from albp_rllib.model.errors import InputError
+from albp_rllib.rl.spec import TrainingSpec, spec_from_dict
+
+FORMAT = "albp-checkpoint/1"
+_SUMMARY, _TENSORS = "checkpoint.json", "tensors.pt"
+
+
+@dataclass
+class Checkpoint:
+    spec: TrainingSpec
+    episodes: int
+    decisions: int
+    modules: dict[str, dict[str, Any]]  # each module's state dict
+    optimizers: dict[str, dict[str, Any]]
+
+    def write(self, folder: Path) -> None:
+        summary = {
+            "format": FORMAT,
+            "spec": asdict(replace(self.spec, initial_bundle=None)),
+            "episodes": self.episodes,
+            "decisions": self.decisions,
+        }
+        with atomic_path(folder / _TENSORS) as draft:
+            torch.save({"modules": self.modules, "optimizers": self.optimizers}, draft)
+        with atomic_path(folder / _SUMMARY) as draft:
+            draft.write_text(json.dumps(summary), encoding="utf-8")
+
+    @classmethod
+    def read(cls, folder: Path) -> "Checkpoint":
+        try:
+            summary = json.loads((folder / _SUMMARY).read_bytes())
+            if summary["format"] != FORMAT:
+                raise ValueError(f"its format is {summary['format']!r}, not {FORMAT!r}")
+            tensors = torch.load(folder / _TENSORS, map_location="cpu", weights_only=True)
+            spec = spec_from_dict(summary["spec"])
+            return cls(spec, summary["episodes"], summary["decisions"], **tensors)
+        except (OSError, ValueError, KeyError, RuntimeError, EOFError, pickle.PickleError) as error:
+            fix = "use another run, or upgrade albp-rllib if a newer version wrote it"
+            raise InputError(f"not a usable checkpoint ({error}); {fix}", folder) from None

@@ -1,0 +1,33 @@
+"""What sampling hands to learning, and what evaluation reports."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+
+FEATURES_KEY, MASK_KEY = "observations", "action_mask"
+"""The parts of every env's observation."""
+
+
+@dataclass
+class Experience:
+    """Whole episodes, as one row for each decision that was a real choice."""
+
+    columns: dict[str, dict[str, Any]]  # for each module, RLlib's columns
+    makespans: np.ndarray  # [episodes], in the user's unit; NaN after a dead end
+    lower_bounds: np.ndarray  # [episodes]
+    decisions: int
+    metrics: dict[str, float] = field(default_factory=dict)  # further means over the episodes
+
+
+class Evaluation(NamedTuple):
+    """Greedy passes. Over a family the figures are means, and the schedule is its first line's."""
+
+    makespan: float | None
+    gap: float | None  # % above the lower bound
+    score: float  # lower is better; always finite
+    schedule: Schedule | None
+    line: Line

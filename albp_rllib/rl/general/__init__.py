@@ -1,0 +1,1 @@
+"""The general policy: one network for every station of any line."""

@@ -1,0 +1,71 @@
+"""The general policy's network."""
+
+import torch
+from torch import Tensor, nn
+
+from albp_rllib.engine.features import FEATURES
+from albp_rllib.rl.masked_module import MASKED, MaskedModule
+
+
+class GeneralActor(nn.Module):
+    """Scores each candidate task, and waiting, after attending over all the candidates."""
+
+    def __init__(self, hidden: list[int]) -> None:
+        super().__init__()
+        first, width = hidden[0], hidden[-1]
+        self.station = nn.Linear(FEATURES, first)
+        self.station_to_task = nn.Linear(first, first, bias=False)
+        self.task = nn.Linear(FEATURES, first)
+        self.layers = nn.ModuleList(map(nn.Linear, hidden, hidden[1:]))
+        self.attention = nn.Linear(width, 1, bias=False)
+        self.summary = nn.Linear(first + width, width)
+        self.summary_to_task = nn.Linear(width, width // 2, bias=False)
+        self.compare = nn.Linear(width, width // 2)
+        self.task_score = nn.Linear(width // 2, 1, bias=False)
+        self.wait_score = nn.Linear(width, 1)
+        for layer in (self.station, self.task, *self.layers, self.summary, self.compare):
+            nn.init.kaiming_normal_(layer.weight)
+        # An untrained policy that waits half of the time makes long and useless episodes.
+        nn.init.constant_(self.wait_score.bias, -1.5)
+
+    def forward(self, observation: Tensor, mask: Tensor) -> Tensor:
+        """[batch, moves, FEATURES] and [batch, moves] to scores [batch, moves]."""
+        station = self.station(observation[:, 0]).relu()
+        scorer = self._on_every_row if torch.jit.is_tracing() else self._on_legal_rows
+        summary, task_scores = scorer(station, observation[:, 1:], mask[:, 1:])
+        return torch.where(mask, torch.cat([self.wait_score(summary), task_scores], 1), MASKED)
+
+    def _on_every_row(self, station: Tensor, rows: Tensor, legal: Tensor) -> tuple[Tensor, Tensor]:
+        """The exported form: the fewest operations, which is what counts for a small batch."""
+        tasks = self._embed(rows, self.station_to_task(station)[:, None])
+        weights = torch.where(legal, self.attention(tasks).squeeze(2), MASKED).softmax(1)
+        summary = self._summarise(station, (weights[:, None] @ tasks).squeeze(1))
+        return summary, self._score(tasks, self.summary_to_task(summary)[:, None]).squeeze(2)
+
+    def _on_legal_rows(self, station: Tensor, rows: Tensor, legal: Tensor) -> tuple[Tensor, Tensor]:
+        """The same function without the arithmetic on padding, which is most of a large batch."""
+        where = legal.nonzero(as_tuple=True)
+        owner, blank = where[0], rows.new_full(legal.shape, MASKED)
+        tasks = self._embed(rows[where], self.station_to_task(station).index_select(0, owner))
+        weights = blank.index_put(where, self.attention(tasks).squeeze(1)).softmax(1)[where]
+        attended = tasks.new_zeros(len(rows), tasks.shape[1])
+        summary = self._summarise(station, attended.index_add_(0, owner, weights[:, None] * tasks))
+        scores = self._score(tasks, self.summary_to_task(summary).index_select(0, owner))
+        return summary, blank.index_put(where, scores.squeeze(1))
+
+    def _embed(self, rows: Tensor, station: Tensor) -> Tensor:
+        tasks = self.task(rows).add_(station).relu_()
+        for layer in self.layers:
+            tasks = layer(tasks).relu_()
+        return tasks
+
+    def _summarise(self, station: Tensor, attended: Tensor) -> Tensor:
+        return self.summary(torch.cat([station, attended], 1)).relu_()
+
+    def _score(self, tasks: Tensor, summary: Tensor) -> Tensor:
+        return self.task_score(self.compare(tasks).add_(summary).relu_())
+
+
+class GeneralModule(MaskedModule):
+    def setup(self) -> None:
+        self.actor = GeneralActor(self.model_config["hidden"])

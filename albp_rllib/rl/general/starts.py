@@ -1,0 +1,31 @@
+"""Where the general policy's episodes begin, and how their ends are judged."""
+
+import numpy as np
+
+from albp_rllib.engine.general_game import GeneralGame
+from albp_rllib.engine.random_state import random_state
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.generators import FAMILIES
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.rl.spec import TrainingSpec
+
+
+class Starts:
+    def __init__(self, spec: TrainingSpec) -> None:
+        self._spec = spec
+        self.line = None if spec.line is None else Line.from_dict(spec.line)
+
+    def draw(self, rng: np.random.Generator, count: int) -> GeneralGame:
+        """`count` episodes from one start, with their turns not opened yet."""
+        line = self.line or FAMILIES[str(self._spec.family)](rng)
+        mid_shift = rng.random() < self._spec.policy.random_starts
+        state = random_state(line, rng, down=int(rng.integers(2))) if mid_shift else None
+        return GeneralGame(Problem.of(line, state), count)
+
+
+def rewards(game: GeneralGame) -> np.ndarray:
+    """Up to 1 for ending at the lower bound; below 0, by the share left undone, at a dead end."""
+    makespans, now = game.makespans(), game.problem.now
+    finished = (lower_bound(game.problem) - now + 1e-9) / (makespans - now + 1e-9)
+    return np.where(makespans < NEVER, finished, -game.clock["unfinished"] / len(game.plant.tasks))

@@ -1,0 +1,43 @@
+"""The two ways to sample: RLlib's own runner, and the batched simulator inside an EnvRunner."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import torch
+from ray.rllib.env.multi_agent_env_runner import MultiAgentEnvRunner
+from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED, NUM_ENV_STEPS_SAMPLED_LIFETIME
+
+from albp_rllib.rl.experience import Experience
+from albp_rllib.rl.scheme import Scheme, networks_of, scheme_for
+
+
+class StockRunner(MultiAgentEnvRunner):
+    """Steps the env through RLlib's connectors, with RLlib's own `sample`."""
+
+    @cached_property
+    def scheme(self) -> Scheme:
+        torch.set_num_threads(1)
+        return scheme_for(self.config.env_config["spec"])
+
+    def collect(self, episodes: int, seed: list[int]) -> Experience:
+        return self.scheme.from_episodes(self.sample(num_episodes=episodes))
+
+
+class BatchedRunner(StockRunner):
+    """Skips episode objects and connectors, whose bookkeeping is most of the stock runner's time.
+
+    It keeps no state between calls, so a restarted runner or a resumed run draws the same lines.
+    """
+
+    def collect(self, episodes: int, seed: list[int]) -> Experience:
+        return self.sample(num_episodes=episodes, seed=seed)
+
+    def sample(self, *, num_episodes: int, seed: list[int], **_: Any) -> Experience:
+        rng = np.random.default_rng([*seed, self.worker_index or 0])
+        experience = self.scheme.sample(networks_of(self.module), num_episodes, rng)
+        self.metrics.log_value(NUM_ENV_STEPS_SAMPLED, experience.decisions, reduce="sum")
+        self.metrics.log_value(
+            NUM_ENV_STEPS_SAMPLED_LIFETIME, experience.decisions, reduce="lifetime_sum"
+        )
+        return experience

@@ -1,0 +1,61 @@
+"""All that differs between the kinds of policy, behind one interface."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+import torch
+from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
+from ray.rllib.core.rl_module.rl_module import RLModuleSpec
+from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
+
+from albp_rllib.engine.general_game import Floats, Mask, Network
+from albp_rllib.rl.experience import Evaluation, Experience
+from albp_rllib.rl.general.scheme import GeneralScheme
+from albp_rllib.rl.spec import TrainingSpec
+
+Networks = Mapping[str, Network]
+
+
+class Scheme(Protocol):
+    def module_specs(self) -> dict[str, RLModuleSpec]:
+        """Each module has an `actor`, a torch module from (observation, mask) to scores."""
+
+    def configure(self, config: AlgorithmConfig) -> None:
+        """Set the env, the agents' modules and any connector."""
+
+    def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
+        """Play episodes on the batched simulator."""
+
+    def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
+        """The same from the episodes of RLlib's own runner."""
+
+    def evaluate(self, networks: Networks) -> Evaluation: ...
+
+    def manifest_fields(self) -> dict[str, Any]:
+        """The `kind`, `encoder`, `settings` and `line` of an exported bundle."""
+
+    def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
+        """Real inputs of each network, on which to trace it and to verify its export."""
+
+
+def scheme_for(spec: TrainingSpec) -> Scheme:
+    return GeneralScheme(spec)
+
+
+def as_network(actor: torch.nn.Module) -> Network:
+    device = next(actor.parameters()).device
+
+    @torch.inference_mode()
+    def network(observation: Floats, mask: Mask) -> Floats:
+        inputs = (torch.from_numpy(array).to(device) for array in (observation, mask))
+        scores = actor(*inputs).cpu().numpy()
+        if not np.abs(scores[mask]).max() < 1e8:
+            raise FloatingPointError("the network's scores are non-finite or huge; lower algo.lr")
+        return scores
+
+    return network
+
+
+def networks_of(modules: Any) -> dict[str, Network]:
+    return {name: as_network(module.actor) for name, module in modules.items()}
