@@ -24,6 +24,7 @@ from albp_rllib.experiments.schema import Config, is_trial_key
 from albp_rllib.experiments.search import TrialChooser
 from albp_rllib.experiments.storage import Folder
 from albp_rllib.experiments.store import absolute_uri, is_database, sqlite_file
+from albp_rllib.experiments.ui import save_views
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.validation import check_spec
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _LOCAL_FOLDER = "albp-runs"
-# Without it, MLflow's UI opens an experiment on its pages for language models.
 _EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
@@ -83,7 +83,9 @@ def open_experiment(client: "MlflowClient", plan: Plan, config: Config) -> Exper
 def describe_run(client: "MlflowClient", experiment: Experiment) -> None:
     config, space = experiment.config, experiment.plan.space
     client.update_run(experiment.run_id, "RUNNING")
-    if experiment.plan.command == "sweep":
+    is_sweep = experiment.plan.command == "sweep"
+    save_views(client, client.get_run(experiment.run_id), space.swept if is_sweep else None)
+    if is_sweep:
         shared = {key: value for key, value in space.fixed.items() if is_trial_key(key)}
         swept = {key: _dimension_text(values) for key, values in space.swept.items()}
         method = {"search": config.search.name, "early_stop": config.early_stop.name}

@@ -62,5 +62,6 @@ def _markdown(standings: list[Standing]) -> str:
         text = "" if value is None else " ".join(str(value).split())[:200]
         return re.sub(r"([\\`*_\[\]<>|&!])", r"\\\1", text)
 
-    rows = [HEADERS, ["---"] * len(HEADERS), *table(standings)]
-    return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
+    # The last column, the run's id, is too wide. MLflow pads no cell.
+    head, *body = ([f"{cell(v)}&emsp;" for v in row[:-1]] for row in (HEADERS, *table(standings)))
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, [":--"] * len(head), *body))

@@ -139,7 +139,8 @@ class Trial:
         trainer = self._trainer
         metrics = {name: fmean(values) for name, values in self._samples.items()}
         if (seconds := self._seconds - self.record.seconds) > 0:
-            metrics["decisions_per_second"] = (trainer.decisions - self.record.decisions) / seconds
+            decisions = trainer.decisions - self.record.decisions
+            metrics["decisions_per_second"] = round(decisions / seconds)
         return metrics | {"episodes": trainer.episodes, "seconds": self._seconds}
 
     def _evaluation_metrics(self, evaluation: "Evaluation") -> dict[str, float]:
@@ -153,7 +154,7 @@ class Trial:
             "eval/makespan": evaluation.makespan,
             "eval/gap_to_bound": evaluation.gap,
         }
-        return {name: value for name, value in metrics.items() if value is not None}
+        return {name: round(value, 3) for name, value in metrics.items() if value is not None}
 
     def _store(self) -> None:
         """Commit the record, drop the checkpoints that it no longer names, and tell MLflow."""
