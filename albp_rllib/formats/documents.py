@@ -8,6 +8,7 @@ from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.json_text import format_json, read_json
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.yaml_text import format_yaml, read_yaml
+from albp_rllib.model.balance import Balance
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
@@ -70,3 +71,12 @@ def write_line(line: Line, path: str | Path) -> None:
     else:
         # Without its name, the line would take the file's when it is read again.
         write_document({"format": line.format, "name": line.name} | line.to_dict(), path)
+
+
+def write_balance(balance: Balance, path: str | Path, line: Line) -> None:
+    if output_suffix(path) in TABLE_SUFFIXES:
+        from albp_rllib.formats.tables.results import write_balance_table
+
+        write_balance_table(balance, Path(path), line)
+    else:
+        write_document(balance.to_dict(), path)

@@ -119,7 +119,9 @@ def draw_boxes(axes: Axes, boxes: Sequence[Box], thin: bool = False) -> None:
 def label_box(axes: Axes, box: Box, label: str, font_size: float) -> None:
     if label:
         middle = box.left + box.width / 2, box.top + box.height / 2
-        axes.text(*middle, label, ha="center", va="center", size=font_size, in_layout=False)
+        axes.text(
+            *middle, label, ha="center", va="center", size=font_size, in_layout=False, zorder=5
+        )
 
 
 def svg_text(figure: Figure, details: Sequence[str], titled: bool = True) -> str:

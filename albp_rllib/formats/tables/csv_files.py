@@ -1,0 +1,81 @@
+"""CSV files, with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from albp_rllib.formats.atomic import write_text
+from albp_rllib.formats.tables.headers import Vocabulary
+from albp_rllib.formats.tables.rows import Rows
+from albp_rllib.formats.tables.sheet import Row, Sheet, require_table_size, trimmed
+from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header, header_score
+from albp_rllib.formats.text import read_text
+from albp_rllib.model.errors import InputError
+
+_DELIMITERS = ",;\t|"
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
+    text = read_text(path)
+    delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
+    sheet = Sheet(label, [], delimiter)
+    cells = 0
+    for row in _rows(text, delimiter, sheet):
+        sheet.rows.append(row)
+        require_table_size(len(sheet.rows), cells := cells + len(row.cells))
+    widths = [len(row.cells) for row in sheet.rows[find_header(sheet.rows, vocabulary)[0] :]]
+    if len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith("\n"):
+        raise InputError(
+            f"{sheet.place(f'row {sheet.rows[-1].number}')}the last row stops short; the file is "
+            "cut off, so save it again, or end the row with a line break if it is complete"
+        )
+    return sheet
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    """An apostrophe keeps a spreadsheet from running text such as =1+1 as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    # Excel needs the mark to read accents right. Other programs do better without it.
+    write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
+    """How well the delimiter brings out a header."""
+    rows: list[Row] = []
+    with suppress(InputError):
+        rows.extend(islice(_rows(text, delimiter, Sheet("", [])), HEADER_ROWS_SEARCHED))
+    position, columns = find_header(rows, vocabulary)
+    return *header_score(columns, vocabulary), len(rows[position].cells) if rows else 0
+
+
+def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
+    # Strict reading finds a quote that is never closed, but takes no space after a closing one.
+    text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if any(cells) and any(values := [_value(cell) for cell in cells]):
+                yield Row(number, values)
+    except csv.Error as error:
+        raise InputError(
+            f"{sheet.place(f'row {number + 1}')}a quote is not closed, or text follows it "
+            f"({error}); the file may be cut off, and a quote inside quotes is written twice"
+        ) from None
+
+
+def _value(cell: str) -> str:
+    cell = trimmed(cell)
+    # ="010" is how exports keep Excel from dropping the zeros.
+    if kept := re.fullmatch(r'="([^"]*)"', cell):
+        return kept[1]
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

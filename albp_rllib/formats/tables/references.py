@@ -1,0 +1,81 @@
+"""Matches what a cell refers to with the ids that exist, as a spreadsheet leaves them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+
+from albp_rllib.formats.tables.quantities import BLANKS
+from albp_rllib.formats.tables.sheet import Numeric
+from albp_rllib.model.errors import listing, suggestion
+
+_ITEM = re.compile(r'"((?:[^"]|"")+)"|([^,;\n\s][^,;\n]*)')
+_NUMBER = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?", re.ASCII)
+
+
+class Ids:
+    def __init__(self, kind: str, ids: Iterable[str]) -> None:
+        self.kind, self.ids = kind, dict.fromkeys(ids)
+        self._alike: dict[str, list[str]] = defaultdict(list)
+        for name in self.ids:
+            self._alike[_loosely(name)].append(name)
+
+    def match(self, word: str) -> str | None:
+        """The id as typed, or else the only one that differs in letter case or in zeros."""
+        alike = self._alike.get(_loosely(word), [])
+        # A number in a workbook has lost its zeros, so 1.1 may have been typed as 1.10.
+        if word in self.ids and not (isinstance(word, Numeric) and "." in word and alike[1:]):
+            return str(word)
+        if len(alike) > 1:
+            raise ValueError(f"{word!r} may be {listing(alike)}; type it exactly, as text")
+        return alike[0] if alike else None
+
+    def one(self, word: str) -> str:
+        if (name := self.match(word)) is not None:
+            return name
+        fix = suggestion(word, self.ids, f"add that {self.kind}, or remove it here")
+        if isinstance(word, Numeric) and "." in word:
+            fix = "if the spreadsheet made a decimal of a list such as 1,2, type it as 1; 2"
+        elif re.fullmatch(r"\d+ ?[-–] ?\d+", word):
+            fix = "list each one, apart by commas"
+        raise ValueError(f"unknown {self.kind} {word[:60]!r}; {fix}")
+
+    def several(self, cell: str) -> list[str]:
+        """Ids apart by commas, semicolons or spaces. An id that holds those can be quoted."""
+        if cell.casefold() in (*BLANKS, "0") and cell not in self.ids and not self.match(cell):
+            return []
+        if isinstance(cell, Numeric):
+            return [self.one(cell)]
+        if not cell.startswith('"') and re.search("[,;]", cell) and cell in self.ids:
+            return self._whole(cell, re.split(r"\s*[,;]\s*", cell))
+        names = []
+        for quoted, item in _ITEM.findall(cell):
+            if quoted:
+                names.append(self.one(quoted.replace('""', '"')))
+            elif len(words := item.split()) > 1 and self.match(item.strip()):
+                names += self._whole(item.strip(), words)
+            else:
+                known = len(words) == 1 or any(map(self.match, words))
+                names += [self.one(word) for word in (words if known else [item.strip()])]
+        return names
+
+    def _whole(self, text: str, parts: list[str]) -> list[str]:
+        if all(part in self.ids for part in parts):
+            raise ValueError(
+                f"{text!r} may be one {self.kind} or {len(parts)}; put double quotes around each id"
+            )
+        return [self.one(text)]
+
+
+def join_ids(names: Iterable[str]) -> str:
+    """The text that `Ids.several` reads as these ids."""
+    return "; ".join(
+        '"' + name.replace('"', '""') + '"' if re.search(r'[\s,;"]', name) else name
+        for name in names
+    )
+
+
+def _loosely(name: str) -> str:
+    if number := _NUMBER.fullmatch(name[:200]):
+        return number[1] + (number[2] or "")
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())

@@ -1,0 +1,52 @@
+"""A grid of cells, whatever file it came from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
+
+MAX_ROWS = MAX_TASKS + 100
+
+
+class Numeric(str):
+    """A cell that the workbook holds as a number, so that a point in it is a decimal point."""
+
+
+class Unusable(str):
+    """A cell whose value is lost. The text says how, and what to do."""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    label: str
+    """How messages name it: "sheet 'tasks'", "tasks.csv", or nothing for a file on its own."""
+    rows: list[Row]
+    """Those that are not empty, with the spaces around each cell removed."""
+    delimiter: str | None = None
+    """None in a workbook."""
+
+    def place(self, *parts: str) -> str:
+        """The start of a message, such as "sheet 'tasks', row 4: "."""
+        named = ", ".join(part for part in (self.label, *parts) if part)
+        return f"{named}: " if named else ""
+
+
+def trimmed(text: str) -> str:
+    return text.strip().strip("\u200b\ufeff").strip()
+
+
+def require_table_size(rows: int, cells: int) -> None:
+    if rows > MAX_ROWS or cells > MAX_TABLE_CELLS:
+        raise InputError(
+            f"a table has over {MAX_TASKS:,} rows or {MAX_TABLE_CELLS:,} cells, which is the "
+            "limit; delete what is not needed, or split it into smaller lines"
+        )

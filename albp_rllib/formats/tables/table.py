@@ -1,0 +1,157 @@
+"""Finds the header of a sheet, and reads its cells with every fault placed by row and column."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from albp_rllib.formats.tables.headers import Column, Vocabulary, plain
+from albp_rllib.formats.tables.sheet import Row, Sheet, Unusable
+from albp_rllib.model.errors import InputError, listing, suggestion
+
+Value = TypeVar("Value")
+
+HEADER_ROWS_SEARCHED = 50
+_MOST_FAULTS = 50
+_MOST_COLUMNS = 5000
+
+
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, list[Column]]:
+    """The position of the row that is most like a header, and the columns that it names."""
+    found: list[list[Column]] = [[]]
+    if rows:
+        found = [
+            [c for cell in enumerate(row.cells[:_MOST_COLUMNS]) if (c := vocabulary.column(*cell))]
+            for row in rows[:HEADER_ROWS_SEARCHED]
+        ]
+    return max(enumerate(found), key=lambda pair: header_score(pair[1], vocabulary))
+
+
+def header_score(columns: list[Column], vocabulary: Vocabulary) -> tuple[bool, int]:
+    return not vocabulary.missing(columns), len(columns)
+
+
+class Table:
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self.sheet, self.vocabulary = sheet, vocabulary
+        self.faults: list[str] = []
+        if not sheet.rows:
+            raise InputError(
+                f"{sheet.place()}there are no rows; add a header and the rows under it"
+            )
+        position, columns = find_header(sheet.rows, vocabulary)
+        self.header = sheet.rows[position]
+        if missing := vocabulary.missing(columns):
+            raise InputError(
+                f"{sheet.place(f'row {self.header.number}')}no column is headed "
+                f"{' or '.join(map(repr, missing))}; the row has "
+                f"{listing(cell[:40] for cell in self.header.cells if cell)}, so rename a column "
+                "or add a header"
+            )
+        self.rows = [row for row in sheet.rows[position + 1 :] if not self._is_furniture(row)]
+        self.columns = self._with_one_id(columns)
+        self._refuse_repeated_columns()
+        self._find_spilled_cells()
+
+    def column(self, role: str) -> Column | None:
+        return next((c for c in self.columns if c.role == role and c.key is None), None)
+
+    def keyed(self, role: str) -> list[Column]:
+        return [c for c in self.columns if c.role == role and c.key is not None]
+
+    def read(
+        self, row: Row, column: Column | None, parse: Callable[[str, Column], Value]
+    ) -> Value | None:
+        """None for a blank cell, and for a faulty one, whose fault is kept."""
+        if column is None or not (cell := row.cell(column.position)):
+            return None
+        try:
+            if isinstance(cell, Unusable):
+                raise ValueError(cell)
+            return parse(cell, column)
+        except ValueError as error:
+            self.fault(row, column, str(error))
+            return None
+
+    def text(self, row: Row, role: str) -> str | None:
+        return self.read(row, self.column(role), lambda cell, _: str(cell))
+
+    def require(self, row: Row, role: str) -> None:
+        if (column := self.column(role)) and not row.cell(column.position):
+            self.fault(row, column, "the cell is empty; fill it in, or delete the row")
+
+    def fault(self, row: Row, column: Column | None, message: str) -> None:
+        title = f"column {column.title!r}" if column else ""
+        self.faults.append(self.sheet.place(f"row {row.number}", title) + message)
+        if len(self.faults) >= _MOST_FAULTS:
+            raise InputError([*self.faults, "reading stopped here; there may be more"])
+
+    def unused_columns(self) -> list[str]:
+        used = {column.position for column in self.columns}
+        filled = {i for row in self.rows for i, cell in enumerate(row.cells) if cell}
+        titled = {i for i, cell in enumerate(self.header.cells) if cell}
+        return [self._unused(position) for position in sorted((filled | titled) - used)[:20]]
+
+    def _unused(self, position: int) -> str:
+        if not (title := self.header.cell(position)):
+            return f"{self.sheet.place()}column {position + 1} has no header, so it is not used"
+        known = [role for role in self.vocabulary.titles if role != "id or name"]
+        known = [f"{role}:ID" if role in ("needs", "buffer") else role for role in known]
+        fix = f"the columns read are {', '.join(known)}"
+        if (words := plain(title)) not in self.vocabulary.roles and len(words) > 4:
+            near = [t for t in self.vocabulary.roles if t[0] == words[0] and len(t) > 4]
+            fix = suggestion(words, [t for t in near if abs(len(t) - len(words)) < 3], fix)
+        return f"{self.sheet.place()}column {title[:60]!r} is not used; {fix}"
+
+    def _is_furniture(self, row: Row) -> bool:
+        """The header again, as after a page break, or a # comment."""
+        is_comment = row.cells[0].startswith("# ") and not any(row.cells[1:])
+        return is_comment or row.cells == self.header.cells
+
+    def _with_one_id(self, columns: list[Column]) -> list[Column]:
+        """Of columns such as No. and Task, the id is the one that predecessors refer to."""
+        names = [column for column in columns if column.role == "name"]
+        candidates = [c for role in ("id", "id or name") for c in columns if c.role == role]
+        if "id" not in self.vocabulary.required:
+            return columns
+        candidates = candidates or names[:1]
+        referred = {
+            word
+            for column in columns
+            if column.role == "after"
+            for row in self.rows
+            for word in re.split(r"[\s,;]+", row.cell(column.position))
+            if word
+        }
+        chosen = max(
+            candidates, key=lambda c: len(referred & {row.cell(c.position) for row in self.rows})
+        )
+        spare = [c for c in candidates if c != chosen and c.role == "id or name"]
+        names = [column for column in names if column != chosen]
+        # A name is a caption, so of two the first will do and the other is reported as unused.
+        name = [column._replace(role="name") for column in (names or spare)[:1]]
+        twins = [c for c in candidates if c != chosen and plain(c.title) == plain(chosen.title)]
+        rest = [c for c in columns if c.role not in ("id", "id or name", "name")]
+        return [*(c._replace(role="id") for c in (chosen, *twins)), *name, *rest]
+
+    def _refuse_repeated_columns(self) -> None:
+        seen: dict[tuple[str, str | None], Column] = {}
+        for column in self.columns:
+            if (first := seen.setdefault((column.role, column.key), column)) is not column:
+                raise InputError(
+                    f"{self.sheet.place(f'row {self.header.number}')}the columns {first.title!r} "
+                    f"and {column.title!r} both give {column.role!r}; delete or rename one"
+                )
+
+    def _find_spilled_cells(self) -> None:
+        """Cells right of the header: a comma that was not quoted has split a value in two."""
+        width = max((i + 1 for i, cell in enumerate(self.header.cells) if cell), default=0)
+        after = self.column("after")
+        if self.sheet.delimiter:
+            fix = f"put quotes around any value that holds {self.sheet.delimiter!r}"
+        elif after and after.position == width - 1:
+            fix = "put all predecessors in one cell, or give the column a header"
+        else:
+            return
+        for row in self.rows:
+            if spilled := row.cell(width):
+                self.fault(row, None, f"{spilled[:40]!r} stands under no header; {fix}")
