@@ -16,15 +16,9 @@ def convert(
 ) -> None:
     """Write any readable line as JSON, YAML or a workbook."""
     from albp_rllib.formats.documents import write_line
-    from albp_rllib.formats.lines import read_line
-    from albp_rllib.model.errors import InputError
+    from albp_rllib.formats.lines import read_line, refuse_to_overwrite
 
-    if target.is_file() and Path(source).is_file() and target.samefile(source):
-        raise InputError(
-            "this is the source, and its comments and unused columns would be lost; choose "
-            "another name",
-            target,
-        )
+    refuse_to_overwrite(source, target)
     line = read_line(source, stations=stations)
     write_line(line, target)
     say(f"wrote {target}: {len(line.tasks)} tasks, {len(line.stations)} stations")

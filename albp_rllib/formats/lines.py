@@ -75,6 +75,14 @@ def read_as_given(path_or_name: str | os.PathLike[str]) -> Reading:
     return Reading(line, source.has_stations, cycle_time, source.any_order)
 
 
+def refuse_to_overwrite(name: str, target: Path) -> None:
+    """A command's output must not replace the line that it read."""
+    parts = _PACED.fullmatch(name)
+    source = _locate(parts[1] if parts and not os.path.exists(name) else name)
+    if source is not None and target.is_file() and source.samefile(target):
+        raise InputError("this is the line that is being read; write to another file", target)
+
+
 def shipped_lines() -> list[str]:
     return sorted(path.stem for path in SHIPPED_FOLDER.glob("*.yaml"))
 

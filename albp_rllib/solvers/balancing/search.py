@@ -1,0 +1,115 @@
+"""Closes the gap between the best balance and the best bound, one target at a time."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from albp_rllib.model.balance import Objective
+from albp_rllib.solvers.balancing.bounds import is_refuted
+from albp_rllib.solvers.balancing.greedy import fill_greedily
+from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
+
+Method = Callable[[Target], Answer]
+
+# Shares of the time limit: the beam, then CP-SAT, then the beam again.
+_BEAM_SHARE, _EXACT_SHARE = 0.4, 0.2
+_WIDENING = 2
+
+
+class Search:
+    """`loosest` has the given number, and the most that the objective could need."""
+
+    def __init__(
+        self, workload: Workload, objective: Objective, loosest: Target, seed: int
+    ) -> None:
+        self.workload, self.objective, self.loosest, self.seed = workload, objective, loosest, seed
+        self.rng = np.random.default_rng(seed)
+        self.best: Assignment | None = None
+        self.lower = 1 if objective == "stations" else 0
+        self.upper = (loosest.stations if objective == "stations" else loosest.cycle) + 1
+        self.width = 1
+
+    @property
+    def is_closed(self) -> bool:
+        return self.lower >= self.upper
+
+    def run(self, stop: float) -> None:
+        start = perf_counter()
+        self._apply_bounds()
+        self._fill_greedily(stop)
+        self._widen(start + _BEAM_SHARE * (stop - start), stop)
+        self._solve_exactly(min(stop, perf_counter() + _EXACT_SHARE * (stop - start)))
+        self._widen(stop, stop)
+
+    def _apply_bounds(self) -> None:
+        self.lower += bisect_left(
+            range(self.lower, self.upper),
+            True,
+            key=lambda value: not is_refuted(self.workload, self._target(value)),
+        )
+
+    def _fill_greedily(self, stop: float) -> None:
+        """The first try is made whatever the clock says, so that there is an answer."""
+        greedy, failed = partial(fill_greedily, self.workload), self.lower - 1
+        self._ask(greedy, self.upper - 1)
+        while self.objective == "cycle_time" and failed + 1 < self.upper and perf_counter() < stop:
+            middle = (failed + self.upper) // 2
+            if self._ask(greedy, middle).assignment is None:
+                failed = middle
+
+    def _widen(self, last_start: float, stop: float) -> None:
+        while not self.is_closed and perf_counter() < last_start:
+            from albp_rllib.solvers.balancing.beam import beam_search, widest_beam
+
+            def from_both_ends(target: Target) -> Answer:
+                for backward in (False, True):
+                    answer = beam_search(
+                        self.workload, target, self.width, backward, self.rng, stop
+                    )
+                    if answer.proven or answer.assignment is not None:
+                        break
+                return answer
+
+            self._descend(from_both_ends)
+            stations = self._target(self.upper).stations
+            self.width = min(self.width * _WIDENING, widest_beam(self.workload, stations))
+
+    def _solve_exactly(self, stop: float) -> None:
+        if not self.is_closed and stop - perf_counter() > 0.5:
+            from albp_rllib.solvers.balancing.exact import solve_stations
+
+            self._descend(lambda target: solve_stations(self.workload, target, stop, self.seed))
+
+    def _descend(self, method: Method) -> None:
+        """Ask for ever larger improvements, until the method fails to make the smallest."""
+        step = 1
+        while not self.is_closed:
+            if self._ask(method, max(self.lower, self.upper - step)).assignment is not None:
+                step *= 2 if self.objective == "cycle_time" else 1
+            elif step == 1:
+                return
+            else:
+                step = max(1, step // 4)
+
+    def _ask(self, method: Method, value: int) -> Answer:
+        if self.is_closed:
+            return Answer(None)
+        answer = method(self._target(value))
+        if answer.assignment is not None:
+            self.best, self.upper = answer.assignment, self._value(answer.assignment)
+        elif answer.proven:
+            self.lower = value + 1
+        return answer
+
+    def _target(self, value: int) -> Target:
+        if self.objective == "stations":
+            return self.loosest._replace(stations=value)
+        return self.loosest._replace(cycle=value)
+
+    def _value(self, assignment: Assignment) -> int:
+        if self.objective == "stations":
+            return int(assignment.position.max()) + 1
+        return int(self.workload.loads(assignment).max())
