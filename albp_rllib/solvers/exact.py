@@ -3,14 +3,14 @@
 from time import perf_counter
 
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.problem import Problem
+from albp_rllib.model.problem import Plan, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.solvers.exact_conflict import explain
 from albp_rllib.solvers.exact_model import ExactModel
 from albp_rllib.solvers.exact_search import Outcome, Search, option_count
 from albp_rllib.solvers.exact_start import ends_of, first_plan, makespan_of
 from albp_rllib.solvers.infeasible import evident_infeasibility
-from albp_rllib.solvers.result import Plan, checked_schedule, no_schedule
+from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 METHOD = "exact"
 DEFAULT_TIME_LIMIT = 60.0

@@ -1,22 +1,26 @@
 """The least late plan by CP-SAT: fewest late tasks, then least total delay, then makespan."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.problem import NEVER, Plan, Problem
 from albp_rllib.solvers.exact_model import ExactModel
 from albp_rllib.solvers.exact_search import Outcome, Search
 from albp_rllib.solvers.exact_start import ends_of, first_plan, makespan_of
-from albp_rllib.solvers.result import Plan
 
-Cost = tuple[int, int, int]
+
+class Cost(NamedTuple):
+    late_tasks: int
+    delay: int
+    makespan: int
 
 
 def cost_of(problem: Problem, plan: Plan) -> Cost:
     delays = (ends_of(problem, plan) - problem.deadline).clip(min=0)
-    return int(np.count_nonzero(delays)), sum(delays.tolist()), makespan_of(problem, plan)
+    return Cost(int(np.count_nonzero(delays)), sum(delays.tolist()), makespan_of(problem, plan))
 
 
 def least_late(problem: Problem, search: Search, start: Plan | None) -> Outcome:

@@ -15,9 +15,8 @@ from ortools.sat.python.cp_model import (
 )
 
 from albp_rllib.model.bounds import lower_bound, windows
-from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Plan, Problem
 from albp_rllib.solvers.exact_start import makespan_of
-from albp_rllib.solvers.result import Plan
 
 MOST_POOLS = 8
 
@@ -191,7 +190,9 @@ class ExactModel:
             work = LinearExpr.weighted_sum(
                 [option.present for option in options], [option.duration for option in options]
             )
-            self.model.add(work <= capacity * (self.makespan - self.problem.now))
+            window, tasks = windows(self.problem), [option.task for option in options]
+            idle = int(window.earliest_start[tasks].min() + window.tail[tasks].min())
+            self.model.add(work <= capacity * (self.makespan - min(idle, self.horizon)))
 
     def _add_pools(self) -> None:
         """Redundant: tasks confined to a group of stations share the slots of the group."""

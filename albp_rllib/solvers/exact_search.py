@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from albp_rllib.model.problem import UNABLE, Problem
+from albp_rllib.model.problem import UNABLE, Plan, Problem
 from albp_rllib.solvers.exact_model import ExactModel
-from albp_rllib.solvers.result import Plan
 
 # Building the model cannot be interrupted, and takes about this long for a task on a station.
 SECONDS_AN_OPTION = 4e-5

@@ -1,4 +1,7 @@
-"""A first plan for CP-SAT, which on a large line can take many seconds to find any."""
+"""Plans made by placing one task after another: where CP-SAT starts from.
+
+On a large line it can take many seconds to find any plan by itself.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -6,8 +9,8 @@ from collections import defaultdict
 import numpy as np
 
 from albp_rllib.model.bounds import windows
-from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
-from albp_rllib.solvers.result import Plan
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Plan, Problem
+from albp_rllib.model.schedule import Schedule
 
 
 def ends_of(problem: Problem, plan: Plan) -> Integers:
@@ -21,6 +24,17 @@ def makespan_of(problem: Problem, plan: Plan) -> int:
     return max(problem.now, int(ends_of(problem, plan).max()))
 
 
+def plan_of(problem: Problem, schedule: Schedule) -> Plan:
+    """A task that the schedule leaves out has the station UNABLE."""
+    tasks = {task.id: j for j, task in enumerate(problem.line.tasks)}
+    stations = {station.id: i for i, station in enumerate(problem.line.stations)}
+    plan = Plan(np.full(len(tasks), UNABLE), np.zeros(len(tasks), dtype=np.int64))
+    for entry in schedule.tasks:
+        plan.station[tasks[entry.id]] = stations[entry.station]
+        plan.start[tasks[entry.id]] = problem.to_ticks(entry.start)
+    return plan
+
+
 def first_plan(problem: Problem) -> Plan | None:
     """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
     window, floor = windows(problem), _Floor(problem)
@@ -30,6 +44,19 @@ def first_plan(problem: Problem) -> Plan | None:
     for task in sorted(problem.order, key=lambda j: (problem.running_on[j] == UNABLE, urgency[j])):
         if not floor.place(task):
             return None
+    return floor.plan
+
+
+def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
+    """An earlier plan's stations and its order on each, with each task as early as it can be."""
+    floor, last_start = _Floor(problem), [0] * len(problem.capacity)
+    for task in sorted(
+        problem.order, key=lambda j: (problem.running_on[j] == UNABLE, earlier.start[j])
+    ):
+        station = int(earlier.station[task])
+        if not floor.place(task, station, last_start[station]):
+            return None
+        last_start[station] = int(floor.plan.start[task])
     return floor.plan
 
 
@@ -77,15 +104,15 @@ class _Floor:
             for closes, opens in spans:
                 slots.hold(closes, opens, int(capacity))
 
-    def place(self, task: int) -> bool:
+    def place(self, task: int, only_on: int | None = None, not_before: int = 0) -> bool:
         """False where every station that could take the task closes for good too soon."""
         problem = self.problem
         before = (self.ends[earlier] for earlier in problem.predecessors[task])
-        ready = max(problem.now, int(problem.release[task]), *before)
+        ready = max(problem.now, not_before, int(problem.release[task]), *before)
         needs = [(r, amount) for r, amount in enumerate(problem.need[task].tolist()) if amount]
         end, start, station = NEVER, NEVER, UNABLE
         for here, duration in enumerate(problem.duration[task].tolist()):
-            if duration != UNABLE and ready + duration < end:
+            if duration != UNABLE and only_on in (None, here) and ready + duration < end:
                 begin = self._earliest(task, here, ready, needs)
                 end, start, station = min((end, start, station), (begin + duration, begin, here))
         if station == UNABLE:

@@ -10,8 +10,9 @@ from albp_rllib.model.bounds import lower_bound, windows
 from albp_rllib.model.checker import check
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import LateTask, Schedule
+from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.result import Plan, checked_schedule
+from albp_rllib.solvers.result import checked_schedule
 
 DEFAULT_SEARCH_SECONDS = 10.0
 
@@ -54,6 +55,12 @@ def relax_until_solved(problem: Problem, solver: Callable[[Problem], Schedule]) 
     return schedule.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
 
+def with_lost_deadlines_moved(problem: Problem) -> Problem:
+    """Each deadline that can no longer hold, moved to the soonest that its task can end."""
+    due = np.maximum(problem.deadline, windows(problem).earliest_end)
+    return problem if (due == problem.deadline).all() else _with_deadlines(problem, due)
+
+
 def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
     """Lost deadlines move first, and by little, so that their tasks stay urgent."""
     due, end = problem.deadline, windows(problem).earliest_end
@@ -85,7 +92,7 @@ def _search_on(
     from albp_rllib.solvers.exact_late import least_late
     from albp_rllib.solvers.exact_search import Search
 
-    start = _plan_of(problem, loose) if loose.found else None
+    start = plan_of(problem, loose) if loose.found else None
     plan, _, fewest = least_late(problem, Search(stop, seed), start)
     if plan is None:
         return strict
@@ -97,16 +104,6 @@ def _search_on(
     if schedule.late and not fewest:
         notes.append("a plan with fewer late tasks may exist; raise the time limit to look for it")
     return schedule.model_copy(update={"notes": notes})
-
-
-def _plan_of(problem: Problem, schedule: Schedule) -> Plan:
-    tasks = {task.id: j for j, task in enumerate(problem.line.tasks)}
-    stations = {station.id: i for i, station in enumerate(problem.line.stations)}
-    plan = Plan(*np.zeros((2, len(tasks)), dtype=np.int64))
-    for entry in schedule.tasks:
-        plan.station[tasks[entry.id]] = stations[entry.station]
-        plan.start[tasks[entry.id]] = problem.to_ticks(entry.start)
-    return plan
 
 
 def _list_late(problem: Problem, relaxed: Schedule) -> Schedule:

@@ -1,0 +1,73 @@
+"""A plan at once, whatever has gone wrong: for a line that must keep moving."""
+
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from albp_rllib.engine.general_game import Floats, GeneralGame, Network, Step, play
+from albp_rllib.model.errors import listing
+from albp_rllib.model.problem import UNABLE, Integers, Plan, Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.solvers.infeasible import stranded_tasks
+from albp_rllib.solvers.late import relax_until_solved
+from albp_rllib.solvers.result import no_schedule
+from albp_rllib.solvers.rollout import solve_by_policy
+from albp_rllib.solvers.rules import solve_by_rule
+
+SAMPLES_AFTER_A_DEAD_END = 17
+
+
+def react(problem: Problem, solver: Callable[[Problem], Schedule]) -> Schedule:
+    """Deadlines give way if they must, and tasks that can never run are left out."""
+    if stranded := stranded_tasks(problem):
+        return _without(problem, stranded, solver)
+    schedule = relax_until_solved(problem, solver)
+    if schedule.found:
+        return schedule
+    # Only stations that close for good can defeat a solver that has no deadlines.
+    by_rule = relax_until_solved(problem, solve_by_rule)
+    note = f"the {schedule.method} method found no plan, so a dispatching rule made this one"
+    return by_rule.with_note(note) if by_rule.found else schedule
+
+
+def persistent(policy: Policy, samples: int = 1, seed: int = 0) -> Callable[[Problem], Schedule]:
+    """The policy as a solver for `react`: it samples a little before a deadline gives way."""
+
+    def solver(problem: Problem) -> Schedule:
+        schedule = solve_by_policy(problem, policy, samples, None, seed)
+        if schedule.found or samples >= SAMPLES_AFTER_A_DEAD_END:
+            return schedule
+        return solve_by_policy(problem, policy, SAMPLES_AFTER_A_DEAD_END, None, seed)
+
+    return solver
+
+
+def play_instant(
+    game: GeneralGame, network: Network, choose: Callable[[Floats], Integers], turn_seed: int = 0
+) -> Iterator[Step]:
+    """The decisions of one episode until time moves on."""
+    game.open_turns(np.array([turn_seed], dtype=np.int64))
+    steps = play([game], network, choose)
+    return takewhile(lambda _: game.clock["now"][0] == game.problem.now, steps)
+
+
+def starting_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
+    """The tasks to start at this moment with their stations, each after its predecessors."""
+    due = (plan.start == problem.now) & (plan.station != UNABLE) & (problem.running_on == UNABLE)
+    tasks, stations = problem.line.tasks, problem.line.stations
+    return [(tasks[j].id, stations[plan.station[j]].id) for j in problem.order if due[j]]
+
+
+def _without(
+    problem: Problem, stranded: list[int], solver: Callable[[Problem], Schedule]
+) -> Schedule:
+    line, left_out = problem.line, set(stranded)
+    names = listing(line.tasks[task].id for task in stranded)
+    note = f"tasks {names} are left out: they need a station that is down or closed for good"
+    if len(stranded) == len(problem.order):
+        return no_schedule(problem, "none", 0, "infeasible", note)
+    rest = [task for j, task in enumerate(line.tasks) if j not in left_out]
+    smaller = Problem.of(line.model_copy(update={"tasks": rest}), problem.state)
+    return react(smaller, solver).with_note(note)
