@@ -1,0 +1,143 @@
+"""Running methods side by side, and summing up their gaps and times."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from statistics import fmean, stdev
+from typing import Any
+
+from albp_rllib.evaluation.cases import BOUNDS_FILE, Case
+from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, parse_methods
+from albp_rllib.model.schedule import Schedule
+
+EXACT = "exact"
+
+
+@dataclass(frozen=True)
+class Run:
+    line: str
+    method: str
+    seed: int
+    status: str
+    makespan: float | None
+    lower_bound: float | None
+    seconds: float
+    reference: float | None
+    reference_kind: str
+    """`bounds.csv`, `optimal`, `best found`, or else `infeasible` or `not_found`."""
+    gap: float | None
+    """In percent above the reference."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Lines for which no schedule is known count for no method."""
+
+    method: str
+    runs: int
+    solved: int
+    at_reference: int
+    gap: float | None
+    """None unless every run found a schedule: a mean without the failures would flatter."""
+    gap_spread: float | None
+    """The standard deviation across seeds of the mean gap."""
+    common_gap: float | None
+    """On the lines that every method solved with every seed."""
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    runs: list[Run]
+
+    def summaries(self) -> list[Summary]:
+        failed_lines = {run.line for run in self.runs if run.gap is None}
+        by_method = _grouped(self.runs, "method")
+        return [_summary(name, runs, failed_lines) for name, runs in by_method.items()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "albp-evaluation/1",
+            "methods": [asdict(summary) for summary in self.summaries()],
+            "runs": [asdict(run) for run in self.runs],
+        }
+
+
+def compare(
+    cases: Sequence[Case],
+    methods: Sequence[Method],
+    *,
+    seeds: Sequence[int] = (0,),
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    report: Callable[[str], None] = lambda _: None,
+) -> Comparison:
+    """Every method on every line. If a line has no bound, the exact solver joins with one seed."""
+    unbounded = any(case.best_known is None for case in cases)
+    if unbounded and EXACT not in (method.name for method in methods):
+        [exact] = parse_methods([EXACT], time_limit=time_limit)
+        methods = [*methods, exact._replace(seeded=False)]
+    runs = []
+    for number, case in enumerate(cases, 1):
+        report(f"{number}/{len(cases)} {case.name}")
+        schedules = {
+            (method.name, seed): method.run(case.line, seed)
+            for method in methods
+            for seed in (seeds if method.seeded else seeds[:1])
+        }
+        reference = _reference(case, list(schedules.values()))
+        runs += [_run(case, *key, schedule, *reference) for key, schedule in schedules.items()]
+    return Comparison(runs)
+
+
+def _reference(case: Case, schedules: list[Schedule]) -> tuple[float | None, str]:
+    if case.best_known is not None:
+        return case.best_known, BOUNDS_FILE
+    makespans = [s.makespan for s in schedules if s.makespan is not None]
+    if not makespans:
+        proven = any(schedule.status == "infeasible" for schedule in schedules)
+        return None, "infeasible" if proven else "not_found"
+    proven = any(schedule.lower_bound == min(makespans) for schedule in schedules)
+    return min(makespans), "optimal" if proven else "best found"
+
+
+def _run(
+    case: Case, method: str, seed: int, schedule: Schedule, reference: float | None, kind: str
+) -> Run:
+    makespan, gap = schedule.makespan, None
+    if makespan is not None and reference is not None:
+        gap = gap_percent(makespan, reference)
+    outcome = (schedule.status, makespan, schedule.lower_bound, schedule.seconds)
+    return Run(case.name, method, seed, *outcome, reference, kind, gap)
+
+
+def gap_percent(makespan: float, reference: float) -> float:
+    """A line of milestones alone has a reference of 0, and then counts in its own unit."""
+    return 100 * (makespan - reference) / (reference or 1)
+
+
+def _summary(method: str, all_runs: list[Run], failed_lines: set[str]) -> Summary:
+    runs = [run for run in all_runs if run.reference is not None]
+    gap = _mean_gap(runs)
+    by_seed = [_mean_gap(group) or 0.0 for group in _grouped(runs, "seed").values()]
+    return Summary(
+        method=method,
+        runs=len(runs),
+        solved=sum(run.gap is not None for run in runs),
+        at_reference=sum(run.gap is not None and run.gap <= 0 for run in runs),
+        gap=gap,
+        gap_spread=stdev(by_seed) if gap is not None and len(by_seed) > 1 else None,
+        common_gap=_mean_gap([run for run in runs if run.line not in failed_lines]),
+        seconds=fmean(run.seconds for run in all_runs),
+    )
+
+
+def _mean_gap(runs: list[Run]) -> float | None:
+    gaps = [run.gap for run in runs if run.gap is not None]
+    return fmean(gaps) if gaps and len(gaps) == len(runs) else None
+
+
+def _grouped(runs: list[Run], field: str) -> dict[Any, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[getattr(run, field)].append(run)
+    return groups

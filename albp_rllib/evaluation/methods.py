@@ -1,0 +1,64 @@
+"""The methods under comparison, by the names that the command line gives them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from albp_rllib.formats.lines import read_line
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.policies.bundle import load_policy
+from albp_rllib.solvers.rules import RULES
+from albp_rllib.solvers.solve import METHODS, solve
+
+NAMES = (*METHODS, *(f"rule:{rule}" for rule in RULES))
+DEFAULT_TIME_LIMIT = 10.0
+
+
+class Method(NamedTuple):
+    name: str
+    run: Callable[[Line, int], Schedule]
+    """From a line and a seed."""
+    seeded: bool = True
+    """False where the seed changes nothing, so that one run is enough."""
+
+
+def parse_methods(
+    names: Sequence[str],
+    *,
+    samples: Sequence[int] = (1,),
+    bundles: Sequence[str | Path | None] = (None,),
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> list[Method]:
+    """`policy` gives a method for each bundle and sample count. Each comes back warmed up."""
+    names = [f"rule:{name}" if name in RULES else name for name in names]
+    if unknown := [name for name in names if name not in NAMES]:
+        raise InputError(f"unknown method {name!r}; {suggestion(name, NAMES)}" for name in unknown)
+    methods = (m for name in names for m in _variants(name, samples, bundles, time_limit))
+    return list({method.name: method for method in methods}.values())
+
+
+def _variants(
+    name: str, samples: Sequence[int], bundles: Sequence[str | Path | None], time_limit: float
+) -> Iterator[Method]:
+    method, _, rule = name.partition(":")
+    if method == "rule":
+        yield _warm(name, None, seeded=False, method=method, rule=rule or None)
+    elif method == "exact":
+        yield _warm(name, None, method=method, time_limit=time_limit)
+    for bundle in bundles if method in ("policy", "hybrid") else ():
+        policy, label = load_policy(bundle), name if len(bundles) == 1 else f"{name} {bundle}"
+        line, options = policy.manifest.line, {"method": method, "policy": policy}
+        if method == "hybrid":
+            yield _warm(label, line, time_limit=time_limit, **options)
+        for count in samples if method == "policy" else ():
+            suffix = f" x{count}" if count != 1 else ""
+            yield _warm(label + suffix, line, seeded=count != 1, samples=count, **options)
+
+
+def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:
+    """One untimed run loads the libraries and compiled code, and refuses bad options early."""
+    method = Method(name, lambda line, seed: solve(line, seed=seed, **options), seeded)
+    method.run(line or read_line("paper"), 0)
+    return method
