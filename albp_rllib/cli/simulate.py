@@ -1,0 +1,109 @@
+"""`albp simulate`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from albp_rllib.cli.comparing import SeedOption, comma_separated
+from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
+from albp_rllib.cli.output import log, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from albp_rllib.evaluation.simulation import Simulation, Summary
+    from albp_rllib.model.disturbances import Disturbances
+    from albp_rllib.model.line import Line
+
+METHOD_HELP = "policy, rule, shifted or replanned; several with commas."
+BETWEEN_HELP = "The mean time that a station stays up; inf for no breakdowns."
+
+
+def simulate(
+    line: LineArgument,
+    method: Annotated[list[str] | None, typer.Option(help=METHOD_HELP, show_default="all")] = None,
+    runs: Annotated[int, typer.Option(min=2, max=10_000, help="Shifts for each method.")] = 30,
+    seed: SeedOption = 0,
+    time_between_breakdowns: Annotated[
+        float | None, typer.Option(help=BETWEEN_HELP, show_default="3 x the line's lower bound")
+    ] = None,
+    repair_time: Annotated[
+        float | None, typer.Option(help="The mean.", show_default="a fifth of the lower bound")
+    ] = None,
+    duration_noise: Annotated[
+        float, typer.Option(help="A duration's standard deviation, as a share of it.")
+    ] = 0.2,
+    policy: Annotated[
+        Path | None, typer.Option(metavar="BUNDLE", help="By default the shipped policy.")
+    ] = None,
+    samples: Annotated[int, typer.Option(help="Passes of the policy at each event.")] = 1,
+    rule: Annotated[str | None, typer.Option(help="By default the best at each event.")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each replanning.")] = 0.2,
+    plan_time_limit: Annotated[float, typer.Option(help="Seconds for the first plan.")] = 10,
+    stations: StationsOption = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw the results as .png or .svg.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Methods side by side under breakdowns and varying durations."""
+    from albp_rllib.evaluation import simulation
+    from albp_rllib.formats.documents import output_suffix
+    from albp_rllib.formats.lines import read_line
+    from albp_rllib.policies.bundle import load_policy
+
+    if plot:
+        output_suffix(plot, (".png", ".svg"))
+    document = read_line(line, stations=stations)
+    bundle = load_policy(policy) if policy else None
+    result = simulation.simulate(
+        document,
+        _disturbances(document, time_between_breakdowns, repair_time, duration_noise),
+        methods=comma_separated(method) or simulation.METHODS,
+        runs=runs,
+        seed=seed,
+        options=simulation.Options(bundle, samples, rule, time_limit, plan_time_limit),
+        report=log,
+    )
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_simulation(result, runs)
+    if plot:
+        result.write_plot(plot)
+        log(f"chart written to {plot}")
+    if not any(map(result.makespans, result.outcomes)):
+        log("no shift ended: a task that a breakdown interrupts starts again, so try fewer of them")
+        raise typer.Exit(1)
+
+
+def _disturbances(
+    line: "Line", between: float | None, repair: float | None, noise: float
+) -> "Disturbances":
+    from albp_rllib.evaluation.simulation import usual_disturbances
+
+    disturbances = replace(usual_disturbances(line), duration_noise=noise)
+    if between is not None:
+        disturbances.time_between_breakdowns = None if between == float("inf") else between
+    if repair is not None:
+        disturbances.repair_time = repair
+    return disturbances
+
+
+def _print_simulation(result: "Simulation", runs: int) -> None:
+    print_summaries(result.summaries())
+    say(f"95% intervals over {runs} shifts, with {result.disturbances}")
+    if result.planned_makespan is not None:
+        say(f"undisturbed, the exact plan takes {result.planned_makespan}")
+
+
+def print_summaries(summaries: list["Summary"]) -> None:
+    headers = ["method", "ended", "mean makespan", "95th percentile"]
+    headers += [f"minus {summaries[0].method}", "missed deadlines", "ms a decision"]
+    print_table(
+        headers,
+        (
+            [s.method, f"{s.ended}/{s.shifts}"]
+            + [estimate or "-" for estimate in (s.makespan, s.makespan_p95, s.difference)]
+            + [s.missed_deadlines, round(s.decision_ms, 2)]
+            for s in summaries
+        ),
+    )

@@ -1,0 +1,33 @@
+"""Estimates with 95% intervals, by a seeded percentile bootstrap."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+RESAMPLES = 2000
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.2f} ({self.low:.2f} to {self.high:.2f})"
+
+
+def mean(sample: ArrayLike) -> Estimate:
+    return _bootstrap(np.asarray(sample), np.mean)
+
+
+def percentile_95(sample: ArrayLike) -> Estimate:
+    return _bootstrap(np.asarray(sample), partial(np.percentile, q=95))
+
+
+def _bootstrap(sample: np.ndarray, statistic: Callable[..., Any]) -> Estimate:
+    resamples = np.random.default_rng(0).choice(sample, (RESAMPLES, len(sample)))
+    low, high = np.percentile(statistic(resamples, axis=1), [2.5, 97.5])
+    return Estimate(float(statistic(sample)), float(low), float(high))

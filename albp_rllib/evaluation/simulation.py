@@ -1,0 +1,177 @@
+"""Methods side by side over many disturbed shifts, each shift the same for all of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from albp_rllib.evaluation.controllers import Replanning, Shifting, reacting
+from albp_rllib.evaluation.intervals import Estimate, mean, percentile_95
+from albp_rllib.evaluation.shift import Controller, Outcome, Shift
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.limits import MAX_NUMBER
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Problem
+from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.reacting import persistent
+from albp_rllib.solvers.rules import solve_by_rule
+from albp_rllib.solvers.solve import solve
+
+METHODS = ("policy", "rule", "shifted", "replanned")
+
+
+@dataclass(frozen=True)
+class Options:
+    policy: Policy | None = None
+    samples: int = 1
+    rule: str | None = None
+    time_limit: float = 0.2
+    """For each replanning."""
+    plan_time_limit: float = 10.0
+    """For the exact plan made before the shift."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.time_limit < np.inf:
+            raise InputError(f"the time limit is {self.time_limit}; use seconds above 0")
+
+
+class Summary(NamedTuple):
+    """The makespans are None unless every shift ended: without the others they would flatter."""
+
+    method: str
+    shifts: int
+    ended: int
+    makespan: Estimate | None
+    makespan_p95: Estimate | None
+    difference: Estimate | None
+    """From the first method's makespan, shift by shift."""
+    missed_deadlines: Estimate
+    decision_ms: float
+    """The mean."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    line: str
+    disturbances: Disturbances
+    planned_makespan: float | None
+    outcomes: dict[str, list[Outcome]]
+
+    def makespans(self, method: str) -> list[float]:
+        return [shift.makespan for shift in self.outcomes[method] if shift.makespan is not None]
+
+    def summaries(self) -> list[Summary]:
+        return summarise(self.outcomes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "albp-simulation/1",
+            "line": self.line,
+            "disturbances": asdict(self.disturbances),
+            "planned_makespan": self.planned_makespan,
+            "methods": [
+                {k: v._asdict() if isinstance(v, Estimate) else v for k, v in s._asdict().items()}
+                | {"makespans": [shift.makespan for shift in self.outcomes[s.method]]}
+                for s in self.summaries()
+            ],
+        }
+
+    def write_plot(self, path: str | Path) -> None:
+        from albp_rllib.plots.disruption import Row, write_disruption_chart
+
+        rows = {
+            s.method: Row(self.makespans(s.method), s.makespan, s.makespan_p95)
+            for s in self.summaries()
+        }
+        title = f"{self.line} with {self.disturbances}"
+        write_disruption_chart(title, rows, self.planned_makespan, path)
+
+
+def summarise(outcomes: Mapping[str, list[Outcome]]) -> list[Summary]:
+    first = _all_makespans(next(iter(outcomes.values())))
+    return [
+        _summary(method, shifts, first if number else None)
+        for number, (method, shifts) in enumerate(outcomes.items())
+    ]
+
+
+def _all_makespans(shifts: list[Outcome]) -> list[float] | None:
+    ends = [shift.makespan for shift in shifts if shift.makespan is not None]
+    return ends if len(ends) == len(shifts) else None
+
+
+def _summary(method: str, shifts: list[Outcome], baseline: list[float] | None) -> Summary:
+    ends = _all_makespans(shifts)
+    seconds = [time for shift in shifts for time in shift.decision_seconds]
+    return Summary(
+        method=method,
+        shifts=len(shifts),
+        ended=sum(shift.makespan is not None for shift in shifts),
+        makespan=mean(ends) if ends else None,
+        makespan_p95=percentile_95(ends) if ends else None,
+        difference=mean(np.subtract(ends, baseline)) if ends and baseline else None,
+        missed_deadlines=mean([shift.missed_deadlines for shift in shifts]),
+        decision_ms=1000 * float(np.mean(seconds or [0])),
+    )
+
+
+def usual_disturbances(line: Line) -> Disturbances:
+    """Scaled to the line: about one station in three breaks during the work."""
+    problem = Problem.of(line)
+    length = min(problem.to_time(lower_bound(problem)) or 1, MAX_NUMBER)
+    return Disturbances(round(3 * length, 3), round(length / 5, 3), duration_noise=0.2)
+
+
+def simulate(
+    line: Line,
+    disturbances: Disturbances,
+    *,
+    methods: Sequence[str] = METHODS,
+    runs: int = 30,
+    seed: int = 0,
+    options: Options | None = None,
+    report: Callable[[str], None] = lambda _: None,
+) -> Simulation:
+    disturbances.check()
+    if unknown := [name for name in methods if name not in METHODS]:
+        raise InputError(
+            f"unknown method {name!r}; {suggestion(name, METHODS)}" for name in unknown
+        )
+    makers, planned = _controller_makers(line, methods, options or Options(), seed)
+    outcomes: dict[str, list[Outcome]] = {method: [] for method in methods}
+    for run in range(runs):
+        report(f"shift {run + 1}/{runs}")
+        for method, shifts in outcomes.items():
+            shifts.append(Shift(line, disturbances, [seed, run]).run(makers[method]()))
+    return Simulation(line.name, disturbances, planned, outcomes)
+
+
+def _controller_makers(
+    line: Line, methods: Sequence[str], options: Options, seed: int
+) -> tuple[dict[str, Callable[[], Controller]], float | None]:
+    """A way to get a fresh controller for each method, and the exact plan's makespan."""
+    makers: dict[str, Callable[[], Controller]] = {}
+    # Solving once refuses bad options, and keeps loading code out of the decision times.
+    if "policy" in methods:
+        policy, samples = options.policy or load_policy(), options.samples
+        solve(line, method="policy", policy=policy, samples=samples, seed=seed)
+        makers["policy"] = partial(reacting, line, persistent(policy, samples, seed))
+    if "rule" in methods:
+        solve(line, method="rule", rule=options.rule)
+        makers["rule"] = partial(reacting, line, partial(solve_by_rule, rule=options.rule))
+    if not {"shifted", "replanned"} & set(methods):
+        return makers, None
+    limit = options.plan_time_limit
+    schedule = solve(line, method="exact", time_limit=limit, seed=seed, allow_late=True)
+    if not schedule.found:
+        raise InputError(f"there is no plan even without disturbances: {schedule.notes[0]}")
+    plan = plan_of(Problem.of(line), schedule)
+    makers["shifted"] = partial(Shifting, line, plan)
+    makers["replanned"] = partial(Replanning, line, plan, options.time_limit, seed)
+    return makers, schedule.makespan
