@@ -1,0 +1,75 @@
+"""The bodies of requests and replies, and the limits on them."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, Field
+
+from albp_rllib.formats.json_text import parse_json
+from albp_rllib.formats.notices import faults_of
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import Document
+from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.state import State
+
+SAMPLES_OF_THE_LARGEST_LINE = 50
+
+
+@dataclass(frozen=True)
+class Limits:
+    body_bytes: int = 4_000_000
+    tasks: int = 5_000
+    samples: int = 1_000
+    waiting: int = 64
+    """Requests that one worker holds for one route; more are turned away."""
+
+    def most_samples(self, tasks: int) -> int:
+        """Tasks times samples is the work of a request, so a large line gets fewer."""
+        return min(self.samples, self.tasks * SAMPLES_OF_THE_LARGEST_LINE // tasks)
+
+
+class DispatchRequest(Document):
+    # `read_request` validates these two, so that faults read as they do on the command line.
+    line: Any
+    state: Any = None
+
+
+class ScheduleRequest(DispatchRequest):
+    samples: Annotated[int, Field(strict=True, ge=1)] = 1
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
+
+
+class Refusal(BaseModel):
+    detail: str
+    faults: list[str]
+
+
+Body = TypeVar("Body", bound=DispatchRequest)
+
+
+def _parse_body(body: bytes) -> Any:
+    try:
+        with faults_of("request"):
+            return parse_json(body.decode("utf-8-sig"))
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start + 1} is not UTF-8; send UTF-8", "request") from None
+
+
+def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, Line, State | None]:
+    request = parse_document(kind, _parse_body(body), "request")
+    tasks = request.line.get("tasks") if isinstance(request.line, dict) else None
+    if isinstance(tasks, list) and tasks:
+        _refuse_too_much_work(len(tasks), getattr(request, "samples", 1), limits)
+    line = Line.from_dict(request.line, "line")
+    state = None if request.state is None else State.from_dict(request.state, "state", line)
+    return request, line, state
+
+
+def _refuse_too_much_work(tasks: int, samples: int, limits: Limits) -> None:
+    if tasks > limits.tasks:
+        fault = f"it has {tasks:,} tasks and this server takes {limits.tasks:,}"
+        raise InputError(f"{fault}; split it, or raise --max-tasks", "line")
+    if samples > (most := limits.most_samples(tasks)):
+        fault = f"samples: {samples} is above this server's limit of {most} for {tasks:,} tasks"
+        raise InputError(f"{fault}; ask for fewer", "request")

@@ -1,0 +1,62 @@
+"""What a request passes before any work is done for it."""
+
+import hmac
+from collections.abc import Awaitable, Callable
+from typing import Annotated
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Depends, HTTPException, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.requests import ClientDisconnect
+
+from albp_rllib.serving.documents import Limits
+
+Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+def token_check(token: str) -> Callable[[Credentials], Awaitable[None]]:
+    async def check(credentials: Credentials) -> None:
+        # Starlette reads headers as Latin-1, so this gives back the bytes that were sent.
+        given = credentials.credentials.encode("latin-1") if credentials else b""
+        if not hmac.compare_digest(given, token.encode()):
+            fault = "the token is missing or wrong; send the header 'Authorization: Bearer TOKEN'"
+            raise HTTPException(401, fault, {"WWW-Authenticate": "Bearer"})
+
+    return check
+
+
+class Lane:
+    """One route's queue and thread, so that neither health nor the other route waits for it.
+
+    Solving holds Python's lock most of the time, so more threads would only slow each other down.
+    """
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._thread, self._held = limits, CapacityLimiter(1), 0
+
+    async def answer(self, request: Request, work: Callable[[bytes], str]) -> Response:
+        body = await _read_body(request, self._limits.body_bytes)
+        if self._held >= self._limits.waiting:
+            fault = f"{self._held} requests are waiting already; try again shortly"
+            raise HTTPException(503, fault, {"Retry-After": "1"})
+        self._held += 1
+        try:
+            reply = await to_thread.run_sync(work, body, limiter=self._thread)
+        finally:
+            self._held -= 1
+        return Response(reply, media_type="application/json")
+
+
+async def _read_body(request: Request, most: int) -> bytes:
+    fault = f"the body is over {most:,} bytes; send a smaller line, or raise --max-body"
+    if int(request.headers.get("content-length", 0)) > most:
+        raise HTTPException(413, fault)
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > most:
+                raise HTTPException(413, fault)
+    except ClientDisconnect:
+        raise HTTPException(400, "the connection closed before the whole body arrived") from None
+    return bytes(body)

@@ -1,0 +1,129 @@
+"""A bundle as an MLflow model. The model holds the bundle's files and no code or pickle."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import mlflow
+import pandas as pd
+from mlflow.entities import LoggedModelOutput
+from mlflow.exceptions import MlflowException
+from mlflow.models import Model, ModelSignature
+from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
+
+from albp_rllib.formats.json_text import parse_json
+from albp_rllib.formats.lines import read_line
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.model.state import State
+from albp_rllib.policies.bundle import load_policy
+from albp_rllib.solvers.solve import solve
+
+MODEL_NAME = "policy"
+BUNDLE_PATH = Path("data", "bundle")
+SIGNATURE = ModelSignature(
+    inputs=Schema([ColSpec("string", "line"), ColSpec("string", "state", required=False)]),
+    outputs=Schema([ColSpec("string", "schedule")]),
+    params=ParamSchema([ParamSpec("samples", "long", 1), ParamSpec("seed", "long", 0)]),
+)
+
+
+class PolicyModel:
+    """Each row's `line`, `state` and `schedule` is that document as JSON text."""
+
+    def __init__(self, bundle_folder: str | Path) -> None:
+        self.policy = load_policy(bundle_folder)
+
+    def predict(
+        self, model_input: pd.DataFrame, params: dict[str, Any] | None = None
+    ) -> pd.DataFrame:
+        options = {name: int(value) for name, value in (params or {}).items()}
+        try:
+            schedules = [self._schedule(row, options) for row in model_input.to_dict("records")]
+        except InputError as error:
+            raise MlflowException.invalid_parameter_value(str(error)) from None
+        return pd.DataFrame({"schedule": schedules})
+
+    def _schedule(self, row: dict[str, Any], options: dict[str, Any]) -> str:
+        line, state = Line.from_dict(parse_json(row["line"]), "line"), None
+        if isinstance(row.get("state"), str) and row["state"]:
+            state = State.from_dict(parse_json(row["state"]), "state", line)
+        schedule = solve(line, method="policy", policy=self.policy, state=state, **options)
+        return json.dumps(schedule.to_dict())
+
+
+def _load_pyfunc(data_path: str) -> PolicyModel:
+    """MLflow calls this by name, in every model that was ever logged."""
+    return PolicyModel(data_path)
+
+
+def log_policy_model(
+    bundle_folder: str | Path, run_id: str, tracking_uri: str, line: Line | None = None
+) -> str:
+    """Log the bundle as a model of the run, with `line` as its input example. Returns its URI."""
+    example = load_policy(bundle_folder).manifest.line or line or read_line("paper")
+    client = mlflow.MlflowClient(tracking_uri)
+    experiment_id = client.get_run(run_id).info.experiment_id
+    model_id = client.create_logged_model(experiment_id, MODEL_NAME, run_id).model_id
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch, "model")
+        mlflow.pyfunc.save_model(
+            str(folder),
+            loader_module=__name__,
+            data_path=shutil.copytree(bundle_folder, f"{scratch}/{BUNDLE_PATH.name}"),
+            mlflow_model=Model(run_id=run_id, model_id=model_id),
+            signature=SIGNATURE,
+            input_example=pd.DataFrame({"line": [json.dumps(example.to_dict())]}),
+            pip_requirements=[f"{name}=={version(name)}" for name in ("mlflow", "albp-rllib")],
+        )
+        client.log_model_artifacts(model_id, str(folder))
+    client.finalize_logged_model(model_id, "READY")
+    client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
+    return f"models:/{model_id}"
+
+
+def register_policy_model(model_uri: str, name: str, tracking_uri: str) -> str:
+    """Add a logged model to the registry as the next version of `name`. Returns its URI."""
+    if not name.strip() or set(name) & set("/:@"):
+        raise InputError(f"model name {name!r} cannot stand in a URI; use one without /, : or @")
+    client = mlflow.MlflowClient(tracking_uri, registry_uri=tracking_uri)
+    model = client.get_logged_model(model_uri.removeprefix("models:/"))
+    try:
+        client.create_registered_model(name)
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_ALREADY_EXISTS":
+            raise InputError(f"model name {name!r} was refused: {error.message}") from None
+    with _as_global(tracking_uri):
+        entry = client.create_model_version(
+            name, model_uri, model.source_run_id, model_id=model.model_id
+        )
+    return f"models:/{name}/{entry.version}"
+
+
+def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
+    """Fetch a model into `folder` and return its bundle. Nothing in the model is executed."""
+    try:
+        with _as_global(tracking_uri):
+            model = Path(mlflow.artifacts.download_artifacts(model_uri, dst_path=str(folder)))
+    except (MlflowException, OSError) as error:
+        fix = "check the name, the version and --tracking-uri"
+        raise InputError(f"cannot be fetched ({error}); {fix}", model_uri) from None
+    if not (model / BUNDLE_PATH).is_dir():
+        raise InputError("holds no policy bundle; give a model that albp logged", model_uri)
+    return model / BUNDLE_PATH
+
+
+@contextmanager
+def _as_global(tracking_uri: str) -> Iterator[None]:
+    """MLflow's registry finds a logged model through the global URI, whatever the client's is."""
+    previous = mlflow.get_tracking_uri() if mlflow.is_tracking_uri_set() else None
+    mlflow.set_tracking_uri(tracking_uri)
+    try:
+        yield
+    finally:
+        mlflow.set_tracking_uri(previous)

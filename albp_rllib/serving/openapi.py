@@ -1,0 +1,35 @@
+"""The OpenAPI description of routes that read their own bodies."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+
+from albp_rllib.model.line import Line
+from albp_rllib.model.state import State
+from albp_rllib.serving.documents import Refusal
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    401: {"model": Refusal, "description": "The token is missing or wrong"},
+    413: {"model": Refusal, "description": "The body is too large"},
+    422: {"model": Refusal, "description": "Bad input, or more tasks or samples than the limit"},
+    503: {"model": Refusal, "description": "Too many requests are waiting"},
+}
+
+
+def described(body: type[BaseModel], example: Line) -> dict[str, Any]:
+    """The arguments of a route that takes this body."""
+    schema = body.model_json_schema()
+    for name in ("line", "state"):
+        schema["properties"][name] = {"$ref": f"#/components/schemas/{name.title()}"}
+    content = {"schema": schema, "example": {"line": example.to_dict(), "state": {"now": 0}}}
+    request_body = {"required": True, "content": {"application/json": content}}
+    return {"responses": REFUSALS, "openapi_extra": {"requestBody": request_body}}
+
+
+def add_documents(app: FastAPI) -> None:
+    """Call this once the routes are in place: FastAPI keeps the description that it first made."""
+    schemas = app.openapi()["components"]["schemas"]
+    for document in (Line, State):
+        schema = document.model_json_schema(ref_template="#/components/schemas/{model}")
+        schemas.update({**schema.pop("$defs"), document.__name__: schema})

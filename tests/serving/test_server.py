@@ -1,0 +1,68 @@
+import json
+import shutil
+import socket
+
+import httpx
+import pytest
+
+from albp_rllib import InputError, load_policy, read_line
+from albp_rllib.cli.serve import serve
+from albp_rllib.serving.process import running_server
+
+BODY = {"line": read_line("paper").to_dict(), "state": {}}
+
+
+def finishes_its_request_when_stopped(server, headers):
+    connection = server.connect()
+    connection.request("GET", "/healthz")
+    connection.getresponse().read()
+    body = json.dumps({"line": read_line("wide-500").to_dict(), "samples": 40}).encode()
+    connection.request(
+        "POST",
+        "/v1/schedule",
+        None,
+        headers | {"Content-Length": len(body), "Expect": "100-continue"},
+    )
+    connection.sock.recv(1, socket.MSG_PEEK)  # "100 Continue": the request is in hand
+    server.process.terminate()
+    connection.send(body)
+    return len(json.load(connection.getresponse())["tasks"]) == 500 and server.process.wait() == 0
+
+
+def test_a_stop_finishes_the_request_in_hand():
+    with running_server() as server:
+        assert finishes_its_request_when_stopped(server, {})
+
+
+def test_several_workers_share_a_token_their_metrics_and_a_clean_stop():
+    right = {"Authorization": "Bearer open-sesame"}
+    with running_server("--workers", "2", environment={"ALBP_TOKEN": "open-sesame"}) as server:
+
+        def status(headers):
+            url = f"{server.url}/v1/dispatch"
+            return httpx.post(url, json=BODY, headers=headers, trust_env=False).status_code
+
+        wrong = [{}, {"Authorization": "Bearer open"}, {"Authorization": "Bearer é".encode()}]
+        assert [status(headers) for headers in wrong] == [401] * 3
+        assert [status(right) for _ in range(10)] == [200] * 10
+        metrics = httpx.get(f"{server.url}/metrics", trust_env=False).text
+        assert 'albp_requests_total{route="/v1/dispatch",status="200"} 10.0' in metrics
+        assert finishes_its_request_when_stopped(server, right)
+
+
+def test_a_port_in_use_is_refused(server):
+    with pytest.raises(InputError, match="give another --host or --port"):
+        serve(port=server.port)
+
+
+def test_an_empty_token_does_not_open_the_server(monkeypatch):
+    monkeypatch.setenv("ALBP_TOKEN", "")
+    with pytest.raises(InputError, match="ALBP_TOKEN is empty"):
+        serve(port=0)
+
+
+def test_a_damaged_bundle_is_refused_before_serving(tmp_path):
+    bundle = shutil.copytree(load_policy().folder, tmp_path / "bundle")
+    (bundle / "general.onnx").write_bytes(b"cut off")
+    with pytest.raises(InputError, match="damaged"):
+        serve(str(bundle), port=0)
