@@ -48,10 +48,9 @@ class LineAlgorithm(Algorithm):
             self.learn(self.last_experience)
             self.share_weights()
 
-    def update_learner(self, **batch_and_schedule: Any) -> None:
-        results = self.learner_group.update(
-            timesteps={PROGRESS: self.progress}, **batch_and_schedule
-        )
+    def update_learner(self, counts: dict[str, int] | None = None, **batching: Any) -> None:
+        timesteps = {PROGRESS: self.progress, **(counts or {})}
+        results = self.learner_group.update(timesteps=timesteps, **batching)
         self.metrics.aggregate(results, key=LEARNER_RESULTS)
         self.last_losses = results[0]
 

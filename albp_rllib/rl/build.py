@@ -1,14 +1,23 @@
 """From a spec to RLlib's config."""
 
+from collections.abc import Callable
+
 from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
 
+from albp_rllib.rl.paper.dqn import dqn_config
+from albp_rllib.rl.paper.ppo import paper_ppo_config
 from albp_rllib.rl.ppo import ppo_config
 from albp_rllib.rl.runners import BatchedRunner, StockRunner
 from albp_rllib.rl.scheme import scheme_for
-from albp_rllib.rl.spec import TrainingSpec
+from albp_rllib.rl.spec import AlgoSpec, TrainingSpec
 
 MOST_STOCK_ENVS = 16
+_CONFIGS: dict[tuple[str, str], Callable[[AlgoSpec], AlgorithmConfig]] = {
+    ("general", "ppo"): ppo_config,
+    ("paper", "ppo"): paper_ppo_config,
+    ("paper", "dqn"): dqn_config,
+}
 
 
 def algorithm_config(spec: TrainingSpec) -> AlgorithmConfig:
@@ -17,7 +26,7 @@ def algorithm_config(spec: TrainingSpec) -> AlgorithmConfig:
     # envs should get to play several.
     envs = min(MOST_STOCK_ENVS, max(1, spec.algo.episodes // max(4, spec.algo.rollouts)))
     config = (
-        ppo_config(spec.algo)
+        _CONFIGS[spec.policy.name, spec.algo.name](spec.algo)
         .environment(env_config={"spec": spec}, disable_env_checking=True)
         .env_runners(
             env_runner_cls=StockRunner if stock else BatchedRunner,

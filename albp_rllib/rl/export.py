@@ -15,7 +15,8 @@ from albp_rllib.policies.bundle import checksums, write_bundle
 from albp_rllib.policies.manifest import Manifest
 from albp_rllib.policies.onnx_network import INPUTS, OUTPUT, OnnxNetwork
 from albp_rllib.rl.checkpoint import Checkpoint
-from albp_rllib.rl.scheme import networks_of, scheme_for
+from albp_rllib.rl.networks import networks_of
+from albp_rllib.rl.scheme import scheme_for
 
 TOLERANCE = 1e-3
 

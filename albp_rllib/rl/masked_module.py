@@ -5,20 +5,30 @@ from typing import Any
 from ray.rllib.core.columns import Columns
 from ray.rllib.core.distribution.torch.torch_distribution import TorchCategorical
 from ray.rllib.core.rl_module.torch import TorchRLModule
+from torch import Tensor
 
+from albp_rllib.engine.paper.check import MASKED
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 
-MASKED = -1e9
-"""The score of a masked action. It is finite, or the entropy and the KL would not be."""
+__all__ = ["MASKED", "MaskedModule", "inputs_of"]
+
+
+def inputs_of(observation: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
+    return observation[FEATURES_KEY], observation[MASK_KEY].bool()
 
 
 class MaskedModule(TorchRLModule):
     """Subclasses set `actor`, a torch module from (observation, mask) to masked scores."""
 
+    def explore(self, observation: Tensor, mask: Tensor) -> Tensor:
+        """The logits that training draws its actions from."""
+        return self.actor(observation, mask)
+
     def _forward(self, batch: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
-        observation = batch[Columns.OBS]
-        scores = self.actor(observation[FEATURES_KEY], observation[MASK_KEY].bool())
-        return {Columns.ACTION_DIST_INPUTS: scores}
+        return {Columns.ACTION_DIST_INPUTS: self.actor(*inputs_of(batch[Columns.OBS]))}
+
+    def _forward_exploration(self, batch: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
+        return {Columns.ACTION_DIST_INPUTS: self.explore(*inputs_of(batch[Columns.OBS]))}
 
     def get_inference_action_dist_cls(self) -> type:
         return TorchCategorical

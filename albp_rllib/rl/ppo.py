@@ -20,7 +20,9 @@ class LinePPO(LineAlgorithm, PPO):
         self.update_learner(
             batch=batch,
             num_epochs=self.spec.algo.epochs,
-            minibatch_size=-(-rows // self.spec.algo.minibatches),
+            minibatch_size=min(
+                rows, self.spec.algo.batch or -(-rows // self.spec.algo.minibatches)
+            ),
             shuffle_batch_per_epoch=True,
         )
 
@@ -34,9 +36,9 @@ def as_batch(experience: list[Experience]) -> MultiAgentBatch:
     return batches[0] if len(batches) == 1 else concat_samples(batches)
 
 
-def ppo_config(algo: AlgoSpec) -> PPOConfig:
+def ppo_config(algo: AlgoSpec, algo_class: type[LinePPO] = LinePPO) -> PPOConfig:
     return (
-        PPOConfig(algo_class=LinePPO)
+        PPOConfig(algo_class=algo_class)
         .training(clip_param=algo.clip, entropy_coeff=algo.entropy, use_kl_loss=False)
         .learners(learner_class=LinePPOLearner)
     )

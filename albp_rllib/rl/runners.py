@@ -9,7 +9,8 @@ from ray.rllib.env.multi_agent_env_runner import MultiAgentEnvRunner
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
 from albp_rllib.rl.experience import Experience
-from albp_rllib.rl.scheme import Scheme, networks_of, scheme_for
+from albp_rllib.rl.networks import networks_of
+from albp_rllib.rl.scheme import Scheme, scheme_for
 
 
 class StockRunner(MultiAgentEnvRunner):
@@ -21,6 +22,8 @@ class StockRunner(MultiAgentEnvRunner):
         return scheme_for(self.config.env_config["spec"])
 
     def collect(self, episodes: int, seed: list[int]) -> Experience:
+        # RLlib resets the envs with this seed at every call, so a fixed one repeats the starts.
+        self._seed = int(np.random.default_rng([*seed, self.worker_index or 0]).integers(2**62))
         return self.scheme.from_episodes(self.sample(num_episodes=episodes))
 
 
@@ -35,7 +38,7 @@ class BatchedRunner(StockRunner):
 
     def sample(self, *, num_episodes: int, seed: list[int], **_: Any) -> Experience:
         rng = np.random.default_rng([*seed, self.worker_index or 0])
-        experience = self.scheme.sample(networks_of(self.module), num_episodes, rng)
+        experience = self.scheme.sample(networks_of(self.module, explore=True), num_episodes, rng)
         self.metrics.log_value(NUM_ENV_STEPS_SAMPLED, experience.decisions, reduce="sum")
         self.metrics.log_value(
             NUM_ENV_STEPS_SAMPLED_LIFETIME, experience.decisions, reduce="lifetime_sum"

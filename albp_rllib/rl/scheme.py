@@ -1,20 +1,18 @@
 """All that differs between the kinds of policy, behind one interface."""
 
-from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
-import torch
 from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
-from albp_rllib.engine.general_game import Floats, Mask, Network
+from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.scheme import GeneralScheme
+from albp_rllib.rl.networks import Networks
+from albp_rllib.rl.paper.scheme import PaperScheme
 from albp_rllib.rl.spec import TrainingSpec
-
-Networks = Mapping[str, Network]
 
 
 class Scheme(Protocol):
@@ -40,22 +38,4 @@ class Scheme(Protocol):
 
 
 def scheme_for(spec: TrainingSpec) -> Scheme:
-    return GeneralScheme(spec)
-
-
-def as_network(actor: torch.nn.Module) -> Network:
-    device = next(actor.parameters()).device
-
-    @torch.inference_mode()
-    def network(observation: Floats, mask: Mask) -> Floats:
-        inputs = (torch.from_numpy(array).to(device) for array in (observation, mask))
-        scores = actor(*inputs).cpu().numpy()
-        if not np.abs(scores[mask]).max() < 1e8:
-            raise FloatingPointError("the network's scores are non-finite or huge; lower algo.lr")
-        return scores
-
-    return network
-
-
-def networks_of(modules: Any) -> dict[str, Network]:
-    return {name: as_network(module.actor) for name, module in modules.items()}
+    return PaperScheme(spec) if spec.policy.name == "paper" else GeneralScheme(spec)

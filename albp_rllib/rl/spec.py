@@ -14,6 +14,16 @@ class PolicySpec:
     hidden: list[int]
     random_starts: float
     """The share of episodes that begin in the middle of a shift."""
+    # The paper's options, which `conf/policy/paper.yaml` explains.
+    state: str | None = None
+    clock: str | None = None
+    check: str | None = None
+    probability: str | None = None
+    shared: bool | None = None
+    masking: bool | None = None
+    penalty: float | None = None
+    alpha: float | None = None
+    beta: float | None = None
 
 
 @dataclass
@@ -25,12 +35,23 @@ class AlgoSpec:
     grad_clip: float
     episodes: int
     """Sampled in each iteration."""
-    rollouts: int
-    """How many of those share one line and start, and so are compared with one another."""
-    epochs: int
     minibatches: int
-    clip: float
-    entropy: float
+    """Gradient steps in an epoch of PPO, or in an iteration of DQN."""
+    rollouts: int = 1
+    """How many episodes share one line and start, and so are compared with one another."""
+    # What only one algorithm or policy has; `conf/algo` and `conf/tuned` explain it.
+    batch: int | None = None
+    gamma: float | None = None
+    epochs: int | None = None
+    clip: float | None = None
+    entropy: float | None = None
+    gae_lambda: float | None = None
+    memory: int | None = None
+    warm_up: int | None = None
+    target_sync: int | None = None
+    tau: float | None = None
+    exploration: float | None = None
+    final_epsilon: float | None = None
 
 
 @dataclass

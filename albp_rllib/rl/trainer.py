@@ -11,8 +11,8 @@ from albp_rllib.rl.build import algorithm_config
 from albp_rllib.rl.checkpoint import Checkpoint
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.export import actor_weights
+from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.outcomes import gaps
-from albp_rllib.rl.scheme import networks_of
 from albp_rllib.rl.spec import TrainingSpec
 
 _LOSS_NAMES = {

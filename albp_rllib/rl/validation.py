@@ -9,12 +9,17 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.manifest import MANIFEST_FILE
+from albp_rllib.rl.paper.options import size_faults
 from albp_rllib.rl.spec import TrainingSpec
 from albp_rllib.solvers.infeasible import evident_infeasibility
 
 _CHOICES = {
-    "policy.name": ("general",),
-    "algo.name": ("ppo",),
+    "policy.name": ("general", "paper"),
+    "policy.state": ("full", "paper"),
+    "policy.clock": ("event", "tick"),
+    "policy.check": ("conflict", "always"),
+    "policy.probability": ("exact", "paper"),
+    "algo.name": ("ppo", "dqn"),
     "agents": ("multi", "central"),
     "sampler": ("batched", "stock"),
 }
@@ -30,26 +35,51 @@ _RANGES = {
     "algo.minibatches": (1, 10_000),
     "algo.clip": (1e-6, 10),
     "algo.entropy": (0, 10),
+    "policy.penalty": (0, 1e6),
+    "policy.alpha": (0.01, 10),
+    "policy.beta": (1e-12, inf),
+    "algo.batch": (1, 100_000),
+    "algo.gamma": (0.01, 1),
+    "algo.gae_lambda": (0, 1),
+    "algo.memory": (1, 10**8),
+    "algo.warm_up": (1, 10**8),
+    "algo.target_sync": (1, 10**8),
+    "algo.tau": (1e-6, 1),
+    "algo.exploration": (1e-6, 1),
+    "algo.final_epsilon": (0, 1),
+}
+_PAPER_OPTIONS = "state clock check probability shared masking penalty alpha beta"
+_DQN_OPTIONS = "memory warm_up target_sync tau exploration final_epsilon"
+_ONLY_WITH = {
+    **{f"policy.{name}": {"policy=paper"} for name in _PAPER_OPTIONS.split()},
+    **{f"algo.{name}": {"algo=dqn"} for name in _DQN_OPTIONS.split()},
+    **{f"algo.{name}": {"algo=ppo"} for name in ("epochs", "clip", "entropy")},
+    "algo.gamma": {"policy=paper"},
+    "algo.gae_lambda": {"policy=paper", "algo=ppo"},
 }
 WIDEST_LAYER = 8192
 
 
 def check_spec(spec: TrainingSpec) -> None:
-    faults = list(_value_faults(spec)) or [
-        *_general_faults(spec),
-        *_line_faults(spec),
-        *_initial_bundle_faults(spec),
-    ]
-    if faults:
-        raise InputError(faults)
+    """Each stage relies on the earlier ones, so the first that finds faults reports them."""
+    for stage in (
+        _value_faults,
+        _pair_faults,
+        _option_faults,
+        _line_faults,
+        _initial_bundle_faults,
+    ):
+        if faults := list(stage(spec)):
+            raise InputError(faults)
 
 
 def _value_faults(spec: TrainingSpec) -> Iterator[str]:
     for key, choices in _CHOICES.items():
-        if (value := attrgetter(key)(spec)) not in choices:
+        if (value := attrgetter(key)(spec)) not in (*choices, None):
             yield f"{key}={value} is unknown; {suggestion(value, choices)}"
     for key, (low, high) in _RANGES.items():
-        if not low <= (value := attrgetter(key)(spec)) <= high or value == inf:
+        value = attrgetter(key)(spec)
+        if value is not None and (not low <= value <= high or value == inf):
             wanted = "above 0" if high == inf else f"from {low} to {high}"
             yield f"{key}={value} is out of range; use a number {wanted}"
     hidden = spec.policy.hidden
@@ -57,15 +87,33 @@ def _value_faults(spec: TrainingSpec) -> Iterator[str]:
         yield f"policy.hidden={hidden} is out of range; list widths from 2 to {WIDEST_LAYER}"
 
 
-def _general_faults(spec: TrainingSpec) -> Iterator[str]:
-    if spec.policy.name != "general":
+def _option_faults(spec: TrainingSpec) -> Iterator[str]:
+    chosen = {f"policy={spec.policy.name}", f"algo={spec.algo.name}"}
+    for key, needs in _ONLY_WITH.items():
+        value = attrgetter(key)(spec)
+        if value is not None and not needs <= chosen:
+            yield f"{key} applies only to {' '.join(sorted(needs))}; leave it out"
+        elif value is None and needs <= chosen and key != "policy.beta":
+            yield f"{key}=null is not a setting; give a value, or leave it out"
+    if spec.algo.name == "dqn" and spec.algo.batch is None:
+        yield "algo.batch=null is not a setting of algo=dqn; give a value, or leave it out"
+    if (spec.algo.warm_up or 0) > (spec.algo.memory or inf):
+        yield f"algo.warm_up={spec.algo.warm_up} never fits algo.memory={spec.algo.memory}; lower it"
+
+
+def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
+    if spec.policy.name == "paper":
+        if spec.line is None:
+            yield f"policy=paper learns one line, not a family; use line={spec.family}:0"
+        if spec.algo.rollouts != 1:
+            yield "algo.rollouts applies only to policy=general; leave it out"
         return
     if spec.agents != "multi" or spec.algo.name != "ppo":
         yield (
             f"policy=general does not go with agents={spec.agents} algo={spec.algo.name}; use "
             "agents=multi algo=ppo, or policy=paper"
         )
-    if min(spec.algo.rollouts, spec.algo.episodes // max(1, spec.env_runners)) < 2:
+    elif min(spec.algo.rollouts, spec.algo.episodes // max(1, spec.env_runners)) < 2:
         yield (
             f"algo.rollouts={spec.algo.rollouts} with algo.episodes={spec.algo.episodes} leaves "
             "policy=general no episodes to compare; use 2 or more of each for every runner"
@@ -75,8 +123,11 @@ def _general_faults(spec: TrainingSpec) -> Iterator[str]:
 def _line_faults(spec: TrainingSpec) -> Iterator[str]:
     if spec.line is not None:
         line = Line.from_dict(spec.line)
-        if refusal := evident_infeasibility(Problem.of(line), "policy"):
+        problem = Problem.of(line)
+        if refusal := evident_infeasibility(problem, "policy"):
             yield f"line {line.name!r} has no schedule to learn: {'; '.join(refusal.notes)}"
+        elif spec.policy.name == "paper":
+            yield from size_faults(spec, problem)
 
 
 def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:

@@ -1,0 +1,106 @@
+"""The sequential feasibility check (Algorithm 1) and the loop around it (Algorithm 2).
+
+The batched runner, RLlib's connector and solving all settle conflicts with `resolve`.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.general_game import Floats, Mask, Network, greedy, sampler
+from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.model.problem import Integers
+
+MASKED = -1e9
+"""The score of a masked action. It is finite, or the entropy and the KL would not be."""
+
+
+class Choice(NamedTuple):
+    """What one agent saw and chose, a row for each episode."""
+
+    observation: Floats
+    mask: Mask
+    scores: Floats
+    action: Integers
+
+
+@dataclass
+class Team:
+    """The agents. Without `rng` they choose greedily and in the order of the line."""
+
+    networks: Mapping[str, Network]
+    rng: np.random.Generator | None = None
+    temperature: float = 1.0
+
+    def choose(
+        self, game: PaperGame, episodes: Integers, agent: int, undecided: Integers | None = None
+    ) -> Choice:
+        observation, mask = game.observe(episodes, agent), game.mask(episodes, agent, undecided)
+        scores, action = np.where(mask, np.float32(0), np.float32(MASKED)), mask.argmax(axis=1)
+        free = (mask.sum(axis=1) > 1).nonzero()[0]
+        if len(free):
+            network = self.networks[game.network_names[agent]]
+            scores[free] = network(observation[free], mask[free])
+            pick = greedy if self.rng is None else sampler(self.rng, self.temperature)
+            action[free] = pick(scores[free])
+        return Choice(observation, mask, scores, action)
+
+    def order(self, agents: Integers) -> Integers:
+        return agents if self.rng is None else self.rng.permutation(agents)
+
+
+class Decision(NamedTuple):
+    proposals: list[Choice]  # for each agent, in the real state
+    choices: list[Choice]  # the proposals, or their replacements in the fictitious state
+    conflict: Mask  # [episodes]: the proposals could not be taken together
+
+
+class Step(NamedTuple):
+    episodes: Integers
+    decision: Decision
+    began: np.ndarray  # [episodes], in the user's unit
+    refused: Mask
+
+
+def joint_actions(choices: list[Choice]) -> Integers:
+    return np.stack([choice.action for choice in choices], axis=1)
+
+
+def sequential_check(game: PaperGame, episodes: Integers, team: Team) -> dict[int, Choice]:
+    """Each agent in turn chooses in the state that the earlier ones' starts would make."""
+    real, order, choices = game.snapshot(episodes), team.order(game.agents), {}
+    for turn, agent in enumerate(order.tolist()):
+        choices[agent] = team.choose(game, episodes, agent, undecided=order[turn + 1 :])
+        game.take(episodes, agent, choices[agent].action)
+    game.restore(episodes, real)
+    return choices
+
+
+def resolve(game: PaperGame, episodes: Integers, proposals: list[Choice], team: Team) -> Decision:
+    """Choices that can be taken together. The game is left as it was."""
+    if not game.rules.needs_check:
+        return Decision(proposals, proposals, np.zeros(len(episodes), bool))
+    conflict = ~game.feasible(episodes, joint_actions(proposals))
+    rows = (conflict | (game.rules.check == "always")).nonzero()[0]
+    if not len(rows):
+        return Decision(proposals, proposals, conflict)
+    choices = [Choice._make(part.copy() for part in proposal) for proposal in proposals]
+    for agent, redrawn in sequential_check(game, episodes[rows], team).items():
+        for part, replacement in zip(choices[agent], redrawn, strict=True):
+            part[rows] = replacement
+    return Decision(proposals, choices, conflict)
+
+
+def play(game: PaperGame, team: Team) -> Iterator[Step]:
+    """Play opened episodes to their ends. A step is yielded once it has been taken."""
+    while len(episodes := game.under_way()):
+        proposals = [team.choose(game, episodes, agent) for agent in game.agents.tolist()]
+        decision, began = resolve(game, episodes, proposals, team), game.times(episodes)
+        yield Step(episodes, decision, began, game.step(episodes, joint_actions(decision.choices)))
+
+
+def play_out(game: PaperGame, team: Team) -> None:
+    for _ in play(game, team):
+        pass

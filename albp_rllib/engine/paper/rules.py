@@ -1,0 +1,46 @@
+"""The variants of the paper's game. A bundle stores them, so that it plays as it was trained."""
+
+from typing import Literal
+
+from albp_rllib.model.fields import Document
+from albp_rllib.model.problem import NEVER, Problem
+
+ENCODER_VERSION = 1
+
+
+class Rules(Document):
+    """`conf/policy/paper.yaml` explains each."""
+
+    agents: Literal["multi", "central"]
+    state: Literal["full", "paper"]
+    clock: Literal["event", "tick"]
+    check: Literal["conflict", "always"]
+    shared: bool
+    masking: bool
+
+    @property
+    def central(self) -> bool:
+        return self.agents == "central"
+
+    @property
+    def needs_check(self) -> bool:
+        return self.masking and not self.central
+
+    def networks(self, stations: int) -> list[str]:
+        """The name of each agent's network."""
+        if self.central:
+            return ["central"]
+        return ["shared" if self.shared else f"station_{i}" for i in range(stations)]
+
+    def observation_size(self, problem: Problem) -> int:
+        stations, (tasks, resources) = len(problem.capacity), problem.need.shape
+        published = stations * (1 + tasks * (1 + resources))
+        return published + (self.state == "full") * (tasks + 1) + self.shared * stations
+
+
+def last_tick(problem: Problem) -> int:
+    """The horizon or, if sooner, long after one task after another would have ended."""
+    calendar = [time for spans in problem.closed for _, time in spans]
+    calendar += [problem.now, *problem.release.tolist(), *problem.available.tolist()]
+    one_by_one = int(problem.duration.max(axis=1).clip(0).sum())
+    return min(int(problem.deadline.max()), max(t for t in calendar if t < NEVER) + 4 * one_by_one)

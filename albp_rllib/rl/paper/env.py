@@ -1,0 +1,102 @@
+"""The paper's envs: Gymnasium's for the central agent, RLlib's for one agent a station.
+
+`config["spec"]` is a `TrainingSpec`. An observation holds the state and the action mask.
+"""
+
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+from ray.rllib.env.multi_agent_env import MultiAgentEnv
+
+from albp_rllib.engine.episode import UNDER_WAY
+from albp_rllib.engine.general_game import Mask
+from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.transitions import IllegalActionError
+from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
+from albp_rllib.rl.paper.setting import Setting
+
+SNAPSHOT = "snapshot"
+"""The key in a station's info from which the connector builds its fictitious line."""
+_ONLY = np.zeros(1, dtype=np.int64)
+
+
+def observation_space(game: PaperGame, agent: int) -> spaces.Dict:
+    state = spaces.Box(0, np.inf, (game.observation_size,), np.float32)
+    mask = spaces.Box(0, 1, (game.action_counts[agent],), np.bool_)
+    return spaces.Dict({FEATURES_KEY: state, MASK_KEY: mask})
+
+
+class _OneEpisode(Setting):
+    def observation(self, agent: int) -> dict[str, np.ndarray]:
+        state, mask = self.game.observe(_ONLY, agent), self.game.mask(_ONLY, agent)
+        return {FEATURES_KEY: state[0], MASK_KEY: mask[0]}
+
+    def step(self, actions: list[int]) -> tuple[float, bool]:
+        refused = self.game.step(_ONLY, np.array([actions], dtype=np.int64))
+        ended = self.game.clock["status"][0] != UNDER_WAY
+        return float(self.rewards(_ONLY, refused)[0]), bool(ended)
+
+    def info(self) -> dict[str, Any]:
+        """The makespan is None until every task has finished."""
+        time, makespan = float(self.game.times(_ONLY)[0]), float(self.makespans()[0])
+        return {"time": time, "makespan": None if np.isnan(makespan) else makespan}
+
+
+class CentralEnv(gymnasium.Env):
+    """One agent over the joint actions of equation 6, for a spec with `agents=central`."""
+
+    def __init__(self, config: dict[str, Any]) -> None:
+        self._episode = _OneEpisode(config["spec"])
+        self.game = self._episode.game
+        self.observation_space = observation_space(self.game, 0)
+        self.action_space = spaces.Discrete(self.game.action_counts[0])
+
+    def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
+        super().reset(seed=seed, options=options)
+        self._episode.begin(1, self.np_random)
+        return self._episode.observation(0), self._episode.info()
+
+    def step(self, action: int) -> tuple[dict, float, bool, bool, dict]:
+        reward, ended = self._episode.step([action])
+        return self._episode.observation(0), reward, ended, False, self._episode.info()
+
+    def action_masks(self) -> Mask:
+        """By the name that sb3-contrib looks for."""
+        return self.game.mask(_ONLY, 0)[0]
+
+
+class StationsEnv(MultiAgentEnv):
+    """Agent i is the line's i-th station. All act at once, and share the reward.
+
+    Actions that are each legal may conflict, which raises: `FeasibilityCheck` settles them first.
+    """
+
+    def __init__(self, config: dict[str, Any]) -> None:
+        super().__init__()
+        self._episode = _OneEpisode(config["spec"])
+        self.game = self._episode.game
+        self.possible_agents = self.game.agents.tolist()
+        self.agents = list(self.possible_agents)
+        self.observation_spaces = {i: observation_space(self.game, i) for i in self.agents}
+        self.action_spaces = dict(enumerate(map(spaces.Discrete, self.game.action_counts)))
+
+    def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
+        super().reset(seed=seed, options=options)
+        self._episode.begin(1, self.np_random)
+        return self._observations(), self._infos()
+
+    def step(self, action_dict: dict[int, int]) -> tuple[dict, dict, dict, dict, dict]:
+        if set(action_dict) != set(self.agents):
+            raise IllegalActionError(f"each of the stations {self.agents} needs an action")
+        reward, ended = self._episode.step([action_dict[agent] for agent in self.agents])
+        rewards = dict.fromkeys(self.agents, reward)
+        return self._observations(), rewards, {"__all__": ended}, {"__all__": False}, self._infos()
+
+    def _observations(self) -> dict[int, dict[str, np.ndarray]]:
+        return {agent: self._episode.observation(agent) for agent in self.agents}
+
+    def _infos(self) -> dict[int, dict[str, Any]]:
+        info = self._episode.info() | {SNAPSHOT: self.game.snapshot(_ONLY)}
+        return dict.fromkeys(self.agents, info)

@@ -1,0 +1,54 @@
+"""PPO with a critic, for the paper's agents."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import torch
+import tree
+from ray.rllib.algorithms.ppo import PPOConfig
+from ray.rllib.core.columns import Columns
+
+from albp_rllib.rl.experience import FEATURES_KEY, Experience
+from albp_rllib.rl.paper.scheme import joined
+from albp_rllib.rl.paper.transitions import ELAPSED
+from albp_rllib.rl.ppo import LinePPO, ppo_config
+from albp_rllib.rl.spec import AlgoSpec
+
+
+class PaperPPO(LinePPO):
+    def learn(self, experience: list[Experience]) -> None:
+        rng = np.random.default_rng([self.spec.seed, self.episodes_sampled])
+        episodes, columns = sum(len(part.makespans) for part in experience), {}
+        for name in sorted({name for part in experience for name in part.columns}):
+            rows = joined([part.columns[name] for part in experience if name in part.columns])
+            rows = rows | self._targets(name, rows, centre=episodes > 1)
+            order = rng.permutation(len(rows[Columns.ACTIONS]))
+            columns[name] = tree.map_structure(lambda array, order=order: array[order], rows)
+        decisions = sum(part.decisions for part in experience)
+        super().learn([replace(experience[0], columns=columns, decisions=decisions)])
+
+    def _targets(self, name: str, rows: dict[str, Any], centre: bool) -> dict[str, np.ndarray]:
+        """A lone episode is not centred: its own mean is most of what it has to teach."""
+        with torch.inference_mode():
+            states = {FEATURES_KEY: torch.from_numpy(rows[Columns.OBS][FEATURES_KEY])}
+            values = self.get_module(name).compute_values({Columns.OBS: states}).numpy()
+        found = advantages(rows, values, self.config.gamma, self.config.lambda_)
+        scaled = (found - found.mean()) / (found.std() + 1e-3) if centre else found
+        return {Columns.ADVANTAGES: scaled, Columns.VALUE_TARGETS: values + found}
+
+
+def advantages(rows: dict[str, Any], values: np.ndarray, gamma: float, decay: float) -> np.ndarray:
+    """Generalised advantage estimation, discounting by the time between choices."""
+    discount = gamma ** rows[ELAPSED] * ~rows[Columns.TERMINATEDS]
+    found = (rows[Columns.REWARDS] + discount * np.roll(values, -1) - values).tolist()
+    carried = (decay * discount).tolist()
+    for row in reversed(range(len(found) - 1)):
+        found[row] += carried[row] * found[row + 1]
+    return np.array(found, dtype=np.float32)
+
+
+def paper_ppo_config(algo: AlgoSpec) -> PPOConfig:
+    # RLlib clips the critic's loss at 10, which would stop it learning a large `policy.beta`.
+    critic = {"gamma": algo.gamma, "lambda_": algo.gae_lambda, "vf_clip_param": np.inf}
+    return ppo_config(algo, PaperPPO).training(**critic)

@@ -1,0 +1,154 @@
+"""Sampling and evaluation for the paper's agents."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import tree
+from gymnasium import spaces
+from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
+from ray.rllib.core.columns import Columns
+from ray.rllib.core.rl_module.rl_module import RLModuleSpec
+from ray.rllib.env.multi_agent_env import make_multi_agent
+from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
+from ray.rllib.env.single_agent_episode import SingleAgentEpisode
+
+from albp_rllib.engine.general_game import Floats, Mask
+from albp_rllib.engine.paper.check import Choice, Team, play, play_out
+from albp_rllib.engine.paper.rules import ENCODER_VERSION
+from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
+from albp_rllib.rl.networks import Networks
+from albp_rllib.rl.outcomes import DEAD_END_GAP_IN_FAMILY, evaluation, gaps
+from albp_rllib.rl.paper.connector import CONFLICT, FeasibilityCheck
+from albp_rllib.rl.paper.env import CentralEnv, StationsEnv, observation_space
+from albp_rllib.rl.paper.modules import DQNModule, PPOModule
+from albp_rllib.rl.paper.setting import Setting
+from albp_rllib.rl.paper.transitions import FICTITIOUS, Timeline, remembered, transitions
+from albp_rllib.rl.spec import TrainingSpec
+
+VALIDATION_SEED, VALIDATION_STARTS = 2**40, 256
+
+Seen = tuple[Floats, Mask, Choice]
+"""One agent's real states and masks, and its choices as they are to be remembered."""
+
+
+class PaperScheme:
+    def __init__(self, spec: TrainingSpec) -> None:
+        self._spec, self._setting = spec, Setting(spec)
+        self._game = self._setting.game
+
+    def module_specs(self) -> dict[str, RLModuleSpec]:
+        return {
+            name: RLModuleSpec(
+                PPOModule if self._spec.algo.name == "ppo" else DQNModule,
+                observation_space(self._game, agent),
+                spaces.Discrete(self._game.action_counts[agent]),
+                model_config={"hidden": list(self._spec.policy.hidden)},
+            )
+            for agent, name in enumerate(self._game.network_names)
+        }
+
+    def configure(self, config: AlgorithmConfig) -> None:
+        spec, rules, names = self._spec, self._game.rules, self._game.network_names
+        config.environment(make_multi_agent(CentralEnv) if rules.central else StationsEnv)
+        config.multi_agent(
+            policies=set(names), policy_mapping_fn=lambda agent, *_, **__: names[agent]
+        )
+        if rules.needs_check:
+            config.env_runners(module_to_env_connector=lambda *_: FeasibilityCheck(spec=spec))
+
+    def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
+        game, setting = self._game, self._setting
+        setting.begin(episodes, rng)
+        timelines, seen, conflicts = [], defaultdict(list), 0
+        for rows, (proposals, choices, conflict), began, refused in play(game, Team(networks, rng)):
+            timelines.append(
+                Timeline(rows, began, game.times(rows), setting.rewards(rows, refused))
+            )
+            conflicts += int(conflict.sum())
+            for agent, (real, choice) in enumerate(zip(proposals, choices, strict=True)):
+                kept = remembered(real, choice, self._spec.policy.probability)
+                seen[agent].append((real.observation, real.mask, kept))
+        return self._experience(timelines, seen.values(), setting.makespans(), conflicts)
+
+    def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
+        firsts = [episode.agent_episodes[0] for episode in episodes]
+        timelines = [_timeline(number, first) for number, first in enumerate(firsts)]
+        seen = [[_seen(e.agent_episodes[agent]) for e in episodes] for agent in self._game.agents]
+        makespans = np.array([first.get_infos(-1)["makespan"] for first in firsts], dtype=float)
+        checked = firsts if self._game.rules.needs_check else []
+        conflicts = sum(int(first.get_extra_model_outputs(CONFLICT).sum()) for first in checked)
+        return self._experience(timelines, seen, makespans, conflicts)
+
+    def evaluate(self, networks: Networks) -> Evaluation:
+        """From the line's start. The score also weighs random starts, as training does."""
+        self._game.begin(1)
+        play_out(self._game, Team(networks))
+        result, share = evaluation([self._game]), self._spec.policy.random_starts
+        if not share:
+            return result
+        self._game.reset(VALIDATION_STARTS)
+        self._game.wander(np.random.default_rng(VALIDATION_SEED))
+        self._game.open()
+        play_out(self._game, Team(networks))
+        makespans = self._setting.makespans()
+        worst = gaps(np.array(self._setting.horizon), np.array(self._setting.lower_bound))
+        found = gaps(makespans, np.array(self._setting.lower_bound))
+        score = np.nan_to_num(found, nan=float(worst) + DEAD_END_GAP_IN_FAMILY).mean()
+        return result._replace(score=(1 - share) * result.score + share * float(score))
+
+    def manifest_fields(self) -> dict[str, Any]:
+        settings = {"algo": self._spec.algo.name, "rules": self._game.rules.model_dump()}
+        line = self._setting.problem.line
+        return {"kind": "paper", "encoder": ENCODER_VERSION, "settings": settings, "line": line}
+
+    def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
+        game, rows = self._game, np.arange(VALIDATION_STARTS)
+        game.reset(len(rows))
+        game.wander(np.random.default_rng(0), share=0.9)
+        game.open()
+        agents = enumerate(game.network_names)
+        return {name: (game.observe(rows, i), game.mask(rows, i)) for i, name in agents}
+
+    def _experience(
+        self,
+        timelines: list[Timeline],
+        seen: Iterable[list[Seen]],
+        makespans: np.ndarray,
+        conflicts: int,
+    ) -> Experience:
+        parts, gamma = defaultdict(list), self._spec.algo.gamma or 1.0
+        for name, own in zip(self._game.network_names, seen, strict=False):
+            if columns := transitions(joined(timelines), *joined(own), gamma):
+                parts[name].append(columns)
+        modules = {name: joined(own) for name, own in parts.items()}
+        ending_times = np.nan_to_num(makespans, nan=self._setting.horizon)
+        metrics = {"train/ending_time": float(ending_times.mean())}
+        if self._game.rules.needs_check:
+            metrics["train/conflicts"] = conflicts / len(makespans)
+        decisions = sum(len(columns[Columns.ACTIONS]) for columns in modules.values())
+        bounds = np.full(len(makespans), self._setting.lower_bound)
+        return Experience(modules, makespans, bounds, decisions, metrics)
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    """Like structures of arrays, end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    columns = zip(*map(tree.flatten, parts), strict=True)
+    return tree.unflatten_as(parts[0], [np.concatenate(arrays) for arrays in columns])
+
+
+def _timeline(number: int, episode: SingleAgentEpisode) -> Timeline:
+    times = np.array([info["time"] for info in episode.get_infos()])
+    return Timeline(np.full(len(episode), number), times[:-1], times[1:], episode.get_rewards())
+
+
+def _seen(episode: SingleAgentEpisode) -> Seen:
+    real = seen = episode.get_observations(slice(0, len(episode)))
+    if FICTITIOUS in episode.extra_model_outputs:
+        seen = episode.get_extra_model_outputs(FICTITIOUS)
+    scores = episode.get_extra_model_outputs(Columns.ACTION_DIST_INPUTS)
+    choice = Choice(seen[FEATURES_KEY], seen[MASK_KEY], scores, episode.get_actions())
+    return real[FEATURES_KEY], real[MASK_KEY], choice

@@ -1,0 +1,40 @@
+"""The line, rules, starts and rewards that a spec asks for. Both samplers play by these."""
+
+import numpy as np
+
+from albp_rllib.engine.episode import FINISHED
+from albp_rllib.engine.general_game import Mask
+from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.paper.rules import last_tick
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.rl.paper.options import rules_of
+from albp_rllib.rl.spec import TrainingSpec
+
+
+class Setting:
+    def __init__(self, spec: TrainingSpec) -> None:
+        self.policy, self.problem = spec.policy, Problem.of(Line.from_dict(spec.line))
+        self.game = PaperGame(self.problem, rules_of(spec))
+        self.lower_bound = self.problem.to_time(lower_bound(self.problem))
+        self.horizon = self.problem.to_time(last_tick(self.problem))
+
+    def begin(self, count: int, rng: np.random.Generator) -> None:
+        self.game.reset(count)
+        if self.policy.random_starts:
+            self.game.wander(rng, self.policy.random_starts)
+        self.game.open()
+
+    def rewards(self, episodes: Integers, refused: Mask) -> np.ndarray:
+        """Equation 8, after a step, less the penalty for a refused action."""
+        alpha, finished = self.policy.alpha, self.game.clock["status"][episodes] == FINISHED
+        assert alpha is not None
+        beta = self.policy.beta or 1 + self.lower_bound**alpha
+        earned = finished * beta / (1 + self.game.times(episodes) ** alpha)
+        return earned - refused * (self.policy.penalty or 0)
+
+    def makespans(self) -> np.ndarray:
+        """NaN for an episode that has not finished."""
+        finished = self.game.clock["status"] == FINISHED
+        return np.where(finished, self.game.times(np.arange(len(finished))), np.nan)

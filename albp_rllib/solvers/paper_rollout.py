@@ -1,0 +1,92 @@
+"""Scheduling with one of the paper's agents: a greedy pass, then independent samples."""
+
+from functools import lru_cache
+from itertools import zip_longest
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from albp_rllib.engine.paper.check import Team, play, play_out
+from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.paper.rules import Rules
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.policies.manifest import MANIFEST_FILE
+
+BATCH = 64
+Q_TEMPERATURE = 0.03
+"""Q-values differ by hundredths of the reward, so their plain softmax would be a blind draw."""
+
+
+def best_plan(
+    problem: Problem, policy: Policy, samples: int, stop_at: float, seed: int
+) -> Plan | None:
+    """The best of `samples` passes, or of those that end by `stop_at`. The greedy one always ends."""
+    rules, trained_on = _training_of(policy)
+    _require_same_line(problem.line, trained_on.line, policy)
+    game = PaperGame(problem, rules, trained_on)
+    game.begin(1)
+    play_out(game, Team(policy.networks))
+    best, plan = game.makespans()[0], game.plan(0)
+    temperature = Q_TEMPERATURE if policy.manifest.settings.get("algo") == "dqn" else 1.0
+    team = Team(policy.networks, np.random.default_rng(seed), temperature)
+    for done in range(1, samples, BATCH):
+        if best == lower_bound(problem) or perf_counter() > stop_at:
+            break
+        game.begin(min(BATCH, samples - done))
+        for _ in play(game, team):
+            if perf_counter() > stop_at:
+                break
+        winner = int(game.makespans().argmin())
+        if game.makespans()[winner] < best:
+            best, plan = game.makespans()[winner], game.plan(winner)
+    return plan if best < NEVER else None
+
+
+@lru_cache(maxsize=8)
+def _training_of(policy: Policy) -> tuple[Rules, Problem]:
+    source, line = policy.folder / MANIFEST_FILE, policy.manifest.line
+    rules = parse_document(Rules, policy.manifest.settings.get("rules"), source)
+    if line is None or set(rules.networks(len(line.stations))) != set(policy.networks):
+        raise InputError("its networks do not fit its line and rules; export it again", source)
+    return rules, Problem.of(line)
+
+
+def _require_same_line(line: Line, own: Line, policy: Policy) -> None:
+    given, expected = _essence(line), _essence(own)
+    if given == expected:
+        return
+    differences = (a or b for a, b in zip_longest(given, expected) if a != b)
+    kind, name, *_ = next(differences)
+    raise InputError(
+        f"this paper policy schedules only the line {own.name!r} that it was trained on, and line "
+        f"{line.name!r} differs at {kind} {name!r}; train on that line, or use a general policy",
+        policy.folder,
+    )
+
+
+def _essence(line: Line) -> list[tuple[Any, ...]]:
+    """All but names, deadlines and the horizon, which change neither state nor actions."""
+    return [
+        *(
+            ("station", s.id, s.capacity, s.buffer, sorted(s.closed, key=str))
+            for s in line.stations
+        ),
+        *(("resource", r.id, r.kind, r.stock) for r in line.resources),
+        *(
+            (
+                "task",
+                task.id,
+                [task.duration_on(station.id) for station in line.stations],
+                set(task.after),
+                task.release,
+                {name: amount for name, amount in task.needs.items() if amount},
+            )
+            for task in line.tasks
+        ),
+    ]
