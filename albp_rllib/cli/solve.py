@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 import albp_rllib
-from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
+from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption, ViewOption
 from albp_rllib.cli.output import log, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
+from albp_rllib.plots.views import picture_suffix
 
 METHOD_HELP = "policy, exact, hybrid or rule. By default policy, or hybrid with a time limit."
 RULE_HELP = (
@@ -36,13 +37,14 @@ def solve(
     stations: StationsOption = None,
     out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
+    view: ViewOption = "stations",
     as_json: JsonOption = False,
 ) -> None:
     """Schedule a line."""
     if out:
         output_suffix(out)
     if gantt:
-        output_suffix(gantt, (".png", ".svg", ".html"))
+        picture_suffix(gantt)
     document = albp_rllib.read_line(line, stations=stations)
     start = read_state(state, document) if state else None
     schedule = albp_rllib.solve(
@@ -72,5 +74,5 @@ def solve(
     if gantt:
         from albp_rllib.plots.gantt import write_gantt
 
-        write_gantt(document, schedule, gantt, start)
+        write_gantt(document, schedule, gantt, start, view)
         log(f"chart written to {gantt}")

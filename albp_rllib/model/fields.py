@@ -4,7 +4,15 @@ import numbers
 import reprlib
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 from albp_rllib.model.limits import MAX_NUMBER
 
@@ -49,9 +57,13 @@ def _encodable(text: str) -> str:
 
 
 NUMBER_SCHEMA = {"type": "number", "minimum": 0, "maximum": MAX_NUMBER}
-Number = Annotated[float, PlainValidator(lambda v: exact_number(v)), WithJsonSchema(NUMBER_SCHEMA)]
+AS_IS = PlainSerializer(lambda value: value, return_type=Any)
+"""Keeps whole numbers whole, where pydantic would write 4.0."""
+Number = Annotated[
+    float, PlainValidator(lambda value: exact_number(value)), AS_IS, WithJsonSchema(NUMBER_SCHEMA)
+]
 Instant = Annotated[
-    float, PlainValidator(_instant), WithJsonSchema({"type": "number", "minimum": 0})
+    float, PlainValidator(_instant), AS_IS, WithJsonSchema({"type": "number", "minimum": 0})
 ]
 Id = Annotated[str, Field(min_length=1, max_length=200)]
 Text = Annotated[str, AfterValidator(_encodable)]

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import NUMBER_SCHEMA, Document, Id, Number, Text, exact_number
+from albp_rllib.model.fields import AS_IS, NUMBER_SCHEMA, Document, Id, Number, Text, exact_number
 from albp_rllib.model.limits import document_size_faults
 from albp_rllib.model.line_faults import line_faults
 from albp_rllib.model.parsing import STRUCTURE_ONLY, UNION_TAGS, parse_document
@@ -22,6 +22,7 @@ _ONE_NUMBER, _BY_STATION = UNION_TAGS
 Duration = Annotated[
     Annotated[Number, Tag(_ONE_NUMBER)] | Annotated[dict[Id, Number], Tag(_BY_STATION)],
     Discriminator(lambda value: _BY_STATION if isinstance(value, dict) else _ONE_NUMBER),
+    AS_IS,
     WithJsonSchema(
         {"anyOf": [NUMBER_SCHEMA, {"type": "object", "additionalProperties": NUMBER_SCHEMA}]}
     ),

@@ -12,6 +12,8 @@ def add_deadlines(draft: Draft, rng: Generator, share: float, slack: float) -> N
     ends = _witness_ends(draft, rng)
     for task in np.flatnonzero(rng.random(len(ends)) < share):
         draft.deadline[int(task)] = int(ends[task] * (1 + slack * rng.random()))
+    if rng.random() < 0.4:
+        draft.horizon = int(ends.max() * rng.uniform(1.1, 3))
 
 
 def _witness_ends(draft: Draft, rng: Generator) -> Integers:

@@ -29,6 +29,7 @@ class Draft:
     release: dict[int, int] = field(default_factory=dict)
     deadline: dict[int, int] = field(default_factory=dict)
     closed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    horizon: int | None = None
 
     @property
     def shortest(self) -> Integers:
@@ -61,12 +62,11 @@ class Draft:
     def add_buffers(self, rng: Generator, count: int) -> None:
         """Consumables whose buffers turn away large tasks, or two middling ones together."""
         tasks, stations = self.duration.shape
+        able, roomy = self.duration != UNABLE, rng.random(stations) < 0.4
+        roomy[able[~(able & roomy).any(axis=1)].argmax(axis=1)] = True
         for index in range(count):
-            need, buffer = rng.integers(1, 16, tasks), rng.integers(9, 21, stations)
-            for task in np.flatnonzero(~((self.duration != UNABLE) & (buffer >= 15)).any(axis=1)):
-                buffer[(self.duration[task] != UNABLE).argmax()] = 15
-            if index:
-                buffer[self.supplies[-1].buffer >= 15] = 20  # type: ignore[operator]
+            need = rng.integers(1, 16, tasks)
+            buffer = rng.integers(np.where(roomy, 15, 9), 21)
             self.supplies.append(Supply(f"part{index + 1}", False, int(need.sum()), need, buffer))
 
     def add_milestones(self, rng: Generator, share: float) -> None:
@@ -108,7 +108,13 @@ class Draft:
             for j in np.flatnonzero(supply.need):
                 tasks[j]["needs"][supply.name] = int(supply.need[j])
         return Line.from_dict(
-            {"name": name, "resources": resources, "stations": stations, "tasks": tasks}
+            {
+                "name": name,
+                "horizon": self.horizon,
+                "resources": resources,
+                "stations": stations,
+                "tasks": tasks,
+            }
         )
 
     def _station(self, i: int) -> dict[str, Any]:

@@ -74,7 +74,10 @@ def _assembly(rng: Generator, tasks: int, stations: int) -> Draft:
         graph = graphs.trees(rng, tasks, _between(rng, 1, 6))
     else:
         graph = graphs.network(rng, tasks, rng.uniform(0.7, 2), _between(rng, 6, tasks))
-    return _shop(rng, graph, rng.integers(stations, size=tasks), stations)
+    draft = _shop(rng, graph, rng.integers(stations, size=tasks), stations)
+    if rng.random() < 0.25:
+        draft.duration = _times(rng, np.ones((tasks, stations), dtype=bool), rng.choice([0, 0.3]))
+    return draft
 
 
 def assembly(rng: Generator) -> Line:
@@ -117,7 +120,7 @@ def factory(rng: Generator) -> Line:
         partial(draft.add_tools, rng, _between(rng, 1, 4), rng.uniform(0.2, 0.8), rng.random() / 2),
         partial(draft.add_releases, rng, 0.15),
         partial(draft.add_closed_spans, rng, 0.6),
-        partial(add_deadlines, draft, rng, rng.uniform(0.05, 0.3), 0.3),
+        partial(add_deadlines, draft, rng, rng.uniform(0.05, 0.3), 0.4),
     ]
     for add in additions:
         if rng.random() < 0.5:
@@ -134,7 +137,7 @@ def small(rng: Generator, stations: int, tasks: int, closed: bool = False) -> Li
     draft.add_tools(rng, 2, 0.4, 0.4)
     if closed:
         draft.add_closed_spans(rng, 0.6)
-    add_deadlines(draft, rng, 0.3, 0.2)
+    add_deadlines(draft, rng, 0.3, 0.4)
     return draft.to_line(f"{stations}x{tasks}" + "-closed" * closed)
 
 

@@ -28,6 +28,7 @@ from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
 from albp_rllib.rl.general.env import ACTION_SPACE, OBSERVATION_SPACE, GeneralEnv
+from albp_rllib.rl.general.learner import GeneralLearner
 from albp_rllib.rl.general.module import GeneralModule
 from albp_rllib.rl.general.starts import Starts, rewards
 from albp_rllib.rl.masked_module import MASKED
@@ -58,7 +59,7 @@ class GeneralScheme:
     def configure(self, config: AlgorithmConfig) -> None:
         config.environment(GeneralEnv)
         config.multi_agent(policies={MODULE}, policy_mapping_fn=lambda *_, **__: MODULE)
-        config.training(use_critic=False)
+        config.training(use_critic=False).learners(learner_class=GeneralLearner)
 
     def sample(
         self, networks: Mapping[str, Network], episodes: int, rng: np.random.Generator
@@ -67,8 +68,9 @@ class GeneralScheme:
         sizes = [min(rollouts, episodes - done) for done in range(0, episodes, rollouts)]
         games = [self._starts.draw(rng, size) for size in sizes]
         rows = record(games, networks[MODULE], rng)
-        advantages = np.concatenate([_standardised(rewards(game)) for game in games])
-        return _experience(rows, advantages, *makespans_and_bounds(games), rng)
+        advantages = np.concatenate([standardised(rewards(game)) for game in games])
+        advantages *= _length_weights(rows, sizes)
+        return as_experience(rows, advantages, *makespans_and_bounds(games), rng)
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
         rows = [
@@ -89,8 +91,8 @@ class GeneralScheme:
             for key in ("start_id", "makespan", "lower_bound")
         )
         for start in np.unique(starts):
-            returns[starts == start] = _standardised(returns[starts == start])
-        return _experience(rows, returns, makespans, bounds, np.random.default_rng(starts))
+            returns[starts == start] = standardised(returns[starts == start])
+        return as_experience(rows, returns, makespans, bounds, np.random.default_rng(starts))
 
     def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
         play_greedily(self._validation, networks[MODULE])
@@ -105,7 +107,7 @@ class GeneralScheme:
         # A generated line too, since the user's own may offer no choice at all.
         games = [self._starts.draw(rng, 2), GeneralGame(Problem.of(FAMILIES["factory"](rng)), 2)]
         rows = record(games, networks[MODULE], rng)
-        seen = _experience(rows, np.zeros(4), np.zeros(4), np.zeros(4), rng).columns[MODULE]
+        seen = as_experience(rows, np.zeros(4), np.zeros(4), np.zeros(4), rng).columns[MODULE]
         return {MODULE: (seen[Columns.OBS][FEATURES_KEY], seen[Columns.OBS][MASK_KEY])}
 
     @cached_property
@@ -139,11 +141,19 @@ def record(games: list[GeneralGame], network: Network, rng: np.random.Generator)
     ]
 
 
-def _standardised(returns: np.ndarray) -> np.ndarray:
+def standardised(returns: np.ndarray) -> np.ndarray:
     return (returns - returns.mean()) / (returns.std() + 1e-3)
 
 
-def _experience(
+def _length_weights(rows: list[Rows], sizes: list[int]) -> np.ndarray:
+    """One decision of a long episode says less about its result, so it counts for less."""
+    start_of = np.repeat(np.arange(len(sizes)), sizes)
+    decided = np.concatenate([start_of[:0], *(start_of[chunk.episodes] for chunk in rows)])
+    length = np.bincount(decided, minlength=len(sizes)) / sizes
+    return np.sqrt((length.mean() + 20) / (length + 20))[start_of]
+
+
+def as_experience(
     chunks: list[Rows],
     advantages: np.ndarray,
     makespans: np.ndarray,

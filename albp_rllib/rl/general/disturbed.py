@@ -1,0 +1,94 @@
+"""Training the general policy in the disturbed shifts of `albp simulate`.
+
+At each event the policy plays one instant from what it can see, and the shift decides what happens
+next. Setting the simulator up anew at every event makes sampling many times slower.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from albp_rllib.engine.general_game import Floats, GeneralGame, Network, greedy, sampler
+from albp_rllib.evaluation.shift import Outcome, Shift
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.model.state import State
+from albp_rllib.rl.experience import Evaluation, Experience
+from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, Rows, as_experience, standardised
+from albp_rllib.solvers.late import with_lost_deadlines_moved
+from albp_rllib.solvers.reacting import play_instant, starting_now
+
+VALIDATION_SHIFTS, VALIDATION_SEED = 16, 2**40
+
+
+class DisturbedScheme(GeneralScheme):
+    def sample(
+        self, networks: Mapping[str, Network], episodes: int, rng: np.random.Generator
+    ) -> Experience:
+        """The rollouts of one line meet the same future, so only their choices set them apart."""
+        rollouts, rows, advantages = self._spec.algo.rollouts, [], []
+        outcomes: list[Outcome] = []
+        bounds: list[float] = []
+        for first in range(0, episodes, rollouts):
+            line, future = self._starts.draw(rng, 1).problem.line, int(rng.integers(2**62))
+            for number in range(first, min(first + rollouts, episodes)):
+                player = _Player(line, networks[MODULE], sampler(rng), rng, number)
+                outcomes.append(Shift(line, self._spec.policy.disturbances, future).run(player))
+                bounds.append(_bound(line))
+                rows += player.rows
+            advantages += [*standardised(np.array([reward(line, o) for o in outcomes[first:]]))]
+        makespans = np.array([outcome.makespan for outcome in outcomes], dtype=float)
+        experience = as_experience(rows, np.array(advantages), makespans, np.array(bounds), rng)
+        experience.metrics = {
+            "train/missed_deadlines": float(np.mean([o.missed_deadlines for o in outcomes])),
+            "train/interruptions": float(np.mean([o.interruptions for o in outcomes])),
+        }
+        return experience
+
+    def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
+        """The makespan is the undisturbed one; the score, which picks the checkpoint, is not."""
+        rewards = []
+        for number in range(VALIDATION_SHIFTS):
+            line = self._validation[number % len(self._validation)].problem.line
+            shift = Shift(line, self._spec.policy.disturbances, [VALIDATION_SEED, number])
+            rewards.append(reward(line, shift.run(_Player(line, networks[MODULE], greedy))))
+        return super().evaluate(networks)._replace(score=100 * (1 - float(np.mean(rewards))))
+
+
+def reward(line: Line, outcome: Outcome) -> float:
+    """About 1 for ending at the lower bound, shared out by missed deadlines; below 0 if unended."""
+    if outcome.makespan is None:
+        return len(outcome.history) / len(line.tasks) - 1
+    return (_bound(line) + 1e-9) / (outcome.makespan + 1e-9) / (1 + outcome.missed_deadlines)
+
+
+def _bound(line: Line) -> float:
+    problem = Problem.of(line)
+    return problem.to_time(lower_bound(problem))
+
+
+class _Player:
+    """A controller that keeps its decisions, as rows of the episode `number`."""
+
+    def __init__(
+        self,
+        line: Line,
+        network: Network,
+        choose: Callable[[Floats], Integers],
+        turn_order: np.random.Generator | None = None,
+        number: int = 0,
+    ) -> None:
+        self._line, self._network, self._choose = line, network, choose
+        self._turn_order, self._episode = turn_order, np.array([number])
+        self.rows: list[Rows] = []
+
+    def __call__(self, state: State) -> list[tuple[str, str]]:
+        problem = with_lost_deadlines_moved(Problem.of(self._line, state))
+        game = GeneralGame(problem)
+        seed = int(self._turn_order.integers(2**62)) if self._turn_order else 0
+        for _, features, mask, scores, choices in play_instant(
+            game, self._network, self._choose, seed
+        ):
+            self.rows.append(Rows(self._episode, features.copy(), mask.copy(), scores, choices))
+        return starting_now(problem, game.plan(0))

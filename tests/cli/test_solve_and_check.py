@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def albp(tmp_path):
+    def run(*arguments):
+        command = [sys.executable, "-m", "albp_rllib", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+def write_line(folder, *tasks):
+    (folder / "line.json").write_text(json.dumps({"stations": [{"id": "w"}], "tasks": tasks}))
+
+
+def test_a_schedule_is_saved_drawn_and_checked(albp, tmp_path):
+    solved = albp("solve", "ebike", "--json", "--out", "plan.json", "--gantt", "plan.svg")
+    plan = json.loads(solved.stdout)
+    assert plan == json.loads((tmp_path / "plan.json").read_text())
+    assert "<svg" in (tmp_path / "plan.svg").read_text()
+    assert albp("check", "ebike", "plan.json").returncode == 0
+    plan["tasks"][-1]["start"] = 0
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    refused = albp("check", "ebike", "plan.json")
+    assert refused.returncode == 1
+    assert "before its predecessor" in refused.stdout
+
+
+def test_names_print_as_typed_but_for_control_codes(albp, tmp_path):
+    write_line(tmp_path, {"id": "a", "name": "[red]Vis à bois[/x]\x1b[2J", "duration": 2.5})
+    shown = albp("solve", "line.json").stdout
+    assert "[red]Vis à bois[/x]\\x1b[2J" in shown
+    assert "makespan 2.5, optimal" in shown
+
+
+def test_a_faulty_line_exits_2_with_every_fault(albp, tmp_path):
+    write_line(tmp_path, {"id": "a", "duration": -1, "after": ["a"], "nme": "x"})
+    refused = albp("check", "line.json")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert "line.json: 3 faults" in refused.stderr
+
+
+def test_no_schedule_exits_1(albp, tmp_path):
+    write_line(tmp_path, {"id": "a", "duration": 5, "deadline": 4})
+    refused = albp("solve", "line.json", "--json")
+    assert (refused.returncode, json.loads(refused.stdout)["status"]) == (1, "infeasible")

@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from ray.rllib.core.columns import Columns
+
+from albp_rllib import load_policy, read_line, solve
+from albp_rllib.engine.general_game import play, sampler
+from albp_rllib.engine.transitions import IllegalActionError
+from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.rl.build import algorithm_config
+from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
+from albp_rllib.rl.export import export_bundle
+from albp_rllib.rl.general.env import GeneralEnv
+from albp_rllib.rl.general.starts import Starts, rewards
+from albp_rllib.rl.trainer import Trainer
+
+
+def test_the_env_and_the_batched_game_make_the_same_transitions():
+    spec = training_spec(["line=factory", "policy.random_starts=0.5"])
+    env, network = GeneralEnv({"spec": spec}), load_policy().networks["general"]
+    for seed in range(6):
+        observations, _ = env.reset(seed=seed)
+        rng = np.random.default_rng(seed)
+        game = Starts(spec).draw(rng, 1)
+        rng.integers(2**62)  # the env's name for this start
+        game.open_turns(rng.integers(2**62, size=1))
+        for step in play([game], network, sampler(rng)):
+            ((agent, seen),) = observations.items()
+            assert agent == game.clock["station"][0]
+            assert seen[MASK_KEY].nonzero()[0].tolist() == step.mask[0].nonzero()[0].tolist()
+            assert (seen[FEATURES_KEY][seen[MASK_KEY]] == step.features[step.mask]).all()
+            observations, earned, ended, _, _ = env.step({agent: step.choices[0]})
+        assert ended["__all__"]
+        assert set(earned.values()) == {rewards(game)[0]}
+
+
+def test_the_env_refuses_a_masked_action_and_the_wrong_agent():
+    env = GeneralEnv({"spec": training_spec(["line=paper"])})
+    ((agent, seen),) = env.reset(seed=0)[0].items()
+    for actions in ({agent: seen[MASK_KEY].argmin()}, {(agent + 1) % 3: 1}):
+        with pytest.raises(IllegalActionError):
+            env.step(actions)
+
+
+@pytest.mark.parametrize("sampler_name", ["batched", "stock"])
+def test_the_first_ratio_is_one(sampler_name):
+    overrides = ["line=10x15", f"sampler={sampler_name}", "algo.episodes=8", "algo.rollouts=4"]
+    config = algorithm_config(training_spec(overrides))
+    runner = config.env_runner_cls(config)
+    experience = runner.collect(8, [0])
+    rows = experience.columns["general"]
+    seen = {key: torch.from_numpy(value) for key, value in rows[Columns.OBS].items()}
+    scores = runner.module["general"].forward_train({Columns.OBS: seen})[Columns.ACTION_DIST_INPUTS]
+    logp = scores.log_softmax(1)[np.arange(experience.decisions), rows[Columns.ACTIONS]]
+    assert logp.detach().numpy() == pytest.approx(rows[Columns.ACTION_LOGP], abs=1e-5)
+    assert len(experience.makespans) == 8
+
+
+@pytest.mark.parametrize("sampler_name", ["batched", "stock"])
+def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp_path):
+    trainer = Trainer(training_spec(["line=paper", f"sampler={sampler_name}", "algo.lr=5e-3"]))
+    makespans = [trainer.step(0)["train/makespan"] for _ in range(10)]
+    assert makespans[-1] < makespans[0] - 2
+    trainer.save(tmp_path)
+    export_bundle(tmp_path, tmp_path / "bundle", {})
+    served = solve(read_line("paper"), policy=tmp_path / "bundle")
+    assert served.tasks == trainer.evaluate().schedule.tasks
+    trainer.close()
+
+
+def test_a_restored_trainer_goes_on_exactly_as_the_first(ray_cluster, tmp_path):
+    spec = training_spec(["line=15x10", "algo.episodes=16", "algo.rollouts=8"])
+    first, second = Trainer(spec), Trainer(spec)
+    first.step(0)
+    first.save(tmp_path)
+    second.restore(tmp_path)
+    assert [second.step(0.5) for _ in range(2)] == [first.step(0.5) for _ in range(2)]
+
+
+def test_fine_tuning_starts_from_the_bundle(ray_cluster):
+    trainer = Trainer(training_spec(["line=ebike", "init=shipped"]))
+    assert trainer.evaluate().schedule.tasks == solve(read_line("ebike")).tasks
+
+
+def test_a_diverging_run_raises(ray_cluster):
+    spec = training_spec(["line=paper"])
+    trainer = Trainer(replace(spec, algo=replace(spec.algo, lr=1e30)))
+    with pytest.raises(FloatingPointError):
+        for _ in range(3):
+            trainer.step(0)
