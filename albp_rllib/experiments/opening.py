@@ -113,19 +113,18 @@ def _create_run(client: "MlflowClient", plan: Plan, config: Config, storage: Fol
     else:
         line = [] if "line" in plan.space.swept else [Path(config.line).name]
         words = ["sweep", *line, "over", ", ".join(plan.space.swept) or "nothing"]
-    experiment_id = _experiment_id(client, config, storage)
-    run = client.create_run(
-        experiment_id, tags={STORAGE_TAG: storage.uri}, run_name=run_name(words)
-    )
+    experiment = experiment_id(client, config)
+    run = client.create_run(experiment, tags={STORAGE_TAG: storage.uri}, run_name=run_name(words))
     return str(run.info.run_id)
 
 
-def _experiment_id(client: "MlflowClient", config: Config, storage: Folder) -> str:
+def experiment_id(client: "MlflowClient", config: Config) -> str:
+    """The id of `tracking.experiment`, which is created if it is new."""
     from mlflow.exceptions import MlflowException
 
     name = config.tracking.experiment
     # A server chooses where artifacts go; a database would put them in the working folder.
-    artifacts = (storage / "artifacts").uri if is_database(config.tracking.uri) else None
+    artifacts = (storage_of(config) / "artifacts").uri if is_database(config.tracking.uri) else None
     if client.get_experiment_by_name(name) is None:
         try:
             client.create_experiment(name, artifacts, _EXPERIMENT_TAGS)

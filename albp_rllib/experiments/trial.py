@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _TRAINING_PER_PAUSE = 10
 """Under a budget of seconds, train this many times as long as evaluating and saving take."""
+_STALL_SECONDS = 300
 
 
 class Trial:
@@ -30,11 +31,11 @@ class Trial:
         from albp_rllib.rl.trainer import Trainer
 
         self.job, self.record, self._budget = job, job.load_record(), job.config.budget
-        self._seconds = self._evaluated_at = self.record.seconds
-        self._evaluated_share = self.record.evaluations[-1].spent if self.record.best else 0.0
+        self._seconds = self.record.seconds
+        self._evaluated = self.record.evaluations[-1].metrics if self.record.best else {}
         self._samples: dict[str, list[float]] = defaultdict(list)
         self._pauses: list[float] = []
-        self._next_publication = 0.0
+        self._next_publication, self._stalled_since = 0.0, math.inf
         if self.record.ended:
             return
         self.record.status = "running"
@@ -48,6 +49,10 @@ class Trial:
     @property
     def spent(self) -> float:
         return self._budget.spent(self._seconds, self._trainer.episodes)
+
+    @property
+    def _has_unsaved_training(self) -> bool:
+        return self._seconds > self.record.seconds
 
     def advance(self, should_pause: Callable[[], bool]) -> bool:
         """Train until the next evaluation, and say whether it came before `should_pause`."""
@@ -69,7 +74,7 @@ class Trial:
     def end(self, status: Status) -> None:
         if self.record.ended:
             return
-        if status == "interrupted" and self._samples:
+        if status == "interrupted" and self._has_unsaved_training:
             self._checkpoint()
         self.record.status = status
         self._next_publication = 0.0
@@ -81,12 +86,23 @@ class Trial:
             trainer.close()
 
     def _iterate(self) -> None:
-        started = time.perf_counter()
+        started, episodes = time.perf_counter(), self._trainer.episodes
         metrics = self._trainer.step(self.spent)
+        if self._trainer.episodes == episodes:
+            self._wait_for_env_runners(started)
+            return
         self._seconds += time.perf_counter() - started
+        self._stalled_since = math.inf
         for name, value in metrics.items():
             if math.isfinite(value):
                 self._samples[name].append(value)
+
+    def _wait_for_env_runners(self, since: float) -> None:
+        """While RLlib restarts them nothing is sampled, and the budget stands still."""
+        self._stalled_since = min(self._stalled_since, since)
+        if since - self._stalled_since > _STALL_SECONDS:
+            raise RuntimeError(f"no env runner has answered for {_STALL_SECONDS} s")
+        time.sleep(0.5)
 
     def _evaluation_is_due(self) -> bool:
         spent, marks = self.spent, self._budget.evaluations
@@ -95,13 +111,15 @@ class Trial:
             return True
         # The first pause compiles and imports. A budget of episodes must not depend on the clock.
         pause = 0 if self._budget.episodes else min(self._pauses[1:], default=0)
-        is_cheap = self._seconds - self._evaluated_at >= _TRAINING_PER_PAUSE * pause
-        return is_cheap and int(spent * marks) > int(self._evaluated_share * marks)
+        seconds, episodes = self._evaluated["seconds"], int(self._evaluated["episodes"])
+        is_cheap = self._seconds - seconds >= _TRAINING_PER_PAUSE * pause
+        passed_a_mark = int(spent * marks) > int(self._budget.spent(seconds, episodes) * marks)
+        return is_cheap and passed_a_mark and self._has_unsaved_training
 
     def _evaluate(self) -> None:
         started = time.perf_counter()
         self._checkpoint(self._trainer.evaluate())
-        self._evaluated_at, self._evaluated_share = self._seconds, self.spent
+        self._evaluated = self.record.rows[-1].metrics
         if self.spent >= 1:
             self.end("finished")
         else:

@@ -1,0 +1,134 @@
+import subprocess
+import sys
+
+import pytest
+
+from albp_rllib.experiments.config import GROUPS, build_config, options
+from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.opening import read_plan, validate_trials
+from albp_rllib.experiments.overrides import Interval, parse_overrides
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.model.errors import InputError
+
+
+def validate(command, *overrides):
+    return validate_trials(*read_plan(command, overrides))
+
+
+@pytest.mark.parametrize(("group", "option"), [(g, o) for g in GROUPS for o in options(g)])
+def test_every_option_composes(group, option):
+    assert getattr(build_config({group: option}), group).name == option
+
+
+@pytest.mark.parametrize("preset", options("preset"))
+def test_every_preset_is_a_valid_sweep(preset):
+    assert len(validate("sweep", f"preset={preset}", "line=paper")) > 1
+
+
+def test_the_command_line_wins_over_a_preset_file(tmp_path):
+    (tmp_path / "mine.yaml").write_text("- seed=0,1\n- algo.lr=0.5\n")
+    space = parse_overrides(["seed=7", f"preset={tmp_path / 'mine.yaml'}"])
+    assert (space.fixed, space.swept) == ({"seed": 7, "algo.lr": 0.5}, {})
+
+
+def test_a_budget_of_episodes_drops_only_the_default_seconds():
+    assert build_config({"budget.episodes": 10}).budget.seconds is None
+    both = build_config({"budget.seconds": 5, "budget.episodes": 10}).budget
+    assert (both.spent(seconds=1, episodes=5), both.spent(seconds=6, episodes=0)) == (0.5, 1)
+
+
+def test_sweep_syntax():
+    swept = parse_overrides(
+        [
+            "seed=range(3)",
+            "algo.lr=tag(log,interval(1e-4,1e-2))",
+            "algo.epochs=int(interval(1,4))",
+            "policy.hidden=[8,8],[16]",
+            "line=choice(paper,'15x10:3',paper)",
+            "policy=glob(gen*)",
+        ]
+    ).swept
+    assert swept == {
+        "seed": [0, 1, 2],
+        "algo.lr": Interval(1e-4, 1e-2, log=True),
+        "algo.epochs": Interval(1, 4, log=False),
+        "policy.hidden": [[8, 8], [16]],
+        "line": ["paper", "15x10:3"],
+        "policy": ["general"],
+    }
+
+
+def test_paths_uris_and_run_ids_need_no_quotes(tmp_path):
+    line = tmp_path / "Linie 3 (Tür), neu.yaml"
+    line.touch()
+    given = {"line": str(line), "resume": "1e10", "tracking.uri": "postgresql://db/x?a=b&c=d"}
+    assert parse_overrides(f"{key}={value}" for key, value in given.items()).fixed == given
+
+
+def test_a_bare_family_draws_fresh_lines_and_a_seeded_one_is_a_line():
+    family, one = training_spec(["line=15x10"]), training_spec(["line=15x10:3"])
+    assert (family.family, family.line) == ("15x10", None)
+    assert (one.family, len(one.line["stations"])) == (None, 15)
+
+
+@pytest.mark.parametrize(
+    ("command", "overrides", "message"),
+    [
+        ("train", ["algo.lrr=1"], "did you mean 'algo.lr'"),
+        ("train", ["budget=3"], "set one of budget.seconds"),
+        ("train", ["seed=x", "budget.seconds=-1"], "2 faults"),
+        ("train", ["budget.seconds=nan"], "out of range"),
+        ("train", ["budget.seconds=null"], "no limit"),
+        ("train", ["budget.evaluations=null"], "does not fit"),
+        ("train", ["policy.hidden=3"], "policy.hidden"),
+        ("train", ["policy.hidden=[a]"], "policy.hidden"),
+        ("train", ["policy=generel"], "did you mean 'general'"),
+        ("train", ["sampler=fast"], "sampler"),
+        ("train", ["seed"], "write KEY=VALUE"),
+        ("train", ["seed=${nothing}"], "seed"),
+        ("train", ["algo.lr=(("], "cannot read"),
+        ("train", ["line=nowhere.yaml"], "no such file"),
+        ("train", ["init=nowhere"], "nowhere"),
+        ("train", ["result=/"], "cannot be written"),
+        ("train", ["tracking.uri=mlruns"], "is not a store"),
+        ("train", ["seed=0,1"], "use `albp sweep`"),
+        ("sweep", ["algo.lr=1e-3,-1"], "with algo.lr=-1"),
+        ("sweep", ["seed=0,1,-2"], "with seed=-2"),
+        ("sweep", ["algo.clip=interval(0.1,99)"], "with algo.clip=99"),
+        ("sweep", ["algo.lr=interval(1,2)", "search=grid"], "a grid has no intervals"),
+        ("sweep", ["algo.lr=tag(log,interval(0,1))"], "above 0"),
+        ("sweep", ["seed=interval(0,9)"], "seed=range"),
+        ("sweep", ["seed=range(0)"], "empty"),
+        ("sweep", ["seed=range(1000)", "algo.epochs=range(1,999)"], "over the limit"),
+        ("sweep", ["cluster.retries=1,2"], "all trials share it"),
+        ("sweep", ["preset=seed"], "did you mean 'seeds'"),
+    ],
+)
+def test_bad_overrides_are_named(command, overrides, message):
+    with pytest.raises(InputError) as refusal:
+        validate(command, *overrides)
+    assert message in str(refusal.value)
+
+
+def test_a_refusal_loads_no_ray_and_writes_nothing(tmp_path):
+    program = (
+        "import atexit, sys; from albp_rllib.cli.main import main;"
+        "atexit.register(lambda: print({'ray', 'torch', 'mlflow'} & set(sys.modules))); main()"
+    )
+    command = [sys.executable, "-c", program, "sweep", "algo.lr=1e-3,0"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "set()\n", [])
+    assert done.stderr.startswith("error: with algo.lr=0")
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("at https://ann:p@ss/w@host:5000/x failed", "at https://***@host:5000/x failed"),
+        ("postgresql://db/x?user=a&password=b&c=d", "postgresql://db/x?user=a&password=***&c=d"),
+        ("sqlite:////home/a@b/mlflow.db", "sqlite:////home/a@b/mlflow.db"),
+        ("sqlite:///a@b.db", "sqlite:///a@b.db"),
+    ],
+)
+def test_redaction(text, shown):
+    assert redact(text) == shown
