@@ -38,4 +38,10 @@ class Scheme(Protocol):
 
 
 def scheme_for(spec: TrainingSpec) -> Scheme:
-    return PaperScheme(spec) if spec.policy.name == "paper" else GeneralScheme(spec)
+    if spec.policy.name == "paper":
+        return PaperScheme(spec)
+    if spec.policy.disturbances.active:
+        from albp_rllib.rl.general.disturbed import DisturbedScheme
+
+        return DisturbedScheme(spec)
+    return GeneralScheme(spec)

@@ -4,8 +4,10 @@ The values live in `conf/`. Nothing here imports Ray or torch, so a spec is chec
 starts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from albp_rllib.model.disturbances import Disturbances
 
 
 @dataclass
@@ -14,6 +16,7 @@ class PolicySpec:
     hidden: list[int]
     random_starts: float
     """The share of episodes that begin in the middle of a shift."""
+    disturbances: Disturbances = field(default_factory=Disturbances)
     # The paper's options, which `conf/policy/paper.yaml` explains.
     state: str | None = None
     clock: str | None = None
@@ -73,5 +76,6 @@ class TrainingSpec:
 
 
 def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:
-    parts = {"policy": PolicySpec(**data["policy"]), "algo": AlgoSpec(**data["algo"])}
-    return TrainingSpec(**{**data, **parts})
+    disturbances = Disturbances(**data["policy"].get("disturbances", {}))
+    policy = PolicySpec(**data["policy"] | {"disturbances": disturbances})
+    return TrainingSpec(**data | {"policy": policy, "algo": AlgoSpec(**data["algo"])})

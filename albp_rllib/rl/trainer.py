@@ -1,5 +1,7 @@
 """One training run, an iteration at a time. Ray must be running."""
 
+import logging
+import warnings
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -28,19 +30,20 @@ class Trainer:
         # The networks are too small to gain from threads, and trials share the machine.
         torch.set_num_threads(1)
         self.spec, self.episodes, self.decisions = spec, 0, 0
-        self.algorithm = algorithm_config(spec).build_algo()
+        self.algorithm = _quietly_built(spec)
         (reply,) = self.algorithm.learner_group.foreach_learner(lambda learner: learner)
         self._learner = reply.get()
         if spec.initial_bundle:
             for name, weights in actor_weights(spec.initial_bundle).items():
                 self._learner.module[name].actor.load_state_dict(weights)
             self.algorithm.share_weights()
+        self.evaluate()  # loads or compiles the kernels, which is no part of a step's time
 
     def step(self, progress: float) -> dict[str, float]:
         """Sample and learn once, at this share of the budget. Returns that iteration's metrics."""
         algorithm = self.algorithm
         algorithm.progress, algorithm.episodes_sampled = min(progress, 1.0), self.episodes
-        algorithm.train()
+        algorithm.step()  # `train` would only add a copy of the config to the result
         experience, losses = algorithm.last_experience, _loss_metrics(algorithm.last_losses)
         self.episodes += sum(len(part.makespans) for part in experience)
         self.decisions += sum(part.decisions for part in experience)
@@ -72,6 +75,14 @@ class Trainer:
 
     def close(self) -> None:
         self.algorithm.stop()
+
+
+def _quietly_built(spec: TrainingSpec) -> Any:
+    """RLlib announces its API stack, and registers its env with Gymnasium anew for each runner."""
+    logging.getLogger("ray.rllib").setLevel(logging.ERROR)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*Overriding environment")
+        return algorithm_config(spec).build_algo()
 
 
 def _episode_metrics(experience: list[Experience]) -> dict[str, float]:

@@ -95,10 +95,16 @@ def _option_faults(spec: TrainingSpec) -> Iterator[str]:
             yield f"{key} applies only to {' '.join(sorted(needs))}; leave it out"
         elif value is None and needs <= chosen and key != "policy.beta":
             yield f"{key}=null is not a setting; give a value, or leave it out"
+    spec.policy.disturbances.check()
+    if spec.policy.disturbances.active and (spec.policy.name, spec.sampler) != (
+        "general",
+        "batched",
+    ):
+        yield "policy.disturbances applies only to policy=general sampler=batched; leave it out"
     if spec.algo.name == "dqn" and spec.algo.batch is None:
         yield "algo.batch=null is not a setting of algo=dqn; give a value, or leave it out"
     if (spec.algo.warm_up or 0) > (spec.algo.memory or inf):
-        yield f"algo.warm_up={spec.algo.warm_up} never fits algo.memory={spec.algo.memory}; lower it"
+        yield f"algo.warm_up={spec.algo.warm_up} is more than algo.memory keeps; lower it"
 
 
 def _pair_faults(spec: TrainingSpec) -> Iterator[str]:

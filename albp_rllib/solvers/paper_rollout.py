@@ -26,7 +26,7 @@ Q_TEMPERATURE = 0.03
 def best_plan(
     problem: Problem, policy: Policy, samples: int, stop_at: float, seed: int
 ) -> Plan | None:
-    """The best of `samples` passes, or of those that end by `stop_at`. The greedy one always ends."""
+    """The best of `samples` passes, or of those ended by `stop_at`. The greedy one always ends."""
     rules, trained_on = _training_of(policy)
     _require_same_line(problem.line, trained_on.line, policy)
     game = PaperGame(problem, rules, trained_on)

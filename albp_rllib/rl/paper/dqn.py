@@ -12,8 +12,9 @@ from ray.rllib.core.columns import Columns
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED_LIFETIME
 
-from albp_rllib.rl.algorithm import PROGRESS, AnnealingLearner, LineAlgorithm
+from albp_rllib.rl.algorithm import PROGRESS, LineAlgorithm
 from albp_rllib.rl.experience import Experience
+from albp_rllib.rl.paper.learner import PaperLearner
 from albp_rllib.rl.paper.transitions import ELAPSED, FICTITIOUS
 from albp_rllib.rl.spec import AlgoSpec
 
@@ -52,7 +53,7 @@ class Memory:
         return SampleBatch(columns | {"weights": np.ones(count, np.float32)})
 
 
-class PaperDQNLearner(AnnealingLearner, DQNTorchLearner):
+class PaperDQNLearner(PaperLearner, DQNTorchLearner):
     def after_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
         super().after_gradient_based_update(timesteps=timesteps)
         algo = self.config.env_config["spec"].algo

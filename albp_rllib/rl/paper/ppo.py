@@ -5,26 +5,28 @@ from typing import Any
 
 import numpy as np
 import torch
-import tree
 from ray.rllib.algorithms.ppo import PPOConfig
+from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
 from ray.rllib.core.columns import Columns
 
 from albp_rllib.rl.experience import FEATURES_KEY, Experience
+from albp_rllib.rl.paper.learner import PaperLearner
 from albp_rllib.rl.paper.scheme import joined
 from albp_rllib.rl.paper.transitions import ELAPSED
 from albp_rllib.rl.ppo import LinePPO, ppo_config
 from albp_rllib.rl.spec import AlgoSpec
 
 
+class PaperPPOLearner(PaperLearner, PPOTorchLearner):
+    pass
+
+
 class PaperPPO(LinePPO):
     def learn(self, experience: list[Experience]) -> None:
-        rng = np.random.default_rng([self.spec.seed, self.episodes_sampled])
         episodes, columns = sum(len(part.makespans) for part in experience), {}
         for name in sorted({name for part in experience for name in part.columns}):
             rows = joined([part.columns[name] for part in experience if name in part.columns])
-            rows = rows | self._targets(name, rows, centre=episodes > 1)
-            order = rng.permutation(len(rows[Columns.ACTIONS]))
-            columns[name] = tree.map_structure(lambda array, order=order: array[order], rows)
+            columns[name] = rows | self._targets(name, rows, centre=episodes > 1)
         decisions = sum(part.decisions for part in experience)
         super().learn([replace(experience[0], columns=columns, decisions=decisions)])
 
@@ -51,4 +53,4 @@ def advantages(rows: dict[str, Any], values: np.ndarray, gamma: float, decay: fl
 def paper_ppo_config(algo: AlgoSpec) -> PPOConfig:
     # RLlib clips the critic's loss at 10, which would stop it learning a large `policy.beta`.
     critic = {"gamma": algo.gamma, "lambda_": algo.gae_lambda, "vf_clip_param": np.inf}
-    return ppo_config(algo, PaperPPO).training(**critic)
+    return ppo_config(algo, PaperPPO).training(**critic).learners(learner_class=PaperPPOLearner)

@@ -1,0 +1,55 @@
+"""RLlib's learner with less work around each gradient step.
+
+The paper's networks are so small that checking, clipping and slicing them one tensor at a time
+would take longer than learning.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import torch
+from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
+
+from albp_rllib.rl.algorithm import AnnealingLearner
+
+
+class PaperLearner(AnnealingLearner):
+    def configure_optimizers_for_module(self, module_id: str, config: Any) -> None:
+        weights = [w for w in self.get_parameters(self.module[module_id]) if w.requires_grad]
+        optimizer = torch.optim.Adam(weights, fused=True)
+        self.register_optimizer(
+            module_id=module_id, optimizer=optimizer, params=weights, lr_or_lr_schedule=config.lr
+        )
+
+    def postprocess_gradients(self, gradients_dict: dict[Any, Any]) -> dict[Any, Any]:
+        for optimizer in self._optimizer_parameters:
+            weights = optimizer.param_groups[0]["params"]
+            torch.nn.utils.clip_grad_norm_(weights, self.config.grad_clip, foreach=True)
+        return gradients_dict
+
+    def apply_gradients(self, gradients_dict: dict[Any, Any]) -> None:
+        for optimizer in self._optimizer_parameters:
+            optimizer.step()
+
+    def _create_iterator_if_necessary(
+        self, *, training_data: Any, num_epochs: int, minibatch_size: int, **_: Any
+    ) -> Iterator[MultiAgentBatch]:
+        """Every module's rows in as many parts as the longest's, shuffled anew each epoch."""
+        modules = self._convert_batch_type(training_data.batch).policy_batches
+        parts = -(-max(map(len, modules.values())) // minibatch_size)
+        for _epoch in range(num_epochs):
+            rows = {name: torch.randperm(len(own)).chunk(parts) for name, own in modules.items()}
+            for part in range(parts):
+                batches = {
+                    name: SampleBatch(_select(modules[name], own[part]))
+                    for name, own in rows.items()
+                    if part < len(own)
+                }
+                if batches:
+                    yield MultiAgentBatch(batches, minibatch_size)
+
+
+def _select(columns: Any, rows: torch.Tensor) -> Any:
+    if isinstance(columns, dict):
+        return {name: _select(column, rows) for name, column in columns.items()}
+    return columns[rows]
