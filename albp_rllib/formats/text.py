@@ -60,6 +60,11 @@ def _decode(content: bytes, path: Path) -> str:
                 "off, damaged or of another format, so save it again as UTF-8",
                 path,
             ) from None
+        if _is_mostly_utf8(content):
+            row = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {row} has a letter that is not UTF-8, as the rest is; type it again", path
+            ) from None
     page = _code_page(content)
     text = content.decode(page, errors="replace")
     first = next(i for i, character in enumerate(text) if not character.isascii())
@@ -80,10 +85,16 @@ def _declared_encoding(content: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) > 3 * text.count("\ufffd")
+
+
 def _code_page(content: bytes) -> str:
     """Accents stand alone among plain letters; other scripts come in whole words."""
     runs = re.findall(rb"[\x80-\xff]+", content[:MEGABYTE])
-    if sum(map(len, runs)) > 2 * len(runs):
+    has_kana = re.search(rb"([\x82\x83][\x40-\xf1]){2}", content)
+    if has_kana or sum(map(len, runs)) > 2 * len(runs):
         from charset_normalizer import from_bytes
 
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:MEGABYTE]))

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import accumulate
 from math import ceil
+from operator import attrgetter
+from textwrap import wrap
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -30,7 +32,7 @@ def gantt_by_station(timeline: Timeline) -> Figure:
         slots[entry.station] = max(slots[entry.station], timeline.lanes[entry.id] + 1)
     edges = [0, *accumulate(slots.values())]
     top = dict(zip(slots, edges, strict=False))
-    chart = _Gantt(timeline, edges[-1], row_height=0.36)
+    chart = _Gantt(timeline, edges[-1], row_height=0.38 if edges[-1] <= 25 else 0.22)
     chart.name_rows([top[name] + count / 2 for name, count in slots.items()], list(slots))
     chart.axes.hlines(edges[1:-1], *chart.span, color=FAINT, linewidth=0.8, zorder=1)
     chart.shade([(station, top[station.id], slots[station.id]) for station in stations])
@@ -72,19 +74,21 @@ class _Gantt:
 
     def name_rows(self, positions: Sequence[float], names: Sequence[str]) -> None:
         step = max(1, ceil(len(names) * _LABEL_HEIGHT / _TALLEST))
-        shown = [canvas.printable(name, 40) for name in names[::step]]
+        shown = [canvas.printable(name, 48) for name in names[::step]]
         self.axes.set_yticks(positions[::step], shown, size=9 if self.row_height > 0.2 else 7)
         self.plot_width -= 0.075 * max(map(len, shown), default=0)
 
     def shade(self, bands: Sequence[tuple[Station, float, float]]) -> None:
         """Hatch the times at which each band's station is closed or down."""
-        for label, colour in (("closed", "#aab2bd"), ("down", "#e6a19c")):
+        kinds = (
+            ("closed", "#aab2bd", attrgetter("closed")),
+            ("down", "#e6a19c", self.timeline.outages),
+        )
+        for label, colour, spans in kinds:
             corners = [
                 [(start, top), (end, top), (end, top + height), (start, top + height)]
                 for station, top, height in bands
-                for start, until in (self.timeline.outages(station), station.closed)[
-                    label == "closed"
-                ]
+                for start, until in spans(station)
                 if start < (end := self.span[1] if until is None else min(until, self.span[1]))
             ]
             if corners:
@@ -99,23 +103,33 @@ class _Gantt:
 
     def draw(self, rows: Sequence[int], choices: Sequence[Sequence[str]]) -> None:
         timeline, boxes = self.timeline, []
-        font_size = min(8.5, self.row_height * 42)
         inches = self.plot_width / (self.span[1] - self.span[0])
         for entry, row, texts in zip(timeline.entries, rows, choices, strict=True):
             task, length = timeline.index[entry.id], entry.end - entry.start
             fill, critical = timeline.fills[task], entry.id in timeline.critical
             boxes.append(box := Box(task, entry.start, row + 0.14, length, 0.72, fill, critical))
-            if font_size >= 5:
-                label = canvas.fitting_label(texts, length * inches, font_size)
-                canvas.label_box(self.axes, box, label, font_size)
+            self._label(box, texts, length * inches)
         canvas.draw_boxes(self.axes, [box for box in boxes if box.width], self.row_height < 0.12)
         self._milestones([box for box in boxes if not box.width])
         self._deadlines(rows)
         canvas.add_legend(self.figure, self.legend)
 
+    def _label(self, box: Box, choices: Sequence[str], inches: float) -> None:
+        """In smaller type or on two rows if need be, and not at all rather than cut short."""
+        for size in (8.5, 6.5):
+            label = canvas.fitting_label(choices, inches, size)
+            if label and size <= self.row_height * 42:
+                canvas.label_box(self.axes, box, label, size)
+                return
+        if self.row_height > 0.3 and (room := canvas.letters_in(inches, 6.5)) > 2:
+            rows = wrap(canvas.printable(choices[-1]), room, break_long_words=False)
+            if len(rows) == 2 and max(map(len, rows)) <= room:
+                canvas.label_box(self.axes, box, "\n".join(rows), 6.5)
+
     def _milestones(self, boxes: Sequence[Box]) -> None:
         if boxes:
-            diamonds = self._mark([(b.left, b.top + 0.36) for b in boxes], "D", INK, "milestone")
+            # Low in the row, since a milestone takes no slot and would hide the label of a bar.
+            diamonds = self._mark([(b.left, b.top + 0.68) for b in boxes], "d", INK, "milestone")
             diamonds.set_urls([canvas.task_link(box.task) for box in boxes])
 
     def _deadlines(self, rows: Sequence[int]) -> None:

@@ -15,7 +15,7 @@ from albp_rllib.plots.graph_layout import Point, lay_out
 from albp_rllib.plots.tasks import labels, predecessor_indices, products
 
 _HALF_WIDTH = 0.35  # of a task, in layers
-_LARGEST = 30.0  # inches
+_WIDEST, _TALLEST = 70.0, 30.0  # inches
 _FONT_SIZE = 8.5
 _ALONG = np.linspace(0, 1, 7)
 _EASED = _ALONG**2 * (3 - 2 * _ALONG)
@@ -30,10 +30,12 @@ def graph_chart(
 ) -> Figure:
     """`captions` has a second row of text for each task."""
     layout = lay_out(products(line), predecessor_indices(line))
-    names = [labels(task)[0 if layout.width <= 10 else -1] for task in line.tasks]
+    # Ids such as 010 say nothing without their names, and longer ones leave no room for them.
+    with_names = layout.width <= 12 and all(len(task.id) <= 6 for task in line.tasks)
+    names = [labels(task)[0 if with_names else -1] for task in line.tasks]
     letters = min(22, max(len(text) for text in (*names, *captions))) + 1
     layer, row = letters / canvas.letters_in(100, _FONT_SIZE) * 50 / _HALF_WIDTH, 0.52
-    scale = min(1, _LARGEST / (layout.width * layer), _LARGEST / (layout.height * row))
+    scale = min(1, _WIDEST / (layout.width * layer), _TALLEST / (layout.height * row))
     width, font_size = max(7, layout.width * layer * scale), _FONT_SIZE * scale
     figure = canvas.new_chart(title, layout.height * row * scale + 0.8, width + 0.1)
     axes = figure.subplots()

@@ -68,8 +68,8 @@ def resource_chart(timeline: Timeline) -> Figure:
         axes.fill_between(times, levels, step="post", color=canvas.FILLS[0 if reusable else 2])
         axes.step(times, levels, where="post", color=canvas.MUTED, linewidth=0.7)
         axes.axhline(resource.stock, color=canvas.ALERT, linestyle="--", linewidth=1)
-        what = f"in use, {profile.strain:.0%} of {resource.stock} on average"
-        what = what if reusable else f"left, {levels[-1]} of {resource.stock} at the end"
+        what = f"{profile.strain:.0%} of {resource.stock} in use on average"
+        what = what if reusable else f"{levels[-1]} of {resource.stock} left at the end"
         axes.set_title(f"{canvas.printable(resource.id, 60)}: {what}", size=9, pad=3)
         axes.set(xlim=time_span(timeline), ylim=(0, (resource.stock or 1) * 1.1))
         axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))

@@ -8,7 +8,7 @@ from albp_rllib.plots.canvas import FILLS
 
 def labels(task: Task) -> list[str]:
     """From the fullest to the shortest."""
-    return [f"{task.id} {task.name}", task.id] if task.name else [task.id]
+    return [f"{task.id}: {task.name}", task.id] if task.name else [task.id]
 
 
 def describe(task: Task, facts: Sequence[str]) -> str:

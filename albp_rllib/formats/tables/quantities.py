@@ -1,6 +1,7 @@
 """Numbers and times as people type them: 2,5 and 1 200 and 12 s and 1:30."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from albp_rllib.formats.tables.headers import UNITS, Column
@@ -73,7 +74,7 @@ class Quantities:
             )
 
     def _number(self, cell: str) -> float:
-        text = cell.removeprefix("'").replace("−", "-")
+        text = unicodedata.normalize("NFKC", cell).removeprefix("'").replace("−", "-")
         if isinstance(cell, Numeric):
             text = cell
         elif ambiguous := _AMBIGUOUS.fullmatch(text):

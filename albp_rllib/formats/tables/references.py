@@ -1,7 +1,6 @@
 """Matches what a cell refers to with the ids that exist, as a spreadsheet leaves them."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -78,4 +77,4 @@ def join_ids(names: Iterable[str]) -> str:
 def _loosely(name: str) -> str:
     if number := _NUMBER.fullmatch(name[:200]):
         return number[1] + (number[2] or "")
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(name.casefold().split())

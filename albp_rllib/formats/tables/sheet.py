@@ -1,5 +1,6 @@
 """A grid of cells, whatever file it came from."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
 
 MAX_ROWS = MAX_TASKS + 100
+
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
 
 
 class Numeric(str):
@@ -41,7 +44,10 @@ class Sheet:
 
 
 def trimmed(text: str) -> str:
-    return text.strip().strip("\u200b\ufeff").strip()
+    """Text that looks the same is the same, whether it was typed on a Mac or pasted from a page."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return text.strip()
 
 
 def require_table_size(rows: int, cells: int) -> None:

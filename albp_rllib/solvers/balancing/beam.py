@@ -15,6 +15,8 @@ from albp_rllib.solvers.balancing.loads import Bits, Children, Limits, Rules, Sc
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
 
 _BOUNDS_USED = 3
+# For each partial balance in a beam of width 1: tasks tried, and loads kept. Both grow slowly.
+_STEPS, _KEEP = 400, 6
 _STEPS_BETWEEN_CLOCK_READINGS = 2_000_000
 _MOST_WORDS = 40_000_000  # of partial balances held at once
 
@@ -31,12 +33,16 @@ def beam_search(
     backward: bool,
     rng: np.random.Generator,
     stop: float,
+    only_proof: bool = False,
 ) -> Answer:
-    """`rng` draws how much long tasks, and tasks with much work behind them, are preferred."""
+    """`rng` draws how much long tasks, and tasks with much work behind them, are preferred.
+
+    With `only_proof`, the search gives up as soon as it has to drop a partial balance.
+    """
     times = workload.rows(target.stations)
     if not backward:
-        return _Beam(workload, times, target, width, rng).run(stop)
-    answer = _Beam(workload.reversed, times[::-1].copy(), target, width, rng).run(stop)
+        return _Beam(workload, times, target, width, rng).run(stop, only_proof)
+    answer = _Beam(workload.reversed, times[::-1].copy(), target, width, rng).run(stop, only_proof)
     if answer.assignment is None:
         return answer
     position, workers = answer.assignment
@@ -68,13 +74,13 @@ class _Beam:
         self.scratch = Scratch(waiting, ready, taken, due, later_time, picks, counts, open_weights)
         self.complete = True
 
-    def run(self, stop: float) -> Answer:
+    def run(self, stop: float, only_proof: bool) -> Answer:
         states = np.zeros((1, self.words), dtype=np.uint64)
         history: list[tuple[Bits, Integers, Integers]] = []
         for station in range(self.target.stations):
             parents, workers = self._jobs(states, station)
             children = self._children(states[parents], workers, station, stop)
-            if children is None or not len(children.job):
+            if children is None or not len(children.job) or (only_proof and not self.complete):
                 return Answer(None, proven=children is not None and self.complete)
             states = children.bits
             history.append((states, parents[children.job], workers[children.job]))
@@ -102,8 +108,8 @@ class _Beam:
             work=min(left * self.target.cycle, NEVER),
             weights=np.array([min(left * int(holds), NEVER) for holds in self.holds]),
             due=self.tails > left,
-            steps=int(min(STEPS * self.width**0.25 * spare, 5 * _STEPS_BETWEEN_CLOCK_READINGS)),
-            keep=int(min(KEEP * self.width**0.25 * spare, 5000)),
+            steps=int(min(_STEPS * self.width**0.25 * spare, 5 * _STEPS_BETWEEN_CLOCK_READINGS)),
+            keep=int(min(_KEEP * self.width**0.25 * spare, 5000)),
         )
 
     def _children(
@@ -151,16 +157,12 @@ class _Beam:
         return Assignment(position, workers)
 
 
-STEPS, KEEP = 400, 4
-LENGTH, TAIL = (-2.5, 0), (-2.5, -0.5)
-
-
 def _rules(
     workload: Workload, times: Integers, cycle: int, weights: Integers, rng: np.random.Generator
 ) -> Rules:
     length = workload.shortest / max(cycle, 1)
     tail = workload.tail_work / max(workload.tail_work.max(), 1)
-    bias = 1 + 10 ** rng.uniform(*LENGTH) * length + 10 ** rng.uniform(*TAIL) * tail
+    bias = 1 + 10 ** rng.uniform(-2, 0.3) * length + 10 ** rng.uniform(-2, 0.3) * tail
     promise = (length + 10 ** rng.uniform(-1, 1) * tail) * rng.uniform(0.95, 1, workload.tasks)
     successors = [sorted(later, key=lambda task: -promise[task]) for later in workload.successors]
     return Rules(

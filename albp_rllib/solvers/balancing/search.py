@@ -14,8 +14,8 @@ from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Wo
 
 Method = Callable[[Target], Answer]
 
-# Shares of the time limit: the beam, then CP-SAT, then the beam again.
-_BEAM_SHARE, _EXACT_SHARE = 0.4, 0.2
+# Shares of the time limit: the beam, a better bound, CP-SAT, and the rest for the beam again.
+_BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.35, 0.1, 0.2
 _WIDENING = 2
 
 
@@ -40,8 +40,10 @@ class Search:
         start = perf_counter()
         self._apply_bounds()
         self._fill_greedily(stop)
-        self._widen(start + _BEAM_SHARE * (stop - start), stop)
-        self._solve_exactly(min(stop, perf_counter() + _EXACT_SHARE * (stop - start)))
+        seconds = stop - start
+        self._widen(start + _BEAM_SHARE * seconds, stop)
+        self._raise_bound(min(stop, perf_counter() + _BOUND_SHARE * seconds))
+        self._solve_exactly(min(stop, perf_counter() + _EXACT_SHARE * seconds))
         self._widen(stop, stop)
 
     def _apply_bounds(self) -> None:
@@ -62,20 +64,30 @@ class Search:
 
     def _widen(self, last_start: float, stop: float) -> None:
         while not self.is_closed and perf_counter() < last_start:
-            from albp_rllib.solvers.balancing.beam import beam_search, widest_beam
+            from albp_rllib.solvers.balancing.beam import widest_beam
 
-            def from_both_ends(target: Target) -> Answer:
-                for backward in (False, True):
-                    answer = beam_search(
-                        self.workload, target, self.width, backward, self.rng, stop
-                    )
-                    if answer.proven or answer.assignment is not None:
-                        break
-                return answer
-
-            self._descend(from_both_ends)
+            self._descend(partial(self._from_both_ends, stop=stop))
             stations = self._target(self.upper).stations
             self.width = min(self.width * _WIDENING, widest_beam(self.workload, stations))
+
+    def _from_both_ends(self, target: Target, stop: float, only_proof: bool = False) -> Answer:
+        from albp_rllib.solvers.balancing.beam import beam_search
+
+        search = partial(beam_search, self.workload, target, self.width)
+        answer = search(False, self.rng, stop, only_proof)
+        if answer.proven or answer.assignment is not None:
+            return answer
+        return search(True, self.rng, stop, only_proof)
+
+    def _raise_bound(self, stop: float) -> None:
+        """A target far below the best leaves so few choices that the beam can try them all."""
+        unproven = self.upper - 1
+        while self.lower < min(unproven, self.upper) and perf_counter() < stop:
+            middle = (self.lower + min(unproven, self.upper)) // 2
+            if not self._ask(
+                partial(self._from_both_ends, stop=stop, only_proof=True), middle
+            ).proven:
+                unproven = middle
 
     def _solve_exactly(self, stop: float) -> None:
         if not self.is_closed and stop - perf_counter() > 0.5:
@@ -88,7 +100,7 @@ class Search:
         step = 1
         while not self.is_closed:
             if self._ask(method, max(self.lower, self.upper - step)).assignment is not None:
-                step *= 2 if self.objective == "cycle_time" else 1
+                step *= 2
             elif step == 1:
                 return
             else:

@@ -1,0 +1,35 @@
+"""JSON Schemas of the documents: `python -m albp_rllib.formats.schemas docs/schemas`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from albp_rllib.formats.atomic import write_text
+from albp_rllib.model.balance import Balance
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.state import State
+
+
+class _WithoutTitles(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def schemas() -> dict[str, dict[str, Any]]:
+    """By file name, such as line-1.json for `albp-line/1`."""
+    found = {}
+    for model in (Line, State, Schedule, Balance):
+        version = model.model_fields["format"].default
+        schema = model.model_json_schema(schema_generator=_WithoutTitles)
+        name = version.removeprefix("albp-").replace("/", "-") + ".json"
+        found[name] = {"$schema": GenerateJsonSchema.schema_dialect, **schema, "title": version}
+    return found
+
+
+if __name__ == "__main__":
+    for file_name, content in schemas().items():
+        write_text(Path(sys.argv[1], file_name), json.dumps(content, indent=2) + "\n")
