@@ -34,7 +34,7 @@ def balance(
     out: Annotated[Path | None, typer.Option(help="Write .json, .yaml, .csv or .xlsx.")] = None,
     chart: Annotated[Path | None, typer.Option(help="Draw .png, .svg or an .html report.")] = None,
     view: Annotated[BalanceView, typer.Option(help="What a .png or .svg --chart shows.")] = "loads",
-    json: JsonOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Balance a paced line: the fewest stations, or the shortest cycle time."""
     from albp_rllib.formats.documents import output_suffix, write_balance
@@ -61,7 +61,7 @@ def balance(
         )
     for note in result.notes:
         log(f"note: {note}")
-    if json:
+    if as_json:
         print_json(result.to_dict())
     else:
         _show(result)
@@ -69,10 +69,12 @@ def balance(
         raise typer.Exit(1)
     if out:
         write_balance(result, out, reading.line)
+        log(f"balance written to {out}")
     if chart:
         from albp_rllib.plots.balance import write_balance_chart
 
         write_balance_chart(reading.line, result, chart, view)
+        log(f"chart written to {chart}")
 
 
 def _own_question(reading: Reading) -> tuple[float | None, int | None]:

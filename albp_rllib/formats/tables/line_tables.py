@@ -25,7 +25,7 @@ Item = dict[str, Any]
 def read_line_tables(path: Path) -> Source:
     tables = line_tables(path)
     for table in tables.values():
-        for message in table.unused_columns():
+        for message in [] if table.faults else table.unused_columns():
             warn(path, message)
     document = _LineReader(path, tables).document()
     if faults := [fault for table in tables.values() for fault in table.faults]:
@@ -143,12 +143,17 @@ class _LineReader:
         table = self.tasks
         if len(table.rows) < 3 or not _TOTAL_WORDS & set(map(plain, table.rows[-1].cells[:9])):
             return
+        if (after := table.column("after")) and table.rows[-1].cell(after.position) not in (
+            "",
+            "-",
+        ):
+            return
         column = table.column("duration") or table.keyed("duration")[0]
         try:
             read = Quantities([table]).time
             cells = [row.cell(column.position) or "0" for row in table.rows]
             *times, total = [read(cell, column) or 0 for cell in cells]
-            is_total = abs(sum(times) - total) < 1e-3
+            is_total = total > 0 and abs(sum(times) - total) < 1e-3
         except ValueError:
             is_total = True
         if is_total or table.text(table.rows[-1], "id") is None:

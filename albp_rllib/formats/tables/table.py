@@ -152,6 +152,13 @@ class Table:
             fix = "put all predecessors in one cell, or give the column a header"
         else:
             return
+        # Among rows of the right length, even an empty cell too many shows that values moved.
+        length = len(self.header.cells)
+        is_regular = self.sheet.delimiter in (",", ";") and length in (
+            len(r.cells) for r in self.rows
+        )
         for row in self.rows:
             if spilled := row.cell(width):
                 self.fault(row, None, f"{spilled[:40]!r} stands under no header; {fix}")
+            elif is_regular and len(row.cells) > length and row.cell(width - 1):
+                self.fault(row, None, f"the row has more cells than the header; {fix}")
