@@ -18,8 +18,9 @@ def record(integers: str, floats: str = "") -> np.dtype:
 
 
 TASK = record(
-    "rank release deadline earliest_start latest_end shortest tail done running_on milestone_on "
-    "predecessors first_successor end_successor first_option end_option first_need end_need",
+    "rank position release deadline earliest_start latest_end shortest tail done running_on "
+    "milestone_on predecessors first_successor end_successor first_option end_option "
+    "first_need end_need",
     "expected_duration",
 )
 STATION = record("capacity available has_buffer first_closed end_closed", "price")
@@ -115,6 +116,7 @@ def _task_records(problem: Problem) -> np.ndarray:
         tasks[name] = getattr(problem, name)
     for name in ("earliest_start", "latest_end", "tail"):
         tasks[name] = getattr(limits, name)
+    tasks["position"][problem.order] = np.arange(len(problem.order))
     tasks["predecessors"] = [len(before) for before in problem.predecessors]
     instant_from = np.where(problem.duration == 0, problem.available, NEVER)
     milestone = (instant_from.min(axis=1) < NEVER) & (problem.running_on == UNABLE)

@@ -12,6 +12,7 @@ from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.rollout import solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
+from albp_rllib.solvers.warm_up import load_kernels
 
 METHODS = ("policy", "exact", "hybrid", "rule")
 MAX_SAMPLES = 1_000_000
@@ -40,6 +41,8 @@ def solve(
     chosen = method or ("rule" if rule else "policy" if time_limit is None else "hybrid")
     if chosen in ("policy", "hybrid") and not isinstance(policy, Policy):
         policy = load_policy(policy)
+    if chosen != "exact":
+        load_kernels(with_policy=chosen != "rule")
 
     def solver(problem: Problem, limit: float | None) -> Schedule:
         if refusal := evident_infeasibility(problem, chosen):

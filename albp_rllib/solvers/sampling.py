@@ -1,0 +1,75 @@
+"""The general policy's search: one greedy pass, then samples around the best schedule so far.
+
+Each sample keeps the best schedule up to a random time and lets the policy finish it. That varies
+the end far more than the beginning, so where the line can be run backwards every other batch does,
+and every sample is justified.
+"""
+
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.general_game import GeneralGame, Network, play, play_greedily, sampler
+from albp_rllib.engine.justification import reversible, turned_round
+from albp_rllib.engine.outlook import mirrored
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.problem import NEVER, Plan, Problem
+
+BATCH = 11
+TEMPERATURE = 1.0
+KEPT_SHARE = (-0.1, 0.8)
+"""The range of the share of tasks that a sample keeps; below 0 it starts afresh."""
+
+
+class Found(NamedTuple):
+    cost: int  # the makespan; after a dead end, NEVER plus the tasks left
+    plan: Plan
+
+
+def search(
+    problem: Problem, network: Network, samples: int, stop_at: float, seed: int
+) -> Plan | None:
+    forward, rng = GeneralGame(problem), np.random.default_rng(seed)
+    play_greedily([forward], network)
+    best, games = _outcomes(forward)[0], [forward]
+    for batch, drawn in enumerate(range(1, samples, BATCH)):
+        if best.cost == lower_bound(problem) or perf_counter() > stop_at:
+            break
+        if not batch and best.cost < NEVER and reversible(problem, forward.plant):
+            games.insert(0, GeneralGame(mirrored(problem)))
+        game = games[batch % len(games)]
+        game.reset(min(BATCH, samples - drawn))
+        if batch:
+            plan = best.plan if game is forward else turned_round(best.plan, game.plant)[0]
+            _keep_beginnings(game, plan, rng)
+        game.open_turns(rng.integers(2**62, size=len(game.clock)))
+        for _ in play([game], network, sampler(rng, TEMPERATURE)):
+            if perf_counter() > stop_at:
+                break
+        found = _outcomes(game)
+        if len(games) > 1:
+            found = [_justified(plan, game, games) for cost, plan in found if cost < NEVER]
+        # On a tie the newer plan wins, which lets the search drift across a plateau.
+        best = min([*found, best], key=lambda outcome: outcome.cost)
+    return best.plan if best.cost < NEVER else None
+
+
+def _outcomes(game: GeneralGame) -> list[Found]:
+    costs = game.makespans() + game.clock["unfinished"]
+    return [Found(int(cost), game.plan(index)) for index, cost in enumerate(costs)]
+
+
+def _keep_beginnings(game: GeneralGame, plan: Plan, rng: np.random.Generator) -> None:
+    starts = np.sort(plan.start[plan.station >= 0])
+    if len(starts):
+        kept = rng.uniform(*KEPT_SHARE, len(game.clock)).clip(0)
+        game.follow(plan, starts[(kept * len(starts)).astype(int)])
+
+
+def _justified(plan: Plan, played: GeneralGame, games: list[GeneralGame]) -> Found:
+    backward, forward = games
+    if played is forward:
+        plan, _ = turned_round(plan, backward.plant)
+    plan, makespan = turned_round(plan, forward.plant)
+    return Found(makespan, plan)
