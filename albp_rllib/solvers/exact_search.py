@@ -1,6 +1,7 @@
 """Running CP-SAT against a clock."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor, wait
 from time import perf_counter
 from typing import NamedTuple
 
@@ -50,11 +51,24 @@ class Search(NamedTuple):
         solver.parameters.cp_model_probing_level = 0
         if effort is not None:
             solver.parameters.max_deterministic_time = effort
-        status = solver.solve(exact.model)
+        status = solve_interruptibly(solver, exact.model)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Outcome(None, 0, status == cp_model.INFEASIBLE)
         bound = solver.response_proto.inner_objective_lower_bound  # exact, unlike the float
         return Outcome(exact.plan(solver), bound, status == cp_model.OPTIMAL)
+
+
+def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:
+    """Left to itself, CP-SAT swallows Ctrl-C, and a comparison would go on with a cut-off run."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.solve, model)
+        try:
+            return solving.result()
+        finally:
+            while not solving.done():
+                solver.stop_search()
+                wait([solving], timeout=0.05)
 
 
 def option_count(problem: Problem) -> int:

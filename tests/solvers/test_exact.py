@@ -1,3 +1,6 @@
+import os
+import signal
+from threading import Timer
 from time import perf_counter
 
 import numpy as np
@@ -112,6 +115,14 @@ def test_a_search_cut_short_claims_no_infeasibility():
     bound = solve_exact(Problem.of(line), time_limit=0).lower_bound
     schedule = solve_exact(Problem.of(line.model_copy(update={"horizon": bound})), time_limit=0)
     assert (schedule.status, schedule.lower_bound) == ("not_found", bound)
+
+
+def test_ctrl_c_stops_the_search_and_reaches_the_caller():
+    problem = Problem.of(job_shop(20, 20))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a bare CpSolver resets it
+    Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        solve_exact(problem, time_limit=600)
 
 
 def test_a_milestone_holds_nothing_but_waits_for_a_station_that_is_down():

@@ -3,11 +3,12 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 
-from albp_rllib import Line, State, check
+from albp_rllib import Line, State, check, solve
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.late import relax_until_solved, solve_late
 from albp_rllib.solvers.result import no_schedule
+from albp_rllib.solvers.solve import METHODS
 from tests.brute_force import optimum
 from tests.strategies import lines
 
@@ -41,6 +42,15 @@ def test_lists_the_task_that_a_breakdown_makes_late_and_keeps_it_urgent(plan):
     assert (schedule.status, schedule.makespan) == ("feasible", 13)
     assert check(LINE, schedule, PRESS_DOWN, allow_late=True) == []
     assert check(LINE, schedule, PRESS_DOWN) == ["task 'stamp' ends at 9, after its deadline of 5"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_names_the_lost_deadline_and_can_plan_past_it(method):
+    refusal = solve(LINE, method=method, state=PRESS_DOWN)
+    assert (refusal.status, refusal.conflict) == ("infeasible", ["stamp"])
+    schedule = solve(LINE, method=method, state=PRESS_DOWN, allow_late=True)
+    assert (schedule.method, schedule.makespan) == (method, 13)
+    assert [(late.id, late.end) for late in schedule.late] == [("stamp", 9)]
 
 
 def test_says_why_a_task_is_late():
