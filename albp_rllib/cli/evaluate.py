@@ -59,7 +59,7 @@ def evaluate(
 
     if csv:
         output_suffix(csv, (".csv",))
-    counts, bundles = _sample_counts(samples), policy or [None]
+    counts, bundles = _sample_counts(samples), policy or (None,)
     cases = find_cases(sources, count=count, stations=stations)
     names = comma_separated(method) or ["policy", "rule"]
     methods = parse_methods(names, samples=counts, bundles=bundles, time_limit=time_limit)

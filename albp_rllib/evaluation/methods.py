@@ -1,6 +1,7 @@
 """The methods under comparison, by the names that the command line gives them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,12 +50,12 @@ def _variants(
         yield _warm(name, None, method=method, time_limit=time_limit)
     for bundle in bundles if method in ("policy", "hybrid") else ():
         policy, label = load_policy(bundle), name if len(bundles) == 1 else f"{name} {bundle}"
-        line, options = policy.manifest.line, {"method": method, "policy": policy}
+        warm = partial(_warm, line=policy.manifest.line, method=method, policy=policy)
         if method == "hybrid":
-            yield _warm(label, line, time_limit=time_limit, **options)
+            yield warm(label, time_limit=time_limit)
         for count in samples if method == "policy" else ():
             suffix = f" x{count}" if count != 1 else ""
-            yield _warm(label + suffix, line, seeded=count != 1, samples=count, **options)
+            yield warm(label + suffix, seeded=count != 1, samples=count)
 
 
 def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:

@@ -23,9 +23,11 @@ class Start(BaseModel):
 class Dispatch(BaseModel):
     start: list[Start] = Field(description="In order: a milestone comes before its successors.")
     ask_again_at: Instant | None = Field(
-        None, description="Given when nothing runs or starts: the end of the wait."
+        default=None, description="Given when nothing runs or starts: the end of the wait."
     )
-    late: list[LateTask] = Field([], description="Tasks that the plan ends after their deadline.")
+    late: list[LateTask] = Field(
+        default=[], description="Tasks that the plan ends after their deadline."
+    )
     notes: list[str] = []
 
 

@@ -14,6 +14,7 @@ from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.state import State
 
 SAMPLES_OF_THE_LARGEST_LINE = 50
+STATIONS_OF_THE_LARGEST_LINE = 100
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Limits:
 
     def most_samples(self, tasks: int) -> int:
         """Tasks times samples is the work of a request, so a large line gets fewer."""
-        return min(self.samples, self.tasks * SAMPLES_OF_THE_LARGEST_LINE // tasks)
+        return min(self.samples, self.tasks * SAMPLES_OF_THE_LARGEST_LINE // max(1, tasks))
 
 
 class DispatchRequest(Document):
@@ -58,17 +59,21 @@ def _parse_body(body: bytes) -> Any:
 
 def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, Line, State | None]:
     request = parse_document(kind, _parse_body(body), "request")
-    tasks = request.line.get("tasks") if isinstance(request.line, dict) else None
-    if isinstance(tasks, list) and tasks:
-        _refuse_too_much_work(len(tasks), getattr(request, "samples", 1), limits)
+    if isinstance(request.line, dict):
+        _refuse_too_much_work(request.line, getattr(request, "samples", 1), limits)
     line = Line.from_dict(request.line, "line")
     state = None if request.state is None else State.from_dict(request.state, "state", line)
     return request, line, state
 
 
-def _refuse_too_much_work(tasks: int, samples: int, limits: Limits) -> None:
+def _refuse_too_much_work(line: dict[str, Any], samples: int, limits: Limits) -> None:
+    sections = (line.get(key) for key in ("tasks", "stations", "resources"))
+    tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
     if tasks > limits.tasks:
         fault = f"it has {tasks:,} tasks and this server takes {limits.tasks:,}"
+        raise InputError(f"{fault}; split it, or raise --max-tasks", "line")
+    if (cells := tasks * max(others)) > (most := limits.tasks * STATIONS_OF_THE_LARGEST_LINE):
+        fault = f"tasks x stations or resources is {cells:,} and this server takes {most:,}"
         raise InputError(f"{fault}; split it, or raise --max-tasks", "line")
     if samples > (most := limits.most_samples(tasks)):
         fault = f"samples: {samples} is above this server's limit of {most} for {tasks:,} tasks"

@@ -53,6 +53,7 @@ def test_faults_read_as_on_the_command_line(http):
         ({"line": PAPER, "samples": 201}, "limit of 200"),
         ({"line": {"tasks": [{}] * 300}, "samples": 101}, "limit of 100 for 300 tasks"),
         ({"line": {"tasks": [{}] * 601}}, "raise --max-tasks"),
+        ({"line": {"tasks": [{}] * 500, "stations": [{}] * 121}}, "takes 60,000"),
         ({"line": PAPER, "state": {"done": ["t2"]}}, "'t2' is done before its predecessor 't1'"),
         ({"line": "paper"}, "a mapping"),
     ],
