@@ -76,8 +76,13 @@ class _Profile:
         return start
 
     def hold(self, start: int, end: int, amount: int) -> None:
-        for step in range(self._split(start), self._split(end)):
+        first, last = self._split(start), self._split(end)
+        for step in range(first, last):
             self.levels[step] += amount
+        # Joining equal neighbours lets a search cross a busy stretch in one step.
+        for step in sorted({first, last} - {0}, reverse=True):
+            if self.levels[step] == self.levels[step - 1]:
+                del self.times[step], self.levels[step]
 
     def _split(self, time: int) -> int:
         step = bisect_right(self.times, time) - 1
