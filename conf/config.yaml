@@ -29,6 +29,7 @@ resources:         # of one trial
 
 cluster:
   address: ${oc.env:RAY_ADDRESS,null}  # HOST:PORT or auto; null runs on this machine
+  autoscaling: ${oc.env:ALBP_AUTOSCALING,false}  # true: nodes come when trials wait for them
   cpus: null       # of the embedded Ray; null is all
   concurrency: null  # trials at once; null is as many as fit
   retries: 3       # restarts of a crashed trial

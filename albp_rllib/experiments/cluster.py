@@ -6,7 +6,7 @@ import secrets
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from unittest.mock import patch
+from unittest.mock import DEFAULT, patch
 
 from albp_rllib.model.errors import InputError
 
@@ -53,7 +53,9 @@ def embedded_ray(cpus: int | None = None) -> Iterator[None]:
         stack.callback(ray.shutdown, wait_for_processes=True)
         # Even with the dashboard and usage statistics off, Ray starts a process that probes cloud
         # metadata addresses. No setting prevents it, and nothing here needs that process.
-        with patch.object(node.Node, "start_api_server"):
+        # The two monitors serve the autoscaler and echo workers' logs; they only slow the start.
+        unneeded = ("start_api_server", "start_monitor", "start_log_monitor")
+        with patch.multiple(node.Node, **dict.fromkeys(unneeded, DEFAULT)):
             ray.init(
                 "local",
                 num_cpus=cpus,

@@ -73,5 +73,6 @@ class Experiment:
         budget = build_config(self.plan.space.fixed | record.varied).budget
         is_spent = budget.spent(record.seconds, record.episodes) >= 1
         if record.status != "stopped" and not (record.status == "finished" and is_spent):
-            record.status, record.cause, record.traceback = "pending", None, None
+            record.status = record.published_status = "pending"
+            record.cause = record.traceback = None
             record.save(self.folder)

@@ -15,7 +15,6 @@ from albp_rllib.model.errors import InputError
 Node = dict[str, float]
 
 _ANSWER_SECONDS = 90
-_MOST_NODES_OF_A_GROUP = 1000
 
 
 @contextmanager
@@ -37,9 +36,8 @@ def storage_probe(storage: Folder) -> Iterator[str]:
 
 
 def trials_at_once(requests: Iterable[Resources]) -> int:
-    """How many of the smallest trial fit the cluster at its largest. Every trial must fit."""
-    nodes = _live_nodes()
-    capacity = max([node["Resources"] for node in nodes], _autoscaled_nodes(), key=_cpus)
+    """How many of the smallest trial fit the cluster as it is. Every trial must fit."""
+    capacity = [node["Resources"] for node in _live_nodes()]
     counts = []
     for request in requests:
         counts.append(how_many_fit(request, capacity))
@@ -48,7 +46,7 @@ def trials_at_once(requests: Iterable[Resources]) -> int:
                 f"a trial needs {request.cpus:g} CPUs and {request.gpus:g} GPUs on one node, and "
                 f"{request.env_runners} more CPUs for env runners, but the cluster has "
                 f"{_describe(capacity)}; lower resources.cpus, resources.gpus or "
-                "resources.env_runners, or add nodes"
+                "resources.env_runners, add nodes, or set cluster.autoscaling=true if they come"
             )
     return max(counts)
 
@@ -62,14 +60,14 @@ def how_many_fit(request: Resources, nodes: list[Node]) -> int:
     return min(sum(map(copies, nodes)), by_all_cpus)
 
 
-def check_workers(storage: Folder, probe: str, tracking_uri: str) -> None:
+def check_workers(storage: Folder, probe: str, tracking_uri: str, autoscaling: bool) -> None:
     """Every node that can take a trial must reach the storage and the tracker."""
     import ray
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
     nodes = _live_nodes()
     machines = {(node["NodeManagerHostname"], node["NodeManagerAddress"]) for node in nodes}
-    if sqlite_file(tracking_uri) and (len(machines) > 1 or _autoscaled_nodes()):
+    if sqlite_file(tracking_uri) and (len(machines) > 1 or autoscaling):
         raise InputError(
             f"tracking.uri: {tracking_uri} is a local file, but the cluster spans machines; "
             "start `mlflow server` where every node reaches it, and set tracking.uri=http://..."
@@ -82,7 +80,8 @@ def check_workers(storage: Folder, probe: str, tracking_uri: str) -> None:
         for node in nodes
         if node["Resources"].get("CPU")
     }
-    ray.wait(list(answers), num_returns=len(answers), timeout=_ANSWER_SECONDS)
+    if answers:
+        ray.wait(list(answers), num_returns=len(answers), timeout=_ANSWER_SECONDS)
     faults = [f"node {node}: {fault}" for ref, node in answers.items() for fault in _answer(ref)]
     if faults:
         raise InputError(faults)
@@ -128,19 +127,6 @@ def _live_nodes() -> list[dict[str, Any]]:
     import ray
 
     return [node for node in ray.nodes() if node["Alive"]]
-
-
-def _autoscaled_nodes() -> list[Node]:
-    """Every node that the autoscaler may start; none where there is no autoscaler."""
-    from ray._private.state import state
-
-    config = state.get_cluster_config()
-    nodes: list[Node] = []
-    for group in config.node_group_configs if config else ():
-        most = group.max_count if group.max_count >= 0 else _MOST_NODES_OF_A_GROUP
-        if group.resources.get("CPU"):
-            nodes += [dict(group.resources)] * min(most, _MOST_NODES_OF_A_GROUP)
-    return nodes
 
 
 def _cpus(nodes: list[Node]) -> float:

@@ -24,12 +24,15 @@ from albp_rllib.experiments.preflight import check_workers, storage_probe, trial
 from albp_rllib.experiments.progress import evaluation_line
 from albp_rllib.experiments.publishing import publish
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import Config, is_trial_key
+from albp_rllib.experiments.schema import is_trial_key
 from albp_rllib.experiments.store import Report, brief, connect, open_store, patiently
 from albp_rllib.experiments.summary import summarise
 from albp_rllib.experiments.trial import Trial
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.model.errors import InputError
+
+_AUTOSCALED_ROOM = 200
+"""Trials that may wait for nodes at once, which is what makes an autoscaler start them."""
 
 
 def train(overrides: Iterable[str] = (), report: Report = lambda line: None) -> Outcome:
@@ -48,9 +51,10 @@ def _run(command: Command, overrides: Iterable[str], report: Report) -> Outcome:
     storage = storage_of(config)
     client = open_store(config.tracking.uri, create=True)
     with storage_probe(storage) as probe, running_ray(config.cluster.address, config.cluster.cpus):
-        fitting = trials_at_once(trial.resources for trial in trials)
+        grows = bool(config.cluster.address) and config.cluster.autoscaling
+        room = _AUTOSCALED_ROOM if grows else trials_at_once(trial.resources for trial in trials)
         if config.cluster.address:
-            check_workers(storage, probe, config.tracking.uri)
+            check_workers(storage, probe, config.tracking.uri, grows)
         storage.delete(probe)
         for trial in trials:
             plan.inputs.solve_exactly(trial)
@@ -58,20 +62,20 @@ def _run(command: Command, overrides: Iterable[str], report: Report) -> Outcome:
             experiment = open_experiment(client, plan, config)
             try:
                 with suppress(KeyboardInterrupt):
-                    _wait(config, partial(describe_run, client, experiment), report)
-                    _run_trials(experiment, config.cluster.concurrency or fitting, stop, report)
+                    _wait(experiment, partial(describe_run, client, experiment), report)
+                    _run_trials(experiment, room, stop, report)
             finally:
                 outcome = _settle(experiment, report)
     if config.tracking.model and outcome.best and outcome.best.run_id and not outcome.interrupted:
         best = outcome.best.run_id
-        _wait(config, lambda: log_model(connect(config.tracking.uri), best), report)
+        _wait(experiment, lambda: log_model(connect(config.tracking.uri), best), report)
     return outcome
 
 
-def _run_trials(
-    experiment: Experiment, concurrency: int, stop: threading.Event, report: Report
-) -> None:
+def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report: Report) -> None:
     count, total = len(experiment.remaining()), experiment.chooser.total
+    asked = experiment.config.cluster.concurrency
+    concurrency = min(count, asked or min(room, experiment.chooser.most_at_once))
     if experiment.plan.command == "sweep":
         report(f"Run {experiment.run_id}: {count} of {total} trials to run, {concurrency} at once")
     else:
@@ -121,7 +125,7 @@ def _settle(experiment: Experiment, report: Report) -> Outcome:
         interrupted=ended < experiment.chooser.total,
     )
     try:
-        _wait(config, partial(_publish_all, experiment, outcome.status), report)
+        _wait(experiment, partial(_publish_all, experiment, outcome.status), report)
     finally:
         if config.result:
             write_text(config.result, json.dumps(outcome.to_dict(), indent=2) + "\n")
@@ -138,11 +142,12 @@ def _publish_all(experiment: Experiment, status: str) -> None:
         connect(experiment.config.tracking.uri).set_terminated(experiment.run_id, status)
 
 
-def _wait(config: Config, action: Callable[[], object], report: Report) -> None:
+def _wait(experiment: Experiment, action: Callable[[], object], report: Report) -> None:
+    config = experiment.config
     try:
         patiently(action, config.tracking.patience, report)
     except Exception as error:
         raise InputError(
             f"logging to {redact(config.tracking.uri)} failed ({brief(error)}). Nothing is lost: "
-            "once that is mended, resume=RUN_ID logs the rest"
+            f"once that is mended, resume={experiment.run_id} logs the rest"
         ) from error

@@ -48,6 +48,7 @@ class EarlyStop:
 @dataclass
 class Cluster:
     address: str | None
+    autoscaling: bool
     cpus: int | None
     concurrency: int | None
     retries: int

@@ -34,6 +34,11 @@ class TrialChooser:
         self.total = len(self._seeds) * (search.samples if self._adaptive else len(self._settings))
         _require_few(self.total)
 
+    @property
+    def most_at_once(self) -> int:
+        """Optuna learns only from trials that have ended, so it gets at least four rounds."""
+        return max(2, self.total // 4) if self._adaptive else self.total
+
     def varied(self, number: int) -> Settings:
         setting, seed = divmod(number, len(self._seeds))
         if setting == len(self._settings):

@@ -32,6 +32,9 @@ class Trial:
 
         self.job, self.record, self._budget = job, job.load_record(), job.config.budget
         self._seconds = self.record.seconds
+        self._cpu_seconds = (
+            self.record.rows[-1].metrics.get("cpu_seconds", 0) if self.record.rows else 0
+        )
         self._evaluated = self.record.evaluations[-1].metrics if self.record.best else {}
         self._samples: dict[str, list[float]] = defaultdict(list)
         self._pauses: list[float] = []
@@ -87,7 +90,9 @@ class Trial:
 
     def _iterate(self) -> None:
         started, episodes = time.perf_counter(), self._trainer.episodes
+        cpu_started = time.process_time()
         metrics = self._trainer.step(self.spent)
+        self._cpu_seconds += time.process_time() - cpu_started
         if self._trainer.episodes == episodes:
             self._wait_for_env_runners(started)
             return
@@ -159,7 +164,8 @@ class Trial:
         if (seconds := self._seconds - self.record.seconds) > 0:
             decisions = trainer.decisions - self.record.decisions
             metrics["decisions_per_second"] = round(decisions / seconds)
-        return metrics | {"episodes": trainer.episodes, "seconds": self._seconds}
+        times = {"seconds": self._seconds, "cpu_seconds": self._cpu_seconds}
+        return metrics | times | {"episodes": trainer.episodes}
 
     def _evaluation_metrics(self, evaluation: "Evaluation") -> dict[str, float]:
         best, exact = self.record.best, self.job.exact_makespan

@@ -190,7 +190,7 @@ def run_on_tune(
             if config.early_stop.name == "asha"
             else None,
             num_samples=count,
-            max_concurrent_trials=min(concurrency, count),
+            max_concurrent_trials=concurrency,
             max_failures=config.cluster.retries,
             reuse_actors=True,
             stop=_OnRequest(stop),
