@@ -23,7 +23,12 @@ def solve_by_policy(
 
 
 def best_plan(
-    problem: Problem, policy: Policy, samples: int | None, time_limit: float | None, seed: int
+    problem: Problem,
+    policy: Policy,
+    samples: int | None,
+    time_limit: float | None,
+    seed: int,
+    patience: int = NEVER,
 ) -> Plan | None:
     """The best of `samples` passes, or of as many as fit the time. The greedy one always ends."""
     stop_at = perf_counter() + (inf if time_limit is None else time_limit)
@@ -31,5 +36,5 @@ def best_plan(
     if policy.manifest.kind == "paper":
         from albp_rllib.solvers import paper_rollout
 
-        return paper_rollout.best_plan(problem, policy, samples, stop_at, seed)
-    return sampling.search(problem, policy.networks["general"], samples, stop_at, seed)
+        return paper_rollout.best_plan(problem, policy, min(samples, patience), stop_at, seed)
+    return sampling.search(problem, policy.networks["general"], samples, stop_at, seed, patience)

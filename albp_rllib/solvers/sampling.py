@@ -28,13 +28,23 @@ class Found(NamedTuple):
 
 
 def search(
-    problem: Problem, network: Network, samples: int, stop_at: float, seed: int
+    problem: Problem,
+    network: Network,
+    samples: int,
+    stop_at: float,
+    seed: int,
+    patience: int = NEVER,
 ) -> Plan | None:
+    """The best plan of `samples`, or of fewer once `patience` in a row have gained nothing."""
     forward, rng = GeneralGame(problem), np.random.default_rng(seed)
     play_greedily([forward], network)
-    best, games = _outcomes(forward)[0], [forward]
+    best, games, gained_at = _outcomes(forward)[0], [forward], 0
     for batch, drawn in enumerate(range(1, samples, BATCH)):
-        if best.cost == lower_bound(problem) or perf_counter() > stop_at:
+        if (
+            best.cost == lower_bound(problem)
+            or perf_counter() > stop_at
+            or drawn - gained_at > patience
+        ):
             break
         if not batch and best.cost < NEVER and reversible(problem, forward.plant):
             games.insert(0, GeneralGame(mirrored(problem)))
@@ -50,6 +60,8 @@ def search(
         found = _outcomes(game)
         if len(games) > 1:
             found = [_justified(plan, game, games) for cost, plan in found if cost < NEVER]
+        if any(outcome.cost < best.cost for outcome in found):
+            gained_at = drawn + BATCH
         # On a tie the newer plan wins, which lets the search drift across a plateau.
         best = min([*found, best], key=lambda outcome: outcome.cost)
     return best.plan if best.cost < NEVER else None

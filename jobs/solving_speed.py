@@ -1,0 +1,34 @@
+"""The time of one pass, its growth with the line, and the whole process. Run it on a quiet machine."""
+
+import resource
+import subprocess
+import sys
+from statistics import median
+from time import perf_counter
+
+import numpy as np
+
+from albp_rllib import Line, solve
+from albp_rllib.cli.output import say
+from albp_rllib.model.generators import families, generate
+
+
+def seconds_a_pass(line: Line) -> float:
+    return median(solve(line).seconds for _ in range(5))
+
+
+def seconds_a_process() -> float:
+    began = perf_counter()
+    command = [sys.executable, "-m", "albp_rllib", "solve", "ebike"]
+    subprocess.run(command, check=True, capture_output=True)
+    return perf_counter() - began
+
+
+if __name__ == "__main__":
+    shops = [families.job_shop(np.random.default_rng(seed), tasks=155) for seed in range(20)]
+    tasks = median(len(line.tasks) for line in shops)
+    say(f"one pass on {tasks:g} tasks: {1000 * median(map(seconds_a_pass, shops)):.1f} ms")
+    small, large = (seconds_a_pass(generate(name, 0)) for name in ("wide-500", "wide-5000"))
+    say(f"500 tasks: {small:.3f} s, 5,000 tasks: {large:.3f} s, ratio {large / small:.1f}")
+    say(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    say(f"albp solve ebike: {median(seconds_a_process() for _ in range(5)):.2f} s")
