@@ -10,12 +10,18 @@ from albp_rllib.model.errors import InputError
 
 MAX_JSON_BYTES = 64 * MEGABYTE
 
+_MOST_BRACKETS = 1_000_000
+
 
 def read_json(path: Path) -> Any:
     return parse_json(read_text(path, MAX_JSON_BYTES))
 
 
 def parse_json(text: str) -> Any:
+    if text.count("{") + text.count("[") > _MOST_BRACKETS:
+        raise InputError(
+            f"the JSON has over {_MOST_BRACKETS:,} lists and objects; split the line up"
+        )
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except InputError:

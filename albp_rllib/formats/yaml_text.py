@@ -13,6 +13,7 @@ import yaml
 
 from albp_rllib.formats.text import MEGABYTE, read_text
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.limits import MAX_TASKS
 
 MAX_YAML_BYTES = 8 * MEGABYTE
 MAX_DEPTH = 20
@@ -84,7 +85,7 @@ class _Builder:
         self.aliased_values = 0
 
     def document(self) -> Any:
-        documents = []
+        documents: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.NodeEvent) and (value := self._value(event, 0)) != "":
                 if documents:
@@ -116,7 +117,11 @@ class _Builder:
         return value
 
     def _children(self) -> Iterator[Any]:
-        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+        for count, event in enumerate(self.events):
+            if isinstance(event, yaml.CollectionEndEvent):
+                return
+            if count == MAX_TASKS:
+                raise _fault(event, f"over {MAX_TASKS:,} entries, the limit; split the line up")
             yield event
 
     def _alias(self, event: Any) -> Any:

@@ -5,6 +5,7 @@ from itertools import accumulate
 from math import ceil
 from operator import attrgetter
 from textwrap import wrap
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -92,7 +93,7 @@ class _Gantt:
                 if start < (end := self.span[1] if until is None else min(until, self.span[1]))
             ]
             if corners:
-                look = {
+                look: dict[str, Any] = {
                     "facecolor": "#f3f4f6",
                     "edgecolor": colour,
                     "hatch": "////",

@@ -7,6 +7,7 @@ from functools import cached_property
 from albp_rllib.model.line import Line, Station, Task
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.state import State
+from albp_rllib.plots.critical_path import critical_path
 from albp_rllib.plots.tasks import describe, fills_by_product
 
 
@@ -35,7 +36,7 @@ class Timeline:
     @property
     def title(self) -> str:
         schedule = self.schedule
-        quality = schedule.status
+        quality: str = schedule.status
         if schedule.status != "optimal" and schedule.lower_bound is not None:
             quality = f"lower bound {schedule.lower_bound}"
         return f"{self.line.name}: makespan {self.end} ({quality}), {schedule.method}"
@@ -61,39 +62,7 @@ class Timeline:
 
     @cached_property
     def critical(self) -> set[str]:
-        """A chain back from the last task, in which each waits for the one before it."""
-        by_id = {entry.id: entry for entry in self.entries}
-        ending_at = defaultdict(list)
-        for entry in self.entries:
-            if entry.end > entry.start:
-                ending_at[entry.end].append(entry)
-        chain: set[str] = set()
-        last = max(self.entries, key=lambda entry: (entry.end, entry.start), default=None)
-        while last is not None:
-            chain.add(last.id)
-            predecessors = [by_id[name] for name in self.task(last).after if name in by_id]
-            last = self._awaited(last, predecessors, ending_at[last.start])
-        return chain
-
-    def _awaited(
-        self, entry: ScheduledTask, predecessors: list[ScheduledTask], ending: list[ScheduledTask]
-    ) -> ScheduledTask | None:
-        latest = max(predecessors, key=lambda before: before.end, default=None)
-        if latest is not None and latest.end == entry.start:
-            return latest
-        tools = self._reusable & self.task(entry).needs.keys()
-        sharing = [other for other in ending if tools & self.task(other).needs.keys()]
-        beside = [other for other in ending if other.station == entry.station]
-        if sharing or beside:
-            return (sharing or beside)[0]
-        reopenings = (
-            end for s in self.line.stations if s.id == entry.station for _, end in s.closed
-        )
-        return latest if entry.start in reopenings else None
-
-    @cached_property
-    def _reusable(self) -> set[str]:
-        return {resource.id for resource in self.line.resources if resource.kind == "reusable"}
+        return critical_path(self.line, self.entries)
 
     def is_late(self, entry: ScheduledTask) -> bool:
         dues = (self.task(entry).deadline, self.line.horizon)

@@ -109,6 +109,11 @@ BAD_FILES = {
     "flood.yaml": (FLOOD, "aliases repeat over"),
     "loop.yaml": ("tasks: &a [*a]", r"\*a has no &a"),
     "large.yaml": ("#" * 9_000_000, "larger than 8 MB"),
+    "long.yaml": ("tasks: [" + "1," * 30_000, "over 20,000 entries"),
+    "long.json": ("[" + "{}," * 10**6, "over 1,000,000 lists and objects"),
+    "wide.csv": ("id,time\n" + "," * 10**5 + "x", "over 16,384 cells"),
+    "tall.csv": ("\n" * 2**21 + "x", "over 1,048,576 rows"),
+    "tall.fjs": ("1\n" * 2**21, "over 1,048,576 rows"),
     "old.xls": ("x", r"save it as \.xlsx"),
     "notes.doc": ("x", "the format is not known"),
 }

@@ -1,5 +1,6 @@
 """The flexible job shop format of Brandimarte: `jobs machines [flexibility]`, then the jobs."""
 
+from itertools import islice
 from typing import Any
 
 from albp_rllib.formats.public.numbers import Numbers, read_machine_times, rows_of
@@ -7,8 +8,8 @@ from albp_rllib.formats.source import Source, require_size
 
 
 def parse_fjs(text: str) -> Source:
-    rows = list(rows_of(text))
-    header, body = Numbers(rows[:1], "the header"), Numbers(rows[1:])
+    rows = rows_of(text)
+    header, body = Numbers(list(islice(rows, 1)), "the header"), Numbers(rows)
     jobs = header.whole("the number of jobs", 1)
     machines = range(1, header.whole("the number of machines", 1) + 1)
     if header.peek():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_NUMBER
 
+_MOST_ROWS = 2**20
 _WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*)?", re.ASCII)
 _DECIMAL = re.compile(r"\d{1,18}\.\d+|\.\d+|(0|\d{1,18}(?!,\d{3}$)),\d+", re.ASCII)
 
@@ -18,6 +19,8 @@ class Row(NamedTuple):
 
 def rows_of(text: str) -> Iterator[Row]:
     """The rows that hold more than spaces and a # comment."""
+    if text.count("\n") > _MOST_ROWS:
+        raise InputError(f"the file has over {_MOST_ROWS:,} rows; split it into smaller lines")
     for number, row in enumerate(text.split("\n"), start=1):
         if content := row.partition("#")[0].strip():
             yield Row(number, content)

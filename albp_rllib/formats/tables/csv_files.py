@@ -11,17 +11,21 @@ from pathlib import Path
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.rows import Rows
-from albp_rllib.formats.tables.sheet import Row, Sheet, require_table_size, trimmed
+from albp_rllib.formats.tables.sheet import LAST_ROW, Row, Sheet, require_table_size, trimmed
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header, header_score
 from albp_rllib.formats.text import read_text
 from albp_rllib.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
+_LAST_COLUMN = 2**14
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
     text = read_text(path)
+    require_table_size(0, sum(map(text.count, _DELIMITERS)))
+    if text.count("\n") > LAST_ROW:
+        raise InputError(f"{label or 'the file'} has over {LAST_ROW:,} rows; delete the empty ones")
     delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
     sheet = Sheet(label, [], delimiter)
     cells = 0
@@ -64,6 +68,10 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
+            if len(cells) > _LAST_COLUMN:
+                raise InputError(
+                    f"{sheet.place(f'row {number}')}over {_LAST_COLUMN:,} cells; split it"
+                )
             if any(cells) and any(values := [_value(cell) for cell in cells]):
                 yield Row(number, values)
     except csv.Error as error:

@@ -16,7 +16,7 @@ def write_line_workbook(line: Line, path: Path) -> None:
     sheets: dict[str, Rows] = {
         "tasks": _task_rows(line),
         "stations": _station_rows(line),
-        "resources": [["id", "kind", "stock"], *([r.id, r.kind, r.stock] for r in line.resources)],
+        "resources": _resource_rows(line),
         "line": [["format", "name", "horizon"], [line.format, line.name, line.horizon]],
     }
     with faults_of(path), atomic_path(path) as draft:
@@ -56,6 +56,11 @@ def _station_rows(line: Line) -> Rows:
         closed = "; ".join(spans) or None
         rows.append([station.id, station.capacity, closed, *map(station.buffer.get, resources)])
     return rows
+
+
+def _resource_rows(line: Line) -> Rows:
+    rows: Rows = [["id", "kind", "stock"]]
+    return rows + [[resource.id, resource.kind, resource.stock] for resource in line.resources]
 
 
 def _require_same_line(line: Line, workbook: Path) -> None:

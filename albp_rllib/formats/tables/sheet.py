@@ -8,6 +8,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
 
 MAX_ROWS = MAX_TASKS + 100
+LAST_ROW = 2**20  # of a spreadsheet, empty rows included
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
 

@@ -18,6 +18,7 @@ from openpyxl.utils.exceptions import IllegalCharacterError
 
 from albp_rllib.formats.tables.rows import Rows
 from albp_rllib.formats.tables.sheet import (
+    LAST_ROW,
     Numeric,
     Row,
     Sheet,
@@ -31,7 +32,6 @@ from albp_rllib.model.errors import InputError
 MAX_UNPACKED_BYTES = 64 * MEGABYTE
 
 _MOST_COMPRESSION = 200
-_LAST_ROW = 2**20
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TEXT_FORMAT = "@"
@@ -117,7 +117,7 @@ def _sheets(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, She
 def _cells(sheet: Any) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()
     count = 0
-    for number, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW), start=1):
+    for number, cells in enumerate(islice(sheet.iter_rows(), LAST_ROW), start=1):
         require_table_size(0, count := count + len(cells))
         yield number, cells
 

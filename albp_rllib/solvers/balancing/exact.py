@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 
 from albp_rllib.solvers.balancing.bounds import stations_from
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
+from albp_rllib.solvers.exact_search import solve_interruptibly
 
 _SECONDS_A_TERM = 1e-4  # to build and presolve the model, with time left over to search
 _MOST_TERMS = 500_000
@@ -25,7 +26,7 @@ def solve_stations(workload: Workload, target: Target, stop: float, seed: int = 
     solver.parameters.max_time_in_seconds = max(0.0, stop - perf_counter())
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.num_workers = 1
-    status = solver.solve(stations.model)
+    status = solve_interruptibly(solver, stations.model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer(stations.assignment(solver))
     return Answer(None, proven=status == cp_model.INFEASIBLE)

@@ -56,7 +56,11 @@ class Search:
     def _fill_greedily(self, stop: float) -> None:
         """The first try is made whatever the clock says, so that there is an answer."""
         greedy, failed = partial(fill_greedily, self.workload), self.lower - 1
-        self._ask(greedy, self.upper - 1)
+        if self.objective == "cycle_time":
+            # Identical stations cannot run out when each may overshoot by one task.
+            self._ask(greedy, min(self.upper - 1, self.lower + int(self.workload.shortest.max())))
+        if self.best is None:
+            self._ask(greedy, self.upper - 1)
         while self.objective == "cycle_time" and failed + 1 < self.upper and perf_counter() < stop:
             middle = (failed + self.upper) // 2
             if self._ask(greedy, middle).assignment is None:

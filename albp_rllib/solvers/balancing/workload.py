@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +35,8 @@ class Answer(NamedTuple):
 class Workload:
     times: Integers  # [workers, tasks] in ticks, NEVER where unable
     predecessors: list[list[int]]
+    successors: list[list[int]]
+    order: list[int]  # each task after its predecessors
     tick: int  # thousandths of the user's time unit
     identical: bool
     """There is one row of times, for as many stations as are wanted."""
@@ -49,9 +50,14 @@ class Workload:
         if identical:
             times, able = times[:1], able[:1]
         unit = int(np.gcd.reduce(times[able])) or 1
-        times = np.ascontiguousarray(np.where(able, times // unit, NEVER))
         return cls(
-            times, problem.predecessors, problem.tick * unit, identical, any_order and not identical
+            times=np.ascontiguousarray(np.where(able, times // unit, NEVER)),
+            predecessors=problem.predecessors,
+            successors=problem.successors,
+            order=problem.order,
+            tick=problem.tick * unit,
+            identical=identical,
+            any_order=any_order and not identical,
         )
 
     @property
@@ -71,19 +77,9 @@ class Workload:
     @cached_property
     def reversed(self) -> "Workload":
         """With every precedence turned round, to fill the line from its end."""
-        return replace(self, predecessors=self.successors)
-
-    @cached_property
-    def successors(self) -> list[list[int]]:
-        successors: list[list[int]] = [[] for _ in self.predecessors]
-        for task, predecessors in enumerate(self.predecessors):
-            for before in predecessors:
-                successors[before].append(task)
-        return successors
-
-    @cached_property
-    def order(self) -> list[int]:
-        return list(TopologicalSorter(dict(enumerate(self.predecessors))).static_order())
+        return replace(
+            self, predecessors=self.successors, successors=self.predecessors, order=self.order[::-1]
+        )
 
     @cached_property
     def shortest(self) -> Integers:
