@@ -10,6 +10,7 @@ from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption, Vie
 from albp_rllib.cli.output import log, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
+from albp_rllib.formats.lines import refuse_to_overwrite
 from albp_rllib.plots.views import picture_suffix
 
 METHOD_HELP = "policy, exact, hybrid or rule. By default policy, or hybrid with a time limit."
@@ -43,6 +44,7 @@ def solve(
     """Schedule a line."""
     if out:
         output_suffix(out)
+        refuse_to_overwrite(line, out)
     if gantt:
         picture_suffix(gantt)
     document = albp_rllib.read_line(line, stations=stations)

@@ -1,0 +1,57 @@
+"""The docs' quick commands run as they are written, and their links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from albp_rllib.cli.main import build_app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+QUICK = re.compile(r"(?:\.venv/bin/)?albp ((?:solve|check|convert|balance|evaluate|simulate) .*)")
+NEEDS_THE_USERS_OWN = re.compile(r"--policy |instances/|my-line")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+def commands(page):
+    found = (QUICK.match(row) for block in blocks(page, "sh") for row in block.splitlines())
+    return [match[1] for match in found if match and not NEEDS_THE_USERS_OWN.search(match[1])]
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_the_quick_commands_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    for block in blocks(page, "json"):
+        if "albp-state/1" in block:
+            (tmp_path / "state.json").write_text(block)
+    for command in commands(page):
+        # Fewer runs show as well that a study's command is right.
+        arguments = shlex.split(re.sub(r"--(runs|count) \d+", r"--\1 2", command), comments=True)
+        result = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
+        assert result.exit_code == 0, f"albp {command}\n{result.output}"
+
+
+def test_the_python_example_runs(capsys):
+    (example,) = blocks(ROOT / "docs" / "solving.md", "python")
+    exec(example, {})
+    assert " 9 []" in capsys.readouterr().out
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
