@@ -4,6 +4,7 @@ Only loads that are full and not dominated are tried, and a partial balance is d
 bounds rule it out. So a search that never had to drop anything else is a proof.
 """
 
+from functools import cache
 from itertools import accumulate, chain
 from time import perf_counter
 
@@ -19,6 +20,13 @@ _BOUNDS_USED = 3
 _STEPS, _KEEP = 400, 6
 _STEPS_BETWEEN_CLOCK_READINGS = 2_000_000
 _MOST_WORDS = 40_000_000  # of partial balances held at once
+
+
+@cache
+def load_kernel() -> None:
+    """Compile the kernel, or fetch it from the disk, by balancing one task."""
+    workload = Workload(np.ones((1, 1), dtype=np.int64), [[]], [[]], [0], 1, True, False)
+    beam_search(workload, Target(1, 1), 1, False, np.random.default_rng(0), np.inf)
 
 
 def widest_beam(workload: Workload, stations: int) -> int:

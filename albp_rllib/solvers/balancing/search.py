@@ -16,6 +16,7 @@ Method = Callable[[Target], Answer]
 
 # Shares of the time limit: the beam, a better bound, CP-SAT, and the rest for the beam again.
 _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.35, 0.1, 0.2
+_LEAST_SHARE = 0.25
 _WIDENING = 2
 
 
@@ -40,8 +41,15 @@ class Search:
         start = perf_counter()
         self._apply_bounds()
         self._fill_greedily(stop)
-        seconds = stop - start
-        self._widen(start + _BEAM_SHARE * seconds, stop)
+        if self.is_closed or perf_counter() > stop:
+            return
+        from albp_rllib.solvers.balancing.beam import load_kernel
+
+        load_kernel()
+        # Compiling, on the first run, must not leave the search with no time at all.
+        seconds = max(stop - perf_counter(), _LEAST_SHARE * (stop - start))
+        stop = perf_counter() + seconds
+        self._widen(perf_counter() + _BEAM_SHARE * seconds, stop)
         self._raise_bound(min(stop, perf_counter() + _BOUND_SHARE * seconds))
         self._solve_exactly(min(stop, perf_counter() + _EXACT_SHARE * seconds))
         self._widen(stop, stop)
@@ -67,9 +75,9 @@ class Search:
                 failed = middle
 
     def _widen(self, last_start: float, stop: float) -> None:
-        while not self.is_closed and perf_counter() < last_start:
-            from albp_rllib.solvers.balancing.beam import widest_beam
+        from albp_rllib.solvers.balancing.beam import widest_beam
 
+        while not self.is_closed and perf_counter() < last_start:
             self._descend(partial(self._from_both_ends, stop=stop))
             stations = self._target(self.upper).stations
             self.width = min(self.width * _WIDENING, widest_beam(self.workload, stations))

@@ -56,9 +56,8 @@ def balance_line(
     if search.best is None:
         balance = _without_answer(balance, search)
     else:
-        assignment = smoothed(
-            workload, _padded(workload, search.best, stations), started + time_limit
-        )
+        stop = max(started + time_limit, perf_counter() + _SMOOTHING_SHARE * time_limit)
+        assignment = smoothed(workload, _padded(workload, search.best, stations), stop)
         balance = _with_stations(balance, _station_loads(line, workload, assignment, stations))
         if faults := check_balance(line, balance, any_order=any_order):
             raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")
