@@ -7,7 +7,7 @@ episodes: 64         # an iteration
 minibatches: 10      # gradient steps an iteration
 batch: 128           # decisions a gradient step, for each network
 gamma: 1.0           # the discount for one unit of time
-memory: 5000         # decisions kept for each network
+memory: 30000        # decisions kept for each network
 warm_up: 200         # decisions kept before a network learns
 target_sync: 10      # gradient steps between updates of the target network
 tau: 0.8             # the weight of the learnt network in such an update

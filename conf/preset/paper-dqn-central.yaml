@@ -1,0 +1,21 @@
+# Tables I and II of arXiv 2507.16635, for central DQN, and Table IV's episodes.
+- line=paper
+- policy=paper
+- agents=central
+- algo=dqn
+- policy.hidden=[534,534,534]
+- policy.state=paper
+- policy.clock=tick
+- algo.lr=1e-5
+- algo.batch=64
+- algo.gamma=0.995
+- algo.memory=100000
+- algo.target_sync=10
+- algo.tau=0.8
+- algo.grad_clip=1
+- algo.warm_up=200
+- algo.final_lr_share=1
+- budget.episodes=5300
+# Our reading, where the paper gives no value.
+- algo.episodes=1
+- algo.minibatches=10  # about one for each tick

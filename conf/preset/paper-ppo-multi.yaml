@@ -1,0 +1,21 @@
+# Tables I and II of arXiv 2507.16635, for multi-agent PPO, and Table IV's episodes.
+- line=paper
+- policy=paper
+- agents=multi
+- algo=ppo
+- policy.hidden=[86,86,86]
+- policy.state=paper
+- policy.clock=tick
+- policy.check=conflict
+- policy.probability=paper
+- algo.lr=3e-4
+- algo.batch=5
+- algo.gamma=0.99
+- algo.clip=0.2
+- algo.epochs=4
+- algo.gae_lambda=0.95
+- algo.final_lr_share=1
+- budget.episodes=800
+# Our reading, where the paper gives no value.
+- algo.episodes=1  # for its 20 steps, the longest episode
+- algo.entropy=0
