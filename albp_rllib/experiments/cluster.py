@@ -5,7 +5,8 @@ import os
 import secrets
 import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager, nullcontext
+from importlib import import_module
 from unittest.mock import DEFAULT, patch
 
 from albp_rllib.model.errors import InputError
@@ -42,14 +43,14 @@ def embedded_ray(cpus: int | None = None) -> Iterator[None]:
     """A private Ray on loopback that contacts nothing else and writes nothing into the home."""
     import ray
     from ray._private import node, ray_constants
-    from ray._raylet import AuthenticationTokenLoader
 
+    forget_token = import_module("ray._raylet").AuthenticationTokenLoader.instance().reset_cache
     token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with ExitStack() as stack:
         stack.enter_context(patch.dict(os.environ, QUIET | _EMBEDDED | token))
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        AuthenticationTokenLoader.instance().reset_cache()
-        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
+        forget_token()
+        stack.callback(forget_token)
         stack.callback(ray.shutdown, wait_for_processes=True)
         # Even with the dashboard and usage statistics off, Ray starts a process that probes cloud
         # metadata addresses. No setting prevents it, and nothing here needs that process.
@@ -80,8 +81,11 @@ def attached_ray(address: str) -> Iterator[None]:
             f"cluster.address: cannot attach to {address!r}: {error} Run this on a node of the "
             "cluster with its token in RAY_AUTH_TOKEN, or send it there with jobs/submit.py"
         ) from None
+    # Nodes that share a machine each unpack a job's folder anew, from under its driver.
+    is_job = "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
     try:
-        yield
+        with chdir(os.sep) if is_job else nullcontext():
+            yield
     finally:
         ray.shutdown()
 

@@ -1,7 +1,6 @@
 """A plan under way: its MLflow run, its folder in storage and the records of its trials."""
 
 import dataclasses
-import itertools
 from dataclasses import dataclass, field
 
 from albp_rllib.experiments.config import build_config
@@ -23,10 +22,10 @@ class Experiment:
     folder: Folder
 
     def __post_init__(self) -> None:
-        stored = (load_record(self.folder, number) for number in itertools.count())
-        self.records: list[TrialRecord] = list(iter(stored.__next__, None))  # type: ignore[arg-type]
-        for record in self.records:
+        self.records: list[TrialRecord] = []
+        while record := load_record(self.folder, len(self.records)):
             self._reopen_if_unfinished(record)
+            self.records.append(record)
         self.chooser = TrialChooser(self.plan.space, self.config.search, self.records)
 
     def remaining(self) -> list[int]:

@@ -45,7 +45,9 @@ def read_plan(command: Command, overrides: Iterable[str]) -> tuple[Plan, Config]
         plan = new_plan(command, space)
     config = build_config(plan.space.fixed)
     config.tracking.uri = uri
+    config.cluster.storage = storage_of(config).uri
     if config.result:
+        config.result = os.path.abspath(os.path.expanduser(config.result))
         _require_writable(Path(config.result))
     return plan, config
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, QuotedString
+from hydra.core.override_parser.types import Glob, Override, QuotedString
 from hydra.errors import HydraException
 
 from albp_rllib.experiments.config import GROUPS, Settings, options
@@ -94,8 +94,8 @@ def _parse_value(key: str, text: str) -> tuple[Any, bool]:
 
 
 def _dimension(key: str, override: Override) -> list[Any] | Interval:
-    sweep = override.value()
-    if isinstance(sweep, IntervalSweep):
+    sweep: Any = override.value()
+    if override.is_interval_sweep():
         log = "log" in sweep.tags
         if not (0 if log else -float("inf")) < sweep.start < sweep.end < float("inf"):
             raise InputError(

@@ -30,7 +30,8 @@ def submit(dashboard: str, command: Command, overrides: Iterable[str], report: R
 
     if not dashboard.startswith(("http://", "https://")):
         raise InputError(f"{redact(dashboard)!r} is not a dashboard; give http://HOST:8265")
-    logging.getLogger("ray").setLevel(logging.ERROR)
+    for name in ("ray", "ray.dashboard.modules.job.sdk", "ray.dashboard.modules.dashboard_sdk"):
+        logging.getLogger(name).setLevel(logging.ERROR)
     with TemporaryDirectory() as folder:
         entrypoint = shlex.join(["albp", command, *stage(command, overrides, Path(folder))])
         files = {"working_dir": folder} if os.listdir(folder) else {}

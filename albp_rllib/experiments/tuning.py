@@ -149,7 +149,8 @@ class _Watcher(tune.Callback):
     def _on_end(self, record: TrialRecord) -> None:
         self._experiment.chooser.tell(record)
         self._ended += 1
-        self._say(f"[{self._ended}/{self._total}] {trial_line(record)}")
+        if self._experiment.plan.command == "sweep":
+            self._say(f"[{self._ended}/{self._total}] {trial_line(record)}")
         if not record.published:
             self._unpublished.append(record)
         elif self._unpublished:  # the tracker is back
