@@ -21,8 +21,8 @@ def test_every_option_composes(group, option):
 
 
 @pytest.mark.parametrize("preset", options("preset"))
-def test_every_preset_is_a_valid_sweep(preset):
-    assert len(validate("sweep", f"preset={preset}", "line=paper")) > 1
+def test_every_preset_is_valid_and_changes_something(preset):
+    assert validate("sweep", f"preset={preset}", "line=paper") != validate("sweep", "line=paper")
 
 
 def test_the_command_line_wins_over_a_preset_file(tmp_path):
