@@ -74,20 +74,20 @@ def attached_ray(address: str) -> Iterator[None]:
 
     if address != "auto":
         _require_listening(address)
-    try:
-        ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
-    except (ConnectionError, RuntimeError, ray.exceptions.AuthenticationError) as error:
-        raise InputError(
-            f"cluster.address: cannot attach to {address!r}: {error} Run this on a node of the "
-            "cluster with its token in RAY_AUTH_TOKEN, or send it there with jobs/submit.py"
-        ) from None
     # Nodes that share a machine each unpack a job's folder anew, from under its driver.
     is_job = "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
-    try:
-        with chdir(os.sep) if is_job else nullcontext():
+    with chdir(os.sep) if is_job else nullcontext():
+        try:
+            ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
+        except (ConnectionError, RuntimeError, ray.exceptions.AuthenticationError) as error:
+            raise InputError(
+                f"cluster.address: cannot attach to {address!r}: {error} Run this on a node of "
+                "the cluster with its token in RAY_AUTH_TOKEN, or use jobs/submit.py"
+            ) from None
+        try:
             yield
-    finally:
-        ray.shutdown()
+        finally:
+            ray.shutdown()
 
 
 def _require_listening(address: str) -> None:
