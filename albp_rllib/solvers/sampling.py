@@ -5,19 +5,28 @@ the end far more than the beginning, so where the line can be run backwards ever
 and every sample is justified.
 """
 
+from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.general_game import GeneralGame, Network, play, play_greedily, sampler
+from albp_rllib.engine.general_game import (
+    Floats,
+    GeneralGame,
+    Network,
+    play,
+    play_greedily,
+    sampler,
+)
 from albp_rllib.engine.justification import reversible, turned_round
 from albp_rllib.engine.outlook import mirrored
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.model.problem import NEVER, Integers, Plan, Problem
 
 BATCH = 11
-TEMPERATURE = 1.0
+LEANING, GREATEST_LEANING = 130, 10
+"""Over the number of tasks, the spread of the bias that a sample has for or against each."""
 KEPT_SHARE = (-0.1, 0.8)
 """The range of the share of tasks that a sample keeps; below 0 it starts afresh."""
 
@@ -54,7 +63,7 @@ def search(
             plan = best.plan if game is forward else turned_round(best.plan, game.plant)[0]
             _keep_beginnings(game, plan, rng)
         game.open_turns(rng.integers(2**62, size=len(game.clock)))
-        for _ in play([game], network, sampler(rng, TEMPERATURE)):
+        for _ in play([game], network, _with_leanings(game, rng)):
             if perf_counter() > stop_at:
                 break
         found = _outcomes(game)
@@ -65,6 +74,20 @@ def search(
         # On a tie the newer plan wins, which lets the search drift across a plateau.
         best = min([*found, best], key=lambda outcome: outcome.cost)
     return best.plan if best.cost < NEVER else None
+
+
+def _with_leanings(game: GeneralGame, rng: np.random.Generator) -> Callable[[Floats], Integers]:
+    """Plain sampling rarely holds a task back, since every free station would have to pass it."""
+    spread = min(LEANING / len(game.problem.order), GREATEST_LEANING)
+    leanings, draw = rng.normal(0, spread, game.episodes.tasks.shape), sampler(rng)
+
+    def choose(scores: Floats) -> Integers:
+        going = game.under_way()
+        candidates = game.episodes.candidates[going, : scores.shape[1] - 1]
+        scores[:, 1:] += leanings[going[:, None], candidates]
+        return draw(scores)
+
+    return choose
 
 
 def _outcomes(game: GeneralGame) -> list[Found]:
