@@ -52,7 +52,8 @@ class LineAlgorithm(Algorithm):
         timesteps = {PROGRESS: self.progress, **(counts or {})}
         results = self.learner_group.update(timesteps=timesteps, **batching)
         self.metrics.aggregate(results, key=LEARNER_RESULTS)
-        self.last_losses = results[0]
+        # A module that had no choice to learn from reports NaN, which is no divergence.
+        self.last_losses = {name: results[0][name] for name in batching["batch"].policy_batches}
 
     def share_weights(self) -> None:
         self.env_runner_group.sync_weights(

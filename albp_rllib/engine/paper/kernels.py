@@ -182,6 +182,8 @@ def wander(
     for index in range(len(moves)):
         run = episode(batch, index)
         for move in range(moves[index]):
+            if run.clock[0].status != UNDER_WAY:
+                break
             unstarted, latest = _work_left(plant, run)
             kind, size = draws[index, move, 0], draws[index, move, 1]
             time = min(next_event(plant, run), run.clock[0].now + 1 + int(size * longest_wait))

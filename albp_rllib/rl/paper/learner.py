@@ -39,11 +39,12 @@ class PaperLearner(AnnealingLearner):
         parts = -(-max(map(len, modules.values())) // minibatch_size)
         for _epoch in range(num_epochs):
             rows = {name: torch.randperm(len(own)).chunk(parts) for name, own in modules.items()}
-            for part in range(parts):
+            # Counted from the end, as RLlib reports the losses of the last part alone.
+            for part in range(-parts, 0):
                 batches = {
                     name: SampleBatch(_select(modules[name], own[part]))
                     for name, own in rows.items()
-                    if part < len(own)
+                    if -part <= len(own)
                 }
                 if batches:
                     yield MultiAgentBatch(batches, minibatch_size)
