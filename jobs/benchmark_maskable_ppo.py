@@ -2,7 +2,7 @@
 
 Needs the extra `benchmark`. Both learn the same game on one thread, at a constant learning rate,
 and are evaluated greedily after each update. A run counts its seconds of sampling and learning up
-to the first of three optimal evaluations in a row; imports and start-up are left out for both.
+to the first of three optimal evaluations in a row, or inf after 30 s. Start-up is left out.
 """
 
 from collections.abc import Callable, Iterator
@@ -89,7 +89,7 @@ def seconds_to_optimum(updates: Updates) -> float:
     return optimal_at[0] if len(optimal_at) == IN_A_ROW else inf
 
 
-def main(seeds: int = 7) -> None:
+def main(seeds: int = 5) -> None:
     learners: dict[str, Callable[[TrainingSpec], Updates]] = {
         "albp-rllib": ours,
         "MaskablePPO, our settings": partial(maskable_ppo, tuned=True),

@@ -23,7 +23,8 @@ def main(
         for name in parts or PARTS:
             headers, *rows = PARTS[name](Study(out, quick, log))
             print_table([str(header) for header in headers], rows)
-            lines = (" | ".join(map(str, row)) for row in (headers, ["---"] * len(headers), *rows))
+            rule: list[object] = ["---"] * len(headers)
+            lines = (" | ".join(map(str, row)) for row in (headers, rule, *rows))
             write_text(out / f"{name}.md", "".join(f"| {line} |\n" for line in lines))
     say(f"The figures, tables and MLflow store are in {out}")
 

@@ -78,4 +78,5 @@ class TrainingSpec:
 def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:
     disturbances = Disturbances(**data["policy"].get("disturbances", {}))
     policy = PolicySpec(**data["policy"] | {"disturbances": disturbances})
-    return TrainingSpec(**data | {"policy": policy, "algo": AlgoSpec(**data["algo"])})
+    parts: dict[str, Any] = {"policy": policy, "algo": AlgoSpec(**data["algo"])}
+    return TrainingSpec(**data | parts)

@@ -88,8 +88,8 @@ def resolve(game: PaperGame, episodes: Integers, proposals: list[Choice], team: 
         return Decision(proposals, proposals, conflict)
     choices = [Choice._make(part.copy() for part in proposal) for proposal in proposals]
     for agent, redrawn in sequential_check(game, episodes[rows], team).items():
-        for part, replacement in zip(choices[agent], redrawn, strict=True):
-            part[rows] = replacement
+        for name in Choice._fields:
+            getattr(choices[agent], name)[rows] = getattr(redrawn, name)
     return Decision(proposals, choices, conflict)
 
 

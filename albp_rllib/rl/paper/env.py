@@ -24,7 +24,7 @@ _ONLY = np.zeros(1, dtype=np.int64)
 
 def observation_space(game: PaperGame, agent: int) -> spaces.Dict:
     state = spaces.Box(0, np.inf, (game.observation_size,), np.float32)
-    mask = spaces.Box(0, 1, (game.action_counts[agent],), np.bool_)
+    mask = spaces.Box(0, 1, (game.action_counts[agent],), np.bool_)  # type: ignore[arg-type]
     return spaces.Dict({FEATURES_KEY: state, MASK_KEY: mask})
 
 
@@ -80,7 +80,9 @@ class StationsEnv(MultiAgentEnv):
         self.possible_agents = self.game.agents.tolist()
         self.agents = list(self.possible_agents)
         self.observation_spaces = {i: observation_space(self.game, i) for i in self.agents}
-        self.action_spaces = dict(enumerate(map(spaces.Discrete, self.game.action_counts)))
+        self.action_spaces: dict[int, spaces.Discrete] = {
+            i: spaces.Discrete(count) for i, count in enumerate(self.game.action_counts)
+        }
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
         super().reset(seed=seed, options=options)

@@ -120,7 +120,8 @@ class PaperScheme:
     ) -> Experience:
         parts, gamma = defaultdict(list), self._spec.algo.gamma or 1.0
         for name, own in zip(self._game.network_names, seen, strict=False):
-            if columns := transitions(joined(timelines), *joined(own), gamma):
+            state, mask, choices = joined(own)
+            if columns := transitions(joined(timelines), state, mask, choices, gamma):
                 parts[name].append(columns)
         modules = {name: joined(own) for name, own in parts.items()}
         ending_times = np.nan_to_num(makespans, nan=self._setting.horizon)

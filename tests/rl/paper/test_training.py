@@ -71,6 +71,16 @@ def test_an_option_trains_resumes_and_plays_alike_as_a_bundle(trained, tmp_path,
     resumed.close()
 
 
+def test_a_station_without_a_choice_in_one_iteration_is_no_divergence(
+    trained, paper_spec, monkeypatch
+):
+    trainer, _, _ = trained(paper_spec("algo.episodes=8"), 1)
+    (experience,) = trainer.algorithm.last_experience
+    del experience.columns["station_0"]
+    monkeypatch.setattr(trainer.algorithm.env_runner, "collect", lambda *_: experience)
+    assert trainer.step(0)["loss/value"] > 0
+
+
 def test_a_line_with_no_choice_trains_and_exports(trained, tmp_path, paper_spec):
     path = tmp_path / "line.json"
     path.write_text('{"stations": [{"id": "w"}], "tasks": [{"id": "t", "duration": 0}]}')
