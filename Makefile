@@ -9,13 +9,14 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[dev]"
+	$(BIN)/albp solve paper >/dev/null  # compiles the simulator once, for every later process
 	touch $@
 
 demo: $(INSTALLED)
 	$(BIN)/python jobs/demo.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -m "not cluster" -n 2 --dist loadgroup
+	$(BIN)/python -m pytest -q -m "not cluster" -n 2 --dist loadfile
 
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster

@@ -18,7 +18,7 @@ def main(benchmarks: Path, policy: Path | None = None, small_lines: int = 100) -
     names = [method.name for method in methods]
 
     def gaps(cases: list[Case]) -> list[str]:
-        return [f"{s.gap:.2f} in {s.seconds:.3f} s" for s in compare(cases, methods).summaries()]
+        return [f"{s.gap:.2f}" for s in compare(cases, methods).summaries()]
 
     def optimal(cases: list[Case]) -> list[str]:
         found = compare(cases, methods).summaries()[: len(methods)]
