@@ -8,7 +8,7 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable ".[dev]"
 	$(BIN)/albp solve paper >/dev/null  # compiles the simulator once, for every later process
 	touch $@
 

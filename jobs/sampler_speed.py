@@ -29,6 +29,4 @@ def decisions_a_second(sampler: str) -> float:
 if __name__ == "__main__":
     with running_ray():
         batched, stock = decisions_a_second("batched"), decisions_a_second("stock")
-    say(
-        f"batched {batched:,.0f}, stock {stock:,.0f} decisions a second: {batched / stock:.1f} times"
-    )
+    say(f"batched {batched:,.0f}, stock {stock:,.0f} a second: {batched / stock:.1f} times")

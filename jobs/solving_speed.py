@@ -1,4 +1,4 @@
-"""The time of one pass, its growth with the line, and the whole process. Run it on a quiet machine."""
+"""The time of one pass, its growth, and the whole process. Run it on a quiet machine."""
 
 import resource
 import subprocess
