@@ -8,7 +8,7 @@ from albp_rllib.model.schedule import Schedule
 def print_schedule(line: Line, schedule: Schedule) -> None:
     names = {task.id: task.name for task in line.tasks}
     due = {late.id: late.deadline for late in schedule.late}
-    columns = {
+    columns: dict[str, list[object]] = {
         "task": [entry.id for entry in schedule.tasks],
         "name": [names[entry.id] for entry in schedule.tasks],
         "station": [entry.station for entry in schedule.tasks],

@@ -45,7 +45,7 @@ def view(function: Function) -> Function:
 
 @cache
 def _announce_compiling() -> None:
-    logging.getLogger(__name__).info("compiling the simulator; later calls reuse the result")
+    logging.getLogger(__name__).info("compiling, which takes a while; later calls reuse the result")
 
 
 class _Announcer(event.Listener):

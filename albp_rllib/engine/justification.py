@@ -38,9 +38,8 @@ def turned_round(plan: Plan, plant: Plant) -> tuple[Plan, int]:
     # Among milestones of one instant, only the precedences give the order.
     order = np.lexsort((plant.tasks["position"], -plan.start, -(plan.start + duration)))
     steps, limits = count + 2, len(plant.resources) + len(plant.stations)
-    profile = Profile(
-        *np.zeros((2, steps), np.int64), np.zeros((steps, limits), np.int64), np.zeros_like(order)
-    )
+    time, following = np.zeros((2, steps), np.int64)
+    profile = Profile(time, following, np.zeros((steps, limits), np.int64), np.zeros_like(order))
     start = np.zeros(count, np.int64)
     _pack(plant, order, plan.station, profile, start)
     return Plan(plan.station, start), int((start + duration).max())

@@ -110,7 +110,7 @@ def _compile(line: Line, state: State) -> Problem:
                 duration[j, station_index[name]] = ticks(time)
         else:
             duration[j] = ticks(task.duration)
-    for i in np.flatnonzero((buffer < NEVER).any(axis=1)):
+    for i in np.flatnonzero((buffer < NEVER).any(axis=1)).tolist():
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
     duration[(need[:, reusable] > stock[reusable]).any(axis=1)[:, None] & (duration > 0)] = UNABLE
     duration[:, available == NEVER] = UNABLE

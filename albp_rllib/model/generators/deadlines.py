@@ -10,8 +10,8 @@ from albp_rllib.model.problem import NEVER, UNABLE, Integers
 def add_deadlines(draft: Draft, rng: Generator, share: float, slack: float) -> None:
     """Call this last. The schedule takes tasks in a random order, unlike one that ends soonest."""
     ends = _witness_ends(draft, rng)
-    for task in np.flatnonzero(rng.random(len(ends)) < share):
-        draft.deadline[int(task)] = int(ends[task] * (1 + slack * rng.random()))
+    for task in np.flatnonzero(rng.random(len(ends)) < share).tolist():
+        draft.deadline[task] = int(ends[task] * (1 + slack * rng.random()))
     if rng.random() < 0.4:
         draft.horizon = int(ends.max() * rng.uniform(1.1, 3))
 
@@ -37,7 +37,7 @@ def _witness_ends(draft: Draft, rng: Generator) -> Integers:
         ready = max([draft.release.get(task, 0), *ends[draft.graph[task]]])
         uses = {
             station: [(need[task], left[station]) for need, left in limits if need[task]]
-            for station in np.flatnonzero(draft.duration[task] != UNABLE)
+            for station in np.flatnonzero(draft.duration[task] != UNABLE).tolist()
         }
         ends[task], station = min(
             (_earliest_end(use, ready, draft.duration[task, i]), i) for i, use in uses.items()

@@ -62,11 +62,11 @@ class Draft:
     def add_buffers(self, rng: Generator, count: int) -> None:
         """Consumables whose buffers turn away large tasks, or two middling ones together."""
         tasks, stations = self.duration.shape
-        able, roomy = self.duration != UNABLE, rng.random(stations) < 0.4
+        able, roomy = self.duration != UNABLE, np.asarray(rng.random(stations) < 0.4)
         roomy[able[~(able & roomy).any(axis=1)].argmax(axis=1)] = True
         for index in range(count):
             need = rng.integers(1, 16, tasks)
-            buffer = rng.integers(np.where(roomy, 15, 9), 21)
+            buffer = np.asarray(rng.integers(np.where(roomy, 15, 9), 21))
             self.supplies.append(Supply(f"part{index + 1}", False, int(need.sum()), need, buffer))
 
     def add_milestones(self, rng: Generator, share: float) -> None:

@@ -18,10 +18,10 @@ from albp_rllib.rl.outcomes import makespans_and_bounds
 OBSERVATION_SPACE = spaces.Dict(
     {
         FEATURES_KEY: spaces.Box(-np.inf, np.inf, (MOVES, FEATURES), np.float32),
-        MASK_KEY: spaces.Box(0, 1, (MOVES,), np.bool_),
+        MASK_KEY: spaces.Box(0, 1, (MOVES,), np.bool_),  # type: ignore[arg-type]
     }
 )
-ACTION_SPACE = spaces.Discrete(MOVES)
+ACTION_SPACE: spaces.Discrete = spaces.Discrete(MOVES)
 MOST_FAMILY_STATIONS = 64
 _ONLY = np.zeros(1, dtype=np.int64)
 

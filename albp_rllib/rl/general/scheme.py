@@ -115,7 +115,8 @@ class GeneralScheme:
         """The line itself, or the same lines of the family for every seed."""
         if self._starts.line:
             return [GeneralGame(Problem.of(self._starts.line))]
-        rng, games, tasks = np.random.default_rng(VALIDATION_SEED), [], 0
+        rng, tasks = np.random.default_rng(VALIDATION_SEED), 0
+        games: list[GeneralGame] = []
         while tasks < VALIDATION_TASKS and len(games) < 128:
             games.append(GeneralGame(Problem.of(FAMILIES[str(self._spec.family)](rng))))
             tasks += len(games[-1].plant.tasks)
