@@ -107,7 +107,7 @@ def _mend(data: Any, errors: list[ErrorDetails]) -> Any:
     """A copy of `data` without its faulty keys."""
     if not isinstance(data, dict):
         return data
-    mended = {
+    mended: Any = {
         key: [dict(item) if isinstance(item, dict) else item for item in value]
         if isinstance(value, list)
         else value
