@@ -13,7 +13,7 @@ from albp_rllib.evaluation.public_sets import public_set
 from albp_rllib.model.generators import generate
 from albp_rllib.plots.gap_against_time import write_gap_chart
 
-LINES = {"mk01-10": 10, "rdata": 8, "vdata": 5, "j30": 48, "j120": 6, "behnke": 2}
+LINES = {"mk01-10": 10, "rdata": 5, "vdata": 4, "j30": 24, "j120": 5, "behnke": 2}
 """How many of each set: all of them would take an hour."""
 
 
