@@ -65,7 +65,7 @@ class Draft:
         able, roomy = self.duration != UNABLE, np.asarray(rng.random(stations) < 0.4)
         roomy[able[~(able & roomy).any(axis=1)].argmax(axis=1)] = True
         for index in range(count):
-            need = rng.integers(1, 16, tasks)
+            need = np.asarray(rng.integers(1, 16, tasks))
             buffer = np.asarray(rng.integers(np.where(roomy, 15, 9), 21))
             self.supplies.append(Supply(f"part{index + 1}", False, int(need.sum()), need, buffer))
 
