@@ -1,6 +1,7 @@
 """From a checkpoint to a verified ONNX bundle, and from a bundle back to weights."""
 
 import io
+import logging
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -25,6 +26,8 @@ def export_bundle(folder: str | Path, out: str | Path, provenance: dict[str, Any
     """Write the checkpoint's policy as a bundle, once it is shown to score actions alike."""
     checkpoint = Checkpoint.read(Path(folder))
     scheme = scheme_for(checkpoint.spec)
+    # RLlib warns of a deprecated argument that it passes to its own modules.
+    logging.getLogger("ray.rllib").setLevel(logging.ERROR)
     modules = {name: spec.build() for name, spec in scheme.module_specs().items()}
     for name, module in modules.items():
         module.load_state_dict(checkpoint.modules[name], strict=False)
