@@ -27,7 +27,7 @@ def export_bundle(folder: str | Path, out: str | Path, provenance: dict[str, Any
     checkpoint = Checkpoint.read(Path(folder))
     scheme = scheme_for(checkpoint.spec)
     # RLlib warns of a deprecated argument that it passes to its own modules.
-    logging.getLogger("ray.rllib").setLevel(logging.ERROR)
+    logging.getLogger("ray._common.deprecation").setLevel(logging.ERROR)
     modules = {name: spec.build() for name, spec in scheme.module_specs().items()}
     for name, module in modules.items():
         module.load_state_dict(checkpoint.modules[name], strict=False)
