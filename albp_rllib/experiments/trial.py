@@ -4,7 +4,6 @@ It starts from its record in storage, so a first start, a restart and a resume a
 Metrics are published only once a checkpoint holds them, so a restart never logs a step twice.
 """
 
-import logging
 import math
 import time
 from collections import defaultdict
@@ -43,7 +42,6 @@ class Trial:
             return
         self.record.status = "running"
         self._store()
-        logging.getLogger("ray.rllib").setLevel(logging.ERROR)
         self._trainer = Trainer(job.spec)
         if self.record.checkpoint:
             with unpacked(job.folder, self.record.checkpoint) as files:
