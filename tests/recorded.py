@@ -8,7 +8,16 @@ import numpy as np
 from albp_rllib import read_line, solve
 from albp_rllib.engine.random_state import random_state
 
-FAMILIES = "job_shop flow_shop assembly project zones factory 15x10 10x15-closed".split()
+FAMILIES = [
+    "job_shop",
+    "flow_shop",
+    "assembly",
+    "project",
+    "zones",
+    "factory",
+    "15x10",
+    "10x15-closed",
+]
 LINES = ["paper", "ebike", *(f"{family}:{seed}" for family in FAMILIES for seed in (1, 2, 3))]
 RULES = ("longest_tail", "most_work_remaining", "earliest_finish", "earliest_deadline")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
+from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.jit import entry, inline
-from albp_rllib.engine.plant import Plant
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
 from albp_rllib.model.problem import Problem
@@ -14,24 +14,24 @@ def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = Fals
     """Each station takes its first task by priority that no other station would finish sooner."""
     simulator = Simulator(problem, 1, priority)
     simulator.open_turns(np.zeros(1, dtype=np.int64))
-    _play(simulator.plant, simulator.episodes, quickest_first)
+    _play(simulator.instance, simulator.episodes, quickest_first)
     return simulator
 
 
 @entry
-def _play(plant: Plant, batch: Episodes, quickest_first: bool) -> None:
+def _play(instance: Instance, batch: Episodes, quickest_first: bool) -> None:
     run = episode(batch, 0)
     while run.clock[0].status == UNDER_WAY:
-        move(plant, run, _choose(plant, run, quickest_first))
+        move(instance, run, _choose(instance, run, quickest_first))
 
 
 @inline
-def _choose(plant: Plant, run: Episodes, quickest_first: bool) -> int:
+def _choose(instance: Instance, run: Episodes, quickest_first: bool) -> int:
     clock, choice, soonest = run.clock[0], WAIT, 0
     for index in range(clock.candidates):
         task = run.candidates[index]
-        end = clock.now + plant.duration[task, clock.station]
-        if (choice == WAIT or end < soonest) and end <= best_end_elsewhere(plant, run, task):
+        end = clock.now + instance.duration[task, clock.station]
+        if (choice == WAIT or end < soonest) and end <= best_end_elsewhere(instance, run, task):
             choice, soonest = index + 1, end
             if not quickest_first:
                 break

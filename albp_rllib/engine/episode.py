@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.engine.instance import Instance, record
 from albp_rllib.engine.jit import inline
-from albp_rllib.engine.plant import Plant, record
 from albp_rllib.model.problem import Integers
 
 BLOCKED, READY, RUNNING, DONE = range(4)
@@ -43,9 +43,13 @@ class Episodes(NamedTuple):
     scratch_bits: Integers  # [episodes, words]
 
 
-def allocate(plant: Plant, count: int, shortlist: int) -> Episodes:
-    tasks, stations, resources = len(plant.tasks), len(plant.stations), len(plant.resources)
-    words, slots = plant.able.shape[1], min(tasks, int(plant.stations["capacity"].sum()))
+def allocate(instance: Instance, count: int, shortlist: int) -> Episodes:
+    tasks, stations, resources = (
+        len(instance.tasks),
+        len(instance.stations),
+        len(instance.resources),
+    )
+    words, slots = instance.able.shape[1], min(tasks, int(instance.stations["capacity"].sum()))
 
     def zeros(*shape: int, dtype: np.dtype | type = np.int64) -> np.ndarray:
         return np.zeros((count, *shape), dtype)
@@ -58,7 +62,7 @@ def allocate(plant: Plant, count: int, shortlist: int) -> Episodes:
         held=zeros(stations, resources),
         ready=zeros(words),
         incoming=zeros(words),
-        running=zeros(slots + int((plant.tasks["running_on"] >= 0).sum())),
+        running=zeros(slots + int((instance.tasks["running_on"] >= 0).sum())),
         turn_order=zeros(stations),
         candidates=zeros(shortlist),
         scratch_tasks=zeros(tasks),

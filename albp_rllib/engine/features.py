@@ -8,10 +8,10 @@ A change here changes what stored policies see: it needs a new `ENCODER_VERSION`
 import numpy as np
 
 from albp_rllib.engine.episode import READY, Episodes
+from albp_rllib.engine.instance import Instance, needs_of, options_of, successors_of
 from albp_rllib.engine.jit import inline, kernel
 from albp_rllib.engine.legality import open_time
 from albp_rllib.engine.overview import Scene, expected_load, resource_load
-from albp_rllib.engine.plant import Plant, needs_of, options_of, successors_of
 from albp_rllib.engine.transitions import next_event
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
 from albp_rllib.model.problem import NEVER
@@ -33,11 +33,11 @@ def nearness(time: float, unit: float) -> float:
 
 
 @kernel
-def describe_station(plant: Plant, run: Episodes, scene: Scene, row: np.ndarray) -> None:
+def describe_station(instance: Instance, run: Episodes, scene: Scene, row: np.ndarray) -> None:
     clock, view = run.clock[0], scene.overview[0]
     station, unit, span = clock.station, view.unit, view.span
-    facts, state = plant.stations[station], run.stations[station]
-    load = expected_load(plant, run, station)
+    facts, state = instance.stations[station], run.stations[station]
+    load = expected_load(instance, run, station)
     row[0] = 1.0 / (facts.capacity - state.busy)
     row[1] = 1.0 / facts.capacity
     row[2] = facts.price
@@ -46,7 +46,7 @@ def describe_station(plant: Plant, run: Episodes, scene: Scene, row: np.ndarray)
     row[5] = squash((span - load) / unit / 2)
     row[6] = squash((load - view.mean_load) / unit)
     row[7] = squash(state.queue / facts.capacity / unit / 2)
-    row[8] = nearness(next_event(plant, run) - clock.now, unit / 2)
+    row[8] = nearness(next_event(instance, run) - clock.now, unit / 2)
     row[9] = view.chain / span
     row[10] = view.peak_load / span
     row[11] = view.mean_load / span
@@ -58,68 +58,72 @@ def describe_station(plant: Plant, run: Episodes, scene: Scene, row: np.ndarray)
     row[17] = clock.running / view.slots
     row[18] = squash(clock.running / 3)
     row[19] = clock.may_wait
-    row[20] = nearness(open_time(plant, station, clock.now), 2 * unit)
+    row[20] = nearness(open_time(instance, station, clock.now), 2 * unit)
     row[21] = view.idle_resources
     row[22] = squash(view.backward_span / span)
     row[23] = nearness(view.least_deadline_slack, 2 * unit)
     row[24] = squash(clock.unfinished / 20)
     for position in range(min(view.rivals, 3)):
-        _describe_rival(plant, run, scene, scene.rivals[position], row[25 + 6 * position :])
+        _describe_rival(instance, run, scene, scene.rivals[position], row[25 + 6 * position :])
     soonest = NEVER
     for rival in scene.rivals[: view.rivals]:
-        soonest = min(soonest, _arrival(plant, run, rival))
+        soonest = min(soonest, _arrival(instance, run, rival))
     row[43] = nearness(soonest - clock.now, unit / 2)
     row[44] = squash(view.rivals / 3)
 
 
 @inline
-def _arrival(plant: Plant, run: Episodes, rival: int) -> int:
-    return max(run.tasks[rival].arrival, next_event(plant, run))
+def _arrival(instance: Instance, run: Episodes, rival: int) -> int:
+    return max(run.tasks[rival].arrival, next_event(instance, run))
 
 
 @inline
-def _describe_rival(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
-    clock, view, facts = run.clock[0], scene.overview[0], plant.tasks[task]
-    delay = _arrival(plant, run, task) - clock.now
+def _describe_rival(
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+) -> None:
+    clock, view, facts = run.clock[0], scene.overview[0], instance.tasks[task]
+    delay = _arrival(instance, run, task) - clock.now
     chain = facts.expected_duration + scene.outlook[task].expected_tail
     row[0] = nearness(delay, view.unit / 2)
     row[1] = nearness(view.span - delay - chain, 2 * view.unit)
     row[2] = squash((chain - view.longest_chain) / view.unit)
-    row[3] = _share(plant, task, clock.station)
+    row[3] = _share(instance, task, clock.station)
     row[4] = run.tasks[task].phase == READY
     row[5] = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * view.unit)
 
 
 @inline
-def _share(plant: Plant, task: int, station: int) -> float:
-    for option in options_of(plant, task)[: 2 * ALTERNATIVES]:
+def _share(instance: Instance, task: int, station: int) -> float:
+    for option in options_of(instance, task)[: 2 * ALTERNATIVES]:
         if option.station == station:
             return option.share
     return 0.0
 
 
 @kernel
-def describe_task(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
-    _duration_and_urgency(plant, run, scene, task, row)
-    _alternatives(plant, run, scene, task, row[21:])
-    _successors(plant, run, scene, task, row[29:])
-    _resources(plant, run, scene, task, row[34:])
-    _harm_to_others(plant, run, scene, task, row[41:])
+def describe_task(
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+) -> None:
+    _duration_and_urgency(instance, run, scene, task, row)
+    _alternatives(instance, run, scene, task, row[21:])
+    _successors(instance, run, scene, task, row[29:])
+    _resources(instance, run, scene, task, row[34:])
+    _harm_to_others(instance, run, scene, task, row[41:])
 
 
 @inline
 def _duration_and_urgency(
-    plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
 ) -> None:
     clock, view = run.clock[0], scene.overview[0]
-    facts, ahead, unit = plant.tasks[task], scene.outlook[task], view.unit
-    duration = plant.duration[task, clock.station]
+    facts, ahead, unit = instance.tasks[task], scene.outlook[task], view.unit
+    duration = instance.duration[task, clock.station]
     end, chain = clock.now + duration, facts.expected_duration + ahead.expected_tail
     backward = facts.expected_duration + ahead.backward_tail
     row[0] = squash(duration / unit)
     row[1] = squash((duration - facts.shortest) / unit * 2)
     row[2] = facts.shortest / duration
-    row[3] = squash((end - min(next_event(plant, run), end + 8 * unit)) / unit)
+    row[3] = squash((end - min(next_event(instance, run), end + 8 * unit)) / unit)
     row[4] = min((duration + ahead.expected_tail) / view.span, 2.0)
     row[5] = squash((view.span - duration - ahead.expected_tail) / unit / 2)
     row[6] = squash((view.longest_chain - chain) / unit)
@@ -136,35 +140,40 @@ def _duration_and_urgency(
     row[17] = nearness(facts.latest_end - end, unit)
     row[18] = nearness(facts.latest_end - end, view.span / 2)
     row[19] = (
-        next_event(plant, run) + facts.shortest > facts.latest_end and facts.latest_end < NEVER
+        next_event(instance, run) + facts.shortest > facts.latest_end and facts.latest_end < NEVER
     )
-    row[20] = nearness(open_time(plant, clock.station, clock.now) - duration, unit)
+    row[20] = nearness(open_time(instance, clock.station, clock.now) - duration, unit)
 
 
 @inline
-def _alternatives(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
+def _alternatives(
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+) -> None:
     clock, view = run.clock[0], scene.overview[0]
-    here, duration = clock.station, plant.duration[task, clock.station]
-    cost = duration * plant.stations[here].price
+    here, duration = clock.station, instance.duration[task, clock.station]
+    cost = duration * instance.stations[here].price
     soonest = queued = lightest = cheapest = float(NEVER)
     takers = 0.0
-    for option in options_of(plant, task)[:ALTERNATIVES]:
+    for option in options_of(instance, task)[:ALTERNATIVES]:
         if option.station == here:
             continue
-        there, capacity = run.stations[option.station], plant.stations[option.station].capacity
-        end = end_on(plant, run, option.station, option.duration) - clock.now
+        there, capacity = run.stations[option.station], instance.stations[option.station].capacity
+        end = end_on(instance, run, option.station, option.duration) - clock.now
         others_queue = (there.queue - option.share * option.duration) / capacity
         added = (1 - option.share) * option.duration / capacity
         soonest, queued = min(soonest, end), min(queued, end + others_queue / 2)
         if end < NEVER // 2:
-            lightest = min(lightest, expected_load(plant, run, option.station) + added)
-            cheapest = min(cheapest, option.duration * plant.stations[option.station].price)
+            lightest = min(lightest, expected_load(instance, run, option.station) + added)
+            cheapest = min(cheapest, option.duration * instance.stations[option.station].price)
         if end == option.duration:
             takers += min(1.0, duration / max(option.duration, 1)) ** 3
-    share = _share(plant, task, here)
-    load = expected_load(plant, run, here) + (1 - share) * duration / plant.stations[here].capacity
+    share = _share(instance, task, here)
+    load = (
+        expected_load(instance, run, here)
+        + (1 - share) * duration / instance.stations[here].capacity
+    )
     row[0] = share
-    row[1] = 1.0 / len(options_of(plant, task))
+    row[1] = 1.0 / len(options_of(instance, task))
     row[2] = squash((soonest - duration) / view.unit * 2)
     row[3] = squash((queued - duration) / view.unit)
     row[4] = squash((lightest - load) / view.unit)
@@ -174,21 +183,25 @@ def _alternatives(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.
 
 
 @inline
-def _successors(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
+def _successors(
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+) -> None:
     clock, view = run.clock[0], scene.overview[0]
-    end = clock.now + plant.duration[task, clock.station]
-    successors = successors_of(plant, task)
+    end = clock.now + instance.duration[task, clock.station]
+    successors = successors_of(instance, task)
     followed = successors[:FOLLOWED_SUCCESSORS]
     freed, load, wait, slack = 0.0, 0.0, float(NEVER), float(NEVER)
     for later in followed:
         freed += 1.0 / run.tasks[later].unstarted_predecessors
-        slack = min(slack, max(run.tasks[later].arrival, plant.tasks[later].earliest_start) - end)
-        for option in options_of(plant, later)[: ALTERNATIVES // 2]:
+        slack = min(
+            slack, max(run.tasks[later].arrival, instance.tasks[later].earliest_start) - end
+        )
+        for option in options_of(instance, later)[: ALTERNATIVES // 2]:
             station = option.station
-            load += option.share * expected_load(plant, run, station) / len(followed)
-            queue = run.stations[station].queue / plant.stations[station].capacity
-            slowness = option.duration - plant.tasks[later].shortest
-            free = min(next_free(plant, run, station), clock.now + view.span)
+            load += option.share * expected_load(instance, run, station) / len(followed)
+            queue = run.stations[station].queue / instance.stations[station].capacity
+            slowness = option.duration - instance.tasks[later].shortest
+            free = min(next_free(instance, run, station), clock.now + view.span)
             wait = min(wait, free + queue + slowness - end)
     row[0] = squash(len(successors) / 2)
     row[1] = squash(freed)
@@ -198,49 +211,51 @@ def _successors(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.nd
 
 
 @inline
-def _resources(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
+def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
     view, station = scene.overview[0], run.clock[0].station
     of_stock = of_free = of_buffer = weighted = fit = busiest = 0.0
-    for need in needs_of(plant, task):
+    for need in needs_of(instance, task):
         resource = need.resource
-        room = plant.buffer[station, resource] - run.held[station, resource]
+        room = instance.buffer[station, resource] - run.held[station, resource]
         of_buffer = max(of_buffer, need.amount / room)
-        if plant.resources[resource].reusable:
-            stock, free = plant.resources[resource].stock, run.resources[resource].free
-            load = resource_load(plant, run, resource) / view.span
+        if instance.resources[resource].reusable:
+            stock, free = instance.resources[resource].stock, run.resources[resource].free
+            load = resource_load(instance, run, resource) / view.span
             of_stock, of_free = max(of_stock, need.amount / stock), max(of_free, need.amount / free)
             weighted += load**3 * need.amount / stock
             fit += load**3 * need.amount / free
             busiest = max(busiest, load)
     row[0], row[1], row[2], row[3] = of_stock, of_free, of_buffer, busiest
     row[4], row[5] = squash(2 * weighted), squash(fit)
-    row[6] = squash(weighted * plant.duration[task, station] / view.unit)
+    row[6] = squash(weighted * instance.duration[task, station] / view.unit)
 
 
 @inline
-def _harm_to_others(plant: Plant, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
+def _harm_to_others(
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+) -> None:
     """What starting the task does to the other candidates and to the tasks about to arrive."""
     clock, view = run.clock[0], scene.overview[0]
-    duration = plant.duration[task, clock.station]
-    last_slot = run.stations[clock.station].busy + 1 == plant.stations[clock.station].capacity
+    duration = instance.duration[task, clock.station]
+    last_slot = run.stations[clock.station].busy + 1 == instance.stations[clock.station].capacity
     shut_out, partners, worst_chain, worst_delay, rival_chain = 0, 0.0, 0.0, 0.0, 0.0
     deadline_slack = float(NEVER)
     for other in run.candidates[: clock.candidates]:
         if other == task:
             continue
-        facts, clash = plant.tasks[other], _clash(plant, run, task, other)
+        facts, clash = instance.tasks[other], _clash(instance, run, task, other)
         shut_out += clash
         partners += (not clash) * scene.outlook[other].pressure
-        if clash or (last_slot and _share(plant, other, clock.station) > 0.5):
+        if clash or (last_slot and _share(instance, other, clock.station) > 0.5):
             chain = facts.expected_duration + scene.outlook[other].expected_tail
             worst_chain = max(worst_chain, duration + chain)
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
     for rival in scene.rivals[: view.rivals]:
-        facts, delay = plant.tasks[rival], clock.now + duration - _arrival(plant, run, rival)
+        facts, delay = instance.tasks[rival], clock.now + duration - _arrival(instance, run, rival)
         if delay <= 0:
             continue
-        stake = last_slot * _share(plant, rival, clock.station)
-        stake = 1.0 if _clash(plant, run, task, rival) else stake
+        stake = last_slot * _share(instance, rival, clock.station)
+        stake = 1.0 if _clash(instance, run, task, rival) else stake
         chain = facts.expected_duration + scene.outlook[rival].expected_tail
         rival_chain = max(rival_chain, duration - (1 - stake) * delay + chain if stake else 0.0)
         worst_delay = max(worst_delay, stake * delay * chain / view.longest_chain)
@@ -257,10 +272,10 @@ def _harm_to_others(plant: Plant, run: Episodes, scene: Scene, task: int, row: n
 
 
 @inline
-def _clash(plant: Plant, run: Episodes, task: int, other: int) -> bool:
+def _clash(instance: Instance, run: Episodes, task: int, other: int) -> bool:
     """Whether the task takes so much of a free resource that too little is left for the other."""
-    theirs, position = needs_of(plant, other), 0
-    for need in needs_of(plant, task):
+    theirs, position = needs_of(instance, other), 0
+    for need in needs_of(instance, task):
         while position < len(theirs) and theirs[position].resource < need.resource:
             position += 1
         if position < len(theirs) and theirs[position].resource == need.resource:

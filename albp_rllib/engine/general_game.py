@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from albp_rllib.engine.episode import Episodes, episode
 from albp_rllib.engine.features import FEATURES, describe_station, describe_task
+from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.jit import entry, inline
 from albp_rllib.engine.overview import Scene, build_scene, survey
-from albp_rllib.engine.plant import Plant
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.model.problem import Integers, Problem
 
@@ -37,11 +37,11 @@ class Observation(NamedTuple):
 class GeneralGame(Simulator):
     def __init__(self, problem: Problem, count: int = 1) -> None:
         super().__init__(problem, count)
-        self._scene = build_scene(problem, self.plant)
+        self._scene = build_scene(problem, self.instance)
 
     def observe(self, indices: Integers, features: Floats, mask: Mask) -> int:
         """Fill a row of each for these episodes. Returns how many moves the widest one has."""
-        return _observe(self.plant, self.episodes, self._scene, indices, features, mask)
+        return _observe(self.instance, self.episodes, self._scene, indices, features, mask)
 
 
 class Step(NamedTuple):
@@ -98,19 +98,24 @@ def play_greedily(games: Sequence[GeneralGame], network: Network) -> None:
 
 @entry
 def _observe(
-    plant: Plant, batch: Episodes, scene: Scene, indices: Integers, features: Floats, mask: Mask
+    instance: Instance,
+    batch: Episodes,
+    scene: Scene,
+    indices: Integers,
+    features: Floats,
+    mask: Mask,
 ) -> int:
     widest = 0
     for row in range(len(indices)):
         run = episode(batch, indices[row])
         clock = run.clock[0]
         if clock.candidates > CANDIDATES:
-            _keep_the_most_promising(plant, run)
-        survey(plant, run, scene)
+            _keep_the_most_promising(instance, run)
+        survey(instance, run, scene)
         features[row, 0, :] = 0
-        describe_station(plant, run, scene, features[row, 0])
+        describe_station(instance, run, scene, features[row, 0])
         for index in range(clock.candidates):
-            describe_task(plant, run, scene, run.candidates[index], features[row, 1 + index])
+            describe_task(instance, run, scene, run.candidates[index], features[row, 1 + index])
         for move in range(MOVES):
             mask[row, move] = 1 - clock.may_wait <= move <= clock.candidates
         widest = max(widest, 1 + clock.candidates)
@@ -118,13 +123,13 @@ def _observe(
 
 
 @inline
-def _keep_the_most_promising(plant: Plant, run: Episodes) -> None:
+def _keep_the_most_promising(instance: Instance, run: Episodes) -> None:
     """Cut the shortlist down to the tasks that are urgent and that suit this station."""
     clock, candidates, cost = run.clock[0], run.candidates, run.scratch_tasks
     for index in range(clock.candidates):
         task = candidates[index]
-        facts = plant.tasks[task]
-        slowness = plant.duration[task, clock.station] / facts.shortest - 1
+        facts = instance.tasks[task]
+        slowness = instance.duration[task, clock.station] / facts.shortest - 1
         own = index + int(SLOWNESS_WEIGHT * CANDIDATES * slowness)
         place = index
         while place and cost[place - 1] > own:

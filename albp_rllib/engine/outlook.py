@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
-from albp_rllib.engine.plant import Plant, record
+from albp_rllib.engine.instance import Instance, record
 from albp_rllib.model.bounds import windows
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 
@@ -15,14 +15,14 @@ OUTLOOK = record(
 )
 
 
-def build_outlook(problem: Problem, plant: Plant) -> np.ndarray:
+def build_outlook(problem: Problem, instance: Instance) -> np.ndarray:
     """[tasks] OUTLOOK."""
-    outlook = np.zeros(len(plant.tasks), OUTLOOK)
-    duration = plant.tasks["expected_duration"]
+    outlook = np.zeros(len(instance.tasks), OUTLOOK)
+    duration = instance.tasks["expected_duration"]
     outlook["expected_tail"] = _longest_chain(problem, duration)
     outlook["depth"] = _longest_chain(problem, (duration > 0) * 1.0)
     outlook["work_after"] = downstream(problem, duration)
-    outlook["pressure"] = pressure = _pressure(problem, plant)
+    outlook["pressure"] = pressure = _pressure(problem, instance)
     outlook["pressure_next"] = downstream(problem, pressure * duration, fade=0.4)
     outlook["pressure_after"] = downstream(problem, pressure * duration)
     # A rule's schedule of the reversed line shows how long the rest takes with its queues.
@@ -62,15 +62,17 @@ def _longest_chain(problem: Problem, weight: np.ndarray) -> list[float]:
     return after
 
 
-def _pressure(problem: Problem, plant: Plant) -> np.ndarray:
+def _pressure(problem: Problem, instance: Instance) -> np.ndarray:
     """How much of the busiest stations and resources a task takes while it runs."""
-    tasks, options = plant.tasks, plant.options
-    load = np.bincount(options["station"], options["share"] * options["duration"], len(plant.able))
-    load = load / plant.stations["capacity"]
+    tasks, options = instance.tasks, instance.options
+    load = np.bincount(
+        options["station"], options["share"] * options["duration"], len(instance.able)
+    )
+    load = load / instance.stations["capacity"]
     share = problem.need[:, problem.reusable] / np.maximum(problem.stock[problem.reusable], 1)
     resource_load = tasks["expected_duration"] @ share
     peak = max(load.max(), resource_load.max(initial=0), 1e-9)
-    crowding = (load / peak) ** 2 / plant.stations["capacity"]
+    crowding = (load / peak) ** 2 / instance.stations["capacity"]
     owner = np.repeat(np.arange(len(tasks)), tasks["end_option"] - tasks["first_option"])
     on_stations = np.bincount(owner, options["share"] * crowding[options["station"]], len(tasks))
     return on_stations + share @ (resource_load / peak) ** 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
-from albp_rllib.engine.plant import latest_starts
+from albp_rllib.engine.instance import latest_starts
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.state import DownStation, RunningTask, State

@@ -4,8 +4,8 @@ import numpy as np
 
 from albp_rllib.engine import transitions, turns
 from albp_rllib.engine.episode import FINISHED, UNDER_WAY, Episodes, allocate, episode
+from albp_rllib.engine.instance import Instance, build_instance
 from albp_rllib.engine.jit import entry
-from albp_rllib.engine.plant import Plant, build_plant
 from albp_rllib.model.problem import NEVER, Integers, Plan, Problem
 
 
@@ -14,9 +14,9 @@ class Simulator:
         self, problem: Problem, count: int = 1, priority: np.ndarray | None = None
     ) -> None:
         self.problem = problem
-        self.plant = build_plant(problem, priority)
-        self._initial = allocate(self.plant, 1, turns.SHORTLIST)
-        _begin(self.plant, self._initial, problem.now)
+        self.instance = build_instance(problem, priority)
+        self._initial = allocate(self.instance, 1, turns.SHORTLIST)
+        _begin(self.instance, self._initial, problem.now)
         self.reset(count)
 
     def reset(self, count: int) -> None:
@@ -46,15 +46,15 @@ class Simulator:
         """Carry out a plan of this simulator in each episode, up to its time in `until`."""
         placed = np.flatnonzero(plan.station >= 0)
         in_order = placed[np.argsort(plan.start[placed], kind="stable")]
-        _follow(self.plant, self.episodes, plan, in_order, until)
+        _follow(self.instance, self.episodes, plan, in_order, until)
 
     def open_turns(self, seeds: Integers) -> None:
         """Bring each episode to its first decision of `turns`; the seeds fix the turn order."""
         self.clock["random"] = seeds
-        _open_turns(self.plant, self.episodes)
+        _open_turns(self.instance, self.episodes)
 
     def move(self, indices: Integers, choices: Integers) -> None:
-        _move(self.plant, self.episodes, indices, choices)
+        _move(self.instance, self.episodes, indices, choices)
 
 
 def _repeated(array: np.ndarray, count: int) -> np.ndarray:
@@ -63,33 +63,35 @@ def _repeated(array: np.ndarray, count: int) -> np.ndarray:
 
 
 @entry
-def _begin(plant: Plant, batch: Episodes, now: int) -> None:
-    transitions.begin(plant, episode(batch, 0), now)
+def _begin(instance: Instance, batch: Episodes, now: int) -> None:
+    transitions.begin(instance, episode(batch, 0), now)
 
 
 @entry
-def _follow(plant: Plant, batch: Episodes, plan: Plan, order: Integers, until: Integers) -> None:
+def _follow(
+    instance: Instance, batch: Episodes, plan: Plan, order: Integers, until: Integers
+) -> None:
     for index in range(len(until)):
         run = episode(batch, index)
         for task in order:
             time = min(plan.start[task], until[index])
             while run.clock[0].now < time:
-                transitions.advance(plant, run, min(time, transitions.next_event(plant, run)))
+                transitions.advance(instance, run, min(time, transitions.next_event(instance, run)))
             if time == until[index]:
                 break
             if run.tasks[task].station < 0:
-                transitions.start(plant, run, task, plan.station[task])
+                transitions.start(instance, run, task, plan.station[task])
 
 
 @entry
-def _open_turns(plant: Plant, batch: Episodes) -> None:
+def _open_turns(instance: Instance, batch: Episodes) -> None:
     for index in range(len(batch.clock)):
         run = episode(batch, index)
-        turns.open_round(plant, run)
-        turns.seek_decision(plant, run)
+        turns.open_round(instance, run)
+        turns.seek_decision(instance, run)
 
 
 @entry
-def _move(plant: Plant, batch: Episodes, indices: Integers, choices: Integers) -> None:
+def _move(instance: Instance, batch: Episodes, indices: Integers, choices: Integers) -> None:
     for row in range(len(indices)):
-        turns.move(plant, episode(batch, indices[row]), choices[row])
+        turns.move(instance, episode(batch, indices[row]), choices[row])

@@ -2,9 +2,9 @@
 
 from albp_rllib.engine import bitset
 from albp_rllib.engine.episode import DEAD_END, DONE, FINISHED, READY, RUNNING, UNDER_WAY, Episodes
+from albp_rllib.engine.instance import NONE, Instance, needs_of, options_of, successors_of
 from albp_rllib.engine.jit import inline, kernel
 from albp_rllib.engine.legality import can_start
-from albp_rllib.engine.plant import NONE, Plant, needs_of, options_of, successors_of
 from albp_rllib.model.problem import NEVER
 
 
@@ -13,16 +13,16 @@ class IllegalActionError(ValueError):
 
 
 @kernel
-def begin(plant: Plant, run: Episodes, now: int) -> None:
+def begin(instance: Instance, run: Episodes, now: int) -> None:
     """Set a zeroed episode to the problem's state."""
     clock = run.clock[0]
     clock.now, clock.makespan, clock.next_end = now, now, NEVER
     for station in run.stations:
         station.next_end = NEVER
-    for resource in range(len(plant.resources)):
-        run.resources[resource].free = plant.resources[resource].stock
-    for task in range(len(plant.tasks)):
-        facts, state = plant.tasks[task], run.tasks[task]
+    for resource in range(len(instance.resources)):
+        run.resources[resource].free = instance.resources[resource].stock
+    for task in range(len(instance.tasks)):
+        facts, state = instance.tasks[task], run.tasks[task]
         state.station, state.arrival = NONE, max(now, facts.release)
         state.unstarted_predecessors = facts.predecessors
         # One blocker more than it has, so that nothing becomes ready before all are set up.
@@ -31,32 +31,32 @@ def begin(plant: Plant, run: Episodes, now: int) -> None:
             state.phase = DONE
             continue
         clock.unfinished += 1
-        _expect(plant, run, task, 1.0)
+        _expect(instance, run, task, 1.0)
         if facts.predecessors == 0:
             bitset.add(run.incoming, facts.rank)
-    for task in range(len(plant.tasks)):
-        if not plant.tasks[task].done:
-            _unblock(plant, run, task)
-        if plant.tasks[task].running_on != NONE:
-            _launch(plant, run, task, plant.tasks[task].running_on)
-    advance(plant, run, now)
+    for task in range(len(instance.tasks)):
+        if not instance.tasks[task].done:
+            _unblock(instance, run, task)
+        if instance.tasks[task].running_on != NONE:
+            _launch(instance, run, task, instance.tasks[task].running_on)
+    advance(instance, run, now)
 
 
 @kernel
-def start(plant: Plant, run: Episodes, task: int, station: int) -> None:
-    if run.clock[0].status != UNDER_WAY or not can_start(plant, run, task, station):
+def start(instance: Instance, run: Episodes, task: int, station: int) -> None:
+    if run.clock[0].status != UNDER_WAY or not can_start(instance, run, task, station):
         raise IllegalActionError("this task cannot start on this station now; respect the mask")
-    _launch(plant, run, task, station)
+    _launch(instance, run, task, station)
 
 
 @inline
-def next_event(plant: Plant, run: Episodes) -> int:
+def next_event(instance: Instance, run: Episodes) -> int:
     """When a task next ends or is released, or a station reopens; NEVER if nothing will happen."""
-    return min(run.clock[0].next_end, plant.timers[run.clock[0].next_timer].time)
+    return min(run.clock[0].next_end, instance.timers[run.clock[0].next_timer].time)
 
 
 @kernel
-def advance(plant: Plant, run: Episodes, time: int) -> None:
+def advance(instance: Instance, run: Episodes, time: int) -> None:
     """Move the clock to `time`, which is no later than the next event."""
     clock = run.clock[0]
     if time == NEVER:
@@ -64,33 +64,33 @@ def advance(plant: Plant, run: Episodes, time: int) -> None:
         return
     clock.now = time
     if clock.next_end <= time:
-        _finish_due_tasks(plant, run)
-    while plant.timers[clock.next_timer].time <= time:
-        released = plant.timers[clock.next_timer].task
+        _finish_due_tasks(instance, run)
+    while instance.timers[clock.next_timer].time <= time:
+        released = instance.timers[clock.next_timer].task
         clock.next_timer += 1
         if released != NONE:
-            _unblock(plant, run, released)
+            _unblock(instance, run, released)
     if clock.unfinished == 0 and clock.status == UNDER_WAY:
         clock.status = FINISHED
 
 
 @inline
-def hold(plant: Plant, run: Episodes, task: int, station: int, sign: int) -> None:
+def hold(instance: Instance, run: Episodes, task: int, station: int, sign: int) -> None:
     """Take (+1) or put back (-1) the task's slot, buffer space and stock."""
     run.stations[station].busy += sign
-    for need in needs_of(plant, task):
+    for need in needs_of(instance, task):
         run.held[station, need.resource] += sign * need.amount
         run.resources[need.resource].free -= sign * need.amount
 
 
 @kernel
-def _launch(plant: Plant, run: Episodes, task: int, station: int) -> None:
+def _launch(instance: Instance, run: Episodes, task: int, station: int) -> None:
     clock, place = run.clock[0], run.stations[station]
-    end = clock.now + plant.duration[task, station]
-    _place(plant, run, task, station, end)
-    _queue(plant, run, task, -1)
-    bitset.discard(run.ready, plant.tasks[task].rank)
-    hold(plant, run, task, station, 1)
+    end = clock.now + instance.duration[task, station]
+    _place(instance, run, task, station, end)
+    _queue(instance, run, task, -1)
+    bitset.discard(run.ready, instance.tasks[task].rank)
+    hold(instance, run, task, station, 1)
     run.tasks[task].phase = RUNNING
     run.running[clock.running] = task
     clock.running += 1
@@ -99,23 +99,23 @@ def _launch(plant: Plant, run: Episodes, task: int, station: int) -> None:
 
 
 @kernel
-def _place(plant: Plant, run: Episodes, task: int, station: int, end: int) -> None:
+def _place(instance: Instance, run: Episodes, task: int, station: int, end: int) -> None:
     clock, state = run.clock[0], run.tasks[task]
     state.station, state.start, state.end = station, clock.now, end
     clock.makespan = max(clock.makespan, end)
-    clock.chain_end = max(clock.chain_end, end + plant.tasks[task].tail)
-    if end > plant.tasks[task].deadline:
+    clock.chain_end = max(clock.chain_end, end + instance.tasks[task].tail)
+    if end > instance.tasks[task].deadline:
         clock.status = DEAD_END
-    _expect(plant, run, task, -1.0)
-    for later in successors_of(plant, task):
+    _expect(instance, run, task, -1.0)
+    for later in successors_of(instance, task):
         run.tasks[later].arrival = max(run.tasks[later].arrival, end)
         run.tasks[later].unstarted_predecessors -= 1
         if run.tasks[later].unstarted_predecessors == 0:
-            bitset.add(run.incoming, plant.tasks[later].rank)
+            bitset.add(run.incoming, instance.tasks[later].rank)
 
 
 @kernel
-def _finish_due_tasks(plant: Plant, run: Episodes) -> None:
+def _finish_due_tasks(instance: Instance, run: Episodes) -> None:
     clock, kept = run.clock[0], 0
     clock.next_end = NEVER
     for slot in range(clock.running):
@@ -124,7 +124,7 @@ def _finish_due_tasks(plant: Plant, run: Episodes) -> None:
         task = run.running[slot]
         end, place = run.tasks[task].end, run.stations[run.tasks[task].station]
         if end <= clock.now:
-            _finish(plant, run, task)
+            _finish(instance, run, task)
         else:
             clock.next_end, place.next_end = min(clock.next_end, end), min(place.next_end, end)
             run.running[kept] = task
@@ -133,26 +133,26 @@ def _finish_due_tasks(plant: Plant, run: Episodes) -> None:
 
 
 @kernel
-def _finish(plant: Plant, run: Episodes, task: int) -> None:
+def _finish(instance: Instance, run: Episodes, task: int) -> None:
     state = run.tasks[task]
-    hold(plant, run, task, state.station, -1)
-    _consume(plant, run, task)
+    hold(instance, run, task, state.station, -1)
+    _consume(instance, run, task)
     run.stations[state.station].total_end -= state.end
-    for later in successors_of(plant, task):
-        _unblock(plant, run, later)
+    for later in successors_of(instance, task):
+        _unblock(instance, run, later)
 
 
 @inline
-def _consume(plant: Plant, run: Episodes, task: int) -> None:
+def _consume(instance: Instance, run: Episodes, task: int) -> None:
     run.tasks[task].phase = DONE
     run.clock[0].unfinished -= 1
-    for need in needs_of(plant, task):
-        if not plant.resources[need.resource].reusable:
+    for need in needs_of(instance, task):
+        if not instance.resources[need.resource].reusable:
             run.resources[need.resource].free -= need.amount
 
 
 @kernel
-def _unblock(plant: Plant, run: Episodes, first: int) -> None:
+def _unblock(instance: Instance, run: Episodes, first: int) -> None:
     """Remove one blocker. A milestone passes at once, which may unblock a chain of others."""
     run.tasks[first].blockers -= 1
     pending, count = run.scratch_tasks, int(run.tasks[first].blockers == 0)
@@ -160,16 +160,16 @@ def _unblock(plant: Plant, run: Episodes, first: int) -> None:
     while count:
         count -= 1
         task = pending[count]
-        facts = plant.tasks[task]
+        facts = instance.tasks[task]
         bitset.discard(run.incoming, facts.rank)
         if facts.milestone_on == NONE:
             run.tasks[task].phase = READY
             bitset.add(run.ready, facts.rank)
-            _queue(plant, run, task, 1)
+            _queue(instance, run, task, 1)
             continue
-        _place(plant, run, task, facts.milestone_on, run.clock[0].now)
-        _consume(plant, run, task)
-        for later in successors_of(plant, task):
+        _place(instance, run, task, facts.milestone_on, run.clock[0].now)
+        _consume(instance, run, task)
+        for later in successors_of(instance, task):
             run.tasks[later].blockers -= 1
             if run.tasks[later].blockers == 0:
                 pending[count] = later
@@ -177,21 +177,21 @@ def _unblock(plant: Plant, run: Episodes, first: int) -> None:
 
 
 @inline
-def _queue(plant: Plant, run: Episodes, task: int, sign: int) -> None:
+def _queue(instance: Instance, run: Episodes, task: int, sign: int) -> None:
     run.clock[0].ready += sign
-    for option in options_of(plant, task):
+    for option in options_of(instance, task):
         run.stations[option.station].queue += sign * option.share * option.duration
 
 
 @kernel
-def _expect(plant: Plant, run: Episodes, task: int, sign: float) -> None:
+def _expect(instance: Instance, run: Episodes, task: int, sign: float) -> None:
     """Add the task to, or take it from, the work that stations and resources still expect."""
-    options = options_of(plant, task)
+    options = options_of(instance, task)
     for option in options:
         run.stations[option.station].load += sign * option.share * option.duration
     if len(options) == 1:
         run.stations[options[0].station].exclusive_load += sign * options[0].duration
-    for need in needs_of(plant, task):
+    for need in needs_of(instance, task):
         run.resources[need.resource].load += (
-            sign * need.amount * plant.tasks[task].expected_duration
+            sign * need.amount * instance.tasks[task].expected_duration
         )

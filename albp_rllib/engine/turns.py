@@ -6,9 +6,9 @@ ones started, so no two moves conflict. A station keeps its turn until it waits 
 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import DEAD_END, UNDER_WAY, Episodes
+from albp_rllib.engine.instance import NONE, Instance, options_of
 from albp_rllib.engine.jit import inline, kernel
 from albp_rllib.engine.legality import can_start, earliest_fit, open_time, sift
-from albp_rllib.engine.plant import NONE, Plant, options_of
 from albp_rllib.engine.transitions import IllegalActionError, advance, next_event, start
 from albp_rllib.model.problem import NEVER
 
@@ -20,13 +20,13 @@ ALTERNATIVES = 8
 
 
 @kernel
-def open_round(plant: Plant, run: Episodes) -> None:
+def open_round(instance: Instance, run: Episodes) -> None:
     clock = run.clock[0]
     clock.turn = clock.turns = 0
-    for station in range(len(plant.stations)):
+    for station in range(len(instance.stations)):
         run.stations[station].turn = NONE
-        free = run.stations[station].busy < plant.stations[station].capacity
-        if free and clock.ready and open_time(plant, station, clock.now):
+        free = run.stations[station].busy < instance.stations[station].capacity
+        if free and clock.ready and open_time(instance, station, clock.now):
             swap = _random_below(run, clock.turns + 1)
             run.turn_order[clock.turns] = run.turn_order[swap]
             run.turn_order[swap] = station
@@ -43,63 +43,63 @@ def _random_below(run: Episodes, limit: int) -> int:
 
 
 @kernel
-def seek_decision(plant: Plant, run: Episodes) -> None:
+def seek_decision(instance: Instance, run: Episodes) -> None:
     """Play on, through forced moves and events, until a station has a choice or the end."""
     clock = run.clock[0]
     while clock.status == UNDER_WAY:
         if clock.turn == clock.turns:
-            advance(plant, run, next_event(plant, run))
-            open_round(plant, run)
+            advance(instance, run, next_event(instance, run))
+            open_round(instance, run)
             continue
-        clock.may_wait = next_event(plant, run) < NEVER or _later_station_can_move(plant, run)
+        clock.may_wait = next_event(instance, run) < NEVER or _later_station_can_move(instance, run)
         clock.station = run.turn_order[clock.turn]
-        clock.candidates = _list_candidates(plant, run, clock.station, len(run.candidates))
+        clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
         if clock.candidates == 0 or clock.status == DEAD_END:
             clock.turn += 1
         elif clock.candidates == 1 and not clock.may_wait:
-            start(plant, run, run.candidates[0], clock.station)
+            start(instance, run, run.candidates[0], clock.station)
         else:
             return
 
 
 @kernel
-def move(plant: Plant, run: Episodes, choice: int) -> None:
+def move(instance: Instance, run: Episodes, choice: int) -> None:
     clock = run.clock[0]
     if clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
         raise IllegalActionError("this move is not one of the station's choices; respect the mask")
     if choice == WAIT:
         clock.turn += 1
     else:
-        start(plant, run, run.candidates[choice - 1], clock.station)
-    seek_decision(plant, run)
+        start(instance, run, run.candidates[choice - 1], clock.station)
+    seek_decision(instance, run)
 
 
 @kernel
-def _later_station_can_move(plant: Plant, run: Episodes) -> bool:
+def _later_station_can_move(instance: Instance, run: Episodes) -> bool:
     for turn in range(run.clock[0].turn + 1, run.clock[0].turns):
-        if _list_candidates(plant, run, run.turn_order[turn], 1):
+        if _list_candidates(instance, run, run.turn_order[turn], 1):
             return True
     return False
 
 
 @kernel
-def _list_candidates(plant: Plant, run: Episodes, station: int, most: int) -> int:
+def _list_candidates(instance: Instance, run: Episodes, station: int, most: int) -> int:
     """The most urgent tasks that the station can start without dooming a later deadline."""
-    clock, able, count = run.clock[0], plant.able[station], 0
-    full = run.stations[station].busy == plant.stations[station].capacity
+    clock, able, count = run.clock[0], instance.able[station], 0
+    full = run.stations[station].busy == instance.stations[station].capacity
     if full or next_member(run.ready, able, NONE) == NONE:
         return 0
     survivors = run.scratch_bits
-    sift(plant, run, station, survivors)
+    sift(instance, run, station, survivors)
     rank = next_member(survivors, able, NONE)
     while rank != NONE and count < most:
-        task = plant.by_rank[rank]
-        latest_end = plant.tasks[task].latest_end
-        if clock.now + plant.tasks[task].shortest > latest_end:
+        task = instance.by_rank[rank]
+        latest_end = instance.tasks[task].latest_end
+        if clock.now + instance.tasks[task].shortest > latest_end:
             clock.status = DEAD_END
             return 0
-        in_time = clock.now + plant.duration[task, station] <= latest_end
-        if in_time and can_start(plant, run, task, station):
+        in_time = clock.now + instance.duration[task, station] <= latest_end
+        if in_time and can_start(instance, run, task, station):
             run.candidates[count] = task
             count += 1
         rank = next_member(survivors, able, rank)
@@ -107,23 +107,23 @@ def _list_candidates(plant: Plant, run: Episodes, station: int, most: int) -> in
 
 
 @inline
-def next_free(plant: Plant, run: Episodes, station: int) -> int:
+def next_free(instance: Instance, run: Episodes, station: int) -> int:
     """When the station can next take a task. One that has let its turn pass waits for an event."""
     clock, state = run.clock[0], run.stations[station]
-    if state.busy >= plant.stations[station].capacity:
+    if state.busy >= instance.stations[station].capacity:
         return state.next_end
-    return next_event(plant, run) if NONE < state.turn < clock.turn else clock.now
+    return next_event(instance, run) if NONE < state.turn < clock.turn else clock.now
 
 
 @inline
-def end_on(plant: Plant, run: Episodes, station: int, duration: int) -> int:
-    return earliest_fit(plant, station, next_free(plant, run, station), duration) + duration
+def end_on(instance: Instance, run: Episodes, station: int, duration: int) -> int:
+    return earliest_fit(instance, station, next_free(instance, run, station), duration) + duration
 
 
 @inline
-def best_end_elsewhere(plant: Plant, run: Episodes, task: int) -> int:
+def best_end_elsewhere(instance: Instance, run: Episodes, task: int) -> int:
     best = NEVER
-    for option in options_of(plant, task)[:ALTERNATIVES]:
+    for option in options_of(instance, task)[:ALTERNATIVES]:
         if option.station != run.clock[0].station:
-            best = min(best, end_on(plant, run, option.station, option.duration))
+            best = min(best, end_on(instance, run, option.station, option.duration))
     return best

@@ -55,12 +55,12 @@ def search(
             or drawn - gained_at > patience
         ):
             break
-        if not batch and best.cost < NEVER and reversible(problem, forward.plant):
+        if not batch and best.cost < NEVER and reversible(problem, forward.instance):
             games.insert(0, GeneralGame(mirrored(problem)))
         game = games[batch % len(games)]
         game.reset(min(BATCH, samples - drawn))
         if batch:
-            plan = best.plan if game is forward else turned_round(best.plan, game.plant)[0]
+            plan = best.plan if game is forward else turned_round(best.plan, game.instance)[0]
             _keep_beginnings(game, plan, rng)
         game.open_turns(rng.integers(2**62, size=len(game.clock)))
         for _ in play([game], network, _with_leanings(game, rng)):
@@ -105,6 +105,6 @@ def _keep_beginnings(game: GeneralGame, plan: Plan, rng: np.random.Generator) ->
 def _justified(plan: Plan, played: GeneralGame, games: list[GeneralGame]) -> Found:
     backward, forward = games
     if played is forward:
-        plan, _ = turned_round(plan, backward.plant)
-    plan, makespan = turned_round(plan, forward.plant)
+        plan, _ = turned_round(plan, backward.instance)
+    plan, makespan = turned_round(plan, forward.instance)
     return Found(makespan, plan)

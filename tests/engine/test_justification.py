@@ -3,9 +3,9 @@ from hypothesis import given
 
 from albp_rllib import Line, State, read_line
 from albp_rllib.engine.dispatching import dispatch
+from albp_rllib.engine.instance import build_instance
 from albp_rllib.engine.justification import reversible, turned_round
 from albp_rllib.engine.outlook import mirrored
-from albp_rllib.engine.plant import build_plant
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.result import checked_schedule
 from tests.strategies import lines
@@ -18,9 +18,9 @@ def test_a_plan_turned_round_twice_is_valid_and_no_longer(line):
     data["tasks"] = [task | {"release": 0} for task in data["tasks"]]
     problem = Problem.of(Line.from_dict(data))
     run = dispatch(problem, np.arange(len(line.tasks)))
-    assert reversible(problem, run.plant)
-    backward, once = turned_round(run.plan(0), build_plant(mirrored(problem)))
-    forward, twice = turned_round(backward, run.plant)
+    assert reversible(problem, run.instance)
+    backward, once = turned_round(run.plan(0), build_instance(mirrored(problem)))
+    forward, twice = turned_round(backward, run.instance)
     assert twice <= once <= run.makespans()[0]
     assert checked_schedule(problem, forward, "test", 0).makespan == problem.to_time(twice)
 
@@ -28,4 +28,4 @@ def test_a_plan_turned_round_twice_is_valid_and_no_longer(line):
 def test_dates_and_states_rule_it_out():
     for line, state in [("ebike", None), ("paper", State(now=3, done=["t1"]))]:
         problem = Problem.of(read_line(line), state)
-        assert not reversible(problem, build_plant(problem))
+        assert not reversible(problem, build_instance(problem))

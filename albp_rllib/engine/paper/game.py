@@ -42,18 +42,20 @@ class PaperGame(Simulator):
         self.open()
 
     def open(self) -> None:
-        kernels.pass_time(self.plant, self.episodes, self._pace, self.under_way(), False)
+        kernels.pass_time(self.instance, self.episodes, self._pace, self.under_way(), False)
 
     def wander(self, rng: np.random.Generator, share: float = 1.0) -> None:
         """Bring that share of the episodes, before they are opened, to random reachable states."""
-        count, most = len(self.clock), _MOST_RANDOM_MOVES_A_TASK * len(self.plant.tasks)
+        count, most = len(self.clock), _MOST_RANDOM_MOVES_A_TASK * len(self.instance.tasks)
         moves = rng.integers(1, most + 1, count) * (rng.random(count) < share)
         draws = rng.random((count, most, 2), dtype=np.float32)
-        kernels.wander(self.plant, self.episodes, int(self.problem.shortest.mean()), moves, draws)
+        kernels.wander(
+            self.instance, self.episodes, int(self.problem.shortest.mean()), moves, draws
+        )
 
     def observe(self, indices: Integers, agent: int) -> Floats:
         out = np.zeros((len(indices), self.observation_size), np.float32)
-        kernels.encode(self.plant, self.episodes, self._scales, indices, out)
+        kernels.encode(self.instance, self.episodes, self._scales, indices, out)
         if self.rules.shared:
             out[:, agent - len(self.agents)] = 1
         return out
@@ -64,7 +66,9 @@ class PaperGame(Simulator):
         if self.rules.masking:
             others = self.agents[self.agents != agent] if undecided is None else undecided
             tree = self.trees[agent]
-            kernels.fill_masks(self.plant, self.episodes, self._pace, tree, others, indices, mask)
+            kernels.fill_masks(
+                self.instance, self.episodes, self._pace, tree, others, indices, mask
+            )
         return mask
 
     def feasible(self, indices: Integers, actions: Integers) -> Mask:
@@ -72,13 +76,15 @@ class PaperGame(Simulator):
         if not ((actions >= 0) & (actions < self.action_counts)).all():
             raise IllegalActionError(f"the agents have only {self.action_counts} actions")
         feasible = np.zeros(len(indices), bool)
-        kernels.judge(self.plant, self.episodes, self._pace, self.trees, indices, actions, feasible)
+        kernels.judge(
+            self.instance, self.episodes, self._pace, self.trees, indices, actions, feasible
+        )
         return feasible
 
     def take(self, indices: Integers, agent: int, actions: Integers) -> None:
         """One agent's starts with no time passing, which makes the paper's fictitious state."""
         tree = self.trees[agent : agent + 1]
-        kernels.take(self.plant, self.episodes, tree, indices, actions.reshape(-1, 1))
+        kernels.take(self.instance, self.episodes, tree, indices, actions.reshape(-1, 1))
 
     def step(self, indices: Integers, actions: Integers) -> Mask:
         """Take joint actions. Without masking an infeasible one waits, and is marked as refused."""
@@ -89,8 +95,8 @@ class PaperGame(Simulator):
                 "masks, and settle conflicts with the sequential feasibility check"
             )
         taken = np.where(refused[:, None], WAIT, actions)
-        kernels.take(self.plant, self.episodes, self.trees, indices, taken)
-        kernels.pass_time(self.plant, self.episodes, self._pace, indices, True)
+        kernels.take(self.instance, self.episodes, self.trees, indices, taken)
+        kernels.pass_time(self.instance, self.episodes, self._pace, indices, True)
         return refused
 
     def times(self, indices: Integers) -> np.ndarray:

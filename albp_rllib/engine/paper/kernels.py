@@ -6,10 +6,10 @@ import numpy as np
 
 from albp_rllib.engine.episode import DONE, READY, RUNNING, UNDER_WAY, Episodes, episode
 from albp_rllib.engine.general_game import Floats, Mask
+from albp_rllib.engine.instance import NONE, Instance
 from albp_rllib.engine.jit import entry, inline, kernel
 from albp_rllib.engine.legality import can_start
 from albp_rllib.engine.paper.actions import WAIT
-from albp_rllib.engine.plant import NONE, Plant
 from albp_rllib.engine.transitions import advance, hold, next_event, start
 from albp_rllib.model.problem import NEVER, Integers
 
@@ -29,16 +29,18 @@ class Scales(NamedTuple):
 
 
 @entry
-def encode(plant: Plant, batch: Episodes, scales: Scales, indices: Integers, out: Floats) -> None:
+def encode(
+    instance: Instance, batch: Episodes, scales: Scales, indices: Integers, out: Floats
+) -> None:
     """Occupancies o, remaining times d and held resources r; then finished flags and the clock."""
-    stations, (tasks, resources) = len(plant.stations), scales.need.shape
+    stations, (tasks, resources) = len(instance.stations), scales.need.shape
     first_held = stations * (1 + tasks)
     first_flag = first_held + stations * tasks * resources
     for row in range(len(indices)):
         run = episode(batch, indices[row])
         now = run.clock[0].now
         for station in range(stations):
-            out[row, station] = run.stations[station].busy / plant.stations[station].capacity
+            out[row, station] = run.stations[station].busy / instance.stations[station].capacity
         for task in range(tasks):
             state = run.tasks[task]
             if state.phase == RUNNING:
@@ -54,7 +56,7 @@ def encode(plant: Plant, batch: Episodes, scales: Scales, indices: Integers, out
 
 @entry
 def fill_masks(
-    plant: Plant,
+    instance: Instance,
     batch: Episodes,
     pace: Pace,
     tree: np.ndarray,
@@ -65,23 +67,25 @@ def fill_masks(
     """An agent may not wait on an idle line if none of the `undecided` stations can move."""
     for row in range(len(indices)):
         run = episode(batch, indices[row])
-        may_wait = run.clock[0].status != UNDER_WAY or not _mark_legal(plant, run, tree, mask[row])
-        may_wait = may_wait or not _stalls(plant, run, pace)
+        may_wait = run.clock[0].status != UNDER_WAY or not _mark_legal(
+            instance, run, tree, mask[row]
+        )
+        may_wait = may_wait or not _stalls(instance, run, pace)
         for station in undecided:
-            may_wait = may_wait or _can_move(plant, run, station)
+            may_wait = may_wait or _can_move(instance, run, station)
         mask[row, WAIT] = may_wait
 
 
 @kernel
-def _mark_legal(plant: Plant, run: Episodes, tree: np.ndarray, mask: Mask) -> bool:
+def _mark_legal(instance: Instance, run: Episodes, tree: np.ndarray, mask: Mask) -> bool:
     """Walk the tree, holding what the starts on the path take. Says whether any is legal."""
     held, action, found = WAIT, WAIT + 1, False
     while action < len(mask) or held != WAIT:
         if action == tree[held].end:
-            hold(plant, run, tree[held].task, tree[held].station, -1)
+            hold(instance, run, tree[held].task, tree[held].station, -1)
             held = tree[held].parent
-        elif can_start(plant, run, tree[action].task, tree[action].station):
-            hold(plant, run, tree[action].task, tree[action].station, 1)
+        elif can_start(instance, run, tree[action].task, tree[action].station):
+            hold(instance, run, tree[action].task, tree[action].station, 1)
             mask[action] = found = True
             held, action = action, action + 1
         else:
@@ -90,30 +94,30 @@ def _mark_legal(plant: Plant, run: Episodes, tree: np.ndarray, mask: Mask) -> bo
 
 
 @inline
-def _stalls(plant: Plant, run: Episodes, pace: Pace) -> bool:
+def _stalls(instance: Instance, run: Episodes, pace: Pace) -> bool:
     """Whether waiting would be for an event that never comes."""
-    return not pace.by_tick and next_event(plant, run) == NEVER
+    return not pace.by_tick and next_event(instance, run) == NEVER
 
 
 @kernel
-def _can_move(plant: Plant, run: Episodes, station: int) -> bool:
-    for task in range(len(plant.tasks)):  # noqa: SIM110 (Numba has no generators)
-        if can_start(plant, run, task, station):
+def _can_move(instance: Instance, run: Episodes, station: int) -> bool:
+    for task in range(len(instance.tasks)):  # noqa: SIM110 (Numba has no generators)
+        if can_start(instance, run, task, station):
             return True
     return False
 
 
 @kernel
-def _any_can_move(plant: Plant, run: Episodes) -> bool:
-    for station in range(len(plant.stations)):  # noqa: SIM110
-        if _can_move(plant, run, station):
+def _any_can_move(instance: Instance, run: Episodes) -> bool:
+    for station in range(len(instance.stations)):  # noqa: SIM110
+        if _can_move(instance, run, station):
             return True
     return False
 
 
 @entry
 def judge(
-    plant: Plant,
+    instance: Instance,
     batch: Episodes,
     pace: Pace,
     trees: np.ndarray,
@@ -130,24 +134,24 @@ def judge(
             action = actions[row, agent]
             while legal and action != WAIT:
                 task, station = trees[agent, action].task, trees[agent, action].station
-                legal = taken_by[task] == NONE and can_start(plant, run, task, station)
+                legal = taken_by[task] == NONE and can_start(instance, run, task, station)
                 if legal:
-                    hold(plant, run, task, station, 1)
+                    hold(instance, run, task, station, 1)
                     taken_by[task] = station
                 action, starts = trees[agent, action].parent, starts + 1
         for task in range(len(taken_by)):
             if taken_by[task] != NONE:
-                hold(plant, run, task, taken_by[task], -1)
+                hold(instance, run, task, taken_by[task], -1)
         if run.clock[0].status != UNDER_WAY:
             legal = starts == 0
         elif starts == 0:
-            legal = not (_stalls(plant, run, pace) and _any_can_move(plant, run))
+            legal = not (_stalls(instance, run, pace) and _any_can_move(instance, run))
         feasible[row] = legal
 
 
 @entry
 def take(
-    plant: Plant, batch: Episodes, trees: np.ndarray, indices: Integers, actions: Integers
+    instance: Instance, batch: Episodes, trees: np.ndarray, indices: Integers, actions: Integers
 ) -> None:
     """Start the tasks of these actions, and let no time pass."""
     for row in range(len(indices)):
@@ -155,28 +159,30 @@ def take(
         for agent in range(len(trees)):
             action = actions[row, agent]
             while action != WAIT:
-                start(plant, run, trees[agent, action].task, trees[agent, action].station)
+                start(instance, run, trees[agent, action].task, trees[agent, action].station)
                 action = trees[agent, action].parent
 
 
 @entry
-def pass_time(plant: Plant, batch: Episodes, pace: Pace, indices: Integers, at_least: bool) -> None:
+def pass_time(
+    instance: Instance, batch: Episodes, pace: Pace, indices: Integers, at_least: bool
+) -> None:
     """Go on to the next decision: a tick later, or at the next event that lets a task start."""
     for index in indices:
         run, due = episode(batch, index), at_least
         clock = run.clock[0]
         while clock.status == UNDER_WAY and (
-            due or not (pace.by_tick or _any_can_move(plant, run))
+            due or not (pace.by_tick or _any_can_move(instance, run))
         ):
-            time, due = next_event(plant, run), False
-            if (time < NEVER and pace.by_tick) or (time == NEVER and _any_can_move(plant, run)):
+            time, due = next_event(instance, run), False
+            if (time < NEVER and pace.by_tick) or (time == NEVER and _any_can_move(instance, run)):
                 time = min(time, clock.now + pace.stride)
-            advance(plant, run, time if time <= pace.last else NEVER)
+            advance(instance, run, time if time <= pace.last else NEVER)
 
 
 @entry
 def wander(
-    plant: Plant, batch: Episodes, longest_wait: int, moves: Integers, draws: Floats
+    instance: Instance, batch: Episodes, longest_wait: int, moves: Integers, draws: Floats
 ) -> None:
     """Make random legal starts and random waits, short of the last start or of a lost deadline."""
     for index in range(len(moves)):
@@ -184,36 +190,36 @@ def wander(
         for move in range(moves[index]):
             if run.clock[0].status != UNDER_WAY:
                 break
-            unstarted, latest = _work_left(plant, run)
+            unstarted, latest = _work_left(instance, run)
             kind, size = draws[index, move, 0], draws[index, move, 1]
-            time = min(next_event(plant, run), run.clock[0].now + 1 + int(size * longest_wait))
+            time = min(next_event(instance, run), run.clock[0].now + 1 + int(size * longest_wait))
             if kind < 0.5 and unstarted > 1:
-                _start_one(plant, run, int(size * _start_one(plant, run, NONE)))
+                _start_one(instance, run, int(size * _start_one(instance, run, NONE)))
             elif kind >= 0.5 and unstarted > 0 and time <= latest:
-                advance(plant, run, time)
+                advance(instance, run, time)
 
 
 @kernel
-def _work_left(plant: Plant, run: Episodes) -> tuple[int, int]:
+def _work_left(instance: Instance, run: Episodes) -> tuple[int, int]:
     """How many tasks are still to start, and by when the most pressing one must."""
     count, latest = 0, NEVER
-    for task in range(len(plant.tasks)):
-        facts = plant.tasks[task]
+    for task in range(len(instance.tasks)):
+        facts = instance.tasks[task]
         if run.tasks[task].phase <= READY and facts.milestone_on == NONE:
             count, latest = count + 1, min(latest, facts.latest_end - facts.shortest)
     return count, latest
 
 
 @kernel
-def _start_one(plant: Plant, run: Episodes, wanted: int) -> int:
+def _start_one(instance: Instance, run: Episodes, wanted: int) -> int:
     """Make the `wanted`-th start that is legal and in time. Without one, count them all."""
     count = 0
-    for task in range(len(plant.tasks)):
-        for station in range(len(plant.stations)):
-            end = run.clock[0].now + plant.duration[task, station]
-            if end <= plant.tasks[task].latest_end and can_start(plant, run, task, station):
+    for task in range(len(instance.tasks)):
+        for station in range(len(instance.stations)):
+            end = run.clock[0].now + instance.duration[task, station]
+            if end <= instance.tasks[task].latest_end and can_start(instance, run, task, station):
                 if count == wanted:
-                    start(plant, run, task, station)
+                    start(instance, run, task, station)
                     return count
                 count += 1
     return count

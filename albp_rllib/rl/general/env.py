@@ -51,7 +51,7 @@ class GeneralEnv(MultiAgentEnv):
         self._rollouts_left -= 1
         self.game.reset(1)
         self.game.open_turns(self.np_random.integers(2**62, size=1))
-        self.agents = list(range(len(self.game.plant.stations)))
+        self.agents = list(range(len(self.game.instance.stations)))
         self._acted: set[int] = set()
         return {self._station: self._observation()}, {}
 

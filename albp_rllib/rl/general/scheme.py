@@ -119,7 +119,7 @@ class GeneralScheme:
         games: list[GeneralGame] = []
         while tasks < VALIDATION_TASKS and len(games) < 128:
             games.append(GeneralGame(Problem.of(FAMILIES[str(self._spec.family)](rng))))
-            tasks += len(games[-1].plant.tasks)
+            tasks += len(games[-1].instance.tasks)
         return games
 
 

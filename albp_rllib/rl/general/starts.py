@@ -28,4 +28,6 @@ def rewards(game: GeneralGame) -> np.ndarray:
     """Up to 1 for ending at the lower bound; below 0, by the share left undone, at a dead end."""
     makespans, now = game.makespans(), game.problem.now
     finished = (lower_bound(game.problem) - now + 1e-9) / (makespans - now + 1e-9)
-    return np.where(makespans < NEVER, finished, -game.clock["unfinished"] / len(game.plant.tasks))
+    return np.where(
+        makespans < NEVER, finished, -game.clock["unfinished"] / len(game.instance.tasks)
+    )

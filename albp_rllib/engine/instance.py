@@ -30,7 +30,7 @@ NEED = record("resource amount")
 TIMER = record("time task")
 
 
-class Plant(NamedTuple):
+class Instance(NamedTuple):
     """Lists of varying length lie end to end; their owner holds `first_*` and `end_*`."""
 
     tasks: np.ndarray  # [tasks] TASK
@@ -52,21 +52,23 @@ class Plant(NamedTuple):
 
 
 @view
-def successors_of(plant: Plant, task: int) -> Integers:
-    return plant.successors[plant.tasks[task].first_successor : plant.tasks[task].end_successor]
+def successors_of(instance: Instance, task: int) -> Integers:
+    return instance.successors[
+        instance.tasks[task].first_successor : instance.tasks[task].end_successor
+    ]
 
 
 @view
-def options_of(plant: Plant, task: int) -> np.ndarray:
-    return plant.options[plant.tasks[task].first_option : plant.tasks[task].end_option]
+def options_of(instance: Instance, task: int) -> np.ndarray:
+    return instance.options[instance.tasks[task].first_option : instance.tasks[task].end_option]
 
 
 @view
-def needs_of(plant: Plant, task: int) -> np.ndarray:
-    return plant.needs[plant.tasks[task].first_need : plant.tasks[task].end_need]
+def needs_of(instance: Instance, task: int) -> np.ndarray:
+    return instance.needs[instance.tasks[task].first_need : instance.tasks[task].end_need]
 
 
-def build_plant(problem: Problem, priority: np.ndarray | None = None) -> Plant:
+def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
     """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
     tasks = _task_records(problem)
@@ -81,7 +83,7 @@ def build_plant(problem: Problem, priority: np.ndarray | None = None) -> Plant:
     rank = tasks["rank"].tolist()
     successors = [sorted(later, key=rank.__getitem__) for later in problem.successors]
     _set_ranges(tasks, "successor", [len(later) for later in successors])
-    return Plant(
+    return Instance(
         tasks,
         stations,
         resources,
