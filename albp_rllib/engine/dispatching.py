@@ -4,10 +4,11 @@ import numpy as np
 
 from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
 from albp_rllib.engine.instance import Instance
-from albp_rllib.engine.jit import entry, inline
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.jit import entry, inline
 
 
 def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = False) -> Simulator:
@@ -30,7 +31,7 @@ def _choose(instance: Instance, run: Episodes, quickest_first: bool) -> int:
     clock, choice, soonest = run.clock[0], WAIT, 0
     for index in range(clock.candidates):
         task = run.candidates[index]
-        end = clock.now + instance.duration[task, clock.station]
+        end = end_of(instance.timing, task, clock.station, clock.now)
         if (choice == WAIT or end < soonest) and end <= best_end_elsewhere(instance, run, task):
             choice, soonest = index + 1, end
             if not quickest_first:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.instance import Instance, record
-from albp_rllib.engine.jit import inline
+from albp_rllib.engine.instance import Instance
 from albp_rllib.model.problem import Integers
+from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.records import record
 
 BLOCKED, READY, RUNNING, DONE = range(4)
 """A task's phase."""

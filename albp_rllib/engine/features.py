@@ -8,13 +8,14 @@ A change here changes what stored policies see: it needs a new `ENCODER_VERSION`
 import numpy as np
 
 from albp_rllib.engine.episode import READY, Episodes
-from albp_rllib.engine.instance import Instance, needs_of, options_of, successors_of
-from albp_rllib.engine.jit import inline, kernel
-from albp_rllib.engine.legality import open_time
+from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.overview import Scene, expected_load, resource_load
 from albp_rllib.engine.transitions import next_event
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
 from albp_rllib.model.problem import NEVER
+from albp_rllib.model.timing.core import open_time
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.tables import needs_of
 
 ENCODER_VERSION = 1
 FEATURES = 48
@@ -58,7 +59,7 @@ def describe_station(instance: Instance, run: Episodes, scene: Scene, row: np.nd
     row[17] = clock.running / view.slots
     row[18] = squash(clock.running / 3)
     row[19] = clock.may_wait
-    row[20] = nearness(open_time(instance, station, clock.now), 2 * unit)
+    row[20] = nearness(open_time(instance.timing, station, clock.now), 2 * unit)
     row[21] = view.idle_resources
     row[22] = squash(view.backward_span / span)
     row[23] = nearness(view.least_deadline_slack, 2 * unit)
@@ -142,7 +143,7 @@ def _duration_and_urgency(
     row[19] = (
         next_event(instance, run) + facts.shortest > facts.latest_end and facts.latest_end < NEVER
     )
-    row[20] = nearness(open_time(instance, clock.station, clock.now) - duration, unit)
+    row[20] = nearness(open_time(instance.timing, clock.station, clock.now) - duration, unit)
 
 
 @inline
@@ -158,7 +159,7 @@ def _alternatives(
         if option.station == here:
             continue
         there, capacity = run.stations[option.station], instance.stations[option.station].capacity
-        end = end_on(instance, run, option.station, option.duration) - clock.now
+        end = end_on(instance, run, task, option.station) - clock.now
         others_queue = (there.queue - option.share * option.duration) / capacity
         added = (1 - option.share) * option.duration / capacity
         soonest, queued = min(soonest, end), min(queued, end + others_queue / 2)
@@ -214,7 +215,7 @@ def _successors(
 def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
     view, station = scene.overview[0], run.clock[0].station
     of_stock = of_free = of_buffer = weighted = fit = busiest = 0.0
-    for need in needs_of(instance, task):
+    for need in needs_of(instance.timing, task):
         resource = need.resource
         room = instance.buffer[station, resource] - run.held[station, resource]
         of_buffer = max(of_buffer, need.amount / room)
@@ -274,8 +275,8 @@ def _harm_to_others(
 @inline
 def _clash(instance: Instance, run: Episodes, task: int, other: int) -> bool:
     """Whether the task takes so much of a free resource that too little is left for the other."""
-    theirs, position = needs_of(instance, other), 0
-    for need in needs_of(instance, task):
+    theirs, position = needs_of(instance.timing, other), 0
+    for need in needs_of(instance.timing, task):
         while position < len(theirs) and theirs[position].resource < need.resource:
             position += 1
         if position < len(theirs) and theirs[position].resource == need.resource:

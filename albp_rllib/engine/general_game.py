@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from albp_rllib.engine.episode import Episodes, episode
 from albp_rllib.engine.features import FEATURES, describe_station, describe_task
 from albp_rllib.engine.instance import Instance
-from albp_rllib.engine.jit import entry, inline
 from albp_rllib.engine.overview import Scene, build_scene, survey
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.model.timing.jit import entry, inline
 
 CANDIDATES = 20
 MOVES = 1 + CANDIDATES

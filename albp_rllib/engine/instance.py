@@ -5,34 +5,28 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.bitset import pack
-from albp_rllib.engine.jit import view
-from albp_rllib.model.bounds import windows
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.model.timing.jit import view
+from albp_rllib.model.timing.records import NONE, record, set_ranges
+from albp_rllib.model.timing.tables import Timing, timing_of
+from albp_rllib.model.timing.windows import windows
 
-NONE = -1
 SIEVE_LEVELS = 12
 
 
-def record(integers: str, floats: str = "") -> np.dtype:
-    return np.dtype([(n, "i8") for n in integers.split()] + [(n, "f8") for n in floats.split()])
-
-
 TASK = record(
-    "rank position release deadline earliest_start latest_end shortest tail done running_on "
-    "milestone_on predecessors first_successor end_successor first_option end_option "
-    "first_need end_need",
+    "rank release deadline earliest_start latest_end shortest tail done running_on "
+    "milestone_on predecessors first_successor end_successor first_option end_option",
     "expected_duration",
 )
-STATION = record("capacity available has_buffer first_closed end_closed", "price")
+STATION = record("capacity has_buffer", "price")
 RESOURCE = record("stock reusable")
 OPTION = record("station duration", "share")
-NEED = record("resource amount")
 TIMER = record("time task")
 
 
 class Instance(NamedTuple):
-    """Lists of varying length lie end to end; their owner holds `first_*` and `end_*`."""
-
+    timing: Timing
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     resources: np.ndarray  # [resources] RESOURCE
@@ -41,8 +35,6 @@ class Instance(NamedTuple):
     buffer: Integers  # [stations, resources]
     successors: Integers  # each task's, the most urgent first
     options: np.ndarray  # OPTION: each task's stations, the likeliest first
-    needs: np.ndarray  # NEED
-    closed: Integers  # [spans, 2]
     timers: np.ndarray  # TIMER: releases, and reopenings (task NONE), in time order
     able: Integers  # [stations, words]
     # A sieve rules out, a word at a time, the tasks that take too much of a resource (the first
@@ -63,11 +55,6 @@ def options_of(instance: Instance, task: int) -> np.ndarray:
     return instance.options[instance.tasks[task].first_option : instance.tasks[task].end_option]
 
 
-@view
-def needs_of(instance: Instance, task: int) -> np.ndarray:
-    return instance.needs[instance.tasks[task].first_need : instance.tasks[task].end_need]
-
-
 def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
     """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
@@ -75,15 +62,14 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     tasks["rank"][by_rank] = np.arange(len(tasks))
     stations = np.zeros(len(problem.capacity), STATION)
     stations["capacity"] = np.minimum(problem.capacity, len(tasks))
-    stations["available"] = problem.available
     stations["has_buffer"] = (problem.buffer < problem.need.sum(axis=0)).any(axis=1)
-    _set_ranges(stations, "closed", [len(spans) for spans in problem.closed])
     resources = np.zeros(len(problem.stock), RESOURCE)
     resources["stock"], resources["reusable"] = problem.stock, problem.reusable
     rank = tasks["rank"].tolist()
     successors = [sorted(later, key=rank.__getitem__) for later in problem.successors]
-    _set_ranges(tasks, "successor", [len(later) for later in successors])
+    set_ranges(tasks, "successor", [len(later) for later in successors])
     return Instance(
+        timing_of(problem),
         tasks,
         stations,
         resources,
@@ -92,8 +78,6 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
         problem.buffer,
         np.array([task for later in successors for task in later], dtype=np.int64),
         _options(problem, tasks, stations),
-        _needs(problem, tasks),
-        np.array([s for spans in problem.closed for s in spans], dtype=np.int64).reshape(-1, 2),
         _timers(problem, tasks),
         pack(problem.duration[by_rank].T != UNABLE),
         *_sieves(problem, by_rank),
@@ -107,18 +91,12 @@ def latest_starts(problem: Problem) -> Integers:
     return np.minimum(limits.latest_end, critical_end - limits.tail) - problem.shortest
 
 
-def _set_ranges(owners: np.ndarray, name: str, lengths: list[int] | Integers) -> None:
-    owners[f"end_{name}"] = np.cumsum(lengths)
-    owners[f"first_{name}"] = owners[f"end_{name}"] - lengths
-
-
 def _task_records(problem: Problem) -> np.ndarray:
     tasks, limits = np.zeros(len(problem.done), TASK), windows(problem)
     for name in ("deadline", "shortest", "done", "running_on"):
         tasks[name] = getattr(problem, name)
     for name in ("earliest_start", "latest_end", "tail"):
         tasks[name] = getattr(limits, name)
-    tasks["position"][problem.order] = np.arange(len(problem.order))
     tasks["predecessors"] = [len(before) for before in problem.predecessors]
     instant_from = np.where(problem.duration == 0, problem.available, NEVER)
     milestone = (instant_from.min(axis=1) < NEVER) & (problem.running_on == UNABLE)
@@ -131,7 +109,7 @@ def _options(problem: Problem, tasks: np.ndarray, stations: np.ndarray) -> np.nd
     task, station = np.nonzero(problem.duration != UNABLE)
     options = np.zeros(len(task), OPTION)
     options["station"], options["duration"] = station, problem.duration[task, station]
-    _set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
+    set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
     options["share"], stations["price"] = _balanced_shares(task, options, stations)
     work = options["share"] * options["duration"]
     tasks["expected_duration"] = np.bincount(task, work, len(tasks))
@@ -154,14 +132,6 @@ def _balanced_shares(
         load = np.bincount(station, share * duration, len(stations)) / capacity
         price = price**0.8 * (0.2 + 0.8 * (load / max(load.max(), 1e-9)) ** 3) ** 0.2
     return share, price / price.max()
-
-
-def _needs(problem: Problem, tasks: np.ndarray) -> np.ndarray:
-    task, resource = np.nonzero(problem.need)
-    needs = np.zeros(len(task), NEED)
-    needs["resource"], needs["amount"] = resource, problem.need[task, resource]
-    _set_ranges(tasks, "need", np.bincount(task, minlength=len(tasks)))
-    return needs
 
 
 def _timers(problem: Problem, tasks: np.ndarray) -> np.ndarray:

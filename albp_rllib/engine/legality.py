@@ -1,9 +1,11 @@
 """Whether a task may start now. Every mask of every policy comes from `can_start`."""
 
 from albp_rllib.engine.episode import READY, Episodes
-from albp_rllib.engine.instance import SIEVE_LEVELS, Instance, needs_of
-from albp_rllib.engine.jit import inline, kernel
+from albp_rllib.engine.instance import SIEVE_LEVELS, Instance
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
+from albp_rllib.model.timing.core import earliest_start, end_of, open_time
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.tables import needs_of
 
 
 @inline
@@ -13,16 +15,16 @@ def can_start(instance: Instance, run: Episodes, task: int, station: int) -> boo
     return (
         run.tasks[task].phase == READY  # 1 not finished, 2 not running, 5 predecessors finished
         and duration != UNABLE
-        and now + duration <= instance.tasks[task].deadline  # 3
+        and end_of(instance.timing, task, station, now) <= instance.tasks[task].deadline  # 3
         and run.stations[station].busy < instance.stations[station].capacity  # 4
         and _needs_fit(instance, run, task, station)  # 6 buffers, 7 stock
-        and duration <= open_time(instance, station, now)
+        and earliest_start(instance.timing, task, station, now) == now
     )
 
 
 @inline
 def _needs_fit(instance: Instance, run: Episodes, task: int, station: int) -> bool:
-    for need in needs_of(instance, task):
+    for need in needs_of(instance.timing, task):
         if need.amount > room_for(instance, run, station, need.resource):
             return False
     return True
@@ -34,41 +36,6 @@ def room_for(instance: Instance, run: Episodes, station: int, resource: int) -> 
     return min(run.resources[resource].free, in_buffer)
 
 
-@inline
-def _next_span(instance: Instance, station: int, time: int) -> int:
-    """The station's first closed span that ends after `time`, by bisection."""
-    low, high = instance.stations[station].first_closed, instance.stations[station].end_closed
-    while low < high:
-        middle = (low + high) // 2
-        if instance.closed[middle, 1] <= time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
-def open_time(instance: Instance, station: int, now: int) -> int:
-    """How long the station stays open from now."""
-    if now < instance.stations[station].available:
-        return 0
-    span = _next_span(instance, station, now)
-    if span == instance.stations[station].end_closed:
-        return NEVER
-    return max(0, instance.closed[span, 0] - now)
-
-
-@inline
-def earliest_fit(instance: Instance, station: int, ready: int, duration: int) -> int:
-    """The first start from `ready` on that the station's calendar allows, or NEVER."""
-    start = max(ready, instance.stations[station].available)
-    for span in range(_next_span(instance, station, start), instance.stations[station].end_closed):
-        if start + duration <= instance.closed[span, 0]:
-            break
-        start = instance.closed[span, 1]
-    return start
-
-
 @kernel
 def sift(instance: Instance, run: Episodes, station: int, survivors: Integers) -> None:
     """Leave the ready tasks, less most of those that `can_start` would refuse on this station."""
@@ -78,7 +45,10 @@ def sift(instance: Instance, run: Episodes, station: int, survivors: Integers) -
     for resource in range(resources):
         _rule_out(instance, survivors, resource, room_for(instance, run, station, resource))
     _rule_out(
-        instance, survivors, resources + station, open_time(instance, station, run.clock[0].now)
+        instance,
+        survivors,
+        resources + station,
+        open_time(instance.timing, station, run.clock[0].now),
     )
 
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
-from albp_rllib.engine.instance import Instance, record
-from albp_rllib.model.bounds import windows
+from albp_rllib.engine.instance import Instance
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.timing.records import record
+from albp_rllib.model.timing.windows import windows
 
 OUTLOOK = record(
     "backward_station",

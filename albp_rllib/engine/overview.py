@@ -6,11 +6,12 @@ import numpy as np
 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import Episodes
-from albp_rllib.engine.instance import NONE, Instance, record
-from albp_rllib.engine.jit import inline, kernel
+from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
 from albp_rllib.engine.outlook import build_outlook
 from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE, record
 
 RIVALS = 8
 URGENT_TASKS = 24

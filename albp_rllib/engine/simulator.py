@@ -5,8 +5,9 @@ import numpy as np
 from albp_rllib.engine import transitions, turns
 from albp_rllib.engine.episode import FINISHED, UNDER_WAY, Episodes, allocate, episode
 from albp_rllib.engine.instance import Instance, build_instance
-from albp_rllib.engine.jit import entry
-from albp_rllib.model.problem import NEVER, Integers, Plan, Problem
+from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.timing.plans import Plan
 
 
 class Simulator:
@@ -40,7 +41,7 @@ class Simulator:
 
     def plan(self, index: int) -> Plan:
         tasks = self.episodes.tasks[index]
-        return Plan(tasks["station"].copy(), tasks["start"].copy())
+        return Plan(*(tasks[name].copy() for name in Plan._fields))
 
     def follow(self, plan: Plan, until: Integers) -> None:
         """Carry out a plan of this simulator in each episode, up to its time in `until`."""

@@ -2,10 +2,13 @@
 
 from albp_rllib.engine import bitset
 from albp_rllib.engine.episode import DEAD_END, DONE, FINISHED, READY, RUNNING, UNDER_WAY, Episodes
-from albp_rllib.engine.instance import NONE, Instance, needs_of, options_of, successors_of
-from albp_rllib.engine.jit import inline, kernel
+from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.legality import can_start
 from albp_rllib.model.problem import NEVER
+from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.tables import needs_of
 
 
 class IllegalActionError(ValueError):
@@ -78,7 +81,7 @@ def advance(instance: Instance, run: Episodes, time: int) -> None:
 def hold(instance: Instance, run: Episodes, task: int, station: int, sign: int) -> None:
     """Take (+1) or put back (-1) the task's slot, buffer space and stock."""
     run.stations[station].busy += sign
-    for need in needs_of(instance, task):
+    for need in needs_of(instance.timing, task):
         run.held[station, need.resource] += sign * need.amount
         run.resources[need.resource].free -= sign * need.amount
 
@@ -86,7 +89,7 @@ def hold(instance: Instance, run: Episodes, task: int, station: int, sign: int) 
 @kernel
 def _launch(instance: Instance, run: Episodes, task: int, station: int) -> None:
     clock, place = run.clock[0], run.stations[station]
-    end = clock.now + instance.duration[task, station]
+    end = end_of(instance.timing, task, station, clock.now)
     _place(instance, run, task, station, end)
     _queue(instance, run, task, -1)
     bitset.discard(run.ready, instance.tasks[task].rank)
@@ -146,7 +149,7 @@ def _finish(instance: Instance, run: Episodes, task: int) -> None:
 def _consume(instance: Instance, run: Episodes, task: int) -> None:
     run.tasks[task].phase = DONE
     run.clock[0].unfinished -= 1
-    for need in needs_of(instance, task):
+    for need in needs_of(instance.timing, task):
         if not instance.resources[need.resource].reusable:
             run.resources[need.resource].free -= need.amount
 
@@ -191,7 +194,7 @@ def _expect(instance: Instance, run: Episodes, task: int, sign: float) -> None:
         run.stations[option.station].load += sign * option.share * option.duration
     if len(options) == 1:
         run.stations[options[0].station].exclusive_load += sign * options[0].duration
-    for need in needs_of(instance, task):
+    for need in needs_of(instance.timing, task):
         run.resources[need.resource].load += (
             sign * need.amount * instance.tasks[task].expected_duration
         )

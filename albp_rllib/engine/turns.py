@@ -6,11 +6,13 @@ ones started, so no two moves conflict. A station keeps its turn until it waits 
 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import DEAD_END, UNDER_WAY, Episodes
-from albp_rllib.engine.instance import NONE, Instance, options_of
-from albp_rllib.engine.jit import inline, kernel
-from albp_rllib.engine.legality import can_start, earliest_fit, open_time, sift
+from albp_rllib.engine.instance import Instance, options_of
+from albp_rllib.engine.legality import can_start, sift
 from albp_rllib.engine.transitions import IllegalActionError, advance, next_event, start
 from albp_rllib.model.problem import NEVER
+from albp_rllib.model.timing.core import earliest_start, end_of, open_time
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE
 
 WAIT = 0
 """Move 0 waits; move k starts the k-th candidate."""
@@ -26,7 +28,7 @@ def open_round(instance: Instance, run: Episodes) -> None:
     for station in range(len(instance.stations)):
         run.stations[station].turn = NONE
         free = run.stations[station].busy < instance.stations[station].capacity
-        if free and clock.ready and open_time(instance, station, clock.now):
+        if free and clock.ready and open_time(instance.timing, station, clock.now):
             swap = _random_below(run, clock.turns + 1)
             run.turn_order[clock.turns] = run.turn_order[swap]
             run.turn_order[swap] = station
@@ -98,7 +100,7 @@ def _list_candidates(instance: Instance, run: Episodes, station: int, most: int)
         if clock.now + instance.tasks[task].shortest > latest_end:
             clock.status = DEAD_END
             return 0
-        in_time = clock.now + instance.duration[task, station] <= latest_end
+        in_time = end_of(instance.timing, task, station, clock.now) <= latest_end
         if in_time and can_start(instance, run, task, station):
             run.candidates[count] = task
             count += 1
@@ -116,8 +118,10 @@ def next_free(instance: Instance, run: Episodes, station: int) -> int:
 
 
 @inline
-def end_on(instance: Instance, run: Episodes, station: int, duration: int) -> int:
-    return earliest_fit(instance, station, next_free(instance, run, station), duration) + duration
+def end_on(instance: Instance, run: Episodes, task: int, station: int) -> int:
+    """When the task would end if it were the station's next."""
+    start = earliest_start(instance.timing, task, station, next_free(instance, run, station))
+    return end_of(instance.timing, task, station, start)
 
 
 @inline
@@ -125,5 +129,5 @@ def best_end_elsewhere(instance: Instance, run: Episodes, task: int) -> int:
     best = NEVER
     for option in options_of(instance, task)[:ALTERNATIVES]:
         if option.station != run.clock[0].station:
-            best = min(best, end_on(instance, run, option.station, option.duration))
+            best = min(best, end_on(instance, run, task, option.station))
     return best

@@ -7,9 +7,10 @@ import numpy as np
 
 from albp_rllib.evaluation.shift import Controller
 from albp_rllib.model.line import Line
-from albp_rllib.model.problem import Plan, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact_late import cost_of, least_late
 from albp_rllib.solvers.exact_search import Search

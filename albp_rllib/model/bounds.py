@@ -1,58 +1,13 @@
-"""Proven limits on a problem: earliest times, critical tails and a bound on the makespan."""
+"""Proven limits on a problem: tasks that cannot be on time, and a bound on the makespan."""
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
+from albp_rllib.model.timing.windows import windows
 
 MOST_STATION_GROUPS = 64
-
-
-class Windows(NamedTuple):
-    """What precedences, releases and calendars imply for each task, in ticks."""
-
-    earliest_start: Integers
-    earliest_end: Integers  # NEVER where no station ever has room for the task
-    latest_end: Integers  # from its own deadline and those of its descendants
-    tail: Integers  # the longest chain of work after it ends
-
-
-@lru_cache(maxsize=2)
-def windows(problem: Problem) -> Windows:
-    shortest, latest_end = problem.shortest.tolist(), problem.deadline.tolist()
-    start, end, tail = ([0] * len(shortest) for _ in range(3))
-    always_open = not any(problem.closed) and not problem.state.down
-    for task in problem.order:
-        before = (end[earlier] for earlier in problem.predecessors[task])
-        start[task] = max(problem.now, int(problem.release[task]), *before)
-        if always_open or problem.running_on[task] != UNABLE:
-            end[task] = start[task] + shortest[task]
-        else:
-            end[task] = _earliest_end(problem, task, start[task])
-    for task in reversed(problem.order):
-        for later in problem.successors[task]:
-            tail[task] = max(tail[task], shortest[later] + tail[later])
-            if latest_end[later] < NEVER:
-                latest_end[task] = min(latest_end[task], latest_end[later] - shortest[later])
-    return Windows(np.array(start), np.minimum(end, NEVER), np.array(latest_end), np.array(tail))
-
-
-def _earliest_end(problem: Problem, task: int, ready: int) -> int:
-    best, ideal = NEVER, ready + problem.shortest[task]
-    for station in np.flatnonzero(problem.duration[task] != UNABLE):
-        duration = int(problem.duration[task, station])
-        start = max(ready, int(problem.available[station]))
-        for closes, opens in problem.closed[station] if duration else ():
-            if start + duration <= closes:
-                break
-            start = max(start, opens)
-        best = min(best, start + duration)
-        if best == ideal:
-            break
-    return best
 
 
 def impossible_tasks(problem: Problem) -> list[int]:
@@ -61,7 +16,7 @@ def impossible_tasks(problem: Problem) -> list[int]:
     return [j for j in problem.order if end[j] == NEVER or end[j] > problem.deadline[j]]
 
 
-@lru_cache(maxsize=2)
+@per_problem
 def lower_bound(problem: Problem) -> int:
     """No schedule ends before this tick."""
     start, end, _, tail = windows(problem)

@@ -1,11 +1,12 @@
 """A line and its state as arrays of whole ticks: the input of every solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from graphlib import TopologicalSorter
 from math import gcd
-from typing import NamedTuple
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,13 +22,6 @@ Integers = NDArray[np.int64]
 NEVER = 2**60
 """No deadline, no buffer limit, or a station that does not come back."""
 UNABLE = -1
-
-
-class Plan(NamedTuple):
-    """Where and when each task runs, in ticks. The entries of done tasks mean nothing."""
-
-    station: Integers
-    start: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +67,13 @@ class Problem:
         return list(TopologicalSorter(graph).static_order())
 
     @cached_property
+    def position(self) -> Integers:
+        """Where each task stands in `order`."""
+        position = np.zeros(len(self.done), dtype=np.int64)
+        position[self.order] = np.arange(len(self.order))
+        return position
+
+    @cached_property
     def successors(self) -> list[list[int]]:
         successors: list[list[int]] = [[] for _ in self.predecessors]
         for task, predecessors in enumerate(self.predecessors):
@@ -85,6 +86,22 @@ class Problem:
         """Each task's duration on its fastest station; 0 where no station is left for it."""
         fastest = np.where(self.duration == UNABLE, NEVER, self.duration).min(axis=1)
         return np.where(fastest == NEVER, 0, fastest)
+
+
+Derived = TypeVar("Derived")
+
+
+def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Derived]:
+    """Work something out once for each problem, and keep it as long as the problem lives."""
+    known: WeakKeyDictionary[Problem, Derived] = WeakKeyDictionary()
+
+    @wraps(derive)
+    def cached(problem: Problem) -> Derived:
+        if problem not in known:
+            known[problem] = derive(problem)
+        return known[problem]
+
+    return cached
 
 
 def _compile(line: Line, state: State) -> Problem:

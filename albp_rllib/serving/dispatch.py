@@ -7,9 +7,10 @@ from pydantic import BaseModel, Field
 from albp_rllib.engine.general_game import GeneralGame, greedy
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
-from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import LateTask
 from albp_rllib.model.state import State
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import persistent, play_instant, react, starting_now

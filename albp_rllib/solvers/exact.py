@@ -3,12 +3,13 @@
 from time import perf_counter
 
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.problem import Plan, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.exact_conflict import explain
 from albp_rllib.solvers.exact_model import ExactModel
 from albp_rllib.solvers.exact_search import Outcome, Search, option_count
-from albp_rllib.solvers.exact_start import ends_of, first_plan, makespan_of
+from albp_rllib.solvers.exact_start import first_plan, makespan_of
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
@@ -47,7 +48,7 @@ def solve_exact(
 
 def _first_plan_on_time(problem: Problem) -> Plan | None:
     plan = first_plan(problem)
-    return plan if plan and (ends_of(problem, plan) <= problem.deadline).all() else None
+    return plan if plan and (plan.end <= problem.deadline).all() else None
 
 
 def _minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:

@@ -7,7 +7,7 @@ import numpy as np
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.solvers.exact_model import ExactModel
 from albp_rllib.solvers.exact_search import Search
-from albp_rllib.solvers.exact_start import ends_of, first_plan
+from albp_rllib.solvers.exact_start import first_plan
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 
 HORIZON = -1
@@ -43,7 +43,7 @@ def _cannot_hold(problem: Problem, deadlines: list[int], search: Search) -> bool
     due[tasks] = problem.deadline[tasks]
     relaxed = replace(problem, deadline=due)
     plan = first_plan(relaxed)
-    if plan and (ends_of(relaxed, plan) <= due).all():
+    if plan and (plan.end <= due).all():
         return False
     exact = ExactModel(relaxed)
     exact.model.clear_objective()

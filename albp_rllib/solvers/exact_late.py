@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
-from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.exact_model import ExactModel
 from albp_rllib.solvers.exact_search import Outcome, Search
-from albp_rllib.solvers.exact_start import ends_of, first_plan, makespan_of
+from albp_rllib.solvers.exact_start import first_plan, makespan_of
 
 
 class Cost(NamedTuple):
@@ -19,7 +20,7 @@ class Cost(NamedTuple):
 
 
 def cost_of(problem: Problem, plan: Plan) -> Cost:
-    delays = (ends_of(problem, plan) - problem.deadline).clip(min=0)
+    delays = (plan.end - problem.deadline).clip(min=0)
     return Cost(int(np.count_nonzero(delays)), sum(delays.tolist()), makespan_of(problem, plan))
 
 
@@ -63,7 +64,7 @@ class _LateModel(ExactModel):
 
     def hint(self, plan: Plan) -> None:
         super().hint(plan)
-        ends = ends_of(self.problem, plan).tolist()
+        ends = plan.end.tolist()
         for task, due in self.due.items():
             self.model.add_hint(self.is_late[task], ends[task] > due)
             self.model.add_hint(self.delay[task], max(0, ends[task] - due))

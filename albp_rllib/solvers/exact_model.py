@@ -14,9 +14,10 @@ from ortools.sat.python.cp_model import (
     LinearExpr,
 )
 
-from albp_rllib.model.bounds import lower_bound, windows
-from albp_rllib.model.problem import NEVER, UNABLE, Plan, Problem
-from albp_rllib.solvers.exact_start import makespan_of
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.timing.plans import Plan, makespan_of, timed
+from albp_rllib.model.timing.windows import windows
 
 MOST_POOLS = 8
 
@@ -71,11 +72,11 @@ class ExactModel:
         self.model.add_hint(self.makespan, makespan_of(self.problem, plan))
 
     def plan(self, solver: CpSolver) -> Plan:
-        station, start = np.zeros((2, len(self.problem.done)), dtype=np.int64)
+        station, start, _ = Plan.blank(len(self.problem.done))
         for (task, here), present in self.presence.items():
             if solver.value(present):
                 station[task], start[task] = here, solver.value(self.start[task])
-        return Plan(station, start)
+        return timed(self.problem, station, start)
 
     def _variable(self, least: int, most: int) -> IntVar:
         # CP-SAT calls an empty domain an invalid model, where it means an infeasible one.

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from albp_rllib.model.problem import UNABLE, Plan, Problem
+from albp_rllib.model.problem import UNABLE, Problem
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.exact_model import ExactModel
 
 # Building the model cannot be interrupted, and takes about this long for a task on a station.

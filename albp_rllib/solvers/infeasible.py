@@ -2,9 +2,10 @@
 
 from time import perf_counter
 
-from albp_rllib.model.bounds import impossible_tasks, lower_bound, windows
+from albp_rllib.model.bounds import impossible_tasks, lower_bound
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import no_schedule
 
 MOST_TASKS_NAMED = 10

@@ -6,10 +6,11 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.bounds import lower_bound, windows
+from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import LateTask, Schedule
+from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.result import checked_schedule

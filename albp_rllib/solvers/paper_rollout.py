@@ -14,7 +14,8 @@ from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.policies.manifest import MANIFEST_FILE
 

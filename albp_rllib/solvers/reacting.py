@@ -7,8 +7,9 @@ import numpy as np
 
 from albp_rllib.engine.general_game import Floats, GeneralGame, Network, Step, play
 from albp_rllib.model.errors import listing
-from albp_rllib.model.problem import UNABLE, Integers, Plan, Problem
+from albp_rllib.model.problem import UNABLE, Integers, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.late import relax_until_solved

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
-from albp_rllib.model.problem import Plan, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule, ScheduledTask, Status
+from albp_rllib.model.timing.plans import Plan
 
 
 def checked_schedule(
@@ -20,7 +21,7 @@ def checked_schedule(
                 id=line.tasks[task].id,
                 station=line.stations[station].id,
                 start=problem.to_time(start),
-                end=problem.to_time(start + problem.duration[task, station]),
+                end=problem.to_time(plan.end[task]),
             )
         )
     makespan = max((entry.end for entry in entries), default=problem.state.now)

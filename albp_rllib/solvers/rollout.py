@@ -3,8 +3,9 @@
 from math import inf
 from time import perf_counter
 
-from albp_rllib.model.problem import NEVER, Plan, Problem
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers import sampling
 from albp_rllib.solvers.result import checked_schedule, no_schedule

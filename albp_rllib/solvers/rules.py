@@ -8,9 +8,9 @@ import numpy as np
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.outlook import downstream
 from albp_rllib.engine.simulator import Simulator
-from albp_rllib.model.bounds import windows
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 

@@ -19,10 +19,11 @@ from albp_rllib.engine.general_game import (
     play_greedily,
     sampler,
 )
-from albp_rllib.engine.justification import reversible, turned_round
+from albp_rllib.engine.justification import reversible, unmirrored
 from albp_rllib.engine.outlook import mirrored
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.problem import NEVER, Integers, Plan, Problem
+from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.timing.plans import Plan
 
 BATCH = 11
 LEANING, GREATEST_LEANING = 130, 10
@@ -60,7 +61,7 @@ def search(
         game = games[batch % len(games)]
         game.reset(min(BATCH, samples - drawn))
         if batch:
-            plan = best.plan if game is forward else turned_round(best.plan, game.instance)[0]
+            plan = best.plan if game is forward else unmirrored(best.plan, game.problem)
             _keep_beginnings(game, plan, rng)
         game.open_turns(rng.integers(2**62, size=len(game.clock)))
         for _ in play([game], network, _with_leanings(game, rng)):
@@ -105,6 +106,6 @@ def _keep_beginnings(game: GeneralGame, plan: Plan, rng: np.random.Generator) ->
 def _justified(plan: Plan, played: GeneralGame, games: list[GeneralGame]) -> Found:
     backward, forward = games
     if played is forward:
-        plan, _ = turned_round(plan, backward.instance)
-    plan, makespan = turned_round(plan, forward.instance)
-    return Found(makespan, plan)
+        plan = unmirrored(plan, backward.problem)
+    plan = unmirrored(plan, forward.problem)
+    return Found(int(plan.end.max()), plan)

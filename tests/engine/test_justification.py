@@ -4,7 +4,7 @@ from hypothesis import given
 from albp_rllib import Line, State, read_line
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import build_instance
-from albp_rllib.engine.justification import reversible, turned_round
+from albp_rllib.engine.justification import reversible, unmirrored
 from albp_rllib.engine.outlook import mirrored
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.result import checked_schedule
@@ -19,8 +19,9 @@ def test_a_plan_turned_round_twice_is_valid_and_no_longer(line):
     problem = Problem.of(Line.from_dict(data))
     run = dispatch(problem, np.arange(len(line.tasks)))
     assert reversible(problem, run.instance)
-    backward, once = turned_round(run.plan(0), build_instance(mirrored(problem)))
-    forward, twice = turned_round(backward, run.instance)
+    backward = unmirrored(run.plan(0), mirrored(problem))
+    forward = unmirrored(backward, problem)
+    once, twice = backward.end.max(), forward.end.max()
     assert twice <= once <= run.makespans()[0]
     assert checked_schedule(problem, forward, "test", 0).makespan == problem.to_time(twice)
 

@@ -8,10 +8,11 @@ from albp_rllib.engine.general_game import GeneralGame, Observation, play, sampl
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.transitions import IllegalActionError
-from albp_rllib.model.bounds import lower_bound, windows
+from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum, partial_faults
 from tests.strategies import lines

@@ -6,12 +6,13 @@ import numpy as np
 
 from albp_rllib.engine.episode import DONE, READY, RUNNING, UNDER_WAY, Episodes, episode
 from albp_rllib.engine.general_game import Floats, Mask
-from albp_rllib.engine.instance import NONE, Instance
-from albp_rllib.engine.jit import entry, inline, kernel
+from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
 from albp_rllib.engine.paper.actions import WAIT
 from albp_rllib.engine.transitions import advance, hold, next_event, start
 from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.timing.records import NONE
 
 
 class Pace(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from albp_rllib.engine.jit import entry, inline, kernel
 from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.model.timing.jit import entry, inline, kernel
 
 Bits = NDArray[np.uint64]
 Flags = NDArray[np.bool_]

@@ -13,7 +13,12 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SHARED_KERNELS = ("model/timing", "engine")
+_SOURCES = b"".join(
+    path.read_bytes()
+    for folder in _SHARED_KERNELS
+    for path in sorted((Path(__file__).parents[2] / folder).glob("*.py"))
+)
 _SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
 

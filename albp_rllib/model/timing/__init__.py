@@ -1,0 +1,1 @@
+"""The timing core: when a task can start, when it then ends, and what a plan costs."""

@@ -1,0 +1,97 @@
+"""How much of each limit is held over time, as step functions that share one pool."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.problem import Integers
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import record
+
+LIMIT = record("most first steps room")
+STEP = record("time held")
+_FIRST_ROOM = 8
+
+
+class Profiles(NamedTuple):
+    limits: np.ndarray  # LIMIT
+    pool: np.ndarray  # STEP
+    used: Integers  # [1], of the pool
+
+
+def empty_profiles(most: Integers, uses: int) -> Profiles:
+    """For limits of these sizes, which will be held `uses` times in all."""
+    limits = np.zeros(len(most), LIMIT)
+    limits["most"], limits["steps"], limits["room"] = most, 1, _FIRST_ROOM
+    limits["first"] = _FIRST_ROOM * np.arange(len(most))
+    # A use adds at most two steps, and doubling a limit's room takes up to four times its steps.
+    taken = _FIRST_ROOM * len(most)
+    return Profiles(limits, np.zeros(2 * taken + 8 * uses, STEP), np.array([taken]))
+
+
+@inline
+def _step_at(profiles: Profiles, limit: int, time: int) -> int:
+    low = profiles.limits[limit].first
+    high = low + profiles.limits[limit].steps
+    while high - low > 1:
+        middle = (low + high) // 2
+        if profiles.pool[middle].time <= time:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int) -> int:
+    """`start` if the amount fits from there to `end`, and else the next start worth trying."""
+    own, pool, length = profiles.limits[limit], profiles.pool, end - start
+    step, last = _step_at(profiles, limit, start), own.first + own.steps - 1
+    while step < last and pool[step].time < start + length:
+        if pool[step].held + amount > own.most:
+            start = pool[step + 1].time
+        step += 1
+    return start
+
+
+@kernel
+def hold(profiles: Profiles, limit: int, amount: int, start: int, end: int) -> None:
+    own, pool = profiles.limits[limit], profiles.pool
+    if own.steps + 2 > own.room:
+        for step in range(own.steps):
+            _copy(pool, own.first + step, profiles.used[0] + step)
+        own.first, own.room = profiles.used[0], 2 * own.room
+        profiles.used[0] += own.room
+    first = _split(profiles, limit, start)
+    last = _split(profiles, limit, end)
+    for step in range(first, last):
+        pool[step].held += amount
+    _join(profiles, limit, last)
+    _join(profiles, limit, first)
+
+
+@inline
+def _copy(pool: np.ndarray, source: int, target: int) -> None:
+    pool[target].time, pool[target].held = pool[source].time, pool[source].held
+
+
+@inline
+def _split(profiles: Profiles, limit: int, time: int) -> int:
+    own, step = profiles.limits[limit], _step_at(profiles, limit, time)
+    if profiles.pool[step].time == time:
+        return step
+    for moved in range(own.first + own.steps - 1, step - 1, -1):
+        _copy(profiles.pool, moved, moved + 1)
+    profiles.pool[step + 1].time = time
+    own.steps += 1
+    return step + 1
+
+
+@inline
+def _join(profiles: Profiles, limit: int, step: int) -> None:
+    """Joining equal neighbours lets a search cross a busy stretch in one step."""
+    own, pool = profiles.limits[limit], profiles.pool
+    if step > own.first and pool[step].held == pool[step - 1].held:
+        own.steps -= 1
+        for moved in range(step, own.first + own.steps):
+            _copy(pool, moved + 1, moved)

@@ -1,0 +1,17 @@
+"""Arrays of records, the form in which kernels take their data."""
+
+import numpy as np
+
+from albp_rllib.model.problem import Integers
+
+NONE = -1
+
+
+def record(integers: str, floats: str = "") -> np.dtype:
+    return np.dtype([(n, "i8") for n in integers.split()] + [(n, "f8") for n in floats.split()])
+
+
+def set_ranges(owners: np.ndarray, name: str, lengths: list[int] | Integers) -> None:
+    """Lists of varying length lie end to end, and their owner holds `first_*` and `end_*`."""
+    owners[f"end_{name}"] = np.cumsum(lengths)
+    owners[f"first_{name}"] = owners[f"end_{name}"] - lengths
