@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.notices import faults_of, warn
 from albp_rllib.formats.readers import read_source
 from albp_rllib.formats.source import Source
 from albp_rllib.model.errors import InputError, listing, suggestion
@@ -17,6 +17,7 @@ from albp_rllib.model.paced import (
     valid_cycle_time,
     with_identical_stations,
 )
+from albp_rllib.model.plant_faults import line_warnings
 
 SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
 
@@ -71,6 +72,8 @@ def read_as_given(path_or_name: str | os.PathLike[str]) -> Reading:
     with faults_of(name):
         source = read_source(path)
         line = _validated(source, path)
+    for message in line_warnings(line):
+        warn(name, message)
     cycle_time = source.cycle_time if cycle_time is None else cycle_time
     return Reading(line, source.has_stations, cycle_time, source.any_order)
 

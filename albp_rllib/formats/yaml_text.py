@@ -20,8 +20,12 @@ MAX_DEPTH = 20
 MAX_ALIASED_VALUES = 500_000
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TEXT_KEYS = {"id", "name", "after", "station", "done", "conflict", "line", "method", "notes"}
-_KEYED_BY_ID = {"duration", "needs", "buffer"}
+_TEXT_KEYS = {
+    *("id", "name", "after", "station", "done", "conflict", "line", "method", "notes"),
+    *("family", "families", "product", "calendar", "week"),
+}
+_KEYED_BY_ID = {"duration", "needs", "buffer", "lag", "transport", "setup", "families", "week"}
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 
@@ -170,6 +174,8 @@ def _typed(value: Any, key: str = "", depth: int = 0) -> Any:
         return value
     if value in _NULLS:
         return None
+    if key == "pausable":
+        return _TRUTHS.get(value.lower(), str(value))
     if key in _TEXT_KEYS or not _NUMBER.fullmatch(value):
         return str(value)
     return int(value) if value.lstrip("+-").isdigit() else float(value)

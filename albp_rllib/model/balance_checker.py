@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from albp_rllib.model.balance import Balance, StationLoad
+from albp_rllib.model.errors import repeated_ids
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line, Task
-from albp_rllib.model.line_faults import repeated_ids
 
 
 def check_balance(line: Line, balance: Balance, *, any_order: bool = False) -> list[str]:

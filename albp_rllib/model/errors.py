@@ -1,6 +1,7 @@
 """The error for input that a user can correct."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
 
@@ -33,3 +34,18 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     quoted = [repr(name) for name in names]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def repeated_ids(kind: str, ids: Iterable[str]) -> Iterator[str]:
+    for name, count in Counter(ids).items():
+        if count > 1:
+            yield f"{kind} {name!r} is listed {count} times; list each id once"
+
+
+def unknown_ids(
+    place: str, kind: str, names: Iterable[str], known: Collection[str]
+) -> Iterator[str]:
+    for name in names:
+        if name not in known:
+            fix = suggestion(name, known, f"add it to the line's {kind}s, or remove it here")
+            yield f"{place}: unknown {kind} {name!r}; {fix}"

@@ -1,22 +1,27 @@
 """Field types shared by the documents."""
 
+import math
 import numbers
 import reprlib
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
+    model_validator,
 )
 
 from albp_rllib.model.limits import MAX_NUMBER
 
 MILLI = 1000
+LONGEST_ID = 200
 
 
 def to_milli(value: float) -> int:
@@ -25,8 +30,13 @@ def to_milli(value: float) -> int:
 
 
 def from_milli(thousandths: int) -> float:
-    whole, rest = divmod(int(thousandths), MILLI)
-    return int(thousandths) / MILLI if rest else whole
+    return quotient(int(thousandths), MILLI)
+
+
+def quotient(dividend: int, divisor: int) -> float:
+    """As an int where it is whole."""
+    whole, rest = divmod(dividend, divisor)
+    return dividend / divisor if rest else whole
 
 
 def exact_number(value: Any, largest: float = MAX_NUMBER) -> float:
@@ -50,6 +60,18 @@ def _instant(value: Any) -> float:
     return exact_number(value, largest=MAX_NUMBER * 1000)
 
 
+def _signed_instant(value: Any) -> float:
+    is_negative = isinstance(value, numbers.Real) and value < 0
+    return -_instant(-value) if is_negative else _instant(value)
+
+
+def _cost(value: Any) -> float:
+    """Weights multiply times, so a cost may have nine decimals."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
+        return _instant(value)
+    return int(value) if value == int(value) else value
+
+
 def _encodable(text: str) -> str:
     if any("\ud800" <= character <= "\udfff" for character in text):
         raise ValueError(f"{text!a} is not valid Unicode; save the file as UTF-8")
@@ -65,7 +87,14 @@ Number = Annotated[
 Instant = Annotated[
     float, PlainValidator(_instant), AS_IS, WithJsonSchema({"type": "number", "minimum": 0})
 ]
-Id = Annotated[str, Field(min_length=1, max_length=200)]
+SignedInstant = Annotated[
+    float, PlainValidator(_signed_instant), AS_IS, WithJsonSchema({"type": "number"})
+]
+Cost = Annotated[
+    float, PlainValidator(_cost), AS_IS, WithJsonSchema({"type": "number", "minimum": 0})
+]
+Count = Annotated[int, Field(ge=1), BeforeValidator(lambda value: exact_number(value))]
+Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID)]
 Text = Annotated[str, AfterValidator(_encodable)]
 
 
@@ -77,3 +106,20 @@ class Document(BaseModel):
         data = self.model_dump(mode="json", exclude_defaults=True)
         version = getattr(self, "format", None)
         return {"format": version, **data} if version else data
+
+
+class Versioned(Document):
+    """A document whose `format` is the oldest version that can hold it."""
+
+    def _format_needed(self) -> str:
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _with_format_needed(self) -> Self:
+        self.__dict__["format"] = self._format_needed()
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        copy.__dict__["format"] = copy._format_needed()
+        return copy

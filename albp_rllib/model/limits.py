@@ -6,7 +6,11 @@ MAX_TASKS = 20_000
 MAX_STATIONS = 2_000
 MAX_RESOURCES = 2_000
 MAX_TABLE_CELLS = 5_000_000
+MAX_ORDERED_LINKS = 1_000_000
 MAX_NUMBER = 10**9
+
+NEVER = 2**60
+"""No deadline, no buffer limit, or a station that does not come back."""
 
 
 def size_faults(tasks: int, stations: int, resources: int = 0) -> list[str]:

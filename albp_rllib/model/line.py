@@ -1,68 +1,36 @@
-"""The `albp-line/1` document."""
+"""The `albp-line` document."""
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BeforeValidator,
-    Discriminator,
-    Field,
-    Tag,
-    ValidationInfo,
-    WithJsonSchema,
-    model_validator,
-)
+from pydantic import Field, ValidationInfo, model_validator
 
+from albp_rllib.model.dates import Date, Moment, Unit, WallClock
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import AS_IS, NUMBER_SCHEMA, Document, Id, Number, Text, exact_number
+from albp_rllib.model.fields import Text, Versioned
+from albp_rllib.model.keys import VERSION_1, keys_used
 from albp_rllib.model.limits import document_size_faults
 from albp_rllib.model.line_faults import line_faults
-from albp_rllib.model.parsing import STRUCTURE_ONLY, UNION_TAGS, parse_document
+from albp_rllib.model.parsing import STRUCTURE_ONLY, parse_document
+from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
 
-_ONE_NUMBER, _BY_STATION = UNION_TAGS
-Duration = Annotated[
-    Annotated[Number, Tag(_ONE_NUMBER)] | Annotated[dict[Id, Number], Tag(_BY_STATION)],
-    Discriminator(lambda value: _BY_STATION if isinstance(value, dict) else _ONE_NUMBER),
-    AS_IS,
-    WithJsonSchema(
-        {"anyOf": [NUMBER_SCHEMA, {"type": "object", "additionalProperties": NUMBER_SCHEMA}]}
-    ),
-]
+__all__ = ["Calendar", "Line", "Objective", "Order", "Product", "Resource", "Station", "Task"]
 
 
-class Resource(Document):
-    id: Id
-    kind: Literal["consumable", "reusable"] = "consumable"
-    stock: Number
+class Line(Versioned):
+    """A plant and its work, as the user gave it. `expansion.expand` turns its orders into tasks."""
 
-
-class Station(Document):
-    id: Id
-    capacity: Annotated[int, Field(ge=1), BeforeValidator(lambda value: exact_number(value))] = 1
-    buffer: dict[Id, Number] = {}
-    closed: list[tuple[Number, Number | None]] = []
-
-
-class Task(Document):
-    id: Id
-    name: Text | None = None
-    duration: Duration
-    after: list[Id] = []
-    release: Number = 0
-    deadline: Number | None = None
-    needs: dict[Id, Number] = {}
-
-    def duration_on(self, station_id: str) -> float | None:
-        """The duration there, or None where that station cannot do the task."""
-        return self.duration.get(station_id) if isinstance(self.duration, dict) else self.duration
-
-
-class Line(Document):
-    format: Literal["albp-line/1"] = "albp-line/1"
+    format: Literal["albp-line/1", "albp-line/2"] = "albp-line/1"
     name: Text = "line"
-    horizon: Number | None = None
+    start: Date | None = None
+    unit: Unit | None = None
+    horizon: Moment | None = None
+    objective: Objective | None = None
+    calendars: list[Calendar] = []
     resources: list[Resource] = []
     stations: Annotated[list[Station], Field(min_length=1)]
-    tasks: Annotated[list[Task], Field(min_length=1)]
+    products: list[Product] = []
+    orders: list[Order] = []
+    tasks: list[Task] = []
 
     @model_validator(mode="after")
     def _hold_together(self, info: ValidationInfo) -> Self:
@@ -77,6 +45,24 @@ class Line(Document):
             raise InputError(faults, source)
         return parse_document(cls, data, source, line_faults)
 
+    @property
+    def clock(self) -> WallClock | None:
+        """What turns dates into times and back, if the line has `start` and `unit`."""
+        return WallClock(self.start, self.unit) if self.start and self.unit else None
+
+    @property
+    def task_count(self) -> int:
+        """The one-off tasks, and those of every lot of every order."""
+        sizes = {product.id: len(product.tasks) for product in self.products}
+        return len(self.tasks) + sum(o.lots * sizes.get(o.product, 0) for o in self.orders)
+
     def without_deadlines(self) -> "Line":
-        tasks = [task.model_copy(update={"deadline": None}) for task in self.tasks]
-        return self.model_copy(update={"tasks": tasks, "horizon": None})
+        def freed(items: list[Any]) -> list[Any]:
+            return [item.model_copy(update={"deadline": None}) for item in items]
+
+        products = [p.model_copy(update={"tasks": freed(p.tasks)}) for p in self.products]
+        parts = {"tasks": freed(self.tasks), "orders": freed(self.orders), "products": products}
+        return self.model_copy(update=parts | {"horizon": None})
+
+    def _format_needed(self) -> str:
+        return "albp-line/1" if keys_used(self) <= VERSION_1 else "albp-line/2"

@@ -3,77 +3,82 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
-from albp_rllib.model.errors import suggestion
+from albp_rllib.model import plant_faults
+from albp_rllib.model.errors import repeated_ids, unknown_ids
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.limits import size_faults
+from albp_rllib.model.parts import Station, Task
 
 if TYPE_CHECKING:
-    from albp_rllib.model.line import Line, Station, Task
+    from albp_rllib.model.line import Line
 
 MOST_CYCLES_LISTED = 20
 
 
 def line_faults(line: Line) -> list[str]:
-    return size_faults(len(line.tasks), len(line.stations), len(line.resources)) or [
-        *repeated_ids("task", (task.id for task in line.tasks)),
+    too_large = [*plant_faults.order_size_faults(line)]
+    if too_large := too_large or size_faults(
+        line.task_count, len(line.stations), len(line.resources)
+    ):
+        return too_large
+    ordered = plant_faults.ordered_ids(line)
+    named = [*repeated_ids("order", (order.id for order in line.orders))]
+    for product in line.products:
+        named += repeated_ids(f"product {product.id!r}: task", (t.id for t in product.tasks))
+    return [
+        *named,
+        *repeated_ids("task", [*(task.id for task in line.tasks), *([] if named else ordered)]),
         *repeated_ids("station", (station.id for station in line.stations)),
         *repeated_ids("resource", (resource.id for resource in line.resources)),
+        *repeated_ids("product", (product.id for product in line.products)),
         *_unknown_references(line),
-        *_backward_spans(line),
-        *_cycles(line),
+        *_links("", line.tasks, ordered),
+        *(f for p in line.products for f in _links(f"product {p.id!r}: ", p.tasks)),
+        *plant_faults.order_faults(line),
+        *([*plant_faults.date_faults(line)] or plant_faults.hours_faults(line)),
+        *plant_faults.equipment_faults(line),
         *_short_stock(line),
         *_tasks_without_station(line),
     ]
 
 
-def repeated_ids(kind: str, ids: Iterable[str]) -> Iterator[str]:
-    for name, count in Counter(ids).items():
-        if count > 1:
-            yield f"{kind} {name!r} is listed {count} times; list each id once"
-
-
-def unknown_ids(
-    place: str, kind: str, names: Iterable[str], known: Collection[str]
-) -> Iterator[str]:
-    for name in names:
-        if name not in known:
-            fix = suggestion(name, known, f"add it to the line's {kind}s, or remove it here")
-            yield f"{place}: unknown {kind} {name!r}; {fix}"
-
-
 def _unknown_references(line: Line) -> Iterator[str]:
-    tasks = dict.fromkeys(task.id for task in line.tasks)
     stations = dict.fromkeys(station.id for station in line.stations)
     resources = dict.fromkeys(resource.id for resource in line.resources)
     for station in line.stations:
-        place = f"station {station.id!r}: buffer"
-        yield from unknown_ids(place, "resource", station.buffer, resources)
-    for task in line.tasks:
-        yield from unknown_ids(f"task {task.id!r}: after", "task", task.after, tasks)
-        yield from unknown_ids(f"task {task.id!r}: needs", "resource", task.needs, resources)
-        if isinstance(task.duration, dict):
-            yield from unknown_ids(
-                f"task {task.id!r}: duration", "station", task.duration, stations
+        place = f"station {station.id!r}"
+        yield from unknown_ids(f"{place}: buffer", "resource", station.buffer, resources)
+        if isinstance(station.transport, dict):
+            yield from unknown_ids(f"{place}: transport", "station", station.transport, stations)
+    for place, task in plant_faults.placed_tasks(line):
+        if task.needs:
+            yield from unknown_ids(f"{place}: needs", "resource", task.needs, resources)
+        if task.duration == {}:
+            yield f"{place}: duration names no station; name one that can do it"
+        elif isinstance(task.duration, dict):
+            yield from unknown_ids(f"{place}: duration", "station", task.duration, stations)
+
+
+def _links(where: str, tasks: list[Task], others: Sequence[str] = ()) -> Iterator[str]:
+    """A product's tasks follow only its own. A one-off task may follow those of orders too."""
+    known = dict.fromkeys([*(task.id for task in tasks), *others])
+    for task in tasks:
+        yield from unknown_ids(f"{where}task {task.id!r}: after", "task", task.after, known)
+        for name in sorted(task.lag.keys() - task.after) if isinstance(task.lag, dict) else ():
+            yield (
+                f"{where}task {task.id!r}: lag: {name!r} is not one of its predecessors; add it "
+                "to 'after', or remove it here"
             )
+    yield from (where + fault for fault in _cycles(tasks))
 
 
-def _backward_spans(line: Line) -> Iterator[str]:
-    for station in line.stations:
-        for start, end in station.closed:
-            if end is not None and end <= start:
-                yield (
-                    f"station {station.id!r}: closed: [{start}, {end}] does not end after it "
-                    "starts; write [start, end], with null for never"
-                )
-
-
-def _cycles(line: Line) -> Iterator[str]:
+def _cycles(tasks: list[Task]) -> Iterator[str]:
     predecessors: dict[str, list[str]] = {}
-    for task in line.tasks:
+    for task in tasks:
         predecessors.setdefault(task.id, []).extend(task.after)
     for _ in range(MOST_CYCLES_LISTED):
         try:
@@ -90,24 +95,36 @@ def _cycles(line: Line) -> Iterator[str]:
 
 def _short_stock(line: Line) -> Iterator[str]:
     resources = {resource.id: resource for resource in line.resources}
+    supply = {
+        r.id: to_milli(r.stock) + sum(to_milli(amount) for _, amount in r.deliveries)
+        for r in line.resources
+    }
+    units: Counter[str] = Counter()
+    for order in line.orders:
+        units[order.product] += order.quantity
+    work = [(task, 1) for task in line.tasks]
+    work += [(task, units[product.id]) for product in line.products for task in product.tasks]
     consumed: Counter[str] = Counter()
-    for task in line.tasks:
-        for name, amount in task.needs.items():
+    for (place, _), (task, count) in zip(plant_faults.placed_tasks(line), work, strict=True):
+        for name, amount in task.needs.items() if count else ():
             resource = resources.get(name)
             if resource is None or (resource.kind == "reusable" and _can_be_milestone(task)):
                 continue
-            if amount > resource.stock:
+            if amount > resource.stock and not resource.deliveries:
                 yield (
-                    f"task {task.id!r}: needs {amount} of {name!r}, whose stock is "
-                    f"{resource.stock}; raise the stock or lower the need"
+                    f"{place}: needs {amount} of {name!r}, whose stock is {resource.stock}; "
+                    "raise the stock or lower the need"
                 )
             elif resource.kind == "consumable":
-                consumed[name] += to_milli(amount)
+                consumed[name] += count * to_milli(amount)
     for name, total in consumed.items():
-        if total > to_milli(resources[name].stock):
+        if total > supply[name]:
+            what, fix = "stock is", "or set kind: reusable if it comes back"
+            if resources[name].deliveries or line.orders:
+                what, fix = "stock and deliveries come to", "add a delivery, or order less"
             yield (
-                f"resource {name!r}: the tasks consume {from_milli(total)} and the stock is "
-                f"{resources[name].stock}; raise the stock, or set kind: reusable if it comes back"
+                f"resource {name!r}: the tasks consume {from_milli(total)} and the {what} "
+                f"{from_milli(supply[name])}; raise the stock, {fix}"
             )
 
 
@@ -116,21 +133,26 @@ def _can_be_milestone(task: Task) -> bool:
 
 
 def _tasks_without_station(line: Line) -> Iterator[str]:
-    for task in line.tasks:
-        if task.duration == {}:
-            yield f"task {task.id!r}: duration names no station; name one that can do it"
-        elif task.needs and not _can_be_milestone(task):
+    if not any(station.buffer for station in line.stations):
+        return
+    consumables = {resource.id for resource in line.resources if resource.kind == "consumable"}
+    for place, task, size in plant_faults.largest_lots(line):
+        if task.needs and not _can_be_milestone(task):
+            needs = {
+                name: from_milli(to_milli(amount) * (size if name in consumables else 1))
+                for name, amount in task.needs.items()
+            }
             able = [s for s in line.stations if task.duration_on(s.id) is not None]
-            if able and all(_overflow(task, station) for station in able):
-                reasons = ", ".join(str(_overflow(task, station)) for station in able[:5])
+            if able and all(_overflow(needs, station) for station in able):
+                reasons = ", ".join(str(_overflow(needs, station)) for station in able[:5])
                 yield (
-                    f"task {task.id!r}: its needs fit no station's buffer ({reasons}); raise a "
-                    "buffer or lower the need"
+                    f"{place}: its needs fit no station's buffer ({reasons}); raise a buffer or "
+                    "lower the need"
                 )
 
 
-def _overflow(task: Task, station: Station) -> str | None:
-    for name, amount in task.needs.items():
+def _overflow(needs: dict[str, float], station: Station) -> str | None:
+    for name, amount in needs.items():
         if amount > station.buffer.get(name, amount):
             return f"needs {amount} of {name!r} and {station.id!r} holds {station.buffer[name]}"
     return None

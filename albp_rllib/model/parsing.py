@@ -1,7 +1,7 @@
 """Turns pydantic's errors into faults that name the item, the value and the fix."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar, get_args
 
@@ -14,12 +14,18 @@ Model = TypeVar("Model", bound=BaseModel)
 Path = tuple[int | str, ...]
 
 STRUCTURE_ONLY = object()
-UNION_TAGS = ("<number>", "<by station>")
+SCALAR, MAPPING = "<scalar>", "<mapping>"
+"""The tags of a value that has two forms."""
 
 _ITEM_NAMES = {
     "tasks": "task",
     "stations": "station",
     "resources": "resource",
+    "calendars": "calendar",
+    "products": "product",
+    "orders": "order",
+    "done": "done task",
+    "changeovers": "changeover",
     "running": "running task",
     "down": "down station",
 }
@@ -27,14 +33,16 @@ _EXPECTED = {
     "model_type": "a mapping of keys to values",
     "dict_type": "a mapping of keys to values",
     "list_type": "a list",
-    "tuple_type": "a pair [start, end]",
-    "too_long": "a pair [start, end]",
+    "bool_type": "true or false",
+    "int_from_float": "a whole number",
     "too_short": "a list with at least one entry",
     "string_type": "text",
     "string_too_short": "text that is not empty",
 }
 # Harmless values for faulty required keys, so that the other faults can be found in the same pass.
 _STAND_INS = {"duration": 0, "stock": 10**9}
+# Without these, the rest of a document would show faults that it does not have.
+_INDISPENSABLE = {"start", "unit", "calendars", "products", "orders", "tasks", "deliveries", "lot"}
 
 
 def parse_document(
@@ -47,10 +55,10 @@ def parse_document(
     expected = model.model_fields.get("format")
     if expected and isinstance(data, dict):
         found = data.get("format", expected.default)
-        if found != expected.default:
+        if found not in (known := get_args(expected.annotation)):
             raise InputError(
-                f"format: {reprlib.repr(found)} is not {expected.default!r}; give a file of that "
-                "kind, or upgrade albp-rllib if a newer version wrote it",
+                f"format: {reprlib.repr(found)} is not {' or '.join(map(repr, known))}; give a "
+                "file of that kind, or upgrade albp-rllib if a newer version wrote it",
                 source,
             )
     try:
@@ -67,15 +75,17 @@ def parse_document(
 
 
 def _describe(model: type[BaseModel], data: Any, error: ErrorDetails) -> str:
-    path = tuple(part for part in error["loc"] if part not in (*UNION_TAGS, "[key]"))
+    path = tuple(part for part in error["loc"] if part not in (SCALAR, MAPPING, "[key]"))
     kind, value = error["type"], reprlib.repr(error["input"])
     if kind in ("extra_forbidden", "invalid_key"):
         fix = suggestion(str(path[-1]), _keys_at(model, path[:-1]))
         return f"{_place(data, path[:-1])}unknown key {path[-1]!r}; {fix}"
     if kind == "missing" and isinstance(path[-1], str):
         return f"{_place(data, path[:-1])}{path[-1]!r} is missing; add it"
-    if kind == "missing":
-        return f"{_place(data, path[:-1])}{value} is not a pair [start, end]; null ends it never"
+    if kind in ("missing", "tuple_type", "too_long"):
+        pair = "[time, amount]" if "deliveries" in path else "[start, end], with null for never"
+        place = _place(data, path[:-1] if kind == "missing" else path)
+        return f"{place}found {value}; write a pair {pair}"
     if kind == "value_error":
         return f"{_place(data, path)}{error['ctx']['error']}"
     if kind in _EXPECTED:
@@ -85,22 +95,27 @@ def _describe(model: type[BaseModel], data: Any, error: ErrorDetails) -> str:
 
 def _place(data: Any, path: Path) -> str:
     """For example "task 't1': duration: w2: "."""
-    words = [f"entry {part + 1}" if isinstance(part, int) else part for part in path]
     if len(path) >= 2 and path[0] in _ITEM_NAMES and isinstance(path[1], int):
         item = list(data[path[0]])[path[1]]
         name = item.get("id", item.get("station")) if isinstance(item, dict) else None
         named = isinstance(name, str | int) and name != ""
         label = reprlib.repr(str(name)) if named else f"number {path[1] + 1}"
-        words[:2] = [f"{_ITEM_NAMES[str(path[0])]} {label}"]
-    return "".join(f"{word}: " for word in words)
+        return f"{_ITEM_NAMES[str(path[0])]} {label}: {_place(item, path[2:])}"
+    return "".join(f"entry {part + 1}: " if isinstance(part, int) else f"{part}: " for part in path)
 
 
 def _keys_at(model: type[BaseModel], path: Path) -> list[str]:
     for part in path:
-        if isinstance(part, str):
-            annotation = model.model_fields[part].annotation
-            model = next(iter(get_args(annotation)), annotation)  # type: ignore[assignment]
+        if isinstance(part, str) and part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
     return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
 
 
 def _mend(data: Any, errors: list[ErrorDetails]) -> Any:
@@ -117,7 +132,7 @@ def _mend(data: Any, errors: list[ErrorDetails]) -> Any:
         holder, path = mended, error["loc"]
         if len(path) >= 3 and isinstance(mended.get(path[0]), list):
             holder, path = mended[path[0]][path[1]], path[2:]
-        if not path or not isinstance(holder, dict):
+        if not path or path[0] in _INDISPENSABLE or not isinstance(holder, dict):
             continue
         holder.pop(path[0], None)
         if holder is not mended and error["type"] != "extra_forbidden":

@@ -2,43 +2,98 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from albp_rllib.model.errors import listing
+from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
+from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Line, Task
-from albp_rllib.model.line_faults import repeated_ids, unknown_ids
+from albp_rllib.model.line import Line
+from albp_rllib.model.plant_faults import moment_faults
+from albp_rllib.model.situation import Situation, situation_of
 
 if TYPE_CHECKING:
     from albp_rllib.model.state import State
 
+Tasks = dict[str, ExpandedTask]
 
-def state_faults(line: Line, state: State) -> list[str]:
-    tasks = {task.id: task for task in line.tasks}
-    stations = dict.fromkeys(station.id for station in line.stations)
-    running = [entry.id for entry in state.running]
-    down = [entry.station for entry in state.down]
+
+def state_faults(line: Line | ExpandedLine, state: State) -> list[str]:
+    line = expand(line)
+    faults, tasks = reference_faults(line, state), {task.id: task for task in line.tasks}
+    if any(_date_faults(line, state)):
+        return faults
+    situation = situation_of(state, line.clock)
     return [
-        *unknown_ids("done", "task", state.done, tasks),
-        *unknown_ids("running", "task", running, tasks),
-        *unknown_ids("running", "station", (entry.station for entry in state.running), stations),
-        *unknown_ids("down", "station", down, stations),
-        *repeated_ids("done or running task", [*state.done, *running]),
-        *repeated_ids("down station", down),
-        *_started_too_soon(tasks, state),
-        *_overloads(line, tasks, state),
+        *faults,
+        *repeated_ids("done or running task", [*state.done_ids, *(r.id for r in state.running)]),
+        *repeated_ids("down station", (entry.station for entry in state.down)),
+        *repeated_ids("changeover", (entry.station for entry in state.changeovers)),
+        *_started_too_soon(tasks, situation),
+        *_wrong_places(line, tasks, situation),
+        *_overloads(line, tasks, situation),
+        *_undelivered(line, tasks, situation),
+        *_impossible_changeovers(line, situation),
     ]
 
 
-def _started_too_soon(tasks: dict[str, Task], state: State) -> Iterator[str]:
-    done = set(state.done)
-    started = [(name, "done") for name in state.done] + [(r.id, "running") for r in state.running]
-    for name, status in started:
+def reference_faults(line: ExpandedLine, state: State) -> list[str]:
+    """Ids and dates that mean nothing on this line."""
+    tasks = dict.fromkeys(task.id for task in line.tasks)
+    stations = dict.fromkeys(station.id for station in line.stations)
+    places = {
+        "done": [entry.station for entry in state.done if not isinstance(entry, str)],
+        "running": [entry.station for entry in state.running],
+        "down": [entry.station for entry in state.down],
+        "families": list(state.families),
+        "changeovers": [entry.station for entry in state.changeovers],
+    }
+    return [
+        *unknown_ids("done", "task", state.done_ids, tasks),
+        *unknown_ids("running", "task", (entry.id for entry in state.running), tasks),
+        *(f for key, names in places.items() for f in unknown_ids(key, "station", names, stations)),
+        *_date_faults(line, state),
+    ]
+
+
+def state_warnings(line: ExpandedLine, state: Situation) -> Iterator[str]:
+    """What is valid, but perhaps not what the state's author meant."""
+    stations = [station for station in line.stations if station.setup]
+    families = {task.id: task.family for task in line.tasks} if stations else {}
+    busy = {run.station for run in state.running.values()}
+    for station in stations:
+        name = state.families.get(station.id)
+        named = station.setup if isinstance(station.setup, dict) else {}
+        if name not in (None, station.family, *named) and name not in families.values():
+            known = sorted(filter(None, set(families.values())))
+            fix = suggestion(str(name), known, "every task there counts as a change")
+            yield f"families: no task has the family {name!r} of station {station.id!r}; {fix}"
+    unsaid = [s.id for s in stations if s.id not in state.families and s.id not in busy]
+    if unsaid and state.done:
+        yield (
+            f"the state does not say what {listing(unsaid)} made last, so the set-up at time 0 "
+            "is assumed; add them to 'families'"
+        )
+
+
+def _date_faults(line: ExpandedLine, state: State) -> Iterator[str]:
+    yield from moment_faults("now", state.now, line.clock)
+    for outage in state.down:
+        yield from moment_faults(
+            f"down station {outage.station!r}: until", outage.until, line.clock
+        )
+    for entry in state.done:
+        if not isinstance(entry, str):
+            yield from moment_faults(f"done task {entry.id!r}: end", entry.end, line.clock)
+
+
+def _started_too_soon(tasks: Tasks, state: Situation) -> Iterator[str]:
+    started = dict.fromkeys(state.done, "done") | dict.fromkeys(state.running, "running")
+    for name, status in started.items():
         if name not in tasks:
             continue
-        if waiting := [before for before in tasks[name].after if before not in done]:
+        if waiting := [before for before in tasks[name].after if before not in state.done]:
             yield (
                 f"task {name!r} is {status} before its predecessor {listing(waiting)} is done; "
                 f"add the predecessor to 'done', or take {name!r} out of {status!r}"
@@ -48,21 +103,30 @@ def _started_too_soon(tasks: dict[str, Task], state: State) -> Iterator[str]:
                 f"task {name!r} is {status} at {state.now}, before its release at "
                 f"{tasks[name].release}; correct 'now' or the release"
             )
+        if (ending := state.done.get(name)) and ending.end > state.now:
+            yield (
+                f"done task {name!r} ends at {ending.end}, after the state's time {state.now}; "
+                "correct one of the two, or list it as running"
+            )
 
 
-def _overloads(line: Line, tasks: dict[str, Task], state: State) -> Iterator[str]:
-    at_station: dict[str, list[Task]] = defaultdict(list)
-    for entry in state.running:
+def _wrong_places(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:
+    stations = {station.id for station in line.stations}
+    places = [("running", name, run.station) for name, run in state.running.items()]
+    places += [("done", name, ending.station) for name, ending in state.done.items() if ending]
+    for status, name, station in places:
+        if name in tasks and station in stations and tasks[name].duration_on(station) is None:
+            yield (
+                f"{status} task {name!r}: station {station!r} cannot do it; name a station from "
+                "its durations"
+            )
+
+
+def _overloads(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:
+    at_station: dict[str, list[ExpandedTask]] = defaultdict(list)
+    for entry in state.running.values():
         if entry.id in tasks and entry.remaining > 0:
             at_station[entry.station].append(tasks[entry.id])
-    stations = {station.id: station for station in line.stations}
-    for entry in state.running:
-        known = entry.id in tasks and entry.station in stations
-        if known and tasks[entry.id].duration_on(entry.station) is None:
-            yield (
-                f"running task {entry.id!r}: station {entry.station!r} cannot do it; name a "
-                "station from its durations"
-            )
     for station in line.stations:
         here = at_station[station.id]
         if len(here) > station.capacity:
@@ -78,7 +142,33 @@ def _overloads(line: Line, tasks: dict[str, Task], state: State) -> Iterator[str
             yield from _over_limit(everywhere, resource.id, resource.stock, "the stock")
 
 
-def _over_limit(running: list[Task], resource: str, limit: float, what: str) -> Iterator[str]:
+def _undelivered(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:
+    delivered = [resource for resource in line.resources if resource.deliveries]
+    taken: Counter[str] = Counter()
+    for name in (*state.done, *state.running) if delivered else ():
+        if name in tasks:
+            taken.update({key: to_milli(amount) for key, amount in tasks[name].needs.items()})
+    for resource in delivered:
+        arrived = (amount for time, amount in resource.deliveries if time <= state.now)
+        if taken[resource.id] > (supply := sum(map(to_milli, (resource.stock, *arrived)))):
+            yield (
+                f"done and running tasks have taken {from_milli(taken[resource.id])} of "
+                f"{resource.id!r}, and by {state.now} its stock and deliveries come to "
+                f"{from_milli(supply)}; correct the state, or the time of a delivery"
+            )
+
+
+def _impossible_changeovers(line: ExpandedLine, state: Situation) -> Iterator[str]:
+    busy = {run.station for run in state.running.values() if run.remaining}
+    for station in (station for station in line.stations if station.id in state.changeovers):
+        if not station.setup or station.id in busy:
+            why = "runs a task" if station.setup else "has no set-ups"
+            yield f"changeover {station.id!r}: the station {why}; take it out of 'changeovers'"
+
+
+def _over_limit(
+    running: list[ExpandedTask], resource: str, limit: float, what: str
+) -> Iterator[str]:
     holders = [task for task in running if task.needs.get(resource)]
     held = sum(to_milli(task.needs[resource]) for task in holders)
     if held > to_milli(limit):

@@ -1,0 +1,91 @@
+"""What a schedule's entries come to, and whether its own figures say the same."""
+
+from collections.abc import Iterator
+from math import isclose
+from typing import NamedTuple
+
+from albp_rllib.model.checking.case import Case
+from albp_rllib.model.checking.sequence import Setup
+from albp_rllib.model.dates import as_given
+from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
+from albp_rllib.model.schedule import Schedule, ScheduledOrder
+
+
+class Figures(NamedTuple):
+    makespan: float
+    cost: float
+    tardiness: float
+    setup_time: float
+    orders: list[ScheduledOrder]
+    """One for each of `ExpandedLine.orders`."""
+
+
+def figures_of(case: Case, setups: list[Setup]) -> Figures:
+    line, ends = case.line, [(entry.id, entry.end) for entry in case.entries]
+    makespan = max((end for _, end in ends), default=case.state.now)
+    ends += [(name, ending.end) for name, ending in case.state.done.items() if ending]
+    last: dict[int | None, float] = {}
+    for name, end in ends if line.orders else ():
+        number = case.tasks[name].order
+        last[number] = max(last.get(number, end), end)
+    orders, tardiness = [], 0
+    for number, order in enumerate(line.orders):
+        late = 0
+        if number in last and order.due is not None:
+            late = max(0, to_milli(last[number]) - to_milli(order.due))
+        tardiness += to_milli(order.weight) * late
+        orders.append(
+            ScheduledOrder(
+                id=order.id, end=last.get(number), due=order.due, tardiness=from_milli(late)
+            )
+        )
+    setup_time, weights = sum(to_milli(setup.time) for setup in setups), line.objective
+    cost = to_milli(weights.makespan) * to_milli(makespan) + to_milli(weights.setup) * setup_time
+    cost = MILLI * cost + to_milli(weights.tardiness) * tardiness
+    totals = quotient(cost, MILLI**3), quotient(tardiness, MILLI**2), from_milli(setup_time)
+    return Figures(makespan, *totals, orders)
+
+
+def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterator[str]:
+    true = figures_of(case, setups)
+    last_end = max((entry.end for entry in schedule.tasks), default=true.makespan)
+    if schedule.makespan is not None and schedule.makespan != last_end:
+        yield f"the makespan is given as {schedule.makespan} but the last task ends at {last_end}"
+    for key in ("cost", "tardiness", "setup_time"):
+        given, own = getattr(schedule, key), getattr(true, key)
+        # Another program may have added these up as floats, or rounded them like times.
+        if given is not None and not isclose(given, own, rel_tol=1e-12, abs_tol=6e-4):
+            yield f"the {key} is given as {given} but the tasks come to {own}"
+    if schedule.lower_bound is not None and schedule.lower_bound > true.cost:
+        what = "cost" if case.line.has_cost else "makespan"
+        yield f"the lower bound {schedule.lower_bound} is above the {what} {true.cost}"
+    yield from _order_faults(case, schedule, true)
+    yield from _entry_faults(case, setups)
+
+
+def _order_faults(case: Case, schedule: Schedule, true: Figures) -> Iterator[str]:
+    kinds = [order.product is None for order in case.line.orders]
+    known = {(one_off, own.id): own for one_off, own in zip(kinds, true.orders, strict=True)}
+    for one_off, entries in ((False, schedule.orders), (True, schedule.due_tasks)):
+        for given in entries:
+            name = f"{'due task' if one_off else 'order'} {given.id!r}"
+            if (own := known.get((one_off, given.id))) is None:
+                yield f"{name} is not in the line"
+                continue
+            for key in sorted(given.model_fields_set & {"end", "due", "tardiness"}):
+                stated, real = getattr(given, key), getattr(own, key)
+                if stated != real:
+                    yield f"{name}: its {key} is given as {stated} but is {real}"
+
+
+def _entry_faults(case: Case, setups: list[Setup]) -> Iterator[str]:
+    clock, times = case.line.clock, {setup.entry.id: setup.time for setup in setups}
+    for entry in case.entries:
+        if entry.setup is not None and entry.setup != (time := times.get(entry.id, 0)):
+            yield f"task {entry.id!r}: its set-up is given as {entry.setup} but takes {time}"
+        for moment, time in ((entry.start_at, entry.start), (entry.end_at, entry.end)):
+            if clock and moment and clock.time(moment) != time:
+                yield (
+                    f"task {entry.id!r}: {as_given(moment)} is the time {clock.time(moment)}, "
+                    f"not {time}"
+                )

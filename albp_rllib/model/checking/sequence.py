@@ -1,0 +1,93 @@
+"""What lies between tasks: precedences with their lags and transport, and set-ups."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from albp_rllib.model.checking.case import Case
+from albp_rllib.model.checking.opening import open_time
+from albp_rllib.model.expansion import ExpandedStation
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.parts import ANY_FAMILY
+from albp_rllib.model.schedule import ScheduledTask
+
+
+class Setup(NamedTuple):
+    entry: ScheduledTask
+    time: float
+    since: float
+    """When the station could begin it."""
+
+
+def precedence_faults(case: Case) -> Iterator[str]:
+    endings = {name: tuple(ending) for name, ending in case.state.done.items() if ending}
+    endings |= {entry.id: (entry.station, entry.end) for entry in case.entries}
+    for entry in case.entries:
+        task = case.tasks[entry.id]
+        for before in task.after if entry.id not in case.state.running else ():
+            if before in endings:
+                yield from _link_faults(case, entry, before, *endings[before])  # type: ignore[arg-type]
+
+
+def _link_faults(case: Case, at: ScheduledTask, before: str, source: str, end: float) -> list[str]:
+    lag, way = case.tasks[at.id].lag.get(before, 0), case.stations[source].transport
+    if isinstance(way, dict):
+        way = way.get(at.station, 0)
+    elif source == at.station:
+        way = 0
+    if way and (case.is_milestone(before, source) or case.is_milestone(at.id, at.station)):
+        way = 0
+    if end > at.start:
+        return [
+            f"task {at.id!r} starts at {at.start}, before its predecessor {before!r} ends at {end}"
+        ]
+    if (lag or way) and to_milli(end) + to_milli(lag) + to_milli(way) > to_milli(at.start):
+        waits = [f"a lag of {lag}"] * (lag > 0) + [f"{way} of transport from {source!r}"] * (
+            way > 0
+        )
+        return [
+            f"task {at.id!r} starts at {at.start}, too soon after its predecessor {before!r}, "
+            f"which ends at {end} and is followed by {' and '.join(waits)}"
+        ]
+    return []
+
+
+def setups(case: Case) -> Iterator[Setup]:
+    """Every changeover that the order of the tasks calls for."""
+    state = case.state
+    for station in (station for station in case.line.stations if station.setup):
+        family = state.families.get(station.id, station.family)
+        is_set = station.id in state.families or family is not None
+        begun, since = state.changeovers.get(station.id), state.now
+        repaired = state.down.get(station.id) or 0
+        lasting = [e for e in case.by_station[station.id] if not case.is_milestone(e.id, e.station)]
+        for entry in sorted(lasting, key=lambda e: (e.id not in state.running, e.start, e.end)):
+            own = case.tasks[entry.id].family
+            if entry.id not in state.running:
+                time = _setup_time(station, family, own) if is_set else 0
+                if time := begun.remaining if begun and begun.family == own else time:
+                    yield Setup(entry, time, max(since, repaired))
+                begun = None
+            family, is_set, since = own, True, entry.end
+
+
+def _setup_time(station: ExpandedStation, before: str | None, after: str | None) -> float:
+    if not isinstance(station.setup, dict):
+        return station.setup if before != after else 0
+    pairs = [(before, after)]
+    if before != after:
+        pairs += [(before, ANY_FAMILY), (ANY_FAMILY, after), (ANY_FAMILY, ANY_FAMILY)]
+    for source, target in pairs:
+        if source in station.setup and target in station.setup[source]:
+            return station.setup[source][target]
+    return 0
+
+
+def setup_faults(case: Case, found: list[Setup]) -> Iterator[str]:
+    for entry, time, since in found:
+        hours = [case.station_hours[entry.station]] if entry.station in case.station_hours else []
+        had = open_time(hours, to_milli(since), to_milli(entry.start), enough=to_milli(time))
+        if had < to_milli(time):
+            yield (
+                f"task {entry.id!r} starts at {entry.start}, when {entry.station!r} has had "
+                f"{from_milli(int(had))} of open time since {since} for a set-up of {time}"
+            )

@@ -1,0 +1,79 @@
+"""Whether slots, buffers, tools and parts are enough at every moment."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from albp_rllib.model.checking.case import Case
+from albp_rllib.model.errors import listing
+from albp_rllib.model.expansion import ExpandedResource
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.schedule import ScheduledTask
+
+Use = tuple[ScheduledTask, float]
+
+
+def station_faults(case: Case) -> Iterator[str]:
+    for name, here in case.by_station.items():
+        station = case.stations[name]
+        slots: list[Use] = [(entry, 1) for entry in here]
+        yield from _overuse(slots, station.capacity, f"the capacity of station {name!r}")
+        for resource, limit in station.buffer.items():
+            held = [(entry, case.tasks[entry.id].needs.get(resource, 0)) for entry in here]
+            yield from _overuse(held, limit, f"the buffer of station {name!r} for {resource!r}")
+
+
+def stock_faults(case: Case) -> Iterator[str]:
+    uses: dict[str, list[Use]] = defaultdict(list)
+    for entry in case.entries:
+        for name, amount in case.tasks[entry.id].needs.items():
+            uses[name].append((entry, amount))
+    done = [case.tasks[name] for name in case.state.done if name in case.tasks]
+    for resource in case.line.resources:
+        if resource.kind == "reusable":
+            yield from _overuse(uses[resource.id], resource.stock, f"the stock of {resource.id!r}")
+        else:
+            gone = sum(to_milli(task.needs.get(resource.id, 0)) for task in done)
+            yield from _shortage(resource, uses[resource.id], gone)
+
+
+def _shortage(resource: ExpandedResource, uses: list[Use], consumed: int) -> Iterator[str]:
+    supply, coming = to_milli(resource.stock), resource.deliveries[::-1]
+    if not coming:
+        if (consumed := consumed + sum(to_milli(amount) for _, amount in uses)) > supply:
+            yield (
+                f"the tasks consume {from_milli(consumed)} of {resource.id!r} and the stock is "
+                f"{resource.stock}"
+            )
+        return
+    for entry, amount in sorted(uses, key=lambda use: use[0].start):
+        while coming and coming[-1][0] <= entry.start:
+            supply += to_milli(coming.pop()[1])
+        if (consumed := consumed + to_milli(amount)) > supply and amount:
+            yield (
+                f"with task {entry.id!r} at {entry.start}, the tasks consume "
+                f"{from_milli(consumed)} of {resource.id!r}, and its stock and deliveries come to "
+                f"{from_milli(supply)}"
+            )
+            return
+
+
+def _overuse(uses: list[Use], limit: float, what: str) -> Iterator[str]:
+    """One fault for each stretch of time in which the uses add up to more than the limit."""
+    changes = defaultdict(list)
+    for entry, amount in uses:
+        if amount and entry.end > entry.start:
+            changes[entry.start].append((entry.id, to_milli(amount)))
+            changes[entry.end].append((entry.id, -to_milli(amount)))
+    held: Counter[str] = Counter()
+    total, was_over = 0, False
+    for moment in sorted(changes):
+        for name, change in changes[moment]:
+            held[name] += change
+            total += change
+        is_over = total > to_milli(limit)
+        if is_over and not was_over:
+            yield (
+                f"at {moment}, tasks {listing(+held)} take {from_milli(total)} together and "
+                f"{what} is {limit}"
+            )
+        was_over = is_over

@@ -1,0 +1,131 @@
+"""When a station or a crew is open: spans that repeat every week, less spans that are closed."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from albp_rllib.model.dates import WallClock
+from albp_rllib.model.fields import to_milli
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.parts import Calendar
+from albp_rllib.model.week import DAY, DaySpan, spans_by_weekday
+
+Spans = tuple[tuple[int, int], ...]
+"""Sorted and apart."""
+
+
+class OpenHours(NamedTuple):
+    """In whole thousandths of the line's unit or, in a `Problem`, in ticks."""
+
+    week: int = 0
+    """Its length, or 0 if nothing repeats."""
+    weekly: Spans = ()
+    """The open spans of the week that begins at time 0."""
+    closed: Spans = ()
+
+    def shared_with(self, other: "OpenHours") -> "OpenHours":
+        """The hours in which both are open."""
+        closed = merged([*self.closed, *other.closed])
+        if not (self.week and other.week):
+            return (self if self.week else other)._replace(closed=closed)
+        weekly = _without(self.weekly, _without([(0, self.week)], other.weekly))
+        return OpenHours(self.week, weekly, closed)
+
+    def divided(self, step: int) -> "OpenHours":
+        def own(spans: Spans) -> Spans:
+            return tuple((a // step, b if b == NEVER else b // step) for a, b in spans)
+
+        return OpenHours(self.week // step, own(self.weekly), own(self.closed))
+
+    @property
+    def longest(self) -> int:
+        """The longest open span that comes every week."""
+        if not self.week:
+            return NEVER
+        two_weeks = merged(
+            [*self.weekly, *((a + self.week, b + self.week) for a, b in self.weekly)]
+        )
+        return max((closes - opens for opens, closes in two_weeks), default=0)
+
+    @property
+    def times(self) -> Iterator[int]:
+        yield self.week
+        yield from (time for span in (*self.weekly, *self.closed) for time in span if time < NEVER)
+
+    def closed_between(self, start: int, end: int) -> Spans:
+        """Every closed span, the weekly ones included, cut to this stretch of time."""
+        spans = list(self.closed)
+        if self.week:
+            gaps = _without([(0, self.week)], self.weekly)
+            for first in range(start - start % self.week, end, self.week):
+                spans += [(first + closes, first + opens) for closes, opens in gaps]
+        return merged((max(start, closes), min(end, opens)) for closes, opens in spans)
+
+
+ALWAYS = OpenHours()
+
+
+def hours_reader(
+    clock: WallClock | None,
+) -> Callable[[Calendar | None, Sequence[tuple[float, float | None]]], OpenHours]:
+    """Gives the hours for a calendar and closed spans, and works each calendar out once."""
+    known: dict[str, OpenHours] = {}
+
+    def read(calendar: Calendar | None, closed: Sequence[tuple[float, float | None]]) -> OpenHours:
+        if not (calendar or closed):
+            return ALWAYS
+        spans = ((to_milli(a), NEVER if b is None else to_milli(b)) for a, b in closed)
+        own = OpenHours(closed=merged(spans))
+        if calendar is None or clock is None:
+            return own
+        if calendar.id not in known:
+            known[calendar.id] = _calendar_hours(calendar, clock)
+        return known[calendar.id].shared_with(own)
+
+    return read
+
+
+def _calendar_hours(calendar: Calendar, clock: WallClock) -> OpenHours:
+    by_weekday, holidays = spans_by_weekday(calendar.week), set(calendar.holidays)
+    week, first = clock.milli(clock.start + 7 * DAY), clock.start.date()
+
+    def spans_on(days: Iterable[date]) -> Spans:
+        return merged(s for day in days for s in _on(day, by_weekday[day.weekday()], clock))
+
+    around = spans_on(first + timedelta(days=step) for step in range(-1, 8))
+    weekly = _without(around, [(-NEVER, 0), (week, NEVER)])
+    coming = [day for day in holidays if first - DAY <= day < date.max - 3 * DAY]
+    # A night span of a working day runs on into a holiday, and may overlap that day's own.
+    kept = spans_on({day + step for day in coming for step in (-DAY, DAY)} - holidays)
+    closed = _without(spans_on(coming), merged([(-NEVER, 0), *kept]))
+    return OpenHours(closed=closed) if weekly == ((0, week),) else OpenHours(week, weekly, closed)
+
+
+def _on(day: date, spans: list[DaySpan], clock: WallClock) -> Iterator[tuple[int, int]]:
+    midnight = datetime.combine(day, time())
+    for opens, closes in spans:
+        yield clock.milli(midnight + opens), clock.milli(midnight + closes)
+
+
+def merged(spans: Iterable[tuple[int, int]]) -> Spans:
+    joined: list[tuple[int, int]] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
+        else:
+            joined.append((start, end))
+    return tuple(joined)
+
+
+def _without(spans: Sequence[tuple[int, int]], holes: Sequence[tuple[int, int]]) -> Spans:
+    """Both are sorted and apart."""
+    left, first = [], 0
+    for start, end in spans:
+        while first < len(holes) and holes[first][1] <= start:
+            first += 1
+        hole = first
+        while hole < len(holes) and holes[hole][0] < end:
+            left.append((start, holes[hole][0]))
+            start, hole = holes[hole][1], hole + 1
+        left.append((start, end))
+    return merged(left)

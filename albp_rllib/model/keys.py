@@ -1,0 +1,69 @@
+"""Which optional keys a line uses.
+
+A method or a shortcut lists the keys under which it is valid, so a new key switches it off.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+PLAIN = frozenset(
+    {
+        *("name", "resources", "resource.kind", "station.capacity"),
+        *("tasks", "task.name", "task.after", "task.needs"),
+    }
+)
+"""Work on stations with tools and parts, and nothing that depends on the time."""
+VERSION_1 = PLAIN | {"horizon", "station.buffer", "station.closed", "task.release", "task.deadline"}
+NOTATION = frozenset(
+    {"start", "unit", "products", "orders", "order.quantity", "order.lot", "task.family"}
+)
+"""Other ways to write the same tasks and times, which constrain nothing by themselves."""
+
+_WORDS = {
+    "calendars": "calendars",
+    "objective": "an objective",
+    "resource.calendar": "calendars",
+    "resource.closed": "closed spans of resources",
+    "resource.deliveries": "deliveries",
+    "station.calendar": "calendars",
+    "station.family": "set-ups",
+    "station.setup": "set-ups",
+    "station.transport": "transport",
+    "task.lag": "lags",
+    "task.pausable": "pausable tasks",
+    "task.due": "due dates",
+    "task.weight": "weights",
+    "order.due": "due dates",
+    "order.weight": "weights",
+}
+
+
+def keys_used(line: Any) -> frozenset[str]:
+    """Those that differ from their default somewhere, named as in "horizon" and "task.release"."""
+    tasks = [*line.tasks, *(task for product in line.products for task in product.tasks)]
+    parts = {"task.": tasks, "station.": line.stations, "resource.": line.resources}
+    parts |= {"order.": line.orders, "": [line]}
+    return frozenset(kind + key for kind, items in parts.items() for key in _given(items))
+
+
+def in_words(keys: Iterable[str]) -> str:
+    """For example "calendars (station.calendar), lags (task.lag)"."""
+    named = {_WORDS.get(key, key): key for key in sorted(keys)}
+    return ", ".join(words if words == key else f"{words} ({key})" for words, key in named.items())
+
+
+def _given(items: Sequence[BaseModel]) -> list[str]:
+    if not items:
+        return []
+    defaults = _defaults(type(items[0]))
+    named = set().union(*(item.__pydantic_fields_set__ for item in items)) & defaults.keys()
+    return [key for key in named if any(getattr(item, key) != defaults[key] for item in items)]
+
+
+@cache
+def _defaults(kind: type[BaseModel]) -> dict[str, Any]:
+    fields = kind.model_fields.items()
+    return {key: f.default for key, f in fields if not f.is_required() and key != "format"}
