@@ -19,6 +19,11 @@ def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = Fals
     return simulator
 
 
+def finish_by_rule(simulator: Simulator) -> None:
+    """Play the first episode to its end, from whichever decision it stands at."""
+    _play(simulator.instance, simulator.episodes, False)
+
+
 @entry
 def _play(instance: Instance, batch: Episodes, quickest_first: bool) -> None:
     run = episode(batch, 0)

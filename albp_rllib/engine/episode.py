@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.instance import Instance
+from albp_rllib.engine.instance import TIMER, Instance
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import record
@@ -16,12 +16,15 @@ UNDER_WAY, FINISHED, DEAD_END = range(3)
 
 CLOCK = record(
     "now status makespan unfinished ready running next_end next_timer "
-    "turn turns station candidates may_wait random",
+    "turn turns station candidates may_wait random "
+    "next_opening arrivals "
+    "awaited "  # how many tasks wait for their release or for their parts
+    "changed",  # when a task last started, ended or arrived, or parts were delivered
     "chain_end",  # the latest end of a started task plus its tail
 )
-TASK_STATE = record("phase blockers unstarted_predecessors arrival station start end")
+TASK_STATE = record("phase blockers unstarted_predecessors arrival station start end setup")
 STATION_STATE = record(
-    "busy next_end total_end turn",
+    "busy next_end total_end turn previous free",  # its last task, and that task's end
     "load exclusive_load queue",  # expected work: not started, possible only here, ready
 )
 RESOURCE_STATE = record("free", "load")
@@ -38,6 +41,7 @@ class Episodes(NamedTuple):
     ready: Integers  # [episodes, words]
     incoming: Integers  # [episodes, words]: not ready, but every predecessor has started
     running: Integers  # [episodes, slots]
+    arrivals: np.ndarray  # [episodes, tasks that may be delayed] TIMER
     turn_order: Integers  # [episodes, stations]
     candidates: Integers  # [episodes, shortlist]: what the station whose turn it is may start
     scratch_tasks: Integers  # [episodes, tasks]
@@ -64,6 +68,7 @@ def allocate(instance: Instance, count: int, shortlist: int) -> Episodes:
         ready=zeros(words),
         incoming=zeros(words),
         running=zeros(slots + int((instance.tasks["running_on"] >= 0).sum())),
+        arrivals=zeros(int(instance.tasks["delayed"].sum()), dtype=TIMER),
         turn_order=zeros(stations),
         candidates=zeros(shortlist),
         scratch_tasks=zeros(tasks),
@@ -82,6 +87,7 @@ def episode(batch: Episodes, index: int) -> Episodes:
         batch.ready[index],
         batch.incoming[index],
         batch.running[index],
+        batch.arrivals[index],
         batch.turn_order[index],
         batch.candidates[index],
         batch.scratch_tasks[index],

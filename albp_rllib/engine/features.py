@@ -10,8 +10,8 @@ import numpy as np
 from albp_rllib.engine.episode import READY, Episodes
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.overview import Scene, expected_load, resource_load
-from albp_rllib.engine.transitions import next_event
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
+from albp_rllib.engine.waiting import next_event
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import open_time
 from albp_rllib.model.timing.jit import inline, kernel
@@ -39,7 +39,7 @@ def describe_station(instance: Instance, run: Episodes, scene: Scene, row: np.nd
     station, unit, span = clock.station, view.unit, view.span
     facts, state = instance.stations[station], run.stations[station]
     load = expected_load(instance, run, station)
-    row[0] = 1.0 / (facts.capacity - state.busy)
+    row[0] = 1.0 / max(facts.capacity - state.busy, 1)
     row[1] = 1.0 / facts.capacity
     row[2] = facts.price
     row[3] = load / span
@@ -123,7 +123,7 @@ def _duration_and_urgency(
     backward = facts.expected_duration + ahead.backward_tail
     row[0] = squash(duration / unit)
     row[1] = squash((duration - facts.shortest) / unit * 2)
-    row[2] = facts.shortest / duration
+    row[2] = facts.shortest / duration if duration else 1.0
     row[3] = squash((end - min(next_event(instance, run), end + 8 * unit)) / unit)
     row[4] = min((duration + ahead.expected_tail) / view.span, 2.0)
     row[5] = squash((view.span - duration - ahead.expected_tail) / unit / 2)
@@ -178,7 +178,7 @@ def _alternatives(
     row[2] = squash((soonest - duration) / view.unit * 2)
     row[3] = squash((queued - duration) / view.unit)
     row[4] = squash((lightest - load) / view.unit)
-    row[5] = squash((cheapest - cost) / cost * 2)
+    row[5] = squash((cheapest - cost) / cost * 2) if cost else 1.0
     row[6] = squash(takers)
     row[7] = squash((view.span - soonest - scene.outlook[task].expected_tail) / view.unit)
 
@@ -216,6 +216,8 @@ def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: 
     view, station = scene.overview[0], run.clock[0].station
     of_stock = of_free = of_buffer = weighted = fit = busiest = 0.0
     for need in needs_of(instance.timing, task):
+        if instance.duration[task, station] == 0:
+            break
         resource = need.resource
         room = instance.buffer[station, resource] - run.held[station, resource]
         of_buffer = max(of_buffer, need.amount / room)

@@ -129,7 +129,7 @@ def _keep_the_most_promising(instance: Instance, run: Episodes) -> None:
     for index in range(clock.candidates):
         task = candidates[index]
         facts = instance.tasks[task]
-        slowness = instance.duration[task, clock.station] / facts.shortest - 1
+        slowness = instance.duration[task, clock.station] / max(facts.shortest, 1) - 1
         own = index + int(SLOWNESS_WEIGHT * CANDIDATES * slowness)
         place = index
         while place and cost[place - 1] > own:

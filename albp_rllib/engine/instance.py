@@ -16,17 +16,18 @@ SIEVE_LEVELS = 12
 
 TASK = record(
     "rank release deadline earliest_start latest_end shortest tail done running_on "
-    "milestone_on predecessors first_successor end_successor first_option end_option",
+    "milestone_on delayed predecessors first_successor end_successor first_option end_option",
     "expected_duration",
 )
-STATION = record("capacity has_buffer", "price")
+STATION = record("capacity has_buffer has_milestones", "price")
 RESOURCE = record("stock reusable")
 OPTION = record("station duration", "share")
-TIMER = record("time task")
+TIMER = record("time task resource amount")
 
 
 class Instance(NamedTuple):
     timing: Timing
+    has_openings: bool  # whether weekly calendars or set-ups make events of their own
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     resources: np.ndarray  # [resources] RESOURCE
@@ -35,7 +36,7 @@ class Instance(NamedTuple):
     buffer: Integers  # [stations, resources]
     successors: Integers  # each task's, the most urgent first
     options: np.ndarray  # OPTION: each task's stations, the likeliest first
-    timers: np.ndarray  # TIMER: releases, and reopenings (task NONE), in time order
+    timers: np.ndarray  # TIMER: releases, deliveries and ends of closed spans, in time order
     able: Integers  # [stations, words]
     # A sieve rules out, a word at a time, the tasks that take too much of a resource (the first
     # rows) or of a station's open time (the rest).
@@ -63,6 +64,8 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     stations = np.zeros(len(problem.capacity), STATION)
     stations["capacity"] = np.minimum(problem.capacity, len(tasks))
     stations["has_buffer"] = (problem.buffer < problem.need.sum(axis=0)).any(axis=1)
+    undecided = (tasks["milestone_on"] == NONE) & (problem.running_on == UNABLE)
+    stations["has_milestones"] = (problem.duration[undecided] == 0).any(axis=0)
     resources = np.zeros(len(problem.stock), RESOURCE)
     resources["stock"], resources["reusable"] = problem.stock, problem.reusable
     rank = tasks["rank"].tolist()
@@ -70,6 +73,7 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     set_ranges(tasks, "successor", [len(later) for later in successors])
     return Instance(
         timing_of(problem),
+        problem.shifts.repeat or bool(problem.setups.tables),
         tasks,
         stations,
         resources,
@@ -85,10 +89,11 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
 
 
 def latest_starts(problem: Problem) -> Integers:
-    """When each task must start, for its deadlines and for ending with the critical path."""
+    """When each task must start, for its deadlines, its due date and the critical path."""
     limits = windows(problem)
-    critical_end = limits.earliest_end[limits.earliest_end < NEVER].max(initial=0)
-    return np.minimum(limits.latest_end, critical_end - limits.tail) - problem.shortest
+    ends = np.concatenate([limits.earliest_end, limits.due_end])
+    latest = np.minimum(limits.latest_end, ends[ends < NEVER].max(initial=0) - limits.tail)
+    return np.minimum(latest, limits.due_end) - problem.shortest
 
 
 def _task_records(problem: Problem) -> np.ndarray:
@@ -99,10 +104,27 @@ def _task_records(problem: Problem) -> np.ndarray:
         tasks[name] = getattr(limits, name)
     tasks["predecessors"] = [len(before) for before in problem.predecessors]
     instant_from = np.where(problem.duration == 0, problem.available, NEVER)
-    milestone = (instant_from.min(axis=1) < NEVER) & (problem.running_on == UNABLE)
-    tasks["milestone_on"] = np.where(milestone, instant_from.argmin(axis=1), NONE)
-    tasks["release"] = np.maximum(problem.release, np.where(milestone, instant_from.min(axis=1), 0))
+    passes = _passes_by_itself(problem, instant_from.min(axis=1))
+    tasks["milestone_on"] = np.where(passes, instant_from.argmin(axis=1), NONE)
+    tasks["release"] = np.maximum(problem.release, np.where(passes, instant_from.min(axis=1), 0))
+    if problem.delays.exist:
+        tasks["delayed"] = (tasks["predecessors"] > 0) | (problem.delays.arrival_row > 0)
     return tasks
+
+
+def _passes_by_itself(problem: Problem, instant_from: Integers) -> np.ndarray:
+    """The milestones that lose nothing by passing as soon as they can. The others are moves.
+
+    One may do better as work on another station: while its own is down, or as a cheap step
+    between two families. And one that takes scarce parts may do better to let others go first.
+    """
+    passes = (instant_from < NEVER) & (problem.running_on == UNABLE)
+    if passes.any():
+        lasting = problem.duration > 0
+        passes &= (instant_from == problem.now) | ~lasting.any(axis=1)
+        passes &= ~lasting[:, list(problem.setups.tables)].any(axis=1)
+        passes &= ~problem.need[:, [own.resource for own in problem.deliveries]].any(axis=1)
+    return passes
 
 
 def _options(problem: Problem, tasks: np.ndarray, stations: np.ndarray) -> np.ndarray:
@@ -135,21 +157,21 @@ def _balanced_shares(
 
 
 def _timers(problem: Problem, tasks: np.ndarray) -> np.ndarray:
-    reopenings = {opens for spans in problem.closed for _, opens in spans}
-    reopenings.update(problem.available.tolist())
-    held_back = np.flatnonzero((tasks["release"] > problem.now) & ~problem.done)
-    timers = [(time, NONE) for time in reopenings if problem.now < time < NEVER]
-    timers += zip(tasks["release"][held_back].tolist(), held_back.tolist(), strict=True)
-    return np.array([*sorted(timers), (NEVER, NONE)], dtype=TIMER)
+    reopenings = problem.shifts.reopenings | set(problem.available.tolist())
+    held_back = np.flatnonzero((tasks["release"] > problem.now) & ~problem.done).tolist()
+    timers = [(time, NONE, NONE, 0) for time in reopenings if problem.now < time < NEVER]
+    timers += [(int(tasks["release"][task]), task, NONE, 0) for task in held_back]
+    timers += [(time, NONE, resource, amount) for time, resource, amount in problem.deliveries]
+    return np.array([*sorted(timers), (NEVER, NONE, NONE, 0)], dtype=TIMER)
 
 
 def _sieves(problem: Problem, by_rank: Integers) -> tuple[Integers, Integers]:
     resources = len(problem.stock)
     rows = {r: problem.need[by_rank, r] for r in range(resources)}
-    for station, spans in enumerate(problem.closed):
-        if spans:
-            rows[resources + station] = problem.duration[by_rank, station]
-    level = np.full((resources + len(problem.closed), SIEVE_LEVELS), NEVER)
+    unbroken = np.where(problem.shifts.pausable[by_rank], 1, NEVER)
+    for station in np.flatnonzero(problem.shifts.of_station).tolist():
+        rows[resources + station] = np.minimum(problem.duration[by_rank, station], unbroken)
+    level = np.full((resources + len(problem.capacity), SIEVE_LEVELS), NEVER)
     sieve = np.zeros((*level.shape, pack(problem.done).size), dtype=np.int64)
     for row, amounts in rows.items():
         levels = np.unique(amounts[amounts > 0])

@@ -3,19 +3,27 @@
 import numpy as np
 
 from albp_rllib.engine.instance import Instance
+from albp_rllib.model.keys import NOTATION, PLAIN
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.state import State
 from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 
+VALID_UNDER = PLAIN | NOTATION | {"horizon", "task.deadline", "order.deadline", "station.buffer"}
+"""The last four only while deadlines are common to all tasks, and no buffer can bind."""
+
 
 def reversible(problem: Problem, instance: Instance) -> bool:
-    """Whether every plan of the mirrored problem, read backwards, is a plan of this one.
+    """Whether every plan of the mirrored problem, read backwards, is as good a plan of this one.
 
     A deadline common to all tasks does no harm, since a shorter plan keeps it too.
     """
-    dated = np.ptp(problem.deadline) or problem.release.any() or any(problem.closed)
-    started = problem.now or problem.state.done or problem.state.running or problem.state.down
-    return not (dated or started or instance.stations["has_buffer"].any())
+    return (
+        problem.expanded.keys <= VALID_UNDER
+        and problem.state == State()
+        and not np.ptp(problem.deadline)
+        and not instance.stations["has_buffer"].any()
+    )
 
 
 def unmirrored(plan: Plan, problem: Problem) -> Plan:

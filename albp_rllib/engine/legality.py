@@ -3,29 +3,61 @@
 from albp_rllib.engine.episode import READY, Episodes
 from albp_rllib.engine.instance import SIEVE_LEVELS, Instance
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
-from albp_rllib.model.timing.core import earliest_start, end_of, open_time
+from albp_rllib.model.timing import core
 from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.tables import needs_of
+from albp_rllib.model.timing.tables import links_of, needs_of
 
 
 @inline
 def can_start(instance: Instance, run: Episodes, task: int, station: int) -> bool:
-    """The seven masks of the paper's appendix, and the calendar that this model adds."""
+    """The seven masks of the paper's appendix, and the times that this model adds."""
     now, duration = run.clock[0].now, instance.duration[task, station]
     return (
         run.tasks[task].phase == READY  # 1 not finished, 2 not running, 5 predecessors finished
         and duration != UNABLE
-        and end_of(instance.timing, task, station, now) <= instance.tasks[task].deadline  # 3
-        and run.stations[station].busy < instance.stations[station].capacity  # 4
-        and _needs_fit(instance, run, task, station)  # 6 buffers, 7 stock
-        and earliest_start(instance.timing, task, station, now) == now
+        and (duration == 0 or run.stations[station].busy < instance.stations[station].capacity)  # 4
+        and needs_fit(instance, run, task, station)  # 6 buffers, 7 stock
+        and first_start(instance, run, task, station, now) == now
+        and core.end_of(instance.timing, task, station, now)
+        <= min(instance.tasks[task].deadline, NEVER - 1)  # 3
     )
 
 
 @inline
-def _needs_fit(instance: Instance, run: Episodes, task: int, station: int) -> bool:
+def first_start(instance: Instance, run: Episodes, task: int, station: int, time: int) -> int:
+    """From `time` on, when the parts are there, the station is set up and the calendars allow."""
+    timing, state = instance.timing, run.stations[station]
+    if instance.tasks[task].delayed:
+        time = max(time, arrival_at(instance, run, task, station))
+    if core.changes_over(timing, task, station):
+        setup = core.setup_time(timing, station, state.previous, task)
+        time = max(time, core.set_up_at(timing, station, state.free, setup))
+    return core.earliest_start(timing, task, station, time)
+
+
+@inline
+def arrival_at(instance: Instance, run: Episodes, task: int, station: int) -> int:
+    """For a task whose predecessors have all started."""
+    time = core.released(instance.timing, task, station)
+    for link in links_of(instance.timing, task):
+        before = run.tasks[link.task]
+        time = max(
+            time, before.end + core.delay(instance.timing, link, before.station, task, station)
+        )
+    return time
+
+
+@inline
+def needs_fit(instance: Instance, run: Episodes, task: int, station: int) -> bool:
+    is_milestone = instance.duration[task, station] == 0
     for need in needs_of(instance.timing, task):
-        if need.amount > room_for(instance, run, station, need.resource):
+        resource = need.resource
+        if not is_milestone:
+            if need.amount > room_for(instance, run, station, resource):
+                return False
+        elif (
+            need.amount > run.resources[resource].free and not instance.resources[resource].reusable
+        ):
             return False
     return True
 
@@ -42,13 +74,15 @@ def sift(instance: Instance, run: Episodes, station: int, survivors: Integers) -
     resources = len(instance.resources)
     for word in range(len(survivors)):
         survivors[word] = run.ready[word]
+    if instance.stations[station].has_milestones:
+        return
     for resource in range(resources):
         _rule_out(instance, survivors, resource, room_for(instance, run, station, resource))
     _rule_out(
         instance,
         survivors,
         resources + station,
-        open_time(instance.timing, station, run.clock[0].now),
+        core.open_time(instance.timing, station, run.clock[0].now),
     )
 
 

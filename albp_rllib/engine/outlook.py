@@ -6,6 +6,10 @@ import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import Instance
+from albp_rllib.model.arrays.delays import Delays
+from albp_rllib.model.arrays.goal import Goal
+from albp_rllib.model.arrays.setups import Setups
+from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.windows import windows
@@ -33,7 +37,11 @@ def build_outlook(problem: Problem, instance: Instance) -> np.ndarray:
 
 
 def mirrored(problem: Problem) -> Problem:
-    """The remaining work with every precedence reversed, and no dates or calendars."""
+    """The remaining work with every precedence reversed, and nothing that depends on the time."""
+    tasks, stations = problem.duration.shape
+    stock = problem.stock.copy()
+    for delivery in problem.deliveries:
+        stock[delivery.resource] += delivery.amount
     return replace(
         problem,
         now=0,
@@ -42,7 +50,12 @@ def mirrored(problem: Problem) -> Problem:
         deadline=np.full_like(problem.deadline, NEVER),
         running_on=np.full_like(problem.running_on, UNABLE),
         available=np.zeros_like(problem.available),
-        closed=[[] for _ in problem.closed],
+        stock=stock,
+        deliveries=[],
+        shifts=Shifts.always(tasks, stations, len(stock)),
+        delays=Delays.none(tasks, stations),
+        setups=Setups.none(tasks),
+        goal=Goal.makespan(tasks),
     )
 
 

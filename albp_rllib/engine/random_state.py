@@ -3,10 +3,13 @@
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
+from albp_rllib.engine.general_game import Mask
 from albp_rllib.engine.instance import latest_starts
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.state import DownStation, RunningTask, State
+from albp_rllib.model.state import DoneTask, DownStation, RunningTask, State
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.queries import open_between
 
 
 def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
@@ -17,26 +20,47 @@ def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
     problem = Problem.of(line)
     urgency = latest_starts(problem).astype(float)
     priority = urgency + rng.normal(0, 1 + urgency.std(), len(urgency))
-    tasks = dispatch(problem, priority).episodes.tasks[0]
+    simulator = dispatch(problem, priority)
+    tasks = simulator.episodes.tasks[0]
     started = tasks["station"] >= 0
     now = int(rng.integers(0, tasks["start"][started].max(initial=0) + 1))
     broken = rng.choice(len(line.stations), min(down, len(line.stations)), replace=False)
     repair_times = rng.integers(1, 2 + 3 * int(problem.shortest.mean()), len(broken))
-    begun = np.flatnonzero(started & (tasks["start"] < now))
+    begun = started & (tasks["start"] < now)
+    ended = begun & (tasks["end"] <= now)
+    outages = [
+        DownStation(station=line.stations[i].id, until=problem.to_time(now + repair))
+        for i, repair in zip(broken, repair_times, strict=True)
+    ]
+    going_on = begun & ~ended & ~np.isin(tasks["station"], broken)
+    state = _state_at(problem, simulator.plan(0), now, ended, going_on)
+    return state.model_copy(update={"down": outages})
+
+
+def _state_at(problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mask) -> State:
+    line = problem.expanded
+
+    def place(task: int) -> dict[str, str]:
+        return {"id": line.tasks[task].id, "station": line.stations[plan.station[task]].id}
+
+    def remaining(task: int) -> float:
+        calendar = problem.shifts.calendar(task, plan.station[task])
+        return problem.to_time(open_between(problem, calendar, now, plan.end[task]))
+
+    last = {i: [j for j in plan.sequence(i) if ended[j]] for i in problem.setups.tables}
     return State(
         now=problem.to_time(now),
-        done=[line.tasks[j].id for j in begun if tasks["end"][j] <= now],
+        done=[
+            DoneTask(**place(j), end=problem.to_time(plan.end[j]))
+            if line.has_cost
+            else line.tasks[j].id
+            for j in np.flatnonzero(ended).tolist()
+        ],
         running=[
-            RunningTask(
-                id=line.tasks[j].id,
-                station=line.stations[tasks["station"][j]].id,
-                remaining=problem.to_time(tasks["end"][j] - now),
-            )
-            for j in begun
-            if tasks["end"][j] > now and tasks["station"][j] not in broken
+            RunningTask(**place(j), remaining=remaining(j))
+            for j in np.flatnonzero(going_on).tolist()
         ],
-        down=[
-            DownStation(station=line.stations[i].id, until=problem.to_time(now + repair))
-            for i, repair in zip(broken, repair_times, strict=True)
-        ],
+        families={
+            line.stations[i].id: line.tasks[own[-1]].family for i, own in last.items() if own
+        },
     )

@@ -5,9 +5,10 @@ import numpy as np
 from albp_rllib.engine import transitions, turns
 from albp_rllib.engine.episode import FINISHED, UNDER_WAY, Episodes, allocate, episode
 from albp_rllib.engine.instance import Instance, build_instance
+from albp_rllib.engine.waiting import next_event
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.jit import entry
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Costs, Plan, costs_of
 
 
 class Simulator:
@@ -39,6 +40,12 @@ class Simulator:
         """In ticks; NEVER for an episode that has not finished every task."""
         return np.where(self.clock["status"] == FINISHED, self.clock["makespan"], NEVER)
 
+    def costs(self) -> Costs:
+        """The total is NEVER for an episode that has not finished every task."""
+        costs = costs_of(self.problem, self.episodes.tasks["end"], self.episodes.tasks["setup"])
+        costs.total[self.clock["status"] != FINISHED] = NEVER
+        return costs
+
     def plan(self, index: int) -> Plan:
         tasks = self.episodes.tasks[index]
         return Plan(*(tasks[name].copy() for name in Plan._fields))
@@ -46,7 +53,8 @@ class Simulator:
     def follow(self, plan: Plan, until: Integers) -> None:
         """Carry out a plan of this simulator in each episode, up to its time in `until`."""
         placed = np.flatnonzero(plan.station >= 0)
-        in_order = placed[np.argsort(plan.start[placed], kind="stable")]
+        milestones_first = np.where(plan.end == plan.start, self.problem.position, NEVER)
+        in_order = placed[np.lexsort((milestones_first[placed], plan.start[placed]))]
         _follow(self.instance, self.episodes, plan, in_order, until)
 
     def open_turns(self, seeds: Integers) -> None:
@@ -77,7 +85,7 @@ def _follow(
         for task in order:
             time = min(plan.start[task], until[index])
             while run.clock[0].now < time:
-                transitions.advance(instance, run, min(time, transitions.next_event(instance, run)))
+                transitions.advance(instance, run, min(time, next_event(instance, run)))
             if time == until[index]:
                 break
             if run.tasks[task].station < 0:

@@ -1,11 +1,21 @@
 """Starting tasks and letting time pass."""
 
-from albp_rllib.engine import bitset
-from albp_rllib.engine.episode import DEAD_END, DONE, FINISHED, READY, RUNNING, UNDER_WAY, Episodes
+from albp_rllib.engine import arrivals, bitset
+from albp_rllib.engine.episode import (
+    BLOCKED,
+    DEAD_END,
+    DONE,
+    FINISHED,
+    READY,
+    RUNNING,
+    UNDER_WAY,
+    Episodes,
+)
 from albp_rllib.engine.instance import Instance, options_of, successors_of
-from albp_rllib.engine.legality import can_start
+from albp_rllib.engine.legality import arrival_at, can_start
+from albp_rllib.engine.waiting import next_opening
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.core import changes_over, end_of, setup_time
 from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import needs_of
@@ -20,8 +30,9 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
     """Set a zeroed episode to the problem's state."""
     clock = run.clock[0]
     clock.now, clock.makespan, clock.next_end = now, now, NEVER
+    clock.changed, clock.next_opening = now, NEVER
     for station in run.stations:
-        station.next_end = NEVER
+        station.next_end, station.previous = NEVER, NONE
     for resource in range(len(instance.resources)):
         run.resources[resource].free = instance.resources[resource].stock
     for task in range(len(instance.tasks)):
@@ -34,6 +45,7 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
             state.phase = DONE
             continue
         clock.unfinished += 1
+        clock.awaited += facts.release > now
         _expect(instance, run, task, 1.0)
         if facts.predecessors == 0:
             bitset.add(run.incoming, facts.rank)
@@ -49,13 +61,18 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
 def start(instance: Instance, run: Episodes, task: int, station: int) -> None:
     if run.clock[0].status != UNDER_WAY or not can_start(instance, run, task, station):
         raise IllegalActionError("this task cannot start on this station now; respect the mask")
-    _launch(instance, run, task, station)
-
-
-@inline
-def next_event(instance: Instance, run: Episodes) -> int:
-    """When a task next ends or is released, or a station reopens; NEVER if nothing will happen."""
-    return min(run.clock[0].next_end, instance.timers[run.clock[0].next_timer].time)
+    clock = run.clock[0]
+    clock.changed = clock.now
+    if instance.duration[task, station]:
+        _launch(instance, run, task, station)
+        return
+    _leave_the_queue(instance, run, task)
+    _place(instance, run, task, station, clock.now)
+    _consume(instance, run, task)
+    for later in successors_of(instance, task):
+        _unblock(instance, run, later)
+    # An event at this same moment gives every station a turn at the successors.
+    clock.next_end = clock.now
 
 
 @kernel
@@ -69,10 +86,23 @@ def advance(instance: Instance, run: Episodes, time: int) -> None:
     if clock.next_end <= time:
         _finish_due_tasks(instance, run)
     while instance.timers[clock.next_timer].time <= time:
-        released = instance.timers[clock.next_timer].task
+        timer = instance.timers[clock.next_timer]
         clock.next_timer += 1
-        if released != NONE:
-            _unblock(instance, run, released)
+        if timer.task != NONE:
+            clock.changed, clock.awaited = time, clock.awaited - 1
+            _unblock(instance, run, timer.task)
+        elif timer.resource != NONE:
+            clock.changed = time
+            run.resources[timer.resource].free += timer.amount
+    while arrivals.next_arrival(run) <= time:
+        task = arrivals.pop(run)
+        if run.tasks[task].phase == BLOCKED:
+            clock.changed, clock.awaited = time, clock.awaited - 1
+            _unblock(instance, run, task)
+        elif run.tasks[task].phase == READY:
+            _await_parts(instance, run, task)
+    if instance.has_openings:
+        clock.next_opening = next_opening(instance, run) if clock.ready else NEVER
     if clock.unfinished == 0 and clock.status == UNDER_WAY:
         clock.status = FINISHED
 
@@ -91,8 +121,11 @@ def _launch(instance: Instance, run: Episodes, task: int, station: int) -> None:
     clock, place = run.clock[0], run.stations[station]
     end = end_of(instance.timing, task, station, clock.now)
     _place(instance, run, task, station, end)
-    _queue(instance, run, task, -1)
-    bitset.discard(run.ready, instance.tasks[task].rank)
+    _leave_the_queue(instance, run, task)
+    if changes_over(instance.timing, task, station):
+        run.tasks[task].setup = setup_time(instance.timing, station, place.previous, task)
+        place.previous = task
+    place.free = max(place.free, end)
     hold(instance, run, task, station, 1)
     run.tasks[task].phase = RUNNING
     run.running[clock.running] = task
@@ -107,7 +140,7 @@ def _place(instance: Instance, run: Episodes, task: int, station: int, end: int)
     state.station, state.start, state.end = station, clock.now, end
     clock.makespan = max(clock.makespan, end)
     clock.chain_end = max(clock.chain_end, end + instance.tasks[task].tail)
-    if end > instance.tasks[task].deadline:
+    if end > instance.tasks[task].deadline or end >= NEVER:
         clock.status = DEAD_END
     _expect(instance, run, task, -1.0)
     for later in successors_of(instance, task):
@@ -120,7 +153,7 @@ def _place(instance: Instance, run: Episodes, task: int, station: int, end: int)
 @kernel
 def _finish_due_tasks(instance: Instance, run: Episodes) -> None:
     clock, kept = run.clock[0], 0
-    clock.next_end = NEVER
+    clock.next_end, clock.changed = NEVER, clock.now
     for slot in range(clock.running):
         run.stations[run.tasks[run.running[slot]].station].next_end = NEVER
     for slot in range(clock.running):
@@ -164,6 +197,10 @@ def _unblock(instance: Instance, run: Episodes, first: int) -> None:
         count -= 1
         task = pending[count]
         facts = instance.tasks[task]
+        if facts.delayed and _await_parts(instance, run, task):
+            run.tasks[task].blockers += 1
+            run.clock[0].awaited += 1
+            continue
         bitset.discard(run.incoming, facts.rank)
         if facts.milestone_on == NONE:
             run.tasks[task].phase = READY
@@ -177,6 +214,26 @@ def _unblock(instance: Instance, run: Episodes, first: int) -> None:
             if run.tasks[later].blockers == 0:
                 pending[count] = later
                 count += 1
+
+
+@kernel
+def _await_parts(instance: Instance, run: Episodes, task: int) -> bool:
+    """Note when the task's parts next reach one of its stations. True if they are at none yet."""
+    now, first, following = run.clock[0].now, NEVER, NEVER
+    for option in options_of(instance, task):
+        time = arrival_at(instance, run, task, option.station)
+        first, following = min(first, time), min(following, time if time > now else NEVER)
+    if following < NEVER:
+        arrivals.push(run, following, task)
+    if now < first < NEVER:
+        run.tasks[task].arrival = first
+    return now < first < NEVER
+
+
+@inline
+def _leave_the_queue(instance: Instance, run: Episodes, task: int) -> None:
+    _queue(instance, run, task, -1)
+    bitset.discard(run.ready, instance.tasks[task].rank)
 
 
 @inline

@@ -7,10 +7,11 @@ ones started, so no two moves conflict. A station keeps its turn until it waits 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import DEAD_END, UNDER_WAY, Episodes
 from albp_rllib.engine.instance import Instance, options_of
-from albp_rllib.engine.legality import can_start, sift
-from albp_rllib.engine.transitions import IllegalActionError, advance, next_event, start
+from albp_rllib.engine.legality import can_start, first_start, sift
+from albp_rllib.engine.transitions import IllegalActionError, advance, start
+from albp_rllib.engine.waiting import next_event, worth_waiting
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.core import earliest_start, end_of, open_time
+from albp_rllib.model.timing.core import end_of, open_time
 from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.records import NONE
 
@@ -28,7 +29,8 @@ def open_round(instance: Instance, run: Episodes) -> None:
     for station in range(len(instance.stations)):
         run.stations[station].turn = NONE
         free = run.stations[station].busy < instance.stations[station].capacity
-        if free and clock.ready and open_time(instance.timing, station, clock.now):
+        can_work = free and open_time(instance.timing, station, clock.now) > 0
+        if clock.ready and (can_work or instance.stations[station].has_milestones):
             swap = _random_below(run, clock.turns + 1)
             run.turn_order[clock.turns] = run.turn_order[swap]
             run.turn_order[swap] = station
@@ -50,10 +52,12 @@ def seek_decision(instance: Instance, run: Episodes) -> None:
     clock = run.clock[0]
     while clock.status == UNDER_WAY:
         if clock.turn == clock.turns:
-            advance(instance, run, next_event(instance, run))
+            advance(
+                instance, run, next_event(instance, run) if worth_waiting(instance, run) else NEVER
+            )
             open_round(instance, run)
             continue
-        clock.may_wait = next_event(instance, run) < NEVER or _later_station_can_move(instance, run)
+        clock.may_wait = worth_waiting(instance, run) or _later_station_can_move(instance, run)
         clock.station = run.turn_order[clock.turn]
         clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
         if clock.candidates == 0 or clock.status == DEAD_END:
@@ -88,7 +92,8 @@ def _later_station_can_move(instance: Instance, run: Episodes) -> bool:
 def _list_candidates(instance: Instance, run: Episodes, station: int, most: int) -> int:
     """The most urgent tasks that the station can start without dooming a later deadline."""
     clock, able, count = run.clock[0], instance.able[station], 0
-    full = run.stations[station].busy == instance.stations[station].capacity
+    facts = instance.stations[station]
+    full = run.stations[station].busy == facts.capacity and not facts.has_milestones
     if full or next_member(run.ready, able, NONE) == NONE:
         return 0
     survivors = run.scratch_bits
@@ -100,8 +105,8 @@ def _list_candidates(instance: Instance, run: Episodes, station: int, most: int)
         if clock.now + instance.tasks[task].shortest > latest_end:
             clock.status = DEAD_END
             return 0
-        in_time = end_of(instance.timing, task, station, clock.now) <= latest_end
-        if in_time and can_start(instance, run, task, station):
+        can = can_start(instance, run, task, station)
+        if can and end_of(instance.timing, task, station, clock.now) <= latest_end:
             run.candidates[count] = task
             count += 1
         rank = next_member(survivors, able, rank)
@@ -120,7 +125,7 @@ def next_free(instance: Instance, run: Episodes, station: int) -> int:
 @inline
 def end_on(instance: Instance, run: Episodes, task: int, station: int) -> int:
     """When the task would end if it were the station's next."""
-    start = earliest_start(instance.timing, task, station, next_free(instance, run, station))
+    start = first_start(instance, run, task, station, next_free(instance, run, station))
     return end_of(instance.timing, task, station, start)
 
 

@@ -12,8 +12,8 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact_late import cost_of, least_late
-from albp_rllib.solvers.exact_search import Search
+from albp_rllib.solvers.exact.late import lateness_of, least_late
+from albp_rllib.solvers.exact.search import Search
 from albp_rllib.solvers.exact_start import plan_of, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.reacting import react, starting_now
@@ -63,7 +63,7 @@ class Replanning(Shifting):
         return plan
 
     def _search(self, problem: Problem, start: Plan | None) -> Plan | None:
-        if start and not cost_of(problem, start).late_tasks:
+        if start and not lateness_of(problem, start).late_tasks:
             found = solve_exact(problem, time_limit=self._time_limit, seed=self._seed, hint=start)
             return plan_of(problem, found)
         return least_late(
@@ -72,6 +72,6 @@ class Replanning(Shifting):
 
 
 def _outlook(problem: Problem, plan: Plan) -> tuple[object, ...]:
-    late, _, makespan = cost_of(problem, plan)
+    late, _, makespan = lateness_of(problem, plan)
     down = np.flatnonzero(problem.available > problem.now).tolist()
     return late, problem.to_time(makespan), down

@@ -1,13 +1,27 @@
-"""Proven limits on a problem: tasks that cannot be on time, and a bound on the makespan."""
+"""Proven limits on a problem: tasks that cannot be on time, and bounds on the makespan and cost.
+
+Each comes from leaving constraints out, so it holds whatever further ones a line has.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.arrays.setups import UNNAMED
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
+from albp_rllib.model.timing.plans import costs_of
+from albp_rllib.model.timing.queries import worked_until
 from albp_rllib.model.timing.windows import windows
 
 MOST_STATION_GROUPS = 64
+
+
+class _Bottleneck(NamedTuple):
+    use: Integers  # [tasks]: how much of it each takes
+    room: int
+    calendar: int = 0
+    setup: int = 0
 
 
 def impossible_tasks(problem: Problem) -> list[int]:
@@ -18,27 +32,89 @@ def impossible_tasks(problem: Problem) -> list[int]:
 
 @per_problem
 def lower_bound(problem: Problem) -> int:
-    """No schedule ends before this tick."""
-    start, end, _, tail = windows(problem)
-    bound = max(problem.now, int(end.max()))
-    for use, room in _bottlenecks(problem):
-        users = np.flatnonzero(use * problem.shortest > 0)
-        if users.size and room:
-            amounts, durations = use[users].tolist(), problem.shortest[users].tolist()
-            work = sum(amount * time for amount, time in zip(amounts, durations, strict=True))
-            bound = max(bound, int(start[users].min()) - (-work // room) + int(tail[users].min()))
-    return bound
+    """No plan costs less."""
+    goal, makespan = problem.goal, makespan_bound(problem)
+    if makespan >= NEVER:
+        return NEVER
+    least = goal.makespan_weight * makespan + goal.setup_weight * sum(_setups(problem).values())
+    return least + tardiness_bound(problem)
 
 
-def _bottlenecks(problem: Problem) -> Iterator[tuple[Integers, int]]:
-    """Pairs of what each task takes of something, and how much of it there is."""
-    able = problem.duration != UNABLE
+def tardiness_bound(problem: Problem) -> int:
+    """What tardiness costs when every task ends as soon as it can."""
+    if not problem.goal.has_due_dates:
+        return 0
+    end = windows(problem).earliest_end[None]
+    costs = costs_of(problem, end, np.zeros_like(end))
+    return int(costs.total[0] - problem.goal.makespan_weight * costs.makespan[0])
+
+
+@per_problem
+def makespan_bound(problem: Problem) -> int:
+    """No plan ends before this tick."""
+    window, shortest = windows(problem), problem.shortest
+    if (bound := max(problem.now, int(window.earliest_end.max()))) >= NEVER:
+        return NEVER
+    for neck in _bottlenecks(problem):
+        bound = max(bound, _drained(problem, neck._replace(calendar=0, setup=0)))
+        if neck.calendar or neck.setup:
+            # A running task may go on in closed time, so it is left out of this count.
+            end = _drained(problem, neck._replace(use=neck.use * (problem.running_on == UNABLE)))
+            bound = max(bound, end if end < NEVER else 0)
+    for time, resource, amount in problem.deliveries:
+        if amount:
+            users = (problem.need[:, resource] > 0) & ~problem.done
+            bound = max(bound, time + int((shortest + window.tail)[users].min()))
+    return -(-bound // problem.grain) * problem.grain
+
+
+def _drained(problem: Problem, neck: _Bottleneck) -> int:
+    """When the line ends if the bottleneck never idles."""
+    users, window = np.flatnonzero(neck.use * problem.shortest > 0), windows(problem)
+    if not (users.size and neck.room):
+        return 0
+    amounts, durations = neck.use[users].tolist(), problem.shortest[users].tolist()
+    work = -(-sum(a * time for a, time in zip(amounts, durations, strict=True)) // neck.room)
+    first = int(window.earliest_start[users].min())
+    end = worked_until(problem, neck.calendar, first, work)
+    if neck.setup:
+        # Set-ups may be spent before the first part arrives.
+        end = max(end, worked_until(problem, neck.calendar, problem.now, work + neck.setup))
+    return end + int(window.tail[users].min())
+
+
+def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
+    able, shifts = problem.duration != UNABLE, problem.shifts
     groups, counts = np.unique(np.packbits(able, axis=1), axis=0, return_counts=True)
     common = groups[np.argsort(-counts, kind="stable")[:MOST_STATION_GROUPS]]
     for group in [able.any(axis=0), *(np.unpackbits(common, axis=1, count=able.shape[1]) > 0)]:
-        confined = ~able[:, ~group].any(axis=1)
-        yield confined.astype(np.int64), int(problem.capacity[group].sum())
+        confined, stations = ~able[:, ~group].any(axis=1), group.nonzero()[0].tolist()
+        calendars = set(shifts.of_station[group].tolist())
+        yield _Bottleneck(
+            confined.astype(np.int64),
+            int(problem.capacity[group].sum()),
+            calendars.pop() if len(calendars) == 1 else 0,
+            _setups(problem).get(stations[0], 0) if len(stations) == 1 else 0,
+        )
     for resource in np.flatnonzero(problem.reusable):
         need, stock = problem.need[:, resource], int(problem.stock[resource])
-        yield need, stock
-        yield (2 * need > stock).astype(np.int64), 1
+        calendar = int(shifts.of_resource[resource])
+        yield _Bottleneck(need, stock, calendar)
+        yield _Bottleneck((2 * need > stock).astype(np.int64), 1, calendar)
+
+
+@per_problem
+def _setups(problem: Problem) -> dict[int, int]:
+    """By station: it changes at least once to each family that has a task for it alone."""
+    if not problem.setups.tables:
+        return {}
+    alone = ((problem.duration != UNABLE).sum(axis=1) == 1) & (problem.running_on == UNABLE)
+    least = {}
+    for station, table in problem.setups.tables.items():
+        families = np.unique(problem.setups.family[alone & (problem.duration[:, station] > 0)])
+        changes, groups = table.time[:-1].copy(), table.group[families]
+        np.fill_diagonal(changes[UNNAMED + 1 :, UNNAMED + 1 :], NEVER)
+        cheapest = changes.min(axis=0)[groups]
+        saved_by_the_first = (cheapest - table.time[-1, groups]).max(initial=0)
+        least[station] = int(cheapest.sum() - saved_by_the_first)
+    return least

@@ -48,6 +48,10 @@ class OpenHours(NamedTuple):
         return max((closes - opens for opens, closes in two_weeks), default=0)
 
     @property
+    def open_a_week(self) -> int:
+        return sum(closes - opens for opens, closes in self.weekly)
+
+    @property
     def times(self) -> Iterator[int]:
         yield self.week
         yield from (time for span in (*self.weekly, *self.closed) for time in span if time < NEVER)

@@ -1,7 +1,7 @@
 """A line and its state as arrays of whole ticks: the input of every solver."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from graphlib import TopologicalSorter
 from math import gcd
@@ -11,29 +11,37 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.arrays.amounts import Delivery, amounts_of
+from albp_rllib.model.arrays.delays import Delays
+from albp_rllib.model.arrays.goal import Goal
+from albp_rllib.model.arrays.setups import Setups
+from albp_rllib.model.arrays.shifts import Shifts
+from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor, divided
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import MILLI, from_milli, to_milli
-from albp_rllib.model.line import Line, Station
+from albp_rllib.model.expansion import ExpandedLine, expand
+from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.line import Line
+from albp_rllib.model.situation import Situation, situation_of
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
 
-Integers = NDArray[np.int64]
-
-NEVER = 2**60
-"""No deadline, no buffer limit, or a station that does not come back."""
-UNABLE = -1
+__all__ = ["NEVER", "UNABLE", "Integers", "Problem", "per_problem"]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Tasks, stations and resources are numbered in the order of the line."""
+    """Tasks, stations, resources and orders are numbered as in `expanded`."""
 
     line: Line
     state: State
+    expanded: ExpandedLine
+    situation: Situation
     tick: int  # thousandths of the user's time unit
     now: int
-    # [tasks, stations]. UNABLE also where the buffer is too small or the station is down for
-    # good. A running task has its remaining time on its own station alone; a done one has none.
+    # [tasks, stations]. UNABLE also where the buffer is too small, no open span is long enough, or
+    # the station is down for good. A running task has its remaining time on its own station alone;
+    # a done one has none.
     duration: Integers
     release: Integers  # [tasks]
     deadline: Integers  # [tasks], the horizon included
@@ -42,23 +50,62 @@ class Problem:
     running_on: Integers  # [tasks], UNABLE unless running
     capacity: Integers  # [stations]
     available: Integers  # [stations], the earliest start
-    closed: list[list[tuple[int, int]]]  # for each station, sorted and apart
     need: Integers  # [tasks, resources]
-    stock: Integers  # [resources], less what done tasks consumed
+    stock: Integers  # [resources], with what has been delivered, less what done tasks consumed
     reusable: NDArray[np.bool_]  # [resources]
     buffer: Integers  # [stations, resources]
+    deliveries: list[Delivery]  # those to come that are needed, by resource and then by time
+    shifts: Shifts
+    delays: Delays
+    setups: Setups
+    goal: Goal
 
     @classmethod
-    def of(cls, line: Line, state: State | None = None) -> "Problem":
-        if state is not None and (faults := state_faults(line, state)):
+    def of(
+        cls, line: Line, state: State | None = None, *, expanded: ExpandedLine | None = None
+    ) -> "Problem":
+        """`expanded` stands for the line's expansion, where that is at hand or was changed."""
+        expanded = expanded or expand(line)
+        if state is not None and (faults := state_faults(expanded, state)):
             raise InputError(faults, "state")
-        return _compile(line, state or State())
+        problem = _compile(line, state or State(), expanded)
+        if expanded.has_cost:
+            _refuse_overflow(problem)
+        return problem
 
     def to_time(self, ticks: int | np.integer) -> float:
         return from_milli(int(ticks) * self.tick)
 
     def to_ticks(self, time: float) -> int:
         return to_milli(time) // self.tick
+
+    def to_cost(self, cost: int | np.integer) -> float:
+        """From the whole numbers that solvers compare to the user's own."""
+        return quotient(int(cost) * self.goal.unit * self.tick, MILLI**3)
+
+    def divided(self, step: int) -> "Problem":
+        """In ticks that are `step` times as long, which must divide `grain`."""
+        if step == 1:
+            return self
+        return replace(
+            self,
+            tick=self.tick * step,
+            now=self.now // step,
+            duration=self.duration // step,
+            release=self.release // step,
+            deadline=divided(self.deadline, step),
+            available=divided(self.available, step),
+            deliveries=[own._replace(time=own.time // step) for own in self.deliveries],
+            shifts=self.shifts.divided(step),
+            delays=self.delays.divided(step),
+            setups=self.setups.divided(step),
+            goal=self.goal.divided(step),
+        )
+
+    @cached_property
+    def grain(self) -> int:
+        """Some optimal plan has every start, every end and its cost as a multiple of this."""
+        return _divisor(self) or 1
 
     @cached_property
     def order(self) -> list[int]:
@@ -87,6 +134,36 @@ class Problem:
         fastest = np.where(self.duration == UNABLE, NEVER, self.duration).min(axis=1)
         return np.where(fastest == NEVER, 0, fastest)
 
+    @cached_property
+    def last_event(self) -> int:
+        """From then on, nothing changes by itself but the weeks."""
+        events = [self.now, self.release.max(), *self.available, *self.shifts.reopenings]
+        events += [self.delays.arrival.max(), *(delivery.time for delivery in self.deliveries)]
+        return int(max(time for time in events if time < NEVER))
+
+    @cached_property
+    def longest_useful(self) -> int:
+        """If there is a plan, an optimal one ends by then."""
+        return self.last_event + self.serial_time(weeks=True)
+
+    def serial_time(self, weeks: bool) -> int:
+        """The most that all work can take in turn, with or without the weekly calendars."""
+        shifts, delays = self.shifts, self.delays
+        work = self.duration.clip(min=0)
+        for station, table in self.setups.tables.items():
+            work[work[:, station] > 0, station] += table.time.max()
+        if week := weeks * max(hours.week for hours in shifts.hours):
+            a_week = np.array([hours.open_a_week or NEVER for hours in shifts.hours])
+            # The set-up and the work may each wait for up to a week, and end in a broken one.
+            taken = work // a_week[shifts.together[shifts.crews]] + 3
+            stretched = np.minimum(taken, NEVER // week) * week
+            work = np.where(work > 0, np.maximum(work, stretched), 0)
+        lags = dict.fromkeys(self.order, 0)
+        for (_, task), lag in delays.lag.items():
+            lags[task] = max(lags[task], lag)
+        between = sum(lags.values()) + len(self.order) * int(delays.transport.max())
+        return sum(work.max(axis=1).tolist()) + between
+
 
 Derived = TypeVar("Derived")
 
@@ -104,101 +181,101 @@ def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Der
     return cached
 
 
-def _compile(line: Line, state: State) -> Problem:
+def _milli(time: float | None) -> int:
+    return NEVER if time is None else to_milli(time)
+
+
+def _compile(document: Line, given: State, line: ExpandedLine) -> Problem:
+    state = situation_of(given, line.clock)
     task_index = {task.id: j for j, task in enumerate(line.tasks)}
     station_index = {station.id: i for i, station in enumerate(line.stations)}
-    tick = gcd(MILLI, *{to_milli(time) for time in set(_times(line, state)) if time})
-
-    def ticks(time: float | None) -> int:
-        return NEVER if time is None else to_milli(time) // tick
-
     done = np.zeros(len(line.tasks), dtype=bool)
     done[[task_index[name] for name in state.done]] = True
-    available = np.full(len(line.stations), ticks(state.now))
-    for outage in state.down:
-        available[station_index[outage.station]] = max(ticks(outage.until), ticks(state.now))
-    need, stock, buffer = _amounts(line)
-    reusable = np.array([resource.kind == "reusable" for resource in line.resources], dtype=bool)
+    available = np.full(len(line.stations), now := to_milli(state.now))
+    for name, until in state.down.items():
+        available[station_index[name]] = max(_milli(until), now)
+    need, stock, reusable, buffer, deliveries = amounts_of(line, state.now, done)
+    deadline = np.array([_milli(task.deadline) for task in line.tasks])
 
-    duration = np.full((len(line.tasks), len(line.stations)), UNABLE)
-    for j, task in enumerate(line.tasks):
-        if isinstance(task.duration, dict):
-            for name, time in task.duration.items():
-                duration[j, station_index[name]] = ticks(time)
-        else:
-            duration[j] = ticks(task.duration)
+    duration = _durations(line, station_index)
+    # Times that play no part any more still count, so that the tick never grows during a shift.
+    tick = gcd(
+        MILLI, *map(common_divisor, (duration[duration > 0], deadline, _milli(line.horizon)))
+    )
+    shifts = Shifts.of(line, need, duration)
     for i in np.flatnonzero((buffer < NEVER).any(axis=1)).tolist():
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
     duration[(need[:, reusable] > stock[reusable]).any(axis=1)[:, None] & (duration > 0)] = UNABLE
+    if shifts.repeat:
+        duration[shifts.too_long(duration)] = UNABLE
     duration[:, available == NEVER] = UNABLE
     duration[done] = UNABLE
     running_on = np.full(len(line.tasks), UNABLE)
-    for run in state.running:
+    for run in state.running.values():
         j, i = task_index[run.id], station_index[run.station]
         running_on[j], duration[j] = i, UNABLE
-        duration[j, i] = ticks(run.remaining)
+        duration[j, i] = to_milli(run.remaining)
 
-    finished = set(state.done)
-    return Problem(
-        line=line,
-        state=state,
-        tick=tick,
-        now=ticks(state.now),
+    problem = Problem(
+        line=document,
+        state=given,
+        expanded=line,
+        situation=state,
+        tick=1,
+        now=now,
         duration=duration,
-        release=np.array([ticks(task.release) for task in line.tasks]),
-        deadline=np.array([min(ticks(task.deadline), ticks(line.horizon)) for task in line.tasks]),
+        release=np.array([to_milli(task.release) for task in line.tasks]),
+        deadline=deadline.clip(max=_milli(line.horizon)),
         predecessors=[
-            [task_index[name] for name in dict.fromkeys(task.after) if name not in finished]
+            [task_index[name] for name in dict.fromkeys(task.after) if name not in state.done]
             for task in line.tasks
         ],
         done=done,
         running_on=running_on,
         capacity=np.array([station.capacity for station in line.stations]),
         available=available,
-        closed=[[(ticks(a), ticks(b)) for a, b in _merged(station)] for station in line.stations],
         need=need,
-        stock=stock - np.where(reusable, 0, need[done].sum(axis=0)),
+        stock=stock,
         reusable=reusable,
         buffer=buffer,
+        deliveries=deliveries,
+        shifts=shifts,
+        delays=Delays.of(line, state, duration),
+        setups=Setups.of(line, state),
+        goal=Goal.of(line, state),
+    )
+    return problem.divided(gcd(tick, _divisor(problem)))
+
+
+def _durations(line: ExpandedLine, station_index: dict[str, int]) -> Integers:
+    duration = np.full((len(line.tasks), len(line.stations)), UNABLE)
+    for j, task in enumerate(line.tasks):
+        if isinstance(task.duration, dict):
+            for name, time in task.duration.items():
+                duration[j, station_index[name]] = round(time * MILLI)
+        else:
+            duration[j] = to_milli(task.duration)
+    return duration
+
+
+def _divisor(problem: Problem) -> int:
+    """Of every time that a start, an end or a cost can be made of. Deadlines are not such times."""
+    arrays = (problem.duration[problem.duration > 0], problem.release, problem.available)
+    parts = (problem.shifts, problem.delays, problem.setups, problem.goal)
+    return gcd(
+        problem.now,
+        common_divisor(np.concatenate(arrays)),
+        *(delivery.time for delivery in problem.deliveries),
+        *(part.divisor for part in parts),
     )
 
 
-def _times(line: Line, state: State) -> Iterator[float | None]:
-    yield from (line.horizon, state.now)
-    yield from (run.remaining for run in state.running)
-    yield from (outage.until for outage in state.down)
-    for station in line.stations:
-        for span in station.closed:
-            yield from span
-    for task in line.tasks:
-        yield from (task.release, task.deadline)
-        yield from task.duration.values() if isinstance(task.duration, dict) else [task.duration]
-
-
-def _amounts(line: Line) -> tuple[Integers, Integers, Integers]:
-    """Needs, stocks and buffers, each resource in the largest unit that keeps it whole."""
-    index = {resource.id: r for r, resource in enumerate(line.resources)}
-    need = np.zeros((len(line.tasks), len(index)), dtype=np.int64)
-    for j, task in enumerate(line.tasks):
-        for name, amount in task.needs.items():
-            need[j, index[name]] = to_milli(amount)
-    unit = np.gcd(np.gcd.reduce(need, axis=0), MILLI)
-    buffer = np.full((len(line.stations), len(index)), NEVER)
-    for i, station in enumerate(line.stations):
-        for name, limit in station.buffer.items():
-            buffer[i, index[name]] = to_milli(limit) // unit[index[name]]
-    stock = np.array([to_milli(resource.stock) for resource in line.resources], dtype=np.int64)
-    return need // unit, stock // unit, buffer
-
-
-def _merged(station: Station) -> list[tuple[float, float | None]]:
-    spans: list[tuple[float, float | None]] = []
-    for start, end in sorted(station.closed, key=lambda span: span[0]):
-        last_end = spans[-1][1] if spans else -1
-        if last_end is None:
-            break
-        if start > last_end:
-            spans.append((start, end))
-        elif end is None or end > last_end:
-            spans[-1] = (spans[-1][0], end)
-    return spans
+def _refuse_overflow(problem: Problem) -> None:
+    goal, clock, name = problem.goal, problem.expanded.clock, f"line {problem.line.name!r}"
+    if clock and problem.to_time(problem.longest_useful) > clock.last_time:
+        fix = f"check that its times are in {clock.unit}, and that its calendars open often enough"
+        raise InputError(f"the work may run past the year 9999; {fix}", name)
+    longest = problem.longest_useful - int(goal.due.min(initial=0))
+    if longest * (goal.makespan_weight + goal.setup_weight + sum(goal.weight)) > NEVER // 2:
+        fix = "use smaller weights, fewer decimals in weights and times, or a larger unit"
+        raise InputError(f"its costs have too many digits to be compared exactly; {fix}", name)

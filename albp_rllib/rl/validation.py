@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from operator import attrgetter
 
+from albp_rllib.engine.paper.rules import refusal as paper_refusal
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
@@ -133,7 +134,8 @@ def _line_faults(spec: TrainingSpec) -> Iterator[str]:
         if refusal := evident_infeasibility(problem, "policy"):
             yield f"line {line.name!r} has no schedule to learn: {'; '.join(refusal.notes)}"
         elif spec.policy.name == "paper":
-            yield from size_faults(spec, problem)
+            reason = paper_refusal(problem.expanded)
+            yield from [f"{reason}; use policy=general"] if reason else size_faults(spec, problem)
 
 
 def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:

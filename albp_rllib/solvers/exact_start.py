@@ -5,18 +5,18 @@ On a large line it can take many seconds to find any plan by itself.
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.timing.builder import build
+from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan, makespan_of, timed
 from albp_rllib.model.timing.windows import windows
 
-__all__ = ["first_plan", "makespan_of", "plan_of", "shifted_plan"]
+__all__ = ["first_plan", "is_on_time", "makespan_of", "plan_of", "shifted_plan"]
 
 
 def plan_of(problem: Problem, schedule: Schedule) -> Plan:
-    tasks = {task.id: j for j, task in enumerate(problem.line.tasks)}
-    stations = {station.id: i for i, station in enumerate(problem.line.stations)}
+    tasks = {task.id: j for j, task in enumerate(problem.expanded.tasks)}
+    stations = {station.id: i for i, station in enumerate(problem.expanded.stations)}
     plan = Plan.blank(len(tasks))
     for entry in schedule.tasks:
         plan.station[tasks[entry.id]] = stations[entry.station]
@@ -27,16 +27,15 @@ def plan_of(problem: Problem, schedule: Schedule) -> Plan:
 def first_plan(problem: Problem) -> Plan | None:
     """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
     window = windows(problem)
-    latest_start = np.where(window.latest_end < NEVER, window.latest_end - problem.shortest, NEVER)
-    return build(problem, _in_order_of(problem, latest_start, -(window.tail + problem.shortest)))
+    latest_end = np.minimum(window.latest_end, window.due_end)
+    latest_start = np.where(latest_end < NEVER, latest_end - problem.shortest, NEVER)
+    return build(problem, in_order_of(problem, latest_start, -(window.tail + problem.shortest)))
+
+
+def is_on_time(problem: Problem, plan: Plan) -> bool:
+    return bool((plan.end <= problem.deadline).all())
 
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
     """An earlier plan's stations and its order on each, with each task as early as it can be."""
-    return build(problem, _in_order_of(problem, earlier.start), earlier.station, in_order=True)
-
-
-def _in_order_of(problem: Problem, *keys: Integers) -> Integers:
-    """No key may put a task before its predecessor. Ties keep the topological order."""
-    order = np.lexsort((problem.position, *reversed(keys), problem.running_on == UNABLE))
-    return order[~problem.done[order]]
+    return build(problem, in_order_of(problem, earlier.start), earlier.station, in_order=True)

@@ -6,7 +6,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact_search import Search
+from albp_rllib.solvers.exact.search import Search
 from albp_rllib.solvers.rollout import best_plan
 
 DEFAULT_TIME_LIMIT = 10.0

@@ -2,7 +2,7 @@
 
 from time import perf_counter
 
-from albp_rllib.model.bounds import impossible_tasks, lower_bound
+from albp_rllib.model.bounds import impossible_tasks, makespan_bound
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.windows import windows
@@ -27,11 +27,12 @@ def stranded_tasks(problem: Problem) -> list[int]:
 
 
 def _reasons(problem: Problem) -> tuple[list[int], list[str]]:
-    line, end = problem.line, windows(problem).earliest_end
+    line, end = problem.expanded, windows(problem).earliest_end
     if stranded := stranded_tasks(problem):
         return [], [
             f"task {line.tasks[stranded[0]].id!r} can never run: every station that could take it "
-            "is down or closed for good; reopen one, or give the task another station"
+            "is down, or it or the task's crew is closed for good; reopen one, or give the task "
+            "another station"
         ]
     overdue = [task for task in impossible_tasks(problem) if has_own_deadline(problem, task)]
     if overdue:
@@ -40,7 +41,7 @@ def _reasons(problem: Problem) -> tuple[list[int], list[str]]:
             f"deadline of {line.tasks[task].deadline} cannot hold"
             for task in overdue[:MOST_TASKS_NAMED]
         ]
-    soonest = problem.to_time(lower_bound(problem))
+    soonest = problem.to_time(makespan_bound(problem))
     if problem.order and line.horizon is not None and soonest > line.horizon:
         note = f"the work cannot end before {soonest}, so the horizon of {line.horizon} cannot hold"
         return impossible_tasks(problem), [note]
@@ -49,5 +50,5 @@ def _reasons(problem: Problem) -> tuple[list[int], list[str]]:
 
 def has_own_deadline(problem: Problem, task: int) -> bool:
     """Whether the task's deadline says anything that the horizon does not."""
-    deadline, horizon = problem.line.tasks[task].deadline, problem.line.horizon
+    deadline, horizon = problem.expanded.tasks[task].deadline, problem.expanded.horizon
     return deadline is not None and (horizon is None or deadline <= horizon)

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import takewhile
+from math import inf
 from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.checker import check
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import LateTask, Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.windows import windows
-from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.exact_start import first_plan, is_on_time, plan_of
 from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.result import checked_schedule
+from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 DEFAULT_SEARCH_SECONDS = 10.0
 
@@ -24,31 +27,42 @@ def solve_late(
     *,
     time_limit: float | None = None,
     seed: int = 0,
+    improve: Callable[[Problem, float, Plan], Schedule] | None = None,
 ) -> Schedule:
     """The schedule of `solver(problem, time_limit)` if it finds one, and else the least late.
 
     CP-SAT then searches on from the solver's plan for looser deadlines, so that no task is late
-    only because a heuristic failed.
+    only because a heuristic failed. While the deadlines are in doubt the solver gets half of the
+    time; if they hold, `improve` gets the rest.
     """
     began = perf_counter()
-    strict = solver(problem, time_limit)
-    if strict.found or stranded_tasks(problem):
-        return strict
-    seconds = DEFAULT_SEARCH_SECONDS
-    if time_limit is not None:
-        seconds = max(time_limit - (perf_counter() - began), time_limit / 2)
-    stop, share = perf_counter() + seconds, None if time_limit is None else seconds / 10
-    loose = strict
-    if strict.method != "exact":
-        loose = relax_until_solved(problem, lambda relaxed: solver(relaxed, share))
-    schedule = _search_on(problem, strict, loose, stop, seed)
-    return schedule.model_copy(update={"seconds": round(perf_counter() - began, 6)})
+    stop = inf if time_limit is None else began + time_limit
+    witness = first_plan(problem)
+    in_doubt = time_limit is not None and not (witness and is_on_time(problem, witness))
+    strict = solver(problem, time_limit and _left(stop) / (2 if in_doubt else 1))
+    if in_doubt and strict.status == "feasible" and improve:
+        strict = improve(problem, _left(stop), plan_of(problem, strict))
+    if not (strict.found or stranded_tasks(problem)):
+        stop = stop if time_limit else perf_counter() + DEFAULT_SEARCH_SECONDS
+        share, loose = time_limit and _left(stop) / 10, strict
+        if strict.method != "exact":
+            halfway = stop - _left(stop) / 2
+            loose = relax_until_solved(problem, lambda own: solver(own, share), halfway)
+        strict = _search_on(problem, strict, loose, stop, seed)
+    return strict.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
 
-def relax_until_solved(problem: Problem, solver: Callable[[Problem], Schedule]) -> Schedule:
+def _left(stop: float) -> float:
+    return max(stop - perf_counter(), 1e-9)
+
+
+def relax_until_solved(
+    problem: Problem, solver: Callable[[Problem], Schedule], stop: float = inf
+) -> Schedule:
     """The quick form, with no CP-SAT: loosen the deadlines in steps until `solver` succeeds."""
     began = perf_counter()
-    for due in _looser_deadlines(problem):
+    schedule = no_schedule(problem, "none", 0, "not_found", "there was no time to look for a plan")
+    for due in takewhile(lambda _: perf_counter() < stop, _looser_deadlines(problem)):
         schedule = solver(problem if due is problem.deadline else _with_deadlines(problem, due))
         if schedule.found:
             schedule = schedule if due is problem.deadline else _list_late(problem, schedule)
@@ -70,7 +84,7 @@ def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
         yield due
     if (due == NEVER).all():
         return
-    span = max(8, lower_bound(problem) - problem.now)
+    span = max(8, makespan_bound(problem) - problem.now)
     if lost.any():
         for slack in (0, span // 4, NEVER):
             yield np.where(lost, end + slack, due).clip(max=NEVER)
@@ -80,18 +94,18 @@ def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
 
 def _with_deadlines(problem: Problem, due: Integers) -> Problem:
     tasks = [
-        task.model_copy(update={"deadline": None if ticks == NEVER else problem.to_time(ticks)})
-        for task, ticks in zip(problem.line.tasks, due.tolist(), strict=True)
+        task._replace(deadline=None if ticks == NEVER else problem.to_time(ticks))
+        for task, ticks in zip(problem.expanded.tasks, due.tolist(), strict=True)
     ]
-    line = problem.line.model_copy(update={"tasks": tasks, "horizon": None})
-    return replace(problem, line=line, deadline=due)
+    line = problem.expanded._replace(tasks=tasks, horizon=None)
+    return replace(problem, expanded=line, deadline=due)
 
 
 def _search_on(
     problem: Problem, strict: Schedule, loose: Schedule, stop: float, seed: int
 ) -> Schedule:
-    from albp_rllib.solvers.exact_late import least_late
-    from albp_rllib.solvers.exact_search import Search
+    from albp_rllib.solvers.exact.late import least_late
+    from albp_rllib.solvers.exact.search import Search
 
     start = plan_of(problem, loose) if loose.found else None
     plan, _, fewest = least_late(problem, Search(stop, seed), start)
@@ -101,7 +115,7 @@ def _search_on(
     schedule = _list_late(problem, checked_schedule(free, plan, strict.method, 0))
     notes = list(strict.notes) if strict.status == "infeasible" else []
     if plan is not start and strict.method not in ("exact", "hybrid"):
-        notes.append(f"CP-SAT made this plan, as the {strict.method} method's was later or longer")
+        notes.append(f"CP-SAT made this plan, as the {strict.method} method's was later or worse")
     if schedule.late and not fewest:
         notes.append("a plan with fewer late tasks may exist; raise the time limit to look for it")
     return schedule.model_copy(update={"notes": notes})
@@ -109,15 +123,15 @@ def _search_on(
 
 def _list_late(problem: Problem, relaxed: Schedule) -> Schedule:
     """A schedule made for looser deadlines, restated and checked against the real ones."""
-    line = problem.line
+    line = problem.expanded
     due = {task.id: problem.deadline[j] for j, task in enumerate(line.tasks)}
     late = [
         LateTask(id=entry.id, deadline=problem.to_time(due[entry.id]), end=entry.end)
         for entry in relaxed.tasks
         if problem.to_ticks(entry.end) > due[entry.id]
     ]
-    bound = problem.to_time(lower_bound(problem))
-    status = "optimal" if relaxed.makespan == bound and not late else "feasible"
+    bound = problem.to_cost(lower_bound(problem))
+    status = "optimal" if relaxed.cost_or_makespan == bound and not late else "feasible"
     schedule = relaxed.model_copy(update={"late": late, "status": status, "lower_bound": bound})
     if faults := check(line, schedule, problem.state, allow_late=True):
         raise RuntimeError(f"allowing late tasks made a faulty schedule: {'; '.join(faults)}")

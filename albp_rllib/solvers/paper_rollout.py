@@ -9,10 +9,10 @@ import numpy as np
 
 from albp_rllib.engine.paper.check import Team, play, play_out
 from albp_rllib.engine.paper.game import PaperGame
-from albp_rllib.engine.paper.rules import Rules
+from albp_rllib.engine.paper.rules import Rules, refusal
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan
@@ -29,7 +29,9 @@ def best_plan(
 ) -> Plan | None:
     """The best of `samples` passes, or of those ended by `stop_at`. The greedy one always ends."""
     rules, trained_on = _training_of(policy)
-    _require_same_line(problem.line, trained_on.line, policy)
+    if reason := refusal(problem.expanded):
+        raise InputError(f"{reason}; use a general policy", policy.folder)
+    _require_same_line(problem.expanded, trained_on.expanded, policy)
     game = PaperGame(problem, rules, trained_on)
     game.begin(1)
     play_out(game, Team(policy.networks))
@@ -58,7 +60,7 @@ def _training_of(policy: Policy) -> tuple[Rules, Problem]:
     return rules, Problem.of(line)
 
 
-def _require_same_line(line: Line, own: Line, policy: Policy) -> None:
+def _require_same_line(line: ExpandedLine, own: ExpandedLine, policy: Policy) -> None:
     given, expected = _essence(line), _essence(own)
     if given == expected:
         return
@@ -71,7 +73,7 @@ def _require_same_line(line: Line, own: Line, policy: Policy) -> None:
     )
 
 
-def _essence(line: Line) -> list[tuple[Any, ...]]:
+def _essence(line: ExpandedLine) -> list[tuple[Any, ...]]:
     """All but names, deadlines and the horizon, which change neither state nor actions."""
     return [
         *(

@@ -57,18 +57,29 @@ def play_instant(
 def starting_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     """The tasks to start at this moment with their stations, each after its predecessors."""
     due = (plan.start == problem.now) & (plan.station != UNABLE) & (problem.running_on == UNABLE)
-    tasks, stations = problem.line.tasks, problem.line.stations
+    tasks, stations = problem.expanded.tasks, problem.expanded.stations
     return [(tasks[j].id, stations[plan.station[j]].id) for j in problem.order if due[j]]
+
+
+def setting_up_now(problem: Problem, plan: Plan) -> list[int]:
+    """The next task of each idle station that must first be set up for it."""
+    firsts = (
+        plan.sequence(i)[:1] for i in problem.setups.tables if problem.available[i] == problem.now
+    )
+    return [int(task) for first in firsts for task in first if plan.setup[task]]
 
 
 def _without(
     problem: Problem, stranded: list[int], solver: Callable[[Problem], Schedule]
 ) -> Schedule:
-    line, left_out = problem.line, set(stranded)
+    line, left_out = problem.expanded, set(stranded)
     names = listing(line.tasks[task].id for task in stranded)
     note = f"tasks {names} are left out: they need a station that is down or closed for good"
     if len(stranded) == len(problem.order):
         return no_schedule(problem, "none", 0, "infeasible", note)
-    rest = [task for j, task in enumerate(line.tasks) if j not in left_out]
-    smaller = Problem.of(line.model_copy(update={"tasks": rest}), problem.state)
+    rest = line._replace(tasks=[task for j, task in enumerate(line.tasks) if j not in left_out])
+    lost = {line.tasks[task].id for task in stranded}
+    running = [run for run in problem.state.running if run.id not in lost]
+    state = problem.state.model_copy(update={"running": running})
+    smaller = Problem.of(problem.line, state, expanded=rest)
     return react(smaller, solver).with_note(note)

@@ -1,43 +1,88 @@
 """The one way out of a solver: every schedule is built here, and checked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import numpy as np
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
-from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule, ScheduledTask, Status
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
+from albp_rllib.model.timing.plans import Plan, costs_of
+
+Dating = Callable[[float | None], datetime | None]
 
 
 def checked_schedule(
     problem: Problem, plan: Plan, method: str, seconds: float, proven_bound: int = 0
 ) -> Schedule:
-    line = problem.line
-    entries = []
-    for task in sorted(problem.order, key=lambda j: (plan.start[j], plan.station[j], j)):
-        station, start = plan.station[task], plan.start[task]
-        entries.append(
-            ScheduledTask.model_construct(
-                id=line.tasks[task].id,
-                station=line.stations[station].id,
-                start=problem.to_time(start),
-                end=problem.to_time(plan.end[task]),
-            )
-        )
-    makespan = max((entry.end for entry in entries), default=problem.state.now)
-    bound = problem.to_time(max(proven_bound, lower_bound(problem)))
+    line, costs = problem.expanded, costs_of(problem, plan.end[None], plan.setup[None])
+    date = _dating(problem)
+    bound, figures = max(proven_bound, lower_bound(problem)), {}
+    if line.has_cost:
+        figures = _figures(problem, costs.order_end[0].tolist(), date)
+        figures["cost"] = problem.to_cost(costs.total[0])
+        figures["setup_time"] = problem.to_time(plan.setup.sum())
     schedule = Schedule(
         line=line.name,
         method=method,
-        status="optimal" if makespan == bound else "feasible",
-        makespan=makespan,
-        lower_bound=bound,
+        status="optimal" if costs.total[0] == bound else "feasible",
+        makespan=problem.to_time(costs.makespan[0]),
+        lower_bound=problem.to_cost(bound),
         seconds=round(seconds, 6),
-        tasks=entries,
+        tasks=_entries(problem, plan, date),
+        **figures,
     )
     if faults := check(line, schedule, problem.state):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
     return schedule
+
+
+def _dating(problem: Problem) -> Dating:
+    clock = problem.expanded.clock
+    return cache(lambda time: None if clock is None or time is None else clock.date(time))
+
+
+def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
+    line, time, entries = problem.expanded, problem.to_time, []
+    order = np.lexsort((plan.station, plan.start))
+    order = order[~problem.done[order]]
+    for task, station, start, end, setup in np.stack(
+        [order, *(part[order] for part in plan)], 1
+    ).tolist():
+        entry: dict[str, Any] = {"start": time(start), "end": time(end)}
+        entry["setup"] = time(setup) if setup else None
+        entry["start_at"], entry["end_at"] = date(entry["start"]), date(entry["end"])
+        names = {"id": line.tasks[task].id, "station": line.stations[station].id}
+        entries.append(ScheduledTask.model_construct(**names, **entry))
+    return entries
+
+
+def _figures(problem: Problem, order_ends: list[int], date: Dating) -> dict[str, Any]:
+    figures: dict[str, Any] = {"orders": [], "due_tasks": []}
+    tardiness = 0
+    for order, ticks in zip(problem.expanded.orders, order_ends, strict=True):
+        end = None if ticks == -NEVER else problem.to_time(ticks)
+        late = (
+            0 if end is None or order.due is None else max(0, to_milli(end) - to_milli(order.due))
+        )
+        tardiness += late * to_milli(order.weight)
+        clock = problem.expanded.clock
+        has_date = clock is not None and (order.due or 0) <= clock.last_time
+        entry = ScheduledOrder(
+            id=order.id,
+            end=end,
+            due=order.due,
+            tardiness=from_milli(late),
+            end_at=date(end),
+            due_at=date(order.due) if has_date else None,
+        )
+        figures["due_tasks" if order.product is None else "orders"].append(entry)
+    return figures | {"tardiness": quotient(tardiness, MILLI**2)}
 
 
 def no_schedule(
@@ -49,13 +94,14 @@ def no_schedule(
     conflict: Sequence[int] = (),
     proven_bound: int = 0,
 ) -> Schedule:
-    bound = max(proven_bound, lower_bound(problem))
+    line, bound = problem.expanded, max(proven_bound, lower_bound(problem))
     return Schedule(
-        line=problem.line.name,
+        format="albp-schedule/2" if line.has_cost else "albp-schedule/1",
+        line=line.name,
         method=method,
         status=status,
-        lower_bound=None if status == "infeasible" else problem.to_time(bound),
+        lower_bound=None if status == "infeasible" or bound == NEVER else problem.to_cost(bound),
         seconds=round(seconds, 6),
-        conflict=[problem.line.tasks[task].id for task in conflict],
+        conflict=[line.tasks[task].id for task in conflict],
         notes=[note],
     )

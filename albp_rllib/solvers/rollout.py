@@ -31,7 +31,7 @@ def best_plan(
     seed: int,
     patience: int = NEVER,
 ) -> Plan | None:
-    """The best of `samples` passes, or of as many as fit the time. The greedy one always ends."""
+    """The best of `samples` passes, or of as many as fit the time."""
     stop_at = perf_counter() + (inf if time_limit is None else time_limit)
     samples = samples or (1 if time_limit is None else NEVER)
     if policy.manifest.kind == "paper":

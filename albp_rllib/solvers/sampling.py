@@ -5,25 +5,28 @@ the end far more than the beginning, so where the line can be run backwards ever
 and every sample is justified.
 """
 
+from collections import deque
 from collections.abc import Callable
+from itertools import takewhile
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.engine.dispatching import finish_by_rule
 from albp_rllib.engine.general_game import (
     Floats,
     GeneralGame,
     Network,
+    greedy,
     play,
-    play_greedily,
     sampler,
 )
 from albp_rllib.engine.justification import reversible, unmirrored
 from albp_rllib.engine.outlook import mirrored
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, plan_cost
 
 BATCH = 11
 LEANING, GREATEST_LEANING = 130, 10
@@ -33,7 +36,7 @@ KEPT_SHARE = (-0.1, 0.8)
 
 
 class Found(NamedTuple):
-    cost: int  # the makespan; after a dead end, NEVER plus the tasks left
+    cost: int  # after a dead end, NEVER plus the tasks left
     plan: Plan
 
 
@@ -45,9 +48,14 @@ def search(
     seed: int,
     patience: int = NEVER,
 ) -> Plan | None:
-    """The best plan of `samples`, or of fewer once `patience` in a row have gained nothing."""
+    """The best plan of `samples`, or of fewer once `patience` in a row have gained nothing.
+
+    A greedy pass that is still under way at `stop_at` is finished by a rule, which is far quicker.
+    """
     forward, rng = GeneralGame(problem), np.random.default_rng(seed)
-    play_greedily([forward], network)
+    forward.open_turns(np.zeros(1, dtype=np.int64))
+    deque(takewhile(lambda _: perf_counter() < stop_at, play([forward], network, greedy)), maxlen=0)
+    finish_by_rule(forward)
     best, games, gained_at = _outcomes(forward)[0], [forward], 0
     for batch, drawn in enumerate(range(1, samples, BATCH)):
         if (
@@ -92,7 +100,7 @@ def _with_leanings(game: GeneralGame, rng: np.random.Generator) -> Callable[[Flo
 
 
 def _outcomes(game: GeneralGame) -> list[Found]:
-    costs = game.makespans() + game.clock["unfinished"]
+    costs = game.costs().total + game.clock["unfinished"]
     return [Found(int(cost), game.plan(index)) for index, cost in enumerate(costs)]
 
 
@@ -108,4 +116,4 @@ def _justified(plan: Plan, played: GeneralGame, games: list[GeneralGame]) -> Fou
     if played is forward:
         plan = unmirrored(plan, backward.problem)
     plan = unmirrored(plan, forward.problem)
-    return Found(int(plan.end.max()), plan)
+    return Found(plan_cost(forward.problem, plan), plan)

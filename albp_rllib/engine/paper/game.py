@@ -105,7 +105,7 @@ class PaperGame(Simulator):
 
     def state(self, index: int) -> State:
         problem, now = self.problem, self.clock["now"][index]
-        tasks = list(zip(problem.line.tasks, self.episodes.tasks[index], strict=True))
+        tasks = list(zip(problem.expanded.tasks, self.episodes.tasks[index], strict=True))
         return State(
             now=problem.to_time(now),
             done=[task.id for task, at in tasks if at["phase"] == DONE],

@@ -9,7 +9,8 @@ from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
 from albp_rllib.engine.paper.actions import WAIT
-from albp_rllib.engine.transitions import advance, hold, next_event, start
+from albp_rllib.engine.transitions import advance, hold, start
+from albp_rllib.engine.waiting import next_event
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import NONE

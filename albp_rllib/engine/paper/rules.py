@@ -2,10 +2,14 @@
 
 from typing import Literal
 
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Document
+from albp_rllib.model.keys import NOTATION, VERSION_1, in_words
 from albp_rllib.model.problem import NEVER, Problem
 
 ENCODER_VERSION = 1
+UNDERSTOOD = VERSION_1 | NOTATION | {"order.release", "order.deadline"}
+"""The keys of a line that the paper's state and reward can account for."""
 
 
 class Rules(Document):
@@ -38,9 +42,16 @@ class Rules(Document):
         return published + (self.state == "full") * (tasks + 1) + self.shared * stations
 
 
+def refusal(line: ExpandedLine) -> str | None:
+    """Why the paper's agents cannot schedule this line, if they cannot."""
+    if not (beyond := line.keys - UNDERSTOOD):
+        return None
+    return f"policy=paper cannot schedule {in_words(beyond)}, which line {line.name!r} has"
+
+
 def last_tick(problem: Problem) -> int:
     """The horizon or, if sooner, long after one task after another would have ended."""
-    calendar = [time for spans in problem.closed for _, time in spans]
+    calendar = list(problem.shifts.reopenings)
     calendar += [problem.now, *problem.release.tolist(), *problem.available.tolist()]
     one_by_one = int(problem.duration.max(axis=1).clip(0).sum())
     return min(int(problem.deadline.max()), max(t for t in calendar if t < NEVER) + 4 * one_by_one)

@@ -54,13 +54,16 @@ def _link_faults(case: Case, at: ScheduledTask, before: str, source: str, end: f
 def setups(case: Case) -> Iterator[Setup]:
     """Every changeover that the order of the tasks calls for."""
     state = case.state
+    turn = {name: place for place, name in enumerate(state.running)}
     for station in (station for station in case.line.stations if station.setup):
         family = state.families.get(station.id, station.family)
         is_set = station.id in state.families or family is not None
         begun, since = state.changeovers.get(station.id), state.now
         repaired = state.down.get(station.id) or 0
         lasting = [e for e in case.by_station[station.id] if not case.is_milestone(e.id, e.station)]
-        for entry in sorted(lasting, key=lambda e: (e.id not in state.running, e.start, e.end)):
+        for entry in sorted(
+            lasting, key=lambda e: (e.id not in turn, e.start, e.end, turn.get(e.id, 0))
+        ):
             own = case.tasks[entry.id].family
             if entry.id not in state.running:
                 time = _setup_time(station, family, own) if is_set else 0

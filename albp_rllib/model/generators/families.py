@@ -9,6 +9,7 @@ from numpy.random import Generator
 from albp_rllib.model.generators import graphs
 from albp_rllib.model.generators.deadlines import add_deadlines
 from albp_rllib.model.generators.draft import Draft, Supply
+from albp_rllib.model.generators.plants import plant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import UNABLE, Integers
 
@@ -183,6 +184,8 @@ FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "15x10-closed": partial(small, stations=15, tasks=10, closed=True),
     "10x15-closed": partial(small, stations=10, tasks=15, closed=True),
     "zones-800": partial(zones, tasks=800),
+    "plant": plant,
+    **{f"plant-{tasks}": partial(plant, tasks=tasks) for tasks in (50, 250, 500, 1000, 5000)},
     "wide-500": wide,
     "wide-5000": partial(wide, tasks=5000),
 }

@@ -5,22 +5,36 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.core import earliest_start, end_of
+from albp_rllib.model.timing import core
 from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles, clear_from, empty_profiles, hold
-from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, links_of, needs_of, timing_of
 
 ANY = -1
+
+RESOURCE = record("profile first_supply end_supply")
+SUPPLY = record("time left")
+"""What remains of a consumable for the tasks that start before its next delivery."""
+STATION = record("previous free not_before")
 
 
 class Limits(NamedTuple):
     """Which profile each limit has. A station's slots have the one of its own number."""
 
     most: Integers  # [profiles]
-    stock: Integers  # [resources]; NONE for a consumable
+    resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
     buffer: Integers  # [stations, resources]; NONE where it cannot bind
+    supplies: np.ndarray  # SUPPLY
+
+
+class Taken(NamedTuple):
+    """What the tasks placed so far have taken."""
+
+    profiles: Profiles
+    supplies: np.ndarray  # SUPPLY
+    stations: np.ndarray  # [stations] STATION
 
 
 def build(
@@ -29,26 +43,37 @@ def build(
     """Place each task as early as it fits among the earlier ones, whatever its deadline.
 
     `order` has the running tasks first, and every task after its predecessors. A task goes to its
-    entry of `stations` or, without one, to where it ends soonest. With `in_order`, it does not
-    start before an earlier task of its station. None means that stations close for good too soon.
+    entry of `stations` or, without one, to where it ends soonest. It fills no gap on a station with
+    set-ups and, with `in_order`, does not start before an earlier task of any station's.
+    None means that stations close for good too soon.
     """
     timing, limits, plan = timing_of(problem), _limits(problem), Plan.blank(len(problem.done))
     chosen = np.full(len(problem.done), ANY) if stations is None else stations
     profiles = empty_profiles(limits.most, len(order) + 2 * len(timing.needs))
-    not_before = np.zeros(len(problem.capacity), dtype=np.int64)
-    whole = _build(timing, limits, order, chosen, in_order, profiles, not_before, plan)
-    return plan if whole else None
+    taken = Taken(profiles, limits.supplies.copy(), np.zeros(len(problem.capacity), STATION))
+    taken.stations["previous"] = NONE
+    return plan if _build(timing, limits, order, chosen, in_order, taken, plan) else None
+
+
+def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
+    """An order for `build`. No key may put a task before its predecessor, but they may tie."""
+    order = np.lexsort((problem.position, *reversed(keys), problem.running_on == UNABLE))
+    return order[~problem.done[order]]
 
 
 @per_problem
 def _limits(problem: Problem) -> Limits:
     tools, shared = problem.reusable, (problem.buffer < NEVER) & (problem.capacity > 1)[:, None]
     most = np.concatenate([problem.capacity, problem.stock[tools], problem.buffer[shared]])
-    stock, buffer = np.full(tools.shape, NONE), np.full(shared.shape, NONE)
-    first_buffer = len(problem.capacity) + tools.sum()
-    stock[tools] = np.arange(len(problem.capacity), first_buffer)
-    buffer[shared] = np.arange(first_buffer, len(most))
-    return Limits(most, stock, buffer)
+    resources, buffer = np.zeros(len(tools), RESOURCE), np.full(shared.shape, NONE)
+    resources["profile"] = np.where(tools, len(problem.capacity) + tools.cumsum() - 1, NONE)
+    buffer[shared] = np.arange(len(problem.capacity) + tools.sum(), len(most))
+    supplies: list[list[tuple[int, int]]] = [[] for _ in tools]
+    for time, resource, amount in problem.deliveries:
+        own = supplies[resource] = supplies[resource] or [(0, problem.stock[resource])]
+        own.append((time, own[-1][1] + amount))
+    set_ranges(resources, "supply", [len(own) for own in supplies])
+    return Limits(most, resources, buffer, np.array([s for own in supplies for s in own], SUPPLY))
 
 
 @entry
@@ -58,57 +83,88 @@ def _build(
     order: Integers,
     chosen: Integers,
     in_order: bool,
-    profiles: Profiles,
-    not_before: Integers,
+    taken: Taken,
     plan: Plan,
 ) -> bool:
     for task in order:
-        ready, plan.end[task] = timing.tasks[task].release, NEVER
-        for link in links_of(timing, task):
-            ready = max(ready, plan.end[link.task])
+        supplied, plan.end[task] = _supplied(timing, limits, taken, task), NEVER
         first = 0 if chosen[task] == ANY else chosen[task]
-        for station in range(first, len(not_before) if chosen[task] == ANY else first + 1):
-            duration = timing.duration[task, station]
-            if duration == UNABLE or ready + duration >= plan.end[task]:
-                continue
-            start = _first_room(
-                timing, limits, profiles, task, station, max(ready, not_before[station])
-            )
-            end = end_of(timing, task, station, start)
-            if end < plan.end[task]:
-                plan.station[task], plan.start[task], plan.end[task] = station, start, end
+        for station in range(first, len(taken.stations) if chosen[task] == ANY else first + 1):
+            if timing.duration[task, station] != UNABLE:
+                _try_station(timing, limits, taken, task, station, supplied, plan)
         if plan.end[task] == NEVER:
             return False
-        _occupy(timing, limits, profiles, task, plan)
+        _take(timing, limits, taken, task, plan)
         if in_order:
-            not_before[plan.station[task]] = plan.start[task]
+            taken.stations[plan.station[task]].not_before = plan.start[task]
     return True
+
+
+@inline
+def _try_station(
+    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, plan: Plan
+) -> None:
+    """Put the task there, if it then ends sooner than where it is."""
+    own, setup = taken.stations[station], 0
+    ready = max(ready, own.not_before, core.released(timing, task, station))
+    for link in links_of(timing, task):
+        way = core.delay(timing, link, plan.station[link.task], task, station)
+        ready = max(ready, plan.end[link.task] + way)
+    if core.changes_over(timing, task, station):
+        setup = core.setup_time(timing, station, own.previous, task)
+        ready = max(ready, core.set_up_at(timing, station, own.free, setup))
+    if ready + timing.duration[task, station] < plan.end[task]:
+        start, end = _first_room(timing, limits, taken.profiles, task, station, ready)
+        if end < plan.end[task]:
+            plan.station[task], plan.setup[task] = station, setup
+            plan.start[task], plan.end[task] = start, end
+
+
+@inline
+def _supplied(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
+    """From when the task's consumables are there, and no task placed so far needs them."""
+    ready = 0
+    for need in needs_of(timing, task):
+        own = limits.resources[need.resource]
+        for supply in range(own.first_supply, own.end_supply - 1):
+            if taken.supplies[supply].left < need.amount:
+                ready = max(ready, taken.supplies[supply + 1].time)
+    return ready
 
 
 @kernel
 def _first_room(
     timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, ready: int
-) -> int:
+) -> tuple[int, int]:
+    work = timing.duration[task, station]
     while True:
-        start = earliest_start(timing, task, station, ready)
-        end = end_of(timing, task, station, start)
-        if end >= NEVER or end == start or timing.tasks[task].running_on != UNABLE:
-            return start
-        ready = clear_from(profiles, station, 1, start, end)
+        start = core.earliest_start(timing, task, station, ready)
+        end = core.end_of(timing, task, station, start)
+        if end >= NEVER or work == 0 or timing.tasks[task].running_on != UNABLE:
+            return start, end
+        ready = clear_from(profiles, station, 1, start, end, work)
         for need in needs_of(timing, task):
-            for limit in (limits.stock[need.resource], limits.buffer[station, need.resource]):
+            stock = limits.resources[need.resource].profile
+            for limit in (stock, limits.buffer[station, need.resource]):
                 if limit != NONE and ready == start:
-                    ready = clear_from(profiles, limit, need.amount, start, end)
+                    ready = clear_from(profiles, limit, need.amount, start, end, work)
         if ready == start:
-            return start
+            return start, end
 
 
 @inline
-def _occupy(timing: Timing, limits: Limits, profiles: Profiles, task: int, plan: Plan) -> None:
+def _take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
     station, start, end = plan.station[task], plan.start[task], plan.end[task]
     if end > start:
-        hold(profiles, station, 1, start, end)
-        for need in needs_of(timing, task):
-            for limit in (limits.stock[need.resource], limits.buffer[station, need.resource]):
-                if limit != NONE:
-                    hold(profiles, limit, need.amount, start, end)
+        hold(taken.profiles, station, 1, start, end)
+        taken.stations[station].free = end
+    if core.changes_over(timing, task, station):
+        taken.stations[station].previous = task
+    for need in needs_of(timing, task):
+        own = limits.resources[need.resource]
+        for limit in (own.profile, limits.buffer[station, need.resource]):
+            if limit != NONE and end > start:
+                hold(taken.profiles, limit, need.amount, start, end)
+        for supply in range(own.first_supply, own.end_supply - 1):
+            if start < taken.supplies[supply + 1].time:
+                taken.supplies[supply].left -= need.amount

@@ -1,56 +1,163 @@
-"""Calendars as maps between clock time and open time."""
+"""Calendars as maps between clock time and open time.
+
+The weeks are never unrolled, so a question about next year costs as much as one about today.
+"""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import record, set_ranges
+from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.timing.records import record
 
-CALENDAR = record("first_closed end_closed")
-SPAN = record("start end")
+CALENDAR = record("week open_a_week longest first_weekly first_closed end_closed")
+SPAN = record("start end open_before lost")
+"""`lost` is the weekly open time that the closed spans up to and including this one take."""
 
 
 class Calendars(NamedTuple):
     each: np.ndarray  # [calendars] CALENDAR
-    spans: np.ndarray  # SPAN
+    spans: np.ndarray  # SPAN: each calendar's weekly open spans, then its closed ones
 
 
-def build_calendars(closed: Sequence[Sequence[tuple[int, int]]]) -> Calendars:
-    each = np.zeros(len(closed), CALENDAR)
-    set_ranges(each, "closed", [len(spans) for spans in closed])
-    return Calendars(each, np.array([span for spans in closed for span in spans], dtype=SPAN))
+def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
+    each, spans = [], []
+    for hours in all_hours:
+        first, week = len(spans), hours.week if hours.weekly else 0
+        before = accumulate((end - start for start, end in hours.weekly), initial=0)
+        spans += [(*span, total, 0) for span, total in zip(hours.weekly, before, strict=False)]
+        closed = hours.closed if week == hours.week else [(0, NEVER)]
+        ranges = first, len(spans), len(spans) + len(closed)
+        each.append((week, hours.open_a_week, hours.longest, *ranges))
+        spans += [(*span, 0, 0) for span in closed]
+    calendars = Calendars(np.array(each, dtype=CALENDAR), np.array(spans, dtype=SPAN))
+    _count_open_time(calendars)
+    return calendars
+
+
+@entry
+def _count_open_time(calendars: Calendars) -> None:
+    for calendar in range(len(calendars.each)):
+        own, lost = calendars.each[calendar], 0
+        for span in calendars.spans[own.first_closed : own.end_closed]:
+            span.open_before = _weekly_before(calendars, calendar, span.start) - lost
+            lost = span.lost = _weekly_before(calendars, calendar, span.end) - span.open_before
 
 
 @inline
-def _next_closed(calendars: Calendars, calendar: int, time: int) -> int:
-    """The first closed span that ends after `time`, by bisection."""
-    low, high = calendars.each[calendar].first_closed, calendars.each[calendar].end_closed
+def _last_begun(spans: np.ndarray, low: int, high: int, time: int) -> int:
+    """The last of these spans that starts by `time`, or the one before them all."""
     while low < high:
         middle = (low + high) // 2
-        if calendars.spans[middle].end <= time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+        low, high = (middle + 1, high) if spans[middle].start <= time else (low, middle)
+    return low - 1
 
 
 @inline
-def open_for(calendars: Calendars, calendar: int, time: int) -> int:
-    """How long it stays open from `time` on."""
-    span = _next_closed(calendars, calendar, time)
-    if span == calendars.each[calendar].end_closed:
+def _last_short_of(spans: np.ndarray, low: int, high: int, amount: int) -> int:
+    """The last of these spans with less than `amount` of open time before it."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if spans[middle].open_before < amount else (low, middle)
+    return low - 1
+
+
+@inline
+def _weekly_before(calendars: Calendars, calendar: int, time: int) -> int:
+    own = calendars.each[calendar]
+    if own.week == 0:
+        return time
+    weeks, phase = time // own.week, time % own.week
+    index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase)
+    if index < own.first_weekly:
+        return weeks * own.open_a_week
+    span = calendars.spans[index]
+    return weeks * own.open_a_week + span.open_before + min(phase, span.end) - span.start
+
+
+@inline
+def _weekly_reach(calendars: Calendars, calendar: int, amount: int) -> int:
+    own = calendars.each[calendar]
+    if own.week == 0:
+        return amount
+    weeks = (amount - 1) // own.open_a_week
+    if weeks >= NEVER // own.week:
         return NEVER
-    return max(0, calendars.spans[span].start - time)
+    rest = amount - weeks * own.open_a_week
+    span = calendars.spans[
+        _last_short_of(calendars.spans, own.first_weekly, own.first_closed, rest)
+    ]
+    return weeks * own.week + span.start + rest - span.open_before
+
+
+@kernel
+def open_before(calendars: Calendars, calendar: int, time: int) -> int:
+    """The open time from 0 to `time`."""
+    own = calendars.each[calendar]
+    index = _last_begun(calendars.spans, own.first_closed, own.end_closed, time)
+    if index < own.first_closed:
+        return _weekly_before(calendars, calendar, time)
+    span = calendars.spans[index]
+    if time <= span.end:
+        return span.open_before
+    return _weekly_before(calendars, calendar, time) - span.lost
+
+
+@kernel
+def after_working(calendars: Calendars, calendar: int, time: int, length: int) -> int:
+    """The first moment by which there has been `length` of open time since `time`, or NEVER."""
+    if length == 0 or time >= NEVER:
+        return min(time, NEVER)
+    own, amount = calendars.each[calendar], open_before(calendars, calendar, time) + length
+    index = _last_short_of(calendars.spans, own.first_closed, own.end_closed, amount)
+    if index >= own.first_closed:
+        if calendars.spans[index].end == NEVER:
+            return NEVER
+        amount += calendars.spans[index].lost
+    return min(_weekly_reach(calendars, calendar, amount), NEVER)
+
+
+@kernel
+def open_for(calendars: Calendars, calendar: int, time: int) -> int:
+    """How long it stays open from `time` on; NEVER if it does not close again."""
+    own, spans, left = calendars.each[calendar], calendars.spans, NEVER
+    index = _last_begun(spans, own.first_closed, own.end_closed, time)
+    if index >= own.first_closed and time < spans[index].end:
+        return 0
+    if index + 1 < own.end_closed:
+        left = spans[index + 1].start - time
+    if own.week == 0:
+        return left
+    phase, first = time % own.week, spans[own.first_weekly]
+    index = _last_begun(spans, own.first_weekly, own.first_closed, phase)
+    if index < own.first_weekly:
+        return 0
+    runs_on = spans[index].end == own.week and first.start == 0
+    return max(0, min(left, spans[index].end + runs_on * first.end - phase))
 
 
 @kernel
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment from `time` on at which it stays open for `length`, or NEVER."""
-    for span in range(_next_closed(calendars, calendar, time), calendars.each[calendar].end_closed):
-        if time + length <= calendars.spans[span].start:
-            break
-        time = calendars.spans[span].end
-    return time
+    while time < NEVER and length <= calendars.each[calendar].longest:
+        left = open_for(calendars, calendar, time)
+        if left >= length:
+            return time
+        time = after_working(calendars, calendar, time + left, 1)
+        time -= time < NEVER
+    return NEVER
+
+
+@inline
+def next_weekly_opening(calendars: Calendars, calendar: int, time: int) -> int:
+    """When the next weekly span after `time` begins, be that day a holiday or not."""
+    own = calendars.each[calendar]
+    phase = time % own.week
+    index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase) + 1
+    if index == own.first_closed:
+        return time - phase + own.week + calendars.spans[own.first_weekly].start
+    return time - phase + calendars.spans[index].start

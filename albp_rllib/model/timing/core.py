@@ -1,12 +1,72 @@
-"""When a task can start on a station, and when it then ends.
+"""When a task can start on a station after another, when it then ends, and what a plan costs.
 
 The builder, the simulator, the bounds and the disturbed shifts all ask here.
 """
 
-from albp_rllib.model.problem import UNABLE
-from albp_rllib.model.timing.calendars import first_fit, open_for
+import numpy as np
+
+from albp_rllib.model.arrays.setups import UNNAMED
+from albp_rllib.model.problem import UNABLE, Integers
+from albp_rllib.model.timing.calendars import after_working, first_fit, open_for
 from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing
+
+
+@inline
+def released(timing: Timing, task: int, station: int) -> int:
+    """When the task is released, and the parts of its done predecessors are at the station."""
+    own = timing.tasks[task]
+    return max(own.release, timing.by_station[own.arrivals, station])
+
+
+@inline
+def delay(timing: Timing, link: np.record, source: int, task: int, station: int) -> int:
+    """The lag and transport from a predecessor that ran on `source`."""
+    if timing.duration[link.task, source] == 0 or timing.duration[task, station] == 0:
+        return link.lag
+    return link.lag + timing.by_station[timing.stations[source].transport, station]
+
+
+@inline
+def changes_over(timing: Timing, task: int, station: int) -> bool:
+    """Whether the task takes a place in the station's sequence of families."""
+    return (
+        timing.stations[station].groups > 0
+        and timing.duration[task, station] > 0
+        and timing.tasks[task].running_on == UNABLE
+    )
+
+
+@inline
+def first_setup_from(timing: Timing, station: int, previous: int) -> int:
+    """Where the times after `previous` begin in `timing.setups`, one for each group."""
+    own = timing.stations[station]
+    row = own.groups
+    if previous != NONE:
+        row = timing.setups[own.first_group + timing.tasks[previous].family]
+    return own.first_setup + row * own.groups
+
+
+@inline
+def setup_time(timing: Timing, station: int, previous: int, task: int) -> int:
+    """`previous` is NONE before the first task that the plan itself starts on the station."""
+    if not changes_over(timing, task, station):
+        return 0
+    family = timing.tasks[task].family
+    group = timing.setups[timing.stations[station].first_group + family]
+    if group == UNNAMED and previous != NONE and timing.tasks[previous].family == family:
+        return 0
+    return timing.setups[first_setup_from(timing, station, previous) + group]
+
+
+@inline
+def set_up_at(timing: Timing, station: int, free: int, setup: int) -> int:
+    """When a station that is free from `free` on has had `setup` of its own open time."""
+    own = timing.stations[station]
+    if own.calendar == 0:
+        return max(free, own.available) + setup
+    return after_working(timing.calendars, own.calendar, max(free, own.available), setup)
 
 
 @inline
@@ -18,16 +78,49 @@ def open_time(timing: Timing, station: int, time: int) -> int:
 
 
 @inline
+def calendar_of(timing: Timing, task: int, station: int) -> int:
+    """The hours in which both the station and the task's crews are open."""
+    return timing.by_station[timing.tasks[task].crews, station]
+
+
+@inline
 def earliest_start(timing: Timing, task: int, station: int, ready: int) -> int:
     """The first start from `ready` on that outages and calendars allow, or NEVER."""
     if timing.tasks[task].running_on != UNABLE:
         return timing.now
     start, duration = max(ready, timing.stations[station].available), timing.duration[task, station]
-    if duration == 0:
+    calendar = calendar_of(timing, task, station)
+    if duration == 0 or calendar == 0:
         return start
-    return first_fit(timing.calendars, timing.stations[station].calendar, start, duration)
+    return first_fit(
+        timing.calendars, calendar, start, 1 if timing.tasks[task].pausable else duration
+    )
+
+
+@inline
+def end_after(timing: Timing, task: int, station: int, start: int, work: int) -> int:
+    """When the task has worked for that long; NEVER or later if it never has."""
+    if timing.tasks[task].pausable:
+        return after_working(timing.calendars, calendar_of(timing, task, station), start, work)
+    return start + work
 
 
 @inline
 def end_of(timing: Timing, task: int, station: int, start: int) -> int:
-    return start + timing.duration[task, station]
+    return end_after(timing, task, station, start, timing.duration[task, station])
+
+
+@inline
+def cost_of(timing: Timing, end: Integers, setup: Integers, order_end: Integers) -> tuple[int, int]:
+    """The cost and the makespan of tasks with these ends and set-ups. Fills in `order_end`."""
+    makespan, cost = timing.now, 0
+    for order in range(len(order_end)):
+        order_end[order] = timing.orders[order].ended
+    for task in range(len(end)):
+        makespan, cost = max(makespan, end[task]), cost + timing.setup_weight * setup[task]
+        own = timing.tasks[task].order
+        if own != NONE:
+            order_end[own] = max(order_end[own], end[task])
+    for order in range(len(order_end)):
+        cost += timing.orders[order].weight * max(0, order_end[order] - timing.orders[order].due)
+    return cost + timing.makespan_weight * makespan, makespan

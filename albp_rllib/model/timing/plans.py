@@ -1,12 +1,13 @@
-"""Plans: every task's station, start and end."""
+"""Plans: every task's station, start, end and set-up, and what they cost."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.model.problem import UNABLE, Integers, Problem
-from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.core import changes_over, cost_of, end_of, setup_time
 from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 
@@ -16,10 +17,11 @@ class Plan(NamedTuple):
     station: Integers
     start: Integers
     end: Integers
+    setup: Integers
 
     @classmethod
     def blank(cls, tasks: int) -> "Plan":
-        return cls(np.full(tasks, UNABLE), *np.zeros((2, tasks), dtype=np.int64))
+        return cls(np.full(tasks, UNABLE), *np.zeros((3, tasks), dtype=np.int64))
 
     def sequence(self, station: int) -> Integers:
         """The tasks that take time on the station, in the order of their starts."""
@@ -27,10 +29,19 @@ class Plan(NamedTuple):
         return here[np.argsort(self.start[here], kind="stable")]
 
 
+class Costs(NamedTuple):
+    """A row for each plan."""
+
+    total: Integers
+    makespan: Integers
+    order_end: Integers  # [plans, orders]; -NEVER for one whose tasks all ended long ago
+
+
 def timed(problem: Problem, station: Integers, start: Integers) -> Plan:
     """The plan with these stations and starts."""
-    plan = Plan(station, start, np.zeros_like(start))
-    _time(timing_of(problem), plan)
+    plan = Plan(station, start, np.zeros_like(start), np.zeros_like(start))
+    previous = np.full(len(problem.capacity), NONE)
+    _time(timing_of(problem), np.argsort(start, kind="stable"), previous, plan)
     return plan
 
 
@@ -38,8 +49,31 @@ def makespan_of(problem: Problem, plan: Plan) -> int:
     return max(problem.now, int(plan.end.max()))
 
 
+def plan_cost(problem: Problem, plan: Plan) -> int:
+    return int(costs_of(problem, plan.end[None], plan.setup[None]).total[0])
+
+
+def costs_of(problem: Problem, ends: Integers, setups: Integers) -> Costs:
+    """Of several plans, each with its ends and its set-ups as a row."""
+    total, makespan = np.zeros((2, len(ends)), np.int64)
+    costs = Costs(total, makespan, np.zeros((len(ends), len(problem.goal.due)), np.int64))
+    _cost(timing_of(problem), np.ascontiguousarray(ends), np.ascontiguousarray(setups), costs)
+    return costs
+
+
 @entry
-def _time(timing: Timing, plan: Plan) -> None:
-    for task in range(len(plan.station)):
-        if plan.station[task] != UNABLE:
-            plan.end[task] = end_of(timing, task, plan.station[task], plan.start[task])
+def _time(timing: Timing, by_start: Integers, previous: Integers, plan: Plan) -> None:
+    for task in by_start:
+        station = plan.station[task]
+        if station != UNABLE:
+            plan.end[task] = end_of(timing, task, station, plan.start[task])
+            if changes_over(timing, task, station):
+                plan.setup[task] = setup_time(timing, station, previous[station], task)
+                previous[station] = task
+
+
+@entry
+def _cost(timing: Timing, ends: Integers, setups: Integers, costs: Costs) -> None:
+    for row in range(len(ends)):
+        total, makespan = cost_of(timing, ends[row], setups[row], costs.order_end[row])
+        costs.total[row], costs.makespan[row] = total, makespan

@@ -43,11 +43,14 @@ def _step_at(profiles: Profiles, limit: int, time: int) -> int:
 
 
 @kernel
-def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int) -> int:
-    """`start` if the amount fits from there to `end`, and else the next start worth trying."""
-    own, pool, length = profiles.limits[limit], profiles.pool, end - start
+def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int, work: int) -> int:
+    """`start` if the amount fits from there to `end`, and else the next start worth trying.
+
+    From a later start the task ends no sooner, and at least `work` after that start.
+    """
+    own, pool = profiles.limits[limit], profiles.pool
     step, last = _step_at(profiles, limit, start), own.first + own.steps - 1
-    while step < last and pool[step].time < start + length:
+    while step < last and pool[step].time < max(end, start + work):
         if pool[step].held + amount > own.most:
             start = pool[step + 1].time
         step += 1

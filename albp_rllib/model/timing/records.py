@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from albp_rllib.model.problem import Integers
+from albp_rllib.model.arrays.ticks import NONE, Integers
 
-NONE = -1
+__all__ = ["NONE", "record", "set_ranges"]
 
 
 def record(integers: str, floats: str = "") -> np.dtype:

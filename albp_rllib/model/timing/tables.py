@@ -4,24 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.problem import Integers, Problem, per_problem
+from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.calendars import Calendars, build_calendars
 from albp_rllib.model.timing.jit import view
-from albp_rllib.model.timing.records import record, set_ranges
+from albp_rllib.model.timing.records import NONE, record, set_ranges
 
-TASK = record("release running_on first_link end_link first_need end_need")
-STATION = record("available calendar")
-LINK = record("task")
+TASK = record(
+    "release running_on pausable family order crews arrivals "
+    "first_link end_link first_need end_need"
+)
+STATION = record("available calendar transport groups first_group first_setup")
+"""`groups` is 0 on a station without set-ups."""
+LINK = record("task lag least")
+"""`least` is the lag and the shortest transport that any choice of stations gives."""
 NEED = record("resource amount")
+ORDER = record("due weight ended")
 
 
 class Timing(NamedTuple):
+    """Passing an array to a kernel costs time, so tables of one shape share an array."""
+
     now: int
+    makespan_weight: int
+    setup_weight: int
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     duration: Integers  # [tasks, stations]
+    by_station: (
+        Integers  # [rows, stations]: a task's `crews` and `arrivals`, a station's `transport`
+    )
+    setups: Integers  # each station's group for every family, then its times
     links: np.ndarray  # LINK: each task's predecessors that are not done
     needs: np.ndarray  # NEED
+    orders: np.ndarray  # ORDER
     calendars: Calendars
 
 
@@ -37,27 +52,70 @@ def needs_of(timing: Timing, task: int) -> np.ndarray:
 
 @per_problem
 def timing_of(problem: Problem) -> Timing:
+    shifts, delays, goal = problem.shifts, problem.delays, problem.goal
     tasks = np.zeros(len(problem.done), TASK)
     tasks["release"] = np.maximum(problem.release, problem.now)
-    tasks["running_on"] = problem.running_on
+    tasks["running_on"], tasks["pausable"] = problem.running_on, shifts.pausable
+    tasks["family"], tasks["order"] = problem.setups.family, goal.order
+    tasks["crews"], tasks["arrivals"] = shifts.crews, len(shifts.together) + delays.arrival_row
     stations = np.zeros(len(problem.capacity), STATION)
-    stations["available"], stations["calendar"] = problem.available, np.arange(len(stations))
+    stations["available"], stations["calendar"] = problem.available, shifts.of_station
+    stations["transport"] = len(shifts.together) + len(delays.arrival) + delays.transport_row
+    orders = np.zeros(len(goal.due), ORDER)
+    orders["due"], orders["weight"], orders["ended"] = goal.due, goal.weight, goal.ended
     return Timing(
-        problem.now,
-        tasks,
-        stations,
-        problem.duration,
-        _links(problem, tasks),
-        _needs(problem, tasks),
-        build_calendars(problem.closed),
+        now=problem.now,
+        makespan_weight=goal.makespan_weight,
+        setup_weight=goal.setup_weight,
+        tasks=tasks,
+        stations=stations,
+        duration=problem.duration,
+        by_station=np.concatenate([shifts.together, delays.arrival, delays.transport]),
+        setups=_setups(problem, stations),
+        links=_links(problem, tasks),
+        needs=_needs(problem, tasks),
+        orders=orders,
+        calendars=build_calendars(shifts.hours),
     )
+
+
+def _setups(problem: Problem, stations: np.ndarray) -> Integers:
+    parts, used = [np.zeros(0, np.int64)], 0
+    stations["first_group"] = stations["first_setup"] = NONE
+    for station, (group, time) in problem.setups.tables.items():
+        own = stations[station]
+        own["groups"], own["first_group"], own["first_setup"] = (
+            len(time) - 1,
+            used,
+            used + group.size,
+        )
+        parts += [group, time.ravel()]
+        used += group.size + time.size
+    return np.concatenate(parts)
 
 
 def _links(problem: Problem, tasks: np.ndarray) -> np.ndarray:
     set_ranges(tasks, "link", [len(before) for before in problem.predecessors])
     links = np.zeros(tasks["end_link"][-1], LINK)
     links["task"] = [task for before in problem.predecessors for task in before]
+    if problem.delays.exist:
+        pairs = [(task, j) for j, before in enumerate(problem.predecessors) for task in before]
+        links["lag"] = [problem.delays.lag.get(pair, 0) for pair in pairs]
+        links["least"] = links["lag"] + _least_transport(problem, pairs)
     return links
+
+
+def _least_transport(problem: Problem, pairs: list[tuple[int, int]]) -> Integers:
+    able, delays = problem.duration != UNABLE, problem.delays
+    kinds = [row.tobytes() for row in np.packbits(able, axis=1)]
+    least, known = np.zeros(len(pairs), np.int64), {}
+    for link, (before, task) in enumerate(pairs):
+        if problem.shortest[before] and problem.shortest[task]:
+            if (key := (kinds[before], kinds[task])) not in known:
+                sources = np.unique(delays.transport_row[able[before]])
+                known[key] = delays.transport[sources][:, able[task]].min()
+            least[link] = known[key]
+    return least
 
 
 def _needs(problem: Problem, tasks: np.ndarray) -> np.ndarray:

@@ -5,24 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.core import earliest_start, end_of
+from albp_rllib.model.timing.core import earliest_start, end_of, released
 from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 
 
 class Windows(NamedTuple):
-    """What precedences, releases and calendars imply for each task, in ticks."""
+    """What precedences, delays, releases and calendars imply for each task, in ticks."""
 
     earliest_start: Integers
     earliest_end: Integers  # NEVER where no station ever has room for the task
     latest_end: Integers  # from its own deadline and those of its descendants
-    tail: Integers  # the longest chain of work after it ends
+    due_end: Integers  # the same from due dates
+    tail: Integers  # the longest chain of work and delays after it ends
 
 
 @per_problem
 def windows(problem: Problem) -> Windows:
     start, end, tail = np.zeros((3, len(problem.done)), dtype=np.int64)
-    found = Windows(start, end, problem.deadline.copy(), tail)
+    goal = problem.goal
+    due = np.append(np.where(goal.weight, goal.due, NEVER), NEVER)[goal.order]
+    found = Windows(start, end, problem.deadline.copy(), due, tail)
     _fill(timing_of(problem), np.array(problem.order, dtype=np.int64), problem.shortest, found)
     return found
 
@@ -32,17 +35,18 @@ def _fill(timing: Timing, order: Integers, shortest: Integers, found: Windows) -
     for task in order:
         ready, end = timing.tasks[task].release, NEVER
         for link in links_of(timing, task):
-            ready = max(ready, found.earliest_end[link.task])
+            ready = max(ready, min(found.earliest_end[link.task] + link.least, NEVER))
         for station in range(len(timing.stations)):
             duration = timing.duration[task, station]
             if duration != UNABLE and ready + duration < end:
-                start = earliest_start(timing, task, station, ready)
+                arrival = max(ready, released(timing, task, station))
+                start = earliest_start(timing, task, station, arrival)
                 end = min(end, end_of(timing, task, station, start))
         found.earliest_start[task], found.earliest_end[task] = ready, end
     for task in order[::-1]:
         for link in links_of(timing, task):
-            before = link.task
-            found.tail[before] = max(found.tail[before], shortest[task] + found.tail[task])
-            if found.latest_end[task] < NEVER:
-                latest = found.latest_end[task] - shortest[task]
-                found.latest_end[before] = min(found.latest_end[before], latest)
+            before, lead = link.task, link.least + shortest[task]
+            found.tail[before] = max(found.tail[before], lead + found.tail[task])
+            for latest in (found.latest_end, found.due_end):
+                if latest[task] < NEVER:
+                    latest[before] = min(latest[before], latest[task] - lead)

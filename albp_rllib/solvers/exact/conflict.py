@@ -1,13 +1,14 @@
 """Why a line is infeasible: a small set of deadlines that cannot all hold."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.solvers.exact_model import ExactModel
-from albp_rllib.solvers.exact_search import Search
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 
 HORIZON = -1
@@ -23,36 +24,47 @@ def explain(problem: Problem, search: Search, proof_seconds: float) -> tuple[lis
     """
     kept = [task for task in problem.order if has_own_deadline(problem, task)]
     kept.sort(key=lambda task: -problem.deadline[task])
-    kept += [] if problem.line.horizon is None else [HORIZON]
+    kept += [] if problem.expanded.horizon is None else [HORIZON]
     seconds_a_try = max(LEAST_SECONDS_A_TRY, 3 * proof_seconds)
-    size = len(kept)
-    while size:
-        for group in [kept[first : first + size] for first in range(0, len(kept), size)]:
-            rest = sorted(set(kept) - set(group), key=kept.index)
-            if search.seconds_left and _cannot_hold(problem, rest, search.within(seconds_a_try)):
-                kept = rest
-        size //= 2
+    for group in _groups(kept):
+        if not search.seconds_left:
+            break
+        rest = [task for task in kept if task not in group]
+        if _cannot_hold(problem, rest, search.within(seconds_a_try)):
+            kept[:] = rest
     tasks = sorted(task for task in kept if task != HORIZON)
     return tasks, _note(problem, tasks, HORIZON in kept)
 
 
+def _groups(kept: list[int]) -> Iterator[set[int]]:
+    """Ever smaller parts of `kept`, which may shrink meanwhile."""
+    size = len(kept)
+    while size:
+        yield from [set(kept[first : first + size]) for first in range(0, len(kept), size)]
+        size //= 2
+
+
 def _cannot_hold(problem: Problem, deadlines: list[int], search: Search) -> bool:
-    horizon = problem.line.horizon if HORIZON in deadlines else None
+    horizon = problem.expanded.horizon if HORIZON in deadlines else None
     due = np.full_like(problem.deadline, NEVER if horizon is None else problem.to_ticks(horizon))
     tasks = [task for task in deadlines if task != HORIZON]
     due[tasks] = problem.deadline[tasks]
     relaxed = replace(problem, deadline=due)
     plan = first_plan(relaxed)
-    if plan and (plan.end <= due).all():
+    if plan and is_on_time(relaxed, plan):
         return False
-    exact = ExactModel(relaxed)
-    exact.model.clear_objective()
-    outcome = search.run(exact)
+
+    def model(unrolled: int, stop: float) -> ExactModel:
+        exact = ExactModel(relaxed, unrolled=unrolled, stop=stop)
+        exact.model.clear_objective()
+        return exact
+
+    outcome = search.settle(relaxed, model, plan)
     return outcome.proven and outcome.plan is None
 
 
 def _note(problem: Problem, tasks: list[int], with_horizon: bool) -> str:
-    line = problem.line
+    line = problem.expanded
     parts = [f"{line.tasks[j].id!r} by {line.tasks[j].deadline}" for j in tasks[:MOST_TASKS_NAMED]]
     parts += [f"{len(tasks) - len(parts)} more"] if len(tasks) > len(parts) else []
     parts += [f"every task by the horizon of {line.horizon}"] if with_horizon else []

@@ -1,0 +1,71 @@
+"""What the line can wait for. Calendars repeat for ever, so waiting needs a reason."""
+
+from albp_rllib.engine.arrivals import next_arrival
+from albp_rllib.engine.bitset import next_member
+from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.instance import Instance, options_of
+from albp_rllib.engine.legality import first_start, needs_fit
+from albp_rllib.model.problem import NEVER
+from albp_rllib.model.timing.calendars import next_weekly_opening, open_before
+from albp_rllib.model.timing.core import end_of, first_setup_from, set_up_at
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE
+
+
+@inline
+def next_event(instance: Instance, run: Episodes) -> int:
+    """When something next ends, arrives, opens or is set up; NEVER if nothing will."""
+    clock = run.clock[0]
+    timer = instance.timers[clock.next_timer].time
+    return min(clock.next_end, timer, clock.next_opening, next_arrival(run))
+
+
+@kernel
+def next_opening(instance: Instance, run: Episodes) -> int:
+    """When a shift next begins, or an idle station has had the time for a further set-up."""
+    timing, now, soonest = instance.timing, run.clock[0].now, NEVER
+    for calendar in range(len(timing.calendars.each)):
+        if timing.calendars.each[calendar].week:
+            soonest = min(soonest, next_weekly_opening(timing.calendars, calendar, now))
+    for station in range(len(timing.stations)):
+        own, state = timing.stations[station], run.stations[station]
+        if own.groups and not state.busy and own.available < NEVER:
+            had = open_before(timing.calendars, own.calendar, now)
+            had -= open_before(timing.calendars, own.calendar, max(state.free, own.available))
+            first, shortest = first_setup_from(timing, station, state.previous), NEVER
+            for setup in timing.setups[first : first + own.groups]:
+                if setup > max(had, 0):
+                    shortest = min(shortest, setup)
+            if shortest < NEVER:
+                soonest = min(soonest, set_up_at(timing, station, state.free, shortest))
+    return soonest
+
+
+@inline
+def worth_waiting(instance: Instance, run: Episodes) -> bool:
+    clock = run.clock[0]
+    if next_event(instance, run) == NEVER:
+        return False
+    is_idle = not (clock.running or clock.awaited or clock.next_end == clock.now)
+    return not (instance.has_openings and is_idle) or _chance_to_come(instance, run)
+
+
+@kernel
+def _chance_to_come(instance: Instance, run: Episodes) -> bool:
+    """Whether a ready task has yet to get its first chance, since the last change, on a station.
+
+    A start that is later than its first chance could move there, so no optimum is lost.
+    """
+    clock, rank = run.clock[0], next_member(run.ready, run.ready, NONE)
+    while rank != NONE:
+        task = instance.by_rank[rank]
+        for option in options_of(instance, task):
+            # On an idle line only a delivery can be lacking.
+            if not needs_fit(instance, run, task, option.station):
+                return True
+            start = first_start(instance, run, task, option.station, clock.changed)
+            end = end_of(instance.timing, task, option.station, start)
+            if start > clock.now and end < NEVER and end <= instance.tasks[task].latest_end:
+                return True
+        rank = next_member(run.ready, run.ready, rank)
+    return False

@@ -1,0 +1,60 @@
+"""The objective, with whole weights, so that costs are compared exactly."""
+
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.arrays.ticks import NONE, Integers, common_divisor, divided
+from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.situation import Situation
+
+
+class Goal(NamedTuple):
+    """The weights are what one tick costs."""
+
+    makespan_weight: int
+    setup_weight: int
+    weight: list[int]  # for each order's tardiness; 0 without a due date
+    unit: int  # of the weights, in millionths
+    order: Integers  # [tasks]; NONE for a task that is done or belongs to no order
+    due: Integers  # [orders]
+    ended: Integers  # [orders]: when its last done task did; -NEVER if that is not known
+
+    @classmethod
+    def makespan(cls, tasks: int) -> "Goal":
+        nothing = np.zeros(0, np.int64)
+        return cls(1, 0, [], MILLI**2, np.full(tasks, NONE), nothing, nothing)
+
+    @classmethod
+    def of(cls, line: ExpandedLine, state: Situation) -> "Goal":
+        if not line.has_cost:
+            return cls.makespan(len(line.tasks))
+        given, ended = line.objective, np.full(len(line.orders), -NEVER)
+        weights = [MILLI * to_milli(given.makespan), MILLI * to_milli(given.setup)]
+        weights += [
+            0 if order.due is None else to_milli(given.tardiness) * to_milli(order.weight)
+            for order in line.orders
+        ]
+        unit, order = gcd(*weights) or 1, np.full(len(line.tasks), NONE)
+        for j, task in enumerate(line.tasks):
+            if task.order is not None and task.id not in state.done:
+                order[j] = task.order
+            elif task.order is not None and (ending := state.done[task.id]):
+                ended[task.order] = max(ended[task.order], to_milli(ending.end))
+        due = [NEVER if order.due is None else to_milli(order.due) for order in line.orders]
+        makespan, setup, *tardiness = (weight // unit for weight in weights)
+        return cls(makespan, setup, tardiness, unit, order, np.array(due, np.int64), ended)
+
+    @property
+    def has_due_dates(self) -> bool:
+        return any(self.weight)
+
+    @property
+    def divisor(self) -> int:
+        return gcd(common_divisor(self.due), common_divisor(self.ended))
+
+    def divided(self, step: int) -> "Goal":
+        return self._replace(due=divided(self.due, step), ended=divided(self.ended, step))

@@ -1,0 +1,21 @@
+"""Arrays of whole ticks."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from albp_rllib.model.limits import NEVER
+
+Integers = NDArray[np.int64]
+
+UNABLE = NONE = -1
+
+
+def divided(times: Integers, step: int) -> Integers:
+    """Rounded down. NEVER and UNABLE stay as they are."""
+    return np.where(abs(times) == NEVER, times, times // step)
+
+
+def common_divisor(times: ArrayLike) -> int:
+    """Of those that are not NEVER; 0 if all are 0."""
+    flat = np.asarray(times, dtype=np.int64).ravel()
+    return int(np.gcd.reduce(flat[abs(flat) < NEVER]))

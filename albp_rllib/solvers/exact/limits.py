@@ -1,0 +1,122 @@
+"""What tasks share, for CP-SAT: slots, buffers, tools and delivered parts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
+
+from albp_rllib.model.problem import NEVER, UNABLE
+from albp_rllib.solvers.exact.calendars import Unrolled
+from albp_rllib.solvers.exact.variables import Option, Variables
+
+MOST_POOLS = 8
+
+
+def add_station(variables: Variables, station: int, calendar: Unrolled) -> None:
+    problem = variables.problem
+    options = [option for option in variables.options[station] if option.duration]
+    capacity = int(problem.capacity[station])
+    if len(options) > capacity:
+        idle = [(span, capacity) for span in _idle_spans(variables, station, calendar, options)]
+        _share(variables, [*((option.interval, 1) for option in options), *idle], capacity)
+    # On a station with one slot, a task that overflows the buffer alone has no option.
+    for resource in np.flatnonzero(problem.buffer[station] < NEVER) if capacity > 1 else ():
+        need = problem.need[:, resource].tolist()
+        uses = ((option.interval, need[option.task]) for option in options)
+        _share(variables, uses, int(problem.buffer[station, resource]))
+
+
+def _idle_spans(
+    variables: Variables, station: int, calendar: Unrolled, options: list[Option]
+) -> Iterator[IntervalVar]:
+    """Redundant: the calendar again, in the form that the station's propagators can use."""
+    problem = variables.problem
+    if problem.shifts.pausable[[option.task for option in options]].any():
+        return
+    free = free_from(variables, station)
+    for closes, opens in [(free, int(problem.available[station])), *calendar.spans]:
+        start, end = max(closes, free), min(opens, variables.horizon)
+        if start < end:
+            yield variables.model.new_fixed_size_interval_var(start, end - start, "")
+            free = end
+
+
+def free_from(variables: Variables, station: int) -> int:
+    """When the tasks that are running there have ended."""
+    problem = variables.problem
+    running = (
+        o.duration for o in variables.options[station] if problem.running_on[o.task] != UNABLE
+    )
+    return problem.now + max(running, default=0)
+
+
+def add_reusable_resources(variables: Variables) -> None:
+    problem = variables.problem
+    for resource in np.flatnonzero(problem.reusable):
+        need = problem.need[:, resource]
+        users = np.flatnonzero((need > 0) & ~problem.done).tolist()
+        uses = [(span, int(need[task])) for task in users for span in _holding(variables, task)]
+        _share(variables, uses, int(problem.stock[resource]))
+
+
+def _holding(variables: Variables, task: int) -> list[IntervalVar]:
+    """When a task holds its needs. `no_overlap` would keep even a milestone out of a task."""
+    if variables.problem.shortest[task]:
+        return [variables.interval[task]]
+    variables.watch_the_clock()
+    stations = np.flatnonzero(variables.problem.duration[task] > 0)
+    return [o.interval for i in stations for o in variables.options[i] if o.task == task]
+
+
+def add_deliveries(variables: Variables) -> None:
+    """A task holds its parts for ever, and a delivery's are held until it comes.
+
+    Other consumables need no constraint: a line whose stock is short does not validate.
+    """
+    problem, model, end = variables.problem, variables.model, variables.horizon + 1
+    coming = defaultdict(list)
+    for time, resource, amount in problem.deliveries:
+        coming[resource].append((model.new_fixed_size_interval_var(0, time, ""), amount))
+    for resource, held in coming.items():
+        need = problem.need[:, resource].tolist()
+        starts = ((variables.start[task], need[task]) for task in problem.order if need[task])
+        uses = [(model.new_interval_var(at, end - at, end, ""), amount) for at, amount in starts]
+        supply = int(problem.stock[resource]) + sum(amount for _, amount in held)
+        _share(variables, uses + held, supply)
+
+
+def add_workload(variables: Variables, station: int, makespan: IntVar, idle: int) -> None:
+    """Redundant: a station's work fits before the makespan. It gives the LP its bound."""
+    capacity = int(variables.problem.capacity[station])
+    options = [option for option in variables.options[station] if option.duration]
+    if len(options) > capacity and capacity * variables.horizon < NEVER:
+        work = LinearExpr.weighted_sum(
+            [option.present for option in options], [option.duration for option in options]
+        )
+        variables.model.add(work <= capacity * (makespan - min(idle, variables.horizon)))
+
+
+def add_pools(variables: Variables) -> None:
+    """Redundant: tasks confined to a group of stations share the slots of the group."""
+    problem = variables.problem
+    able, lasting = problem.duration != UNABLE, problem.shortest > 0
+    groups = Counter(row.tobytes() for row in able[lasting] if row.sum() > 1)
+    for key, count in groups.most_common(MOST_POOLS):
+        group = np.frombuffer(key, dtype=bool)
+        slots = int(problem.capacity[group].sum())
+        if count > slots:
+            confined = np.flatnonzero(lasting & ~able[:, ~group].any(axis=1)).tolist()
+            _share(variables, ((variables.interval[task], 1) for task in confined), slots)
+
+
+def _share(variables: Variables, uses: Iterable[tuple[IntervalVar, int]], room: int) -> None:
+    variables.watch_the_clock()
+    taken = [(interval, amount) for interval, amount in uses if amount]
+    amounts = [amount for _, amount in taken]
+    if sum(amounts) <= room:
+        return
+    if sum(sorted(amounts)[:2]) > room >= max(amounts):
+        variables.model.add_no_overlap([interval for interval, _ in taken])
+    else:
+        variables.model.add_cumulative([interval for interval, _ in taken], amounts, room)

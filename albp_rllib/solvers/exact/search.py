@@ -1,0 +1,156 @@
+"""Running CP-SAT against a clock."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from albp_rllib.model.bounds import makespan_bound
+from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.variables import TooLargeError
+from albp_rllib.solvers.exact_start import first_plan, shifted_plan
+
+# About what building takes for each part of a model, such as a task on a station.
+SECONDS_A_PART = 4e-5
+MOST_PARTS = 500_000
+SPANS_A_PART = 10
+BUILDING_SHARE = 0.5
+OVERRUN = 0.7
+"""CP-SAT does not watch the clock while it loads and unloads a model, for about this share of the
+time that building it took."""
+
+ModelMaker = Callable[[int, float], ExactModel]
+"""From `unrolled` and `stop`."""
+
+
+class Outcome(NamedTuple):
+    plan: Plan | None
+    bound: int
+    """On the objective."""
+    proven: bool
+    """That the plan is optimal or, without a plan, that there is none."""
+
+
+class Search(NamedTuple):
+    stop: float
+    """When to give up, by `perf_counter`."""
+    seed: int = 0
+    workers: int | None = None
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.stop - perf_counter())
+
+    def within(self, seconds: float) -> "Search":
+        return self._replace(stop=min(self.stop, perf_counter() + seconds))
+
+    def can_model(self, problem: Problem, unrolled: int | None = None) -> bool:
+        parts = _parts(problem, unrolled or makespan_bound(problem))
+        return parts <= MOST_PARTS and parts * SECONDS_A_PART < BUILDING_SHARE * self.seconds_left
+
+    def settle(
+        self, problem: Problem, model: ModelMaker, plan: Plan | None, effort: float | None = None
+    ) -> Outcome:
+        """Build a model and run it, with more weeks unrolled if its answer lies beyond them.
+
+        `plan` tells how long the work takes. An unproven plan may miss deadlines.
+        """
+        unrolled, outcome = _weeks_needed(problem, plan), Outcome(None, 0, proven=False)
+        while self.can_model(problem, unrolled):
+            began = perf_counter()
+            try:
+                exact = model(unrolled, began + BUILDING_SHARE * self.seconds_left)
+            except TooLargeError:
+                break
+            overrun = OVERRUN * (perf_counter() - began)
+            outcome = self._replace(stop=self.stop - overrun).run(exact, effort)
+            if outcome.plan is None or not problem.expanded.has_cost:
+                break
+            # A cost need not change when a task waits for no reason, so the plan is closed up.
+            is_real, was_proven = outcome.plan.end.max() <= exact.unrolled, outcome.proven
+            outcome = Outcome(
+                shifted_plan(problem, outcome.plan), outcome.bound, was_proven and is_real
+            )
+            if is_real or not was_proven:
+                break
+            unrolled += unrolled - problem.now
+        return outcome
+
+    def run(self, exact: ExactModel, effort: float | None = None) -> Outcome:
+        """`effort` is a limit in CP-SAT's deterministic seconds, which no clock affects."""
+        if not self.seconds_left:
+            return Outcome(None, 0, proven=False)
+        solver = cp_model.CpSolver()
+        solver.parameters.max_time_in_seconds = self.seconds_left
+        solver.parameters.random_seed = self.seed % 2**31
+        solver.parameters.num_workers = self.workers or _cores()
+        # Probing takes most of a short time limit on a flexible line, and removes little.
+        solver.parameters.cp_model_probing_level = 0
+        if effort is not None:
+            solver.parameters.max_deterministic_time = effort
+        status = solve_interruptibly(solver, exact.model)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Outcome(None, 0, status == cp_model.INFEASIBLE)
+        bound = solver.response_proto.inner_objective_lower_bound  # exact, unlike the float
+        return Outcome(exact.plan(solver), exact.step * bound, status == cp_model.OPTIMAL)
+
+
+def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:
+    """Left to itself, CP-SAT swallows Ctrl-C, and a comparison would go on with a cut-off run."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.solve, model)
+        try:
+            return solving.result()
+        finally:
+            while not solving.done():
+                solver.stop_search()
+                wait([solving], timeout=0.05)
+
+
+def _weeks_needed(problem: Problem, plan: Plan | None) -> int:
+    """Up to when calendars are unrolled at first."""
+    if not problem.shifts.repeat:
+        return NEVER
+    plan = plan or first_plan(problem)
+    length = (int(plan.end.max()) if plan else makespan_bound(problem)) - problem.now
+    day = max(hours.week for hours in problem.shifts.hours) // 7
+    return -(-(problem.now + length + max(length // 4, day, 1)) // problem.grain) * problem.grain
+
+
+def _parts(problem: Problem, unrolled: int) -> int:
+    shifts, options = problem.shifts, problem.duration > 0
+    parts = option_count(problem) + sum(map(len, problem.predecessors)) // 4
+    parts += sum(int(options[:, station].sum()) ** 2 // 3 for station in problem.setups.tables)
+    if len(shifts.hours) == 1:
+        return parts
+    weeks = [(unrolled - problem.now) // own.week + 1 if own.week else 0 for own in shifts.hours]
+    spans = (
+        np.array(
+            [
+                min(n * len(own.weekly), NEVER) + len(own.closed)
+                for n, own in zip(weeks, shifts.hours, strict=True)
+            ],
+            dtype=float,
+        )[shifts.together[shifts.crews]]
+        * options
+    )
+    has_clock = shifts.pausable | options[:, list(problem.setups.tables)].any(axis=1)
+    return parts + int(spans.sum() / SPANS_A_PART + spans[has_clock].max(axis=1).sum())
+
+
+def option_count(problem: Problem) -> int:
+    return int(np.count_nonzero(problem.duration != UNABLE))
+
+
+def _cores() -> int:
+    """CP-SAT's own default counts the machine's cores, not those that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,87 @@
+"""The exact baseline: CP-SAT with a time limit, a proven bound and an honest status."""
+
+from time import perf_counter
+
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.solvers.exact.conflict import explain
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.search import Outcome, Search, option_count
+from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.infeasible import evident_infeasibility
+from albp_rllib.solvers.result import checked_schedule, no_schedule
+from albp_rllib.solvers.rules import best_by_rule
+
+METHOD = "exact"
+DEFAULT_TIME_LIMIT = 60.0
+SMALL_LINE_OPTIONS = 400
+SMALL_LINE_EFFORT = 0.1
+
+
+def solve_exact(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    hint: Plan | None = None,
+) -> Schedule:
+    """The best schedule found in the time limit; never worse than `hint`, a feasible plan."""
+    began = perf_counter()
+    if refusal := evident_infeasibility(problem, METHOD):
+        return refusal
+    search = Search(
+        began + (DEFAULT_TIME_LIMIT if time_limit is None else time_limit), seed, workers
+    )
+    plan, bound, proven = minimise(problem, search, hint or _first_plan_on_time(problem, search))
+    if plan is not None:
+        return checked_schedule(problem, plan, METHOD, perf_counter() - began, bound)
+    if proven:
+        tasks, note = explain(problem, search, perf_counter() - began)
+        return no_schedule(problem, METHOD, perf_counter() - began, "infeasible", note, tasks)
+    note = (
+        "no schedule was found in the time, nor a proof that there is none; raise the time limit, "
+        "or allow late tasks"
+    )
+    return no_schedule(problem, METHOD, perf_counter() - began, "not_found", note)
+
+
+def _first_plan_on_time(problem: Problem, search: Search) -> Plan | None:
+    plans = [first_plan(problem)]
+    # The first plan weighs neither due dates nor set-ups, and CP-SAT is slow to mend that.
+    if (problem.goal.has_due_dates or problem.setups.tables) and search.seconds_left:
+        plans.append(best_by_rule(problem, stop=search.within(search.seconds_left / 2).stop)[1])
+    on_time = (plan for plan in plans if plan and is_on_time(problem, plan))
+    return min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
+
+
+def minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:
+    """The best plan that the search finds from `plan`, which holds every deadline."""
+    best = Outcome(plan, lower_bound(problem), proven=False)
+    if option_count(problem) <= SMALL_LINE_OPTIONS and search.workers != 1:
+        # One worker settles most small lines at once and, unlike several, always the same way.
+        alone = search.within(search.seconds_left / 3)._replace(workers=1)
+        best = _improve(problem, alone, best, SMALL_LINE_EFFORT)
+    return best if best.proven else _improve(problem, search, best)
+
+
+def _improve(
+    problem: Problem, search: Search, best: Outcome, effort: float | None = None
+) -> Outcome:
+    upper_bound = plan_cost(problem, best.plan) if best.plan else None
+    if upper_bound == best.bound:
+        return best._replace(proven=True)
+
+    def model(unrolled: int, stop: float) -> ExactModel:
+        exact = ExactModel(problem, upper_bound, unrolled=unrolled, stop=stop)
+        exact.model.add(exact.cost >= best.bound)
+        if best.plan:
+            exact.hint(best.plan)
+        return exact
+
+    found = search.settle(problem, model, best.plan, effort)
+    plans = [plan for plan in (found.plan, best.plan) if plan and is_on_time(problem, plan)]
+    plan = min(plans, key=lambda plan: plan_cost(problem, plan), default=None)
+    return Outcome(plan, max(found.bound, best.bound), found.proven)
