@@ -3,6 +3,8 @@
 from functools import cache
 
 from albp_rllib import Schedule, State, check
+from albp_rllib.model.checker import figures
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.schedule import ScheduledTask
 
 
@@ -45,3 +47,53 @@ def optimum(line, state=None):
         for r in state.running
     )
     return None if partial_faults(line, list(running), state) else best_from(running)
+
+
+def least_cost(line, state=None, patience=60):
+    """The same for a plant of `tests.plants`, whose times are all multiples of half a day.
+
+    It knows no event and no calendar. In every order of the tasks and on every station, it tries
+    each half day as a start and as an end, and takes the first pair that the checker accepts.
+    """
+    state, line = state or State(), expand(line)
+    step = 0.5 if line.clock.unit == "days" else 720
+    running = {run.id: run for run in state.running}
+
+    def first_accepted(entries, task, station, starts, work):
+        for start in starts:
+            for pause in range(patience if task.pausable and work else 1):
+                end = start + work + pause * step
+                entry = ScheduledTask(id=task.id, station=station, start=start, end=end)
+                faults = partial_faults(line, [*entries, entry], state)
+                if not faults:
+                    return entry
+                if not any("and not the" in fault or "is running" in fault for fault in faults):
+                    break
+                if any(" starts at " in fault for fault in faults):
+                    break
+        return None
+
+    @cache
+    def best_from(entries):
+        placed = {entry.id for entry in entries} | set(state.done_ids)
+        if len(placed) == len(line.tasks):
+            return figures(line, Schedule(tasks=list(entries)), state).cost
+        latest = max((entry.start for entry in entries), default=state.now)
+        starts, found = [latest + step * k for k in range(patience)], []
+        for task in line.tasks:
+            if task.id not in placed and placed.issuperset(task.after):
+                for station in line.stations:
+                    work = task.duration_on(station.id)
+                    entry = work is not None and first_accepted(
+                        entries, task, station.id, starts, work
+                    )
+                    found += [best_from(entries | {entry})] if entry else []
+        return min((cost for cost in found if cost is not None), default=None)
+
+    entries = []
+    for task in (task for task in line.tasks if task.id in running):
+        run = running[task.id]
+        entries.append(first_accepted(entries, task, run.station, [state.now], run.remaining))
+        if entries[-1] is None:
+            return None
+    return best_from(frozenset(entries))

@@ -1,6 +1,7 @@
 """Dispatching rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import product
 from math import inf
 from time import perf_counter
 
@@ -9,11 +10,23 @@ import numpy as np
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.outlook import downstream
 from albp_rllib.engine.simulator import Simulator
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.engine.tardiness_rule import Urgency, dispatch_by_urgency
+from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import checked_schedule, no_schedule
+
+SLACK_SCALES = (0.5, 2, 0.2)
+"""In the mean work of an order."""
+SETUP_SCALES = (1, 0.3, 3)
+"""In the mean set-up time."""
+LEAD_TIME_FACTOR = 2
+"""With its queues, the rest of an order is expected to take this many times its longest chain."""
+
+
+def _chain(problem: Problem) -> Integers:
+    return problem.shortest + windows(problem).tail
 
 
 def _earliest_finish(problem: Problem) -> Simulator:
@@ -25,42 +38,116 @@ def _most_work_remaining(problem: Problem) -> Simulator:
 
 
 def _longest_tail(problem: Problem) -> Simulator:
-    return dispatch(problem, -(problem.shortest + windows(problem).tail))
+    return dispatch(problem, -_chain(problem))
 
 
 def _earliest_deadline(problem: Problem) -> Simulator:
+    return dispatch(
+        problem, np.argsort(np.lexsort((-_chain(problem), windows(problem).latest_end)))
+    )
+
+
+def _due_start(problem: Problem) -> Integers:
+    """When each task must start for its due date and its deadlines; NEVER without any."""
     limits = windows(problem)
-    order = np.lexsort((-(problem.shortest + limits.tail), limits.latest_end))
-    return dispatch(problem, np.argsort(order))
+    end = np.minimum(limits.due_end, limits.latest_end)
+    return np.where(end < NEVER, end - problem.shortest, NEVER)
+
+
+def _strictly_by(problem: Problem, key: Integers) -> Simulator:
+    """A station waits for the set-up of its first task, however long that takes."""
+    rank = np.argsort(np.lexsort((-_chain(problem), key)))
+    simulator = Simulator(problem, 1, rank)
+    dispatch_by_urgency(simulator, Urgency(-rank.astype(float), np.zeros(len(rank)), inf, inf))
+    return simulator
 
 
 def _earliest_due_date(problem: Problem) -> Simulator:
-    limits = windows(problem)
-    order = np.lexsort((-(problem.shortest + limits.tail), limits.due_end + limits.tail))
-    return dispatch(problem, np.argsort(order))
+    return _strictly_by(problem, (_due_start(problem) + _chain(problem)).clip(max=NEVER))
 
 
-RULES: dict[str, Callable[[Problem], Simulator]] = {
+def _least_slack(problem: Problem) -> Simulator:
+    return _strictly_by(problem, _due_start(problem))
+
+
+def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
+    """One simulator, after a pass with each pair of scales."""
+    goal, chain, start = problem.goal, _chain(problem), _due_start(problem)
+    typical, dated = max(1.0, float(problem.shortest.mean())), start < NEVER
+    tables = problem.setups.tables.values()
+    setup = max(1.0, float(np.mean([table.time[:-1].mean() for table in tables] or [0])))
+    worth, latest, order_work = chain / typical, np.zeros(len(chain)), typical
+    if goal.has_due_dates:
+        # The last entry stands for tasks of no order, which count only if a deadline presses.
+        work = np.bincount(goal.order % (len(goal.due) + 1), problem.shortest, len(goal.due) + 1)
+        order_work = max(1.0, float(work[:-1].mean()))
+        weight = np.array([*goal.weight, 0], dtype=float)[goal.order]
+        weight[(windows(problem).latest_end < NEVER) | (dated & (weight == 0))] = max(goal.weight)
+        own_work = np.where(goal.order < 0, chain, work[goal.order]).clip(min=1)
+        worth = np.log(weight.clip(min=1e-9) / own_work) + 1e-4 * worth
+        latest = np.where(
+            dated, start - (LEAD_TIME_FACTOR - 1.0) * chain, start[dated].max(initial=0)
+        )
+    simulator = Simulator(problem, 1, None if goal.has_due_dates else -chain)
+    slack_scales = SLACK_SCALES if goal.has_due_dates else (inf,)
+    for slack_scale, setup_scale in product(slack_scales, SETUP_SCALES if tables else (inf,)):
+        urgency = Urgency(worth, latest, slack_scale * order_work, setup_scale * setup)
+        dispatch_by_urgency(simulator, urgency)
+        yield simulator
+
+
+def _apparent_tardiness_cost(problem: Problem, stop: float = inf) -> Simulator:
+    best, least = None, inf
+    for simulator in _tardiness_passes(problem):
+        if (cost := int(simulator.costs().total[0])) < least:
+            best, least = simulator.snapshot(np.arange(1)), cost
+        if perf_counter() > stop:
+            break
+    assert best is not None
+    simulator.restore(np.arange(1), best)
+    return simulator
+
+
+_FOR_THE_MAKESPAN: dict[str, Callable[[Problem], Simulator]] = {
     "longest_tail": _longest_tail,
     "most_work_remaining": _most_work_remaining,
     "earliest_finish": _earliest_finish,
     "earliest_deadline": _earliest_deadline,
+}
+_FOR_DUE_DATES: dict[str, Callable[[Problem], Simulator]] = {
+    "apparent_tardiness_cost": _apparent_tardiness_cost,
+    "least_slack": _least_slack,
     "earliest_due_date": _earliest_due_date,
 }
+RULES = _FOR_THE_MAKESPAN | _FOR_DUE_DATES
 
 
 def best_by_rule(
     problem: Problem, rule: str | None = None, stop: float = inf
 ) -> tuple[str, Plan | None]:
-    passes = {name: RULES[name](problem) for name in ([rule] if rule else RULES)}
-    name, best = min(passes.items(), key=lambda item: item[1].costs().total[0])
-    return name, best.plan(0) if best.costs().total[0] < NEVER else None
+    """The named rule's plan, or the best of all rules that are tried by `stop`."""
+    names = [name for name in RULES if name not in _FOR_DUE_DATES]
+    # Without due dates and set-ups, those rules add nothing to the others.
+    if problem.goal.has_due_dates or problem.setups.tables:
+        names = [*_FOR_DUE_DATES, *names]
+    best: tuple[str, Plan | None] = (rule or names[0], None)
+    least = NEVER
+    for name in [rule] if rule else names:
+        timed = RULES[name] is _apparent_tardiness_cost
+        simulator = _apparent_tardiness_cost(problem, stop) if timed else RULES[name](problem)
+        if (cost := int(simulator.costs().total[0])) < least:
+            best, least = (name, simulator.plan(0)), cost
+        if perf_counter() > stop:
+            break
+    return best
 
 
-def solve_by_rule(problem: Problem, rule: str | None = None) -> Schedule:
+def solve_by_rule(
+    problem: Problem, rule: str | None = None, time_limit: float | None = None
+) -> Schedule:
     """One pass of the named rule, or the best of a pass of each."""
     began = perf_counter()
-    name, plan = best_by_rule(problem, rule)
+    name, plan = best_by_rule(problem, rule, began + (inf if time_limit is None else time_limit))
     seconds = perf_counter() - began
     if plan is None:
         note = "the rule ran into a dead end; the exact method searches further"

@@ -99,7 +99,7 @@ def best_reachable(game):
     """Breadth first over every sequence of moves."""
     best = NEVER
     while True:
-        best, going = min(best, game.makespans().min()), game.under_way()
+        best, going = min(best, game.costs().total.min()), game.under_way()
         if not len(going):
             return best
         features, mask = Observation.blank(len(going))

@@ -12,8 +12,8 @@ from albp_rllib import Line, State, check
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact_model import ExactModel
-from albp_rllib.solvers.exact_search import Search
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.search import Search
 from albp_rllib.solvers.exact_start import first_plan
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum

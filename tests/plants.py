@@ -1,0 +1,182 @@
+"""Hypothesis strategies for tiny plants, with any choice of the features of version 2."""
+
+from datetime import datetime, timedelta
+
+from hypothesis import assume
+from hypothesis import strategies as st
+
+from albp_rllib import InputError, Line, State
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.state_faults import state_faults
+
+FEATURES = (
+    *("orders", "calendars", "closed", "crews", "pauses", "setups", "lags", "transport"),
+    *("deliveries", "due dates", "milestones", "deadlines"),
+)
+# Some features show only beside another.
+NEEDS = {"pauses": {"calendars", "closed"}, "crews": {"calendars"}}
+FAMILIES = ("red", "blue", "green")
+# A week has 7 days, and these spans are whole or half days.
+WEEKS = (
+    {"mon-fri": ["00:00-24:00"]},
+    {"mon-wed": ["00:00-24:00"], "fri-sat": ["00:00-00:00"]},
+    {"sat-tue": ["00:00-24:00"], "thu": ["12:00-12:00"]},
+    {"sun-thu": ["12:00-12:00"]},
+)
+
+
+@st.composite
+def plants(draw, features=None, most_tasks=4):
+    if features is None:
+        features = draw(st.sets(st.sampled_from(FEATURES), min_size=3) | st.just(set(FEATURES)))
+    on = {*features, *(other for name in features for other in NEEDS.get(name, ()))}
+    start = datetime(2027, 1, draw(st.integers(4, 10)))
+    scale = draw(st.sampled_from([1, 1, 1440]))
+
+    def often(feature):
+        return feature in on and draw(st.integers(0, 2)) > 0
+
+    def rarely(feature):
+        return feature in on and draw(st.integers(0, 2)) == 2
+
+    def time(least, most):
+        return scale * draw(st.integers(least, most))
+
+    def moment(least, most):
+        days = draw(st.integers(least, most))
+        return start + timedelta(days) if days < 0 or draw(st.booleans()) else scale * days
+
+    def some(names, value):
+        return {
+            name: value() for name in draw(st.sets(st.sampled_from(names), min_size=1).map(sorted))
+        }
+
+    def hours():
+        own = {"calendar": draw(st.sampled_from("ab"))} if often("calendars") else {}
+        if rarely("closed"):
+            closes = time(0, 6)
+            for_good = rarely("deadlines") and draw(st.booleans())
+            own["closed"] = [[closes, None if for_good else closes + time(1, 3)]]
+        return own
+
+    names = [f"w{i}" for i in range(draw(st.integers(1, 2)))]
+
+    def station(name):
+        own = {"id": name, **hours()}
+        if often("setups"):
+            keys = [*FAMILIES, "*"]
+            own["setup"] = time(1, 3)
+            if draw(st.integers(0, 3)):
+                own["setup"] = some(keys, lambda: some(keys, lambda: time(0, 5)))
+            own["family"] = draw(st.none() | st.sampled_from(FAMILIES))
+        else:
+            own["capacity"] = draw(st.sampled_from([1, 1, 2]))
+        if often("transport"):
+            own["transport"] = (
+                time(1, 3) if draw(st.booleans()) else some(names, lambda: time(0, 3))
+            )
+        return own
+
+    def task(name, earlier):
+        def duration():
+            return 0 if rarely("milestones") else time(1, 3)
+
+        linked = on & {"lags", "transport"}
+        own = {
+            "id": name,
+            "duration": duration() if draw(st.booleans()) else some(names, duration),
+            "after": [other for other in earlier if draw(st.integers(0, 3)) < (2 if linked else 1)],
+            "needs": {"crew": draw(st.integers(0, 2)), "parts": draw(st.integers(0, 2))},
+            "pausable": often("pauses"),
+        }
+        if often("setups"):
+            own["family"] = draw(st.sampled_from(FAMILIES))
+        if own["after"] and often("lags"):
+            own["lag"] = (
+                time(1, 3) if draw(st.booleans()) else some(own["after"], lambda: time(0, 3))
+            )
+        return own
+
+    def dates():
+        own = {"release": moment(0, 3)} if draw(st.integers(0, 4)) == 4 else {}
+        if often("due dates"):
+            own |= {"due": moment(-1, 8), "weight": draw(st.sampled_from([1, 2, 0.5, 0]))}
+        return own | ({"deadline": moment(4, 14)} if rarely("deadlines") else {})
+
+    def tasks(count):
+        return [task(f"t{j}", [f"t{k}" for k in range(j)]) for j in range(count)]
+
+    data = {"start": start, "unit": "days" if scale == 1 else "minutes", "orders": []}
+    data["stations"] = [station(name) for name in names]
+    room, demand = draw(st.integers(2, most_tasks)), 0
+    if "orders" in on:
+        steps = tasks(draw(st.integers(1, 2)))
+        data["products"] = [{"id": "red", "tasks": steps}]
+        while room >= len(steps) and (not data["orders"] or draw(st.booleans())):
+            lot = draw(st.integers(1, 2))
+            quantity = draw(st.integers(1, lot * min(2, room // len(steps))))
+            order = {"id": f"o{len(data['orders'])}", "product": "red", "quantity": quantity}
+            data["orders"].append(order | {"lot": lot} | dates())
+            room -= -(-quantity // lot) * len(steps)
+            demand += quantity * sum(step["needs"]["parts"] for step in steps)
+    data["tasks"] = [own | dates() for own in tasks(room)]
+    demand += sum(own["needs"]["parts"] for own in data["tasks"])
+    parts = {"id": "parts", "stock": demand}
+    if "deliveries" in on:
+        parts["stock"] = draw(st.integers(0, demand))
+        first = draw(st.integers(0, demand - parts["stock"]))
+        parts["deliveries"] = [
+            [moment(1, 6), first],
+            [moment(1, 6), demand - parts["stock"] - first],
+        ]
+    crew = {"id": "crew", "kind": "reusable", "stock": draw(st.integers(2, 4))}
+    data["resources"] = [parts, crew | (hours() if "crews" in on else {})]
+    if "calendars" in on:
+        days = st.integers(-1, 8).map(lambda days: (start + timedelta(days)).date())
+        data["calendars"] = [
+            {
+                "id": name,
+                "week": draw(st.sampled_from(WEEKS)),
+                "holidays": draw(st.lists(days, max_size=2)),
+            }
+            for name in "ab"
+        ]
+    if on & {"due dates", "setups"} and draw(st.booleans()):
+        weights = st.sampled_from([0, 1, 3, 0.5])
+        data["objective"] = {key: draw(weights) for key in ("makespan", "tardiness", "setup")}
+    try:
+        return Line.from_dict(data)
+    except InputError as error:
+        assume(not any("open" in fault for fault in error.faults))
+        raise
+
+
+@st.composite
+def plant_situations(draw, features=None, most_tasks=4):
+    """A plant at its start, or in any valid state, reachable or not."""
+    line = draw(plants(features, most_tasks))
+    if draw(st.booleans()):
+        return line, None
+    scale, expanded = 1 if line.unit == "days" else 1440, expand(line)
+    times = st.integers(0, 3).map(lambda days: scale * days)
+    stations, families = (
+        st.sampled_from([s.id for s in line.stations]),
+        st.sampled_from([*FAMILIES, None]),
+    )
+    now = draw(times)
+    state = {"now": now, "done": [], "running": [], "changeovers": []}
+    state["families"] = draw(st.dictionaries(stations, families))
+    if draw(st.integers(0, 2)) == 2:
+        state["down"] = [{"station": draw(stations), "until": now + draw(times)}]
+    offers = []
+    for task in expanded.tasks:
+        place = {"id": task.id, "station": draw(stations)}
+        ended, running = place | {"end": min(now, draw(times))}, place | {"remaining": draw(times)}
+        choices = [None, None, ("done", ended), ("running", running), ("done", task.id)]
+        offers.append(draw(st.sampled_from(choices)))
+    begun = {"station": draw(stations), "family": draw(families), "remaining": draw(times)}
+    offers.append(draw(st.sampled_from([None, ("changeovers", begun)])))
+    for key, entry in filter(None, offers):
+        if not state_faults(line, State(**state | {key: [*state[key], entry]})):
+            state[key].append(entry)
+    return line, State(**state)

@@ -1,0 +1,102 @@
+"""The simulator, the builder, CP-SAT, the bounds and the checker against brute force."""
+
+import os
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+from albp_rllib import check, solve
+from albp_rllib.engine.random_state import random_state
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.timing.builder import build
+from albp_rllib.model.timing.plans import plan_cost
+from albp_rllib.solvers.exact import solve_exact
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.result import checked_schedule
+from albp_rllib.solvers.rules import RULES
+from tests.brute_force import least_cost
+from tests.engine.test_simulator import best_reachable, opened, random_runs
+from tests.plants import FEATURES, plant_situations, plants
+
+MORE = int(os.environ.get("ALBP_MORE_EXAMPLES", 1))
+
+
+def best_built(problem):
+    running = [task for task in problem.order if problem.running_on[task] != UNABLE]
+    rest = [task for task in problem.order if task not in running]
+    choices = [np.flatnonzero(row != UNABLE).tolist() or [0] for row in problem.duration]
+    best = NEVER
+    for order, stations in product(permutations(rest), product(*choices)):
+        if all(set(problem.predecessors[j]) <= {*running, *order[:k]} for k, j in enumerate(order)):
+            plan = build(problem, np.array([*running, *order], dtype=int), np.array(stations))
+            if plan and is_on_time(problem, plan):
+                best = min(best, plan_cost(problem, plan))
+    return best
+
+
+def solved(exact, **parameters):
+    solver = cp_model.CpSolver()
+    for name, value in {"num_workers": 1, **parameters}.items():
+        setattr(solver.parameters, name, value)
+    return solver, solver.solve(exact.model)
+
+
+def hold_all_against_brute_force(line, state):
+    problem, best = Problem.of(line, state), least_cost(line, state)
+    for ticks in (best_reachable(opened(problem)), best_built(problem)):
+        assert (None if ticks == NEVER else problem.to_cost(ticks)) == best
+    assert best is None or problem.to_cost(lower_bound(problem)) <= best
+    schedule = solve_exact(problem)
+    assert (schedule.status, schedule.cost) == ("infeasible" if best is None else "optimal", best)
+
+    # The bounds and the first plan settle most tiny lines, so the bare model is tried too.
+    solver, status = solved(exact := ExactModel(problem))
+    assert status == (cp_model.INFEASIBLE if best is None else cp_model.OPTIMAL)
+    if best is not None:
+        assert checked_schedule(problem, exact.plan(solver), "exact", 0).cost == best
+        assert problem.to_cost(solver.value(exact.cost)) == best
+        solver, status = solved(exact := ExactModel(problem, unrolled=problem.now + problem.grain))
+        assert status == cp_model.OPTIMAL
+        assert problem.to_cost(solver.value(exact.cost)) <= best
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@settings(max_examples=20 * MORE)
+@given(data=st.data())
+def test_each_feature_alone(feature, data):
+    hold_all_against_brute_force(*data.draw(plant_situations({feature}, most_tasks=3)))
+
+
+@settings(max_examples=150 * MORE)
+@given(plant_situations())
+def test_the_features_mixed(situation):
+    hold_all_against_brute_force(*situation)
+
+
+@settings(max_examples=60 * MORE)
+@given(plant_situations(set(FEATURES) - {"deadlines"}, most_tasks=9), st.integers(0, 2**32))
+def test_without_deadlines_every_way_of_playing_ends_in_a_checked_schedule(situation, seed):
+    line, state = situation
+    assert len(random_runs(Problem.of(line, state), seed)) == 8
+    for options in [{"method": "policy", "samples": 25}, *({"rule": rule} for rule in RULES)]:
+        assert check(line, solve(line, state=state, **options), state) == []
+
+
+@settings(max_examples=60 * MORE)
+@given(plants(most_tasks=9), st.integers(0, 2**32))
+def test_a_random_state_is_valid_and_the_first_plan_is_a_whole_hint(line, seed):
+    problem = Problem.of(line, random_state(line, np.random.default_rng(seed), down=1))
+    plan = first_plan(problem)
+    if plan and is_on_time(problem, plan):
+        cost = checked_schedule(problem, plan, "exact", 0).cost
+        exact = ExactModel(problem, unrolled=int(plan.end.max()) + problem.now + problem.grain)
+        exact.hint(plan)
+        assert len(exact.model.proto.solution_hint.vars) == len(exact.model.proto.variables)
+        solver, status = solved(exact, fix_variables_to_their_hinted_value=True)
+        assert (status, problem.to_cost(solver.value(exact.cost))) == (cp_model.OPTIMAL, cost)
