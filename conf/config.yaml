@@ -20,7 +20,7 @@ budget:            # a trial ends at whichever limit it meets first
   episodes: null
   evaluations: 20  # at most, evenly spaced
   checkpoint_seconds: 60
-  exact_seconds: 5 # for the exact solver's reference makespan; 0 skips it
+  exact_seconds: 5 # for the exact solver's reference cost; 0 skips it
 
 resources:         # of one trial
   cpus: 1

@@ -9,6 +9,8 @@ import albp_rllib
 from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
 from albp_rllib.cli.output import print_json, say
 from albp_rllib.formats.documents import read_schedule, read_state
+from albp_rllib.model.checker import figures
+from albp_rllib.model.expansion import expand
 
 
 def check(
@@ -24,17 +26,25 @@ def check(
     """List every fault of a line, or of a schedule for it."""
     document = albp_rllib.read_line(line, stations=stations)
     start = read_state(state, document) if state else None
-    faults = []
+    faults: list[str] = []
+    totals: dict[str, float] = {}
     verdict = (
-        f"{line}: a valid line of {len(document.tasks)} tasks and {len(document.stations)} stations"
+        f"{line}: a valid line of {document.task_count} tasks and {len(document.stations)} stations"
     )
     if schedule:
-        plan = read_schedule(schedule)
+        plan = read_schedule(schedule, document)
         faults = albp_rllib.check(document, plan, start, allow_late=allow_late)
         makespan = max((entry.end for entry in plan.tasks), default=plan.makespan)
         verdict = f"{schedule}: a valid schedule with makespan {makespan}"
+        if not faults and expand(document).has_cost:
+            totals = {
+                k: v for k, v in figures(document, plan, start)._asdict().items() if k != "orders"
+            }
+            verdict += ", tardiness {tardiness}, set-up time {setup_time} and cost {cost}".format(
+                **totals
+            )
     if as_json:
-        print_json({"valid": not faults, "faults": faults})
+        print_json({"valid": not faults, "faults": faults, **totals})
     else:
         say(str(albp_rllib.InputError(faults, schedule)) if faults else verdict)
     if faults:

@@ -21,4 +21,4 @@ def convert(
     refuse_to_overwrite(source, target)
     line = read_line(source, stations=stations)
     write_line(line, target)
-    say(f"wrote {target}: {len(line.tasks)} tasks, {len(line.stations)} stations")
+    say(f"wrote {target}: {line.task_count} tasks, {len(line.stations)} stations")

@@ -1,14 +1,13 @@
 """`albp evaluate`."""
 
 from collections import Counter
-from dataclasses import astuple, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from albp_rllib.cli.comparing import SeedOption, comma_separated
-from albp_rllib.cli.options import JsonOption, StationsOption
+from albp_rllib.cli.options import JsonOption, StationsOption, note_unused
 from albp_rllib.cli.output import log, print_json, print_table, say
 from albp_rllib.cli.training import TrackingUri, store_uri
 from albp_rllib.model.errors import InputError
@@ -24,13 +23,17 @@ METHOD_HELP = "policy, rule, rule:NAME, exact or hybrid; several with commas."
 REFERENCES = {
     "bounds.csv": "against bounds.csv",
     "optimal": "against the proven optimum",
-    "best found": "against the best makespan found, which is not proven optimal",
+    "best found": "against the best result found, which is not proven optimal",
     "infeasible": "left out as infeasible",
     "not_found": "left out as no method found a schedule",
 }
 
 
+USED_BY = {"samples": ["policy"], "policy": ["policy", "hybrid"], "time_limit": ["exact", "hybrid"]}
+
+
 def evaluate(
+    context: typer.Context,
     sources: Annotated[list[str], typer.Argument(metavar="FILE_OR_FOLDER...", help=SOURCES_HELP)],
     method: Annotated[
         list[str] | None, typer.Option(help=METHOD_HELP, show_default="policy,rule")
@@ -62,6 +65,8 @@ def evaluate(
     counts, bundles = _sample_counts(samples), policy or (None,)
     cases = find_cases(sources, count=count, stations=stations)
     names = comma_separated(method) or ["policy", "rule"]
+    reference = ["exact"] if any(case.best_known is None for case in cases) else []
+    note_unused(context, USED_BY, names + reference)
     methods = parse_methods(names, samples=counts, bundles=bundles, time_limit=time_limit)
     client = _open_tracker(tracking_uri) if mlflow or tracking_uri else None
     all_seeds = range(seed, seed + seeds)
@@ -111,11 +116,10 @@ def _print_comparison(comparison: "Comparison") -> None:
 
 
 def _write_runs(comparison: "Comparison", path: Path) -> None:
-    from albp_rllib.evaluation.comparison import Run
     from albp_rllib.formats.tables.csv_files import write_csv
 
-    rows = [list(astuple(run)) for run in comparison.runs]
-    write_csv(path, [[field.name for field in fields(Run)], *rows])
+    runs = comparison.to_dict()["runs"]
+    write_csv(path, [list(runs[0]), *(list(run.values()) for run in runs)])
     log(f"runs written to {path}")
 
 

@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Collection, Mapping
 from typing import Annotated
 
 import typer
 
+from albp_rllib.cli.output import log
+from albp_rllib.model.errors import listing
 from albp_rllib.plots.views import ScheduleView
 
 LineArgument = Annotated[
@@ -25,3 +28,14 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result 
 ViewOption = Annotated[
     ScheduleView, typer.Option("--view", help="The chart that a .png or .svg --gantt shows.")
 ]
+
+
+def note_unused(
+    context: typer.Context, users: Mapping[str, Collection[str]], methods: Collection[str]
+) -> None:
+    """Say which of the options that were typed none of the `methods` uses."""
+    for option, own in users.items():
+        source = context.get_parameter_source(option)
+        if source and source.name == "COMMANDLINE" and not set(own) & set(methods):
+            flag = "--" + option.replace("_", "-")
+            log(f"note: {flag} is not used, as it applies only to {listing(own)}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from albp_rllib.cli.comparing import SeedOption, comma_separated
-from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
+from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption, note_unused
 from albp_rllib.cli.output import log, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -19,7 +19,17 @@ METHOD_HELP = "policy, rule, shifted or replanned; several with commas."
 BETWEEN_HELP = "The mean time that a station stays up; inf for no breakdowns."
 
 
+USED_BY = {
+    "policy": ["policy"],
+    "samples": ["policy"],
+    "rule": ["rule"],
+    "time_limit": ["replanned"],
+    "plan_time_limit": ["shifted", "replanned"],
+}
+
+
 def simulate(
+    context: typer.Context,
     line: LineArgument,
     method: Annotated[list[str] | None, typer.Option(help=METHOD_HELP, show_default="all")] = None,
     runs: Annotated[int, typer.Option(min=2, max=10_000, help="Shifts for each method.")] = 30,
@@ -52,12 +62,14 @@ def simulate(
 
     if plot:
         output_suffix(plot, (".png", ".svg"))
+    methods = comma_separated(method) or simulation.METHODS
+    note_unused(context, USED_BY, methods)
     document = read_line(line, stations=stations)
     bundle = load_policy(policy) if policy else None
     result = simulation.simulate(
         document,
         _disturbances(document, time_between_breakdowns, repair_time, duration_noise),
-        methods=comma_separated(method) or simulation.METHODS,
+        methods=methods,
         runs=runs,
         seed=seed,
         options=simulation.Options(bundle, samples, rule, time_limit, plan_time_limit),
@@ -92,18 +104,20 @@ def _print_simulation(result: "Simulation", runs: int) -> None:
     print_summaries(result.summaries())
     say(f"95% intervals over {runs} shifts, with {result.disturbances}")
     if result.planned_makespan is not None:
-        say(f"undisturbed, the exact plan takes {result.planned_makespan}")
+        cost = f" and costs {result.planned_cost}" if result.has_cost else ""
+        say(f"undisturbed, the exact plan takes {result.planned_makespan}{cost}")
 
 
 def print_summaries(summaries: list["Summary"]) -> None:
-    headers = ["method", "ended", "mean makespan", "95th percentile"]
-    headers += [f"minus {summaries[0].method}", "missed deadlines", "ms a decision"]
-    print_table(
-        headers,
-        (
-            [s.method, f"{s.ended}/{s.shifts}"]
-            + [estimate or "-" for estimate in (s.makespan, s.makespan_p95, s.difference)]
-            + [s.missed_deadlines, round(s.decision_ms, 2)]
-            for s in summaries
-        ),
-    )
+    by_cost = any(summary.cost for summary in summaries)
+    headers = ["method", "ended", f"mean {'cost' if by_cost else 'makespan'}", "95th percentile"]
+    headers += [f"minus {summaries[0].method}", *["tardiness", "makespan"] * by_cost]
+
+    def row(s: "Summary") -> list[object]:
+        estimates = [s.makespan, s.makespan_p95, s.difference]
+        if by_cost:
+            estimates = [s.cost, s.cost_p95, s.cost_difference, s.tardiness, s.makespan]
+        cells = [s.method, f"{s.ended}/{s.shifts}", *(estimate or "-" for estimate in estimates)]
+        return [*cells, s.missed_deadlines, round(s.decision_ms, 2)]
+
+    print_table([*headers, "missed deadlines", "ms a decision"], map(row, summaries))

@@ -5,7 +5,7 @@ from albp_rllib.engine.instance import SIEVE_LEVELS, Instance
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.tables import links_of, needs_of
+from albp_rllib.model.timing.tables import needs_of
 
 
 @inline
@@ -38,13 +38,7 @@ def first_start(instance: Instance, run: Episodes, task: int, station: int, time
 @inline
 def arrival_at(instance: Instance, run: Episodes, task: int, station: int) -> int:
     """For a task whose predecessors have all started."""
-    time = core.released(instance.timing, task, station)
-    for link in links_of(instance.timing, task):
-        before = run.tasks[link.task]
-        time = max(
-            time, before.end + core.delay(instance.timing, link, before.station, task, station)
-        )
-    return time
+    return core.arrival(instance.timing, run.tasks["station"], run.tasks["end"], task, station)
 
 
 @inline

@@ -23,10 +23,8 @@ def next_event(instance: Instance, run: Episodes) -> int:
 @kernel
 def next_opening(instance: Instance, run: Episodes) -> int:
     """When a shift next begins, or an idle station has had the time for a further set-up."""
-    timing, now, soonest = instance.timing, run.clock[0].now, NEVER
-    for calendar in range(len(timing.calendars.each)):
-        if timing.calendars.each[calendar].week:
-            soonest = min(soonest, next_weekly_opening(timing.calendars, calendar, now))
+    timing, now = instance.timing, run.clock[0].now
+    soonest = next_weekly_opening(timing.calendars, now)
     for station in range(len(timing.stations)):
         own, state = timing.stations[station], run.stations[station]
         if own.groups and not state.busy and own.available < NEVER:

@@ -1,4 +1,4 @@
-"""The lines to evaluate on, each with its best known makespan where a `bounds.csv` gives one."""
+"""The lines to evaluate on, each with its best known cost where a `bounds.csv` gives one."""
 
 import csv
 from collections import Counter
@@ -61,7 +61,7 @@ def read_bounds(path: Path) -> dict[str, float]:
         try:
             bounds[row["instance"].strip()] = exact_number(float(row["upper"]))
         except ValueError:
-            fault = f"row {rows.line_num}: upper: {row['upper']!r} is not a makespan"
+            fault = f"row {rows.line_num}: upper: {row['upper']!r} is not a makespan or a cost"
             raise InputError(f"{fault}; write a number, or leave it blank", path) from None
     return bounds
 
@@ -95,7 +95,7 @@ def _case(name: str, line: Line, bounds: dict[Path, dict[str, float]]) -> Case:
         return Case(name, line)
     known = bounds[path.parent]
     best, problem = known.get(path.stem, known.get(path.name)), Problem.of(line)
-    if best is not None and best < (least := problem.to_time(lower_bound(problem))):
-        warn(path, f"{BOUNDS_FILE} gives {best}, and no makespan is below {least}; it is ignored")
+    if best is not None and best < (least := problem.to_cost(lower_bound(problem))):
+        warn(path, f"{BOUNDS_FILE} gives {best}, and no schedule is below {least}; it is ignored")
         best = None
     return Case(path.stem, line, best)

@@ -26,7 +26,9 @@ class Run:
     reference_kind: str
     """`bounds.csv`, `optimal`, `best found`, or else `infeasible` or `not_found`."""
     gap: float | None
-    """In percent above the reference."""
+    """In percent above the reference, which like the lower bound is a cost where there is one."""
+    cost: float | None = None
+    tardiness: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,14 @@ class Comparison:
         return [_summary(name, runs, failed_lines) for name, runs in by_method.items()]
 
     def to_dict(self) -> dict[str, Any]:
+        has_cost = any(run.cost is not None for run in self.runs)
+        unused = () if has_cost else ("cost", "tardiness")
         return {
-            "format": "albp-evaluation/1",
+            "format": "albp-evaluation/2" if has_cost else "albp-evaluation/1",
             "methods": [asdict(summary) for summary in self.summaries()],
-            "runs": [asdict(run) for run in self.runs],
+            "runs": [
+                {k: v for k, v in asdict(run).items() if k not in unused} for run in self.runs
+            ],
         }
 
 
@@ -92,26 +98,28 @@ def compare(
 def _reference(case: Case, schedules: list[Schedule]) -> tuple[float | None, str]:
     if case.best_known is not None:
         return case.best_known, BOUNDS_FILE
-    makespans = [s.makespan for s in schedules if s.makespan is not None]
-    if not makespans:
+    costs = [s.cost_or_makespan for s in schedules if s.cost_or_makespan is not None]
+    if not costs:
         proven = any(schedule.status == "infeasible" for schedule in schedules)
         return None, "infeasible" if proven else "not_found"
-    proven = any(schedule.lower_bound == min(makespans) for schedule in schedules)
-    return min(makespans), "optimal" if proven else "best found"
+    proven = any(schedule.lower_bound == min(costs) for schedule in schedules)
+    return min(costs), "optimal" if proven else "best found"
 
 
 def _run(
     case: Case, method: str, seed: int, schedule: Schedule, reference: float | None, kind: str
 ) -> Run:
-    makespan, gap = schedule.makespan, None
-    if makespan is not None and reference is not None:
-        gap = gap_percent(makespan, reference)
-    outcome = (schedule.status, makespan, schedule.lower_bound, schedule.seconds)
-    return Run(case.name, method, seed, *outcome, reference, kind, gap)
+    cost, gap = schedule.cost_or_makespan, None
+    if cost is not None and reference is not None:
+        gap = gap_percent(cost, reference)
+    outcome = (schedule.status, schedule.makespan, schedule.lower_bound, schedule.seconds)
+    return Run(
+        case.name, method, seed, *outcome, reference, kind, gap, schedule.cost, schedule.tardiness
+    )
 
 
 def gap_percent(makespan: float, reference: float) -> float:
-    """A line of milestones alone has a reference of 0, and then counts in its own unit."""
+    """Against a reference of 0, as when every order can be on time, it counts in its own unit."""
     return 100 * (makespan - reference) / (reference or 1)
 
 

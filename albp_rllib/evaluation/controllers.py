@@ -16,7 +16,7 @@ from albp_rllib.solvers.exact.late import lateness_of, least_late
 from albp_rllib.solvers.exact.search import Search
 from albp_rllib.solvers.exact_start import plan_of, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.reacting import react, starting_now
+from albp_rllib.solvers.reacting import react, to_begin_now
 
 
 def reacting(line: Line, solver: Callable[[Problem], Schedule]) -> Controller:
@@ -24,7 +24,7 @@ def reacting(line: Line, solver: Callable[[Problem], Schedule]) -> Controller:
 
     def control(state: State) -> list[tuple[str, str]]:
         problem = Problem.of(line, state)
-        return starting_now(problem, plan_of(problem, react(problem, solver)))
+        return to_begin_now(problem, plan_of(problem, react(problem, solver)))
 
     return control
 
@@ -38,14 +38,14 @@ class Shifting:
     def __call__(self, state: State) -> list[tuple[str, str]]:
         problem = Problem.of(self.line, state)
         plan = self._present_plan(problem)
-        return starting_now(problem, plan) if plan else []
+        return to_begin_now(problem, plan) if plan else []
 
     def _present_plan(self, problem: Problem) -> Plan | None:
         return shifted_plan(problem, self.plan)
 
 
 class Replanning(Shifting):
-    """Runs CP-SAT from the shifted plan when a station breaks or returns, or the end moves."""
+    """Runs CP-SAT from the shifted plan when a station breaks or returns, or the cost moves."""
 
     def __init__(self, line: Line, plan: Plan, time_limit: float, seed: int) -> None:
         super().__init__(line, plan)
@@ -72,6 +72,6 @@ class Replanning(Shifting):
 
 
 def _outlook(problem: Problem, plan: Plan) -> tuple[object, ...]:
-    late, _, makespan = lateness_of(problem, plan)
+    late, _, cost = lateness_of(problem, plan)
     down = np.flatnonzero(problem.available > problem.now).tolist()
-    return late, problem.to_time(makespan), down
+    return late, problem.to_cost(cost), down

@@ -11,12 +11,14 @@ import numpy as np
 from albp_rllib.evaluation.controllers import Replanning, Shifting, reacting
 from albp_rllib.evaluation.intervals import Estimate, mean, percentile_95
 from albp_rllib.evaluation.shift import Controller, Outcome, Shift
-from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.limits import MAX_NUMBER
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import persistent
@@ -54,6 +56,11 @@ class Summary(NamedTuple):
     missed_deadlines: Estimate
     decision_ms: float
     """The mean."""
+    # On a line with a cost:
+    cost: Estimate | None = None
+    cost_p95: Estimate | None = None
+    cost_difference: Estimate | None = None
+    tardiness: Estimate | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,8 @@ class Simulation:
     disturbances: Disturbances
     planned_makespan: float | None
     outcomes: dict[str, list[Outcome]]
+    has_cost: bool = False
+    planned_cost: float | None = None
 
     def makespans(self, method: str) -> list[float]:
         return [shift.makespan for shift in self.outcomes[method] if shift.makespan is not None]
@@ -71,60 +80,90 @@ class Simulation:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": "albp-simulation/1",
+            "format": "albp-simulation/2" if self.has_cost else "albp-simulation/1",
             "line": self.line,
             "disturbances": asdict(self.disturbances),
             "planned_makespan": self.planned_makespan,
-            "methods": [
-                {k: v._asdict() if isinstance(v, Estimate) else v for k, v in s._asdict().items()}
-                | {"makespans": [shift.makespan for shift in self.outcomes[s.method]]}
-                for s in self.summaries()
-            ],
+            **({"planned_cost": self.planned_cost} if self.has_cost else {}),
+            "methods": [self._describe(summary) for summary in self.summaries()],
         }
+
+    def _describe(self, summary: Summary) -> dict[str, Any]:
+        shifts = self.outcomes[summary.method]
+        entry = {
+            key: value._asdict() if isinstance(value, Estimate) else value
+            for key, value in summary._asdict().items()
+            if self.has_cost or key not in Summary._field_defaults
+        }
+        entry["makespans"] = [shift.makespan for shift in shifts]
+        return entry | ({"costs": [shift.cost for shift in shifts]} if self.has_cost else {})
 
     def write_plot(self, path: str | Path) -> None:
         from albp_rllib.plots.disruption import Row, write_disruption_chart
 
-        rows = {
-            s.method: Row(self.makespans(s.method), s.makespan, s.makespan_p95)
-            for s in self.summaries()
-        }
-        title = f"{self.line} with {self.disturbances}"
-        write_disruption_chart(title, rows, self.planned_makespan, path)
+        def row(own: Summary) -> Row:
+            if not self.has_cost:
+                return Row(self.makespans(own.method), own.makespan, own.makespan_p95)
+            costs = [shift.cost for shift in self.outcomes[own.method] if shift.cost is not None]
+            return Row(costs, own.cost, own.cost_p95)
+
+        write_disruption_chart(
+            f"{self.line} with {self.disturbances}",
+            {summary.method: row(summary) for summary in self.summaries()},
+            self.planned_cost if self.has_cost else self.planned_makespan,
+            path,
+            "cost" if self.has_cost else "makespan",
+        )
 
 
 def summarise(outcomes: Mapping[str, list[Outcome]]) -> list[Summary]:
-    first = _all_makespans(next(iter(outcomes.values())))
+    first = next(iter(outcomes.values()))
     return [
-        _summary(method, shifts, first if number else None)
+        _summary(method, shifts, first if number else [])
         for number, (method, shifts) in enumerate(outcomes.items())
     ]
 
 
-def _all_makespans(shifts: list[Outcome]) -> list[float] | None:
-    ends = [shift.makespan for shift in shifts if shift.makespan is not None]
-    return ends if len(ends) == len(shifts) else None
+def _of_all(shifts: list[Outcome], figure: str) -> list[float]:
+    """Empty unless every shift has that figure."""
+    values = [getattr(shift, figure) for shift in shifts]
+    return [] if None in values else values
 
 
-def _summary(method: str, shifts: list[Outcome], baseline: list[float] | None) -> Summary:
-    ends = _all_makespans(shifts)
+def _estimates(
+    shifts: list[Outcome], baseline: list[Outcome], figure: str
+) -> tuple[Estimate | None, ...]:
+    """The mean, the 95th percentile and the mean difference from the baseline."""
+    own, other = _of_all(shifts, figure), _of_all(baseline, figure)
+    if not own:
+        return None, None, None
+    return mean(own), percentile_95(own), mean(np.subtract(own, other)) if other else None
+
+
+def _summary(method: str, shifts: list[Outcome], baseline: list[Outcome]) -> Summary:
     seconds = [time for shift in shifts for time in shift.decision_seconds]
+    makespan, makespan_p95, difference = _estimates(shifts, baseline, "makespan")
+    cost, cost_p95, cost_difference = _estimates(shifts, baseline, "cost")
     return Summary(
         method=method,
         shifts=len(shifts),
         ended=sum(shift.makespan is not None for shift in shifts),
-        makespan=mean(ends) if ends else None,
-        makespan_p95=percentile_95(ends) if ends else None,
-        difference=mean(np.subtract(ends, baseline)) if ends and baseline else None,
+        makespan=makespan,
+        makespan_p95=makespan_p95,
+        difference=difference,
         missed_deadlines=mean([shift.missed_deadlines for shift in shifts]),
         decision_ms=1000 * float(np.mean(seconds or [0])),
+        cost=cost,
+        cost_p95=cost_p95,
+        cost_difference=cost_difference,
+        tardiness=mean(_of_all(shifts, "tardiness")) if cost else None,
     )
 
 
 def usual_disturbances(line: Line) -> Disturbances:
     """Scaled to the line: about one station in three breaks during the work."""
     problem = Problem.of(line)
-    length = min(problem.to_time(lower_bound(problem)) or 1, MAX_NUMBER)
+    length = min(problem.to_time(makespan_bound(problem)) or 1, MAX_NUMBER)
     return Disturbances(round(3 * length, 3), round(length / 5, 3), duration_noise=0.2)
 
 
@@ -149,13 +188,14 @@ def simulate(
         report(f"shift {run + 1}/{runs}")
         for method, shifts in outcomes.items():
             shifts.append(Shift(line, disturbances, [seed, run]).run(makers[method]()))
-    return Simulation(line.name, disturbances, planned, outcomes)
+    has_cost = expand(line).has_cost
+    return Simulation(line.name, disturbances, planned.makespan, outcomes, has_cost, planned.cost)
 
 
 def _controller_makers(
     line: Line, methods: Sequence[str], options: Options, seed: int
-) -> tuple[dict[str, Callable[[], Controller]], float | None]:
-    """A way to get a fresh controller for each method, and the exact plan's makespan."""
+) -> tuple[dict[str, Callable[[], Controller]], Schedule]:
+    """A way to get a fresh controller for each method, and the exact plan if one is needed."""
     makers: dict[str, Callable[[], Controller]] = {}
     # Solving once refuses bad options, and keeps loading code out of the decision times.
     if "policy" in methods:
@@ -166,7 +206,7 @@ def _controller_makers(
         solve(line, method="rule", rule=options.rule)
         makers["rule"] = partial(reacting, line, partial(solve_by_rule, rule=options.rule))
     if not {"shifted", "replanned"} & set(methods):
-        return makers, None
+        return makers, Schedule()
     limit = options.plan_time_limit
     schedule = solve(line, method="exact", time_limit=limit, seed=seed, allow_late=True)
     if not schedule.found:
@@ -174,4 +214,4 @@ def _controller_makers(
     plan = plan_of(Problem.of(line), schedule)
     makers["shifted"] = partial(Shifting, line, plan)
     makers["replanned"] = partial(Replanning, line, plan, options.time_limit, seed)
-    return makers, schedule.makespan
+    return makers, schedule

@@ -49,7 +49,7 @@ class Experiment:
             settings={key: value for key, value in settings.items() if is_trial_key(key)},
             config=config,
             spec=self.plan.inputs.spec(config),
-            exact_makespan=self.plan.inputs.exact_makespan(config),
+            exact_cost=self.plan.inputs.exact_cost(config),
             folder=self.folder,
             root_run_id=self.run_id,
         )

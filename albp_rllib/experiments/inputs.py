@@ -22,6 +22,7 @@ class Inputs(BaseModel):
     lines: dict[str, dict] = {}
     bundles: dict[str, dict[str, bytes]] = {}
     exact_makespans: dict[str, float | None] = {}
+    """The exact solver's cost on each line, under the name that stored sweeps have for it."""
 
     def spec(self, config: Config) -> TrainingSpec:
         """What `config` asks to train, with its files read if they are not held yet."""
@@ -39,7 +40,7 @@ class Inputs(BaseModel):
         )
 
     def solve_exactly(self, config: Config) -> None:
-        """Find the makespan that a trial on one line is compared with."""
+        """Find the cost that a trial on one line is compared with."""
         from albp_rllib.solvers.solve import solve
 
         key, seconds = _line_key(config), config.budget.exact_seconds
@@ -51,9 +52,9 @@ class Inputs(BaseModel):
             raise InputError(
                 f"has no schedule, so there is nothing to learn. {reason}", config.line
             )
-        self.exact_makespans[key] = schedule.makespan
+        self.exact_makespans[key] = schedule.cost_or_makespan
 
-    def exact_makespan(self, config: Config) -> float | None:
+    def exact_cost(self, config: Config) -> float | None:
         return self.exact_makespans.get(_line_key(config))
 
     def _line(self, config: Config) -> dict:

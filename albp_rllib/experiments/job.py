@@ -28,7 +28,7 @@ class TrialJob:
     """The trial's overrides, fixed and swept."""
     config: Config = field(repr=False)
     spec: TrainingSpec = field(repr=False)
-    exact_makespan: float | None
+    exact_cost: float | None
     folder: Folder
     root_run_id: str
     """The run of `train`, or the parent run of a sweep."""

@@ -47,24 +47,41 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
     return sorted((Standing(setting, trials) for setting, trials in groups.items()), key=order)
 
 
+def measure(standings: Iterable[Standing]) -> str:
+    """What the trials minimised."""
+    return "cost" if any(t.costs for standing in standings for t in standing.trials) else "makespan"
+
+
+def headers(standings: Iterable[Standing]) -> tuple[str, ...]:
+    if measure(standings) == "makespan":
+        return HEADERS
+    return (*HEADERS[:3], "cost", "deviation", "tardiness", "makespan", *HEADERS[5:])
+
+
 def table(standings: Iterable[Standing]) -> list[list[object]]:
-    """The rows under `HEADERS`."""
+    """The rows under `headers`."""
+    standings = list(standings)
     rows: list[list[object]] = []
     for place, standing in enumerate(standings, 1):
-        makespans, gaps = standing.values("makespan"), standing.values("gap_to_bound")
+        own = standing.values("cost") or standing.values("makespan")
+        others = ["tardiness", "makespan"] * (measure(standings) == "cost") + ["gap_to_bound"]
         rows.append(
             [
                 place,
                 standing.setting,
                 len(standing.trials),
-                round(fmean(makespans), 2) if makespans else None,
-                round(stdev(makespans), 2) if len(makespans) > 1 else None,
-                round(fmean(gaps), 2) if gaps else None,
+                _mean(own),
+                round(stdev(own), 2) if len(own) > 1 else None,
+                *(_mean(standing.values(metric)) for metric in others),
                 ", ".join(sorted({trial.status for trial in standing.trials})),
                 standing.best.run_id if standing.best else None,
             ]
         )
     return rows
+
+
+def _mean(values: list[float]) -> float | None:
+    return round(fmean(values), 2) if values else None
 
 
 def _score(record: TrialRecord) -> float:

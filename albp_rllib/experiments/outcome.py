@@ -47,6 +47,7 @@ class Outcome:
             "status": MLFLOW_STATUS[trial.status],
             "overrides": as_overrides(self.shared | trial.varied),
             "makespan": trial.makespan,
+            **trial.costs,
             "episodes": trial.episodes,
             "decisions": trial.decisions,
             "seconds": round(trial.seconds, 3),

@@ -9,15 +9,22 @@ def evaluation_line(row: Row) -> str:
     line = f"{row.spent:4.0%} {metrics['seconds']:7.1f} s {metrics['episodes']:9.0f} episodes"
     if "makespan" not in metrics:
         return f"{line}   no schedule yet"
-    latest = f"{metrics['eval/makespan']:g}" if "eval/makespan" in metrics else "none"
-    return f"{line}   makespan {latest}, best {best_text(row)}"
+    name = _measure(row)
+    latest = f"{metrics[f'eval/{name}']:.8g}" if f"eval/{name}" in metrics else "none"
+    return f"{line}   {name} {latest}, best {best_text(row)}"
+
+
+def _measure(row: Row) -> str:
+    return "cost" if "cost" in row.metrics else "makespan"
 
 
 def trial_line(record: TrialRecord) -> str:
     name = " ".join(as_overrides(record.varied)) or "Training"
     if record.status == "failed":
         return f"{name} failed: {record.cause}"
-    result = f"makespan {best_text(record.evaluations[-1])}" if record.makespan else "no schedule"
+    result = "no schedule"
+    if record.makespan:
+        result = f"{_measure(record.evaluations[-1])} {best_text(record.evaluations[-1])}"
     early = " early" if record.status == "stopped" else ""
     return f"{name} {record.status}{early} after {record.episodes} episodes: {result}"
 
@@ -28,4 +35,4 @@ def best_text(row: Row) -> str:
         for name, what in (("gap_to_bound", "the bound"), ("gap_to_exact", "the exact solver"))
         if name in row.metrics
     ]
-    return f"{row.metrics['makespan']:g}" + (f" ({', '.join(gaps)})" if gaps else "")
+    return f"{row.metrics[_measure(row)]:.8g}" + (f" ({', '.join(gaps)})" if gaps else "")

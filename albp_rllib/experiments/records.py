@@ -78,6 +78,12 @@ class TrialRecord(BaseModel):
         found = self.best.makespan if self.best else None
         return int(found) if found is not None and found.is_integer() else found
 
+    @property
+    def costs(self) -> dict[str, float]:
+        """The `cost` and `tardiness` of the best checkpoint, on a line that has a cost."""
+        final = self.evaluations[-1].metrics if self.evaluations else {}
+        return {name: final[name] for name in ("cost", "tardiness") if name in final}
+
     def save(self, folder: Folder) -> None:
         folder.save(_file_name(self.number), self)
 

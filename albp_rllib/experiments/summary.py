@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.experiment import Experiment
-from albp_rllib.experiments.leaderboard import HEADERS, Standing, rank, table
+from albp_rllib.experiments.leaderboard import Standing, headers, measure, rank, table
 from albp_rllib.experiments.publishing import now
 from albp_rllib.experiments.store import connect
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 BEST_TAG = "albp.best"
-_RESULT_METRICS = ("makespan", "gap_to_bound", "gap_to_exact", "score")
+_RESULT_METRICS = ("cost", "tardiness", "makespan", "gap_to_bound", "gap_to_exact", "score")
 _SETTINGS_SHOWN = 8
 
 
@@ -24,7 +24,7 @@ def summarise(experiment: Experiment, status: str) -> None:
     standings = rank(experiment.records)
     with TemporaryDirectory() as scratch:
         with Path(scratch, "leaderboard.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([HEADERS, *table(standings)])
+            csv.writer(file).writerows([headers(standings), *table(standings)])
         _draw_curves(experiment, standings[:_SETTINGS_SHOWN], Path(scratch, "learning_curves.png"))
         client.log_artifacts(run_id, scratch)
     client.set_tag(run_id, "mlflow.note.content", _markdown(standings[:_SETTINGS_SHOWN]))
@@ -46,7 +46,10 @@ def _log_best(client: "MlflowClient", run_id: str, standings: list[Standing]) ->
 def _draw_curves(experiment: Experiment, standings: list[Standing], path: Path) -> None:
     from albp_rllib.plots.learning_curves import write_learning_curves
 
-    x, y = "episodes" if experiment.config.budget.episodes else "seconds", "eval/makespan"
+    x, y = (
+        "episodes" if experiment.config.budget.episodes else "seconds",
+        f"eval/{measure(standings)}",
+    )
     curves = {
         standing.setting: [
             [(row.metrics[x], row.metrics[y]) for row in trial.rows if y in row.metrics]
@@ -54,7 +57,9 @@ def _draw_curves(experiment: Experiment, standings: list[Standing], path: Path) 
         ]
         for standing in standings
     }
-    write_learning_curves(curves, path, f"{x} of training", "makespan of a greedy pass")
+    write_learning_curves(
+        curves, path, f"{x} of training", f"{measure(standings)} of a greedy pass"
+    )
 
 
 def _markdown(standings: list[Standing]) -> str:
@@ -63,5 +68,7 @@ def _markdown(standings: list[Standing]) -> str:
         return re.sub(r"([\\`*_\[\]<>|&!])", r"\\\1", text)
 
     # The last column, the run's id, is too wide. MLflow pads no cell.
-    head, *body = ([f"{cell(v)}&emsp;" for v in row[:-1]] for row in (HEADERS, *table(standings)))
+    head, *body = (
+        [f"{cell(v)}&emsp;" for v in row[:-1]] for row in (headers(standings), *table(standings))
+    )
     return "\n".join(f"| {' | '.join(row)} |" for row in (head, [":--"] * len(head), *body))

@@ -141,7 +141,7 @@ class Trial:
         metrics = self._training_metrics()
         if evaluation:
             self._keep_if_best(evaluation, name)
-            metrics |= self._evaluation_metrics(evaluation)
+            metrics |= self._evaluation_metrics(evaluation, name)
         record.rows.append(Row(timestamp=now(), spent=self.spent, metrics=metrics))
         record.checkpoint, record.seconds = name, self._seconds
         record.episodes, record.decisions = self._trainer.episodes, self._trainer.decisions
@@ -165,14 +165,19 @@ class Trial:
         times = {"seconds": self._seconds, "cpu_seconds": self._cpu_seconds}
         return metrics | times | {"episodes": trainer.episodes}
 
-    def _evaluation_metrics(self, evaluation: "Evaluation") -> dict[str, float]:
-        best, exact = self.record.best, self.job.exact_makespan
+    def _evaluation_metrics(self, evaluation: "Evaluation", checkpoint: str) -> dict[str, float]:
+        best, exact = self.record.best, self.job.exact_cost
         assert best is not None
+        latest = {"cost": evaluation.cost, "tardiness": evaluation.tardiness}
+        kept = latest if best.checkpoint == checkpoint else self.record.evaluations[-1].metrics
+        cost = best.makespan if kept.get("cost") is None else kept["cost"]
         metrics = {
+            **{name: kept.get(name) for name in latest},
+            **{f"eval/{name}": value for name, value in latest.items()},
             "score": best.score,
             "makespan": best.makespan,
             "gap_to_bound": best.gap,
-            "gap_to_exact": 100 * (best.makespan / exact - 1) if best.makespan and exact else None,
+            "gap_to_exact": 100 * (cost / exact - 1) if cost and exact else None,
             "eval/makespan": evaluation.makespan,
             "eval/gap_to_bound": evaluation.gap,
         }

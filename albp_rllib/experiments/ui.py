@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 _VIEW_TAG = "mlflow.sharedViewState."
 _ALL_RUNS = "albp"
-_METRICS = ("makespan", "gap_to_bound", "gap_to_exact", "episodes", "decisions_per_second")
+_METRICS = (
+    "cost",
+    "tardiness",
+    "makespan",
+    "gap_to_bound",
+    "gap_to_exact",
+    "episodes",
+    "decisions_per_second",
+)
 
 
 def save_views(client: "MlflowClient", run: "Run", swept: Iterable[str] | None) -> None:

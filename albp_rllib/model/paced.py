@@ -1,9 +1,11 @@
 """A paced line in the ordinary model: station i is open only during the i-th cycle."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import ExpandedTask, expand
 from albp_rllib.model.fields import exact_number, from_milli, to_milli
 from albp_rllib.model.limits import MAX_STATIONS
 from albp_rllib.model.line import Line, Task
@@ -21,7 +23,7 @@ def with_identical_stations(line: Line, count: int) -> Line:
     return Line.from_dict(line.to_dict() | {"stations": identical_stations(count)})
 
 
-def shortest_duration(task: Task) -> float:
+def shortest_duration(task: Task | ExpandedTask) -> float:
     return min(task.duration.values()) if isinstance(task.duration, dict) else task.duration
 
 
@@ -39,7 +41,7 @@ def valid_cycle_time(line: Line, cycle_time: float) -> float:
 
 
 def _too_long(line: Line, cycle_time: float) -> Iterator[str]:
-    for task in line.tasks:
+    for task in expand(line).tasks:
         if (duration := shortest_duration(task)) > cycle_time:
             label = f"{task.id!r} ({task.name})" if task.name else repr(task.id)
             yield (
@@ -50,8 +52,8 @@ def _too_long(line: Line, cycle_time: float) -> Iterator[str]:
 
 def enough_stations(line: Line, cycle_time: float) -> int:
     """Enough for any way of filling them, since two full neighbours hold over one cycle."""
-    work = sum(to_milli(shortest_duration(task)) for task in line.tasks)
-    return min(len(line.tasks), 2 * work // to_milli(cycle_time) + 1)
+    work = sum(to_milli(shortest_duration(task)) for task in expand(line).tasks)
+    return min(line.task_count, 2 * work // to_milli(cycle_time) + 1)
 
 
 def paced(line: Line, cycle_time: float) -> Line:
@@ -70,6 +72,8 @@ def cycle_time_of(line: Line) -> float | None:
     if len(line.stations[0].closed) != 1:
         return None
     cycle_time = line.stations[0].closed[0][0]
+    if isinstance(cycle_time, datetime):
+        return None
     is_paced = all(s.closed == _other_cycles(i, cycle_time) for i, s in enumerate(line.stations))
     return cycle_time if is_paced and cycle_time > 0 else None
 

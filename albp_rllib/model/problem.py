@@ -68,10 +68,16 @@ class Problem:
         expanded = expanded or expand(line)
         if state is not None and (faults := state_faults(expanded, state)):
             raise InputError(faults, "state")
-        problem = _compile(line, state or State(), expanded)
+        exact, tick = _compile(line, state or State(), expanded)
+        problem = exact.divided(tick)
         if expanded.has_cost:
             _refuse_overflow(problem)
         return problem
+
+    @classmethod
+    def in_thousandths(cls, line: Line) -> "Problem":
+        """With the finest tick, for times that do not come from the line."""
+        return _compile(line, State(), expand(line))[0]
 
     def to_time(self, ticks: int | np.integer) -> float:
         return from_milli(int(ticks) * self.tick)
@@ -146,6 +152,13 @@ class Problem:
         """If there is a plan, an optimal one ends by then."""
         return self.last_event + self.serial_time(weeks=True)
 
+    @property
+    def dearest(self) -> int:
+        """No plan that ends by `longest_useful` costs more."""
+        goal, setups = self.goal, self.goal.setup_weight * len(self.setups.tables)
+        longest = self.longest_useful - int(goal.due.min(initial=0))
+        return longest * (goal.makespan_weight + setups + sum(goal.weight))
+
     def serial_time(self, weeks: bool) -> int:
         """The most that all work can take in turn, with or without the weekly calendars."""
         shifts, delays = self.shifts, self.delays
@@ -185,7 +198,8 @@ def _milli(time: float | None) -> int:
     return NEVER if time is None else to_milli(time)
 
 
-def _compile(document: Line, given: State, line: ExpandedLine) -> Problem:
+def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem, int]:
+    """The problem in thousandths, and the longest tick of at most one unit that keeps it whole."""
     state = situation_of(given, line.clock)
     task_index = {task.id: j for j, task in enumerate(line.tasks)}
     station_index = {station.id: i for i, station in enumerate(line.stations)}
@@ -244,7 +258,7 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> Problem:
         setups=Setups.of(line, state),
         goal=Goal.of(line, state),
     )
-    return problem.divided(gcd(tick, _divisor(problem)))
+    return problem, gcd(tick, _divisor(problem))
 
 
 def _durations(line: ExpandedLine, station_index: dict[str, int]) -> Integers:
@@ -271,11 +285,10 @@ def _divisor(problem: Problem) -> int:
 
 
 def _refuse_overflow(problem: Problem) -> None:
-    goal, clock, name = problem.goal, problem.expanded.clock, f"line {problem.line.name!r}"
+    clock, name = problem.expanded.clock, f"line {problem.line.name!r}"
     if clock and problem.to_time(problem.longest_useful) > clock.last_time:
         fix = f"check that its times are in {clock.unit}, and that its calendars open often enough"
         raise InputError(f"the work may run past the year 9999; {fix}", name)
-    longest = problem.longest_useful - int(goal.due.min(initial=0))
-    if longest * (goal.makespan_weight + goal.setup_weight + sum(goal.weight)) > NEVER // 2:
+    if problem.dearest + problem.goal.setup_weight > NEVER // 2:
         fix = "use smaller weights, fewer decimals in weights and times, or a larger unit"
         raise InputError(f"its costs have too many digits to be compared exactly; {fix}", name)

@@ -1,4 +1,4 @@
-"""How long disturbed shifts took, for each method."""
+"""The makespans or costs of disturbed shifts, for each method."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,26 +14,30 @@ Interval = tuple[float, float, float]
 
 
 class Row(NamedTuple):
-    makespans: Sequence[float]
+    values: Sequence[float]
     mean: Interval | None
     percentile_95: Interval | None
 
 
 def write_disruption_chart(
-    title: str, rows: Mapping[str, Row], planned: float | None, path: str | Path
+    title: str,
+    rows: Mapping[str, Row],
+    planned: float | None,
+    path: str | Path,
+    measure: str = "makespan",
 ) -> None:
     with chart_style():
         figure = new_chart(title, height=1.6 + 0.7 * len(rows), width=9)
         axes = figure.subplots()
-        for level, (makespans, mean, percentile_95) in enumerate(rows.values()):
-            jitter = np.random.default_rng(0).uniform(-0.3, 0.3, len(makespans))
-            axes.scatter(makespans, level + jitter, s=14, color=FILLS[0], label="a shift")
+        for level, (values, mean, percentile_95) in enumerate(rows.values()):
+            jitter = np.random.default_rng(0).uniform(-0.3, 0.3, len(values))
+            axes.scatter(values, level + jitter, s=14, color=FILLS[0], label="a shift")
             _draw_interval(axes, mean, level - 0.08, INK, "mean")
             _draw_interval(axes, percentile_95, level + 0.08, ALERT, "95th percentile")
         if planned is not None:
             axes.axvline(planned, color=MUTED, linestyle="--", label="undisturbed exact plan")
         axes.set_yticks(range(len(rows)), list(rows))
-        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="makespan (bars are 95% intervals)")
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"{measure} (bars are 95% intervals)")
         axes.grid(axis="x")
         handles, labels = axes.get_legend_handles_labels()
         legend = dict(zip(labels, handles, strict=True))

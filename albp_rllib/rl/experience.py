@@ -18,9 +18,11 @@ class Experience:
 
     columns: dict[str, dict[str, Any]]  # for each module, RLlib's columns
     makespans: np.ndarray  # [episodes], in the user's unit; NaN after a dead end
-    lower_bounds: np.ndarray  # [episodes]
+    lower_bounds: np.ndarray  # [episodes], on the cost
     decisions: int
     metrics: dict[str, float] = field(default_factory=dict)  # further means over the episodes
+    costs: np.ndarray | None = None  # [episodes], where the lines have a cost
+    tardiness: np.ndarray | None = None
 
 
 class Evaluation(NamedTuple):
@@ -31,3 +33,5 @@ class Evaluation(NamedTuple):
     score: float  # lower is better; always finite
     schedule: Schedule | None
     line: Line
+    cost: float | None = None  # like `tardiness`, where the lines have a cost
+    tardiness: float | None = None

@@ -1,13 +1,14 @@
 """How episodes ended, in the user's unit."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.fields import MILLI
-from albp_rllib.model.problem import NEVER
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.rl.experience import Evaluation
 from albp_rllib.solvers.result import checked_schedule
 
@@ -16,31 +17,65 @@ DEAD_END_GAP = 1000.0
 DEAD_END_GAP_IN_FAMILY = 50.0
 
 
-def makespans_and_bounds(games: Sequence[Simulator]) -> tuple[np.ndarray, np.ndarray]:
-    """For every episode of every game. The makespan of a dead end is NaN."""
-    makespans, bounds = [], []
-    for game in games:
-        ticks, unit = game.makespans(), game.problem.tick / MILLI
-        makespans.append(np.where(ticks < NEVER, ticks * unit, np.nan))
-        bounds.append(np.full(len(ticks), lower_bound(game.problem) * unit))
-    return np.concatenate(makespans), np.concatenate(bounds)
+class Results(NamedTuple):
+    """For every episode. After a dead end all but the bound are NaN."""
+
+    makespan: np.ndarray
+    cost: np.ndarray
+    tardiness: np.ndarray
+    """NaN also where the line has no cost beside its makespan."""
+    lower_bound: np.ndarray
+
+    @property
+    def has_cost(self) -> bool:
+        return not np.isnan(self.tardiness).all()
 
 
-def gaps(makespans: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    return 100 * (makespans - bounds) / np.maximum(bounds, 1 / MILLI)
+def results_of(games: Sequence[Simulator]) -> Results:
+    return Results(*np.concatenate([_results(game) for game in games], axis=1))
+
+
+def _results(game: Simulator) -> np.ndarray:
+    problem, (total, makespan, order_end) = game.problem, game.costs()
+    time, money = problem.tick / MILLI, problem.tick * problem.goal.unit / MILLI**3
+    tardiness = np.full(len(total), np.nan)
+    if problem.expanded.has_cost:
+        weights = [order.weight for order in problem.expanded.orders]
+        tardiness = (order_end - problem.goal.due).clip(min=0) * time @ weights
+    figures = np.where(total < NEVER, [makespan * time, total * money, tardiness], np.nan)
+    return np.vstack([figures, np.full(len(total), lower_bound(problem) * money)])
+
+
+def gaps(costs: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """In percent or, over a bound of 0, in hundredths of the cost's own unit."""
+    return 100 * (costs - bounds) / np.where(bounds > 0, bounds, 1)
 
 
 def evaluation(games: Sequence[Simulator]) -> Evaluation:
     """Of games that have each played one greedy episode."""
-    makespans, bounds = makespans_and_bounds(games)
-    gap, finished, first = gaps(makespans, bounds), ~np.isnan(makespans), games[0]
-    penalty = DEAD_END_GAP if len(games) == 1 else DEAD_END_GAP_IN_FAMILY
+    results, first = results_of(games), games[0]
+    gap, finished = gaps(results.cost, results.lower_bound), ~np.isnan(results.cost)
+
+    def mean(values: np.ndarray) -> float | None:
+        return round(float(values[finished].mean()), 3) if finished.any() else None
+
+    penalty = _dead_end_gap(first.problem) if len(games) == 1 else DEAD_END_GAP_IN_FAMILY
     return Evaluation(
-        makespan=round(float(makespans[finished].mean()), 3) if finished.any() else None,
+        makespan=mean(results.makespan),
         gap=float(gap[finished].mean()) if finished.any() else None,
         score=float(np.where(finished, gap, penalty).mean()),
         schedule=checked_schedule(first.problem, first.plan(0), "policy", 0)
         if finished[0]
         else None,
         line=first.problem.line,
+        cost=mean(results.cost) if results.has_cost else None,
+        tardiness=mean(results.tardiness) if results.has_cost else None,
     )
+
+
+def _dead_end_gap(problem: Problem) -> float:
+    """A cost can be any multiple of its bound, so there it is the gap of the dearest plan."""
+    if not problem.expanded.has_cost:
+        return DEAD_END_GAP
+    dearest, bound = (problem.to_cost(cost) for cost in (problem.dearest, lower_bound(problem)))
+    return max(DEAD_END_GAP, float(gaps(np.array(dearest), np.array(bound))))

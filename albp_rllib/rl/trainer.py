@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections.abc import Callable
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -86,13 +87,22 @@ def _quietly_built(spec: TrainingSpec) -> Any:
 
 
 def _episode_metrics(experience: list[Experience]) -> dict[str, float]:
+    def joined(name: str, otherwise: Callable[[Experience], np.ndarray]) -> np.ndarray:
+        own = ((getattr(part, name), part) for part in experience)
+        return np.concatenate([otherwise(part) if found is None else found for found, part in own])
+
     makespans = np.concatenate([part.makespans for part in experience])
+    costs = joined("costs", lambda part: part.makespans)
     bounds = np.concatenate([part.lower_bounds for part in experience])
     finished = ~np.isnan(makespans)
     metrics = {"train/dead_ends": float(1 - finished.mean())}
     if finished.any():
         metrics["train/makespan"] = float(makespans[finished].mean())
-        metrics["train/gap"] = float(gaps(makespans, bounds)[finished].mean())
+        metrics["train/gap"] = float(gaps(costs, bounds)[finished].mean())
+        if any(part.costs is not None for part in experience):
+            tardiness = joined("tardiness", lambda part: np.zeros(len(part.makespans)))
+            metrics["train/cost"] = float(costs[finished].mean())
+            metrics["train/tardiness"] = float(tardiness[finished].mean())
     for name in experience[0].metrics:
         metrics[name] = float(np.mean([part.metrics[name] for part in experience]))
     return metrics

@@ -16,7 +16,13 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.serving.dispatch import Dispatch, dispatch
-from albp_rllib.serving.documents import DispatchRequest, Limits, ScheduleRequest, read_request
+from albp_rllib.serving.documents import (
+    DispatchRequest,
+    Limits,
+    ScheduleRequest,
+    read_request,
+    with_warnings,
+)
 from albp_rllib.serving.guards import Lane, token_check
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
@@ -59,11 +65,12 @@ def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
         asked, line, state = read_request(ScheduleRequest, body, limits)
         options: dict[str, Any] = {"samples": asked.samples, "seed": asked.seed}
         schedule = solve(line, method="policy", policy=policy, state=state, **options)
-        return json.dumps(schedule.to_dict())
+        return json.dumps(with_warnings(schedule, line).to_dict())
 
     def make_dispatch(body: bytes) -> str:
         _, line, state = read_request(DispatchRequest, body, limits)
-        return json.dumps(dispatch(line, state, policy).model_dump(exclude_defaults=True))
+        reply = with_warnings(dispatch(line, state, policy), line)
+        return json.dumps(reply.model_dump(exclude_defaults=True))
 
     @router.post("/schedule", response_model=Schedule, **described(ScheduleRequest, example))
     async def schedule_the_line(request: Request) -> Response:
@@ -72,7 +79,7 @@ def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
 
     @router.post("/dispatch", response_model=Dispatch, **described(DispatchRequest, example))
     async def what_to_start_now(request: Request) -> Response:
-        """Ask whenever a task ends or is released, or a station breaks or reopens."""
+        """Ask when a task ends or is released, a station fails or opens, or at `ask_again_at`."""
         return await dispatches.answer(request, make_dispatch)
 
     return router

@@ -10,10 +10,17 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import LateTask
 from albp_rllib.model.state import State
+from albp_rllib.model.state_faults import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact_start import plan_of
-from albp_rllib.solvers.reacting import persistent, play_instant, react, starting_now
+from albp_rllib.solvers.reacting import (
+    persistent,
+    play_instant,
+    react,
+    setting_up_now,
+    starting_now,
+)
 
 
 class Start(BaseModel):
@@ -21,10 +28,21 @@ class Start(BaseModel):
     station: str
 
 
+class SetUp(BaseModel):
+    station: str
+    family: str | None
+    task: str = Field(description="The task that the plan runs there next.")
+    remaining: Instant = Field(description="The open time that the set-up still takes.")
+
+
 class Dispatch(BaseModel):
     start: list[Start] = Field(description="In order: a milestone comes before its successors.")
+    set_up: list[SetUp] = Field(
+        default=[], description="Set-ups to begin or go on with. Report them as `changeovers`."
+    )
     ask_again_at: Instant | None = Field(
-        default=None, description="Given when nothing runs or starts: the end of the wait."
+        default=None,
+        description="The plan's next start. A line of version 1 gets it only when nothing runs.",
     )
     late: list[LateTask] = Field(
         default=[], description="Tasks that the plan ends after their deadline."
@@ -34,25 +52,38 @@ class Dispatch(BaseModel):
 
 def dispatch(line: Line, state: State | None, policy: Policy) -> Dispatch:
     problem = Problem.of(line, state)
-    if policy.manifest.kind == "general" and _cannot_fail(problem):
+    if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
         game = GeneralGame(problem)
         deque(play_instant(game, policy.networks["general"], greedy), maxlen=0)
         start = _starts(problem, game.plan(0))
         if start or problem.state.running:
             return Dispatch(start=start)
-    plan = react(problem, persistent(policy))
-    start = _starts(problem, plan_of(problem, plan))
-    idle = plan.tasks and not start and not problem.state.running
-    wake = min(entry.start for entry in plan.tasks) if idle else None
-    return Dispatch(start=start, ask_again_at=wake, late=plan.late, notes=plan.notes)
+    schedule = react(problem, persistent(policy))
+    plan = plan_of(problem, schedule)
+    start, later = _starts(problem, plan), plan.start[plan.start > problem.now]
+    # On a plant, a wait may end with no event that the caller could see, as after a lag.
+    must_wake = problem.expanded.has_cost or not (start or problem.state.running)
+    return Dispatch(
+        start=start,
+        set_up=[_set_up(problem, plan, task) for task in setting_up_now(problem, plan)],
+        ask_again_at=problem.to_time(later.min()) if must_wake and later.size else None,
+        late=schedule.late,
+        notes=[*schedule.notes, *state_warnings(problem.expanded, problem.situation)],
+    )
 
 
-def _cannot_fail(problem: Problem) -> bool:
-    """Whether every way to go on ends in a schedule: no deadline and no lost station."""
-    closes_for_good = any(spans[-1][1] == NEVER for spans in problem.closed if spans)
+def _first_instant_is_enough(problem: Problem) -> bool:
+    """Whether every way to go on ends in a schedule, and only visible events end a wait."""
     has_deadlines = (problem.deadline[~problem.done] < NEVER).any()
-    return not (has_deadlines or closes_for_good or (problem.available == NEVER).any())
+    loses_a_station = NEVER in problem.shifts.reopenings or (problem.available == NEVER).any()
+    return not (problem.expanded.has_cost or has_deadlines or loses_a_station)
+
+
+def _set_up(problem: Problem, plan: Plan, task: int) -> SetUp:
+    own, station = problem.expanded.tasks[task], problem.expanded.stations[plan.station[task]]
+    remaining = problem.to_time(plan.setup[task])
+    return SetUp(station=station.id, family=own.family, task=own.id, remaining=remaining)
 
 
 def _starts(problem: Problem, plan: Plan) -> list[Start]:

@@ -11,6 +11,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document
 from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.plant_faults import line_warnings
 from albp_rllib.model.state import State
 
 SAMPLES_OF_THE_LARGEST_LINE = 50
@@ -47,6 +48,13 @@ class Refusal(BaseModel):
 
 
 Body = TypeVar("Body", bound=DispatchRequest)
+Reply = TypeVar("Reply", bound=BaseModel)
+
+
+def with_warnings(reply: Reply, line: Line) -> Reply:
+    """The reply with the line's warnings among its notes, as a caller sees no standard error."""
+    warnings = [] if line.format == "albp-line/1" else list(line_warnings(line))
+    return reply.model_copy(update={"notes": [*reply.notes, *warnings]}) if warnings else reply  # type: ignore[attr-defined]
 
 
 def _parse_body(body: bytes) -> Any:
@@ -59,20 +67,25 @@ def _parse_body(body: bytes) -> Any:
 
 def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, Line, State | None]:
     request = parse_document(kind, _parse_body(body), "request")
+    samples = getattr(request, "samples", 1)
     if isinstance(request.line, dict):
-        _refuse_too_much_work(request.line, getattr(request, "samples", 1), limits)
+        sections = (request.line.get(key) for key in ("tasks", "stations", "resources"))
+        tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
+        _refuse_too_much_work(tasks, max(others), samples, limits)
     line = Line.from_dict(request.line, "line")
+    # Validation has counted the tasks of the orders, and nothing has expanded them yet.
+    _refuse_too_much_work(
+        line.task_count, max(len(line.stations), len(line.resources)), samples, limits
+    )
     state = None if request.state is None else State.from_dict(request.state, "state", line)
     return request, line, state
 
 
-def _refuse_too_much_work(line: dict[str, Any], samples: int, limits: Limits) -> None:
-    sections = (line.get(key) for key in ("tasks", "stations", "resources"))
-    tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
+def _refuse_too_much_work(tasks: int, columns: int, samples: int, limits: Limits) -> None:
     if tasks > limits.tasks:
         fault = f"it has {tasks:,} tasks and this server takes {limits.tasks:,}"
         raise InputError(f"{fault}; split it, or raise --max-tasks", "line")
-    if (cells := tasks * max(others)) > (most := limits.tasks * STATIONS_OF_THE_LARGEST_LINE):
+    if (cells := tasks * columns) > (most := limits.tasks * STATIONS_OF_THE_LARGEST_LINE):
         fault = f"tasks x stations or resources is {cells:,} and this server takes {most:,}"
         raise InputError(f"{fault}; split it, or raise --max-tasks", "line")
     if samples > (most := limits.most_samples(tasks)):

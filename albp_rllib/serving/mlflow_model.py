@@ -22,6 +22,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
 from albp_rllib.policies.bundle import load_policy
+from albp_rllib.serving.documents import with_warnings
 from albp_rllib.solvers.solve import solve
 
 MODEL_NAME = "policy"
@@ -54,7 +55,7 @@ class PolicyModel:
         if isinstance(row.get("state"), str) and row["state"]:
             state = State.from_dict(parse_json(row["state"]), "state", line)
         schedule = solve(line, method="policy", policy=self.policy, state=state, **options)
-        return json.dumps(schedule.to_dict())
+        return json.dumps(with_warnings(schedule, line).to_dict())
 
 
 def _load_pyfunc(data_path: str) -> PolicyModel:

@@ -48,10 +48,20 @@ def persistent(policy: Policy, samples: int = 1, seed: int = 0) -> Callable[[Pro
 def play_instant(
     game: GeneralGame, network: Network, choose: Callable[[Floats], Integers], turn_seed: int = 0
 ) -> Iterator[Step]:
-    """The decisions of one episode until time moves on."""
+    """The decisions of one episode until time moves on, and each idle station has its next task.
+
+    Only stations with set-ups count there, since they must know beforehand.
+    """
+    problem = game.problem
+    idle = [i for i in problem.setups.tables if i not in problem.running_on]
     game.open_turns(np.array([turn_seed], dtype=np.int64))
-    steps = play([game], network, choose)
-    return takewhile(lambda _: game.clock["now"][0] == game.problem.now, steps)
+    previous = game.episodes.stations["previous"][0]
+
+    def undecided(_: Step) -> bool:
+        has_work = game.episodes.stations["load"][0, idle] > 1e-6
+        return game.clock["now"][0] == problem.now or (has_work & (previous[idle] < 0)).any()
+
+    return takewhile(undecided, play([game], network, choose))
 
 
 def starting_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
@@ -67,6 +77,13 @@ def setting_up_now(problem: Problem, plan: Plan) -> list[int]:
         plan.sequence(i)[:1] for i in problem.setups.tables if problem.available[i] == problem.now
     )
     return [int(task) for first in firsts for task in first if plan.setup[task]]
+
+
+def to_begin_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
+    """What a controller of a shift returns: the tasks to start, then those to set up for."""
+    tasks, stations = problem.expanded.tasks, problem.expanded.stations
+    setups = [(tasks[j].id, stations[plan.station[j]].id) for j in setting_up_now(problem, plan)]
+    return starting_now(problem, plan) + setups
 
 
 def _without(

@@ -10,7 +10,7 @@ from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles, clear_from, empty_profiles, hold
 from albp_rllib.model.timing.records import NONE, record, set_ranges
-from albp_rllib.model.timing.tables import Timing, links_of, needs_of, timing_of
+from albp_rllib.model.timing.tables import Timing, needs_of, timing_of
 
 ANY = -1
 
@@ -106,10 +106,7 @@ def _try_station(
 ) -> None:
     """Put the task there, if it then ends sooner than where it is."""
     own, setup = taken.stations[station], 0
-    ready = max(ready, own.not_before, core.released(timing, task, station))
-    for link in links_of(timing, task):
-        way = core.delay(timing, link, plan.station[link.task], task, station)
-        ready = max(ready, plan.end[link.task] + way)
+    ready = max(ready, own.not_before, core.arrival(timing, plan.station, plan.end, task, station))
     if core.changes_over(timing, task, station):
         setup = core.setup_time(timing, station, own.previous, task)
         ready = max(ready, core.set_up_at(timing, station, own.free, setup))

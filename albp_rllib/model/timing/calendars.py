@@ -25,7 +25,8 @@ class Calendars(NamedTuple):
 
 
 def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
-    each, spans = [], []
+    each = []
+    spans: list[tuple[int, ...]] = []
     for hours in all_hours:
         first, week = len(spans), hours.week if hours.weekly else 0
         before = accumulate((end - start for start, end in hours.weekly), initial=0)
@@ -152,12 +153,15 @@ def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> in
     return NEVER
 
 
-@inline
-def next_weekly_opening(calendars: Calendars, calendar: int, time: int) -> int:
-    """When the next weekly span after `time` begins, be that day a holiday or not."""
-    own = calendars.each[calendar]
-    phase = time % own.week
-    index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase) + 1
-    if index == own.first_closed:
-        return time - phase + own.week + calendars.spans[own.first_weekly].start
-    return time - phase + calendars.spans[index].start
+@kernel
+def next_weekly_opening(calendars: Calendars, time: int) -> int:
+    """When a weekly span of any calendar next begins after `time`, be it on a holiday."""
+    soonest = NEVER
+    for own in calendars.each:
+        if own.week:
+            phase = time % own.week
+            index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase) + 1
+            if index == own.first_closed:
+                index, phase = own.first_weekly, phase - own.week
+            soonest = min(soonest, time - phase + calendars.spans[index].start)
+    return soonest

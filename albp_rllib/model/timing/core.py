@@ -10,7 +10,7 @@ from albp_rllib.model.problem import UNABLE, Integers
 from albp_rllib.model.timing.calendars import after_working, first_fit, open_for
 from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import NONE
-from albp_rllib.model.timing.tables import Timing
+from albp_rllib.model.timing.tables import Timing, links_of
 
 
 @inline
@@ -26,6 +26,15 @@ def delay(timing: Timing, link: np.record, source: int, task: int, station: int)
     if timing.duration[link.task, source] == 0 or timing.duration[task, station] == 0:
         return link.lag
     return link.lag + timing.by_station[timing.stations[source].transport, station]
+
+
+@inline
+def arrival(timing: Timing, stations: Integers, ends: Integers, task: int, station: int) -> int:
+    """When the task is released and all its parts are at the station, from these predecessors."""
+    time = released(timing, task, station)
+    for link in links_of(timing, task):
+        time = max(time, ends[link.task] + delay(timing, link, stations[link.task], task, station))
+    return time
 
 
 @inline

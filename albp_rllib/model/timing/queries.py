@@ -1,29 +1,85 @@
-"""The timing core's answers, for Python."""
+"""The timing core's answers, for Python. Each is in ticks, and NEVER or later for never."""
 
-from albp_rllib.model.problem import Problem
-from albp_rllib.model.timing.calendars import Calendars, after_working, open_before
+from albp_rllib.model.problem import NEVER, UNABLE, Problem
+from albp_rllib.model.timing import calendars, core
+from albp_rllib.model.timing.calendars import Calendars
 from albp_rllib.model.timing.jit import entry
-from albp_rllib.model.timing.tables import timing_of
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.tables import Timing, timing_of
 
 
 def worked_until(problem: Problem, calendar: int, start: int, work: int) -> int:
-    """When a calendar has been open for `work` since `start`, or NEVER."""
+    """When a calendar has been open for `work` since `start`."""
     if calendar == 0:
-        return start + work
+        return int(start + work)
     return _worked_until(timing_of(problem).calendars, calendar, start, work)
 
 
 def open_between(problem: Problem, calendar: int, start: int, end: int) -> int:
     if calendar == 0:
-        return end - start
+        return int(end - start)
     return _open_between(timing_of(problem).calendars, calendar, start, end)
 
 
-@entry
-def _open_between(calendars: Calendars, calendar: int, start: int, end: int) -> int:
-    return open_before(calendars, calendar, end) - open_before(calendars, calendar, start)
+def next_opening(problem: Problem, time: int) -> int:
+    """When a shift of any weekly calendar next begins."""
+    return _next_opening(timing_of(problem).calendars, time) if problem.shifts.repeat else NEVER
+
+
+def first_start(problem: Problem, task: int, station: int, time: int) -> int:
+    """The first start from `time` on that outages and calendars allow."""
+    return _first_start(timing_of(problem), task, station, time)
+
+
+def ended(problem: Problem, task: int, station: int, start: int, work: int) -> int:
+    """When the task ends if it takes `work`, whatever its duration."""
+    return _ended(timing_of(problem), task, station, start, work)
+
+
+def setup_between(problem: Problem, station: int, previous: int, task: int) -> int:
+    return _setup_between(timing_of(problem), station, previous, task)
+
+
+def next_arrival(problem: Problem, plan: Plan, task: int, time: int) -> int:
+    """When after `time` the task's parts next reach one of its stations."""
+    return _next_arrival(timing_of(problem), plan, task, time)
 
 
 @entry
-def _worked_until(calendars: Calendars, calendar: int, start: int, work: int) -> int:
-    return after_working(calendars, calendar, start, work)
+def _worked_until(own: Calendars, calendar: int, start: int, work: int) -> int:
+    return calendars.after_working(own, calendar, start, work)
+
+
+@entry
+def _open_between(own: Calendars, calendar: int, start: int, end: int) -> int:
+    return calendars.open_before(own, calendar, end) - calendars.open_before(own, calendar, start)
+
+
+@entry
+def _next_opening(own: Calendars, time: int) -> int:
+    return calendars.next_weekly_opening(own, time)
+
+
+@entry
+def _first_start(timing: Timing, task: int, station: int, time: int) -> int:
+    return core.earliest_start(timing, task, station, time)
+
+
+@entry
+def _ended(timing: Timing, task: int, station: int, start: int, work: int) -> int:
+    return core.end_after(timing, task, station, start, work)
+
+
+@entry
+def _setup_between(timing: Timing, station: int, previous: int, task: int) -> int:
+    return core.setup_time(timing, station, previous, task)
+
+
+@entry
+def _next_arrival(timing: Timing, plan: Plan, task: int, time: int) -> int:
+    soonest = NEVER
+    for station in range(len(timing.stations)):
+        if timing.duration[task, station] != UNABLE:
+            arrival = core.arrival(timing, plan.station, plan.end, task, station)
+            soonest = min(soonest, arrival if arrival > time else NEVER)
+    return soonest

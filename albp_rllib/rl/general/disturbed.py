@@ -16,8 +16,10 @@ from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, Rows, as_experience, standardised
+from albp_rllib.rl.general.starts import nearness_to_bound
+from albp_rllib.rl.outcomes import Results
 from albp_rllib.solvers.late import with_lost_deadlines_moved
-from albp_rllib.solvers.reacting import play_instant, starting_now
+from albp_rllib.solvers.reacting import play_instant, to_begin_now
 
 VALIDATION_SHIFTS, VALIDATION_SEED = 16, 2**40
 
@@ -38,8 +40,11 @@ class DisturbedScheme(GeneralScheme):
                 bounds.append(_bound(line))
                 rows += player.rows
             advantages += [*standardised(np.array([reward(line, o) for o in outcomes[first:]]))]
-        makespans = np.array([outcome.makespan for outcome in outcomes], dtype=float)
-        experience = as_experience(rows, np.array(advantages), makespans, np.array(bounds), rng)
+        figures = [
+            (o.makespan, o.makespan if o.cost is None else o.cost, o.tardiness) for o in outcomes
+        ]
+        results = Results(*np.array(figures, dtype=float).T, np.array(bounds))  # type: ignore[call-arg]
+        experience = as_experience(rows, np.array(advantages), results, rng)
         experience.metrics = {
             "train/missed_deadlines": float(np.mean([o.missed_deadlines for o in outcomes])),
             "train/interruptions": float(np.mean([o.interruptions for o in outcomes])),
@@ -47,7 +52,7 @@ class DisturbedScheme(GeneralScheme):
         return experience
 
     def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
-        """The makespan is the undisturbed one; the score, which picks the checkpoint, is not."""
+        """The figures are the undisturbed ones; the score, which picks the checkpoint, is not."""
         rewards = []
         for number in range(VALIDATION_SHIFTS):
             line = self._validation[number % len(self._validation)].problem.line
@@ -57,15 +62,17 @@ class DisturbedScheme(GeneralScheme):
 
 
 def reward(line: Line, outcome: Outcome) -> float:
-    """About 1 for ending at the lower bound, shared out by missed deadlines; below 0 if unended."""
+    """About 1 for costing the lower bound, shared out by missed deadlines; below 0 if unended."""
     if outcome.makespan is None:
-        return len(outcome.history) / len(line.tasks) - 1
-    return (_bound(line) + 1e-9) / (outcome.makespan + 1e-9) / (1 + outcome.missed_deadlines)
+        return len(outcome.history) / line.task_count - 1
+    problem = Problem.of(line)
+    cost = (outcome.makespan if outcome.cost is None else outcome.cost) / problem.to_cost(1)
+    return float(nearness_to_bound(problem, cost)) / (1 + outcome.missed_deadlines)
 
 
 def _bound(line: Line) -> float:
     problem = Problem.of(line)
-    return problem.to_time(lower_bound(problem))
+    return problem.to_cost(lower_bound(problem))
 
 
 class _Player:
@@ -91,4 +98,4 @@ class _Player:
             game, self._network, self._choose, seed
         ):
             self.rows.append(Rows(self._episode, features.copy(), mask.copy(), scores, choices))
-        return starting_now(problem, game.plan(0))
+        return to_begin_now(problem, game.plan(0))

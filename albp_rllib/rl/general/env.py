@@ -13,7 +13,7 @@ from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.engine.turns import WAIT
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.general.starts import Starts, rewards
-from albp_rllib.rl.outcomes import makespans_and_bounds
+from albp_rllib.rl.outcomes import results_of
 
 OBSERVATION_SPACE = spaces.Dict(
     {
@@ -64,8 +64,8 @@ class GeneralEnv(MultiAgentEnv):
         if self._under_way:
             agent, going = self._station, {"__all__": False}
             return {agent: self._observation()}, {agent: 0.0}, going, dict(going), {}
-        (makespan,), (bound,) = makespans_and_bounds([self.game])
-        info = {"makespan": makespan, "lower_bound": bound, "start_id": self._start_id}
+        info = {key: values[0] for key, values in results_of([self.game])._asdict().items()}
+        info["start_id"] = self._start_id
         return (
             dict.fromkeys(self._acted, self._observation()),
             dict.fromkeys(self._acted, float(rewards(self.game)[0])),

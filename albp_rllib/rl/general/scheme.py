@@ -32,7 +32,7 @@ from albp_rllib.rl.general.learner import GeneralLearner
 from albp_rllib.rl.general.module import GeneralModule
 from albp_rllib.rl.general.starts import Starts, rewards
 from albp_rllib.rl.masked_module import MASKED
-from albp_rllib.rl.outcomes import evaluation, makespans_and_bounds
+from albp_rllib.rl.outcomes import Results, evaluation, results_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
@@ -70,7 +70,7 @@ class GeneralScheme:
         rows = record(games, networks[MODULE], rng)
         advantages = np.concatenate([standardised(rewards(game)) for game in games])
         advantages *= _length_weights(rows, sizes)
-        return as_experience(rows, advantages, *makespans_and_bounds(games), rng)
+        return as_experience(rows, advantages, results_of(games), rng)
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
         rows = [
@@ -86,13 +86,13 @@ class GeneralScheme:
         ]
         firsts = [next(iter(episode.agent_episodes.values())) for episode in episodes]
         returns = np.array([agent.get_return() for agent in firsts])
-        starts, makespans, bounds = (
+        starts, *figures = (
             np.array([agent.get_infos(-1)[key] for agent in firsts])
-            for key in ("start_id", "makespan", "lower_bound")
+            for key in ("start_id", *Results._fields)
         )
         for start in np.unique(starts):
             returns[starts == start] = standardised(returns[starts == start])
-        return as_experience(rows, returns, makespans, bounds, np.random.default_rng(starts))
+        return as_experience(rows, returns, Results(*figures), np.random.default_rng(starts))
 
     def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
         play_greedily(self._validation, networks[MODULE])
@@ -107,7 +107,7 @@ class GeneralScheme:
         # A generated line too, since the user's own may offer no choice at all.
         games = [self._starts.draw(rng, 2), GeneralGame(Problem.of(FAMILIES["factory"](rng)), 2)]
         rows = record(games, networks[MODULE], rng)
-        seen = as_experience(rows, np.zeros(4), np.zeros(4), np.zeros(4), rng).columns[MODULE]
+        seen = as_experience(rows, np.zeros(4), results_of(games), rng).columns[MODULE]
         return {MODULE: (seen[Columns.OBS][FEATURES_KEY], seen[Columns.OBS][MASK_KEY])}
 
     @cached_property
@@ -157,8 +157,7 @@ def _length_weights(rows: list[Rows], sizes: list[int]) -> np.ndarray:
 def as_experience(
     chunks: list[Rows],
     advantages: np.ndarray,
-    makespans: np.ndarray,
-    bounds: np.ndarray,
+    results: Results,
     rng: np.random.Generator,
 ) -> Experience:
     """Pads the rows to one width and shuffles them in the same pass, as copying them is costly."""
@@ -181,4 +180,9 @@ def as_experience(
         Columns.ADVANTAGES: advantage,
         Columns.VALUE_TARGETS: advantage,  # unused without a critic, but PPO's learner logs it
     }
-    return Experience({MODULE: columns} if count else {}, makespans, bounds, count)
+    experience = Experience(
+        {MODULE: columns} if count else {}, results.makespan, results.lower_bound, count
+    )
+    if results.has_cost:
+        experience.costs, experience.tardiness = results.cost, results.tardiness
+    return experience

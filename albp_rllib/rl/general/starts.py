@@ -4,7 +4,7 @@ import numpy as np
 
 from albp_rllib.engine.general_game import GeneralGame
 from albp_rllib.engine.random_state import random_state
-from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -25,9 +25,18 @@ class Starts:
 
 
 def rewards(game: GeneralGame) -> np.ndarray:
-    """Up to 1 for ending at the lower bound; below 0, by the share left undone, at a dead end."""
-    makespans, now = game.makespans(), game.problem.now
-    finished = (lower_bound(game.problem) - now + 1e-9) / (makespans - now + 1e-9)
-    return np.where(
-        makespans < NEVER, finished, -game.clock["unfinished"] / len(game.instance.tasks)
-    )
+    """Up to 1 for costing the lower bound; below 0, by the share left undone, at a dead end."""
+    costs, undone = game.costs().total, game.clock["unfinished"] / len(game.instance.tasks)
+    return np.where(costs < NEVER, nearness_to_bound(game.problem, costs), -undone)
+
+
+def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray | float:
+    """The bound over the cost, without the time that has passed.
+
+    A bound on tardiness or set-ups is often 0, which would give every episode the same reward. So
+    both get a margin: what those would cost over a tenth of the shortest makespan.
+    """
+    goal, span = problem.goal, makespan_bound(problem) - problem.now
+    margin = (sum(goal.weight) + goal.setup_weight) * span / 10 + 1e-9
+    past = goal.makespan_weight * problem.now
+    return (lower_bound(problem) - past + margin) / (costs - past + margin)

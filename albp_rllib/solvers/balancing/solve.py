@@ -12,6 +12,7 @@ from albp_rllib.model.balance import Balance, Objective, StationLoad
 from albp_rllib.model.balance_checker import check_balance
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.keys import NOTATION, VERSION_1, in_words, keys_used
 from albp_rllib.model.line import Line
 from albp_rllib.model.paced import cycle_time_of, identical_stations, valid_cycle_time
 from albp_rllib.model.problem import NEVER
@@ -38,6 +39,11 @@ def balance_line(
     """
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
+    if line.orders:
+        raise InputError(
+            "the line has orders, and a balance is for one unit of one product; list that "
+            "product's tasks under 'tasks', without orders, or use `albp solve`"
+        )
     started = perf_counter()
     if cycle_time is not None:
         cycle_time = valid_cycle_time(line, cycle_time)
@@ -90,6 +96,8 @@ def _ignored(line: Line) -> Iterator[str]:
         "capacities above 1": any(station.capacity > 1 for station in line.stations),
         "reusable resources": any(resource.kind == "reusable" for resource in line.resources),
     }
+    if later := keys_used(line) - VERSION_1 - NOTATION:
+        present[in_words(later)] = True
     if names := [name for name, is_present in present.items() if is_present]:
         yield f"balancing leaves out {', '.join(names)}; `albp solve` honours them"
 
