@@ -2,9 +2,11 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from albp_rllib.formats.layout import is_table, long_key
 from albp_rllib.formats.text import MEGABYTE, read_text
 from albp_rllib.model.errors import InputError
 
@@ -29,7 +31,7 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(_syntax_fault(text, error)) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply; a document has five levels") from None
+        raise InputError("the JSON is nested too deeply; a document has a few levels") from None
     except ValueError:
         raise InputError("a number has thousands of digits; use a larger unit") from None
 
@@ -37,16 +39,34 @@ def parse_json(text: str) -> Any:
 def format_json(document: dict[str, Any]) -> str:
     """One task, station or resource a row, which is easy to read and to compare."""
 
-    def compact(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    def section(key: str, value: Any) -> str:
+        if not is_table(value):
+            return _compact(value)
+        return _block("[]", (_entry(item, long_key(key, item)) for item in value), depth=1)
 
-    def section(value: Any) -> str:
-        if not (isinstance(value, list) and value and isinstance(value[0], dict)):
-            return compact(value)
-        return "[\n" + ",\n".join(f"    {compact(item)}" for item in value) + "\n  ]"
+    rows = (f"{_compact(key)}: {section(key, value)}" for key, value in document.items())
+    return _block("{}", rows, depth=0) + "\n"
 
-    sections = (f"  {compact(key)}: {section(value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(sections) + "\n}\n"
+
+def _entry(item: Any, long: str | None) -> str:
+    if long is None:
+        return _compact(item)
+    if isinstance(parts := item[long], dict):
+        spread = _block("{}", (_compact({k: v})[1:-1] for k, v in parts.items()), depth=2)
+    else:
+        spread = _block("[]", map(_compact, parts), depth=2)
+    pairs = (f"{_compact(k)}: {spread if k == long else _compact(v)}" for k, v in item.items())
+    return "{" + ", ".join(pairs) + "}"
+
+
+def _block(brackets: str, rows: Iterable[str], depth: int) -> str:
+    indent = "  " * depth
+    body = ",\n".join(f"{indent}  {row}" for row in rows)
+    return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
 def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:

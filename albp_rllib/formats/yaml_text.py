@@ -27,7 +27,7 @@ _TEXT_KEYS = {
 _KEYED_BY_ID = {"duration", "needs", "buffer", "lag", "transport", "setup", "families", "week"}
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _NULLS = {"", "~", "null", "Null", "NULL"}
-_NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 
 
 class _Unquoted(str):
@@ -47,38 +47,10 @@ def read_yaml(path: Path) -> Any:
             ) from None
         raise InputError(
             f"line {mark.line + 1}, column {mark.column + 1}: not valid YAML ({error.problem}); "
-            "indent with spaces, and quote text that has a colon, a comma or a bracket"
+            "indent with spaces, and quote text that has a colon, a comma, a bracket or a *"
         ) from None
     except yaml.YAMLError:
         raise InputError("the YAML holds a control character; remove it") from None
-
-
-class _Writer(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-    def represent_text(self, text: str) -> yaml.Node:
-        needs_quotes = not text.isprintable() or _NUMBER.fullmatch(text)
-        return self.represent_scalar("tag:yaml.org,2002:str", text, '"' if needs_quotes else None)
-
-
-_Writer.add_representer(str, _Writer.represent_text)
-
-
-def format_yaml(document: dict[str, Any]) -> str:
-    """One task, station or resource a row."""
-
-    def dump(value: Any, flow: bool) -> str:
-        options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 2**30}
-        return yaml.dump(value, Dumper=_Writer, default_flow_style=flow, **options)
-
-    parts = []
-    for key, value in document.items():
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            parts += [f"{key}:\n", *(f"  - {dump(item, flow=True)}" for item in value)]
-        else:
-            parts.append(dump({key: value}, flow=False))
-    return "".join(parts)
 
 
 class _Builder:
@@ -103,7 +75,7 @@ class _Builder:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if depth > MAX_DEPTH:
-            raise _fault(event, "the YAML is nested too deeply; a document has five levels")
+            raise _fault(event, "the YAML is nested too deeply; a document has a few levels")
         if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|map|seq)", event.tag):
             raise _fault(event, f"the tag {event.tag!r} is not supported; remove it")
         values_before = self.values
@@ -163,7 +135,7 @@ def _fault(event: Any, message: str) -> InputError:
 
 def _typed(value: Any, key: str = "", depth: int = 0) -> Any:
     if depth > MAX_DEPTH:
-        raise InputError("aliases nest the YAML too deeply; a document has five levels")
+        raise InputError("aliases nest the YAML too deeply; a document has a few levels")
     if isinstance(value, dict):
         return {
             k: _typed(v, key if key in _KEYED_BY_ID else k, depth + 1) for k, v in value.items()
@@ -176,6 +148,6 @@ def _typed(value: Any, key: str = "", depth: int = 0) -> Any:
         return None
     if key == "pausable":
         return _TRUTHS.get(value.lower(), str(value))
-    if key in _TEXT_KEYS or not _NUMBER.fullmatch(value):
+    if key in _TEXT_KEYS or not NUMBER.fullmatch(value):
         return str(value)
     return int(value) if value.lstrip("+-").isdigit() else float(value)
