@@ -7,7 +7,8 @@ from typing import Any
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.json_text import format_json, read_json
 from albp_rllib.formats.notices import faults_of
-from albp_rllib.formats.yaml_text import format_yaml, read_yaml
+from albp_rllib.formats.yaml_text import read_yaml
+from albp_rllib.formats.yaml_writer import format_yaml
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
@@ -45,13 +46,14 @@ def read_state(path: str | Path, line: Line) -> State:
     return State.from_dict(read_document(path), path, line)
 
 
-def read_schedule(path: str | Path) -> Schedule:
+def read_schedule(path: str | Path, line: Line | None = None) -> Schedule:
+    """Given its `line`, a table may have dates in place of numbers."""
     if Path(path).suffix.lower() not in TABLE_SUFFIXES:
         return Schedule.from_dict(read_document(path), path)
-    from albp_rllib.formats.tables.results import read_schedule_table
+    from albp_rllib.formats.tables.schedule_table import read_schedule_table
 
     with faults_of(path):
-        return Schedule.from_dict(read_schedule_table(Path(path)))
+        return Schedule.from_dict(read_schedule_table(Path(path), line))
 
 
 def write_schedule(schedule: Schedule, path: str | Path, line: Line) -> None:

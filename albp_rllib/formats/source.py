@@ -11,7 +11,7 @@ from albp_rllib.model.limits import size_faults
 @dataclass(frozen=True)
 class Source:
     document: Any
-    """An `albp-line/1` document, not validated yet."""
+    """An `albp-line` document, not validated yet."""
     has_stations: bool = True
     """False where the file lists only tasks, and the user says how many stations there are."""
     cycle_time: float | None = None

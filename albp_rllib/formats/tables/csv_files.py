@@ -5,10 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from itertools import islice
 from pathlib import Path
 
 from albp_rllib.formats.atomic import write_text
+from albp_rllib.formats.tables.date_cells import date_cell_text
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.rows import Rows
 from albp_rllib.formats.tables.sheet import LAST_ROW, Row, Sheet, require_table_size, trimmed
@@ -42,14 +44,17 @@ def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
 
 
 def write_csv(path: Path, rows: Rows) -> None:
-    """An apostrophe keeps a spreadsheet from running text such as =1+1 as a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
-        for row in rows
-    )
+    csv.writer(text).writerows(map(_written, row) for row in rows)
     # Excel needs the mark to read accents right. Other programs do better without it.
     write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def _written(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text such as =1+1 as a formula."""
+    if isinstance(cell, date):
+        return date_cell_text(cell)
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ UNITS = {
     }.items()
     for word in words.split()
 }
-_WITH_UNIT = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\s*")
+WITH_NOTE = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\s*")
 _LONGEST_TITLE = 300
 
 
@@ -28,6 +28,12 @@ class Column(NamedTuple):
     """The station or resource in a title such as duration:w1."""
     unit: str | None = None
 
+    @property
+    def note(self) -> str | None:
+        """What stands in brackets after the column's word, such as the s of Time (s)."""
+        noted = WITH_NOTE.fullmatch(self.title.partition(":")[0] if self.key else self.title)
+        return noted[2] if noted else None
+
 
 @dataclass(frozen=True)
 class Vocabulary:
@@ -35,6 +41,17 @@ class Vocabulary:
     """For each role, its titles apart by commas."""
     required: tuple[str, ...]
     keyed: tuple[str, ...] = ()
+    dated: tuple[str, ...] = ()
+    """The roles whose cells may be dates."""
+
+    def extended(
+        self, titles: dict[str, str], keyed: tuple[str, ...] = (), dated: tuple[str, ...] = ()
+    ) -> "Vocabulary":
+        more = self.titles | titles
+        return replace(self, titles=more, keyed=self.keyed + keyed, dated=self.dated + dated)
+
+    def without(self, *roles: str) -> "Vocabulary":
+        return replace(self, titles={r: t for r, t in self.titles.items() if r not in roles})
 
     @cached_property
     def roles(self) -> dict[str, str]:
@@ -51,7 +68,9 @@ class Vocabulary:
         # Needs and buffers mean nothing without their resource.
         if role is None or role in ("needs", "buffer"):
             return None
-        return Column(position, title, role, None, unit)
+        column = Column(position, title, role, None, unit)
+        # Weight (kg) is not what lateness costs.
+        return None if role == "weight" and column.note else column
 
     def missing(self, columns: list[Column]) -> list[str]:
         roles = {column.role for column in columns}
@@ -60,7 +79,7 @@ class Vocabulary:
         return [role for role in self.required if role not in roles]
 
     def _role(self, title: str) -> tuple[str | None, str | None]:
-        if noted := _WITH_UNIT.fullmatch(title):
+        if noted := WITH_NOTE.fullmatch(title):
             role, unit = self.roles.get(plain(noted[1])), UNITS.get(plain(noted[2]))
             return role, unit
         words = plain(title)
@@ -102,6 +121,7 @@ TASKS = Vocabulary(
     },
     required=("id", "duration"),
     keyed=("duration", "needs"),
+    dated=("release", "deadline"),
 )
 STATIONS = Vocabulary(
     {
@@ -112,13 +132,17 @@ STATIONS = Vocabulary(
     },
     required=("id",),
     keyed=("buffer",),
+    dated=("closed",),
 )
 RESOURCES = Vocabulary(
     {"id": "id, resource, resource id", "kind": "kind, type", "stock": "stock, quantity, amount"},
     required=("id", "stock"),
 )
-LINE = Vocabulary({"format": "format", "name": "name", "horizon": "horizon"}, required=())
+LINE = Vocabulary(
+    {"format": "format", "name": "name", "horizon": "horizon"}, required=(), dated=("horizon",)
+)
 SCHEDULE = Vocabulary(
     {"id": "id, task", "name": "name", "station": "station", "start": "start", "end": "end"},
     required=("id", "station", "start", "end"),
+    dated=("start", "end"),
 )

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from albp_rllib.formats.tables.headers import UNITS, Column
+from albp_rllib.formats.tables.headers import UNITS, Column, plain
 from albp_rllib.formats.tables.sheet import Numeric
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import exact_number
 
 BLANKS = {"-", "--", "–", "—", "none", "n/a", "na", "nil", "null"}
@@ -16,15 +17,22 @@ _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"\d{1,9}(:[0-5]\d){1,2}([.,]\d{1,3})?", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z]+)\.?")
-_NUMBER_ROLES = {"duration", "release", "deadline", "needs", "buffer", "stock", "start", "end"}
+_UNIT_NOTE = re.compile(r"(?:in )?(\w+)(?:(?: per)? (?:unit|piece|pc|pcs|each))?")
+_NUMBER_ROLES = (
+    *("duration", "release", "deadline", "needs", "buffer", "stock", "start", "end", "lag"),
+    *("soft due", "due", "weight", "setup", "transport", "time", "amount", "makespan", "tardiness"),
+)
 _LONGEST = 60
 
 
 class Quantities:
-    """Reads the numbers of one file, which must agree on their decimal mark and time unit."""
+    """Reads the numbers of one file, which must agree on their decimal mark.
 
-    def __init__(self, tables: Iterable[Table]) -> None:
-        tables = list(tables)
+    Times are converted to the line's `unit`. Where it has none, they must all be in the same one.
+    """
+
+    def __init__(self, tables: Iterable[Table], unit: str | None = None) -> None:
+        tables, self.unit = list(tables), unit
         marks = {mark for table in tables for mark in _decimal_marks(table)}
         if not marks and all(table.sheet.delimiter != ";" for table in tables):
             marks = {"?"}
@@ -37,14 +45,44 @@ class Quantities:
             return None
         return exact_number(self._number(cell))
 
+    def count(self, cell: str, _: Column | None = None) -> float | None:
+        if (value := self.amount(cell)) is not None and (value < 1 or value % 1):
+            raise ValueError(f"{cell!r} is not a count; write a whole number, 1 or more")
+        return value
+
     def time(self, cell: str, column: Column) -> float | None:
         """A time such as 1:30 counts in its last part, so it is 90."""
         if cell.casefold() in BLANKS or cell.casefold() in ("inf", "∞"):
             return None
+        if self.unit:
+            return self._converted(cell, column, self.unit)
         form, value = self._form_and_value(cell, column.unit)
         if value:
             self._require_one_form(form or column.unit, form is not None, cell)
         return exact_number(value)
+
+    def _converted(self, cell: str, column: Column, unit: str) -> float:
+        headed = _unit_of(column)
+        if not _CLOCK.fullmatch(cell):
+            form, value = self._form_and_value(cell, None)
+            seconds = SECONDS[form or headed or unit]
+        elif cell.count(":") == 2 or headed in ("seconds", "hours"):
+            value = self._form_and_value(cell, None)[1]
+            seconds = 60 if cell.count(":") == 1 and headed == "hours" else 1
+        else:
+            raise ValueError(
+                f"{cell!r} may be hours and minutes, or minutes and seconds; write a number of "
+                f"{unit}, or all three parts as in 1:30:00"
+            )
+        if seconds == SECONDS[unit]:
+            return exact_number(value)
+        value = value * seconds / SECONDS[unit]
+        if abs(value - round(value, 3)) > 1e-9 * max(1, value / 1000):
+            raise ValueError(
+                f"{cell!r} comes to {value:.6g} {unit}, which has more than three decimals; "
+                "give the line a smaller unit"
+            )
+        return exact_number(round(value, 3))
 
     def _form_and_value(self, cell: str, unit: str | None) -> tuple[str | None, float]:
         if _CLOCK.fullmatch(cell):
@@ -94,12 +132,21 @@ class Quantities:
         return int(value) if value.is_integer() else value
 
 
+def _unit_of(column: Column) -> str | None:
+    if column.unit or not column.note:
+        return column.unit
+    if (noted := _UNIT_NOTE.fullmatch(plain(column.note))) and noted[1] in UNITS:
+        return UNITS[noted[1]]
+    raise ValueError(
+        f"{column.note!r} in the header is not a known unit; write s, min, h or d there, or "
+        "remove the brackets to count in the line's unit"
+    )
+
+
 def _decimal_marks(table: Table) -> set[str]:
-    columns = [column.position for column in table.columns if column.role in _NUMBER_ROLES]
-    cells = (row.cell(position) for row in table.rows for position in columns)
     return {
         mark
-        for cell in cells
+        for cell in table.cells(*_NUMBER_ROLES)
         for mark in ".,"
         if mark in cell[:_LONGEST] and not isinstance(cell, Numeric)
         if _PLAIN.fullmatch(cell[:_LONGEST]) and not _AMBIGUOUS.fullmatch(cell)

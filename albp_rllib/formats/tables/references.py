@@ -8,6 +8,8 @@ from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.sheet import Numeric
 from albp_rllib.model.errors import listing, suggestion
 
+QUOTED = r'"(?:[^"]|"")+"'
+
 _ITEM = re.compile(r'"((?:[^"]|"")+)"|([^,;\n\s][^,;\n]*)')
 _NUMBER = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?", re.ASCII)
 
@@ -17,11 +19,11 @@ class Ids:
         self.kind, self.ids = kind, dict.fromkeys(ids)
         self._alike: dict[str, list[str]] = defaultdict(list)
         for name in self.ids:
-            self._alike[_loosely(name)].append(name)
+            self._alike[loosely(name)].append(name)
 
     def match(self, word: str) -> str | None:
         """The id as typed, or else the only one that differs in letter case or in zeros."""
-        alike = self._alike.get(_loosely(word), [])
+        alike = self._alike.get(loosely(word), [])
         # A number in a workbook has lost its zeros, so 1.1 may have been typed as 1.10.
         if word in self.ids and not (isinstance(word, Numeric) and "." in word and alike[1:]):
             return str(word)
@@ -39,6 +41,9 @@ class Ids:
             fix = "list each one, apart by commas"
         raise ValueError(f"unknown {self.kind} {word[:60]!r}; {fix}")
 
+    def optional(self, cell: str) -> str | None:
+        return None if cell.casefold() in BLANKS and not self.match(cell) else self.one(cell)
+
     def several(self, cell: str) -> list[str]:
         """Ids apart by commas, semicolons or spaces. An id that holds those can be quoted."""
         if cell.casefold() in (*BLANKS, "0") and cell not in self.ids and not self.match(cell):
@@ -48,9 +53,9 @@ class Ids:
         if not cell.startswith('"') and re.search("[,;]", cell) and cell in self.ids:
             return self._whole(cell, re.split(r"\s*[,;]\s*", cell))
         names = []
-        for quoted, item in _ITEM.findall(cell):
-            if quoted:
-                names.append(self.one(quoted.replace('""', '"')))
+        for in_quotes, item in _ITEM.findall(cell):
+            if in_quotes:
+                names.append(self.one(in_quotes.replace('""', '"')))
             elif len(words := item.split()) > 1 and self.match(item.strip()):
                 names += self._whole(item.strip(), words)
             else:
@@ -68,13 +73,28 @@ class Ids:
 
 def join_ids(names: Iterable[str]) -> str:
     """The text that `Ids.several` reads as these ids."""
-    return "; ".join(
-        '"' + name.replace('"', '""') + '"' if re.search(r'[\s,;"]', name) else name
-        for name in names
-    )
+    return "; ".join(quoted(name) if re.search(r'[\s,;"]', name) else name for name in names)
 
 
-def _loosely(name: str) -> str:
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def unquoted(text: str) -> str:
+    return text[1:-1].replace('""', '"') if re.fullmatch(QUOTED, text) else text
+
+
+def label(cell: str, _: object = None) -> str | None:
+    """A name that no table lists, such as a family. A dash is none, unless it is in quotes."""
+    return None if cell.casefold() in BLANKS else str(unquoted(cell))
+
+
+def label_text(name: str | None) -> str | None:
+    """The text that `label` reads as this name."""
+    return quoted(name) if name and label(name) != name else name
+
+
+def loosely(name: str) -> str:
     if number := _NUMBER.fullmatch(name[:200]):
         return number[1] + (number[2] or "")
     return " ".join(name.casefold().split())

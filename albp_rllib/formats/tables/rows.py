@@ -1,17 +1,55 @@
 """Results as rows under a header, for files, reports and the terminal."""
 
+from datetime import date
+
 from albp_rllib.model.balance import Balance
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 
-Rows = list[list[str | float | None]]
+Cell = str | float | date | None
+Rows = list[list[Cell]]
 
 
 def schedule_rows(schedule: Schedule, line: Line) -> Rows:
-    names = {task.id: task.name for task in line.tasks}
-    rows: Rows = [["id", "name", "station", "start", "end"]]
-    return rows + [[e.id, names.get(e.id), e.station, e.start, e.end] for e in schedule.tasks]
+    """Orders, set-ups and dates get their columns where the line has them."""
+    expanded, entries = expand(line), schedule.tasks
+    names = {task.id: task.name for task in expanded.tasks}
+    columns: dict[str, list[Cell]] = {
+        "id": [e.id for e in entries],
+        "name": [names.get(e.id) for e in entries],
+    }
+    if line.orders:
+        owners = {t.id: expanded.orders[t.order] for t in expanded.tasks if t.order is not None}
+        orders = [owners.get(e.id) for e in entries]
+        columns["order"] = [order.id if order and order.product else None for order in orders]
+        columns["product"] = [order.product if order else None for order in orders]
+    keys = ["station", "start", "end"]
+    if any(station.setup for station in line.stations) or any(e.setup for e in entries):
+        keys.append("setup")
+    columns |= {key: [getattr(e, key) for e in entries] for key in keys}
+    if line.clock:
+        columns["start_at"] = [e.start_at or _date(line, e.start) for e in entries]
+        columns["end_at"] = [e.end_at or _date(line, e.end) for e in entries]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def order_rows(schedule: Schedule, line: Line) -> Rows:
+    """The orders, and then the one-off tasks that have a due date."""
+    known = {order.id: (order.product, order.quantity) for order in line.orders}
+    entries = [(entry, known.get(entry.id)) for entry in schedule.orders]
+    entries += [(entry, None) for entry in schedule.due_tasks]
+    rows: Rows = [["id", "product", "quantity", "end", "due", "tardiness", "end_at", "due_at"]]
+    for e, ordered in entries:
+        dates = e.end_at or _date(line, e.end), e.due_at or _date(line, e.due)
+        rows.append([e.id, *(ordered or (None, None)), e.end, e.due, e.tardiness, *dates])
+    return rows if line.clock else [row[:-2] for row in rows]
+
+
+def _date(line: Line, time: float | None) -> date | None:
+    clock = line.clock
+    return clock.date(time) if clock and time is not None and time <= clock.last_time else None
 
 
 def station_rows(balance: Balance) -> Rows:

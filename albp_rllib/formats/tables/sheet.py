@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 from albp_rllib.model.errors import InputError
@@ -19,6 +20,21 @@ class Numeric(str):
 
 class Unusable(str):
     """A cell whose value is lost. The text says how, and what to do."""
+
+
+class Dated(Unusable):
+    """A date cell. It is of use only where a point in time belongs."""
+
+    moment: datetime
+
+    @classmethod
+    def of(cls, moment: datetime) -> "Dated":
+        cell = cls(
+            f"the cell holds the date {moment:%Y-%m-%d}, and no date belongs here; format it as "
+            "text and type it again"
+        )
+        cell.moment = moment
+        return cell
 
 
 class Row(NamedTuple):

@@ -1,11 +1,11 @@
 """Finds the header of a sheet, and reads its cells with every fault placed by row and column."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from albp_rllib.formats.tables.headers import Column, Vocabulary, plain
-from albp_rllib.formats.tables.sheet import Row, Sheet, Unusable
+from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable
 from albp_rllib.model.errors import InputError, listing, suggestion
 
 Value = TypeVar("Value")
@@ -65,7 +65,8 @@ class Table:
         if column is None or not (cell := row.cell(column.position)):
             return None
         try:
-            if isinstance(cell, Unusable):
+            may_be_date = isinstance(cell, Dated) and column.role in self.vocabulary.dated
+            if isinstance(cell, Unusable) and not may_be_date:
                 raise ValueError(cell)
             return parse(cell, column)
         except ValueError as error:
@@ -73,7 +74,33 @@ class Table:
             return None
 
     def text(self, row: Row, role: str) -> str | None:
-        return self.read(row, self.column(role), lambda cell, _: str(cell))
+        return self.get(row, role, lambda cell, _: str(cell))
+
+    def get(self, row: Row, role: str, parse: Callable[[str, Column], Value]) -> Value | None:
+        return self.read(row, self.column(role), parse)
+
+    def values(
+        self, row: Row, columns: dict[str, Column], parse: Callable[[str, Column], Value | None]
+    ) -> dict[str, Value]:
+        """Of the cells that are not blank, by the names of `columns`."""
+        values = {name: self.read(row, column, parse) for name, column in columns.items()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def cells(self, *roles: str) -> Iterator[str]:
+        """Those that are not empty, in all columns of these roles."""
+        positions = [column.position for column in self.columns if column.role in roles]
+        return (cell for row in self.rows for i in positions if (cell := row.cell(i)))
+
+    def named_rows(self, rows: Sequence[Row] | None = None) -> dict[str, Row]:
+        """By id, which each of `rows` must have to itself."""
+        named: dict[str, Row] = {}
+        for row in self.rows if rows is None else rows:
+            self.require(row, "id")
+            name = self.text(row, "id")
+            if name is not None and (first := named.setdefault(name, row)) is not row:
+                fault = f"{name!r} is also the id of row {first.number}; give each row its own"
+                self.fault(row, self.column("id"), fault)
+        return named
 
     def require(self, row: Row, role: str) -> None:
         if (column := self.column(role)) and not row.cell(column.position):
@@ -85,13 +112,14 @@ class Table:
         if len(self.faults) >= _MOST_FAULTS:
             raise InputError([*self.faults, "reading stopped here; there may be more"])
 
-    def unused_columns(self) -> list[str]:
+    def unused_columns(self, advice: Callable[[str], str | None]) -> list[str]:
+        """`advice` may know how a column of that title comes to be read."""
         used = {column.position for column in self.columns}
         filled = {i for row in self.rows for i, cell in enumerate(row.cells) if cell}
         titled = {i for i, cell in enumerate(self.header.cells) if cell}
-        return [self._unused(position) for position in sorted((filled | titled) - used)[:20]]
+        return [self._unused(i, advice) for i in sorted((filled | titled) - used)[:20]]
 
-    def _unused(self, position: int) -> str:
+    def _unused(self, position: int, advice: Callable[[str], str | None]) -> str:
         if not (title := self.header.cell(position)):
             return f"{self.sheet.place()}column {position + 1} has no header, so it is not used"
         known = [role for role in self.vocabulary.titles if role != "id or name"]
@@ -100,7 +128,7 @@ class Table:
         if (words := plain(title)) not in self.vocabulary.roles and len(words) > 4:
             near = [t for t in self.vocabulary.roles if t[0] == words[0] and len(t) > 4]
             fix = suggestion(words, [t for t in near if abs(len(t) - len(words)) < 3], fix)
-        return f"{self.sheet.place()}column {title[:60]!r} is not used; {fix}"
+        return f"{self.sheet.place()}column {title[:60]!r} is not used; {advice(title) or fix}"
 
     def _is_furniture(self, row: Row) -> bool:
         """The header again, as after a page break, or a # comment."""

@@ -16,9 +16,11 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter, range_boundaries
 from openpyxl.utils.exceptions import IllegalCharacterError
 
+from albp_rllib.formats.tables.date_cells import date_cell_text
 from albp_rllib.formats.tables.rows import Rows
 from albp_rllib.formats.tables.sheet import (
     LAST_ROW,
+    Dated,
     Numeric,
     Row,
     Sheet,
@@ -27,6 +29,7 @@ from albp_rllib.formats.tables.sheet import (
     trimmed,
 )
 from albp_rllib.formats.text import MAX_TEXT_BYTES, MEGABYTE, read_bytes
+from albp_rllib.model.dates import parse_date
 from albp_rllib.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 64 * MEGABYTE
@@ -35,6 +38,11 @@ _MOST_COMPRESSION = 200
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TEXT_FORMAT = "@"
+_TEXT_COLUMNS = {
+    *("id", "after", "closed", "product", "family", "calendar", "resource"),
+    *("from", "to", "days", "spans"),
+}
+_FIRST_FULL_YEAR = 1901
 
 
 def read_workbook(path: Path) -> dict[str, Sheet]:
@@ -72,17 +80,35 @@ def _fill(sheet: Any, rows: Rows) -> None:
     for number, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
             if value is not None:
-                cell = sheet.cell(number, column, value)
-                if isinstance(value, str):
-                    # Otherwise =1+1 would be a formula, and 010 would lose its zero when edited.
-                    cell.data_type, cell.number_format = "s", _TEXT_FORMAT
+                _put(sheet.cell(number, column), value)
     for column, values in enumerate(zip(*rows, strict=True), start=1):
         sheet.cell(1, column).font = Font(bold=True)
         look = sheet.column_dimensions[get_column_letter(column)]
         look.width = min(50, 3 + max(len(str(value or "")) for value in values))
-        if values[0] in ("id", "after", "closed"):
+        if values[0] in _TEXT_COLUMNS:
             look.number_format = _TEXT_FORMAT
     sheet.freeze_panes = "A2"
+
+
+def _put(cell: Any, value: str | float | datetime.date) -> None:
+    if isinstance(value, datetime.date):
+        if look := _date_format(value):
+            cell.value, cell.number_format = value, look
+            return
+        value = date_cell_text(value)
+    cell.value = value
+    if isinstance(value, str):
+        # Otherwise =1+1 would be a formula, and 010 would lose its zero when edited.
+        cell.data_type, cell.number_format = "s", _TEXT_FORMAT
+
+
+def _date_format(value: datetime.date) -> str | None:
+    """None where a date cell, which counts milliseconds from 1900, cannot hold the value."""
+    if value.year < _FIRST_FULL_YEAR or getattr(value, "microsecond", 0) % 1000:
+        return None
+    if not isinstance(value, datetime.datetime):
+        return "yyyy-mm-dd"
+    return "yyyy-mm-dd hh:mm" + (":ss.000" if value.microsecond else ":ss" if value.second else "")
 
 
 def _refuse_bomb(archive: zipfile.ZipFile) -> None:
@@ -169,10 +195,7 @@ def _shown(cell: Any) -> str:
     if isinstance(value, datetime.time | datetime.timedelta):
         return _clock(value, cell.number_format.lower())
     if isinstance(value, datetime.date):
-        return Unusable(
-            f"the cell holds the date {value:%Y-%m-%d}; format it as text and type it again, with "
-            "any time counted from the start"
-        )
+        return Dated.of(parse_date(value))
     return trimmed(str(value))
 
 

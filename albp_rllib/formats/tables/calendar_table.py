@@ -1,0 +1,136 @@
+"""The table `calendars`, in which a row gives the hours of some days, or holidays, or both."""
+
+import re
+from datetime import date, datetime, time, timedelta
+
+from albp_rllib.formats.tables.book import Book, Item
+from albp_rllib.formats.tables.date_cells import (
+    Dates,
+    date_cell_text,
+    is_date,
+    time_of_day,
+    without_inner_commas,
+)
+from albp_rllib.formats.tables.headers import Column, plain
+from albp_rllib.formats.tables.moments import UNTIL
+from albp_rllib.formats.tables.plant_headers import days_key
+from albp_rllib.formats.tables.quantities import BLANKS
+from albp_rllib.formats.tables.references import Ids
+from albp_rllib.formats.tables.sheet import Dated, Row
+from albp_rllib.formats.tables.table import Table
+from albp_rllib.model.week import parse_span
+
+CLOSED = "closed"
+
+_CLOSED_WORDS = {CLOSED, "off", "holiday", "holidays", *BLANKS}
+_MIDNIGHT_CELL = datetime(1900, 1, 1)
+"""A spreadsheet stores a typed 24:00 as its first day."""
+
+
+def read_calendars(book: Book) -> list[Item]:
+    calendars: dict[str, Item] = {}
+    if table := book.tables.get("calendars"):
+        reader = _RowReader(table, book.moments.dates)
+        for row in table.rows:
+            table.require(row, "id")
+            if name := table.text(row, "id"):
+                calendar = calendars.setdefault(name, {"id": name, "week": {}, "holidays": []})
+                reader.add(row, calendar["week"], calendar["holidays"])
+    book.ids["calendars"] = Ids("calendar", calendars)
+    return list(calendars.values())
+
+
+class _RowReader:
+    def __init__(self, table: Table, dates: Dates) -> None:
+        self.table, self.dates = table, dates
+
+    def add(self, row: Row, week: dict[str, list[str]], holidays: list[date]) -> None:
+        table = self.table
+        holidays += table.get(row, "holidays", self._days_off) or []
+        for column in table.keyed("spans"):
+            if spans := table.read(row, column, _spans):
+                week.setdefault(str(column.key), []).extend(spans)
+        days = self._cell(row, "days")
+        if plain(days) in ("holiday", "holidays"):
+            holidays += self._named_holidays(row)
+            return
+        faults_before, hours = len(table.faults), self._hours(row)
+        if len(table.faults) > faults_before:
+            return
+        if is_date(days) and hours:
+            fault = "a calendar has no hours for one date; use a station's 'closed' spans"
+            table.fault(row, table.column("days"), fault)
+        elif is_date(days):
+            holidays += table.get(row, "days", self._days_off) or []
+        elif days.casefold() in ("", *BLANKS):
+            if hours:
+                table.fault(row, None, "the hours have no days; write mon-fri or sat under 'days'")
+        elif key := table.get(row, "days", lambda cell, _: days_key(cell)):
+            week.setdefault(key, []).extend(hours)
+
+    def _hours(self, row: Row) -> list[str]:
+        table = self.table
+        spans = table.get(row, "spans", _spans) or []
+        ends = [
+            r for r in ("from", "to") if self._cell(row, r).casefold() not in {"", *_CLOSED_WORDS}
+        ]
+        if len(ends) == 1:
+            table.fault(row, table.column(ends[0]), "a span has 'from' and 'to'; fill in both")
+        elif ends and all(times := [table.get(row, role, _time) for role in ends]):
+            spans.append(f"{times[0]}-{times[1]}")
+        return spans
+
+    def _named_holidays(self, row: Row) -> list[date]:
+        """A row with Holiday for its days has their dates where the hours would be."""
+        listed, first, last = (
+            self.table.get(row, role, self._days_off) or [] for role in ("spans", "from", "to")
+        )
+        if len(first) == len(last) == 1 and 0 <= (length := (last[0] - first[0]).days) <= 366:
+            return listed + [first[0] + timedelta(days=day) for day in range(length + 1)]
+        if last:
+            fault = "the holidays do not run from one day to another within a year; list them"
+            self.table.fault(row, self.table.column("to"), fault)
+        return listed + first
+
+    def _days_off(self, cell: str, _: Column) -> list[date]:
+        if cell.casefold() in BLANKS:
+            return []
+        apart = r"[,;\n]|(?<=\d{4}-\d\d-\d\d) (?=\d{4}-)"
+        texts = [cell] if is_date(cell) else re.split(apart, without_inner_commas(cell))
+        moments = [self.dates.required(text) for text in texts if text.strip()]
+        for moment in (moment for moment in moments if moment.time() != time()):
+            raise ValueError(f"{date_cell_text(moment)} is not a whole day; leave out its time")
+        return [moment.date() for moment in moments]
+
+    def _cell(self, row: Row, role: str) -> str:
+        return row.cell(column.position) if (column := self.table.column(role)) else ""
+
+
+def _spans(cell: str, column: Column) -> list[str]:
+    if isinstance(cell, Dated):
+        raise ValueError(cell)
+    if cell.casefold() in _CLOSED_WORDS:
+        return []
+    texts = re.split(r"[,;\n]|(?<=\d) (?=\d\d?:)", cell)
+    return [_span(text.strip(), column) for text in texts if text.strip()]
+
+
+def _span(text: str, column: Column) -> str:
+    """One that a document would take stays as it is typed."""
+    try:
+        parse_span(text)
+    except ValueError:
+        if len(ends := UNTIL.split(text[:100])) != 2:
+            raise
+        text = "-".join(_time(end, column) for end in ends)
+        parse_span(text)
+    return text
+
+
+def _time(cell: str, _: Column) -> str:
+    if isinstance(cell, Dated):
+        if cell.moment != _MIDNIGHT_CELL:
+            raise ValueError(cell)
+        return "24:00"
+    minutes, seconds = divmod(int(time_of_day(cell).total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

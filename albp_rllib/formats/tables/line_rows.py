@@ -1,0 +1,146 @@
+"""A line as the sheets that `line_tables` reads."""
+
+from collections.abc import Iterable
+
+from albp_rllib.formats.tables.book import EMPTY_MAP, times_text
+from albp_rllib.formats.tables.calendar_table import CLOSED
+from albp_rllib.formats.tables.moments import spans_text
+from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
+from albp_rllib.formats.tables.references import join_ids, label_text
+from albp_rllib.formats.tables.rows import Cell, Rows
+from albp_rllib.model.limits import MAX_TASKS
+from albp_rllib.model.line import Line, Resource, Station, Task
+
+Record = dict[str, Cell]
+
+
+def line_sheets(line: Line) -> dict[str, Rows]:
+    """A plant gets every sheet and column, so that its workbook is a template for the rest."""
+    sheets = {"tasks": _tasks(line), "stations": _stations(line), "resources": _resources(line)}
+    if _is_plant(line):
+        sheets |= {"orders": _orders(line), "calendars": _calendars(line)}
+        sheets |= {"setups": _setups(line), "deliveries": _deliveries(line)}
+    return sheets | {"line": _settings(line)}
+
+
+def _is_plant(line: Line) -> bool:
+    return line.format != "albp-line/1"
+
+
+def _rows(records: Iterable[Record]) -> Rows:
+    """The first record's keys are the header, and all have the same."""
+    records = list(records)
+    return [list(records[0]), *(list(record.values()) for record in records)]
+
+
+def _tasks(line: Line) -> Rows:
+    work: list[tuple[str | None, Task]] = [(p.id, t) for p in line.products for t in p.tasks]
+    work += [(None, task) for task in line.tasks]
+    by_station = [isinstance(task.duration, dict) for _, task in work]
+    stations = [station.id for station in line.stations] if any(by_station) else []
+    is_shared = not all(by_station)
+
+    def record(product: str | None, task: Task) -> Record:
+        own = task.duration if isinstance(task.duration, dict) else {}
+        cells: Record = {"product": label_text(product)} if _is_plant(line) else {}
+        cells |= {"id": task.id, "name": task.name}
+        if is_shared:
+            cells["duration"] = None if isinstance(task.duration, dict) else task.duration
+        cells |= {f"duration:{name}": own.get(name) for name in stations}
+        cells |= {"after": join_ids(task.after) or None}
+        cells |= {"release": task.release or None, "deadline": task.deadline}
+        cells |= {f"needs:{r.id}": task.needs.get(r.id) for r in line.resources}
+        return cells | _plant_task(task) if _is_plant(line) else cells
+
+    return _rows(record(product, task) for product, task in work)
+
+
+def _plant_task(task: Task) -> Record:
+    return {
+        "family": label_text(task.family),
+        "lag": times_text(task.lag) if isinstance(task.lag, dict) else task.lag or None,
+        "pausable": "yes" if task.pausable else None,
+        "soft due": task.due,
+        "weight": None if task.weight == 1 else task.weight,
+    }
+
+
+def _stations(line: Line) -> Rows:
+    reached = {name for s in line.stations if isinstance(s.transport, dict) for name in s.transport}
+    destinations = [station.id for station in line.stations if station.id in reached]
+
+    def record(station: Station) -> Record:
+        cells: Record = {"id": station.id, "capacity": station.capacity}
+        cells["closed"] = spans_text(station.closed)
+        cells |= {f"buffer:{r.id}": station.buffer.get(r.id) for r in line.resources}
+        if not _is_plant(line):
+            return cells
+        own = station.transport if isinstance(station.transport, dict) else {}
+        cells |= {"calendar": station.calendar, "family": label_text(station.family)}
+        cells |= {"setup": _one_time(station.setup), "transport": _one_time(station.transport)}
+        return cells | {f"transport:{name}": own.get(name) for name in destinations}
+
+    return _rows(map(record, line.stations))
+
+
+def _one_time(times: float | dict) -> Cell:
+    if isinstance(times, dict):
+        return None if times else EMPTY_MAP
+    return times or None
+
+
+def _resources(line: Line) -> Rows:
+    def cells(resource: Resource) -> list[Cell]:
+        hours = resource.calendar, spans_text(resource.closed)
+        return [resource.id, resource.kind, resource.stock, *hours]
+
+    rows: Rows = [["id", "kind", "stock", "calendar", "closed"], *map(cells, line.resources)]
+    return rows if _is_plant(line) else [row[:3] for row in rows]
+
+
+def _orders(line: Line) -> Rows:
+    rows: Rows = [["id", "product", "quantity", "lot", "release", "due", "deadline", "weight"]]
+    for o in line.orders:
+        dates = o.release or None, o.due, o.deadline
+        rows.append([o.id, label_text(o.product), o.quantity, o.lot, *dates, o.weight])
+    return rows
+
+
+def _calendars(line: Line) -> Rows:
+    rows: Rows = [["id", "days", "spans", "holidays"]]
+    for c in line.calendars:
+        rows += [[c.id, days, "; ".join(spans) or CLOSED, None] for days, spans in c.week.items()]
+        rows += [[c.id, None, None, day] for day in c.holidays]
+    return rows
+
+
+def _setups(line: Line) -> Rows:
+    changes = [
+        (join_ids([station.id]), label_text(before), times)
+        for station in line.stations
+        if isinstance(station.setup, dict)
+        for before, times in station.setup.items()
+    ]
+    # A row for each pair would pass the limit on rows, so a large table is written as a matrix.
+    if sum(len(times) for *_, times in changes) > MAX_TASKS:
+        families = dict.fromkeys(name for *_, times in changes for name in times)
+        matrix: Rows = [["station", "from", *(f"to:{label_text(name)}" for name in families)]]
+        return matrix + [[name, before, *map(t.get, families)] for name, before, t in changes]
+    rows: Rows = [["station", "from", "to", "time"]]
+    for name, before, times in changes:
+        pairs: Rows = [[name, before, label_text(after), time] for after, time in times.items()]
+        rows += pairs or [[name, before, None, EMPTY_MAP]]
+    return rows
+
+
+def _deliveries(line: Line) -> Rows:
+    rows: Rows = [["resource", "time", "amount"]]
+    return rows + [[r.id, time, amount] for r in line.resources for time, amount in r.deliveries]
+
+
+def _settings(line: Line) -> Rows:
+    cells: Record = {"format": line.format, "name": line.name, "horizon": line.horizon}
+    if _is_plant(line):
+        cells |= {"start": line.start, "unit": line.unit}
+        cells |= {f"objective:{key}": getattr(line.objective, key, None) for key in OBJECTIVE_KEYS}
+    return _rows([cells])

@@ -1,0 +1,113 @@
+"""Points in time and spans in cells, as numbers or as dates."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time
+
+from albp_rllib.formats.tables.date_cells import (
+    Dates,
+    date_cell_text,
+    is_date,
+    time_of_day,
+    without_inner_commas,
+)
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.quantities import BLANKS, Quantities
+from albp_rllib.formats.tables.sheet import Dated
+from albp_rllib.formats.tables.table import Table
+
+Moment = float | datetime
+
+UNTIL = re.compile(r"\s*(?:-|–|—|to|until|\.\.)\s*")
+
+_NUMBER_SPAN = re.compile(r"\[?\s*([\d.,:]+)\s*(?:-|–|to|\.\.)\s*([\d.,:]*)\s*\]?")
+_NUMBER = re.compile(r"[\d.,:]+ ?[A-Za-z]*")
+_TIME_OF_DAY = re.compile(r"(?i)\d+:\d\d(:\d\d)?( ?[ap]m)?")
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_LONGEST_SPAN = 100
+
+
+def dates_of(tables: Iterable[Table]) -> Dates:
+    return Dates(cell for table in tables for cell in table.cells(*table.vocabulary.dated))
+
+
+class Moments:
+    def __init__(self, quantities: Quantities, dates: Dates, start: datetime | None) -> None:
+        self.quantities, self.dates, self.start = quantities, dates, start
+        self.doubts: dict[str, str] = {}
+        """By column, a warning about a number that may have been a date."""
+
+    def moment(self, cell: str, column: Column) -> Moment | None:
+        if (moment := self.dates.read(cell)) is not None:
+            if self.start is None:
+                raise ValueError(
+                    f"the cell holds the date {date_cell_text(moment)}; add 'start' and 'unit' "
+                    "to the table 'line', or write the time from the start as a number"
+                )
+            return moment
+        if self.start is None:
+            return self.quantities.time(cell, column)
+        either = f"a date such as {date_cell_text(self.start)}, or the time from the start"
+        if _TIME_OF_DAY.fullmatch(cell):
+            raise ValueError(f"{cell!r} has no day; write {either} as a number")
+        if re.match(r"\d+[-/]\d", cell):
+            raise ValueError(f"{cell[:40]!r} is not a date; write {either} as a number")
+        if _may_be_date(cell, self.start):
+            self.doubts.setdefault(
+                column.title,
+                f"{cell} is read as {self.quantities.unit} from the start; if it is a date, "
+                f"format the cell as one, or write it as in {date_cell_text(self.start)}",
+            )
+        return self.quantities.time(cell, column)
+
+    def spans(self, cell: str, column: Column) -> list[list[Moment | None]]:
+        if cell.casefold() in BLANKS:
+            return []
+        if isinstance(cell, Dated):
+            raise ValueError(
+                self._no_span(f"the cell holds the date {cell.moment:%Y-%m-%d}, which")
+            )
+        texts = re.split(r"[;\n]|,\s", without_inner_commas(cell))
+        return [self._span(text.strip()[:_LONGEST_SPAN], column) for text in texts]
+
+    def _span(self, text: str, column: Column) -> list[Moment | None]:
+        if not (ends := _ends(text)):
+            raise ValueError(self._no_span(repr(text[:40])))
+        first = self.moment(ends[0], column)
+        if isinstance(first, datetime) and _TIME_OF_DAY.fullmatch(ends[1]):
+            return [first, datetime.combine(first, time()) + time_of_day(ends[1])]
+        return [first, self.moment(ends[1], column) if ends[1] else None]
+
+    def _no_span(self, found: str) -> str:
+        day = f"{self.start:%Y-%m-%d}" if self.start else None
+        dated = f", or {day} 08:00 to {day} 10:00" if day else ""
+        return f"{found} is not a span; write 8-10; 18- with 18- for ever{dated}"
+
+
+def spans_text(spans: Iterable[tuple[Moment, Moment | None]]) -> str | None:
+    """The text that `Moments.spans` reads as these."""
+    texts = []
+    for span in spans:
+        ends = ["" if e is None else date_cell_text(e) if isinstance(e, date) else e for e in span]
+        mark = " - " if any(isinstance(end, date) for end in span) else "-"
+        texts.append(f"{ends[0]}{mark}{ends[1]}".strip())
+    return "; ".join(texts) or None
+
+
+def _ends(text: str) -> tuple[str, str] | None:
+    """A date has dashes of its own, so each dash is tried as the one between the two ends."""
+    if numbers := _NUMBER_SPAN.fullmatch(text):
+        return numbers[1], numbers[2]
+    for mark in UNTIL.finditer(text):
+        ends = text[: mark.start()], text[mark.end() :]
+        if all(is_date(end) or _NUMBER.fullmatch(end) for end in (ends[0], ends[1] or "0")):
+            return ends
+    return None
+
+
+def _may_be_date(cell: str, start: datetime) -> bool:
+    """A date cell that loses its format shows the days since 1900. Some exports write 20270104."""
+    if not (number := re.fullmatch(r"(\d{5}|\d{8})([.,]\d+)?", cell)):
+        return False
+    days = int(number[1]) - (start.date() - _SPREADSHEET_EPOCH).days
+    return -31 <= days <= 366 or abs(int(number[1]) // 10_000 - start.year) <= 1

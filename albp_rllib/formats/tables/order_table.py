@@ -1,0 +1,66 @@
+"""The table `orders`."""
+
+from collections.abc import Collection, Mapping
+
+from albp_rllib.formats.tables.book import TOTAL_WORDS, Book, Item, given
+from albp_rllib.formats.tables.headers import plain
+from albp_rllib.formats.tables.references import Ids, unquoted
+from albp_rllib.formats.tables.sheet import Row
+from albp_rllib.formats.tables.table import Table
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.limits import MAX_TASKS
+
+Products = Mapping[str, Collection[str]]
+"""The ids of each product's tasks."""
+
+
+def read_orders(book: Book, products: Products) -> list[Item]:
+    """Those whose product is known. Together they make no more tasks than a line may have."""
+    if (table := book.tables.get("orders")) is None:
+        return []
+    if table.rows[1:] and _is_total(table, table.rows[-1]):
+        book.drop_last_row(table, "an order")
+    ids, quantities, moment = Ids("product", products), book.quantities, book.moments.moment
+    orders, sizes = [], []
+    for name, row in table.named_rows().items():
+        table.require(row, "product")
+        order = given(
+            id=name,
+            product=table.get(row, "product", lambda cell, _: ids.one(unquoted(cell))),
+            **{key: table.get(row, key, quantities.count) for key in ("quantity", "lot")},
+            **{key: table.get(row, key, moment) for key in ("release", "due", "deadline")},
+            weight=table.get(row, "weight", quantities.amount),
+        )
+        if "product" in order:
+            orders.append(order)
+            sizes.append((_lots(order) * len(products[order["product"]]), row, order))
+    if (total := sum(size for size, *_ in sizes)) > MAX_TASKS:
+        size, row, order = max(sizes, key=lambda entry: entry[0])
+        table.fault(
+            row,
+            table.column("quantity"),
+            f"{order.get('quantity', 1):,} units in lots of {order.get('lot', 1):,} make {size:,} "
+            f"of the orders' {total:,} tasks, and the limit is {MAX_TASKS:,}; raise 'lot', or "
+            "plan fewer units at once",
+        )
+        raise InputError(book.faults())
+    return orders
+
+
+def ordered_ids(orders: list[Item], products: Products) -> list[str]:
+    """The ids of the orders' tasks, which a one-off task may follow."""
+    return [
+        f"{order['id']}/{lot + 1}/{task}"
+        for order in orders
+        for lot in range(_lots(order))
+        for task in products[order["product"]]
+    ]
+
+
+def _is_total(table: Table, row: Row) -> bool:
+    says_so = TOTAL_WORDS.intersection(map(plain, row.cells[:9]))
+    return bool(says_so) and not all(table.text(row, role) for role in ("id", "product"))
+
+
+def _lots(order: Item) -> int:
+    return -(-order.get("quantity", 1) // order.get("lot", 1))
