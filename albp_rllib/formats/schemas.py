@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic.json_schema import GenerateJsonSchema
 
@@ -20,10 +20,13 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def schemas() -> dict[str, dict[str, Any]]:
-    """By file name, such as line-1.json for `albp-line/1`."""
+    """Those of the newest versions, by file name, such as line-2.json for `albp-line/2`.
+
+    Each accepts the older versions too. The schemas of those are published, and never change.
+    """
     found = {}
     for model in (Line, State, Schedule, Balance):
-        version = model.model_fields["format"].default
+        version = get_args(model.model_fields["format"].annotation)[-1]
         schema = model.model_json_schema(schema_generator=_WithoutTitles)
         name = version.removeprefix("albp-").replace("/", "-") + ".json"
         found[name] = {"$schema": GenerateJsonSchema.schema_dialect, **schema, "title": version}
