@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.rows import station_rows
 from albp_rllib.model.balance import Balance
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.plots.canvas import FILLS, chart_style, save_chart, svg_text
 from albp_rllib.plots.graph import graph_chart
@@ -30,11 +31,11 @@ def write_balance_chart(
 
 class _Picture:
     def __init__(self, line: Line, balance: Balance) -> None:
-        self.line, self.balance = line, balance
+        self.line, self.balance, self.tasks = line, balance, expand(line).tasks
         position = {name: i for i, s in enumerate(balance.stations) for name in s.tasks}
-        places = [(task, balance.stations[position[task.id]].id) for task in line.tasks]
+        places = [(task, balance.stations[position[task.id]].id) for task in self.tasks]
         self.times = [task.duration_on(station) or 0 for task, station in places]
-        self.fills = [FILLS[position[task.id] % len(FILLS)] for task in line.tasks]
+        self.fills = [FILLS[position[task.id] % len(FILLS)] for task in self.tasks]
         self.captions = [f"{station}: {self.times[j]}" for j, (_, station) in enumerate(places)]
         self.details = [
             describe(task, [f"takes {self.times[j]} at {station}"])
@@ -46,16 +47,16 @@ class _Picture:
         )
 
     def loads(self) -> Figure:
-        index = {task.id: j for j, task in enumerate(self.line.tasks)}
+        index = {task.id: j for j, task in enumerate(self.tasks)}
         work = {
             station.id: [(index[name], self.times[index[name]]) for name in station.tasks]
             for station in self.balance.stations
         }
         limit = ("cycle time", self.balance.cycle_time or 0)
-        return load_chart(self.line, self.title, work, self.fills, limit)
+        return load_chart(self.tasks, self.title, work, self.fills, limit)
 
     def graph(self) -> Figure:
-        return graph_chart(self.line, self.title, self.fills, self.captions)
+        return graph_chart(self.tasks, self.title, self.fills, self.captions)
 
     def write_report(self, path: Path) -> None:
         balance = self.balance
@@ -72,4 +73,5 @@ class _Picture:
             heading: svg_text(figure, self.details, titled=False)
             for heading, figure in (("Station loads", self.loads()), ("Precedence", self.graph()))
         }
-        write_report(path, self.line.name, figures, balance.notes, charts, station_rows(balance))
+        sections = {**charts, "Stations": station_rows(balance)}
+        write_report(path, self.line.name, figures, balance.notes, sections)

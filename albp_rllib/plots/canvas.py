@@ -4,7 +4,7 @@ import html
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from albp_rllib.formats.atomic import atomic_path, write_text
 from albp_rllib.formats.notices import warn
@@ -21,6 +22,7 @@ from albp_rllib.formats.notices import warn
 WIDTH = 12.0
 """Of a chart, in inches."""
 INK, MUTED, FAINT, ALERT = "#1f2933", "#66727f", "#e1e5ea", "#b3261e"
+CLOSED, SETUP = "#e6e8ec", "#3d4753"
 FILLS = (
     *("#9ecae9", "#ffc98b", "#a7dba0", "#d5b8e8", "#f3e38c"),
     *("#93d8d0", "#f7b6c8", "#d3bba5", "#b7c1f0", "#cfdc94"),
@@ -59,6 +61,8 @@ class Box(NamedTuple):
     height: float
     fill: str
     critical: bool = False
+    pauses: Sequence[tuple[float, float]] = ()
+    """It narrows to a thread in these."""
 
 
 @contextmanager
@@ -82,16 +86,38 @@ def fitting_label(choices: Sequence[str], inches: float, font_size: float) -> st
     return next((printable(choice) for choice in choices if len(choice) <= room), "")
 
 
-def new_chart(title: str, height: float, width: float = WIDTH) -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
-    title = printable(title, letters_in(width, 11))
-    figure.suptitle(title, x=0.1 / width, ha="left", fontsize=11)
+def new_chart(title: str, height: float, width: float = WIDTH, subtitle: str = "") -> Figure:
+    figure = Figure(figsize=(width, height + 0.22 * bool(subtitle)), layout="constrained")
+    rows = [printable(row, letters_in(width, 9.5)) for row in (title, subtitle) if row]
+    size = 11 if max(map(len, rows), default=0) <= letters_in(width, 10) else 9.5
+    figure.suptitle("\n".join(rows), x=0.1 / width, ha="left", size=size, linespacing=1.45)
     return figure
 
 
-def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
-    if handles:
-        figure.legend(handles=handles, loc="outside lower left", ncols=len(handles), fontsize=8)
+def add_legend(
+    figure: Figure, marks: Sequence[Artist], fills: Mapping[str, str] | None = None
+) -> None:
+    """The fills with their names, and the marks from a new row. The figure grows to hold them."""
+    swatches = [
+        Patch(fc=fill, ec=MUTED, lw=0.5, label=name) for fill, name in (fills or {}).items()
+    ]
+    groups: list[Sequence[Artist]] = [group for group in (swatches, marks) if group]
+    if not groups:
+        return
+    for columns in range(max(map(len, groups)), 0, -1):
+        cells: list[Artist] = []
+        for group in groups:
+            cells += [*group, *[Patch(visible=False, label="")] * (-len(group) % columns)]
+        by_column = [cells[column::columns] for column in range(columns)]
+        letters = sum(7 + max(len(str(cell.get_label())) for cell in own) for own in by_column)
+        if letters <= letters_in(figure.get_figwidth(), 7.5):
+            break
+    handles = [cell for column in by_column for cell in column]
+    names = [str(handle.get_label()) for handle in handles]
+    figure.set_figheight(figure.get_figheight() + 0.18 * (len(cells) // columns - 1))
+    figure.legend(
+        handles, names, loc="outside lower left", ncols=columns, fontsize=8, columnspacing=1.5
+    )
 
 
 def task_link(task: int) -> str:
@@ -99,28 +125,41 @@ def task_link(task: int) -> str:
     return f"#task-{task}"
 
 
-def draw_boxes(axes: Axes, boxes: Sequence[Box], thin: bool = False) -> None:
+def draw_boxes(axes: Axes, boxes: Sequence[Box], edge: float = 0.5) -> None:
+    """`edge` is the width of an outline, in points."""
     boxes = sorted(boxes, key=lambda box: box.critical)
-    corners = [
-        [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
-        for _, x, y, width, height, _, _ in boxes
-    ]
     shapes = PolyCollection(
-        corners,
+        [_outline(box) for box in boxes],
         facecolors=[box.fill for box in boxes],
         edgecolors=[ALERT if box.critical else MUTED for box in boxes],
-        linewidths=[(1.6 if box.critical else 0.5) / (2 if thin else 1) for box in boxes],
+        linewidths=[max(0.5, 3.2 * edge) if box.critical else edge for box in boxes],
         zorder=3,
     )
     shapes.set_urls([task_link(box.task) for box in boxes])
     axes.add_collection(shapes)
 
 
-def label_box(axes: Axes, box: Box, label: str, font_size: float) -> None:
+def _outline(box: Box) -> list[tuple[float, float]]:
+    insets = [(box.left, 0.0)]
+    for start, end in box.pauses:
+        insets += [(start, 0), (start, 0.42), (end, 0.42), (end, 0)]
+    insets.append((box.left + box.width, 0))
+    upper = [(x, box.top + inset * box.height) for x, inset in insets]
+    return upper + [(x, box.top + (1 - inset) * box.height) for x, inset in reversed(insets)]
+
+
+def label_box(axes: Axes, box: Box, label: str, font_size: float, rotation: float = 0) -> None:
     if label:
         middle = box.left + box.width / 2, box.top + box.height / 2
         axes.text(
-            *middle, label, ha="center", va="center", size=font_size, in_layout=False, zorder=5
+            *middle,
+            label,
+            ha="center",
+            va="center",
+            size=font_size,
+            rotation=rotation,
+            in_layout=False,
+            zorder=5,
         )
 
 

@@ -11,13 +11,17 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
-from albp_rllib.plots.gantt_charts import gantt_by_station, gantt_by_task
+from albp_rllib.plots.gantt_charts import gantt_by_order, gantt_by_station, gantt_by_task
 from albp_rllib.plots.graph import graph_chart
 from albp_rllib.plots.loads import load_chart
-from albp_rllib.plots.report import write_report
+from albp_rllib.plots.order_table import order_table
+from albp_rllib.plots.picture import Picture
+from albp_rllib.plots.report import Table, write_report
 from albp_rllib.plots.resources import resource_chart
+from albp_rllib.plots.routings import routing_chart
 from albp_rllib.plots.timeline import Timeline
-from albp_rllib.plots.views import ScheduleView, picture_suffix
+from albp_rllib.plots.utilisation import utilisation_chart
+from albp_rllib.plots.views import Colouring, ScheduleView, lacking, picture_suffix
 
 
 def write_gantt(
@@ -26,39 +30,61 @@ def write_gantt(
     path: str | Path,
     state: State | None = None,
     view: ScheduleView = "stations",
+    colour: Colouring | None = None,
 ) -> None:
-    """Draw `view` to a .png or .svg file, or every view to an .html file."""
-    timeline = Timeline(line, schedule, state or State())
+    """Draw `view` to a .png or .svg file, or every view to an .html file.
+
+    By default `colour` is by order while the colours can be told apart, and else by product.
+    """
+    is_report = picture_suffix(path) == ".html"
+    if not is_report and (lack := lacking(line, view)):
+        raise InputError(f"the line has no {lack} to draw; choose another view", path)
+    picture = Picture(Timeline(line, schedule, state), colour)
     with chart_style():
-        if picture_suffix(path) == ".html":
-            _write_schedule_report(timeline, Path(path))
-        elif view == "resources" and not line.resources:
-            raise InputError("the line has no resources to draw; choose another view", path)
+        if is_report:
+            _write_schedule_report(picture, Path(path))
         else:
-            save_chart(_VIEWS[view][1](timeline), Path(path), timeline.details)
+            figure, details = _chart(picture, view)
+            save_chart(figure, Path(path), details)
 
 
-def _loads(timeline: Timeline) -> Figure:
+def _chart(picture: Picture, view: ScheduleView) -> tuple[Figure, list[str]]:
+    if view == "graph" and picture.timeline.document.orders:
+        return routing_chart(picture)
+    return _VIEWS[view][1](picture), picture.details
+
+
+def _loads(picture: Picture) -> Figure:
     """A station with several slots is full at their number times the makespan."""
-    stations = {station.id: station for station in timeline.line.stations}
+    timeline = picture.timeline
+    if timeline.line.has_cost:
+        return utilisation_chart(picture)
+    stations = timeline.case.stations
     work: dict[str, list[tuple[int, float]]] = {name: [] for name in stations}
     for entry in timeline.entries:
         share = (entry.end - entry.start) / stations[entry.station].capacity
         work[entry.station].append((timeline.index[entry.id], share))
     measure = "load" if all(s.capacity == 1 for s in stations.values()) else "load per slot"
-    now = timeline.state.now
-    limit = ("time left" if now else "makespan", round(timeline.end - now, 3))
-    return load_chart(timeline.line, timeline.title, work, timeline.fills, limit, measure)
+    limit = ("time left" if timeline.now else "makespan", round(timeline.end - timeline.now, 3))
+    tasks = timeline.line.tasks
+    return load_chart(tasks, picture.title, work, picture.fills, limit, measure, picture.legend)
 
 
-def _graph(timeline: Timeline) -> Figure:
-    times = {entry.id: f"{entry.start}–{entry.end}" for entry in timeline.entries}
-    captions = [times.get(task.id, "done") for task in timeline.line.tasks]
-    return graph_chart(timeline.line, timeline.title, timeline.fills, captions, timeline.critical)
+def _graph(picture: Picture) -> Figure:
+    timeline, tasks = picture.timeline, picture.timeline.line.tasks
+    moment, dated = timeline.words.moment, timeline.line.clock is not None
+    times = {
+        e.id: str(moment(e.start)) if dated else f"{e.start}–{e.end}" for e in timeline.entries
+    }
+    captions = [times.get(task.id, "done") for task in tasks]
+    return graph_chart(
+        tasks, picture.title, picture.fills, captions, picture.critical, picture.legend
+    )
 
 
-_VIEWS: dict[ScheduleView, tuple[str, Callable[[Timeline], Figure]]] = {
+_VIEWS: dict[ScheduleView, tuple[str, Callable[[Picture], Figure]]] = {
     "stations": ("By station", gantt_by_station),
+    "orders": ("By order", gantt_by_order),
     "resources": ("Resources", resource_chart),
     "loads": ("Station loads", _loads),
     "tasks": ("By task", gantt_by_task),
@@ -66,20 +92,15 @@ _VIEWS: dict[ScheduleView, tuple[str, Callable[[Timeline], Figure]]] = {
 }
 
 
-def _write_schedule_report(timeline: Timeline, path: Path) -> None:
-    line, schedule = timeline.line, timeline.schedule
-    figures = {
-        "Makespan": schedule.makespan,
-        "Lower bound": schedule.lower_bound,
-        "Status": schedule.status,
-        "Method": schedule.method,
-        "Tasks": len(schedule.tasks),
-        "Stations": len(line.stations),
-        "Late tasks": len(schedule.late) or None,
-    }
-    charts = {
-        heading: svg_text(draw(timeline), timeline.details, titled=False)
-        for view, (heading, draw) in _VIEWS.items()
-        if view != "resources" or line.resources
-    }
-    write_report(path, line.name, figures, schedule.notes, charts, schedule_rows(schedule, line))
+def _write_schedule_report(picture: Picture, path: Path) -> None:
+    timeline = picture.timeline
+    line, schedule = timeline.document, timeline.schedule
+    sections: dict[str, str | Table] = {}
+    for view, (heading, _) in _VIEWS.items():
+        if not lacking(line, view):
+            sections[heading] = svg_text(*_chart(picture, view), titled=False)
+            if view == "orders":
+                latest_first = sorted(timeline.outcomes, key=lambda pair: -pair[1].tardiness)
+                sections["Orders"] = order_table(latest_first, timeline.words)
+    sections["Tasks"] = schedule_rows(schedule, line)
+    write_report(path, line.name, picture.figures, schedule.notes, sections)

@@ -1,160 +1,148 @@
-"""Gantt charts, with a row for each slot of a station or for each task."""
+"""Gantt charts, with a row for each slot of a station, for each task or for each order."""
 
-from collections.abc import Sequence
-from itertools import accumulate
-from math import ceil
-from operator import attrgetter
-from textwrap import wrap
-from typing import Any
+from collections import defaultdict
+from itertools import accumulate, groupby
+from statistics import median
 
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
-from albp_rllib.model.line import Station
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.plots import canvas
-from albp_rllib.plots.canvas import ALERT, FAINT, INK, MUTED, Box
+from albp_rllib.plots.canvas import ALERT, FAINT, MUTED, Box
+from albp_rllib.plots.closed_time import Band, grain_of, shade_down
+from albp_rllib.plots.due_dates import draw_due_strip, mark_due_dates
+from albp_rllib.plots.gantt_bars import draw_tasks
+from albp_rllib.plots.gantt_frame import Frame
+from albp_rllib.plots.open_time import OpenTime, any_open, gaps
+from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.tasks import labels
 from albp_rllib.plots.timeline import Timeline
 
-_TALLEST = 20.0  # inches; more rows than fit become thinner
-_LABEL_HEIGHT = 0.13
 _EMPTY_SLOTS_SHOWN = 4
+_USUAL_BAR, _WIDEST = 0.12, 18.0  # inches
 
 
-def gantt_by_station(timeline: Timeline) -> Figure:
-    stations = timeline.line.stations
-    slots = {station.id: min(station.capacity, _EMPTY_SLOTS_SHOWN) for station in stations}
+def gantt_by_station(picture: Picture) -> Figure:
+    timeline = picture.timeline
+    slots = {s.id: min(s.capacity, _EMPTY_SLOTS_SHOWN) for s in timeline.line.stations}
     for entry in timeline.entries:
         slots[entry.station] = max(slots[entry.station], timeline.lanes[entry.id] + 1)
     edges = [0, *accumulate(slots.values())]
     top = dict(zip(slots, edges, strict=False))
-    chart = _Gantt(timeline, edges[-1], row_height=0.38 if edges[-1] <= 25 else 0.22)
-    chart.name_rows([top[name] + count / 2 for name, count in slots.items()], list(slots))
-    chart.axes.hlines(edges[1:-1], *chart.span, color=FAINT, linewidth=0.8, zorder=1)
-    chart.shade([(station, top[station.id], slots[station.id]) for station in stations])
-    rows = [top[entry.station] + timeline.lanes[entry.id] for entry in timeline.entries]
-    chart.draw(rows, [labels(timeline.task(entry)) for entry in timeline.entries])
-    return chart.figure
+    row_height = 0.22 if edges[-1] > 25 else 0.42 if timeline.document.orders else 0.38
+    frame = Frame(picture, edges[-1], row_height, _width(timeline))
+    frame.name_rows([top[name] + count / 2 for name, count in slots.items()], list(slots))
+    frame.axes.hlines(edges[1:-1], *frame.span, color=FAINT, linewidth=0.8, zorder=1)
+    bands = [(name, top[name], top[name] + count) for name, count in slots.items()]
+    frame.shade([Band(timeline.hours(name), upper, lower) for name, upper, lower in bands])
+    frame.marks += shade_down(frame.axes, timeline, bands)
+    placed = [(entry, top[entry.station] + timeline.lanes[entry.id]) for entry in timeline.entries]
+    draw_tasks(frame, placed, [_bar_labels(timeline, entry) for entry in timeline.entries])
+    draw_due_strip(frame)
+    return frame.finish()
 
 
-def gantt_by_task(timeline: Timeline) -> Figure:
-    entries, stations = timeline.entries, {s.id: s for s in timeline.line.stations}
-    chart = _Gantt(timeline, max(len(entries), 1), row_height=0.24)
+def _width(timeline: Timeline) -> float:
+    """A chart whose bars would be slivers grows wider."""
+    lengths = [entry.end - entry.start for entry in timeline.entries if entry.end > entry.start]
+    if len(lengths) < 100:
+        return canvas.WIDTH
+    wanted = 1 + _USUAL_BAR * (timeline.span[1] - timeline.span[0]) / median(lengths)
+    return min(_WIDEST, max(canvas.WIDTH, wanted))
+
+
+def _bar_labels(timeline: Timeline, entry: ScheduledTask) -> list[str]:
+    task = timeline.task(entry)
+    return labels(task) + ([] if task.order is None else [timeline.line.orders[task.order].id])
+
+
+def gantt_by_task(picture: Picture) -> Figure:
+    """The tasks of an order stay together, lot by lot."""
+    timeline, one_offs = picture.timeline, len(picture.timeline.document.tasks)
+    blocks: dict[str | int | None, list[ScheduledTask]] = defaultdict(list)
+    for entry in timeline.entries:
+        is_one_off = timeline.index[entry.id] < one_offs
+        blocks[entry.id if is_one_off else timeline.task(entry).order].append(entry)
+    entries = [
+        e for own in blocks.values() for e in sorted(own, key=lambda e: timeline.index[e.id])
+    ]
+    frame = Frame(picture, max(len(entries), 1), 0.24, tallest=40 if timeline.outcomes else 20)
+    placed = list(zip(entries, range(len(entries)), strict=True))
     names = [labels(timeline.task(entry))[0] for entry in entries]
-    chart.name_rows([row + 0.5 for row in range(len(entries))], names)
-    chart.shade([(stations[entry.station], row, 1) for row, entry in enumerate(entries)])
-    chart.draw(range(len(entries)), [[entry.station] for entry in entries])
-    return chart.figure
+    if timeline.document.orders:
+        names = [
+            f"{canvas.printable(n, 32)} · {e.station}" for n, e in zip(names, entries, strict=True)
+        ]
+    frame.name_rows([row + 0.5 for _, row in placed], names)
+    frame.shade([Band(timeline.working_hours(entry), row, row + 1) for entry, row in placed])
+    frame.marks += shade_down(frame.axes, timeline, [(e.station, r, r + 1) for e, r in placed])
+    draw_tasks(frame, placed, [[entry.station] for entry in entries])
+    last_rows = {
+        order: max(own, key=lambda pair: pair[0].end)[1] + 0.5
+        for order, own in groupby(placed, key=lambda pair: timeline.task(pair[0]).order)
+        if order is not None
+    }
+    mark_due_dates(frame, last_rows)
+    if timeline.document.orders:
+        edges = list(accumulate(map(len, blocks.values())))
+        frame.axes.hlines(edges, *frame.span, color=MUTED, linewidth=0.3, zorder=1)
+    return frame.finish()
 
 
-def time_span(timeline: Timeline) -> tuple[float, float]:
-    """From now to a little past the end, and on to any deadline that is near."""
-    start, length = timeline.state.now, (timeline.end - timeline.state.now) or 1
-    dues = [timeline.line.horizon, *(timeline.task(entry).deadline for entry in timeline.entries)]
-    near = [due for due in dues if due is not None and due <= start + 1.3 * length]
-    return start - 0.008 * length, max([start + length, *near]) + 0.015 * length
+def gantt_by_order(picture: Picture) -> Figure:
+    """By due date. A bar is thick while any task of its order works."""
+    timeline, orders = picture.timeline, picture.timeline.line.orders
+    numbers = sorted(range(len(orders)), key=lambda n: (orders[n].due is None, orders[n].due or 0))
+    frame = Frame(picture, len(numbers), 0.3 if len(numbers) <= 30 else 0.17, tallest=60)
+    names = [
+        f"{canvas.printable(order.id, 24)}: {order.quantity} × {order.product}"
+        if order.product
+        else order.id
+        for order in (orders[number] for number in numbers)
+    ]
+    frame.name_rows([row + 0.5 for row in range(len(numbers))], names)
+    _verdicts(frame, numbers)
+    plant = OpenTime(any_open({timeline.hours(station.id) for station in timeline.line.stations}))
+    frame.shade([Band(plant, 0, len(numbers))])
+    work: dict[int | None, list[ScheduledTask]] = defaultdict(list)
+    for entry in timeline.entries:
+        work[timeline.task(entry).order].append(entry)
+    boxes = [_order_box(frame, n, row, work[n]) for row, n in enumerate(numbers) if work[n]]
+    canvas.draw_boxes(frame.axes, boxes, 0.5 if len(numbers) <= 30 else 0.25)
+    frame.explain_waist(boxes, "waiting")
+    mark_due_dates(frame, {number: row + 0.5 for row, number in enumerate(numbers)})
+    return frame.finish()
 
 
-class _Gantt:
-    def __init__(self, timeline: Timeline, rows: int, row_height: float) -> None:
-        self.timeline, self.span = timeline, time_span(timeline)
-        self.row_height = min(row_height, _TALLEST / rows)
-        self.figure = canvas.new_chart(timeline.title, rows * self.row_height + 1.2)
-        self.axes: Axes = self.figure.subplots()
-        self.axes.set(xlim=self.span, ylim=(rows, 0), xlabel="time")
-        self.axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10], integer=True))
-        self.axes.grid(axis="x")
-        self.axes.tick_params(axis="y", length=0)
-        self.legend: list[Artist] = [Patch(fc="white", ec=ALERT, lw=1.6, label="critical path")]
-        self.plot_width = canvas.WIDTH - 0.3
+def _order_box(frame: Frame, number: int, row: int, entries: list[ScheduledTask]) -> Box:
+    timeline, grain = frame.timeline, grain_of(frame.timeline, frame.plot_width)
+    working: list[tuple[int, int]] = []
+    for entry in entries:
+        start, end = to_milli(entry.start), to_milli(entry.end)
+        working += gaps(timeline.working_hours(entry).closed(start, end, grain), start, end)
+    first, last = entries[0].start, max(entry.end for entry in entries)
+    waits = gaps(working, to_milli(first), to_milli(last))
+    fill = frame.picture.fills[timeline.index[entries[0].id]]
+    box = Box(frame.picture.order_link(number), first, row + 0.16, last - first, 0.68, fill)
+    return box._replace(pauses=[(a / MILLI, b / MILLI) for a, b in waits if b - a >= grain])
 
-    def name_rows(self, positions: Sequence[float], names: Sequence[str]) -> None:
-        step = max(1, ceil(len(names) * _LABEL_HEIGHT / _TALLEST))
-        shown = [canvas.printable(name, 48) for name in names[::step]]
-        self.axes.set_yticks(positions[::step], shown, size=9 if self.row_height > 0.2 else 7)
-        self.plot_width -= 0.075 * max(map(len, shown), default=0)
 
-    def shade(self, bands: Sequence[tuple[Station, float, float]]) -> None:
-        """Hatch the times at which each band's station is closed or down."""
-        kinds = (
-            ("closed", "#aab2bd", attrgetter("closed")),
-            ("down", "#e6a19c", self.timeline.outages),
+def _verdicts(frame: Frame, numbers: list[int]) -> None:
+    """To the right of each row."""
+    timeline, words, widest = frame.timeline, frame.timeline.words, 0
+    beside = offset_copy(frame.axes.get_yaxis_transform(), frame.figure, x=0.06)
+    for row, number in list(enumerate(numbers))[:: frame.label_step(len(numbers))]:
+        own = timeline.figures.orders[number]
+        if own.tardiness:
+            text, colour, weight = f"{words.elapsed(own.tardiness)} late", ALERT, "bold"
+        elif own.end is None or own.end <= timeline.now < timeline.end:
+            text, colour, weight = "done", MUTED, "normal"
+        else:
+            text, colour, weight = "" if own.due is None else "on time", MUTED, "normal"
+        size, widest = frame.font_size - 0.5, max(widest, len(text))
+        frame.axes.text(
+            1, row + 0.5, text, transform=beside, va="center", size=size, c=colour, weight=weight
         )
-        for label, colour, spans in kinds:
-            corners = [
-                [(start, top), (end, top), (end, top + height), (start, top + height)]
-                for station, top, height in bands
-                for start, until in spans(station)
-                if start < (end := self.span[1] if until is None else min(until, self.span[1]))
-            ]
-            if corners:
-                look: dict[str, Any] = {
-                    "facecolor": "#f3f4f6",
-                    "edgecolor": colour,
-                    "hatch": "////",
-                    "linewidth": 0,
-                }
-                self.axes.add_collection(PolyCollection(corners, zorder=0.4, **look))
-                self.legend.append(Patch(label=label, **look))
-
-    def draw(self, rows: Sequence[int], choices: Sequence[Sequence[str]]) -> None:
-        timeline, boxes = self.timeline, []
-        inches = self.plot_width / (self.span[1] - self.span[0])
-        for entry, row, texts in zip(timeline.entries, rows, choices, strict=True):
-            task, length = timeline.index[entry.id], entry.end - entry.start
-            fill, critical = timeline.fills[task], entry.id in timeline.critical
-            boxes.append(box := Box(task, entry.start, row + 0.14, length, 0.72, fill, critical))
-            self._label(box, texts, length * inches)
-        canvas.draw_boxes(self.axes, [box for box in boxes if box.width], self.row_height < 0.12)
-        self._milestones([box for box in boxes if not box.width])
-        self._deadlines(rows)
-        canvas.add_legend(self.figure, self.legend)
-
-    def _label(self, box: Box, choices: Sequence[str], inches: float) -> None:
-        """In smaller type or on two rows if need be, and not at all rather than cut short."""
-        for size in (8.5, 6.5):
-            label = canvas.fitting_label(choices, inches, size)
-            if label and size <= self.row_height * 42:
-                canvas.label_box(self.axes, box, label, size)
-                return
-        if self.row_height > 0.3 and (room := canvas.letters_in(inches, 6.5)) > 2:
-            rows = wrap(canvas.printable(choices[-1]), room, break_long_words=False)
-            if len(rows) == 2 and max(map(len, rows)) <= room:
-                canvas.label_box(self.axes, box, "\n".join(rows), 6.5)
-
-    def _milestones(self, boxes: Sequence[Box]) -> None:
-        if boxes:
-            # Low in the row, since a milestone takes no slot and would hide the label of a bar.
-            diamonds = self._mark([(b.left, b.top + 0.68) for b in boxes], "d", INK, "milestone")
-            diamonds.set_urls([canvas.task_link(box.task) for box in boxes])
-
-    def _deadlines(self, rows: Sequence[int]) -> None:
-        timeline, horizon = self.timeline, self.timeline.line.horizon
-        for late, colour, label in ((False, MUTED, "deadline"), (True, ALERT, "missed deadline")):
-            marks = [
-                (max(due, self.span[0]), entry.end, row + 0.1, timeline.index[entry.id])
-                for entry, row in zip(timeline.entries, rows, strict=True)
-                if (due := timeline.task(entry).deadline) is not None
-                and due <= self.span[1]
-                and (entry.end > due) == late
-            ]
-            if marks:
-                dues, ends, heights, tasks = zip(*marks, strict=True)
-                self.axes.hlines(heights, ends, dues, colors=colour, linewidth=0.7, linestyles=":")
-                arrows = self._mark(list(zip(dues, heights, strict=True)), "v", colour, label)
-                arrows.set_urls([canvas.task_link(task) for task in tasks])
-        if horizon is not None and self.span[0] <= horizon <= self.span[1]:
-            self.legend.append(self.axes.axvline(horizon, c=INK, ls="--", lw=1, label="horizon"))
-
-    def _mark(
-        self, points: Sequence[tuple[float, float]], marker: str, colour: str, label: str
-    ) -> PathCollection:
-        self.legend.append(Line2D([], [], marker=marker, color=colour, ls="", ms=5, label=label))
-        size = max(6, min(30, 140 * self.row_height))
-        x, y = zip(*points, strict=True)
-        return self.axes.scatter(x, y, size, colour, marker=marker, lw=0, zorder=4, clip_on=False)
+    frame.plot_width -= widest * frame.font_size / 115

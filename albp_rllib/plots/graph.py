@@ -1,6 +1,6 @@
 """The precedence graph."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,11 +8,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from albp_rllib.model.line import Line
+from albp_rllib.model.expansion import ExpandedTask
 from albp_rllib.plots import canvas
 from albp_rllib.plots.canvas import Box
 from albp_rllib.plots.graph_layout import Point, lay_out
-from albp_rllib.plots.tasks import labels, predecessor_indices, products
+from albp_rllib.plots.tasks import labels, linked_groups, predecessor_indices
 
 _HALF_WIDTH = 0.35  # of a task, in layers
 _WIDEST, _TALLEST = 70.0, 30.0  # inches
@@ -22,17 +22,23 @@ _EASED = _ALONG**2 * (3 - 2 * _ALONG)
 
 
 def graph_chart(
-    line: Line,
+    tasks: Sequence[ExpandedTask],
     title: str,
     fills: Sequence[str],
     captions: Sequence[str],
     critical: Collection[str] = (),
+    legend: Mapping[str, str] | None = None,
+    names: Sequence[str] = (),
+    first_link: int = 0,
 ) -> Figure:
-    """`captions` has a second row of text for each task."""
-    layout = lay_out(products(line), predecessor_indices(line))
+    """`captions` has a second row of text for each task, and `names` may replace the first.
+
+    `first_link` is the place of the first task among the details that show on hover.
+    """
+    layout = lay_out(linked_groups(tasks), predecessor_indices(tasks))
     # Ids such as 010 say nothing without their names, and longer ones leave no room for them.
-    with_names = layout.width <= 12 and all(len(task.id) <= 6 for task in line.tasks)
-    names = [labels(task)[0 if with_names else -1] for task in line.tasks]
+    with_names = layout.width <= 12 and all(len(task.id) <= 6 for task in tasks)
+    names = names or [labels(task)[0 if with_names else -1] for task in tasks]
     letters = min(22, max(len(text) for text in (*names, *captions))) + 1
     layer, row = letters / canvas.letters_in(100, _FONT_SIZE) * 50 / _HALF_WIDTH, 0.52
     scale = min(1, _WIDEST / (layout.width * layer), _TALLEST / (layout.height * row))
@@ -48,16 +54,16 @@ def graph_chart(
         axes.plot(*tips.T, ls="", marker=5, markersize=5 * scale, mew=0, color=canvas.MUTED)
     boxes = []
     for task, (x, y) in layout.tasks.items():
-        marked = line.tasks[task].id in critical
-        box = Box(task, x - _HALF_WIDTH, y - 0.37, 2 * _HALF_WIDTH, 0.74, fills[task], marked)
+        marked = tasks[task].id in critical
+        place = x - _HALF_WIDTH, y - 0.37, 2 * _HALF_WIDTH, 0.74
+        box = Box(first_link + task, *place, fills[task], marked)
         boxes.append(box)
         if font_size >= 3.5:
             rows = (canvas.printable(text, letters - 1) for text in (names[task], captions[task]))
             canvas.label_box(axes, box, "\n".join(rows), font_size)
-    canvas.draw_boxes(axes, boxes, thin=scale < 0.5)
-    if critical:
-        handle = Patch(fc="white", ec=canvas.ALERT, lw=1.6, label="critical path of the schedule")
-        canvas.add_legend(figure, [handle])
+    canvas.draw_boxes(axes, boxes, 0.25 if scale < 0.5 else 0.5)
+    handle = Patch(fc="white", ec=canvas.ALERT, lw=1.6, label="critical path of the schedule")
+    canvas.add_legend(figure, [handle] if critical else [], legend)
     return figure
 
 

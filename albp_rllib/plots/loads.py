@@ -5,7 +5,7 @@ from math import ceil
 
 from matplotlib.figure import Figure
 
-from albp_rllib.model.line import Line
+from albp_rllib.model.expansion import ExpandedTask
 from albp_rllib.plots import canvas
 from albp_rllib.plots.canvas import Box
 from albp_rllib.plots.tasks import labels
@@ -18,12 +18,13 @@ _MOST_NAMED = 60
 
 
 def load_chart(
-    line: Line,
+    tasks: Sequence[ExpandedTask],
     title: str,
     stations: Mapping[str, Work],
     fills: Sequence[str],
     limit: tuple[str, float],
     measure: str = "load",
+    legend: Mapping[str, str] | None = None,
 ) -> Figure:
     count, (limit_name, limit_time) = len(stations), limit
     width = min(canvas.WIDTH, max(8.5, 1.5 + 1.3 * count))
@@ -37,12 +38,12 @@ def load_chart(
             boxes.append(box := Box(task, position - 0.42, load, 0.84, time, fills[task]))
             load += time
             if time / top * _HEIGHT >= font_size / 66:
-                label = canvas.fitting_label(labels(line.tasks[task]), column * 0.84, font_size)
+                label = canvas.fitting_label(labels(tasks[task]), column * 0.84, font_size)
                 canvas.label_box(axes, box, label, font_size)
         shares = [f"{load:.10g} ({load / (limit_time or 1):.0%})", f"{load:.10g}"]
         if label := canvas.fitting_label(shares if measure == "load" else [], column, font_size):
             axes.text(position, limit_time * 1.015, label, ha="center", va="bottom", size=font_size)
-    canvas.draw_boxes(axes, boxes, thin=count > _MOST_NAMED)
+    canvas.draw_boxes(axes, boxes, 0.25 if count > _MOST_NAMED else 0.5)
     step = ceil(count / _MOST_NAMED)
     names = [canvas.printable(name, 24) for name in list(stations)[::step]]
     upright = max(map(len, names)) <= canvas.letters_in(column * step, 8)
@@ -51,5 +52,5 @@ def load_chart(
     axes.grid(axis="y")
     label = f"{limit_name} {limit_time}"
     rule = axes.axhline(limit_time, c=canvas.ALERT, ls="--", lw=1.2, zorder=4, label=label)
-    canvas.add_legend(figure, [rule])
+    canvas.add_legend(figure, [rule], legend)
     return figure

@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from html import escape
 from pathlib import Path
 from string import Template
 
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.plots.canvas import printable
+from albp_rllib.plots.wording import readable_date
+
+Table = Sequence[Sequence[object]]
+"""Its first row is the header."""
 
 _PAGE = Path(__file__).with_name("report.html")
 _TAG = re.compile(r"<[^>]+>")
@@ -19,13 +24,12 @@ def write_report(
     title: str,
     figures: Mapping[str, object],
     notes: Sequence[str],
-    charts: Mapping[str, str],
-    table: Sequence[Sequence[object]],
+    sections: Mapping[str, str | Table],
 ) -> None:
-    """`charts` maps headings to SVG. The first row of `table` is its header."""
-    sections = [
-        f"<section><h2>{_text(heading)}</h2>{_with_own_ids(svg, number)}</section>"
-        for number, (heading, svg) in enumerate(charts.items())
+    """`sections` maps headings to SVG or to tables."""
+    bodies = [
+        _with_own_ids(body, number) if isinstance(body, str) else _table(body)
+        for number, body in enumerate(sections.values())
     ]
     page = Template(_PAGE.read_text(encoding="utf-8")).substitute(
         title=_text(title),
@@ -35,14 +39,22 @@ def write_report(
             if value is not None
         ),
         notes="".join(f"<p>{_text(note)}</p>" for note in notes),
-        charts="\n".join(sections),
-        header=_row("th", table[0]),
-        rows="\n".join(_row("td", row) for row in table[1:]),
+        sections="\n".join(
+            f"<section><h2>{_text(heading)}</h2>{body}</section>"
+            for heading, body in zip(sections, bodies, strict=True)
+        ),
     )
     write_text(path, page)
 
 
+def _table(rows: Table) -> str:
+    body = "\n".join(_row("td", row) for row in rows[1:])
+    return f"<table><thead>{_row('th', rows[0])}</thead><tbody>\n{body}\n</tbody></table>"
+
+
 def _text(value: object) -> str:
+    if isinstance(value, datetime):
+        return readable_date(value)
     return "" if value is None else escape(printable(str(value), 100_000))
 
 

@@ -1,78 +1,118 @@
 """Resource use over time: what is held of a reusable one, and what is left of a consumable."""
 
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Resource
+from albp_rllib.model.hours import ALWAYS
 from albp_rllib.plots import canvas
-from albp_rllib.plots.gantt_charts import time_span
+from albp_rllib.plots.closed_time import Band, grain_of, shade_closed
+from albp_rllib.plots.open_time import OpenTime, any_open
+from albp_rllib.plots.picture import Picture
+from albp_rllib.plots.time_axis import set_time_axis
 from albp_rllib.plots.timeline import Timeline
 
 _MOST_SHOWN = 12
+_PLOT_WIDTH = canvas.WIDTH - 0.6
 
 
 class Profile(NamedTuple):
     """`levels[i]` holds from `times[i]` to the next time."""
 
-    resource: Resource
+    resource: ExpandedResource
     times: list[float]
     levels: list[float]
-
-    @property
-    def strain(self) -> float:
-        """The mean share of the stock that is held, or the share that is consumed."""
-        stock, length = self.resource.stock or 1, (self.times[-1] - self.times[0]) or 1
-        if self.resource.kind == "consumable":
-            return 1 - self.levels[-1] / stock
-        steps = zip(self.times, self.times[1:], self.levels, strict=False)
-        return sum((end - start) * level for start, end, level in steps) / (stock * length)
+    supply: float
+    """The stock, and what is delivered by the end."""
+    strain: float
+    """The mean share that is held in its open time, or the share that is consumed."""
+    hours: OpenTime
+    """In which it is open, and so is a station that uses it."""
 
 
 def profiles(timeline: Timeline) -> list[Profile]:
-    line, state = timeline.line, timeline.state
+    line, now = timeline.line, timeline.now
     resources = {resource.id: resource for resource in line.resources}
-    changes = {name: Counter({state.now: 0, timeline.end: 0}) for name in resources}
+    changes = {name: Counter({now: 0, timeline.end: 0}) for name in resources}
     uses = [(timeline.task(entry), entry.start, entry.end) for entry in timeline.entries]
-    uses += [(line.tasks[timeline.index[name]], state.now, state.now) for name in state.done]
+    uses += [(line.tasks[timeline.index[name]], now, now) for name in timeline.state.done]
     for task, start, end in uses:
         for name, amount in task.needs.items():
             changes[name][start] += to_milli(amount)
             if resources[name].kind == "reusable":
                 changes[name][end] -= to_milli(amount)
-    found = []
-    for name, resource in resources.items():
-        times = sorted(changes[name])
-        levels = list(accumulate(changes[name][time] for time in times))
-        if resource.kind == "consumable":
-            levels = [to_milli(resource.stock) - taken for taken in levels]
-        found.append(Profile(resource, times, [from_milli(level) for level in levels]))
-    return found
+    return [_profile(timeline, resource, changes[resource.id]) for resource in line.resources]
 
 
-def resource_chart(timeline: Timeline) -> Figure:
-    shown, title = profiles(timeline), timeline.title
+def _profile(timeline: Timeline, resource: ExpandedResource, taken: Counter[float]) -> Profile:
+    supply = stock = to_milli(resource.stock)
+    for time, amount in resource.deliveries:
+        if time <= timeline.end:
+            taken[max(time, timeline.now)] -= to_milli(amount)
+            supply += to_milli(amount)
+    times, hours = sorted(taken), timeline.hours(None, (resource.id,))
+    levels = list(accumulate(taken[time] for time in times))
+    if resource.kind == "consumable":
+        levels = [stock - level for level in levels]
+        strain = 1 - levels[-1] / supply if supply else 0
+    else:
+        stations = {e.station for e in timeline.entries if resource.id in timeline.task(e).needs}
+        in_reach = any_open({timeline.hours(station) for station in stations})
+        hours = OpenTime(in_reach.shared_with(hours.hours))
+        lengths = [hours.between(a, b) for a, b in pairwise(map(to_milli, times))]
+        held = sum(length * level for length, level in zip(lengths, levels, strict=False))
+        strain = held / (stock * sum(lengths) or 1)
+    return Profile(
+        resource, times, list(map(from_milli, levels)), from_milli(supply), strain, hours
+    )
+
+
+def resource_chart(picture: Picture) -> Figure:
+    timeline, remark = picture.timeline, ""
+    shown = profiles(timeline)
     if len(shown) > _MOST_SHOWN:
-        title += f"; the {_MOST_SHOWN} most used of {len(shown)} resources"
+        remark = f"; the {_MOST_SHOWN} most used of {len(shown)} resources"
         shown = sorted(shown, key=lambda profile: -profile.strain)[:_MOST_SHOWN]
-    figure = canvas.new_chart(title, len(shown) * 1.05 + 1.1)
+    figure = picture.new_chart(len(shown) * 1.05 + 1.1, remark=remark)
     rows = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
-    for axes, profile in zip(rows, shown, strict=True):
-        resource, times, levels = profile
-        reusable = resource.kind == "reusable"
-        axes.fill_between(times, levels, step="post", color=canvas.FILLS[0 if reusable else 2])
-        axes.step(times, levels, where="post", color=canvas.MUTED, linewidth=0.7)
-        axes.axhline(resource.stock, color=canvas.ALERT, linestyle="--", linewidth=1)
-        what = f"{profile.strain:.0%} of {resource.stock} in use on average"
-        what = what if reusable else f"{levels[-1]} of {resource.stock} left at the end"
-        axes.set_title(f"{canvas.printable(resource.id, 60)}: {what}", size=9, pad=3)
-        axes.set(xlim=time_span(timeline), ylim=(0, (resource.stock or 1) * 1.1))
-        axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
-    rows[-1].set_xlabel("time")
-    canvas.add_legend(figure, [Line2D([], [], c=canvas.ALERT, ls="--", lw=1, label="stock")])
+    marks = {
+        mark.get_label(): mark
+        for axes, profile in zip(rows, shown, strict=True)
+        for mark in _draw(axes, timeline, profile)
+    }
+    set_time_axis(rows[-1], timeline, _PLOT_WIDTH)
+    canvas.add_legend(figure, list(marks.values()))
     return figure
+
+
+def _draw(axes: Axes, timeline: Timeline, profile: Profile) -> list[Artist]:
+    """Returns the entries for the legend."""
+    resource, times, levels, supply, strain, hours = profile
+    reusable, marks = resource.kind == "reusable", list[Artist]()
+    top = (max(*levels, 0 if resource.deliveries else resource.stock) or 1) * 1.1
+    # Closed time lies over the use, since a paused task holds its crew without working.
+    fill = canvas.FILLS[0 if reusable else 2]
+    axes.fill_between(times, levels, step="post", color=fill, linewidth=0, zorder=0.3)
+    axes.step(times, levels, where="post", color=canvas.MUTED, lw=0.7 if len(times) < 500 else 0.2)
+    marks += shade_closed(axes, timeline, [Band(hours, 0, top)], grain_of(timeline, _PLOT_WIDTH))
+    if not resource.deliveries:
+        marks.append(axes.axhline(resource.stock, c=canvas.ALERT, ls="--", lw=1, label="stock"))
+    if coming := [time for time, _ in resource.deliveries if timeline.now <= time <= timeline.end]:
+        marks += axes.plot(
+            coming, [0] * len(coming), "^", c=canvas.INK, ms=5, clip_on=False, label="delivery"
+        )
+    what = f"{levels[-1]} of {supply} left at the end"
+    if reusable:
+        what = f"{strain:.0%} of {supply} in use on average"
+        what += " while open" if hours.hours != ALWAYS else ""
+    axes.set_title(f"{canvas.printable(resource.id, 60)}: {what}", size=9, pad=3)
+    axes.set_ylim(0, top)
+    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    return marks

@@ -1,38 +1,43 @@
-"""How a task is named, coloured and described in any chart."""
+"""How tasks are named, described and grouped in any chart."""
 
 from collections.abc import Sequence
 
-from albp_rllib.model.line import Line, Task
-from albp_rllib.plots.canvas import FILLS
+from albp_rllib.model.expansion import ExpandedTask
+from albp_rllib.plots.wording import Wording
+
+_NUMBERS = Wording(None, None)
 
 
-def labels(task: Task) -> list[str]:
+def labels(task: ExpandedTask) -> list[str]:
     """From the fullest to the shortest."""
     return [f"{task.id}: {task.name}", task.id] if task.name else [task.id]
 
 
-def describe(task: Task, facts: Sequence[str]) -> str:
+def describe(task: ExpandedTask, facts: Sequence[str], words: Wording = _NUMBERS) -> str:
     rows = [labels(task)[0], *facts]
+    if task.family is not None:
+        rows.append(f"family {task.family}")
     if task.after:
-        rows.append("after " + ", ".join(task.after))
+        lags = {name: f" (lag {words.elapsed(lag)})" for name, lag in task.lag.items() if lag}
+        rows.append("after " + ", ".join(name + lags.get(name, "") for name in task.after))
     if task.release:
-        rows.append(f"release {task.release}")
+        rows.append(f"release {words.moment(task.release)}")
     if task.deadline is not None:
-        rows.append(f"deadline {task.deadline}")
+        rows.append(f"deadline {words.moment(task.deadline)}")
     if task.needs:
         rows.append("needs " + ", ".join(f"{amount} {name}" for name, amount in task.needs.items()))
     return "\n".join(rows)
 
 
-def predecessor_indices(line: Line) -> list[list[int]]:
-    index = {task.id: j for j, task in enumerate(line.tasks)}
-    return [[index[name] for name in dict.fromkeys(task.after)] for task in line.tasks]
+def predecessor_indices(tasks: Sequence[ExpandedTask]) -> list[list[int]]:
+    index = {task.id: j for j, task in enumerate(tasks)}
+    return [[index[name] for name in dict.fromkeys(task.after)] for task in tasks]
 
 
-def products(line: Line) -> list[list[int]]:
+def linked_groups(tasks: Sequence[ExpandedTask]) -> list[list[int]]:
     """The groups of tasks that precedence links, in the order of their first tasks."""
-    neighbours = predecessor_indices(line)
-    for task, predecessors in enumerate(predecessor_indices(line)):
+    neighbours = predecessor_indices(tasks)
+    for task, predecessors in enumerate(predecessor_indices(tasks)):
         for before in predecessors:
             neighbours[before].append(task)
     groups, seen = [], set()
@@ -46,11 +51,3 @@ def products(line: Line) -> list[list[int]]:
                 group += found
             groups.append(sorted(group))
     return groups
-
-
-def fills_by_product(line: Line) -> list[str]:
-    fills = [""] * len(line.tasks)
-    for number, group in enumerate(products(line)):
-        for task in group:
-            fills[task] = FILLS[number % len(FILLS)]
-    return fills

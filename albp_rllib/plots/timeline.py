@@ -1,51 +1,93 @@
-"""A schedule arranged for drawing: lanes, colours, the critical path and each task's details."""
+"""A schedule arranged for drawing: its lanes, set-ups, open hours and orders."""
 
 from collections import defaultdict
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import NamedTuple
 
-from albp_rllib.model.line import Line, Station, Task
+from albp_rllib.model.checker import figures
+from albp_rllib.model.checking.case import Case
+from albp_rllib.model.checking.sequence import setups
+from albp_rllib.model.expansion import ExpandedTask, expand
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
+from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state import State
-from albp_rllib.plots.critical_path import critical_path
-from albp_rllib.plots.tasks import describe, fills_by_product
+from albp_rllib.plots.open_time import OpenTime
+from albp_rllib.plots.wording import Wording
 
 
-@dataclass(frozen=True)
+class PlacedSetup(NamedTuple):
+    """It takes `time` of the station's open time between `start` and `end`."""
+
+    time: float
+    start: float
+    end: float
+
+
 class Timeline:
-    line: Line
-    schedule: Schedule
-    state: State
+    def __init__(self, line: Line, schedule: Schedule, state: State | None = None) -> None:
+        self.document, self.schedule, self.words = line, schedule, Wording.of(line)
+        self.line = expand(line)
+        self.figures = figures(self.line, schedule, state)
+        self.state = situation_of(state, line.clock)
+        self.entries = sorted(schedule.tasks, key=lambda entry: (entry.start, entry.end))
+        self.case = Case(self.line, self.state, self.entries)
+        self.now, self.end = self.state.now, self.figures.makespan
+        self.index = {task.id: j for j, task in enumerate(self.line.tasks)}
+        self.outcomes = list(zip(self.line.orders, self.figures.orders, strict=True))
+        self._read_hours = hours_reader(line.clock)
+        self._stations = {s.id: self._read_hours(s.calendar, s.closed) for s in self.line.stations}
+        self._crews = {r.id: self._read_hours(r.calendar, r.closed) for r in self.line.resources}
+        self._shared: dict[tuple[str | None, tuple[str, ...], bool], OpenTime] = {}
+        self._alike: dict[OpenHours, OpenTime] = {}
 
-    @cached_property
-    def index(self) -> dict[str, int]:
-        return {task.id: j for j, task in enumerate(self.line.tasks)}
-
-    @cached_property
-    def entries(self) -> list[ScheduledTask]:
-        return sorted(self.schedule.tasks, key=lambda entry: (entry.start, entry.end))
-
-    @cached_property
-    def fills(self) -> list[str]:
-        return fills_by_product(self.line)
-
-    @cached_property
-    def end(self) -> float:
-        return max((entry.end for entry in self.entries), default=self.state.now)
-
-    @property
-    def title(self) -> str:
-        schedule = self.schedule
-        quality: str = schedule.status
-        if schedule.status != "optimal" and schedule.lower_bound is not None:
-            quality = f"lower bound {schedule.lower_bound}"
-        return f"{self.line.name}: makespan {self.end} ({quality}), {schedule.method}"
-
-    def task(self, entry: ScheduledTask) -> Task:
+    def task(self, entry: ScheduledTask) -> ExpandedTask:
         return self.line.tasks[self.index[entry.id]]
 
-    def outages(self, station: Station) -> list[tuple[float, float | None]]:
-        return [(self.state.now, d.until) for d in self.state.down if d.station == station.id]
+    def hours(
+        self, station: str | None, crews: tuple[str, ...] = (), less_down: bool = False
+    ) -> OpenTime:
+        """In which the station and the crews are all open. Equal hours are one object."""
+        if (key := (station, crews, less_down)) not in self._shared:
+            parts = [self._stations.get(station or "", ALWAYS), *(self._crews[c] for c in crews)]
+            if less_down and station in self.state.down:
+                parts.append(self._read_hours(None, [(self.now, self.state.down[station])]))
+            hours = reduce(OpenHours.shared_with, parts)
+            self._shared[key] = self._alike.setdefault(hours, OpenTime(hours))
+        return self._shared[key]
+
+    def working_hours(self, entry: ScheduledTask, less_down: bool = False) -> OpenTime:
+        needs = self.task(entry).needs
+        crews = tuple(name for name in needs if needs[name] and self._crews[name] != ALWAYS)
+        return self.hours(entry.station, crews, less_down)
+
+    def worked(self, entry: ScheduledTask) -> float:
+        """Its time less its pauses."""
+        start, end = to_milli(entry.start), to_milli(entry.end)
+        pausable = self.task(entry).pausable
+        return from_milli(
+            self.working_hours(entry).between(start, end) if pausable else end - start
+        )
+
+    @cached_property
+    def setups(self) -> dict[str, PlacedSetup]:
+        """By task. Each is as late as it can be, unless the state says that it has begun."""
+        placed = {}
+        for entry, time, since in setups(self.case):
+            hours, work = self.hours(entry.station), to_milli(time)
+            start = hours.backward(to_milli(entry.start), work)
+            begun = self.state.changeovers.get(entry.station)
+            if begun and begun.family == self.task(entry).family and self._is_next(entry):
+                start = to_milli(since)
+            end = hours.forward(start, work)
+            placed[entry.id] = PlacedSetup(time, from_milli(start), from_milli(end))
+        return placed
+
+    def _is_next(self, entry: ScheduledTask) -> bool:
+        here = self.case.by_station[entry.station]
+        return entry is next(e for e in here if e.end > e.start and e.id not in self.state.running)
 
     @cached_property
     def lanes(self) -> dict[str, int]:
@@ -60,19 +102,19 @@ class Timeline:
                 lanes[entry.id] = lane
         return lanes
 
-    @cached_property
-    def critical(self) -> set[str]:
-        return critical_path(self.line, self.entries)
+    def due(self, entry: ScheduledTask) -> float | None:
+        number = self.task(entry).order
+        return None if number is None else self.line.orders[number].due
 
-    def is_late(self, entry: ScheduledTask) -> bool:
-        dues = (self.task(entry).deadline, self.line.horizon)
-        return any(due is not None and entry.end > due for due in dues)
+    def misses_deadline(self, entry: ScheduledTask) -> bool:
+        limits = (self.task(entry).deadline, self.line.horizon)
+        return any(limit is not None and entry.end > limit for limit in limits)
 
     @cached_property
-    def details(self) -> list[str]:
-        facts = {name: ["done"] for name in self.state.done}
-        for entry in self.entries:
-            facts[entry.id] = [f"{entry.station}, from {entry.start} to {entry.end}"]
-            facts[entry.id] += ["on the critical path"] * (entry.id in self.critical)
-            facts[entry.id] += ["late"] * self.is_late(entry)
-        return [describe(task, facts.get(task.id, [])) for task in self.line.tasks]
+    def span(self) -> tuple[float, float]:
+        """From now to a little past the end, and on to any deadline or due date that is near."""
+        start, length = self.now, (self.end - self.now) or 1
+        dues = [self.line.horizon, *(self.task(entry).deadline for entry in self.entries)]
+        dues += [order.due for order in self.line.orders]
+        near = [due for due in dues if due is not None and due <= start + 1.3 * length]
+        return start - 0.008 * length, max([start + length, *near]) + 0.015 * length

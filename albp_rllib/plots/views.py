@@ -4,8 +4,10 @@ from pathlib import Path
 from typing import Literal
 
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
 
-ScheduleView = Literal["stations", "tasks", "resources", "loads", "graph"]
+ScheduleView = Literal["stations", "orders", "tasks", "resources", "loads", "graph"]
+Colouring = Literal["order", "product"]
 BalanceView = Literal["loads", "graph"]
 
 
@@ -15,3 +17,10 @@ def picture_suffix(path: str | Path) -> str:
     if suffix not in (".png", ".svg", ".html"):
         raise InputError("cannot be drawn in this format; end it in .png, .svg or .html", path)
     return suffix
+
+
+def lacking(line: Line, view: ScheduleView) -> str | None:
+    """What the view shows, if the line has none of it."""
+    if view == "orders" and not line.orders and all(task.due is None for task in line.tasks):
+        return "orders or due dates"
+    return "resources" if view == "resources" and not line.resources else None

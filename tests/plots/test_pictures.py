@@ -11,10 +11,11 @@ from matplotlib.image import imread
 
 from albp_rllib import InputError, Line, Schedule, State, check, read_line
 from albp_rllib.formats.notices import InputWarning
+from albp_rllib.plots.critical_path import critical_path
 from albp_rllib.plots.gantt import write_gantt
 from albp_rllib.plots.graph_layout import lay_out
 from albp_rllib.plots.resources import profiles
-from albp_rllib.plots.tasks import predecessor_indices, products
+from albp_rllib.plots.tasks import linked_groups, predecessor_indices
 from albp_rllib.plots.timeline import Timeline
 
 NAME = "</title><i>$é$ &"
@@ -62,7 +63,7 @@ def test_lanes_critical_path_and_resource_use():
     assert check(LINE, SCHEDULE, STATE, allow_late=True) == []
     timeline = Timeline(LINE, SCHEDULE, STATE)
     assert {timeline.lanes["a"], timeline.lanes["b"]} == {0, 1}
-    assert timeline.critical == {"a", "c", "d", "e\x07"}
+    assert critical_path(timeline) == {"a", "c", "d", "e\x07"}
     assert [(profile.times, profile.levels) for profile in profiles(timeline)] == [
         ([1, 5, 8, 10], [1, 1, 0, 0]),
         ([1, 10], [4, 4]),
@@ -105,7 +106,7 @@ def test_a_line_of_one_milestone_can_be_drawn(tmp_path):
 @pytest.mark.parametrize("name", ["ebike", "assembly:1", "project:2"])
 def test_the_graph_runs_left_to_right_and_no_tasks_overlap(name):
     line = read_line(name)
-    layout = lay_out(products(line), predecessor_indices(line))
+    layout = lay_out(linked_groups(line.tasks), predecessor_indices(line.tasks))
     assert len(layout.tasks) == len(line.tasks)
     assert len(layout.links) == sum(len(task.after) for task in line.tasks)
     assert all(link[0][0] < link[-1][0] for link in layout.links)

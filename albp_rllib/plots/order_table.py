@@ -1,0 +1,33 @@
+"""The orders as a table, for the report and the terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from albp_rllib.model.expansion import ExpandedOrder
+from albp_rllib.model.schedule import ScheduledOrder
+from albp_rllib.plots.wording import Wording
+
+Outcome = tuple[ExpandedOrder, ScheduledOrder]
+
+
+def order_table(outcomes: Iterable[Outcome], words: Wording) -> list[Sequence[object]]:
+    """A header, then a row for each order."""
+    pairs = list(outcomes)
+    weighted = any(order.weight != 1 for order, _ in pairs)
+    heading = "order" if any(order.product for order, _ in pairs) else "task"
+    return filled_columns(
+        {
+            heading: [order.id for order, _ in pairs],
+            "product": [order.product for order, _ in pairs],
+            "quantity": [order.quantity if order.product else None for order, _ in pairs],
+            "weight": [order.weight if weighted else None for order, _ in pairs],
+            "end": ["done" if own.end is None else words.moment(own.end) for _, own in pairs],
+            "due": [None if own.due is None else words.moment(own.due) for _, own in pairs],
+            "late by": [words.elapsed(own.tardiness) or None for _, own in pairs],
+        }
+    )
+
+
+def filled_columns(columns: Mapping[str, Sequence[object]]) -> list[Sequence[object]]:
+    """A header and rows, without the columns that are empty."""
+    shown = {head: cells for head, cells in columns.items() if any(c is not None for c in cells)}
+    return [list(shown), *zip(*shown.values(), strict=True)] if shown else []
