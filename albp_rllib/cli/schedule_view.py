@@ -1,26 +1,46 @@
 """A schedule in the terminal."""
 
+from collections.abc import Sequence
+
 from albp_rllib.cli.output import print_table, say
+from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.plots.order_table import filled_columns, order_table
+from albp_rllib.plots.wording import Wording, late_counts
 
 
 def print_schedule(line: Line, schedule: Schedule) -> None:
-    names = {task.id: task.name for task in line.tasks}
-    due = {late.id: late.deadline for late in schedule.late}
-    columns: dict[str, list[object]] = {
-        "task": [entry.id for entry in schedule.tasks],
-        "name": [names[entry.id] for entry in schedule.tasks],
-        "station": [entry.station for entry in schedule.tasks],
-        "start": [entry.start for entry in schedule.tasks],
-        "end": [entry.end for entry in schedule.tasks],
-        "late: due at": [due.get(entry.id) for entry in schedule.tasks],
-    }
-    shown = {head: cells for head, cells in columns.items() if any(c is not None for c in cells)}
-    if shown:
-        print_table(list(shown), zip(*shown.values(), strict=True))
-        say()
+    expanded, words = expand(line), Wording.of(line)
+    for table in (_tasks(expanded, schedule, words), _orders(expanded, schedule, words)):
+        if table:
+            print_table([str(header) for header in table[0]], table[1:])
+            say()
     say(summary(schedule))
+
+
+def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Sequence[object]]:
+    names = {task.id: task.name for task in line.tasks}
+    due = {late.id: words.moment(late.deadline) for late in schedule.late}
+    return filled_columns(
+        {
+            "task": [entry.id for entry in schedule.tasks],
+            "name": [names[entry.id] for entry in schedule.tasks],
+            "station": [entry.station for entry in schedule.tasks],
+            "set-up": [words.worked(e.setup) if e.setup else None for e in schedule.tasks],
+            "start": [words.moment(entry.start) for entry in schedule.tasks],
+            "end": [words.moment(entry.end) for entry in schedule.tasks],
+            "late: due at": [due.get(entry.id) for entry in schedule.tasks],
+        }
+    )
+
+
+def _orders(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Sequence[object]]:
+    """The late ones come last, so that they stay on the screen however long the list is."""
+    known = {(order.product is None, order.id): order for order in line.orders}
+    outcomes = [(known[False, own.id], own) for own in schedule.orders]
+    outcomes += [(known[True, own.id], own) for own in schedule.due_tasks]
+    return order_table(sorted(outcomes, key=lambda pair: pair[1].tardiness), words)
 
 
 def summary(schedule: Schedule) -> str:
@@ -30,5 +50,13 @@ def summary(schedule: Schedule) -> str:
     if not schedule.found:
         return f"{schedule.line}: no schedule found ({how})"
     proof = "optimal" if schedule.status == "optimal" else f"lower bound {schedule.lower_bound}"
-    late = f", {len(schedule.late)} late" if schedule.late else ""
-    return f"{schedule.line}: makespan {schedule.makespan}, {proof}{late}, checked ({how})"
+    if schedule.cost is None:
+        parts = [f"makespan {schedule.makespan}", proof]
+        parts += [f"{len(schedule.late)} late"] * bool(schedule.late)
+    else:
+        late = late_counts(schedule.orders, schedule.due_tasks)
+        parts = [f"cost {schedule.cost}", proof, f"makespan {schedule.makespan}"]
+        parts += [f"tardiness {schedule.tardiness}"] * bool(late)
+        parts += [f"set-up time {schedule.setup_time}"] * bool(schedule.setup_time)
+        parts += late + [f"{len(schedule.late)} past a deadline"] * bool(schedule.late)
+    return f"{schedule.line}: {', '.join(parts)}, checked ({how})"
