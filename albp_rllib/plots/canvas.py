@@ -6,8 +6,10 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import east_asian_width
 
 import matplotlib
 from matplotlib.artist import Artist
@@ -15,6 +17,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.text import Text
+from matplotlib.transforms import ScaledTranslation
 
 from albp_rllib.formats.atomic import atomic_path, write_text
 from albp_rllib.formats.notices import warn
@@ -22,7 +26,7 @@ from albp_rllib.formats.notices import warn
 WIDTH = 12.0
 """Of a chart, in inches."""
 INK, MUTED, FAINT, ALERT = "#1f2933", "#66727f", "#e1e5ea", "#b3261e"
-CLOSED, SETUP = "#e6e8ec", "#3d4753"
+CLOSED, SETUP = "#e6e8ec", "#4f5a67"
 FILLS = (
     *("#9ecae9", "#ffc98b", "#a7dba0", "#d5b8e8", "#f3e38c"),
     *("#93d8d0", "#f7b6c8", "#d3bba5", "#b7c1f0", "#cfdc94"),
@@ -80,10 +84,21 @@ def letters_in(inches: float, font_size: float) -> int:
     return int(inches / (font_size * _LETTER_WIDTH))
 
 
+def text_width(text: str, font_size: float) -> float:
+    """An estimate in inches, since measuring thousands of labels would take seconds."""
+    return sum(map(_letter_width, text)) * font_size / 72
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    if letter in "MWmw%@…" or east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.38 if letter in " fijlrtI.,:/-" else 0.72 if letter.isupper() else 0.64
+
+
 def fitting_label(choices: Sequence[str], inches: float, font_size: float) -> str:
     """The first choice that fits the width, if any does."""
-    room = letters_in(inches, font_size)
-    return next((printable(choice) for choice in choices if len(choice) <= room), "")
+    return next((printable(c) for c in choices if text_width(c, font_size) + 0.02 <= inches), "")
 
 
 def new_chart(title: str, height: float, width: float = WIDTH, subtitle: str = "") -> Figure:
@@ -109,14 +124,21 @@ def add_legend(
         for group in groups:
             cells += [*group, *[Patch(visible=False, label="")] * (-len(group) % columns)]
         by_column = [cells[column::columns] for column in range(columns)]
-        letters = sum(7 + max(len(str(cell.get_label())) for cell in own) for own in by_column)
-        if letters <= letters_in(figure.get_figwidth(), 7.5):
+        widest = (max(text_width(str(c.get_label()), 8) for c in own) for own in by_column)
+        if sum(widest) + 0.42 * columns <= figure.get_figwidth():
             break
     handles = [cell for column in by_column for cell in column]
     names = [str(handle.get_label()) for handle in handles]
     figure.set_figheight(figure.get_figheight() + 0.18 * (len(cells) // columns - 1))
     figure.legend(
-        handles, names, loc="outside lower left", ncols=columns, fontsize=8, columnspacing=1.5
+        handles,
+        names,
+        loc="outside lower left",
+        ncols=columns,
+        fontsize=8,
+        columnspacing=1.4,
+        handlelength=1.7,
+        handletextpad=0.6,
     )
 
 
@@ -135,6 +157,7 @@ def draw_boxes(axes: Axes, boxes: Sequence[Box], edge: float = 0.5) -> None:
         linewidths=[max(0.5, 3.2 * edge) if box.critical else edge for box in boxes],
         zorder=3,
     )
+    shapes.set_snap(None if edge >= 0.5 else False)
     shapes.set_urls([task_link(box.task) for box in boxes])
     axes.add_collection(shapes)
 
@@ -161,6 +184,19 @@ def label_box(axes: Axes, box: Box, label: str, font_size: float, rotation: floa
             in_layout=False,
             zorder=5,
         )
+
+
+def label_rows(
+    axes: Axes, rows: Sequence[tuple[float, str]], font_size: float, right: bool = False
+) -> list[Text]:
+    """Beside the axes. Only the widest take part in the layout, which is slow for hundreds."""
+    gap = ScaledTranslation(0.06 if right else -0.06, 0, axes.figure.dpi_scale_trans)
+    look: dict[str, Any] = {"ha": "left" if right else "right", "va": "center", "size": font_size}
+    beside = axes.get_yaxis_transform() + gap
+    texts = [axes.text(right, y, t, transform=beside, in_layout=False, **look) for y, t in rows]
+    for text in sorted(texts, key=lambda text: text_width(text.get_text(), 1))[-10:]:
+        text.set_in_layout(True)
+    return texts
 
 
 def svg_text(figure: Figure, details: Sequence[str], titled: bool = True) -> str:

@@ -1,9 +1,10 @@
 """The tasks of a Gantt chart, with their set-ups, pauses, deadlines and overdue work."""
 
 from collections.abc import Sequence
+from functools import cache
 from statistics import median
-from textwrap import wrap
 
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -15,15 +16,19 @@ from albp_rllib.plots.gantt_frame import Frame
 Placed = Sequence[tuple[ScheduledTask, int]]
 """Tasks with their rows."""
 
+_SLIVER = 0.025  # inches
 
-def draw_tasks(frame: Frame, placed: Placed, choices: Sequence[Sequence[str]]) -> None:
-    """`choices` has each task's labels, from the fullest to the shortest."""
+
+def draw_tasks(frame: Frame, placed: Placed) -> list[Box]:
+    """Returns their boxes, which have no labels yet."""
     boxes = [_box(frame, entry, row) for entry, row in placed]
-    for box, texts in zip(boxes, choices, strict=True):
-        _label(frame, box, texts)
     bars = [box for box in boxes if box.width]
     usual = min(frame.row_height / 2, median([box.width for box in bars] or [1]) * frame.scale)
-    canvas.draw_boxes(frame.axes, bars, 0.5 if usual >= 0.06 else 0.25 if usual >= 0.025 else 0)
+    if usual >= _SLIVER:
+        canvas.draw_boxes(frame.axes, bars, 0.5 if usual >= 0.06 else 0.25)
+    else:
+        # Outlines would hide the slivers, and without them pale fills would be lost on white.
+        canvas.draw_boxes(frame.axes, [bar._replace(fill=_deeper(bar.fill)) for bar in bars], 0)
     if frame.picture.critical:
         frame.marks.insert(0, Patch(fc="white", ec=ALERT, lw=1.6, label="critical path"))
     _setups(frame, placed)
@@ -33,6 +38,13 @@ def draw_tasks(frame: Frame, placed: Placed, choices: Sequence[Sequence[str]]) -
     diamonds = [(box.left, box.top + 0.68, box.task) for box in boxes if not box.width]
     frame.mark(diamonds, "d", INK, "milestone")
     _deadlines(frame, placed)
+    return boxes
+
+
+@cache
+def _deeper(fill: str) -> str:
+    red, green, blue = (part**1.8 for part in to_rgb(fill))
+    return to_hex((red, green, blue))
 
 
 def _box(frame: Frame, entry: ScheduledTask, row: int) -> Box:
@@ -43,26 +55,6 @@ def _box(frame: Frame, entry: ScheduledTask, row: int) -> Box:
             pauses=frame.pauses(timeline.working_hours(entry), entry.start, entry.end)
         )
     return box._replace(critical=entry.id in picture.critical)
-
-
-def _label(frame: Frame, box: Box, choices: Sequence[str]) -> None:
-    """In smaller type, on two rows or upright if need be, and not at all rather than cut short."""
-    edges = [box.left, *(time for pause in box.pauses for time in pause), box.left + box.width]
-    width, left = max((b - a, a) for a, b in zip(edges[::2], edges[1::2], strict=True))
-    box, inches = box._replace(left=left, width=width), width * frame.scale
-    for size in (8.5, 6.5):
-        label = canvas.fitting_label(choices, inches, size)
-        if label and size <= frame.row_height * 42:
-            canvas.label_box(frame.axes, box, label, size)
-            return
-    if frame.row_height > 0.3 and (room := canvas.letters_in(inches, 6.5)) > 2:
-        rows = wrap(canvas.printable(choices[-1]), room, break_long_words=False)
-        if len(rows) == 2 and max(map(len, rows)) <= room:
-            canvas.label_box(frame.axes, box, "\n".join(rows), 6.5)
-            return
-    if inches >= 0.085:
-        label = canvas.fitting_label(choices, frame.row_height * box.height, 6)
-        canvas.label_box(frame.axes, box, label, 6, rotation=90)
 
 
 def _setups(frame: Frame, placed: Placed) -> None:

@@ -5,11 +5,11 @@ from itertools import accumulate, groupby
 from statistics import median
 
 from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
 
 from albp_rllib.model.fields import MILLI, to_milli
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedule import ScheduledOrder, ScheduledTask
 from albp_rllib.plots import canvas
+from albp_rllib.plots.bar_labels import label_bar, label_with_tasks
 from albp_rllib.plots.canvas import ALERT, FAINT, MUTED, Box
 from albp_rllib.plots.closed_time import Band, grain_of, shade_down
 from albp_rllib.plots.due_dates import draw_due_strip, mark_due_dates
@@ -39,7 +39,7 @@ def gantt_by_station(picture: Picture) -> Figure:
     frame.shade([Band(timeline.hours(name), upper, lower) for name, upper, lower in bands])
     frame.marks += shade_down(frame.axes, timeline, bands)
     placed = [(entry, top[entry.station] + timeline.lanes[entry.id]) for entry in timeline.entries]
-    draw_tasks(frame, placed, [_bar_labels(timeline, entry) for entry in timeline.entries])
+    label_with_tasks(frame, draw_tasks(frame, placed))
     draw_due_strip(frame)
     return frame.finish()
 
@@ -51,11 +51,6 @@ def _width(timeline: Timeline) -> float:
         return canvas.WIDTH
     wanted = 1 + _USUAL_BAR * (timeline.span[1] - timeline.span[0]) / median(lengths)
     return min(_WIDEST, max(canvas.WIDTH, wanted))
-
-
-def _bar_labels(timeline: Timeline, entry: ScheduledTask) -> list[str]:
-    task = timeline.task(entry)
-    return labels(task) + ([] if task.order is None else [timeline.line.orders[task.order].id])
 
 
 def gantt_by_task(picture: Picture) -> Figure:
@@ -78,7 +73,8 @@ def gantt_by_task(picture: Picture) -> Figure:
     frame.name_rows([row + 0.5 for _, row in placed], names)
     frame.shade([Band(timeline.working_hours(entry), row, row + 1) for entry, row in placed])
     frame.marks += shade_down(frame.axes, timeline, [(e.station, r, r + 1) for e, r in placed])
-    draw_tasks(frame, placed, [[entry.station] for entry in entries])
+    for box, entry in zip(draw_tasks(frame, placed), entries, strict=True):
+        label_bar(frame, box, [entry.station])
     last_rows = {
         order: max(own, key=lambda pair: pair[0].end)[1] + 0.5
         for order, own in groupby(placed, key=lambda pair: timeline.task(pair[0]).order)
@@ -104,6 +100,7 @@ def gantt_by_order(picture: Picture) -> Figure:
     ]
     frame.name_rows([row + 0.5 for row in range(len(numbers))], names)
     _verdicts(frame, numbers)
+    frame.axes.hlines(range(1, len(numbers)), *frame.span, color=FAINT, linewidth=0.5, zorder=1)
     plant = OpenTime(any_open({timeline.hours(station.id) for station in timeline.line.stations}))
     frame.shade([Band(plant, 0, len(numbers))])
     work: dict[int | None, list[ScheduledTask]] = defaultdict(list)
@@ -131,18 +128,18 @@ def _order_box(frame: Frame, number: int, row: int, entries: list[ScheduledTask]
 
 def _verdicts(frame: Frame, numbers: list[int]) -> None:
     """To the right of each row."""
-    timeline, words, widest = frame.timeline, frame.timeline.words, 0
-    beside = offset_copy(frame.axes.get_yaxis_transform(), frame.figure, x=0.06)
-    for row, number in list(enumerate(numbers))[:: frame.label_step(len(numbers))]:
-        own = timeline.figures.orders[number]
-        if own.tardiness:
-            text, colour, weight = f"{words.elapsed(own.tardiness)} late", ALERT, "bold"
-        elif own.end is None or own.end <= timeline.now < timeline.end:
-            text, colour, weight = "done", MUTED, "normal"
-        else:
-            text, colour, weight = "" if own.due is None else "on time", MUTED, "normal"
-        size, widest = frame.font_size - 0.5, max(widest, len(text))
-        frame.axes.text(
-            1, row + 0.5, text, transform=beside, va="center", size=size, c=colour, weight=weight
-        )
-    frame.plot_width -= widest * frame.font_size / 115
+    orders, size = frame.timeline.figures.orders, frame.font_size - 0.5
+    shown = list(enumerate(orders[n] for n in numbers))[:: frame.label_step(len(numbers))]
+    rows = [(row + 0.5, _verdict(frame.timeline, own)) for row, own in shown]
+    texts = canvas.label_rows(frame.axes, rows, size, right=True)
+    for text, (_, own) in zip(texts, shown, strict=True):
+        text.set(color=ALERT if own.tardiness else MUTED, weight=700 if own.tardiness else 400)
+    frame.plot_width -= max(canvas.text_width(text, size) for _, text in rows)
+
+
+def _verdict(timeline: Timeline, own: ScheduledOrder) -> str:
+    if own.tardiness:
+        return f"{timeline.words.elapsed(own.tardiness)} late"
+    if own.end is None or own.end < timeline.now:
+        return "done"
+    return "" if own.due is None else "on time"

@@ -43,7 +43,7 @@ class Frame:
         self.axes: Axes = self.figure.subplots()
         self.axes.set_ylim(rows, 0)
         self.axes.grid(axis="x")
-        self.axes.tick_params(axis="y", length=0)
+        self.axes.set_yticks([])
         self.axes.tick_params(axis="x", labeltop=height > _ONE_SCREEN)
         self.marks: list[Artist] = []
         self.plot_width = width - 0.3
@@ -64,8 +64,10 @@ class Frame:
     def name_rows(self, positions: Sequence[float], names: Sequence[str]) -> None:
         step = self.label_step(len(names))
         shown = [canvas.printable(name, 48) for name in names[::step]]
-        self.axes.set_yticks(positions[::step], shown, size=self.font_size)
-        self.plot_width -= self.font_size / 120 * max(map(len, shown), default=0)
+        canvas.label_rows(
+            self.axes, list(zip(positions[::step], shown, strict=True)), self.font_size
+        )
+        self.plot_width -= max((canvas.text_width(n, self.font_size) for n in shown), default=0)
 
     def room_above(self, inches: float) -> None:
         self.figure.set_figheight(self.figure.get_figheight() + inches)

@@ -1,6 +1,6 @@
 """The time axis: numbers or, on a line with a start, dates."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -23,6 +23,11 @@ def set_time_axis(axes: Axes, timeline: Timeline, inches: float) -> None:
         first, last = clock.date(timeline.now), clock.date(min(timeline.span[1], clock.last_time))
         ticks = date_ticks(first, last, inches)
         axes.set_xticks([clock.time(at) for at, _ in ticks], [text for _, text in ticks], size=8)
+        if all(at.time() == time() for at, _ in ticks):
+            # A date begins at its tick, so its name stands over the day that it means.
+            for tick in axes.xaxis.get_major_ticks():
+                for label in (tick.label1, tick.label2):
+                    label.set_horizontalalignment("left")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10], integer=True))
         axes.set_xlabel(f"time ({unit})" if unit else "time")

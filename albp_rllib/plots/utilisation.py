@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.transforms import offset_copy
 
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import MILLI, to_milli
@@ -56,7 +55,6 @@ def utilisation_chart(picture: Picture) -> Figure:
     longest = max(own.open for own in stations.values()) or 1
     if unit and unit != "days" and longest * SECONDS[unit] >= 5 * SECONDS["hours"]:
         unit, scale = "hours", SECONDS[unit] / SECONDS["hours"]
-    beside = offset_copy(axes.get_yaxis_transform(), figure, x=0.06)
     fills = list(dict.fromkeys([*picture.legend, *picture.fills]))
     for row, own in enumerate(stations.values()):
         parts = {fill: own.work[fill] for fill in fills if fill in own.work}
@@ -68,8 +66,8 @@ def utilisation_chart(picture: Picture) -> Figure:
         spans.append((used * scale, max(0, own.open - used) * scale))
         colours = [*parts, "white"]
         axes.broken_barh(spans, (row - 0.36, 0.72), fc=colours, ec=canvas.MUTED, lw=0.4)
-        if row % step == 0:
-            axes.text(1, row, _shares(own), transform=beside, va="center", size=8)
+    shares = list(enumerate(map(_shares, stations.values())))
+    canvas.label_rows(axes, shares[::step], 8, right=True)
     names = [canvas.printable(name, 32) for name in list(stations)[::step]]
     axes.set_yticks(range(0, count, step), names, size=9 if count <= 30 else 7)
     measure = "open time" + " per slot" * any(
