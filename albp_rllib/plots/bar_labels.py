@@ -16,15 +16,16 @@ def label_with_tasks(frame: Frame, boxes: Sequence[Box]) -> None:
     line = frame.timeline.line
     for run in _runs(frame, boxes):
         order = line.tasks[run[0].task].order
+        shared = [] if order is None else [line.orders[order].id]
         names = [labels(line.tasks[box.task]) for box in run]
         room = (_longest_piece(box).width * frame.scale for box in run)
-        if order is None or all(map(canvas.fitting_label, names, room, [6.5] * len(run))):
+        if not shared or any(map(canvas.fitting_label, names, room, [6.5] * len(run))):
             for box, choices in zip(run, names, strict=True):
-                label_bar(frame, box, choices)
-        elif not label_bar(frame, max(run, key=_piece_width), name := [line.orders[order].id]):
+                label_bar(frame, box, choices + shared)
+        elif not label_bar(frame, max(run, key=_piece_width), shared):
             width = run[-1].left + run[-1].width - run[0].left
             pauses = [pause for box in run for pause in box.pauses]
-            label_bar(frame, run[0]._replace(width=width, pauses=pauses), name)
+            label_bar(frame, run[0]._replace(width=width, pauses=pauses), shared)
 
 
 def label_bar(frame: Frame, box: Box, choices: Sequence[str]) -> bool:

@@ -147,17 +147,17 @@ def task_link(task: int) -> str:
     return f"#task-{task}"
 
 
-def draw_boxes(axes: Axes, boxes: Sequence[Box], edge: float = 0.5) -> None:
-    """`edge` is the width of an outline, in points."""
+def draw_boxes(axes: Axes, boxes: Sequence[Box], edge: float = 0.5, grey: bool = True) -> None:
+    """`edge` is the width of an outline in points. One that is not grey has its box's fill."""
     boxes = sorted(boxes, key=lambda box: box.critical)
     shapes = PolyCollection(
         [_outline(box) for box in boxes],
         facecolors=[box.fill for box in boxes],
-        edgecolors=[ALERT if box.critical else MUTED for box in boxes],
+        edgecolors=[ALERT if box.critical else MUTED if grey else box.fill for box in boxes],
         linewidths=[max(0.5, 3.2 * edge) if box.critical else edge for box in boxes],
         zorder=3,
     )
-    shapes.set_snap(None if edge >= 0.5 else False)
+    shapes.set_snap(None if grey and edge >= 0.5 else False)
     shapes.set_urls([task_link(box.task) for box in boxes])
     axes.add_collection(shapes)
 

@@ -14,21 +14,22 @@ _FEW_ORDERS, _MOST_NAMED_OF_MANY = 40, 15
 
 
 def mark_due_dates(frame: Frame, heights: Mapping[int, float], lines: bool = True) -> None:
-    """`heights` is by order. A date before the chart begins is marked at its edge."""
+    """`heights` is by order. A date outside the chart is marked at its edge."""
     orders, (first, last) = frame.timeline.figures.orders, frame.span
-    kept, missed, rules = [], [], []
+    kept, missed, later, rules = [], [], [], []
     for number, height in heights.items():
         own = orders[number]
-        if own.due is not None and own.due <= last:
-            point = max(own.due, first), height, frame.picture.order_link(number)
+        if own.due is not None:
+            point = min(max(own.due, first), last), height, frame.picture.order_link(number)
             if own.tardiness:
                 missed.append(point)
                 rules.append((height, point[0], max(own.end or 0, first)))
             else:
-                kept.append(point)
+                (kept if own.due <= last else later).append(point)
     size = 42 if lines and len(heights) <= 100 else 22
     frame.mark(kept, "^", INK, "due, on time", size * 0.8)
     frame.mark(missed, "X", ALERT, "due, late", size)
+    frame.mark(later, ">", canvas.MUTED, "due later", size * 0.8)
     if rules and lines:
         levels, dues, ends = zip(*rules, strict=True)
         frame.axes.hlines(levels, dues, ends, colors=ALERT, linewidth=1.2, zorder=3.5)

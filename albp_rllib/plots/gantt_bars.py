@@ -27,8 +27,9 @@ def draw_tasks(frame: Frame, placed: Placed) -> list[Box]:
     if usual >= _SLIVER:
         canvas.draw_boxes(frame.axes, bars, 0.5 if usual >= 0.06 else 0.25)
     else:
-        # Outlines would hide the slivers, and without them pale fills would be lost on white.
-        canvas.draw_boxes(frame.axes, [bar._replace(fill=_deeper(bar.fill)) for bar in bars], 0)
+        # Grey outlines would hide the slivers, and pale fills alone would be lost on white.
+        deep = [bar._replace(fill=_deeper(bar.fill)) for bar in bars]
+        canvas.draw_boxes(frame.axes, deep, 0.7 if frame.row_height < 0.12 else 0, grey=False)
     if frame.picture.critical:
         frame.marks.insert(0, Patch(fc="white", ec=ALERT, lw=1.6, label="critical path"))
     _setups(frame, placed)

@@ -1,12 +1,12 @@
 """Gantt charts, with a row for each slot of a station, for each task or for each order."""
 
 from collections import defaultdict
-from itertools import accumulate, groupby
+from itertools import accumulate
 from statistics import median
 
 from matplotlib.figure import Figure
 
-from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.schedule import ScheduledOrder, ScheduledTask
 from albp_rllib.plots import canvas
 from albp_rllib.plots.bar_labels import label_bar, label_with_tasks
@@ -15,12 +15,13 @@ from albp_rllib.plots.closed_time import Band, grain_of, shade_down
 from albp_rllib.plots.due_dates import draw_due_strip, mark_due_dates
 from albp_rllib.plots.gantt_bars import draw_tasks
 from albp_rllib.plots.gantt_frame import Frame
-from albp_rllib.plots.open_time import OpenTime, any_open, gaps
+from albp_rllib.plots.open_time import gaps
 from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.tasks import labels
 from albp_rllib.plots.timeline import Timeline
 
 _EMPTY_SLOTS_SHOWN = 4
+_MOST_TASK_ROWS = 380
 _USUAL_BAR, _WIDEST = 0.12, 18.0  # inches
 
 
@@ -54,37 +55,47 @@ def _width(timeline: Timeline) -> float:
 
 
 def gantt_by_task(picture: Picture) -> Figure:
-    """The tasks of an order stay together, lot by lot."""
-    timeline, one_offs = picture.timeline, len(picture.timeline.document.tasks)
+    timeline, has_orders = picture.timeline, bool(picture.timeline.document.orders)
+    by_lot = has_orders and len(timeline.entries) > _MOST_TASK_ROWS
+    rows = _task_rows(timeline, by_lot)
+    frame = Frame(picture, max(len(rows), 1), 0.24, tallest=50 if has_orders else 20)
+    placed = [(entry, row) for row, entries in enumerate(rows.values()) for entry in entries]
+    names = [name if by_lot else labels(timeline.task(own[0]))[0] for name, own in rows.items()]
+    if by_lot:
+        frame.shade([Band(timeline.plant_hours, 0, len(rows))])
+    else:
+        frame.shade([Band(timeline.working_hours(entry), row, row + 1) for entry, row in placed])
+        frame.marks += shade_down(frame.axes, timeline, [(e.station, r, r + 1) for e, r in placed])
+    if has_orders and not by_lot:
+        pairs = zip(names, placed, strict=True)
+        names = [f"{canvas.printable(name, 32)} · {entry.station}" for name, (entry, _) in pairs]
+    frame.name_rows([row + 0.5 for row in range(len(rows))], names)
+    for box, (entry, _) in zip(draw_tasks(frame, placed), placed, strict=True):
+        label_bar(frame, box, [] if by_lot else [entry.station])
+    by_end = sorted(placed, key=lambda pair: pair[0].end)
+    last_rows = {timeline.task(entry).order: row + 0.5 for entry, row in by_end}
+    mark_due_dates(frame, {order: row for order, row in last_rows.items() if order is not None})
+    if has_orders:
+        edges = {timeline.task(entry).order: row + 1 for entry, row in placed}.values()
+        frame.axes.hlines(list(edges), *frame.span, color=FAINT, linewidth=0.8, zorder=1)
+    return frame.finish()
+
+
+def _task_rows(timeline: Timeline, by_lot: bool) -> dict[str, list[ScheduledTask]]:
+    """By their start, except that the tasks of an order stay together, lot by lot."""
+    one_offs = len(timeline.document.tasks)
     blocks: dict[str | int | None, list[ScheduledTask]] = defaultdict(list)
     for entry in timeline.entries:
         is_one_off = timeline.index[entry.id] < one_offs
         blocks[entry.id if is_one_off else timeline.task(entry).order].append(entry)
-    entries = [
-        e for own in blocks.values() for e in sorted(own, key=lambda e: timeline.index[e.id])
-    ]
-    frame = Frame(picture, max(len(entries), 1), 0.24, tallest=40 if timeline.outcomes else 20)
-    placed = list(zip(entries, range(len(entries)), strict=True))
-    names = [labels(timeline.task(entry))[0] for entry in entries]
-    if timeline.document.orders:
-        names = [
-            f"{canvas.printable(n, 32)} · {e.station}" for n, e in zip(names, entries, strict=True)
-        ]
-    frame.name_rows([row + 0.5 for _, row in placed], names)
-    frame.shade([Band(timeline.working_hours(entry), row, row + 1) for entry, row in placed])
-    frame.marks += shade_down(frame.axes, timeline, [(e.station, r, r + 1) for e, r in placed])
-    for box, entry in zip(draw_tasks(frame, placed), entries, strict=True):
-        label_bar(frame, box, [entry.station])
-    last_rows = {
-        order: max(own, key=lambda pair: pair[0].end)[1] + 0.5
-        for order, own in groupby(placed, key=lambda pair: timeline.task(pair[0]).order)
-        if order is not None
-    }
-    mark_due_dates(frame, last_rows)
-    if timeline.document.orders:
-        edges = list(accumulate(map(len, blocks.values())))
-        frame.axes.hlines(edges, *frame.span, color=MUTED, linewidth=0.3, zorder=1)
-    return frame.finish()
+    rows = defaultdict(list)
+    for key, block in blocks.items():
+        for entry in sorted(block, key=lambda entry: timeline.index[entry.id]):
+            name = entry.id
+            if by_lot and isinstance(key, int):
+                name = name[: name.index("/", len(timeline.line.orders[key].id) + 1)]
+            rows[name].append(entry)
+    return rows
 
 
 def gantt_by_order(picture: Picture) -> Figure:
@@ -101,8 +112,7 @@ def gantt_by_order(picture: Picture) -> Figure:
     frame.name_rows([row + 0.5 for row in range(len(numbers))], names)
     _verdicts(frame, numbers)
     frame.axes.hlines(range(1, len(numbers)), *frame.span, color=FAINT, linewidth=0.5, zorder=1)
-    plant = OpenTime(any_open({timeline.hours(station.id) for station in timeline.line.stations}))
-    frame.shade([Band(plant, 0, len(numbers))])
+    frame.shade([Band(timeline.plant_hours, 0, len(numbers))])
     work: dict[int | None, list[ScheduledTask]] = defaultdict(list)
     for entry in timeline.entries:
         work[timeline.task(entry).order].append(entry)
@@ -138,8 +148,12 @@ def _verdicts(frame: Frame, numbers: list[int]) -> None:
 
 
 def _verdict(timeline: Timeline, own: ScheduledOrder) -> str:
-    if own.tardiness:
-        return f"{timeline.words.elapsed(own.tardiness)} late"
+    late = f"{timeline.words.elapsed(own.tardiness)} late"
     if own.end is None or own.end < timeline.now:
-        return "done"
-    return "" if own.due is None else "on time"
+        return f"done, {late}" if own.tardiness else "done"
+    if own.tardiness:
+        return late
+    if own.due is None:
+        return ""
+    slack = from_milli(to_milli(own.due - own.end))
+    return f"{timeline.words.elapsed(slack)} early" if slack else "on time"

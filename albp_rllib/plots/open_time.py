@@ -57,10 +57,11 @@ class OpenTime:
 
     def _coarsened(self, grain: int) -> OpenHours:
         week, weekly, closed = self.hours
+        # A holiday takes its breaks and nights with it, or they would be left as open slivers.
+        joined = [(a[0], b[1]) for a, b in pairwise(closed) if not self.between(a[1], b[0])]
+        closed = merged([*closed, *joined])
         if self.blurs(grain):
-            # A holiday takes its nights with it, or it would be drawn in slivers.
-            joined = [(a[0], b[1]) for a, b in pairwise(closed) if not self.between(a[1], b[0])]
-            return OpenHours(closed=merged([*closed, *joined]))
+            return OpenHours(closed=closed)
         fine = [
             (closes, opens)
             for closes, opens in gaps(weekly, 0, week)

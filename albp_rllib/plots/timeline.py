@@ -14,7 +14,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state import State
-from albp_rllib.plots.open_time import OpenTime
+from albp_rllib.plots.open_time import OpenTime, any_open
 from albp_rllib.plots.wording import Wording
 
 
@@ -57,6 +57,11 @@ class Timeline:
             hours = reduce(OpenHours.shared_with, parts)
             self._shared[key] = self._alike.setdefault(hours, OpenTime(hours))
         return self._shared[key]
+
+    @cached_property
+    def plant_hours(self) -> OpenTime:
+        """In which any station is open."""
+        return OpenTime(any_open({self.hours(station.id) for station in self.line.stations}))
 
     def working_hours(self, entry: ScheduledTask, less_down: bool = False) -> OpenTime:
         needs = self.task(entry).needs

@@ -51,6 +51,7 @@ def test_a_coarse_picture_drops_breaks_and_then_whole_weeks_but_keeps_a_shutdown
     hours = OpenTime(OpenHours(1000, ((0, 200), (205, 600)), ((1000, 1200), (1205, 1600))))
     assert hours.closed(0, 1000) == ((200, 205), (600, 1000))
     assert hours.closed(0, 1000, grain=10) == ((600, 1000),)
+    assert hours.closed(1000, 2000, grain=10) == ((1000, 2000),)
     assert hours.closed(0, 10**15, grain=10**12) == ((1000, 1600),)
 
 

@@ -132,7 +132,7 @@ def test_hover_details_tell_of_the_order_the_dates_and_the_setup():
     [
         ("stations", {ODD, f"{ODD} +18 h 10 min", "set-up", "paused", "closed", "work past due"}),
         ("stations", {"down", "due, late", "due, on time", "Tue 2027-03-02"}),
-        ("orders", {f"{ODD}: 1 × =bench", "18 h 10 min late", "on time"}),
+        ("orders", {f"{ODD}: 1 × =bench", "18 h 10 min late", "40 min early"}),
         ("tasks", {f"{ODD}/1/fit · fit", "due, late"}),
         ("resources", {"motors: 3 of 5 left at the end", "delivery", "closed"}),
         ("loads", {"50% work, 2% set-up", "crew away", "open time (hours)"}),
@@ -221,3 +221,14 @@ def test_years_in_seconds_draw_few_closed_spans(tmp_path, years, most_spans):
     assert most_spans / 2 <= shaded <= most_spans
     write_gantt(line, schedule, tmp_path / "a.html")
     assert (tmp_path / "a.html").stat().st_size < 400_000
+
+
+def test_a_long_order_book_gets_a_row_for_each_lot(tmp_path):
+    line = Line(
+        stations=[{"id": "w"}],
+        products=[{"id": "p", "tasks": [{"id": f"t/{n}", "duration": 1} for n in range(100)]}],
+        orders=[{"id": "a/b", "product": "p", "quantity": 4}],
+    )
+    schedule = plan(*((task.id, "w", n, n + 1) for n, task in enumerate(expand(line).tasks)))
+    write_gantt(line, schedule, tmp_path / "a.svg", view="tasks")
+    assert {"a/b/1", "a/b/4"} <= texts(tmp_path / "a.svg")
