@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from albp_rllib.model.schedule import ScheduledOrder
 from albp_rllib.plots import canvas
 from albp_rllib.plots.canvas import ALERT, INK
-from albp_rllib.plots.gantt_frame import Frame
+from albp_rllib.plots.gantt_frame import Frame, Point
 
 _LANE = 0.17  # inches
 _MOST_LANES = 6
@@ -16,7 +16,7 @@ _FEW_ORDERS, _MOST_NAMED_OF_MANY = 40, 15
 def mark_due_dates(frame: Frame, heights: Mapping[int, float], lines: bool = True) -> None:
     """`heights` is by order. A date outside the chart is marked at its edge."""
     orders, (first, last) = frame.timeline.figures.orders, frame.span
-    kept, missed, later, rules = [], [], [], []
+    kept, missed, later, rules = list[Point](), list[Point](), list[Point](), []
     for number, height in heights.items():
         own = orders[number]
         if own.due is not None:
