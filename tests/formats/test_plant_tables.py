@@ -70,7 +70,7 @@ def test_one_time_holds_for_the_ids_that_have_none_of_their_own(plant):
     "text",
     [
         'id,days,spans,holidays\ndays,mon-fri,"06:00-10:00, 10:15-14:00",2027-01-13\n'
-        "days,sat,22:00-06:00,2027-01-14\n",
+        "days,sat,22:00-06:00,46401\n",
         "Calendar,Day,From,To,Holidays\ndays,Mon to Fri,6:00,10:00,13/01/2027; 14/01/2027\n"
         "days,weekdays,10:15,2 PM,\ndays,sat,22,6,\n",
         "id,mon-fri,sat,sun,holidays\n"
@@ -128,7 +128,7 @@ def test_deliveries_and_closed_spans_take_dates_and_numbers(plant):
     "cell",
     [
         *("2027-01-13T14:30", "2027/1/13 14:30:00", "13.01.2027 14:30", "1/13/2027 2:30 PM"),
-        *("13-Jan-2027 14:30", "Wed, January 13th, 2027 at 2:30pm"),
+        *("13-Jan-2027 14:30", "Wed, January 13th, 2027 at 2:30pm", "46400.6041666667"),
     ],
 )
 def test_a_date_that_can_mean_one_day_is_read(plant, cell):
@@ -211,7 +211,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_by_place(plant, table, text, mess
         ),
         ({"orders": "id,product,Weight (kg)\nA,city,80\n"}, r"'Weight \(kg\)' is not used"),
         ({"tasks": TASKS + "City,20,5,,,\n"}, "product 'City' has no order"),
-        ({"calendars": HOURS + "mon,6:00,14:00\n"}, "nothing follows a calendar"),
+        ({"calendars": HOURS + "mon,6:00,14:00\n"}, "nothing follows the calendar 'days'"),
     ],
 )
 def test_what_may_not_be_meant_gets_a_warning(plant, tables, message):

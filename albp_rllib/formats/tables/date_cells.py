@@ -25,6 +25,7 @@ _DATES = [
 ]
 _INNER_COMMA = re.compile(rf"(?i)\b({_WEEKDAY}|{_NAME}\.? \d\d?(?:st|nd|rd|th)?),(?= )")
 _ZONE = re.compile(r"(?i)(.*:\d\d(?:\.\d+)?) ?(z|utc|gmt|[-+]\d\d:?\d\d)")
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _LONGEST = 60
 _EXAMPLE = "2027-01-04 06:00"
 
@@ -57,7 +58,7 @@ class Dates:
             raise ValueError(f"{cell!r} does not exist; write a date such as {_EXAMPLE}") from None
 
     def required(self, cell: str, _: object = None) -> datetime:
-        if (moment := self.read(cell)) is None:
+        if (moment := self.read(cell) or serial_date(cell)) is None:
             raise ValueError(f"{cell[:40]!r} is not a date; write one such as {_EXAMPLE}")
         return moment
 
@@ -80,6 +81,13 @@ class Dates:
 
 def is_date(cell: str) -> bool:
     return isinstance(cell, Dated) or _match(cell) is not None
+
+
+def serial_date(cell: str) -> datetime | None:
+    """A date cell that loses its format shows the days since 1900, such as 46391.25."""
+    if not re.fullmatch(r"[3-6]\d{4}([.,]\d{1,20})?", cell, re.ASCII):
+        return None
+    return _SPREADSHEET_EPOCH + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
 
 
 def time_of_day(text: str) -> timedelta:

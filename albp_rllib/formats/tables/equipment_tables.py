@@ -15,12 +15,12 @@ _KINDS = ("consumable", "reusable")
 
 
 def read_stations(book: Book, named_by_tasks: list[str]) -> list[Item]:
-    stations = _listed_stations(book) if "stations" in book.tables else None
-    if stations is None:
+    if "stations" in book.tables:
+        stations = _listed_stations(book)
+    else:
         stations = [{"id": name} for name in named_by_tasks]
     ids = Ids("station", (station["id"] for station in stations))
     setups = read_setups(book, ids, {s["id"]: s["setup"] for s in stations if "setup" in s})
-    _warn_of_idle_calendars(book)
     return [station | given(setup=setups.get(station["id"])) for station in stations]
 
 
@@ -93,13 +93,6 @@ def _hours(book: Book, table: Table, row: Row) -> Item:
         "closed": table.get(row, "closed", book.moments.spans),
         "calendar": table.get(row, "calendar", lambda c, _: book.ids["calendars"].optional(c)),
     }
-
-
-def _warn_of_idle_calendars(book: Book) -> None:
-    holders = (book.tables[kind] for kind in book.named)
-    if book.ids["calendars"].ids and not any(table.column("calendar") for table in holders):
-        fix = "name one in a column 'calendar' of the stations or resources"
-        warn(book.path, f"nothing follows a calendar, so the plant never closes; {fix}")
 
 
 def _kind(cell: str, _: Column) -> str:

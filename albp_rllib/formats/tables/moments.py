@@ -8,6 +8,7 @@ from albp_rllib.formats.tables.date_cells import (
     Dates,
     date_cell_text,
     is_date,
+    serial_date,
     time_of_day,
     without_inner_commas,
 )
@@ -23,7 +24,6 @@ UNTIL = re.compile(r"\s*(?:-|–|—|to|until|\.\.)\s*")
 _NUMBER_SPAN = re.compile(r"\[?\s*([\d.,:]+)\s*(?:-|–|to|\.\.)\s*([\d.,:]*)\s*\]?")
 _NUMBER = re.compile(r"[\d.,:]+ ?[A-Za-z]*")
 _TIME_OF_DAY = re.compile(r"(?i)\d+:\d\d(:\d\d)?( ?[ap]m)?")
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
 _LONGEST_SPAN = 100
 
 
@@ -53,10 +53,14 @@ class Moments:
         if re.match(r"\d+[-/]\d", cell):
             raise ValueError(f"{cell[:40]!r} is not a date; write {either} as a number")
         if _may_be_date(cell, self.start):
+            # No time has more than three decimals.
+            if re.search(r"[.,]\d{3,}[1-9]", cell):
+                return self.dates.required(cell)
             self.doubts.setdefault(
                 column.title,
-                f"{cell} is read as {self.quantities.unit} from the start; if it is a date, "
-                f"format the cell as one, or write it as in {date_cell_text(self.start)}",
+                f"column {column.title!r}: {cell} is read as {self.quantities.unit} from the "
+                "start; if it is a date, format the cell as one, or write it as in "
+                f"{date_cell_text(self.start)}",
             )
         return self.quantities.time(cell, column)
 
@@ -106,8 +110,7 @@ def _ends(text: str) -> tuple[str, str] | None:
 
 
 def _may_be_date(cell: str, start: datetime) -> bool:
-    """A date cell that loses its format shows the days since 1900. Some exports write 20270104."""
-    if not (number := re.fullmatch(r"(\d{5}|\d{8})([.,]\d+)?", cell)):
-        return False
-    days = int(number[1]) - (start.date() - _SPREADSHEET_EPOCH).days
-    return -31 <= days <= 366 or abs(int(number[1]) // 10_000 - start.year) <= 1
+    """Whether the number is a date near the start, as 46392 or as 20270105."""
+    if moment := serial_date(cell):
+        return -31 <= (moment - start).days <= 366
+    return bool(re.fullmatch(r"\d{8}", cell)) and abs(int(cell[:4]) - start.year) <= 1

@@ -2,15 +2,14 @@
 
 from collections import Counter
 
-from albp_rllib.formats.notices import warn
 from albp_rllib.formats.source import require_size
 from albp_rllib.formats.tables.book import TOTAL_WORDS, Book, Item, given, merged
 from albp_rllib.formats.tables.headers import Column, plain
 from albp_rllib.formats.tables.order_table import ordered_ids, read_orders
 from albp_rllib.formats.tables.quantities import BLANKS, Quantities
-from albp_rllib.formats.tables.references import Ids, label, loosely
+from albp_rllib.formats.tables.references import Ids, label
 from albp_rllib.formats.tables.sheet import Row
-from albp_rllib.model.errors import InputError, listing
+from albp_rllib.model.errors import InputError
 
 _YES = {"yes", "y", "true", "x", "1", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "non", "faux", *BLANKS}
@@ -36,7 +35,6 @@ class Work:
         }
         others = ordered_ids(self.orders, by_product) if one_off else []
         self.tasks = self._tasks(one_off, Ids("task", [*one_off, *others]))
-        self._warn_of_alike_products()
 
     def total_needs(self) -> dict[str, float]:
         units: Counter[str] = Counter()
@@ -102,17 +100,6 @@ class Work:
             if row.cell(column.position).casefold() not in BLANKS
         }
         return {name: column for name, column in named.items() if name}
-
-    def _warn_of_alike_products(self) -> None:
-        """A slip in a product's name would take the task out of its orders."""
-        ordered = {order["product"] for order in self.orders}
-        alike = set(map(loosely, ordered))
-        if strays := [n for n in self.products if n not in ordered and loosely(n) in alike]:
-            warn(
-                self.book.path,
-                f"{self.table.sheet.place()}product {listing(strays)} has no order, and one with "
-                "nearly that name has; if they are the same, spell them alike",
-            )
 
     def _drop_total_row(self) -> None:
         """A last row is a total if it says so, and has no id or holds the sum of the times."""
