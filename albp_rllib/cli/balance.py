@@ -47,6 +47,8 @@ def balance(
         refuse_to_overwrite(line, out)
     if chart:
         picture_suffix(chart)
+    if view != "loads" and not (chart and picture_suffix(chart) != ".html"):
+        log("note: --view is not used without --chart FILE.png or FILE.svg")
     reading = read_as_given(line)
     with faults_of(line):
         if cycle_time is None and stations is None:

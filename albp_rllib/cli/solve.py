@@ -11,12 +11,13 @@ from albp_rllib.cli.output import log, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
 from albp_rllib.formats.lines import refuse_to_overwrite
-from albp_rllib.plots.views import picture_suffix
+from albp_rllib.model.errors import InputError
+from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
 METHOD_HELP = "policy, exact, hybrid or rule. By default policy, or hybrid with a time limit."
 RULE_HELP = (
-    "longest_tail, most_work_remaining, earliest_finish or earliest_deadline. By default the "
-    "rule method takes the best of them."
+    "longest_tail, most_work_remaining, earliest_finish, earliest_deadline, earliest_due_date, "
+    "least_slack or apparent_tardiness_cost. By default the rule method takes the best of them."
 )
 SAMPLES_HELP = "Passes of the policy; 1 is the greedy one. By default 1, or what the time allows."
 
@@ -39,6 +40,9 @@ def solve(
     out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
     view: ViewOption = "stations",
+    colour: Annotated[
+        Colouring | None, typer.Option(help="What the chart's colours tell apart.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Schedule a line."""
@@ -48,6 +52,13 @@ def solve(
     if gantt:
         picture_suffix(gantt)
     document = albp_rllib.read_line(line, stations=stations)
+    is_one_chart = gantt is not None and picture_suffix(gantt) != ".html"
+    if is_one_chart and (missing := lacking(document, view)):
+        raise InputError(f"the line has no {missing} to draw; choose another view", gantt)
+    if view != "stations" and not is_one_chart:
+        log("note: --view is not used without --gantt FILE.png or FILE.svg")
+    if colour and not gantt:
+        log("note: --colour is not used without --gantt")
     start = read_state(state, document) if state else None
     schedule = albp_rllib.solve(
         document,
@@ -76,5 +87,5 @@ def solve(
     if gantt:
         from albp_rllib.plots.gantt import write_gantt
 
-        write_gantt(document, schedule, gantt, start, view)
+        write_gantt(document, schedule, gantt, start, view, colour)
         log(f"chart written to {gantt}")

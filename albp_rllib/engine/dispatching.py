@@ -1,4 +1,4 @@
-"""A whole pass of a dispatching rule, whose priority is the simulator's rank."""
+"""Whole passes of dispatching rules."""
 
 import numpy as np
 
@@ -6,29 +6,45 @@ from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
+from albp_rllib.engine.urgency import Urgency, most_urgent
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.core import end_of
 from albp_rllib.model.timing.jit import entry, inline
+
+BY_RANK, QUICKEST, BY_URGENCY = range(3)
+_NO_URGENCY = Urgency(np.zeros(0), np.zeros(0), 1.0, 1.0)
 
 
 def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = False) -> Simulator:
     """Each station takes its first task by priority that no other station would finish sooner."""
     simulator = Simulator(problem, 1, priority)
     simulator.open_turns(np.zeros(1, dtype=np.int64))
-    _play(simulator.instance, simulator.episodes, quickest_first)
+    finish_by_rule(simulator, QUICKEST if quickest_first else BY_RANK)
     return simulator
 
 
-def finish_by_rule(simulator: Simulator) -> None:
+def dispatch_by_urgency(simulator: Simulator, urgency: Urgency) -> None:
+    """Each station takes the task with the highest index, and waits while it is set up for it."""
+    simulator.reset(1)
+    simulator.open_turns(np.zeros(1, dtype=np.int64))
+    _play(simulator.instance, simulator.episodes, BY_URGENCY, urgency)
+
+
+def finish_by_rule(simulator: Simulator, rule: int = BY_RANK) -> None:
     """Play the first episode to its end, from whichever decision it stands at."""
-    _play(simulator.instance, simulator.episodes, False)
+    _play(simulator.instance, simulator.episodes, rule, _NO_URGENCY)
 
 
 @entry
-def _play(instance: Instance, batch: Episodes, quickest_first: bool) -> None:
+def _play(instance: Instance, batch: Episodes, rule: int, urgency: Urgency) -> None:
+    """One kernel serves every rule, because each that makes moves takes seconds to compile."""
     run = episode(batch, 0)
     while run.clock[0].status == UNDER_WAY:
-        move(instance, run, _choose(instance, run, quickest_first))
+        if rule == BY_URGENCY:
+            choice = most_urgent(instance, run, urgency)
+        else:
+            choice = _choose(instance, run, rule == QUICKEST)
+        move(instance, run, choice if run.clock[0].may_wait else max(choice, 1))
 
 
 @inline
@@ -41,4 +57,4 @@ def _choose(instance: Instance, run: Episodes, quickest_first: bool) -> int:
             choice, soonest = index + 1, end
             if not quickest_first:
                 break
-    return choice if clock.may_wait else max(choice, 1)
+    return choice

@@ -60,7 +60,7 @@ class Simulator:
     def open_turns(self, seeds: Integers) -> None:
         """Bring each episode to its first decision of `turns`; the seeds fix the turn order."""
         self.clock["random"] = seeds
-        _open_turns(self.instance, self.episodes)
+        self.move(np.arange(len(self.clock)), np.full(len(self.clock), turns.OPEN))
 
     def move(self, indices: Integers, choices: Integers) -> None:
         _move(self.instance, self.episodes, indices, choices)
@@ -90,14 +90,6 @@ def _follow(
                 break
             if run.tasks[task].station < 0:
                 transitions.start(instance, run, task, plan.station[task])
-
-
-@entry
-def _open_turns(instance: Instance, batch: Episodes) -> None:
-    for index in range(len(batch.clock)):
-        run = episode(batch, index)
-        turns.open_round(instance, run)
-        turns.seek_decision(instance, run)
 
 
 @entry

@@ -12,11 +12,13 @@ from albp_rllib.engine.transitions import IllegalActionError, advance, start
 from albp_rllib.engine.waiting import next_event, worth_waiting
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import end_of, open_time
-from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.jit import inline, kernel, view
 from albp_rllib.model.timing.records import NONE
 
 WAIT = 0
 """Move 0 waits; move k starts the k-th candidate."""
+OPEN = NEVER
+"""No move, but what brings an episode to its first decision."""
 SHORTLIST = 96
 ALTERNATIVES = 8
 """How many of a task's likeliest stations are compared."""
@@ -46,8 +48,8 @@ def _random_below(run: Episodes, limit: int) -> int:
     return ((clock.random >> 33) & 0x7FFFFFFF) % limit
 
 
-@kernel
-def seek_decision(instance: Instance, run: Episodes) -> None:
+@view
+def _seek_decision(instance: Instance, run: Episodes) -> None:
     """Play on, through forced moves and events, until a station has a choice or the end."""
     clock = run.clock[0]
     while clock.status == UNDER_WAY:
@@ -71,13 +73,15 @@ def seek_decision(instance: Instance, run: Episodes) -> None:
 @kernel
 def move(instance: Instance, run: Episodes, choice: int) -> None:
     clock = run.clock[0]
-    if clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
+    if choice == OPEN:
+        open_round(instance, run)
+    elif clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
         raise IllegalActionError("this move is not one of the station's choices; respect the mask")
-    if choice == WAIT:
+    elif choice == WAIT:
         clock.turn += 1
     else:
         start(instance, run, run.candidates[choice - 1], clock.station)
-    seek_decision(instance, run)
+    _seek_decision(instance, run)
 
 
 @kernel

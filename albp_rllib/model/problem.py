@@ -213,13 +213,14 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem,
 
     duration = _durations(line, station_index)
     # Times that play no part any more still count, so that the tick never grows during a shift.
-    tick = gcd(
-        MILLI, *map(common_divisor, (duration[duration > 0], deadline, _milli(line.horizon)))
+    tick = common_divisor(
+        np.concatenate([duration[duration > 0], deadline, [MILLI, _milli(line.horizon)]])
     )
     shifts = Shifts.of(line, need, duration)
     for i in np.flatnonzero((buffer < NEVER).any(axis=1)).tolist():
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
-    duration[(need[:, reusable] > stock[reusable]).any(axis=1)[:, None] & (duration > 0)] = UNABLE
+    lacks_tools = np.any(need[:, reusable] > stock[reusable], axis=1, keepdims=True)
+    duration[lacks_tools & (duration > 0)] = UNABLE
     if shifts.repeat:
         duration[shifts.too_long(duration)] = UNABLE
     duration[:, available == NEVER] = UNABLE

@@ -93,6 +93,8 @@ class Schedule(Versioned):
 
     def _format_needed(self) -> str:
         figures = (self.cost, self.tardiness, self.setup_time)
-        is_new = any(figure is not None for figure in figures) or self.orders or self.due_tasks
+        is_new = any(figure is not None for figure in figures) or bool(
+            self.orders or self.due_tasks
+        )
         is_new = is_new or any(e.setup is not None or e.start_at or e.end_at for e in self.tasks)
         return "albp-schedule/2" if is_new else self.format

@@ -7,10 +7,10 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.engine.dispatching import dispatch
+from albp_rllib.engine.dispatching import dispatch, dispatch_by_urgency
 from albp_rllib.engine.outlook import downstream
 from albp_rllib.engine.simulator import Simulator
-from albp_rllib.engine.tardiness_rule import Urgency, dispatch_by_urgency
+from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
@@ -91,7 +91,7 @@ def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
     simulator = Simulator(problem, 1, None if goal.has_due_dates else -chain)
     slack_scales = SLACK_SCALES if goal.has_due_dates else (inf,)
     for slack_scale, setup_scale in product(slack_scales, SETUP_SCALES if tables else (inf,)):
-        urgency = Urgency(worth, latest, slack_scale * order_work, setup_scale * setup)
+        urgency = Urgency(worth, latest, slack_scale * order_work, float(setup_scale * setup))
         dispatch_by_urgency(simulator, urgency)
         yield simulator
 

@@ -39,10 +39,11 @@ class Shifts(NamedTuple):
         resources = [read(resource.calendar, resource.closed) for resource in line.resources]
         of_station = np.array([calendar(hours) for hours in stations])
         of_resource = np.array([calendar(hours) for hours in resources], dtype=np.int64)
-        crews, rows, distinct = np.zeros(len(need), np.int64), {(): 0}, list(known)
+        crews, distinct = np.zeros(len(need), np.int64), list(known)
+        rows: dict[tuple[int, ...], int] = {(): 0}
         for task in np.flatnonzero(need[:, of_resource > 0].any(axis=1)):
             needed = tuple(sorted(set(of_resource[need[task] > 0].tolist()) - {0}))
-            crews[task] = rows.setdefault(needed, len(rows))  # type: ignore[arg-type]
+            crews[task] = rows.setdefault(needed, len(rows))
         together = np.tile(of_station, (len(rows), 1))
         for needed, row in list(rows.items())[1:]:
             present = reduce(OpenHours.shared_with, (distinct[own] for own in needed))

@@ -44,7 +44,10 @@ def inline(function: Function) -> Function:
 
 
 def view(function: Function) -> Function:
-    """A kernel that returns a slice, which without reference counts must be inlined as source."""
+    """A kernel that is inlined as source, and never compiled by itself.
+
+    Without reference counts, one that returns a slice must be.
+    """
     return cast(Function, numba.njit(inline="always")(function))
 
 

@@ -26,6 +26,11 @@ def next_opening(problem: Problem, time: int) -> int:
     return _next_opening(timing_of(problem).calendars, time) if problem.shifts.repeat else NEVER
 
 
+def load_calendar_queries(problem: Problem) -> None:
+    """Load or compile the one that the bounds ask, which a line without calendars never would."""
+    _worked_until(timing_of(problem).calendars, 0, 0, 0)
+
+
 def first_start(problem: Problem, task: int, station: int, time: int) -> int:
     """The first start from `time` on that outages and calendars allow."""
     return _first_start(timing_of(problem), task, station, time)

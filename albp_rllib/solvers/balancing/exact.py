@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from albp_rllib.solvers.balancing.bounds import stations_from
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
-from albp_rllib.solvers.exact_search import solve_interruptibly
+from albp_rllib.solvers.exact.search import solve_interruptibly
 
 _SECONDS_A_TERM = 1e-4  # to build and presolve the model, with time left over to search
 _MOST_TERMS = 500_000

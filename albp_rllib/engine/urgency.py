@@ -1,17 +1,16 @@
-"""A whole pass of the rule of apparent tardiness cost with set-ups (ATCS)."""
+"""A station's choice by an index of urgency, as in apparent tardiness cost with set-ups."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.engine.bitset import next_member
-from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
+from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import arrival_at, first_start, needs_fit
-from albp_rllib.engine.simulator import Simulator
-from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
+from albp_rllib.engine.turns import WAIT, best_end_elsewhere
 from albp_rllib.model.timing.core import earliest_start, end_of
-from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import NONE
 
 MOST_COMPARED = 400
@@ -26,27 +25,9 @@ class Urgency(NamedTuple):
     setup_scale: float
 
 
-def dispatch_by_urgency(simulator: Simulator, urgency: Urgency) -> None:
-    """Each station takes the task with the highest index, and waits while it is set up for it."""
-    simulator.reset(1)
-    simulator.open_turns(np.zeros(1, dtype=np.int64))
-    _play(simulator.instance, simulator.episodes, urgency)
-
-
-@entry
-def _play(instance: Instance, batch: Episodes, urgency: Urgency) -> None:
-    run = episode(batch, 0)
-    clock = run.clock[0]
-    while clock.status == UNDER_WAY:
-        task = _most_urgent(instance, run, urgency)
-        if task != NONE:
-            run.candidates[0] = task
-        move(instance, run, WAIT if task == NONE and clock.may_wait else 1)
-
-
 @inline
-def _most_urgent(instance: Instance, run: Episodes, urgency: Urgency) -> int:
-    """The task to start now, or NONE if the station does better to wait."""
+def most_urgent(instance: Instance, run: Episodes, urgency: Urgency) -> int:
+    """The move to make. The task may lie beyond the shortlist, so it is put at the head of that."""
     now, station = run.clock[0].now, run.clock[0].station
     rank, choice, highest = NONE, NONE, -np.inf
     for _ in range(MOST_COMPARED):
@@ -63,7 +44,10 @@ def _most_urgent(instance: Instance, run: Episodes, urgency: Urgency) -> int:
         in_time = end <= instance.tasks[task].latest_end
         if index > highest and in_time and end <= best_end_elsewhere(instance, run, task):
             choice, highest = task if start == now else NONE, index
-    return choice
+    if choice == NONE:
+        return WAIT
+    run.candidates[0] = choice
+    return 1
 
 
 @inline
