@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.bitset import pack
-from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.jit import view
 from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, timing_of
@@ -59,33 +59,48 @@ def options_of(instance: Instance, task: int) -> np.ndarray:
 def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
     """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
-    tasks = _task_records(problem)
+    shared = _whatever_the_priority(problem)
+    tasks = shared.tasks.copy()
     tasks["rank"][by_rank] = np.arange(len(tasks))
-    stations = np.zeros(len(problem.capacity), STATION)
+    rank = tasks["rank"].tolist()
+    successors = [sorted(later, key=rank.__getitem__) for later in problem.successors]
+    return Instance(
+        timing_of(problem),
+        problem.shifts.repeat or bool(problem.setups.tables),
+        tasks,
+        shared.stations,
+        shared.resources,
+        by_rank,
+        problem.duration,
+        problem.buffer,
+        np.array([task for later in successors for task in later], dtype=np.int64),
+        shared.options,
+        shared.timers,
+        pack(problem.duration[by_rank].T != UNABLE),
+        *_sieves(problem, by_rank),
+    )
+
+
+class _Shared(NamedTuple):
+    tasks: np.ndarray
+    stations: np.ndarray
+    resources: np.ndarray
+    options: np.ndarray
+    timers: np.ndarray
+
+
+@per_problem
+def _whatever_the_priority(problem: Problem) -> _Shared:
+    tasks, stations = _task_records(problem), np.zeros(len(problem.capacity), STATION)
+    set_ranges(tasks, "successor", [len(later) for later in problem.successors])
     stations["capacity"] = np.minimum(problem.capacity, len(tasks))
     stations["has_buffer"] = (problem.buffer < problem.need.sum(axis=0)).any(axis=1)
     undecided = (tasks["milestone_on"] == NONE) & (problem.running_on == UNABLE)
     stations["has_milestones"] = (problem.duration[undecided] == 0).any(axis=0)
     resources = np.zeros(len(problem.stock), RESOURCE)
     resources["stock"], resources["reusable"] = problem.stock, problem.reusable
-    rank = tasks["rank"].tolist()
-    successors = [sorted(later, key=rank.__getitem__) for later in problem.successors]
-    set_ranges(tasks, "successor", [len(later) for later in successors])
-    return Instance(
-        timing_of(problem),
-        problem.shifts.repeat or bool(problem.setups.tables),
-        tasks,
-        stations,
-        resources,
-        by_rank,
-        problem.duration,
-        problem.buffer,
-        np.array([task for later in successors for task in later], dtype=np.int64),
-        _options(problem, tasks, stations),
-        _timers(problem, tasks),
-        pack(problem.duration[by_rank].T != UNABLE),
-        *_sieves(problem, by_rank),
-    )
+    options = _options(problem, tasks, stations)
+    return _Shared(tasks, stations, resources, options, _timers(problem, tasks))
 
 
 def latest_starts(problem: Problem) -> Integers:
@@ -103,12 +118,15 @@ def _task_records(problem: Problem) -> np.ndarray:
     for name in ("earliest_start", "latest_end", "tail"):
         tasks[name] = getattr(limits, name)
     tasks["predecessors"] = [len(before) for before in problem.predecessors]
+    tasks["milestone_on"], tasks["release"] = NONE, problem.release
+    if problem.delays.exist:
+        tasks["delayed"] = (tasks["predecessors"] > 0) | (problem.delays.arrival_row > 0)
+    if problem.duration.all():
+        return tasks
     instant_from = np.where(problem.duration == 0, problem.available, NEVER)
     passes = _passes_by_itself(problem, instant_from.min(axis=1))
     tasks["milestone_on"] = np.where(passes, instant_from.argmin(axis=1), NONE)
     tasks["release"] = np.maximum(problem.release, np.where(passes, instant_from.min(axis=1), 0))
-    if problem.delays.exist:
-        tasks["delayed"] = (tasks["predecessors"] > 0) | (problem.delays.arrival_row > 0)
     return tasks
 
 
@@ -128,30 +146,38 @@ def _passes_by_itself(problem: Problem, instant_from: Integers) -> np.ndarray:
 
 
 def _options(problem: Problem, tasks: np.ndarray, stations: np.ndarray) -> np.ndarray:
-    task, station = np.nonzero(problem.duration != UNABLE)
-    options = np.zeros(len(task), OPTION)
-    options["station"], options["duration"] = station, problem.duration[task, station]
+    task, options, stations["price"] = _priced_options(problem.original or problem)
     set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
-    options["share"], stations["price"] = _balanced_shares(task, options, stations)
     work = options["share"] * options["duration"]
     tasks["expected_duration"] = np.bincount(task, work, len(tasks))
     return options[np.argsort(task - 0.5 * options["share"], kind="stable")]
 
 
+@per_problem
+def _priced_options(problem: Problem) -> tuple[Integers, np.ndarray, np.ndarray]:
+    """Each option's task, the options, and the stations' prices."""
+    task, station = np.nonzero(problem.duration != UNABLE)
+    options = np.zeros(len(task), OPTION)
+    options["station"], options["duration"] = station, problem.duration[task, station]
+    capacity = np.minimum(problem.capacity, len(problem.done))
+    options["share"], price = _balanced_shares(task, options, capacity)
+    return task, options, price
+
+
 def _balanced_shares(
-    task: Integers, options: np.ndarray, stations: np.ndarray, rounds: int = 8
+    task: Integers, options: np.ndarray, capacity: Integers, rounds: int = 8
 ) -> tuple[np.ndarray, np.ndarray]:
     """How likely each task is to go to each station, and the price of each station's time.
 
     Tasks lean to stations where their time costs least, and a crowded station's price rises.
     """
     station, duration = options["station"].copy(), options["duration"] + 1e-6
-    capacity, price = stations["capacity"], np.ones(len(stations))
+    price = np.ones(len(capacity))
     speed = duration**-6
     for _ in range(rounds):
         appeal = speed * (capacity * price**-6)[station]
         share = appeal / np.bincount(task, appeal)[task]
-        load = np.bincount(station, share * duration, len(stations)) / capacity
+        load = np.bincount(station, share * duration, len(capacity)) / capacity
         price = price**0.8 * (0.2 + 0.8 * (load / max(load.max(), 1e-9)) ** 3) ** 0.2
     return share, price / price.max()
 
@@ -174,7 +200,7 @@ def _sieves(problem: Problem, by_rank: Integers) -> tuple[Integers, Integers]:
     level = np.full((resources + len(problem.capacity), SIEVE_LEVELS), NEVER)
     sieve = np.zeros((*level.shape, pack(problem.done).size), dtype=np.int64)
     for row, amounts in rows.items():
-        levels = np.unique(amounts[amounts > 0])
+        levels = np.array(sorted(set(amounts.tolist()) - {0, UNABLE}), dtype=np.int64)
         if len(levels) > SIEVE_LEVELS:
             levels = levels[np.linspace(0, len(levels) - 1, SIEVE_LEVELS).astype(int)]
         level[row, : len(levels)] = levels

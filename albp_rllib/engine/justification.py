@@ -4,8 +4,7 @@ import numpy as np
 
 from albp_rllib.engine.instance import Instance
 from albp_rllib.model.keys import NOTATION, PLAIN
-from albp_rllib.model.problem import Problem
-from albp_rllib.model.state import State
+from albp_rllib.model.problem import AT_THE_START, Problem
 from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 
@@ -20,7 +19,7 @@ def reversible(problem: Problem, instance: Instance) -> bool:
     """
     return (
         problem.expanded.keys <= VALID_UNDER
-        and problem.state == State()
+        and problem.state == AT_THE_START
         and not np.ptp(problem.deadline)
         and not instance.stations["has_buffer"].any()
     )

@@ -56,6 +56,7 @@ def mirrored(problem: Problem) -> Problem:
         delays=Delays.none(tasks, stations),
         setups=Setups.none(tasks),
         goal=Goal.makespan(tasks),
+        original=problem,
     )
 
 

@@ -25,6 +25,7 @@ class Simulator:
         """Start `count` episodes from the problem's state."""
         self.episodes = Episodes(*(_repeated(array, count) for array in self._initial))
         self.clock = self.episodes.clock[:, 0]
+        self._status = self.clock["status"]
 
     def snapshot(self, indices: Integers) -> Episodes:
         return Episodes(*(array.take(indices, axis=0) for array in self.episodes))
@@ -34,7 +35,7 @@ class Simulator:
             array[indices] = saved
 
     def under_way(self) -> Integers:
-        return (self.clock["status"] == UNDER_WAY).nonzero()[0]
+        return (self._status == UNDER_WAY).nonzero()[0]
 
     def makespans(self) -> Integers:
         """In ticks; NEVER for an episode that has not finished every task."""
@@ -68,6 +69,8 @@ class Simulator:
 
 def _repeated(array: np.ndarray, count: int) -> np.ndarray:
     # Copying records field by field is many times slower than copying their bytes.
+    if count == 1 and array.dtype == np.int64:
+        return array.copy()
     return array.view(np.int64).repeat(count, axis=0).view(array.dtype)
 
 

@@ -3,7 +3,9 @@
 Each comes from leaving constraints out, so it holds whatever further ones a line has.
 """
 
+from collections import Counter
 from collections.abc import Iterator
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +58,7 @@ def makespan_bound(problem: Problem) -> int:
     if (bound := max(problem.now, int(window.earliest_end.max()))) >= NEVER:
         return NEVER
     for neck in _bottlenecks(problem):
-        bound = max(bound, _drained(problem, neck._replace(calendar=0, setup=0)))
+        bound = max(bound, _drained(problem, _Bottleneck(neck.use, neck.room)))
         if neck.calendar or neck.setup:
             # A running task may go on in closed time, so it is left out of this count.
             end = _drained(problem, neck._replace(use=neck.use * (problem.running_on == UNABLE)))
@@ -70,11 +72,11 @@ def makespan_bound(problem: Problem) -> int:
 
 def _drained(problem: Problem, neck: _Bottleneck) -> int:
     """When the line ends if the bottleneck never idles."""
-    users, window = np.flatnonzero(neck.use * problem.shortest > 0), windows(problem)
+    users, window = np.logical_and(neck.use, problem.shortest).nonzero()[0], windows(problem)
     if not (users.size and neck.room):
         return 0
     amounts, durations = neck.use[users].tolist(), problem.shortest[users].tolist()
-    work = -(-sum(a * time for a, time in zip(amounts, durations, strict=True)) // neck.room)
+    work = -(-sum(map(mul, amounts, durations)) // neck.room)
     first = int(window.earliest_start[users].min())
     end = worked_until(problem, neck.calendar, first, work)
     if neck.setup:
@@ -85,10 +87,13 @@ def _drained(problem: Problem, neck: _Bottleneck) -> int:
 
 def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
     able, shifts = problem.duration != UNABLE, problem.shifts
-    groups, counts = np.unique(np.packbits(able, axis=1), axis=0, return_counts=True)
-    common = groups[np.argsort(-counts, kind="stable")[:MOST_STATION_GROUPS]]
-    for group in [able.any(axis=0), *(np.unpackbits(common, axis=1, count=able.shape[1]) > 0)]:
-        confined, stations = ~able[:, ~group].any(axis=1), group.nonzero()[0].tolist()
+    counts = Counter(map(bytes, np.packbits(able, axis=1)))
+    common = sorted(counts, key=lambda row: (-counts[row], row))[:MOST_STATION_GROUPS]
+    packed = np.frombuffer(b"".join(common), np.uint8).reshape(len(common), -1)
+    groups = np.vstack([able.any(axis=0), np.unpackbits(packed, axis=1, count=able.shape[1]) > 0])
+    outside = able.astype(np.float32) @ ~groups.T
+    for number, group in enumerate(groups):
+        confined, stations = outside[:, number] == 0, group.nonzero()[0].tolist()
         calendars = set(shifts.of_station[group].tolist())
         yield _Bottleneck(
             confined.astype(np.int64),

@@ -30,7 +30,8 @@ def to_milli(value: float) -> int:
 
 
 def from_milli(thousandths: int) -> float:
-    return quotient(int(thousandths), MILLI)
+    whole, rest = divmod(int(thousandths), MILLI)
+    return int(thousandths) / MILLI if rest else whole
 
 
 def quotient(dividend: int, divisor: int) -> float:

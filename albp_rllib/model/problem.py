@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from graphlib import TopologicalSorter
+from itertools import chain
 from math import gcd
 from typing import TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +26,8 @@ from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
 
 __all__ = ["NEVER", "UNABLE", "Integers", "Problem", "per_problem"]
+
+AT_THE_START = State()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Problem:
     delays: Delays
     setups: Setups
     goal: Goal
+    original: "Problem | None" = None  # of a mirror image, which has the same work and stations
 
     @classmethod
     def of(
@@ -68,8 +70,9 @@ class Problem:
         expanded = expanded or expand(line)
         if state is not None and (faults := state_faults(expanded, state)):
             raise InputError(faults, "state")
-        exact, tick = _compile(line, state or State(), expanded)
+        exact, tick = _compile(line, state or AT_THE_START, expanded)
         problem = exact.divided(tick)
+        problem.__dict__["grain"] = exact.grain // tick
         if expanded.has_cost:
             _refuse_overflow(problem)
         return problem
@@ -77,7 +80,7 @@ class Problem:
     @classmethod
     def in_thousandths(cls, line: Line) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
-        return _compile(line, State(), expand(line))[0]
+        return _compile(line, AT_THE_START, expand(line))[0]
 
     def to_time(self, ticks: int | np.integer) -> float:
         return from_milli(int(ticks) * self.tick)
@@ -111,13 +114,20 @@ class Problem:
     @cached_property
     def grain(self) -> int:
         """Some optimal plan has every start, every end and its cost as a multiple of this."""
-        return _divisor(self) or 1
+        return _divisor(self) or MILLI // gcd(MILLI, self.tick)
 
     @cached_property
     def order(self) -> list[int]:
         """The tasks that are not done, each after its predecessors."""
-        graph = {j: before for j, before in enumerate(self.predecessors) if not self.done[j]}
-        return list(TopologicalSorter(graph).static_order())
+        waiting, successors = [len(before) for before in self.predecessors], self.successors
+        tasks = ((j, *self.predecessors[j]) for j in np.flatnonzero(~self.done).tolist())
+        order = [task for task in dict.fromkeys(chain.from_iterable(tasks)) if not waiting[task]]
+        for task in order:
+            for later in successors[task]:
+                waiting[later] -= 1
+                if not waiting[later]:
+                    order.append(later)
+        return order
 
     @cached_property
     def position(self) -> Integers:
@@ -183,13 +193,13 @@ Derived = TypeVar("Derived")
 
 def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Derived]:
     """Work something out once for each problem, and keep it as long as the problem lives."""
-    known: WeakKeyDictionary[Problem, Derived] = WeakKeyDictionary()
+    key = f"{derive.__module__}.{derive.__name__}"
 
     @wraps(derive)
     def cached(problem: Problem) -> Derived:
-        if problem not in known:
-            known[problem] = derive(problem)
-        return known[problem]
+        if key not in problem.__dict__:
+            problem.__dict__[key] = derive(problem)
+        return problem.__dict__[key]
 
     return cached
 
@@ -217,14 +227,14 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem,
         np.concatenate([duration[duration > 0], deadline, [MILLI, _milli(line.horizon)]])
     )
     shifts = Shifts.of(line, need, duration)
-    for i in np.flatnonzero((buffer < NEVER).any(axis=1)).tolist():
+    for i in (i for i, station in enumerate(line.stations) if station.buffer):
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
     lacks_tools = np.any(need[:, reusable] > stock[reusable], axis=1, keepdims=True)
     duration[lacks_tools & (duration > 0)] = UNABLE
     if shifts.repeat:
         duration[shifts.too_long(duration)] = UNABLE
-    duration[:, available == NEVER] = UNABLE
-    duration[done] = UNABLE
+    if state.down or state.done:
+        duration[:, available == NEVER] = duration[done] = UNABLE
     running_on = np.full(len(line.tasks), UNABLE)
     for run in state.running.values():
         j, i = task_index[run.id], station_index[run.station]
@@ -259,7 +269,7 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem,
         setups=Setups.of(line, state),
         goal=Goal.of(line, state),
     )
-    return problem, gcd(tick, _divisor(problem))
+    return problem, gcd(tick, problem.grain)
 
 
 def _durations(line: ExpandedLine, station_index: dict[str, int]) -> Integers:

@@ -14,6 +14,8 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
 from albp_rllib.model.timing.plans import Plan, costs_of
 
+_BLANK = ScheduledTask(id="-", station="-", start=0, end=0)
+
 Dating = Callable[[float | None], datetime | None]
 
 
@@ -44,7 +46,9 @@ def checked_schedule(
 
 def _dating(problem: Problem) -> Dating:
     clock = problem.expanded.clock
-    return cache(lambda time: None if clock is None or time is None else clock.date(time))
+    return (
+        cache(lambda time: None if time is None else clock.date(time)) if clock else lambda _: None
+    )
 
 
 def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
@@ -54,11 +58,14 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     for task, station, start, end, setup in np.stack(
         [order, *(part[order] for part in plan)], 1
     ).tolist():
-        entry: dict[str, Any] = {"start": time(start), "end": time(end)}
-        entry["setup"] = time(setup) if setup else None
-        entry["start_at"], entry["end_at"] = date(entry["start"]), date(entry["end"])
-        names = {"id": line.tasks[task].id, "station": line.stations[station].id}
-        entries.append(ScheduledTask.model_construct(**names, **entry))
+        # Copying is several times quicker than any of pydantic's constructors.
+        entries.append(entry := _BLANK.__copy__())
+        own = {"id": line.tasks[task].id, "station": line.stations[station].id}
+        entry.__dict__.update(
+            own, start=time(start), end=time(end), setup=time(setup) if setup else None
+        )
+        if line.clock:
+            entry.__dict__.update(start_at=date(entry.start), end_at=date(entry.end))
     return entries
 
 

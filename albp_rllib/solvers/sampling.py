@@ -26,7 +26,7 @@ from albp_rllib.engine.justification import reversible, unmirrored
 from albp_rllib.engine.outlook import mirrored
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.model.timing.plans import Plan
 
 BATCH = 11
 LEANING, GREATEST_LEANING = 130, 10
@@ -116,4 +116,4 @@ def _justified(plan: Plan, played: GeneralGame, games: list[GeneralGame]) -> Fou
     if played is forward:
         plan = unmirrored(plan, backward.problem)
     plan = unmirrored(plan, forward.problem)
-    return Found(plan_cost(forward.problem, plan), plan)
+    return Found(int(plan.end.max()), plan)

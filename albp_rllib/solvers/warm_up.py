@@ -30,4 +30,4 @@ def load_kernels(with_policy: bool) -> None:
         return
     schedule = solve_by_rule(problem, "longest_tail")
     shifted_plan(problem, plan_of(problem, schedule))
-    load_calendar_queries(problem)
+    load_calendar_queries()

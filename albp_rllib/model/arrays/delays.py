@@ -60,9 +60,13 @@ class Delays(NamedTuple):
 
     @property
     def divisor(self) -> int:
+        if not self.exist:
+            return 0
         return gcd(*self.lag.values(), common_divisor(self.transport), common_divisor(self.arrival))
 
     def divided(self, step: int) -> "Delays":
+        if not self.exist:
+            return self
         lag = {link: time // step for link, time in self.lag.items()}
         return self._replace(
             lag=lag, transport=self.transport // step, arrival=self.arrival // step

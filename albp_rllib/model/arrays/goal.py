@@ -57,4 +57,6 @@ class Goal(NamedTuple):
         return gcd(common_divisor(self.due), common_divisor(self.ended))
 
     def divided(self, step: int) -> "Goal":
+        if not self.weight:
+            return self
         return self._replace(due=divided(self.due, step), ended=divided(self.ended, step))

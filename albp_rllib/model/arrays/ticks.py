@@ -18,4 +18,6 @@ def divided(times: Integers, step: int) -> Integers:
 def common_divisor(times: ArrayLike) -> int:
     """Of those that are not NEVER; 0 if all are 0."""
     flat = np.asarray(times, dtype=np.int64).ravel()
+    if not flat.size:
+        return 0
     return int(np.gcd.reduce(flat[abs(flat) < NEVER]))

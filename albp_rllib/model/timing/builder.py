@@ -8,7 +8,7 @@ from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_probl
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.profiles import Profiles, clear_from, empty_profiles, hold
+from albp_rllib.model.timing.profiles import Profiles, allocate_profiles, clear, clear_from, hold
 from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, needs_of, timing_of
 
@@ -47,12 +47,22 @@ def build(
     set-ups and, with `in_order`, does not start before an earlier task of any station's.
     None means that stations close for good too soon.
     """
-    timing, limits, plan = timing_of(problem), _limits(problem), Plan.blank(len(problem.done))
+    plan = Plan.blank(len(problem.done))
     chosen = np.full(len(problem.done), ANY) if stations is None else stations
-    profiles = empty_profiles(limits.most, len(order) + 2 * len(timing.needs))
-    taken = Taken(profiles, limits.supplies.copy(), np.zeros(len(problem.capacity), STATION))
-    taken.stations["previous"] = NONE
-    return plan if _build(timing, limits, order, chosen, in_order, taken, plan) else None
+    whole = _build(
+        timing_of(problem), limits_of(problem), order, chosen, in_order, _shared(problem), plan
+    )
+    return plan if whole else None
+
+
+def allocate_taken(problem: Problem) -> Taken:
+    limits, uses = limits_of(problem), len(problem.done) + 2 * len(timing_of(problem).needs)
+    stations = np.empty(len(problem.capacity), STATION)
+    return Taken(allocate_profiles(limits.most, uses), limits.supplies.copy(), stations)
+
+
+_shared = per_problem(allocate_taken)
+"""So `build` is for one thread at a time on each problem."""
 
 
 def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
@@ -62,7 +72,7 @@ def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
 
 
 @per_problem
-def _limits(problem: Problem) -> Limits:
+def limits_of(problem: Problem) -> Limits:
     tools, shared = problem.reusable, (problem.buffer < NEVER) & (problem.capacity > 1)[:, None]
     most = np.concatenate([problem.capacity, problem.stock[tools], problem.buffer[shared]])
     resources, buffer = np.zeros(len(tools), RESOURCE), np.full(shared.shape, NONE)
@@ -86,6 +96,7 @@ def _build(
     taken: Taken,
     plan: Plan,
 ) -> bool:
+    clear_taken(limits, taken)
     for task in order:
         supplied, plan.end[task] = _supplied(timing, limits, taken, task), NEVER
         first = 0 if chosen[task] == ANY else chosen[task]
@@ -98,6 +109,15 @@ def _build(
         if in_order:
             taken.stations[plan.station[task]].not_before = plan.start[task]
     return True
+
+
+@inline
+def clear_taken(limits: Limits, taken: Taken) -> None:
+    clear(taken.profiles)
+    for supply in range(len(taken.supplies)):
+        taken.supplies[supply].left = limits.supplies[supply].left
+    for station in taken.stations:
+        station.previous, station.free, station.not_before = NONE, 0, 0
 
 
 @inline

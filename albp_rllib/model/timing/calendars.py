@@ -36,7 +36,8 @@ def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
         each.append((week, hours.open_a_week, hours.longest, *ranges))
         spans += [(*span, 0, 0) for span in closed]
     calendars = Calendars(np.array(each, dtype=CALENDAR), np.array(spans, dtype=SPAN))
-    _count_open_time(calendars)
+    if spans:
+        _count_open_time(calendars)
     return calendars
 
 

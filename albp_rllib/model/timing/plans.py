@@ -21,7 +21,9 @@ class Plan(NamedTuple):
 
     @classmethod
     def blank(cls, tasks: int) -> "Plan":
-        return cls(np.full(tasks, UNABLE), *np.zeros((3, tasks), dtype=np.int64))
+        parts = np.zeros((4, tasks), dtype=np.int64)
+        parts[0] = UNABLE
+        return cls(*parts)
 
     def sequence(self, station: int) -> Integers:
         """The tasks that take time on the station, in the order of their starts."""

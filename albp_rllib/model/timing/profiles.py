@@ -19,14 +19,22 @@ class Profiles(NamedTuple):
     used: Integers  # [1], of the pool
 
 
-def empty_profiles(most: Integers, uses: int) -> Profiles:
-    """For limits of these sizes, which will be held `uses` times in all."""
-    limits = np.zeros(len(most), LIMIT)
-    limits["most"], limits["steps"], limits["room"] = most, 1, _FIRST_ROOM
-    limits["first"] = _FIRST_ROOM * np.arange(len(most))
+def allocate_profiles(most: Integers, uses: int) -> Profiles:
+    """For limits of these sizes, which will be held `uses` times in all. `clear` them first."""
+    limits = np.empty(len(most), LIMIT)
+    limits["most"] = most
     # A use adds at most two steps, and doubling a limit's room takes up to four times its steps.
-    taken = _FIRST_ROOM * len(most)
-    return Profiles(limits, np.zeros(2 * taken + 8 * uses, STEP), np.array([taken]))
+    pool = np.empty(2 * _FIRST_ROOM * len(most) + 8 * uses, STEP)
+    return Profiles(limits, pool, np.empty(1, np.int64))
+
+
+@inline
+def clear(profiles: Profiles) -> None:
+    for limit in range(len(profiles.limits)):
+        own = profiles.limits[limit]
+        own.first, own.steps, own.room = _FIRST_ROOM * limit, 1, _FIRST_ROOM
+        profiles.pool[own.first].time = profiles.pool[own.first].held = 0
+    profiles.used[0] = _FIRST_ROOM * len(profiles.limits)
 
 
 @inline

@@ -1,5 +1,6 @@
 """The timing core's answers, for Python. Each is in ticks, and NEVER or later for never."""
 
+from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing import calendars, core
 from albp_rllib.model.timing.calendars import Calendars
@@ -26,9 +27,9 @@ def next_opening(problem: Problem, time: int) -> int:
     return _next_opening(timing_of(problem).calendars, time) if problem.shifts.repeat else NEVER
 
 
-def load_calendar_queries(problem: Problem) -> None:
-    """Load or compile the one that the bounds ask, which a line without calendars never would."""
-    _worked_until(timing_of(problem).calendars, 0, 0, 0)
+def load_calendar_queries() -> None:
+    """Load or compile what solving asks of calendars, which a line without any never would."""
+    _worked_until(calendars.build_calendars([OpenHours(closed=((0, 1),))]), 0, 0, 0)
 
 
 def first_start(problem: Problem, task: int, station: int, time: int) -> int:

@@ -13,5 +13,5 @@ def record(integers: str, floats: str = "") -> np.dtype:
 
 def set_ranges(owners: np.ndarray, name: str, lengths: list[int] | Integers) -> None:
     """Lists of varying length lie end to end, and their owner holds `first_*` and `end_*`."""
-    owners[f"end_{name}"] = np.cumsum(lengths)
-    owners[f"first_{name}"] = owners[f"end_{name}"] - lengths
+    ends = owners[f"end_{name}"] = np.add.accumulate(lengths, dtype=np.int64)
+    owners[f"first_{name}"][1:] = ends[:-1]

@@ -23,8 +23,9 @@ class Windows(NamedTuple):
 @per_problem
 def windows(problem: Problem) -> Windows:
     start, end, tail = np.zeros((3, len(problem.done)), dtype=np.int64)
-    goal = problem.goal
-    due = np.append(np.where(goal.weight, goal.due, NEVER), NEVER)[goal.order]
+    goal, due = problem.goal, np.full(len(start), NEVER)
+    if goal.has_due_dates:
+        due = np.append(np.where(goal.weight, goal.due, NEVER), NEVER)[goal.order]
     found = Windows(start, end, problem.deadline.copy(), due, tail)
     _fill(timing_of(problem), np.array(problem.order, dtype=np.int64), problem.shortest, found)
     return found

@@ -1,0 +1,63 @@
+"""This checkout's solving times over another's, on lines of version 1. Run it on a quiet machine.
+
+Each checkout has a process of its own, and the two take turns on one core, under the same load.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+import typer
+
+from albp_rllib.cli.output import print_table
+
+LINES = {"paper": 41, "10x15-closed:2": 41, "project:3": 41, "job_shop:1": 21, "wide-500:0": 7}
+"""With the number of turns."""
+OPTIONS = {
+    "one pass": "method='policy'",
+    "50 samples": "method='policy', samples=50",
+    "four rules": "method='rule'",
+}
+WORKER = """
+import functools, sys, time
+from albp_rllib import load_policy, read_line, solve
+line, policy = functools.cache(read_line), load_policy()
+for request in sys.stdin:
+    name, options = request.split(" ", 1)
+    given, options = line(name), eval(f"dict({options})")
+    options |= {"policy": policy} if options["method"] == "policy" else {}
+    began = time.perf_counter()
+    solve(given, **options)
+    print(time.perf_counter() - began, flush=True)
+"""
+
+
+def seconds(worker: subprocess.Popen[str], request: str) -> float:
+    assert worker.stdin and worker.stdout
+    print(request, file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
+
+
+def main(other: Path) -> None:
+    def start(folder: Path) -> subprocess.Popen[str]:
+        command, pipe = [sys.executable, "-c", WORKER], subprocess.PIPE
+        return subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, text=True)
+
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    rows = []
+    with start(Path(__file__).parents[1]) as ours, start(other) as theirs:
+        for name, turns in LINES.items():
+            row: list[object] = [name]
+            for options in OPTIONS.values():
+                request = f"{name} {options}"
+                pairs = [(seconds(ours, request), seconds(theirs, request)) for _ in range(turns)]
+                ratio = median(own / other for own, other in pairs)
+                row.append(f"{ratio:.2f} ({1000 * median(own for own, _ in pairs):.1f} ms)")
+            rows.append(row)
+    print_table(["line", *OPTIONS], rows)
+
+
+if __name__ == "__main__":
+    typer.run(main)
