@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from albp_rllib import read_line, solve
 from albp_rllib.cli.main import build_app
 
 ROOT = Path(__file__).parents[1]
@@ -29,7 +30,7 @@ def test_the_quick_commands_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
     for block in blocks(page, "json"):
-        if "albp-state/1" in block:
+        if "albp-state/" in block:
             (tmp_path / "state.json").write_text(block)
     for command in commands(page):
         # Fewer runs show as well that a study's command is right.
@@ -42,6 +43,12 @@ def test_the_python_example_runs(capsys):
     (example,) = blocks(ROOT / "docs" / "solving.md", "python")
     exec(example, {})
     assert " 9 []" in capsys.readouterr().out
+
+
+def test_the_plant_of_the_manual_is_valid(tmp_path):
+    (example,) = blocks(ROOT / "docs" / "plants.md", "yaml")
+    (tmp_path / "plant.yaml").write_text(example)
+    assert solve(read_line(tmp_path / "plant.yaml"), method="exact").status == "optimal"
 
 
 def anchors(page):

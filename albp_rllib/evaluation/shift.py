@@ -122,7 +122,7 @@ class Shift:
         return [task for task in waiting if problem.release[task] <= self.now]
 
     def _busy(self) -> set[int]:
-        return {int(self._plan.station[task]) for task in self._running}
+        return {int(self._plan.station[task]) for task, work in self._running.items() if work}
 
     def _down(self) -> list[int]:
         return [station for station, own in enumerate(self._outages) if own.breaks <= self.now]

@@ -24,7 +24,7 @@ MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**31 - 1
 FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
-FINISHING = 3
+FINISHING = 4
 """Writing and checking a schedule takes about this many times as long as compiling its problem."""
 
 

@@ -82,7 +82,7 @@ def test_cases_come_from_folders_files_and_families_with_their_bounds(tmp_path):
 def test_a_bound_that_cannot_be_a_makespan_is_ignored(tmp_path):
     write_one_task(tmp_path / "a.json", 5)
     (tmp_path / "bounds.csv").write_text("instance,lower,upper\na,2,2\n")
-    with pytest.warns(UserWarning, match="no makespan is below 5"):
+    with pytest.warns(UserWarning, match="no schedule is below 5"):
         assert find_cases([tmp_path])[0].best_known is None
 
 

@@ -27,7 +27,7 @@ def test_version_1_of_a_plan_and_a_trial_continue(folder):
     experiment = Experiment(plan, build_config(plan.space.fixed), "run", folder)
     assert (experiment.records[0].makespan, experiment.remaining()) == (9, [1])
     job = experiment.begin(1)
-    assert (job.spec.line["name"], job.spec.seed, job.exact_makespan) == ("sample", 1, 9)
+    assert (job.spec.line["name"], job.spec.seed, job.exact_cost) == ("sample", 1, 9)
     assert job.spec.algo.lr == experiment.records[0].varied["algo.lr"]
 
 

@@ -1,13 +1,14 @@
 import pytest
 
 from albp_rllib import Line, solve
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators import FAMILIES, generate
 
 
 @pytest.mark.parametrize("family", [name for name in FAMILIES if name != "wide-5000"])
 def test_a_seed_fixes_the_line(family):
     assert generate(family, 1) == generate(family, 1)
-    assert generate(family, 1).tasks != generate(family, 2).tasks
+    assert expand(generate(family, 1)).tasks != expand(generate(family, 2)).tasks
 
 
 def test_the_mixed_family_covers_the_whole_model():

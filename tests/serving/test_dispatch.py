@@ -67,4 +67,4 @@ def test_work_goes_on_around_a_station_that_is_down_for_good():
 
 def test_a_finished_line_has_nothing_to_start():
     reply = asking(LINE)({"now": 9, "done": [task.id for task in LINE.tasks]})
-    assert reply == {"start": [], "ask_again_at": None, "late": [], "notes": []}
+    assert reply == {"start": [], "set_up": [], "ask_again_at": None, "late": [], "notes": []}

@@ -77,3 +77,11 @@ def test_a_model_of_the_first_version_still_loads(tmp_path):
     row = pd.DataFrame({"line": [json.dumps(read_line("paper").to_dict())]})
     [schedule] = mlflow.pyfunc.load_model(str(model)).predict(row)["schedule"]
     assert len(json.loads(schedule)["tasks"]) == 5
+
+
+def test_the_model_schedules_a_plant_from_a_state_with_dates(logged, tracking_uri):
+    mlflow.set_tracking_uri(tracking_uri)
+    line, state = read_line("workshop"), State(now="2027-03-01T09:00", families={"laser": "2mm"})
+    row = {"line": json.dumps(line.to_dict()), "state": json.dumps(state.to_dict())}
+    [reply] = mlflow.pyfunc.load_model(logged).predict(pd.DataFrame([row]))["schedule"]
+    assert json.loads(reply)["cost"] == solve(line, method="policy", state=state).cost

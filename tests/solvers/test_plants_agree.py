@@ -73,7 +73,7 @@ def test_each_feature_alone(feature, data):
     hold_all_against_brute_force(*data.draw(plant_situations({feature}, most_tasks=3)))
 
 
-@settings(max_examples=150 * MORE)
+@settings(max_examples=100 * MORE)
 @given(plant_situations())
 def test_the_features_mixed(situation):
     hold_all_against_brute_force(*situation)

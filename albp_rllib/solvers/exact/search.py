@@ -1,6 +1,7 @@
 """Running CP-SAT against a clock."""
 
 import os
+from bisect import bisect
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from time import perf_counter
@@ -50,8 +51,9 @@ class Search(NamedTuple):
     def within(self, seconds: float) -> "Search":
         return self._replace(stop=min(self.stop, perf_counter() + seconds))
 
-    def can_model(self, problem: Problem, unrolled: int | None = None) -> bool:
-        parts = _parts(problem, unrolled or makespan_bound(problem))
+    def can_model(self, problem: Problem, until: int | None = None) -> bool:
+        """`until` is about when the work ends."""
+        parts = _parts(problem, until or makespan_bound(problem))
         return parts <= MOST_PARTS and parts * SECONDS_A_PART < BUILDING_SHARE * self.seconds_left
 
     def settle(
@@ -61,7 +63,7 @@ class Search(NamedTuple):
 
         `plan` tells how long the work takes. An unproven plan may miss deadlines.
         """
-        unrolled, outcome = _weeks_needed(problem, plan), Outcome(None, 0, proven=False)
+        unrolled, outcome = _time_needed(problem, plan), Outcome(None, 0, proven=False)
         while self.can_model(problem, unrolled):
             began = perf_counter()
             try:
@@ -114,10 +116,8 @@ def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> o
                 wait([solving], timeout=0.05)
 
 
-def _weeks_needed(problem: Problem, plan: Plan | None) -> int:
-    """Up to when calendars are unrolled at first."""
-    if not problem.shifts.repeat:
-        return NEVER
+def _time_needed(problem: Problem, plan: Plan | None) -> int:
+    """Well past the end of the work: up to when calendars are unrolled at first."""
     plan = plan or first_plan(problem)
     length = (int(plan.end.max()) if plan else makespan_bound(problem)) - problem.now
     day = max(hours.week for hours in problem.shifts.hours) // 7
@@ -134,7 +134,7 @@ def _parts(problem: Problem, unrolled: int) -> int:
     spans = (
         np.array(
             [
-                min(n * len(own.weekly), NEVER) + len(own.closed)
+                min(n * len(own.weekly), NEVER) + bisect(own.closed, (unrolled,))
                 for n, own in zip(weeks, shifts.hours, strict=True)
             ],
             dtype=float,

@@ -35,9 +35,13 @@ def solve_exact(
     search = Search(
         began + (DEFAULT_TIME_LIMIT if time_limit is None else time_limit), seed, workers
     )
-    plan, bound, proven = minimise(problem, search, hint or _first_plan_on_time(problem, search))
+    start = hint or _first_plan_on_time(problem, search)
+    too_large = not (hint or search.can_model(problem))
+    plan, bound, proven = minimise(problem, search, start)
     if plan is not None:
-        return checked_schedule(problem, plan, METHOD, perf_counter() - began, bound)
+        schedule = checked_schedule(problem, plan, METHOD, perf_counter() - began, bound)
+        note = "the line is too large for CP-SAT in this time, so this is only its first plan"
+        return schedule.with_note(note) if too_large and not proven else schedule
     if proven:
         tasks, note = explain(problem, search, perf_counter() - began)
         return no_schedule(problem, METHOD, perf_counter() - began, "infeasible", note, tasks)
