@@ -94,18 +94,21 @@ products:
       - {id: "60", name: Pack, duration: {packing: 9}, after: ["55"], pausable: true, needs: {fitter: 1}}
 orders:
   - {id: W101, product: locker, quantity: 20, lot: 10, due: 2027-03-02T10:00, weight: 2}
-  - {id: W102, product: tool-cart, quantity: 12, lot: 6, due: 2027-03-02T14:00}
+  - {id: W102, product: tool-cart, quantity: 12, lot: 6, due: 2027-03-02T09:00}
   - {id: W103, product: workbench, quantity: 8, lot: 4, due: 2027-03-02T12:00}
   - {id: W104, product: shelving, quantity: 36, lot: 12, due: 2027-03-02T16:00}
-  - {id: W105, product: charging-cabinet, quantity: 8, lot: 4, due: 2027-03-03T10:00, weight: 3}
+  - {id: W105, product: charging-cabinet, quantity: 8, lot: 4, due: 2027-03-02T16:00, weight: 3}
   - {id: W106, product: locker, quantity: 30, lot: 10, due: 2027-03-03T16:00}
-  - {id: W107, product: workbench, quantity: 12, lot: 4, due: 2027-03-04T10:00, weight: 2}
-  - {id: W108, product: tool-cart, quantity: 16, lot: 6, due: 2027-03-04T12:00, weight: 2}
-  - {id: W109, product: shelving, quantity: 24, lot: 12, release: 2027-03-02T06:00, due: 2027-03-04T08:00}
+  - {id: W107, product: workbench, quantity: 12, lot: 4, due: 2027-03-03T12:00, weight: 2}
+  - {id: W108, product: tool-cart, quantity: 16, lot: 6, due: 2027-03-03T14:00, weight: 2}
+  - {id: W109, product: shelving, quantity: 24, lot: 12, release: 2027-03-02T06:00, due: 2027-03-03T14:00}
   - {id: W110, product: charging-cabinet, quantity: 10, lot: 4, release: 2027-03-02T06:00,
-     due: 2027-03-05T10:00}
-  - {id: W111, product: locker, quantity: 24, lot: 10, release: 2027-03-02T14:00, due: 2027-03-05T12:00}
+     due: 2027-03-04T12:00}
+  - {id: W111, product: locker, quantity: 24, lot: 10, release: 2027-03-02T14:00, due: 2027-03-04T14:00}
   - {id: W112, product: tool-cart, quantity: 6, lot: 6, release: 2027-03-03T10:00,
      due: 2027-03-04T14:00, weight: 4}
   - {id: W113, product: workbench, quantity: 12, lot: 4, release: 2027-03-03T06:00, due: 2027-03-05T16:00}
-  - {id: W114, product: shelving, quantity: 30, lot: 12, release: 2027-03-03T14:00, due: 2027-03-05T16:00}
+  - {id: W114, product: shelving, quantity: 30, lot: 12, release: 2027-03-03T14:00, due: 2027-03-05T10:00}
+  - {id: W115, product: locker, quantity: 40, lot: 10, release: 2027-03-03T06:00, due: 2027-03-05T14:00}
+  - {id: W116, product: charging-cabinet, quantity: 12, lot: 4, release: 2027-03-03T06:00,
+     due: 2027-03-05T16:00, weight: 2}

@@ -31,7 +31,7 @@ class Shifts(NamedTuple):
     @classmethod
     def of(cls, line: ExpandedLine, need: Integers, duration: Integers) -> "Shifts":
         if not any(own.calendar or own.closed for own in (*line.stations, *line.resources)):  # type: ignore[attr-defined]
-            return cls.always(*duration.shape, len(line.resources))
+            return cls.always(len(line.tasks), len(line.stations), len(line.resources))
         read, known = hours_reader(line.clock), {ALWAYS: 0}
 
         def calendar(hours: OpenHours) -> int:
