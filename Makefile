@@ -11,7 +11,7 @@ $(INSTALLED): pyproject.toml requirements.lock
 	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable ".[dev]"
 	@# On every core, where pip uses one. Some packages ship files that are not meant to compile.
 	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib albp_rllib || true
-	$(BIN)/albp solve paper >/dev/null  # compiles the simulator once, for every later process
+	$(BIN)/python -m albp_rllib.solvers.warm_up  # compiles once, for every later process
 	touch $@
 
 demo: $(INSTALLED)

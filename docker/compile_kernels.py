@@ -1,11 +1,12 @@
-"""Fill Numba's cache with the kernels of both policies, so that no trial has to compile them."""
+"""Fill Numba's cache with the kernels of the search and of both policies, so that no trial waits."""
 
-from albp_rllib import read_line, solve
 from albp_rllib.experiments.config import options
 from albp_rllib.experiments.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
+from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
-solve(read_line("paper"), method="rule")
+load_kernels(with_policy=True)
+load_walkers()
 for policy in options("policy"):
     # An env runner works without Ray, which need not start while an image is built.
     config = algorithm_config(training_spec(["line=paper", f"policy={policy}"]))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 EXPERIMENT = "albp-evaluate"
 SOURCES_HELP = "Files, folders of them, shipped lines, or generated families such as 10x15."
-METHOD_HELP = "policy, rule, rule:NAME, exact or hybrid; several with commas."
+METHOD_HELP = "policy, rule, rule:NAME, search, hybrid or exact; several with commas."
 REFERENCES = {
     "bounds.csv": "against bounds.csv",
     "optimal": "against the proven optimum",
@@ -29,7 +29,11 @@ REFERENCES = {
 }
 
 
-USED_BY = {"samples": ["policy"], "policy": ["policy", "hybrid"], "time_limit": ["exact", "hybrid"]}
+USED_BY = {
+    "samples": ["policy"],
+    "policy": ["policy", "search", "hybrid"],
+    "time_limit": ["search", "hybrid", "exact"],
+}
 
 
 def evaluate(
@@ -44,7 +48,9 @@ def evaluate(
     policy: Annotated[
         list[Path] | None, typer.Option(metavar="BUNDLE", help="Repeat it to compare bundles.")
     ] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds a line for exact and hybrid.")] = 10,
+    time_limit: Annotated[
+        float, typer.Option(help="Seconds a line for search, hybrid and exact.")
+    ] = 10,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="Runs of a seeded method.")] = 3,
     seed: SeedOption = 0,
     count: Annotated[int, typer.Option(min=1, max=100_000, help="Lines of each family.")] = 10,

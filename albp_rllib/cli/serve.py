@@ -29,6 +29,7 @@ def serve(
     max_body: Annotated[int, typer.Option(min=1, help="Bytes in a request.")] = Limits.body_bytes,
     max_tasks: Annotated[int, typer.Option(min=1, help="Tasks in a line.")] = Limits.tasks,
     max_samples: Annotated[int, typer.Option(min=1, help="Samples a request.")] = Limits.samples,
+    max_seconds: Annotated[float, typer.Option(min=0, help="Of a search.")] = Limits.seconds,
     tracking_uri: TrackingUri = None,
 ) -> None:
     """Serve a policy over HTTP. With ALBP_TOKEN set, /v1 needs it as a bearer token."""
@@ -44,7 +45,11 @@ def serve(
             log(f"warning: anyone who can reach {address} may use this server; set ALBP_TOKEN")
         address = f"[{address}]" if ":" in address else address
         log(f"warming up, then serving on http://{address}:{port}")
-        run(Settings(folder, token, Limits(max_body, max_tasks, max_samples)), listener, workers)
+        run(
+            Settings(folder, token, Limits(max_body, max_tasks, max_samples, seconds=max_seconds)),
+            listener,
+            workers,
+        )
 
 
 def _token() -> str | None:

@@ -15,15 +15,15 @@ if TYPE_CHECKING:
     from albp_rllib.model.disturbances import Disturbances
     from albp_rllib.model.line import Line
 
-METHOD_HELP = "policy, rule, shifted or replanned; several with commas."
+METHOD_HELP = "policy, rule, shifted, replanned or search; several with commas."
 BETWEEN_HELP = "The mean time that a station stays up; inf for no breakdowns."
 
 
 USED_BY = {
-    "policy": ["policy"],
-    "samples": ["policy"],
+    "policy": ["policy", "search"],
+    "samples": ["policy", "search"],
     "rule": ["rule"],
-    "time_limit": ["replanned"],
+    "time_limit": ["replanned", "search"],
     "plan_time_limit": ["shifted", "replanned"],
 }
 
@@ -31,7 +31,9 @@ USED_BY = {
 def simulate(
     context: typer.Context,
     line: LineArgument,
-    method: Annotated[list[str] | None, typer.Option(help=METHOD_HELP, show_default="all")] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(help=METHOD_HELP, show_default="all but search")
+    ] = None,
     runs: Annotated[int, typer.Option(min=2, max=10_000, help="Shifts for each method.")] = 30,
     seed: SeedOption = 0,
     time_between_breakdowns: Annotated[
@@ -48,7 +50,7 @@ def simulate(
     ] = None,
     samples: Annotated[int, typer.Option(help="Passes of the policy at each event.")] = 1,
     rule: Annotated[str | None, typer.Option(help="By default the best at each event.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each replanning.")] = 0.2,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each replanning or search.")] = 0.2,
     plan_time_limit: Annotated[float, typer.Option(help="Seconds for the first plan.")] = 10,
     stations: StationsOption = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the results as .png or .svg.")] = None,

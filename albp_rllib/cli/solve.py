@@ -14,7 +14,10 @@ from albp_rllib.formats.lines import refuse_to_overwrite
 from albp_rllib.model.errors import InputError
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
-METHOD_HELP = "policy, exact, hybrid or rule. By default policy, or hybrid with a time limit."
+METHOD_HELP = (
+    "search, hybrid, policy, exact or rule. By default a short search, or the hybrid with a time "
+    "limit."
+)
 RULE_HELP = (
     "longest_tail, most_work_remaining, earliest_finish, earliest_deadline, earliest_due_date, "
     "least_slack or apparent_tardiness_cost. By default the rule method takes the best of them."
@@ -31,11 +34,14 @@ def solve(
     rule: Annotated[str | None, typer.Option(help=RULE_HELP)] = None,
     samples: Annotated[int | None, typer.Option(help=SAMPLES_HELP)] = None,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
-    seed: Annotated[int, typer.Option(help="Of the samples and the exact search.")] = 0,
+    seed: Annotated[int, typer.Option(help="Of the samples and the searches.")] = 0,
     state: Annotated[Path | None, typer.Option(help="Plan the rest from this state.")] = None,
     allow_late: Annotated[
         bool, typer.Option("--allow-late", help="If deadlines cannot hold, list the late tasks.")
     ] = False,
+    workers: Annotated[
+        int | None, typer.Option(help="The most cores to use.", show_default="all")
+    ] = None,
     stations: StationsOption = None,
     out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
@@ -70,6 +76,7 @@ def solve(
         seed=seed,
         rule=rule,
         allow_late=allow_late,
+        workers=workers,
     )
     if as_json:
         print_json(schedule.to_dict())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +11,9 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import load_policy
+from albp_rllib.solvers.result import INTERRUPTED
 from albp_rllib.solvers.rules import RULES
-from albp_rllib.solvers.solve import METHODS, solve
+from albp_rllib.solvers.solve import METHODS, WITH_POLICY, solve
 
 NAMES = (*METHODS, *(f"rule:{rule}" for rule in RULES))
 DEFAULT_TIME_LIMIT = 10.0
@@ -48,10 +50,10 @@ def _variants(
         yield _warm(name, None, seeded=False, method=method, rule=rule or None)
     elif method == "exact":
         yield _warm(name, None, method=method, time_limit=time_limit)
-    for bundle in bundles if method in ("policy", "hybrid") else ():
+    for bundle in bundles if method in WITH_POLICY else ():
         policy, label = load_policy(bundle), name if len(bundles) == 1 else f"{name} {bundle}"
         warm = partial(_warm, line=policy.manifest.line, method=method, policy=policy)
-        if method == "hybrid":
+        if method != "policy":
             yield warm(label, time_limit=time_limit)
         for count in samples if method == "policy" else ():
             suffix = f" x{count}" if count != 1 else ""
@@ -60,6 +62,14 @@ def _variants(
 
 def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:
     """One untimed run loads the libraries and compiled code, and refuses bad options early."""
-    method = Method(name, lambda line, seed: solve(line, seed=seed, **options), seeded)
-    method.run(line or read_line("paper"), 0)
+
+    def run(line: Line, seed: int) -> Schedule:
+        schedule = solve(line, seed=seed, **options)
+        if INTERRUPTED in schedule.notes:
+            raise KeyboardInterrupt  # a comparison must not go on with a run that was cut short
+        return schedule
+
+    method = Method(name, run, seeded)
+    brief = {"time_limit": 0.01} if 0 < options.get("time_limit", 0) < inf else {}
+    solve(line or read_line("paper"), **options | brief)
     return method

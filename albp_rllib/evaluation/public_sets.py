@@ -13,10 +13,13 @@ FOLDERS = {
     "behnke": "behnke",
     "dafjs": "dafjs",
 }
+FURTHER_FOLDERS = {"taillard": "taillard", "setups": "setups", "plants": "plants"}
 
 
 def public_set(root: Path, name: str, most: int | None = None) -> list[Case]:
     """The set's lines or, to save time, `most` of them evenly spaced by name."""
-    cases = find_cases([root / FOLDERS[name]])[: 10 if name == "mk01-10" else None]
+    cases = find_cases([root / (FOLDERS | FURTHER_FOLDERS)[name]])[
+        : 10 if name == "mk01-10" else None
+    ]
     count = min(most or len(cases), len(cases))
     return [cases[index * len(cases) // count] for index in range(count)]

@@ -22,10 +22,15 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import persistent
+from albp_rllib.solvers.result import INTERRUPTED
 from albp_rllib.solvers.rules import solve_by_rule
+from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve
+from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
 METHODS = ("policy", "rule", "shifted", "replanned")
+"""Those that run by default."""
+ALL_METHODS = (*METHODS, "search")
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Options:
     samples: int = 1
     rule: str | None = None
     time_limit: float = 0.2
-    """For each replanning."""
+    """For each replanning, and each search."""
     plan_time_limit: float = 10.0
     """For the exact plan made before the shift."""
 
@@ -178,9 +183,9 @@ def simulate(
     report: Callable[[str], None] = lambda _: None,
 ) -> Simulation:
     disturbances.check()
-    if unknown := [name for name in methods if name not in METHODS]:
+    if unknown := [name for name in methods if name not in ALL_METHODS]:
         raise InputError(
-            f"unknown method {name!r}; {suggestion(name, METHODS)}" for name in unknown
+            f"unknown method {name!r}; {suggestion(name, ALL_METHODS)}" for name in unknown
         )
     makers, planned = _controller_makers(line, methods, options or Options(), seed)
     outcomes: dict[str, list[Outcome]] = {method: [] for method in methods}
@@ -190,6 +195,15 @@ def simulate(
             shifts.append(Shift(line, disturbances, [seed, run]).run(makers[method]()))
     has_cost = expand(line).has_cost
     return Simulation(line.name, disturbances, planned.makespan, outcomes, has_cost, planned.cost)
+
+
+def _search(policy: Policy, options: Options, seed: int, problem: Problem) -> Schedule:
+    schedule = solve_by_search(
+        problem, policy, samples=options.samples, time_limit=options.time_limit, seed=seed
+    )
+    if INTERRUPTED in schedule.notes:
+        raise KeyboardInterrupt
+    return schedule
 
 
 def _controller_makers(
@@ -202,6 +216,11 @@ def _controller_makers(
         policy, samples = options.policy or load_policy(), options.samples
         solve(line, method="policy", policy=policy, samples=samples, seed=seed)
         makers["policy"] = partial(reacting, line, persistent(policy, samples, seed))
+    if "search" in methods:
+        policy = options.policy or load_policy()
+        load_kernels(with_policy=True)
+        load_walkers()
+        makers["search"] = partial(reacting, line, partial(_search, policy, options, seed))
     if "rule" in methods:
         solve(line, method="rule", rule=options.rule)
         makers["rule"] = partial(reacting, line, partial(solve_by_rule, rule=options.rule))

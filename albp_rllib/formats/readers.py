@@ -9,6 +9,7 @@ from albp_rllib.formats.json_text import parse_json, read_json
 from albp_rllib.formats.public.alb import parse_alb
 from albp_rllib.formats.public.dafjs import parse_dafjs
 from albp_rllib.formats.public.fjs import parse_fjs
+from albp_rllib.formats.public.job_shop import is_job_shop, parse_job_shop
 from albp_rllib.formats.public.numbers import rows_of
 from albp_rllib.formats.public.projects import parse_patterson, parse_psplib
 from albp_rllib.formats.public.task_lists import parse_alwabp, parse_in2
@@ -76,5 +77,7 @@ def _parser_for(text: str) -> Parser | None:
     header, width = first.split(), len(second.split())
     if len(header) == 1:
         return parse_in2 if width == 1 else parse_alwabp
+    if is_job_shop(header, second.split()):
+        return parse_job_shop
     # A dafjs header is followed by an arc, unless it declares none. A job has four numbers or more.
     return parse_dafjs if len(header) == 3 and (width < 4 or header[1] == "0") else parse_fjs

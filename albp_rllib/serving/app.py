@@ -27,6 +27,7 @@ from albp_rllib.serving.guards import Lane, token_check
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
 from albp_rllib.solvers.solve import solve
+from albp_rllib.solvers.warm_up import load_walkers
 
 WARM_UP_SAMPLES = 40
 """Enough to reach every kernel of the search."""
@@ -44,7 +45,7 @@ def create_app(settings: Settings) -> FastAPI:
     policy = load_policy(settings.bundle)
     example = policy.manifest.line or read_line("paper")
     solve(example, method="policy", policy=policy, samples=WARM_UP_SAMPLES)
-    solve(example, method="rule")
+    load_walkers()
     dispatch(example, None, policy)
 
     # FastAPI's own /docs would load its scripts from the internet.
@@ -63,8 +64,8 @@ def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
 
     def make_schedule(body: bytes) -> str:
         asked, line, state = read_request(ScheduleRequest, body, limits)
-        options: dict[str, Any] = {"samples": asked.samples, "seed": asked.seed}
-        schedule = solve(line, method="policy", policy=policy, state=state, **options)
+        options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
+        schedule = solve(line, policy=policy, state=state, workers=1, **options)
         return json.dumps(with_warnings(schedule, line).to_dict())
 
     def make_dispatch(body: bytes) -> str:
@@ -74,7 +75,7 @@ def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
 
     @router.post("/schedule", response_model=Schedule, **described(ScheduleRequest, example))
     async def schedule_the_line(request: Request) -> Response:
-        """The policy's schedule. Its `status` says whether one was found."""
+        """The policy's schedule, or the search's. Its `status` says whether one was found."""
         return await schedules.answer(request, make_schedule)
 
     @router.post("/dispatch", response_model=Dispatch, **described(DispatchRequest, example))

@@ -1,7 +1,7 @@
 """The bodies of requests and replies, and the limits on them."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
@@ -25,6 +25,8 @@ class Limits:
     samples: int = 1_000
     waiting: int = 64
     """Requests that one worker holds for one route; more are turned away."""
+    seconds: float = 10.0
+    """The longest search."""
 
     def most_samples(self, tasks: int) -> int:
         """Tasks times samples is the work of a request, so a large line gets fewer."""
@@ -40,6 +42,8 @@ class DispatchRequest(Document):
 class ScheduleRequest(DispatchRequest):
     samples: Annotated[int, Field(strict=True, ge=1)] = 1
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
+    method: Literal["policy", "search"] = "policy"
+    time_limit: Annotated[float, Field(strict=True, gt=0)] | None = None
 
 
 class Refusal(BaseModel):
@@ -68,6 +72,9 @@ def _parse_body(body: bytes) -> Any:
 def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, Line, State | None]:
     request = parse_document(kind, _parse_body(body), "request")
     samples = getattr(request, "samples", 1)
+    if (seconds := getattr(request, "time_limit", None) or 0) > limits.seconds:
+        fault = f"time_limit: {seconds:g} is above this server's limit of {limits.seconds:g} s"
+        raise InputError(f"{fault}; ask for less, or raise --max-seconds", "request")
     if isinstance(request.line, dict):
         sections = (request.line.get(key) for key in ("tasks", "stations", "resources"))
         tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)

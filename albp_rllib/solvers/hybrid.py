@@ -1,30 +1,128 @@
-"""The policy's best schedule, improved by CP-SAT until the time limit."""
+"""The `hybrid` method: local search, with CP-SAT for the bound, small lines and freed windows."""
 
 from time import perf_counter
 
-from albp_rllib.model.problem import Problem
+import numpy as np
+
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact.search import Search
-from albp_rllib.solvers.rollout import best_plan
+from albp_rllib.solvers.exact.conflict import explain
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.search import Outcome, Search
+from albp_rllib.solvers.exact.solve import improve
+from albp_rllib.solvers.result import no_schedule
+from albp_rllib.solvers.search import driver
+from albp_rllib.solvers.search.method import result_of, starter
+from albp_rllib.solvers.search.race import Race
 
 DEFAULT_TIME_LIMIT = 10.0
-POLICY_SHARE = 0.4
-PATIENCE_A_TASK = 3
-"""The policy hands over sooner once this many samples for each task have gained nothing."""
+SMALL_LINE = 35
+"""Up to this many tasks, CP-SAT usually proves the optimum at once."""
+LEAST_SHARE, MOST_SHARE = 0.04, 0.9
+FIRST_TURN_SECONDS = 0.1
+FIRST_WINDOW = 25
 
 
 def solve_hybrid(
-    problem: Problem, policy: Policy, samples: int | None, time_limit: float | None, seed: int
+    problem: Problem,
+    policy: Policy | None,
+    samples: int | None,
+    time_limit: float | None,
+    seed: int,
+    workers: int | None = None,
 ) -> Schedule:
-    began, limit = perf_counter(), time_limit or DEFAULT_TIME_LIMIT
-    search = Search(began + limit)
-    room_for_exact = search.within(limit * (1 - POLICY_SHARE)).can_model(problem)
-    seconds = limit * POLICY_SHARE if room_for_exact else limit
-    patience = samples or PATIENCE_A_TASK * len(problem.order)
-    plan = best_plan(problem, policy, samples, seconds, seed, patience)
-    schedule = solve_exact(problem, time_limit=search.seconds_left, seed=seed, hint=plan)
-    return schedule.model_copy(
-        update={"method": "hybrid", "seconds": round(perf_counter() - began, 6)}
+    race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
+    driver.run(
+        race, starter(problem, policy, samples, seed), seed, workers, _ExactPartner(race, seed)
     )
+    if race.bound == NEVER:
+        tasks, note = explain(
+            problem, Search(race.stop, seed, workers), perf_counter() - race.began
+        )
+        return no_schedule(
+            problem, "hybrid", perf_counter() - race.began, "infeasible", note, tasks
+        )
+    note = (
+        "no schedule was found in the time, nor a proof that there is none; raise the time limit, "
+        "or allow late tasks"
+    )
+    return result_of(race, "hybrid", note)
+
+
+class _ExactPartner:
+    """CP-SAT's turns on one worker. It gets more of them while it gains and the walkers do not."""
+
+    def __init__(self, race: Race, seed: int) -> None:
+        self._race, self._rng = race, np.random.default_rng(seed)
+        self._spent, self._gained = 0.0, False
+        self._whole_seconds, self._window_seconds = FIRST_TURN_SECONDS, FIRST_TURN_SECONDS
+        self._window, self._on_windows = float(FIRST_WINDOW), 0.0
+
+    def __call__(self) -> bool:
+        race, began = self._race, perf_counter()
+        # A quarter of its time goes to windows, and all of it while they gain.
+        by_window = race.on_time is not None and len(race.problem.order) > 2 * FIRST_WINDOW
+        by_window &= self._on_windows > 0 if self._gained else 4 * self._on_windows < self._spent
+        seconds = self._window_seconds if by_window else self._whole_seconds
+        if race.best is None:
+            seconds = race.stop - began
+        elif self._spent + seconds / 2 > self._share() * (began - race.began + self._advance()):
+            return False
+        seed = int(self._rng.integers(2**31))
+        search = Search(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
+        if fits := search.can_model(race.problem):
+            self._gained = self._free_a_window(search) if by_window else self._try_the_whole(search)
+        self._spent += (taken := perf_counter() - began)
+        self._on_windows += by_window * taken
+        if not by_window:
+            self._whole_seconds *= 2
+        elif not fits:
+            self._window_seconds *= 2
+        return fits
+
+    def _advance(self) -> float:
+        """The seconds that it may spend before it has earned them."""
+        return FIRST_TURN_SECONDS if len(self._race.problem.order) <= SMALL_LINE else 0
+
+    def _share(self) -> float:
+        race, now = self._race, perf_counter()
+        if self._gained or len(race.problem.order) <= SMALL_LINE:
+            return MOST_SHARE
+        stalled = (now - race.gained_at) / (now - race.began)
+        return max(LEAST_SHARE if race.on_time else 0.5, MOST_SHARE * stalled**6)
+
+    def _try_the_whole(self, search: Search) -> bool:
+        race, bound, cost = self._race, self._race.bound, self._race.standing.cost
+        found = improve(race.problem, search, Outcome(race.on_time, bound, proven=False))
+        gained = found.plan is not None and race.offer(found.plan)
+        race.bound = NEVER if found.proven and found.plan is None else found.bound
+        return gained or 2 * (race.bound - bound) > cost - bound
+
+    def _free_a_window(self, search: Search) -> bool:
+        """Tasks before the window stay, and those after it move earlier as one."""
+        race, problem, (plan, cost) = self._race, self._race.problem, self._race.best_and_cost()
+        by_start = [
+            j for j in np.argsort(plan.start, kind="stable").tolist() if not problem.done[j]
+        ]
+        first = int(self._rng.integers(max(1, len(by_start) - int(self._window) + 1)))
+
+        def model(unrolled: int, stop: float) -> ExactModel:
+            exact = ExactModel(problem, cost, unrolled=unrolled, stop=stop)
+            _hold(exact, plan, by_start[:first], by_start[first + int(self._window) :])
+            exact.hint(plan)
+            return exact
+
+        found = search.settle(problem, model, plan)
+        self._window = max(10, self._window * (1.2 if found.proven else 0.8))
+        return found.plan is not None and race.offer(found.plan)
+
+
+def _hold(exact: ExactModel, plan: Plan, before: list[int], after: list[int]) -> None:
+    variables = exact.variables
+    earlier = variables.integer(0, variables.horizon, lambda _: 0)
+    for tasks, shift in ((before, 0), (after, earlier)):
+        for task in tasks:
+            exact.model.add(variables.presence[task][int(plan.station[task])] == 1)
+            exact.model.add(variables.start[task] == int(plan.start[task]) // exact.step - shift)

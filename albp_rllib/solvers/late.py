@@ -16,7 +16,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.exact_start import first_plan, is_on_time, plan_of
 from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.result import checked_schedule, no_schedule
+from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
 
 DEFAULT_SEARCH_SECONDS = 10.0
 
@@ -27,6 +27,7 @@ def solve_late(
     *,
     time_limit: float | None = None,
     seed: int = 0,
+    workers: int | None = None,
     improve: Callable[[Problem, float, Plan], Schedule] | None = None,
 ) -> Schedule:
     """The schedule of `solver(problem, time_limit)` if it finds one, and else the least late.
@@ -40,7 +41,7 @@ def solve_late(
     witness = first_plan(problem)
     in_doubt = time_limit is not None and not (witness and is_on_time(problem, witness))
     strict = solver(problem, time_limit and _left(stop) / (2 if in_doubt else 1))
-    if in_doubt and strict.status == "feasible" and improve:
+    if in_doubt and strict.status == "feasible" and improve and INTERRUPTED not in strict.notes:
         strict = improve(problem, _left(stop), plan_of(problem, strict))
     if not (strict.found or stranded_tasks(problem)):
         stop = stop if time_limit else perf_counter() + DEFAULT_SEARCH_SECONDS
@@ -48,7 +49,7 @@ def solve_late(
         if strict.method != "exact":
             halfway = stop - _left(stop) / 2
             loose = relax_until_solved(problem, lambda own: solver(own, share), halfway)
-        strict = _search_on(problem, strict, loose, stop, seed)
+        strict = _search_on(problem, strict, loose, stop, seed, workers)
     return strict.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
 
@@ -102,13 +103,13 @@ def _with_deadlines(problem: Problem, due: Integers) -> Problem:
 
 
 def _search_on(
-    problem: Problem, strict: Schedule, loose: Schedule, stop: float, seed: int
+    problem: Problem, strict: Schedule, loose: Schedule, stop: float, seed: int, workers: int | None
 ) -> Schedule:
     from albp_rllib.solvers.exact.late import least_late
     from albp_rllib.solvers.exact.search import Search
 
     start = plan_of(problem, loose) if loose.found else None
-    plan, _, fewest = least_late(problem, Search(stop, seed), start)
+    plan, _, fewest = least_late(problem, Search(stop, seed, workers), start)
     if plan is None:
         return strict
     free = _with_deadlines(problem, np.full_like(problem.deadline, NEVER))

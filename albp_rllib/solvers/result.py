@@ -14,6 +14,8 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
 from albp_rllib.model.timing.plans import Plan, costs_of
 
+INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
+
 _BLANK = ScheduledTask(id="-", station="-", start=0, end=0)
 
 Dating = Callable[[float | None], datetime | None]

@@ -123,13 +123,15 @@ RULES = _FOR_THE_MAKESPAN | _FOR_DUE_DATES
 
 
 def best_by_rule(
-    problem: Problem, rule: str | None = None, stop: float = inf
+    problem: Problem, rule: str | None = None, stop: float = inf, *, every: bool = False
 ) -> tuple[str, Plan | None]:
     """The named rule's plan, or the best of all rules that are tried by `stop`."""
     names = [name for name in RULES if name not in _FOR_DUE_DATES]
-    # Without due dates and set-ups, those rules add nothing to the others.
+    # Without due dates and set-ups, those rules add little to the others.
     if problem.goal.has_due_dates or problem.setups.tables:
         names = [*_FOR_DUE_DATES, *names]
+    elif every:
+        names = list(RULES)
     best: tuple[str, Plan | None] = (rule or names[0], None)
     least = NEVER
     for name in [rule] if rule else names:

@@ -1,6 +1,7 @@
 """One entry to every method."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib import import_module
 from math import isfinite
 from pathlib import Path
@@ -17,11 +18,13 @@ from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.rollout import solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
-from albp_rllib.solvers.warm_up import load_kernels
+from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
-METHODS = ("policy", "exact", "hybrid", "rule")
+METHODS = ("policy", "search", "hybrid", "exact", "rule")
+WITH_POLICY = ("policy", "search", "hybrid")
 MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**31 - 1
+MAX_WORKERS = 256
 FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
 FINISHING = 4
@@ -39,89 +42,113 @@ def solve(
     seed: int = 0,
     rule: str | None = None,
     allow_late: bool = False,
+    workers: int | None = None,
 ) -> Schedule:
     """A checked schedule for the line, or a result whose status says why there is none.
 
-    With no `method`, a `rule` is used if named, the hybrid if there is a `time_limit`, and the
-    policy otherwise; if the policy meets only dead ends, the exact solver takes over.
+    With no `method`, a `rule` is used if named, the hybrid if there is a `time_limit`, the policy
+    if there are `samples`, and otherwise a short search that repeats exactly. If one of the last
+    two finds no schedule, the exact solver takes over. `workers` limits the cores.
     """
-    _check_options(method, samples, time_limit, seed, rule)
-    chosen = method or ("rule" if rule else "policy" if time_limit is None else "hybrid")
-    unused = list(_unused_options(chosen, policy, samples, time_limit, seed, allow_late))
-    if chosen in ("policy", "hybrid") and not isinstance(policy, Policy):
-        policy = load_policy(policy)
-    load_kernels(with_policy=chosen in ("policy", "hybrid"))
+    _check_options(method, samples, time_limit, seed, rule, workers)
+    chosen = method or (
+        "rule" if rule else "hybrid" if time_limit else "policy" if samples else "search"
+    )
+    request = _Request(chosen, method is None, None, samples, seed, rule, workers)
+    notes = list(_unused_options(request, policy, time_limit, allow_late))
+    if chosen in WITH_POLICY:
+        request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
+    load_kernels(with_policy=chosen in WITH_POLICY)
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):
         # OR-Tools takes half a second to import, and the serving image goes without it.
-        import_module("albp_rllib.solvers.exact")
-
-    def solver(problem: Problem, limit: float | None) -> Schedule:
-        if refusal := evident_infeasibility(problem, chosen):
-            return refusal
-        if chosen == "rule":
-            return solve_by_rule(problem, rule, limit)
-        if chosen == "exact":
-            return _exact(problem, limit, seed)
-        assert isinstance(policy, Policy)
-        if chosen == "hybrid":
-            from albp_rllib.solvers.hybrid import solve_hybrid
-
-            return solve_hybrid(problem, policy, samples, limit, seed)
-        schedule = solve_by_policy(problem, policy, samples, limit, seed)
-        return schedule if schedule.found or method else _fall_back(problem, schedule, seed)
-
-    def improve(problem: Problem, limit: float, plan: Plan) -> Schedule:
-        return _exact(problem, limit, seed, plan).model_copy(update={"method": chosen})
+        import_module("albp_rllib.solvers.hybrid")
 
     began = perf_counter()
     problem, limit = Problem.of(line, state), time_limit or DEFAULT_TIME_LIMITS.get(chosen)
     if limit is not None:
         limit = max(limit - (1 + FINISHING) * (perf_counter() - began), 1e-9)
+    if chosen in ("search", "hybrid"):
+        load_walkers(None if allow_late else problem)
     if allow_late:
         from albp_rllib.solvers.late import solve_late
 
-        more = improve if chosen in ("exact", "hybrid") else None
-        schedule = solve_late(problem, solver, time_limit=limit, seed=seed, improve=more)
+        more = request.improve if chosen in ("exact", "hybrid") else None
+        schedule = solve_late(
+            problem, request.run, time_limit=limit, seed=seed, improve=more, workers=workers
+        )
     else:
-        schedule = solver(problem, limit)
-    notes = [*unused, *state_warnings(problem.expanded, problem.situation)]
+        schedule = request.run(problem, limit)
+    notes += state_warnings(problem.expanded, problem.situation)
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule
 
 
-def _exact(
-    problem: Problem, time_limit: float | None, seed: int, hint: Plan | None = None
-) -> Schedule:
-    from albp_rllib.solvers.exact import solve_exact
+@dataclass
+class _Request:
+    method: str
+    may_fall_back: bool
+    policy: Policy | None
+    samples: int | None
+    seed: int
+    rule: str | None
+    workers: int | None
 
-    return solve_exact(problem, time_limit=time_limit, seed=seed, hint=hint)
+    def run(self, problem: Problem, limit: float | None) -> Schedule:
+        began = perf_counter()
+        if refusal := evident_infeasibility(problem, self.method):
+            return refusal
+        schedule = self._by_method(problem, limit and max(limit - (perf_counter() - began), 1e-9))
+        if schedule.found or not self.may_fall_back or self.method not in ("policy", "search"):
+            return schedule
+        note = f"the {self.method} met only dead ends, so the exact solver took over"
+        schedule = self._exact(problem, FALLBACK_SECONDS).with_note(note)
+        return schedule.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
+    def improve(self, problem: Problem, limit: float, plan: Plan) -> Schedule:
+        return self._exact(problem, limit, plan).model_copy(update={"method": self.method})
 
-def _fall_back(problem: Problem, failed: Schedule, seed: int) -> Schedule:
-    schedule = _exact(problem, FALLBACK_SECONDS, seed)
-    return schedule.with_note(
-        "the policy met only dead ends, so the exact solver took over"
-    ).model_copy(update={"seconds": round(failed.seconds + schedule.seconds, 6)})
+    def _by_method(self, problem: Problem, limit: float | None) -> Schedule:
+        policy, samples, seed = self.policy, self.samples, self.seed
+        if self.method == "rule":
+            return solve_by_rule(problem, self.rule, limit)
+        if policy is None:
+            return self._exact(problem, limit)
+        if self.method == "hybrid":
+            from albp_rllib.solvers.hybrid import solve_hybrid
+
+            return solve_hybrid(problem, policy, samples, limit, seed, self.workers)
+        if self.method == "search":
+            from albp_rllib.solvers.search.method import solve_by_search
+
+            return solve_by_search(
+                problem, policy, samples=samples, time_limit=limit, seed=seed, workers=self.workers
+            )
+        return solve_by_policy(problem, policy, samples, limit, seed)
+
+    def _exact(self, problem: Problem, limit: float | None, hint: Plan | None = None) -> Schedule:
+        from albp_rllib.solvers.exact import solve_exact
+
+        return solve_exact(
+            problem, time_limit=limit, seed=self.seed, workers=self.workers, hint=hint
+        )
 
 
 def _unused_options(
-    method: str,
-    policy: object,
-    samples: int | None,
-    time_limit: float | None,
-    seed: int,
-    allow_late: bool,
+    request: _Request, policy: object, time_limit: float | None, allow_late: bool
 ) -> Iterator[str]:
     """Notes rather than faults, since programs that pass them have always worked."""
-    has_policy = method in ("policy", "hybrid")
-    is_one_pass = method == "rule" or (
-        method == "policy" and (samples or (time_limit and 2) or 1) == 1
-    )
+    method, what = request.method, f"the {request.method} method"
+    is_one_pass = method == "policy" and (request.samples or (2 if time_limit else 1)) == 1
+    is_fixed = method == "search" and time_limit is None
+    if is_one_pass or is_fixed:
+        what = "one pass of the policy" if is_one_pass else "a search without a time limit"
     unused = {
-        "policy": policy is not None and not has_policy,
-        "samples": samples is not None and not has_policy,
-        "seed": seed and is_one_pass and not allow_late,
+        "policy": policy is not None and method not in WITH_POLICY,
+        "samples": request.samples is not None and method not in WITH_POLICY,
+        "seed": request.seed and (is_one_pass or method == "rule") and not allow_late,
+        "workers": (request.workers or 1) > 1
+        and (is_fixed or method in ("policy", "rule"))
+        and not allow_late,
     }
-    what = "one pass of the policy" if method == "policy" else f"the {method} method"
     yield from (f"--{name} is not used by {what}; leave it out" for name in unused if unused[name])
 
 
@@ -131,6 +158,7 @@ def _check_options(
     time_limit: float | None,
     seed: int,
     rule: str | None,
+    workers: int | None,
 ) -> None:
     faults = []
     if method is not None and method not in METHODS:
@@ -145,5 +173,7 @@ def _check_options(
         faults.append(f"the time limit is {time_limit}; use a number of seconds above 0")
     if not 0 <= seed <= MAX_SEED:
         faults.append(f"seed is {seed}; use 0 to {MAX_SEED}")
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        faults.append(f"workers is {workers}; use 1 to {MAX_WORKERS}")
     if faults:
         raise InputError(faults)

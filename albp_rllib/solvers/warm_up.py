@@ -1,4 +1,7 @@
-"""Loading or compiling the kernels before a clock starts, so that it costs no time limit."""
+"""Loading or compiling the kernels before a clock starts, so that it costs no time limit.
+
+`python -m albp_rllib.solvers.warm_up` compiles them all, for every later process.
+"""
 
 from functools import cache
 from math import inf
@@ -9,25 +12,48 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.queries import load_calendar_queries
 from albp_rllib.solvers import sampling
-from albp_rllib.solvers.exact_start import plan_of, shifted_plan
+from albp_rllib.solvers.exact_start import first_plan, plan_of
 from albp_rllib.solvers.rules import solve_by_rule
 
-# Its optimum is above its lower bound, so the search does not stop early.
-_TINY_LINE = {
-    "stations": [{"id": "w", "capacity": 2}],
-    "tasks": [{"id": name, "duration": 2} for name in "abc"],
-}
+
+def _tiny_problem(capacity: int) -> Problem:
+    """On two slots its optimum is above its lower bound, so a search does not stop early."""
+    tasks = [{"id": name, "duration": time} for name, time in zip("abc", (3, 3, 4), strict=True)]
+    return Problem.of(
+        Line.from_dict({"stations": [{"id": "w", "capacity": capacity}], "tasks": tasks})
+    )
 
 
 @cache
 def load_kernels(with_policy: bool) -> None:
-    problem = Problem.of(Line.from_dict(_TINY_LINE))
+    problem = _tiny_problem(2)
     if with_policy:
         load_kernels(with_policy=False)
         sampling.search(
             problem, lambda _, mask: np.where(mask, 0, -1e9), sampling.BATCH + 2, inf, 0
         )
         return
-    schedule = solve_by_rule(problem, "longest_tail")
-    shifted_plan(problem, plan_of(problem, schedule))
+    plan_of(problem, solve_by_rule(problem, "longest_tail"))
+    first_plan(problem)
     load_calendar_queries()
+
+
+def load_walkers(problem: Problem | None = None) -> None:
+    """Those that search this problem or, without one, all."""
+    from albp_rllib.solvers.search import driver
+
+    for kind in driver.walker_kinds(problem) if problem else driver.WALKER_KINDS:
+        _load_walker(kind)
+
+
+@cache
+def _load_walker(kind: type) -> None:
+    from albp_rllib.solvers.search.race import Race
+
+    problem = _tiny_problem(1)
+    kind(Race(problem, work=1), first_plan(problem), np.random.default_rng(0)).advance()
+
+
+if __name__ == "__main__":
+    load_kernels(with_policy=True)
+    load_walkers()

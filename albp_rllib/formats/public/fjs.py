@@ -1,4 +1,7 @@
-"""The flexible job shop format of Brandimarte: `jobs machines [flexibility]`, then the jobs."""
+"""The flexible job shop format of Brandimarte: `jobs machines [flexibility]`, then the jobs.
+
+Set-up times may follow.
+"""
 
 from itertools import islice
 from typing import Any
@@ -24,5 +27,29 @@ def parse_fjs(text: str) -> Source:
             after = [tasks[-1]["id"]] if operation > 1 else []
             duration = read_machine_times(body, name, machines)
             tasks.append({"id": name, "duration": duration, "after": after})
-    body.finish(f"job {jobs}, the last that the header declares")
-    return Source({"stations": [{"id": f"m{machine}"} for machine in machines], "tasks": tasks})
+    stations: list[dict[str, Any]] = [{"id": f"m{machine}"} for machine in machines]
+    if body.peek():
+        _add_setups(body, stations, tasks, jobs)
+    return Source({"stations": stations, "tasks": tasks})
+
+
+def _add_setups(
+    body: Numbers, stations: list[dict[str, Any]], tasks: list[dict[str, Any]], jobs: int
+) -> None:
+    """For each machine a square matrix, from job to job or from operation to operation."""
+    by_job, by_task = (len(stations) * size**2 for size in (jobs, len(tasks)))
+    left = body.left()
+    if left not in (by_job, by_task):
+        body.finish(
+            f"job {jobs}, the last that the header declares, and set-up matrices would have "
+            f"{by_job:,} or {by_task:,} numbers rather than {left:,}"
+        )
+    for task in tasks:
+        task["family"] = task["id"].partition(".")[0] if left == by_job else task["id"]
+    families = list(dict.fromkeys(task["family"] for task in tasks))
+    for station in stations:
+        what = f"a set-up time of {station['id']}"
+        rows = {before: {after: body.time(what) for after in families} for before in families}
+        station["setup"] = {
+            b: {a: time for a, time in row.items() if time} for b, row in rows.items()
+        }

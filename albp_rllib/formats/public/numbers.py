@@ -28,13 +28,21 @@ def rows_of(text: str) -> Iterator[Row]:
 
 class Numbers:
     def __init__(self, rows: Iterable[Row], part: str = "the file") -> None:
-        self._words = ((row.number, word) for row in rows for word in row.text.split())
+        self._words: Iterator[tuple[int, str]] = (
+            (row.number, word) for row in rows for word in row.text.split()
+        )
         self._part = part
         self._row = 1
         self._next = next(self._words, None)
 
     def peek(self) -> str | None:
         return self._next and self._next[1]
+
+    def left(self) -> int:
+        """How many are still to be read."""
+        rest = list(self._words)
+        self._words = iter(rest)
+        return len(rest) + (self._next is not None)
 
     def word(self, what: str) -> str:
         if self._next is None:

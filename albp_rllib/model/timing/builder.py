@@ -1,12 +1,13 @@
 """The serial builder: a task order and stations in, a plan out."""
 
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles, allocate_profiles, clear, clear_from, hold
 from albp_rllib.model.timing.records import NONE, record, set_ranges
@@ -23,7 +24,7 @@ STATION = record("previous free not_before")
 class Limits(NamedTuple):
     """Which profile each limit has. A station's slots have the one of its own number."""
 
-    most: Integers  # [profiles]
+    most: Integers  # [profiles]; NEVER where it cannot bind
     resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
     buffer: Integers  # [stations, resources]; NONE where it cannot bind
     supplies: np.ndarray  # SUPPLY
@@ -49,9 +50,9 @@ def build(
     """
     plan = Plan.blank(len(problem.done))
     chosen = np.full(len(problem.done), ANY) if stations is None else stations
-    whole = _build(
-        timing_of(problem), limits_of(problem), order, chosen, in_order, _shared(problem), plan
-    )
+    lock, taken = _scratch(problem)
+    with lock:
+        whole = _build(timing_of(problem), limits_of(problem), order, chosen, in_order, taken, plan)
     return plan if whole else None
 
 
@@ -61,8 +62,9 @@ def allocate_taken(problem: Problem) -> Taken:
     return Taken(allocate_profiles(limits.most, uses), limits.supplies.copy(), stations)
 
 
-_shared = per_problem(allocate_taken)
-"""So `build` is for one thread at a time on each problem."""
+@per_problem
+def _scratch(problem: Problem) -> tuple[Lock, Taken]:
+    return Lock(), allocate_taken(problem)
 
 
 def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
@@ -74,7 +76,12 @@ def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
 @per_problem
 def limits_of(problem: Problem) -> Limits:
     tools, shared = problem.reusable, (problem.buffer < NEVER) & (problem.capacity > 1)[:, None]
-    most = np.concatenate([problem.capacity, problem.stock[tools], problem.buffer[shared]])
+    # The order of its sequence keeps the tasks of a station with set-ups apart.
+    slots = np.where(
+        problem.capacity >= (problem.duration > 0).sum(axis=0), NEVER, problem.capacity
+    )
+    slots[list(problem.setups.tables)] = NEVER
+    most = np.concatenate([slots, problem.stock[tools], problem.buffer[shared]])
     resources, buffer = np.zeros(len(tools), RESOURCE), np.full(shared.shape, NONE)
     resources["profile"] = np.where(tools, len(problem.capacity) + tools.cumsum() - 1, NONE)
     buffer[shared] = np.arange(len(problem.capacity) + tools.sum(), len(most))
@@ -98,14 +105,9 @@ def _build(
 ) -> bool:
     clear_taken(limits, taken)
     for task in order:
-        supplied, plan.end[task] = _supplied(timing, limits, taken, task), NEVER
-        first = 0 if chosen[task] == ANY else chosen[task]
-        for station in range(first, len(taken.stations) if chosen[task] == ANY else first + 1):
-            if timing.duration[task, station] != UNABLE:
-                _try_station(timing, limits, taken, task, station, supplied, plan)
-        if plan.end[task] == NEVER:
+        if not place(timing, limits, taken, task, chosen[task], plan):
             return False
-        _take(timing, limits, taken, task, plan)
+        take(timing, limits, taken, task, plan)
         if in_order:
             taken.stations[plan.station[task]].not_before = plan.start[task]
     return True
@@ -118,6 +120,16 @@ def clear_taken(limits: Limits, taken: Taken) -> None:
         taken.supplies[supply].left = limits.supplies[supply].left
     for station in taken.stations:
         station.previous, station.free, station.not_before = NONE, 0, 0
+
+
+@inline
+def place(timing: Timing, limits: Limits, taken: Taken, task: int, chosen: int, plan: Plan) -> bool:
+    """Enter the task in the plan, unless it fits nowhere. `take` then makes that final."""
+    supplied, plan.end[task] = _supplied(timing, limits, taken, task), NEVER
+    for station in range(max(chosen, 0), len(taken.stations) if chosen == ANY else chosen + 1):
+        if timing.duration[task, station] != UNABLE:
+            _try_station(timing, limits, taken, task, station, supplied, plan)
+    return plan.end[task] < NEVER
 
 
 @inline
@@ -149,7 +161,7 @@ def _supplied(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
     return ready
 
 
-@kernel
+@inline
 def _first_room(
     timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, ready: int
 ) -> tuple[int, int]:
@@ -159,7 +171,9 @@ def _first_room(
         end = core.end_of(timing, task, station, start)
         if end >= NEVER or work == 0 or timing.tasks[task].running_on != UNABLE:
             return start, end
-        ready = clear_from(profiles, station, 1, start, end, work)
+        ready = start
+        if limits.most[station] < NEVER:
+            ready = clear_from(profiles, station, 1, start, end, work)
         for need in needs_of(timing, task):
             stock = limits.resources[need.resource].profile
             for limit in (stock, limits.buffer[station, need.resource]):
@@ -170,11 +184,12 @@ def _first_room(
 
 
 @inline
-def _take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
+def take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
     station, start, end = plan.station[task], plan.start[task], plan.end[task]
     if end > start:
-        hold(taken.profiles, station, 1, start, end)
         taken.stations[station].free = end
+        if limits.most[station] < NEVER:
+            hold(taken.profiles, station, 1, start, end)
     if core.changes_over(timing, task, station):
         taken.stations[station].previous = task
     for need in needs_of(timing, task):

@@ -14,12 +14,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
 _SHARED_KERNELS = ("model/timing", "engine")
-_SOURCES = b"".join(
-    path.read_bytes()
-    for folder in _SHARED_KERNELS
-    for path in sorted((Path(__file__).parents[2] / folder).glob("*.py"))
-)
-_SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
+_SEARCH = "solvers/search"
+
+
+@cache
+def _digest(*folders: str) -> str:
+    paths = (
+        path for own in folders for path in sorted((Path(__file__).parents[2] / own).glob("*.py"))
+    )
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:8]
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -29,7 +32,8 @@ def _compile(function: Function, **options: bool) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
-    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    searches = _SEARCH.replace("/", ".") in function.__module__
+    function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *[_SEARCH] * searches)}"
     return _compile(function, cache=True, nogil=True)
 
 

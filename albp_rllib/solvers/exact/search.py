@@ -1,6 +1,5 @@
 """Running CP-SAT against a clock."""
 
-import os
 from bisect import bisect
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +12,7 @@ from ortools.sat.python import cp_model
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing.plans import Plan
+from albp_rllib.solvers.cores import cores
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.variables import TooLargeError
 from albp_rllib.solvers.exact_start import first_plan, shifted_plan
@@ -43,6 +43,8 @@ class Search(NamedTuple):
     """When to give up, by `perf_counter`."""
     seed: int = 0
     workers: int | None = None
+    is_over: Callable[[], bool] = lambda: False
+    """Ends a run before its time."""
 
     @property
     def seconds_left(self) -> float:
@@ -91,29 +93,33 @@ class Search(NamedTuple):
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = self.seconds_left
         solver.parameters.random_seed = self.seed % 2**31
-        solver.parameters.num_workers = self.workers or _cores()
+        solver.parameters.num_workers = self.workers or cores()
         # Probing takes most of a short time limit on a flexible line, and removes little.
         solver.parameters.cp_model_probing_level = 0
         if effort is not None:
             solver.parameters.max_deterministic_time = effort
-        status = solve_interruptibly(solver, exact.model)
+        status = solve_interruptibly(solver, exact.model, self.is_over)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Outcome(None, 0, status == cp_model.INFEASIBLE)
         bound = solver.response_proto.inner_objective_lower_bound  # exact, unlike the float
         return Outcome(exact.plan(solver), exact.step * bound, status == cp_model.OPTIMAL)
 
 
-def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:
+def solve_interruptibly(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, is_over: Callable[[], bool] = lambda: False
+) -> object:
     """Left to itself, CP-SAT swallows Ctrl-C, and a comparison would go on with a cut-off run."""
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solver.solve, model)
         try:
-            return solving.result()
+            while not (wait([solving], timeout=0.02).done or is_over()):
+                pass
         finally:
             while not solving.done():
                 solver.stop_search()
                 wait([solving], timeout=0.05)
+    return solving.result()
 
 
 def _time_needed(problem: Problem, plan: Plan | None) -> int:
@@ -147,10 +153,3 @@ def _parts(problem: Problem, unrolled: int) -> int:
 
 def option_count(problem: Problem) -> int:
     return int(np.count_nonzero(problem.duration != UNABLE))
-
-
-def _cores() -> int:
-    """CP-SAT's own default counts the machine's cores, not those that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -37,7 +37,7 @@ def solve_exact(
     )
     start = hint or _first_plan_on_time(problem, search)
     too_large = not (hint or search.can_model(problem))
-    plan, bound, proven = minimise(problem, search, start)
+    plan, bound, proven = _minimise(problem, search, start)
     if plan is not None:
         schedule = checked_schedule(problem, plan, METHOD, perf_counter() - began, bound)
         note = "the line is too large for CP-SAT in this time, so this is only its first plan"
@@ -61,19 +61,20 @@ def _first_plan_on_time(problem: Problem, search: Search) -> Plan | None:
     return min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
 
 
-def minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:
+def _minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:
     """The best plan that the search finds from `plan`, which holds every deadline."""
     best = Outcome(plan, lower_bound(problem), proven=False)
     if option_count(problem) <= SMALL_LINE_OPTIONS and search.workers != 1:
         # One worker settles most small lines at once and, unlike several, always the same way.
         alone = search.within(search.seconds_left / 3)._replace(workers=1)
-        best = _improve(problem, alone, best, SMALL_LINE_EFFORT)
-    return best if best.proven else _improve(problem, search, best)
+        best = improve(problem, alone, best, SMALL_LINE_EFFORT)
+    return best if best.proven else improve(problem, search, best)
 
 
-def _improve(
+def improve(
     problem: Problem, search: Search, best: Outcome, effort: float | None = None
 ) -> Outcome:
+    """One run of CP-SAT from the best plan and bound so far."""
     upper_bound = plan_cost(problem, best.plan) if best.plan else None
     if upper_bound == best.bound:
         return best._replace(proven=True)

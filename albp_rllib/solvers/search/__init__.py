@@ -1,0 +1,1 @@
+"""Local search: compiled walkers that improve a plan, under one driver."""

@@ -1,0 +1,230 @@
+"""Simulated annealing on a list, for any line and the whole cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.problem import Integers
+from albp_rllib.model.timing.builder import (
+    Limits,
+    Taken,
+    clear_taken,
+    in_order_of,
+    limits_of,
+    place,
+    take,
+)
+from albp_rllib.model.timing.core import cost_of
+from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.records import record
+from albp_rllib.model.timing.tables import Timing, timing_of
+from albp_rllib.solvers.search import list_moves as moves
+from albp_rllib.solvers.search.chance import random_state, uniform
+from albp_rllib.solvers.search.list_moves import Trial
+from albp_rllib.solvers.search.lists import (
+    Facts,
+    allocate_copies,
+    copy_entry,
+    copy_taken,
+    facts_of,
+    one_of,
+    sort_by,
+)
+from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.tune import P
+
+WORK_A_SLICE = 60_000
+CHECKPOINTS = 12
+
+WALK = record(
+    "moves work fresh unsorted best_overrun best_cost",
+    "energy temperature overrun_weight end_weight",
+)
+
+
+class Annealing(NamedTuple):
+    walk: np.ndarray  # [1] WALK
+    shares: np.ndarray  # [KINDS]: how often each kind of move is drawn, added up
+    order: Integers
+    plan: Plan
+    trial: Trial
+    tried: Plan
+    best: Plan
+    order_end: Integers
+    # The builder's state at evenly spaced places of the list, so that a move is decoded only from
+    # its first change. The first `fresh` of them are up to date, and the last one is for trials.
+    checkpoints: Taken
+
+
+class AnnealingWalker:
+    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+        problem, tasks = race.problem, len(race.problem.done)
+        self._race, self._syncs = race, 1
+        self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
+        order = np.zeros(len(problem.order), np.int64)
+        trial = Trial(order.copy(), *np.zeros((2, tasks), np.int64), random_state(rng))
+        plan, tried, best = (Plan.blank(tasks) for _ in range(3))
+        order_end, copies = (
+            np.zeros(len(problem.goal.due), np.int64),
+            allocate_copies(problem, CHECKPOINTS + 1),
+        )
+        self._state = Annealing(
+            np.zeros(1, WALK), self._shares(), order, plan, trial, tried, best, order_end, copies
+        )
+        self._walk, goal = self._state.walk[0], problem.goal
+        weights = [weight for weight in goal.weight if weight]
+        price = max(goal.makespan_weight, goal.setup_weight, np.mean(weights or [0])) or 1
+        self._scale = price * max(1.0, problem.shortest.mean()) * (P["td"] if weights else P["tm"])
+        self._walk["overrun_weight"] = self._least_weight = P.get("ow", 1) * price
+        self._walk["end_weight"] = P["sec"] * price / len(order)
+        self._adopt(start)
+
+    def advance(self) -> None:
+        race, walk = self._race, self._walk
+        # The hotter the start, the more moves for each task it takes to cool down again.
+        moves_a_task = race.expected_moves() / len(race.problem.order)
+        hottest = min(moves_a_task / 1000, P["cap"]) ** P["ex"]
+        walk["temperature"] = self._scale * hottest * P["cool"] ** min(race.progress, 1)
+        if race.progress * P.get("syncs", 5) > self._syncs and race.best is not None:
+            self._syncs += 1
+            if race.standing < (walk["best_overrun"], walk["best_cost"]):
+                self._adopt(race.best)
+        walk["moves"] = walk["work"] = 0
+        if _anneal(*self._tables, self._state):
+            race.offer(self._state.best)
+        race.spend(int(walk["moves"]), int(walk["work"]))
+        # A walk that stays late is pressed harder, and one that is on time may cross late plans.
+        is_late = (self._state.plan.end > race.problem.deadline).any()
+        walk["overrun_weight"] = np.clip(
+            walk["overrun_weight"] * (1.3 if is_late else 0.9), self._least_weight / 3, 1e15
+        )
+
+    def _adopt(self, plan: Plan) -> None:
+        for own, given in zip(self._state.plan, plan, strict=True):
+            own[:] = given
+        self._state.order[:] = in_order_of(self._race.problem, plan.start)
+        self._walk["best_overrun"] = self._walk["best_cost"] = 2**62
+
+    def _shares(self) -> np.ndarray:
+        problem, tasks = self._race.problem, self._tables[2].tasks[~self._race.problem.done]
+        lots, orders = (len(np.unique(tasks[name])) for name in ("lot", "order"))
+        shares = np.zeros(moves.KINDS)
+        shares[[moves.TASK, moves.NEIGHBOUR, moves.SWAP]] = (
+            P.get("m0", 1),
+            P.get("m1", 1),
+            P.get("m2", 1),
+        )
+        shares[moves.STATION] = (
+            P.get("m3", 0.7) * (tasks["end_option"] - tasks["first_option"] > 1).any()
+        )
+        shares[[moves.FAMILY, moves.BATCH]] = P.get("m4", 0.5) * bool(problem.setups.tables)
+        shares[[moves.LOT, moves.TRADE]] = P.get("m5", 0.7) * (1 < lots < len(tasks))
+        shares[moves.ORDER] = P.get("m6", 0.7) * (1 < orders < lots)
+        return shares.cumsum() / shares.sum()
+
+
+@entry
+def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> bool:
+    """Walk on for a slice of work. True if `best` has improved."""
+    walk, trial, count = state.walk[0], state.trial, len(state.order)
+    for task in state.order:
+        copy_entry(state.plan, state.tried, task)
+    walk.energy, improved = _judge(timing, facts, state)
+    walk.unsorted = count
+    while walk.work < WORK_A_SLICE and count > facts.running:
+        if walk.unsorted * 8 >= count:
+            # In the order of their starts, tasks that are near in the list compete with each other.
+            sort_by(state.order, state.plan.start, facts.running)
+            walk.fresh = walk.unsorted = 0
+        for index, task in enumerate(state.order):
+            trial.order[index], trial.key[task] = task, 2 * index
+            trial.chosen[task] = state.plan.station[task]
+        kind, draw = 0, uniform(trial.random)
+        while state.shares[kind] < draw:
+            kind += 1
+        first = moves.propose(timing, facts, state.plan, trial, kind)
+        walk.work += 1 + count // 20
+        if first == count:
+            continue
+        walk.moves += 1
+        allowed = -walk.temperature * np.log(uniform(trial.random))
+        reached = _decode(timing, limits, facts, state, first)
+        energy = np.inf
+        if reached == count:
+            energy, is_best = _judge(timing, facts, state)
+            improved |= is_best
+        accepted = energy <= walk.energy + allowed
+        source, target = (state.tried, state.plan) if accepted else (state.plan, state.tried)
+        for index in range(first, min(reached + 1, count)):
+            copy_entry(source, target, trial.order[index])
+        if accepted:
+            for index in range(first, count):
+                state.order[index] = trial.order[index]
+            walk.fresh = min(walk.fresh, first // _stride(count) + 1)
+            walk.energy, walk.unsorted = energy, walk.unsorted + 1
+    return improved
+
+
+@inline
+def _stride(count: int) -> int:
+    return count // CHECKPOINTS + 1
+
+
+@inline
+def _decode(timing: Timing, limits: Limits, facts: Facts, state: Annealing, first: int) -> int:
+    """Build the trial from its first change.
+
+    Returns its length, or the place at which it failed or turned out to change nothing.
+    """
+    walk, order, stride = state.walk[0], state.trial.order, _stride(len(state.order))
+    taken, last = one_of(state.checkpoints, CHECKPOINTS), first // stride
+    if walk.fresh == 0:
+        clear_taken(limits, one_of(state.checkpoints, 0))
+        walk.fresh = 1
+    begin = min(last, walk.fresh - 1)
+    copy_taken(one_of(state.checkpoints, begin), taken)
+    walk.work += (first - begin * stride) // 2
+    final, differs = len(order) - 1, False
+    while (
+        final > first
+        and order[final] == state.order[final]
+        and state.trial.chosen[order[final]] == state.plan.station[order[final]]
+    ):
+        final -= 1
+    for index in range(begin * stride, len(order)):
+        task = order[index]
+        if index <= first and index == walk.fresh * stride:
+            copy_taken(taken, one_of(state.checkpoints, walk.fresh))
+            walk.fresh += 1
+        if index >= first:
+            walk.work += 1
+            if not place(timing, limits, taken, task, state.trial.chosen[task], state.tried):
+                return index
+            differs |= state.tried.start[task] != state.plan.start[task]
+            differs |= state.tried.station[task] != state.plan.station[task]
+            if index == final and not differs:
+                return index
+        take(timing, limits, taken, task, state.tried)
+    return len(order)
+
+
+@inline
+def _judge(timing: Timing, facts: Facts, state: Annealing) -> tuple[float, bool]:
+    """The energy of the tried plan, and whether that is the best so far, which is then kept.
+
+    Early ends count a little, so that the walk has a slope where the cost itself is level.
+    """
+    walk, plan, overrun, ends = state.walk[0], state.tried, 0, 0.0
+    cost = cost_of(timing, plan.end, plan.setup, state.order_end)[0]
+    for task in state.order:
+        overrun += max(0, plan.end[task] - facts.tasks[task].deadline)
+        ends += plan.end[task]
+    is_best = overrun < walk.best_overrun or (
+        overrun == walk.best_overrun and cost < walk.best_cost
+    )
+    if is_best:
+        walk.best_overrun, walk.best_cost = overrun, cost
+        for task in state.order:
+            copy_entry(plan, state.best, task)
+    return cost + walk.overrun_weight * overrun + walk.end_weight * ends, is_best

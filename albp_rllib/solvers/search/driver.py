@@ -1,0 +1,148 @@
+"""The one driver of every search: its starts, its walkers, its threads and its end."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from math import inf
+from time import perf_counter
+from typing import Protocol
+
+import numpy as np
+
+from albp_rllib.engine.instance import build_instance, latest_starts
+from albp_rllib.engine.justification import reversible
+from albp_rllib.model.problem import UNABLE, Problem, per_problem
+from albp_rllib.model.timing.builder import build, in_order_of
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.solvers.cores import cores
+from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.rules import best_by_rule
+from albp_rllib.solvers.search.annealing import AnnealingWalker
+from albp_rllib.solvers.search.elite import shaken
+from albp_rllib.solvers.search.evolution import EvolutionWalker
+from albp_rllib.solvers.search.graph import fits_a_graph
+from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.search.tabu import TabuWalker
+
+RULES_SHARE, POLICY_SHARE = 0.25, 0.45
+"""By which share of the time the rules, and then the policy, must have given their plans."""
+RANDOM_STARTS = 200
+REPORT_SECONDS = 2.0
+
+
+class Walker(Protocol):
+    def advance(self) -> None:
+        """Work for some milliseconds, and offer any better plan to the race."""
+
+
+WalkerKind = Callable[[Race, Plan, np.random.Generator], Walker]
+Starter = Callable[[float], Plan | None]
+"""From the time to stop by to a plan, such as the policy's."""
+
+
+WALKER_KINDS = (TabuWalker, AnnealingWalker, EvolutionWalker)
+
+
+@per_problem
+def walker_kinds(problem: Problem) -> list[WalkerKind]:
+    """The workers take these in turn."""
+    if not problem.order or fits_a_graph(problem):
+        return [TabuWalker]
+    has_choice = ((problem.duration != UNABLE).sum(axis=1) > 1).any()
+    if has_choice or not reversible(problem, build_instance(problem)):
+        return [AnnealingWalker]
+    has_zones = (problem.stock[problem.reusable] == 1).any()
+    return [AnnealingWalker, EvolutionWalker] if has_zones else [EvolutionWalker]
+
+
+def run(
+    race: Race,
+    starter: Starter | None,
+    seed: int,
+    workers: int | None,
+    partner: Callable[[], bool] = lambda: False,
+) -> None:
+    """Search until the race is over or Ctrl-C calls it off.
+
+    `partner` may take turns on the first worker, and says whether it did.
+    """
+    first, *others = np.random.default_rng(seed).spawn(workers or cores())
+    with ThreadPoolExecutor(max(1, len(others))) as threads:
+        walks: list[Future[None]] = []
+        try:
+            _start_by_rule(race, first)
+            if race.best is not None:
+                # The policy holds Python's lock, so meanwhile the others start from the rules.
+                walks = [threads.submit(_walk, race, 1 + k, rng) for k, rng in enumerate(others)]
+            plan = starter(race.after(POLICY_SHARE)) if starter and not race.is_over else None
+            if plan:
+                race.offer(plan)
+            # Beside other walks, one on the graph gains more from a start of its own.
+            own_start = plan if walks and walker_kinds(race.problem) == [TabuWalker] else None
+            while race.best is None and not race.is_over and partner():
+                pass
+            if race.best is not None:
+                _walk(race, 0, first, own_start, partner)
+        except KeyboardInterrupt:
+            if race.on_time is None:
+                raise
+            race.interrupted = True
+        finally:
+            race.called_off = True
+        for walk in walks:
+            walk.result()
+
+
+def _start_by_rule(race: Race, rng: np.random.Generator) -> None:
+    """If every rule meets a dead end, the start may be late, and the walkers work on from there."""
+    problem = race.problem
+    for plan in (
+        first_plan(problem),
+        best_by_rule(problem, None, race.after(RULES_SHARE), every=True)[1],
+    ):
+        if plan:
+            race.offer(plan)
+    for _ in range(RANDOM_STARTS):
+        if race.best is not None or perf_counter() > race.after(RULES_SHARE):
+            return
+        key = shaken(problem, latest_starts(problem), len(problem.order), rng)
+        if plan := build(problem, in_order_of(problem, key)):
+            race.offer(plan)
+
+
+def _walk(
+    race: Race,
+    number: int,
+    rng: np.random.Generator,
+    start: Plan | None = None,
+    partner: Callable[[], bool] = lambda: False,
+) -> None:
+    if race.is_over or race.best is None:
+        return
+    kinds, reporter = walker_kinds(race.problem), _Reporter(race)
+    walker = kinds[number % len(kinds)](race, start or race.best, rng)
+    while not race.is_over:
+        if not partner():
+            walker.advance()
+        if number == 0:
+            reporter.report()
+
+
+class _Reporter:
+    """Shows the cost falling on a long run."""
+
+    def __init__(self, race: Race) -> None:
+        self._race, self._next = race, race.began + REPORT_SECONDS
+        self._shown: object = None
+
+    def report(self) -> None:
+        race, now = self._race, perf_counter()
+        if now < self._next or race.stop == inf or race.standing == self._shown:
+            return
+        problem, (overrun, cost) = race.problem, race.standing
+        self._shown, self._next = race.standing, now + REPORT_SECONDS / 2
+        what = "cost" if problem.expanded.has_cost else "makespan"
+        text = f"{what} {problem.to_cost(cost)}, lower bound {problem.to_cost(race.bound)}"
+        if overrun:
+            text = f"still {problem.to_time(overrun)} past the deadlines"
+        logging.getLogger(__name__).info("%5.1f s  %s", now - race.began, text)

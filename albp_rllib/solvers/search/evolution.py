@@ -1,0 +1,241 @@
+"""A population of lists that is bred forwards and backwards in turn, for reversible lines.
+
+A child of two plans of the line is decoded on its mirror image, and the other way round. So every
+child is also justified, at no further cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.justification import unmirrored
+from albp_rllib.engine.outlook import mirrored
+from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.model.timing.builder import (
+    ANY,
+    Limits,
+    Taken,
+    allocate_taken,
+    clear_taken,
+    in_order_of,
+    limits_of,
+    place,
+    take,
+)
+from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.tables import Timing, links_of, timing_of
+from albp_rllib.solvers.search.chance import below, random_state
+from albp_rllib.solvers.search.lists import copy_entry, sort_by
+from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.tune import P
+
+WORK_A_SLICE = 60_000
+LARGEST = 600
+
+
+class Population(NamedTuple):
+    """Plans of one direction."""
+
+    order: Integers  # [members, tasks], from the last to end to the first
+    station: Integers  # [members, tasks]
+    finish: Integers  # [members, tasks]
+    cost: Integers  # [members]
+
+
+class Nursery(NamedTuple):
+    order: Integers
+    chosen: Integers
+    key: Integers
+    plan: Plan
+    best: Plan
+    random: Integers
+
+
+class EvolutionWalker:
+    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+        self._race, problem, tasks = race, race.problem, len(race.problem.done)
+        mirror = mirrored(problem)
+        self._timings = timing_of(problem), timing_of(mirror)
+        self._limits, self._taken = limits_of(problem), allocate_taken(problem)
+        most = min(LARGEST, 2 + 2_000_000 // tasks)
+        self._populations = [
+            Population(*np.zeros((3, most, tasks), np.int64), np.full(most, NEVER))
+            for _ in range(2)
+        ]
+        self._nursery = Nursery(
+            *np.zeros((3, tasks), np.int64), Plan.blank(tasks), Plan.blank(tasks), random_state(rng)
+        )
+        self._mirror, self._turn, self._size, self._seen = mirror, 0, 2, None
+        self._adopt(start)
+
+    def advance(self) -> None:
+        race, tasks = self._race, len(self._race.problem.done)
+        wanted = int(P["pop"] * race.expected_moves() ** 0.5 / 6)
+        self._size = min(max(self._size, wanted), len(self._populations[0].cost))
+        if (
+            race.best is not self._seen
+            and race.best is not None
+            and race.progress > P.get("mig", 0.5)
+        ):
+            self._adopt(race.best)
+        children = max(1, min(self._size, WORK_A_SLICE // tasks // 2))
+        for _ in range(2 * max(1, WORK_A_SLICE // (2 * children * tasks))):
+            backward = self._turn = 1 - self._turn
+            parents, offspring = self._populations[1 - backward], self._populations[backward]
+            to_beat = race.standing.cost // race.problem.goal.makespan_weight
+            tables = self._timings[backward], self._limits, self._taken
+            if _breed(
+                *tables,
+                parents,
+                offspring,
+                self._nursery,
+                self._size,
+                children,
+                to_beat,
+                P["mut"],
+                P.get("div", 0.1),
+                P.get("shake", 10.0),
+            ):
+                best = self._nursery.best
+                race.offer(unmirrored(best, race.problem) if backward else best)
+            race.spend(children, children * tasks)
+
+    def _adopt(self, plan: Plan) -> None:
+        own, self._seen = self._populations[0], plan
+        member = int(own.cost[: self._size].argmax())
+        own.order[member] = in_order_of(self._mirror, -plan.end, -plan.start)
+        own.station[member], own.finish[member], own.cost[member] = (
+            plan.station,
+            plan.end,
+            plan.end.max(),
+        )
+
+
+@entry
+def _breed(
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    parents: Population,
+    offspring: Population,
+    nursery: Nursery,
+    size: int,
+    children: int,
+    to_beat: int,
+    mutations: int,
+    diversity: float,
+    shake: float,
+) -> bool:
+    """Breed children in the direction of `timing`. True if `best` holds one below `to_beat`."""
+    plan, improved = nursery.plan, False
+    for _ in range(children):
+        vacant = NONE
+        for member in range(size):
+            vacant = member if offspring.cost[member] == NEVER else vacant
+        father = _pick(parents, size, nursery.random)
+        _cross(parents, father, _pick(parents, size, nursery.random), nursery)
+        if vacant > 0 or (vacant == 0 and below(nursery.random, 2)):
+            _mutate(timing, nursery, len(plan.end), int(shake * len(plan.end) / 100) + 2)
+        else:
+            _mutate(timing, nursery, below(nursery.random, mutations + 1), len(plan.end) // 4 + 2)
+        clear_taken(limits, taken)
+        makespan = 0
+        for task in nursery.order:
+            place(timing, limits, taken, task, nursery.chosen[task], plan)
+            take(timing, limits, taken, task, plan)
+            makespan = max(makespan, plan.end[task])
+        if makespan < to_beat:
+            improved, to_beat = True, makespan
+            for task in nursery.order:
+                copy_entry(plan, nursery.best, task)
+        _admit(offspring, size, vacant, makespan, nursery, diversity)
+    return improved
+
+
+@inline
+def _pick(population: Population, size: int, random: Integers) -> int:
+    """The better of two members."""
+    choice, drawn = NONE, 0
+    while drawn < 2:
+        member = below(random, size)
+        if population.cost[member] < NEVER:
+            drawn += 1
+            if choice == NONE or population.cost[member] < population.cost[choice]:
+                choice = member
+    return choice
+
+
+@inline
+def _cross(parents: Population, father: int, mother: int, nursery: Nursery) -> None:
+    """One stretch of the father's list stays together, and the rest follows the mother's order."""
+    count, random, part = len(nursery.order), nursery.random, nursery.key
+    length = count // 4 + below(random, count // 2 + 1)
+    first = below(random, count + length) - length
+    first, last = max(first, 0), min(first + length, count)
+    for index in range(count):
+        task = parents.order[father, index]
+        part[task] = 0 if index < first else 1 if index < last else 2
+        nursery.order[index] = task
+        nursery.chosen[task] = parents.station[father if part[task] == 1 else mother, task]
+    early, late = 0, last
+    for task in parents.order[mother]:
+        if part[task] == 0:
+            nursery.order[early], early = task, early + 1
+        elif part[task] == 2:
+            nursery.order[late], late = task, late + 1
+
+
+@inline
+def _mutate(timing: Timing, nursery: Nursery, count: int, reach: int) -> None:
+    """Move tasks earlier, up to a predecessor, and let them choose their station anew."""
+    order = nursery.order
+    for _ in range(count):
+        index = below(nursery.random, len(order))
+        task, goal = order[index], max(0, index - below(nursery.random, reach))
+        while index > goal:
+            blocked = False
+            for link in links_of(timing, task):
+                blocked |= link.task == order[index - 1]
+            if blocked:
+                break
+            order[index], index = order[index - 1], index - 1
+        order[index], nursery.chosen[task] = task, ANY
+
+
+@inline
+def _admit(
+    population: Population,
+    size: int,
+    vacant: int,
+    makespan: int,
+    nursery: Nursery,
+    diversity: float,
+) -> None:
+    """The child takes the place of a worse member that is like it, or else of the worst."""
+    plan, order, worst = nursery.plan, nursery.order, 0
+    for member in range(size):
+        worst = member if population.cost[member] > population.cost[worst] else worst
+    if makespan > population.cost[worst]:
+        return
+    near = int(diversity * makespan * len(order) / 10)
+    for member in range(size if vacant == NONE else 0):
+        distance = 0
+        for task in range(len(order)):
+            distance += abs(population.finish[member, task] - plan.end[task])
+        if distance <= near:
+            if population.cost[member] < makespan:
+                return
+            worst = member
+            break
+    for index in range(len(order)):
+        task = order[index]
+        population.order[worst, len(order) - 1 - index] = task
+        population.station[worst, task], population.finish[worst, task] = (
+            plan.station[task],
+            plan.end[task],
+        )
+        nursery.key[task] = -plan.end[task]
+    sort_by(population.order[worst], nursery.key, 0)
+    population.cost[worst] = makespan

@@ -1,0 +1,205 @@
+"""The moves of a critical task, each with an estimate of the longest path through what it moves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.records import NONE, record
+from albp_rllib.model.timing.tables import Timing
+from albp_rllib.solvers.search.chance import below
+from albp_rllib.solvers.search.graph import Graph, setup_between
+
+TABU_SLOTS = 2**15
+FARTHEST = 40
+"""How many tasks of its block a task may jump."""
+
+WALK = record(
+    "move makespan best gained_at "
+    "task station before score ties "  # the best move so far of this step
+    "spare_task spare_station spare_before spares "  # a random one, in case all are tabu
+    "tenure tenure_spread station_tenure",
+    "work_weight",
+)
+
+
+class Memory(NamedTuple):
+    walk: np.ndarray  # [1] WALK
+    tabu: np.ndarray  # until which move one node may not come before another, by a hash of the two
+    path: Integers  # a critical path, from its end
+    starts: Integers
+    random: Integers
+
+
+@inline
+def slot(first: int, second: int) -> int:
+    return (first * 40503 + second * 7) & (TABU_SLOTS - 1)
+
+
+@inline
+def _offer(
+    memory: Memory, task: int, station: int, before: int, estimate: int, score: int, is_tabu: bool
+) -> None:
+    walk = memory.walk[0]
+    if is_tabu and estimate >= walk.best:
+        walk.spares += 1
+        if below(memory.random, walk.spares) == 0:
+            walk.spare_task, walk.spare_station, walk.spare_before = task, station, before
+    elif score <= walk.score:
+        walk.ties = walk.ties + 1 if score == walk.score else 1
+        if walk.ties == 1 or below(memory.random, walk.ties) == 0:
+            walk.task, walk.station, walk.before, walk.score = task, station, before, score
+
+
+@inline
+def draw_critical_path(graph: Graph, memory: Memory) -> int:
+    """Returns its length."""
+    nodes, arcs, task, count, length = graph.nodes, graph.arcs, NONE, 0, 0
+    for sink in graph.sinks:
+        if nodes[sink].end == memory.walk[0].makespan:
+            count += 1
+            task = sink if below(memory.random, count) == 0 else task
+    while task != NONE:
+        own = nodes[task]
+        memory.path[length], start = task, own.end - own.time
+        length, task, count = length + 1, NONE, 0
+        if own.before < len(memory.path) and nodes[own.before].end + own.setup == start:
+            task, count = own.before, 1
+        for arc in range(own.first_in, own.end_in):
+            if nodes[arcs[arc].task].end + arcs[arc].gap == start:
+                count += 1
+                task = arcs[arc].task if count == 1 or below(memory.random, count) == 0 else task
+    return length
+
+
+@inline
+def within_blocks(timing: Timing, graph: Graph, memory: Memory, length: int) -> None:
+    """To and from either end of each block or, with set-ups, between any two of its places."""
+    path, last = memory.path, 0
+    while last < length:
+        first = last
+        while first + 1 < length and graph.nodes[path[first]].before == path[first + 1]:
+            first += 1
+        anywhere = timing.stations[graph.nodes[path[last]].station].groups > 0
+        for early in range(first, last, -1):
+            is_free = anywhere or early == first
+            for late in range(early - 1 if is_free else last, max(last, early - FARTHEST) - 1, -1):
+                for forward in range(2 if late < early - 1 else 1):
+                    _jump(timing, graph, memory, early, late, forward == 0)
+        last = first + 1
+
+
+@inline
+def _jump(
+    timing: Timing, graph: Graph, memory: Memory, early: int, late: int, forward: bool
+) -> None:
+    """The early task goes behind the late one, or else the late one before the early one."""
+    nodes, path, now = graph.nodes, memory.path, memory.walk[0].move
+    head, tail = path[early], path[late]
+    if _closes_a_cycle(graph, head, tail, forward):
+        return
+    station, previous, count = nodes[head].station, nodes[head].before, early - late + 1
+    end, is_tabu = nodes[previous].end, False
+    for step in range(count):
+        task = _in_new_order(path, early, late, forward, step)
+        start = max(nodes[task].arrive, end + setup_between(timing, station, previous, task))
+        memory.starts[step], end, previous = start, start + nodes[task].time, task
+        is_tabu |= memory.tabu[slot(task, head) if forward else slot(tail, task)] > now
+    following, estimate = nodes[tail].after, 0
+    rest = nodes[following].rest
+    for step in range(count - 1, -1, -1):
+        task = _in_new_order(path, early, late, forward, step)
+        rest = max(nodes[task].leave, rest + setup_between(timing, station, task, following))
+        rest, following = rest + nodes[task].time, task
+        estimate = max(estimate, memory.starts[step] + rest)
+    moved, before = (head, tail) if forward else (tail, nodes[head].before)
+    _offer(memory, moved, station, before, estimate, estimate, is_tabu)
+
+
+@inline
+def _in_new_order(path: Integers, early: int, late: int, forward: bool, step: int) -> int:
+    if forward:
+        return path[early] if step == early - late else path[early - step - 1]
+    return path[late] if step == 0 else path[early - step + 1]
+
+
+@inline
+def _closes_a_cycle(graph: Graph, head: int, tail: int, forward: bool) -> bool:
+    """True unless it is sure that no other path leads from the moved task to its new neighbour."""
+    nodes, own = graph.nodes, graph.nodes[head if forward else tail]
+    low, high = (own.first_out, own.end_out) if forward else (own.first_in, own.end_in)
+    for arc in range(low, high):
+        linked = graph.arcs[arc].task
+        source, target = (linked, tail) if forward else (head, linked)
+        if source == target or _may_reach(nodes[source], nodes[target]):
+            return True
+    return False
+
+
+@inline
+def _may_reach(source: np.record, target: np.record) -> bool:
+    return (
+        source.place < target.place
+        and source.end <= target.end - target.time
+        and source.rest - source.time >= target.rest
+    )
+
+
+@inline
+def to_other_stations(timing: Timing, graph: Graph, memory: Memory, length: int) -> None:
+    """Each critical task at every place of its other stations that cannot close a cycle."""
+    nodes, walk, tasks = graph.nodes, memory.walk[0], len(timing.tasks)
+    for task in memory.path[:length]:
+        own = nodes[task]
+        for station in (
+            graph.options[own.first_option : own.end_option] if own.time else graph.options[:0]
+        ):
+            time = timing.duration[task, station]
+            extra = int(walk.work_weight * (time - own.time))
+            if station == own.station or own.arrive + time + own.leave + extra > walk.score:
+                continue
+            before, place, least = tasks + station, NONE, NEVER
+            while True:
+                after = nodes[before].after
+                # A task that ends by `arrive` may be an ancestor, and likewise for descendants.
+                if (
+                    after >= tasks
+                    or nodes[after].end > own.arrive
+                    or nodes[after].place > own.place
+                ):
+                    start = nodes[before].end + setup_between(timing, station, before, task)
+                    rest = nodes[after].rest + setup_between(timing, station, task, after)
+                    estimate = max(own.arrive, start) + time + max(own.leave, rest)
+                    if estimate < least or (estimate == least and below(memory.random, 2)):
+                        place, least = before, estimate
+                if after >= tasks or (
+                    nodes[after].rest <= own.leave and nodes[after].place > own.place
+                ):
+                    break
+                if nodes[after].end + time + own.leave > least:
+                    break
+                before = after
+            if place != NONE:
+                is_tabu = memory.tabu[slot(task, tasks + station)] > walk.move
+                _offer(memory, task, station, place, least, least + extra, is_tabu)
+
+
+@inline
+def forbid_the_way_back(timing: Timing, graph: Graph, memory: Memory) -> None:
+    """For the move that is about to be made."""
+    nodes, walk, tasks = graph.nodes, memory.walk[0], len(timing.tasks)
+    task, own = walk.task, nodes[walk.task]
+    until = walk.move + walk.tenure + below(memory.random, walk.tenure_spread)
+    if walk.station != own.station:
+        memory.tabu[slot(task, tasks + own.station)] = until + walk.station_tenure
+    elif walk.before < tasks and nodes[walk.before].place > own.place:
+        passed = task
+        while passed != walk.before:
+            passed = nodes[passed].after
+            memory.tabu[slot(task, passed)] = until
+    else:
+        passed = own.before
+        while passed != walk.before:
+            memory.tabu[slot(passed, task)] = until
+            passed = nodes[passed].before

@@ -1,0 +1,138 @@
+"""Moves on a list. Each changes the trial's order or stations, and returns its first change."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.problem import Integers
+from albp_rllib.model.timing.builder import ANY
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.tables import Timing, links_of
+from albp_rllib.solvers.search.chance import below, uniform
+from albp_rllib.solvers.search.lists import Facts, sort_by
+
+TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE = range(9)
+KINDS = 9
+FREED_SHARE = 0.5
+"""Of the moves, those that let the moved tasks go to whichever station ends them soonest."""
+
+
+class Trial(NamedTuple):
+    """A changed copy of the current list."""
+
+    order: Integers
+    chosen: Integers  # [tasks]: a station, or ANY
+    key: Integers  # [tasks]: twice the place, so that a moved task can go between two others
+    random: Integers
+
+
+@kernel
+def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -> int:
+    """The trial starts as the current list. Returns the list's length if nothing changed."""
+    order, random, count = trial.order, trial.random, len(trial.order)
+    place = facts.running + below(random, count - facts.running)
+    task, free = order[place], uniform(random) < FREED_SHARE
+    own = facts.tasks[task]
+    if kind == STATION:
+        trial.chosen[task] = facts.options[
+            own.first_option + below(random, own.end_option - own.first_option)
+        ]
+        return count if trial.chosen[task] == plan.station[task] else place
+    step = 1 if below(random, 2) else -1
+    distance = int(np.exp(uniform(random) * np.log(count + 1)))
+    target = place + step * distance
+    if kind in (NEIGHBOUR, SWAP, FAMILY, BATCH):
+        target = _partner(timing, facts, plan, trial, kind, place, step)
+    if not facts.running <= target < count:
+        if kind not in (TASK, LOT, ORDER):
+            return count
+        target = min(max(target, facts.running), count - 1)
+    other, shift = order[target], 2 * (target - place) + step
+    if kind == SWAP:
+        trial.key[task], trial.key[other] = trial.key[other], trial.key[task]
+        trial.chosen[task], trial.chosen[other] = plan.station[other], plan.station[task]
+    elif kind == BATCH:
+        _shift_batch(timing, facts, plan, trial, place, 2 * target + step, plan.station[other])
+    elif kind in (LOT, ORDER, TRADE):
+        by_lot = kind == LOT or (kind == TRADE and below(random, 2) == 0)
+        _shift_group(facts, trial, task, by_lot, shift, free)
+        if kind == TRADE:
+            _shift_group(facts, trial, other, by_lot, -shift, free)
+    else:
+        trial.key[task] += shift if kind != FAMILY else shift - 2 * step * below(random, 2)
+        trial.chosen[task] = (
+            plan.station[other] if kind == FAMILY else ANY if free else plan.station[task]
+        )
+    return _reorder(timing, facts, plan, trial, step > 0)
+
+
+@inline
+def _partner(
+    timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int, place: int, step: int
+) -> int:
+    """The place of one of the next few tasks in this direction that suit the move, or NONE."""
+    task, skip = trial.order[place], int(-1.5 * np.log(uniform(trial.random)))
+    station, family = plan.station[task], timing.tasks[task].family
+    wants_kin = kind == FAMILY or (kind == BATCH and below(trial.random, 2) == 0)
+    in_own_batch = kind in (FAMILY, BATCH)
+    for target in range(place + step, len(trial.order) if step > 0 else facts.running - 1, step):
+        other = trial.order[target]
+        there, is_kin = plan.station[other], timing.tasks[other].family == family
+        in_own_batch &= is_kin or there != station
+        if timing.duration[task, there] < 0 or (in_own_batch and there == station):
+            continue
+        if kind == SWAP:
+            suits = timing.duration[other, station] >= 0
+        else:
+            suits = is_kin if wants_kin else there == station
+        skip -= suits
+        if skip < 0:
+            return target
+    return NONE
+
+
+@inline
+def _shift_batch(
+    timing: Timing, facts: Facts, plan: Plan, trial: Trial, place: int, key: int, goal: int
+) -> None:
+    """Move the tasks of one family that follow each other on a station, and keep them together."""
+    station, family = plan.station[trial.order[place]], timing.tasks[trial.order[place]].family
+    for step in (1, -1):
+        for at in range(place, len(trial.order) if step > 0 else facts.running - 1, step):
+            task = trial.order[at]
+            if plan.station[task] == station:
+                if timing.tasks[task].family != family:
+                    break
+                trial.key[task] = key
+                trial.chosen[task] = goal if timing.duration[task, goal] >= 0 else station
+
+
+@inline
+def _shift_group(
+    facts: Facts, trial: Trial, member: int, by_lot: bool, shift: int, free: bool
+) -> None:
+    own = facts.tasks[member]
+    for task in trial.order[facts.running :]:
+        if facts.tasks[task].lot == own.lot if by_lot else facts.tasks[task].order == own.order:
+            trial.key[task] += shift
+            trial.chosen[task] = ANY if free else trial.chosen[task]
+
+
+@inline
+def _reorder(timing: Timing, facts: Facts, plan: Plan, trial: Trial, later: bool) -> int:
+    """Sort by the keys. Tasks that move later take their descendants along, others their ancestors."""
+    order, key, first, count = trial.order, trial.key, facts.running, len(trial.order)
+    for index in range(first, count):
+        task = order[index if later else count - 1 + first - index]
+        for link in links_of(timing, task):
+            if key[link.task] > key[task] and timing.tasks[link.task].running_on < 0:
+                key[task if later else link.task] = key[link.task if later else task]
+    changed = count
+    for place in range(first, count):
+        task = order[place]
+        if key[task] != 2 * place or trial.chosen[task] != plan.station[task]:
+            changed = min(changed, place, max(first, (key[task] + 1) // 2))
+    sort_by(order, key, changed)
+    return changed

@@ -1,0 +1,96 @@
+"""A plan as a list: an order of the tasks and their stations, decoded by the serial builder."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.arrays.ticks import NONE
+from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
+from albp_rllib.model.timing.builder import Taken, allocate_taken
+from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.profiles import Profiles
+from albp_rllib.model.timing.records import record, set_ranges
+
+TASK = record("deadline lot order first_option end_option")
+
+
+class Facts(NamedTuple):
+    """What the moves need to know of a problem."""
+
+    running: int  # how many tasks lead every list
+    tasks: np.ndarray  # [tasks] TASK
+    options: Integers  # each task's stations
+
+
+@per_problem
+def facts_of(problem: Problem) -> Facts:
+    tasks = np.zeros(len(problem.done), TASK)
+    task, station = np.nonzero(problem.duration != UNABLE)
+    set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
+    tasks["deadline"], tasks["lot"] = problem.deadline, _linked_groups(problem)
+    order = problem.goal.order
+    tasks["order"] = np.where(order == NONE, len(problem.goal.due) + tasks["lot"], order)
+    return Facts(int((problem.running_on != UNABLE).sum()), tasks, np.ascontiguousarray(station))
+
+
+def _linked_groups(problem: Problem) -> list[int]:
+    """For each task, a number for all that precedences link it with: its lot, or its job."""
+    group = [NONE] * len(problem.done)
+    for first in problem.order:
+        members = [first] if group[first] == NONE else []
+        for task in members:
+            if group[task] == NONE:
+                group[task] = first
+                members += problem.predecessors[task] + problem.successors[task]
+    return group
+
+
+def allocate_copies(problem: Problem, count: int) -> Taken:
+    """Several of the builder's states, along a further first axis."""
+    one = allocate_taken(problem)
+
+    def many(array: np.ndarray) -> np.ndarray:
+        return np.repeat(array[None], count, axis=0)
+
+    pool = np.empty((count, *one.profiles.pool.shape), one.profiles.pool.dtype)
+    profiles = Profiles(many(one.profiles.limits), pool, many(one.profiles.used))
+    return Taken(profiles, many(one.supplies), many(one.stations))
+
+
+@inline
+def one_of(copies: Taken, index: int) -> Taken:
+    own = copies.profiles
+    profiles = Profiles(own.limits[index], own.pool[index], own.used[index])
+    return Taken(profiles, copies.supplies[index], copies.stations[index])
+
+
+@inline
+def copy_taken(source: Taken, target: Taken) -> None:
+    target.profiles.used[0] = source.profiles.used[0]
+    for limit in range(len(source.profiles.limits)):
+        own = source.profiles.limits[limit]
+        target.profiles.limits[limit] = own
+        for step in range(own.first, own.first + own.steps):
+            target.profiles.pool[step] = source.profiles.pool[step]
+    for supply in range(len(source.supplies)):
+        target.supplies[supply] = source.supplies[supply]
+    for station in range(len(source.stations)):
+        target.stations[station] = source.stations[station]
+
+
+@inline
+def copy_entry(source: Plan, target: Plan, task: int) -> None:
+    target.station[task], target.setup[task] = source.station[task], source.setup[task]
+    target.start[task], target.end[task] = source.start[task], source.end[task]
+
+
+@inline
+def sort_by(order: Integers, key: Integers, first: int) -> None:
+    """A stable insertion sort from the place `first` on, since a list is nearly sorted."""
+    for place in range(first + 1, len(order)):
+        task = order[place]
+        while place > first and key[order[place - 1]] > key[task]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = task

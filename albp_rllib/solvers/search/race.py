@@ -1,0 +1,86 @@
+"""What the walkers of one search share: the best plan, the bound, and when to stop."""
+
+from math import inf
+from threading import Lock
+from time import perf_counter
+from typing import NamedTuple
+
+from albp_rllib.model.bounds import lower_bound
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.solvers.search.elite import Elite
+
+
+class Standing(NamedTuple):
+    """Lower is better: first the total time past hard deadlines, then the cost."""
+
+    overrun: int
+    cost: int
+
+
+def standing_of(problem: Problem, plan: Plan) -> Standing:
+    overrun = (plan.end - problem.deadline).clip(min=0).sum(dtype=float)
+    return Standing(int(overrun), plan_cost(problem, plan))
+
+
+class Race:
+    """It ends at the time `stop` or, to repeat exactly, after a fixed amount of `work`.
+
+    A unit of work is about what placing one task takes.
+    """
+
+    def __init__(self, problem: Problem, stop: float = inf, work: float = inf) -> None:
+        self.problem, self.stop, self.elite = problem, stop, Elite(problem)
+        self.began = self.gained_at = perf_counter()
+        self.best: Plan | None = None
+        self.standing = Standing(NEVER, NEVER)
+        self.bound = lower_bound(problem)
+        """NEVER once it is proven that no plan holds the deadlines."""
+        self.moves, self.called_off, self.interrupted = 0, False, False
+        self._work, self._spent, self._lock = work, 0, Lock()
+
+    @property
+    def on_time(self) -> Plan | None:
+        return None if self.standing.overrun else self.best
+
+    @property
+    def is_settled(self) -> bool:
+        return self.bound == NEVER or self.standing <= (0, self.bound)
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        if self._work < inf:
+            return self._spent / self._work
+        return (perf_counter() - self.began) / max(self.stop - self.began, 1e-9)
+
+    @property
+    def is_over(self) -> bool:
+        return self.called_off or self.is_settled or self.progress >= 1
+
+    def after(self, share: float) -> float:
+        """The moment at which this share of the time has passed."""
+        return self.began + share * (self.stop - self.began)
+
+    def best_and_cost(self) -> tuple[Plan, int]:
+        with self._lock:
+            assert self.best is not None
+            return self.best, self.standing.cost
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep a copy of the plan if it is the best so far."""
+        standing = standing_of(self.problem, plan)
+        with self._lock:
+            if standing >= self.standing:
+                return False
+            self.best, self.standing = Plan(*(part.copy() for part in plan)), standing
+            self.gained_at = perf_counter()
+            return True
+
+    def spend(self, moves: int, work: int) -> None:
+        with self._lock:
+            self.moves, self._spent = self.moves + moves, self._spent + work
+
+    def expected_moves(self) -> float:
+        """How many all walkers will have made by the end, at their pace so far."""
+        return self.moves / max(self.progress, 1e-9)

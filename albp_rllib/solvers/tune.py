@@ -1,0 +1,18 @@
+P = dict(
+    pat=6,
+    gen=8,
+    t0=5,
+    ts=2,
+    ww=1.3,
+    sh=12,
+    near=0.02,
+    td=0.5,
+    tm=0.03,
+    cap=10,
+    ex=0.5,
+    cool=0.05,
+    sec=0.1,
+    pop=2.5,
+    div=0.2,
+    mut=2,
+)
