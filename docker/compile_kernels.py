@@ -1,4 +1,4 @@
-"""Fill Numba's cache with the kernels of the search and of both policies, so that no trial waits."""
+"""Fill Numba's cache with the kernels of the search and both policies, so no trial waits."""
 
 from albp_rllib.experiments.config import options
 from albp_rllib.experiments.inputs import training_spec

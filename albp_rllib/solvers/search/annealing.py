@@ -86,10 +86,15 @@ class AnnealingWalker:
         moves_a_task = race.expected_moves() / len(race.problem.order)
         hottest = min(moves_a_task / 1000, P["cap"]) ** P["ex"]
         walk["temperature"] = self._scale * hottest * P["cool"] ** min(race.progress, 1)
-        if race.progress * P.get("syncs", 5) > self._syncs and race.best is not None:
-            self._syncs += 1
-            if race.standing < (walk["best_overrun"], walk["best_cost"]):
-                self._adopt(race.best)
+        # Walks join the best one now and then, and at once when a far better start has come in.
+        due = race.progress * P.get("syncs", 5) > self._syncs
+        self._syncs += due
+        if (
+            race.best is not None
+            and race.standing < (walk["best_overrun"], walk["best_cost"])
+            and (due or race.moves < 5 * len(race.problem.order))
+        ):
+            self._adopt(race.best)
         walk["moves"] = walk["work"] = 0
         if _anneal(*self._tables, self._state):
             race.offer(self._state.best)

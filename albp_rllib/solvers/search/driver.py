@@ -24,8 +24,8 @@ from albp_rllib.solvers.search.graph import fits_a_graph
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.search.tabu import TabuWalker
 
-RULES_SHARE, POLICY_SHARE = 0.25, 0.45
-"""By which share of the time the rules, and then the policy, must have given their plans."""
+STARTS_SHARE = 0.6
+"""By which share of the time the rules and the policy must have given their plans."""
 RANDOM_STARTS = 200
 REPORT_SECONDS = 2.0
 
@@ -67,22 +67,29 @@ def run(
     `partner` may take turns on the first worker, and says whether it did.
     """
     first, *others = np.random.default_rng(seed).spawn(workers or cores())
-    with ThreadPoolExecutor(max(1, len(others))) as threads:
+    with ThreadPoolExecutor(1 + len(others)) as threads:
         walks: list[Future[None]] = []
         try:
-            _start_by_rule(race, first)
-            if race.best is not None:
-                # The policy holds Python's lock, so meanwhile the others start from the rules.
-                walks = [threads.submit(_walk, race, 1 + k, rng) for k, rng in enumerate(others)]
-            plan = starter(race.after(POLICY_SHARE)) if starter and not race.is_over else None
+            # With several workers, the policy's pass overlaps the rules and the others' first moves.
+            share = STARTS_SHARE / (1 if others or not starter else 3)
+            rules = threads.submit(_start_by_rule, race, first, race.after(share))
+
+            def walk_after_the_rules(number: int) -> None:
+                rules.result()
+                _walk(race, number, others[number - 1])
+
+            walks = [threads.submit(walk_after_the_rules, 1 + k) for k in range(len(others))]
+            if not others:
+                rules.result()
+            plan = starter(race.after(STARTS_SHARE)) if starter and not race.is_over else None
             if plan:
                 race.offer(plan)
-            # Beside other walks, one on the graph gains more from a start of its own.
-            own_start = plan if walks and walker_kinds(race.problem) == [TabuWalker] else None
+            rules.result()
             while race.best is None and not race.is_over and partner():
                 pass
-            if race.best is not None:
-                _walk(race, 0, first, own_start, partner)
+            # Beside other walks, one on the graph gains more from a start of its own.
+            is_own = others and walker_kinds(race.problem) == [TabuWalker]
+            _walk(race, 0, first, plan if is_own else None, partner)
         except KeyboardInterrupt:
             if race.on_time is None:
                 raise
@@ -93,17 +100,15 @@ def run(
             walk.result()
 
 
-def _start_by_rule(race: Race, rng: np.random.Generator) -> None:
+def _start_by_rule(race: Race, rng: np.random.Generator, stop: float) -> None:
     """If every rule meets a dead end, the start may be late, and the walkers work on from there."""
     problem = race.problem
-    for plan in (
-        first_plan(problem),
-        best_by_rule(problem, None, race.after(RULES_SHARE), every=True)[1],
-    ):
-        if plan:
-            race.offer(plan)
+    if plan := first_plan(problem):
+        race.offer(plan)
+    if plan := best_by_rule(problem, None, stop, every=stop == inf)[1]:
+        race.offer(plan)
     for _ in range(RANDOM_STARTS):
-        if race.best is not None or perf_counter() > race.after(RULES_SHARE):
+        if race.best is not None or perf_counter() > stop:
             return
         key = shaken(problem, latest_starts(problem), len(problem.order), rng)
         if plan := build(problem, in_order_of(problem, key)):
@@ -121,6 +126,7 @@ def _walk(
         return
     kinds, reporter = walker_kinds(race.problem), _Reporter(race)
     walker = kinds[number % len(kinds)](race, start or race.best, rng)
+    race.enter()
     while not race.is_over:
         if not partner():
             walker.advance()

@@ -122,7 +122,7 @@ def _shift_group(
 
 @inline
 def _reorder(timing: Timing, facts: Facts, plan: Plan, trial: Trial, later: bool) -> int:
-    """Sort by the keys. Tasks that move later take their descendants along, others their ancestors."""
+    """Sort by the keys. Tasks that move later take their descendants along; others, ancestors."""
     order, key, first, count = trial.order, trial.key, facts.running, len(trial.order)
     for index in range(first, count):
         task = order[index if later else count - 1 + first - index]

@@ -4,6 +4,8 @@ from functools import partial
 from math import inf
 from time import perf_counter
 
+import numpy as np
+
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
@@ -29,7 +31,11 @@ def solve_by_search(
 ) -> Schedule:
     """Without a time limit, one worker does a fixed amount of work, so the result repeats."""
     if time_limit is None:
-        race, workers = Race(problem, work=min(FIXED_WORK, WORK_A_PAIR * len(problem.done) ** 2)), 1
+        # Placing a task takes longer for each tool that it holds.
+        tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
+        work = min(FIXED_WORK / max(1, tools), WORK_A_PAIR * len(problem.done) ** 2)
+        race, workers = Race(problem, work=work), 1
+
     else:
         race = Race(problem, perf_counter() + time_limit)
     driver.run(race, starter(problem, policy, samples, seed), seed, workers)

@@ -37,6 +37,7 @@ class Race:
         self.bound = lower_bound(problem)
         """NEVER once it is proven that no plan holds the deadlines."""
         self.moves, self.called_off, self.interrupted = 0, False, False
+        self._first_move: float | None = None
         self._work, self._spent, self._lock = work, 0, Lock()
 
     @property
@@ -49,10 +50,11 @@ class Race:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1."""
+        """From 0 at the first move to 1."""
         if self._work < inf:
             return self._spent / self._work
-        return (perf_counter() - self.began) / max(self.stop - self.began, 1e-9)
+        first = self._first_move or self.began
+        return (perf_counter() - first) / max(self.stop - first, 1e-9)
 
     @property
     def is_over(self) -> bool:
@@ -76,6 +78,10 @@ class Race:
             self.best, self.standing = Plan(*(part.copy() for part in plan)), standing
             self.gained_at = perf_counter()
             return True
+
+    def enter(self) -> None:
+        """A walker is about to make its first move."""
+        self._first_move = self._first_move or min(perf_counter(), self.stop - 1e-9)
 
     def spend(self, moves: int, work: int) -> None:
         with self._lock:
