@@ -14,7 +14,7 @@ from albp_rllib.model.generators import families, generate
 
 
 def seconds_a_pass(line: Line) -> float:
-    return median(solve(line).seconds for _ in range(5))
+    return median(solve(line, method="policy").seconds for _ in range(5))
 
 
 def seconds_a_process() -> float:
@@ -30,5 +30,7 @@ if __name__ == "__main__":
     say(f"one pass on {tasks:g} tasks: {1000 * median(map(seconds_a_pass, shops)):.1f} ms")
     small, large = (seconds_a_pass(generate(name, 0)) for name in ("wide-500", "wide-5000"))
     say(f"500 tasks: {small:.3f} s, 5,000 tasks: {large:.3f} s, ratio {large / small:.1f}")
+    small, large = (seconds_a_pass(generate(name, 0)) for name in ("plant-500", "plant-5000"))
+    say(f"the same on plants: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
     say(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
     say(f"albp solve ebike: {median(seconds_a_process() for _ in range(5)):.2f} s")

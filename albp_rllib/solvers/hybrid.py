@@ -35,7 +35,7 @@ def solve_hybrid(
 ) -> Schedule:
     race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
     driver.run(
-        race, starter(problem, policy, samples, seed), seed, workers, _ExactPartner(race, seed)
+        race, starter(problem, policy, samples, seed), seed, workers, ExactPartner(race, seed)
     )
     if race.bound == NEVER:
         tasks, note = explain(
@@ -51,7 +51,7 @@ def solve_hybrid(
     return result_of(race, "hybrid", note)
 
 
-class _ExactPartner:
+class ExactPartner:
     """CP-SAT's turns on one worker. It gets more of them while it gains and the walkers do not."""
 
     def __init__(self, race: Race, seed: int) -> None:
@@ -73,7 +73,7 @@ class _ExactPartner:
         seed = int(self._rng.integers(2**31))
         search = Search(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
         if fits := search.can_model(race.problem):
-            self._gained = self._free_a_window(search) if by_window else self._try_the_whole(search)
+            self._gained = self.free_a_window(search) if by_window else self._try_the_whole(search)
         self._spent += (taken := perf_counter() - began)
         self._on_windows += by_window * taken
         if not by_window:
@@ -100,7 +100,7 @@ class _ExactPartner:
         race.bound = NEVER if found.proven and found.plan is None else found.bound
         return gained or 2 * (race.bound - bound) > cost - bound
 
-    def _free_a_window(self, search: Search) -> bool:
+    def free_a_window(self, search: Search) -> bool:
         """Tasks before the window stay, and those after it move earlier as one."""
         race, problem, (plan, cost) = self._race, self._race.problem, self._race.best_and_cost()
         by_start = [

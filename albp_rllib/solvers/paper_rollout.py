@@ -28,10 +28,8 @@ def best_plan(
     problem: Problem, policy: Policy, samples: int, stop_at: float, seed: int
 ) -> Plan | None:
     """The best of `samples` passes, or of those ended by `stop_at`. The greedy one always ends."""
+    require_own_line(problem, policy)
     rules, trained_on = _training_of(policy)
-    if reason := refusal(problem.expanded):
-        raise InputError(f"{reason}; use a general policy", policy.folder)
-    _require_same_line(problem.expanded, trained_on.expanded, policy)
     game = PaperGame(problem, rules, trained_on)
     game.begin(1)
     play_out(game, Team(policy.networks))
@@ -49,6 +47,12 @@ def best_plan(
         if game.makespans()[winner] < best:
             best, plan = game.makespans()[winner], game.plan(winner)
     return plan if best < NEVER else None
+
+
+def require_own_line(problem: Problem, policy: Policy) -> None:
+    if reason := refusal(problem.expanded):
+        raise InputError(f"{reason}; use a general policy", policy.folder)
+    _require_same_line(problem.expanded, _training_of(policy)[1].expanded, policy)
 
 
 @lru_cache(maxsize=8)

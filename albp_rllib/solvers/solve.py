@@ -65,6 +65,9 @@ def solve(
 
     began = perf_counter()
     problem, limit = Problem.of(line, state), time_limit or DEFAULT_TIME_LIMITS.get(chosen)
+    if request.policy and request.policy.manifest.kind == "paper":
+        # A search may be settled before it asks the policy, which must be refused all the same.
+        import_module("albp_rllib.solvers.paper_rollout").require_own_line(problem, request.policy)
     if limit is not None:
         limit = max(limit - (1 + FINISHING) * (perf_counter() - began), 1e-9)
     if chosen in ("search", "hybrid"):

@@ -95,3 +95,11 @@ def test_simulate_and_evaluate_report_the_cost(tmp_path):
     rule, exact = document["runs"]
     assert document["format"] == "albp-evaluation/2"
     assert rule["gap"] == pytest.approx(100 * (rule["cost"] / exact["cost"] - 1))
+
+
+def test_simulate_and_evaluate_offer_the_search():
+    options = ("--method", "search", "--time-limit", "0.02", "--json")
+    (method,) = json.loads(run("simulate", "paper", "--runs", "2", *options).stdout)["methods"]
+    assert (method["method"], method["ended"]) == ("search", 2)
+    runs = json.loads(run("evaluate", "paper", "--seeds", "1", *options).stdout)["runs"]
+    assert (runs[0]["method"], runs[0]["status"]) == ("search", "feasible")

@@ -98,3 +98,27 @@ def test_reads_the_first_file_of_every_public_set(benchmarks):
     for folder in filter(lambda path: path.is_dir(), benchmarks.iterdir()):
         path = min(path for path in folder.iterdir() if path.suffix != ".csv")
         assert read_as_given(path).line.name == path.stem
+
+
+def test_a_job_shop_of_the_or_library_counts_its_machines_from_zero(tmp_path):
+    (path := tmp_path / "shop.txt").write_text("2 3\n2 7 0 1 1 4\n0 5 1 2 2 9\n")
+    tasks = read_line(path).tasks
+    assert [task.duration for task in tasks[:3]] == [{"m2": 7}, {"m0": 1}, {"m1": 4}]
+    assert [task.after for task in tasks[2:5]] == [["j1.2"], [], ["j2.1"]]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "setup"),
+    [
+        ("0 6\n8 1", {"j1": {"j2": 6}, "j2": {"j1": 8, "j2": 1}}),
+        ("0 1 2\n0 0 0\n3 0 0", {"j1.1": {"j2.1": 1, "j2.2": 2}, "j2.1": {}, "j2.2": {"j1.1": 3}}),
+        ("0 6 8", None),
+    ],
+)
+def test_setup_matrices_follow_a_flexible_job_shop_by_job_or_by_operation(tmp_path, matrix, setup):
+    (path := tmp_path / "shop.fjs").write_text(f"2 1\n1 1 1 5\n2 1 1 3 1 1 4\n{matrix}\n")
+    if setup:
+        assert read_line(path).stations[0].setup == setup
+    else:
+        with pytest.raises(InputError, match="4 or 9 numbers rather than 3"):
+            read_line(path)

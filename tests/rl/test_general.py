@@ -65,7 +65,7 @@ def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp
     assert makespans[-1] < 0.9 * makespans[0]
     trainer.save(tmp_path)
     export_bundle(tmp_path, tmp_path / "bundle", {})
-    served = solve(read_line("paper"), policy=tmp_path / "bundle")
+    served = solve(read_line("paper"), method="policy", policy=tmp_path / "bundle")
     assert served.tasks == trainer.evaluate().schedule.tasks
     trainer.close()
 
@@ -81,7 +81,7 @@ def test_a_restored_trainer_goes_on_exactly_as_the_first(ray_cluster, tmp_path):
 
 def test_fine_tuning_starts_from_the_bundle(ray_cluster):
     trainer = Trainer(training_spec(["line=ebike", "init=shipped"]))
-    assert trainer.evaluate().schedule.tasks == solve(read_line("ebike")).tasks
+    assert trainer.evaluate().schedule.tasks == solve(read_line("ebike"), method="policy").tasks
 
 
 def test_a_diverging_run_raises(ray_cluster):

@@ -56,7 +56,9 @@ def test_train_register_serve_and_drive_a_line_through_a_breakdown(tracking_uri,
     albp("train", f"line={LINE}", *settings, f"tracking.uri={tracking_uri}", f"result={result}")
     run_id, store = json.loads(result.read_text())["run_id"], ("--tracking-uri", tracking_uri)
     albp("export", run_id, "--out", bundle, "--register", "floor", *store)
-    planned = json.loads(albp("solve", LINE, "--policy", bundle, "--json"))["tasks"]
+    planned = json.loads(albp("solve", LINE, "--method", "policy", "--policy", bundle, "--json"))[
+        "tasks"
+    ]
 
     with mlflow_server("models:/floor/1", tracking_uri) as client:
         records = [{"line": json.dumps(line.to_dict())}]

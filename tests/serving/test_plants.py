@@ -82,3 +82,12 @@ def test_a_warning_about_the_line_is_among_the_notes(http):
     line = BOOTH | {"stations": [{"id": "booth", "setup": {"blue": {"grey": 1}}}]}
     for route in ("/v1/schedule", "/v1/dispatch"):
         assert "family 'grey'" in http.post(route, json={"line": line}).json()["notes"][-1]
+
+
+def test_the_service_searches_on_request_and_within_its_limit(http):
+    def ask(**options):
+        return http.post("/v1/schedule", json={"line": read_line("ebike").to_dict(), **options})
+
+    assert ask(method="search").json()["makespan"] <= 84 < ask().json()["makespan"]
+    assert ask(method="search", time_limit=0.2).json()["method"] == "search"
+    assert "--max-seconds" in ask(method="search", time_limit=11).json()["detail"]

@@ -66,8 +66,8 @@ def test_a_seed_fixes_the_samples_and_they_never_lose_to_the_greedy_pass():
     line = generate("job_shop", 5)
     first, again, other = (solve(line, samples=40, seed=seed) for seed in (1, 1, 2))
     assert first.tasks == again.tasks != other.tasks
-    assert first.makespan <= solve(line).makespan
-    assert solve(line, seed=1).tasks == solve(line, seed=2).tasks
+    assert first.makespan <= solve(line, samples=1).makespan
+    assert solve(line, samples=1, seed=1).tasks == solve(line, samples=1, seed=2).tasks
 
 
 def test_the_shipped_policy_beats_the_best_rule_on_new_lines():
@@ -105,6 +105,7 @@ def test_decimal_times_are_exact():
         {"samples": 0},
         {"time_limit": float("nan")},
         {"seed": -1},
+        {"workers": 0},
     ],
 )
 def test_bad_options_are_refused(options):

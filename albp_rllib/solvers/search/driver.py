@@ -70,7 +70,7 @@ def run(
     with ThreadPoolExecutor(1 + len(others)) as threads:
         walks: list[Future[None]] = []
         try:
-            # With several workers, the policy's pass overlaps the rules and the others' first moves.
+            # With several workers, the policy's pass overlaps the rules and the first moves.
             share = STARTS_SHARE / (1 if others or not starter else 3)
             rules = threads.submit(_start_by_rule, race, first, race.after(share))
 
