@@ -26,8 +26,8 @@ def speed() -> None:
         race = Race(problem, perf_counter() + 2)
         race.bound = 0
         driver.run(race, None, 0, 1)
-        walker = driver.walker_kinds(problem)[0].__name__  # type: ignore[attr-defined]
-        rows.append([name, len(problem.order), walker, round(race.moves / 2, -2)])
+        walker = driver.walker_kinds(problem)[0].__name__
+        rows.append([name, len(problem.order), walker, round(race.moves // 2, -2)])
     print_table(["line", "tasks", "walker", "moves a second, one core"], rows)
 
 

@@ -70,6 +70,6 @@ def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> 
         return schedule
 
     method = Method(name, run, seeded)
-    brief = {"time_limit": 0.01} if 0 < options.get("time_limit", 0) < inf else {}
+    brief: dict[str, Any] = {"time_limit": 0.01} if 0 < options.get("time_limit", 0) < inf else {}
     solve(line or read_line("paper"), **options | brief)
     return method

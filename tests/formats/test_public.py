@@ -1,6 +1,6 @@
 import pytest
 
-from albp_rllib import InputError
+from albp_rllib import InputError, read_line
 from albp_rllib.formats.lines import read_as_given
 
 STARS = "*" * 20 + "\n"

@@ -1,5 +1,6 @@
 """Simulated annealing on a list, for any line and the whole cost."""
 
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +33,14 @@ from albp_rllib.solvers.search.lists import (
     sort_by,
 )
 from albp_rllib.solvers.search.race import Race
-from albp_rllib.solvers.tune import P
 
 WORK_A_SLICE = 60_000
 CHECKPOINTS = 12
+WITH_DUE_DATES, WITHOUT = (0.08, 0.03), (0.03, 0.2)
+"""The first temperature, in what a mean duration costs, and the share of it that is left last."""
+END_WEIGHT = 0.2
+"""What the mean end of all tasks counts, beside the cost."""
+SYNCS = 5
 
 WALK = record(
     "moves work fresh unsorted best_overrun best_cost",
@@ -65,29 +70,28 @@ class AnnealingWalker:
         order = np.zeros(len(problem.order), np.int64)
         trial = Trial(order.copy(), *np.zeros((2, tasks), np.int64), random_state(rng))
         plan, tried, best = (Plan.blank(tasks) for _ in range(3))
-        order_end, copies = (
-            np.zeros(len(problem.goal.due), np.int64),
-            allocate_copies(problem, CHECKPOINTS + 1),
-        )
+        order_end = np.zeros(len(problem.goal.due), np.int64)
+        copies = allocate_copies(problem, CHECKPOINTS + 1)
         self._state = Annealing(
             np.zeros(1, WALK), self._shares(), order, plan, trial, tried, best, order_end, copies
         )
         self._walk, goal = self._state.walk[0], problem.goal
         weights = [weight for weight in goal.weight if weight]
-        price = max(goal.makespan_weight, goal.setup_weight, np.mean(weights or [0])) or 1
-        self._scale = price * max(1.0, problem.shortest.mean()) * (P["td"] if weights else P["tm"])
-        self._walk["overrun_weight"] = self._least_weight = P.get("ow", 1) * price
-        self._walk["end_weight"] = P["sec"] * price / len(order)
+        price = max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
+        hottest, self._cooling = WITH_DUE_DATES if weights else WITHOUT
+        self._scale = price * max(1.0, problem.shortest.mean()) * hottest
+        self._walk["overrun_weight"] = self._least_weight = price
+        self._walk["end_weight"] = END_WEIGHT * price / len(order)
         self._adopt(start)
 
     def advance(self) -> None:
         race, walk = self._race, self._walk
         # The hotter the start, the more moves for each task it takes to cool down again.
         moves_a_task = race.expected_moves() / len(race.problem.order)
-        hottest = min(moves_a_task / 1000, P["cap"]) ** P["ex"]
-        walk["temperature"] = self._scale * hottest * P["cool"] ** min(race.progress, 1)
+        heat = min(moves_a_task / 1000, 10) ** 0.5
+        walk["temperature"] = self._scale * heat * self._cooling ** min(race.progress, 1)
         # Walks join the best one now and then, and at once when a far better start has come in.
-        due = race.progress * P.get("syncs", 5) > self._syncs
+        due = race.progress * SYNCS > self._syncs
         self._syncs += due
         if (
             race.best is not None
@@ -115,17 +119,11 @@ class AnnealingWalker:
         problem, tasks = self._race.problem, self._tables[2].tasks[~self._race.problem.done]
         lots, orders = (len(np.unique(tasks[name])) for name in ("lot", "order"))
         shares = np.zeros(moves.KINDS)
-        shares[[moves.TASK, moves.NEIGHBOUR, moves.SWAP]] = (
-            P.get("m0", 1),
-            P.get("m1", 1),
-            P.get("m2", 1),
-        )
-        shares[moves.STATION] = (
-            P.get("m3", 0.7) * (tasks["end_option"] - tasks["first_option"] > 1).any()
-        )
-        shares[[moves.FAMILY, moves.BATCH]] = P.get("m4", 0.5) * bool(problem.setups.tables)
-        shares[[moves.LOT, moves.TRADE]] = P.get("m5", 0.7) * (1 < lots < len(tasks))
-        shares[moves.ORDER] = P.get("m6", 0.7) * (1 < orders < lots)
+        shares[[moves.TASK, moves.NEIGHBOUR, moves.SWAP]] = 1, 1, 1.5
+        shares[moves.STATION] = 0.7 * (tasks["end_option"] - tasks["first_option"] > 1).any()
+        shares[[moves.FAMILY, moves.BATCH]] = 0.5 * bool(problem.setups.tables)
+        shares[[moves.LOT, moves.TRADE]] = 0.6 * (1 < lots < len(tasks))
+        shares[moves.ORDER] = 0.6 * (1 < orders < lots)
         return shares.cumsum() / shares.sum()
 
 

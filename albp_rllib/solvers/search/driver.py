@@ -24,7 +24,7 @@ from albp_rllib.solvers.search.graph import fits_a_graph
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.search.tabu import TabuWalker
 
-STARTS_SHARE = 0.6
+RULES_SHARE, POLICY_SHARE = 0.6, 0.85
 """By which share of the time the rules and the policy must have given their plans."""
 RANDOM_STARTS = 200
 REPORT_SECONDS = 2.0
@@ -71,7 +71,7 @@ def run(
         walks: list[Future[None]] = []
         try:
             # With several workers, the policy's pass overlaps the rules and the first moves.
-            share = STARTS_SHARE / (1 if others or not starter else 3)
+            share = RULES_SHARE / (1 if others or not starter else 3)
             rules = threads.submit(_start_by_rule, race, first, race.after(share))
 
             def walk_after_the_rules(number: int) -> None:
@@ -81,7 +81,7 @@ def run(
             walks = [threads.submit(walk_after_the_rules, 1 + k) for k in range(len(others))]
             if not others:
                 rules.result()
-            plan = starter(race.after(STARTS_SHARE)) if starter and not race.is_over else None
+            plan = starter(race.after(POLICY_SHARE)) if starter and not race.is_over else None
             if plan:
                 race.offer(plan)
             rules.result()

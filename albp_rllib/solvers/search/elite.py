@@ -7,7 +7,11 @@ import numpy as np
 
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.solvers.tune import P
+
+SHAKE = 12
+"""While there are too few plans, the best is shaken by up to this many mean durations."""
+ALIKE = 0.1
+"""Two plans count as one if only this share of the tasks has another follower."""
 
 
 class _Member(NamedTuple):
@@ -30,7 +34,7 @@ class Elite:
             self._admit(_member(plan, cost), size)
             members = list(self._members)
         if len(members) < size:
-            return shaken(self._problem, members[0].start, P.get("sh", 4), rng), members[0].station
+            return shaken(self._problem, members[0].start, SHAKE, rng), members[0].station
         one, other = (members[index] for index in rng.choice(len(members), 2, replace=False))
         # A blend of two plans' starts keeps every order of two tasks on which the plans agree.
         share = rng.uniform(0.3, 0.7)
@@ -39,7 +43,7 @@ class Elite:
 
     def _admit(self, new: _Member, size: int) -> None:
         members = self._members
-        near = P["near"] * len(self._problem.order)
+        near = ALIKE * len(self._problem.order)
         alike = [own for own in members if (own.following != new.following).sum() <= near]
         if any(own.cost < new.cost for own in alike):
             return

@@ -29,10 +29,13 @@ from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 from albp_rllib.solvers.search.chance import below, random_state
 from albp_rllib.solvers.search.lists import copy_entry, sort_by
 from albp_rllib.solvers.search.race import Race
-from albp_rllib.solvers.tune import P
 
 WORK_A_SLICE = 60_000
-LARGEST = 600
+SIZE, LARGEST = 0.55, 600
+"""A population has this many times the root of all the race's children, up to that."""
+ALIKE = 0.02
+"""Two plans count as one if their ends differ, on average, by this share of the makespan."""
+MOST_MUTATIONS = 2
 
 
 class Population(NamedTuple):
@@ -53,6 +56,11 @@ class Nursery(NamedTuple):
     random: Integers
 
 
+def _empty_population(members: int, tasks: int) -> Population:
+    order, station, finish = np.zeros((3, members, tasks), np.int64)
+    return Population(order, station, finish, np.full(members, NEVER))
+
+
 class EvolutionWalker:
     def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
         self._race, problem, tasks = race, race.problem, len(race.problem.done)
@@ -60,25 +68,19 @@ class EvolutionWalker:
         self._timings = timing_of(problem), timing_of(mirror)
         self._limits, self._taken = limits_of(problem), allocate_taken(problem)
         most = min(LARGEST, 2 + 2_000_000 // tasks)
-        self._populations = [
-            Population(*np.zeros((3, most, tasks), np.int64), np.full(most, NEVER))
-            for _ in range(2)
-        ]
-        self._nursery = Nursery(
-            *np.zeros((3, tasks), np.int64), Plan.blank(tasks), Plan.blank(tasks), random_state(rng)
-        )
-        self._mirror, self._turn, self._size, self._seen = mirror, 0, 2, None
+        self._populations = [_empty_population(most, tasks) for _ in range(2)]
+        order, chosen, key = np.zeros((3, tasks), np.int64)
+        plan, best = Plan.blank(tasks), Plan.blank(tasks)
+        self._nursery = Nursery(order, chosen, key, plan, best, random_state(rng))
+        self._mirror, self._turn, self._size, self._seen = mirror, 0, 2, start
         self._adopt(start)
 
     def advance(self) -> None:
         race, tasks = self._race, len(self._race.problem.done)
-        wanted = int(P["pop"] * race.expected_moves() ** 0.5 / 6)
+        wanted = int(SIZE * race.expected_moves() ** 0.5)
         self._size = min(max(self._size, wanted), len(self._populations[0].cost))
-        if (
-            race.best is not self._seen
-            and race.best is not None
-            and race.progress > P.get("mig", 0.5)
-        ):
+        # Populations grow apart at first, and learn from each other in the second half.
+        if race.best is not self._seen and race.best is not None and race.progress > 0.5:
             self._adopt(race.best)
         children = max(1, min(self._size, WORK_A_SLICE // tasks // 2))
         for _ in range(2 * max(1, WORK_A_SLICE // (2 * children * tasks))):
@@ -86,18 +88,7 @@ class EvolutionWalker:
             parents, offspring = self._populations[1 - backward], self._populations[backward]
             to_beat = race.standing.cost // race.problem.goal.makespan_weight
             tables = self._timings[backward], self._limits, self._taken
-            if _breed(
-                *tables,
-                parents,
-                offspring,
-                self._nursery,
-                self._size,
-                children,
-                to_beat,
-                P["mut"],
-                P.get("div", 0.1),
-                P.get("shake", 10.0),
-            ):
+            if _breed(*tables, parents, offspring, self._nursery, self._size, children, to_beat):
                 best = self._nursery.best
                 race.offer(unmirrored(best, race.problem) if backward else best)
             race.spend(children, children * tasks)
@@ -124,9 +115,6 @@ def _breed(
     size: int,
     children: int,
     to_beat: int,
-    mutations: int,
-    diversity: float,
-    shake: float,
 ) -> bool:
     """Breed children in the direction of `timing`. True if `best` holds one below `to_beat`."""
     plan, improved = nursery.plan, False
@@ -137,9 +125,11 @@ def _breed(
         father = _pick(parents, size, nursery.random)
         _cross(parents, father, _pick(parents, size, nursery.random), nursery)
         if vacant > 0 or (vacant == 0 and below(nursery.random, 2)):
-            _mutate(timing, nursery, len(plan.end), int(shake * len(plan.end) / 100) + 2)
+            _mutate(timing, nursery, len(plan.end), len(plan.end) // 10 + 2)
         else:
-            _mutate(timing, nursery, below(nursery.random, mutations + 1), len(plan.end) // 4 + 2)
+            _mutate(
+                timing, nursery, below(nursery.random, MOST_MUTATIONS + 1), len(plan.end) // 4 + 2
+            )
         clear_taken(limits, taken)
         makespan = 0
         for task in nursery.order:
@@ -150,7 +140,7 @@ def _breed(
             improved, to_beat = True, makespan
             for task in nursery.order:
                 copy_entry(plan, nursery.best, task)
-        _admit(offspring, size, vacant, makespan, nursery, diversity)
+        _admit(offspring, size, vacant, makespan, nursery)
     return improved
 
 
@@ -211,7 +201,6 @@ def _admit(
     vacant: int,
     makespan: int,
     nursery: Nursery,
-    diversity: float,
 ) -> None:
     """The child takes the place of a worse member that is like it, or else of the worst."""
     plan, order, worst = nursery.plan, nursery.order, 0
@@ -219,11 +208,13 @@ def _admit(
         worst = member if population.cost[member] > population.cost[worst] else worst
     if makespan > population.cost[worst]:
         return
-    near = int(diversity * makespan * len(order) / 10)
+    near = int(ALIKE * makespan * len(order))
     for member in range(size if vacant == NONE else 0):
         distance = 0
         for task in range(len(order)):
             distance += abs(population.finish[member, task] - plan.end[task])
+            if distance > near:
+                break
         if distance <= near:
             if population.cost[member] < makespan:
                 return

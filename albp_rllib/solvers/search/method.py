@@ -46,7 +46,7 @@ def solve_by_search(
 def starter(
     problem: Problem, policy: Policy | None, samples: int | None, seed: int
 ) -> driver.Starter | None:
-    return policy and partial(_policy_plan, problem, policy, samples or 1, seed)
+    return partial(_policy_plan, problem, policy, samples or 1, seed) if policy else None
 
 
 def _policy_plan(

@@ -10,6 +10,9 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.search.elite import Elite
 
+LEAST_WORK = 1000
+"""What a slice costs even if its walker has no move to make."""
+
 
 class Standing(NamedTuple):
     """Lower is better: first the total time past hard deadlines, then the cost."""
@@ -85,7 +88,7 @@ class Race:
 
     def spend(self, moves: int, work: int) -> None:
         with self._lock:
-            self.moves, self._spent = self.moves + moves, self._spent + work
+            self.moves, self._spent = self.moves + moves, self._spent + max(work, LEAST_WORK)
 
     def expected_moves(self) -> float:
         """How many all walkers will have made by the end, at their pace so far."""

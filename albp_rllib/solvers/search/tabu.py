@@ -13,9 +13,14 @@ from albp_rllib.solvers.search.chance import random_state
 from albp_rllib.solvers.search.graph import Graph, load, new_graph, reinsert, retime
 from albp_rllib.solvers.search.graph_moves import TABU_SLOTS, WALK, Memory
 from albp_rllib.solvers.search.race import Race
-from albp_rllib.solvers.tune import P
 
 WORK_A_SLICE = 1_500_000
+PATIENCE = 12
+"""A walk ends after this many times the root of all the race's moves have gained nothing."""
+GENERATIONS = 6
+"""About how many walks there are for each elite plan."""
+WORK_WEIGHT = (0.3, 1.3)
+"""The range of what a walk charges for a slower station, since the estimate sees one path only."""
 
 
 class TabuWalker:
@@ -52,26 +57,23 @@ class TabuWalker:
                 *race.elite.next_start(self._best, int(walk["best"]), self._rng, self._size())
             )
 
-    def _moves_in_all(self) -> float:
-        return self._race.expected_moves()
-
     def _patience(self) -> int:
         """Longer runs afford both longer walks and more elite plans."""
-        return int(np.clip(P["pat"] * self._moves_in_all() ** 0.5, 1000, 200_000))
+        return int(np.clip(PATIENCE * self._race.expected_moves() ** 0.5, 1000, 200_000))
 
     def _size(self) -> int:
-        return int(np.clip(self._moves_in_all() / self._patience() / P["gen"], 2, 30))
+        return int(np.clip(self._race.expected_moves() / self._patience() / GENERATIONS, 2, 30))
 
     def _begin(self, key: np.ndarray, stations: Integers) -> None:
         problem, walk = self._race.problem, self._walk
         order = np.lexsort((problem.position, key))
         self._start, self._stations = order[~problem.done[order]], stations.copy()
-        walk["move"] += 1000
+        walk["move"] += 1000  # so that nothing is tabu any more
         walk["best"], walk["gained_at"] = NEVER, walk["move"]
         # Without a choice of stations there are fewer moves, and a walk circles more easily.
-        tenure = self._rng.integers(*((3, 6) if self._is_flexible else (P["t0"], P["t0"] + 3)))
+        tenure = self._rng.integers(*((3, 6) if self._is_flexible else (5, 8)))
         walk["tenure"], walk["tenure_spread"] = tenure, tenure + 4
-        walk["station_tenure"], walk["work_weight"] = P["ts"], self._rng.uniform(0.3, P["ww"])
+        walk["station_tenure"], walk["work_weight"] = 2, self._rng.uniform(*WORK_WEIGHT)
 
 
 @entry
