@@ -36,7 +36,7 @@ from albp_rllib.solvers.search.race import Race
 
 WORK_A_SLICE = 60_000
 CHECKPOINTS = 12
-WITH_DUE_DATES, WITHOUT = (0.08, 0.03), (0.03, 0.2)
+WITH_DUE_DATES, WITHOUT = (0.08, 0.03), (0.1, 0.2)
 """The first temperature, in what a mean duration costs, and the share of it that is left last."""
 END_WEIGHT = 0.2
 """What the mean end of all tasks counts, beside the cost."""
@@ -68,7 +68,8 @@ class AnnealingWalker:
         self._race, self._syncs = race, 1
         self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
         order = np.zeros(len(problem.order), np.int64)
-        trial = Trial(order.copy(), *np.zeros((2, tasks), np.int64), random_state(rng))
+        chosen, key = np.zeros((2, tasks), np.int64)
+        trial = Trial(order.copy(), chosen, key, random_state(rng))
         plan, tried, best = (Plan.blank(tasks) for _ in range(3))
         order_end = np.zeros(len(problem.goal.due), np.int64)
         copies = allocate_copies(problem, CHECKPOINTS + 1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import NONE
@@ -66,8 +67,9 @@ class TabuWalker:
 
     def _begin(self, key: np.ndarray, stations: Integers) -> None:
         problem, walk = self._race.problem, self._walk
-        order = np.lexsort((problem.position, key))
-        self._start, self._stations = order[~problem.done[order]], stations.copy()
+        order = in_order_of(problem, key)
+        self._start: Integers = order
+        self._stations: Integers = stations.copy()
         walk["move"] += 1000  # so that nothing is tabu any more
         walk["best"], walk["gained_at"] = NEVER, walk["move"]
         # Without a choice of stations there are fewer moves, and a walk circles more easily.
