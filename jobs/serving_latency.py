@@ -18,8 +18,8 @@ from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.generators.families import job_shop
 from albp_rllib.model.problem import Problem
 from albp_rllib.serving.process import running_server
-from albp_rllib.solvers.exact_model import ExactModel
-from albp_rllib.solvers.exact_search import Search
+from albp_rllib.solvers.exact.model import ExactModel
+from albp_rllib.solvers.exact.search import Search
 from albp_rllib.solvers.exact_start import first_plan, makespan_of
 
 TASKS = 150

@@ -13,6 +13,7 @@ from albp_rllib.cli.output import print_table
 METHODS: list[dict[str, Any]] = [
     {"method": "exact"},
     {"method": "hybrid"},
+    {"method": "search"},
     {"method": "policy"},
     {"method": "exact", "allow_late": True},
     {"method": "policy", "allow_late": True},

@@ -11,7 +11,7 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import load_policy
-from albp_rllib.solvers.result import INTERRUPTED
+from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.rules import RULES
 from albp_rllib.solvers.solve import METHODS, WITH_POLICY, solve
 
@@ -62,14 +62,9 @@ def _variants(
 
 def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:
     """One untimed run loads the libraries and compiled code, and refuses bad options early."""
-
-    def run(line: Line, seed: int) -> Schedule:
-        schedule = solve(line, seed=seed, **options)
-        if INTERRUPTED in schedule.notes:
-            raise KeyboardInterrupt  # a comparison must not go on with a run that was cut short
-        return schedule
-
-    method = Method(name, run, seeded)
+    method = Method(
+        name, lambda line, seed: uninterrupted(solve(line, seed=seed, **options)), seeded
+    )
     brief: dict[str, Any] = {"time_limit": 0.01} if 0 < options.get("time_limit", 0) < inf else {}
     solve(line or read_line("paper"), **options | brief)
     return method

@@ -22,7 +22,7 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import persistent
-from albp_rllib.solvers.result import INTERRUPTED
+from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.rules import solve_by_rule
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve
@@ -201,9 +201,7 @@ def _search(policy: Policy, options: Options, seed: int, problem: Problem) -> Sc
     schedule = solve_by_search(
         problem, policy, samples=options.samples, time_limit=options.time_limit, seed=seed
     )
-    if INTERRUPTED in schedule.notes:
-        raise KeyboardInterrupt
-    return schedule
+    return uninterrupted(schedule)
 
 
 def _controller_makers(

@@ -11,7 +11,7 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import Outcome, Search
-from albp_rllib.solvers.exact.solve import improve
+from albp_rllib.solvers.exact.solve import UNDECIDED, improve
 from albp_rllib.solvers.result import no_schedule
 from albp_rllib.solvers.search import driver
 from albp_rllib.solvers.search.method import result_of, starter
@@ -44,11 +44,7 @@ def solve_hybrid(
         return no_schedule(
             problem, "hybrid", perf_counter() - race.began, "infeasible", note, tasks
         )
-    note = (
-        "no schedule was found in the time, nor a proof that there is none; raise the time limit, "
-        "or allow late tasks"
-    )
-    return result_of(race, "hybrid", note)
+    return result_of(race, "hybrid", UNDECIDED)
 
 
 class ExactPartner:

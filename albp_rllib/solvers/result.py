@@ -46,6 +46,13 @@ def checked_schedule(
     return schedule
 
 
+def uninterrupted(schedule: Schedule) -> Schedule:
+    """For a comparison, which must not go on with a run that Ctrl-C cut short."""
+    if INTERRUPTED in schedule.notes:
+        raise KeyboardInterrupt
+    return schedule
+
+
 def _dating(problem: Problem) -> Dating:
     clock = problem.expanded.clock
     return (

@@ -18,6 +18,10 @@ METHOD = "exact"
 DEFAULT_TIME_LIMIT = 60.0
 SMALL_LINE_OPTIONS = 400
 SMALL_LINE_EFFORT = 0.1
+UNDECIDED = (
+    "no schedule was found in the time, nor a proof that there is none; raise the time limit, or "
+    "allow late tasks"
+)
 
 
 def solve_exact(
@@ -45,11 +49,7 @@ def solve_exact(
     if proven:
         tasks, note = explain(problem, search, perf_counter() - began)
         return no_schedule(problem, METHOD, perf_counter() - began, "infeasible", note, tasks)
-    note = (
-        "no schedule was found in the time, nor a proof that there is none; raise the time limit, "
-        "or allow late tasks"
-    )
-    return no_schedule(problem, METHOD, perf_counter() - began, "not_found", note)
+    return no_schedule(problem, METHOD, perf_counter() - began, "not_found", UNDECIDED)
 
 
 def _first_plan_on_time(problem: Problem, search: Search) -> Plan | None:

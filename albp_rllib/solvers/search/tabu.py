@@ -25,6 +25,10 @@ WORK_WEIGHT = (0.3, 1.3)
 
 
 class TabuWalker:
+    _start: Integers
+    """The order in which a new walk begins; empty once it has."""
+    _stations: Integers
+
     def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
         self._race, self._rng, problem = race, rng, race.problem
         self._timing, self._graph, tasks = timing_of(problem), new_graph(problem), len(problem.done)
@@ -68,8 +72,8 @@ class TabuWalker:
     def _begin(self, key: np.ndarray, stations: Integers) -> None:
         problem, walk = self._race.problem, self._walk
         order = in_order_of(problem, key)
-        self._start: Integers = order
-        self._stations: Integers = stations.copy()
+        self._start = order
+        self._stations = stations.copy()
         walk["move"] += 1000  # so that nothing is tabu any more
         walk["best"], walk["gained_at"] = NEVER, walk["move"]
         # Without a choice of stations there are fewer moves, and a walk circles more easily.
