@@ -29,6 +29,8 @@ FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
 FINISHING = 4
 """Writing and checking a schedule takes about this many times as long as compiling its problem."""
+MOST_FINISHING_A_TASK = 7e-5
+"""In seconds. It keeps one pause of the garbage collector from costing five."""
 
 
 def solve(
@@ -69,7 +71,9 @@ def solve(
         # A search may be settled before it asks the policy, which must be refused all the same.
         import_module("albp_rllib.solvers.paper_rollout").require_own_line(problem, request.policy)
     if limit is not None:
-        limit = max(limit - (1 + FINISHING) * (perf_counter() - began), 1e-9)
+        spent = perf_counter() - began
+        finishing = min(FINISHING * spent, 0.01 + MOST_FINISHING_A_TASK * len(problem.done))
+        limit = max(limit - spent - finishing, 1e-9)
     if chosen in ("search", "hybrid"):
         load_walkers(None if allow_late else problem)
     if allow_late:

@@ -48,11 +48,11 @@ spec:
               memory: 512Mi
             limits:
               memory: 2Gi
-          # The simulator is compiled at the start, for the CPU of the node.
+          # On a node with another CPU than the image's, the kernels are compiled at the start.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2
-            failureThreshold: 90
+            failureThreshold: 150
           readinessProbe:
             httpGet: {path: /healthz, port: http}
             timeoutSeconds: 3

@@ -13,6 +13,9 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import Outcome, Search
 from albp_rllib.solvers.exact_start import first_plan
 
+SECONDS_A_TASK = 1.5e-3
+"""The later goals need this much time: CP-SAT prepares them without watching the clock."""
+
 
 class Lateness(NamedTuple):
     late_tasks: int
@@ -32,6 +35,8 @@ def least_late(problem: Problem, search: Search, start: Plan | None) -> Outcome:
     free = replace(problem, deadline=np.full_like(problem.deadline, NEVER))
     outcomes = []
     for rank in range(len(Lateness._fields)):
+        if rank and search.seconds_left < SECONDS_A_TASK * len(problem.order):
+            break
         share = search.seconds_left / (1 if rank == len(Lateness._fields) - 1 else 2)
         model = partial(_model, problem, free, best, rank)
         outcomes.append(search.within(share).settle(free, model, best))
