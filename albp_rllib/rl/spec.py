@@ -73,6 +73,8 @@ class TrainingSpec:
     gpus: float = 0
     initial_bundle: dict[str, bytes] | None = None
     """The files of a bundle whose weights training starts from."""
+    encoder: int = 1
+    """The version of the general policy's observation."""
 
 
 def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:

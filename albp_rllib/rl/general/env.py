@@ -36,8 +36,7 @@ class GeneralEnv(MultiAgentEnv):
     def __init__(self, config: dict[str, Any]) -> None:
         super().__init__()
         self._rollouts, self._starts = config["spec"].algo.rollouts, Starts(config["spec"])
-        line = self._starts.line
-        self.possible_agents = list(range(len(line.stations) if line else MOST_FAMILY_STATIONS))
+        self.possible_agents = list(range(self._starts.lines.stations or MOST_FAMILY_STATIONS))
         self.agents = list(self.possible_agents)
         self.observation_spaces = dict.fromkeys(self.possible_agents, OBSERVATION_SPACE)
         self.action_spaces = dict.fromkeys(self.possible_agents, ACTION_SPACE)

@@ -36,7 +36,6 @@ from albp_rllib.rl.outcomes import Results, evaluation, results_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
-VALIDATION_SEED, VALIDATION_TASKS = 2**40, 12_000
 
 
 class Rows(NamedTuple):
@@ -112,15 +111,7 @@ class GeneralScheme:
 
     @cached_property
     def _validation(self) -> list[GeneralGame]:
-        """The line itself, or the same lines of the family for every seed."""
-        if self._starts.line:
-            return [GeneralGame(Problem.of(self._starts.line))]
-        rng, tasks = np.random.default_rng(VALIDATION_SEED), 0
-        games: list[GeneralGame] = []
-        while tasks < VALIDATION_TASKS and len(games) < 128:
-            games.append(GeneralGame(Problem.of(FAMILIES[str(self._spec.family)](rng))))
-            tasks += len(games[-1].instance.tasks)
-        return games
+        return [GeneralGame(Problem.of(line)) for line in self._starts.lines.validation()]
 
 
 def record(games: list[GeneralGame], network: Network, rng: np.random.Generator) -> list[Rows]:

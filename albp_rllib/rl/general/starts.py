@@ -5,20 +5,19 @@ import numpy as np
 from albp_rllib.engine.general_game import GeneralGame
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.bounds import lower_bound, makespan_bound
-from albp_rllib.model.generators import FAMILIES
-from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.rl.spec import TrainingSpec
 
 
 class Starts:
     def __init__(self, spec: TrainingSpec) -> None:
         self._spec = spec
-        self.line = None if spec.line is None else Line.from_dict(spec.line)
+        self.lines = LineSource(spec)
 
     def draw(self, rng: np.random.Generator, count: int) -> GeneralGame:
         """`count` episodes from one start, with their turns not opened yet."""
-        line = self.line or FAMILIES[str(self._spec.family)](rng)
+        line = self.lines.draw(rng)
         mid_shift = rng.random() < self._spec.policy.random_starts
         state = random_state(line, rng, down=int(rng.integers(2))) if mid_shift else None
         return GeneralGame(Problem.of(line, state), count)
