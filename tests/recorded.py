@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +20,7 @@ FAMILIES = [
     "10x15-closed",
 ]
 LINES = ["paper", "ebike", *(f"{family}:{seed}" for family in FAMILIES for seed in (1, 2, 3))]
+FIRST_SHIPPED = Path(__file__).parent / "samples/bundle-1-shipped"
 RULES = ("longest_tail", "most_work_remaining", "earliest_finish", "earliest_deadline")
 
 
@@ -36,7 +38,7 @@ def record(name, samples=1):
 
     return {
         "line": digest([line.to_dict(), state.to_dict()]),
-        "policy": schedules(method="policy", samples=samples),
+        "policy": schedules(method="policy", policy=FIRST_SHIPPED, samples=samples),
         **{rule: schedules(rule=rule) for rule in RULES},
     }
 

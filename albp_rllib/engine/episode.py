@@ -24,7 +24,9 @@ CLOCK = record(
 )
 TASK_STATE = record("phase blockers unstarted_predecessors arrival station start end setup")
 STATION_STATE = record(
-    "busy next_end total_end turn previous free",  # its last task, and that task's end
+    "busy next_end total_end turn "
+    "previous free "  # its last task, and that task's end
+    "intended",  # the task that it is changing over for
     "load exclusive_load queue",  # expected work: not started, possible only here, ready
 )
 RESOURCE_STATE = record("free", "load")

@@ -59,7 +59,7 @@ def options_of(instance: Instance, task: int) -> np.ndarray:
 def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
     """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
-    shared = _whatever_the_priority(problem)
+    shared = unranked(problem)
     tasks = shared.tasks.copy()
     tasks["rank"][by_rank] = np.arange(len(tasks))
     rank = tasks["rank"].tolist()
@@ -81,7 +81,7 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     )
 
 
-class _Shared(NamedTuple):
+class Unranked(NamedTuple):
     tasks: np.ndarray
     stations: np.ndarray
     resources: np.ndarray
@@ -90,7 +90,8 @@ class _Shared(NamedTuple):
 
 
 @per_problem
-def _whatever_the_priority(problem: Problem) -> _Shared:
+def unranked(problem: Problem) -> Unranked:
+    """The part of an instance that is the same for every priority."""
     tasks, stations = _task_records(problem), np.zeros(len(problem.capacity), STATION)
     set_ranges(tasks, "successor", [len(later) for later in problem.successors])
     stations["capacity"] = np.minimum(problem.capacity, len(tasks))
@@ -100,7 +101,7 @@ def _whatever_the_priority(problem: Problem) -> _Shared:
     resources = np.zeros(len(problem.stock), RESOURCE)
     resources["stock"], resources["reusable"] = problem.stock, problem.reusable
     options = _options(problem, tasks, stations)
-    return _Shared(tasks, stations, resources, options, _timers(problem, tasks))
+    return Unranked(tasks, stations, resources, options, _timers(problem, tasks))
 
 
 def latest_starts(problem: Problem) -> Integers:

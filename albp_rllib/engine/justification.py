@@ -1,15 +1,45 @@
 """Justification: packing a plan against its other end, which never lengthens it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from albp_rllib.engine.instance import Instance
+from albp_rllib.model.arrays.delays import Delays
+from albp_rllib.model.arrays.goal import Goal
+from albp_rllib.model.arrays.setups import Setups
+from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.keys import NOTATION, PLAIN
-from albp_rllib.model.problem import AT_THE_START, Problem
+from albp_rllib.model.problem import AT_THE_START, NEVER, UNABLE, Problem
 from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 
 VALID_UNDER = PLAIN | NOTATION | {"horizon", "task.deadline", "order.deadline", "station.buffer"}
 """The last four only while deadlines are common to all tasks, and no buffer can bind."""
+
+
+def mirrored(problem: Problem) -> Problem:
+    """The remaining work with every precedence reversed, and nothing that depends on the time."""
+    tasks, stations = problem.duration.shape
+    stock = problem.stock.copy()
+    for delivery in problem.deliveries:
+        stock[delivery.resource] += delivery.amount
+    return replace(
+        problem,
+        now=0,
+        predecessors=problem.successors,
+        release=np.zeros_like(problem.release),
+        deadline=np.full_like(problem.deadline, NEVER),
+        running_on=np.full_like(problem.running_on, UNABLE),
+        available=np.zeros_like(problem.available),
+        stock=stock,
+        deliveries=[],
+        shifts=Shifts.always(tasks, stations, len(stock)),
+        delays=Delays.none(tasks, stations),
+        setups=Setups.none(tasks),
+        goal=Goal.makespan(tasks),
+        original=problem,
+    )
 
 
 def reversible(problem: Problem, instance: Instance) -> bool:

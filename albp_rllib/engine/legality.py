@@ -26,13 +26,28 @@ def can_start(instance: Instance, run: Episodes, task: int, station: int) -> boo
 @inline
 def first_start(instance: Instance, run: Episodes, task: int, station: int, time: int) -> int:
     """From `time` on, when the parts are there, the station is set up and the calendars allow."""
-    timing, state = instance.timing, run.stations[station]
+    timing = instance.timing
     if instance.tasks[task].delayed:
         time = max(time, arrival_at(instance, run, task, station))
     if core.changes_over(timing, task, station):
-        setup = core.setup_time(timing, station, state.previous, task)
-        time = max(time, core.set_up_at(timing, station, state.free, setup))
+        time = max(time, set_up_for(instance, run, task, station))
     return core.earliest_start(timing, task, station, time)
+
+
+@inline
+def set_up_for(instance: Instance, run: Episodes, task: int, station: int) -> int:
+    """When the station has stood idle for long enough to be set up for the task."""
+    state = run.stations[station]
+    setup = core.setup_time(instance.timing, station, state.previous, task)
+    return core.set_up_at(instance.timing, station, state.free, setup)
+
+
+@inline
+def awaits_setup(instance: Instance, run: Episodes, task: int, station: int) -> bool:
+    return (
+        core.changes_over(instance.timing, task, station)
+        and set_up_for(instance, run, task, station) > run.clock[0].now
+    )
 
 
 @inline

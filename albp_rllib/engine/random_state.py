@@ -3,8 +3,8 @@
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
-from albp_rllib.engine.general_game import Mask
 from albp_rllib.engine.instance import latest_starts
+from albp_rllib.engine.scores import Mask
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.state import DoneTask, DownStation, RunningTask, State

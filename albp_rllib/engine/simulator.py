@@ -13,11 +13,15 @@ from albp_rllib.model.timing.plans import Costs, Plan, costs_of
 
 class Simulator:
     def __init__(
-        self, problem: Problem, count: int = 1, priority: np.ndarray | None = None
+        self,
+        problem: Problem,
+        count: int = 1,
+        priority: np.ndarray | None = None,
+        shortlist: int = turns.SHORTLIST,
     ) -> None:
         self.problem = problem
         self.instance = build_instance(problem, priority)
-        self._initial = allocate(self.instance, 1, turns.SHORTLIST)
+        self._initial = allocate(self.instance, 1, shortlist)
         _begin(self.instance, self._initial, problem.now)
         self.reset(count)
 

@@ -32,7 +32,7 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
     clock.now, clock.makespan, clock.next_end = now, now, NEVER
     clock.changed, clock.next_opening = now, NEVER
     for station in run.stations:
-        station.next_end, station.previous = NEVER, NONE
+        station.next_end, station.previous, station.intended = NEVER, NONE, NONE
     for resource in range(len(instance.resources)):
         run.resources[resource].free = instance.resources[resource].stock
     for task in range(len(instance.tasks)):

@@ -5,9 +5,9 @@ ones started, so no two moves conflict. A station keeps its turn until it waits 
 """
 
 from albp_rllib.engine.bitset import next_member
-from albp_rllib.engine.episode import DEAD_END, UNDER_WAY, Episodes
+from albp_rllib.engine.episode import DEAD_END, READY, UNDER_WAY, Episodes
 from albp_rllib.engine.instance import Instance, options_of
-from albp_rllib.engine.legality import can_start, first_start, sift
+from albp_rllib.engine.legality import awaits_setup, can_start, first_start, sift
 from albp_rllib.engine.transitions import IllegalActionError, advance, start
 from albp_rllib.engine.waiting import next_event, worth_waiting
 from albp_rllib.model.problem import NEVER
@@ -16,7 +16,7 @@ from albp_rllib.model.timing.jit import inline, kernel, view
 from albp_rllib.model.timing.records import NONE
 
 WAIT = 0
-"""Move 0 waits; move k starts the k-th candidate."""
+"""Move 0 waits; move k starts the k-th candidate, or the changeover that it needs."""
 OPEN = NEVER
 """No move, but what brings an episode to its first decision."""
 SHORTLIST = 96
@@ -61,6 +61,8 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
             continue
         clock.may_wait = worth_waiting(instance, run) or _later_station_can_move(instance, run)
         clock.station = run.turn_order[clock.turn]
+        if run.stations[clock.station].intended != NONE and _keeps_to_its_changeover(instance, run):
+            continue
         clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
         if clock.candidates == 0 or clock.status == DEAD_END:
             clock.turn += 1
@@ -71,6 +73,31 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
 
 
 @kernel
+def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
+    """Wait until the station is set up, and then start the task. False once that is no use."""
+    clock, state = run.clock[0], run.stations[run.clock[0].station]
+    task, state.intended = state.intended, NONE
+    if can_start_in_time(instance, run, task, clock.station):
+        start(instance, run, task, clock.station)
+        return True
+    is_wanted = run.tasks[task].phase == READY and clock.may_wait
+    if is_wanted and awaits_setup(instance, run, task, clock.station):
+        state.intended = task
+        clock.turn += 1
+    return state.intended != NONE
+
+
+@inline
+def can_start_in_time(instance: Instance, run: Episodes, task: int, station: int) -> bool:
+    """Whether it can start now without dooming a later deadline."""
+    return (
+        can_start(instance, run, task, station)
+        and end_of(instance.timing, task, station, run.clock[0].now)
+        <= instance.tasks[task].latest_end
+    )
+
+
+@kernel
 def move(instance: Instance, run: Episodes, choice: int) -> None:
     clock = run.clock[0]
     if choice == OPEN:
@@ -78,6 +105,9 @@ def move(instance: Instance, run: Episodes, choice: int) -> None:
     elif clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
         raise IllegalActionError("this move is not one of the station's choices; respect the mask")
     elif choice == WAIT:
+        clock.turn += 1
+    elif awaits_setup(instance, run, run.candidates[choice - 1], clock.station):
+        run.stations[clock.station].intended = run.candidates[choice - 1]
         clock.turn += 1
     else:
         start(instance, run, run.candidates[choice - 1], clock.station)
@@ -94,7 +124,7 @@ def _later_station_can_move(instance: Instance, run: Episodes) -> bool:
 
 @kernel
 def _list_candidates(instance: Instance, run: Episodes, station: int, most: int) -> int:
-    """The most urgent tasks that the station can start without dooming a later deadline."""
+    """The most urgent tasks that the station can start in time."""
     clock, able, count = run.clock[0], instance.able[station], 0
     facts = instance.stations[station]
     full = run.stations[station].busy == facts.capacity and not facts.has_milestones
@@ -105,12 +135,10 @@ def _list_candidates(instance: Instance, run: Episodes, station: int, most: int)
     rank = next_member(survivors, able, NONE)
     while rank != NONE and count < most:
         task = instance.by_rank[rank]
-        latest_end = instance.tasks[task].latest_end
-        if clock.now + instance.tasks[task].shortest > latest_end:
+        if clock.now + instance.tasks[task].shortest > instance.tasks[task].latest_end:
             clock.status = DEAD_END
             return 0
-        can = can_start(instance, run, task, station)
-        if can and end_of(instance.timing, task, station, clock.now) <= latest_end:
+        if can_start_in_time(instance, run, task, station):
             run.candidates[count] = task
             count += 1
         rank = next_member(survivors, able, rank)

@@ -5,17 +5,20 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
+from albp_rllib.engine.general.columns import WIDTHS
+from albp_rllib.engine.general.game import Scorer
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.parsing import parse_document
+from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
 from albp_rllib.policies.onnx_network import OnnxNetwork
 
 SHIPPED = Path(__file__).parent / "shipped"
-ENCODER_VERSIONS = (1,)
+ENCODER_VERSIONS = {"general": tuple(WIDTHS), "paper": (1,)}
 _EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
 
 
@@ -26,6 +29,11 @@ class Policy:
     folder: Path
     manifest: Manifest
     networks: Mapping[str, OnnxNetwork]
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        """Of a general policy."""
+        return scorer_of(self.networks["general"], self.manifest.encoder)
 
 
 def load_policy(path: str | Path | None = None) -> Policy:
@@ -74,7 +82,7 @@ def _read_manifest(folder: Path) -> Manifest:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON ({error}); {_EXPORT_AGAIN}", path) from None
     manifest = parse_document(Manifest, data, path)
-    if manifest.encoder not in ENCODER_VERSIONS:
+    if manifest.encoder not in ENCODER_VERSIONS[manifest.kind]:
         fault = f"encoder: version {manifest.encoder} is unknown here; upgrade albp-rllib"
         raise InputError(fault, path)
     complete = manifest.line if manifest.kind == "paper" else "general" in manifest.networks

@@ -2,7 +2,7 @@
 
 import os
 
-from albp_rllib.engine.general_game import Floats, Mask
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.model.errors import InputError
 
 INPUTS, OUTPUT = ("observation", "mask"), "scores"
@@ -13,7 +13,7 @@ class OnnxNetwork:
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         import onnxruntime
 
-        options = onnxruntime.SessionOptions()
+        self.model, options = model, onnxruntime.SessionOptions()
         # The networks are so small that waking a second thread costs more than it saves.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4

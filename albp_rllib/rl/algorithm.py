@@ -44,7 +44,7 @@ class LineAlgorithm(Algorithm):
         )
         self.last_experience, self.last_losses = [experience for experience, _ in results], {}
         self.metrics.aggregate([metrics for _, metrics in results], key=ENV_RUNNER_RESULTS)
-        if any(experience.decisions for experience in self.last_experience):
+        if any(experience.columns for experience in self.last_experience):
             self.learn(self.last_experience)
             self.share_weights()
 

@@ -11,7 +11,7 @@ import numpy as np
 import onnx
 import torch
 
-from albp_rllib.engine.general_game import Floats, Mask
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.policies.bundle import checksums, write_bundle
 from albp_rllib.policies.manifest import Manifest
 from albp_rllib.policies.onnx_network import INPUTS, OUTPUT, OnnxNetwork

@@ -31,7 +31,7 @@ def as_batch(experience: list[Experience]) -> MultiAgentBatch:
     batches = [
         MultiAgentBatch({name: SampleBatch(c) for name, c in part.columns.items()}, part.decisions)
         for part in experience
-        if part.decisions
+        if part.columns
     ]
     return batches[0] if len(batches) == 1 else concat_samples(batches)
 

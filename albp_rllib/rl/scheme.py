@@ -7,7 +7,7 @@ from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
-from albp_rllib.engine.general_game import Floats, Mask
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.scheme import GeneralScheme
 from albp_rllib.rl.networks import Networks

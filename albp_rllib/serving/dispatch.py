@@ -4,7 +4,8 @@ from collections import deque
 
 from pydantic import BaseModel, Field
 
-from albp_rllib.engine.general_game import GeneralGame, greedy
+from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.scores import greedy
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -54,7 +55,7 @@ def dispatch(line: Line, state: State | None, policy: Policy) -> Dispatch:
     problem = Problem.of(line, state)
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
-        game = GeneralGame(problem)
+        game = GeneralGame(problem, policy.manifest.encoder)
         deque(play_instant(game, policy.networks["general"], greedy), maxlen=0)
         start = _starts(problem, game.plan(0))
         if start or problem.state.running:

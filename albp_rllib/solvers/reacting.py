@@ -5,7 +5,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from albp_rllib.engine.general_game import Floats, GeneralGame, Network, Step, play
+from albp_rllib.engine.general.game import GeneralGame, Step, play
+from albp_rllib.engine.scores import Floats, Network
 from albp_rllib.model.errors import listing
 from albp_rllib.model.problem import UNABLE, Integers, Problem
 from albp_rllib.model.schedule import Schedule
@@ -61,7 +62,7 @@ def play_instant(
         has_work = game.episodes.stations["load"][0, idle] > 1e-6
         return game.clock["now"][0] == problem.now or (has_work & (previous[idle] < 0)).any()
 
-    return takewhile(undecided, play([game], network, choose))
+    return takewhile(undecided, play(game, network, choose))
 
 
 def starting_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:

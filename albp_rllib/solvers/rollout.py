@@ -38,4 +38,4 @@ def best_plan(
         from albp_rllib.solvers import paper_rollout
 
         return paper_rollout.best_plan(problem, policy, min(samples, patience), stop_at, seed)
-    return sampling.search(problem, policy.networks["general"], samples, stop_at, seed, patience)
+    return sampling.search(problem, policy.scorer, samples, stop_at, seed, patience)

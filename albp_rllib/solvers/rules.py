@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch, dispatch_by_urgency
-from albp_rllib.engine.outlook import downstream
+from albp_rllib.engine.general.outlook import downstream
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem

@@ -5,25 +5,16 @@ the end far more than the beginning, so where the line can be run backwards ever
 and every sample is justified.
 """
 
-from collections import deque
 from collections.abc import Callable
-from itertools import takewhile
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.engine.dispatching import finish_by_rule
-from albp_rllib.engine.general_game import (
-    Floats,
-    GeneralGame,
-    Network,
-    greedy,
-    play,
-    sampler,
-)
-from albp_rllib.engine.justification import reversible, unmirrored
-from albp_rllib.engine.outlook import mirrored
+from albp_rllib.engine.general.game import GeneralGame, Scorer, play
+from albp_rllib.engine.justification import mirrored, reversible, unmirrored
+from albp_rllib.engine.scores import Floats, sampler
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.plans import Plan
@@ -42,7 +33,7 @@ class Found(NamedTuple):
 
 def search(
     problem: Problem,
-    network: Network,
+    scorer: Scorer,
     samples: int,
     stop_at: float,
     seed: int,
@@ -52,9 +43,8 @@ def search(
 
     A greedy pass that is still under way at `stop_at` is finished by a rule, which is far quicker.
     """
-    forward, rng = GeneralGame(problem), np.random.default_rng(seed)
-    forward.open_turns(np.zeros(1, dtype=np.int64))
-    deque(takewhile(lambda _: perf_counter() < stop_at, play([forward], network, greedy)), maxlen=0)
+    forward, rng = GeneralGame(problem, scorer.encoder), np.random.default_rng(seed)
+    forward.play_greedily(scorer, stop_at)
     finish_by_rule(forward)
     best, games, gained_at = _outcomes(forward)[0], [forward], 0
     for batch, drawn in enumerate(range(1, samples, BATCH)):
@@ -65,14 +55,14 @@ def search(
         ):
             break
         if not batch and best.cost < NEVER and reversible(problem, forward.instance):
-            games.insert(0, GeneralGame(mirrored(problem)))
+            games.insert(0, GeneralGame(mirrored(problem), scorer.encoder))
         game = games[batch % len(games)]
         game.reset(min(BATCH, samples - drawn))
         if batch:
             plan = best.plan if game is forward else unmirrored(best.plan, game.problem)
             _keep_beginnings(game, plan, rng)
         game.open_turns(rng.integers(2**62, size=len(game.clock)))
-        for _ in play([game], network, _with_leanings(game, rng)):
+        for _ in play(game, scorer.network, _with_leanings(game, rng)):
             if perf_counter() > stop_at:
                 break
         found = _outcomes(game)

@@ -8,9 +8,13 @@ from math import inf
 
 import numpy as np
 
+from albp_rllib.engine.general.game import Scorer
+from albp_rllib.engine.general.rough_cut import rough_cut
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.queries import load_calendar_queries
+from albp_rllib.policies.bundle import load_policy
+from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.solvers import sampling
 from albp_rllib.solvers.exact_start import first_plan, plan_of
 from albp_rllib.solvers.rules import solve_by_rule
@@ -24,14 +28,26 @@ def _tiny_problem(capacity: int) -> Problem:
     )
 
 
+def _tiny_book() -> Problem:
+    line = {
+        "start": "2027-01-04T06:00",
+        "unit": "minutes",
+        "calendars": [{"id": "days", "week": {"mon-fri": ["06:00-14:00"]}}],
+        "stations": [{"id": "w", "calendar": "days"}],
+        "tasks": [{"id": "a", "duration": 3, "due": 2}],
+    }
+    return Problem.of(Line.from_dict(line))
+
+
 @cache
 def load_kernels(with_policy: bool) -> None:
     problem = _tiny_problem(2)
     if with_policy:
         load_kernels(with_policy=False)
-        sampling.search(
-            problem, lambda _, mask: np.where(mask, 0, -1e9), sampling.BATCH + 2, inf, 0
-        )
+        scorer = Scorer(lambda _, mask: np.where(mask, 0, -1e9), LATEST_ENCODER)
+        sampling.search(problem, scorer, sampling.BATCH + 2, inf, 0)
+        rough_cut(_tiny_book())
+        _ = load_policy().scorer
         return
     plan_of(problem, solve_by_rule(problem, "longest_tail"))
     first_plan(problem)

@@ -4,8 +4,7 @@ from hypothesis import given
 from albp_rllib import Line, State, read_line
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import build_instance
-from albp_rllib.engine.justification import reversible, unmirrored
-from albp_rllib.engine.outlook import mirrored
+from albp_rllib.engine.justification import mirrored, reversible, unmirrored
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.result import checked_schedule
 from tests.strategies import lines

@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import Line, State, check, read_line
-from albp_rllib.engine.general_game import GeneralGame, Observation, play, sampler
+from albp_rllib.engine.general.game import GeneralGame, play
 from albp_rllib.engine.random_state import random_state
+from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.model.bounds import lower_bound
@@ -13,6 +14,7 @@ from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.model.timing.windows import windows
+from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum, partial_faults
 from tests.strategies import lines
@@ -28,14 +30,14 @@ def uniform(features, mask):
 
 
 def opened(problem, count=1, seed=0):
-    game = GeneralGame(problem, count)
+    game = GeneralGame(problem, LATEST_ENCODER, count)
     game.open_turns(np.arange(count) + seed)
     return game
 
 
 def random_runs(problem, seed, count=8):
     game = opened(problem, count, seed)
-    for _ in play([game], uniform, sampler(np.random.default_rng(seed))):
+    for _ in play(game, uniform, sampler(np.random.default_rng(seed))):
         pass
     finished = np.flatnonzero(game.makespans() < NEVER)
     return [checked_schedule(problem, game.plan(index), "random", 0) for index in finished]
@@ -90,7 +92,7 @@ def startable_by_the_checker(game):
 @given(lines(most_tasks=6), seeds)
 def test_the_mask_equals_brute_force(line, seed):
     game = opened(Problem.of(line), seed=seed)
-    for step in play([game], uniform, sampler(np.random.default_rng(seed))):
+    for step in play(game, uniform, sampler(np.random.default_rng(seed))):
         offered = game.episodes.candidates[0, : step.mask[0, 1:].sum()]
         assert set(offered.tolist()) == startable_by_the_checker(game)
 
@@ -102,8 +104,7 @@ def best_reachable(game):
         best, going = min(best, game.costs().total.min()), game.under_way()
         if not len(going):
             return best
-        features, mask = Observation.blank(len(going))
-        game.observe(going, features, mask)
+        mask = game.observe(going).mask
         parents, choices = np.nonzero(mask)
         saved = game.snapshot(going[parents])
         game.reset(len(parents))
@@ -147,7 +148,7 @@ def test_the_observation_is_the_same_in_any_time_unit():
         for task in data["tasks"]:
             task["duration"] = {name: time * factor for name, time in task["duration"].items()}
         game = opened(Problem.of(Line.from_dict(data)))
-        steps = play([game], uniform, sampler(np.random.default_rng(0)))
+        steps = play(game, uniform, sampler(np.random.default_rng(0)))
         return np.concatenate([next(steps).features[0, :2].copy() for _ in range(10)])
 
     assert observations(60) == pytest.approx(observations(1), abs=1e-3)

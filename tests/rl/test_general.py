@@ -6,7 +6,8 @@ import torch
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line, solve
-from albp_rllib.engine.general_game import play, sampler
+from albp_rllib.engine.general.game import play
+from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.experiments.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
@@ -26,7 +27,7 @@ def test_the_env_and_the_batched_game_make_the_same_transitions():
         game = Starts(spec).draw(rng, 1)
         rng.integers(2**62)  # the env's name for this start
         game.open_turns(rng.integers(2**62, size=1))
-        for step in play([game], network, sampler(rng)):
+        for step in play(game, network, sampler(rng)):
             ((agent, seen),) = observations.items()
             assert agent == game.clock["station"][0]
             assert seen[MASK_KEY].nonzero()[0].tolist() == step.mask[0].nonzero()[0].tolist()
@@ -53,7 +54,7 @@ def test_the_first_ratio_is_one(sampler_name):
     rows = experience.columns["general"]
     seen = {key: torch.from_numpy(value) for key, value in rows[Columns.OBS].items()}
     scores = runner.module["general"].forward_train({Columns.OBS: seen})[Columns.ACTION_DIST_INPUTS]
-    logp = scores.log_softmax(1)[np.arange(experience.decisions), rows[Columns.ACTIONS]]
+    logp = scores.log_softmax(1)[np.arange(len(scores)), rows[Columns.ACTIONS]]
     assert logp.detach().numpy() == pytest.approx(rows[Columns.ACTION_LOGP], abs=1e-5)
     assert len(experience.makespans) == 8
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.general_game import Floats, Mask, Network, greedy, sampler
 from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.scores import Floats, Mask, Network, greedy, sampler
 from albp_rllib.model.problem import Integers
 
 MASKED = -1e9

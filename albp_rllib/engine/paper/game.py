@@ -3,10 +3,10 @@
 import numpy as np
 
 from albp_rllib.engine.episode import DONE, RUNNING
-from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.engine.paper import kernels
 from albp_rllib.engine.paper.actions import WAIT, action_trees
 from albp_rllib.engine.paper.rules import Rules, last_tick
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.model.fields import MILLI

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.episode import DONE, READY, RUNNING, UNDER_WAY, Episodes, episode
-from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
 from albp_rllib.engine.paper.actions import WAIT
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.engine.transitions import advance, hold, start
 from albp_rllib.engine.waiting import next_event
 from albp_rllib.model.problem import NEVER, Integers

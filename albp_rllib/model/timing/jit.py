@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
 _SHARED_KERNELS = ("model/timing", "engine")
-_SEARCH = "solvers/search"
+_KERNELS_ON_TOP = ("solvers/search", "engine/general")
 
 
 @cache
@@ -32,8 +32,8 @@ def _compile(function: Function, **options: bool) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
-    searches = _SEARCH.replace("/", ".") in function.__module__
-    function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *[_SEARCH] * searches)}"
+    own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
+    function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
     return _compile(function, cache=True, nogil=True)
 
 

@@ -4,19 +4,22 @@ At each event the policy plays one instant from what it can see, and the shift d
 next. Setting the simulator up anew at every event makes sampling many times slower.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
-from albp_rllib.engine.general_game import Floats, GeneralGame, Network, greedy, sampler
+from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.scores import Floats, Network, greedy, sampler
 from albp_rllib.evaluation.shift import Outcome, Shift
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
-from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, Rows, as_experience, standardised
+from albp_rllib.rl.general.rows import Rows
+from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, as_experience, standardised
 from albp_rllib.rl.general.starts import nearness_to_bound
+from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results
 from albp_rllib.solvers.late import with_lost_deadlines_moved
 from albp_rllib.solvers.reacting import play_instant, to_begin_now
@@ -25,9 +28,7 @@ VALIDATION_SHIFTS, VALIDATION_SEED = 16, 2**40
 
 
 class DisturbedScheme(GeneralScheme):
-    def sample(
-        self, networks: Mapping[str, Network], episodes: int, rng: np.random.Generator
-    ) -> Experience:
+    def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
         """The rollouts of one line meet the same future, so only their choices set them apart."""
         rollouts, rows, advantages = self._spec.algo.rollouts, [], []
         outcomes: list[Outcome] = []
@@ -35,7 +36,9 @@ class DisturbedScheme(GeneralScheme):
         for first in range(0, episodes, rollouts):
             line, future = self._starts.draw(rng, 1).problem.line, int(rng.integers(2**62))
             for number in range(first, min(first + rollouts, episodes)):
-                player = _Player(line, networks[MODULE], sampler(rng), rng, number)
+                player = _Player(
+                    line, networks[MODULE], self._spec.encoder, sampler(rng), rng, number
+                )
                 outcomes.append(Shift(line, self._spec.policy.disturbances, future).run(player))
                 bounds.append(_bound(line))
                 rows += player.rows
@@ -44,20 +47,21 @@ class DisturbedScheme(GeneralScheme):
             (o.makespan, o.makespan if o.cost is None else o.cost, o.tardiness) for o in outcomes
         ]
         results = Results(*np.array(figures, dtype=float).T, np.array(bounds))  # type: ignore[call-arg]
-        experience = as_experience(rows, np.array(advantages), results, rng)
+        experience = as_experience(rows, np.array(advantages), results)
         experience.metrics = {
             "train/missed_deadlines": float(np.mean([o.missed_deadlines for o in outcomes])),
             "train/interruptions": float(np.mean([o.interruptions for o in outcomes])),
         }
         return experience
 
-    def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
+    def evaluate(self, networks: Networks) -> Evaluation:
         """The figures are the undisturbed ones; the score, which picks the checkpoint, is not."""
         rewards = []
         for number in range(VALIDATION_SHIFTS):
             line = self._validation[number % len(self._validation)].problem.line
             shift = Shift(line, self._spec.policy.disturbances, [VALIDATION_SEED, number])
-            rewards.append(reward(line, shift.run(_Player(line, networks[MODULE], greedy))))
+            player = _Player(line, networks[MODULE], self._spec.encoder, greedy)
+            rewards.append(reward(line, shift.run(player)))
         return super().evaluate(networks)._replace(score=100 * (1 - float(np.mean(rewards))))
 
 
@@ -82,20 +86,19 @@ class _Player:
         self,
         line: Line,
         network: Network,
+        encoder: int,
         choose: Callable[[Floats], Integers],
         turn_order: np.random.Generator | None = None,
         number: int = 0,
     ) -> None:
         self._line, self._network, self._choose = line, network, choose
-        self._turn_order, self._episode = turn_order, np.array([number])
+        self._encoder, self._turn_order, self._episode = encoder, turn_order, number
         self.rows: list[Rows] = []
 
     def __call__(self, state: State) -> list[tuple[str, str]]:
         problem = with_lost_deadlines_moved(Problem.of(self._line, state))
-        game = GeneralGame(problem)
+        game = GeneralGame(problem, self._encoder)
         seed = int(self._turn_order.integers(2**62)) if self._turn_order else 0
-        for _, features, mask, scores, choices in play_instant(
-            game, self._network, self._choose, seed
-        ):
-            self.rows.append(Rows(self._episode, features.copy(), mask.copy(), scores, choices))
+        for step in play_instant(game, self._network, self._choose, seed):
+            self.rows.append(Rows.padded(self._episode, *step[1:]))
         return to_begin_now(problem, game.plan(0))

@@ -7,23 +7,26 @@ from gymnasium import spaces
 from ray.rllib.env.multi_agent_env import MultiAgentEnv
 
 from albp_rllib.engine.episode import UNDER_WAY
-from albp_rllib.engine.features import FEATURES
-from albp_rllib.engine.general_game import MOVES, Observation
+from albp_rllib.engine.general.columns import MOVES, WIDTHS
+from albp_rllib.engine.general.game import Observation
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.engine.turns import WAIT
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.general.starts import Starts, rewards
 from albp_rllib.rl.outcomes import results_of
 
-OBSERVATION_SPACE = spaces.Dict(
-    {
-        FEATURES_KEY: spaces.Box(-np.inf, np.inf, (MOVES, FEATURES), np.float32),
-        MASK_KEY: spaces.Box(0, 1, (MOVES,), np.bool_),  # type: ignore[arg-type]
-    }
-)
 ACTION_SPACE: spaces.Discrete = spaces.Discrete(MOVES)
 MOST_FAMILY_STATIONS = 64
 _ONLY = np.zeros(1, dtype=np.int64)
+
+
+def observation_space(encoder: int) -> spaces.Dict:
+    return spaces.Dict(
+        {
+            FEATURES_KEY: spaces.Box(-np.inf, np.inf, (MOVES, WIDTHS[encoder]), np.float32),
+            MASK_KEY: spaces.Box(0, 1, (MOVES,), np.bool_),  # type: ignore[arg-type]
+        }
+    )
 
 
 class GeneralEnv(MultiAgentEnv):
@@ -38,7 +41,8 @@ class GeneralEnv(MultiAgentEnv):
         self._rollouts, self._starts = config["spec"].algo.rollouts, Starts(config["spec"])
         self.possible_agents = list(range(self._starts.lines.stations or MOST_FAMILY_STATIONS))
         self.agents = list(self.possible_agents)
-        self.observation_spaces = dict.fromkeys(self.possible_agents, OBSERVATION_SPACE)
+        space = observation_space(config["spec"].encoder)
+        self.observation_spaces = dict.fromkeys(self.possible_agents, space)
         self.action_spaces = dict.fromkeys(self.possible_agents, ACTION_SPACE)
         self._rollouts_left = 0
 
@@ -82,9 +86,11 @@ class GeneralEnv(MultiAgentEnv):
         return bool(self.game.clock["status"][0] == UNDER_WAY)
 
     def _observation(self) -> dict[str, np.ndarray]:
-        features, mask = Observation.blank(1)
+        features, mask = Observation.blank(1, self.game.encoder)
         if self._under_way:
-            self.game.observe(_ONLY, features, mask)
+            seen = self.game.observe(_ONLY)
+            moves = seen.mask.shape[1]
+            features[:, :moves], mask[:, :moves] = seen
         else:
             # Also where every move of an episode was forced: RLlib needs one step all the same.
             mask[0, WAIT] = True

@@ -1,7 +1,14 @@
-"""PPO's learner with the optimiser that suits the general policy's small, noisy gradients."""
+"""PPO's learner for the general policy: no critic, weighted rows, and an optimiser that suits
+small, noisy gradients."""
 
+from typing import Any
+
+import torch
 from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
+from ray.rllib.core.columns import Columns
+from ray.rllib.core.learner.learner import ENTROPY_KEY, POLICY_LOSS_KEY
 
+from albp_rllib.rl.general.rows import WEIGHTS
 from albp_rllib.rl.general.soap import Soap
 from albp_rllib.rl.ppo import LinePPOLearner
 
@@ -15,3 +22,17 @@ class GeneralLearner(LinePPOLearner):
             params=parameters,
             lr_or_lr_schedule=config.lr,
         )
+
+    def compute_loss_for_module(
+        self, *, module_id: str, config: Any, batch: dict[str, Any], fwd_out: dict[str, Any]
+    ) -> torch.Tensor:
+        logp = fwd_out[Columns.ACTION_DIST_INPUTS].log_softmax(1)
+        taken = logp.gather(1, batch[Columns.ACTIONS][:, None]).squeeze(1)
+        ratio, advantages = (taken - batch[Columns.ACTION_LOGP]).exp(), batch[Columns.ADVANTAGES]
+        clipped = ratio.clamp(1 - config.clip_param, 1 + config.clip_param)
+        loss = -(batch[WEIGHTS] * torch.minimum(advantages * ratio, advantages * clipped)).mean()
+        entropy = -(batch[WEIGHTS] * (logp.exp() * logp).sum(1)).mean()
+        self.metrics.log_dict(
+            {POLICY_LOSS_KEY: loss, ENTROPY_KEY: entropy}, key=module_id, window=1
+        )
+        return loss - config.entropy_coeff * entropy

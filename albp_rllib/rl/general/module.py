@@ -3,19 +3,19 @@
 import torch
 from torch import Tensor, nn
 
-from albp_rllib.engine.features import FEATURES
+from albp_rllib.rl.experience import FEATURES_KEY
 from albp_rllib.rl.masked_module import MASKED, MaskedModule
 
 
 class GeneralActor(nn.Module):
     """Scores each candidate task, and waiting, after attending over all the candidates."""
 
-    def __init__(self, hidden: list[int]) -> None:
+    def __init__(self, hidden: list[int], features: int) -> None:
         super().__init__()
         first, width = hidden[0], hidden[-1]
-        self.station = nn.Linear(FEATURES, first)
+        self.station = nn.Linear(features, first)
         self.station_to_task = nn.Linear(first, first, bias=False)
-        self.task = nn.Linear(FEATURES, first)
+        self.task = nn.Linear(features, first)
         self.layers = nn.ModuleList(map(nn.Linear, hidden, hidden[1:]))
         self.attention = nn.Linear(width, 1, bias=False)
         self.summary = nn.Linear(first + width, width)
@@ -29,7 +29,7 @@ class GeneralActor(nn.Module):
         nn.init.constant_(self.wait_score.bias, -1.5)
 
     def forward(self, observation: Tensor, mask: Tensor) -> Tensor:
-        """[batch, moves, FEATURES] and [batch, moves] to scores [batch, moves]."""
+        """[batch, moves, features] and [batch, moves] to scores [batch, moves]."""
         station = self.station(observation[:, 0]).relu()
         scorer = self._on_every_row if torch.jit.is_tracing() else self._on_legal_rows
         summary, task_scores = scorer(station, observation[:, 1:], mask[:, 1:])
@@ -68,4 +68,5 @@ class GeneralActor(nn.Module):
 
 class GeneralModule(MaskedModule):
     def setup(self) -> None:
-        self.actor = GeneralActor(self.model_config["hidden"])
+        features = self.observation_space[FEATURES_KEY].shape[-1]
+        self.actor = GeneralActor(self.model_config["hidden"], features)

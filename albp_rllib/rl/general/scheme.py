@@ -1,49 +1,34 @@
 """Sampling and evaluation for the general policy. It learns without a critic: an episode's
 advantage is its reward against those of the other episodes from the same start."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.columns import Columns
 from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
-from scipy.special import log_softmax
 
-from albp_rllib.engine.features import ENCODER_VERSION
-from albp_rllib.engine.general_game import (
-    MOVES,
-    Floats,
-    GeneralGame,
-    Mask,
-    Network,
-    Observation,
-    play,
-    play_greedily,
-    sampler,
-)
+from albp_rllib.engine.general.actor import Weights
+from albp_rllib.engine.general.columns import WIDTHS
+from albp_rllib.engine.general.game import GeneralGame, Scorer
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.model.generators import FAMILIES
-from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
-from albp_rllib.rl.general.env import ACTION_SPACE, OBSERVATION_SPACE, GeneralEnv
+from albp_rllib.rl.general.env import ACTION_SPACE, GeneralEnv, observation_space
 from albp_rllib.rl.general.learner import GeneralLearner
 from albp_rllib.rl.general.module import GeneralModule
+from albp_rllib.rl.general.rows import Rows, as_columns
 from albp_rllib.rl.general.starts import Starts, rewards
-from albp_rllib.rl.masked_module import MASKED
+from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results, evaluation, results_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
-
-
-class Rows(NamedTuple):
-    episodes: Integers
-    features: Floats
-    mask: Mask
-    scores: Floats
-    choices: Integers
+KEEPING = 2.0
+"""A decision is learned from with this times the probability of the moves that were not drawn."""
 
 
 class GeneralScheme:
@@ -52,29 +37,33 @@ class GeneralScheme:
 
     def module_specs(self) -> dict[str, RLModuleSpec]:
         settings = {"hidden": list(self._spec.policy.hidden)}
-        spec = RLModuleSpec(GeneralModule, OBSERVATION_SPACE, ACTION_SPACE, model_config=settings)
-        return {MODULE: spec}
+        spaces = observation_space(self._spec.encoder), ACTION_SPACE
+        return {MODULE: RLModuleSpec(GeneralModule, *spaces, model_config=settings)}
 
     def configure(self, config: AlgorithmConfig) -> None:
         config.environment(GeneralEnv)
         config.multi_agent(policies={MODULE}, policy_mapping_fn=lambda *_, **__: MODULE)
         config.training(use_critic=False).learners(learner_class=GeneralLearner)
 
-    def sample(
-        self, networks: Mapping[str, Network], episodes: int, rng: np.random.Generator
-    ) -> Experience:
-        rollouts = self._spec.algo.rollouts
-        sizes = [min(rollouts, episodes - done) for done in range(0, episodes, rollouts)]
-        games = [self._starts.draw(rng, size) for size in sizes]
-        rows = record(games, networks[MODULE], rng)
+    def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
+        rollouts, weights = self._spec.algo.rollouts, self._weights(networks)
+        games: list[GeneralGame] = []
+        rows: list[Rows] = []
+        lengths = []
+        for first in range(0, episodes, rollouts):
+            games.append(game := self._starts.draw(rng, min(rollouts, episodes - first)))
+            played, decisions = _played(game, weights, rng, KEEPING, first)
+            rows += played
+            lengths += [decisions / len(game.clock)] * len(game.clock)
         advantages = np.concatenate([standardised(rewards(game)) for game in games])
-        advantages *= _length_weights(rows, sizes)
-        return as_experience(rows, advantages, results_of(games), rng)
+        # One decision of a long episode says less about its result, so it counts for less.
+        advantages *= np.sqrt((np.mean(lengths) + 20) / (np.array(lengths) + 20))
+        return as_experience(rows, advantages, results_of(games), round(sum(lengths)))
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
         rows = [
-            Rows(
-                np.full(len(agent), number),
+            Rows.padded(
+                number,
                 agent.get_observations(slice(0, len(agent)))[FEATURES_KEY],
                 agent.get_observations(slice(0, len(agent)))[MASK_KEY],
                 agent.get_extra_model_outputs(Columns.ACTION_DIST_INPUTS),
@@ -91,89 +80,57 @@ class GeneralScheme:
         )
         for start in np.unique(starts):
             returns[starts == start] = standardised(returns[starts == start])
-        return as_experience(rows, returns, Results(*figures), np.random.default_rng(starts))
+        return as_experience(rows, returns, Results(*figures))
 
-    def evaluate(self, networks: Mapping[str, Network]) -> Evaluation:
-        play_greedily(self._validation, networks[MODULE])
+    def evaluate(self, networks: Networks) -> Evaluation:
+        scorer = Scorer(networks[MODULE], self._spec.encoder, self._weights(networks))
+        for game in self._validation:
+            game.play_greedily(scorer)
         return evaluation(self._validation)
 
     def manifest_fields(self) -> dict[str, Any]:
         settings = {"hidden": list(self._spec.policy.hidden)}
-        return {"kind": "general", "encoder": ENCODER_VERSION, "settings": settings}
+        return {"kind": "general", "encoder": self._spec.encoder, "settings": settings}
 
-    def observations(self, networks: Mapping[str, Network]) -> dict[str, tuple[Floats, Mask]]:
-        rng = np.random.default_rng(0)
+    def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
+        rng, weights = np.random.default_rng(0), self._weights(networks)
         # A generated line too, since the user's own may offer no choice at all.
-        games = [self._starts.draw(rng, 2), GeneralGame(Problem.of(FAMILIES["factory"](rng)), 2)]
-        rows = record(games, networks[MODULE], rng)
-        seen = as_experience(rows, np.zeros(4), results_of(games), rng).columns[MODULE]
-        return {MODULE: (seen[Columns.OBS][FEATURES_KEY], seen[Columns.OBS][MASK_KEY])}
+        generated = GeneralGame(Problem.of(FAMILIES["factory"](rng)), self._spec.encoder, 2)
+        games = self._starts.draw(rng, 2), generated
+        rows = [chunk for game in games for chunk in _played(game, weights, rng, 1e30, 0)[0]]
+        seen = as_columns(rows, np.zeros(0))[Columns.OBS]
+        return {MODULE: (seen[FEATURES_KEY], seen[MASK_KEY])}
+
+    def _weights(self, networks: Networks) -> Weights:
+        return Weights.of(networks[MODULE].tensors(), WIDTHS[self._spec.encoder])
 
     @cached_property
     def _validation(self) -> list[GeneralGame]:
-        return [GeneralGame(Problem.of(line)) for line in self._starts.lines.validation()]
+        lines = self._starts.lines.validation()
+        return [GeneralGame(Problem.of(line), self._spec.encoder) for line in lines]
 
 
-def record(games: list[GeneralGame], network: Network, rng: np.random.Generator) -> list[Rows]:
-    """Play the games by sampling, numbering their episodes through."""
-    firsts = np.cumsum([0] + [len(game.clock) for game in games]).tolist()
-    for game in games:
-        game.open_turns(rng.integers(2**62, size=len(game.clock)))
-    return [
-        Rows(
-            np.concatenate(
-                [own + first for own, first in zip(step.episodes, firsts, strict=False)]
-            ),
-            step.features.copy(),
-            step.mask.copy(),
-            step.scores,
-            step.choices,
-        )
-        for step in play(games, network, sampler(rng))
-    ]
+def _played(
+    game: GeneralGame, weights: Weights, rng: np.random.Generator, keeping: float, first: int
+) -> tuple[list[Rows], int]:
+    """The kept decisions, with the episodes numbered from `first`, and how many there were."""
+    game.open_turns(rng.integers(2**62, size=len(game.clock)))
+    logs, decisions = game.sample(weights, int(rng.integers(2**62)), keeping)
+    return [Rows.logged(log, first) for log in logs], decisions
 
 
 def standardised(returns: np.ndarray) -> np.ndarray:
     return (returns - returns.mean()) / (returns.std() + 1e-3)
 
 
-def _length_weights(rows: list[Rows], sizes: list[int]) -> np.ndarray:
-    """One decision of a long episode says less about its result, so it counts for less."""
-    start_of = np.repeat(np.arange(len(sizes)), sizes)
-    decided = np.concatenate([start_of[:0], *(start_of[chunk.episodes] for chunk in rows)])
-    length = np.bincount(decided, minlength=len(sizes)) / sizes
-    return np.sqrt((length.mean() + 20) / (length + 20))[start_of]
-
-
 def as_experience(
-    chunks: list[Rows],
-    advantages: np.ndarray,
-    results: Results,
-    rng: np.random.Generator,
+    rows: list[Rows], advantages: np.ndarray, results: Results, decisions: int | None = None
 ) -> Experience:
-    """Pads the rows to one width and shuffles them in the same pass, as copying them is costly."""
-    count = sum(len(chunk.choices) for chunk in chunks)
-    features, mask = Observation.blank(count)
-    scores = np.full((count, MOVES), MASKED, np.float32)
-    choices, advantage = np.zeros(count, np.int64), np.zeros(count, np.float32)
-    places, used = rng.permutation(count), 0
-    for chunk in chunks:
-        at, width = places[used : used + len(chunk.choices)], chunk.mask.shape[1]
-        features[at, :width], mask[at, :width] = chunk.features, chunk.mask
-        scores[at, :width], choices[at] = chunk.scores, chunk.choices
-        advantage[at] = advantages[chunk.episodes]
-        used += len(at)
-    columns = {
-        Columns.OBS: {FEATURES_KEY: features, MASK_KEY: mask},
-        Columns.ACTIONS: choices,
-        Columns.ACTION_DIST_INPUTS: scores,
-        Columns.ACTION_LOGP: log_softmax(scores, axis=1)[np.arange(count), choices],
-        Columns.ADVANTAGES: advantage,
-        Columns.VALUE_TARGETS: advantage,  # unused without a critic, but PPO's learner logs it
-    }
-    experience = Experience(
-        {MODULE: columns} if count else {}, results.makespan, results.lower_bound, count
-    )
+    """`advantages` are the episodes'. Without `decisions`, the rows are all that there were."""
+    episodes = np.concatenate([np.zeros(0, int), *(chunk.episodes for chunk in rows)])
+    columns = {MODULE: as_columns(rows, advantages[episodes])} if len(episodes) else {}
+    decisions = len(episodes) if decisions is None else decisions
+    experience = Experience(columns, results.makespan, results.lower_bound, decisions)
     if results.has_cost:
         experience.costs, experience.tardiness = results.cost, results.tardiness
     return experience

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from albp_rllib.engine.general_game import GeneralGame
+from albp_rllib.engine.general.game import GeneralGame
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.problem import NEVER, Problem
@@ -20,7 +20,7 @@ class Starts:
         line = self.lines.draw(rng)
         mid_shift = rng.random() < self._spec.policy.random_starts
         state = random_state(line, rng, down=int(rng.integers(2))) if mid_shift else None
-        return GeneralGame(Problem.of(line, state), count)
+        return GeneralGame(Problem.of(line, state), self._spec.encoder, count)
 
 
 def rewards(game: GeneralGame) -> np.ndarray:

@@ -11,8 +11,8 @@ from gymnasium import spaces
 from ray.rllib.env.multi_agent_env import MultiAgentEnv
 
 from albp_rllib.engine.episode import UNDER_WAY
-from albp_rllib.engine.general_game import Mask
 from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.scores import Mask
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.paper.setting import Setting

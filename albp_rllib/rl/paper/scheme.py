@@ -14,9 +14,9 @@ from ray.rllib.env.multi_agent_env import make_multi_agent
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 from ray.rllib.env.single_agent_episode import SingleAgentEpisode
 
-from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.engine.paper.check import Choice, Team, play, play_out
 from albp_rllib.engine.paper.rules import ENCODER_VERSION
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import DEAD_END_GAP_IN_FAMILY, evaluation, gaps

@@ -3,9 +3,9 @@
 import numpy as np
 
 from albp_rllib.engine.episode import FINISHED
-from albp_rllib.engine.general_game import Mask
 from albp_rllib.engine.paper.game import PaperGame
 from albp_rllib.engine.paper.rules import last_tick
+from albp_rllib.engine.scores import Mask
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem

@@ -6,8 +6,8 @@ import numpy as np
 from ray.rllib.core.columns import Columns
 from scipy.special import log_softmax
 
-from albp_rllib.engine.general_game import Floats, Mask
 from albp_rllib.engine.paper.check import Choice
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.model.problem import Integers
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 

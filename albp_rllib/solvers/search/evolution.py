@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.justification import unmirrored
-from albp_rllib.engine.outlook import mirrored
+from albp_rllib.engine.justification import mirrored, unmirrored
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.builder import (
     ANY,

@@ -1,41 +1,15 @@
 """The state of the whole line in a few numbers, against which the features are measured."""
 
-from typing import NamedTuple
-
-import numpy as np
-
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.general.scene import RIVALS, Scene
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
-from albp_rllib.engine.outlook import build_outlook
-from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE, record
+from albp_rllib.model.timing.records import NONE
 
-RIVALS = 8
 URGENT_TASKS = 24
-
-OVERVIEW = record(
-    "rivals slots",
-    "unit span chain mean_load peak_load peak_resource_load idle_resources "
-    "longest_chain backward_span most_work most_pressure greatest_depth least_deadline_slack",
-)
-"""`unit` is the mean duration, and `span` an estimate of the time that is left."""
-
-
-class Scene(NamedTuple):
-    outlook: np.ndarray  # [tasks] OUTLOOK
-    overview: np.ndarray  # [1] OVERVIEW, of the episode being observed
-    rivals: Integers  # [RIVALS]: urgent tasks for this station that cannot start yet
-
-
-def build_scene(problem: Problem, instance: Instance) -> Scene:
-    overview = np.zeros(1, OVERVIEW)
-    durations = instance.tasks["expected_duration"][instance.tasks["shortest"] > 0]
-    overview["unit"] = durations.mean() if len(durations) else 1
-    overview["slots"] = instance.stations["capacity"].sum()
-    return Scene(build_outlook(problem, instance), overview, np.zeros(RIVALS, dtype=np.int64))
 
 
 @inline

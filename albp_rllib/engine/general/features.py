@@ -1,15 +1,12 @@
-"""The general policy's observation, for training and serving alike.
-
-Row 0 describes the station whose turn it is and the whole line; row k its k-th candidate. Every
-feature is a ratio, so the observation is the same in any time unit and for any size of line.
-A change here changes what stored policies see: it needs a new `ENCODER_VERSION`, beside this one.
-"""
+"""The features that both encoders have. `columns` says what each means."""
 
 import numpy as np
 
 from albp_rllib.engine.episode import READY, Episodes
+from albp_rllib.engine.general.columns import DESCRIBED_RIVALS
+from albp_rllib.engine.general.overview import expected_load, resource_load
+from albp_rllib.engine.general.scene import Rows, Scene
 from albp_rllib.engine.instance import Instance, options_of, successors_of
-from albp_rllib.engine.overview import Scene, expected_load, resource_load
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
 from albp_rllib.engine.waiting import next_event
 from albp_rllib.model.problem import NEVER
@@ -17,8 +14,6 @@ from albp_rllib.model.timing.core import open_time
 from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.tables import needs_of
 
-ENCODER_VERSION = 1
-FEATURES = 48
 FOLLOWED_SUCCESSORS = 3
 
 
@@ -34,67 +29,67 @@ def nearness(time: float, unit: float) -> float:
 
 
 @kernel
-def describe_station(instance: Instance, run: Episodes, scene: Scene, row: np.ndarray) -> None:
-    clock, view = run.clock[0], scene.overview[0]
+def describe_station(instance: Instance, run: Episodes, scene: Scene, rows: Rows) -> None:
+    clock, view, row = run.clock[0], scene.overview[0], rows.station[0]
     station, unit, span = clock.station, view.unit, view.span
     facts, state = instance.stations[station], run.stations[station]
     load = expected_load(instance, run, station)
-    row[0] = 1.0 / max(facts.capacity - state.busy, 1)
-    row[1] = 1.0 / facts.capacity
-    row[2] = facts.price
-    row[3] = load / span
-    row[4] = state.exclusive_load / facts.capacity / span
-    row[5] = squash((span - load) / unit / 2)
-    row[6] = squash((load - view.mean_load) / unit)
-    row[7] = squash(state.queue / facts.capacity / unit / 2)
-    row[8] = nearness(next_event(instance, run) - clock.now, unit / 2)
-    row[9] = view.chain / span
-    row[10] = view.peak_load / span
-    row[11] = view.mean_load / span
-    row[12] = view.peak_resource_load / span
-    row[13] = squash(span / unit / 8)
-    row[14] = squash(clock.candidates / 4)
-    row[15] = squash(clock.ready / view.slots)
-    row[16] = squash((clock.turns - clock.turn - 1) / 2)
-    row[17] = clock.running / view.slots
-    row[18] = squash(clock.running / 3)
-    row[19] = clock.may_wait
-    row[20] = nearness(open_time(instance.timing, station, clock.now), 2 * unit)
-    row[21] = view.idle_resources
-    row[22] = squash(view.backward_span / span)
-    row[23] = nearness(view.least_deadline_slack, 2 * unit)
-    row[24] = squash(clock.unfinished / 20)
-    for position in range(min(view.rivals, 3)):
-        _describe_rival(instance, run, scene, scene.rivals[position], row[25 + 6 * position :])
+    row.last_slot = 1.0 / max(facts.capacity - state.busy, 1)
+    row.slot_share = 1.0 / facts.capacity
+    row.price = facts.price
+    row.load = load / span
+    row.exclusive_load = state.exclusive_load / facts.capacity / span
+    row.load_slack = squash((span - load) / unit / 2)
+    row.load_lead = squash((load - view.mean_load) / unit)
+    row.queue = squash(state.queue / facts.capacity / unit / 2)
+    row.next_event = nearness(next_event(instance, run) - clock.now, unit / 2)
+    row.line_chain = view.chain / span
+    row.peak_load = view.peak_load / span
+    row.mean_load = view.mean_load / span
+    row.peak_resource_load = view.peak_resource_load / span
+    row.span = squash(span / unit / 8)
+    row.candidates = squash(clock.candidates / 4)
+    row.ready = squash(clock.ready / view.slots)
+    row.later_turns = squash((clock.turns - clock.turn - 1) / 2)
+    row.busy_slots = clock.running / view.slots
+    row.running = squash(clock.running / 3)
+    row.may_wait = clock.may_wait
+    row.closing = nearness(open_time(instance.timing, station, clock.now), 2 * unit)
+    row.idle_resources = view.idle_resources
+    row.backward_span = squash(view.backward_span / span)
+    row.deadline = nearness(view.least_deadline_slack, 2 * unit)
+    row.unfinished = squash(clock.unfinished / 20)
+    for position in range(min(view.rivals, DESCRIBED_RIVALS)):
+        _describe_rival(instance, run, scene, scene.rivals[position], rows.rivals[position])
     soonest = NEVER
     for rival in scene.rivals[: view.rivals]:
-        soonest = min(soonest, _arrival(instance, run, rival))
-    row[43] = nearness(soonest - clock.now, unit / 2)
-    row[44] = squash(view.rivals / 3)
+        soonest = min(soonest, rival_arrival(instance, run, rival))
+    row.first_rival = nearness(soonest - clock.now, unit / 2)
+    row.rivals = squash(view.rivals / 3)
 
 
 @inline
-def _arrival(instance: Instance, run: Episodes, rival: int) -> int:
+def rival_arrival(instance: Instance, run: Episodes, rival: int) -> int:
     return max(run.tasks[rival].arrival, next_event(instance, run))
 
 
 @inline
 def _describe_rival(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
 ) -> None:
     clock, view, facts = run.clock[0], scene.overview[0], instance.tasks[task]
-    delay = _arrival(instance, run, task) - clock.now
+    delay = rival_arrival(instance, run, task) - clock.now
     chain = facts.expected_duration + scene.outlook[task].expected_tail
-    row[0] = nearness(delay, view.unit / 2)
-    row[1] = nearness(view.span - delay - chain, 2 * view.unit)
-    row[2] = squash((chain - view.longest_chain) / view.unit)
-    row[3] = _share(instance, task, clock.station)
-    row[4] = run.tasks[task].phase == READY
-    row[5] = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * view.unit)
+    row.arrival = nearness(delay, view.unit / 2)
+    row.criticality = nearness(view.span - delay - chain, 2 * view.unit)
+    row.chain_lead = squash((chain - view.longest_chain) / view.unit)
+    row.share = share_on(instance, task, clock.station)
+    row.is_ready = run.tasks[task].phase == READY
+    row.deadline = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * view.unit)
 
 
 @inline
-def _share(instance: Instance, task: int, station: int) -> float:
+def share_on(instance: Instance, task: int, station: int) -> float:
     for option in options_of(instance, task)[: 2 * ALTERNATIVES]:
         if option.station == station:
             return option.share
@@ -103,52 +98,52 @@ def _share(instance: Instance, task: int, station: int) -> float:
 
 @kernel
 def describe_task(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
 ) -> None:
     _duration_and_urgency(instance, run, scene, task, row)
-    _alternatives(instance, run, scene, task, row[21:])
-    _successors(instance, run, scene, task, row[29:])
-    _resources(instance, run, scene, task, row[34:])
-    _harm_to_others(instance, run, scene, task, row[41:])
+    _alternatives(instance, run, scene, task, row)
+    _successors(instance, run, scene, task, row)
+    _resources(instance, run, scene, task, row)
+    _harm_to_others(instance, run, scene, task, row)
 
 
 @inline
 def _duration_and_urgency(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
 ) -> None:
     clock, view = run.clock[0], scene.overview[0]
     facts, ahead, unit = instance.tasks[task], scene.outlook[task], view.unit
     duration = instance.duration[task, clock.station]
     end, chain = clock.now + duration, facts.expected_duration + ahead.expected_tail
     backward = facts.expected_duration + ahead.backward_tail
-    row[0] = squash(duration / unit)
-    row[1] = squash((duration - facts.shortest) / unit * 2)
-    row[2] = facts.shortest / duration if duration else 1.0
-    row[3] = squash((end - min(next_event(instance, run), end + 8 * unit)) / unit)
-    row[4] = min((duration + ahead.expected_tail) / view.span, 2.0)
-    row[5] = squash((view.span - duration - ahead.expected_tail) / unit / 2)
-    row[6] = squash((view.longest_chain - chain) / unit)
-    row[7] = chain / view.longest_chain
-    row[8] = ahead.expected_tail / view.longest_chain
-    row[9] = squash((view.backward_span - backward) / unit / 2)
-    row[10] = backward / view.backward_span
-    row[11] = ahead.backward_station == clock.station
-    row[12] = (facts.expected_duration + ahead.work_after) / view.most_work
-    row[13] = (1 + ahead.depth) / (1 + view.greatest_depth)
-    row[14] = squash(ahead.pressure_next / unit * 2)
-    row[15] = ahead.pressure_after / view.most_pressure
-    row[16] = squash(ahead.pressure)
-    row[17] = nearness(facts.latest_end - end, unit)
-    row[18] = nearness(facts.latest_end - end, view.span / 2)
-    row[19] = (
+    row.duration = squash(duration / unit)
+    row.excess = squash((duration - facts.shortest) / unit * 2)
+    row.speed = facts.shortest / duration if duration else 1.0
+    row.overhang = squash((end - min(next_event(instance, run), end + 8 * unit)) / unit)
+    row.chain = min((duration + ahead.expected_tail) / view.span, 2.0)
+    row.chain_slack = squash((view.span - duration - ahead.expected_tail) / unit / 2)
+    row.chain_gap = squash((view.longest_chain - chain) / unit)
+    row.chain_share = chain / view.longest_chain
+    row.tail_share = ahead.expected_tail / view.longest_chain
+    row.backward_gap = squash((view.backward_span - backward) / unit / 2)
+    row.backward_share = backward / view.backward_span
+    row.backward_station = ahead.backward_station == clock.station
+    row.work_after = (facts.expected_duration + ahead.work_after) / view.most_work
+    row.depth = (1 + ahead.depth) / (1 + view.greatest_depth)
+    row.pressure_next = squash(ahead.pressure_next / unit * 2)
+    row.pressure_after = ahead.pressure_after / view.most_pressure
+    row.pressure = squash(ahead.pressure)
+    row.deadline_near = nearness(facts.latest_end - end, unit)
+    row.deadline_far = nearness(facts.latest_end - end, view.span / 2)
+    row.last_chance = (
         next_event(instance, run) + facts.shortest > facts.latest_end and facts.latest_end < NEVER
     )
-    row[20] = nearness(open_time(instance.timing, clock.station, clock.now) - duration, unit)
+    row.closing = nearness(open_time(instance.timing, clock.station, clock.now) - duration, unit)
 
 
 @inline
 def _alternatives(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
 ) -> None:
     clock, view = run.clock[0], scene.overview[0]
     here, duration = clock.station, instance.duration[task, clock.station]
@@ -168,25 +163,25 @@ def _alternatives(
             cheapest = min(cheapest, option.duration * instance.stations[option.station].price)
         if end == option.duration:
             takers += min(1.0, duration / max(option.duration, 1)) ** 3
-    share = _share(instance, task, here)
+    share = share_on(instance, task, here)
     load = (
         expected_load(instance, run, here)
         + (1 - share) * duration / instance.stations[here].capacity
     )
-    row[0] = share
-    row[1] = 1.0 / len(options_of(instance, task))
-    row[2] = squash((soonest - duration) / view.unit * 2)
-    row[3] = squash((queued - duration) / view.unit)
-    row[4] = squash((lightest - load) / view.unit)
-    row[5] = squash((cheapest - cost) / cost * 2) if cost else 1.0
-    row[6] = squash(takers)
-    row[7] = squash((view.span - soonest - scene.outlook[task].expected_tail) / view.unit)
+    row.share = share
+    row.exclusivity = 1.0 / len(options_of(instance, task))
+    row.end_elsewhere = squash((soonest - duration) / view.unit * 2)
+    row.queued_elsewhere = squash((queued - duration) / view.unit)
+    row.load_elsewhere = squash((lightest - load) / view.unit)
+    row.price_elsewhere = squash((cheapest - cost) / cost * 2) if cost else 1.0
+    row.takers = squash(takers)
+    row.slack_elsewhere = squash(
+        (view.span - soonest - scene.outlook[task].expected_tail) / view.unit
+    )
 
 
 @inline
-def _successors(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
-) -> None:
+def _successors(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record) -> None:
     clock, view = run.clock[0], scene.overview[0]
     end = clock.now + instance.duration[task, clock.station]
     successors = successors_of(instance, task)
@@ -204,15 +199,15 @@ def _successors(
             slowness = option.duration - instance.tasks[later].shortest
             free = min(next_free(instance, run, station), clock.now + view.span)
             wait = min(wait, free + queue + slowness - end)
-    row[0] = squash(len(successors) / 2)
-    row[1] = squash(freed)
-    row[2] = load / view.span
-    row[3] = squash(wait / view.unit)
-    row[4] = squash(max(slack, 0.0) / view.unit)
+    row.successors = squash(len(successors) / 2)
+    row.freed = squash(freed)
+    row.next_load = load / view.span
+    row.next_wait = squash(wait / view.unit)
+    row.next_slack = squash(max(slack, 0.0) / view.unit)
 
 
 @inline
-def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray) -> None:
+def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record) -> None:
     view, station = scene.overview[0], run.clock[0].station
     of_stock = of_free = of_buffer = weighted = fit = busiest = 0.0
     for need in needs_of(instance.timing, task):
@@ -228,14 +223,19 @@ def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: 
             weighted += load**3 * need.amount / stock
             fit += load**3 * need.amount / free
             busiest = max(busiest, load)
-    row[0], row[1], row[2], row[3] = of_stock, of_free, of_buffer, busiest
-    row[4], row[5] = squash(2 * weighted), squash(fit)
-    row[6] = squash(weighted * instance.duration[task, station] / view.unit)
+    row.of_stock, row.of_free, row.of_buffer, row.resource_load = (
+        of_stock,
+        of_free,
+        of_buffer,
+        busiest,
+    )
+    row.resource_use, row.resource_fit = squash(2 * weighted), squash(fit)
+    row.resource_work = squash(weighted * instance.duration[task, station] / view.unit)
 
 
 @inline
 def _harm_to_others(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.ndarray
+    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
 ) -> None:
     """What starting the task does to the other candidates and to the tasks about to arrive."""
     clock, view = run.clock[0], scene.overview[0]
@@ -249,15 +249,18 @@ def _harm_to_others(
         facts, clash = instance.tasks[other], _clash(instance, run, task, other)
         shut_out += clash
         partners += (not clash) * scene.outlook[other].pressure
-        if clash or (last_slot and _share(instance, other, clock.station) > 0.5):
+        if clash or (last_slot and share_on(instance, other, clock.station) > 0.5):
             chain = facts.expected_duration + scene.outlook[other].expected_tail
             worst_chain = max(worst_chain, duration + chain)
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
     for rival in scene.rivals[: view.rivals]:
-        facts, delay = instance.tasks[rival], clock.now + duration - _arrival(instance, run, rival)
+        facts, delay = (
+            instance.tasks[rival],
+            clock.now + duration - rival_arrival(instance, run, rival),
+        )
         if delay <= 0:
             continue
-        stake = last_slot * _share(instance, rival, clock.station)
+        stake = last_slot * share_on(instance, rival, clock.station)
         stake = 1.0 if _clash(instance, run, task, rival) else stake
         chain = facts.expected_duration + scene.outlook[rival].expected_tail
         rival_chain = max(rival_chain, duration - (1 - stake) * delay + chain if stake else 0.0)
@@ -265,13 +268,13 @@ def _harm_to_others(
         if stake > 0.5:
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
     own_chain = duration + scene.outlook[task].expected_tail
-    row[0] = shut_out / clock.candidates
-    row[1] = squash(partners / 2)
-    row[2] = squash((worst_chain - view.span) / view.unit) if worst_chain else -1.0
-    row[3] = squash((rival_chain - view.span) / view.unit) if rival_chain else -1.0
-    row[4] = squash((rival_chain - own_chain) / view.unit) if rival_chain else -1.0
-    row[5] = squash(worst_delay / view.unit)
-    row[6] = 1 - squash((deadline_slack - clock.now - duration + 0.5) / view.unit)
+    row.shuts_out = shut_out / clock.candidates
+    row.partners = squash(partners / 2)
+    row.delayed_chain = squash((worst_chain - view.span) / view.unit) if worst_chain else -1.0
+    row.rival_chain = squash((rival_chain - view.span) / view.unit) if rival_chain else -1.0
+    row.rival_lead = squash((rival_chain - own_chain) / view.unit) if rival_chain else -1.0
+    row.rival_delay = squash(worst_delay / view.unit)
+    row.deadline_harm = 1 - squash((deadline_slack - clock.now - duration + 0.5) / view.unit)
 
 
 @inline

@@ -1,0 +1,103 @@
+"""Which tasks the network is shown, since a queue can be far longer than an observation."""
+
+from albp_rllib.engine.bitset import next_member
+from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.general.columns import CANDIDATES
+from albp_rllib.engine.general.scene import Scene
+from albp_rllib.engine.instance import Instance, options_of
+from albp_rllib.engine.legality import arrival_at, awaits_setup, first_start, needs_fit, sift
+from albp_rllib.engine.turns import ALTERNATIVES, can_start_in_time
+from albp_rllib.model.problem import NEVER
+from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE
+
+SLOWNESS, SLOWNESS_WITH_DUE_DATES = 120, 12
+"""How many places a task falls back for taking twice as long here as on its fastest station."""
+EXAMINED, GATHERED = 600, 48
+"""The most ready tasks that encoder 2 looks at, and the most that it chooses from."""
+WITH_DUE_DATES = 12
+"""The rough cut ranks so well that the later candidates would only cost time."""
+CHANGEOVERS, CHANGEOVERS_A_FAMILY = 6, 2
+
+
+@kernel
+def shortlist(instance: Instance, run: Episodes, scene: Scene) -> None:
+    clock, view, most = run.clock[0], scene.overview[0], CANDIDATES
+    if view.encoder > 1:
+        _gather(instance, run, scene)
+        most = WITH_DUE_DATES if view.total_weight else CANDIDATES
+    if clock.candidates > most:
+        _sort_by_promise(instance, run, SLOWNESS_WITH_DUE_DATES if view.total_weight else SLOWNESS)
+        clock.candidates = most
+
+
+@inline
+def _gather(instance: Instance, run: Episodes, scene: Scene) -> None:
+    """One task of each kind, and also the most urgent of those that lack only a set-up."""
+    clock, view, station = run.clock[0], scene.overview[0], run.clock[0].station
+    sift(instance, run, station, run.scratch_bits)
+    rank, count, changeovers = NONE, 0, 0
+    # The station has a task to start, however far down the queue that is.
+    for examined in range(len(instance.tasks)):
+        rank = next_member(run.scratch_bits, instance.able[station], rank)
+        if rank == NONE or count == GATHERED or (examined >= EXAMINED and count > changeovers):
+            break
+        task = instance.by_rank[rank]
+        kind = scene.kinds[scene.outlook[task].kind]
+        if kind.survey == view.survey:
+            kind.copies += 1
+            continue
+        if awaits_setup(instance, run, task, station):
+            if changeovers == CHANGEOVERS or not _worth_a_changeover(instance, run, task, count):
+                continue
+            changeovers += 1
+        elif not can_start_in_time(instance, run, task, station):
+            continue
+        run.candidates[count], kind.copies = task, 0
+        count += 1
+        if not is_claimed(instance, run, task):
+            kind.survey = view.survey
+    clock.candidates = count
+
+
+@inline
+def _worth_a_changeover(instance: Instance, run: Episodes, task: int, listed: int) -> bool:
+    clock, tasks, alike = run.clock[0], instance.timing.tasks, 0
+    for other in run.candidates[:listed]:
+        alike += tasks[other].family == tasks[task].family
+    if alike >= CHANGEOVERS_A_FAMILY or not clock.may_wait:
+        return False
+    start = first_start(instance, run, task, clock.station, clock.now)
+    latest = min(instance.tasks[task].latest_end, NEVER - 1)
+    return (
+        needs_fit(instance, run, task, clock.station)
+        and arrival_at(instance, run, task, clock.station) <= clock.now
+        and end_of(instance.timing, task, clock.station, start) <= latest
+    )
+
+
+@inline
+def is_claimed(instance: Instance, run: Episodes, task: int) -> bool:
+    """Whether a station is changing over for the task."""
+    claimed = False
+    if instance.has_openings:
+        for option in options_of(instance, task)[:ALTERNATIVES]:
+            claimed |= run.stations[option.station].intended == task
+    return claimed
+
+
+@inline
+def _sort_by_promise(instance: Instance, run: Episodes, weight: int) -> None:
+    """First the tasks that are urgent and that suit this station."""
+    clock, candidates, cost = run.clock[0], run.candidates, run.scratch_tasks
+    for index in range(clock.candidates):
+        task = candidates[index]
+        facts = instance.tasks[task]
+        slowness = instance.duration[task, clock.station] / max(facts.shortest, 1) - 1
+        own = index + int(weight * slowness)
+        place = index
+        while place and cost[place - 1] > own:
+            cost[place], candidates[place] = cost[place - 1], candidates[place - 1]
+            place -= 1
+        cost[place], candidates[place] = own, task
