@@ -1,6 +1,6 @@
 """A line under construction, and the constraints that can be added to it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -86,6 +86,13 @@ class Draft:
             self.closed[int(station)] = [
                 (start, start + int(rng.integers(1, 2 * typical))) for start in starts.tolist()
             ]
+
+    def repeated(self, copies: int) -> "Draft":
+        """Copies of the tasks that share the stations and supplies, without any dates."""
+        size = len(self.graph)
+        graph = [[k * size + j for j in before] for k in range(copies) for before in self.graph]
+        supplies = [replace(s, need=np.tile(s.need, copies)) for s in self.supplies]
+        return Draft(graph, np.tile(self.duration, (copies, 1)), self.capacity, supplies)
 
     def to_line(self, name: str) -> Line:
         stations = [self._station(i) for i in range(len(self.capacity))]

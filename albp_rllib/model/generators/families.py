@@ -10,6 +10,7 @@ from albp_rllib.model.generators import graphs
 from albp_rllib.model.generators.deadlines import add_deadlines
 from albp_rllib.model.generators.draft import Draft, Supply
 from albp_rllib.model.generators.plants import plant
+from albp_rllib.model.generators.varied_plants import varied_plant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import UNABLE, Integers
 
@@ -59,6 +60,17 @@ def job_shop(rng: Generator, tasks: int | None = None) -> Line:
     return _shop(rng, graphs.chains(lengths), first_choice, stations).to_line("job_shop")
 
 
+def classic_job_shop(rng: Generator) -> Line:
+    """Every job visits every machine once, and no operation has a choice."""
+    stations = int(rng.integers(6, 19))
+    jobs = _between(rng, max(8, stations - 2), max(20, 360 // stations))
+    machine = np.concatenate([rng.permutation(stations) for _ in range(jobs)])
+    able = machine[:, None] == np.arange(stations)
+    durations = np.where(able, rng.integers(1, 100, (len(able), 1)), UNABLE)
+    capacity = np.ones(stations, dtype=np.int64)
+    return Draft(graphs.chains([stations] * jobs), durations, capacity).to_line("classic_job_shop")
+
+
 def flow_shop(rng: Generator) -> Line:
     """Many products through the same stages, each stage a group of unlike stations."""
     groups = [_between(rng, 2, 10) for _ in range(rng.integers(3, 6))]
@@ -84,6 +96,34 @@ def _assembly(rng: Generator, tasks: int, stations: int) -> Draft:
 def assembly(rng: Generator) -> Line:
     """Assembly trees and wide graphs on a choice of stations."""
     return _assembly(rng, _between(rng, 25, 120), _between(rng, 3, 12)).to_line("assembly")
+
+
+def repeated_assembly(rng: Generator) -> Line:
+    """One product built several times by a shared crew, as an order or as copies of its tasks."""
+    tasks, stations = _between(rng, 15, 70), _between(rng, 4, 10)
+    draft = _assembly(rng, tasks, stations)
+    if rng.random() < 0.7:
+        # Neighbouring tasks belong to one part of the product, and so to the same few stations.
+        home = np.sort(rng.integers(stations, size=tasks))
+        helpers = rng.random((stations, stations)) < rng.uniform(0.5, 2.5) / stations
+        able = helpers[home] & (rng.random((tasks, stations)) < 0.8)
+        able[np.arange(tasks), home] = True
+        draft.duration = _times(rng, able, rng.choice([0, 0.3, 0.3]))
+    draft.capacity = rng.choice([1, 1, 1, 2] if rng.random() < 0.5 else [1], stations)
+    if rng.random() < 0.75:
+        need = rng.choice([1, 2, 3], tasks, p=rng.dirichlet([8, 3, 1]))
+        stock = round(need.mean() * draft.capacity.sum() * rng.uniform(0.4, 0.9))
+        draft.supplies.append(Supply("crew", True, max(3, stock), need))
+    if rng.random() < 0.5:
+        draft.add_tools(rng, _between(rng, 1, 3), rng.uniform(0.1, 0.3), rng.random() / 2)
+    copies = _between(rng, 1, 260 // tasks)
+    if rng.random() < 0.5:
+        return draft.repeated(copies).to_line("repeated_assembly")
+    line = draft.to_line("repeated_assembly").to_dict()
+    product = {"id": "unit", "tasks": line.pop("tasks")}
+    order = {"id": "o1", "product": "unit", "quantity": copies}
+    line.pop("format", None)
+    return Line.from_dict(line | {"products": [product], "orders": [order]})
 
 
 def project(rng: Generator) -> Line:
@@ -166,16 +206,32 @@ _MIX: dict[Callable[[Generator], Line], float] = {
 }
 
 
-def mixed(rng: Generator) -> Line:
-    """The whole model: what the shipped policy learns from."""
-    return list(_MIX)[rng.choice(len(_MIX), p=list(_MIX.values()))](rng)
+_SHIPPED_MIX: dict[Callable[[Generator], Line], float] = {
+    plant: 0.09,
+    varied_plant: 0.19,
+    repeated_assembly: 0.13,
+    job_shop: 0.19,
+    classic_job_shop: 0.08,
+    flow_shop: 0.02,
+    project: 0.13,
+    zones: 0.01,
+    factory: 0.05,
+    _any_small: 0.11,
+}
+
+
+def _one_of(mix: dict[Callable[[Generator], Line], float], rng: Generator) -> Line:
+    return list(mix)[rng.choice(len(mix), p=list(mix.values()))](rng)
 
 
 FAMILIES: dict[str, Callable[[Generator], Line]] = {
-    "mixed": mixed,
+    "mixed": partial(_one_of, _MIX),
+    "mixed-2": partial(_one_of, _SHIPPED_MIX),
     "job_shop": job_shop,
+    "classic_job_shop": classic_job_shop,
     "flow_shop": flow_shop,
     "assembly": assembly,
+    "repeated_assembly": repeated_assembly,
     "project": project,
     "zones": zones,
     "factory": factory,
@@ -186,6 +242,7 @@ FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "zones-800": partial(zones, tasks=800),
     "plant": plant,
     **{f"plant-{tasks}": partial(plant, tasks=tasks) for tasks in (50, 250, 500, 1000, 5000)},
+    "varied_plant": varied_plant,
     "wide-500": wide,
     "wide-5000": partial(wide, tasks=5000),
 }

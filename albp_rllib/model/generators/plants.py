@@ -37,8 +37,8 @@ def plant(rng: Generator, tasks: int | None = None) -> Line:
     }
     products = [_product(rng, f"p{i + 1}", departments) for i in range(rng.integers(3, 7))]
     lot = int(rng.integers(3, 7))
-    orders = _orders(rng, products, lot, tasks)
-    busy = _days_of_work(products, orders)
+    orders = draw_orders(rng, products, lot, tasks)
+    busy = days_of_work(products, orders)
     _add_dates(rng, orders, products, busy)
     kits = sum(order["quantity"] for order in orders)
     in_stock = int(kits * rng.uniform(0.4, 1.2))
@@ -112,7 +112,7 @@ def _product(rng: Generator, name: str, departments: dict[str, list[str]]) -> It
     return {"id": name, "tasks": tasks}
 
 
-def _orders(rng: Generator, products: list[Item], lot: int, tasks: int) -> list[Item]:
+def draw_orders(rng: Generator, products: list[Item], lot: int, tasks: int) -> list[Item]:
     orders: list[Item] = []
     popularity = rng.dirichlet(np.full(len(products), 3))
     while tasks > 0:
@@ -124,7 +124,7 @@ def _orders(rng: Generator, products: list[Item], lot: int, tasks: int) -> list[
     return orders
 
 
-def _days_of_work(products: list[Item], orders: list[Item]) -> float:
+def days_of_work(products: list[Item], orders: list[Item], open_a_day: int = OPEN_A_DAY) -> float:
     """On the busiest station, if each task were shared evenly among those that can do it."""
     load: dict[str, float] = {}
     for product in products:
@@ -132,7 +132,7 @@ def _days_of_work(products: list[Item], orders: list[Item]) -> float:
         for task in product["tasks"]:
             for station, time in task["duration"].items():
                 load[station] = load.get(station, 0) + units * time / len(task["duration"])
-    return max(load.values()) / OPEN_A_DAY
+    return max(load.values()) / open_a_day
 
 
 def _add_dates(rng: Generator, orders: list[Item], products: list[Item], busy: float) -> None:
