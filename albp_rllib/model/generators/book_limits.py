@@ -1,0 +1,81 @@
+"""Makes sure that a drawn book has a schedule, by moving each hard limit that one plan breaks."""
+
+from typing import Any
+
+import numpy as np
+
+from albp_rllib.model.dates import time_of
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import NEVER, Problem
+
+MARGIN = 1.05
+"""A limit lies this far beyond the plan's end, so that more than one plan keeps it."""
+
+
+def with_limits_that_can_hold(book: Line) -> Line:
+    """The hard limits are deadlines, the horizon, and stations and crews that close for good."""
+    tasks = [*book.tasks, *(task for product in book.products for task in product.tasks)]
+    closings = (end is None for own in (*book.stations, *book.resources) for _, end in own.closed)
+    limits = [book.horizon, *(item.deadline for item in (*book.orders, *tasks))]
+    if all(limit is None for limit in limits) and not any(closings):
+        return book
+    ends = _ends_of_a_plan(book)
+    if ends is None:
+        ends = _ends_of_a_plan(_closing_from(book, None))
+        assert ends is not None, "only a closing for good keeps the builder from a plan"
+        book = _closing_from(book, max(ends.values()))
+
+    def later(limit: Any, *names: str) -> Any:
+        end = max((ends[name] for name in names), default=0)
+        return limit if limit is None or time_of(limit, book.clock) >= end else end
+
+    def held(item: Any, names: list[str]) -> Any:
+        return item.model_copy(update={"deadline": later(item.deadline, *names)})
+
+    lots: dict[str, list[str]] = {product.id: [] for product in book.products}
+    products, orders = {product.id: product for product in book.products}, []
+    for order in book.orders:
+        own = [f"{order.id}/{lot + 1}/" for lot in range(order.lots)]
+        lots[order.product] += own
+        orders.append(
+            held(order, [lot + t.id for lot in own for t in products[order.product].tasks])
+        )
+    for name, product in products.items():
+        steps = [held(task, [lot + task.id for lot in lots[name]]) for task in product.tasks]
+        products[name] = product.model_copy(update={"tasks": steps})
+    parts = {"orders": orders, "tasks": [held(task, [task.id]) for task in book.tasks]}
+    horizon = later(book.horizon, *ends)
+    return book.model_copy(update=parts | {"products": [*products.values()], "horizon": horizon})
+
+
+def _ends_of_a_plan(book: Line) -> dict[str, float] | None:
+    """Each task's end with the margin, in a plan that takes the nearest deadlines first."""
+    # The builder loads Numba, which reading a line from a file must not wait for.
+    from albp_rllib.model.timing.builder import build, in_order_of
+
+    problem = Problem.of(book)
+    latest, earliest = problem.deadline.copy(), problem.release.copy()
+    for task in reversed(problem.order):
+        for before in problem.predecessors[task]:
+            start = latest[task] - problem.shortest[task] * (latest[task] < NEVER)
+            latest[before] = min(latest[before], start)
+    for task in problem.order:
+        earliest[task] = earliest[[task, *problem.predecessors[task]]].max()
+    if (plan := build(problem, in_order_of(problem, latest, earliest))) is None:
+        return None
+    ends = np.ceil(plan.end * MARGIN)
+    return {t.id: problem.to_time(end) for t, end in zip(problem.expanded.tasks, ends, strict=True)}
+
+
+def _closing_from(book: Line, time: float | None) -> Line:
+    """Whatever closes for good does so no sooner than `time`, or with None not at all."""
+
+    def moved(holder: Any) -> Any:
+        closed = [span for span in holder.closed if span[1] is not None]
+        if time is not None:
+            starts = (time_of(start, book.clock) for start, end in holder.closed if end is None)
+            closed += [(max(start, time), None) for start in starts]
+        return holder.model_copy(update={"closed": closed})
+
+    parts = {"stations": book.stations, "resources": book.resources}
+    return book.model_copy(update={key: [*map(moved, items)] for key, items in parts.items()})

@@ -1,0 +1,139 @@
+"""Moves a book's dates to suit another amount of work. Time is counted in the open hours of the
+busiest station, so that a weekend makes no book looser."""
+
+from collections import Counter
+from datetime import datetime
+from functools import cache
+from graphlib import TopologicalSorter
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from albp_rllib.model.dates import time_of
+from albp_rllib.model.fields import MILLI, from_milli, to_milli
+from albp_rllib.model.hours import hours_reader
+from albp_rllib.model.limits import MAX_NUMBER
+from albp_rllib.model.line import Line, Order, Task
+
+Moment = float | datetime
+
+
+class Workload:
+    """Rough measures of how long a plant takes over orders."""
+
+    def __init__(self, line: Line) -> None:
+        self.line, self._products = line, {p.id: p.tasks for p in line.products}
+        self._unit_load = cache(lambda product: self._shares(self._products[product]))
+        self._one_off_load = self._shares(line.tasks)
+        self.lead_time = cache(self._lead_time)
+        busiest = line.stations[int(self._loads(line.orders)[: len(line.stations)].argmax())]
+        calendar = next((c for c in line.calendars if c.id == busiest.calendar), None)
+        hours = hours_reader(line.clock)(calendar, ())
+        spans = np.array(hours.weekly or [(0, MILLI)]) / MILLI
+        self._week, lengths = (hours.week or MILLI) / MILLI, spans[:, 1] - spans[:, 0]
+        self._opens, self._open_before = spans[:, 0], lengths.cumsum() - lengths
+        self._edges = spans.ravel()
+        self._open_at_edges = np.column_stack([self._open_before, lengths.cumsum()]).ravel()
+        times = [time for tasks in self._products.values() for t in tasks for time in _times(t)]
+        self.step = gcd(MILLI, *map(to_milli, times))
+        """The thousandths to which dates are rounded, so that they are no finer than durations."""
+
+    def load(self, orders: list[Order]) -> float:
+        """The time that the busiest station or crew needs for them and the one-off tasks."""
+        return float(self._loads(orders).max())
+
+    def open_time(self, moment: Moment) -> float:
+        """How much of it has passed by then."""
+        weeks, rest = divmod(max(0, time_of(moment, self.line.clock)), self._week)
+        passed = np.interp(rest, self._edges, self._open_at_edges)
+        return float(weeks * self._open_at_edges[-1] + passed)
+
+    def clock_time(self, open_time: float) -> float:
+        """When that much open time has passed."""
+        weeks, rest = divmod(open_time, self._open_at_edges[-1])
+        span = np.searchsorted(self._open_before, rest, "right") - 1
+        time = weeks * self._week + self._opens[span] + rest - self._open_before[span]
+        return min(MAX_NUMBER, from_milli(round(time * MILLI / self.step) * self.step))
+
+    def _loads(self, orders: list[Order]) -> np.ndarray:
+        units: Counter[str] = Counter()
+        for order in orders:
+            units[order.product] += order.quantity
+        return sum((n * self._unit_load(name) for name, n in units.items()), self._one_off_load)
+
+    def _shares(self, tasks: list[Task]) -> np.ndarray:
+        """For stations and then crews, with each task shared among the stations that can do it."""
+        stations = self.line.stations
+        crews = [r for r in self.line.resources if r.kind == "reusable" and r.stock]
+        load = np.zeros(len(stations) + len(crews))
+        for task in tasks:
+            able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id))}
+            if able:
+                time = 1 / sum(stations[i].capacity / own for i, own in able.items())
+                load[list(able)] += time
+                held = np.array([task.needs.get(crew.id, 0) / crew.stock for crew in crews])
+                load[len(stations) :] += held * min(able.values())
+        return load
+
+    def _lead_time(self, product: str, quantity: int, lot: int) -> float:
+        """The time that an order would take alone: one lot's longest path, and the other lots."""
+        tasks, size = {task.id: task for task in self._products[product]}, min(lot, quantity)
+        ends: dict[str, float] = {}
+        for name in TopologicalSorter({t.id: t.after for t in tasks.values()}).static_order():
+            task = tasks[name]
+            lags = task.lag if isinstance(task.lag, dict) else dict.fromkeys(task.after, task.lag)
+            ready = max((ends[before] + lags.get(before, 0) for before in task.after), default=0)
+            ends[name] = ready + size * min(_times(task))
+        return max(ends.values()) + (quantity - size) * float(self._unit_load(product).max())
+
+
+class Stretch:
+    """Gives the dates of a book that has `factor` times the work of the plant's own."""
+
+    def __init__(self, work: Workload, factor: float) -> None:
+        self._work, self._factor = work, factor
+
+    def moment(self, moment: Moment, spread: float = 1) -> Moment:
+        """What is not after the start stays as it is."""
+        if not (passed := self._work.open_time(moment)):
+            return moment
+        return self._work.clock_time(passed * self._factor * spread)
+
+    def order_dates(self, order: Order, like: Order, early: float, slack: float) -> dict[str, Any]:
+        """The dates of `like`, for `order`. Only the time that it may spend in queues is
+        stretched, since the order's own lead time does not depend on the size of the book."""
+        work, release = self._work, self.moment(like.release, early)
+        theirs, ours = (work.lead_time(o.product, o.quantity, o.lot) for o in (like, order))
+
+        def end(moment: Moment | None) -> Moment | None:
+            if moment is None or not work.open_time(moment):
+                return moment
+            window = max(0, work.open_time(moment) - work.open_time(like.release))
+            queueing = max(0, window - theirs) * self._factor * slack
+            working = ours * min(1, window / theirs) if theirs else ours
+            return work.clock_time(work.open_time(release) + working + queueing)
+
+        due, deadline = end(like.due), end(like.deadline)
+        return {"release": release, "due": due, "deadline": deadline}
+
+    def other_dates(self) -> dict[str, Any]:
+        """The parts of the line whose dates follow the book. Holidays and closed spans do not."""
+        line = self._work.line
+
+        def dated(tasks: list[Task]) -> list[Task]:
+            return [self._moved(task, "release", "due", "deadline") for task in tasks]
+
+        return {
+            "horizon": line.horizon and self.moment(line.horizon),
+            "tasks": dated(line.tasks),
+            "products": [p.model_copy(update={"tasks": dated(p.tasks)}) for p in line.products],
+        }
+
+    def _moved(self, task: Task, *keys: str) -> Task:
+        dates = {key: self.moment(moment) for key in keys if (moment := getattr(task, key))}
+        return task.model_copy(update=dates) if dates else task
+
+
+def _times(task: Task) -> list[float]:
+    return list(task.duration.values()) if isinstance(task.duration, dict) else [task.duration]

@@ -1,0 +1,165 @@
+"""Fresh order books for the plant of a given line, drawn to be like its own."""
+
+from collections import Counter
+from functools import cache
+from math import ceil
+
+import numpy as np
+from numpy.random import Generator
+
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import MILLI, from_milli, to_milli
+from albp_rllib.model.generators.book_limits import with_limits_that_can_hold
+from albp_rllib.model.generators.book_times import Stretch, Workload
+from albp_rllib.model.limits import MAX_NUMBER, MAX_TABLE_CELLS, MAX_TASKS
+from albp_rllib.model.line import Line, Order, Resource
+from albp_rllib.model.line_faults import line_faults
+
+# The standard deviations of the logarithms of the factors by which a draw departs from the file.
+QUANTITY_SPREAD, BOOK_TIGHTNESS_SPREAD, ORDER_TIGHTNESS_SPREAD = 0.25, 0.1, 0.15
+UNORDERED_SHARE = 0.05
+"""The share of orders for products that the file lists and does not order."""
+
+_last_used: list["Books"] = []
+
+
+def book_like(line: Line, rng: Generator, orders: int | None = None) -> Line:
+    """The same plant with a new book of `orders` orders, by default as many as `line` has.
+
+    The book has about the same mix, quantities, lots, weights, load and tightness, so its dates
+    are as much further out as it has more work. It always has a schedule if `line` has one.
+    """
+    books = next((known for known in _last_used if known.line is line), None) or Books(line)
+    _last_used[:] = [books]
+    return books.draw(rng, orders)
+
+
+class Books:
+    """Studies a line's book once, to draw many like it."""
+
+    def __init__(self, line: Line) -> None:
+        if not line.orders:
+            fix = "add products and orders, or train on the line as it is"
+            raise InputError(f"it has no orders to draw others like; {fix}", f"line {line.name!r}")
+        self.line, self._work = line, Workload(line)
+        self._products = {product.id: product for product in line.products}
+        self._unordered = sorted(self._products.keys() - {order.product for order in line.orders})
+        followed = {name for task in line.tasks for name in task.after}
+        # A one-off task may follow a task of an order, which must then be in every book.
+        self._kept = [o for o in line.orders if any(n.startswith(f"{o.id}/") for n in followed)]
+        self._prefix = "o"
+        while any(item.id.startswith(self._prefix) for item in (*line.tasks, *self._kept)):
+            self._prefix += "-"
+        self._whole_lots = all(order.lot == order.quantity for order in line.orders)
+        self._most_units = max(order.quantity for order in line.orders) * 3 // 2
+        self._demand, self._load = self._consumed(line.orders), self._work.load(line.orders)
+        self._fits = cache(self._lot_fits)
+
+    def draw(self, rng: Generator, orders: int | None = None, most_tasks: int = MAX_TASKS) -> Line:
+        """Quantities are cut, and then orders, if the book would have over `most_tasks` tasks."""
+        line = self.line
+        if orders is not None and orders < 1:
+            raise InputError(f"a book of {orders} orders cannot be drawn; ask for 1 or more")
+        widest = max(len(line.stations), len(line.resources))
+        room = min(most_tasks, MAX_TASKS, MAX_TABLE_CELLS // widest) - len(line.tasks)
+        count = max(0, (orders or len(line.orders)) - len(self._kept))
+        drawn = [self._order(rng, f"{self._prefix}{i + 1}") for i in range(count)]
+        book = [*self._kept, *self._within(drawn, room - self._tasks(self._kept))]
+        stretch = Stretch(self._work, self._work.load(book) / self._load if self._load else 1)
+        demand = self._consumed(book)
+        parts = {
+            "orders": self._dated(book, stretch, rng),
+            "resources": [self._supplied(r, demand[r.id], stretch) for r in line.resources],
+        }
+        return with_limits_that_can_hold(line.model_copy(update=parts | stretch.other_dates()))
+
+    def _order(self, rng: Generator, name: str) -> Order:
+        """The product and lot of one of the file's orders, in about as many lots as another."""
+        orders = self.line.orders
+        like, other = (orders[i] for i in rng.integers(len(orders), size=2))
+        product = like.product
+        if self._unordered and rng.random() < UNORDERED_SHARE:
+            product = self._unordered[rng.integers(len(self._unordered))]
+        sized = other if rng.random() < 0.5 else like
+        lots = sized.quantity / sized.lot * _factor(rng, QUANTITY_SPREAD)
+        if sized.quantity % sized.lot == 0 and not self._whole_lots:
+            lots = max(1, round(lots))
+        quantity = min(max(1, round(lots * like.lot)), self._most_units)
+        lot = quantity if self._whole_lots else like.lot
+        if not self._fits(product, min(lot, quantity)):
+            product, lot = like.product, min(like.lot, like.quantity)
+        return Order.model_construct(id=name, product=product, quantity=quantity, lot=lot)
+
+    def _lot_fits(self, product: str, size: int) -> bool:
+        """Whether the plant's shifts, buffers and tools allow a lot that the file may not have."""
+        if any(o.product == product and min(o.lot, o.quantity) >= size for o in self.line.orders):
+            return True
+        order = Order.model_construct(id="o", product=product, quantity=size, lot=size)
+        resources = [
+            r.model_copy(update={"stock": MAX_NUMBER}) if r.kind == "consumable" else r
+            for r in self.line.resources
+        ]
+        alone = {"orders": [order], "products": [self._products[product]], "tasks": []}
+        return not line_faults(self.line.model_copy(update=alone | {"resources": resources}))
+
+    def _tasks(self, orders: list[Order]) -> int:
+        return sum(order.lots * len(self._products[order.product].tasks) for order in orders)
+
+    def _within(self, orders: list[Order], room: int) -> list[Order]:
+        if (tasks := self._tasks(orders)) <= room:
+            return orders
+        cut = []
+        for order in orders:
+            quantity = min(order.quantity, order.lot * max(1, order.lots * room // max(tasks, 1)))
+            cut.append(order.model_copy(update={"quantity": quantity}))
+        fitting = np.searchsorted(np.cumsum([self._tasks([order]) for order in cut]), room, "right")
+        return cut[: max(1, int(fitting))]
+
+    def _dated(self, book: list[Order], stretch: Stretch, rng: Generator) -> list[Order]:
+        """The file's orders lend their dates in turn, so that each book is about as tight."""
+        orders, tightness = self.line.orders, _factor(rng, BOOK_TIGHTNESS_SPREAD)
+        rounds = ceil(len(book) / len(orders))
+        lenders = np.concatenate([rng.permutation(len(orders)) for _ in range(rounds)])
+        dated = []
+        for order, lender in zip(book, rng.permutation(lenders[: len(book)]), strict=True):
+            like = orders[lender]
+            early, slack = (_factor(rng, ORDER_TIGHTNESS_SPREAD) for _ in range(2))
+            dates = stretch.order_dates(order, like, early, slack * tightness)
+            # A rush order is often a heavy one too, so half of the weights stay with their dates.
+            weight = (like if rng.random() < 0.5 else orders[rng.integers(len(orders))]).weight
+            dated.append(order.model_copy(update=dates | {"weight": weight}))
+        return dated
+
+    def _consumed(self, orders: list[Order]) -> Counter[str]:
+        """The thousandths of each resource that the orders and the one-off tasks need."""
+        units: Counter[str] = Counter()
+        for order in orders:
+            units[order.product] += order.quantity
+        work = [(task, 1) for task in self.line.tasks]
+        work += [(task, n) for name, n in units.items() for task in self._products[name].tasks]
+        needed: Counter[str] = Counter()
+        for task, count in work:
+            needed.update({name: count * to_milli(amount) for name, amount in task.needs.items()})
+        return needed
+
+    def _supplied(self, resource: Resource, demand: int, stretch: Stretch) -> Resource:
+        """The stock and each delivery cover the same share of the demand as in the file."""
+        if resource.kind == "reusable" or not demand:
+            return resource
+        if not (before := self._demand[resource.id]):
+            return resource.model_copy(update={"stock": max(resource.stock, from_milli(demand))})
+
+        def scaled(amount: float) -> float:
+            step = MILLI if amount == int(amount) else 1
+            return min(
+                MAX_NUMBER, from_milli(-(-to_milli(amount) * demand // (before * step)) * step)
+            )
+
+        deliveries = [(stretch.moment(at), scaled(amount)) for at, amount in resource.deliveries]
+        supply = {"stock": scaled(resource.stock), "deliveries": deliveries}
+        return resource.model_copy(update=supply)
+
+
+def _factor(rng: Generator, spread: float) -> float:
+    """Its mean is 1."""
+    return float(rng.lognormal(-(spread**2) / 2, spread))
