@@ -1,4 +1,4 @@
-"""The `albp-checkpoint/1` folder. Unlike RLlib's own it holds no pickled class, so it outlives
+"""The `albp-checkpoint/2` folder. Unlike RLlib's own it holds no pickled class, so it outlives
 upgrades of Ray and of this package."""
 
 import json
@@ -13,7 +13,9 @@ from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.spec import TrainingSpec, spec_from_dict
 
-FORMAT = "albp-checkpoint/1"
+FORMAT = "albp-checkpoint/2"
+_READABLE = (FORMAT, "albp-checkpoint/1")
+"""Version 1 lacks the fields of the spec from `encoder` on, and means their defaults."""
 _SUMMARY, _TENSORS = "checkpoint.json", "tensors.pt"
 
 
@@ -41,7 +43,7 @@ class Checkpoint:
     def read(cls, folder: Path) -> "Checkpoint":
         try:
             summary = json.loads((folder / _SUMMARY).read_bytes())
-            if summary["format"] != FORMAT:
+            if summary["format"] not in _READABLE:
                 raise ValueError(f"its format is {summary['format']!r}, not {FORMAT!r}")
             tensors = torch.load(folder / _TENSORS, map_location="cpu", weights_only=True)
             spec = spec_from_dict(summary["spec"])

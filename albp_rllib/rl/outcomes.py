@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.simulator import Simulator
+from albp_rllib.evaluation.reference import reference_of
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import NEVER, Problem
@@ -71,6 +72,18 @@ def evaluation(games: Sequence[Simulator]) -> Evaluation:
         cost=mean(results.cost) if results.has_cost else None,
         tardiness=mean(results.tardiness) if results.has_cost else None,
     )
+
+
+def score_against_rule(games: Sequence[Simulator]) -> float:
+    """The percentage by which greedy episodes cost more than the best rule, as a geometric mean.
+
+    Each line weighs the same in it. A gap to the bound would let the weakest bound decide.
+    """
+    ratios = [
+        reference_of(game.problem).ratio(None if np.isnan(cost) else cost)
+        for game, cost in zip(games, results_of(games).cost, strict=True)
+    ]
+    return 100 * float(np.expm1(np.log(ratios).mean()))
 
 
 def _dead_end_gap(problem: Problem) -> float:

@@ -60,7 +60,7 @@ class AlgoSpec:
 @dataclass
 class TrainingSpec:
     line: dict[str, Any] | None
-    """The one line to train on, as a line document; None where `family` draws the lines."""
+    """The one line to train on, as a line document; None with `family` or `lines`."""
     family: str | None
     """The name of a generated family in `model.generators.FAMILIES`."""
     policy: PolicySpec
@@ -75,6 +75,14 @@ class TrainingSpec:
     """The files of a bundle whose weights training starts from."""
     encoder: int = 1
     """The version of the general policy's observation."""
+    vary: bool = False
+    """Whether a line with orders stands for fresh books like its own."""
+    lines: list[dict[str, Any]] = field(default_factory=list)
+    """The line documents of a folder to train on. `LineSource` holds some of them out."""
+    validation: list[dict[str, Any]] = field(default_factory=list)
+    """The line documents on which checkpoints are chosen, if the user gave any."""
+    score_against: str = "bound"  # bound | rule
+    """What the costs on several lines are divided by for a score."""
 
 
 def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:

@@ -110,7 +110,9 @@ def _option_faults(spec: TrainingSpec) -> Iterator[str]:
 
 def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
     if spec.policy.name == "paper":
-        if spec.line is None:
+        if spec.lines or spec.validation:
+            yield "policy=paper learns one line; leave out lines= and validation=, and give line="
+        elif spec.line is None:
             yield f"policy=paper learns one line, not a family; use line={spec.family}:0"
         if spec.algo.rollouts != 1:
             yield "algo.rollouts applies only to policy=general; leave it out"
@@ -128,8 +130,8 @@ def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
 
 
 def _line_faults(spec: TrainingSpec) -> Iterator[str]:
-    if spec.line is not None:
-        line = Line.from_dict(spec.line)
+    for document in filter(None, (spec.line, *spec.lines, *spec.validation)):
+        line = Line.from_dict(document)
         problem = Problem.of(line)
         if refusal := evident_infeasibility(problem, "policy"):
             yield f"line {line.name!r} has no schedule to learn: {'; '.join(refusal.notes)}"

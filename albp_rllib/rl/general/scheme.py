@@ -23,7 +23,7 @@ from albp_rllib.rl.general.module import GeneralModule
 from albp_rllib.rl.general.rows import Rows, as_columns
 from albp_rllib.rl.general.starts import Starts, rewards
 from albp_rllib.rl.networks import Networks
-from albp_rllib.rl.outcomes import Results, evaluation, results_of
+from albp_rllib.rl.outcomes import Results, results_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
@@ -86,7 +86,7 @@ class GeneralScheme:
         scorer = Scorer(networks[MODULE], self._spec.encoder, self._weights(networks))
         for game in self._validation:
             game.play_greedily(scorer)
-        return evaluation(self._validation)
+        return self._starts.lines.evaluation(self._validation)
 
     def manifest_fields(self) -> dict[str, Any]:
         settings = {"hidden": list(self._spec.policy.hidden)}

@@ -1,0 +1,44 @@
+"""The best rule's cost, as the fixed reference against which costs on unlike lines compare."""
+
+from typing import NamedTuple
+
+from albp_rllib.model.bounds import lower_bound, makespan_bound
+from albp_rllib.model.problem import Problem, per_problem
+from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.rules import best_by_rule
+
+DEAD_END_FACTOR, DEAD_END_FACTOR_WITH_COST = 2, 10
+"""A pass without a schedule counts as this many times the reference. Poor plans differ far more
+in tardiness than in makespan."""
+
+
+class Reference(NamedTuple):
+    """Costs are in the user's unit."""
+
+    plan: Plan | None
+    """The best rule's, unless every rule meets a dead end."""
+    cost: float
+    """That plan's or, without one, that of a plan that misses deadlines."""
+    margin: float
+    """It is added to both sides of a ratio, and is 0 unless a plan may cost nothing."""
+    dead_end_cost: float
+
+    def ratio(self, cost: float | None) -> float:
+        """None stands for a dead end, and no finished plan counts as worse than that."""
+        counted = self.dead_end_cost if cost is None else min(cost, self.dead_end_cost)
+        return (counted + self.margin) / (self.cost + self.margin)
+
+
+@per_problem
+def reference_of(problem: Problem) -> Reference:
+    plan, goal = best_by_rule(problem)[1], problem.goal
+    stand_in = plan or first_plan(problem)
+    cost = problem.to_cost(plan_cost(problem, stand_in) if stand_in else lower_bound(problem))
+    margin = 0.0
+    if not (goal.makespan_weight and cost):
+        # This is what it would cost to have every order late by a hundredth of the makespan.
+        ticks = (sum(goal.weight) + goal.setup_weight) * makespan_bound(problem)
+        margin = problem.to_cost(max(1, ticks)) / 100 or 1e-9
+    factor = DEAD_END_FACTOR_WITH_COST if problem.expanded.has_cost else DEAD_END_FACTOR
+    return Reference(plan, cost, margin, factor * (cost + margin))
