@@ -9,7 +9,13 @@ defaults:
   - optional tuned: ${policy}_${algo}
 
 line: ebike        # a file, a shipped name, FAMILY:SEED, or FAMILY for a fresh line each time
+vary: true         # a line with orders stands for fresh books like it; false keeps to the file
+lines: null        # a folder of lines to train on, in place of `line`
+validation: null   # a folder of lines on which to choose the checkpoint
 stations: null     # for a file that names no stations
+sheet: null        # of a workbook, the sheet with the tasks
+columns: {}        # of a table, the header of each role, as in columns.duration=SMV
+ignore: []         # columns, sheets, files or sections that are not to be read
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0
@@ -21,6 +27,8 @@ budget:            # a trial ends at whichever limit it meets first
   evaluations: 20  # at most, evenly spaced
   checkpoint_seconds: 60
   exact_seconds: 5 # for the exact solver's reference cost; 0 skips it
+  unseen: 32       # at most, the unseen books of the closing comparison; 0 skips all of it
+  search_seconds: 1  # at most, for the search to reach the policy's cost on a book; 0 skips it
 
 resources:         # of one trial
   cpus: 1

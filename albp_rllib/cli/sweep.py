@@ -10,15 +10,15 @@ def sweep(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
     Also search=grid|random|optuna, search.samples=, early_stop=asha and preset=NAME|FILE.
     """
     from albp_rllib.experiments import runs
-    from albp_rllib.experiments.leaderboard import headers, rank, table
+    from albp_rllib.experiments.leaderboard import board, rank
 
     if show_config:
         print_config(overrides or [])
         return
     outcome = runs.sweep(overrides or [], log)
     standings = rank(outcome.trials)
-    shown = standings[:_SETTINGS_SHOWN]
-    print_table(headers(shown), table(shown))
+    headers, *rows = board(standings[:_SETTINGS_SHOWN])
+    print_table(headers, rows)
     if len(standings) > _SETTINGS_SHOWN:
         say(f"All {len(standings)} settings are in the run's leaderboard.csv.")
     say()

@@ -12,5 +12,5 @@ def train(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
         return
     outcome = runs.train(overrides or [], log)
     if outcome.best:
-        say(trial_line(outcome.best))
+        say(trial_line(outcome.best) + "\n")
     conclude(outcome)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from albp_rllib.cli.output import log, say
+from albp_rllib.cli.output import log, print_table, say
 
 if TYPE_CHECKING:
     from albp_rllib.experiments.outcome import Outcome
+    from albp_rllib.experiments.verdict.document import Verdict
 
 FAILED, INTERRUPTED = 1, 130
 
@@ -16,7 +17,8 @@ Overrides = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[OVERRIDES]...",
-        help="KEY=VALUE in Hydra's syntax: line=, policy=general|paper, agents=multi|central, "
+        help="KEY=VALUE in Hydra's syntax: line=, vary=false, lines=FOLDER, validation=FOLDER, "
+        "sheet=, columns.ROLE=, ignore=, policy=general|paper, agents=multi|central, "
         "algo=ppo|dqn, algo.lr=, sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
         "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
         show_default=False,
@@ -46,8 +48,16 @@ def store_uri(given: str | None = None) -> str:
     return absolute_uri(given or build_config({}).tracking.uri)
 
 
+def print_verdict(verdict: "Verdict") -> None:
+    from albp_rllib.experiments.verdict import wording
+
+    say(wording.title(verdict))
+    print_table(*wording.table(verdict))
+    say("\n".join(wording.sentences(verdict)) + "\n")
+
+
 def conclude(outcome: "Outcome") -> None:
-    """Say what to do next, and exit as the trials ended."""
+    """Say whether it was worth it and what to do next, and exit as the trials ended."""
     from albp_rllib.experiments.progress import trial_line
     from albp_rllib.experiments.redaction import redact
 
@@ -56,6 +66,8 @@ def conclude(outcome: "Outcome") -> None:
     option, override = (
         ("", "") if is_default else (f" --tracking-uri {uri}", f" tracking.uri={uri}")
     )
+    if outcome.best and outcome.best.verdict:
+        print_verdict(outcome.best.verdict)
     for trial in outcome.failed:
         log(f"error: run {trial.run_id}: {trial_line(trial)}")
     if outcome.best:

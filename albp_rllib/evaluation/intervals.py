@@ -27,6 +27,22 @@ def percentile_95(sample: ArrayLike) -> Estimate:
     return _bootstrap(np.asarray(sample), partial(np.percentile, q=95))
 
 
+def ratio_of_means(own: ArrayLike, other: ArrayLike, geometric: bool = False) -> Estimate:
+    """Of paired samples. The upper end is infinite if many of `other` are 0."""
+    own, other = np.asarray(own, float), np.asarray(other, float)
+    if geometric:
+        return Estimate(*np.exp(mean(np.log(own / other))).tolist())
+
+    def ratio(pairs: np.ndarray, axis: int | None = None) -> Any:
+        above, below = own[pairs].sum(axis), other[pairs].sum(axis)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(above == below, 1, above / below)
+
+    with np.errstate(invalid="ignore"):
+        value, low, high = _bootstrap(np.arange(len(own)), ratio)
+    return Estimate(value, low, np.inf if np.isnan(high) else high)
+
+
 def _bootstrap(sample: np.ndarray, statistic: Callable[..., Any]) -> Estimate:
     resamples = np.random.default_rng(0).choice(sample, (RESAMPLES, len(sample)))
     low, high = np.percentile(statistic(resamples, axis=1), [2.5, 97.5])

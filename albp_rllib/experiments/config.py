@@ -20,6 +20,8 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
+COLUMNS = "columns."
+"""Any role may follow it. The reader of the table knows which there are."""
 
 ConfigStore.instance().store("schema", Config)
 
@@ -31,13 +33,18 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     if "budget.episodes" in settings:
         tree.budget.seconds = None
     values = {key: value for key, value in settings.items() if key not in GROUPS}
+    if named := [key for key in values if key.startswith(COLUMNS)]:
+        values["columns"] = {key.removeprefix(COLUMNS): values.pop(key) for key in named}
     faults = [fault for key, value in values.items() if (fault := _assign(tree, key, value))]
     try:
         config = cast(Config, OmegaConf.to_object(tree))
     except OmegaConfBaseException as error:
         raise InputError([*faults, f"{error.full_key}: {_reason(error)}"]) from None
+    if config.lines and "line" in settings:
+        faults.append(f"line={config.line} and lines={config.lines} both name the work; give one")
     if faults := faults + range_faults(config):
         raise InputError(faults)
+    config.line = config.lines or config.line
     return config
 
 
@@ -66,7 +73,8 @@ def _defaults(choices: tuple[tuple[str, str], ...]) -> DictConfig:
 @cache
 def _keys() -> list[str]:
     leaves = _flat(cast(Settings, OmegaConf.to_container(_defaults(()))))
-    return [*GROUPS, "preset", *(key for key, _ in leaves if not key.endswith(".name"))]
+    named = (key for key, _ in leaves if not key.endswith(".name"))
+    return [*GROUPS, "preset", "columns", *named]
 
 
 def _assign(tree: DictConfig, key: str, value: Any) -> str | None:

@@ -3,7 +3,6 @@
 import dataclasses
 from dataclasses import dataclass, field
 
-from albp_rllib.experiments.config import build_config
 from albp_rllib.experiments.job import TrialJob
 from albp_rllib.experiments.plan import Plan
 from albp_rllib.experiments.records import TrialRecord, load_record
@@ -43,7 +42,7 @@ class Experiment:
 
     def job(self, number: int) -> TrialJob:
         settings = self.plan.space.fixed | self.records[number].varied
-        config = dataclasses.replace(build_config(settings), tracking=self.config.tracking)
+        config = dataclasses.replace(self.plan.config(settings), tracking=self.config.tracking)
         return TrialJob(
             number=number,
             settings={key: value for key, value in settings.items() if is_trial_key(key)},
@@ -52,6 +51,7 @@ class Experiment:
             exact_cost=self.plan.inputs.exact_cost(config),
             folder=self.folder,
             root_run_id=self.run_id,
+            vary_is_swept="vary" in self.plan.space.swept,
         )
 
     def refresh(self, number: int) -> TrialRecord:
@@ -69,9 +69,9 @@ class Experiment:
 
     def _reopen_if_unfinished(self, record: TrialRecord) -> None:
         """A finished trial goes on only if the budget has been raised since."""
-        budget = build_config(self.plan.space.fixed | record.varied).budget
+        budget = self.plan.config(record.varied).budget
         is_spent = budget.spent(record.seconds, record.episodes) >= 1
         if record.status != "stopped" and not (record.status == "finished" and is_spent):
             record.status = record.published_status = "pending"
-            record.cause = record.traceback = None
+            record.cause = record.traceback = record.verdict = None
             record.save(self.folder)

@@ -32,6 +32,13 @@ class TrialJob:
     folder: Folder
     root_run_id: str
     """The run of `train`, or the parent run of a sweep."""
+    vary_is_swept: bool = False
+
+    @property
+    def judged_as(self) -> TrainingSpec:
+        """The spec that gives the verdict's lines. Trials that are compared must have the same."""
+        is_general = self.spec.policy.name == "general"
+        return dataclasses.replace(self.spec, vary=is_general) if self.vary_is_swept else self.spec
 
     def load_record(self) -> TrialRecord:
         record = load_record(self.folder, self.number)

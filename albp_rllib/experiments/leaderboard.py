@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean, stdev
+from typing import Any
 
 from albp_rllib.experiments.overrides import as_overrides
 from albp_rllib.experiments.records import TrialRecord
@@ -23,11 +24,11 @@ class Standing:
 
     @property
     def best(self) -> TrialRecord | None:
-        return min(self.scored, key=_score, default=None)
+        return min(self.scored, key=lambda trial: trial.ranking, default=None)
 
     def values(self, metric: str) -> list[float]:
         """One for each scored seed, or none if a seed has none: a mean would flatter then."""
-        finals = [trial.evaluations[-1].metrics for trial in self.scored]
+        finals = [trial.results for trial in self.scored]
         return [final[metric] for final in finals] if all(metric in f for f in finals) else []
 
 
@@ -42,7 +43,7 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
     def order(standing: Standing) -> tuple[bool, bool, float]:
         trials = standing.trials
         whole = len(trials) >= seeds and all(trial.succeeded for trial in trials)
-        return not standing.scored, not whole, fmean(standing.values("score") or [math.inf])
+        return not standing.scored, not whole, fmean(standing.values("ranking") or [math.inf])
 
     return sorted((Standing(setting, trials) for setting, trials in groups.items()), key=order)
 
@@ -80,9 +81,16 @@ def table(standings: Iterable[Standing]) -> list[list[object]]:
     return rows
 
 
-def _mean(values: list[float]) -> float | None:
-    return round(fmean(values), 2) if values else None
+def board(standings: list[Standing]) -> list[list[Any]]:
+    """The headers and then the rows of `table`, led by the unseen cost where there is one."""
+    rows: list[list[Any]] = [list(headers(standings)), *table(standings)]
+    if any(standing.values("unseen/cost") for standing in standings):
+        rows[0][3:3] = [f"unseen {measure(standings)}", "over shipped", "over rule"]
+        for row, standing in zip(rows[1:], standings, strict=True):
+            ratios = (standing.values(f"unseen/to_{other}") for other in ("shipped", "rule"))
+            row[3:3] = [_mean(standing.values("unseen/cost")), *(_mean(own, 3) for own in ratios)]
+    return rows
 
 
-def _score(record: TrialRecord) -> float:
-    return record.best.score if record.best else math.inf
+def _mean(values: list[float], digits: int = 2) -> float | None:
+    return round(fmean(values), digits) if values else None

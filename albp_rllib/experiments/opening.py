@@ -43,7 +43,7 @@ def read_plan(command: Command, overrides: Iterable[str]) -> tuple[Plan, Config]
         plan = resumed_plan(command, space, config.resume, uri)
     else:
         plan = new_plan(command, space)
-    config = build_config(plan.space.fixed)
+    config = plan.config()
     config.tracking.uri = uri
     config.cluster.storage = storage_of(config).uri
     if config.result:
@@ -58,7 +58,7 @@ def validate_trials(plan: Plan, config: Config) -> list[Config]:
     faults: dict[str, str] = {}
     for varied in TrialChooser(plan.space, config.search).cases():
         try:
-            configs.append(build_config(plan.space.fixed | varied))
+            configs.append(plan.config(varied))
             check_spec(plan.inputs.spec(configs[-1]))
         except InputError as error:
             if not varied:
@@ -111,9 +111,11 @@ def _require_writable(result: Path) -> None:
 def _create_run(client: "MlflowClient", plan: Plan, config: Config, storage: Folder) -> str:
     given = {key: value for key, value in plan.space.fixed.items() if is_trial_key(key)}
     if plan.command == "train":
-        words = as_overrides(without_folders({"line": config.line} | given))
+        words = as_overrides(
+            without_folders(given if config.lines else {"line": config.line} | given)
+        )
     else:
-        line = [] if "line" in plan.space.swept else [Path(config.line).name]
+        line = [] if {"line", "lines"} & plan.space.swept.keys() else [Path(config.line).name]
         words = ["sweep", *line, "over", ", ".join(plan.space.swept) or "nothing"]
     experiment = experiment_id(client, config)
     run = client.create_run(experiment, tags={STORAGE_TAG: storage.uri}, run_name=run_name(words))

@@ -53,4 +53,6 @@ class Outcome:
             "seconds": round(trial.seconds, 3),
             "stopped_early": trial.status == "stopped",
             "cause": trial.cause,
+            "kept_start": trial.kept_start,
+            "verdict": trial.verdict and trial.verdict.model_dump(),
         }

@@ -1,14 +1,15 @@
-"""The `albp-plan/1` document: what a command set out to do, kept so that it can be resumed."""
+"""The `albp-plan/2` document: what a command set out to do, kept so that it can be resumed."""
 
 import socket
-from typing import Literal
+from typing import Literal, Self
 
 import psutil
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
 
-from albp_rllib.experiments.config import Settings
+from albp_rllib.experiments.config import Settings, build_config
 from albp_rllib.experiments.inputs import Inputs
 from albp_rllib.experiments.overrides import Interval, Space
+from albp_rllib.experiments.schema import Config
 from albp_rllib.experiments.storage import Folder
 from albp_rllib.experiments.store import find_run, open_store
 from albp_rllib.model.errors import InputError
@@ -41,11 +42,24 @@ class Driver(BaseModel):
 
 
 class Plan(BaseModel):
-    format: Literal["albp-plan/1"] = "albp-plan/1"
+    format: Literal["albp-plan/1", "albp-plan/2"] = "albp-plan/2"
     command: Command
     space: Space
     inputs: Inputs = Inputs()
     driver: Driver | None = None
+    defaults: Settings = {}
+    """The defaults of the version that began the run, where today's differ."""
+
+    @model_validator(mode="after")
+    def _go_on_as_it_began(self) -> Self:
+        if self.format == "albp-plan/1":
+            self.format, self.defaults = "albp-plan/2", {"vary": False, "budget.unseen": 0}
+            self.inputs.encoder, self.inputs.score_against = 1, "bound"
+        return self
+
+    def config(self, varied: Settings | None = None) -> Config:
+        """Of the whole command, or of the trial that has these values."""
+        return build_config(self.defaults | self.space.fixed | (varied or {}))
 
     def save(self, folder: Folder) -> None:
         fixed = {key: value for key, value in self.space.fixed.items() if key not in _NEVER_STORED}

@@ -9,13 +9,18 @@ def evaluation_line(row: Row) -> str:
     line = f"{row.spent:4.0%} {metrics['seconds']:7.1f} s {metrics['episodes']:9.0f} episodes"
     if "makespan" not in metrics:
         return f"{line}   no schedule yet"
-    name = _measure(row)
+    name = _measure(metrics)
     latest = f"{metrics[f'eval/{name}']:.8g}" if f"eval/{name}" in metrics else "none"
-    return f"{line}   {name} {latest}, best {best_text(row)}"
+    text = f"{line}   {name} {latest}, best {best_text(metrics)}"
+    if "eval/score" in metrics:
+        text += (
+            f"; validation {metrics['eval/score']:+.1f}% on the rule, best {metrics['score']:+.1f}%"
+        )
+    return text
 
 
-def _measure(row: Row) -> str:
-    return "cost" if "cost" in row.metrics else "makespan"
+def _measure(metrics: dict[str, float]) -> str:
+    return "cost" if "cost" in metrics else "makespan"
 
 
 def trial_line(record: TrialRecord) -> str:
@@ -24,15 +29,19 @@ def trial_line(record: TrialRecord) -> str:
         return f"{name} failed: {record.cause}"
     result = "no schedule"
     if record.makespan:
-        result = f"{_measure(record.evaluations[-1])} {best_text(record.evaluations[-1])}"
+        result = f"{_measure(record.results)} {best_text(record.results)}"
+    if (verdict := record.verdict) and verdict.on == "unseen":
+        result += (
+            f"; unseen {verdict.score:+.1f}% on the rule" + ", as it began" * record.kept_start
+        )
     early = " early" if record.status == "stopped" else ""
     return f"{name} {record.status}{early} after {record.episodes} episodes: {result}"
 
 
-def best_text(row: Row) -> str:
+def best_text(metrics: dict[str, float]) -> str:
     gaps = [
-        f"{row.metrics[name]:+.1f}% on {what}"
+        f"{metrics[name]:+.1f}% on {what}"
         for name, what in (("gap_to_bound", "the bound"), ("gap_to_exact", "the exact solver"))
-        if name in row.metrics
+        if name in metrics
     ]
-    return f"{row.metrics[_measure(row)]:.8g}" + (f" ({', '.join(gaps)})" if gaps else "")
+    return f"{metrics[_measure(metrics)]:.8g}" + (f" ({', '.join(gaps)})" if gaps else "")

@@ -93,15 +93,22 @@ def _describe(client: "MlflowClient", job: TrialJob, run_id: str) -> None:
 
 
 def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run_id: str) -> None:
+    from mlflow.entities import Metric
+
     from albp_rllib.formats.documents import read_schedule
     from albp_rllib.formats.lines import read_line
     from albp_rllib.plots.gantt import write_gantt
 
     if record.traceback:
         client.log_text(run_id, record.traceback, "error.txt")
-    if record.best is None:
+    if record.exported is None:
         return
-    with unpacked(job.folder, record.best.checkpoint) as files:
+    # What differs from the last evaluation comes just after it, and so is MLflow's latest value.
+    last, logged = record.rows[-1], record.evaluations[-1].metrics
+    news = {name: value for name, value in record.results.items() if logged.get(name) != value}
+    step = int(last.metrics["episodes"])
+    client.log_batch(run_id, [Metric(*item, last.timestamp + 1, step) for item in news.items()])
+    with unpacked(job.folder, record.exported.checkpoint) as files:
         if (files / SCHEDULE).exists():
             line, schedule = read_line(files / LINE), read_schedule(files / SCHEDULE)
             write_gantt(line, schedule, files / "gantt.png")
@@ -113,6 +120,7 @@ def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run
 
 def _log_status(client: "MlflowClient", record: TrialRecord, run_id: str) -> None:
     outcome = f"{record.status}: {record.cause}" if record.cause else record.status
+    outcome += ", and kept its start" * record.kept_start
     client.set_tag(run_id, "outcome", outcome)
     if record.ended:
         client.set_terminated(run_id, MLFLOW_STATUS[record.status], now())

@@ -13,6 +13,8 @@ class Budget:
     evaluations: int
     checkpoint_seconds: float
     exact_seconds: float
+    unseen: int
+    search_seconds: float
 
     def spent(self, seconds: float, episodes: int) -> float:
         """The share used up, from 0 to 1."""
@@ -66,7 +68,13 @@ class Tracking:
 @dataclass
 class Config:
     line: str
+    vary: bool
+    lines: str | None
+    validation: str | None
     stations: int | None
+    sheet: str | None
+    columns: dict[str, str]
+    ignore: list[str]
     policy: PolicySpec
     algo: AlgoSpec
     agents: str
@@ -85,7 +93,13 @@ class Config:
 
 TRIAL_KEYS = (
     "line",
+    "vary",
+    "lines",
+    "validation",
     "stations",
+    "sheet",
+    "columns",
+    "ignore",
     "policy",
     "algo",
     "agents",
@@ -111,6 +125,8 @@ def range_faults(config: Config) -> list[str]:
         "budget.evaluations": (budget.evaluations, 1, 10_000),
         "budget.checkpoint_seconds": (budget.checkpoint_seconds, 0.1, 1e9),
         "budget.exact_seconds": (budget.exact_seconds, 0, 1e9),
+        "budget.unseen": (budget.unseen, 0, 10_000),
+        "budget.search_seconds": (budget.search_seconds, 0, 3600),
         "resources.cpus": (resources.cpus, 0.01, 10_000),
         "resources.gpus": (resources.gpus, 0, 1),
         "resources.env_runners": (resources.env_runners, 0, 10_000),

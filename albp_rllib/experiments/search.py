@@ -54,7 +54,7 @@ class TrialChooser:
         group = [self._ended.get(setting * size + seed) for seed in range(size)]
         if not self._adaptive or None in group:
             return
-        scores = [trial.best.score for trial in group if trial and trial.succeeded and trial.best]
+        scores = [trial.ranking for trial in group if trial and trial.succeeded and trial.best]
         if len(scores) == size:
             self._study.tell(self._asked[setting], fmean(scores))
         else:

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.experiment import Experiment
-from albp_rllib.experiments.leaderboard import Standing, headers, measure, rank, table
+from albp_rllib.experiments.leaderboard import Standing, board, measure, rank
 from albp_rllib.experiments.publishing import now
 from albp_rllib.experiments.store import connect
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 BEST_TAG = "albp.best"
-_RESULT_METRICS = ("cost", "tardiness", "makespan", "gap_to_bound", "gap_to_exact", "score")
 _SETTINGS_SHOWN = 8
 
 
@@ -24,7 +23,7 @@ def summarise(experiment: Experiment, status: str) -> None:
     standings = rank(experiment.records)
     with TemporaryDirectory() as scratch:
         with Path(scratch, "leaderboard.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([headers(standings), *table(standings)])
+            csv.writer(file).writerows(board(standings))
         _draw_curves(experiment, standings[:_SETTINGS_SHOWN], Path(scratch, "learning_curves.png"))
         client.log_artifacts(run_id, scratch)
     client.set_tag(run_id, "mlflow.note.content", _markdown(standings[:_SETTINGS_SHOWN]))
@@ -37,8 +36,7 @@ def _log_best(client: "MlflowClient", run_id: str, standings: list[Standing]) ->
 
     if not standings or not (best := standings[0].best):
         return
-    final = best.evaluations[-1].metrics
-    metrics = [Metric(name, final[name], now(), 0) for name in _RESULT_METRICS if name in final]
+    metrics = [Metric(name, value, now(), 0) for name, value in best.results.items()]
     client.log_batch(run_id, metrics=metrics)
     client.set_tag(run_id, BEST_TAG, best.run_id)
 
@@ -68,7 +66,5 @@ def _markdown(standings: list[Standing]) -> str:
         return re.sub(r"([\\`*_\[\]<>|&!])", r"\\\1", text)
 
     # The last column, the run's id, is too wide. MLflow pads no cell.
-    head, *body = (
-        [f"{cell(v)}&emsp;" for v in row[:-1]] for row in (headers(standings), *table(standings))
-    )
+    head, *body = ([f"{cell(v)}&emsp;" for v in row[:-1]] for row in board(standings))
     return "\n".join(f"| {' | '.join(row)} |" for row in (head, [":--"] * len(head), *body))

@@ -15,7 +15,9 @@ from albp_rllib.experiments.checkpoints import CHECKPOINT, LINE, SCHEDULE, packi
 from albp_rllib.experiments.job import TrialJob
 from albp_rllib.experiments.publishing import now, try_to_publish
 from albp_rllib.experiments.records import Best, Row, Status
+from albp_rllib.experiments.verdict.judging import judge
 from albp_rllib.formats.documents import write_line, write_schedule
+from albp_rllib.rl.general.lines import LineSource
 
 if TYPE_CHECKING:
     from albp_rllib.rl.trainer import Evaluation
@@ -42,6 +44,9 @@ class Trial:
             return
         self.record.status = "running"
         self._store()
+        self._is_against_rule = (
+            job.spec.score_against == "rule" and not LineSource(job.spec).is_one_line
+        )
         self._trainer = Trainer(job.spec)
         if self.record.checkpoint:
             with unpacked(job.folder, self.record.checkpoint) as files:
@@ -77,6 +82,9 @@ class Trial:
             return
         if status == "interrupted" and self._has_unsaved_training:
             self._checkpoint()
+        if status in ("finished", "stopped") and self._budget.unseen and self.record.best:
+            self._store()  # judging takes seconds, in which a kill must lose no training
+            self.record.verdict = judge(self.job, self.record)
         self.record.status = status
         self._next_publication = 0.0
         self._store()
@@ -121,7 +129,9 @@ class Trial:
 
     def _evaluate(self) -> None:
         started = time.perf_counter()
-        self._checkpoint(self._trainer.evaluate())
+        # A trial that was killed while it was judged has had its last evaluation already.
+        if self._evaluated.get("episodes") != self._trainer.episodes:
+            self._checkpoint(self._trainer.evaluate())
         self._evaluated = self.record.rows[-1].metrics
         if self.spent >= 1:
             self.end("finished")
@@ -155,6 +165,8 @@ class Trial:
                 makespan=evaluation.makespan,
                 gap=evaluation.gap,
             )
+        if not self.record.rows and LineSource(self.job.judged_as).has_unseen:
+            self.record.start = self.record.best
 
     def _training_metrics(self) -> dict[str, float]:
         trainer = self._trainer
@@ -178,6 +190,7 @@ class Trial:
             "makespan": best.makespan,
             "gap_to_bound": best.gap,
             "gap_to_exact": 100 * (cost / exact - 1) if cost and exact else None,
+            "eval/score": evaluation.score if self._is_against_rule else None,
             "eval/makespan": evaluation.makespan,
             "eval/gap_to_bound": evaluation.gap,
         }

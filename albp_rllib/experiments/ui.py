@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _VIEW_TAG = "mlflow.sharedViewState."
 _ALL_RUNS = "albp"
 _METRICS = (
+    "unseen/cost",
+    "unseen/to_shipped",
+    "unseen/to_rule",
     "cost",
     "tardiness",
     "makespan",
@@ -35,7 +38,7 @@ def save_views(client: "MlflowClient", run: "Run", swept: Iterable[str] | None) 
     if swept is not None:
         trials_by_score = {
             "searchFilter": f"tags.`{PARENT_TAG}` = '{run.info.run_id}'",
-            "orderByKey": "metrics.`score`",
+            "orderByKey": "metrics.`ranking`",
             "orderByAsc": True,
         }
         _save_view(client, run, run.info.run_id, run.info.run_name, swept, trials_by_score)

@@ -31,8 +31,8 @@ def test_version_1_of_a_plan_and_a_trial_continue(folder):
     assert job.spec.algo.lr == experiment.records[0].varied["algo.lr"]
 
 
-@pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/2")])
+@pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/3")])
 def test_a_damaged_or_newer_record_is_refused(folder, damage):
     folder.write("trial-0.json", damage(folder.read("trial-0.json")))
-    with pytest.raises(InputError, match=r"trial-0\.json: is damaged, or not an albp-trial/1"):
+    with pytest.raises(InputError, match=r"trial-0\.json: is damaged, or not an albp-trial/2"):
         load_record(folder, 0)

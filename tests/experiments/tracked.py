@@ -1,6 +1,6 @@
 """What the tests ask of MLflow."""
 
-QUICK = ["line=paper", "budget.exact_seconds=0", "tracking.model=false"]
+QUICK = ["line=paper", "budget.exact_seconds=0", "budget.unseen=0", "tracking.model=false"]
 
 
 def children(client, run_id):

@@ -34,7 +34,8 @@ class Study:
 
     def sweep(self, overrides: str, episodes: int, seeds: int) -> list[TrialRecord]:
         self.out.mkdir(parents=True, exist_ok=True)
-        shared = ["policy=paper", "budget.evaluations=25", "tracking.model=false"]
+        shared = ["policy=paper", "budget.evaluations=25", "budget.unseen=0"]
+        shared += ["tracking.model=false"]
         budget = [f"budget.episodes={episodes}", f"seed=range({1 if self.quick else seeds})"]
         given = [*shared, f"tracking.uri={self.tracking_uri}", *overrides.split(), *budget]
         outcome = sweep(given + QUICK * self.quick, self.report)

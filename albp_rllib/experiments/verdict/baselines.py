@@ -1,0 +1,86 @@
+"""What each method costs on the lines of a verdict. A sweep's trials share that through storage."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel
+
+from albp_rllib.evaluation.reference import reference_of
+from albp_rllib.experiments.storage import Folder
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.result import uninterrupted
+from albp_rllib.solvers.rollout import best_plan
+from albp_rllib.solvers.search.method import solve_by_search
+from albp_rllib.solvers.warm_up import load_kernels, load_walkers
+
+
+class Costs(BaseModel):
+    """One method's results, line by line."""
+
+    format: Literal["albp-costs/1"] = "albp-costs/1"
+    costs: list[float] = []
+    late_orders: list[int] = []
+    """It leaves out the lines without a schedule."""
+    dead_ends: int = 0
+
+    def add(self, problem: Problem, plan: Plan | None) -> None:
+        if plan is None:
+            self.costs.append(reference_of(problem).dead_end_cost)
+            self.dead_ends += 1
+            return
+        found = costs_of(problem, plan.end[None], plan.setup[None])
+        self.costs.append(problem.to_cost(found.total[0]))
+        self.late_orders.append(int((found.order_end[0] > problem.goal.due).sum()))
+
+
+class Baselines:
+    def __init__(self, lines: list[Line], folder: Folder | None = None) -> None:
+        """Without a `folder` nothing is kept."""
+        self.lines, self._folder = lines, folder
+        self._digest = _digest(line.model_dump_json() for line in lines)
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        return [Problem.of(line) for line in self.lines]
+
+    def rule(self) -> Costs:
+        return self._kept("rule", lambda problem: reference_of(problem).plan)
+
+    def policy(self, policy: Policy) -> Costs:
+        """One greedy pass on each line."""
+        name = f"policy-{_digest(policy.manifest.networks.values())}"
+        return self._kept(name, lambda problem: best_plan(problem, policy, 1, None, 0))
+
+    def search(self, seconds: float, lines: int) -> Costs:
+        """From the best rule and on one core, on the first `lines` lines."""
+
+        def plan(problem: Problem) -> Plan | None:
+            load_kernels(with_policy=False)
+            load_walkers(problem)
+            found = uninterrupted(solve_by_search(problem, None, time_limit=seconds, workers=1))
+            return plan_of(problem, found) if found.found else None
+
+        return self._kept(f"search-{seconds:g}-{lines}", plan, lines)
+
+    def _kept(
+        self, method: str, plan: Callable[[Problem], Plan | None], lines: int | None = None
+    ) -> Costs:
+        name = f"costs-{self._digest}-{method}.json"
+        if self._folder and (known := self._folder.load(name, Costs)):
+            return known
+        costs = Costs()
+        for problem in self.problems[:lines]:
+            costs.add(problem, plan(problem))
+        if self._folder:
+            self._folder.save(name, costs)
+        return costs
+
+
+def _digest(texts: Iterable[str]) -> str:
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]

@@ -1,0 +1,76 @@
+"""The verdict on a trial, as its record and the result file hold it."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+Lines = Literal["unseen", "validation", "training"]
+
+
+class Ratio(BaseModel):
+    """The trained policy's cost over another method's. A single line has no 95% interval."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+
+class Figures(BaseModel):
+    """What one greedy pass of a method comes to on a line, as a mean over the lines."""
+
+    cost: float
+    """A line without a schedule counts as `evaluation.reference` says."""
+    dead_ends: int
+    late_orders: float | None
+    """It is None where nothing has a due date."""
+    ratio: Ratio | None = None
+    """It is None for the trained policy itself, and over a cost of 0."""
+
+
+class SearchTime(BaseModel):
+    """How long the search needs on a line, from the best rule and on one core, to cost as little."""
+
+    seconds: float
+    reached: bool
+    """If it is false, the search needs more than `seconds`."""
+    lines: int
+
+
+class Verdict(BaseModel):
+    on: Lines
+    """A run with no unseen lines is judged on those that it has."""
+    lines: int
+    measure: Literal["cost", "makespan"]
+    mean: Literal["arithmetic", "geometric"]
+    trained: Figures
+    """The policy that the run exports."""
+    shipped: Figures
+    rule: Figures
+    start: Figures | None = None
+    rejected: Figures | None = None
+    """The chosen checkpoint, if it was worse than the start, which the run then exports."""
+    search: SearchTime | None = None
+
+    @property
+    def score(self) -> float:
+        """The percentage by which the cost is above the best rule's."""
+        return 100 * ((self.trained.cost + 1e-9) / (self.rule.cost + 1e-9) - 1)
+
+    def metrics(self) -> dict[str, float]:
+        """For MLflow. They are under `unseen/` only if the lines were."""
+        values: dict[str, float | None] = {"lines": self.lines, "score": round(self.score, 3)}
+        methods = {"": self.trained, "shipped_": self.shipped, "rule_": self.rule}
+        for name, figures in (methods | ({"start_": self.start} if self.start else {})).items():
+            values |= {name + key: getattr(figures, key) for key in ("cost", "late_orders")}
+            values[f"{name}dead_ends"] = figures.dead_ends
+            if ratio := figures.ratio:
+                ends = {f"to_{name}low": ratio.low, f"to_{name}high": ratio.high}
+                values |= {f"to_{name[:-1]}": ratio.value} | ends
+        if self.start:
+            values["kept_start"] = self.rejected is not None
+        if self.search:
+            values |= {"search_seconds": self.search.seconds, "search_reached": self.search.reached}
+        group = "unseen" if self.on == "unseen" else "seen"
+        return {
+            f"{group}/{key}": float(value) for key, value in values.items() if value is not None
+        }

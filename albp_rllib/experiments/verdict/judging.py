@@ -1,0 +1,119 @@
+"""Judging the policy of a trial that has ended."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from albp_rllib.evaluation.intervals import ratio_of_means
+from albp_rllib.experiments.checkpoints import CHECKPOINT, unpacked
+from albp_rllib.experiments.job import TrialJob
+from albp_rllib.experiments.records import TrialRecord
+from albp_rllib.experiments.verdict.baselines import Baselines, Costs
+from albp_rllib.experiments.verdict.document import Figures, Lines, Ratio, SearchTime, Verdict
+from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.rl.general.lines import LineSource
+
+SEARCHED_LINES, SEARCH_STEPS = 6, 6
+"""The search runs on this many lines, with a time limit that doubles up to the budget."""
+
+
+def judge(job: TrialJob, record: TrialRecord) -> Verdict:
+    assert record.best is not None
+    source, budget = LineSource(job.judged_as), job.config.budget
+    on: Lines = "unseen"
+    if source.has_unseen:
+        lines = source.unseen(budget.unseen)
+    elif job.spec.validation:
+        on, lines = "validation", source.validation()[bool(source.line) :]
+    else:
+        on, lines = "training", source.validation()
+    baselines = Baselines(lines, job.folder)
+    trained, start = baselines.policy(_exported(job, record.best.checkpoint)), None
+    if on == "unseen" and record.start:
+        is_the_start = record.start.checkpoint == record.best.checkpoint
+        start = trained if is_the_start else baselines.policy(_start(job, record.start.checkpoint))
+    # The lines of a family differ in size by orders of magnitude, and none may outweigh the rest.
+    geometric = job.spec.family is not None
+    return verdict_on(baselines, on, trained, start, geometric, budget.search_seconds)
+
+
+def verdict_on(
+    baselines: Baselines,
+    on: Lines,
+    trained: Costs,
+    start: Costs | None = None,
+    geometric: bool = False,
+    search_seconds: float = 0,
+) -> Verdict:
+    """If `trained` is worse than `start`, the verdict is on the start."""
+
+    def mean(costs: list[float]) -> float:
+        return float(np.exp(np.log(costs).mean()) if geometric else np.mean(costs))
+
+    def standing(own: Costs) -> tuple[bool, float]:
+        return own.dead_ends == len(own.costs), mean(own.costs)
+
+    rejected = None
+    if start and standing(trained) > standing(start):
+        trained, rejected = start, trained
+    has_due_dates = any(problem.goal.has_due_dates for problem in baselines.problems)
+
+    def figures(own: Costs, compared: bool = True) -> Figures:
+        late = np.mean(own.late_orders) if has_due_dates and own.late_orders else None
+        return Figures(
+            cost=round(mean(own.costs), 3),
+            dead_ends=own.dead_ends,
+            late_orders=late and round(float(late), 3),
+            ratio=_ratio(trained, own, geometric) if compared else None,
+        )
+
+    def search_time() -> SearchTime:
+        lines = min(SEARCHED_LINES, len(trained.costs))
+        if standing(baselines.rule()) <= standing(trained):
+            return SearchTime(seconds=0, reached=True, lines=len(trained.costs))
+        # A search cools down over its whole limit, so a long one says little about a short one.
+        for seconds in (search_seconds / 2**step for step in reversed(range(SEARCH_STEPS))):
+            if mean(baselines.search(seconds, lines).costs) <= mean(trained.costs[:lines]):
+                return SearchTime(seconds=seconds, reached=True, lines=lines)
+        return SearchTime(seconds=search_seconds, reached=False, lines=lines)
+
+    return Verdict(
+        on=on,
+        lines=len(baselines.lines),
+        measure="cost" if any(p.expanded.has_cost for p in baselines.problems) else "makespan",
+        mean="geometric" if geometric else "arithmetic",
+        trained=figures(trained, compared=False),
+        shipped=figures(baselines.policy(load_policy())),
+        rule=figures(baselines.rule()),
+        start=figures(start) if start else None,
+        rejected=figures(rejected, compared=False) if rejected else None,
+        search=search_time() if search_seconds else None,
+    )
+
+
+def _ratio(own: Costs, other: Costs, geometric: bool) -> Ratio | None:
+    if not any(other.costs) or len(own.costs) in (own.dead_ends, other.dead_ends):
+        return None
+    value, low, high = (round(v, 4) for v in ratio_of_means(own.costs, other.costs, geometric))
+    has_interval = len(own.costs) > 1 and np.isfinite(high)
+    return Ratio(value=value, low=low, high=high) if has_interval else Ratio(value=value)
+
+
+def _exported(job: TrialJob, checkpoint: str) -> Policy:
+    """The verdict is on the very network that a user would export."""
+    from albp_rllib.rl.export import export_bundle
+
+    with unpacked(job.folder, checkpoint) as files:
+        export_bundle(files / CHECKPOINT, files / "bundle", {})
+        return load_policy(files / "bundle")
+
+
+def _start(job: TrialJob, checkpoint: str) -> Policy:
+    """The trials of a sweep share the bundle of `init=`, and so its costs."""
+    if job.spec.initial_bundle is None:
+        return _exported(job, checkpoint)
+    with TemporaryDirectory() as folder:
+        for name, content in job.spec.initial_bundle.items():
+            Path(folder, name).write_bytes(content)
+        return load_policy(folder)

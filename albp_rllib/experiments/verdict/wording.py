@@ -1,0 +1,76 @@
+"""A verdict as a table and a few sentences."""
+
+from albp_rllib.experiments.verdict.document import Figures, Ratio, Verdict
+
+
+def title(verdict: Verdict) -> str:
+    lines = "1 line" if verdict.lines == 1 else f"{verdict.lines} lines"
+    if verdict.on == "unseen":
+        kind = "books" if verdict.measure == "cost" and verdict.mean == "arithmetic" else "lines"
+        lines = f"{verdict.lines} unseen {kind if verdict.lines > 1 else kind[:-1]}"
+        return f"Was it worth it? One greedy pass on {lines}:"
+    role = "trained on" if verdict.on == "training" else "chosen on"
+    return f"Was it worth it? There are no unseen books, so this is the {lines} that it was {role}:"
+
+
+def table(verdict: Verdict) -> tuple[list[str], list[list[object]]]:
+    """The headers and the rows, without the columns that would be empty."""
+    methods = {"this policy": verdict.trained, "shipped policy": verdict.shipped}
+    methods["best rule"] = verdict.rule
+    if verdict.rejected:
+        methods["rejected checkpoint"] = verdict.rejected
+    elif verdict.start and verdict.start != verdict.shipped:
+        methods["start"] = verdict.start
+    mean = "geometric mean " if verdict.mean == "geometric" else "mean " * (verdict.lines > 1)
+    ratio = "this policy over it" + " (95% interval)" * (verdict.lines > 1)
+    own = methods.values()
+    columns: dict[str, list[object]] = {
+        "method": [*methods],
+        mean + verdict.measure: [None if f.dead_ends == verdict.lines else _cost(f) for f in own],
+        "late orders": [f.late_orders and round(f.late_orders, 2) for f in own],
+        "no schedule": [f.dead_ends or None for f in own],
+        ratio: [f.ratio and ratio_text(f.ratio) for f in own],
+    }
+    shown = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
+    return [*shown], [list(row) for row in zip(*shown.values(), strict=True)]
+
+
+def ratio_text(ratio: Ratio) -> str:
+    interval = "" if ratio.low is None else f" ({ratio.low:.3f} to {ratio.high:.3f})"
+    return f"{ratio.value:.3f}{interval}"
+
+
+def sentences(verdict: Verdict) -> list[str]:
+    said = []
+    if verdict.rejected:
+        said.append(
+            "Training made the policy worse on these, so the run keeps the one that it began "
+            "with. Train for longer, or lower algo.lr."
+        )
+    others = {"the shipped policy": verdict.shipped, "the best rule": verdict.rule}
+    clauses = [f"{_standing(verdict.trained, own)} {name}" for name, own in others.items()]
+    said.append(f"This policy is {', and '.join(clauses)}.")
+    if (search := verdict.search) and not search.seconds:
+        said.append(f"The search needs no time to reach this {verdict.measure}: its rule does.")
+    elif search:
+        time = f"{'about' if search.reached else 'more than'} {search.seconds:.2g} s"
+        each = f" (a line, measured on {search.lines} of them)" * (search.lines > 1)
+        said.append(
+            f"From the best rule, the search needs {time} of one core to reach the same "
+            f"{verdict.measure}{each}."
+        )
+    return said
+
+
+def _standing(trained: Figures, other: Figures) -> str:
+    if trained.cost == other.cost:
+        return "level with"
+    word = "better than" if trained.cost < other.cost else "worse than"
+    ratio = other.ratio
+    is_unclear = ratio and ratio.low is not None and ratio.low <= 1 <= (ratio.high or 0)
+    return f"not clearly {word}" if is_unclear else word
+
+
+def _cost(figures: Figures) -> float:
+    cost = round(figures.cost, 0 if figures.cost >= 1000 else 2)
+    return int(cost) if cost == int(cost) else cost
