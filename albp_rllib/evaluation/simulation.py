@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from albp_rllib.evaluation.controllers import Replanning, Shifting, reacting
+from albp_rllib.evaluation.controllers import Replanning, Shifting, by_policy, by_rule, reacting
 from albp_rllib.evaluation.intervals import Estimate, mean, percentile_95
 from albp_rllib.evaluation.shift import Controller, Outcome, Shift
 from albp_rllib.model.bounds import makespan_bound
@@ -21,9 +21,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import plan_of
-from albp_rllib.solvers.reacting import persistent
 from albp_rllib.solvers.result import uninterrupted
-from albp_rllib.solvers.rules import solve_by_rule
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
@@ -213,7 +211,7 @@ def _controller_makers(
     if "policy" in methods:
         policy, samples = options.policy or load_policy(), options.samples
         solve(line, method="policy", policy=policy, samples=samples, seed=seed)
-        makers["policy"] = partial(reacting, line, persistent(policy, samples, seed))
+        makers["policy"] = partial(by_policy, line, policy, samples, seed)
     if "search" in methods:
         policy = options.policy or load_policy()
         load_kernels(with_policy=True)
@@ -221,7 +219,7 @@ def _controller_makers(
         makers["search"] = partial(reacting, line, partial(_search, policy, options, seed))
     if "rule" in methods:
         solve(line, method="rule", rule=options.rule)
-        makers["rule"] = partial(reacting, line, partial(solve_by_rule, rule=options.rule))
+        makers["rule"] = partial(by_rule, line, options.rule)
     if not {"shifted", "replanned"} & set(methods):
         return makers, Schedule()
     limit = options.plan_time_limit

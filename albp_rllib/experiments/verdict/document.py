@@ -28,7 +28,7 @@ class Figures(BaseModel):
 
 
 class SearchTime(BaseModel):
-    """How long the search needs on a line, from the best rule and on one core, to cost as little."""
+    """How long the search needs on a line to cost as little, from the best rule on one core."""
 
     seconds: float
     reached: bool
