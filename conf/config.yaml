@@ -13,9 +13,6 @@ vary: true         # a line with orders stands for fresh books like it; false ke
 lines: null        # a folder of lines to train on, in place of `line`
 validation: null   # a folder of lines on which to choose the checkpoint
 stations: null     # for a file that names no stations
-sheet: null        # of a workbook, the sheet with the tasks
-columns: {}        # of a table, the header of each role, as in columns.duration=SMV
-ignore: []         # columns, sheets, files or sections that are not to be read
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0

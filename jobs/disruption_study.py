@@ -1,52 +1,93 @@
-"""Whether reacting pays: `albp simulate` over generated lines, pooled by family.
+"""When a trained policy pays: new weeks of a plant under breakdowns, with equal time to think.
 
-Makespans are in percent of the undisturbed exact plan's.
+Every method replans at the same moments, on one core, and the stations follow its plan in between.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import typer
 
-from albp_rllib import Line
-from albp_rllib.cli.output import log, say
-from albp_rllib.cli.simulate import print_summaries
-from albp_rllib.evaluation.shift import Outcome
-from albp_rllib.evaluation.simulation import Options, simulate, summarise, usual_disturbances
-from albp_rllib.model.generators.families import FAMILIES, job_shop
+from albp_rllib import Line, load_policy, read_line
+from albp_rllib.cli.output import log, print_table, say
+from albp_rllib.evaluation.following import Follower, Planner
+from albp_rllib.evaluation.intervals import ratio_of_means
+from albp_rllib.evaluation.planners import policy_planner, rule_planner, search_planner
+from albp_rllib.evaluation.shift import Outcome, Shift
+from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.generators.books import Books
+from albp_rllib.model.problem import Problem
+from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
-# How to draw a line, how many lines, and how many shifts of each.
-GROUPS: dict[str, tuple[Callable[[np.random.Generator], Line], int, int]] = {
-    "10x15": (FAMILIES["10x15"], 10, 6),
-    "job shops of up to 60 tasks": (partial(job_shop, tasks=60), 6, 3),
-}
-OPTIONS = Options(time_limit=0.1, plan_time_limit=2)
+DAY = 1440
+DISTURBANCES = Disturbances(time_between_breakdowns=10 * DAY, repair_time=180, duration_noise=0.2)
+"""In minutes. On twelve stations, about one breakdown a day."""
+CASES = ["1:0.03", "1:0.3", "4:0.15"]
+CASE_HELP = "WEEKS:SECONDS, the size of a book against the plant's own and the time for a replan."
 
 
-def relative_outcomes(line: Line, runs: int, seed: int) -> dict[str, list[Outcome]]:
-    run = partial(simulate, line, usual_disturbances(line), runs=runs, seed=seed)
-    result = run(methods=["shifted", "replanned", "rule", "policy"], options=OPTIONS)
-    sampled = run(methods=["policy"], options=replace(OPTIONS, samples=32))
-    scale = 100 / (result.planned_makespan or 1)
-    return {
-        method: [replace(s, makespan=s.makespan and s.makespan * scale) for s in shifts]
-        for method, shifts in {**result.outcomes, "policy x32": sampled.outcomes["policy"]}.items()
+def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
+    """The first is the baseline."""
+    methods: dict[str, Callable[[float], Planner]] = {
+        "best rule": rule_planner,
+        "search from the rule": partial(search_planner, None),
+        "shipped policy": partial(policy_planner, load_policy()),
     }
+    if policy:
+        methods["trained policy"] = partial(policy_planner, load_policy(policy))
+        methods["search from the trained policy"] = partial(search_planner, load_policy(policy))
+    return methods
 
 
-def main(quick: bool = False) -> None:
-    for name, (draw, lines, runs) in list(GROUPS.items())[: 1 if quick else None]:
-        pooled: dict[str, list[Outcome]] = defaultdict(list)
-        for seed in range(1 if quick else lines):
-            log(f"{name}: line {seed + 1}")
-            line = draw(np.random.default_rng(seed))
-            for method, shifts in relative_outcomes(line, 2 if quick else runs, seed).items():
-                pooled[method] += shifts
-        say(name)
-        print_summaries(summarise(pooled))
+def row(name: str, shifts: list[Outcome], baseline: list[Outcome]) -> list[object]:
+    costs, base = ([shift.cost or 0.0 for shift in own] for own in (shifts, baseline))
+    ended = f"{sum(shift.cost is not None for shift in shifts)}/{len(shifts)}"
+    if any(shift.cost is None for shift in (*shifts, *baseline)):
+        return [name, ended, *[None] * 5]
+    seconds = [time for shift in shifts for time in shift.decision_seconds]
+    return [
+        name,
+        ended,
+        round(float(np.mean(costs))),
+        "{:.2f} ({:.2f} to {:.2f})".format(*ratio_of_means(costs, base)),
+        round(float(np.mean([shift.late_orders or 0 for shift in shifts])), 1),
+        round(len(seconds) / len(shifts), 1),
+        round(1000 * float(np.mean(seconds))),
+    ]
+
+
+def study(books: list[Line], methods: dict[str, Planner], period: float) -> None:
+    outcomes: dict[str, list[Outcome]] = {name: [] for name in methods}
+    for number, book in enumerate(books):
+        log(f"book {number + 1}/{len(books)}")
+        for name, planner in methods.items():
+            shift = Shift(book, DISTURBANCES, number)
+            outcomes[name].append(shift.follow(Follower(planner, period)))
+    headers = ["method", "ended", "mean cost", "over the rule (95% interval)", "late orders"]
+    rows = (row(name, shifts, outcomes["best rule"]) for name, shifts in outcomes.items())
+    print_table([*headers, "replans", "ms a replan"], rows)
+
+
+def main(
+    line: Annotated[str, typer.Option(help="A plant with orders, in minutes.")] = "workshop",
+    policy: Annotated[Path | None, typer.Option(help="A bundle trained on it.")] = None,
+    case: Annotated[list[str], typer.Option(help=CASE_HELP)] = CASES,
+    books: int = 12,
+    quick: bool = False,
+) -> None:
+    plant, makers = read_line(line), planners(policy)
+    load_kernels(with_policy=True)
+    load_walkers(Problem.of(plant))
+    for text in case[: 1 if quick else None]:
+        size, seconds = map(float, text.split(":"))
+        rng, orders = np.random.default_rng(2), round(size * len(plant.orders))
+        drawn = [Books(plant).draw(rng, orders) for _ in range(2 if quick else books)]
+        tasks = np.mean([book.task_count for book in drawn])
+        say(f"{orders} orders, about {tasks:.0f} tasks; {seconds:g} s for a replan")
+        study(drawn, {name: make(seconds) for name, make in makers.items()}, period=DAY)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ Overrides = Annotated[
     typer.Argument(
         metavar="[OVERRIDES]...",
         help="KEY=VALUE in Hydra's syntax: line=, vary=false, lines=FOLDER, validation=FOLDER, "
-        "sheet=, columns.ROLE=, ignore=, policy=general|paper, agents=multi|central, "
+        "policy=general|paper, agents=multi|central, "
         "algo=ppo|dqn, algo.lr=, sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
         "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
         show_default=False,

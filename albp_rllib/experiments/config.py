@@ -20,8 +20,6 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
-COLUMNS = "columns."
-"""Any role may follow it. The reader of the table knows which there are."""
 
 ConfigStore.instance().store("schema", Config)
 
@@ -33,8 +31,6 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     if "budget.episodes" in settings:
         tree.budget.seconds = None
     values = {key: value for key, value in settings.items() if key not in GROUPS}
-    if named := [key for key in values if key.startswith(COLUMNS)]:
-        values["columns"] = {key.removeprefix(COLUMNS): values.pop(key) for key in named}
     faults = [fault for key, value in values.items() if (fault := _assign(tree, key, value))]
     try:
         config = cast(Config, OmegaConf.to_object(tree))
@@ -73,8 +69,7 @@ def _defaults(choices: tuple[tuple[str, str], ...]) -> DictConfig:
 @cache
 def _keys() -> list[str]:
     leaves = _flat(cast(Settings, OmegaConf.to_container(_defaults(()))))
-    named = (key for key, _ in leaves if not key.endswith(".name"))
-    return [*GROUPS, "preset", "columns", *named]
+    return [*GROUPS, "preset", *(key for key, _ in leaves if not key.endswith(".name"))]
 
 
 def _assign(tree: DictConfig, key: str, value: Any) -> str | None:

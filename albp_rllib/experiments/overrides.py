@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -14,14 +13,13 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, QuotedString
 from hydra.errors import HydraException
 
-from albp_rllib.experiments.config import COLUMNS, GROUPS, Settings, options
+from albp_rllib.experiments.config import GROUPS, Settings, options
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.schema import is_trial_key
 from albp_rllib.model.errors import InputError, suggestion
 
 MOST_TRIALS = 100_000
 PATH_KEYS = ("line", "lines", "validation", "init")
-_ROLE = re.compile(r"([{,]\s*\w+:)")
 # Hydra's grammar rejects many paths and URIs, and reads some run ids as numbers.
 _VERBATIM_KEYS = (
     "cluster.address",
@@ -29,7 +27,6 @@ _VERBATIM_KEYS = (
     "preset",
     "result",
     "resume",
-    "sheet",
     "tracking.experiment",
     "tracking.uri",
 )
@@ -52,9 +49,6 @@ def parse_overrides(overrides: Iterable[str]) -> Space:
     """Of two overrides of one key the later wins, and any wins over a preset's."""
     space = Space()
     for key, text in expand_presets(overrides).items():
-        if key in ("columns", "ignore") or key.startswith(COLUMNS):
-            space.fixed |= _table_options(key, text)
-            continue
         value, is_sweep = _parse_value(key, text)
         if is_sweep and not is_trial_key(key):
             raise InputError(f"{key}: {text!r} is a sweep, but all trials share it; give one value")
@@ -97,27 +91,6 @@ def _parse_value(key: str, text: str) -> tuple[Any, bool]:
     if override.is_sweep_override():
         return _dimension(key, override), True
     return override.value(), False
-
-
-def _table_options(key: str, text: str) -> Settings:
-    """Headers are taken as they are written, since Hydra's grammar rejects many of them."""
-    if key.startswith(COLUMNS):
-        return {key: _unquoted(text)}
-    if key == "ignore" and not text.startswith("["):
-        quoted = _unquoted(text) != text and text[0] not in text[1:-1]
-        names = [text] if quoted else text.split(",")
-        return {key: [_unquoted(name.strip()) for name in names if text != "null"]}
-    try:
-        # A space after each colon is optional in Hydra's mappings, and not in YAML's.
-        given = yaml.load(_ROLE.sub(r"\1 ", text) if key == "columns" else text, yaml.BaseLoader)
-    except yaml.YAMLError:
-        given = None
-    if key == "ignore" and isinstance(given, list):
-        return {key: given}
-    if key == "columns" and isinstance(given, dict):
-        return {COLUMNS + role: header for role, header in given.items()}
-    example = "ignore=Notes,Old" if key == "ignore" else "columns.duration=SMV"
-    raise InputError(f"{key}: cannot read {text!r}; write it as in {example}")
 
 
 def _dimension(key: str, override: Override) -> list[Any] | Interval:

@@ -72,9 +72,6 @@ class Config:
     lines: str | None
     validation: str | None
     stations: int | None
-    sheet: str | None
-    columns: dict[str, str]
-    ignore: list[str]
     policy: PolicySpec
     algo: AlgoSpec
     agents: str
@@ -97,9 +94,6 @@ TRIAL_KEYS = (
     "lines",
     "validation",
     "stations",
-    "sheet",
-    "columns",
-    "ignore",
     "policy",
     "algo",
     "agents",

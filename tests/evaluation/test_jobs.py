@@ -1,9 +1,10 @@
 from albp_rllib import load_policy
+from albp_rllib.policies.bundle import SHIPPED
 from jobs import disruption_study, replanning_optimality
 
 
 def test_the_disruption_study_has_a_row_for_every_method(capsys):
-    disruption_study.main(quick=True)
+    disruption_study.main(policy=SHIPPED, case=["0.3:0.01"], quick=True)
     assert capsys.readouterr().out.count(" 2/2 ") == 5
 
 

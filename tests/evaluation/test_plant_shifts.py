@@ -8,11 +8,14 @@ from typer.testing import CliRunner
 from albp_rllib import Line, Schedule, check, load_policy, solve
 from albp_rllib.cli.main import build_app
 from albp_rllib.evaluation.controllers import Shifting, reacting
+from albp_rllib.evaluation.following import Follower
+from albp_rllib.evaluation.planners import policy_planner, search_planner
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.checker import check_history
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import persistent
 from albp_rllib.solvers.rules import solve_by_rule
@@ -103,3 +106,22 @@ def test_simulate_and_evaluate_offer_the_search():
     assert (method["method"], method["ended"]) == ("search", 2)
     runs = json.loads(run("evaluate", "paper", "--seeds", "1", *options).stdout)["runs"]
     assert (runs[0]["method"], runs[0]["status"]) == ("search", "feasible")
+
+
+@settings(max_examples=40)
+@given(plants(most_tasks=6))
+def test_undisturbed_a_followed_plan_costs_what_the_exact_one_does(line):
+    def planner(problem, _):
+        return plan_of(problem, solve_exact(problem))
+
+    if (schedule := solve(line, method="exact")).found:
+        assert Shift(line, Disturbances(), 0).follow(Follower(planner)).cost == schedule.cost
+
+
+@settings(max_examples=40)
+@given(plants(set(FEATURES) - {"deadlines"}, most_tasks=6), st.integers(0, 99))
+def test_following_plans_ends_every_disturbed_shift_within_the_rules(line, seed):
+    day = 1 if line.unit == "days" else 1440
+    for planner in (policy_planner(load_policy(), 0.001), search_planner(None, 0.003)):
+        outcome = Shift(line, Disturbances(30 * day, day, 0.2), seed).follow(Follower(planner, day))
+        assert outcome.cost is not None

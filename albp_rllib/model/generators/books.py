@@ -20,22 +20,13 @@ QUANTITY_SPREAD, BOOK_TIGHTNESS_SPREAD, ORDER_TIGHTNESS_SPREAD = 0.25, 0.1, 0.15
 UNORDERED_SHARE = 0.05
 """The share of orders for products that the file lists and does not order."""
 
-_last_used: list["Books"] = []
-
-
-def book_like(line: Line, rng: Generator, orders: int | None = None) -> Line:
-    """The same plant with a new book of `orders` orders, by default as many as `line` has.
-
-    The book has about the same mix, quantities, lots, weights, load and tightness, so its dates
-    are as much further out as it has more work. It always has a schedule if `line` has one.
-    """
-    books = next((known for known in _last_used if known.line is line), None) or Books(line)
-    _last_used[:] = [books]
-    return books.draw(rng, orders)
-
 
 class Books:
-    """Studies a line's book once, to draw many like it."""
+    """Studies a line's book once, to draw many like it.
+
+    Each has about the same mix, quantities, lots, weights, load and tightness, so its dates are as
+    much further out as it has more work. It always has a schedule if the line has one.
+    """
 
     def __init__(self, line: Line) -> None:
         if not line.orders:

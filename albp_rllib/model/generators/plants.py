@@ -40,11 +40,10 @@ def plant(rng: Generator, tasks: int | None = None) -> Line:
     orders = draw_orders(rng, products, lot, tasks)
     busy = days_of_work(products, orders)
     _add_dates(rng, orders, products, busy)
-    kits = sum(order["quantity"] for order in orders)
-    in_stock = int(kits * rng.uniform(0.4, 1.2))
+    kits = _kits(rng, orders, busy)
     resources: list[Item] = [
         {"id": "crew", "kind": "reusable", "stock": int(rng.integers(3, 7)), "calendar": "shifts"},
-        {"id": "kits", "stock": in_stock, "deliveries": [[int(busy * 1440 * 0.3), kits]]},
+        kits,
     ]
     objective = {"makespan": 1, "tardiness": int(rng.choice([1, 1, 2, 10]))}
     holiday = START.date() + timedelta(days=int(rng.integers(7, 21)))
@@ -63,6 +62,23 @@ def plant(rng: Generator, tasks: int | None = None) -> Line:
             "orders": orders,
         }
     )
+
+
+def with_new_book(line: Line, rng: Generator, count: int) -> Line:
+    """A generated plant with `count` other orders, of a mix and a tightness of their own."""
+    data, lot = line.to_dict(), line.orders[0].lot
+    products, crew = data["products"], data["resources"][0]
+    most_tasks = 3 * max(len(product["tasks"]) for product in products)
+    orders = draw_orders(rng, products, lot, count * most_tasks)[:count]
+    busy = days_of_work(products, orders)
+    _add_dates(rng, orders, products, busy)
+    return Line.from_dict(data | {"orders": orders, "resources": [crew, _kits(rng, orders, busy)]})
+
+
+def _kits(rng: Generator, orders: list[Item], busy: float) -> Item:
+    needed = sum(order["quantity"] for order in orders)
+    in_stock = int(needed * rng.uniform(0.4, 1.2))
+    return {"id": "kits", "stock": in_stock, "deliveries": [[int(busy * 1440 * 0.3), needed]]}
 
 
 def _stations(
