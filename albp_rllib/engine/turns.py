@@ -61,6 +61,8 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
             continue
         clock.may_wait = worth_waiting(instance, run) or _later_station_can_move(instance, run)
         clock.station = run.turn_order[clock.turn]
+        if clock.status == DEAD_END:
+            return
         if run.stations[clock.station].intended != NONE and _keeps_to_its_changeover(instance, run):
             continue
         clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
