@@ -1,9 +1,12 @@
 """Train the shipped general policy and write its bundle into the package.
 
 python jobs/shipped_policy.py [OVERRIDES]
+
+It can be stopped with Ctrl-C, and continued with resume=RUN_ID.
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,23 +15,26 @@ from tempfile import TemporaryDirectory
 from albp_rllib.policies.bundle import SHIPPED
 
 RECIPE = [
-    "line=mixed",
+    "line=mixed-2",
     "policy=general",
-    "policy.random_starts=0.15",
+    "policy.random_starts=0.1",
     "algo=ppo",
-    "algo.lr=2e-3",
-    "algo.episodes=256",
-    "algo.rollouts=8",
+    "algo.lr=4e-3",
+    "algo.episodes=384",
+    "algo.rollouts=24",
     "algo.minibatches=8",
-    "algo.entropy=0.006",
-    "budget.episodes=384000",
-    "budget.evaluations=20",
+    "algo.entropy=0.02",
+    "budget.episodes=1500000",
+    "budget.evaluations=1",  # the last checkpoint is the best, by less than validation can tell
     "seed=0",
 ]
+# With these glibc keeps the memory of one batch for the next, which saves an eighth of the time.
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**32)}
 
 
 def albp(*arguments: str) -> None:
-    subprocess.run([sys.executable, "-m", "albp_rllib", *arguments], check=True)
+    command = [sys.executable, "-m", "albp_rllib", *arguments]
+    subprocess.run(command, check=True, env=os.environ | ALLOCATOR)
 
 
 if __name__ == "__main__":

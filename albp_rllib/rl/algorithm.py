@@ -64,10 +64,13 @@ class LineAlgorithm(Algorithm):
 class AnnealingLearner(TorchLearner):
     """RLlib's schedules count steps, but a budget may be in seconds."""
 
+    share = 1.0
+    """Of the first learning rate, what is left."""
+
     def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
         super().before_gradient_based_update(timesteps=timesteps)
         algo = self.config.env_config["spec"].algo
-        rate = algo.lr * (1 - (1 - algo.final_lr_share) * timesteps.get(PROGRESS, 0))
+        self.share = 1 - (1 - algo.final_lr_share) * timesteps.get(PROGRESS, 0)
         for module_id in self.module.keys():  # noqa: SIM118 (not a dict)
             for group in self.get_optimizer(module_id).param_groups:
-                group["lr"] = rate
+                group["lr"] = algo.lr * self.share

@@ -186,6 +186,11 @@ def _any_small(rng: Generator) -> Line:
     return small(rng, _between(rng, 3, 16), _between(rng, 8, 24), closed=rng.random() < 0.5)
 
 
+def _small_plant(rng: Generator) -> Line:
+    """An episode gives one reward however long it is, so short ones teach more in the same time."""
+    return plant(rng, _between(rng, 40, 280))
+
+
 def wide(rng: Generator, tasks: int = 500) -> Line:
     """A third of the tasks are ready at once, on 20 stations that share tools."""
     graph = graphs.chains([3] * (tasks // 3) + [1] * (tasks % 3))
@@ -207,7 +212,7 @@ _MIX: dict[Callable[[Generator], Line], float] = {
 
 
 _SHIPPED_MIX: dict[Callable[[Generator], Line], float] = {
-    plant: 0.09,
+    _small_plant: 0.09,
     varied_plant: 0.19,
     repeated_assembly: 0.13,
     job_shop: 0.19,

@@ -28,7 +28,7 @@ def varied_plant(rng: Generator) -> Line:
         for number in range(rng.integers(3, 9) if count > 1 else 30)
     ]
     tasks = [task for product in products for task in product["tasks"]]
-    size = np.exp(rng.uniform(np.log(60), np.log(360))) if count > 1 else rng.integers(30, 90)
+    size = np.exp(rng.uniform(np.log(40), np.log(260))) if count > 1 else rng.integers(25, 70)
     orders = draw_orders(rng, products, lot, int(size))
     _add_setups(rng, departments, products, lot)
     _add_waits(rng, stations, tasks)

@@ -35,4 +35,6 @@ class GeneralLearner(LinePPOLearner):
         self.metrics.log_dict(
             {POLICY_LOSS_KEY: loss, ENTROPY_KEY: entropy}, key=module_id, window=1
         )
-        return loss - config.entropy_coeff * entropy
+        # Without a large bonus at first the policy unlearns waiting for good, and with one at the
+        # end its greedy pass is not the policy that was trained.
+        return loss - self.share * config.entropy_coeff * entropy
