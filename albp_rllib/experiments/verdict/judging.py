@@ -1,6 +1,7 @@
 """Judging the policy of a trial that has ended."""
 
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -60,11 +61,11 @@ def verdict_on(
     has_due_dates = any(problem.goal.has_due_dates for problem in baselines.problems)
 
     def figures(own: Costs, compared: bool = True) -> Figures:
-        late = np.mean(own.late_orders) if has_due_dates and own.late_orders else None
+        late = fmean(own.late_orders) if has_due_dates and own.late_orders else None
         return Figures(
             cost=round(mean(own.costs), 3),
             dead_ends=own.dead_ends,
-            late_orders=late and round(float(late), 3),
+            late_orders=late and round(late, 3),
             ratio=_ratio(trained, own, geometric) if compared else None,
         )
 

@@ -15,8 +15,9 @@ MARGIN = 1.05
 def with_limits_that_can_hold(book: Line) -> Line:
     """The hard limits are deadlines, the horizon, and stations and crews that close for good."""
     tasks = [*book.tasks, *(task for product in book.products for task in product.tasks)]
-    closings = (end is None for own in (*book.stations, *book.resources) for _, end in own.closed)
-    limits = [book.horizon, *(item.deadline for item in (*book.orders, *tasks))]
+    closed = [own.closed for own in book.stations] + [own.closed for own in book.resources]
+    closings = (end is None for spans in closed for _, end in spans)
+    limits = [book.horizon, *(o.deadline for o in book.orders), *(t.deadline for t in tasks)]
     if all(limit is None for limit in limits) and not any(closings):
         return book
     ends = _ends_of_a_plan(book)
@@ -77,5 +78,5 @@ def _closing_from(book: Line, time: float | None) -> Line:
             closed += [(max(start, time), None) for start in starts]
         return holder.model_copy(update={"closed": closed})
 
-    parts = {"stations": book.stations, "resources": book.resources}
-    return book.model_copy(update={key: [*map(moved, items)] for key, items in parts.items()})
+    parts = {"stations": [*map(moved, book.stations)], "resources": [*map(moved, book.resources)]}
+    return book.model_copy(update=parts)

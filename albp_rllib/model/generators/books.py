@@ -39,7 +39,8 @@ class Books:
         # A one-off task may follow a task of an order, which must then be in every book.
         self._kept = [o for o in line.orders if any(n.startswith(f"{o.id}/") for n in followed)]
         self._prefix = "o"
-        while any(item.id.startswith(self._prefix) for item in (*line.tasks, *self._kept)):
+        taken = [task.id for task in line.tasks] + [order.id for order in self._kept]
+        while any(name.startswith(self._prefix) for name in taken):
             self._prefix += "-"
         self._whole_lots = all(order.lot == order.quantity for order in line.orders)
         self._most_units = max(order.quantity for order in line.orders) * 3 // 2
