@@ -194,7 +194,9 @@ class Trial:
             "eval/makespan": evaluation.makespan,
             "eval/gap_to_bound": evaluation.gap,
         }
-        return {name: round(value, 3) for name, value in metrics.items() if value is not None}
+        # JSON has no NaN, so a record that held one could not be read again.
+        known = {name: value for name, value in metrics.items() if value is not None}
+        return {name: round(value, 3) for name, value in known.items() if math.isfinite(value)}
 
     def _store(self) -> None:
         """Commit the record, drop the checkpoints that it no longer names, and tell MLflow."""

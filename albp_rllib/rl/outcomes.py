@@ -70,7 +70,7 @@ def evaluation(games: Sequence[Simulator]) -> Evaluation:
         else None,
         line=first.problem.line,
         cost=mean(results.cost) if results.has_cost else None,
-        tardiness=mean(results.tardiness) if results.has_cost else None,
+        tardiness=mean(np.nan_to_num(results.tardiness)) if results.has_cost else None,
     )
 
 

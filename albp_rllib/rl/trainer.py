@@ -102,7 +102,7 @@ def _episode_metrics(experience: list[Experience]) -> dict[str, float]:
         if any(part.costs is not None for part in experience):
             tardiness = joined("tardiness", lambda part: np.zeros(len(part.makespans)))
             metrics["train/cost"] = float(costs[finished].mean())
-            metrics["train/tardiness"] = float(tardiness[finished].mean())
+            metrics["train/tardiness"] = float(np.nan_to_num(tardiness[finished]).mean())
     for name in experience[0].metrics:
         metrics[name] = float(np.mean([part.metrics[name] for part in experience]))
     return metrics

@@ -61,9 +61,8 @@ def test_a_setup_waits_for_a_repair_and_is_not_done_again_after_an_interruption(
 
 
 def test_a_controller_may_not_start_what_does_not_fit_before_closing():
-    line = CLOSING.model_copy(
-        update={"tasks": [CLOSING.tasks[0].model_copy(update={"release": 3})]}
-    )
+    tasks = [{"id": "t", "duration": 4, "release": 3}, {"id": "fits", "duration": 1, "release": 3}]
+    line = Line.from_dict({"stations": [{"id": "w", "closed": [[5, 9]]}], "tasks": tasks})
     with pytest.raises(RuntimeError, match="closed"):
         Shift(line, Disturbances(), 0).run(lambda state: [("t", "w")])
 

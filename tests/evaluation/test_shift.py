@@ -66,7 +66,9 @@ def test_what_a_controller_sees_does_not_depend_on_the_future():
     assert short == long
     assert short[1].running[0].remaining == 9
 
-    short, long = (states_seen(ONE_TASK, Scripted(1, [(4, repair)])) for repair in (1, 50))
+    # The controller is asked at the breakdown, since the task could begin again on `b`.
+    line = TWO_TASKS.model_copy(update={"tasks": TWO_TASKS.tasks[:1]})
+    short, long = (states_seen(line, Scripted(1, [(4, repair)])) for repair in (1, 50))
     assert short[:2] == long[:2]
     assert (long[1].now, long[1].down[0].until) == (4, 7)
 
