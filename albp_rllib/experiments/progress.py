@@ -11,12 +11,13 @@ def evaluation_line(row: Row) -> str:
         return f"{line}   no schedule yet"
     name = _measure(metrics)
     latest = f"{metrics[f'eval/{name}']:.8g}" if f"eval/{name}" in metrics else "none"
-    text = f"{line}   {name} {latest}, best {best_text(metrics)}"
-    if "eval/score" in metrics:
-        text += (
-            f"; validation {metrics['eval/score']:+.1f}% on the rule, best {metrics['score']:+.1f}%"
-        )
-    return text
+    if "eval/score" not in metrics:
+        return f"{line}   {name} {latest}, best {best_text(metrics)}"
+    # Over many books, a mean gap to the bound says most about the weakest bound.
+    return (
+        f"{line}   {name} {latest}, best {metrics[name]:.8g}"
+        f"; validation {metrics['eval/score']:+.1f}% on the rule, best {metrics['score']:+.1f}%"
+    )
 
 
 def _measure(metrics: dict[str, float]) -> str:
@@ -31,9 +32,7 @@ def trial_line(record: TrialRecord) -> str:
     if record.makespan:
         result = f"{_measure(record.results)} {best_text(record.results)}"
     if (verdict := record.verdict) and verdict.on == "unseen":
-        result += (
-            f"; unseen {verdict.score:+.1f}% on the rule" + ", as it began" * record.kept_start
-        )
+        result = f"unseen {verdict.score:+.1f}% on the rule" + ", as it began" * record.kept_start
     early = " early" if record.status == "stopped" else ""
     return f"{name} {record.status}{early} after {record.episodes} episodes: {result}"
 

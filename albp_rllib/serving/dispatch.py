@@ -1,11 +1,8 @@
 """What to start now: the first instant of the policy's plan."""
 
-from collections import deque
-
 from pydantic import BaseModel, Field
 
 from albp_rllib.engine.general.game import GeneralGame
-from albp_rllib.engine.scores import greedy
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -17,7 +14,6 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import (
     persistent,
-    play_instant,
     react,
     setting_up_now,
     starting_now,
@@ -56,7 +52,7 @@ def dispatch(line: Line, state: State | None, policy: Policy) -> Dispatch:
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
         game = GeneralGame(problem, policy.manifest.encoder)
-        deque(play_instant(game, policy.networks["general"], greedy), maxlen=0)
+        game.play_greedily(policy.scorer, until=problem.now)
         start = _starts(problem, game.plan(0))
         if start or problem.state.running:
             return Dispatch(start=start)

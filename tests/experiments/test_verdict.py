@@ -71,3 +71,10 @@ def test_a_sweep_ranks_by_the_unseen_cost(tracking_uri):
 def test_the_interval_of_a_ratio_is_of_pairs():
     sizes = np.array([1, 10, 100, 1000])
     assert ratio_of_means(0.8 * sizes, sizes) == pytest.approx((0.8, 0.8, 0.8))
+
+
+def test_a_family_in_which_only_some_lines_have_due_dates_has_a_tardiness(tracking_uri):
+    family = ["line=mixed-2", "budget.unseen=2", "budget.search_seconds=0", "budget.evaluations=1"]
+    outcome = train([*SHORT, *family, f"tracking.uri={tracking_uri}"])
+    assert outcome.status == "FINISHED"
+    assert 0 < outcome.best.results["tardiness"] < np.inf

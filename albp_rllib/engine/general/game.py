@@ -75,17 +75,22 @@ class GeneralGame(Simulator):
 
     def observe(self, indices: Integers) -> Observation:
         """What these episodes, which are under way, show to the station whose turn it is."""
-        self._state[0] = (passes.OBSERVE, NEVER, 0, 0, 0, False, 0)
+        self._state[0] = (passes.OBSERVE, NEVER, 0, 0, 0, False, NEVER, 0)
         return Observation.of(self._run(self._player, indices, len(indices), MOVES))
 
-    def play_greedily(self, scorer: Scorer, stop_at: float = inf) -> None:
-        """The one greedy pass, in a fixed turn order. It may be left under way at `stop_at`."""
+    def play_greedily(self, scorer: Scorer, stop_at: float = inf, until: int = NEVER) -> None:
+        """The one greedy pass, in a fixed turn order.
+
+        It is left under way at `stop_at` by the wall clock, and after the line's tick `until`.
+        """
         self.reset(1)
         self.open_turns(np.zeros(1, dtype=np.int64))
         player = self._with(scorer.weights or _NO_WEIGHTS)
         mode = passes.GREEDY if scorer.weights else passes.OBSERVE
         while len(going := self.under_way()) and perf_counter() < stop_at:
-            self._state[0] = (mode, STEPS_AT_ONCE, 0, 0, 0, False, 0)
+            if self.clock["now"][0] > until:
+                return
+            self._state[0] = (mode, STEPS_AT_ONCE, 0, 0, 0, False, until, 0)
             if len((log := self._run(player, going, 1, MOVES)).decisions):
                 self.move(going, greedy(scorer.network(*Observation.of(log))))
 
@@ -95,7 +100,7 @@ class GeneralGame(Simulator):
         A decision is logged with `keeping` times the probability of the moves that were not drawn.
         """
         player, logs = self._with(weights), []
-        self._state[0] = (passes.SAMPLE, NEVER, seed, 0, 0, False, keeping)
+        self._state[0] = (passes.SAMPLE, NEVER, seed, 0, 0, False, NEVER, keeping)
         while len(going := self.under_way()):
             logs.append(self._run(player, going, len(going) * len(self.problem.done) // 2 + 1, 6))
             if self._state["diverged"][0]:

@@ -28,8 +28,8 @@ CLOSE_CALL = 2e-3
 """Rounding could turn a smaller lead of the best move into none."""
 LARGEST_SCORE = 1e8
 
-PASS = record("mode steps random decisions rows diverged", "keeping")
-"""`steps` is how many it may still make. `decisions` and `rows` count what the log holds."""
+PASS = record("mode steps random decisions rows diverged until", "keeping")
+"""It may still make `steps`, none later than `until`. `decisions` and `rows` count the log's."""
 DECISION = record("episode now task first_row moves may_wait choice", "chance")
 """`chance` is how likely the decision was to be kept."""
 
@@ -67,7 +67,7 @@ def run_pass(
     state = player.state[0]
     for index in indices:
         run = episode(batch, index)
-        while run.clock[0].status == UNDER_WAY:
+        while run.clock[0].status == UNDER_WAY and run.clock[0].now <= state.until:
             is_full = state.decisions == len(log.decisions) or state.rows + MOVES > len(log.scores)
             if is_full or not state.steps:
                 return
