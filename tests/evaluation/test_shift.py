@@ -67,7 +67,8 @@ def test_what_a_controller_sees_does_not_depend_on_the_future():
     assert short[1].running[0].remaining == 9
 
     # The controller is asked at the breakdown, since the task could begin again on `b`.
-    line = TWO_TASKS.model_copy(update={"tasks": TWO_TASKS.tasks[:1]})
+    slow_on_b = {"a": 10, "b": 20}
+    line = Line.from_dict(TWO_TASKS.to_dict() | {"tasks": [{"id": "t", "duration": slow_on_b}]})
     short, long = (states_seen(line, Scripted(1, [(4, repair)])) for repair in (1, 50))
     assert short[:2] == long[:2]
     assert (long[1].now, long[1].down[0].until) == (4, 7)

@@ -2,16 +2,19 @@
 
 import shutil
 from pathlib import Path
+from statistics import fmean
 
 import pytest
 
-from albp_rllib.experiments.config import build_config
+from albp_rllib import read_line, solve
 from albp_rllib.experiments.experiment import Experiment
 from albp_rllib.experiments.overrides import Interval
 from albp_rllib.experiments.plan import load_plan
 from albp_rllib.experiments.records import load_record
 from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.verdict.baselines import Costs
 from albp_rllib.model.errors import InputError
+from albp_rllib.rl.export import export_bundle
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "sweep-1"
 
@@ -24,11 +27,33 @@ def folder(tmp_path):
 def test_version_1_of_a_plan_and_a_trial_continue(folder):
     plan = load_plan(folder)
     assert plan.space.swept["algo.lr"] == Interval(0.001, 0.01, log=True)
-    experiment = Experiment(plan, build_config(plan.space.fixed), "run", folder)
+    experiment = Experiment(plan, plan.config(), "run", folder)
     assert (experiment.records[0].makespan, experiment.remaining()) == (9, [1])
     job = experiment.begin(1)
     assert (job.spec.line["name"], job.spec.seed, job.exact_cost) == ("sample", 1, 9)
     assert job.spec.algo.lr == experiment.records[0].varied["algo.lr"]
+    assert (job.spec.encoder, job.spec.vary, job.config.budget.unseen) == (1, False, 0)
+
+
+def test_version_2_of_a_plan_and_a_trial_continue(tmp_path):
+    folder = Folder.at(str(shutil.copytree(SAMPLE.with_name("sweep-2"), tmp_path / "run")))
+    plan = load_plan(folder)
+    experiment = Experiment(plan, plan.config(), "run", folder)
+    assert (experiment.records[0].results["unseen/cost"], experiment.remaining()) == (299, [1])
+    job = experiment.begin(1)
+    assert (job.spec.line["name"], job.spec.encoder, job.spec.vary) == ("bikes", 2, True)
+    (stored,) = SAMPLE.with_name("sweep-2").glob("costs-*.json")
+    assert fmean(folder.load(stored.name, Costs).costs) == 299
+
+
+def test_the_checkpoint_and_the_bundle_of_encoder_2_still_open(tmp_path):
+    export_bundle(SAMPLE.with_name("checkpoint-2-general"), tmp_path / "bundle", {})
+    exported, stored = (
+        solve(read_line("plant-50:0"), method="policy", policy=bundle)
+        for bundle in (tmp_path / "bundle", SAMPLE.with_name("bundle-1-encoder-2"))
+    )
+    assert exported.tasks == stored.tasks
+    assert stored.cost == 1905  # a changed feature needs a new encoder
 
 
 @pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/3")])

@@ -97,7 +97,11 @@ def test_a_fault_is_named(saved, name, old, new, message):
 def test_reads_the_first_file_of_every_public_set(benchmarks):
     for folder in filter(lambda path: path.is_dir(), benchmarks.iterdir()):
         path = min(path for path in folder.iterdir() if path.suffix != ".csv")
-        assert read_as_given(path).line.name == path.stem
+        if folder.name == "two_sided":
+            with pytest.raises(InputError, match="<task directions> is not supported"):
+                read_as_given(path)
+        else:
+            assert read_as_given(path).line.name == path.stem
 
 
 def test_a_job_shop_of_the_or_library_counts_its_machines_from_zero(tmp_path):

@@ -29,13 +29,14 @@ BOOTH = {
 def test_convert_sweep_export_solve_and_replan_over_http(tracking_uri, tmp_path):
     book, result, bundle, plan = (tmp_path / n for n in ("w.xlsx", "r.json", "policy", "plan.xlsx"))
     albp("convert", "workshop", book)
-    settings = ["init=shipped", "algo.lr=1e-4,1e-3", "budget.episodes=32", "budget.exact_seconds=1"]
+    settings = ["init=shipped", "algo.lr=1e-3,3e-3", "budget.episodes=32", "budget.exact_seconds=1"]
+    settings += ["budget.unseen=4", "budget.search_seconds=0"]
     board = albp(
         "sweep", f"line={book}", *settings, f"tracking.uri={tracking_uri}", f"result={result}"
     )
     assert re.search(r"cost +deviation +tardiness +makespan", board)
     sweep = json.loads(result.read_text())
-    best = min(sweep["trials"], key=lambda trial: trial["cost"])
+    best = min(sweep["trials"], key=lambda trial: trial["verdict"]["trained"]["cost"])
     metrics = mlflow.MlflowClient(tracking_uri).get_run(sweep["best"]).data.metrics
     assert (metrics["cost"], metrics["tardiness"]) == (best["cost"], best["tardiness"])
     assert {"train/cost", "train/tardiness", "gap_to_exact"} <= set(metrics)
