@@ -4,6 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
+
+from albp_rllib.cli.main import build_app
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 COMMANDS = {
@@ -25,5 +28,5 @@ def keys(value, path=""):
 def test_a_report_has_the_keys_of_its_sample(kind, version):
     stored = json.loads((SAMPLES / f"{kind}-{version}.json").read_text())
     line = str(SAMPLES / f"line-{version}.json")
-    today = json.loads(run(*COMMANDS[kind], line, "--json").stdout)
+    today = json.loads(CliRunner().invoke(build_app(), [*COMMANDS[kind], line, "--json"]).stdout)
     assert (today["format"], keys(today)) == (f"albp-{kind}/{version}", keys(stored))
