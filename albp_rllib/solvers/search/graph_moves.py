@@ -14,13 +14,15 @@ from albp_rllib.solvers.search.graph import Graph, setup_between
 TABU_SLOTS = 2**15
 FARTHEST = 40
 """How many tasks of its block a task may jump."""
+PRICED_SHARE, PRICE_FADE = 0.7, 0.002
+"""How much of a station's price follows its share of the recent critical paths, and how fast."""
 
 WALK = record(
     "move makespan best gained_at "
-    "task station before score ties "  # the best move so far of this step
+    "task station before ties "  # the best move so far of this step, which has `score`
     "spare_task spare_station spare_before spares "  # a random one, in case all are tabu
     "tenure tenure_spread station_tenure",
-    "work_weight",
+    "score work_weight",
 )
 
 
@@ -30,6 +32,7 @@ class Memory(NamedTuple):
     path: Integers  # a critical path, from its end
     starts: Integers
     random: Integers
+    price: np.ndarray  # [stations]: what a unit of work costs there, 1 on average
 
 
 @inline
@@ -39,7 +42,7 @@ def slot(first: int, second: int) -> int:
 
 @inline
 def _offer(
-    memory: Memory, task: int, station: int, before: int, estimate: int, score: int, is_tabu: bool
+    memory: Memory, task: int, station: int, before: int, estimate: int, score: float, is_tabu: bool
 ) -> None:
     walk = memory.walk[0]
     if is_tabu and estimate >= walk.best:
@@ -71,6 +74,19 @@ def draw_critical_path(graph: Graph, memory: Memory) -> int:
                 count += 1
                 task = arcs[arc].task if count == 1 or below(memory.random, count) == 0 else task
     return length
+
+
+@inline
+def raise_prices(graph: Graph, memory: Memory, length: int) -> None:
+    """Work on stations that are often critical gets dearer, so that the walk moves it off them."""
+    price, work = memory.price, 0
+    for task in memory.path[:length]:
+        work += graph.nodes[task].time
+    for station in range(len(price)):
+        price[station] += PRICE_FADE * (1 - PRICED_SHARE - price[station])
+    rise = PRICE_FADE * PRICED_SHARE * len(price) / max(work, 1)
+    for task in memory.path[:length]:
+        price[graph.nodes[task].station] += rise * graph.nodes[task].time
 
 
 @inline
@@ -114,7 +130,7 @@ def _jump(
         rest, following = rest + nodes[task].time, task
         estimate = max(estimate, memory.starts[step] + rest)
     moved, before = (head, tail) if forward else (tail, nodes[head].before)
-    _offer(memory, moved, station, before, estimate, estimate, is_tabu)
+    _offer(memory, moved, station, before, estimate, float(estimate), is_tabu)
 
 
 @inline
@@ -156,7 +172,8 @@ def to_other_stations(timing: Timing, graph: Graph, memory: Memory, length: int)
             graph.options[own.first_option : own.end_option] if own.time else graph.options[:0]
         ):
             time = timing.duration[task, station]
-            extra = int(walk.work_weight * (time - own.time))
+            dearer = time * memory.price[station] - own.time * memory.price[own.station]
+            extra = walk.work_weight * dearer
             if station == own.station or own.arrive + time + own.leave + extra > walk.score:
                 continue
             before, place, least = tasks + station, NONE, NEVER

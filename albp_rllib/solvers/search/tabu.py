@@ -20,8 +20,8 @@ PATIENCE = 12
 """A walk ends after this many times the root of all the race's moves have gained nothing."""
 GENERATIONS = 6
 """About how many walks there are for each elite plan."""
-WORK_WEIGHT = (0.3, 1.3)
-"""The range of what a walk charges for a slower station, since the estimate sees one path only."""
+WORK_WEIGHT = (0.15, 1.0)
+"""The range of what a walk charges for dearer work, since the estimate sees one path only."""
 
 
 class TabuWalker:
@@ -33,8 +33,8 @@ class TabuWalker:
         self._race, self._rng, problem = race, rng, race.problem
         self._timing, self._graph, tasks = timing_of(problem), new_graph(problem), len(problem.done)
         path, starts = np.zeros((2, tasks), np.int64)
-        tabu = np.zeros(TABU_SLOTS, np.int64)
-        self._memory = Memory(np.zeros(1, WALK), tabu, path, starts, random_state(rng))
+        tabu, price = np.zeros(TABU_SLOTS, np.int64), np.ones(len(problem.capacity))
+        self._memory = Memory(np.zeros(1, WALK), tabu, path, starts, random_state(rng), price)
         self._walk, self._best = self._memory.walk[0], Plan.blank(tasks)
         self._is_flexible = len(self._graph.options) > 1.2 * tasks
         self._begin(start.start, start.station)
@@ -111,6 +111,7 @@ def _walk(
         walk.move += 1
         walk.task, walk.score, walk.ties, walk.spares = NONE, NEVER, 0, 0
         length = moves.draw_critical_path(graph, memory)
+        moves.raise_prices(graph, memory, length)
         moves.within_blocks(timing, graph, memory, length)
         moves.to_other_stations(timing, graph, memory, length)
         if walk.task == NONE and walk.spares:
