@@ -24,7 +24,7 @@ budget:            # a trial ends at whichever limit it meets first
   evaluations: 20  # at most, evenly spaced
   checkpoint_seconds: 60
   exact_seconds: 5 # for the exact solver's reference cost; 0 skips it
-  unseen: 32       # at most, the unseen books of the closing comparison; 0 skips all of it
+  unseen: 100      # at most, the unseen books of the closing comparison; 0 skips all of it
   search_seconds: 1  # at most, for the search to reach the policy's cost on a book; 0 skips it
 
 resources:         # of one trial

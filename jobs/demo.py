@@ -20,7 +20,7 @@ from albp_rllib.model.generators.books import Books
 from albp_rllib.plots.gantt import write_gantt
 
 LINE, OUT = "workshop", Path("albp-runs/demo")
-SWEEP = [f"line={LINE}", "init=shipped", "algo.lr=1e-3,3e-3", "budget.seconds=200"]
+SWEEP = [f"line={LINE}", "init=shipped", "algo.lr=1e-3,3e-3", "budget.seconds=230"]
 
 
 def print_week(week: Line, schedules: dict[str, Schedule]) -> None:

@@ -25,7 +25,7 @@ def test_the_shipped_bundle_is_small_holds_no_pickle_and_records_its_recipe():
         ({"encoder": 99}, "upgrade"),
         ({"networks": {}}, "damaged"),
         ({"networks": {"general": "0", "../other": "0"}}, "damaged"),
-        ({"kind": "paper"}, "damaged"),
+        ({"kind": "paper", "encoder": 1}, "damaged"),
     ],
 )
 def test_a_newer_or_altered_manifest_is_refused(bundle, change, words):
