@@ -19,7 +19,7 @@ VALIDATION_SEED, UNSEEN_SEED = 2**40, 2**41
 FAMILY_LINES, FAMILY_TASKS = 128, 12_000
 """A family is validated on this many lines, or on fewer once they have this many tasks."""
 VALIDATION_BOOKS, VALIDATION_TASKS = 96, 32_000
-"""Two like policies differ by about 15% on one book, so a few dozen books would choose by luck."""
+"""Two like policies differ by a quarter on one book, so a few dozen books would choose by luck."""
 UNSEEN_TASKS, FEWEST_LINES = 40_000, 4
 
 TRAINING_BOOK_TASKS, DISTURBED_BOOK_TASKS, LARGE_BOOK_TASKS = 300, 60, 2_000
