@@ -25,8 +25,8 @@ from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 DAY = 1440
 DISTURBANCES = Disturbances(time_between_breakdowns=10 * DAY, repair_time=180, duration_noise=0.2)
 """In minutes. On twelve stations, about one breakdown a day."""
-CASES = ["1:0.03", "1:0.3", "4:0.15"]
-CASE_HELP = "WEEKS:SECONDS, the size of a book against the plant's own and the time for a replan."
+CASES = ["1:0.03:100", "1:0.3:30", "2.5:0.08:20"]
+CASE_HELP = "SIZE:SECONDS:BOOKS: a book against the plant's own, the time for a replan, how many."
 
 
 def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
@@ -75,16 +75,15 @@ def main(
     line: Annotated[str, typer.Option(help="A plant with orders, in minutes.")] = "workshop",
     policy: Annotated[Path | None, typer.Option(help="A bundle trained on it.")] = None,
     case: Annotated[list[str], typer.Option(help=CASE_HELP)] = CASES,
-    books: int = 12,
     quick: bool = False,
 ) -> None:
     plant, makers = read_line(line), planners(policy)
     load_kernels(with_policy=True)
     load_walkers(Problem.of(plant))
     for text in case[: 1 if quick else None]:
-        size, seconds = map(float, text.split(":"))
+        size, seconds, books = map(float, text.split(":"))
         rng, orders = np.random.default_rng(2), round(size * len(plant.orders))
-        drawn = [Books(plant).draw(rng, orders) for _ in range(2 if quick else books)]
+        drawn = [Books(plant).draw(rng, orders) for _ in range(2 if quick else int(books))]
         tasks = np.mean([book.task_count for book in drawn])
         say(f"{orders} orders, about {tasks:.0f} tasks; {seconds:g} s for a replan")
         study(drawn, {name: make(seconds) for name, make in makers.items()}, period=DAY)

@@ -4,7 +4,7 @@ from jobs import disruption_study, replanning_optimality
 
 
 def test_the_disruption_study_has_a_row_for_every_method(capsys):
-    disruption_study.main(policy=SHIPPED, case=["0.3:0.01"], quick=True)
+    disruption_study.main(policy=SHIPPED, case=["0.3:0.01:2"], quick=True)
     assert capsys.readouterr().out.count(" 2/2 ") == 5
 
 
