@@ -17,6 +17,17 @@ def seconds_a_pass(line: Line) -> float:
     return median(solve(line, method="policy").seconds for _ in range(5))
 
 
+def seconds_a_call(name: str) -> float:
+    """With the building of the arrays and the check, on a line that no call has seen."""
+
+    def once() -> float:
+        line, began = generate(name, 0), perf_counter()
+        solve(line, method="policy")
+        return perf_counter() - began
+
+    return median(once() for _ in range(5))
+
+
 def seconds_a_process() -> float:
     began = perf_counter()
     command = [sys.executable, "-m", "albp_rllib", "solve", "ebike"]
@@ -32,5 +43,7 @@ if __name__ == "__main__":
     say(f"500 tasks: {small:.3f} s, 5,000 tasks: {large:.3f} s, ratio {large / small:.1f}")
     small, large = (seconds_a_pass(generate(name, 0)) for name in ("plant-500", "plant-5000"))
     say(f"the same on plants: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
+    small, large = map(seconds_a_call, ("plant-500", "plant-5000"))
+    say(f"the whole call on those: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
     say(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
     say(f"albp solve ebike: {median(seconds_a_process() for _ in range(5)):.2f} s")
