@@ -24,7 +24,9 @@ def main(benchmarks: Path, policy: Path | None = None, small_lines: int = 100) -
         found = compare(cases, methods).summaries()[: len(methods)]
         return [f"{s.at_reference} optimal, {s.solved} solved of {s.runs}" for s in found]
 
-    print_table(["gap %", *names], ([n, *gaps(public_set(benchmarks, n))] for n in FOLDERS))
+    # A folder that was laid out for the first release has no Taillard lines.
+    sets = [*FOLDERS, "taillard"] if (benchmarks / "taillard").is_dir() else list(FOLDERS)
+    print_table(["gap %", *names], ([n, *gaps(public_set(benchmarks, n))] for n in sets))
     rows = ([name, *optimal(find_cases([name], count=small_lines))] for name in SMALL_FAMILIES)
     print_table(["family", *names], rows)
 

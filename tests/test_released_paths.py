@@ -30,3 +30,8 @@ PATHS = {
 def test_the_names_are_where_they_were(path):
     module = import_module(f"albp_rllib.{path}")
     assert [name for name in PATHS[path].split() if not hasattr(module, name)] == []
+
+
+def test_a_loop_over_the_public_sets_needs_no_further_folder():
+    folders = import_module("albp_rllib.evaluation.public_sets").FOLDERS
+    assert list(folders) == ["mk01-10", "rdata", "vdata", "j30", "j120", "behnke", "dafjs"]

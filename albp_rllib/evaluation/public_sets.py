@@ -12,9 +12,8 @@ FOLDERS = {
     "j120": "psplib_j120",
     "behnke": "behnke",
     "dafjs": "dafjs",
-    "taillard": "taillard",
 }
-FURTHER_FOLDERS = {"setups": "setups", "plants": "plants"}
+FURTHER_FOLDERS = {"taillard": "taillard", "setups": "setups", "plants": "plants"}
 
 
 def public_set(root: Path, name: str, most: int | None = None) -> list[Case]:
