@@ -24,7 +24,7 @@ RECIPE = [
     "algo.rollouts=24",
     "algo.minibatches=8",
     "algo.entropy=0.02",
-    "budget.episodes=1200000",
+    "budget.episodes=1500000",
     "budget.evaluations=1",  # the last checkpoint is the best, by less than validation can tell
     "seed=0",
 ]

@@ -5,7 +5,6 @@ the end far more than the beginning, so where the line can be run backwards ever
 and every sample is justified.
 """
 
-from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple
 
@@ -62,9 +61,7 @@ def search(
             plan = best.plan if game is forward else unmirrored(best.plan, game.problem)
             _keep_beginnings(game, plan, rng)
         game.open_turns(rng.integers(2**62, size=len(game.clock)))
-        for _ in play(game, scorer.network, _with_leanings(game, rng)):
-            if perf_counter() > stop_at:
-                break
+        _play_with_leanings(game, scorer, rng, stop_at)
         found = _outcomes(game)
         if len(games) > 1:
             found = [_justified(plan, game, games) for cost, plan in found if cost < NEVER]
@@ -75,10 +72,16 @@ def search(
     return best.plan if best.cost < NEVER else None
 
 
-def _with_leanings(game: GeneralGame, rng: np.random.Generator) -> Callable[[Floats], Integers]:
+def _play_with_leanings(
+    game: GeneralGame, scorer: Scorer, rng: np.random.Generator, stop_at: float
+) -> None:
     """Plain sampling rarely holds a task back, since every free station would have to pass it."""
     spread = min(LEANING / len(game.problem.order), GREATEST_LEANING)
     leanings, draw = rng.normal(0, spread, game.episodes.tasks.shape), sampler(rng)
+    # The kernel draws other numbers, and a seed must give a bundle of encoder 1 what it always has.
+    if scorer.weights and scorer.encoder > 1:
+        game.play_leaning(scorer.weights, leanings, int(rng.integers(2**62)), stop_at)
+        return
 
     def choose(scores: Floats) -> Integers:
         going = game.under_way()
@@ -86,7 +89,9 @@ def _with_leanings(game: GeneralGame, rng: np.random.Generator) -> Callable[[Flo
         scores[:, 1:] += leanings[going[:, None], candidates]
         return draw(scores)
 
-    return choose
+    for _ in play(game, scorer.network, choose):
+        if perf_counter() > stop_at:
+            return
 
 
 def _outcomes(game: GeneralGame) -> list[Found]:

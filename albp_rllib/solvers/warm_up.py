@@ -8,8 +8,8 @@ from math import inf
 
 import numpy as np
 
+from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.engine.general.game import Scorer
-from albp_rllib.engine.general.rough_cut import rough_cut
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.queries import load_calendar_queries
@@ -29,12 +29,17 @@ def _tiny_problem(capacity: int) -> Problem:
 
 
 def _tiny_book() -> Problem:
+    """Its last task has shorter hours than the busiest station."""
+    weeks = {"long": {"mon-fri": ["06:00-22:00"]}, "short": {"mon-fri": ["06:00-14:00"]}}
     line = {
         "start": "2027-01-04T06:00",
         "unit": "minutes",
-        "calendars": [{"id": "days", "week": {"mon-fri": ["06:00-14:00"]}}],
-        "stations": [{"id": "w", "calendar": "days"}],
-        "tasks": [{"id": "a", "duration": 3, "due": 2}],
+        "calendars": [{"id": name, "week": week} for name, week in weeks.items()],
+        "stations": [{"id": name, "calendar": name} for name in weeks],
+        "tasks": [
+            {"id": "a", "duration": {"long": 3}},
+            {"id": "b", "duration": {"short": 2}, "after": ["a"], "due": 2},
+        ],
     }
     return Problem.of(Line.from_dict(line))
 
@@ -46,7 +51,7 @@ def load_kernels(with_policy: bool) -> None:
         load_kernels(with_policy=False)
         scorer = Scorer(lambda _, mask: np.where(mask, 0, -1e9), LATEST_ENCODER)
         sampling.search(problem, scorer, sampling.BATCH + 2, inf, 0)
-        rough_cut(_tiny_book())
+        plan_book(_tiny_book())
         _ = load_policy().scorer
         return
     plan_of(problem, solve_by_rule(problem, "longest_tail"))

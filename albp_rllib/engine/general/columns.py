@@ -156,7 +156,7 @@ TASK_FEATURES = {
     "worth": "weight over the order's work left, against the best candidate's",
     "urgency": "the same, fading with slack",
     "break_ahead": "the closed time that its order's chain runs into",
-    "break_at_risk": "the further closed time if that chain takes twice as long",
+    "break_at_risk": "the further closed time if it takes twice as long, in its shortest hours",
     "priority_gap": "how much later than the first candidate it stands in the plan",
     "position": "1 over its place among the candidates",
     "copies": "how many like tasks of other lots wait behind it",

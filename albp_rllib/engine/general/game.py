@@ -10,9 +10,9 @@ import numpy as np
 from albp_rllib.engine.episode import allocate
 from albp_rllib.engine.general import passes
 from albp_rllib.engine.general.actor import Weights, Workspace
+from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
 from albp_rllib.engine.general.passes import Log, Player, run_pass
-from albp_rllib.engine.general.rough_cut import rough_cut
 from albp_rllib.engine.general.scene import Rows, build_scene
 from albp_rllib.engine.general.shortlist import GATHERED
 from albp_rllib.engine.scores import Floats, Mask, Network, greedy
@@ -23,6 +23,7 @@ from albp_rllib.model.problem import NEVER, Integers, Problem
 STEPS_AT_ONCE = 256
 """The clock is read between so many."""
 _NO_WEIGHTS = Weights.none()
+_NO_LEANINGS = np.zeros((0, 0))
 _MOVES = np.arange(MOVES)
 
 
@@ -59,7 +60,7 @@ class GeneralGame(Simulator):
     def __init__(self, problem: Problem, encoder: int, count: int = 1) -> None:
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
         plan, shortlist = (
-            rough_cut(problem) if has_book else None,
+            plan_book(problem) if has_book else None,
             GATHERED if encoder > 1 else SHORTLIST,
         )
         super().__init__(problem, count, plan.start if plan else None, shortlist)
@@ -70,6 +71,7 @@ class GeneralGame(Simulator):
             allocate(self.instance, 1, shortlist),
             _NO_WEIGHTS,
             Workspace.fitting(_NO_WEIGHTS),
+            _NO_LEANINGS,
             self._state,
         )
 
@@ -108,6 +110,21 @@ class GeneralGame(Simulator):
                     "the network's scores are non-finite or huge; lower algo.lr"
                 )
         return logs, NEVER - int(self._state["steps"][0])
+
+    def play_leaning(
+        self, weights: Weights, leanings: np.ndarray, seed: int, stop_at: float
+    ) -> None:
+        """Play the opened episodes by drawing each move, with a bias for each episode and task.
+
+        They are left under way at `stop_at`, and where the scores are not numbers.
+        """
+        player = self._with(weights)._replace(leanings=leanings)
+        self._state[0] = (passes.SAMPLE, 0, seed, 0, 0, False, NEVER, 0)
+        while len(going := self.under_way()) and perf_counter() < stop_at:
+            self._state["steps"] = STEPS_AT_ONCE
+            self._run(player, going, 1, MOVES)
+            if self._state["diverged"][0]:
+                return
 
     def _with(self, weights: Weights) -> Player:
         return self._player._replace(weights=weights, room=Workspace.fitting(weights))

@@ -87,25 +87,26 @@ def _describe_order(
         facts.expected_duration + facts.tail,
     )
     chain, work = max(order.chain_left, own_chain), max(order.work_left, facts.expected_duration)
-    slack = order.open_due - view.open_now - chain
+    time_left = order.open_due - ahead.lost_slack - view.open_now
+    slack = time_left - chain
     row.weight = squash(np.log(order.weight / max(view.mean_weight, 1e-9)) * 2)
     row.weight_share = order.weight / view.heaviest
     row.order_slack, row.order_slack_far = squash(slack / unit / 3), squash(slack / unit / 16)
-    row.own_slack = squash((order.open_due - view.open_now - own_chain) / unit / 6)
+    row.own_slack = squash((time_left - own_chain) / unit / 6)
     row.planned_lateness = squash((order.planned_end - order.open_due) / unit / 6)
     row.behind_plan = squash((view.open_now - ahead.planned_start) / unit / 6)
     row.order_progress = 1 - order.work_left / max(order.work, 1e-9)
     row.order_work, row.order_gap = squash(work / unit / 12), squash((chain - own_chain) / unit)
     row.worth = order.weight / view.heaviest * unit / (work + unit)
     row.urgency = row.worth * nearness(slack - chain, view.order_work / 2 + 1e-9) ** 3
-    if view.calendar:
+    if ahead.narrowest_calendar:
         calendars, now, steps = (
             instance.timing.calendars,
             run.clock[0].now,
             int(min(chain, NEVER // 4)),
         )
         end = after_working(calendars, view.calendar, now, steps)
-        later = after_working(calendars, view.calendar, now, 2 * steps)
+        later = after_working(calendars, ahead.narrowest_calendar, now, 2 * steps)
         row.break_ahead = squash(max(end - now - steps, 0) / unit / 8)
         row.break_at_risk = squash(max(later - end - steps, 0) / unit / 8)
 

@@ -12,9 +12,10 @@ from albp_rllib.model.timing.tables import links_of
 from albp_rllib.model.timing.windows import windows
 
 OUTLOOK = record(
-    "backward_station lot order kind",  # the same for tasks that differ in nothing but their lot
+    "backward_station narrowest_calendar lot order "
+    "kind",  # the same for tasks that differ in nothing but their lot
     "expected_tail depth work_after pressure pressure_next pressure_after backward_tail "
-    "planned_start to_bottleneck bottleneck_work after_bottleneck",
+    "planned_start to_bottleneck bottleneck_work after_bottleneck lost_slack",
 )
 FADING = 0.4
 """What a step further away leaves of a task's `pressure_next`."""

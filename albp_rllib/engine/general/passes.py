@@ -53,6 +53,7 @@ class Player(NamedTuple):
     trial: Episodes  # one spare episode
     weights: Weights
     room: Workspace
+    leanings: np.ndarray  # [episodes, tasks], added to the scores of a draw; no rows for none
     state: np.ndarray  # [1] PASS
 
 
@@ -74,7 +75,7 @@ def run_pass(
             _observe(instance, run, player)
             choice, chance = NONE, 1.0
             if state.mode != OBSERVE:
-                choice, chance = _choose(run, player)
+                choice, chance = _choose(run, player, index)
             if chance:
                 _write(run, player, log, index, choice, chance)
             if choice == NONE:
@@ -105,11 +106,14 @@ def _observe(instance: Instance, run: Episodes, player: Player) -> None:
 
 
 @inline
-def _choose(run: Episodes, player: Player) -> tuple[int, float]:
+def _choose(run: Episodes, player: Player, index: int) -> tuple[int, float]:
     """The move, or NONE to stop; and the chance with which the decision is logged, or 0."""
     first, moves = 1 - run.clock[0].may_wait, 1 + run.clock[0].candidates
     state, scores, best = player.state[0], player.room.scores, first
     score(player.weights, player.room, player.rows.features, moves)
+    if len(player.leanings):
+        for other in range(1, moves):
+            scores[other] += player.leanings[index, run.candidates[other - 1]]
     for other in range(first, moves):
         state.diverged |= not abs(scores[other]) < LARGEST_SCORE
         best = other if scores[other] > scores[best] else best

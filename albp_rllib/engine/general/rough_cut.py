@@ -4,6 +4,7 @@ A station sees only its own queue. The plan gives all stations one view of which
 first and which are best given up, however long the book is. Its times are open time.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,6 @@ from albp_rllib.model.timing.windows import windows
 
 REACH, SWEEPS = 12, 6
 """How many places an order may move at once, and how often each is tried."""
-IDLING = 1.1
-"""A station needs this many times its load, since parts and crews are not always there."""
 SETUP_SHARE = 0.7
 """Some orders follow another of their family."""
 DOUBT = 2
@@ -46,8 +45,8 @@ class _Book(NamedTuple):
     visits: np.ndarray
 
 
-def rough_cut(problem: Problem) -> RoughCut:
-    """For a problem with due dates."""
+def rough_cuts(problem: Problem, loads: Sequence[float]) -> list[RoughCut]:
+    """One for each factor on the work, less those that repeat a sequence."""
     facts, limits, goal = unranked(problem), windows(problem), problem.goal
     work = facts.options["share"] * facts.options["duration"]
     load = np.bincount(facts.options["station"], work, len(facts.stations))
@@ -64,15 +63,18 @@ def rough_cut(problem: Problem) -> RoughCut:
     np.maximum.at(orders["soonest"], owner, soonest)
     visits = _visits(problem, owner, orders, opened(limits.earliest_start), calendar)
     doubt = DOUBT * float(problem.shortest[~problem.done].mean())
-    book = _Book(
-        timing_of(problem).calendars, calendar, doubt, float(goal.makespan_weight), orders, visits
-    )
-    sequence = np.argsort(np.maximum(orders["open_due"], orders["soonest"]), kind="stable")
-    sequence = sequence[np.isin(sequence, owner[~problem.done])]
-    free = np.zeros((2, sum(problem.buffer.shape)))
-    _improve(book, sequence, np.zeros(REACH + 3, np.int64), free)
-    end = np.minimum(orders["end"][owner] - limits.tail, opened(limits.latest_end))
-    return RoughCut(calendar, owner, orders, end - problem.shortest)
+    by_date = np.argsort(np.maximum(orders["open_due"], orders["soonest"]), kind="stable")
+    by_date = by_date[np.isin(by_date, owner[~problem.done])]
+    calendars, latest_end = timing_of(problem).calendars, opened(limits.latest_end)
+    free, cuts = np.zeros((2, sum(problem.buffer.shape))), dict[bytes, RoughCut]()
+    for factor in loads:
+        own, scaled, sequence = orders.copy(), visits.copy(), by_date.copy()
+        scaled["load"] *= factor
+        book = _Book(calendars, calendar, doubt, float(goal.makespan_weight), own, scaled)
+        _improve(book, sequence, np.zeros(REACH + 3, np.int64), free)
+        start = np.minimum(own["end"][owner] - limits.tail, latest_end) - problem.shortest
+        cuts.setdefault(sequence.tobytes(), RoughCut(calendar, owner, own, start))
+    return list(cuts.values())
 
 
 def open_times(problem: Problem, calendar: int, times: Integers) -> np.ndarray:
@@ -119,7 +121,7 @@ def _visits(
     np.maximum.at(largest_share, visit, share)
     setup = np.pad(mean_setups(problem), (0, resources))[visits["place"]]
     load = np.bincount(visit, share * time) + SETUP_SHARE * setup * largest_share
-    visits["load"] = IDLING * load / _speeds(problem, calendar)[visits["place"]]
+    visits["load"] = load / _speeds(problem, calendar)[visits["place"]]
     return visits
 
 
@@ -131,10 +133,16 @@ def mean_setups(problem: Problem) -> np.ndarray:
     return means
 
 
+def open_shares(problem: Problem) -> np.ndarray:
+    """[calendars]: the share of a week that each is open."""
+    return np.array(
+        [h.open_a_week / h.week if h.open_a_week else 1.0 for h in problem.shifts.hours]
+    )
+
+
 def _speeds(problem: Problem, calendar: int) -> np.ndarray:
     """The work that each station, and then each resource, does in a unit of the plan's time."""
-    shifts = problem.shifts
-    opening = np.array([h.open_a_week / h.week if h.open_a_week else 1 for h in shifts.hours])
+    shifts, opening = problem.shifts, open_shares(problem)
     room = np.concatenate([unranked(problem).stations["capacity"], problem.stock.clip(min=1)])
     own = np.concatenate([shifts.of_station, shifts.of_resource])
     return room * opening[own] / opening[calendar]

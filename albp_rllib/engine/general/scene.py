@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.general import columns
+from albp_rllib.engine.general.book_plan import BookPlan
 from albp_rllib.engine.general.outlook import build_outlook
-from albp_rllib.engine.general.rough_cut import RoughCut, mean_setups
+from albp_rllib.engine.general.rough_cut import mean_setups
 from albp_rllib.engine.instance import TIMER, Instance, latest_starts
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.problem import NEVER, Integers, Problem
@@ -64,7 +65,7 @@ class Rows(NamedTuple):
         )
 
 
-def build_scene(problem: Problem, instance: Instance, encoder: int, plan: RoughCut | None) -> Scene:
+def build_scene(problem: Problem, instance: Instance, encoder: int, plan: BookPlan | None) -> Scene:
     overview, outlook = np.zeros(1, OVERVIEW), build_outlook(problem, instance)
     view, durations = overview[0], instance.tasks["expected_duration"]
     lasting = durations[instance.tasks["shortest"] > 0]
@@ -73,8 +74,8 @@ def build_scene(problem: Problem, instance: Instance, encoder: int, plan: RoughC
     view["has_deadlines"] = (problem.deadline[~problem.done] < NEVER).any()
     view["usual_tail"] = outlook["after_bottleneck"].mean()
     outlook["planned_start"] = plan.start if plan else latest_starts(problem)
-    outlook["order"] = plan.owner if plan else 0
-    orders = len(plan.orders) if plan else 1
+    outlook["order"] = plan.cut.owner if plan else 0
+    orders = len(plan.cut.orders) if plan else 1
     outlook["lot"] += orders
     outlook["kind"] = _kinds(problem, instance, outlook)
     belongs = np.concatenate([outlook["order"], outlook["lot"]])
@@ -82,9 +83,11 @@ def build_scene(problem: Problem, instance: Instance, encoder: int, plan: RoughC
     set_ranges(groups, "member", np.bincount(belongs, minlength=len(groups)))
     groups["work"] = np.bincount(belongs, np.tile(durations, 2), len(groups))
     if plan:
-        own, weights = groups[:orders], plan.orders["weight"]
-        own["weight"], own["open_due"] = weights, plan.orders["open_due"]
-        own["planned_end"], view["calendar"] = plan.orders["end"], plan.calendar
+        own, weights = groups[:orders], plan.cut.orders["weight"]
+        own["weight"], own["open_due"] = weights, plan.cut.orders["open_due"]
+        own["planned_end"], view["calendar"] = plan.cut.orders["end"], plan.cut.calendar
+        outlook["narrowest_calendar"] = plan.hours["narrowest"]
+        outlook["lost_slack"] = plan.hours["lost_slack"]
         counted = (weights > 0) & (own["work"] > 0)
         view["total_weight"] = weights[counted].sum()
         view["mean_weight"] = view["total_weight"] / max(counted.sum(), 1)

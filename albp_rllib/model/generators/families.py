@@ -191,6 +191,11 @@ def _small_plant(rng: Generator) -> Line:
     return plant(rng, _between(rng, 40, 280))
 
 
+def _long_plant(rng: Generator) -> Line:
+    """Only a long book shows what a habit of waiting costs in the end."""
+    return plant(rng, _between(rng, 350, 1000))
+
+
 def wide(rng: Generator, tasks: int = 500) -> Line:
     """A third of the tasks are ready at once, on 20 stations that share tools."""
     graph = graphs.chains([3] * (tasks // 3) + [1] * (tasks % 3))
@@ -212,13 +217,14 @@ _MIX: dict[Callable[[Generator], Line], float] = {
 
 
 _SHIPPED_MIX: dict[Callable[[Generator], Line], float] = {
-    _small_plant: 0.09,
+    _small_plant: 0.07,
+    _long_plant: 0.01,
     varied_plant: 0.19,
     repeated_assembly: 0.13,
     job_shop: 0.19,
     classic_job_shop: 0.08,
     flow_shop: 0.02,
-    project: 0.13,
+    project: 0.14,
     zones: 0.01,
     factory: 0.05,
     _any_small: 0.11,

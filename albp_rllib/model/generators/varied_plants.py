@@ -14,6 +14,8 @@ LONGEST_UNBROKEN = 200
 OBJECTIVES = [(1, 10, 0), (1, 10, 0), (1, 1, 0), (1, 2, 0), (0, 1, 0), (1, 5, 1), (0, 1, 1)]
 MAKESPAN_SHARE = 0.12
 """Of the plants, those without due dates."""
+SHORT_HOURS_SHARE = 0.4
+"""Of the plants on several shifts, those where some work is done by day only."""
 
 
 def varied_plant(rng: Generator) -> Line:
@@ -44,11 +46,27 @@ def varied_plant(rng: Generator) -> Line:
         pausing = rng.random()
         for station in stations:
             station["calendar"] = "shifts"
+        if week is not ONE_SHIFT and rng.random() < SHORT_HOURS_SHARE:
+            line["calendars"].append({"id": "days", "week": ONE_SHIFT})
+            _add_day_work(rng, line["resources"], departments, products)
         for task in tasks:
             is_long = max(task["duration"].values()) * lot > LONGEST_UNBROKEN
             task["pausable"] = bool(is_long or rng.random() < pausing)
     parts = {"stations": stations, "products": products, "orders": orders}
     return Line.from_dict({"name": "varied_plant"} | line | parts)
+
+
+def _add_day_work(
+    rng: Generator, resources: list[Item], departments: list[Item], products: list[Item]
+) -> None:
+    """One station, or a specialist whom a few tasks need, works only one of the shifts."""
+    if rng.random() < 0.4:
+        departments[rng.integers(len(departments))]["stations"][-1]["calendar"] = "days"
+    else:
+        resources.append({"id": "specialist", "kind": "reusable", "stock": 1, "calendar": "days"})
+        for product in products[: rng.integers(1, 3)]:
+            task = product["tasks"][rng.integers(len(product["tasks"]))]
+            task.setdefault("needs", {})["specialist"] = 1
 
 
 def _week(rng: Generator) -> dict[str, list[str]] | None:

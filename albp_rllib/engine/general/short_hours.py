@@ -1,0 +1,56 @@
+"""What it costs a task that a later step has a station or a crew with shorter hours."""
+
+import numpy as np
+
+from albp_rllib.engine.general.rough_cut import RoughCut, open_shares
+from albp_rllib.engine.instance import unranked
+from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.timing.calendars import after_working, open_before
+from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.timing.records import record
+from albp_rllib.model.timing.tables import Timing, links_of, timing_of
+from albp_rllib.model.timing.windows import windows
+
+HOURS = record("calendar narrowest work", "latest_end lost_slack")
+"""`narrowest` is the calendar with the fewest hours on the way to the end of the task's order."""
+
+
+def short_hours(problem: Problem, cut: RoughCut) -> np.ndarray:
+    """[tasks] HOURS, in the open time of the cut."""
+    hours, shifts, facts = np.zeros(len(problem.done), HOURS), problem.shifts, unranked(problem)
+    hours["narrowest"] = cut.calendar
+    if not shifts.repeat:
+        return hours
+    stations = np.append(facts.options["station"], 0)[facts.tasks["first_option"]]
+    own, shares = shifts.together[shifts.crews, stations], open_shares(problem)
+    is_short = (shares[own] < shares[cut.calendar]) & (problem.shortest > 0) & ~problem.done
+    if not is_short.any():
+        return hours
+    hours["calendar"] = hours["narrowest"] = np.where(is_short, own, cut.calendar)
+    hours["work"], hours["latest_end"] = problem.shortest, cut.orders["open_due"][cut.owner]
+    usual = hours["latest_end"] - windows(problem).tail - problem.shortest
+    order = np.array(problem.order, dtype=np.int64)
+    _go_back(timing_of(problem), order, cut.calendar, shares, hours)
+    hours["lost_slack"] = (usual - (hours["latest_end"] - problem.shortest)).clip(min=0)
+    return hours
+
+
+@entry
+def _go_back(
+    timing: Timing, order: Integers, usual: int, shares: np.ndarray, hours: np.ndarray
+) -> None:
+    """From the due dates to each task's latest end, as if it then worked without a break."""
+    calendars = timing.calendars
+    for task in order[::-1]:
+        own = hours[task]
+        if own.calendar != usual and 0 < own.latest_end < NEVER // 2:
+            end = after_working(calendars, usual, 0, int(own.latest_end))
+            spare = open_before(calendars, own.calendar, min(end, NEVER)) - own.work
+            start = after_working(calendars, own.calendar, 0, spare + 1) - 1 if spare >= 0 else 0
+            latest = open_before(calendars, usual, min(start, NEVER)) + min(spare, 0)
+            own.latest_end = min(own.latest_end, latest + own.work)
+        for link in links_of(timing, task):
+            before = hours[link.task]
+            before.latest_end = min(before.latest_end, own.latest_end - own.work - link.least)
+            if shares[own.narrowest] < shares[before.narrowest]:
+                before.narrowest = own.narrowest
