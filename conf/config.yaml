@@ -13,6 +13,9 @@ vary: true         # a line with orders stands for fresh books like it; false ke
 lines: null        # a folder of lines to train on, in place of `line`
 validation: null   # a folder of lines on which to choose the checkpoint
 stations: null     # for a file that names no stations
+sheet: null        # of a workbook, the one with the tasks
+column: []         # ROLE=HEADER for a table's column, as in column=after=Needs; it may be repeated
+ignore: []         # a column, sheet, file or section not to read; it may be repeated
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from albp_rllib.cli.options import JsonOption, LineArgument
+from albp_rllib.cli.options import ColumnOption, IgnoreOption, JsonOption, LineArgument, SheetOption
 from albp_rllib.cli.output import log, print_json, print_table, say
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.errors import InputError
@@ -34,9 +34,13 @@ def balance(
     out: Annotated[Path | None, typer.Option(help="Write .json, .yaml, .csv or .xlsx.")] = None,
     chart: Annotated[Path | None, typer.Option(help="Draw .png, .svg or an .html report.")] = None,
     view: Annotated[BalanceView, typer.Option(help="What a .png or .svg --chart shows.")] = "loads",
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Balance a paced line: the fewest stations, or the shortest cycle time."""
+    from albp_rllib.formats.choices import Choices
     from albp_rllib.formats.documents import output_suffix, write_balance
     from albp_rllib.formats.lines import read_as_given, refuse_to_overwrite
     from albp_rllib.formats.notices import faults_of
@@ -49,7 +53,13 @@ def balance(
         picture_suffix(chart)
     if view != "loads" and not (chart and picture_suffix(chart) != ".html"):
         log("note: --view is not used without --chart FILE.png or FILE.svg")
-    reading = read_as_given(line)
+    choices = Choices.of(sheet, column, ignore)
+    if choices.headers("station", "machine"):
+        raise InputError(
+            "--column: a balance keeps to no fixed stations or kinds of machine; use --ignore to "
+            "balance without them, or `albp solve` to run each task on its own"
+        )
+    reading = read_as_given(line, choices)
     with faults_of(line):
         if cycle_time is None and stations is None:
             cycle_time, stations = _own_question(reading)

@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 import albp_rllib
-from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    LineArgument,
+    SheetOption,
+    StationsOption,
+)
 from albp_rllib.cli.output import print_json, say
 from albp_rllib.formats.documents import read_schedule, read_state
 from albp_rllib.model.checker import figures
@@ -21,10 +28,15 @@ def check(
         bool, typer.Option("--allow-late", help="Accept the tasks that it lists as late.")
     ] = False,
     stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """List every fault of a line, or of a schedule for it."""
-    document = albp_rllib.read_line(line, stations=stations)
+    document = albp_rllib.read_line(
+        line, stations=stations, sheet=sheet, column=column, ignore=ignore
+    )
     start = read_state(state, document) if state else None
     faults: list[str] = []
     totals: dict[str, float] = {}

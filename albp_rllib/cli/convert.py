@@ -5,7 +5,13 @@ from typing import Annotated
 
 import typer
 
-from albp_rllib.cli.options import LineArgument, StationsOption
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    LineArgument,
+    SheetOption,
+    StationsOption,
+)
 from albp_rllib.cli.output import say
 
 
@@ -13,12 +19,15 @@ def convert(
     source: LineArgument,
     target: Annotated[Path, typer.Argument(help="A .json, .yaml or .xlsx file to write.")],
     stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
 ) -> None:
     """Write any readable line as JSON, YAML or a workbook."""
     from albp_rllib.formats.documents import write_line
     from albp_rllib.formats.lines import read_line, refuse_to_overwrite
 
     refuse_to_overwrite(source, target)
-    line = read_line(source, stations=stations)
+    line = read_line(source, stations=stations, sheet=sheet, column=column, ignore=ignore)
     write_line(line, target)
     say(f"wrote {target}: {line.task_count} tasks, {len(line.stations)} stations")

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from albp_rllib.cli.comparing import SeedOption, comma_separated
-from albp_rllib.cli.options import JsonOption, StationsOption, note_unused
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    SheetOption,
+    StationsOption,
+    note_unused,
+)
 from albp_rllib.cli.output import log, print_json, print_table, say
 from albp_rllib.cli.training import TrackingUri, store_uri
 from albp_rllib.model.errors import InputError
@@ -55,6 +62,9 @@ def evaluate(
     seed: SeedOption = 0,
     count: Annotated[int, typer.Option(min=1, max=100_000, help="Lines of each family.")] = 10,
     stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     csv: Annotated[Path | None, typer.Option(help="Save every run as a row.")] = None,
     mlflow: Annotated[bool, typer.Option("--mlflow", help="Log the results to MLflow.")] = False,
     tracking_uri: TrackingUri = None,
@@ -69,7 +79,9 @@ def evaluate(
     if csv:
         output_suffix(csv, (".csv",))
     counts, bundles = _sample_counts(samples), policy or (None,)
-    cases = find_cases(sources, count=count, stations=stations)
+    cases = find_cases(
+        sources, count=count, stations=stations, sheet=sheet, column=column, ignore=ignore
+    )
     names = comma_separated(method) or ["policy", "rule"]
     reference = ["exact"] if any(case.best_known is None for case in cases) else []
     note_unused(context, USED_BY, names + reference)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import sys
 import warnings
 from importlib import import_module
@@ -10,6 +11,7 @@ from typing import Any
 import typer
 
 from albp_rllib.cli.output import log
+from albp_rllib.formats.choices import ChoiceError
 from albp_rllib.model.errors import InputError
 
 COMMANDS = (
@@ -38,6 +40,11 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        log(self.format(record))
+
+
 def _show_our_messages() -> None:
     """Our warnings and notices become plain lines on standard error."""
     show_other = warnings.showwarning
@@ -50,7 +57,7 @@ def _show_our_messages() -> None:
 
     warnings.showwarning = show
     logger = logging.getLogger("albp_rllib")
-    logger.addHandler(logging.StreamHandler())
+    logger.addHandler(_Lines())
     logger.setLevel(logging.INFO)
     logger.propagate = False
 
@@ -63,4 +70,8 @@ def main() -> None:
         build_app(asked or COMMANDS)(prog_name="albp")
     except InputError as error:
         log(f"error: {error}")
+        if isinstance(error, ChoiceError) and error.remedy:
+            takes_overrides = sys.argv[1] in ("train", "sweep")
+            more = error.remedy.overrides() if takes_overrides else error.remedy.arguments()
+            log(f"this reads it: {shlex.join(['albp', *sys.argv[1:], *more])}")
         sys.exit(BAD_INPUT)

@@ -24,6 +24,32 @@ StationsOption = Annotated[
         "--stations", min=1, help="The number of identical stations, for a file with only tasks."
     ),
 ]
+_READING = "Reading tables"
+SheetOption = Annotated[
+    str | None,
+    typer.Option(
+        "--sheet", metavar="NAME", help="The sheet with the tasks.", rich_help_panel=_READING
+    ),
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=HEADER",
+        help="What a column holds, as in after=Needs. Roles are the keys of a task, and before, "
+        "job, step and machine. Repeat it for more.",
+        rich_help_panel=_READING,
+    ),
+]
+IgnoreOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ignore",
+        metavar="NAME",
+        help="A column, sheet, file or section not to read. Repeat it for more.",
+        rich_help_panel=_READING,
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result document.")]
 ViewOption = Annotated[
     ScheduleView, typer.Option("--view", help="The chart that a .png or .svg --gantt shows.")

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from albp_rllib.cli.comparing import SeedOption, comma_separated
-from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption, note_unused
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    LineArgument,
+    SheetOption,
+    StationsOption,
+    note_unused,
+)
 from albp_rllib.cli.output import log, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -53,6 +61,9 @@ def simulate(
     time_limit: Annotated[float, typer.Option(help="Seconds for each replanning or search.")] = 0.2,
     plan_time_limit: Annotated[float, typer.Option(help="Seconds for the first plan.")] = 10,
     stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the results as .png or .svg.")] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -66,7 +77,7 @@ def simulate(
         output_suffix(plot, (".png", ".svg"))
     methods = comma_separated(method) or simulation.METHODS
     note_unused(context, USED_BY, methods)
-    document = read_line(line, stations=stations)
+    document = read_line(line, stations=stations, sheet=sheet, column=column, ignore=ignore)
     bundle = load_policy(policy) if policy else None
     result = simulation.simulate(
         document,

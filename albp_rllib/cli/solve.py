@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 import albp_rllib
-from albp_rllib.cli.options import JsonOption, LineArgument, StationsOption, ViewOption
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    LineArgument,
+    SheetOption,
+    StationsOption,
+    ViewOption,
+)
 from albp_rllib.cli.output import log, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
@@ -43,6 +51,9 @@ def solve(
         int | None, typer.Option(help="The most cores to use.", show_default="all")
     ] = None,
     stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
     view: ViewOption = "stations",
@@ -57,7 +68,9 @@ def solve(
         refuse_to_overwrite(line, out)
     if gantt:
         picture_suffix(gantt)
-    document = albp_rllib.read_line(line, stations=stations)
+    document = albp_rllib.read_line(
+        line, stations=stations, sheet=sheet, column=column, ignore=ignore
+    )
     is_one_chart = gantt is not None and picture_suffix(gantt) != ".html"
     if is_one_chart and (missing := lacking(document, view)):
         raise InputError(f"the line has no {missing} to draw; choose another view", gantt)

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from albp_rllib.formats.lines import read_line, shipped_lines
 from albp_rllib.formats.notices import warn
-from albp_rllib.formats.readers import READERS
+from albp_rllib.formats.readers import READERS, is_line_file
 from albp_rllib.formats.text import read_text
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
@@ -27,18 +28,21 @@ class Case:
     best_known: float | None = None
 
 
-def find_cases(
-    sources: Iterable[str | Path], *, count: int = 10, stations: int | None = None
-) -> list[Case]:
-    """Read files, folders and named lines. A family gives its lines of seeds 0 to `count` - 1."""
+def find_cases(sources: Iterable[str | Path], *, count: int = 10, **options: Any) -> list[Case]:
+    """Read files, folders and named lines. A family gives its lines of seeds 0 to `count` - 1.
+
+    `options` are those of `read_line`.
+    """
     names = list(dict.fromkeys(name for s in sources for name in _expand(str(s), count)))
     folders = {Path(name).parent for name in names if Path(name).is_file()}
     bounds = {folder: read_bounds(folder / BOUNDS_FILE) for folder in folders}
     cases, faults = [], []
     for name in names:
         try:
-            cases.append(_case(name, read_line(name, stations=stations), bounds))
+            cases.append(_case(name, read_line(name, **options), bounds))
         except InputError as error:
+            if len(names) == 1:
+                raise
             faults.append(str(error))
     if faults:
         raise InputError(faults)
@@ -80,13 +84,13 @@ def _expand(source: str, count: int) -> Iterator[str]:
 
 
 def _is_line_folder(path: Path) -> bool:
-    return (path / "tasks.csv").is_file()
+    return any(file.name.lower() == "tasks.csv" for file in path.iterdir())
 
 
 def _holds_a_line(path: Path) -> bool:
     if path.name == BOUNDS_FILE or path.name.upper().startswith((".", "~$", "README", "LICEN")):
         return False
-    return _is_line_folder(path) if path.is_dir() else path.suffix.lower() in READERS
+    return _is_line_folder(path) if path.is_dir() else is_line_file(path)
 
 
 def _case(name: str, line: Line, bounds: dict[Path, dict[str, float]]) -> Case:

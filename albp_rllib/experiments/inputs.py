@@ -10,7 +10,7 @@ from albp_rllib.experiments.config import build_config
 from albp_rllib.experiments.overrides import parse_overrides
 from albp_rllib.experiments.schema import Config
 from albp_rllib.formats.lines import read_line
-from albp_rllib.formats.readers import READERS
+from albp_rllib.formats.readers import READERS, is_line_file
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
@@ -120,7 +120,13 @@ def _line_key(config: Config, name: str | None = None) -> str:
 
 
 def _read(name: str, config: Config) -> dict:
-    line = read_line(name, stations=config.stations)
+    line = read_line(
+        name,
+        stations=config.stations,
+        sheet=config.sheet,
+        column=config.column,
+        ignore=config.ignore,
+    )
     return line.model_dump(mode="json", exclude_defaults=True)
 
 
@@ -134,7 +140,7 @@ def _line_files(key: str, folder: str, but: str | None) -> list[Path]:
 
     def is_a_line(path: Path) -> bool:
         if not path.is_dir():
-            return path.suffix.lower() in READERS
+            return is_line_file(path)
         return any(path.glob("*.[ct]sv")) and path.resolve() != Path(but or folder).resolve()
 
     # Excel keeps a lock file beside a workbook that is open.

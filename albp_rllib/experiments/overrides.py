@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -27,9 +28,11 @@ _VERBATIM_KEYS = (
     "preset",
     "result",
     "resume",
+    "sheet",
     "tracking.experiment",
     "tracking.uri",
 )
+_REPEATABLE_KEYS = ("column", "ignore")
 
 
 @dataclass
@@ -58,9 +61,9 @@ def parse_overrides(overrides: Iterable[str]) -> Space:
 
 def expand_presets(overrides: Iterable[str]) -> dict[str, str]:
     """The text of each key's value."""
-    given = dict(map(_split, overrides))
+    given = _by_key(overrides)
     preset = _read_preset(_unquoted(given.pop("preset"))) if "preset" in given else []
-    return dict(map(_split, preset)) | given
+    return _by_key(preset) | given
 
 
 def as_overrides(settings: Mapping[str, Any]) -> list[str]:
@@ -71,6 +74,33 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
 
 
+def _by_key(overrides: Iterable[str]) -> dict[str, str]:
+    """The values of a key that may be repeated become one list."""
+    texts: dict[str, str] = {}
+    for key, text in map(_split, overrides):
+        if key.startswith("column."):
+            key, text = "column", f"{key.removeprefix('column.')}={_unquoted(text)}"
+        if key in _REPEATABLE_KEYS:
+            text = json.dumps(
+                [*json.loads(texts.get(key, "[]")), *_names(key, text)], ensure_ascii=False
+            )
+        texts[key] = text
+    return texts
+
+
+def _names(key: str, text: str) -> list[str]:
+    """One name as it is typed, or a list, or for columns a map from roles to headers."""
+    if text[0] + text[-1] not in ("[]", "{}"):
+        return [] if text == "null" else [_unquoted(text)]
+    try:
+        names = yaml.load(re.sub(r"([{,]\s*\w+):(?=\S)", r"\1: ", text), yaml.BaseLoader)
+    except yaml.YAMLError:
+        raise InputError(f"{key}: cannot read {text!r}; repeat {key}= for each name") from None
+    if isinstance(names, dict):
+        return [f"{role}={header}" for role, header in names.items()]
+    return [str(name) for name in names]
+
+
 def _split(override: str) -> tuple[str, str]:
     key, equals, text = override.partition("=")
     if not equals or not text or "://" in key:
@@ -79,6 +109,8 @@ def _split(override: str) -> tuple[str, str]:
 
 
 def _parse_value(key: str, text: str) -> tuple[Any, bool]:
+    if key in _REPEATABLE_KEYS:
+        return json.loads(text), False
     if key in _VERBATIM_KEYS or (key in PATH_KEYS and os.path.exists(text)):
         return None if text == "null" else _unquoted(text), False
     try:

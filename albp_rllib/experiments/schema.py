@@ -72,6 +72,9 @@ class Config:
     lines: str | None
     validation: str | None
     stations: int | None
+    sheet: str | None
+    column: list[str]
+    ignore: list[str]
     policy: PolicySpec
     algo: AlgoSpec
     agents: str

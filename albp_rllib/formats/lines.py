@@ -1,12 +1,16 @@
 """Finds and reads a line: a file in any format, a shipped line or a generated one."""
 
+import logging
 import os
 import re
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from albp_rllib.formats.notices import faults_of, warn
-from albp_rllib.formats.readers import read_source
+from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns
+from albp_rllib.formats.notices import InputWarning, faults_of, warn
+from albp_rllib.formats.readers import read_source, warn_of_unused
 from albp_rllib.formats.source import Source
 from albp_rllib.model.errors import InputError, listing, suggestion
 from albp_rllib.model.line import Line
@@ -21,6 +25,7 @@ from albp_rllib.model.plant_faults import line_warnings
 
 SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
 
+_MOST_TRIES = 8
 _PACED = re.compile(r"(.+)@(\d{1,12}(?:\.\d+)?)", re.ASCII)
 _GENERATED = re.compile(r"([^:]+)(?::(\d{1,20}))?", re.ASCII)
 
@@ -36,13 +41,23 @@ class Reading:
     any_order: bool = False
 
 
-def read_line(path_or_name: str | os.PathLike[str], *, stations: int | None = None) -> Line:
+def read_line(
+    path_or_name: str | os.PathLike[str],
+    *,
+    stations: int | None = None,
+    sheet: str | None = None,
+    column: Columns | None = None,
+    ignore: Sequence[str] | None = None,
+) -> Line:
     """Read a file, a shipped line such as `paper`, or a generated one such as `15x10:3`.
 
     `stations` is the number of identical stations, for a file that lists only tasks. A suffix
     such as `@60` makes any line a paced one with that cycle time.
+
+    For tables, `sheet` names the one with the tasks, `column` gives headers by role, as in
+    {"after": "Needs first"}, and `ignore` names columns, sheets, files or sections not to read.
     """
-    reading = read_as_given(path_or_name)
+    reading = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
     line, cycle_time = reading.line, reading.cycle_time
     with faults_of(path_or_name):
         if reading.has_stations and stations not in (None, len(line.stations)):
@@ -62,20 +77,46 @@ def read_line(path_or_name: str | os.PathLike[str], *, stations: int | None = No
         return line if cycle_time is None else paced(line, cycle_time)
 
 
-def read_as_given(path_or_name: str | os.PathLike[str]) -> Reading:
+def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES) -> Reading:
     """What the file says, before a number of stations or a cycle time is applied to it."""
     name, cycle_time = os.fspath(path_or_name), None
     if not os.path.exists(name) and (parts := _PACED.fullmatch(name)):
         name, cycle_time = parts[1], float(parts[2])
     if (path := _locate(name)) is None:
+        warn_of_unused(name, choices)
         return Reading(_generated(name), cycle_time=cycle_time)
     with faults_of(name):
-        source = read_source(path)
+        try:
+            source = read_source(path, choices)
+        except ChoiceError as error:
+            error.remedy = _working_remedy(path, choices, error.remedies)
+            raise
         line = _validated(source, path)
+    if source.understanding:
+        logging.getLogger(__name__).info("%s: %s", name, source.understanding)
     for message in line_warnings(line):
         warn(name, message)
     cycle_time = source.cycle_time if cycle_time is None else cycle_time
     return Reading(line, source.has_stations, cycle_time, source.any_order)
+
+
+def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -> Choices | None:
+    """The first further options with which the file reads. One refusal may hide the next."""
+    waiting = list(remedies)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        for _ in range(_MOST_TRIES):
+            if not waiting:
+                break
+            remedy = waiting.pop(0)
+            try:
+                _validated(read_source(path, choices | remedy), path)
+                return remedy
+            except ChoiceError as error:
+                waiting[:0] = (remedy | own for own in error.remedies if remedy | own != remedy)
+            except InputError:
+                continue
+    return None
 
 
 def refuse_to_overwrite(name: str, target: Path) -> None:

@@ -21,4 +21,5 @@ def faults_of(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(error.faults, error.source or source) from None
+        error.source = error.source or str(source)
+        raise error from None

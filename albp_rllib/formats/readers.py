@@ -1,83 +1,122 @@
-"""Chooses the reader for a file, by its suffix or else by its first rows."""
+"""Chooses the reader for a file, by its suffix or else by its content."""
 
 import re
+import warnings
 from collections.abc import Callable
-from itertools import islice
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
+from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices
 from albp_rllib.formats.json_text import parse_json, read_json
+from albp_rllib.formats.notices import InputWarning, warn
 from albp_rllib.formats.public.alb import parse_alb
-from albp_rllib.formats.public.dafjs import parse_dafjs
+from albp_rllib.formats.public.detection import Parser, parser_for
 from albp_rllib.formats.public.fjs import parse_fjs
-from albp_rllib.formats.public.job_shop import is_job_shop, parse_job_shop
-from albp_rllib.formats.public.numbers import rows_of
 from albp_rllib.formats.public.projects import parse_patterson, parse_psplib
-from albp_rllib.formats.public.task_lists import parse_alwabp, parse_in2
+from albp_rllib.formats.public.task_lists import parse_in2
 from albp_rllib.formats.source import Source
-from albp_rllib.formats.text import read_text
+from albp_rllib.formats.text import is_workbook, read_text
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.model.errors import InputError
 
-Reader = Callable[[Path], Source]
-Parser = Callable[[str], Source]
+Reader = Callable[[Path, Choices], Source]
+
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
-def _text_reader(parse: Parser) -> Reader:
-    return lambda path: parse(read_text(path))
-
-
-def _read_tables(path: Path) -> Source:
+def _read_tables(path: Path, choices: Choices) -> Source:
     from albp_rllib.formats.tables.line_tables import read_line_tables
 
-    return read_line_tables(path)
+    return read_line_tables(path, choices)
 
 
-def _read_by_content(path: Path) -> Source:
-    text = read_text(path)
-    if parse := _parser_for(text):
-        return parse(text)
-    if path.suffix.lower() == ".txt":
-        return _read_tables(path)
+def _read_by_content(path: Path, choices: Choices) -> Source:
+    if is_workbook(path):
+        return _read_tables(path, choices)
+    text = _quietly(path)
+    if text.lstrip().startswith("{"):
+        return Source(parse_json(read_text(path)))
+    if re.search(r"(?m)^(format: *['\"]?albp-line|tasks:\s*\n\s*- )", text):
+        return Source(read_yaml(path))
+    if parse := parser_for(text, choices):
+        return parse(read_text(path))
+    if path.suffix.lower() == ".txt" or _has_a_header(path, choices):
+        return _read_tables(path, choices)
     raise InputError(f"the format is not known; save the line as one of {', '.join(READERS)}")
 
 
+def _has_a_header(path: Path, choices: Choices) -> bool:
+    from albp_rllib.formats.tables.csv_files import has_header
+    from albp_rllib.formats.tables.task_headers import TASKS
+
+    return has_header(_quietly(path), TASKS.choosing(choices))
+
+
+def _quietly(path: Path) -> str:
+    """The reader that is chosen says which encoding it assumed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return read_text(path)
+
+
+def _public(parse: Parser) -> Reader:
+    return partial(_or_by_content, lambda path, _: parse(read_text(path)))
+
+
+def _or_by_content(read: Reader, path: Path, choices: Choices) -> Source:
+    """A suffix may be wrong. If the content fits no other format, the fault is the suffix's."""
+    try:
+        return read(path, choices)
+    except InputError as error:
+        if error.source is None and (parse := parser_for(text := _quietly(path), choices)):
+            try:
+                return parse(text)
+            except ChoiceError:
+                raise
+            except InputError:
+                pass
+        raise
+
+
 READERS: dict[str, Reader] = {
-    ".json": lambda path: Source(read_json(path)),
-    ".yaml": lambda path: Source(read_yaml(path)),
-    ".yml": lambda path: Source(read_yaml(path)),
+    ".json": lambda path, _: Source(read_json(path)),
+    ".yaml": lambda path, _: Source(read_yaml(path)),
+    ".yml": lambda path, _: Source(read_yaml(path)),
     ".xlsx": _read_tables,
     ".xlsm": _read_tables,
-    ".csv": _read_tables,
-    ".tsv": _read_tables,
-    ".fjs": _text_reader(parse_fjs),
-    ".sm": _text_reader(parse_psplib),
-    ".rcp": _text_reader(parse_patterson),
-    ".alb": _text_reader(parse_alb),
-    ".in2": _text_reader(parse_in2),
+    ".csv": partial(_or_by_content, _read_tables),
+    ".tsv": partial(_or_by_content, _read_tables),
+    ".fjs": _public(parse_fjs),
+    ".sm": _public(parse_psplib),
+    ".mm": _public(parse_psplib),
+    ".rcp": _public(parse_patterson),
+    ".alb": partial(_or_by_content, lambda path, own: parse_alb(read_text(path), own.ignore)),
+    ".in2": _public(parse_in2),
     ".txt": _read_by_content,
 }
 
 
-def read_source(path: Path) -> Source:
+def read_source(path: Path, choices: Choices = NO_CHOICES) -> Source:
     if path.is_dir():
-        return _read_tables(path)
-    if path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
+        return _read_tables(path, choices)
+    if path.suffix.lower() in _OTHER_WORKBOOKS:
         raise InputError(f"{path.suffix} workbooks are not supported; save it as .xlsx or .csv")
-    return READERS.get(path.suffix.lower(), _read_by_content)(path)
+    source = READERS.get(path.suffix.lower(), _read_by_content)(path, choices)
+    if source.understanding is None:
+        warn_of_unused(path, choices.without(source.ignored))
+    return source
 
 
-def _parser_for(text: str) -> Parser | None:
-    if text.lstrip().startswith("{"):
-        return lambda text: Source(parse_json(text))
-    first, second = [*(row.text for row in islice(rows_of(text), 2)), "", ""][:2]
-    if first.lower() == "<number of tasks>":
-        return parse_alb
-    if not re.fullmatch(r"[\d.\s]+", first) or not re.match(r"\d|inf\b", second.lower()):
-        return None
-    header, width = first.split(), len(second.split())
-    if len(header) == 1:
-        return parse_in2 if width == 1 else parse_alwabp
-    if is_job_shop(header, second.split()):
-        return parse_job_shop
-    # A dafjs header is followed by an arc, unless it declares none. A job has four numbers or more.
-    return parse_dafjs if len(header) == 3 and (width < 4 or header[1] == "0") else parse_fjs
+def warn_of_unused(name: object, choices: Choices) -> None:
+    if choices != NO_CHOICES:
+        warn(name, f"{choices} is not used, as the line has no such table or section")
+
+
+def is_line_file(path: Path) -> bool:
+    """For a folder of lines: by its suffix, or by the content of a public format."""
+    if path.suffix.lower() in READERS:
+        return True
+    with suppress(InputError):
+        return path.is_file() and parser_for(_quietly(path), NO_CHOICES) is not None
+    return False

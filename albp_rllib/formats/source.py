@@ -7,6 +7,11 @@ from typing import Any
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import size_faults
 
+NO_HEADER = (
+    "the rows have no header, so nothing says what their numbers are; add a first row that names "
+    "the columns, such as id, duration and after"
+)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -17,6 +22,10 @@ class Source:
     cycle_time: float | None = None
     any_order: bool = False
     """Whether the stations are workers, whose order along a paced line is free."""
+    understanding: str | None = None
+    """For tables, how they were read, in one line."""
+    ignored: tuple[str, ...] = ()
+    """The names of `--ignore` that a section of the file has."""
 
 
 def require_size(tasks: int, stations: int = 1, resources: int = 0) -> None:

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from albp_rllib.formats.code_pages import code_page
 from albp_rllib.formats.notices import warn
 from albp_rllib.model.errors import InputError
 
@@ -18,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NON_LATIN_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gbk"]
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -37,6 +37,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
             path,
         )
     return content
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether the file begins as a zip archive does, whatever its suffix."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(4) == b"PK\x03\x04"
+    return False
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
@@ -65,7 +74,7 @@ def _decode(content: bytes, path: Path) -> str:
             raise InputError(
                 f"line {row} has a letter that is not UTF-8, as the rest is; type it again", path
             ) from None
-    page = _code_page(content)
+    page = code_page(content)
     text = content.decode(page, errors="replace")
     first = next(i for i, character in enumerate(text) if not character.isascii())
     example = text[max(first - 10, 0) : first + 10].replace("\r", " ").replace("\n", " ")
@@ -88,22 +97,3 @@ def _declared_encoding(content: bytes) -> str | None:
 def _is_mostly_utf8(content: bytes) -> bool:
     text = content.decode("utf-8", errors="replace")
     return len(text) - len(text.encode("ascii", errors="ignore")) > 3 * text.count("\ufffd")
-
-
-def _code_page(content: bytes) -> str:
-    """Accents stand alone among plain letters; other scripts come in whole words."""
-    runs = re.findall(rb"[\x80-\xff]+", content[:MEGABYTE])
-    has_kana = re.search(rb"([\x82\x83][\x40-\xf1]){2}", content)
-    if has_kana or sum(map(len, runs)) > 2 * len(runs):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:MEGABYTE]))
-        if best := from_bytes(words, cp_isolation=_NON_LATIN_PAGES).best():
-            return best.encoding
-    # These bytes are letters in Central Europe, and symbols such as ¹ or nothing in the West.
-    if not re.search(rb"[\x8d\x8f\x9d]|[a-z][\xb3\xb9\xbe\xbf][a-z]", content):
-        return "cp1252"
-    with suppress(UnicodeDecodeError):
-        content.decode("cp1250")
-        return "cp1250"
-    return "cp1252"

@@ -126,3 +126,82 @@ def test_setup_matrices_follow_a_flexible_job_shop_by_job_or_by_operation(tmp_pa
     else:
         with pytest.raises(InputError, match="4 or 9 numbers rather than 3"):
             read_line(path)
+
+
+SHOP = [
+    ("j1.1", {"m2": 5}, []),
+    ("j1.2", {"m1": 8}, ["j1.1"]),
+    ("j1.3", {"m3": 2}, ["j1.2"]),
+    ("j2.1", {"m3": 6}, []),
+    ("j2.2", {"m2": 1}, ["j2.1"]),
+    ("j2.3", {"m1": 9}, ["j2.2"]),
+]
+SHOP_TIMES, SHOP_MACHINES = "5 8 2\n6 1 9\n", "2 1 3\n3 2 1\n"
+CAPTION = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\n"
+CAPTIONED = f"{CAPTION}2 3 77 78 17 16\nTimes\n{SHOP_TIMES}Machines\n{SHOP_MACHINES}"
+
+
+@pytest.mark.parametrize("name", ["shop", "shop.txt", "shop.jss", "shop.fjs", "shop.csv"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 3\n2 5 1 8 3 2\n3 6 2 1 1 9\n",
+        "+++++\ninstance own2\n+++++\nTwo jobs, 2x3\n2 3\n2 5 1 8 3 2\n3 6 2 1 1 9\n+++++\n",
+        f"2 3\n{SHOP_TIMES}{SHOP_MACHINES}",
+        f"2 3\n{SHOP_MACHINES}\n{SHOP_TIMES}",
+        CAPTIONED,
+    ],
+)
+def test_a_job_shop_is_told_by_its_content_in_either_layout(saved, name, text):
+    assert tasks_of(saved(name, text)) == SHOP
+
+
+@pytest.mark.parametrize("suffix", ["", ".dat", ".txt", ".sm"])
+@pytest.mark.parametrize("name", FILES)
+def test_every_format_is_told_by_its_content(saved, name, suffix):
+    assert tasks_of(saved("line" + suffix, FILES[name])) == TASKS[name]
+
+
+def test_the_third_number_of_an_arc_is_its_job(saved):
+    text = FILES["graph.txt"].replace("0 2\n1 2\n", "0 2 4\n1 2 4\n")
+    assert tasks_of(saved("graph", text)) == TASKS["graph.txt"]
+    with pytest.raises(InputError, match="so it is not their job"):
+        tasks_of(saved("graph", text.replace("1 2 4", "1 2 6")))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.mm", FILES["a.sm"].replace("2 1 0\n", "2 3 0\n"), "job 2 has several modes"),
+        ("a", FILES["a.sm"].replace("2 1 0\n", "2 3 0\n"), "job 2 has several modes"),
+        ("a.txt", "1 3.5 0.2\n2 6 0.1\n3 1 0.3\n", "no header"),
+        ("a.txt", "1 3\n2 6 1\n3 1 1 2\n", "no header"),
+        ("a.csv", "1,3,\n2,6,1\n3,1,2\n", "no header"),
+        ("a.csv", "A,3,\nB,6,A\nC,1,B\n", "no header"),
+        ("a", CAPTIONED * 2, "holds 2 instances"),
+        ("a", f"number of jobs\n3 2\nprocessing times :\n{SHOP_TIMES}", "permutation flow shop"),
+        ("a.IN2", FILES["a.IN2"] + "2,3\n", "the pair '2,3' follows the end mark"),
+        ("a.alb", FILES["a.alb"] + "2,3\n", "the pair '2,3' follows <end>"),
+    ],
+)
+def test_what_is_another_problem_is_refused_as_that(saved, name, text, message):
+    with pytest.raises(InputError, match=message):
+        tasks_of(saved(name, text))
+
+
+@pytest.mark.filterwarnings("error")
+def test_unknown_sections_are_refused_together_and_ignored_by_name(saved):
+    path = saved("a.alb", FILES["a.alb"].replace("<end>", "<Noise>\n1 4\n<tool zone>\n<end>"))
+    with pytest.raises(InputError, match=r"(?s)<noise>.*<tool zone>") as refusal:
+        read_line(path)
+    assert refusal.value.remedy.ignore == ("noise", "tool zone")
+    assert read_line(path, ignore=["<NOISE>", "tool zone"]) == read_line(
+        saved("a.alb", FILES["a.alb"])
+    )
+
+
+@pytest.mark.parametrize("folder", ["taillard", "setups"])
+def test_reads_every_shop_of_a_public_set(benchmarks, folder):
+    lines = [read_line(p) for p in (benchmarks / folder).iterdir() if p.suffix != ".csv"]
+    assert lines
+    assert all(any(s.setup for s in line.stations) == (folder == "setups") for line in lines)

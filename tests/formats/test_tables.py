@@ -68,6 +68,7 @@ def test_a_windows_code_page_is_read_and_named(saved, page, name):
         (["1,250", "2,5", "1.200"], [1.25, 2.5, 1200]),
         (["1 200", "1.234,5", "3"], [1200, 1234.5, 3]),
         (["2 min", "1,5 min", "3min"], [2, 1.5, 3]),
+        (["2 min", "30 s", "1 h"], [120, 30, 3600]),
     ],
 )
 def test_times_as_they_are_typed(saved, cells, durations):
@@ -82,8 +83,8 @@ def test_times_as_they_are_typed(saved, cells, durations):
         ('id,time\na,"1,200"\n', "'1,200' may be 1200"),
         ("id,time\na,1:30\nb,2\n", "row 3, column 'time': '2' and '1:30' may be in different"),
         ("id,time\na,2\nb,1:30\n", "'1:30' and '2' may be in different"),
-        ("id,time\na,30 s\nb,2 min\n", "different units"),
-        ("id,time (s),deadline (min)\na,30,2\n", "different units"),
+        ("id,time\na,30 h\nb,2 days\n", "different units"),
+        ("id,time (s),deadline (days)\na,30,2\n", "different units"),
         ("id,time (min)\na,1:30\n", "unclear in a column of minutes"),
         ("id,time,after\n1,2,\n2,2,\n3,2,1,2\n", "row 4: '2' stands under no header"),
         ("id,time,after\n5,1,\n6,2,5,\n", "row 3: the row has more cells than the header"),
@@ -115,7 +116,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_by_place(saved, content, message)
     ("content", "message"),
     [
         ("id,time,Cost\na,1,3\nb,2,4\n", "column 'Cost' is not used"),
-        ("id,time,predecesors\na,1,\nb,2,a\n", "did you mean 'predecessors'"),
+        ("id,time,deadlin\na,1,\nb,2,9\n", "did you mean 'deadline'"),
         ("No,Task,Name,Time,After\n1,a,x,1,\n2,b,y,2,a\n", "column 'No' is not used"),
         ("id,time\na,1\nb,2\nTotal,3\n", "row 4: taken as a total"),
         ("id,time,needs:bolts\na,1,2\nb,2,3\n", "'bolts' has no stock"),
@@ -171,7 +172,7 @@ def test_a_merged_cell_holds_for_each_of_its_rows(workbook):
         ([3, 1, datetime.date(2026, 1, 2)], "holds the date 2026-01-02"),
         ([3, 1, "=A2"], "the formula has no saved result"),
         ([3, "#REF!"], "shows the error #REF!"),
-        ([3, 1, 1, 2], "put all predecessors in one cell"),
+        ([3, 1, 1, "see note"], "put all predecessors in one cell"),
     ],
 )
 def test_a_cell_whose_value_is_lost_is_refused(workbook, row, message):

@@ -1,6 +1,10 @@
 """The `.alb` format for paced lines: sections such as <task times>, up to <end>."""
 
-from albp_rllib.formats.public.numbers import Numbers, Row, read_arcs, rows_of
+from collections.abc import Sequence
+from itertools import islice
+
+from albp_rllib.formats.choices import ignoring, refusal
+from albp_rllib.formats.public.numbers import Numbers, Row, read_arcs, require_no_arcs, rows_of
 from albp_rllib.formats.source import Source, numbered_tasks, require_size
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.paced import identical_stations
@@ -9,8 +13,8 @@ _REQUIRED = ("<number of tasks>", "<task times>", "<precedence relations>", "<en
 _OPTIONAL = ("<cycle time>", "<number of stations>", "<order strength>")
 
 
-def parse_alb(text: str) -> Source:
-    sections = _sections(text)
+def parse_alb(text: str, ignore: Sequence[str] = ()) -> Source:
+    sections = _sections(text, ignore)
     count = Numbers(sections["<number of tasks>"], "<number of tasks>").whole("the count", 1)
     require_size(count)
     arcs = read_arcs(sections["<precedence relations>"], count)
@@ -22,23 +26,40 @@ def parse_alb(text: str) -> Source:
         numbers.finish("the cycle time")
     if rows := sections.get("<number of stations>"):
         document["stations"] = identical_stations(Numbers(rows).whole("the number of stations", 1))
-    return Source(document, has_stations="stations" in document, cycle_time=cycle_time)
+    ignored = (
+        name for name in ignore if _title(name) in sections.keys() - {*_REQUIRED, *_OPTIONAL}
+    )
+    return Source(document, "stations" in document, cycle_time, ignored=tuple(ignored))
 
 
-def _sections(text: str) -> dict[str, list[Row]]:
+def _title(text: str) -> str:
+    return f"<{' '.join(text.strip('<>').lower().split())}>"
+
+
+def _sections(text: str, ignore: Sequence[str]) -> dict[str, list[Row]]:
     sections: dict[str, list[Row]] = {}
     current: list[Row] = []
+    unknown: dict[str, int] = {}
     for row in rows_of(text):
-        title = " ".join(row.text.lower().split())
-        if not title.startswith("<"):
+        if not row.text.startswith("<"):
             current.append(row)
-        elif title in sections:
+            continue
+        if not row.text.endswith(">"):
+            raise InputError(f"line {row.number}: {row.text[:60]!r} has no >; the file is cut off")
+        if (title := _title(row.text)) in sections and title in _REQUIRED + _OPTIONAL:
             raise InputError(f"line {row.number}: {title} is given twice; keep one")
-        elif title in _REQUIRED + _OPTIONAL:
-            current = sections[title] = []
-        elif title.endswith(">"):
-            fix = suggestion(title, _REQUIRED + _OPTIONAL, "remove it to balance without it")
-            raise InputError(f"line {row.number}: the section {title[:60]} is not supported; {fix}")
+        current = sections[title] = []
+        if title not in (*_REQUIRED, *_OPTIONAL, *map(_title, ignore)):
+            unknown[title[1:-1]] = row.number
+    if unknown:
+        absent = [title for title in _REQUIRED if title not in sections]
+        faults = (
+            f"line {number}: the section <{name[:60]}> is not supported; "
+            + suggestion(f"<{name}>", absent, f"to plan without it, give {ignoring(name)}")
+            for name, number in islice(unknown.items(), 50)
+        )
+        raise refusal(faults, ignoring(*unknown))
+    require_no_arcs(sections.get("<end>", []), "<end>")
     for title in _REQUIRED:
         if title not in sections:
             raise InputError(f"there is no {title}; the file is cut off, or is not an .alb file")

@@ -86,12 +86,22 @@ def read_machine_times(numbers: Numbers, task: str, machines: range) -> dict[str
     return times
 
 
+def require_no_arcs(rows: Iterable[Row], end: str) -> None:
+    for row in rows:
+        if re.fullmatch(r"\d+ ?[,; \t] ?\d+", row.text):
+            raise InputError(
+                f"line {row.number}: the pair {row.text[:30]!r} follows {end}; move it up among "
+                "the precedences, or delete it"
+            )
+
+
 def read_arcs(rows: Iterable[Row], tasks: int) -> list[tuple[int, int]]:
     """Rows of `predecessor,successor`, counted from 1, up to an optional `-1,-1`."""
-    arcs = []
+    arcs, rows = [], iter(rows)
     for row in rows:
         pair = Numbers([Row(row.number, re.sub("[,;]", " ", row.text))], "the row")
         if pair.peek() == "-1":
+            require_no_arcs(rows, "the end mark -1,-1")
             break
         arcs.append((pair.whole("a predecessor", 1, tasks), pair.whole("its successor", 1, tasks)))
         pair.finish("a precedence pair")

@@ -52,6 +52,8 @@ def parse_patterson(text: str) -> Source:
 def parse_psplib(text: str) -> Source:
     rows = list(rows_of(text.upper()))
     _, precedences = _section(rows, "PRECEDENCE RELATIONS")
+    for job, row in enumerate(precedences, start=1):
+        _job_row(row, job)
     _, requests = _section(rows, "REQUESTS/DURATIONS")
     titles, amounts = _section(rows, "RESOURCEAVAILABILITIES")
     names = [kind + number for kind, number in re.findall(r"\b([RND])\s*(\d+)", titles)]
@@ -85,8 +87,11 @@ def _job_row(row: Row, job: int) -> Numbers:
     numbers = Numbers([row], "the row")
     if (found := numbers.whole("the job number")) != job:
         raise numbers.fault(f"job {found} stands where job {job} should; list the jobs in order")
-    if numbers.whole(f"the modes of job {job}") != 1:
-        raise numbers.fault(f"job {job} does not have one mode; give a single-mode project")
+    if numbers.whole(f"the modes of job {job}", 1) != 1:
+        raise numbers.fault(
+            f"job {job} has several modes, and a task has one duration and one set of needs; "
+            "choose a mode for each job, and give a single-mode project"
+        )
     return numbers
 
 

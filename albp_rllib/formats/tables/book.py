@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from albp_rllib.formats.notices import warn
-from albp_rllib.formats.tables.headers import UNITS, WITH_NOTE, Column, plain
+from albp_rllib.formats.tables.headers import UNITS, WITH_NOTE, Column
 from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.moments import Moments, dates_of
 from albp_rllib.formats.tables.quantities import Quantities
 from albp_rllib.formats.tables.references import QUOTED, Ids, quoted, unquoted
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError
 
 Item = dict[str, Any]
 Times = float | dict[str, float]
 
 EMPTY_MAP = "{}"
-TOTAL_WORDS = {"total", "totals", "sum", "total time", "grand total", "summe", "gesamt"}
 
 _PAIR = re.compile(rf'\s*({QUOTED}|[^"=;\n]{{1,400}}?)\s*[=:]\s*([^=;\n]+?)\s*(?:[;\n]|,(?!\d)|$)')
 

@@ -11,13 +11,14 @@ from albp_rllib.formats.tables.date_cells import (
     time_of_day,
     without_inner_commas,
 )
-from albp_rllib.formats.tables.headers import Column, plain
+from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.moments import UNTIL
 from albp_rllib.formats.tables.plant_headers import days_key
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids
 from albp_rllib.formats.tables.sheet import Dated, Row
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.words import plain
 from albp_rllib.model.week import parse_span
 
 CLOSED = "closed"

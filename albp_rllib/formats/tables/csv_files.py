@@ -29,6 +29,8 @@ def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
     if text.count("\n") > LAST_ROW:
         raise InputError(f"{label or 'the file'} has over {LAST_ROW:,} rows; delete the empty ones")
     delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
+    if not _fit(text, delimiter, vocabulary)[0]:
+        text, delimiter = _spaces_as_tabs(text, vocabulary) or (text, delimiter)
     sheet = Sheet(label, [], delimiter)
     cells = 0
     for row in _rows(text, delimiter, sheet):
@@ -43,6 +45,11 @@ def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
     return sheet
 
 
+def has_header(text: str, vocabulary: Vocabulary) -> bool:
+    text = (_spaces_as_tabs(text, vocabulary) or [text])[0]
+    return any(_fit(text, mark, vocabulary)[0] for mark in _DELIMITERS)
+
+
 def write_csv(path: Path, rows: Rows) -> None:
     text = io.StringIO()
     csv.writer(text).writerows(map(_written, row) for row in rows)
@@ -55,6 +62,19 @@ def _written(cell: object) -> object:
     if isinstance(cell, date):
         return date_cell_text(cell)
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _spaces_as_tabs(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
+    """For columns that are lined up with spaces. The last may hold a list."""
+    rows = [row.strip() for row in text.split("\n")]
+    first = next(row for row in rows if row)
+    gap = "  +" if "  " in first else " +"
+    cuts = len(re.findall(gap, first))
+    if not cuts or re.search(f"[{_DELIMITERS}]", first):
+        return None
+    tabbed = "\n".join(re.sub(gap, "\t", row, count=cuts) for row in rows)
+    is_table = _fit(tabbed, "\t", vocabulary)[0] or not re.search(f"[{_DELIMITERS}]", text)
+    return (tabbed + "\n", "\t") if is_table else None
 
 
 def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:

@@ -1,23 +1,16 @@
 """The words that head the columns of each kind of table."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-UNITS = {
-    word: unit
-    for unit, words in {
-        "seconds": "s sec secs second seconds sek",
-        "minutes": "min mins minute minutes",
-        "hours": "h hr hrs hour hours",
-        "days": "d day days",
-    }.items()
-    for word in words.split()
-}
+from albp_rllib.formats.words import plain, words
+from albp_rllib.model.dates import SECONDS
+
+UNITS = {word: unit for unit in SECONDS for word in words(unit)}
 WITH_NOTE = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\s*")
-_LONGEST_TITLE = 300
+LONGEST_TITLE = 300
 
 
 class Column(NamedTuple):
@@ -27,6 +20,10 @@ class Column(NamedTuple):
     key: str | None = None
     """The station or resource in a title such as duration:w1."""
     unit: str | None = None
+    rank: int = 0
+    """Of two columns for one role, the lower is read. A column that the user chose has -1."""
+    subject: str | None = None
+    """What an id or a name is of: a task, a job, a part or a step."""
 
     @property
     def note(self) -> str | None:
@@ -46,11 +43,11 @@ class Vocabulary:
 
     def extended(
         self, titles: dict[str, str], keyed: tuple[str, ...] = (), dated: tuple[str, ...] = ()
-    ) -> "Vocabulary":
+    ) -> Self:
         more = self.titles | titles
         return replace(self, titles=more, keyed=self.keyed + keyed, dated=self.dated + dated)
 
-    def without(self, *roles: str) -> "Vocabulary":
+    def without(self, *roles: str) -> Self:
         return replace(self, titles={r: t for r, t in self.titles.items() if r not in roles})
 
     @cached_property
@@ -58,7 +55,7 @@ class Vocabulary:
         return {t: role for role, titles in self.titles.items() for t in titles.split(", ")}
 
     def column(self, position: int, title: str) -> Column | None:
-        if not 0 < len(title) <= _LONGEST_TITLE:
+        if not 0 < len(title) <= LONGEST_TITLE:
             return None
         head, _, key = title.partition(":")
         role, unit = self._role(head)
@@ -82,47 +79,13 @@ class Vocabulary:
         if noted := WITH_NOTE.fullmatch(title):
             role, unit = self.roles.get(plain(noted[1])), UNITS.get(plain(noted[2]))
             return role, unit
-        words = plain(title)
-        parts = re.fullmatch(r"(.+?)(?: in)? (\w+)", words)
+        text = plain(title)
+        parts = re.fullmatch(r"(.+?)(?: in)? (\w+)", text)
         if parts and parts[2] in UNITS and parts[1] in self.roles:
             return self.roles[parts[1]], UNITS[parts[2]]
-        return self.roles.get(words), None
+        return self.roles.get(text), None
 
 
-def plain(title: str) -> str:
-    """In lower case, without accents or punctuation: "Task_No." and "TaskNo" become "task no"."""
-    title = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", title)
-    letters = unicodedata.normalize("NFKD", title.casefold().replace("#", " no "))
-    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
-
-
-_NUMBERED = ("task", "operation", "op", "activity", "element", "step", "job")
-_ID_WORDS = ("id", "no", "nr", "number", "code")
-_TASK_ID = ", ".join([*_ID_WORDS, *(f"{a} {b}" for a in _NUMBERED for b in _ID_WORDS), "taskid"])
-
-TASKS = Vocabulary(
-    {
-        "id": _TASK_ID,
-        "id or name": ", ".join(
-            [*_NUMBERED, "tasks, work element, vorgang, aufgabe, tache, tarea"]
-        ),
-        "name": "name, description, desc, task name, task description, operation name, "
-        "operation description, activity name, activity description, element description, "
-        "beschreibung, bezeichnung, descripcion, nom, nombre",
-        "duration": "duration, time, task time, task duration, processing time, process time, "
-        "operation time, element time, activity time, standard time, std time, performance time, "
-        "dauer, zeit, duree, temps, duracion, tiempo",
-        "after": "after, predecessors, predecessor, immediate predecessors, immediate predecessor, "
-        "pred, preds, precedence, preceded by, preceding tasks, preceding task, depends on, "
-        "dependencies, must follow, vorganger, predecesseurs, predecesores, predecesoras",
-        "release": "release, release time, release date, earliest start",
-        "deadline": "deadline, due, due time, due date",
-        "needs": "needs, need",
-    },
-    required=("id", "duration"),
-    keyed=("duration", "needs"),
-    dated=("release", "deadline"),
-)
 STATIONS = Vocabulary(
     {
         "id": "id, station, station id, workstation, machine",

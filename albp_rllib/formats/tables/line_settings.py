@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from albp_rllib.formats.tables.headers import UNITS, Column, plain
+from albp_rllib.formats.tables.headers import UNITS, Column
 from albp_rllib.formats.tables.plant_headers import PLANT
 from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.tables.table import Table, find_header
+from albp_rllib.formats.words import plain
 
 Value = TypeVar("Value")
 

@@ -1,18 +1,27 @@
 """Finds the tables of a line in a workbook, a folder of CSV files or one file."""
 
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from albp_rllib.formats.notices import warn
-from albp_rllib.formats.tables.csv_files import read_csv
-from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS, TASKS, plain
+from albp_rllib.formats.choices import Choices, ignoring, named, refusal
+from albp_rllib.formats.notices import InputWarning, warn
+from albp_rllib.formats.tables.containers import Container, open_container
+from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
-from albp_rllib.formats.tables.plant_headers import PLANT
+from albp_rllib.formats.tables.matrices import labels_of
+from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.plant_signs import TABLE_ADVICE, Signs
-from albp_rllib.formats.tables.sheet import Sheet
-from albp_rllib.formats.tables.table import Table, find_header
-from albp_rllib.model.errors import InputError, listing
+from albp_rllib.formats.tables.precedence_tables import Aside, headed
+from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
+from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table, find_header
+from albp_rllib.formats.tables.task_columns import TaskTable
+from albp_rllib.formats.tables.task_headers import TASKS, TITLE
+from albp_rllib.formats.words import has_stem, plain
+from albp_rllib.model.errors import InputError, listing, suggestion
 
 _VERSION_1 = {"tasks": TASKS, "stations": STATIONS, "resources": RESOURCES, "line": LINE}
 _KINDS = {word: kind for kind in _VERSION_1 for word in (kind, kind.removesuffix("s"))}
@@ -29,51 +38,50 @@ _PLANT_KINDS = {
 
 
 class LineTables(NamedTuple):
+    tasks: TaskTable
     by_kind: dict[str, Table]
-    """There is always `tasks`."""
+    """With the tasks."""
     settings: list[Table]
     """The table `line`, which may come in parts."""
+    asides: list[Aside]
+    unused: dict[str, str]
+    """By name, the warning for each of `asides` that turns out not to be read."""
 
 
-class _Container(NamedTuple):
-    words: dict[str, str]
-    """For each sheet or file, the word that says what it holds."""
-    names: dict[str, str]
-    """By kind, those that hold the tables of version 1."""
-    load: Callable[[str, str], Sheet]
-    """Takes a name and a kind."""
-    unused: str = ""
-    """The warning, with a gap for the names and one for the advice."""
-
-
-def line_tables(path: Path) -> LineTables:
-    container = _container(path)
-    sheets = {kind: container.load(name, kind) for kind, name in container.names.items()}
-    others = {n: word for n, word in container.words.items() if n not in container.names.values()}
-    extras, doubts = _plant_sheets(container, others)
-    signs = Signs(sheets | {kind: sheet for kind, (_, sheet) in extras.items()})
-    is_plant = signs.is_plant
-    if is_plant and doubts:
+def line_tables(path: Path, choices: Choices) -> LineTables:
+    finder = _Finder(open_container(path), choices)
+    names = finder.names()
+    sheets = {kind: finder.load(name, kind) for kind, name in names.items()}
+    others = {n: word for n, word in finder.words.items() if n not in names.values()}
+    extras, doubts = finder.plant_sheets(others)
+    signs = Signs(
+        sheets | {kind: sheet for kind, (_, sheet) in extras.items()}, finder.vocabularies
+    )
+    if signs.is_plant and doubts:
         raise InputError(doubts)
+    advice = dict.fromkeys(others, f"those read are {', '.join(PLANT)} and precedences")
     for kind, (name, sheet) in extras.items():
-        del others[name]
-        if is_plant and _is_meant(kind, signs):
+        advice[name] = f"to use it, {TABLE_ADVICE[kind]}"
+        if signs.is_plant and _is_meant(kind, signs):
             sheets[kind] = sheet
-        else:
-            advice = f"to use it, {TABLE_ADVICE[kind]}"
-            warn(path, container.unused.format(repr(name), advice))
-    if others:
-        warn(path, container.unused.format(listing(others), f"those read are {', '.join(PLANT)}"))
-    vocabularies = dict(PLANT if is_plant else _VERSION_1)
+            del advice[name]
+    asides = finder.asides(advice)
+    finder.require_choices_found(path)
+    vocabularies = PLANT if signs.is_plant else _VERSION_1
     idle = ["product"] * ("orders" not in sheets) + ["weight"] * (
         not signs.has("tasks", "soft due")
     )
-    vocabularies["tasks"] = vocabularies["tasks"].without(*idle)
+    vocabulary = (PLANT_TASKS if signs.is_plant else TASKS).without(*idle).choosing(choices)
+    referred = [cell for aside in asides for cell in _references(aside, choices)]
+    tasks = TaskTable(sheets.pop("tasks"), vocabulary, referred)
     line = sheets.pop("line", None)
-    parts = [] if line is None else settings_sheets(line) if is_plant else [line]
+    parts = [] if line is None else settings_sheets(line) if signs.is_plant else [line]
     return LineTables(
-        {kind: Table(sheet, vocabularies[kind]) for kind, sheet in sheets.items()},
+        tasks,
+        {"tasks": tasks} | {kind: Table(s, vocabularies[kind]) for kind, s in sheets.items()},
         [Table(sheet, vocabularies["line"]) for sheet in parts],
+        asides,
+        {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
     )
 
 
@@ -82,70 +90,159 @@ def _is_meant(kind: str, signs: Signs) -> bool:
     return signs.has("tasks", "product") if kind == "orders" else True
 
 
-def _plant_sheets(
-    container: _Container, words: dict[str, str]
-) -> tuple[dict[str, tuple[str, Sheet]], list[str]]:
-    """Each kind's name and sheet, and the faults that count only if the file is a plant."""
-    found: dict[str, tuple[str, Sheet]] = {}
-    faults = []
-    for name, word in words.items():
-        if (kind := _PLANT_KINDS.get(plain(word))) in found:
-            faults.append(f"{found[kind][0]!r} and {name!r} both hold the {kind}; keep one")
-        elif kind:
+def _references(aside: Aside, choices: Choices) -> list[str]:
+    """The cells that must name tasks if the sheet is what it says."""
+    if has_stem(aside.name, "other_relation"):
+        return []
+    if labels := labels_of(aside.sheet):
+        return labels
+    if not TASKS.missing(find_header(aside.sheet.rows, TASKS)[1]):
+        return []
+    if listed := headed(aside.sheet, choices):
+        ends = (*listed.firsts, *listed.seconds)
+        return [cell for row in listed.rows for i in ends if (cell := row.cell(i))]
+    if aside.is_named_for_precedences or aside.direction(choices):
+        return [cell for row in aside.sheet.rows for cell in row.cells[:2] if cell]
+    return []
+
+
+class _Finder:
+    def __init__(self, container: Container, choices: Choices) -> None:
+        self.container, self.choices = container, choices
+        self.vocabularies = PLANT | {"tasks": PLANT_TASKS.choosing(choices)}
+        self._seen = [*container.words, *container.words.values(), *container.strangers]
+        self._seen += ["rows above the header", "the tasks"]
+        self._titles: list[str] = []
+        self.words = {
+            name: word
+            for name, word in container.words.items()
+            if not (container.part and self._is_ignored(name))
+        }
+
+    def names(self) -> dict[str, str]:
+        """By kind, those that hold the tables of version 1."""
+        if self.choices.sheet is None or not self.container.part:
+            found = _by_kind(self.words.items())
+            tasks = found.get("tasks") or self._only_task_sheet()
+        else:
+            tasks = self._chosen_sheet(self.choices.sheet)
+            others = ((n, w) for n, w in self.words.items() if _KINDS.get(plain(w)) != "tasks")
+            found = _by_kind(others)
+        return {kind: name for kind, name in found.items() if name != tasks} | {"tasks": tasks}
+
+    def load(self, name: str, kind: str) -> Sheet:
+        """With the ignored columns blank."""
+        vocabulary = self.vocabularies[kind]
+        sheet = self.container.load(name, vocabulary)
+        if not (sheet.rows and (self.choices.ignore or self.choices.columns)):
+            return sheet
+        position, columns = find_header(sheet.rows, vocabulary)
+        headers = sheet.rows[position : position + 1]
+        if vocabulary.missing(columns):
+            headers = sheet.rows[:HEADER_ROWS_SEARCHED]
+        width = max(len(row.cells) for row in sheet.rows)
+        titles = [(i, title_of(row, i)) for row in headers for i in range(width)]
+        self._seen += (title for _, title in titles)
+        self._titles = self._titles if kind != "tasks" or self._titles else headers[0].cells
+        blank = {i for i, title in titles if named(title, self.choices.ignore)}
+        rows = (
+            Row(n, ["" if i in blank else c for i, c in enumerate(own)]) for n, own in sheet.rows
+        )
+        return replace(sheet, rows=[row for row in rows if any(row.cells)])
+
+    def plant_sheets(self, words: dict[str, str]) -> tuple[dict[str, tuple[str, Sheet]], list[str]]:
+        """Each kind's name and sheet, and the faults that count only if the file is a plant."""
+        found: dict[str, tuple[str, Sheet]] = {}
+        faults = []
+        for name, word in words.items():
+            if (kind := _PLANT_KINDS.get(plain(word))) in found:
+                faults.append(f"{found[kind][0]!r} and {name!r} both hold the {kind}; keep one")
+            elif kind:
+                try:
+                    found[kind] = name, self.load(name, kind)
+                except InputError as error:
+                    faults += [f if f.startswith(name) else f"{name}: {f}" for f in error.faults]
+        return found, faults
+
+    def asides(self, names: Iterable[str]) -> list[Aside]:
+        found = []
+        strangers = (name for name in self.container.strangers if not self._is_ignored(name))
+        for name in (*names, *strangers):
             try:
-                found[kind] = name, container.load(name, kind)
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", InputWarning)
+                    found.append(Aside(name, self.load(name, "tasks")))
             except InputError as error:
-                faults += [f if f.startswith(name) else f"{name}: {f}" for f in error.faults]
-    return found, faults
+                if has_stem(name, "precedence"):
+                    faults = [f"{name}: {f}, or give {ignoring(name)}" for f in error.faults]
+                    raise refusal(faults, ignoring(name)) from None
+        return found
 
+    def require_choices_found(self, path: Path) -> None:
+        titles = [title for title in self._titles if title]
+        for role, header in self.choices.columns:
+            if not named(header, self._seen):
+                fix = suggestion(header, titles, "choose one of those")
+                raise InputError(
+                    f"--column {role}={header}: there is no such column among "
+                    f"{listing(titles, 40)}; {fix}"
+                )
+        for name in self.choices.ignore:
+            if not named(name, self._seen):
+                fix = suggestion(name, [*titles, *self.container.words], "check its spelling")
+                warn(path, f"--ignore {name}: there is no such column, sheet or file; {fix}")
+        if self.choices.sheet is not None and not self.container.part:
+            warn(path, "--sheet is not used, as the file is no workbook")
 
-def _container(path: Path) -> _Container:
-    if path.is_dir():
-        return _folder(path)
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return _workbook(path)
-    return _Container({}, {"tasks": path.name}, lambda *_: read_csv(path, TASKS))
+    def _is_ignored(self, name: str) -> bool:
+        names = name, self.container.words.get(name, Path(name).stem), name.partition("/")[0]
+        self._seen += names
+        return any(named(own, self.choices.ignore) for own in names)
+
+    def _chosen_sheet(self, sheet: str) -> str:
+        found = [name for name, word in self.words.items() if named(sheet, [name, word])]
+        if not found:
+            raise InputError(
+                f"--sheet {sheet}: there is no such {self.container.part} among "
+                f"{listing(self.words, 40)}; {suggestion(sheet, self.words, 'choose one of those')}"
+            )
+        return sheet if sheet in found else found[0]
+
+    def _only_task_sheet(self) -> str:
+        if not self.words:
+            raise InputError(f"no {self.container.part} holds tasks; add tasks.csv, or name a file")
+        fit = {name: self._fit(name) for name in self.words}
+        likely = [name for name in fit if fit[name] == max(fit.values())]
+        likely = [name for name in likely if plain(self.words[name]) not in _PLANT_KINDS] or likely
+        likely = [name for name in likely if not has_stem(name, "precedence")] or likely
+        if len(likely) > 1:
+            options = [Choices(sheet=name) for name in likely]
+            seen = "" if len(likely) == len(fit) else f" (all are {listing(fit, 40)})"
+            raise refusal(
+                f"the tasks may be on any of the {self.container.part}s {listing(likely, 40)}"
+                f"{seen}; choose one as in {options[0]}",
+                *options,
+            )
+        return likely[0]
+
+    def _fit(self, name: str) -> int:
+        """2 for a header of whole titles, 1 for one of known words, and 0 for none."""
+        vocabulary: Vocabulary = TASKS.choosing(self.choices)
+        with suppress(InputError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            columns = find_header(self.container.load(name, vocabulary).rows, vocabulary)[1]
+            titled = [column for column in columns if column.rank <= TITLE]
+            return (not vocabulary.missing(columns)) + (not vocabulary.missing(titled))
+        return 0
 
 
 def _by_kind(names: Iterable[tuple[str, str]]) -> dict[str, str]:
     found: dict[str, str] = {}
     for name, word in names:
         if (kind := _KINDS.get(plain(word))) and found.setdefault(kind, name) != name:
-            raise InputError(f"{found[kind]!r} and {name!r} both hold the {kind}; keep one")
+            raise refusal(
+                f"{found[kind]!r} and {name!r} both hold the {kind}; keep one, as by "
+                f"{ignoring(name)}",
+                ignoring(name),
+            )
     return found
-
-
-def _folder(path: Path) -> _Container:
-    def load(name: str, kind: str) -> Sheet:
-        return read_csv(path / name, PLANT[kind], name)
-
-    files = sorted(f for f in path.glob("[!.]*") if f.suffix.lower() in (".csv", ".tsv"))
-    words = {file.name: file.stem for file in files}
-    if "tasks" not in (names := _by_kind(words.items())):
-        raise InputError("the folder has no tasks.csv; add one, or name a file")
-    return _Container(words, names, load, "{} is not used; {}")
-
-
-def _workbook(path: Path) -> _Container:
-    from albp_rllib.formats.tables.workbooks import read_workbook
-
-    sheets = read_workbook(path)
-    if not sheets:
-        raise InputError("the workbook is empty; `albp convert paper line.xlsx` writes a template")
-    words = {name: name for name in sheets}
-    names = _by_kind(words.items())
-    if "tasks" not in names:
-        name = _only_task_sheet(sheets)
-        names = {kind: other for kind, other in names.items() if other != name} | {"tasks": name}
-    return _Container(words, names, lambda name, _: sheets[name], "sheet {} is not used; {}")
-
-
-def _only_task_sheet(sheets: dict[str, Sheet]) -> str:
-    likely = [n for n, s in sheets.items() if not TASKS.missing(find_header(s.rows, TASKS)[1])]
-    likely = [name for name in likely if plain(name) not in _PLANT_KINDS] or likely
-    if len(candidates := likely or list(sheets)) > 1:
-        raise InputError(
-            f"the tasks may be on any of the sheets {listing(candidates)}; name the right one "
-            "'tasks'"
-        )
-    return candidates[0]

@@ -4,47 +4,76 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from albp_rllib.formats.choices import NO_CHOICES, Choices
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.source import Source
 from albp_rllib.formats.tables.book import Book, Item, given
 from albp_rllib.formats.tables.calendar_table import read_calendars
 from albp_rllib.formats.tables.equipment_tables import read_resources, read_stations
-from albp_rllib.formats.tables.headers import plain
 from albp_rllib.formats.tables.line_settings import Settings
-from albp_rllib.formats.tables.line_sheets import line_tables
+from albp_rllib.formats.tables.line_sheets import LineTables, line_tables
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.plant_signs import column_advice
 from albp_rllib.formats.tables.setup_table import claim_matrix_columns
 from albp_rllib.formats.tables.task_table import Work
+from albp_rllib.formats.tables.understanding import understanding
+from albp_rllib.formats.tables.unread import Unread
+from albp_rllib.formats.words import has_stem, plain
 from albp_rllib.model.errors import InputError, listing
 
 
-def read_line_tables(path: Path) -> Source:
-    tables, settings = line_tables(path)
-    if "setups" in tables:
-        claim_matrix_columns(tables["setups"])
-    for kind, table in (*tables.items(), *(("line", table) for table in settings)):
-        for message in [] if table.faults else table.unused_columns(partial(column_advice, kind)):
-            warn(path, message)
-    book = Book(path, tables, Settings(settings))
-    document = _document(book)
+def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
+    found = line_tables(path, choices)
+    if "setups" in found.by_kind:
+        claim_matrix_columns(found.by_kind["setups"])
+    book = Book(path, found.by_kind, Settings(found.settings))
+    work = Work(book, found.tasks)
+    unread = Unread(work, choices)
+    if not book.faults():
+        unread.add_those_beside_the_tasks()
+        unread.add_precedences(found.asides)
+        unread.refuse_lookalikes(found.asides)
+    for message in _unused(found, unread):
+        warn(path, message)
+    tasks = {product: work.tasks(product) for product in work.networks}
+    document = _document(work, tasks)
     if faults := book.faults():
         raise InputError(faults)
     for message in (*book.moments.doubts.values(), *_strays(document)):
         warn(path, message)
-    return Source(document, has_stations="stations" in document)
+    if book.quantities.rounded:
+        warn(path, f"times such as {book.quantities.rounded} are rounded to three decimals")
+    if not any(task.get("after") for own in tasks.values() for task in own):
+        _point_to_neighbours(path)
+    summary = understanding(work, tasks, unread.read)
+    return Source(document, has_stations="stations" in document, understanding=summary)
 
 
-def _document(book: Book) -> Item:
-    work = Work(book)
+def _unused(found: LineTables, unread: Unread) -> Iterator[str]:
+    yield from (message for name, message in found.unused.items() if name not in unread.read)
+    for kind, table in (*found.by_kind.items(), *(("line", table) for table in found.settings)):
+        yield from [] if table.faults else table.unused_columns(partial(column_advice, kind))
+
+
+def _point_to_neighbours(path: Path) -> None:
+    """The user named one file, and its precedences may lie in the next."""
+    if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
+        names = (own.name for own in sorted(path.parent.glob("*.[ct]sv")) if own != path)
+        if names_found := [name for name in names if has_stem(name, "precedence")]:
+            fix = f"if {listing(names_found)} holds them, name the folder in place of the file"
+            warn(path, f"no task follows another; {fix}")
+
+
+def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:
+    book = work.book
     calendars = read_calendars(book)
     sections = {
         "calendars": calendars,
-        "resources": read_resources(book, work.total_needs()),
-        "stations": read_stations(book, list(work.durations)),
-        "products": [{"id": name, "tasks": tasks} for name, tasks in work.products.items()],
+        "resources": read_resources(book, work.total_needs(tasks)),
+        "stations": read_stations(book, [*work.durations, *work.machines.names.values()]),
+        "products": [{"id": name, "tasks": own} for name, own in tasks.items() if name],
         "orders": work.orders,
-        "tasks": work.tasks,
+        "tasks": tasks[None],
     }
     return _heading(book) | {key: items for key, items in sections.items() if items}
 

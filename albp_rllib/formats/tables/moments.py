@@ -16,6 +16,7 @@ from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS, Quantities
 from albp_rllib.formats.tables.sheet import Dated
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.model.dates import SECONDS
 
 Moment = float | datetime
 
@@ -63,6 +64,12 @@ class Moments:
                 f"{date_cell_text(self.start)}",
             )
         return self.quantities.time(cell, column)
+
+    def order(self, moment: Moment) -> float:
+        """A number by which dates and times from the start compare."""
+        if isinstance(moment, datetime) and self.start and self.quantities.unit:
+            return (moment - self.start).total_seconds() / SECONDS[self.quantities.unit]
+        return 0 if isinstance(moment, datetime) else moment
 
     def spans(self, cell: str, column: Column) -> list[list[Moment | None]]:
         if cell.casefold() in BLANKS:

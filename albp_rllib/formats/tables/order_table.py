@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Mapping
 
-from albp_rllib.formats.tables.book import TOTAL_WORDS, Book, Item, given
-from albp_rllib.formats.tables.headers import plain
+from albp_rllib.formats.tables.book import Book, Item, given
 from albp_rllib.formats.tables.references import Ids, unquoted
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.tables.totals import says_total
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TASKS
 
@@ -58,8 +58,7 @@ def ordered_ids(orders: list[Item], products: Products) -> list[str]:
 
 
 def _is_total(table: Table, row: Row) -> bool:
-    says_so = TOTAL_WORDS.intersection(map(plain, row.cells[:9]))
-    return bool(says_so) and not all(table.text(row, role) for role in ("id", "product"))
+    return says_total(row) and not all(table.text(row, role) for role in ("id", "product"))
 
 
 def _lots(order: Item) -> int:

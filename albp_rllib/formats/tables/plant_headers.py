@@ -8,11 +8,11 @@ from albp_rllib.formats.tables.headers import (
     RESOURCES,
     SCHEDULE,
     STATIONS,
-    TASKS,
     Column,
     Vocabulary,
-    plain,
 )
+from albp_rllib.formats.tables.task_headers import TASKS
+from albp_rllib.formats.words import plain
 from albp_rllib.model.week import parse_days
 
 OBJECTIVE_KEYS = ("makespan", "tardiness", "setup")
@@ -71,19 +71,20 @@ def _objective_titles(key: str) -> str:
     return ", ".join(form.format(word) for word in words for form in forms)
 
 
-PLANT = {
-    "tasks": TASKS.extended(
-        {
-            "product": _PRODUCT,
-            "family": _FAMILY,
-            "lag": "lag, lags, time lag, lag time, min lag",
-            "pausable": "pausable, pauseable, can pause, interruptible, resumable",
-            "soft due": "soft due, soft due date, soft due time, soft deadline",
-            "weight": _WEIGHT,
-        },
-        keyed=("lag",),
-        dated=("soft due",),
-    ),
+PLANT_TASKS = TASKS.extended(
+    {
+        "product": _PRODUCT,
+        "family": _FAMILY,
+        "lag": "lag, lags, time lag, lag time, min lag",
+        "pausable": "pausable, pauseable, can pause, interruptible, resumable",
+        "soft due": "soft due, soft due date, soft due time, soft deadline",
+        "weight": _WEIGHT,
+    },
+    keyed=("lag",),
+    dated=("soft due",),
+)
+PLANT: dict[str, Vocabulary] = {
+    "tasks": PLANT_TASKS,
     "stations": STATIONS.extended(
         {
             "calendar": _CALENDAR,

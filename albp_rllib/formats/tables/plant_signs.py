@@ -9,19 +9,21 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from albp_rllib.formats.tables.date_cells import is_date
-from albp_rllib.formats.tables.headers import UNITS, Column, plain
+from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS, PLANT
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import loosely
 from albp_rllib.formats.tables.sheet import Sheet
 from albp_rllib.formats.tables.table import find_header
+from albp_rllib.formats.words import plain
 
 _DECLARE = "put albp-line/2 under 'format' in the table 'line'"
 _DATED = "add a table 'calendars', and 'start' and 'unit' to the table 'line'"
 _COLUMN_ADVICE = {
     "product": "to make its tasks to order, add a table 'orders' with id, product and quantity",
     "family": "for set-ups, give the tasks a 'family', and the stations a 'setup' or 'setups'",
+    "machine": "to run each task on its machine, give --column machine=HEADER",
     "weight": "it counts beside a column 'soft due'",
     "start": "to use it, give a date there, and the line a 'unit'",
     "calendar": f"to use it, {_DATED}",
@@ -43,11 +45,11 @@ class _Filled(NamedTuple):
 
 
 class Signs:
-    def __init__(self, sheets: Mapping[str, Sheet]) -> None:
+    def __init__(self, sheets: Mapping[str, Sheet], vocabularies: Mapping[str, Vocabulary]) -> None:
         self._columns: dict[str, list[_Filled]] = {kind: [] for kind in PLANT}
         for kind, whole in sheets.items():
             for sheet in settings_sheets(whole) if kind == "line" else [whole]:
-                position, columns = find_header(sheet.rows, PLANT[kind])
+                position, columns = find_header(sheet.rows, vocabularies[kind])
                 for column in columns:
                     cells = (row.cell(column.position) for row in sheet.rows[position + 1 :])
                     filled = [cell for cell in cells if cell and cell.casefold() not in BLANKS]

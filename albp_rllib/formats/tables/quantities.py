@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from albp_rllib.formats.tables.headers import UNITS, Column, plain
+from albp_rllib.formats.tables.headers import UNITS, Column
 from albp_rllib.formats.tables.sheet import Numeric
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.words import plain, words
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import exact_number
 
@@ -16,19 +17,30 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"\d{1,9}(:[0-5]\d){1,2}([.,]\d{1,3})?", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z]+)\.?")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,][\d.,'’ ]*?) ?([^\W\d]+)\.?\?? ?")
+_LAG = re.compile(r"\+ ?([\d.,]+ ?[^\W\d]+)")
+_CELL_UNITS = UNITS | {
+    word: unit
+    for unit in (*SECONDS, "elapsed days", "weeks", "months", "TMU")
+    for word in words(f"cell_{unit}")
+}
+_FIXED = ("seconds", "minutes", "hours")
+"""A day or a week of work has no fixed number of these."""
+_TIME_ROLES = ("duration", "release", "deadline", "lag", "soft due", "setup", "transport")
 _UNIT_NOTE = re.compile(r"(?:in )?(\w+)(?:(?: per)? (?:unit|piece|pc|pcs|each))?")
 _NUMBER_ROLES = (
     *("duration", "release", "deadline", "needs", "buffer", "stock", "start", "end", "lag"),
     *("soft due", "due", "weight", "setup", "transport", "time", "amount", "makespan", "tardiness"),
 )
 _LONGEST = 60
+_CLOCKS = {"0:00": "the last part of 0:00", "0:00:00": "seconds"}
 
 
 class Quantities:
     """Reads the numbers of one file, which must agree on their decimal mark.
 
-    Times are converted to the line's `unit`. Where it has none, they must all be in the same one.
+    Times are converted to the line's `unit`. Where it has none, seconds, minutes and hours are
+    converted to the smallest of them that the file has, and other times must all be in one unit.
     """
 
     def __init__(self, tables: Iterable[Table], unit: str | None = None) -> None:
@@ -39,6 +51,19 @@ class Quantities:
         self._mark = marks.pop() if len(marks) == 1 else None
         self._forms: dict[str, str] = {}
         self._bare_time: str | None = None
+        units = {unit for table in tables for unit in _units_in(table)}
+        self._smallest = next((own for own in _FIXED if own in units), None)
+        self.rounded: str | None = None
+        """The first time that was rounded."""
+
+    @property
+    def found_unit(self) -> str | None:
+        """That of the times which have been read."""
+        return self.unit or next((_CLOCKS.get(form, form) for form in self._forms), None)
+
+    def lag(self, text: str | None, unit: str | None = None) -> float | None:
+        """Of a link, such as the 4h of 1FS+4h."""
+        return self.time(text.removeprefix("+"), Column(0, "", "lag", None, unit)) if text else None
 
     def amount(self, cell: str, _: Column | None = None) -> float | None:
         if cell.casefold() in BLANKS:
@@ -57,14 +82,23 @@ class Quantities:
         if self.unit:
             return self._converted(cell, column, self.unit)
         form, value = self._form_and_value(cell, column.unit)
+        unit = form or column.unit
+        if unit in _FIXED and self._smallest and SECONDS[self._smallest] < SECONDS[unit]:
+            value, unit = round(value * SECONDS[unit] / SECONDS[self._smallest], 9), self._smallest
         if value:
-            self._require_one_form(form or column.unit, form is not None, cell)
+            self._require_one_form(unit, form is not None, cell)
+        # A formula such as =25/60 has no end, and nobody can type it shorter.
+        if isinstance(cell, Numeric) and value > 0.1 and len(cell.partition(".")[2]) > 8:
+            self.rounded = self.rounded or (cell if abs(value - round(value, 3)) > 1e-9 else None)
+            value = round(value, 3)
         return exact_number(value)
 
     def _converted(self, cell: str, column: Column, unit: str) -> float:
         headed = _unit_of(column)
         if not _CLOCK.fullmatch(cell):
             form, value = self._form_and_value(cell, None)
+            if form and form not in SECONDS:
+                raise ValueError(f"{cell!r} has no fixed length in {unit}; write it in those")
             seconds = SECONDS[form or headed or unit]
         elif cell.count(":") == 2 or headed in ("seconds", "hours"):
             value = self._form_and_value(cell, None)[1]
@@ -91,8 +125,11 @@ class Quantities:
             parts = [float(part) for part in reversed(cell.replace(",", ".").split(":"))]
             form = unit or ("0:00" if len(parts) == 2 else "0:00:00")
             return form, sum(part * 60**place for place, part in enumerate(parts))
-        if (typed := _WITH_UNIT.fullmatch(cell[:_LONGEST])) and typed[2].lower() in UNITS:
-            return UNITS[typed[2].lower()], self._number(typed[1])
+        if typed := _typed(cell):
+            least = typed[-1][1]
+            sizes = [SECONDS[own] / SECONDS[least] if own != least else 1 for _, own in typed]
+            values = (self._number(text.strip()) for text, _ in typed)
+            return least, sum(size * value for size, value in zip(sizes, values, strict=True))
         return None, self._number(cell)
 
     def _require_one_form(self, form: str | None, is_typed: bool, cell: str) -> None:
@@ -130,6 +167,26 @@ class Quantities:
             raise ValueError(f"{cell[:40]!r} is not a number; write one such as 4 or 2.5")
         value = float(text.replace(",", "."))
         return int(value) if value.is_integer() else value
+
+
+def _typed(cell: str) -> list[tuple[str, str]]:
+    """The numbers and units of 3 hrs or of 1h 30m."""
+    text = cell[:_LONGEST].removeprefix("PT")
+    parts = _WITH_UNIT.findall(text)
+    typed = [(number, _CELL_UNITS.get(plain(word), "")) for number, word in parts]
+    units = [unit for _, unit in typed]
+    is_whole = bool(typed) and all(units) and not _WITH_UNIT.sub("", text)
+    is_falling = units == [unit for unit in reversed(_FIXED) if unit in units]
+    return typed if is_whole and (len(typed) == 1 or is_falling) else []
+
+
+def _units_in(table: Table) -> Iterator[str | None]:
+    timed = [column for column in table.columns if column.role in _TIME_ROLES]
+    yield from (column.unit for column in timed if table.filled(column))
+    lags = (lag for cell in table.cells("after", "before") for lag in _LAG.findall(cell))
+    for cell in (*table.cells(*_TIME_ROLES), *lags):
+        if not cell[-1].isdigit() and re.search("[1-9]", cell):
+            yield from (unit for _, unit in _typed(cell))
 
 
 def _unit_of(column: Column) -> str | None:

@@ -14,6 +14,13 @@ _ITEM = re.compile(r'"((?:[^"]|"")+)"|([^,;\n\s][^,;\n]*)')
 _NUMBER = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?", re.ASCII)
 
 
+class UnknownIdError(ValueError):
+    """Takes the ids and the word. Finding the nearest id is slow, so only a shown error does it."""
+
+    def __str__(self) -> str:
+        return str(self.args[0].unknown(self.args[1]))
+
+
 class Ids:
     def __init__(self, kind: str, ids: Iterable[str]) -> None:
         self.kind, self.ids = kind, dict.fromkeys(ids)
@@ -34,12 +41,15 @@ class Ids:
     def one(self, word: str) -> str:
         if (name := self.match(word)) is not None:
             return name
+        raise UnknownIdError(self, word)
+
+    def unknown(self, word: str) -> str:
         fix = suggestion(word, self.ids, f"add that {self.kind}, or remove it here")
         if isinstance(word, Numeric) and "." in word:
             fix = "if the spreadsheet made a decimal of a list such as 1,2, type it as 1; 2"
         elif re.fullmatch(r"\d+ ?[-–] ?\d+", word):
             fix = "list each one, apart by commas"
-        raise ValueError(f"unknown {self.kind} {word[:60]!r}; {fix}")
+        return f"unknown {self.kind} {word[:60]!r}; {fix}"
 
     def optional(self, cell: str) -> str | None:
         return None if cell.casefold() in BLANKS and not self.match(cell) else self.one(cell)

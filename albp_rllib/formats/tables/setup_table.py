@@ -1,10 +1,11 @@
 """The table `setups`: a row for each change of family, or a matrix with a row for each `from`."""
 
 from albp_rllib.formats.tables.book import EMPTY_MAP, Book
-from albp_rllib.formats.tables.headers import UNITS, Column, plain
+from albp_rllib.formats.tables.headers import UNITS, Column
 from albp_rllib.formats.tables.references import Ids, label
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.parts import ANY_FAMILY
 

@@ -18,6 +18,18 @@ class Numeric(str):
     """A cell that the workbook holds as a number, so that a point in it is a decimal point."""
 
 
+class Indented(str):
+    """Text that had spaces in front, by which a project planner shows its outline."""
+
+    depth: int
+
+    @classmethod
+    def of(cls, text: str) -> str:
+        cell = cls(trimmed(text))
+        cell.depth = len(text) - len(text.lstrip())
+        return cell if cell.depth else str(cell)
+
+
 class Unusable(str):
     """A cell whose value is lost. The text says how, and what to do."""
 
@@ -58,6 +70,11 @@ class Sheet:
         """The start of a message, such as "sheet 'tasks', row 4: "."""
         named = ", ".join(part for part in (self.label, *parts) if part)
         return f"{named}: " if named else ""
+
+
+def title_of(header: Row, position: int) -> str:
+    """A column without a header goes by its number."""
+    return header.cell(position) or f"column {position + 1}"
 
 
 def trimmed(text: str) -> str:

@@ -1,11 +1,12 @@
 """Finds the header of a sheet, and reads its cells with every fault placed by row and column."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from albp_rllib.formats.tables.headers import Column, Vocabulary, plain
-from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable
+from albp_rllib.formats.choices import ignoring, reading, refusal
+from albp_rllib.formats.tables.headers import Column, Vocabulary
+from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
+from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing, suggestion
 
 Value = TypeVar("Value")
@@ -27,13 +28,14 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, list[
 
 
 def header_score(columns: list[Column], vocabulary: Vocabulary) -> tuple[bool, int]:
-    return not vocabulary.missing(columns), len(columns)
+    return not vocabulary.missing(columns), sum(1 + (column.rank <= 0) for column in columns)
 
 
 class Table:
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
         self.sheet, self.vocabulary = sheet, vocabulary
         self.faults: list[str] = []
+        self._claimed: set[int] = set()
         if not sheet.rows:
             raise InputError(
                 f"{sheet.place()}there are no rows; add a header and the rows under it"
@@ -41,19 +43,24 @@ class Table:
         position, columns = find_header(sheet.rows, vocabulary)
         self.header = sheet.rows[position]
         if missing := vocabulary.missing(columns):
-            raise InputError(
-                f"{sheet.place(f'row {self.header.number}')}no column is headed "
-                f"{' or '.join(map(repr, missing))}; the row has "
-                f"{listing(cell[:40] for cell in self.header.cells if cell)}, so rename a column "
-                "or add a header"
-            )
+            raise self._no_such_header(missing)
         self.rows = [row for row in sheet.rows[position + 1 :] if not self._is_furniture(row)]
-        self.columns = self._with_one_id(columns)
+        self.columns = self._settled(columns)
         self._refuse_repeated_columns()
         self._find_spilled_cells()
 
     def column(self, role: str) -> Column | None:
-        return next((c for c in self.columns if c.role == role and c.key is None), None)
+        return self.column_in(self.columns, role)
+
+    @staticmethod
+    def column_in(columns: list[Column], role: str) -> Column | None:
+        return next((c for c in columns if c.role == role and c.key is None), None)
+
+    def title(self, position: int) -> str:
+        return title_of(self.header, position)
+
+    def filled(self, column: Column) -> list[str]:
+        return [cell for row in self.rows if (cell := row.cell(column.position))]
 
     def keyed(self, role: str) -> list[Column]:
         return [c for c in self.columns if c.role == role and c.key is not None]
@@ -114,10 +121,25 @@ class Table:
 
     def unused_columns(self, advice: Callable[[str], str | None]) -> list[str]:
         """`advice` may know how a column of that title comes to be read."""
-        used = {column.position for column in self.columns}
+        return [self._unused(i, advice) for i in self.unused_positions()[:20]]
+
+    def claim(self, *positions: int) -> None:
+        """These columns are read, though they have no role."""
+        self._claimed.update(positions)
+
+    def unused_positions(self) -> list[int]:
+        used = {column.position for column in self.columns} | self._claimed
         filled = {i for row in self.rows for i, cell in enumerate(row.cells) if cell}
         titled = {i for i, cell in enumerate(self.header.cells) if cell}
-        return [self._unused(i, advice) for i in sorted((filled | titled) - used)[:20]]
+        return sorted((filled | titled) - used)
+
+    def _no_such_header(self, missing: list[str]) -> InputError:
+        return InputError(
+            f"{self.sheet.place(f'row {self.header.number}')}no column is headed "
+            f"{' or '.join(map(repr, missing))}; the row has "
+            f"{listing(cell[:40] for cell in self.header.cells if cell)}, so rename a column or "
+            "add a header"
+        )
 
     def _unused(self, position: int, advice: Callable[[str], str | None]) -> str:
         if not (title := self.header.cell(position)):
@@ -135,53 +157,45 @@ class Table:
         is_comment = row.cells[0].startswith("# ") and not any(row.cells[1:])
         return is_comment or row.cells == self.header.cells
 
-    def _with_one_id(self, columns: list[Column]) -> list[Column]:
-        """Of columns such as No. and Task, the id is the one that predecessors refer to."""
-        names = [column for column in columns if column.role == "name"]
+    def _settled(self, columns: list[Column]) -> list[Column]:
+        """Those that are read. Of columns such as Order and No., the first is the id."""
         candidates = [c for role in ("id", "id or name") for c in columns if c.role == role]
         if "id" not in self.vocabulary.required:
             return columns
-        candidates = candidates or names[:1]
-        referred = {
-            word
-            for column in columns
-            if column.role == "after"
-            for row in self.rows
-            for word in re.split(r"[\s,;]+", row.cell(column.position))
-            if word
-        }
-        chosen = max(
-            candidates, key=lambda c: len(referred & {row.cell(c.position) for row in self.rows})
-        )
-        spare = [c for c in candidates if c != chosen and c.role == "id or name"]
-        names = [column for column in names if column != chosen]
-        # A name is a caption, so of two the first will do and the other is reported as unused.
-        name = [column._replace(role="name") for column in (names or spare)[:1]]
-        twins = [c for c in candidates if c != chosen and plain(c.title) == plain(chosen.title)]
-        rest = [c for c in columns if c.role not in ("id", "id or name", "name")]
-        return [*(c._replace(role="id") for c in (chosen, *twins)), *name, *rest]
+        twins = [c for c in candidates if plain(c.title) == plain(candidates[0].title)]
+        rest = [column for column in columns if column not in candidates]
+        return [*(column._replace(role="id") for column in twins), *rest]
 
     def _refuse_repeated_columns(self) -> None:
         seen: dict[tuple[str, str | None], Column] = {}
         for column in self.columns:
-            if (first := seen.setdefault((column.role, column.key), column)) is not column:
-                raise InputError(
+            first = seen.setdefault((column.role, column.key), column)
+            if first is not column and not self._may_repeat(column):
+                raise refusal(
                     f"{self.sheet.place(f'row {self.header.number}')}the columns {first.title!r} "
-                    f"and {column.title!r} both give {column.role!r}; delete or rename one"
+                    f"and {column.title!r} both give {column.role!r}; delete or rename one, or "
+                    f"give {ignoring(column.title)}",
+                    ignoring(column.title),
                 )
+
+    def _may_repeat(self, column: Column) -> bool:
+        return False
 
     def _find_spilled_cells(self) -> None:
         """Cells right of the header: a comma that was not quoted has split a value in two."""
         width = max((i + 1 for i, cell in enumerate(self.header.cells) if cell), default=0)
-        after = self.column("after")
+        width = max([width, *(column.position + 1 for column in self.columns)])
+        after = next((c for c in reversed(self.columns) if c.role == "after"), None)
         if self.sheet.delimiter:
             fix = f"put quotes around any value that holds {self.sheet.delimiter!r}"
+            if after and after.position == width - 1:
+                fix += f", or if it is a predecessor give {reading('after', self.title(width))}"
         elif after and after.position == width - 1:
             fix = "put all predecessors in one cell, or give the column a header"
         else:
             return
         # Among rows of the right length, even an empty cell too many shows that values moved.
-        length = len(self.header.cells)
+        length = max(width, len(self.header.cells))
         is_regular = self.sheet.delimiter in (",", ";") and length in (
             len(r.cells) for r in self.rows
         )

@@ -1,96 +1,180 @@
 """The table `tasks`, which holds the one-off tasks and those of the products."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
 
 from albp_rllib.formats.source import require_size
-from albp_rllib.formats.tables.book import TOTAL_WORDS, Book, Item, given, merged
-from albp_rllib.formats.tables.headers import Column, plain
+from albp_rllib.formats.tables.book import Book, Item, given, merged
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.links import Link, UnsupportedLinkError, named_in, read_links
+from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.order_table import ordered_ids, read_orders
-from albp_rllib.formats.tables.quantities import BLANKS, Quantities
+from albp_rllib.formats.tables.outline import summaries
+from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids, label
+from albp_rllib.formats.tables.routing import Machines, Step, steps_of
 from albp_rllib.formats.tables.sheet import Row
+from albp_rllib.formats.tables.task_columns import TaskTable
+from albp_rllib.formats.tables.task_headers import LINKS
+from albp_rllib.formats.tables.totals import drop_totals
+from albp_rllib.formats.words import is_word
 from albp_rllib.model.errors import InputError
 
-_YES = {"yes", "y", "true", "x", "1", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"}
-_NO = {"no", "n", "false", "0", "nein", "falsch", "non", "faux", *BLANKS}
+Steps = dict[str, Step]
 
 
 class Work:
-    """The tasks, products and orders of a line."""
+    """The tasks, products and orders of a line. The product None holds the one-off tasks."""
 
-    def __init__(self, book: Book) -> None:
-        self.book, self.table = book, book.tables["tasks"]
-        self._drop_total_row()
-        if not self.table.rows:
-            raise InputError(
-                f"{self.table.sheet.place()}there is no task under the header; add one"
-            )
-        self.durations = book.keyed(self.table, "duration", "stations")
-        self.needs = book.keyed(self.table, "needs", "resources")
-        require_size(len(self.table.rows), len(self.durations), len(self.needs))
-        one_off, by_product = self._rows_by_product()
-        self.orders = read_orders(book, {name: list(rows) for name, rows in by_product.items()})
-        self.products = {
-            name: self._tasks(rows, Ids("task", rows)) for name, rows in by_product.items()
+    def __init__(self, book: Book, table: TaskTable) -> None:
+        self.book, self.table = book, table
+        drop_totals(book, table)
+        if not table.rows:
+            raise InputError(f"{table.sheet.place()}there is no task under the header; add one")
+        self.durations = book.keyed(table, "duration", "stations")
+        self.needs = book.keyed(table, "needs", "resources")
+        require_size(len(table.rows), len(self.durations), len(self.needs))
+        self.machines = Machines(book, table)
+        self.steps = self._steps_by_product()
+        """Summary rows among them."""
+        self.summaries = {product: self._summaries(own) for product, own in self.steps.items()}
+        tasks = {
+            product: [name for name in own if name not in self.summaries[product]]
+            for product, own in self.steps.items()
         }
-        others = ordered_ids(self.orders, by_product) if one_off else []
-        self.tasks = self._tasks(one_off, Ids("task", [*one_off, *others]))
+        made = {product: names for product, names in tasks.items() if product}
+        self.orders = read_orders(book, made)
+        others = ordered_ids(self.orders, made) if tasks[None] else []
+        self.networks = {
+            product: Network(names, self._groups(product), [] if product else others)
+            for product, names in tasks.items()
+        }
+        for product in self.steps:
+            self._link(product)
 
-    def total_needs(self) -> dict[str, float]:
-        units: Counter[str] = Counter()
+    def tasks(self, product: str | None) -> list[Item]:
+        """With the precedences that its network has by now."""
+        network, steps = self.networks[product], self.steps[product]
+        tasks = {name: self._task(name, steps[name], network) for name in network.after}
+        for name, members in self.summaries[product].items():
+            self._hand_down(steps[name].rows[0], [tasks[member] for member in members])
+        for names in self._jobs(product).values():
+            _keep_last_due([tasks[name] for name in names])
+        return list(tasks.values())
+
+    def total_needs(self, tasks: dict[str | None, list[Item]]) -> dict[str, float]:
+        units = Counter[str | None]({None: 1})
         for order in self.orders:
             units[order["product"]] += order.get("quantity", 1)
-        work = [(task, 1) for task in self.tasks]
-        work += [(task, units[name]) for name, tasks in self.products.items() for task in tasks]
+        work = [(task, units[product]) for product, own in tasks.items() for task in own]
         return {
             name: round(sum(count * task["needs"].get(name, 0) for task, count in work), 3)
             for name in self.needs
         }
 
-    def _rows_by_product(self) -> tuple[dict[str, Row], dict[str, dict[str, Row]]]:
-        groups: dict[str | None, list[Row]] = {}
-        for row in self.table.rows:
-            groups.setdefault(self.table.get(row, "product", label), []).append(row)
-        one_off = self.table.named_rows(groups.get(None, []))
-        return one_off, {name: self.table.named_rows(rows) for name, rows in groups.items() if name}
+    def _steps_by_product(self) -> dict[str | None, Steps]:
+        table, groups = self.table, dict[str | None, list[Row]]({None: []})
+        for row in table.rows:
+            groups.setdefault(table.get(row, "product", label), []).append(row)
+        if table.is_routing:
+            return {product: steps_of(table, rows) for product, rows in groups.items()}
+        return {
+            product: {name: Step([row]) for name, row in table.named_rows(rows).items()}
+            for product, rows in groups.items()
+        }
 
-    def _tasks(self, rows: dict[str, Row], ids: Ids) -> list[Item]:
-        return [self._task(name, row, ids) for name, row in rows.items()]
+    def _summaries(self, steps: Steps) -> dict[str, list[str]]:
+        if self.table.is_routing:
+            return {}
+        rows = {name: step.rows[0] for name, step in steps.items()}
+        return summaries(self.table, rows, may_guess=not self.book.settings.text("format"))
 
-    def _task(self, name: str, row: Row, ids: Ids) -> Item:
+    def _jobs(self, product: str | None) -> dict[str, list[str]]:
+        """The steps that follow each other in a routing."""
+        jobs: dict[str, list[str]] = {}
+        if self.table.all("job", "step") or (product and self.table.is_routing):
+            for name, step in self.steps[product].items():
+                jobs.setdefault(step.job, []).append(name)
+        return jobs
+
+    def _groups(self, product: str | None) -> dict[str, list[str]]:
+        jobs = {job: names for job, names in self._jobs(product).items() if job}
+        return jobs | self.summaries[product]
+
+    def _link(self, product: str | None) -> None:
+        network, steps, jobs = self.networks[product], self.steps[product], self._jobs(product)
+        labels = {job: {steps[name].label: name for name in names} for job, names in jobs.items()}
+        in_job = {job: Ids("step", own) for job, own in labels.items()}
+        is_spelled_out = False
+
+        def add(cell: str, column: Column) -> None:
+            nonlocal is_spelled_out
+            if step.job and not self.table.column("id") and named_in(cell, in_job[step.job]):
+                links = read_links(cell, in_job[step.job])
+                links = [Link(labels[step.job][link.task], link.lag) for link in links]
+            else:
+                links = self._links(cell, network.ids, product)
+            for other, lag in links:
+                is_spelled_out |= other in steps and steps[other].job == step.job
+                time = self.book.quantities.lag(lag)
+                network.link(*((other, name) if column.role == "after" else (name, other)), time)
+
+        for name, step in steps.items():  # noqa: B007 (`add` reads both)
+            for row, column in self._link_cells(step):
+                self.table.read(row, column, add)
+        if not is_spelled_out:
+            for before, later in (pair for names in jobs.values() for pair in pairwise(names)):
+                network.link(before, later)
+
+    def _link_cells(self, step: Step) -> Iterator[tuple[Row, Column]]:
+        return ((row, column) for row in step.rows for column in self.table.all(*LINKS))
+
+    def _links(self, cell: str, ids: Ids, product: str | None) -> list[Link]:
+        try:
+            return read_links(cell, ids)
+        except ValueError as error:
+            if not self.table.column("product") or isinstance(error, UnsupportedLinkError):
+                raise
+            scope = f"among the tasks of {product!r}" if product else "the row has no product"
+            raise ValueError(str(error).replace("; ", f" ({scope}); ", 1)) from None
+
+    def _task(self, name: str, step: Step, network: Network) -> Item:
         table, quantities, moment = self.table, self.book.quantities, self.book.moments.moment
-        faults_before = len(table.faults)
-        everywhere = table.get(row, "duration", quantities.time)
-        by_station = table.values(row, self.durations, quantities.time)
-        if everywhere is not None and by_station:
-            table.fault(row, None, f"task {name!r} has one duration and some by station; keep one")
-        elif everywhere is None and not by_station and len(table.faults) == faults_before:
-            table.fault(row, None, f"task {name!r} has no duration; fill it in, or delete the row")
-        after = table.get(row, "after", lambda cell, _: self._predecessors(cell, row, ids))
+        row, ids, after = step.rows[0], network.ids, network.after[name]
+        one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
+        if linked := {before: lag for before, lag in after.items() if lag}:
+            lags = linked | (lags or {})
         return given(
             id=name,
             name=table.text(row, "name"),
-            duration=by_station or everywhere,
-            after=after,
+            duration=self._duration(name, step),
+            after=list(after) or None,
             release=table.get(row, "release", moment),
             deadline=table.get(row, "deadline", moment),
             needs=table.values(row, self.needs, quantities.amount),
             family=table.get(row, "family", label),
-            lag=merged(*self.book.times(table, row, "lag", ids, self._lags(row, ids)), after or []),
+            lag=merged(one_lag, lags, after),
             pausable=table.get(row, "pausable", _truth),
             due=table.get(row, "soft due", moment),
             weight=table.get(row, "weight", quantities.amount),
         )
 
-    def _predecessors(self, cell: str, row: Row, ids: Ids) -> list[str]:
-        try:
-            return ids.several(cell)
-        except ValueError as error:
-            if not (column := self.table.column("product")):
-                raise
-            product = label(row.cell(column.position))
-            scope = f"among the tasks of {product!r}" if product else "the row has no product"
-            raise ValueError(str(error).replace("; ", f" ({scope}); ", 1)) from None
+    def _duration(self, name: str, step: Step) -> float | dict[str, float] | None:
+        table, time, row = self.table, self.book.quantities.time, step.rows[0]
+        faults_before = len(table.faults)
+        if table.all("machine") and table.all("duration"):
+            everywhere, by_station = None, self.machines.times(name, step)
+        else:
+            everywhere = table.get(row, "duration", time)
+            by_station = table.values(row, self.durations, time)
+            for other in step.rows[1:]:
+                table.fault(other, None, f"{name!r} is also in row {row.number}; keep one")
+        if everywhere is not None and by_station:
+            table.fault(row, None, f"task {name!r} has one duration and some by station; keep one")
+        elif everywhere is None and not by_station and len(table.faults) == faults_before:
+            table.fault(row, None, f"task {name!r} has no duration; fill it in, or delete the row")
+        return by_station or everywhere
 
     def _lags(self, row: Row, ids: Ids) -> dict[str, Column]:
         """Columns such as lag:10, in which the id is one of the row's own product."""
@@ -101,29 +185,32 @@ class Work:
         }
         return {name: column for name, column in named.items() if name}
 
-    def _drop_total_row(self) -> None:
-        """A last row is a total if it says so, and has no id or holds the sum of the times."""
-        table = self.table
-        if len(table.rows) < 3 or not TOTAL_WORDS & set(map(plain, table.rows[-1].cells[:9])):
-            return
-        last, after, product = table.rows[-1], table.column("after"), table.column("product")
-        if after and last.cell(after.position) not in ("", "-"):
-            return
-        if product and last.cell(product.position) and table.text(last, "id"):
-            return
-        column = table.column("duration") or table.keyed("duration")[0]
-        try:
-            read = Quantities([table], self.book.unit).time
-            cells = [row.cell(column.position) or "0" for row in table.rows]
-            *times, total = [read(cell, column) or 0 for cell in cells]
-            is_total = total > 0 and abs(sum(times) - total) < 1e-3
-        except ValueError:
-            is_total = True
-        if is_total or table.text(last, "id") is None:
-            self.book.drop_last_row(table, "a task")
+    def _hand_down(self, summary: Row, tasks: list[Item]) -> None:
+        """A summary's release and deadline hold for all its tasks. It can carry nothing else."""
+        for role, tighter in (("release", max), ("deadline", min)):
+            if (limit := self.table.get(summary, role, self.book.moments.moment)) is not None:
+                for task in tasks:
+                    own = task.get(role, limit)
+                    task[role] = tighter(own, limit, key=self.book.moments.order)
+        for column in self.table.columns:
+            if column.role in ("needs", "soft due", "lag") and summary.cell(column.position):
+                fault = "a summary row cannot have this; move it to the tasks under it"
+                self.table.fault(summary, column, fault)
+
+
+def _keep_last_due(job: list[Item]) -> None:
+    """An export repeats a job's due date in each step, and the job is late only once."""
+    dated = [task for task in job if "due" in task]
+    if len({(task["due"], task.get("weight")) for task in dated}) == 1:
+        limits: Item = {key: dated[0][key] for key in ("due", "weight") if key in dated[0]}
+        for task in job:
+            task.pop("due", None)
+            task.pop("weight", None)
+        job[-1] |= limits
 
 
 def _truth(cell: str, _: Column) -> bool:
-    if cell.casefold() not in _YES | _NO:
+    is_yes = cell in ("✓", "✔") or is_word(cell, "yes")
+    if not (is_yes or is_word(cell, "no") or cell.casefold() in BLANKS):
         raise ValueError(f"{cell[:40]!r} is neither yes nor no; write one of those")
-    return cell.casefold() in _YES
+    return is_yes

@@ -21,12 +21,12 @@ from albp_rllib.formats.tables.rows import Rows
 from albp_rllib.formats.tables.sheet import (
     LAST_ROW,
     Dated,
+    Indented,
     Numeric,
     Row,
     Sheet,
     Unusable,
     require_table_size,
-    trimmed,
 )
 from albp_rllib.formats.text import MAX_TEXT_BYTES, MEGABYTE, read_bytes
 from albp_rllib.model.dates import parse_date
@@ -196,7 +196,7 @@ def _shown(cell: Any) -> str:
         return _clock(value, cell.number_format.lower())
     if isinstance(value, datetime.date):
         return Dated.of(parse_date(value))
-    return trimmed(str(value))
+    return Indented.of(str(value))
 
 
 def _number(value: float, number_format: str) -> str:

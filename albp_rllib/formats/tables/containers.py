@@ -1,0 +1,72 @@
+"""A workbook, a folder of files or one file, as sheets by name."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from albp_rllib.formats.tables.csv_files import read_csv
+from albp_rllib.formats.tables.headers import Vocabulary
+from albp_rllib.formats.tables.sheet import Sheet
+from albp_rllib.formats.text import is_workbook
+from albp_rllib.model.errors import InputError
+
+_TABLES = (".csv", ".tsv")
+_OTHER_TABLES = (".txt", ".tab", ".dat", ".xlsx", ".xlsm", "")
+
+
+class Container(NamedTuple):
+    words: dict[str, str]
+    """For each sheet or file, the word that says what it holds."""
+    load: Callable[[str, Vocabulary], Sheet]
+    part: str = ""
+    """What one of them is called."""
+    strangers: tuple[str, ...] = ()
+    """Files that may be anything. They are looked at for precedences alone."""
+
+    def shown(self, names: str) -> str:
+        return f"sheet {names}" if self.part == "sheet" else names
+
+
+def open_container(path: Path) -> Container:
+    if path.is_dir():
+        return _folder(path)
+    if path.suffix.lower() in (".xlsx", ".xlsm") or is_workbook(path):
+        sheets = _sheets(path)
+        if not sheets:
+            raise InputError(
+                "the workbook is empty; `albp convert paper line.xlsx` writes a template"
+            )
+        return Container({name: name for name in sheets}, lambda name, _: sheets[name], "sheet")
+    return Container({path.name: "tasks"}, lambda _, vocabulary: read_csv(path, vocabulary))
+
+
+def _folder(path: Path) -> Container:
+    @cache
+    def workbook(name: str) -> dict[str, Sheet]:
+        return _sheets(path / name)
+
+    def load(name: str, vocabulary: Vocabulary) -> Sheet:
+        if name in words or (path / name).is_file():
+            return read_csv(path / name, vocabulary, name)
+        file, _, sheet = name.partition("/")
+        return Sheet(name, workbook(file)[sheet].rows)
+
+    files = sorted(f for f in path.glob("[!.~]*") if f.is_file())
+    words = {file.name: file.stem for file in files if file.suffix.lower() in _TABLES}
+    strangers = []
+    for file in (file for file in files if file.suffix.lower() in _OTHER_TABLES):
+        if not is_workbook(file):
+            strangers.append(file.name)
+            continue
+        try:
+            strangers += [f"{file.name}/{sheet}" for sheet in workbook(file.name)]
+        except InputError:
+            strangers.append(file.name)
+    return Container(words, load, "file", tuple(strangers))
+
+
+def _sheets(path: Path) -> dict[str, Sheet]:
+    from albp_rllib.formats.tables.workbooks import read_workbook
+
+    return read_workbook(path)

@@ -1,0 +1,198 @@
+"""Precedences apart from the tasks: a list of pairs, or of tasks with their predecessors."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from albp_rllib.formats.choices import Choices, ignoring, named, reading, refusal
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.links import link_kind, named_in
+from albp_rllib.formats.tables.references import Ids
+from albp_rllib.formats.tables.sheet import Row, Sheet
+from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, LINKS, TASKS, unit_in
+from albp_rllib.formats.words import has_stem, has_word, is_word, plain, tokens, words
+
+_HEADER_ROWS, _WIDEST = 12, 60
+_CLEAR_MAJORITY = 0.8
+
+
+class Arc(NamedTuple):
+    """Cells that each name tasks."""
+
+    row: Row
+    before: str
+    later: str
+    kind: str = ""
+    lag: str = ""
+    lag_unit: str | None = None
+    product: str = ""
+
+
+class Aside(NamedTuple):
+    """A sheet or a file beside the tasks, or the part of their sheet that they leave."""
+
+    name: str
+    sheet: Sheet
+
+    def direction(self, choices: Choices) -> str | None:
+        """The role that the user gave it as a whole."""
+        names = self.name, self.name.rpartition(".")[0]
+        own = (role for role, header in choices.columns if named(header, names))
+        return next((role for role in own if role in LINKS), None)
+
+    @property
+    def is_named_for_precedences(self) -> bool:
+        return has_stem(self.name, "precedence") and not has_stem(self.name, "other_relation")
+
+
+class Headed(NamedTuple):
+    """What the header of a list of precedences says."""
+
+    header: Row
+    rows: list[Row]
+    firsts: list[int]
+    seconds: list[int]
+
+    def cells(self) -> list[str]:
+        return [cell for row in self.rows for cell in row.cells[:_WIDEST] if cell]
+
+
+def headed(sheet: Sheet, choices: Choices) -> Headed | None:
+    """If a row names columns of predecessors or successors, or a from and a to."""
+    vocabulary = TASKS.choosing(choices)
+    for place, header in enumerate(sheet.rows[:_HEADER_ROWS]):
+        cells = list(enumerate(header.cells[:_WIDEST]))
+        firsts, seconds = ([i for i, c in cells if _is_end(c, end)] for end in ("from", "to"))
+        if not (firsts and seconds):
+            columns = [column for cell in cells if (column := vocabulary.column(*cell))]
+            firsts, seconds = _ends(header, [c for c in columns if c.role in LINKS])
+        if (firsts or seconds) and sum(bool(cell) for _, cell in cells) > 1:
+            rows = [row for row in sheet.rows[place + 1 :] if row.cells != header.cells]
+            return Headed(header, rows, firsts, seconds)
+    return None
+
+
+def _is_end(title: str, end: str) -> bool:
+    """Such as From, or To task. A start and an end are times."""
+    rest = [word for word in tokens(title) if not any(word in words(t) for t in ("task", "id"))]
+    text = "".join(rest)
+    return text in words(end) and not is_word(title, "none")
+
+
+def _ends(header: Row, links: list[Column]) -> tuple[list[int], list[int]]:
+    firsts, seconds = ([c.position for c in links if c.role == role] for role in LINKS)
+    # Side by side, Before and After say where their own tasks stand.
+    if len(links) == 2 and all(c.rank != CHOSEN and is_word(c.title, "order_word") for c in links):
+        return seconds, firsts
+    for ends in (firsts, seconds):
+        while ends and ends[-1] + 1 < _WIDEST and not header.cell(ends[-1] + 1):
+            ends.append(ends[-1] + 1)
+    return firsts, seconds
+
+
+def headed_arcs(aside: Aside, table: Headed, ids: Ids, choices: Choices) -> list[Arc] | None:
+    """None if its cells do not name tasks."""
+    ends = {*table.firsts, *table.seconds}
+    rest = [i for i in range(min(_WIDEST, len(table.header.cells))) if i not in ends]
+    is_paired = all(
+        any(named_in(row.cell(i), ids) != [] for i in own if row.cell(i))
+        for row in table.rows
+        for own in (table.firsts, table.seconds)
+    )
+    key = None if is_paired else _key(table, rest, ids)
+    if key is None and not (table.firsts and table.seconds):
+        return None
+    pairs = [(first, second) for first in table.firsts for second in table.seconds]
+    if key is not None:
+        pairs = [(first, key) for first in table.firsts] + [(key, i) for i in table.seconds]
+    filled = [
+        (r, r.cell(a), r.cell(b)) for r in table.rows for a, b in pairs if r.cell(a) and r.cell(b)
+    ]
+    if not any(named_in(a, ids) and named_in(b, ids) for _, a, b in filled):
+        return None
+    kind, lag, product = _further_columns(aside, table, [i for i in rest if i != key], choices)
+    unit = unit_in(table.header.cell(lag))
+    return [Arc(r, a, b, r.cell(kind), r.cell(lag), unit, r.cell(product)) for r, a, b in filled]
+
+
+def _key(table: Headed, positions: list[int], ids: Ids) -> int | None:
+    """The column of the tasks whose predecessors are listed."""
+
+    def standing(position: int) -> tuple[bool, bool, bool]:
+        column = TASKS.column(position, table.header.cell(position))
+        cells = [cell for row in table.rows if (cell := row.cell(position))]
+        fits = 2 * sum(bool(named_in(cell, ids)) for cell in cells) > len(cells)
+        return fits, bool(column and column.subject), bool(column and column.role != "duration")
+
+    best = max(positions, key=standing, default=None)
+    return best if best is not None and standing(best)[0] else None
+
+
+def _further_columns(
+    aside: Aside, table: Headed, positions: list[int], choices: Choices
+) -> tuple[int, int, int]:
+    """Where the kind of link, the lag and the product stand. `Row.cell` is blank beyond the end."""
+    kind = lag = product = 2**20
+    for position in positions:
+        title = table.header.cell(position)
+        cells = [cell for row in table.rows if plain(cell := row.cell(position))]
+        column = TASKS.choosing(choices).column(position, title)
+        if not cells:
+            continue
+        if has_word(title, "lag") or (column and column.role == "lag"):
+            lag = position
+        elif any(map(link_kind, cells)) or is_word(title, "link_kind"):
+            kind = position
+        elif column and column.subject == "part":
+            product = position
+        elif (
+            table.firsts
+            and table.seconds
+            and (column.role == "duration" if column else all(cell[0].isdigit() for cell in cells))
+        ):
+            options = reading("lag", title), ignoring(title)
+            raise refusal(
+                f"{aside.sheet.place()}the pairs have a number under {title!r}; read it as the "
+                f"wait between the tasks with {options[0]}, leave it out with {options[1]}, or if "
+                f"these are no precedences use {ignoring(aside.name)}",
+                *options,
+            )
+    return kind, lag, product
+
+
+def bare_arcs(sheet: Sheet, ids: Ids) -> list[Arc] | None:
+    """Rows of two tasks each and nothing else, under any header or none."""
+    pairs = [(row, [cell for cell in row.cells if cell]) for row in sheet.rows]
+    while pairs and not any(named_in(cell, ids) for cell in pairs[0][1][:_WIDEST]):
+        del pairs[0]
+    pairs = [(row, cells) for row, cells in pairs if cells != ["-1", "-1"] and cells[1:]]
+    if not pairs or any(len(cells) > 2 for _, cells in pairs):
+        return None
+    return [Arc(row, *cells) for row, cells in pairs]
+
+
+def oriented(aside: Aside, arcs: list[Arc], ids: Ids, choices: Choices) -> list[Arc]:
+    """Where no header says which comes first, the order in which the tasks are listed does."""
+    if not (role := aside.direction(choices)):
+        place = {name: number for number, name in enumerate(ids.ids)}
+        forward = [place[a] < place[b] for arc in arcs for a, b in _named(arc, ids)]
+        if max(forward.count(True), forward.count(False)) < _CLEAR_MAJORITY * len(forward):
+            options = [reading(own, aside.name) for own in LINKS]
+            raise refusal(
+                f"{aside.sheet.place()}nothing says which of two tasks comes first; if it is the "
+                f"one on the left, give {options[0]}, and otherwise {options[1]}",
+                *options,
+            )
+        role = "after" if 2 * sum(forward) >= len(forward) else "before"
+    return arcs if role == "after" else [a._replace(before=a.later, later=a.before) for a in arcs]
+
+
+def _named(arc: Arc, ids: Ids) -> Iterator[tuple[str, str]]:
+    for before in named_in(arc.before, ids) or []:
+        yield from ((before, later) for later in named_in(arc.later, ids) or [])
+
+
+def is_sure(table: Headed, choices: Choices) -> bool:
+    """Whether the header alone says that these are precedences."""
+    titles = (table.header.cell(i) for i in (*table.firsts, *table.seconds))
+    columns = (TASKS.choosing(choices).column(0, title) for title in titles)
+    return any(column and column.role in LINKS and column.rank < DOUBTFUL for column in columns)

@@ -1,0 +1,154 @@
+"""The steps of a routing in long form. Rows of one step are its alternative machines."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from albp_rllib.formats.tables.book import Book
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.quantities import BLANKS
+from albp_rllib.formats.tables.routing_columns import is_numbered, jobs_of
+from albp_rllib.formats.tables.sheet import Numeric, Row
+from albp_rllib.formats.tables.task_columns import TaskTable
+from albp_rllib.formats.words import words
+
+_CODE = re.compile(r"[^\W\d]{0,4}-?\d+")
+
+
+class Step(NamedTuple):
+    rows: list[Row]
+    job: str = ""
+    label: str = ""
+    """What the job's other rows call it."""
+
+
+def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
+    """By id, each job's in their order."""
+    column, by_job = table.column("job"), dict[str, list[Row]]()
+    jobs = dict(zip((r.number for r in table.rows), jobs_of(table, column) if column else ()))  # noqa: B905
+    for row in rows:
+        if column and not jobs[row.number]:
+            table.require(row, "job")
+        table.require(row, "step")
+        table.require(row, "id")
+        by_job.setdefault(str(jobs.get(row.number, "")), []).append(row)
+    steps = [step for job, own in by_job.items() for step in _steps(table, job, own)]
+    labels = Counter(step.label for step in steps)
+    are_ids = max(labels.values(), default=1) == 1
+    found: dict[str, Step] = {}
+    for step in steps:
+        name = table.text(step.rows[0], "id") or (
+            step.label if are_ids else f"{step.job}.{step.label}"
+        )
+        if (first := found.setdefault(name, step)) is not step:
+            fault = f"{name!r} is also the id of row {first.rows[0].number}; give each step its own"
+            table.fault(step.rows[0], None, fault)
+    return found
+
+
+def _steps(table: TaskTable, job: str, rows: list[Row]) -> list[Step]:
+    role = "step" if table.column("step") else "id"
+    labels = [table.text(row, role) or "" for row in rows]
+    if role == "step" and is_numbered(labels):
+        by_number: dict[tuple[int, ...], Step] = {}
+        for row, label in zip(rows, labels, strict=True):
+            number = tuple(map(int, re.findall(r"\d+", label)))
+            by_number.setdefault(number, Step([], job, label)).rows.append(row)
+        return [by_number[number] for number in sorted(by_number)]
+    if role == "id" and table.column("id"):
+        by_id: dict[str, Step] = {}
+        for row, label in zip(rows, labels, strict=True):
+            by_id.setdefault(label, Step([], job, label)).rows.append(row)
+        return list(by_id.values())
+    # Words have no order of their own, and a job may come back to an operation.
+    steps: list[Step] = []
+    for row, label in zip(rows, labels, strict=True):
+        if label and steps and steps[-1].label == label:
+            steps[-1].rows.append(row)
+        else:
+            steps.append(Step([row], job, label))
+    if all(labels) and len({step.label for step in steps}) == len(steps):
+        return steps
+    return [step._replace(label=str(place)) for place, step in enumerate(steps, start=1)]
+
+
+class Machines:
+    """Reads a step's times by machine."""
+
+    def __init__(self, book: Book, table: TaskTable) -> None:
+        self._book, self._table, self._ids = book, table, book.ids.get("stations")
+        self._cells = set(table.cells("machine"))
+        self._either = re.compile(rf"[,;|、，\n]|或|\s(?:{'|'.join(sorted(words('or')))})\s")
+        self.names: dict[str, str] = {}
+        """In the order in which they come, by their spelling in lower case."""
+
+    def times(self, name: str, step: Step) -> dict[str, float]:
+        table, found = self._table, dict[str, float]()
+        machines, durations = table.all("machine"), table.all("duration")
+        for row in step.rows:
+            for place, column in enumerate(machines):
+                names = table.read(row, column, lambda cell, _: self._listed(cell)) or []
+                timed = durations[min(place, len(durations) - 1)] if durations else None
+                for machine, time in self._timed(row, timed, names):
+                    if machine in found:
+                        fault = f"{name!r} is on {machine!r} twice; number its steps apart"
+                        table.fault(row, column, fault)
+                    found[machine] = time
+            if not any(row.cell(c.position).casefold() not in ("", *BLANKS) for c in machines):
+                table.fault(row, machines[0], f"{name!r} has no machine; fill it in")
+        return found
+
+    def _timed(self, row: Row, column: Column | None, names: list[str]) -> list[tuple[str, float]]:
+        def parse(cell: str, own: Column) -> list[float | None]:
+            parts = self._parts(cell, len(names))
+            times = [self._book.quantities.time(part, own) for part in parts]
+            return times * len(names) if len(times) == 1 else times
+
+        if not names:
+            return []
+        if column and not row.cell(column.position):
+            self._table.fault(row, column, "the cell is empty; fill it in, or delete the row")
+        times = self._table.read(row, column, parse) or []
+        return [(n, time) for n, time in zip(names, times, strict=False) if time is not None]
+
+    def _parts(self, cell: str, machines: int) -> list[str]:
+        """One time for all the machines, or one for each."""
+        if machines == 1:
+            return [cell]
+        is_decimal = machines == 2 and re.fullmatch(r"\d+,\d+", cell)
+        if is_decimal and self._table.sheet.delimiter not in (",", None):
+            raise ValueError(f"{cell!r} may be one time or two; write a point, or a slash between")
+        text = cell.strip("[]()")
+        marks = r"[;|/、]" if re.search(r"[;|/、]", text) else r",\s*|\s+(?=\d)"
+        parts: list[str] = [cell] if isinstance(cell, Numeric) else re.split(marks, text)
+        if len(parts) not in (1, machines):
+            raise ValueError(
+                f"{cell[:40]!r} has {len(parts)} times for {machines} machines; give one each"
+            )
+        return parts if len(parts) == 1 else [part.strip() for part in parts]
+
+    def _listed(self, cell: str) -> list[str]:
+        if cell.casefold() in BLANKS:
+            return []
+        if isinstance(cell, Numeric) and "." in cell.rstrip("0").rstrip("."):
+            raise ValueError(f"{cell!r} may be a list that became a decimal; type it as 1; 2")
+        if self._ids and (name := self._ids.match(cell)):
+            return [name]
+        items = (item.strip(" '\"") for item in self._either.split(cell.strip("[]{}")))
+        return [self._name(own) for item in items if item for own in self._split(item)]
+
+    def _split(self, item: str) -> list[str]:
+        """A slash or a space may be part of a name, as in M/C 1."""
+        if self._ids and self._ids.match(item):
+            return [item]
+        by_slash, by_space = [part.strip() for part in item.split("/")], item.split()
+        if (
+            all(len(part) > 1 or part.isdigit() or part in self._cells for part in by_slash)
+            and by_slash[1:]
+        ):
+            return by_slash
+        return by_space if all(_CODE.fullmatch(p) or p in self._cells for p in by_space) else [item]
+
+    def _name(self, text: str) -> str:
+        name = self._ids.one(text) if self._ids else str(text)
+        return self.names.setdefault(name if self._ids else name.casefold(), name)

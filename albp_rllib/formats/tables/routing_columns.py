@@ -1,0 +1,104 @@
+"""Tells a routing, with a row for each step of a job, from a list of tasks."""
+
+import re
+from itertools import groupby
+
+from albp_rllib.formats.choices import reading, refusal
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.id_column import NAMING, is_unique
+from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, topics_of
+
+
+def routing_columns(table: Table, columns: list[Column], has_links: bool) -> list[Column]:
+    """Those of the job, step, id, name and machines; none for a list of tasks."""
+    naming = [column for column in columns if column.role in NAMING and table.filled(column)]
+    machines = _machines(table, columns)
+    chosen = {c.role: c for c in columns if c.rank == CHOSEN}
+    has_own_ids = any(is_unique(table, column) for column in naming)
+    job = chosen.get("job")
+    if not (product := table.column_in(columns, "product")) and not job:
+        # A list with its own ids and precedences says all; its jobs and machines are remarks.
+        job = None if has_links and has_own_ids else _job(table, naming, has_own_ids)
+    others = [column for column in naming if not job or column.position != job.position]
+    step = chosen.get("step") or _step(table, others, job)
+    if job:
+        has_places = bool(machines) or any(c.key for c in columns if c.role == "duration")
+        is_routing = has_places or bool(step and (step.subject == "step" or not has_own_ids))
+    else:
+        is_routing = any(c.rank < DOUBTFUL for c in machines) and bool(product or not has_own_ids)
+    if not (is_routing or chosen.keys() & {"job", "step", "machine"}):
+        return []
+    key = chosen.get("id")
+    if not key and has_links and job:
+        key = next(
+            (c for c in others if c != step and c.role != "name" and is_unique(table, c)), None
+        )
+    if not (job or "step" in chosen):
+        key, step = key or step, None
+    names = [c for c in others if c not in (step, key) and c.role != "id"]
+    names = [c for c in names if c.subject not in ("job", "part")]
+    name = chosen.get("name") or min(names, key=lambda c: c.role != "name", default=None)
+    roles = {"job": job, "step": step, "id": key, "name": name}
+    return [column._replace(role=role) for role, column in roles.items() if column] + machines
+
+
+def jobs_of(table: Table, column: Column) -> list[str]:
+    """For each row. An export names a job only in its first."""
+    jobs = [""]
+    for row in table.rows:
+        jobs.append(row.cell(column.position) or jobs[-1])
+    return jobs[1:]
+
+
+def is_numbered(labels: list[str]) -> bool:
+    """Whether they are numbers, with or without one word in front."""
+    found = [re.fullmatch(r"(\D*)\d{1,18}(\D{1,3}\d{1,18})*", label[:200]) for label in labels]
+    return all(found) and len({match[1].casefold() for match in found if match}) == 1
+
+
+def _machines(table: Table, columns: list[Column]) -> list[Column]:
+    """The first, and those that are marked as its alternatives."""
+    found = sorted((c for c in columns if c.role == "machine"), key=lambda column: column.rank)
+    found = [column for column in found if table.filled(column)]
+    marked = {"alternative", "digit"}
+    return found[:1] + [c for c in found[1:] if c.rank == CHOSEN or marked & {*topics_of(c.title)}]
+
+
+def _job(table: Table, naming: list[Column], has_own_ids: bool) -> Column | None:
+    def standing(column: Column) -> tuple[bool, bool, int]:
+        jobs = jobs_of(table, column)
+        is_scattered = len(list(groupby(jobs))) > len(set(jobs))
+        return column.subject != "job", is_scattered and column.rank > 0, column.rank
+
+    subjects = ("job",) if has_own_ids else ("job", "part")
+    found = [c for c in naming if c.subject in subjects]
+    found = [c for c in found if len(set(jobs_of(table, c))) < len(table.rows)]
+    best = [column for column in found if standing(column) == min(map(standing, found))]
+    for rival in best[1:]:
+        first, second = jobs_of(table, best[0]), jobs_of(table, rival)
+        if not len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):
+            options = [reading("job", column.title) for column in (best[0], rival)]
+            raise refusal(
+                f"{table.sheet.place(f'row {table.header.number}')}{best[0].title!r} and "
+                f"{rival.title!r} may both be the job; choose with {options[0]} or {options[1]}",
+                *options,
+            )
+    return best[0] if best else None
+
+
+def _step(table: Table, columns: list[Column], job: Column | None) -> Column | None:
+    """A sequence number wins over an operation's number, and that over its name."""
+    jobs = jobs_of(table, job) if job else [""] * len(table.rows)
+
+    def varies(column: Column) -> bool:
+        cells = (row.cell(column.position) for row in table.rows)
+        return len({pair for pair in zip(jobs, cells, strict=True) if pair[1]}) > len(set(jobs))
+
+    def standing(column: Column) -> tuple[bool, bool, bool]:
+        is_plain = not is_numbered(table.filled(column))
+        is_row_number = column.subject is None and is_unique(table, column)
+        return is_row_number, is_plain, column.subject not in ("step", "job")
+
+    found = [c for c in columns if c.subject != "part" and (job or c.subject != "job")]
+    return min([column for column in found if varies(column)] or found, key=standing, default=None)

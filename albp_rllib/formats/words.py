@@ -1,0 +1,87 @@
+"""The words of `words.toml`, and the one spelling in which all words are compared."""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from functools import cache, lru_cache
+from pathlib import Path
+
+_DATA = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
+_WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2,3}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_UNACCENTED = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o"})
+# These scripts put no space between words, so each of their letters is a token.
+_UNSPACED = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff"
+_TOKEN = re.compile(rf"[{_UNSPACED}]|\d+|[^\s\d{_UNSPACED}]+")
+
+
+def plain(title: str) -> str:
+    """In lower case, without accents or punctuation: "Task_No." and "TaskNo" become "task no"."""
+    title = _WORD_START.sub(" ", title).replace("#", " no ")
+    letters = unicodedata.normalize("NFKD", title).casefold().translate(_UNACCENTED)
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f\u3099\u309a]", "", letters)))
+
+
+def tokens(text: str) -> tuple[str, ...]:
+    return tuple(_TOKEN.findall(plain(text)))
+
+
+def titles(role: str) -> list[str]:
+    """The whole headers that win over any other for this role."""
+    return re.split(r",\s+", _DATA["titles"][role])
+
+
+@cache
+def spelled(topic: str) -> tuple[str, ...]:
+    """The topic's words in every language, as the file has them."""
+    lists = (language.get(topic) for language in _DATA["languages"].values())
+    return tuple(word for text in lists if text for word in re.split(r",\s+", text))
+
+
+@cache
+def words(topic: str) -> frozenset[str]:
+    # German is also typed with ae, oe and ue.
+    typed = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+    return frozenset(plain(form) for w in spelled(topic) for form in (w, w.translate(typed)))
+
+
+def is_word(text: str, topic: str) -> bool:
+    return plain(text[:100]) in words(topic)
+
+
+def has_word(text: str, topic: str) -> bool:
+    spaced = f" {' '.join(tokens(text[:200]))} "
+    return any(word in spaced for word in _spaced_words(topic))
+
+
+def has_stem(text: str, topic: str) -> bool:
+    joined = plain(text[:200]).replace(" ", "")
+    return any(stem in joined for stem in words(f"{topic}_stems"))
+
+
+@cache
+def _spaced_words(topic: str) -> list[str]:
+    return [f" {' '.join(tokens(word))} " for word in words(topic)]
+
+
+@cache
+def phrases(*topics: str) -> dict[tuple[str, ...], str]:
+    """For the tokens of each word, the first of these topics that has it."""
+    return {tokens(word): topic for topic in reversed(topics) for word in words(topic)}
+
+
+@lru_cache(1)
+def _accented_words() -> dict[str, set[str]]:
+    by_first_letter = defaultdict(set)
+    for topic in {topic for language in _DATA["languages"].values() for topic in language}:
+        for word in spelled(topic):
+            if len(word) > 1 and not word.isascii():
+                by_first_letter[word[0]].add(word)
+    return by_first_letter
+
+
+def known_letters(text: str) -> int:
+    """How many letters beyond ASCII stand in known words. A wrong encoding leaves none."""
+    text = text.replace("İ", "i").lower()
+    found = (w for first in set(text) for w in _accented_words().get(first, ()) if w in text)
+    return sum(not letter.isascii() for word in found for letter in word)
