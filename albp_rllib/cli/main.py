@@ -73,5 +73,5 @@ def main() -> None:
         if isinstance(error, ChoiceError) and error.remedy:
             takes_overrides = sys.argv[1] in ("train", "sweep")
             more = error.remedy.overrides() if takes_overrides else error.remedy.arguments()
-            log(f"this reads it: {shlex.join(['albp', *sys.argv[1:], *more])}")
+            log(f"a command that reads it: {shlex.join(['albp', *sys.argv[1:], *more])}")
         sys.exit(BAD_INPUT)

@@ -3,13 +3,12 @@
 import logging
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns
-from albp_rllib.formats.notices import InputWarning, faults_of, warn
+from albp_rllib.formats.notices import faults_of, quietly, warn
 from albp_rllib.formats.readers import read_source, warn_of_unused
 from albp_rllib.formats.source import Source
 from albp_rllib.model.errors import InputError, listing, suggestion
@@ -103,8 +102,7 @@ def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CH
 def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -> Choices | None:
     """The first further options with which the file reads. One refusal may hide the next."""
     waiting = list(remedies)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with quietly():
         for _ in range(_MOST_TRIES):
             if not waiting:
                 break

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from albp_rllib.model.errors import InputError
 
@@ -13,6 +13,10 @@ class InputWarning(UserWarning):
 
 def warn(source: object, message: str) -> None:
     warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+
+
+def quietly() -> AbstractContextManager[object]:
+    return warnings.catch_warnings(action="ignore", category=InputWarning)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Chooses the reader for a file, by its suffix or else by its content."""
 
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -9,14 +8,14 @@ from pathlib import Path
 
 from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices
 from albp_rllib.formats.json_text import parse_json, read_json
-from albp_rllib.formats.notices import InputWarning, warn
+from albp_rllib.formats.notices import warn
 from albp_rllib.formats.public.alb import parse_alb
 from albp_rllib.formats.public.detection import Parser, parser_for
 from albp_rllib.formats.public.fjs import parse_fjs
 from albp_rllib.formats.public.projects import parse_patterson, parse_psplib
 from albp_rllib.formats.public.task_lists import parse_in2
 from albp_rllib.formats.source import Source
-from albp_rllib.formats.text import is_workbook, read_text
+from albp_rllib.formats.text import is_workbook, read_text, read_text_quietly
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.model.errors import InputError
 
@@ -34,7 +33,7 @@ def _read_tables(path: Path, choices: Choices) -> Source:
 def _read_by_content(path: Path, choices: Choices) -> Source:
     if is_workbook(path):
         return _read_tables(path, choices)
-    text = _quietly(path)
+    text = read_text_quietly(path)
     if text.lstrip().startswith("{"):
         return Source(parse_json(read_text(path)))
     if re.search(r"(?m)^(format: *['\"]?albp-line|tasks:\s*\n\s*- )", text):
@@ -50,14 +49,7 @@ def _has_a_header(path: Path, choices: Choices) -> bool:
     from albp_rllib.formats.tables.csv_files import has_header
     from albp_rllib.formats.tables.task_headers import TASKS
 
-    return has_header(_quietly(path), TASKS.choosing(choices))
-
-
-def _quietly(path: Path) -> str:
-    """The reader that is chosen says which encoding it assumed."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        return read_text(path)
+    return has_header(read_text_quietly(path), TASKS.choosing(choices))
 
 
 def _public(parse: Parser) -> Reader:
@@ -69,7 +61,7 @@ def _or_by_content(read: Reader, path: Path, choices: Choices) -> Source:
     try:
         return read(path, choices)
     except InputError as error:
-        if error.source is None and (parse := parser_for(text := _quietly(path), choices)):
+        if error.source is None and (parse := parser_for(text := read_text_quietly(path), choices)):
             try:
                 return parse(text)
             except ChoiceError:
@@ -118,5 +110,5 @@ def is_line_file(path: Path) -> bool:
     if path.suffix.lower() in READERS:
         return True
     with suppress(InputError):
-        return path.is_file() and parser_for(_quietly(path), NO_CHOICES) is not None
+        return path.is_file() and parser_for(read_text_quietly(path), NO_CHOICES) is not None
     return False

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from albp_rllib.formats.code_pages import code_page
-from albp_rllib.formats.notices import warn
+from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.model.errors import InputError
 
 MEGABYTE = 2**20
@@ -56,6 +56,12 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     if not text.strip():
         raise InputError("the file is empty; save it again", path)
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def read_text_quietly(path: Path) -> str:
+    """For a first look. The reader that is then chosen says which encoding it assumed."""
+    with quietly():
+        return read_text(path)
 
 
 def _decode(content: bytes, path: Path) -> str:

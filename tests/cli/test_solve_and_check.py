@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 
@@ -51,3 +52,12 @@ def test_no_schedule_exits_1(albp, tmp_path):
     write_line(tmp_path, {"id": "a", "duration": 5, "deadline": 4})
     refused = albp("solve", "line.json", "--json")
     assert (refused.returncode, json.loads(refused.stdout)["status"]) == (1, "infeasible")
+
+
+def test_a_refused_table_gets_a_command_that_reads_it(albp, tmp_path):
+    (tmp_path / "my ops.csv").write_text("Rf,Time (s),Xq's\na,2,\nb,3,a\n")
+    refused = albp("solve", "my ops.csv", "--stations", "2", "--method", "rule", "--json")
+    assert refused.returncode == 2
+    done = albp(*shlex.split(refused.stderr.partition("reads it: albp ")[2]))
+    assert json.loads(done.stdout)["makespan"] == 5
+    assert "my ops.csv: read 2 tasks and 1 precedence; id = 'Rf'" in done.stderr

@@ -132,3 +132,17 @@ def test_a_refusal_loads_no_ray_and_writes_nothing(tmp_path):
 )
 def test_redaction(text, shown):
     assert redact(text) == shown
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["column=after=Needs, first", "column=id=Rf", "ignore=Xq", "ignore=Zt"],
+        ["column.after=Needs, first", "column.id=Rf", "ignore=[Xq,Zt]"],
+        ["column={after:'Needs, first',id:Rf}", 'ignore=["Xq","Zt"]'],
+    ],
+)
+def test_overrides_say_how_a_table_is_read(tmp_path, overrides):
+    (path := tmp_path / "t.csv").write_text('Rf,time,"Needs, first",Xq,Zt\na,2,,b,b\nb,3,a,,\n')
+    spec = training_spec([f"line={path}", "stations=2", *overrides])
+    assert [task.get("after") for task in spec.line["tasks"]] == [None, ["a"]]

@@ -80,6 +80,11 @@ def test_pairs_and_matrices_beside_the_tasks_are_read(beside, name, table):
     assert shape(beside(name, table)) == FRAME
 
 
+def test_a_matrix_may_have_letters_and_its_labels_in_any_column(beside):
+    table = [[*row[1:3], row[0], *row[3:]] for row in matrix(ids="ABCDH", corner="Task")]
+    assert shape(beside("Sheet2", table, times_only("ABCDH"))) == FRAME
+
+
 def test_another_table_may_call_the_tasks_by_name(beside):
     tasks = with_column(times_only(), "Description", NAMES)
     with pytest.warns(InputWarning, match="'id' is not used"):
@@ -175,6 +180,8 @@ def test_further_links_beside_the_predecessors_are_refused(saved, title, cells):
     [
         ("Xq", [1, 2, 1, 1, 3]),
         ("Xq", [4, 7, 8, 5, 3]),
+        ("Critical", [0, 1, 0, 1, 1]),
+        ("Unnamed: 0", [0, 1, 2, 3, 4]),
         ("Workers", ["", 1, 2, "", 1]),
         ("Number of predecessors", [0, 1, 1, 2, 1]),
         ("Xq", ["", "1", "1", "1 2 3", "1 2 3 4"]),

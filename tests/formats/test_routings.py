@@ -38,6 +38,7 @@ def chains(tasks):
         [HEADER, *([job if j in (0, 3) else "", *rest] for j, (job, *rest) in enumerate(LONG))],
         [HEADER, *([job, f"O{job}{step}", *rest] for job, step, *rest in LONG)],
         [HEADER, *([job, {10: "Turn", 20: "Grind"}[step], *rest] for job, step, *rest in LONG)],
+        [HEADER, *LONG[:2], ["ａ", "20.0", "M3", 2], ["B", 10, "m3.", 5], LONG[4]],
         [HEADER, ["A", 10, "M1, M2", "4, 6"], *LONG[2:]],
         [HEADER, ["A", 10, "M1/M2", "4/6"], *LONG[2:]],
         [HEADER, ["A", 10, "['M1', 'M2']", "[4, 6]"], *LONG[2:]],

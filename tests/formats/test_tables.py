@@ -196,3 +196,9 @@ def test_a_cut_off_workbook_and_a_zip_bomb_are_refused(workbook, saved):
         archive.writestr("xl/padding.xml", b" " * 20_000_000)
     with pytest.raises(InputError, match="unpacks to 19 MB"):
         tasks_of(path)
+
+
+def test_a_total_under_the_stations_is_no_station(workbook):
+    stations = [["id", "capacity"], ["w1", 1], ["w2", 2], ["Total", 3]]
+    with pytest.warns(InputWarning, match="taken as a total, not as a station"):
+        assert len(read_line(workbook(tasks=[HEADER, ["a", 1]], stations=stations)).stations) == 2

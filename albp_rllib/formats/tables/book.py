@@ -10,10 +10,10 @@ from albp_rllib.formats.tables.headers import UNITS, WITH_NOTE, Column
 from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.moments import Moments, dates_of
 from albp_rllib.formats.tables.quantities import Quantities
-from albp_rllib.formats.tables.references import QUOTED, Ids, quoted, unquoted
+from albp_rllib.formats.tables.references import QUOTED, Ids, loosely, quoted, unquoted
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
-from albp_rllib.formats.words import plain
+from albp_rllib.formats.words import is_word, plain
 from albp_rllib.model.errors import InputError
 
 Item = dict[str, Any]
@@ -35,6 +35,9 @@ class Book:
             raise InputError(faults)
         self.quantities = Quantities(every, self.unit)
         self.moments = Moments(self.quantities, dates, self.start)
+        for kind, role in (("stations", "capacity"), ("resources", "stock")):
+            if kind in tables and _ends_with_a_total(tables[kind], role):
+                self.drop_last_row(tables[kind], f"a {kind[:-1]}")
         self.named = {
             k: t.named_rows() for k, t in tables.items() if k in ("stations", "resources")
         }
@@ -116,6 +119,15 @@ def times_text(times: dict[str, float]) -> str:
 
 def given(**values: Any) -> Item:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _ends_with_a_total(table: Table, role: str) -> bool:
+    key, column = table.column("id"), table.column(role)
+    if not (key and column and table.rows[2:]):
+        return False
+    *amounts, total = (loosely(row.cell(column.position)[:30] or "0") for row in table.rows)
+    is_sum = all(map(str.isdecimal, amounts)) and str(sum(map(int, amounts))) == total
+    return is_sum and is_word(table.rows[-1].cell(key.position), "total")
 
 
 def _with_last_unit(column: Column) -> Column:

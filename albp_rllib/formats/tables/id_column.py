@@ -31,8 +31,7 @@ def choose_id(
             f"{twins[0].title!r} both give 'id'; delete or rename one"
         )
     # A name is a caption, so of two the first will do and the other is reported as unused.
-    names = [c for c in candidates if c != key and c.role in NAMING[1:]]
-    names = [c for c in names if c.rank <= TITLE or c.subject not in ("job", "part", "step")]
+    names = [c for c in candidates if c != key and c.role in NAMING[1:] and not _is_of_a_group(c)]
     names.sort(key=lambda column: (column.rank, column.role != "name"))
     return key._replace(role="id"), [column._replace(role="name") for column in names[:1]]
 
@@ -52,9 +51,13 @@ def fits(table: Table, key: Column, column: Column) -> bool:
 
 
 def _preference(column: Column) -> tuple[int, bool, int]:
-    is_of_a_group = column.rank > TITLE and column.subject in ("job", "part", "step")
     order = (*NAMING, "wbs").index(column.role)
-    return int(column.rank > TITLE), is_of_a_group, order
+    return int(column.rank > TITLE), _is_of_a_group(column), order
+
+
+def _is_of_a_group(column: Column) -> bool:
+    """Such as Batch or Sequence, which is the id or the name only for want of another."""
+    return column.rank > TITLE and column.subject in ("job", "part", "step")
 
 
 def _best_fitting(table: Table, candidates: list[Column], referred: list[str]) -> Column:
@@ -63,6 +66,7 @@ def _best_fitting(table: Table, candidates: list[Column], referred: list[str]) -
     readings = [_rows_named(table, column, referred) for column in candidates]
     counts = [sum(map(bool, rows)) for rows in readings]
     best = [place for place, count in enumerate(counts) if count == max(counts)]
+    best = [place for place in best if not _is_of_a_group(candidates[place])] or best
     if rival := next((place for place in best if readings[place] != readings[best[0]]), None):
         titles = candidates[best[0]].title, candidates[rival].title
         options = [reading("id", title) for title in titles]

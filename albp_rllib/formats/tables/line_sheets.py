@@ -1,40 +1,24 @@
 """Finds the tables of a line in a workbook, a folder of CSV files or one file."""
 
-import warnings
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from albp_rllib.formats.choices import Choices, ignoring, named, refusal
-from albp_rllib.formats.notices import InputWarning, warn
-from albp_rllib.formats.tables.containers import Container, open_container
-from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS, Vocabulary
+from albp_rllib.formats.choices import Choices
+from albp_rllib.formats.tables.containers import open_container
+from albp_rllib.formats.tables.finder import Finder
+from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS
 from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.matrices import labels_of
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.plant_signs import TABLE_ADVICE, Signs
 from albp_rllib.formats.tables.precedence_tables import Aside, headed
-from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
-from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table, find_header
+from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.tables.task_columns import TaskTable
-from albp_rllib.formats.tables.task_headers import TASKS, TITLE
-from albp_rllib.formats.words import has_stem, plain
-from albp_rllib.model.errors import InputError, listing, suggestion
+from albp_rllib.formats.tables.task_headers import TASKS
+from albp_rllib.formats.words import has_stem
+from albp_rllib.model.errors import InputError
 
 _VERSION_1 = {"tasks": TASKS, "stations": STATIONS, "resources": RESOURCES, "line": LINE}
-_KINDS = {word: kind for kind in _VERSION_1 for word in (kind, kind.removesuffix("s"))}
-_PLANT_KINDS = {
-    word: kind
-    for kind, words in {
-        "orders": "orders, order, order book",
-        "calendars": "calendars, calendar",
-        "setups": "setups, setup, set ups, set up, changeovers",
-        "deliveries": "deliveries, delivery",
-    }.items()
-    for word in words.split(", ")
-}
 
 
 class LineTables(NamedTuple):
@@ -49,7 +33,7 @@ class LineTables(NamedTuple):
 
 
 def line_tables(path: Path, choices: Choices) -> LineTables:
-    finder = _Finder(open_container(path), choices)
+    finder = Finder(open_container(path), choices)
     names = finder.names()
     sheets = {kind: finder.load(name, kind) for kind, name in names.items()}
     others = {n: word for n, word in finder.words.items() if n not in names.values()}
@@ -96,7 +80,7 @@ def _references(aside: Aside, choices: Choices) -> list[str]:
         return []
     if labels := labels_of(aside.sheet):
         return labels
-    if not TASKS.missing(find_header(aside.sheet.rows, TASKS)[1]):
+    if aside.holds_tasks:
         return []
     if listed := headed(aside.sheet, choices):
         ends = (*listed.firsts, *listed.seconds)
@@ -104,145 +88,3 @@ def _references(aside: Aside, choices: Choices) -> list[str]:
     if aside.is_named_for_precedences or aside.direction(choices):
         return [cell for row in aside.sheet.rows for cell in row.cells[:2] if cell]
     return []
-
-
-class _Finder:
-    def __init__(self, container: Container, choices: Choices) -> None:
-        self.container, self.choices = container, choices
-        self.vocabularies = PLANT | {"tasks": PLANT_TASKS.choosing(choices)}
-        self._seen = [*container.words, *container.words.values(), *container.strangers]
-        self._seen += ["rows above the header", "the tasks"]
-        self._titles: list[str] = []
-        self.words = {
-            name: word
-            for name, word in container.words.items()
-            if not (container.part and self._is_ignored(name))
-        }
-
-    def names(self) -> dict[str, str]:
-        """By kind, those that hold the tables of version 1."""
-        if self.choices.sheet is None or not self.container.part:
-            found = _by_kind(self.words.items())
-            tasks = found.get("tasks") or self._only_task_sheet()
-        else:
-            tasks = self._chosen_sheet(self.choices.sheet)
-            others = ((n, w) for n, w in self.words.items() if _KINDS.get(plain(w)) != "tasks")
-            found = _by_kind(others)
-        return {kind: name for kind, name in found.items() if name != tasks} | {"tasks": tasks}
-
-    def load(self, name: str, kind: str) -> Sheet:
-        """With the ignored columns blank."""
-        vocabulary = self.vocabularies[kind]
-        sheet = self.container.load(name, vocabulary)
-        if not (sheet.rows and (self.choices.ignore or self.choices.columns)):
-            return sheet
-        position, columns = find_header(sheet.rows, vocabulary)
-        headers = sheet.rows[position : position + 1]
-        if vocabulary.missing(columns):
-            headers = sheet.rows[:HEADER_ROWS_SEARCHED]
-        width = max(len(row.cells) for row in sheet.rows)
-        titles = [(i, title_of(row, i)) for row in headers for i in range(width)]
-        self._seen += (title for _, title in titles)
-        self._titles = self._titles if kind != "tasks" or self._titles else headers[0].cells
-        blank = {i for i, title in titles if named(title, self.choices.ignore)}
-        rows = (
-            Row(n, ["" if i in blank else c for i, c in enumerate(own)]) for n, own in sheet.rows
-        )
-        return replace(sheet, rows=[row for row in rows if any(row.cells)])
-
-    def plant_sheets(self, words: dict[str, str]) -> tuple[dict[str, tuple[str, Sheet]], list[str]]:
-        """Each kind's name and sheet, and the faults that count only if the file is a plant."""
-        found: dict[str, tuple[str, Sheet]] = {}
-        faults = []
-        for name, word in words.items():
-            if (kind := _PLANT_KINDS.get(plain(word))) in found:
-                faults.append(f"{found[kind][0]!r} and {name!r} both hold the {kind}; keep one")
-            elif kind:
-                try:
-                    found[kind] = name, self.load(name, kind)
-                except InputError as error:
-                    faults += [f if f.startswith(name) else f"{name}: {f}" for f in error.faults]
-        return found, faults
-
-    def asides(self, names: Iterable[str]) -> list[Aside]:
-        found = []
-        strangers = (name for name in self.container.strangers if not self._is_ignored(name))
-        for name in (*names, *strangers):
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", InputWarning)
-                    found.append(Aside(name, self.load(name, "tasks")))
-            except InputError as error:
-                if has_stem(name, "precedence"):
-                    faults = [f"{name}: {f}, or give {ignoring(name)}" for f in error.faults]
-                    raise refusal(faults, ignoring(name)) from None
-        return found
-
-    def require_choices_found(self, path: Path) -> None:
-        titles = [title for title in self._titles if title]
-        for role, header in self.choices.columns:
-            if not named(header, self._seen):
-                fix = suggestion(header, titles, "choose one of those")
-                raise InputError(
-                    f"--column {role}={header}: there is no such column among "
-                    f"{listing(titles, 40)}; {fix}"
-                )
-        for name in self.choices.ignore:
-            if not named(name, self._seen):
-                fix = suggestion(name, [*titles, *self.container.words], "check its spelling")
-                warn(path, f"--ignore {name}: there is no such column, sheet or file; {fix}")
-        if self.choices.sheet is not None and not self.container.part:
-            warn(path, "--sheet is not used, as the file is no workbook")
-
-    def _is_ignored(self, name: str) -> bool:
-        names = name, self.container.words.get(name, Path(name).stem), name.partition("/")[0]
-        self._seen += names
-        return any(named(own, self.choices.ignore) for own in names)
-
-    def _chosen_sheet(self, sheet: str) -> str:
-        found = [name for name, word in self.words.items() if named(sheet, [name, word])]
-        if not found:
-            raise InputError(
-                f"--sheet {sheet}: there is no such {self.container.part} among "
-                f"{listing(self.words, 40)}; {suggestion(sheet, self.words, 'choose one of those')}"
-            )
-        return sheet if sheet in found else found[0]
-
-    def _only_task_sheet(self) -> str:
-        if not self.words:
-            raise InputError(f"no {self.container.part} holds tasks; add tasks.csv, or name a file")
-        fit = {name: self._fit(name) for name in self.words}
-        likely = [name for name in fit if fit[name] == max(fit.values())]
-        likely = [name for name in likely if plain(self.words[name]) not in _PLANT_KINDS] or likely
-        likely = [name for name in likely if not has_stem(name, "precedence")] or likely
-        if len(likely) > 1:
-            options = [Choices(sheet=name) for name in likely]
-            seen = "" if len(likely) == len(fit) else f" (all are {listing(fit, 40)})"
-            raise refusal(
-                f"the tasks may be on any of the {self.container.part}s {listing(likely, 40)}"
-                f"{seen}; choose one as in {options[0]}",
-                *options,
-            )
-        return likely[0]
-
-    def _fit(self, name: str) -> int:
-        """2 for a header of whole titles, 1 for one of known words, and 0 for none."""
-        vocabulary: Vocabulary = TASKS.choosing(self.choices)
-        with suppress(InputError), warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            columns = find_header(self.container.load(name, vocabulary).rows, vocabulary)[1]
-            titled = [column for column in columns if column.rank <= TITLE]
-            return (not vocabulary.missing(columns)) + (not vocabulary.missing(titled))
-        return 0
-
-
-def _by_kind(names: Iterable[tuple[str, str]]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for name, word in names:
-        if (kind := _KINDS.get(plain(word))) and found.setdefault(kind, name) != name:
-            raise refusal(
-                f"{found[kind]!r} and {name!r} both hold the {kind}; keep one, as by "
-                f"{ignoring(name)}",
-                ignoring(name),
-            )
-    return found

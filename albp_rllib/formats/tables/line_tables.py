@@ -1,6 +1,7 @@
 """Builds a line from its tables."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -9,15 +10,19 @@ from albp_rllib.formats.notices import warn
 from albp_rllib.formats.source import Source
 from albp_rllib.formats.tables.book import Book, Item, given
 from albp_rllib.formats.tables.calendar_table import read_calendars
+from albp_rllib.formats.tables.csv_files import has_header
 from albp_rllib.formats.tables.equipment_tables import read_resources, read_stations
+from albp_rllib.formats.tables.further_precedences import FurtherPrecedences
 from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.line_sheets import LineTables, line_tables
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.plant_signs import column_advice
 from albp_rllib.formats.tables.setup_table import claim_matrix_columns
+from albp_rllib.formats.tables.task_headers import TASKS
 from albp_rllib.formats.tables.task_table import Work
 from albp_rllib.formats.tables.understanding import understanding
 from albp_rllib.formats.tables.unread import Unread
+from albp_rllib.formats.text import read_text_quietly
 from albp_rllib.formats.words import has_stem, plain
 from albp_rllib.model.errors import InputError, listing
 
@@ -28,12 +33,12 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
         claim_matrix_columns(found.by_kind["setups"])
     book = Book(path, found.by_kind, Settings(found.settings))
     work = Work(book, found.tasks)
-    unread = Unread(work, choices)
+    further = FurtherPrecedences(work, choices)
     if not book.faults():
-        unread.add_those_beside_the_tasks()
-        unread.add_precedences(found.asides)
-        unread.refuse_lookalikes(found.asides)
-    for message in _unused(found, unread):
+        further.add_those_beside_the_tasks()
+        further.add(found.asides)
+        Unread(work, further, choices).refuse_lookalikes(found.asides)
+    for message in _unused(found, further):
         warn(path, message)
     tasks = {product: work.tasks(product) for product in work.networks}
     document = _document(work, tasks)
@@ -45,12 +50,12 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
         warn(path, f"times such as {book.quantities.rounded} are rounded to three decimals")
     if not any(task.get("after") for own in tasks.values() for task in own):
         _point_to_neighbours(path)
-    summary = understanding(work, tasks, unread.read)
+    summary = understanding(work, tasks, further.read)
     return Source(document, has_stations="stations" in document, understanding=summary)
 
 
-def _unused(found: LineTables, unread: Unread) -> Iterator[str]:
-    yield from (message for name, message in found.unused.items() if name not in unread.read)
+def _unused(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
+    yield from (message for name, message in found.unused.items() if name not in further.read)
     for kind, table in (*found.by_kind.items(), *(("line", table) for table in found.settings)):
         yield from [] if table.faults else table.unused_columns(partial(column_advice, kind))
 
@@ -58,10 +63,16 @@ def _unused(found: LineTables, unread: Unread) -> Iterator[str]:
 def _point_to_neighbours(path: Path) -> None:
     """The user named one file, and its precedences may lie in the next."""
     if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
-        names = (own.name for own in sorted(path.parent.glob("*.[ct]sv")) if own != path)
-        if names_found := [name for name in names if has_stem(name, "precedence")]:
-            fix = f"if {listing(names_found)} holds them, name the folder in place of the file"
-            warn(path, f"no task follows another; {fix}")
+        for other in sorted(path.parent.glob("*.[ct]sv")):
+            if other != path and has_stem(other.stem, "precedence") and not _holds_tasks(other):
+                fix = f"if {other.name!r} has the precedences, name the folder in place of the file"
+                warn(path, f"no task follows another; {fix}")
+
+
+def _holds_tasks(path: Path) -> bool:
+    with suppress(InputError):
+        return has_header(read_text_quietly(path), TASKS)
+    return False
 
 
 def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:

@@ -1,9 +1,9 @@
 """Whether cells that are not read look like precedences."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
-from itertools import permutations
+from itertools import islice, permutations
 from typing import NamedTuple
 
 from albp_rllib.formats.tables.links import named_in
@@ -11,7 +11,7 @@ from albp_rllib.formats.tables.references import Ids
 from albp_rllib.formats.tables.sheet import Sheet
 from albp_rllib.formats.words import has_stem, has_word, plain
 
-_MOST_ROWS, _MOST_COLUMNS = 2000, 40
+_MOST_ROWS, _MOST_COLUMNS, _FIRST_LOOK = 2000, 40, 20
 _NEARLY_ALL = 0.8
 
 
@@ -22,7 +22,7 @@ class Cell(NamedTuple):
     ids: Ids
 
 
-def pairs_in(title: str, cells: Iterable[Cell]) -> list[tuple[str, str]]:
+def pairs_in(title: str, cells: list[Cell]) -> list[tuple[str, str]]:
     """A row's task and each one that its cell names, if the column looks like precedences.
 
     Small numbers name tasks by chance. But precedences leave some task without any, and have no
@@ -30,6 +30,15 @@ def pairs_in(title: str, cells: Iterable[Cell]) -> list[tuple[str, str]]:
     """
     is_announced = says_precedences(title)
     if has_word(title, "remark") and not is_announced:
+        return []
+    texts = [cell.text for cell in cells]
+    is_a_flag = set(texts) == {"0", "1"}
+    # A data frame's index looks like a chain.
+    is_an_index = not title and texts == [str(number) for number in range(len(texts))]
+    if is_an_index or (is_a_flag and not is_announced):
+        return []
+    some = list(islice((cell for cell in cells if cell.text), _FIRST_LOOK))
+    if not is_announced and 2 * sum(named_in(c.text, c.ids) is None for c in some) > len(some):
         return []
     named = [(cell, named_in(cell.text, cell.ids) if cell.text else []) for cell in cells]
     pairs = [(cell.task, name) for cell, names in named for name in names or []]
@@ -76,7 +85,7 @@ def orders_in_words(cells: list[Cell]) -> bool:
         # After 5 minutes is no task, so a number must end the remark or its list.
         return any(rest and named_in(" ".join(rest), cell.ids) for rest in rests)
 
-    filled = [cell for cell in cells[:_MOST_ROWS] if plain(cell.text)]
+    filled = list(islice((cell for cell in cells if plain(cell.text)), 5 * _FIRST_LOOK))
     return 2 * sum(map(orders, filled)) >= len(filled) > 0
 
 

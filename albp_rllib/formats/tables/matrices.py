@@ -7,7 +7,7 @@ from albp_rllib.formats.tables.references import Ids, loosely
 from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.words import has_word, is_word, plain
 
-_HEADER_ROWS, _LABEL_COLUMNS = 12, 4
+_HEADER_ROWS, _LABEL_COLUMNS, _MOST_OTHERS = 12, 4, 30
 
 
 class Matrix(NamedTuple):
@@ -60,11 +60,11 @@ def matrix_in(sheet: Sheet, ids: Ids, tasks: list[str]) -> Matrix | None:
         if len(set(across.values())) < max(2, len(across), len(tasks) / 2):
             continue
         rows = sheet.rows[place + 1 :]
-        for column in range(min(*across, 30)):
+        for column in [i for i in range(len(header.cells)) if i not in across][:_MOST_OTHERS]:
             down = [(row, name) for row in rows if (name := _match(row.cell(column), ids))]
             names = {name for _, name in down}
-            is_header = not _match(header.cell(column), ids) and len(names) <= len(across) + 2
-            if len(names) == len(down) >= max(2, len(across) - 2) and is_header:
+            is_square = len(across) - 2 <= len(names) <= len(across) + 2
+            if len(names) == len(down) >= 2 and is_square:
                 return _matrix(header.cell(column), down, across)
         if len(rows) == len(across) == sum(map(bool, header.cells)):
             matrix = _matrix("", list(zip(rows, across.values(), strict=True)), across)

@@ -3,12 +3,14 @@
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import named_in
 from albp_rllib.formats.tables.quantities import Quantities
-from albp_rllib.formats.tables.references import Ids
+from albp_rllib.formats.tables.references import Ids, loosely
 from albp_rllib.formats.tables.sheet import Indented, Row
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import DOUBTFUL
 from albp_rllib.formats.words import is_word
+from albp_rllib.model.errors import InputError
 
+_DEEPEST = 50
 Outline = dict[str, list[str]]
 """For each summary row, the rows directly under it."""
 
@@ -20,6 +22,10 @@ def summaries(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outlin
         flagged = (name for name, row in rows.items() if is_word(row.cell(flag.position), "yes"))
         outline = {name: [] for name in flagged} | outline
     tasks: Outline = {}
+    if _depth(outline) > _DEEPEST:
+        raise InputError(
+            f"{table.sheet.place()}the outline is over {_DEEPEST} levels deep; correct the levels"
+        )
     for name in outline:
         waiting, tasks[name] = list(reversed(outline[name])), []
         while waiting:
@@ -28,6 +34,13 @@ def summaries(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outlin
             else:
                 tasks[name].append(below)
     return tasks
+
+
+def _depth(outline: Outline) -> int:
+    level, depth = set(outline), 0
+    while level and depth <= _DEEPEST:
+        level, depth = {below for name in level for below in outline.get(name, ())}, depth + 1
+    return depth
 
 
 def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline:
@@ -48,9 +61,9 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
 
 
 def _level(cell: str, _: Column) -> int:
-    if not cell.removesuffix(".0").isdecimal():
+    if not loosely(cell).isdecimal():
         raise ValueError(f"{cell[:40]!r} is not an outline level; write a whole number")
-    return int(cell.removesuffix(".0")[:9])
+    return int(loosely(cell)[:9])
 
 
 def _by_level(levels: dict[str, int]) -> Outline:

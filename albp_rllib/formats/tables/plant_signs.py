@@ -23,7 +23,7 @@ _DATED = "add a table 'calendars', and 'start' and 'unit' to the table 'line'"
 _COLUMN_ADVICE = {
     "product": "to make its tasks to order, add a table 'orders' with id, product and quantity",
     "family": "for set-ups, give the tasks a 'family', and the stations a 'setup' or 'setups'",
-    "machine": "to run each task on its machine, give --column machine=HEADER",
+    "machine": "to schedule each task on its own machine, give --column machine=HEADER",
     "weight": "it counts beside a column 'soft due'",
     "start": "to use it, give a date there, and the line a 'unit'",
     "calendar": f"to use it, {_DATED}",

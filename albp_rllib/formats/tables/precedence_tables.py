@@ -8,6 +8,7 @@ from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import link_kind, named_in
 from albp_rllib.formats.tables.references import Ids
 from albp_rllib.formats.tables.sheet import Row, Sheet
+from albp_rllib.formats.tables.table import find_header
 from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, LINKS, TASKS, unit_in
 from albp_rllib.formats.words import has_stem, has_word, is_word, plain, tokens, words
 
@@ -42,6 +43,12 @@ class Aside(NamedTuple):
     @property
     def is_named_for_precedences(self) -> bool:
         return has_stem(self.name, "precedence") and not has_stem(self.name, "other_relation")
+
+    @property
+    def holds_tasks(self) -> bool:
+        """Whether it is a table of tasks by itself, as that of another line is."""
+        columns = find_header(self.sheet.rows, TASKS)[1]
+        return not TASKS.missing(columns) and not self.is_named_for_precedences
 
 
 class Headed(NamedTuple):

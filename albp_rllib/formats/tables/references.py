@@ -1,6 +1,7 @@
 """Matches what a cell refers to with the ids that exist, as a spreadsheet leaves them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -105,6 +106,10 @@ def label_text(name: str | None) -> str | None:
 
 
 def loosely(name: str) -> str:
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name)
+    if re.fullmatch(r"\d(\.\d{1,9})?E\+0\d", name):
+        name = f"{float(name):f}"
     if number := _NUMBER.fullmatch(name[:200]):
         return number[1] + (number[2] or "")
     return " ".join(name.casefold().split())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from albp_rllib.formats.tables.book import Book
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS
-from albp_rllib.formats.tables.routing_columns import is_numbered, jobs_of
+from albp_rllib.formats.tables.routing_columns import is_numbered, jobs_of, spelling, tidy
 from albp_rllib.formats.tables.sheet import Numeric, Row
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.words import words
@@ -29,6 +29,7 @@ def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
     for row in rows:
         if column and not jobs[row.number]:
             table.require(row, "job")
+        table.text(row, "job")  # A cell that shows an error is a fault.
         table.require(row, "step")
         table.require(row, "id")
         by_job.setdefault(str(jobs.get(row.number, "")), []).append(row)
@@ -48,7 +49,7 @@ def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
 
 def _steps(table: TaskTable, job: str, rows: list[Row]) -> list[Step]:
     role = "step" if table.column("step") else "id"
-    labels = [table.text(row, role) or "" for row in rows]
+    labels = [tidy(table.text(row, role) or "") for row in rows]
     if role == "step" and is_numbered(labels):
         by_number: dict[tuple[int, ...], Step] = {}
         for row, label in zip(rows, labels, strict=True):
@@ -63,7 +64,7 @@ def _steps(table: TaskTable, job: str, rows: list[Row]) -> list[Step]:
     # Words have no order of their own, and a job may come back to an operation.
     steps: list[Step] = []
     for row, label in zip(rows, labels, strict=True):
-        if label and steps and steps[-1].label == label:
+        if label and steps and spelling(steps[-1].label) == spelling(label):
             steps[-1].rows.append(row)
         else:
             steps.append(Step([row], job, label))
@@ -80,7 +81,7 @@ class Machines:
         self._cells = set(table.cells("machine"))
         self._either = re.compile(rf"[,;|、，\n]|或|\s(?:{'|'.join(sorted(words('or')))})\s")
         self.names: dict[str, str] = {}
-        """In the order in which they come, by their spelling in lower case."""
+        """In the order in which they come, by their `spelling`."""
 
     def times(self, name: str, step: Step) -> dict[str, float]:
         table, found = self._table, dict[str, float]()
@@ -150,5 +151,5 @@ class Machines:
         return by_space if all(_CODE.fullmatch(p) or p in self._cells for p in by_space) else [item]
 
     def _name(self, text: str) -> str:
-        name = self._ids.one(text) if self._ids else str(text)
-        return self.names.setdefault(name if self._ids else name.casefold(), name)
+        name = self._ids.one(text) if self._ids else tidy(text)
+        return self.names.setdefault(name if self._ids else spelling(name), name)

@@ -6,8 +6,9 @@ from itertools import groupby
 from albp_rllib.formats.choices import reading, refusal
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.id_column import NAMING, is_unique
+from albp_rllib.formats.tables.references import loosely
 from albp_rllib.formats.tables.table import Table
-from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, topics_of
+from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, TITLE, topics_of
 
 
 def routing_columns(table: Table, columns: list[Column], has_links: bool) -> list[Column]:
@@ -25,6 +26,11 @@ def routing_columns(table: Table, columns: list[Column], has_links: bool) -> lis
     if job:
         has_places = bool(machines) or any(c.key for c in columns if c.role == "duration")
         is_routing = has_places or bool(step and (step.subject == "step" or not has_own_ids))
+        # Among tasks with ids of their own, a batch or a job number may be only a remark.
+        if has_own_ids and len(set(jobs_of(table, job))) == 1:
+            is_routing = has_places and job.rank <= TITLE
+        elif has_own_ids and job.rank > TITLE:
+            is_routing = has_places and not _is_scattered(table, job)
     else:
         is_routing = any(c.rank < DOUBTFUL for c in machines) and bool(product or not has_own_ids)
     if not (is_routing or chosen.keys() & {"job", "step", "machine"}):
@@ -44,17 +50,34 @@ def routing_columns(table: Table, columns: list[Column], has_links: bool) -> lis
 
 
 def jobs_of(table: Table, column: Column) -> list[str]:
-    """For each row. An export names a job only in its first."""
-    jobs = [""]
+    """For each row. An export names a job only in its first, and people vary its spelling."""
+    jobs, spellings = [""], dict[str, str]()
     for row in table.rows:
-        jobs.append(row.cell(column.position) or jobs[-1])
+        cell = tidy(row.cell(column.position))
+        jobs.append(spellings.setdefault(spelling(cell), cell) or jobs[-1])
     return jobs[1:]
+
+
+def tidy(label: str) -> str:
+    """Without the .0 that a data frame gives to whole numbers."""
+    return loosely(label) if re.fullmatch(r"\d+\.0|[\d.]+E\+0\d", label) else str(label)
+
+
+def spelling(name: str) -> str:
+    """The same for names that differ only in letter case, width or a last full stop."""
+    # The jobs 1.1 and 1.10 are two.
+    return name if re.fullmatch(r"[0-9]+\.[0-9]+", name) else loosely(name.removesuffix("."))
 
 
 def is_numbered(labels: list[str]) -> bool:
     """Whether they are numbers, with or without one word in front."""
     found = [re.fullmatch(r"(\D*)\d{1,18}(\D{1,3}\d{1,18})*", label[:200]) for label in labels]
     return all(found) and len({match[1].casefold() for match in found if match}) == 1
+
+
+def _is_scattered(table: Table, column: Column) -> bool:
+    jobs = jobs_of(table, column)
+    return len(list(groupby(jobs))) > len(set(jobs))
 
 
 def _machines(table: Table, columns: list[Column]) -> list[Column]:
@@ -67,9 +90,8 @@ def _machines(table: Table, columns: list[Column]) -> list[Column]:
 
 def _job(table: Table, naming: list[Column], has_own_ids: bool) -> Column | None:
     def standing(column: Column) -> tuple[bool, bool, int]:
-        jobs = jobs_of(table, column)
-        is_scattered = len(list(groupby(jobs))) > len(set(jobs))
-        return column.subject != "job", is_scattered and column.rank > 0, column.rank
+        is_doubtful = column.rank > TITLE and _is_scattered(table, column)
+        return column.subject != "job", is_doubtful, column.rank
 
     subjects = ("job",) if has_own_ids else ("job", "part")
     found = [c for c in naming if c.subject in subjects]
@@ -96,7 +118,7 @@ def _step(table: Table, columns: list[Column], job: Column | None) -> Column | N
         return len({pair for pair in zip(jobs, cells, strict=True) if pair[1]}) > len(set(jobs))
 
     def standing(column: Column) -> tuple[bool, bool, bool]:
-        is_plain = not is_numbered(table.filled(column))
+        is_plain = not is_numbered([tidy(cell) for cell in table.filled(column)])
         is_row_number = column.subject is None and is_unique(table, column)
         return is_row_number, is_plain, column.subject not in ("step", "job")
 

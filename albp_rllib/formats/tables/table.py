@@ -153,8 +153,8 @@ class Table:
         return f"{self.sheet.place()}column {title[:60]!r} is not used; {advice(title) or fix}"
 
     def _is_furniture(self, row: Row) -> bool:
-        """The header again, as after a page break, or a # comment."""
-        is_comment = row.cells[0].startswith("# ") and not any(row.cells[1:])
+        """The header again, as after a page break, a # comment, or the fence of a pasted table."""
+        is_comment = row.cells[0].startswith(("# ", "```")) and not any(row.cells[1:])
         return is_comment or row.cells == self.header.cells
 
     def _settled(self, columns: list[Column]) -> list[Column]:

@@ -109,7 +109,9 @@ class TaskTable(Table):
         """From a row of units under the header, which is then no task."""
         first = self.rows[0] if self.rows else Row(0, [])
         times = (first.cell(column.position) for column in columns if column.role == "duration")
-        if not any(map(is_unit, times)) or any(cell[:1].isdigit() for cell in first.cells):
+        has_units = any(map(is_unit, times)) and not any(c[:1].isdigit() for c in first.cells)
+        is_wordless = all(is_unit(cell) or not plain(cell) for cell in first.cells[1:])
+        if not (self.rows and (has_units or (is_wordless and not plain(first.cell(0))))):
             return columns
         del self.rows[0]
         units = {i: unit_in(cell) for i, cell in enumerate(first.cells) if is_unit(cell)}
@@ -152,7 +154,10 @@ class TaskTable(Table):
             found.append(column)
             for position in range(column.position + 1, width):
                 more = column._replace(position=position, title=self.title(position))
-                if self.header.cell(position) or position in taken or not fits(self, key, more):
+                filled = [row for row in self.rows if row.cell(position)]
+                goes_on = len(filled) < len(self.rows) and all(r.cell(position - 1) for r in filled)
+                is_free = not self.header.cell(position) and position not in taken
+                if not (is_free and goes_on and fits(self, key, more)):
                     break
                 found.append(more)
         return found

@@ -115,7 +115,8 @@ def _compound(word: str) -> list[str | None]:
 def _by_words(title: str) -> Column | None:
     """A header means something only if every word of it is known, in it or in its brackets."""
     noted = WITH_NOTE.fullmatch(title)
-    if _EITHER_WAY.fullmatch(plain(title)):
+    # A lone letter is the name of a task or a model rather than a unit.
+    if _EITHER_WAY.fullmatch(plain(title)) or (len(title) == 1 and title.isascii()):
         return None
     for text in noted.groups() if noted else [title]:
         topics = [topic for topic in topics_of(text) if topic != "filler"]

@@ -1,6 +1,7 @@
 """Rows among the tasks that are none: totals, the figures under them, and headings."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.tables.book import Book
@@ -42,7 +43,7 @@ class _Rows:
 
     def kinds(self) -> Iterator[tuple[int, str]]:
         rows, whole, part, is_below = self._table.rows, 0.0, 0.0, False
-        last_task = max((i for i, row in enumerate(rows) if not self._is_figure(row)), default=0)
+        last_task = next((i for i in reversed(range(len(rows))) if not self._is_figure(rows[i])), 0)
         for place, row in enumerate(rows):
             time, name = self._time_of(row), row.cell(self._key.position)
             is_sum = bool(time) and any(abs(time - s) <= 1e-3 for s in (whole, part))  # type: ignore[operator]
@@ -75,12 +76,12 @@ class _Rows:
             return False
         is_near = time is None or any(abs(time - own) <= _ROUNDING * own for own in sums)
         is_labelled = has_word(name, "total")
-        return (is_near if is_labelled else is_sum and is_last) and not self._is_named(name)
+        return (is_near if is_labelled else is_sum and is_last) and name not in self._named
 
     def _is_figure(self, row: Row) -> bool:
         """Such as the takt time or the demand."""
         label = next(cell for cell in row.cells if cell).partition("(")[0]
-        return is_word(label, "footer") and self._stands_alone(row) and not self._is_named(label)
+        return is_word(label, "footer") and self._stands_alone(row) and label not in self._named
 
     def _has_tasks(self, place: int) -> bool:
         """Whether any row from there on has an id and a time."""
@@ -94,10 +95,11 @@ class _Rows:
         product = table.column("product")
         return not (product and row.cell(product.position) and row.cell(self._key.position))
 
-    def _is_named(self, name: str) -> bool:
+    @cached_property
+    def _named(self) -> set[str]:
+        """The tasks that others are linked to."""
         ids = Ids("task", self._table.filled(self._key))
-        cells = (cell for cell in self._table.cells(*LINKS) if name.casefold() in cell.casefold())
-        return any(name in (named_in(cell, ids) or []) for cell in cells)
+        return {name for cell in self._table.cells(*LINKS) for name in named_in(cell, ids) or []}
 
     def _time_of(self, row: Row) -> float | None:
         try:
