@@ -14,7 +14,7 @@ from albp_rllib.formats.public.detection import Parser, parser_for
 from albp_rllib.formats.public.fjs import parse_fjs
 from albp_rllib.formats.public.projects import parse_patterson, parse_psplib
 from albp_rllib.formats.public.task_lists import parse_in2
-from albp_rllib.formats.source import Source
+from albp_rllib.formats.source import NO_HEADER, Source
 from albp_rllib.formats.text import is_workbook, read_text, read_text_quietly
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.model.errors import InputError
@@ -42,6 +42,8 @@ def _read_by_content(path: Path, choices: Choices) -> Source:
         return parse(read_text(path))
     if path.suffix.lower() == ".txt" or _has_a_header(path, choices):
         return _read_tables(path, choices)
+    if not re.search(r"[^\d\s.,;|-]", text):
+        raise InputError(NO_HEADER)
     raise InputError(f"the format is not known; save the line as one of {', '.join(READERS)}")
 
 

@@ -99,6 +99,22 @@ def test_pairs_or_a_matrix_may_share_the_sheet_of_the_tasks(saved):
     assert shape(saved("a.csv", csv(*listed))) == shape(saved("b.csv", csv(*square))) == FRAME
 
 
+def test_pairs_may_stand_under_the_tasks(saved):
+    assert shape(saved("t.csv", csv(*times_only(), [], ["From", "To"], *PAIRS))) == FRAME
+
+
+def test_predecessors_beyond_the_header_are_refused_until_an_option_reads_them(saved):
+    table = [["id", "time", "after"], *([j + 1, TIMES[j], *before(j)] for j in range(5))]
+    path = saved("t.csv", csv(*table))
+    assert settled(path, refused(path)) == FRAME
+
+
+@pytest.mark.parametrize(("name", "text"), [("edges.xml", "<edges/>"), ("g.json", str(PAIRS))])
+def test_files_of_the_folder_that_are_no_tables_are_refused_too(saved, name, text):
+    saved(f"line/{name}", text)
+    assert f"--ignore {name}" in str(refused(saved("line/tasks.csv", csv(*times_only())).parent))
+
+
 def test_a_text_file_of_the_folder_is_looked_at_too(saved):
     saved("line/arcs.txt", "".join(f"{a} {b}\n" for a, b in PAIRS))
     assert shape(saved("line/tasks.csv", csv(*times_only())).parent) == FRAME
@@ -111,7 +127,10 @@ def test_pairs_have_lags_and_kinds(beside):
     assert "row 3: unknown task '9'" in str(refused(beside("links", [*table, [2, 9, "FS", 0]])))
 
 
-@pytest.mark.parametrize("table", [PAIRS, [["u", "v"], *PAIRS], [["Task", "Xq"], *LISTS]])
+@pytest.mark.parametrize(
+    "table",
+    [PAIRS, [["u", "v"], *PAIRS], [["Task", "Xq"], *LISTS], [[f"{a}-{b}"] for a, b in PAIRS]],
+)
 def test_pairs_that_nothing_names_are_refused_until_an_option_does(beside, table):
     refusal = refused(path := beside("Sheet2", table))
     assert "--ignore Sheet2" in str(refusal)
@@ -125,6 +144,7 @@ def test_pairs_that_nothing_names_are_refused_until_an_option_does(beside, table
         ("incompatible", [["From", "To"], *PAIRS]),
         ("Sheet2", matrix(arcs=ARCS | {(b, a) for a, b in ARCS})),
         ("Sheet2", matrix(7, 3)),
+        ("Sheet2", matrix(ids="VWXYZ")),
         ("precedence", [["From", "To"], ["x", "y"]]),
     ],
 )

@@ -40,6 +40,7 @@ def chains(tasks):
         [HEADER, *([job, {10: "Turn", 20: "Grind"}[step], *rest] for job, step, *rest in LONG)],
         [HEADER, *LONG[:2], ["ａ", "20.0", "M3", 2], ["B", 10, "m3.", 5], LONG[4]],
         [HEADER, ["A", 10, "M1, M2", "4, 6"], *LONG[2:]],
+        [HEADER[:3], ["A", 10, "M1:4; M2:6"], *([j, s, f"{m} ({t})"] for j, s, m, t in LONG[2:])],
         [HEADER, ["A", 10, "M1/M2", "4/6"], *LONG[2:]],
         [HEADER, ["A", 10, "['M1', 'M2']", "[4, 6]"], *LONG[2:]],
         [
@@ -63,6 +64,17 @@ def test_options_name_the_columns_of_a_routing(saved):
     line = read_line(saved("r.csv", csv("ABCD", *LONG)), column=column)
     assert chains(line.tasks) == JOBS
     assert [task.id for task in line.tasks] == ["A.10", "A.20", "B.10", "B.20"]
+
+
+def test_a_column_for_each_machine_is_refused_with_the_options_that_read_it(saved):
+    steps = [
+        [job, n, *map(times.get, ["M1", "M2", "M3"], [""] * 3)]
+        for job, own in zip("AB", JOBS, strict=True)
+        for n, times in enumerate(own)
+    ]
+    with pytest.raises(InputError) as refusal:
+        read_line(path := saved("r.csv", csv(["Job", "Op", "M1", "M2", "M3"], *steps)))
+    assert chains(read_line(path, column=refusal.value.remedy.arguments()[1::2]).tasks) == JOBS
 
 
 def test_one_time_holds_for_each_machine_of_a_list(saved):

@@ -195,10 +195,10 @@ def test_a_link_that_a_line_cannot_state_is_refused_by_name(saved, link, message
 
 OUTLINED = [
     ["ID", "Name", "Duration", "Predecessors"],
-    [1, "Order parts", "1 day", None],
+    [1, "Order parts", "1 day", ""],
     [2, "Frame", "5 days", 1],
-    [3, "   Cut", "2 days", None],
-    [4, "   Weld", "3 days", None],
+    [3, "   Cut", "2 days", ""],
+    [4, "   Weld", "3 days", ""],
     [5, "Test", "1 day", 2],
 ]
 
@@ -212,8 +212,19 @@ OUTLINED = [
         with_column(OUTLINED, "WBS", ["1", "2", "2.1", "2.2", "3"]),
     ],
 )
-def test_a_summary_row_is_left_out_and_its_links_go_to_its_tasks(workbook, table):
-    assert shape(workbook(Plan=table)) == ([1, 2, 3, 1], {(0, 1), (0, 2), (1, 3), (2, 3)})
+def test_a_summary_row_is_left_out_and_its_links_go_to_its_tasks(saved, workbook, table):
+    for path in (workbook(Plan=table), saved("plan.csv", csv(*table))):
+        assert shape(path) == ([1, 2, 3, 1], {(0, 1), (0, 2), (1, 3), (2, 3)})
+
+
+def test_row_0_is_the_whole_project(saved):
+    assert shape(saved("t.csv", "ID,WBS,Duration\n0,0,5\n1,1,2\n2,2,3\n"))[0] == [2, 3]
+
+
+def test_a_column_of_link_types_is_not_passed_over(saved):
+    table = with_column(rows(), "Link type", ["", "FS", "SS", "FS", "FS"])
+    with pytest.raises(InputError, match="'Link type' has a start-to-start link"):
+        shape(saved("t.csv", csv(*table)))
 
 
 def test_a_summary_hands_down_its_deadline(saved):

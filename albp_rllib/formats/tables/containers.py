@@ -1,18 +1,23 @@
 """A workbook, a folder of files or one file, as sheets by name."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from albp_rllib.formats.json_text import read_json
 from albp_rllib.formats.tables.csv_files import read_csv
 from albp_rllib.formats.tables.headers import Vocabulary
-from albp_rllib.formats.tables.sheet import Sheet
+from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.text import is_workbook
+from albp_rllib.formats.words import has_stem
 from albp_rllib.model.errors import InputError
 
 _TABLES = (".csv", ".tsv")
 _OTHER_TABLES = (".txt", ".tab", ".dat", ".xlsx", ".xlsm", "")
+_UNREADABLE = (".json", ".yaml", ".yml", ".xml", ".dot", ".gv", ".xls", ".ods")
+"""These are not read, so one that is named for precedences is refused."""
 
 
 class Container(NamedTuple):
@@ -47,23 +52,33 @@ def _folder(path: Path) -> Container:
         return _sheets(path / name)
 
     def load(name: str, vocabulary: Vocabulary) -> Sheet:
-        if name in words or (path / name).is_file():
-            return read_csv(path / name, vocabulary, name)
-        file, _, sheet = name.partition("/")
-        return Sheet(name, workbook(file)[sheet].rows)
+        if "/" in name:
+            file, _, sheet = name.partition("/")
+            return Sheet(name, workbook(file)[sheet].rows)
+        if name.lower().endswith(".json") and isinstance(rows := read_json(path / name), list):
+            lists = enumerate((row for row in rows if isinstance(row, list) and row), start=1)
+            return Sheet(name, [Row(number, list(map(str, row))) for number, row in lists])
+        return read_csv(path / name, vocabulary, name)
+
+    def parts(file: Path) -> list[str]:
+        with suppress(InputError):
+            if is_workbook(file):
+                return [f"{file.name}/{sheet}" for sheet in workbook(file.name)]
+        return [file.name]
 
     files = sorted(f for f in path.glob("[!.~]*") if f.is_file())
     words = {file.name: file.stem for file in files if file.suffix.lower() in _TABLES}
-    strangers = []
-    for file in (file for file in files if file.suffix.lower() in _OTHER_TABLES):
-        if not is_workbook(file):
-            strangers.append(file.name)
-            continue
-        try:
-            strangers += [f"{file.name}/{sheet}" for sheet in workbook(file.name)]
-        except InputError:
-            strangers.append(file.name)
-    return Container(words, load, "file", tuple(strangers))
+    others = (file for file in files if file.name not in words and _may_hold_precedences(file))
+    return Container(words, load, "file", tuple(name for file in others for name in parts(file)))
+
+
+def _may_hold_precedences(file: Path) -> bool:
+    if (suffix := file.suffix.lower()) in _UNREADABLE and has_stem(file.stem, "precedence"):
+        return True
+    if suffix == ".json":
+        with suppress(InputError):
+            return isinstance(read_json(file), list)
+    return suffix in _OTHER_TABLES
 
 
 def _sheets(path: Path) -> dict[str, Sheet]:

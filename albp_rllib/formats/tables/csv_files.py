@@ -13,7 +13,14 @@ from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.tables.date_cells import date_cell_text
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.rows import Rows
-from albp_rllib.formats.tables.sheet import LAST_ROW, Row, Sheet, require_table_size, trimmed
+from albp_rllib.formats.tables.sheet import (
+    LAST_ROW,
+    Indented,
+    Row,
+    Sheet,
+    require_table_size,
+    trimmed,
+)
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header, header_score
 from albp_rllib.formats.text import read_text
 from albp_rllib.model.errors import InputError
@@ -89,6 +96,8 @@ def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, 
 def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
     # Strict reading finds a quote that is never closed, but takes no space after a closing one.
     text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
+    # An indent may show an outline, and the reader would skip it as plain spaces.
+    text = re.sub(f'(?<=[{delimiter}])  +(?=[^ "])', lambda gap: "\u00a0" * len(gap[0]), text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
@@ -107,7 +116,7 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
 
 
 def _value(cell: str) -> str:
-    cell = trimmed(cell)
+    cell = Indented.of(cell) if cell[:2].isspace() else trimmed(cell)
     # ="010" is how exports keep Excel from dropping the zeros.
     if kept := re.fullmatch(r'="([^"]*)"', cell):
         return kept[1]

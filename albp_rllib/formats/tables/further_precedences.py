@@ -45,7 +45,8 @@ class FurtherPrecedences:
         kept = {*table.unused_positions(), *([key.position] if key else [])}
         rows = [
             Row(row.number, [cell if i in kept else "" for i, cell in enumerate(row.cells)])
-            for row in (table.header, *table.rows)
+            for row in table.sheet.rows
+            if row.number >= table.header.number
         ]
         aside = Aside("the tasks", replace(table.sheet, rows=rows))
         if not key or len(kept) < 3 or table.column("product"):

@@ -11,8 +11,8 @@ from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.matrices import labels_of
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.plant_signs import TABLE_ADVICE, Signs
-from albp_rllib.formats.tables.precedence_tables import Aside, headed
-from albp_rllib.formats.tables.table import Table
+from albp_rllib.formats.tables.precedence_tables import Aside, headed, split_off
+from albp_rllib.formats.tables.table import Table, find_header
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import TASKS
 from albp_rllib.formats.words import has_stem
@@ -56,6 +56,9 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
         not signs.has("tasks", "soft due")
     )
     vocabulary = (PLANT_TASKS if signs.is_plant else TASKS).without(*idle).choosing(choices)
+    header = find_header(sheets["tasks"].rows, vocabulary)[0]
+    sheets["tasks"], below = split_off(sheets["tasks"], header + 2, choices)
+    asides += below
     referred = [cell for aside in asides for cell in _references(aside, choices)]
     tasks = TaskTable(sheets.pop("tasks"), vocabulary, referred)
     line = sheets.pop("line", None)

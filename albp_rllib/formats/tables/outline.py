@@ -49,7 +49,10 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
         levels = {own: table.read(row, level, _level) or 0 for own, row in rows.items()}
         return _by_level(levels)
     if code:
-        return _by_code({own: row.cell(code.position) for own, row in rows.items()})
+        codes = {own: row.cell(code.position) for own, row in rows.items()}
+        # Row 0 with the code 0 is the whole project.
+        whole = [own for own, text in codes.items() if own != "0" and "." not in text]
+        return _by_code(codes) | ({"0": whole} if codes.get("0") == "0" and whole else {})
     guesses = [_by_code({own: own for own in rows})]
     if level and all(row.cell(level.position).isdecimal() for row in rows.values()):
         guesses.append(_by_level({own: int(r.cell(level.position)[:9]) for own, r in rows.items()}))

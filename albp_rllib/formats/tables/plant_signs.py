@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from albp_rllib.formats.choices import reading
 from albp_rllib.formats.tables.date_cells import is_date
 from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
@@ -120,6 +121,8 @@ def column_advice(kind: str, title: str) -> str | None:
     """How a column of version 2 that is not read comes to be."""
     if (column := PLANT[kind].column(0, title)) is None or kind in TABLE_ADVICE:
         return None
+    if column.role == "lag":
+        return f"to use it, give {reading('lag', title)}, or head it exactly 'lag'"
     if column.role in ("unit", "pausable", _TIMES_THAT_COUNT.get(kind)):
         return f"to use it, head it exactly {column.role!r}, or {_DECLARE}"
     if kind == "line" and column.role in OBJECTIVE_KEYS:

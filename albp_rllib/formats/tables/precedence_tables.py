@@ -1,6 +1,8 @@
 """Precedences apart from the tasks: a list of pairs, or of tasks with their predecessors."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from albp_rllib.formats.choices import Choices, ignoring, named, reading, refusal
@@ -14,6 +16,7 @@ from albp_rllib.formats.words import has_stem, has_word, is_word, plain, tokens,
 
 _HEADER_ROWS, _WIDEST = 12, 60
 _CLEAR_MAJORITY = 0.8
+_PAIR = re.compile(r"[(\[]?([\w.]+) ?(?:->|→|[-,; ]) ?([\w.]+)[)\]]?")
 
 
 class Arc(NamedTuple):
@@ -168,7 +171,7 @@ def _further_columns(
 
 def bare_arcs(sheet: Sheet, ids: Ids) -> list[Arc] | None:
     """Rows of two tasks each and nothing else, under any header or none."""
-    pairs = [(row, [cell for cell in row.cells if cell]) for row in sheet.rows]
+    pairs = [(row, _parts(row)) for row in sheet.rows]
     while pairs and not any(named_in(cell, ids) for cell in pairs[0][1][:_WIDEST]):
         del pairs[0]
     pairs = [(row, cells) for row, cells in pairs if cells != ["-1", "-1"] and cells[1:]]
@@ -177,11 +180,29 @@ def bare_arcs(sheet: Sheet, ids: Ids) -> list[Arc] | None:
     return [Arc(row, *cells) for row, cells in pairs]
 
 
+def _parts(row: Row) -> list[str]:
+    """Its cells, or the two ends of 1-2, (1, 2) or 1 -> 2."""
+    cells = [cell for cell in row.cells if cell and cell not in ("->", "→")]
+    ends = _PAIR.fullmatch(cells[0]) if len(cells) == 1 else None
+    return list(ends.groups()) if ends else cells
+
+
+def split_off(sheet: Sheet, below: int, choices: Choices) -> tuple[Sheet, list[Aside]]:
+    """The rows from a second header of From and To on, after the first `below` rows."""
+    for place, row in enumerate(sheet.rows[below:], start=below):
+        is_worded = sum(map(bool, row.cells)) < 5 and not re.search(r"\d", "".join(row.cells))
+        listed = headed(replace(sheet, rows=[row]), choices) if is_worded else None
+        if listed and listed.firsts and listed.seconds:
+            aside = Aside(f"row {row.number}", replace(sheet, rows=sheet.rows[place:]))
+            return replace(sheet, rows=sheet.rows[:place]), [aside]
+    return sheet, []
+
+
 def oriented(aside: Aside, arcs: list[Arc], ids: Ids, choices: Choices) -> list[Arc]:
     """Where no header says which comes first, the order in which the tasks are listed does."""
     if not (role := aside.direction(choices)):
         place = {name: number for number, name in enumerate(ids.ids)}
-        forward = [place[a] < place[b] for arc in arcs for a, b in _named(arc, ids)]
+        forward = [place[a] < place[b] for arc in arcs for a, b in named_pairs(arc, ids)]
         if max(forward.count(True), forward.count(False)) < _CLEAR_MAJORITY * len(forward):
             options = [reading(own, aside.name) for own in LINKS]
             raise refusal(
@@ -193,7 +214,7 @@ def oriented(aside: Aside, arcs: list[Arc], ids: Ids, choices: Choices) -> list[
     return arcs if role == "after" else [a._replace(before=a.later, later=a.before) for a in arcs]
 
 
-def _named(arc: Arc, ids: Ids) -> Iterator[tuple[str, str]]:
+def named_pairs(arc: Arc, ids: Ids) -> Iterator[tuple[str, str]]:
     for before in named_in(arc.before, ids) or []:
         yield from ((before, later) for later in named_in(arc.later, ids) or [])
 

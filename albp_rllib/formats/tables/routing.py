@@ -9,7 +9,7 @@ from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.routing_columns import is_numbered, jobs_of, spelling, tidy
 from albp_rllib.formats.tables.sheet import Numeric, Row
-from albp_rllib.formats.tables.task_columns import TaskTable
+from albp_rllib.formats.tables.task_columns import TIMED, TaskTable
 from albp_rllib.formats.words import words
 
 _CODE = re.compile(r"[^\W\d]{0,4}-?\d+")
@@ -88,9 +88,12 @@ class Machines:
         machines, durations = table.all("machine"), table.all("duration")
         for row in step.rows:
             for place, column in enumerate(machines):
-                names = table.read(row, column, lambda cell, _: self._listed(cell)) or []
-                timed = durations[min(place, len(durations) - 1)] if durations else None
-                for machine, time in self._timed(row, timed, names):
+                if durations:
+                    names = table.read(row, column, lambda cell, _: self._listed(cell)) or []
+                    times = self._timed(row, durations[min(place, len(durations) - 1)], names)
+                else:
+                    times = table.read(row, column, self._with_times) or []
+                for machine, time in times:
                     if machine in found:
                         fault = f"{name!r} is on {machine!r} twice; number its steps apart"
                         table.fault(row, column, fault)
@@ -99,7 +102,13 @@ class Machines:
                 table.fault(row, machines[0], f"{name!r} has no machine; fill it in")
         return found
 
-    def _timed(self, row: Row, column: Column | None, names: list[str]) -> list[tuple[str, float]]:
+    def _with_times(self, cell: str, column: Column) -> list[tuple[str, float]]:
+        if re.search(r"\w", TIMED.sub("", cell)):
+            raise ValueError(f"{cell[:40]!r} lacks a machine's time; write M1:4; M2:6")
+        pairs = ((name.strip(" {'\""), time) for name, time in TIMED.findall(cell))
+        return [(self._name(n), self._book.quantities.time(t, column) or 0) for n, t in pairs]
+
+    def _timed(self, row: Row, column: Column, names: list[str]) -> list[tuple[str, float]]:
         def parse(cell: str, own: Column) -> list[float | None]:
             parts = self._parts(cell, len(names))
             times = [self._book.quantities.time(part, own) for part in parts]
@@ -107,7 +116,7 @@ class Machines:
 
         if not names:
             return []
-        if column and not row.cell(column.position):
+        if not row.cell(column.position):
             self._table.fault(row, column, "the cell is empty; fill it in, or delete the row")
         times = self._table.read(row, column, parse) or []
         return [(n, time) for n, time in zip(names, times, strict=False) if time is not None]

@@ -25,9 +25,11 @@ class Indented(str):
 
     @classmethod
     def of(cls, text: str) -> str:
+        if not text[:1].isspace():
+            return trimmed(text)
         cell = cls(trimmed(text))
         cell.depth = len(text) - len(text.lstrip())
-        return cell if cell.depth else str(cell)
+        return cell
 
 
 class Unusable(str):
@@ -75,6 +77,11 @@ class Sheet:
 def title_of(header: Row, position: int) -> str:
     """A column without a header goes by its number."""
     return header.cell(position) or f"column {position + 1}"
+
+
+def is_untitled(title: str) -> bool:
+    """A data frame saves a column without a header as Unnamed: 3."""
+    return not title or title.startswith("Unnamed: ")
 
 
 def trimmed(text: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from albp_rllib.formats.choices import ignoring, reading, refusal
+from albp_rllib.formats.choices import ignoring, refusal
 from albp_rllib.formats.tables.headers import Column, Vocabulary
 from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
 from albp_rllib.formats.words import plain
@@ -188,8 +188,6 @@ class Table:
         after = next((c for c in reversed(self.columns) if c.role == "after"), None)
         if self.sheet.delimiter:
             fix = f"put quotes around any value that holds {self.sheet.delimiter!r}"
-            if after and after.position == width - 1:
-                fix += f", or if it is a predecessor give {reading('after', self.title(width))}"
         elif after and after.position == width - 1:
             fix = "put all predecessors in one cell, or give the column a header"
         else:

@@ -8,7 +8,7 @@ from albp_rllib.formats.source import NO_HEADER
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.id_column import NAMING, choose_id, fits
 from albp_rllib.formats.tables.routing_columns import routing_columns
-from albp_rllib.formats.tables.sheet import Row, Sheet
+from albp_rllib.formats.tables.sheet import Row, Sheet, is_untitled
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table
 from albp_rllib.formats.tables.task_headers import (
     CHOSEN,
@@ -22,6 +22,8 @@ from albp_rllib.formats.tables.task_headers import (
 from albp_rllib.formats.words import is_word, plain
 from albp_rllib.model.errors import InputError, listing
 
+TIMED = re.compile(r"([^:=(;,|/]{1,200}?) ?[:=(] ?([\d.]+ ?[^\W\d]*)\)?")
+"""A machine with its time, as in M1:4 or M1 (4)."""
 _TIME = re.compile(r"[-+]?[\d.,:]+ ?\w{0,8}")
 
 
@@ -59,19 +61,19 @@ class TaskTable(Table):
 
     def _guessed(self, missing: list[str], header: Row, rows: list[Row]) -> Choices:
         """The first column of distinct cells may be the id, and the next of numbers the time."""
-        remedy = NO_CHOICES
-        for position, title in enumerate(header.cells):
-            cells = [cell for row in rows if (cell := row.cell(position))]
-            if not (title and cells) or self.vocabulary.column(position, title):
-                continue
-            if "id" in missing and len(set(cells)) == len(cells) > len(rows) / 2:
-                role = "id"
-            elif "duration" in missing and _are_times(cells) and len(cells) > len(rows) / 2:
-                role = "duration"
-            else:
-                continue
-            remedy, missing = remedy | reading(role, title), [m for m in missing if m != role]
-        return remedy
+        unknown = {
+            title: [cell for row in rows if (cell := row.cell(position))]
+            for position, title in enumerate(header.cells)
+            if title and not self.vocabulary.column(position, title)
+        }
+        full = [title for title, cells in unknown.items() if len(cells) > len(rows) / 2]
+        distinct = [title for title in full if len(set(unknown[title])) == len(unknown[title])]
+        ids = distinct[:1] if "id" in missing else []
+        times = [title for title in unknown if title not in ids and _are_times(unknown[title])]
+        # Times by station have gaps where a station cannot do the task.
+        if any(len(unknown[title]) == len(rows) for title in times[:1]):
+            times = times[:1]
+        return reading("id", *ids) | reading("duration", *times * ("duration" in missing))
 
     def _settled(self, columns: list[Column]) -> list[Column]:
         self.known = columns = self._with_chosen(columns)
@@ -80,15 +82,20 @@ class TaskTable(Table):
         columns = self._with_units(columns)
         links = [column for column in columns if column.role in LINKS]
         times = self._likely_times(columns)
+        machines = (cell for c in columns if c.role == "machine" for cell in self.filled(c))
+        if not any(c.role == "duration" for c in columns) and not any(map(TIMED.search, machines)):
+            raise self._no_such_header(["duration"])
         rest = [c for c in columns if c.role not in (*NAMING, *LINKS, "duration", "machine")]
         rest += [column for column in columns if column.role == "duration" and column.key]
         sure = [row.cell(c.position) for c in links if c.rank < DOUBTFUL for row in self.rows]
         has_links = any(map(plain, sure)) or bool(self._referred)
         if routing := routing_columns(self, columns, has_links):
-            machines = sum(column.role == "machine" for column in routing)
-            times = times if machines == len(times) else self._one_time(times)
+            is_paired = len(times) == sum(column.role == "machine" for column in routing)
+            times = times if is_paired else self._one_time(times)
             rest = [column for column in rest if column.role not in ("job", "step")]
             return [*routing, *times, *(c for c in links if c.rank < DOUBTFUL), *rest]
+        if not any(column.role == "duration" for column in columns):
+            raise self._no_such_header(["duration"])
         cells = [cell for c in links for row in self.rows if (cell := row.cell(c.position))]
         key, name = choose_id(self, columns, [*cells, *self._referred])
         links = [c for c in links if c.rank < DOUBTFUL or fits(self, key, c)]
@@ -156,11 +163,19 @@ class TaskTable(Table):
                 more = column._replace(position=position, title=self.title(position))
                 filled = [row for row in self.rows if row.cell(position)]
                 goes_on = len(filled) < len(self.rows) and all(r.cell(position - 1) for r in filled)
-                is_free = not self.header.cell(position) and position not in taken
+                is_free = is_untitled(self.header.cell(position)) and position not in taken
                 if not (is_free and goes_on and fits(self, key, more)):
                     break
                 found.append(more)
         return found
+
+    def _find_spilled_cells(self) -> None:
+        super()._find_spilled_cells()
+        last = max(self.columns, key=lambda column: column.position)
+        width = max((len(row.cells) for row in self.rows), default=0)
+        if self.faults and last.role in LINKS and self.sheet.delimiter:
+            more = reading(last.role, *map(self.title, range(last.position + 1, width)))
+            raise refusal([*self.faults[:-1], f"{self.faults[-1]}, or give {more}"], more)
 
     def _may_repeat(self, column: Column) -> bool:
         return column.key is None and column.role in (*LINKS, "machine", "duration")
@@ -175,7 +190,7 @@ def _likely_header(rows: list[Row]) -> int | None:
     worded = []
     for position, row in enumerate(rows):
         cells = [cell for cell in row.cells if cell]
-        if not any(re.fullmatch(r"[\d.,:\s]+", cell) for cell in cells):
+        if not any(re.fullmatch(r"[\d.,:;|\s]+", cell) for cell in cells):
             worded.append((len(cells), -position))
         elif len(cells) > 2 or (worded and max(worded)[0] > 1):
             break

@@ -69,7 +69,11 @@ class TaskVocabulary(Vocabulary):
 
     def missing(self, columns: list[Column]) -> list[str]:
         names_tasks = any(column.role in ("job", "step", "wbs") for column in columns)
-        return [role for role in super().missing(columns) if role != "id" or not names_tasks]
+        has_jobs = any("job" in (column.role, column.subject) for column in columns)
+        has_machines = any(c.role == "machine" and c.rank < DOUBTFUL for c in columns)
+        # The machines of a routing may have their times with them.
+        given = {"id": names_tasks, "duration": has_jobs and has_machines}
+        return [role for role in super().missing(columns) if not given[role]]
 
 
 def unit_in(text: str) -> str | None:

@@ -163,7 +163,7 @@ class Work:
     def _duration(self, name: str, step: Step) -> float | dict[str, float] | None:
         table, time, row = self.table, self.book.quantities.time, step.rows[0]
         faults_before = len(table.faults)
-        if table.all("machine") and table.all("duration"):
+        if table.all("machine") and not self.durations:
             everywhere, by_station = None, self.machines.times(name, step)
         else:
             everywhere = table.get(row, "duration", time)

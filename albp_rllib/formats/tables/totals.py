@@ -37,7 +37,7 @@ def _is_total_label(cell: str) -> bool:
 class _Rows:
     def __init__(self, book: Book, table: TaskTable) -> None:
         self._book, self._table = book, table
-        self._time = table.column("duration") or table.keyed("duration")[0]
+        self._time = (table.all("duration") or table.keyed("duration") or table.all("machine"))[0]
         self._key = table.column("id") or table.column("step") or table.columns[0]
         self._read = Quantities([table], book.unit).time
 
@@ -56,8 +56,8 @@ class _Rows:
             elif place > last_task or (is_below and not self._has_tasks(place)):
                 yield row.number, "a figure of the line"
                 continue
-            elif not name and time is None and sum(map(bool, row.cells)) == 1:
-                yield row.number, "a heading"
+            elif not any(row.cell(c.position) for c in self._table.columns if c.role != "name"):
+                yield row.number, "a heading or a note"
                 continue
             elif is_word(name, "total") and place == len(rows) - 1:
                 fix = "if it is a total, correct it or delete the row"

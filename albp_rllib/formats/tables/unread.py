@@ -6,16 +6,19 @@ from dataclasses import replace
 from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, reading, refusal
 from albp_rllib.formats.tables import lookalikes
 from albp_rllib.formats.tables.further_precedences import FurtherPrecedences
+from albp_rllib.formats.tables.links import link_kind
 from albp_rllib.formats.tables.lookalikes import Cell
-from albp_rllib.formats.tables.matrices import matrix_in
+from albp_rllib.formats.tables.matrices import labels_of, matrix_in
 from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.precedence_tables import (
     Aside,
     bare_arcs,
     headed,
     is_sure,
+    named_pairs,
 )
 from albp_rllib.formats.tables.references import Ids
+from albp_rllib.formats.tables.sheet import is_untitled
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.tables.task_headers import LINKS
 from albp_rllib.formats.tables.task_table import Work
@@ -54,8 +57,11 @@ class Unread:
         for position in (own for own in table.unused_positions() if own not in meant):
             title, place = table.title(position), table.sheet.place()
             texts = [row.cell(position) for row in table.rows]
-            header = "" if title.startswith("Unnamed: ") else table.header.cell(position)
+            header = "" if is_untitled(table.header.cell(position)) else title
             column = f"column {title!r}" if table.header.cell(position) else title
+            if (kind := _other_kind(texts)) and self._has_precedences:
+                fault = f"{place}{column} has a {kind} link, and only finish-to-start is planned"
+                yield fault, NO_CHOICES, ignoring(title)
             roles, in_words = set(), False
             for product, steps in self._work.steps.items():
                 network = self._work.networks[product]
@@ -122,19 +128,36 @@ class Unread:
                     )
                     yield fault, NO_CHOICES, ignoring(title)
 
+    def _pairs_in_cells(self, aside: Aside) -> list[tuple[str, str]]:
+        """Such as 1-2 or (1, 2)."""
+        arcs = bare_arcs(aside.sheet, self._known) or []
+        is_one_column = all(sum(map(bool, arc.row.cells)) != 2 for arc in arcs)
+        pairs = [pair for arc in arcs for pair in named_pairs(arc, self._known)]
+        return pairs if is_one_column and len(pairs) >= len(arcs) else []
+
     def _aside(self, aside: Aside) -> Iterator[Doubt]:
         place, ignore = aside.sheet.place(), ignoring(aside.name)
         if aside.holds_tasks and self._has_precedences:
             return
         if (matrix := matrix_in(aside.sheet, self._known, self._further.tasks)) and matrix.cells:
             yield f"{place}this is a square matrix of tasks", NO_CHOICES, ignore
+        elif len(labels_of(aside.sheet)) == len(self._further.tasks) and not matrix:
+            yield f"{place}this is a square matrix with a row for each task", NO_CHOICES, ignore
         elif found := next(lookalikes.pair_columns(aside.sheet, self._known), None):
             yield f"{place}this lists pairs of tasks", self._reading(aside, *found), ignore
+        elif pairs := self._pairs_in_cells(aside):
+            yield f"{place}this lists pairs of tasks", self._reading(aside, "", pairs), ignore
         elif aside.direction(self._choices) or (
-            not self._has_precedences and aside.sheet.rows[1:] and _announces(aside, self._choices)
+            not self._has_precedences and aside.sheet.rows and _announces(aside, self._choices)
         ):
             fault = f"{place}this is headed as precedences, and names none of the tasks"
             yield fault, NO_CHOICES, ignore
+
+
+def _other_kind(cells: list[str]) -> str | None:
+    """Of a column that holds kinds of links, such as FS and SS."""
+    kinds = [link_kind(cell) for cell in dict.fromkeys(cells) if plain(cell)]
+    return next((k for k in kinds if k != "finish-to-start"), None) if all(kinds) else None
 
 
 def _announces(aside: Aside, choices: Choices) -> bool:
@@ -146,5 +169,5 @@ def _announces(aside: Aside, choices: Choices) -> bool:
 def _message(doubt: Doubt) -> str:
     fault, read, ignore = doubt
     if read == NO_CHOICES:
-        return f"{fault}; give the tasks a column of predecessors, or plan without it by {ignore}"
+        return f"{fault}; that cannot be read, so correct it, or plan without it by {ignore}"
     return f"{fault}, as precedences do; read it with {read}, or plan without it by {ignore}"
