@@ -62,13 +62,14 @@ def main(lines: int = 15, repeats: int = 20, limit: float = 2.5) -> None:
     with running_server() as server:
         for line, state in islice(situations(), lines):
             connection, plain = server.connect(), line.to_dict()
-            for name, document in [
-                ("/v1/dispatch", plain),
-                ("/v1/dispatch with a horizon", plain | {"horizon": 10**6}),
-                ("/v1/schedule", plain),
+            for name, documents in [
+                ("/v1/dispatch", [plain] * repeats),
+                ("/v1/dispatch on a new line", [plain | {"name": str(n)} for n in range(repeats)]),
+                ("/v1/dispatch with a horizon", [plain | {"horizon": 10**6}] * repeats),
+                ("/v1/schedule", [plain] * repeats),
             ]:
-                body = json.dumps({"line": document, "state": state.to_dict()})
-                calls = [timed(connection, name.split()[0], body) for _ in range(repeats)]
+                bodies = [json.dumps({"line": own, "state": state.to_dict()}) for own in documents]
+                calls = [timed(connection, name.split()[0], body) for body in bodies]
                 seconds[name].append([time for time, _ in calls])
             exact.append(seconds_to_match(line, state, calls[0][1]["makespan"], limit))
     rows = [

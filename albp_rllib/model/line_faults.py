@@ -80,6 +80,10 @@ def _cycles(tasks: list[Task]) -> Iterator[str]:
     predecessors: dict[str, list[str]] = {}
     for task in tasks:
         predecessors.setdefault(task.id, []).extend(task.after)
+    # Most files list each task after its predecessors, which is quicker to see.
+    place = {name: number for number, name in enumerate(predecessors)}
+    if all(place.get(own, -1) < place[name] for name in place for own in predecessors[name]):
+        return
     for _ in range(MOST_CYCLES_LISTED):
         try:
             TopologicalSorter(predecessors).prepare()

@@ -63,14 +63,14 @@ def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
     router, schedules, dispatches = APIRouter(prefix="/v1"), Lane(limits), Lane(limits)
 
     def make_schedule(body: bytes) -> str:
-        asked, line, state = read_request(ScheduleRequest, body, limits)
+        asked, known, state = read_request(ScheduleRequest, body, limits)
         options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
-        schedule = solve(line, policy=policy, state=state, workers=1, **options)
-        return json.dumps(with_warnings(schedule, line).to_dict())
+        schedule = solve(known.line, policy=policy, state=state, workers=1, **options)
+        return json.dumps(with_warnings(schedule, known.line).to_dict())
 
     def make_dispatch(body: bytes) -> str:
-        _, line, state = read_request(DispatchRequest, body, limits)
-        reply = with_warnings(dispatch(line, state, policy), line)
+        _, known, state = read_request(DispatchRequest, body, limits)
+        reply = with_warnings(dispatch(known.line, state, policy, known.expansion()), known.line)
         return json.dumps(reply.model_dump(exclude_defaults=True))
 
     @router.post("/schedule", response_model=Schedule, **described(ScheduleRequest, example))

@@ -3,6 +3,7 @@
 from pydantic import BaseModel, Field
 
 from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -47,8 +48,10 @@ class Dispatch(BaseModel):
     notes: list[str] = []
 
 
-def dispatch(line: Line, state: State | None, policy: Policy) -> Dispatch:
-    problem = Problem.of(line, state)
+def dispatch(
+    line: Line, state: State | None, policy: Policy, expanded: ExpandedLine | None = None
+) -> Dispatch:
+    problem = Problem.of(line, state, expanded=expanded)
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
         game = GeneralGame(problem, policy.manifest.encoder)

@@ -13,6 +13,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.plant_faults import line_warnings
 from albp_rllib.model.state import State
+from albp_rllib.serving.known_lines import KnownLine, known_line
 
 SAMPLES_OF_THE_LARGEST_LINE = 50
 STATIONS_OF_THE_LARGEST_LINE = 100
@@ -69,7 +70,10 @@ def _parse_body(body: bytes) -> Any:
         raise InputError(f"byte {error.start + 1} is not UTF-8; send UTF-8", "request") from None
 
 
-def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, Line, State | None]:
+def read_request(
+    kind: type[Body], body: bytes, limits: Limits
+) -> tuple[Body, KnownLine, State | None]:
+    """Whether the state is possible on the line is checked when the problem is built."""
     request = parse_document(kind, _parse_body(body), "request")
     samples = getattr(request, "samples", 1)
     if (seconds := getattr(request, "time_limit", None) or 0) > limits.seconds:
@@ -79,13 +83,18 @@ def read_request(kind: type[Body], body: bytes, limits: Limits) -> tuple[Body, L
         sections = (request.line.get(key) for key in ("tasks", "stations", "resources"))
         tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
         _refuse_too_much_work(tasks, max(others), samples, limits)
-    line = Line.from_dict(request.line, "line")
+    known = known_line(request.line)
+    line = known.line
     # Validation has counted the tasks of the orders, and nothing has expanded them yet.
     _refuse_too_much_work(
         line.task_count, max(len(line.stations), len(line.resources)), samples, limits
     )
-    state = None if request.state is None else State.from_dict(request.state, "state", line)
-    return request, line, state
+    try:
+        state = None if request.state is None else State.from_dict(request.state, "state")
+    except InputError:
+        # With its line, the state's other faults are listed too.
+        state = State.from_dict(request.state, "state", line)
+    return request, known, state
 
 
 def _refuse_too_much_work(tasks: int, columns: int, samples: int, limits: Limits) -> None:

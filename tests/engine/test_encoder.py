@@ -97,3 +97,13 @@ def test_a_compiled_pass_makes_the_moves_of_the_onnx_file(bundle):
         plain.open_turns(np.zeros(1, np.int64))
         list(play(plain, scorer.network, greedy))
         np.testing.assert_array_equal(compiled.plan(0), plain.plan(0))
+
+
+def test_a_leaning_draws_each_episode_to_its_own_task():
+    tasks = [{"id": name, "duration": 3} for name in "abc"]
+    problem = Problem.of(Line.from_dict({"stations": [{"id": "w"}], "tasks": tasks}))
+    game = GeneralGame(problem, 1, 3)
+    game.open_turns(np.arange(3))
+    game.play_leaning(load_policy(OLD_BUNDLE).scorer.weights, 1000 * np.eye(3), 0, np.inf)
+    assert [game.plan(episode).start[episode] for episode in range(3)] == [0, 0, 0]
+    assert game.makespans().tolist() == [9, 9, 9]

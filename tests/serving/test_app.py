@@ -135,3 +135,14 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "Tested: 4" in result.stdout
+
+
+def test_a_line_that_was_seen_is_not_taken_for_one_that_merely_equals_it(http):
+    def ask(duration, state=None):
+        line = {"stations": [{"id": "w"}], "tasks": [{"id": "a", "duration": duration}]}
+        return http.post("/v1/dispatch", json={"line": line, "state": state})
+
+    assert ask(1).json() == ask(1).json() == {"start": [{"id": "a", "station": "w"}]}
+    assert ask(1, {"now": 1, "done": ["a"]}).json() == {"start": []}
+    assert "unknown task 'b'" in ask(1, {"done": ["b"]}).json()["detail"]
+    assert ask(True).status_code == 422
