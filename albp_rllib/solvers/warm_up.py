@@ -51,7 +51,7 @@ def load_kernels(with_policy: bool) -> None:
         load_kernels(with_policy=False)
         scorer = Scorer(lambda _, mask: np.where(mask, 0, -1e9), LATEST_ENCODER)
         sampling.search(problem, scorer, sampling.BATCH + 2, inf, 0)
-        plan_book(_tiny_book())
+        plan_book(_tiny_book(), LATEST_ENCODER)
         _ = load_policy().scorer
         return
     plan_of(problem, solve_by_rule(problem, "longest_tail"))

@@ -19,7 +19,7 @@ def test_a_later_step_on_the_day_shift_takes_slack_from_those_before_it():
         ],
     }
     # Wiring could end at 20:00 for the packer, and must end at 14:00.
-    hours = plan_book(Problem.of(Line.from_dict(line))).hours
+    hours = plan_book(Problem.of(Line.from_dict(line)), 3).hours
     assert hours["lost_slack"].tolist() == [6, 6, 0]
 
 
@@ -30,4 +30,4 @@ def test_a_long_book_that_can_be_on_time_is_not_planned_to_give_orders_up():
         return (cut.orders["end"] > cut.orders["open_due"] + 5000).sum()
 
     assert given_up(rough_cuts(problem, LOADS)[0]) > 10
-    assert given_up(plan_book(problem).cut) == 0
+    assert given_up(plan_book(problem, 3).cut) == 0

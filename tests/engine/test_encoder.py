@@ -43,7 +43,7 @@ def test_every_named_feature_varies():
     stations, tasks = [], []
     for family, seeds in (("varied_plant", 6), ("factory", 4), ("10x15-closed", 4)):
         for seed in range(seeds):
-            for step in random_steps(GeneralGame(Problem.of(generate(family, seed)), 2)):
+            for step in random_steps(GeneralGame(Problem.of(generate(family, seed)), 3)):
                 stations.append(step.features[:, 0])
                 tasks.append(step.features[:, 1:][step.mask[:, 1:]])
     for names, rows in ((columns.STATION_FEATURES, stations), (columns.TASK_FEATURES, tasks)):
@@ -66,7 +66,7 @@ def test_a_station_sees_the_set_up_and_the_urgent_order():
             ],
         }
     )
-    game = GeneralGame(Problem.of(line), 2)
+    game = GeneralGame(Problem.of(line), 3)
     game.open_turns(np.zeros(1, np.int64))
     rows = game.observe(game.under_way()).features[0, 1:]
     easy, rush = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch_by_urgency
 from albp_rllib.engine.general.rough_cut import RoughCut, rough_cuts
-from albp_rllib.engine.general.short_hours import short_hours
+from albp_rllib.engine.general.short_hours import short_hours, usual_hours
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import Problem
@@ -26,8 +26,11 @@ class BookPlan(NamedTuple):
     start: np.ndarray  # [tasks]: the cut's, brought forward by the slack that short hours take
 
 
-def plan_book(problem: Problem) -> BookPlan:
-    """For a problem with due dates."""
+def plan_book(problem: Problem, encoder: int) -> BookPlan:
+    """For a problem with due dates. Encoder 2 has one load, and knows nothing of short hours."""
+    if encoder < 3:
+        (cut,) = rough_cuts(problem, LOADS[:1])
+        return BookPlan(cut, usual_hours(cut), cut.start)
     cuts = rough_cuts(problem, LOADS)
     hours = short_hours(problem, cuts[0])
     plans = [BookPlan(cut, hours, cut.start - hours["lost_slack"]) for cut in cuts]

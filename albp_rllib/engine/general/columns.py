@@ -2,8 +2,9 @@
 
 Row 0 describes the station whose turn it is and the whole line; row k its k-th candidate. Every
 feature is a ratio, so the observation is the same in any time unit and for any size of line.
-Encoder 1 has the first 48 columns, less the last three of row 0. Stored policies depend on all of
-this, so a changed feature needs a new encoder beside these.
+Encoder 1 has the first 48 columns, less the last three of row 0. Encoder 3 has those of encoder 2,
+from a better `book_plan`. Stored policies depend on all of this, so a changed feature needs a new
+encoder beside these.
 
 A chain is a task's duration with the longest path after it. The span is an estimate of the time
 that the line still needs. A rival is an urgent task that cannot start here yet. The backward plan
@@ -12,7 +13,7 @@ is a rule's pass over the reversed line, and the rough cut is the order book's c
 
 import numpy as np
 
-WIDTHS = {1: 48, 2: 88}
+WIDTHS = {1: 48, 2: 88, 3: 88}
 """The number of columns, by encoder."""
 CANDIDATES = 20
 MOVES = 1 + CANDIDATES

@@ -60,7 +60,7 @@ class GeneralGame(Simulator):
     def __init__(self, problem: Problem, encoder: int, count: int = 1) -> None:
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
         plan, shortlist = (
-            plan_book(problem) if has_book else None,
+            plan_book(problem, encoder) if has_book else None,
             GATHERED if encoder > 1 else SHORTLIST,
         )
         super().__init__(problem, count, plan.start if plan else None, shortlist)

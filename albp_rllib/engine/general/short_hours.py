@@ -15,10 +15,16 @@ HOURS = record("calendar narrowest work", "latest_end lost_slack")
 """`narrowest` is the calendar with the fewest hours on the way to the end of the task's order."""
 
 
+def usual_hours(cut: RoughCut) -> np.ndarray:
+    """[tasks] HOURS, if all work had the hours of the cut."""
+    hours = np.zeros(len(cut.owner), HOURS)
+    hours["narrowest"] = cut.calendar
+    return hours
+
+
 def short_hours(problem: Problem, cut: RoughCut) -> np.ndarray:
     """[tasks] HOURS, in the open time of the cut."""
-    hours, shifts, facts = np.zeros(len(problem.done), HOURS), problem.shifts, unranked(problem)
-    hours["narrowest"] = cut.calendar
+    hours, shifts, facts = usual_hours(cut), problem.shifts, unranked(problem)
     if not shifts.repeat:
         return hours
     stations = np.append(facts.options["station"], 0)[facts.tasks["first_option"]]
