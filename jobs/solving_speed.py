@@ -12,6 +12,8 @@ from albp_rllib import Line, solve
 from albp_rllib.cli.output import say
 from albp_rllib.model.generators import families, generate
 
+PLANTS = ("plant-500", "plant-5000")
+
 
 def seconds_a_pass(line: Line) -> float:
     return median(solve(line, method="policy").seconds for _ in range(5))
@@ -41,9 +43,11 @@ if __name__ == "__main__":
     say(f"one pass on {tasks:g} tasks: {1000 * median(map(seconds_a_pass, shops)):.1f} ms")
     small, large = (seconds_a_pass(generate(name, 0)) for name in ("wide-500", "wide-5000"))
     say(f"500 tasks: {small:.3f} s, 5,000 tasks: {large:.3f} s, ratio {large / small:.1f}")
-    small, large = (seconds_a_pass(generate(name, 0)) for name in ("plant-500", "plant-5000"))
-    say(f"the same on plants: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
-    small, large = map(seconds_a_call, ("plant-500", "plant-5000"))
-    say(f"the whole call on those: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
+    pairs = [[seconds_a_pass(generate(name, seed)) for name in PLANTS] for seed in range(8)]
+    ratios = ", ".join(f"{large / small:.0f}" for small, large in pairs)
+    small, large = np.mean(pairs, axis=0)
+    say(f"on eight plants: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f} ({ratios})")
+    small, large = map(seconds_a_call, PLANTS)
+    say(f"the whole call on the first: {small:.3f} s and {large:.3f} s, ratio {large / small:.1f}")
     say(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
     say(f"albp solve ebike: {median(seconds_a_process() for _ in range(5)):.2f} s")

@@ -21,6 +21,8 @@ from albp_rllib.model.timing.plans import Plan
 BATCH = 11
 LEANING, GREATEST_LEANING = 130, 10
 """Over the number of tasks, the spread of the bias that a sample has for or against each."""
+PLANNING_SHARE = 0.25
+"""Of a time limit, what may go into choosing the plan of the order book."""
 KEPT_SHARE = (-0.1, 0.8)
 """The range of the share of tasks that a sample keeps; below 0 it starts afresh."""
 
@@ -42,7 +44,9 @@ def search(
 
     A greedy pass that is still under way at `stop_at` is finished by a rule, which is far quicker.
     """
-    forward, rng = GeneralGame(problem, scorer.encoder), np.random.default_rng(seed)
+    plan_by = perf_counter() + PLANNING_SHARE * (stop_at - perf_counter())
+    forward = GeneralGame(problem, scorer.encoder, plan_by=plan_by)
+    rng = np.random.default_rng(seed)
     forward.play_greedily(scorer, stop_at)
     finish_by_rule(forward)
     best, games, gained_at = _outcomes(forward)[0], [forward], 0

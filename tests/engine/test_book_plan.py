@@ -1,6 +1,5 @@
 from albp_rllib import Line
-from albp_rllib.engine.general.book_plan import LOADS, plan_book
-from albp_rllib.engine.general.rough_cut import rough_cuts
+from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import Problem
 
@@ -29,5 +28,5 @@ def test_a_long_book_that_can_be_on_time_is_not_planned_to_give_orders_up():
     def given_up(cut):
         return (cut.orders["end"] > cut.orders["open_due"] + 5000).sum()
 
-    assert given_up(rough_cuts(problem, LOADS)[0]) > 10
+    assert given_up(plan_book(problem, 3, stop_at=0).cut) > 10
     assert given_up(plan_book(problem, 3).cut) == 0

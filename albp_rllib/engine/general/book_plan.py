@@ -1,6 +1,7 @@
 """The plan of an order book that the policy sees: the rough cut that a rule follows best."""
 
 from math import inf
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,20 +27,25 @@ class BookPlan(NamedTuple):
     start: np.ndarray  # [tasks]: the cut's, brought forward by the slack that short hours take
 
 
-def plan_book(problem: Problem, encoder: int) -> BookPlan:
-    """For a problem with due dates. Encoder 2 has one load, and knows nothing of short hours."""
-    if encoder < 3:
-        (cut,) = rough_cuts(problem, LOADS[:1])
-        return BookPlan(cut, usual_hours(cut), cut.start)
+def plan_book(problem: Problem, encoder: int, stop_at: float = inf) -> BookPlan:
+    """For a problem with due dates. No further load is tried after `stop_at`."""
     cuts = rough_cuts(problem, LOADS)
-    hours = short_hours(problem, cuts[0])
-    plans = [BookPlan(cut, hours, cut.start - hours["lost_slack"]) for cut in cuts]
-    if len(plans) == 1:
-        return plans[0]
-    simulator, no_slack = Simulator(problem), np.zeros(len(hours))
+    first = next(cuts)
+    if encoder < 3:
+        return BookPlan(first, usual_hours(first), first.start)
+    hours = short_hours(problem, first)
+    best = BookPlan(first, hours, first.start - hours["lost_slack"])
+    simulator, least = None, inf
+    while perf_counter() < stop_at and (cut := next(cuts, None)):
+        if simulator is None:
+            least = _cost(simulator := Simulator(problem), best)
+        plan = BookPlan(cut, hours, cut.start - hours["lost_slack"])
+        if (cost := _cost(simulator, plan)) < least:
+            best, least = plan, cost
+    return best
 
-    def cost(plan: BookPlan) -> int:
-        dispatch_by_urgency(simulator, Urgency(-plan.start, no_slack, inf, SETUP_SCALE))
-        return int(simulator.costs().total[0])
 
-    return min(plans, key=cost)
+def _cost(simulator: Simulator, plan: BookPlan) -> int:
+    urgency = Urgency(-plan.start, np.zeros(len(plan.start)), inf, SETUP_SCALE)
+    dispatch_by_urgency(simulator, urgency)
+    return int(simulator.costs().total[0])

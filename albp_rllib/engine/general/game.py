@@ -57,10 +57,13 @@ class Observation(NamedTuple):
 
 
 class GeneralGame(Simulator):
-    def __init__(self, problem: Problem, encoder: int, count: int = 1) -> None:
+    def __init__(
+        self, problem: Problem, encoder: int, count: int = 1, plan_by: float = inf
+    ) -> None:
+        """By the wall clock's `plan_by`, the order book's best plan so far is taken."""
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
         plan, shortlist = (
-            plan_book(problem, encoder) if has_book else None,
+            plan_book(problem, encoder, plan_by) if has_book else None,
             GATHERED if encoder > 1 else SHORTLIST,
         )
         super().__init__(problem, count, plan.start if plan else None, shortlist)

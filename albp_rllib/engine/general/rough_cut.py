@@ -4,7 +4,7 @@ A station sees only its own queue. The plan gives all stations one view of which
 first and which are best given up, however long the book is. Its times are open time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +45,7 @@ class _Book(NamedTuple):
     visits: np.ndarray
 
 
-def rough_cuts(problem: Problem, loads: Sequence[float]) -> list[RoughCut]:
+def rough_cuts(problem: Problem, loads: Sequence[float]) -> Iterator[RoughCut]:
     """One for each factor on the work, less those that repeat a sequence."""
     facts, limits, goal = unranked(problem), windows(problem), problem.goal
     work = facts.options["share"] * facts.options["duration"]
@@ -66,15 +66,16 @@ def rough_cuts(problem: Problem, loads: Sequence[float]) -> list[RoughCut]:
     by_date = np.argsort(np.maximum(orders["open_due"], orders["soonest"]), kind="stable")
     by_date = by_date[np.isin(by_date, owner[~problem.done])]
     calendars, latest_end = timing_of(problem).calendars, opened(limits.latest_end)
-    free, cuts = np.zeros((2, sum(problem.buffer.shape))), dict[bytes, RoughCut]()
+    free, seen = np.zeros((2, sum(problem.buffer.shape))), set()
     for factor in loads:
         own, scaled, sequence = orders.copy(), visits.copy(), by_date.copy()
         scaled["load"] *= factor
         book = _Book(calendars, calendar, doubt, float(goal.makespan_weight), own, scaled)
         _improve(book, sequence, np.zeros(REACH + 3, np.int64), free)
         start = np.minimum(own["end"][owner] - limits.tail, latest_end) - problem.shortest
-        cuts.setdefault(sequence.tobytes(), RoughCut(calendar, owner, own, start))
-    return list(cuts.values())
+        if sequence.tobytes() not in seen:
+            seen.add(sequence.tobytes())
+            yield RoughCut(calendar, owner, own, start)
 
 
 def open_times(problem: Problem, calendar: int, times: Integers) -> np.ndarray:
