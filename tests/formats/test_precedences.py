@@ -120,6 +120,12 @@ def test_a_text_file_of_the_folder_is_looked_at_too(saved):
     assert shape(saved("line/tasks.csv", csv(*times_only())).parent) == FRAME
 
 
+def test_a_further_column_of_a_list_of_predecessors_is_not_passed_over(beside):
+    table = [["Task", "Predecessor", "Xq"], *([j + 1, *before(j)] for j in range(5))]
+    path = beside("Sheet2", table)
+    assert settled(path, refused(path)) == FRAME
+
+
 def test_pairs_have_lags_and_kinds(beside):
     table = [["Predecessor", "Successor", "Type", "Lag"], [1, 2, "FS", 3]]
     assert read_line(beside("links", table), stations=1).tasks[1].lag == {"1": 3}
@@ -167,6 +173,7 @@ def test_a_direction_is_not_guessed_from_tasks_in_no_order(beside):
     [
         ("Xq", [" ".join(before(j)) for j in range(5)], "after"),
         ("Xq", [", ".join(following(j)) or "-" for j in range(5)], "before"),
+        ("Ref", [" ".join(before(j)) for j in range(5)], "after"),
         ("predecesors", [" ".join(before(j)) or "0" for j in range(5)], "after"),
         ("Tasks before", [";".join(f"{n}FS" for n in before(j)) for j in range(5)], "after"),
         ("", [" ".join(before(j)) for j in range(5)], "after"),

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from albp_rllib.formats.choices import Choices, ignoring, named, reading, refusal
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import link_kind, named_in
+from albp_rllib.formats.tables.lookalikes import Cell, pairs_in
 from albp_rllib.formats.tables.references import Ids
-from albp_rllib.formats.tables.sheet import Row, Sheet
+from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
 from albp_rllib.formats.tables.table import find_header
 from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, LINKS, TASKS, unit_in
 from albp_rllib.formats.words import has_stem, has_word, is_word, plain, tokens, words
@@ -119,9 +120,27 @@ def headed_arcs(aside: Aside, table: Headed, ids: Ids, choices: Choices) -> list
     ]
     if not any(named_in(a, ids) and named_in(b, ids) for _, a, b in filled):
         return None
-    kind, lag, product = _further_columns(aside, table, [i for i in rest if i != key], choices)
+    rest = [position for position in rest if position != key]
+    kind, lag, product = _further_columns(aside, table, rest, choices)
+    if key is not None:
+        _refuse_further_links(aside, table, key, {*rest} - {kind, lag, product}, ids)
     unit = unit_in(table.header.cell(lag))
     return [Arc(r, a, b, r.cell(kind), r.cell(lag), unit, r.cell(product)) for r, a, b in filled]
+
+
+def _refuse_further_links(
+    aside: Aside, table: Headed, key: int, positions: set[int], ids: Ids
+) -> None:
+    rows = [(own[0], row) for row in table.rows if (own := named_in(row.cell(key), ids))]
+    for position in sorted(positions):
+        title = title_of(table.header, position)
+        if pairs_in(title, [Cell(task, row.cell(position), ids) for task, row in rows]):
+            options = reading("after", title), ignoring(title)
+            raise refusal(
+                f"{aside.sheet.place()}the cells of {title!r} name tasks too; read them with "
+                f"{options[0]}, or plan without them by {options[1]}",
+                *options,
+            )
 
 
 def _key(table: Headed, positions: list[int], ids: Ids) -> int | None:

@@ -25,14 +25,15 @@ class Step(NamedTuple):
 def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
     """By id, each job's in their order."""
     column, by_job = table.column("job"), dict[str, list[Row]]()
-    jobs = dict(zip((r.number for r in table.rows), jobs_of(table, column) if column else ()))  # noqa: B905
+    jobs = jobs_of(table, column) if column else [""] * len(table.rows)
+    job_of = {row.number: job for row, job in zip(table.rows, jobs, strict=True)}
     for row in rows:
-        if column and not jobs[row.number]:
+        if not job_of[row.number]:
             table.require(row, "job")
         table.text(row, "job")  # A cell that shows an error is a fault.
         table.require(row, "step")
         table.require(row, "id")
-        by_job.setdefault(str(jobs.get(row.number, "")), []).append(row)
+        by_job.setdefault(job_of[row.number], []).append(row)
     steps = [step for job, own in by_job.items() for step in _steps(table, job, own)]
     labels = Counter(step.label for step in steps)
     are_ids = max(labels.values(), default=1) == 1

@@ -1,8 +1,8 @@
 """The table `tasks`, which holds the one-off tasks and those of the products."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
 
 from albp_rllib.formats.source import require_size
 from albp_rllib.formats.tables.book import Book, Item, given, merged
@@ -103,32 +103,28 @@ class Work:
         return jobs | self.summaries[product]
 
     def _link(self, product: str | None) -> None:
+        """A job's steps form a chain, unless the file says how they follow each other."""
         network, steps, jobs = self.networks[product], self.steps[product], self._jobs(product)
-        labels = {job: {steps[name].label: name for name in names} for job, names in jobs.items()}
-        in_job = {job: Ids("step", own) for job, own in labels.items()}
-        is_spelled_out = False
+        by_label = {job: {steps[name].label: name for name in names} for job, names in jobs.items()}
 
-        def add(cell: str, column: Column) -> None:
-            nonlocal is_spelled_out
-            if step.job and not self.table.column("id") and named_in(cell, in_job[step.job]):
-                links = read_links(cell, in_job[step.job])
-                links = [Link(labels[step.job][link.task], link.lag) for link in links]
+        def add(name: str, cell: str, column: Column) -> None:
+            own = by_label.get(steps[name].job) if self.table.column("job") else None
+            if own and not self.table.column("id") and named_in(cell, labels := Ids("step", own)):
+                links = [Link(own[label], lag) for label, lag in read_links(cell, labels)]
             else:
                 links = self._links(cell, network.ids, product)
             for other, lag in links:
-                is_spelled_out |= other in steps and steps[other].job == step.job
-                time = self.book.quantities.lag(lag)
-                network.link(*((other, name) if column.role == "after" else (name, other)), time)
+                ends = (other, name) if column.role == "after" else (name, other)
+                network.link(*ends, self.book.quantities.lag(lag))
 
-        for name, step in steps.items():  # noqa: B007 (`add` reads both)
-            for row, column in self._link_cells(step):
-                self.table.read(row, column, add)
-        if not is_spelled_out:
-            for before, later in (pair for names in jobs.values() for pair in pairwise(names)):
-                network.link(before, later)
-
-    def _link_cells(self, step: Step) -> Iterator[tuple[Row, Column]]:
-        return ((row, column) for row in step.rows for column in self.table.all(*LINKS))
+        for name, step in steps.items():
+            for row, column in itertools.product(step.rows, self.table.all(*LINKS)):
+                self.table.read(row, column, partial(add, name))
+        pairs = ((steps.get(b), steps[name]) for name, own in network.after.items() for b in own)
+        if not any(before and before.job == later.job for before, later in pairs):
+            for names in jobs.values():
+                for pair in itertools.pairwise(names):
+                    network.link(*pair)
 
     def _links(self, cell: str, ids: Ids, product: str | None) -> list[Link]:
         try:

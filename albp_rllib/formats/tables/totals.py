@@ -46,7 +46,7 @@ class _Rows:
         last_task = next((i for i in reversed(range(len(rows))) if not self._is_figure(rows[i])), 0)
         for place, row in enumerate(rows):
             time, name = self._time_of(row), row.cell(self._key.position)
-            is_sum = bool(time) and any(abs(time - s) <= 1e-3 for s in (whole, part))  # type: ignore[operator]
+            is_sum = any(own and abs((time or 0) - own) <= 1e-3 for own in (whole, part))
             if not self._stands_alone(row):
                 is_below = False
             elif place > 1 and self._is_total(row, time, is_sum, (whole, part)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, reading, refusal
 from albp_rllib.formats.tables import lookalikes
 from albp_rllib.formats.tables.further_precedences import FurtherPrecedences
+from albp_rllib.formats.tables.id_column import NAMING, is_unique
 from albp_rllib.formats.tables.links import link_kind
 from albp_rllib.formats.tables.lookalikes import Cell
 from albp_rllib.formats.tables.matrices import labels_of, matrix_in
@@ -53,7 +54,8 @@ class Unread:
 
     def _task_columns(self) -> Iterator[Doubt]:
         table = self._table
-        meant = {column.position for column in table.known if column.role not in LINKS}
+        known = (column for column in table.known if column.role not in LINKS)
+        meant = {c.position for c in known if c.role not in NAMING or is_unique(table, c)}
         for position in (own for own in table.unused_positions() if own not in meant):
             title, place = table.title(position), table.sheet.place()
             texts = [row.cell(position) for row in table.rows]
