@@ -1,3 +1,5 @@
+from math import inf
+
 from albp_rllib import Line
 from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.model.generators import generate
@@ -28,5 +30,15 @@ def test_a_long_book_that_can_be_on_time_is_not_planned_to_give_orders_up():
     def given_up(cut):
         return (cut.orders["end"] > cut.orders["open_due"] + 5000).sum()
 
-    assert given_up(plan_book(problem, 3, stop_at=0).cut) > 10
+    assert given_up(plan_book(problem, 2).cut) > 10
     assert given_up(plan_book(problem, 3).cut) == 0
+
+
+def test_other_loads_are_tried_only_while_there_is_time():
+    def differs(seed):
+        problem = Problem.of(generate("plant-250", seed))
+        hurried, chosen = (plan_book(problem, 3, stop).start for stop in (0, inf))
+        assert (hurried == plan_book(problem, 2).start).all()
+        return (hurried != chosen).any()
+
+    assert any(map(differs, range(10)))

@@ -17,6 +17,8 @@ LOADS = (1.1, 0.9, 0.6)
 """Factors on the work of every order. Stations idle for want of parts, but they also share work and
 set-ups better than a rough cut expects. One that overrates a long book gives up orders needlessly.
 """
+LONG_BOOK, LONG_BOOK_LOAD = 1500, 0.8
+"""Beyond so many tasks one load does as well as the best of three, whose trials are slow there."""
 SETUP_SCALE = 0.05
 """To the rule, a set-up of this length weighs as much as a start that is planned one tick later."""
 
@@ -29,7 +31,8 @@ class BookPlan(NamedTuple):
 
 def plan_book(problem: Problem, encoder: int, stop_at: float = inf) -> BookPlan:
     """For a problem with due dates. No further load is tried after `stop_at`."""
-    cuts = rough_cuts(problem, LOADS)
+    is_long = encoder > 2 and len(problem.order) > LONG_BOOK
+    cuts = rough_cuts(problem, [LONG_BOOK_LOAD] if is_long else LOADS)
     first = next(cuts)
     if encoder < 3:
         return BookPlan(first, usual_hours(first), first.start)
