@@ -40,18 +40,18 @@ def _read_by_content(path: Path, choices: Choices) -> Source:
         return Source(read_yaml(path))
     if parse := parser_for(text, choices):
         return parse(read_text(path))
-    if path.suffix.lower() == ".txt" or _has_a_header(path, choices):
+    if path.suffix.lower() == ".txt" or _has_a_header(text, choices):
         return _read_tables(path, choices)
     if not re.search(r"[^\d\s.,;|-]", text):
         raise InputError(NO_HEADER)
     raise InputError(f"the format is not known; save the line as one of {', '.join(READERS)}")
 
 
-def _has_a_header(path: Path, choices: Choices) -> bool:
+def _has_a_header(text: str, choices: Choices) -> bool:
     from albp_rllib.formats.tables.csv_files import has_header
     from albp_rllib.formats.tables.task_headers import TASKS
 
-    return has_header(read_text_quietly(path), TASKS.choosing(choices))
+    return has_header(text, TASKS.choosing(choices))
 
 
 def _public(parse: Parser) -> Reader:

@@ -4,15 +4,20 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-_DATA = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2,3}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _UNACCENTED = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o"})
 # These scripts put no space between words, so each of their letters is a token.
 _UNSPACED = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff"
 _TOKEN = re.compile(rf"[{_UNSPACED}]|\d+|[^\s\d{_UNSPACED}]+")
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 
 
 def plain(title: str) -> str:
@@ -28,13 +33,13 @@ def tokens(text: str) -> tuple[str, ...]:
 
 def titles(role: str) -> list[str]:
     """The whole headers that win over any other for this role."""
-    return re.split(r",\s+", _DATA["titles"][role])
+    return re.split(r",\s+", _data()["titles"][role])
 
 
 @cache
 def spelled(topic: str) -> tuple[str, ...]:
     """The topic's words in every language, as the file has them."""
-    lists = (language.get(topic) for language in _DATA["languages"].values())
+    lists = (language.get(topic) for language in _data()["languages"].values())
     return tuple(word for text in lists if text for word in re.split(r",\s+", text))
 
 
@@ -70,10 +75,10 @@ def phrases(*topics: str) -> dict[tuple[str, ...], str]:
     return {tokens(word): topic for topic in reversed(topics) for word in words(topic)}
 
 
-@lru_cache(1)
+@cache
 def _accented_words() -> dict[str, set[str]]:
     by_first_letter = defaultdict(set)
-    for topic in {topic for language in _DATA["languages"].values() for topic in language}:
+    for topic in {topic for language in _data()["languages"].values() for topic in language}:
         for word in spelled(topic):
             if len(word) > 1 and not word.isascii():
                 by_first_letter[word[0]].add(word)

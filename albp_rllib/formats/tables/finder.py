@@ -10,7 +10,7 @@ from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.tables.containers import Container
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
-from albp_rllib.formats.tables.precedence_tables import Aside
+from albp_rllib.formats.tables.precedence_tables import ABOVE_THE_HEADER, BESIDE_THE_TASKS, Aside
 from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header
 from albp_rllib.formats.tables.task_headers import TASKS, TITLE
@@ -39,7 +39,7 @@ class Finder:
         self.container, self.choices = container, choices
         self.vocabularies = PLANT | {"tasks": PLANT_TASKS.choosing(choices)}
         self._seen = [*container.words, *container.words.values(), *container.strangers]
-        self._seen += ["rows above the header", "the tasks"]
+        self._seen += [ABOVE_THE_HEADER, BESIDE_THE_TASKS]
         self._titles: list[str] = []
         self.words = {
             name: word

@@ -8,6 +8,7 @@ from albp_rllib.formats.tables.links import link_kind, named_in, read_links, req
 from albp_rllib.formats.tables.matrices import matrix_in
 from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.precedence_tables import (
+    BESIDE_THE_TASKS,
     Arc,
     Aside,
     bare_arcs,
@@ -48,7 +49,7 @@ class FurtherPrecedences:
             for row in table.sheet.rows
             if row.number >= table.header.number
         ]
-        aside = Aside("the tasks", replace(table.sheet, rows=rows))
+        aside = Aside(BESIDE_THE_TASKS, replace(table.sheet, rows=rows))
         if not key or len(kept) < 3 or table.column("product"):
             return
         listed = headed(aside.sheet, NO_CHOICES)

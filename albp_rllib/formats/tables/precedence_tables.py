@@ -15,6 +15,9 @@ from albp_rllib.formats.tables.table import find_header
 from albp_rllib.formats.tables.task_headers import CHOSEN, DOUBTFUL, LINKS, TASKS, unit_in
 from albp_rllib.formats.words import has_stem, has_word, is_word, plain, tokens, words
 
+BESIDE_THE_TASKS, ABOVE_THE_HEADER = "the tasks", "rows above the header"
+"""What the options call these parts of the tasks' own sheet."""
+
 _HEADER_ROWS, _WIDEST = 12, 60
 _CLEAR_MAJORITY = 0.8
 _PAIR = re.compile(r"[(\[]?([\w.]+) ?(?:->|→|[-,; ]) ?([\w.]+)[)\]]?")
@@ -62,9 +65,6 @@ class Headed(NamedTuple):
     rows: list[Row]
     firsts: list[int]
     seconds: list[int]
-
-    def cells(self) -> list[str]:
-        return [cell for row in self.rows for cell in row.cells[:_WIDEST] if cell]
 
 
 def headed(sheet: Sheet, choices: Choices) -> Headed | None:

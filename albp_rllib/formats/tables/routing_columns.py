@@ -96,7 +96,8 @@ def _job(table: Table, naming: list[Column], has_own_ids: bool) -> Column | None
     subjects = ("job",) if has_own_ids else ("job", "part")
     found = [c for c in naming if c.subject in subjects]
     found = [c for c in found if len(set(jobs_of(table, c))) < len(table.rows)]
-    best = [column for column in found if standing(column) == min(map(standing, found))]
+    standings = {column: standing(column) for column in found}
+    best = [column for column in found if standings[column] == min(standings.values())]
     for rival in best[1:]:
         first, second = jobs_of(table, best[0]), jobs_of(table, rival)
         if not len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):

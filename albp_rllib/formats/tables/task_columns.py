@@ -87,7 +87,7 @@ class TaskTable(Table):
             raise self._no_such_header(["duration"])
         rest = [c for c in columns if c.role not in (*NAMING, *LINKS, "duration", "machine")]
         rest += [column for column in columns if column.role == "duration" and column.key]
-        sure = [row.cell(c.position) for c in links if c.rank < DOUBTFUL for row in self.rows]
+        sure = (cell for c in links if c.rank < DOUBTFUL for cell in self.filled(c))
         has_links = any(map(plain, sure)) or bool(self._referred)
         if routing := routing_columns(self, columns, has_links):
             is_paired = len(times) == sum(column.role == "machine" for column in routing)
@@ -96,7 +96,7 @@ class TaskTable(Table):
             return [*routing, *times, *(c for c in links if c.rank < DOUBTFUL), *rest]
         if not any(column.role == "duration" for column in columns):
             raise self._no_such_header(["duration"])
-        cells = [cell for c in links for row in self.rows if (cell := row.cell(c.position))]
+        cells = [cell for column in links for cell in self.filled(column)]
         key, name = choose_id(self, columns, [*cells, *self._referred])
         links = [c for c in links if c.rank < DOUBTFUL or fits(self, key, c)]
         rest = [
@@ -160,11 +160,12 @@ class TaskTable(Table):
         for column in links:
             found.append(column)
             for position in range(column.position + 1, width):
+                if position in taken or not is_untitled(self.header.cell(position)):
+                    break
                 more = column._replace(position=position, title=self.title(position))
                 filled = [row for row in self.rows if row.cell(position)]
                 goes_on = len(filled) < len(self.rows) and all(r.cell(position - 1) for r in filled)
-                is_free = is_untitled(self.header.cell(position)) and position not in taken
-                if not (is_free and goes_on and fits(self, key, more)):
+                if not (goes_on and fits(self, key, more)):
                     break
                 found.append(more)
         return found

@@ -12,6 +12,7 @@ from albp_rllib.formats.tables.lookalikes import Cell
 from albp_rllib.formats.tables.matrices import labels_of, matrix_in
 from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.precedence_tables import (
+    ABOVE_THE_HEADER,
     Aside,
     bare_arcs,
     headed,
@@ -111,7 +112,7 @@ class Unread:
         sheet = self._table.sheet
         above = replace(sheet, rows=[r for r in sheet.rows if r.number < self._table.header.number])
         if len(above.rows) > 2 and next(lookalikes.pair_columns(above, self._known), None):
-            name = "rows above the header"
+            name = ABOVE_THE_HEADER
             if name not in self._choices.ignore:
                 yield f"{sheet.place()}the {name} name pairs of tasks", NO_CHOICES, ignoring(name)
 
