@@ -24,7 +24,7 @@ def write_ending_times(panels: Mapping[str, Curves], optimum: float, path: Path)
 
 def write_optimal_shares(shares: Mapping[str, float], path: Path) -> None:
     """Figure 7, from each line's share in %."""
-    figure = Figure(figsize=(3.2 * len(shares) + 1, 3.4), layout="constrained")
+    figure = Figure(figsize=(2.2 * len(shares) + 1, 2.8), layout="constrained")
     row = figure.subplots(1, len(shares), squeeze=False)[0]
     for axes, (line, share) in zip(row, shares.items(), strict=True):
         ring = {"width": 0.35, "edgecolor": "white"}

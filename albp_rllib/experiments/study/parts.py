@@ -20,7 +20,10 @@ from albp_rllib.solvers.solve import solve
 
 Table = list[list[object]]
 
-LARGER_LINES = ("15x10:0", "10x15:0")
+LARGER_LINES = ("15x10-loose:0", "10x15-loose:0", "15x10:0", "10x15:0")
+LARGER_EPISODES = {"ppo": 2000, "dqn": 9600}
+"""Twice the paper's count for PPO, and its largest for DQN."""
+SEEDS = 3
 SMALLER_NETWORKS = "policy.hidden=[64,64]"  # as there are 10 or 15 of them
 AGENTS = ("central", "multi")
 TABLE_IV: list[object] = [
@@ -61,15 +64,15 @@ def agents(study: Study) -> Table:
 def larger(study: Study) -> Table:
     """Table IV for generated lines of the paper's two larger sizes, where no central agent fits."""
     table, names = [TABLE_IV], LARGER_LINES[: 1 if study.quick else None]
-    trials = study.sweep(
-        f"line=choice({_quoted(names)}) algo=ppo,dqn {SMALLER_NETWORKS}", episodes=2000, seeds=1
-    )
+    lines = f"line=choice({_quoted(names)}) {SMALLER_NETWORKS}"
+    runs = {
+        algo: study.sweep(f"{lines} algo={algo}", episodes, SEEDS)
+        for algo, episodes in LARGER_EPISODES.items()
+    }
     for name in names:
         line = read_line(name)
-        for algo in ("ppo", "dqn"):
-            table.append(
-                _row(study, line, f"{algo.upper()} multi", having(trials, line=name, algo=algo))
-            )
+        for algo, trials in runs.items():
+            table.append(_row(study, line, f"{algo.upper()} multi", having(trials, line=name)))
         count = count_actions(len(line.tasks), [station.capacity for station in line.stations])
         table += [
             [name, "central", "", f"refused: {count:,} actions", "", "", ""],
@@ -81,10 +84,10 @@ def larger(study: Study) -> Table:
 def robustness(study: Study) -> Table:
     """Figure 7: multi-agent PPO, trained from random states and tested on others."""
     preset = "preset=paper-random-starts"
-    runs = {"paper": study.sweep(f"{preset} line=paper budget.evaluations=5", 40_000, seeds=3)}
+    runs = {"paper": study.sweep(f"{preset} line=paper budget.evaluations=5", 40_000, SEEDS)}
     if not study.quick:
         lines = f"line={_quoted(LARGER_LINES)} {SMALLER_NETWORKS} algo.epochs=4"
-        trials = study.sweep(f"{preset} {lines} budget.evaluations=5", episodes=20_000, seeds=1)
+        trials = study.sweep(f"{preset} {lines} budget.evaluations=5", 30_000, SEEDS)
         runs |= {name: having(trials, line=name) for name in LARGER_LINES}
     table: Table = [["line", "episodes", "training CPU s", "states", "optimal %", "best rule %"]]
     means = {}
@@ -99,7 +102,8 @@ def robustness(study: Study) -> Table:
         table.append(
             [name, own[0].episodes, _cpu_seconds(own), len(cases), listed, round(by_rule, 1)]
         )
-        means[f"{len(line.stations)} stations, {len(line.tasks)} tasks"] = fmean(shares)
+        limits = "loose" if name == "paper" or "loose" in name else "binding"
+        means[f"{len(line.stations)} × {len(line.tasks)}, {limits} limits"] = fmean(shares)
     figures.write_optimal_shares(means, study.out / "figure-7.png")
     return table
 

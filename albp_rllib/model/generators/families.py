@@ -169,12 +169,27 @@ def factory(rng: Generator) -> Line:
     return draft.to_line("factory")
 
 
-def small(rng: Generator, stations: int, tasks: int, closed: bool = False) -> Line:
-    """A line like the paper's, with buffers, tools and deadlines that bind."""
+def _small_draft(rng: Generator, stations: int, tasks: int) -> Draft:
     graph = graphs.network(rng, tasks, 0.7, tasks)
     durations = rng.integers(2, 9, (tasks, 1)) + rng.integers(0, 8, (tasks, stations))
     draft = Draft(graph, durations, rng.choice([1, 1, 2, 3], stations))
     draft.add_buffers(rng, 2)
+    return draft
+
+
+def small_loose(rng: Generator, stations: int, tasks: int) -> Line:
+    """The tasks, stations and buffers that `small` draws, under limits like the paper's example.
+
+    That has no tools, and one deadline that leaves the time to do the tasks one after another.
+    """
+    draft = _small_draft(rng, stations, tasks)
+    draft.horizon = int(draft.duration.mean(axis=1).sum())
+    return draft.to_line(f"{stations}x{tasks}-loose")
+
+
+def small(rng: Generator, stations: int, tasks: int, closed: bool = False) -> Line:
+    """A line of the paper's sizes, with buffers, tools and deadlines that bind."""
+    draft = _small_draft(rng, stations, tasks)
     draft.add_tools(rng, 2, 0.4, 0.4)
     if closed:
         draft.add_closed_spans(rng, 0.6)
@@ -250,6 +265,8 @@ FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "10x15": partial(small, stations=10, tasks=15),
     "15x10-closed": partial(small, stations=15, tasks=10, closed=True),
     "10x15-closed": partial(small, stations=10, tasks=15, closed=True),
+    "15x10-loose": partial(small_loose, stations=15, tasks=10),
+    "10x15-loose": partial(small_loose, stations=10, tasks=15),
     "zones-800": partial(zones, tasks=800),
     "plant": plant,
     **{f"plant-{tasks}": partial(plant, tasks=tasks) for tasks in (50, 250, 500, 1000, 5000)},
