@@ -1,7 +1,7 @@
 """Fill Numba's cache with the kernels of the search and both policies, so no trial waits."""
 
-from albp_rllib.experiments.config import options
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.compose import options
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 

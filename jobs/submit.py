@@ -7,7 +7,7 @@ import argparse
 import sys
 
 from albp_rllib.cli.output import log
-from albp_rllib.experiments.submission import submit
+from albp_rllib.experiments.cluster.submission import submit
 from albp_rllib.model.errors import InputError
 
 if __name__ == "__main__":

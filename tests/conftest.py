@@ -29,7 +29,7 @@ def benchmarks():
 @pytest.fixture(scope="session")
 def ray_cluster():
     """One embedded Ray with two CPUs, shared because it takes seconds to start."""
-    from albp_rllib.experiments.cluster import embedded_ray
+    from albp_rllib.experiments.cluster.runtime import embedded_ray
 
     with embedded_ray(cpus=2):
         yield
@@ -38,7 +38,7 @@ def ray_cluster():
 @pytest.fixture(scope="session")
 def empty_store(tmp_path_factory):
     """A migrated SQLite file with no runs. Copy it: migrating takes seconds."""
-    from albp_rllib.experiments.store import create_sqlite
+    from albp_rllib.experiments.tracking.store import create_sqlite
 
     path = tmp_path_factory.mktemp("store") / "mlflow.db"
     create_sqlite(path)

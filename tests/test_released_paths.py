@@ -1,6 +1,7 @@
 """What the first release's manual and jobs imported is still there."""
 
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -11,12 +12,27 @@ PATHS = {
     "evaluation.public_sets": "FOLDERS public_set",
     "evaluation.shift": "Outcome",
     "evaluation.simulation": "Options simulate summarise usual_disturbances",
+    "experiments.cluster": "running_ray embedded_ray attached_ray",
+    "experiments.config": "build_config options",
+    "experiments.export": "export_run log_model policy_run register_run",
+    "experiments.inputs": "Inputs training_spec",
+    "experiments.outcome": "Outcome",
+    "experiments.runs": "sweep train",
+    "experiments.store": "connect find_run open_store",
+    "experiments.study.parts": "PARTS",
+    "experiments.study.trials": "Study",
+    "experiments.submission": "stage submit",
     "experiments.leaderboard": "HEADERS rank table",
     "formats.lines": "read_as_given",
     "formats.readers": "READERS",
     "model.generators": "families generate",
     "model.problem": "Problem",
     "plots.gantt": "write_gantt",
+    "rl.experience": "FEATURES_KEY",
+    "rl.paper.env": "CentralEnv StationsEnv",
+    "rl.scheme": "Scheme scheme_for",
+    "rl.spec": "TrainingSpec",
+    "rl.trainer": "Trainer",
     "solvers.exact_model": "ExactModel",
     "solvers.exact_search": "Search",
     "solvers.exact_start": "first_plan makespan_of",
@@ -24,6 +40,17 @@ PATHS = {
     "solvers.rollout": "best_plan",
     "solvers.rules": "RULES",
 }
+
+JOBS = (
+    "balancing benchmark_maskable_ppo demo disruption_study gap_against_time paper_study "
+    "policy_quality replanning_optimality sampler_speed serving_latency serving_load "
+    "shipped_policy solving_speed submit sweep_scaling"
+)
+
+
+def test_the_jobs_are_where_they_were():
+    folder = Path(__file__).parents[1] / "jobs"
+    assert [name for name in JOBS.split() if not (folder / f"{name}.py").is_file()] == []
 
 
 @pytest.mark.parametrize("path", PATHS)

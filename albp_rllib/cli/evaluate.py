@@ -142,15 +142,15 @@ def _write_runs(comparison: "Comparison", path: Path) -> None:
 
 
 def _open_tracker(tracking_uri: str | None) -> "MlflowClient":
-    from albp_rllib.experiments.store import open_store
+    from albp_rllib.experiments.tracking.store import open_store
 
     return open_store(store_uri(tracking_uri), create=True)
 
 
 def _log(client: "MlflowClient", comparison: "Comparison", settings: dict[str, Any]) -> None:
     from albp_rllib.evaluation.tracking import log_comparison
-    from albp_rllib.experiments.config import build_config
-    from albp_rllib.experiments.opening import experiment_id
+    from albp_rllib.experiments.config.compose import build_config
+    from albp_rllib.experiments.running.launch import experiment_id
 
     config = build_config({"tracking.experiment": EXPERIMENT})
     config.tracking.uri = client.tracking_uri

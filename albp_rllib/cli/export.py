@@ -18,7 +18,7 @@ def export(
 ) -> None:
     """Write a run's best policy as an ONNX bundle, or register it as an MLflow model."""
     from albp_rllib.experiments.export import export_run, register_run
-    from albp_rllib.experiments.store import open_store
+    from albp_rllib.experiments.tracking.store import open_store
 
     if out is None and register is None:
         raise InputError("nothing to write; give --out FOLDER, --register NAME or both")

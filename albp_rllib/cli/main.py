@@ -6,11 +6,11 @@ import shlex
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
-from albp_rllib.cli.output import log
+from albp_rllib.cli.output import log, say
 from albp_rllib.formats.choices import ChoiceError
 from albp_rllib.model.errors import InputError
 
@@ -30,11 +30,28 @@ COMMANDS = (
 BAD_INPUT = 2
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"albp-rllib {version('albp-rllib')}")
+        raise typer.Exit
+
+
+def _albp(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Train, compare and serve scheduling policies for assembly lines."""
+
+
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback(help="Train, compare and serve scheduling policies for assembly lines.")(
-        lambda: None
-    )
+    app.callback()(_albp)
     for name in names:
         app.command(name)(getattr(import_module(f"albp_rllib.cli.{name}"), name))
     return app

@@ -5,7 +5,7 @@ from albp_rllib.cli.training import Overrides, ShowConfig, conclude, print_confi
 def train(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
     """Train one policy, such as: albp train line=paper budget.seconds=30"""
     from albp_rllib.experiments import runs
-    from albp_rllib.experiments.progress import trial_line
+    from albp_rllib.experiments.running.progress import trial_line
 
     if show_config:
         print_config(overrides or [])

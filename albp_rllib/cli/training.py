@@ -8,7 +8,7 @@ import typer
 from albp_rllib.cli.output import log, print_table, say
 
 if TYPE_CHECKING:
-    from albp_rllib.experiments.outcome import Outcome
+    from albp_rllib.experiments.running.result import RunResult
     from albp_rllib.experiments.verdict.document import Verdict
 
 FAILED, INTERRUPTED = 1, 130
@@ -34,16 +34,16 @@ TrackingUri = Annotated[
 
 
 def print_config(overrides: list[str]) -> None:
-    from albp_rllib.experiments.config import build_config
-    from albp_rllib.experiments.job import config_yaml
-    from albp_rllib.experiments.overrides import parse_overrides
+    from albp_rllib.experiments.config.compose import build_config
+    from albp_rllib.experiments.config.overrides import parse_overrides
+    from albp_rllib.experiments.running.job import config_yaml
 
     say(config_yaml(build_config(parse_overrides(overrides).fixed)).rstrip())
 
 
 def store_uri(given: str | None = None) -> str:
-    from albp_rllib.experiments.config import build_config
-    from albp_rllib.experiments.store import absolute_uri
+    from albp_rllib.experiments.config.compose import build_config
+    from albp_rllib.experiments.tracking.store import absolute_uri
 
     return absolute_uri(given or build_config({}).tracking.uri)
 
@@ -56,10 +56,10 @@ def print_verdict(verdict: "Verdict") -> None:
     say("\n".join(wording.sentences(verdict)) + "\n")
 
 
-def conclude(outcome: "Outcome") -> None:
+def conclude(outcome: "RunResult") -> None:
     """Say whether it was worth it and what to do next, and exit as the trials ended."""
-    from albp_rllib.experiments.progress import trial_line
     from albp_rllib.experiments.redaction import redact
+    from albp_rllib.experiments.running.progress import trial_line
 
     is_default = outcome.tracking_uri == redact(store_uri())
     uri = shlex.quote(outcome.tracking_uri)

@@ -13,8 +13,8 @@ def ui(
 ) -> None:
     """Serve MLflow's UI on the store of the runs, until Ctrl-C."""
     from albp_rllib.experiments.redaction import redact
-    from albp_rllib.experiments.store import is_database, open_store
-    from albp_rllib.experiments.ui import runs_page, server_command
+    from albp_rllib.experiments.tracking.store import is_database, open_store
+    from albp_rllib.experiments.tracking.ui import runs_page, server_command
 
     uri = store_uri(tracking_uri)
     page = runs_page(open_store(uri))

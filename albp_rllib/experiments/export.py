@@ -7,10 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.checkpoints import CHECKPOINT, LINE
-from albp_rllib.experiments.publishing import MODEL_TAG, PROVENANCE
-from albp_rllib.experiments.store import brief, find_run
-from albp_rllib.experiments.summary import BEST_TAG
+from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE
+from albp_rllib.experiments.tracking.publishing import MODEL_TAG, PROVENANCE
+from albp_rllib.experiments.tracking.store import brief, find_run
+from albp_rllib.experiments.tracking.summary import BEST_TAG
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import Any
 
-from albp_rllib.experiments.overrides import as_overrides
-from albp_rllib.experiments.records import TrialRecord
+from albp_rllib.experiments.config.overrides import as_overrides
+from albp_rllib.experiments.running.records import TrialRecord
 
 HEADERS = ("rank", "setting", "seeds", "makespan", "deviation", "gap %", "ended", "best run")
 

@@ -8,26 +8,26 @@ from contextlib import suppress
 from functools import partial
 
 from albp_rllib.experiments.cluster import running_ray
-from albp_rllib.experiments.experiment import Experiment
+from albp_rllib.experiments.cluster.preflight import check_workers, storage_probe, trials_at_once
+from albp_rllib.experiments.config.schema import is_trial_key
 from albp_rllib.experiments.export import log_model
-from albp_rllib.experiments.interrupts import stop_requests
-from albp_rllib.experiments.opening import (
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.running.experiment import Experiment
+from albp_rllib.experiments.running.interrupts import stop_requests
+from albp_rllib.experiments.running.launch import (
     describe_run,
     open_experiment,
     read_plan,
     storage_of,
     validate_trials,
 )
-from albp_rllib.experiments.outcome import Outcome
-from albp_rllib.experiments.plan import Command
-from albp_rllib.experiments.preflight import check_workers, storage_probe, trials_at_once
-from albp_rllib.experiments.progress import evaluation_line
-from albp_rllib.experiments.publishing import publish
-from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import is_trial_key
-from albp_rllib.experiments.store import Report, brief, connect, open_store, patiently
-from albp_rllib.experiments.summary import summarise
-from albp_rllib.experiments.trial import Trial
+from albp_rllib.experiments.running.plan import Command
+from albp_rllib.experiments.running.progress import evaluation_line
+from albp_rllib.experiments.running.result import RunResult
+from albp_rllib.experiments.running.trial import Trial
+from albp_rllib.experiments.tracking.publishing import publish
+from albp_rllib.experiments.tracking.store import Report, brief, connect, open_store, patiently
+from albp_rllib.experiments.tracking.summary import summarise
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.model.errors import InputError
 
@@ -35,17 +35,17 @@ _AUTOSCALED_ROOM = 200
 """Trials that may wait for nodes at once, which is what makes an autoscaler start them."""
 
 
-def train(overrides: Iterable[str] = (), report: Report = lambda line: None) -> Outcome:
+def train(overrides: Iterable[str] = (), report: Report = lambda line: None) -> RunResult:
     """One trial: in this process, or on the cluster if `cluster.address` is set."""
     return _run("train", overrides, report)
 
 
-def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> Outcome:
+def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> RunResult:
     """Many trials on Ray Tune, as the children of one MLflow run."""
     return _run("sweep", overrides, report)
 
 
-def _run(command: Command, overrides: Iterable[str], report: Report) -> Outcome:
+def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResult:
     plan, config = read_plan(command, overrides)
     trials = validate_trials(plan, config)
     storage = storage_of(config)
@@ -85,7 +85,7 @@ def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report
     if experiment.plan.command == "train" and not experiment.config.cluster.address:
         _train_here(experiment, stop, report)
     else:
-        from albp_rllib.experiments.tuning import run_on_tune
+        from albp_rllib.experiments.running.tuning import run_on_tune
 
         run_on_tune(experiment, concurrency, stop, report)
 
@@ -105,7 +105,7 @@ def _train_here(experiment: Experiment, stop: threading.Event, report: Report) -
             trial.close()
 
 
-def _settle(experiment: Experiment, report: Report) -> Outcome:
+def _settle(experiment: Experiment, report: Report) -> RunResult:
     """However the trials ended, leave every record closed and every run in step with it."""
     config, plan = experiment.config, experiment.plan
     for number in range(len(experiment.records)):
@@ -116,7 +116,7 @@ def _settle(experiment: Experiment, report: Report) -> Outcome:
     plan.driver = None
     plan.save(experiment.folder)
     ended = sum(record.status != "interrupted" for record in experiment.records)
-    outcome = Outcome(
+    outcome = RunResult(
         command=plan.command,
         run_id=experiment.run_id,
         tracking_uri=redact(config.tracking.uri),

@@ -1,149 +1,29 @@
-"""Reaching the MLflow store, and waiting for it when it is away."""
+"""The first release's path of `tracking.store`."""
 
-import os
-import time
-from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from albp_rllib.experiments.tracking.store import (
+    Report,
+    Result,
+    absolute_uri,
+    brief,
+    connect,
+    create_sqlite,
+    find_run,
+    is_database,
+    open_store,
+    patiently,
+    sqlite_file,
+)
 
-from albp_rllib.experiments.redaction import redact
-from albp_rllib.formats.atomic import atomic_path
-from albp_rllib.model.errors import InputError
-
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-    from mlflow.entities import Run
-
-Result = TypeVar("Result")
-Report = Callable[[str], None]
-
-_SQLITE = "sqlite:///"
-_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
-_MLFLOW_SETTINGS = {
-    "MLFLOW_DISABLE_TELEMETRY": "true",
-    "MLFLOW_DISABLE_AGENT_HINT": "true",
-    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
-    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    "MLFLOW_LOGGING_LEVEL": "ERROR",
-    # MLflow's own retries would hold a trial up for minutes, and could create a run twice.
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "15",
-    "PGCONNECT_TIMEOUT": "5",
-}
-_RETRY_SECONDS = 2
-
-
-def absolute_uri(uri: str) -> str:
-    """A tracking URI that means the same from any folder."""
-    if file := sqlite_file(uri):
-        return f"{_SQLITE}{file}"
-    if uri.startswith("sqlite") or not (
-        is_database(uri) or uri.startswith(("http://", "https://"))
-    ):
-        raise InputError(
-            f"tracking URI {redact(uri)!r} is not a store; give sqlite:///FILE, a database's URI "
-            "or the http(s):// address of an MLflow server"
-        )
-    return uri
-
-
-def sqlite_file(uri: str) -> Path | None:
-    name = uri.removeprefix(_SQLITE)
-    if name in (uri, "", ":memory:"):
-        return None
-    return Path(name).expanduser().resolve()
-
-
-def is_database(uri: str) -> bool:
-    return uri.partition("://")[0].partition("+")[0] in _DATABASES
-
-
-def connect(uri: str) -> "MlflowClient":
-    _configure_mlflow()
-    from mlflow import MlflowClient
-
-    if is_database(uri):
-        import sqlalchemy
-
-        # MLflow would retry an unreachable database for minutes.
-        sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool).connect().close()
-    return MlflowClient(uri, registry_uri=uri)
-
-
-def open_store(uri: str, create: bool = False) -> "MlflowClient":
-    """A client of a store that has just answered."""
-    file = sqlite_file(uri)
-    if file and not create and not file.exists():
-        raise InputError("no runs are stored there; train first, or give the tracking URI", file)
-    try:
-        if file:
-            create_sqlite(file)
-        client = connect(uri)
-        client.search_experiments(max_results=1)
-    except Exception as error:
-        raise InputError(
-            f"the tracker at {redact(uri)} cannot be used ({brief(error)}); start it, "
-            "or correct the tracking URI or its credentials"
-        ) from None
-    return client
-
-
-def create_sqlite(file: Path) -> None:
-    """Migrate a new store aside, so that neither Ctrl-C nor a second driver meets half of one."""
-    if file.exists():
-        return
-    from filelock import FileLock
-
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(file.with_name(f".{file.name}.lock")):
-        if not file.exists():
-            with atomic_path(file) as draft:
-                connect(f"{_SQLITE}{draft}").search_experiments(max_results=1)
-
-
-def find_run(client: "MlflowClient", run_id: str) -> "Run":
-    from mlflow.exceptions import MlflowException
-
-    try:
-        return client.get_run(run_id)
-    except MlflowException as error:
-        raise InputError(
-            f"run {run_id!r} is not in {redact(client.tracking_uri)} ({brief(error)}); "
-            "give the whole id, and the tracking URI that the run was made with"
-        ) from None
-
-
-def patiently(action: Callable[[], Result], seconds: float, report: Report) -> Result:
-    """Repeat `action`, which must be safe to repeat, while the tracker is away."""
-    deadline, told = time.monotonic() + seconds, False
-    while True:
-        try:
-            return action()
-        except Exception as error:
-            if not _is_outage(error) or time.monotonic() >= deadline:
-                raise
-        if not told:
-            report(f"The tracker is away; waiting up to {seconds:g} s for it.")
-            told = True
-        time.sleep(_RETRY_SECONDS)
-
-
-def brief(error: BaseException | str) -> str:
-    """An error as one short line with no credentials."""
-    text = " ".join(redact(str(error)).split())
-    return text if len(text) <= 300 else f"{text[:150]} ... {text[-145:]}"
-
-
-def _is_outage(error: Exception) -> bool:
-    from mlflow.exceptions import MlflowException
-    from requests import RequestException
-    from sqlalchemy.exc import OperationalError
-
-    if isinstance(error, MlflowException):
-        return error.get_http_status_code() >= 429
-    return isinstance(error, RequestException | OperationalError)
-
-
-def _configure_mlflow() -> None:
-    for name, value in _MLFLOW_SETTINGS.items():
-        os.environ.setdefault(name, value)
+__all__ = [
+    "Report",
+    "Result",
+    "absolute_uri",
+    "brief",
+    "connect",
+    "create_sqlite",
+    "find_run",
+    "is_database",
+    "open_store",
+    "patiently",
+    "sqlite_file",
+]

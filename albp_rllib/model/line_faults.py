@@ -1,25 +1,20 @@
 """Faults in how the parts of a line fit together."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
 
 from albp_rllib.model import plant_faults
 from albp_rllib.model.errors import repeated_ids, unknown_ids
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.limits import size_faults
+from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.parts import Station, Task
-
-if TYPE_CHECKING:
-    from albp_rllib.model.line import Line
 
 MOST_CYCLES_LISTED = 20
 
 
-def line_faults(line: Line) -> list[str]:
+def line_faults(line: LineFields) -> list[str]:
     too_large = [*plant_faults.order_size_faults(line)]
     if too_large := too_large or size_faults(
         line.task_count, len(line.stations), len(line.resources)
@@ -46,7 +41,7 @@ def line_faults(line: Line) -> list[str]:
     ]
 
 
-def _unknown_references(line: Line) -> Iterator[str]:
+def _unknown_references(line: LineFields) -> Iterator[str]:
     stations = dict.fromkeys(station.id for station in line.stations)
     resources = dict.fromkeys(resource.id for resource in line.resources)
     for station in line.stations:
@@ -97,7 +92,7 @@ def _cycles(tasks: list[Task]) -> Iterator[str]:
         predecessors[cycle[1]] = [name for name in predecessors[cycle[1]] if name != cycle[0]]
 
 
-def _short_stock(line: Line) -> Iterator[str]:
+def _short_stock(line: LineFields) -> Iterator[str]:
     resources = {resource.id: resource for resource in line.resources}
     supply = {
         r.id: to_milli(r.stock) + sum(to_milli(amount) for _, amount in r.deliveries)
@@ -136,7 +131,7 @@ def _can_be_milestone(task: Task) -> bool:
     return 0 in task.duration.values() if isinstance(task.duration, dict) else task.duration == 0
 
 
-def _tasks_without_station(line: Line) -> Iterator[str]:
+def _tasks_without_station(line: LineFields) -> Iterator[str]:
     if not any(station.buffer for station in line.stations):
         return
     consumables = {resource.id for resource in line.resources if resource.kind == "consumable"}

@@ -1,34 +1,29 @@
 """Faults in a line's dates, calendars, orders and set-ups."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from datetime import datetime, time
 from functools import cache, reduce
-from typing import TYPE_CHECKING
 
 from albp_rllib.model.dates import WallClock, as_given, time_of
 from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
 from albp_rllib.model.fields import LONGEST_ID, from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
 from albp_rllib.model.limits import MAX_NUMBER, MAX_ORDERED_LINKS, MAX_TABLE_CELLS, MAX_TASKS
+from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.parts import ANY_FAMILY, Order, Resource, Station, Task
 from albp_rllib.model.week import spans_by_weekday
-
-if TYPE_CHECKING:
-    from albp_rllib.model.line import Line
 
 _EARLIEST_START, _LATEST_START = 1000, 9000
 
 
-def placed_tasks(line: Line) -> Iterator[tuple[str, Task]]:
+def placed_tasks(line: LineFields) -> Iterator[tuple[str, Task]]:
     """Every task as it was written, with the words that say where."""
     yield from ((f"task {task.id!r}", task) for task in line.tasks)
     for product in line.products:
         yield from ((f"product {product.id!r}: task {task.id!r}", task) for task in product.tasks)
 
 
-def largest_lots(line: Line) -> Iterator[tuple[str, Task, int]]:
+def largest_lots(line: LineFields) -> Iterator[tuple[str, Task, int]]:
     """Every task that is to be done, with the size of its largest lot."""
     yield from ((f"task {task.id!r}", task, 1) for task in line.tasks)
     largest: dict[str, tuple[int, str]] = {}
@@ -42,7 +37,7 @@ def largest_lots(line: Line) -> Iterator[tuple[str, Task, int]]:
             yield f"product {product.id!r}: task {task.id!r}{which}", task, size
 
 
-def ordered_ids(line: Line) -> list[str]:
+def ordered_ids(line: LineFields) -> list[str]:
     products = {product.id: product.tasks for product in line.products}
     return [
         f"{order.id}/{lot}/{task.id}"
@@ -53,7 +48,7 @@ def ordered_ids(line: Line) -> list[str]:
     ]
 
 
-def order_size_faults(line: Line) -> Iterator[str]:
+def order_size_faults(line: LineFields) -> Iterator[str]:
     """These come first, so that no huge order is ever expanded."""
     tasks = {product.id: len(product.tasks) for product in line.products}
     links = {p.id: sum(len(task.after) for task in p.tasks) for p in line.products}
@@ -69,7 +64,7 @@ def order_size_faults(line: Line) -> Iterator[str]:
             return
 
 
-def order_faults(line: Line) -> Iterator[str]:
+def order_faults(line: LineFields) -> Iterator[str]:
     products = {product.id: product for product in line.products}
     if not line.tasks and not line.orders:
         yield "there is no work: 'tasks' is missing or empty; add a task, or an order of a product"
@@ -98,7 +93,7 @@ def _long_ids(order: Order, tasks: list[Task]) -> Iterator[str]:
         )
 
 
-def date_faults(line: Line) -> Iterator[str]:
+def date_faults(line: LineFields) -> Iterator[str]:
     if line.start and not _EARLIEST_START <= line.start.year <= _LATEST_START:
         yield f"start: the year {line.start.year} is out of range; give the day the plan begins"
     if line.start and not line.unit:
@@ -123,7 +118,7 @@ def moment_faults(place: str, moment: object, clock: WallClock | None) -> Iterat
         yield f"{given} is before the start, {as_given(clock.start)}; correct one of the two"
 
 
-def _dates(line: Line) -> Iterator[tuple[str, datetime]]:
+def _dates(line: LineFields) -> Iterator[tuple[str, datetime]]:
     if isinstance(line.horizon, datetime):
         yield "horizon", line.horizon
     dated: list[tuple[str, Task | Order]] = [(f"order {o.id!r}", o) for o in line.orders]
@@ -137,12 +132,12 @@ def _dates(line: Line) -> Iterator[tuple[str, datetime]]:
             yield from ((f"{place}: {key}", m) for m in moments if isinstance(m, datetime))
 
 
-def _holders(line: Line) -> Iterator[tuple[str, Station | Resource]]:
+def _holders(line: LineFields) -> Iterator[tuple[str, Station | Resource]]:
     yield from ((f"station {station.id!r}", station) for station in line.stations)
     yield from ((f"resource {resource.id!r}", resource) for resource in line.resources)
 
 
-def hours_faults(line: Line) -> Iterator[str]:
+def hours_faults(line: LineFields) -> Iterator[str]:
     """Call this once the dates are known to be valid."""
     calendars = dict.fromkeys(calendar.id for calendar in line.calendars)
     yield from repeated_ids("calendar", (calendar.id for calendar in line.calendars))
@@ -159,7 +154,7 @@ def hours_faults(line: Line) -> Iterator[str]:
         yield from _tasks_without_a_span(line)
 
 
-def _tasks_without_a_span(line: Line) -> Iterator[str]:
+def _tasks_without_a_span(line: LineFields) -> Iterator[str]:
     read, calendars = hours_reader(line.clock), {c.id: c for c in line.calendars}
     crews = {r.id: r.calendar for r in line.resources if r.kind == "reusable" and r.calendar}
 
@@ -193,7 +188,7 @@ def _no_span(place: str, work: float, span: float, holders: list[str]) -> str:
     )
 
 
-def equipment_faults(line: Line) -> Iterator[str]:
+def equipment_faults(line: LineFields) -> Iterator[str]:
     for resource in line.resources:
         if resource.kind == "consumable" and (resource.calendar or resource.closed):
             yield (
@@ -224,7 +219,7 @@ def _named_families(station: Station) -> dict[str, None]:
     return dict.fromkeys(name for name in names if name != ANY_FAMILY)
 
 
-def line_warnings(line: Line) -> Iterator[str]:
+def line_warnings(line: LineFields) -> Iterator[str]:
     """What is valid, but perhaps not what the line's author meant."""
     families = {task.family for task in line.tasks if task.family}
     families |= {task.family or product.id for product in line.products for task in product.tasks}

@@ -1,13 +1,9 @@
 """A state with every date as a number, and its entries by id."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from albp_rllib.model.dates import WallClock, time_of
-
-if TYPE_CHECKING:
-    from albp_rllib.model.state import Changeover, RunningTask, State
+from albp_rllib.model.state_fields import Changeover, RunningTask, StateFields
 
 
 class Ending(NamedTuple):
@@ -26,7 +22,7 @@ class Situation(NamedTuple):
     changeovers: dict[str, Changeover]
 
 
-def situation_of(state: State | None, clock: WallClock | None) -> Situation:
+def situation_of(state: StateFields | None, clock: WallClock | None) -> Situation:
     if state is None:
         return Situation(0, {}, {}, {}, {}, {})
     endings = (

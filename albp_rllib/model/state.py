@@ -1,75 +1,26 @@
 """The `albp-state` document: where a line stands in the middle of a shift."""
 
-from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import Discriminator, Tag
-
-from albp_rllib.model.dates import Moment
-from albp_rllib.model.fields import Document, Id, Number, Versioned
 from albp_rllib.model.line import Line
-from albp_rllib.model.parsing import MAPPING, SCALAR, parse_document
+from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.state_faults import state_faults
+from albp_rllib.model.state_fields import (
+    Changeover,
+    Done,
+    DoneTask,
+    DownStation,
+    RunningTask,
+    StateFields,
+)
+
+__all__ = ["Changeover", "Done", "DoneTask", "DownStation", "RunningTask", "State"]
 
 
-class DoneTask(Document):
-    """Where and when a task ended, which lags, transport and tardiness depend on."""
-
-    id: Id
-    station: Id
-    end: Moment
-
-
-class RunningTask(Document):
-    id: Id
-    station: Id
-    remaining: Number
-    """Working time, so a pausable task may end later than this after `now`."""
-
-
-class DownStation(Document):
-    station: Id
-    until: Moment | None = None
-
-
-class Changeover(Document):
-    """A set-up for the next task that has begun or, with nothing remaining, is complete."""
-
-    station: Id
-    family: Id | None
-    remaining: Number
-
-
-Done = Annotated[
-    Annotated[Id, Tag(SCALAR)] | Annotated[DoneTask, Tag(MAPPING)],
-    Discriminator(lambda value: MAPPING if isinstance(value, dict | DoneTask) else SCALAR),
-]
-
-
-class State(Versioned):
+class State(StateFields):
     """What is done, what runs and what is down at the time `now`."""
-
-    format: Literal["albp-state/1", "albp-state/2"] = "albp-state/1"
-    now: Moment = 0
-    done: list[Done] = []
-    running: list[RunningTask] = []
-    down: list[DownStation] = []
-    families: dict[Id, Id | None] = {}
-    """The family of each station's last task; None if that task had none."""
-    changeovers: list[Changeover] = []
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None, line: Line | None = None) -> "State":
         """Validate plain data and, given its line, that the state is possible there."""
         return parse_document(cls, data, source, lambda s: state_faults(line, s) if line else [])
-
-    @property
-    def done_ids(self) -> list[str]:
-        return [entry if isinstance(entry, str) else entry.id for entry in self.done]
-
-    def _format_needed(self) -> str:
-        moments = (self.now, *(outage.until for outage in self.down))
-        dated = any(isinstance(moment, datetime) for moment in moments)
-        detailed = not all(isinstance(entry, str) for entry in self.done)
-        is_new = dated or detailed or self.families or self.changeovers
-        return "albp-state/2" if is_new else "albp-state/1"

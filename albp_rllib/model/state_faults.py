@@ -1,10 +1,7 @@
 """What makes a state impossible on its line."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
 from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
@@ -12,14 +9,12 @@ from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.plant_faults import moment_faults
 from albp_rllib.model.situation import Situation, situation_of
-
-if TYPE_CHECKING:
-    from albp_rllib.model.state import State
+from albp_rllib.model.state_fields import StateFields
 
 Tasks = dict[str, ExpandedTask]
 
 
-def state_faults(line: Line | ExpandedLine, state: State) -> list[str]:
+def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
     line = expand(line)
     faults, tasks = reference_faults(line, state), {task.id: task for task in line.tasks}
     if any(_date_faults(line, state)):
@@ -38,7 +33,7 @@ def state_faults(line: Line | ExpandedLine, state: State) -> list[str]:
     ]
 
 
-def reference_faults(line: ExpandedLine, state: State) -> list[str]:
+def reference_faults(line: ExpandedLine, state: StateFields) -> list[str]:
     """Ids and dates that mean nothing on this line."""
     tasks = dict.fromkeys(task.id for task in line.tasks)
     stations = dict.fromkeys(station.id for station in line.stations)
@@ -77,7 +72,7 @@ def state_warnings(line: ExpandedLine, state: Situation) -> Iterator[str]:
         )
 
 
-def _date_faults(line: ExpandedLine, state: State) -> Iterator[str]:
+def _date_faults(line: ExpandedLine, state: StateFields) -> Iterator[str]:
     yield from moment_faults("now", state.now, line.clock)
     for outage in state.down:
         yield from moment_faults(

@@ -11,7 +11,7 @@ import boto3
 import httpx
 import pytest
 
-from albp_rllib.experiments.store import open_store
+from albp_rllib.experiments.tracking.store import open_store
 from tests.cluster.deployment import SERVICES, image_environment, instructions
 from tests.experiments.processes import Process, clean_environment, loopback_only
 

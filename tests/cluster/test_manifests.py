@@ -14,7 +14,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from albp_rllib.experiments.opening import read_plan, validate_trials
+from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from tests.cluster.deployment import (
     MANIFESTS,
     ROOT,

@@ -1,6 +1,6 @@
 from albp_rllib import load_policy
 from albp_rllib.policies.bundle import SHIPPED
-from jobs import disruption_study, replanning_optimality
+from jobs.benchmarks import disruption_study, replanning_optimality
 
 
 def test_the_disruption_study_has_a_row_for_every_method(capsys):

@@ -8,10 +8,10 @@ import httpx
 import psutil
 import pytest
 
-from albp_rllib.experiments.cluster import attached_ray
+from albp_rllib.experiments.cluster.runtime import attached_ray
 from albp_rllib.experiments.runs import train
-from albp_rllib.experiments.store import open_store
-from albp_rllib.experiments.ui import server_command
+from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.tracking.ui import server_command
 from albp_rllib.model.errors import InputError
 from tests.experiments.processes import (
     Process,

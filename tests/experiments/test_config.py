@@ -3,11 +3,11 @@ import sys
 
 import pytest
 
-from albp_rllib.experiments.config import GROUPS, build_config, options
-from albp_rllib.experiments.inputs import training_spec
-from albp_rllib.experiments.opening import read_plan, validate_trials
-from albp_rllib.experiments.overrides import Interval, parse_overrides
+from albp_rllib.experiments.config.compose import GROUPS, build_config, options
+from albp_rllib.experiments.config.inputs import training_spec
+from albp_rllib.experiments.config.overrides import Interval, parse_overrides
 from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from albp_rllib.model.errors import InputError
 
 

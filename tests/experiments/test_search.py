@@ -5,11 +5,11 @@ from unittest.mock import Mock
 
 import pytest
 
+from albp_rllib.experiments.config.overrides import parse_overrides
+from albp_rllib.experiments.config.schema import EarlyStop, SearchSettings
 from albp_rllib.experiments.leaderboard import rank, table
-from albp_rllib.experiments.overrides import parse_overrides
-from albp_rllib.experiments.records import Best, Row, TrialRecord
-from albp_rllib.experiments.schema import EarlyStop, Search
-from albp_rllib.experiments.search import TrialChooser
+from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.records import Best, Row, TrialRecord
 from albp_rllib.plots.learning_curves import mean_and_range
 
 RATES = "algo.lr=tag(log,interval(1e-6,1))"
@@ -27,7 +27,7 @@ def scored(number, varied, score, status="finished", spent=1.0):
 
 
 def chooser(name, samples, *overrides, records=()):
-    return TrialChooser(parse_overrides(overrides), Search(name, samples, seed=0), records)
+    return TrialChooser(parse_overrides(overrides), SearchSettings(name, samples, seed=0), records)
 
 
 def distance_from_best(varied):
@@ -93,7 +93,7 @@ def test_the_best_setting_has_the_best_mean_not_the_luckiest_seed():
 
 @pytest.mark.parametrize(("score", "stops"), [(9, True), (1, False)])
 def test_asha_remembers_the_trials_from_before_a_resume(score, stops):
-    from albp_rllib.experiments.tuning import Asha
+    from albp_rllib.experiments.running.tuning import Asha
 
     asha = Asha(EarlyStop("asha", 0.2, 2), [scored(0, {}, 5, spent=0.25)])
     actor = Mock()

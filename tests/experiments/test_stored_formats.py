@@ -7,11 +7,11 @@ from statistics import fmean
 import pytest
 
 from albp_rllib import read_line, solve
-from albp_rllib.experiments.experiment import Experiment
-from albp_rllib.experiments.overrides import Interval
-from albp_rllib.experiments.plan import load_plan
-from albp_rllib.experiments.records import load_record
-from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.overrides import Interval
+from albp_rllib.experiments.running.experiment import Experiment
+from albp_rllib.experiments.running.plan import load_plan
+from albp_rllib.experiments.running.records import load_record
 from albp_rllib.experiments.verdict.baselines import Costs
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.export import export_bundle

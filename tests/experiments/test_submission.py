@@ -1,10 +1,10 @@
 import pytest
 
 from albp_rllib import read_line
-from albp_rllib.experiments.opening import read_plan, validate_trials
-from albp_rllib.experiments.preflight import how_many_fit
-from albp_rllib.experiments.schema import Resources
-from albp_rllib.experiments.submission import stage
+from albp_rllib.experiments.cluster.preflight import how_many_fit
+from albp_rllib.experiments.cluster.submission import stage
+from albp_rllib.experiments.config.schema import Resources
+from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.errors import InputError
 

@@ -3,7 +3,7 @@ from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line
 from albp_rllib.evaluation.shift import Outcome
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.general.disturbed import reward
 from albp_rllib.rl.scheme import scheme_for
 from albp_rllib.rl.trainer import Trainer

@@ -9,7 +9,7 @@ from albp_rllib import load_policy, read_line, solve
 from albp_rllib.engine.general.game import play
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.export import export_bundle

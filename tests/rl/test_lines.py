@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from albp_rllib import InputError
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.generators import generate
 from albp_rllib.model.generators.plants import with_new_book

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from albp_rllib import InputError, load_policy
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.scheme import scheme_for
 from albp_rllib.rl.trainer import Trainer
 

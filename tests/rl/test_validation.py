@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.model.errors import InputError
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from statistics import fmean
 
 from albp_rllib.engine.paper.actions import count_actions
-from albp_rllib.experiments.records import TrialRecord
+from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.study.robustness import optimal_share, random_cases
 from albp_rllib.experiments.study.trials import (
     Study,

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from albp_rllib.evaluation.reference import reference_of
-from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, costs_of

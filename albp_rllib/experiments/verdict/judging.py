@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from albp_rllib.evaluation.intervals import ratio_of_means
-from albp_rllib.experiments.checkpoints import CHECKPOINT, unpacked
-from albp_rllib.experiments.job import TrialJob
-from albp_rllib.experiments.records import TrialRecord
+from albp_rllib.experiments.running.checkpoints import CHECKPOINT, unpacked
+from albp_rllib.experiments.running.job import TrialJob
+from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.verdict.baselines import Baselines, Costs
 from albp_rllib.experiments.verdict.document import Figures, Lines, Ratio, SearchTime, Verdict
 from albp_rllib.policies.bundle import Policy, load_policy

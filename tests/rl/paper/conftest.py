@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
 
 

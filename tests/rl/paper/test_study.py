@@ -1,10 +1,10 @@
 import runpy
 from pathlib import Path
 
-from albp_rllib.experiments.records import Row, TrialRecord
+from albp_rllib.experiments.running.records import Row, TrialRecord
 from albp_rllib.experiments.study.trials import convergence_episode
 
-JOB = Path(__file__).parents[3] / "jobs" / "paper_study.py"
+JOB = Path(__file__).parents[3] / "jobs" / "benchmarks" / "paper_study.py"
 
 
 def test_convergence_is_from_the_last_time_that_the_optimum_was_lost():

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from albp_rllib import Line, State, load_policy, read_line, solve
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.trainer import Trainer

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
-from albp_rllib.experiments.config import Settings
-from albp_rllib.experiments.overrides import MOST_TRIALS, Interval, Space, as_text
-from albp_rllib.experiments.records import TrialRecord
-from albp_rllib.experiments.schema import Search
+from albp_rllib.experiments.config.compose import Settings
+from albp_rllib.experiments.config.overrides import MOST_TRIALS, Interval, Space, as_text
+from albp_rllib.experiments.config.schema import SearchSettings
+from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.model.errors import InputError
 
 _DIGITS = 4
@@ -19,7 +19,9 @@ _DIGITS = 4
 class TrialChooser:
     """Trial `n` is seed `n % len(seeds)` of setting `n // len(seeds)`."""
 
-    def __init__(self, space: Space, search: Search, records: Sequence[TrialRecord] = ()) -> None:
+    def __init__(
+        self, space: Space, search: SearchSettings, records: Sequence[TrialRecord] = ()
+    ) -> None:
         self._search = search
         self._dimensions = {key: values for key, values in space.swept.items() if key != "seed"}
         self._seeds = _seeds(space)

@@ -6,10 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.experiment import Experiment
 from albp_rllib.experiments.leaderboard import Standing, board, measure, rank
-from albp_rllib.experiments.publishing import now
-from albp_rllib.experiments.store import connect
+from albp_rllib.experiments.running.experiment import Experiment
+from albp_rllib.experiments.tracking.publishing import now
+from albp_rllib.experiments.tracking.store import connect
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

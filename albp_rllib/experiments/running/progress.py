@@ -1,7 +1,7 @@
 """The lines that show progress."""
 
-from albp_rllib.experiments.overrides import as_overrides
-from albp_rllib.experiments.records import Row, TrialRecord
+from albp_rllib.experiments.config.overrides import as_overrides
+from albp_rllib.experiments.running.records import Row, TrialRecord
 
 
 def evaluation_line(row: Row) -> str:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.publishing import PARENT_TAG
+from albp_rllib.experiments.tracking.publishing import PARENT_TAG
 from albp_rllib.model.errors import InputError
 
 if TYPE_CHECKING:

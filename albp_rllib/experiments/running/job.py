@@ -9,12 +9,12 @@ from typing import Any
 
 import yaml
 
-from albp_rllib.experiments.config import Settings
-from albp_rllib.experiments.overrides import PATH_KEYS, as_overrides
-from albp_rllib.experiments.records import TrialRecord, load_record
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.compose import Settings
+from albp_rllib.experiments.config.overrides import PATH_KEYS, as_overrides
+from albp_rllib.experiments.config.schema import Config
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import Config
-from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.running.records import TrialRecord, load_record
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.spec import TrainingSpec
 

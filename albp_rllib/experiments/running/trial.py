@@ -11,10 +11,10 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.checkpoints import CHECKPOINT, LINE, SCHEDULE, packing, unpacked
-from albp_rllib.experiments.job import TrialJob
-from albp_rllib.experiments.publishing import now, try_to_publish
-from albp_rllib.experiments.records import Best, Row, Status
+from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE, SCHEDULE, packing, unpacked
+from albp_rllib.experiments.running.job import TrialJob
+from albp_rllib.experiments.running.records import Best, Row, Status
+from albp_rllib.experiments.tracking.publishing import now, try_to_publish
 from albp_rllib.experiments.verdict.judging import judge
 from albp_rllib.formats.documents import write_line, write_schedule
 from albp_rllib.rl.general.lines import LineSource

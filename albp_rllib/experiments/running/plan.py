@@ -6,12 +6,12 @@ from typing import Literal, Self
 import psutil
 from pydantic import BaseModel, model_validator
 
-from albp_rllib.experiments.config import Settings, build_config
-from albp_rllib.experiments.inputs import Inputs
-from albp_rllib.experiments.overrides import Interval, Space
-from albp_rllib.experiments.schema import Config
-from albp_rllib.experiments.storage import Folder
-from albp_rllib.experiments.store import find_run, open_store
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.compose import Settings, build_config
+from albp_rllib.experiments.config.inputs import Inputs
+from albp_rllib.experiments.config.overrides import Interval, Space
+from albp_rllib.experiments.config.schema import Config
+from albp_rllib.experiments.tracking.store import find_run, open_store
 from albp_rllib.model.errors import InputError
 
 Command = Literal["train", "sweep"]

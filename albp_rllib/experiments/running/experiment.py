@@ -3,14 +3,14 @@
 import dataclasses
 from dataclasses import dataclass, field
 
-from albp_rllib.experiments.job import TrialJob
-from albp_rllib.experiments.plan import Plan
-from albp_rllib.experiments.records import TrialRecord, load_record
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.schema import Config, is_trial_key
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import Config, is_trial_key
-from albp_rllib.experiments.search import TrialChooser
-from albp_rllib.experiments.storage import Folder
-from albp_rllib.experiments.store import brief
+from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.job import TrialJob
+from albp_rllib.experiments.running.plan import Plan
+from albp_rllib.experiments.running.records import TrialRecord, load_record
+from albp_rllib.experiments.tracking.store import brief
 
 
 @dataclass

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.model.errors import InputError
 
 CHECKPOINT = "checkpoint"

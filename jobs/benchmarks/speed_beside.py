@@ -47,7 +47,7 @@ def main(other: Path) -> None:
 
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     rows = []
-    with start(Path(__file__).parents[1]) as ours, start(other) as theirs:
+    with start(Path(__file__).parents[2]) as ours, start(other) as theirs:
         for name, turns in LINES.items():
             row: list[object] = [name]
             for options in OPTIONS.values():

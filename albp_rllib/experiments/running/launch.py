@@ -6,11 +6,14 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
-from albp_rllib.experiments.config import build_config
-from albp_rllib.experiments.experiment import Experiment
-from albp_rllib.experiments.job import config_yaml, without_folders
-from albp_rllib.experiments.overrides import Interval, as_overrides, as_text, parse_overrides
-from albp_rllib.experiments.plan import (
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.compose import build_config
+from albp_rllib.experiments.config.overrides import Interval, as_overrides, as_text, parse_overrides
+from albp_rllib.experiments.config.schema import Config, is_trial_key
+from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.experiment import Experiment
+from albp_rllib.experiments.running.job import config_yaml, without_folders
+from albp_rllib.experiments.running.plan import (
     STORAGE_TAG,
     Command,
     Driver,
@@ -19,12 +22,9 @@ from albp_rllib.experiments.plan import (
     resumed_plan,
     run_folder,
 )
-from albp_rllib.experiments.publishing import log_setup, run_name
-from albp_rllib.experiments.schema import Config, is_trial_key
-from albp_rllib.experiments.search import TrialChooser
-from albp_rllib.experiments.storage import Folder
-from albp_rllib.experiments.store import absolute_uri, is_database, sqlite_file
-from albp_rllib.experiments.ui import save_views
+from albp_rllib.experiments.tracking.publishing import log_setup, run_name
+from albp_rllib.experiments.tracking.store import absolute_uri, is_database, sqlite_file
+from albp_rllib.experiments.tracking.ui import save_views
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.validation import check_spec
 

@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.checkpoints import LINE, SCHEDULE, unpacked
-from albp_rllib.experiments.config import Settings, trial_parameters
-from albp_rllib.experiments.job import TrialJob, config_yaml, versions
-from albp_rllib.experiments.overrides import as_overrides, as_text
-from albp_rllib.experiments.records import MLFLOW_STATUS, Row, TrialRecord
-from albp_rllib.experiments.store import connect
+from albp_rllib.experiments.config.compose import Settings, trial_parameters
+from albp_rllib.experiments.config.overrides import as_overrides, as_text
+from albp_rllib.experiments.running.checkpoints import LINE, SCHEDULE, unpacked
+from albp_rllib.experiments.running.job import TrialJob, config_yaml, versions
+from albp_rllib.experiments.running.records import MLFLOW_STATUS, Row, TrialRecord
+from albp_rllib.experiments.tracking.store import connect
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

@@ -12,8 +12,8 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from albp_rllib.experiments.config.schema import Config, is_trial_key, range_faults
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import Config, is_trial_key, range_faults
 from albp_rllib.model.errors import InputError, suggestion
 
 Settings = dict[str, Any]

@@ -34,7 +34,7 @@ class Resources:
 
 
 @dataclass
-class Search:
+class SearchSettings:
     name: str
     samples: int
     seed: int
@@ -83,7 +83,7 @@ class Config:
     init: str | None
     budget: Budget
     resources: Resources
-    search: Search
+    search: SearchSettings
     early_stop: EarlyStop
     cluster: Cluster
     tracking: Tracking

@@ -14,9 +14,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, QuotedString
 from hydra.errors import HydraException
 
-from albp_rllib.experiments.config import GROUPS, Settings, options
+from albp_rllib.experiments.config.compose import GROUPS, Settings, options
+from albp_rllib.experiments.config.schema import is_trial_key
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.schema import is_trial_key
 from albp_rllib.model.errors import InputError, suggestion
 
 MOST_TRIALS = 100_000

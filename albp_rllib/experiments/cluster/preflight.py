@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from albp_rllib.experiments.schema import Resources
-from albp_rllib.experiments.storage import Folder
-from albp_rllib.experiments.store import brief, open_store, sqlite_file
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.config.schema import Resources
+from albp_rllib.experiments.tracking.store import brief, open_store, sqlite_file
 from albp_rllib.model.errors import InputError
 
 Node = dict[str, float]

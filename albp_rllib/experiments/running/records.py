@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from albp_rllib.experiments.storage import Folder
+from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.verdict.document import Verdict
 
 Status = Literal["pending", "running", "finished", "stopped", "failed", "interrupted"]

@@ -1,0 +1,109 @@
+"""Running `train` or `sweep` on a cluster through Ray's Jobs API, with the user's files."""
+
+import asyncio
+import json
+import logging
+import os
+import shlex
+import shutil
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from albp_rllib.experiments.config.compose import build_config
+from albp_rllib.experiments.config.overrides import PATH_KEYS, expand_presets, parse_overrides
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.running.launch import validate_trials
+from albp_rllib.experiments.running.plan import Command, new_plan
+from albp_rllib.experiments.tracking.store import Report, brief
+from albp_rllib.model.errors import InputError
+
+# `ray job stop` would otherwise kill the driver after 3 s, before it has closed its runs.
+_JOB_ENVIRONMENT = {"RAY_JOB_STOP_WAIT_TIME_S": "120"}
+
+
+def submit(dashboard: str, command: Command, overrides: Iterable[str], report: Report) -> int:
+    """Submit, relay the job's output until it ends, and return its exit code."""
+    from ray.job_submission import JobSubmissionClient
+
+    if not dashboard.startswith(("http://", "https://")):
+        raise InputError(f"{redact(dashboard)!r} is not a dashboard; give http://HOST:8265")
+    for name in ("ray", "ray.dashboard.modules.job.sdk", "ray.dashboard.modules.dashboard_sdk"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    with TemporaryDirectory() as folder:
+        entrypoint = shlex.join(["albp", command, *stage(command, overrides, Path(folder))])
+        files = {"working_dir": folder} if os.listdir(folder) else {}
+        try:
+            client = JobSubmissionClient(dashboard)
+            job = client.submit_job(
+                entrypoint=entrypoint, runtime_env={"env_vars": _JOB_ENVIRONMENT} | files
+            )
+        except Exception as error:
+            raise InputError(
+                f"cannot submit to {redact(dashboard)} ({brief(error)}); check the address, and "
+                "that RAY_AUTH_TOKEN holds the cluster's token"
+            ) from None
+    report(f"Submitted {job}. It goes on without this terminal; `ray job stop {job}` ends it.")
+    asyncio.run(_relay(client, job, report))
+    while not (info := client.get_job_info(job)).status.is_terminal():
+        time.sleep(1)
+    if info.driver_exit_code is None:
+        report(f"The job is {info.status}: {brief(info.message or '')}")
+    return 1 if info.driver_exit_code is None else int(info.driver_exit_code)
+
+
+def stage(command: Command, overrides: Iterable[str], folder: Path) -> list[str]:
+    """Check the overrides, copy the files they name into `folder`, and rewrite them to match."""
+    texts = expand_presets(overrides)
+    _require_portable(texts)
+    space = parse_overrides(f"{key}={text}" for key, text in texts.items())
+    if "resume" not in texts:
+        plan = new_plan(command, space)
+        validate_trials(plan, build_config(plan.space.fixed))
+    for key in PATH_KEYS:
+        names = space.swept.get(key, [space.fixed.get(key)])
+        if isinstance(names, list) and all(isinstance(name, str) for name in names):
+            copies = (_copy(name, folder, f"{key}-{index}") for index, name in enumerate(names))
+            texts[key] = ",".join(json.dumps(copy, ensure_ascii=False) for copy in copies)
+    return [f"{key}={text}" for key, text in ({"cluster.address": "auto"} | texts).items()]
+
+
+def _require_portable(texts: dict[str, str]) -> None:
+    for key, text in texts.items():
+        if redact(text) != text:
+            raise InputError(
+                f"{key}: {redact(text)} holds credentials, which the dashboard would show; "
+                "set them in the environment of the cluster's nodes"
+            )
+    if not os.path.isabs(texts.get("result", "/")):
+        raise InputError(
+            f"result: {texts['result']} would be lost with the job's folder; "
+            "give an absolute path on the cluster's storage"
+        )
+
+
+def _copy(name: str, folder: Path, place: str) -> str:
+    """A shipped or generated name stays as it is, and so does the @CYCLE of a paced line."""
+    path, at, cycle = (name, "", "") if os.path.exists(name) else name.rpartition("@")
+    source = Path(path).expanduser()
+    if not path or not source.exists() or _is_only_a_name(source):
+        return name
+    target = folder / place / source.resolve().name
+    target.parent.mkdir()
+    (shutil.copytree if source.is_dir() else shutil.copyfile)(source, target)
+    return f"{place}/{target.name}{at}{cycle}"
+
+
+def _is_only_a_name(source: Path) -> bool:
+    """A folder does not hide the line or the policy that is shipped under its name."""
+    from albp_rllib.formats.lines import shipped_lines
+    from albp_rllib.model.generators import FAMILIES
+
+    return source.is_dir() and str(source) in ("shipped", *shipped_lines(), *FAMILIES)
+
+
+async def _relay(client: Any, job: str, report: Report) -> None:
+    async for text in client.tail_job_logs(job):
+        report(text.rstrip("\n"))

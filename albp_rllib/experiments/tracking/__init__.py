@@ -1,0 +1,1 @@
+"""MLflow: its store, and the runs that follow the records of trials."""
