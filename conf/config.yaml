@@ -32,8 +32,9 @@ budget:            # a trial ends at whichever limit it meets first
 
 resources:         # of one trial
   cpus: 1
-  gpus: 0
+  gpus: 0          # of each learner
   env_runners: 0   # remote, one more CPU each
+  learners: 0      # remote, one more CPU each; 0 learns in the trial's own process
 
 cluster:
   address: ${oc.env:RAY_ADDRESS,null}  # HOST:PORT or auto; null runs on this machine

@@ -1,16 +1,36 @@
-"""What PPO and DQN share: sampling whole episodes, and a learning rate tied to the budget."""
+"""What the algorithms share: sampling whole episodes, and handing them to the learners."""
 
+import traceback
+from collections.abc import Callable
+from functools import partial
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import ray
 from ray.rllib.algorithms.algorithm import Algorithm
-from ray.rllib.core.learner.torch.torch_learner import TorchLearner
+from ray.rllib.policy.sample_batch import MultiAgentBatch
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, LEARNER_RESULTS
 
+from albp_rllib.rl.batches import equal_parts
 from albp_rllib.rl.experience import Experience
+from albp_rllib.rl.learner import PROGRESS
 from albp_rllib.rl.spec import TrainingSpec
 
-PROGRESS = "progress"
+Reply = tuple[Experience, dict[str, Any]] | Exception
+"""A runner's episodes with RLlib's metrics, or what went wrong."""
+
+
+def _reply(runner: Any, episodes: int, seed: list[int], weights: Any) -> Reply:
+    """RLlib takes a remote error for a lost runner, and would restart that without end."""
+    if weights is None:
+        return runner.collect(episodes, seed), runner.get_metrics()
+    runner.module.set_state(ray.get(weights))
+    try:
+        return runner.collect(episodes, seed), runner.get_metrics()
+    except FloatingPointError as error:
+        return error
+    except Exception:
+        return RuntimeError(f"an env runner failed:\n{traceback.format_exc()}")
 
 
 class LineAlgorithm(Algorithm):
@@ -34,43 +54,53 @@ class LineAlgorithm(Algorithm):
         raise NotImplementedError
 
     def training_step(self) -> None:
-        runners = self.env_runner_group
-        remote = runners.num_remote_workers()
-        episodes = -(-self.spec.algo.episodes // max(1, remote))
-        seed = [self.spec.seed, self.episodes_sampled]
-        results = runners.foreach_env_runner(
-            lambda runner: (runner.collect(episodes, seed), runner.get_metrics()),
-            local_env_runner=remote == 0,
-        )
+        replies = self.replies()
+        for reply in replies:
+            if isinstance(reply, Exception):
+                raise reply
+        results = [reply for reply in replies if not isinstance(reply, Exception)]
         self.last_experience, self.last_losses = [experience for experience, _ in results], {}
         self.metrics.aggregate([metrics for _, metrics in results], key=ENV_RUNNER_RESULTS)
         if any(experience.columns for experience in self.last_experience):
             self.learn(self.last_experience)
             self.share_weights()
 
-    def update_learner(self, counts: dict[str, int] | None = None, **batching: Any) -> None:
-        timesteps = {PROGRESS: self.progress, **(counts or {})}
-        results = self.learner_group.update(timesteps=timesteps, **batching)
-        self.metrics.aggregate(results, key=LEARNER_RESULTS)
-        # A module that had no choice to learn from reports NaN, which is no divergence.
-        self.last_losses = {name: results[0][name] for name in batching["batch"].policy_batches}
-
-    def share_weights(self) -> None:
-        self.env_runner_group.sync_weights(
-            from_worker_or_learner_group=self.learner_group, inference_only=True
+    def replies(self) -> list[Reply]:
+        """Of every env runner that is alive."""
+        return self.env_runner_group.foreach_env_runner(
+            self.request([self.episodes_sampled]), local_env_runner=not self.spec.env_runners
         )
 
+    def request(self, seed: list[int]) -> Callable[[Any], Reply]:
+        """The weights go along, as RLlib drops a broadcast to a busy or restarting runner."""
+        remote = self.spec.env_runners
+        return partial(
+            _reply,
+            episodes=-(-self.spec.algo.episodes // max(1, remote)),
+            seed=[self.spec.seed, *seed],
+            weights=ray.put(self.env_runner.module.get_state()) if remote else None,
+        )
 
-class AnnealingLearner(TorchLearner):
-    """RLlib's schedules count steps, but a budget may be in seconds."""
+    def update_learners(
+        self,
+        batch: MultiAgentBatch,
+        counts: dict[str, int] | None = None,
+        minibatch_size: int | None = None,
+        **batching: Any,
+    ) -> None:
+        """`minibatch_size` counts the rows of all learners together."""
+        learners = self.spec.learners
+        data = {"batches": equal_parts(batch, learners)} if learners else {"batch": batch}
+        results = self.learner_group.update(
+            timesteps={PROGRESS: self.progress, **(counts or {})},
+            minibatch_size=minibatch_size and -(-minibatch_size // max(1, learners)),
+            **data,
+            **batching,
+        )
+        self.metrics.aggregate(results, key=LEARNER_RESULTS)
+        # A module that had no choice to learn from reports NaN, which is no divergence.
+        self.last_losses = {name: results[0][name] for name in batch.policy_batches}
 
-    share = 1.0
-    """Of the first learning rate, what is left."""
-
-    def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
-        super().before_gradient_based_update(timesteps=timesteps)
-        algo = self.config.env_config["spec"].algo
-        self.share = 1 - (1 - algo.final_lr_share) * timesteps.get(PROGRESS, 0)
-        for module_id in self.module.keys():  # noqa: SIM118 (not a dict)
-            for group in self.get_optimizer(module_id).param_groups:
-                group["lr"] = algo.lr * self.share
+    def share_weights(self) -> None:
+        """With the local env runner, whose modules are evaluated and sent to the remote ones."""
+        self.env_runner.module.set_state(self.learner_group.get_weights())

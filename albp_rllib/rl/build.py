@@ -1,10 +1,12 @@
 """From a spec to RLlib's config."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
 
+from albp_rllib.rl.appo import appo_config
 from albp_rllib.rl.paper.dqn import dqn_config
 from albp_rllib.rl.paper.ppo import paper_ppo_config
 from albp_rllib.rl.ppo import ppo_config
@@ -16,6 +18,8 @@ MOST_STOCK_ENVS = 16
 _CONFIGS: dict[tuple[str, str], Callable[[AlgoSpec], AlgorithmConfig]] = {
     ("general", "ppo"): ppo_config,
     ("paper", "ppo"): paper_ppo_config,
+    ("general", "appo"): partial(appo_config, trace_length=1024),
+    ("paper", "appo"): partial(appo_config, trace_length=32),
     ("paper", "dqn"): dqn_config,
 }
 
@@ -34,11 +38,15 @@ def algorithm_config(spec: TrainingSpec) -> AlgorithmConfig:
             num_envs_per_env_runner=envs if stock else 1,
             batch_mode="complete_episodes",
         )
-        .learners(num_learners=0, num_gpus_per_learner=spec.gpus)
+        .learners(
+            num_learners=spec.learners, num_cpus_per_learner=1, num_gpus_per_learner=spec.gpus
+        )
         .training(lr=spec.algo.lr, grad_clip=spec.algo.grad_clip, grad_clip_by="global_norm")
         .rl_module(rl_module_spec=MultiRLModuleSpec(rl_module_specs=scheme.module_specs()))
         .reporting(min_time_s_per_iteration=0, min_sample_timesteps_per_iteration=0)
         .debugging(seed=spec.seed, log_level="ERROR", log_sys_usage=False)
     )
+    # The runners hold no state to merge, and asking them for it would wait for a busy one.
+    config._dont_auto_sync_env_runner_states = True
     scheme.configure(config)
     return config

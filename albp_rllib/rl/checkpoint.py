@@ -3,7 +3,7 @@ upgrades of Ray and of this package."""
 
 import json
 import pickle
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ FORMAT = "albp-checkpoint/2"
 _READABLE = (FORMAT, "albp-checkpoint/1")
 """Version 1 lacks the fields of the spec from `encoder` on, and means their defaults."""
 _SUMMARY, _TENSORS = "checkpoint.json", "tensors.pt"
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, RuntimeError, EOFError, pickle.PickleError)
 
 
 @dataclass
@@ -26,16 +27,21 @@ class Checkpoint:
     decisions: int
     modules: dict[str, dict[str, Any]]  # each module's state dict
     optimizers: dict[str, dict[str, Any]]
+    networks: dict[str, bytes] = field(default_factory=dict)
+    """Each module's actor as ONNX, where it is the user's own class."""
 
     def write(self, folder: Path) -> None:
         summary = {
             "format": FORMAT,
-            "spec": asdict(replace(self.spec, initial_bundle=None)),
+            "spec": asdict(replace(self.spec, initial_bundle=None, code={})),
             "episodes": self.episodes,
             "decisions": self.decisions,
         }
         with atomic_path(folder / _TENSORS) as draft:
             torch.save({"modules": self.modules, "optimizers": self.optimizers}, draft)
+        for name, model in self.networks.items():
+            with atomic_path(folder / f"{name}.onnx") as draft:
+                draft.write_bytes(model)
         with atomic_path(folder / _SUMMARY) as draft:
             draft.write_text(json.dumps(summary), encoding="utf-8")
 
@@ -47,7 +53,10 @@ class Checkpoint:
                 raise ValueError(f"its format is {summary['format']!r}, not {FORMAT!r}")
             tensors = torch.load(folder / _TENSORS, map_location="cpu", weights_only=True)
             spec = spec_from_dict(summary["spec"])
-            return cls(spec, summary["episodes"], summary["decisions"], **tensors)
-        except (OSError, ValueError, KeyError, RuntimeError, EOFError, pickle.PickleError) as error:
+            networks = {file.stem: file.read_bytes() for file in sorted(folder.glob("*.onnx"))}
+            return cls(
+                spec, summary["episodes"], summary["decisions"], **tensors, networks=networks
+            )
+        except _DAMAGE as error:
             fix = "use another run, or upgrade albp-rllib if a newer version wrote it"
             raise InputError(f"not a usable checkpoint ({error}); {fix}", folder) from None

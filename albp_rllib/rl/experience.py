@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 
-FEATURES_KEY, MASK_KEY = "observations", "action_mask"
-"""The parts of every env's observation."""
+__all__ = ["FEATURES_KEY", "MASK_KEY", "Evaluation", "Experience"]
 
 
 @dataclass

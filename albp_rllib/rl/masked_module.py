@@ -4,13 +4,15 @@ from typing import Any
 
 from ray.rllib.core.columns import Columns
 from ray.rllib.core.distribution.torch.torch_distribution import TorchCategorical
+from ray.rllib.core.learner.utils import make_target_network
+from ray.rllib.core.rl_module.apis import TARGET_NETWORK_ACTION_DIST_INPUTS, TargetNetworkAPI
 from ray.rllib.core.rl_module.torch import TorchRLModule
-from torch import Tensor
+from torch import Tensor, nn
 
 from albp_rllib.engine.paper.check import MASKED
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 
-__all__ = ["MASKED", "MaskedModule", "inputs_of"]
+__all__ = ["MASKED", "MaskedModule", "WithTarget", "inputs_of"]
 
 
 def inputs_of(observation: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
@@ -34,3 +36,19 @@ class MaskedModule(TorchRLModule):
         return TorchCategorical
 
     get_exploration_action_dist_cls = get_train_action_dist_cls = get_inference_action_dist_cls
+
+
+class WithTarget(TargetNetworkAPI):
+    """A learner's copy of the actor that lags behind it, for APPO and DQN."""
+
+    actor: nn.Module
+    seen_column = Columns.OBS
+
+    def make_target_networks(self) -> None:
+        self.target = make_target_network(self.actor)
+
+    def get_target_network_pairs(self) -> list[tuple[nn.Module, nn.Module]]:
+        return [(self.actor, self.target)]
+
+    def forward_target(self, batch: dict[str, Any]) -> dict[str, Any]:
+        return {TARGET_NETWORK_ACTION_DIST_INPUTS: self.target(*inputs_of(batch[self.seen_column]))}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.simulator import Simulator
+from albp_rllib.envs.rewards import tardiness as weighted_tardiness
 from albp_rllib.evaluation.reference import reference_of
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.fields import MILLI
@@ -41,8 +42,7 @@ def _results(game: Simulator) -> np.ndarray:
     time, money = problem.tick / MILLI, problem.tick * problem.goal.unit / MILLI**3
     tardiness = np.full(len(total), np.nan)
     if problem.expanded.has_cost:
-        weights = [order.weight for order in problem.expanded.orders]
-        tardiness = (order_end - problem.goal.due).clip(min=0) * time @ weights
+        tardiness = weighted_tardiness(problem, order_end)
     figures = np.where(total < NEVER, [makespan * time, total * money, tardiness], np.nan)
     return np.vstack([figures, np.full(len(total), lower_bound(problem) * money)])
 

@@ -4,7 +4,7 @@ The values live in `conf/`. Nothing here imports Ray or torch, so a spec is chec
 starts.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from albp_rllib.model.disturbances import Disturbances
@@ -17,6 +17,9 @@ class PolicySpec:
     random_starts: float
     """The share of episodes that begin in the middle of a shift."""
     disturbances: Disturbances = field(default_factory=Disturbances)
+    network: str | None = None
+    reward: str | None = None
+    """The user's own, as MODULE.NAME."""
     # The paper's options, which `conf/policy/paper.yaml` explains.
     state: str | None = None
     clock: str | None = None
@@ -31,7 +34,7 @@ class PolicySpec:
 
 @dataclass
 class AlgoSpec:
-    name: str  # ppo | dqn
+    name: str  # ppo | appo | dqn
     lr: float
     final_lr_share: float
     """The learning rate falls linearly to this share of `lr` at the end of the budget."""
@@ -83,6 +86,13 @@ class TrainingSpec:
     """The line documents on which checkpoints are chosen, if the user gave any."""
     score_against: str = "bound"  # bound | rule
     """What the costs on several lines are divided by for a score."""
+    learners: int = 0
+    """Remote learners, each with `gpus`; 0 learns in the trial's own process."""
+    code: dict[str, dict[str, bytes]] = field(default_factory=dict)
+    """The source files of `policy.network` and `policy.reward`, by those paths."""
+
+    def without_code(self) -> "TrainingSpec":
+        return replace(self, policy=replace(self.policy, network=None, reward=None), code={})
 
 
 def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:

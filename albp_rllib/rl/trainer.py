@@ -1,8 +1,7 @@
 """One training run, an iteration at a time. Ray must be running."""
 
-import logging
-import warnings
 from collections.abc import Callable
+from functools import cached_property
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,14 @@ from typing import Any
 import numpy as np
 import torch
 
+from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.build import algorithm_config
 from albp_rllib.rl.checkpoint import Checkpoint
 from albp_rllib.rl.experience import Evaluation, Experience
-from albp_rllib.rl.export import actor_weights
+from albp_rllib.rl.export import onnx_models
 from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.outcomes import gaps
+from albp_rllib.rl.quiet import building_quietly
 from albp_rllib.rl.spec import TrainingSpec
 
 _LOSS_NAMES = {
@@ -31,14 +32,14 @@ class Trainer:
         # The networks are too small to gain from threads, and trials share the machine.
         torch.set_num_threads(1)
         self.spec, self.episodes, self.decisions = spec, 0, 0
-        self.algorithm = _quietly_built(spec)
-        (reply,) = self.algorithm.learner_group.foreach_learner(lambda learner: learner)
-        self._learner = reply.get()
-        if spec.initial_bundle:
-            for name, weights in actor_weights(spec.initial_bundle).items():
-                self._learner.module[name].actor.load_state_dict(weights)
-            self.algorithm.share_weights()
-        self.evaluate()  # loads or compiles the kernels, which is no part of a step's time
+        with building_quietly(has_remote_runners=spec.env_runners > 0):
+            self.algorithm = algorithm_config(spec).build_algo()
+        self._runner = self.algorithm.env_runner
+        if files := spec.initial_bundle:
+            self.on_learners(lambda learner: learner.load_bundle(files))
+        self.algorithm.share_weights()
+        # This loads or compiles the kernels, which is no part of a step's time.
+        self.algorithm.env_runner_group.foreach_env_runner(_evaluation_score)
 
     def step(self, progress: float) -> dict[str, float]:
         """Sample and learn once, at this share of the budget. Returns that iteration's metrics."""
@@ -54,36 +55,42 @@ class Trainer:
         return (_episode_metrics(experience) if experience else {}) | losses
 
     def evaluate(self) -> Evaluation:
-        return self.algorithm.env_runner.scheme.evaluate(networks_of(self._learner.module))
+        return self._runner.scheme.evaluate(networks_of(self._runner.module))
 
     def save(self, folder: str | Path) -> None:
-        modules = dict(self._learner.module.items())
-        Checkpoint(
-            self.spec,
-            self.episodes,
-            self.decisions,
-            {name: module.state_dict() for name, module in modules.items()},
-            {name: self._learner.get_optimizer(name).state_dict() for name in modules},
-        ).write(Path(folder))
+        ((modules, optimizers),) = self.on_learners(lambda learner: learner.states(), only=[0])
+        networks = (
+            onnx_models(self._runner.module, self._probes) if self.spec.policy.network else {}
+        )
+        Checkpoint(self.spec, self.episodes, self.decisions, modules, optimizers, networks).write(
+            Path(folder)
+        )
 
     def restore(self, folder: str | Path) -> None:
         checkpoint = Checkpoint.read(Path(folder))
         self.episodes, self.decisions = checkpoint.episodes, checkpoint.decisions
-        for name, weights in checkpoint.modules.items():
-            self._learner.module[name].load_state_dict(weights)
-            self._learner.get_optimizer(name).load_state_dict(checkpoint.optimizers[name])
+        states = checkpoint.modules, checkpoint.optimizers
+        self.on_learners(lambda learner: learner.load_states(*states))
         self.algorithm.share_weights()
+
+    def on_learners(self, action: Callable[[Any], Any], only: list[int] | None = None) -> list[Any]:
+        """What `action` gives for each learner, wherever that runs."""
+        replies = list(self.algorithm.learner_group.foreach_learner(action, remote_actor_ids=only))
+        for reply in replies:
+            if not reply.ok:
+                raise reply.get()
+        return [reply.get() for reply in replies]
 
     def close(self) -> None:
         self.algorithm.stop()
 
+    @cached_property
+    def _probes(self) -> dict[str, tuple[Floats, Mask]]:
+        return self._runner.scheme.observations(networks_of(self._runner.module))
 
-def _quietly_built(spec: TrainingSpec) -> Any:
-    """RLlib announces its API stack, and registers its env with Gymnasium anew for each runner."""
-    logging.getLogger("ray.rllib").setLevel(logging.ERROR)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*Overriding environment")
-        return algorithm_config(spec).build_algo()
+
+def _evaluation_score(runner: Any) -> float:
+    return runner.scheme.evaluate(networks_of(runner.module)).score
 
 
 def _episode_metrics(experience: list[Experience]) -> dict[str, float]:

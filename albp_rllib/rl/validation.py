@@ -1,4 +1,4 @@
-"""Refuses a spec that cannot be trained, before Ray or torch is loaded."""
+"""Refuses a spec that cannot be trained, before Ray starts."""
 
 import json
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.manifest import MANIFEST_FILE
+from albp_rllib.rl.own.checks import own_code_faults
 from albp_rllib.rl.paper.options import size_faults
 from albp_rllib.rl.spec import TrainingSpec
 from albp_rllib.solvers.infeasible import evident_infeasibility
@@ -20,7 +21,7 @@ _CHOICES = {
     "policy.clock": ("event", "tick"),
     "policy.check": ("conflict", "always"),
     "policy.probability": ("exact", "paper"),
-    "algo.name": ("ppo", "dqn"),
+    "algo.name": ("ppo", "appo", "dqn"),
     "agents": ("multi", "central"),
     "sampler": ("batched", "stock"),
 }
@@ -52,11 +53,11 @@ _RANGES = {
 _PAPER_OPTIONS = "state clock check probability shared masking penalty alpha beta"
 _DQN_OPTIONS = "memory warm_up target_sync tau exploration final_epsilon"
 _ONLY_WITH = {
-    **{f"policy.{name}": {"policy=paper"} for name in _PAPER_OPTIONS.split()},
-    **{f"algo.{name}": {"algo=dqn"} for name in _DQN_OPTIONS.split()},
-    **{f"algo.{name}": {"algo=ppo"} for name in ("epochs", "clip", "entropy")},
-    "algo.gamma": {"policy=paper"},
-    "algo.gae_lambda": {"policy=paper", "algo=ppo"},
+    **{f"policy.{name}": {"policy": ["paper"]} for name in _PAPER_OPTIONS.split()},
+    **{f"algo.{name}": {"algo": ["dqn"]} for name in _DQN_OPTIONS.split()},
+    **{f"algo.{name}": {"algo": ["ppo", "appo"]} for name in ("epochs", "clip", "entropy")},
+    "algo.gamma": {"algo": ["ppo", "dqn"], "policy": ["paper"]},
+    "algo.gae_lambda": {"algo": ["ppo"], "policy": ["paper"]},
 }
 WIDEST_LAYER = 8192
 
@@ -69,6 +70,7 @@ def check_spec(spec: TrainingSpec) -> None:
         _option_faults,
         _line_faults,
         _initial_bundle_faults,
+        own_code_faults,
     ):
         if faults := list(stage(spec)):
             raise InputError(faults)
@@ -89,12 +91,14 @@ def _value_faults(spec: TrainingSpec) -> Iterator[str]:
 
 
 def _option_faults(spec: TrainingSpec) -> Iterator[str]:
-    chosen = {f"policy={spec.policy.name}", f"algo={spec.algo.name}"}
+    chosen = {"policy": spec.policy.name, "algo": spec.algo.name}
     for key, needs in _ONLY_WITH.items():
         value = attrgetter(key)(spec)
-        if value is not None and not needs <= chosen:
-            yield f"{key} applies only to {' '.join(sorted(needs))}; leave it out"
-        elif value is None and needs <= chosen and key != "policy.beta":
+        applies = all(chosen[group] in names for group, names in needs.items())
+        if value is not None and not applies:
+            where = " ".join(f"{group}={'|'.join(names)}" for group, names in needs.items())
+            yield f"{key} applies only to {where}; leave it out"
+        elif value is None and applies and key != "policy.beta":
             yield f"{key}=null is not a setting; give a value, or leave it out"
     spec.policy.disturbances.check()
     if spec.policy.disturbances.active and (spec.policy.name, spec.sampler) != (
@@ -102,6 +106,10 @@ def _option_faults(spec: TrainingSpec) -> Iterator[str]:
         "batched",
     ):
         yield "policy.disturbances applies only to policy=general sampler=batched; leave it out"
+    if spec.policy.disturbances.active and spec.policy.reward:
+        yield "policy.reward does not go with policy.disturbances; leave one of them out"
+    if spec.algo.name == "appo" and spec.algo.batch is not None:
+        yield "algo.batch does not apply to algo=appo; use algo.minibatches"
     if spec.algo.name == "dqn" and spec.algo.batch is None:
         yield "algo.batch=null is not a setting of algo=dqn; give a value, or leave it out"
     if (spec.algo.warm_up or 0) > (spec.algo.memory or inf):
@@ -117,10 +125,10 @@ def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
         if spec.algo.rollouts != 1:
             yield "algo.rollouts applies only to policy=general; leave it out"
         return
-    if spec.agents != "multi" or spec.algo.name != "ppo":
+    if spec.agents != "multi" or spec.algo.name == "dqn":
         yield (
             f"policy=general does not go with agents={spec.agents} algo={spec.algo.name}; use "
-            "agents=multi algo=ppo, or policy=paper"
+            "agents=multi with algo=ppo or appo, or policy=paper"
         )
     elif min(spec.algo.rollouts, spec.algo.episodes // max(1, spec.env_runners)) < 2:
         yield (
@@ -144,8 +152,11 @@ def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:
     if spec.initial_bundle is None:
         return
     manifest = json.loads(spec.initial_bundle[MANIFEST_FILE])
-    hidden = manifest.get("settings", {}).get("hidden")
+    hidden, network = (manifest.get("settings", {}).get(key) for key in ("hidden", "network"))
     if (manifest["kind"], spec.policy.name) != ("general", "general"):
         yield "init: only a general policy can be fine-tuned; use policy=general and such a bundle"
+    elif network != spec.policy.network:
+        fix = f"set policy.network={network}" if network else "leave out policy.network or init"
+        yield f"init: the bundle's network is {network or 'ours'}; {fix}"
     elif hidden != list(spec.policy.hidden):
         yield f"init: the bundle's layers are {hidden}; set policy.hidden to that"

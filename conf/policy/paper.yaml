@@ -1,6 +1,8 @@
 # Networks over sets of tasks, for one line: Ali, Tirel and Hashim, arXiv 2507.16635.
 name: paper
 hidden: [128, 128]
+network: null        # MODULE.CLASS of your own network
+reward: null         # MODULE.FUNCTION of your own reward
 random_starts: 0.0   # share of episodes that begin in a random reachable state
 state: full          # paper: occupancies, remaining times and held resources; full adds finished flags and the clock
 clock: event         # event: decide when something has changed; tick: at every tick, as published

@@ -9,12 +9,13 @@ from albp_rllib import load_policy, read_line, solve
 from albp_rllib.engine.general.game import play
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
+from albp_rllib.envs.rewards import default_rewards
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.general.env import GeneralEnv
-from albp_rllib.rl.general.starts import Starts, rewards
+from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.trainer import Trainer
 
 
@@ -34,7 +35,7 @@ def test_the_env_and_the_batched_game_make_the_same_transitions():
             assert (seen[FEATURES_KEY][seen[MASK_KEY]] == step.features[step.mask]).all()
             observations, earned, ended, _, _ = env.step({agent: step.choices[0]})
         assert ended["__all__"]
-        assert set(earned.values()) == {rewards(game)[0]}
+        assert set(earned.values()) == {default_rewards(game)[0]}
 
 
 def test_the_env_refuses_a_masked_action_and_the_wrong_agent():

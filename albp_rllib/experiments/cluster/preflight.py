@@ -1,6 +1,5 @@
 """Finding in seconds what would otherwise fail, or wait for ever, once trials have started."""
 
-import math
 import uuid
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -43,21 +42,31 @@ def trials_at_once(requests: Iterable[Resources]) -> int:
         counts.append(how_many_fit(request, capacity))
         if not counts[-1]:
             raise InputError(
-                f"a trial needs {request.cpus:g} CPUs and {request.gpus:g} GPUs on one node, and "
-                f"{request.env_runners} more CPUs for env runners, but the cluster has "
-                f"{_describe(capacity)}; lower resources.cpus, resources.gpus or "
-                "resources.env_runners, add nodes, or set cluster.autoscaling=true if they come"
+                f"a trial needs {_needs(request)}, but the cluster has {_describe(capacity)}; "
+                "lower resources.cpus, resources.gpus, resources.env_runners or "
+                "resources.learners, add nodes, or set cluster.autoscaling=true if they come"
             )
     return max(counts)
 
 
 def how_many_fit(request: Resources, nodes: list[Node]) -> int:
-    def copies(node: Node) -> int:
-        by_gpus = node.get("GPU", 0) / request.gpus if request.gpus else math.inf
-        return int(min(node.get("CPU", 0) / request.cpus, by_gpus) + 1e-9)
+    def room_for(bundle: Node) -> int:
+        shares = ([node.get(k, 0) / need for k, need in bundle.items() if need] for node in nodes)
+        return sum(int(min(own) + 1e-9) for own in shares)
 
-    by_all_cpus = int(_cpus(nodes) / (request.cpus + request.env_runners) + 1e-9)
-    return min(sum(map(copies, nodes)), by_all_cpus)
+    bundles = request.bundles()
+    by_all_cpus = int(_cpus(nodes) / _cpus(bundles) + 1e-9)
+    return min(
+        by_all_cpus, *(room_for(own) // bundles.count(own) for own in (bundles[0], bundles[-1]))
+    )
+
+
+def _needs(request: Resources) -> str:
+    own = request.bundles()[0]
+    parts = [f"{own['CPU']:g} CPUs and {own['GPU']:g} GPUs on one node"]
+    parts += [f"{request.env_runners} more CPUs for env runners"] * bool(request.env_runners)
+    learners = f"{request.learners} more CPUs for learners, each with {request.gpus:g} GPUs"
+    return ", and ".join(parts + [learners] * bool(request.learners))
 
 
 def check_workers(storage: Folder, probe: str, tracking_uri: str, autoscaling: bool) -> None:

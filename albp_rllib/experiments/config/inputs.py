@@ -16,6 +16,7 @@ from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
 from albp_rllib.policies.bundle import load_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER, MANIFEST_FILE
+from albp_rllib.rl.own.sources import sources_of
 from albp_rllib.rl.spec import TrainingSpec
 from albp_rllib.rl.validation import check_spec
 
@@ -32,6 +33,8 @@ class Inputs(BaseModel):
     encoder: int = Field(default_factory=lambda: LATEST_ENCODER)
     """For a general policy that starts from no bundle. An upgrade must not change it."""
     score_against: str = "rule"
+    code: dict[str, dict[str, bytes]] = {}
+    """The source files of each network and reward of the user's own."""
 
     def spec(self, config: Config) -> TrainingSpec:
         """What `config` asks to train, with its files read if they are not held yet."""
@@ -56,6 +59,8 @@ class Inputs(BaseModel):
             lines=[*lines.values()],
             validation=[*validation.values()],
             score_against=self.score_against,
+            learners=config.resources.learners,
+            code=self._code(config),
         )
 
     def solve_exactly(self, config: Config) -> None:
@@ -90,6 +95,13 @@ class Inputs(BaseModel):
             paths = _line_files(key, folder, but=config.validation)
             self.folders[name] = {str(path): _read(str(path), config) for path in paths}
         return self.folders[name]
+
+    def _code(self, config: Config) -> dict[str, dict[str, bytes]]:
+        named = {"policy.network": config.policy.network, "policy.reward": config.policy.reward}
+        for key, path in named.items():
+            if path is not None and path not in self.code:
+                self.code[path] = sources_of(key, path)
+        return {path: self.code[path] for path in named.values() if path is not None}
 
     def _bundle(self, name: str) -> dict[str, bytes]:
         if name not in self.bundles:

@@ -27,10 +27,13 @@ class Resources:
     cpus: float
     gpus: float
     env_runners: int
+    learners: int = 0
 
     def bundles(self) -> list[dict[str, float]]:
-        """What the trial's own process needs of a node, then each env runner."""
-        return [{"CPU": self.cpus, "GPU": self.gpus}] + [{"CPU": 1.0}] * self.env_runners
+        """What the trial's own process needs of a node, then each env runner and each learner."""
+        own = {"CPU": self.cpus, "GPU": 0 if self.learners else self.gpus}
+        learner = {"CPU": 1.0, "GPU": self.gpus}
+        return [own, *[{"CPU": 1.0}] * self.env_runners, *[learner] * self.learners]
 
 
 @dataclass
@@ -127,6 +130,7 @@ def range_faults(config: Config) -> list[str]:
         "resources.cpus": (resources.cpus, 0.01, 10_000),
         "resources.gpus": (resources.gpus, 0, 1),
         "resources.env_runners": (resources.env_runners, 0, 10_000),
+        "resources.learners": (resources.learners, 0, 1000),
         "search.samples": (config.search.samples, 1, 100_000),
         "search.seed": (config.search.seed, 0, 2**31 - 1),
         "early_stop.grace": (config.early_stop.grace, 0.001, 0.99),

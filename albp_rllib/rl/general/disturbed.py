@@ -10,6 +10,7 @@ import numpy as np
 
 from albp_rllib.engine.general.game import GeneralGame
 from albp_rllib.engine.scores import Floats, Network, greedy, sampler
+from albp_rllib.envs.rewards import nearness_to_bound
 from albp_rllib.evaluation.shift import Outcome, Shift
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
@@ -17,8 +18,7 @@ from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.rows import Rows
-from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, as_experience, standardised
-from albp_rllib.rl.general.starts import nearness_to_bound
+from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, standardised
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results
 from albp_rllib.solvers.late import with_lost_deadlines_moved
@@ -47,7 +47,7 @@ class DisturbedScheme(GeneralScheme):
             (o.makespan, o.makespan if o.cost is None else o.cost, o.tardiness) for o in outcomes
         ]
         results = Results(*np.array(figures, dtype=float).T, np.array(bounds))  # type: ignore[call-arg]
-        experience = as_experience(rows, np.array(advantages), results)
+        experience = self._experience(rows, np.array(advantages), results)
         experience.metrics = {
             "train/missed_deadlines": float(np.mean([o.missed_deadlines for o in outcomes])),
             "train/interruptions": float(np.mean([o.interruptions for o in outcomes])),

@@ -12,13 +12,22 @@ from albp_rllib.rl.general.rows import WEIGHTS
 from albp_rllib.rl.general.soap import Soap
 from albp_rllib.rl.ppo import LinePPOLearner
 
+LONGEST_SOAP_SIDE = 512
+
+
+def _is_small(weight: torch.Tensor) -> bool:
+    """SOAP finds the eigenvectors of a matrix for each side, in time that grows with its cube."""
+    return weight.dim() > 0 and max(len(weight), weight[0].numel()) <= LONGEST_SOAP_SIDE
+
 
 class GeneralLearner(LinePPOLearner):
     def configure_optimizers_for_module(self, module_id: str, config: AlgorithmConfig) -> None:
         parameters = self.get_parameters(self.module[module_id])
+        is_ours = "network" not in self.module[module_id].unwrapped().model_config
+        suits_soap = is_ours or all(map(_is_small, parameters))
         self.register_optimizer(
             module_id=module_id,
-            optimizer=Soap(parameters),
+            optimizer=Soap(parameters) if suits_soap else torch.optim.Adam(parameters),
             params=parameters,
             lr_or_lr_schedule=config.lr,
         )

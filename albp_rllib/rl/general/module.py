@@ -1,10 +1,15 @@
 """The general policy's network."""
 
+from typing import Any
+
 import torch
+from ray.rllib.core.columns import Columns
+from ray.rllib.core.rl_module.apis import ValueFunctionAPI
 from torch import Tensor, nn
 
 from albp_rllib.rl.experience import FEATURES_KEY
-from albp_rllib.rl.masked_module import MASKED, MaskedModule
+from albp_rllib.rl.masked_module import MASKED, MaskedModule, WithTarget
+from albp_rllib.rl.own.actor import OwnActor
 
 
 class GeneralActor(nn.Module):
@@ -68,5 +73,21 @@ class GeneralActor(nn.Module):
 
 class GeneralModule(MaskedModule):
     def setup(self) -> None:
-        features = self.observation_space[FEATURES_KEY].shape[-1]
-        self.actor = GeneralActor(self.model_config["hidden"], features)
+        moves, features = self.observation_space[FEATURES_KEY].shape
+        self.actor: nn.Module = (
+            OwnActor(self.model_config, features, moves)
+            if "network" in self.model_config
+            else GeneralActor(self.model_config["hidden"], features)
+        )
+
+
+class GeneralAPPOModule(GeneralModule, ValueFunctionAPI, WithTarget):
+    """V-trace needs a critic. It reads the row of the station and the line."""
+
+    def setup(self) -> None:
+        super().setup()
+        features, width = self.observation_space[FEATURES_KEY].shape[-1], 64
+        self.critic = nn.Sequential(nn.Linear(features, width), nn.Tanh(), nn.Linear(width, 1))
+
+    def compute_values(self, batch: dict[str, Any], embeddings: Any = None) -> Tensor:
+        return self.critic(batch[Columns.OBS][FEATURES_KEY][:, 0]).squeeze(-1)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import tree
 from ray.rllib.core.columns import Columns
 
 from albp_rllib.engine.general.columns import MOVES
@@ -33,7 +34,12 @@ class Rows(NamedTuple):
 
     @classmethod
     def padded(
-        cls, episode: int, features: Floats, mask: Mask, scores: Floats, choices: Integers
+        cls,
+        episode: int | Integers,
+        features: Floats,
+        mask: Mask,
+        scores: Floats,
+        choices: Integers,
     ) -> "Rows":
         shown, count = mask | (np.arange(mask.shape[1]) == 0), len(choices)
         decisions = np.full(count, episode), shown.sum(axis=1), mask[:, 0], choices, np.ones(count)
@@ -62,3 +68,12 @@ def as_columns(chunks: list[Rows], advantages: np.ndarray) -> dict[str, Any]:
         Columns.ADVANTAGES: advantages.astype(np.float32),
         WEIGHTS: (weights / weights.mean()).astype(np.float32),
     }
+
+
+def as_trajectories(columns: dict[str, Any], episodes: Integers) -> dict[str, Any]:
+    """For V-trace: each episode's rows in a run, with its advantage as the last one's reward."""
+    order = np.argsort(episodes, kind="stable")
+    columns = tree.map_structure(lambda column: column[order], columns)
+    is_last = np.diff(episodes[order], append=-1) != 0
+    rewards = columns.pop(Columns.ADVANTAGES) * is_last
+    return columns | {Columns.REWARDS: rewards, Columns.TERMINATEDS: is_last}

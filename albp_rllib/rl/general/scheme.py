@@ -1,5 +1,5 @@
-"""Sampling and evaluation for the general policy. It learns without a critic: an episode's
-advantage is its reward against those of the other episodes from the same start."""
+"""Sampling and evaluation for the general policy. An episode's advantage is its reward against
+those of the other episodes from the same start, so PPO needs no critic."""
 
 from functools import cached_property
 from typing import Any
@@ -12,55 +12,67 @@ from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
 from albp_rllib.engine.general.actor import Weights
 from albp_rllib.engine.general.columns import WIDTHS
-from albp_rllib.engine.general.game import GeneralGame, Scorer
-from albp_rllib.engine.scores import Floats, Mask
+from albp_rllib.engine.general.game import GeneralGame, Scorer, play
+from albp_rllib.engine.scores import Floats, Mask, sampler
+from albp_rllib.envs.rewards import episode_rewards
+from albp_rllib.envs.spaces import action_space, observation_space
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
-from albp_rllib.rl.general.env import ACTION_SPACE, GeneralEnv, observation_space
+from albp_rllib.rl.general.env import GeneralEnv
 from albp_rllib.rl.general.learner import GeneralLearner
-from albp_rllib.rl.general.module import GeneralModule
-from albp_rllib.rl.general.rows import Rows, as_columns
-from albp_rllib.rl.general.starts import Starts, rewards
+from albp_rllib.rl.general.module import GeneralAPPOModule, GeneralModule
+from albp_rllib.rl.general.rows import Rows, as_columns, as_trajectories
+from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results, results_of
+from albp_rllib.rl.own.actor import module_settings
+from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
 KEEPING = 2.0
 """A decision is learned from with this times the probability of the moves that were not drawn."""
+KEEPING_ALL = 1e30
 
 
 class GeneralScheme:
     def __init__(self, spec: TrainingSpec) -> None:
         self._spec, self._starts = spec, Starts(spec)
+        self._reward, self._is_appo = reward_of(spec), spec.algo.name == "appo"
 
     def module_specs(self) -> dict[str, RLModuleSpec]:
-        settings = {"hidden": list(self._spec.policy.hidden)}
-        spaces = observation_space(self._spec.encoder), ACTION_SPACE
-        return {MODULE: RLModuleSpec(GeneralModule, *spaces, model_config=settings)}
+        module = GeneralAPPOModule if self._is_appo else GeneralModule
+        spaces = observation_space(self._spec.encoder), action_space()
+        return {MODULE: RLModuleSpec(module, *spaces, model_config=module_settings(self._spec))}
 
     def configure(self, config: AlgorithmConfig) -> None:
         config.environment(GeneralEnv)
         config.multi_agent(policies={MODULE}, policy_mapping_fn=lambda *_, **__: MODULE)
-        config.training(use_critic=False).learners(learner_class=GeneralLearner)
+        if not self._is_appo:
+            config.training(use_critic=False).learners(learner_class=GeneralLearner)
 
     def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
-        rollouts, weights = self._spec.algo.rollouts, self._weights(networks)
+        rollouts, scorer = self._spec.algo.rollouts, self._scorer(networks)
+        keeping = KEEPING_ALL if self._is_appo else KEEPING
         games: list[GeneralGame] = []
         rows: list[Rows] = []
         lengths = []
         for first in range(0, episodes, rollouts):
             games.append(game := self._starts.draw(rng, min(rollouts, episodes - first)))
-            played, decisions = _played(game, weights, rng, KEEPING, first)
+            played, decisions = _played(game, scorer, rng, keeping, first)
             rows += played
             lengths += [decisions / len(game.clock)] * len(game.clock)
-        advantages = np.concatenate([standardised(rewards(game)) for game in games])
+        rewards = [episode_rewards(game, self._reward) for game in games]
+        advantages = np.concatenate([standardised(own) for own in rewards])
         # One decision of a long episode says less about its result, so it counts for less.
         advantages *= np.sqrt((np.mean(lengths) + 20) / (np.array(lengths) + 20))
-        return as_experience(rows, advantages, results_of(games), round(sum(lengths)))
+        experience = self._experience(rows, advantages, results_of(games), round(sum(lengths)))
+        return self._with_reward(experience, np.concatenate(rewards))
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
+        """RLlib keeps each agent's steps apart, so each agent's are a trajectory of their own."""
+        agents = [(n, own) for n, one in enumerate(episodes) for own in one.agent_episodes.values()]
         rows = [
             Rows.padded(
                 number,
@@ -69,21 +81,22 @@ class GeneralScheme:
                 agent.get_extra_model_outputs(Columns.ACTION_DIST_INPUTS),
                 agent.get_actions(),
             )
-            for number, episode in enumerate(episodes)
-            for agent in episode.agent_episodes.values()
+            for number, (_, agent) in enumerate(agents)
         ]
         firsts = [next(iter(episode.agent_episodes.values())) for episode in episodes]
-        returns = np.array([agent.get_return() for agent in firsts])
+        rewards = np.array([agent.get_return() for agent in firsts])
         starts, *figures = (
             np.array([agent.get_infos(-1)[key] for agent in firsts])
             for key in ("start_id", *Results._fields)
         )
+        advantages = np.zeros(len(rewards))
         for start in np.unique(starts):
-            returns[starts == start] = standardised(returns[starts == start])
-        return as_experience(rows, returns, Results(*figures))
+            advantages[starts == start] = standardised(rewards[starts == start])
+        experience = self._experience(rows, advantages[[n for n, _ in agents]], Results(*figures))
+        return self._with_reward(experience, rewards)
 
     def evaluate(self, networks: Networks) -> Evaluation:
-        scorer = Scorer(networks[MODULE], self._spec.encoder, self._weights(networks))
+        scorer = self._scorer(networks)
         for game in self._validation:
             game.play_greedily(scorer)
         return self._starts.lines.evaluation(self._validation)
@@ -93,16 +106,43 @@ class GeneralScheme:
         return {"kind": "general", "encoder": self._spec.encoder, "settings": settings}
 
     def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
-        rng, weights = np.random.default_rng(0), self._weights(networks)
+        rng, scorer = np.random.default_rng(0), self._scorer(networks)
         # A generated line too, since the user's own may offer no choice at all.
         generated = GeneralGame(Problem.of(FAMILIES["factory"](rng)), self._spec.encoder, 2)
         games = self._starts.draw(rng, 2), generated
-        rows = [chunk for game in games for chunk in _played(game, weights, rng, 1e30, 0)[0]]
+        rows = [chunk for game in games for chunk in _played(game, scorer, rng, KEEPING_ALL, 0)[0]]
         seen = as_columns(rows, np.zeros(0))[Columns.OBS]
         return {MODULE: (seen[FEATURES_KEY], seen[MASK_KEY])}
 
-    def _weights(self, networks: Networks) -> Weights:
-        return Weights.of(networks[MODULE].tensors(), WIDTHS[self._spec.encoder])
+    def _scorer(self, networks: Networks) -> Scorer:
+        """Only our own network runs inside the simulator's kernel."""
+        network, encoder = networks[MODULE], self._spec.encoder
+        if self._spec.policy.network:
+            return Scorer(network, encoder)
+        return Scorer(network, encoder, Weights.of(network.tensors(), WIDTHS[encoder]))
+
+    def _experience(
+        self,
+        rows: list[Rows],
+        advantages: np.ndarray,
+        results: Results,
+        decisions: int | None = None,
+    ) -> Experience:
+        """`advantages` are the episodes'. Without `decisions`, the rows are all that there were."""
+        episodes = np.concatenate([np.zeros(0, int), *(chunk.episodes for chunk in rows)])
+        decisions = len(episodes) if decisions is None else decisions
+        experience = Experience({}, results.makespan, results.lower_bound, decisions)
+        if len(episodes):
+            own = as_columns(rows, advantages[episodes])
+            experience.columns[MODULE] = as_trajectories(own, episodes) if self._is_appo else own
+        if results.has_cost:
+            experience.costs, experience.tardiness = results.cost, results.tardiness
+        return experience
+
+    def _with_reward(self, experience: Experience, rewards: np.ndarray) -> Experience:
+        if self._reward:
+            experience.metrics["train/reward"] = float(rewards.mean())
+        return experience
 
     @cached_property
     def _validation(self) -> list[GeneralGame]:
@@ -111,26 +151,17 @@ class GeneralScheme:
 
 
 def _played(
-    game: GeneralGame, weights: Weights, rng: np.random.Generator, keeping: float, first: int
+    game: GeneralGame, scorer: Scorer, rng: np.random.Generator, keeping: float, first: int
 ) -> tuple[list[Rows], int]:
     """The kept decisions, with the episodes numbered from `first`, and how many there were."""
     game.open_turns(rng.integers(2**62, size=len(game.clock)))
-    logs, decisions = game.sample(weights, int(rng.integers(2**62)), keeping)
+    if scorer.weights is None:
+        steps = play(game, scorer.network, sampler(rng))
+        rows = [Rows.padded(step.episodes + first, *step[1:]) for step in steps]
+        return rows, sum(len(chunk.episodes) for chunk in rows)
+    logs, decisions = game.sample(scorer.weights, int(rng.integers(2**62)), keeping)
     return [Rows.logged(log, first) for log in logs], decisions
 
 
 def standardised(returns: np.ndarray) -> np.ndarray:
     return (returns - returns.mean()) / (returns.std() + 1e-3)
-
-
-def as_experience(
-    rows: list[Rows], advantages: np.ndarray, results: Results, decisions: int | None = None
-) -> Experience:
-    """`advantages` are the episodes'. Without `decisions`, the rows are all that there were."""
-    episodes = np.concatenate([np.zeros(0, int), *(chunk.episodes for chunk in rows)])
-    columns = {MODULE: as_columns(rows, advantages[episodes])} if len(episodes) else {}
-    decisions = len(episodes) if decisions is None else decisions
-    experience = Experience(columns, results.makespan, results.lower_bound, decisions)
-    if results.has_cost:
-        experience.costs, experience.tardiness = results.cost, results.tardiness
-    return experience

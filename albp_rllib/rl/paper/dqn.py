@@ -12,8 +12,9 @@ from ray.rllib.core.columns import Columns
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED_LIFETIME
 
-from albp_rllib.rl.algorithm import PROGRESS, LineAlgorithm
+from albp_rllib.rl.algorithm import LineAlgorithm
 from albp_rllib.rl.experience import Experience
+from albp_rllib.rl.learner import PROGRESS
 from albp_rllib.rl.paper.learner import PaperLearner
 from albp_rllib.rl.paper.transitions import ELAPSED, FICTITIOUS
 from albp_rllib.rl.spec import AlgoSpec
@@ -59,7 +60,7 @@ class PaperDQNLearner(PaperLearner, DQNTorchLearner):
         algo = self.config.env_config["spec"].algo
         explored = min(1.0, timesteps[PROGRESS] / algo.exploration)
         for module in self.module.values():
-            module.epsilon.fill_(1 - (1 - algo.final_epsilon) * explored)
+            module.unwrapped().epsilon.fill_(1 - (1 - algo.final_epsilon) * explored)
 
 
 class PaperDQN(LineAlgorithm, DQN):
@@ -84,9 +85,9 @@ class PaperDQN(LineAlgorithm, DQN):
             steps = min(left, period - self._gradient_steps % period)
             left, self._gradient_steps = left - steps, self._gradient_steps + steps
             rows = {name: memory.sample(steps * size, rng) for name, memory in warm.items()}
-            self.update_learner(
+            self.update_learners(
+                MultiAgentBatch(rows, steps * size),
                 {NUM_ENV_STEPS_SAMPLED_LIFETIME: self._gradient_steps},
-                batch=MultiAgentBatch(rows, steps * size),
                 minibatch_size=size,
             )
 

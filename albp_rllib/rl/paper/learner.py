@@ -10,12 +10,12 @@ from typing import Any
 import torch
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 
-from albp_rllib.rl.algorithm import AnnealingLearner
+from albp_rllib.rl.learner import LineLearner
 
 
-class PaperLearner(AnnealingLearner):
+class PaperLearner(LineLearner):
     def configure_optimizers_for_module(self, module_id: str, config: Any) -> None:
-        weights = [w for w in self.get_parameters(self.module[module_id]) if w.requires_grad]
+        weights = self.get_parameters(self.module[module_id])
         optimizer = torch.optim.Adam(weights, fused=True)
         self.register_optimizer(
             module_id=module_id, optimizer=optimizer, params=weights, lr_or_lr_schedule=config.lr

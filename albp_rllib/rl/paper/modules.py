@@ -1,4 +1,4 @@
-"""The paper's networks: tanh MLPs with masked outputs, as RLModules for PPO and for DQN."""
+"""The paper's networks: tanh MLPs with masked outputs, as RLModules for each algorithm."""
 
 from itertools import pairwise
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import torch
 from ray.rllib.algorithms.dqn.dqn_learner import QF_NEXT_PREDS, QF_PREDS, QF_TARGET_NEXT_PREDS
 from ray.rllib.core.columns import Columns
-from ray.rllib.core.learner.utils import make_target_network
-from ray.rllib.core.rl_module.apis import QNetAPI, TargetNetworkAPI, ValueFunctionAPI
+from ray.rllib.core.rl_module.apis import QNetAPI, ValueFunctionAPI
 from torch import Tensor, nn
 
 from albp_rllib.rl.experience import FEATURES_KEY
-from albp_rllib.rl.masked_module import MASKED, MaskedModule, inputs_of
+from albp_rllib.rl.masked_module import MASKED, MaskedModule, WithTarget, inputs_of
+from albp_rllib.rl.own.actor import OwnActor
 from albp_rllib.rl.paper.transitions import FICTITIOUS
 
 
@@ -36,7 +36,12 @@ class Actor(nn.Module):
 class _PaperModule(MaskedModule):
     def setup(self) -> None:
         self.widths = [*self.observation_space[FEATURES_KEY].shape, *self.model_config["hidden"]]
-        self.actor = Actor([*self.widths, int(self.action_space.n)])
+        actions, is_own = int(self.action_space.n), "network" in self.model_config
+        self.actor: nn.Module = (
+            OwnActor(self.model_config, self.widths[0], actions)
+            if is_own
+            else Actor([*self.widths, actions])
+        )
 
 
 class PPOModule(_PaperModule, ValueFunctionAPI):
@@ -54,7 +59,11 @@ class PPOModule(_PaperModule, ValueFunctionAPI):
         return self.critic(batch[Columns.OBS][FEATURES_KEY]).squeeze(-1)
 
 
-class DQNModule(_PaperModule, QNetAPI, TargetNetworkAPI):
+class APPOModule(PPOModule, WithTarget):
+    seen_column = FICTITIOUS
+
+
+class DQNModule(_PaperModule, QNetAPI, WithTarget):
     """The actor's scores are Q-values. `epsilon` reaches the runners along with the weights."""
 
     def setup(self) -> None:
@@ -79,12 +88,6 @@ class DQNModule(_PaperModule, QNetAPI, TargetNetworkAPI):
 
     def compute_q_values(self, batch: dict[str, Any]) -> dict[str, Tensor]:
         return {QF_PREDS: self.actor(*inputs_of(batch[Columns.OBS]))}
-
-    def make_target_networks(self) -> None:
-        self.target = make_target_network(self.actor)
-
-    def get_target_network_pairs(self) -> list[tuple[nn.Module, nn.Module]]:
-        return [(self.actor, self.target)]
 
     def forward_target(self, batch: dict[str, Any]) -> dict[str, Any]:
         return {QF_PREDS: self.target(*inputs_of(batch[Columns.OBS]))}

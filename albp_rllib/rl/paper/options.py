@@ -22,11 +22,17 @@ def rules_of(spec: TrainingSpec) -> Rules:
     return Rules.model_validate({"agents": spec.agents, **options})
 
 
-def size_faults(spec: TrainingSpec, problem: Problem) -> Iterator[str]:
-    rules, name = rules_of(spec), f"line {problem.line.name!r}"
+def network_sizes(spec: TrainingSpec, problem: Problem) -> tuple[int, list[int]]:
+    """The entries of the state, and each agent's number of actions."""
+    rules = rules_of(spec)
     slots = capacities_by_agent(problem.capacity.tolist(), rules)
     count_of = {own: count_actions(len(problem.done), own) for own in set(slots)}
-    counts, entries = [count_of[own] for own in slots], rules.observation_size(problem)
+    return rules.observation_size(problem), [count_of[own] for own in slots]
+
+
+def size_faults(spec: TrainingSpec, problem: Problem) -> Iterator[str]:
+    rules, name = rules_of(spec), f"line {problem.line.name!r}"
+    entries, counts = network_sizes(spec, problem)
     if (most := max(counts)) > MOST_ACTIONS:
         count = f"{most:,}" if most < EXACT_COUNT_BELOW else f"over 10^{int(log10(most))}"
         station = problem.line.stations[int(problem.capacity.argmax())].id

@@ -20,14 +20,16 @@ from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import DEAD_END_GAP_IN_FAMILY, evaluation, gaps
+from albp_rllib.rl.own.actor import module_settings
 from albp_rllib.rl.paper.connector import CONFLICT, FeasibilityCheck
 from albp_rllib.rl.paper.env import CentralEnv, StationsEnv, observation_space
-from albp_rllib.rl.paper.modules import DQNModule, PPOModule
+from albp_rllib.rl.paper.modules import APPOModule, DQNModule, PPOModule
 from albp_rllib.rl.paper.setting import Setting
 from albp_rllib.rl.paper.transitions import FICTITIOUS, Timeline, remembered, transitions
 from albp_rllib.rl.spec import TrainingSpec
 
 VALIDATION_SEED, VALIDATION_STARTS = 2**40, 256
+_MODULES = {"ppo": PPOModule, "appo": APPOModule, "dqn": DQNModule}
 
 Seen = tuple[Floats, Mask, Choice]
 """One agent's real states and masks, and its choices as they are to be remembered."""
@@ -41,10 +43,10 @@ class PaperScheme:
     def module_specs(self) -> dict[str, RLModuleSpec]:
         return {
             name: RLModuleSpec(
-                PPOModule if self._spec.algo.name == "ppo" else DQNModule,
+                _MODULES[self._spec.algo.name],
                 observation_space(self._game, agent),
                 spaces.Discrete(self._game.action_counts[agent]),
-                model_config={"hidden": list(self._spec.policy.hidden)},
+                model_config=module_settings(self._spec),
             )
             for agent, name in enumerate(self._game.network_names)
         }
@@ -128,6 +130,8 @@ class PaperScheme:
         metrics = {"train/ending_time": float(ending_times.mean())}
         if self._game.rules.needs_check:
             metrics["train/conflicts"] = conflicts / len(makespans)
+        if self._spec.policy.reward:
+            metrics["train/reward"] = float(joined(timelines).reward.sum()) / len(makespans)
         decisions = sum(len(columns[Columns.ACTIONS]) for columns in modules.values())
         bounds = np.full(len(makespans), self._setting.lower_bound)
         return Experience(modules, makespans, bounds, decisions, metrics)

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from albp_rllib.engine.episode import FINISHED
+from albp_rllib.engine.episode import FINISHED, UNDER_WAY
 from albp_rllib.engine.paper.game import PaperGame
 from albp_rllib.engine.paper.rules import last_tick
 from albp_rllib.engine.scores import Mask
+from albp_rllib.envs.rewards import own_rewards
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem
+from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.paper.options import rules_of
 from albp_rllib.rl.spec import TrainingSpec
 
@@ -17,6 +19,7 @@ class Setting:
     def __init__(self, spec: TrainingSpec) -> None:
         self.policy, self.problem = spec.policy, Problem.of(Line.from_dict(spec.line))
         self.game = PaperGame(self.problem, rules_of(spec))
+        self._reward = reward_of(spec)
         self.lower_bound = self.problem.to_time(lower_bound(self.problem))
         self.horizon = self.problem.to_time(last_tick(self.problem))
 
@@ -27,11 +30,13 @@ class Setting:
         self.game.open()
 
     def rewards(self, episodes: Integers, refused: Mask) -> np.ndarray:
-        """Equation 8, after a step, less the penalty for a refused action."""
+        """Equation 8 or the user's reward, after a step, less the penalty for a refused action."""
         alpha, finished = self.policy.alpha, self.game.clock["status"][episodes] == FINISHED
         assert alpha is not None
         beta = self.policy.beta or 1 + self.lower_bound**alpha
         earned = finished * beta / (1 + self.game.times(episodes) ** alpha)
+        if self._reward and (ended := self.game.clock["status"][episodes] != UNDER_WAY).any():
+            earned[ended] = own_rewards(self._reward, self.game, episodes[ended], earned[ended])
         return earned - refused * (self.policy.penalty or 0)
 
     def makespans(self) -> np.ndarray:

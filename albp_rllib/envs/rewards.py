@@ -1,0 +1,124 @@
+"""How an episode ended, and what that is worth."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from numbers import Real
+
+import numpy as np
+
+from albp_rllib.engine.simulator import Simulator
+from albp_rllib.model.bounds import lower_bound, makespan_bound
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import MILLI
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.solvers.result import checked_schedule
+
+
+@dataclass(frozen=True)
+class EpisodeResult:
+    """What a reward function is given, in the line's own units.
+
+    After a dead end, where a deadline can no longer be met, `finished` is false, and `makespan`,
+    `cost`, `tardiness`, `setup_time` and `schedule` are None.
+    """
+
+    line: Line = field(repr=False)
+    finished: bool
+    share_done: float
+    """Of the tasks, from 0 to 1."""
+    makespan: float | None
+    cost: float | None
+    """The line's objective. Without due dates or an objective, that is the makespan."""
+    tardiness: float | None
+    """The sum of weight x tardiness."""
+    setup_time: float | None
+    lower_bound: float
+    """On the cost."""
+    default_reward: float
+    """What the episode earns without a reward function."""
+    make_schedule: Callable[[], Schedule] = field(repr=False)
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """Every task's station and times. Building and checking it can take as long as playing."""
+        return self.make_schedule() if self.finished else None
+
+
+Reward = Callable[[EpisodeResult], float]
+
+
+def default_rewards(game: Simulator) -> np.ndarray:
+    """Up to 1 for costing the lower bound; below 0, by the share left undone, at a dead end."""
+    costs, undone = game.costs().total, game.clock["unfinished"] / len(game.instance.tasks)
+    return np.where(costs < NEVER, nearness_to_bound(game.problem, costs), -undone)
+
+
+def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray | float:
+    """The bound over the cost, without the time that has passed.
+
+    A bound on tardiness or set-ups is often 0, which would give every episode the same reward. So
+    both get a margin: what those would cost over a tenth of the shortest makespan.
+    """
+    goal, span = problem.goal, makespan_bound(problem) - problem.now
+    margin = (sum(goal.weight) + goal.setup_weight) * span / 10 + 1e-9
+    past = goal.makespan_weight * problem.now
+    return (lower_bound(problem) - past + margin) / (costs - past + margin)
+
+
+def episode_rewards(game: Simulator, reward: Reward | None) -> np.ndarray:
+    """For each episode of a game that has ended."""
+    defaults = default_rewards(game)
+    return (
+        defaults
+        if reward is None
+        else own_rewards(reward, game, np.arange(len(defaults)), defaults)
+    )
+
+
+def own_rewards(
+    reward: Reward, game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+) -> np.ndarray:
+    """What the user's function pays for each of these ended episodes."""
+    return np.array([paid(reward, result) for result in episode_results(game, episodes, defaults)])
+
+
+def paid(reward: Reward, result: EpisodeResult) -> float:
+    value = reward(result)
+    if not isinstance(value, Real) or not math.isfinite(value):
+        name = getattr(reward, "__qualname__", repr(reward))
+        raise InputError(f"the reward {name} gave {value!r} for {result}; return a finite number")
+    return float(value)
+
+
+def episode_results(
+    game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+) -> list[EpisodeResult]:
+    problem, costs = game.problem, game.costs()
+    bound, late = problem.to_cost(lower_bound(problem)), tardiness(problem, costs.order_end)
+
+    def result(index: int, default: float) -> EpisodeResult:
+        plan, finished = game.plan(index), bool(costs.total[index] < NEVER)
+        return EpisodeResult(
+            line=problem.line,
+            finished=finished,
+            share_done=1 - int(game.clock["unfinished"][index]) / len(game.instance.tasks),
+            makespan=problem.to_time(costs.makespan[index]) if finished else None,
+            cost=problem.to_cost(costs.total[index]) if finished else None,
+            tardiness=float(late[index]) if finished else None,
+            setup_time=problem.to_time(plan.setup.sum()) if finished else None,
+            lower_bound=bound,
+            default_reward=default,
+            make_schedule=partial(checked_schedule, problem, plan, "policy", 0),
+        )
+
+    return [result(*pair) for pair in zip(episodes.tolist(), defaults.tolist(), strict=True)]
+
+
+def tardiness(problem: Problem, order_ends: np.ndarray) -> np.ndarray:
+    """For each episode, the weighted sum in the line's unit."""
+    weights = [order.weight for order in problem.expanded.orders]
+    return (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
