@@ -10,9 +10,10 @@ WORKDIR /source
 COPY pyproject.toml README.md requirements.lock ./
 COPY albp_rllib albp_rllib
 COPY conf conf
+# A new volume takes the owner of the folder that it is mounted on.
 RUN pip install --no-cache-dir --constraint requirements.lock ".[cluster]" \
     && useradd --uid 10001 --create-home albp \
-    && install --directory --owner albp /data/checkpoints /data/artifacts
+    && install --directory --owner albp --group albp /data /data/artifacts
 
 USER 10001
 WORKDIR /home/albp

@@ -14,7 +14,7 @@ from albp_rllib.cli.training import print_verdict
 from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.leaderboard import board, rank
 from albp_rllib.experiments.runs import sweep
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.generators.books import Books
 from albp_rllib.plots.gantt import write_gantt

@@ -142,7 +142,7 @@ def _write_runs(comparison: "Comparison", path: Path) -> None:
 
 
 def _open_tracker(tracking_uri: str | None) -> "MlflowClient":
-    from albp_rllib.experiments.tracking.store import open_store
+    from albp_rllib.experiments.store import open_store
 
     return open_store(store_uri(tracking_uri), create=True)
 
@@ -150,9 +150,13 @@ def _open_tracker(tracking_uri: str | None) -> "MlflowClient":
 def _log(client: "MlflowClient", comparison: "Comparison", settings: dict[str, Any]) -> None:
     from albp_rllib.evaluation.tracking import log_comparison
     from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.running.launch import experiment_id
+    from albp_rllib.experiments.running.launch import storage_of
+    from albp_rllib.experiments.tracking.client import tracker_faults
+    from albp_rllib.experiments.tracking.experiment_names import experiment_id
 
-    config = build_config({"tracking.experiment": EXPERIMENT})
+    config = build_config({})
     config.tracking.uri = client.tracking_uri
-    run_id = log_comparison(client, experiment_id(client, config), comparison, settings)
-    log(f"logged as run {run_id} of the experiment {EXPERIMENT}")
+    with tracker_faults(client.tracking_uri, "logging the comparison"):
+        experiment = experiment_id(client, EXPERIMENT, storage_of(config), is_chosen=False)
+        run_id = log_comparison(client, experiment, comparison, settings)
+        log(f"logged as run {run_id} of the experiment {client.get_experiment(experiment).name}")

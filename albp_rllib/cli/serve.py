@@ -65,7 +65,7 @@ def _bundle_folder(
     if bundle is None or not bundle.startswith(MODEL_URIS):
         return bundle
     from albp_rllib.experiments.redaction import redact
-    from albp_rllib.experiments.tracking.store import open_store
+    from albp_rllib.experiments.store import open_store
 
     store = open_store(store_uri(tracking_uri))  # also silences MLflow, so it comes first
     from albp_rllib.serving.mlflow_model import download_bundle

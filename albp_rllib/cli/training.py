@@ -19,7 +19,8 @@ Overrides = Annotated[
         metavar="[OVERRIDES]...",
         help="KEY=VALUE in Hydra's syntax: line=, vary=false, lines=FOLDER, validation=FOLDER, "
         "policy=general|paper, agents=multi|central, "
-        "algo=ppo|dqn, algo.lr=, sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
+        "policy.network=MODULE.CLASS, policy.reward=MODULE.FUNCTION, algo=ppo|appo|dqn, algo.lr=, "
+        "sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
         "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
         show_default=False,
     ),
@@ -43,7 +44,7 @@ def print_config(overrides: list[str]) -> None:
 
 def store_uri(given: str | None = None) -> str:
     from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.tracking.store import absolute_uri
+    from albp_rllib.experiments.tracking.client import absolute_uri
 
     return absolute_uri(given or build_config({}).tracking.uri)
 

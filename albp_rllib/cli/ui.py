@@ -13,7 +13,8 @@ def ui(
 ) -> None:
     """Serve MLflow's UI on the store of the runs, until Ctrl-C."""
     from albp_rllib.experiments.redaction import redact
-    from albp_rllib.experiments.tracking.store import is_database, open_store
+    from albp_rllib.experiments.store import open_store
+    from albp_rllib.experiments.tracking.client import is_database
     from albp_rllib.experiments.tracking.ui import runs_page, server_command
 
     uri = store_uri(tracking_uri)
@@ -23,4 +24,4 @@ def ui(
         return
     command, environment = server_command(uri, port)
     say(f"In a few seconds, the runs are at http://127.0.0.1:{port}/{page}")
-    os.execve(command[0], command, os.environ | environment)
+    os.execve(command[0], command, environment)

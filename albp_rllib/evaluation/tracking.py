@@ -19,12 +19,14 @@ def log_comparison(
     params = [Param(key, str(value)[:LONGEST_TEXT]) for key, value in settings.items()]
     name = f"evaluate {settings.get('lines', '')}"[:LONGEST_TEXT]
     parent = str(client.create_run(experiment_id, run_name=name).info.run_id)
-    client.log_batch(parent, params=params)
+    client.log_batch(parent, params=params, synchronous=True)
     client.log_dict(parent, comparison.to_dict(), "evaluation.json")
     for summary in comparison.summaries():
         tags, method = {"mlflow.parentRunId": parent}, summary.method[:LONGEST_TEXT]
         child = client.create_run(experiment_id, tags=tags, run_name=method).info.run_id
-        client.log_batch(child, _metrics(summary), [*params, Param("method", method)])
+        client.log_batch(
+            child, _metrics(summary), [*params, Param("method", method)], synchronous=True
+        )
         client.set_terminated(child)
     client.set_terminated(parent)
     return parent

@@ -1,33 +1,74 @@
 """From an MLflow run to a serving bundle, an MLflow model and the registry."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE
-from albp_rllib.experiments.tracking.publishing import MODEL_TAG, PROVENANCE
-from albp_rllib.experiments.tracking.store import brief, find_run
-from albp_rllib.experiments.tracking.summary import BEST_TAG
+from albp_rllib.experiments.tracking.client import brief, find_run
+from albp_rllib.experiments.tracking.lookup import (
+    is_deleted,
+    require_undeleted,
+    trial_runs,
+    unless_missing,
+)
+from albp_rllib.experiments.tracking.publishing import PROVENANCE
+from albp_rllib.experiments.tracking.tags import BEST_TAG, MODEL_TAG
 from albp_rllib.formats.lines import read_line
+from albp_rllib.formats.notices import warn
 from albp_rllib.model.errors import InputError
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities import Run
 
 
 def policy_run(client: "MlflowClient", run_id: str) -> str:
-    """The run itself, or a sweep's best trial."""
+    """The run itself, or a sweep's best trial. One that is under way or deleted gives way."""
     run = find_run(client, run_id)
-    chosen = str(run.data.tags.get(BEST_TAG, run_id))
-    if "score" not in run.data.metrics or run.info.status == "RUNNING":
-        raise InputError(
-            f"run {run_id} is {run.info.status} and has no policy to export yet; let it end, "
-            "or continue it with resume=RUN_ID"
+    best, is_running = run.data.tags.get(BEST_TAG), run.info.status == "RUNNING"
+    if best and not is_running and not is_deleted(client, best):
+        return str(best)
+    if not best and _has_policy(run):
+        return run_id
+    if trials := [own for own in trial_runs(client, run) if _has_policy(own)]:
+        why = "it has not ended" if is_running or not best else "its best trial was deleted"
+        warn(
+            f"run {run_id}",
+            f"{why}, so this is the best of {len(trials)} trials that have a policy",
         )
-    return chosen
+        return _best_trial(trials)
+    if best and not is_running:
+        warn(f"run {run_id}", "all of its trials were deleted in MLflow; this was the best")
+        return str(find_run(client, best).info.run_id)
+    raise InputError(
+        f"run {run_id} is {run.info.status} and has no policy to export yet; let it end, "
+        "or continue it with resume=RUN_ID"
+    )
+
+
+def _has_policy(run: "Run") -> bool:
+    return "score" in run.data.metrics and run.info.status not in ("RUNNING", "SCHEDULED")
+
+
+def _best_trial(trials: list["Run"]) -> str:
+    """The leaderboard's order, from what MLflow holds: the best seed of the best setting."""
+
+    def ranking(run: "Run") -> float:
+        return float(run.data.metrics.get("ranking", run.data.metrics["score"]))
+
+    def order(seeds: list["Run"]) -> tuple[bool, float]:
+        return any(run.info.status != "FINISHED" for run in seeds), fmean(map(ranking, seeds))
+
+    settings = defaultdict(list)
+    for run in trials:
+        settings[frozenset((run.data.params | {"seed": ""}).items())].append(run)
+    return str(min(min(settings.values(), key=order), key=ranking).info.run_id)
 
 
 def export_run(client: "MlflowClient", run_id: str, out: Path) -> str:
@@ -42,14 +83,17 @@ def log_model(client: "MlflowClient", run_id: str) -> str:
     """The URI of a trial's MLflow model, which is logged now unless it has been."""
     from albp_rllib.serving.mlflow_model import log_policy_model
 
-    if logged := client.get_run(run_id).data.tags.get(MODEL_TAG):
+    run = client.get_run(run_id)
+    logged = run.data.tags.get(MODEL_TAG)
+    if logged and unless_missing(client.get_logged_model, logged.removeprefix("models:/")):
         return str(logged)
+    require_undeleted(client, run)
     with _artifacts(client, run_id) as files:
         _write_bundle(files, run_id, files / "bundle")
         uri = log_policy_model(
             files / "bundle", run_id, client.tracking_uri, read_line(files / LINE)
         )
-    client.set_tag(run_id, MODEL_TAG, uri)
+    client.set_tag(run_id, MODEL_TAG, uri, synchronous=True)
     return uri
 
 

@@ -9,7 +9,6 @@ from functools import partial
 
 from albp_rllib.experiments.cluster import running_ray
 from albp_rllib.experiments.cluster.preflight import check_workers, storage_probe, trials_at_once
-from albp_rllib.experiments.config.schema import is_trial_key
 from albp_rllib.experiments.export import log_model
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.experiment import Experiment
@@ -24,10 +23,15 @@ from albp_rllib.experiments.running.launch import (
 from albp_rllib.experiments.running.plan import Command
 from albp_rllib.experiments.running.progress import evaluation_line
 from albp_rllib.experiments.running.result import RunResult
+from albp_rllib.experiments.running.settling import (
+    close_records,
+    find_deleted_trials,
+    publish_all,
+    result_of,
+)
 from albp_rllib.experiments.running.trial import Trial
-from albp_rllib.experiments.tracking.publishing import publish
-from albp_rllib.experiments.tracking.store import Report, brief, connect, open_store, patiently
-from albp_rllib.experiments.tracking.summary import summarise
+from albp_rllib.experiments.store import open_store
+from albp_rllib.experiments.tracking.client import Report, brief, connect, patiently
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.model.errors import InputError
 
@@ -54,7 +58,7 @@ def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResul
         grows = bool(config.cluster.address) and config.cluster.autoscaling
         room = _AUTOSCALED_ROOM if grows else trials_at_once(trial.resources for trial in trials)
         if config.cluster.address:
-            check_workers(storage, probe, config.tracking.uri, grows)
+            check_workers(storage, probe, config.tracking.uri, grows, plan.inputs.code)
         storage.delete(probe)
         for trial in trials:
             plan.inputs.solve_exactly(trial)
@@ -63,6 +67,7 @@ def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResul
             try:
                 with suppress(KeyboardInterrupt):
                     _wait(experiment, partial(describe_run, client, experiment), report)
+                    _wait(experiment, partial(find_deleted_trials, experiment), report)
                     _run_trials(experiment, room, stop, report)
             finally:
                 outcome = _settle(experiment, report)
@@ -80,6 +85,8 @@ def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report
         report(f"Run {experiment.run_id}: {count} of {total} trials to run, {concurrency} at once")
     else:
         report(f"Run {experiment.run_id}")
+    for number in sorted(experiment.deleted):
+        report(f"Trial {number} was deleted in MLflow, and is left out until its run is restored.")
     if count == 0:
         return
     if experiment.plan.command == "train" and not experiment.config.cluster.address:
@@ -107,39 +114,14 @@ def _train_here(experiment: Experiment, stop: threading.Event, report: Report) -
 
 def _settle(experiment: Experiment, report: Report) -> RunResult:
     """However the trials ended, leave every record closed and every run in step with it."""
-    config, plan = experiment.config, experiment.plan
-    for number in range(len(experiment.records)):
-        record = experiment.refresh(number)
-        if not record.ended:
-            record.status = "interrupted"
-            record.save(experiment.folder)
-    plan.driver = None
-    plan.save(experiment.folder)
-    ended = sum(record.status != "interrupted" for record in experiment.records)
-    outcome = RunResult(
-        command=plan.command,
-        run_id=experiment.run_id,
-        tracking_uri=redact(config.tracking.uri),
-        shared={key: value for key, value in plan.space.fixed.items() if is_trial_key(key)},
-        trials=experiment.records,
-        interrupted=ended < experiment.chooser.total,
-    )
+    close_records(experiment)
     try:
-        _wait(experiment, partial(_publish_all, experiment, outcome.status), report)
+        _wait(experiment, partial(publish_all, experiment), report)
     finally:
-        if config.result:
-            write_text(config.result, json.dumps(outcome.to_dict(), indent=2) + "\n")
+        outcome = result_of(experiment)
+        if experiment.config.result:
+            write_text(experiment.config.result, json.dumps(outcome.to_dict(), indent=2) + "\n")
     return outcome
-
-
-def _publish_all(experiment: Experiment, status: str) -> None:
-    for record in experiment.records:
-        if not record.published:
-            publish(experiment.job(record.number), record)
-    if experiment.plan.command == "sweep":
-        summarise(experiment, status)
-    else:
-        connect(experiment.config.tracking.uri).set_terminated(experiment.run_id, status)
 
 
 def _wait(experiment: Experiment, action: Callable[[], object], report: Report) -> None:

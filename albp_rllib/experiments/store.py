@@ -1,18 +1,14 @@
-"""The first release's path of `tracking.store`."""
+"""Opening the MLflow store, and mending what has happened to it since it was last open."""
 
-from albp_rllib.experiments.tracking.store import (
-    Report,
-    Result,
-    absolute_uri,
-    brief,
-    connect,
-    create_sqlite,
-    find_run,
-    is_database,
-    open_store,
-    patiently,
-    sqlite_file,
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.running.orphans import close_orphaned_runs
+from albp_rllib.experiments.tracking.client import (
+    reach_store,
 )
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
 
 __all__ = [
     "Report",
@@ -27,3 +23,10 @@ __all__ = [
     "patiently",
     "sqlite_file",
 ]
+
+
+def open_store(uri: str, create: bool = False) -> "MlflowClient":
+    """A client of a store that has just answered, in which no run of a dead driver is running."""
+    client = reach_store(uri, create)
+    close_orphaned_runs(client)
+    return client

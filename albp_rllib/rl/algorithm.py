@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,6 +15,7 @@ from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, LEARNER_RESULTS
 from albp_rllib.rl.batches import equal_parts
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.learner import PROGRESS
+from albp_rllib.rl.rendezvous import learners_meeting
 from albp_rllib.rl.spec import TrainingSpec
 
 Reply = tuple[Experience, dict[str, Any]] | Exception
@@ -49,6 +51,16 @@ class LineAlgorithm(Algorithm):
         # Nothing is logged there, but the default leaves an empty folder in the user's home.
         self._scratch = TemporaryDirectory(prefix="albp-")
         self._logdir = self._scratch.name
+
+    def setup(self, config: Any) -> None:
+        with learners_meeting(self._logdir) if self.spec.learners else nullcontext():
+            super().setup(config)
+
+    def cleanup(self) -> None:
+        """A learner that is asked to end may abort as torch exits, which Ray reports as a death."""
+        if self.spec.learners:
+            self.learner_group._backend_executor.shutdown(graceful_termination=False)
+        super().cleanup()
 
     def learn(self, experience: list[Experience]) -> None:
         raise NotImplementedError

@@ -1,6 +1,7 @@
 """A bundle as an MLflow model. The model holds the bundle's files and no code or pickle."""
 
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import mlflow
 import pandas as pd
@@ -70,8 +72,12 @@ def log_policy_model(
     example = load_policy(bundle_folder).manifest.line or line or read_line("paper")
     client = mlflow.MlflowClient(tracking_uri)
     experiment_id = client.get_run(run_id).info.experiment_id
-    model_id = client.create_logged_model(experiment_id, MODEL_NAME, run_id).model_id
-    with TemporaryDirectory() as scratch:
+    # MLflow would add the lock file and pyproject.toml of a uv project in the working folder.
+    only_ours = patch.dict(os.environ, MLFLOW_UV_AUTO_DETECT="false")
+    model_id = _unfinished_model(client, experiment_id, run_id) or (
+        client.create_logged_model(experiment_id, MODEL_NAME, run_id).model_id
+    )
+    with TemporaryDirectory() as scratch, only_ours:
         folder = Path(scratch, "model")
         mlflow.pyfunc.save_model(
             str(folder),
@@ -86,6 +92,12 @@ def log_policy_model(
     client.finalize_logged_model(model_id, "READY")
     client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
     return f"models:/{model_id}"
+
+
+def _unfinished_model(client: mlflow.MlflowClient, experiment_id: str, run_id: str) -> str | None:
+    """An attempt that an outage cut short is completed, so that retries leave no empty models."""
+    models = client.search_logged_models([experiment_id], f"source_run_id = '{run_id}'")
+    return next((model.model_id for model in models if model.status == "PENDING"), None)
 
 
 def register_policy_model(model_uri: str, name: str, tracking_uri: str) -> str:
@@ -110,7 +122,11 @@ def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
     """Fetch a model into `folder` and return its bundle. Nothing in the model is executed."""
     try:
         with _as_global(tracking_uri):
-            model = Path(mlflow.artifacts.download_artifacts(model_uri, dst_path=str(folder)))
+            model = Path(
+                mlflow.artifacts.download_artifacts(
+                    model_uri, dst_path=str(folder), registry_uri=tracking_uri
+                )
+            )
     except (MlflowException, OSError) as error:
         fix = "check the name, the version and --tracking-uri"
         raise InputError(f"cannot be fetched ({error}); {fix}", model_uri) from None

@@ -16,7 +16,7 @@ from albp_rllib import Line, load_policy
 from albp_rllib.cli.output import log, print_table
 from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.runs import sweep
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.verdict.baselines import Baselines
 from albp_rllib.experiments.verdict.judging import verdict_on
 from albp_rllib.experiments.verdict.wording import ratio_text

@@ -11,7 +11,7 @@ import boto3
 import httpx
 import pytest
 
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from tests.cluster.deployment import SERVICES, image_environment, instructions
 from tests.experiments.processes import Process, clean_environment, loopback_only
 
@@ -63,8 +63,8 @@ class Stack:
         self.mlflow = self._service("mlflow", "--workers=1")
         self.mlflow.until(lambda: self._healthy("mlflow"))
 
-    def add_worker(self, address):
-        self.workers[address] = self._ray_node("worker", address)
+    def add_worker(self, address, *extra):
+        self.workers[address] = self._ray_node("worker", address, *extra)
 
     def run(self, *command, folder=None, **environment):
         """A user's command, with the environment of the head's container."""
@@ -95,11 +95,11 @@ class Stack:
         command = [*map(self._local, SERVICES[name]["command"]), *extra]
         return self._spawn(name, command, self.environment(name))
 
-    def _ray_node(self, name, address):
+    def _ray_node(self, name, address, *extra):
         first_port = 10_000 + 1000 * int(address.rpartition(".")[2])
         ports = f"--min-worker-port={first_port}", f"--max-worker-port={first_port + 999}"
         lean = "--include-log-monitor=false"
-        node = self._service(name, f"--node-ip-address={address}", *ports, lean)
+        node = self._service(name, f"--node-ip-address={address}", *ports, lean, *extra)
         node.until(lambda: "Ray runtime started" in node.output)
         return node
 

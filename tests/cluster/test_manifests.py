@@ -16,6 +16,7 @@ import yaml
 
 from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from tests.cluster.deployment import (
+    DOCKERFILE,
     MANIFESTS,
     ROOT,
     SERVICES,
@@ -131,6 +132,18 @@ def test_mounts_and_environments_agree(name):
         assert manifest("PersistentVolumeClaim", volume["persistentVolumeClaim"]["claimName"])
     assert {"readinessProbe", "livenessProbe"} <= set(in_pod)
     assert set(in_pod["resources"]["requests"]) == {"cpu", "memory"}
+
+
+def test_whoever_writes_to_a_mount_may_do_so():
+    """A new volume of Compose takes the owner that its mount point has in the image."""
+    (made,) = re.findall(r"install --directory --owner albp [^&]*", " ".join(instructions("RUN")))
+    assert f"useradd --uid {instructions('USER')[-1]} --create-home albp" in DOCKERFILE
+    ours = [own for own in SERVICES.values() if own["image"].startswith("albp-rllib")]
+    assert {mount.split(":")[1] for own in ours for mount in own["volumes"]} <= set(made.split())
+    for pod in (*PODS.values(), manifest("Deployment", "albp-serve")["template"]["spec"]):
+        scratch = {volume["name"] for volume in pod.get("volumes", []) if "emptyDir" in volume}
+        if {mount["name"] for mount in container(pod)["volumeMounts"]} - scratch:
+            assert pod["securityContext"]["fsGroup"] == pod["securityContext"]["runAsUser"]
 
 
 def test_the_stores_are_on_volumes():

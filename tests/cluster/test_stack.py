@@ -1,6 +1,7 @@
 """Sweeps on a head and two worker nodes, with MLflow on PostgreSQL, while parts of it fail."""
 
 import json
+import shutil
 import signal
 import sys
 import time
@@ -12,6 +13,7 @@ import pytest
 
 from albp_rllib import load_policy, read_line, solve
 from albp_rllib.experiments.export import export_run
+from albp_rllib.experiments.store import open_store
 from albp_rllib.formats.documents import write_line
 from tests.cluster.conftest import S3, SECRETS, answers
 from tests.cluster.deployment import ROOT, manifest
@@ -80,13 +82,17 @@ def test_a_submitted_sweep_takes_its_line_along_and_checkpoints_to_s3(stack, tmp
     search = ["algo.lr=tag(log,interval(1e-3,1e-2))", "search.samples=2", "budget.episodes=128"]
     places = ["line=mine.yaml", "cluster.storage=s3://runs/team", f"result={stack.folder}/job.json"]
     submit = [sys.executable, ROOT / "jobs" / "submit.py", "http://127.0.0.1:8265", "sweep"]
-    output = stack.run(*submit, *search, *places, folder=tmp_path).finish()
+    shutil.copy(ROOT / "docs" / "examples" / "own_reward.py", tmp_path)
+    given = [*search, *places, "policy.reward=own_reward.on_time"]
+    elsewhere = dict.fromkeys(("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"), "http://127.0.0.1:9")
+    output = stack.run(*submit, *given, folder=tmp_path, **elsewhere).finish()
 
     result = json.loads((stack.folder / "job.json").read_text())
     folder = f"team/checkpoints/{result['run_id']}"
     stored = (stack.s3.get_object(Bucket="runs", Key=f"{folder}/trial-{n}.json") for n in (0, 1))
     assert_finished_once(stack, result["run_id"], [json.load(entry["Body"]) for entry in stored])
     assert "albp.model" in stack.tracker.get_run(result["best"]).data.tags
+    assert "train/reward" in stack.tracker.get_run(result["best"]).data.metrics
     assert "[2/2]" in output
     assert not any(secret in output for secret in (*SECRETS.values(), S3["AWS_SECRET_ACCESS_KEY"]))
     export_run(stack.tracker, result["run_id"], tmp_path / "policy")
@@ -159,6 +165,12 @@ def test_a_sweep_resumes_after_a_killed_driver_and_after_ctrl_c(stack):
     sweep.popen.send_signal(signal.SIGKILL)
     wait_for(lambda: not stack.busy_actors(TRIAL), seconds=60)
     run_id, (finished, _) = run_id_in(sweep.output), stored_trials(storage)
+    assert stack.tracker.get_run(run_id).info.status == "RUNNING"
+    with pytest.warns(UserWarning, match="its driver was killed"):
+        open_store(stack.tracker.tracking_uri)
+    assert stack.tracker.get_run(run_id).info.status == "KILLED"
+    assert {run.info.status for run in children(stack.tracker, run_id)} == {"FINISHED", "KILLED"}
+    assert export_run(stack.tracker, run_id, stack.folder / "policy") == finished["run_id"]
 
     killed_at, again = seconds_of_the_long_trial(), stack.albp("sweep", f"resume={run_id}")
     again.until(lambda: seconds_of_the_long_trial() > killed_at)
@@ -172,3 +184,18 @@ def test_a_sweep_resumes_after_a_killed_driver_and_after_ctrl_c(stack):
     assert_finished_once(stack, run_id, stored_trials(storage))
     written = [file for file in stack.folder.rglob("*") if file.is_file()]
     assert [file for file in written if b"hunter2@" in file.read_bytes()] == []
+
+
+def test_learners_on_two_nodes_stay_equal_and_a_lost_runner_is_survived(stack, tmp_path):
+    stack.add_worker("127.0.0.6", "--num-cpus=2")
+    shutil.copy(ROOT / "docs" / "examples" / "own_network.py", tmp_path)
+    script = [sys.executable, ROOT / "tests" / "cluster" / "spread_trial.py", "127.0.0.2:6379"]
+    output = stack.run(*script, folder=tmp_path).finish()
+    found = json.loads((tmp_path / "found.json").read_text())
+    assert len(set(found["learner_nodes"] + found["runner_nodes"])) == 3
+    assert len(found["weights"]) == 2 and len(set(found["weights"])) == 1
+    assert found["weights"][0] != found["first_weights"][0]
+    # Weights are also broadcast, but only shared gradients keep the optimisers equal.
+    assert len(set(found["optimizers"])) == 1
+    assert found["episodes"][0] == found["episodes"][-1] == 32 and 16 in found["episodes"]
+    assert "constructor arguments" not in output

@@ -1,6 +1,7 @@
 """The commands as processes of their own, from an empty folder and with no set-up."""
 
 import json
+import re
 import socket
 from contextlib import suppress
 
@@ -10,7 +11,7 @@ import pytest
 
 from albp_rllib.experiments.cluster.runtime import attached_ray
 from albp_rllib.experiments.runs import train
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.tracking.ui import server_command
 from albp_rllib.model.errors import InputError
 from tests.experiments.processes import (
@@ -21,7 +22,7 @@ from tests.experiments.processes import (
     unrouted_packets,
     wait_for,
 )
-from tests.experiments.tracked import assert_whole_history
+from tests.experiments.tracked import QUICK, assert_whole_history
 
 
 def listening_addresses(command):
@@ -59,6 +60,24 @@ def test_train_stays_on_the_machine_and_survives_ctrl_c(ray_cluster, tmp_path):
     assert resumed.best.episodes > result["episodes"] > 0
     assert client.get_run(result["run_id"]).info.status == "FINISHED"
     assert_whole_history(client, *stored_trials(runs))
+
+
+def test_remote_runners_and_learners_stay_on_the_machine_and_log_no_error(tracking_uri, tmp_path):
+    remote = ["resources.env_runners=1", "resources.learners=1", "cluster.cpus=3", "algo=appo"]
+    arguments = [*QUICK, *remote, "budget.episodes=256", f"tracking.uri={tracking_uri}"]
+    with (
+        loopback_only(),
+        Process(["albp", "train", *arguments], tmp_path, clean_environment(tmp_path)) as command,
+    ):
+        strays = unrouted_packets()
+        command.until(lambda: "0 episodes" in command.output)
+        assert listening_addresses(command) == {"127.0.0.1"}
+        output = command.finish()
+        assert unrouted_packets() == strays
+    assert [
+        row for row in output.splitlines() if re.search(r"(?i) E \d|error|warn|died", row)
+    ] == []
+    assert "finished after 256 episodes" in output
 
 
 def test_ui_serves_the_store_on_loopback(tracking_uri, tmp_path):

@@ -22,6 +22,15 @@ def test_a_job_needs_only_its_staged_folder(tmp_path, monkeypatch):
     assert [(t.line, t.seed, t.cluster.address) for t in trials] == [(x, 4, "auto") for x in lines]
 
 
+def test_a_folder_of_lines_travels_without_the_files_that_would_hide_them(tmp_path):
+    (books := tmp_path / "books").mkdir()
+    write_line(read_line("paper"), books / "week.yaml")
+    (books / ".gitignore").write_text("*.yaml")
+    (staged := tmp_path / "job").mkdir()
+    stage("train", [f"lines={books}"], staged)
+    assert [file.name for file in staged.rglob("*") if file.is_file()] == ["week.yaml"]
+
+
 @pytest.mark.parametrize(
     ("override", "message"),
     [
@@ -44,6 +53,9 @@ def test_a_job_that_cannot_work_is_not_sent(override, message, tmp_path):
         (Resources(cpus=1, gpus=0.5, env_runners=0), 2),
         (Resources(cpus=3, gpus=1, env_runners=0), 0),
         (Resources(cpus=1, gpus=0, env_runners=5), 1),
+        (Resources(cpus=1, gpus=0, env_runners=0, learners=2), 2),
+        (Resources(cpus=3, gpus=0.5, env_runners=0, learners=2), 1),
+        (Resources(cpus=1, gpus=1, env_runners=0, learners=2), 0),
     ],
 )
 def test_a_trial_fits_on_one_node_and_its_env_runners_anywhere(request_, count):

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from albp_rllib import load_policy
 from albp_rllib.cli.main import build_app
 from albp_rllib.experiments.runs import sweep
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.tracking.ui import runs_page
 from tests.experiments.tracked import QUICK, artifacts, children
 

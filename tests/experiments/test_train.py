@@ -8,7 +8,7 @@ import yaml
 from albp_rllib import load_policy, read_line, solve
 from albp_rllib.experiments.export import export_run, register_run
 from albp_rllib.experiments.runs import sweep, train
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.trainer import Trainer

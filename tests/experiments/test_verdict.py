@@ -11,7 +11,7 @@ from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.leaderboard import board, rank
 from albp_rllib.experiments.runs import sweep, train
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.rl.trainer import Trainer
 

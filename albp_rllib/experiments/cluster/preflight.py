@@ -2,16 +2,20 @@
 
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.schema import Resources
-from albp_rllib.experiments.tracking.store import brief, open_store, sqlite_file
+from albp_rllib.experiments.tracking.client import brief, reach_store, sqlite_file
 from albp_rllib.model.errors import InputError
+from albp_rllib.rl.own.attempts import attempt
+from albp_rllib.rl.own.sources import Sources, load
 
 Node = dict[str, float]
+Code = Mapping[str, Sources]
 
 _ANSWER_SECONDS = 90
 
@@ -69,8 +73,10 @@ def _needs(request: Resources) -> str:
     return ", and ".join(parts + [learners] * bool(request.learners))
 
 
-def check_workers(storage: Folder, probe: str, tracking_uri: str, autoscaling: bool) -> None:
-    """Every node that can take a trial must reach the storage and the tracker."""
+def check_workers(
+    storage: Folder, probe: str, tracking_uri: str, autoscaling: bool, code: Code
+) -> None:
+    """Every node that can take a trial must reach the storage and the tracker, and run `code`."""
     import ray
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
@@ -85,7 +91,7 @@ def check_workers(storage: Folder, probe: str, tracking_uri: str, autoscaling: b
     answers = {
         task.options(
             scheduling_strategy=NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
-        ).remote(storage, probe, tracking_uri): node["NodeManagerAddress"]
+        ).remote(storage, probe, tracking_uri, code): node["NodeManagerAddress"]
         for node in nodes
         if node["Resources"].get("CPU")
     }
@@ -108,7 +114,7 @@ def _answer(reference: Any) -> list[str]:
         ]
 
 
-def _node_faults(storage: Folder, probe: str, tracking_uri: str) -> list[str]:
+def _node_faults(storage: Folder, probe: str, tracking_uri: str, code: Code) -> list[str]:
     faults = []
     try:
         if storage.read(probe) is None:
@@ -126,9 +132,16 @@ def _node_faults(storage: Folder, probe: str, tracking_uri: str) -> list[str]:
             "such as AWS_ENDPOINT_URL and the AWS credentials"
         )
     try:
-        open_store(tracking_uri)
+        reach_store(tracking_uri)
     except InputError as error:
         faults.append(str(error))
+    for path, sources in code.items():
+        try:
+            attempt(
+                partial(load, path, sources), f"importing {path}", "install what it needs there"
+            )
+        except InputError as error:
+            faults.append(str(error))
     return faults
 
 

@@ -11,17 +11,20 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import PATH_KEYS, expand_presets, parse_overrides
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.launch import validate_trials
 from albp_rllib.experiments.running.plan import Command, new_plan
-from albp_rllib.experiments.tracking.store import Report, brief
+from albp_rllib.experiments.tracking.client import Report, brief
 from albp_rllib.model.errors import InputError
 
 # `ray job stop` would otherwise kill the driver after 3 s, before it has closed its runs.
 _JOB_ENVIRONMENT = {"RAY_JOB_STOP_WAIT_TIME_S": "120"}
+# Ray's client prefers these to the address that it is given.
+_NO_OTHER_ADDRESS = {"RAY_ADDRESS": "", "RAY_API_SERVER_ADDRESS": ""}
 
 
 def submit(dashboard: str, command: Command, overrides: Iterable[str], report: Report) -> int:
@@ -36,7 +39,8 @@ def submit(dashboard: str, command: Command, overrides: Iterable[str], report: R
         entrypoint = shlex.join(["albp", command, *stage(command, overrides, Path(folder))])
         files = {"working_dir": folder} if os.listdir(folder) else {}
         try:
-            client = JobSubmissionClient(dashboard)
+            with patch.dict(os.environ, _NO_OTHER_ADDRESS):
+                client = JobSubmissionClient(dashboard)
             job = client.submit_job(
                 entrypoint=entrypoint, runtime_env={"env_vars": _JOB_ENVIRONMENT} | files
             )
@@ -46,9 +50,18 @@ def submit(dashboard: str, command: Command, overrides: Iterable[str], report: R
                 "that RAY_AUTH_TOKEN holds the cluster's token"
             ) from None
     report(f"Submitted {job}. It goes on without this terminal; `ray job stop {job}` ends it.")
-    asyncio.run(_relay(client, job, report))
-    while not (info := client.get_job_info(job)).status.is_terminal():
-        time.sleep(1)
+    try:
+        asyncio.run(_relay(client, job, report))
+    except Exception as error:
+        report(f"Its output no longer arrives ({brief(error)}); waiting for its end.")
+    try:
+        while not (info := client.get_job_info(job)).status.is_terminal():
+            time.sleep(1)
+    except Exception as error:
+        raise InputError(
+            f"{redact(dashboard)} no longer answers ({brief(error)}). The job may go on; "
+            f"ask with `ray job status {job}`"
+        ) from None
     if info.driver_exit_code is None:
         report(f"The job is {info.status}: {brief(info.message or '')}")
     return 1 if info.driver_exit_code is None else int(info.driver_exit_code)
@@ -62,6 +75,10 @@ def stage(command: Command, overrides: Iterable[str], folder: Path) -> list[str]
     if "resume" not in texts:
         plan = new_plan(command, space)
         validate_trials(plan, build_config(plan.space.fixed))
+        for sources in plan.inputs.code.values():
+            for file, source in sources.items():
+                (folder / file).parent.mkdir(parents=True, exist_ok=True)
+                (folder / file).write_bytes(source)
     for key in PATH_KEYS:
         names = space.swept.get(key, [space.fixed.get(key)])
         if isinstance(names, list) and all(isinstance(name, str) for name in names):
@@ -92,7 +109,11 @@ def _copy(name: str, folder: Path, place: str) -> str:
         return name
     target = folder / place / source.resolve().name
     target.parent.mkdir()
-    (shutil.copytree if source.is_dir() else shutil.copyfile)(source, target)
+    if source.is_dir():
+        # Ray would leave out whatever a .gitignore or .rayignore names.
+        shutil.copytree(source, target, ignore=shutil.ignore_patterns(".*"))
+    else:
+        shutil.copyfile(source, target)
     return f"{place}/{target.name}{at}{cycle}"
 
 

@@ -20,6 +20,7 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
+_LOCAL_STORE = "sqlite:///albp-runs/mlflow.db"
 
 ConfigStore.instance().store("schema", Config)
 
@@ -40,6 +41,8 @@ def build_config(settings: Mapping[str, Any]) -> Config:
         faults.append(f"line={config.line} and lines={config.lines} both name the work; give one")
     if faults := faults + range_faults(config):
         raise InputError(faults)
+    # To MLflow, a variable that is set but empty is one that is not set.
+    config.tracking.uri = config.tracking.uri or _LOCAL_STORE
     config.line = config.lines or config.line
     return config
 

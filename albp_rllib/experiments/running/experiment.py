@@ -10,7 +10,7 @@ from albp_rllib.experiments.running.chooser import TrialChooser
 from albp_rllib.experiments.running.job import TrialJob
 from albp_rllib.experiments.running.plan import Plan
 from albp_rllib.experiments.running.records import TrialRecord, load_record
-from albp_rllib.experiments.tracking.store import brief
+from albp_rllib.experiments.tracking.client import brief
 
 
 @dataclass
@@ -19,17 +19,25 @@ class Experiment:
     config: Config = field(repr=False)
     run_id: str
     folder: Folder
+    goes_on: bool = True
+    """Whether unfinished trials are about to run again."""
+    deleted: set[int] = field(default_factory=set)
+    """The trials whose runs the user has deleted. They are neither continued nor ranked."""
 
     def __post_init__(self) -> None:
         self.records: list[TrialRecord] = []
         while record := load_record(self.folder, len(self.records)):
-            self._reopen_if_unfinished(record)
+            if self.goes_on:
+                self._reopen_if_unfinished(record)
             self.records.append(record)
         self.chooser = TrialChooser(self.plan.space, self.config.search, self.records)
 
     def remaining(self) -> list[int]:
-        done = {record.number for record in self.records if record.succeeded}
+        done = {record.number for record in self.records if record.succeeded} | self.deleted
         return [number for number in range(self.chooser.total) if number not in done]
+
+    def kept_records(self) -> list[TrialRecord]:
+        return [record for record in self.records if record.number not in self.deleted]
 
     def begin(self, number: int) -> TrialJob:
         """The job of a trial, whose values are chosen now unless it has begun before."""

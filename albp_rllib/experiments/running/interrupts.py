@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from albp_rllib.experiments.tracking.store import Report
+from albp_rllib.experiments.tracking.client import Report
 
 
 @contextmanager

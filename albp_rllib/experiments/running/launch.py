@@ -11,19 +11,20 @@ from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import Interval, as_overrides, as_text, parse_overrides
 from albp_rllib.experiments.config.schema import Config, is_trial_key
 from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.driver import Driver
 from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.job import config_yaml, without_folders
 from albp_rllib.experiments.running.plan import (
-    STORAGE_TAG,
     Command,
-    Driver,
     Plan,
     new_plan,
     resumed_plan,
     run_folder,
 )
+from albp_rllib.experiments.tracking.client import absolute_uri, sqlite_file, tracker_faults
+from albp_rllib.experiments.tracking.experiment_names import experiment_id
 from albp_rllib.experiments.tracking.publishing import log_setup, run_name
-from albp_rllib.experiments.tracking.store import absolute_uri, is_database, sqlite_file
+from albp_rllib.experiments.tracking.tags import DRIVER_TAG, STORAGE_TAG
 from albp_rllib.experiments.tracking.ui import save_views
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.validation import check_spec
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _LOCAL_FOLDER = "albp-runs"
-_EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 
 
 def read_plan(command: Command, overrides: Iterable[str]) -> tuple[Plan, Config]:
@@ -76,14 +76,17 @@ def storage_of(config: Config) -> Folder:
 
 def open_experiment(client: "MlflowClient", plan: Plan, config: Config) -> Experiment:
     storage = storage_of(config)
-    run_id = config.resume or _create_run(client, plan, config, storage)
     plan.driver = Driver.this_process()
+    with tracker_faults(config.tracking.uri, "making the run"):
+        run_id = config.resume or _create_run(client, plan, config)
     plan.save(run_folder(storage, run_id))
     return Experiment(plan, config, run_id, run_folder(storage, run_id))
 
 
 def describe_run(client: "MlflowClient", experiment: Experiment) -> None:
     config, space = experiment.config, experiment.plan.space
+    for name, value in _root_tags(config).items():
+        client.set_tag(experiment.run_id, name, value, synchronous=True)
     client.update_run(experiment.run_id, "RUNNING")
     is_sweep = experiment.plan.command == "sweep"
     save_views(client, client.get_run(experiment.run_id), space.swept if is_sweep else None)
@@ -108,7 +111,7 @@ def _require_writable(result: Path) -> None:
         ) from None
 
 
-def _create_run(client: "MlflowClient", plan: Plan, config: Config, storage: Folder) -> str:
+def _create_run(client: "MlflowClient", plan: Plan, config: Config) -> str:
     given = {key: value for key, value in plan.space.fixed.items() if is_trial_key(key)}
     if plan.command == "train":
         words = as_overrides(
@@ -117,28 +120,17 @@ def _create_run(client: "MlflowClient", plan: Plan, config: Config, storage: Fol
     else:
         line = [] if {"line", "lines"} & plan.space.swept.keys() else [Path(config.line).name]
         words = ["sweep", *line, "over", ", ".join(plan.space.swept) or "nothing"]
-    experiment = experiment_id(client, config)
-    run = client.create_run(experiment, tags={STORAGE_TAG: storage.uri}, run_name=run_name(words))
+    is_chosen = "tracking.experiment" in plan.space.fixed
+    experiment = experiment_id(client, config.tracking.experiment, storage_of(config), is_chosen)
+    run = client.create_run(experiment, tags=_root_tags(config), run_name=run_name(words))
     return str(run.info.run_id)
 
 
-def experiment_id(client: "MlflowClient", config: Config) -> str:
-    """The id of `tracking.experiment`, which is created if it is new."""
-    from mlflow.exceptions import MlflowException
-
-    name = config.tracking.experiment
-    # A server chooses where artifacts go; a database would put them in the working folder.
-    artifacts = (storage_of(config) / "artifacts").uri if is_database(config.tracking.uri) else None
-    if client.get_experiment_by_name(name) is None:
-        try:
-            client.create_experiment(name, artifacts, _EXPERIMENT_TAGS)
-        except MlflowException as error:
-            if error.error_code != "RESOURCE_ALREADY_EXISTS":
-                raise InputError(f"tracking.experiment: {name!r}: {error.message}") from None
-    experiment = client.get_experiment_by_name(name)
-    if experiment.lifecycle_stage != "active":
-        raise InputError(f"tracking.experiment: {name!r} was deleted; restore it or choose another")
-    return str(experiment.experiment_id)
+def _root_tags(config: Config) -> dict[str, str]:
+    return {
+        STORAGE_TAG: storage_of(config).uri,
+        DRIVER_TAG: Driver.this_process().model_dump_json(),
+    }
 
 
 def _dimension_text(values: list[Any] | Interval) -> str:

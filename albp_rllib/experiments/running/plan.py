@@ -1,9 +1,7 @@
 """The `albp-plan/2` document: what a command set out to do, kept so that it can be resumed."""
 
-import socket
 from typing import Literal, Self
 
-import psutil
 from pydantic import BaseModel, model_validator
 
 from albp_rllib.experiments.cluster.storage import Folder
@@ -11,34 +9,17 @@ from albp_rllib.experiments.config.compose import Settings, build_config
 from albp_rllib.experiments.config.inputs import Inputs
 from albp_rllib.experiments.config.overrides import Interval, Space
 from albp_rllib.experiments.config.schema import Config
-from albp_rllib.experiments.tracking.store import find_run, open_store
+from albp_rllib.experiments.running.driver import Driver
+from albp_rllib.experiments.tracking.client import find_run, reach_store
+from albp_rllib.experiments.tracking.lookup import require_undeleted
+from albp_rllib.experiments.tracking.tags import PARENT_TAG, STORAGE_TAG
 from albp_rllib.model.errors import InputError
 
 Command = Literal["train", "sweep"]
 
-STORAGE_TAG = "albp.storage"
 _FILE = "plan.json"
 _NEVER_STORED = ("tracking.uri", "resume", "result")
 _FREE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
-
-
-class Driver(BaseModel):
-    host: str
-    pid: int
-    started: float
-
-    @classmethod
-    def this_process(cls) -> "Driver":
-        process = psutil.Process()
-        return cls(host=socket.gethostname(), pid=process.pid, started=process.create_time())
-
-    def runs_here(self) -> bool:
-        try:
-            process = psutil.Process(self.pid)
-            same = abs(process.create_time() - self.started) < 2 and process.status() != "zombie"
-        except psutil.Error:
-            return False
-        return same and self.host == socket.gethostname()
 
 
 class Plan(BaseModel):
@@ -80,12 +61,14 @@ def load_plan(folder: Folder) -> Plan | None:
 
 def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> Plan:
     """The plan of an earlier run, under those of the `given` overrides that may differ."""
-    run = find_run(open_store(tracking_uri), run_id)
+    client = reach_store(tracking_uri)
+    run = find_run(client, run_id)
     tags = run.data.tags
-    if STORAGE_TAG not in tags or run.info.lifecycle_stage != "active":
-        parent = tags.get("mlflow.parentRunId")
+    if STORAGE_TAG not in tags:
+        parent = tags.get(PARENT_TAG)
         fix = f"resume its sweep, {parent}" if parent else "give a run of train or sweep"
-        raise InputError(f"resume: run {run_id} is a trial, deleted or not ours; {fix}")
+        raise InputError(f"resume: run {run_id} is a trial or not ours; {fix}")
+    require_undeleted(client, run)
     storage = Folder.at(given.fixed.get("cluster.storage") or tags[STORAGE_TAG])
     plan = load_plan(run_folder(storage, run_id))
     if plan is None:

@@ -23,8 +23,8 @@ from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.progress import evaluation_line, trial_line
 from albp_rllib.experiments.running.records import Row, TrialRecord
 from albp_rllib.experiments.running.trial import Trial
+from albp_rllib.experiments.tracking.client import Report
 from albp_rllib.experiments.tracking.publishing import try_to_publish
-from albp_rllib.experiments.tracking.store import Report
 
 _SLICE_SECONDS = 3
 """How long a trial trains before it hears from Tune; Tune kills one that takes 10 s to stop."""

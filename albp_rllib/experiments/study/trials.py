@@ -10,7 +10,7 @@ from typing import Any
 from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.runs import sweep
-from albp_rllib.experiments.tracking.store import open_store
+from albp_rllib.experiments.store import open_store
 from albp_rllib.model.line import Line
 from albp_rllib.plots.learning_curves import Curve
 from albp_rllib.policies.bundle import Policy, load_policy

@@ -1,4 +1,7 @@
-"""Bringing a trial's MLflow run up to its record. Every step is safe to repeat."""
+"""Bringing a trial's MLflow run up to its record. Every step is safe to repeat.
+
+Logging is synchronous whatever the environment says, since the record notes what has arrived.
+"""
 
 import json
 import time
@@ -10,16 +13,14 @@ from albp_rllib.experiments.config.overrides import as_overrides, as_text
 from albp_rllib.experiments.running.checkpoints import LINE, SCHEDULE, unpacked
 from albp_rllib.experiments.running.job import TrialJob, config_yaml, versions
 from albp_rllib.experiments.running.records import MLFLOW_STATUS, Row, TrialRecord
-from albp_rllib.experiments.tracking.store import connect
+from albp_rllib.experiments.tracking.client import connect
+from albp_rllib.experiments.tracking.tags import MODEL_TAG, PARENT_TAG, TRIAL_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-PARENT_TAG = "mlflow.parentRunId"
-TRIAL_TAG = "albp.trial"
-MODEL_TAG = "albp.model"
 PROVENANCE = "provenance.json"
-_LONGEST_NAME = 240
+_LONGEST_NAME, _LONGEST_VALUE = 240, 5000
 
 
 def publish(job: TrialJob, record: TrialRecord) -> None:
@@ -55,7 +56,7 @@ def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[Row]) -> None:
         for row in rows
         for name, value in row.metrics.items()
     ]
-    client.log_batch(run_id, metrics=metrics)
+    client.log_batch(run_id, metrics=metrics, synchronous=True)
 
 
 def log_setup(client: "MlflowClient", run_id: str, parameters: Settings) -> None:
@@ -64,8 +65,13 @@ def log_setup(client: "MlflowClient", run_id: str, parameters: Settings) -> None
     logged = client.get_run(run_id).data.params  # MLflow refuses to change a parameter
     client.log_batch(
         run_id,
-        params=[Param(key, as_text(v)) for key, v in parameters.items() if key not in logged],
+        params=[
+            Param(key, as_text(v)[:_LONGEST_VALUE])
+            for key, v in parameters.items()
+            if key not in logged
+        ],
         tags=[RunTag(f"version.{name}", number) for name, number in versions().items()],
+        synchronous=True,
     )
 
 
@@ -90,6 +96,9 @@ def _describe(client: "MlflowClient", job: TrialJob, run_id: str) -> None:
     client.log_text(run_id, config_yaml(job.config), "config.yaml")
     if job.spec.line:
         client.log_text(run_id, json.dumps(job.spec.line), LINE)
+    for sources in job.spec.code.values():
+        for file, source in sources.items():
+            client.log_text(run_id, source.decode(errors="replace"), f"code/{file}")
 
 
 def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run_id: str) -> None:
@@ -107,7 +116,8 @@ def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run
     last, logged = record.rows[-1], record.evaluations[-1].metrics
     news = {name: value for name, value in record.results.items() if logged.get(name) != value}
     step = int(last.metrics["episodes"])
-    client.log_batch(run_id, [Metric(*item, last.timestamp + 1, step) for item in news.items()])
+    metrics = [Metric(*item, last.timestamp + 1, step) for item in news.items()]
+    client.log_batch(run_id, metrics, synchronous=True)
     with unpacked(job.folder, record.exported.checkpoint) as files:
         if (files / SCHEDULE).exists():
             line, schedule = read_line(files / LINE), read_schedule(files / SCHEDULE)
@@ -121,7 +131,7 @@ def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run
 def _log_status(client: "MlflowClient", record: TrialRecord, run_id: str) -> None:
     outcome = f"{record.status}: {record.cause}" if record.cause else record.status
     outcome += ", and kept its start" * record.kept_start
-    client.set_tag(run_id, "outcome", outcome)
+    client.set_tag(run_id, "outcome", outcome[:_LONGEST_VALUE], synchronous=True)
     if record.ended:
         client.set_terminated(run_id, MLFLOW_STATUS[record.status], now())
     else:

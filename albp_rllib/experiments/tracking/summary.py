@@ -8,25 +8,27 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.leaderboard import Standing, board, measure, rank
 from albp_rllib.experiments.running.experiment import Experiment
+from albp_rllib.experiments.tracking.client import connect
 from albp_rllib.experiments.tracking.publishing import now
-from albp_rllib.experiments.tracking.store import connect
+from albp_rllib.experiments.tracking.tags import BEST_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-BEST_TAG = "albp.best"
 _SETTINGS_SHOWN = 8
 
 
 def summarise(experiment: Experiment, status: str) -> None:
     client, run_id = connect(experiment.config.tracking.uri), experiment.run_id
-    standings = rank(experiment.records)
+    standings = rank(experiment.kept_records())
     with TemporaryDirectory() as scratch:
         with Path(scratch, "leaderboard.csv").open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows(board(standings))
         _draw_curves(experiment, standings[:_SETTINGS_SHOWN], Path(scratch, "learning_curves.png"))
         client.log_artifacts(run_id, scratch)
-    client.set_tag(run_id, "mlflow.note.content", _markdown(standings[:_SETTINGS_SHOWN]))
+    client.set_tag(
+        run_id, "mlflow.note.content", _markdown(standings[:_SETTINGS_SHOWN]), synchronous=True
+    )
     _log_best(client, run_id, standings)
     client.set_terminated(run_id, status)
 
@@ -37,8 +39,8 @@ def _log_best(client: "MlflowClient", run_id: str, standings: list[Standing]) ->
     if not standings or not (best := standings[0].best):
         return
     metrics = [Metric(name, value, now(), 0) for name, value in best.results.items()]
-    client.log_batch(run_id, metrics=metrics)
-    client.set_tag(run_id, BEST_TAG, best.run_id)
+    client.log_batch(run_id, metrics=metrics, synchronous=True)
+    client.set_tag(run_id, BEST_TAG, best.run_id, synchronous=True)
 
 
 def _draw_curves(experiment: Experiment, standings: list[Standing], path: Path) -> None:

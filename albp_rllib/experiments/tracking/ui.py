@@ -4,20 +4,28 @@ Left alone, its table shows no metric or parameter and folds a sweep's trials aw
 """
 
 import json
+import os
 import socket
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.tracking.publishing import PARENT_TAG
+from albp_rllib.experiments.tracking.lookup import our_experiments
+from albp_rllib.experiments.tracking.tags import ALL_RUNS_VIEW, PARENT_TAG, VIEW_TAG
 from albp_rllib.model.errors import InputError
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
-_VIEW_TAG = "mlflow.sharedViewState."
-_ALL_RUNS = "albp"
+_OF_SERVERS = {
+    f"MLFLOW_{name}"
+    for name in (
+        *("ARTIFACTS_ONLY", "GUNICORN_OPTS", "READ_REPLICA_BACKEND_STORE_URI", "STATIC_PREFIX"),
+        *("REGISTRY_STORE_URI", "SERVER_ALLOWED_HOSTS", "SERVER_DISABLE_SECURITY_MIDDLEWARE"),
+    )
+}
+"""A shell may have these for another server. They would change what this one serves, or to whom."""
 _METRICS = (
     "unseen/cost",
     "unseen/to_shipped",
@@ -34,7 +42,7 @@ _METRICS = (
 
 def save_views(client: "MlflowClient", run: "Run", swept: Iterable[str] | None) -> None:
     """A view of all runs, and for a sweep one of its trials, best first."""
-    _save_view(client, run, _ALL_RUNS, "All runs", ("line", "policy.name", "algo.name"), {})
+    _save_view(client, run, ALL_RUNS_VIEW, "All runs", ("line", "policy.name", "algo.name"), {})
     if swept is not None:
         trials_by_score = {
             "searchFilter": f"tags.`{PARENT_TAG}` = '{run.info.run_id}'",
@@ -47,15 +55,15 @@ def save_views(client: "MlflowClient", run: "Run", swept: Iterable[str] | None) 
 def runs_page(client: "MlflowClient") -> str:
     """The address, within the UI, of the view that was saved last."""
     views = [
-        (_created_at(value), key != _VIEW_TAG + _ALL_RUNS, experiment.experiment_id, key)
-        for experiment in client.search_experiments()
+        (_created_at(value), key != VIEW_TAG + ALL_RUNS_VIEW, experiment.experiment_id, key)
+        for experiment in our_experiments(client)
         for key, value in experiment.tags.items()
-        if key.startswith(_VIEW_TAG)
+        if key.startswith(VIEW_TAG)
     ]
     if not views:
         return ""
     *_, experiment_id, key = max(views)
-    view = f"viewStateShareKey={key.removeprefix(_VIEW_TAG)}"
+    view = f"viewStateShareKey={key.removeprefix(VIEW_TAG)}"
     return f"#/experiments/{experiment_id}/runs?workflowType=machine_learning&{view}"
 
 
@@ -66,7 +74,7 @@ def server_command(uri: str, port: int) -> tuple[list[str], dict[str, str]]:
     except OSError as error:
         raise InputError(f"port {port} is not free ({error.strerror}); choose --port") from None
     options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
-    environment = {
+    environment = {name: value for name, value in os.environ.items() if name not in _OF_SERVERS} | {
         "MLFLOW_BACKEND_STORE_URI": uri,
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
         "MLFLOW_ENABLE_AI_GATEWAY": "false",
@@ -83,7 +91,7 @@ def _save_view(
     columns += [*(f"params.`{parameter}`" for parameter in parameters), "tags.`outcome`"]
     state = json.dumps({"selectedColumns": columns} | search)
     view = {"name": name, "createdAt": run.info.start_time, "state": state}
-    client.set_experiment_tag(run.info.experiment_id, _VIEW_TAG + key, json.dumps(view))
+    client.set_experiment_tag(run.info.experiment_id, VIEW_TAG + key, json.dumps(view))
 
 
 def _created_at(view: str) -> int:

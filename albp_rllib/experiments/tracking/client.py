@@ -2,11 +2,13 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.tracking.relocation import follow_move
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 
@@ -31,6 +33,8 @@ _MLFLOW_SETTINGS = {
     "PGCONNECT_TIMEOUT": "5",
 }
 _RETRY_SECONDS = 2
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+"""MLflow also reports a refused connection as 500."""
 
 
 def absolute_uri(uri: str) -> str:
@@ -70,7 +74,7 @@ def connect(uri: str) -> "MlflowClient":
     return MlflowClient(uri, registry_uri=uri)
 
 
-def open_store(uri: str, create: bool = False) -> "MlflowClient":
+def reach_store(uri: str, create: bool = False) -> "MlflowClient":
     """A client of a store that has just answered."""
     file = sqlite_file(uri)
     if file and not create and not file.exists():
@@ -80,6 +84,9 @@ def open_store(uri: str, create: bool = False) -> "MlflowClient":
             create_sqlite(file)
         client = connect(uri)
         client.search_experiments(max_results=1)
+        if file:
+            follow_move(file)
+        _forget_artifact_places()
     except Exception as error:
         raise InputError(
             f"the tracker at {redact(uri)} cannot be used ({brief(error)}); start it, "
@@ -107,9 +114,27 @@ def find_run(client: "MlflowClient", run_id: str) -> "Run":
     try:
         return client.get_run(run_id)
     except MlflowException as error:
+        if _is_outage(error):
+            raise
         raise InputError(
             f"run {run_id!r} is not in {redact(client.tracking_uri)} ({brief(error)}); "
             "give the whole id, and the tracking URI that the run was made with"
+        ) from None
+
+
+@contextmanager
+def tracker_faults(uri: str, doing: str) -> Iterator[None]:
+    """What MLflow refuses or fails at becomes an error for the user."""
+    from mlflow.exceptions import MlflowException
+    from requests import RequestException
+    from sqlalchemy.exc import SQLAlchemyError
+
+    try:
+        yield
+    except (MlflowException, RequestException, SQLAlchemyError) as error:
+        raise InputError(
+            f"{doing} failed at {redact(uri)} ({brief(error)}); check that the tracker runs and "
+            "lets you write, and try again"
         ) from None
 
 
@@ -140,8 +165,17 @@ def _is_outage(error: Exception) -> bool:
     from sqlalchemy.exc import OperationalError
 
     if isinstance(error, MlflowException):
-        return error.get_http_status_code() >= 429
+        return error.get_http_status_code() in _PASSING_STATUSES
+    if isinstance(error, RequestException) and error.response is not None:
+        return error.response.status_code in _PASSING_STATUSES
     return isinstance(error, RequestException | OperationalError)
+
+
+def _forget_artifact_places() -> None:
+    """MLflow remembers them by the run's id alone, which a copy of a store shares."""
+    from mlflow.tracking._tracking_service import utils
+
+    utils._artifact_repos_cache.clear()
 
 
 def _configure_mlflow() -> None:

@@ -1,0 +1,82 @@
+"""The process that drives a run, and whether it still does."""
+
+import hashlib
+import os
+import socket
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from pydantic import BaseModel
+
+
+class Driver(BaseModel):
+    host: str
+    pid: int
+    started: float
+    # Machines and containers may share a host name. These are None where the system has none.
+    machine: str | None = None
+    boot: str | None = None
+    namespace: str | None = None
+    ticks: int | None = None
+    """When it began, counted from the boot. Setting the clock changes `started`, but not this."""
+
+    @classmethod
+    def this_process(cls) -> "Driver":
+        namespace = None
+        with suppress(OSError):
+            namespace = os.readlink("/proc/self/ns/pid")
+        return cls(
+            host=socket.gethostname(),
+            pid=os.getpid(),
+            started=psutil.Process().create_time(),
+            machine=_digest("/etc/machine-id"),
+            boot=_digest("/proc/sys/kernel/random/boot_id"),
+            namespace=namespace,
+            ticks=_ticks_at_start(os.getpid()),
+        )
+
+    def runs_here(self) -> bool:
+        return self._would_show_here() and self._has_a_process()
+
+    def is_surely_gone(self) -> bool:
+        """Of a driver on another machine or in another container, nothing is known."""
+        if self._would_show_here():
+            return not self._has_a_process()
+        here = self.this_process()
+        same_machine = bool(self.machine) and (self.host, self.machine) == (here.host, here.machine)
+        return same_machine and self.boot != here.boot
+
+    def _would_show_here(self) -> bool:
+        here = self.this_process()
+        same_processes = self.boot is None or (self.boot, self.namespace) == (
+            here.boot,
+            here.namespace,
+        )
+        return self.host == here.host and same_processes
+
+    def _has_a_process(self) -> bool:
+        try:
+            process = psutil.Process(self.pid)
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return False
+            if self.ticks is not None:
+                return self.ticks == _ticks_at_start(self.pid)
+            return abs(process.create_time() - self.started) < 2
+        except psutil.Error:
+            # A system may hide the processes of other users.
+            return psutil.pid_exists(self.pid)
+
+
+def _digest(file: str) -> str | None:
+    """The machine's id is confidential, and a driver is logged."""
+    with suppress(OSError):
+        if content := Path(file).read_bytes().strip():
+            return hashlib.sha256(b"albp" + content).hexdigest()[:16]
+    return None
+
+
+def _ticks_at_start(pid: int) -> int | None:
+    with suppress(OSError):
+        return int(Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[19])
+    return None

@@ -1,0 +1,85 @@
+"""Closing the runs of a driver that was killed, as it would have done itself."""
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.running.driver import Driver
+from albp_rllib.experiments.tracking.client import brief
+from albp_rllib.experiments.tracking.lookup import every, our_experiments, trial_runs
+from albp_rllib.experiments.tracking.tags import DRIVER_TAG, STORAGE_TAG
+from albp_rllib.formats.notices import warn
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Run
+
+CAUSE = "its driver was killed"
+_UNDER_WAY = f"attributes.status = 'RUNNING' and tags.`{STORAGE_TAG}` LIKE '%'"
+_EXPERIMENTS_AT_ONCE = 100
+
+
+def close_orphaned_runs(client: "MlflowClient") -> None:
+    """This is a courtesy, so a store that may only be read opens all the same."""
+    orphans: list[Run] = []
+    with suppress(Exception):
+        orphans = [run for run in _running(client) if _is_orphan(run)]
+    for run in orphans:
+        try:
+            _close(client, run)
+            news = f"{CAUSE}, so it is closed now; export it, or go on with resume="
+        except Exception as error:
+            news = f"{CAUSE}, and it cannot be closed ({brief(error)})"
+        warn(f"run {run.info.run_id}", news)
+
+
+def _running(client: "MlflowClient") -> list["Run"]:
+    ids, step = [own.experiment_id for own in our_experiments(client)], _EXPERIMENTS_AT_ONCE
+    groups = (ids[first : first + step] for first in range(0, len(ids), step))
+    return [run for own in groups for run in every(partial(client.search_runs, own, _UNDER_WAY))]
+
+
+def _is_orphan(run: "Run") -> bool:
+    """The first release named the driver in the plan alone, which is read only from a disk."""
+    from albp_rllib.experiments.running.plan import load_plan
+
+    tags = run.data.tags
+    with suppress(OSError, ValueError):
+        if DRIVER_TAG in tags:
+            return Driver.model_validate_json(tags[DRIVER_TAG]).is_surely_gone()
+        plan = None if "://" in tags[STORAGE_TAG] else load_plan(_folder(run))
+        return bool(plan and plan.driver and plan.driver.is_surely_gone())
+    return False
+
+
+def _close(client: "MlflowClient", run: "Run") -> None:
+    from albp_rllib.experiments.running.experiment import Experiment
+    from albp_rllib.experiments.running.plan import load_plan
+    from albp_rllib.experiments.running.settling import close_records, publish_all
+
+    plan = None
+    with suppress(OSError, ValueError):
+        plan = load_plan(_folder(run))
+    if plan is None:
+        _mark_killed(client, run)
+    elif not plan.driver or plan.driver.is_surely_gone():  # else it has just been resumed
+        config = plan.config()
+        config.tracking.uri = client.tracking_uri
+        experiment = Experiment(plan, config, run.info.run_id, _folder(run), goes_on=False)
+        close_records(experiment, CAUSE)
+        publish_all(experiment)
+
+
+def _mark_killed(client: "MlflowClient", run: "Run") -> None:
+    """Without the storage, what MLflow has already is all that there is."""
+    for own in (*trial_runs(client, run), run):
+        if own.info.status in ("RUNNING", "SCHEDULED"):
+            client.set_tag(own.info.run_id, "outcome", f"interrupted: {CAUSE}", synchronous=True)
+            client.set_terminated(own.info.run_id, "KILLED")
+
+
+def _folder(run: "Run") -> Folder:
+    from albp_rllib.experiments.running.plan import run_folder
+
+    return run_folder(Folder.at(run.data.tags[STORAGE_TAG]), run.info.run_id)

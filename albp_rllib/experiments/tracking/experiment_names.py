@@ -1,0 +1,63 @@
+"""The MLflow experiment that a new run goes to."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.tracking.client import brief, is_database, sqlite_file
+from albp_rllib.experiments.tracking.relocation import artifact_uri, local_path, move_experiment
+from albp_rllib.formats.notices import warn
+from albp_rllib.model.errors import InputError
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Experiment
+
+_TAGS = {"mlflow.experimentKind": "custom_model_development"}
+_LONGEST_LOCATION = 200 - len("/" + "0" * 32 + "/artifacts")
+"""MLflow's column for a run's artifacts holds 200 characters, which only SQLite lets pass."""
+
+
+def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen: bool) -> str:
+    """It is created if it is new. A deleted one keeps its name, so a default name gets a number."""
+    artifacts = _artifact_location(client.tracking_uri, storage)
+    numbered = (f"{name}-{number}" for number in count(2))
+    experiment = _found_or_created(client, name, artifacts)
+    if is_chosen and experiment.lifecycle_stage != "active":
+        raise InputError(f"tracking.experiment: {name!r} was deleted; restore it or choose another")
+    while experiment.lifecycle_stage != "active":
+        experiment = _found_or_created(client, next(numbered), artifacts)
+    if experiment.name != name:
+        warn(f"experiment {name!r}", f"it was deleted, so the run goes to {experiment.name!r}")
+    file, place = sqlite_file(client.tracking_uri), local_path(experiment.artifact_location)
+    # The store has left its folder behind, or came from another machine without it.
+    if file and artifacts and place and place.name == "artifacts" and not place.parent.exists():
+        move_experiment(file, experiment.experiment_id, artifacts)
+    return str(experiment.experiment_id)
+
+
+def _artifact_location(uri: str, storage: Folder) -> str | None:
+    """A server chooses where artifacts go; a database would put them in the working folder."""
+    if not is_database(uri):
+        return None
+    location = (storage / "artifacts").uri
+    location = location if "://" in location else artifact_uri(Path(location))
+    if not sqlite_file(uri) and len(location) > _LONGEST_LOCATION:
+        raise InputError(
+            f"cluster.storage: {location} has {len(location)} characters, and MLflow's tables "
+            f"hold {_LONGEST_LOCATION}; choose a shorter path"
+        )
+    return location
+
+
+def _found_or_created(client: "MlflowClient", name: str, artifacts: str | None) -> "Experiment":
+    from mlflow.exceptions import MlflowException
+
+    try:
+        if client.get_experiment_by_name(name) is None:
+            client.create_experiment(name, artifacts, _TAGS)
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_ALREADY_EXISTS":
+            raise InputError(f"tracking.experiment: {name!r}: {brief(error.message)}") from None
+    return client.get_experiment_by_name(name)

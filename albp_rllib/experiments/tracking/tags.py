@@ -1,0 +1,10 @@
+"""The tags by which our runs and experiments are found again."""
+
+PARENT_TAG = "mlflow.parentRunId"
+TRIAL_TAG = "albp.trial"
+MODEL_TAG = "albp.model"
+BEST_TAG = "albp.best"
+STORAGE_TAG = "albp.storage"
+DRIVER_TAG = "albp.driver"
+VIEW_TAG = "mlflow.sharedViewState."
+ALL_RUNS_VIEW = "albp"
