@@ -4,7 +4,17 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.running.orphans import close_orphaned_runs
 from albp_rllib.experiments.tracking.client import (
+    Report,
+    Result,
+    absolute_uri,
+    brief,
+    connect,
+    create_sqlite,
+    find_run,
+    is_database,
+    patiently,
     reach_store,
+    sqlite_file,
 )
 
 if TYPE_CHECKING:

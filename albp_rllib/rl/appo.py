@@ -1,5 +1,6 @@
 """RLlib's APPO: its V-trace loss, target network and clipping, on our masked modules."""
 
+from copy import copy
 from itertools import count
 from time import monotonic
 from typing import Any
@@ -29,6 +30,13 @@ class LineAPPOLearner(LineLearner, APPOTorchLearner):
     def build(self) -> None:
         super().build()
         self._learner_thread.request_stop()
+
+    def compute_loss_for_module(self, *, config: APPOConfig, batch: Any, **others: Any) -> Any:
+        """V-trace pads a batch to a whole trace, and takes a Python step for each of its rows."""
+        config = copy(config)
+        length = min(config.rollout_fragment_length, len(batch[Columns.ACTIONS]))
+        vars(config)["rollout_fragment_length"] = length
+        return super().compute_loss_for_module(config=config, batch=batch, **others)
 
 
 class LineAPPO(LineAlgorithm, APPO):

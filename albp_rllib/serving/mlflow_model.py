@@ -122,11 +122,7 @@ def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
     """Fetch a model into `folder` and return its bundle. Nothing in the model is executed."""
     try:
         with _as_global(tracking_uri):
-            model = Path(
-                mlflow.artifacts.download_artifacts(
-                    model_uri, dst_path=str(folder), registry_uri=tracking_uri
-                )
-            )
+            model = Path(mlflow.artifacts.download_artifacts(model_uri, dst_path=str(folder)))
     except (MlflowException, OSError) as error:
         fix = "check the name, the version and --tracking-uri"
         raise InputError(f"cannot be fetched ({error}); {fix}", model_uri) from None
@@ -137,10 +133,12 @@ def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
 
 @contextmanager
 def _as_global(tracking_uri: str) -> Iterator[None]:
-    """MLflow's registry finds a logged model through the global URI, whatever the client's is."""
-    previous = mlflow.get_tracking_uri() if mlflow.is_tracking_uri_set() else None
-    mlflow.set_tracking_uri(tracking_uri)
-    try:
+    """MLflow finds models through the global URIs, whatever the client's are."""
+    from mlflow.tracking._model_registry import utils as registry
+    from mlflow.tracking._tracking_service import utils as tracking
+
+    with (
+        patch.object(tracking, "_tracking_uri", tracking_uri),
+        patch.object(registry, "_registry_uri", tracking_uri),
+    ):
         yield
-    finally:
-        mlflow.set_tracking_uri(previous)

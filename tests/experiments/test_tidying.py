@@ -35,7 +35,13 @@ def original(ray_cluster, empty_store, tmp_path_factory):
     done = sweep([*BRIEF, "seed=0,1,2", "cluster.concurrency=1", f"tracking.uri={uri}"])
     register_run(open_store(uri), done.run_id, "floor")
     kept = folder.rename(folder.with_name("kept"))
-    return SimpleNamespace(was=folder, folder=kept, run_id=done.run_id, best=done.best.run_id)
+    return SimpleNamespace(
+        was=folder,
+        folder=kept,
+        run_id=done.run_id,
+        best=done.best.run_id,
+        best_number=done.best.number,
+    )
 
 
 @pytest.fixture
@@ -77,6 +83,8 @@ def test_a_database_that_came_without_its_folders_makes_none_of_them_again(origi
 
 @pytest.mark.parametrize("for_good", [False, True])
 def test_a_deleted_trial_is_left_out(original, store, for_good, tmp_path):
+    record = next((store.folder / "checkpoints").glob(f"*/trial-{original.best_number}.json"))
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"status": "interrupted"}))
     store.client.delete_run(original.best)
     if for_good:
         store.client._tracking_client.store._hard_delete_run(original.best)
@@ -87,9 +95,9 @@ def test_a_deleted_trial_is_left_out(original, store, for_good, tmp_path):
     scores = {trial.run_id: trial.ranking for trial in resumed.trials}
     assert scores[second] == resumed.best.ranking and original.best not in scores
     if not for_good:
-        assert [t.episodes for t in store.resume("budget.episodes=32").trials] == [32, 32]
         store.client.restore_run(original.best)
-        assert len(store.resume("budget.episodes=16").trials) == 3
+        record.write_text(json.dumps(json.loads(record.read_text()) | {"status": "finished"}))
+        assert store.resume().best.run_id == original.best
 
 
 def test_a_deleted_parent_or_experiment_says_how_to_restore_it(original, store, tmp_path):

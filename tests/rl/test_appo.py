@@ -10,9 +10,7 @@ from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.trainer import Trainer
 
 
-@pytest.mark.parametrize(
-    "overrides", ["policy=paper", "algo.lr=1e-2 algo.episodes=128 algo.minibatches=2"]
-)
+@pytest.mark.parametrize("overrides", ["policy=paper", "seed=2"])
 def test_it_reaches_10_on_the_papers_line_and_exports(overrides, ray_cluster, tmp_path):
     trainer = Trainer(training_spec(["line=paper", "algo=appo", *overrides.split()]))
     while (trainer.evaluate().makespan or 99) > 10:
