@@ -45,6 +45,12 @@ def test_the_python_example_runs(capsys):
     assert " 9 []" in capsys.readouterr().out
 
 
+def test_the_envs_example_runs(capsys):
+    (example,) = blocks(ROOT / "docs" / "research.md", "python")
+    exec(example, {})
+    assert ", 3) feasible" in capsys.readouterr().out
+
+
 def test_the_plant_of_the_manual_is_valid(tmp_path):
     (example,) = blocks(ROOT / "docs" / "plants.md", "yaml")
     (tmp_path / "plant.yaml").write_text(example)

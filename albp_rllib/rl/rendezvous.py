@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, update_wrapper
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -24,6 +24,7 @@ def learners_meeting(folder: str) -> Iterator[None]:
         yield
         return
     join = partial(_join_by_file, Path(folder, "rendezvous").as_uri())
+    update_wrapper(join, _join_by_file)  # Ray names a task after its function
     with patch.object(config, "_setup_torch_process_group", join):
         yield
 

@@ -17,6 +17,7 @@ from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.solve import solve
 
 QUICK = ["budget.episodes=64", "algo.episodes=32", "budget.evaluations=2", "policy.hidden=[8]"]
+QUICK += ["cluster.concurrency=1"]  # a second worker would start more slowly than the trials end
 TIMED_SOLVES = 9
 
 
