@@ -19,7 +19,7 @@ from albp_rllib.rl.learner import LineLearner
 from albp_rllib.rl.spec import AlgoSpec
 
 _SAMPLING = "sampling"
-_POLL_SECONDS, _PATIENCE_SECONDS = 0.002, 2
+_POLL_SECONDS, _PATIENCE_SECONDS = 0.01, 2
 
 
 class LineAPPOLearner(LineLearner, APPOTorchLearner):

@@ -11,7 +11,9 @@ from albp_rllib.experiments.cluster import running_ray
 from albp_rllib.experiments.inputs import training_spec
 from albp_rllib.rl.trainer import Trainer
 
-SETTING = ["line=workshop", "init=shipped", "algo.episodes=256"]
+SETTING = ["line=workshop", "init=shipped"]
+EPISODES = {"ppo": 256, "appo": 64}
+"""APPO keeps every decision, so its batches are many times as large."""
 LAYOUTS = (("ppo", 0, 0), ("ppo", 2, 0), ("ppo", 0, 2), ("appo", 0, 0), ("appo", 1, 0))
 """The algorithm, the remote env runners and the remote learners."""
 SECONDS = 15
@@ -20,7 +22,8 @@ SECONDS = 15
 def measure(algo: str, runners: int, learners: int) -> tuple[float, float]:
     """Episodes a second, and the share of the time that the learners take."""
     remote = [f"resources.env_runners={runners}", f"resources.learners={learners}"]
-    trainer = Trainer(training_spec([*SETTING, *sys.argv[1:], f"algo={algo}", *remote]))
+    own = [f"algo={algo}", f"algo.episodes={EPISODES[algo]}", *remote]
+    trainer = Trainer(training_spec([*SETTING, *own, *sys.argv[1:]]))
     trainer.step(0)
     learn, learning = trainer.algorithm.learn, []
 
