@@ -1,17 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
 
 .PHONY: install demo test test-cluster lint lock
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml requirements.lock
+$(PACKAGES): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable ".[dev]"
+	touch $@
+
+# The next two are apart so that `make -j2` runs them side by side.
+.venv/.kernels: $(PACKAGES)
+	$(BIN)/python -m albp_rllib.solvers.warm_up  # compiles once, for every later process
+	touch $@
+
+.venv/.bytecode: $(PACKAGES)
 	@# On every core, where pip uses one. Some packages ship files that are not meant to compile.
 	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib albp_rllib || true
-	$(BIN)/python -m albp_rllib.solvers.warm_up  # compiles once, for every later process
+	touch $@
+
+$(INSTALLED): .venv/.kernels .venv/.bytecode
 	touch $@
 
 demo: $(INSTALLED)
@@ -23,7 +34,7 @@ test: $(INSTALLED)
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster
 
-lint: $(INSTALLED)
+lint: $(PACKAGES)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
