@@ -37,7 +37,8 @@ ColumnOption = Annotated[
         "--column",
         metavar="ROLE=HEADER",
         help="What a column holds, as in after=Needs. Roles are the keys of a task, and before, "
-        "job, step and machine. Repeat it for more.",
+        "job, step and machine; for a balance also station, side, together and apart. Repeat it "
+        "for more.",
         rich_help_panel=_READING,
     ),
 ]

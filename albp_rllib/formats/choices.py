@@ -3,8 +3,8 @@
 import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 from albp_rllib.model.errors import InputError, listing, suggestion
 
@@ -21,12 +21,21 @@ _KEYED_ROLES = ("duration", "needs", "lag")
 _ROLES_OF_SEVERAL_COLUMNS = ("duration", "needs", "after", "before", "machine")
 
 
+class Balancing(NamedTuple):
+    """The options of a balance that decide which columns are read."""
+
+    models: tuple[str, ...] = ()
+    limits_machines: bool = False
+
+
 @dataclass(frozen=True)
 class Choices:
     sheet: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
     """Pairs of a role and a header."""
     ignore: tuple[str, ...] = ()
+    balancing: Balancing | None = field(default=None, compare=False)
+    """With it, the file is read for a balance, and its tasks may have restrictions."""
 
     @classmethod
     def of(cls, sheet: object, column: Columns | None, ignore: Sequence[str] | None) -> Self:
@@ -46,10 +55,14 @@ class Choices:
     def headers(self, *roles: str) -> list[str]:
         return [header for own, header in self.columns if own in roles]
 
+    @property
+    def models(self) -> tuple[str, ...]:
+        return self.balancing.models if self.balancing else ()
+
     def __or__(self, other: "Choices") -> "Choices":
         columns = tuple(dict.fromkeys(self.columns + other.columns))
         ignore = tuple(dict.fromkeys(self.ignore + other.ignore))
-        return Choices(other.sheet or self.sheet, columns, ignore)
+        return Choices(other.sheet or self.sheet, columns, ignore, self.balancing)
 
     def without(self, ignored: Sequence[str]) -> "Choices":
         return replace(self, ignore=tuple(name for name in self.ignore if name not in ignored))

@@ -9,7 +9,8 @@ from albp_rllib.formats.json_text import format_json, read_json
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.formats.yaml_writer import format_yaml
-from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_rules import Restrictions
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
@@ -75,10 +76,16 @@ def write_line(line: Line, path: str | Path) -> None:
         write_document({"format": line.format, "name": line.name} | line.to_dict(), path)
 
 
-def write_balance(balance: Balance, path: str | Path, line: Line) -> None:
+def write_balance(
+    balance: Balance | BalanceRange,
+    path: str | Path,
+    line: Line,
+    restrictions: Restrictions | None = None,
+) -> None:
+    """With `restrictions`, the operators' sheets of a workbook name the machines."""
     if output_suffix(path) in TABLE_SUFFIXES:
         from albp_rllib.formats.tables.results import write_balance_table
 
-        write_balance_table(balance, Path(path), line)
+        write_balance_table(balance, Path(path), line, restrictions or {})
     else:
         write_document(balance.to_dict(), path)

@@ -4,13 +4,15 @@ import logging
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns
 from albp_rllib.formats.notices import faults_of, quietly, warn
 from albp_rllib.formats.readers import read_source, warn_of_unused
+from albp_rllib.formats.restrictions import split_restrictions
 from albp_rllib.formats.source import Source
+from albp_rllib.model.balance_rules import Restrictions
 from albp_rllib.model.errors import InputError, listing, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.paced import (
@@ -38,6 +40,8 @@ class Reading:
     has_stations: bool = True
     cycle_time: float | None = None
     any_order: bool = False
+    restrictions: Restrictions = field(default_factory=dict)
+    """Those of the tasks, where the line was read for a balance."""
 
 
 def read_line(
@@ -90,13 +94,12 @@ def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CH
         except ChoiceError as error:
             error.remedy = _working_remedy(path, choices, error.remedies)
             raise
-        line = _validated(source, path)
+        reading = validated(source, _name_of(path), choices)
     if source.understanding:
         logging.getLogger(__name__).info("%s: %s", name, source.understanding)
-    for message in line_warnings(line):
+    for message in line_warnings(reading.line):
         warn(name, message)
-    cycle_time = source.cycle_time if cycle_time is None else cycle_time
-    return Reading(line, source.has_stations, cycle_time, source.any_order)
+    return reading if cycle_time is None else replace(reading, cycle_time=cycle_time)
 
 
 def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -> Choices | None:
@@ -108,7 +111,7 @@ def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -
                 break
             remedy = waiting.pop(0)
             try:
-                _validated(read_source(path, choices | remedy), path)
+                validated(read_source(path, choices | remedy), _name_of(path), choices)
                 return remedy
             except ChoiceError as error:
                 waiting[:0] = (remedy | own for own in error.remedies if remedy | own != remedy)
@@ -159,11 +162,19 @@ def _generated(name: str) -> Line:
     raise InputError(f"no such file or line; {fix}", name)
 
 
-def _validated(source: Source, path: Path) -> Line:
+def _name_of(path: Path) -> str:
+    return (path.resolve().name if path.is_dir() else path.stem).encode(errors="replace").decode()
+
+
+def validated(source: Source, name: str, choices: Choices) -> Reading:
+    """This validates what a reader found. A line without a name of its own gets `name`."""
+    restrictions: Restrictions = {}
+    if choices.balancing:
+        source, restrictions = split_restrictions(source, choices)
     document = source.document
     if isinstance(document, dict):
-        stem = path.resolve().name if path.is_dir() else path.stem
-        document = {"name": stem.encode(errors="replace").decode()} | document
+        document = {"name": name} | document
         if not source.has_stations:
             document["stations"] = identical_stations(1)
-    return Line.from_dict(document)
+    line = Line.from_dict(document)
+    return Reading(line, source.has_stations, source.cycle_time, source.any_order, restrictions)

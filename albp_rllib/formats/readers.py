@@ -17,6 +17,7 @@ from albp_rllib.formats.public.task_lists import parse_in2
 from albp_rllib.formats.source import NO_HEADER, Source
 from albp_rllib.formats.text import is_workbook, read_text, read_text_quietly
 from albp_rllib.formats.yaml_text import read_yaml
+from albp_rllib.model.balance_rules import RESTRICTION_KEYS
 from albp_rllib.model.errors import InputError
 
 Reader = Callable[[Path, Choices], Source]
@@ -85,7 +86,7 @@ READERS: dict[str, Reader] = {
     ".sm": _public(parse_psplib),
     ".mm": _public(parse_psplib),
     ".rcp": _public(parse_patterson),
-    ".alb": partial(_or_by_content, lambda path, own: parse_alb(read_text(path), own.ignore)),
+    ".alb": partial(_or_by_content, lambda path, own: parse_alb(read_text(path), own)),
     ".in2": _public(parse_in2),
     ".txt": _read_by_content,
 }
@@ -98,7 +99,8 @@ def read_source(path: Path, choices: Choices = NO_CHOICES) -> Source:
         raise InputError(f"{path.suffix} workbooks are not supported; save it as .xlsx or .csv")
     source = READERS.get(path.suffix.lower(), _read_by_content)(path, choices)
     if source.understanding is None:
-        warn_of_unused(path, choices.without(source.ignored))
+        keys = RESTRICTION_KEYS if choices.balancing else ()
+        warn_of_unused(path, choices.without([*source.ignored, *keys]))
     return source
 
 

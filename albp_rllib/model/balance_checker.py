@@ -1,67 +1,210 @@
-"""The balance checker. It reads the documents alone and shares no logic with the balancer."""
+"""The balance checker. It reads the documents alone and shares no logic with the balancer.
 
-from collections import Counter
+Each rule is a function of its own, and `_RULES` lists them.
+"""
+
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
+from math import ceil
 
-from albp_rllib.model.balance import Balance, StationLoad
-from albp_rllib.model.errors import repeated_ids
+from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance_rules import Restrictions, places_text, tasks_by_label
+from albp_rllib.model.balance_timing import Timing, place_of, way_back
+from albp_rllib.model.errors import listing, repeated_ids
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Line, Task
+from albp_rllib.model.line import Line
+
+_SIDES = {"L": "left", "R": "right"}
 
 
-def check_balance(line: Line, balance: Balance, *, any_order: bool = False) -> list[str]:
-    """Every fault of `balance` on `line`; an empty list means that it can be carried out."""
+class _Case:
+    def __init__(
+        self, line: Line, balance: Balance, restrictions: Restrictions, any_order: bool
+    ) -> None:
+        self.line, self.balance, self.any_order = line, balance, any_order
+        self.stations, self.timing = balance.stations, Timing(line, balance)
+        self.index = {name: i for i, s in enumerate(self.stations) for name in s.tasks}
+        """Of each task's station."""
+        self.restrictions = {name: r for name, r in restrictions.items() if name in self.index}
+
+
+def check_balance(
+    line: Line,
+    balance: Balance,
+    *,
+    any_order: bool = False,
+    restrictions: Restrictions | None = None,
+) -> list[str]:
+    """Every fault of `balance` on `line`; an empty list means that it can be carried out.
+
+    The balance states its own layout, models and limits. `restrictions` are those of the tasks.
+    """
     if balance.cycle_time is None or not balance.stations:
         return [f"there is no balance to check: its status is {balance.status!r}"]
-    tasks = {task.id: task for task in line.tasks}
-    buffers = {station.id: station.buffer for station in line.stations}
-    faults = [*_sequence(tasks, balance), *_stations(line, balance, any_order), *_bound(balance)]
-    for station in balance.stations:
-        here = [tasks[name] for name in station.tasks if name in tasks]
-        faults += _load(station, here, buffers.get(station.id, {}), balance.cycle_time)
-    return faults
+    case = _Case(line, balance, restrictions or {}, any_order)
+    return [fault for rule in _RULES for fault in rule(case)]
 
 
-def _sequence(tasks: dict[str, Task], balance: Balance) -> Iterator[str]:
-    sequence = [name for station in balance.stations for name in station.tasks]
-    counts, rank = Counter(sequence), {name: i for i, name in enumerate(sequence)}
+def _each_task_once(case: _Case) -> Iterator[str]:
+    counts, tasks = Counter(name for s in case.stations for name in s.tasks), case.timing.tasks
     yield from (f"task {name!r} is not in the line" for name in counts if name not in tasks)
-    for name, task in tasks.items():
-        if counts[name] != 1:
-            yield f"task {name!r} is placed {counts[name]} times"
-            continue
+    yield from (f"task {n!r} is placed {counts[n]} times" for n in tasks if counts[n] != 1)
+
+
+def _precedence(case: _Case) -> Iterator[str]:
+    """A unit passes the places on its way out, and in a U again on its way back."""
+    back, passed = way_back(case.line, case.balance), {}
+    for index, station in enumerate(case.stations):
+        place = place_of(case.balance, index)
+        for step, name in enumerate(station.tasks):
+            passed[name] = (name in back, -place if name in back else place), index, step
+    for task in case.line.tasks:
         for before in task.after:
-            if rank.get(before, -1) > rank[name]:
-                yield f"task {name!r} comes before its predecessor {before!r}"
+            if task.id in passed and before in passed:
+                first, second = passed[before], passed[task.id]
+                if first[0] > second[0] or (first[:2] == second[:2] and first[2] > second[2]):
+                    yield f"task {task.id!r} comes before its predecessor {before!r}"
 
 
-def _stations(line: Line, balance: Balance, any_order: bool) -> Iterator[str]:
-    used, own = [s.id for s in balance.stations], [s.id for s in line.stations]
+def _no_deadlock(case: _Case) -> Iterator[str]:
+    for names in case.timing.deadlocks:
+        yield f"the tasks {listing(names)} wait for each other across the line"
+
+
+def _own_stations(case: _Case) -> Iterator[str]:
+    used, own = [s.id for s in case.stations], [s.id for s in case.line.stations]
     yield from repeated_ids("station", used)
-    are_alike = not any(isinstance(task.duration, dict) for task in line.tasks)
-    if not (are_alike or any_order or used == own[: len(used)]):
+    are_alike = not any(isinstance(task.duration, dict) for task in case.line.tasks)
+    if not (are_alike or case.balance.models or case.any_order or used == own[: len(used)]):
         yield "the stations are not the line's own, in order from its first"
 
 
-def _load(
-    station: StationLoad, tasks: list[Task], buffer: dict[str, float], cycle_time: float
-) -> Iterator[str]:
-    load = 0
-    for task in tasks:
-        time = task.duration_on(station.id)
-        overflows = any(need > buffer.get(name, need) for name, need in task.needs.items())
-        if time is None or (time > 0 and overflows):
-            yield f"task {task.id!r} is at station {station.id!r}, which cannot do it"
-        load += to_milli(time or 0)
-    if load != to_milli(station.load):
-        yield f"station {station.id!r} has a load of {from_milli(load)}, not {station.load}"
-    if load > to_milli(cycle_time):
-        yield f"station {station.id!r} takes {from_milli(load)}, over the cycle of {cycle_time}"
+def _able_stations(case: _Case) -> Iterator[str]:
+    buffers = {station.id: station.buffer for station in case.line.stations}
+    for station in case.stations if not case.balance.models else []:
+        buffer = buffers.get(station.id, {})
+        for task in filter(None, map(case.timing.tasks.get, station.tasks)):
+            time = task.duration_on(station.id)
+            overflows = any(need > buffer.get(name, need) for name, need in task.needs.items())
+            if time is None or (time > 0 and overflows):
+                yield f"task {task.id!r} is at station {station.id!r}, which cannot do it"
 
 
-def _bound(balance: Balance) -> Iterator[str]:
-    value = len(balance.stations) if balance.objective == "stations" else balance.cycle_time or 0
+def _layout(case: _Case) -> Iterator[str]:
+    layout = case.balance.layout
+    for s in case.stations:
+        if layout == "two-sided" and not (s.place and s.side):
+            yield f"station {s.id!r} lacks its place or its side"
+        if (layout != "two-sided" and s.side) or (layout != "u" and s.back):
+            yield f"station {s.id!r} has a side or a way back that a {layout} line lacks"
+        for name in (name for name in s.back or () if name not in s.tasks):
+            yield f"station {s.id!r} has {name!r} on its way back, and not among its tasks"
+
+
+def _places(case: _Case) -> Iterator[str]:
+    """A place has a station, or one on each side; and a unit stays as long at both."""
+    by_place = defaultdict(list)
+    for index, station in enumerate(case.stations):
+        by_place[place_of(case.balance, index)].append(station)
+    if (gap := next(p for p in range(1, len(by_place) + 2) if p not in by_place)) <= len(by_place):
+        yield f"place {gap} has no station, and a later one has"
+    for place, here in by_place.items():
+        if len({station.side for station in here}) < len(here):
+            yield f"place {place} has two stations on one side"
+        if len({station.operators for station in here}) > 1:
+            yield f"the two sides of place {place} differ in their number of operators"
+
+
+def _parallel(case: _Case) -> Iterator[str]:
+    for s in case.stations:
+        if s.operators > (most := case.balance.parallel):
+            yield f"station {s.id!r} has {s.operators} operators, and --parallel allows {most}"
+
+
+def _cycle_time(case: _Case) -> Iterator[str]:
+    timing, balance = case.timing, case.balance
+    for index, station in enumerate(case.stations):
+        finish = timing.finish(index)
+        if (time := timing.combined(finish)) > balance.exact_cycle * station.operators:
+            model = max(finish, key=lambda model: finish[model])
+            what = " on average" if balance.by_demand else f" for model {model!r}" * bool(model)
+            what += " with its waiting" * (finish != timing.work(index))
+            cycles = f"{station.operators} cycles" if station.operators > 1 else "the cycle"
+            yield (
+                f"station {station.id!r} takes {from_milli(ceil(time))}{what}, over {cycles} of "
+                f"{balance.cycle_time}"
+            )
+
+
+def _peak(case: _Case) -> Iterator[str]:
+    balance = case.balance
+    for index, station in enumerate(case.stations if balance.peak else []):
+        most = balance.exact_cycle * station.operators * Fraction(to_milli(balance.peak or 0), 1000)
+        for model, time in case.timing.finish(index).items():
+            if time > most:
+                yield (
+                    f"station {station.id!r} takes {from_milli(time)} for model {model!r}, over "
+                    f"the peak of {from_milli(int(most))}"
+                )
+
+
+def _sides(case: _Case) -> Iterator[str]:
+    for name, own in case.restrictions.items():
+        station = case.stations[case.index[name]]
+        if own.side in _SIDES and station.side not in (None, own.side):
+            yield f"task {name!r} belongs on the {_SIDES[own.side]}, and is at {station.id!r}"
+
+
+def _fixed_stations(case: _Case) -> Iterator[str]:
+    for name, own in case.restrictions.items():
+        if own.station and (place := place_of(case.balance, case.index[name])) not in own.station:
+            yield f"task {name!r} is at place {place}, and belongs at {places_text(own.station)}"
+
+
+def _together(case: _Case) -> Iterator[str]:
+    for label, names in tasks_by_label(case.restrictions, "together").items():
+        if len({case.index[name] for name in names}) > 1:
+            yield f"the tasks {listing(names)} belong together ({label!r}), and share no station"
+
+
+def _apart(case: _Case) -> Iterator[str]:
+    for label, names in tasks_by_label(case.restrictions, "apart").items():
+        for index, count in Counter(case.index[name] for name in names).items():
+            if count > 1:
+                here = listing(name for name in names if case.index[name] == index)
+                station = case.stations[index].id
+                yield f"the tasks {here} belong apart ({label!r}), and share station {station!r}"
+
+
+def _machines(case: _Case) -> Iterator[str]:
+    most, own = case.balance.machines, case.restrictions
+    for s in case.stations:
+        kinds = sorted({kind for name in s.tasks if name in own for kind in own[name].machine})
+        if most and len(kinds) > most:
+            yield f"station {s.id!r} has the machines {listing(kinds)}; --machines allows {most}"
+
+
+def _stated_figures(case: _Case) -> Iterator[str]:
+    balance, timing = case.balance, case.timing
+    for index, station in enumerate(case.stations):
+        if (load := round(timing.combined(timing.work(index)))) != to_milli(station.load):
+            yield f"station {station.id!r} has a load of {from_milli(load)}, not {station.load}"
+    if balance.operators not in (None, balance.headcount):
+        yield f"the stations have {balance.headcount} operators, not {balance.operators}"
+
+
+def _bound(case: _Case) -> Iterator[str]:
+    balance = case.balance
+    value = balance.headcount if balance.objective == "stations" else balance.cycle_time or 0
     if balance.lower_bound is not None and balance.lower_bound > value:
         yield f"the lower bound {balance.lower_bound} is above the {value} that the balance reaches"
     if balance.status == "optimal" and balance.lower_bound != value:
         yield f"the status is optimal, but {value} does not meet the bound {balance.lower_bound}"
+
+
+_RULES = (
+    *(_each_task_once, _precedence, _no_deadlock, _own_stations, _able_stations, _layout, _places),
+    *(_parallel, _cycle_time, _peak, _sides, _fixed_stations, _together, _apart, _machines),
+    *(_stated_figures, _bound),
+)

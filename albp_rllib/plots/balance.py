@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from albp_rllib.formats.tables.rows import station_rows
+from albp_rllib.formats.tables.balance_rows import station_rows
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line

@@ -8,7 +8,7 @@ from albp_rllib.model.line import Line
 
 ScheduleView = Literal["stations", "orders", "tasks", "resources", "loads", "graph"]
 Colouring = Literal["order", "product"]
-BalanceView = Literal["loads", "graph"]
+BalanceView = Literal["loads", "layout", "graph"]
 
 
 def picture_suffix(path: str | Path) -> str:

@@ -75,6 +75,16 @@ def _load_walker(kind: type) -> None:
     kind(Race(problem, work=1), first_plan(problem), np.random.default_rng(0)).advance()
 
 
+def load_balancers() -> None:
+    """Those of both searches for a balance."""
+    from albp_rllib.solvers.balancing import beam
+    from albp_rllib.solvers.balancing.general import search
+
+    beam.load_kernel()
+    search.load_kernel()
+
+
 if __name__ == "__main__":
     load_kernels(with_policy=True)
     load_walkers()
+    load_balancers()

@@ -1,9 +1,10 @@
 """The `.alb` format for paced lines: sections such as <task times>, up to <end>."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
+from typing import TypeVar
 
-from albp_rllib.formats.choices import ignoring, refusal
+from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, refusal
 from albp_rllib.formats.public.numbers import Numbers, Row, read_arcs, require_no_arcs, rows_of
 from albp_rllib.formats.source import Source, numbered_tasks, require_size
 from albp_rllib.model.errors import InputError, suggestion
@@ -11,14 +12,24 @@ from albp_rllib.model.paced import identical_stations
 
 _REQUIRED = ("<number of tasks>", "<task times>", "<precedence relations>", "<end>")
 _OPTIONAL = ("<cycle time>", "<number of stations>", "<order strength>")
+_DIRECTIONS = "<task directions>"
+
+Value = TypeVar("Value")
 
 
-def parse_alb(text: str, ignore: Sequence[str] = ()) -> Source:
-    sections = _sections(text, ignore)
+def parse_alb(text: str, choices: Choices = NO_CHOICES) -> Source:
+    ignore = choices.ignore
+    has_sides = bool(choices.balancing) and _DIRECTIONS not in map(_title, ignore)
+    sections = _sections(text, ignore, _REQUIRED + _OPTIONAL + (_DIRECTIONS,) * has_sides)
     count = Numbers(sections["<number of tasks>"], "<number of tasks>").whole("the count", 1)
     require_size(count)
     arcs = read_arcs(sections["<precedence relations>"], count)
-    document = {"tasks": numbered_tasks(_task_times(sections["<task times>"], count), arcs)}
+    times = _by_task(sections["<task times>"], count, "time", Numbers.time)
+    document = {"tasks": numbered_tasks(times, arcs)}
+    if has_sides and _DIRECTIONS in sections:
+        sides = _by_task(sections[_DIRECTIONS], count, "direction", _direction)
+        for task, side in zip(document["tasks"], sides.values(), strict=True):
+            task["side"] = side
     cycle_time = None
     if rows := sections.get("<cycle time>"):
         numbers = Numbers(rows)
@@ -36,7 +47,7 @@ def _title(text: str) -> str:
     return f"<{' '.join(text.strip('<>').lower().split())}>"
 
 
-def _sections(text: str, ignore: Sequence[str]) -> dict[str, list[Row]]:
+def _sections(text: str, ignore: Sequence[str], known: Sequence[str]) -> dict[str, list[Row]]:
     sections: dict[str, list[Row]] = {}
     current: list[Row] = []
     unknown: dict[str, int] = {}
@@ -46,15 +57,16 @@ def _sections(text: str, ignore: Sequence[str]) -> dict[str, list[Row]]:
             continue
         if not row.text.endswith(">"):
             raise InputError(f"line {row.number}: {row.text[:60]!r} has no >; the file is cut off")
-        if (title := _title(row.text)) in sections and title in _REQUIRED + _OPTIONAL:
+        if (title := _title(row.text)) in sections and title in known:
             raise InputError(f"line {row.number}: {title} is given twice; keep one")
         current = sections[title] = []
-        if title not in (*_REQUIRED, *_OPTIONAL, *map(_title, ignore)):
+        if title not in (*known, *map(_title, ignore)):
             unknown[title[1:-1]] = row.number
     if unknown:
         absent = [title for title in _REQUIRED if title not in sections]
         faults = (
-            f"line {number}: the section <{name[:60]}> is not supported; "
+            f"line {number}: the section <{name[:60]}> is not supported"
+            + (", except by `albp balance`; " if f"<{name}>" == _DIRECTIONS else "; ")
             + suggestion(f"<{name}>", absent, f"to plan without it, give {ignoring(name)}")
             for name, number in islice(unknown.items(), 50)
         )
@@ -66,14 +78,22 @@ def _sections(text: str, ignore: Sequence[str]) -> dict[str, list[Row]]:
     return sections
 
 
-def _task_times(rows: list[Row], count: int) -> dict[int, float]:
-    times: dict[int, float] = {}
+def _by_task(
+    rows: list[Row], count: int, what: str, read: Callable[[Numbers, str], Value]
+) -> dict[int, Value]:
+    values: dict[int, Value] = {}
     for row in rows:
         numbers = Numbers([Row(row.number, row.text.replace(":", " "))], "the row")
-        if (task := numbers.whole("a task number", 1, count)) in times:
-            raise numbers.fault(f"task {task} has a second time; keep one")
-        times[task] = numbers.time(f"the time of task {task}")
-        numbers.finish(f"the time of task {task}")
-    if missing := [task for task in range(1, count + 1) if task not in times]:
-        raise InputError(f"task {missing[0]} has no time; add it, or correct <number of tasks>")
-    return dict(sorted(times.items()))
+        if (task := numbers.whole("a task number", 1, count)) in values:
+            raise numbers.fault(f"task {task} has a second {what}; keep one")
+        values[task] = read(numbers, f"the {what} of task {task}")
+        numbers.finish(f"the {what} of task {task}")
+    if missing := [task for task in range(1, count + 1) if task not in values]:
+        raise InputError(f"task {missing[0]} has no {what}; add it, or correct <number of tasks>")
+    return dict(sorted(values.items()))
+
+
+def _direction(numbers: Numbers, what: str) -> str:
+    if (word := numbers.word(what)).upper() not in ("L", "R", "E"):
+        raise numbers.fault(f"{what} is {word[:40]!r}; write L, R or E for either side")
+    return word.upper()

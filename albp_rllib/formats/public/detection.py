@@ -27,7 +27,7 @@ def parser_for(text: str, choices: Choices) -> Parser | None:
     """None if the text is in no public format."""
     rows = [row.text for row in islice(rows_of(text), _ROWS_SEEN)]
     if any(re.fullmatch(r"(?i)<\s*(number of tasks|task times)\s*>", row) for row in rows):
-        return partial(parse_alb, ignore=choices.ignore)
+        return partial(parse_alb, choices=choices)
     if re.search(r"(?im)^\s*precedence relations:?\s*\n\s*jobnr", text):
         return parse_psplib
     first = next((i for i, row in enumerate(rows) if re.fullmatch(r"\d[\d.\s]*", row)), None)

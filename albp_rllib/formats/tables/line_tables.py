@@ -17,6 +17,7 @@ from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.line_sheets import LineTables, line_tables
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.plant_signs import column_advice
+from albp_rllib.formats.tables.restriction_columns import RestrictionColumns
 from albp_rllib.formats.tables.setup_table import claim_matrix_columns
 from albp_rllib.formats.tables.task_headers import TASKS
 from albp_rllib.formats.tables.task_table import Work
@@ -33,14 +34,17 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
         claim_matrix_columns(found.by_kind["setups"])
     book = Book(path, found.by_kind, Settings(found.settings))
     work = Work(book, found.tasks)
+    restrictions = RestrictionColumns(work, choices.balancing) if choices.balancing else None
     further = FurtherPrecedences(work, choices)
     if not book.faults():
         further.add_those_beside_the_tasks()
         further.add(found.asides)
         Unread(work, further, choices).refuse_lookalikes(found.asides)
-    for message in _unused(found, further):
+    for message in (*(restrictions.unused() if restrictions else ()), *_unused(found, further)):
         warn(path, message)
     tasks = {product: work.tasks(product) for product in work.networks}
+    if restrictions:
+        restrictions.add_to(tasks)
     document = _document(work, tasks)
     if faults := book.faults():
         raise InputError(faults)

@@ -4,15 +4,17 @@ from pathlib import Path
 
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.formats.notices import faults_of
-from albp_rllib.formats.tables.csv_files import write_csv
-from albp_rllib.formats.tables.rows import (
-    Rows,
+from albp_rllib.formats.tables.balance_rows import (
     assignment_rows,
-    order_rows,
-    schedule_rows,
+    models_text,
+    operator_rows,
+    range_rows,
     station_rows,
 )
-from albp_rllib.model.balance import Balance
+from albp_rllib.formats.tables.csv_files import write_csv
+from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
+from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_rules import Restrictions
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 
@@ -25,13 +27,25 @@ def write_schedule_table(schedule: Schedule, path: Path, line: Line) -> None:
     _write(path, sheets | {"summary": _summary(schedule) + clock})
 
 
-def write_balance_table(balance: Balance, path: Path, line: Line) -> None:
+def write_balance_table(
+    balance: Balance | BalanceRange, path: Path, line: Line, restrictions: Restrictions
+) -> None:
+    if isinstance(balance, BalanceRange):
+        sheets = {f"{own.headcount} operators": station_rows(own) for own in balance.balances}
+        _write(path, {"range": range_rows(balance)} | sheets)
+        return
     sheets = {"balance": assignment_rows(balance, line), "loads": station_rows(balance)}
-    _write(path, sheets | {"summary": _summary(balance)})
+    sheets["summary"] = _summary(balance)
+    instructions = enumerate(operator_rows(balance, line, restrictions), start=1)
+    _write(path, sheets | {f"operator {number}": rows for number, rows in instructions})
 
 
 def _summary(result: Schedule | Balance) -> Rows:
-    facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list)]
+    facts = [
+        [key, models_text(value) if key == "models" else value]
+        for key, value in result.to_dict().items()
+        if not isinstance(value, list)
+    ]
     return [["fact", "value"], *facts, *(["note", note] for note in result.notes)]
 
 

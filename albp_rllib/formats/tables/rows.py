@@ -2,9 +2,7 @@
 
 from datetime import date
 
-from albp_rllib.model.balance import Balance
 from albp_rllib.model.expansion import expand
-from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 
@@ -50,21 +48,3 @@ def order_rows(schedule: Schedule, line: Line) -> Rows:
 def _date(line: Line, time: float | None) -> date | None:
     clock = line.clock
     return clock.date(time) if clock and time is not None and time <= clock.last_time else None
-
-
-def station_rows(balance: Balance) -> Rows:
-    rows: Rows = [["station", "load", "idle", "tasks"]]
-    for station in balance.stations:
-        idle = from_milli(to_milli(balance.cycle_time or 0) - to_milli(station.load))
-        rows.append([station.id, station.load, idle, ", ".join(station.tasks)])
-    return rows
-
-
-def assignment_rows(balance: Balance, line: Line) -> Rows:
-    tasks = {task.id: task for task in line.tasks}
-    rows: Rows = [["station", "id", "name", "duration"]]
-    return rows + [
-        [station.id, name, tasks[name].name, tasks[name].duration_on(station.id)]
-        for station in balance.stations
-        for name in station.tasks
-    ]

@@ -50,12 +50,21 @@ class TaskTable(Table):
         if position is None:
             return InputError(self.sheet.place() + NO_HEADER)
         header, rows = rows[position], rows[position + 1 :]
-        remedy = self._guessed(missing, header, rows)
+        remedy, choices = self._guessed(missing, header, rows), self.vocabulary.choices
+        titles = listing((cell[:40] for cell in header.cells if cell), 40)
+        if choices.models and "duration" in missing:
+            return InputError(
+                f"{self.sheet.place(f'row {header.number}')}--models: no column is headed "
+                f"{listing(choices.models)}; the row has {titles}, so name those with the times"
+            )
+        models = ", or each model's times as in --models A,B" * bool(choices.balancing)
         return refusal(
             f"{self.sheet.place(f'row {header.number}')}no column is headed "
             f"{' or '.join(map(repr, missing))}; the row has "
-            f"{listing((cell[:40] for cell in header.cells if cell), 40)}, so name the right one "
-            f"as in {remedy if remedy != NO_CHOICES else f'--column {missing[0]}=HEADER'}",
+            f"{titles}, so name the right one "
+            f"as in {remedy if remedy != NO_CHOICES else f'--column {missing[0]}=HEADER'}"
+            + models
+            * ("duration" in missing),
             remedy,
         )
 
@@ -107,7 +116,7 @@ class TaskTable(Table):
     def _with_chosen(self, columns: list[Column]) -> list[Column]:
         """A column without a header is chosen by its number."""
         columns = [column for column in columns if column.rank != CHOSEN]
-        if self.vocabulary.choices.columns:
+        if self.vocabulary.choices.columns or self.vocabulary.choices.models:
             for position in range(max(len(row.cells) for row in self.sheet.rows)):
                 columns += self.vocabulary.chosen(position, self.title(position))
         return sorted(columns, key=lambda column: column.position)
@@ -179,7 +188,12 @@ class TaskTable(Table):
             raise refusal([*self.faults[:-1], f"{self.faults[-1]}, or give {more}"], more)
 
     def _may_repeat(self, column: Column) -> bool:
-        return column.key is None and column.role in (*LINKS, "machine", "duration")
+        return column.key is None and column.role in (
+            *LINKS,
+            "machine",
+            "kind of machine",
+            "duration",
+        )
 
 
 def _are_times(cells: list[str]) -> bool:

@@ -13,6 +13,8 @@ from albp_rllib.model.errors import InputError
 CHOSEN, TITLE, STANDARD, WORDS, DOUBTFUL = range(-1, 4)
 """The ranks of a column. One that is doubtful counts only if its cells bear it out."""
 LINKS = ("after", "before")
+BALANCING_COLUMNS = {"machine": "kind of machine"}
+"""In a balance, a machine is not the station that does the task."""
 OUTLINE = ("outline_level", "wbs", "summary")
 
 _SUBJECTS = ("job", "part", "step", "task")
@@ -32,10 +34,11 @@ class TaskVocabulary(Vocabulary):
     choices: Choices = NO_CHOICES
 
     def choosing(self, choices: Choices) -> "TaskVocabulary":
-        if roles := [role for role, _ in choices.columns if role in BALANCING_ROLES]:
+        roles = [role for role, _ in choices.columns if role in BALANCING_ROLES]
+        if roles and not choices.balancing:
             raise InputError(
-                f"--column {roles[0]}=: no command keeps to that restriction; use --ignore to "
-                "plan without it"
+                f"--column {roles[0]}=: only `albp balance` keeps to that restriction; use "
+                "--ignore to plan without it"
             )
         dated = (*self.dated, "soft due")
         return replace(self, choices=choices, dated=dated)
@@ -53,13 +56,17 @@ class TaskVocabulary(Vocabulary):
 
     def chosen(self, position: int, title: str) -> list[Column]:
         """The roles that the user gave this header. One column may be both the id and the name."""
-        columns = []
+        # The name of a model, such as S or H, is no unit unless it stands in brackets.
+        unit = unit_in(title) if WITH_NOTE.fullmatch(title) else None
+        models = (model for model in self.choices.models if named(title, [model]))
+        columns = [Column(position, title, "duration", model, unit, CHOSEN) for model in models]
+        renamed = BALANCING_COLUMNS if self.choices.balancing else {"station": "machine"}
         for choice, header in self.choices.columns:
             if named(title, [header]):
                 role, _, key = choice.partition(":")
                 if role == "needs" or (role == "duration" and self._has_several_durations):
                     key = key or title
-                role = {"due": "soft due", "station": "machine"}.get(role, role)
+                role = "soft due" if role == "due" else renamed.get(role, role)
                 columns.append(Column(position, title, role, key or None, unit_in(title), CHOSEN))
         return columns
 

@@ -1,34 +1,49 @@
 """The station-based CP-SAT model: a Boolean for each task at each place within its window."""
 
+from collections.abc import Callable
 from time import perf_counter
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from albp_rllib.solvers.balancing.bounds import stations_from
-from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
+from albp_rllib.solvers.balancing.workload import Answer, Assignment, Found, Target, Workload
 from albp_rllib.solvers.exact.search import solve_interruptibly
 
 _SECONDS_A_TERM = 1e-4  # to build and presolve the model, with time left over to search
 _MOST_TERMS = 500_000
 
 
-def solve_stations(workload: Workload, target: Target, stop: float, seed: int = 0) -> Answer:
+def solve_stations(
+    workload: Workload, target: Target, stop: float, seed: int = 0
+) -> Answer[Assignment]:
     """Gives up at once where the model is too large for the time that is left."""
     windows = _windows(workload, target)
     terms = sum(map(len, windows)) * (len(workload.times) if workload.any_order else 1)
-    if terms > min(_MOST_TERMS, (stop - perf_counter()) / _SECONDS_A_TERM):
+    if is_too_large(terms, stop):
         return Answer(None)
     if not all(windows):
         return Answer(None, proven=True)
     stations = _StationModel(workload, target, windows)
+    return satisfy(stations.model, stations.assignment, stop, seed)
+
+
+def is_too_large(terms: int, stop: float) -> bool:
+    """This says whether a model of that many terms could not be solved in the time that is left."""
+    return terms > min(_MOST_TERMS, (stop - perf_counter()) / _SECONDS_A_TERM)
+
+
+def satisfy(
+    model: cp_model.CpModel, read: Callable[[cp_model.CpSolver], Found], stop: float, seed: int
+) -> Answer[Found]:
+    """This looks for any solution, on one core."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, stop - perf_counter())
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.num_workers = 1
-    status = solve_interruptibly(solver, stations.model)
+    status = solve_interruptibly(solver, model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer(stations.assignment(solver))
+        return Answer(read(solver))
     return Answer(None, proven=status == cp_model.INFEASIBLE)
 
 

@@ -6,7 +6,7 @@ from albp_rllib.model.problem import Integers
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
 
 
-def fill_greedily(workload: Workload, target: Target) -> Answer:
+def fill_greedily(workload: Workload, target: Target) -> Answer[Assignment]:
     waiting = np.array([len(before) for before in workload.predecessors])
     position = np.full(workload.tasks, -1)
     workers: list[int] = []

@@ -37,6 +37,15 @@ class Limits(NamedTuple):
     keep: int
 
 
+class Jobs(NamedTuple):
+    """Job i gives parents[i] a station with workers[i]."""
+
+    parents: Bits
+    workers: Integers
+    costs: NDArray[np.float32]  # [jobs, tasks], of leaving a task; or empty, to go by `bias`
+    scores: NDArray[np.float32]  # [jobs], if every task were left; empty with `costs`
+
+
 class Children(NamedTuple):
     bits: Bits  # [children, words]: a bit for each task placed, then one for each worker
     score: Floats  # the biased work that is left; lower is better
@@ -54,16 +63,15 @@ class Scratch(NamedTuple):
     picks: Integers  # positions in `ready` of the tasks of the load
     ready_counts: Integers  # before each pick
     weights: Integers  # [bounds], of the open tasks
+    gain: Floats  # how far the score falls when the task is taken
 
 
 @entry
-def extend(
-    rules: Rules, limits: Limits, parents: Bits, workers: Integers, s: Scratch, out: Children
-) -> tuple[int, bool]:
-    """Job i gives parents[i] a station with workers[i]. Returns a count and if that is all."""
+def extend(rules: Rules, limits: Limits, jobs: Jobs, s: Scratch, out: Children) -> tuple[int, bool]:
+    """Returns the number of children, and whether there are no others."""
     count, complete = 0, True
-    for job in range(len(workers)):
-        kept, is_all = _enumerate(rules, limits, parents[job], workers[job], s, out, count)
+    for job in range(len(jobs.workers)):
+        kept, is_all = _enumerate(rules, limits, jobs, job, s, out, count)
         for child in range(count, count + kept):
             out.job[child] = job
         count += kept
@@ -73,12 +81,18 @@ def extend(
 
 @kernel
 def _enumerate(
-    rules: Rules, limits: Limits, parent: Bits, worker: int, s: Scratch, out: Children, first: int
+    rules: Rules, limits: Limits, jobs: Jobs, job: int, s: Scratch, out: Children, first: int
 ) -> tuple[int, bool]:
     """Depth first over the loads, each once, keeping the best in `out` from `first` on."""
+    parent, worker = jobs.parents[job], jobs.workers[job]
     times = rules.times[worker]
     work, score, due = _survey(rules, limits, parent, worker, s)
     ready = _find_ready(rules, parent, s)
+    if len(jobs.scores):
+        score = jobs.scores[job]
+        for task in range(len(times)):
+            s.gain[task] = jobs.costs[job, task]
+        _sort_by_yield(s, times, ready)
     idle, depth, at, steps, kept, worst = rules.cycle, 0, 0, 0, 0, first
     is_new, complete = True, True
     while True:
@@ -111,7 +125,7 @@ def _enumerate(
             at = ready if s.due[task] else s.picks[depth] + 1
         idle -= sign * times[task]
         work -= sign * s.later_time[task]
-        score -= sign * s.later_time[task] * rules.bias[task]
+        score -= sign * s.gain[task]
         due -= sign * s.due[task]
 
 
@@ -136,7 +150,8 @@ def _survey(
             if s.later_time[task] > rules.cycle:
                 s.later_time[task] = 0
             work += s.later_time[task]
-            score += s.later_time[task] * rules.bias[task]
+            s.gain[task] = s.later_time[task] * rules.bias[task]
+            score += s.gain[task]
             due += s.due[task]
             for bound in range(len(s.weights)):
                 s.weights[bound] += rules.weights[bound, task]
@@ -157,6 +172,16 @@ def _find_ready(rules: Rules, parent: Bits, s: Scratch) -> int:
             s.ready[ready] = task
             ready += 1
     return ready
+
+
+@inline
+def _sort_by_yield(s: Scratch, times: Integers, ready: int) -> None:
+    """The tasks that gain the most for their time come first."""
+    for end in range(1, ready):
+        task, at = s.ready[end], end
+        while at and s.gain[task] * times[s.ready[at - 1]] > s.gain[s.ready[at - 1]] * times[task]:
+            s.ready[at], at = s.ready[at - 1], at - 1
+        s.ready[at] = task
 
 
 @inline

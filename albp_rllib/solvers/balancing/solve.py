@@ -1,24 +1,29 @@
 """A line in, a checked balance out."""
 
 import math
-from collections.abc import Iterator
-from graphlib import TopologicalSorter
-from heapq import heappop, heappush
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from time import perf_counter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from albp_rllib.model.balance import Balance, Objective, StationLoad
+from albp_rllib.model.balance import Balance, Objective
 from albp_rllib.model.balance_checker import check_balance
-from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.keys import NOTATION, VERSION_1, in_words, keys_used
+from albp_rllib.model.balance_figures import with_figures
+from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balance_rules import Layout, Restriction, keys_of
+from albp_rllib.model.errors import InputError, listing
+from albp_rllib.model.fields import from_milli
 from albp_rllib.model.line import Line
-from albp_rllib.model.paced import cycle_time_of, identical_stations, valid_cycle_time
-from albp_rllib.model.problem import NEVER
-from albp_rllib.solvers.balancing.search import Search
-from albp_rllib.solvers.balancing.smoothing import smoothed
-from albp_rllib.solvers.balancing.workload import Assignment, Target, Workload
+from albp_rllib.model.paced import identical_stations
+from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.refusal import without_answer
+from albp_rllib.solvers.balancing.simple import SimpleSearch
+from albp_rllib.solvers.balancing.workload import Target
+
+if TYPE_CHECKING:
+    from albp_rllib.solvers.balancing.general.search import GeneralSearch
 
 _SMOOTHING_SHARE = 0.04
 
@@ -31,137 +36,118 @@ def balance_line(
     any_order: bool = False,
     time_limit: float = 10,
     seed: int = 0,
+    demand: float | None = None,
+    available: float | None = None,
+    parallel: int = 1,
+    models: str | Sequence[str] | Mapping[str, float | None] | None = None,
+    peak: float | None = None,
+    layout: Layout | None = None,
+    machines: int | None = None,
+    restrictions: Mapping[str, Restriction | Mapping[str, Any]] | None = None,
 ) -> Balance:
-    """The fewest stations for `cycle_time`, or the shortest cycle time for `stations`.
+    """This finds the fewest operators for a cycle time, or the shortest cycle for a number of them.
 
-    Where times depend on the station, the line's own are used from the first on, or with
-    `any_order` in the best order.
+    Args:
+        line: The tasks. Where times depend on the station, its own are used from the first on.
+        cycle_time: Find the fewest operators for this.
+        stations: Find the shortest cycle for this many operators.
+        any_order: The line's stations are workers, whose order is chosen too.
+        time_limit: The seconds to search for, unless the answer is proven sooner.
+        seed: It seeds the search.
+        demand: With `available`, it gives the cycle time as their quotient.
+        available: The time in which to make `demand` units.
+        parallel: The most operators who may share a station.
+        models: The keys of the tasks' durations, or the products, that are models. Each fits the
+            cycle or, if they map to demands, their mean does.
+        peak: With demands, the most cycles that one model may take.
+        layout: "straight", "u" or "two-sided". Tasks with sides imply the last.
+        machines: The most kinds of machine at a station.
+        restrictions: By task id, its `side`, `station`, `together`, `apart` and `machine`.
     """
-    if not 0 < time_limit < math.inf:
-        raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
-    if line.orders:
-        raise InputError(
-            "the line has orders, and a balance is for one unit of one product; list that "
-            "product's tasks under 'tasks', without orders, or use `albp solve`"
-        )
-    started = perf_counter()
-    if cycle_time is not None:
-        cycle_time = valid_cycle_time(line, cycle_time)
-    workload = Workload.of(line, any_order)
-    objective: Objective = "stations" if stations is None else "cycle_time"
-    search = Search(workload, objective, _loosest_target(workload, cycle_time, stations), seed)
+    mix = {"parallel": parallel, "models": models, "peak": peak, "machines": machines}
+    paced = PacedLine.of(
+        line, restrictions, any_order, layout=layout, demand=demand, available=available, **mix
+    )
+    return balance_paced(paced, paced.cycle(cycle_time), stations, time_limit, seed)
+
+
+def balance_paced(
+    paced: PacedLine, cycle: Fraction | None, operators: int | None, time_limit: float, seed: int
+) -> Balance:
+    """This answers one of the two questions. `cycle` is in thousandths."""
+    require_time(time_limit)
+    if (cycle is None) == (operators is None):
+        raise InputError("give a cycle time or a number of stations; the other is then minimised")
+    started, line = perf_counter(), paced.line
+    if cycle is not None:
+        paced.require_room(cycle)
+    instance = Instance.of(line, paced.options, paced.restrictions, paced.any_order)
+    objective: Objective = "stations" if operators is None else "cycle_time"
+    loosest = _loosest_goal(instance, cycle, operators)
+    search = _search_for(instance, objective, loosest, seed)
     search.run(started + time_limit * (1 - _SMOOTHING_SHARE))
-    bound = search.lower if stations is None else from_milli(search.lower * workload.tick)
     balance = Balance(
+        **paced.options.option_values(),
         line=line.name,
         objective=objective,
-        cycle_time=cycle_time,
-        lower_bound=bound,
-        notes=list(_ignored(line)),
+        cycle_time=None if cycle is None else from_milli(int(cycle)),
+        lower_bound=search.bound,
+        restrictions=keys_of(paced.restrictions),
+        notes=paced.notes,
     )
+    stop = max(started + time_limit, perf_counter() + _SMOOTHING_SHARE * time_limit)
     if search.best is None:
-        balance = _without_answer(balance, search)
+        balance = without_answer(balance, line, instance, loosest, search.is_closed, stop)
     else:
-        stop = max(started + time_limit, perf_counter() + _SMOOTHING_SHARE * time_limit)
-        assignment = smoothed(workload, _padded(workload, search.best, stations), stop)
-        balance = _with_stations(balance, _station_loads(line, workload, assignment, stations))
-        if faults := check_balance(line, balance, any_order=any_order):
-            raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")
+        stations, shortest = search.stations(line, stop)
+        update = {"stations": stations, "cycle_time": balance.cycle_time or shortest}
+        balance = _checked(paced, with_figures(line, balance.model_copy(update=update)))
     return balance.model_copy(update={"seconds": round(perf_counter() - started, 6)})
 
 
-def _loosest_target(workload: Workload, cycle_time: float | None, stations: int | None) -> Target:
-    workers = len(workload.times)
-    all_work = int(np.where(workload.times == NEVER, 0, workload.times).max(axis=0).sum())
-    if cycle_time is not None and stations is None:
-        cycle = min(to_milli(cycle_time) // workload.tick, all_work)
-        return Target(workload.tasks if workload.identical else workers, cycle)
-    if cycle_time is not None or stations is None:
-        raise InputError("give a cycle time or a number of stations; the other is then minimised")
-    identical_stations(stations)
-    if stations > workers and not workload.identical:
+def require_time(time_limit: float) -> None:
+    """This refuses a time limit that is none."""
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
+
+
+def _loosest_goal(instance: Instance, cycle: Fraction | None, operators: int | None) -> Goal:
+    workload, parallel = instance.workload, instance.options.parallel
+    all_work = Fraction(int(instance.times.max(axis=(0, 1)).sum()) * workload.tick)
+    places = instance.tasks + max(max(own.station, default=0) for own in instance.restrictions)
+    most = (places if workload.identical else len(workload.times)) * parallel
+    if operators is None:
+        return Goal(most, cycle or all_work)
+    identical_stations(operators)
+    if operators > most and not workload.identical:
         raise InputError(
-            f"{stations} stations were asked for, and the line has times for {workers}; ask for "
+            f"{operators} stations were asked for, and the line has times for {most}; ask for "
             "fewer, or add stations with their times"
         )
-    return Target(stations, all_work)
+    return Goal(operators, all_work)
 
 
-def _ignored(line: Line) -> Iterator[str]:
-    present = {
-        "releases": any(task.release for task in line.tasks),
-        "deadlines": any(task.deadline is not None for task in line.tasks),
-        "the horizon": line.horizon is not None,
-        "closed spans": any(s.closed for s in line.stations) and cycle_time_of(line) is None,
-        "capacities above 1": any(station.capacity > 1 for station in line.stations),
-        "reusable resources": any(resource.kind == "reusable" for resource in line.resources),
-    }
-    if later := keys_used(line) - VERSION_1 - NOTATION:
-        present[in_words(later)] = True
-    if names := [name for name, is_present in present.items() if is_present]:
-        yield f"balancing leaves out {', '.join(names)}; `albp solve` honours them"
+def _search_for(
+    instance: Instance, objective: Objective, loosest: Goal, seed: int
+) -> "SimpleSearch | GeneralSearch":
+    if instance.allows("simple search"):
+        all_work = int(np.max(instance.times, axis=0).sum())
+        cycle = min(loosest.cycle // instance.workload.tick, all_work)
+        return SimpleSearch(instance.workload, objective, Target(loosest.operators, cycle), seed)
+    from albp_rllib.solvers.balancing.general.search import GeneralSearch
+
+    return GeneralSearch(instance, objective, loosest, seed)
 
 
-def _without_answer(balance: Balance, search: Search) -> Balance:
-    if search.is_closed:
-        fix = "lengthen the cycle, add a station, or let more stations do a task"
-        note = f"no balance exists on these {search.loosest.stations} stations; {fix}"
-        update: dict[str, object] = {"status": "infeasible", "lower_bound": None}
-    else:
-        note, update = "no balance was found in time; raise the limit", {"status": "not_found"}
-    return balance.model_copy(update=update | {"notes": [*balance.notes, note]})
-
-
-def _padded(workload: Workload, assignment: Assignment, stations: int | None) -> Assignment:
-    """With as many stations as were asked for, though a search may have needed fewer."""
-    workers = assignment.workers.tolist()
-    spare = [0] * (stations or 0) if workload.identical else range(len(workload.times))
-    workers += [worker for worker in spare if workload.identical or worker not in workers]
-    return assignment._replace(
-        workers=np.array(workers[: stations or assignment.position.max() + 1])
-    )
-
-
-def _station_loads(
-    line: Line, workload: Workload, assignment: Assignment, stations: int | None
-) -> list[StationLoad]:
-    count = stations or int(assignment.position.max()) + 1
-    names = [line.stations[worker].id for worker in assignment.workers]
-    if workload.identical:
-        own = [station.id for station in line.stations]
-        names = own if count <= len(own) else [f"s{place + 1}" for place in range(count)]
-    tasks: list[list[str]] = [[] for _ in range(count)]
-    for task in _in_file_order(workload):
-        tasks[assignment.position[task]].append(line.tasks[task].id)
-    loads = (from_milli(int(load) * workload.tick) for load in workload.loads(assignment))
-    return [
-        StationLoad(id=name, tasks=here, load=load)
-        for name, here, load in zip(names, tasks, loads, strict=False)
-    ]
-
-
-def _in_file_order(workload: Workload) -> Iterator[int]:
-    """As near to the order of the file as precedence allows."""
-    sorter, ready = TopologicalSorter(dict(enumerate(workload.predecessors))), list[int]()
-    sorter.prepare()
-    while sorter.is_active():
-        for task in sorter.get_ready():
-            heappush(ready, task)
-        yield (task := heappop(ready))
-        sorter.done(task)
-
-
-def _with_stations(balance: Balance, stations: list[StationLoad]) -> Balance:
-    loads = [to_milli(station.load) for station in stations]
-    cycle = max(loads) if balance.cycle_time is None else to_milli(balance.cycle_time)
-    value = len(stations) if balance.objective == "stations" else from_milli(cycle)
-    paid = cycle * len(loads)
-    update = {
-        "status": "optimal" if value == balance.lower_bound else "feasible",
-        "cycle_time": from_milli(cycle),
-        "efficiency": round(sum(loads) / paid, 6) if paid else 1.0,
-        "idle_time": from_milli(paid - sum(loads)),
-        "smoothness": round(math.dist(loads, [max(loads)] * len(loads)) / 1000, 3),
-        "stations": stations,
-    }
-    return balance.model_copy(update=update)
+def _checked(paced: PacedLine, balance: Balance) -> Balance:
+    value = balance.headcount if balance.objective == "stations" else balance.cycle_time
+    update: dict[str, Any] = {"status": "optimal" if value == balance.lower_bound else "feasible"}
+    empty = [station.id for station in balance.stations if not station.tasks]
+    if empty and "station" in balance.restrictions:
+        note = f"station {listing(empty)} has no task, and counts as an operator all the same"
+        update["notes"] = [*balance.notes, note]
+    balance = balance.model_copy(update=update)
+    own = {"any_order": paced.any_order, "restrictions": paced.restrictions}
+    if faults := check_balance(paced.line, balance, **own):  # type: ignore[arg-type]
+        raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")
+    return balance

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from graphlib import TopologicalSorter
+from heapq import heappop, heappush
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,8 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 
 _MOST_TASKS_COMPARED = 2000
+
+Found = TypeVar("Found")
 
 
 class Target(NamedTuple):
@@ -25,8 +29,8 @@ class Assignment(NamedTuple):
     workers: Integers  # [stations], the row of `Workload.times` that holds at each place
 
 
-class Answer(NamedTuple):
-    assignment: Assignment | None
+class Answer(NamedTuple, Generic[Found]):
+    assignment: Found | None
     proven: bool = False
     """Without an assignment: that there is none."""
 
@@ -68,6 +72,18 @@ class Workload:
         """The times of the workers who may staff a line of that many stations."""
         return self.times if self.identical or self.any_order else self.times[:stations]
 
+    def staffed(self, workers: Integers, places: int) -> Integers:
+        """This gives workers for that many places: these, and then those who are spare."""
+        spare = [0] * places if self.identical else sorted({*range(len(self.times))} - {*workers})
+        return np.array([*workers, *spare][:places], dtype=np.int64)
+
+    def station_names(self, line: Line, workers: Integers) -> list[str]:
+        """The line's own serve as far as it has enough."""
+        own = [station.id for station in line.stations]
+        if not self.identical:
+            return [own[worker] for worker in workers]
+        return own[: len(workers)] if len(workers) <= len(own) else numbered(len(workers))
+
     def loads(self, assignment: Assignment) -> Integers:
         loads = np.zeros(len(assignment.workers), dtype=np.int64)
         rows = assignment.workers[assignment.position]
@@ -89,6 +105,39 @@ class Workload:
     def tail_work(self) -> Integers:
         """Each task's shortest time, plus those of all the tasks that must follow it."""
         return self.shortest + [self.shortest @ self._unpacked(row) for row in self._followers]
+
+    def follows(self, tasks: list[int] | slice) -> NDArray[np.bool_]:
+        """[i, j] says that task j must follow the i-th of `tasks`, directly or not."""
+        return self._unpacked(self._followers[tasks]).view(bool)
+
+    def with_graph(self, predecessors: list[list[int]]) -> "Workload":
+        """This puts other precedences in the place of its own."""
+        successors: list[list[int]] = [[] for _ in predecessors]
+        for task, own in enumerate(predecessors):
+            for before in own:
+                successors[before].append(task)
+        order = list(TopologicalSorter(dict(enumerate(predecessors))).static_order())
+        return replace(self, predecessors=predecessors, successors=successors, order=order)
+
+    def only(self, tasks: list[int]) -> "Workload":
+        """This drops all other tasks, and keeps the order that they imposed on these."""
+        follows = self.follows(tasks)[:, tasks]
+        direct = follows & (follows.astype(np.float32) @ follows.astype(np.float32) == 0)
+        graph = self.with_graph([np.flatnonzero(column).tolist() for column in direct.T])
+        return replace(graph, times=self.times[:, tasks].copy())
+
+    @cached_property
+    def file_order(self) -> list[int]:
+        """This is as near to the order of the file as precedence allows."""
+        sorter, ready = TopologicalSorter(dict(enumerate(self.predecessors))), list[int]()
+        sorter.prepare()
+        order = []
+        while sorter.is_active():
+            for task in sorter.get_ready():
+                heappush(ready, task)
+            order.append(heappop(ready))
+            sorter.done(order[-1])
+        return order
 
     @cached_property
     def dominates(self) -> NDArray[np.bool_]:
@@ -112,3 +161,8 @@ class Workload:
 
     def _unpacked(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
         return np.unpackbits(bits, axis=-1, count=self.tasks, bitorder="little")
+
+
+def numbered(places: int) -> list[str]:
+    """This names stations that have no names of their own."""
+    return [f"s{place + 1}" for place in range(places)]

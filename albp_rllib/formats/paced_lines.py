@@ -1,0 +1,72 @@
+"""Reads a line for a balance: with its restrictions, its models, and the question that it asks."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from albp_rllib.formats.choices import NO_CHOICES, Balancing, Choices
+from albp_rllib.formats.lines import Reading, read_as_given, validated
+from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.source import Source
+from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balance_rules import BalanceOptions, parse_restrictions
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.model.paced import cycle_time_of
+
+LineSource = str | os.PathLike[str] | Line | Mapping[str, Any]
+"""A file or a name as for `read_line`, a line, or a line document whose tasks may be restricted."""
+
+
+class PacedReading(NamedTuple):
+    paced: PacedLine
+    label: str
+    """Faults are reported under it."""
+    cycle_time: float | None
+    """This and the number of stations are the file's own."""
+    stations: int | None
+
+    def question(
+        self, cycle_time: float | None, stations: int | None
+    ) -> tuple[Fraction | None, int | None]:
+        """This gives what is asked, or else the file's cycle time, or else its stations."""
+        if (cycle := self.paced.cycle(cycle_time)) is not None or stations is not None:
+            return cycle, stations
+        if self.cycle_time is not None:
+            return self.paced.cycle(self.cycle_time), None
+        if self.stations is not None:
+            return None, self.stations
+        raise InputError(
+            "the file has no cycle time and no stations; give --cycle-time C, or --demand N with "
+            "--available T, for the fewest stations, or --stations M for the shortest cycle"
+        )
+
+
+def read_paced(
+    source: LineSource,
+    choices: Choices = NO_CHOICES,
+    restrictions: Mapping[str, Any] | None = None,
+    any_order: bool = False,
+    **options: Any,
+) -> PacedReading:
+    """`options` are those of `BalanceOptions`. `restrictions` replace the file's, key by key."""
+    chosen = BalanceOptions.of(**options)
+    choices = replace(choices, balancing=Balancing(tuple(chosen.models), bool(chosen.machines)))
+    label = "line" if isinstance(source, Line | Mapping) else os.fspath(source)
+    with faults_of(label):
+        if isinstance(source, Line):
+            reading = Reading(source)
+        elif isinstance(source, Mapping):
+            reading = validated(Source(dict(source)), label, choices)
+        else:
+            reading = read_as_given(source, choices)
+        merged = {name: own.to_dict() for name, own in reading.restrictions.items()}
+        for name, own in parse_restrictions(restrictions).items():
+            merged[name] = merged.get(name, {}) | own.to_dict()
+        paced = PacedLine.of(reading.line, merged, any_order or reading.any_order, **options)
+    own_ids = {station.id for station in reading.line.stations}
+    has_stations = reading.has_stations and own_ids.isdisjoint(chosen.models)
+    cycle_time = cycle_time_of(reading.line) if reading.cycle_time is None else reading.cycle_time
+    return PacedReading(paced, label, cycle_time, len(own_ids) if has_stations else None)

@@ -1,0 +1,94 @@
+"""Seeded lines to balance: with unlike workers, with two sides, or with models and zoning."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from albp_rllib.model.generators.graphs import Graph, network
+from albp_rllib.model.line import Line
+
+CYCLE_TIME = 100
+MODELS = ("A", "B", "C")
+
+
+class Generated(NamedTuple):
+    line: Line
+    arguments: dict[str, Any]
+    """What `balance_line` is asked."""
+
+
+def with_workers(seed: int, tasks: int = 70) -> Generated:
+    """Each worker has a time of their own for a task, and cannot do one task in five or ten."""
+    rng = np.random.default_rng(seed)
+    workers = [f"w{i + 1}" for i in range(max(2, tasks // rng.choice([4, 7])))]
+    usual = rng.integers(2, rng.choice([30, 150]), tasks)
+    times = rng.integers(1, usual * rng.integers(1, 4) + 1, (len(workers), tasks))
+    able = rng.random(times.shape) > rng.choice([0.1, 0.2])
+    times[0], able[0] = usual, True
+    durations = [
+        {name: int(times[i, j]) for i, name in enumerate(workers) if able[i, j]}
+        for j in range(tasks)
+    ]
+    line = _line(f"workers:{seed}", workers, durations, _graph(rng, tasks))
+    return Generated(line, {"stations": len(workers), "any_order": True})
+
+
+def with_sides(seed: int, tasks: int = 150) -> Generated:
+    """Over half of the tasks are tied to a side."""
+    rng = np.random.default_rng(seed)
+    durations = rng.integers(2, rng.choice([15, 30, 60]), tasks).tolist()
+    sides = rng.choice(["L", "R", "E"], tasks, p=[0.3, 0.3, 0.4])
+    restrictions = {str(j + 1): {"side": str(side)} for j, side in enumerate(sides)}
+    line = _line(f"sides:{seed}", ["s1"], durations, _graph(rng, tasks))
+    return Generated(line, {"cycle_time": CYCLE_TIME, "restrictions": restrictions})
+
+
+def with_models(seed: int, tasks: int = 300) -> Generated:
+    """The line has three models, tasks longer than the cycle, and zoning.
+
+    Even seeds make every model fit the cycle, and odd ones the mean by demand, with a peak.
+    """
+    rng = np.random.default_rng(seed)
+    usual = rng.integers(4, 50, tasks)
+    is_long = rng.random(tasks) < 0.03
+    usual[is_long] = rng.integers(CYCLE_TIME, 1.5 * CYCLE_TIME, is_long.sum())
+    times = np.rint(usual * rng.uniform(0.7, 1.3, (len(MODELS), tasks))).astype(int)
+    times[1:] *= rng.random((len(MODELS) - 1, tasks)) > 0.05
+    graph = _graph(rng, tasks)
+    durations = [dict(zip(MODELS, own, strict=True)) for own in times.T.tolist()]
+    arguments = {
+        "cycle_time": CYCLE_TIME,
+        "parallel": 2 + seed // 2 % 2,
+        "restrictions": _zoning(rng, graph, is_long.tolist()),
+    }
+    mix = {"models": dict(zip(MODELS, (50, 30, 20), strict=True)), "peak": 1.2}
+    line = _line(f"models:{seed}", list(MODELS), durations, graph)
+    return Generated(line, arguments | (mix if seed % 2 else {"models": list(MODELS)}))
+
+
+def _graph(rng: Generator, tasks: int) -> Graph:
+    return network(rng, tasks, rng.uniform(1.1, 1.8), int(rng.integers(8, 40)))
+
+
+def _zoning(rng: Generator, graph: Graph, is_long: list[bool]) -> dict[str, dict[str, str]]:
+    """A tenth of the tasks are in pairs that stay together, and a tenth in threes kept apart."""
+    found: dict[int, dict[str, str]] = {}
+    for task in rng.permutation(len(graph)).tolist():
+        # With a task's last predecessor, no third task lies between the two.
+        pair = [*graph[task][-1:], task]
+        is_free = not any(j in found or is_long[j] for j in pair)
+        if len(pair) == 2 and is_free and len(found) < len(graph) // 10:
+            found |= {j: {"together": f"t{task + 1}"} for j in pair}
+    free = [task for task in range(len(graph)) if task not in found]
+    for first in rng.choice(len(free) - 9, len(graph) // 30, replace=False).tolist():
+        found |= {j: {"apart": f"a{first + 1}"} for j in free[first : first + 9 : 3]}
+    return {str(task + 1): own for task, own in sorted(found.items())}
+
+
+def _line(name: str, stations: list[str], durations: list[Any], graph: Graph) -> Line:
+    tasks = [
+        {"id": str(j + 1), "duration": duration, "after": [str(k + 1) for k in graph[j]]}
+        for j, duration in enumerate(durations)
+    ]
+    return Line.from_dict({"name": name, "stations": [{"id": s} for s in stations], "tasks": tasks})

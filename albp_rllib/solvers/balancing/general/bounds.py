@@ -1,0 +1,108 @@
+"""Lower bounds on the number of operators, and restrictions that plainly clash."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.solvers.balancing.bounds import is_refuted
+from albp_rllib.solvers.balancing.general.instance import LEFT, RIGHT, Goal, Instance
+from albp_rllib.solvers.balancing.general.zones import OPEN_END, zones_of
+from albp_rllib.solvers.balancing.shortcuts import Shortcut
+from albp_rllib.solvers.balancing.workload import Target, Workload
+
+
+class Bounds:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.zones = instance, zones_of(instance)
+        self.group_loads = self.zones.sums(instance.least_loads)
+
+    def refute(self, goal: Goal) -> bool:
+        """This says whether the bounds alone show that the goal cannot be met."""
+        capacities = self.instance.capacities(goal.cycle)
+        if self._clashes or (self.group_loads > capacities[-1][:, None]).any():
+            return True
+        tests: dict[Shortcut, Callable[[Integers, int], bool]] = {
+            "total work": self._has_too_much_work,
+            "separate stations": self._needs_more_stations,
+            "bin packing": self._does_not_pack,
+        }
+        valid = (test for name, test in tests.items() if self.instance.allows(name))
+        return any(test(capacities, goal.operators) for test in valid)
+
+    @cached_property
+    def _clashes(self) -> bool:
+        """No cycle time and no number of operators can mend these."""
+        instance, zones = self.instance, self.zones
+        kinds = np.zeros(len(zones.groups), dtype=np.int64)
+        for tasks in instance.labelled("machine"):
+            kinds[np.unique(zones.group_of[tasks])] += 1
+        return bool(
+            (zones.first > zones.last).any()
+            or not zones.side_sets.all()
+            or kinds.max() > (instance.options.machines or NEVER)
+            or zones.sums((~instance.able).astype(np.int64)).all(axis=0).any()
+            or any(len({*zones.group_of[own]}) < len(own) for own in instance.labelled("apart"))
+        )
+
+    def _has_too_much_work(self, capacities: Integers, operators: int) -> bool:
+        """The work of the line, of a side, of a kind of machine or of a stretch needs operators."""
+        instance, zones, most = self.instance, self.zones, self.instance.options.machines
+
+        def needed(tasks: np.ndarray | list[int]) -> int:
+            return _operators_for(instance.least_loads[:, tasks], capacities)
+
+        def counts() -> Iterator[int]:
+            yield needed(zones.side_sets == LEFT) + needed(zones.side_sets == RIGHT)
+            # An operator counts once for each kind of machine at the station.
+            yield -(-sum(map(needed, instance.labelled("machine"))) // (most or NEVER))
+            yield from (
+                first + needed(zones.first >= first) for first in {0, *zones.first.tolist()}
+            )
+
+        at_a_place = instance.options.parallel * instance.sides
+        return any(count > operators for count in counts()) or any(
+            needed((zones.first >= first) & (zones.last <= last)) > (last - first + 1) * at_a_place
+            for last in set(zones.last.tolist()) - {OPEN_END}
+            for first in {0, last}
+        )
+
+    def _needs_more_stations(self, capacities: Integers, operators: int) -> bool:
+        """No two tasks of a label `apart` share a station, nor two that fill over half of one."""
+        crews = 1 + (self.group_loads[None] > capacities[1:, :, None]).any(axis=1).sum(axis=0)
+        long = (2 * own > most for own, most in zip(self.group_loads, capacities[-1], strict=True))
+        apart = (self.zones.group_of[tasks] for tasks in self.instance.labelled("apart"))
+        return any(crews[groups].sum() > operators for groups in (*long, *apart))
+
+    def _does_not_pack(self, capacities: Integers, operators: int) -> bool:
+        """Each limit alone is a simple line, whose stations are as large as they may be."""
+        workload = self.instance.workload
+        stations = operators if workload.identical else min(operators, len(workload.times))
+        limits = zip(self._simple_lines, capacities[-1].tolist(), strict=True)
+        return any(is_refuted(own, Target(stations, capacity)) for own, capacity in limits)
+
+    @cached_property
+    def _simple_lines(self) -> list[Workload]:
+        """In these, each group is one task."""
+        instance, zones = self.instance, self.zones
+        before: list[set[int]] = [set() for _ in zones.groups]
+        if instance.allows("closed groups"):
+            for task, own in enumerate(instance.workload.predecessors):
+                before[zones.group_of[task]].update(zones.group_of[own].tolist())
+        graph = instance.workload.with_graph([sorted(own - {g}) for g, own in enumerate(before)])
+        is_unable = zones.sums((~instance.able).astype(np.int64)) > 0
+        loads = zones.sums(instance.loads).transpose(1, 0, 2)
+        return [replace(graph, times=np.where(is_unable, NEVER, own)) for own in loads]
+
+
+def _operators_for(loads: Integers, capacities: Integers) -> int:
+    """`loads` is [limits, tasks]. Rounding may let a larger crew hold more for each operator."""
+    if not loads.size:
+        return 0
+    needs = (
+        min((-(-work * crew // most) for crew, most in enumerate(own) if most), default=0)
+        for work, own in zip(loads.sum(axis=1).tolist(), capacities.T.tolist(), strict=True)
+    )
+    return max(1, *needs)

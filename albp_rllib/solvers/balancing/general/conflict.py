@@ -1,0 +1,64 @@
+"""Finds the few tasks whose restrictions cannot all hold."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+
+from albp_rllib.solvers.balancing.general.beam import Beam
+from albp_rllib.solvers.balancing.general.bounds import Bounds
+from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+
+_WIDTHS = (1, 16)
+_MOST_TASKS_ALONE = 500
+_SHARE_OF_A_TRY = 0.2
+
+
+def clashing_tasks(instance: Instance, goal: Goal, stop: float) -> list[int]:
+    """The goal is known to be impossible, and stays so with the restrictions of these alone.
+
+    A task is left out only on a proof, so running out of time leaves more tasks, never wrong ones.
+    """
+
+    def is_refuted(tasks: list[int]) -> bool:
+        return perf_counter() < stop and Bounds(instance.keeping({*tasks})).refute(goal)
+
+    def is_proven(tasks: list[int]) -> bool:
+        now = perf_counter()
+        own = instance.keeping({*tasks})
+        return now < stop and is_impossible(own, goal, now + _SHARE_OF_A_TRY * (stop - now))
+
+    tasks = instance.restricted
+    return _needed(_needed(tasks, is_refuted) if is_refuted(tasks) else tasks, is_proven)
+
+
+def is_impossible(instance: Instance, goal: Goal, stop: float, alone: bool = False) -> bool:
+    """This says whether that could be proven. With `alone`, only the restricted tasks count."""
+    from albp_rllib.solvers.balancing.general.exact import solve_places
+
+    if Bounds(instance).refute(goal):
+        return True
+    can_leave_out = 0 < len(instance.restricted) < min(instance.tasks, _MOST_TASKS_ALONE)
+    parts = [instance.only(instance.restricted)] if can_leave_out else []
+    for own in parts if alone else [*parts, instance]:
+        for width in _WIDTHS:
+            answer = Beam(own, goal, width, np.random.default_rng(0)).run(stop)
+            if answer.proven or answer.assignment:
+                break
+        else:
+            answer = solve_places(own, goal, stop)
+        if answer.proven:
+            return True
+    return False
+
+
+def _needed(tasks: list[int], clash: Callable[[list[int]], bool]) -> list[int]:
+    """This drops ever smaller runs of the tasks, as long as the rest clash."""
+    size = len(tasks)
+    while size:
+        first = 0
+        while first < len(tasks):
+            rest = tasks[:first] + tasks[first + size :]
+            tasks, first = (rest, first) if clash(rest) else (tasks, first + size)
+        size = 0 if size == 1 else (size + 1) // 2
+    return tasks

@@ -1,0 +1,195 @@
+"""A line with its options and restrictions as arrays, and what the searches pass around."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from albp_rllib.model.balance_rules import (
+    BalanceOptions,
+    Restriction,
+    RestrictionKey,
+    Restrictions,
+    tasks_by_label,
+)
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import NEVER, Integers
+from albp_rllib.solvers.balancing.shortcuts import Shortcut, features_of, is_valid
+from albp_rllib.solvers.balancing.workload import Workload
+
+LEFT, RIGHT, EITHER = 1, 2, 3
+"""Sets of sides. A line with one side has only the left."""
+
+_FREE = Restriction()
+
+
+class Goal(NamedTuple):
+    """The question put to a search: do the tasks fit this many operators at this cycle time?"""
+
+    operators: int
+    cycle: Fraction  # in thousandths
+
+
+class Placement(NamedTuple):
+    place: Integers  # [tasks]
+    lane: Integers  # [tasks], 1 on the right side or on the way back
+    order: list[int]  # on two sides, each operator keeps to this order of the tasks
+    crews: Integers  # [places], the operators of each station there
+    workers: Integers  # [places], the row of `Instance.times` that holds there
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    workload: Workload
+    """It has the graph and the tick. With models, its one row holds the longest times."""
+    times: Integers  # [workers, models, tasks] in ticks, 0 where unable
+    options: BalanceOptions
+    restrictions: list[Restriction]  # [tasks]
+
+    @classmethod
+    def of(
+        cls, line: Line, options: BalanceOptions, restrictions: Restrictions, any_order: bool
+    ) -> "Instance":
+        """With models, the line's stations are the models."""
+        workload = Workload.of(line, any_order)
+        times = np.where(workload.times == NEVER, 0, workload.times)[:, None, :]
+        if options.models:
+            times = np.ascontiguousarray(times.transpose(1, 0, 2))
+            workload = replace(workload, times=times.max(axis=1), identical=True, any_order=False)
+        instance = cls(
+            workload, times, options, [restrictions.get(t.id, _FREE) for t in line.tasks]
+        )
+        if int(times.sum()) * int(instance.mix.max()) * len(instance.mix) > NEVER // 2**12:
+            raise InputError("the times and demands have too many digits together; round them")
+        return instance
+
+    @property
+    def tasks(self) -> int:
+        return self.workload.tasks
+
+    @property
+    def sides(self) -> int:
+        return 2 if self.options.layout == "two-sided" else 1
+
+    @cached_property
+    def features(self) -> set[str]:
+        return features_of(self.options, self._by_number, self.workload.identical)
+
+    def allows(self, shortcut: Shortcut) -> bool:
+        return is_valid(shortcut, self.features)
+
+    @cached_property
+    def able(self) -> NDArray[np.bool_]:
+        """[workers, tasks]"""
+        return self.workload.times != NEVER
+
+    @cached_property
+    def side_sets(self) -> Integers:
+        if self.sides == 1:
+            return np.full(self.tasks, LEFT)
+        return np.array(
+            [{"L": LEFT, "R": RIGHT}.get(str(r.side), EITHER) for r in self.restrictions]
+        )
+
+    def labelled(self, key: RestrictionKey) -> list[list[int]]:
+        """This lists the tasks of each label."""
+        return [list(map(int, own)) for own in tasks_by_label(self._by_number, key).values()]
+
+    @cached_property
+    def mix(self) -> Integers:
+        """[limits, models]: each limit on a station bounds a weighted sum of the models' times."""
+        each = np.eye(self.times.shape[1], dtype=np.int64)
+        if not self.options.by_demand:
+            return each
+        demands = np.array([[to_milli(demand or 0) for demand in self.options.models.values()]])
+        mean = demands // np.gcd.reduce(demands[0])
+        return np.vstack([mean, each]) if self.options.peak else mean
+
+    @cached_property
+    def loads(self) -> Integers:
+        """[workers, limits, tasks]: what a task adds to each limit's sum."""
+        return self.mix @ self.times
+
+    @cached_property
+    def least_loads(self) -> Integers:
+        """[limits, tasks], with the quickest worker."""
+        return np.where(self.able[:, None, :], self.loads, NEVER).min(axis=0) % NEVER
+
+    def capacities(self, cycle: Fraction) -> Integers:
+        """[operators of a station, limits]. No sum can pass the ceiling, so a limit stops there."""
+        crews, ceiling = range(self.options.parallel + 1), int(self.loads.max(axis=0).sum()) + 1
+        ceiling *= len(self.mix) * int(self.mix.max())
+        return np.array([[min(int(k * cycle * r), ceiling) for r in self._rates] for k in crews])
+
+    def finishes(self, tasks: list[int], lane: Collection[int], worker: int) -> Integers:
+        """[sides, models]: when a place ends these tasks, each with its lane, in this order."""
+        clocks, ends = np.zeros((2, self.times.shape[1]), dtype=np.int64), {}
+        if self.sides == 1:
+            return self.times[worker][:, tasks].sum(axis=1)[None]
+        for task, side in zip(tasks, lane, strict=True):
+            for before in self.workload.predecessors[task]:
+                if before in ends:
+                    np.maximum(clocks[side], ends[before], out=clocks[side])
+            clocks[side] = ends[task] = clocks[side] + self.times[worker, :, task]
+        return clocks
+
+    def cycle_of(self, placement: Placement) -> int:
+        """This gives the shortest cycle that it fits, in thousandths, rounded up."""
+        needs = [Fraction(0)]
+        for place, tasks in enumerate(tasks_by_place(placement)):
+            clocks = self.finishes(tasks, placement.lane[tasks], placement.workers[place])
+            sums, crew = (clocks @ self.mix.T).max(axis=0).tolist(), int(placement.crews[place])
+            needs += [own / (rate * crew) for own, rate in zip(sums, self._rates, strict=True)]
+        return math.ceil(max(needs))
+
+    def stations_at(self, placement: Placement) -> Integers:
+        """[places]. One that has no task is staffed all the same."""
+        if self.sides == 1:
+            return np.ones_like(placement.crews)
+        used = np.zeros((len(placement.crews), 2), dtype=bool)
+        used[placement.place, placement.lane] = True
+        return np.maximum(1, used.sum(axis=1))
+
+    def keeping(self, tasks: Collection[int]) -> "Instance":
+        """This drops the restrictions of all other tasks."""
+        own = [r if task in tasks else _FREE for task, r in enumerate(self.restrictions)]
+        return replace(self, restrictions=own)
+
+    def only(self, tasks: list[int]) -> "Instance":
+        """This drops all other tasks, and keeps the order that they imposed on these."""
+        times, own = self.times[:, :, tasks].copy(), [self.restrictions[j] for j in tasks]
+        return Instance(self.workload.only(tasks), times, self.options, own)
+
+    @cached_property
+    def restricted(self) -> list[int]:
+        return [task for task, own in enumerate(self.restrictions) if own != _FREE]
+
+    @cached_property
+    def mirrored(self) -> "Instance":
+        return replace(self, workload=self.workload.reversed)
+
+    @cached_property
+    def _by_number(self) -> dict[str, Restriction]:
+        return {str(task): self.restrictions[task] for task in self.restricted}
+
+    @cached_property
+    def _rates(self) -> list[Fraction]:
+        """For each limit, what one operator holds for each thousandth of the cycle time."""
+        rates = [Fraction(int(weights.sum()), self.workload.tick) for weights in self.mix]
+        peak = Fraction(to_milli(self.options.peak or 1), MILLI)
+        return [rates[0], *(rate * peak for rate in rates[1:])]
+
+
+def tasks_by_place(placement: Placement) -> list[list[int]]:
+    """This lists each place's tasks in the placement's order."""
+    found: list[list[int]] = [[] for _ in placement.crews]
+    for task in placement.order:
+        found[placement.place[task]].append(task)
+    return found

@@ -1,0 +1,162 @@
+"""The search for a line with any options and restrictions."""
+
+import math
+from fractions import Fraction
+from functools import cache, partial
+from time import perf_counter
+
+import numpy as np
+
+from albp_rllib.model.balance import Objective, StationLoad
+from albp_rllib.model.balance_rules import BalanceOptions
+from albp_rllib.model.fields import from_milli
+from albp_rllib.model.line import Line
+from albp_rllib.solvers.balancing.general.beam import Beam, widest_beam
+from albp_rllib.solvers.balancing.general.bounds import Bounds
+from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
+from albp_rllib.solvers.balancing.general.smoothing import smoothed
+from albp_rllib.solvers.balancing.general.stations import stations_of
+from albp_rllib.solvers.balancing.search import Search
+from albp_rllib.solvers.balancing.workload import Answer
+
+# Shares of the time limit, in their order. The beam has what is left between them and after.
+_FIRST_EXACT_SHARE, _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.1, 0.3, 0.05, 0.15
+_TIDYING_SHARE = 0.08
+_NARROW = 8
+"""Beams of up to this width come before CP-SAT."""
+_TIDYING_WIDTHS = (1, 2, 4, 8, 16, 32, 64)
+
+
+@cache
+def load_kernel() -> None:
+    """This compiles the kernel, or fetches it from the disk, by balancing one task."""
+    line = Line.from_dict({"stations": [{"id": "s"}], "tasks": [{"id": "t", "duration": 1}]})
+    instance = Instance.of(line, BalanceOptions(), {}, any_order=False)
+    Beam(instance, Goal(1, Fraction(1000)), 1, np.random.default_rng(0)).run(np.inf)
+
+
+class GeneralSearch(Search[Placement]):
+    """`loosest` has the given number, and the most that the objective could need."""
+
+    def __init__(self, instance: Instance, objective: Objective, loosest: Goal, seed: int) -> None:
+        self.instance, self.objective, self.loosest = instance, objective, loosest
+        self.bounds = Bounds(instance)
+        self.grain = 1 if instance.features & {"parallel", "mix"} else instance.workload.tick
+        """The shortest cycle is a whole number of these thousandths."""
+        is_count = objective == "stations"
+        highest = loosest.operators if is_count else math.ceil(loosest.cycle / self.grain)
+        super().__init__(int(is_count), highest, seed)
+
+    def run(self, stop: float) -> None:
+        start = perf_counter()
+        self._apply_bounds()
+        if self.is_closed:
+            return
+        seconds = self._seconds_after(load_kernel, start, stop)
+        end = perf_counter() + seconds
+        has_surplus = bool(self.instance.features & {"parallel", "two-sided"})
+        stop = end - _TIDYING_SHARE * seconds * has_surplus
+
+        def after(share: float) -> float:
+            return min(stop, perf_counter() + share * seconds)
+
+        self._find_first()
+        self._widen(after(_BEAM_SHARE), stop, _NARROW)
+        if self.best is None:
+            self._try_the_restricted_tasks_alone(after(_BEAM_SHARE))
+        self._solve_exactly(after(_FIRST_EXACT_SHARE), 0)
+        self._widen(after(_BEAM_SHARE), stop)
+        if self.instance.allows("full loads"):
+            self._raise_bound(after(_BOUND_SHARE))
+        self._solve_exactly(after(_EXACT_SHARE), 0)
+        self._widen(stop, stop)
+        if has_surplus and self.best is not None:
+            self._tidy(min(end, perf_counter() + 3 * _TIDYING_SHARE * seconds))
+
+    @property
+    def bound(self) -> float:
+        """The proven bound, in the user's unit."""
+        return self.lower if self.objective == "stations" else from_milli(self.lower * self.grain)
+
+    def stations(self, line: Line, stop: float) -> tuple[list[StationLoad], float]:
+        """This gives the best balance with its loads evened out, and its shortest cycle."""
+        assert self.best is not None
+        instance, best = self.instance, self.best
+        if self.objective == "cycle_time" and instance.sides == 1:
+            places = len(best.crews) + self.loosest.operators - int(best.crews.sum())
+            workers = instance.workload.staffed(best.workers, places)
+            crews = np.pad(best.crews, (0, len(workers) - len(best.crews)), constant_values=1)
+            best = best._replace(crews=crews, workers=workers)
+        best = smoothed(instance, best, stop)
+        return stations_of(line, instance, best), from_milli(instance.cycle_of(best))
+
+    def _find_first(self) -> None:
+        """The first tries are made whatever the clock says, so that there is an answer."""
+        narrow = partial(self._from_both_ends, stop=np.inf)
+        if self.objective == "cycle_time":
+            self._ask(narrow, min(self.upper - 1, self.lower + self.lower // 4))
+        if self.best is None:
+            self._ask(narrow, self.upper - 1)
+
+    def _try_the_restricted_tasks_alone(self, stop: float) -> None:
+        """If they cannot be placed without the others, they cannot with them."""
+        from albp_rllib.solvers.balancing.general.conflict import is_impossible
+
+        goal = self._goal(self.upper - 1)
+        if not self.is_closed and is_impossible(self.instance, goal, stop, alone=True):
+            self.lower = self.upper
+
+    def _tidy(self, stop: float) -> None:
+        """Among balances that are as good, this seeks one with few shared or one-sided places."""
+        for width in _TIDYING_WIDTHS:
+            assert self.best is not None
+            if not (surplus := self._surplus(self.best)) or perf_counter() > stop:
+                return
+            width = min(width, self._widest_beam())
+            for tidiness in (0.1, 0.5):
+                beam = Beam(self.instance, self._goal(self.upper), width, self.rng, tidiness)
+                found = beam.run(stop).assignment
+                if found and (self._value(found), self._surplus(found)) < (self.upper, surplus):
+                    self.best, self.upper, surplus = found, self._value(found), self._surplus(found)
+
+    def _surplus(self, found: Placement) -> int:
+        stations = self.instance.stations_at(found)
+        return int(((found.crews - 1) * stations + self.instance.sides - stations).sum())
+
+    def _first_step(self) -> int:
+        return max(1, (self.upper - self.lower) // 4) if self.best is not None else 1
+
+    def _smaller(self, step: int) -> int:
+        return max(1, step // 4) if 16 * step > self.upper - self.lower else 1
+
+    def _is_refuted(self, value: int) -> bool:
+        return self.bounds.refute(self._goal(value))
+
+    def _beam(self, value: int, backward: bool, stop: float, only_proof: bool) -> Answer[Placement]:
+        is_mirrored = backward and self.instance.allows("mirror")
+        instance = self.instance.mirrored if is_mirrored else self.instance
+        answer = Beam(instance, self._goal(value), self.width, self.rng).run(stop, only_proof)
+        if not is_mirrored or (found := answer.assignment) is None:
+            return answer
+        place = len(found.crews) - 1 - found.place
+        return Answer(
+            Placement(place, found.lane, found.order[::-1], found.crews[::-1], found.workers)
+        )
+
+    def _widest_beam(self) -> int:
+        return widest_beam(self.instance, self._goal(self.upper))
+
+    def _exact(self, value: int, stop: float) -> Answer[Placement]:
+        from albp_rllib.solvers.balancing.general.exact import solve_places
+
+        return solve_places(self.instance, self._goal(value), stop, self.seed)
+
+    def _goal(self, value: int) -> Goal:
+        if self.objective == "stations":
+            return self.loosest._replace(operators=value)
+        return self.loosest._replace(cycle=Fraction(value * self.grain))
+
+    def _value(self, found: Placement) -> int:
+        if self.objective == "stations":
+            return int(found.crews @ self.instance.stations_at(found))
+        return self.instance.cycle_of(found) // self.grain

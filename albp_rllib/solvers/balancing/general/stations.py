@@ -1,0 +1,36 @@
+"""Turns a placement into the stations of a balance."""
+
+from albp_rllib.model.balance import StationLoad
+from albp_rllib.model.line import Line
+from albp_rllib.solvers.balancing.general.instance import Instance, Placement, tasks_by_place
+from albp_rllib.solvers.balancing.workload import numbered
+
+
+def stations_of(line: Line, instance: Instance, placement: Placement) -> list[StationLoad]:
+    """This leaves their figures out."""
+    workload, options = instance.workload, instance.options
+    if options.models or instance.sides == 2:
+        names = numbered(len(placement.crews))
+    else:
+        names = workload.station_names(line, placement.workers)
+    if instance.sides == 1:
+        placement = placement._replace(order=workload.file_order)
+    stations = []
+    for place, tasks in enumerate(tasks_by_place(placement)):
+        first, second = (
+            [line.tasks[j].id for j in tasks if placement.lane[j] == n] for n in (0, 1)
+        )
+        station = StationLoad(id=names[place], tasks=first, operators=int(placement.crews[place]))
+        if options.layout == "u":
+            stations.append(station.model_copy(update={"tasks": first + second, "back": second}))
+        elif options.layout == "straight":
+            stations.append(station)
+        else:
+            sides = {side: own for side, own in (("L", first), ("R", second)) if own} or {"L": []}
+            stations += (
+                station.model_copy(
+                    update={"id": station.id + side, "tasks": own, "place": place + 1, "side": side}
+                )
+                for side, own in sides.items()
+            )
+    return stations

@@ -1,0 +1,48 @@
+"""Says why there is no balance."""
+
+from typing import Any
+
+from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance_rules import Restriction, places_text
+from albp_rllib.model.errors import listing
+from albp_rllib.model.line import Line
+from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+
+_MOST_NAMED = 12
+
+
+def without_answer(
+    balance: Balance, line: Line, instance: Instance, goal: Goal, is_proven: bool, stop: float
+) -> Balance:
+    """This gives the balance its status, and names the tasks whose restrictions clash."""
+    update: dict[str, Any] = {"status": "infeasible", "lower_bound": None}
+    clashing = []
+    if is_proven and instance.restricted:
+        from albp_rllib.solvers.balancing.general.conflict import clashing_tasks
+
+        clashing = clashing_tasks(instance, goal, stop)
+    if not is_proven:
+        note, update = "no balance was found in time; raise the limit", {"status": "not_found"}
+    elif clashing:
+        update["conflict"] = [line.tasks[task].id for task in clashing]
+        named = [f"{line.tasks[j].id!r} ({_words(instance.restrictions[j])})" for j in clashing]
+        more = f" and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
+        is_count = balance.objective == "stations"
+        given = (
+            f"a cycle time of {balance.cycle_time}" if is_count else f"{goal.operators} operators"
+        )
+        note = (
+            f"with the precedences and {given}, the restrictions of these tasks cannot all hold: "
+            f"{', '.join(named[:_MOST_NAMED])}{more}; loosen one of them"
+        )
+    else:
+        fix = "lengthen the cycle, add a station, or let more stations do a task"
+        count = min(goal.operators, len(instance.times))
+        note = f"no balance exists on these {count} stations; {fix}"
+    return balance.model_copy(update=update | {"notes": [*balance.notes, note]})
+
+
+def _words(own: Restriction) -> str:
+    values = {"side": own.side, "station": places_text(own.station)}
+    values |= {key: listing(getattr(own, key)) for key in ("together", "apart", "machine")}
+    return ", ".join(f"{key} {value}" for key, value in values.items() if value)
