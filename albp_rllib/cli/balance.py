@@ -77,7 +77,7 @@ def balance(
     if chart:
         picture_suffix(chart)
     if view != "loads" and (cycle_times or not (chart and picture_suffix(chart) != ".html")):
-        log("note: --view is used only for one balance, with --chart FILE.png or FILE.svg")
+        log("note: --view is not used without --chart FILE.png or FILE.svg, nor with --range")
     if cycle_times is not None and (cycle_time is not None or stations is not None):
         raise InputError("give --range, --cycle-time or --stations, but only one of them")
     ends = None if cycle_times is None else _ends(cycle_times)

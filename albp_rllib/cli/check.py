@@ -111,9 +111,10 @@ def _report(found: Review, path: Path, most: int | None, as_json: bool) -> None:
     if as_json:
         print_json(found.to_dict())
     else:
+        verdict = "faulty" if found.faults else "valid"
         show_balance(
             balance,
-            f"{path}: a {'faulty' if found.faults else 'valid'} balance of {balance.size_in_words}, "
+            f"{path}: a {verdict} balance of {balance.size_in_words}, "
             f"cycle time {balance.cycle_time}; its shortest cycle is {found.shortest_cycle}",
         )
         if found.faults:

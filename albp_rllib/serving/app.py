@@ -15,6 +15,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.serving.balancing import balancing_routes
 from albp_rllib.serving.dispatch import Dispatch, dispatch
 from albp_rllib.serving.documents import (
     DispatchRequest,
@@ -27,7 +28,7 @@ from albp_rllib.serving.guards import Lane, token_check
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
 from albp_rllib.solvers.solve import solve
-from albp_rllib.solvers.warm_up import load_walkers
+from albp_rllib.solvers.warm_up import load_balancers, load_walkers
 
 WARM_UP_SAMPLES = 40
 """Enough to reach every kernel of the search."""
@@ -46,12 +47,14 @@ def create_app(settings: Settings) -> FastAPI:
     example = policy.manifest.line or read_line("paper")
     solve(example, method="policy", policy=policy, samples=WARM_UP_SAMPLES)
     load_walkers()
+    load_balancers()
     dispatch(example, None, policy)
 
     # FastAPI's own /docs would load its scripts from the internet.
     app = FastAPIOffline(title="albp-rllib", version=version("albp-rllib"), redoc_url=None)
     guards = [Depends(token_check(settings.token))] if settings.token else []
     app.include_router(_solving_routes(policy, settings.limits, example), dependencies=guards)
+    app.include_router(balancing_routes(settings.limits), dependencies=guards)
     _add_monitoring(app, policy, settings.limits)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(HTTPException, _refuse)

@@ -62,7 +62,7 @@ def with_warnings(reply: Reply, line: Line) -> Reply:
     return reply.model_copy(update={"notes": [*reply.notes, *warnings]}) if warnings else reply  # type: ignore[attr-defined]
 
 
-def _parse_body(body: bytes) -> Any:
+def parse_body(body: bytes) -> Any:
     try:
         with faults_of("request"):
             return parse_json(body.decode("utf-8-sig"))
@@ -74,27 +74,37 @@ def read_request(
     kind: type[Body], body: bytes, limits: Limits
 ) -> tuple[Body, KnownLine, State | None]:
     """Whether the state is possible on the line is checked when the problem is built."""
-    request = parse_document(kind, _parse_body(body), "request")
+    request = parse_document(kind, parse_body(body), "request")
     samples = getattr(request, "samples", 1)
-    if (seconds := getattr(request, "time_limit", None) or 0) > limits.seconds:
-        fault = f"time_limit: {seconds:g} is above this server's limit of {limits.seconds:g} s"
-        raise InputError(f"{fault}; ask for less, or raise --max-seconds", "request")
-    if isinstance(request.line, dict):
-        sections = (request.line.get(key) for key in ("tasks", "stations", "resources"))
-        tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
-        _refuse_too_much_work(tasks, max(others), samples, limits)
+    refuse_too_long(getattr(request, "time_limit", None), limits)
+    refuse_too_large(request.line, samples, limits)
     known = known_line(request.line)
     line = known.line
     # Validation has counted the tasks of the orders, and nothing has expanded them yet.
-    _refuse_too_much_work(
-        line.task_count, max(len(line.stations), len(line.resources)), samples, limits
-    )
+    refuse_too_large(line, samples, limits)
     try:
         state = None if request.state is None else State.from_dict(request.state, "state")
     except InputError:
         # With its line, the state's other faults are listed too.
         state = State.from_dict(request.state, "state", line)
     return request, known, state
+
+
+def refuse_too_long(seconds: float | None, limits: Limits) -> None:
+    if seconds and seconds > limits.seconds:
+        fault = f"time_limit: {seconds:g} is above this server's limit of {limits.seconds:g} s"
+        raise InputError(f"{fault}; ask for less, or raise --max-seconds", "request")
+
+
+def refuse_too_large(line: Any, samples: int, limits: Limits) -> None:
+    """A document is measured before it is validated too, so that a huge one costs nothing."""
+    if isinstance(line, Line):
+        columns = max(len(line.stations), len(line.resources))
+        _refuse_too_much_work(line.task_count, columns, samples, limits)
+    elif isinstance(line, dict):
+        sections = (line.get(key) for key in ("tasks", "stations", "resources"))
+        tasks, *others = (len(items) if isinstance(items, list) else 0 for items in sections)
+        _refuse_too_much_work(tasks, max(others), samples, limits)
 
 
 def _refuse_too_much_work(tasks: int, columns: int, samples: int, limits: Limits) -> None:

@@ -5,9 +5,12 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel
 
+from albp_rllib.model.balance_rules import Restriction
 from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
 from albp_rllib.serving.documents import Refusal
+
+_REFERENCE = "#/components/schemas/{model}"
 
 REFUSALS: dict[int | str, dict[str, Any]] = {
     401: {"model": Refusal, "description": "The token is missing or wrong"},
@@ -17,12 +20,16 @@ REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def described(body: type[BaseModel], example: Line) -> dict[str, Any]:
-    """The arguments of a route that takes this body."""
-    schema = body.model_json_schema()
-    for name in ("line", "state"):
+def described(body: type[BaseModel], example: Line, **more: Any) -> dict[str, Any]:
+    """The arguments of a route that takes this body. `more` is the rest of its example."""
+    schema = body.model_json_schema(ref_template=_REFERENCE)
+    schema.pop("$defs", None)
+    for name in schema["properties"].keys() & {"line", "state"}:
         schema["properties"][name] = {"$ref": f"#/components/schemas/{name.title()}"}
-    content = {"schema": schema, "example": {"line": example.to_dict(), "state": {"now": 0}}}
+    content = {
+        "schema": schema,
+        "example": {"line": example.to_dict(), **(more or {"state": {"now": 0}})},
+    }
     request_body = {"required": True, "content": {"application/json": content}}
     return {"responses": REFUSALS, "openapi_extra": {"requestBody": request_body}}
 
@@ -30,6 +37,6 @@ def described(body: type[BaseModel], example: Line) -> dict[str, Any]:
 def add_documents(app: FastAPI) -> None:
     """Call this once the routes are in place: FastAPI keeps the description that it first made."""
     schemas = app.openapi()["components"]["schemas"]
-    for document in (Line, State):
-        schema = document.model_json_schema(ref_template="#/components/schemas/{model}")
-        schemas.update({**schema.pop("$defs"), document.__name__: schema})
+    for document in (Line, State, Restriction):
+        schema = document.model_json_schema(ref_template=_REFERENCE)
+        schemas.update({**schema.pop("$defs", {}), document.__name__: schema})

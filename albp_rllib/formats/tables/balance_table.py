@@ -18,7 +18,7 @@ from albp_rllib.formats.tables.restriction_columns import side_of
 from albp_rllib.formats.tables.sheet import Numeric, Row, Sheet
 from albp_rllib.formats.tables.table import Table, find_header
 from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import BalanceOptions
+from albp_rllib.model.balance_rules import MOST_PARALLEL, BalanceOptions
 from albp_rllib.model.errors import InputError
 
 BALANCE = Vocabulary(
@@ -27,6 +27,7 @@ BALANCE = Vocabulary(
         "station": "station, workstation, operator",
         "operators": "operators",
         "side": "side",
+        "leg": "leg",
     },
     required=("id", "station"),
 )
@@ -50,8 +51,8 @@ class BalanceTable:
         self._path, self._table = path, Table(sheet, BALANCE)
         facts = {row.cell(0): row.cell(1) for row in summary.rows}
         keys = ("cycle_time", *BalanceOptions.model_fields)
-        self.facts = {key: _fact(key, facts[key]) for key in keys if facts.get(key)}
-        """The cycle time and the options, where a workbook has its summary."""
+        self.facts = self._shown() | {key: _fact(key, facts[key]) for key in keys if facts.get(key)}
+        """The cycle time and the options, as far as a workbook's summary or the columns say."""
 
     def stations(self, paced: PacedLine) -> list[dict[str, Any]]:
         """Numbers give their order, and a station's rows the order of its tasks."""
@@ -71,6 +72,16 @@ class BalanceTable:
         if table.faults or not stations:
             raise InputError(table.faults or "there is no row under the header; add the tasks")
         return stations
+
+    def _shown(self) -> dict[str, Any]:
+        table, found = self._table, dict[str, Any]()
+        if table.column("leg"):
+            found["layout"] = "u"
+        elif table.rows and all(_place_and_side(cell)[1] for cell in table.cells("station")):
+            found["layout"] = "two-sided"
+        if crews := [int(own) for own in map(loosely, table.cells("operators")) if own.isdecimal()]:
+            found["parallel"] = min(max(1, *crews), MOST_PARALLEL)
+        return found
 
     def _station(self, name: str, rows: list[Row], ids: Ids) -> dict[str, Any]:
         table, count = self._table, Quantities([self._table]).count

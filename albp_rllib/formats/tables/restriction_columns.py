@@ -64,7 +64,7 @@ class RestrictionColumns:
                         by_id[name][key] = own + value if isinstance(own, list) else value
 
     def unused(self) -> Iterator[str]:
-        """These warn of the columns that may be restrictions, each with the option that reads it."""
+        """These warn of columns that may be restrictions, each with the option that reads it."""
         for position in self._table.unused_positions():
             title = self._table.title(position)
             if self._cells(position) and (advice := self._advice(title, self._cells(position))):

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from time import perf_counter
 from typing import Generic
 
@@ -15,7 +17,13 @@ Method = Callable[[int], Answer[Found]]
 """It is asked whether a value of the objective can be met."""
 
 _LEAST_SHARE = 0.25
+_LEAST_EXACT = 0.05  # seconds
 _WIDENING = 2
+
+
+def has_cp_sat() -> bool:
+    """The serving image leaves OR-Tools out, and there the beam and the bounds must do."""
+    return find_spec("ortools") is not None
 
 
 class Search(ABC, Generic[Found]):
@@ -84,9 +92,15 @@ class Search(ABC, Generic[Found]):
             ).proven:
                 unproven = middle
 
-    def _solve_exactly(self, stop: float, least_seconds: float) -> None:
-        if not self.is_closed and stop - perf_counter() > least_seconds:
-            self._descend(partial(self._exact, stop=stop))
+    def _solve_exactly(self, seconds: float, stop: float) -> None:
+        if (
+            not self.is_closed
+            and min(seconds, stop - perf_counter()) > _LEAST_EXACT
+            and has_cp_sat()
+        ):
+            # Loading takes a good part of a second, which must not be CP-SAT's own.
+            import_module("ortools.sat.python.cp_model")
+            self._descend(partial(self._exact, stop=min(stop, perf_counter() + seconds)))
 
     def _descend(self, method: Method[Found]) -> None:
         """Ask for ever larger improvements, until the method fails to make the smallest."""

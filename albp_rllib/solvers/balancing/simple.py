@@ -15,6 +15,7 @@ from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Wo
 
 # Shares of the time limit: the beam, a better bound, CP-SAT, and the rest for the beam again.
 _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.35, 0.1, 0.2
+_LEAST_EXACT_SECONDS = 0.5
 _MOST_PAIRS_FOR_EXACT = 300  # of a task and a worker who may stand anywhere
 
 
@@ -40,8 +41,9 @@ class SimpleSearch(Search[Assignment]):
         stop = perf_counter() + seconds
         self._widen(perf_counter() + _BEAM_SHARE * seconds, stop)
         self._raise_bound(min(stop, perf_counter() + _BOUND_SHARE * seconds))
-        if not self.workload.any_order or self.workload.times.size <= _MOST_PAIRS_FOR_EXACT:
-            self._solve_exactly(min(stop, perf_counter() + _EXACT_SHARE * seconds), 0.5)
+        is_hopeless = self.workload.any_order and self.workload.times.size > _MOST_PAIRS_FOR_EXACT
+        if not is_hopeless and _EXACT_SHARE * seconds > _LEAST_EXACT_SECONDS:
+            self._solve_exactly(_EXACT_SHARE * seconds, stop)
         self._widen(stop, stop)
 
     @property

@@ -7,7 +7,9 @@ import numpy as np
 
 from albp_rllib.solvers.balancing.general.beam import Beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
+from albp_rllib.solvers.balancing.search import has_cp_sat
+from albp_rllib.solvers.balancing.workload import Answer
 
 _WIDTHS = (1, 16)
 _MOST_TASKS_ALONE = 500
@@ -34,22 +36,23 @@ def clashing_tasks(instance: Instance, goal: Goal, stop: float) -> list[int]:
 
 def is_impossible(instance: Instance, goal: Goal, stop: float, alone: bool = False) -> bool:
     """This says whether that could be proven. With `alone`, only the restricted tasks count."""
-    from albp_rllib.solvers.balancing.general.exact import solve_places
-
     if Bounds(instance).refute(goal):
         return True
     can_leave_out = 0 < len(instance.restricted) < min(instance.tasks, _MOST_TASKS_ALONE)
     parts = [instance.only(instance.restricted)] if can_leave_out else []
-    for own in parts if alone else [*parts, instance]:
-        for width in _WIDTHS:
-            answer = Beam(own, goal, width, np.random.default_rng(0)).run(stop)
-            if answer.proven or answer.assignment:
-                break
-        else:
-            answer = solve_places(own, goal, stop)
-        if answer.proven:
-            return True
-    return False
+    return any(_answer(own, goal, stop).proven for own in (parts if alone else [*parts, instance]))
+
+
+def _answer(instance: Instance, goal: Goal, stop: float) -> Answer[Placement]:
+    for width in _WIDTHS:
+        answer = Beam(instance, goal, width, np.random.default_rng(0)).run(stop)
+        if answer.proven or answer.assignment:
+            return answer
+    if not has_cp_sat():
+        return Answer(None)
+    from albp_rllib.solvers.balancing.general.exact import solve_places
+
+    return solve_places(instance, goal, stop)
 
 
 def _needed(tasks: list[int], clash: Callable[[list[int]], bool]) -> list[int]:

@@ -20,10 +20,10 @@ from albp_rllib.solvers.balancing.search import Search
 from albp_rllib.solvers.balancing.workload import Answer
 
 # Shares of the time limit, in their order. The beam has what is left between them and after.
-_FIRST_EXACT_SHARE, _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.1, 0.3, 0.05, 0.15
+_FIRST_EXACT_SHARE, _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.3, 0.35, 0.05, 0.15
 _TIDYING_SHARE = 0.08
-_NARROW = 8
-"""Beams of up to this width come before CP-SAT."""
+_SMALL, _NARROW = 40, 8
+"""With up to this many tasks, or without a balance, CP-SAT follows the beams of this width."""
 _TIDYING_WIDTHS = (1, 2, 4, 8, 16, 32, 64)
 
 
@@ -64,11 +64,12 @@ class GeneralSearch(Search[Placement]):
         self._widen(after(_BEAM_SHARE), stop, _NARROW)
         if self.best is None:
             self._try_the_restricted_tasks_alone(after(_BEAM_SHARE))
-        self._solve_exactly(after(_FIRST_EXACT_SHARE), 0)
+        if self.best is None or self.instance.tasks <= _SMALL:
+            self._solve_exactly(_FIRST_EXACT_SHARE * seconds, stop)
         self._widen(after(_BEAM_SHARE), stop)
         if self.instance.allows("full loads"):
             self._raise_bound(after(_BOUND_SHARE))
-        self._solve_exactly(after(_EXACT_SHARE), 0)
+        self._solve_exactly(_EXACT_SHARE * seconds, stop)
         self._widen(stop, stop)
         if has_surplus and self.best is not None:
             self._tidy(min(end, perf_counter() + 3 * _TIDYING_SHARE * seconds))
@@ -108,11 +109,11 @@ class GeneralSearch(Search[Placement]):
 
     def _tidy(self, stop: float) -> None:
         """Among balances that are as good, this seeks one with few shared or one-sided places."""
-        for width in _TIDYING_WIDTHS:
+        widest = min(self._widest_beam(), self.instance.tasks)
+        for width in (own for own in _TIDYING_WIDTHS if own <= widest):
             assert self.best is not None
             if not (surplus := self._surplus(self.best)) or perf_counter() > stop:
                 return
-            width = min(width, self._widest_beam())
             for tidiness in (0.1, 0.5):
                 beam = Beam(self.instance, self._goal(self.upper), width, self.rng, tidiness)
                 found = beam.run(stop).assignment

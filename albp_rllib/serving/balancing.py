@@ -1,0 +1,102 @@
+"""The routes that balance a line."""
+
+import json
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Request, Response
+from pydantic import Field, StrictBool
+
+from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.paced_lines import PacedReading, read_paced
+from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_rules import BalanceOptions, Layout, Positive, Restriction
+from albp_rllib.model.fields import Id
+from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.serving.documents import (
+    Limits,
+    parse_body,
+    refuse_too_large,
+    refuse_too_long,
+)
+from albp_rllib.serving.guards import Lane
+from albp_rllib.serving.openapi import described
+from albp_rllib.solvers.balancing.ranges import balance_over
+from albp_rllib.solvers.balancing.solve import balance_paced
+
+_SECONDS = 10
+
+
+class PacedRequest(BalanceOptions):
+    line: Any
+    """Its tasks may have the keys of a restriction, and it need not list stations."""
+    layout: Layout | None = None  # type: ignore[assignment]
+    restrictions: dict[Id, Restriction] = {}
+    any_order: StrictBool = False
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
+    time_limit: Annotated[float, Field(strict=True, gt=0)] | None = None
+
+
+class BalanceRequest(PacedRequest):
+    cycle_time: Positive | None = None
+    stations: Annotated[int, Field(strict=True, ge=1)] | None = None
+
+
+class RangeRequest(PacedRequest):
+    cycle_times: tuple[Positive, Positive]
+
+
+Asked = TypeVar("Asked", bound=PacedRequest)
+
+_EXAMPLE = Line.from_dict(
+    {
+        "stations": [{"id": "s1"}],
+        "tasks": [{"id": "cut", "duration": 5}, {"id": "seam", "duration": 18, "after": ["cut"]}],
+    }
+)
+
+
+def balancing_routes(limits: Limits) -> APIRouter:
+    """Both routes share one lane, so that neither holds up dispatching."""
+    router, lane = APIRouter(prefix="/v1"), Lane(limits)
+
+    def make_balance(body: bytes) -> str:
+        asked, reading, seconds = _read(BalanceRequest, body, limits)
+        with faults_of("request"):
+            question = reading.question(asked.cycle_time, asked.stations)
+            return json.dumps(
+                balance_paced(reading.paced, *question, seconds, asked.seed).to_dict()
+            )
+
+    def make_range(body: bytes) -> str:
+        asked, reading, seconds = _read(RangeRequest, body, limits)
+        with faults_of("request"):
+            found = balance_over(reading.paced, asked.cycle_times, seconds, asked.seed)
+            return json.dumps(found.to_dict())
+
+    one = described(BalanceRequest, _EXAMPLE, cycle_time=10, parallel=2)
+    several = described(RangeRequest, _EXAMPLE, cycle_times=[9, 24], parallel=2)
+
+    @router.post("/balance", response_model=Balance, **one)
+    async def balance_the_line(request: Request) -> Response:
+        """The fewest operators, or the shortest cycle. Its `status` says whether one was found."""
+        return await lane.answer(request, make_balance)
+
+    @router.post("/balance-range", response_model=BalanceRange, **several)
+    async def operators_against_cycle_time(request: Request) -> Response:
+        """The shortest cycle for each number of operators that the range calls for."""
+        return await lane.answer(request, make_range)
+
+    return router
+
+
+def _read(kind: type[Asked], body: bytes, limits: Limits) -> tuple[Asked, PacedReading, float]:
+    asked = parse_document(kind, parse_body(body), "request")
+    refuse_too_long(asked.time_limit, limits)
+    refuse_too_large(asked.line, 1, limits)
+    # Text would be taken for the name of a file on the server, so only a document goes on.
+    document = asked.line if isinstance(asked.line, dict) else Line.from_dict(asked.line, "line")
+    own = {"restrictions": asked.restrictions, "any_order": asked.any_order}
+    reading = read_paced(document, **own | asked.option_values())
+    refuse_too_large(reading.paced.line, 1, limits)
+    return asked, reading, asked.time_limit or min(_SECONDS, limits.seconds)
