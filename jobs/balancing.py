@@ -1,47 +1,49 @@
-"""Balances every line in a folder, and compares with the `upper` of its bounds.csv, if any.
+"""Measures the balancer against the best known answers and against its own bounds.
 
-Usage: python jobs/balancing.py FOLDER [SECONDS]
+Usage: python jobs/balancing.py FOLDER [SECONDS] [--set NAME]... [--workers N]
+
+FOLDER holds the public sets, or else lines of its own with their bounds.csv, if any.
 """
 
-import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from albp_rllib.cli.output import log, print_table
-from albp_rllib.evaluation.cases import read_bounds
-from albp_rllib.formats.lines import read_as_given
-from albp_rllib.solvers.balancing.solve import balance_line
-
-HEADERS = ("lines", "balanced", "proven", "at best known", "most over", "mean s", "longest s")
+from albp_rllib.evaluation.balancing_sets import HEADERS, SETS, in_folder, measure, summary
+from albp_rllib.model.errors import InputError
+from albp_rllib.solvers.warm_up import load_balancers
 
 
-def main(folder: Path, seconds: float) -> None:
-    best_known = read_bounds(folder / "bounds.csv")
-    balances, excess = [], []
-    for path in sorted([*folder.glob("*.alb"), *folder.glob("*.txt")]):
-        given = read_as_given(path)
-        balance = balance_line(
-            given.line,
-            cycle_time=given.cycle_time,
-            stations=None if given.cycle_time else len(given.line.stations),
-            any_order=given.any_order,
-            time_limit=seconds,
-        )
-        value = len(balance.stations) if given.cycle_time else balance.cycle_time
-        best = best_known.get(path.stem)
-        balances.append(balance)
-        if value and best:
-            excess.append(value - best)
-        log(f"{path.stem}: {value}, bound {balance.lower_bound}, known {best}, {balance.seconds} s")
-    times = [balance.seconds for balance in balances]
-    counts = [
-        len(balances),
-        sum(balance.found for balance in balances),
-        sum(balance.status == "optimal" for balance in balances),
-        sum(over <= 0 for over in excess) if excess else None,
-        max(excess, default=None),
-    ]
-    print_table(HEADERS, [[*counts, round(sum(times) / len(times), 2), round(max(times), 2)]])
+def main(
+    folder: Path,
+    seconds: Annotated[float, typer.Argument(help="For each line.")] = 10,
+    sets: Annotated[list[str] | None, typer.Option("--set", help=", ".join(SETS))] = None,
+    workers: Annotated[int, typer.Option(min=1, help="Lines at once, each on one core.")] = 1,
+) -> None:
+    if unknown := [name for name in sets or () if name not in SETS]:
+        raise typer.BadParameter(f"there is no set {unknown[0]!r}; use {', '.join(SETS)}")
+    own = [] if sets else list(in_folder(folder))
+    try:
+        cases = {folder.name: own} if own else {n: list(SETS[n](folder)) for n in sets or SETS}
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    rows = []
+    with ProcessPoolExecutor(workers, get_context("spawn"), load_balancers) as pool:
+        for name, some in cases.items():
+            results = []
+            for result in pool.map(partial(measure, seconds=seconds), some):
+                results.append(result)
+                log("{}: {}, bound {}, known {}, {:.2f} s".format(*result))
+            rows.append(
+                summary(name, results) if results else [name, 0, *[None] * len(HEADERS[2:])]
+            )
+    print_table(HEADERS, rows)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2:] else 10)
+    typer.run(main)

@@ -5,27 +5,13 @@ bounds rule it out. So a search that never had to drop anything else is a proof.
 """
 
 from functools import cache
-from itertools import accumulate, chain
-from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.solvers.balancing.bit_rows import distinct, unpacked
-from albp_rllib.solvers.balancing.bounds import packing_weights, stations_from
-from albp_rllib.solvers.balancing.loads import Bits, Children, Jobs, Limits, Rules, Scratch, extend
-from albp_rllib.solvers.balancing.prices import WorkerPrices
+from albp_rllib.solvers.balancing.priced_beam import PricedBeam
+from albp_rllib.solvers.balancing.station_beam import Beam
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
 
-_BOUNDS_USED = 3
-# For each partial balance in a beam of width 1: tasks tried, and loads kept. Both grow slowly.
-_STEPS, _KEEP = 400, 6
-_STEPS_BETWEEN_CLOCK_READINGS = 2_000_000
-import os
-
-_SHORTLIST = int(os.environ.get("SHORT", 2))
-_PS = int(os.environ.get("STEPS", 400))
-_MOST_CELLS = 100_000  # of the tables of prices, which then stay in the processor's cache
 _MOST_WORDS = 40_000_000  # of partial balances held at once
 
 
@@ -55,7 +41,7 @@ def beam_search(
     With `only_proof`, the search gives up as soon as it has to drop a partial balance.
     """
     times = workload.rows(target.stations)
-    kind = _PricedBeam if workload.any_order else _Beam
+    kind = PricedBeam if workload.any_order else Beam
     if not backward:
         return kind(workload, times, target, width, rng).run(stop, only_proof)
     answer = kind(workload.reversed, times[::-1].copy(), target, width, rng).run(stop, only_proof)
@@ -65,170 +51,3 @@ def beam_search(
     if workload.identical or workload.any_order:
         return Answer(Assignment(len(workers) - 1 - position, len(times) - 1 - workers[::-1]))
     return Answer(Assignment(target.stations - 1 - position, np.arange(target.stations)))
-
-
-class _Beam:
-    def __init__(
-        self,
-        workload: Workload,
-        times: Integers,
-        target: Target,
-        width: int,
-        rng: np.random.Generator,
-    ) -> None:
-        self.workload, self.target, self.width, self.rng = workload, target, width, rng
-        cycle, tasks = max(target.cycle, 1), workload.tasks
-        weights, holds = packing_weights(times.min(axis=0), cycle)
-        self.holds = holds[:_BOUNDS_USED]
-        self.tails = stations_from(workload, cycle)
-        self.rules = _rules(workload, times, target.cycle, weights[:_BOUNDS_USED], rng)
-        self.words = (tasks + len(times) + 63) // 64
-        self.mixers = rng.integers(2**63, size=self.words, dtype=np.uint64) * 2 + 1
-        waiting, ready, later_time, picks, counts = np.zeros((5, tasks), dtype=np.int64)
-        taken, due = np.zeros((2, tasks), dtype=bool)
-        open_weights = np.zeros_like(self.holds)
-        self.scratch = Scratch(
-            waiting, ready, taken, due, later_time, picks, counts, open_weights, np.zeros(tasks)
-        )
-        self.complete, self.shortlist = True, width
-
-    def run(self, stop: float, only_proof: bool) -> Answer[Assignment]:
-        states = np.zeros((1, self.words), dtype=np.uint64)
-        history: list[tuple[Bits, Integers, Integers]] = []
-        for station in range(self.target.stations):
-            children = self._children(states, station, stop)
-            if children is None or not len(children.job) or (only_proof and not self.complete):
-                return Answer(None, proven=children is not None and self.complete)
-            states = children.bits
-            history.append((states, *np.divmod(children.job, len(self.rules.times))))
-            finished = np.bitwise_count(states).sum(axis=1) == self._bits_when_finished(station)
-            if finished.any():
-                return Answer(self._trace(history, int(finished.argmax())))
-        raise AssertionError("every task is due at the last station")
-
-    def _bits_when_finished(self, station: int) -> int:
-        return self.workload.tasks + (1 if self.workload.identical else station + 1)
-
-    def _jobs(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Jobs]:
-        """These are the jobs for some of the states, and which of those each job extends."""
-        count, worker = len(states[rows]), 0 if self.workload.identical else station
-        unpriced = np.empty((0, 0), dtype=np.float32), np.empty(0, dtype=np.float32)
-        return np.arange(count), Jobs(states[rows], np.full(count, worker), *unpriced)
-
-    def _batches(self, states: int, station: int) -> tuple[Limits, int]:
-        """These are the limits of a job, and the states between two readings of the clock."""
-        limits = self._limits(station, states)
-        return limits, _STEPS_BETWEEN_CLOCK_READINGS // (limits.steps + self.rules.times.size) + 1
-
-    def _limits(self, station: int, jobs: int) -> Limits:
-        left, spare = self.target.stations - 1 - station, max(1, self.width / jobs)
-        return Limits(
-            work=min(left * self.target.cycle, NEVER),
-            weights=np.array([min(left * int(holds), NEVER) for holds in self.holds]),
-            due=self.tails > left,
-            steps=int(min(_STEPS * self.width**0.25 * spare, 5 * _STEPS_BETWEEN_CLOCK_READINGS)),
-            keep=int(min(_KEEP * self.width**0.25 * spare, 5000)),
-        )
-
-    def _children(self, states: Bits, station: int, stop: float) -> Children | None:
-        """The best ways to add a station, or None once the time is up.
-
-        A child's `job` is its parent times the number of workers, plus its worker.
-        """
-        limits, batch = self._batches(len(states), station)
-        found: list[Children] = []
-        for first in range(0, len(states), batch):
-            if perf_counter() > stop:
-                return None
-            parents, jobs = self._jobs(states, slice(first, first + batch), station)
-            room = len(parents) * limits.keep
-            bits = np.empty((room, self.words), dtype=np.uint64)
-            out = Children(bits, np.empty(room), np.empty(room, dtype=np.int64))
-            count, is_all = extend(self.rules, limits, jobs, self.scratch, out)
-            self.complete &= is_all
-            names = (parents + first) * len(self.rules.times) + jobs.workers
-            found.append(
-                Children(bits[:count].copy(), out.score[:count].copy(), names[out.job[:count]])
-            )
-            if sum(len(children.job) for children in found) > 4 * self.shortlist:
-                found = [self._best(found)]
-        return self._best(found)
-
-    def _best(self, found: list[Children]) -> Children:
-        bits, score, job = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
-        order = distinct(bits, self.mixers)
-        self.complete &= len(order) <= self.width
-        order = order[score[order].argsort(kind="stable")[: self.shortlist]]
-        return Children(bits[order], score[order], job[order])
-
-    def _trace(self, history: list[tuple[Bits, Integers, Integers]], state: int) -> Assignment:
-        position = np.zeros(self.workload.tasks, dtype=np.int64)
-        workers = np.zeros(len(history), dtype=np.int64)
-        for station, (states, parents, staff) in reversed(list(enumerate(history))):
-            position[unpacked(states[state])[: self.workload.tasks] == 1] = station
-            workers[station], state = staff[state], parents[state]
-        return Assignment(position, workers)
-
-
-class _PricedBeam(_Beam):
-    """Any free worker may come next, and the prices of those left rank the partial balances."""
-
-    def run(self, stop: float, only_proof: bool) -> Answer[Assignment]:
-        followers = self.workload.follows(slice(None))
-        self.market = WorkerPrices(self.rules.times, self.target.cycle, followers, self.rng)
-        self.prices, self.shortlist = self.market.first(), _SHORTLIST * self.width
-        self.batch = _MOST_CELLS // self.rules.times.size + 1
-        return super().run(stop, only_proof)
-
-    def _batches(self, states: int, station: int) -> tuple[Limits, int]:
-        free = len(self.rules.times) - station
-        limits = self._limits(station, states * free)
-        limits = limits._replace(steps=limits.steps * _PS // 400)
-        return limits, min(self.batch, _STEPS_BETWEEN_CLOCK_READINGS // (limits.steps * free) + 1)
-
-    def _jobs(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Jobs]:
-        is_open, is_free = self._left(states[rows])
-        parents, workers = np.nonzero(is_free)
-        costs = self.market.costs(is_open, is_free, self.prices[rows])
-        return parents, Jobs(states[rows][parents], workers.copy(), *costs)
-
-    def _children(self, states: Bits, station: int, stop: float) -> Children | None:
-        children = super()._children(states, station, stop)
-        if children is None or not len(children.job):
-            return children
-        prices, score = self.prices[children.job // len(self.rules.times)], children.score
-        for first in range(0, len(prices), self.batch):
-            if perf_counter() > stop:
-                return None
-            rows = slice(first, first + self.batch)
-            left = self._left(children.bits[rows])
-            prices[rows], score[rows] = self.market.appraise(*left, prices[rows])
-        order = score.argsort(kind="stable")[: self.width]
-        self.prices = prices[order]
-        return Children(children.bits[order], score[order], children.job[order])
-
-    def _left(self, states: Bits) -> tuple[np.ndarray, np.ndarray]:
-        """These are the open tasks and the free workers."""
-        is_left, tasks = unpacked(states) == 0, self.workload.tasks
-        return is_left[:, :tasks], is_left[:, tasks : tasks + len(self.rules.times)]
-
-
-def _rules(
-    workload: Workload, times: Integers, cycle: int, weights: Integers, rng: np.random.Generator
-) -> Rules:
-    length = workload.shortest / max(cycle, 1)
-    tail = workload.tail_work / max(workload.tail_work.max(), 1)
-    bias = 1 + 10 ** rng.uniform(-2, 0.3) * length + 10 ** rng.uniform(-2, 0.3) * tail
-    promise = (length + 10 ** rng.uniform(-1, 1) * tail) * rng.uniform(0.95, 1, workload.tasks)
-    successors = [sorted(later, key=lambda task: -promise[task]) for later in workload.successors]
-    return Rules(
-        times=times,
-        cycle=cycle,
-        identical=workload.identical,
-        first_successor=np.array([0, *accumulate(map(len, successors))]),
-        successors=np.fromiter(chain.from_iterable(successors), dtype=np.int64),
-        dominates=workload.dominates,
-        order=np.argsort(-promise),
-        bias=bias,
-        weights=weights,
-    )

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.solvers.balancing.bit_rows import Bits
 
-Bits = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 

@@ -2,10 +2,10 @@
 
 Each free worker's time gets a price at which, if every open task chose a worker at random and
 preferred the cheap ones, nobody would be overloaded on average. The entropy of that choice
-estimates the logarithm of the number of ways. It only ranks, so it never decides a proof.
+estimates the logarithm of the number of ways, less those that break a precedence.
+It only ranks, so it never decides a proof.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,10 @@ from albp_rllib.model.problem import Integers
 Singles = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 
-_FIRST_ROUNDS, _ROUNDS = 30, int(os.environ.get("ROUNDS", 2))
-_LOWEST, _HIGHEST = 0.5, 70
-_BACK = float(os.environ.get("BACK", 0))
+_FIRST_ROUNDS, _ROUNDS = 30, 2
+_LOWEST, _HIGHEST = 0.5, 60
 _TINY = np.float32(1e-30)
-_FILL = float(os.environ.get("FILL", 1))
-_GAMMA = eval(os.environ.get("GAMMA", "(1.1,2.1)"))
+_ORDER_WEIGHTS = 1.1, 2.1
 
 
 class Appraisal(NamedTuple):
@@ -31,18 +29,15 @@ class Appraisal(NamedTuple):
 
 class WorkerPrices:
     def __init__(
-        self, times: Integers, cycle: int, follows: Flags, rng: np.random.Generator
+        self, times: Integers, cycle: int, followers: Integers, rng: np.random.Generator
     ) -> None:
         self.able = (times <= cycle).astype(np.float32)
         self.times = np.where(times <= cycle, times / max(cycle, 1), 0).astype(np.float32)
         # At the head of a chain of f more, a task on one of m random stations is in order with
         # a chance of (f + m) / (f + 1) / m.
-        followers = follows.sum(axis=1)
-        self.follows = follows.astype(np.float32)
-        self.gamma = rng.uniform(*_GAMMA)
-        stations = np.arange(len(times) + 1).clip(1)[:, None] * float(os.environ.get("MS", 1))
+        stations = np.arange(len(times) + 1).clip(1)[:, None]
         chance = (followers + stations) / (followers + 1) / stations
-        self.order_costs = (-self.gamma * np.log(chance)).astype(np.float32)
+        self.order_costs = (-rng.uniform(*_ORDER_WEIGHTS) * np.log(chance)).astype(np.float32)
 
     def first(self) -> Singles:
         """These are the prices of the empty line."""
@@ -60,19 +55,11 @@ class WorkerPrices:
             odds *= (is_open / (odds.sum(axis=1) + _TINY))[:, None, :]
             work = odds * self.times
             spread = np.einsum("swt,swt->sw", work, self.times - work) + np.float32(0.02)
-            step = (work.sum(axis=2) - _FILL) / spread
+            step = (work.sum(axis=2) - 1) / spread
             prices = np.clip(prices + np.clip(step, -0.3 * prices, 0.4 * prices), _LOWEST, _HIGHEST)
-        m = max(is_free[0].sum(), 1)
-        cost = self.order_costs[is_free[0].sum()]
-        if _BACK:
-            leaders = is_open.astype(np.float32) @ self.follows
-            cost = (1 - _BACK) * cost - _BACK * self.gamma * np.log(
-                (leaders + m) / (leaders + 1) / m
-            )
-        cost = cost - np.log(self._odds(is_free, prices).sum(axis=1) + _TINY)
-        return Appraisal(
-            prices, (cost * is_open).sum(axis=1) - _FILL * (prices * is_free).sum(axis=1)
-        )
+        odds = self._odds(is_free, prices).sum(axis=1)
+        cost = self.order_costs[is_free[0].sum()] - np.log(odds + _TINY)
+        return Appraisal(prices, (cost * is_open).sum(axis=1) - (prices * is_free).sum(axis=1))
 
     def costs(self, is_open: Flags, is_free: Flags, prices: Singles) -> tuple[Singles, Singles]:
         """For each state and free worker who may come next, this gives what each task would cost
@@ -83,7 +70,7 @@ class WorkerPrices:
         others = np.maximum(total - odds[states, workers], total * np.float32(1e-6) + _TINY)
         costs = (self.order_costs[is_free[0].sum() - 1] - np.log(others)) * is_open[states]
         paid = (prices * is_free).sum(axis=1)[states] - prices[states, workers]
-        return costs, costs.sum(axis=1) - _FILL * paid
+        return costs, costs.sum(axis=1) - paid
 
     def _odds(self, is_free: Flags, prices: Singles) -> Singles:
         odds = np.exp(-prices[:, :, None] * self.times)

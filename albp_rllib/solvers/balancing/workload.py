@@ -106,6 +106,10 @@ class Workload:
         """Each task's shortest time, plus those of all the tasks that must follow it."""
         return self.shortest + [self.shortest @ self._unpacked(row) for row in self._followers]
 
+    @cached_property
+    def follower_counts(self) -> Integers:
+        return np.bitwise_count(self._followers).sum(axis=1, dtype=np.int64)
+
     def follows(self, tasks: list[int] | slice) -> NDArray[np.bool_]:
         """[i, j] says that task j must follow the i-th of `tasks`, directly or not."""
         return self._unpacked(self._followers[tasks]).view(bool)

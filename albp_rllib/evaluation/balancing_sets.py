@@ -1,0 +1,101 @@
+"""The sets on which the balancer is measured. The public ones are not part of the project."""
+
+import csv
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from albp_rllib.evaluation.cases import read_bounds
+from albp_rllib.formats.paced_lines import LineSource
+from albp_rllib.formats.text import read_text
+from albp_rllib.model.generators.paced_lines import with_models
+from albp_rllib.solvers.balancing.files import balance
+
+GENERATED_SEEDS = range(1000, 1012)
+"""The search's settings were chosen on lower ones."""
+HEADERS = (
+    *("set", "lines", "balanced", "proven", "at best known", "below it", "mean gap %"),
+    *("most over bound", "most over bound %", "mean s", "longest s"),
+)
+
+
+class BalanceCase(NamedTuple):
+    name: str
+    line: LineSource
+    arguments: dict[str, Any]
+    """Those of `balance`."""
+    best_known: float | None = None
+
+
+class Measured(NamedTuple):
+    name: str
+    value: float | None
+    """The operators or the cycle time, whichever was minimised."""
+    bound: float | None
+    best_known: float | None
+    seconds: float
+
+
+def in_folder(folder: Path) -> Iterator[BalanceCase]:
+    """Each file asks its own question, and bounds.csv may have its best known answer."""
+    best_known = read_bounds(folder / "bounds.csv")
+    for path in sorted([*folder.glob("*.alb"), *folder.glob("*.txt")]):
+        yield BalanceCase(path.stem, path, {}, best_known.get(path.stem))
+
+
+def in_table(table: Path, question: str, **options: Any) -> Iterator[BalanceCase]:
+    """Each row asks a question of an .IN2 file beside the table."""
+    for row in csv.DictReader(read_text(table).splitlines()):
+        name, given = row["instance"], int(row[question])
+        path, arguments = table.with_name(f"{name}.IN2"), {question: given, **options}
+        yield BalanceCase(f"{name} {given}", path, arguments, float(row["upper"]))
+
+
+def generated(_: Path) -> Iterator[BalanceCase]:
+    """These have 300 tasks, three models, parallel operators and zoning."""
+    for line, arguments in map(with_models, GENERATED_SEEDS):
+        yield BalanceCase(line.name, line, arguments)
+
+
+def _folder(name: str, root: Path) -> Iterator[BalanceCase]:
+    return in_folder(root / name)
+
+
+SETS: dict[str, Callable[[Path], Iterator[BalanceCase]]] = {
+    "salbp_scholl": partial(_folder, "salbp_scholl"),
+    "salbp_otto": partial(_folder, "salbp_otto"),
+    "shortest_cycles": lambda root: in_table(root / "salbp_in2/shortest_cycles.csv", "stations"),
+    "u_lines": lambda root: in_table(root / "salbp_in2/u_lines.csv", "cycle_time", layout="u"),
+    "two_sided": partial(_folder, "two_sided"),
+    "alwabp": partial(_folder, "alwabp"),
+    "generated": generated,
+}
+"""Each takes the folder that holds the public sets."""
+
+
+def measure(case: BalanceCase, seconds: float) -> Measured:
+    """This balances the case. The balancer returns only what its checker has passed."""
+    found = balance(case.line, time_limit=seconds, **case.arguments)
+    value = found.headcount if found.objective == "stations" else found.cycle_time
+    return Measured(case.name, value or None, found.lower_bound, case.best_known, found.seconds)
+
+
+def summary(name: str, results: Sequence[Measured]) -> list[object]:
+    """This gives a row under `HEADERS`."""
+    known = [r.value / r.best_known - 1 for r in results if r.value and r.best_known]
+    bounded = [(r.value - r.bound, r.bound) for r in results if r.value and r.bound]
+    times = [r.seconds for r in results]
+    against_known = (
+        sum(g <= 0 for g in known),
+        sum(g < 0 for g in known),
+        round(100 * fmean(known or [0]), 2),
+    )
+    return [
+        *(name, len(results), len(bounded), sum(not over for over, _ in bounded)),
+        *(against_known if known else [None] * 3),
+        round(max((over for over, _ in bounded), default=0), 3),
+        round(100 * max((over / bound for over, bound in bounded), default=0), 1),
+        *(round(fmean(times), 2), round(max(times), 2)),
+    ]
