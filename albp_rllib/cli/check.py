@@ -15,8 +15,8 @@ from albp_rllib.cli.balance_options import (
     ModelsOption,
     ParallelOption,
     PeakOption,
-    show_balance,
 )
+from albp_rllib.cli.check_balance import check_balance_file, check_paced_line, is_only_for_balancing
 from albp_rllib.cli.options import (
     ColumnOption,
     IgnoreOption,
@@ -25,8 +25,8 @@ from albp_rllib.cli.options import (
     SheetOption,
     StationsOption,
 )
-from albp_rllib.cli.output import log, print_json, say
-from albp_rllib.formats.balances import Review, is_balance_file, review
+from albp_rllib.cli.output import print_json, say
+from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.documents import read_schedule, read_state
 from albp_rllib.model.checker import figures
@@ -64,14 +64,18 @@ def check(
     paced: dict[str, Any] = {"cycle_time": cycle_time, "demand": demand, "available": available}
     paced |= {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
     paced |= {"machines": machines, "any_order": any_order or None}
+    choices = Choices.of(sheet, column, ignore)
     if schedule and is_balance_file(schedule):
         if state or allow_late:
             raise InputError("--state and --allow-late apply to a schedule; drop them", schedule)
-        found = review(line, schedule, Choices.of(sheet, column, ignore), **paced)
-        _report(found, schedule, stations, as_json)
+        check_balance_file(line, schedule, choices, paced, stations, as_json)
         return
-    if flags := [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]:
-        raise InputError(f"{flags[0]} applies to a balance; name one after the line, or drop it")
+    flags = [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]
+    if flags and (schedule or state):
+        raise InputError(f"{flags[0]} applies to a balance, not to a schedule or a state; drop it")
+    if not (schedule or state) and (flags or is_only_for_balancing(line, choices)):
+        check_paced_line(line, choices, paced, as_json)
+        return
     document = albp_rllib.read_line(
         line, stations=stations, sheet=sheet, column=column, ignore=ignore
     )
@@ -98,26 +102,4 @@ def check(
     else:
         say(str(InputError(faults, schedule)) if faults else verdict)
     if faults:
-        raise typer.Exit(1)
-
-
-def _report(found: Review, path: Path, most: int | None, as_json: bool) -> None:
-    balance = found.balance
-    if most and balance.headcount > most:
-        fault = f"the balance has {balance.headcount} operators, and --stations allows {most}"
-        found = found._replace(faults=[*found.faults, fault])
-    for note in balance.notes:
-        log(f"note: {note}")
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        verdict = "faulty" if found.faults else "valid"
-        show_balance(
-            balance,
-            f"{path}: a {verdict} balance of {balance.size_in_words}, "
-            f"cycle time {balance.cycle_time}; its shortest cycle is {found.shortest_cycle}",
-        )
-        if found.faults:
-            say(f"\n{InputError(found.faults, path)}")
-    if found.faults:
         raise typer.Exit(1)

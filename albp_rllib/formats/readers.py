@@ -3,17 +3,19 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices
+from albp_rllib.formats.choices import NO_CHOICES, Balancing, ChoiceError, Choices
 from albp_rllib.formats.json_text import parse_json, read_json
-from albp_rllib.formats.notices import warn
+from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.public.alb import parse_alb
 from albp_rllib.formats.public.detection import Parser, parser_for
 from albp_rllib.formats.public.fjs import parse_fjs
 from albp_rllib.formats.public.projects import parse_patterson, parse_psplib
 from albp_rllib.formats.public.task_lists import parse_in2
+from albp_rllib.formats.restrictions import split_restrictions
 from albp_rllib.formats.source import NO_HEADER, Source
 from albp_rllib.formats.text import is_workbook, read_text, read_text_quietly
 from albp_rllib.formats.yaml_text import read_yaml
@@ -102,6 +104,15 @@ def read_source(path: Path, choices: Choices = NO_CHOICES) -> Source:
         keys = RESTRICTION_KEYS if choices.balancing else ()
         warn_of_unused(path, choices.without([*source.ignored, *keys]))
     return source
+
+
+def has_restriction_keys(path: Path, choices: Choices) -> bool:
+    """This says whether a document or an .alb file restricts its tasks, as only a balance may."""
+    if path.suffix.lower() in (".json", ".yaml", ".yml", ".alb"):
+        own = replace(choices, balancing=Balancing())
+        with suppress(InputError), quietly():
+            return bool(split_restrictions(read_source(path, own), own)[1])
+    return False
 
 
 def warn_of_unused(name: object, choices: Choices) -> None:

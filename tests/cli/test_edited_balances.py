@@ -87,6 +87,12 @@ def test_a_table_typed_from_nothing_is_checked_against_the_lines_restrictions():
     ] * 2
 
 
+def test_a_line_that_only_a_balance_can_use_is_valid_for_that():
+    Path("line.yaml").write_text("tasks: [{id: a, duration: 1, side: L}]")
+    assert "a valid line of 1 tasks for `albp balance`" in run("check line.yaml").stdout
+    assert "a valid line of 13 tasks" in run(f"check {MIXED}").stdout
+
+
 def test_each_operator_has_a_sheet_in_which_text_stays_text():
     Path("line.csv").write_text("id,name,time,after,machine\na,=1+1,5,,saw\nb,,14,a,press\n")
     run("balance line.csv --cycle-time 7 --parallel 2 --machines 1 --out plan.xlsx")
@@ -138,7 +144,8 @@ def test_a_range_is_listed_saved_and_drawn():
         ("balance fan.csv --range 80-90 --stations 3", "only one of them"),
         ("balance fan.csv --range 10-20", "longer than the cycle time of 20"),
         ("balance scooter.csv --cycle-time 90", "--models A,B"),
-        ("check fan.csv --parallel 2", "--parallel applies to a balance"),
+        ("check fan.csv fan.csv --parallel 2", "--parallel applies to a balance"),
+        ("check fan.csv --cycle-time 20 --parallel 2", "longer than 2 cycles of 20"),
     ],
 )
 def test_bad_options_are_refused(command, message):

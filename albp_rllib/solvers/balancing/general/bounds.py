@@ -44,8 +44,14 @@ class Bounds:
             or not zones.side_sets.all()
             or kinds.max() > (instance.options.machines or NEVER)
             or zones.sums((~instance.able).astype(np.int64)).all(axis=0).any()
-            or any(len({*zones.group_of[own]}) < len(own) for own in instance.labelled("apart"))
+            or not all(map(self._can_stay_apart, instance.labelled("apart")))
         )
+
+    def _can_stay_apart(self, tasks: list[int]) -> bool:
+        """They are in different groups, and those that are fixed have enough stations in all."""
+        fixed = [own for task in tasks if (own := self.instance.restrictions[task].station)]
+        stations = self.instance.sides * len({place for own in fixed for place in own})
+        return len({*self.zones.group_of[tasks]}) == len(tasks) and len(fixed) <= stations
 
     def _has_too_much_work(self, capacities: Integers, operators: int) -> bool:
         """The work of the line, of a side, of a kind of machine or of a stretch needs operators."""

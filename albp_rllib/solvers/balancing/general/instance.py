@@ -28,6 +28,7 @@ LEFT, RIGHT, EITHER = 1, 2, 3
 """Sets of sides. A line with one side has only the left."""
 
 _FREE = Restriction()
+_LARGEST_SUM = NEVER // 2**12  # CP-SAT multiplies it by the number of places
 
 
 class Goal(NamedTuple):
@@ -66,7 +67,8 @@ class Instance:
         instance = cls(
             workload, times, options, [restrictions.get(t.id, _FREE) for t in line.tasks]
         )
-        if int(times.sum()) * int(instance.mix.max()) * len(instance.mix) > NEVER // 2**12:
+        largest = int(times.max(axis=0).sum()) * int(instance.mix.max()) * len(instance.mix)
+        if largest > _LARGEST_SUM and not instance.allows("simple search"):
             raise InputError("the times and demands have too many digits together; round them")
         return instance
 
