@@ -45,6 +45,13 @@ def test_the_python_example_runs(capsys):
     assert " 9 []" in capsys.readouterr().out
 
 
+def test_the_python_example_of_balancing_runs(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (example,) = blocks(ROOT / "docs" / "balancing.md", "python")
+    exec(example, {})
+    assert capsys.readouterr().out == "6 83 3 []\n"
+
+
 def test_the_plant_of_the_manual_is_valid(tmp_path):
     (example,) = blocks(ROOT / "docs" / "plants.md", "yaml")
     (tmp_path / "plant.yaml").write_text(example)

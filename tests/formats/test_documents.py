@@ -148,6 +148,13 @@ def test_the_samples_of_each_version_still_open():
     assert check_balance(line, Balance.from_dict(read_document(SAMPLES / "balance-1.json"))) == []
 
 
+@pytest.mark.parametrize("name", ["balance-1.json", "balance-2.json"])
+def test_a_stored_balance_is_written_again_as_it_was(name):
+    stored = read_document(SAMPLES / name)
+    assert Balance.from_dict(stored).to_dict() == stored
+    jsonschema.validate(stored, schemas()["balance-2.json"])
+
+
 @pytest.mark.parametrize("name", schemas())
 def test_the_published_schema_is_current_and_fits_its_sample(name):
     schema = json.loads((ROOT / "docs/schemas" / name).read_text())

@@ -34,13 +34,18 @@ def is_too_large(terms: int, stop: float) -> bool:
 
 
 def satisfy(
-    model: cp_model.CpModel, read: Callable[[cp_model.CpSolver], Found], stop: float, seed: int
+    model: cp_model.CpModel,
+    read: Callable[[cp_model.CpSolver], Found],
+    stop: float,
+    seed: int,
+    linearization: int = 1,
 ) -> Answer[Found]:
     """This looks for any solution, on one core."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, stop - perf_counter())
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = linearization
     status = solve_interruptibly(solver, model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer(read(solver))

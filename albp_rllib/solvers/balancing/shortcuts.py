@@ -18,6 +18,7 @@ Shortcut = Literal[
     "total work",
     "bin packing",
     "separate stations",
+    "station patterns",
 ]
 
 _TIMES = {"workers", "models", "mix", "peak", "parallel"}
@@ -38,6 +39,8 @@ VALID_UNDER: dict[Shortcut, set[str]] = {
     "total work": {*_TIMES, *_ZONING, *_SIDES, "station", "u"},
     "bin packing": {*_TIMES, *_ZONING, *_SIDES, "station", "u"},
     "separate stations": {*_TIMES, *_ZONING, *_SIDES, "station", "u"},
+    # A station's idle time is measured by the quickest worker, so unlike ones would look idle.
+    "station patterns": {*_TIMES, *_ZONING, *_SIDES, "station", "u"} - {"workers"},
 }
 
 

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 from albp_rllib import InputError
+from albp_rllib.formats.paced_lines import read_paced
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.solvers.balancing.general.beam import Beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.exact import solve_places
 from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.general.patterns import has_no_cover
 from albp_rllib.solvers.balancing.solve import balance_line
 from tests.brute_balances import (
     feature_sets,
@@ -72,6 +74,7 @@ def hold_each_method_alone(features, seed, most_tasks=5):
     rng, stop = np.random.default_rng(seed), perf_counter() + 600
     if shortest is not None:
         assert not Bounds(instance).refute(goal)
+        assert not has_no_cover(instance, goal, stop)
         assert not Beam(instance, goal, 1 + seed % 3, rng).run(stop).proven
         assert instance.cycle_of(solve_places(instance, goal, stop).assignment) == goal.cycle
     if beyond.cycle > 0:
@@ -89,3 +92,11 @@ def test_both_questions_agree_with_brute_force(features):
 def test_no_bound_or_method_refutes_the_optimum_or_beats_it(features):
     for seed in range(3, 5):
         hold_each_method_alone(features, seed)
+
+
+def test_full_stations_that_cannot_cover_the_tasks_refute_what_the_other_bounds_allow():
+    tasks = [{"id": str(j), "duration": time} for j, time in enumerate([9, 9, 8, 5, 5, 4])]
+    paced = read_paced({"tasks": tasks}, layout="u").paced
+    instance, goal = Instance.of(paced.line, paced.options, {}, False), Goal(2, Fraction(20_000))
+    assert not Bounds(instance).refute(goal)
+    assert has_no_cover(instance, goal, perf_counter() + 600)

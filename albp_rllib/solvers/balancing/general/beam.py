@@ -4,7 +4,6 @@ Partial balances compete with those that have used as many operators. Where only
 be tried, a search that never had to drop anything else is a proof.
 """
 
-import os
 from collections import defaultdict
 from itertools import product
 from time import perf_counter
@@ -30,7 +29,7 @@ from albp_rllib.solvers.balancing.general.tables import most_tasks, rules_for, s
 from albp_rllib.solvers.balancing.general.zones import zones_of
 from albp_rllib.solvers.balancing.workload import Answer
 
-_DIVES, _STEPS, _KEEP = eval(os.environ.get("EFF", "2, 30, 4"))
+_DIVES, _STEPS, _KEEP = 2, 50, 3
 """For each job of a beam of width 1. They grow slowly with the width."""
 _STEPS_BETWEEN_CLOCK_READINGS = 200_000
 _MOST_CELLS = 1_000_000  # of tasks in the partial balances that are looked at together
@@ -80,7 +79,7 @@ class Beam:
         self.words = (instance.tasks + len(instance.times) + 63) // 64
         self.mixers = rng.integers(2**63, size=self.words + 1, dtype=np.uint64) * 2 + 1
         ticks = max(capacities[1, 0] / instance.mix[0].sum(), 1)
-        noise, impatience = 10 ** rng.uniform(-1, 0.3), 10 ** rng.uniform(1, 2.5) / ticks
+        noise, impatience = 10 ** rng.uniform(-0.4, 0.3), 10 ** rng.uniform(1, 2.5) / ticks
         self.effort = Effort(
             0, 0, 0, noise, impatience, estimate.promise, estimate.sizes, self.zones.last
         )

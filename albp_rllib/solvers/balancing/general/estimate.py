@@ -48,9 +48,11 @@ class Estimate:
 
         size = shares.max(axis=0)
         length, tail = size / max(size.max(), 1), _tails(instance)
-        self.bias = size * (10 ** rng.uniform(-2, 0) * length + 10 ** rng.uniform(-2, 0) * tail)
-        self.promise = 0.3 * (length + 10 ** rng.uniform(-1, 1) * tail)
-        self._softness, self._fill = 10 ** rng.uniform(-1, 0), rng.uniform(0.5, 0.9)
+        # Precedence binds less in a U, so there a task with much behind it is worth less.
+        for_tails = 10 ** rng.uniform(-1, 0.4) / (10 if instance.options.layout == "u" else 1)
+        self.bias = size * (10 ** rng.uniform(-1.5, -0.2) * length + for_tails * tail)
+        self.promise = 0.5 * (length + 10 ** rng.uniform(-0.5, 0.7) * tail)
+        self._softness, self._fill = 10 ** rng.uniform(-0.5, 0.6), rng.uniform(0.5, 0.9)
 
     def appraise(self, is_open: Flags, is_free: Flags, place: Integers, left: int) -> Appraisal:
         """`place` is the next to be filled, and `left` operators are still to be had."""

@@ -1,5 +1,6 @@
 """The CP-SAT model: a Boolean for each task in each lane of each place within its window."""
 
+import math
 from collections import defaultdict
 from itertools import pairwise, product
 
@@ -51,6 +52,7 @@ class _PlaceModel:
         self._operators(goal.operators)
         self._precedences()
         self._cycle_time()
+        self._least_loads(goal)
         self._together()
         self._apart()
         self._machines()
@@ -133,6 +135,17 @@ class _PlaceModel:
                     self.model.add(load <= most).only_enforce_if(is_staff)
                 for task in (task for task in tasks if not instance.able[worker, task]):
                     self.model.add(self.tasks_at[spot][task] + is_staff <= 1)
+
+    def _least_loads(self, goal: Goal) -> None:
+        """No station can idle for longer than the whole line can. This only helps the search."""
+        limit, each, slack = self.instance.slack(goal)
+        loads = self.instance.least_loads[limit].tolist()
+        for spot in self.stations if self.instance.allows("station patterns") else []:
+            load = sum(loads[task] * here for task, here in self.tasks_at[spot].items())
+            least = (
+                max(0, math.ceil(k * each - slack)) * has for k, has in self.crew[spot].items()
+            )
+            self.model.add(load >= sum(least))
 
     def _together(self) -> None:
         for tasks, spot in product(self.instance.labelled("together"), self.stations):

@@ -130,6 +130,15 @@ class Instance:
         ceiling *= len(self.mix) * int(self.mix.max())
         return np.array([[min(int(k * cycle * r), ceiling) for r in self._rates] for k in crews])
 
+    def slack(self, goal: Goal) -> tuple[int, Fraction, Fraction]:
+        """This gives the tightest limit, the most of it that one operator holds, and how much of
+        it all operators together may leave unused."""
+        found = []
+        for limit, own in enumerate(self.capacities(goal.cycle).T.tolist()):
+            each = max(Fraction(most, crew) for crew, most in enumerate(own) if crew)
+            found.append((limit, each, goal.operators * each - int(self.least_loads[limit].sum())))
+        return min(found, key=lambda own: own[2] / (own[1] or 1))
+
     def finishes(self, tasks: list[int], lane: Collection[int], worker: int) -> Integers:
         """[sides, models]: when a place ends these tasks, each with its lane, in this order."""
         clocks, ends = np.zeros((2, self.times.shape[1]), dtype=np.int64), {}

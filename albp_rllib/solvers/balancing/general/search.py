@@ -149,7 +149,11 @@ class GeneralSearch(Search[Placement]):
 
     def _exact(self, value: int, stop: float) -> Answer[Placement]:
         from albp_rllib.solvers.balancing.general.exact import solve_places
+        from albp_rllib.solvers.balancing.general.patterns import has_no_cover
 
+        now = perf_counter()
+        if now < stop and has_no_cover(self.instance, self._goal(value), now + (stop - now) / 4):
+            return Answer(None, proven=True)
         return solve_places(self.instance, self._goal(value), stop, self.seed)
 
     def _goal(self, value: int) -> Goal:
