@@ -11,7 +11,6 @@ from albp_rllib.formats.documents import TABLE_SUFFIXES, read_document
 from albp_rllib.formats.notices import faults_of, quietly
 from albp_rllib.formats.paced_lines import LineSource, read_paced
 from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_checker import check_balance
 from albp_rllib.model.balance_figures import shortest_cycle, with_figures
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.balance_rules import keys_of
@@ -65,11 +64,13 @@ def review(
 
             stated = Balance.from_dict((table := BalanceTable(Path(source))).facts)
         else:
-            stated = Balance.from_dict(read_document(source))
+            stated = Balance.from_dict(read_document(Path(source)))
         if not (table or stated.stations):
             raise InputError(f"there is no balance to check: its status is {stated.status!r}")
     given = {key: own for key, own in given.items() if own is not None}
     options = {k: own for k, own in stated.option_values().items() if k in stated.model_fields_set}
+    if "format" in stated.model_fields_set and "layout" not in options:
+        options["layout"] = "two-sided" if any(s.side for s in stated.stations) else "straight"
     if cycle_time is not None or (
         stated.takt and stated.takt != stated.exact_cycle and stated.cycle_time
     ):
@@ -96,7 +97,5 @@ def _reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> Review:
         notes.append("no cycle time is given, so the shortest is taken; set one with --cycle-time")
     update = {"line": line.name, "restrictions": kept, "notes": notes}
     balance = with_figures(line, balance.model_copy(update=update))
-    faults = check_balance(
-        line, balance, any_order=paced.any_order, restrictions=paced.restrictions
-    )
+    faults = paced.faults_of(balance)
     return Review(faults, balance, from_milli(shortest_cycle(Timing(line, balance))))

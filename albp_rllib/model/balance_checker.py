@@ -9,6 +9,7 @@ from fractions import Fraction
 from math import ceil
 
 from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions, places_text, tasks_by_label
 from albp_rllib.model.balance_timing import Timing, place_of, way_back
 from albp_rllib.model.errors import listing, repeated_ids
@@ -42,7 +43,7 @@ def check_balance(
     """
     if balance.cycle_time is None or not balance.stations:
         return [f"there is no balance to check: its status is {balance.status!r}"]
-    case = _Case(line, balance, restrictions or {}, any_order)
+    case = _Case(joint_line(line, list(balance.models)), balance, restrictions or {}, any_order)
     return [fault for rule in _RULES for fault in rule(case)]
 
 

@@ -36,6 +36,11 @@ def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
     return Line.from_dict({"name": line.name, "stations": stations, "tasks": tasks}), notes
 
 
+def joint_line(line: Line, models: list[str]) -> Line:
+    """This gives the line whose tasks a balance names, which for products are their joint ones."""
+    return with_models(line, models)[0] if models and line.products else line
+
+
 def _entry(task: Task, times: dict[str, float]) -> dict[str, Any]:
     return {"id": task.id, "name": task.name, "duration": times, "after": list(task.after)}
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance_checker import check_balance
 from albp_rllib.model.balance_models import with_models
 from albp_rllib.model.balance_rules import (
     MOST_PARALLEL,
@@ -76,6 +78,12 @@ class PacedLine:
         if cycle == 0:
             raise InputError("the cycle time is 0; use one above 0")
         return cycle
+
+    def faults_of(self, balance: Balance) -> list[str]:
+        """This hands the balance to the checker."""
+        return check_balance(
+            self.line, balance, any_order=self.any_order, restrictions=self.restrictions
+        )
 
     def shortest_possible_cycle(self) -> Fraction:
         """Below this, a task fits no station. It is in thousandths."""

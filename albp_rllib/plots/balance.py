@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.balance_rows import models_text, range_rows, station_rows
 from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
+from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_timing import Timing, time_of
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
@@ -54,6 +55,7 @@ def _write_range(balances: BalanceRange, path: Path, is_report: bool) -> None:
 
 class _Picture:
     def __init__(self, line: Line, balance: Balance) -> None:
+        line = joint_line(line, list(balance.models))
         self.line, self.balance, self.tasks = line, balance, expand(line).tasks
         self.timing = Timing(line, balance)
         position = {name: i for i, s in enumerate(balance.stations) for name in s.tasks}

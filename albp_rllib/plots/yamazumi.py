@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 from math import ceil
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -126,10 +127,10 @@ class _Chart:
         axes.set_xticks(middles[::step], names, size=8, rotation=0 if upright else 90)
 
     def marks(self) -> list[Artist]:
-        line = {"c": canvas.ALERT, "lw": 1.2}
-        marks: list[Artist] = [Line2D([], [], ls="--", label=f"cycle time {self.cycle}", **line)]  # type: ignore[arg-type]
+        line: dict[str, Any] = {"c": canvas.ALERT, "lw": 1.2}
+        marks: list[Artist] = [Line2D([], [], ls="--", label=f"cycle time {self.cycle}", **line)]
         if self.peak:
-            marks.append(Line2D([], [], ls=":", label=f"peak {self.peak:.10g}", **line))  # type: ignore[arg-type]
+            marks.append(Line2D([], [], ls=":", label=f"peak {self.peak:.10g}", **line))
         if self.has_waiting:
             marks.append(
                 Patch(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Request, Response
 from pydantic import Field, StrictBool
 
+from albp_rllib.formats.choices import NO_CHOICES
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.paced_lines import PacedReading, read_paced
 from albp_rllib.model.balance import Balance, BalanceRange
@@ -96,7 +97,8 @@ def _read(kind: type[Asked], body: bytes, limits: Limits) -> tuple[Asked, PacedR
     refuse_too_large(asked.line, 1, limits)
     # Text would be taken for the name of a file on the server, so only a document goes on.
     document = asked.line if isinstance(asked.line, dict) else Line.from_dict(asked.line, "line")
-    own = {"restrictions": asked.restrictions, "any_order": asked.any_order}
-    reading = read_paced(document, **own | asked.option_values())
+    reading = read_paced(
+        document, NO_CHOICES, asked.restrictions, asked.any_order, **asked.option_values()
+    )
     refuse_too_large(reading.paced.line, 1, limits)
     return asked, reading, asked.time_limit or min(_SECONDS, limits.seconds)

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from albp_rllib import InputError, review_balance
 from albp_rllib.cli.main import build_app
+from albp_rllib.formats.notices import InputWarning
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 MIXED = "scooter.csv --models City=70,Cargo=30 --peak 1.25"
@@ -91,6 +92,19 @@ def test_a_line_that_only_a_balance_can_use_is_valid_for_that():
     Path("line.yaml").write_text("tasks: [{id: a, duration: 1, side: L}]")
     assert "a valid line of 1 tasks for `albp balance`" in run("check line.yaml").stdout
     assert "a valid line of 13 tasks" in run(f"check {MIXED}").stdout
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx"])
+def test_a_check_says_which_restrictions_it_does_not_hold_the_balance_to(plan):
+    Path("line.csv").write_text("id,time,side,Xq\na,4,L,p\nb,5,R,p\n")
+    run(f"balance line.csv --cycle-time 9 --layout straight --column apart=Xq --out {plan}")
+    with pytest.warns(InputWarning):
+        found = review_balance("line.csv", plan)
+    assert found.faults == []
+    assert [
+        "sides are not used" in found.balance.notes[0],
+        "'apart'" in found.balance.notes[1],
+    ] == [True] * 2
 
 
 def test_each_operator_has_a_sheet_in_which_text_stays_text():

@@ -259,7 +259,7 @@ def test_refusals_list_what_they_saw_and_find_options_that_read_the_file(workboo
         ({"column": "after"}, "write after=HEADER"),
         ({"column": {"id": ["id", "time"]}}, "keep one"),
         ({"column": "after=after", "ignore": "After"}, "both name 'after'"),
-        ({"column": "apart=after"}, "no command keeps to that restriction"),
+        ({"column": "apart=after"}, "only `albp balance` keeps"),
     ],
 )
 def test_a_faulty_option_is_named(workbook, options, message):

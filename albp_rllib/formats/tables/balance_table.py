@@ -50,7 +50,7 @@ class BalanceTable:
         sheet, summary = _sheets(path)
         self._path, self._table = path, Table(sheet, BALANCE)
         facts = {row.cell(0): row.cell(1) for row in summary.rows}
-        keys = ("cycle_time", *BalanceOptions.model_fields)
+        keys = ("format", "cycle_time", "restrictions", *BalanceOptions.model_fields)
         self.facts = self._shown() | {key: _fact(key, facts[key]) for key in keys if facts.get(key)}
         """The cycle time and the options, as far as a workbook's summary or the columns say."""
 
@@ -126,6 +126,8 @@ def _place_and_side(name: str) -> tuple[int, str | None]:
 
 
 def _fact(key: str, cell: str) -> Any:
+    if key == "restrictions":
+        return cell.replace(",", " ").split()
     with suppress(ValueError):
         if key == "models":
             return json.loads(cell) if cell.startswith("{") else str(cell)

@@ -14,6 +14,7 @@ from albp_rllib.formats.tables.balance_rows import (
 from albp_rllib.formats.tables.csv_files import write_csv
 from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
 from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
@@ -34,8 +35,10 @@ def write_balance_table(
         sheets = {f"{own.headcount} operators": station_rows(own) for own in balance.balances}
         _write(path, {"range": range_rows(balance)} | sheets)
         return
+    line = joint_line(line, list(balance.models))
     sheets = {"balance": assignment_rows(balance, line), "loads": station_rows(balance)}
-    sheets["summary"] = _summary(balance)
+    kept: Rows = [["restrictions", ", ".join(balance.restrictions)]] if balance.restrictions else []
+    sheets["summary"] = _summary(balance) + kept
     instructions = enumerate(operator_rows(balance, line, restrictions), start=1)
     _write(path, sheets | {f"operator {number}": rows for number, rows in instructions})
 

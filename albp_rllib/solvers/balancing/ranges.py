@@ -11,7 +11,7 @@ from albp_rllib.model.balance_figures import with_figures
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli
-from albp_rllib.solvers.balancing.solve import balance_paced, require_time
+from albp_rllib.solvers.balancing.solve import balance_paced, checked, require_time
 
 MOST_ROWS = 40
 _SHARE_OF_AN_END = 0.1
@@ -65,9 +65,4 @@ def _better(paced: PacedLine, row: Balance, end: Balance) -> Balance:
     """A hurried search may miss the balance that was found at an end of the range."""
     question = {"cycle_time": None, "objective": "cycle_time", "lower_bound": row.lower_bound}
     end = with_figures(paced.line, end.model_copy(update=question))
-    status = "optimal" if end.cycle_time == end.lower_bound else "feasible"
-    return (
-        row
-        if row.found and _cycle(row) <= _cycle(end)
-        else end.model_copy(update={"status": status})
-    )
+    return row if row.found and _cycle(row) <= _cycle(end) else checked(paced, end)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from albp_rllib.model.balance import Balance, Objective
-from albp_rllib.model.balance_checker import check_balance
 from albp_rllib.model.balance_figures import with_figures
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.balance_rules import Layout, Restriction, keys_of
@@ -101,7 +100,7 @@ def balance_paced(
     else:
         stations, shortest = search.stations(line, stop)
         update = {"stations": stations, "cycle_time": balance.cycle_time or shortest}
-        balance = _checked(paced, with_figures(line, balance.model_copy(update=update)))
+        balance = checked(paced, with_figures(line, balance.model_copy(update=update)))
     return balance.model_copy(update={"seconds": round(perf_counter() - started, 6)})
 
 
@@ -139,15 +138,15 @@ def _search_for(
     return GeneralSearch(instance, objective, loosest, seed)
 
 
-def _checked(paced: PacedLine, balance: Balance) -> Balance:
+def checked(paced: PacedLine, balance: Balance) -> Balance:
+    """This gives a balance its status, once the checker has passed it."""
     value = balance.headcount if balance.objective == "stations" else balance.cycle_time
     update: dict[str, Any] = {"status": "optimal" if value == balance.lower_bound else "feasible"}
     empty = [station.id for station in balance.stations if not station.tasks]
     if empty and "station" in balance.restrictions:
         note = f"station {listing(empty)} has no task, and counts as an operator all the same"
-        update["notes"] = [*balance.notes, note]
+        update["notes"] = [*paced.notes, note]
     balance = balance.model_copy(update=update)
-    own = {"any_order": paced.any_order, "restrictions": paced.restrictions}
-    if faults := check_balance(paced.line, balance, **own):  # type: ignore[arg-type]
+    if faults := paced.faults_of(balance):
         raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")
     return balance

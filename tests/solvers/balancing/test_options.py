@@ -95,7 +95,7 @@ def test_no_bound_or_method_refutes_the_optimum_or_beats_it(features):
 
 
 def test_full_stations_that_cannot_cover_the_tasks_refute_what_the_other_bounds_allow():
-    tasks = [{"id": str(j), "duration": time} for j, time in enumerate([9, 9, 8, 5, 5, 4])]
+    tasks = [{"id": str(j), "duration": time} for j, time in enumerate([12, 11, 7, 6, 4])]
     paced = read_paced({"tasks": tasks}, layout="u").paced
     instance, goal = Instance.of(paced.line, paced.options, {}, False), Goal(2, Fraction(20_000))
     assert not Bounds(instance).refute(goal)

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from albp_rllib import InputError, balance, balance_range, read_line
+from albp_rllib.model.balance_checker import check_balance
 from albp_rllib.model.generators.paced_lines import with_models, with_sides
 from albp_rllib.solvers.balancing.shortcuts import VALID_UNDER, is_valid
 from albp_rllib.solvers.balancing.solve import balance_line
@@ -61,6 +62,7 @@ def test_the_products_of_a_plant_may_be_the_models():
     found = balance_line(workshop, stations=3, models=[product.id for product in workshop.products])
     ids = {task.id for product in workshop.products for task in product.tasks}
     assert sorted(name for station in found.stations for name in station.tasks) == sorted(ids)
+    assert check_balance(workshop, found) == []
     assert found.cycle_time == max(max(station.models.values()) for station in found.stations)
 
 

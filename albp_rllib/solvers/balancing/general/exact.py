@@ -41,12 +41,12 @@ class _PlaceModel:
         self.crews = range(1, instance.options.parallel + 1)
         self.stations = list(product(self.places, range(instance.sides)))
         self.at = [self._spots(task) for task in range(instance.tasks)]
-        self.tasks_at: dict[Spot, dict[int, cp_model.LinearExprT]] = defaultdict(dict)
+        self.tasks_at: dict[Spot, dict[int, cp_model.LinearExpr]] = defaultdict(dict)
         """By station. Both legs of a U belong to one."""
         for task, spots in enumerate(self.at):
             for (place, lane), here in spots.items():
                 own = self.tasks_at[place, lane % instance.sides]
-                own[task] = own.get(task, 0) + here
+                own[task] = own[task] + here if task in own else here
         self.crew = {s: {k: self.model.new_bool_var("") for k in self.crews} for s in self.stations}
         self.staff = [self._candidates(place) for place in self.places]
         self._operators(goal.operators)

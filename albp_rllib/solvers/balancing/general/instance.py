@@ -141,9 +141,9 @@ class Instance:
 
     def finishes(self, tasks: list[int], lane: Collection[int], worker: int) -> Integers:
         """[sides, models]: when a place ends these tasks, each with its lane, in this order."""
-        clocks, ends = np.zeros((2, self.times.shape[1]), dtype=np.int64), {}
         if self.sides == 1:
             return self.times[worker][:, tasks].sum(axis=1)[None]
+        clocks, ends = np.zeros((2, self.times.shape[1]), dtype=np.int64), dict[int, Integers]()
         for task, side in zip(tasks, lane, strict=True):
             for before in self.workload.predecessors[task]:
                 if before in ends:

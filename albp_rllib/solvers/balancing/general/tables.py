@@ -54,8 +54,8 @@ def most_tasks(instance: Instance, capacities: Integers) -> int:
 def _rules(instance: Instance) -> Rules:
     zones, workload = zones_of(instance), instance.workload
     kinds, labels = instance.labelled("machine"), [list[int]() for _ in range(instance.tasks)]
-    for label, tasks in enumerate([*kinds, *instance.labelled("apart")]):
-        for task in tasks:
+    for label, holders in enumerate([*kinds, *instance.labelled("apart")]):
+        for task in holders:
             labels[task].append(label)
     mates = [[k for k in zones.groups[g] if k != j] for j, g in enumerate(zones.group_of)]
     lists = [*workload.predecessors, *workload.successors, *mates, *labels]
