@@ -107,6 +107,13 @@ def test_a_check_says_which_restrictions_it_does_not_hold_the_balance_to(plan):
     ] == [True] * 2
 
 
+def test_a_row_of_totals_is_no_station():
+    Path("plan.csv").write_text("station,id,time\n1,a,4\nTotal,,4\n")
+    with pytest.warns(InputWarning, match="row 3: taken as a total"):
+        found = review_balance({"tasks": [{"id": "a", "duration": 4}]}, "plan.csv")
+    assert (found.faults, found.balance.headcount) == ([], 1)
+
+
 def test_each_operator_has_a_sheet_in_which_text_stays_text():
     Path("line.csv").write_text("id,name,time,after,machine\na,=1+1,5,,saw\nb,,14,a,press\n")
     run("balance line.csv --cycle-time 7 --parallel 2 --machines 1 --out plan.xlsx")

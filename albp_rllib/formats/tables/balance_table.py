@@ -17,6 +17,7 @@ from albp_rllib.formats.tables.references import Ids, loosely
 from albp_rllib.formats.tables.restriction_columns import side_of
 from albp_rllib.formats.tables.sheet import Numeric, Row, Sheet
 from albp_rllib.formats.tables.table import Table, find_header
+from albp_rllib.formats.tables.totals import says_total
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.balance_rules import MOST_PARALLEL, BalanceOptions
 from albp_rllib.model.errors import InputError
@@ -60,6 +61,10 @@ class BalanceTable:
         own = Ids("station", (station.id for station in paced.line.stations))
         rows, spellings = dict[str, list[Row]](), dict[str, str]()
         for row in table.rows:
+            if says_total(row) and not table.text(row, "id"):
+                place = table.sheet.place(f"row {row.number}")
+                warn(self._path, f"{place}taken as a total, not as a station")
+                continue
             table.require(row, "station")
             if name := table.get(row, "station", lambda cell, _: own.match(cell) or str(cell)):
                 side = table.get(row, "side", lambda cell, _: side_of(cell)) if is_two_sided else ""

@@ -1,5 +1,6 @@
 """Closes the gap between the best balance and the best bound, one value at a time."""
 
+import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable
@@ -18,7 +19,7 @@ Method = Callable[[int], Answer[Found]]
 
 _LEAST_SHARE = 0.25
 _LEAST_EXACT = 0.05  # seconds
-_WIDENING = 2
+_WIDENING, _SAFETY = 2, 0.9
 
 
 def has_cp_sat() -> bool:
@@ -73,8 +74,12 @@ class Search(ABC, Generic[Found]):
 
     def _widen(self, last_start: float, stop: float, widest: float = np.inf) -> None:
         while not self.is_closed and perf_counter() < last_start and self.width <= widest:
+            began = perf_counter()
             self._descend(partial(self._from_both_ends, stop=stop))
-            self.width = min(self.width * _WIDENING, self._widest_beam())
+            # A round that the clock cuts off finds nothing, so the last is made to fit.
+            room = _SAFETY * (stop - perf_counter()) / max(perf_counter() - began, 1e-9)
+            growth = min(_WIDENING, max(room, 1 / _WIDENING))
+            self.width = min(math.ceil(self.width * growth), self._widest_beam())
 
     def _from_both_ends(self, value: int, stop: float, only_proof: bool = False) -> Answer[Found]:
         answer = self._beam(value, False, stop, only_proof)
