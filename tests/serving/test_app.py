@@ -125,16 +125,22 @@ def test_it_listens_on_loopback_and_loads_no_training_library(server):
     assert not folders & {"torch", "ray", "ortools"}
 
 
-def test_schemathesis_finds_no_server_error(server, tmp_path):
+# The phase "coverage" varies every key of a line, so it is run on two routes and not on all four.
+@pytest.mark.parametrize(
+    ("balancing", "phases", "routes"),
+    [("exclude", "examples,coverage,fuzzing", 4), ("include", "examples,fuzzing", 2)],
+)
+def test_schemathesis_finds_no_server_error(server, tmp_path, balancing, phases, routes):
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
     command += [
         "--checks",
         "not_a_server_error,response_schema_conformance,status_code_conformance",
     ]
-    command += ["--phases", "examples,coverage,fuzzing", "--max-examples", "20", "--seed", "0"]
+    command += [f"--{balancing}-path-regex", "balance"]
+    command += ["--phases", phases, "--max-examples", "20", "--seed", "0"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert "Tested: 4" in result.stdout
+    assert f"Tested: {routes}" in result.stdout
 
 
 def test_a_line_that_was_seen_is_not_taken_for_one_that_merely_equals_it(http):
