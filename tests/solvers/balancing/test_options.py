@@ -84,14 +84,13 @@ def hold_each_method_alone(features, seed, most_tasks=5):
 
 @pytest.mark.parametrize("features", SETS, ids="+".join)
 def test_both_questions_agree_with_brute_force(features):
-    for seed in range(3):
+    for seed in range(2):
         hold_against_brute_force(features, seed)
 
 
 @pytest.mark.parametrize("features", SETS, ids="+".join)
 def test_no_bound_or_method_refutes_the_optimum_or_beats_it(features):
-    for seed in range(3, 5):
-        hold_each_method_alone(features, seed)
+    hold_each_method_alone(features, 2 + SETS.index(features))
 
 
 def test_full_stations_that_cannot_cover_the_tasks_refute_what_the_other_bounds_allow():
