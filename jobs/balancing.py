@@ -27,7 +27,8 @@ def main(
 ) -> None:
     if unknown := [name for name in sets or () if name not in SETS]:
         raise typer.BadParameter(f"there is no set {unknown[0]!r}; use {', '.join(SETS)}")
-    own = [] if sets else list(in_folder(folder))
+    holds_sets = sets or any((folder / name).is_dir() for name in SETS)
+    own = [] if holds_sets else list(in_folder(folder))
     try:
         cases = {folder.name: own} if own else {n: list(SETS[n](folder)) for n in sets or SETS}
     except InputError as error:
