@@ -53,9 +53,9 @@ def in_table(table: Path, question: str, **options: Any) -> Iterator[BalanceCase
         yield BalanceCase(f"{name} {given}", path, arguments, float(row["upper"]))
 
 
-def generated(_: Path) -> Iterator[BalanceCase]:
+def generated(longest: int, _: Path) -> Iterator[BalanceCase]:
     """These have 300 tasks, three models, parallel operators and zoning."""
-    for line, arguments in map(with_models, GENERATED_SEEDS):
+    for line, arguments in (with_models(seed, longest=longest) for seed in GENERATED_SEEDS):
         yield BalanceCase(line.name, line, arguments)
 
 
@@ -70,7 +70,8 @@ SETS: dict[str, Callable[[Path], Iterator[BalanceCase]]] = {
     "u_lines": lambda root: in_table(root / "salbp_in2/u_lines.csv", "cycle_time", layout="u"),
     "two_sided": partial(_folder, "two_sided"),
     "alwabp": partial(_folder, "alwabp"),
-    "generated": generated,
+    "generated": partial(generated, 50),
+    "generated_coarse": partial(generated, 100),
 }
 """Each takes the folder that holds the public sets."""
 

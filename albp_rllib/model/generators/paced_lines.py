@@ -44,13 +44,14 @@ def with_sides(seed: int, tasks: int = 150) -> Generated:
     return Generated(line, {"cycle_time": CYCLE_TIME, "restrictions": restrictions})
 
 
-def with_models(seed: int, tasks: int = 300) -> Generated:
+def with_models(seed: int, tasks: int = 300, longest: int = 50) -> Generated:
     """The line has three models, tasks longer than the cycle, and zoning.
 
     Even seeds make every model fit the cycle, and odd ones the mean by demand, with a peak.
+    All but a few tasks take less than `longest` in the average model.
     """
     rng = np.random.default_rng(seed)
-    usual = rng.integers(4, 50, tasks)
+    usual = rng.integers(4, longest, tasks)
     is_long = rng.random(tasks) < 0.03
     usual[is_long] = rng.integers(CYCLE_TIME, 3 * CYCLE_TIME // 2, int(is_long.sum()))
     times = np.rint(usual * rng.uniform(0.7, 1.3, (len(MODELS), tasks))).astype(int)
@@ -60,7 +61,7 @@ def with_models(seed: int, tasks: int = 300) -> Generated:
     arguments = {
         "cycle_time": CYCLE_TIME,
         "parallel": 2 + seed // 2 % 2,
-        "restrictions": _zoning(rng, graph, is_long.tolist()),
+        "restrictions": _zoning(rng, graph, (usual >= 3 * CYCLE_TIME // 4).tolist()),
     }
     mix = {"models": dict(zip(MODELS, (50, 30, 20), strict=True)), "peak": 1.2}
     line = _line(f"models:{seed}", list(MODELS), durations, graph)
