@@ -1,4 +1,4 @@
-"""Each station's tasks stacked against the cycle time or the makespan."""
+"""Each station's tasks stacked against the makespan."""
 
 from collections.abc import Mapping, Sequence
 from math import ceil
