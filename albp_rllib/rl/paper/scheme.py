@@ -13,6 +13,7 @@ from ray.rllib.core.rl_module.rl_module import RLModuleSpec
 from ray.rllib.env.multi_agent_env import make_multi_agent
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 from ray.rllib.env.single_agent_episode import SingleAgentEpisode
+from ray.rllib.policy.policy import PolicySpec
 
 from albp_rllib.engine.paper.check import Choice, Team, play, play_out
 from albp_rllib.engine.paper.rules import ENCODER_VERSION
@@ -54,8 +55,10 @@ class PaperScheme:
     def configure(self, config: AlgorithmConfig) -> None:
         spec, rules, names = self._spec, self._game.rules, self._game.network_names
         config.environment(make_multi_agent(CentralEnv) if rules.central else StationsEnv)
+        # A set would have each process build the modules, and draw their weights, in its own order.
         config.multi_agent(
-            policies=set(names), policy_mapping_fn=lambda agent, *_, **__: names[agent]
+            policies={name: PolicySpec() for name in names},
+            policy_mapping_fn=lambda agent, *_, **__: names[agent],
         )
         if rules.needs_check:
             config.env_runners(module_to_env_connector=lambda *_: FeasibilityCheck(spec=spec))

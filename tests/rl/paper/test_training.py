@@ -135,3 +135,10 @@ def test_a_bundle_with_altered_rules_is_refused(tmp_path, old, new):
     manifest.write_text(manifest.read_text().replace(old, new))
     with pytest.raises(InputError, match=r"bundle\.json"):
         solve(read_line("paper"), policy=manifest.parent)
+
+
+def test_the_modules_are_built_in_the_order_of_the_stations(ray_cluster):
+    """Otherwise a seed would give other weights in every process."""
+    trainer = Trainer(training_spec(["line=15x10:0", "policy=paper", "policy.hidden=[2]"]))
+    (names,) = trainer.on_learners(lambda learner: list(learner.module.keys()))
+    assert names == [f"station_{number}" for number in range(15)]
