@@ -19,7 +19,7 @@ $(PACKAGES): pyproject.toml requirements.lock
 
 .venv/.bytecode: $(PACKAGES)
 	@# On every core, where pip uses one. Some packages ship files that are not meant to compile.
-	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib albp_rllib || true
+	nice $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib albp_rllib || true
 	touch $@
 
 $(INSTALLED): .venv/.kernels .venv/.bytecode
@@ -29,7 +29,7 @@ demo: $(INSTALLED)
 	$(BIN)/python jobs/demo.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -m "not cluster" -n 2 --dist loadfile
+	$(BIN)/python -m pytest -q -m "not cluster" -n 2 --dist loadfile --no-loadscope-reorder
 
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster

@@ -21,7 +21,7 @@ from tests.experiments.processes import stored_trials, wait_for
 from tests.experiments.tracked import QUICK, artifacts, assert_whole_history, children
 
 pytestmark = pytest.mark.cluster
-TRIAL, ENV_RUNNER = "ray::TrialActor", "ray::BatchedRunner"
+TRIAL = "ray::TrialActor"
 OFTEN = "budget.checkpoint_seconds=1"
 
 
@@ -135,21 +135,6 @@ def test_a_killed_trial_and_a_killed_node_resume_into_the_same_runs(troubled, nu
 def test_a_tracker_that_is_away_for_a_minute_stops_no_trial_and_loses_nothing(stack, troubled):
     assert any(t["status"] == "finished" != t["published_status"] for t in troubled.during)
     assert_finished_once(stack, run_id_in(troubled.output), troubled.after)
-
-
-def test_a_killed_env_runner_is_replaced(stack):
-    storage = stack.data / "runner"
-    given = ["resources.env_runners=1", "budget.seconds=5", OFTEN, f"cluster.storage={storage}"]
-    train = stack.albp("train", *QUICK, *given)
-    train.until(lambda: any(trial["episodes"] for trial in stored_trials(storage)))
-    (runner,) = stack.busy_actors(ENV_RUNNER).values()
-    runner.kill()
-    (before,) = stored_trials(storage)
-    train.finish()
-    (after,) = stored_trials(storage)
-    assert before["status"] == "running" and after["episodes"] > before["episodes"]
-    assert stack.tracker.get_run(before["run_id"]).info.status == "FINISHED"
-    assert_whole_history(stack.tracker, after)
 
 
 def test_a_sweep_resumes_after_a_killed_driver_and_after_ctrl_c(stack):

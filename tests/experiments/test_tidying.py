@@ -20,7 +20,7 @@ from albp_rllib.experiments.runs import sweep, train
 from albp_rllib.experiments.store import open_store, patiently
 from albp_rllib.experiments.tracking.lookup import every
 from albp_rllib.serving.mlflow_model import download_bundle
-from tests.experiments.tracked import QUICK, children
+from tests.experiments.tracked import QUICK, children, without_tune
 
 pytestmark = pytest.mark.usefixtures("ray_cluster")
 BRIEF = [*QUICK, "algo.episodes=16", "budget.episodes=16", "budget.evaluations=1"]
@@ -32,7 +32,8 @@ def original(ray_cluster, empty_store, tmp_path_factory):
     folder = tmp_path_factory.mktemp("original") / "runs"
     folder.mkdir()
     uri = f"sqlite:///{shutil.copy(empty_store, folder)}"
-    done = sweep([*BRIEF, "seed=0,1,2", "cluster.concurrency=1", f"tracking.uri={uri}"])
+    with without_tune():
+        done = sweep([*BRIEF, "seed=0,1,2", f"tracking.uri={uri}"])
     register_run(open_store(uri), done.run_id, "floor")
     kept = folder.rename(folder.with_name("kept"))
     return SimpleNamespace(

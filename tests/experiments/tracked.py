@@ -1,6 +1,23 @@
 """What the tests ask of MLflow."""
 
+from unittest.mock import patch
+
+from albp_rllib.experiments.running.trial import Trial
+
 QUICK = ["line=paper", "budget.exact_seconds=0", "budget.unseen=0", "tracking.model=false"]
+
+
+def without_tune():
+    """A sweep's trials run in this process. Starting Tune's workers takes ten seconds a sweep."""
+
+    def one_by_one(experiment, *_):
+        for number in experiment.remaining():
+            trial = Trial(experiment.begin(number))
+            while not trial.record.ended:
+                trial.advance(lambda: False)
+            experiment.chooser.tell(experiment.refresh(number))
+
+    return patch("albp_rllib.experiments.running.tuning.run_on_tune", one_by_one)
 
 
 def children(client, run_id):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from albp_rllib.experiments.running.records import Row, TrialRecord
 from albp_rllib.experiments.study.trials import convergence_episode
+from tests.experiments.tracked import without_tune
 
 JOB = Path(__file__).parents[3] / "jobs" / "benchmarks" / "paper_study.py"
 
@@ -18,7 +19,8 @@ def test_convergence_is_from_the_last_time_that_the_optimum_was_lost():
 
 def test_the_quick_study_draws_every_figure_and_table(ray_cluster, empty_store, tmp_path):
     (tmp_path / "mlflow.db").write_bytes(empty_store.read_bytes())
-    runpy.run_path(str(JOB))["main"](out=tmp_path, quick=True)
+    with without_tune():
+        runpy.run_path(str(JOB))["main"](out=tmp_path, quick=True)
     for number in (4, 6, 7, 8):
         assert (tmp_path / f"figure-{number}.png").read_bytes().startswith(b"\x89PNG")
     table = (tmp_path / "agents.md").read_text()
