@@ -23,7 +23,7 @@ PATHS = {
     "experiments.study.trials": "Study",
     "experiments.submission": "stage submit",
     "experiments.leaderboard": "HEADERS rank table",
-    "formats.lines": "read_as_given",
+    "formats.lines": "Reading read_as_given",
     "formats.readers": "READERS",
     "model.generators": "families generate",
     "model.problem": "Problem",

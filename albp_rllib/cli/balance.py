@@ -81,7 +81,7 @@ def balance(
     if cycle_times is not None and (cycle_time is not None or stations is not None):
         raise InputError("give --range, --cycle-time or --stations, but only one of them")
     ends = None if cycle_times is None else _ends(cycle_times)
-    reading = read_paced(
+    given = read_paced(
         line,
         Choices.of(sheet, column, ignore),
         any_order=any_order,
@@ -93,12 +93,12 @@ def balance(
         layout=layout,
         machines=machines,
     )
-    paced = reading.paced
+    paced = given.paced
     with faults_of(line):
         result = (
             balance_over(paced, ends, time_limit, seed)
             if ends
-            else balance_paced(paced, *reading.question(cycle_time, stations), time_limit, seed)
+            else balance_paced(paced, *given.question(cycle_time, stations), time_limit, seed)
         )
     first = result if isinstance(result, Balance) else result.balances[0]
     for note in first.notes:

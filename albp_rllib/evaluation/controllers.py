@@ -18,7 +18,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact.late import lateness_of, least_late
-from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact_start import plan_of, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.reacting import persistent, react, to_begin_now
@@ -107,9 +107,7 @@ class Replanning(Shifting):
         if start and not lateness_of(problem, start).late_tasks:
             found = solve_exact(problem, time_limit=self._time_limit, seed=self._seed, hint=start)
             return plan_of(problem, found)
-        return least_late(
-            problem, Search(perf_counter() + self._time_limit, self._seed), start
-        ).plan
+        return least_late(problem, CpSat(perf_counter() + self._time_limit, self._seed), start).plan
 
 
 def _outlook(problem: Problem, plan: Plan) -> _Outlook:

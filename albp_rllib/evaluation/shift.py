@@ -24,7 +24,7 @@ A station that is not set up for its task begins that set-up instead.
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ShiftResult:
     history: list[ScheduledTask]
     """What really happened, without the attempts that a breakdown cut short."""
     makespan: float | None
@@ -38,13 +38,17 @@ class Outcome:
     late_orders: int | None = None
 
 
+Outcome = ShiftResult
+"""The first release's name."""
+
+
 class Shift:
     """The same line, disturbances and seed give the same future, whoever is in control."""
 
     def __init__(self, line: Line, disturbances: Disturbances, seed: int | list[int]) -> None:
         self.line, self._floor = line, Floor(line, disturbances, seed)
 
-    def run(self, controller: Controller) -> Outcome:
+    def run(self, controller: Controller) -> ShiftResult:
         """It is asked whenever a task could start, or a station with set-ups has become idle."""
         floor, seconds = self._floor, []
         line, idle = floor.problem.expanded, set[int]()
@@ -62,13 +66,13 @@ class Shift:
             idle = floor.may_set_up()
         return self._outcome(seconds)
 
-    def follow(self, follower: Follower) -> Outcome:
+    def follow(self, follower: Follower) -> ShiftResult:
         """The decisions that the outcome times are the follower's replans."""
         for _ in self._floor.events():
             follower.act(self._floor)
         return self._outcome(follower.seconds)
 
-    def _outcome(self, seconds: list[float]) -> Outcome:
+    def _outcome(self, seconds: list[float]) -> ShiftResult:
         floor = self._floor
         line, plan = floor.problem.expanded, floor.plan
         history = [
@@ -87,8 +91,8 @@ class Shift:
         ends[list(floor.done)] = plan.end[list(floor.done)]
         missed = int((ends > floor.problem.deadline).sum())
         if len(history) < len(line.tasks):
-            return Outcome(history, None, missed, floor.interruptions, seconds)
+            return ShiftResult(history, None, missed, floor.interruptions, seconds)
         result = figures(line, Schedule(tasks=history))
         late = sum(order.tardiness > 0 for order in result.orders)
         costs = (result.cost, result.tardiness, late) if line.has_cost else ()
-        return Outcome(history, result.makespan, missed, floor.interruptions, seconds, *costs)
+        return ShiftResult(history, result.makespan, missed, floor.interruptions, seconds, *costs)

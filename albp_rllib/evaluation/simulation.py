@@ -10,7 +10,7 @@ import numpy as np
 
 from albp_rllib.evaluation.controllers import Replanning, Shifting, by_policy, by_rule, reacting
 from albp_rllib.evaluation.intervals import Estimate, mean, percentile_95
-from albp_rllib.evaluation.shift import Controller, Outcome, Shift
+from albp_rllib.evaluation.shift import Controller, Shift, ShiftResult
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError, suggestion
@@ -71,7 +71,7 @@ class Simulation:
     line: str
     disturbances: Disturbances
     planned_makespan: float | None
-    outcomes: dict[str, list[Outcome]]
+    outcomes: dict[str, list[ShiftResult]]
     has_cost: bool = False
     planned_cost: float | None = None
 
@@ -119,7 +119,7 @@ class Simulation:
         )
 
 
-def summarise(outcomes: Mapping[str, list[Outcome]]) -> list[Summary]:
+def summarise(outcomes: Mapping[str, list[ShiftResult]]) -> list[Summary]:
     first = next(iter(outcomes.values()))
     return [
         _summary(method, shifts, first if number else [])
@@ -127,14 +127,14 @@ def summarise(outcomes: Mapping[str, list[Outcome]]) -> list[Summary]:
     ]
 
 
-def _of_all(shifts: list[Outcome], figure: str) -> list[float]:
+def _of_all(shifts: list[ShiftResult], figure: str) -> list[float]:
     """Empty unless every shift has that figure."""
     values = [getattr(shift, figure) for shift in shifts]
     return [] if None in values else values
 
 
 def _estimates(
-    shifts: list[Outcome], baseline: list[Outcome], figure: str
+    shifts: list[ShiftResult], baseline: list[ShiftResult], figure: str
 ) -> tuple[Estimate | None, ...]:
     """The mean, the 95th percentile and the mean difference from the baseline."""
     own, other = _of_all(shifts, figure), _of_all(baseline, figure)
@@ -143,7 +143,7 @@ def _estimates(
     return mean(own), percentile_95(own), mean(np.subtract(own, other)) if other else None
 
 
-def _summary(method: str, shifts: list[Outcome], baseline: list[Outcome]) -> Summary:
+def _summary(method: str, shifts: list[ShiftResult], baseline: list[ShiftResult]) -> Summary:
     seconds = [time for shift in shifts for time in shift.decision_seconds]
     makespan, makespan_p95, difference = _estimates(shifts, baseline, "makespan")
     cost, cost_p95, cost_difference = _estimates(shifts, baseline, "cost")
@@ -186,7 +186,7 @@ def simulate(
             f"unknown method {name!r}; {suggestion(name, ALL_METHODS)}" for name in unknown
         )
     makers, planned = _controller_makers(line, methods, options or Options(), seed)
-    outcomes: dict[str, list[Outcome]] = {method: [] for method in methods}
+    outcomes: dict[str, list[ShiftResult]] = {method: [] for method in methods}
     for run in range(runs):
         report(f"shift {run + 1}/{runs}")
         for method, shifts in outcomes.items():

@@ -75,10 +75,10 @@ def review(
         stated.takt and stated.takt != stated.exact_cycle and stated.cycle_time
     ):
         options |= {"demand": None, "available": None}
-    reading = read_paced(line, choices, **options | given)
+    as_given = read_paced(line, choices, **options | given)
     with faults_of(label):
-        paced = reading.paced
-        cycle = paced.cycle(cycle_time) or paced.cycle(stated.cycle_time or reading.cycle_time)
+        paced = as_given.paced
+        cycle = paced.cycle(cycle_time) or paced.cycle(stated.cycle_time or as_given.cycle_time)
         stations = table.stations(paced) if table else [s.to_dict() for s in stated.stations]
         if paced.options.layout == "u":
             stations = [station | {"back": None} for station in stations]

@@ -32,7 +32,7 @@ _GENERATED = re.compile(r"([^:]+)(?::(\d{1,20}))?", re.ASCII)
 
 
 @dataclass(frozen=True)
-class Reading:
+class GivenLine:
     """A line as it was given. See `Source` for the fields."""
 
     line: Line
@@ -42,6 +42,10 @@ class Reading:
     any_order: bool = False
     restrictions: Restrictions = field(default_factory=dict)
     """Those of the tasks, where the line was read for a balance."""
+
+
+Reading = GivenLine
+"""The first release's name."""
 
 
 def read_line(
@@ -60,15 +64,15 @@ def read_line(
     For tables, `sheet` names the one with the tasks, `column` gives headers by role, as in
     {"after": "Needs first"}, and `ignore` names columns, sheets, files or sections not to read.
     """
-    reading = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
-    line, cycle_time = reading.line, reading.cycle_time
+    given = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
+    line, cycle_time = given.line, given.cycle_time
     with faults_of(path_or_name):
-        if reading.has_stations and stations not in (None, len(line.stations)):
+        if given.has_stations and stations not in (None, len(line.stations)):
             raise InputError(
                 f"{stations} stations were asked for, and the line has {len(line.stations)} of "
                 "its own; leave the number out, or edit the line's stations"
             )
-        if not reading.has_stations:
+        if not given.has_stations:
             if stations is None and cycle_time is not None:
                 stations = enough_stations(line, valid_cycle_time(line, cycle_time))
             if stations is None:
@@ -80,26 +84,26 @@ def read_line(
         return line if cycle_time is None else paced(line, cycle_time)
 
 
-def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES) -> Reading:
+def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES) -> GivenLine:
     """What the file says, before a number of stations or a cycle time is applied to it."""
     name, cycle_time = os.fspath(path_or_name), None
     if not os.path.exists(name) and (parts := _PACED.fullmatch(name)):
         name, cycle_time = parts[1], float(parts[2])
     if (path := _locate(name)) is None:
         warn_of_unused(name, choices)
-        return Reading(_generated(name), cycle_time=cycle_time)
+        return GivenLine(_generated(name), cycle_time=cycle_time)
     with faults_of(name):
         try:
             source = read_source(path, choices)
         except ChoiceError as error:
             error.remedy = _working_remedy(path, choices, error.remedies)
             raise
-        reading = validated(source, _name_of(path), choices)
+        given = validated(source, _name_of(path), choices)
     if source.understanding:
         logging.getLogger(__name__).info("%s: %s", name, source.understanding)
-    for message in line_warnings(reading.line):
+    for message in line_warnings(given.line):
         warn(name, message)
-    return reading if cycle_time is None else replace(reading, cycle_time=cycle_time)
+    return given if cycle_time is None else replace(given, cycle_time=cycle_time)
 
 
 def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -> Choices | None:
@@ -166,7 +170,7 @@ def _name_of(path: Path) -> str:
     return (path.resolve().name if path.is_dir() else path.stem).encode(errors="replace").decode()
 
 
-def validated(source: Source, name: str, choices: Choices) -> Reading:
+def validated(source: Source, name: str, choices: Choices) -> GivenLine:
     """This validates what a reader found. A line without a name of its own gets `name`."""
     restrictions: Restrictions = {}
     if choices.balancing:
@@ -177,4 +181,4 @@ def validated(source: Source, name: str, choices: Choices) -> Reading:
         if not source.has_stations:
             document["stations"] = identical_stations(1)
     line = Line.from_dict(document)
-    return Reading(line, source.has_stations, source.cycle_time, source.any_order, restrictions)
+    return GivenLine(line, source.has_stations, source.cycle_time, source.any_order, restrictions)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from albp_rllib.formats.choices import NO_CHOICES, Balancing, Choices
-from albp_rllib.formats.lines import Reading, read_as_given, validated
+from albp_rllib.formats.lines import GivenLine, read_as_given, validated
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.source import Source
 from albp_rllib.model.balance_question import PacedLine
@@ -20,7 +20,7 @@ LineSource = str | os.PathLike[str] | Line | Mapping[str, Any]
 """A file or a name as for `read_line`, a line, or a line document whose tasks may be restricted."""
 
 
-class PacedReading(NamedTuple):
+class GivenPacedLine(NamedTuple):
     paced: PacedLine
     label: str
     """Faults are reported under it."""
@@ -50,23 +50,23 @@ def read_paced(
     restrictions: Mapping[str, Any] | None = None,
     any_order: bool = False,
     **options: Any,
-) -> PacedReading:
+) -> GivenPacedLine:
     """`options` are those of `BalanceOptions`. `restrictions` replace the file's, key by key."""
     chosen = BalanceOptions.of(**options)
     choices = replace(choices, balancing=Balancing(tuple(chosen.models), bool(chosen.machines)))
     label = "line" if isinstance(source, Line | Mapping) else os.fspath(source)
     with faults_of(label):
         if isinstance(source, Line):
-            reading = Reading(source)
+            given = GivenLine(source)
         elif isinstance(source, Mapping):
-            reading = validated(Source(dict(source)), label, choices)
+            given = validated(Source(dict(source)), label, choices)
         else:
-            reading = read_as_given(source, choices)
-        merged = {name: own.to_dict() for name, own in reading.restrictions.items()}
+            given = read_as_given(source, choices)
+        merged = {name: own.to_dict() for name, own in given.restrictions.items()}
         for name, own in parse_restrictions(restrictions).items():
             merged[name] = merged.get(name, {}) | own.to_dict()
-        paced = PacedLine.of(reading.line, merged, any_order or reading.any_order, **options)
-    own_ids = {station.id for station in reading.line.stations}
-    has_stations = reading.has_stations and own_ids.isdisjoint(chosen.models)
-    cycle_time = cycle_time_of(reading.line) if reading.cycle_time is None else reading.cycle_time
-    return PacedReading(paced, label, cycle_time, len(own_ids) if has_stations else None)
+        paced = PacedLine.of(given.line, merged, any_order or given.any_order, **options)
+    own_ids = {station.id for station in given.line.stations}
+    has_stations = given.has_stations and own_ids.isdisjoint(chosen.models)
+    cycle_time = cycle_time_of(given.line) if given.cycle_time is None else given.cycle_time
+    return GivenPacedLine(paced, label, cycle_time, len(own_ids) if has_stations else None)

@@ -6,10 +6,10 @@ from albp_rllib.model.expansion import ExpandedOrder
 from albp_rllib.model.schedule import ScheduledOrder
 from albp_rllib.plots.wording import Wording
 
-Outcome = tuple[ExpandedOrder, ScheduledOrder]
+OrderResult = tuple[ExpandedOrder, ScheduledOrder]
 
 
-def order_table(outcomes: Iterable[Outcome], words: Wording) -> list[Sequence[object]]:
+def order_table(outcomes: Iterable[OrderResult], words: Wording) -> list[Sequence[object]]:
     """A header, then a row for each order."""
     pairs = list(outcomes)
     weighted = any(order.weight != 1 for order, _ in pairs)

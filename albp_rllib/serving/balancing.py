@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool
 
 from albp_rllib.formats.choices import NO_CHOICES
 from albp_rllib.formats.notices import faults_of
-from albp_rllib.formats.paced_lines import PacedReading, read_paced
+from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.balance_rules import BalanceOptions, Layout, Positive, Restriction
 from albp_rllib.model.fields import Id
@@ -62,17 +62,15 @@ def balancing_routes(limits: Limits) -> APIRouter:
     router, lane = APIRouter(prefix="/v1"), Lane(limits)
 
     def make_balance(body: bytes) -> str:
-        asked, reading, seconds = _read(BalanceRequest, body, limits)
+        asked, given, seconds = _read(BalanceRequest, body, limits)
         with faults_of("request"):
-            question = reading.question(asked.cycle_time, asked.stations)
-            return json.dumps(
-                balance_paced(reading.paced, *question, seconds, asked.seed).to_dict()
-            )
+            question = given.question(asked.cycle_time, asked.stations)
+            return json.dumps(balance_paced(given.paced, *question, seconds, asked.seed).to_dict())
 
     def make_range(body: bytes) -> str:
-        asked, reading, seconds = _read(RangeRequest, body, limits)
+        asked, given, seconds = _read(RangeRequest, body, limits)
         with faults_of("request"):
-            found = balance_over(reading.paced, asked.cycle_times, seconds, asked.seed)
+            found = balance_over(given.paced, asked.cycle_times, seconds, asked.seed)
             return json.dumps(found.to_dict())
 
     one = described(BalanceRequest, _EXAMPLE, cycle_time=10, parallel=2)
@@ -91,14 +89,14 @@ def balancing_routes(limits: Limits) -> APIRouter:
     return router
 
 
-def _read(kind: type[Asked], body: bytes, limits: Limits) -> tuple[Asked, PacedReading, float]:
+def _read(kind: type[Asked], body: bytes, limits: Limits) -> tuple[Asked, GivenPacedLine, float]:
     asked = parse_document(kind, parse_body(body), "request")
     refuse_too_long(asked.time_limit, limits)
     refuse_too_large(asked.line, 1, limits)
     # Text would be taken for the name of a file on the server, so only a document goes on.
     document = asked.line if isinstance(asked.line, dict) else Line.from_dict(asked.line, "line")
-    reading = read_paced(
+    given = read_paced(
         document, NO_CHOICES, asked.restrictions, asked.any_order, **asked.option_values()
     )
-    refuse_too_large(reading.paced.line, 1, limits)
-    return asked, reading, asked.time_limit or min(_SECONDS, limits.seconds)
+    refuse_too_large(given.paced.line, 1, limits)
+    return asked, given, asked.time_limit or min(_SECONDS, limits.seconds)

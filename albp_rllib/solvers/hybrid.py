@@ -10,7 +10,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Outcome, Search
+from albp_rllib.solvers.exact.search import CpSat, CpSatResult
 from albp_rllib.solvers.exact.solve import UNDECIDED, improve
 from albp_rllib.solvers.result import no_schedule
 from albp_rllib.solvers.search import driver
@@ -38,9 +38,7 @@ def solve_hybrid(
         race, starter(problem, policy, samples, seed), seed, workers, ExactPartner(race, seed)
     )
     if race.bound == NEVER:
-        tasks, note = explain(
-            problem, Search(race.stop, seed, workers), perf_counter() - race.began
-        )
+        tasks, note = explain(problem, CpSat(race.stop, seed, workers), perf_counter() - race.began)
         return no_schedule(
             problem, "hybrid", perf_counter() - race.began, "infeasible", note, tasks
         )
@@ -67,7 +65,7 @@ class ExactPartner:
         elif self._spent + seconds / 2 > self._share() * (began - race.began + self._advance()):
             return False
         seed = int(self._rng.integers(2**31))
-        search = Search(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
+        search = CpSat(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
         if fits := search.can_model(race.problem):
             self._gained = self.free_a_window(search) if by_window else self._try_the_whole(search)
         self._spent += (taken := perf_counter() - began)
@@ -89,14 +87,14 @@ class ExactPartner:
         stalled = (now - race.gained_at) / (now - race.began)
         return max(LEAST_SHARE if race.on_time else 0.5, MOST_SHARE * stalled**6)
 
-    def _try_the_whole(self, search: Search) -> bool:
+    def _try_the_whole(self, search: CpSat) -> bool:
         race, bound, cost = self._race, self._race.bound, self._race.standing.cost
-        found = improve(race.problem, search, Outcome(race.on_time, bound, proven=False))
+        found = improve(race.problem, search, CpSatResult(race.on_time, bound, proven=False))
         gained = found.plan is not None and race.offer(found.plan)
         race.bound = NEVER if found.proven and found.plan is None else found.bound
         return gained or 2 * (race.bound - bound) > cost - bound
 
-    def free_a_window(self, search: Search) -> bool:
+    def free_a_window(self, search: CpSat) -> bool:
         """Tasks before the window stay, and those after it move earlier as one."""
         race, problem, (plan, cost) = self._race, self._race.problem, self._race.best_and_cost()
         by_start = [

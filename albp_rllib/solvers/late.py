@@ -106,10 +106,10 @@ def _search_on(
     problem: Problem, strict: Schedule, loose: Schedule, stop: float, seed: int, workers: int | None
 ) -> Schedule:
     from albp_rllib.solvers.exact.late import least_late
-    from albp_rllib.solvers.exact.search import Search
+    from albp_rllib.solvers.exact.search import CpSat
 
     start = plan_of(problem, loose) if loose.found else None
-    plan, _, fewest = least_late(problem, Search(stop, seed, workers), start)
+    plan, _, fewest = least_late(problem, CpSat(stop, seed, workers), start)
     if plan is None:
         return strict
     free = _with_deadlines(problem, np.full_like(problem.deadline, NEVER))

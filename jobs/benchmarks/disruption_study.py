@@ -16,7 +16,7 @@ from albp_rllib.cli.output import log, print_table, say
 from albp_rllib.evaluation.following import Follower, Planner
 from albp_rllib.evaluation.intervals import ratio_of_means
 from albp_rllib.evaluation.planners import policy_planner, rule_planner, search_planner
-from albp_rllib.evaluation.shift import Outcome, Shift
+from albp_rllib.evaluation.shift import Shift, ShiftResult
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.problem import Problem
@@ -42,7 +42,7 @@ def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
     return methods
 
 
-def row(name: str, shifts: list[Outcome], baseline: list[Outcome]) -> list[object]:
+def row(name: str, shifts: list[ShiftResult], baseline: list[ShiftResult]) -> list[object]:
     costs, base = ([shift.cost or 0.0 for shift in own] for own in (shifts, baseline))
     ended = f"{sum(shift.cost is not None for shift in shifts)}/{len(shifts)}"
     if any(shift.cost is None for shift in (*shifts, *baseline)):
@@ -60,7 +60,7 @@ def row(name: str, shifts: list[Outcome], baseline: list[Outcome]) -> list[objec
 
 
 def study(books: list[Line], methods: dict[str, Planner], period: float) -> None:
-    outcomes: dict[str, list[Outcome]] = {name: [] for name in methods}
+    outcomes: dict[str, list[ShiftResult]] = {name: [] for name in methods}
     for number, book in enumerate(books):
         log(f"book {number + 1}/{len(books)}")
         for name, planner in methods.items():

@@ -19,7 +19,7 @@ from albp_rllib.model.generators.families import job_shop
 from albp_rllib.model.problem import Problem
 from albp_rllib.serving.process import running_server
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact_start import first_plan, makespan_of
 
 TASKS = 150
@@ -52,7 +52,7 @@ def seconds_to_match(line: Line, state: State, makespan: float, limit: float) ->
         exact = ExactModel(problem, first)
         exact.model.add(exact.makespan >= target)
         exact.hint(plan)
-        Search(began + limit).run(exact)
+        CpSat(began + limit).run(exact)
     return min(limit, perf_counter() - began)
 
 

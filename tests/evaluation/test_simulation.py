@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from albp_rllib import InputError, read_line
 from albp_rllib.cli.main import build_app
 from albp_rllib.evaluation.intervals import mean
-from albp_rllib.evaluation.shift import Outcome
+from albp_rllib.evaluation.shift import ShiftResult
 from albp_rllib.evaluation.simulation import METHODS, Options, Simulation, simulate
 from albp_rllib.model.disturbances import Disturbances
 
@@ -38,7 +38,7 @@ def test_replanning_beats_shifting_under_long_repairs():
 
 def test_a_shift_that_never_ended_leaves_no_mean():
     def shifts(*makespans):
-        return [Outcome([], makespan, 0, 0, [0.002]) for makespan in makespans]
+        return [ShiftResult([], makespan, 0, 0, [0.002]) for makespan in makespans]
 
     outcomes = {"policy": shifts(10, 20), "rule": shifts(11, 21), "shifted": shifts(5, None)}
     _, rule, shifted = Simulation("line", Disturbances(), None, outcomes).summaries()

@@ -2,7 +2,7 @@ import numpy as np
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line
-from albp_rllib.evaluation.shift import Outcome
+from albp_rllib.evaluation.shift import ShiftResult
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.general.disturbed import reward
 from albp_rllib.rl.scheme import scheme_for
@@ -33,7 +33,7 @@ def test_episodes_meet_breakdowns_and_varying_durations():
 def test_a_missed_deadline_costs_and_an_unended_shift_costs_most():
     line = read_line("paper")
     shifts = [(9, 0), (10, 0), (10, 1), (None, 0)]
-    rewards = [reward(line, Outcome([], end, missed, 0, [])) for end, missed in shifts]
+    rewards = [reward(line, ShiftResult([], end, missed, 0, [])) for end, missed in shifts]
     assert rewards == sorted(set(rewards), reverse=True)
 
 

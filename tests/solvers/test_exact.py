@@ -13,7 +13,7 @@ from albp_rllib.formats.lines import read_line
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact_start import first_plan
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum
@@ -98,7 +98,7 @@ def test_reaches_the_published_optimum_of_kacems_largest_line(benchmarks):
     problem = Problem.of(read_line(benchmarks / "kacem/kacem4.fjs"))
     exact = ExactModel(problem, upper_bound=11)
     exact.model.clear_objective()
-    plan = Search(perf_counter() + 300).run(exact).plan
+    plan = CpSat(perf_counter() + 300).run(exact).plan
     assert checked_schedule(problem, plan, "exact", 0).makespan == 11
 
 

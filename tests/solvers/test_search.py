@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from albp_rllib import Line, State, check, read_line, solve
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import plan_cost
-from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact_start import first_plan
 from albp_rllib.solvers.hybrid import ExactPartner
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule
@@ -135,7 +135,7 @@ def test_freed_windows_improve_a_plan(name):
     race = Race(problem, perf_counter() + 600)
     race.offer(first_plan(problem))
     partner = ExactPartner(race, 0)
-    assert any(partner.free_a_window(Search(perf_counter() + 5, workers=1)) for _ in range(10))
+    assert any(partner.free_a_window(CpSat(perf_counter() + 5, workers=1)) for _ in range(10))
     checked_schedule(problem, race.best, "hybrid", 0)
 
 

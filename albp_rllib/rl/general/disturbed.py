@@ -11,7 +11,7 @@ import numpy as np
 from albp_rllib.engine.general.game import GeneralGame
 from albp_rllib.engine.scores import Floats, Network, greedy, sampler
 from albp_rllib.envs.rewards import nearness_to_bound
-from albp_rllib.evaluation.shift import Outcome, Shift
+from albp_rllib.evaluation.shift import Shift, ShiftResult
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem
@@ -31,7 +31,7 @@ class DisturbedScheme(GeneralScheme):
     def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
         """The rollouts of one line meet the same future, so only their choices set them apart."""
         rollouts, rows, advantages = self._spec.algo.rollouts, [], []
-        outcomes: list[Outcome] = []
+        outcomes: list[ShiftResult] = []
         bounds: list[float] = []
         for first in range(0, episodes, rollouts):
             line, future = self._starts.draw(rng, 1).problem.line, int(rng.integers(2**62))
@@ -65,7 +65,7 @@ class DisturbedScheme(GeneralScheme):
         return super().evaluate(networks)._replace(score=100 * (1 - float(np.mean(rewards))))
 
 
-def reward(line: Line, outcome: Outcome) -> float:
+def reward(line: Line, outcome: ShiftResult) -> float:
     """About 1 for costing the lower bound, shared out by missed deadlines; below 0 if unended."""
     if outcome.makespan is None:
         return len(outcome.history) / line.task_count - 1

@@ -32,10 +32,10 @@ def balance(
     `parallel`, `models`, `peak`, `layout`, `machines`, `restrictions` and `any_order`, as in
     `albp_rllib.solvers.balancing.solve.balance_line`.
     """
-    reading = read_paced(line, Choices.of(sheet, column, ignore), **options)
-    with faults_of(reading.label):
-        cycle, operators = reading.question(cycle_time, stations)
-        return balance_paced(reading.paced, cycle, operators, time_limit, seed)
+    given = read_paced(line, Choices.of(sheet, column, ignore), **options)
+    with faults_of(given.label):
+        cycle, operators = given.question(cycle_time, stations)
+        return balance_paced(given.paced, cycle, operators, time_limit, seed)
 
 
 def balance_range(
@@ -53,9 +53,9 @@ def balance_range(
 
     The other arguments are those of `balance`. The time limit holds for the whole range.
     """
-    reading = read_paced(line, Choices.of(sheet, column, ignore), **options)
-    with faults_of(reading.label):
-        return balance_over(reading.paced, cycle_times, time_limit, seed)
+    given = read_paced(line, Choices.of(sheet, column, ignore), **options)
+    with faults_of(given.label):
+        return balance_over(given.paced, cycle_times, time_limit, seed)
 
 
 def review_balance(

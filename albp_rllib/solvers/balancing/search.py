@@ -27,7 +27,7 @@ def has_cp_sat() -> bool:
     return find_spec("ortools") is not None
 
 
-class Search(ABC, Generic[Found]):
+class BalanceSearch(ABC, Generic[Found]):
     """The objective lies from `lowest` to `highest`, if there is a balance at all."""
 
     def __init__(self, lowest: int, highest: int, seed: int) -> None:

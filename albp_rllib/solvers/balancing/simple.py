@@ -9,7 +9,7 @@ from albp_rllib.model.fields import from_milli
 from albp_rllib.model.line import Line
 from albp_rllib.solvers.balancing.bounds import is_refuted
 from albp_rllib.solvers.balancing.greedy import fill_greedily
-from albp_rllib.solvers.balancing.search import Search
+from albp_rllib.solvers.balancing.search import BalanceSearch
 from albp_rllib.solvers.balancing.smoothing import smoothed
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
 
@@ -19,7 +19,7 @@ _LEAST_EXACT_SECONDS = 0.5
 _MOST_PAIRS_FOR_EXACT = 300  # of a task and a worker who may stand anywhere
 
 
-class SimpleSearch(Search[Assignment]):
+class SimpleSearch(BalanceSearch[Assignment]):
     """`loosest` has the given number, and the most that the objective could need."""
 
     def __init__(

@@ -7,7 +7,7 @@ import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Search
+from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 
@@ -16,7 +16,7 @@ HORIZON = -1
 LEAST_SECONDS_A_TRY = 1.0
 
 
-def explain(problem: Problem, search: Search, proof_seconds: float) -> tuple[list[int], str]:
+def explain(problem: Problem, search: CpSat, proof_seconds: float) -> tuple[list[int], str]:
     """The tasks in conflict and a note, for a problem that is proven infeasible.
 
     Deadlines are dropped in ever smaller groups, as long as the rest are still proven infeasible.
@@ -44,7 +44,7 @@ def _groups(kept: list[int]) -> Iterator[set[int]]:
         size //= 2
 
 
-def _cannot_hold(problem: Problem, deadlines: list[int], search: Search) -> bool:
+def _cannot_hold(problem: Problem, deadlines: list[int], search: CpSat) -> bool:
     horizon = problem.expanded.horizon if HORIZON in deadlines else None
     due = np.full_like(problem.deadline, NEVER if horizon is None else problem.to_ticks(horizon))
     tasks = [task for task in deadlines if task != HORIZON]

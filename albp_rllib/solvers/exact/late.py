@@ -10,7 +10,7 @@ from ortools.sat.python.cp_model import LinearExpr
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Outcome, Search
+from albp_rllib.solvers.exact.search import CpSat, CpSatResult
 from albp_rllib.solvers.exact_start import first_plan
 
 SECONDS_A_TASK = 1.5e-3
@@ -28,7 +28,7 @@ def lateness_of(problem: Problem, plan: Plan) -> Lateness:
     return Lateness(int(np.count_nonzero(delays)), sum(delays.tolist()), plan_cost(problem, plan))
 
 
-def least_late(problem: Problem, search: Search, start: Plan | None) -> Outcome:
+def least_late(problem: Problem, search: CpSat, start: Plan | None) -> CpSatResult:
     """No worse than `start`. `proven` says that no plan has fewer late tasks."""
     lateness = partial(lateness_of, problem)
     best = min(filter(None, (start, first_plan(problem))), key=lateness, default=None)

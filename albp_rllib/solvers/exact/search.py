@@ -30,7 +30,7 @@ ModelMaker = Callable[[int, float], ExactModel]
 """From `unrolled` and `stop`."""
 
 
-class Outcome(NamedTuple):
+class CpSatResult(NamedTuple):
     plan: Plan | None
     bound: int
     """On the objective."""
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
     """That the plan is optimal or, without a plan, that there is none."""
 
 
-class Search(NamedTuple):
+class CpSat(NamedTuple):
     stop: float
     """When to give up, by `perf_counter`."""
     seed: int = 0
@@ -50,7 +50,7 @@ class Search(NamedTuple):
     def seconds_left(self) -> float:
         return max(0.0, self.stop - perf_counter())
 
-    def within(self, seconds: float) -> "Search":
+    def within(self, seconds: float) -> "CpSat":
         return self._replace(stop=min(self.stop, perf_counter() + seconds))
 
     def can_model(self, problem: Problem, until: int | None = None) -> bool:
@@ -60,12 +60,12 @@ class Search(NamedTuple):
 
     def settle(
         self, problem: Problem, model: ModelMaker, plan: Plan | None, effort: float | None = None
-    ) -> Outcome:
+    ) -> CpSatResult:
         """Build a model and run it, with more weeks unrolled if its answer lies beyond them.
 
         `plan` tells how long the work takes. An unproven plan may miss deadlines.
         """
-        unrolled, outcome = _time_needed(problem, plan), Outcome(None, 0, proven=False)
+        unrolled, outcome = _time_needed(problem, plan), CpSatResult(None, 0, proven=False)
         while self.can_model(problem, unrolled):
             began = perf_counter()
             try:
@@ -78,7 +78,7 @@ class Search(NamedTuple):
                 break
             # A cost need not change when a task waits for no reason, so the plan is closed up.
             is_real, was_proven = outcome.plan.end.max() <= exact.unrolled, outcome.proven
-            outcome = Outcome(
+            outcome = CpSatResult(
                 shifted_plan(problem, outcome.plan), outcome.bound, was_proven and is_real
             )
             if is_real or not was_proven:
@@ -86,10 +86,10 @@ class Search(NamedTuple):
             unrolled += unrolled - problem.now
         return outcome
 
-    def run(self, exact: ExactModel, effort: float | None = None) -> Outcome:
+    def run(self, exact: ExactModel, effort: float | None = None) -> CpSatResult:
         """`effort` is a limit in CP-SAT's deterministic seconds, which no clock affects."""
         if not self.seconds_left:
-            return Outcome(None, 0, proven=False)
+            return CpSatResult(None, 0, proven=False)
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = self.seconds_left
         solver.parameters.random_seed = self.seed % 2**31
@@ -100,9 +100,9 @@ class Search(NamedTuple):
             solver.parameters.max_deterministic_time = effort
         status = solve_interruptibly(solver, exact.model, self.is_over)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Outcome(None, 0, status == cp_model.INFEASIBLE)
+            return CpSatResult(None, 0, status == cp_model.INFEASIBLE)
         bound = solver.response_proto.inner_objective_lower_bound  # exact, unlike the float
-        return Outcome(exact.plan(solver), exact.step * bound, status == cp_model.OPTIMAL)
+        return CpSatResult(exact.plan(solver), exact.step * bound, status == cp_model.OPTIMAL)
 
 
 def solve_interruptibly(

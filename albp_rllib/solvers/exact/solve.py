@@ -8,7 +8,7 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact.search import Outcome, Search, option_count
+from albp_rllib.solvers.exact.search import CpSat, CpSatResult, option_count
 from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import checked_schedule, no_schedule
@@ -36,7 +36,7 @@ def solve_exact(
     began = perf_counter()
     if refusal := evident_infeasibility(problem, METHOD):
         return refusal
-    search = Search(
+    search = CpSat(
         began + (DEFAULT_TIME_LIMIT if time_limit is None else time_limit), seed, workers
     )
     start = hint or _first_plan_on_time(problem, search)
@@ -52,7 +52,7 @@ def solve_exact(
     return no_schedule(problem, METHOD, perf_counter() - began, "not_found", UNDECIDED)
 
 
-def _first_plan_on_time(problem: Problem, search: Search) -> Plan | None:
+def _first_plan_on_time(problem: Problem, search: CpSat) -> Plan | None:
     plans = [first_plan(problem)]
     # The first plan weighs neither due dates nor set-ups, and CP-SAT is slow to mend that.
     if (problem.goal.has_due_dates or problem.setups.tables) and search.seconds_left:
@@ -61,9 +61,9 @@ def _first_plan_on_time(problem: Problem, search: Search) -> Plan | None:
     return min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
 
 
-def _minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:
+def _minimise(problem: Problem, search: CpSat, plan: Plan | None) -> CpSatResult:
     """The best plan that the search finds from `plan`, which holds every deadline."""
-    best = Outcome(plan, lower_bound(problem), proven=False)
+    best = CpSatResult(plan, lower_bound(problem), proven=False)
     if option_count(problem) <= SMALL_LINE_OPTIONS and search.workers != 1:
         # One worker settles most small lines at once and, unlike several, always the same way.
         alone = search.within(search.seconds_left / 3)._replace(workers=1)
@@ -72,8 +72,8 @@ def _minimise(problem: Problem, search: Search, plan: Plan | None) -> Outcome:
 
 
 def improve(
-    problem: Problem, search: Search, best: Outcome, effort: float | None = None
-) -> Outcome:
+    problem: Problem, search: CpSat, best: CpSatResult, effort: float | None = None
+) -> CpSatResult:
     """One run of CP-SAT from the best plan and bound so far."""
     upper_bound = plan_cost(problem, best.plan) if best.plan else None
     if upper_bound == best.bound:
@@ -89,4 +89,4 @@ def improve(
     found = search.settle(problem, model, best.plan, effort)
     plans = [plan for plan in (found.plan, best.plan) if plan and is_on_time(problem, plan)]
     plan = min(plans, key=lambda plan: plan_cost(problem, plan), default=None)
-    return Outcome(plan, max(found.bound, best.bound), found.proven)
+    return CpSatResult(plan, max(found.bound, best.bound), found.proven)

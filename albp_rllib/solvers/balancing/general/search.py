@@ -16,7 +16,7 @@ from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
 from albp_rllib.solvers.balancing.general.smoothing import smoothed
 from albp_rllib.solvers.balancing.general.stations import stations_of
-from albp_rllib.solvers.balancing.search import Search
+from albp_rllib.solvers.balancing.search import BalanceSearch
 from albp_rllib.solvers.balancing.workload import Answer
 
 # Shares of the time limit, in their order. The beam has what is left between them and after.
@@ -35,7 +35,7 @@ def load_kernel() -> None:
     Beam(instance, Goal(1, Fraction(1000)), 1, np.random.default_rng(0)).run(np.inf)
 
 
-class GeneralSearch(Search[Placement]):
+class GeneralSearch(BalanceSearch[Placement]):
     """`loosest` has the given number, and the most that the objective could need."""
 
     def __init__(self, instance: Instance, objective: Objective, loosest: Goal, seed: int) -> None:
