@@ -26,6 +26,7 @@ COMMANDS = (
     "ui",
     "export",
     "serve",
+    "app",
 )
 BAD_INPUT = 2
 

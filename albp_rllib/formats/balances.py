@@ -83,10 +83,11 @@ def review(
         if paced.options.layout == "u":
             stations = [station | {"back": None} for station in stations]
         own = {"stations": stations, "cycle_time": cycle and from_milli(int(cycle))}
-        return _reviewed(paced, Balance.from_dict(paced.options.option_values() | own), stated)
+        return reviewed(paced, Balance.from_dict(paced.options.option_values() | own), stated)
 
 
-def _reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> Review:
+def reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> Review:
+    """This checks `balance`, which has the stations of `stated` and none of its figures."""
     line, kept, notes = paced.line, keys_of(paced.restrictions), list(paced.notes)
     if lacking := [key for key in stated.restrictions if key not in kept]:
         notes.append(

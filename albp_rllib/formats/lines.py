@@ -42,6 +42,7 @@ class GivenLine:
     any_order: bool = False
     restrictions: Restrictions = field(default_factory=dict)
     """Those of the tasks, where the line was read for a balance."""
+    understanding: str | None = None
 
 
 Reading = GivenLine
@@ -65,6 +66,13 @@ def read_line(
     {"after": "Needs first"}, and `ignore` names columns, sheets, files or sections not to read.
     """
     given = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
+    return with_stations(given, stations, path_or_name)
+
+
+def with_stations(
+    given: GivenLine, stations: int | None, path_or_name: str | os.PathLike[str]
+) -> Line:
+    """This applies a number of stations and the cycle time, so that the line can be scheduled."""
     line, cycle_time = given.line, given.cycle_time
     with faults_of(path_or_name):
         if given.has_stations and stations not in (None, len(line.stations)):
@@ -181,4 +189,11 @@ def validated(source: Source, name: str, choices: Choices) -> GivenLine:
         if not source.has_stations:
             document["stations"] = identical_stations(1)
     line = Line.from_dict(document)
-    return GivenLine(line, source.has_stations, source.cycle_time, source.any_order, restrictions)
+    return GivenLine(
+        line,
+        source.has_stations,
+        source.cycle_time,
+        source.any_order,
+        restrictions,
+        source.understanding,
+    )

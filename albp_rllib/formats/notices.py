@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 
 from albp_rllib.model.errors import InputError
 
@@ -11,12 +12,30 @@ class InputWarning(UserWarning):
     """The input was read, but perhaps not as its author meant."""
 
 
+# The filters of `warnings` belong to the whole process, and a server reads on several threads.
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(source: object, message: str) -> None:
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+    if (collected := _COLLECTED.get()) is None:
+        warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+    else:
+        collected.append(f"{source}: {message}")
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """The warnings of this thread go into the list, and are not shown."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
 
 
 def quietly() -> AbstractContextManager[object]:
-    return warnings.catch_warnings(action="ignore", category=InputWarning)
+    return collecting_warnings()
 
 
 @contextmanager

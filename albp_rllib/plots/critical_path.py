@@ -81,7 +81,7 @@ class _Waits:
         timeline, task = self.timeline, self.timeline.task(entry)
         first, start = self._too_late_from(entry), to_milli(entry.start)
         for before in (self.entries[name] for name in task.after if name in self.entries):
-            waits = (before.end, task.lag.get(before.id, 0), self._transport(before, entry))
+            waits = (before.end, task.lag.get(before.id, 0), timeline.transport(before, entry))
             if sum(map(to_milli, waits)) >= first:
                 yield before.id
         if entry.end > entry.start:
@@ -103,11 +103,3 @@ class _Waits:
         since = max(0, closing - hours.hours.week - length) if hours.hours.week else 0
         windows = gaps(hours.closed(since, closing), since, closing)
         return max((b - length + 1 for a, b in windows if b - a >= length), default=since)
-
-    def _transport(self, before: ScheduledTask, entry: ScheduledTask) -> float:
-        way = self.timeline.case.stations[before.station].transport
-        if before.start == before.end or entry.start == entry.end:
-            return 0
-        if isinstance(way, dict):
-            return way.get(entry.station, 0)
-        return way if before.station != entry.station else 0

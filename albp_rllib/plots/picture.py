@@ -19,7 +19,10 @@ class Picture:
     def __init__(self, timeline: Timeline, colour: Colouring | None = None) -> None:
         self.timeline = timeline
         self.fills, self.legend = colours_of(timeline.line, colour)
-        self.critical = critical_path(timeline)
+
+    @cached_property
+    def critical(self) -> set[str]:
+        return critical_path(self.timeline)
 
     def new_chart(self, height: float, width: float = canvas.WIDTH, remark: str = "") -> Figure:
         return canvas.new_chart(self.title + remark, height, width, self.subtitle)

@@ -76,6 +76,14 @@ class Timeline:
             self.working_hours(entry).between(start, end) if pausable else end - start
         )
 
+    def transport(self, before: ScheduledTask, entry: ScheduledTask) -> float:
+        way = self.case.stations[before.station].transport
+        if before.start == before.end or entry.start == entry.end:
+            return 0
+        if isinstance(way, dict):
+            return way.get(entry.station, 0)
+        return way if before.station != entry.station else 0
+
     @cached_property
     def setups(self) -> dict[str, PlacedSetup]:
         """By task. Each is as late as it can be, unless the state says that it has begun."""

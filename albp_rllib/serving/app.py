@@ -24,7 +24,7 @@ from albp_rllib.serving.documents import (
     read_request,
     with_warnings,
 )
-from albp_rllib.serving.guards import Lane, token_check
+from albp_rllib.serving.guards import Lane, refusal_of, token_check
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
 from albp_rllib.solvers.solve import solve
@@ -104,10 +104,6 @@ def _add_monitoring(app: FastAPI, policy: Policy, limits: Limits) -> None:
 
 
 async def _refuse(_: Request, error: Exception) -> Response:
-    if isinstance(error, HTTPException):
-        status, headers, detail = error.status_code, error.headers, error.detail
-    else:
-        status, headers, detail = 422, None, str(error)
-    body = {"detail": detail, "faults": getattr(error, "faults", [detail])}
+    own = (error.status_code, error.headers) if isinstance(error, HTTPException) else (422, None)
     # Escaped as ASCII, because a fault may quote text that is not valid Unicode.
-    return Response(json.dumps(body), status, headers, "application/json")
+    return Response(json.dumps(refusal_of(error)), *own, "application/json")

@@ -35,7 +35,9 @@ class Lane:
         self._limits, self._thread, self._held = limits, CapacityLimiter(1), 0
 
     async def answer(self, request: Request, work: Callable[[bytes], str]) -> Response:
-        body = await _read_body(request, self._limits.body_bytes)
+        most = self._limits.body_bytes
+        fault = f"the body is over {most:,} bytes; send a smaller line, or raise --max-body"
+        body = await read_body(request, most, fault)
         if self._held >= self._limits.waiting:
             fault = f"{self._held} requests are waiting already; try again shortly"
             raise HTTPException(503, fault, {"Retry-After": "1"})
@@ -47,8 +49,14 @@ class Lane:
         return Response(reply, media_type="application/json")
 
 
-async def _read_body(request: Request, most: int) -> bytes:
-    fault = f"the body is over {most:,} bytes; send a smaller line, or raise --max-body"
+def refusal_of(error: Exception) -> dict[str, object]:
+    """This gives the body of a refusal."""
+    detail = error.detail if isinstance(error, HTTPException) else str(error)
+    return {"detail": detail, "faults": getattr(error, "faults", [detail])}
+
+
+async def read_body(request: Request, most: int, fault: str) -> bytes:
+    """`fault` refuses a body of over `most` bytes."""
     if int(request.headers.get("content-length", 0)) > most:
         raise HTTPException(413, fault)
     body = bytearray()

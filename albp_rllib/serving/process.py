@@ -1,4 +1,4 @@
-"""`albp serve` as a child process on a free port, for benchmarks and tests."""
+"""`albp serve` or `albp app` as a child process on a free port, for benchmarks and tests."""
 
 import os
 import re
@@ -28,8 +28,10 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def running_server(*arguments: str, environment: Mapping[str, str] = {}) -> Iterator[Server]:
-    command = [sys.executable, "-m", "albp_rllib", "serve", "--port", "0", *arguments]
+def running_server(
+    *arguments: str, environment: Mapping[str, str] = {}, verb: str = "serve"
+) -> Iterator[Server]:
+    command = [sys.executable, "-m", "albp_rllib", verb, "--port", "0", *arguments]
     inherited = {name: value for name, value in os.environ.items() if name != "ALBP_TOKEN"}
     with TemporaryDirectory() as folder, (log := Path(folder, "log")).open("wb") as output:
         process = subprocess.Popen(command, stderr=output, env={**inherited, **environment})
@@ -43,7 +45,7 @@ def running_server(*arguments: str, environment: Mapping[str, str] = {}) -> Iter
 def _when_healthy(process: subprocess.Popen[bytes], log: Path) -> Server:
     give_up = time.monotonic() + START_SECONDS
     while process.poll() is None and time.monotonic() < give_up:
-        address = re.search(r"http://127\.0\.0\.1:(\d+)\n", log.read_text())
+        address = re.search(r"http://[\d.]+:(\d+)\n", log.read_text())
         if address and _answers(server := Server(process, int(address[1]))):
             return server
         time.sleep(0.1)

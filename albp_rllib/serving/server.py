@@ -4,11 +4,14 @@ import gc
 import os
 import signal
 import socket
+import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from tempfile import TemporaryDirectory
 
 import uvicorn
+from anyio import to_thread
 from fastapi import FastAPI
 from uvicorn.supervisors import Multiprocess
 
@@ -18,6 +21,8 @@ from albp_rllib.serving.metrics import SHARED_FOLDER
 
 SHUTDOWN_SECONDS = 60
 WORKER_START_SECONDS = 120
+
+Hook = Callable[[], None]
 
 
 def bind(host: str, port: int) -> socket.socket:
@@ -36,29 +41,59 @@ def bind(host: str, port: int) -> socket.socket:
     return listener
 
 
+class _Server(uvicorn.Server):
+    when_ready: Hook
+    when_stopping: Hook
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        await to_thread.run_sync(self.when_ready)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self.when_stopping()
+        await super().shutdown(sockets)
+
+
 def run(settings: Settings, listener: socket.socket, workers: int) -> None:
     """Serve until SIGTERM or SIGINT, then finish the requests in hand."""
-    config = uvicorn.Config(
-        partial(_worker_app, settings),
+    make_app = partial(create_app, settings)
+    if workers == 1:
+        run_alone(make_app, listener)
+        return
+    make_app()  # compiles the simulator once, and fails here if the workers would
+    with TemporaryDirectory(prefix="albp-metrics-") as folder:
+        os.environ[SHARED_FOLDER] = folder
+        Multiprocess(_config(make_app, workers), [listener]).run()
+
+
+def run_alone(
+    make_app: Callable[[], FastAPI],
+    listener: socket.socket,
+    when_ready: Hook = lambda: None,
+    when_stopping: Hook = lambda: None,
+) -> None:
+    """Serve in this process. `when_stopping` can end the requests that would not end in time."""
+    server = _Server(_config(make_app, 1))
+    server.when_ready, server.when_stopping = when_ready, when_stopping
+    if threading.current_thread() is threading.main_thread():
+        # uvicorn raises the signal again when it is done, which would skip the caller's clean-up.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        server.run([listener])
+
+
+def _config(make_app: Callable[[], FastAPI], workers: int) -> uvicorn.Config:
+    return uvicorn.Config(
+        partial(_worker_app, make_app),
         factory=True,
         workers=workers,
         access_log=False,
         timeout_graceful_shutdown=SHUTDOWN_SECONDS,
         timeout_worker_healthcheck=WORKER_START_SECONDS,
     )
-    if workers == 1:
-        # uvicorn raises the signal again when it is done, which would skip the caller's clean-up.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
-        return
-    create_app(settings)  # compiles the simulator once, and fails here if the workers would
-    with TemporaryDirectory(prefix="albp-metrics-") as folder:
-        os.environ[SHARED_FOLDER] = folder
-        Multiprocess(config, [listener]).run()
 
 
-def _worker_app(settings: Settings) -> FastAPI:
-    app = create_app(settings)
+def _worker_app(make_app: Callable[[], FastAPI]) -> FastAPI:
+    app = make_app()
     gc.freeze()  # or each full collection walks the libraries' objects, and stalls a request
     return app

@@ -15,6 +15,7 @@ from albp_rllib.solvers.exact.solve import UNDECIDED, improve
 from albp_rllib.solvers.result import no_schedule
 from albp_rllib.solvers.search import driver
 from albp_rllib.solvers.search.method import result_of, starter
+from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks, hooked
 from albp_rllib.solvers.search.race import Race
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -32,11 +33,12 @@ def solve_hybrid(
     time_limit: float | None,
     seed: int,
     workers: int | None = None,
+    hooks: Hooks = NO_HOOKS,
 ) -> Schedule:
     race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
-    driver.run(
-        race, starter(problem, policy, samples, seed), seed, workers, ExactPartner(race, seed)
-    )
+    with hooked(race, "hybrid", hooks):
+        first = starter(problem, policy, samples, seed)
+        driver.run(race, first, seed, workers, ExactPartner(race, seed))
     if race.bound == NEVER:
         tasks, note = explain(problem, CpSat(race.stop, seed, workers), perf_counter() - race.began)
         return no_schedule(

@@ -1,10 +1,11 @@
 """One entry to every method."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from math import isfinite
 from pathlib import Path
+from threading import Event
 from time import perf_counter
 
 from albp_rllib.model.errors import InputError, suggestion
@@ -13,14 +14,20 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_warnings
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.solvers.exact_start import is_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.rollout import solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
+from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
+from albp_rllib.solvers.stopping import stopped_by
+from albp_rllib.solvers.warm_start import plans_like, require_shared_tasks, solve_by_shifting
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
 METHODS = ("policy", "search", "hybrid", "exact", "rule")
+ALL_METHODS = (*METHODS, "shifted")
+"""The last needs an earlier schedule."""
 WITH_POLICY = ("policy", "search", "hybrid")
 MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**31 - 1
@@ -45,18 +52,48 @@ def solve(
     rule: str | None = None,
     allow_late: bool = False,
     workers: int | None = None,
+    start_from: Schedule | None = None,
+    on_progress: Callable[[Schedule], object] | None = None,
+    stop: Event | None = None,
 ) -> Schedule:
-    """A checked schedule for the line, or a result whose status says why there is none.
+    """This schedules a line, and has the independent checker pass the result.
 
-    With no `method`, a `rule` is used if named, the hybrid if there is a `time_limit`, the policy
-    if there are `samples`, and otherwise a short search that repeats exactly. If one of the last
-    two finds no schedule, the exact solver takes over. `workers` limits the cores.
+    Args:
+        line: The line or plant, as `read_line` gives it.
+        method: "search", "hybrid", "policy", "exact", "rule" or "shifted". Without one, a `rule`
+            is used if it is named, the hybrid if there is a `time_limit`, the policy if there are
+            `samples`, and otherwise a short search that repeats exactly. If one of those last two
+            finds no schedule, the exact solver takes over.
+        policy: A policy, or the folder of its bundle. The default is the shipped one.
+        state: Where the line stands. Only the rest of the work is planned.
+        samples: The passes of the policy, of which the first is the greedy one.
+        time_limit: The seconds to search for.
+        seed: It seeds the samples and the searches.
+        rule: The name of a dispatching rule. The rule method otherwise takes the best of them.
+        allow_late: If the deadlines cannot hold, the schedule lists its late tasks.
+        workers: The most cores to use. The default is all of them.
+        start_from: An earlier schedule. The search, the hybrid and the exact method start from
+            it, and "shifted" keeps its stations and its sequence on each. Tasks that it lacks go
+            ahead of the others.
+        on_progress: The search and the hybrid call it from another thread with their first
+            schedule, and then with better ones, a few times a second at most.
+        stop: Once another thread sets it, the search, the hybrid or the exact method returns its
+            best schedule so far.
+
+    Returns:
+        The schedule. If there is none, its `status` and `notes` say why.
+
+    Raises:
+        InputError: An option is wrong, or the state is impossible on the line.
     """
     _check_options(method, samples, time_limit, seed, rule, workers)
+    if method == "shifted" and start_from is None:
+        raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
     chosen = method or (
         "rule" if rule else "hybrid" if time_limit else "policy" if samples else "search"
     )
     request = _Request(chosen, method is None, None, samples, seed, rule, workers)
+    request.hooks = Hooks(start_from, on_progress)
     notes = list(_unused_options(request, policy, time_limit, allow_late))
     if chosen in WITH_POLICY:
         request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
@@ -67,6 +104,9 @@ def solve(
 
     began = perf_counter()
     problem, limit = Problem.of(line, state), time_limit or DEFAULT_TIME_LIMITS.get(chosen)
+    request.asked = problem
+    if start_from is not None:
+        require_shared_tasks(problem, start_from)
     if request.policy and request.policy.manifest.kind == "paper":
         # A search may be settled before it asks the policy, which must be refused all the same.
         import_module("albp_rllib.solvers.paper_rollout").require_own_line(problem, request.policy)
@@ -76,15 +116,8 @@ def solve(
         limit = max(limit - spent - finishing, 1e-9)
     if chosen in ("search", "hybrid"):
         load_walkers(None if allow_late else problem)
-    if allow_late:
-        from albp_rllib.solvers.late import solve_late
-
-        more = request.improve if chosen in ("exact", "hybrid") else None
-        schedule = solve_late(
-            problem, request.run, time_limit=limit, seed=seed, improve=more, workers=workers
-        )
-    else:
-        schedule = request.run(problem, limit)
+    with stopped_by(stop):
+        schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
     notes += state_warnings(problem.expanded, problem.situation)
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule
 
@@ -98,6 +131,17 @@ class _Request:
     seed: int
     rule: str | None
     workers: int | None
+    hooks: Hooks = NO_HOOKS
+    asked: Problem | None = None
+    """Other problems have looser deadlines, so the caller is not shown their plans."""
+
+    def run_allowing_late(self, problem: Problem, limit: float | None) -> Schedule:
+        from albp_rllib.solvers.late import solve_late
+
+        more = self.improve if self.method in ("exact", "hybrid") else None
+        return solve_late(
+            problem, self.run, time_limit=limit, seed=self.seed, improve=more, workers=self.workers
+        )
 
     def run(self, problem: Problem, limit: float | None) -> Schedule:
         began = perf_counter()
@@ -117,17 +161,29 @@ class _Request:
         policy, samples, seed = self.policy, self.samples, self.seed
         if self.method == "rule":
             return solve_by_rule(problem, self.rule, limit)
+        hooks = self.hooks if problem is self.asked else self.hooks._replace(on_progress=None)
+        if self.method == "shifted" and hooks.start_from:
+            return solve_by_shifting(problem, hooks.start_from)
         if policy is None:
-            return self._exact(problem, limit)
+            starts = plans_like(problem, hooks.start_from) if hooks.start_from else ()
+            on_time = (plan for plan in starts if is_on_time(problem, plan))
+            best = min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
+            return self._exact(problem, limit, best)
         if self.method == "hybrid":
             from albp_rllib.solvers.hybrid import solve_hybrid
 
-            return solve_hybrid(problem, policy, samples, limit, seed, self.workers)
+            return solve_hybrid(problem, policy, samples, limit, seed, self.workers, hooks)
         if self.method == "search":
             from albp_rllib.solvers.search.method import solve_by_search
 
             return solve_by_search(
-                problem, policy, samples=samples, time_limit=limit, seed=seed, workers=self.workers
+                problem,
+                policy,
+                samples=samples,
+                time_limit=limit,
+                seed=seed,
+                workers=self.workers,
+                hooks=hooks,
             )
         return solve_by_policy(problem, policy, samples, limit, seed)
 
@@ -151,10 +207,11 @@ def _unused_options(
     unused = {
         "policy": policy is not None and method not in WITH_POLICY,
         "samples": request.samples is not None and method not in WITH_POLICY,
-        "seed": request.seed and (is_one_pass or method == "rule") and not allow_late,
+        "seed": request.seed and (is_one_pass or method in ("rule", "shifted")) and not allow_late,
         "workers": (request.workers or 1) > 1
-        and (is_fixed or method in ("policy", "rule"))
+        and (is_fixed or method in ("policy", "rule", "shifted"))
         and not allow_late,
+        "start-from": request.hooks.start_from is not None and method in ("policy", "rule"),
     }
     yield from (f"--{name} is not used by {what}; leave it out" for name in unused if unused[name])
 
@@ -168,8 +225,8 @@ def _check_options(
     workers: int | None,
 ) -> None:
     faults = []
-    if method is not None and method not in METHODS:
-        faults.append(f"unknown method {method!r}; {suggestion(method, METHODS)}")
+    if method is not None and method not in ALL_METHODS:
+        faults.append(f"unknown method {method!r}; {suggestion(method, ALL_METHODS)}")
     if rule is not None and rule not in RULES:
         faults.append(f"unknown rule {rule!r}; {suggestion(rule, RULES)}")
     if rule is not None and method not in (None, "rule"):

@@ -46,7 +46,7 @@ class TaskTable(Table):
 
     def _no_such_header(self, missing: list[str]) -> InputError:
         rows = self.sheet.rows[:HEADER_ROWS_SEARCHED]
-        position = rows.index(self.header) if len(missing) < 2 else _likely_header(rows)
+        position = rows.index(self.header) if len(missing) < 2 else likely_header(rows)
         if position is None:
             return InputError(self.sheet.place() + NO_HEADER)
         header, rows = rows[position], rows[position + 1 :]
@@ -200,7 +200,7 @@ def _are_times(cells: list[str]) -> bool:
     return 2 * sum(bool(_TIME.fullmatch(cell[:60])) for cell in cells) > len(cells)
 
 
-def _likely_header(rows: list[Row]) -> int | None:
+def likely_header(rows: list[Row]) -> int | None:
     """The widest row of words that stands above the first row of mostly numbers."""
     worded = []
     for position, row in enumerate(rows):

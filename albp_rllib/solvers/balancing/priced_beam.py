@@ -1,7 +1,5 @@
 """The beam search for unlike workers who may stand in any order."""
 
-from time import perf_counter
-
 import numpy as np
 
 from albp_rllib.model.problem import Integers
@@ -10,6 +8,7 @@ from albp_rllib.solvers.balancing.loads import Children, Jobs, Limits
 from albp_rllib.solvers.balancing.prices import WorkerPrices
 from albp_rllib.solvers.balancing.station_beam import STEPS_BETWEEN_CLOCK_READINGS, Beam
 from albp_rllib.solvers.balancing.workload import Answer, Assignment
+from albp_rllib.solvers.stopping import is_past
 
 _SHORTLIST = 2  # times the width get prices of their own, having been ranked at their parents'
 _STEP_SAVING = 3  # the prices put the best tasks first, so fewer steps find the best loads
@@ -44,7 +43,7 @@ class PricedBeam(Beam):
             return children
         prices, score = self.prices[children.job // len(self.rules.times)], children.score
         for first in range(0, len(prices), self.batch):
-            if perf_counter() > stop:
+            if is_past(stop):
                 return None
             rows = slice(first, first + self.batch)
             left = self._left(children.bits[rows])

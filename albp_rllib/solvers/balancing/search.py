@@ -13,6 +13,7 @@ from typing import Generic
 import numpy as np
 
 from albp_rllib.solvers.balancing.workload import Answer, Found
+from albp_rllib.solvers.stopping import is_past
 
 Method = Callable[[int], Answer[Found]]
 """It is asked whether a value of the objective can be met."""
@@ -73,7 +74,7 @@ class BalanceSearch(ABC, Generic[Found]):
         )
 
     def _widen(self, last_start: float, stop: float, widest: float = np.inf) -> None:
-        while not self.is_closed and perf_counter() < last_start and self.width <= widest:
+        while not self.is_closed and not is_past(last_start) and self.width <= widest:
             began = perf_counter()
             self._descend(partial(self._from_both_ends, stop=stop))
             # A round that the clock cuts off finds nothing, so the last is made to fit.
@@ -90,7 +91,7 @@ class BalanceSearch(ABC, Generic[Found]):
     def _raise_bound(self, stop: float) -> None:
         """A value far below the best leaves so few choices that the beam can try them all."""
         unproven = self.upper - 1
-        while self.lower < min(unproven, self.upper) and perf_counter() < stop:
+        while self.lower < min(unproven, self.upper) and not is_past(stop):
             middle = (self.lower + min(unproven, self.upper)) // 2
             if not self._ask(
                 partial(self._from_both_ends, stop=stop, only_proof=True), middle
@@ -99,7 +100,7 @@ class BalanceSearch(ABC, Generic[Found]):
 
     def _solve_exactly(self, seconds: float, stop: float) -> None:
         if (
-            not self.is_closed
+            not (self.is_closed or is_past(stop))
             and min(seconds, stop - perf_counter()) > _LEAST_EXACT
             and has_cp_sat()
         ):

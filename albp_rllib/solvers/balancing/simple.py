@@ -12,6 +12,7 @@ from albp_rllib.solvers.balancing.greedy import fill_greedily
 from albp_rllib.solvers.balancing.search import BalanceSearch
 from albp_rllib.solvers.balancing.smoothing import smoothed
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
+from albp_rllib.solvers.stopping import is_past
 
 # Shares of the time limit: the beam, a better bound, CP-SAT, and the rest for the beam again.
 _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.35, 0.1, 0.2
@@ -33,7 +34,7 @@ class SimpleSearch(BalanceSearch[Assignment]):
         start = perf_counter()
         self._apply_bounds()
         self._fill_greedily(stop)
-        if self.is_closed or perf_counter() > stop:
+        if self.is_closed or is_past(stop):
             return
         from albp_rllib.solvers.balancing.beam import load_kernel
 
@@ -77,7 +78,7 @@ class SimpleSearch(BalanceSearch[Assignment]):
             self._ask(greedy, min(self.upper - 1, self.lower + int(self.workload.shortest.max())))
         if self.best is None:
             self._ask(greedy, self.upper - 1)
-        while self.objective == "cycle_time" and failed + 1 < self.upper and perf_counter() < stop:
+        while self.objective == "cycle_time" and failed + 1 < self.upper and not is_past(stop):
             middle = (failed + self.upper) // 2
             if self._ask(greedy, middle).assignment is None:
                 failed = middle

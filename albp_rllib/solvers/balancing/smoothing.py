@@ -1,10 +1,9 @@
 """Evens out the loads of a balance, without a longer cycle or another station."""
 
-from time import perf_counter
-
 import numpy as np
 
 from albp_rllib.solvers.balancing.workload import Assignment, Workload
+from albp_rllib.solvers.stopping import is_past
 
 _REACH = 8  # stations that a task may move at once
 _MOST_PASSES = 100
@@ -14,7 +13,7 @@ def smoothed(workload: Workload, assignment: Assignment, stop: float) -> Assignm
     """Moves and swaps tasks while the sum of the squared loads falls."""
     line = _Loads(workload, assignment)
     for _ in range(_MOST_PASSES):
-        if not sum(line.improve(task) for task in range(workload.tasks) if perf_counter() < stop):
+        if not sum(line.improve(task) for task in range(workload.tasks) if not is_past(stop)):
             break
     return Assignment(np.array(line.position), assignment.workers)
 

@@ -1,7 +1,6 @@
 """One run of the beam search, from the first station to the last."""
 
 from itertools import accumulate, chain
-from time import perf_counter
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from albp_rllib.solvers.balancing.bit_rows import distinct, unpacked
 from albp_rllib.solvers.balancing.bounds import packing_weights, stations_from
 from albp_rllib.solvers.balancing.loads import Bits, Children, Jobs, Limits, Rules, Scratch, extend
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
+from albp_rllib.solvers.stopping import is_past
 
 _BOUNDS_USED = 3
 # For each partial balance in a beam of width 1: tasks tried, and loads kept. Both grow slowly.
@@ -88,7 +88,7 @@ class Beam:
         limits, batch = self._batches(len(states), station)
         found: list[Children] = []
         for first in range(0, len(states), batch):
-            if perf_counter() > stop:
+            if is_past(stop):
                 return None
             parents, jobs = self._jobs(states, slice(first, first + batch), station)
             room = len(parents) * limits.keep

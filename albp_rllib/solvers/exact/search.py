@@ -16,6 +16,7 @@ from albp_rllib.solvers.cores import cores
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.variables import TooLargeError
 from albp_rllib.solvers.exact_start import first_plan, shifted_plan
+from albp_rllib.solvers.stopping import stop_event
 
 # About what building takes for each part of a model, such as a task on a station.
 SECONDS_A_PART = 4e-5
@@ -48,7 +49,7 @@ class CpSat(NamedTuple):
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.stop - perf_counter())
+        return 0.0 if stop_event().is_set() else max(0.0, self.stop - perf_counter())
 
     def within(self, seconds: float) -> "CpSat":
         return self._replace(stop=min(self.stop, perf_counter() + seconds))
@@ -113,7 +114,7 @@ def solve_interruptibly(
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solver.solve, model)
         try:
-            while not (wait([solving], timeout=0.02).done or is_over()):
+            while not (wait([solving], timeout=0.02).done or is_over() or stop_event().is_set()):
                 pass
         finally:
             while not solving.done():

@@ -13,6 +13,7 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.search import driver
+from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks, hooked
 from albp_rllib.solvers.search.race import Race
 
 FIXED_WORK = 2_000_000
@@ -28,6 +29,7 @@ def solve_by_search(
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    hooks: Hooks = NO_HOOKS,
 ) -> Schedule:
     """Without a time limit, one worker does a fixed amount of work, so the result repeats."""
     if time_limit is None:
@@ -35,10 +37,10 @@ def solve_by_search(
         tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
         work = min(FIXED_WORK / max(1, tools), WORK_A_PAIR * len(problem.done) ** 2)
         race, workers = Race(problem, work=work), 1
-
     else:
         race = Race(problem, perf_counter() + time_limit)
-    driver.run(race, starter(problem, policy, samples, seed), seed, workers)
+    with hooked(race, "search", hooks):
+        driver.run(race, starter(problem, policy, samples, seed), seed, workers)
     note = "the search found no plan that holds the deadlines; give it time, or try the hybrid"
     return result_of(race, "search", note)
 
@@ -60,4 +62,4 @@ def result_of(race: Race, method: str, otherwise: str) -> Schedule:
     if race.on_time is None:
         return no_schedule(race.problem, method, seconds, "not_found", otherwise, (), race.bound)
     schedule = checked_schedule(race.problem, race.on_time, method, seconds, race.bound)
-    return schedule.with_note(INTERRUPTED) if race.interrupted else schedule
+    return schedule.with_note(INTERRUPTED) if race.interrupted or race.stop_asked() else schedule

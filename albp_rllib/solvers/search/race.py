@@ -9,6 +9,7 @@ from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.search.elite import Elite
+from albp_rllib.solvers.stopping import stop_event
 
 LEAST_WORK = 1000
 """What a slice costs even if its walker has no move to make."""
@@ -40,6 +41,7 @@ class Race:
         self.bound = lower_bound(problem)
         """NEVER once it is proven that no plan holds the deadlines."""
         self.moves, self.called_off, self.interrupted = 0, False, False
+        self.stop_asked = stop_event().is_set
         self._first_move: float | None = None
         self._work, self._spent, self._lock = work, 0, Lock()
 
@@ -61,7 +63,7 @@ class Race:
 
     @property
     def is_over(self) -> bool:
-        return self.called_off or self.is_settled or self.progress >= 1
+        return self.called_off or self.stop_asked() or self.is_settled or self.progress >= 1
 
     def after(self, share: float) -> float:
         """The moment at which this share of the time has passed."""

@@ -6,7 +6,6 @@ be tried, a search that never had to drop anything else is a proof.
 
 from collections import defaultdict
 from itertools import product
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ from albp_rllib.solvers.balancing.general.station import Flags
 from albp_rllib.solvers.balancing.general.tables import most_tasks, rules_for, scratch_for
 from albp_rllib.solvers.balancing.general.zones import zones_of
 from albp_rllib.solvers.balancing.workload import Answer
+from albp_rllib.solvers.stopping import is_past
 
 _DIVES, _STEPS, _KEEP = 2, 50, 3
 """For each job of a beam of width 1. They grow slowly with the width."""
@@ -102,7 +102,7 @@ class Beam:
                 return Answer(self._trace(cost))
             effort, batch = self._effort(len(chosen))
             for first in range(0, len(chosen), batch):
-                if perf_counter() > stop or (only_proof and not self.complete):
+                if is_past(stop) or (only_proof and not self.complete):
                     return Answer(None)
                 self._extend(states.at(slice(first, first + batch)), first, cost, effort)
         return Answer(None, proven=self.complete)

@@ -10,6 +10,7 @@ from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
 from albp_rllib.solvers.balancing.search import has_cp_sat
 from albp_rllib.solvers.balancing.workload import Answer
+from albp_rllib.solvers.stopping import is_past
 
 _WIDTHS = (1, 16)
 _MOST_TASKS_ALONE = 500
@@ -23,7 +24,7 @@ def clashing_tasks(instance: Instance, goal: Goal, stop: float) -> list[int]:
     """
 
     def is_refuted(tasks: list[int]) -> bool:
-        return perf_counter() < stop and Bounds(instance.keeping({*tasks})).refute(goal)
+        return not is_past(stop) and Bounds(instance.keeping({*tasks})).refute(goal)
 
     def is_proven(tasks: list[int]) -> bool:
         now = perf_counter()

@@ -18,6 +18,7 @@ from albp_rllib.solvers.balancing.general.smoothing import smoothed
 from albp_rllib.solvers.balancing.general.stations import stations_of
 from albp_rllib.solvers.balancing.search import BalanceSearch
 from albp_rllib.solvers.balancing.workload import Answer
+from albp_rllib.solvers.stopping import is_past
 
 # Shares of the time limit, in their order. The beam has what is left between them and after.
 _FIRST_EXACT_SHARE, _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.3, 0.35, 0.05, 0.15
@@ -112,7 +113,7 @@ class GeneralSearch(BalanceSearch[Placement]):
         widest = min(self._widest_beam(), self.instance.tasks)
         for width in (own for own in _TIDYING_WIDTHS if own <= widest):
             assert self.best is not None
-            if not (surplus := self._surplus(self.best)) or perf_counter() > stop:
+            if not (surplus := self._surplus(self.best)) or is_past(stop):
                 return
             for tidiness in (0.1, 0.5):
                 beam = Beam(self.instance, self._goal(self.upper), width, self.rng, tidiness)

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from fractions import Fraction
-from time import perf_counter
 
 import numpy as np
 
 from albp_rllib.solvers.balancing.general.instance import Instance, Placement
 from albp_rllib.solvers.balancing.general.zones import zones_of
+from albp_rllib.solvers.stopping import is_past
 
 Spot = tuple[int, int]
 """A place and a lane."""
@@ -22,7 +22,7 @@ def smoothed(instance: Instance, placement: Placement, stop: float) -> Placement
     line, zones = _Loads(instance, placement), zones_of(instance)
     single = [group[0] for group in zones.groups if len(group) == 1]
     for _ in range(_MOST_PASSES):
-        if not sum(line.improve(task) for task in single if perf_counter() < stop):
+        if not sum(line.improve(task) for task in single if not is_past(stop)):
             break
     place, lane = np.array(line.spots).T
     return placement._replace(place=place, lane=lane)

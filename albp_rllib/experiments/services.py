@@ -1,0 +1,155 @@
+"""Starts the HTTP service, alone or with the planners' page, on a bundle or an MLflow model."""
+
+import ipaddress
+import os
+import socket
+import sys
+import webbrowser
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from albp_rllib.model.errors import InputError
+from albp_rllib.policies.bundle import load_policy
+from albp_rllib.serving.app import Settings
+from albp_rllib.serving.documents import Limits
+from albp_rllib.serving.server import bind, run, run_alone
+
+MODEL_URIS = ("models:/", "runs:/")
+
+
+def serve(
+    bundle: str | Path | None = None,
+    *,
+    port: int = 8000,
+    host: str = "127.0.0.1",
+    workers: int = 1,
+    max_body: int = Limits.body_bytes,
+    max_tasks: int = Limits.tasks,
+    max_samples: int = Limits.samples,
+    max_seconds: float = Limits.seconds,
+    tracking_uri: str | None = None,
+) -> None:
+    """This serves a policy over HTTP until the process is interrupted.
+
+    If the variable `ALBP_TOKEN` is set, the routes under `/v1` need it as a bearer token.
+
+    Args:
+        bundle: A bundle's folder or an MLflow model URI. The default is the shipped policy.
+        port: The port to listen on. 0 takes a free one.
+        host: The address to listen on.
+        workers: The number of processes, of which one a core is best. With more than one, call
+            this under `if __name__ == "__main__":`.
+        max_body: The most bytes in a request.
+        max_tasks: The most tasks in a line.
+        max_samples: The most samples for a request.
+        max_seconds: The longest search.
+        tracking_uri: The MLflow store that holds the model.
+
+    Raises:
+        InputError: The address is in use, or the policy cannot be loaded.
+    """
+    token = _token()
+    with bind(host, port) as listener, _bundle_folder(bundle, tracking_uri) as folder:
+        if token is None and not _is_loopback(listener):
+            address = listener.getsockname()[0]
+            _say(f"warning: anyone who can reach {address} may use this server; set ALBP_TOKEN")
+        _say(f"warming up, then serving on {_url(listener)}")
+        limits = Limits(max_body, max_tasks, max_samples, seconds=max_seconds)
+        run(Settings(folder, token, limits), listener, workers)
+
+
+def serve_page(
+    policy: str | Path | None = None,
+    *,
+    port: int = 8050,
+    host: str = "127.0.0.1",
+    allow_hosts: Sequence[str] = (),
+    open_browser: bool = False,
+    tracking_uri: str | None = None,
+) -> None:
+    """This serves the planners' page at `/`, beside the service, until the process is interrupted.
+
+    Args:
+        policy: A bundle's folder or an MLflow model URI. The page plans with it, and compares it
+            with the shipped policy.
+        port: The port to listen on. 0 takes a free one.
+        host: The address to listen on. Any but loopback needs the variable `ALBP_TOKEN`.
+        allow_hosts: Further names under which browsers reach this server, such as a proxy's.
+        open_browser: The default browser opens the page once it is ready.
+        tracking_uri: The MLflow store that holds the model.
+
+    Raises:
+        InputError: The address is in use or needs a token, or the policy cannot be loaded.
+    """
+    from albp_rllib.page.routes import create_page
+    from albp_rllib.page.searches import Searches
+    from albp_rllib.page.warm_up import warm_up
+
+    token, searches = _token(), Searches()
+    hosts = [host, *([allow_hosts] if isinstance(allow_hosts, str) else allow_hosts)]
+    if faults := [name for name in hosts[1:] if "/" in name or name.count(":") == 1]:
+        raise InputError(f"--allow-host {faults[0]}: give the name alone, as in plan.example.com")
+    with bind(host, port) as listener, _bundle_folder(policy, tracking_uri) as folder:
+        if not _is_loopback(listener):
+            if token is None:
+                raise InputError(
+                    f"others can reach {host}, so the page needs a token there; set ALBP_TOKEN to "
+                    "a secret, or leave --host out"
+                )
+            hosts.append(socket.gethostname())
+        _say("warming up, which takes a few minutes the first time")
+        name = None if policy is None else os.fspath(policy)
+        page = create_page(Settings(folder, token), searches, name, hosts)
+        warm_up()
+
+        def announce() -> None:
+            _say(f"the page is at {_url(listener)}")
+            if open_browser:
+                webbrowser.open(_url(listener))
+
+        run_alone(lambda: page, listener, when_ready=announce, when_stopping=searches.stop_all)
+
+
+def _token() -> str | None:
+    token = os.environ.get("ALBP_TOKEN")
+    if token is not None and not token.strip():
+        raise InputError("ALBP_TOKEN is empty; set it to a secret, or unset it to need no token")
+    return token and token.strip()
+
+
+def _is_loopback(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+
+
+def _url(listener: socket.socket) -> str:
+    address, port = listener.getsockname()[:2]
+    return f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _bundle_folder(bundle: str | Path | None, tracking_uri: str | None) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="albp-model-") as scratch:
+        if isinstance(bundle, str) and bundle.startswith(MODEL_URIS):
+            bundle = _downloaded(bundle, tracking_uri, Path(scratch))
+        yield load_policy(bundle).folder
+
+
+def _downloaded(uri: str, tracking_uri: str | None, scratch: Path) -> Path:
+    from albp_rllib.experiments.config.compose import build_config
+    from albp_rllib.experiments.redaction import redact
+    from albp_rllib.experiments.store import absolute_uri, open_store
+
+    # Opening the store also silences MLflow, so it comes first.
+    store = open_store(absolute_uri(tracking_uri or build_config({}).tracking.uri))
+    from albp_rllib.serving.mlflow_model import download_bundle
+
+    try:
+        return download_bundle(uri, store.tracking_uri, scratch)
+    except InputError as error:
+        raise InputError(map(redact, error.faults), error.source) from None

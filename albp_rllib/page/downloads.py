@@ -1,0 +1,64 @@
+"""The fifth step: the files that the commands would write, as bytes."""
+
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+from albp_rllib.formats.documents import write_balance, write_line, write_schedule
+from albp_rllib.formats.lines import read_line
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import Document
+from albp_rllib.page.balancing import EditRequest
+from albp_rllib.page.plans import PlanRequest
+from albp_rllib.page.uploads import known_example
+from albp_rllib.plots.balance import write_balance_chart
+from albp_rllib.plots.gantt import write_gantt
+
+Suffix = Literal["xlsx", "html"]
+
+
+class TemplateRequest(Document):
+    example: str
+
+
+class ScheduleFileRequest(PlanRequest):
+    suffix: Suffix
+
+
+class BalanceFileRequest(EditRequest):
+    suffix: Suffix
+
+
+def template(asked: TemplateRequest) -> bytes:
+    line = read_line(known_example(asked.example))
+    return _written("xlsx", lambda path: write_line(line, path))
+
+
+def schedule_file(asked: ScheduleFileRequest) -> bytes:
+    line, schedule, state = asked.checked()
+    if asked.suffix == "html":
+        return _written("html", lambda path: write_gantt(line, schedule, path, state))
+    return _written("xlsx", lambda path: write_schedule(schedule, path, line))
+
+
+def balance_file(asked: BalanceFileRequest) -> bytes:
+    balance = asked.stated()
+    with asked.paced() as (given, _):
+        paced = given.paced
+    if faults := paced.faults_of(balance):
+        raise InputError(faults, "mend the balance before you download it")
+    if asked.suffix == "html":
+        return _written("html", lambda path: write_balance_chart(paced.line, balance, path))
+    return _written(
+        "xlsx", lambda path: write_balance(balance, path, paced.line, paced.restrictions)
+    )
+
+
+def _written(suffix: Suffix, write: Callable[[Path], None]) -> bytes:
+    with TemporaryDirectory(prefix="albp-download-") as folder:
+        try:
+            write(path := Path(folder, f"result.{suffix}"))
+        except InputError as error:
+            raise InputError(error.faults) from None
+        return path.read_bytes()

@@ -1,0 +1,117 @@
+"""The second and third steps: a search that the page watches, and a replan after changes."""
+
+import json
+import shlex
+from collections.abc import Callable
+from math import ceil
+from typing import Annotated, Any
+
+from pydantic import Field, StrictBool
+
+from albp_rllib.model.fields import Document
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.page.plans import LineRequest, PlanRequest, line_view, plan_view
+from albp_rllib.page.reading import line_text
+from albp_rllib.page.searches import Tell
+from albp_rllib.planning.what_if import Impact, what_if
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.solvers.result import INTERRUPTED
+from albp_rllib.solvers.solve import solve
+
+MOST_SECONDS = 3600
+CHANGED_LINE, STATE, EARLIER = "changed-line.json", "state.json", "earlier-plan.json"
+
+
+class SearchOptions(Document):
+    arguments: list[str]
+    """They name the line on the command line."""
+    time_limit: Annotated[float, Field(gt=0, le=MOST_SECONDS)] | None = None
+    """Without it, the short search runs, which repeats exactly."""
+    allow_late: StrictBool = False
+
+
+class ScheduleRequest(LineRequest, SearchOptions):
+    pass
+
+
+class WhatIfRequest(PlanRequest, SearchOptions):
+    now: float | str
+    down: dict[str, float | str | None] = {}
+    orders: list[dict[str, Any]] = []
+    shifts: list[dict[str, str | None]] = []
+
+
+class Scheduler:
+    def __init__(self, policy: Policy, name: str | None) -> None:
+        """`name` is the policy as the user gave it, or None for the shipped one."""
+        self._policy, self._named = policy, ["--policy", name] if name else []
+
+    def schedule(self, asked: ScheduleRequest, tell: Tell) -> None:
+        line, state = asked.line_and_state()
+        tell("line", line_view(line))
+
+        def view(schedule: Schedule) -> dict[str, Any]:
+            return plan_view(line, schedule, state)
+
+        self._search(line, asked, asked.arguments, view, tell, state=state)
+
+    def replan(self, asked: WhatIfRequest, tell: Tell) -> None:
+        old_line, earlier, old_state = asked.checked()
+        changes = {"down": asked.down, "orders": asked.orders, "shifts": asked.shifts}
+        scenario = what_if(old_line, earlier, asked.now, state=old_state, **changes)  # type: ignore[arg-type]
+        line, state, lines = scenario.line, scenario.state, line_view(scenario.line)
+        index = {task["id"]: j for j, task in enumerate(lines["tasks"])}
+        named = asked.arguments if line is old_line else [CHANGED_LINE]
+        files = {STATE: json.dumps(state.to_dict()), EARLIER: asked.schedule}
+        files |= {CHANGED_LINE: line_text(line)} if named == [CHANGED_LINE] else {}
+        tell("line", lines)
+        tell(
+            "scenario",
+            {"line": line_text(line), "state": files[STATE], "arguments": named, "files": files}
+            | {"before": _impact_view(scenario.before, index)},
+        )
+
+        def view(schedule: Schedule) -> dict[str, Any]:
+            impact = _impact_view(scenario.impact(schedule), index) if schedule.found else None
+            return plan_view(line, schedule, state) | {"impact": impact}
+
+        arguments = [*named, "--state", STATE, "--start-from", EARLIER]
+        shifted = solve(line, method="shifted", state=state, start_from=earlier)
+        tell("shifted", view(shifted) | _command([*arguments, "--method", "shifted"], True))
+        self._search(line, asked, arguments, view, tell, state=state, start_from=earlier)
+
+    def _search(
+        self,
+        line: Line,
+        asked: SearchOptions,
+        arguments: list[str],
+        view: Callable[[Schedule], dict[str, Any]],
+        tell: Tell,
+        **options: Any,
+    ) -> None:
+        def show(schedule: Schedule, is_whole: bool = False) -> None:
+            seconds = asked.time_limit if is_whole else asked.time_limit and ceil(schedule.seconds)
+            words = [*arguments, *self._named, *["--allow-late"] * asked.allow_late]
+            words += ["--time-limit", f"{seconds or 1:g}"] if asked.time_limit else []
+            repeats = is_whole and not (asked.time_limit or schedule.late)
+            tell("plan", view(schedule) | _command(words, repeats))
+
+        options |= {"time_limit": asked.time_limit, "allow_late": asked.allow_late}
+        schedule = solve(line, policy=self._policy, on_progress=show, **options)
+        show(schedule, is_whole=INTERRUPTED not in schedule.notes)
+
+
+def _command(arguments: list[str], repeats: bool) -> dict[str, Any]:
+    return {"command": shlex.join(["albp", "solve", *arguments]), "repeats": repeats}
+
+
+def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:
+    return {
+        "cost": impact.cost,
+        "makespan": impact.makespan,
+        "late_orders": impact.late_orders,
+        "orders": [order.to_dict() | {"tardiness": order.tardiness} for order in impact.orders],
+        "moved": [index[name] for name in impact.moved],
+        "reassigned": len(impact.reassigned),
+    }

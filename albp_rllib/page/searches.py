@@ -1,0 +1,92 @@
+"""Runs a search beside the server, and sends its news as lines of JSON while the page listens."""
+
+import json
+import logging
+import secrets
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
+from threading import Event, Lock, Thread
+from typing import Any
+
+import anyio
+from fastapi import HTTPException, Request
+from fastapi.responses import StreamingResponse
+
+from albp_rllib.model.errors import InputError
+from albp_rllib.serving.guards import refusal_of
+from albp_rllib.solvers.stopping import stopped_by
+
+MOST_SEARCHES = 8
+POLL_SECONDS = 0.02
+
+Tell = Callable[[str, Any], None]
+"""It takes the kind of news, and plain data."""
+
+
+class _News:
+    """It holds only the latest of each kind, so a slow page skips plans and nothing piles up."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, str] = {}
+        self._lock = Lock()
+
+    def tell(self, kind: str, data: Any) -> None:
+        line = json.dumps({"kind": kind, "data": data}, separators=(",", ":")) + "\n"
+        with self._lock:
+            self._lines[kind] = line
+
+    def take(self) -> str:
+        with self._lock:
+            lines, self._lines = self._lines, {}
+        return "".join(lines.values())
+
+
+class Searches:
+    def __init__(self) -> None:
+        self._stops: dict[str, Event] = {}
+
+    def __len__(self) -> int:
+        return len(self._stops)
+
+    def stop(self, name: str) -> None:
+        """The search sends its best result, and ends. One that has ended already is no fault."""
+        with suppress(KeyError):
+            self._stops[name].set()
+
+    def stop_all(self) -> None:
+        for name in list(self._stops):
+            self.stop(name)
+
+    def answer(self, request: Request, work: Callable[[Tell], None]) -> StreamingResponse:
+        if len(self) >= MOST_SEARCHES:
+            fault = f"{len(self)} searches are running already; stop one, or try again shortly"
+            raise HTTPException(503, fault, {"Retry-After": "1"})
+        return StreamingResponse(self._stream(request, work), media_type="application/x-ndjson")
+
+    async def _stream(self, request: Request, work: Callable[[Tell], None]) -> AsyncIterator[str]:
+        name, stop, news = secrets.token_hex(16), Event(), _News()
+        self._stops[name] = stop
+        news.tell("search", name)
+        Thread(target=self._run, args=(name, work, news.tell), name="search").start()
+        try:
+            while name in self._stops and not await request.is_disconnected():
+                if lines := news.take():
+                    yield lines
+                await anyio.sleep(POLL_SECONDS)
+            yield news.take()
+        finally:
+            stop.set()
+
+    def _run(self, name: str, work: Callable[[Tell], None], tell: Tell) -> None:
+        try:
+            with stopped_by(self._stops[name]):
+                work(tell)
+            tell("end", None)
+        except InputError as error:
+            tell("refusal", refusal_of(error))
+        except Exception as error:
+            logging.getLogger(__name__).exception("a search failed")
+            fault = f"the search failed ({type(error).__name__}); the server's terminal has more"
+            tell("refusal", refusal_of(InputError(fault)))
+        finally:
+            del self._stops[name]

@@ -1,0 +1,124 @@
+"""An upload's tables as the page shows them: their columns, their roles, and the rows at fault."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from albp_rllib.formats.choices import Choices
+from albp_rllib.formats.notices import quietly
+from albp_rllib.formats.tables.containers import open_container
+from albp_rllib.formats.tables.finder import Finder
+from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.line_sheets import line_tables
+from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
+from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table, find_header
+from albp_rllib.formats.tables.task_columns import likely_header
+from albp_rllib.model.dates import date_text
+from albp_rllib.model.errors import InputError
+
+ROWS_SHOWN, COLUMNS_SHOWN, LETTERS_SHOWN = 5, 60, 80
+
+_ROW = re.compile(r"row (\d+)[,:]")
+_ITEM = re.compile(r"(?:product '.+?': )?(task|order|station|resource) (['\"])(.+?)\2")
+
+
+class _Found(NamedTuple):
+    sheet: Sheet
+    kind: str | None
+    """None if it is not read as one of the line's tables."""
+    header: Row
+    columns: list[Column]
+
+    @property
+    def body(self) -> list[Row]:
+        return [row for row in self.sheet.rows if row.number > self.header.number]
+
+    @property
+    def width(self) -> int:
+        return min(COLUMNS_SHOWN, max(len(row.cells) for row in self.sheet.rows))
+
+
+class Sheets:
+    """It shows as much as can be found out, also where the reader refuses the file."""
+
+    def __init__(self, path: Path, choices: Choices) -> None:
+        self._found: dict[str, _Found] = {}
+        with suppress(InputError), quietly():
+            finder = Finder(open_container(path), choices)
+            tables, kinds = _tables(path, choices), {}
+            with suppress(InputError):
+                kinds = {name: kind for kind, name in finder.names().items()}
+            for name in finder.container.words:
+                with suppress(InputError):
+                    sheet = finder.container.load(name, finder.vocabularies["tasks"])
+                    if sheet.rows:
+                        kind, table = tables.get(sheet.label, (kinds.get(name), None))
+                        self._found[name] = _with_header(sheet, kind, table, finder)
+
+    def to_list(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": name,
+                "kind": own.kind,
+                "count": len(own.body),
+                "columns": [_column(own, position) for position in range(own.width)],
+                "rows": [_row(own, row) for row in own.body[:ROWS_SHOWN]],
+            }
+            for name, own in self._found.items()
+        ]
+
+    def with_row(self, fault: str) -> dict[str, Any]:
+        """A fault names its row, or else the item of that row."""
+        for own in self._found.values():
+            if row := _row_at_fault(own, fault):
+                titles = [title_of(own.header, position) for position in range(own.width)]
+                place = next((i for i, t in enumerate(titles) if f"column {t!r}:" in fault), None)
+                return {"text": fault, "titles": titles, "row": _row(own, row), "column": place}
+        return {"text": fault}
+
+
+def _tables(path: Path, choices: Choices) -> dict[str, tuple[str, Table]]:
+    """By the labels of their sheets."""
+    with suppress(InputError):
+        found = line_tables(path, choices)
+        tables = [*found.by_kind.items(), *(("line", table) for table in found.settings)]
+        return {table.sheet.label: (kind, table) for kind, table in tables}
+    return {}
+
+
+def _with_header(sheet: Sheet, kind: str | None, table: Table | None, finder: Finder) -> _Found:
+    if table is not None and kind != "line":
+        header = next((r for r in sheet.rows if r.number == table.header.number), sheet.rows[0])
+        return _Found(sheet, kind, header, table.columns)
+    vocabulary = finder.vocabularies[kind or "tasks"]
+    position, columns = find_header(sheet.rows, vocabulary)
+    if not columns:
+        position = likely_header(sheet.rows[:HEADER_ROWS_SEARCHED]) or 0
+    return _Found(sheet, kind, sheet.rows[position], columns if kind else [])
+
+
+def _column(own: _Found, position: int) -> dict[str, Any]:
+    roles = (c.role + (f":{c.key}" if c.key else "") for c in own.columns if c.position == position)
+    return {"title": title_of(own.header, position), "role": next(roles, None)}
+
+
+def _row(own: _Found, row: Row) -> dict[str, Any]:
+    return {"number": row.number, "cells": [_text(row.cell(i)) for i in range(own.width)]}
+
+
+def _text(cell: str) -> str:
+    if isinstance(cell, Dated):
+        return date_text(cell.moment).replace("T", " ")
+    return "?" if isinstance(cell, Unusable) else cell[:LETTERS_SHOWN]
+
+
+def _row_at_fault(own: _Found, fault: str) -> Row | None:
+    prefix = f"{own.sheet.label}, " if own.sheet.label else ""
+    if fault.startswith(prefix) and (named := _ROW.match(fault, len(prefix))):
+        return next((row for row in own.body if row.number == int(named[1])), None)
+    key = Table.column_in(own.columns, "id")
+    if key and (item := _ITEM.match(fault)) and own.kind == f"{item[1]}s":
+        rows = [row for row in own.body if row.cell(key.position) == item[3]]
+        return rows[0] if len(rows) == 1 else None
+    return None

@@ -1,0 +1,97 @@
+// Requests to the page's own server.
+
+export class Refusal extends Error {
+  constructor({ detail, faults }) {
+    super(detail);
+    this.faults = faults;
+  }
+}
+
+let askingForToken = null;
+
+function askForToken(wasWrong) {
+  const dialog = document.getElementById("token");
+  askingForToken ??= new Promise((resolve) => {
+    dialog.querySelector("#token-fault").textContent = wasWrong ? "⚠ That token is wrong." : "";
+    dialog.onclose = () => {
+      const input = dialog.querySelector("input");
+      // A header holds bytes, and the server reads them as UTF-8.
+      const bytes = new TextEncoder().encode(input.value.trim());
+      sessionStorage.setItem("token", String.fromCharCode(...bytes));
+      input.value = "";
+      askingForToken = null;
+      resolve();
+    };
+    dialog.showModal();
+  });
+  return askingForToken;
+}
+
+async function request(route, body, signal) {
+  const token = sessionStorage.getItem("token");
+  const headers = { "Content-Type": "application/json" };
+  if (token) headers.Authorization = `Bearer ${token}`;
+  const method = body === undefined ? "GET" : "POST";
+  const reply = await fetch(`page/${route}`, { method, headers, body: JSON.stringify(body), signal })
+    .catch(lost);
+  if (reply.status === 401) {
+    await askForToken(Boolean(token));
+    return request(route, body, signal);
+  }
+  if (reply.ok) return reply;
+  const detail = `The server failed (${reply.status}). Its terminal says why.`;
+  throw new Refusal(await reply.json().catch(() => ({ detail })));
+}
+
+function lost(error) {
+  if (error.name === "AbortError") throw error;
+  throw new Refusal({ detail: "The server does not answer. Start albp app again, and retry." });
+}
+
+export async function ask(route, body) {
+  return (await request(route, body)).json();
+}
+
+export async function askForFile(route, body) {
+  return (await request(route, body)).blob();
+}
+
+/** This yields a search's news. Aborting `signal` closes the connection, which ends the search. */
+export async function* listen(route, body, signal) {
+  const reply = await request(route, body, signal);
+  const reader = reply.body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (;;) {
+    const { value, done } = await reader.read().catch(lost);
+    if (done) lost(new Error());
+    const lines = (rest + value).split("\n");
+    rest = lines.pop();
+    for (const line of lines) {
+      const news = JSON.parse(line);
+      signal.throwIfAborted();
+      if (news.kind === "refusal") throw new Refusal(news.data);
+      if (news.kind === "end") return;
+      yield news;
+    }
+  }
+}
+
+/** One call of `work` runs at a time, and of those that come meanwhile only the last follows. */
+export function lastOnly(work) {
+  let next = null;
+  let isBusy = false;
+  return async (...values) => {
+    next = values;
+    if (isBusy) return;
+    isBusy = true;
+    try {
+      while (next) {
+        const own = next;
+        next = null;
+        await work(...own);
+      }
+    } finally {
+      isBusy = false;
+    }
+  };
+}

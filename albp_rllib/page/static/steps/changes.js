@@ -1,0 +1,71 @@
+// The fields of each change that a replan can meet.
+
+import { h, options } from "../dom.js";
+
+const DAYS = [
+  ["sat", "Saturday"], ["sun", "Sunday"], ["mon-fri", "Monday to Friday"], ["mon", "Monday"],
+  ["tue", "Tuesday"], ["wed", "Wednesday"], ["thu", "Thursday"], ["fri", "Friday"],
+];
+
+const field = (text, control) => h("label", {}, text, " ", control);
+const list = (pairs) => h("select", {}, options(pairs));
+const named = (names) => names.map((name) => [name, name]);
+const amount = (value, more) => h("input", { type: "number", min: 1, value, required: true, ...more });
+
+/** Its `moment()` is what the server takes, or null while it is empty. */
+export function timeInput(clock, time, required = false) {
+  const kind = clock.hasDates ? { type: "datetime-local" } : { type: "number", min: 0, step: "any" };
+  const input = h("input", { ...kind, value: clock.value(time), required });
+  input.moment = () => (input.value === "" ? null : clock.hasDates ? input.value : Number(input.value));
+  return input;
+}
+
+/** Each gives a title, the fields, and a function that adds the change to a request. */
+export const CHANGES = {
+  down({ layout, clock, later }) {
+    const station = list(named(layout.stations));
+    const until = timeInput(clock, later(0.15));
+    const hint = "It stops at the replan, and its running tasks start again. With no time, it stays down.";
+    return {
+      title: "Station down",
+      fields: [field("Station", station), field("Until", until), h("p", { className: "muted" }, hint)],
+      addTo: (body) => (body.down[station.value] = until.moment()),
+    };
+  },
+
+  order({ layout, clock, later, serial }) {
+    const taken = new Set(layout.orders.map((order) => order.id));
+    while (taken.has(`RUSH-${serial}`)) serial += 1;
+    const id = h("input", { value: `RUSH-${serial}`, required: true });
+    const product = list(named(layout.products));
+    const [quantity, lot] = [amount(1), amount("", { required: false, placeholder: "all" })];
+    const [due, weight] = [timeInput(clock, later(0.3)), amount(5, { min: 0, step: "any" })];
+    const texts = { Order: id, Product: product, Quantity: quantity, "Lot size": lot, Due: due, Weight: weight };
+    return {
+      title: "Rush order",
+      fields: Object.entries(texts).map((pair) => field(...pair)),
+      addTo: (body) =>
+        body.orders.push({
+          id: id.value,
+          product: product.value,
+          quantity: Number(quantity.value),
+          lot: Number(lot.value || quantity.value),
+          release: body.now,
+          due: due.moment(),
+          weight: Number(weight.value),
+        }),
+    };
+  },
+
+  shift({ layout }) {
+    const calendar = list([["", "every calendar"], ...named(layout.calendars)]);
+    const days = list(DAYS);
+    const [from, to] = ["06:00", "22:00"].map((value) => h("input", { type: "time", value, required: true }));
+    return {
+      title: "Extra shift",
+      fields: [field("For", calendar), field("Every", days), field("From", from), field("To", to)],
+      addTo: (body) =>
+        body.shifts.push({ calendar: calendar.value || null, days: days.value, span: `${from.value}-${to.value}` }),
+    };
+  },
+};

@@ -1,0 +1,52 @@
+// Times and numbers as a planner reads them. Dates are the plant's wall clock, so all is in UTC.
+
+const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+
+export const number = (value) => NUMBER.format(value);
+export const percent = (share) => `${Math.round(100 * share)}%`;
+export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+export function some(names, most = 6) {
+  const more = names.length > most ? ` and ${number(names.length - most)} more` : "";
+  return names.slice(0, most).join(", ") + more;
+}
+
+export class Clock {
+  constructor(layout) {
+    this.start = layout.start;
+    this.seconds = layout.unit_seconds;
+    this.hasDates = layout.start !== null;
+  }
+
+  date(time) {
+    return new Date(1000 * Math.round(this.start + time * this.seconds));
+  }
+
+  /** A date input takes this, and so does the server. */
+  value(time) {
+    return this.hasDates ? this.date(time).toISOString().slice(0, 16) : String(time);
+  }
+
+  moment(time) {
+    const date = this.hasDates && this.date(time);
+    if (!date || !(date.getUTCFullYear() < 10_000)) return number(time);
+    const text = date.toISOString().slice(0, date.getUTCSeconds() ? 19 : 16);
+    return `${DAYS[date.getUTCDay()]} ${text.replace("T", " ")}`;
+  }
+
+  /** It has the two largest parts, such as 2 d 5 h. */
+  length(time) {
+    if (!this.seconds || !time) return number(time);
+    let left = Math.abs(time) * this.seconds;
+    if (left < 60) return `${number(left)} s`;
+    left = Math.round(left);
+    const parts = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]].map(([name, size]) => {
+      const amount = Math.floor(left / size);
+      left -= amount * size;
+      return amount ? `${amount} ${name}` : "";
+    });
+    const first = parts.findIndex(Boolean);
+    return parts.slice(first, first + 2).join(" ").trim();
+  }
+}

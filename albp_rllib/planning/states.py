@@ -1,0 +1,108 @@
+"""Where a line stands at some time, if it has followed a schedule until then."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from albp_rllib.model.checker import check
+from albp_rllib.model.dates import as_given, time_of
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.state import State
+from albp_rllib.plots.timeline import Timeline
+
+
+def state_at(
+    line: Line, schedule: Schedule, now: float | datetime | str, state: State | None = None
+) -> State:
+    """This gives the state that a line reaches by following a schedule until `now`.
+
+    A task that would start at `now` has not begun. Each set-up is made as late as it can be.
+
+    Args:
+        line: The line or plant.
+        schedule: A schedule of that line.
+        now: A time or, on a line with dates, a date such as "2027-03-02T10:00".
+        state: The state from which the schedule was planned, if it was not from the start.
+
+    Returns:
+        The state, from which `solve` plans the rest.
+
+    Raises:
+        InputError: The schedule is faulty, or `now` lies before its start.
+    """
+    if faults := check(line, schedule, state, allow_late=True):
+        raise InputError(faults, "schedule")
+    timeline, moment = Timeline(line, schedule, state), State.from_dict({"now": now}, line=line).now
+    if (time := time_of(moment, line.clock)) < timeline.now:
+        raise InputError(
+            f"now: {as_given(moment)} lies before the schedule, which begins at "
+            f"{timeline.words.moment(timeline.now)}; choose a later time"
+        )
+    begun = [e for e in timeline.entries if e.start < time or e.id in timeline.state.running]
+    ended = [entry for entry in begun if entry.end <= time]
+    running = [entry for entry in begun if entry.end > time]
+    earlier = (state or State()).to_dict()
+    last = {entry.station: entry for entry in begun if entry.end > entry.start}
+    document = {
+        "now": moment,
+        "done": [*earlier.get("done", ()), *(_done(timeline, entry) for entry in ended)],
+        "running": [_running(timeline, entry, time) for entry in running],
+        "down": [
+            {"station": station, "until": until}
+            for station, until in timeline.state.down.items()
+            if until is None or until > time
+        ],
+        "families": _families(timeline, last),
+        "changeovers": list(_changeovers(timeline, last, time)),
+    }
+    return State.from_dict(document, "state", line)
+
+
+def rest_of(line: Line, schedule: Schedule, state: State) -> Schedule:
+    """This restates the tasks that are not done as a schedule from `state`, without figures."""
+    now, done = time_of(state.now, line.clock), set(state.done_ids)
+    tasks = [
+        ScheduledTask(
+            id=entry.id, station=entry.station, start=max(now, entry.start), end=entry.end
+        )
+        for entry in schedule.tasks
+        if entry.id not in done
+    ]
+    late = [task for task in schedule.late if task.id not in done]
+    return Schedule(line=schedule.line, method=schedule.method, tasks=tasks, late=late)
+
+
+def _done(timeline: Timeline, entry: ScheduledTask) -> str | dict[str, Any]:
+    place = {"id": entry.id, "station": entry.station, "end": entry.end}
+    return place if timeline.line.has_cost else entry.id
+
+
+def _running(timeline: Timeline, entry: ScheduledTask, now: float) -> dict[str, Any]:
+    remaining = timeline.worked(entry.model_copy(update={"start": now}))
+    return {"id": entry.id, "station": entry.station, "remaining": remaining}
+
+
+def _families(timeline: Timeline, last: dict[str, ScheduledTask]) -> dict[str, str | None]:
+    stations = [station for station in timeline.line.stations if station.setup]
+    at_first: dict[str, str | None] = {s.id: s.family for s in stations if s.family}
+    since = {s.id: timeline.task(last[s.id]).family for s in stations if s.id in last}
+    return at_first | timeline.state.families | since
+
+
+def _changeovers(
+    timeline: Timeline, last: dict[str, ScheduledTask], now: float
+) -> Iterator[dict[str, Any]]:
+    begun = {name: own.to_dict() for name, own in timeline.state.changeovers.items()}
+    begun = {name: own for name, own in begun.items() if name not in last}
+    for entry in timeline.entries:
+        if (setup := timeline.setups.get(entry.id)) and setup.start < now <= entry.start:
+            hours, end = timeline.hours(entry.station), to_milli(max(now, setup.end))
+            begun[entry.station] = {
+                "station": entry.station,
+                "family": timeline.task(entry).family,
+                "remaining": from_milli(hours.between(to_milli(now), end)),
+            }
+    yield from begun.values()

@@ -1,0 +1,204 @@
+"""What an order waits for, along the chain of tasks that leads to its last one."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from albp_rllib.model.checker import check
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.hours import Spans, merged
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.state import State
+from albp_rllib.plots.open_time import gaps
+from albp_rllib.plots.timeline import Timeline
+
+Cause = Literal[
+    "work", "release", "lag", "down", "closed", "busy", "setup",
+    "off_shift", "resource", "buffer", "parts", "break", "sequence",
+]  # fmt: skip
+_Suspect = tuple[Cause, str, Iterable[tuple[int, int]], list[ScheduledTask]]
+"""A cause, its station or resource, when it holds, and the tasks that may be to blame."""
+
+
+class Delay(NamedTuple):
+    """This is the time that one task of the chain spends on one thing."""
+
+    task: str
+    """The id of the task."""
+    cause: Cause
+    """One of "work", "release", "lag" (with transport), "down", "closed", "busy", "setup",
+    "off_shift", "resource", "buffer", "parts", "break" (it would not end before one) and
+    "sequence" (the plan keeps the station free for other work)."""
+    subject: str
+    """The station or the resource."""
+    time: float
+    """The length of all its spans."""
+    spans: list[tuple[float, float]]
+    """When it happens."""
+    behind: list[str]
+    """The tasks that hold the station or the resource meanwhile."""
+
+
+def delays_of(
+    line: Line, schedule: Schedule, order: str, state: State | None = None
+) -> list[Delay]:
+    """This accounts for all the time from the start of a schedule to the end of one order.
+
+    It follows the order's last task back through the predecessors that arrive last. Where two
+    causes hold at once, the earlier one in the list of `Delay.cause` gets the time.
+
+    Args:
+        line: The line or plant.
+        schedule: A schedule of that line.
+        order: The id of an order, or of a one-off task that has a due date.
+        state: The state from which the schedule was planned, if it was not from the start.
+
+    Returns:
+        The work and the waits of each task of the chain, from its first task on.
+
+    Raises:
+        InputError: The line has no such order, or the schedule is faulty.
+    """
+    if faults := check(line, schedule, state, allow_late=True):
+        raise InputError(faults, "schedule")
+    timeline = Timeline(line, schedule, state)
+    names = [own.id for own in timeline.line.orders]
+    if order not in names:
+        fix = suggestion(order, names) if names else "the line has no orders and no due dates"
+        raise InputError(f"unknown order {order!r}; {fix}")
+    return delays_along(timeline, names.index(order))
+
+
+def delays_along(timeline: Timeline, order: int) -> list[Delay]:
+    """`order` is a place in the expanded line's orders."""
+    entries = {entry.id: entry for entry in timeline.entries}
+    own = (entry for entry in timeline.entries if timeline.task(entry).order == order)
+    entry, steps = max(own, key=lambda entry: (entry.end, entry.start), default=None), []
+    while entry is not None:
+        arrival, before = _last_arrival(timeline, entries, entry)
+        since = to_milli(before.end if before else timeline.now)
+        steps.append([*_waits(timeline, entry, since, arrival), *_work(timeline, entry)])
+        entry = before
+    return [delay for step in reversed(steps) for delay in step]
+
+
+def _last_arrival(
+    timeline: Timeline, entries: dict[str, ScheduledTask], entry: ScheduledTask
+) -> tuple[int, ScheduledTask | None]:
+    """When the last part arrives, and its task unless that was done before the schedule."""
+    task, arrivals = timeline.task(entry), []
+    for name in task.after:
+        before = entries.get(name)
+        if before is None and (ending := timeline.state.done.get(name)):
+            took = not timeline.case.is_milestone(name, ending.station)
+            before = ScheduledTask.model_construct(
+                id=name, station=ending.station, start=ending.end - took, end=ending.end
+            )
+        if before is not None:
+            parts = before.end, task.lag.get(name, 0), timeline.transport(before, entry)
+            arrivals.append((sum(map(to_milli, parts)), entries.get(name)))
+    return max(arrivals, key=lambda pair: pair[0], default=(0, None))
+
+
+def _waits(timeline: Timeline, entry: ScheduledTask, since: int, arrival: int) -> Iterator[Delay]:
+    left = merged([(since, start := to_milli(entry.start))])
+    for cause, subject, spans, holders in (
+        _suspects(timeline, entry, since, arrival) if left else ()
+    ):
+        others = gaps(spans, since, start)
+        own = gaps([*others, *gaps(left, since, start)], since, start)
+        if own:
+            behind = [other.id for other in holders if _overlaps(other, own)]
+            yield _delay(entry, cause, subject, own, behind)
+        if not (left := gaps([*own, *gaps(left, since, start)], since, start)):
+            return
+
+
+def _suspects(
+    timeline: Timeline, entry: ScheduledTask, since: int, arrival: int
+) -> Iterator[_Suspect]:
+    task, name, start = timeline.task(entry), entry.station, to_milli(entry.start)
+    station, wait = timeline.case.stations[name], ((since, start),)
+    yield "release", name, [(0, to_milli(task.release))], []
+    yield "lag", name, [(0, arrival)], []
+    yield "down", name, [(0, to_milli(timeline.state.down.get(name) or 0))], []
+    yield "closed", name, timeline.hours(name).closed(since, start), []
+    here = [other for other in timeline.case.by_station[name] if _overlaps(other, wait)]
+    if entry.end > entry.start:
+        yield "busy", name, _above([(other, 1) for other in here], station.capacity - 1), here
+        setups = filter(None, (timeline.setups.get(e.id) for e in timeline.case.by_station[name]))
+        yield "setup", name, [(to_milli(own.start), to_milli(own.end)) for own in setups], []
+    needed = [resource for resource in timeline.line.resources if task.needs.get(resource.id)]
+    for crew in needed:
+        yield "off_shift", crew.id, timeline.hours(None, (crew.id,)).closed(since, start), []
+    meanwhile = [other for other in timeline.entries if needed and _overlaps(other, wait)]
+    limits: list[tuple[Cause, str, float, list[ScheduledTask]]]
+    limits = [("resource", r.id, r.stock, meanwhile) for r in needed if r.kind == "reusable"]
+    limits += [
+        ("buffer", r.id, station.buffer[r.id], here) for r in needed if r.id in station.buffer
+    ]
+    for cause, held, most, others in limits:
+        uses = [(other, to_milli(timeline.task(other).needs.get(held, 0))) for other in others]
+        room = to_milli(most) - to_milli(task.needs[held])
+        yield cause, held, _above(uses, room), [other for other, amount in uses if amount]
+    for parts in (resource for resource in needed if resource.deliveries):
+        yield "parts", parts.id, _short_of(timeline, entry, parts.id), []
+    if not task.pausable:
+        length = to_milli(entry.end) - start
+        closings = timeline.working_hours(entry).closed(since, start + length)
+        yield "break", name, [(closes - length, closes) for closes, _ in closings], []
+    yield "sequence", name, wait, []
+
+
+def _above(uses: Iterable[tuple[ScheduledTask, int]], most: int) -> Spans:
+    changes: Counter[int] = Counter()
+    for entry, amount in uses:
+        changes[to_milli(entry.start)] += amount
+        changes[to_milli(entry.end)] -= amount
+    return _where_above(changes, most)
+
+
+def _short_of(timeline: Timeline, entry: ScheduledTask, name: str) -> Spans:
+    """When the tasks that have started leave too little of what has been delivered."""
+    parts = next(resource for resource in timeline.line.resources if resource.id == name)
+    starts = dict.fromkeys(timeline.state.done, 0) | {e.id: e.start for e in timeline.entries}
+    starts[entry.id] = 0
+    changes: Counter[int] = Counter()
+    for task, start in starts.items():
+        changes[to_milli(start)] += to_milli(timeline.case.tasks[task].needs.get(name, 0))
+    for time, amount in parts.deliveries:
+        changes[to_milli(time)] -= to_milli(amount)
+    return _where_above(changes, to_milli(parts.stock))
+
+
+def _where_above(changes: Counter[int], most: int) -> Spans:
+    times, level, spans = sorted(changes), 0, []
+    for time, until in zip(times, [*times[1:], NEVER], strict=False):
+        level += changes[time]
+        spans += [(time, until)] * (level > most)
+    return merged(spans)
+
+
+def _work(timeline: Timeline, entry: ScheduledTask) -> Iterator[Delay]:
+    start, end, pauses = to_milli(entry.start), to_milli(entry.end), ()
+    if timeline.task(entry).pausable:
+        pauses = timeline.working_hours(entry).closed(start, end)  # type: ignore[assignment]
+    yield _delay(entry, "work", entry.station, gaps(pauses, start, end), [])
+    if pauses:
+        yield _delay(entry, "closed", entry.station, pauses, [])
+
+
+def _overlaps(entry: ScheduledTask, spans: Spans) -> bool:
+    start, end = to_milli(entry.start), to_milli(entry.end)
+    return any(max(start, first) < min(end, last) for first, last in spans)
+
+
+def _delay(
+    entry: ScheduledTask, cause: Cause, subject: str, spans: Spans, behind: list[str]
+) -> Delay:
+    time = from_milli(sum(end - start for start, end in spans))
+    own = [(from_milli(start), from_milli(end)) for start, end in spans]
+    return Delay(entry.id, cause, subject, time, own, behind)

@@ -1,0 +1,151 @@
+"""A plan meets a breakdown, a rush order or a further shift, and is compared with its replan."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from albp_rllib.model.checker import figures
+from albp_rllib.model.dates import as_given, time_of
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.fields import Document, Id
+from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.schedule import Schedule, ScheduledOrder
+from albp_rllib.model.state import State
+from albp_rllib.planning.states import rest_of, state_at
+
+
+class _Shift(Document):
+    days: str
+    span: str
+    calendar: Id | None = None
+
+
+class Impact(NamedTuple):
+    """This sums up one plan from the time of the replan on, and how far it is from the old one."""
+
+    cost: float
+    """It leaves out the set-ups that were made before the replan."""
+    makespan: float
+    """The end of the last task."""
+    orders: list[ScheduledOrder]
+    """Each order, and each one-off task that has a due date."""
+    moved: list[str]
+    """The tasks that start at another time or on another station than in the old plan."""
+    reassigned: list[str]
+    """Those of `moved` that have another station."""
+
+    @property
+    def late_orders(self) -> int:
+        """This counts the orders that end after their due date."""
+        return sum(order.tardiness > 0 for order in self.orders)
+
+
+class Scenario(NamedTuple):
+    """This holds a changed line and its state, for `solve`, and the plan that they upset."""
+
+    line: Line
+    """The line with the rush orders and the further shifts."""
+    state: State
+    """The state at the time of the replan, with the breakdowns."""
+    rest: Schedule
+    """What was left of the old plan at that time."""
+    before: Impact
+    """The figures of the old plan, had nothing changed."""
+
+    def impact(self, schedule: Schedule) -> Impact:
+        """This sums up a replan in the same terms as `before`.
+
+        Args:
+            schedule: A schedule of `line` from `state`.
+
+        Returns:
+            Its figures, and the tasks that it moves.
+        """
+        return _impact(self.line, self.state, self.rest, schedule)
+
+
+def what_if(
+    line: Line,
+    schedule: Schedule,
+    now: float | datetime | str,
+    *,
+    down: Mapping[str, float | datetime | str | None] | None = None,
+    orders: Sequence[Mapping[str, Any]] = (),
+    shifts: Sequence[Mapping[str, str | None]] = (),
+    state: State | None = None,
+) -> Scenario:
+    """This follows a schedule until `now`, and then makes the changes.
+
+    Replan with `solve(scenario.line, state=scenario.state, start_from=schedule)`.
+
+    Args:
+        line: The line or plant.
+        schedule: The plan that is being followed.
+        now: When the changes come, as a time or a date.
+        down: Stations that break down at `now`, each with the time of its repair, or None for
+            never. The tasks that run there start again.
+        orders: Rush orders, each with the keys of an order: `id`, `product`, `quantity`, `lot`,
+            `due` and `weight`.
+        shifts: Further weekly shifts, such as `{"days": "sat", "span": "14:00-22:00"}`. One with a
+            `calendar` is added to that calendar, and any other to all of them.
+        state: The state from which `schedule` was planned, if it was not from the start.
+
+    Returns:
+        The changed line and its state, with the figures of the old plan.
+
+    Raises:
+        InputError: A change does not fit the line, or the schedule is faulty.
+    """
+    calm = state_at(line, schedule, now, state)
+    rest = rest_of(line, schedule, calm)
+    changed = _with_changes(line, orders, shifts) if orders or shifts else line
+    broken = _with_breakdowns(changed, calm, down or {})
+    return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
+
+
+def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Impact:
+    own, old = figures(line, schedule, state), {entry.id: entry for entry in rest.tasks}
+    pairs = [(entry, old[entry.id]) for entry in schedule.tasks if entry.id in old]
+    moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
+    reassigned = [new.id for new, was in pairs if new.station != was.station]
+    return Impact(own.cost, own.makespan, own.orders, moved, reassigned)
+
+
+def _with_changes(
+    line: Line, orders: Sequence[Mapping[str, Any]], shifts: Sequence[Mapping[str, str | None]]
+) -> Line:
+    document: dict[str, Any] = {"name": line.name} | line.to_dict()
+    document["orders"] = [*document.get("orders", ()), *map(dict, orders)]
+    for shift in shifts:
+        _add_shift(document.get("calendars", []), parse_document(_Shift, dict(shift), "shift"))
+    return Line.from_dict(document, "what if")
+
+
+def _add_shift(calendars: list[dict[str, Any]], shift: _Shift) -> None:
+    if not calendars:
+        raise InputError("the line has no calendars, so it is always open; add no shift", "shift")
+    if shift.calendar not in (None, *(names := [calendar["id"] for calendar in calendars])):
+        fix = suggestion(str(shift.calendar), names)
+        raise InputError(f"unknown calendar {shift.calendar!r}; {fix}", "shift")
+    for calendar in (own for own in calendars if shift.calendar in (None, own["id"])):
+        # An entry without spans says that its days are closed, which the shift would contradict.
+        week = {days: spans for days, spans in calendar["week"].items() if spans}
+        calendar["week"] = week | {shift.days: [*week.get(shift.days, ()), shift.span]}
+
+
+def _with_breakdowns(line: Line, state: State, down: Mapping[str, Any]) -> State:
+    outages = [own.to_dict() for own in state.down if own.station not in down]
+    outages += [{"station": station, "until": until} for station, until in down.items()]
+    running = [run.to_dict() for run in state.running if run.station not in down]
+    document = state.to_dict() | {"down": outages, "running": running}
+    document.pop("format", None)
+    broken, now = State.from_dict(document, "what if", line), time_of(state.now, line.clock)
+    for outage in broken.down:
+        if outage.until is not None and time_of(outage.until, line.clock) <= now:
+            raise InputError(
+                f"station {outage.station!r} is down until {as_given(outage.until)}, which is not "
+                f"after the replan at {as_given(state.now)}; choose a later time",
+                "what if",
+            )
+    return broken

@@ -1,0 +1,30 @@
+"""A caller's request that a search end before its time, which every solver under it can see."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from threading import Event
+from time import perf_counter
+
+_NEVER_SET = Event()
+_STOP: ContextVar[Event] = ContextVar("stop", default=_NEVER_SET)
+
+
+@contextmanager
+def stopped_by(stop: Event | None) -> Iterator[None]:
+    """Searches that this thread starts end with their best result once `stop` is set."""
+    token = _STOP.set(stop or _STOP.get())
+    try:
+        yield
+    finally:
+        _STOP.reset(token)
+
+
+def stop_event() -> Event:
+    """A search that has threads of its own hands them this, since they inherit no context."""
+    return _STOP.get()
+
+
+def is_past(stop: float) -> bool:
+    """This says whether the clock has passed `stop`, or the caller has asked to stop."""
+    return perf_counter() > stop or _STOP.get().is_set()
