@@ -5,17 +5,13 @@ from typing import Annotated
 
 import typer
 
-from albp_rllib.cli.training import TrackingUri
-
 
 def app(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8050,
     policy: Annotated[
         str | None,
         typer.Option(
-            metavar="BUNDLE",
-            help="A bundle's folder or an MLflow model URI, to plan with and to compare with the "
-            "shipped policy.",
+            metavar="BUNDLE", help="A policy to plan with, and to compare with the shipped one."
         ),
     ] = None,
     host: Annotated[
@@ -28,7 +24,6 @@ def app(
     open_browser: Annotated[
         bool, typer.Option("--open", help="Open the page in the browser once it is ready.")
     ] = False,
-    tracking_uri: TrackingUri = None,
 ) -> None:
     """Serve the planners' page: read a workbook, schedule it, ask what if, and balance."""
     from albp_rllib.experiments.services import serve_page
@@ -37,10 +32,5 @@ def app(
     for part in ("formats", "solvers"):
         logging.getLogger(f"albp_rllib.{part}").setLevel(logging.WARNING)
     serve_page(
-        policy,
-        port=port,
-        host=host,
-        allow_hosts=allow_host or (),
-        open_browser=open_browser,
-        tracking_uri=tracking_uri,
+        policy, port=port, host=host, allow_hosts=allow_host or (), open_browser=open_browser
     )

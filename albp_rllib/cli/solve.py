@@ -17,14 +17,14 @@ from albp_rllib.cli.options import (
 )
 from albp_rllib.cli.output import log, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
-from albp_rllib.formats.documents import output_suffix, read_state, write_schedule
+from albp_rllib.formats.documents import output_suffix, read_schedule, read_state, write_schedule
 from albp_rllib.formats.lines import refuse_to_overwrite
 from albp_rllib.model.errors import InputError
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
 METHOD_HELP = (
-    "search, hybrid, policy, exact or rule. By default a short search, or the hybrid with a time "
-    "limit."
+    "search, hybrid, policy, exact, rule, or shifted for the sequence of --start-from. By default "
+    "a short search, or the hybrid with a time limit."
 )
 RULE_HELP = (
     "longest_tail, most_work_remaining, earliest_finish, earliest_deadline, earliest_due_date, "
@@ -44,6 +44,10 @@ def solve(
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
     seed: Annotated[int, typer.Option(help="Of the samples and the searches.")] = 0,
     state: Annotated[Path | None, typer.Option(help="Plan the rest from this state.")] = None,
+    start_from: Annotated[
+        Path | None,
+        typer.Option(metavar="SCHEDULE", help="An earlier schedule, to improve or to shift."),
+    ] = None,
     allow_late: Annotated[
         bool, typer.Option("--allow-late", help="If deadlines cannot hold, list the late tasks.")
     ] = False,
@@ -90,6 +94,7 @@ def solve(
         rule=rule,
         allow_late=allow_late,
         workers=workers,
+        start_from=read_schedule(start_from, document) if start_from else None,
     )
     if as_json:
         print_json(schedule.to_dict())

@@ -67,18 +67,15 @@ def serve_page(
     host: str = "127.0.0.1",
     allow_hosts: Sequence[str] = (),
     open_browser: bool = False,
-    tracking_uri: str | None = None,
 ) -> None:
     """This serves the planners' page at `/`, beside the service, until the process is interrupted.
 
     Args:
-        policy: A bundle's folder or an MLflow model URI. The page plans with it, and compares it
-            with the shipped policy.
+        policy: A bundle's folder. The page plans with it, and compares it with the shipped policy.
         port: The port to listen on. 0 takes a free one.
         host: The address to listen on. Any but loopback needs the variable `ALBP_TOKEN`.
         allow_hosts: Further names under which browsers reach this server, such as a proxy's.
         open_browser: The default browser opens the page once it is ready.
-        tracking_uri: The MLflow store that holds the model.
 
     Raises:
         InputError: The address is in use or needs a token, or the policy cannot be loaded.
@@ -91,7 +88,8 @@ def serve_page(
     hosts = [host, *([allow_hosts] if isinstance(allow_hosts, str) else allow_hosts)]
     if faults := [name for name in hosts[1:] if "/" in name or name.count(":") == 1]:
         raise InputError(f"--allow-host {faults[0]}: give the name alone, as in plan.example.com")
-    with bind(host, port) as listener, _bundle_folder(policy, tracking_uri) as folder:
+    with bind(host, port) as listener:
+        folder = load_policy(policy).folder
         if not _is_loopback(listener):
             if token is None:
                 raise InputError(

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from albp_rllib.formats.balances import Review
-from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.notices import collecting_warnings, faults_of
 from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.balance_models import joint_line
@@ -60,10 +60,10 @@ class BalanceRequest(Upload):
     def paced(self) -> Iterator[tuple[GivenPacedLine, list[str]]]:
         """This gives the line as the command reads it, and the warnings of that."""
         options = self.options.model_dump(exclude={"cycle_time", "stations", "time_limit"})
-        with saved(self) as own:
+        with saved(self) as own, collecting_warnings() as warnings:
             given = read_paced(own.path, self.choices, **options)
         with faults_of(self.name):
-            yield given, own.warnings
+            yield given, own.all_shown(warnings)
 
 
 class EditRequest(BalanceRequest):

@@ -20,6 +20,7 @@ from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.tasks import linked_groups
 from albp_rllib.plots.timeline import Timeline
 from albp_rllib.plots.utilisation import utilisations
+from albp_rllib.solvers.result import INTERRUPTED
 
 
 class Checked(NamedTuple):
@@ -50,6 +51,11 @@ class PlanRequest(LineRequest):
         if faults := check(line, schedule, state, allow_late=True):
             raise InputError(faults, "schedule")
         return Checked(line, schedule, state)
+
+
+def line_text(line: Line) -> str:
+    """The page holds a document as text, since JavaScript would reorder keys that are numbers."""
+    return json.dumps({"format": line.format, "name": line.name} | line.to_dict())
 
 
 def document_in(text: str, source: str) -> Any:
@@ -90,7 +96,8 @@ def line_view(line: Line) -> dict[str, Any]:
 
 def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, Any]:
     """A schedule that was not found has only its status and its notes."""
-    view: dict[str, Any] = {"status": schedule.status, "notes": schedule.notes}
+    notes = [note for note in schedule.notes if note != INTERRUPTED]
+    view: dict[str, Any] = {"status": schedule.status, "notes": notes}
     if not schedule.found:
         return view
     picture = Picture(timeline := Timeline(line, schedule, state))

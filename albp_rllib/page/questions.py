@@ -19,13 +19,13 @@ _WORDS: dict[Cause, str] = {
     "down": "{} was down",
     "closed": "Outside working hours",
     "busy": "{} was busy",
-    "setup": "{} was being set up",
+    "setup": "Set-ups",
     "off_shift": "{} was off shift",
     "resource": "No {} was free",
     "buffer": "The station had no room for more {}",
     "parts": "Too few {} had been delivered",
     "break": "Too little time was left before a break",
-    "sequence": "{} was kept free for other work",
+    "sequence": "Stations were kept free for other work",
 }
 
 

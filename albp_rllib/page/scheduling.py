@@ -11,13 +11,12 @@ from pydantic import Field, StrictBool
 from albp_rllib.model.fields import Document
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.page.plans import LineRequest, PlanRequest, line_view, plan_view
-from albp_rllib.page.reading import line_text
+from albp_rllib.page.plans import LineRequest, PlanRequest, line_text, line_view, plan_view
 from albp_rllib.page.searches import Tell
 from albp_rllib.planning.what_if import Impact, what_if
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.result import INTERRUPTED
 from albp_rllib.solvers.solve import solve
+from albp_rllib.solvers.stopping import stop_event
 
 MOST_SECONDS = 3600
 CHANGED_LINE, STATE, EARLIER = "changed-line.json", "state.json", "earlier-plan.json"
@@ -94,12 +93,14 @@ class Scheduler:
             seconds = asked.time_limit if is_whole else asked.time_limit and ceil(schedule.seconds)
             words = [*arguments, *self._named, *["--allow-late"] * asked.allow_late]
             words += ["--time-limit", f"{seconds or 1:g}"] if asked.time_limit else []
-            repeats = is_whole and not (asked.time_limit or schedule.late)
+            repeats = is_whole and not (
+                asked.time_limit or schedule.late or schedule.method == "exact"
+            )
             tell("plan", view(schedule) | _command(words, repeats))
 
         options |= {"time_limit": asked.time_limit, "allow_late": asked.allow_late}
         schedule = solve(line, policy=self._policy, on_progress=show, **options)
-        show(schedule, is_whole=INTERRUPTED not in schedule.notes)
+        show(schedule, is_whole=not stop_event().is_set())
 
 
 def _command(arguments: list[str], repeats: bool) -> dict[str, Any]:

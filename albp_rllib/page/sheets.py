@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.notices import quietly
+from albp_rllib.formats.tables.book import Book
 from albp_rllib.formats.tables.containers import open_container
 from albp_rllib.formats.tables.finder import Finder
 from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.line_sheets import line_tables
+from albp_rllib.formats.tables.restriction_columns import RestrictionColumns
 from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table, find_header
 from albp_rllib.formats.tables.task_columns import likely_header
+from albp_rllib.formats.tables.task_table import Work
 from albp_rllib.model.dates import date_text
 from albp_rllib.model.errors import InputError
 
@@ -82,6 +86,11 @@ def _tables(path: Path, choices: Choices) -> dict[str, tuple[str, Table]]:
     """By the labels of their sheets."""
     with suppress(InputError):
         found = line_tables(path, choices)
+        if choices.balancing:
+            with suppress(InputError):
+                # This adds the columns of restrictions to the task table.
+                work = Work(Book(path, found.by_kind, Settings(found.settings)), found.tasks)
+                RestrictionColumns(work, choices.balancing)
         tables = [*found.by_kind.items(), *(("line", table) for table in found.settings)]
         return {table.sheet.label: (kind, table) for kind, table in tables}
     return {}

@@ -8,13 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, NamedTuple
-
-from pydantic import Field
+from typing import NamedTuple
 
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.lines import shipped_lines
-from albp_rllib.formats.notices import collecting_warnings
 from albp_rllib.formats.text import MEGABYTE
 from albp_rllib.model.errors import InputError, repeated_ids, suggestion
 from albp_rllib.model.fields import Document
@@ -37,7 +34,7 @@ class File(Document):
 
 class Upload(Document):
     example: str | None = None
-    files: Annotated[list[File], Field(max_length=MOST_FILES)] = []
+    files: list[File] = []
     sheet: str | None = None
     column: list[str] = []
     ignore: list[str] = []
@@ -59,21 +56,19 @@ class Saved(NamedTuple):
     path: str
     """What the readers take."""
     folder: str
-    raw_warnings: list[str]
 
     def shown(self, message: str) -> str:
         """The user knows the files by their names alone."""
         return message.replace(self.folder + os.sep, "")
 
-    @property
-    def warnings(self) -> list[str]:
-        return list(dict.fromkeys(map(self.shown, self.raw_warnings)))
+    def all_shown(self, messages: list[str]) -> list[str]:
+        return list(dict.fromkeys(map(self.shown, messages)))
 
 
 @contextmanager
 def saved(upload: Upload) -> Iterator[Saved]:
-    with TemporaryDirectory(prefix="albp-upload-") as folder, collecting_warnings() as warnings:
-        own = Saved(_place(upload, Path(folder)), folder, warnings)
+    with TemporaryDirectory(prefix="albp-upload-") as folder:
+        own = Saved(_place(upload, Path(folder)), folder)
         try:
             yield own
         except InputError as error:
@@ -93,6 +88,8 @@ def _place(upload: Upload, folder: Path) -> str:
         raise InputError("send files or the name of an example, and not both", "request")
     if upload.example:
         return known_example(upload.example)
+    if len(upload.files) > MOST_FILES:
+        raise InputError(f"there are {len(upload.files)} files; choose at most {MOST_FILES}")
     if faults := list(repeated_ids("file", (file.name.casefold() for file in upload.files))):
         raise InputError(faults)
     home = folder / FOLDER if upload.files[1:] else folder

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from albp_rllib.formats.choices import reading
+from albp_rllib.formats.choices import BALANCING_ROLES, reading
 from albp_rllib.formats.tables.date_cells import is_date
 from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
@@ -17,7 +17,7 @@ from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import loosely
 from albp_rllib.formats.tables.sheet import Sheet
 from albp_rllib.formats.tables.table import find_header
-from albp_rllib.formats.words import plain
+from albp_rllib.formats.words import is_word, plain
 
 _DECLARE = "put albp-line/2 under 'format' in the table 'line'"
 _DATED = "add a table 'calendars', and 'start' and 'unit' to the table 'line'"
@@ -118,7 +118,9 @@ class Signs:
 
 
 def column_advice(kind: str, title: str) -> str | None:
-    """How a column of version 2 that is not read comes to be."""
+    """How a column of version 2, or of a balance, that is not read comes to be."""
+    if kind == "tasks" and any(is_word(title, role) for role in BALANCING_ROLES):
+        return "only `albp balance` keeps to it"
     if (column := PLANT[kind].column(0, title)) is None or kind in TABLE_ADVICE:
         return None
     if column.role == "lag":

@@ -1,5 +1,7 @@
 // Every text enters the page through these functions as a text node, so no name becomes markup.
 
+import { number } from "./words.js";
+
 /** `properties` are set on the element, except for attributes with a dash or `role`, and `style`. */
 export function h(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
@@ -45,7 +47,8 @@ export function table(headers, rows, properties = {}) {
 }
 
 export function figures(pairs) {
-  return pairs.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
+  const written = (value) => (typeof value === "number" ? number(value) : value);
+  return pairs.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, written(value))));
 }
 
 export function notes(texts) {

@@ -4,7 +4,7 @@ import { faultBox, fill, options } from "./dom.js";
 import { ask, listen } from "./server.js";
 
 const LENGTHS = [
-  ["", "a moment (repeats exactly)"],
+  ["", "a moment"],
   ["10", "10 seconds"],
   ["30", "30 seconds"],
   ["120", "2 minutes"],

@@ -27,7 +27,7 @@ export const CHANGES = {
     const until = timeInput(clock, later(0.15));
     const hint = "It stops at the replan, and its running tasks start again. With no time, it stays down.";
     return {
-      title: "Station down",
+      title: "Breakdown",
       fields: [field("Station", station), field("Until", until), h("p", { className: "muted" }, hint)],
       addTo: (body) => (body.down[station.value] = until.moment()),
     };

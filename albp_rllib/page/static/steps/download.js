@@ -53,7 +53,7 @@ function card(title, stem, route, body, command, ...more) {
 function remark(repeats) {
   const text = repeats
     ? "This command gives the same result."
-    : "This command runs the same search. The clock ends it, so its result may differ somewhat.";
+    : "This command searches for as long. A search that the clock ends may give a somewhat different result.";
   return h("p", { className: "muted" }, text);
 }
 

@@ -1,9 +1,10 @@
 // Step 1: the user's files or an example, and how the server read them.
 
-import { faultBox, figures, fill, h, notes, save } from "../dom.js";
+import { faultBox, figures, fill, h, notes, save, table } from "../dom.js";
 import { ask, askForFile, lastOnly } from "../server.js";
 import { session, update } from "../session.js";
 import { open, stepButton } from "../tabs.js";
+import { number } from "../words.js";
 import { faultList, remedyBox, sheetTables } from "./sheets.js";
 
 const EXAMPLES = [
@@ -45,7 +46,11 @@ function read(source, choices = noChoices()) {
 }
 
 function show(reply, choices) {
-  const choose = (change) => read(session.upload.source, { ...choices, ...change });
+  // A choice may come before the reply to the last one, so it builds on the latest and not on `choices`.
+  const choose = (changeOf) => {
+    const { source, choices: latest } = session.upload;
+    read(source, { ...latest, ...changeOf(latest) });
+  };
   const isChosen = JSON.stringify(choices) !== JSON.stringify(noChoices());
   document.getElementById("file-name").textContent = reply.name;
   fill(status, h("h2", {}, reply.faults ? `⚠ ${reply.name} could not be read` : `✓ ${reply.name} was read`));
@@ -54,8 +59,10 @@ function show(reply, choices) {
     reply.faults ? faultList(reply.faults) : summary(reply, choices, choose),
     reply.remedy && remedyBox(reply.remedy, choices, choose),
     notes(reply.warnings),
+    reply.sheets.length > 0 && h("h2", {}, "Your tables"),
     sheetTables(reply.sheets, choices, choose),
-    isChosen && h("p", {}, h("button", { onclick: () => choose(noChoices()) }, "Forget my choices")),
+    isChosen && h("p", {}, h("button", { onclick: () => choose(noChoices) }, "Forget my choices")),
+    reply.tables && [h("h2", {}, "As it was understood"), reply.tables.map(asRead)],
   );
 }
 
@@ -65,7 +72,7 @@ function summary(reply, choices, choose) {
     min: 1,
     value: choices.stations ?? "",
     "data-key": "stations",
-    onchange: () => stations.reportValidity() && choose({ stations: Number(stations.value) || null }),
+    onchange: () => stations.reportValidity() && choose(() => ({ stations: Number(stations.value) || null })),
   });
   return [
     h("dl", { className: "figures" }, figures(reply.facts)),
@@ -78,6 +85,12 @@ function summary(reply, choices, choose) {
       reply.needs_stations && h("label", {}, "To schedule it, give the number of stations ", stations),
     ),
   ];
+}
+
+function asRead({ title, count, headers, rows }, place) {
+  const size = count > rows.length ? `the first ${rows.length} of ${number(count)}` : number(count);
+  const grid = h("div", { className: "grid capped", tabIndex: 0 }, table(headers, rows));
+  return h("details", { open: place === 0 }, h("summary", {}, h("strong", {}, title), `: ${size}`), grid);
 }
 
 function encoded(file) {

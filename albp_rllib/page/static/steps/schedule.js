@@ -5,7 +5,7 @@ import { Gantt } from "../gantt/chart.js";
 import { Search } from "../search.js";
 import { session, update, watch } from "../session.js";
 import { lack, stepButton } from "../tabs.js";
-import { Clock, count, number, percent } from "../words.js";
+import { Clock, count, percent } from "../words.js";
 import { WaitsPanel } from "./waits.js";
 
 const MOST_ORDERS_LISTED = 200;
@@ -61,8 +61,7 @@ function showNoPlan(view) {
 
 function show(plan) {
   panel.querySelector(".result").hidden = !plan;
-  const shown = (plan?.view.figures ?? []).filter(([name]) => !IN_THE_REPORT_ALONE.includes(name));
-  const pairs = shown.map(([name, value]) => [name, typeof value === "number" ? number(value) : value]);
+  const pairs = (plan?.view.figures ?? []).filter(([name]) => !IN_THE_REPORT_ALONE.includes(name));
   if (plan?.view.status === "optimal") pairs.push(["Proven", "no plan is better"]);
   fill(panel.querySelector(".figures"), figures(pairs));
   fill(panel.querySelector(".notes"), notes(plan?.view.notes ?? []));

@@ -42,11 +42,11 @@ export function remedyBox(remedy, choices, choose) {
     ...remedy.ignore.map((name) => `ignore “${name}”`),
   ];
   const onclick = () =>
-    choose({
+    choose(() => ({
       sheet: remedy.sheet ?? choices.sheet,
       columns: [...choices.columns, ...remedy.columns],
       ignore: [...choices.ignore, ...remedy.ignore],
-    });
+    }));
   return h(
     "p",
     { className: "note" },
@@ -60,7 +60,7 @@ export function sheetTables(sheets, choices, choose) {
   const names = sheets.map(({ name }) => [name, name]);
   const list = h(
     "select",
-    { "data-key": "sheet", onchange: () => choose({ sheet: list.value || null, columns: [], models: [] }) },
+    { "data-key": "sheet", onchange: () => choose(() => ({ sheet: list.value || null, columns: [], models: [] })) },
     options([["", tasks && !choices.sheet ? tasks.name : "(choose)"], ...names], choices.sheet ?? ""),
   );
   const ordered = tasks ? [tasks, ...sheets.filter((sheet) => sheet !== tasks)] : sheets;
@@ -77,7 +77,7 @@ function sheetTable(sheet, hasOthers, choices, choose) {
     type: "checkbox",
     checked: isIgnored,
     "data-key": `ignore ${sheet.name}`,
-    onchange: () => choose({ ignore: toggled(choices.ignore, sheet.name, !isIgnored) }),
+    onchange: () => choose((latest) => ({ ignore: toggled(latest.ignore, sheet.name, ignore.checked) })),
   });
   const headers = sheet.columns.map((column) => [
     column.title,
@@ -102,11 +102,11 @@ function roleList({ title, role }, choices, choose) {
   const onchange = ({ target: { value } }) => {
     const isFree = ([own, other]) => other !== title && (own !== value || OF_SEVERAL_COLUMNS.includes(own));
     const added = ["", "ignore", "model"].includes(value) ? [] : [[value, title]];
-    choose({
-      columns: [...choices.columns.filter(isFree), ...added],
-      ignore: toggled(choices.ignore, title, value === "ignore"),
-      models: toggled(choices.models, title, value === "model"),
-    });
+    choose((latest) => ({
+      columns: [...latest.columns.filter(isFree), ...added],
+      ignore: toggled(latest.ignore, title, value === "ignore"),
+      models: toggled(latest.models, title, value === "model"),
+    }));
   };
   const found = chosen ? "(automatic)" : role ? `✓ ${roleName(role)}` : "– not used";
   const own = chosen.includes(":") ? [[chosen, roleName(chosen)]] : [];

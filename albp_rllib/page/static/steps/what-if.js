@@ -121,12 +121,12 @@ function comparison(plan) {
     document.getElementById("schedule-tab").focus();
   };
   const canKeep = plan && plan.view.bars.length > 0 && trial.chosen !== "before";
-  return h(
-    "div",
-    { className: "bar spread" },
-    table(headers, rows, { title: "No cost counts the set-ups that were made before the replan." }),
-    h("button", { onclick: keep, disabled: !canKeep, "data-key": "keep" }, "Keep this plan"),
-  );
+  const button = h("button", { onclick: keep, disabled: !canKeep, "data-key": "keep" }, "Keep this plan");
+  return [
+    h("div", { className: "bar spread" }, table(headers, rows), button),
+    before.cost !== trial.base.view.cost &&
+      h("p", { className: "muted" }, "These costs leave out the set-ups that were made before the replan."),
+  ];
 }
 
 function orderChanges(after) {
