@@ -65,7 +65,10 @@ def state_warnings(line: ExpandedLine, state: Situation) -> Iterator[str]:
             fix = suggestion(str(name), known, "every task there counts as a change")
             yield f"families: no task has the family {name!r} of station {station.id!r}; {fix}"
     unsaid = [s.id for s in stations if s.id not in state.families and s.id not in busy]
-    if unsaid and state.done:
+    if all(state.done.values()):
+        worked = {ending.station for ending in state.done.values() if ending}
+        unsaid = [name for name in unsaid if name in worked]
+    if unsaid:
         yield (
             f"the state does not say what {listing(unsaid)} made last, so the set-up at time 0 "
             "is assumed; add them to 'families'"

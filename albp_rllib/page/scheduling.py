@@ -112,6 +112,7 @@ def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:
         "cost": impact.cost,
         "makespan": impact.makespan,
         "late_orders": impact.late_orders,
+        "missed_deadlines": impact.missed_deadlines,
         "orders": [order.to_dict() | {"tardiness": order.tardiness} for order in impact.orders],
         "moved": [index[name] for name in impact.moved],
         "reassigned": len(impact.reassigned),

@@ -125,7 +125,7 @@ def _text(cell: str) -> str:
 def _row_at_fault(own: _Found, fault: str) -> Row | None:
     prefix = f"{own.sheet.label}, " if own.sheet.label else ""
     if fault.startswith(prefix) and (named := _ROW.match(fault, len(prefix))):
-        return next((row for row in own.body if row.number == int(named[1])), None)
+        return next((row for row in own.sheet.rows if row.number == int(named[1])), None)
     key = Table.column_in(own.columns, "id")
     if key and (item := _ITEM.match(fault)) and own.kind == f"{item[1]}s":
         rows = [row for row in own.body if row.cell(key.position) == item[3]]

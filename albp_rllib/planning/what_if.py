@@ -30,6 +30,8 @@ class Impact(NamedTuple):
     """The end of the last task."""
     orders: list[ScheduledOrder]
     """Each order, and each one-off task that has a due date."""
+    missed_deadlines: int
+    """The tasks that end after a hard deadline, where that was allowed."""
     moved: list[str]
     """The tasks that start at another time or on another station than in the old plan."""
     reassigned: list[str]
@@ -109,7 +111,7 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
     pairs = [(entry, old[entry.id]) for entry in schedule.tasks if entry.id in old]
     moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
     reassigned = [new.id for new, was in pairs if new.station != was.station]
-    return Impact(own.cost, own.makespan, own.orders, moved, reassigned)
+    return Impact(own.cost, own.makespan, own.orders, len(schedule.late), moved, reassigned)
 
 
 def _with_changes(

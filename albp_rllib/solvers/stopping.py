@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from math import inf
 from threading import Event
 from time import perf_counter
 
@@ -26,5 +27,8 @@ def stop_event() -> Event:
 
 
 def is_past(stop: float) -> bool:
-    """This says whether the clock has passed `stop`, or the caller has asked to stop."""
-    return perf_counter() > stop or _STOP.get().is_set()
+    """This says whether the clock has passed `stop`, or the caller has asked to stop.
+
+    Work with no `stop` looks for a first answer, which even a caller who stops wants.
+    """
+    return perf_counter() > stop or (stop < inf and _STOP.get().is_set())

@@ -18,6 +18,7 @@ export class Gantt {
   chosen = null;
   #isZoomed = false;
   #isStale = false;
+  #seeksOrder = false;
   #frame = 0;
 
   /** `onOrder` gets the order of a task that the user clicks. */
@@ -25,7 +26,7 @@ export class Gantt {
     const button = (text, name, onclick) => h("button", { "aria-label": name, title: name, onclick }, text);
     const label = `Gantt chart. ${KEYS}${onOrder ? " Enter says what the task's order waited for." : ""}`;
     this.onOrder = onOrder;
-    this.grouping = h("select", { onchange: () => this.#rearrange() }, options([["station", "station"], ["order", "order"]]));
+    this.grouping = h("select", { onchange: () => this.#regroup() }, options([["station", "station"], ["order", "order"]]));
     this.range = h("span", { className: "range muted" });
     this.canvas = h("canvas", { tabIndex: 0, role: "application", "aria-label": label });
     this.spacer = h("div");
@@ -56,6 +57,7 @@ export class Gantt {
 
   /** The other orders fade. `chain` has the work and the waits that lead to this one's end. */
   highlight(order, chain) {
+    this.#seeksOrder ||= order !== this.order;
     this.order = order;
     this.chain = chain;
     this.#rearrange();
@@ -136,6 +138,12 @@ export class Gantt {
     this.#redraw();
   }
 
+  #regroup() {
+    this.scroller.scrollTop = 0;
+    this.#seeksOrder = true;
+    this.#rearrange();
+  }
+
   #rearrange() {
     this.#isStale = true;
     this.#redraw();
@@ -155,7 +163,11 @@ export class Gantt {
     this.spacer.style.height = `${Math.max(0, stack(this.rows, room) - room)}px`;
     this.left = labelWidth(this.canvas.getContext("2d"), this.rows);
     this.choose(this.pointerX === null ? (byTask.get(this.chosen?.index) ?? null) : null);
-    if (!this.#isZoomed) this.fit();
+    if (this.#isZoomed) this.zoom(1);
+    else this.fit();
+    const row = this.#seeksOrder && this.rows.find((own) => own.order === this.order);
+    if (row && Math.abs(row.top - scroller.scrollTop - room / 2) > room / 2 - row.height) scroller.scrollTop = row.top;
+    this.#seeksOrder = false;
   }
 
   #redraw() {

@@ -101,6 +101,11 @@ function comparison(plan) {
   const { before } = trial.scenario;
   const withChange = (value, old) =>
     number(value) + (value === old ? "" : ` (${value > old ? "+" : "−"}${number(Math.abs(value - old))})`);
+  const compared = [
+    [trial.line.has_cost ? "Cost" : "Makespan", "cost"],
+    trial.line.orders.length > 0 && ["Late orders", "late_orders"],
+    session.read.for_schedule.has_deadlines && ["Missed deadlines", "missed_deadlines"],
+  ].filter(Boolean);
   const rows = Object.entries(NAMES).map(([key, name]) => {
     const own = key === "before" ? before : trial[key]?.impact;
     const onchange = () => {
@@ -109,12 +114,11 @@ function comparison(plan) {
     };
     const radio = { type: "radio", name: "shown", checked: key === trial.chosen, disabled: !own };
     const label = h("label", {}, h("input", { ...radio, "data-key": key, onchange }), " ", name);
-    if (!own) return [label, trial[key] ? "no plan" : "…", "", "", "", ""];
+    if (!own) return [label, trial[key] ? "not possible" : "…"];
     const moves = key === "before" ? ["", ""] : [number(own.moved.length), number(own.reassigned)];
-    const costs = [withChange(own.cost, before.cost), withChange(own.late_orders, before.late_orders)];
-    return [label, ...costs, clock.moment(own.makespan), ...moves];
+    return [label, ...compared.map(([, name]) => withChange(own[name], before[name])), clock.moment(own.makespan), ...moves];
   });
-  const headers = ["Plan shown", "Cost", "Late orders", "Ends", "Tasks moved", "To another station"];
+  const headers = ["Plan shown", ...compared.map(([title]) => title), "Ends", "Tasks moved", "To other stations"];
   const keep = () => {
     adopt(plan, "This is the replan that you kept. Schedule starts again from the file.");
     open("schedule");
@@ -123,7 +127,7 @@ function comparison(plan) {
   const canKeep = plan && plan.view.bars.length > 0 && trial.chosen !== "before";
   const button = h("button", { onclick: keep, disabled: !canKeep, "data-key": "keep" }, "Keep this plan");
   return [
-    h("div", { className: "bar spread" }, table(headers, rows), button),
+    h("div", { className: "bar spread" }, h("div", { className: "grid" }, table(headers, rows)), button),
     before.cost !== trial.base.view.cost &&
       h("p", { className: "muted" }, "These costs leave out the set-ups that were made before the replan."),
   ];
