@@ -34,7 +34,7 @@ def facts_of(line: Line, has_stations: bool) -> list[tuple[str, object]]:
 def tables_of(line: Line, has_stations: bool) -> list[dict[str, Any]]:
     """Each has a column for every key that one of its items uses."""
     tasks = [{"product": p.id} | dict(task) for p in line.products for task in p.tasks]
-    parts = {
+    parts: dict[str, Sequence[Any]] = {
         "Orders": line.orders,
         "Tasks": [*tasks, *line.tasks],
         "Stations": line.stations * has_stations,

@@ -1,4 +1,4 @@
-"""How soon the page shows a first plan, and how evenly its chart moves, on a small and a large plant.
+"""How soon the page shows a first plan, and how evenly its chart moves, on two plants.
 
 It needs Chromium and the `dev` extra. With `--picture FILE` it also takes the manual's screenshot.
 """
@@ -21,9 +21,9 @@ FRAMES = """async () => {
   const canvas = document.querySelector("#schedule canvas");
   const { x, y, width, height } = canvas.getBoundingClientRect();
   const place = { clientX: x + width / 2, clientY: y + height / 2, cancelable: true };
-  const turns = [{ deltaY: -20 }, { deltaX: 20 }, { deltaY: 20 }].flatMap((own) => Array(60).fill(own));
+  const turns = [{ deltaY: -20 }, { deltaX: 20 }, { deltaY: 20 }];
   const times = [];
-  for (const turn of turns) {
+  for (const turn of turns.flatMap((own) => Array(60).fill(own))) {
     canvas.dispatchEvent(new WheelEvent("wheel", { ...place, ...turn }));
     times.push(await new Promise(requestAnimationFrame));
   }
