@@ -1,29 +1,156 @@
-"""Train, compare and serve scheduling policies for assembly lines."""
+"""Train, compare and serve scheduling policies for assembly lines.
+
+Whatever the commands do can be imported from here. A name is loaded on its first use, so importing
+the package loads neither Numba, Ray nor torch.
+"""
 
 from importlib import import_module
+from inspect import isfunction
 from typing import TYPE_CHECKING, Any
 
-from albp_rllib.model.checker import check
-from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.api.arguments import checking_arguments
+from albp_rllib.api.showing import as_frame, as_html
+from albp_rllib.model.result import Result
 
 if TYPE_CHECKING:
+    from albp_rllib.api.builder import LineBuilder
+    from albp_rllib.api.comparing import evaluate, log_comparison, simulate
+    from albp_rllib.api.drawing import draw
+    from albp_rllib.api.files import convert
+    from albp_rllib.api.reviewing import ScheduleReview, review_schedule
+    from albp_rllib.api.training import Export, export, sweep, train, training_config
+    from albp_rllib.evaluation.comparison import Comparison
+    from albp_rllib.evaluation.methods import Method
+    from albp_rllib.evaluation.simulation import Simulation
+    from albp_rllib.experiments.running.result import RunResult
+    from albp_rllib.formats.balances import BalanceReview, review_balance
+    from albp_rllib.formats.documents import (
+        read_balance,
+        read_schedule,
+        read_state,
+        write_balance,
+        write_line,
+        write_schedule,
+        write_state,
+    )
     from albp_rllib.formats.lines import read_line
-    from albp_rllib.policies.bundle import load_policy
-    from albp_rllib.solvers.balancing.files import balance, balance_range, review_balance
+    from albp_rllib.formats.notices import InputWarning
+    from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
+    from albp_rllib.model.balance_rules import Restriction
+    from albp_rllib.model.checker import check
+    from albp_rllib.model.errors import InputError
+    from albp_rllib.model.line import Line
+    from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
+    from albp_rllib.model.schedule import LateTask, Schedule, ScheduledOrder, ScheduledTask
+    from albp_rllib.model.state import Changeover, DoneTask, DownStation, RunningTask, State
+    from albp_rllib.plots.gantt import write_gantt
+    from albp_rllib.policies.bundle import Policy, load_policy
+    from albp_rllib.solvers.balancing.files import balance, balance_range
     from albp_rllib.solvers.solve import solve
 
-__all__ = ["InputError", "Line", "Schedule", "State", "check", "load_policy", "read_line", "solve"]
-__all__ += ["balance", "balance_range", "review_balance"]
+_NAMES_BY_MODULE = {
+    "api.builder": "LineBuilder",
+    "api.comparing": "evaluate log_comparison simulate",
+    "api.drawing": "draw",
+    "api.files": "convert",
+    "api.reviewing": "ScheduleReview review_schedule",
+    "api.training": "Export export sweep train training_config",
+    "evaluation.comparison": "Comparison",
+    "evaluation.methods": "Method",
+    "evaluation.simulation": "Simulation",
+    "experiments.running.result": "RunResult",
+    "formats.balances": "BalanceReview review_balance",
+    "formats.documents": "read_balance read_schedule read_state "
+    "write_balance write_line write_schedule write_state",
+    "formats.lines": "read_line",
+    "formats.notices": "InputWarning",
+    "model.balance": "Balance BalanceRange StationLoad",
+    "model.balance_rules": "Restriction",
+    "model.checker": "check",
+    "model.errors": "InputError",
+    "model.line": "Line",
+    "model.parts": "Calendar Objective Order Product Resource Station Task",
+    "model.schedule": "LateTask Schedule ScheduledOrder ScheduledTask",
+    "model.state": "Changeover DoneTask DownStation RunningTask State",
+    "plots.gantt": "write_gantt",
+    "policies.bundle": "Policy load_policy",
+    "solvers.balancing.files": "balance balance_range",
+    "solvers.solve": "solve",
+}
+_HOMES = {name: home for home, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
-# Loaded on first use, so that commands which solve nothing do not wait for Numba.
-_HOMES = {"read_line": "formats.lines", "load_policy": "policies.bundle", "solve": "solvers.solve"}
-_HOMES |= dict.fromkeys(("balance", "balance_range", "review_balance"), "solvers.balancing.files")
+__all__ = [
+    "Balance",
+    "BalanceRange",
+    "BalanceReview",
+    "Calendar",
+    "Changeover",
+    "Comparison",
+    "DoneTask",
+    "DownStation",
+    "Export",
+    "InputError",
+    "InputWarning",
+    "LateTask",
+    "Line",
+    "LineBuilder",
+    "Method",
+    "Objective",
+    "Order",
+    "Policy",
+    "Product",
+    "Resource",
+    "Restriction",
+    "RunResult",
+    "RunningTask",
+    "Schedule",
+    "ScheduleReview",
+    "ScheduledOrder",
+    "ScheduledTask",
+    "Simulation",
+    "State",
+    "Station",
+    "StationLoad",
+    "Task",
+    "balance",
+    "balance_range",
+    "check",
+    "convert",
+    "draw",
+    "evaluate",
+    "export",
+    "load_policy",
+    "log_comparison",
+    "read_balance",
+    "read_line",
+    "read_schedule",
+    "read_state",
+    "review_balance",
+    "review_schedule",
+    "simulate",
+    "solve",
+    "sweep",
+    "train",
+    "training_config",
+    "write_balance",
+    "write_gantt",
+    "write_line",
+    "write_schedule",
+    "write_state",
+]
+
+Result._as_frame, Result._as_html = as_frame, as_html
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    found = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if isfunction(found):
+        found = checking_arguments(found)
+        found.__module__ = __name__  # Pickle looks a function up there, as a process pool needs.
+    return globals().setdefault(name, found)
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})

@@ -2,10 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import albp_rllib
 from albp_rllib.cli.balance_options import (
     AnyOrderOption,
     AvailableOption,
@@ -63,13 +64,8 @@ def balance(
     as_json: JsonOption = False,
 ) -> None:
     """Balance a paced line: the fewest operators, or the shortest cycle time."""
-    from albp_rllib.formats.choices import Choices
-    from albp_rllib.formats.documents import output_suffix, write_balance
+    from albp_rllib.formats.documents import output_suffix
     from albp_rllib.formats.lines import refuse_to_overwrite
-    from albp_rllib.formats.notices import faults_of
-    from albp_rllib.formats.paced_lines import read_paced
-    from albp_rllib.solvers.balancing.ranges import balance_over
-    from albp_rllib.solvers.balancing.solve import balance_paced
 
     if out:
         output_suffix(out)
@@ -80,26 +76,27 @@ def balance(
         log("note: --view is not used without --chart FILE.png or FILE.svg, nor with --range")
     if cycle_times is not None and (cycle_time is not None or stations is not None):
         raise InputError("give --range, --cycle-time or --stations, but only one of them")
-    ends = None if cycle_times is None else _ends(cycle_times)
-    given = read_paced(
-        line,
-        Choices.of(sheet, column, ignore),
-        any_order=any_order,
-        demand=demand,
-        available=available,
-        parallel=parallel,
-        models=models,
-        peak=peak,
-        layout=layout,
-        machines=machines,
-    )
-    paced = given.paced
-    with faults_of(line):
-        result = (
-            balance_over(paced, ends, time_limit, seed)
-            if ends
-            else balance_paced(paced, *given.question(cycle_time, stations), time_limit, seed)
-        )
+    if cycle_times is not None and (demand is not None or available is not None):
+        raise InputError("give a range of cycle times, or --demand with --available, but not both")
+    options: dict[str, Any] = {
+        "parallel": parallel,
+        "models": models,
+        "peak": peak,
+        "layout": layout,
+    }
+    options |= {
+        "machines": machines,
+        "any_order": any_order,
+        "time_limit": time_limit,
+        "seed": seed,
+    }
+    options |= {"sheet": sheet, "column": column, "ignore": ignore}
+    result: Balance | BalanceRange
+    if cycle_times is None:
+        options |= {"cycle_time": cycle_time, "stations": stations}
+        result = albp_rllib.balance(line, demand=demand, available=available, **options)
+    else:
+        result = albp_rllib.balance_range(line, _ends(cycle_times), **options)
     first = result if isinstance(result, Balance) else result.balances[0]
     for note in first.notes:
         log(f"note: {note}")
@@ -112,12 +109,10 @@ def balance(
     if not result.found:
         raise typer.Exit(1)
     if out:
-        write_balance(result, out, paced.line, paced.restrictions)
+        albp_rllib.write_balance(result, out)
         log(f"balance written to {out}")
     if chart:
-        from albp_rllib.plots.balance import write_balance_chart
-
-        write_balance_chart(paced.line, result, chart, view)
+        albp_rllib.draw(result, chart, view=view)
         log(f"chart written to {chart}")
 
 

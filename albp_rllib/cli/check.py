@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import albp_rllib
+from albp_rllib.api.reviewing import ScheduleReview
 from albp_rllib.cli.balance_options import (
     AnyOrderOption,
     AvailableOption,
@@ -16,7 +17,7 @@ from albp_rllib.cli.balance_options import (
     ParallelOption,
     PeakOption,
 )
-from albp_rllib.cli.check_balance import check_balance_file, check_paced_line, is_only_for_balancing
+from albp_rllib.cli.check_balance import check_paced_line, is_only_for_balancing, show_review
 from albp_rllib.cli.options import (
     ColumnOption,
     IgnoreOption,
@@ -29,9 +30,7 @@ from albp_rllib.cli.output import print_json, say
 from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.documents import read_schedule, read_state
-from albp_rllib.model.checker import figures
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 
 
 def check(
@@ -68,7 +67,9 @@ def check(
     if schedule and is_balance_file(schedule):
         if state or allow_late:
             raise InputError("--state and --allow-late apply to a schedule; drop them", schedule)
-        check_balance_file(line, schedule, choices, paced, stations, as_json)
+        given = {key: own for key, own in paced.items() if own is not None}
+        given |= {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
+        show_review(albp_rllib.review_balance(line, schedule, **given), schedule, as_json)
         return
     flags = [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]
     if flags and (schedule or state):
@@ -80,26 +81,27 @@ def check(
         line, stations=stations, sheet=sheet, column=column, ignore=ignore
     )
     start = read_state(state, document) if state else None
-    faults: list[str] = []
-    totals: dict[str, float] = {}
-    verdict = (
-        f"{line}: a valid line of {document.task_count} tasks and {len(document.stations)} stations"
-    )
     if schedule:
         plan = read_schedule(schedule, document)
-        faults = albp_rllib.check(document, plan, start, allow_late=allow_late)
-        makespan = max((entry.end for entry in plan.tasks), default=plan.makespan)
-        verdict = f"{schedule}: a valid schedule with makespan {makespan}"
-        if not faults and expand(document).has_cost:
-            totals = {
-                k: v for k, v in figures(document, plan, start)._asdict().items() if k != "orders"
-            }
-            verdict += ", tardiness {tardiness}, set-up time {setup_time} and cost {cost}".format(
-                **totals
-            )
-    if as_json:
-        print_json({"valid": not faults, "faults": faults, **totals})
+        review = albp_rllib.review_schedule(document, plan, start, allow_late=allow_late)
+        _show_schedule_review(review, schedule, as_json)
+    elif as_json:
+        print_json({"valid": True, "faults": []})
     else:
-        say(str(InputError(faults, schedule)) if faults else verdict)
+        size = f"{document.task_count} tasks and {len(document.stations)} stations"
+        say(f"{line}: a valid line of {size}")
+
+
+def _show_schedule_review(review: ScheduleReview, path: Path, as_json: bool) -> None:
+    faults, own = review
+    if as_json:
+        print_json(review.to_dict())
+    elif faults:
+        say(str(InputError(faults, path)))
+    else:
+        costs = f", tardiness {own.tardiness}, set-up time {own.setup_time} and cost {own.cost}"
+        say(
+            f"{path}: a valid schedule with makespan {own.makespan}{costs * (own.cost is not None)}"
+        )
     if faults:
         raise typer.Exit(1)

@@ -7,7 +7,7 @@ import typer
 
 from albp_rllib.cli.balance_options import show_balance
 from albp_rllib.cli.output import log, print_json, say
-from albp_rllib.formats.balances import review
+from albp_rllib.formats.balances import BalanceReview
 from albp_rllib.formats.choices import BALANCING_ROLES, Choices
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.paced_lines import read_paced
@@ -15,20 +15,9 @@ from albp_rllib.formats.readers import has_restriction_keys
 from albp_rllib.model.errors import InputError
 
 
-def check_balance_file(
-    line: str,
-    path: Path,
-    choices: Choices,
-    options: dict[str, Any],
-    most: int | None,
-    as_json: bool,
-) -> None:
-    """This prints a balance's figures and faults. It may have `most` operators."""
-    found = review(line, path, choices, **options)
+def show_review(found: BalanceReview, path: Path, as_json: bool) -> None:
+    """This prints a balance's figures and faults."""
     balance = found.balance
-    if most and balance.headcount > most:
-        fault = f"the balance has {balance.headcount} operators, and --stations allows {most}"
-        found = found._replace(faults=[*found.faults, fault])
     for note in balance.notes:
         log(f"note: {note}")
     if as_json:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import albp_rllib
 from albp_rllib.cli.options import (
     ColumnOption,
     IgnoreOption,
@@ -24,10 +25,7 @@ def convert(
     ignore: IgnoreOption = None,
 ) -> None:
     """Write any readable line as JSON, YAML or a workbook."""
-    from albp_rllib.formats.documents import write_line
-    from albp_rllib.formats.lines import read_line, refuse_to_overwrite
-
-    refuse_to_overwrite(source, target)
-    line = read_line(source, stations=stations, sheet=sheet, column=column, ignore=ignore)
-    write_line(line, target)
+    line = albp_rllib.convert(
+        source, target, stations=stations, sheet=sheet, column=column, ignore=ignore
+    )
     say(f"wrote {target}: {line.task_count} tasks, {len(line.stations)} stations")

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import albp_rllib
 from albp_rllib.cli.comparing import SeedOption, comma_separated
 from albp_rllib.cli.options import (
     ColumnOption,
@@ -20,11 +21,8 @@ from albp_rllib.cli.training import TrackingUri, store_uri
 from albp_rllib.model.errors import InputError
 
 if TYPE_CHECKING:
-    from mlflow import MlflowClient
-
     from albp_rllib.evaluation.comparison import Comparison
 
-EXPERIMENT = "albp-evaluate"
 SOURCES_HELP = "Files, folders of them, shipped lines, or generated families such as 10x15."
 METHOD_HELP = "policy, rule, rule:NAME, search, hybrid or exact; several with commas."
 REFERENCES = {
@@ -71,34 +69,42 @@ def evaluate(
     as_json: JsonOption = False,
 ) -> None:
     """Gaps and times of methods side by side, against a bounds.csv or the exact solver."""
-    from albp_rllib.evaluation.cases import find_cases
-    from albp_rllib.evaluation.comparison import compare
-    from albp_rllib.evaluation.methods import parse_methods
     from albp_rllib.formats.documents import output_suffix
 
     if csv:
         output_suffix(csv, (".csv",))
-    counts, bundles = _sample_counts(samples), policy or (None,)
-    cases = find_cases(
-        sources, count=count, stations=stations, sheet=sheet, column=column, ignore=ignore
+    counts, names = _sample_counts(samples), comma_separated(method) or ["policy", "rule"]
+    if is_tracked := bool(mlflow or tracking_uri):
+        from albp_rllib.experiments.store import open_store
+
+        open_store(store_uri(tracking_uri), create=True)  # A bad store is refused before the work.
+    comparison = albp_rllib.evaluate(
+        sources,
+        method=names,
+        samples=counts,
+        policy=policy,
+        time_limit=time_limit,
+        seeds=seeds,
+        seed=seed,
+        count=count,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        report=log,
     )
-    names = comma_separated(method) or ["policy", "rule"]
-    reference = ["exact"] if any(case.best_known is None for case in cases) else []
-    note_unused(context, USED_BY, names + reference)
-    methods = parse_methods(names, samples=counts, bundles=bundles, time_limit=time_limit)
-    client = _open_tracker(tracking_uri) if mlflow or tracking_uri else None
-    all_seeds = range(seed, seed + seeds)
-    comparison = compare(cases, methods, seeds=all_seeds, time_limit=time_limit, report=log)
+    note_unused(context, USED_BY, [*names, *(run.method for run in comparison.runs)])
     if as_json:
         print_json(comparison.to_dict())
     else:
         _print_comparison(comparison)
     if csv:
-        _write_runs(comparison, csv)
-    if client:
+        comparison.write_csv(csv)
+        log(f"runs written to {csv}")
+    if is_tracked:
         lines = " ".join(Path(source).name for source in sources)
         settings = {"lines": lines, "seeds": seeds, "seed": seed, "time_limit": time_limit}
-        _log(client, comparison, settings)
+        albp_rllib.log_comparison(comparison, tracking_uri, parameters=settings, report=log)
     if all(run.makespan is None for run in comparison.runs):
         raise typer.Exit(1)
 
@@ -131,32 +137,3 @@ def _print_comparison(comparison: "Comparison") -> None:
     kinds = Counter({run.line: run.reference_kind for run in comparison.runs}.values())
     for kind, lines in kinds.items():
         say(f"{lines} line{'s' * (lines > 1)} {REFERENCES[kind]}")
-
-
-def _write_runs(comparison: "Comparison", path: Path) -> None:
-    from albp_rllib.formats.tables.csv_files import write_csv
-
-    runs = comparison.to_dict()["runs"]
-    write_csv(path, [list(runs[0]), *(list(run.values()) for run in runs)])
-    log(f"runs written to {path}")
-
-
-def _open_tracker(tracking_uri: str | None) -> "MlflowClient":
-    from albp_rllib.experiments.store import open_store
-
-    return open_store(store_uri(tracking_uri), create=True)
-
-
-def _log(client: "MlflowClient", comparison: "Comparison", settings: dict[str, Any]) -> None:
-    from albp_rllib.evaluation.tracking import log_comparison
-    from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.running.launch import storage_of
-    from albp_rllib.experiments.tracking.client import tracker_faults
-    from albp_rllib.experiments.tracking.experiment_names import experiment_id
-
-    config = build_config({})
-    config.tracking.uri = client.tracking_uri
-    with tracker_faults(client.tracking_uri, "logging the comparison"):
-        experiment = experiment_id(client, EXPERIMENT, storage_of(config), is_chosen=False)
-        run_id = log_comparison(client, experiment, comparison, settings)
-        log(f"logged as run {run_id} of the experiment {client.get_experiment(experiment).name}")

@@ -1,11 +1,11 @@
 """`albp simulate`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import albp_rllib
 from albp_rllib.cli.comparing import SeedOption, comma_separated
 from albp_rllib.cli.options import (
     ColumnOption,
@@ -20,8 +20,6 @@ from albp_rllib.cli.output import log, print_json, print_table, say
 
 if TYPE_CHECKING:
     from albp_rllib.evaluation.simulation import Simulation, Summary
-    from albp_rllib.model.disturbances import Disturbances
-    from albp_rllib.model.line import Line
 
 METHOD_HELP = "policy, rule, shifted, replanned or search; several with commas."
 BETWEEN_HELP = "The mean time that a station stays up; inf for no breakdowns."
@@ -68,24 +66,26 @@ def simulate(
     as_json: JsonOption = False,
 ) -> None:
     """Methods side by side under breakdowns and varying durations."""
-    from albp_rllib.evaluation import simulation
+    from albp_rllib.evaluation.simulation import METHODS
     from albp_rllib.formats.documents import output_suffix
-    from albp_rllib.formats.lines import read_line
-    from albp_rllib.policies.bundle import load_policy
 
     if plot:
         output_suffix(plot, (".png", ".svg"))
-    methods = comma_separated(method) or simulation.METHODS
+    methods = comma_separated(method) or METHODS
     note_unused(context, USED_BY, methods)
-    document = read_line(line, stations=stations, sheet=sheet, column=column, ignore=ignore)
-    bundle = load_policy(policy) if policy else None
-    result = simulation.simulate(
-        document,
-        _disturbances(document, time_between_breakdowns, repair_time, duration_noise),
-        methods=methods,
+    result = albp_rllib.simulate(
+        albp_rllib.read_line(line, stations=stations, sheet=sheet, column=column, ignore=ignore),
+        method=methods,
         runs=runs,
         seed=seed,
-        options=simulation.Options(bundle, samples, rule, time_limit, plan_time_limit),
+        time_between_breakdowns=time_between_breakdowns,
+        repair_time=repair_time,
+        duration_noise=duration_noise,
+        policy=policy,
+        samples=samples,
+        rule=rule,
+        time_limit=time_limit,
+        plan_time_limit=plan_time_limit,
         report=log,
     )
     if as_json:
@@ -98,19 +98,6 @@ def simulate(
     if not any(map(result.makespans, result.outcomes)):
         log("no shift ended: a task that a breakdown interrupts starts again, so try fewer of them")
         raise typer.Exit(1)
-
-
-def _disturbances(
-    line: "Line", between: float | None, repair: float | None, noise: float
-) -> "Disturbances":
-    from albp_rllib.evaluation.simulation import usual_disturbances
-
-    disturbances = replace(usual_disturbances(line), duration_noise=noise)
-    if between is not None:
-        disturbances.time_between_breakdowns = None if between == float("inf") else between
-    if repair is not None:
-        disturbances.repair_time = repair
-    return disturbances
 
 
 def _print_simulation(result: "Simulation", runs: int) -> None:

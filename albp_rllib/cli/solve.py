@@ -102,10 +102,8 @@ def solve(
             log(summary(schedule))
         raise typer.Exit(1)
     if out:
-        write_schedule(schedule, out, document)
+        write_schedule(schedule, out)
         log(f"schedule written to {out}")
     if gantt:
-        from albp_rllib.plots.gantt import write_gantt
-
-        write_gantt(document, schedule, gantt, start, view, colour)
+        albp_rllib.draw(schedule, gantt, view=view, colour=colour)
         log(f"chart written to {gantt}")

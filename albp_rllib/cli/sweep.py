@@ -1,3 +1,4 @@
+import albp_rllib
 from albp_rllib.cli.output import log, print_table, say
 from albp_rllib.cli.training import Overrides, ShowConfig, conclude, print_config
 
@@ -9,13 +10,12 @@ def sweep(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
 
     Also search=grid|random|optuna, search.samples=, early_stop=asha and preset=NAME|FILE.
     """
-    from albp_rllib.experiments import runs
     from albp_rllib.experiments.leaderboard import board, rank
 
     if show_config:
         print_config(overrides or [])
         return
-    outcome = runs.sweep(overrides or [], log)
+    outcome = albp_rllib.sweep(overrides or [], log)
     standings = rank(outcome.trials)
     headers, *rows = board(standings[:_SETTINGS_SHOWN])
     print_table(headers, rows)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import albp_rllib
 from albp_rllib.cli.output import log, print_table, say
 
 if TYPE_CHECKING:
@@ -35,18 +36,13 @@ TrackingUri = Annotated[
 
 
 def print_config(overrides: list[str]) -> None:
-    from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.config.overrides import parse_overrides
-    from albp_rllib.experiments.running.job import config_yaml
-
-    say(config_yaml(build_config(parse_overrides(overrides).fixed)).rstrip())
+    say(albp_rllib.training_config(overrides).rstrip())
 
 
 def store_uri(given: str | None = None) -> str:
-    from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.tracking.client import absolute_uri
+    from albp_rllib.api import training
 
-    return absolute_uri(given or build_config({}).tracking.uri)
+    return training.store_uri(given)
 
 
 def print_verdict(verdict: "Verdict") -> None:

@@ -3,6 +3,7 @@
 Importing this registers `albp/Dispatch-v0` with Gymnasium. Ray is loaded only by `make_env`.
 """
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,10 @@ import gymnasium
 
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.envs.lines import Lines
-from albp_rllib.envs.rewards import EpisodeResult
+from albp_rllib.envs.rewards import EpisodeResult, Reward
 from albp_rllib.envs.single_agent import DispatchEnv
+from albp_rllib.formats.choices import Columns
+from albp_rllib.policies.manifest import LATEST_ENCODER
 
 if TYPE_CHECKING:
     from albp_rllib.envs.multi_agent import MultiAgentDispatchEnv
@@ -27,11 +30,53 @@ __all__ = [
 gymnasium.register("albp/Dispatch-v0", "albp_rllib.envs:DispatchEnv")
 
 
-def make_env(line: Lines = "ebike", **options: Any) -> "MultiAgentDispatchEnv":
-    """Make RLlib's `MultiAgentEnv`, with one agent a station. `DispatchEnv` lists the options."""
+def make_env(
+    line: Lines = "ebike",
+    *,
+    render_mode: str | None = None,
+    vary: bool = False,
+    random_starts: float = 0,
+    reward: Reward | None = None,
+    encoder: int = LATEST_ENCODER,
+    strict: bool = False,
+    shuffle_turns: bool = True,
+    stations: int | None = None,
+    sheet: str | None = None,
+    column: Columns | None = None,
+    ignore: Sequence[str] | None = None,
+) -> "MultiAgentDispatchEnv":
+    """This makes RLlib's `MultiAgentEnv`, with one agent for each station.
+
+    Args:
+        line: It is what `read_line` takes, or a `Line`. The name of a family, or a function from a
+            NumPy generator to a `Line`, gives a fresh line in each episode.
+        render_mode: With "rgb_array" `render` draws the Gantt chart so far, and with "ansi" it
+            lists its tasks.
+        vary: If this is true, each episode gets a fresh order book like that of `line`.
+        random_starts: This share of the episodes begins in the middle of a shift.
+        reward: This function turns an `EpisodeResult` into the reward, in place of ours.
+        encoder: The observation is of this version.
+        strict: If this is true, a masked action raises `IllegalActionError`. Otherwise the first
+            candidate starts instead, with a warning and `info["masked_action"]`.
+        shuffle_turns: If this is true, stations take their turns in a random order, as in
+            training. Otherwise they keep the fixed order of `solve`.
+        stations: A file that lists only tasks gets this many identical stations.
+        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
+        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
+        ignore: These columns, sheets, files or sections are not read.
+
+    Returns:
+        The env is ready for `reset`.
+
+    Raises:
+        InputError: The line has faults, or an option is out of range.
+    """
     from albp_rllib.envs.multi_agent import MultiAgentDispatchEnv
 
-    return MultiAgentDispatchEnv({"line": line, **options})
+    options: dict[str, Any] = {"vary": vary, "random_starts": random_starts, "reward": reward}
+    options |= {"encoder": encoder, "strict": strict, "shuffle_turns": shuffle_turns}
+    options |= {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
+    return MultiAgentDispatchEnv({"line": line, "render_mode": render_mode, **options})
 
 
 def __getattr__(name: str) -> Any:

@@ -14,10 +14,13 @@ from albp_rllib.model.errors import InputError
 
 
 class MultiAgentDispatchEnv(MultiAgentEnv):
-    """Agent i is the line's i-th station. `config` holds the arguments of `DispatchEnv`.
+    """Each station is an agent of RLlib's `MultiAgentEnv`, and agent i is the line's i-th station.
 
     Only the station whose turn it is gets an observation, so the turns themselves are the
     sequential feasibility check. Every station that has acted gets the episode's one reward.
+
+    Args:
+        config: It holds the arguments of `make_env`, as RLlib's `env_config` does.
     """
 
     metadata = METADATA
@@ -34,7 +37,15 @@ class MultiAgentDispatchEnv(MultiAgentEnv):
         self.action_spaces = dict.fromkeys(self.possible_agents, action_space())
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
-        """Begin an episode, and return the first station's observation and info."""
+        """This begins an episode.
+
+        Args:
+            seed: It seeds the draws of lines, starts and turns, from this episode on.
+            options: Gymnasium's interface has it, and it is not used.
+
+        Returns:
+            The first station gets its observation and info.
+        """
         super().reset(seed=seed, options=options)
         own = self._dispatcher
         own.reset(self.np_random)
@@ -48,7 +59,17 @@ class MultiAgentDispatchEnv(MultiAgentEnv):
         return {own.station: own.observation()}, {own.station: self._info()}
 
     def step(self, action_dict: Mapping[int, Any]) -> tuple[dict, dict, dict, dict, dict]:
-        """Take the action of the station whose turn it is, and move on to the next choice."""
+        """This takes the action of the station whose turn it is, and moves on to the next choice.
+
+        Args:
+            action_dict: It maps that one agent to 0 for waiting, or to k for starting candidate k.
+
+        Returns:
+            These are the observations, rewards, terminations, truncations and infos, by agent.
+
+        Raises:
+            IllegalActionError: It is another station's turn, or the action is illegal.
+        """
         own = self._dispatcher
         if not own.result and set(action_dict) != {own.station}:
             raise IllegalActionError(f"it is the turn of station {own.station} alone")
@@ -64,12 +85,12 @@ class MultiAgentDispatchEnv(MultiAgentEnv):
         )
 
     def render(self) -> Any:
-        """Draw the tasks that have started."""
+        """This draws or lists the tasks that have started, as `render_mode` says."""
         return self._renderer.render(self.render_mode, self.result)
 
     @property
     def result(self) -> EpisodeResult | None:
-        """How the episode ended, with its line and checked schedule; None while it is under way."""
+        """This says how the episode ended, and is None while it is under way."""
         return self._dispatcher.result
 
     def _make_dispatcher(self, options: dict[str, Any]) -> Dispatcher:

@@ -3,12 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from statistics import fmean, stdev
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from albp_rllib.evaluation.cases import BOUNDS_FILE, Case
 from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, parse_methods
+from albp_rllib.formats.documents import output_suffix
+from albp_rllib.formats.tables.csv_files import write_csv
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.schedule import Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EXACT = "exact"
 
@@ -50,14 +57,27 @@ class Summary:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A comparison holds what `evaluate` measured."""
+
     runs: list[Run]
+    """Each has its `line`, `method`, `seed`, `status`, `makespan`, `cost`, `tardiness`,
+    `lower_bound` and `seconds`, and its `gap` in percent to a `reference` of some
+    `reference_kind`."""
 
     def summaries(self) -> list[Summary]:
+        """This sums up the runs of each method.
+
+        Returns:
+            Each has the `method`, its `runs`, how many were `solved` and `at_reference`, the mean
+            `gap` with its `gap_spread` across seeds, the `common_gap` on the lines that all solved,
+            and the mean `seconds`.
+        """
         failed_lines = {run.line for run in self.runs if run.gap is None}
         by_method = _grouped(self.runs, "method")
         return [_summary(name, runs, failed_lines) for name, runs in by_method.items()]
 
     def to_dict(self) -> dict[str, Any]:
+        """This gives the `albp-evaluation` document that `albp evaluate --json` prints."""
         has_cost = any(run.cost is not None for run in self.runs)
         unused = () if has_cost else ("cost", "tardiness")
         return {
@@ -67,6 +87,31 @@ class Comparison:
                 {k: v for k, v in asdict(run).items() if k not in unused} for run in self.runs
             ],
         }
+
+    def to_pandas(self, table: Literal["methods", "runs"] = "methods") -> "pd.DataFrame":
+        """This gives the summaries or the runs as a table.
+
+        Args:
+            table: With "methods" a row sums up a method, and with "runs" it is one run.
+
+        Returns:
+            The columns are the keys of `summaries` or of `runs`.
+        """
+        import pandas as pd
+
+        if table not in ("methods", "runs"):
+            raise InputError(f"to_pandas: there is no table {table!r}; use 'methods' or 'runs'")
+        return pd.DataFrame(self.to_dict()[table])
+
+    def write_csv(self, path: str | Path) -> None:
+        """This writes a row for each line, method and seed.
+
+        Args:
+            path: The file ends in .csv.
+        """
+        output_suffix(path, (".csv",))
+        runs = self.to_dict()["runs"]
+        write_csv(Path(path), [list(runs[0]), *(list(run.values()) for run in runs)])
 
 
 def compare(

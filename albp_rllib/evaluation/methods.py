@@ -20,11 +20,14 @@ DEFAULT_TIME_LIMIT = 10.0
 
 
 class Method(NamedTuple):
+    """A method of your own takes part in `evaluate` in this form."""
+
     name: str
+    """The tables call the method by this name."""
     run: Callable[[Line, int], Schedule]
-    """From a line and a seed."""
+    """This function takes a line and a seed, and returns a schedule."""
     seeded: bool = True
-    """False where the seed changes nothing, so that one run is enough."""
+    """It is false where the seed changes nothing, so that one run is enough."""
 
 
 def parse_methods(

@@ -1,16 +1,18 @@
 """Methods side by side over many disturbed shifts, each shift the same for all of them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from albp_rllib.evaluation.controllers import Replanning, Shifting, by_policy, by_rule, reacting
-from albp_rllib.evaluation.intervals import Estimate, mean, percentile_95
+from albp_rllib.evaluation.intervals import Estimate
 from albp_rllib.evaluation.shift import Controller, Shift, ShiftResult
+from albp_rllib.evaluation.shift_summary import Summary, summarise
+from albp_rllib.formats.documents import output_suffix
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError, suggestion
@@ -25,6 +27,9 @@ from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 METHODS = ("policy", "rule", "shifted", "replanned")
 """Those that run by default."""
@@ -46,42 +51,48 @@ class Options:
             raise InputError(f"the time limit is {self.time_limit}; use seconds above 0")
 
 
-class Summary(NamedTuple):
-    """The makespans are None unless every shift ended: without the others they would flatter."""
-
-    method: str
-    shifts: int
-    ended: int
-    makespan: Estimate | None
-    makespan_p95: Estimate | None
-    difference: Estimate | None
-    """From the first method's makespan, shift by shift."""
-    missed_deadlines: Estimate
-    decision_ms: float
-    """The mean."""
-    # On a line with a cost:
-    cost: Estimate | None = None
-    cost_p95: Estimate | None = None
-    cost_difference: Estimate | None = None
-    tardiness: Estimate | None = None
-
-
 @dataclass(frozen=True)
 class Simulation:
+    """A simulation holds the shifts that `simulate` ran."""
+
     line: str
+    """The line has this name."""
     disturbances: Disturbances
+    """These are the `time_between_breakdowns`, `repair_time` and `duration_noise` that were
+    used."""
     planned_makespan: float | None
+    """Undisturbed, the exact plan takes this long. It is None if no method needed that plan."""
     outcomes: dict[str, list[ShiftResult]]
+    """This maps each method to the results of its shifts."""
     has_cost: bool = False
+    """This is true if the line is judged by a cost, and not by its makespan alone."""
     planned_cost: float | None = None
+    """Undisturbed, the exact plan costs this much."""
 
     def makespans(self, method: str) -> list[float]:
+        """This lists the makespans of one method.
+
+        Args:
+            method: The method has this name.
+
+        Returns:
+            The shifts that never ended are left out.
+        """
         return [shift.makespan for shift in self.outcomes[method] if shift.makespan is not None]
 
     def summaries(self) -> list[Summary]:
+        """This sums up the shifts of each method.
+
+        Returns:
+            Each has the `method`, its `shifts`, how many `ended`, and the mean `decision_ms`. Its
+            `makespan`, `makespan_p95`, `difference` from the first method, `missed_deadlines`,
+            `cost`, `cost_p95`, `cost_difference` and `tardiness` each have a `value` and the `low`
+            and `high` ends of a 95% interval.
+        """
         return summarise(self.outcomes)
 
     def to_dict(self) -> dict[str, Any]:
+        """This gives the `albp-simulation` document that `albp simulate --json` prints."""
         return {
             "format": "albp-simulation/2" if self.has_cost else "albp-simulation/1",
             "line": self.line,
@@ -90,6 +101,23 @@ class Simulation:
             **({"planned_cost": self.planned_cost} if self.has_cost else {}),
             "methods": [self._describe(summary) for summary in self.summaries()],
         }
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """This gives a table with a row for each method and shift.
+
+        Returns:
+            The columns are `method`, `shift`, `makespan` and `missed_deadlines` and, on a line
+                with a cost, `cost` and `tardiness`. A shift that never ended has no makespan.
+        """
+        import pandas as pd
+
+        keys = ["makespan", "missed_deadlines", *["cost", "tardiness"] * self.has_cost]
+        rows = [
+            [method, number, *(getattr(shift, key) for key in keys)]
+            for method, shifts in self.outcomes.items()
+            for number, shift in enumerate(shifts)
+        ]
+        return pd.DataFrame(rows, columns=["method", "shift", *keys])
 
     def _describe(self, summary: Summary) -> dict[str, Any]:
         shifts = self.outcomes[summary.method]
@@ -102,7 +130,14 @@ class Simulation:
         return entry | ({"costs": [shift.cost for shift in shifts]} if self.has_cost else {})
 
     def write_plot(self, path: str | Path) -> None:
+        """This draws the shifts of each method, with their mean and 95th percentile.
+
+        Args:
+            path: The file ends in .png or .svg.
+        """
         from albp_rllib.plots.disruption import Row, write_disruption_chart
+
+        output_suffix(path, (".png", ".svg"))
 
         def row(own: Summary) -> Row:
             if not self.has_cost:
@@ -117,50 +152,6 @@ class Simulation:
             path,
             "cost" if self.has_cost else "makespan",
         )
-
-
-def summarise(outcomes: Mapping[str, list[ShiftResult]]) -> list[Summary]:
-    first = next(iter(outcomes.values()))
-    return [
-        _summary(method, shifts, first if number else [])
-        for number, (method, shifts) in enumerate(outcomes.items())
-    ]
-
-
-def _of_all(shifts: list[ShiftResult], figure: str) -> list[float]:
-    """Empty unless every shift has that figure."""
-    values = [getattr(shift, figure) for shift in shifts]
-    return [] if None in values else values
-
-
-def _estimates(
-    shifts: list[ShiftResult], baseline: list[ShiftResult], figure: str
-) -> tuple[Estimate | None, ...]:
-    """The mean, the 95th percentile and the mean difference from the baseline."""
-    own, other = _of_all(shifts, figure), _of_all(baseline, figure)
-    if not own:
-        return None, None, None
-    return mean(own), percentile_95(own), mean(np.subtract(own, other)) if other else None
-
-
-def _summary(method: str, shifts: list[ShiftResult], baseline: list[ShiftResult]) -> Summary:
-    seconds = [time for shift in shifts for time in shift.decision_seconds]
-    makespan, makespan_p95, difference = _estimates(shifts, baseline, "makespan")
-    cost, cost_p95, cost_difference = _estimates(shifts, baseline, "cost")
-    return Summary(
-        method=method,
-        shifts=len(shifts),
-        ended=sum(shift.makespan is not None for shift in shifts),
-        makespan=makespan,
-        makespan_p95=makespan_p95,
-        difference=difference,
-        missed_deadlines=mean([shift.missed_deadlines for shift in shifts]),
-        decision_ms=1000 * float(np.mean(seconds or [0])),
-        cost=cost,
-        cost_p95=cost_p95,
-        cost_difference=cost_difference,
-        tardiness=mean(_of_all(shifts, "tardiness")) if cost else None,
-    )
 
 
 def usual_disturbances(line: Line) -> Disturbances:

@@ -1,32 +1,39 @@
 """Reads a balance that may have been edited by hand, together with its line, and checks it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from albp_rllib.formats.choices import NO_CHOICES, Choices
+from albp_rllib.formats.choices import Choices, Columns
 from albp_rllib.formats.documents import TABLE_SUFFIXES, read_document
 from albp_rllib.formats.notices import faults_of, quietly
 from albp_rllib.formats.paced_lines import LineSource, read_paced
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.balance_figures import shortest_cycle, with_figures
 from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import keys_of
+from albp_rllib.model.balance_rules import Layout, Restriction, keys_of
 from albp_rllib.model.balance_timing import Timing
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import from_milli
+from albp_rllib.model.result import Origin, remember
+
+Models = str | Sequence[str] | Mapping[str, float | None]
 
 
-class Review(NamedTuple):
+class BalanceReview(NamedTuple):
+    """This holds what `review_balance` found."""
+
     faults: list[str]
+    """Each fault is a sentence. Without any, the balance can be worked."""
     balance: Balance
     """Its figures are worked out afresh. It claims no bound, as an edit may have outdated that."""
     shortest_cycle: float
-    """The shortest that its stations fit."""
+    """Its stations fit no shorter cycle than this."""
 
     def to_dict(self) -> dict[str, Any]:
+        """This gives the document that `albp check --json` prints."""
         claims = ("format", "objective", "status", "lower_bound", "seconds")
         figures = {k: own for k, own in self.balance.to_dict().items() if k not in claims}
         totals = {"operators": self.balance.headcount, "shortest_cycle": self.shortest_cycle}
@@ -46,13 +53,74 @@ def is_balance_file(path: Path) -> bool:
     return False
 
 
-def review(
+def origin_on(paced: PacedLine) -> Origin:
+    return Origin(paced.line, restrictions=paced.restrictions)
+
+
+def review_balance(
+    line: LineSource,
+    edited: str | os.PathLike[str] | Balance | Mapping[str, Any],
+    *,
+    cycle_time: float | None = None,
+    stations: int | None = None,
+    demand: float | None = None,
+    available: float | None = None,
+    parallel: int | None = None,
+    models: Models | None = None,
+    peak: float | None = None,
+    layout: Layout | None = None,
+    machines: int | None = None,
+    restrictions: Mapping[str, Restriction | Mapping[str, Any]] | None = None,
+    any_order: bool = False,
+    sheet: str | None = None,
+    column: Columns | None = None,
+    ignore: Sequence[str] | None = None,
+) -> BalanceReview:
+    """This lists the faults of a balance that may have been edited, and works out its figures.
+
+    The cycle time and the kind of line are those that the balance states, unless they are given.
+
+    Args:
+        line: It is a file or a name as for `read_line`, a `Line`, or a line document as a dict.
+        edited: It is a `Balance`, its document as a dict, or any file that `write_balance` wrote.
+        cycle_time: The balance must keep to this cycle time.
+        stations: The balance may have at most this many operators.
+        demand: The line must make this many units in the `available` time.
+        available: This time over `demand` is the cycle time.
+        parallel: Up to this many operators may share a station.
+        models: These columns, keys of durations or products are models. Each fits the cycle or,
+            if they map to demands as in `{"A": 60, "B": 40}`, their mean does.
+        peak: With demands, each model must fit this many cycles.
+        layout: The line is "straight", "u" or "two-sided". Tasks with sides imply the last.
+        machines: A station has at most this many kinds of machine.
+        restrictions: They map a task's id to its `Restriction`, and replace the file's key by key.
+        any_order: The line's stations are workers, who may stand in any order.
+        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
+        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
+        ignore: These columns, sheets, files or sections are not read.
+
+    Returns:
+        The review holds the faults, and the balance with fresh figures.
+
+    Raises:
+        InputError: The line has faults, or the file holds no balance.
+    """
+    kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
+    kind |= {"machines": machines, "demand": demand, "available": available}
+    kind |= {"restrictions": restrictions, "any_order": any_order}
+    found = _review(line, edited, Choices.of(sheet, column, ignore), cycle_time, kind)
+    if stations and (count := found.balance.headcount) > stations:
+        found.faults.append(f"the balance has {count} operators, and --stations allows {stations}")
+    return found
+
+
+def _review(
     line: LineSource,
     source: str | os.PathLike[str] | Balance | Mapping[str, Any],
-    choices: Choices = NO_CHOICES,
-    cycle_time: float | None = None,
-    **given: Any,
-) -> Review:
+    choices: Choices,
+    cycle_time: float | None,
+    given: dict[str, Any],
+) -> BalanceReview:
     """`given` has further arguments of `read_paced`. Each wins over what the balance states."""
     label = "balance" if isinstance(source, Balance | Mapping) else os.fspath(source)
     table = None
@@ -86,7 +154,7 @@ def review(
         return _reviewed(paced, Balance.from_dict(paced.options.option_values() | own), stated)
 
 
-def _reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> Review:
+def _reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> BalanceReview:
     line, kept, notes = paced.line, keys_of(paced.restrictions), list(paced.notes)
     if lacking := [key for key in stated.restrictions if key not in kept]:
         notes.append(
@@ -98,4 +166,5 @@ def _reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> Review:
     update = {"line": line.name, "restrictions": kept, "notes": notes}
     balance = with_figures(line, balance.model_copy(update=update))
     faults = paced.faults_of(balance)
-    return Review(faults, balance, from_milli(shortest_cycle(Timing(line, balance))))
+    remember(balance, origin_on(paced))
+    return BalanceReview(faults, balance, from_milli(shortest_cycle(Timing(line, balance))))

@@ -10,9 +10,10 @@ from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.formats.yaml_writer import format_yaml
 from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_rules import Restrictions
+from albp_rllib.model.balance_rules import Restrictions, parse_restrictions
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import Origin, known_origin
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 
@@ -43,30 +44,79 @@ def output_suffix(path: str | Path, known: Collection[str] = RESULT_SUFFIXES) ->
     return suffix
 
 
-def read_state(path: str | Path, line: Line) -> State:
+def read_state(path: str | Path, line: Line | None = None) -> State:
+    """This reads a state from a JSON or YAML file.
+
+    Args:
+        path: The state is in this file.
+        line: If it is given, the state must be possible on this line.
+
+    Returns:
+        The state can be given to `solve`, which then plans the rest.
+
+    Raises:
+        InputError: The file cannot be read, or the state has faults.
+    """
     return State.from_dict(read_document(path), path, line)
 
 
-def read_schedule(path: str | Path, line: Line | None = None) -> Schedule:
-    """Given its `line`, a table may have dates in place of numbers."""
+def read_schedule(
+    path: str | Path, line: Line | None = None, state: State | None = None
+) -> Schedule:
+    """This reads a schedule, as it was written or as a planner edited it.
+
+    Args:
+        path: The file is JSON, YAML, CSV or a workbook. Of a table only the tasks are read.
+        line: The schedule is meant for this line. With it a table may have dates in place of
+            numbers, and the schedule can be drawn.
+        state: The schedule starts from this state, which its charts then show.
+
+    Returns:
+        The schedule is not checked against the line. `check` and `review_schedule` do that.
+
+    Raises:
+        InputError: The file cannot be read, or holds no schedule.
+    """
     if Path(path).suffix.lower() not in TABLE_SUFFIXES:
-        return Schedule.from_dict(read_document(path), path)
-    from albp_rllib.formats.tables.schedule_table import read_schedule_table
-
-    with faults_of(path):
-        return Schedule.from_dict(read_schedule_table(Path(path), line))
-
-
-def write_schedule(schedule: Schedule, path: str | Path, line: Line) -> None:
-    if output_suffix(path) in TABLE_SUFFIXES:
-        from albp_rllib.formats.tables.results import write_schedule_table
-
-        write_schedule_table(schedule, Path(path), line)
+        schedule = Schedule.from_dict(read_document(path), path)
     else:
-        write_document(schedule.to_dict(), path)
+        from albp_rllib.formats.tables.schedule_table import read_schedule_table
+
+        with faults_of(path):
+            schedule = Schedule.from_dict(read_schedule_table(Path(path), line))
+    return schedule.with_line(line, state) if line else schedule
+
+
+def read_balance(path: str | Path, line: Line | None = None) -> Balance:
+    """This reads a balance from a JSON or YAML file. `review_balance` also reads tables.
+
+    Args:
+        path: The balance is in this file.
+        line: The balance was made for this line. With it the balance can be drawn.
+
+    Returns:
+        The balance has the figures that the file states, and is not checked against the line.
+
+    Raises:
+        InputError: The file is a table, cannot be read, or holds no balance.
+    """
+    if Path(path).suffix.lower() in TABLE_SUFFIXES:
+        fix = "take review_balance(line, path).balance"
+        raise InputError(f"a table gives a balance only together with its line; {fix}", path)
+    balance = Balance.from_dict(read_document(path), path)
+    return balance.with_line(line) if line else balance
 
 
 def write_line(line: Line, path: str | Path) -> None:
+    """This writes a line, so that `read_line` gives it back.
+
+    Args:
+        line: This line is written whole or not at all.
+        path: The file ends in .json, .yaml or .xlsx.
+
+    Raises:
+        InputError: The file cannot be written, or a workbook's cells cannot hold the line.
+    """
     if output_suffix(path, LINE_SUFFIXES) == ".xlsx":
         from albp_rllib.formats.tables.line_workbook import write_line_workbook
 
@@ -76,16 +126,64 @@ def write_line(line: Line, path: str | Path) -> None:
         write_document({"format": line.format, "name": line.name} | line.to_dict(), path)
 
 
+def write_state(state: State, path: str | Path) -> None:
+    """This writes a state, so that `read_state` and `--state` take it.
+
+    Args:
+        state: This state is written whole or not at all.
+        path: The file ends in .json or .yaml.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
+    output_suffix(path, (".json", *_YAML))
+    write_document(state.to_dict(), path)
+
+
+def write_schedule(schedule: Schedule, path: str | Path, line: Line | None = None) -> None:
+    """This writes a schedule as a document or as tables.
+
+    Args:
+        schedule: This schedule is written whole or not at all.
+        path: The file ends in .json, .yaml, .csv or .xlsx.
+        line: A table takes its names and orders from this line, by default the schedule's own.
+
+    Raises:
+        InputError: The file cannot be written, or it is a table and the line is not known.
+    """
+    if output_suffix(path) in TABLE_SUFFIXES:
+        from albp_rllib.formats.tables.results import write_schedule_table
+
+        line = line or known_origin(schedule, "for a table").line
+        write_schedule_table(schedule, Path(path), line)
+    else:
+        write_document(schedule.to_dict(), path)
+
+
 def write_balance(
     balance: Balance | BalanceRange,
     path: str | Path,
-    line: Line,
+    line: Line | None = None,
     restrictions: Restrictions | None = None,
 ) -> None:
-    """With `restrictions`, the operators' sheets of a workbook name the machines."""
+    """This writes a balance or a range of them, as a document or as tables.
+
+    Args:
+        balance: This balance is written whole or not at all.
+        path: The file ends in .json, .yaml, .csv or .xlsx. A workbook has a sheet for each
+            operator.
+        line: A table takes its names and times from this line, by default the balance's own.
+        restrictions: The operators' sheets name the machines in these, by default in those that
+            the balance was made under.
+
+    Raises:
+        InputError: The file cannot be written, or it is a table and the line is not known.
+    """
     if output_suffix(path) in TABLE_SUFFIXES:
         from albp_rllib.formats.tables.results import write_balance_table
 
-        write_balance_table(balance, Path(path), line, restrictions or {})
+        origin = Origin(line) if line else known_origin(balance, "for a table")
+        kept = parse_restrictions(restrictions) or origin.restrictions
+        write_balance_table(balance, Path(path), origin.line, kept)
     else:
         write_document(balance.to_dict(), path)

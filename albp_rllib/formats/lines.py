@@ -56,13 +56,23 @@ def read_line(
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
 ) -> Line:
-    """Read a file, a shipped line such as `paper`, or a generated one such as `15x10:3`.
+    """This reads a line from a file in any known format, or gives a shipped or a generated one.
 
-    `stations` is the number of identical stations, for a file that lists only tasks. A suffix
-    such as `@60` makes any line a paced one with that cycle time.
+    Args:
+        path_or_name: It is a file, a folder of CSV files, a shipped line such as "workshop", or a
+            generated one such as "15x10:3". A suffix such as "@60" paces the line with that cycle
+            time.
+        stations: A file that lists only tasks gets this many identical stations.
+        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
+        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
+        ignore: These columns, sheets, files or sections are not read.
 
-    For tables, `sheet` names the one with the tasks, `column` gives headers by role, as in
-    {"after": "Needs first"}, and `ignore` names columns, sheets, files or sections not to read.
+    Returns:
+        The line has passed validation. What is doubtful in it gets an `InputWarning`.
+
+    Raises:
+        InputError: The file cannot be read or has faults. The error lists each with its place and
+            its fix.
     """
     given = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
     line, cycle_time = given.line, given.cycle_time

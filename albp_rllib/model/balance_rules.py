@@ -96,18 +96,18 @@ Models = Annotated[
 
 
 class Restriction(Document):
-    """This says where one task may be done."""
+    """A restriction says where one task of a paced line may be done."""
 
     side: Literal["L", "R", "E"] | None = None
-    """Left, right or either."""
+    """The task is done on the left, on the right or on either side."""
     station: Annotated[list[int], BeforeValidator(parse_places)] = []
-    """The places along the line that may take it, counted from 1. Any may, if there are none."""
+    """These places along the line, counted from 1, may take the task. If it is empty, any may."""
     together: Labels = []
     """Tasks that have one of these labels share its station."""
     apart: Labels = []
     """Tasks that have one of these labels do not share its station."""
     machine: Labels = []
-    """The kinds of machine that it needs."""
+    """The task needs these kinds of machine."""
 
 
 Restrictions = Mapping[str, Restriction]
@@ -145,17 +145,19 @@ class BalanceOptions(Document):
     """These say what kind of line is balanced."""
 
     layout: Layout = "straight"
+    """The line is straight, a U or two-sided."""
     parallel: Annotated[Count, Field(le=MOST_PARALLEL)] = 1
-    """The most operators who may share a station."""
+    """At most this many operators share a station."""
     models: Models = {}
-    """Each model's demand. Without demands, every model must fit the cycle."""
+    """This maps each model to its demand. Without demands, every model must fit the cycle."""
     peak: Positive | None = None
-    """With demands, the most cycles that one model may take."""
+    """With demands, one model takes at most this many cycles at a station."""
     machines: Count | None = None
-    """The most kinds of machine at a station."""
+    """A station has at most this many kinds of machine."""
     demand: Positive | None = None
+    """The line makes this many units in the `available` time."""
     available: Positive | None = None
-    """With `demand` it gives the exact cycle time, which `cycle_time` rounds down."""
+    """This time over `demand` is the exact cycle time, which `cycle_time` rounds down."""
 
     @classmethod
     def of(cls, **given: Any) -> Self:
@@ -168,11 +170,12 @@ class BalanceOptions(Document):
 
     @property
     def by_demand(self) -> bool:
+        """This is true if the models have demands."""
         return any(demand is not None for demand in self.models.values())
 
     @property
     def takt(self) -> Fraction | None:
-        """The available time over the demand, in thousandths."""
+        """This is the available time over the demand, in thousandths."""
         if self.demand is None or self.available is None:
             return None
         return Fraction(1000 * to_milli(self.available), to_milli(self.demand))

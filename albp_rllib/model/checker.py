@@ -24,9 +24,21 @@ def check(
     *,
     allow_late: bool = False,
 ) -> list[str]:
-    """Every fault of `schedule` on `line`; an empty list means that it can be carried out.
+    """This lists every fault of a schedule on a line. It shares no logic with any solver.
 
-    With `allow_late`, a missed deadline is no fault if the schedule lists the task as late.
+    Args:
+        line: The schedule is meant for this line.
+        schedule: It needs only each task's `id`, `station`, `start` and `end`. Any further figure
+            that it states must be right.
+        state: The schedule starts from this state. By default it starts from time 0.
+        allow_late: If this is true, a missed deadline is no fault where the schedule lists the task
+            as late.
+
+    Returns:
+        Each fault is a sentence. An empty list means that the schedule can be carried out.
+
+    Raises:
+        InputError: The state names what the line does not have.
     """
     if not schedule.found and not schedule.tasks:
         return [f"there is no schedule to check: its status is {schedule.status!r}"]

@@ -6,11 +6,18 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Faults in a user's input. Each names the item, the value and the fix."""
+    """The input has faults that a user can correct. Each names the item, the value and the fix.
+
+    Args:
+        faults: The error reports this sentence, or these.
+        source: The faults lie in this file or argument.
+    """
 
     def __init__(self, faults: str | Iterable[str], source: object = None) -> None:
         self.faults = [faults] if isinstance(faults, str) else list(faults)
+        """The list has one sentence for each fault."""
         self.source = None if source is None else str(source)
+        """The faults lie in this file or argument, if that is known."""
         super().__init__(self.faults, self.source)
 
     def __str__(self) -> str:

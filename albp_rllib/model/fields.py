@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -22,6 +22,7 @@ from albp_rllib.model.limits import MAX_NUMBER
 
 MILLI = 1000
 LONGEST_ID = 200
+_MOST_IN_A_REPR = 20
 
 
 def to_milli(value: float) -> int:
@@ -99,11 +100,16 @@ Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID)]
 Text = Annotated[str, AfterValidator(_encodable)]
 
 
+class _Omitted(int):
+    def __repr__(self) -> str:
+        return f"... and {int(self):,} more"
+
+
 class Document(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data in the published format, with defaults left out."""
+        """This gives the document as plain data in its published format, without the defaults."""
         data = self.model_dump(mode="json", exclude_defaults=True)
         version = getattr(self, "format", None)
         return {"format": version, **data} if version else data
@@ -111,6 +117,13 @@ class Document(BaseModel):
 
 class Versioned(Document):
     """A document whose `format` is the oldest version that can hold it."""
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        # Thousands of tasks would flood a terminal, and a notebook stores the repr beside a chart.
+        for key, value in super().__repr_args__():
+            if isinstance(value, list) and len(value) > _MOST_IN_A_REPR:
+                value = [*value[:_MOST_IN_A_REPR], _Omitted(len(value) - _MOST_IN_A_REPR)]
+            yield key, value
 
     def _format_needed(self) -> str:
         raise NotImplementedError

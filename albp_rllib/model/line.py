@@ -15,7 +15,10 @@ __all__ = ["Calendar", "Line", "Objective", "Order", "Product", "Resource", "Sta
 
 
 class Line(LineFields):
-    """A plant and its work, as the user gave it. `expansion.expand` turns its orders into tasks."""
+    """A line is a plant with its work: stations, resources, products, orders and one-off tasks.
+
+    `read_line`, `LineBuilder` and `Line.from_dict` make one. It cannot be changed afterwards.
+    """
 
     @model_validator(mode="after")
     def _hold_together(self, info: ValidationInfo) -> Self:
@@ -25,12 +28,25 @@ class Line(LineFields):
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None) -> "Line":
-        """Validate plain data. The InputError lists every fault by name, under `source`."""
+        """This validates plain data, such as that of a JSON file, and makes a line of it.
+
+        Args:
+            data: The data is a mapping with the keys of the document.
+            source: An error names this as the place that the data came from.
+
+        Returns:
+            The line has passed validation.
+
+        Raises:
+            InputError: The data has faults. The error lists every one, with its fix.
+        """
         if isinstance(data, dict) and (faults := document_size_faults(data)):
             raise InputError(faults, source)
         return parse_document(cls, data, source, line_faults)
 
     def without_deadlines(self) -> "Line":
+        """This gives a copy without hard deadlines and without a horizon. Due dates stay."""
+
         def freed(items: list[Any]) -> list[Any]:
             return [item.model_copy(update={"deadline": None}) for item in items]
 

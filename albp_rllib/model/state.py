@@ -18,9 +18,21 @@ __all__ = ["Changeover", "Done", "DoneTask", "DownStation", "RunningTask", "Stat
 
 
 class State(StateFields):
-    """What is done, what runs and what is down at the time `now`."""
+    """A state says what is done, what runs and what is down at the time `now`."""
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None, line: Line | None = None) -> "State":
-        """Validate plain data and, given its line, that the state is possible there."""
+        """This validates plain data, such as that of a JSON file, and makes a state of it.
+
+        Args:
+            data: The data is a mapping with the keys of the document.
+            source: An error names this as the place that the data came from.
+            line: If it is given, the state must be possible on this line.
+
+        Returns:
+            The state has passed validation.
+
+        Raises:
+            InputError: The data has faults. The error lists every one, with its fix.
+        """
         return parse_document(cls, data, source, lambda s: state_faults(line, s) if line else [])

@@ -11,31 +11,45 @@ from albp_rllib.model.parsing import MAPPING, SCALAR
 
 
 class DoneTask(Document):
-    """Where and when a task ended, which lags, transport and tardiness depend on."""
+    """This says where and when a task ended, which lags, transport and tardiness depend on."""
 
     id: Id
+    """The task has this id."""
     station: Id
+    """This station did the task."""
     end: Moment
+    """The task ended at this time."""
 
 
 class RunningTask(Document):
+    """This task has started and not ended. It stays on its station."""
+
     id: Id
+    """The task has this id."""
     station: Id
+    """This station is doing the task."""
     remaining: Number
-    """Working time, so a pausable task may end later than this after `now`."""
+    """The task needs this much more working time, so a pausable one may end later."""
 
 
 class DownStation(Document):
+    """This station has broken down, and starts nothing until it is repaired."""
+
     station: Id
+    """The station has this id."""
     until: Moment | None = None
+    """The station is back at this time. None means never."""
 
 
 class Changeover(Document):
-    """A set-up for the next task that has begun or, with nothing remaining, is complete."""
+    """A set-up for the next task has begun or, with nothing remaining, is complete."""
 
     station: Id
+    """This station is being set up."""
     family: Id | None
+    """The station is being set up for this family."""
     remaining: Number
+    """The set-up needs this much more of the station's open time."""
 
 
 Done = Annotated[
@@ -46,16 +60,23 @@ Done = Annotated[
 
 class StateFields(Versioned):
     format: Literal["albp-state/1", "albp-state/2"] = "albp-state/1"
+    """The format names the oldest version of the document that can hold it."""
     now: Moment = 0
+    """The state holds at this time, and nothing new starts before it."""
     done: list[Done] = []
+    """These tasks have ended. A bare id ended long ago."""
     running: list[RunningTask] = []
+    """These tasks are under way. An interrupted task is neither done nor running."""
     down: list[DownStation] = []
+    """These stations have broken down."""
     families: dict[Id, Id | None] = {}
-    """The family of each station's last task; None if that task had none."""
+    """This maps a station to the family of its last task, or to None if that had none."""
     changeovers: list[Changeover] = []
+    """These set-ups have begun."""
 
     @property
     def done_ids(self) -> list[str]:
+        """This lists the ids of the tasks that are done."""
         return [entry if isinstance(entry, str) else entry.id for entry in self.done]
 
     def _format_needed(self) -> str:

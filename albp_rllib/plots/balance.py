@@ -8,8 +8,10 @@ from albp_rllib.formats.tables.balance_rows import models_text, range_rows, stat
 from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
 from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_timing import Timing, time_of
+from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import require_known
 from albp_rllib.plots.balance_range import range_chart
 from albp_rllib.plots.canvas import FILLS, chart_style, save_chart, svg_text
 from albp_rllib.plots.graph import graph_chart
@@ -36,6 +38,12 @@ def write_balance_chart(
             save_chart(views[view](), Path(path), picture.details)
 
 
+def load_view(line: Line, balance: Balance) -> tuple[Figure, list[str]]:
+    """This gives the Yamazumi chart and its details. It is to be called under `chart_style`."""
+    picture = _Picture(line, balance)
+    return picture.loads(), picture.details
+
+
 def _write_range(balances: BalanceRange, path: Path, is_report: bool) -> None:
     if not is_report:
         save_chart(range_chart(balances), path, [])
@@ -57,8 +65,11 @@ class _Picture:
     def __init__(self, line: Line, balance: Balance) -> None:
         line = joint_line(line, list(balance.models))
         self.line, self.balance, self.tasks = line, balance, expand(line).tasks
-        self.timing = Timing(line, balance)
         position = {name: i for i, s in enumerate(balance.stations) for name in s.tasks}
+        require_known("task", position, self.tasks)
+        if missing := [task.id for task in self.tasks if task.id not in position]:
+            raise InputError(f"task {listing(missing, 3)} is at no station; give it one")
+        self.timing = Timing(line, balance)
         places = [(task, balance.stations[position[task.id]]) for task in self.tasks]
         self.fills = [FILLS[position[task.id] % len(FILLS)] for task in self.tasks]
         self.captions = [

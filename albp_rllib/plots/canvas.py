@@ -223,8 +223,14 @@ def save_chart(figure: Figure, path: Path, details: Sequence[str]) -> None:
     if path.suffix.lower() == ".svg":
         write_text(path, svg_text(figure, details))
         return
-    with atomic_path(path) as draft, warnings.catch_warnings(record=True) as caught:
+    with atomic_path(path) as draft:
+        save_png(figure, draft, path)
+
+
+def save_png(figure: Figure, target: Path | io.BytesIO, name: object) -> None:
+    """A warning of missing letters calls the picture by `name`."""
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(draft, format="png", dpi=110)
+        figure.savefig(target, format="png", dpi=110)
     if any(str(warning.message).startswith("Glyph") for warning in caught):
-        warn(path, "the PNG font lacks some letters of the names; write .svg or .html to see them")
+        warn(name, "the PNG font lacks some letters of the names; write .svg or .html to see them")

@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.rows import schedule_rows
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import require_known
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
@@ -32,20 +34,48 @@ def write_gantt(
     view: ScheduleView = "stations",
     colour: Colouring | None = None,
 ) -> None:
-    """Draw `view` to a .png or .svg file, or every view to an .html file.
+    """This draws a schedule on a line that is given apart. `draw` takes the schedule's own.
 
-    By default `colour` is by order while the colours can be told apart, and else by product.
+    Args:
+        line: The schedule was made for this line.
+        schedule: It needs only each task's `id`, `station`, `start` and `end`. The cost, the
+            lateness and the set-ups are worked out from them.
+        path: A .png or .svg file gets one chart, and an .html file a report with all of them.
+        state: The chart begins at this state.
+        view: The one chart is "stations", "orders", "tasks", "resources", "loads" or "graph".
+        colour: The colours tell "order" or "product" apart. By default they go by order while there
+            are enough of them.
+
+    Raises:
+        InputError: The schedule holds no plan or is of another line, the line lacks what the view
+            shows, or the file cannot be written.
     """
     is_report = picture_suffix(path) == ".html"
     if not is_report and (lack := lacking(line, view)):
         raise InputError(f"the line has no {lack} to draw; choose another view", path)
-    picture = Picture(Timeline(line, schedule, state), colour)
+    picture = _picture(line, schedule, state, colour)
     with chart_style():
         if is_report:
             _write_schedule_report(picture, Path(path))
         else:
             figure, details = _chart(picture, view)
             save_chart(figure, Path(path), details)
+
+
+def station_view(line: Line, schedule: Schedule, state: State | None) -> tuple[Figure, list[str]]:
+    """This gives the Gantt chart and its details. It is to be called under `chart_style`."""
+    return _chart(_picture(line, schedule, state, None), "stations")
+
+
+def _picture(
+    line: Line, schedule: Schedule, state: State | None, colour: Colouring | None
+) -> Picture:
+    if not schedule.found and not schedule.tasks:
+        raise InputError(f"the schedule is {schedule.status!r}, so there is none to draw")
+    expanded = expand(line)
+    require_known("task", (entry.id for entry in schedule.tasks), expanded.tasks)
+    require_known("station", (entry.station for entry in schedule.tasks), expanded.stations)
+    return Picture(Timeline(line, schedule, state), colour)
 
 
 def _chart(picture: Picture, view: ScheduleView) -> tuple[Figure, list[str]]:

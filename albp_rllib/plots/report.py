@@ -28,38 +28,38 @@ def write_report(
 ) -> None:
     """`sections` maps headings to SVG or to tables."""
     bodies = [
-        _with_own_ids(body, number) if isinstance(body, str) else _table(body)
+        _with_own_ids(body, number) if isinstance(body, str) else html_table(body)
         for number, body in enumerate(sections.values())
     ]
     page = Template(_PAGE.read_text(encoding="utf-8")).substitute(
-        title=_text(title),
+        title=html_text(title),
         figures="".join(
-            f"<div><dt>{_text(name)}</dt><dd>{_text(value)}</dd></div>"
+            f"<div><dt>{html_text(name)}</dt><dd>{html_text(value)}</dd></div>"
             for name, value in figures.items()
             if value is not None
         ),
-        notes="".join(f"<p>{_text(note)}</p>" for note in notes),
+        notes="".join(f"<p>{html_text(note)}</p>" for note in notes),
         sections="\n".join(
-            f"<section><h2>{_text(heading)}</h2>{body}</section>"
+            f"<section><h2>{html_text(heading)}</h2>{body}</section>"
             for heading, body in zip(sections, bodies, strict=True)
         ),
     )
     write_text(path, page)
 
 
-def _table(rows: Table) -> str:
+def html_table(rows: Table) -> str:
     body = "\n".join(_row("td", row) for row in rows[1:])
     return f"<table><thead>{_row('th', rows[0])}</thead><tbody>\n{body}\n</tbody></table>"
 
 
-def _text(value: object) -> str:
+def html_text(value: object) -> str:
     if isinstance(value, datetime):
         return readable_date(value)
     return "" if value is None else escape(printable(str(value), 100_000))
 
 
 def _row(tag: str, cells: Sequence[object]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in cells) + "</tr>"
+    return "<tr>" + "".join(f"<{tag}>{html_text(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _with_own_ids(svg: str, number: int) -> str:

@@ -24,20 +24,33 @@ _EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A loaded bundle. Several threads may use it at once."""
+    """A policy is a loaded bundle. Several threads may use it at once."""
 
     folder: Path
+    """The bundle lies in this folder."""
     manifest: Manifest
+    """This is its `bundle.json`, with `kind`, `encoder`, `settings` and `provenance`."""
     networks: Mapping[str, OnnxNetwork]
+    """These are its ONNX networks, by name."""
 
     @cached_property
     def scorer(self) -> Scorer:
-        """Of a general policy."""
+        """This scores the candidate tasks for a general policy."""
         return scorer_of(self.networks["general"], self.manifest.encoder)
 
 
 def load_policy(path: str | Path | None = None) -> Policy:
-    """The bundle in that folder, or the shipped general policy."""
+    """This loads a trained policy, so that many calls of `solve` can share it.
+
+    Args:
+        path: `export` wrote the bundle to this folder. By default the shipped policy is loaded.
+
+    Returns:
+        The policy's files have matched their checksums.
+
+    Raises:
+        InputError: The folder holds no bundle, a damaged one, or one of a newer version.
+    """
     if path is None:
         return _shipped()
     folder = Path(path)

@@ -11,6 +11,7 @@ from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
 from albp_rllib.model.timing.plans import Plan, costs_of
 
@@ -43,7 +44,7 @@ def checked_schedule(
     )
     if faults := check(line, schedule, problem.state):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
-    return schedule
+    return remember(schedule, Origin(problem.line, problem.state))
 
 
 def uninterrupted(schedule: Schedule) -> Schedule:
@@ -111,7 +112,7 @@ def no_schedule(
     proven_bound: int = 0,
 ) -> Schedule:
     line, bound = problem.expanded, max(proven_bound, lower_bound(problem))
-    return Schedule(
+    schedule = Schedule(
         format="albp-schedule/2" if line.has_cost else "albp-schedule/1",
         line=line.name,
         method=method,
@@ -121,3 +122,4 @@ def no_schedule(
         conflict=[line.tasks[task].id for task in conflict],
         notes=[note],
     )
+    return remember(schedule, Origin(problem.line, problem.state))

@@ -1,45 +1,66 @@
 """What `train` and `sweep` return, and write to `result=FILE`."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from albp_rllib.experiments.config.compose import Settings
 from albp_rllib.experiments.config.overrides import as_overrides
-from albp_rllib.experiments.leaderboard import rank
+from albp_rllib.experiments.leaderboard import board, rank
 from albp_rllib.experiments.running.plan import Command
 from albp_rllib.experiments.running.records import MLFLOW_STATUS, TrialRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
 class RunResult:
+    """This says how a call of `train` or `sweep` ended."""
+
     command: Command
+    """It is "train" or "sweep"."""
     run_id: str
+    """MLflow has the run under this id, which `export` and the key `resume` take."""
     tracking_uri: str
-    """With any credentials hidden."""
+    """This store holds the run. Any credentials are hidden."""
     shared: Settings
-    """The overrides that all trials have in common."""
+    """All trials have these overrides in common."""
     trials: list[TrialRecord]
+    """Each has its `run_id`, `status`, `varied` settings, `episodes`, `seconds`, `makespan` and
+    `costs`, the `verdict` on unseen books, and the `cause` of a failure."""
     interrupted: bool
+    """This is true if Ctrl-C or SIGTERM stopped the run."""
 
     @property
     def best(self) -> TrialRecord | None:
-        """The best seed of the setting with the best mean."""
+        """This is the best seed of the setting with the best mean, or None if no trial has a
+        policy."""
         return rank(self.trials)[0].best if self.trials else None
 
     @property
     def failed(self) -> list[TrialRecord]:
+        """These trials ended with an error."""
         return [trial for trial in self.trials if trial.status == "failed"]
 
     @property
     def status(self) -> str:
+        """It is MLflow's "FINISHED", "FAILED" or "KILLED"."""
         return "KILLED" if self.interrupted else "FAILED" if self.failed else "FINISHED"
 
     def to_dict(self) -> dict[str, Any]:
+        """This gives the document that the key `result` writes."""
         run = {"run_id": self.run_id, "tracking_uri": self.tracking_uri, "status": self.status}
         trials = [self._describe(trial) for trial in self.trials]
         if self.command == "train":
             return (trials[0] if trials else {}) | run
         return run | {"best": self.best.run_id if self.best else None, "trials": trials}
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """This gives the leaderboard as a table, with a row for each setting and the best first."""
+        import pandas as pd
+
+        headers, *rows = board(rank(self.trials))
+        return pd.DataFrame(rows, columns=headers)
 
     def _describe(self, trial: TrialRecord) -> dict[str, Any]:
         return {

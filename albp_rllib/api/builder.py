@@ -1,0 +1,260 @@
+"""Builds a line in code, one part at a time."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from numbers import Integral
+from typing import Any, Literal, Self
+
+from albp_rllib.api.builder_parts import add_part, by_id, new_id
+from albp_rllib.formats.notices import warn
+from albp_rllib.model.dates import Unit
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.parts import Calendar, Objective, Order, Resource, Station, Task
+from albp_rllib.model.plant_faults import line_warnings
+
+Moment = float | date | str
+"""A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""
+Times = float | Mapping[str, float]
+Spans = Sequence[tuple[Moment, Moment | None]]
+
+
+class LineBuilder:
+    """A builder collects the parts of a line in any order, and `build` gives the `Line`.
+
+    Each `add_` method refuses a bad value at once, and returns the part's id for later calls. A
+    point in time is a number or, with `start` and `unit`, a `datetime` or its ISO text.
+
+    Args:
+        name: Charts and results carry this name.
+        start: Time 0 is this date.
+        unit: Times count in "seconds", "minutes", "hours" or "days".
+        horizon: Every task must end by this time.
+    """
+
+    def __init__(
+        self,
+        name: str = "line",
+        *,
+        start: date | str | None = None,
+        unit: Unit | None = None,
+        horizon: Moment | None = None,
+    ) -> None:
+        self._heading: dict[str, Any] = {
+            "name": name,
+            "start": start,
+            "unit": unit,
+            "horizon": horizon,
+        }
+        kinds = ("calendars", "resources", "stations", "orders", "tasks")
+        self._parts: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
+        self._products: dict[str, dict[str, Any]] = {}
+
+    @classmethod
+    def from_line(cls, line: Line) -> Self:
+        """This starts from a line, so that orders or stations can be added to it.
+
+        Args:
+            line: The builder gets a copy of all its parts.
+
+        Returns:
+            The builder gives an equal line until something is added.
+        """
+        if not isinstance(line, Line):
+            raise InputError(f"from_line: a {type(line).__name__} is no Line; call read_line first")
+        builder = cls(line.name, start=line.start, unit=line.unit, horizon=line.horizon)
+        builder._heading["objective"] = line.objective and line.objective.to_dict()
+        builder._parts = {kind: by_id(getattr(line, kind)) for kind in builder._parts}
+        builder._products = {product.id: by_id(product.tasks) for product in line.products}
+        return builder
+
+    def add_calendar(
+        self,
+        id: str,
+        week: Mapping[str, str | Sequence[str]],
+        *,
+        holidays: Sequence[date | str] = (),
+    ) -> str:
+        """This adds weekly hours, which stations and crews can name.
+
+        Args:
+            id: The calendar gets this id, and the method returns it.
+            week: It maps days to open spans, as in `{"mon-fri": ["06:00-10:00", "10:15-14:00"]}`.
+            holidays: No span begins on these days.
+        """
+        return add_part(self._parts["calendars"], Calendar, id, week=week, holidays=holidays)
+
+    def add_resource(
+        self,
+        id: str,
+        stock: float,
+        *,
+        kind: Literal["consumable", "reusable"] = "consumable",
+        calendar: str | None = None,
+        closed: Spans = (),
+        deliveries: Sequence[tuple[Moment, float]] = (),
+    ) -> str:
+        """This adds a part that tasks use up, or a tool or crew that they hold.
+
+        Args:
+            id: The resource gets this id, and the method returns it.
+            stock: This much is there at time 0.
+            kind: A "consumable" is used up, and a "reusable" one returns when its task ends.
+            calendar: A reusable resource works only in the hours of this calendar.
+            closed: A reusable resource is away in these spans. An end of None means for ever.
+            deliveries: Each pair of a time and an amount adds to a consumable's stock.
+        """
+        keys: dict[str, Any] = {"calendar": calendar, "closed": closed, "deliveries": deliveries}
+        return add_part(self._parts["resources"], Resource, id, stock=stock, kind=kind, **keys)
+
+    def add_station(
+        self,
+        id: str,
+        *,
+        capacity: int = 1,
+        calendar: str | None = None,
+        closed: Spans = (),
+        buffer: Mapping[str, float] | None = None,
+        setup: float | Mapping[str, Mapping[str, float]] = 0,
+        family: str | None = None,
+        transport: Times = 0,
+    ) -> str:
+        """This adds a machine or a workplace.
+
+        Args:
+            id: The station gets this id, and the method returns it.
+            capacity: The station runs at most this many tasks at once.
+            calendar: The station works only in the hours of this calendar.
+            closed: The station does no work in these spans. An end of None means for ever.
+            buffer: Its running tasks together hold at most this much of each resource.
+            setup: A change of family takes this long. A map goes from family to family, as in
+                `{"red": {"white": 40}, "*": {"*": 15}}`.
+            family: The station is set up for this family at time 0.
+            transport: A part needs this long to reach another station, or each one in a map.
+        """
+        keys: dict[str, Any] = {"capacity": capacity, "calendar": calendar, "closed": closed}
+        keys |= {"buffer": buffer, "setup": setup, "family": family, "transport": transport}
+        return add_part(self._parts["stations"], Station, id, **keys)
+
+    def add_product(self, id: str) -> str:
+        """This adds a product, whose tasks `add_task` then adds.
+
+        Args:
+            id: The product gets this id, and the method returns it.
+        """
+        if (name := new_id("product", id, self._products)) == "*":
+            raise InputError("product '*': that stands for any family; choose another id")
+        self._products[name] = {}
+        return name
+
+    def add_task(
+        self,
+        id: str,
+        duration: Times,
+        *,
+        product: str | None = None,
+        name: str | None = None,
+        after: str | Sequence[str] = (),
+        lag: Times = 0,
+        needs: Mapping[str, float] | None = None,
+        family: str | None = None,
+        pausable: bool = False,
+        release: Moment = 0,
+        deadline: Moment | None = None,
+        due: Moment | None = None,
+        weight: float = 1,
+    ) -> str:
+        """This adds a step of a product, or one-off work.
+
+        Args:
+            id: The task gets this id, and the method returns it. Products may share task ids.
+            duration: The task takes this long on any station, or on each one in a map. A
+                product's task takes it for each unit.
+            product: The task belongs to this product, which `add_product` has added.
+            name: Tables and charts show this caption.
+            after: This task, or these, must end before it starts.
+            lag: The task waits this long after every predecessor, or after each one in a map.
+            needs: The task takes this much of each resource.
+            family: Set-ups depend on this family. By default it is the product.
+            pausable: The task may stop while its station or crew is closed, and then resume.
+            release: The task starts no earlier than this.
+            deadline: The task must end by this time.
+            due: A one-off task should end by this time, and costs tardiness if it does not.
+            weight: That tardiness is multiplied by this.
+        """
+        if product is not None and str(product) not in self._products:
+            fix = suggestion(str(product), self._products, "call add_product first")
+            raise InputError(f"task {id!r}: unknown product {product!r}; {fix}")
+        tasks = self._parts["tasks"] if product is None else self._products[str(product)]
+        keys: dict[str, Any] = {
+            "after": [after] if isinstance(after, str | Integral) else after,
+            "lag": lag,
+        }
+        keys |= {
+            "name": name,
+            "needs": needs,
+            "family": family,
+            "pausable": pausable,
+            "release": release,
+        }
+        keys |= {"duration": duration, "deadline": deadline, "due": due, "weight": weight}
+        return add_part(tasks, Task, id, **keys)
+
+    def add_order(
+        self,
+        id: str,
+        product: str,
+        quantity: int = 1,
+        *,
+        lot: int = 1,
+        release: Moment = 0,
+        due: Moment | None = None,
+        deadline: Moment | None = None,
+        weight: float = 1,
+    ) -> str:
+        """This adds an order for units of a product.
+
+        Args:
+            id: The order gets this id, and the method returns it.
+            product: The order is for this product.
+            quantity: The order asks for this many units.
+            lot: This many units go through the plant together.
+            release: None of its tasks starts before this time.
+            due: The order should end by this time, and costs tardiness if it does not.
+            deadline: All of its tasks must end by this time.
+            weight: Its tardiness is multiplied by this.
+        """
+        keys: dict[str, Any] = {"lot": lot, "release": release, "due": due, "deadline": deadline}
+        keys |= {"product": product, "quantity": quantity, "weight": weight}
+        return add_part(self._parts["orders"], Order, id, **keys)
+
+    def set_objective(self, *, makespan: float = 0, tardiness: float = 0, setup: float = 0) -> None:
+        """This sets the cost. Without it, the makespan weighs 1 and the tardiness 10.
+
+        Args:
+            makespan: This weighs the end of the last task.
+            tardiness: This weighs the sum over the orders of weight times tardiness.
+            setup: This weighs the total set-up time.
+        """
+        weights = {"makespan": makespan, "tardiness": tardiness, "setup": setup}
+        self._heading["objective"] = parse_document(Objective, weights, "objective").to_dict()
+
+    def build(self) -> Line:
+        """This checks that the parts fit together. The builder can be used further.
+
+        Returns:
+            The line has passed the same validation as one that is read from a file.
+
+        Raises:
+            InputError: An id is unknown, the precedences have a cycle, or the like. The error
+                lists every fault with its fix.
+        """
+        data = self._heading | {kind: [*parts.values()] for kind, parts in self._parts.items()}
+        data["products"] = [
+            {"id": k, "tasks": [*own.values()]} for k, own in self._products.items()
+        ]
+        line = Line.from_dict(data, self._heading["name"])
+        for message in line_warnings(line):
+            warn(line.name, message)
+        return line

@@ -1,0 +1,93 @@
+"""Schedules and balances as pandas tables, with the columns of their workbooks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from albp_rllib.api.reviewing import with_figures
+from albp_rllib.formats.tables.balance_rows import assignment_rows, range_rows, station_rows
+from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
+from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_models import joint_line
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.fields import Document
+from albp_rllib.model.result import origin_of
+from albp_rllib.model.schedule import Schedule
+
+_TEXTS = ("id", "name", "order", "product", "station")
+_COUNTS = ("lot", "quantity")
+_TIMES = ("start", "end", "setup", "due", "tardiness", "weight")
+_DATES = ("start_at", "end_at", "due_at")
+
+
+def frame_of(result: Schedule | Balance | BalanceRange, table: str) -> pd.DataFrame:
+    tables: dict[str, Any]
+    if isinstance(result, Schedule):
+        tables = {"tasks": _tasks, "orders": _orders}
+    elif isinstance(result, Balance):
+        tables = {"tasks": _assignments, "stations": lambda own: _frame(station_rows(own))}
+    else:
+        tables = {"balances": lambda own: _frame(range_rows(own))}
+    if table not in list(tables):
+        raise InputError(
+            f"to_pandas: there is no table {table!r}; {suggestion(str(table), tables)}"
+        )
+    return tables[table](result)
+
+
+def _tasks(schedule: Schedule) -> pd.DataFrame:
+    if not (origin := origin_of(schedule)):
+        return _typed(_stated(schedule.tasks, "id station start end", "setup start_at end_at"))
+    frame = _frame(schedule_rows(schedule, origin.line))
+    if origin.line.orders:
+        pairs = zip(frame["id"], frame["order"], strict=True)
+        lots = [None if pd.isna(order) else _lot(name, order) for name, order in pairs]
+        frame.insert(frame.columns.get_loc("product"), "lot", lots)
+    return _typed(frame)
+
+
+def _lot(task: str, order: str) -> int:
+    """The ids of an order and of a task may hold slashes themselves."""
+    return int(task[len(order) + 1 :].partition("/")[0])
+
+
+def _orders(schedule: Schedule) -> pd.DataFrame:
+    if not (origin := origin_of(schedule)):
+        entries = [*schedule.orders, *schedule.due_tasks]
+        return _typed(_stated(entries, "id end due tardiness", "end_at due_at"))
+    line = origin.line
+    if schedule.found:
+        # A table that was read back states no orders, and an edited copy states stale ones.
+        schedule = with_figures(line, schedule, origin.state)
+    frame = _frame(order_rows(schedule, line))
+    weights = [order.weight for order in expand(line).orders]
+    frame.insert(3, "weight", weights if schedule.found else [])
+    return _typed(frame)
+
+
+def _assignments(balance: Balance) -> pd.DataFrame:
+    if origin := origin_of(balance):
+        frame = _frame(assignment_rows(balance, joint_line(origin.line, list(balance.models))))
+        return _typed(frame.dropna(subset="id").reset_index(drop=True))
+    rows = [(station.id, task) for station in balance.stations for task in station.tasks]
+    return _typed(pd.DataFrame(rows, columns=["station", "id"]))
+
+
+def _frame(rows: Rows) -> pd.DataFrame:
+    return pd.DataFrame(rows[1:], columns=rows[0])
+
+
+def _stated(entries: Sequence[Document], always: str, if_given: str) -> pd.DataFrame:
+    given = [key for key in if_given.split() if any(getattr(own, key) for own in entries)]
+    keys = [*always.split(), *given]
+    return pd.DataFrame([[getattr(own, key) for key in keys] for own in entries], columns=keys)
+
+
+def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Pandas cannot tell the type of a column that is empty or has gaps."""
+    types = dict.fromkeys(_TEXTS, "string") | dict.fromkeys(_COUNTS, "Int64")
+    types |= dict.fromkeys(_TIMES, "float64") | dict.fromkeys(_DATES, "datetime64[us]")
+    frame = frame.astype({key: kind for key, kind in types.items() if key in frame})
+    return frame.fillna({"setup": 0}) if "setup" in frame else frame

@@ -1,0 +1,58 @@
+"""Checks a schedule that may have been edited by hand, and works out its figures afresh."""
+
+from typing import Any, NamedTuple
+
+from albp_rllib.model.checker import check, figures
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.state import State
+
+
+class ScheduleReview(NamedTuple):
+    """This holds what `review_schedule` found."""
+
+    faults: list[str]
+    """Each fault is a sentence. Without any, the schedule can be carried out."""
+    schedule: Schedule
+    """Without faults, it states the figures that its tasks come to. Otherwise it is as given."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """This gives the document that `albp check --json` prints."""
+        keys = ("makespan", "cost", "tardiness", "setup_time")
+        has_totals = not self.faults and self.schedule.cost is not None
+        totals = {key: getattr(self.schedule, key) for key in keys if has_totals}
+        return {"valid": not self.faults, "faults": self.faults, **totals}
+
+
+def review_schedule(
+    line: Line, schedule: Schedule, state: State | None = None, *, allow_late: bool = False
+) -> ScheduleReview:
+    """This lists the faults of a schedule as `check` does, and works out what it costs.
+
+    Args:
+        line: The schedule is meant for this line.
+        schedule: It needs only each task's `id`, `station`, `start` and `end`, as `read_schedule`
+            finds them in an edited workbook.
+        state: The schedule starts from this state. By default it starts from time 0.
+        allow_late: If this is true, a missed deadline is no fault where the schedule lists the
+            task as late.
+
+    Returns:
+        The review holds the faults and, if there are none, the schedule with its figures.
+
+    Raises:
+        InputError: The state names what the line does not have.
+    """
+    if not (faults := check(line, schedule, state, allow_late=allow_late)):
+        schedule = with_figures(line, schedule, state)
+    return ScheduleReview(faults, schedule.with_line(line, state))
+
+
+def with_figures(line: Line, schedule: Schedule, state: State | None) -> Schedule:
+    expanded = expand(line)
+    update = figures(expanded, schedule, state)._asdict()
+    if not expanded.has_cost:
+        return schedule.model_copy(update={"makespan": update["makespan"]})
+    ends, count = update["orders"], len(line.orders)
+    return schedule.model_copy(update=update | {"orders": ends[:count], "due_tasks": ends[count:]})
