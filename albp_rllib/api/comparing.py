@@ -109,11 +109,10 @@ def log_comparison(
     Raises:
         InputError: The store cannot be reached or written.
     """
-    from albp_rllib.api.training import store_uri
     from albp_rllib.evaluation import tracking
     from albp_rllib.experiments.config.compose import build_config
     from albp_rllib.experiments.running.launch import storage_of
-    from albp_rllib.experiments.store import open_store
+    from albp_rllib.experiments.store import open_store, store_uri
     from albp_rllib.experiments.tracking.client import tracker_faults
     from albp_rllib.experiments.tracking.experiment_names import experiment_id
 

@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 
 from albp_rllib.api.reviewing import with_figures
+from albp_rllib.formats.documents import line_of_tasks
 from albp_rllib.formats.tables.balance_rows import assignment_rows, range_rows, station_rows
 from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
 from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import Document
-from albp_rllib.model.result import origin_of
+from albp_rllib.model.result import origin_of, require_known
 from albp_rllib.model.schedule import Schedule
 
 _TEXTS = ("id", "name", "order", "product", "station")
@@ -57,19 +57,20 @@ def _orders(schedule: Schedule) -> pd.DataFrame:
     if not (origin := origin_of(schedule)):
         entries = [*schedule.orders, *schedule.due_tasks]
         return _typed(_stated(entries, "id end due tardiness", "end_at due_at"))
-    line = origin.line
+    line, expanded = origin.line, expand(origin.line)
+    require_known("task", (entry.id for entry in schedule.tasks), expanded.tasks)
     if schedule.found:
         # A table that was read back states no orders, and an edited copy states stale ones.
         schedule = with_figures(line, schedule, origin.state)
     frame = _frame(order_rows(schedule, line))
-    weights = [order.weight for order in expand(line).orders]
+    weights = [order.weight for order in expanded.orders]
     frame.insert(3, "weight", weights if schedule.found else [])
     return _typed(frame)
 
 
 def _assignments(balance: Balance) -> pd.DataFrame:
     if origin := origin_of(balance):
-        frame = _frame(assignment_rows(balance, joint_line(origin.line, list(balance.models))))
+        frame = _frame(assignment_rows(balance, line_of_tasks(balance, origin.line)))
         return _typed(frame.dropna(subset="id").reset_index(drop=True))
     rows = [(station.id, task) for station in balance.stations for task in station.tasks]
     return _typed(pd.DataFrame(rows, columns=["station", "id"]))

@@ -12,8 +12,8 @@ from albp_rllib.experiments.export import export_run, register_run
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.job import config_yaml
 from albp_rllib.experiments.running.result import RunResult
-from albp_rllib.experiments.store import open_store
-from albp_rllib.experiments.tracking.client import absolute_uri, tracker_faults
+from albp_rllib.experiments.store import open_store, store_uri
+from albp_rllib.experiments.tracking.client import tracker_faults
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 
@@ -137,7 +137,3 @@ def export(
             model_uri = register_run(client, run_id, register)
             say(f"Registered {model_uri}")
     return Export(folder, model_uri)
-
-
-def store_uri(given: str | None = None) -> str:
-    return absolute_uri(given or build_config({}).tracking.uri)

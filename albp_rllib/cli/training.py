@@ -40,9 +40,9 @@ def print_config(overrides: list[str]) -> None:
 
 
 def store_uri(given: str | None = None) -> str:
-    from albp_rllib.api import training
+    from albp_rllib.experiments import store
 
-    return training.store_uri(given)
+    return store.store_uri(given)
 
 
 def print_verdict(verdict: "Verdict") -> None:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.running.orphans import close_orphaned_runs
 from albp_rllib.experiments.tracking.client import (
     Report,
@@ -32,7 +33,13 @@ __all__ = [
     "open_store",
     "patiently",
     "sqlite_file",
+    "store_uri",
 ]
+
+
+def store_uri(given: str | None = None) -> str:
+    """By default it is that of `MLFLOW_TRACKING_URI`, or the one under ./albp-runs."""
+    return absolute_uri(given or build_config({}).tracking.uri)
 
 
 def open_store(uri: str, create: bool = False) -> "MlflowClient":

@@ -10,10 +10,11 @@ from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.formats.yaml_writer import format_yaml
 from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions, parse_restrictions
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
-from albp_rllib.model.result import Origin, known_origin
+from albp_rllib.model.result import Origin, known_origin, require_known
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 
@@ -183,7 +184,16 @@ def write_balance(
         from albp_rllib.formats.tables.results import write_balance_table
 
         origin = Origin(line) if line else known_origin(balance, "for a table")
+        if isinstance(balance, Balance):
+            line_of_tasks(balance, origin.line)
         kept = parse_restrictions(restrictions) or origin.restrictions
         write_balance_table(balance, Path(path), origin.line, kept)
     else:
         write_document(balance.to_dict(), path)
+
+
+def line_of_tasks(balance: Balance, line: Line) -> Line:
+    """This gives the line whose tasks the balance names, and refuses one that lacks any of them."""
+    line = joint_line(line, list(balance.models))
+    require_known("task", (name for own in balance.stations for name in own.tasks), line.tasks)
+    return line

@@ -200,6 +200,15 @@ class BalanceRange(Result):
         """This gives a table with each balance's operators, cycle time, bound and efficiency."""
         return type(self)._as_frame(self, "balances")
 
+    def with_line(self, line: Line) -> "BalanceRange":
+        """This gives an equal range that knows its line, as one from `balance_range` does.
+
+        Args:
+            line: The balances were made for this line.
+        """
+        balances = [balance.with_line(line) for balance in self.balances]
+        return self.model_copy(update={"balances": balances})._with_origin(Origin(line))
+
 
 def _defaults(document: Document, keys: tuple[str, ...]) -> set[str]:
     fields = type(document).model_fields

@@ -69,6 +69,8 @@ class _Picture:
         require_known("task", position, self.tasks)
         if missing := [task.id for task in self.tasks if task.id not in position]:
             raise InputError(f"task {listing(missing, 3)} is at no station; give it one")
+        if balance.efficiency is None:
+            raise InputError("the balance states no figures; take the one from review_balance")
         self.timing = Timing(line, balance)
         places = [(task, balance.stations[position[task.id]]) for task in self.tasks]
         self.fills = [FILLS[position[task.id] % len(FILLS)] for task in self.tasks]

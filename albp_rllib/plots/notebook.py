@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 
 from matplotlib.figure import Figure
 
@@ -20,6 +21,7 @@ _MOST_TASKS_IN_SVG = 400
 """SVG has details on hover and grows with the tasks, so a larger chart is a PNG."""
 _MOST_ROWS = 20
 _FITTED = 'style="max-width:100%;height:auto"'
+_STYLE, _SELECTOR = re.compile(r"<style.*?</style>"), re.compile(r"(\*|\w+)\{")
 
 
 def html_of(result: Schedule | Balance | BalanceRange) -> str:
@@ -48,7 +50,9 @@ def _chart_or_table(result: Schedule | Balance | BalanceRange) -> str:
 
 def _chart(figure: Figure, details: list[str]) -> str:
     if len(details) <= _MOST_TASKS_IN_SVG:
-        return svg_text(figure, details).replace("<svg ", f"<svg {_FITTED} ", 1)
+        svg = svg_text(figure, details).replace("<svg ", f'<svg class="albp" {_FITTED} ', 1)
+        # A style inside an SVG holds for the whole page, and so for the notebook's other charts.
+        return _STYLE.sub(lambda style: _SELECTOR.sub(r".albp \g<0>", style[0]), svg, count=1)
     save_png(figure, image := io.BytesIO(), "the chart")
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
     return f'<img {_FITTED} alt="{html_text(figure.get_suptitle())}" src="{source}">'
