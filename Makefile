@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-cluster lint lock
+.PHONY: install demo test test-cluster lint docs lock
 
 install: $(INSTALLED)
 
@@ -39,6 +39,10 @@ lint: $(PACKAGES)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual and the Python reference go to site/. A broken link or anchor fails the build.
+docs: $(PACKAGES)
+	$(BIN)/python -m mkdocs build --strict
 
 # Pins what .venv holds. A build tag such as +cpu is dropped, since it differs between machines.
 lock:
