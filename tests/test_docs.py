@@ -39,10 +39,18 @@ def test_the_quick_commands_run(page, tmp_path, monkeypatch):
         assert result.exit_code == 0, f"albp {command}\n{result.output}"
 
 
-def test_the_python_example_runs(capsys):
-    (example,) = blocks(ROOT / "docs" / "solving.md", "python")
-    exec(example, {})
+def test_the_python_page_runs_up_to_its_sweep(capsys):
+    *examples, sweeping = blocks(ROOT / "docs" / "python.md", "python")
+    exec("".join(examples), names := {})
     assert " 9 []" in capsys.readouterr().out
+    assert names["schedule"].orders[0].tardiness == 4 + 3 * 6 - 20
+    assert "sweep(" in sweeping
+
+
+def test_the_readmes_python_is_valid():
+    (example,) = blocks(ROOT / "README.md", "python")
+    exec(example.replace("workshop", "plant-50:0"), names := {})
+    assert names["schedule"].orders
 
 
 def test_the_envs_example_runs(capsys):
