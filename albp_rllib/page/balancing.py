@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictBool
 
-from albp_rllib.formats.balances import Review
+from albp_rllib.formats.balances import BalanceReview
 from albp_rllib.formats.notices import collecting_warnings, faults_of
 from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
 from albp_rllib.model.balance import Balance
@@ -111,7 +111,7 @@ def edit(asked: EditRequest) -> dict[str, Any]:
     }
 
 
-def _edited(paced: PacedLine, stated: Balance, task: str | None, station: str | None) -> Review:
+def _edited(paced: PacedLine, stated: Balance, task: str | None, station: str | None) -> BalanceReview:
     if task is None or station is None:
         return with_tasks(paced, stated, {own.id: own.tasks for own in stated.stations})
     return move_task(paced, stated, task, station)

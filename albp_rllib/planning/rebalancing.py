@@ -1,6 +1,6 @@
 """A planner gives one task of a balance to another station."""
 
-from albp_rllib.formats.balances import Review, reviewed
+from albp_rllib.formats.balances import BalanceReview, reviewed
 from albp_rllib.model.balance import Balance
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.errors import InputError, unknown_ids
@@ -8,7 +8,7 @@ from albp_rllib.model.errors import InputError, unknown_ids
 _MOST_POSITIONS_TRIED = 12
 
 
-def move_task(paced: PacedLine, balance: Balance, task: str, station: str) -> Review:
+def move_task(paced: PacedLine, balance: Balance, task: str, station: str) -> BalanceReview:
     """The task takes the place in the station's sequence at which it breaks least."""
     rest = {own.id: [name for name in own.tasks if name != task] for own in balance.stations}
     after = {own.id: own.after for own in paced.line.tasks}
@@ -30,7 +30,7 @@ def move_task(paced: PacedLine, balance: Balance, task: str, station: str) -> Re
     return min(reviews, key=lambda review: (len(review.faults), review.shortest_cycle))
 
 
-def with_tasks(paced: PacedLine, balance: Balance, tasks: dict[str, list[str]]) -> Review:
+def with_tasks(paced: PacedLine, balance: Balance, tasks: dict[str, list[str]]) -> BalanceReview:
     """This checks the balance with these tasks by station, and works out its figures afresh."""
     stations = [own.to_dict() | {"tasks": tasks[own.id], "back": None} for own in balance.stations]
     edited = balance.option_values() | {"cycle_time": balance.cycle_time, "stations": stations}
