@@ -61,6 +61,7 @@ nav:
   - Home: index.md
   - Start here:
       - tutorial.md
+      - app.md
       - python.md
       - examples.md
       - glossary.md
@@ -84,10 +85,12 @@ nav:
   - Python reference:
       - reference/lines.md
       - reference/solving.md
+      - reference/planning.md
       - reference/balancing.md
       - reference/comparing.md
       - reference/training.md
       - reference/envs.md
+      - reference/serving.md
   - Background:
       - benchmarks.md
       - balancing-search.md

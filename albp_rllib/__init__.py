@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from albp_rllib.api.drawing import draw
     from albp_rllib.api.files import convert
     from albp_rllib.api.reviewing import ScheduleReview, review_schedule
+    from albp_rllib.api.services import serve, serve_page
     from albp_rllib.api.training import Export, export, sweep, train, training_config
     from albp_rllib.evaluation.comparison import Comparison
     from albp_rllib.evaluation.methods import Method
@@ -43,6 +44,9 @@ if TYPE_CHECKING:
     from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
     from albp_rllib.model.schedule import LateTask, Schedule, ScheduledOrder, ScheduledTask
     from albp_rllib.model.state import Changeover, DoneTask, DownStation, RunningTask, State
+    from albp_rllib.planning.states import state_at
+    from albp_rllib.planning.waits import Delay, delays_of
+    from albp_rllib.planning.what_if import Impact, Scenario, what_if
     from albp_rllib.plots.gantt import write_gantt
     from albp_rllib.policies.bundle import Policy, load_policy
     from albp_rllib.solvers.balancing.files import balance, balance_range
@@ -54,6 +58,7 @@ _NAMES_BY_MODULE = {
     "api.drawing": "draw",
     "api.files": "convert",
     "api.reviewing": "ScheduleReview review_schedule",
+    "api.services": "serve serve_page",
     "api.training": "Export export sweep train training_config",
     "evaluation.comparison": "Comparison",
     "evaluation.methods": "Method",
@@ -72,6 +77,9 @@ _NAMES_BY_MODULE = {
     "model.parts": "Calendar Objective Order Product Resource Station Task",
     "model.schedule": "LateTask Schedule ScheduledOrder ScheduledTask",
     "model.state": "Changeover DoneTask DownStation RunningTask State",
+    "planning.states": "state_at",
+    "planning.waits": "Delay delays_of",
+    "planning.what_if": "Impact Scenario what_if",
     "plots.gantt": "write_gantt",
     "policies.bundle": "Policy load_policy",
     "solvers.balancing.files": "balance balance_range",
@@ -86,9 +94,11 @@ __all__ = [
     "Calendar",
     "Changeover",
     "Comparison",
+    "Delay",
     "DoneTask",
     "DownStation",
     "Export",
+    "Impact",
     "InputError",
     "InputWarning",
     "LateTask",
@@ -103,6 +113,7 @@ __all__ = [
     "Restriction",
     "RunResult",
     "RunningTask",
+    "Scenario",
     "Schedule",
     "ScheduleReview",
     "ScheduledOrder",
@@ -116,6 +127,7 @@ __all__ = [
     "balance_range",
     "check",
     "convert",
+    "delays_of",
     "draw",
     "evaluate",
     "export",
@@ -127,11 +139,15 @@ __all__ = [
     "read_state",
     "review_balance",
     "review_schedule",
+    "serve",
+    "serve_page",
     "simulate",
     "solve",
+    "state_at",
     "sweep",
     "train",
     "training_config",
+    "what_if",
     "write_balance",
     "write_gantt",
     "write_line",

@@ -26,7 +26,7 @@ def app(
     ] = False,
 ) -> None:
     """Serve the planners' page: read a workbook, schedule it, ask what if, and balance."""
-    from albp_rllib.experiments.services import serve_page
+    from albp_rllib.api.services import serve_page
 
     # The page shows how a file was read and how a search is doing, so the terminal need not.
     for part in ("formats", "solvers"):

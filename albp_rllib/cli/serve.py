@@ -25,7 +25,7 @@ def serve(
     tracking_uri: TrackingUri = None,
 ) -> None:
     """Serve a policy over HTTP. With ALBP_TOKEN set, /v1 needs it as a bearer token."""
-    from albp_rllib.experiments import services
+    from albp_rllib.api import services
 
     services.serve(
         bundle,

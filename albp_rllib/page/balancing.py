@@ -111,7 +111,9 @@ def edit(asked: EditRequest) -> dict[str, Any]:
     }
 
 
-def _edited(paced: PacedLine, stated: Balance, task: str | None, station: str | None) -> BalanceReview:
+def _edited(
+    paced: PacedLine, stated: Balance, task: str | None, station: str | None
+) -> BalanceReview:
     if task is None or station is None:
         return with_tasks(paced, stated, {own.id: own.tasks for own in stated.stations})
     return move_task(paced, stated, task, station)

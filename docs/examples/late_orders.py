@@ -1,6 +1,6 @@
-"""Which orders will be late, and by how much?"""
+"""Which orders will be late, and why?"""
 
-from albp_rllib import draw, read_line, solve, write_schedule
+from albp_rllib import delays_of, draw, read_line, solve, write_schedule
 
 line = read_line("workshop")  # Your own workbook goes here.
 schedule = solve(line)
@@ -8,6 +8,10 @@ schedule = solve(line)
 orders = schedule.to_pandas("orders")
 late = orders[orders.tardiness > 0].sort_values("tardiness", ascending=False)
 print(late[["id", "product", "due_at", "end_at", "tardiness"]].to_string(index=False))
+
+delays = [own for own in delays_of(line, schedule, late.id.iloc[0]) if own.cause != "work"]
+for delay in sorted(delays, key=lambda own: -own.time)[:5]:
+    print(f"{delay.task} waits {delay.time} minutes at {delay.subject}: {delay.cause}")
 
 write_schedule(schedule, "plan.xlsx")
 draw(schedule, "orders.svg", view="orders")

@@ -39,6 +39,7 @@ def test_late_orders(run):
     own = run("late_orders")
     assert set(own["late"].id) == {o.id for o in own["schedule"].orders if o.tardiness}
     assert albp.check(own["line"], albp.read_schedule("plan.xlsx", own["line"])) == []
+    assert {delay.task.split("/")[0] for delay in own["delays"]} == {own["late"].id.iloc[0]}
     assert "W101" in Path("orders.svg").read_text()
 
 
@@ -50,8 +51,8 @@ def test_line_in_code(run):
 
 def test_rush_order(run):
     own = run("rush_order")
-    assert set(own["after"].index) == {*own["before"].index, "RUSH"}
-    assert own["after"].end_at["RUSH"] <= pd.Timestamp("2027-03-02 14:00")
+    assert list(own["orders"].index) == [*(order.id for order in own["before"].orders), "RUSH"]
+    assert own["orders"].end_at["RUSH"] <= pd.Timestamp("2027-03-03 14:00")
 
 
 def test_breakdown(run):

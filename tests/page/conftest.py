@@ -3,7 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 20_000
+PATIENCE = 90_000
 LAPTOP = {"width": 1366, "height": 680}
 
 

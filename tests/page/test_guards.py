@@ -8,8 +8,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from albp_rllib import InputError, read_line, solve
-from albp_rllib.experiments.services import serve_page
+from albp_rllib import InputError, read_line, serve_page, solve
 from albp_rllib.serving.process import running_server
 
 TOKEN = "sésame"

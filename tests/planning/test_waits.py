@@ -3,8 +3,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import assume, given, settings
 
-from albp_rllib import InputError, Line, Schedule, State, read_line, solve
-from albp_rllib.planning.waits import delays_of
+from albp_rllib import InputError, Line, Schedule, State, delays_of, read_line, solve
 from tests.plants import plant_situations
 
 CLOCK = {"start": "2027-03-01T00:00", "unit": "hours"}

@@ -2,9 +2,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from albp_rllib import InputError, Line, Schedule, check, read_line, solve
-from albp_rllib.planning.states import rest_of, state_at
-from albp_rllib.planning.what_if import what_if
+from albp_rllib import InputError, Line, Schedule, check, read_line, solve, state_at, what_if
+from albp_rllib.planning.states import rest_of
 from tests.plants import plant_situations
 
 SHOP = Line.from_dict(

@@ -139,12 +139,11 @@ def _bundle_folder(bundle: str | Path | None, tracking_uri: str | None) -> Itera
 
 
 def _downloaded(uri: str, tracking_uri: str | None, scratch: Path) -> Path:
-    from albp_rllib.experiments.config.compose import build_config
     from albp_rllib.experiments.redaction import redact
-    from albp_rllib.experiments.store import absolute_uri, open_store
+    from albp_rllib.experiments.store import open_store, store_uri
 
     # Opening the store also silences MLflow, so it comes first.
-    store = open_store(absolute_uri(tracking_uri or build_config({}).tracking.uri))
+    store = open_store(store_uri(tracking_uri))
     from albp_rllib.serving.mlflow_model import download_bundle
 
     try:
