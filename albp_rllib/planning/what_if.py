@@ -6,19 +6,12 @@ from typing import Any, NamedTuple
 
 from albp_rllib.model.checker import figures
 from albp_rllib.model.dates import as_given, time_of
-from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.fields import Document, Id
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
-from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
 from albp_rllib.model.state import State
+from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at
-
-
-class _Shift(Document):
-    days: str
-    span: str
-    calendar: Id | None = None
 
 
 class Impact(NamedTuple):
@@ -88,7 +81,8 @@ def what_if(
         down: Stations that break down at `now`, each with the time of its repair, or None for
             never. The tasks that run there start again.
         orders: Rush orders, each with the keys of an order: `id`, `product`, `quantity`, `lot`,
-            `due` and `weight`.
+            `due` and `weight`. On a line without orders, `job` takes the place of the product and
+            its amounts. It names a task, and all that precedence links to it is made once more.
         shifts: Further weekly shifts, such as `{"days": "sat", "span": "14:00-22:00"}`. One with a
             `calendar` is added to that calendar, and any other to all of them.
         state: The state from which `schedule` was planned, if it was not from the start.
@@ -101,7 +95,7 @@ def what_if(
     """
     calm = state_at(line, schedule, now, state)
     rest = rest_of(line, schedule, calm)
-    changed = _with_changes(line, orders, shifts) if orders or shifts else line
+    changed = with_changes(line, orders, shifts) if orders or shifts else line
     broken = _with_breakdowns(changed, calm, down or {})
     return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
 
@@ -112,28 +106,6 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
     moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
     reassigned = [new.id for new, was in pairs if new.station != was.station]
     return Impact(own.cost, own.makespan, own.orders, len(schedule.late), moved, reassigned)
-
-
-def _with_changes(
-    line: Line, orders: Sequence[Mapping[str, Any]], shifts: Sequence[Mapping[str, str | None]]
-) -> Line:
-    document: dict[str, Any] = {"name": line.name} | line.to_dict()
-    document["orders"] = [*document.get("orders", ()), *map(dict, orders)]
-    for shift in shifts:
-        _add_shift(document.get("calendars", []), parse_document(_Shift, dict(shift), "shift"))
-    return Line.from_dict(document, "what if")
-
-
-def _add_shift(calendars: list[dict[str, Any]], shift: _Shift) -> None:
-    if not calendars:
-        raise InputError("the line has no calendars, so it is always open; add no shift", "shift")
-    if shift.calendar not in (None, *(names := [calendar["id"] for calendar in calendars])):
-        fix = suggestion(str(shift.calendar), names)
-        raise InputError(f"unknown calendar {shift.calendar!r}; {fix}", "shift")
-    for calendar in (own for own in calendars if shift.calendar in (None, own["id"])):
-        # An entry without spans says that its days are closed, which the shift would contradict.
-        week = {days: spans for days, spans in calendar["week"].items() if spans}
-        calendar["week"] = week | {shift.days: [*week.get(shift.days, ()), shift.span]}
 
 
 def _with_breakdowns(line: Line, state: State, down: Mapping[str, Any]) -> State:

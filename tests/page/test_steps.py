@@ -113,7 +113,10 @@ def test_a_sheet_and_columns_in_doubt_are_chosen_from_lists(page):
     page.keyboard.press("Enter")
     schedule(page)
     expect(figure(page, "Makespan")).to_have_text("15")
-    expect(step(page, "Download").locator("code")).to_contain_text(
+    step(page, "What if").get_by_text("+ Rush order").click()
+    press(page, "Replan")
+    expect(page.locator("#order-changes")).to_contain_text("RUSH-1")
+    expect(step(page, "Download").locator("code").first).to_contain_text(
         "albp solve tables --sheet north.csv --column id=Xa --column duration=Xb --column after=Xc "
         "--stations 2"
     )

@@ -119,3 +119,17 @@ def test_a_replan_cannot_go_back_before_the_last_one():
     scenario = what_if(SHOP, PLAN, 4)
     with pytest.raises(InputError, match="which begins at Fri 2027-03-05 12:00"):
         state_at(SHOP, scenario.rest, 3, scenario.state)
+
+
+def test_a_rush_order_repeats_a_job_of_a_line_without_products():
+    tasks = [
+        {"id": "A.1", "duration": 2, "deadline": 2},
+        {"id": "A.2", "duration": 3, "after": ["A.1"], "lag": 1},
+        {"id": "B.1", "duration": 9, "release": 6},
+    ]
+    plan = solve(line := Line.from_dict({"stations": [{"id": "saw"}], "tasks": tasks}))
+    scenario = what_if(line, plan, 6, orders=[{"id": "X", "job": "A.2", "due": 11}])
+    schedule = solve(scenario.line, state=scenario.state, method="exact")
+    ends = {entry.id: entry.end for entry in schedule.tasks}
+    assert ends == {"X/A.1": 8, "X/A.2": 12, "X": 12, "B.1": 21}
+    assert (scenario.before.cost, scenario.impact(schedule).cost) == (15, 21 + 10)

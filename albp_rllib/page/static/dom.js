@@ -39,9 +39,18 @@ export function options(pairs, chosen) {
 }
 
 export function table(headers, rows, properties = {}) {
-  const head = h("tr", {}, headers.map((text) => h("th", { scope: "col" }, text)));
+  const head = h(
+    "tr",
+    {},
+    headers.map((text) => h("th", { scope: "col" }, text)),
+  );
   const body = rows.map(([first, ...rest]) =>
-    h("tr", {}, h("th", { scope: "row" }, first), rest.map((cell) => h("td", {}, cell))),
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, first),
+      rest.map((cell) => h("td", {}, cell)),
+    ),
   );
   return h("table", properties, h("thead", {}, head), h("tbody", {}, body));
 }
@@ -62,7 +71,12 @@ export function faultBox(error) {
     "div",
     { className: "fault" },
     h("strong", {}, "⚠ ", several ? error.message.split("\n")[0] : error.message),
-    several && h("ul", {}, faults.map((text) => h("li", {}, text))),
+    several &&
+      h(
+        "ul",
+        {},
+        faults.map((text) => h("li", {}, text)),
+      ),
   );
 }
 

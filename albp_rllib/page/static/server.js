@@ -32,8 +32,9 @@ async function request(route, body, signal) {
   const headers = { "Content-Type": "application/json" };
   if (token) headers.Authorization = `Bearer ${token}`;
   const method = body === undefined ? "GET" : "POST";
-  const reply = await fetch(`page/${route}`, { method, headers, body: JSON.stringify(body), signal })
-    .catch(lost);
+  const reply = await fetch(`page/${route}`, { method, headers, body: JSON.stringify(body), signal }).catch(
+    lost,
+  );
   if (reply.status === 401) {
     await askForToken(Boolean(token));
     return request(route, body, signal);

@@ -41,12 +41,20 @@ export class Clock {
     let left = Math.abs(time) * this.seconds;
     if (left < 60) return `${number(left)} s`;
     left = Math.round(left);
-    const parts = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]].map(([name, size]) => {
+    const parts = [
+      ["d", 86400],
+      ["h", 3600],
+      ["min", 60],
+      ["s", 1],
+    ].map(([name, size]) => {
       const amount = Math.floor(left / size);
       left -= amount * size;
       return amount ? `${amount} ${name}` : "";
     });
     const first = parts.findIndex(Boolean);
-    return parts.slice(first, first + 2).join(" ").trim();
+    return parts
+      .slice(first, first + 2)
+      .join(" ")
+      .trim();
   }
 }

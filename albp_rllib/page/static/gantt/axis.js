@@ -4,9 +4,31 @@ import { number } from "../words.js";
 
 const PIXELS_A_TICK = 96;
 const [HOUR, DAY] = [3600, 86400];
-const STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY];
+const STEPS = [
+  1,
+  5,
+  15,
+  30,
+  60,
+  300,
+  900,
+  1800,
+  HOUR,
+  2 * HOUR,
+  3 * HOUR,
+  6 * HOUR,
+  12 * HOUR,
+  DAY,
+  2 * DAY,
+  7 * DAY,
+];
 const FIRST_MONDAY = 4 * DAY;
-const DAY_NAME = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+const DAY_NAME = new Intl.DateTimeFormat("en-GB", {
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+  timeZone: "UTC",
+});
 
 /** Each has its `time` and `label`. One that begins a day `isMajor`. */
 export function ticks(clock, from, to, width) {
@@ -23,7 +45,11 @@ export function ticks(clock, from, to, width) {
     const time = (seconds + FIRST_MONDAY - clock.start) / clock.seconds;
     const isMajor = seconds % DAY === 0;
     const date = clock.date(time);
-    return { time, isMajor, label: isMajor ? DAY_NAME.format(date) : date.toISOString().slice(11, step < 60 ? 19 : 16) };
+    return {
+      time,
+      isMajor,
+      label: isMajor ? DAY_NAME.format(date) : date.toISOString().slice(11, step < 60 ? 19 : 16),
+    };
   });
 }
 

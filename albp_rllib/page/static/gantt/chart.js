@@ -26,11 +26,23 @@ export class Gantt {
     const button = (text, name, onclick) => h("button", { "aria-label": name, title: name, onclick }, text);
     const label = `Gantt chart. ${KEYS}${onOrder ? " Enter says what the task's order waited for." : ""}`;
     this.onOrder = onOrder;
-    this.grouping = h("select", { onchange: () => this.#regroup() }, options([["station", "station"], ["order", "order"]]));
+    this.grouping = h(
+      "select",
+      { onchange: () => this.#regroup() },
+      options([
+        ["station", "station"],
+        ["order", "order"],
+      ]),
+    );
     this.range = h("span", { className: "range muted" });
     this.canvas = h("canvas", { tabIndex: 0, role: "application", "aria-label": label });
     this.spacer = h("div");
-    this.scroller = h("div", { className: "scroller", onscroll: () => this.#redraw() }, this.canvas, this.spacer);
+    this.scroller = h(
+      "div",
+      { className: "scroller", onscroll: () => this.#redraw() },
+      this.canvas,
+      this.spacer,
+    );
     this.tip = h("div", { className: "tip", "aria-live": "polite" });
     this.legend = h("div", { className: "legend" });
     const tools = h(
@@ -90,7 +102,8 @@ export class Gantt {
   reveal(bar) {
     const { scroller } = this;
     const span = this.to - this.from;
-    if (bar.start < this.from || bar.start > this.to - span / 20) this.#view(bar.start - span / 4, bar.start + 0.75 * span);
+    if (bar.start < this.from || bar.start > this.to - span / 20)
+      this.#view(bar.start - span / 4, bar.start + 0.75 * span);
     const lowest = bar.top + bar.height + AXIS + 4 - scroller.clientHeight;
     scroller.scrollTop = Math.max(lowest, Math.min(scroller.scrollTop, bar.top - 4));
     this.choose(bar);
@@ -116,10 +129,14 @@ export class Gantt {
   barAt(x, y) {
     const top = y - AXIS + this.scroller.scrollTop;
     const time = this.timeAt(x);
-    const distance = (bar) => (bar.end > bar.start ? Math.max((bar.setup?.start ?? bar.start) - time, time - bar.end, 0) : 0);
+    const distance = (bar) =>
+      bar.end > bar.start ? Math.max((bar.setup?.start ?? bar.start) - time, time - bar.end, 0) : 0;
     const reach = this.timeAt(x + REACH_PIXELS) - time;
     const isNear = (bar) =>
-      bar.top <= top && top <= bar.top + bar.height + 1 && (bar.setup?.start ?? bar.start) - reach <= time && time <= bar.end + reach;
+      bar.top <= top &&
+      top <= bar.top + bar.height + 1 &&
+      (bar.setup?.start ?? bar.start) - reach <= time &&
+      time <= bar.end + reach;
     const near = x < this.left ? [] : (this.rowAt(y)?.bars.filter(isNear) ?? []);
     return near.sort((a, b) => distance(a) - distance(b) || a.end - a.start - (b.end - b.start))[0] ?? null;
   }
@@ -166,7 +183,8 @@ export class Gantt {
     if (this.#isZoomed) this.zoom(1);
     else this.fit();
     const row = this.#seeksOrder && this.rows.find((own) => own.order === this.order);
-    if (row && Math.abs(row.top - scroller.scrollTop - room / 2) > room / 2 - row.height) scroller.scrollTop = row.top;
+    if (row && Math.abs(row.top - scroller.scrollTop - room / 2) > room / 2 - row.height)
+      scroller.scrollTop = row.top;
     this.#seeksOrder = false;
   }
 

@@ -47,7 +47,8 @@ export function attachControls(chart) {
   canvas.addEventListener("wheel", turn, { passive: false });
 
   canvas.onkeydown = (event) => {
-    const sideways = (step) => (event.shiftKey ? chart.pan((step * canvas.clientWidth) / 4) : go(chart, step, 0));
+    const sideways = (step) =>
+      event.shiftKey ? chart.pan((step * canvas.clientWidth) / 4) : go(chart, step, 0);
     const action = {
       ArrowLeft: () => sideways(-1),
       ArrowRight: () => sideways(1),

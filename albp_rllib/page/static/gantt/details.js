@@ -11,14 +11,20 @@ export function detailsOf(bar, { layout, view }, clock) {
     `${layout.stations[bar.station]}, ${clock.moment(bar.start)} to ${clock.moment(bar.end)}`,
     setup && `Set-up of ${clock.length(setup.time)} before it`,
     order?.product && `Order ${order.id}: ${number(order.quantity)} × ${order.product}`,
-    order && order.due !== null && `Due ${clock.moment(order.due)}, ${late ? `late by ${clock.length(late)}` : "on time"}`,
-    task.deadline !== null && `Deadline ${clock.moment(task.deadline)}${bar.end > task.deadline ? ", missed" : ""}`,
+    order &&
+      order.due !== null &&
+      `Due ${clock.moment(order.due)}, ${late ? `late by ${clock.length(late)}` : "on time"}`,
+    task.deadline !== null &&
+      `Deadline ${clock.moment(task.deadline)}${bar.end > task.deadline ? ", missed" : ""}`,
     task.family !== null && `Family ${task.family}`,
     task.after.length > 0 && `After ${some(task.after.map((before) => layout.tasks[before].id))}`,
     task.needs.length > 0 && `Needs ${some(task.needs.map(([name, amount]) => `${number(amount)} ${name}`))}`,
     bar.isMoved && "Moved by the replan",
   ];
-  return [h("strong", {}, task.id, task.name && `: ${task.name}`), rows.filter(Boolean).map((row) => h("div", {}, row))];
+  return [
+    h("strong", {}, task.id, task.name && `: ${task.name}`),
+    rows.filter(Boolean).map((row) => h("div", {}, row)),
+  ];
 }
 
 export function legendOf({ rows, bars, legend, chain }) {

@@ -3,7 +3,14 @@
 import { ticks } from "./axis.js";
 
 export const AXIS = 24;
-const [INK, MUTED, GRID, CLOSED, SETUP, LATE] = ["#1c2430", "#566070", "#e2e5ea", "#e9ebeecc", "#3d4654", "#a31515"];
+const [INK, MUTED, GRID, CLOSED, SETUP, LATE] = [
+  "#1c2430",
+  "#566070",
+  "#e2e5ea",
+  "#e9ebeecc",
+  "#3d4654",
+  "#a31515",
+];
 const FONT = "12px system-ui, sans-serif";
 const NARROWEST_WEEK = 30;
 
@@ -70,7 +77,12 @@ function paintRow(pen, frame, row, order) {
 function paintBar(pen, frame, bar) {
   if (bar.setup && bar.setup.end > frame.from) {
     pen.fillStyle = SETUP;
-    pen.fillRect(...box(frame, bar.setup.start, bar.setup.end, { top: bar.top + bar.height / 3, height: bar.height / 3 }));
+    pen.fillRect(
+      ...box(frame, bar.setup.start, bar.setup.end, {
+        top: bar.top + bar.height / 3,
+        height: bar.height / 3,
+      }),
+    );
   }
   if (bar.start > frame.to) return;
   const [x, y, width, height] = box(frame, bar.start, bar.end, bar, 1);

@@ -1,8 +1,18 @@
 // A plan arranged in rows and lanes, by station or by order.
 
 export const FILLS = [
-  "#a9cdee", "#f9c998", "#aedcb3", "#d3c0ea", "#efe08f", "#f4b8d4",
-  "#9fdbd8", "#d9c2ab", "#6fa8dc", "#f0a05a", "#74bf85", "#b293d8",
+  "#a9cdee",
+  "#f9c998",
+  "#aedcb3",
+  "#d3c0ea",
+  "#efe08f",
+  "#f4b8d4",
+  "#9fdbd8",
+  "#d9c2ab",
+  "#6fa8dc",
+  "#f0a05a",
+  "#74bf85",
+  "#b293d8",
 ];
 const NEUTRAL = "#dfe3e8";
 const PADDING = 3;
@@ -20,11 +30,17 @@ export function barsOf({ layout, view }, marksMoves) {
     const order = layout.orders[task.order];
     const what = task.name ?? task.id.split("/").slice(2).join("/");
     return {
-      index, task, station, start, end,
+      index,
+      task,
+      station,
+      start,
+      end,
       job: layout.jobs.length ? jobs.get(index) : task.order,
       setup: setups.get(index),
       fill: fillOf(task, index),
-      labels: order?.product ? [`${order.id} ${what}`, order.id] : [`${task.id} ${task.name ?? ""}`.trim(), task.id],
+      labels: order?.product
+        ? [`${order.id} ${what}`, order.id]
+        : [`${task.id} ${task.name ?? ""}`.trim(), task.id],
       isLate: missed.has(index) || end > (order?.due ?? Infinity),
       isMoved: moved.has(index),
     };
@@ -38,7 +54,8 @@ function colours(layout, jobs) {
   if (layout.orders.length <= FILLS.length) return { fillOf: (task) => byPlace(task.order), legend: [] };
   return {
     fillOf: (task) => byPlace(layout.products.indexOf(layout.orders[task.order]?.product)),
-    legend: layout.products.length > FILLS.length ? [] : layout.products.map((name, place) => [name, FILLS[place]]),
+    legend:
+      layout.products.length > FILLS.length ? [] : layout.products.map((name, place) => [name, FILLS[place]]),
   };
 }
 
@@ -57,11 +74,20 @@ export function stationRows({ layout, view }, bars) {
 export function orderRows({ layout, view }, bars) {
   const grouped = Map.groupBy(bars, (bar) => bar.job);
   if (layout.jobs.length) {
-    return layout.jobs.map(([first], job) => ({ label: layout.tasks[first].id, bars: grouped.get(job) ?? [] }));
+    return layout.jobs.map(([first], job) => ({
+      label: layout.tasks[first].id,
+      bars: grouped.get(job) ?? [],
+    }));
   }
   const rows = layout.orders.map(({ id, due }, order) => {
     const [end, late] = view.orders[order];
-    return { label: late ? `⚠ ${id}` : id, order, due, lateUntil: late ? end : null, bars: grouped.get(order) ?? [] };
+    return {
+      label: late ? `⚠ ${id}` : id,
+      order,
+      due,
+      lateUntil: late ? end : null,
+      bars: grouped.get(order) ?? [],
+    };
   });
   return grouped.has(null) ? [...rows, { label: "other tasks", bars: grouped.get(null) }] : rows;
 }
@@ -79,13 +105,17 @@ export function stack(rows, room) {
     row.lanes = Math.max(1, ends.length);
   }
   const lanes = rows.reduce((sum, row) => sum + row.lanes, 0);
-  const usual = Math.max(LEAST_LANE, Math.min(MOST_LANE, Math.floor((room - 2 * PADDING * rows.length) / lanes)));
+  const usual = Math.max(
+    LEAST_LANE,
+    Math.min(MOST_LANE, Math.floor((room - 2 * PADDING * rows.length) / lanes)),
+  );
   let top = 0;
   for (const row of rows) {
     const tallest = Math.max(TALLEST_ROW, room / rows.length - 2 * PADDING);
     const lane = Math.max(THINNEST_LANE, Math.min(usual, Math.floor(tallest / row.lanes)));
     Object.assign(row, { top, height: row.lanes * lane + 2 * PADDING });
-    for (const bar of row.bars) Object.assign(bar, { top: top + PADDING + bar.lane * lane, height: lane - 1 });
+    for (const bar of row.bars)
+      Object.assign(bar, { top: top + PADDING + bar.lane * lane, height: lane - 1 });
     top += row.height;
   }
   return top;

@@ -42,7 +42,8 @@ function run() {
   });
 }
 
-const edited = ({ request, view }, change) => ask("edit-balance", { ...request, balance: view.balance, ...change });
+const edited = ({ request, view }, change) =>
+  ask("edit-balance", { ...request, balance: view.balance, ...change });
 
 /** Edits queue up, so that each key press starts from the result of the one before. */
 function edit(asked) {
@@ -77,9 +78,18 @@ function showVerdict(view, opening = "") {
   verdict.className = faults.length ? "fault" : "fine";
   fill(
     verdict,
-    h("strong", {}, opening, faults.length ? `⚠ ${count(faults.length, "rule")} broken ` : "✓ Every rule holds"),
+    h(
+      "strong",
+      {},
+      opening,
+      faults.length ? `⚠ ${count(faults.length, "rule")} broken ` : "✓ Every rule holds",
+    ),
     isTooSlow && h("button", { onclick }, `Accept a takt of ${number(shortest)}`),
-    h("ul", {}, faults.map((fault) => h("li", {}, fault.text))),
+    h(
+      "ul",
+      {},
+      faults.map((fault) => h("li", {}, fault.text)),
+    ),
   );
 }
 
@@ -94,14 +104,23 @@ function show(balance) {
   const labels = tasks.map(({ id, name }) => [id, `${id} ${name ?? ""}`]);
   labels.sort((a, b) => a[0].localeCompare(b[0], "en", { numeric: true }));
   fill(task, options(labels, task.value));
-  fill(station, options(view.stations.map(({ id }) => [id, id]), station.value));
+  fill(
+    station,
+    options(
+      view.stations.map(({ id }) => [id, id]),
+      station.value,
+    ),
+  );
   document.getElementById("undo").setAttribute("aria-disabled", !earlier.length);
   chart.show(view);
   showVerdict(view);
 }
 
 function headlines(view) {
-  const bound = view.objective === "stations" ? count(view.lower_bound, "operator") : `a takt of ${number(view.lower_bound)}`;
+  const bound =
+    view.objective === "stations"
+      ? count(view.lower_bound, "operator")
+      : `a takt of ${number(view.lower_bound)}`;
   const quality = { edited: "edited by you", optimal: "proven best", feasible: `needs at least ${bound}` };
   return [
     ["Line", view.size],
@@ -134,7 +153,11 @@ watch("balance", show);
 watch("read", (read) => {
   search.cancel();
   if (!read) {
-    return lack(panel, h("p", {}, "Read a file or pick an example first."), stepButton("read", "Go to step 1", "primary"));
+    return lack(
+      panel,
+      h("p", {}, "Read a file or pick an example first."),
+      stepButton("read", "Go to step 1", "primary"),
+    );
   }
   const { cycle_time, stations, products } = read.for_balance;
   lack(panel);

@@ -1,10 +1,17 @@
 // The fields of each change that a replan can meet.
 
 import { h, options } from "../dom.js";
+import { count } from "../words.js";
 
 const DAYS = [
-  ["sat", "Saturday"], ["sun", "Sunday"], ["mon-fri", "Monday to Friday"], ["mon", "Monday"],
-  ["tue", "Tuesday"], ["wed", "Wednesday"], ["thu", "Thursday"], ["fri", "Friday"],
+  ["sat", "Saturday"],
+  ["sun", "Sunday"],
+  ["mon-fri", "Monday to Friday"],
+  ["mon", "Monday"],
+  ["tue", "Tuesday"],
+  ["wed", "Wednesday"],
+  ["thu", "Thursday"],
+  ["fri", "Friday"],
 ];
 
 const field = (text, control) => h("label", {}, text, " ", control);
@@ -34,22 +41,18 @@ export const CHANGES = {
   },
 
   order({ layout, clock, later, serial }) {
-    const taken = new Set(layout.orders.map((order) => order.id));
+    const taken = new Set([...layout.orders, ...layout.tasks].map(({ id }) => id));
     while (taken.has(`RUSH-${serial}`)) serial += 1;
     const id = h("input", { value: `RUSH-${serial}`, required: true });
-    const product = list(named(layout.products));
-    const [quantity, lot] = [amount(1), amount("", { required: false, placeholder: "all" })];
     const [due, weight] = [timeInput(clock, later(0.3)), amount(5, { min: 0, step: "any" })];
-    const texts = { Order: id, Product: product, Quantity: quantity, "Lot size": lot, Due: due, Weight: weight };
+    const work = layout.jobs.length ? repeatedJob(layout) : orderedProduct(layout);
     return {
       title: "Rush order",
-      fields: Object.entries(texts).map((pair) => field(...pair)),
+      fields: [field("Order", id), work.fields, field("Due", due), field("Weight", weight)],
       addTo: (body) =>
         body.orders.push({
           id: id.value,
-          product: product.value,
-          quantity: Number(quantity.value),
-          lot: Number(lot.value || quantity.value),
+          ...work.keys(),
           release: body.now,
           due: due.moment(),
           weight: Number(weight.value),
@@ -65,7 +68,31 @@ export const CHANGES = {
       title: "Extra shift",
       fields: [field("For", calendar), field("Every", days), field("From", from), field("To", to)],
       addTo: (body) =>
-        body.shifts.push({ calendar: calendar.value || null, days: days.value, span: `${from.value}-${to.value}` }),
+        body.shifts.push({
+          calendar: calendar.value || null,
+          days: days.value,
+          span: `${from.value}-${to.value}`,
+        }),
     };
   },
 };
+
+function orderedProduct(layout) {
+  const product = list(named(layout.products));
+  const [quantity, lot] = [amount(1), amount("", { required: false, placeholder: "all" })];
+  return {
+    fields: [field("Product", product), field("Quantity", quantity), field("Lot size", lot)],
+    keys: () => ({
+      product: product.value,
+      quantity: Number(quantity.value),
+      lot: Number(lot.value || quantity.value),
+    }),
+  };
+}
+
+function repeatedJob({ jobs, tasks }) {
+  const job = list(
+    jobs.map((own) => [tasks[own[0]].id, `${tasks[own[0]].id} (${count(own.length, "task")})`]),
+  );
+  return { fields: [field("Like the job of", job)], keys: () => ({ job: job.value }) };
+}

@@ -31,7 +31,10 @@ function card(title, stem, route, body, command, ...more) {
   const copy = ({ target }) => {
     getSelection().selectAllChildren(code);
     // The clipboard is closed to a page that comes over plain HTTP from another machine.
-    navigator.clipboard?.writeText(command).then(() => (target.textContent = "Copied"), () => {});
+    navigator.clipboard?.writeText(command).then(
+      () => (target.textContent = "Copied"),
+      () => {},
+    );
   };
   const isFolder = session.upload.source.files?.length > 1;
   return h(
@@ -44,9 +47,15 @@ function card(title, stem, route, body, command, ...more) {
       fileButton("Download the workbook", `${stem}.xlsx`, file("xlsx"), "primary"),
       fileButton("Download the report", `${stem}.html`, file("html")),
     ),
-    h("p", { className: "command" }, code, h("button", { onclick: copy, "data-key": `copy ${stem}` }, "Copy")),
+    h(
+      "p",
+      { className: "command" },
+      code,
+      h("button", { onclick: copy, "data-key": `copy ${stem}` }, "Copy"),
+    ),
     more,
-    isFolder && h("p", { className: "muted" }, `Put your files in a folder named ${session.read.name} first.`),
+    isFolder &&
+      h("p", { className: "muted" }, `Put your files in a folder named ${session.read.name} first.`),
   );
 }
 
@@ -68,7 +77,12 @@ function planCard(kind, stem, plan) {
     `${view.command} --out ${stem}.xlsx --gantt ${stem}.html`,
     remark(view.repeats),
     needed.length > 0 &&
-      h("p", { className: "bar" }, "It reads", needed.map(([name, text]) => fileButton(name, name, () => text))),
+      h(
+        "p",
+        { className: "bar" },
+        "It reads",
+        needed.map(([name, text]) => fileButton(name, name, () => text)),
+      ),
   );
 }
 
@@ -81,7 +95,11 @@ function balanceCard({ request, view }) {
     { ...request, balance: view.balance },
     isEdited ? view.command : `${view.command} --out balance.xlsx --chart balance.html`,
     isEdited
-      ? h("p", { className: "muted" }, "You edited this balance. The command checks the workbook, and gives the same figures.")
+      ? h(
+          "p",
+          { className: "muted" },
+          "You edited this balance. The command checks the workbook, and gives the same figures.",
+        )
       : remark(view.repeats),
   );
 }
@@ -105,7 +123,11 @@ async function comparePolicies(plan) {
       : [name, number(cost), place === 1 ? "" : against(cost), late_orders, clock.moment(makespan)];
   inCard(
     table(["Planner", "Cost", "Against the shipped", "Late orders", "Ends"], rows.map(cells)),
-    h("p", { className: "muted" }, "Each planned this line once, with no search. The search above started from your policy."),
+    h(
+      "p",
+      { className: "muted" },
+      "Each planned this line once, with no search. The search above started from your policy.",
+    ),
   );
 }
 
@@ -113,7 +135,11 @@ function show() {
   const { plan, replan, balance } = session;
   if (panel.hidden) return;
   if (!plan && !balance) {
-    return lack(panel, h("p", {}, "Make a schedule or a balance first."), stepButton("read", "Go to step 1", "primary"));
+    return lack(
+      panel,
+      h("p", {}, "Make a schedule or a balance first."),
+      stepButton("read", "Go to step 1", "primary"),
+    );
   }
   lack(panel);
   fill(

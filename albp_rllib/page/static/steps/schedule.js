@@ -77,11 +77,14 @@ function lateOrders({ layout, view }) {
   const clock = new Clock(layout);
   const late = view.orders.map(([, by], order) => ({ order, by })).filter(({ by }) => by > 0);
   if (!late.length) return [h("h2", {}, "Late orders"), h("p", {}, "✓ Every order is on time.")];
-  const rows = late.sort((a, b) => b.by - a.by).slice(0, MOST_ORDERS_LISTED).map(({ order, by }) => {
-    const { id, product } = layout.orders[order];
-    const button = { className: "link", "data-key": `order ${order}`, onclick: () => waits.show(order) };
-    return [h("button", button, id), product, clock.length(by)];
-  });
+  const rows = late
+    .sort((a, b) => b.by - a.by)
+    .slice(0, MOST_ORDERS_LISTED)
+    .map(({ order, by }) => {
+      const { id, product } = layout.orders[order];
+      const button = { className: "link", "data-key": `order ${order}`, onclick: () => waits.show(order) };
+      return [h("button", button, id), product, clock.length(by)];
+    });
   return [
     h("h2", {}, count(late.length, "late order")),
     h("p", { className: "muted" }, "Choose one to see what it waited for."),

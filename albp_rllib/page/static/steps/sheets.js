@@ -3,35 +3,47 @@
 import { h, options } from "../dom.js";
 import { count } from "../words.js";
 
-const ROLES = new Map(Object.entries({
-  id: "Task id",
-  name: "Task name",
-  duration: "Duration",
-  after: "Predecessors",
-  before: "Successors",
-  job: "Job",
-  step: "Step of the job",
-  machine: "Machine",
-  needs: "Resource needed",
-  release: "Earliest start",
-  deadline: "Hard deadline",
-  due: "Soft due date",
-  weight: "Weight",
-  product: "Product",
-  family: "Set-up family",
-  lag: "Lag",
-  pausable: "May pause",
-  model: "One model's times (balance)",
-  station: "Fixed station (balance)",
-  side: "Side (balance)",
-  together: "Keep together (balance)",
-  apart: "Keep apart (balance)",
-}));
+const ROLES = new Map(
+  Object.entries({
+    id: "Task id",
+    name: "Task name",
+    duration: "Duration",
+    after: "Predecessors",
+    before: "Successors",
+    job: "Job",
+    step: "Step of the job",
+    machine: "Machine",
+    needs: "Resource needed",
+    release: "Earliest start",
+    deadline: "Hard deadline",
+    due: "Soft due date",
+    weight: "Weight",
+    product: "Product",
+    family: "Set-up family",
+    lag: "Lag",
+    pausable: "May pause",
+    model: "One model's times (balance)",
+    station: "Fixed station (balance)",
+    side: "Side (balance)",
+    together: "Keep together (balance)",
+    apart: "Keep apart (balance)",
+  }),
+);
 const OF_SEVERAL_COLUMNS = ["duration", "needs", "after", "before", "machine"];
 
 export function faultList(faults) {
   const item = ({ text, titles, row, column }) =>
-    h("li", {}, text, row && grid(titles.map((title) => [title]), [row], column));
+    h(
+      "li",
+      {},
+      text,
+      row &&
+        grid(
+          titles.map((title) => [title]),
+          [row],
+          column,
+        ),
+    );
   return h("ul", { className: "fault" }, faults.map(item));
 }
 
@@ -60,7 +72,10 @@ export function sheetTables(sheets, choices, choose) {
   const names = sheets.map(({ name }) => [name, name]);
   const list = h(
     "select",
-    { "data-key": "sheet", onchange: () => choose(() => ({ sheet: list.value || null, columns: [], models: [] })) },
+    {
+      "data-key": "sheet",
+      onchange: () => choose(() => ({ sheet: list.value || null, columns: [], models: [] })),
+    },
     options([["", tasks && !choices.sheet ? tasks.name : "(choose)"], ...names], choices.sheet ?? ""),
   );
   const ordered = tasks ? [tasks, ...sheets.filter((sheet) => sheet !== tasks)] : sheets;
@@ -79,10 +94,7 @@ function sheetTable(sheet, hasOthers, choices, choose) {
     "data-key": `ignore ${sheet.name}`,
     onchange: () => choose((latest) => ({ ignore: toggled(latest.ignore, sheet.name, ignore.checked) })),
   });
-  const headers = sheet.columns.map((column) => [
-    column.title,
-    isTasks && roleList(column, choices, choose),
-  ]);
+  const headers = sheet.columns.map((column) => [column.title, isTasks && roleList(column, choices, choose)]);
   const kind = isIgnored ? "ignored" : sheet.kind && `read as the ${sheet.kind.replace("line", "settings")}`;
   return h(
     "details",
@@ -128,7 +140,11 @@ function toggled(names, name, isIn) {
 
 function grid(headers, rows, faulty = null) {
   const cell = (text, place) => h("td", {}, place === faulty ? h("mark", {}, "⚠ ", text) : text);
-  const head = h("tr", {}, [["Row"], ...headers].map((parts) => h("th", { scope: "col" }, parts)));
+  const head = h(
+    "tr",
+    {},
+    [["Row"], ...headers].map((parts) => h("th", { scope: "col" }, parts)),
+  );
   const body = rows.map((row) => h("tr", {}, h("th", { scope: "row" }, row.number), row.cells.map(cell)));
   return h("div", { className: "grid" }, h("table", {}, h("thead", {}, head), h("tbody", {}, body)));
 }

@@ -29,19 +29,17 @@ function prepare({ line, state, layout, view }) {
   const first = rounded(view.bars[Math.floor(view.bars.length / 4)]?.[2] ?? view.now);
   const now = timeInput(clock, first, true);
   const later = (share) => {
-    const typed = clock.hasDates ? (now.valueAsNumber / 1000 - clock.start) / clock.seconds : now.valueAsNumber;
+    const typed = clock.hasDates
+      ? (now.valueAsNumber / 1000 - clock.start) / clock.seconds
+      : now.valueAsNumber;
     return rounded((Number.isNaN(typed) ? first : typed) + share * span);
   };
   form = { line, state, layout, clock, now, later, serial: 0 };
   changes.clear();
   fill(document.getElementById("changes"));
   fill(document.getElementById("replan-time"), h("label", {}, "Replan from ", now));
-  const lacks = { order: !layout.products.length, shift: !layout.calendars.length };
-  for (const button of panel.querySelectorAll("[data-add]")) button.disabled = lacks[button.dataset.add];
-  document.getElementById("no-change").textContent = [
-    lacks.order ? "The line has no products to order." : "",
-    lacks.shift ? "It has no calendars to add a shift to." : "",
-  ].join(" ");
+  panel.querySelector('[data-add="shift"]').disabled = !layout.calendars.length;
+  document.getElementById("no-shift").hidden = layout.calendars.length > 0;
 }
 
 function addChange(button) {
@@ -81,14 +79,22 @@ function planOf(key) {
   if (key === "before") return trial.base;
   const { line, state, arguments: words, files } = trial.scenario;
   if (!trial[key]?.schedule) return null;
-  return { line, state, arguments: words, files: { ...trial.base.files, ...files }, layout: trial.line, view: trial[key] };
+  return {
+    line,
+    state,
+    arguments: words,
+    files: { ...trial.base.files, ...files },
+    layout: trial.line,
+    view: trial[key],
+  };
 }
 
 function show() {
   const after = trial.chosen === "before" ? "plan" : trial.chosen;
   const plan = planOf(after) ?? planOf("shifted");
   const failure = trial.plan && !trial.plan.schedule;
-  if (failure) search.fail({ message: ["No plan was found for these changes.", ...trial.plan.notes].join("\n") });
+  if (failure)
+    search.fail({ message: ["No plan was found for these changes.", ...trial.plan.notes].join("\n") });
   update("replan", plan);
   gantt.show(trial.chosen === "before" ? trial.base : (plan ?? trial.base), true);
   fill(panel.querySelector(".notes"), notes(failure ? [] : (plan?.view.notes ?? [])));
@@ -116,9 +122,20 @@ function comparison(plan) {
     const label = h("label", {}, h("input", { ...radio, "data-key": key, onchange }), " ", name);
     if (!own) return [label, trial[key] ? "not possible" : "…"];
     const moves = key === "before" ? ["", ""] : [number(own.moved.length), number(own.reassigned)];
-    return [label, ...compared.map(([, name]) => withChange(own[name], before[name])), clock.moment(own.makespan), ...moves];
+    return [
+      label,
+      ...compared.map(([, name]) => withChange(own[name], before[name])),
+      clock.moment(own.makespan),
+      ...moves,
+    ];
   });
-  const headers = ["Plan shown", ...compared.map(([title]) => title), "Ends", "Tasks moved", "To other stations"];
+  const headers = [
+    "Plan shown",
+    ...compared.map(([title]) => title),
+    "Ends",
+    "Tasks moved",
+    "To other stations",
+  ];
   const keep = () => {
     adopt(plan, "This is the replan that you kept. Schedule starts again from the file.");
     open("schedule");

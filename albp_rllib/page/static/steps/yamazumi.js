@@ -32,17 +32,27 @@ export class Yamazumi {
     const takt = () => h("div", { className: "takt", style: { bottom: share(view.cycle_time) } });
     const label = h("span", { style: { bottom: share(view.cycle_time) } }, `takt ${number(view.cycle_time)}`);
     const columns = view.stations.map((station) => {
-      const tasks = station.tasks.map((task) => this.#task(task, station, (time) => share(time / station.operators)));
+      const tasks = station.tasks.map((task) =>
+        this.#task(task, station, (time) => share(time / station.operators)),
+      );
       const stack = h("div", { className: "stack" }, tasks, takt());
       return h("div", { className: "station", "data-station": station.id }, stack, foot(station));
     });
-    const scale = h("div", { className: "scale" }, h("div", { className: "stack" }, label), h("div", { className: "foot" }));
+    const scale = h(
+      "div",
+      { className: "scale" },
+      h("div", { className: "stack" }, label),
+      h("div", { className: "foot" }),
+    );
     fill(this.element, scale, columns);
   }
 
   /** This marks the tasks and the stations that the faults name. */
   blame(faults) {
-    for (const [kind, key] of [["tasks", "key"], ["stations", "station"]]) {
+    for (const [kind, key] of [
+      ["tasks", "key"],
+      ["stations", "station"],
+    ]) {
       const names = new Set(faults.flatMap((fault) => fault[kind]));
       for (const element of this.element.querySelectorAll(`[data-${key}]`)) {
         element.classList.toggle("blamed", names.has(element.dataset[key]));
@@ -55,12 +65,15 @@ export class Yamazumi {
     if (change.task === undefined) return change;
     const place = this.#placeOf(change.task);
     const station = change.station ?? this.#view.stations[place + change.step]?.id;
-    return station === undefined || station === this.#view.stations[place]?.id ? null : { task: change.task, station };
+    return station === undefined || station === this.#view.stations[place]?.id
+      ? null
+      : { task: change.task, station };
   }
 
   #task({ id, name, start, time, after }, station, share) {
     const text = [station.back?.includes(id) && "↩", id, name].filter(Boolean).join(" ");
-    const title = `${text}: takes ${number(time)} at ${station.id}` + (after.length ? `, after ${after.join(", ")}` : "");
+    const title =
+      `${text}: takes ${number(time)} at ${station.id}` + (after.length ? `, after ${after.join(", ")}` : "");
     return h(
       "button",
       {
@@ -95,7 +108,9 @@ export class Yamazumi {
     if (task === undefined || !(step || rise)) return;
     event.preventDefault();
     if (step && event.shiftKey) return this.onMove({ task, step });
-    const columns = this.#view.stations.map((own) => own.tasks.map(({ id }) => id)).filter((ids) => ids.length);
+    const columns = this.#view.stations
+      .map((own) => own.tasks.map(({ id }) => id))
+      .filter((ids) => ids.length);
     const column = columns.findIndex((ids) => ids.includes(task));
     const ids = columns[column + (step ?? 0)] ?? columns[column];
     const height = Math.max(0, Math.min(ids.length - 1, columns[column].indexOf(task) + (rise ?? 0)));
@@ -153,9 +168,17 @@ function foot({ id, load, finish, operators, models }) {
   const waiting = finish > load ? `, ${number(finish)} with waiting` : "";
   const rows = [
     `load ${number(load)}${waiting}`,
-    [operators > 1 && count(operators, "operator"), ...models.map(([name, time]) => `${name} ${number(time)}`)]
+    [
+      operators > 1 && count(operators, "operator"),
+      ...models.map(([name, time]) => `${name} ${number(time)}`),
+    ]
       .filter(Boolean)
       .join(", "),
   ];
-  return h("div", { className: "foot", title: rows.join("\n") }, h("strong", {}, id), rows.map((row) => h("span", {}, row)));
+  return h(
+    "div",
+    { className: "foot", title: rows.join("\n") },
+    h("strong", {}, id),
+    rows.map((row) => h("span", {}, row)),
+  );
 }
