@@ -46,8 +46,9 @@ def tables_of(line: Line, has_stations: bool) -> list[dict[str, Any]]:
 
 def _table(title: str, items: Sequence[Any]) -> dict[str, Any]:
     rows = [{key: _text(value) for key, value in dict(item).items()} for item in items[:MOST_ROWS]]
-    keys = dict.fromkeys(key for row in rows for key in row)
-    used = [key for key in keys if any(row.get(key) not in (None, "", "0") for row in rows)]
+    keys = [key for row in rows for key in row]
+    blanks = {key: ("", "1" if key == "weight" else "0") for key in keys}
+    used = [key for key in blanks if any(row.get(key, "") not in blanks[key] for row in rows)]
     cells = [[row.get(key, "") for key in used] for row in rows]
     return {"title": title, "count": len(items), "headers": used, "rows": cells}
 

@@ -1,6 +1,6 @@
 """What the page asks about a plan: what an order waited for, and how the policies compare."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -40,11 +40,12 @@ def waits(asked: WaitsRequest) -> dict[str, Any]:
         raise InputError(f"order: there is no number {asked.order}; use a lower one", "request")
     delays = delays_along(timeline, asked.order)
     times: dict[tuple[Cause, str], float] = defaultdict(float)
-    behind: dict[tuple[Cause, str], Counter[str]] = defaultdict(Counter)
+    behind: dict[tuple[Cause, str], dict[str, None]] = defaultdict(dict)
     for delay in delays:
         times[key := (delay.cause, _WORDS[delay.cause].format(delay.subject))] += delay.time
         for task in (tasks[timeline.index[name]] for name in delay.behind):
-            behind[key][task.id if task.order is None else orders[task.order].id] += 1
+            name = task.id if task.order is None else orders[task.order].id
+            behind[key]["its own other tasks" if task.order == asked.order else name] = None
     return {
         "causes": [
             {"cause": key[0], "text": key[1], "time": round(time, 3), "behind": list(behind[key])}

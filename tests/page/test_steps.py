@@ -135,7 +135,9 @@ def test_a_plan_improves_until_it_is_stopped_and_a_late_order_is_explained(page,
     order = late.first.inner_text()
     late.first.press("Enter")
     expect(page.get_by_role("heading", name=f"What {order} waited for")).to_be_focused()
-    expect(page.locator("#waits")).to_contain_text(re.compile("after it is due.*was busy with W1"))
+    expect(page.locator("#waits")).to_contain_text(
+        re.compile("after it is due.*was busy with .*W1")
+    )
 
 
 def test_5000_tasks_zoom_pan_and_show_details_and_a_closed_tab_ends_the_search(page, server):

@@ -143,10 +143,12 @@ function comparison(plan) {
   };
   const canKeep = plan && plan.view.bars.length > 0 && trial.chosen !== "before";
   const button = h("button", { onclick: keep, disabled: !canKeep, "data-key": "keep" }, "Keep this plan");
-  return [
-    h("div", { className: "bar spread" }, h("div", { className: "grid" }, table(headers, rows)), button),
+  const remark =
     before.cost !== trial.base.view.cost &&
-      h("p", { className: "muted" }, "These costs leave out the set-ups that were made before the replan."),
+    "These costs leave out the set-ups that were made before the replan.";
+  return [
+    h("div", { className: "grid" }, table(headers, rows)),
+    h("div", { className: "bar" }, button, h("span", { className: "muted" }, remark)),
   ];
 }
 
