@@ -18,7 +18,7 @@ _NO_URGENCY = Urgency(np.zeros(0), np.zeros(0), 1.0, 1.0)
 def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = False) -> Simulator:
     """Each station takes its first task by priority that no other station would finish sooner."""
     simulator = Simulator(problem, 1, priority)
-    simulator.open_turns(np.zeros(1, dtype=np.int64))
+    simulator.start_turns(np.zeros(1, dtype=np.int64))
     finish_by_rule(simulator, QUICKEST if quickest_first else BY_RANK)
     return simulator
 
@@ -26,7 +26,7 @@ def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = Fals
 def dispatch_by_urgency(simulator: Simulator, urgency: Urgency) -> None:
     """Each station takes the task with the highest index, and waits while it is set up for it."""
     simulator.reset(1)
-    simulator.open_turns(np.zeros(1, dtype=np.int64))
+    simulator.start_turns(np.zeros(1, dtype=np.int64))
     _play(simulator.instance, simulator.episodes, BY_URGENCY, urgency)
 
 

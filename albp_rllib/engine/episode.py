@@ -17,7 +17,7 @@ UNDER_WAY, FINISHED, DEAD_END = range(3)
 CLOCK = record(
     "now status makespan unfinished ready running next_end next_timer "
     "turn turns station candidates may_wait random "
-    "next_opening arrivals "
+    "next_shift_or_setup arrivals "
     "awaited "  # how many tasks wait for their release or for their parts
     "changed",  # when a task last started, ended or arrived, or parts were delivered
     "chain_end",  # the latest end of a started task plus its tail

@@ -27,7 +27,7 @@ TIMER = record("time task resource amount")
 
 class Instance(NamedTuple):
     timing: Timing
-    has_openings: bool  # whether weekly calendars or set-ups make events of their own
+    has_shifts_or_setups: bool  # whether weekly calendars or set-ups make events of their own
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     resources: np.ndarray  # [resources] RESOURCE

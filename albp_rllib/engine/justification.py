@@ -15,7 +15,7 @@ from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 
 VALID_UNDER = PLAIN | NOTATION | {"horizon", "task.deadline", "order.deadline", "station.buffer"}
-"""The last four only while deadlines are common to all tasks, and no buffer can bind."""
+"""The last four keys are valid only while all tasks share one deadline, and no buffer can bind."""
 
 
 def mirrored(problem: Problem) -> Problem:

@@ -25,7 +25,7 @@ def can_start(instance: Instance, run: Episodes, task: int, station: int) -> boo
 
 @inline
 def first_start(instance: Instance, run: Episodes, task: int, station: int, time: int) -> int:
-    """From `time` on, when the parts are there, the station is set up and the calendars allow."""
+    """Return the first start from `time` on that the parts, the set-up and the calendars allow."""
     timing = instance.timing
     if instance.tasks[task].delayed:
         time = max(time, arrival_at(instance, run, task, station))
@@ -52,7 +52,7 @@ def awaits_setup(instance: Instance, run: Episodes, task: int, station: int) -> 
 
 @inline
 def arrival_at(instance: Instance, run: Episodes, task: int, station: int) -> int:
-    """For a task whose predecessors have all started."""
+    """Return when the task's parts reach the station. Its predecessors must all have started."""
     return core.arrival(instance.timing, run.tasks["station"], run.tasks["end"], task, station)
 
 

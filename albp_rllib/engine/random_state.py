@@ -13,7 +13,7 @@ from albp_rllib.model.timing.queries import open_between
 
 
 def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
-    """A moment of a careless schedule at which a task is still to start.
+    """Return a moment of a randomised rule's schedule at which a task is still to start.
 
     `down` stations break at that moment, for a while, and lose the tasks that they were running.
     """

@@ -10,7 +10,7 @@ from albp_rllib.model.problem import Integers
 Floats = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 Network = Callable[[Floats, Mask], Floats]
-"""From observations and masks to a score for each action, very low where it is masked."""
+"""A network maps observations and masks to a score for each action, very low if it is masked."""
 
 
 def greedy(scores: Floats) -> Integers:
@@ -18,5 +18,5 @@ def greedy(scores: Floats) -> Integers:
 
 
 def sampler(rng: np.random.Generator, temperature: float = 1.0) -> Callable[[Floats], Integers]:
-    """Draws from the softmax of each row of scores."""
+    """Return a function that draws from the softmax of each row of scores."""
     return lambda scores: (scores + rng.gumbel(0, temperature, scores.shape)).argmax(axis=1)

@@ -42,7 +42,7 @@ class Simulator:
         return (self._status == UNDER_WAY).nonzero()[0]
 
     def makespans(self) -> Integers:
-        """In ticks; NEVER for an episode that has not finished every task."""
+        """A makespan is in ticks, and NEVER for an episode that has not finished every task."""
         return np.where(self.clock["status"] == FINISHED, self.clock["makespan"], NEVER)
 
     def costs(self) -> Costs:
@@ -62,10 +62,10 @@ class Simulator:
         in_order = placed[np.lexsort((milestones_first[placed], plan.start[placed]))]
         _follow(self.instance, self.episodes, plan, in_order, until)
 
-    def open_turns(self, seeds: Integers) -> None:
+    def start_turns(self, seeds: Integers) -> None:
         """Bring each episode to its first decision of `turns`; the seeds fix the turn order."""
         self.clock["random"] = seeds
-        self.move(np.arange(len(self.clock)), np.full(len(self.clock), turns.OPEN))
+        self.move(np.arange(len(self.clock)), np.full(len(self.clock), turns.START))
 
     def move(self, indices: Integers, choices: Integers) -> None:
         _move(self.instance, self.episodes, indices, choices)

@@ -13,7 +13,7 @@ from albp_rllib.engine.episode import (
 )
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.legality import arrival_at, can_start
-from albp_rllib.engine.waiting import next_opening
+from albp_rllib.engine.waiting import next_shift_or_setup
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import changes_over, end_of, setup_time
 from albp_rllib.model.timing.jit import inline, kernel
@@ -30,7 +30,7 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
     """Set a zeroed episode to the problem's state."""
     clock = run.clock[0]
     clock.now, clock.makespan, clock.next_end = now, now, NEVER
-    clock.changed, clock.next_opening = now, NEVER
+    clock.changed, clock.next_shift_or_setup = now, NEVER
     for station in run.stations:
         station.next_end, station.previous, station.intended = NEVER, NONE, NONE
     for resource in range(len(instance.resources)):
@@ -101,8 +101,8 @@ def advance(instance: Instance, run: Episodes, time: int) -> None:
             _unblock(instance, run, task)
         elif run.tasks[task].phase == READY:
             _await_parts(instance, run, task)
-    if instance.has_openings:
-        clock.next_opening = next_opening(instance, run) if clock.ready else NEVER
+    if instance.has_shifts_or_setups:
+        clock.next_shift_or_setup = next_shift_or_setup(instance, run) if clock.ready else NEVER
     if clock.unfinished == 0 and clock.status == UNDER_WAY:
         clock.status = FINISHED
 
@@ -218,7 +218,7 @@ def _unblock(instance: Instance, run: Episodes, first: int) -> None:
 
 @kernel
 def _await_parts(instance: Instance, run: Episodes, task: int) -> bool:
-    """Note when the task's parts next reach one of its stations. True if they are at none yet."""
+    """Note when the task's parts next reach one of its stations, and say if they are at none."""
     now, first, following = run.clock[0].now, NEVER, NEVER
     for option in options_of(instance, task):
         time = arrival_at(instance, run, task, option.station)

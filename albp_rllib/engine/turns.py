@@ -17,8 +17,8 @@ from albp_rllib.model.timing.records import NONE
 
 WAIT = 0
 """Move 0 waits; move k starts the k-th candidate, or the changeover that it needs."""
-OPEN = NEVER
-"""No move, but what brings an episode to its first decision."""
+START = NEVER
+"""This stands in for a move, and brings an episode to its first decision."""
 SHORTLIST = 96
 ALTERNATIVES = 8
 """How many of a task's likeliest stations are compared."""
@@ -76,7 +76,7 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
 
 @kernel
 def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
-    """Wait until the station is set up, and then start the task. False once that is no use."""
+    """Wait for the station's set-up, then start its task. Return False once that is no use."""
     clock, state = run.clock[0], run.stations[run.clock[0].station]
     task, state.intended = state.intended, NONE
     if can_start_in_time(instance, run, task, clock.station):
@@ -91,7 +91,7 @@ def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
 
 @inline
 def can_start_in_time(instance: Instance, run: Episodes, task: int, station: int) -> bool:
-    """Whether it can start now without dooming a later deadline."""
+    """Say whether the task can start now without dooming a later deadline."""
     return (
         can_start(instance, run, task, station)
         and end_of(instance.timing, task, station, run.clock[0].now)
@@ -102,7 +102,7 @@ def can_start_in_time(instance: Instance, run: Episodes, task: int, station: int
 @kernel
 def move(instance: Instance, run: Episodes, choice: int) -> None:
     clock = run.clock[0]
-    if choice == OPEN:
+    if choice == START:
         open_round(instance, run)
     elif clock.status != UNDER_WAY or not 1 - clock.may_wait <= choice <= clock.candidates:
         raise IllegalActionError("this move is not one of the station's choices; respect the mask")

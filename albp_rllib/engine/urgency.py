@@ -27,7 +27,7 @@ class Urgency(NamedTuple):
 
 @inline
 def most_urgent(instance: Instance, run: Episodes, urgency: Urgency) -> int:
-    """The move to make. The task may lie beyond the shortlist, so it is put at the head of that."""
+    """Return the move. Its task may lie beyond the shortlist, so it is put at the head of that."""
     now, station = run.clock[0].now, run.clock[0].station
     rank, choice, highest = NONE, NONE, -np.inf
     for _ in range(MOST_COMPARED):

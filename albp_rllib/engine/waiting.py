@@ -17,11 +17,11 @@ def next_event(instance: Instance, run: Episodes) -> int:
     """When something next ends, arrives, opens or is set up; NEVER if nothing will."""
     clock = run.clock[0]
     timer = instance.timers[clock.next_timer].time
-    return min(clock.next_end, timer, clock.next_opening, next_arrival(run))
+    return min(clock.next_end, timer, clock.next_shift_or_setup, next_arrival(run))
 
 
 @kernel
-def next_opening(instance: Instance, run: Episodes) -> int:
+def next_shift_or_setup(instance: Instance, run: Episodes) -> int:
     """When a shift next begins, or an idle station has had the time for a further set-up."""
     timing, now = instance.timing, run.clock[0].now
     soonest = next_weekly_opening(timing.calendars, now)
@@ -45,7 +45,7 @@ def worth_waiting(instance: Instance, run: Episodes) -> bool:
     if next_event(instance, run) == NEVER:
         return False
     is_idle = not (clock.running or clock.awaited or clock.next_end == clock.now)
-    return not (instance.has_openings and is_idle) or _chance_to_come(instance, run)
+    return not (instance.has_shifts_or_setups and is_idle) or _chance_to_come(instance, run)
 
 
 @kernel

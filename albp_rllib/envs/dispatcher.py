@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from albp_rllib.engine.episode import UNDER_WAY
-from albp_rllib.engine.general import game as general
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
-from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.general.simulator import GeneralSimulator, ObservationBatch
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.engine.turns import WAIT
@@ -30,20 +29,20 @@ class MaskedActionWarning(UserWarning):
 
 
 class Dispatcher:
-    game: GeneralGame
+    simulator: GeneralSimulator
     result: EpisodeResult | None = None
-    """Of the episode, once it has ended."""
+    """This is set once the episode has ended."""
 
     def __init__(
         self,
-        next_game: Callable[[np.random.Generator], GeneralGame],
+        next_simulator: Callable[[np.random.Generator], GeneralSimulator],
         stations: int,
         encoder: int,
         reward: Reward | None = None,
         strict: bool = False,
         shuffle_turns: bool = True,
     ) -> None:
-        self._next_game, self._reward = next_game, reward
+        self._next_simulator, self._reward = next_simulator, reward
         self._strict, self._shuffle_turns = strict, shuffle_turns
         self.most_stations, self.encoder = stations, encoder
 
@@ -63,7 +62,7 @@ class Dispatcher:
         column: Any = None,
         ignore: Sequence[str] | None = None,
     ) -> "Dispatcher":
-        """From the options of `DispatchEnv`."""
+        """Make one from the options of `DispatchEnv`."""
         if encoder not in WIDTHS:
             raise InputError(f"encoder={encoder!r} is unknown; use {listing(map(str, WIDTHS))}")
         if not 0 <= random_starts <= 1:
@@ -72,13 +71,13 @@ class Dispatcher:
             raise InputError(f"reward={reward!r} is no function; give one of an EpisodeResult")
         reading = {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
         draw, most = line_source(line, vary, **reading)
-        games = _Games(draw, encoder, random_starts)
-        return cls(games.draw, most, encoder, reward, strict, shuffle_turns)
+        simulators = _Simulators(draw, encoder, random_starts)
+        return cls(simulators.draw, most, encoder, reward, strict, shuffle_turns)
 
     def reset(self, rng: np.random.Generator) -> None:
-        self.game, self.result = self._next_game(rng), None
-        self.game.reset(1)
-        self.game.open_turns(rng.integers(2**62, size=1) * self._shuffle_turns)
+        self.simulator, self.result = self._next_simulator(rng), None
+        self.simulator.reset(1)
+        self.simulator.start_turns(rng.integers(2**62, size=1) * self._shuffle_turns)
         self._replaced = False
         self._look()
 
@@ -88,23 +87,23 @@ class Dispatcher:
             raise IllegalActionError("the episode has ended; call reset()")
         move = self._legal(action)
         if self._under_way:
-            self.game.move(_ONLY, np.array([move], dtype=np.int64))
+            self.simulator.move(_ONLY, np.array([move], dtype=np.int64))
         self._look()
         if self._under_way:
             return 0.0
-        (self.result,) = episode_results(self.game, _ONLY, default_rewards(self.game))
+        (self.result,) = episode_results(self.simulator, _ONLY, default_rewards(self.simulator))
         return paid(self._reward, self.result) if self._reward else self.result.default_reward
 
     @property
     def station(self) -> int:
-        return max(0, int(self.game.clock["station"][0]))
+        return max(0, int(self.simulator.clock["station"][0]))
 
     def observation(self) -> Observation:
         return {FEATURES_KEY: self._features.copy(), MASK_KEY: self.mask.copy()}
 
     def info(self) -> dict[str, Any]:
-        problem, clock = self.game.problem, self.game.clock[0]
-        listed = self.game.episodes.candidates[0, : clock["candidates"] * self._under_way]
+        problem, clock = self.simulator.problem, self.simulator.clock[0]
+        listed = self.simulator.episodes.candidates[0, : clock["candidates"] * self._under_way]
         info = {
             "time": problem.to_time(clock["now"]),
             "station": problem.expanded.stations[self.station].id,
@@ -115,12 +114,12 @@ class Dispatcher:
 
     @property
     def _under_way(self) -> bool:
-        return bool(self.game.clock["status"][0] == UNDER_WAY)
+        return bool(self.simulator.clock["status"][0] == UNDER_WAY)
 
     def _look(self) -> None:
-        features, mask = general.Observation.blank(1, self.encoder)
+        features, mask = ObservationBatch.blank(1, self.encoder)
         if self._under_way:
-            seen = self.game.observe(_ONLY)
+            seen = self.simulator.observe(_ONLY)
             moves = seen.mask.shape[1]
             features[:, :moves], mask[:, :moves] = seen
         else:
@@ -147,20 +146,20 @@ class Dispatcher:
         return int(self.mask[1:].any())
 
 
-class _Games:
-    """Setting a game up takes longer than an episode, so that of an unchanged line is kept."""
+class _Simulators:
+    """Building a simulator takes longer than an episode, so that of an unchanged line is kept."""
 
     def __init__(self, draw: Draw, encoder: int, random_starts: float) -> None:
         self._draw, self._encoder, self._random_starts = draw, encoder, random_starts
-        self._kept: tuple[Line, GeneralGame] | None = None
+        self._kept: tuple[Line, GeneralSimulator] | None = None
 
-    def draw(self, rng: np.random.Generator) -> GeneralGame:
+    def draw(self, rng: np.random.Generator) -> GeneralSimulator:
         line = self._draw(rng)
         if not isinstance(line, Line):
             raise InputError(f"line: the function gave a {type(line).__name__}; return a Line")
         if rng.random() < self._random_starts:
             state = random_state(line, rng, down=int(rng.integers(2)))
-            return GeneralGame(Problem.of(line, state), self._encoder)
+            return GeneralSimulator(Problem.of(line, state), self._encoder)
         if not self._kept or self._kept[0] is not line:
-            self._kept = line, GeneralGame(Problem.of(line), self._encoder)
+            self._kept = line, GeneralSimulator(Problem.of(line), self._encoder)
         return self._kept[1]

@@ -38,12 +38,12 @@ class MultiAgentDispatchEnv(MultiAgentEnv):
         super().reset(seed=seed, options=options)
         own = self._dispatcher
         own.reset(self.np_random)
-        if (count := len(own.game.instance.stations)) > own.most_stations:
+        if (count := len(own.simulator.instance.stations)) > own.most_stations:
             raise InputError(
                 f"a drawn line has {count} stations, and there are {own.most_stations} agents; "
                 "draw smaller lines, or use albp/Dispatch-v0"
             )
-        self.agents, self._renderer = list(range(count)), Renderer(own.game)
+        self.agents, self._renderer = list(range(count)), Renderer(own.simulator)
         self._acted: set[int] = set()
         return {own.station: own.observation()}, {own.station: self._info()}
 

@@ -21,18 +21,18 @@ def known_mode(mode: str | None) -> str | None:
 class Renderer:
     """A video needs frames of one size, so an episode's later frames are fitted to its first."""
 
-    def __init__(self, game: Simulator) -> None:
-        self._game, self._inches = game, None
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator, self._inches = simulator, None
 
     def render(self, mode: str | None, result: EpisodeResult | None) -> np.ndarray | str:
         finished = result.schedule if result else None
-        schedule, problem = finished or self._begun(), self._game.problem
+        schedule, problem = finished or self._begun(), self._simulator.problem
         if mode == "ansi":
             rows = (f"{e.station}: {e.id} from {e.start} to {e.end}\n" for e in schedule.tasks)
             return "".join(rows)
         from albp_rllib.plots.frames import gantt_frame
 
-        now = problem.to_time(self._game.clock["now"][0])
+        now = problem.to_time(self._simulator.clock["now"][0])
         progress = f"{len(schedule.tasks)} of {(~problem.done).sum()} tasks started at time {now}"
         remark = None if finished else "a dead end with " * bool(result) + progress
         pixels, self._inches = gantt_frame(
@@ -41,7 +41,7 @@ class Renderer:
         return pixels
 
     def _begun(self) -> Schedule:
-        problem, plan = self._game.problem, self._game.plan(0)
+        problem, plan = self._simulator.problem, self._simulator.plan(0)
         line, time = problem.expanded, problem.to_time
         started = np.flatnonzero((plan.station >= 0) & ~problem.done).tolist()
         entries = [

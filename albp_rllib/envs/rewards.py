@@ -29,7 +29,7 @@ class EpisodeResult:
     line: Line = field(repr=False)
     finished: bool
     share_done: float
-    """Of the tasks, from 0 to 1."""
+    """This share of the tasks is done, from 0 to 1."""
     makespan: float | None
     cost: float | None
     """The line's objective. Without due dates or an objective, that is the makespan."""
@@ -37,7 +37,7 @@ class EpisodeResult:
     """The sum of weight x tardiness."""
     setup_time: float | None
     lower_bound: float
-    """On the cost."""
+    """No schedule of the line costs less."""
     default_reward: float
     """What the episode earns without a reward function."""
     make_schedule: Callable[[], Schedule] = field(repr=False)
@@ -51,10 +51,13 @@ class EpisodeResult:
 Reward = Callable[[EpisodeResult], float]
 
 
-def default_rewards(game: Simulator) -> np.ndarray:
-    """Up to 1 for costing the lower bound; below 0, by the share left undone, at a dead end."""
-    costs, undone = game.costs().total, game.clock["unfinished"] / len(game.instance.tasks)
-    return np.where(costs < NEVER, nearness_to_bound(game.problem, costs), -undone)
+def default_rewards(simulator: Simulator) -> np.ndarray:
+    """A reward is 1 at the lower bound. At a dead end it is minus the share left undone."""
+    costs, undone = (
+        simulator.costs().total,
+        simulator.clock["unfinished"] / len(simulator.instance.tasks),
+    )
+    return np.where(costs < NEVER, nearness_to_bound(simulator.problem, costs), -undone)
 
 
 def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray | float:
@@ -69,21 +72,23 @@ def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray
     return (lower_bound(problem) - past + margin) / (costs - past + margin)
 
 
-def episode_rewards(game: Simulator, reward: Reward | None) -> np.ndarray:
-    """For each episode of a game that has ended."""
-    defaults = default_rewards(game)
+def episode_rewards(simulator: Simulator, reward: Reward | None) -> np.ndarray:
+    """Return the reward of every episode. All must have ended."""
+    defaults = default_rewards(simulator)
     return (
         defaults
         if reward is None
-        else own_rewards(reward, game, np.arange(len(defaults)), defaults)
+        else own_rewards(reward, simulator, np.arange(len(defaults)), defaults)
     )
 
 
 def own_rewards(
-    reward: Reward, game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+    reward: Reward, simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> np.ndarray:
     """What the user's function pays for each of these ended episodes."""
-    return np.array([paid(reward, result) for result in episode_results(game, episodes, defaults)])
+    return np.array(
+        [paid(reward, result) for result in episode_results(simulator, episodes, defaults)]
+    )
 
 
 def paid(reward: Reward, result: EpisodeResult) -> float:
@@ -95,17 +100,18 @@ def paid(reward: Reward, result: EpisodeResult) -> float:
 
 
 def episode_results(
-    game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+    simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> list[EpisodeResult]:
-    problem, costs = game.problem, game.costs()
+    problem, costs = simulator.problem, simulator.costs()
     bound, late = problem.to_cost(lower_bound(problem)), tardiness(problem, costs.order_end)
 
     def result(index: int, default: float) -> EpisodeResult:
-        plan, finished = game.plan(index), bool(costs.total[index] < NEVER)
+        plan, finished = simulator.plan(index), bool(costs.total[index] < NEVER)
         return EpisodeResult(
             line=problem.line,
             finished=finished,
-            share_done=1 - int(game.clock["unfinished"][index]) / len(game.instance.tasks),
+            share_done=1
+            - int(simulator.clock["unfinished"][index]) / len(simulator.instance.tasks),
             makespan=problem.to_time(costs.makespan[index]) if finished else None,
             cost=problem.to_cost(costs.total[index]) if finished else None,
             tardiness=float(late[index]) if finished else None,
@@ -119,6 +125,6 @@ def episode_results(
 
 
 def tardiness(problem: Problem, order_ends: np.ndarray) -> np.ndarray:
-    """For each episode, the weighted sum in the line's unit."""
+    """Return each episode's weighted tardiness, in the line's unit."""
     weights = [order.weight for order in problem.expanded.orders]
     return (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights

@@ -45,7 +45,7 @@ class DispatchEnv(gymnasium.Env):
         """Begin an episode, and return the first station's observation and info."""
         super().reset(seed=seed, options=options)
         self._dispatcher.reset(self.np_random)
-        self._renderer = Renderer(self._dispatcher.game)
+        self._renderer = Renderer(self._dispatcher.simulator)
         return self._dispatcher.observation(), self._dispatcher.info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict]:

@@ -27,13 +27,13 @@ class Standing:
         return min(self.scored, key=lambda trial: trial.ranking, default=None)
 
     def values(self, metric: str) -> list[float]:
-        """One for each scored seed, or none if a seed has none: a mean would flatter then."""
+        """Give a value for each scored seed, or none if a seed has none: a mean would flatter."""
         finals = [trial.results for trial in self.scored]
         return [final[metric] for final in finals] if all(metric in f for f in finals) else []
 
 
 def rank(records: Iterable[TrialRecord]) -> list[Standing]:
-    """Best first. A setting with a seed that failed or never ended ranks below the others."""
+    """Sort the settings, best first, by `setting_order`."""
     groups = defaultdict(list)
     for record in records:
         setting = {key: value for key, value in record.varied.items() if key != "seed"}

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from albp_rllib.engine.general.columns import WIDTHS
-from albp_rllib.engine.general.game import Scorer
+from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.parsing import parse_document

@@ -4,8 +4,8 @@ import numpy as np
 
 from albp_rllib.engine.general.actor import Weights, scores_of
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
-from albp_rllib.engine.general.game import Scorer
 from albp_rllib.engine.general.passes import CLOSE_CALL
+from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.policies.onnx_network import OnnxNetwork
 from albp_rllib.policies.onnx_weights import initializers
 

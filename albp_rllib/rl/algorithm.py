@@ -78,7 +78,7 @@ class LineAlgorithm(Algorithm):
             self.share_weights()
 
     def replies(self) -> list[Reply]:
-        """Of every env runner that is alive."""
+        """Collect a reply from every env runner that is alive."""
         return self.env_runner_group.foreach_env_runner(
             self.request([self.episodes_sampled]), local_env_runner=not self.spec.env_runners
         )
@@ -114,5 +114,5 @@ class LineAlgorithm(Algorithm):
         self.last_losses = {name: results[0][name] for name in batch.policy_batches}
 
     def share_weights(self) -> None:
-        """With the local env runner, whose modules are evaluated and sent to the remote ones."""
+        """Copy the weights to the local env runner, which evaluates and feeds remote ones."""
         self.env_runner.module.set_state(self.learner_group.get_weights())

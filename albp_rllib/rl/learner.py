@@ -13,7 +13,7 @@ States = dict[str, dict[str, Any]]
 
 class LineLearner(TorchLearner):
     share = 1.0
-    """Of the first learning rate, what is left."""
+    """This share of the first learning rate is left."""
 
     def get_parameters(self, module: Any) -> list[torch.Tensor]:
         return [weight for weight in module.parameters() if weight.requires_grad]

@@ -1,4 +1,4 @@
-"""The modules' torch networks as functions of NumPy arrays, which is how the games call them."""
+"""The modules' torch networks as functions of NumPy arrays, which the simulators can call."""
 
 from collections.abc import Mapping
 from typing import Any

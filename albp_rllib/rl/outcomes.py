@@ -15,17 +15,17 @@ from albp_rllib.rl.experience import Evaluation
 from albp_rllib.solvers.result import checked_schedule
 
 DEAD_END_GAP = 1000.0
-"""What a line with no schedule adds to a score, so that it ranks below any finished pass."""
+"""A line with no schedule adds this to a score, so that it ranks below any finished pass."""
 DEAD_END_GAP_IN_FAMILY = 50.0
 
 
 class Results(NamedTuple):
-    """For every episode. After a dead end all but the bound are NaN."""
+    """Each array has an entry for every episode. After a dead end all but the bound are NaN."""
 
     makespan: np.ndarray
     cost: np.ndarray
     tardiness: np.ndarray
-    """NaN also where the line has no cost beside its makespan."""
+    """It is also NaN where the line has no cost beside its makespan."""
     lower_bound: np.ndarray
 
     @property
@@ -33,12 +33,12 @@ class Results(NamedTuple):
         return not np.isnan(self.tardiness).all()
 
 
-def results_of(games: Sequence[Simulator]) -> Results:
-    return Results(*np.concatenate([_results(game) for game in games], axis=1))
+def results_of(simulators: Sequence[Simulator]) -> Results:
+    return Results(*np.concatenate([_results(simulator) for simulator in simulators], axis=1))
 
 
-def _results(game: Simulator) -> np.ndarray:
-    problem, (total, makespan, order_end) = game.problem, game.costs()
+def _results(simulator: Simulator) -> np.ndarray:
+    problem, (total, makespan, order_end) = simulator.problem, simulator.costs()
     time, money = problem.tick / MILLI, problem.tick * problem.goal.unit / MILLI**3
     tardiness = np.full(len(total), np.nan)
     if problem.expanded.has_cost:
@@ -48,19 +48,19 @@ def _results(game: Simulator) -> np.ndarray:
 
 
 def gaps(costs: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """In percent or, over a bound of 0, in hundredths of the cost's own unit."""
+    """A gap is in percent or, over a bound of 0, in hundredths of the cost's own unit."""
     return 100 * (costs - bounds) / np.where(bounds > 0, bounds, 1)
 
 
-def evaluation(games: Sequence[Simulator]) -> Evaluation:
-    """Of games that have each played one greedy episode."""
-    results, first = results_of(games), games[0]
+def evaluation(simulators: Sequence[Simulator]) -> Evaluation:
+    """Summarise simulators that have each played one greedy episode."""
+    results, first = results_of(simulators), simulators[0]
     gap, finished = gaps(results.cost, results.lower_bound), ~np.isnan(results.cost)
 
     def mean(values: np.ndarray) -> float | None:
         return round(float(values[finished].mean()), 3) if finished.any() else None
 
-    penalty = _dead_end_gap(first.problem) if len(games) == 1 else DEAD_END_GAP_IN_FAMILY
+    penalty = _dead_end_gap(first.problem) if len(simulators) == 1 else DEAD_END_GAP_IN_FAMILY
     return Evaluation(
         makespan=mean(results.makespan),
         gap=float(gap[finished].mean()) if finished.any() else None,
@@ -74,14 +74,14 @@ def evaluation(games: Sequence[Simulator]) -> Evaluation:
     )
 
 
-def score_against_rule(games: Sequence[Simulator]) -> float:
+def score_against_rule(simulators: Sequence[Simulator]) -> float:
     """The percentage by which greedy episodes cost more than the best rule, as a geometric mean.
 
     Each line weighs the same in it. A gap to the bound would let the weakest bound decide.
     """
     ratios = [
-        reference_of(game.problem).ratio(None if np.isnan(cost) else cost)
-        for game, cost in zip(games, results_of(games).cost, strict=True)
+        reference_of(simulator.problem).ratio(None if np.isnan(cost) else cost)
+        for simulator, cost in zip(simulators, results_of(simulators).cost, strict=True)
     ]
     return 100 * float(np.expm1(np.log(ratios).mean()))
 

@@ -14,7 +14,7 @@ from albp_rllib.rl.scheme import Scheme, scheme_for
 
 
 class StockRunner(MultiAgentEnvRunner):
-    """Steps the env through RLlib's connectors, with RLlib's own `sample`."""
+    """This steps the env through RLlib's connectors, with RLlib's own `sample`."""
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -28,7 +28,7 @@ class StockRunner(MultiAgentEnvRunner):
 
 
 class BatchedRunner(StockRunner):
-    """Skips episode objects and connectors, whose bookkeeping is most of the stock runner's time.
+    """This skips episode objects and connectors, which take most of the stock runner's time.
 
     It keeps no state between calls, so a restarted runner or a resumed run draws the same lines.
     """

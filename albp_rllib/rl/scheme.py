@@ -26,7 +26,7 @@ class Scheme(Protocol):
         """Play episodes on the batched simulator."""
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
-        """The same from the episodes of RLlib's own runner."""
+        """Make the same experience from the episodes of RLlib's own runner."""
 
     def evaluate(self, networks: Networks) -> Evaluation: ...
 

@@ -19,7 +19,7 @@ class PolicySpec:
     disturbances: Disturbances = field(default_factory=Disturbances)
     network: str | None = None
     reward: str | None = None
-    """The user's own, as MODULE.NAME."""
+    """This names the user's own reward function, as MODULE.NAME."""
     # The paper's options, which `conf/policy/paper.yaml` explains.
     state: str | None = None
     clock: str | None = None
@@ -40,7 +40,7 @@ class AlgoSpec:
     """The learning rate falls linearly to this share of `lr` at the end of the budget."""
     grad_clip: float
     episodes: int
-    """Sampled in each iteration."""
+    """This many are sampled in each iteration."""
     minibatches: int
     """Gradient steps in an epoch of PPO, or in an iteration of DQN."""
     rollouts: int = 1

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
@@ -54,9 +54,9 @@ def dispatch(
     problem = Problem.of(line, state, expanded=expanded)
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
-        game = GeneralGame(problem, policy.manifest.encoder)
-        game.play_greedily(policy.scorer, until=problem.now)
-        start = _starts(problem, game.plan(0))
+        simulator = GeneralSimulator(problem, policy.manifest.encoder)
+        simulator.play_greedily(policy.scorer, until=problem.now)
+        start = _starts(problem, simulator.plan(0))
         if start or problem.state.running:
             return Dispatch(start=start)
     schedule = react(problem, persistent(policy))

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from albp_rllib.engine.paper.check import Team, play, play_out
-from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.paper.check import JointPolicy, play, play_out
 from albp_rllib.engine.paper.rules import Rules, refusal
+from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine
@@ -30,22 +30,22 @@ def best_plan(
     """The best of `samples` passes, or of those ended by `stop_at`. The greedy one always ends."""
     require_own_line(problem, policy)
     rules, trained_on = _training_of(policy)
-    game = PaperGame(problem, rules, trained_on)
-    game.begin(1)
-    play_out(game, Team(policy.networks))
-    best, plan = game.makespans()[0], game.plan(0)
+    simulator = PaperSimulator(problem, rules, trained_on)
+    simulator.begin(1)
+    play_out(simulator, JointPolicy(policy.networks))
+    best, plan = simulator.makespans()[0], simulator.plan(0)
     temperature = Q_TEMPERATURE if policy.manifest.settings.get("algo") == "dqn" else 1.0
-    team = Team(policy.networks, np.random.default_rng(seed), temperature)
+    joint_policy = JointPolicy(policy.networks, np.random.default_rng(seed), temperature)
     for done in range(1, samples, BATCH):
         if best == lower_bound(problem) or perf_counter() > stop_at:
             break
-        game.begin(min(BATCH, samples - done))
-        for _ in play(game, team):
+        simulator.begin(min(BATCH, samples - done))
+        for _ in play(simulator, joint_policy):
             if perf_counter() > stop_at:
                 break
-        winner = int(game.makespans().argmin())
-        if game.makespans()[winner] < best:
-            best, plan = game.makespans()[winner], game.plan(winner)
+        winner = int(simulator.makespans().argmin())
+        if simulator.makespans()[winner] < best:
+            best, plan = simulator.makespans()[winner], simulator.plan(winner)
     return plan if best < NEVER else None
 
 
@@ -78,7 +78,7 @@ def _require_same_line(line: ExpandedLine, own: ExpandedLine, policy: Policy) ->
 
 
 def _essence(line: ExpandedLine) -> list[tuple[Any, ...]]:
-    """All but names, deadlines and the horizon, which change neither state nor actions."""
+    """List all but names, deadlines and the horizon, which change neither state nor actions."""
     return [
         *(
             ("station", s.id, s.capacity, s.buffer, sorted(s.closed, key=str))

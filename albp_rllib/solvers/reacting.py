@@ -5,7 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from albp_rllib.engine.general.game import GeneralGame, Step, play
+from albp_rllib.engine.general.simulator import GeneralSimulator, Step, play
 from albp_rllib.engine.scores import Floats, Network
 from albp_rllib.model.errors import listing
 from albp_rllib.model.problem import UNABLE, Integers, Problem
@@ -47,22 +47,25 @@ def persistent(policy: Policy, samples: int = 1, seed: int = 0) -> Callable[[Pro
 
 
 def play_instant(
-    game: GeneralGame, network: Network, choose: Callable[[Floats], Integers], turn_seed: int = 0
+    simulator: GeneralSimulator,
+    network: Network,
+    choose: Callable[[Floats], Integers],
+    turn_seed: int = 0,
 ) -> Iterator[Step]:
     """The decisions of one episode until time moves on, and each idle station has its next task.
 
     Only stations with set-ups count there, since they must know beforehand.
     """
-    problem = game.problem
+    problem = simulator.problem
     idle = [i for i in problem.setups.tables if i not in problem.running_on]
-    game.open_turns(np.array([turn_seed], dtype=np.int64))
-    previous = game.episodes.stations["previous"][0]
+    simulator.start_turns(np.array([turn_seed], dtype=np.int64))
+    previous = simulator.episodes.stations["previous"][0]
 
     def undecided(_: Step) -> bool:
-        has_work = game.episodes.stations["load"][0, idle] > 1e-6
-        return game.clock["now"][0] == problem.now or (has_work & (previous[idle] < 0)).any()
+        has_work = simulator.episodes.stations["load"][0, idle] > 1e-6
+        return simulator.clock["now"][0] == problem.now or (has_work & (previous[idle] < 0)).any()
 
-    return takewhile(undecided, play(game, network, choose))
+    return takewhile(undecided, play(simulator, network, choose))
 
 
 def starting_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:

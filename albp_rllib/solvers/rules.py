@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch, dispatch_by_urgency
-from albp_rllib.engine.general.outlook import downstream
+from albp_rllib.engine.general.task_stats import downstream
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem
@@ -18,9 +18,9 @@ from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 SLACK_SCALES = (0.5, 2, 0.2)
-"""In the mean work of an order."""
+"""These are multiples of the mean work of an order."""
 SETUP_SCALES = (1, 0.3, 3)
-"""In the mean set-up time."""
+"""These are multiples of the mean set-up time."""
 LEAD_TIME_FACTOR = 2
 """With its queues, the rest of an order is expected to take this many times its longest chain."""
 
@@ -71,7 +71,7 @@ def _least_slack(problem: Problem) -> Simulator:
 
 
 def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
-    """One simulator, after a pass with each pair of scales."""
+    """Yield the same simulator after a pass with each pair of scales."""
     goal, chain, start = problem.goal, _chain(problem), _due_start(problem)
     typical, dated = max(1.0, float(problem.shortest.mean())), start < NEVER
     tables = problem.setups.tables.values()

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from albp_rllib.engine.general.book_plan import plan_book
-from albp_rllib.engine.general.game import Scorer
+from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.queries import load_calendar_queries
@@ -60,7 +60,7 @@ def load_kernels(with_policy: bool) -> None:
 
 
 def load_walkers(problem: Problem | None = None) -> None:
-    """Those that search this problem or, without one, all."""
+    """Load the walkers that search this problem or, without one, all walkers."""
     from albp_rllib.solvers.search import driver
 
     for kind in driver.walker_kinds(problem) if problem else driver.WALKER_KINDS:
@@ -76,7 +76,7 @@ def _load_walker(kind: type) -> None:
 
 
 def load_balancers() -> None:
-    """Those of both searches for a balance."""
+    """Load the kernels of both searches for a balance."""
     from albp_rllib.solvers.balancing import beam
     from albp_rllib.solvers.balancing.general import search
 

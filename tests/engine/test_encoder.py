@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from albp_rllib import Line, load_policy
 from albp_rllib.engine.general import columns
 from albp_rllib.engine.general.actor import Weights, scores_of
-from albp_rllib.engine.general.game import GeneralGame, play
+from albp_rllib.engine.general.simulator import GeneralSimulator, play
 from albp_rllib.engine.scores import greedy, sampler
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import Problem
@@ -23,27 +23,27 @@ def indifferent(features, mask):
     return np.where(mask, 0, -1e9).astype(np.float32)
 
 
-def random_steps(game):
-    game.open_turns(np.arange(len(game.clock)))
-    return list(play(game, indifferent, sampler(np.random.default_rng(0))))
+def random_steps(simulator):
+    simulator.start_turns(np.arange(len(simulator.clock)))
+    return list(play(simulator, indifferent, sampler(np.random.default_rng(0))))
 
 
 @settings(max_examples=150)
 @given(plant_situations(most_tasks=6))
 def test_any_moves_on_any_plant_give_small_features_and_a_checked_schedule(situation):
     problem = Problem.of(*situation)
-    game = GeneralGame(problem, 2, 4)
-    for step in random_steps(game):
+    simulator = GeneralSimulator(problem, 2, 4)
+    for step in random_steps(simulator):
         assert np.abs(step.features[step.mask]).max() < 10
-    for index in np.flatnonzero(game.clock["unfinished"] == 0):
-        assert checked_schedule(problem, game.plan(index), "policy", 0).found
+    for index in np.flatnonzero(simulator.clock["unfinished"] == 0):
+        assert checked_schedule(problem, simulator.plan(index), "policy", 0).found
 
 
 def test_every_named_feature_varies():
     stations, tasks = [], []
     for family, seeds in (("varied_plant", 6), ("factory", 4), ("10x15-closed", 4)):
         for seed in range(seeds):
-            for step in random_steps(GeneralGame(Problem.of(generate(family, seed)), 3)):
+            for step in random_steps(GeneralSimulator(Problem.of(generate(family, seed)), 3)):
                 stations.append(step.features[:, 0])
                 tasks.append(step.features[:, 1:][step.mask[:, 1:]])
     for names, rows in ((columns.STATION_FEATURES, stations), (columns.TASK_FEATURES, tasks)):
@@ -66,12 +66,12 @@ def test_a_station_sees_the_set_up_and_the_urgent_order():
             ],
         }
     )
-    game = GeneralGame(Problem.of(line), 3)
-    game.open_turns(np.zeros(1, np.int64))
-    rows = game.observe(game.under_way()).features[0, 1:]
+    simulator = GeneralSimulator(Problem.of(line), 3)
+    simulator.start_turns(np.zeros(1, np.int64))
+    rows = simulator.observe(simulator.under_way()).features[0, 1:]
     easy, rush = (
         dict(zip(columns.TASK_FEATURES, rows[place], strict=False))
-        for place in np.argsort(game.episodes.candidates[0, :2])
+        for place in np.argsort(simulator.episodes.candidates[0, :2])
     )
     assert (easy["needs_setup"], rush["needs_setup"]) == (0, 1)
     assert rush["order_slack"] < easy["order_slack"] and rush["weight"] > easy["weight"]
@@ -92,9 +92,12 @@ def test_a_compiled_pass_makes_the_moves_of_the_onnx_file(bundle):
     assert scorer.weights is not None
     for seed in range(12):
         problem = Problem.of(generate("mixed-2", seed))
-        compiled, plain = GeneralGame(problem, scorer.encoder), GeneralGame(problem, scorer.encoder)
+        compiled, plain = (
+            GeneralSimulator(problem, scorer.encoder),
+            GeneralSimulator(problem, scorer.encoder),
+        )
         compiled.play_greedily(scorer)
-        plain.open_turns(np.zeros(1, np.int64))
+        plain.start_turns(np.zeros(1, np.int64))
         list(play(plain, scorer.network, greedy))
         np.testing.assert_array_equal(compiled.plan(0), plain.plan(0))
 
@@ -102,8 +105,10 @@ def test_a_compiled_pass_makes_the_moves_of_the_onnx_file(bundle):
 def test_a_leaning_draws_each_episode_to_its_own_task():
     tasks = [{"id": name, "duration": 3} for name in "abc"]
     problem = Problem.of(Line.from_dict({"stations": [{"id": "w"}], "tasks": tasks}))
-    game = GeneralGame(problem, 1, 3)
-    game.open_turns(np.arange(3))
-    game.play_leaning(load_policy(OLD_BUNDLE).scorer.weights, 1000 * np.eye(3), 0, np.inf)
-    assert [game.plan(episode).start[episode] for episode in range(3)] == [0, 0, 0]
-    assert game.makespans().tolist() == [9, 9, 9]
+    simulator = GeneralSimulator(problem, 1, 3)
+    simulator.start_turns(np.arange(3))
+    simulator.sample_with_biases(
+        load_policy(OLD_BUNDLE).scorer.weights, 1000 * np.eye(3), 0, np.inf
+    )
+    assert [simulator.plan(episode).start[episode] for episode in range(3)] == [0, 0, 0]
+    assert simulator.makespans().tolist() == [9, 9, 9]

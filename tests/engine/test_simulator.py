@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import Line, State, check, read_line
-from albp_rllib.engine.general.game import GeneralGame, play
+from albp_rllib.engine.general.simulator import GeneralSimulator, play
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.simulator import Simulator
@@ -29,18 +29,18 @@ def uniform(features, mask):
     return np.where(mask, 0, -1e9)
 
 
-def opened(problem, count=1, seed=0):
-    game = GeneralGame(problem, LATEST_ENCODER, count)
-    game.open_turns(np.arange(count) + seed)
-    return game
+def started(problem, count=1, seed=0):
+    simulator = GeneralSimulator(problem, LATEST_ENCODER, count)
+    simulator.start_turns(np.arange(count) + seed)
+    return simulator
 
 
 def random_runs(problem, seed, count=8):
-    game = opened(problem, count, seed)
-    for _ in play(game, uniform, sampler(np.random.default_rng(seed))):
+    simulator = started(problem, count, seed)
+    for _ in play(simulator, uniform, sampler(np.random.default_rng(seed))):
         pass
-    finished = np.flatnonzero(game.makespans() < NEVER)
-    return [checked_schedule(problem, game.plan(index), "random", 0) for index in finished]
+    finished = np.flatnonzero(simulator.makespans() < NEVER)
+    return [checked_schedule(problem, simulator.plan(index), "random", 0) for index in finished]
 
 
 @given(lines(most_tasks=9), seeds, st.booleans())
@@ -60,8 +60,8 @@ def test_large_generated_lines_run_to_a_checked_end(family):
     assert len(random_runs(Problem.of(generate(family, 3)), 0, count=2)) == 2
 
 
-def startable_by_the_checker(game):
-    problem, line, clock = game.problem, game.problem.line, game.clock[0]
+def startable_by_the_checker(simulator):
+    problem, line, clock = simulator.problem, simulator.problem.line, simulator.clock[0]
     now, station = int(clock["now"]), int(clock["station"])
 
     def entry(task, where, start):
@@ -74,7 +74,7 @@ def startable_by_the_checker(game):
             end=start + duration,
         )
 
-    plan = game.plan(0)
+    plan = simulator.plan(0)
     placed = [entry(j, i, plan.start[j]) for j, i in enumerate(plan.station) if i >= 0]
     ids = {entry.id for entry in placed}
     return {
@@ -91,25 +91,25 @@ def startable_by_the_checker(game):
 
 @given(lines(most_tasks=6), seeds)
 def test_the_mask_equals_brute_force(line, seed):
-    game = opened(Problem.of(line), seed=seed)
-    for step in play(game, uniform, sampler(np.random.default_rng(seed))):
-        offered = game.episodes.candidates[0, : step.mask[0, 1:].sum()]
-        assert set(offered.tolist()) == startable_by_the_checker(game)
+    simulator = started(Problem.of(line), seed=seed)
+    for step in play(simulator, uniform, sampler(np.random.default_rng(seed))):
+        offered = simulator.episodes.candidates[0, : step.mask[0, 1:].sum()]
+        assert set(offered.tolist()) == startable_by_the_checker(simulator)
 
 
-def best_reachable(game):
+def best_reachable(simulator):
     """Breadth first over every sequence of moves."""
     best = NEVER
     while True:
-        best, going = min(best, game.costs().total.min()), game.under_way()
+        best, going = min(best, simulator.costs().total.min()), simulator.under_way()
         if not len(going):
             return best
-        mask = game.observe(going).mask
+        mask = simulator.observe(going).mask
         parents, choices = np.nonzero(mask)
-        saved = game.snapshot(going[parents])
-        game.reset(len(parents))
-        game.restore(np.arange(len(parents)), saved)
-        game.move(np.arange(len(parents)), np.ascontiguousarray(choices))
+        saved = simulator.snapshot(going[parents])
+        simulator.reset(len(parents))
+        simulator.restore(np.arange(len(parents)), saved)
+        simulator.move(np.arange(len(parents)), np.ascontiguousarray(choices))
 
 
 @settings(max_examples=150)
@@ -117,23 +117,23 @@ def best_reachable(game):
 def test_an_optimal_schedule_is_reachable_and_the_bound_holds(line, seed, mid_shift):
     state = random_state(line, np.random.default_rng(seed), down=1) if mid_shift else None
     problem, expected = Problem.of(line, state), optimum(line, state)
-    best = best_reachable(opened(problem, seed=seed))
+    best = best_reachable(started(problem, seed=seed))
     assert (None if best == NEVER else problem.to_time(best)) == expected
     assert expected is None or lower_bound(problem) <= best
 
 
 @pytest.mark.parametrize("choice", [-1, 4, 99])
 def test_an_illegal_move_raises(choice):
-    game = opened(Problem.of(read_line("paper")))
+    simulator = started(Problem.of(read_line("paper")))
     with pytest.raises(IllegalActionError):
-        game.move(ONLY, np.array([choice]))
+        simulator.move(ONLY, np.array([choice]))
 
 
 def test_waiting_is_illegal_when_nothing_else_could_happen():
     tasks = [{"id": name, "duration": 1} for name in "ab"]
-    game = opened(Problem.of(Line.from_dict({"stations": [{"id": "w"}], "tasks": tasks})))
+    simulator = started(Problem.of(Line.from_dict({"stations": [{"id": "w"}], "tasks": tasks})))
     with pytest.raises(IllegalActionError):
-        game.move(ONLY, ONLY)
+        simulator.move(ONLY, ONLY)
 
 
 def test_a_long_chain_of_milestones_passes_at_once():
@@ -147,8 +147,8 @@ def test_the_observation_is_the_same_in_any_time_unit():
         data = generate("job_shop", 0).to_dict()
         for task in data["tasks"]:
             task["duration"] = {name: time * factor for name, time in task["duration"].items()}
-        game = opened(Problem.of(Line.from_dict(data)))
-        steps = play(game, uniform, sampler(np.random.default_rng(0)))
+        simulator = started(Problem.of(Line.from_dict(data)))
+        steps = play(simulator, uniform, sampler(np.random.default_rng(0)))
         return np.concatenate([next(steps).features[0, :2].copy() for _ in range(10)])
 
     assert observations(60) == pytest.approx(observations(1), abs=1e-3)

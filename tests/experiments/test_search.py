@@ -9,7 +9,7 @@ from albp_rllib.experiments.config.overrides import parse_overrides
 from albp_rllib.experiments.config.schema import EarlyStop, SearchSettings
 from albp_rllib.experiments.leaderboard import rank, table
 from albp_rllib.experiments.running.chooser import TrialChooser
-from albp_rllib.experiments.running.records import Best, Row, TrialRecord
+from albp_rllib.experiments.running.records import MetricsRow, ScoredCheckpoint, TrialRecord
 from albp_rllib.plots.learning_curves import mean_and_range
 
 RATES = "algo.lr=tag(log,interval(1e-6,1))"
@@ -21,8 +21,8 @@ def scored(number, varied, score, status="finished", spent=1.0):
         number=number,
         varied=varied,
         status=status,
-        rows=[Row(timestamp=0, spent=spent, metrics=metrics)],
-        best=Best(checkpoint="best.zip", score=score, makespan=score, gap=score),
+        rows=[MetricsRow(timestamp=0, spent=spent, metrics=metrics)],
+        best=ScoredCheckpoint(checkpoint="best.zip", score=score, makespan=score, gap=score),
     )
 
 

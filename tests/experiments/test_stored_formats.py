@@ -12,7 +12,7 @@ from albp_rllib.experiments.config.overrides import Interval
 from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.plan import load_plan
 from albp_rllib.experiments.running.records import load_record
-from albp_rllib.experiments.verdict.baselines import Costs
+from albp_rllib.experiments.verdict.baselines import MethodResults
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.export import export_bundle
 
@@ -43,7 +43,7 @@ def test_version_2_of_a_plan_and_a_trial_continue(tmp_path):
     job = experiment.begin(1)
     assert (job.spec.line["name"], job.spec.encoder, job.spec.vary) == ("bikes", 2, True)
     (stored,) = SAMPLE.with_name("sweep-2").glob("costs-*.json")
-    assert fmean(folder.load(stored.name, Costs).costs) == 299
+    assert fmean(folder.load(stored.name, MethodResults).costs) == 299
 
 
 def test_the_checkpoint_and_the_bundle_of_encoder_2_still_open(tmp_path):

@@ -6,7 +6,7 @@ import torch
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line, solve
-from albp_rllib.engine.general.game import play
+from albp_rllib.engine.general.simulator import play
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.envs.rewards import default_rewards
@@ -19,23 +19,23 @@ from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.trainer import Trainer
 
 
-def test_the_env_and_the_batched_game_make_the_same_transitions():
+def test_the_env_and_the_batched_simulator_make_the_same_transitions():
     spec = training_spec(["line=factory", "policy.random_starts=0.5"])
     env, network = GeneralEnv({"spec": spec}), load_policy().networks["general"]
     for seed in range(6):
         observations, _ = env.reset(seed=seed)
         rng = np.random.default_rng(seed)
-        game = Starts(spec).draw(rng, 1)
+        simulator = Starts(spec).draw(rng, 1)
         rng.integers(2**62)  # the env's name for this start
-        game.open_turns(rng.integers(2**62, size=1))
-        for step in play(game, network, sampler(rng)):
+        simulator.start_turns(rng.integers(2**62, size=1))
+        for step in play(simulator, network, sampler(rng)):
             ((agent, seen),) = observations.items()
-            assert agent == game.clock["station"][0]
+            assert agent == simulator.clock["station"][0]
             assert seen[MASK_KEY].nonzero()[0].tolist() == step.mask[0].nonzero()[0].tolist()
             assert (seen[FEATURES_KEY][seen[MASK_KEY]] == step.features[step.mask]).all()
             observations, earned, ended, _, _ = env.step({agent: step.choices[0]})
         assert ended["__all__"]
-        assert set(earned.values()) == {default_rewards(game)[0]}
+        assert set(earned.values()) == {default_rewards(simulator)[0]}
 
 
 def test_the_env_refuses_a_masked_action_and_the_wrong_agent():

@@ -38,7 +38,7 @@ def test_a_setting_that_cannot_train_is_refused_by_name(overrides, message):
         (1, 1, 10, "policy.clock=tick", "ticks.*policy.clock=event"),
     ],
 )
-def test_a_game_that_is_too_large_is_refused_with_its_size(
+def test_an_action_space_that_is_too_large_is_refused_with_its_size(
     tmp_path, stations, capacity, tasks, overrides, message
 ):
     line = {

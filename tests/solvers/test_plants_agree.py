@@ -21,7 +21,7 @@ from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
 from tests.brute_force import least_cost
-from tests.engine.test_simulator import best_reachable, opened, random_runs
+from tests.engine.test_simulator import best_reachable, random_runs, started
 from tests.plants import FEATURES, plant_situations, plants
 
 MORE = int(os.environ.get("ALBP_MORE_EXAMPLES", 1))
@@ -49,7 +49,7 @@ def solved(exact, **parameters):
 
 def hold_all_against_brute_force(line, state):
     problem, best = Problem.of(line, state), least_cost(line, state)
-    for ticks in (best_reachable(opened(problem)), best_built(problem)):
+    for ticks in (best_reachable(started(problem)), best_built(problem)):
         assert (None if ticks == NEVER else problem.to_cost(ticks)) == best
     assert best is None or problem.to_cost(lower_bound(problem)) <= best
     schedule = solve_exact(problem)

@@ -1,1 +1,1 @@
-"""The general policy's game: what a station sees, and whole passes of its network."""
+"""The general policy's simulator: what a station sees, and whole passes of its network."""

@@ -21,7 +21,7 @@ from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import record
 
 BLOCK = 64
-"""So many sums stay in the processor's registers. Every layer is padded to a multiple."""
+"""This many sums stay in the processor's registers. Every layer is padded to a multiple."""
 LAYER = record("first inputs outputs stride")
 _NAMES = (
     "station station_to_task task attention summary summary_to_task compare task_score wait_score"
@@ -37,7 +37,7 @@ class Weights(NamedTuple):
 
     @classmethod
     def of(cls, tensors: Mapping[str, np.ndarray], features: int) -> "Weights":
-        """From the state dict of a `GeneralActor`. Raises KeyError or ValueError for another."""
+        """Read the state dict of a `GeneralActor`. Any other raises KeyError or ValueError."""
         hidden = sum(name.startswith("layers.") and name.endswith("weight") for name in tensors)
         layers, values, used = [], [], 0
         for name in [*_NAMES.split(), *(f"layers.{number}" for number in range(hidden))]:
@@ -82,59 +82,61 @@ class Workspace(NamedTuple):
 
 
 def scores_of(weights: Weights, observations: Floats) -> Floats:
-    """[decisions, moves], with no move masked."""
-    room, found = Workspace.fitting(weights), []
+    """Return the scores [decisions, moves], with no move masked."""
+    workspace, found = Workspace.fitting(weights), []
     for features in observations:
-        score(weights, room, features, len(features))
-        found.append(room.scores[: len(features)].copy())
+        score(weights, workspace, features, len(features))
+        found.append(workspace.scores[: len(features)].copy())
     return np.array(found)
 
 
 @entry
-def score(weights: Weights, room: Workspace, features: Floats, moves: int) -> None:
-    """Fill `room.scores` for the first `moves` rows, whether or not waiting is allowed."""
+def score(weights: Weights, workspace: Workspace, features: Floats, moves: int) -> None:
+    """Fill `workspace.scores` for the first `moves` rows, whether or not waiting is allowed."""
     layers, station, shared, scratch = (
         weights.layers,
-        room.station[0],
-        room.station[1],
-        room.station[2],
+        workspace.station[0],
+        workspace.station[1],
+        workspace.station[2],
     )
     first, width = layers[STATION].outputs, layers[SUMMARY].outputs
-    _apply(weights, STATION, room.active, features[0], station, True)
-    _apply(weights, TO_TASK, room.active, station, shared, False)
-    tasks, spare = room.tasks[0], room.tasks[1]
+    _apply(weights, STATION, workspace.active, features[0], station, True)
+    _apply(weights, TO_TASK, workspace.active, station, shared, False)
+    tasks, spare = workspace.tasks[0], workspace.tasks[1]
     for row in range(1, moves):
-        _apply(weights, TASK, room.active, features[row], tasks[row], False)
+        _apply(weights, TASK, workspace.active, features[row], tasks[row], False)
         _add_and_rectify(tasks[row], shared, first)
     for layer in range(HIDDEN, len(layers)):
         for row in range(1, moves):
-            _apply(weights, layer, room.active, tasks[row], spare[row], True)
+            _apply(weights, layer, workspace.active, tasks[row], spare[row], True)
         tasks, spare = spare, tasks
-    _attend(weights, room, tasks, moves, station[first : first + width])
-    _apply(weights, SUMMARY, room.active, station, scratch, True)
-    _apply(weights, FROM_SUMMARY, room.active, scratch, shared, False)
-    _apply(weights, WAIT_SCORE, room.active, scratch, station, False)
-    room.scores[0] = station[0]
+    _attend(weights, workspace, tasks, moves, station[first : first + width])
+    _apply(weights, SUMMARY, workspace.active, station, scratch, True)
+    _apply(weights, FROM_SUMMARY, workspace.active, scratch, shared, False)
+    _apply(weights, WAIT_SCORE, workspace.active, scratch, station, False)
+    workspace.scores[0] = station[0]
     for row in range(1, moves):
-        _apply(weights, COMPARE, room.active, tasks[row], scratch, False)
+        _apply(weights, COMPARE, workspace.active, tasks[row], scratch, False)
         _add_and_rectify(scratch, shared, layers[COMPARE].outputs)
-        _apply(weights, SCORE, room.active, scratch, station, False)
-        room.scores[row] = station[0]
+        _apply(weights, SCORE, workspace.active, scratch, station, False)
+        workspace.scores[row] = station[0]
 
 
 @inline
-def _attend(weights: Weights, room: Workspace, tasks: Floats, moves: int, mean: Floats) -> None:
+def _attend(
+    weights: Weights, workspace: Workspace, tasks: Floats, moves: int, mean: Floats
+) -> None:
     highest, total = -np.inf, 0.0
     for row in range(1, moves):
-        _apply(weights, ATTENTION, room.active, tasks[row], room.station[2], False)
-        room.scores[row] = room.station[2, 0]
-        highest = max(highest, room.scores[row])
+        _apply(weights, ATTENTION, workspace.active, tasks[row], workspace.station[2], False)
+        workspace.scores[row] = workspace.station[2, 0]
+        highest = max(highest, workspace.scores[row])
     for row in range(1, moves):
-        room.scores[row] = np.exp(room.scores[row] - highest)
-        total += room.scores[row]
+        workspace.scores[row] = np.exp(workspace.scores[row] - highest)
+        total += workspace.scores[row]
     mean[:] = 0
     for row in range(1, moves):
-        share = np.float32(room.scores[row] / total)
+        share = np.float32(workspace.scores[row] / total)
         for column in range(len(mean)):
             mean[column] += share * tasks[row, column]
 

@@ -20,7 +20,7 @@ set-ups better than a rough cut expects. One that overrates a long book gives up
 LONG_BOOK, LONG_BOOK_LOAD = 1500, 0.8
 """Beyond so many tasks one load does as well as the best of three, whose trials are slow there."""
 SETUP_SCALE = 0.05
-"""To the rule, a set-up of this length weighs as much as a start that is planned one tick later."""
+"""The rule weighs a set-up of this length like a start that is planned one tick later."""
 
 
 class BookPlan(NamedTuple):
@@ -30,7 +30,7 @@ class BookPlan(NamedTuple):
 
 
 def plan_book(problem: Problem, encoder: int, stop_at: float = inf) -> BookPlan:
-    """For a problem with due dates. No further load is tried after `stop_at`."""
+    """Plan a problem that has due dates. No further load is tried after `stop_at`."""
     is_long = encoder > 2 and len(problem.order) > LONG_BOOK
     cuts = rough_cuts(problem, [LONG_BOOK_LOAD] if is_long else LOADS)
     first = next(cuts)

@@ -4,8 +4,8 @@ import numpy as np
 
 from albp_rllib.engine.episode import READY, Episodes
 from albp_rllib.engine.general.columns import DESCRIBED_RIVALS
-from albp_rllib.engine.general.overview import expected_load, resource_load
-from albp_rllib.engine.general.scene import Rows, Scene
+from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
+from albp_rllib.engine.general.line_stats import expected_load, resource_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
 from albp_rllib.engine.waiting import next_event
@@ -24,14 +24,16 @@ def squash(ratio: float) -> float:
 
 @inline
 def nearness(time: float, unit: float) -> float:
-    """1 for now, falling to 0 for never."""
+    """Map a time to 1 if it is now, and towards 0 the further away it is."""
     return 1.0 / (1.0 + max(time, 0.0) / unit)
 
 
 @kernel
-def describe_station(instance: Instance, run: Episodes, scene: Scene, rows: Rows) -> None:
-    clock, view, row = run.clock[0], scene.overview[0], rows.station[0]
-    station, unit, span = clock.station, view.unit, view.span
+def describe_station(
+    instance: Instance, run: Episodes, context: EncoderContext, rows: ObservationBuffer
+) -> None:
+    clock, stats, row = run.clock[0], context.line_stats[0], rows.station[0]
+    station, unit, span = clock.station, stats.unit, stats.span
     facts, state = instance.stations[station], run.stations[station]
     load = expected_load(instance, run, station)
     row.last_slot = 1.0 / max(facts.capacity - state.busy, 1)
@@ -40,32 +42,32 @@ def describe_station(instance: Instance, run: Episodes, scene: Scene, rows: Rows
     row.load = load / span
     row.exclusive_load = state.exclusive_load / facts.capacity / span
     row.load_slack = squash((span - load) / unit / 2)
-    row.load_lead = squash((load - view.mean_load) / unit)
+    row.load_lead = squash((load - stats.mean_load) / unit)
     row.queue = squash(state.queue / facts.capacity / unit / 2)
     row.next_event = nearness(next_event(instance, run) - clock.now, unit / 2)
-    row.line_chain = view.chain / span
-    row.peak_load = view.peak_load / span
-    row.mean_load = view.mean_load / span
-    row.peak_resource_load = view.peak_resource_load / span
+    row.line_chain = stats.chain / span
+    row.peak_load = stats.peak_load / span
+    row.mean_load = stats.mean_load / span
+    row.peak_resource_load = stats.peak_resource_load / span
     row.span = squash(span / unit / 8)
     row.candidates = squash(clock.candidates / 4)
-    row.ready = squash(clock.ready / view.slots)
+    row.ready = squash(clock.ready / stats.slots)
     row.later_turns = squash((clock.turns - clock.turn - 1) / 2)
-    row.busy_slots = clock.running / view.slots
+    row.busy_slots = clock.running / stats.slots
     row.running = squash(clock.running / 3)
     row.may_wait = clock.may_wait
     row.closing = nearness(open_time(instance.timing, station, clock.now), 2 * unit)
-    row.idle_resources = view.idle_resources
-    row.backward_span = squash(view.backward_span / span)
-    row.deadline = nearness(view.least_deadline_slack, 2 * unit)
+    row.idle_resources = stats.idle_resources
+    row.backward_span = squash(stats.backward_span / span)
+    row.deadline = nearness(stats.least_deadline_slack, 2 * unit)
     row.unfinished = squash(clock.unfinished / 20)
-    for position in range(min(view.rivals, DESCRIBED_RIVALS)):
-        _describe_rival(instance, run, scene, scene.rivals[position], rows.rivals[position])
+    for position in range(min(stats.rivals, DESCRIBED_RIVALS)):
+        _describe_rival(instance, run, context, context.rivals[position], rows.rivals[position])
     soonest = NEVER
-    for rival in scene.rivals[: view.rivals]:
+    for rival in context.rivals[: stats.rivals]:
         soonest = min(soonest, rival_arrival(instance, run, rival))
     row.first_rival = nearness(soonest - clock.now, unit / 2)
-    row.rivals = squash(view.rivals / 3)
+    row.rivals = squash(stats.rivals / 3)
 
 
 @inline
@@ -75,17 +77,17 @@ def rival_arrival(instance: Instance, run: Episodes, rival: int) -> int:
 
 @inline
 def _describe_rival(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    clock, view, facts = run.clock[0], scene.overview[0], instance.tasks[task]
+    clock, stats, facts = run.clock[0], context.line_stats[0], instance.tasks[task]
     delay = rival_arrival(instance, run, task) - clock.now
-    chain = facts.expected_duration + scene.outlook[task].expected_tail
-    row.arrival = nearness(delay, view.unit / 2)
-    row.criticality = nearness(view.span - delay - chain, 2 * view.unit)
-    row.chain_lead = squash((chain - view.longest_chain) / view.unit)
+    chain = facts.expected_duration + context.task_stats[task].expected_tail
+    row.arrival = nearness(delay, stats.unit / 2)
+    row.criticality = nearness(stats.span - delay - chain, 2 * stats.unit)
+    row.chain_lead = squash((chain - stats.longest_chain) / stats.unit)
     row.share = share_on(instance, task, clock.station)
     row.is_ready = run.tasks[task].phase == READY
-    row.deadline = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * view.unit)
+    row.deadline = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * stats.unit)
 
 
 @inline
@@ -98,21 +100,21 @@ def share_on(instance: Instance, task: int, station: int) -> float:
 
 @kernel
 def describe_task(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    _duration_and_urgency(instance, run, scene, task, row)
-    _alternatives(instance, run, scene, task, row)
-    _successors(instance, run, scene, task, row)
-    _resources(instance, run, scene, task, row)
-    _harm_to_others(instance, run, scene, task, row)
+    _duration_and_urgency(instance, run, context, task, row)
+    _alternatives(instance, run, context, task, row)
+    _successors(instance, run, context, task, row)
+    _resources(instance, run, context, task, row)
+    _harm_to_others(instance, run, context, task, row)
 
 
 @inline
 def _duration_and_urgency(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    clock, view = run.clock[0], scene.overview[0]
-    facts, ahead, unit = instance.tasks[task], scene.outlook[task], view.unit
+    clock, stats = run.clock[0], context.line_stats[0]
+    facts, ahead, unit = instance.tasks[task], context.task_stats[task], stats.unit
     duration = instance.duration[task, clock.station]
     end, chain = clock.now + duration, facts.expected_duration + ahead.expected_tail
     backward = facts.expected_duration + ahead.backward_tail
@@ -120,21 +122,21 @@ def _duration_and_urgency(
     row.excess = squash((duration - facts.shortest) / unit * 2)
     row.speed = facts.shortest / duration if duration else 1.0
     row.overhang = squash((end - min(next_event(instance, run), end + 8 * unit)) / unit)
-    row.chain = min((duration + ahead.expected_tail) / view.span, 2.0)
-    row.chain_slack = squash((view.span - duration - ahead.expected_tail) / unit / 2)
-    row.chain_gap = squash((view.longest_chain - chain) / unit)
-    row.chain_share = chain / view.longest_chain
-    row.tail_share = ahead.expected_tail / view.longest_chain
-    row.backward_gap = squash((view.backward_span - backward) / unit / 2)
-    row.backward_share = backward / view.backward_span
+    row.chain = min((duration + ahead.expected_tail) / stats.span, 2.0)
+    row.chain_slack = squash((stats.span - duration - ahead.expected_tail) / unit / 2)
+    row.chain_gap = squash((stats.longest_chain - chain) / unit)
+    row.chain_share = chain / stats.longest_chain
+    row.tail_share = ahead.expected_tail / stats.longest_chain
+    row.backward_gap = squash((stats.backward_span - backward) / unit / 2)
+    row.backward_share = backward / stats.backward_span
     row.backward_station = ahead.backward_station == clock.station
-    row.work_after = (facts.expected_duration + ahead.work_after) / view.most_work
-    row.depth = (1 + ahead.depth) / (1 + view.greatest_depth)
+    row.work_after = (facts.expected_duration + ahead.work_after) / stats.most_work
+    row.depth = (1 + ahead.depth) / (1 + stats.greatest_depth)
     row.pressure_next = squash(ahead.pressure_next / unit * 2)
-    row.pressure_after = ahead.pressure_after / view.most_pressure
+    row.pressure_after = ahead.pressure_after / stats.most_pressure
     row.pressure = squash(ahead.pressure)
     row.deadline_near = nearness(facts.latest_end - end, unit)
-    row.deadline_far = nearness(facts.latest_end - end, view.span / 2)
+    row.deadline_far = nearness(facts.latest_end - end, stats.span / 2)
     row.last_chance = (
         next_event(instance, run) + facts.shortest > facts.latest_end and facts.latest_end < NEVER
     )
@@ -143,9 +145,9 @@ def _duration_and_urgency(
 
 @inline
 def _alternatives(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    clock, view = run.clock[0], scene.overview[0]
+    clock, stats = run.clock[0], context.line_stats[0]
     here, duration = clock.station, instance.duration[task, clock.station]
     cost = duration * instance.stations[here].price
     soonest = queued = lightest = cheapest = float(NEVER)
@@ -170,19 +172,21 @@ def _alternatives(
     )
     row.share = share
     row.exclusivity = 1.0 / len(options_of(instance, task))
-    row.end_elsewhere = squash((soonest - duration) / view.unit * 2)
-    row.queued_elsewhere = squash((queued - duration) / view.unit)
-    row.load_elsewhere = squash((lightest - load) / view.unit)
+    row.end_elsewhere = squash((soonest - duration) / stats.unit * 2)
+    row.queued_elsewhere = squash((queued - duration) / stats.unit)
+    row.load_elsewhere = squash((lightest - load) / stats.unit)
     row.price_elsewhere = squash((cheapest - cost) / cost * 2) if cost else 1.0
     row.takers = squash(takers)
     row.slack_elsewhere = squash(
-        (view.span - soonest - scene.outlook[task].expected_tail) / view.unit
+        (stats.span - soonest - context.task_stats[task].expected_tail) / stats.unit
     )
 
 
 @inline
-def _successors(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record) -> None:
-    clock, view = run.clock[0], scene.overview[0]
+def _successors(
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
+) -> None:
+    clock, stats = run.clock[0], context.line_stats[0]
     end = clock.now + instance.duration[task, clock.station]
     successors = successors_of(instance, task)
     followed = successors[:FOLLOWED_SUCCESSORS]
@@ -197,18 +201,20 @@ def _successors(instance: Instance, run: Episodes, scene: Scene, task: int, row:
             load += option.share * expected_load(instance, run, station) / len(followed)
             queue = run.stations[station].queue / instance.stations[station].capacity
             slowness = option.duration - instance.tasks[later].shortest
-            free = min(next_free(instance, run, station), clock.now + view.span)
+            free = min(next_free(instance, run, station), clock.now + stats.span)
             wait = min(wait, free + queue + slowness - end)
     row.successors = squash(len(successors) / 2)
     row.freed = squash(freed)
-    row.next_load = load / view.span
-    row.next_wait = squash(wait / view.unit)
-    row.next_slack = squash(max(slack, 0.0) / view.unit)
+    row.next_load = load / stats.span
+    row.next_wait = squash(wait / stats.unit)
+    row.next_slack = squash(max(slack, 0.0) / stats.unit)
 
 
 @inline
-def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record) -> None:
-    view, station = scene.overview[0], run.clock[0].station
+def _resources(
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
+) -> None:
+    stats, station = context.line_stats[0], run.clock[0].station
     of_stock = of_free = of_buffer = weighted = fit = busiest = 0.0
     for need in needs_of(instance.timing, task):
         if instance.duration[task, station] == 0:
@@ -218,7 +224,7 @@ def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: 
         of_buffer = max(of_buffer, need.amount / room)
         if instance.resources[resource].reusable:
             stock, free = instance.resources[resource].stock, run.resources[resource].free
-            load = resource_load(instance, run, resource) / view.span
+            load = resource_load(instance, run, resource) / stats.span
             of_stock, of_free = max(of_stock, need.amount / stock), max(of_free, need.amount / free)
             weighted += load**3 * need.amount / stock
             fit += load**3 * need.amount / free
@@ -230,15 +236,15 @@ def _resources(instance: Instance, run: Episodes, scene: Scene, task: int, row: 
         busiest,
     )
     row.resource_use, row.resource_fit = squash(2 * weighted), squash(fit)
-    row.resource_work = squash(weighted * instance.duration[task, station] / view.unit)
+    row.resource_work = squash(weighted * instance.duration[task, station] / stats.unit)
 
 
 @inline
 def _harm_to_others(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
     """What starting the task does to the other candidates and to the tasks about to arrive."""
-    clock, view = run.clock[0], scene.overview[0]
+    clock, stats = run.clock[0], context.line_stats[0]
     duration = instance.duration[task, clock.station]
     last_slot = run.stations[clock.station].busy + 1 == instance.stations[clock.station].capacity
     shut_out, partners, worst_chain, worst_delay, rival_chain = 0, 0.0, 0.0, 0.0, 0.0
@@ -248,12 +254,12 @@ def _harm_to_others(
             continue
         facts, clash = instance.tasks[other], _clash(instance, run, task, other)
         shut_out += clash
-        partners += (not clash) * scene.outlook[other].pressure
+        partners += (not clash) * context.task_stats[other].pressure
         if clash or (last_slot and share_on(instance, other, clock.station) > 0.5):
-            chain = facts.expected_duration + scene.outlook[other].expected_tail
+            chain = facts.expected_duration + context.task_stats[other].expected_tail
             worst_chain = max(worst_chain, duration + chain)
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
-    for rival in scene.rivals[: view.rivals]:
+    for rival in context.rivals[: stats.rivals]:
         facts, delay = (
             instance.tasks[rival],
             clock.now + duration - rival_arrival(instance, run, rival),
@@ -262,19 +268,19 @@ def _harm_to_others(
             continue
         stake = last_slot * share_on(instance, rival, clock.station)
         stake = 1.0 if _clash(instance, run, task, rival) else stake
-        chain = facts.expected_duration + scene.outlook[rival].expected_tail
+        chain = facts.expected_duration + context.task_stats[rival].expected_tail
         rival_chain = max(rival_chain, duration - (1 - stake) * delay + chain if stake else 0.0)
-        worst_delay = max(worst_delay, stake * delay * chain / view.longest_chain)
+        worst_delay = max(worst_delay, stake * delay * chain / stats.longest_chain)
         if stake > 0.5:
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
-    own_chain = duration + scene.outlook[task].expected_tail
+    own_chain = duration + context.task_stats[task].expected_tail
     row.shuts_out = shut_out / clock.candidates
     row.partners = squash(partners / 2)
-    row.delayed_chain = squash((worst_chain - view.span) / view.unit) if worst_chain else -1.0
-    row.rival_chain = squash((rival_chain - view.span) / view.unit) if rival_chain else -1.0
-    row.rival_lead = squash((rival_chain - own_chain) / view.unit) if rival_chain else -1.0
-    row.rival_delay = squash(worst_delay / view.unit)
-    row.deadline_harm = 1 - squash((deadline_slack - clock.now - duration + 0.5) / view.unit)
+    row.delayed_chain = squash((worst_chain - stats.span) / stats.unit) if worst_chain else -1.0
+    row.rival_chain = squash((rival_chain - stats.span) / stats.unit) if rival_chain else -1.0
+    row.rival_lead = squash((rival_chain - own_chain) / stats.unit) if rival_chain else -1.0
+    row.rival_delay = squash(worst_delay / stats.unit)
+    row.deadline_harm = 1 - squash((deadline_slack - clock.now - duration + 0.5) / stats.unit)
 
 
 @inline

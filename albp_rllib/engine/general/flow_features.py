@@ -3,70 +3,74 @@
 import numpy as np
 
 from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import nearness, share_on, squash
-from albp_rllib.engine.general.overview import expected_load
-from albp_rllib.engine.general.scene import Rows, Scene
+from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.model.timing.jit import inline, kernel
 
 STEPS = 4
-"""How far a task's chain is followed."""
+"""A task's chain of successors is followed for this many steps."""
 
 
 @kernel
-def describe_flow(instance: Instance, run: Episodes, scene: Scene, rows: Rows) -> None:
-    clock, view, station = run.clock[0], scene.overview[0], rows.station[0]
-    station.is_bottleneck = _crowding(instance, run, scene, clock.station)
+def describe_flow(
+    instance: Instance, run: Episodes, context: EncoderContext, rows: ObservationBuffer
+) -> None:
+    clock, stats, station = run.clock[0], context.line_stats[0], rows.station[0]
+    station.is_bottleneck = _crowding(instance, run, context, clock.station)
     own = rival = 0.0
     for index in range(clock.candidates):
         task, row = run.candidates[index], rows.tasks[index]
-        ahead, own = scene.outlook[task], max(own, _backward(instance, scene, task))
-        _describe_queue(instance, run, scene, rows, index)
-        _follow_chain(instance, run, scene, task, row)
+        ahead, own = context.task_stats[task], max(own, _backward(instance, context, task))
+        _describe_queue(instance, run, context, rows, index)
+        _follow_chain(instance, run, context, task, row)
         if ahead.bottleneck_work:
-            row.to_bottleneck = nearness(ahead.to_bottleneck, 2 * view.unit)
-            row.bottleneck_work = squash(ahead.bottleneck_work / view.unit)
+            row.to_bottleneck = nearness(ahead.to_bottleneck, 2 * stats.unit)
+            row.bottleneck_work = squash(ahead.bottleneck_work / stats.unit)
             row.after_bottleneck = squash(
-                (ahead.after_bottleneck - view.usual_tail) / view.unit / 3
+                (ahead.after_bottleneck - stats.usual_tail) / stats.unit / 3
             )
-    for task in scene.rivals[: view.rivals]:
+    for task in context.rivals[: stats.rivals]:
         if share_on(instance, task, clock.station) > 0.2:
-            rival = max(rival, _backward(instance, scene, task))
-    station.rival_backward = squash((rival - own) / view.unit) if rival else -1.0
+            rival = max(rival, _backward(instance, context, task))
+    station.rival_backward = squash((rival - own) / stats.unit) if rival else -1.0
 
 
 @inline
-def _backward(instance: Instance, scene: Scene, task: int) -> float:
-    return instance.tasks[task].expected_duration + scene.outlook[task].backward_tail
+def _backward(instance: Instance, context: EncoderContext, task: int) -> float:
+    return instance.tasks[task].expected_duration + context.task_stats[task].backward_tail
 
 
 @inline
-def _crowding(instance: Instance, run: Episodes, scene: Scene, station: int) -> float:
-    return (expected_load(instance, run, station) / max(scene.overview[0].peak_load, 1e-9)) ** 8
+def _crowding(instance: Instance, run: Episodes, context: EncoderContext, station: int) -> float:
+    return (expected_load(instance, run, station) / max(context.line_stats[0].peak_load, 1e-9)) ** 8
 
 
 @inline
-def _describe_queue(instance: Instance, run: Episodes, scene: Scene, rows: Rows, own: int) -> None:
-    clock, view, task = run.clock[0], scene.overview[0], run.candidates[own]
-    slots, backward = instance.stations[clock.station].capacity, _backward(instance, scene, task)
+def _describe_queue(
+    instance: Instance, run: Episodes, context: EncoderContext, rows: ObservationBuffer, own: int
+) -> None:
+    clock, stats, task = run.clock[0], context.line_stats[0], run.candidates[own]
+    slots, backward = instance.stations[clock.station].capacity, _backward(instance, context, task)
     busy, before, longest = instance.duration[task, clock.station] / slots, 0.0, 0.0
     for index in range(clock.candidates):
         other, share = run.candidates[index], rows.tasks[index].share
         if index != own:
             work = share * instance.duration[other, clock.station] / slots
             busy += work
-            longest = max(longest, busy + scene.outlook[other].expected_tail)
-            before += work * (_backward(instance, scene, other) > backward)
-    rows.tasks[own].queue_chain = squash((longest - view.span) / view.unit / 2)
-    rows.tasks[own].backward_queue = squash(before / view.unit)
+            longest = max(longest, busy + context.task_stats[other].expected_tail)
+            before += work * (_backward(instance, context, other) > backward)
+    rows.tasks[own].queue_chain = squash((longest - stats.span) / stats.unit / 2)
+    rows.tasks[own].backward_queue = squash(before / stats.unit)
 
 
 @inline
 def _follow_chain(
-    instance: Instance, run: Episodes, scene: Scene, task: int, row: np.record
+    instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    """Through the most urgent successors, each on its likeliest station behind today's queue."""
-    now, unit, feeds = run.clock[0].now, scene.overview[0].unit, 0.0
+    """Follow the most urgent successors, each on its likeliest station behind its queue."""
+    now, unit, feeds = run.clock[0].now, context.line_stats[0].unit, 0.0
     arrival = float(instance.duration[task, run.clock[0].station])
     for step in range(STEPS):
         if not len(successors_of(instance, task)):
@@ -80,6 +84,8 @@ def _follow_chain(
         if step == 1:
             row.second_wait = squash((backlog - arrival) / unit)
         dryness = nearness(backlog - arrival, unit) * nearness(arrival, 3 * unit)
-        feeds += _crowding(instance, run, scene, option.station) * dryness * option.duration / unit
+        feeds += (
+            _crowding(instance, run, context, option.station) * dryness * option.duration / unit
+        )
         arrival = max(arrival, backlog / 2) + option.duration
     row.feeds_bottleneck = squash(3 * feeds)

@@ -6,8 +6,8 @@ A dead end comes from several deadlines that compete, which no feature of one ta
 import numpy as np
 
 from albp_rllib.engine.episode import DEAD_END, RUNNING, UNDER_WAY, Episodes
+from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import squash
-from albp_rllib.engine.general.scene import Rows, Scene
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
 from albp_rllib.model.problem import NEVER
@@ -18,22 +18,26 @@ MOST_TASKS = 96
 """Each test copies the episode, which would take most of a pass on a larger line."""
 MOST_MOVES = 60
 PRESSING = 4
-"""In mean durations, the slack above which no move is tested."""
+"""No move is tested while the least slack is above this many mean durations."""
 
 
 @kernel
 def describe_deadlines(
-    instance: Instance, run: Episodes, trial: Episodes, scene: Scene, rows: Rows
+    instance: Instance,
+    run: Episodes,
+    scratch: Episodes,
+    context: EncoderContext,
+    rows: ObservationBuffer,
 ) -> None:
-    clock, view = run.clock[0], scene.overview[0]
-    if not view.has_deadlines or len(instance.tasks) > MOST_TASKS:
+    clock, stats = run.clock[0], context.line_stats[0]
+    if not stats.has_deadlines or len(instance.tasks) > MOST_TASKS:
         return
-    if _slack(instance, run) > PRESSING * view.unit:
+    if _slack(instance, run) > PRESSING * stats.unit:
         return
     for choice in range(1 - clock.may_wait, clock.candidates + 1):
-        _copy(run, trial)
-        spare = _chase_deadlines(instance, trial, choice, PRESSING * view.unit)
-        verdict = -1.0 if spare < 0 else 0.5 + 0.5 * squash(spare / view.unit)
+        _copy(run, scratch)
+        spare = _chase_deadlines(instance, scratch, choice, PRESSING * stats.unit)
+        verdict = -1.0 if spare < 0 else 0.5 + 0.5 * squash(spare / stats.unit)
         if choice == WAIT:
             rows.station[0].deadlines_hold = verdict
         else:
@@ -42,7 +46,7 @@ def describe_deadlines(
 
 @kernel
 def _slack(instance: Instance, run: Episodes) -> int:
-    """The least that a task which has not started can still wait."""
+    """Return the shortest time that any task which has not started can still wait."""
     least = NEVER
     for task in range(len(instance.tasks)):
         if run.tasks[task].phase < RUNNING:
@@ -53,48 +57,48 @@ def _slack(instance: Instance, run: Episodes) -> int:
 
 
 @inline
-def _chase_deadlines(instance: Instance, trial: Episodes, choice: int, enough: float) -> int:
-    """The least slack on the way, until no deadline presses; below 0 if one is missed."""
-    clock, least = trial.clock[0], NEVER
+def _chase_deadlines(instance: Instance, scratch: Episodes, choice: int, enough: float) -> int:
+    """Play by rule until no deadline presses. Return the least slack met, or -1 on a miss."""
+    clock, least = scratch.clock[0], NEVER
     for _ in range(MOST_MOVES):
-        move(instance, trial, choice)
+        move(instance, scratch, choice)
         if clock.status != UNDER_WAY:
             break
-        slack = _slack(instance, trial)
+        slack = _slack(instance, scratch)
         least = min(least, slack)
         if not 0 <= slack <= enough:
             break
-        choice = _most_pressed(instance, trial)
+        choice = _most_pressed(instance, scratch)
     return -1 if clock.status == DEAD_END else least
 
 
 @inline
-def _most_pressed(instance: Instance, trial: Episodes) -> int:
-    clock, soonest = trial.clock[0], NEVER // 2
+def _most_pressed(instance: Instance, scratch: Episodes) -> int:
+    clock, soonest = scratch.clock[0], NEVER // 2
     choice = 1 - clock.may_wait
     for index in range(clock.candidates):
-        task = trial.candidates[index]
+        task = scratch.candidates[index]
         latest = instance.tasks[task].latest_end - instance.tasks[task].shortest
         end = end_of(instance.timing, task, clock.station, clock.now)
-        if latest < soonest and end <= best_end_elsewhere(instance, trial, task):
+        if latest < soonest and end <= best_end_elsewhere(instance, scratch, task):
             choice, soonest = index + 1, latest
     return choice
 
 
 @inline
-def _copy(run: Episodes, trial: Episodes) -> None:
-    _assign(trial.clock, run.clock)
-    _assign(trial.tasks, run.tasks)
-    _assign(trial.stations, run.stations)
-    _assign(trial.resources, run.resources)
-    _assign(trial.ready, run.ready)
-    _assign(trial.incoming, run.incoming)
-    _assign(trial.running, run.running)
-    _assign(trial.arrivals, run.arrivals)
-    _assign(trial.turn_order, run.turn_order)
-    _assign(trial.candidates, run.candidates)
+def _copy(run: Episodes, scratch: Episodes) -> None:
+    _assign(scratch.clock, run.clock)
+    _assign(scratch.tasks, run.tasks)
+    _assign(scratch.stations, run.stations)
+    _assign(scratch.resources, run.resources)
+    _assign(scratch.ready, run.ready)
+    _assign(scratch.incoming, run.incoming)
+    _assign(scratch.running, run.running)
+    _assign(scratch.arrivals, run.arrivals)
+    _assign(scratch.turn_order, run.turn_order)
+    _assign(scratch.candidates, run.candidates)
     for station in range(len(run.held)):
-        _assign(trial.held[station], run.held[station])
+        _assign(scratch.held[station], run.held[station])
 
 
 @inline

@@ -7,12 +7,12 @@ import numpy as np
 from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
 from albp_rllib.engine.general.actor import Weights, Workspace, score
 from albp_rllib.engine.general.columns import MOVES
+from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import describe_station, describe_task
 from albp_rllib.engine.general.flow_features import describe_flow
+from albp_rllib.engine.general.line_stats import update_line_stats
 from albp_rllib.engine.general.lookahead import describe_deadlines
 from albp_rllib.engine.general.order_features import describe_orders
-from albp_rllib.engine.general.overview import survey
-from albp_rllib.engine.general.scene import Rows, Scene
 from albp_rllib.engine.general.setup_features import describe_station_times, describe_task_times
 from albp_rllib.engine.general.shortlist import shortlist
 from albp_rllib.engine.instance import Instance
@@ -23,18 +23,21 @@ from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import NONE, record
 
 OBSERVE, GREEDY, SAMPLE = range(3)
-"""What a pass does at each decision."""
+"""The mode says what a pass does at each decision."""
 CLOSE_CALL = 2e-3
-"""Rounding could turn a smaller lead of the best move into none."""
+"""If the best move leads by less than this, rounding may decide, so the ONNX file is asked."""
 LARGEST_SCORE = 1e8
 
-PASS = record("mode steps random decisions rows diverged until", "keeping")
-"""It may still make `steps`, none later than `until`. `decisions` and `rows` count the log's."""
+PASS = record("mode steps random decisions rows diverged until", "keep_factor")
+"""A pass may make `steps` more moves, up to the tick `until`.
+
+`decisions` and `rows` count what it has logged.
+"""
 DECISION = record("episode now task first_row moves may_wait choice", "chance")
 """`chance` is how likely the decision was to be kept."""
 
 
-class Log(NamedTuple):
+class DecisionLog(NamedTuple):
     """The rows of one decision follow those of the last, without padding."""
 
     decisions: np.ndarray  # DECISION
@@ -42,42 +45,45 @@ class Log(NamedTuple):
     scores: Floats  # [rows]
 
     @classmethod
-    def blank(cls, decisions: int, rows: int, width: int) -> "Log":
+    def blank(cls, decisions: int, rows: int, width: int) -> "DecisionLog":
         features, scores = np.empty((rows, width), np.float32), np.empty(rows, np.float32)
         return cls(np.empty(decisions, DECISION), features, scores)
 
 
-class Player(NamedTuple):
-    scene: Scene
-    rows: Rows
-    trial: Episodes  # one spare episode
+class RolloutState(NamedTuple):
+    """This holds all that a compiled pass needs beside the episodes."""
+
+    context: EncoderContext
+    rows: ObservationBuffer
+    scratch: Episodes  # one episode, in which moves are tried out
     weights: Weights
-    room: Workspace
-    leanings: np.ndarray  # [episodes, tasks], added to the scores of a draw; no rows for none
+    workspace: Workspace
+    biases: np.ndarray  # [episodes, tasks], added to the sampled scores; it may have no rows
     state: np.ndarray  # [1] PASS
 
 
 @entry
 def run_pass(
-    instance: Instance, batch: Episodes, player: Player, indices: Integers, log: Log
+    instance: Instance, batch: Episodes, rollout: RolloutState, indices: Integers, log: DecisionLog
 ) -> None:
-    """Ends early when the log is full, after `steps`, and at a greedy close call, which it logs.
+    """Play the episodes until the log is full, `steps` is used up or a greedy call is close.
 
-    One kernel serves every mode, because each that observes takes many seconds to compile.
+    A close call is logged for the caller to settle. One kernel serves every mode, because each that
+    observes takes many seconds to compile.
     """
-    state = player.state[0]
+    state = rollout.state[0]
     for index in indices:
         run = episode(batch, index)
         while run.clock[0].status == UNDER_WAY and run.clock[0].now <= state.until:
             is_full = state.decisions == len(log.decisions) or state.rows + MOVES > len(log.scores)
             if is_full or not state.steps:
                 return
-            _observe(instance, run, player)
+            _observe(instance, run, rollout)
             choice, chance = NONE, 1.0
             if state.mode != OBSERVE:
-                choice, chance = _choose(run, player, index)
+                choice, chance = _choose(run, rollout, index)
             if chance:
-                _write(run, player, log, index, choice, chance)
+                _write(run, rollout, log, index, choice, chance)
             if choice == NONE:
                 break
             move(instance, run, choice)
@@ -85,35 +91,35 @@ def run_pass(
 
 
 @kernel
-def _observe(instance: Instance, run: Episodes, player: Player) -> None:
-    clock, scene, rows = run.clock[0], player.scene, player.rows
-    scene.overview[0].survey += 1
-    shortlist(instance, run, scene)
-    survey(instance, run, scene)
+def _observe(instance: Instance, run: Episodes, rollout: RolloutState) -> None:
+    clock, context, rows = run.clock[0], rollout.context, rollout.rows
+    context.line_stats[0].stamp += 1
+    shortlist(instance, run, context)
+    update_line_stats(instance, run, context)
     for row in range(1 + clock.candidates):
         for column in range(rows.features.shape[1]):
             rows.features[row, column] = 0
-    describe_station(instance, run, scene, rows)
+    describe_station(instance, run, context, rows)
     for index in range(clock.candidates):
-        describe_task(instance, run, scene, run.candidates[index], rows.tasks[index])
-    if scene.overview[0].encoder > 1:
-        describe_orders(instance, run, scene, rows)
-        describe_flow(instance, run, scene, rows)
-        describe_station_times(instance, run, scene, rows.station[0])
+        describe_task(instance, run, context, run.candidates[index], rows.tasks[index])
+    if context.line_stats[0].encoder > 1:
+        describe_orders(instance, run, context, rows)
+        describe_flow(instance, run, context, rows)
+        describe_station_times(instance, run, context, rows.station[0])
         for index in range(clock.candidates):
-            describe_task_times(instance, run, scene, run.candidates[index], rows.tasks[index])
-        describe_deadlines(instance, run, episode(player.trial, 0), scene, rows)
+            describe_task_times(instance, run, context, run.candidates[index], rows.tasks[index])
+        describe_deadlines(instance, run, episode(rollout.scratch, 0), context, rows)
 
 
 @inline
-def _choose(run: Episodes, player: Player, index: int) -> tuple[int, float]:
-    """The move, or NONE to stop; and the chance with which the decision is logged, or 0."""
+def _choose(run: Episodes, rollout: RolloutState, index: int) -> tuple[int, float]:
+    """Return the move, or NONE to stop, and the chance with which it was logged, or 0."""
     first, moves = 1 - run.clock[0].may_wait, 1 + run.clock[0].candidates
-    state, scores, best = player.state[0], player.room.scores, first
-    score(player.weights, player.room, player.rows.features, moves)
-    if len(player.leanings):
+    state, scores, best = rollout.state[0], rollout.workspace.scores, first
+    score(rollout.weights, rollout.workspace, rollout.rows.features, moves)
+    if len(rollout.biases):
         for other in range(1, moves):
-            scores[other] += player.leanings[index, run.candidates[other - 1]]
+            scores[other] += rollout.biases[index, run.candidates[other - 1]]
     for other in range(first, moves):
         state.diverged |= not abs(scores[other]) < LARGEST_SCORE
         best = other if scores[other] > scores[best] else best
@@ -134,7 +140,7 @@ def _choose(run: Episodes, player: Player, index: int) -> tuple[int, float]:
             choice = other
             break
     # A move's gradient grows with the probability of the others, so a sure one is seldom kept.
-    chance = min(1.0, state.keeping * (1 - np.exp(scores[choice] - scores[best]) / total))
+    chance = min(1.0, state.keep_factor * (1 - np.exp(scores[choice] - scores[best]) / total))
     return choice, chance * (_uniform(state) < chance)
 
 
@@ -145,8 +151,10 @@ def _uniform(state: np.record) -> float:
 
 
 @inline
-def _write(run: Episodes, player: Player, log: Log, index: int, choice: int, chance: float) -> None:
-    clock, state = run.clock[0], player.state[0]
+def _write(
+    run: Episodes, rollout: RolloutState, log: DecisionLog, index: int, choice: int, chance: float
+) -> None:
+    clock, state = run.clock[0], rollout.state[0]
     own = log.decisions[state.decisions]
     own.episode, own.now, own.first_row, own.moves = (
         index,
@@ -157,8 +165,8 @@ def _write(run: Episodes, player: Player, log: Log, index: int, choice: int, cha
     own.may_wait, own.choice, own.chance = clock.may_wait, choice, chance
     own.task = run.candidates[max(choice - 1, 0)]
     for row in range(own.moves):
-        log.scores[state.rows + row] = player.room.scores[row]
+        log.scores[state.rows + row] = rollout.workspace.scores[row]
         for column in range(log.features.shape[1]):
-            log.features[state.rows + row, column] = player.rows.features[row, column]
+            log.features[state.rows + row, column] = rollout.rows.features[row, column]
     state.decisions += 1
     state.rows += own.moves

@@ -20,9 +20,9 @@ from albp_rllib.model.timing.windows import windows
 REACH, SWEEPS = 12, 6
 """How many places an order may move at once, and how often each is tried."""
 SETUP_SHARE = 0.7
-"""Some orders follow another of their family."""
+"""Only this share of a set-up is counted, since some orders follow another of their family."""
 DOUBT = 2
-"""In mean durations, how far an order's end may be off either way."""
+"""An order's planned end may be off by this many mean durations either way."""
 
 ORDER = record("due first_visit end_visit", "weight open_due soonest end")
 VISIT = record("place", "load head tail")
@@ -46,7 +46,7 @@ class _Book(NamedTuple):
 
 
 def rough_cuts(problem: Problem, loads: Sequence[float]) -> Iterator[RoughCut]:
-    """One for each factor on the work, less those that repeat a sequence."""
+    """Yield a plan for each factor on the work, unless it repeats an earlier sequence."""
     facts, limits, goal = unranked(problem), windows(problem), problem.goal
     work = facts.options["share"] * facts.options["duration"]
     load = np.bincount(facts.options["station"], work, len(facts.stations))
@@ -143,10 +143,10 @@ def open_shares(problem: Problem) -> np.ndarray:
 
 def _speeds(problem: Problem, calendar: int) -> np.ndarray:
     """The work that each station, and then each resource, does in a unit of the plan's time."""
-    shifts, opening = problem.shifts, open_shares(problem)
+    shifts, open_share = problem.shifts, open_shares(problem)
     room = np.concatenate([unranked(problem).stations["capacity"], problem.stock.clip(min=1)])
     own = np.concatenate([shifts.of_station, shifts.of_resource])
-    return room * opening[own] / opening[calendar]
+    return room * open_share[own] / open_share[calendar]
 
 
 @entry

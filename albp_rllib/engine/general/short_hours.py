@@ -45,7 +45,7 @@ def short_hours(problem: Problem, cut: RoughCut) -> np.ndarray:
 def _go_back(
     timing: Timing, order: Integers, usual: int, shares: np.ndarray, hours: np.ndarray
 ) -> None:
-    """From the due dates to each task's latest end, as if it then worked without a break."""
+    """Work back from the due dates to each task's latest end, as if it had no break."""
     calendars = timing.calendars
     for task in order[::-1]:
         own = hours[task]

@@ -3,7 +3,7 @@
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.general.columns import CANDIDATES
-from albp_rllib.engine.general.scene import Scene
+from albp_rllib.engine.general.context import EncoderContext
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import arrival_at, awaits_setup, first_start, needs_fit, sift
 from albp_rllib.engine.turns import ALTERNATIVES, can_start_in_time
@@ -22,20 +22,20 @@ CHANGEOVERS, CHANGEOVERS_A_FAMILY = 6, 2
 
 
 @kernel
-def shortlist(instance: Instance, run: Episodes, scene: Scene) -> None:
-    clock, view, most = run.clock[0], scene.overview[0], CANDIDATES
-    if view.encoder > 1:
-        _gather(instance, run, scene)
-        most = WITH_DUE_DATES if view.total_weight else CANDIDATES
+def shortlist(instance: Instance, run: Episodes, context: EncoderContext) -> None:
+    clock, stats, most = run.clock[0], context.line_stats[0], CANDIDATES
+    if stats.encoder > 1:
+        _gather(instance, run, context)
+        most = WITH_DUE_DATES if stats.total_weight else CANDIDATES
     if clock.candidates > most:
-        _sort_by_promise(instance, run, SLOWNESS_WITH_DUE_DATES if view.total_weight else SLOWNESS)
+        _sort_by_promise(instance, run, SLOWNESS_WITH_DUE_DATES if stats.total_weight else SLOWNESS)
         clock.candidates = most
 
 
 @inline
-def _gather(instance: Instance, run: Episodes, scene: Scene) -> None:
-    """One task of each kind, and also the most urgent of those that lack only a set-up."""
-    clock, view, station = run.clock[0], scene.overview[0], run.clock[0].station
+def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
+    """List one task of each kind, and the most urgent of those that lack only a set-up."""
+    clock, stats, station = run.clock[0], context.line_stats[0], run.clock[0].station
     sift(instance, run, station, run.scratch_bits)
     rank, count, changeovers = NONE, 0, 0
     # The station has a task to start, however far down the queue that is.
@@ -44,8 +44,8 @@ def _gather(instance: Instance, run: Episodes, scene: Scene) -> None:
         if rank == NONE or count == GATHERED or (examined >= EXAMINED and count > changeovers):
             break
         task = instance.by_rank[rank]
-        kind = scene.kinds[scene.outlook[task].kind]
-        if kind.survey == view.survey:
+        kind = context.kinds[context.task_stats[task].kind]
+        if kind.stamp == stats.stamp:
             kind.copies += 1
             continue
         if awaits_setup(instance, run, task, station):
@@ -57,7 +57,7 @@ def _gather(instance: Instance, run: Episodes, scene: Scene) -> None:
         run.candidates[count], kind.copies = task, 0
         count += 1
         if not is_claimed(instance, run, task):
-            kind.survey = view.survey
+            kind.stamp = stats.stamp
     clock.candidates = count
 
 
@@ -81,7 +81,7 @@ def _worth_a_changeover(instance: Instance, run: Episodes, task: int, listed: in
 def is_claimed(instance: Instance, run: Episodes, task: int) -> bool:
     """Whether a station is changing over for the task."""
     claimed = False
-    if instance.has_openings:
+    if instance.has_shifts_or_setups:
         for option in options_of(instance, task)[:ALTERNATIVES]:
             claimed |= run.stations[option.station].intended == task
     return claimed
@@ -89,7 +89,7 @@ def is_claimed(instance: Instance, run: Episodes, task: int) -> bool:
 
 @inline
 def _sort_by_promise(instance: Instance, run: Episodes, weight: int) -> None:
-    """First the tasks that are urgent and that suit this station."""
+    """Put first the candidates that are urgent and that suit this station."""
     clock, candidates, cost = run.clock[0], run.candidates, run.scratch_tasks
     for index in range(clock.candidates):
         task = candidates[index]

@@ -1,1 +1,1 @@
-"""The game of Ali, Tirel and Hashim (arXiv 2507.16635): stations choose sets of tasks."""
+"""The MDP of Ali, Tirel and Hashim (arXiv 2507.16635): stations choose sets of tasks."""

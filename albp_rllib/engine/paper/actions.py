@@ -13,7 +13,7 @@ import numpy as np
 from albp_rllib.engine.paper.rules import Rules
 
 WAIT = 0
-"""The empty set, and the root of every tree."""
+"""Waiting is the empty set of starts, and the root of every tree."""
 NODE = np.dtype([(name, "i8") for name in ("task", "station", "parent", "end")])
 """The start that an action adds to its parent, and the first action after its descendants."""
 _MOST_STARTS_COUNTED = 64
@@ -21,7 +21,10 @@ EXACT_COUNT_BELOW = 2**_MOST_STARTS_COUNTED
 
 
 def count_actions(tasks: int, capacities: Sequence[int]) -> int:
-    """Equation 6, and for one station equation 9. From EXACT_COUNT_BELOW on, a lower bound."""
+    """Count by equation 6, or 9 for one station.
+
+    From EXACT_COUNT_BELOW on, the count is a lower bound.
+    """
     ways = [1] + [0] * min(tasks, _MOST_STARTS_COUNTED)  # by the number of tasks started
     for capacity in capacities:
         ways = [

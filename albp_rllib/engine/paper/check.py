@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.paper.game import PaperGame
+from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.engine.scores import Floats, Mask, Network, greedy, sampler
 from albp_rllib.model.problem import Integers
 
@@ -27,21 +27,28 @@ class Choice(NamedTuple):
 
 
 @dataclass
-class Team:
-    """The agents. Without `rng` they choose greedily and in the order of the line."""
+class JointPolicy:
+    """This holds every agent's network. Without `rng` they choose greedily, in the line's order."""
 
     networks: Mapping[str, Network]
     rng: np.random.Generator | None = None
     temperature: float = 1.0
 
     def choose(
-        self, game: PaperGame, episodes: Integers, agent: int, undecided: Integers | None = None
+        self,
+        simulator: PaperSimulator,
+        episodes: Integers,
+        agent: int,
+        undecided: Integers | None = None,
     ) -> Choice:
-        observation, mask = game.observe(episodes, agent), game.mask(episodes, agent, undecided)
+        observation, mask = (
+            simulator.observe(episodes, agent),
+            simulator.mask(episodes, agent, undecided),
+        )
         scores, action = np.where(mask, np.float32(0), np.float32(MASKED)), mask.argmax(axis=1)
         free = (mask.sum(axis=1) > 1).nonzero()[0]
         if len(free):
-            network = self.networks[game.network_names[agent]]
+            network = self.networks[simulator.network_names[agent]]
             scores[free] = network(observation[free], mask[free])
             pick = greedy if self.rng is None else sampler(self.rng, self.temperature)
             action[free] = pick(scores[free])
@@ -68,39 +75,55 @@ def joint_actions(choices: list[Choice]) -> Integers:
     return np.stack([choice.action for choice in choices], axis=1)
 
 
-def sequential_check(game: PaperGame, episodes: Integers, team: Team) -> dict[int, Choice]:
+def sequential_check(
+    simulator: PaperSimulator, episodes: Integers, joint_policy: JointPolicy
+) -> dict[int, Choice]:
     """Each agent in turn chooses in the state that the earlier ones' starts would make."""
-    real, order, choices = game.snapshot(episodes), team.order(game.agents), {}
+    real, order, choices = simulator.snapshot(episodes), joint_policy.order(simulator.agents), {}
     for turn, agent in enumerate(order.tolist()):
-        choices[agent] = team.choose(game, episodes, agent, undecided=order[turn + 1 :])
-        game.take(episodes, agent, choices[agent].action)
-    game.restore(episodes, real)
+        choices[agent] = joint_policy.choose(
+            simulator, episodes, agent, undecided=order[turn + 1 :]
+        )
+        simulator.take(episodes, agent, choices[agent].action)
+    simulator.restore(episodes, real)
     return choices
 
 
-def resolve(game: PaperGame, episodes: Integers, proposals: list[Choice], team: Team) -> Decision:
-    """Choices that can be taken together. The game is left as it was."""
-    if not game.rules.needs_check:
+def resolve(
+    simulator: PaperSimulator,
+    episodes: Integers,
+    proposals: list[Choice],
+    joint_policy: JointPolicy,
+) -> Decision:
+    """Return choices that can be taken together. The simulator is left as it was."""
+    if not simulator.rules.needs_check:
         return Decision(proposals, proposals, np.zeros(len(episodes), bool))
-    conflict = ~game.feasible(episodes, joint_actions(proposals))
-    rows = (conflict | (game.rules.check == "always")).nonzero()[0]
+    conflict = ~simulator.feasible(episodes, joint_actions(proposals))
+    rows = (conflict | (simulator.rules.check == "always")).nonzero()[0]
     if not len(rows):
         return Decision(proposals, proposals, conflict)
     choices = [Choice._make(part.copy() for part in proposal) for proposal in proposals]
-    for agent, redrawn in sequential_check(game, episodes[rows], team).items():
+    for agent, redrawn in sequential_check(simulator, episodes[rows], joint_policy).items():
         for name in Choice._fields:
             getattr(choices[agent], name)[rows] = getattr(redrawn, name)
     return Decision(proposals, choices, conflict)
 
 
-def play(game: PaperGame, team: Team) -> Iterator[Step]:
-    """Play opened episodes to their ends. A step is yielded once it has been taken."""
-    while len(episodes := game.under_way()):
-        proposals = [team.choose(game, episodes, agent) for agent in game.agents.tolist()]
-        decision, began = resolve(game, episodes, proposals, team), game.times(episodes)
-        yield Step(episodes, decision, began, game.step(episodes, joint_actions(decision.choices)))
+def play(simulator: PaperSimulator, joint_policy: JointPolicy) -> Iterator[Step]:
+    """Play the started episodes to their ends. A step is yielded once it has been taken."""
+    while len(episodes := simulator.under_way()):
+        proposals = [
+            joint_policy.choose(simulator, episodes, agent) for agent in simulator.agents.tolist()
+        ]
+        decision, began = (
+            resolve(simulator, episodes, proposals, joint_policy),
+            simulator.times(episodes),
+        )
+        yield Step(
+            episodes, decision, began, simulator.step(episodes, joint_actions(decision.choices))
+        )
 
 
-def play_out(game: PaperGame, team: Team) -> None:
-    for _ in play(game, team):
+def play_out(simulator: PaperSimulator, joint_policy: JointPolicy) -> None:
+    for _ in play(simulator, joint_policy):
         pass

@@ -16,14 +16,14 @@ from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import NONE
 
 
-class Pace(NamedTuple):
+class TimeStep(NamedTuple):
     by_tick: bool
     stride: int  # the line's own tick; a state with finer times makes the problem's smaller
     last: int
 
 
 class Scales(NamedTuple):
-    """What brings the entries of the state near 1."""
+    """These factors bring the entries of the state near 1."""
 
     need: Floats  # [tasks, resources], already scaled
     duration: float
@@ -60,7 +60,7 @@ def encode(
 def fill_masks(
     instance: Instance,
     batch: Episodes,
-    pace: Pace,
+    time_step: TimeStep,
     tree: np.ndarray,
     undecided: Integers,
     indices: Integers,
@@ -72,7 +72,7 @@ def fill_masks(
         may_wait = run.clock[0].status != UNDER_WAY or not _mark_legal(
             instance, run, tree, mask[row]
         )
-        may_wait = may_wait or not _stalls(instance, run, pace)
+        may_wait = may_wait or not _stalls(instance, run, time_step)
         for station in undecided:
             may_wait = may_wait or _can_move(instance, run, station)
         mask[row, WAIT] = may_wait
@@ -80,7 +80,7 @@ def fill_masks(
 
 @kernel
 def _mark_legal(instance: Instance, run: Episodes, tree: np.ndarray, mask: Mask) -> bool:
-    """Walk the tree, holding what the starts on the path take. Says whether any is legal."""
+    """Walk the tree, holding what the starts on the path take, and say whether any is legal."""
     held, action, found = WAIT, WAIT + 1, False
     while action < len(mask) or held != WAIT:
         if action == tree[held].end:
@@ -96,9 +96,9 @@ def _mark_legal(instance: Instance, run: Episodes, tree: np.ndarray, mask: Mask)
 
 
 @inline
-def _stalls(instance: Instance, run: Episodes, pace: Pace) -> bool:
+def _stalls(instance: Instance, run: Episodes, time_step: TimeStep) -> bool:
     """Whether waiting would be for an event that never comes."""
-    return not pace.by_tick and next_event(instance, run) == NEVER
+    return not time_step.by_tick and next_event(instance, run) == NEVER
 
 
 @kernel
@@ -118,10 +118,10 @@ def _any_can_move(instance: Instance, run: Episodes) -> bool:
 
 
 @entry
-def judge(
+def check_feasible(
     instance: Instance,
     batch: Episodes,
-    pace: Pace,
+    time_step: TimeStep,
     trees: np.ndarray,
     indices: Integers,
     actions: Integers,
@@ -147,7 +147,7 @@ def judge(
         if run.clock[0].status != UNDER_WAY:
             legal = starts == 0
         elif starts == 0:
-            legal = not (_stalls(instance, run, pace) and _any_can_move(instance, run))
+            legal = not (_stalls(instance, run, time_step) and _any_can_move(instance, run))
         feasible[row] = legal
 
 
@@ -167,23 +167,25 @@ def take(
 
 @entry
 def pass_time(
-    instance: Instance, batch: Episodes, pace: Pace, indices: Integers, at_least: bool
+    instance: Instance, batch: Episodes, time_step: TimeStep, indices: Integers, at_least: bool
 ) -> None:
     """Go on to the next decision: a tick later, or at the next event that lets a task start."""
     for index in indices:
         run, due = episode(batch, index), at_least
         clock = run.clock[0]
         while clock.status == UNDER_WAY and (
-            due or not (pace.by_tick or _any_can_move(instance, run))
+            due or not (time_step.by_tick or _any_can_move(instance, run))
         ):
             time, due = next_event(instance, run), False
-            if (time < NEVER and pace.by_tick) or (time == NEVER and _any_can_move(instance, run)):
-                time = min(time, clock.now + pace.stride)
-            advance(instance, run, time if time <= pace.last else NEVER)
+            if (time < NEVER and time_step.by_tick) or (
+                time == NEVER and _any_can_move(instance, run)
+            ):
+                time = min(time, clock.now + time_step.stride)
+            advance(instance, run, time if time <= time_step.last else NEVER)
 
 
 @entry
-def wander(
+def random_walk(
     instance: Instance, batch: Episodes, longest_wait: int, moves: Integers, draws: Floats
 ) -> None:
     """Make random legal starts and random waits, short of the last start or of a lost deadline."""

@@ -1,4 +1,4 @@
-"""The variants of the paper's game. A bundle stores them, so that it plays as it was trained."""
+"""The variants of the paper's MDP. A bundle stores them, so that it plays as it was trained."""
 
 from typing import Literal
 
@@ -50,7 +50,7 @@ def refusal(line: ExpandedLine) -> str | None:
 
 
 def last_tick(problem: Problem) -> int:
-    """The horizon or, if sooner, long after one task after another would have ended."""
+    """Return the horizon or, if sooner, a tick long after a serial schedule would have ended."""
     calendar = list(problem.shifts.reopenings)
     calendar += [problem.now, *problem.release.tolist(), *problem.available.tolist()]
     one_by_one = int(problem.duration.max(axis=1).clip(0).sum())

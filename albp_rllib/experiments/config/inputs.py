@@ -31,7 +31,7 @@ class Inputs(BaseModel):
     folders: dict[str, dict[str, dict]] = {}
     """The lines of each folder, by the names of their files."""
     encoder: int = Field(default_factory=lambda: LATEST_ENCODER)
-    """For a general policy that starts from no bundle. An upgrade must not change it."""
+    """This is for a general policy that starts from no bundle. An upgrade must not change it."""
     score_against: str = "rule"
     code: dict[str, dict[str, bytes]] = {}
     """The source files of each network and reward of the user's own."""
@@ -143,7 +143,7 @@ def _read(name: str, config: Config) -> dict:
 
 
 def _line_files(key: str, folder: str, but: str | None) -> list[Path]:
-    """In the order of their names. A folder of tables is one line, and other files are none."""
+    """List the lines by name. A folder of tables is one line, and other files are none."""
     try:
         entries = sorted(Path(folder).expanduser().iterdir())
     except OSError as error:

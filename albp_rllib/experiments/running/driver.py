@@ -40,7 +40,7 @@ class Driver(BaseModel):
         return self._would_show_here() and self._has_a_process()
 
     def is_surely_gone(self) -> bool:
-        """Of a driver on another machine or in another container, nothing is known."""
+        """Nothing is known of a driver on another machine or in another container."""
         if self._would_show_here():
             return not self._has_a_process()
         here = self.this_process()

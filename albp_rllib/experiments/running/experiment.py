@@ -8,14 +8,14 @@ from albp_rllib.experiments.config.schema import Config, is_trial_key
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.chooser import TrialChooser
 from albp_rllib.experiments.running.job import TrialJob
-from albp_rllib.experiments.running.plan import Plan
+from albp_rllib.experiments.running.plan import RunPlan
 from albp_rllib.experiments.running.records import TrialRecord, load_record
 from albp_rllib.experiments.tracking.client import brief
 
 
 @dataclass
 class Experiment:
-    plan: Plan
+    plan: RunPlan
     config: Config = field(repr=False)
     run_id: str
     folder: Folder

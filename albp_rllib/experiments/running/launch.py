@@ -16,7 +16,7 @@ from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.job import config_yaml, without_folders
 from albp_rllib.experiments.running.plan import (
     Command,
-    Plan,
+    RunPlan,
     new_plan,
     resumed_plan,
     run_folder,
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _LOCAL_FOLDER = "albp-runs"
 
 
-def read_plan(command: Command, overrides: Iterable[str]) -> tuple[Plan, Config]:
+def read_plan(command: Command, overrides: Iterable[str]) -> tuple[RunPlan, Config]:
     space = parse_overrides(overrides)
     config = build_config(space.fixed)
     uri = absolute_uri(config.tracking.uri)
@@ -52,7 +52,7 @@ def read_plan(command: Command, overrides: Iterable[str]) -> tuple[Plan, Config]
     return plan, config
 
 
-def validate_trials(plan: Plan, config: Config) -> list[Config]:
+def validate_trials(plan: RunPlan, config: Config) -> list[Config]:
     """Check every combination, reading the files that it names into the plan."""
     configs: list[Config] = []
     faults: dict[str, str] = {}
@@ -74,7 +74,7 @@ def storage_of(config: Config) -> Folder:
     return Folder.at(config.cluster.storage or str(store.parent if store else Path(_LOCAL_FOLDER)))
 
 
-def open_experiment(client: "MlflowClient", plan: Plan, config: Config) -> Experiment:
+def open_experiment(client: "MlflowClient", plan: RunPlan, config: Config) -> Experiment:
     storage = storage_of(config)
     plan.driver = Driver.this_process()
     with tracker_faults(config.tracking.uri, "making the run"):
@@ -111,7 +111,7 @@ def _require_writable(result: Path) -> None:
         ) from None
 
 
-def _create_run(client: "MlflowClient", plan: Plan, config: Config) -> str:
+def _create_run(client: "MlflowClient", plan: RunPlan, config: Config) -> str:
     given = {key: value for key, value in plan.space.fixed.items() if is_trial_key(key)}
     if plan.command == "train":
         words = as_overrides(

@@ -22,7 +22,7 @@ _NEVER_STORED = ("tracking.uri", "resume", "result")
 _FREE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
 
 
-class Plan(BaseModel):
+class RunPlan(BaseModel):
     format: Literal["albp-plan/1", "albp-plan/2"] = "albp-plan/2"
     command: Command
     space: Space
@@ -39,7 +39,7 @@ class Plan(BaseModel):
         return self
 
     def config(self, varied: Settings | None = None) -> Config:
-        """Of the whole command, or of the trial that has these values."""
+        """Build the config of the whole command, or of the trial that has these values."""
         return build_config(self.defaults | self.space.fixed | (varied or {}))
 
     def save(self, folder: Folder) -> None:
@@ -47,19 +47,19 @@ class Plan(BaseModel):
         folder.save(_FILE, self.model_copy(update={"space": Space(fixed, self.space.swept)}))
 
 
-def new_plan(command: Command, space: Space) -> Plan:
+def new_plan(command: Command, space: Space) -> RunPlan:
     if command == "train" and space.swept:
         raise InputError(f"{', '.join(space.swept)}: several values make a sweep; use `albp sweep`")
     if any(isinstance(values, Interval) for values in space.swept.values()):
         space.fixed.setdefault("search", "optuna")
-    return Plan(command=command, space=space)
+    return RunPlan(command=command, space=space)
 
 
-def load_plan(folder: Folder) -> Plan | None:
-    return folder.load(_FILE, Plan)
+def load_plan(folder: Folder) -> RunPlan | None:
+    return folder.load(_FILE, RunPlan)
 
 
-def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> Plan:
+def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> RunPlan:
     """The plan of an earlier run, under those of the `given` overrides that may differ."""
     client = reach_store(tracking_uri)
     run = find_run(client, run_id)

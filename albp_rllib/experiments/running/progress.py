@@ -1,10 +1,10 @@
 """The lines that show progress."""
 
 from albp_rllib.experiments.config.overrides import as_overrides
-from albp_rllib.experiments.running.records import Row, TrialRecord
+from albp_rllib.experiments.running.records import MetricsRow, TrialRecord
 
 
-def evaluation_line(row: Row) -> str:
+def evaluation_line(row: MetricsRow) -> str:
     metrics = row.metrics
     line = f"{row.spent:4.0%} {metrics['seconds']:7.1f} s {metrics['episodes']:9.0f} episodes"
     if "makespan" not in metrics:

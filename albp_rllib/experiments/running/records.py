@@ -23,7 +23,7 @@ MLFLOW_STATUS: dict[Status, str] = {
 _RESULT_METRICS = ("cost", "tardiness", "makespan", "gap_to_bound", "gap_to_exact", "score")
 
 
-class Row(BaseModel):
+class MetricsRow(BaseModel):
     """The metrics of the training between two checkpoints."""
 
     timestamp: int
@@ -31,7 +31,7 @@ class Row(BaseModel):
     metrics: dict[str, float]
 
 
-class Best(BaseModel):
+class ScoredCheckpoint(BaseModel):
     checkpoint: str
     score: float
     makespan: float | None
@@ -49,11 +49,11 @@ class TrialRecord(BaseModel):
     episodes: int = 0
     decisions: int = 0
     seconds: float = 0.0
-    rows: list[Row] = []
+    rows: list[MetricsRow] = []
     checkpoint: str | None = None
-    best: Best | None = None
+    best: ScoredCheckpoint | None = None
     """The checkpoint with the best score."""
-    start: Best | None = None
+    start: ScoredCheckpoint | None = None
     """The first checkpoint. It is kept where the unseen lines may show it to be the better one."""
     verdict: Verdict | None = None
     run_id: str | None = None
@@ -73,7 +73,7 @@ class TrialRecord(BaseModel):
         return (self.published_status, self.published_rows) == (self.status, len(self.rows))
 
     @property
-    def evaluations(self) -> list[Row]:
+    def evaluations(self) -> list[MetricsRow]:
         return [row for row in self.rows if "score" in row.metrics]
 
     @property
@@ -86,7 +86,7 @@ class TrialRecord(BaseModel):
         return bool(self.verdict and self.verdict.rejected)
 
     @property
-    def exported(self) -> Best | None:
+    def exported(self) -> ScoredCheckpoint | None:
         return self.start if self.kept_start else self.best
 
     @property

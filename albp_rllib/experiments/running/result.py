@@ -15,7 +15,7 @@ class RunResult:
     command: Command
     run_id: str
     tracking_uri: str
-    """With any credentials hidden."""
+    """Any credentials in it are hidden."""
     shared: Settings
     """The overrides that all trials have in common."""
     trials: list[TrialRecord]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE, SCHEDULE, packing, unpacked
 from albp_rllib.experiments.running.job import TrialJob
-from albp_rllib.experiments.running.records import Best, Row, Status
+from albp_rllib.experiments.running.records import MetricsRow, ScoredCheckpoint, Status
 from albp_rllib.experiments.tracking.publishing import now, try_to_publish
 from albp_rllib.experiments.verdict.judging import judge
 from albp_rllib.formats.documents import write_line, write_schedule
@@ -152,14 +152,14 @@ class Trial:
         if evaluation:
             self._keep_if_best(evaluation, name)
             metrics |= self._evaluation_metrics(evaluation, name)
-        record.rows.append(Row(timestamp=now(), spent=self.spent, metrics=metrics))
+        record.rows.append(MetricsRow(timestamp=now(), spent=self.spent, metrics=metrics))
         record.checkpoint, record.seconds = name, self._seconds
         record.episodes, record.decisions = self._trainer.episodes, self._trainer.decisions
         self._samples.clear()
 
     def _keep_if_best(self, evaluation: "Evaluation", checkpoint: str) -> None:
         if self.record.best is None or evaluation.score <= self.record.best.score:
-            self.record.best = Best(
+            self.record.best = ScoredCheckpoint(
                 checkpoint=checkpoint,
                 score=evaluation.score,
                 makespan=evaluation.makespan,

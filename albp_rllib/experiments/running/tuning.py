@@ -21,7 +21,7 @@ from ray.tune.schedulers import ASHAScheduler
 from albp_rllib.experiments.config.schema import EarlyStop
 from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.progress import evaluation_line, trial_line
-from albp_rllib.experiments.running.records import Row, TrialRecord
+from albp_rllib.experiments.running.records import MetricsRow, TrialRecord
 from albp_rllib.experiments.running.trial import Trial
 from albp_rllib.experiments.tracking.client import Report
 from albp_rllib.experiments.tracking.publishing import try_to_publish
@@ -127,7 +127,7 @@ class _Watcher(tune.Callback):
 
     def on_trial_result(self, trial: Any, result: dict, **info: Any) -> None:
         if self._experiment.plan.command == "train" and "score" in result:
-            self._say(evaluation_line(Row.model_validate_json(result["row"])))
+            self._say(evaluation_line(MetricsRow.model_validate_json(result["row"])))
 
     def on_trial_complete(self, trial: Any, **info: Any) -> None:
         self._on_end(self._experiment.refresh(trial.config["number"]))
@@ -203,5 +203,5 @@ def run_on_tune(
         )
 
 
-def _rung_result(row: Row) -> dict[str, Any]:
+def _rung_result(row: MetricsRow) -> dict[str, Any]:
     return {"spent": row.spent, "score": row.metrics["score"], "row": row.model_dump_json()}

@@ -27,13 +27,13 @@ def our_experiments(client: "MlflowClient") -> list["Experiment"]:
 
 
 def trial_runs(client: "MlflowClient", sweep: "Run") -> list["Run"]:
-    """Those that are not deleted."""
+    """List the sweep's trials that are not deleted."""
     under_it = f"tags.`{PARENT_TAG}` = '{sweep.info.run_id}'"
     return list(every(partial(client.search_runs, [sweep.info.experiment_id], under_it)))
 
 
 def unless_missing(get: Callable[[str], Any], name: str) -> Any:
-    """None for what was deleted for good, as `mlflow gc` does."""
+    """Return None for what was deleted for good, as `mlflow gc` does."""
     from mlflow.exceptions import MlflowException
 
     try:

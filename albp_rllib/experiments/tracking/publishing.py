@@ -12,7 +12,7 @@ from albp_rllib.experiments.config.compose import Settings, trial_parameters
 from albp_rllib.experiments.config.overrides import as_overrides, as_text
 from albp_rllib.experiments.running.checkpoints import LINE, SCHEDULE, unpacked
 from albp_rllib.experiments.running.job import TrialJob, config_yaml, versions
-from albp_rllib.experiments.running.records import MLFLOW_STATUS, Row, TrialRecord
+from albp_rllib.experiments.running.records import MLFLOW_STATUS, MetricsRow, TrialRecord
 from albp_rllib.experiments.tracking.client import connect
 from albp_rllib.experiments.tracking.tags import MODEL_TAG, PARENT_TAG, TRIAL_TAG
 
@@ -47,7 +47,7 @@ def try_to_publish(job: TrialJob, record: TrialRecord) -> bool:
     return True
 
 
-def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[Row]) -> None:
+def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[MetricsRow]) -> None:
     """MLflow ignores a value that it already has at the same step and time."""
     from mlflow.entities import Metric
 

@@ -20,7 +20,7 @@ from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
 
-class Costs(BaseModel):
+class MethodResults(BaseModel):
     """One method's results, line by line."""
 
     format: Literal["albp-costs/1"] = "albp-costs/1"
@@ -49,15 +49,15 @@ class Baselines:
     def problems(self) -> list[Problem]:
         return [Problem.of(line) for line in self.lines]
 
-    def rule(self) -> Costs:
+    def rule(self) -> MethodResults:
         return self._kept("rule", lambda problem: reference_of(problem).plan)
 
-    def policy(self, policy: Policy) -> Costs:
+    def policy(self, policy: Policy) -> MethodResults:
         """One greedy pass on each line."""
         name = f"policy-{_digest(policy.manifest.networks.values())}"
         return self._kept(name, lambda problem: best_plan(problem, policy, 1, None, 0))
 
-    def search(self, seconds: float, lines: int) -> Costs:
+    def search(self, seconds: float, lines: int) -> MethodResults:
         """From the best rule and on one core, on the first `lines` lines."""
 
         def plan(problem: Problem) -> Plan | None:
@@ -70,11 +70,11 @@ class Baselines:
 
     def _kept(
         self, method: str, plan: Callable[[Problem], Plan | None], lines: int | None = None
-    ) -> Costs:
+    ) -> MethodResults:
         name = f"costs-{self._digest}-{method}.json"
-        if self._folder and (known := self._folder.load(name, Costs)):
+        if self._folder and (known := self._folder.load(name, MethodResults)):
             return known
-        costs = Costs()
+        costs = MethodResults()
         for problem in self.problems[:lines]:
             costs.add(problem, plan(problem))
         if self._folder:

@@ -15,7 +15,7 @@ class Ratio(BaseModel):
     high: float | None = None
 
 
-class Figures(BaseModel):
+class MethodFigures(BaseModel):
     """What one greedy pass of a method comes to on a line, as a mean over the lines."""
 
     cost: float
@@ -42,12 +42,12 @@ class Verdict(BaseModel):
     lines: int
     measure: Literal["cost", "makespan"]
     mean: Literal["arithmetic", "geometric"]
-    trained: Figures
+    trained: MethodFigures
     """The policy that the run exports."""
-    shipped: Figures
-    rule: Figures
-    start: Figures | None = None
-    rejected: Figures | None = None
+    shipped: MethodFigures
+    rule: MethodFigures
+    start: MethodFigures | None = None
+    rejected: MethodFigures | None = None
     """The chosen checkpoint, if it was worse than the start, which the run then exports."""
     search: SearchTime | None = None
 

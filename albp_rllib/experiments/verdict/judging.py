@@ -10,8 +10,8 @@ from albp_rllib.evaluation.intervals import ratio_of_means
 from albp_rllib.experiments.running.checkpoints import CHECKPOINT, unpacked
 from albp_rllib.experiments.running.job import TrialJob
 from albp_rllib.experiments.running.records import TrialRecord
-from albp_rllib.experiments.verdict.baselines import Baselines, Costs
-from albp_rllib.experiments.verdict.document import Figures, Lines, Ratio, SearchTime, Verdict
+from albp_rllib.experiments.verdict.baselines import Baselines, MethodResults
+from albp_rllib.experiments.verdict.document import Lines, MethodFigures, Ratio, SearchTime, Verdict
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.rl.general.lines import LineSource
 
@@ -42,8 +42,8 @@ def judge(job: TrialJob, record: TrialRecord) -> Verdict:
 def verdict_on(
     baselines: Baselines,
     on: Lines,
-    trained: Costs,
-    start: Costs | None = None,
+    trained: MethodResults,
+    start: MethodResults | None = None,
     geometric: bool = False,
     search_seconds: float = 0,
 ) -> Verdict:
@@ -52,7 +52,7 @@ def verdict_on(
     def mean(costs: list[float]) -> float:
         return float(np.exp(np.log(costs).mean()) if geometric else np.mean(costs))
 
-    def standing(own: Costs) -> tuple[bool, float]:
+    def standing(own: MethodResults) -> tuple[bool, float]:
         return own.dead_ends == len(own.costs), mean(own.costs)
 
     rejected = None
@@ -60,9 +60,9 @@ def verdict_on(
         trained, rejected = start, trained
     has_due_dates = any(problem.goal.has_due_dates for problem in baselines.problems)
 
-    def figures(own: Costs, compared: bool = True) -> Figures:
+    def figures(own: MethodResults, compared: bool = True) -> MethodFigures:
         late = fmean(own.late_orders) if has_due_dates and own.late_orders else None
-        return Figures(
+        return MethodFigures(
             cost=round(mean(own.costs), 3),
             dead_ends=own.dead_ends,
             late_orders=late and round(late, 3),
@@ -93,7 +93,7 @@ def verdict_on(
     )
 
 
-def _ratio(own: Costs, other: Costs, geometric: bool) -> Ratio | None:
+def _ratio(own: MethodResults, other: MethodResults, geometric: bool) -> Ratio | None:
     if not any(other.costs) or len(own.costs) in (own.dead_ends, other.dead_ends):
         return None
     value, low, high = (round(v, 4) for v in ratio_of_means(own.costs, other.costs, geometric))

@@ -1,6 +1,6 @@
 """A verdict as a table and a few sentences."""
 
-from albp_rllib.experiments.verdict.document import Figures, Ratio, Verdict
+from albp_rllib.experiments.verdict.document import MethodFigures, Ratio, Verdict
 
 
 def title(verdict: Verdict) -> str:
@@ -62,7 +62,7 @@ def sentences(verdict: Verdict) -> list[str]:
     return said
 
 
-def _standing(trained: Figures, other: Figures) -> str:
+def _standing(trained: MethodFigures, other: MethodFigures) -> str:
     if trained.cost == other.cost:
         return "level with"
     word = "better than" if trained.cost < other.cost else "worse than"
@@ -71,6 +71,6 @@ def _standing(trained: Figures, other: Figures) -> str:
     return f"not clearly {word}" if is_unclear else word
 
 
-def _cost(figures: Figures) -> float:
+def _cost(figures: MethodFigures) -> float:
     cost = round(figures.cost, 0 if figures.cost >= 1000 else 2)
     return int(cost) if cost == int(cost) else cost

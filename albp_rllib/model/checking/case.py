@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from albp_rllib.model.checking.opening import Opening, openings
+from albp_rllib.model.checking.working_hours import WorkingHours, working_hours
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.model.situation import Situation
@@ -22,8 +22,8 @@ class Case:
         self.tasks = {task.id: task for task in line.tasks}
         self.stations = {station.id: station for station in line.stations}
         self.entries = [e for e in entries if e.id in self.tasks and e.station in self.stations]
-        self.station_hours = openings(line, line.stations)
-        self._crew_hours = openings(line, line.resources)
+        self.station_hours = working_hours(line, line.stations)
+        self._crew_hours = working_hours(line, line.resources)
 
     @cached_property
     def by_station(self) -> dict[str, list[ScheduledTask]]:
@@ -32,8 +32,8 @@ class Case:
             found[entry.station].append(entry)
         return found
 
-    def hours_for(self, entry: ScheduledTask) -> list[Opening]:
-        """Of the station and the crews that must be open for the task to work."""
+    def hours_for(self, entry: ScheduledTask) -> list[WorkingHours]:
+        """Return the hours of the station and the crews that must be open for the task to work."""
         hours = [self.station_hours[entry.station]] if entry.station in self.station_hours else []
         if self._crew_hours:
             needs = self.tasks[entry.id].needs

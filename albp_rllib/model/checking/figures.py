@@ -17,7 +17,7 @@ class Figures(NamedTuple):
     tardiness: float
     setup_time: float
     orders: list[ScheduledOrder]
-    """One for each of `ExpandedLine.orders`."""
+    """There is one for each of `ExpandedLine.orders`."""
 
 
 def figures_of(case: Case, setups: list[Setup]) -> Figures:

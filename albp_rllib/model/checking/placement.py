@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from albp_rllib.model.checking.case import Case
-from albp_rllib.model.checking.opening import open_time
+from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.schedule import ScheduledTask
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from albp_rllib.model.checking.case import Case
-from albp_rllib.model.checking.opening import open_time
+from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.expansion import ExpandedStation
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.parts import ANY_FAMILY
@@ -15,7 +15,7 @@ class Setup(NamedTuple):
     entry: ScheduledTask
     time: float
     since: float
-    """When the station could begin it."""
+    """The station could begin the set-up at this time."""
 
 
 def precedence_faults(case: Case) -> Iterator[str]:

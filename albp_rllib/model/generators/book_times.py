@@ -19,7 +19,7 @@ from albp_rllib.model.line import Line, Order, Task
 Moment = float | datetime
 
 
-class Workload:
+class LoadEstimator:
     """Rough measures of how long a plant takes over orders."""
 
     def __init__(self, line: Line) -> None:
@@ -44,7 +44,7 @@ class Workload:
         return float(self._loads(orders).max())
 
     def open_time(self, moment: Moment) -> float:
-        """How much of it has passed by then."""
+        """Return how much open time has passed by that clock time."""
         weeks, rest = divmod(max(0, time_of(moment, self.line.clock)), self._week)
         passed = np.interp(rest, self._edges, self._open_at_edges)
         return float(weeks * self._open_at_edges[-1] + passed)
@@ -63,7 +63,10 @@ class Workload:
         return sum((n * self._unit_load(name) for name, n in units.items()), self._one_off_load)
 
     def _shares(self, tasks: list[Task]) -> np.ndarray:
-        """For stations and then crews, with each task shared among the stations that can do it."""
+        """List the work of stations, then crews.
+
+        A task is shared among the stations able to do it.
+        """
         stations = self.line.stations
         crews = [r for r in self.line.resources if r.kind == "reusable" and r.stock]
         load = np.zeros(len(stations) + len(crews))
@@ -88,10 +91,10 @@ class Workload:
         return max(ends.values()) + (quantity - size) * float(self._unit_load(product).max())
 
 
-class Stretch:
-    """Gives the dates of a book that has `factor` times the work of the plant's own."""
+class DateScaler:
+    """This scales the dates for a book that has `factor` times the work of the plant's own."""
 
-    def __init__(self, work: Workload, factor: float) -> None:
+    def __init__(self, work: LoadEstimator, factor: float) -> None:
         self._work, self._factor = work, factor
 
     def moment(self, moment: Moment, spread: float = 1) -> Moment:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.generators.book_limits import with_limits_that_can_hold
-from albp_rllib.model.generators.book_times import Stretch, Workload
+from albp_rllib.model.generators.book_times import DateScaler, LoadEstimator
 from albp_rllib.model.limits import MAX_NUMBER, MAX_TABLE_CELLS, MAX_TASKS
 from albp_rllib.model.line import Line, Order, Resource
 from albp_rllib.model.line_faults import line_faults
@@ -22,7 +22,7 @@ UNORDERED_SHARE = 0.05
 
 
 class Books:
-    """Studies a line's book once, to draw many like it.
+    """This studies a line's order book once, to draw many like it.
 
     Each has about the same mix, quantities, lots, weights, load and tightness, so its dates are as
     much further out as it has more work. It always has a schedule if the line has one.
@@ -32,7 +32,7 @@ class Books:
         if not line.orders:
             fix = "add products and orders, or train on the line as it is"
             raise InputError(f"it has no orders to draw others like; {fix}", f"line {line.name!r}")
-        self.line, self._work = line, Workload(line)
+        self.line, self._work = line, LoadEstimator(line)
         self._products = {product.id: product for product in line.products}
         self._unordered = sorted(self._products.keys() - {order.product for order in line.orders})
         followed = {name for task in line.tasks for name in task.after}
@@ -57,7 +57,7 @@ class Books:
         count = max(0, (orders or len(line.orders)) - len(self._kept))
         drawn = [self._order(rng, f"{self._prefix}{i + 1}") for i in range(count)]
         book = [*self._kept, *self._within(drawn, room - self._tasks(self._kept))]
-        stretch = Stretch(self._work, self._work.load(book) / self._load if self._load else 1)
+        stretch = DateScaler(self._work, self._work.load(book) / self._load if self._load else 1)
         demand = self._consumed(book)
         parts = {
             "orders": self._dated(book, stretch, rng),
@@ -66,7 +66,7 @@ class Books:
         return with_limits_that_can_hold(line.model_copy(update=parts | stretch.other_dates()))
 
     def _order(self, rng: Generator, name: str) -> Order:
-        """The product and lot of one of the file's orders, in about as many lots as another."""
+        """Take the product and lot size of an order in the file, and vary the number of lots."""
         orders = self.line.orders
         like, other = (orders[i] for i in rng.integers(len(orders), size=2))
         product = like.product
@@ -107,7 +107,7 @@ class Books:
         fitting = np.searchsorted(np.cumsum([self._tasks([order]) for order in cut]), room, "right")
         return cut[: max(1, int(fitting))]
 
-    def _dated(self, book: list[Order], stretch: Stretch, rng: Generator) -> list[Order]:
+    def _dated(self, book: list[Order], stretch: DateScaler, rng: Generator) -> list[Order]:
         """The file's orders lend their dates in turn, so that each book is about as tight."""
         orders, tightness = self.line.orders, _factor(rng, BOOK_TIGHTNESS_SPREAD)
         rounds = ceil(len(book) / len(orders))
@@ -134,7 +134,7 @@ class Books:
             needed.update({name: count * to_milli(amount) for name, amount in task.needs.items()})
         return needed
 
-    def _supplied(self, resource: Resource, demand: int, stretch: Stretch) -> Resource:
+    def _supplied(self, resource: Resource, demand: int, stretch: DateScaler) -> Resource:
         """The stock and each delivery cover the same share of the demand as in the file."""
         if resource.kind == "reusable" or not demand:
             return resource
@@ -153,5 +153,5 @@ class Books:
 
 
 def _factor(rng: Generator, spread: float) -> float:
-    """Its mean is 1."""
+    """Draw a random factor whose mean is 1."""
     return float(rng.lognormal(-(spread**2) / 2, spread))

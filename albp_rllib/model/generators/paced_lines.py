@@ -1,4 +1,4 @@
-"""Seeded lines to balance: with unlike workers, with two sides, or with models and zoning."""
+"""Seeded lines to balance: with two sides, or with models and zoning."""
 
 from typing import Any, NamedTuple
 
@@ -12,39 +12,23 @@ CYCLE_TIME = 100
 MODELS = ("A", "B", "C")
 
 
-class Generated(NamedTuple):
+class GeneratedLine(NamedTuple):
     line: Line
     arguments: dict[str, Any]
-    """What `balance_line` is asked."""
+    """These are the arguments for `balance_line`."""
 
 
-def with_workers(seed: int, tasks: int = 70) -> Generated:
-    """Each worker has a time of their own for a task, and cannot do one task in five or ten."""
-    rng = np.random.default_rng(seed)
-    workers = [f"w{i + 1}" for i in range(max(2, tasks // rng.choice([4, 7])))]
-    usual = rng.integers(2, rng.choice([30, 150]), tasks)
-    times = rng.integers(1, usual * rng.integers(1, 4) + 1, (len(workers), tasks))
-    able = rng.random(times.shape) > rng.choice([0.1, 0.2])
-    times[0], able[0] = usual, True
-    durations = [
-        {name: int(times[i, j]) for i, name in enumerate(workers) if able[i, j]}
-        for j in range(tasks)
-    ]
-    line = _line(f"workers:{seed}", workers, durations, _graph(rng, tasks))
-    return Generated(line, {"stations": len(workers), "any_order": True})
-
-
-def with_sides(seed: int, tasks: int = 150) -> Generated:
+def with_sides(seed: int, tasks: int = 150) -> GeneratedLine:
     """Over half of the tasks are tied to a side."""
     rng = np.random.default_rng(seed)
     durations = rng.integers(2, rng.choice([15, 30, 60]), tasks).tolist()
     sides = rng.choice(["L", "R", "E"], tasks, p=[0.3, 0.3, 0.4])
     restrictions = {str(j + 1): {"side": str(side)} for j, side in enumerate(sides)}
     line = _line(f"sides:{seed}", ["s1"], durations, _graph(rng, tasks))
-    return Generated(line, {"cycle_time": CYCLE_TIME, "restrictions": restrictions})
+    return GeneratedLine(line, {"cycle_time": CYCLE_TIME, "restrictions": restrictions})
 
 
-def with_models(seed: int, tasks: int = 300, longest: int = 50) -> Generated:
+def with_models(seed: int, tasks: int = 300, longest: int = 50) -> GeneratedLine:
     """The line has three models, tasks longer than the cycle, and zoning.
 
     Even seeds make every model fit the cycle, and odd ones the mean by demand, with a peak.
@@ -65,7 +49,7 @@ def with_models(seed: int, tasks: int = 300, longest: int = 50) -> Generated:
     }
     mix = {"models": dict(zip(MODELS, (50, 30, 20), strict=True)), "peak": 1.2}
     line = _line(f"models:{seed}", list(MODELS), durations, graph)
-    return Generated(line, arguments | (mix if seed % 2 else {"models": list(MODELS)}))
+    return GeneratedLine(line, arguments | (mix if seed % 2 else {"models": list(MODELS)}))
 
 
 def _graph(rng: Generator, tasks: int) -> Graph:

@@ -141,7 +141,7 @@ def draw_orders(rng: Generator, products: list[Item], lot: int, tasks: int) -> l
 
 
 def days_of_work(products: list[Item], orders: list[Item], open_a_day: int = OPEN_A_DAY) -> float:
-    """On the busiest station, if each task were shared evenly among those that can do it."""
+    """Return the busiest station's days, if each task were shared evenly among its stations."""
     load: dict[str, float] = {}
     for product in products:
         units = sum(order["quantity"] for order in orders if order["product"] == product["id"])
@@ -152,7 +152,7 @@ def days_of_work(products: list[Item], orders: list[Item], open_a_day: int = OPE
 
 
 def _add_dates(rng: Generator, orders: list[Item], products: list[Item], busy: float) -> None:
-    """From books in which most orders can be on time to those in which most cannot."""
+    """Add dates that range from loose, where most orders can be on time, to tight."""
     span = 1440 * busy * (1.3 if busy > 5 else 1)
     tightness, late_releases = rng.uniform(0.6, 1.4), rng.uniform(0, 0.7)
     steps = {product["id"]: len(product["tasks"]) for product in products}

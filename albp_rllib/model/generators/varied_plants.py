@@ -10,12 +10,12 @@ from albp_rllib.model.line import Line
 
 ONE_SHIFT = {"mon-fri": ["06:00-10:00", "10:30-14:30"]}
 LONGEST_UNBROKEN = 200
-"""In minutes. A longer lot may pause, since it would fit few of the open spans."""
+"""A lot of more minutes than this may pause, since it would fit few of the open spans."""
 OBJECTIVES = [(1, 10, 0), (1, 10, 0), (1, 1, 0), (1, 2, 0), (0, 1, 0), (1, 5, 1), (0, 1, 1)]
 MAKESPAN_SHARE = 0.12
-"""Of the plants, those without due dates."""
+"""This share of the plants has no due dates."""
 SHORT_HOURS_SHARE = 0.4
-"""Of the plants on several shifts, those where some work is done by day only."""
+"""In this share of the plants on several shifts, some work is done by day only."""
 
 
 def varied_plant(rng: Generator) -> Line:

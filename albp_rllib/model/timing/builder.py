@@ -22,7 +22,7 @@ STATION = record("previous free not_before")
 
 
 class Limits(NamedTuple):
-    """Which profile each limit has. A station's slots have the one of its own number."""
+    """This says which profile tracks each limit. Profile i tracks the slots of station i."""
 
     most: Integers  # [profiles]; NEVER where it cannot bind
     resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
@@ -68,7 +68,10 @@ def _scratch(problem: Problem) -> tuple[Lock, Taken]:
 
 
 def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
-    """An order for `build`. No key may put a task before its predecessor, but they may tie."""
+    """Sort the tasks for `build`.
+
+    No key may put a task before its predecessor, but keys may tie.
+    """
     order = np.lexsort((problem.position, *reversed(keys), problem.running_on == UNABLE))
     return order[~problem.done[order]]
 

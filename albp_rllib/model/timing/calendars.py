@@ -125,7 +125,7 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
 
 @kernel
 def open_for(calendars: Calendars, calendar: int, time: int) -> int:
-    """How long it stays open from `time` on; NEVER if it does not close again."""
+    """How long the calendar stays open from `time` on; NEVER if it does not close again."""
     own, spans, left = calendars.each[calendar], calendars.spans, NEVER
     index = _last_begun(spans, own.first_closed, own.end_closed, time)
     if index >= own.first_closed and time < spans[index].end:
@@ -144,7 +144,7 @@ def open_for(calendars: Calendars, calendar: int, time: int) -> int:
 
 @kernel
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
-    """The first moment from `time` on at which it stays open for `length`, or NEVER."""
+    """The first moment from `time` on at which the calendar stays open for `length`, or NEVER."""
     while time < NEVER and length <= calendars.each[calendar].longest:
         left = open_for(calendars, calendar, time)
         if left >= length:

@@ -12,7 +12,7 @@ from albp_rllib.model.timing.tables import Timing, timing_of
 
 
 class Plan(NamedTuple):
-    """In ticks. A task that is done, or left out, has the station UNABLE and zeros."""
+    """Times are in ticks. A task that is done, or left out, has the station UNABLE and zeros."""
 
     station: Integers
     start: Integers
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """A row for each plan."""
+    """Each array has a row for each plan."""
 
     total: Integers
     makespan: Integers
@@ -56,7 +56,7 @@ def plan_cost(problem: Problem, plan: Plan) -> int:
 
 
 def costs_of(problem: Problem, ends: Integers, setups: Integers) -> Costs:
-    """Of several plans, each with its ends and its set-ups as a row."""
+    """Return the costs of several plans, each with its ends and its set-ups as a row."""
     total, makespan = np.zeros((2, len(ends)), np.int64)
     costs = Costs(total, makespan, np.zeros((len(ends), len(problem.goal.due)), np.int64))
     _cost(timing_of(problem), np.ascontiguousarray(ends), np.ascontiguousarray(setups), costs)

@@ -20,7 +20,7 @@ class Profiles(NamedTuple):
 
 
 def allocate_profiles(most: Integers, uses: int) -> Profiles:
-    """For limits of these sizes, which will be held `uses` times in all. `clear` them first."""
+    """Allocate for limits of these sizes, held `uses` times in all. `clear` the profiles first."""
     limits = np.empty(len(most), LIMIT)
     limits["most"] = most
     # A use adds at most two steps, and doubling a limit's room takes up to four times its steps.
@@ -52,7 +52,7 @@ def _step_at(profiles: Profiles, limit: int, time: int) -> int:
 
 @kernel
 def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int, work: int) -> int:
-    """`start` if the amount fits from there to `end`, and else the next start worth trying.
+    """Return `start` if the amount fits from there to `end`, or else the next start to try.
 
     From a later start the task ends no sooner, and at least `work` after that start.
     """

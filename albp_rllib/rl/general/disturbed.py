@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.engine.scores import Floats, Network, greedy, sampler
 from albp_rllib.envs.rewards import nearness_to_bound
 from albp_rllib.evaluation.shift import Shift, ShiftResult
@@ -17,7 +17,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
-from albp_rllib.rl.general.rows import Rows
+from albp_rllib.rl.general.rows import Decisions
 from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, standardised
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results
@@ -36,12 +36,12 @@ class DisturbedScheme(GeneralScheme):
         for first in range(0, episodes, rollouts):
             line, future = self._starts.draw(rng, 1).problem.line, int(rng.integers(2**62))
             for number in range(first, min(first + rollouts, episodes)):
-                player = _Player(
+                controller = _RecordingController(
                     line, networks[MODULE], self._spec.encoder, sampler(rng), rng, number
                 )
-                outcomes.append(Shift(line, self._spec.policy.disturbances, future).run(player))
+                outcomes.append(Shift(line, self._spec.policy.disturbances, future).run(controller))
                 bounds.append(_bound(line))
-                rows += player.rows
+                rows += controller.rows
             advantages += [*standardised(np.array([reward(line, o) for o in outcomes[first:]]))]
         figures = [
             (o.makespan, o.makespan if o.cost is None else o.cost, o.tardiness) for o in outcomes
@@ -60,13 +60,16 @@ class DisturbedScheme(GeneralScheme):
         for number in range(VALIDATION_SHIFTS):
             line = self._validation[number % len(self._validation)].problem.line
             shift = Shift(line, self._spec.policy.disturbances, [VALIDATION_SEED, number])
-            player = _Player(line, networks[MODULE], self._spec.encoder, greedy)
-            rewards.append(reward(line, shift.run(player)))
+            controller = _RecordingController(line, networks[MODULE], self._spec.encoder, greedy)
+            rewards.append(reward(line, shift.run(controller)))
         return super().evaluate(networks)._replace(score=100 * (1 - float(np.mean(rewards))))
 
 
 def reward(line: Line, outcome: ShiftResult) -> float:
-    """About 1 for costing the lower bound, shared out by missed deadlines; below 0 if unended."""
+    """The reward is about 1 at the lower bound, and missed deadlines divide it.
+
+    It is below 0 for a shift that did not end.
+    """
     if outcome.makespan is None:
         return len(outcome.history) / line.task_count - 1
     problem = Problem.of(line)
@@ -79,7 +82,7 @@ def _bound(line: Line) -> float:
     return problem.to_cost(lower_bound(problem))
 
 
-class _Player:
+class _RecordingController:
     """A controller that keeps its decisions, as rows of the episode `number`."""
 
     def __init__(
@@ -93,12 +96,12 @@ class _Player:
     ) -> None:
         self._line, self._network, self._choose = line, network, choose
         self._encoder, self._turn_order, self._episode = encoder, turn_order, number
-        self.rows: list[Rows] = []
+        self.rows: list[Decisions] = []
 
     def __call__(self, state: State) -> list[tuple[str, str]]:
         problem = with_lost_deadlines_moved(Problem.of(self._line, state))
-        game = GeneralGame(problem, self._encoder)
+        simulator = GeneralSimulator(problem, self._encoder)
         seed = int(self._turn_order.integers(2**62)) if self._turn_order else 0
-        for step in play_instant(game, self._network, self._choose, seed):
-            self.rows.append(Rows.padded(self._episode, *step[1:]))
-        return to_begin_now(problem, game.plan(0))
+        for step in play_instant(simulator, self._network, self._choose, seed):
+            self.rows.append(Decisions.padded(self._episode, *step[1:]))
+        return to_begin_now(problem, simulator.plan(0))

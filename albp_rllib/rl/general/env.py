@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.envs.dispatcher import Dispatcher
 from albp_rllib.envs.lines import MOST_DRAWN_STATIONS
 from albp_rllib.envs.multi_agent import MultiAgentDispatchEnv
@@ -25,17 +25,19 @@ class GeneralEnv(MultiAgentDispatchEnv):
         spec = options["spec"]
         self._starts, self._rollouts, self._rollouts_left = Starts(spec), spec.algo.rollouts, 0
         stations = self._starts.lines.stations or MOST_DRAWN_STATIONS
-        return Dispatcher(self._next_game, stations, spec.encoder, reward_of(spec), strict=True)
+        return Dispatcher(
+            self._next_simulator, stations, spec.encoder, reward_of(spec), strict=True
+        )
 
-    def _next_game(self, rng: np.random.Generator) -> GeneralGame:
+    def _next_simulator(self, rng: np.random.Generator) -> GeneralSimulator:
         if not self._rollouts_left:
-            self.game, self._rollouts_left = self._starts.draw(rng, 1), self._rollouts
+            self.simulator, self._rollouts_left = self._starts.draw(rng, 1), self._rollouts
             self._start_id = int(rng.integers(2**62))
         self._rollouts_left -= 1
-        return self.game
+        return self.simulator
 
     def _info(self) -> dict[str, Any]:
         if not self.result:
             return {}
-        figures = {key: values[0] for key, values in results_of([self.game])._asdict().items()}
+        figures = {key: values[0] for key, values in results_of([self.simulator])._asdict().items()}
         return figures | {"start_id": self._start_id}

@@ -49,7 +49,7 @@ class LineSource:
 
     @property
     def stations(self) -> int | None:
-        """The most that a line has, where that is known."""
+        """The most stations that a line has, where that is known."""
         return max((len(line.stations) for line in self._training), default=None)
 
     @property
@@ -92,11 +92,13 @@ class LineSource:
         )
         return own + self._held_out + _first(drawn, VALIDATION_BOOKS, VALIDATION_TASKS)
 
-    def evaluation(self, games: Sequence[Simulator]) -> Evaluation:
-        """Of one greedy episode on each line of `validation`."""
+    def evaluation(self, simulators: Sequence[Simulator]) -> Evaluation:
+        """Summarise one greedy episode on each line of `validation`."""
         if self.is_one_line or self._spec.score_against == "bound":
-            return evaluation(games)
-        reported, scored = (games[:1], games[1:]) if self.line else (games, games)
+            return evaluation(simulators)
+        reported, scored = (
+            (simulators[:1], simulators[1:]) if self.line else (simulators, simulators)
+        )
         return evaluation(reported)._replace(score=score_against_rule(scored))
 
     def unseen(self, most: int) -> list[Line]:

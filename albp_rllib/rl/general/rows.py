@@ -7,7 +7,7 @@ import tree
 from ray.rllib.core.columns import Columns
 
 from albp_rllib.engine.general.columns import MOVES
-from albp_rllib.engine.general.passes import Log
+from albp_rllib.engine.general.passes import DecisionLog
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.model.problem import Integers
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
@@ -17,7 +17,7 @@ WEIGHTS = "weights"
 """The column that says for how many decisions a row stands."""
 
 
-class Rows(NamedTuple):
+class Decisions(NamedTuple):
     episodes: Integers  # [decisions]
     moves: Integers  # [decisions], counting waiting whether or not it is allowed
     may_wait: Mask  # [decisions]
@@ -27,7 +27,7 @@ class Rows(NamedTuple):
     scores: Floats  # [the sum of moves]
 
     @classmethod
-    def logged(cls, log: Log, first_episode: int) -> "Rows":
+    def logged(cls, log: DecisionLog, first_episode: int) -> "Decisions":
         own = log.decisions
         episodes, weights = own["episode"] + first_episode, 1 / own["chance"]
         return cls(episodes, own["moves"], own["may_wait"] > 0, own["choice"], weights, *log[1:])
@@ -40,13 +40,13 @@ class Rows(NamedTuple):
         mask: Mask,
         scores: Floats,
         choices: Integers,
-    ) -> "Rows":
+    ) -> "Decisions":
         shown, count = mask | (np.arange(mask.shape[1]) == 0), len(choices)
         decisions = np.full(count, episode), shown.sum(axis=1), mask[:, 0], choices, np.ones(count)
         return cls(*decisions, features[shown], scores[shown])
 
 
-def as_columns(chunks: list[Rows], advantages: np.ndarray) -> dict[str, Any]:
+def as_columns(chunks: list[Decisions], advantages: np.ndarray) -> dict[str, Any]:
     """`advantages` has a value for each decision. There must be a decision."""
     _, moves, may_wait, choices, weights = (
         np.concatenate(column) for column in zip(*(chunk[:5] for chunk in chunks), strict=True)

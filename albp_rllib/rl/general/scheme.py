@@ -12,7 +12,7 @@ from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
 from albp_rllib.engine.general.actor import Weights
 from albp_rllib.engine.general.columns import WIDTHS
-from albp_rllib.engine.general.game import GeneralGame, Scorer, play
+from albp_rllib.engine.general.simulator import GeneralSimulator, Scorer, play
 from albp_rllib.engine.scores import Floats, Mask, sampler
 from albp_rllib.envs.rewards import episode_rewards
 from albp_rllib.envs.spaces import action_space, observation_space
@@ -22,7 +22,7 @@ from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experie
 from albp_rllib.rl.general.env import GeneralEnv
 from albp_rllib.rl.general.learner import GeneralLearner
 from albp_rllib.rl.general.module import GeneralAPPOModule, GeneralModule
-from albp_rllib.rl.general.rows import Rows, as_columns, as_trajectories
+from albp_rllib.rl.general.rows import Decisions, as_columns, as_trajectories
 from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results, results_of
@@ -31,9 +31,9 @@ from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
-KEEPING = 2.0
-"""A decision is learned from with this times the probability of the moves that were not drawn."""
-KEEPING_ALL = 1e30
+KEEP_FACTOR = 2.0
+"""A decision is learned from with this factor times the probability of the moves not drawn."""
+KEEP_ALL = 1e30
 
 
 class GeneralScheme:
@@ -54,27 +54,27 @@ class GeneralScheme:
 
     def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
         rollouts, scorer = self._spec.algo.rollouts, self._scorer(networks)
-        keeping = KEEPING_ALL if self._is_appo else KEEPING
-        games: list[GeneralGame] = []
-        rows: list[Rows] = []
+        keep_factor = KEEP_ALL if self._is_appo else KEEP_FACTOR
+        simulators: list[GeneralSimulator] = []
+        rows: list[Decisions] = []
         lengths = []
         for first in range(0, episodes, rollouts):
-            games.append(game := self._starts.draw(rng, min(rollouts, episodes - first)))
-            played, decisions = _played(game, scorer, rng, keeping, first)
+            simulators.append(simulator := self._starts.draw(rng, min(rollouts, episodes - first)))
+            played, decisions = _played(simulator, scorer, rng, keep_factor, first)
             rows += played
-            lengths += [decisions / len(game.clock)] * len(game.clock)
-        rewards = [episode_rewards(game, self._reward) for game in games]
+            lengths += [decisions / len(simulator.clock)] * len(simulator.clock)
+        rewards = [episode_rewards(simulator, self._reward) for simulator in simulators]
         advantages = np.concatenate([standardised(own) for own in rewards])
         # One decision of a long episode says less about its result, so it counts for less.
         advantages *= np.sqrt((np.mean(lengths) + 20) / (np.array(lengths) + 20))
-        experience = self._experience(rows, advantages, results_of(games), round(sum(lengths)))
+        experience = self._experience(rows, advantages, results_of(simulators), round(sum(lengths)))
         return self._with_reward(experience, np.concatenate(rewards))
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
         """RLlib keeps each agent's steps apart, so each agent's are a trajectory of their own."""
         agents = [(n, own) for n, one in enumerate(episodes) for own in one.agent_episodes.values()]
         rows = [
-            Rows.padded(
+            Decisions.padded(
                 number,
                 agent.get_observations(slice(0, len(agent)))[FEATURES_KEY],
                 agent.get_observations(slice(0, len(agent)))[MASK_KEY],
@@ -97,8 +97,8 @@ class GeneralScheme:
 
     def evaluate(self, networks: Networks) -> Evaluation:
         scorer = self._scorer(networks)
-        for game in self._validation:
-            game.play_greedily(scorer)
+        for simulator in self._validation:
+            simulator.play_greedily(scorer)
         return self._starts.lines.evaluation(self._validation)
 
     def manifest_fields(self) -> dict[str, Any]:
@@ -108,9 +108,13 @@ class GeneralScheme:
     def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
         rng, scorer = np.random.default_rng(0), self._scorer(networks)
         # A generated line too, since the user's own may offer no choice at all.
-        generated = GeneralGame(Problem.of(FAMILIES["factory"](rng)), self._spec.encoder, 2)
-        games = self._starts.draw(rng, 2), generated
-        rows = [chunk for game in games for chunk in _played(game, scorer, rng, KEEPING_ALL, 0)[0]]
+        generated = GeneralSimulator(Problem.of(FAMILIES["factory"](rng)), self._spec.encoder, 2)
+        simulators = self._starts.draw(rng, 2), generated
+        rows = [
+            chunk
+            for simulator in simulators
+            for chunk in _played(simulator, scorer, rng, KEEP_ALL, 0)[0]
+        ]
         seen = as_columns(rows, np.zeros(0))[Columns.OBS]
         return {MODULE: (seen[FEATURES_KEY], seen[MASK_KEY])}
 
@@ -123,7 +127,7 @@ class GeneralScheme:
 
     def _experience(
         self,
-        rows: list[Rows],
+        rows: list[Decisions],
         advantages: np.ndarray,
         results: Results,
         decisions: int | None = None,
@@ -145,22 +149,26 @@ class GeneralScheme:
         return experience
 
     @cached_property
-    def _validation(self) -> list[GeneralGame]:
+    def _validation(self) -> list[GeneralSimulator]:
         lines = self._starts.lines.validation()
-        return [GeneralGame(Problem.of(line), self._spec.encoder) for line in lines]
+        return [GeneralSimulator(Problem.of(line), self._spec.encoder) for line in lines]
 
 
 def _played(
-    game: GeneralGame, scorer: Scorer, rng: np.random.Generator, keeping: float, first: int
-) -> tuple[list[Rows], int]:
-    """The kept decisions, with the episodes numbered from `first`, and how many there were."""
-    game.open_turns(rng.integers(2**62, size=len(game.clock)))
+    simulator: GeneralSimulator,
+    scorer: Scorer,
+    rng: np.random.Generator,
+    keep_factor: float,
+    first: int,
+) -> tuple[list[Decisions], int]:
+    """Return the kept decisions, with episodes numbered from `first`, and the count of all."""
+    simulator.start_turns(rng.integers(2**62, size=len(simulator.clock)))
     if scorer.weights is None:
-        steps = play(game, scorer.network, sampler(rng))
-        rows = [Rows.padded(step.episodes + first, *step[1:]) for step in steps]
+        steps = play(simulator, scorer.network, sampler(rng))
+        rows = [Decisions.padded(step.episodes + first, *step[1:]) for step in steps]
         return rows, sum(len(chunk.episodes) for chunk in rows)
-    logs, decisions = game.sample(scorer.weights, int(rng.integers(2**62)), keeping)
-    return [Rows.logged(log, first) for log in logs], decisions
+    logs, decisions = simulator.sample(scorer.weights, int(rng.integers(2**62)), keep_factor)
+    return [Decisions.logged(log, first) for log in logs], decisions
 
 
 def standardised(returns: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from albp_rllib.engine.general.game import GeneralGame
+from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.general.lines import LineSource
@@ -14,9 +14,9 @@ class Starts:
         self._spec = spec
         self.lines = LineSource(spec)
 
-    def draw(self, rng: np.random.Generator, count: int) -> GeneralGame:
-        """`count` episodes from one start, with their turns not opened yet."""
+    def draw(self, rng: np.random.Generator, count: int) -> GeneralSimulator:
+        """Return `count` episodes from one start. The caller starts their turns."""
         line = self.lines.draw(rng)
         mid_shift = rng.random() < self._spec.policy.random_starts
         state = random_state(line, rng, down=int(rng.integers(2))) if mid_shift else None
-        return GeneralGame(Problem.of(line, state), self._spec.encoder, count)
+        return GeneralSimulator(Problem.of(line, state), self._spec.encoder, count)

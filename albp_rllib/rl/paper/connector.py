@@ -7,11 +7,11 @@ from ray.rllib.connectors.connector_v2 import ConnectorV2
 from ray.rllib.core.columns import Columns
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
-from albp_rllib.engine.paper.check import Choice, Team, resolve
+from albp_rllib.engine.paper.check import Choice, JointPolicy, resolve
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.paper.env import SNAPSHOT
-from albp_rllib.rl.paper.setting import Setting
+from albp_rllib.rl.paper.mdp import PaperMdp
 from albp_rllib.rl.paper.transitions import FICTITIOUS, log_probabilities, remembered
 from albp_rllib.rl.spec import TrainingSpec
 
@@ -19,7 +19,7 @@ CONFLICT = "conflict"
 
 
 class FeasibilityCheck(ConnectorV2):
-    """Replaces the agents' proposals by actions that can be taken together.
+    """This replaces the agents' proposals by actions that can be taken together.
 
     It also replaces their logits and probabilities, and adds what each agent saw as a column for
     the learner. Without that, PPO's ratio would compare two different states.
@@ -27,7 +27,7 @@ class FeasibilityCheck(ConnectorV2):
 
     def __init__(self, *spaces: Any, spec: TrainingSpec, **kwargs: Any) -> None:
         super().__init__(*spaces, **kwargs)
-        self._game, self._probability = Setting(spec).game, spec.policy.probability
+        self._simulator, self._probability = PaperMdp(spec).simulator, spec.policy.probability
         # RLlib seeds NumPy's global generator differently in each runner.
         self._rng = np.random.default_rng(np.random.randint(2**31))
 
@@ -42,18 +42,20 @@ class FeasibilityCheck(ConnectorV2):
     ) -> dict[str, Any]:
         acting_ids = {episode_id for episode_id, _, _ in batch[Columns.ACTIONS]}
         acting = [episode for episode in episodes if episode.id_ in acting_ids]
-        game, indices = self._game, np.arange(len(acting))
-        game.reset(len(acting))
+        simulator, indices = self._simulator, np.arange(len(acting))
+        simulator.reset(len(acting))
         for index, episode in enumerate(acting):
             snapshot = episode.agent_episodes[0].get_infos(-1)[SNAPSHOT]
-            game.restore(indices[index : index + 1], snapshot)
+            simulator.restore(indices[index : index + 1], snapshot)
         keys = [
             [(episode.id_, agent, name) for episode in acting]
-            for agent, name in enumerate(game.network_names)
+            for agent, name in enumerate(simulator.network_names)
         ]
         proposals = [self._proposal(batch, agent, own) for agent, own in enumerate(keys)]
-        team = Team(networks_of(rl_module, bool(explore)), self._rng if explore else None)
-        _, choices, conflict = resolve(game, indices, proposals, team)
+        joint_policy = JointPolicy(
+            networks_of(rl_module, bool(explore)), self._rng if explore else None
+        )
+        _, choices, conflict = resolve(simulator, indices, proposals, joint_policy)
         for own, proposal, choice in zip(keys, proposals, choices, strict=True):
             _write(batch, own, remembered(proposal, choice, self._probability), conflict)
         return batch
@@ -61,8 +63,8 @@ class FeasibilityCheck(ConnectorV2):
     def _proposal(self, batch: dict[str, Any], agent: int, keys: list[tuple]) -> Choice:
         indices = np.arange(len(keys))
         return Choice(
-            self._game.observe(indices, agent),
-            self._game.mask(indices, agent),
+            self._simulator.observe(indices, agent),
+            self._simulator.mask(indices, agent),
             np.array([batch[Columns.ACTION_DIST_INPUTS][key][0] for key in keys]),
             np.array([batch[Columns.ACTIONS][key][0] for key in keys], dtype=np.int64),
         )

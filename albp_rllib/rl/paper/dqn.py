@@ -22,7 +22,7 @@ from albp_rllib.rl.spec import AlgoSpec
 _REPLAYED = (Columns.ACTIONS, Columns.REWARDS, Columns.TERMINATEDS, ELAPSED)
 
 
-class Memory:
+class ReplayBuffer:
     """A ring of one network's decisions. Episodes arrive whole, so a row's successor follows it.
 
     A row holds the state that its action was chosen in, which RLlib's own buffers would drop.
@@ -67,9 +67,9 @@ class PaperDQN(LineAlgorithm, DQN):
     _gradient_steps = 0
 
     @cached_property
-    def memories(self) -> dict[str, Memory]:
+    def memories(self) -> dict[str, ReplayBuffer]:
         capacity = self.config.replay_buffer_config["capacity"]
-        return defaultdict(lambda: Memory(capacity))
+        return defaultdict(lambda: ReplayBuffer(capacity))
 
     def learn(self, experience: list[Experience]) -> None:
         for part in experience:

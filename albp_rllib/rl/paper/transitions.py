@@ -17,7 +17,7 @@ ELAPSED = "n_step"
 """The column of the time until the agent's next choice, by the name that RLlib's DQN discounts."""
 
 
-class Timeline(NamedTuple):
+class StepRecords(NamedTuple):
     """A row for each step. The steps of one episode are in order, but need not be together."""
 
     episode: Integers
@@ -36,18 +36,18 @@ def log_probabilities(choice: Choice) -> Floats:
 
 
 def transitions(
-    timeline: Timeline, state: Floats, mask: Mask, choices: Choice, gamma: float
+    records: StepRecords, state: Floats, mask: Mask, choices: Choice, gamma: float
 ) -> dict[str, Any] | None:
     """One agent's real choices, by episode and in order. Each takes the rewards up to the next."""
-    order = np.argsort(timeline.episode, kind="stable")
+    order = np.argsort(records.episode, kind="stable")
     is_choice = choices.mask.sum(axis=1)[order] > 1
     if not len(rows := order[is_choice]):
         return None
-    episode, began = timeline.episode[rows], timeline.began[rows]
+    episode, began = records.episode[rows], records.began[rows]
     owners = is_choice.cumsum() - 1
-    owned = (owners >= 0) & (episode[owners] == timeline.episode[order])
+    owned = (owners >= 0) & (episode[owners] == records.episode[order])
     steps, owners = order[owned], owners[owned]
-    rewards = timeline.reward[steps] * gamma ** (timeline.ended[steps] - began[owners])
+    rewards = records.reward[steps] * gamma ** (records.ended[steps] - began[owners])
     last = np.append(episode[1:] != episode[:-1], True)
     chosen = Choice._make(part[rows] for part in choices)
     return {

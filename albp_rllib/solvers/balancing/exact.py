@@ -17,7 +17,7 @@ _MOST_TERMS = 500_000
 def solve_stations(
     workload: Workload, target: Target, stop: float, seed: int = 0
 ) -> Answer[Assignment]:
-    """Gives up at once where the model is too large for the time that is left."""
+    """This gives up at once where the model is too large for the time that is left."""
     windows = _windows(workload, target)
     terms = sum(map(len, windows)) * (len(workload.times) if workload.any_order else 1)
     if is_too_large(terms, stop):

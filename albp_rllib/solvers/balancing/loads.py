@@ -13,8 +13,8 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 
-class Rules(NamedTuple):
-    """What holds for every station of one search."""
+class StationRules(NamedTuple):
+    """These values hold for every station of one search."""
 
     times: Integers  # [workers, tasks]
     cycle: int
@@ -27,8 +27,8 @@ class Rules(NamedTuple):
     weights: Integers  # [bounds, tasks]
 
 
-class Limits(NamedTuple):
-    """What may be left after this station, and how hard to look."""
+class LoadLimits(NamedTuple):
+    """These say what may be left after this station, and how long its loads are searched."""
 
     work: int
     weights: Integers  # [bounds]
@@ -37,23 +37,23 @@ class Limits(NamedTuple):
     keep: int
 
 
-class Jobs(NamedTuple):
-    """Job i gives parents[i] a station with workers[i]."""
+class Expansions(NamedTuple):
+    """Expansion i gives parents[i] a station with workers[i]."""
 
     parents: Bits
     workers: Integers
-    costs: NDArray[np.float32]  # [jobs, tasks], of leaving a task; or empty, to go by `bias`
-    scores: NDArray[np.float32]  # [jobs], if every task were left; empty with `costs`
+    costs: NDArray[np.float32]  # [expansions, tasks], of leaving a task; or empty, to go by `bias`
+    scores: NDArray[np.float32]  # [expansions], if every task were left; empty with `costs`
 
 
 class Children(NamedTuple):
     bits: Bits  # [children, words]: a bit for each task placed, then one for each worker
     score: Floats  # the biased work that is left; lower is better
-    job: Integers
+    expansion: Integers
 
 
 class Scratch(NamedTuple):
-    """All [tasks], but for `weights`."""
+    """Every array but `weights` has an entry for each task."""
 
     waiting: Integers  # open predecessors
     ready: Integers
@@ -67,13 +67,15 @@ class Scratch(NamedTuple):
 
 
 @entry
-def extend(rules: Rules, limits: Limits, jobs: Jobs, s: Scratch, out: Children) -> tuple[int, bool]:
-    """Returns the number of children, and whether there are no others."""
+def extend(
+    rules: StationRules, limits: LoadLimits, expansions: Expansions, s: Scratch, out: Children
+) -> tuple[int, bool]:
+    """This returns the number of children, and whether there are no others."""
     count, complete = 0, True
-    for job in range(len(jobs.workers)):
-        kept, is_all = _enumerate(rules, limits, jobs, job, s, out, count)
+    for expansion in range(len(expansions.workers)):
+        kept, is_all = _enumerate(rules, limits, expansions, expansion, s, out, count)
         for child in range(count, count + kept):
-            out.job[child] = job
+            out.expansion[child] = expansion
         count += kept
         complete &= is_all
     return count, complete
@@ -81,17 +83,23 @@ def extend(rules: Rules, limits: Limits, jobs: Jobs, s: Scratch, out: Children) 
 
 @kernel
 def _enumerate(
-    rules: Rules, limits: Limits, jobs: Jobs, job: int, s: Scratch, out: Children, first: int
+    rules: StationRules,
+    limits: LoadLimits,
+    expansions: Expansions,
+    expansion: int,
+    s: Scratch,
+    out: Children,
+    first: int,
 ) -> tuple[int, bool]:
-    """Depth first over the loads, each once, keeping the best in `out` from `first` on."""
-    parent, worker = jobs.parents[job], jobs.workers[job]
+    """This visits each load once, depth first, and keeps the best in `out` from `first` on."""
+    parent, worker = expansions.parents[expansion], expansions.workers[expansion]
     times = rules.times[worker]
-    work, score, due = _survey(rules, limits, parent, worker, s)
+    work, score, due = _measure_remaining(rules, limits, parent, worker, s)
     ready = _find_ready(rules, parent, s)
-    if len(jobs.scores):
-        score = jobs.scores[job]
+    if len(expansions.scores):
+        score = expansions.scores[expansion]
         for task in range(len(times)):
-            s.gain[task] = jobs.costs[job, task]
+            s.gain[task] = expansions.costs[expansion, task]
         _sort_by_yield(s, times, ready)
     idle, depth, at, steps, kept, worst = rules.cycle, 0, 0, 0, 0, first
     is_new, complete = True, True
@@ -113,7 +121,7 @@ def _enumerate(
                 complete &= kept < limits.keep
                 if kept < limits.keep or score < out.score[worst]:
                     slot = first + kept if kept < limits.keep else worst
-                    _write(rules, parent, worker, s, depth, out.bits[slot])
+                    _write(parent, worker, s, depth, out.bits[slot])
                     out.score[slot], kept = score, min(kept + 1, limits.keep)
                     if kept == limits.keep:
                         worst = _worst(out.score, first, kept)
@@ -130,8 +138,8 @@ def _enumerate(
 
 
 @kernel
-def _survey(
-    rules: Rules, limits: Limits, parent: Bits, worker: int, s: Scratch
+def _measure_remaining(
+    rules: StationRules, limits: LoadLimits, parent: Bits, worker: int, s: Scratch
 ) -> tuple[int, float, int]:
     """The work, the score and the number of due tasks that an empty station would leave."""
     workers, tasks = rules.times.shape
@@ -159,7 +167,7 @@ def _survey(
 
 
 @kernel
-def _find_ready(rules: Rules, parent: Bits, s: Scratch) -> int:
+def _find_ready(rules: StationRules, parent: Bits, s: Scratch) -> int:
     for task in range(len(s.waiting)):
         s.waiting[task] = 0
     for task in range(len(s.waiting)):
@@ -185,7 +193,7 @@ def _sort_by_yield(s: Scratch, times: Integers, ready: int) -> None:
 
 
 @inline
-def _take(rules: Rules, s: Scratch, task: int, ready: int) -> int:
+def _take(rules: StationRules, s: Scratch, task: int, ready: int) -> int:
     s.taken[task] = True
     for arc in range(rules.first_successor[task], rules.first_successor[task + 1]):
         later = rules.successors[arc]
@@ -197,7 +205,7 @@ def _take(rules: Rules, s: Scratch, task: int, ready: int) -> int:
 
 
 @inline
-def _put_back(rules: Rules, s: Scratch, task: int) -> None:
+def _put_back(rules: StationRules, s: Scratch, task: int) -> None:
     s.taken[task] = False
     for arc in range(rules.first_successor[task], rules.first_successor[task + 1]):
         s.waiting[rules.successors[arc]] += 1
@@ -205,7 +213,13 @@ def _put_back(rules: Rules, s: Scratch, task: int) -> None:
 
 @inline
 def _is_useful(
-    rules: Rules, limits: Limits, s: Scratch, times: Integers, idle: int, depth: int, ready: int
+    rules: StationRules,
+    limits: LoadLimits,
+    s: Scratch,
+    times: Integers,
+    idle: int,
+    depth: int,
+    ready: int,
 ) -> bool:
     """No other task fits, none would be better in the place of one here, and the bounds hold."""
     for at in range(ready):
@@ -228,7 +242,7 @@ def _is_useful(
 
 
 @inline
-def _write(rules: Rules, parent: Bits, worker: int, s: Scratch, depth: int, child: Bits) -> None:
+def _write(parent: Bits, worker: int, s: Scratch, depth: int, child: Bits) -> None:
     for word in range(len(parent)):
         child[word] = parent[word]
     for pick in range(depth):

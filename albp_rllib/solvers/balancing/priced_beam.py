@@ -6,7 +6,7 @@ import numpy as np
 
 from albp_rllib.model.problem import Integers
 from albp_rllib.solvers.balancing.bit_rows import Bits, unpacked
-from albp_rllib.solvers.balancing.loads import Children, Jobs, Limits
+from albp_rllib.solvers.balancing.loads import Children, Expansions, LoadLimits
 from albp_rllib.solvers.balancing.prices import WorkerPrices
 from albp_rllib.solvers.balancing.station_beam import STEPS_BETWEEN_CLOCK_READINGS, Beam
 from albp_rllib.solvers.balancing.workload import Answer, Assignment
@@ -26,23 +26,23 @@ class PricedBeam(Beam):
         self.batch = _MOST_CELLS // self.rules.times.size + 1
         return super().run(stop, only_proof)
 
-    def _batches(self, states: int, station: int) -> tuple[Limits, int]:
+    def _batches(self, states: int, station: int) -> tuple[LoadLimits, int]:
         free = len(self.rules.times) - station
         limits = self._limits(station, states * free)
         limits = limits._replace(steps=limits.steps // _STEP_SAVING)
         return limits, min(self.batch, STEPS_BETWEEN_CLOCK_READINGS // (limits.steps * free) + 1)
 
-    def _jobs(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Jobs]:
+    def _expansions(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Expansions]:
         is_open, is_free = self._left(states[rows])
         parents, workers = np.nonzero(is_free)
         costs = self.market.costs(is_open, is_free, self.prices[rows])
-        return parents, Jobs(states[rows][parents], workers.copy(), *costs)
+        return parents, Expansions(states[rows][parents], workers.copy(), *costs)
 
     def _children(self, states: Bits, station: int, stop: float) -> Children | None:
         children = super()._children(states, station, stop)
-        if children is None or not len(children.job):
+        if children is None or not len(children.expansion):
             return children
-        prices, score = self.prices[children.job // len(self.rules.times)], children.score
+        prices, score = self.prices[children.expansion // len(self.rules.times)], children.score
         for first in range(0, len(prices), self.batch):
             if perf_counter() > stop:
                 return None
@@ -51,7 +51,7 @@ class PricedBeam(Beam):
             prices[rows], score[rows] = self.market.appraise(*left, prices[rows])
         order = score.argsort(kind="stable")[: self.width]
         self.prices = prices[order]
-        return Children(children.bits[order], score[order], children.job[order])
+        return Children(children.bits[order], score[order], children.expansion[order])
 
     def _left(self, states: Bits) -> tuple[np.ndarray, np.ndarray]:
         """These are the open tasks and the free workers."""

@@ -6,13 +6,18 @@ from albp_rllib.model.balance import Balance
 from albp_rllib.model.balance_rules import Restriction, places_text
 from albp_rllib.model.errors import listing
 from albp_rllib.model.line import Line
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget
 
 _MOST_NAMED = 12
 
 
 def without_answer(
-    balance: Balance, line: Line, instance: Instance, goal: Goal, is_proven: bool, stop: float
+    balance: Balance,
+    line: Line,
+    instance: BalanceInstance,
+    target: GeneralTarget,
+    is_proven: bool,
+    stop: float,
 ) -> Balance:
     """This gives the balance its status, and names the tasks whose restrictions clash."""
     update: dict[str, Any] = {"status": "infeasible", "lower_bound": None}
@@ -20,7 +25,7 @@ def without_answer(
     if is_proven and instance.restricted:
         from albp_rllib.solvers.balancing.general.conflict import clashing_tasks
 
-        clashing = clashing_tasks(instance, goal, stop)
+        clashing = clashing_tasks(instance, target, stop)
     if not is_proven:
         note, update = "no balance was found in time; raise the limit", {"status": "not_found"}
     elif clashing:
@@ -29,7 +34,7 @@ def without_answer(
         more = f" and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
         is_count = balance.objective == "stations"
         given = (
-            f"a cycle time of {balance.cycle_time}" if is_count else f"{goal.operators} operators"
+            f"a cycle time of {balance.cycle_time}" if is_count else f"{target.operators} operators"
         )
         note = (
             f"with the precedences and {given}, the restrictions of these tasks cannot all hold: "
@@ -37,7 +42,7 @@ def without_answer(
         )
     else:
         fix = "lengthen the cycle, add a station, or let more stations do a task"
-        count = min(goal.operators, len(instance.times))
+        count = min(target.operators, len(instance.times))
         note = f"no balance exists on these {count} stations; {fix}"
     return balance.model_copy(update=update | {"notes": [*balance.notes, note]})
 

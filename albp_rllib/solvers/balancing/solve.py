@@ -16,7 +16,7 @@ from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import from_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.paced import identical_stations
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget
 from albp_rllib.solvers.balancing.refusal import without_answer
 from albp_rllib.solvers.balancing.simple import SimpleSearch
 from albp_rllib.solvers.balancing.workload import Target
@@ -80,9 +80,9 @@ def balance_paced(
     started, line = perf_counter(), paced.line
     if cycle is not None:
         paced.require_room(cycle)
-    instance = Instance.of(line, paced.options, paced.restrictions, paced.any_order)
+    instance = BalanceInstance.of(line, paced.options, paced.restrictions, paced.any_order)
     objective: Objective = "stations" if operators is None else "cycle_time"
-    loosest = _loosest_goal(instance, cycle, operators)
+    loosest = _loosest_target(instance, cycle, operators)
     search = _search_for(instance, objective, loosest, seed)
     search.run(started + time_limit * (1 - _SMOOTHING_SHARE))
     balance = Balance(
@@ -110,24 +110,26 @@ def require_time(time_limit: float) -> None:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
 
 
-def _loosest_goal(instance: Instance, cycle: Fraction | None, operators: int | None) -> Goal:
+def _loosest_target(
+    instance: BalanceInstance, cycle: Fraction | None, operators: int | None
+) -> GeneralTarget:
     workload, parallel = instance.workload, instance.options.parallel
     all_work = Fraction(int(instance.times.max(axis=(0, 1)).sum()) * workload.tick)
     places = instance.tasks + max(max(own.station, default=0) for own in instance.restrictions)
     most = (places if workload.identical else len(workload.times)) * parallel
     if operators is None:
-        return Goal(most, cycle or all_work)
+        return GeneralTarget(most, cycle or all_work)
     identical_stations(operators)
     if operators > most and not workload.identical:
         raise InputError(
             f"{operators} stations were asked for, and the line has times for {most}; ask for "
             "fewer, or add stations with their times"
         )
-    return Goal(operators, all_work)
+    return GeneralTarget(operators, all_work)
 
 
 def _search_for(
-    instance: Instance, objective: Objective, loosest: Goal, seed: int
+    instance: BalanceInstance, objective: Objective, loosest: GeneralTarget, seed: int
 ) -> "SimpleSearch | GeneralSearch":
     if instance.allows("simple search"):
         all_work = int(np.max(instance.times, axis=0).sum())

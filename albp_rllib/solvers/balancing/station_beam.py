@@ -8,7 +8,15 @@ import numpy as np
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.solvers.balancing.bit_rows import distinct, unpacked
 from albp_rllib.solvers.balancing.bounds import packing_weights, stations_from
-from albp_rllib.solvers.balancing.loads import Bits, Children, Jobs, Limits, Rules, Scratch, extend
+from albp_rllib.solvers.balancing.loads import (
+    Bits,
+    Children,
+    Expansions,
+    LoadLimits,
+    Scratch,
+    StationRules,
+    extend,
+)
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Target, Workload
 
 _BOUNDS_USED = 3
@@ -47,10 +55,14 @@ class Beam:
         history: list[tuple[Bits, Integers, Integers]] = []
         for station in range(self.target.stations):
             children = self._children(states, station, stop)
-            if children is None or not len(children.job) or (only_proof and not self.complete):
+            if (
+                children is None
+                or not len(children.expansion)
+                or (only_proof and not self.complete)
+            ):
                 return Answer(None, proven=children is not None and self.complete)
             states = children.bits
-            history.append((states, *np.divmod(children.job, len(self.rules.times))))
+            history.append((states, *np.divmod(children.expansion, len(self.rules.times))))
             finished = np.bitwise_count(states).sum(axis=1) == self._bits_when_finished(station)
             if finished.any():
                 return Answer(self._trace(history, int(finished.argmax())))
@@ -59,20 +71,20 @@ class Beam:
     def _bits_when_finished(self, station: int) -> int:
         return self.workload.tasks + (1 if self.workload.identical else station + 1)
 
-    def _jobs(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Jobs]:
-        """These are the jobs for some of the states, and which of those each job extends."""
+    def _expansions(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Expansions]:
+        """This gives the expansions of some states, and the state that each one extends."""
         count, worker = len(states[rows]), 0 if self.workload.identical else station
         unpriced = np.empty((0, 0), dtype=np.float32), np.empty(0, dtype=np.float32)
-        return np.arange(count), Jobs(states[rows], np.full(count, worker), *unpriced)
+        return np.arange(count), Expansions(states[rows], np.full(count, worker), *unpriced)
 
-    def _batches(self, states: int, station: int) -> tuple[Limits, int]:
-        """These are the limits of a job, and the states between two readings of the clock."""
+    def _batches(self, states: int, station: int) -> tuple[LoadLimits, int]:
+        """These are an expansion's limits, and the states between two readings of the clock."""
         limits = self._limits(station, states)
         return limits, STEPS_BETWEEN_CLOCK_READINGS // (limits.steps + self.rules.times.size) + 1
 
-    def _limits(self, station: int, jobs: int) -> Limits:
-        left, spare = self.target.stations - 1 - station, max(1, self.width / jobs)
-        return Limits(
+    def _limits(self, station: int, expansions: int) -> LoadLimits:
+        left, spare = self.target.stations - 1 - station, max(1, self.width / expansions)
+        return LoadLimits(
             work=min(left * self.target.cycle, NEVER),
             weights=np.array([min(left * int(holds), NEVER) for holds in self.holds]),
             due=self.tails > left,
@@ -83,33 +95,35 @@ class Beam:
     def _children(self, states: Bits, station: int, stop: float) -> Children | None:
         """The best ways to add a station, or None once the time is up.
 
-        A child's `job` is its parent times the number of workers, plus its worker.
+        A child's `expansion` is its parent times the number of workers, plus its worker.
         """
         limits, batch = self._batches(len(states), station)
         found: list[Children] = []
         for first in range(0, len(states), batch):
             if perf_counter() > stop:
                 return None
-            parents, jobs = self._jobs(states, slice(first, first + batch), station)
+            parents, expansions = self._expansions(states, slice(first, first + batch), station)
             room = len(parents) * limits.keep
             bits = np.empty((room, self.words), dtype=np.uint64)
             out = Children(bits, np.empty(room), np.empty(room, dtype=np.int64))
-            count, is_all = extend(self.rules, limits, jobs, self.scratch, out)
+            count, is_all = extend(self.rules, limits, expansions, self.scratch, out)
             self.complete &= is_all
-            names = (parents + first) * len(self.rules.times) + jobs.workers
+            names = (parents + first) * len(self.rules.times) + expansions.workers
             found.append(
-                Children(bits[:count].copy(), out.score[:count].copy(), names[out.job[:count]])
+                Children(
+                    bits[:count].copy(), out.score[:count].copy(), names[out.expansion[:count]]
+                )
             )
-            if sum(len(children.job) for children in found) > 4 * self.shortlist:
+            if sum(len(children.expansion) for children in found) > 4 * self.shortlist:
                 found = [self._best(found)]
         return self._best(found)
 
     def _best(self, found: list[Children]) -> Children:
-        bits, score, job = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
+        bits, score, expansion = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
         order = distinct(bits, self.mixers)
         self.complete &= len(order) <= self.width
         order = order[score[order].argsort(kind="stable")[: self.shortlist]]
-        return Children(bits[order], score[order], job[order])
+        return Children(bits[order], score[order], expansion[order])
 
     def _trace(self, history: list[tuple[Bits, Integers, Integers]], state: int) -> Assignment:
         position = np.zeros(self.workload.tasks, dtype=np.int64)
@@ -122,13 +136,13 @@ class Beam:
 
 def _rules(
     workload: Workload, times: Integers, cycle: int, weights: Integers, rng: np.random.Generator
-) -> Rules:
+) -> StationRules:
     length = workload.shortest / max(cycle, 1)
     tail = workload.tail_work / max(workload.tail_work.max(), 1)
     bias = 1 + 10 ** rng.uniform(-2, 0.3) * length + 10 ** rng.uniform(-2, 0.3) * tail
     promise = (length + 10 ** rng.uniform(-1, 1) * tail) * rng.uniform(0.95, 1, workload.tasks)
     successors = [sorted(later, key=lambda task: -promise[task]) for later in workload.successors]
-    return Rules(
+    return StationRules(
         times=times,
         cycle=cycle,
         identical=workload.identical,

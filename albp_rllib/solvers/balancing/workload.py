@@ -32,7 +32,7 @@ class Assignment(NamedTuple):
 class Answer(NamedTuple, Generic[Found]):
     assignment: Found | None
     proven: bool = False
-    """Without an assignment: that there is none."""
+    """Without an assignment, this says that none exists."""
 
 
 @dataclass(frozen=True, eq=False)

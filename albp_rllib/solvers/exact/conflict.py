@@ -12,7 +12,7 @@ from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 
 HORIZON = -1
-"""Stands among the tasks for the deadline that they all share."""
+"""This stands among the tasks for the deadline that they all share."""
 LEAST_SECONDS_A_TRY = 1.0
 
 

@@ -29,7 +29,7 @@ def lateness_of(problem: Problem, plan: Plan) -> Lateness:
 
 
 def least_late(problem: Problem, search: CpSat, start: Plan | None) -> CpSatResult:
-    """No worse than `start`. `proven` says that no plan has fewer late tasks."""
+    """The result is no worse than `start`. `proven` says that no plan has fewer late tasks."""
     lateness = partial(lateness_of, problem)
     best = min(filter(None, (start, first_plan(problem))), key=lateness, default=None)
     free = replace(problem, deadline=np.full_like(problem.deadline, NEVER))
@@ -49,7 +49,7 @@ def least_late(problem: Problem, search: CpSat, start: Plan | None) -> CpSatResu
 def _model(
     problem: Problem, free: Problem, best: Plan | None, rank: int, unrolled: int, stop: float
 ) -> ExactModel:
-    """Minimises the goal of this rank, and holds the earlier ones at what `best` has."""
+    """Minimise the goal of this rank, and hold the earlier ones at what `best` has."""
     exact = ExactModel(free, unrolled=unrolled, stop=stop)
     tasks = [task for task in problem.order if problem.deadline[task] < exact.horizon]
     misses = [_miss(exact, task, int(problem.deadline[task])) for task in tasks]

@@ -19,7 +19,7 @@ from albp_rllib.solvers.exact.variables import Variables
 
 
 class ExactModel:
-    """Minimises the cost, among the plans that cost no more than `upper_bound`.
+    """The model minimises the cost, among the plans that cost no more than `upper_bound`.
 
     With `unrolled`, weekly calendars count only up to that tick. That is a relaxation: its bounds
     hold, and so do its plans that end by then. Building raises TooLargeError at the time `stop`.
@@ -61,7 +61,7 @@ class ExactModel:
         return timed(self.problem, plan.station, plan.start)
 
     def _add_constraints(self, unrolled: int) -> LinearExpr:
-        """Returns the total set-up time."""
+        """Add every constraint, and return the total set-up time."""
         variables, problem = self.variables, self.variables.problem
 
         @cache

@@ -27,15 +27,15 @@ OVERRUN = 0.7
 time that building it took."""
 
 ModelMaker = Callable[[int, float], ExactModel]
-"""From `unrolled` and `stop`."""
+"""It builds a model from `unrolled` and `stop`."""
 
 
 class CpSatResult(NamedTuple):
     plan: Plan | None
     bound: int
-    """On the objective."""
+    """This is a lower bound on the objective."""
     proven: bool
-    """That the plan is optimal or, without a plan, that there is none."""
+    """It is proven that the plan is optimal or, without a plan, that there is none."""
 
 
 class CpSat(NamedTuple):
@@ -44,7 +44,7 @@ class CpSat(NamedTuple):
     seed: int = 0
     workers: int | None = None
     is_over: Callable[[], bool] = lambda: False
-    """Ends a run before its time."""
+    """A run ends early once this returns true."""
 
     @property
     def seconds_left(self) -> float:
@@ -123,7 +123,7 @@ def solve_interruptibly(
 
 
 def _time_needed(problem: Problem, plan: Plan | None) -> int:
-    """Well past the end of the work: up to when calendars are unrolled at first."""
+    """Return the time, well past the end of the work, up to which calendars are first unrolled."""
     plan = plan or first_plan(problem)
     length = (int(plan.end.max()) if plan else makespan_bound(problem)) - problem.now
     day = max(hours.week for hours in problem.shifts.hours) // 7

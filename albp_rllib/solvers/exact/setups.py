@@ -15,7 +15,7 @@ DEPOT = -1
 
 
 def add_setups(variables: Variables, station: int, calendar: Unrolled) -> LinearExpr:
-    """Returns the station's total set-up time."""
+    """Add the station's set-ups, and return their total time."""
     problem, model = variables.problem, variables.model
     options = variables.options[station]
     present = {

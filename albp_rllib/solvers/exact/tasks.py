@@ -50,7 +50,7 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
 def _add_interval(
     variables: Variables, task: int, durations: list[int], may_pause: bool
 ) -> IntVar | None:
-    """Returns the time from start to end, unless that is fixed."""
+    """Add the interval, and return the time from its start to its end unless that is fixed."""
     model, start, (earliest, latest) = (
         variables.model,
         variables.start[task],

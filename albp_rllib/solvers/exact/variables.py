@@ -39,7 +39,7 @@ class Variables:
         """The earliest start and the latest end."""
         self.interval: dict[int, IntervalVar] = {}
         self.presence: dict[int, dict[int, IntVar]] = {}
-        """By task, then by station."""
+        """The literals are keyed by task, then by station."""
         self.options: list[list[Option]] = [[] for _ in problem.capacity]
         self._stop = stop
         self._values: list[tuple[IntVar, Value]] = []

@@ -6,7 +6,7 @@ from ray.rllib.policy.sample_batch import MultiAgentBatch
 
 from albp_rllib.rl.build import algorithm_config
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
-from albp_rllib.rl.paper.dqn import Memory
+from albp_rllib.rl.paper.dqn import ReplayBuffer
 from albp_rllib.rl.paper.env import StationsEnv
 from albp_rllib.rl.paper.transitions import ELAPSED, FICTITIOUS
 from albp_rllib.rl.scheme import scheme_for
@@ -63,7 +63,7 @@ def test_the_target_is_the_best_legal_value_of_the_next_state(paper_spec):
     spec = paper_spec("algo=dqn algo.gamma=0.25")
     learner = algorithm_config(spec).build_learner(env=StationsEnv({"spec": spec}))
     with_fixed_values(*learner.module["station_0"].get_target_network_pairs()[0])
-    memory = Memory(2)
+    memory = ReplayBuffer(2)
     memory.add(decisions([0, 1], last=[False, False]))
     batch = MultiAgentBatch({"station_0": memory.sample(4, np.random.default_rng(0))}, 4)
     result = learner.update(batch=batch, minibatch_size=4, timesteps={"progress": 0})
@@ -71,7 +71,7 @@ def test_the_target_is_the_best_legal_value_of_the_next_state(paper_spec):
 
 
 def test_memory_keeps_each_decision_beside_its_successor_when_it_wraps():
-    memory = Memory(5)
+    memory = ReplayBuffer(5)
     for first in (10, 20, 30):
         memory.add(decisions([first, first + 1, first + 2], last=[False, False, True]))
     rows = memory.sample(100, np.random.default_rng(0))

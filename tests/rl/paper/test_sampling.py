@@ -7,13 +7,13 @@ import tree
 from gymnasium.utils.env_checker import check_env
 from ray.rllib.core.columns import Columns
 
-from albp_rllib.engine.paper.check import Choice, Team
+from albp_rllib.engine.paper.check import Choice, JointPolicy
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.paper.env import CentralEnv, StationsEnv
 from albp_rllib.rl.paper.ppo import advantages
-from albp_rllib.rl.paper.transitions import ELAPSED, FICTITIOUS, Timeline, transitions
+from albp_rllib.rl.paper.transitions import ELAPSED, FICTITIOUS, StepRecords, transitions
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Overriding environment")
 
@@ -73,7 +73,7 @@ def test_what_the_learner_gets_has_a_first_ratio_of_one(runner_of, sampler, prob
 )
 def test_both_samplers_make_the_same_transitions(runner_of, monkeypatch, overrides):
     """With networks too sure to draw anything but their favourite, and one order of turns."""
-    monkeypatch.setattr(Team, "order", lambda _, agents: agents[::-1].copy())
+    monkeypatch.setattr(JointPolicy, "order", lambda _, agents: agents[::-1].copy())
     runner = runner_of(f"sampler=stock algo.episodes=4 {overrides}", sharpness=0)
     with torch.no_grad():
         for _, module in sorted(runner.module.items()):
@@ -99,7 +99,7 @@ def test_the_stock_runner_draws_new_random_starts_at_each_call(runner_of):
 
 
 def test_a_forced_step_passes_its_reward_and_its_time_to_the_choice_before():
-    timeline = Timeline(
+    records = StepRecords(
         episode=np.array([0, 1, 0, 1, 0, 0]),
         began=np.array([0.0, 0, 1, 2, 3, 4]),
         ended=np.array([1.0, 2, 3, 5, 4, 6]),
@@ -107,9 +107,7 @@ def test_a_forced_step_passes_its_reward_and_its_time_to_the_choice_before():
     )
     mask = np.array([[True, free] for free in (True, False, False, True, True, False)])
     state = np.zeros((6, 1))
-    rows = transitions(
-        timeline, state, mask, Choice(state, mask, mask * 0.0, np.zeros(6, int)), 0.5
-    )
+    rows = transitions(records, state, mask, Choice(state, mask, mask * 0.0, np.zeros(6, int)), 0.5)
     assert rows[Columns.REWARDS].tolist() == [0, 1, 4]
     assert rows[Columns.TERMINATEDS].tolist() == [False, True, True]
     assert rows[ELAPSED].tolist() == [3, 0, 0]

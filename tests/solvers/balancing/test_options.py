@@ -13,7 +13,7 @@ from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.solvers.balancing.general.beam import Beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.exact import solve_places
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget
 from albp_rllib.solvers.balancing.general.patterns import has_no_cover
 from albp_rllib.solvers.balancing.solve import balance_line
 from tests.brute_balances import (
@@ -68,8 +68,8 @@ def hold_each_method_alone(features, seed, most_tasks=5):
     line, arguments = random_case(features, seed, most_tasks)
     cycles, operators = shortest_cycles(line, arguments), 2 + seed % 2
     shortest, paced = shortest_for(cycles, operators), PacedLine.of(line, **arguments)
-    instance = Instance.of(paced.line, paced.options, paced.restrictions, paced.any_order)
-    goal = Goal(operators, Fraction(round(1000 * (99 if shortest is None else shortest))))
+    instance = BalanceInstance.of(paced.line, paced.options, paced.restrictions, paced.any_order)
+    goal = GeneralTarget(operators, Fraction(round(1000 * (99 if shortest is None else shortest))))
     beyond = goal if shortest is None else goal._replace(cycle=goal.cycle - 1)
     rng, stop = np.random.default_rng(seed), perf_counter() + 600
     if shortest is not None:
@@ -96,6 +96,9 @@ def test_no_bound_or_method_refutes_the_optimum_or_beats_it(features):
 def test_full_stations_that_cannot_cover_the_tasks_refute_what_the_other_bounds_allow():
     tasks = [{"id": str(j), "duration": time} for j, time in enumerate([12, 11, 7, 6, 4])]
     paced = read_paced({"tasks": tasks}, layout="u").paced
-    instance, goal = Instance.of(paced.line, paced.options, {}, False), Goal(2, Fraction(20_000))
+    instance, goal = (
+        BalanceInstance.of(paced.line, paced.options, {}, False),
+        GeneralTarget(2, Fraction(20_000)),
+    )
     assert not Bounds(instance).refute(goal)
     assert has_no_cover(instance, goal, perf_counter() + 600)

@@ -14,23 +14,23 @@ from numpy.typing import NDArray
 
 from albp_rllib.model.problem import Integers
 from albp_rllib.solvers.balancing.bit_rows import Bits, distinct, unpacked
-from albp_rllib.solvers.balancing.general.estimate import Appraisal, Estimate
 from albp_rllib.solvers.balancing.general.instance import (
     EITHER,
     LEFT,
     RIGHT,
-    Goal,
-    Instance,
+    BalanceInstance,
+    GeneralTarget,
     Placement,
 )
-from albp_rllib.solvers.balancing.general.loads import Effort, Jobs, Loads, extend
+from albp_rllib.solvers.balancing.general.loads import Effort, Expansions, Loads, extend
+from albp_rllib.solvers.balancing.general.scorer import Appraisal, StateScorer
 from albp_rllib.solvers.balancing.general.station import Flags
 from albp_rllib.solvers.balancing.general.tables import most_tasks, rules_for, scratch_for
 from albp_rllib.solvers.balancing.general.zones import zones_of
 from albp_rllib.solvers.balancing.workload import Answer
 
 _DIVES, _STEPS, _KEEP = 2, 50, 3
-"""For each job of a beam of width 1. They grow slowly with the width."""
+"""These hold for each expansion of a beam of width 1, and grow slowly with the width."""
 _STEPS_BETWEEN_CLOCK_READINGS = 200_000
 _MOST_CELLS = 1_000_000  # of tasks in the partial balances that are looked at together
 _MOST_PICKS = 30_000_000  # held at once
@@ -53,11 +53,11 @@ class States(NamedTuple):
         return States(*(column[rows] for column in self))  # type: ignore[arg-type]
 
 
-def widest_beam(instance: Instance, goal: Goal) -> int:
-    picks = most_tasks(instance, instance.capacities(goal.cycle)) + instance.tasks // 32 + 16
+def widest_beam(instance: BalanceInstance, target: GeneralTarget) -> int:
+    picks = most_tasks(instance, instance.capacities(target.cycle)) + instance.tasks // 32 + 16
     children = 30 * instance.options.parallel**2 * instance.sides**2
     children *= len(instance.times) if instance.workload.any_order else 1
-    return max(1, _MOST_PICKS // (picks * (goal.operators + children)))
+    return max(1, _MOST_PICKS // (picks * (target.operators + children)))
 
 
 class Beam:
@@ -65,23 +65,23 @@ class Beam:
 
     def __init__(
         self,
-        instance: Instance,
-        goal: Goal,
+        instance: BalanceInstance,
+        target: GeneralTarget,
         width: int,
         rng: np.random.Generator,
         tidiness: float = 0.002,
     ) -> None:
-        self.instance, self.goal, self.width, self.tidiness = instance, goal, width, tidiness
-        self.zones, capacities = zones_of(instance), instance.capacities(goal.cycle)
+        self.instance, self.target, self.width, self.tidiness = instance, target, width, tidiness
+        self.zones, capacities = zones_of(instance), instance.capacities(target.cycle)
         self.rules, self.scratch = rules_for(instance, capacities, rng), scratch_for(instance)
-        self.estimate = estimate = Estimate(instance, capacities, rng)
+        self.scorer = scorer = StateScorer(instance, capacities, rng)
         self.longest = most_tasks(instance, capacities) + 1
         self.words = (instance.tasks + len(instance.times) + 63) // 64
         self.mixers = rng.integers(2**63, size=self.words + 1, dtype=np.uint64) * 2 + 1
         ticks = max(capacities[1, 0] / instance.mix[0].sum(), 1)
         noise, impatience = 10 ** rng.uniform(-0.4, 0.3), 10 ** rng.uniform(1, 2.5) / ticks
         self.effort = Effort(
-            0, 0, 0, noise, impatience, estimate.promise, estimate.sizes, self.zones.last
+            0, 0, 0, noise, impatience, scorer.promise, scorer.sizes, self.zones.last
         )
         self.complete = instance.allows("full loads")
         self.waiting: dict[int, list[States]] = defaultdict(list)
@@ -113,8 +113,8 @@ class Beam:
         return is_left[:, :tasks], is_left[:, tasks : tasks + len(self.instance.times)]
 
     def _appraise(self, states: States, cost: int) -> Appraisal:
-        return self.estimate.appraise(
-            *self._left(states), states.places, self.goal.operators - cost
+        return self.scorer.appraise(
+            *self._left(states), states.places, self.target.operators - cost
         )
 
     def _best(self, states: States, cost: int) -> Integers:
@@ -140,19 +140,21 @@ class Beam:
         dives = int(_DIVES * (growth * spare) ** 0.5)
         steps = int(min(_STEPS * growth * spare, _STEPS_BETWEEN_CLOCK_READINGS // dives + 1))
         keep = int(min(_KEEP * growth * spare, 2000))
-        jobs = self.instance.options.parallel * self.instance.sides**2
-        jobs *= len(self.instance.times) if self.instance.workload.any_order else 1
-        batch = _STEPS_BETWEEN_CLOCK_READINGS // (jobs * (dives * steps + self.instance.tasks // 4))
+        expansions = self.instance.options.parallel * self.instance.sides**2
+        expansions *= len(self.instance.times) if self.instance.workload.any_order else 1
+        batch = _STEPS_BETWEEN_CLOCK_READINGS // (
+            expansions * (dives * steps + self.instance.tasks // 4)
+        )
         return self.effort._replace(dives=dives, steps=steps, keep=keep), batch + 1
 
-    def _jobs(self, states: States, cost: int) -> tuple[Jobs, Integers]:
+    def _expansions(self, states: States, cost: int) -> tuple[Expansions, Integers]:
         """These are all the ways to staff the next place, and the state of each row."""
-        instance, left = self.instance, self.goal.operators - cost
+        instance, left = self.instance, self.target.operators - cost
         (is_open, is_free), own = self._left(states), self._appraise(states, cost)
-        gains = self.estimate.gains(own.prices)
+        gains = self.scorer.gains(own.prices)
         if instance.workload.identical:
             state = np.arange(len(is_open))
-            workers, work = np.zeros_like(state), self.estimate.measures[own.needs.argmax(axis=1)]
+            workers, work = np.zeros_like(state), self.scorer.measures[own.needs.argmax(axis=1)]
         else:
             if not instance.workload.any_order:
                 is_free = is_free & (np.arange(is_free.shape[1]) == states.places[:, None])
@@ -160,8 +162,8 @@ class Beam:
             others = self._left(states)[1][state] & (
                 np.arange(is_free.shape[1]) != workers[:, None]
             )
-            work = self.estimate.work_of(others)
-            gains = gains[state] + own.prices[state, :1] * (work - self.estimate.measures[0])
+            work = self.scorer.work_of(others)
+            gains = gains[state] + own.prices[state, :1] * (work - self.scorer.measures[0])
         is_open = np.ascontiguousarray(is_open[state])
         sides = (LEFT, RIGHT, EITHER) if instance.sides == 2 else (LEFT,)
         ways = product(range(len(state)), range(1, instance.options.parallel + 1), sides)
@@ -172,24 +174,28 @@ class Beam:
         may_be_empty = (place < self.zones.fixed_places) | (not instance.workload.identical)
         least = total * (1 - _SLACK / 1000) - after * (1 + _SLACK) - _SLACK
         staffing = row, place, workers[row], crew, side, least, may_be_empty & (side == LEFT)
-        return Jobs(is_open, gains, work, *staffing), state
+        return Expansions(is_open, gains, work, *staffing), state
 
     def _extend(self, states: States, first: int, cost: int, effort: Effort) -> None:
-        jobs, state = self._jobs(states, cost)
-        room = len(jobs.row) * effort.keep
+        expansions, state = self._expansions(states, cost)
+        room = len(expansions.row) * effort.keep
         out = Loads(
             np.empty((room, self.longest), np.int32), np.empty(room), np.empty(room, np.int64)
         )
-        count, is_all = extend(self.rules, effort, jobs, *self.scratch, out)
+        count, is_all = extend(self.rules, effort, expansions, *self.scratch, out)
         self.complete &= is_all
-        job, picks = out.job[:count], out.picks[:count]
-        parent, crew, worker = state[jobs.row[job]], jobs.crew[job], jobs.worker[job]
+        expansion, picks = out.expansion[:count], out.picks[:count]
+        parent, crew, worker = (
+            state[expansions.row[expansion]],
+            expansions.crew[expansion],
+            expansions.worker[expansion],
+        )
         added = np.zeros((count, 64 * self.words), dtype=bool)
         loads, steps = np.nonzero(picks >= 0)
         added[loads, picks[loads, steps] >> 1] = True
         added[np.arange(count), self.instance.tasks + worker] = not self.instance.workload.identical
         bits = states.bits[parent] | np.packbits(added, axis=1, bitorder="little").view(np.uint64)
-        stations = 1 + (jobs.sides[job] == EITHER)
+        stations = 1 + (expansions.sides[expansion] == EITHER)
         surplus = states.surplus[parent] + (crew - 1) * stations + self.instance.sides - stations
         origin = parent + first, np.full(count, cost)
         children = States(bits, states.places[parent] + 1, surplus, *origin, worker, crew, picks)

@@ -8,20 +8,25 @@ import numpy as np
 
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.solvers.balancing.bounds import is_refuted
-from albp_rllib.solvers.balancing.general.instance import LEFT, RIGHT, Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import (
+    LEFT,
+    RIGHT,
+    BalanceInstance,
+    GeneralTarget,
+)
 from albp_rllib.solvers.balancing.general.zones import OPEN_END, zones_of
 from albp_rllib.solvers.balancing.shortcuts import Shortcut
 from albp_rllib.solvers.balancing.workload import Target, Workload
 
 
 class Bounds:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: BalanceInstance) -> None:
         self.instance, self.zones = instance, zones_of(instance)
         self.group_loads = self.zones.sums(instance.least_loads)
 
-    def refute(self, goal: Goal) -> bool:
-        """This says whether the bounds alone show that the goal cannot be met."""
-        capacities = self.instance.capacities(goal.cycle)
+    def refute(self, target: GeneralTarget) -> bool:
+        """This says whether the bounds alone show that the target cannot be met."""
+        capacities = self.instance.capacities(target.cycle)
         if self._clashes or (self.group_loads > capacities[-1][:, None]).any():
             return True
         tests: dict[Shortcut, Callable[[Integers, int], bool]] = {
@@ -30,7 +35,7 @@ class Bounds:
             "bin packing": self._does_not_pack,
         }
         valid = (test for name, test in tests.items() if self.instance.allows(name))
-        return any(test(capacities, goal.operators) for test in valid)
+        return any(test(capacities, target.operators) for test in valid)
 
     @cached_property
     def _clashes(self) -> bool:

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from albp_rllib.solvers.balancing.exact import is_too_large, satisfy
 from albp_rllib.solvers.balancing.general.exact_sides import Sequences
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget, Placement
 from albp_rllib.solvers.balancing.general.zones import zones_of
 from albp_rllib.solvers.balancing.workload import Answer
 
@@ -17,11 +17,13 @@ Spot = tuple[int, int]
 """A place, and a lane or a side of it."""
 
 
-def solve_places(instance: Instance, goal: Goal, stop: float, seed: int = 0) -> Answer[Placement]:
+def solve_places(
+    instance: BalanceInstance, target: GeneralTarget, stop: float, seed: int = 0
+) -> Answer[Placement]:
     """This gives up at once where the model is too large for the time that is left."""
     zones, workload = zones_of(instance), instance.workload
     places = len(zones.groups) + zones.fixed_places if workload.identical else len(workload.times)
-    places = min(places, goal.operators)
+    places = min(places, target.operators)
     terms = (
         instance.tasks * places * len(instance.mix) * (1 + (instance.options.layout != "straight"))
     )
@@ -30,29 +32,29 @@ def solve_places(instance: Instance, goal: Goal, stop: float, seed: int = 0) -> 
         terms += instance.tasks**2 * len(instance.options.models)
     if is_too_large(terms, stop):
         return Answer(None)
-    model = _PlaceModel(instance, goal, places)
+    model = _PlaceModel(instance, target, places)
     return satisfy(model.model, model.placement, stop, seed)
 
 
 class _PlaceModel:
-    def __init__(self, instance: Instance, goal: Goal, places: int) -> None:
+    def __init__(self, instance: BalanceInstance, target: GeneralTarget, places: int) -> None:
         self.instance, self.model, self.places = instance, cp_model.CpModel(), range(places)
-        self.capacities = instance.capacities(goal.cycle).tolist()
+        self.capacities = instance.capacities(target.cycle).tolist()
         self.crews = range(1, instance.options.parallel + 1)
         self.stations = list(product(self.places, range(instance.sides)))
         self.at = [self._spots(task) for task in range(instance.tasks)]
         self.tasks_at: dict[Spot, dict[int, cp_model.LinearExpr]] = defaultdict(dict)
-        """By station. Both legs of a U belong to one."""
+        """The tasks are listed by station. Both legs of a U belong to one."""
         for task, spots in enumerate(self.at):
             for (place, lane), here in spots.items():
                 own = self.tasks_at[place, lane % instance.sides]
                 own[task] = own[task] + here if task in own else here
         self.crew = {s: {k: self.model.new_bool_var("") for k in self.crews} for s in self.stations}
         self.staff = [self._candidates(place) for place in self.places]
-        self._operators(goal.operators)
+        self._operators(target.operators)
         self._precedences()
         self._cycle_time()
-        self._least_loads(goal)
+        self._least_loads(target)
         self._together()
         self._apart()
         self._machines()
@@ -136,9 +138,9 @@ class _PlaceModel:
                 for task in (task for task in tasks if not instance.able[worker, task]):
                     self.model.add(self.tasks_at[spot][task] + is_staff <= 1)
 
-    def _least_loads(self, goal: Goal) -> None:
+    def _least_loads(self, target: GeneralTarget) -> None:
         """No station can idle for longer than the whole line can. This only helps the search."""
-        limit, each, slack = self.instance.slack(goal)
+        limit, each, slack = self.instance.slack(target)
         loads = self.instance.least_loads[limit].tolist()
         for spot in self.stations if self.instance.allows("station patterns") else []:
             load = sum(loads[task] * here for task, here in self.tasks_at[spot].items())

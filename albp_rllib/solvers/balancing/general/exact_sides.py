@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 from ortools.sat.python import cp_model
 
-from albp_rllib.solvers.balancing.general.instance import Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance
 
 Spot = tuple[int, int]
 
@@ -18,7 +18,7 @@ class Sequences:
     def __init__(
         self,
         model: cp_model.CpModel,
-        instance: Instance,
+        instance: BalanceInstance,
         at: Sequence[Mapping[Spot, cp_model.IntVar]],
         limits: Mapping[Spot, Sequence[cp_model.LinearExprT]],
         largest: Sequence[int],

@@ -31,7 +31,7 @@ _FREE = Restriction()
 _LARGEST_SUM = NEVER // 2**12  # CP-SAT multiplies it by the number of places
 
 
-class Goal(NamedTuple):
+class GeneralTarget(NamedTuple):
     """The question put to a search: do the tasks fit this many operators at this cycle time?"""
 
     operators: int
@@ -43,11 +43,11 @@ class Placement(NamedTuple):
     lane: Integers  # [tasks], 1 on the right side or on the way back
     order: list[int]  # on two sides, each operator keeps to this order of the tasks
     crews: Integers  # [places], the operators of each station there
-    workers: Integers  # [places], the row of `Instance.times` that holds there
+    workers: Integers  # [places], the row of `BalanceInstance.times` that holds there
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class BalanceInstance:
     workload: Workload
     """It has the graph and the tick. With models, its one row holds the longest times."""
     times: Integers  # [workers, models, tasks] in ticks, 0 where unable
@@ -57,7 +57,7 @@ class Instance:
     @classmethod
     def of(
         cls, line: Line, options: BalanceOptions, restrictions: Restrictions, any_order: bool
-    ) -> "Instance":
+    ) -> "BalanceInstance":
         """With models, the line's stations are the models."""
         workload = Workload.of(line, any_order)
         times = np.where(workload.times == NEVER, 0, workload.times)[:, None, :]
@@ -130,13 +130,15 @@ class Instance:
         ceiling *= len(self.mix) * int(self.mix.max())
         return np.array([[min(int(k * cycle * r), ceiling) for r in self._rates] for k in crews])
 
-    def slack(self, goal: Goal) -> tuple[int, Fraction, Fraction]:
+    def slack(self, target: GeneralTarget) -> tuple[int, Fraction, Fraction]:
         """This gives the tightest limit, the most of it that one operator holds, and how much of
         it all operators together may leave unused."""
         found = []
-        for limit, own in enumerate(self.capacities(goal.cycle).T.tolist()):
+        for limit, own in enumerate(self.capacities(target.cycle).T.tolist()):
             each = max(Fraction(most, crew) for crew, most in enumerate(own) if crew)
-            found.append((limit, each, goal.operators * each - int(self.least_loads[limit].sum())))
+            found.append(
+                (limit, each, target.operators * each - int(self.least_loads[limit].sum()))
+            )
         return min(found, key=lambda own: own[2] / (own[1] or 1))
 
     def finishes(self, tasks: list[int], lane: Collection[int], worker: int) -> Integers:
@@ -168,22 +170,22 @@ class Instance:
         used[placement.place, placement.lane] = True
         return np.maximum(1, used.sum(axis=1))
 
-    def keeping(self, tasks: Collection[int]) -> "Instance":
+    def keeping(self, tasks: Collection[int]) -> "BalanceInstance":
         """This drops the restrictions of all other tasks."""
         own = [r if task in tasks else _FREE for task, r in enumerate(self.restrictions)]
         return replace(self, restrictions=own)
 
-    def only(self, tasks: list[int]) -> "Instance":
+    def only(self, tasks: list[int]) -> "BalanceInstance":
         """This drops all other tasks, and keeps the order that they imposed on these."""
         times, own = self.times[:, :, tasks].copy(), [self.restrictions[j] for j in tasks]
-        return Instance(self.workload.only(tasks), times, self.options, own)
+        return BalanceInstance(self.workload.only(tasks), times, self.options, own)
 
     @cached_property
     def restricted(self) -> list[int]:
         return [task for task, own in enumerate(self.restrictions) if own != _FREE]
 
     @cached_property
-    def mirrored(self) -> "Instance":
+    def mirrored(self) -> "BalanceInstance":
         return replace(self, workload=self.workload.reversed)
 
     @cached_property

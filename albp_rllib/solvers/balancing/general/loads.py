@@ -30,7 +30,7 @@ from albp_rllib.solvers.balancing.general.station import (
     Flags,
     Floats,
     Place,
-    Rules,
+    PlaceRules,
     add,
     chance,
     may_fit,
@@ -50,13 +50,13 @@ class Effort(NamedTuple):
     last: Integers  # [tasks], the last place that may take it
 
 
-class Jobs(NamedTuple):
-    """Each job gives a partial balance one more place."""
+class Expansions(NamedTuple):
+    """Each expansion gives a partial balance one more place."""
 
     is_open: Flags  # [rows, tasks]
     gains: Floats  # [rows, tasks], how far the score falls when the task is taken
     work: Floats  # [rows, tasks]
-    row: Integers  # this and the rest are [jobs]
+    row: Integers  # this and the rest are [expansions]
     place: Integers
     worker: Integers
     crew: Integers
@@ -68,11 +68,11 @@ class Jobs(NamedTuple):
 class Loads(NamedTuple):
     picks: NDArray[np.int32]  # [loads, most tasks + 1], ended by -1
     gain: Floats
-    job: Integers
+    expansion: Integers
 
 
-class Trail(NamedTuple):
-    """All are [tasks + 1]."""
+class DiveStack(NamedTuple):
+    """Every array has one entry more than there are tasks."""
 
     keys: Floats  # the task's promise in this dive
     chosen: Integers  # this and the next two are by depth
@@ -89,30 +89,40 @@ def _entry(function: Function) -> Function:
 
 
 @_entry
-def extend(r: Rules, e: Effort, jobs: Jobs, s: Place, t: Trail, out: Loads) -> tuple[int, bool]:
+def extend(
+    r: PlaceRules, e: Effort, expansions: Expansions, s: Place, t: DiveStack, out: Loads
+) -> tuple[int, bool]:
     """This returns the number of loads, and whether there are no other full ones."""
     count, complete = 0, True
-    for job in range(len(jobs.row)):
-        _begin(r, jobs, job, s)
+    for expansion in range(len(expansions.row)):
+        _begin(r, expansions, expansion, s)
         kept = 0
         for dive in range(e.dives):
-            kept, is_all = _dive(r, e, jobs, job, s, t, out, count, kept, dive)
+            kept, is_all = _dive(r, e, expansions, expansion, s, t, out, count, kept, dive)
             if is_all and not s.now[GUESSED] and s.now[SIDES] != 3:
                 break
             complete = False
         for load in range(count, count + min(kept, e.keep)):
-            out.job[load] = job
+            out.expansion[load] = expansion
         complete &= kept <= e.keep
         count += min(kept, e.keep)
     return count, complete
 
 
 @inline
-def _begin(r: Rules, jobs: Jobs, job: int, s: Place) -> None:
-    s.now[WORKER], s.now[CREW], s.now[SIDES] = jobs.worker[job], jobs.crew[job], jobs.sides[job]
-    s.now[ROW], s.now[READY], s.now[GUESSED] = min(jobs.place[job], len(r.allowed) - 1), 0, 0
+def _begin(r: PlaceRules, expansions: Expansions, expansion: int, s: Place) -> None:
+    s.now[WORKER], s.now[CREW], s.now[SIDES] = (
+        expansions.worker[expansion],
+        expansions.crew[expansion],
+        expansions.sides[expansion],
+    )
+    s.now[ROW], s.now[READY], s.now[GUESSED] = (
+        min(expansions.place[expansion], len(r.allowed) - 1),
+        0,
+        0,
+    )
     for task in range(len(s.status)):
-        s.status[task] = OPEN if jobs.is_open[jobs.row[job], task] else DONE
+        s.status[task] = OPEN if expansions.is_open[expansions.row[expansion], task] else DONE
         s.waiting[0, task], s.waiting[1, task] = 0, 0
     for task in range(len(s.status)):
         for k in range(r.first[SUCCESSORS, task], r.first[SUCCESSORS, task + 1]):
@@ -127,27 +137,27 @@ def _begin(r: Rules, jobs: Jobs, job: int, s: Place) -> None:
 
 @kernel
 def _dive(
-    r: Rules,
+    r: PlaceRules,
     e: Effort,
-    jobs: Jobs,
-    job: int,
+    expansions: Expansions,
+    expansion: int,
     s: Place,
-    t: Trail,
+    t: DiveStack,
     out: Loads,
     first: int,
     kept: int,
     dive: int,
 ) -> tuple[int, bool]:
-    """`kept` counts the job's loads, of which `out` holds the best from `first` on."""
-    row, depth, bans, steps, is_new, keyed = jobs.row[job], 0, 0, 0, True, 0
+    """`kept` counts the expansion's loads, of which `out` holds the best from `first` on."""
+    row, depth, bans, steps, is_new, keyed = expansions.row[expansion], 0, 0, 0, True, 0
     is_possible, is_all = True, True
     for task in range(len(s.status) if len(r.allowed) > 1 else 0):
-        if is_possible and s.status[task] == OPEN and e.last[task] <= jobs.place[job]:
+        if is_possible and s.status[task] == OPEN and e.last[task] <= expansions.place[expansion]:
             is_possible = add(r, s, task)
     while is_possible:
         for at in range(keyed, s.now[READY]):
             task = s.ready[at]
-            density = jobs.gains[row, task] / (e.sizes[s.now[WORKER], task] + 1e-9)
+            density = expansions.gains[row, task] / (e.sizes[s.now[WORKER], task] + 1e-9)
             t.keys[task] = (
                 min(density, 20.0) + e.promise[task] + e.noise * min(dive + 0.1, 1.0) * chance(r, s)
             )
@@ -160,8 +170,8 @@ def _dive(
                 depth, is_new = depth + 1, True
                 continue
         else:
-            if is_new and _is_useful(r, jobs, job, s, t, bans):
-                kept = _keep(e, jobs, job, s, out, first, kept, dive)
+            if is_new and _is_useful(r, expansions, expansion, s, t, bans):
+                kept = _keep(e, expansions, expansion, s, out, first, kept, dive)
             if depth == 0 or steps > e.steps + depth:
                 is_all = depth == 0
                 break
@@ -179,7 +189,7 @@ def _dive(
 
 
 @inline
-def _most_promising(r: Rules, e: Effort, s: Place, t: Trail) -> int:
+def _most_promising(r: PlaceRules, e: Effort, s: Place, t: DiveStack) -> int:
     best, best_key = -1, -np.inf
     for at in range(s.now[READY]):
         task = s.ready[at]
@@ -194,7 +204,9 @@ def _most_promising(r: Rules, e: Effort, s: Place, t: Trail) -> int:
 
 
 @inline
-def _is_useful(r: Rules, jobs: Jobs, job: int, s: Place, t: Trail, bans: int) -> bool:
+def _is_useful(
+    r: PlaceRules, expansions: Expansions, expansion: int, s: Place, t: DiveStack, bans: int
+) -> bool:
     """No banned task fits, and the load needs all of its sides and operators."""
     for at in range(bans if s.now[SIDES] != 3 else 0):
         task = t.bans[at]
@@ -204,21 +216,28 @@ def _is_useful(r: Rules, jobs: Jobs, job: int, s: Place, t: Trail, bans: int) ->
     sides, needs_crew, work = 0, s.now[CREW] == 1, 0.0
     for at in range(s.now[TOP]):
         sides |= 1 << s.side[s.picks[at] >> 1]
-        work += jobs.work[jobs.row[job], s.picks[at] >> 1]
+        work += expansions.work[expansions.row[expansion], s.picks[at] >> 1]
     for side in range(len(s.sums)):
         for limit in range(s.sums.shape[1]):
             needs_crew |= s.sums[side, limit] > r.capacities[s.now[CREW] - 1, limit]
-    has_sides = sides == s.now[SIDES] or (sides == 0 and jobs.may_be_empty[job])
-    return has_sides and needs_crew and work >= jobs.least_work[job]
+    has_sides = sides == s.now[SIDES] or (sides == 0 and expansions.may_be_empty[expansion])
+    return has_sides and needs_crew and work >= expansions.least_work[expansion]
 
 
 @inline
 def _keep(
-    e: Effort, jobs: Jobs, job: int, s: Place, out: Loads, first: int, kept: int, dive: int
+    e: Effort,
+    expansions: Expansions,
+    expansion: int,
+    s: Place,
+    out: Loads,
+    first: int,
+    kept: int,
+    dive: int,
 ) -> int:
     gain, slot = 0.0, first
     for at in range(s.now[TOP]):
-        gain += jobs.gains[jobs.row[job], s.picks[at] >> 1]
+        gain += expansions.gains[expansions.row[expansion], s.picks[at] >> 1]
     for other in range(first, first + min(kept, e.keep)):
         # A later dive may find the same load again.
         if dive and abs(out.gain[other] - gain) < 1e-12:

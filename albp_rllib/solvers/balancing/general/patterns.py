@@ -11,16 +11,16 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from albp_rllib.solvers.balancing.exact import satisfy
-from albp_rllib.solvers.balancing.general.instance import EITHER, Goal, Instance
+from albp_rllib.solvers.balancing.general.instance import EITHER, BalanceInstance, GeneralTarget
 from albp_rllib.solvers.balancing.general.zones import zones_of
 
 _MOST_TASKS, _MOST_TRIED, _MOST_PATTERNS = 100, 20_000, 5_000
 
 
-def has_no_cover(instance: Instance, goal: Goal, stop: float) -> bool:
+def has_no_cover(instance: BalanceInstance, target: GeneralTarget, stop: float) -> bool:
     """This says whether that could be proven."""
     is_apt = instance.allows("station patterns") and instance.tasks <= _MOST_TASKS
-    if not is_apt or (patterns := _patterns(instance, goal)) is None:
+    if not is_apt or (patterns := _patterns(instance, target)) is None:
         return False
     model = cp_model.CpModel()
     used = [model.new_bool_var("") for _ in patterns]
@@ -31,17 +31,19 @@ def has_no_cover(instance: Instance, goal: Goal, stop: float) -> bool:
     for own in holders:
         model.add_exactly_one(own)
     crews = [crew for _, crew in patterns]
-    model.add(cp_model.LinearExpr.weighted_sum(used, crews) <= goal.operators)
+    model.add(cp_model.LinearExpr.weighted_sum(used, crews) <= target.operators)
     return satisfy(model, lambda _: True, stop, 0, linearization=2).proven
 
 
-def _patterns(instance: Instance, goal: Goal) -> list[tuple[list[int], int]] | None:
+def _patterns(
+    instance: BalanceInstance, target: GeneralTarget
+) -> list[tuple[list[int], int]] | None:
     """Each is some groups and the crew that they need. None means that there are too many."""
-    zones, capacities = zones_of(instance), instance.capacities(goal.cycle).tolist()
+    zones, capacities = zones_of(instance), instance.capacities(target.cycle).tolist()
     loads = zones.sums(instance.least_loads).T.tolist()
     sides = [int(zones.side_sets[group[0]]) for group in zones.groups]
     apart = [{a for j in group for a in instance.restrictions[j].apart} for group in zones.groups]
-    limit, each, slack = instance.slack(goal)
+    limit, each, slack = instance.slack(target)
     order = np.argsort([-own[limit] for own in loads], kind="stable").tolist()
 
     def grown(

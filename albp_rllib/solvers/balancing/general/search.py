@@ -13,7 +13,7 @@ from albp_rllib.model.fields import from_milli
 from albp_rllib.model.line import Line
 from albp_rllib.solvers.balancing.general.beam import Beam, widest_beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
-from albp_rllib.solvers.balancing.general.instance import Goal, Instance, Placement
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget, Placement
 from albp_rllib.solvers.balancing.general.smoothing import smoothed
 from albp_rllib.solvers.balancing.general.stations import stations_of
 from albp_rllib.solvers.balancing.search import BalanceSearch
@@ -31,14 +31,16 @@ _TIDYING_WIDTHS = (1, 2, 4, 8, 16, 32, 64)
 def load_kernel() -> None:
     """This compiles the kernel, or fetches it from the disk, by balancing one task."""
     line = Line.from_dict({"stations": [{"id": "s"}], "tasks": [{"id": "t", "duration": 1}]})
-    instance = Instance.of(line, BalanceOptions(), {}, any_order=False)
-    Beam(instance, Goal(1, Fraction(1000)), 1, np.random.default_rng(0)).run(np.inf)
+    instance = BalanceInstance.of(line, BalanceOptions(), {}, any_order=False)
+    Beam(instance, GeneralTarget(1, Fraction(1000)), 1, np.random.default_rng(0)).run(np.inf)
 
 
 class GeneralSearch(BalanceSearch[Placement]):
     """`loosest` has the given number, and the most that the objective could need."""
 
-    def __init__(self, instance: Instance, objective: Objective, loosest: Goal, seed: int) -> None:
+    def __init__(
+        self, instance: BalanceInstance, objective: Objective, loosest: GeneralTarget, seed: int
+    ) -> None:
         self.instance, self.objective, self.loosest = instance, objective, loosest
         self.bounds = Bounds(instance)
         self.grain = 1 if instance.features & {"parallel", "mix"} else instance.workload.tick
@@ -103,8 +105,8 @@ class GeneralSearch(BalanceSearch[Placement]):
         """If they cannot be placed without the others, they cannot with them."""
         from albp_rllib.solvers.balancing.general.conflict import is_impossible
 
-        goal = self._goal(self.upper - 1)
-        if not self.is_closed and is_impossible(self.instance, goal, stop, alone=True):
+        target = self._target(self.upper - 1)
+        if not self.is_closed and is_impossible(self.instance, target, stop, alone=True):
             self.lower = self.upper
 
     def _tidy(self, stop: float) -> None:
@@ -115,7 +117,7 @@ class GeneralSearch(BalanceSearch[Placement]):
             if not (surplus := self._surplus(self.best)) or perf_counter() > stop:
                 return
             for tidiness in (0.1, 0.5):
-                beam = Beam(self.instance, self._goal(self.upper), width, self.rng, tidiness)
+                beam = Beam(self.instance, self._target(self.upper), width, self.rng, tidiness)
                 found = beam.run(stop).assignment
                 if found and (self._value(found), self._surplus(found)) < (self.upper, surplus):
                     self.best, self.upper, surplus = found, self._value(found), self._surplus(found)
@@ -131,12 +133,12 @@ class GeneralSearch(BalanceSearch[Placement]):
         return max(1, step // 4) if 16 * step > self.upper - self.lower else 1
 
     def _is_refuted(self, value: int) -> bool:
-        return self.bounds.refute(self._goal(value))
+        return self.bounds.refute(self._target(value))
 
     def _beam(self, value: int, backward: bool, stop: float, only_proof: bool) -> Answer[Placement]:
         is_mirrored = backward and self.instance.allows("mirror")
         instance = self.instance.mirrored if is_mirrored else self.instance
-        answer = Beam(instance, self._goal(value), self.width, self.rng).run(stop, only_proof)
+        answer = Beam(instance, self._target(value), self.width, self.rng).run(stop, only_proof)
         if not is_mirrored or (found := answer.assignment) is None:
             return answer
         place = len(found.crews) - 1 - found.place
@@ -145,18 +147,18 @@ class GeneralSearch(BalanceSearch[Placement]):
         )
 
     def _widest_beam(self) -> int:
-        return widest_beam(self.instance, self._goal(self.upper))
+        return widest_beam(self.instance, self._target(self.upper))
 
     def _exact(self, value: int, stop: float) -> Answer[Placement]:
         from albp_rllib.solvers.balancing.general.exact import solve_places
         from albp_rllib.solvers.balancing.general.patterns import has_no_cover
 
         now = perf_counter()
-        if now < stop and has_no_cover(self.instance, self._goal(value), now + (stop - now) / 4):
+        if now < stop and has_no_cover(self.instance, self._target(value), now + (stop - now) / 4):
             return Answer(None, proven=True)
-        return solve_places(self.instance, self._goal(value), stop, self.seed)
+        return solve_places(self.instance, self._target(value), stop, self.seed)
 
-    def _goal(self, value: int) -> Goal:
+    def _target(self, value: int) -> GeneralTarget:
         if self.objective == "stations":
             return self.loosest._replace(operators=value)
         return self.loosest._replace(cycle=Fraction(value * self.grain))

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.solvers.balancing.general.instance import Instance, Placement
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, Placement
 from albp_rllib.solvers.balancing.general.zones import zones_of
 
 Spot = tuple[int, int]
@@ -17,7 +17,7 @@ _MOST_PASSES = 100
 _LEAST_GAIN = 1e-9
 
 
-def smoothed(instance: Instance, placement: Placement, stop: float) -> Placement:
+def smoothed(instance: BalanceInstance, placement: Placement, stop: float) -> Placement:
     """This moves and swaps tasks while the sum of the operators' squared loads falls."""
     line, zones = _Loads(instance, placement), zones_of(instance)
     single = [group[0] for group in zones.groups if len(group) == 1]
@@ -29,7 +29,7 @@ def smoothed(instance: Instance, placement: Placement, stop: float) -> Placement
 
 
 class _Loads:
-    def __init__(self, instance: Instance, placement: Placement) -> None:
+    def __init__(self, instance: BalanceInstance, placement: Placement) -> None:
         self.instance, self.placement, self.zones = instance, placement, zones_of(instance)
         self.spots: list[Spot] = list(
             zip(placement.place.tolist(), placement.lane.tolist(), strict=True)

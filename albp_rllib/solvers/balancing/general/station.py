@@ -16,11 +16,11 @@ OPEN, BANNED, TAKEN, DONE = range(4)
 TOP, READY, WORKER, CREW, SIDES, ROW, DRAWS, GUESSED = range(8)
 """These are the entries of `Place.now`."""
 PREDECESSORS, SUCCESSORS, MATES, LABELS = range(4)
-"""These are the lists that `Rules.first` and `Rules.items` hold for each task."""
+"""These are the lists that `PlaceRules.first` and `PlaceRules.items` hold for each task."""
 
 
-class Rules(NamedTuple):
-    """What holds for every place of one search."""
+class PlaceRules(NamedTuple):
+    """These values hold for every place of one search."""
 
     times: Integers  # [workers, tasks, models]
     loads: Integers  # [workers, tasks, limits], above any capacity where unable
@@ -52,7 +52,7 @@ class Place(NamedTuple):
 
 
 @kernel
-def add(r: Rules, s: Place, task: int) -> bool:
+def add(r: PlaceRules, s: Place, task: int) -> bool:
     """This takes a task with its group and all that they wait for. A failure needs `undo`."""
     at = s.now[TOP]
     if not _pull_either_way(r, s, task):
@@ -67,7 +67,7 @@ def add(r: Rules, s: Place, task: int) -> bool:
 
 
 @kernel
-def undo(r: Rules, s: Place, top: int) -> None:
+def undo(r: PlaceRules, s: Place, top: int) -> None:
     """This takes tasks off until `top` are left."""
     models, limits = s.clocks.shape[1], s.sums.shape[1]
     while s.now[TOP] > top:
@@ -82,7 +82,7 @@ def undo(r: Rules, s: Place, top: int) -> None:
 
 
 @inline
-def may_fit(r: Rules, s: Place, task: int, side: int) -> bool:
+def may_fit(r: PlaceRules, s: Place, task: int, side: int) -> bool:
     """This leaves out the task's group and its waiting for the other side."""
     if not (r.side_sets[task] & s.now[SIDES]) >> side & 1:
         return False
@@ -100,7 +100,7 @@ def may_fit(r: Rules, s: Place, task: int, side: int) -> bool:
 
 
 @inline
-def start_of(r: Rules, s: Place, task: int, side: int, model: int) -> int:
+def start_of(r: PlaceRules, s: Place, task: int, side: int, model: int) -> int:
     start = s.clocks[side, model]
     if s.now[SIDES] == 3:
         for k in range(r.first[PREDECESSORS, task], r.first[PREDECESSORS, task + 1]):
@@ -110,13 +110,13 @@ def start_of(r: Rules, s: Place, task: int, side: int, model: int) -> int:
 
 
 @inline
-def chance(r: Rules, s: Place) -> float:
+def chance(r: PlaceRules, s: Place) -> float:
     s.now[DRAWS] += 1
     return r.chances[s.now[DRAWS] & (len(r.chances) - 1)]
 
 
 @kernel
-def _pull_either_way(r: Rules, s: Place, task: int) -> bool:
+def _pull_either_way(r: PlaceRules, s: Place, task: int) -> bool:
     """In a U, a task that is not ready may bring its predecessors or its successors."""
     top, ways, way = s.now[TOP], 1, PREDECESSORS
     if r.is_u and s.waiting[0, task]:
@@ -143,7 +143,7 @@ def _pull_either_way(r: Rules, s: Place, task: int) -> bool:
 
 
 @inline
-def _put(r: Rules, s: Place, task: int) -> bool:
+def _put(r: PlaceRules, s: Place, task: int) -> bool:
     """The side of its group comes first, then the one where it waits less, then either."""
     side, tries = s.now[SIDES] >> 1, 1
     if s.now[SIDES] == 3:
@@ -161,7 +161,7 @@ def _put(r: Rules, s: Place, task: int) -> bool:
 
 
 @inline
-def _ends_in_time(r: Rules, s: Place, task: int, side: int) -> bool:
+def _ends_in_time(r: PlaceRules, s: Place, task: int, side: int) -> bool:
     for model in range(s.clocks.shape[1]):
         s.ends[task, model] = (
             start_of(r, s, task, side, model) + r.times[s.now[WORKER], task, model]
@@ -173,7 +173,7 @@ def _ends_in_time(r: Rules, s: Place, task: int, side: int) -> bool:
 
 
 @inline
-def _weighted_end(r: Rules, s: Place, task: int, limit: int) -> int:
+def _weighted_end(r: PlaceRules, s: Place, task: int, limit: int) -> int:
     total = 0
     for model in range(s.clocks.shape[1]):
         total += r.mix[limit, model] * s.ends[task, model]
@@ -181,7 +181,7 @@ def _weighted_end(r: Rules, s: Place, task: int, limit: int) -> int:
 
 
 @inline
-def _take(r: Rules, s: Place, task: int, side: int) -> None:
+def _take(r: PlaceRules, s: Place, task: int, side: int) -> None:
     at, models, limits = s.now[TOP], s.clocks.shape[1], s.sums.shape[1]
     for model in range(models):
         s.before[at, model], s.clocks[side, model] = s.clocks[side, model], s.ends[task, model]
@@ -195,7 +195,7 @@ def _take(r: Rules, s: Place, task: int, side: int) -> None:
 
 
 @inline
-def _count(r: Rules, s: Place, task: int, sign: int) -> None:
+def _count(r: PlaceRules, s: Place, task: int, sign: int) -> None:
     """`sign` is -1 for a task that was taken, and 1 for one that was put back."""
     for way in range(1 + r.is_u):
         for k in range(r.first[1 - way, task], r.first[1 - way, task + 1]):

@@ -2,11 +2,11 @@
 
 from albp_rllib.model.balance import StationLoad
 from albp_rllib.model.line import Line
-from albp_rllib.solvers.balancing.general.instance import Instance, Placement, tasks_by_place
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance, Placement, tasks_by_place
 from albp_rllib.solvers.balancing.workload import numbered
 
 
-def stations_of(line: Line, instance: Instance, placement: Placement) -> list[StationLoad]:
+def stations_of(line: Line, instance: BalanceInstance, placement: Placement) -> list[StationLoad]:
     """This leaves their figures out."""
     workload, options = instance.workload, instance.options
     if options.models or instance.sides == 2:

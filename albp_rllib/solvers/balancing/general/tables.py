@@ -6,20 +6,22 @@ from itertools import accumulate, chain
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.solvers.balancing.general.instance import Instance
-from albp_rllib.solvers.balancing.general.loads import Trail
-from albp_rllib.solvers.balancing.general.station import GUESSED, Place, Rules
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance
+from albp_rllib.solvers.balancing.general.loads import DiveStack
+from albp_rllib.solvers.balancing.general.station import GUESSED, Place, PlaceRules
 from albp_rllib.solvers.balancing.general.zones import zones_of
 
 _CHANCES = 4096  # a power of two
 
 
-def rules_for(instance: Instance, capacities: Integers, rng: np.random.Generator) -> Rules:
+def rules_for(
+    instance: BalanceInstance, capacities: Integers, rng: np.random.Generator
+) -> PlaceRules:
     """This gives the rules at one cycle time."""
     return _rules(instance)._replace(capacities=capacities, chances=rng.random(_CHANCES))
 
 
-def scratch_for(instance: Instance) -> tuple[Place, Trail]:
+def scratch_for(instance: BalanceInstance) -> tuple[Place, DiveStack]:
     """This gives an empty place, and room to search it."""
     tasks, (limits, models) = instance.tasks, instance.mix.shape
     labels = len(instance.labelled("machine")) + len(instance.labelled("apart"))
@@ -41,17 +43,17 @@ def scratch_for(instance: Instance) -> tuple[Place, Trail]:
         before=zeros(tasks, models + limits + 1),
         path=zeros(tasks),
     )
-    return place, Trail(np.zeros(tasks + 1), *(zeros(tasks + 1) for _ in range(4)))
+    return place, DiveStack(np.zeros(tasks + 1), *(zeros(tasks + 1) for _ in range(4)))
 
 
-def most_tasks(instance: Instance, capacities: Integers) -> int:
+def most_tasks(instance: BalanceInstance, capacities: Integers) -> int:
     """No place holds more than this many."""
     shortest_first = np.sort(instance.least_loads, axis=1).cumsum(axis=1)
     return int((shortest_first <= instance.sides * capacities[-1][:, None]).sum(axis=1).min())
 
 
 @lru_cache(4)
-def _rules(instance: Instance) -> Rules:
+def _rules(instance: BalanceInstance) -> PlaceRules:
     zones, workload = zones_of(instance), instance.workload
     kinds, labels = instance.labelled("machine"), [list[int]() for _ in range(instance.tasks)]
     for label, holders in enumerate([*kinds, *instance.labelled("apart")]):
@@ -61,7 +63,7 @@ def _rules(instance: Instance) -> Rules:
     lists = [*workload.predecessors, *workload.successors, *mates, *labels]
     ends, tasks = np.array([0, *accumulate(map(len, lists))]), instance.tasks
     loads = np.where(instance.able[:, None, :], instance.loads, NEVER)
-    return Rules(
+    return PlaceRules(
         times=np.ascontiguousarray(instance.times.transpose(0, 2, 1)),
         loads=np.ascontiguousarray(loads.transpose(0, 2, 1)),
         mix=instance.mix,

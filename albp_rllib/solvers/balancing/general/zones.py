@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from albp_rllib.model.problem import Integers
-from albp_rllib.solvers.balancing.general.instance import Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance
 
 OPEN_END = 10**6
 """The last place of a task that has none."""
 
 
 class Zones:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: BalanceInstance) -> None:
         self.instance, links = instance, instance.workload.successors
         ties = _ties(instance)
         ordered = [[*own, *more] for own, more in zip(links, ties, strict=True)]
@@ -74,12 +74,12 @@ class Zones:
 
 
 @lru_cache(4)
-def zones_of(instance: Instance) -> Zones:
+def zones_of(instance: BalanceInstance) -> Zones:
     """The searches ask for these many times."""
     return Zones(instance)
 
 
-def _ties(instance: Instance) -> list[list[int]]:
+def _ties(instance: BalanceInstance) -> list[list[int]]:
     """These arcs make a circle of the tasks of each label."""
     ties: list[list[int]] = [[] for _ in range(instance.tasks)]
     for tasks in instance.labelled("together"):

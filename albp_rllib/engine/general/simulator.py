@@ -1,4 +1,4 @@
-"""The general policy's game: the turns of one problem, seen through an encoder."""
+"""The general policy's simulator: stations take turns, and an encoder makes their observations."""
 
 from collections.abc import Callable, Iterator
 from math import inf
@@ -12,8 +12,8 @@ from albp_rllib.engine.general import passes
 from albp_rllib.engine.general.actor import Weights, Workspace
 from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
-from albp_rllib.engine.general.passes import Log, Player, run_pass
-from albp_rllib.engine.general.scene import Rows, build_scene
+from albp_rllib.engine.general.context import ObservationBuffer, build_context
+from albp_rllib.engine.general.passes import DecisionLog, RolloutState, run_pass
 from albp_rllib.engine.general.shortlist import GATHERED
 from albp_rllib.engine.scores import Floats, Mask, Network, greedy
 from albp_rllib.engine.simulator import Simulator
@@ -21,9 +21,9 @@ from albp_rllib.engine.turns import SHORTLIST
 from albp_rllib.model.problem import NEVER, Integers, Problem
 
 STEPS_AT_ONCE = 256
-"""The clock is read between so many."""
+"""A compiled pass returns to Python after this many steps, so that the clock can be read."""
 _NO_WEIGHTS = Weights.none()
-_NO_LEANINGS = np.zeros((0, 0))
+_NO_BIASES = np.zeros((0, 0))
 _MOVES = np.arange(MOVES)
 
 
@@ -35,18 +35,18 @@ class Scorer(NamedTuple):
     weights: Weights | None = None
 
 
-class Observation(NamedTuple):
+class ObservationBatch(NamedTuple):
     features: Floats  # [decisions, moves, the encoder's columns]
     mask: Mask  # [decisions, moves]
 
     @classmethod
-    def blank(cls, count: int, encoder: int) -> "Observation":
+    def blank(cls, count: int, encoder: int) -> "ObservationBatch":
         features = np.zeros((count, MOVES, WIDTHS[encoder]), np.float32)
         return cls(features, np.zeros((count, MOVES), bool))
 
     @classmethod
-    def of(cls, log: Log) -> "Observation":
-        """As wide as its widest decision. The masked rows hold those of other decisions."""
+    def of(cls, log: DecisionLog) -> "ObservationBatch":
+        """Pad the decisions to the widest one. The masked rows hold copies of other rows."""
         moves = log.decisions["moves"][:, None]
         places = _MOVES[: moves.max(initial=1)]
         mask = places < moves
@@ -56,11 +56,11 @@ class Observation(NamedTuple):
         )
 
 
-class GeneralGame(Simulator):
+class GeneralSimulator(Simulator):
     def __init__(
         self, problem: Problem, encoder: int, count: int = 1, plan_by: float = inf
     ) -> None:
-        """By the wall clock's `plan_by`, the order book's best plan so far is taken."""
+        """Planning the order book stops when `perf_counter` reaches `plan_by`."""
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
         plan, shortlist = (
             plan_book(problem, encoder, plan_by) if has_book else None,
@@ -68,77 +68,83 @@ class GeneralGame(Simulator):
         )
         super().__init__(problem, count, plan.start if plan else None, shortlist)
         self.encoder, self._state = encoder, np.zeros(1, passes.PASS)
-        self._player = Player(
-            build_scene(problem, self.instance, encoder, plan),
-            Rows.blank(),
+        self._rollout = RolloutState(
+            build_context(problem, self.instance, encoder, plan),
+            ObservationBuffer.blank(),
             allocate(self.instance, 1, shortlist),
             _NO_WEIGHTS,
             Workspace.fitting(_NO_WEIGHTS),
-            _NO_LEANINGS,
+            _NO_BIASES,
             self._state,
         )
 
-    def observe(self, indices: Integers) -> Observation:
-        """What these episodes, which are under way, show to the station whose turn it is."""
+    def observe(self, indices: Integers) -> ObservationBatch:
+        """Return what the acting station sees in each episode. All must be under way."""
         self._state[0] = (passes.OBSERVE, NEVER, 0, 0, 0, False, NEVER, 0)
-        return Observation.of(self._run(self._player, indices, len(indices), MOVES))
+        return ObservationBatch.of(self._run(self._rollout, indices, len(indices), MOVES))
 
     def play_greedily(self, scorer: Scorer, stop_at: float = inf, until: int = NEVER) -> None:
-        """The one greedy pass, in a fixed turn order.
+        """Play one greedy episode, in a fixed turn order.
 
         It is left under way at `stop_at` by the wall clock, and after the line's tick `until`.
         """
         self.reset(1)
-        self.open_turns(np.zeros(1, dtype=np.int64))
-        player = self._with(scorer.weights or _NO_WEIGHTS)
+        self.start_turns(np.zeros(1, dtype=np.int64))
+        rollout = self._with(scorer.weights or _NO_WEIGHTS)
         mode = passes.GREEDY if scorer.weights else passes.OBSERVE
         while len(going := self.under_way()) and perf_counter() < stop_at:
             if self.clock["now"][0] > until:
                 return
             self._state[0] = (mode, STEPS_AT_ONCE, 0, 0, 0, False, until, 0)
-            if len((log := self._run(player, going, 1, MOVES)).decisions):
-                self.move(going, greedy(scorer.network(*Observation.of(log))))
+            if len((log := self._run(rollout, going, 1, MOVES)).decisions):
+                self.move(going, greedy(scorer.network(*ObservationBatch.of(log))))
 
-    def sample(self, weights: Weights, seed: int, keeping: float) -> tuple[list[Log], int]:
-        """Play the opened episodes by drawing each move. Also returns how many decisions that took.
+    def sample(
+        self, weights: Weights, seed: int, keep_factor: float
+    ) -> tuple[list[DecisionLog], int]:
+        """Sample the started episodes to their ends, and return the logs and the number of moves.
 
-        A decision is logged with `keeping` times the probability of the moves that were not drawn.
+        A decision is logged with `keep_factor` times the probability of the moves not drawn.
         """
-        player, logs = self._with(weights), []
-        self._state[0] = (passes.SAMPLE, NEVER, seed, 0, 0, False, NEVER, keeping)
+        rollout, logs = self._with(weights), []
+        self._state[0] = (passes.SAMPLE, NEVER, seed, 0, 0, False, NEVER, keep_factor)
         while len(going := self.under_way()):
-            logs.append(self._run(player, going, len(going) * len(self.problem.done) // 2 + 1, 6))
+            logs.append(self._run(rollout, going, len(going) * len(self.problem.done) // 2 + 1, 6))
             if self._state["diverged"][0]:
                 raise FloatingPointError(
                     "the network's scores are non-finite or huge; lower algo.lr"
                 )
         return logs, NEVER - int(self._state["steps"][0])
 
-    def play_leaning(
-        self, weights: Weights, leanings: np.ndarray, seed: int, stop_at: float
+    def sample_with_biases(
+        self, weights: Weights, biases: np.ndarray, seed: int, stop_at: float
     ) -> None:
-        """Play the opened episodes by drawing each move, with a bias for each episode and task.
+        """Sample the started episodes, adding `biases` [episodes, tasks] to the scores.
 
         They are left under way at `stop_at`, and where the scores are not numbers.
         """
-        player = self._with(weights)._replace(leanings=leanings)
+        rollout = self._with(weights)._replace(biases=biases)
         self._state[0] = (passes.SAMPLE, 0, seed, 0, 0, False, NEVER, 0)
         while len(going := self.under_way()) and perf_counter() < stop_at:
             self._state["steps"] = STEPS_AT_ONCE
-            self._run(player, going, 1, MOVES)
+            self._run(rollout, going, 1, MOVES)
             if self._state["diverged"][0]:
                 return
 
-    def _with(self, weights: Weights) -> Player:
-        return self._player._replace(weights=weights, room=Workspace.fitting(weights))
+    def _with(self, weights: Weights) -> RolloutState:
+        return self._rollout._replace(weights=weights, workspace=Workspace.fitting(weights))
 
-    def _run(self, player: Player, indices: Integers, decisions: int, rows_each: int) -> Log:
-        log = Log.blank(decisions, decisions * rows_each + MOVES, WIDTHS[self.encoder])
+    def _run(
+        self, rollout: RolloutState, indices: Integers, decisions: int, rows_each: int
+    ) -> DecisionLog:
+        log = DecisionLog.blank(decisions, decisions * rows_each + MOVES, WIDTHS[self.encoder])
         state = self._state[0]
         state["decisions"] = state["rows"] = 0
-        run_pass(self.instance, self.episodes, player, indices, log)
+        run_pass(self.instance, self.episodes, rollout, indices, log)
         rows = state["rows"]
-        return Log(log.decisions[: state["decisions"]], log.features[:rows], log.scores[:rows])
+        return DecisionLog(
+            log.decisions[: state["decisions"]], log.features[:rows], log.scores[:rows]
+        )
 
 
 class Step(NamedTuple):
@@ -152,12 +158,12 @@ class Step(NamedTuple):
 
 
 def play(
-    game: GeneralGame, network: Network, choose: Callable[[Floats], Integers]
+    simulator: GeneralSimulator, network: Network, choose: Callable[[Floats], Integers]
 ) -> Iterator[Step]:
-    """Play an opened game to its end, with one call of the network for a step of all episodes."""
-    while len(episodes := game.under_way()):
-        seen = game.observe(episodes)
+    """Play the started episodes to their ends. One call of the network serves a step of all."""
+    while len(episodes := simulator.under_way()):
+        seen = simulator.observe(episodes)
         scores = network(*seen)
         choices = choose(scores)
         yield Step(episodes, *seen, scores, choices)
-        game.move(episodes, choices)
+        simulator.move(episodes, choices)

@@ -12,7 +12,7 @@ from albp_rllib.model.problem import UNABLE, Integers
 
 
 @dataclass
-class Supply:
+class ResourceArrays:
     name: str
     reusable: bool
     stock: int
@@ -21,11 +21,11 @@ class Supply:
 
 
 @dataclass
-class Draft:
+class LineBuilder:
     graph: Graph
     duration: Integers  # [tasks, stations]
     capacity: Integers  # [stations]
-    supplies: list[Supply] = field(default_factory=list)
+    resources: list[ResourceArrays] = field(default_factory=list)
     release: dict[int, int] = field(default_factory=dict)
     deadline: dict[int, int] = field(default_factory=dict)
     closed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Draft:
 
     def rough_makespan(self) -> int:
         shortest = self.shortest
-        loads = [shortest @ s.need / s.stock for s in self.supplies if s.reusable]
+        loads = [shortest @ s.need / s.stock for s in self.resources if s.reusable]
         return int(max(1, self.earliest_ends().max(), shortest.sum() / self.capacity.sum(), *loads))
 
     def add_tools(self, rng: Generator, count: int, demand: float, strength: float) -> None:
@@ -57,7 +57,7 @@ class Draft:
             changes = np.bincount(ends - shortest, need, ends.max() + 1) - np.bincount(ends, need)
             least = max(1, need.max())
             stock = least + round(strength * max(0, changes.cumsum().max() - least))
-            self.supplies.append(Supply(f"tool{index + 1}", True, int(stock), need))
+            self.resources.append(ResourceArrays(f"tool{index + 1}", True, int(stock), need))
 
     def add_buffers(self, rng: Generator, count: int) -> None:
         """Consumables whose buffers turn away large tasks, or two middling ones together."""
@@ -67,7 +67,9 @@ class Draft:
         for index in range(count):
             need = np.asarray(rng.integers(1, 16, tasks))
             buffer = np.asarray(rng.integers(np.where(roomy, 15, 9), 21))
-            self.supplies.append(Supply(f"part{index + 1}", False, int(need.sum()), need, buffer))
+            self.resources.append(
+                ResourceArrays(f"part{index + 1}", False, int(need.sum()), need, buffer)
+            )
 
     def add_milestones(self, rng: Generator, share: float) -> None:
         chosen = rng.random(len(self.graph)) < share
@@ -87,18 +89,18 @@ class Draft:
                 (start, start + int(rng.integers(1, 2 * typical))) for start in starts.tolist()
             ]
 
-    def repeated(self, copies: int) -> "Draft":
+    def repeated(self, copies: int) -> "LineBuilder":
         """Copies of the tasks that share the stations and supplies, without any dates."""
         size = len(self.graph)
         graph = [[k * size + j for j in before] for k in range(copies) for before in self.graph]
-        supplies = [replace(s, need=np.tile(s.need, copies)) for s in self.supplies]
-        return Draft(graph, np.tile(self.duration, (copies, 1)), self.capacity, supplies)
+        resources = [replace(s, need=np.tile(s.need, copies)) for s in self.resources]
+        return LineBuilder(graph, np.tile(self.duration, (copies, 1)), self.capacity, resources)
 
     def to_line(self, name: str) -> Line:
         stations = [self._station(i) for i in range(len(self.capacity))]
         resources = [
             {"id": s.name, "kind": "reusable" if s.reusable else "consumable", "stock": s.stock}
-            for s in self.supplies
+            for s in self.resources
         ]
         tasks: list[dict[str, Any]] = [
             {
@@ -111,9 +113,9 @@ class Draft:
             }
             for j, row in enumerate(self.duration.tolist())
         ]
-        for supply in self.supplies:
-            for j in np.flatnonzero(supply.need):
-                tasks[j]["needs"][supply.name] = int(supply.need[j])
+        for resource in self.resources:
+            for j in np.flatnonzero(resource.need):
+                tasks[j]["needs"][resource.name] = int(resource.need[j])
         return Line.from_dict(
             {
                 "name": name,
@@ -128,6 +130,6 @@ class Draft:
         return {
             "id": f"w{i + 1}",
             "capacity": int(self.capacity[i]),
-            "buffer": {s.name: int(s.buffer[i]) for s in self.supplies if s.buffer is not None},
+            "buffer": {s.name: int(s.buffer[i]) for s in self.resources if s.buffer is not None},
             "closed": self.closed.get(i, []),
         }

@@ -1,4 +1,4 @@
-"""What lies ahead of each task, worked out once for a problem."""
+"""Statistics of the work that follows each task, computed once for a problem."""
 
 import numpy as np
 
@@ -11,27 +11,33 @@ from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import links_of
 from albp_rllib.model.timing.windows import windows
 
-OUTLOOK = record(
+TASK_STATS = record(
     "backward_station narrowest_calendar lot order "
     "kind",  # the same for tasks that differ in nothing but their lot
     "expected_tail depth work_after pressure pressure_next pressure_after backward_tail "
     "planned_start to_bottleneck bottleneck_work after_bottleneck lost_slack",
 )
 FADING = 0.4
-"""What a step further away leaves of a task's `pressure_next`."""
+"""Each further step along a chain multiplies a task's `pressure_next` by this."""
 
 
-def build_outlook(problem: Problem, instance: Instance) -> np.ndarray:
-    """[tasks] OUTLOOK, without what comes from the orders."""
-    outlook, options = np.zeros(len(instance.tasks), OUTLOOK), instance.options
+def build_task_stats(problem: Problem, instance: Instance) -> np.ndarray:
+    """Return [tasks] TASK_STATS. `build_context` adds the fields that come from the orders."""
+    task_stats, options = np.zeros(len(instance.tasks), TASK_STATS), instance.options
     work = options["share"] * options["duration"]
     load = np.bincount(options["station"], work, len(instance.able)) / instance.stations["capacity"]
-    outlook["pressure"], outlook["lot"] = _pressure(problem, instance, load), range(len(outlook))
-    _look_ahead(instance, np.array(problem.order, dtype=np.int64), int(load.argmax()), outlook)
+    task_stats["pressure"], task_stats["lot"] = (
+        _pressure(problem, instance, load),
+        range(len(task_stats)),
+    )
+    _look_ahead(instance, np.array(problem.order, dtype=np.int64), int(load.argmax()), task_stats)
     # A rule's schedule of the reversed line shows how long the rest takes with its queues.
     backward = dispatch(mirrored(problem), -windows(problem).earliest_end).episodes.tasks[0]
-    outlook["backward_tail"], outlook["backward_station"] = backward["start"], backward["station"]
-    return outlook
+    task_stats["backward_tail"], task_stats["backward_station"] = (
+        backward["start"],
+        backward["station"],
+    )
+    return task_stats
 
 
 def downstream(problem: Problem, weight: np.ndarray) -> np.ndarray:
@@ -44,16 +50,16 @@ def downstream(problem: Problem, weight: np.ndarray) -> np.ndarray:
 
 
 @entry
-def _look_ahead(instance: Instance, order: Integers, busiest: int, outlook: np.ndarray) -> None:
+def _look_ahead(instance: Instance, order: Integers, busiest: int, task_stats: np.ndarray) -> None:
     for task in order[::-1]:
-        own, duration = outlook[task], instance.tasks[task].expected_duration
+        own, duration = task_stats[task], instance.tasks[task].expected_duration
         for option in options_of(instance, task):
             if option.station == busiest and option.share > 0.3:
                 own.to_bottleneck, own.after_bottleneck = -duration, own.expected_tail
                 own.bottleneck_work = option.share * option.duration
         links, pressure = instance.tasks[task].predecessors, own.pressure * duration
         for link in links_of(instance.timing, task):
-            before = outlook[link.task]
+            before = task_stats[link.task]
             if duration + own.expected_tail > before.expected_tail:
                 before.expected_tail = duration + own.expected_tail
                 before.to_bottleneck = duration + own.to_bottleneck
@@ -63,24 +69,24 @@ def _look_ahead(instance: Instance, order: Integers, busiest: int, outlook: np.n
             before.work_after += (duration + own.work_after) / links
             before.pressure_next += (pressure + FADING * own.pressure_next) / links
             before.pressure_after += (pressure + own.pressure_after) / links
-    _join_lots(instance, order, outlook)
+    _join_lots(instance, order, task_stats)
 
 
 @kernel
-def _join_lots(instance: Instance, order: Integers, outlook: np.ndarray) -> None:
+def _join_lots(instance: Instance, order: Integers, task_stats: np.ndarray) -> None:
     """A lot is what precedences connect, so a job or a copy typed out by hand is one too."""
     for task in order:
         for later in successors_of(instance, task):
-            outlook[_root(outlook, later)].lot = _root(outlook, task)
+            task_stats[_root(task_stats, later)].lot = _root(task_stats, task)
     for task in order:
-        outlook[task].lot = _root(outlook, task)
+        task_stats[task].lot = _root(task_stats, task)
 
 
 @inline
-def _root(outlook: np.ndarray, task: int) -> int:
-    while outlook[task].lot != task:
-        outlook[task].lot = outlook[outlook[task].lot].lot
-        task = outlook[task].lot
+def _root(task_stats: np.ndarray, task: int) -> int:
+    while task_stats[task].lot != task:
+        task_stats[task].lot = task_stats[task_stats[task].lot].lot
+        task = task_stats[task].lot
     return task
 
 

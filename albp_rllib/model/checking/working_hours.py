@@ -14,7 +14,7 @@ from albp_rllib.model.week import spans_by_weekday
 
 Holder = ExpandedStation | ExpandedResource
 Span = tuple[float, float]
-"""In thousandths of the unit."""
+"""A span is in thousandths of the unit."""
 
 
 class _Days:
@@ -25,7 +25,7 @@ class _Days:
         self._known: dict[int, list[Span]] = {}
 
     def open_spans(self, start: float, end: float) -> Iterator[Span]:
-        """By their start, and among them all that touch this stretch."""
+        """Yield open spans in order, and among them all that touch this stretch."""
         first = self._clock.start.toordinal() + int(start // self._length) - 1
         for number in range(first, first + int((end - start) // self._length) + 4):
             if number not in self._known:
@@ -38,8 +38,8 @@ class _Days:
         return [(milli(midnight + opens), milli(midnight + closes)) for opens, closes in spans]
 
 
-class Opening:
-    """One station's or one reusable resource's."""
+class WorkingHours:
+    """The hours in which one station or one reusable resource works."""
 
     def __init__(self, holder: Holder, days: _Days | None) -> None:
         self.id, self._days = holder.id, days
@@ -60,18 +60,20 @@ class Opening:
             yield from _gaps(self._days.open_spans(start, end), start, end)
 
 
-def openings(line: ExpandedLine, holders: Sequence[Holder]) -> dict[str, Opening]:
-    """By id, for those that ever close."""
+def working_hours(line: ExpandedLine, holders: Sequence[Holder]) -> dict[str, WorkingHours]:
+    """Return the hours of each station or resource that ever closes, by its id."""
     calendars = {holder.calendar.id: holder.calendar for holder in holders if holder.calendar}
     days = {name: _Days(own, line.clock) for name, own in calendars.items() if line.clock}
     return {
-        holder.id: Opening(holder, days[holder.calendar.id] if holder.calendar else None)
+        holder.id: WorkingHours(holder, days[holder.calendar.id] if holder.calendar else None)
         for holder in holders
         if holder.calendar or holder.closed
     }
 
 
-def open_time(together: Sequence[Opening], start: float, end: float, enough: float = inf) -> float:
+def open_time(
+    together: Sequence[WorkingHours], start: float, end: float, enough: float = inf
+) -> float:
     """For how long all are open in this stretch. Counting may stop once that is above `enough`."""
     total, step = 0.0, enough + 1
     while start < end and total <= enough:

@@ -11,7 +11,7 @@ import numpy as np
 
 from albp_rllib.model.problem import Integers
 from albp_rllib.solvers.balancing.bounds import packing_weights
-from albp_rllib.solvers.balancing.general.instance import Instance
+from albp_rllib.solvers.balancing.general.instance import BalanceInstance
 from albp_rllib.solvers.balancing.general.station import Flags, Floats
 from albp_rllib.solvers.balancing.general.zones import OPEN_END, zones_of
 
@@ -22,7 +22,7 @@ _URGENCY, _URGENCY_SPREAD = 2.0, 0.1
 
 
 class Appraisal(NamedTuple):
-    """All are by state."""
+    """Each array has a row for each state."""
 
     needs: Floats  # [states, measures], in operators
     score: Floats  # lower is better
@@ -30,8 +30,10 @@ class Appraisal(NamedTuple):
     is_hopeless: Flags
 
 
-class Estimate:
-    def __init__(self, instance: Instance, capacities: Integers, rng: np.random.Generator) -> None:
+class StateScorer:
+    def __init__(
+        self, instance: BalanceInstance, capacities: Integers, rng: np.random.Generator
+    ) -> None:
         self.instance, zones = instance, zones_of(instance)
         crews = np.arange(1, len(capacities))[:, None]
         each = np.maximum((capacities[1:] / crews).max(axis=0), _ROUNDING)
@@ -91,7 +93,7 @@ class Estimate:
         return work
 
 
-def _further_measures(instance: Instance, capacities: Integers) -> list[Floats]:
+def _further_measures(instance: BalanceInstance, capacities: Integers) -> list[Floats]:
     """A station has at least one operator, so a share of a station is a share of an operator."""
     found: list[Floats] = []
     for loads, most in zip(instance.least_loads, capacities[-1].tolist(), strict=True):
@@ -111,7 +113,7 @@ def _some(places: Integers) -> Integers:
 
 
 @lru_cache(4)
-def _lasts(instance: Instance) -> Integers:
+def _lasts(instance: BalanceInstance) -> Integers:
     """In a U, a task's last place is handed to those before or those after it: the less work."""
     workload, last = instance.workload, zones_of(instance).last
     if instance.allows("ordered places"):
@@ -125,7 +127,7 @@ def _lasts(instance: Instance) -> Integers:
     return found
 
 
-def _tails(instance: Instance) -> Floats:
+def _tails(instance: BalanceInstance) -> Floats:
     """This is the share of the work that waits for each task, from whichever end it is reached."""
     tails = instance.workload.tail_work
     if instance.options.layout == "u":

@@ -16,7 +16,7 @@ from albp_rllib.model.state import RunningTask, State
 _MOST_RANDOM_MOVES_A_TASK = 3
 
 
-class PaperGame(Simulator):
+class PaperSimulator(Simulator):
     """`trained_on` is the line from its start, which sets the tick and the scale of the state."""
 
     def __init__(self, problem: Problem, rules: Rules, trained_on: Problem | None = None) -> None:
@@ -28,7 +28,7 @@ class PaperGame(Simulator):
         self.network_names = rules.networks(len(problem.capacity))
         self.observation_size = rules.observation_size(problem)
         stride = max(1, trained_on.tick // problem.tick)
-        self._pace = kernels.Pace(rules.clock == "tick", stride, last_tick(problem))
+        self._time_step = kernels.TimeStep(rules.clock == "tick", stride, last_tick(problem))
         share_of_work = problem.tick / (trained_on.tick * max(1, int(trained_on.shortest.sum())))
         self._scales = kernels.Scales(
             need=(problem.need / problem.need.max(axis=0).clip(1)).astype(np.float32),
@@ -39,17 +39,17 @@ class PaperGame(Simulator):
     def begin(self, count: int) -> None:
         """Start `count` episodes and bring each to its first decision."""
         self.reset(count)
-        self.open()
+        self.skip_to_decision()
 
-    def open(self) -> None:
-        kernels.pass_time(self.instance, self.episodes, self._pace, self.under_way(), False)
+    def skip_to_decision(self) -> None:
+        kernels.pass_time(self.instance, self.episodes, self._time_step, self.under_way(), False)
 
-    def wander(self, rng: np.random.Generator, share: float = 1.0) -> None:
-        """Bring that share of the episodes, before they are opened, to random reachable states."""
+    def random_walk(self, rng: np.random.Generator, share: float = 1.0) -> None:
+        """Bring that share of the episodes to random reachable states, before any decision."""
         count, most = len(self.clock), _MOST_RANDOM_MOVES_A_TASK * len(self.instance.tasks)
         moves = rng.integers(1, most + 1, count) * (rng.random(count) < share)
         draws = rng.random((count, most, 2), dtype=np.float32)
-        kernels.wander(
+        kernels.random_walk(
             self.instance, self.episodes, int(self.problem.shortest.mean()), moves, draws
         )
 
@@ -67,22 +67,22 @@ class PaperGame(Simulator):
             others = self.agents[self.agents != agent] if undecided is None else undecided
             tree = self.trees[agent]
             kernels.fill_masks(
-                self.instance, self.episodes, self._pace, tree, others, indices, mask
+                self.instance, self.episodes, self._time_step, tree, others, indices, mask
             )
         return mask
 
     def feasible(self, indices: Integers, actions: Integers) -> Mask:
-        """For joint actions [episodes, agents]."""
+        """Say which of the joint actions [episodes, agents] can be taken."""
         if not ((actions >= 0) & (actions < self.action_counts)).all():
             raise IllegalActionError(f"the agents have only {self.action_counts} actions")
         feasible = np.zeros(len(indices), bool)
-        kernels.judge(
-            self.instance, self.episodes, self._pace, self.trees, indices, actions, feasible
+        kernels.check_feasible(
+            self.instance, self.episodes, self._time_step, self.trees, indices, actions, feasible
         )
         return feasible
 
     def take(self, indices: Integers, agent: int, actions: Integers) -> None:
-        """One agent's starts with no time passing, which makes the paper's fictitious state."""
+        """Make one agent's starts with no time passing. That gives the fictitious state."""
         tree = self.trees[agent : agent + 1]
         kernels.take(self.instance, self.episodes, tree, indices, actions.reshape(-1, 1))
 
@@ -96,11 +96,11 @@ class PaperGame(Simulator):
             )
         taken = np.where(refused[:, None], WAIT, actions)
         kernels.take(self.instance, self.episodes, self.trees, indices, taken)
-        kernels.pass_time(self.instance, self.episodes, self._pace, indices, True)
+        kernels.pass_time(self.instance, self.episodes, self._time_step, indices, True)
         return refused
 
     def times(self, indices: Integers) -> np.ndarray:
-        """In the user's unit."""
+        """Return the episodes' clocks in the user's unit."""
         return self.clock["now"][indices] * self.problem.tick / MILLI
 
     def state(self, index: int) -> State:
