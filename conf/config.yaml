@@ -45,7 +45,7 @@ cluster:
   storage: ${oc.env:ALBP_STORAGE,null}  # a shared path or s3://; null is beside the SQLite store
 
 tracking:
-  uri: ${oc.env:MLFLOW_TRACKING_URI,'sqlite:///albp-runs/mlflow.db'}
+  uri: ${oc.env:MLFLOW_TRACKING_URI,''}  # empty is a SQLite store in the working folder
   experiment: albp
   model: true      # log the best policy as an MLflow model
   patience: 600    # seconds to wait at the end for a tracker that is away

@@ -12,6 +12,11 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.queries import open_between
 
 
+def random_start(line: Line, rng: np.random.Generator, share: float) -> State | None:
+    """Draw where an episode begins: mid-shift with the chance `share`, and else None."""
+    return random_state(line, rng, down=int(rng.integers(2))) if rng.random() < share else None
+
+
 def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
     """Return a moment of a randomised rule's schedule at which a task is still to start.
 

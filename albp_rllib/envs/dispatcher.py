@@ -9,7 +9,7 @@ import numpy as np
 from albp_rllib.engine.episode import UNDER_WAY
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
 from albp_rllib.engine.general.simulator import GeneralSimulator, ObservationBatch
-from albp_rllib.engine.random_state import random_state
+from albp_rllib.engine.random_state import random_start
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.engine.turns import WAIT
 from albp_rllib.envs.lines import Draw, Lines, line_source
@@ -92,7 +92,7 @@ class Dispatcher:
         if self._under_way:
             return 0.0
         (self.result,) = episode_results(self.simulator, _ONLY, default_rewards(self.simulator))
-        return paid(self._reward, self.result) if self._reward else self.result.default_reward
+        return paid(self._reward, self.result)
 
     @property
     def station(self) -> int:
@@ -157,8 +157,7 @@ class _Simulators:
         line = self._draw(rng)
         if not isinstance(line, Line):
             raise InputError(f"line: the function gave a {type(line).__name__}; return a Line")
-        if rng.random() < self._random_starts:
-            state = random_state(line, rng, down=int(rng.integers(2)))
+        if (state := random_start(line, rng, self._random_starts)) is not None:
             return GeneralSimulator(Problem.of(line, state), self._encoder)
         if not self._kept or self._kept[0] is not line:
             self._kept = line, GeneralSimulator(Problem.of(line), self._encoder)

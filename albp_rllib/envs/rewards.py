@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,14 @@ class EpisodeResult:
 Reward = Callable[[EpisodeResult], float]
 
 
+class EpisodeCosts(NamedTuple):
+    """These are in the line's own units, and None after a dead end."""
+
+    makespan: float | None = None
+    cost: float | None = None
+    tardiness: float | None = None
+
+
 def default_rewards(simulator: Simulator) -> np.ndarray:
     """A reward is 1 at the lower bound. At a dead end it is minus the share left undone."""
     costs, undone = (
@@ -75,23 +84,23 @@ def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray
 def episode_rewards(simulator: Simulator, reward: Reward | None) -> np.ndarray:
     """Return the reward of every episode. All must have ended."""
     defaults = default_rewards(simulator)
-    return (
-        defaults
-        if reward is None
-        else own_rewards(reward, simulator, np.arange(len(defaults)), defaults)
-    )
+    return paid_for(reward, simulator, np.arange(len(defaults)), defaults)
 
 
-def own_rewards(
-    reward: Reward, simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
+def paid_for(
+    reward: Reward | None, simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> np.ndarray:
-    """What the user's function pays for each of these ended episodes."""
-    return np.array(
-        [paid(reward, result) for result in episode_results(simulator, episodes, defaults)]
-    )
+    """Return `paid` for each of these ended episodes. Only a user's reward needs results built."""
+    if reward is None:
+        return defaults
+    results = episode_results(simulator, episodes, defaults)
+    return np.array([paid(reward, result) for result in results])
 
 
-def paid(reward: Reward, result: EpisodeResult) -> float:
+def paid(reward: Reward | None, result: EpisodeResult) -> float:
+    """Return what the user's function pays for an episode or, without one, the default reward."""
+    if reward is None:
+        return result.default_reward
     value = reward(result)
     if not isinstance(value, Real) or not math.isfinite(value):
         name = getattr(reward, "__qualname__", repr(reward))
@@ -102,29 +111,38 @@ def paid(reward: Reward, result: EpisodeResult) -> float:
 def episode_results(
     simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> list[EpisodeResult]:
-    problem, costs = simulator.problem, simulator.costs()
-    bound, late = problem.to_cost(lower_bound(problem)), tardiness(problem, costs.order_end)
+    problem, tasks = simulator.problem, len(simulator.instance.tasks)
+    bound = problem.to_cost(lower_bound(problem))
 
-    def result(index: int, default: float) -> EpisodeResult:
-        plan, finished = simulator.plan(index), bool(costs.total[index] < NEVER)
+    def result(index: int, costs: EpisodeCosts, default: float) -> EpisodeResult:
+        plan, finished = simulator.plan(index), costs.cost is not None
         return EpisodeResult(
             line=problem.line,
             finished=finished,
-            share_done=1
-            - int(simulator.clock["unfinished"][index]) / len(simulator.instance.tasks),
-            makespan=problem.to_time(costs.makespan[index]) if finished else None,
-            cost=problem.to_cost(costs.total[index]) if finished else None,
-            tardiness=float(late[index]) if finished else None,
+            share_done=1 - int(simulator.clock["unfinished"][index]) / tasks,
+            makespan=costs.makespan,
+            cost=costs.cost,
+            tardiness=costs.tardiness,
             setup_time=problem.to_time(plan.setup.sum()) if finished else None,
             lower_bound=bound,
             default_reward=default,
             make_schedule=partial(checked_schedule, problem, plan, "policy", 0),
         )
 
-    return [result(*pair) for pair in zip(episodes.tolist(), defaults.tolist(), strict=True)]
+    rows = episodes.tolist(), episode_costs(simulator, episodes), defaults.tolist()
+    return [result(*row) for row in zip(*rows, strict=True)]
 
 
-def tardiness(problem: Problem, order_ends: np.ndarray) -> np.ndarray:
-    """Return each episode's weighted tardiness, in the line's unit."""
+def episode_costs(simulator: Simulator, episodes: np.ndarray) -> list[EpisodeCosts]:
+    problem = simulator.problem
+    totals, makespans, order_ends = (column[episodes] for column in simulator.costs())
     weights = [order.weight for order in problem.expanded.orders]
-    return (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
+    late = (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
+    return [
+        EpisodeCosts(problem.to_time(makespan), problem.to_cost(total), tardiness)
+        if total < NEVER
+        else EpisodeCosts()
+        for total, makespan, tardiness in zip(
+            totals.tolist(), makespans.tolist(), late.tolist(), strict=True
+        )
+    ]

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
+from albp_rllib.experiments.leaderboard import setting_order
 from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE
 from albp_rllib.experiments.tracking.client import brief, find_run
 from albp_rllib.experiments.tracking.lookup import (
@@ -36,11 +36,12 @@ def policy_run(client: "MlflowClient", run_id: str) -> str:
         return str(best)
     if not best and _has_policy(run):
         return run_id
-    if trials := [own for own in trial_runs(client, run) if _has_policy(own)]:
+    trials = trial_runs(client, run)
+    if with_policy := sum(map(_has_policy, trials)):
         why = "it has not ended" if is_running or not best else "its best trial was deleted"
         warn(
             f"run {run_id}",
-            f"{why}, so this is the best of {len(trials)} trials that have a policy",
+            f"{why}, so this is the best of {with_policy} trials that have a policy",
         )
         return _best_trial(trials)
     if best and not is_running:
@@ -57,18 +58,27 @@ def _has_policy(run: "Run") -> bool:
 
 
 def _best_trial(trials: list["Run"]) -> str:
-    """The leaderboard's order, from what MLflow holds: the best seed of the best setting."""
-
-    def ranking(run: "Run") -> float:
-        return float(run.data.metrics.get("ranking", run.data.metrics["score"]))
-
-    def order(seeds: list["Run"]) -> tuple[bool, float]:
-        return any(run.info.status != "FINISHED" for run in seeds), fmean(map(ranking, seeds))
-
+    """Find the best seed of the best setting, from what MLflow holds. One must have a policy."""
     settings = defaultdict(list)
-    for run in trials:
+    # A trial has no parameters until it has been described, and so belongs to no setting.
+    for run in (run for run in trials if run.data.params):
         settings[frozenset((run.data.params | {"seed": ""}).items())].append(run)
-    return str(min(min(settings.values(), key=order), key=ranking).info.run_id)
+    seeds = len({run.data.params.get("seed") for runs in settings.values() for run in runs})
+
+    def order(runs: list["Run"]) -> tuple[bool, bool, float]:
+        succeeded = [run.info.status == "FINISHED" for run in runs]
+        return setting_order([_ranking(run) for run in _scored(runs)], succeeded, seeds)
+
+    best = min((runs for runs in settings.values() if any(map(_has_policy, runs))), key=order)
+    return str(min(_scored(best) or filter(_has_policy, best), key=_ranking).info.run_id)
+
+
+def _scored(runs: list["Run"]) -> list["Run"]:
+    return [run for run in runs if _has_policy(run) and run.info.status != "FAILED"]
+
+
+def _ranking(run: "Run") -> float:
+    return float(run.data.metrics.get("ranking", run.data.metrics["score"]))
 
 
 def export_run(client: "MlflowClient", run_id: str, out: Path) -> str:

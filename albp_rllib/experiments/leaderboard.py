@@ -41,11 +41,22 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
     seeds = len({record.varied.get("seed") for trials in groups.values() for record in trials})
 
     def order(standing: Standing) -> tuple[bool, bool, float]:
-        trials = standing.trials
-        whole = len(trials) >= seeds and all(trial.succeeded for trial in trials)
-        return not standing.scored, not whole, fmean(standing.values("ranking") or [math.inf])
+        succeeded = [trial.succeeded for trial in standing.trials]
+        return setting_order(standing.values("ranking"), succeeded, seeds)
 
     return sorted((Standing(setting, trials) for setting, trials in groups.items()), key=order)
+
+
+def setting_order(
+    rankings: list[float], succeeded: list[bool], seeds: int
+) -> tuple[bool, bool, float]:
+    """Give a setting's sort key, from the rankings of its scored trials and the fate of all.
+
+    A setting on which one of the sweep's `seeds` is missing, failed or never ended ranks below the
+    others, whatever its mean.
+    """
+    is_whole = len(succeeded) >= seeds and all(succeeded)
+    return not rankings, not is_whole, fmean(rankings or [math.inf])
 
 
 def measure(standings: Iterable[Standing]) -> str:

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.simulator import Simulator
-from albp_rllib.envs.rewards import tardiness as weighted_tardiness
+from albp_rllib.envs.rewards import episode_costs
 from albp_rllib.evaluation.reference import reference_of
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.fields import MILLI
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.rl.experience import Evaluation
 from albp_rllib.solvers.result import checked_schedule
 
@@ -38,13 +37,12 @@ def results_of(simulators: Sequence[Simulator]) -> Results:
 
 
 def _results(simulator: Simulator) -> np.ndarray:
-    problem, (total, makespan, order_end) = simulator.problem, simulator.costs()
-    time, money = problem.tick / MILLI, problem.tick * problem.goal.unit / MILLI**3
-    tardiness = np.full(len(total), np.nan)
-    if problem.expanded.has_cost:
-        tardiness = weighted_tardiness(problem, order_end)
-    figures = np.where(total < NEVER, [makespan * time, total * money, tardiness], np.nan)
-    return np.vstack([figures, np.full(len(total), lower_bound(problem) * money)])
+    problem, episodes = simulator.problem, np.arange(len(simulator.clock))
+    makespan, cost, tardiness = np.array(episode_costs(simulator, episodes), dtype=float).T
+    if not problem.expanded.has_cost:
+        tardiness[:] = np.nan
+    bound = np.full(len(episodes), problem.to_cost(lower_bound(problem)))
+    return np.vstack([makespan, cost, tardiness, bound])
 
 
 def gaps(costs: np.ndarray, bounds: np.ndarray) -> np.ndarray:

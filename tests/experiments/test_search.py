@@ -7,9 +7,18 @@ import pytest
 
 from albp_rllib.experiments.config.overrides import parse_overrides
 from albp_rllib.experiments.config.schema import EarlyStop, SearchSettings
+from albp_rllib.experiments.export import policy_run
 from albp_rllib.experiments.leaderboard import rank, table
 from albp_rllib.experiments.running.chooser import TrialChooser
-from albp_rllib.experiments.running.records import MetricsRow, ScoredCheckpoint, TrialRecord
+from albp_rllib.experiments.running.records import (
+    MLFLOW_STATUS,
+    MetricsRow,
+    ScoredCheckpoint,
+    TrialRecord,
+)
+from albp_rllib.experiments.store import open_store
+from albp_rllib.experiments.tracking.publishing import log_setup
+from albp_rllib.experiments.tracking.tags import PARENT_TAG
 from albp_rllib.plots.learning_curves import mean_and_range
 
 RATES = "algo.lr=tag(log,interval(1e-6,1))"
@@ -89,6 +98,26 @@ def test_the_best_setting_has_the_best_mean_not_the_luckiest_seed():
     assert [s.setting for s in standings] == ["line=steady", "line=lucky", "line=fragile"]
     assert standings[0].best.varied == {"line": "steady", "seed": 1}
     assert table(standings)[0][2:5] == [2, 5.5, 0.71]
+
+
+@pytest.mark.parametrize("second_seed", [None, "running", "failed"])
+def test_exporting_an_unfinished_sweep_follows_the_leaderboard(second_seed, tracking_uri):
+    records = [scored(0, {"line": "steady", "seed": seed}, 6 - seed) for seed in (0, 1)]
+    records.append(scored(0, {"line": "lucky", "seed": 0}, 1))
+    if second_seed:
+        records.append(
+            TrialRecord(number=0, varied={"line": "lucky", "seed": 1}, status=second_seed)
+        )
+    client = open_store(tracking_uri)
+    sweep = client.create_run("0").info.run_id
+    for record in records:
+        record.run_id = client.create_run("0", tags={PARENT_TAG: sweep}).info.run_id
+        log_setup(client, record.run_id, record.varied)
+        for name, value in record.results.items():
+            client.log_metric(record.run_id, name, value)
+        client.update_run(record.run_id, MLFLOW_STATUS[record.status])
+    with pytest.warns(UserWarning, match="it has not ended, so this is the best of 3"):
+        assert policy_run(client, sweep) == rank(records)[0].best.run_id == records[1].run_id
 
 
 @pytest.mark.parametrize(("score", "stops"), [(9, True), (1, False)])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from albp_rllib.engine.general.simulator import GeneralSimulator
-from albp_rllib.engine.random_state import random_state
+from albp_rllib.engine.random_state import random_start
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.rl.spec import TrainingSpec
@@ -17,6 +17,5 @@ class Starts:
     def draw(self, rng: np.random.Generator, count: int) -> GeneralSimulator:
         """Return `count` episodes from one start. The caller starts their turns."""
         line = self.lines.draw(rng)
-        mid_shift = rng.random() < self._spec.policy.random_starts
-        state = random_state(line, rng, down=int(rng.integers(2))) if mid_shift else None
+        state = random_start(line, rng, self._spec.policy.random_starts)
         return GeneralSimulator(Problem.of(line, state), self._spec.encoder, count)

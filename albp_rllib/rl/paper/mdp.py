@@ -6,7 +6,7 @@ from albp_rllib.engine.episode import FINISHED, UNDER_WAY
 from albp_rllib.engine.paper.rules import last_tick
 from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.engine.scores import Mask
-from albp_rllib.envs.rewards import own_rewards
+from albp_rllib.envs.rewards import paid_for
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Integers, Problem
@@ -36,9 +36,7 @@ class PaperMdp:
         beta = self.policy.beta or 1 + self.lower_bound**alpha
         earned = finished * beta / (1 + self.simulator.times(episodes) ** alpha)
         if self._reward and (ended := self.simulator.clock["status"][episodes] != UNDER_WAY).any():
-            earned[ended] = own_rewards(
-                self._reward, self.simulator, episodes[ended], earned[ended]
-            )
+            earned[ended] = paid_for(self._reward, self.simulator, episodes[ended], earned[ended])
         return earned - refused * (self.policy.penalty or 0)
 
     def makespans(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 import runpy
 from pathlib import Path
 
-from albp_rllib.experiments.running.records import Row, TrialRecord
+from albp_rllib.experiments.running.records import MetricsRow, TrialRecord
 from albp_rllib.experiments.study.trials import convergence_episode
 from tests.experiments.tracked import without_tune
 
@@ -11,7 +11,9 @@ JOB = Path(__file__).parents[3] / "jobs" / "benchmarks" / "paper_study.py"
 def test_convergence_is_from_the_last_time_that_the_optimum_was_lost():
     def trial(*makespans):
         metrics = ({"score": 0, "episodes": n, "eval/makespan": m} for n, m in enumerate(makespans))
-        return TrialRecord(number=0, rows=[Row(timestamp=0, spent=0, metrics=m) for m in metrics])
+        return TrialRecord(
+            number=0, rows=[MetricsRow(timestamp=0, spent=0, metrics=m) for m in metrics]
+        )
 
     assert convergence_episode(trial(12, 9, 10, 9, 9), 9) == 3
     assert convergence_episode(trial(9, 9, 10), 9) is None
