@@ -1,6 +1,6 @@
 """The optimum of a tiny line by trying every start, with the checker as the only judge."""
 
-from functools import cache
+from math import inf
 
 from albp_rllib import Schedule, State, check
 from albp_rllib.model.checker import figures
@@ -14,6 +14,30 @@ def partial_faults(line, entries, state=None):
     return [fault for fault in faults if "is missing from the schedule" not in fault]
 
 
+def is_too_late(faults):
+    """A task that misses its deadline would also miss it from any later start."""
+    return any("after its deadline" in fault or "after the horizon" in fault for fault in faults)
+
+
+def least_over(first, extensions, cost_of, is_whole):
+    """The least cost of a whole schedule, or None. No further task makes a schedule cheaper."""
+    best, seen = inf, set()
+
+    def visit(entries):
+        nonlocal best
+        if entries in seen:
+            return
+        seen.add(entries)
+        if (cost := cost_of(entries)) < best and is_whole(entries):
+            best = cost
+        elif cost < best:
+            for entry in extensions(entries):
+                visit(entries | {entry})
+
+    visit(frozenset(first))
+    return None if best == inf else best
+
+
 def optimum(line, state=None):
     """The least makespan, or None. Some optimal schedule starts each task at an event."""
     state = state or State()
@@ -21,14 +45,13 @@ def optimum(line, state=None):
     fixed |= {opens for station in line.stations for _, opens in station.closed}
     fixed -= {None}
 
-    @cache
-    def best_from(entries):
-        placed = {entry.id for entry in entries} | set(state.done)
-        if len(placed) == len(line.tasks):
-            return max((entry.end for entry in entries), default=state.now)
+    def placed_in(entries):
+        return {entry.id for entry in entries} | set(state.done)
+
+    def extensions(entries):
+        placed = placed_in(entries)
         latest = max((entry.start for entry in entries), default=state.now)
         starts = sorted(t for t in fixed | {entry.end for entry in entries} if t >= latest)
-        found = []
         for task in line.tasks:
             if task.id in placed or not placed.issuperset(task.after):
                 continue
@@ -37,16 +60,24 @@ def optimum(line, state=None):
                 for start in starts if duration is not None else ():
                     end = round(start + duration, 3)
                     entry = ScheduledTask(id=task.id, station=station.id, start=start, end=end)
-                    if not partial_faults(line, [*entries, entry], state):
-                        found.append(best_from(entries | {entry}))
+                    faults = partial_faults(line, [*entries, entry], state)
+                    if not faults:
+                        yield entry
+                    if not faults or is_too_late(faults):
                         break
-        return min((makespan for makespan in found if makespan is not None), default=None)
 
-    running = frozenset(
+    running = [
         ScheduledTask(id=r.id, station=r.station, start=state.now, end=state.now + r.remaining)
         for r in state.running
+    ]
+    if partial_faults(line, running, state):
+        return None
+    return least_over(
+        running,
+        extensions,
+        lambda entries: max((entry.end for entry in entries), default=state.now),
+        lambda entries: len(placed_in(entries)) == len(line.tasks),
     )
-    return None if partial_faults(line, list(running), state) else best_from(running)
 
 
 def least_cost(line, state=None, patience=60):
@@ -67,28 +98,27 @@ def least_cost(line, state=None, patience=60):
                 faults = partial_faults(line, [*entries, entry], state)
                 if not faults:
                     return entry
-                if not any("and not the" in fault or "is running" in fault for fault in faults):
-                    break
-                if any(" starts at " in fault for fault in faults):
+                if is_too_late(faults):
+                    return None
+                # A later end mends nothing but a lack of open time.
+                if not all("and not the" in fault or "is running" in fault for fault in faults):
                     break
         return None
 
-    @cache
-    def best_from(entries):
-        placed = {entry.id for entry in entries} | set(state.done_ids)
-        if len(placed) == len(line.tasks):
-            return figures(line, Schedule(tasks=list(entries)), state).cost
-        latest = max((entry.start for entry in entries), default=state.now)
-        starts, found = [latest + step * k for k in range(patience)], []
+    def placed_in(entries):
+        return {entry.id for entry in entries} | set(state.done_ids)
+
+    def extensions(entries):
+        placed, latest = placed_in(entries), max((e.start for e in entries), default=state.now)
+        starts = [latest + step * k for k in range(patience)]
         for task in line.tasks:
             if task.id not in placed and placed.issuperset(task.after):
                 for station in line.stations:
                     work = task.duration_on(station.id)
-                    entry = work is not None and first_accepted(
-                        entries, task, station.id, starts, work
-                    )
-                    found += [best_from(entries | {entry})] if entry else []
-        return min((cost for cost in found if cost is not None), default=None)
+                    if work is not None and (
+                        entry := first_accepted(entries, task, station.id, starts, work)
+                    ):
+                        yield entry
 
     entries = []
     for task in (task for task in line.tasks if task.id in running):
@@ -96,4 +126,9 @@ def least_cost(line, state=None, patience=60):
         entries.append(first_accepted(entries, task, run.station, [state.now], run.remaining))
         if entries[-1] is None:
             return None
-    return best_from(frozenset(entries))
+    return least_over(
+        entries,
+        extensions,
+        lambda entries: figures(line, Schedule(tasks=list(entries)), state).cost,
+        lambda entries: len(placed_in(entries)) == len(line.tasks),
+    )
