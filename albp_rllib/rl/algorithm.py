@@ -13,6 +13,7 @@ from ray.rllib.policy.sample_batch import MultiAgentBatch
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, LEARNER_RESULTS
 
 from albp_rllib.rl.batches import equal_parts
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.learner import PROGRESS
 from albp_rllib.rl.rendezvous import learners_meeting
@@ -53,7 +54,8 @@ class LineAlgorithm(Algorithm):
         self._logdir = self._scratch.name
 
     def setup(self, config: Any) -> None:
-        with learners_meeting(self._logdir) if self.spec.learners else nullcontext():
+        meeting = learners_meeting(self._logdir) if self.spec.learners else nullcontext()
+        with meeting, quick_connectors():
             super().setup(config)
 
     def cleanup(self) -> None:

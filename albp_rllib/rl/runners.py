@@ -8,6 +8,7 @@ import torch
 from ray.rllib.env.multi_agent_env_runner import MultiAgentEnvRunner
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.scheme import Scheme, scheme_for
@@ -15,6 +16,10 @@ from albp_rllib.rl.scheme import Scheme, scheme_for
 
 class StockRunner(MultiAgentEnvRunner):
     """This steps the env through RLlib's connectors, with RLlib's own `sample`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        with quick_connectors():
+            super().__init__(*args, **kwargs)
 
     @cached_property
     def scheme(self) -> Scheme:

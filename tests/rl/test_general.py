@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
+from ray.rllib.connectors.common.frame_stacking import FrameStacking
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line, solve
@@ -12,6 +13,7 @@ from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.envs.rewards import default_rewards
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.general.env import GeneralEnv
@@ -70,6 +72,13 @@ def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp
     served = solve(read_line("paper"), method="policy", policy=tmp_path / "bundle")
     assert served.tasks == trainer.evaluate().schedule.tasks
     trainer.close()
+
+
+def test_a_connector_still_records_its_arguments_when_built_quickly():
+    with quick_connectors():
+        quick = FrameStacking(num_frames=3)
+    assert quick._ctor_kwargs == FrameStacking(num_frames=3)._ctor_kwargs
+    assert quick.get_ctor_args_and_kwargs()[1]["num_frames"] == 3
 
 
 def test_a_restored_trainer_goes_on_exactly_as_the_first(ray_cluster, tmp_path):
