@@ -14,11 +14,18 @@ from albp_rllib.experiments.runs import sweep, train
 from albp_rllib.experiments.store import open_store
 from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.rl.trainer import Trainer
+from tests.experiments.tracked import without_tune
 
 pytestmark = pytest.mark.usefixtures("ray_cluster")
 OLD_BUNDLE = Path(__file__).parents[1] / "samples" / "bundle-1-shipped"
 PLANT = ["line=plant-50:0", "budget.exact_seconds=0", "budget.unseen=8", "tracking.model=false"]
 SHORT = [*PLANT, "algo.episodes=32", "budget.episodes=64", "budget.search_seconds=0.05"]
+
+
+@pytest.fixture(autouse=True)
+def few_validation_books(monkeypatch):
+    """The verdict is on other books, and the usual 96 would take most of each test's time."""
+    monkeypatch.setattr("albp_rllib.rl.general.lines.VALIDATION_BOOKS", 8)
 
 
 def mean_cost(**options):
@@ -59,7 +66,8 @@ def test_a_bundle_of_encoder_1_fine_tunes_with_that_encoder(tracking_uri, tmp_pa
 
 
 def test_a_sweep_ranks_by_the_unseen_cost(tracking_uri):
-    outcome = sweep([*SHORT, "init=null,shipped", f"tracking.uri={tracking_uri}"])
+    with without_tune():
+        outcome = sweep([*SHORT, "init=null,shipped", f"tracking.uri={tracking_uri}"])
     untrained, tuned = outcome.trials
     assert tuned.verdict.trained.cost < untrained.verdict.trained.cost
     untrained.best.score = tuned.best.score - 1
