@@ -1,6 +1,6 @@
 """Time to the optimum on the paper's line: our central PPO beside sb3-contrib's MaskablePPO.
 
-Needs the extra `benchmark`. Both learn in the same env on one thread, at a constant learning rate,
+Needs the extra `benchmark`. Both learn the same MDP on one thread, at a constant learning rate,
 and are evaluated greedily after each update. A run counts its seconds of sampling and learning up
 to the first of three optimal evaluations in a row, or inf after 30 s. Start-up is left out.
 """

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from albp_rllib import InputError, Line, read_line, solve
 from albp_rllib.model.generators import generate
-from albp_rllib.model.generators.book_times import Workload
+from albp_rllib.model.generators.book_times import LoadEstimator
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.generators.plants import with_new_book
 from tests.plants import plants
@@ -28,7 +28,7 @@ def test_a_book_is_new_and_its_plant_is_not():
 
 @pytest.mark.parametrize("size", [1, 3])
 def test_books_have_the_load_and_tightness_of_the_file_at_any_size(size):
-    work = Workload(WORKSHOP)
+    work = LoadEstimator(WORKSHOP)
 
     def tightness(book):
         return np.mean([work.open_time(o.due) for o in book.orders]) / work.load(book.orders)
