@@ -21,6 +21,11 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000, 20, 20)
 
 
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order, so a long one at the end would leave one idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 def pytest_collection_finish():
     gc.freeze()
 

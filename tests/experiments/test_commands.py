@@ -22,7 +22,7 @@ from tests.experiments.processes import (
     unrouted_packets,
     wait_for,
 )
-from tests.experiments.tracked import QUICK, assert_whole_history
+from tests.experiments.tracked import assert_whole_history
 
 
 def listening_addresses(command):
@@ -64,7 +64,8 @@ def test_train_stays_on_the_machine_and_survives_ctrl_c(ray_cluster, tmp_path):
 
 def test_remote_runners_and_learners_stay_on_the_machine_and_log_no_error(tracking_uri, tmp_path):
     remote = ["resources.env_runners=1", "resources.learners=1", "cluster.cpus=3", "algo=appo"]
-    arguments = [*QUICK, *remote, "budget.episodes=256", f"tracking.uri={tracking_uri}"]
+    budget = ["line=paper", "budget.exact_seconds=0", "budget.episodes=256", "result=r.json"]
+    arguments = [*budget, *remote, f"tracking.uri={tracking_uri}"]
     with (
         loopback_only(),
         Process(["albp", "train", *arguments], tmp_path, clean_environment(tmp_path)) as command,
@@ -78,6 +79,9 @@ def test_remote_runners_and_learners_stay_on_the_machine_and_log_no_error(tracki
         row for row in output.splitlines() if re.search(r"(?i) E \d|error|warn|died", row)
     ] == []
     assert "finished after 256 episodes" in output
+    result = json.loads((tmp_path / "r.json").read_text())
+    assert result["verdict"]["lines"] == 1
+    assert "albp.model" in open_store(tracking_uri).get_run(result["run_id"]).data.tags
 
 
 def test_ui_serves_the_store_on_loopback(tracking_uri, tmp_path):

@@ -120,7 +120,7 @@ def test_a_finished_run_goes_on_only_under_a_larger_budget(tracking_uri, tmp_pat
 def test_a_budget_of_seconds_ends_with_the_iteration_that_spends_it(tracking_uri, monkeypatch):
     shares, step = [], Trainer.step
     monkeypatch.setattr(Trainer, "step", lambda t, share: shares.append(share) or step(t, share))
-    best = train([*QUICK, "line=10x15", "budget.seconds=1", f"tracking.uri={tracking_uri}"]).best
+    best = train([*QUICK, "line=10x15:0", "budget.seconds=1", f"tracking.uri={tracking_uri}"]).best
     assert shares[0] == 0 and max(shares) < 1 <= best.seconds
 
 

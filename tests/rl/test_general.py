@@ -62,9 +62,10 @@ def test_the_first_ratio_is_one(sampler_name):
     assert len(experience.makespans) == 8
 
 
-@pytest.mark.parametrize("sampler_name", ["batched", "stock"])
-def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp_path):
-    trainer = Trainer(training_spec(["line=paper", f"sampler={sampler_name}", "algo.lr=5e-3"]))
+@pytest.mark.parametrize(("sampler_name", "episodes"), [("batched", 64), ("stock", 32)])
+def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, episodes, ray_cluster, tmp_path):
+    sampling = [f"sampler={sampler_name}", f"algo.episodes={episodes}"]
+    trainer = Trainer(training_spec(["line=paper", "algo.lr=5e-3", *sampling]))
     makespans = [trainer.step(0)["train/makespan"] for _ in range(15)]
     assert makespans[-1] < 0.9 * makespans[0]
     trainer.save(tmp_path)

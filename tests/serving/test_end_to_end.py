@@ -12,6 +12,7 @@ import psutil
 
 from albp_rllib import check, read_line
 from albp_rllib.serving.process import running_server
+from tests.commands import albp_here
 from tests.floor import drive
 
 LINE = "assembly:1"
@@ -50,15 +51,20 @@ def mlflow_server(model_uri, tracking_uri):
         process.wait()
 
 
-def test_train_register_serve_and_drive_a_line_through_a_breakdown(tracking_uri, tmp_path):
+def test_train_register_serve_and_drive_a_line_through_a_breakdown(
+    ray_cluster, tracking_uri, tmp_path
+):
     line, result, bundle = read_line(LINE), tmp_path / "result.json", tmp_path / "bundle"
     settings = ["policy=general", "budget.episodes=200", "budget.exact_seconds=0"]
-    albp("train", f"line={LINE}", *settings, f"tracking.uri={tracking_uri}", f"result={result}")
+    albp_here(
+        "train", f"line={LINE}", *settings, f"tracking.uri={tracking_uri}", f"result={result}"
+    )
     run_id, store = json.loads(result.read_text())["run_id"], ("--tracking-uri", tracking_uri)
+    # In a process of its own, the export has no Ray and nothing that training left in memory.
     albp("export", run_id, "--out", bundle, "--register", "floor", *store)
-    planned = json.loads(albp("solve", LINE, "--method", "policy", "--policy", bundle, "--json"))[
-        "tasks"
-    ]
+    planned = json.loads(
+        albp_here("solve", LINE, "--method", "policy", "--policy", bundle, "--json")
+    )["tasks"]
 
     with mlflow_server("models:/floor/1", tracking_uri) as client:
         records = [{"line": json.dumps(line.to_dict())}]

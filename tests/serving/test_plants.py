@@ -8,13 +8,12 @@ import httpx
 import mlflow
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from albp_rllib import Schedule, State, check, read_line
-from albp_rllib.cli.main import build_app
 from albp_rllib.formats.documents import read_schedule, write_line
 from albp_rllib.model.generators.books import Books
 from albp_rllib.serving.process import running_server
+from tests.commands import albp_here
 
 MANUAL = (Path(__file__).parents[2] / "docs/plants.md").read_text()
 STATE = next(
@@ -29,23 +28,16 @@ BOOTH = {
 }
 
 
-def albp(*arguments):
-    """Run a command in this process. `test_end_to_end` starts one for each, which takes seconds."""
-    result = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == 0, result.stderr
-    return result.stdout
-
-
 def test_convert_sweep_export_solve_and_replan_over_http(ray_cluster, tracking_uri, tmp_path):
     book, result, bundle, plan = (tmp_path / n for n in ("w.xlsx", "r.json", "policy", "plan.xlsx"))
-    albp("convert", "workshop", book)
+    albp_here("convert", "workshop", book)
     settings = ["init=shipped", "algo.lr=1e-3,3e-3", "budget.episodes=32", "budget.exact_seconds=1"]
     settings += ["budget.unseen=4", "budget.search_seconds=0", "cluster.concurrency=1"]
     # One book stands in for the 96 that each trial would otherwise draw to validate on.
     (past := tmp_path / "past").mkdir()
     write_line(Books(read_line(book)).draw(np.random.default_rng(0)), past / "week.json")
     settings += [f"validation={past}"]
-    board = albp(
+    board = albp_here(
         "sweep", f"line={book}", *settings, f"tracking.uri={tracking_uri}", f"result={result}"
     )
     assert re.search(r"cost +deviation +tardiness +makespan", board)
@@ -55,10 +47,10 @@ def test_convert_sweep_export_solve_and_replan_over_http(ray_cluster, tracking_u
     assert (metrics["cost"], metrics["tardiness"]) == (best["cost"], best["tardiness"])
     assert {"train/cost", "train/tardiness", "gap_to_exact"} <= set(metrics)
 
-    albp("export", sweep["run_id"], "--out", bundle, "--tracking-uri", tracking_uri)
+    albp_here("export", sweep["run_id"], "--out", bundle, "--tracking-uri", tracking_uri)
     options = ("--method", "policy", "--policy", bundle, "--out", plan, "--json")
-    assert json.loads(albp("solve", book, *options))["cost"] == best["cost"]
-    assert json.loads(albp("check", book, plan, "--json"))["cost"] == best["cost"]
+    assert json.loads(albp_here("solve", book, *options))["cost"] == best["cost"]
+    assert json.loads(albp_here("check", book, plan, "--json"))["cost"] == best["cost"]
     line = read_line(book)
     assert read_schedule(plan, line).tasks[0].start_at == line.start
 
