@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import Line, State, check, read_line
@@ -89,12 +89,26 @@ def startable_by_the_checker(simulator):
     }
 
 
-@given(lines(most_tasks=6), seeds)
-def test_the_mask_equals_brute_force(line, seed):
-    simulator = started(Problem.of(line), seed=seed)
+TWINS = {"stations": [{"id": "w"}], "tasks": [{"id": name, "duration": 1} for name in "abc"]}
+
+
+@pytest.mark.parametrize("encoder", [1, LATEST_ENCODER])
+@given(line=lines(most_tasks=6), seed=seeds)
+@example(line=Line.from_dict(TWINS), seed=0)
+def test_the_mask_equals_brute_force(encoder, line, seed):
+    """From encoder 2 on, one task is offered for all that are just like it."""
+    simulator = GeneralSimulator(problem := Problem.of(line), encoder)
+    simulator.start_turns(np.array([seed]))
+    traits = np.column_stack([problem.duration, problem.need, windows(problem).latest_end])
+
+    def kinds(tasks):
+        return {tuple(traits[task]) if encoder > 1 else task for task in tasks}
+
     for step in play(simulator, uniform, sampler(np.random.default_rng(seed))):
         offered = simulator.episodes.candidates[0, : step.mask[0, 1:].sum()]
-        assert set(offered.tolist()) == startable_by_the_checker(simulator)
+        startable = startable_by_the_checker(simulator)
+        assert set(offered.tolist()) <= startable
+        assert kinds(offered.tolist()) == kinds(startable)
 
 
 def best_reachable(simulator):
