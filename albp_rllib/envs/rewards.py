@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class EpisodeResult:
     line: Line = field(repr=False)
     finished: bool
     share_done: float
-    """Of the tasks, from 0 to 1."""
+    """This share of the tasks is done, from 0 to 1."""
     makespan: float | None
     cost: float | None
     """The line's objective. Without due dates or an objective, that is the makespan."""
@@ -37,7 +38,7 @@ class EpisodeResult:
     """The sum of weight x tardiness."""
     setup_time: float | None
     lower_bound: float
-    """On the cost."""
+    """No schedule of the line costs less."""
     default_reward: float
     """What the episode earns without a reward function."""
     make_schedule: Callable[[], Schedule] = field(repr=False)
@@ -51,10 +52,21 @@ class EpisodeResult:
 Reward = Callable[[EpisodeResult], float]
 
 
-def default_rewards(game: Simulator) -> np.ndarray:
-    """Up to 1 for costing the lower bound; below 0, by the share left undone, at a dead end."""
-    costs, undone = game.costs().total, game.clock["unfinished"] / len(game.instance.tasks)
-    return np.where(costs < NEVER, nearness_to_bound(game.problem, costs), -undone)
+class EpisodeCosts(NamedTuple):
+    """These are in the line's own units, and None after a dead end."""
+
+    makespan: float | None = None
+    cost: float | None = None
+    tardiness: float | None = None
+
+
+def default_rewards(simulator: Simulator) -> np.ndarray:
+    """A reward is 1 at the lower bound. At a dead end it is minus the share left undone."""
+    costs, undone = (
+        simulator.costs().total,
+        simulator.clock["unfinished"] / len(simulator.instance.tasks),
+    )
+    return np.where(costs < NEVER, nearness_to_bound(simulator.problem, costs), -undone)
 
 
 def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray | float:
@@ -69,24 +81,26 @@ def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray
     return (lower_bound(problem) - past + margin) / (costs - past + margin)
 
 
-def episode_rewards(game: Simulator, reward: Reward | None) -> np.ndarray:
-    """For each episode of a game that has ended."""
-    defaults = default_rewards(game)
-    return (
-        defaults
-        if reward is None
-        else own_rewards(reward, game, np.arange(len(defaults)), defaults)
-    )
+def episode_rewards(simulator: Simulator, reward: Reward | None) -> np.ndarray:
+    """Return the reward of every episode. All must have ended."""
+    defaults = default_rewards(simulator)
+    return paid_for(reward, simulator, np.arange(len(defaults)), defaults)
 
 
-def own_rewards(
-    reward: Reward, game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+def paid_for(
+    reward: Reward | None, simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> np.ndarray:
-    """What the user's function pays for each of these ended episodes."""
-    return np.array([paid(reward, result) for result in episode_results(game, episodes, defaults)])
+    """Return `paid` for each of these ended episodes. Only a user's reward needs results built."""
+    if reward is None:
+        return defaults
+    results = episode_results(simulator, episodes, defaults)
+    return np.array([paid(reward, result) for result in results])
 
 
-def paid(reward: Reward, result: EpisodeResult) -> float:
+def paid(reward: Reward | None, result: EpisodeResult) -> float:
+    """Return what the user's function pays for an episode or, without one, the default reward."""
+    if reward is None:
+        return result.default_reward
     value = reward(result)
     if not isinstance(value, Real) or not math.isfinite(value):
         name = getattr(reward, "__qualname__", repr(reward))
@@ -95,30 +109,40 @@ def paid(reward: Reward, result: EpisodeResult) -> float:
 
 
 def episode_results(
-    game: Simulator, episodes: np.ndarray, defaults: np.ndarray
+    simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> list[EpisodeResult]:
-    problem, costs = game.problem, game.costs()
-    bound, late = problem.to_cost(lower_bound(problem)), tardiness(problem, costs.order_end)
+    problem, tasks = simulator.problem, len(simulator.instance.tasks)
+    bound = problem.to_cost(lower_bound(problem))
 
-    def result(index: int, default: float) -> EpisodeResult:
-        plan, finished = game.plan(index), bool(costs.total[index] < NEVER)
+    def result(index: int, costs: EpisodeCosts, default: float) -> EpisodeResult:
+        plan, finished = simulator.plan(index), costs.cost is not None
         return EpisodeResult(
             line=problem.line,
             finished=finished,
-            share_done=1 - int(game.clock["unfinished"][index]) / len(game.instance.tasks),
-            makespan=problem.to_time(costs.makespan[index]) if finished else None,
-            cost=problem.to_cost(costs.total[index]) if finished else None,
-            tardiness=float(late[index]) if finished else None,
+            share_done=1 - int(simulator.clock["unfinished"][index]) / tasks,
+            makespan=costs.makespan,
+            cost=costs.cost,
+            tardiness=costs.tardiness,
             setup_time=problem.to_time(plan.setup.sum()) if finished else None,
             lower_bound=bound,
             default_reward=default,
             make_schedule=partial(checked_schedule, problem, plan, "policy", 0),
         )
 
-    return [result(*pair) for pair in zip(episodes.tolist(), defaults.tolist(), strict=True)]
+    rows = episodes.tolist(), episode_costs(simulator, episodes), defaults.tolist()
+    return [result(*row) for row in zip(*rows, strict=True)]
 
 
-def tardiness(problem: Problem, order_ends: np.ndarray) -> np.ndarray:
-    """For each episode, the weighted sum in the line's unit."""
+def episode_costs(simulator: Simulator, episodes: np.ndarray) -> list[EpisodeCosts]:
+    problem = simulator.problem
+    totals, makespans, order_ends = (column[episodes] for column in simulator.costs())
     weights = [order.weight for order in problem.expanded.orders]
-    return (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
+    late = (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
+    return [
+        EpisodeCosts(problem.to_time(makespan), problem.to_cost(total), tardiness)
+        if total < NEVER
+        else EpisodeCosts()
+        for total, makespan, tardiness in zip(
+            totals.tolist(), makespans.tolist(), late.tolist(), strict=True
+        )
+    ]

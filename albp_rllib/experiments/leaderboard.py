@@ -27,13 +27,13 @@ class Standing:
         return min(self.scored, key=lambda trial: trial.ranking, default=None)
 
     def values(self, metric: str) -> list[float]:
-        """One for each scored seed, or none if a seed has none: a mean would flatter then."""
+        """Give a value for each scored seed, or none if a seed has none: a mean would flatter."""
         finals = [trial.results for trial in self.scored]
         return [final[metric] for final in finals] if all(metric in f for f in finals) else []
 
 
 def rank(records: Iterable[TrialRecord]) -> list[Standing]:
-    """Best first. A setting with a seed that failed or never ended ranks below the others."""
+    """Sort the settings, best first, by `setting_order`."""
     groups = defaultdict(list)
     for record in records:
         setting = {key: value for key, value in record.varied.items() if key != "seed"}
@@ -41,11 +41,22 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
     seeds = len({record.varied.get("seed") for trials in groups.values() for record in trials})
 
     def order(standing: Standing) -> tuple[bool, bool, float]:
-        trials = standing.trials
-        whole = len(trials) >= seeds and all(trial.succeeded for trial in trials)
-        return not standing.scored, not whole, fmean(standing.values("ranking") or [math.inf])
+        succeeded = [trial.succeeded for trial in standing.trials]
+        return setting_order(standing.values("ranking"), succeeded, seeds)
 
     return sorted((Standing(setting, trials) for setting, trials in groups.items()), key=order)
+
+
+def setting_order(
+    rankings: list[float], succeeded: list[bool], seeds: int
+) -> tuple[bool, bool, float]:
+    """Give a setting's sort key, from the rankings of its scored trials and the fate of all.
+
+    A setting on which one of the sweep's `seeds` is missing, failed or never ended ranks below the
+    others, whatever its mean.
+    """
+    is_whole = len(succeeded) >= seeds and all(succeeded)
+    return not rankings, not is_whole, fmean(rankings or [math.inf])
 
 
 def measure(standings: Iterable[Standing]) -> str:

@@ -13,6 +13,7 @@ from ray.rllib.policy.sample_batch import MultiAgentBatch
 from ray.rllib.utils.metrics import ENV_RUNNER_RESULTS, LEARNER_RESULTS
 
 from albp_rllib.rl.batches import equal_parts
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.learner import PROGRESS
 from albp_rllib.rl.rendezvous import learners_meeting
@@ -53,7 +54,8 @@ class LineAlgorithm(Algorithm):
         self._logdir = self._scratch.name
 
     def setup(self, config: Any) -> None:
-        with learners_meeting(self._logdir) if self.spec.learners else nullcontext():
+        meeting = learners_meeting(self._logdir) if self.spec.learners else nullcontext()
+        with meeting, quick_connectors():
             super().setup(config)
 
     def cleanup(self) -> None:
@@ -78,7 +80,7 @@ class LineAlgorithm(Algorithm):
             self.share_weights()
 
     def replies(self) -> list[Reply]:
-        """Of every env runner that is alive."""
+        """Collect a reply from every env runner that is alive."""
         return self.env_runner_group.foreach_env_runner(
             self.request([self.episodes_sampled]), local_env_runner=not self.spec.env_runners
         )
@@ -114,5 +116,5 @@ class LineAlgorithm(Algorithm):
         self.last_losses = {name: results[0][name] for name in batch.policy_batches}
 
     def share_weights(self) -> None:
-        """With the local env runner, whose modules are evaluated and sent to the remote ones."""
+        """Copy the weights to the local env runner, which evaluates and feeds remote ones."""
         self.env_runner.module.set_state(self.learner_group.get_weights())

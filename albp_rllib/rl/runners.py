@@ -8,13 +8,18 @@ import torch
 from ray.rllib.env.multi_agent_env_runner import MultiAgentEnvRunner
 from ray.rllib.utils.metrics import NUM_ENV_STEPS_SAMPLED, NUM_ENV_STEPS_SAMPLED_LIFETIME
 
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.scheme import Scheme, scheme_for
 
 
 class StockRunner(MultiAgentEnvRunner):
-    """Steps the env through RLlib's connectors, with RLlib's own `sample`."""
+    """This steps the env through RLlib's connectors, with RLlib's own `sample`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        with quick_connectors():
+            super().__init__(*args, **kwargs)
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -28,7 +33,7 @@ class StockRunner(MultiAgentEnvRunner):
 
 
 class BatchedRunner(StockRunner):
-    """Skips episode objects and connectors, whose bookkeeping is most of the stock runner's time.
+    """This skips episode objects and connectors, which take most of the stock runner's time.
 
     It keeps no state between calls, so a restarted runner or a resumed run draws the same lines.
     """

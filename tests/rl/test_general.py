@@ -3,15 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
+from ray.rllib.connectors.common.frame_stacking import FrameStacking
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line, solve
-from albp_rllib.engine.general.game import play
+from albp_rllib.engine.general.simulator import play
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.envs.rewards import default_rewards
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
+from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.general.env import GeneralEnv
@@ -19,23 +21,23 @@ from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.trainer import Trainer
 
 
-def test_the_env_and_the_batched_game_make_the_same_transitions():
+def test_the_env_and_the_batched_simulator_make_the_same_transitions():
     spec = training_spec(["line=factory", "policy.random_starts=0.5"])
     env, network = GeneralEnv({"spec": spec}), load_policy().networks["general"]
     for seed in range(6):
         observations, _ = env.reset(seed=seed)
         rng = np.random.default_rng(seed)
-        game = Starts(spec).draw(rng, 1)
+        simulator = Starts(spec).draw(rng, 1)
         rng.integers(2**62)  # the env's name for this start
-        game.open_turns(rng.integers(2**62, size=1))
-        for step in play(game, network, sampler(rng)):
+        simulator.start_turns(rng.integers(2**62, size=1))
+        for step in play(simulator, network, sampler(rng)):
             ((agent, seen),) = observations.items()
-            assert agent == game.clock["station"][0]
+            assert agent == simulator.clock["station"][0]
             assert seen[MASK_KEY].nonzero()[0].tolist() == step.mask[0].nonzero()[0].tolist()
             assert (seen[FEATURES_KEY][seen[MASK_KEY]] == step.features[step.mask]).all()
             observations, earned, ended, _, _ = env.step({agent: step.choices[0]})
         assert ended["__all__"]
-        assert set(earned.values()) == {default_rewards(game)[0]}
+        assert set(earned.values()) == {default_rewards(simulator)[0]}
 
 
 def test_the_env_refuses_a_masked_action_and_the_wrong_agent():
@@ -60,9 +62,10 @@ def test_the_first_ratio_is_one(sampler_name):
     assert len(experience.makespans) == 8
 
 
-@pytest.mark.parametrize("sampler_name", ["batched", "stock"])
-def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp_path):
-    trainer = Trainer(training_spec(["line=paper", f"sampler={sampler_name}", "algo.lr=5e-3"]))
+@pytest.mark.parametrize(("sampler_name", "episodes"), [("batched", 64), ("stock", 32)])
+def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, episodes, ray_cluster, tmp_path):
+    sampling = [f"sampler={sampler_name}", f"algo.episodes={episodes}"]
+    trainer = Trainer(training_spec(["line=paper", "algo.lr=5e-3", *sampling]))
     makespans = [trainer.step(0)["train/makespan"] for _ in range(15)]
     assert makespans[-1] < 0.9 * makespans[0]
     trainer.save(tmp_path)
@@ -70,6 +73,13 @@ def test_it_learns_and_its_bundle_acts_as_it_does(sampler_name, ray_cluster, tmp
     served = solve(read_line("paper"), method="policy", policy=tmp_path / "bundle")
     assert served.tasks == trainer.evaluate().schedule.tasks
     trainer.close()
+
+
+def test_a_connector_still_records_its_arguments_when_built_quickly():
+    with quick_connectors():
+        quick = FrameStacking(num_frames=3)
+    assert quick._ctor_kwargs == FrameStacking(num_frames=3)._ctor_kwargs
+    assert quick.get_ctor_args_and_kwargs()[1]["num_frames"] == 3
 
 
 def test_a_restored_trainer_goes_on_exactly_as_the_first(ray_cluster, tmp_path):
