@@ -28,15 +28,19 @@ class EpisodeResult:
     """
 
     line: Line = field(repr=False)
+    """The episode was played on this line."""
     finished: bool
+    """This is true if every task was done."""
     share_done: float
     """This share of the tasks is done, from 0 to 1."""
     makespan: float | None
+    """The last task ends at this time."""
     cost: float | None
     """The line's objective. Without due dates or an objective, that is the makespan."""
     tardiness: float | None
     """The sum of weight x tardiness."""
     setup_time: float | None
+    """All set-ups take this long together."""
     lower_bound: float
     """No schedule of the line costs less."""
     default_reward: float

@@ -74,7 +74,7 @@ class Shifting:
         return shifted_plan(problem, self.plan)
 
 
-class _Outlook(NamedTuple):
+class _Forecast(NamedTuple):
     late: int
     cost: float
     down: list[int]
@@ -86,22 +86,22 @@ class Replanning(Shifting):
     def __init__(self, line: Line, plan: Plan, time_limit: float, seed: int) -> None:
         super().__init__(line, plan)
         self._time_limit, self._seed = time_limit, seed
-        self._expected = _outlook(Problem.of(line), plan)
+        self._expected = _forecast(Problem.of(line), plan)
 
     def _present_plan(self, problem: Problem) -> Plan | None:
         plan = super()._present_plan(problem)
-        if plan and self._is_as_expected(_outlook(problem, plan)):
+        if plan and self._is_as_expected(_forecast(problem, plan)):
             return plan
         if stranded_tasks(problem) or (better := self._search(problem, plan)) is None:
             return plan
         self.plan, plan = better, shifted_plan(problem, better)
-        self._expected = _outlook(problem, plan or better)
+        self._expected = _forecast(problem, plan or better)
         return plan
 
-    def _is_as_expected(self, outlook: _Outlook) -> bool:
+    def _is_as_expected(self, forecast: _Forecast) -> bool:
         expected, drift = self._expected, COST_DRIFT * self._expanded.has_cost
-        is_near = abs(outlook.cost - expected.cost) <= drift * expected.cost
-        return is_near and (outlook.late, outlook.down) == (expected.late, expected.down)
+        is_near = abs(forecast.cost - expected.cost) <= drift * expected.cost
+        return is_near and (forecast.late, forecast.down) == (expected.late, expected.down)
 
     def _search(self, problem: Problem, start: Plan | None) -> Plan | None:
         if start and not lateness_of(problem, start).late_tasks:
@@ -110,7 +110,7 @@ class Replanning(Shifting):
         return least_late(problem, CpSat(perf_counter() + self._time_limit, self._seed), start).plan
 
 
-def _outlook(problem: Problem, plan: Plan) -> _Outlook:
+def _forecast(problem: Problem, plan: Plan) -> _Forecast:
     late, _, cost = lateness_of(problem, plan)
     down = np.flatnonzero(problem.available > problem.now).tolist()
-    return _Outlook(late, problem.to_cost(cost), down)
+    return _Forecast(late, problem.to_cost(cost), down)

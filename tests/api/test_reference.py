@@ -13,7 +13,6 @@ import albp_rllib.envs
 
 ROOT = Path(__file__).parents[2]
 PUBLIC = [*albp_rllib.__all__, *(f"envs.{name}" for name in albp_rllib.envs.__all__)]
-FIELDS_IN_THE_MANUAL = {"EpisodeResult": "research.md"}
 
 
 @cache
@@ -47,12 +46,10 @@ def gaps(item):
         if any(own.kind.value == "variadic keyword" for own in function.parameters):
             yield f"{item.path} hides its options"
     if item.is_class:
-        page = FIELDS_IN_THE_MANUAL.get(item.name)
-        manual = (ROOT / "docs" / page).read_text() if page else ""
         is_env = item.name.endswith("Env")
         for name, member in item.all_members.items():
             is_inherited_field = is_env and member.is_attribute and "property" not in member.labels
-            if not (hidden().search(name) or is_inherited_field or f"`{name}`" in manual):
+            if not (hidden().search(name) or is_inherited_field):
                 yield from gaps(member)
 
 

@@ -102,7 +102,7 @@ def test_a_compiled_pass_makes_the_moves_of_the_onnx_file(bundle):
         np.testing.assert_array_equal(compiled.plan(0), plain.plan(0))
 
 
-def test_a_leaning_draws_each_episode_to_its_own_task():
+def test_a_bias_draws_each_episode_to_its_own_task():
     tasks = [{"id": name, "duration": 3} for name in "abc"]
     problem = Problem.of(Line.from_dict({"stations": [{"id": "w"}], "tasks": tasks}))
     simulator = GeneralSimulator(problem, 1, 3)

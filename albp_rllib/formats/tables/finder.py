@@ -10,7 +10,11 @@ from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.tables.containers import Container
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
-from albp_rllib.formats.tables.precedence_tables import ABOVE_THE_HEADER, BESIDE_THE_TASKS, Aside
+from albp_rllib.formats.tables.precedence_tables import (
+    ABOVE_THE_HEADER,
+    BESIDE_THE_TASKS,
+    OtherSheet,
+)
 from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header
 from albp_rllib.formats.tables.task_headers import TASKS, TITLE
@@ -92,13 +96,13 @@ class Finder:
                     faults += [f if f.startswith(name) else f"{name}: {f}" for f in error.faults]
         return found, faults
 
-    def asides(self, names: Iterable[str]) -> list[Aside]:
+    def other_sheets(self, names: Iterable[str]) -> list[OtherSheet]:
         found = []
         strangers = (name for name in self.container.strangers if not self._is_ignored(name))
         for name in (*names, *strangers):
             try:
                 with quietly():
-                    found.append(Aside(name, self.load(name, "tasks")))
+                    found.append(OtherSheet(name, self.load(name, "tasks")))
             except InputError as error:
                 if has_stem(name, "precedence"):
                     faults = [f"{name}: {f}, or give {ignoring(name)}" for f in error.faults]

@@ -10,7 +10,7 @@ from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.precedence_tables import (
     BESIDE_THE_TASKS,
     Arc,
-    Aside,
+    OtherSheet,
     bare_arcs,
     headed,
     headed_arcs,
@@ -35,10 +35,10 @@ class FurtherPrecedences:
         self.read: dict[str, str] = {}
         """The sheets and files whose precedences were added, each with one of them in words."""
 
-    def add(self, asides: list[Aside]) -> None:
-        for aside in asides:
-            if (arcs := self._arcs(aside)) is not None:
-                self._add(aside, arcs)
+    def add(self, other_sheets: list[OtherSheet]) -> None:
+        for other_sheet in other_sheets:
+            if (arcs := self._arcs(other_sheet)) is not None:
+                self._add(other_sheet, arcs)
 
     def add_those_beside_the_tasks(self) -> None:
         """A matrix, or the columns From and To, on the sheet of the tasks."""
@@ -49,22 +49,22 @@ class FurtherPrecedences:
             for row in table.sheet.rows
             if row.number >= table.header.number
         ]
-        aside = Aside(BESIDE_THE_TASKS, replace(table.sheet, rows=rows))
+        other_sheet = OtherSheet(BESIDE_THE_TASKS, replace(table.sheet, rows=rows))
         if not key or len(kept) < 3 or table.column("product"):
             return
-        listed = headed(aside.sheet, NO_CHOICES)
+        listed = headed(other_sheet.sheet, NO_CHOICES)
         if listed and listed.firsts and listed.seconds and listed.header is rows[0]:
             listed = listed._replace(
                 header=Row(0, []), rows=[r for r in listed.rows if any(r.cells)]
             )
-            if arcs := headed_arcs(aside, listed, self.ids, NO_CHOICES):
-                self._add(aside, arcs)
+            if arcs := headed_arcs(other_sheet, listed, self.ids, NO_CHOICES):
+                self._add(other_sheet, arcs)
                 table.claim(*listed.firsts, *listed.seconds)
-        elif (matrix := matrix_in(aside.sheet, self.ids, self.tasks)) and matrix.cells:
+        elif (matrix := matrix_in(other_sheet.sheet, self.ids, self.tasks)) and matrix.cells:
             titles = [cell for cell in rows[0].cells if cell and named_in(cell, self.ids)]
             if (arcs := matrix.arcs()) is None:
                 return
-            self._add(aside, oriented(aside, arcs, self.ids, self._choices))
+            self._add(other_sheet, oriented(other_sheet, arcs, self.ids, self._choices))
             table.claim(*map(rows[0].cells.index, titles))
 
     def _by_name(self) -> dict[str, str]:
@@ -77,31 +77,37 @@ class FurtherPrecedences:
         free = (name for name, own in named.items() if len(own) == 1 and plain(name))
         return {name: named[name][0] for name in free if loosely(name) not in taken}
 
-    def _arcs(self, aside: Aside) -> list[Arc] | None:
-        choices, ids, is_chosen = self._choices, self.ids, aside.direction(self._choices)
-        if not is_chosen and (has_stem(aside.name, "other_relation") or aside.holds_tasks):
+    def _arcs(self, other_sheet: OtherSheet) -> list[Arc] | None:
+        choices, ids, is_chosen = self._choices, self.ids, other_sheet.direction(self._choices)
+        if not is_chosen and (
+            has_stem(other_sheet.name, "other_relation") or other_sheet.holds_tasks
+        ):
             return None
-        listed = headed(aside.sheet, choices)
-        if matrix := matrix_in(aside.sheet, ids, self.tasks):
+        listed = headed(other_sheet.sheet, choices)
+        if matrix := matrix_in(other_sheet.sheet, ids, self.tasks):
             if (arcs := matrix.arcs()) is None or (matrix.rows_come_first and not is_chosen):
                 return arcs
-            return oriented(aside, arcs, ids, choices)
-        if listed and (arcs := headed_arcs(aside, listed, ids, choices)) is not None:
+            return oriented(other_sheet, arcs, ids, choices)
+        if listed and (arcs := headed_arcs(other_sheet, listed, ids, choices)) is not None:
             return arcs
         if listed and not listed.rows and is_sure(listed, choices):
             return []
-        if (is_chosen or aside.is_named_for_precedences) and (arcs := bare_arcs(aside.sheet, ids)):
-            return oriented(aside, arcs, ids, choices)
+        if (is_chosen or other_sheet.is_named_for_precedences) and (
+            arcs := bare_arcs(other_sheet.sheet, ids)
+        ):
+            return oriented(other_sheet, arcs, ids, choices)
         return None
 
-    def _add(self, aside: Aside, arcs: list[Arc]) -> None:
-        faults, self.read[aside.name] = [], ""
+    def _add(self, other_sheet: OtherSheet, arcs: list[Arc]) -> None:
+        faults, self.read[other_sheet.name] = [], ""
         for arc in arcs:
             try:
                 for before, later in self._linked(arc):
-                    self.read[aside.name] = self.read[aside.name] or f"{before} before {later}"
+                    self.read[other_sheet.name] = (
+                        self.read[other_sheet.name] or f"{before} before {later}"
+                    )
             except ValueError as error:
-                faults.append(aside.sheet.place(f"row {arc.row.number}") + str(error))
+                faults.append(other_sheet.place(f"row {arc.row.number}") + str(error))
         if faults:
             raise InputError(list(dict.fromkeys(faults))[:50])
 

@@ -11,7 +11,7 @@ from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.matrices import labels_of
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.plant_signs import TABLE_ADVICE, Signs
-from albp_rllib.formats.tables.precedence_tables import Aside, headed, split_off
+from albp_rllib.formats.tables.precedence_tables import OtherSheet, headed, split_off
 from albp_rllib.formats.tables.table import Table, find_header
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import TASKS
@@ -27,9 +27,9 @@ class LineTables(NamedTuple):
     """With the tasks."""
     settings: list[Table]
     """The table `line`, which may come in parts."""
-    asides: list[Aside]
+    other_sheets: list[OtherSheet]
     unused: dict[str, str]
-    """By name, the warning for each of `asides` that turns out not to be read."""
+    """By name, the warning for each of `other_sheets` that turns out not to be read."""
 
 
 def line_tables(path: Path, choices: Choices) -> LineTables:
@@ -49,7 +49,7 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
         if signs.is_plant and _is_meant(kind, signs):
             sheets[kind] = sheet
             del advice[name]
-    asides = finder.asides(advice)
+    other_sheets = finder.other_sheets(advice)
     finder.require_choices_found(path)
     vocabularies = PLANT if signs.is_plant else _VERSION_1
     idle = ["product"] * ("orders" not in sheets) + ["weight"] * (
@@ -58,8 +58,8 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     vocabulary = (PLANT_TASKS if signs.is_plant else TASKS).without(*idle).choosing(choices)
     header = find_header(sheets["tasks"].rows, vocabulary)[0]
     sheets["tasks"], below = split_off(sheets["tasks"], header + 2, choices)
-    asides += below
-    referred = [cell for aside in asides for cell in _references(aside, choices)]
+    other_sheets += below
+    referred = [cell for other_sheet in other_sheets for cell in _references(other_sheet, choices)]
     tasks = TaskTable(sheets.pop("tasks"), vocabulary, referred)
     line = sheets.pop("line", None)
     parts = [] if line is None else settings_sheets(line) if signs.is_plant else [line]
@@ -67,7 +67,7 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
         tasks,
         {"tasks": tasks} | {kind: Table(s, vocabularies[kind]) for kind, s in sheets.items()},
         [Table(sheet, vocabularies["line"]) for sheet in parts],
-        asides,
+        other_sheets,
         {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
     )
 
@@ -77,17 +77,17 @@ def _is_meant(kind: str, signs: Signs) -> bool:
     return signs.has("tasks", "product") if kind == "orders" else True
 
 
-def _references(aside: Aside, choices: Choices) -> list[str]:
+def _references(other_sheet: OtherSheet, choices: Choices) -> list[str]:
     """The cells that must name tasks if the sheet is what it says."""
-    if has_stem(aside.name, "other_relation"):
+    if has_stem(other_sheet.name, "other_relation"):
         return []
-    if labels := labels_of(aside.sheet):
+    if labels := labels_of(other_sheet.sheet):
         return labels
-    if aside.holds_tasks:
+    if other_sheet.holds_tasks:
         return []
-    if listed := headed(aside.sheet, choices):
+    if listed := headed(other_sheet.sheet, choices):
         ends = (*listed.firsts, *listed.seconds)
         return [cell for row in listed.rows for i in ends if (cell := row.cell(i))]
-    if aside.is_named_for_precedences or aside.direction(choices):
-        return [cell for row in aside.sheet.rows for cell in row.cells[:2] if cell]
+    if other_sheet.is_named_for_precedences or other_sheet.direction(choices):
+        return [cell for row in other_sheet.sheet.rows for cell in row.cells[:2] if cell]
     return []

@@ -38,8 +38,8 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     further = FurtherPrecedences(work, choices)
     if not book.faults():
         further.add_those_beside_the_tasks()
-        further.add(found.asides)
-        Unread(work, further, choices).refuse_lookalikes(found.asides)
+        further.add(found.other_sheets)
+        Unread(work, further, choices).refuse_lookalikes(found.other_sheets)
     for message in (*(restrictions.unused() if restrictions else ()), *_unused(found, further)):
         warn(path, message)
     tasks = {product: work.tasks(product) for product in work.networks}

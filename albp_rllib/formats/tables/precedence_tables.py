@@ -35,11 +35,14 @@ class Arc(NamedTuple):
     product: str = ""
 
 
-class Aside(NamedTuple):
+class OtherSheet(NamedTuple):
     """A sheet or a file beside the tasks, or the part of their sheet that they leave."""
 
     name: str
     sheet: Sheet
+
+    def place(self, *parts: str) -> str:
+        return self.sheet.place(*parts)
 
     def direction(self, choices: Choices) -> str | None:
         """The role that the user gave it as a whole."""
@@ -100,7 +103,9 @@ def _ends(header: Row, links: list[Column]) -> tuple[list[int], list[int]]:
     return firsts, seconds
 
 
-def headed_arcs(aside: Aside, table: Headed, ids: Ids, choices: Choices) -> list[Arc] | None:
+def headed_arcs(
+    other_sheet: OtherSheet, table: Headed, ids: Ids, choices: Choices
+) -> list[Arc] | None:
     """None if its cells do not name tasks."""
     ends = {*table.firsts, *table.seconds}
     rest = [i for i in range(min(_WIDEST, len(table.header.cells))) if i not in ends]
@@ -121,15 +126,15 @@ def headed_arcs(aside: Aside, table: Headed, ids: Ids, choices: Choices) -> list
     if not any(named_in(a, ids) and named_in(b, ids) for _, a, b in filled):
         return None
     rest = [position for position in rest if position != key]
-    kind, lag, product = _further_columns(aside, table, rest, choices)
+    kind, lag, product = _further_columns(other_sheet, table, rest, choices)
     if key is not None:
-        _refuse_further_links(aside, table, key, {*rest} - {kind, lag, product}, ids)
+        _refuse_further_links(other_sheet, table, key, {*rest} - {kind, lag, product}, ids)
     unit = unit_in(table.header.cell(lag))
     return [Arc(r, a, b, r.cell(kind), r.cell(lag), unit, r.cell(product)) for r, a, b in filled]
 
 
 def _refuse_further_links(
-    aside: Aside, table: Headed, key: int, positions: set[int], ids: Ids
+    other_sheet: OtherSheet, table: Headed, key: int, positions: set[int], ids: Ids
 ) -> None:
     rows = [(own[0], row) for row in table.rows if (own := named_in(row.cell(key), ids))]
     for position in sorted(positions):
@@ -137,7 +142,7 @@ def _refuse_further_links(
         if pairs_in(title, [Cell(task, row.cell(position), ids) for task, row in rows]):
             options = reading("after", title), ignoring(title)
             raise refusal(
-                f"{aside.sheet.place()}the cells of {title!r} name tasks too; read them with "
+                f"{other_sheet.place()}the cells of {title!r} name tasks too; read them with "
                 f"{options[0]}, or plan without them by {options[1]}",
                 *options,
             )
@@ -157,7 +162,7 @@ def _key(table: Headed, positions: list[int], ids: Ids) -> int | None:
 
 
 def _further_columns(
-    aside: Aside, table: Headed, positions: list[int], choices: Choices
+    other_sheet: OtherSheet, table: Headed, positions: list[int], choices: Choices
 ) -> tuple[int, int, int]:
     """Where the kind of link, the lag and the product stand. `Row.cell` is blank beyond the end."""
     kind = lag = product = 2**20
@@ -180,9 +185,9 @@ def _further_columns(
         ):
             options = reading("lag", title), ignoring(title)
             raise refusal(
-                f"{aside.sheet.place()}the pairs have a number under {title!r}; read it as the "
+                f"{other_sheet.place()}the pairs have a number under {title!r}; read it as the "
                 f"wait between the tasks with {options[0]}, leave it out with {options[1]}, or if "
-                f"these are no precedences use {ignoring(aside.name)}",
+                f"these are no precedences use {ignoring(other_sheet.name)}",
                 *options,
             )
     return kind, lag, product
@@ -206,26 +211,26 @@ def _parts(row: Row) -> list[str]:
     return list(ends.groups()) if ends else cells
 
 
-def split_off(sheet: Sheet, below: int, choices: Choices) -> tuple[Sheet, list[Aside]]:
+def split_off(sheet: Sheet, below: int, choices: Choices) -> tuple[Sheet, list[OtherSheet]]:
     """The rows from a second header of From and To on, after the first `below` rows."""
     for place, row in enumerate(sheet.rows[below:], start=below):
         is_worded = sum(map(bool, row.cells)) < 5 and not re.search(r"\d", "".join(row.cells))
         listed = headed(replace(sheet, rows=[row]), choices) if is_worded else None
         if listed and listed.firsts and listed.seconds:
-            aside = Aside(f"row {row.number}", replace(sheet, rows=sheet.rows[place:]))
-            return replace(sheet, rows=sheet.rows[:place]), [aside]
+            other_sheet = OtherSheet(f"row {row.number}", replace(sheet, rows=sheet.rows[place:]))
+            return replace(sheet, rows=sheet.rows[:place]), [other_sheet]
     return sheet, []
 
 
-def oriented(aside: Aside, arcs: list[Arc], ids: Ids, choices: Choices) -> list[Arc]:
+def oriented(other_sheet: OtherSheet, arcs: list[Arc], ids: Ids, choices: Choices) -> list[Arc]:
     """Where no header says which comes first, the order in which the tasks are listed does."""
-    if not (role := aside.direction(choices)):
+    if not (role := other_sheet.direction(choices)):
         place = {name: number for number, name in enumerate(ids.ids)}
         forward = [place[a] < place[b] for arc in arcs for a, b in named_pairs(arc, ids)]
         if max(forward.count(True), forward.count(False)) < _CLEAR_MAJORITY * len(forward):
-            options = [reading(own, aside.name) for own in LINKS]
+            options = [reading(own, other_sheet.name) for own in LINKS]
             raise refusal(
-                f"{aside.sheet.place()}nothing says which of two tasks comes first; if it is the "
+                f"{other_sheet.place()}nothing says which of two tasks comes first; if it is the "
                 f"one on the left, give {options[0]}, and otherwise {options[1]}",
                 *options,
             )

@@ -13,7 +13,7 @@ from albp_rllib.formats.tables.matrices import labels_of, matrix_in
 from albp_rllib.formats.tables.network import Network
 from albp_rllib.formats.tables.precedence_tables import (
     ABOVE_THE_HEADER,
-    Aside,
+    OtherSheet,
     bare_arcs,
     headed,
     is_sure,
@@ -35,13 +35,13 @@ class Unread:
         self._work, self._choices, self._table = work, choices, work.table
         self._further, self._known = further, further.ids
 
-    def refuse_lookalikes(self, asides: list[Aside]) -> None:
+    def refuse_lookalikes(self, other_sheets: list[OtherSheet]) -> None:
         doubts = [*self._task_columns(), *self._rows_above(), *self._order_columns()]
         doubts += [
             d
-            for aside in asides
-            if aside.name not in self._further.read
-            for d in self._aside(aside)
+            for other_sheet in other_sheets
+            if other_sheet.name not in self._further.read
+            for d in self._in_other_sheet(other_sheet)
         ]
         if doubts:
             reads, ignores = NO_CHOICES, NO_CHOICES
@@ -98,15 +98,21 @@ class Unread:
         backward = sum(place[other] < place[own] for own, other in pairs)
         return "after" if 2 * backward >= len(pairs) else "before"
 
-    def _reading(self, aside: Aside, title: str, pairs: list[tuple[str, str]]) -> Choices:
-        if has_stem(aside.name, "other_relation") or not lookalikes.is_acyclic(pairs):
+    def _reading(
+        self, other_sheet: OtherSheet, title: str, pairs: list[tuple[str, str]]
+    ) -> Choices:
+        if has_stem(other_sheet.name, "other_relation") or not lookalikes.is_acyclic(pairs):
             return NO_CHOICES
-        if aside.holds_tasks:
-            return Choices(sheet=aside.name)
+        if other_sheet.holds_tasks:
+            return Choices(sheet=other_sheet.name)
         if title:
             return reading(self._direction(pairs), title)
         role = self._direction([(second, first) for first, second in pairs])
-        return reading(role, aside.name) if bare_arcs(aside.sheet, self._known) else NO_CHOICES
+        return (
+            reading(role, other_sheet.name)
+            if bare_arcs(other_sheet.sheet, self._known)
+            else NO_CHOICES
+        )
 
     def _rows_above(self) -> Iterator[Doubt]:
         sheet = self._table.sheet
@@ -131,27 +137,31 @@ class Unread:
                     )
                     yield fault, NO_CHOICES, ignoring(title)
 
-    def _pairs_in_cells(self, aside: Aside) -> list[tuple[str, str]]:
+    def _pairs_in_cells(self, other_sheet: OtherSheet) -> list[tuple[str, str]]:
         """Such as 1-2 or (1, 2)."""
-        arcs = bare_arcs(aside.sheet, self._known) or []
+        arcs = bare_arcs(other_sheet.sheet, self._known) or []
         is_one_column = all(sum(map(bool, arc.row.cells)) != 2 for arc in arcs)
         pairs = [pair for arc in arcs for pair in named_pairs(arc, self._known)]
         return pairs if is_one_column and len(pairs) >= len(arcs) else []
 
-    def _aside(self, aside: Aside) -> Iterator[Doubt]:
-        place, ignore = aside.sheet.place(), ignoring(aside.name)
-        if aside.holds_tasks and self._has_precedences:
+    def _in_other_sheet(self, other_sheet: OtherSheet) -> Iterator[Doubt]:
+        place, ignore = other_sheet.place(), ignoring(other_sheet.name)
+        if other_sheet.holds_tasks and self._has_precedences:
             return
-        if (matrix := matrix_in(aside.sheet, self._known, self._further.tasks)) and matrix.cells:
+        if (
+            matrix := matrix_in(other_sheet.sheet, self._known, self._further.tasks)
+        ) and matrix.cells:
             yield f"{place}this is a square matrix of tasks", NO_CHOICES, ignore
-        elif len(labels_of(aside.sheet)) == len(self._further.tasks) and not matrix:
+        elif len(labels_of(other_sheet.sheet)) == len(self._further.tasks) and not matrix:
             yield f"{place}this is a square matrix with a row for each task", NO_CHOICES, ignore
-        elif found := next(lookalikes.pair_columns(aside.sheet, self._known), None):
-            yield f"{place}this lists pairs of tasks", self._reading(aside, *found), ignore
-        elif pairs := self._pairs_in_cells(aside):
-            yield f"{place}this lists pairs of tasks", self._reading(aside, "", pairs), ignore
-        elif aside.direction(self._choices) or (
-            not self._has_precedences and aside.sheet.rows and _announces(aside, self._choices)
+        elif found := next(lookalikes.pair_columns(other_sheet.sheet, self._known), None):
+            yield f"{place}this lists pairs of tasks", self._reading(other_sheet, *found), ignore
+        elif pairs := self._pairs_in_cells(other_sheet):
+            yield f"{place}this lists pairs of tasks", self._reading(other_sheet, "", pairs), ignore
+        elif other_sheet.direction(self._choices) or (
+            not self._has_precedences
+            and other_sheet.sheet.rows
+            and _announces(other_sheet, self._choices)
         ):
             fault = f"{place}this is headed as precedences, and names none of the tasks"
             yield fault, NO_CHOICES, ignore
@@ -163,10 +173,10 @@ def _other_kind(cells: list[str]) -> str | None:
     return next((k for k in kinds if k != "finish-to-start"), None) if all(kinds) else None
 
 
-def _announces(aside: Aside, choices: Choices) -> bool:
-    listed = headed(aside.sheet, choices)
-    is_headed = listed and is_sure(listed, choices) and not aside.holds_tasks
-    return aside.is_named_for_precedences or bool(is_headed)
+def _announces(other_sheet: OtherSheet, choices: Choices) -> bool:
+    listed = headed(other_sheet.sheet, choices)
+    is_headed = listed and is_sure(listed, choices) and not other_sheet.holds_tasks
+    return other_sheet.is_named_for_precedences or bool(is_headed)
 
 
 def _message(doubt: Doubt) -> str:

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from albp_rllib.model.generators import graphs
 from albp_rllib.model.generators.deadlines import add_deadlines
-from albp_rllib.model.generators.line_builder import LineBuilder, ResourceArrays
+from albp_rllib.model.generators.line_arrays import LineArrays, ResourceArrays
 from albp_rllib.model.generators.plants import plant
 from albp_rllib.model.generators.varied_plants import varied_plant
 from albp_rllib.model.line import Line
@@ -37,12 +37,10 @@ def _times(rng: Generator, able: np.ndarray, spread: float) -> Integers:
     return np.where(able, np.rint((1 - spread) * own + spread * here).astype(np.int64), UNABLE)
 
 
-def _shop(
-    rng: Generator, graph: graphs.Graph, first_choice: Integers, stations: int
-) -> LineBuilder:
+def _shop(rng: Generator, graph: graphs.Graph, first_choice: Integers, stations: int) -> LineArrays:
     able = _eligibility(rng, first_choice, stations)
     spread = rng.choice([0, 0, 0.3, 1, 1])
-    return LineBuilder(graph, _times(rng, able, spread), np.ones(stations, dtype=np.int64))
+    return LineArrays(graph, _times(rng, able, spread), np.ones(stations, dtype=np.int64))
 
 
 def job_shop(rng: Generator, tasks: int | None = None) -> Line:
@@ -70,7 +68,7 @@ def classic_job_shop(rng: Generator) -> Line:
     able = machine[:, None] == np.arange(stations)
     durations = np.where(able, rng.integers(1, 100, (len(able), 1)), UNABLE)
     capacity = np.ones(stations, dtype=np.int64)
-    return LineBuilder(graphs.chains([stations] * jobs), durations, capacity).to_line(
+    return LineArrays(graphs.chains([stations] * jobs), durations, capacity).to_line(
         "classic_job_shop"
     )
 
@@ -83,20 +81,18 @@ def flow_shop(rng: Generator) -> Line:
     able &= (rng.random(able.shape) < rng.uniform(0.5, 1.5)) | (able.cumsum(axis=1) == 1)
     durations = _times(rng, able, rng.choice([0.3, 1, 1]))
     capacity = np.ones(len(stage_of), dtype=np.int64)
-    return LineBuilder(graphs.chains([len(groups)] * jobs), durations, capacity).to_line(
-        "flow_shop"
-    )
+    return LineArrays(graphs.chains([len(groups)] * jobs), durations, capacity).to_line("flow_shop")
 
 
-def _assembly(rng: Generator, tasks: int, stations: int) -> LineBuilder:
+def _assembly(rng: Generator, tasks: int, stations: int) -> LineArrays:
     if rng.random() < 0.5:
         graph = graphs.trees(rng, tasks, _between(rng, 1, 6))
     else:
         graph = graphs.network(rng, tasks, rng.uniform(0.7, 2), _between(rng, 6, tasks))
-    builder = _shop(rng, graph, rng.integers(stations, size=tasks), stations)
+    arrays = _shop(rng, graph, rng.integers(stations, size=tasks), stations)
     if rng.random() < 0.25:
-        builder.duration = _times(rng, np.ones((tasks, stations), dtype=bool), rng.choice([0, 0.3]))
-    return builder
+        arrays.duration = _times(rng, np.ones((tasks, stations), dtype=bool), rng.choice([0, 0.3]))
+    return arrays
 
 
 def assembly(rng: Generator) -> Line:
@@ -107,25 +103,25 @@ def assembly(rng: Generator) -> Line:
 def repeated_assembly(rng: Generator) -> Line:
     """One product built several times by a shared crew, as an order or as copies of its tasks."""
     tasks, stations = _between(rng, 15, 70), _between(rng, 4, 10)
-    builder = _assembly(rng, tasks, stations)
+    arrays = _assembly(rng, tasks, stations)
     if rng.random() < 0.7:
         # Neighbouring tasks belong to one part of the product, and so to the same few stations.
         home = np.sort(rng.integers(stations, size=tasks))
         helpers = rng.random((stations, stations)) < rng.uniform(0.5, 2.5) / stations
         able = helpers[home] & (rng.random((tasks, stations)) < 0.8)
         able[np.arange(tasks), home] = True
-        builder.duration = _times(rng, able, rng.choice([0, 0.3, 0.3]))
-    builder.capacity = rng.choice([1, 1, 1, 2] if rng.random() < 0.5 else [1], stations)
+        arrays.duration = _times(rng, able, rng.choice([0, 0.3, 0.3]))
+    arrays.capacity = rng.choice([1, 1, 1, 2] if rng.random() < 0.5 else [1], stations)
     if rng.random() < 0.75:
         need = rng.choice([1, 2, 3], tasks, p=rng.dirichlet([8, 3, 1]))
-        stock = round(need.mean() * builder.capacity.sum() * rng.uniform(0.4, 0.9))
-        builder.resources.append(ResourceArrays("crew", True, max(3, stock), need))
+        stock = round(need.mean() * arrays.capacity.sum() * rng.uniform(0.4, 0.9))
+        arrays.resources.append(ResourceArrays("crew", True, max(3, stock), need))
     if rng.random() < 0.5:
-        builder.add_tools(rng, _between(rng, 1, 3), rng.uniform(0.1, 0.3), rng.random() / 2)
+        arrays.add_tools(rng, _between(rng, 1, 3), rng.uniform(0.1, 0.3), rng.random() / 2)
     copies = _between(rng, 1, 260 // tasks)
     if rng.random() < 0.5:
-        return builder.repeated(copies).to_line("repeated_assembly")
-    line = builder.to_line("repeated_assembly").to_dict()
+        return arrays.repeated(copies).to_line("repeated_assembly")
+    line = arrays.to_line("repeated_assembly").to_dict()
     product = {"id": "unit", "tasks": line.pop("tasks")}
     order = {"id": "o1", "product": "unit", "quantity": copies}
     line.pop("format", None)
@@ -136,9 +132,9 @@ def project(rng: Generator) -> Line:
     """One floor with room for everything, where crews and tools are the limit."""
     tasks = _between(rng, 20, 140)
     graph = graphs.network(rng, tasks, rng.uniform(1.2, 2.4), _between(rng, tasks // 4, tasks))
-    builder = LineBuilder(graph, _times(rng, np.ones((tasks, 1), dtype=bool), 0), np.array([tasks]))
-    builder.add_tools(rng, _between(rng, 2, 6), rng.uniform(0.25, 1.1), rng.uniform(0.08, 0.55))
-    return builder.to_line("project")
+    arrays = LineArrays(graph, _times(rng, np.ones((tasks, 1), dtype=bool), 0), np.array([tasks]))
+    arrays.add_tools(rng, _between(rng, 2, 6), rng.uniform(0.25, 1.1), rng.uniform(0.08, 0.55))
+    return arrays.to_line("project")
 
 
 def zones(rng: Generator, tasks: int | None = None) -> Line:
@@ -147,46 +143,46 @@ def zones(rng: Generator, tasks: int | None = None) -> Line:
     tasks = tasks or _between(rng, 50, 200)
     graph = graphs.network(rng, tasks, rng.uniform(1.2, 3), _between(rng, 15, tasks // 2))
     durations = np.clip(rng.lognormal(3.8, rng.uniform(0.7, 1.3), (tasks, 1)), 2, 1260)
-    builder = LineBuilder(graph, durations.astype(np.int64), np.array([tasks]))
-    builder.add_milestones(rng, rng.uniform(0.05, 0.35))
-    builder.resources.append(
+    arrays = LineArrays(graph, durations.astype(np.int64), np.array([tasks]))
+    arrays.add_milestones(rng, rng.uniform(0.05, 0.35))
+    arrays.resources.append(
         ResourceArrays("crew", True, crew, rng.choice([1, 1, 1, 2, 2, 3], tasks))
     )
     popularity = rng.dirichlet(np.ones(count))
     occupied = rng.multinomial(rng.integers(0, 4, tasks), popularity) > 0
-    builder.resources += [
+    arrays.resources += [
         ResourceArrays(f"zone{z + 1}", True, 1, occupied[:, z] * 1) for z in range(count)
     ]
-    return builder.to_line("zones")
+    return arrays.to_line("zones")
 
 
 def factory(rng: Generator) -> Line:
     """Any mix of capacities, buffers, tools, milestones, releases, closed spans and deadlines."""
     stations = _between(rng, 2, 15)
-    builder = _assembly(rng, _between(rng, 15, 80), stations)
-    builder.capacity = rng.integers(1, _between(rng, 1, 4) + 1, stations)
+    arrays = _assembly(rng, _between(rng, 15, 80), stations)
+    arrays.capacity = rng.integers(1, _between(rng, 1, 4) + 1, stations)
     additions = [
-        partial(builder.add_milestones, rng, 0.1),
-        partial(builder.add_buffers, rng, _between(rng, 1, 2)),
+        partial(arrays.add_milestones, rng, 0.1),
+        partial(arrays.add_buffers, rng, _between(rng, 1, 2)),
         partial(
-            builder.add_tools, rng, _between(rng, 1, 4), rng.uniform(0.2, 0.8), rng.random() / 2
+            arrays.add_tools, rng, _between(rng, 1, 4), rng.uniform(0.2, 0.8), rng.random() / 2
         ),
-        partial(builder.add_releases, rng, 0.15),
-        partial(builder.add_closed_spans, rng, 0.6),
-        partial(add_deadlines, builder, rng, rng.uniform(0.05, 0.3), 0.4),
+        partial(arrays.add_releases, rng, 0.15),
+        partial(arrays.add_closed_spans, rng, 0.6),
+        partial(add_deadlines, arrays, rng, rng.uniform(0.05, 0.3), 0.4),
     ]
     for add in additions:
         if rng.random() < 0.5:
             add()
-    return builder.to_line("factory")
+    return arrays.to_line("factory")
 
 
-def _small_draft(rng: Generator, stations: int, tasks: int) -> LineBuilder:
+def _small_draft(rng: Generator, stations: int, tasks: int) -> LineArrays:
     graph = graphs.network(rng, tasks, 0.7, tasks)
     durations = rng.integers(2, 9, (tasks, 1)) + rng.integers(0, 8, (tasks, stations))
-    builder = LineBuilder(graph, durations, rng.choice([1, 1, 2, 3], stations))
-    builder.add_buffers(rng, 2)
-    return builder
+    arrays = LineArrays(graph, durations, rng.choice([1, 1, 2, 3], stations))
+    arrays.add_buffers(rng, 2)
+    return arrays
 
 
 def small_loose(rng: Generator, stations: int, tasks: int) -> Line:
@@ -194,19 +190,19 @@ def small_loose(rng: Generator, stations: int, tasks: int) -> Line:
 
     That has no tools, and one deadline that leaves the time to do the tasks one after another.
     """
-    builder = _small_draft(rng, stations, tasks)
-    builder.horizon = int(builder.duration.mean(axis=1).sum())
-    return builder.to_line(f"{stations}x{tasks}-loose")
+    arrays = _small_draft(rng, stations, tasks)
+    arrays.horizon = int(arrays.duration.mean(axis=1).sum())
+    return arrays.to_line(f"{stations}x{tasks}-loose")
 
 
 def small(rng: Generator, stations: int, tasks: int, closed: bool = False) -> Line:
     """A line of the paper's sizes, with buffers, tools and deadlines that bind."""
-    builder = _small_draft(rng, stations, tasks)
-    builder.add_tools(rng, 2, 0.4, 0.4)
+    arrays = _small_draft(rng, stations, tasks)
+    arrays.add_tools(rng, 2, 0.4, 0.4)
     if closed:
-        builder.add_closed_spans(rng, 0.6)
-    add_deadlines(builder, rng, 0.3, 0.4)
-    return builder.to_line(f"{stations}x{tasks}" + "-closed" * closed)
+        arrays.add_closed_spans(rng, 0.6)
+    add_deadlines(arrays, rng, 0.3, 0.4)
+    return arrays.to_line(f"{stations}x{tasks}" + "-closed" * closed)
 
 
 def _any_small(rng: Generator) -> Line:
@@ -227,11 +223,11 @@ def wide(rng: Generator, tasks: int = 500) -> Line:
     """A third of the tasks are ready at once, on 20 stations that share tools."""
     graph = graphs.chains([3] * (tasks // 3) + [1] * (tasks % 3))
     able = (rng.random((tasks, 20)) < 0.2) | (rng.integers(20, size=(tasks, 1)) == np.arange(20))
-    builder = LineBuilder(
+    arrays = LineArrays(
         graph, np.where(able, rng.integers(5, 30, able.shape), UNABLE), np.full(20, 1)
     )
-    builder.resources.append(ResourceArrays("crew", True, 24, rng.integers(1, 4, tasks)))
-    return builder.to_line("wide")
+    arrays.resources.append(ResourceArrays("crew", True, 24, rng.integers(1, 4, tasks)))
+    return arrays.to_line("wide")
 
 
 _MIX: dict[Callable[[Generator], Line], float] = {

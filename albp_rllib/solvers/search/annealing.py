@@ -153,7 +153,7 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
             continue
         walk.moves += 1
         allowed = -walk.temperature * np.log(uniform(trial.random))
-        reached = _decode(timing, limits, facts, state, first)
+        reached = _decode(timing, limits, state, first)
         energy = np.inf
         if reached == count:
             energy, is_best = _judge(timing, facts, state)
@@ -176,7 +176,7 @@ def _stride(count: int) -> int:
 
 
 @inline
-def _decode(timing: Timing, limits: Limits, facts: Facts, state: Annealing, first: int) -> int:
+def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int:
     """Build the trial from its first change.
 
     Returns its length, or the place at which it failed or turned out to change nothing.

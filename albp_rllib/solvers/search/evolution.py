@@ -46,7 +46,7 @@ class Population(NamedTuple):
     cost: Integers  # [members]
 
 
-class Nursery(NamedTuple):
+class ChildBuffers(NamedTuple):
     order: Integers
     chosen: Integers
     key: Integers
@@ -70,7 +70,7 @@ class EvolutionWalker:
         self._populations = [_empty_population(most, tasks) for _ in range(2)]
         order, chosen, key = np.zeros((3, tasks), np.int64)
         plan, best = Plan.blank(tasks), Plan.blank(tasks)
-        self._nursery = Nursery(order, chosen, key, plan, best, random_state(rng))
+        self._buffers = ChildBuffers(order, chosen, key, plan, best, random_state(rng))
         self._mirror, self._turn, self._size, self._seen = mirror, 0, 2, start
         self._adopt(start)
 
@@ -87,8 +87,8 @@ class EvolutionWalker:
             parents, offspring = self._populations[1 - backward], self._populations[backward]
             to_beat = race.standing.cost // race.problem.goal.makespan_weight
             tables = self._timings[backward], self._limits, self._taken
-            if _breed(*tables, parents, offspring, self._nursery, self._size, children, to_beat):
-                best = self._nursery.best
+            if _breed(*tables, parents, offspring, self._buffers, self._size, children, to_beat):
+                best = self._buffers.best
                 race.offer(unmirrored(best, race.problem) if backward else best)
             race.spend(children, children * tasks)
 
@@ -110,36 +110,36 @@ def _breed(
     taken: Taken,
     parents: Population,
     offspring: Population,
-    nursery: Nursery,
+    buffers: ChildBuffers,
     size: int,
     children: int,
     to_beat: int,
 ) -> bool:
     """Breed children in the direction of `timing`. True if `best` holds one below `to_beat`."""
-    plan, improved = nursery.plan, False
+    plan, improved = buffers.plan, False
     for _ in range(children):
         vacant = NONE
         for member in range(size):
             vacant = member if offspring.cost[member] == NEVER else vacant
-        father = _pick(parents, size, nursery.random)
-        _cross(parents, father, _pick(parents, size, nursery.random), nursery)
-        if vacant > 0 or (vacant == 0 and below(nursery.random, 2)):
-            _mutate(timing, nursery, len(plan.end), len(plan.end) // 10 + 2)
+        father = _pick(parents, size, buffers.random)
+        _cross(parents, father, _pick(parents, size, buffers.random), buffers)
+        if vacant > 0 or (vacant == 0 and below(buffers.random, 2)):
+            _mutate(timing, buffers, len(plan.end), len(plan.end) // 10 + 2)
         else:
             _mutate(
-                timing, nursery, below(nursery.random, MOST_MUTATIONS + 1), len(plan.end) // 4 + 2
+                timing, buffers, below(buffers.random, MOST_MUTATIONS + 1), len(plan.end) // 4 + 2
             )
         clear_taken(limits, taken)
         makespan = 0
-        for task in nursery.order:
-            place(timing, limits, taken, task, nursery.chosen[task], plan)
+        for task in buffers.order:
+            place(timing, limits, taken, task, buffers.chosen[task], plan)
             take(timing, limits, taken, task, plan)
             makespan = max(makespan, plan.end[task])
         if makespan < to_beat:
             improved, to_beat = True, makespan
-            for task in nursery.order:
-                copy_entry(plan, nursery.best, task)
-        _admit(offspring, size, vacant, makespan, nursery)
+            for task in buffers.order:
+                copy_entry(plan, buffers.best, task)
+        _admit(offspring, size, vacant, makespan, buffers)
     return improved
 
 
@@ -157,32 +157,32 @@ def _pick(population: Population, size: int, random: Integers) -> int:
 
 
 @inline
-def _cross(parents: Population, father: int, mother: int, nursery: Nursery) -> None:
+def _cross(parents: Population, father: int, mother: int, buffers: ChildBuffers) -> None:
     """One stretch of the father's list stays together, and the rest follows the mother's order."""
-    count, random, part = len(nursery.order), nursery.random, nursery.key
+    count, random, part = len(buffers.order), buffers.random, buffers.key
     length = count // 4 + below(random, count // 2 + 1)
     first = below(random, count + length) - length
     first, last = max(first, 0), min(first + length, count)
     for index in range(count):
         task = parents.order[father, index]
         part[task] = 0 if index < first else 1 if index < last else 2
-        nursery.order[index] = task
-        nursery.chosen[task] = parents.station[father if part[task] == 1 else mother, task]
+        buffers.order[index] = task
+        buffers.chosen[task] = parents.station[father if part[task] == 1 else mother, task]
     early, late = 0, last
     for task in parents.order[mother]:
         if part[task] == 0:
-            nursery.order[early], early = task, early + 1
+            buffers.order[early], early = task, early + 1
         elif part[task] == 2:
-            nursery.order[late], late = task, late + 1
+            buffers.order[late], late = task, late + 1
 
 
 @inline
-def _mutate(timing: Timing, nursery: Nursery, count: int, reach: int) -> None:
+def _mutate(timing: Timing, buffers: ChildBuffers, count: int, reach: int) -> None:
     """Move tasks earlier, up to a predecessor, and let them choose their station anew."""
-    order = nursery.order
+    order = buffers.order
     for _ in range(count):
-        index = below(nursery.random, len(order))
-        task, goal = order[index], max(0, index - below(nursery.random, reach))
+        index = below(buffers.random, len(order))
+        task, goal = order[index], max(0, index - below(buffers.random, reach))
         while index > goal:
             blocked = False
             for link in links_of(timing, task):
@@ -190,7 +190,7 @@ def _mutate(timing: Timing, nursery: Nursery, count: int, reach: int) -> None:
             if blocked:
                 break
             order[index], index = order[index - 1], index - 1
-        order[index], nursery.chosen[task] = task, ANY
+        order[index], buffers.chosen[task] = task, ANY
 
 
 @inline
@@ -199,10 +199,10 @@ def _admit(
     size: int,
     vacant: int,
     makespan: int,
-    nursery: Nursery,
+    buffers: ChildBuffers,
 ) -> None:
     """The child takes the place of a worse member that is like it, or else of the worst."""
-    plan, order, worst = nursery.plan, nursery.order, 0
+    plan, order, worst = buffers.plan, buffers.order, 0
     for member in range(size):
         worst = member if population.cost[member] > population.cost[worst] else worst
     if makespan > population.cost[worst]:
@@ -226,6 +226,6 @@ def _admit(
             plan.station[task],
             plan.end[task],
         )
-        nursery.key[task] = -plan.end[task]
-    sort_by(population.order[worst], nursery.key, 0)
+        buffers.key[task] = -plan.end[task]
+    sort_by(population.order[worst], buffers.key, 0)
     population.cost[worst] = makespan

@@ -21,7 +21,7 @@ class ResourceArrays:
 
 
 @dataclass
-class LineBuilder:
+class LineArrays:
     graph: Graph
     duration: Integers  # [tasks, stations]
     capacity: Integers  # [stations]
@@ -89,12 +89,12 @@ class LineBuilder:
                 (start, start + int(rng.integers(1, 2 * typical))) for start in starts.tolist()
             ]
 
-    def repeated(self, copies: int) -> "LineBuilder":
+    def repeated(self, copies: int) -> "LineArrays":
         """Copies of the tasks that share the stations and supplies, without any dates."""
         size = len(self.graph)
         graph = [[k * size + j for j in before] for k in range(copies) for before in self.graph]
         resources = [replace(s, need=np.tile(s.need, copies)) for s in self.resources]
-        return LineBuilder(graph, np.tile(self.duration, (copies, 1)), self.capacity, resources)
+        return LineArrays(graph, np.tile(self.duration, (copies, 1)), self.capacity, resources)
 
     def to_line(self, name: str) -> Line:
         stations = [self._station(i) for i in range(len(self.capacity))]
