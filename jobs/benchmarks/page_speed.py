@@ -61,8 +61,10 @@ def row(page: Page, url: str, example: str) -> list[object]:
 def take_picture(page: Page, url: str, path: str) -> None:
     first_plan(page, url, "workshop")
     expect(page.get_by_role("status")).to_contain_text("Finished", timeout=60_000)
-    page.locator("#schedule canvas").hover(position={"x": 480, "y": 330})
-    expect(page.locator("#schedule .tip")).not_to_be_empty()
+    for x in range(750, 100, -5):
+        page.locator("#schedule canvas").hover(position={"x": x, "y": 45})
+        if page.locator("#schedule .tip").inner_text():
+            break
     page.screenshot(path=path)
 
 

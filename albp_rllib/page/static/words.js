@@ -35,6 +35,13 @@ export class Clock {
     return `${DAYS[date.getUTCDay()]} ${text.replace("T", " ")}`;
   }
 
+  /** An end on the same day is only its time of day. */
+  span(start, end) {
+    const [first, last] = [this.moment(start), this.moment(end)];
+    const day = this.hasDates ? first.slice(0, first.lastIndexOf(" ") + 1) : "";
+    return `${first} to ${last.startsWith(day) ? last.slice(day.length) : last}`;
+  }
+
   /** It has the two largest parts, such as 2 d 5 h. */
   length(time) {
     if (!this.seconds || !time) return number(time);

@@ -8,7 +8,7 @@ export function detailsOf(bar, { layout, view }, clock) {
   const order = layout.orders[task.order];
   const late = order && view.orders[task.order][1];
   const rows = [
-    `${layout.stations[bar.station]}, ${clock.moment(bar.start)} to ${clock.moment(bar.end)}`,
+    `${layout.stations[bar.station]}, ${clock.span(bar.start, bar.end)}`,
     setup && `Set-up of ${clock.length(setup.time)} before it`,
     order?.product && `Order ${order.id}: ${number(order.quantity)} × ${order.product}`,
     order &&

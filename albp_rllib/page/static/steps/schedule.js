@@ -112,7 +112,7 @@ function loads({ layout, view }) {
     open ? percent(work / open) : "closed",
     ...(hasSetups ? [setup ? percent(setup / open) : ""] : []),
   ]);
-  const headers = ["Station", "Of its open time", "Work", ...(hasSetups ? ["Set-up"] : [])];
+  const headers = ["Station", "Open time", "Work", ...(hasSetups ? ["Set-up"] : [])];
   return [h("h2", {}, "Load of each station"), table(headers, rows)];
 }
 
