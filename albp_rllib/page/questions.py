@@ -45,7 +45,7 @@ def waits(asked: WaitsRequest) -> dict[str, Any]:
         times[key := (delay.cause, _WORDS[delay.cause].format(delay.subject))] += delay.time
         for task in (tasks[timeline.index[name]] for name in delay.behind):
             name = task.id if task.order is None else orders[task.order].id
-            behind[key]["its own other tasks" if task.order == asked.order else name] = None
+            behind[key][f"other tasks of {name}" if task.order == asked.order else name] = None
     return {
         "causes": [
             {"cause": key[0], "text": key[1], "time": round(time, 3), "behind": list(behind[key])}

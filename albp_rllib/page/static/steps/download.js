@@ -126,7 +126,7 @@ async function comparePolicies(plan) {
     h(
       "p",
       { className: "muted" },
-      "Each planned this line once, with no search. The search above started from your policy.",
+      "Each planned this line once, with no search. The search above started from your policy and the rules.",
     ),
   );
 }
