@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Thread
 
 from albp_rllib.model.errors import InputError
 from albp_rllib.policies.bundle import load_policy
@@ -105,7 +106,8 @@ def serve_page(
         def announce() -> None:
             _say(f"the page is at {_url(listener)}")
             if open_browser:
-                webbrowser.open(_url(listener))
+                # With some browsers the call returns only when the browser is closed.
+                Thread(target=webbrowser.open, args=[_url(listener)], daemon=True).start()
 
         run_alone(lambda: page, listener, when_ready=announce, when_stopping=searches.stop_all)
 

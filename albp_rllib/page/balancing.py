@@ -102,12 +102,12 @@ def edit(asked: EditRequest) -> dict[str, Any]:
         stated = stated.model_copy(update=own)
     with asked.paced() as (given, warnings):
         review = _edited(given.paced, stated, asked.task, asked.station)
-    words = ["albp", "check", *asked.arguments(), "balance.xlsx"]
+    words = ["albp", "check", *asked.arguments(), *asked.options.arguments("any_order")]
     return _view(given.paced, review.balance, review.faults) | {
         "status": "edited",
         "notes": [*warnings, *review.balance.notes],
         "shortest_cycle": review.shortest_cycle,
-        "command": shlex.join([*words, *asked.options.arguments("any_order")]),
+        "command": shlex.join(words),
     }
 
 

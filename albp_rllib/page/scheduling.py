@@ -57,19 +57,21 @@ class Scheduler:
 
     def replan(self, asked: WhatIfRequest, tell: Tell) -> None:
         old_line, earlier, old_state = asked.checked()
-        changes = {"down": asked.down, "orders": asked.orders, "shifts": asked.shifts}
-        scenario = what_if(old_line, earlier, asked.now, state=old_state, **changes)  # type: ignore[arg-type]
+        changes = asked.model_dump(include={"now", "down", "orders", "shifts"})
+        scenario = what_if(old_line, earlier, state=old_state, **changes)
         line, state, lines = scenario.line, scenario.state, line_view(scenario.line)
         index = {task["id"]: j for j, task in enumerate(lines["tasks"])}
         named = asked.arguments if line is old_line else [CHANGED_LINE]
         files = {STATE: json.dumps(state.to_dict()), EARLIER: asked.schedule}
         files |= {CHANGED_LINE: line_text(line)} if named == [CHANGED_LINE] else {}
         tell("line", lines)
-        tell(
-            "scenario",
-            {"line": line_text(line), "state": files[STATE], "arguments": named, "files": files}
-            | {"before": _impact_view(scenario.before, index)},
-        )
+        inputs = {
+            "line": line_text(line),
+            "state": files[STATE],
+            "arguments": named,
+            "files": files,
+        }
+        tell("scenario", inputs | {"before": _impact_view(scenario.before, index)})
 
         def view(schedule: Schedule) -> dict[str, Any]:
             impact = _impact_view(scenario.impact(schedule), index) if schedule.found else None

@@ -183,9 +183,10 @@ def _where_above(changes: Counter[int], most: int) -> Spans:
 
 
 def _work(timeline: Timeline, entry: ScheduledTask) -> Iterator[Delay]:
-    start, end, pauses = to_milli(entry.start), to_milli(entry.end), ()
-    if timeline.task(entry).pausable:
-        pauses = timeline.working_hours(entry).closed(start, end)  # type: ignore[assignment]
+    start, end = to_milli(entry.start), to_milli(entry.end)
+    pauses = (
+        timeline.working_hours(entry).closed(start, end) if timeline.task(entry).pausable else ()
+    )
     yield _delay(entry, "work", entry.station, gaps(pauses, start, end), [])
     if pauses:
         yield _delay(entry, "closed", entry.station, pauses, [])

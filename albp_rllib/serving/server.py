@@ -11,7 +11,6 @@ from functools import partial
 from tempfile import TemporaryDirectory
 
 import uvicorn
-from anyio import to_thread
 from fastapi import FastAPI
 from uvicorn.supervisors import Multiprocess
 
@@ -47,7 +46,7 @@ class _Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
-        await to_thread.run_sync(self.when_ready)
+        self.when_ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self.when_stopping()

@@ -86,6 +86,11 @@ def test_a_template_is_edited_and_its_fault_shows_with_its_row(page, tmp_path):
     expect(figure(page, "Orders")).to_have_text("16")
     expect(page.get_by_label("Read after as")).to_contain_text("✓ Predecessors")
 
+    page.locator("#files").set_input_files(path.rename(path := tmp_path / "Schedule.xlsx"))
+    expect(page.get_by_role("status")).to_contain_text("Schedule.xlsx was read")
+    step(page, "Schedule")
+    expect(step(page, "Download").locator("code")).to_contain_text("--out schedule-result.xlsx")
+
     column = [cell.value for cell in book["orders"][1]].index("quantity")
     book["orders"][4][column].value = "a dozen"
     book.save(path)

@@ -59,10 +59,15 @@ function card(title, stem, route, body, command, ...more) {
   );
 }
 
+/** A result must not take the name of the file that it was made from. */
+function stemFor(kind) {
+  return session.read.name.toLowerCase() === `${kind}.xlsx` ? `${kind}-result` : kind;
+}
+
 function remark(repeats) {
   const text = repeats
     ? "This command gives the same result."
-    : "This command searches for as long. A search that the clock ends may give a somewhat different result.";
+    : "This command runs the same search. As the clock or you ended it, its result may differ somewhat.";
   return h("p", { className: "muted" }, text);
 }
 
@@ -88,12 +93,13 @@ function planCard(kind, stem, plan) {
 
 function balanceCard({ request, view }) {
   const isEdited = view.status === "edited";
+  const stem = stemFor("balance");
   return card(
     `Balance: ${view.size} at a takt of ${number(view.cycle_time)}`,
-    "balance",
+    stem,
     "balance-file",
     { ...request, balance: view.balance },
-    isEdited ? view.command : `${view.command} --out balance.xlsx --chart balance.html`,
+    `${view.command} ${isEdited ? `${stem}.xlsx` : `--out ${stem}.xlsx --chart ${stem}.html`}`,
     isEdited
       ? h(
           "p",
@@ -144,8 +150,8 @@ function show() {
   lack(panel);
   fill(
     document.getElementById("results"),
-    plan && planCard("Schedule", "schedule", plan),
-    replan && planCard("What if", "replan", replan),
+    plan && planCard("Schedule", stemFor("schedule"), plan),
+    replan && planCard("What if", stemFor("replan"), replan),
     balance && balanceCard(balance),
   );
   if (!plan || !session.about?.policy) {
