@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from albp_rllib.experiments.config.compose import flattened
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
@@ -24,7 +25,7 @@ _KEYS_OF_LISTS = ("policy.hidden",)
 def override_texts(overrides: Overrides, line: object = None) -> Iterator[list[str]]:
     """A `Line` lies in a file for as long as the context lasts. A run keeps its own copy."""
     if isinstance(overrides, Mapping):
-        settings, texts = dict(_flattened(overrides)), []
+        settings, texts = dict(flattened(overrides)), []
     else:
         settings, texts = {}, _words(overrides) if isinstance(overrides, str) else list(overrides)
     for text in (text for text in texts if not isinstance(text, str)):
@@ -46,14 +47,6 @@ def _words(command: str) -> list[str]:
         return shlex.split(command)
     except ValueError as error:
         raise InputError(f"the overrides cannot be split ({error}); give them as a list") from None
-
-
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _texts(key: str, value: Any) -> list[str]:

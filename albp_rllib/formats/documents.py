@@ -123,8 +123,12 @@ def write_line(line: Line, path: str | Path) -> None:
 
         write_line_workbook(line, Path(path))
     else:
-        # Without its name, the line would take the file's when it is read again.
-        write_document({"format": line.format, "name": line.name} | line.to_dict(), path)
+        write_document(named_document(line), path)
+
+
+def named_document(line: Line) -> dict[str, Any]:
+    """Without its name, the line would take the file's when it is read again."""
+    return {"format": line.format, "name": line.name} | line.to_dict()
 
 
 def write_state(state: State, path: str | Path) -> None:

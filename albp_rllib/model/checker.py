@@ -55,6 +55,12 @@ def check(
     ]
 
 
+def require_valid(line: Line, schedule: Schedule, state: State | None) -> None:
+    """This refuses a schedule that has a fault. A task that it lists as late is none."""
+    if faults := check(line, schedule, state, allow_late=True):
+        raise InputError(faults, "schedule")
+
+
 def check_history(
     line: Line | ExpandedLine, history: Sequence[ScheduledTask], worked: Mapping[str, float]
 ) -> list[str]:

@@ -28,7 +28,7 @@ class OpenHours(NamedTuple):
         closed = merged([*self.closed, *other.closed])
         if not (self.week and other.week):
             return (self if self.week else other)._replace(closed=closed)
-        weekly = _without(self.weekly, _without([(0, self.week)], other.weekly))
+        weekly = without(self.weekly, without([(0, self.week)], other.weekly))
         return OpenHours(self.week, weekly, closed)
 
     def divided(self, step: int) -> "OpenHours":
@@ -60,7 +60,7 @@ class OpenHours(NamedTuple):
         """Every closed span, the weekly ones included, cut to this stretch of time."""
         spans = list(self.closed)
         if self.week:
-            gaps = _without([(0, self.week)], self.weekly)
+            gaps = without([(0, self.week)], self.weekly)
             for first in range(start - start % self.week, end, self.week):
                 spans += [(first + closes, first + opens) for closes, opens in gaps]
         return merged((max(start, closes), min(end, opens)) for closes, opens in spans)
@@ -97,11 +97,11 @@ def _calendar_hours(calendar: Calendar, clock: WallClock) -> OpenHours:
         return merged(s for day in days for s in _on(day, by_weekday[day.weekday()], clock))
 
     around = spans_on(first + timedelta(days=step) for step in range(-1, 8))
-    weekly = _without(around, [(-NEVER, 0), (week, NEVER)])
+    weekly = without(around, [(-NEVER, 0), (week, NEVER)])
     coming = [day for day in holidays if first - DAY <= day < date.max - 3 * DAY]
     # A night span of a working day runs on into a holiday, and may overlap that day's own.
     kept = spans_on({day + step for day in coming for step in (-DAY, DAY)} - holidays)
-    closed = _without(spans_on(coming), merged([(-NEVER, 0), *kept]))
+    closed = without(spans_on(coming), merged([(-NEVER, 0), *kept]))
     return OpenHours(closed=closed) if weekly == ((0, week),) else OpenHours(week, weekly, closed)
 
 
@@ -121,7 +121,7 @@ def merged(spans: Iterable[tuple[int, int]]) -> Spans:
     return tuple(joined)
 
 
-def _without(spans: Sequence[tuple[int, int]], holes: Sequence[tuple[int, int]]) -> Spans:
+def without(spans: Sequence[tuple[int, int]], holes: Sequence[tuple[int, int]]) -> Spans:
     """Both are sorted and apart."""
     left, first = [], 0
     for start, end in spans:

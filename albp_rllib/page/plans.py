@@ -4,11 +4,11 @@ import json
 from datetime import UTC
 from typing import Any, NamedTuple
 
+from albp_rllib.formats.documents import named_document
 from albp_rllib.formats.json_text import parse_json
 from albp_rllib.formats.notices import faults_of
-from albp_rllib.model.checker import check
+from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import SECONDS
-from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import MILLI, Document, from_milli
 from albp_rllib.model.hours import OpenHours
@@ -23,7 +23,7 @@ from albp_rllib.plots.utilisation import utilisations
 from albp_rllib.solvers.result import INTERRUPTED
 
 
-class Checked(NamedTuple):
+class Documents(NamedTuple):
     line: Line
     schedule: Schedule
     state: State | None
@@ -45,17 +45,19 @@ class LineRequest(Document):
 class PlanRequest(LineRequest):
     schedule: str
 
-    def checked(self) -> Checked:
+    def documents(self) -> Documents:
         line, state = self.line_and_state()
         schedule = Schedule.from_dict(document_in(self.schedule, "schedule"), "schedule")
-        if faults := check(line, schedule, state, allow_late=True):
-            raise InputError(faults, "schedule")
-        return Checked(line, schedule, state)
+        return Documents(line, schedule, state)
+
+    def checked(self) -> Documents:
+        require_valid(*(documents := self.documents()))
+        return documents
 
 
 def line_text(line: Line) -> str:
     """The page holds a document as text, since JavaScript would reorder keys that are numbers."""
-    return json.dumps({"format": line.format, "name": line.name} | line.to_dict())
+    return json.dumps(named_document(line))
 
 
 def document_in(text: str, source: str) -> Any:
@@ -69,8 +71,6 @@ def line_view(line: Line) -> dict[str, Any]:
     tasks, index = expanded.tasks, {task.id: j for j, task in enumerate(expanded.tasks)}
     groups = [] if line.orders else linked_groups(tasks)
     return {
-        "name": line.name,
-        "unit": line.unit,
         "unit_seconds": SECONDS.get(line.unit or ""),
         "start": line.clock and line.clock.start.replace(tzinfo=UTC).timestamp(),
         "has_cost": expanded.has_cost,
@@ -107,7 +107,6 @@ def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, 
     return view | {
         "schedule": json.dumps(schedule.to_dict()),
         "cost": schedule.cost_or_makespan,
-        "seconds": schedule.seconds,
         "now": timeline.now,
         "end": timeline.end,
         "figures": [(name, value) for name, value in picture.figures.items() if value is not None],

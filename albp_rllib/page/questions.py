@@ -39,17 +39,17 @@ def waits(asked: WaitsRequest) -> dict[str, Any]:
     if asked.order >= len(orders):
         raise InputError(f"order: there is no number {asked.order}; use a lower one", "request")
     delays = delays_along(timeline, asked.order)
-    times: dict[tuple[Cause, str], float] = defaultdict(float)
-    behind: dict[tuple[Cause, str], dict[str, None]] = defaultdict(dict)
+    times: dict[str, float] = defaultdict(float)
+    behind: dict[str, dict[str, None]] = defaultdict(dict)
     for delay in delays:
-        times[key := (delay.cause, _WORDS[delay.cause].format(delay.subject))] += delay.time
+        times[text := _WORDS[delay.cause].format(delay.subject)] += delay.time
         for task in (tasks[timeline.index[name]] for name in delay.behind):
             name = task.id if task.order is None else orders[task.order].id
-            behind[key][f"other tasks of {name}" if task.order == asked.order else name] = None
+            behind[text][f"other tasks of {name}" if task.order == asked.order else name] = None
     return {
         "causes": [
-            {"cause": key[0], "text": key[1], "time": round(time, 3), "behind": list(behind[key])}
-            for key, time in sorted(times.items(), key=lambda pair: -pair[1])
+            {"text": text, "time": round(time, 3), "behind": list(behind[text])}
+            for text, time in sorted(times.items(), key=lambda pair: -pair[1])
         ],
         "chain": [
             {

@@ -56,7 +56,7 @@ class Scheduler:
         self._search(line, asked, asked.arguments, view, tell, state=state)
 
     def replan(self, asked: WhatIfRequest, tell: Tell) -> None:
-        old_line, earlier, old_state = asked.checked()
+        old_line, earlier, old_state = asked.documents()
         changes = asked.model_dump(include={"now", "down", "orders", "shifts"})
         scenario = what_if(old_line, earlier, state=old_state, **changes)
         line, state, lines = scenario.line, scenario.state, line_view(scenario.line)

@@ -29,7 +29,7 @@ class _RepeatedJob(Document):
 def with_changes(
     line: Line, orders: Sequence[Mapping[str, Any]], shifts: Sequence[Mapping[str, str | None]]
 ) -> Line:
-    document: dict[str, Any] = {"name": line.name} | line.to_dict()
+    document = line.to_dict()
     for order in map(dict, orders):
         if "job" in order:
             tasks = _copies(line, parse_document(_RepeatedJob, order, "rush order"))

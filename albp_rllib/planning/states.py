@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from albp_rllib.model.checker import check
+from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli, to_milli
@@ -33,8 +33,7 @@ def state_at(
     Raises:
         InputError: The schedule is faulty, or `now` lies before its start.
     """
-    if faults := check(line, schedule, state, allow_late=True):
-        raise InputError(faults, "schedule")
+    require_valid(line, schedule, state)
     timeline, moment = Timeline(line, schedule, state), State.from_dict({"now": now}, line=line).now
     if (time := time_of(moment, line.clock)) < timeline.now:
         raise InputError(

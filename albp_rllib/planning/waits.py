@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from albp_rllib.model.checker import check
+from albp_rllib.model.checker import require_valid
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import Spans, merged
+from albp_rllib.model.hours import Spans, merged, without
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
@@ -62,8 +63,7 @@ def delays_of(
     Raises:
         InputError: The line has no such order, or the schedule is faulty.
     """
-    if faults := check(line, schedule, state, allow_late=True):
-        raise InputError(faults, "schedule")
+    require_valid(line, schedule, state)
     timeline = Timeline(line, schedule, state)
     names = [own.id for own in timeline.line.orders]
     if order not in names:
@@ -104,16 +104,14 @@ def _last_arrival(
 
 
 def _waits(timeline: Timeline, entry: ScheduledTask, since: int, arrival: int) -> Iterator[Delay]:
-    left = merged([(since, start := to_milli(entry.start))])
-    for cause, subject, spans, holders in (
-        _suspects(timeline, entry, since, arrival) if left else ()
-    ):
-        others = gaps(spans, since, start)
-        own = gaps([*others, *gaps(left, since, start)], since, start)
-        if own:
+    if not (left := merged([(since, to_milli(entry.start))])):
+        return
+    for cause, subject, spans, holders in _suspects(timeline, entry, since, arrival):
+        unexplained = without(left, merged(spans))
+        if own := without(left, unexplained):
             behind = [other.id for other in holders if _overlaps(other, own)]
             yield _delay(entry, cause, subject, own, behind)
-        if not (left := gaps([*own, *gaps(left, since, start)], since, start)):
+        if not (left := unexplained):
             return
 
 
@@ -145,7 +143,7 @@ def _suspects(
         room = to_milli(most) - to_milli(task.needs[held])
         yield cause, held, _above(uses, room), [other for other, amount in uses if amount]
     for parts in (resource for resource in needed if resource.deliveries):
-        yield "parts", parts.id, _short_of(timeline, entry, parts.id), []
+        yield "parts", parts.id, _short_of(timeline, entry, parts), []
     if not task.pausable:
         length = to_milli(entry.end) - start
         closings = timeline.working_hours(entry).closed(since, start + length)
@@ -161,14 +159,13 @@ def _above(uses: Iterable[tuple[ScheduledTask, int]], most: int) -> Spans:
     return _where_above(changes, most)
 
 
-def _short_of(timeline: Timeline, entry: ScheduledTask, name: str) -> Spans:
+def _short_of(timeline: Timeline, entry: ScheduledTask, parts: ExpandedResource) -> Spans:
     """When the tasks that have started leave too little of what has been delivered."""
-    parts = next(resource for resource in timeline.line.resources if resource.id == name)
     starts = dict.fromkeys(timeline.state.done, 0) | {e.id: e.start for e in timeline.entries}
     starts[entry.id] = 0
     changes: Counter[int] = Counter()
     for task, start in starts.items():
-        changes[to_milli(start)] += to_milli(timeline.case.tasks[task].needs.get(name, 0))
+        changes[to_milli(start)] += to_milli(timeline.case.tasks[task].needs.get(parts.id, 0))
     for time, amount in parts.deliveries:
         changes[to_milli(time)] -= to_milli(amount)
     return _where_above(changes, to_milli(parts.stock))

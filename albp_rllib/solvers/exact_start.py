@@ -3,15 +3,17 @@
 On a large line it can take many seconds to find any plan by itself.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
-from albp_rllib.model.timing.plans import Plan, makespan_of, timed
+from albp_rllib.model.timing.plans import Plan, makespan_of, plan_cost, timed
 from albp_rllib.model.timing.windows import windows
 
-__all__ = ["first_plan", "is_on_time", "makespan_of", "plan_of", "shifted_plan"]
+__all__ = ["cheapest_on_time", "first_plan", "is_on_time", "makespan_of", "plan_of", "shifted_plan"]
 
 
 def plan_of(problem: Problem, schedule: Schedule) -> Plan:
@@ -34,6 +36,11 @@ def first_plan(problem: Problem) -> Plan | None:
 
 def is_on_time(problem: Problem, plan: Plan) -> bool:
     return bool((plan.end <= problem.deadline).all())
+
+
+def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | None:
+    on_time = (plan for plan in plans if plan and is_on_time(problem, plan))
+    return min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
 
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:

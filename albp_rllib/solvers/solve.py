@@ -14,9 +14,9 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_warnings
-from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy, load_policy
-from albp_rllib.solvers.exact_start import is_on_time
+from albp_rllib.solvers.exact_start import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.rollout import solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
@@ -166,9 +166,7 @@ class _Request:
             return solve_by_shifting(problem, hooks.start_from)
         if policy is None:
             starts = plans_like(problem, hooks.start_from) if hooks.start_from else ()
-            on_time = (plan for plan in starts if is_on_time(problem, plan))
-            best = min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
-            return self._exact(problem, limit, best)
+            return self._exact(problem, limit, cheapest_on_time(problem, starts))
         if self.method == "hybrid":
             from albp_rllib.solvers.hybrid import solve_hybrid
 

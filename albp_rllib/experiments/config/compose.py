@@ -54,7 +54,7 @@ def options(group: str) -> list[str]:
 
 def trial_parameters(config: Config) -> Settings:
     """Every value that describes the trial, by dotted key."""
-    return {key: value for key, value in _flat(dataclasses.asdict(config)) if is_trial_key(key)}
+    return {key: value for key, value in flattened(dataclasses.asdict(config)) if is_trial_key(key)}
 
 
 @cache
@@ -71,7 +71,7 @@ def _defaults(choices: tuple[tuple[str, str], ...]) -> DictConfig:
 
 @cache
 def _keys() -> list[str]:
-    leaves = _flat(cast(Settings, OmegaConf.to_container(_defaults(()))))
+    leaves = flattened(cast(Settings, OmegaConf.to_container(_defaults(()))))
     return [*GROUPS, "preset", *(key for key, _ in leaves if not key.endswith(".name"))]
 
 
@@ -92,9 +92,9 @@ def _reason(error: Exception) -> str:
     return redact(str(error).splitlines()[0])
 
 
-def _flat(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in tree.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

@@ -9,7 +9,7 @@ from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult, option_count
-from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.exact_start import cheapest_on_time, first_plan
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 from albp_rllib.solvers.rules import best_by_rule
@@ -57,8 +57,7 @@ def _first_plan_on_time(problem: Problem, search: CpSat) -> Plan | None:
     # The first plan weighs neither due dates nor set-ups, and CP-SAT is slow to mend that.
     if (problem.goal.has_due_dates or problem.setups.tables) and search.seconds_left:
         plans.append(best_by_rule(problem, stop=search.within(search.seconds_left / 2).stop)[1])
-    on_time = (plan for plan in plans if plan and is_on_time(problem, plan))
-    return min(on_time, key=lambda plan: plan_cost(problem, plan), default=None)
+    return cheapest_on_time(problem, plans)
 
 
 def _minimise(problem: Problem, search: CpSat, plan: Plan | None) -> CpSatResult:
@@ -87,6 +86,5 @@ def improve(
         return exact
 
     found = search.settle(problem, model, best.plan, effort)
-    plans = [plan for plan in (found.plan, best.plan) if plan and is_on_time(problem, plan)]
-    plan = min(plans, key=lambda plan: plan_cost(problem, plan), default=None)
+    plan = cheapest_on_time(problem, (found.plan, best.plan))
     return CpSatResult(plan, max(found.bound, best.bound), found.proven)
