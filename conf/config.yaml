@@ -20,6 +20,7 @@ agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0
 init: null         # a bundle to start from, or `shipped`
+encoder: null      # the general policy's features; null is that of `init`, or else the latest
 
 budget:            # a trial ends at whichever limit it meets first
   seconds: 60      # of training alone; dropped when only `episodes` is given

@@ -6,7 +6,7 @@ from albp_rllib.model.fields import Document
 from albp_rllib.model.line import Line
 
 MANIFEST_FILE = "bundle.json"
-LATEST_ENCODER = 3
+LATEST_ENCODER = 4
 
 
 class Manifest(Document):

@@ -9,6 +9,7 @@ from albp_rllib.engine.paper.rules import refusal as paper_refusal
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
+from albp_rllib.policies.bundle import ENCODER_VERSIONS
 from albp_rllib.policies.manifest import MANIFEST_FILE
 from albp_rllib.rl.own.checks import own_code_faults
 from albp_rllib.rl.paper.options import size_faults
@@ -60,6 +61,8 @@ _ONLY_WITH = {
     "algo.gae_lambda": {"algo": ["ppo"], "policy": ["paper"]},
 }
 WIDEST_LAYER = 8192
+OLDEST_TO_UPGRADE = 3
+"""Later encoders keep the columns of this one, so a policy begins where it left off."""
 
 
 def check_spec(spec: TrainingSpec) -> None:
@@ -85,6 +88,9 @@ def _value_faults(spec: TrainingSpec) -> Iterator[str]:
         if value is not None and (not low <= value <= high or value == inf):
             wanted = "above 0" if high == inf else f"from {low} to {high}"
             yield f"{key}={value} is out of range; use a number {wanted}"
+    if spec.encoder not in (known := ENCODER_VERSIONS.get(spec.policy.name, [spec.encoder])):
+        fix = f"use {', '.join(map(str, known))}, or leave it out"
+        yield f"encoder={spec.encoder} is unknown for policy={spec.policy.name}; {fix}"
     hidden = spec.policy.hidden
     if not hidden or not all(2 <= width <= WIDEST_LAYER for width in hidden):
         yield f"policy.hidden={hidden} is out of range; list widths from 2 to {WIDEST_LAYER}"
@@ -160,3 +166,11 @@ def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:
         yield f"init: the bundle's network is {network or 'ours'}; {fix}"
     elif hidden != list(spec.policy.hidden):
         yield f"init: the bundle's layers are {hidden}; set policy.hidden to that"
+    elif spec.encoder != (own := manifest["encoder"]) and (
+        network or not OLDEST_TO_UPGRADE <= own < spec.encoder
+    ):
+        yield (
+            f"init: the bundle has encoder {own}, and cannot go on with encoder={spec.encoder}. "
+            f"Only our network moves to a later encoder, from {OLDEST_TO_UPGRADE} on; "
+            "leave out encoder or init"
+        )

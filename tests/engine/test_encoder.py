@@ -12,6 +12,7 @@ from albp_rllib.engine.general.simulator import GeneralSimulator, play
 from albp_rllib.engine.scores import greedy, sampler
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import Problem
+from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.rl.general.module import GeneralActor
 from albp_rllib.solvers.result import checked_schedule
 from tests.plants import plant_situations
@@ -32,7 +33,7 @@ def random_steps(simulator):
 @given(plant_situations(most_tasks=6))
 def test_any_moves_on_any_plant_give_small_features_and_a_checked_schedule(situation):
     problem = Problem.of(*situation)
-    simulator = GeneralSimulator(problem, 2, 4)
+    simulator = GeneralSimulator(problem, LATEST_ENCODER, 4)
     for step in random_steps(simulator):
         assert np.abs(step.features[step.mask]).max() < 10
     for index in np.flatnonzero(simulator.clock["unfinished"] == 0):
@@ -43,7 +44,9 @@ def test_every_named_feature_varies():
     stations, tasks = [], []
     for family, seeds in (("varied_plant", 6), ("factory", 4), ("10x15-closed", 4)):
         for seed in range(seeds):
-            for step in random_steps(GeneralSimulator(Problem.of(generate(family, seed)), 3)):
+            for step in random_steps(
+                GeneralSimulator(Problem.of(generate(family, seed)), LATEST_ENCODER)
+            ):
                 stations.append(step.features[:, 0])
                 tasks.append(step.features[:, 1:][step.mask[:, 1:]])
     for names, rows in ((columns.STATION_FEATURES, stations), (columns.TASK_FEATURES, tasks)):

@@ -2,18 +2,19 @@
 
 Row 0 describes the station whose turn it is and the whole line; row k its k-th candidate. Every
 feature is a ratio, so the observation is the same in any time unit and for any size of line.
-Encoder 1 has the first 48 columns, less the last three of row 0. Encoder 3 has those of encoder 2,
-from a better `book_plan`. Stored policies depend on all of this, so a changed feature needs a new
-encoder beside these.
+Encoder 1 has the first 48 columns, less the last three of row 0. Encoder 3 has the 88 of encoder 2,
+from a better `book_plan`, and encoder 4 has all. Stored policies depend on all of this, so a
+changed feature needs a new encoder beside these.
 
-A chain is a task's duration with the longest path after it. The span is an estimate of the time
-that the line still needs. A rival is an urgent task that cannot start here yet. The backward plan
-is a rule's pass over the reversed line, and the rough cut is the order book's capacity plan.
+A chain is a task's duration with the longest path after it, and a route adds the queues and set-ups
+on that path. The span is an estimate of the time that the line still needs. A rival is an urgent
+task that cannot start here yet. The backward plan is a rule's pass over the reversed line, and the
+rough cut is the order book's capacity plan.
 """
 
 import numpy as np
 
-WIDTHS = {1: 48, 2: 88, 3: 88}
+WIDTHS = {1: 48, 2: 88, 3: 88, 4: 106}
 """The number of columns, by encoder."""
 CANDIDATES = 20
 MOVES = 1 + CANDIDATES
@@ -61,7 +62,7 @@ STATION_FEATURES = {
     },
     "first_rival": "how soon any rival arrives",
     "rivals": "how many rivals there are",
-    # Encoder 2 adds the rest.
+    # Encoder 2 adds these.
     "makespan_weight": "what a longer plan costs, against all orders ending later",
     "tardiness_weight": "what a late order costs, against a longer plan",
     "setup_weight": "what a set-up costs, against both",
@@ -82,6 +83,9 @@ STATION_FEATURES = {
     "rival_backward": "the rivals' lead over the candidates in the backward plan",
     "is_bottleneck": "its load against the busiest station's, sharpened",
     "deadlines_hold": "what is left to spare if it waits and a rule then chases the deadlines",
+    # Encoder 4 adds the rest.
+    "route_slack": "the span less the candidates' longest route",
+    "last_break": "the closed time that the line runs into if it overruns the span",
 }
 
 TASK_FEATURES = {
@@ -133,7 +137,7 @@ TASK_FEATURES = {
     "rival_lead": "that rival's chain against its own",
     "rival_delay": "how long it holds a rival up",
     "deadline_harm": "how near it brings another task to missing a deadline",
-    # Encoder 2 adds the rest.
+    # Encoder 2 adds these.
     "needs_setup": "whether choosing it begins a changeover",
     "setup_left": "how long that still takes",
     "setup": "its whole set-up time",
@@ -174,6 +178,25 @@ TASK_FEATURES = {
     "bottleneck_work": "that work",
     "after_bottleneck": "the chain after that work, against the usual",
     "deadlines_hold": "what is left to spare if it starts and a rule then chases the deadlines",
+    # Encoder 4 adds the rest.
+    "route_gap": "the candidates' longest route less its own",
+    "route_slack": "the span less its route",
+    "route_waits": "the time that it would queue on its route",
+    "route_pressure": "its route's work on the stations that are crowded now",
+    "next_closed": "how long its next step would wait for a break to end",
+    "next_setup": "the set-up that its next step saves, as the stations are set up now",
+    "second_setup": "the same two steps on",
+    "price_now": "the tardiness that a delay adds, if its order goes first everywhere",
+    "price_soon": "the same if the order queues",
+    "price_later": "the same if it queues for long",
+    "worth_soon": "the first two prices over the order's work left, against the best candidate's",
+    "worth_later": "the same for all three",
+    "priority_gap_far": "how much later than the first it stands in the plan, on a long scale",
+    "pausable": "whether it may pause over the next break",
+    "misses_shift": "whether its changeover puts it beyond that break",
+    "idle_before_break": "the time before that break which no candidate can fill after it",
+    "displaced_load": "the load of another station whose crew or tool it takes",
+    "displaced_lead": "how much earlier in the plan that station's task stands",
 }
 
 

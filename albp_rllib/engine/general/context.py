@@ -24,7 +24,7 @@ LINE_STATS = record(
 )
 """`unit` is the mean duration, and `span` an estimate of the time that is left."""
 GROUP = record(
-    "first_member end_member stamp", "work weight open_due planned_end work_left chain_left"
+    "first_member end_member stamp due", "work weight open_due planned_end work_left chain_left"
 )
 """A group is the tasks of an order, or of a lot."""
 KIND = record("stamp copies")
@@ -87,6 +87,7 @@ def build_context(
     if plan:
         own, weights = groups[:orders], plan.cut.orders["weight"]
         own["weight"], own["open_due"] = weights, plan.cut.orders["open_due"]
+        own["due"] = plan.cut.orders["due"]
         own["planned_end"], stats["calendar"] = plan.cut.orders["end"], plan.cut.calendar
         task_stats["narrowest_calendar"] = plan.hours["narrowest"]
         task_stats["lost_slack"] = plan.hours["lost_slack"]

@@ -1,4 +1,4 @@
-"""The features that both encoders have. `columns` says what each means."""
+"""The features that every encoder has. `columns` says what each means."""
 
 import numpy as np
 
@@ -252,10 +252,10 @@ def _harm_to_others(
     for other in run.candidates[: clock.candidates]:
         if other == task:
             continue
-        facts, clash = instance.tasks[other], _clash(instance, run, task, other)
-        shut_out += clash
-        partners += (not clash) * context.task_stats[other].pressure
-        if clash or (last_slot and share_on(instance, other, clock.station) > 0.5):
+        facts, clashes = instance.tasks[other], clash(instance, run, task, other)
+        shut_out += clashes
+        partners += (not clashes) * context.task_stats[other].pressure
+        if clashes or (last_slot and share_on(instance, other, clock.station) > 0.5):
             chain = facts.expected_duration + context.task_stats[other].expected_tail
             worst_chain = max(worst_chain, duration + chain)
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
@@ -267,7 +267,7 @@ def _harm_to_others(
         if delay <= 0:
             continue
         stake = last_slot * share_on(instance, rival, clock.station)
-        stake = 1.0 if _clash(instance, run, task, rival) else stake
+        stake = 1.0 if clash(instance, run, task, rival) else stake
         chain = facts.expected_duration + context.task_stats[rival].expected_tail
         rival_chain = max(rival_chain, duration - (1 - stake) * delay + chain if stake else 0.0)
         worst_delay = max(worst_delay, stake * delay * chain / stats.longest_chain)
@@ -284,7 +284,7 @@ def _harm_to_others(
 
 
 @inline
-def _clash(instance: Instance, run: Episodes, task: int, other: int) -> bool:
+def clash(instance: Instance, run: Episodes, task: int, other: int) -> bool:
     """Whether the task takes so much of a free resource that too little is left for the other."""
     theirs, position = needs_of(instance.timing, other), 0
     for need in needs_of(instance.timing, task):

@@ -10,9 +10,11 @@ from albp_rllib.engine.general.columns import MOVES
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import describe_station, describe_task
 from albp_rllib.engine.general.flow_features import describe_flow
+from albp_rllib.engine.general.idle_features import describe_idle_time
 from albp_rllib.engine.general.line_stats import update_line_stats
 from albp_rllib.engine.general.lookahead import describe_deadlines
 from albp_rllib.engine.general.order_features import describe_orders
+from albp_rllib.engine.general.route_features import describe_routes
 from albp_rllib.engine.general.setup_features import describe_station_times, describe_task_times
 from albp_rllib.engine.general.shortlist import shortlist
 from albp_rllib.engine.instance import Instance
@@ -109,6 +111,9 @@ def _observe(instance: Instance, run: Episodes, rollout: RolloutState) -> None:
         for index in range(clock.candidates):
             describe_task_times(instance, run, context, run.candidates[index], rows.tasks[index])
         describe_deadlines(instance, run, episode(rollout.scratch, 0), context, rows)
+    if context.line_stats[0].encoder > 3:
+        describe_routes(instance, run, context, rows)
+        describe_idle_time(instance, run, context, rows)
 
 
 @inline

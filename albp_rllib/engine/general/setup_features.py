@@ -119,15 +119,21 @@ def describe_task_times(
 
 
 @inline
+def next_setup_on(instance: Instance, run: Episodes, task: int, station: int) -> int:
+    """The set-up for the task, after any changeover that the station has begun."""
+    state = run.stations[station]
+    last = state.previous if state.intended == NONE else state.intended
+    return setup_time(instance.timing, station, last, task)
+
+
+@inline
 def _compare_setups(
     instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
     station, least = run.clock[0].station, NEVER
     for option in options_of(instance, task)[:ALTERNATIVES]:
-        there = run.stations[option.station]
         if option.station != station:
-            last = there.previous if there.intended == NONE else there.intended
-            least = min(least, setup_time(instance.timing, option.station, last, task))
+            least = min(least, next_setup_on(instance, run, task, option.station))
     if least < NEVER:
         here = setup_time(instance.timing, station, run.stations[station].previous, task)
         row.setup_elsewhere = squash((least - here) / context.line_stats[0].unit * 2)

@@ -19,6 +19,11 @@ EXAMINED, GATHERED = 600, 48
 WITH_DUE_DATES = 12
 """The rough cut ranks so well that the later candidates would only cost time."""
 CHANGEOVERS, CHANGEOVERS_A_FAMILY = 6, 2
+PLAN_WINDOW = 50
+"""Encoder 4 offers no task that is planned over this many mean durations after the first one.
+
+A long book always has more work of the family that is set up, which would starve the others.
+"""
 
 
 @kernel
@@ -44,6 +49,8 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
         if rank == NONE or count == GATHERED or (examined >= EXAMINED and count > changeovers):
             break
         task = instance.by_rank[rank]
+        if count and _is_beyond_the_window(context, task, run.candidates[0]):
+            break
         kind = context.kinds[context.task_stats[task].kind]
         if kind.stamp == stats.stamp:
             kind.copies += 1
@@ -59,6 +66,13 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
         if not is_claimed(instance, run, task):
             kind.stamp = stats.stamp
     clock.candidates = count
+
+
+@inline
+def _is_beyond_the_window(context: EncoderContext, task: int, first: int) -> bool:
+    stats, ahead = context.line_stats[0], context.task_stats
+    later = ahead[task].planned_start - ahead[first].planned_start
+    return stats.encoder > 3 and stats.total_weight > 0 and later > PLAN_WINDOW * stats.unit
 
 
 @inline

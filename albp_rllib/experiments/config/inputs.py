@@ -41,6 +41,7 @@ class Inputs(BaseModel):
         is_general = config.policy.name == "general"
         bundle = self._bundle(config.init) if config.init else None
         encoder = json.loads(bundle[MANIFEST_FILE])["encoder"] if bundle else self.encoder
+        usual = encoder if is_general else 1
         lines, validation = (self._folder(config, key) for key in ("lines", "validation"))
         _require_apart(lines, validation)
         return TrainingSpec(
@@ -54,7 +55,7 @@ class Inputs(BaseModel):
             env_runners=config.resources.env_runners,
             gpus=config.resources.gpus,
             initial_bundle=bundle,
-            encoder=encoder if is_general else 1,
+            encoder=usual if config.encoder is None else config.encoder,
             vary=config.vary and is_general,
             lines=[*lines.values()],
             validation=[*validation.values()],

@@ -84,6 +84,7 @@ class Config:
     sampler: str
     seed: int
     init: str | None
+    encoder: int | None
     budget: Budget
     resources: Resources
     search: SearchSettings
@@ -106,6 +107,7 @@ TRIAL_KEYS = (
     "sampler",
     "seed",
     "init",
+    "encoder",
     "budget",
     "resources",
 )

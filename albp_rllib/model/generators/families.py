@@ -60,10 +60,12 @@ def job_shop(rng: Generator, tasks: int | None = None) -> Line:
     return _shop(rng, graphs.chains(lengths), first_choice, stations).to_line("job_shop")
 
 
-def classic_job_shop(rng: Generator) -> Line:
+def classic_job_shop(rng: Generator, tasks: int | None = None) -> Line:
     """Every job visits every machine once, and no operation has a choice."""
     stations = int(rng.integers(6, 19))
     jobs = _between(rng, max(8, stations - 2), max(20, 360 // stations))
+    if tasks:
+        jobs = tasks // stations
     machine = np.concatenate([rng.permutation(stations) for _ in range(jobs)])
     able = machine[:, None] == np.arange(stations)
     durations = np.where(able, rng.integers(1, 100, (len(able), 1)), UNABLE)
@@ -71,6 +73,10 @@ def classic_job_shop(rng: Generator) -> Line:
     return LineArrays(graphs.chains([stations] * jobs), durations, capacity).to_line(
         "classic_job_shop"
     )
+
+
+def _large_job_shop(rng: Generator) -> Line:
+    return classic_job_shop(rng, _between(rng, 360, 1200))
 
 
 def flow_shop(rng: Generator) -> Line:
@@ -241,7 +247,7 @@ _MIX: dict[Callable[[Generator], Line], float] = {
 }
 
 
-_SHIPPED_MIX: dict[Callable[[Generator], Line], float] = {
+_MIX_2: dict[Callable[[Generator], Line], float] = {
     _small_plant: 0.07,
     _long_plant: 0.01,
     varied_plant: 0.19,
@@ -256,13 +262,30 @@ _SHIPPED_MIX: dict[Callable[[Generator], Line], float] = {
 }
 
 
+_MIX_3: dict[Callable[[Generator], Line], float] = {
+    _small_plant: 0.10,
+    _long_plant: 0.012,
+    varied_plant: 0.21,
+    repeated_assembly: 0.11,
+    job_shop: 0.18,
+    classic_job_shop: 0.04,
+    _large_job_shop: 0.008,
+    flow_shop: 0.02,
+    project: 0.12,
+    zones: 0.01,
+    factory: 0.04,
+    _any_small: 0.15,
+}
+
+
 def _one_of(mix: dict[Callable[[Generator], Line], float], rng: Generator) -> Line:
     return list(mix)[rng.choice(len(mix), p=list(mix.values()))](rng)
 
 
 FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "mixed": partial(_one_of, _MIX),
-    "mixed-2": partial(_one_of, _SHIPPED_MIX),
+    "mixed-2": partial(_one_of, _MIX_2),
+    "mixed-3": partial(_one_of, _MIX_3),
     "job_shop": job_shop,
     "classic_job_shop": classic_job_shop,
     "flow_shop": flow_shop,

@@ -1,5 +1,6 @@
 """The general policy's network."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import torch
@@ -32,6 +33,14 @@ class GeneralActor(nn.Module):
             nn.init.kaiming_normal_(layer.weight)
         # An untrained policy that waits half of the time makes long and useless episodes.
         nn.init.constant_(self.wait_score.bias, -1.5)
+
+    def load_state_dict(self, state_dict: Mapping[str, Any], *args: Any, **kwargs: Any) -> Any:
+        """The weights may be of an earlier encoder. The features that it lacked then count 0."""
+        state = dict(state_dict)
+        for name in ("station.weight", "task.weight"):
+            if name in state and (added := self.task.in_features - state[name].shape[1]) > 0:
+                state[name] = nn.functional.pad(state[name], (0, added))
+        return super().load_state_dict(state, *args, **kwargs)
 
     def forward(self, observation: Tensor, mask: Tensor) -> Tensor:
         """[batch, moves, features] and [batch, moves] to scores [batch, moves]."""
