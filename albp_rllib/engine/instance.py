@@ -62,8 +62,7 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     shared = unranked(problem)
     tasks = shared.tasks.copy()
     tasks["rank"][by_rank] = np.arange(len(tasks))
-    rank = tasks["rank"].tolist()
-    successors = [sorted(later, key=rank.__getitem__) for later in problem.successors]
+    before, after = problem.links
     return Instance(
         timing_of(problem),
         problem.shifts.repeat or bool(problem.setups.tables),
@@ -73,7 +72,7 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
         by_rank,
         problem.duration,
         problem.buffer,
-        np.array([task for later in successors for task in later], dtype=np.int64),
+        after[np.lexsort((tasks["rank"][after], before))],
         shared.options,
         shared.timers,
         pack(problem.duration[by_rank].T != UNABLE),
@@ -93,7 +92,7 @@ class Unranked(NamedTuple):
 def unranked(problem: Problem) -> Unranked:
     """The part of an instance that is the same for every priority."""
     tasks, stations = _task_records(problem), np.zeros(len(problem.capacity), STATION)
-    set_ranges(tasks, "successor", [len(later) for later in problem.successors])
+    set_ranges(tasks, "successor", np.bincount(problem.links[0], minlength=len(tasks)))
     stations["capacity"] = np.minimum(problem.capacity, len(tasks))
     stations["has_buffer"] = (problem.buffer < problem.need.sum(axis=0)).any(axis=1)
     undecided = (tasks["milestone_on"] == NONE) & (problem.running_on == UNABLE)
@@ -118,7 +117,7 @@ def _task_records(problem: Problem) -> np.ndarray:
         tasks[name] = getattr(problem, name)
     for name in ("earliest_start", "latest_end", "tail"):
         tasks[name] = getattr(limits, name)
-    tasks["predecessors"] = [len(before) for before in problem.predecessors]
+    tasks["predecessors"] = np.bincount(problem.links[1], minlength=len(tasks))
     tasks["milestone_on"], tasks["release"] = NONE, problem.release
     if problem.delays.exist:
         tasks["delayed"] = (tasks["predecessors"] > 0) | (problem.delays.arrival_row > 0)

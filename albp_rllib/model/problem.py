@@ -15,6 +15,7 @@ from albp_rllib.model.arrays.delays import Delays
 from albp_rllib.model.arrays.goal import Goal
 from albp_rllib.model.arrays.setups import Setups
 from albp_rllib.model.arrays.shifts import Shifts
+from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor, divided
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
@@ -67,20 +68,23 @@ class Problem:
         cls, line: Line, state: State | None = None, *, expanded: ExpandedLine | None = None
     ) -> "Problem":
         """`expanded` stands for the line's expansion, where that is at hand or was changed."""
-        expanded = expanded or expand(line)
-        if state is not None and (faults := state_faults(expanded, state)):
+        return cls.from_table(line, TaskTable.of(expanded or expand(line)), state)
+
+    @classmethod
+    def from_table(cls, line: Line, table: TaskTable, state: State | None) -> "Problem":
+        if state is not None and (faults := state_faults(table.line, state)):
             raise InputError(faults, "state")
-        exact, tick = _compile(line, state or AT_THE_START, expanded)
+        exact, tick = _compile(line, state or AT_THE_START, table)
         problem = exact.divided(tick)
         problem.__dict__["grain"] = exact.grain // tick
-        if expanded.has_cost:
+        if table.line.has_cost:
             _refuse_overflow(problem)
         return problem
 
     @classmethod
     def in_thousandths(cls, line: Line) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
-        return _compile(line, AT_THE_START, expand(line))[0]
+        return _compile(line, AT_THE_START, TaskTable.of(expand(line)))[0]
 
     def to_time(self, ticks: int | np.integer) -> float:
         return from_milli(int(ticks) * self.tick)
@@ -145,6 +149,13 @@ class Problem:
         return successors
 
     @cached_property
+    def links(self) -> tuple[Integers, Integers]:
+        """The two ends of each precedence, in the order of `predecessors`."""
+        counts = np.fromiter(map(len, self.predecessors), np.int64, len(self.done))
+        before = np.fromiter(chain.from_iterable(self.predecessors), np.int64)
+        return before, np.arange(len(counts)).repeat(counts)
+
+    @cached_property
     def shortest(self) -> Integers:
         """Each task's duration on its fastest station; 0 where no station is left for it."""
         fastest = np.where(self.duration == UNABLE, NEVER, self.duration).min(axis=1)
@@ -204,27 +215,20 @@ def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Der
     return cached
 
 
-def _milli(time: float | None) -> int:
-    return NEVER if time is None else to_milli(time)
-
-
-def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem, int]:
+def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, int]:
     """The problem in thousandths, and the longest tick of at most one unit that keeps it whole."""
-    state = situation_of(given, line.clock)
-    task_index = {task.id: j for j, task in enumerate(line.tasks)}
-    station_index = {station.id: i for i, station in enumerate(line.stations)}
-    done = np.zeros(len(line.tasks), dtype=bool)
-    done[[task_index[name] for name in state.done]] = True
+    line, task_index, station_index = table.line, table.task_index, table.station_index
+    state, done = situation_of(given, line.clock), np.zeros(len(line.tasks), dtype=bool)
+    done_tasks = [task_index[name] for name in state.done]
+    done[done_tasks] = True
     available = np.full(len(line.stations), now := to_milli(state.now))
     for name, until in state.down.items():
-        available[station_index[name]] = max(_milli(until), now)
-    need, stock, reusable, buffer, deliveries = amounts_of(line, state.now, done)
-    deadline = np.array([_milli(task.deadline) for task in line.tasks])
-
-    duration = _durations(line, station_index)
+        available[station_index[name]] = max(milli_or_never(until), now)
+    need, stock, reusable, buffer, deliveries = amounts_of(table, state.now, done)
+    duration, deadline = table.duration.copy(), table.deadline
     # Times that play no part any more still count, so that the tick never grows during a shift.
     tick = common_divisor(
-        np.concatenate([duration[duration > 0], deadline, [MILLI, _milli(line.horizon)]])
+        np.concatenate([duration[duration > 0], deadline, [MILLI, milli_or_never(line.horizon)]])
     )
     shifts = Shifts.of(line, need, duration)
     for i in (i for i, station in enumerate(line.stations) if station.buffer):
@@ -249,12 +253,9 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem,
         tick=1,
         now=now,
         duration=duration,
-        release=np.array([to_milli(task.release) for task in line.tasks]),
-        deadline=deadline.clip(max=_milli(line.horizon)),
-        predecessors=[
-            [task_index[name] for name in dict.fromkeys(task.after) if name not in state.done]
-            for task in line.tasks
-        ],
+        release=table.release.copy(),
+        deadline=deadline.clip(max=milli_or_never(line.horizon)),
+        predecessors=table.predecessors_left(set(done_tasks)),
         done=done,
         running_on=running_on,
         capacity=np.array([station.capacity for station in line.stations]),
@@ -270,17 +271,6 @@ def _compile(document: Line, given: State, line: ExpandedLine) -> tuple[Problem,
         goal=Goal.of(line, state),
     )
     return problem, gcd(tick, problem.grain)
-
-
-def _durations(line: ExpandedLine, station_index: dict[str, int]) -> Integers:
-    duration = np.full((len(line.tasks), len(line.stations)), UNABLE)
-    for j, task in enumerate(line.tasks):
-        if isinstance(task.duration, dict):
-            for name, time in task.duration.items():
-                duration[j, station_index[name]] = round(time * MILLI)
-        else:
-            duration[j] = to_milli(task.duration)
-    return duration
 
 
 def _divisor(problem: Problem) -> int:

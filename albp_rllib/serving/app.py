@@ -25,6 +25,7 @@ from albp_rllib.serving.documents import (
     with_warnings,
 )
 from albp_rllib.serving.guards import Lane, refusal_of, token_check
+from albp_rllib.serving.known_lines import KnownLines
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
 from albp_rllib.solvers.solve import solve
@@ -64,16 +65,17 @@ def create_app(settings: Settings) -> FastAPI:
 
 def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
     router, schedules, dispatches = APIRouter(prefix="/v1"), Lane(limits), Lane(limits)
+    scheduled, dispatched = KnownLines(), KnownLines()
 
     def make_schedule(body: bytes) -> str:
-        asked, known, state = read_request(ScheduleRequest, body, limits)
+        asked, known, state = read_request(ScheduleRequest, body, limits, scheduled)
         options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
         schedule = solve(known.line, policy=policy, state=state, workers=1, **options)
         return json.dumps(with_warnings(schedule, known.line).to_dict())
 
     def make_dispatch(body: bytes) -> str:
-        _, known, state = read_request(DispatchRequest, body, limits)
-        reply = with_warnings(dispatch(known.line, state, policy, known.expansion()), known.line)
+        _, known, state = read_request(DispatchRequest, body, limits, dispatched)
+        reply = with_warnings(dispatch(known.line, state, policy, known.table()), known.line)
         return json.dumps(reply.model_dump(exclude_defaults=True))
 
     @router.post("/schedule", response_model=Schedule, **described(ScheduleRequest, example))

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, Field
 
 from albp_rllib.engine.general.simulator import GeneralSimulator
-from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -49,9 +49,9 @@ class Dispatch(BaseModel):
 
 
 def dispatch(
-    line: Line, state: State | None, policy: Policy, expanded: ExpandedLine | None = None
+    line: Line, state: State | None, policy: Policy, table: TaskTable | None = None
 ) -> Dispatch:
-    problem = Problem.of(line, state, expanded=expanded)
+    problem = Problem.from_table(line, table, state) if table else Problem.of(line, state)
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
         simulator = GeneralSimulator(problem, policy.manifest.encoder)

@@ -13,7 +13,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.plant_faults import line_warnings
 from albp_rllib.model.state import State
-from albp_rllib.serving.known_lines import KnownLine, known_line
+from albp_rllib.serving.known_lines import KnownLine, KnownLines
 
 SAMPLES_OF_THE_LARGEST_LINE = 50
 STATIONS_OF_THE_LARGEST_LINE = 100
@@ -63,22 +63,29 @@ def with_warnings(reply: Reply, line: Line) -> Reply:
 
 
 def parse_body(body: bytes) -> Any:
+    with faults_of("request"):
+        return parse_json(_text_of(body))
+
+
+def _text_of(body: bytes) -> str:
     try:
-        with faults_of("request"):
-            return parse_json(body.decode("utf-8-sig"))
+        return body.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         raise InputError(f"byte {error.start + 1} is not UTF-8; send UTF-8", "request") from None
 
 
 def read_request(
-    kind: type[Body], body: bytes, limits: Limits
+    kind: type[Body], body: bytes, limits: Limits, lines: KnownLines
 ) -> tuple[Body, KnownLine, State | None]:
     """Whether the state is possible on the line is checked when the problem is built."""
-    request = parse_document(kind, parse_body(body), "request")
+    text = _text_of(body)
+    known, document = lines.recall(text) or (None, parse_body(body))
+    request = parse_document(kind, document, "request")
     samples = getattr(request, "samples", 1)
     refuse_too_long(getattr(request, "time_limit", None), limits)
-    refuse_too_large(request.line, samples, limits)
-    known = known_line(request.line)
+    if known is None:
+        refuse_too_large(request.line, samples, limits)
+        known = lines.remember(text, Line.from_dict(request.line, "line"))
     line = known.line
     # Validation has counted the tasks of the orders, and nothing has expanded them yet.
     refuse_too_large(line, samples, limits)

@@ -1,39 +1,76 @@
 """The last lines that were validated. A controller sends the same one with every new state."""
 
-import marshal
-from functools import cached_property, lru_cache
+import json
+import re
+from collections import deque
+from contextlib import suppress
+from functools import cached_property
+from secrets import token_hex
 from typing import Any
 
-from albp_rllib.model.expansion import ExpandedLine, expand
+from albp_rllib.formats.json_text import parse_json
+from albp_rllib.model.arrays.task_table import TaskTable
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 
-MOST_LINES, MOST_BYTES, MOST_TASKS = 16, 500_000, 1_000
-"""A larger line is not kept, nor a larger expansion. Their solving takes most of the time."""
+MOST_LINES, MOST_CHARACTERS, MOST_TASKS = 16, 500_000, 1_000
+"""A larger line is not kept, nor a larger table of tasks. Their solving takes most of the time."""
+
+_LINE_KEY = re.compile(r'"line"\s*:\s*(?=\{)')
+_STAND_IN = token_hex()
+"""No client knows this, so it is a request's line only where it was put in the line's place."""
 
 
 class KnownLine:
-    def __init__(self, line: Line) -> None:
-        self.line = line
+    def __init__(self, line: Line, text: str = "") -> None:
+        self.line, self.text = line, text
 
-    def expansion(self) -> ExpandedLine:
-        return self._kept if self.line.task_count <= MOST_TASKS else expand(self.line)
+    def table(self) -> TaskTable:
+        is_small = self.line.task_count <= MOST_TASKS
+        return self._kept if is_small else TaskTable.of(expand(self.line))
 
     @cached_property
-    def _kept(self) -> ExpandedLine:
-        return expand(self.line)
+    def _kept(self) -> TaskTable:
+        return TaskTable.of(expand(self.line))
 
 
-def known_line(document: Any) -> KnownLine:
-    """Unlike ==, the bytes of a document tell 1 from true, and keep the order of its keys."""
+class KnownLines:
+    """A line is known by its JSON text, so that it need not even be parsed again.
+
+    One thread at a time may use this.
+    """
+
+    def __init__(self) -> None:
+        self._lines: deque[KnownLine] = deque(maxlen=MOST_LINES)
+
+    def recall(self, request: str) -> tuple[KnownLine, dict[str, Any]] | None:
+        """Return the request's line and the request without it, if the line is known."""
+        if key := _LINE_KEY.search(request):
+            for known in self._lines:
+                if request.startswith(known.text, key.end()):
+                    self._lines.remove(known)
+                    self._lines.appendleft(known)
+                    rest = _without_line(request, key.end(), key.end() + len(known.text))
+                    return None if rest is None else (known, rest)
+        return None
+
+    def remember(self, request: str, line: Line) -> KnownLine:
+        """`line` was read from the request."""
+        if len(request) > MOST_CHARACTERS or not (key := _LINE_KEY.search(request)):
+            return KnownLine(line)
+        with suppress(json.JSONDecodeError):
+            end = json.JSONDecoder().raw_decode(request, key.end())[1]
+            if _without_line(request, key.end(), end) is not None:
+                self._lines.appendleft(known := KnownLine(line, request[key.end() : end]))
+                return known
+        return KnownLine(line)
+
+
+def _without_line(request: str, start: int, end: int) -> dict[str, Any] | None:
+    """None if that part is not the request's line, or if the rest is not JSON."""
     try:
-        content = marshal.dumps(document, 2)
-    except ValueError:
-        content = b""
-    if 0 < len(content) <= MOST_BYTES:
-        return _remembered(content)
-    return KnownLine(Line.from_dict(document, "line"))
-
-
-@lru_cache(MOST_LINES)
-def _remembered(content: bytes) -> KnownLine:
-    return KnownLine(Line.from_dict(marshal.loads(content), "line"))
+        rest = parse_json(f'{request[:start]}"{_STAND_IN}"{request[end:]}')
+    except InputError:
+        return None
+    return rest if isinstance(rest, dict) and rest.get("line") == _STAND_IN else None

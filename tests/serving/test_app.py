@@ -152,3 +152,22 @@ def test_a_line_that_was_seen_is_not_taken_for_one_that_merely_equals_it(http):
     assert ask(1, {"now": 1, "done": ["a"]}).json() == {"start": []}
     assert "unknown task 'b'" in ask(1, {"done": ["b"]}).json()["detail"]
     assert ask(True).status_code == 422
+
+
+def test_a_known_line_changes_no_answer_and_no_refusal(http):
+    def line(name):
+        return json.dumps({"stations": [{"id": "w"}], "tasks": [{"id": name, "duration": 2}]})
+
+    bodies = [
+        f'{{"state": {{"now": 0}}, "line": {line("known")}}}',
+        f'{{"line": {line("known")}, "state": {{"now": }}}}',
+        f'{{"line": {line("known")}, "line": {line("known")}}}',
+        f'{{"line": {line("known")}, "samples": 2}}',
+        f'{{"state": {{"line": {line("known")}}}, "line": {line("other")}}}',
+        f'[{{"line": {line("known")}}}]',
+    ]
+    unknown = [http.post("/v1/dispatch", content=body).json() for body in reversed(bodies)]
+    known = [http.post("/v1/dispatch", content=body).json() for body in bodies]
+    assert known == unknown[::-1]
+    assert known[0] == {"start": [{"id": "known", "station": "w"}]}
+    assert all("faults" in reply for reply in known[1:])

@@ -117,5 +117,6 @@ def _kinds(problem: Problem, instance: Instance, task_stats: np.ndarray) -> Inte
     own = (instance.tasks[name] for name in ("latest_end", "tail", "predecessors"))
     traits = [problem.duration, problem.need, problem.setups.family, problem.shifts.pausable]
     table = np.column_stack([*traits, *ahead, *own])
+    rows = np.ascontiguousarray(table).view(f"V{table[0].nbytes}").ravel().tolist()
     first: dict[bytes, int] = {}
-    return np.array([first.setdefault(row.tobytes(), j) for j, row in enumerate(table)])
+    return np.array([first.setdefault(row, j) for j, row in enumerate(rows)])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.arrays.ticks import Integers
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.limits import NEVER
 
@@ -25,14 +25,11 @@ class Amounts(NamedTuple):
     deliveries: list[Delivery]
 
 
-def amounts_of(line: ExpandedLine, now: float, done: NDArray[np.bool_]) -> Amounts:
+def amounts_of(table: TaskTable, now: float, done: NDArray[np.bool_]) -> Amounts:
+    line = table.line
     index = {resource.id: r for r, resource in enumerate(line.resources)}
-    need = np.zeros((len(line.tasks), len(index)), dtype=np.int64)
-    for j, task in enumerate(line.tasks):
-        for name, amount in task.needs.items():
-            need[j, index[name]] = to_milli(amount)
-    unit = np.gcd(np.gcd.reduce(need, axis=0), MILLI)
-    need //= unit
+    unit = np.gcd(np.gcd.reduce(table.need, axis=0), MILLI)
+    need = table.need // unit
     buffer = np.full((len(line.stations), len(index)), NEVER)
     for i, station in enumerate(line.stations):
         for name, limit in station.buffer.items():

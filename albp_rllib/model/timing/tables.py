@@ -95,11 +95,12 @@ def _setups(problem: Problem, stations: np.ndarray) -> Integers:
 
 
 def _links(problem: Problem, tasks: np.ndarray) -> np.ndarray:
-    set_ranges(tasks, "link", [len(before) for before in problem.predecessors])
-    links = np.zeros(tasks["end_link"][-1], LINK)
-    links["task"] = [task for before in problem.predecessors for task in before]
+    before, after = problem.links
+    set_ranges(tasks, "link", np.bincount(after, minlength=len(tasks)))
+    links = np.zeros(len(before), LINK)
+    links["task"] = before
     if problem.delays.exist:
-        pairs = [(task, j) for j, before in enumerate(problem.predecessors) for task in before]
+        pairs = list(zip(before.tolist(), after.tolist(), strict=True))
         links["lag"] = [problem.delays.lag.get(pair, 0) for pair in pairs]
         links["least"] = links["lag"] + _least_transport(problem, pairs)
     return links

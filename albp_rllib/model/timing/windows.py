@@ -27,7 +27,9 @@ def windows(problem: Problem) -> Windows:
     if goal.has_due_dates:
         due = np.append(np.where(goal.weight, goal.due, NEVER), NEVER)[goal.order]
     found = Windows(start, end, problem.deadline.copy(), due, tail)
-    _fill(timing_of(problem), np.array(problem.order, dtype=np.int64), problem.shortest, found)
+    # Any order that keeps the precedences will do, so a mirror image need not find its own.
+    order = problem.original.order[::-1] if problem.original else problem.order
+    _fill(timing_of(problem), np.array(order, dtype=np.int64), problem.shortest, found)
     return found
 
 
