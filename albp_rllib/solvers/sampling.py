@@ -63,6 +63,8 @@ def search(
             break
         if not batch and best.cost < NEVER and reversible(problem, forward.instance):
             simulators.insert(0, GeneralSimulator(mirrored(problem), scorer.encoder))
+            if not _keeps_its_samples(scorer):
+                best = _justified(best.plan, forward, simulators)
         simulator = simulators[batch % len(simulators)]
         simulator.reset(min(BATCH, samples - drawn))
         if batch:
@@ -82,14 +84,18 @@ def search(
     return best.plan if best.cost < NEVER else None
 
 
+def _keeps_its_samples(scorer: Scorer) -> bool:
+    """A seed must give a bundle of encoder 1 the schedule that it always has."""
+    return scorer.encoder == 1
+
+
 def _sample_with_biases(
     simulator: GeneralSimulator, scorer: Scorer, rng: np.random.Generator, stop_at: float
 ) -> None:
     """Plain sampling rarely holds a task back, since every free station would have to pass it."""
     spread = min(BIAS_SPREAD / len(simulator.problem.order), GREATEST_BIAS_SPREAD)
     biases, draw = rng.normal(0, spread, simulator.episodes.tasks.shape), sampler(rng)
-    # The kernel draws other numbers, and a seed must give a bundle of encoder 1 what it always has.
-    if scorer.weights and scorer.encoder > 1:
+    if scorer.weights and not _keeps_its_samples(scorer):
         simulator.sample_with_biases(scorer.weights, biases, int(rng.integers(2**62)), stop_at)
         return
 

@@ -4,8 +4,11 @@ import sys
 import pytest
 from hypothesis import given, settings
 
-from albp_rllib import InputError, Line, State, check, read_line, solve
+from albp_rllib import InputError, Line, State, check, load_policy, read_line, solve
+from albp_rllib.engine.justification import mirrored, unmirrored
 from albp_rllib.model.generators import generate
+from albp_rllib.model.problem import Problem
+from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.rules import RULES
 from albp_rllib.solvers.solve import METHODS
 from tests.brute_force import optimum
@@ -60,6 +63,17 @@ def test_each_rule_starts_with_its_own_task(rule, first):
 def test_the_rule_method_takes_the_best_rule():
     line = generate("job_shop", 0)
     assert solve(line, method="rule").makespan == min(solve(line, rule=r).makespan for r in RULES)
+
+
+def test_a_second_sample_brings_the_greedy_pass_justified():
+    gains = []
+    for line in (generate("project", seed) for seed in range(12)):
+        problem = Problem.of(line)
+        plan = best_plan(problem, load_policy(), 1, None, 0)
+        justified = unmirrored(unmirrored(plan, mirrored(problem)), problem)
+        assert solve(line, samples=2).makespan <= justified.end.max()
+        gains.append(plan.end.max() - justified.end.max())
+    assert any(gains)
 
 
 def test_a_seed_fixes_the_samples_and_they_never_lose_to_the_greedy_pass():
