@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -9,6 +10,8 @@ from albp_rllib.experiments.config.overrides import Interval, parse_overrides
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from albp_rllib.model.errors import InputError
+
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def validate(command, *overrides):
@@ -89,6 +92,10 @@ def test_a_bare_family_draws_fresh_lines_and_a_seeded_one_is_a_line():
         ("train", ["algo.lr=(("], "cannot read"),
         ("train", ["line=nowhere.yaml"], "no such file"),
         ("train", ["init=nowhere"], "nowhere"),
+        ("train", ["encoder=9"], "encoder=9 is unknown for policy=general; use 1, 2, 3, 4"),
+        ("train", ["line=paper", "policy=paper", "encoder=4"], "unknown for policy=paper"),
+        ("train", ["init=shipped", "encoder=2"], "cannot go on with encoder=2"),
+        ("train", [f"init={SAMPLES}/bundle-1-shipped", "encoder=4"], "the bundle has encoder 1"),
         ("train", ["result=/"], "cannot be written"),
         ("train", ["tracking.uri=mlruns"], "is not a store"),
         ("train", ["seed=0,1"], "use `albp sweep`"),

@@ -56,6 +56,12 @@ def test_the_checkpoint_and_the_bundle_of_encoder_2_still_open(tmp_path):
     assert stored.cost == 1905  # a changed feature needs a new encoder
 
 
+@pytest.mark.parametrize(("line", "cost"), [("ebike", 98), ("plant-5000:105", 467037)])
+def test_a_bundle_of_encoder_3_acts_as_it_did(line, cost):
+    bundle = SAMPLE.with_name("bundle-1-encoder-3")
+    assert solve(read_line(line), method="policy", policy=bundle).cost_or_makespan == cost
+
+
 @pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/3")])
 def test_a_damaged_or_newer_record_is_refused(folder, damage):
     folder.write("trial-0.json", damage(folder.read("trial-0.json")))

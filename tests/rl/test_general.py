@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from ray.rllib.connectors.common.frame_stacking import FrameStacking
 from ray.rllib.core.columns import Columns
 
 from albp_rllib import load_policy, read_line, solve
+from albp_rllib.engine.general.columns import WIDTHS
 from albp_rllib.engine.general.simulator import play
 from albp_rllib.engine.scores import sampler
 from albp_rllib.engine.transitions import IllegalActionError
@@ -22,7 +24,7 @@ from albp_rllib.rl.trainer import Trainer
 
 
 def test_the_env_and_the_batched_simulator_make_the_same_transitions():
-    spec = training_spec(["line=factory", "policy.random_starts=0.5"])
+    spec = training_spec(["line=factory", "policy.random_starts=0.5", "init=shipped"])
     env, network = GeneralEnv({"spec": spec}), load_policy().networks["general"]
     for seed in range(6):
         observations, _ = env.reset(seed=seed)
@@ -94,6 +96,16 @@ def test_a_restored_trainer_goes_on_exactly_as_the_first(ray_cluster, tmp_path):
 def test_fine_tuning_starts_from_the_bundle(ray_cluster):
     trainer = Trainer(training_spec(["line=ebike", "init=shipped"]))
     assert trainer.evaluate().schedule.tasks == solve(read_line("ebike"), method="policy").tasks
+
+
+def test_a_later_encoder_starts_where_the_bundle_left_off(ray_cluster):
+    bundle = Path(__file__).parents[1] / "samples" / "bundle-1-encoder-3"
+    trainer = Trainer(training_spec(["line=ebike", f"init={bundle}", "encoder=4"]))
+    before = solve(read_line("ebike"), method="policy", policy=bundle)
+    assert trainer.evaluate().schedule.tasks == before.tasks
+    trainer.step(0)
+    weights = trainer.algorithm.env_runner.module["general"].actor.task.weight
+    assert weights[:, WIDTHS[3] :].abs().max() > 0
 
 
 def test_a_diverging_run_raises(ray_cluster):

@@ -149,7 +149,8 @@ def _price_delay(
     likely = max(least, route) + stats.unit / 2
     slow = 1.5 * likely + 2 * stats.unit
     slowest = 2 * slow + 4 * stats.unit
-    weight = order.weight / stats.mean_weight
+    # The mean leaves out orders of milestones alone, and there may be no others.
+    weight = order.weight / stats.mean_weight if stats.mean_weight else 1.0
     at_least = weight * max(_after(instance, run, context, least) - order.due, 0.0)
     at_likely = weight * max(_after(instance, run, context, likely) - order.due, 0.0)
     at_slow = weight * max(_after(instance, run, context, slow) - order.due, 0.0)
