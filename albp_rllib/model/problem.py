@@ -123,9 +123,11 @@ class Problem:
     @cached_property
     def order(self) -> list[int]:
         """The tasks that are not done, each after its predecessors."""
-        waiting, successors = [len(before) for before in self.predecessors], self.successors
-        tasks = ((j, *self.predecessors[j]) for j in np.flatnonzero(~self.done).tolist())
-        order = [task for task in dict.fromkeys(chain.from_iterable(tasks)) if not waiting[task]]
+        waiting, successors = list(map(len, self.predecessors)), self.successors
+        mentioned = []
+        for task in np.flatnonzero(~self.done).tolist():
+            mentioned += self.predecessors[task] or [task]
+        order = list(dict.fromkeys([task for task in mentioned if not waiting[task]]))
         for task in order:
             for later in successors[task]:
                 waiting[later] -= 1

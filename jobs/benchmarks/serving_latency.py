@@ -58,7 +58,7 @@ def seconds_to_match(line: Line, state: State, makespan: float, limit: float) ->
 
 def main(lines: int = 15, repeats: int = 20, limit: float = 2.5) -> None:
     seconds: dict[str, list[list[float]]] = defaultdict(list)
-    exact = []
+    exact, starting = [], []
     with running_server() as server:
         for line, state in islice(situations(), lines):
             connection, plain = server.connect(), line.to_dict()
@@ -71,6 +71,8 @@ def main(lines: int = 15, repeats: int = 20, limit: float = 2.5) -> None:
                 bodies = [json.dumps({"line": own, "state": state.to_dict()}) for own in documents]
                 calls = [timed(connection, name.split()[0], body) for body in bodies]
                 seconds[name].append([time for time, _ in calls])
+                if name == "/v1/dispatch" and calls[0][1]["start"]:
+                    starting += seconds[name][-1]
             exact.append(seconds_to_match(line, state, calls[0][1]["makespan"], limit))
     rows = [
         [
@@ -81,6 +83,8 @@ def main(lines: int = 15, repeats: int = 20, limit: float = 2.5) -> None:
         for name, times in seconds.items()
     ]
     print_table(["request", "median ms", "95th percentile", "CP-SAT's time / this, median"], rows)
+    share, typical = len(starting) / lines / repeats, 1000 * median(starting or [0])
+    say(f"/v1/dispatch where it starts a task, {share:.0%} of the time: median {typical:.1f} ms")
     unmatched = sum(time > 0.98 * limit for time in exact)
     say(f"CP-SAT: median {1000 * median(exact):.0f} ms; {unmatched}/{lines} cut off at {limit} s")
 

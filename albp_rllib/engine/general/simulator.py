@@ -1,6 +1,7 @@
 """The general policy's simulator: stations take turns, and an encoder makes their observations."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from math import inf
 from time import perf_counter
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from albp_rllib.model.problem import NEVER, Integers, Problem
 STEPS_AT_ONCE = 256
 """A compiled pass returns to Python after this many steps, so that the clock can be read."""
 _NO_WEIGHTS = Weights.none()
+_NO_WORKSPACE = Workspace.fitting(_NO_WEIGHTS)
 _NO_BIASES = np.zeros((0, 0))
 _MOVES = np.arange(MOVES)
 
@@ -62,18 +64,20 @@ class GeneralSimulator(Simulator):
     ) -> None:
         """Planning the order book stops when `perf_counter` reaches `plan_by`."""
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
-        plan, shortlist = (
-            plan_book(problem, encoder, plan_by) if has_book else None,
-            GATHERED if encoder > 1 else SHORTLIST,
-        )
+        plan = self._book_plan = plan_book(problem, encoder, plan_by) if has_book else None
+        shortlist = GATHERED if encoder > 1 else SHORTLIST
         super().__init__(problem, count, plan.start if plan else None, shortlist)
         self.encoder, self._state = encoder, np.zeros(1, passes.PASS)
-        self._rollout = RolloutState(
-            build_context(problem, self.instance, encoder, plan),
+
+    @cached_property
+    def _rollout(self) -> RolloutState:
+        """This waits for the first decision, since an instant to dispatch may offer none."""
+        return RolloutState(
+            build_context(self.problem, self.instance, self.encoder, self._book_plan),
             ObservationBuffer.blank(),
-            allocate(self.instance, 1, shortlist),
+            allocate(self.instance, 1, self.episodes.candidates.shape[1]),
             _NO_WEIGHTS,
-            Workspace.fitting(_NO_WEIGHTS),
+            _NO_WORKSPACE,
             _NO_BIASES,
             self._state,
         )
@@ -90,6 +94,8 @@ class GeneralSimulator(Simulator):
         """
         self.reset(1)
         self.start_turns(np.zeros(1, dtype=np.int64))
+        if self.clock["now"][0] > until:
+            return
         rollout = self._with(scorer.weights or _NO_WEIGHTS)
         mode = passes.GREEDY if scorer.weights else passes.OBSERVE
         while len(going := self.under_way()) and perf_counter() < stop_at:
