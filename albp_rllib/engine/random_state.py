@@ -38,11 +38,14 @@ def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
         for i, repair in zip(broken, repair_times, strict=True)
     ]
     going_on = begun & ~ended & ~np.isin(tasks["station"], broken)
-    state = _state_at(problem, simulator.plan(0), now, ended, going_on)
+    state = state_in_plan(problem, simulator.plan(0), now, ended, going_on)
     return state.model_copy(update={"down": outages})
 
 
-def _state_at(problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mask) -> State:
+def state_in_plan(
+    problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mask, listed: Mask | bool = True
+) -> State:
+    """Of the ended tasks, only the `listed` ones are named as done."""
     line = problem.expanded
 
     def place(task: int) -> dict[str, str]:
@@ -59,7 +62,7 @@ def _state_at(problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mas
             DoneTask(**place(j), end=problem.to_time(plan.end[j]))
             if line.has_cost
             else line.tasks[j].id
-            for j in np.flatnonzero(ended).tolist()
+            for j in np.flatnonzero(ended & listed).tolist()
         ],
         running=[
             RunningTask(**place(j), remaining=remaining(j))

@@ -16,7 +16,7 @@ from albp_rllib.model.arrays.goal import Goal
 from albp_rllib.model.arrays.setups import Setups
 from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
-from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor, divided
+from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor, divided
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
@@ -156,6 +156,18 @@ class Problem:
         counts = np.fromiter(map(len, self.predecessors), np.int64, len(self.done))
         before = np.fromiter(chain.from_iterable(self.predecessors), np.int64)
         return before, np.arange(len(counts)).repeat(counts)
+
+    @cached_property
+    def linked_group(self) -> Integers:
+        """For each task, the first of all that precedences link it with: its lot, or its job."""
+        group = [NONE] * len(self.done)
+        for first in self.order:
+            members = [first] if group[first] == NONE else []
+            for task in members:
+                if group[task] == NONE:
+                    group[task] = first
+                    members += self.predecessors[task] + self.successors[task]
+        return np.array(group, np.int64)
 
     @cached_property
     def shortest(self) -> Integers:

@@ -128,7 +128,7 @@ def clear_taken(limits: Limits, taken: Taken) -> None:
 @inline
 def place(timing: Timing, limits: Limits, taken: Taken, task: int, chosen: int, plan: Plan) -> bool:
     """Enter the task in the plan, unless it fits nowhere. `take` then makes that final."""
-    supplied, plan.end[task] = _supplied(timing, limits, taken, task), NEVER
+    supplied, plan.end[task] = supplied_at(timing, limits, taken, task), NEVER
     for station in range(max(chosen, 0), len(taken.stations) if chosen == ANY else chosen + 1):
         if timing.duration[task, station] != UNABLE:
             _try_station(timing, limits, taken, task, station, supplied, plan)
@@ -140,20 +140,39 @@ def _try_station(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, plan: Plan
 ) -> None:
     """Put the task there, if it then ends sooner than where it is."""
-    own, setup = taken.stations[station], 0
-    ready = max(ready, own.not_before, core.arrival(timing, plan.station, plan.end, task, station))
-    if core.changes_over(timing, task, station):
-        setup = core.setup_time(timing, station, own.previous, task)
-        ready = max(ready, core.set_up_at(timing, station, own.free, setup))
+    arrival = core.arrival(timing, plan.station, plan.end, task, station)
+    ready, setup = _after_setup(timing, taken, task, station, max(ready, arrival))
     if ready + timing.duration[task, station] < plan.end[task]:
-        start, end = _first_room(timing, limits, taken.profiles, task, station, ready)
+        start, end = first_room(timing, limits, taken.profiles, task, station, ready)
         if end < plan.end[task]:
             plan.station[task], plan.setup[task] = station, setup
             plan.start[task], plan.end[task] = start, end
 
 
 @inline
-def _supplied(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
+def times_on(
+    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int
+) -> tuple[int, int, int]:
+    """The start, end and set-up of a task whose parts and supplies are there at `ready`."""
+    ready, setup = _after_setup(timing, taken, task, station, ready)
+    start, end = first_room(timing, limits, taken.profiles, task, station, ready)
+    return start, end, setup
+
+
+@inline
+def _after_setup(
+    timing: Timing, taken: Taken, task: int, station: int, ready: int
+) -> tuple[int, int]:
+    """When the station can be set up for the task, and how long that set-up takes."""
+    own, setup = taken.stations[station], 0
+    if core.changes_over(timing, task, station):
+        setup = core.setup_time(timing, station, own.previous, task)
+        ready = max(ready, core.set_up_at(timing, station, own.free, setup))
+    return max(ready, own.not_before), setup
+
+
+@inline
+def supplied_at(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
     """From when the task's consumables are there, and no task placed so far needs them."""
     ready = 0
     for need in needs_of(timing, task):
@@ -165,9 +184,10 @@ def _supplied(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
 
 
 @inline
-def _first_room(
+def first_room(
     timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, ready: int
 ) -> tuple[int, int]:
+    """The first start and end from `ready` on that calendars, slots, tools and buffers allow."""
     work = timing.duration[task, station]
     while True:
         start = core.earliest_start(timing, task, station, ready)

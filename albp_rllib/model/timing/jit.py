@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
 _SHARED_KERNELS = ("model/timing", "engine")
-_KERNELS_ON_TOP = ("solvers/search", "engine/general")
+_KERNELS_ON_TOP = ("solvers/search", "solvers/lots", "engine/general", "engine/plant")
 
 
 @cache

@@ -11,6 +11,7 @@ from albp_rllib.model.timing.records import record
 LIMIT = record("most first steps room")
 STEP = record("time held")
 _FIRST_ROOM = 8
+_RECENT_STEPS = 6
 
 
 class Profiles(NamedTuple):
@@ -41,6 +42,10 @@ def clear(profiles: Profiles) -> None:
 def _step_at(profiles: Profiles, limit: int, time: int) -> int:
     low = profiles.limits[limit].first
     high = low + profiles.limits[limit].steps
+    # Most questions are about the last few steps, since plans are built forwards in time.
+    for step in range(high - 1, max(low, high - 1 - _RECENT_STEPS), -1):
+        if profiles.pool[step].time <= time:
+            return step
     while high - low > 1:
         middle = (low + high) // 2
         if profiles.pool[middle].time <= time:

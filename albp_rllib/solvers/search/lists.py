@@ -28,22 +28,10 @@ def facts_of(problem: Problem) -> Facts:
     tasks = np.zeros(len(problem.done), TASK)
     task, station = np.nonzero(problem.duration != UNABLE)
     set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
-    tasks["deadline"], tasks["lot"] = problem.deadline, _linked_groups(problem)
+    tasks["deadline"], tasks["lot"] = problem.deadline, problem.linked_group
     order = problem.goal.order
     tasks["order"] = np.where(order == NONE, len(problem.goal.due) + tasks["lot"], order)
     return Facts(int((problem.running_on != UNABLE).sum()), tasks, np.ascontiguousarray(station))
-
-
-def _linked_groups(problem: Problem) -> list[int]:
-    """For each task, a number for all that precedences link it with: its lot, or its job."""
-    group = [NONE] * len(problem.done)
-    for first in problem.order:
-        members = [first] if group[first] == NONE else []
-        for task in members:
-            if group[task] == NONE:
-                group[task] = first
-                members += problem.predecessors[task] + problem.successors[task]
-    return group
 
 
 def allocate_copies(problem: Problem, count: int) -> Taken:

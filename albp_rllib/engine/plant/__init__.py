@@ -1,0 +1,1 @@
+"""The dispatcher for order books: stations bid for tasks, by a rule or by the plant policy."""

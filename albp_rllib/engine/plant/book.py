@@ -1,0 +1,205 @@
+"""What the dispatcher knows of a problem before it places anything.
+
+Its float times are in mean task durations, on the open time of one calendar. They guide choices
+and nothing else: every start and end comes from the timing core.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.plant.loads import Loads, loads_of
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
+from albp_rllib.model.timing.calendars import Calendars, open_before
+from albp_rllib.model.timing.jit import entry, view
+from albp_rllib.model.timing.records import NONE, record, set_ranges
+from albp_rllib.model.timing.tables import Timing, timing_of
+
+TASK = record(
+    "order step like_lots predecessors scarce_later "
+    "first_mode end_mode first_successor end_successor",
+    "work priced_work tail due_end has_deadline",
+)
+"""A task without modes is placed with no decision: it runs already, or is a milestone.
+
+`like_lots` numbers the tasks of one step in one order. `scarce_later` is the next task of the lot
+that needs a delivery. `due_end` is when the task should end for its due date or deadline.
+"""
+MODE = record("task station", "length extra_length load")
+ORDER = record("", "log_weight work priced_work due lateness lateness_ahead")
+"""Tasks of no order form one for each linked group. The latenesses are those of a fluid plan in
+the order of due dates: the order's own, and the greatest from it on."""
+
+
+class Book(NamedTuple):
+    calendar: int
+    per_tick: float
+    """The mean durations in one tick."""
+    makespan_share: float
+    """The makespan's weight, over that and the mean weight of an order."""
+    tasks: np.ndarray  # [tasks] TASK
+    modes: np.ndarray  # MODE: each task's stations
+    successors: Integers
+    orders: np.ndarray  # ORDER
+    crew_load: np.ndarray  # [needs of the timing core]
+    loads: np.ndarray  # [stations + resources]
+    roots: Integers  # the tasks with no predecessor: those that run, then by release
+
+
+Step = tuple[str, str]
+"""A product, and the id of a task in its routing."""
+ONE_OFF: Step = ("", "")
+
+
+@view
+def modes_of(book: Book, task: int) -> np.ndarray:
+    return book.modes[book.tasks[task].first_mode : book.tasks[task].end_mode]
+
+
+@per_problem
+def steps_of(problem: Problem) -> tuple[list[Step], Integers]:
+    """The steps that the problem has, and each task's place among them."""
+    orders, places, steps = problem.expanded.orders, {ONE_OFF: 0}, []
+    for task in problem.expanded.tasks:
+        step = ONE_OFF
+        if task.order is not None and (order := orders[task.order]).product is not None:
+            step = order.product, task.id[len(order.id) + 1 :].partition("/")[2]
+        steps.append(places.setdefault(step, len(places)))
+    return [*places], np.array(steps, np.int64)
+
+
+@per_problem
+def book_of(problem: Problem) -> Book:
+    timing, is_open = timing_of(problem), ~problem.done
+    needs_a_bid = (problem.shortest > 0) & (problem.running_on == UNABLE)
+    task, station = np.nonzero((problem.duration > 0) & needs_a_bid[:, None])
+    loads = loads_of(problem, task, station)
+    per_tick = max(1, needs_a_bid.sum()) / max(loads.work.sum(), 1.0)
+
+    modes = np.zeros(len(task), MODE)
+    modes["task"], modes["station"], modes["load"] = task, station, loads.mode_load * per_tick
+    modes["length"] = problem.duration[task, station] * per_tick
+    modes["extra_length"] = modes["length"] - problem.shortest[task] * per_tick
+
+    tasks, (before, after) = np.zeros(len(is_open), TASK), problem.links
+    set_ranges(tasks, "mode", np.bincount(task, minlength=len(tasks)))
+    set_ranges(tasks, "successor", np.bincount(before, minlength=len(tasks)))
+    tasks["predecessors"] = np.bincount(after, minlength=len(tasks))
+    tasks["work"], tasks["priced_work"] = loads.work * per_tick, loads.priced_work * per_tick
+    tasks["order"], tasks["step"] = _orders_of_tasks(problem), steps_of(problem)[1]
+    tasks["like_lots"] = _like_lots(tasks)
+    orders = _orders(problem, tasks, modes, loads, per_tick)
+    _add_due_ends(problem, tasks, orders, loads, per_tick)
+
+    roots = np.flatnonzero(is_open & (tasks["predecessors"] == 0))
+    by_release = np.lexsort((timing.tasks["release"][roots], problem.running_on[roots] == UNABLE))
+    weights = [weight for weight in problem.goal.weight if weight] or [0]
+    makespan = problem.goal.makespan_weight
+    return Book(
+        calendar=loads.calendar,
+        per_tick=float(per_tick),
+        makespan_share=makespan / (makespan + sum(weights) / len(weights) or 1),
+        tasks=tasks,
+        modes=modes,
+        successors=after[np.argsort(before, kind="stable")],
+        orders=orders,
+        crew_load=loads.crew_load[np.nonzero(problem.need)] * per_tick,
+        loads=loads.total * per_tick,
+        roots=roots[by_release],
+    )
+
+
+def open_times(problem: Problem, calendar: int, ticks: Integers) -> np.ndarray:
+    """The open ticks before each of these moments; infinity for NEVER."""
+    found = np.zeros(len(ticks))
+    _open_times(timing_of(problem).calendars, calendar, np.ascontiguousarray(ticks), found)
+    return found
+
+
+def _orders_of_tasks(problem: Problem) -> Integers:
+    order = problem.goal.order.copy()
+    if (alone := (order == NONE) & ~problem.done).any():
+        groups = np.unique(problem.linked_group[alone], return_inverse=True)[1]
+        order[alone] = len(problem.goal.due) + groups
+    return order.clip(min=0)
+
+
+def _like_lots(tasks: np.ndarray) -> Integers:
+    """Each task's number is that of the first task of its order and step."""
+    key = tasks["order"] * (tasks["step"].max() + 1) + tasks["step"]
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    return np.where(tasks["step"] == 0, np.arange(len(tasks)), first[group])
+
+
+def _orders(
+    problem: Problem, tasks: np.ndarray, modes: np.ndarray, loads: Loads, per_tick: float
+) -> np.ndarray:
+    goal, dated = problem.goal, len(problem.goal.due)
+    orders = np.zeros(max(dated, tasks["order"].max() + 1), ORDER)
+    for name in ("work", "priced_work"):
+        orders[name] = np.bincount(tasks["order"], tasks[name], len(orders))
+    weight = np.zeros(len(orders))
+    weight[:dated] = goal.weight
+    due = np.full(len(orders), NEVER)
+    due[:dated] = np.where(weight[:dated] > 0, goal.due, NEVER)
+    usual = weight[weight > 0].mean() if weight.any() else 1
+    orders["log_weight"] = np.log(np.where(weight > 0, weight / usual, 0.1 if weight.any() else 1))
+    now, *dues = open_times(problem, loads.calendar, np.append(problem.now, due)) * per_tick
+    # What has no due date should end when the bottleneck runs dry.
+    orders["due"] = np.where(np.isinf(dues), now + loads.total.max() * per_tick, dues)
+
+    stations, busiest = len(problem.capacity), int(loads.total.argmax())
+    if busiest < stations:
+        there = modes[modes["station"] == busiest]
+        work = np.bincount(tasks["order"][there["task"]], there["load"], len(orders))
+    else:
+        load = loads.crew_load[:, busiest - stations] * per_tick
+        work = np.bincount(tasks["order"], load, len(orders))
+    by_due = np.argsort(orders["due"], kind="stable")
+    lateness = now + work[by_due].cumsum() - orders["due"][by_due]
+    orders["lateness"][by_due] = lateness
+    orders["lateness_ahead"][by_due] = np.maximum.accumulate(lateness[::-1])[::-1]
+    return orders
+
+
+def _add_due_ends(
+    problem: Problem, tasks: np.ndarray, orders: np.ndarray, loads: Loads, per_tick: float
+) -> None:
+    deadline = open_times(problem, loads.calendar, problem.deadline) * per_tick
+    tasks["due_end"] = np.minimum(orders["due"][tasks["order"]], deadline)
+    tasks["has_deadline"] = np.isfinite(deadline)
+    awaited = np.zeros(len(problem.reusable), bool)
+    awaited[[delivery.resource for delivery in problem.deliveries]] = True
+    is_scarce = np.asarray(problem.need[:, awaited].any(axis=1))
+    order, tasks["scarce_later"] = np.array(problem.order, np.int64), NONE
+    _pass_back(timing_of(problem), order, loads.elapsed * per_tick, per_tick, is_scarce, tasks)
+
+
+@entry
+def _open_times(calendars: Calendars, calendar: int, ticks: Integers, found: np.ndarray) -> None:
+    for index, time in enumerate(ticks):
+        if time >= NEVER:
+            found[index] = np.inf
+        else:
+            found[index] = open_before(calendars, calendar, max(time, 0)) + min(time, 0)
+
+
+@entry
+def _pass_back(
+    timing: Timing,
+    order: Integers,
+    elapsed: np.ndarray,
+    per_tick: float,
+    is_scarce: np.ndarray,
+    tasks: np.ndarray,
+) -> None:
+    """Hand tails, due ends, deadlines and scarce parts from each task to its predecessors."""
+    for task in order[::-1]:
+        later = tasks[task]
+        for index in range(timing.tasks[task].first_link, timing.tasks[task].end_link):
+            link = timing.links[index]
+            before, lead = tasks[link.task], link.least * per_tick + elapsed[task]
+            before.tail = max(before.tail, lead + later.tail)
+            before.due_end = min(before.due_end, later.due_end - lead)
+            before.has_deadline = max(before.has_deadline, later.has_deadline)
+            before.scarce_later = task if is_scarce[task] else later.scarce_later

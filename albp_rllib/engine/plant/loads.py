@@ -1,0 +1,68 @@
+"""A fluid estimate of the work that a problem puts on each station and crew."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.model.problem import NEVER, Integers, Problem
+
+BALANCING_ROUNDS = 8
+PRICE_POWER = 4
+"""A station's or crew's price is its share of the peak load, to this power."""
+
+
+class Loads(NamedTuple):
+    """Times are in open ticks of `calendar`. A holder is a station or, after those, a resource."""
+
+    calendar: int
+    """The calendar with the most work, on which all features measure time."""
+    mode_load: np.ndarray  # [modes]: what the mode is expected to add to its station's load
+    crew_load: np.ndarray  # [tasks, resources]
+    total: np.ndarray  # [holders]: the time that each needs for all of its work
+    work: np.ndarray  # [tasks]: the expected duration
+    elapsed: np.ndarray  # [tasks]: the same, stretched where the task has shorter hours
+    priced_work: np.ndarray  # [tasks]: its use of the bottlenecks
+
+
+def loads_of(problem: Problem, task: Integers, station: Integers) -> Loads:
+    """`task` and `station` list the modes: the ways in which a task takes time on a station."""
+    shifts, tasks, stations = problem.shifts, len(problem.done), len(problem.capacity)
+    length = problem.duration[task, station].astype(float)
+    calendar = _busiest_calendar(problem, station, length)
+    open_share = np.array(
+        [hours.open_a_week / hours.week if hours.week else 1 for hours in shifts.hours]
+    )
+    stretch = open_share[calendar] / open_share.clip(min=0.01)
+    whole = length * (stretch[shifts.of_station] / problem.capacity)[station]
+    share = _balanced_shares(task, station, whole, stations)
+    work = np.bincount(task, share * length, tasks)
+    per_unit = problem.reusable * stretch[shifts.of_resource] / problem.stock.clip(min=1)
+    crew_load = work[:, None] * problem.need * per_unit
+    total = np.concatenate([np.bincount(station, share * whole, stations), crew_load.sum(axis=0)])
+    price = (total / max(total.max(), 1e-9)) ** PRICE_POWER
+    priced = np.bincount(task, share * whole * price[station], tasks) + crew_load @ price[stations:]
+    task_stretch = stretch[shifts.together[shifts.crews[task], station]]
+    elapsed = np.bincount(task, share * length * task_stretch, tasks)
+    priced *= work.sum() / max(priced.sum(), 1e-9)
+    return Loads(calendar, share * whole, crew_load, total, work, elapsed, priced)
+
+
+def _busiest_calendar(problem: Problem, station: Integers, length: np.ndarray) -> int:
+    """One that closes for good would stop the clock, so it is passed over."""
+    hours = problem.shifts.hours
+    work = np.bincount(problem.shifts.of_station[station], length, len(hours))
+    ends = [
+        (each.week and not each.weekly) or NEVER in (b for _, b in each.closed) for each in hours
+    ]
+    return int(np.where(ends, -1, work).argmax())
+
+
+def _balanced_shares(
+    task: Integers, station: Integers, load: np.ndarray, stations: int
+) -> np.ndarray:
+    """Split each task among its stations, moving work away from the busier ones."""
+    weight = 1 / load
+    for _ in range(BALANCING_ROUNDS):
+        share = weight / np.bincount(task, weight)[task]
+        weight = share / np.bincount(station, share * load, stations)[station] ** 1.5
+    return weight / np.bincount(task, weight)[task]
