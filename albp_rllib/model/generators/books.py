@@ -47,8 +47,17 @@ class Books:
         self._demand, self._load = self._consumed(line.orders), self._work.load(line.orders)
         self._fits = cache(self._lot_fits)
 
-    def draw(self, rng: Generator, orders: int | None = None, most_tasks: int = MAX_TASKS) -> Line:
-        """Quantities are cut, and then orders, if the book would have over `most_tasks` tasks."""
+    def draw(
+        self,
+        rng: Generator,
+        orders: int | None = None,
+        most_tasks: int = MAX_TASKS,
+        slack: float = 1,
+    ) -> Line:
+        """Quantities are cut, and then orders, if the book would have over `most_tasks` tasks.
+
+        `slack` multiplies the time that orders may spend in queues.
+        """
         line = self.line
         if orders is not None and orders < 1:
             raise InputError(f"a book of {orders} orders cannot be drawn; ask for 1 or more")
@@ -60,7 +69,7 @@ class Books:
         stretch = DateScaler(self._work, self._work.load(book) / self._load if self._load else 1)
         demand = self._consumed(book)
         parts = {
-            "orders": self._dated(book, stretch, rng),
+            "orders": self._dated(book, stretch, slack, rng),
             "resources": [self._supplied(r, demand[r.id], stretch) for r in line.resources],
         }
         return with_limits_that_can_hold(line.model_copy(update=parts | stretch.other_dates()))
@@ -107,9 +116,11 @@ class Books:
         fitting = np.searchsorted(np.cumsum([self._tasks([order]) for order in cut]), room, "right")
         return cut[: max(1, int(fitting))]
 
-    def _dated(self, book: list[Order], stretch: DateScaler, rng: Generator) -> list[Order]:
+    def _dated(
+        self, book: list[Order], stretch: DateScaler, factor: float, rng: Generator
+    ) -> list[Order]:
         """The file's orders lend their dates in turn, so that each book is about as tight."""
-        orders, tightness = self.line.orders, _factor(rng, BOOK_TIGHTNESS_SPREAD)
+        orders, tightness = self.line.orders, factor * _factor(rng, BOOK_TIGHTNESS_SPREAD)
         rounds = ceil(len(book) / len(orders))
         lenders = np.concatenate([rng.permutation(len(orders)) for _ in range(rounds)])
         dated = []

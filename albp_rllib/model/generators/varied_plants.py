@@ -18,8 +18,11 @@ SHORT_HOURS_SHARE = 0.4
 """In this share of the plants on several shifts, some work is done by day only."""
 
 
-def varied_plant(rng: Generator) -> Line:
-    """Each kind of constraint is there or not, and the times of its departments differ widely."""
+def varied_plant(rng: Generator, size: float | None = None) -> Line:
+    """Each kind of constraint is there or not, and the times of its departments differ widely.
+
+    Its orders come to about `size` tasks.
+    """
     lot, week = int(rng.choice([1, 2, 4, 5, 6, 10])), _week(rng)
     count = 1 if rng.random() < 0.06 else int(rng.integers(3, 8))
     departments = [_department(rng, f"d{number + 1}", lot, count) for number in range(count)]
@@ -30,7 +33,10 @@ def varied_plant(rng: Generator) -> Line:
         for number in range(rng.integers(3, 9) if count > 1 else 30)
     ]
     tasks = [task for product in products for task in product["tasks"]]
-    size = np.exp(rng.uniform(np.log(40), np.log(260))) if count > 1 else rng.integers(25, 70)
+    if size is None:
+        size = float(
+            np.exp(rng.uniform(np.log(40), np.log(260))) if count > 1 else rng.integers(25, 70)
+        )
     orders = draw_orders(rng, products, lot, int(size))
     _add_setups(rng, departments, products, lot)
     _add_waits(rng, stations, tasks)

@@ -1,0 +1,54 @@
+"""Lines whose cost is mostly weighted tardiness, on which the shipped plant policy is trained."""
+
+import numpy as np
+from numpy.random import Generator
+
+from albp_rllib.model.dates import time_of
+from albp_rllib.model.generators.plants import Item, plant
+from albp_rllib.model.generators.varied_plants import varied_plant
+from albp_rllib.model.line import Line
+
+BOOK_TASKS = (150, 4000)
+TIGHTNESS = (0.5, 1.0)
+JOB_SHOP_SHARE, PLANT_SHARE = 0.06, 0.3
+"""The other books are of varied plants."""
+
+
+def order_book(rng: Generator) -> Line:
+    """A plant of any kind, with a book of any size from a few days' work to months'."""
+    tasks, kind = int(np.exp(rng.uniform(*np.log(BOOK_TASKS)))), rng.random()
+    if kind < JOB_SHOP_SHARE:
+        return late_job_shop(rng)
+    line = plant(rng, tasks) if kind < JOB_SHOP_SHARE + PLANT_SHARE else varied_plant(rng, tasks)
+    return tightened(line, rng.uniform(*TIGHTNESS))
+
+
+def tightened(line: Line, share: float) -> Line:
+    """Each order keeps this share of the time from its release to its due date."""
+    orders = []
+    for order in line.orders:
+        release = time_of(order.release, line.clock)
+        due = order.due and int(release + share * (time_of(order.due, line.clock) - release))
+        orders.append(order.model_copy(update={"due": due}))
+    return line.model_copy(update={"orders": orders})
+
+
+def late_job_shop(rng: Generator) -> Line:
+    """A job shop with weighted tardiness. Each job is due at a multiple of its own work."""
+    machines = int(rng.choice([5, 10, 10, 15]))
+    jobs, factor = int(rng.choice([10, 15, 20, 30])), rng.choice([1.3, 1.3, 1.5, 1.6, 2])
+    tasks: list[Item] = []
+    for job in range(1, jobs + 1):
+        times = rng.integers(1, 100, machines).tolist()
+        for step, machine in enumerate(rng.permutation(machines)):
+            task = {"id": f"j{job}.{step + 1}", "duration": {f"m{machine + 1}": times[step]}}
+            tasks.append(task | {"after": [f"j{job}.{step}"] if step else []})
+        tasks[-1] |= {"due": int(factor * sum(times)), "weight": int(rng.choice([1, 2, 2, 2, 4]))}
+    return Line.from_dict(
+        {
+            "name": "late_job_shop",
+            "objective": {"makespan": 0, "tardiness": 1},
+            "stations": [{"id": f"m{machine + 1}"} for machine in range(machines)],
+            "tasks": tasks,
+        }
+    )
