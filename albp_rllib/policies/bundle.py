@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,15 +11,19 @@ from pathlib import Path
 
 from albp_rllib.engine.general.columns import WIDTHS
 from albp_rllib.engine.general.simulator import Scorer
+from albp_rllib.engine.plant import features
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
 from albp_rllib.policies.onnx_network import OnnxNetwork
+from albp_rllib.policies.plant import PlantPolicy
 
 SHIPPED = Path(__file__).parent / "shipped"
-ENCODER_VERSIONS = {"general": tuple(WIDTHS), "paper": (1,)}
+SHIPPED_PLANT = Path(__file__).parent / "shipped_plant"
+SHIPPED_BY_NAME = {"shipped": SHIPPED, "shipped-plant": SHIPPED_PLANT}
+ENCODER_VERSIONS = {"general": tuple(WIDTHS), "paper": (1,), "plant": (features.ENCODER,)}
 _EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
 
 
@@ -32,6 +37,8 @@ class Policy:
     """This is its `bundle.json`, with `kind`, `encoder`, `settings` and `provenance`."""
     networks: Mapping[str, OnnxNetwork]
     """These are its ONNX networks, by name."""
+    plant: PlantPolicy | None = None
+    """A plant policy has its weights here."""
 
     @cached_property
     def scorer(self) -> Scorer:
@@ -43,7 +50,9 @@ def load_policy(path: str | Path | None = None) -> Policy:
     """This loads a trained policy, so that many calls of `solve` can share it.
 
     Args:
-        path: `export` wrote the bundle to this folder. By default the shipped policy is loaded.
+        path: `export` wrote the bundle to this folder. "shipped-plant" names the shipped plant
+            policy and "shipped" the general one, unless a bundle has that path. The default is the
+            shipped general policy.
 
     Returns:
         The policy's files have matched their checksums.
@@ -52,16 +61,28 @@ def load_policy(path: str | Path | None = None) -> Policy:
         InputError: The folder holds no bundle, a damaged one, or one of a newer version.
     """
     if path is None:
-        return _shipped()
+        return _shipped(SHIPPED)
+    if str(path) in SHIPPED_BY_NAME and not os.path.exists(Path(path, MANIFEST_FILE)):
+        return _shipped(SHIPPED_BY_NAME[str(path)])
     folder = Path(path)
     manifest = _read_manifest(folder)
     networks = {name: _read_network(folder, name, manifest) for name in manifest.networks}
-    return Policy(folder, manifest, networks)
+    plant = _plant_policy(folder, manifest, networks) if manifest.kind == "plant" else None
+    return Policy(folder, manifest, networks, plant)
 
 
 @cache
-def _shipped() -> Policy:
-    return load_policy(SHIPPED)
+def _shipped(folder: Path) -> Policy:
+    return load_policy(folder)
+
+
+def shipped_plant_policy() -> Policy:
+    return _shipped(SHIPPED_PLANT)
+
+
+def shipped_like(policy: Policy) -> Policy:
+    """The shipped policy that this one is compared with."""
+    return _shipped(SHIPPED_PLANT if policy.plant else SHIPPED)
 
 
 def checksums(networks: Mapping[str, bytes]) -> dict[str, str]:
@@ -98,10 +119,20 @@ def _read_manifest(folder: Path) -> Manifest:
     if manifest.encoder not in ENCODER_VERSIONS[manifest.kind]:
         fault = f"encoder: version {manifest.encoder} is unknown here; upgrade albp-rllib"
         raise InputError(fault, path)
-    complete = manifest.line if manifest.kind == "paper" else "general" in manifest.networks
+    complete = manifest.line if manifest.kind == "paper" else manifest.kind in manifest.networks
     if not complete or not all(re.fullmatch(r"\w+", name) for name in manifest.networks):
         raise InputError(f"its networks or line do not fit its kind; {_EXPORT_AGAIN}", path)
     return manifest
+
+
+def _plant_policy(
+    folder: Path, manifest: Manifest, networks: Mapping[str, OnnxNetwork]
+) -> PlantPolicy:
+    try:
+        return PlantPolicy.of(manifest, networks["plant"])
+    except (LookupError, TypeError, ValueError) as error:
+        fault = f"its settings and network make no plant policy ({error}); {_EXPORT_AGAIN}"
+        raise InputError(fault, folder) from None
 
 
 def _read_network(folder: Path, name: str, manifest: Manifest) -> OnnxNetwork:

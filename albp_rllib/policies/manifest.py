@@ -10,8 +10,9 @@ LATEST_ENCODER = 4
 
 
 class Manifest(Document):
-    format: Literal["albp-bundle/1"] = "albp-bundle/1"
-    kind: Literal["general", "paper"]
+    format: Literal["albp-bundle/1", "albp-bundle/2"] = "albp-bundle/1"
+    """Version 2 adds the kind `plant`. The other kinds are written as version 1."""
+    kind: Literal["general", "paper", "plant"]
     encoder: int
     """The version of the observation that the networks expect."""
     networks: dict[str, str]

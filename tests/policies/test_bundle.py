@@ -21,7 +21,7 @@ def test_the_shipped_bundle_is_small_holds_no_pickle_and_records_its_recipe():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": "albp-bundle/2"}, "upgrade"),
+        ({"format": "albp-bundle/3"}, "upgrade"),
         ({"encoder": 99}, "upgrade"),
         ({"networks": {}}, "damaged"),
         ({"networks": {"general": "0", "../other": "0"}}, "damaged"),

@@ -59,7 +59,7 @@ def test_registering_counts_versions_and_each_can_be_fetched(logged, tracking_ur
     ("file", "content", "words"),
     [
         ("general.onnx", "cut off", "damaged"),
-        ("bundle.json", '{"format": "albp-bundle/2"}', "upgrade albp-rllib"),
+        ("bundle.json", '{"format": "albp-bundle/3"}', "upgrade albp-rllib"),
     ],
 )
 def test_a_damaged_or_newer_model_is_refused(logged, tracking_uri, tmp_path, file, content, words):

@@ -1,0 +1,64 @@
+"""A plant policy: the weights of a bundle, in the form that the dispatcher takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.plant.bidding import Bidder
+from albp_rllib.engine.plant.dispatcher import by_network
+from albp_rllib.engine.plant.network import COLUMNS, Names, Tensors, split, weight_count
+from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH
+from albp_rllib.engine.scores import Floats
+from albp_rllib.model.problem import Problem
+from albp_rllib.policies.manifest import Manifest
+from albp_rllib.policies.onnx_network import OnnxNetwork
+from albp_rllib.policies.onnx_weights import initializers
+
+NETWORK = "plant"
+"""The name of its module in training, and of its file in a bundle."""
+
+
+class PlantPolicy(NamedTuple):
+    weights: Floats
+    hidden: int
+    names: Names
+
+    @classmethod
+    def of(cls, manifest: Manifest, network: OnnxNetwork) -> "PlantPolicy":
+        """Raises LookupError, TypeError or ValueError unless the file is this very network."""
+        (hidden,), names = manifest.settings["hidden"], Names.from_dict(manifest.settings["names"])
+        policy = cls(initializers(network.model)["weights"], hidden, names)
+        if policy.weights.shape != (weight_count(hidden, names),):
+            raise ValueError("the number of its weights does not fit its settings")
+        rng = np.random.default_rng(0)
+        probes = rng.uniform(-1, 1, (8, MOST_OFFERS, COLUMNS)).astype(np.float32)
+        for column, known in enumerate(names, WIDTH):
+            probes[..., column] = rng.integers(len(known) + 1, size=probes.shape[:2])
+        exported = network(probes, np.ones(probes.shape[:2], bool))
+        if not np.allclose(exported, policy.scores(probes), 1e-3, 1e-3):
+            raise ValueError("it does not score offers as a plant policy does")
+        return policy
+
+    @property
+    def tensors(self) -> Tensors:
+        return split(self.weights, self.hidden, self.names)
+
+    def bidder(self, problem: Problem) -> Bidder:
+        return by_network(problem, self.tensors, self.names.rows(problem))
+
+    def scores(self, observation: Floats) -> Floats:
+        """What the compiled network computes, for rows of `COLUMNS`."""
+        tensors, features = self.tensors, observation[..., :WIDTH]
+        station, step = (observation[..., column].astype(int) for column in (WIDTH, WIDTH + 1))
+        bias = tensors["hidden_bias"] + np.pad(tensors["station_bias"], ((1, 0), (0, 0)))[station]
+        layer = np.maximum(features @ tensors["hidden"] + bias, 0)
+        by_step = np.pad(tensors["step_score"], (1, 0))[step]
+        return layer @ tensors["output"] + features @ tensors["linear"] + by_step
+
+    def with_names(self, names: Names) -> "PlantPolicy":
+        """`names` begins with its present ones. The others get weights of 0."""
+        weights = np.zeros(weight_count(self.hidden, names), np.float32)
+        wider = PlantPolicy(weights, self.hidden, names)
+        for name, tensor in self.tensors.items():
+            wider.tensors[name][: len(tensor)] = tensor
+        return wider
