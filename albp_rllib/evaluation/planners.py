@@ -9,8 +9,7 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.hybrid import ExactPartner
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.rules import best_by_rule
-from albp_rllib.solvers.search import driver
-from albp_rllib.solvers.search.method import starter
+from albp_rllib.solvers.search.method import run_with
 from albp_rllib.solvers.search.race import Race
 
 
@@ -34,7 +33,7 @@ def search_planner(
         if in_force:
             race.offer(in_force)
         partner = ExactPartner(race, seed) if with_exact else lambda: False
-        driver.run(race, starter(problem, policy, None, seed), seed, 1, partner)
+        run_with(race, policy, None, seed, 1, partner)
         if race.interrupted:
             raise KeyboardInterrupt
         return race.best

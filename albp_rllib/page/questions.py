@@ -9,7 +9,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.page.plans import LineRequest, PlanRequest
 from albp_rllib.planning.waits import Cause, delays_along
 from albp_rllib.plots.timeline import Timeline
-from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.policies.bundle import Policy, shipped_like
 from albp_rllib.solvers.solve import solve
 
 _WORDS: dict[Cause, str] = {
@@ -67,9 +67,10 @@ def waits(asked: WaitsRequest) -> dict[str, Any]:
 def compare_policies(asked: LineRequest, policy: Policy) -> list[dict[str, Any]]:
     """Each makes one pass, since a search would hide what the policies differ in."""
     line, state = asked.line_and_state()
+    shipped = shipped_like(policy)
     schedules = {
         "Your policy": solve(line, method="policy", policy=policy, state=state),
-        "The shipped policy": solve(line, method="policy", policy=load_policy(), state=state),
+        "The shipped policy": solve(line, method="policy", policy=shipped, state=state),
         "The best dispatching rule": solve(line, method="rule", state=state),
     }
     return [

@@ -1,5 +1,6 @@
 """The `hybrid` method: local search, with CP-SAT for the bound, small lines and freed windows."""
 
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -12,9 +13,9 @@ from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
 from albp_rllib.solvers.exact.solve import UNDECIDED, improve
+from albp_rllib.solvers.exact.window import Window
 from albp_rllib.solvers.result import no_schedule
-from albp_rllib.solvers.search import driver
-from albp_rllib.solvers.search.method import result_of, starter
+from albp_rllib.solvers.search.method import result_of, run_with
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks, hooked
 from albp_rllib.solvers.search.race import Race
 
@@ -24,6 +25,8 @@ SMALL_LINE = 35
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
 FIRST_TURN_SECONDS = 0.1
 FIRST_WINDOW = 25
+LONG_BOOK, FIRST_ON_A_BOOK = 120, 0.9
+"""On an order book of more tasks CP-SAT only polishes windows, from this share of the time on."""
 
 
 def solve_hybrid(
@@ -37,8 +40,7 @@ def solve_hybrid(
 ) -> Schedule:
     race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
     with hooked(race, "hybrid", hooks):
-        first = starter(problem, policy, samples, seed)
-        driver.run(race, first, seed, workers, ExactPartner(race, seed))
+        run_with(race, policy, samples, seed, workers, ExactPartner(race, seed))
     if race.bound == NEVER:
         tasks, note = explain(problem, CpSat(race.stop, seed, workers), perf_counter() - race.began)
         return no_schedule(
@@ -55,12 +57,16 @@ class ExactPartner:
         self._spent, self._gained = 0.0, False
         self._whole_seconds, self._window_seconds = FIRST_TURN_SECONDS, FIRST_TURN_SECONDS
         self._window, self._on_windows = float(FIRST_WINDOW), 0.0
+        self._is_book = race.problem.goal.has_due_dates and len(race.problem.order) > LONG_BOOK
 
     def __call__(self) -> bool:
         race, began = self._race, perf_counter()
+        if self._is_book and race.on_time and race.progress < FIRST_ON_A_BOOK:
+            return False
         # A quarter of its time goes to windows, and all of it while they gain.
         by_window = race.on_time is not None and len(race.problem.order) > 2 * FIRST_WINDOW
         by_window &= self._on_windows > 0 if self._gained else 4 * self._on_windows < self._spent
+        by_window |= self._is_book and race.on_time is not None
         seconds = self._window_seconds if by_window else self._whole_seconds
         if race.best is None:
             seconds = race.stop - began
@@ -68,7 +74,7 @@ class ExactPartner:
             return False
         seed = int(self._rng.integers(2**31))
         search = CpSat(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
-        if fits := search.can_model(race.problem):
+        if fits := (by_window and self._is_book) or search.can_model(race.problem):
             self._gained = self.free_a_window(search) if by_window else self._try_the_whole(search)
         self._spent += (taken := perf_counter() - began)
         self._on_windows += by_window * taken
@@ -84,6 +90,8 @@ class ExactPartner:
 
     def _share(self) -> float:
         race, now = self._race, perf_counter()
+        if self._is_book and race.on_time and not self._gained:
+            return LEAST_SHARE / 2
         if self._gained or len(race.problem.order) <= SMALL_LINE:
             return MOST_SHARE
         stalled = (now - race.gained_at) / (now - race.began)
@@ -97,28 +105,38 @@ class ExactPartner:
         return gained or 2 * (race.bound - bound) > cost - bound
 
     def free_a_window(self, search: CpSat) -> bool:
-        """Tasks before the window stay, and those after it move earlier as one."""
+        """Solve a run of the best plan's tasks anew. Those before it stay where they are."""
         race, problem, (plan, cost) = self._race, self._race.problem, self._race.best_and_cost()
         by_start = [
             j for j in np.argsort(plan.start, kind="stable").tolist() if not problem.done[j]
         ]
         first = int(self._rng.integers(max(1, len(by_start) - int(self._window) + 1)))
-
-        def model(unrolled: int, stop: float) -> ExactModel:
-            exact = ExactModel(problem, cost, unrolled=unrolled, stop=stop)
-            _hold(exact, plan, by_start[:first], by_start[first + int(self._window) :])
-            exact.hint(plan)
-            return exact
-
-        found = search.settle(problem, model, plan)
+        last = first + int(self._window)
+        if problem.goal.has_due_dates:
+            found = Window(problem, plan, by_start[first:last]).improve(search)
+        else:
+            model = partial(_model_holding, problem, cost, plan, by_start[:first], by_start[last:])
+            found = search.settle(problem, model, plan)
         self._window = max(10, self._window * (1.2 if found.proven else 0.8))
         return found.plan is not None and race.offer(found.plan)
 
 
-def _hold(exact: ExactModel, plan: Plan, before: list[int], after: list[int]) -> None:
+def _model_holding(
+    problem: Problem,
+    cost: int,
+    plan: Plan,
+    before: list[int],
+    after: list[int],
+    unrolled: int,
+    stop: float,
+) -> ExactModel:
+    """The whole model, in which the tasks after the window can only move earlier as one."""
+    exact = ExactModel(problem, cost, unrolled=unrolled, stop=stop)
     variables = exact.variables
     earlier = variables.integer(0, variables.horizon, lambda _: 0)
     for tasks, shift in ((before, 0), (after, earlier)):
         for task in tasks:
             exact.model.add(variables.presence[task][int(plan.station[task])] == 1)
             exact.model.add(variables.start[task] == int(plan.start[task]) // exact.step - shift)
+    exact.hint(plan)
+    return exact

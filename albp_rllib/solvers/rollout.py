@@ -1,4 +1,4 @@
-"""Scheduling with a policy of either kind."""
+"""Scheduling with a policy of any kind."""
 
 from math import inf
 from time import perf_counter
@@ -7,7 +7,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers import sampling
+from albp_rllib.solvers import plant_rollout, sampling
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 
@@ -34,6 +34,8 @@ def best_plan(
     """The best of `samples` passes, or of as many as fit the time."""
     stop_at = perf_counter() + (inf if time_limit is None else time_limit)
     samples = samples or (1 if time_limit is None else NEVER)
+    if policy.plant:
+        return plant_rollout.best_plan(problem, policy.plant, samples, stop_at, seed, patience)
     if policy.manifest.kind == "paper":
         from albp_rllib.solvers import paper_rollout
 

@@ -1,6 +1,7 @@
-"""Dispatching rules."""
+"""Dispatching rules. With due dates they run on the dispatcher, and else on the event engine."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from math import inf
 from time import perf_counter
@@ -8,13 +9,14 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch, dispatch_by_urgency
-from albp_rllib.engine.general.task_stats import downstream
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.model.timing.windows import windows
+from albp_rllib.solvers import rule_keys as keys
+from albp_rllib.solvers.book_rules import by_book_rule
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 SLACK_SCALES = (0.5, 2, 0.2)
@@ -25,54 +27,25 @@ LEAD_TIME_FACTOR = 2
 """With its queues, the rest of an order is expected to take this many times its longest chain."""
 
 
-def _chain(problem: Problem) -> Integers:
-    return problem.shortest + windows(problem).tail
-
-
 def _earliest_finish(problem: Problem) -> Simulator:
     return dispatch(problem, problem.shortest, quickest_first=True)
 
 
-def _most_work_remaining(problem: Problem) -> Simulator:
-    return dispatch(problem, -(problem.shortest + downstream(problem, problem.shortest)))
+def _by(key: Callable[[Problem], Integers], problem: Problem) -> Simulator:
+    return dispatch(problem, key(problem))
 
 
-def _longest_tail(problem: Problem) -> Simulator:
-    return dispatch(problem, -_chain(problem))
-
-
-def _earliest_deadline(problem: Problem) -> Simulator:
-    return dispatch(
-        problem, np.argsort(np.lexsort((-_chain(problem), windows(problem).latest_end)))
-    )
-
-
-def _due_start(problem: Problem) -> Integers:
-    """When each task must start for its due date and its deadlines; NEVER without any."""
-    limits = windows(problem)
-    end = np.minimum(limits.due_end, limits.latest_end)
-    return np.where(end < NEVER, end - problem.shortest, NEVER)
-
-
-def _strictly_by(problem: Problem, key: Integers) -> Simulator:
+def _strictly_by(key: Callable[[Problem], Integers], problem: Problem) -> Simulator:
     """A station waits for the set-up of its first task, however long that takes."""
-    rank = np.argsort(np.lexsort((-_chain(problem), key)))
+    rank = keys.ranked(problem, key(problem))
     simulator = Simulator(problem, 1, rank)
     dispatch_by_urgency(simulator, Urgency(-rank.astype(float), np.zeros(len(rank)), inf, inf))
     return simulator
 
 
-def _earliest_due_date(problem: Problem) -> Simulator:
-    return _strictly_by(problem, (_due_start(problem) + _chain(problem)).clip(max=NEVER))
-
-
-def _least_slack(problem: Problem) -> Simulator:
-    return _strictly_by(problem, _due_start(problem))
-
-
 def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
     """Yield the same simulator after a pass with each pair of scales."""
-    goal, chain, start = problem.goal, _chain(problem), _due_start(problem)
+    goal, chain, start = problem.goal, keys.chain(problem), keys.due_start(problem)
     typical, dated = max(1.0, float(problem.shortest.mean())), start < NEVER
     tables = problem.setups.tables.values()
     setup = max(1.0, float(np.mean([table.time[:-1].mean() for table in tables] or [0])))
@@ -109,15 +82,15 @@ def _apparent_tardiness_cost(problem: Problem, stop: float = inf) -> Simulator:
 
 
 _FOR_THE_MAKESPAN: dict[str, Callable[[Problem], Simulator]] = {
-    "longest_tail": _longest_tail,
-    "most_work_remaining": _most_work_remaining,
+    "longest_tail": partial(_by, keys.longest_tail),
+    "most_work_remaining": partial(_by, keys.most_work_remaining),
     "earliest_finish": _earliest_finish,
-    "earliest_deadline": _earliest_deadline,
+    "earliest_deadline": partial(_by, keys.earliest_deadline),
 }
 _FOR_DUE_DATES: dict[str, Callable[[Problem], Simulator]] = {
     "apparent_tardiness_cost": _apparent_tardiness_cost,
-    "least_slack": _least_slack,
-    "earliest_due_date": _earliest_due_date,
+    "least_slack": partial(_strictly_by, keys.due_start),
+    "earliest_due_date": partial(_strictly_by, keys.due_date),
 }
 RULES = _FOR_THE_MAKESPAN | _FOR_DUE_DATES
 
@@ -135,13 +108,21 @@ def best_by_rule(
     best: tuple[str, Plan | None] = (rule or names[0], None)
     least = NEVER
     for name in [rule] if rule else names:
-        timed = RULES[name] is _apparent_tardiness_cost
-        simulator = _apparent_tardiness_cost(problem, stop) if timed else RULES[name](problem)
-        if (cost := int(simulator.costs().total[0])) < least:
-            best, least = (name, simulator.plan(0)), cost
+        plan = _plan_by(problem, name, stop)
+        if plan and (cost := plan_cost(problem, plan)) < least:
+            best, least = (name, plan), cost
         if perf_counter() > stop:
             break
     return best
+
+
+def _plan_by(problem: Problem, name: str, stop: float) -> Plan | None:
+    """The event engine's masks look ahead to deadlines, so it takes over where one is missed."""
+    if problem.goal.has_due_dates and (plan := by_book_rule(problem, name, stop)):
+        return plan
+    timed = RULES[name] is _apparent_tardiness_cost
+    simulator = _apparent_tardiness_cost(problem, stop) if timed else RULES[name](problem)
+    return simulator.plan(0) if simulator.costs().total[0] < NEVER else None
 
 
 def solve_by_rule(

@@ -64,7 +64,9 @@ def solve(
             is used if it is named, the hybrid if there is a `time_limit`, the policy if there are
             `samples`, and otherwise a short search that repeats exactly. If one of those last two
             finds no schedule, the exact solver takes over.
-        policy: A policy, or the folder of its bundle. The default is the shipped one.
+        policy: A policy, or the folder of its bundle. The default is the shipped general one.
+            The search and the hybrid steer a plant policy, and on an order book by default the
+            shipped one, which "shipped-plant" names.
         state: Where the line stands. Only the rest of the work is planned.
         samples: The passes of the policy, of which the first is the greedy one.
         time_limit: The seconds to search for.
@@ -97,7 +99,7 @@ def solve(
     notes = list(_unused_options(request, policy, time_limit, allow_late))
     if chosen in WITH_POLICY:
         request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
-    load_kernels(with_policy=chosen in WITH_POLICY)
+    load_kernels(with_policy=request.policy is not None and request.policy.plant is None)
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):
         # OR-Tools takes half a second to import, and the serving image goes without it.
         import_module("albp_rllib.solvers.hybrid")
@@ -115,7 +117,7 @@ def solve(
         finishing = min(FINISHING * spent, 0.01 + MOST_FINISHING_A_TASK * len(problem.done))
         limit = max(limit - spent - finishing, 1e-9)
     if chosen in ("search", "hybrid"):
-        load_walkers(None if allow_late else problem)
+        load_walkers(None if allow_late else problem, request.policy)
     with stopped_by(stop):
         schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
     notes += state_warnings(problem.expanded, problem.situation)

@@ -13,9 +13,10 @@ from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.queries import load_calendar_queries
-from albp_rllib.policies.bundle import load_policy
+from albp_rllib.policies.bundle import Policy, load_policy, shipped_plant_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.solvers import sampling
+from albp_rllib.solvers.book_rules import by_book_rule
 from albp_rllib.solvers.exact_start import first_plan, plan_of
 from albp_rllib.solvers.rules import solve_by_rule
 
@@ -57,13 +58,25 @@ def load_kernels(with_policy: bool) -> None:
     plan_of(problem, solve_by_rule(problem, "longest_tail"))
     first_plan(problem)
     load_calendar_queries()
+    load_dispatcher()
 
 
-def load_walkers(problem: Problem | None = None) -> None:
+@cache
+def load_dispatcher() -> None:
+    by_book_rule(_tiny_book(), "apparent_tardiness_cost", 0)
+
+
+def load_walkers(problem: Problem | None = None, policy: Policy | None = None) -> None:
     """Load the walkers that search this problem or, without one, all walkers."""
     from albp_rllib.solvers.search import driver
+    from albp_rllib.solvers.search.relay import RELAY_WALKERS
 
-    for kind in driver.walker_kinds(problem) if problem else driver.WALKER_KINDS:
+    kinds = driver.walker_kinds(problem) if problem else driver.WALKER_KINDS
+    if problem is None or driver.decoder_for(problem, policy):
+        kinds = [*kinds, *RELAY_WALKERS]
+        load_dispatcher()
+        shipped_plant_policy()
+    for kind in kinds:
         _load_walker(kind)
 
 

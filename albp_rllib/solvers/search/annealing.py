@@ -32,7 +32,7 @@ from albp_rllib.solvers.search.lists import (
     one_of,
     sort_by,
 )
-from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
 WORK_A_SLICE = 60_000
 CHECKPOINTS = 12
@@ -63,9 +63,12 @@ class Annealing(NamedTuple):
 
 
 class AnnealingWalker:
-    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+    def __init__(
+        self, race: Race, start: Plan, rng: np.random.Generator, leg: Leg = WHOLE_RACE
+    ) -> None:
         problem, tasks = race.problem, len(race.problem.done)
-        self._race, self._syncs = race, 1
+        self._race, self._leg, self._syncs = race, leg, 1
+        self._moves_before = race.moves
         self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
         order = np.zeros(len(problem.order), np.int64)
         chosen, key = np.zeros((2, tasks), np.int64)
@@ -80,7 +83,7 @@ class AnnealingWalker:
         weights = [weight for weight in goal.weight if weight]
         price = max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
         hottest, self._cooling = WITH_DUE_DATES if weights else WITHOUT
-        self._scale = price * max(1.0, problem.shortest.mean()) * hottest
+        self._scale = price * max(1.0, problem.shortest.mean()) * hottest * leg.heat
         self._walk["overrun_weight"] = self._least_weight = price
         self._walk["end_weight"] = END_WEIGHT * price / len(order)
         self._adopt(start)
@@ -88,16 +91,17 @@ class AnnealingWalker:
     def advance(self) -> None:
         race, walk = self._race, self._walk
         # The hotter the start, the more moves for each task it takes to cool down again.
-        moves_a_task = race.expected_moves() / len(race.problem.order)
+        progress, moves_made = self._leg.progress(race), race.moves - self._moves_before
+        moves_a_task = moves_made / max(progress, 1e-9) / len(race.problem.order)
         heat = min(moves_a_task / 1000, 10) ** 0.5
-        walk["temperature"] = self._scale * heat * self._cooling ** min(race.progress, 1)
+        walk["temperature"] = self._scale * heat * self._cooling**progress
         # Walks join the best one now and then, and at once when a far better start has come in.
-        due = race.progress * SYNCS > self._syncs
+        due = progress * SYNCS > self._syncs
         self._syncs += due
         if (
             race.best is not None
             and race.standing < (walk["best_overrun"], walk["best_cost"])
-            and (due or race.moves < 5 * len(race.problem.order))
+            and (due or moves_made < 5 * len(race.problem.order))
         ):
             self._adopt(race.best)
         walk["moves"] = walk["work"] = 0

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from math import inf
 from time import perf_counter
-from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from albp_rllib.engine.justification import reversible
 from albp_rllib.model.problem import UNABLE, Problem, per_problem
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan
+from albp_rllib.policies.bundle import Policy, shipped_plant_policy
+from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.solvers.cores import cores
 from albp_rllib.solvers.exact_start import first_plan
 from albp_rllib.solvers.rules import best_by_rule
@@ -22,6 +23,7 @@ from albp_rllib.solvers.search.elite import shaken
 from albp_rllib.solvers.search.evolution import EvolutionWalker
 from albp_rllib.solvers.search.graph import fits_a_graph
 from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.search.relay import RELAY_WALKERS, Relay, Walker, relays
 from albp_rllib.solvers.search.tabu import TabuWalker
 
 RULES_SHARE, POLICY_SHARE = 0.6, 0.85
@@ -30,17 +32,12 @@ RANDOM_STARTS = 200
 REPORT_SECONDS = 2.0
 
 
-class Walker(Protocol):
-    def advance(self) -> None:
-        """Work for some milliseconds, and offer any better plan to the race."""
-
-
 WalkerKind = Callable[[Race, Plan, np.random.Generator], Walker]
 Starter = Callable[[float], Plan | None]
 """From the time to stop by to a plan, such as the policy's."""
 
 
-WALKER_KINDS = (TabuWalker, AnnealingWalker, EvolutionWalker)
+WALKER_KINDS = (TabuWalker, EvolutionWalker, *RELAY_WALKERS)
 
 
 @per_problem
@@ -55,16 +52,30 @@ def walker_kinds(problem: Problem) -> list[WalkerKind]:
     return [AnnealingWalker, EvolutionWalker] if has_zones else [EvolutionWalker]
 
 
+def decoder_for(problem: Problem, policy: Policy | None) -> PlantPolicy | None:
+    """The plant policy that the search steers: the given one or, on an order book, the shipped one.
+
+    Where the tabu search applies, nothing that is steered comes near it.
+    """
+    if not problem.order or walker_kinds(problem) == [TabuWalker]:
+        return None
+    if policy and policy.plant:
+        return policy.plant
+    return shipped_plant_policy().plant if problem.goal.has_due_dates else None
+
+
 def run(
     race: Race,
     starter: Starter | None,
     seed: int,
     workers: int | None,
     partner: Callable[[], bool] = lambda: False,
+    decoder: PlantPolicy | None = None,
 ) -> None:
     """Search until the race is over or Ctrl-C calls it off.
 
-    `partner` may take turns on the first worker, and says whether it did.
+    `partner` may take turns on the first worker, and says whether it did. With a `decoder`, each
+    worker runs a relay of walkers.
     """
     first, *others = np.random.default_rng(seed).spawn(workers or cores())
     with ThreadPoolExecutor(1 + len(others)) as threads:
@@ -73,23 +84,26 @@ def run(
             # With several workers, the policy's pass overlaps the rules and the first moves.
             share = RULES_SHARE / (1 if others or not starter else 3)
             rules = threads.submit(_start_by_rule, race, first, race.after(share))
+            if not others:
+                rules.result()
+            relay = relays(race, decoder, 1 + len(others)) if decoder else None
 
             def walk_after_the_rules(number: int) -> None:
                 rules.result()
-                _walk(race, number, others[number - 1])
+                _walk(race, number, others[number - 1], relay)
 
             walks = [threads.submit(walk_after_the_rules, 1 + k) for k in range(len(others))]
-            if not others:
-                rules.result()
             plan = starter(race.after(POLICY_SHARE)) if starter and not race.is_over else None
             if plan:
                 race.offer(plan)
-            rules.result()
+            if not (relay and race.best):
+                rules.result()
             while race.best is None and not race.is_over and partner():
                 pass
             # Beside other walks, one on the graph gains more from a start of its own.
             is_own = others and walker_kinds(race.problem) == [TabuWalker]
-            _walk(race, 0, first, plan if is_own else None, partner)
+            _walk(race, 0, first, relay, plan if is_own else None, partner)
+            rules.result()
         except KeyboardInterrupt:
             if race.on_time is None:
                 raise
@@ -119,14 +133,19 @@ def _walk(
     race: Race,
     number: int,
     rng: np.random.Generator,
+    relay: Callable[[int, np.random.Generator], Relay] | None,
     start: Plan | None = None,
     partner: Callable[[], bool] = lambda: False,
 ) -> None:
     if race.is_over or race.best is None:
         return
     kinds, reporter = walker_kinds(race.problem), _Reporter(race)
-    walker = kinds[number % len(kinds)](race, start or race.best, rng)
-    race.enter()
+    if relay:
+        race.enter()
+        walker: Walker = relay(number, rng)
+    else:
+        walker = kinds[number % len(kinds)](race, start or race.best, rng)
+        race.enter()
     while not race.is_over:
         if not partner():
             walker.advance()

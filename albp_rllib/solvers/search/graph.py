@@ -1,7 +1,7 @@
 """A plan as a graph: each station's sequence, and every task's head and tail.
 
-It is valid where only the makespan counts and a task waits for nothing but its predecessors and
-the task before it on its station.
+It is valid where a task waits for nothing but its predecessors and the task before it on its
+station. The tabu search also needs a cost that is the makespan alone.
 """
 
 from typing import NamedTuple
@@ -46,18 +46,24 @@ class Graph(NamedTuple):
 
 
 def fits_a_graph(problem: Problem) -> bool:
-    goal, used = problem.goal, (problem.duration > 0).sum(axis=0)
-    tools = problem.need[~problem.done][:, problem.reusable]
-    # With one slot a station, no more tasks hold a tool than there are stations.
-    most_held = np.sort(tools, axis=0)[-len(problem.capacity) :].sum(axis=0)
+    goal = problem.goal
     return (
         problem.expanded.keys <= VALID_UNDER
         and goal.makespan_weight > 0
         and not (goal.setup_weight and problem.setups.tables)
         and not np.ptp(problem.deadline[~problem.done])
-        and bool(((problem.capacity == 1) | (used <= 1)).all())
-        and bool((most_held <= problem.stock[problem.reusable]).all())
+        and has_only_sequences(problem)
     )
+
+
+def has_only_sequences(problem: Problem) -> bool:
+    """Whether each station does one task at a time, and no tool is ever short."""
+    used = (problem.duration > 0).sum(axis=0)
+    tools = problem.need[~problem.done][:, problem.reusable]
+    # With one slot a station, no more tasks hold a tool than there are stations.
+    most_held = np.sort(tools, axis=0)[-len(problem.capacity) :].sum(axis=0)
+    has_one_slot = (problem.capacity == 1) | (used <= 1)
+    return bool(has_one_slot.all() and (most_held <= problem.stock[problem.reusable]).all())
 
 
 def new_graph(problem: Problem) -> Graph:

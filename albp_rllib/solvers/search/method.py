@@ -1,15 +1,16 @@
 """The `search` method: the best of the policy and the rules, improved by local search."""
 
+from collections.abc import Callable
 from functools import partial
 from math import inf
 from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.problem import Problem
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.policies.bundle import Policy
+from albp_rllib.policies.bundle import SHIPPED, Policy
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.search import driver
@@ -40,15 +41,27 @@ def solve_by_search(
     else:
         race = Race(problem, perf_counter() + time_limit)
     with hooked(race, "search", hooks):
-        driver.run(race, starter(problem, policy, samples, seed), seed, workers)
+        run_with(race, policy, samples, seed, workers)
     note = "the search found no plan that holds the deadlines; give it time, or try the hybrid"
     return result_of(race, "search", note)
 
 
-def starter(
-    problem: Problem, policy: Policy | None, samples: int | None, seed: int
-) -> driver.Starter | None:
-    return partial(_policy_plan, problem, policy, samples or 1, seed) if policy else None
+def run_with(
+    race: Race,
+    policy: Policy | None,
+    samples: int | None,
+    seed: int,
+    workers: int | None,
+    partner: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run a race in which the policy gives a start or, if it is a plant policy, is steered."""
+    problem, starter = race.problem, None
+    decoder = driver.decoder_for(problem, policy)
+    # On an order book the shipped general policy is slow, and only better at holding deadlines.
+    is_idle = decoder and policy and policy.folder == SHIPPED and problem.deadline.min() == NEVER
+    if policy and (samples or not is_idle):
+        starter = partial(_policy_plan, problem, policy, samples or 1, seed)
+    driver.run(race, starter, seed, workers, partner, decoder)
 
 
 def _policy_plan(

@@ -11,6 +11,7 @@ from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.search.elite import Elite
 from albp_rllib.solvers.stopping import stop_event
 
+SECONDS_A_UNIT = 2e-7
 LEAST_WORK = 1000
 """What a slice costs even if its walker has no move to make."""
 
@@ -25,6 +26,21 @@ class Standing(NamedTuple):
 def standing_of(problem: Problem, plan: Plan) -> Standing:
     overrun = (plan.end - problem.deadline).clip(min=0).sum(dtype=float)
     return Standing(int(overrun), plan_cost(problem, plan))
+
+
+class Leg(NamedTuple):
+    """The part of a race that one walker runs, between two shares of the whole."""
+
+    begin: float = 0
+    end: float = 1
+    heat: float = 1
+    """It multiplies the walker's usual temperature. Less keeps it nearer to its start."""
+
+    def progress(self, race: "Race") -> float:
+        return min(1.0, max(0.0, (race.progress - self.begin) / (self.end - self.begin)))
+
+
+WHOLE_RACE = Leg()
 
 
 class Race:
@@ -91,6 +107,11 @@ class Race:
     def spend(self, moves: int, work: int) -> None:
         with self._lock:
             self.moves, self._spent = self.moves + moves, self._spent + max(work, LEAST_WORK)
+
+    @property
+    def work_allowed(self) -> float:
+        """For one worker, from the beginning. Under a time limit it is only an estimate."""
+        return min(self._work, (self.stop - self.began) / SECONDS_A_UNIT)
 
     def expected_moves(self) -> float:
         """How many all walkers will have made by the end, at their pace so far."""
