@@ -19,7 +19,7 @@ ignore: []         # a column, sheet, file or section not to read; it may be rep
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0
-init: null         # a bundle to start from, or `shipped`
+init: null         # a bundle to start from, or `shipped` for the shipped policy of its kind
 encoder: null      # the general policy's features; null is that of `init`, or else the latest
 
 budget:            # a trial ends at whichever limit it meets first
@@ -29,10 +29,11 @@ budget:            # a trial ends at whichever limit it meets first
   checkpoint_seconds: 60
   exact_seconds: 5 # for the exact solver's reference cost; 0 skips it
   unseen: 100      # at most, the unseen books of the closing comparison; 0 skips all of it
-  search_seconds: 1  # at most, for the search to reach the policy's cost on a book; 0 skips it
+  search_seconds: 1  # for each search on a book in that comparison; 0 skips them
+  searched: 12     # at most, the books searched with the trained policy and with the shipped one
 
 resources:         # of one trial
-  cpus: 1
+  cpus: 1          # if this is not given, algo=es with no cluster shares out all cores
   gpus: 0          # of each learner
   env_runners: 0   # remote, one more CPU each
   learners: 0      # remote, one more CPU each; 0 learns in the trial's own process

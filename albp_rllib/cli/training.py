@@ -19,8 +19,8 @@ Overrides = Annotated[
     typer.Argument(
         metavar="[OVERRIDES]...",
         help="KEY=VALUE in Hydra's syntax: line=, vary=false, lines=FOLDER, validation=FOLDER, "
-        "policy=general|paper, agents=multi|central, "
-        "policy.network=MODULE.CLASS, policy.reward=MODULE.FUNCTION, algo=ppo|appo|dqn, algo.lr=, "
+        "policy=plant|general|paper, agents=multi|central, algo=es|ppo|appo|dqn, algo.lr=, "
+        "policy.network=MODULE.CLASS, policy.reward=MODULE.FUNCTION, "
         "sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
         "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
         show_default=False,

@@ -1,6 +1,6 @@
 """Environments for your own training code, on any line, family or order book.
 
-Importing this registers `albp/Dispatch-v0` with Gymnasium. Ray is loaded only by `make_env`.
+Importing this registers `albp/Dispatch-v0` with Gymnasium. Only multi-agent envs load Ray.
 """
 
 from collections.abc import Sequence
@@ -18,14 +18,17 @@ from albp_rllib.policies.manifest import LATEST_ENCODER
 
 if TYPE_CHECKING:
     from albp_rllib.envs.multi_agent import MultiAgentDispatchEnv
+    from albp_rllib.envs.plant import PlantEnv
 
 __all__ = [
     "DispatchEnv",
     "EpisodeResult",
     "IllegalActionError",
     "MultiAgentDispatchEnv",
+    "PlantEnv",
     "make_env",
 ]
+_NEEDING_RAY = {"MultiAgentDispatchEnv": "multi_agent", "PlantEnv": "plant"}
 
 gymnasium.register("albp/Dispatch-v0", "albp_rllib.envs:DispatchEnv")
 
@@ -80,6 +83,6 @@ def make_env(
 
 
 def __getattr__(name: str) -> Any:
-    if name != "MultiAgentDispatchEnv":
+    if name not in _NEEDING_RAY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return import_module(f"{__name__}.multi_agent").MultiAgentDispatchEnv
+    return getattr(import_module(f"{__name__}.{_NEEDING_RAY[name]}"), name)

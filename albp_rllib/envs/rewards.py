@@ -14,8 +14,9 @@ from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.line import Line
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Costs, Plan, costs_of
 from albp_rllib.solvers.result import checked_schedule
 
 
@@ -115,31 +116,48 @@ def paid(reward: Reward | None, result: EpisodeResult) -> float:
 def episode_results(
     simulator: Simulator, episodes: np.ndarray, defaults: np.ndarray
 ) -> list[EpisodeResult]:
-    problem, tasks = simulator.problem, len(simulator.instance.tasks)
-    bound = problem.to_cost(lower_bound(problem))
+    shares = 1 - simulator.clock["unfinished"][episodes] / len(simulator.instance.tasks)
+    plans = map(simulator.plan, episodes.tolist())
+    rows = plans, episode_costs(simulator, episodes), shares.tolist(), defaults.tolist()
+    return [_result(simulator.problem, *row) for row in zip(*rows, strict=True)]
 
-    def result(index: int, costs: EpisodeCosts, default: float) -> EpisodeResult:
-        plan, finished = simulator.plan(index), costs.cost is not None
-        return EpisodeResult(
-            line=problem.line,
-            finished=finished,
-            share_done=1 - int(simulator.clock["unfinished"][index]) / tasks,
-            makespan=costs.makespan,
-            cost=costs.cost,
-            tardiness=costs.tardiness,
-            setup_time=problem.to_time(plan.setup.sum()) if finished else None,
-            lower_bound=bound,
-            default_reward=default,
-            make_schedule=partial(checked_schedule, problem, plan, "policy", 0),
-        )
 
-    rows = episodes.tolist(), episode_costs(simulator, episodes), defaults.tolist()
-    return [result(*row) for row in zip(*rows, strict=True)]
+def pass_result(problem: Problem, plan: Plan) -> EpisodeResult:
+    """The result of a dispatcher's pass. A task that misses its deadline counts as undone."""
+    failed = ((plan.station == UNABLE) | (plan.end > problem.deadline)) & ~problem.done
+    plan, undone = Plan(*(part.copy() for part in plan)), float(failed.mean())
+    if undone:
+        return _result(problem, plan, EpisodeCosts(), 1 - undone, -undone)
+    costs = costs_of(problem, plan.end[None], plan.setup[None])
+    default = float(nearness_to_bound(problem, costs.total[0]))
+    return _result(problem, plan, in_users_units(problem, costs)[0], 1.0, default)
+
+
+def _result(
+    problem: Problem, plan: Plan, costs: EpisodeCosts, share_done: float, default: float
+) -> EpisodeResult:
+    finished = costs.cost is not None
+    return EpisodeResult(
+        line=problem.line,
+        finished=finished,
+        share_done=share_done,
+        makespan=costs.makespan,
+        cost=costs.cost,
+        tardiness=costs.tardiness,
+        setup_time=problem.to_time(plan.setup.sum()) if finished else None,
+        lower_bound=problem.to_cost(lower_bound(problem)),
+        default_reward=default,
+        make_schedule=partial(checked_schedule, problem, plan, "policy", 0),
+    )
 
 
 def episode_costs(simulator: Simulator, episodes: np.ndarray) -> list[EpisodeCosts]:
-    problem = simulator.problem
-    totals, makespans, order_ends = (column[episodes] for column in simulator.costs())
+    costs = Costs(*(column[episodes] for column in simulator.costs()))
+    return in_users_units(simulator.problem, costs)
+
+
+def in_users_units(problem: Problem, costs: Costs) -> list[EpisodeCosts]:
+    totals, makespans, order_ends = costs
     weights = [order.weight for order in problem.expanded.orders]
     late = (order_ends - problem.goal.due).clip(min=0) * (problem.tick / MILLI) @ weights
     return [

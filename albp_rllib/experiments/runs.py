@@ -34,6 +34,7 @@ from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.tracking.client import Report, brief, connect, patiently
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.model.errors import InputError
+from albp_rllib.solvers.cores import cores
 
 _AUTOSCALED_ROOM = 200
 """Trials that may wait for nodes at once, which is what makes an autoscaler start them."""
@@ -89,6 +90,8 @@ def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report
         report(f"Trial {number} was deleted in MLflow, and is left out until its run is restored.")
     if count == 0:
         return
+    if not (cluster := experiment.config.cluster).address:
+        experiment.spare_cores = max(1, min(cluster.cpus or cores(), cores()) // concurrency)
     if experiment.plan.command == "train" and not experiment.config.cluster.address:
         _train_here(experiment, stop, report)
     else:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 import ray
 from ray.rllib.algorithms.algorithm import Algorithm
@@ -16,6 +16,7 @@ from albp_rllib.rl.batches import equal_parts
 from albp_rllib.rl.connector_setup import quick_connectors
 from albp_rllib.rl.experience import Experience
 from albp_rllib.rl.learner import PROGRESS
+from albp_rllib.rl.networks import networks_of
 from albp_rllib.rl.rendezvous import learners_meeting
 from albp_rllib.rl.spec import TrainingSpec
 
@@ -23,17 +24,28 @@ Reply = tuple[Experience, dict[str, Any]] | Exception
 """A runner's episodes with RLlib's metrics, or what went wrong."""
 
 
-def _reply(runner: Any, episodes: int, seed: list[int], weights: Any) -> Reply:
+Result = TypeVar("Result")
+
+
+def failure_as_reply(work: Callable[[], Result]) -> Result | Exception:
     """RLlib takes a remote error for a lost runner, and would restart that without end."""
-    if weights is None:
-        return runner.collect(episodes, seed), runner.get_metrics()
-    runner.module.set_state(ray.get(weights))
     try:
-        return runner.collect(episodes, seed), runner.get_metrics()
+        return work()
     except FloatingPointError as error:
         return error
     except Exception:
         return RuntimeError(f"an env runner failed:\n{traceback.format_exc()}")
+
+
+def _reply(runner: Any, episodes: int, seed: list[int], weights: Any) -> Reply:
+    if weights is None:
+        return runner.collect(episodes, seed), runner.get_metrics()
+    runner.module.set_state(ray.get(weights))
+    return failure_as_reply(lambda: (runner.collect(episodes, seed), runner.get_metrics()))
+
+
+def _evaluation_score(runner: Any) -> float:
+    return runner.scheme.evaluate(networks_of(runner.module)).score
 
 
 class LineAlgorithm(Algorithm):
@@ -63,6 +75,10 @@ class LineAlgorithm(Algorithm):
         if self.spec.learners:
             self.learner_group._backend_executor.shutdown(graceful_termination=False)
         super().cleanup()
+
+    def warm_up(self) -> None:
+        """Load or compile the kernels, which is no part of a step's time."""
+        self.env_runner_group.foreach_env_runner(_evaluation_score)
 
     def learn(self, experience: list[Experience]) -> None:
         raise NotImplementedError

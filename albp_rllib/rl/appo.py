@@ -63,7 +63,7 @@ class LineAPPO(LineAlgorithm, APPO):
         batch, algo = as_batch(experience), self.spec.algo
         for rows in batch.policy_batches.values():
             rows[Columns.LOSS_MASK] = np.ones(len(rows), bool)
-        *steps, last = equal_parts(batch, algo.minibatches) * (algo.epochs or 1)
+        *steps, last = equal_parts(batch, algo.minibatches or 1) * (algo.epochs or 1)
         for part in steps:
             self.update_learners(part, {NUM_ENV_STEPS_TRAINED_LIFETIME: self._updates})
         # RLlib syncs the target network when this count has grown by one.

@@ -7,16 +7,20 @@ from ray.rllib.algorithms.algorithm_config import AlgorithmConfig
 from ray.rllib.core.rl_module.multi_rl_module import MultiRLModuleSpec
 
 from albp_rllib.rl.appo import appo_config
+from albp_rllib.rl.general.learner import general_ppo_config
 from albp_rllib.rl.paper.dqn import dqn_config
 from albp_rllib.rl.paper.ppo import paper_ppo_config
-from albp_rllib.rl.ppo import ppo_config
+from albp_rllib.rl.plant.es import es_config
+from albp_rllib.rl.plant.ppo import plant_ppo_config
 from albp_rllib.rl.runners import BatchedRunner, StockRunner
 from albp_rllib.rl.scheme import scheme_for
 from albp_rllib.rl.spec import AlgoSpec, TrainingSpec
 
 MOST_STOCK_ENVS = 16
 _CONFIGS: dict[tuple[str, str], Callable[[AlgoSpec], AlgorithmConfig]] = {
-    ("general", "ppo"): ppo_config,
+    ("plant", "es"): es_config,
+    ("plant", "ppo"): plant_ppo_config,
+    ("general", "ppo"): general_ppo_config,
     ("paper", "ppo"): paper_ppo_config,
     ("general", "appo"): partial(appo_config, trace_length=1024),
     ("paper", "appo"): partial(appo_config, trace_length=32),

@@ -1,4 +1,4 @@
-"""The `albp-checkpoint/2` folder. Unlike RLlib's own it holds no pickled class, so it outlives
+"""The `albp-checkpoint` folder. Unlike RLlib's own it holds no pickled class, so it outlives
 upgrades of Ray and of this package."""
 
 import json
@@ -11,10 +11,11 @@ import torch
 
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
-from albp_rllib.rl.spec import TrainingSpec, spec_from_dict
+from albp_rllib.rl.spec import ES_OPTIONS, TrainingSpec, spec_from_dict
 
-FORMAT = "albp-checkpoint/2"
-_READABLE = (FORMAT, "albp-checkpoint/1")
+FORMAT = "albp-checkpoint/3"
+"""It adds the plant policy. Any other is written as version 2, which older releases read."""
+_READABLE = (FORMAT, "albp-checkpoint/2", "albp-checkpoint/1")
 """Version 1 lacks the fields of the spec from `encoder` on, and means their defaults."""
 _SUMMARY, _TENSORS = "checkpoint.json", "tensors.pt"
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, RuntimeError, EOFError, pickle.PickleError)
@@ -31,9 +32,16 @@ class Checkpoint:
     """Each module's actor as ONNX, where it is the user's own class."""
 
     def write(self, folder: Path) -> None:
+        spec, version = asdict(replace(self.spec, initial_bundle=None, code={})), FORMAT
+        del spec["cores"]
+        if self.spec.policy.name != "plant":
+            version = "albp-checkpoint/2"
+            del spec["names"]
+            for option in ES_OPTIONS:
+                del spec["algo"][option]
         summary = {
-            "format": FORMAT,
-            "spec": asdict(replace(self.spec, initial_bundle=None, code={})),
+            "format": version,
+            "spec": spec,
             "episodes": self.episodes,
             "decisions": self.decisions,
         }

@@ -18,12 +18,11 @@ class LinePPO(LineAlgorithm, PPO):
     def learn(self, experience: list[Experience]) -> None:
         batch = as_batch(experience)
         rows = max(len(columns) for columns in batch.policy_batches.values())
+        algo = self.spec.algo
         self.update_learners(
             batch,
-            num_epochs=self.spec.algo.epochs,
-            minibatch_size=min(
-                rows, self.spec.algo.batch or -(-rows // self.spec.algo.minibatches)
-            ),
+            num_epochs=algo.epochs,
+            minibatch_size=min(rows, algo.batch or -(-rows // (algo.minibatches or 1))),
             shuffle_batch_per_epoch=True,
         )
 

@@ -9,9 +9,10 @@ from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.experience import Evaluation, Experience
-from albp_rllib.rl.general.scheme import GeneralScheme
+from albp_rllib.rl.general.scheme import GeneralAPPOScheme, GeneralScheme
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.paper.scheme import PaperScheme
+from albp_rllib.rl.plant.scheme import PlantScheme
 from albp_rllib.rl.spec import TrainingSpec
 
 
@@ -31,7 +32,7 @@ class Scheme(Protocol):
     def evaluate(self, networks: Networks) -> Evaluation: ...
 
     def manifest_fields(self) -> dict[str, Any]:
-        """The `kind`, `encoder`, `settings` and `line` of an exported bundle."""
+        """The `format`, `kind`, `encoder`, `settings` and `line` of an exported bundle."""
 
     def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
         """Real inputs of each network, on which to trace it and to verify its export."""
@@ -40,8 +41,11 @@ class Scheme(Protocol):
 def scheme_for(spec: TrainingSpec) -> Scheme:
     if spec.policy.name == "paper":
         return PaperScheme(spec)
+    if spec.policy.name == "plant":
+        return PlantScheme(spec)
+    schemes = {"ppo": GeneralScheme, "appo": GeneralAPPOScheme}
     if spec.policy.disturbances.active:
-        from albp_rllib.rl.general.disturbed import DisturbedScheme
+        from albp_rllib.rl.general.disturbed import DisturbedAPPOScheme, DisturbedScheme
 
-        return DisturbedScheme(spec)
-    return GeneralScheme(spec)
+        schemes = {"ppo": DisturbedScheme, "appo": DisturbedAPPOScheme}
+    return schemes[spec.algo.name](spec)

@@ -9,10 +9,12 @@ from typing import Any
 
 from albp_rllib.model.disturbances import Disturbances
 
+ES_OPTIONS = ("noise", "momentum", "decay")
+
 
 @dataclass
 class PolicySpec:
-    name: str  # general | paper
+    name: str  # general | paper | plant
     hidden: list[int]
     random_starts: float
     """The share of episodes that begin in the middle of a shift."""
@@ -34,14 +36,14 @@ class PolicySpec:
 
 @dataclass
 class AlgoSpec:
-    name: str  # ppo | appo | dqn
+    name: str  # ppo | appo | dqn | es
     lr: float
     final_lr_share: float
     """The learning rate falls linearly to this share of `lr` at the end of the budget."""
-    grad_clip: float
+    grad_clip: float | None
     episodes: int
     """This many are sampled in each iteration."""
-    minibatches: int
+    minibatches: int | None
     """Gradient steps in an epoch of PPO, or in an iteration of DQN."""
     rollouts: int = 1
     """How many episodes share one line and start, and so are compared with one another."""
@@ -58,6 +60,9 @@ class AlgoSpec:
     tau: float | None = None
     exploration: float | None = None
     final_epsilon: float | None = None
+    noise: float | None = None
+    momentum: float | None = None
+    decay: float | None = None
 
 
 @dataclass
@@ -90,6 +95,10 @@ class TrainingSpec:
     """Remote learners, each with `gpus`; 0 learns in the trial's own process."""
     code: dict[str, dict[str, bytes]] = field(default_factory=dict)
     """The source files of `policy.network` and `policy.reward`, by those paths."""
+    names: dict[str, list[Any]] | None = None
+    """The `stations` and `steps` that a plant policy has weights for."""
+    cores: int = 1
+    """Without env runners, `algo=es` plays on this many. The result does not depend on it."""
 
     def without_code(self) -> "TrainingSpec":
         return replace(self, policy=replace(self.policy, network=None, reward=None), code={})

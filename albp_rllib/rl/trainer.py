@@ -38,8 +38,7 @@ class Trainer:
         if files := spec.initial_bundle:
             self.on_learners(lambda learner: learner.load_bundle(files))
         self.algorithm.share_weights()
-        # This loads or compiles the kernels, which is no part of a step's time.
-        self.algorithm.env_runner_group.foreach_env_runner(_evaluation_score)
+        self.algorithm.warm_up()
 
     def step(self, progress: float) -> dict[str, float]:
         """Sample and learn once, at this share of the budget. Returns that iteration's metrics."""
@@ -87,10 +86,6 @@ class Trainer:
     @cached_property
     def _probes(self) -> dict[str, tuple[Floats, Mask]]:
         return self._runner.scheme.observations(networks_of(self._runner.module))
-
-
-def _evaluation_score(runner: Any) -> float:
-    return runner.scheme.evaluate(networks_of(runner.module)).score
 
 
 def _episode_metrics(experience: list[Experience]) -> dict[str, float]:

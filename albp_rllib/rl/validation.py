@@ -13,16 +13,17 @@ from albp_rllib.policies.bundle import ENCODER_VERSIONS
 from albp_rllib.policies.manifest import MANIFEST_FILE
 from albp_rllib.rl.own.checks import own_code_faults
 from albp_rllib.rl.paper.options import size_faults
-from albp_rllib.rl.spec import TrainingSpec
+from albp_rllib.rl.plant.options import plant_faults
+from albp_rllib.rl.spec import ES_OPTIONS, TrainingSpec
 from albp_rllib.solvers.infeasible import evident_infeasibility
 
 _CHOICES = {
-    "policy.name": ("general", "paper"),
+    "policy.name": ("general", "paper", "plant"),
     "policy.state": ("full", "paper"),
     "policy.clock": ("event", "tick"),
     "policy.check": ("conflict", "always"),
     "policy.probability": ("exact", "paper"),
-    "algo.name": ("ppo", "appo", "dqn"),
+    "algo.name": ("ppo", "appo", "dqn", "es"),
     "agents": ("multi", "central"),
     "sampler": ("batched", "stock"),
 }
@@ -50,6 +51,9 @@ _RANGES = {
     "algo.tau": (1e-6, 1),
     "algo.exploration": (1e-6, 1),
     "algo.final_epsilon": (0, 1),
+    "algo.noise": (1e-6, 100),
+    "algo.momentum": (0, 0.999),
+    "algo.decay": (0, 1),
 }
 _PAPER_OPTIONS = "state clock check probability shared masking penalty alpha beta"
 _DQN_OPTIONS = "memory warm_up target_sync tau exploration final_epsilon"
@@ -57,6 +61,8 @@ _ONLY_WITH = {
     **{f"policy.{name}": {"policy": ["paper"]} for name in _PAPER_OPTIONS.split()},
     **{f"algo.{name}": {"algo": ["dqn"]} for name in _DQN_OPTIONS.split()},
     **{f"algo.{name}": {"algo": ["ppo", "appo"]} for name in ("epochs", "clip", "entropy")},
+    **{f"algo.{name}": {"algo": ["ppo", "appo", "dqn"]} for name in ("grad_clip", "minibatches")},
+    **{f"algo.{name}": {"algo": ["es"]} for name in ES_OPTIONS},
     "algo.gamma": {"algo": ["ppo", "dqn"], "policy": ["paper"]},
     "algo.gae_lambda": {"algo": ["ppo"], "policy": ["paper"]},
 }
@@ -123,13 +129,19 @@ def _option_faults(spec: TrainingSpec) -> Iterator[str]:
 
 
 def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
+    if spec.policy.name == "plant":
+        yield from plant_faults(spec)
+        return
+    if spec.algo.name == "es":
+        yield f"algo=es does not go with policy={spec.policy.name}; use policy=plant, or algo=ppo"
+        return
     if spec.policy.name == "paper":
         if spec.lines or spec.validation:
             yield "policy=paper learns one line; leave out lines= and validation=, and give line="
         elif spec.line is None:
             yield f"policy=paper learns one line, not a family; use line={spec.family}:0"
         if spec.algo.rollouts != 1:
-            yield "algo.rollouts applies only to policy=general; leave it out"
+            yield "algo.rollouts applies only to policy=general or plant; leave it out"
         return
     if spec.agents != "multi" or spec.algo.name == "dqn":
         yield (
@@ -159,7 +171,11 @@ def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:
         return
     manifest = json.loads(spec.initial_bundle[MANIFEST_FILE])
     hidden, network = (manifest.get("settings", {}).get(key) for key in ("hidden", "network"))
-    if (manifest["kind"], spec.policy.name) != ("general", "general"):
+    kinds = manifest["kind"], spec.policy.name
+    if "plant" in kinds and kinds != ("plant", "plant"):
+        fix = "give a bundle of the same kind as policy=, or init=shipped"
+        yield f"init: the bundle is a {kinds[0]} policy, and this is policy={kinds[1]}; {fix}"
+    elif "paper" in kinds:
         yield "init: only a general policy can be fine-tuned; use policy=general and such a bundle"
     elif network != spec.policy.network:
         fix = f"set policy.network={network}" if network else "leave out policy.network or init"

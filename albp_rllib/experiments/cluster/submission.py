@@ -121,8 +121,9 @@ def _is_only_a_name(source: Path) -> bool:
     """A folder does not hide the line or the policy that is shipped under its name."""
     from albp_rllib.formats.lines import shipped_lines
     from albp_rllib.model.generators import FAMILIES
+    from albp_rllib.policies.bundle import SHIPPED_BY_NAME
 
-    return source.is_dir() and str(source) in ("shipped", *shipped_lines(), *FAMILIES)
+    return source.is_dir() and str(source) in (*SHIPPED_BY_NAME, *shipped_lines(), *FAMILIES)
 
 
 async def _relay(client: Any, job: str, report: Report) -> None:

@@ -27,6 +27,8 @@ ConfigStore.instance().store("schema", Config)
 
 def build_config(settings: Mapping[str, Any]) -> Config:
     """The defaults of `conf/` under `settings`. The InputError lists every bad key and value."""
+    if settings.get("policy") == "plant":
+        settings = {"algo": "es", **settings}
     choices = tuple((group, str(settings[group])) for group in GROUPS if group in settings)
     tree = copy.deepcopy(_defaults(choices))
     if "budget.episodes" in settings:

@@ -14,9 +14,10 @@ from albp_rllib.formats.readers import READERS, is_line_file
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
-from albp_rllib.policies.bundle import load_policy
+from albp_rllib.policies.bundle import ENCODER_VERSIONS, SHIPPED_BY_NAME, load_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER, MANIFEST_FILE
 from albp_rllib.rl.own.sources import sources_of
+from albp_rllib.rl.plant.options import names_for
 from albp_rllib.rl.spec import TrainingSpec
 from albp_rllib.rl.validation import check_spec
 
@@ -38,14 +39,17 @@ class Inputs(BaseModel):
 
     def spec(self, config: Config) -> TrainingSpec:
         """What `config` asks to train, with its files read if they are not held yet."""
-        is_general = config.policy.name == "general"
-        bundle = self._bundle(config.init) if config.init else None
+        kind = config.policy.name
+        init = "shipped-plant" if (kind, config.init) == ("plant", "shipped") else config.init
+        bundle = self._bundle(init) if init else None
         encoder = json.loads(bundle[MANIFEST_FILE])["encoder"] if bundle else self.encoder
-        usual = encoder if is_general else 1
+        usual = encoder if kind == "general" else ENCODER_VERSIONS.get(kind, [1])[-1]
         lines, validation = (self._folder(config, key) for key in ("lines", "validation"))
         _require_apart(lines, validation)
+        line = self._line(config) if _is_one_file(config) else None
+        names = names_for([line] if line else lines.values(), bundle) if kind == "plant" else None
         return TrainingSpec(
-            line=self._line(config) if _is_one_file(config) else None,
+            line=line,
             family=config.line if _is_family(config) else None,
             policy=config.policy,
             algo=config.algo,
@@ -56,12 +60,14 @@ class Inputs(BaseModel):
             gpus=config.resources.gpus,
             initial_bundle=bundle,
             encoder=usual if config.encoder is None else config.encoder,
-            vary=config.vary and is_general,
+            vary=config.vary and kind != "paper",
             lines=[*lines.values()],
             validation=[*validation.values()],
             score_against=self.score_against,
             learners=config.resources.learners,
             code=self._code(config),
+            names=None if names is None else names.to_dict(),
+            cores=max(1, int(config.resources.cpus)),
         )
 
     def solve_exactly(self, config: Config) -> None:
@@ -106,7 +112,7 @@ class Inputs(BaseModel):
 
     def _bundle(self, name: str) -> dict[str, bytes]:
         if name not in self.bundles:
-            folder = load_policy(None if name == "shipped" else name).folder
+            folder = SHIPPED_BY_NAME.get(name) or load_policy(name).folder
             files = (file for file in folder.iterdir() if file.suffix in (".json", ".onnx"))
             self.bundles[name] = {file.name: file.read_bytes() for file in files}
         return self.bundles[name]
@@ -120,7 +126,7 @@ def training_spec(overrides: Iterable[str] = ()) -> TrainingSpec:
 
 
 def _is_family(config: Config) -> bool:
-    return config.policy.name == "general" and not config.lines and config.line in FAMILIES
+    return config.policy.name != "paper" and not config.lines and config.line in FAMILIES
 
 
 def _is_one_file(config: Config) -> bool:

@@ -15,6 +15,7 @@ class Budget:
     exact_seconds: float
     unseen: int
     search_seconds: float
+    searched: int
 
     def spent(self, seconds: float, episodes: int) -> float:
         """The share used up, from 0 to 1."""
@@ -129,6 +130,7 @@ def range_faults(config: Config) -> list[str]:
         "budget.exact_seconds": (budget.exact_seconds, 0, 1e9),
         "budget.unseen": (budget.unseen, 0, 10_000),
         "budget.search_seconds": (budget.search_seconds, 0, 3600),
+        "budget.searched": (budget.searched, 0, 10_000),
         "resources.cpus": (resources.cpus, 0.01, 10_000),
         "resources.gpus": (resources.gpus, 0, 1),
         "resources.env_runners": (resources.env_runners, 0, 10_000),

@@ -23,6 +23,8 @@ class Experiment:
     """Whether unfinished trials are about to run again."""
     deleted: set[int] = field(default_factory=set)
     """The trials whose runs the user has deleted. They are neither continued nor ranked."""
+    spare_cores: int = 1
+    """Each trial's share of this machine. It is 1 on a cluster, where a trial has what it asks."""
 
     def __post_init__(self) -> None:
         self.records: list[TrialRecord] = []
@@ -51,11 +53,14 @@ class Experiment:
     def job(self, number: int) -> TrialJob:
         settings = self.plan.space.fixed | self.records[number].varied
         config = dataclasses.replace(self.plan.config(settings), tracking=self.config.tracking)
+        spec = self.plan.inputs.spec(config)
+        if "resources.cpus" not in settings:
+            spec.cores = self.spare_cores
         return TrialJob(
             number=number,
             settings={key: value for key, value in settings.items() if is_trial_key(key)},
             config=config,
-            spec=self.plan.inputs.spec(config),
+            spec=spec,
             exact_cost=self.plan.inputs.exact_cost(config),
             folder=self.folder,
             root_run_id=self.run_id,

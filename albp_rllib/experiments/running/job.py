@@ -37,8 +37,8 @@ class TrialJob:
     @property
     def judged_as(self) -> TrainingSpec:
         """The spec that gives the verdict's lines. Trials that are compared must have the same."""
-        is_general = self.spec.policy.name == "general"
-        return dataclasses.replace(self.spec, vary=is_general) if self.vary_is_swept else self.spec
+        can_vary = self.spec.policy.name != "paper"
+        return dataclasses.replace(self.spec, vary=can_vary) if self.vary_is_swept else self.spec
 
     def load_record(self) -> TrialRecord:
         record = load_record(self.folder, self.number)

@@ -18,7 +18,7 @@ from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.rows import Decisions
-from albp_rllib.rl.general.scheme import MODULE, GeneralScheme, standardised
+from albp_rllib.rl.general.scheme import MODULE, GeneralAPPOScheme, GeneralScheme, standardised
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results
 from albp_rllib.solvers.late import with_lost_deadlines_moved
@@ -63,6 +63,10 @@ class DisturbedScheme(GeneralScheme):
             controller = _RecordingController(line, networks[MODULE], self._spec.encoder, greedy)
             rewards.append(reward(line, shift.run(controller)))
         return super().evaluate(networks)._replace(score=100 * (1 - float(np.mean(rewards))))
+
+
+class DisturbedAPPOScheme(DisturbedScheme, GeneralAPPOScheme):
+    pass
 
 
 def reward(line: Line, outcome: ShiftResult) -> float:

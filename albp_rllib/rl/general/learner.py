@@ -10,7 +10,8 @@ from ray.rllib.core.learner.learner import ENTROPY_KEY, POLICY_LOSS_KEY
 
 from albp_rllib.rl.general.rows import WEIGHTS
 from albp_rllib.rl.general.soap import Soap
-from albp_rllib.rl.ppo import LinePPOLearner
+from albp_rllib.rl.ppo import LinePPOLearner, ppo_config
+from albp_rllib.rl.spec import AlgoSpec
 
 LONGEST_SOAP_SIDE = 512
 
@@ -47,3 +48,7 @@ class GeneralLearner(LinePPOLearner):
         # Without a large bonus at first the policy unlearns waiting for good, and with one at the
         # end its greedy pass is not the policy that was trained.
         return loss - self.share * config.entropy_coeff * entropy
+
+
+def general_ppo_config(algo: AlgoSpec) -> AlgorithmConfig:
+    return ppo_config(algo).training(use_critic=False).learners(learner_class=GeneralLearner)

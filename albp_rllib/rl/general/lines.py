@@ -1,4 +1,4 @@
-"""The three sets of lines of a general policy's run: it trains on the first, its checkpoint is
+"""The three sets of lines of a run: it trains on the first, its checkpoint is
 chosen on the second, and the third shows what the result is worth."""
 
 from collections.abc import Iterator, Sequence
@@ -7,12 +7,11 @@ from math import ceil
 
 import numpy as np
 
-from albp_rllib.engine.simulator import Simulator
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.line import Line
 from albp_rllib.rl.experience import Evaluation
-from albp_rllib.rl.outcomes import evaluation, score_against_rule
+from albp_rllib.rl.outcomes import Pass, evaluation, score_against_rule
 from albp_rllib.rl.spec import TrainingSpec
 
 VALIDATION_SEED, UNSEEN_SEED = 2**40, 2**41
@@ -31,6 +30,8 @@ FEWEST_ORDERS = 6
 
 
 class LineSource:
+    _family_tasks = FAMILY_TASKS
+
     def __init__(self, spec: TrainingSpec) -> None:
         self._spec = spec
         self.line = None if spec.line is None else Line.from_dict(spec.line)
@@ -81,24 +82,16 @@ class LineSource:
         if self._validation:
             return own + self._validation
         if self._spec.family:
-            return _first((self.draw(rng) for _ in count()), FAMILY_LINES, FAMILY_TASKS, 1)
+            return _first((self.draw(rng) for _ in count()), FAMILY_LINES, self._family_tasks, 1)
         if not (patterns := self._drawable(self._held_out) or self._drawable(self._training)):
             return self._held_out or self._training
-        drawn = (
-            self._like(line, rng, self._book_tasks, size)
-            if size == 1 or line.task_count <= size * self._book_tasks
-            else self._like(line, rng, LARGE_BOOK_TASKS)
-            for line, size in zip(_shuffled(patterns, rng), cycle(VALIDATION_SIZES))
-        )
-        return own + self._held_out + _first(drawn, VALIDATION_BOOKS, VALIDATION_TASKS)
+        return own + self._held_out + self._validation_books(patterns, rng)
 
-    def evaluation(self, simulators: Sequence[Simulator]) -> Evaluation:
+    def evaluation(self, passes: Sequence[Pass]) -> Evaluation:
         """Summarise one greedy episode on each line of `validation`."""
         if self.is_one_line or self._spec.score_against == "bound":
-            return evaluation(simulators)
-        reported, scored = (
-            (simulators[:1], simulators[1:]) if self.line else (simulators, simulators)
-        )
+            return evaluation(passes)
+        reported, scored = (passes[:1], passes[1:]) if self.line else (passes, passes)
         return evaluation(reported)._replace(score=score_against_rule(scored))
 
     def unseen(self, most: int) -> list[Line]:
@@ -111,17 +104,29 @@ class LineSource:
             drawn = (self._like(line, rng, LARGE_BOOK_TASKS) for line in _shuffled(patterns, rng))
         return _first(chain(self._unseen, drawn), most, UNSEEN_TASKS)
 
+    def _validation_books(self, patterns: list[Line], rng: np.random.Generator) -> list[Line]:
+        drawn = (
+            self._like(line, rng, self._book_tasks, size)
+            if size == 1 or line.task_count <= size * self._book_tasks
+            else self._like(line, rng, LARGE_BOOK_TASKS)
+            for line, size in zip(_shuffled(patterns, rng), cycle(VALIDATION_SIZES))
+        )
+        return _first(drawn, VALIDATION_BOOKS, VALIDATION_TASKS)
+
     def _drawable(self, lines: list[Line]) -> list[Line]:
         return [line for line in lines if line.orders and self._spec.vary]
 
     def _like(self, line: Line, rng: np.random.Generator, tasks: int, size: float = 1) -> Line:
         """A book of `size` times the line's own, once that is cut down to about `tasks` tasks."""
-        if id(line) not in self._books:
-            self._books[id(line)] = Books(line)
         own, one_off = len(line.orders), len(line.tasks)
         orders = min(own, max(FEWEST_ORDERS, own * tasks / (line.task_count - one_off)))
         most_tasks = one_off + ceil(1.5 * size * tasks)
-        return self._books[id(line)].draw(rng, max(1, round(size * orders + 1e-6)), most_tasks)
+        return self._books_like(line).draw(rng, max(1, round(size * orders + 1e-6)), most_tasks)
+
+    def _books_like(self, line: Line) -> Books:
+        if id(line) not in self._books:
+            self._books[id(line)] = Books(line)
+        return self._books[id(line)]
 
 
 def _shuffled(lines: list[Line], rng: np.random.Generator) -> Iterator[Line]:

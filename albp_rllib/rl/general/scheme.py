@@ -17,15 +17,14 @@ from albp_rllib.engine.scores import Floats, Mask, sampler
 from albp_rllib.envs.rewards import episode_rewards
 from albp_rllib.envs.spaces import action_space, observation_space
 from albp_rllib.model.generators import FAMILIES
-from albp_rllib.model.problem import Problem
+from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
 from albp_rllib.rl.general.env import GeneralEnv
-from albp_rllib.rl.general.learner import GeneralLearner
 from albp_rllib.rl.general.module import GeneralAPPOModule, GeneralModule
 from albp_rllib.rl.general.rows import Decisions, as_columns, as_trajectories
 from albp_rllib.rl.general.starts import Starts
 from albp_rllib.rl.networks import Networks
-from albp_rllib.rl.outcomes import Results, results_of
+from albp_rllib.rl.outcomes import Pass, Results, experience_of, results_of
 from albp_rllib.rl.own.actor import module_settings
 from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.spec import TrainingSpec
@@ -37,30 +36,33 @@ KEEP_ALL = 1e30
 
 
 class GeneralScheme:
+    """For PPO."""
+
+    _module: type[GeneralModule] = GeneralModule
+    _keep_factor = KEEP_FACTOR
+
     def __init__(self, spec: TrainingSpec) -> None:
         self._spec, self._starts = spec, Starts(spec)
-        self._reward, self._is_appo = reward_of(spec), spec.algo.name == "appo"
+        self._reward = reward_of(spec)
 
     def module_specs(self) -> dict[str, RLModuleSpec]:
-        module = GeneralAPPOModule if self._is_appo else GeneralModule
         spaces = observation_space(self._spec.encoder), action_space()
-        return {MODULE: RLModuleSpec(module, *spaces, model_config=module_settings(self._spec))}
+        return {
+            MODULE: RLModuleSpec(self._module, *spaces, model_config=module_settings(self._spec))
+        }
 
     def configure(self, config: AlgorithmConfig) -> None:
         config.environment(GeneralEnv)
         config.multi_agent(policies={MODULE}, policy_mapping_fn=lambda *_, **__: MODULE)
-        if not self._is_appo:
-            config.training(use_critic=False).learners(learner_class=GeneralLearner)
 
     def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
         rollouts, scorer = self._spec.algo.rollouts, self._scorer(networks)
-        keep_factor = KEEP_ALL if self._is_appo else KEEP_FACTOR
         simulators: list[GeneralSimulator] = []
         rows: list[Decisions] = []
         lengths = []
         for first in range(0, episodes, rollouts):
             simulators.append(simulator := self._starts.draw(rng, min(rollouts, episodes - first)))
-            played, decisions = _played(simulator, scorer, rng, keep_factor, first)
+            played, decisions = _played(simulator, scorer, rng, self._keep_factor, first)
             rows += played
             lengths += [decisions / len(simulator.clock)] * len(simulator.clock)
         rewards = [episode_rewards(simulator, self._reward) for simulator in simulators]
@@ -99,7 +101,7 @@ class GeneralScheme:
         scorer = self._scorer(networks)
         for simulator in self._validation:
             simulator.play_greedily(scorer)
-        return self._starts.lines.evaluation(self._validation)
+        return self._starts.lines.evaluation([*map(Pass.of, self._validation)])
 
     def manifest_fields(self) -> dict[str, Any]:
         settings = {"hidden": list(self._spec.policy.hidden)}
@@ -135,13 +137,15 @@ class GeneralScheme:
         """`advantages` are the episodes'. Without `decisions`, the rows are all that there were."""
         episodes = np.concatenate([np.zeros(0, int), *(chunk.episodes for chunk in rows)])
         decisions = len(episodes) if decisions is None else decisions
-        experience = Experience({}, results.makespan, results.lower_bound, decisions)
+        experience = experience_of(results, decisions)
         if len(episodes):
-            own = as_columns(rows, advantages[episodes])
-            experience.columns[MODULE] = as_trajectories(own, episodes) if self._is_appo else own
-        if results.has_cost:
-            experience.costs, experience.tardiness = results.cost, results.tardiness
+            experience.columns[MODULE] = self._columns(rows, advantages[episodes], episodes)
         return experience
+
+    def _columns(
+        self, rows: list[Decisions], advantages: np.ndarray, episodes: Integers
+    ) -> dict[str, Any]:
+        return as_columns(rows, advantages)
 
     def _with_reward(self, experience: Experience, rewards: np.ndarray) -> Experience:
         if self._reward:
@@ -152,6 +156,17 @@ class GeneralScheme:
     def _validation(self) -> list[GeneralSimulator]:
         lines = self._starts.lines.validation()
         return [GeneralSimulator(Problem.of(line), self._spec.encoder) for line in lines]
+
+
+class GeneralAPPOScheme(GeneralScheme):
+    """V-trace needs a critic, and every decision of an episode in its order."""
+
+    _module, _keep_factor = GeneralAPPOModule, KEEP_ALL
+
+    def _columns(
+        self, rows: list[Decisions], advantages: np.ndarray, episodes: Integers
+    ) -> dict[str, Any]:
+        return as_trajectories(as_columns(rows, advantages), episodes)
 
 
 def _played(

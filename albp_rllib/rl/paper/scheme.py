@@ -20,7 +20,7 @@ from albp_rllib.engine.paper.rules import ENCODER_VERSION
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY, Evaluation, Experience
 from albp_rllib.rl.networks import Networks
-from albp_rllib.rl.outcomes import DEAD_END_GAP_IN_FAMILY, evaluation, gaps
+from albp_rllib.rl.outcomes import DEAD_END_GAP_IN_FAMILY, Pass, evaluation, gaps
 from albp_rllib.rl.own.actor import module_settings
 from albp_rllib.rl.paper.connector import CONFLICT, FeasibilityCheck
 from albp_rllib.rl.paper.env import CentralEnv, StationsEnv, observation_space
@@ -94,7 +94,7 @@ class PaperScheme:
         """Evaluate from the line's start. The score also weighs random starts, as training does."""
         self._simulator.begin(1)
         play_out(self._simulator, JointPolicy(networks))
-        result, share = evaluation([self._simulator]), self._spec.policy.random_starts
+        result, share = evaluation([Pass.of(self._simulator)]), self._spec.policy.random_starts
         if not share:
             return result
         self._simulator.reset(VALIDATION_STARTS)

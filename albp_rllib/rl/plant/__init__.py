@@ -1,0 +1,1 @@
+"""Training the plant policy, by evolution strategies or by PPO."""

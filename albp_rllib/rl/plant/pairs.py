@@ -1,0 +1,90 @@
+"""The work of one generation of evolution strategies: pairs of passes with mirrored noise.
+
+Noise and books follow from seeds, so any runner can play any pair, and replies with costs alone.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from albp_rllib.engine.plant.network import Names, split, weight_count
+from albp_rllib.engine.scores import Floats
+from albp_rllib.rl.outcomes import Results, results_from
+from albp_rllib.rl.own.reward import reward_of
+from albp_rllib.rl.plant.books import BookSource
+from albp_rllib.rl.plant.passes import Passes
+from albp_rllib.rl.spec import TrainingSpec
+
+GENERATIONS_A_BOOK = 120
+"""Drawing a book takes as long as several pairs on it, so a pair keeps its book for this long."""
+SHORT_BOOK_BIAS = 1.5
+"""Above 1, more of the pairs are on short books, where a pass is cheap."""
+HIDDEN_SCALE = 0.4
+"""Most weights are the hidden layer's, and each matters little. So they get less noise, and move
+more slowly."""
+_NOISE, _BOOKS = 1, 2
+
+
+class PairCosts(NamedTuple):
+    pair: int
+    worths: tuple[float, float]
+    """With the noise added, and with it taken off."""
+    results: Results
+    tasks: int
+
+
+def noise_of(spec: TrainingSpec, generation: int, weights: int) -> Floats:
+    """[pairs, weights]"""
+    rng = np.random.default_rng([spec.seed, _NOISE, generation])
+    return rng.standard_normal((spec.algo.episodes // 2, weights), np.float32)
+
+
+def weight_scales(hidden: int, names: Names) -> Floats:
+    scales = np.ones(weight_count(hidden, names), np.float32)
+    split(scales, hidden, names)["hidden"][:] = HIDDEN_SCALE
+    return scales
+
+
+def dealt(pairs: int, runners: int) -> list[list[int]]:
+    """Books get shorter from pair to pair, so dealing to and fro gives each runner like work."""
+    turns = [*range(runners), *reversed(range(runners))]
+    return [[p for p in range(pairs) if turns[p % len(turns)] == r] for r in range(runners)]
+
+
+class PairPlayer:
+    def __init__(self, spec: TrainingSpec, books: BookSource, names: Names) -> None:
+        self._spec, self._books, self._names, self._reward = spec, books, names, reward_of(spec)
+        self._kept: dict[int, tuple[int, Passes]] = {}
+
+    def play(
+        self, weights: Floats, generation: int, pairs: Sequence[int], cores: int = 1
+    ) -> list[PairCosts]:
+        assert self._spec.algo.noise is not None
+        hidden = self._spec.policy.hidden[0]
+        sizes = np.float32(self._spec.algo.noise) * weight_scales(hidden, self._names)
+        steps = sizes * noise_of(self._spec, generation, len(weights))
+
+        def play_pair(pair: int) -> PairCosts:
+            passes = self._passes(pair, generation)
+            up, down = (
+                passes.play(passes.bidder(split(tried, hidden, self._names)))
+                for tried in (weights + steps[pair], weights - steps[pair])
+            )
+            results = results_from([(passes.problem, [up.costs, down.costs])])
+            return PairCosts(pair, (up.worth, down.worth), results, len(passes.problem.order))
+
+        if cores == 1:
+            return [*map(play_pair, pairs)]
+        with ThreadPoolExecutor(cores) as threads:
+            return [*threads.map(play_pair, pairs)]
+
+    def _passes(self, pair: int, generation: int) -> Passes:
+        era, pairs = generation // GENERATIONS_A_BOOK, self._spec.algo.episodes // 2
+        if pair not in self._kept or self._kept[pair][0] != era:
+            rng = np.random.default_rng([self._spec.seed, _BOOKS, era, pair])
+            length = (1 - (pair + rng.random()) / pairs) ** SHORT_BOOK_BIAS
+            problem = self._books.problem(rng, length)
+            self._kept[pair] = era, Passes(problem, self._names, self._reward)
+        return self._kept[pair][1]

@@ -1,0 +1,122 @@
+"""The plant policy's env, module and connector, against the compiled pass."""
+
+import numpy as np
+import pytest
+import torch
+from ray.rllib.core.columns import Columns
+from ray.rllib.utils.pre_checks.env import check_multiagent_environments
+
+from albp_rllib import InputError, Line, load_policy, read_line
+from albp_rllib.engine.plant.dispatcher import Dispatcher
+from albp_rllib.envs import IllegalActionError, PlantEnv
+from albp_rllib.envs.plant import plant_spaces
+from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.rl.plant.connector import SequentialCheck
+from albp_rllib.rl.plant.module import PlantModule
+from tests.plant_policies import random_policy, same_plans
+
+ONE_CREW = {
+    "stations": [{"id": "left"}, {"id": "right"}],
+    "resources": [{"id": "crew", "kind": "reusable", "stock": 1}],
+    "tasks": [
+        {"id": "a", "duration": {"left": 2}, "needs": {"crew": 1}},
+        {"id": "b", "duration": {"right": 3}, "needs": {"crew": 1}},
+    ],
+}
+
+
+def played_through_rllib(env, policy, seed):
+    settings = {"hidden": [policy.hidden], "names": policy.names.to_dict()}
+    observation_space, action_space = plant_spaces()
+    module = PlantModule(
+        observation_space=observation_space, action_space=action_space, model_config=settings
+    )
+    module.actor.load_state_dict({"weights": torch.from_numpy(policy.weights)})
+    seen, _ = env.reset(seed=seed)
+    while not env.result:
+        batch = {Columns.ACTIONS: {}, Columns.ACTION_DIST_INPUTS: {}}
+        for agent, observation in seen.items():
+            assert observation in observation_space
+            tensors = {key: torch.from_numpy(part[None]) for key, part in observation.items()}
+            scores = module.forward_inference({Columns.OBS: tensors})[Columns.ACTION_DIST_INPUTS]
+            batch[Columns.ACTION_DIST_INPUTS][agent] = scores.numpy()
+            batch[Columns.ACTIONS][agent] = scores.argmax(1).numpy()
+        bids = SequentialCheck()(batch=batch)[Columns.ACTIONS_FOR_ENV]
+        seen, *_ = env.step({agent: bid for agent, (bid,) in bids.items()})
+    return env._rounds
+
+
+@pytest.mark.parametrize("random_starts", [0, 1])
+@pytest.mark.parametrize(
+    "name", ["workshop", "ebike", "plant-250:1", "varied_plant:3", "factory:2", "zones:1"]
+)
+def test_the_env_with_the_module_and_the_connector_is_the_compiled_pass(name, random_starts):
+    line, shipped = read_line(name), load_policy("shipped-plant")
+    policy = random_policy(line, hidden=20)
+    bundle = Policy(shipped.folder, shipped.manifest, shipped.networks, policy)
+    env = PlantEnv({"line": line, "policy": bundle, "random_starts": random_starts})
+    rounds = played_through_rllib(env, policy, seed=1)
+    compiled = Dispatcher(rounds.problem)
+    compiled.play(policy.bidder(rounds.problem))
+    assert compiled.placed > 0
+    assert same_plans(rounds.plan, compiled.plan)
+
+
+@pytest.mark.parametrize(("scores", "starts"), [((1, 0), [0, 2]), ((0, 1), [3, 0])])
+def test_the_higher_score_gets_the_one_crew_and_the_other_station_bids_again(scores, starts):
+    env, check = PlantEnv({"line": Line.from_dict(ONE_CREW)}), SequentialCheck()
+    seen, infos = env.reset()
+    assert infos == {0: {"offers": ("a",)}, 1: {"offers": ("b",)}}
+    batch = {Columns.ACTIONS: {0: [0], 1: [0]}}
+    batch[Columns.ACTION_DIST_INPUTS] = {agent: [[scores[agent]]] for agent in seen}
+    bids = check(batch=batch)[Columns.ACTIONS_FOR_ENV]
+    seen, *_ = env.step({agent: bid for agent, (bid,) in bids.items()})
+    assert [*seen] == [scores.index(0)]
+    _, rewards, ended, _, infos = env.step(dict.fromkeys(seen, 0))
+    assert env._rounds.plan.start.tolist() == starts
+    assert (ended["__all__"], infos[0]["makespan"], rewards) == (True, 5, {0: 1, 1: 1})
+
+
+def test_of_an_orders_like_lots_only_the_first_is_offered():
+    product = {"id": "p", "tasks": [{"id": "t", "duration": 1}]}
+    orders = [{"id": name, "product": "p", "quantity": 3} for name in "AB"]
+    line = Line.from_dict({"stations": [{"id": "w"}], "products": [product], "orders": orders})
+    seen, infos = PlantEnv({"line": line}).reset()
+    assert sorted(infos[0]["offers"]) == ["A/1/t", "B/1/t"]
+    assert seen[0][MASK_KEY].sum() == 2
+    assert not seen[0][FEATURES_KEY][2:].any()
+
+
+def test_a_reward_of_your_own_is_paid_to_every_station():
+    env = PlantEnv({"line": Line.from_dict(ONE_CREW), "reward": lambda end: -end.makespan})
+    seen, _ = env.reset()
+    while not env.result:
+        seen, rewards, *_ = env.step(dict.fromkeys(seen, 0))
+    assert rewards == {0: -5, 1: -5}
+
+
+@pytest.mark.parametrize(
+    ("actions", "words"), [({0: 0}, r"\[0, 1\] must bid"), ({0: 1, 1: 0}, "has no offer 1")]
+)
+def test_an_illegal_bid_is_refused(actions, words):
+    env = PlantEnv({"line": Line.from_dict(ONE_CREW)})
+    env.reset()
+    with pytest.raises(IllegalActionError, match=words):
+        env.step(actions)
+
+
+@pytest.mark.parametrize(
+    ("config", "words"), [({"lin": "ebike"}, "'line'"), ({"policy": "shipped"}, "no plant policy")]
+)
+def test_a_bad_option_is_refused(config, words):
+    with pytest.raises(InputError, match=words):
+        PlantEnv(config)
+
+
+def test_rllibs_own_check_passes():
+    env = PlantEnv({"line": Line.from_dict(ONE_CREW)})
+    for space in env.action_spaces.values():
+        space.sample = lambda *_, **__: np.int64(0)  # the check knows nothing of masks
+    check_multiagent_environments(env)
+    assert env.possible_agents == [0, 1]
