@@ -46,6 +46,16 @@ def test_version_2_of_a_plan_and_a_trial_continue(tmp_path):
     assert fmean(folder.load(stored.name, MethodResults).costs) == 299
 
 
+def test_version_3_of_a_trial_opens_and_one_without_its_searches_is_written_as_before(tmp_path):
+    folder = Folder.at(str(shutil.copytree(SAMPLE.with_name("sweep-3"), tmp_path / "run")))
+    record = load_record(folder, 0)
+    assert (record.format, record.results["unseen/search_to_shipped"]) == ("albp-trial/3", 0.9595)
+    record.verdict.searches = None
+    record.save(folder)
+    assert b"albp-trial/2" in folder.read("trial-0.json")
+    assert b"searches" not in folder.read("trial-0.json")
+
+
 def test_the_checkpoint_and_the_bundle_of_encoder_2_still_open(tmp_path):
     export_bundle(SAMPLE.with_name("checkpoint-2-general"), tmp_path / "bundle", {})
     exported, stored = (
@@ -62,7 +72,7 @@ def test_a_bundle_of_encoder_3_acts_as_it_did(line, cost):
     assert solve(read_line(line), method="policy", policy=bundle).cost_or_makespan == cost
 
 
-@pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/3")])
+@pytest.mark.parametrize("damage", [lambda d: d[:-20], lambda d: d.replace(b"trial/1", b"trial/4")])
 def test_a_damaged_or_newer_record_is_refused(folder, damage):
     folder.write("trial-0.json", damage(folder.read("trial-0.json")))
     with pytest.raises(InputError, match=r"trial-0\.json: is damaged, or not an albp-trial/2"):

@@ -1,4 +1,4 @@
-"""The `albp-trial/2` document: all that a trial has done, as of its last checkpoint.
+"""The `albp-trial` document: all that a trial has done, as of its last checkpoint.
 
 It is the one source of truth. A restarted trial, a resumed sweep and the MLflow run all follow it.
 """
@@ -39,7 +39,8 @@ class ScoredCheckpoint(BaseModel):
 
 
 class TrialRecord(BaseModel):
-    format: Literal["albp-trial/1", "albp-trial/2"] = "albp-trial/2"
+    format: Literal["albp-trial/1", "albp-trial/2", "albp-trial/3"] = "albp-trial/2"
+    """Version 3 adds the `searches` of the verdict."""
     number: int
     varied: dict[str, Any] = {}
     """The values that the sweep chose for this trial."""
@@ -117,7 +118,7 @@ class TrialRecord(BaseModel):
         return {name: final[name] for name in ("cost", "tardiness") if name in final}
 
     def save(self, folder: Folder) -> None:
-        self.format = "albp-trial/2"
+        self.format = "albp-trial/3" if self.verdict and self.verdict.searches else "albp-trial/2"
         folder.save(_file_name(self.number), self)
 
 

@@ -54,19 +54,19 @@ class Baselines:
 
     def policy(self, policy: Policy) -> MethodResults:
         """One greedy pass on each line."""
-        name = f"policy-{_digest(policy.manifest.networks.values())}"
-        return self._kept(name, lambda problem: best_plan(problem, policy, 1, None, 0))
+        return self._kept(_name(policy), lambda problem: best_plan(problem, policy, 1, None, 0))
 
-    def search(self, seconds: float, lines: int) -> MethodResults:
-        """From the best rule and on one core, on the first `lines` lines."""
+    def search(self, seconds: float, lines: int, policy: Policy | None = None) -> MethodResults:
+        """On one core, on the first `lines` lines."""
 
         def plan(problem: Problem) -> Plan | None:
-            load_kernels(with_policy=False)
-            load_walkers(problem)
-            found = uninterrupted(solve_by_search(problem, None, time_limit=seconds, workers=1))
+            load_kernels(with_policy=policy is not None and policy.plant is None)
+            load_walkers(problem, policy)
+            found = uninterrupted(solve_by_search(problem, policy, time_limit=seconds, workers=1))
             return plan_of(problem, found) if found.found else None
 
-        return self._kept(f"search-{seconds:g}-{lines}", plan, lines)
+        name = f"search-{seconds:g}-{lines}" + (f"-{_name(policy)}" if policy else "")
+        return self._kept(name, plan, lines)
 
     def _kept(
         self, method: str, plan: Callable[[Problem], Plan | None], lines: int | None = None
@@ -80,6 +80,10 @@ class Baselines:
         if self._folder:
             self._folder.save(name, costs)
         return costs
+
+
+def _name(policy: Policy) -> str:
+    return f"policy-{_digest(policy.manifest.networks.values())}"
 
 
 def _digest(texts: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 Lines = Literal["unseen", "validation", "training"]
 
@@ -28,12 +28,23 @@ class MethodFigures(BaseModel):
 
 
 class SearchTime(BaseModel):
-    """How long the search needs on a line to cost as little, from the best rule on one core."""
+    """How long the search needs on a line to cost as little, on one core and with no training."""
 
     seconds: float
     reached: bool
     """If it is false, the search needs more than `seconds`."""
     lines: int
+
+
+class SearchComparison(BaseModel):
+    """The mean cost of the search with the trained policy and with the shipped one."""
+
+    seconds: float
+    """Each had this long on each line, on one core."""
+    lines: int
+    trained: float
+    shipped: float
+    ratio: Ratio | None = None
 
 
 class Verdict(BaseModel):
@@ -50,6 +61,8 @@ class Verdict(BaseModel):
     rejected: MethodFigures | None = None
     """The chosen checkpoint, if it was worse than the start, which the run then exports."""
     search: SearchTime | None = None
+    searches: SearchComparison | None = Field(default=None, exclude_if=lambda value: value is None)
+    """It is there for a plant policy, and for any policy on order books."""
 
     @property
     def score(self) -> float:
@@ -63,14 +76,21 @@ class Verdict(BaseModel):
         for name, figures in (methods | ({"start_": self.start} if self.start else {})).items():
             values |= {name + key: getattr(figures, key) for key in ("cost", "late_orders")}
             values[f"{name}dead_ends"] = figures.dead_ends
-            if ratio := figures.ratio:
-                ends = {f"to_{name}low": ratio.low, f"to_{name}high": ratio.high}
-                values |= {f"to_{name[:-1]}": ratio.value} | ends
+            values |= _ratio_metrics(f"to_{name[:-1]}", figures.ratio)
         if self.start:
             values["kept_start"] = self.rejected is not None
         if self.search:
             values |= {"search_seconds": self.search.seconds, "search_reached": self.search.reached}
+        if searches := self.searches:
+            values |= {"search_cost": searches.trained, "search_shipped_cost": searches.shipped}
+            values |= _ratio_metrics("search_to_shipped", searches.ratio)
         group = "unseen" if self.on == "unseen" else "seen"
         return {
             f"{group}/{key}": float(value) for key, value in values.items() if value is not None
         }
+
+
+def _ratio_metrics(name: str, ratio: Ratio | None) -> dict[str, float | None]:
+    if ratio is None:
+        return {}
+    return {name: ratio.value, f"{name}_low": ratio.low, f"{name}_high": ratio.high}

@@ -1,5 +1,6 @@
 """Judging the policy of a trial that has ended."""
 
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
@@ -11,12 +12,21 @@ from albp_rllib.experiments.running.checkpoints import CHECKPOINT, unpacked
 from albp_rllib.experiments.running.job import TrialJob
 from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.verdict.baselines import Baselines, MethodResults
-from albp_rllib.experiments.verdict.document import Lines, MethodFigures, Ratio, SearchTime, Verdict
-from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.experiments.verdict.document import (
+    Lines,
+    MethodFigures,
+    Ratio,
+    SearchComparison,
+    SearchTime,
+    Verdict,
+)
+from albp_rllib.policies.bundle import Policy, load_policy, shipped_like
 from albp_rllib.rl.general.lines import LineSource
 
 SEARCHED_LINES, SEARCH_STEPS = 6, 6
 """The search runs on this many lines, with a time limit that doubles up to the budget."""
+LEAST_COST = 0.5
+"""In a geometric mean, a plan that costs nothing counts as this much."""
 
 
 def judge(job: TrialJob, record: TrialRecord) -> Verdict:
@@ -30,13 +40,41 @@ def judge(job: TrialJob, record: TrialRecord) -> Verdict:
     else:
         on, lines = "training", source.validation()
     baselines = Baselines(lines, job.folder)
-    trained, start = baselines.policy(_exported(job, record.best.checkpoint)), None
+    policy, first = _exported(job, record.best.checkpoint), None
     if on == "unseen" and record.start:
         is_the_start = record.start.checkpoint == record.best.checkpoint
-        start = trained if is_the_start else baselines.policy(_start(job, record.start.checkpoint))
+        first = policy if is_the_start else _start(job, record.start.checkpoint)
     # The lines of a family differ in size by orders of magnitude, and none may outweigh the rest.
     geometric = job.spec.family is not None
-    return verdict_on(baselines, on, trained, start, geometric, budget.search_seconds)
+    shipped = shipped_like(policy)
+    trained, start = baselines.policy(policy), baselines.policy(first) if first else None
+    verdict = verdict_on(baselines, on, trained, start, geometric, budget.search_seconds, shipped)
+    is_steered = policy.plant or any(problem.goal.has_due_dates for problem in baselines.problems)
+    if is_steered and budget.search_seconds and budget.searched:
+        kept = first if first and verdict.rejected else policy
+        verdict.searches = compare_searches(
+            baselines, kept, shipped, budget.search_seconds, budget.searched, geometric
+        )
+    return verdict
+
+
+def compare_searches(
+    baselines: Baselines,
+    trained: Policy,
+    shipped: Policy,
+    seconds: float,
+    most_lines: int,
+    geometric: bool = False,
+) -> SearchComparison:
+    lines = min(most_lines, len(baselines.lines))
+    with_trained, with_shipped = (baselines.search(seconds, lines, p) for p in (trained, shipped))
+    return SearchComparison(
+        seconds=seconds,
+        lines=lines,
+        trained=round(_mean(with_trained.costs, geometric), 3),
+        shipped=round(_mean(with_shipped.costs, geometric), 3),
+        ratio=_ratio(with_trained, with_shipped, geometric),
+    )
 
 
 def verdict_on(
@@ -46,11 +84,10 @@ def verdict_on(
     start: MethodResults | None = None,
     geometric: bool = False,
     search_seconds: float = 0,
+    shipped: Policy | None = None,
 ) -> Verdict:
     """If `trained` is worse than `start`, the verdict is on the start."""
-
-    def mean(costs: list[float]) -> float:
-        return float(np.exp(np.log(costs).mean()) if geometric else np.mean(costs))
+    mean = partial(_mean, geometric=geometric)
 
     def standing(own: MethodResults) -> tuple[bool, float]:
         return own.dead_ends == len(own.costs), mean(own.costs)
@@ -85,7 +122,7 @@ def verdict_on(
         measure="cost" if any(p.expanded.has_cost for p in baselines.problems) else "makespan",
         mean="geometric" if geometric else "arithmetic",
         trained=figures(trained, compared=False),
-        shipped=figures(baselines.policy(load_policy())),
+        shipped=figures(baselines.policy(shipped or load_policy())),
         rule=figures(baselines.rule()),
         start=figures(start) if start else None,
         rejected=figures(rejected, compared=False) if rejected else None,
@@ -93,10 +130,17 @@ def verdict_on(
     )
 
 
+def _mean(costs: list[float], geometric: bool) -> float:
+    if not geometric:
+        return float(np.mean(costs))
+    return float(np.exp(np.log(np.maximum(costs, LEAST_COST)).mean()))
+
+
 def _ratio(own: MethodResults, other: MethodResults, geometric: bool) -> Ratio | None:
     if not any(other.costs) or len(own.costs) in (own.dead_ends, other.dead_ends):
         return None
-    value, low, high = (round(v, 4) for v in ratio_of_means(own.costs, other.costs, geometric))
+    above, below = (np.maximum(each.costs, LEAST_COST * geometric) for each in (own, other))
+    value, low, high = (round(v, 4) for v in ratio_of_means(above, below, geometric))
     has_interval = len(own.costs) > 1 and np.isfinite(high)
     return Ratio(value=value, low=low, high=high) if has_interval else Ratio(value=value)
 

@@ -1,6 +1,6 @@
 """A verdict as a table and a few sentences."""
 
-from albp_rllib.experiments.verdict.document import MethodFigures, Ratio, Verdict
+from albp_rllib.experiments.verdict.document import Ratio, SearchComparison, Verdict
 
 
 def title(verdict: Verdict) -> str:
@@ -26,7 +26,9 @@ def table(verdict: Verdict) -> tuple[list[str], list[list[object]]]:
     own = methods.values()
     columns: dict[str, list[object]] = {
         "method": [*methods],
-        mean + verdict.measure: [None if f.dead_ends == verdict.lines else _cost(f) for f in own],
+        mean + verdict.measure: [
+            None if f.dead_ends == verdict.lines else _rounded(f.cost) for f in own
+        ],
         "late orders": [f.late_orders and round(f.late_orders, 2) for f in own],
         "no schedule": [f.dead_ends or None for f in own],
         ratio: [f.ratio and ratio_text(f.ratio) for f in own],
@@ -48,7 +50,10 @@ def sentences(verdict: Verdict) -> list[str]:
             "with. Train for longer, or lower algo.lr."
         )
     others = {"the shipped policy": verdict.shipped, "the best rule": verdict.rule}
-    clauses = [f"{_standing(verdict.trained, own)} {name}" for name, own in others.items()]
+    clauses = [
+        f"{_standing(verdict.trained.cost, other.cost, other.ratio)} {name}"
+        for name, other in others.items()
+    ]
     said.append(f"This policy is {', and '.join(clauses)}.")
     if (search := verdict.search) and not search.seconds:
         said.append(f"The search needs no time to reach this {verdict.measure}: its rule does.")
@@ -56,21 +61,33 @@ def sentences(verdict: Verdict) -> list[str]:
         time = f"{'about' if search.reached else 'more than'} {search.seconds:.2g} s"
         each = f" (a line, measured on {search.lines} of them)" * (search.lines > 1)
         said.append(
-            f"From the best rule, the search needs {time} of one core to reach the same "
+            f"With no training, the search needs {time} of one core to reach the same "
             f"{verdict.measure}{each}."
         )
+    if verdict.searches:
+        said.append(_searches_sentence(verdict.searches, verdict.measure))
     return said
 
 
-def _standing(trained: MethodFigures, other: MethodFigures) -> str:
-    if trained.cost == other.cost:
+def _searches_sentence(searches: SearchComparison, measure: str) -> str:
+    lines = "the line" if searches.lines == 1 else f"each of {searches.lines} of them"
+    standing = _standing(searches.trained, searches.shipped, searches.ratio)
+    ratio = f", a ratio of {ratio_text(searches.ratio)}" if searches.ratio else ""
+    return (
+        f"In {searches.seconds:g} s on {lines}, the search with this policy is {standing} "
+        f"the search with the shipped one: {measure} {_rounded(searches.trained)} against "
+        f"{_rounded(searches.shipped)}{ratio}."
+    )
+
+
+def _standing(trained: float, other: float, ratio: Ratio | None) -> str:
+    if trained == other:
         return "level with"
-    word = "better than" if trained.cost < other.cost else "worse than"
-    ratio = other.ratio
+    word = "better than" if trained < other else "worse than"
     is_unclear = ratio and ratio.low is not None and ratio.low <= 1 <= (ratio.high or 0)
     return f"not clearly {word}" if is_unclear else word
 
 
-def _cost(figures: MethodFigures) -> float:
-    cost = round(figures.cost, 0 if figures.cost >= 1000 else 2)
+def _rounded(cost: float) -> float:
+    cost = round(cost, 0 if cost >= 1000 else 2)
     return int(cost) if cost == int(cost) else cost
