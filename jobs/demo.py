@@ -1,4 +1,4 @@
-"""The main job: train on the workshop, export the best trial, and schedule a new week with it.
+"""The main job: train on a workshop's past weeks, export the best trial, and plan a new book.
 
 Arguments are further overrides of the sweep, such as budget.seconds=10.
 """
@@ -20,20 +20,37 @@ from albp_rllib.model.generators.books import Books
 from albp_rllib.plots.gantt import write_gantt
 
 LINE, OUT = "workshop", Path("albp-runs/demo")
-SWEEP = [f"line={LINE}", "init=shipped", "algo.lr=1e-3,3e-3", "budget.seconds=230"]
+PAST_ORDERS, NEW_ORDERS, SEARCH_SECONDS = (16, 30, 60, 120) * 3, 60, 1
+SWEEP = [
+    "policy=plant",
+    f"lines={OUT / 'past'}",
+    "init=shipped",
+    "algo.lr=0.02,0.04",
+    "budget.seconds=180",
+    "budget.evaluations=6",
+]
 
 
-def print_week(week: Line, schedules: dict[str, Schedule]) -> None:
-    say(f"A new week of {len(week.orders)} orders. One pass each, and every schedule checked:")
+def write_past_weeks(books: Books) -> None:
+    """These stand in for the order books that a plant has kept."""
+    (OUT / "past").mkdir(parents=True, exist_ok=True)
+    for week, orders in enumerate(PAST_ORDERS, 1):
+        book = books.draw(np.random.default_rng([0, week]), orders)
+        write_line(book, OUT / "past" / f"week{week:02}.json")
+
+
+def print_book(book: Line, schedules: dict[str, Schedule]) -> None:
+    say(f"A new book of {len(book.orders)} orders, with every schedule checked:")
     rows = (
-        [name, own.cost, sum(order.tardiness > 0 for order in own.orders), own.tardiness]
-        for name, own in schedules.items()
+        [name, plan.cost, sum(order.tardiness > 0 for order in plan.orders), f"{plan.seconds:.2f}"]
+        for name, plan in schedules.items()
     )
-    print_table(["method", "cost", "late orders", "weighted tardiness"], rows)
+    print_table(["method", "cost", "late orders", "seconds"], rows)
 
 
 def main() -> None:
-    overrides = [*SWEEP, *sys.argv[1:]]
+    books, overrides = Books(read_line(LINE)), [*SWEEP, *sys.argv[1:]]
+    write_past_weeks(books)
     log(f"albp sweep {' '.join(overrides)}")
     outcome = sweep(overrides, log)
     headers, *rows = board(rank(outcome.trials))
@@ -45,14 +62,17 @@ def main() -> None:
         print_verdict(outcome.best.verdict)
     export_run(open_store(outcome.tracking_uri), outcome.run_id, OUT / "policy")
 
-    week = Books(read_line(LINE)).draw(np.random.default_rng(1))
-    trained = solve(week, method="policy", policy=load_policy(OUT / "policy"))
-    others = {"shipped policy": "policy", "best rule": "rule"}
-    schedules = {name: solve(week, method=method) for name, method in others.items()}
-    print_week(week, {"trained policy": trained} | schedules)
-    write_line(week, OUT / "week.xlsx")
-    write_gantt(week, trained, OUT / "gantt.png")
-    say(f"\nThe week:    {OUT / 'week.xlsx'}\nGantt chart: {OUT / 'gantt.png'}")
+    book, policy = books.draw(np.random.default_rng(1), NEW_ORDERS), load_policy(OUT / "policy")
+    schedules = {
+        "best rule": solve(book, method="rule"),
+        "trained policy, one pass": solve(book, method="policy", policy=policy),
+        "search, no training": solve(book, method="search", time_limit=SEARCH_SECONDS),
+    }
+    best = solve(book, method="search", policy=policy, time_limit=SEARCH_SECONDS)
+    print_book(book, schedules | {"search, trained policy": best})
+    write_line(book, OUT / "week.xlsx")
+    write_gantt(book, best, OUT / "gantt.png")
+    say(f"\nThe book:    {OUT / 'week.xlsx'}\nGantt chart: {OUT / 'gantt.png'}")
     say(f"Policy:      {OUT / 'policy'}")
     say(f"MLflow:      {Path(sys.executable).with_name('albp')} ui")
 

@@ -33,12 +33,12 @@ def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
     """The first is the baseline."""
     methods: dict[str, Callable[[float], Planner]] = {
         "best rule": rule_planner,
-        "search from the rule": partial(search_planner, None),
+        "search with no training": partial(search_planner, None),
         "shipped policy": partial(policy_planner, load_policy()),
     }
     if policy:
         methods["trained policy"] = partial(policy_planner, load_policy(policy))
-        methods["search from the trained policy"] = partial(search_planner, load_policy(policy))
+        methods["search with the trained policy"] = partial(search_planner, load_policy(policy))
     return methods
 
 

@@ -1,0 +1,93 @@
+"""The time of the plant policy's pass, and what env runners give ES. Run it on a quiet machine."""
+
+from collections.abc import Callable
+from functools import partial
+from statistics import geometric_mean
+from time import perf_counter
+
+import numpy as np
+import typer
+
+from albp_rllib import Line, load_policy, read_line
+from albp_rllib.cli.output import print_table, say
+from albp_rllib.engine.plant.dispatcher import Dispatcher
+from albp_rllib.experiments.cluster import running_ray
+from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.model.generators.books import Books
+from albp_rllib.model.problem import Problem
+from albp_rllib.rl.trainer import Trainer
+from albp_rllib.solvers.rollout import best_plan
+
+PLANTS = ("workshop", "plant-500:1", "plant-500:3", "varied_plant:4")
+BOOKS, REPEATS, GENERATIONS = 3, 7, 40
+LAYOUTS = (
+    "resources.env_runners=1",
+    "resources.env_runners=2",
+    "resources.cpus=1",
+    "resources.cpus=2",
+)
+
+
+def least_seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(REPEATS):
+        began = perf_counter()
+        work()
+        times.append(perf_counter() - began)
+    return min(times)
+
+
+def pass_seconds(book: Line) -> tuple[float, float]:
+    """The compiled pass alone, and with the book's arrays made first."""
+    policy, problem = load_policy("shipped-plant"), Problem.of(book)
+    assert policy.plant is not None
+    alone = least_seconds(partial(Dispatcher(problem).play, policy.plant.bidder(problem)))
+    return alone, least_seconds(lambda: best_plan(Problem.of(book), policy, 1, None, 0))
+
+
+def passes() -> None:
+    workshop = Problem.of(read_line("workshop"))
+    general, plant = (
+        least_seconds(partial(best_plan, workshop, load_policy(name), 1, None, 0))
+        for name in ("shipped", "shipped-plant")
+    )
+    say(f"workshop: {1000 * plant:.2f} ms, and the general policy {general / plant:.1f} times that")
+    rows = []
+    for orders in (25, 100):
+        growths = []
+        for books in (Books(read_line(name)) for name in PLANTS):
+            for rng in map(np.random.default_rng, range(BOOKS)):
+                short, long = (pass_seconds(books.draw(rng, n)) for n in (orders, 10 * orders))
+                growths.append(np.divide(long, short))
+        rows.append([orders, *(round(geometric_mean(each), 1) for each in np.transpose(growths))])
+    print_table(["ten times the orders, from", "the pass", "with the arrays"], rows)
+
+
+def runners() -> None:
+    """The layouts take turns, so that a change in the machine's speed hits all alike."""
+    with running_ray(cpus=4):
+        specs = (training_spec(["policy=plant", "line=workshop", layout]) for layout in LAYOUTS)
+        trainers, seconds = [Trainer(spec) for spec in specs], np.zeros(len(LAYOUTS))
+        for generation in range(GENERATIONS):
+            for number, trainer in enumerate(trainers):
+                began = perf_counter()
+                trainer.step(generation / GENERATIONS)
+                seconds[number] += (perf_counter() - began) * (generation > 0)
+        rates = (trainers[0].episodes - trainers[0].spec.algo.episodes) / seconds
+        for trainer in trainers:
+            trainer.close()
+    rows = (
+        [layout, round(rate), round(rate / rates[number - number % 2], 2)]
+        for number, (layout, rate) in enumerate(zip(LAYOUTS, rates, strict=True))
+    )
+    print_table(["algo=es with", "passes a second", "over one"], rows)
+
+
+def main(training: bool = True) -> None:
+    passes()
+    if training:
+        runners()
+
+
+if __name__ == "__main__":
+    typer.run(main)
