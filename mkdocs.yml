@@ -78,6 +78,7 @@ nav:
       - evaluating.md
   - Training and serving:
       - your-plant.md
+      - plant-policy.md
       - training.md
       - research.md
       - cluster.md
