@@ -95,11 +95,14 @@ def test_a_fault_is_named(saved, name, old, new, message):
 
 
 def test_reads_the_first_file_of_every_public_set(benchmarks):
+    refusals = {"two_sided": "<task directions> is not supported", "skills": "'albp-line/3' is not"}
     for folder in filter(lambda path: path.is_dir(), benchmarks.iterdir()):
-        path = min(path for path in folder.iterdir() if path.suffix != ".csv")
-        if folder.name == "two_sided":
-            with pytest.raises(InputError, match="<task directions> is not supported"):
+        path = min(path for path in folder.rglob("*") if path.is_file() and path.suffix != ".csv")
+        if folder.name in refusals:
+            with pytest.raises(InputError, match=refusals[folder.name]):
                 read_as_given(path)
+        elif folder.name == "books":
+            assert len(read_as_given(path).line.orders) == 16
         else:
             assert read_as_given(path).line.name == path.stem
 
