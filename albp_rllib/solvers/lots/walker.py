@@ -1,16 +1,13 @@
 """The lot-list walker. It is strongest on short books, where it can try thousands of lists."""
 
-from statistics import fmean
-
 import numpy as np
 
-from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.builder import in_order_of, limits_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import timing_of
 from albp_rllib.solvers.lots import moves
 from albp_rllib.solvers.lots.annealing import allocate_walk, anneal_lots
-from albp_rllib.solvers.search.lists import facts_of
+from albp_rllib.solvers.search.lists import facts_of, lot_count, tick_price
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
 WORK_A_SLICE = 60_000
@@ -21,15 +18,11 @@ PATIENCE = 10
 WASTE_PRICE, END_WEIGHT = 1.0, 0.2
 
 
-def lot_count(problem: Problem) -> int:
-    return len(np.unique(problem.linked_group[~problem.done]))
-
-
 class LotWalker:
     def __init__(
         self, race: Race, start: Plan, rng: np.random.Generator, leg: Leg = WHOLE_RACE
     ) -> None:
-        problem, goal = race.problem, race.problem.goal
+        problem = race.problem
         self._race, self._leg = race, leg
         self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
         self._orders = len(np.unique(self._tables[2].tasks["order"][~problem.done]))
@@ -39,8 +32,7 @@ class LotWalker:
         mean_end = np.bincount(lot, start.end) / np.bincount(lot, ~problem.done).clip(min=1)
         self._walk.order[:] = in_order_of(problem, mean_end[lot], lot)
 
-        weights = [weight for weight in goal.weight if weight]
-        price = max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
+        price = tick_price(problem)
         self._least_cost = price * max(1.0, problem.shortest.mean())
         self._settings = settings = self._walk.settings[0]
         settings["best_overrun"] = settings["best_cost"] = 2**62

@@ -1,6 +1,5 @@
 """Simulated annealing on a list, for any line and the whole cost."""
 
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from albp_rllib.solvers.search.lists import (
     facts_of,
     one_of,
     sort_by,
+    tick_price,
 )
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
@@ -80,9 +80,8 @@ class AnnealingWalker:
             np.zeros(1, WALK), self._shares(), order, plan, trial, tried, best, order_end, copies
         )
         self._walk, goal = self._state.walk[0], problem.goal
-        weights = [weight for weight in goal.weight if weight]
-        price = max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
-        hottest, self._cooling = WITH_DUE_DATES if weights else WITHOUT
+        price = tick_price(problem)
+        hottest, self._cooling = WITH_DUE_DATES if any(goal.weight) else WITHOUT
         self._scale = price * max(1.0, problem.shortest.mean()) * hottest * leg.heat
         self._walk["overrun_weight"] = self._least_weight = price
         self._walk["end_weight"] = END_WEIGHT * price / len(order)

@@ -26,7 +26,7 @@ from albp_rllib.solvers.search.graph import (
     reinsert,
     retime,
 )
-from albp_rllib.solvers.search.lists import sort_by
+from albp_rllib.solvers.search.lists import lot_count, sort_by
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
 VALID_UNDER = (
@@ -84,7 +84,7 @@ def _work_a_round(problem: Problem) -> int:
 
 
 def _pairs_of_jobs(problem: Problem) -> int:
-    return len(np.unique(problem.linked_group[~problem.done])) ** 2
+    return lot_count(problem) ** 2
 
 
 class CriticalArcWalker:

@@ -1,5 +1,6 @@
 """A plan as a list: an order of the tasks and their stations, decoded by the serial builder."""
 
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,17 @@ def copy_taken(source: Taken, target: Taken) -> None:
 def copy_entry(source: Plan, target: Plan, task: int) -> None:
     target.station[task], target.setup[task] = source.station[task], source.setup[task]
     target.start[task], target.end[task] = source.start[task], source.end[task]
+
+
+def lot_count(problem: Problem) -> int:
+    return len(np.unique(problem.linked_group[~problem.done]))
+
+
+def tick_price(problem: Problem) -> float:
+    """About what one tick of delay costs, which is the scale of a temperature."""
+    goal = problem.goal
+    weights = [weight for weight in goal.weight if weight]
+    return max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
 
 
 @inline

@@ -13,9 +13,10 @@ import numpy as np
 from albp_rllib.engine.plant.book import book_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.plant import PlantPolicy
-from albp_rllib.solvers.lots.walker import LotWalker, lot_count
+from albp_rllib.solvers.lots.walker import LotWalker
 from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.critical_arcs import CriticalArcWalker, suits_critical_arcs
+from albp_rllib.solvers.search.lists import lot_count
 from albp_rllib.solvers.search.race import Leg, Race
 from albp_rllib.solvers.steering import FOLLOWING_STRENGTHS, SharedCourse, Steering
 
