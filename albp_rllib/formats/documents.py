@@ -7,6 +7,7 @@ from typing import Any
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.json_text import format_json, read_json
 from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.outputs import require_file_name
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.formats.yaml_writer import format_yaml
 from albp_rllib.model.balance import Balance, BalanceRange
@@ -36,8 +37,7 @@ def write_document(document: dict[str, Any], path: str | Path) -> None:
 
 def output_suffix(path: str | Path, known: Collection[str] = RESULT_SUFFIXES) -> str:
     """The format to write. Call it before long work, so that a wrong path costs nothing."""
-    if Path(path).is_dir():
-        raise InputError(f"this is a folder; name a file ending in {', '.join(known)}", path)
+    require_file_name(path)
     # A device such as /dev/stdout has no suffix.
     suffix = Path(path).suffix.lower() or ".json"
     if suffix not in known:

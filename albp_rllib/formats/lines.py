@@ -142,12 +142,10 @@ def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -
     return None
 
 
-def refuse_to_overwrite(name: str, target: Path) -> None:
-    """A command's output must not replace the line that it read."""
-    parts = _PACED.fullmatch(name)
-    source = _locate(parts[1] if parts and not os.path.exists(name) else name)
-    if source is not None and target.is_file() and source.samefile(target):
-        raise InputError("this is the line that is being read; write to another file", target)
+def line_path(name: str | os.PathLike[str]) -> Path | None:
+    """The file or folder that a line of this name is read from, if there is one."""
+    parts = _PACED.fullmatch(name := os.fspath(name))
+    return _locate(parts[1] if parts and not os.path.exists(name) else name)
 
 
 def shipped_lines() -> list[str]:
@@ -174,6 +172,8 @@ def _generated(name: str) -> Line:
     if parts and parts[1] in FAMILIES:
         return generate(parts[1], int(parts[2] or 0))
     names = [*shipped_lines(), *FAMILIES]
+    if os.path.islink(name):
+        raise InputError("this link leads to no file; mend it, or give the file's own path", name)
     otherwise = f"give a path, or one of {listing(names, most=30)} (NAME:SEED for a generated one)"
     if Path(name).suffix or os.sep in name:
         folder = os.path.dirname(name)

@@ -1,6 +1,7 @@
 """Reads a file as text, whatever encoding and line ends it was saved with."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -24,7 +25,7 @@ _DOS_END_OF_FILE = "\x1a"
 
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
-        with path.open("rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             content = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError("no such file; check the path", path) from None

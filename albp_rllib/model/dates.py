@@ -18,6 +18,14 @@ _ZONED = re.compile(rf"{_DATE} ?(Z|[-+]\d\d:?\d\d)", re.ASCII)
 _MICROSECOND = timedelta(microseconds=1)
 
 
+class WholeDay(datetime):
+    """The first moment of a day that was given without a time."""
+
+    @classmethod
+    def of(cls, day: date) -> "WholeDay":
+        return cls(day.year, day.month, day.day)
+
+
 def parse_date(value: Any) -> datetime:
     """A day without a time stands for its first moment."""
     if isinstance(value, date):
@@ -43,7 +51,9 @@ def date_text(moment: datetime) -> str:
 
 def _moment(value: Any) -> float | datetime:
     if isinstance(value, date) or (isinstance(value, str) and re.match(r"\d+[-/.]\d+[-/.]", value)):
-        return parse_date(value)
+        moment = parse_date(value)
+        has_time = isinstance(value, datetime) or ":" in str(value)
+        return moment if has_time and not isinstance(value, WholeDay) else WholeDay.of(moment)
     return exact_number(value)
 
 

@@ -1,8 +1,18 @@
 """The error for input that a user can correct."""
 
+import errno
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+_FILE_FIXES: dict[int | None, str] = {
+    errno.ENAMETOOLONG: "use a shorter name",
+    errno.ELOOP: "a link leads back to itself, so mend or remove it",
+    errno.ENOTDIR: "check the path",
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "make room, and run it again"),
+    **dict.fromkeys((errno.EACCES, errno.EROFS), "choose a place that you may use"),
+}
 
 
 class InputError(ValueError):
@@ -25,6 +35,18 @@ class InputError(ValueError):
         if len(self.faults) == 1:
             return prefix + self.faults[0]
         return "\n  - ".join([f"{prefix}{len(self.faults)} faults", *self.faults])
+
+
+@contextmanager
+def file_faults() -> Iterator[None]:
+    """What the file system refuses is the user's to mend, wherever it happens."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _FILE_FIXES:
+            raise
+        name = None if error.filename is None else str(error.filename)[:300]
+        raise InputError(f"{error.strerror}; {_FILE_FIXES[error.errno]}", name) from error
 
 
 def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) -> str:

@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from albp_rllib.model.limits import MAX_NUMBER
+from albp_rllib.model.limits import MAX_INSTANT, MAX_NUMBER
 
 MILLI = 1000
 LONGEST_ID = 200
@@ -58,8 +58,7 @@ def exact_number(value: Any, largest: float = MAX_NUMBER) -> float:
 
 
 def _instant(value: Any) -> float:
-    # A schedule adds durations up, so it may run past the limit on a single number.
-    return exact_number(value, largest=MAX_NUMBER * 1000)
+    return exact_number(value, largest=MAX_INSTANT)
 
 
 def _signed_instant(value: Any) -> float:

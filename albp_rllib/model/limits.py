@@ -8,6 +8,8 @@ MAX_RESOURCES = 2_000
 MAX_TABLE_CELLS = 5_000_000
 MAX_ORDERED_LINKS = 1_000_000
 MAX_NUMBER = 10**9
+MAX_INSTANT = 1000 * MAX_NUMBER
+"""A schedule adds durations up, so it may run past the limit on a single number."""
 
 NEVER = 2**60
 """No deadline, no buffer limit, or a station that does not come back."""

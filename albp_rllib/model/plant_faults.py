@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from functools import cache, reduce
 
-from albp_rllib.model.dates import WallClock, as_given, time_of
+from albp_rllib.model.dates import WallClock, WholeDay, as_given, time_of
 from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
 from albp_rllib.model.fields import LONGEST_ID, from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
@@ -219,6 +219,22 @@ def _named_families(station: Station) -> dict[str, None]:
     return dict.fromkeys(name for name in names if name != ANY_FAMILY)
 
 
+def _limits_without_a_time(line: LineFields) -> Iterator[str]:
+    limits: list[tuple[str, object]] = [
+        (place, moment)
+        for place, moment in _dates(line)
+        if place.endswith(("due", "deadline", "horizon"))
+    ]
+    limits += [(f"{place}: closed", end) for place, h in _holders(line) for _, end in h.closed]
+    if days := [(place, day) for place, day in limits if isinstance(day, WholeDay)]:
+        place, day = days[0]
+        others = f", and so do {len(days) - 1} more dates" * (len(days) > 1)
+        yield (
+            f"{place}: {day:%Y-%m-%d} has no time of day, so it means 00:00 as that day begins"
+            f"{others}; add a time, as in {day:%Y-%m-%d} 16:00"
+        )
+
+
 def line_warnings(line: LineFields) -> Iterator[str]:
     """What is valid, but perhaps not what the line's author meant."""
     families = {task.family for task in line.tasks if task.family}
@@ -230,6 +246,7 @@ def line_warnings(line: LineFields) -> Iterator[str]:
                 yield f"station {station.id!r}: setup: no task has the family {name!r}; {fix}"
         if station.setup and not families and not station.family:
             yield f"station {station.id!r}: has a set-up, and no task has a 'family'; give them one"
+    yield from _limits_without_a_time(line)
     if clock := line.clock:
         midnight, moments = datetime.combine(clock.start, time()), list(_dates(line))
         for calendar in line.calendars:

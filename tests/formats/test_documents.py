@@ -62,7 +62,7 @@ def test_awkward_ids_come_back_the_same(tmp_path, suffix):
     assert read_line(tmp_path / f"line{suffix}") == line
 
 
-@pytest.mark.parametrize("name", [" padded", "bell\x07"])
+@pytest.mark.parametrize("name", [" padded", "no\u00a0break"])
 def test_a_workbook_that_would_change_the_line_is_not_written(tmp_path, name):
     with pytest.raises(InputError, match="write JSON"):
         write_line(

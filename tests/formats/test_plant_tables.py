@@ -43,7 +43,7 @@ def test_each_product_has_its_own_ids_and_a_one_off_task_may_follow_an_order(pla
     line = plant(
         tasks="Product,Op,Time,After,Lag,Pausable,Due,Soft due\ncity,10,1,,,x,,\n"
         "cargo,010,2,,,no,,\ncity,20,3,10,1 h,TRUE,,\ncargo,20,4,10,10: 5,,,\n"
-        ",ship,5,A17/1/20,,,900,2027-01-05\n"
+        ",ship,5,A17/1/20,,,900,2027-01-05 00:00\n"
     )
     city, cargo = (product.tasks for product in line.products)
     assert [(t.after, t.lag, t.pausable) for t in (*city, *cargo)] == [
@@ -114,7 +114,7 @@ def test_settings_may_run_down_a_column(plant):
 def test_deliveries_and_closed_spans_take_dates_and_numbers(plant):
     line = plant(
         deliveries="Part,Date,Qty\nMotors,2027-01-13T14:30,20\nmotors,2 h,5\n",
-        stations="id,closed\npaint,2027-01-13 14:30-16:00; 60 to 2027-01-05; 2027-02-01-\n",
+        stations="id,closed\npaint,2027-01-13 14:30-16:00; 60 to 2027-01-05 0:00; 2027-02-01-\n",
     )
     assert line.resources[0].deliveries == [(JANUARY_13, 20), (120, 5)]
     assert line.stations[0].closed == [
@@ -137,7 +137,7 @@ def test_a_date_that_can_mean_one_day_is_read(plant, cell):
 
 @pytest.mark.parametrize(("other", "month"), [("13/02/2027", 2), ("02/13/2027", 1)])
 def test_another_date_settles_the_order_of_day_and_month(plant, other, month):
-    line = plant(orders=f"id,product,due,deadline\nA,city,01/02/2027,{other}\n")
+    line = plant(orders=f"id,product,due,deadline\nA,city,01/02/2027 6:00,{other} 6:00\n")
     assert line.orders[0].due.month == month
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
@@ -10,10 +11,10 @@ from typing import Any
 
 from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.tables.csv_files import read_csv
-from albp_rllib.formats.tables.headers import Vocabulary
+from albp_rllib.formats.tables.headers import Column, Vocabulary
 from albp_rllib.formats.tables.plant_headers import DATED_SCHEDULE
 from albp_rllib.formats.tables.quantities import Quantities
-from albp_rllib.formats.tables.references import Ids, loosely
+from albp_rllib.formats.tables.references import Ids, WrittenIds, loosely
 from albp_rllib.formats.tables.restriction_columns import side_of
 from albp_rllib.formats.tables.sheet import Numeric, Row, Sheet
 from albp_rllib.formats.tables.table import Table, find_header
@@ -32,6 +33,8 @@ BALANCE = Vocabulary(
     },
     required=("id", "station"),
 )
+
+IdReader = Callable[[str, Column], str]
 
 _NUMBERED = re.compile(r"[^\W\d]* ?(\d{1,9})(?:\.0)?[ -]?([LRlr])?")
 
@@ -58,7 +61,7 @@ class BalanceTable:
     def stations(self, paced: PacedLine) -> list[dict[str, Any]]:
         """Numbers give their order, and a station's rows the order of its tasks."""
         table, is_two_sided = self._table, paced.options.layout == "two-sided"
-        own = Ids("station", (station.id for station in paced.line.stations))
+        station_id = _id_reader("station", [station.id for station in paced.line.stations])
         rows, spellings = dict[str, list[Row]](), dict[str, str]()
         for row in table.rows:
             if says_total(row) and not table.text(row, "id"):
@@ -66,12 +69,12 @@ class BalanceTable:
                 warn(self._path, f"{place}taken as a total, not as a station")
                 continue
             table.require(row, "station")
-            if name := table.get(row, "station", lambda cell, _: own.match(cell) or str(cell)):
+            if name := table.get(row, "station", station_id):
                 side = table.get(row, "side", lambda cell, _: side_of(cell)) if is_two_sided else ""
                 name += (side or "") * (_place_and_side(name)[1] is None)
                 rows.setdefault(spellings.setdefault(loosely(name), name), []).append(row)
-        ids = Ids("task", (task.id for task in paced.line.tasks))
-        stations = [self._station(name, rows[name], ids) for name in _in_order(rows, paced)]
+        task_id = _id_reader("task", [task.id for task in paced.line.tasks])
+        stations = [self._station(name, rows[name], task_id) for name in _in_order(rows, paced)]
         if is_two_sided:
             self._add_places(stations, rows)
         if table.faults or not stations:
@@ -88,9 +91,9 @@ class BalanceTable:
             found["parallel"] = min(max(1, *crews), MOST_PARALLEL)
         return found
 
-    def _station(self, name: str, rows: list[Row], ids: Ids) -> dict[str, Any]:
+    def _station(self, name: str, rows: list[Row], task_id: IdReader) -> dict[str, Any]:
         table, count = self._table, Quantities([self._table]).count
-        tasks = (table.get(row, "id", lambda cell, _: ids.match(cell) or str(cell)) for row in rows)
+        tasks = (table.get(row, "id", task_id) for row in rows)
         crews = Counter(filter(None, (table.get(row, "operators", count) for row in rows)))
         operators = max(crews, key=lambda own: (crews[own], own), default=1)
         if len(crews) > 1:
@@ -108,6 +111,17 @@ class BalanceTable:
                 fault = f"{name!r} is not a place and a side of the line; write it as in s3L or 3R"
                 self._table.fault(rows[name][0], self._table.column("station"), fault)
             station |= {"place": numbers.index(number) + 1, "side": side}
+
+
+def _id_reader(kind: str, names: list[str]) -> IdReader:
+    """A cell that matches no id stays as it is, for the checker to name."""
+    ids, written = Ids(kind, names), WrittenIds(names)
+
+    def read(cell: str, _: Column) -> str:
+        name = written.restored(cell)
+        return name if name != cell else ids.match(cell) or name
+
+    return read
 
 
 def _in_order(rows: dict[str, list[Row]], paced: PacedLine) -> list[str]:
@@ -144,9 +158,8 @@ def _sheets(path: Path) -> tuple[Sheet, Sheet]:
     """These hold the tasks and the summary."""
     empty = Sheet("", [])
     if path.suffix.lower() == ".csv":
-        return read_csv(path, BALANCE), empty
-    from albp_rllib.formats.tables.workbooks import read_workbook
+        return read_csv(path, BALANCE).whole(), empty
+    from albp_rllib.formats.tables.workbooks import Workbook
 
-    sheets = read_workbook(path)
-    first = sheets.get("balance") or sheets.get("schedule") or next(iter(sheets.values()), empty)
-    return first, sheets.get("summary", empty)
+    sheets = Workbook(path)
+    return sheets.first_of("balance", "schedule"), sheets.get("summary", empty)

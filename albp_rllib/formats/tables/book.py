@@ -8,7 +8,7 @@ from typing import Any
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.tables.headers import UNITS, WITH_NOTE, Column
 from albp_rllib.formats.tables.line_settings import Settings
-from albp_rllib.formats.tables.moments import Moments, dates_of
+from albp_rllib.formats.tables.moments import Moments, dates_of, find_swapped_dates
 from albp_rllib.formats.tables.quantities import Quantities
 from albp_rllib.formats.tables.references import QUOTED, Ids, loosely, quoted, unquoted
 from albp_rllib.formats.tables.sheet import Row
@@ -29,6 +29,8 @@ class Book:
         self.path, self.tables, self.settings = path, tables, settings
         every = [*tables.values(), *settings.tables]
         dates = dates_of(every)
+        for table in tables.values():
+            find_swapped_dates(table)
         self.start, self.unit = settings.get("start", dates.required), settings.unit()
         if faults := settings.faults():
             # Every date and time would be a fault too.
@@ -127,7 +129,9 @@ def _ends_with_a_total(table: Table, role: str) -> bool:
         return False
     *amounts, total = (loosely(row.cell(column.position)[:30] or "0") for row in table.rows)
     is_sum = all(map(str.isdecimal, amounts)) and str(sum(map(int, amounts))) == total
-    return is_sum and is_word(table.rows[-1].cell(key.position), "total")
+    last = table.rows[-1]
+    words = (last.cell(c.position) for c in table.columns if c.role in ("kind", "closed"))
+    return is_sum and is_word(last.cell(key.position), "total") and not any(map(plain, words))
 
 
 def _with_last_unit(column: Column) -> Column:

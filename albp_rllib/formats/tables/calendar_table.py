@@ -1,7 +1,7 @@
 """The table `calendars`, in which a row gives the hours of some days, or holidays, or both."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
 from albp_rllib.formats.tables.book import Book, Item
 from albp_rllib.formats.tables.date_cells import (
@@ -11,12 +11,13 @@ from albp_rllib.formats.tables.date_cells import (
     time_of_day,
     without_inner_commas,
 )
+from albp_rllib.formats.tables.day_spans import day_span
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.moments import UNTIL
 from albp_rllib.formats.tables.plant_headers import days_key
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids
-from albp_rllib.formats.tables.sheet import Dated, Row
+from albp_rllib.formats.tables.sheet import Dated, Numeric, Row
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.words import plain
 from albp_rllib.model.week import parse_span
@@ -24,8 +25,10 @@ from albp_rllib.model.week import parse_span
 CLOSED = "closed"
 
 _CLOSED_WORDS = {CLOSED, "off", "holiday", "holidays", *BLANKS}
-_MIDNIGHT_CELL = datetime(1900, 1, 1)
-"""A spreadsheet stores a typed 24:00 as its first day."""
+_TWELVE_HOUR_SPAN = re.compile(
+    rf"(?i)(?<![\d:])([1-9]|1[0-2])(?::\d\d)?{UNTIL.pattern}([1-9])(?::\d\d)?(?![\d:]| ?[ap])"
+)
+_DAY = timedelta(days=1)
 
 
 def read_calendars(book: Book) -> list[Item]:
@@ -37,6 +40,7 @@ def read_calendars(book: Book) -> list[Item]:
             if name := table.text(row, "id"):
                 calendar = calendars.setdefault(name, {"id": name, "week": {}, "holidays": []})
                 reader.add(row, calendar["week"], calendar["holidays"])
+        reader.note_long_nights()
     book.ids["calendars"] = Ids("calendar", calendars)
     return list(calendars.values())
 
@@ -78,8 +82,18 @@ class _RowReader:
         if len(ends) == 1:
             table.fault(row, table.column(ends[0]), "a span has 'from' and 'to'; fill in both")
         elif ends and all(times := [table.get(row, role, _time) for role in ends]):
-            spans.append(f"{times[0]}-{times[1]}")
+            spans.append(_span_between(*map(str, times)))
         return spans
+
+    def note_long_nights(self) -> None:
+        """9:00-5:00 is twenty hours, and may have been meant to end at 5 PM."""
+        for row in self.table.rows:
+            texts = [row.cell(c.position) for c in self.table.columns if c.role == "spans"]
+            texts.append(f"{self._cell(row, 'from')}-{self._cell(row, 'to')}")
+            for span in _TWELVE_HOUR_SPAN.finditer("; ".join(text[:200] for text in texts)):
+                if int(span[2]) < int(span[1]):
+                    fix = "if it ends in the afternoon, write PM or use the 24-hour clock"
+                    self.table.note([row], None, f"{span[0]} ends on the next day; {fix}")
 
     def _named_holidays(self, row: Row) -> list[date]:
         """A row with Holiday for its days has their dates where the hours would be."""
@@ -97,7 +111,8 @@ class _RowReader:
         if cell.casefold() in BLANKS:
             return []
         apart = r"[,;\n]|(?<=\d{4}-\d\d-\d\d) (?=\d{4}-)"
-        texts = [cell] if is_date(cell) else re.split(apart, without_inner_commas(cell))
+        is_one = is_date(cell) or isinstance(cell, Numeric)
+        texts = [cell] if is_one else re.split(apart, without_inner_commas(cell))
         moments = [self.dates.required(text) for text in texts if text.strip()]
         for moment in (moment for moment in moments if moment.time() != time()):
             raise ValueError(f"{date_cell_text(moment)} is not a whole day; leave out its time")
@@ -123,15 +138,27 @@ def _span(text: str, column: Column) -> str:
     except ValueError:
         if len(ends := UNTIL.split(text[:100])) != 2:
             raise
-        text = "-".join(_time(end, column) for end in ends)
+        text = _span_between(*(_time(end, column) for end in ends))
         parse_span(text)
     return text
 
 
 def _time(cell: str, _: Column) -> str:
+    """A spreadsheet stores 24:00 as its first day, and a night shift's end as a time on that."""
     if isinstance(cell, Dated):
-        if cell.moment != _MIDNIGHT_CELL:
+        if cell.shows_day and cell.number >= 2:
             raise ValueError(cell)
-        return "24:00"
-    minutes, seconds = divmod(int(time_of_day(cell).total_seconds()), 60)
+        return _clock_text(timedelta(seconds=round(cell.number % 1 * 86400)) or _DAY)
+    if (late := re.fullmatch(r"(2[5-9]|[34]\d)(:.*)", cell)) and int(late[1]) < 48:
+        cell = f"{int(late[1]) - 24:02}{late[2]}"
+    time_of_day(cell)
+    return str(cell)
+
+
+def _span_between(first: str, last: str) -> str:
+    return "-".join(map(_clock_text, day_span(first, last)))
+
+
+def _clock_text(since_midnight: timedelta) -> str:
+    minutes, seconds = divmod(int(since_midnight.total_seconds()), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

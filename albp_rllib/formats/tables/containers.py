@@ -1,10 +1,11 @@
 """A workbook, a folder of files or one file, as sheets by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from albp_rllib.formats.json_text import read_json
 from albp_rllib.formats.tables.csv_files import read_csv
@@ -13,6 +14,9 @@ from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.text import is_workbook
 from albp_rllib.formats.words import has_stem
 from albp_rllib.model.errors import InputError
+
+if TYPE_CHECKING:
+    from albp_rllib.formats.tables.workbooks import Workbook
 
 _TABLES = (".csv", ".tsv")
 _OTHER_TABLES = (".txt", ".tab", ".dat", ".xlsx", ".xlsm", "")
@@ -28,6 +32,7 @@ class Container(NamedTuple):
     """What one of them is called."""
     strangers: tuple[str, ...] = ()
     """Files that may be anything. They are looked at for precedences alone."""
+    hidden: Collection[str] = ()
 
     def shown(self, names: str) -> str:
         return f"sheet {names}" if self.part == "sheet" else names
@@ -37,24 +42,25 @@ def open_container(path: Path) -> Container:
     if path.is_dir():
         return _folder(path)
     if path.suffix.lower() in (".xlsx", ".xlsm") or is_workbook(path):
-        sheets = _sheets(path)
+        sheets = _workbook(path)
         if not sheets:
             raise InputError(
                 "the workbook is empty; `albp convert paper line.xlsx` writes a template"
             )
-        return Container({name: name for name in sheets}, lambda name, _: sheets[name], "sheet")
+        words = {name: name for name in sheets}
+        return Container(words, lambda name, _: sheets[name], "sheet", hidden=sheets.hidden)
     return Container({path.name: "tasks"}, lambda _, vocabulary: read_csv(path, vocabulary))
 
 
 def _folder(path: Path) -> Container:
     @cache
-    def workbook(name: str) -> dict[str, Sheet]:
-        return _sheets(path / name)
+    def workbook(name: str) -> "Workbook":
+        return _workbook(path / name)
 
     def load(name: str, vocabulary: Vocabulary) -> Sheet:
         if "/" in name:
             file, _, sheet = name.partition("/")
-            return Sheet(name, workbook(file)[sheet].rows)
+            return replace(workbook(file)[sheet], label=name)
         if name.lower().endswith(".json") and isinstance(rows := read_json(path / name), list):
             lists = enumerate((row for row in rows if isinstance(row, list) and row), start=1)
             return Sheet(name, [Row(number, list(map(str, row))) for number, row in lists])
@@ -81,7 +87,7 @@ def _may_hold_precedences(file: Path) -> bool:
     return suffix in _OTHER_TABLES
 
 
-def _sheets(path: Path) -> dict[str, Sheet]:
-    from albp_rllib.formats.tables.workbooks import read_workbook
+def _workbook(path: Path) -> "Workbook":
+    from albp_rllib.formats.tables.workbooks import Workbook
 
-    return read_workbook(path)
+    return Workbook(path)

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -14,25 +15,27 @@ from albp_rllib.formats.tables.date_cells import date_cell_text
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.rows import Rows
 from albp_rllib.formats.tables.sheet import (
+    LAST_COLUMN,
     LAST_ROW,
-    Indented,
     Row,
     Sheet,
-    require_table_size,
-    trimmed,
+    Trimmed,
+    is_too_large,
 )
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header, header_score
 from albp_rllib.formats.text import read_text
 from albp_rllib.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
-_LAST_COLUMN = 2**14
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
     text = read_text(path)
-    require_table_size(0, sum(map(text.count, _DELIMITERS)))
+    if is_too_large(0, sum(map(text.count, _DELIMITERS))):
+        return Sheet(label, [], is_cut_short=True)
+    # A list of predecessors may be longer than the module's own limit, which is for all its users.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     if text.count("\n") > LAST_ROW:
         raise InputError(f"{label or 'the file'} has over {LAST_ROW:,} rows; delete the empty ones")
     delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
@@ -42,7 +45,8 @@ def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
     cells = 0
     for row in _rows(text, delimiter, sheet):
         sheet.rows.append(row)
-        require_table_size(len(sheet.rows), cells := cells + len(row.cells))
+        if is_too_large(len(sheet.rows), cells := cells + len(row.cells)):
+            return replace(sheet, is_cut_short=True)
     widths = [len(row.cells) for row in sheet.rows[find_header(sheet.rows, vocabulary)[0] :]]
     if len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith("\n"):
         raise InputError(
@@ -59,7 +63,10 @@ def has_header(text: str, vocabulary: Vocabulary) -> bool:
 
 def write_csv(path: Path, rows: Rows) -> None:
     text = io.StringIO()
-    csv.writer(text).writerows(map(_written, row) for row in rows)
+    # Our reader skips the spaces in front of a cell that is not quoted.
+    is_spaced = any(isinstance(cell, str) and cell != cell.lstrip() for row in rows for cell in row)
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL if is_spaced else csv.QUOTE_MINIMAL)
+    writer.writerows(map(_written, row) for row in rows)
     # Excel needs the mark to read accents right. Other programs do better without it.
     write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
 
@@ -102,9 +109,9 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
-            if len(cells) > _LAST_COLUMN:
+            if len(cells) > LAST_COLUMN:
                 raise InputError(
-                    f"{sheet.place(f'row {number}')}over {_LAST_COLUMN:,} cells; split it"
+                    f"{sheet.place(f'row {number}')}over {LAST_COLUMN:,} cells; split it"
                 )
             if any(cells) and any(values := [_value(cell) for cell in cells]):
                 yield Row(number, values)
@@ -116,8 +123,9 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
 
 
 def _value(cell: str) -> str:
-    cell = Indented.of(cell) if cell[:2].isspace() else trimmed(cell)
+    value = Trimmed.of(cell)
     # ="010" is how exports keep Excel from dropping the zeros.
-    if kept := re.fullmatch(r'="([^"]*)"', cell):
+    if kept := re.fullmatch(r'="([^"]*)"', value):
         return kept[1]
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    is_guarded = value.startswith("'") and _FORMULA.match(value)
+    return Trimmed.of(cell.lstrip()[1:]) if is_guarded else value

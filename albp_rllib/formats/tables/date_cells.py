@@ -3,9 +3,9 @@
 import calendar
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
-from albp_rllib.formats.tables.sheet import Dated
+from albp_rllib.formats.tables.sheet import EPOCH_1900, Dated, Numeric
 from albp_rllib.model.dates import date_text
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -25,7 +25,6 @@ _DATES = [
 ]
 _INNER_COMMA = re.compile(rf"(?i)\b({_WEEKDAY}|{_NAME}\.? \d\d?(?:st|nd|rd|th)?),(?= )")
 _ZONE = re.compile(r"(?i)(.*:\d\d(?:\.\d+)?) ?(z|utc|gmt|[-+]\d\d:?\d\d)")
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _LONGEST = 60
 _EXAMPLE = "2027-01-04 06:00"
 
@@ -83,11 +82,30 @@ def is_date(cell: str) -> bool:
     return isinstance(cell, Dated) or _match(cell) is not None
 
 
+def has_time_of_day(cell: str) -> bool:
+    """Of a cell that holds a date."""
+    if isinstance(cell, Dated):
+        return cell.shows_time or cell.moment.time() != time()
+    return not (match := _match(cell)) or bool(match["time"])
+
+
+def typed_time(cell: str) -> str | None:
+    """The time of day in a date that is text."""
+    return match["time"] if (match := _match(cell)) else None
+
+
+def is_left_as_text(cell: str) -> bool:
+    """Whether it is a date such as 13/01/2027, which a spreadsheet of the other order leaves."""
+    parts = match.groupdict() if not isinstance(cell, Dated) and (match := _match(cell)) else {}
+    return "first" in parts and max(int(parts["first"]), int(parts["second"])) > 12
+
+
 def serial_date(cell: str) -> datetime | None:
     """A date cell that loses its format shows the days since 1900, such as 46391.25."""
     if not re.fullmatch(r"[3-6]\d{4}([.,]\d{1,20})?", cell, re.ASCII):
         return None
-    return _SPREADSHEET_EPOCH + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+    epoch = cell.epoch if isinstance(cell, Numeric) else EPOCH_1900
+    return epoch + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
 
 
 def time_of_day(text: str) -> timedelta:

@@ -15,7 +15,7 @@ from albp_rllib.formats.tables.precedence_tables import (
     BESIDE_THE_TASKS,
     OtherSheet,
 )
-from albp_rllib.formats.tables.sheet import Row, Sheet, title_of
+from albp_rllib.formats.tables.sheet import DamagedWorkbookError, Row, Sheet, title_of
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, find_header
 from albp_rllib.formats.tables.task_headers import TASKS, TITLE
 from albp_rllib.formats.words import has_stem, plain
@@ -45,6 +45,7 @@ class Finder:
         self._seen = [*container.words, *container.words.values(), *container.strangers]
         self._seen += [ABOVE_THE_HEADER, BESIDE_THE_TASKS]
         self._titles: list[str] = []
+        self.notes: list[str] = []
         self.words = {
             name: word
             for name, word in container.words.items()
@@ -54,6 +55,7 @@ class Finder:
     def names(self) -> dict[str, str]:
         """By kind, those that hold the tables of version 1."""
         if self.choices.sheet is None or not self.container.part:
+            self._pass_over_hidden_tasks()
             found = _by_kind(self.words.items())
             tasks = found.get("tasks") or self._only_task_sheet()
         else:
@@ -63,7 +65,15 @@ class Finder:
         return {kind: name for kind, name in found.items() if name != tasks} | {"tasks": tasks}
 
     def load(self, name: str, kind: str) -> Sheet:
-        """With the ignored columns blank."""
+        sheet = self._without_ignored_columns(name, kind).whole()
+        if name in self.container.hidden and self.choices.sheet != name:
+            note = (
+                f"{sheet.place()}it is hidden, and is read; give {ignoring(name)} to leave it out"
+            )
+            return replace(sheet, notes=(*sheet.notes, note))
+        return sheet
+
+    def _without_ignored_columns(self, name: str, kind: str) -> Sheet:
         vocabulary = self.vocabularies[kind]
         sheet = self.container.load(name, vocabulary)
         if not (sheet.rows and (self.choices.ignore or self.choices.columns)):
@@ -93,7 +103,9 @@ class Finder:
                 try:
                     found[kind] = name, self.load(name, kind)
                 except InputError as error:
-                    faults += [f if f.startswith(name) else f"{name}: {f}" for f in error.faults]
+                    faults += [
+                        f if name in f.partition(":")[0] else f"{name}: {f}" for f in error.faults
+                    ]
         return found, faults
 
     def other_sheets(self, names: Iterable[str]) -> list[OtherSheet]:
@@ -102,7 +114,9 @@ class Finder:
         for name in (*names, *strangers):
             try:
                 with quietly():
-                    found.append(OtherSheet(name, self.load(name, "tasks")))
+                    found.append(OtherSheet(name, self._without_ignored_columns(name, "tasks")))
+            except DamagedWorkbookError:
+                raise
             except InputError as error:
                 if has_stem(name, "precedence"):
                     faults = [f"{name}: {f}, or give {ignoring(name)}" for f in error.faults]
@@ -119,11 +133,26 @@ class Finder:
                     f"{listing(titles, 40)}; {fix}"
                 )
         for name in self.choices.ignore:
-            if not named(name, self._seen):
+            if not named(name, [*self._seen, *PLANT]):
                 fix = suggestion(name, [*titles, *self.container.words], "check its spelling")
                 warn(path, f"--ignore {name}: there is no such column, sheet or file; {fix}")
         if self.choices.sheet is not None and not self.container.part:
             warn(path, "--sheet is not used, as the file is no workbook")
+
+    def _pass_over_hidden_tasks(self) -> None:
+        """A hidden sheet of tasks beside one that is shown is an older version, or another line."""
+        hidden = [name for name in self.words if name in self.container.hidden]
+        shown = (name for name in self.words if name not in hidden and self._may_be_tasks(name))
+        if hidden and any(shown):
+            for name in filter(self._may_be_tasks, hidden):
+                del self.words[name]
+                fix = f"give {Choices(sheet=name)} to read its tasks"
+                self.notes.append(f"sheet {name!r} is hidden, so it is not used; {fix}")
+
+    def _may_be_tasks(self, name: str) -> bool:
+        word = plain(self.words[name])
+        is_other_table = _KINDS.get(word, "tasks") != "tasks" or word in _PLANT_KINDS
+        return not (is_other_table or has_stem(name, "precedence")) and self._fit(name) > 0
 
     def _is_ignored(self, name: str) -> bool:
         names = name, self.container.words.get(name, Path(name).stem), name.partition("/")[0]

@@ -37,6 +37,8 @@ class FurtherPrecedences:
 
     def add(self, other_sheets: list[OtherSheet]) -> None:
         for other_sheet in other_sheets:
+            if other_sheet.is_named_for_precedences:
+                other_sheet.sheet.whole()
             if (arcs := self._arcs(other_sheet)) is not None:
                 self._add(other_sheet, arcs)
 
@@ -99,6 +101,7 @@ class FurtherPrecedences:
         return None
 
     def _add(self, other_sheet: OtherSheet, arcs: list[Arc]) -> None:
+        other_sheet.sheet.whole()
         faults, self.read[other_sheet.name] = [], ""
         for arc in arcs:
             try:

@@ -67,6 +67,9 @@ def _best_fitting(table: Table, candidates: list[Column], referred: list[str]) -
     counts = [sum(map(bool, rows)) for rows in readings]
     best = [place for place, count in enumerate(counts) if count == max(counts)]
     best = [place for place in best if not _is_of_a_group(candidates[place])] or best
+    is_our_layout = table.header.cells[candidates[0].position :][:2] == ["id", "name"]
+    if is_our_layout and best[0] == 0 and {"release", "deadline"} <= {*table.header.cells}:
+        return candidates[0]
     if rival := next((place for place in best if readings[place] != readings[best[0]]), None):
         titles = candidates[best[0]].title, candidates[rival].title
         options = [reading("id", title) for title in titles]

@@ -8,6 +8,7 @@ from albp_rllib.formats.tables.moments import spans_text
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.references import join_ids, label_text
 from albp_rllib.formats.tables.rows import Cell, Rows
+from albp_rllib.formats.tables.totals import may_pass_for_no_task
 from albp_rllib.model.limits import MAX_TASKS
 from albp_rllib.model.line import Line, Resource, Station, Task
 
@@ -39,6 +40,8 @@ def _tasks(line: Line) -> Rows:
     by_station = [isinstance(task.duration, dict) for _, task in work]
     stations = [station.id for station in line.stations] if any(by_station) else []
     is_shared = not all(by_station)
+    ids = {task.id.casefold() for _, task in work}
+    nothing = next((word for word in ("none", "nil", "null") if word not in ids), None)
 
     def record(product: str | None, task: Task) -> Record:
         own = task.duration if isinstance(task.duration, dict) else {}
@@ -47,7 +50,9 @@ def _tasks(line: Line) -> Rows:
         if is_shared:
             cells["duration"] = None if isinstance(task.duration, dict) else task.duration
         cells |= {f"duration:{name}": own.get(name) for name in stations}
-        cells |= {"after": join_ids(task.after) or None}
+        cells["after"] = join_ids(task.after) or None
+        if not task.after and may_pass_for_no_task(task.id, task.name):
+            cells["after"] = nothing
         cells |= {"release": task.release or None, "deadline": task.deadline}
         cells |= {f"needs:{r.id}": task.needs.get(r.id) for r in line.resources}
         return cells | _plant_task(task) if _is_plant(line) else cells
@@ -71,7 +76,8 @@ def _stations(line: Line) -> Rows:
 
     def record(station: Station) -> Record:
         cells: Record = {"id": station.id, "capacity": station.capacity}
-        cells["closed"] = spans_text(station.closed)
+        never = "none" if may_pass_for_no_task(station.id) else None
+        cells["closed"] = spans_text(station.closed) or never
         cells |= {f"buffer:{r.id}": station.buffer.get(r.id) for r in line.resources}
         if not _is_plant(line):
             return cells

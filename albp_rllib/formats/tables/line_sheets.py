@@ -9,6 +9,11 @@ from albp_rllib.formats.tables.finder import Finder
 from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS
 from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.matrices import labels_of
+from albp_rllib.formats.tables.own_layout import (
+    deleted_sheets,
+    refuse_result_workbook,
+    refuse_schedule,
+)
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.plant_signs import TABLE_ADVICE, Signs
 from albp_rllib.formats.tables.precedence_tables import OtherSheet, headed, split_off
@@ -30,12 +35,16 @@ class LineTables(NamedTuple):
     other_sheets: list[OtherSheet]
     unused: dict[str, str]
     """By name, the warning for each of `other_sheets` that turns out not to be read."""
+    notes: list[str]
 
 
 def line_tables(path: Path, choices: Choices) -> LineTables:
     finder = Finder(open_container(path), choices)
+    if finder.container.part == "sheet" and "summary" in finder.words:
+        refuse_result_workbook(finder.container.load("summary", TASKS), choices)
     names = finder.names()
     sheets = {kind: finder.load(name, kind) for kind, name in names.items()}
+    refuse_schedule(sheets["tasks"], choices)
     others = {n: word for n, word in finder.words.items() if n not in names.values()}
     extras, doubts = finder.plant_sheets(others)
     signs = Signs(
@@ -61,6 +70,9 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     other_sheets += below
     referred = [cell for other_sheet in other_sheets for cell in _references(other_sheet, choices)]
     tasks = TaskTable(sheets.pop("tasks"), vocabulary, referred)
+    notes = finder.notes
+    if finder.container.part == "sheet":
+        notes += deleted_sheets({k: s for k, (_, s) in extras.items()} | sheets, tasks, choices)
     line = sheets.pop("line", None)
     parts = [] if line is None else settings_sheets(line) if signs.is_plant else [line]
     return LineTables(
@@ -69,6 +81,7 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
         [Table(sheet, vocabularies["line"]) for sheet in parts],
         other_sheets,
         {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
+        notes,
     )
 
 

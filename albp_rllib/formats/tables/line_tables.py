@@ -48,7 +48,7 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     document = _document(work, tasks)
     if faults := book.faults():
         raise InputError(faults)
-    for message in (*book.moments.doubts.values(), *_strays(document)):
+    for message in (*_notes(found, further), *book.moments.doubts.values(), *_strays(document)):
         warn(path, message)
     if book.quantities.rounded:
         warn(path, f"times such as {book.quantities.rounded} are rounded to three decimals")
@@ -62,6 +62,15 @@ def _unused(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
     yield from (message for name, message in found.unused.items() if name not in further.read)
     for kind, table in (*found.by_kind.items(), *(("line", table) for table in found.settings)):
         yield from [] if table.faults else table.unused_columns(partial(column_advice, kind))
+
+
+def _notes(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
+    yield from found.notes
+    for table in (*found.by_kind.values(), *found.settings):
+        yield from table.notes
+    for name, sheet in found.other_sheets:
+        is_read = name in further.read and sheet.label != found.tasks.sheet.label
+        yield from sheet.notes if is_read else ()
 
 
 def _point_to_neighbours(path: Path) -> None:

@@ -7,14 +7,14 @@ from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.formats.notices import InputWarning, faults_of
 from albp_rllib.formats.tables.line_rows import line_sheets
 from albp_rllib.formats.tables.line_tables import read_line_tables
-from albp_rllib.formats.tables.workbooks import save_workbook
+from albp_rllib.formats.tables.workbook_writer import workbook_bytes
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 
 
 def write_line_workbook(line: Line, path: Path) -> None:
     with faults_of(path), atomic_path(path) as draft:
-        save_workbook(draft, line_sheets(line))
+        draft.write_bytes(workbook_bytes(line_sheets(line)))
         _require_same_line(line, draft)
 
 

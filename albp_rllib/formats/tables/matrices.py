@@ -77,7 +77,7 @@ def _matrix(corner: str, down: list[tuple[Row, str]], across: dict[int, str]) ->
     cells = [
         Arc(row, own, across[position], cell)
         for row, own in down
-        for position, cell in enumerate(row.cells)
+        for position, cell in enumerate(map(row.under_merge, row.cells))
         if cell and cell != "0" and across.get(position, own) != own and not _is_blank(cell)
     ]
     return Matrix(corner, cells)

@@ -7,16 +7,19 @@ from datetime import date, datetime, time
 from albp_rllib.formats.tables.date_cells import (
     Dates,
     date_cell_text,
+    has_time_of_day,
     is_date,
+    is_left_as_text,
     serial_date,
-    time_of_day,
+    typed_time,
     without_inner_commas,
 )
+from albp_rllib.formats.tables.day_spans import day_span
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS, Quantities
 from albp_rllib.formats.tables.sheet import Dated
 from albp_rllib.formats.tables.table import Table
-from albp_rllib.model.dates import SECONDS
+from albp_rllib.model.dates import SECONDS, WholeDay
 
 Moment = float | datetime
 
@@ -26,10 +29,36 @@ _NUMBER_SPAN = re.compile(r"\[?\s*([\d.,:]+)\s*(?:-|–|to|\.\.)\s*([\d.,:]*)\s*
 _NUMBER = re.compile(r"[\d.,:]+ ?[A-Za-z]*")
 _TIME_OF_DAY = re.compile(r"(?i)\d+:\d\d(:\d\d)?( ?[ap]m)?")
 _LONGEST_SPAN = 100
+_YEARS_DOUBTED, _YEARS_REFUSED = 3, 15
 
 
 def dates_of(tables: Iterable[Table]) -> Dates:
     return Dates(cell for table in tables for cell in table.cells(*table.vocabulary.dated))
+
+
+def find_swapped_dates(table: Table) -> None:
+    """A spreadsheet that expects the month first makes 1 May of 05/01, and leaves 13/01 as text."""
+    columns = [column for column in table.columns if column.role in table.vocabulary.dated]
+    texts = {c: next(filter(is_left_as_text, table.filled(c)), None) for c in columns}
+    if not (text := next(filter(None, texts.values()), None)):
+        return
+    for column in columns:
+        cells = [
+            (r, c.moment) for r in table.rows if isinstance(c := r.cell(column.position), Dated)
+        ]
+        doubtful = [(row, day) for row, day in cells if day.month != day.day <= 12]
+        # A date cell with a later day shows that the spreadsheet read some as they were meant.
+        is_likely = texts[column] and all(day.day <= 12 for _, day in cells)
+        for row, day in doubtful if is_likely else doubtful[:1]:
+            message = (
+                f"the date cell holds {day:%Y-%m-%d}, and {texts[column] or text!r} stayed text, "
+                f"so the spreadsheet may have misread {day.year}-{day.day:02}-{day.month:02}; "
+                "write the dates as year-month-day"
+            )
+            if is_likely:
+                table.fault(row, column, message)
+            else:
+                table.note([row], column, message)
 
 
 class Moments:
@@ -45,7 +74,9 @@ class Moments:
                     f"the cell holds the date {date_cell_text(moment)}; add 'start' and 'unit' "
                     "to the table 'line', or write the time from the start as a number"
                 )
-            return moment
+            if isinstance(cell, Dated):
+                self._require_near_start(cell, column, self.start)
+            return moment if has_time_of_day(cell) else WholeDay.of(moment)
         if self.start is None:
             return self.quantities.time(cell, column)
         either = f"a date such as {date_cell_text(self.start)}, or the time from the start"
@@ -64,6 +95,19 @@ class Moments:
                 f"{date_cell_text(self.start)}",
             )
         return self.quantities.time(cell, column)
+
+    def _require_near_start(self, cell: Dated, column: Column, start: datetime) -> None:
+        """A number that is typed into a cell with a date format becomes a date."""
+        years = (cell.moment - start).days / 365
+        doubt = (
+            f"the date {date_cell_text(cell.moment)} may be the number {cell.number:.15g} under a "
+            f"date format; for that many {self.quantities.unit} from the start, format the cell "
+            "as a number, and for that date, as text"
+        )
+        if years < -_YEARS_REFUSED:
+            raise ValueError(doubt)
+        if abs(years) > _YEARS_DOUBTED:
+            self.doubts.setdefault(column.title, f"column {column.title!r}: {doubt}")
 
     def order(self, moment: Moment) -> float:
         """A number by which dates and times from the start compare."""
@@ -86,7 +130,8 @@ class Moments:
             raise ValueError(self._no_span(repr(text[:40])))
         first = self.moment(ends[0], column)
         if isinstance(first, datetime) and _TIME_OF_DAY.fullmatch(ends[1]):
-            return [first, datetime.combine(first, time()) + time_of_day(ends[1])]
+            day, hours = datetime.combine(first, time()), typed_time(ends[0]) or "0:00"
+            return [day + since_midnight for since_midnight in day_span(hours, ends[1])]
         return [first, self.moment(ends[1], column) if ends[1] else None]
 
     def _no_span(self, found: str) -> str:

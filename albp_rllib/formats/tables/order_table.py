@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from albp_rllib.formats.tables.book import Book, Item, given
+from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids, unquoted
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
@@ -20,6 +21,9 @@ def read_orders(book: Book, products: Products) -> list[Item]:
         return []
     if table.rows[1:] and _is_total(table, table.rows[-1]):
         book.drop_last_row(table, "an order")
+    if (column := table.column("quantity")) and table.filled(column):
+        blank = [row for row in table.rows if row.cell(column.position).casefold() in ("", *BLANKS)]
+        table.note(blank, column, "a blank quantity means 1; fill it in, or delete the row")
     ids, quantities, moment = Ids("product", products), book.quantities, book.moments.moment
     orders, sizes = [], []
     for name, row in table.named_rows().items():

@@ -4,7 +4,7 @@ from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import named_in
 from albp_rllib.formats.tables.quantities import Quantities
 from albp_rllib.formats.tables.references import Ids, loosely
-from albp_rllib.formats.tables.sheet import Indented, Row
+from albp_rllib.formats.tables.sheet import Row, Trimmed
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import DOUBTFUL
 from albp_rllib.formats.words import is_word
@@ -58,9 +58,17 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
         guesses.append(_by_level({own: int(r.cell(level.position)[:9]) for own, r in rows.items()}))
     if caption := name or table.column("id"):
         cells = {own: row.cell(caption.position) for own, row in rows.items()}
-        depths = {own: c.depth if isinstance(c, Indented) else 0 for own, c in cells.items()}
-        guesses.append(_by_level(depths))
-    return next((g for g in guesses if may_guess and g and _adds_up(table, rows, g)), {})
+        depths = {own: c.depth if isinstance(c, Trimmed) else 0 for own, c in cells.items()}
+        guesses.append(indented := _by_level(depths))
+    outline = next((g for g in guesses if may_guess and g and _adds_up(table, rows, g)), {})
+    if caption and may_guess and not outline:
+        table.note(
+            [rows[own] for own in indented],
+            caption,
+            "read as a task, since the times of the rows indented under it do not add up to its "
+            "own; if it is their summary, clear its time",
+        )
+    return outline
 
 
 def _level(cell: str, _: Column) -> int:

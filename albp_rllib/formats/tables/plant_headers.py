@@ -50,6 +50,11 @@ def days_key(text: str) -> str:
     return key
 
 
+def is_setup_title(title: str) -> bool:
+    column = PLANT["stations"].column(0, title)
+    return column is not None and column.role == "setup"
+
+
 class _WithWeekdays(Vocabulary):
     def column(self, position: int, title: str) -> Column | None:
         if column := super().column(position, title):

@@ -10,6 +10,7 @@ from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.words import plain, words
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import exact_number
+from albp_rllib.model.limits import MAX_NUMBER
 
 BLANKS = {"-", "--", "–", "—", "none", "n/a", "na", "nil", "null"}
 
@@ -43,8 +44,10 @@ class Quantities:
     converted to the smallest of them that the file has, and other times must all be in one unit.
     """
 
-    def __init__(self, tables: Iterable[Table], unit: str | None = None) -> None:
-        tables, self.unit = list(tables), unit
+    def __init__(
+        self, tables: Iterable[Table], unit: str | None = None, largest: float = MAX_NUMBER
+    ) -> None:
+        tables, self.unit, self._largest = list(tables), unit, largest
         marks = {mark for table in tables for mark in _decimal_marks(table)}
         if not marks and all(table.sheet.delimiter != ";" for table in tables):
             marks = {"?"}
@@ -53,6 +56,7 @@ class Quantities:
         self._bare_time: str | None = None
         units = {unit for table in tables for unit in _units_in(table)}
         self._smallest = next((own for own in _FIXED if own in units), None)
+        self._has_one_unit = len(units - {None}) == 1
         self.rounded: str | None = None
         """The first time that was rounded."""
 
@@ -86,12 +90,14 @@ class Quantities:
         if unit in _FIXED and self._smallest and SECONDS[self._smallest] < SECONDS[unit]:
             value, unit = round(value * SECONDS[unit] / SECONDS[self._smallest], 9), self._smallest
         if value:
-            self._require_one_form(unit, form is not None, cell)
+            # A number format is given to a whole column, as a header's unit is.
+            is_typed = form is not None and not (_format_unit(cell) and self._has_one_unit)
+            self._require_one_form(unit, is_typed, cell)
         # A formula such as =25/60 has no end, and nobody can type it shorter.
         if isinstance(cell, Numeric) and value > 0.1 and len(cell.partition(".")[2]) > 8:
             self.rounded = self.rounded or (cell if abs(value - round(value, 3)) > 1e-9 else None)
             value = round(value, 3)
-        return exact_number(value)
+        return exact_number(value, self._largest)
 
     def _converted(self, cell: str, column: Column, unit: str) -> float:
         headed = _unit_of(column)
@@ -109,14 +115,14 @@ class Quantities:
                 f"{unit}, or all three parts as in 1:30:00"
             )
         if seconds == SECONDS[unit]:
-            return exact_number(value)
+            return exact_number(value, self._largest)
         value = value * seconds / SECONDS[unit]
         if abs(value - round(value, 3)) > 1e-9 * max(1, value / 1000):
             raise ValueError(
                 f"{cell!r} comes to {value:.6g} {unit}, which has more than three decimals; "
                 "give the line a smaller unit"
             )
-        return exact_number(round(value, 3))
+        return exact_number(round(value, 3), self._largest)
 
     def _form_and_value(self, cell: str, unit: str | None) -> tuple[str | None, float]:
         if _CLOCK.fullmatch(cell):
@@ -130,7 +136,7 @@ class Quantities:
             sizes = [SECONDS[own] / SECONDS[least] if own != least else 1 for _, own in typed]
             values = (self._number(text.strip()) for text, _ in typed)
             return least, sum(size * value for size, value in zip(sizes, values, strict=True))
-        return None, self._number(cell)
+        return _format_unit(cell), self._number(cell)
 
     def _require_one_form(self, form: str | None, is_typed: bool, cell: str) -> None:
         """Beside 1:30, a bare 2 could be minutes or seconds. Under a header's unit it is clear."""
@@ -180,6 +186,13 @@ def _typed(cell: str) -> list[tuple[str, str]]:
     return typed if is_whole and (len(typed) == 1 or is_falling) else []
 
 
+def _format_unit(cell: str) -> str | None:
+    """That which a number format shows, as 0 "min" and 0 "s/pc" do."""
+    if not (isinstance(cell, Numeric) and cell.unit):
+        return None
+    return _CELL_UNITS.get(plain(cell.unit).partition(" ")[0])
+
+
 def _units_in(table: Table) -> Iterator[str | None]:
     timed = [column for column in table.columns if column.role in _TIME_ROLES]
     yield from (column.unit for column in timed if table.filled(column))
@@ -187,6 +200,8 @@ def _units_in(table: Table) -> Iterator[str | None]:
     for cell in (*table.cells(*_TIME_ROLES), *lags):
         if not cell[-1].isdigit() and re.search("[1-9]", cell):
             yield from (unit for _, unit in _typed(cell))
+        elif isinstance(cell, Numeric) and cell.unit:
+            yield _format_unit(cell)
 
 
 def _unit_of(column: Column) -> str | None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from albp_rllib.formats.tables.quantities import BLANKS
-from albp_rllib.formats.tables.sheet import Numeric
+from albp_rllib.formats.tables.sheet import Numeric, Trimmed, trimmed
 from albp_rllib.model.errors import listing, suggestion
 
 QUOTED = r'"(?:[^"]|"")+"'
@@ -80,6 +80,23 @@ class Ids:
                 f"{text!r} may be one {self.kind} or {len(parts)}; put double quotes around each id"
             )
         return [self.one(text)]
+
+
+class WrittenIds:
+    """A line's ids, for a plan's cells, which are read without their outer and unusual spaces."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._ids = set(ids)
+        self._by_cell = {_as_in_a_cell(name): name for name in sorted(self._ids)}
+
+    def restored(self, cell: str, _: object = None) -> str:
+        typed = cell.typed if isinstance(cell, Trimmed) else cell
+        found = (str(name) for name in (typed, cell) if name in self._ids)
+        return next(found, None) or self._by_cell.get(_as_in_a_cell(cell), str(cell))
+
+
+def _as_in_a_cell(name: str) -> str:
+    return " ".join(trimmed(name).split())
 
 
 def join_ids(names: Iterable[str]) -> str:

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from albp_rllib.formats.atomic import atomic_path
-from albp_rllib.formats.notices import faults_of
+from albp_rllib.formats.atomic import write_bytes
 from albp_rllib.formats.tables.balance_rows import (
     assignment_rows,
     models_text,
@@ -57,7 +56,6 @@ def _write(path: Path, sheets: dict[str, Rows]) -> None:
     if path.suffix.lower() == ".csv":
         write_csv(path, next(iter(sheets.values())))
         return
-    from albp_rllib.formats.tables.workbooks import save_workbook
+    from albp_rllib.formats.tables.workbook_writer import workbook_bytes
 
-    with faults_of(path), atomic_path(path) as draft:
-        save_workbook(draft, sheets)
+    write_bytes(path, workbook_bytes(sheets))

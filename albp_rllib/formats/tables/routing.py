@@ -2,15 +2,27 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from albp_rllib.formats.choices import reading, refusal
+from albp_rllib.formats.tables.alternatives import likely_alternatives
 from albp_rllib.formats.tables.book import Book
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS
-from albp_rllib.formats.tables.routing_columns import is_numbered, jobs_of, spelling, tidy
+from albp_rllib.formats.tables.routing_columns import (
+    in_step_order,
+    is_numbered,
+    jobs_of,
+    spelling,
+    step_number,
+    tidy,
+)
 from albp_rllib.formats.tables.sheet import Numeric, Row
 from albp_rllib.formats.tables.task_columns import TIMED, TaskTable
+from albp_rllib.formats.tables.task_headers import LINKS
 from albp_rllib.formats.words import words
+from albp_rllib.model.errors import listing
 
 _CODE = re.compile(r"[^\W\d]{0,4}-?\d+")
 
@@ -34,6 +46,8 @@ def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
         table.require(row, "step")
         table.require(row, "id")
         by_job.setdefault(job_of[row.number], []).append(row)
+    if not table.all("step", "id", *LINKS):
+        _refuse_alternatives(table, by_job.values())
     steps = [step for job, own in by_job.items() for step in _steps(table, job, own)]
     labels = Counter(step.label for step in steps)
     are_ids = max(labels.values(), default=1) == 1
@@ -48,20 +62,35 @@ def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
     return found
 
 
+def _refuse_alternatives(table: TaskTable, jobs: Iterable[list[Row]]) -> None:
+    for column in table.all("machine")[:1]:
+        if alike := likely_alternatives([[r.cell(column.position) for r in job] for job in jobs]):
+            as_steps = reading("step", column.title) | reading("machine", column.title)
+            raise refusal(
+                f"{table.sheet.place(f'column {column.title!r}')}a job's rows on "
+                f"{listing(alike, 4)} may be its steps, or alternatives for one step; add a column "
+                f"'step' in which alternatives share a number, or give {as_steps} if each row is "
+                "a step",
+                as_steps,
+            )
+
+
 def _steps(table: TaskTable, job: str, rows: list[Row]) -> list[Step]:
     role = "step" if table.column("step") else "id"
     labels = [tidy(table.text(row, role) or "") for row in rows]
     if role == "step" and is_numbered(labels):
         by_number: dict[tuple[int, ...], Step] = {}
         for row, label in zip(rows, labels, strict=True):
-            number = tuple(map(int, re.findall(r"\d+", label)))
-            by_number.setdefault(number, Step([], job, label)).rows.append(row)
+            by_number.setdefault(step_number(label), Step([], job, label)).rows.append(row)
         return [by_number[number] for number in sorted(by_number)]
-    if role == "id" and table.column("id"):
+    is_ordered = role == "step" and all(label[:1].isdigit() for label in labels)
+    if is_ordered or (role == "id" and table.column("id")):
         by_id: dict[str, Step] = {}
         for row, label in zip(rows, labels, strict=True):
             by_id.setdefault(label, Step([], job, label)).rows.append(row)
-        return list(by_id.values())
+        # Without a job, the ids are the steps of a product.
+        order = in_step_order([*by_id]) if is_ordered or not table.column("job") else by_id
+        return [by_id[label] for label in order]
     # Words have no order of their own, and a job may come back to an operation.
     steps: list[Step] = []
     for row, label in zip(rows, labels, strict=True):

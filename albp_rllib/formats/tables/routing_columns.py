@@ -33,6 +33,7 @@ def routing_columns(table: Table, columns: list[Column], has_links: bool) -> lis
             is_routing = has_places and not _is_scattered(table, job)
     else:
         is_routing = any(c.rank < DOUBTFUL for c in machines) and bool(product or not has_own_ids)
+        is_routing |= bool(product and step and step.subject == "step" and not has_links)
     if not (is_routing or chosen.keys() & {"job", "step", "machine"}):
         return []
     key = chosen.get("id")
@@ -40,7 +41,8 @@ def routing_columns(table: Table, columns: list[Column], has_links: bool) -> lis
         key = next(
             (c for c in others if c != step and c.role != "name" and is_unique(table, c)), None
         )
-    if not (job or "step" in chosen):
+    is_apart = key and step and key.position != step.position
+    if machines and not (job or "step" in chosen or is_apart):
         key, step = key or step, None
     names = [c for c in others if c not in (step, key) and c.role != "id"]
     names = [c for c in names if c.subject not in ("job", "part")]
@@ -73,6 +75,19 @@ def is_numbered(labels: list[str]) -> bool:
     """Whether they are numbers, with or without one word in front."""
     found = [re.fullmatch(r"(\D*)\d{1,18}(\D{1,3}\d{1,18})*", label[:200]) for label in labels]
     return all(found) and len({match[1].casefold() for match in found if match}) == 1
+
+
+def in_step_order(labels: list[str]) -> list[str]:
+    """By their numbers if all have one, as in OP20 or 20 Mill, and else as they are."""
+    if is_numbered(labels):
+        return sorted(labels, key=step_number)
+    if all(re.match(r"\d{1,18}(?!\d)", label) for label in labels):
+        return sorted(labels, key=lambda label: step_number(label)[0])
+    return labels
+
+
+def step_number(label: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d{1,18}", label)))
 
 
 def _is_scattered(table: Table, column: Column) -> bool:

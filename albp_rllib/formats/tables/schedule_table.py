@@ -12,9 +12,12 @@ from albp_rllib.formats.tables.headers import SCHEDULE, Column, Vocabulary
 from albp_rllib.formats.tables.moments import Moments, dates_of
 from albp_rllib.formats.tables.plant_headers import DATED_SCHEDULE
 from albp_rllib.formats.tables.quantities import BLANKS, Quantities
+from albp_rllib.formats.tables.references import WrittenIds
 from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.limits import MAX_INSTANT
 from albp_rllib.model.line import Line
 
 
@@ -32,7 +35,11 @@ def read_schedule_table(path: Path, line: Line | None = None) -> dict[str, Any]:
 class _EntryReader:
     def __init__(self, table: Table, line: Line | None) -> None:
         self.table, self.line, self.clock = table, line, line.clock if line else None
-        self.quantities = Quantities([table], line.unit if line else None)
+        self.quantities = Quantities([table], line.unit if line else None, MAX_INSTANT)
+        self.ids = {
+            "id": WrittenIds(task.id for task in (expand(line).tasks if line else ())),
+            "station": WrittenIds(station.id for station in (line.stations if line else ())),
+        }
         self.dates = dates_of([table])
         self.moments = Moments(self.quantities, self.dates, line.start if line else None)
         if self.dates.day_first is None:
@@ -41,7 +48,7 @@ class _EntryReader:
     def entry(self, row: Row) -> dict[str, Any]:
         for role in ("id", "station"):
             self.table.require(row, role)
-        names = {role: self.table.text(row, role) for role in ("id", "station")}
+        names = {role: self.table.get(row, role, ids.restored) for role, ids in self.ids.items()}
         setup = given(setup=self.table.get(row, "setup", self.quantities.time))
         return names | self._times(row, "start") | self._times(row, "end") | setup
 
@@ -104,8 +111,7 @@ class _EntryReader:
 
 def _first_sheet(path: Path, vocabulary: Vocabulary) -> Sheet:
     if path.suffix.lower() == ".csv":
-        return read_csv(path, vocabulary)
-    from albp_rllib.formats.tables.workbooks import read_workbook
+        return read_csv(path, vocabulary).whole()
+    from albp_rllib.formats.tables.workbooks import Workbook
 
-    sheets = read_workbook(path)
-    return sheets.get("schedule") or next(iter(sheets.values()), Sheet("", []))
+    return Workbook(path).first_of("schedule")

@@ -1,6 +1,7 @@
 """A grid of cells, whatever file it came from."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -10,25 +11,55 @@ from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
 
 MAX_ROWS = MAX_TASKS + 100
 LAST_ROW = 2**20  # of a spreadsheet, empty rows included
+LAST_COLUMN = 2**14
+EPOCH_1900 = datetime(1899, 12, 30)
 
+_MOST_LISTED = 12
+_TOO_LARGE = (
+    f"the table has over {MAX_TASKS:,} rows or {MAX_TABLE_CELLS:,} cells, which is the limit; "
+    "delete what is not needed, or split it into smaller lines"
+)
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
+
+
+class DamagedWorkbookError(InputError):
+    """No part of such a file may be passed over, as there is no telling what it held."""
 
 
 class Numeric(str):
     """A cell that the workbook holds as a number, so that a point in it is a decimal point."""
 
+    unit: str | None = None
+    """The word that its number format shows after it, such as min."""
+    epoch = EPOCH_1900
+    """The date that 0 stands for in its workbook."""
 
-class Indented(str):
-    """Text that had spaces in front, by which a project planner shows its outline."""
 
+class Trimmed(str):
+    """Text without the spaces around it. A project planner shows its outline by those in front."""
+
+    typed: str
     depth: int
 
     @classmethod
-    def of(cls, text: str) -> str:
-        if not text[:1].isspace():
-            return trimmed(text)
-        cell = cls(trimmed(text))
-        cell.depth = len(text) - len(text.lstrip())
+    def of(cls, text: str, indent: int = 0) -> str:
+        """`indent` is the cell's own, in spaces."""
+        if (shown := trimmed(text)) == text and not indent:
+            return text
+        cell = cls(shown)
+        cell.typed, cell.depth = text, indent + len(text) - len(text.lstrip())
+        return cell
+
+
+class Covered(str):
+    """An empty cell under one that is merged across it, from the column at `first`."""
+
+    first: int
+
+    @classmethod
+    def by(cls, first: int) -> "Covered":
+        cell = cls()
+        cell.first = first
         return cell
 
 
@@ -40,14 +71,19 @@ class Dated(Unusable):
     """A date cell. It is of use only where a point in time belongs."""
 
     moment: datetime
+    number: float
+    """What the cell would show without its date format."""
+    shows_day: bool
+    shows_time: bool
 
     @classmethod
-    def of(cls, moment: datetime) -> "Dated":
+    def of(cls, moment: datetime, number: float, shows_day: bool, shows_time: bool) -> "Dated":
         cell = cls(
             f"the cell holds the date {moment:%Y-%m-%d}, and no date belongs here; format it as "
             "text and type it again"
         )
-        cell.moment = moment
+        cell.moment, cell.number = moment, number
+        cell.shows_day, cell.shows_time = shows_day, shows_time
         return cell
 
 
@@ -58,6 +94,10 @@ class Row(NamedTuple):
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
+    def under_merge(self, cell: str) -> str:
+        """One of its cells, or the one that is merged across it."""
+        return self.cells[cell.first] if isinstance(cell, Covered) else cell
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -67,6 +107,15 @@ class Sheet:
     """Those that are not empty, with the spaces around each cell removed."""
     delimiter: str | None = None
     """None in a workbook."""
+    notes: tuple[str, ...] = ()
+    """What a user who looks at the sheet may not see, to be said if it is read."""
+    is_cut_short: bool = False
+    """Whether it is too large, so that `rows` are only its first."""
+
+    def whole(self) -> "Sheet":
+        if self.is_cut_short:
+            raise InputError(self.place() + _TOO_LARGE)
+        return self
 
     def place(self, *parts: str) -> str:
         """The start of a message, such as "sheet 'tasks', row 4: "."""
@@ -91,9 +140,10 @@ def trimmed(text: str) -> str:
     return text.strip()
 
 
-def require_table_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS or cells > MAX_TABLE_CELLS:
-        raise InputError(
-            f"a table has over {MAX_TASKS:,} rows or {MAX_TABLE_CELLS:,} cells, which is the "
-            "limit; delete what is not needed, or split it into smaller lines"
-        )
+def rows_in_words(numbers: Sequence[int]) -> str:
+    more = f" and {len(numbers) - _MOST_LISTED} more" * (len(numbers) > _MOST_LISTED)
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{more}"
+
+
+def is_too_large(rows: int, cells: int) -> bool:
+    return rows > MAX_ROWS or cells > MAX_TABLE_CELLS

@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from albp_rllib.formats.choices import ignoring, refusal
 from albp_rllib.formats.tables.headers import Column, Vocabulary
-from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
+from albp_rllib.formats.tables.merged_cells import merge_fault, spread_merged
+from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, rows_in_words, title_of
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing, suggestion
 
@@ -35,6 +36,7 @@ class Table:
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
         self.sheet, self.vocabulary = sheet, vocabulary
         self.faults: list[str] = []
+        self.notes: list[str] = list(sheet.notes)
         self._claimed: set[int] = set()
         if not sheet.rows:
             raise InputError(
@@ -45,6 +47,7 @@ class Table:
         if missing := vocabulary.missing(columns):
             raise self._no_such_header(missing)
         self.rows = [row for row in sheet.rows[position + 1 :] if not self._is_furniture(row)]
+        self.rows = spread_merged(self.rows, self.header, columns)
         self.columns = self._settled(columns)
         self._refuse_repeated_columns()
         self._find_spilled_cells()
@@ -69,7 +72,11 @@ class Table:
         self, row: Row, column: Column | None, parse: Callable[[str, Column], Value]
     ) -> Value | None:
         """None for a blank cell, and for a faulty one, whose fault is kept."""
-        if column is None or not (cell := row.cell(column.position)):
+        if column is None:
+            return None
+        if not (cell := row.cell(column.position)):
+            if fault := merge_fault(row, column, self.columns):
+                self.fault(row, column, fault)
             return None
         try:
             may_be_date = isinstance(cell, Dated) and column.role in self.vocabulary.dated
@@ -118,6 +125,13 @@ class Table:
         self.faults.append(self.sheet.place(f"row {row.number}", title) + message)
         if len(self.faults) >= _MOST_FAULTS:
             raise InputError([*self.faults, "reading stopped here; there may be more"])
+
+    def note(self, rows: Sequence[Row], column: Column | None, message: str) -> None:
+        """A warning about these rows, if there are any."""
+        if rows:
+            title = f"column {column.title!r}" if column else ""
+            numbers = rows_in_words([row.number for row in rows])
+            self.notes.append(self.sheet.place(numbers, title) + message)
 
     def unused_columns(self, advice: Callable[[str], str | None]) -> list[str]:
         """`advice` may know how a column of that title comes to be read."""

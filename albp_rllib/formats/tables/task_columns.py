@@ -7,6 +7,7 @@ from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, reading, r
 from albp_rllib.formats.source import NO_HEADER
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.id_column import NAMING, choose_id, fits
+from albp_rllib.formats.tables.plant_headers import is_setup_title
 from albp_rllib.formats.tables.routing_columns import routing_columns
 from albp_rllib.formats.tables.sheet import Row, Sheet, is_untitled
 from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table
@@ -24,6 +25,7 @@ from albp_rllib.model.errors import InputError, listing
 
 TIMED = re.compile(r"([^:=(;,|/]{1,200}?) ?[:=(] ?([\d.]+ ?[^\W\d]*)\)?")
 """A machine with its time, as in M1:4 or M1 (4)."""
+_MOST_COLUMNS_SUGGESTED = 40
 _TIME = re.compile(r"[-+]?[\d.,:]+ ?\w{0,8}")
 
 
@@ -98,7 +100,9 @@ class TaskTable(Table):
         rest += [column for column in columns if column.role == "duration" and column.key]
         sure = (cell for c in links if c.rank < DOUBTFUL for cell in self.filled(c))
         has_links = any(map(plain, sure)) or bool(self._referred)
-        if routing := routing_columns(self, columns, has_links):
+        routing = routing_columns(self, columns, has_links)
+        self._refuse_stations_given_twice(columns, is_routing=bool(routing))
+        if routing:
             is_paired = len(times) == sum(column.role == "machine" for column in routing)
             times = times if is_paired else self._one_time(times)
             rest = [column for column in rest if column.role not in ("job", "step")]
@@ -112,6 +116,26 @@ class TaskTable(Table):
             c for c in rest if c.position != key.position or c.role == "wbs" or c.rank == CHOSEN
         ]
         return [key, *name, *self._one_time(times), *self._spread(links, key), *rest]
+
+    def _refuse_stations_given_twice(self, columns: list[Column], is_routing: bool) -> None:
+        """Columns of times by station would take the place of the machines in the rows."""
+        choices = self.vocabulary.choices
+        times = [c for c in columns if c.role == "duration" and c.key and self.filled(c)]
+        untold = [c for c in times if c.rank == CHOSEN and c.key == c.title]
+        machines = [c for c in columns if c.role == "machine" and self.filled(c)]
+        if choices.balancing or not (untold or (times and is_routing)):
+            return
+        place, titles = self.sheet.place(f"row {self.header.number}"), [c.title for c in times]
+        fault = f"{place}the columns {listing(titles, 4)} would be the times on stations so named"
+        fix = "for a task's whole time, add them up in one column and choose only that"
+        if machines:
+            remedy = ignoring(machines[0].title)
+            raise refusal(
+                f"{fault}, and {machines[0].title!r} names the stations too; {fix}, or give "
+                f"{remedy} if they are stations"
+            )
+        if any(is_setup_title(column.title) for column in untold):
+            raise InputError(f"{fault}; {fix}")
 
     def _with_chosen(self, columns: list[Column]) -> list[Column]:
         """A column without a header is chosen by its number."""
@@ -183,7 +207,8 @@ class TaskTable(Table):
         super()._find_spilled_cells()
         last = max(self.columns, key=lambda column: column.position)
         width = max((len(row.cells) for row in self.rows), default=0)
-        if self.faults and last.role in LINKS and self.sheet.delimiter:
+        is_a_few = width - last.position <= _MOST_COLUMNS_SUGGESTED
+        if self.faults and last.role in LINKS and self.sheet.delimiter and is_a_few:
             more = reading(last.role, *map(self.title, range(last.position + 1, width)))
             raise refusal([*self.faults[:-1], f"{self.faults[-1]}, or give {more}"], more)
 

@@ -8,7 +8,7 @@ from albp_rllib.formats.tables.book import Book
 from albp_rllib.formats.tables.links import named_in
 from albp_rllib.formats.tables.quantities import Quantities
 from albp_rllib.formats.tables.references import Ids
-from albp_rllib.formats.tables.sheet import Row
+from albp_rllib.formats.tables.sheet import Row, rows_in_words
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import LINKS, topics_of
 from albp_rllib.formats.words import has_word, is_word, plain
@@ -21,12 +21,17 @@ def says_total(row: Row) -> bool:
     return any(map(_is_total_label, row.cells[:9]))
 
 
+def may_pass_for_no_task(*labels: str | None) -> bool:
+    """Whether a row with this id and name could be dropped, unless it says what it follows."""
+    texts = (label.partition("(")[0] for label in labels if label)
+    return any(has_word(text, "total") or is_word(text, "footer") for text in texts)
+
+
 def drop_totals(book: Book, table: TaskTable) -> None:
     kinds = dict(_Rows(book, table).kinds())
     table.rows = [row for row in table.rows if row.number not in kinds]
     for kind in dict.fromkeys(kinds.values()):
-        numbers = [str(number) for number, own in kinds.items() if own == kind]
-        rows = f"row{'s' * (len(numbers) > 1)} {', '.join(numbers[:12])}"
+        rows = rows_in_words([number for number, own in kinds.items() if own == kind])
         warn(book.path, f"{table.sheet.place(rows)}taken as {kind}, not as a task")
 
 
