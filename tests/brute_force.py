@@ -66,10 +66,12 @@ def optimum(line, state=None):
                     if not faults or is_too_late(faults):
                         break
 
-    running = [
-        ScheduledTask(id=r.id, station=r.station, start=state.now, end=state.now + r.remaining)
-        for r in state.running
-    ]
+    repairs = {outage.station: outage.until for outage in state.down}
+    running = []
+    for r in state.running:
+        if (resumed := repairs.get(r.station, 0) if r.remaining else 0) is not None:
+            end = max(state.now, resumed) + r.remaining
+            running.append(ScheduledTask(id=r.id, station=r.station, start=state.now, end=end))
     if partial_faults(line, running, state):
         return None
     return least_over(
@@ -92,7 +94,7 @@ def least_cost(line, state=None, patience=60):
 
     def first_accepted(entries, task, station, starts, work):
         for start in starts:
-            for pause in range(patience if task.pausable and work else 1):
+            for pause in range(patience if (task.pausable or task.id in running) and work else 1):
                 end = start + work + pause * step
                 entry = ScheduledTask(id=task.id, station=station, start=start, end=end)
                 faults = partial_faults(line, [*entries, entry], state)

@@ -53,7 +53,8 @@ def state_in_plan(
 
     def remaining(task: int) -> float:
         calendar = problem.shifts.calendar(task, plan.station[task])
-        return problem.to_time(open_between(problem, calendar, now, plan.end[task]))
+        resumed = max(now, problem.available[plan.station[task]])
+        return problem.to_time(open_between(problem, calendar, resumed, plan.end[task]))
 
     last = {i: [j for j in plan.sequence(i) if ended[j]] for i in problem.setups.tables}
     return State(

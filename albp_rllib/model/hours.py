@@ -56,6 +56,9 @@ class OpenHours(NamedTuple):
         yield self.week
         yield from (time for span in (*self.weekly, *self.closed) for time in span if time < NEVER)
 
+    def open_between(self, start: int, end: int) -> int:
+        return end - start - sum(b - a for a, b in self.closed_between(start, end))
+
     def closed_between(self, start: int, end: int) -> Spans:
         """Every closed span, the weekly ones included, cut to this stretch of time."""
         spans = list(self.closed)

@@ -20,6 +20,7 @@ from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
+from albp_rllib.model.hours import ALWAYS
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.situation import Situation, situation_of
@@ -257,7 +258,10 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
     for run in state.running.values():
         j, i = task_index[run.id], station_index[run.station]
         running_on[j], duration[j] = i, UNABLE
-        duration[j, i] = to_milli(run.remaining)
+        # The wait for a repair counts as work, so that no solver need know of it.
+        hours = shifts.hours[shifts.calendar(j, i)] if shifts.pausable[j] else ALWAYS
+        wait = hours.open_between(now, to_milli(state.resumes_at(run)))
+        duration[j, i] = wait + to_milli(run.remaining)
 
     problem = Problem(
         line=document,
@@ -302,7 +306,8 @@ def _divisor(problem: Problem) -> int:
 def _refuse_overflow(problem: Problem) -> None:
     clock, name = problem.expanded.clock, f"line {problem.line.name!r}"
     if clock and problem.to_time(problem.longest_useful) > clock.last_time:
-        fix = f"check that its times are in {clock.unit}, and that its calendars open often enough"
+        fix = f"check that its times are in {clock.unit}, that its calendars open often enough, "
+        fix += "and that a set-up which means never is not far longer than it need be"
         raise InputError(f"the work may run past the year 9999; {fix}", name)
     if problem.dearest + problem.goal.setup_weight > NEVER // 2:
         fix = "use smaller weights, fewer decimals in weights and times, or a larger unit"

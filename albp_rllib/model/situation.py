@@ -20,6 +20,12 @@ class Situation(NamedTuple):
     """Until when; None for good."""
     families: dict[str, str | None]
     changeovers: dict[str, Changeover]
+    lost: tuple[RunningTask, ...] = ()
+    """Those that were running on a station that is down for good. They start again elsewhere."""
+
+    def resumes_at(self, run: RunningTask) -> float:
+        """A running task waits for the repair of its station."""
+        return max(self.now, self.down.get(run.station) or 0) if run.remaining else self.now
 
 
 def situation_of(state: StateFields | None, clock: WallClock | None) -> Situation:
@@ -29,11 +35,14 @@ def situation_of(state: StateFields | None, clock: WallClock | None) -> Situatio
         None if isinstance(entry, str) else Ending(entry.station, time_of(entry.end, clock))
         for entry in state.done
     )
+    down = {d.station: None if d.until is None else time_of(d.until, clock) for d in state.down}
+    lost = tuple(run for run in state.running if run.remaining and down.get(run.station, 0) is None)
     return Situation(
         now=time_of(state.now, clock),
         done=dict(zip(state.done_ids, endings, strict=True)),
-        running={run.id: run for run in state.running},
-        down={d.station: None if d.until is None else time_of(d.until, clock) for d in state.down},
+        running={run.id: run for run in state.running if run not in lost},
+        down=down,
         families=state.families,
         changeovers={changeover.station: changeover for changeover in state.changeovers},
+        lost=lost,
     )

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
+from albp_rllib.model.dates import SECONDS
+from albp_rllib.model.errors import listing, repeated_ids, unknown_ids
 from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
@@ -25,7 +26,7 @@ def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
         *repeated_ids("done or running task", [*state.done_ids, *(r.id for r in state.running)]),
         *repeated_ids("down station", (entry.station for entry in state.down)),
         *repeated_ids("changeover", (entry.station for entry in state.changeovers)),
-        *_started_too_soon(tasks, situation),
+        *_started_too_soon(line, tasks, situation),
         *_wrong_places(line, tasks, situation),
         *_overloads(line, tasks, situation),
         *_undelivered(line, tasks, situation),
@@ -52,29 +53,6 @@ def reference_faults(line: ExpandedLine, state: StateFields) -> list[str]:
     ]
 
 
-def state_warnings(line: ExpandedLine, state: Situation) -> Iterator[str]:
-    """What is valid, but perhaps not what the state's author meant."""
-    stations = [station for station in line.stations if station.setup]
-    families = {task.id: task.family for task in line.tasks} if stations else {}
-    busy = {run.station for run in state.running.values()}
-    for station in stations:
-        name = state.families.get(station.id)
-        named = station.setup if isinstance(station.setup, dict) else {}
-        if name not in (None, station.family, *named) and name not in families.values():
-            known = sorted(filter(None, set(families.values())))
-            fix = suggestion(str(name), known, "every task there counts as a change")
-            yield f"families: no task has the family {name!r} of station {station.id!r}; {fix}"
-    unsaid = [s.id for s in stations if s.id not in state.families and s.id not in busy]
-    if all(state.done.values()):
-        worked = {ending.station for ending in state.done.values() if ending}
-        unsaid = [name for name in unsaid if name in worked]
-    if unsaid:
-        yield (
-            f"the state does not say what {listing(unsaid)} made last, so the set-up at time 0 "
-            "is assumed; add them to 'families'"
-        )
-
-
 def _date_faults(line: ExpandedLine, state: StateFields) -> Iterator[str]:
     yield from moment_faults("now", state.now, line.clock)
     for outage in state.down:
@@ -86,7 +64,7 @@ def _date_faults(line: ExpandedLine, state: StateFields) -> Iterator[str]:
             yield from moment_faults(f"done task {entry.id!r}: end", entry.end, line.clock)
 
 
-def _started_too_soon(tasks: Tasks, state: Situation) -> Iterator[str]:
+def _started_too_soon(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:
     started = dict.fromkeys(state.done, "done") | dict.fromkeys(state.running, "running")
     for name, status in started.items():
         if name not in tasks:
@@ -100,12 +78,23 @@ def _started_too_soon(tasks: Tasks, state: Situation) -> Iterator[str]:
             yield (
                 f"task {name!r} is {status} at {state.now}, before its release at "
                 f"{tasks[name].release}; correct 'now' or the release"
+                + _clock_advice(line, tasks[name].release - state.now)
             )
         if (ending := state.done.get(name)) and ending.end > state.now:
             yield (
                 f"done task {name!r} ends at {ending.end}, after the state's time {state.now}; "
                 "correct one of the two, or list it as running"
+                + _clock_advice(line, ending.end - state.now)
             )
+
+
+def _clock_advice(line: ExpandedLine, too_late_by: float) -> str:
+    if line.clock is None or too_late_by * SECONDS[line.clock.unit] > SECONDS["hours"]:
+        return ""
+    return (
+        ". If the clocks have just gone back, keep sending the moment at which they did as 'now' "
+        "(03:00, say), until the wall clock reaches it again"
+    )
 
 
 def _wrong_places(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:

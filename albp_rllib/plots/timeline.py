@@ -71,6 +71,8 @@ class Timeline:
     def worked(self, entry: ScheduledTask) -> float:
         """Its time less its pauses."""
         start, end = to_milli(entry.start), to_milli(entry.end)
+        if run := self.state.running.get(entry.id):
+            start = min(end, max(start, to_milli(self.state.resumes_at(run))))
         pausable = self.task(entry).pausable
         return from_milli(
             self.working_hours(entry).between(start, end) if pausable else end - start

@@ -9,7 +9,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import LateTask
 from albp_rllib.model.state import State
-from albp_rllib.model.state_faults import state_warnings
+from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact_start import plan_of
@@ -57,13 +57,14 @@ def dispatch(
         simulator = GeneralSimulator(problem, policy.manifest.encoder)
         simulator.play_greedily(policy.scorer, until=problem.now)
         start = _starts(problem, simulator.plan(0))
-        if start or problem.state.running:
-            return Dispatch(start=start)
+        if start or problem.situation.running:
+            notes = [*state_warnings(problem.expanded, problem.situation)]
+            return Dispatch(start=start, notes=notes)
     schedule = react(problem, persistent(policy))
     plan = plan_of(problem, schedule)
     start, later = _starts(problem, plan), plan.start[plan.start > problem.now]
     # On a plant, a wait may end with no event that the caller could see, as after a lag.
-    must_wake = problem.expanded.has_cost or not (start or problem.state.running)
+    must_wake = problem.expanded.has_cost or not (start or problem.situation.running)
     return Dispatch(
         start=start,
         set_up=[_set_up(problem, plan, task) for task in setting_up_now(problem, plan)],

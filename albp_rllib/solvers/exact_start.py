@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan, makespan_of, plan_cost, timed
@@ -28,10 +28,14 @@ def plan_of(problem: Problem, schedule: Schedule) -> Plan:
 
 def first_plan(problem: Problem) -> Plan | None:
     """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
+    return build(problem, most_urgent_first(problem))
+
+
+def most_urgent_first(problem: Problem) -> Integers:
     window = windows(problem)
     latest_end = np.minimum(window.latest_end, window.due_end)
     latest_start = np.where(latest_end < NEVER, latest_end - problem.shortest, NEVER)
-    return build(problem, in_order_of(problem, latest_start, -(window.tail + problem.shortest)))
+    return in_order_of(problem, latest_start, -(window.tail + problem.shortest))
 
 
 def is_on_time(problem: Problem, plan: Plan) -> bool:

@@ -12,7 +12,7 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
-from albp_rllib.solvers.exact.solve import UNDECIDED, improve
+from albp_rllib.solvers.exact.solve import REFUSED, UNDECIDED, improve
 from albp_rllib.solvers.exact.window import Window
 from albp_rllib.solvers.result import no_schedule
 from albp_rllib.solvers.search.method import result_of, run_with
@@ -39,14 +39,15 @@ def solve_hybrid(
     hooks: Hooks = NO_HOOKS,
 ) -> Schedule:
     race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
+    partner = ExactPartner(race, seed)
     with hooked(race, "hybrid", hooks):
-        run_with(race, policy, samples, seed, workers, ExactPartner(race, seed))
+        run_with(race, policy, samples, seed, workers, partner)
     if race.bound == NEVER:
         tasks, note = explain(problem, CpSat(race.stop, seed, workers), perf_counter() - race.began)
         return no_schedule(
             problem, "hybrid", perf_counter() - race.began, "infeasible", note, tasks
         )
-    return result_of(race, "hybrid", UNDECIDED)
+    return result_of(race, "hybrid", REFUSED if partner.was_refused else UNDECIDED)
 
 
 class ExactPartner:
@@ -54,14 +55,15 @@ class ExactPartner:
 
     def __init__(self, race: Race, seed: int) -> None:
         self._race, self._rng = race, np.random.default_rng(seed)
-        self._spent, self._gained = 0.0, False
+        self._spent, self._gained, self.was_refused = 0.0, False, False
         self._whole_seconds, self._window_seconds = FIRST_TURN_SECONDS, FIRST_TURN_SECONDS
         self._window, self._on_windows = float(FIRST_WINDOW), 0.0
         self._is_book = race.problem.goal.has_due_dates and len(race.problem.order) > LONG_BOOK
 
     def __call__(self) -> bool:
         race, began = self._race, perf_counter()
-        if self._is_book and race.on_time and race.progress < FIRST_ON_A_BOOK:
+        is_too_soon = self._is_book and race.on_time and race.progress < FIRST_ON_A_BOOK
+        if is_too_soon or self.was_refused:
             return False
         # A quarter of its time goes to windows, and all of it while they gain.
         by_window = race.on_time is not None and len(race.problem.order) > 2 * FIRST_WINDOW
@@ -100,6 +102,7 @@ class ExactPartner:
     def _try_the_whole(self, search: CpSat) -> bool:
         race, bound, cost = self._race, self._race.bound, self._race.standing.cost
         found = improve(race.problem, search, CpSatResult(race.on_time, bound, proven=False))
+        self.was_refused = found.was_refused
         gained = found.plan is not None and race.offer(found.plan)
         race.bound = NEVER if found.proven and found.plan is None else found.bound
         return gained or 2 * (race.bound - bound) > cost - bound

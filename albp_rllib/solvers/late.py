@@ -109,7 +109,7 @@ def _search_on(
     from albp_rllib.solvers.exact.search import CpSat
 
     start = plan_of(problem, loose) if loose.found else None
-    plan, _, fewest = least_late(problem, CpSat(stop, seed, workers), start)
+    plan, _, fewest, _ = least_late(problem, CpSat(stop, seed, workers), start)
     if plan is None:
         return strict
     free = _with_deadlines(problem, np.full_like(problem.deadline, NEVER))

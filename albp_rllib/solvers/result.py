@@ -1,6 +1,6 @@
 """The one way out of a solver: every schedule is built here, and checked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -9,7 +9,9 @@ import numpy as np
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import check
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
+from albp_rllib.model.limits import MAX_INSTANT
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
@@ -17,6 +19,7 @@ from albp_rllib.model.timing.plans import Plan, costs_of
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
 
+_NEVER_OVER_THE_WORK, _LEAST_NEVER = 2, 998
 _BLANK = ScheduledTask(id="-", station="-", start=0, end=0)
 
 Dating = Callable[[float | None], datetime | None]
@@ -26,6 +29,9 @@ def checked_schedule(
     problem: Problem, plan: Plan, method: str, seconds: float, proven_bound: int = 0
 ) -> Schedule:
     line, costs = problem.expanded, costs_of(problem, plan.end[None], plan.setup[None])
+    if (makespan := problem.to_time(costs.makespan[0])) > MAX_INSTANT:
+        fault = f"its plan ends at {makespan:,}, after {MAX_INSTANT:,}; use a larger unit"
+        raise InputError(fault, f"line {line.name!r}")
     date = _dating(problem)
     bound, figures = max(proven_bound, lower_bound(problem)), {}
     if line.has_cost:
@@ -36,7 +42,7 @@ def checked_schedule(
         line=line.name,
         method=method,
         status="optimal" if costs.total[0] == bound else "feasible",
-        makespan=problem.to_time(costs.makespan[0]),
+        makespan=makespan,
         lower_bound=problem.to_cost(bound),
         seconds=round(seconds, 6),
         tasks=_entries(problem, plan, date),
@@ -45,6 +51,20 @@ def checked_schedule(
     if faults := check(line, schedule, problem.state):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
     return remember(schedule, Origin(problem.line, problem.state))
+
+
+def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    """A set-up such as 99999 means never, and one pass of a rule or a policy may run into it."""
+    entry = max(schedule.tasks, key=lambda entry: entry.setup or 0, default=None)
+    work = problem.to_time(problem.shortest.sum())
+    if entry and (entry.setup or 0) > max(_NEVER_OVER_THE_WORK * work, _LEAST_NEVER):
+        fix = "every plan needs one like it"
+        if schedule.status != "optimal":
+            fix = "if that means never, try the hybrid with a time limit"
+        yield (
+            f"the set-up of {entry.setup} for task {entry.id!r} on {entry.station!r} is far longer "
+            f"than all the work; {fix}"
+        )
 
 
 def uninterrupted(schedule: Schedule) -> Schedule:

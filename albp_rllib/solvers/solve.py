@@ -13,17 +13,23 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
-from albp_rllib.model.state_faults import state_warnings
+from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
+from albp_rllib.solvers.result import setup_notes
 from albp_rllib.solvers.rollout import solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
-from albp_rllib.solvers.warm_start import plans_like, require_shared_tasks, solve_by_shifting
-from albp_rllib.solvers.warm_up import load_kernels, load_walkers
+from albp_rllib.solvers.warm_start import (
+    mismatch_notes,
+    plans_like,
+    require_shared_tasks,
+    solve_by_shifting,
+)
+from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
 
 METHODS = ("policy", "search", "hybrid", "exact", "rule")
 ALL_METHODS = (*METHODS, "shifted")
@@ -100,6 +106,8 @@ def solve(
     if chosen in WITH_POLICY:
         request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
     load_kernels(with_policy=request.policy is not None and request.policy.plant is None)
+    if start_from is not None:
+        load_shifting()
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):
         # OR-Tools takes half a second to import, and the serving image goes without it.
         import_module("albp_rllib.solvers.hybrid")
@@ -109,6 +117,7 @@ def solve(
     request.asked = problem
     if start_from is not None:
         require_shared_tasks(problem, start_from)
+        notes += mismatch_notes(problem, start_from)
     if request.policy and request.policy.manifest.kind == "paper":
         # A search may be settled before it asks the policy, which must be refused all the same.
         import_module("albp_rllib.solvers.paper_rollout").require_own_line(problem, request.policy)
@@ -120,7 +129,7 @@ def solve(
         load_walkers(None if allow_late else problem, request.policy)
     with stopped_by(stop):
         schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
-    notes += state_warnings(problem.expanded, problem.situation)
+    notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule
 
 

@@ -7,40 +7,82 @@ import numpy as np
 
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.problem import UNABLE, Integers, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
-from albp_rllib.model.timing.plans import Plan
-from albp_rllib.solvers.exact_start import is_on_time
+from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.solvers.exact_start import cheapest_on_time, most_urgent_first
 from albp_rllib.solvers.result import checked_schedule, no_schedule
+from albp_rllib.solvers.shifting import NOT_AHEAD, Sequence, shifted
 
 _NEW = -1
+_MOST_ROUNDS, _PLACES_TRIED = 8, 17
 
 
 def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
     """The `shifted` method keeps the earlier schedule's stations, and its sequence on each."""
     began = perf_counter()
-    plan = next(plans_like(problem, earlier), None)
-    if plan is None or not is_on_time(problem, plan):
+    if (plan := cheapest_on_time(problem, [in_earlier_sequence(problem, earlier)])) is None:
         note = "the earlier sequence misses a deadline or a station's closing; search from it"
         return no_schedule(problem, "shifted", perf_counter() - began, "not_found", note)
     return checked_schedule(problem, plan, "shifted", perf_counter() - began)
 
 
 def plans_like(problem: Problem, earlier: Schedule) -> Iterator[Plan]:
-    """The first keeps every sequence. The next fills gaps, and the last chooses stations afresh.
-
-    Tasks that the earlier schedule lacks go ahead of the others, as a rush order does.
-    """
-    starts, stations = _places(problem, earlier)
-    is_new = (starts == _NEW) & ~problem.done
-    if is_new.any() and (ahead := build(problem, _by_start(problem, starts), stations)):
-        starts = np.where(is_new, ahead.start * problem.tick, starts)
-        stations = np.where(is_new, ahead.station, stations)
-    order = _by_start(problem, starts)
-    if kept := build(problem, order, stations, in_order=True):
+    """The first keeps every sequence. The next fills gaps, and the last chooses stations afresh."""
+    if kept := in_earlier_sequence(problem, earlier):
         yield kept
-        yield from filter(None, (build(problem, order, own) for own in (stations, None)))
+        order = in_order_of(problem, kept.start)
+        yield from filter(None, (build(problem, order, own) for own in (kept.station, None)))
+
+
+def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
+    """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
+    starts, stations = _places(problem, earlier)
+    kept = _by_start(problem, starts)
+    kept = kept[starts[kept] != _NEW]
+    plan = shifted(problem, Sequence(kept, stations, kept[:0], starts))
+    for new in _new_orders(problem, starts == _NEW):
+        plan = plan and _with_new_tasks(problem, plan, new)
+    return plan
+
+
+def _new_orders(problem: Problem, is_new: np.ndarray) -> list[Integers]:
+    """The new tasks by order or job. Many of those are taken several at a time."""
+    urgent = most_urgent_first(problem)
+    new, turns, turn_of = urgent[is_new[urgent]], dict[int, int](), dict[int, int]()
+    job = problem.linked_group
+    order_of_job = np.full_like(job, -1)
+    np.maximum.at(order_of_job, job[new], problem.goal.order[new])
+    for task in new.tolist():
+        order = order_of_job[job[task]]
+        own = turns.setdefault(order if order >= 0 else -1 - job[task], len(turns))
+        turn_of[task] = max([own, *(turn_of.get(other, 0) for other in problem.predecessors[task])])
+    rounds = np.array([*turn_of.values()], np.int64) * _MOST_ROUNDS // max(len(turns), _MOST_ROUNDS)
+    return [new[rounds == number] for number in np.unique(rounds)]
+
+
+def _with_new_tasks(problem: Problem, plan: Plan, new: Integers) -> Plan | None:
+    """They go ahead once they are ready, unless another place is better for deadlines or due dates.
+
+    The others are later in the sequence, or ahead of all, with the stations waiting for them.
+    """
+    kept = in_order_of(problem, plan.start)
+    kept = kept[plan.station[kept] != UNABLE]
+
+    def limits() -> Iterator[Integers]:
+        for passed in np.unique(np.linspace(0, len(kept), _PLACES_TRIED).astype(int)):
+            ahead_until = plan.start.copy()
+            ahead_until[kept[:passed]] = NOT_AHEAD
+            yield ahead_until
+        yield np.full_like(plan.start, NEVER)
+
+    def standing(own: Plan) -> tuple[int, int]:
+        overrun = sum((own.end - problem.deadline).clip(min=0).tolist())
+        return overrun, plan_cost(problem, own) * problem.goal.has_due_dates
+
+    plans = (shifted(problem, Sequence(kept, plan.station, new, limit)) for limit in limits())
+    return min(filter(None, plans), key=standing, default=None)
 
 
 def require_shared_tasks(problem: Problem, earlier: Schedule) -> None:
@@ -54,16 +96,48 @@ def require_shared_tasks(problem: Problem, earlier: Schedule) -> None:
         )
 
 
+def mismatch_notes(problem: Problem, earlier: Schedule) -> Iterator[str]:
+    """Where the earlier schedule fits so badly that it may be another line's."""
+    line, listed = problem.expanded, {entry.id for entry in earlier.tasks}
+    known = {task.id for task in line.tasks}
+    unknown = [entry.id for entry in earlier.tasks if entry.id not in known]
+    missing = [line.tasks[j].id for j in problem.order if line.tasks[j].id not in listed]
+    fix = "check that it is this line's"
+    if 2 * len(unknown) >= len(listed):
+        yield (
+            f"{len(unknown)} of the {len(listed)} tasks in the schedule to start from are not in "
+            f"the line ({listing(unknown, 3)}); {fix}"
+        )
+    elif 2 * len(missing) > len(problem.order):
+        yield (
+            f"the schedule to start from lacks {len(missing)} of the {len(problem.order)} tasks "
+            f"to plan ({listing(missing, 3)}), which count as new; {fix}"
+        )
+    stations = {station.id for station in line.stations}
+    if strange := dict.fromkeys(e.station for e in earlier.tasks if e.station not in stations):
+        yield (
+            f"the schedule to start from has the stations {listing(strange, 3)}, which the line "
+            f"lacks, so their tasks go where they end soonest; {fix}"
+        )
+
+
 def _places(problem: Problem, earlier: Schedule) -> tuple[Integers, Integers]:
-    """Each task's earlier start in thousandths, and its earlier station if that can still do it."""
+    """Each task's earlier start in thousandths, and its earlier station if that can still do it.
+
+    A new task that an earlier one must follow takes its turn just ahead of that.
+    """
     tasks = {task.id: j for j, task in enumerate(problem.expanded.tasks)}
     places = {station.id: i for i, station in enumerate(problem.expanded.stations)}
     starts, stations = np.full(len(tasks), _NEW), np.full(len(tasks), ANY)
+    starts[problem.running_on != UNABLE] = 0
     for entry in (entry for entry in earlier.tasks if entry.id in tasks):
         task, station = tasks[entry.id], places.get(entry.station)
         starts[task] = to_milli(entry.start)
         if station is not None and problem.duration[task, station] != UNABLE:
             stations[task] = station
+    for task in (task for task in reversed(problem.order) if starts[task] == _NEW):
+        later = (starts[after] for after in problem.successors[task] if starts[after] != _NEW)
+        starts[task] = min(later, default=_NEW)
     return starts, stations
 
 

@@ -19,6 +19,7 @@ from albp_rllib.solvers import sampling
 from albp_rllib.solvers.book_rules import by_book_rule
 from albp_rllib.solvers.exact_start import first_plan, plan_of
 from albp_rllib.solvers.rules import solve_by_rule
+from albp_rllib.solvers.warm_start import in_earlier_sequence
 
 
 def _tiny_problem(capacity: int) -> Problem:
@@ -62,6 +63,12 @@ def load_kernels(with_policy: bool) -> None:
 
 
 @cache
+def load_shifting() -> None:
+    problem = _tiny_problem(1)
+    in_earlier_sequence(problem, solve_by_rule(problem, "longest_tail"))
+
+
+@cache
 def load_dispatcher() -> None:
     by_book_rule(_tiny_book(), "apparent_tardiness_cost", 0)
 
@@ -99,5 +106,6 @@ def load_balancers() -> None:
 
 if __name__ == "__main__":
     load_kernels(with_policy=True)
+    load_shifting()
     load_walkers()
     load_balancers()

@@ -20,11 +20,14 @@ def placement_faults(case: Case) -> Iterator[str]:
 
 def _running(case: Case, at: ScheduledTask) -> Iterator[str]:
     run, now = case.state.running[at.id], case.state.now
+    repaired = max(now, case.state.down.get(run.station) or 0) if run.remaining else now
     if case.tasks[at.id].pausable and run.remaining and case.hours_for(at):
         until = f"until it has worked for {run.remaining}"
-        ends_right = not any(_paused_work(case, at, run.remaining))
+        until += f" after the repair at {repaired}" * (repaired > now)
+        resumed = at.model_copy(update={"start": repaired})
+        ends_right = not any(_paused_work(case, resumed, run.remaining))
     else:
-        end = from_milli(to_milli(now) + to_milli(run.remaining))
+        end = from_milli(to_milli(repaired) + to_milli(run.remaining))
         until, ends_right = f"to {end}", at.end == end
     if (at.station, at.start) != (run.station, now) or not ends_right:
         yield f"task {at.id!r} is running, so it must stay on {run.station!r} from {now} {until}"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from albp_rllib.formats.notices import warn
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing.plans import Plan
@@ -23,6 +24,7 @@ SECONDS_A_PART = 4e-5
 MOST_PARTS = 500_000
 SPANS_A_PART = 10
 BUILDING_SHARE = 0.5
+MOST_OVER_THE_BOUND = 4
 OVERRUN = 0.7
 """CP-SAT does not watch the clock while it loads and unloads a model, for about this share of the
 time that building it took."""
@@ -37,6 +39,8 @@ class CpSatResult(NamedTuple):
     """This is a lower bound on the objective."""
     proven: bool
     """It is proven that the plan is optimal or, without a plan, that there is none."""
+    was_refused: bool = False
+    """CP-SAT did not take the model, which more time would not change."""
 
 
 class CpSat(NamedTuple):
@@ -74,9 +78,9 @@ class CpSat(NamedTuple):
             except TooLargeError:
                 break
             overrun = OVERRUN * (perf_counter() - began)
-            outcome = self._replace(stop=self.stop - overrun).run(exact, effort)
+            earlier, outcome = outcome, self._replace(stop=self.stop - overrun).run(exact, effort)
             if outcome.plan is None or not problem.expanded.has_cost:
-                break
+                return earlier if earlier.plan and not outcome.proven else outcome
             # A cost need not change when a task waits for no reason, so the plan is closed up.
             is_real, was_proven = outcome.plan.end.max() <= exact.unrolled, outcome.proven
             outcome = CpSatResult(
@@ -101,7 +105,8 @@ class CpSat(NamedTuple):
             solver.parameters.max_deterministic_time = effort
         status = solve_interruptibly(solver, exact.model, self.is_over)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return CpSatResult(None, 0, status == cp_model.INFEASIBLE)
+            is_refused = status == cp_model.MODEL_INVALID
+            return CpSatResult(None, 0, status == cp_model.INFEASIBLE, is_refused)
         bound = solver.response_proto.inner_objective_lower_bound  # exact, unlike the float
         return CpSatResult(exact.plan(solver), exact.step * bound, status == cp_model.OPTIMAL)
 
@@ -120,14 +125,20 @@ def solve_interruptibly(
             while not solving.done():
                 solver.stop_search()
                 wait([solving], timeout=0.05)
+    if solving.result() == cp_model.MODEL_INVALID:
+        reason = solver.solution_info().partition("\n")[0][:100]
+        warn("CP-SAT", f"it refused the model ({reason}), so it proves and improves nothing here")
     return solving.result()
 
 
 def _time_needed(problem: Problem, plan: Plan | None) -> int:
     """Return the time, well past the end of the work, up to which calendars are first unrolled."""
     plan = plan or first_plan(problem)
-    length = (int(plan.end.max()) if plan else makespan_bound(problem)) - problem.now
     day = max(hours.week for hours in problem.shifts.hours) // 7
+    least = makespan_bound(problem) - problem.now
+    length = int(plan.end.max()) - problem.now if plan else least
+    # A first plan that runs into a set-up which means never is no guide.
+    length = min(length, MOST_OVER_THE_BOUND * least + 14 * day)
     return -(-(problem.now + length + max(length // 4, day, 1)) // problem.grain) * problem.grain
 
 

@@ -22,6 +22,10 @@ UNDECIDED = (
     "no schedule was found in the time, nor a proof that there is none; raise the time limit, or "
     "allow late tasks"
 )
+REFUSED = (
+    "CP-SAT refused the model, as it does where numbers overflow, and more time will not help; use "
+    "a larger unit, fewer decimals or smaller weights, or the search"
+)
 
 
 def solve_exact(
@@ -41,15 +45,18 @@ def solve_exact(
     )
     start = hint or _first_plan_on_time(problem, search)
     too_large = not (hint or search.can_model(problem))
-    plan, bound, proven = _minimise(problem, search, start)
+    plan, bound, proven, was_refused = _minimise(problem, search, start)
     if plan is not None:
         schedule = checked_schedule(problem, plan, METHOD, perf_counter() - began, bound)
         note = "the line is too large for CP-SAT in this time, so this is only its first plan"
+        if was_refused:
+            return schedule.with_note(REFUSED)
         return schedule.with_note(note) if too_large and not proven else schedule
     if proven:
         tasks, note = explain(problem, search, perf_counter() - began)
         return no_schedule(problem, METHOD, perf_counter() - began, "infeasible", note, tasks)
-    return no_schedule(problem, METHOD, perf_counter() - began, "not_found", UNDECIDED)
+    note = REFUSED if was_refused else UNDECIDED
+    return no_schedule(problem, METHOD, perf_counter() - began, "not_found", note)
 
 
 def _first_plan_on_time(problem: Problem, search: CpSat) -> Plan | None:
@@ -87,4 +94,4 @@ def improve(
 
     found = search.settle(problem, model, best.plan, effort)
     plan = cheapest_on_time(problem, (found.plan, best.plan))
-    return CpSatResult(plan, max(found.bound, best.bound), found.proven)
+    return CpSatResult(plan, max(found.bound, best.bound), found.proven, found.was_refused)
