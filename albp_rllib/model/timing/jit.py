@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from albp_rllib.model.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
@@ -34,7 +36,9 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
     function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
-    return _compile(function, cache=True, nogil=True)
+    compiled: Any = _compile(function, nogil=True)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
