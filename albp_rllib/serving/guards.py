@@ -1,15 +1,22 @@
 """What a request passes before any work is done for it."""
 
+import asyncio
 import hmac
 from collections.abc import Awaitable, Callable
+from functools import partial
+from threading import Event
 from typing import Annotated
 
-from anyio import CapacityLimiter, to_thread
+from anyio import CancelScope, CapacityLimiter, to_thread
 from fastapi import Depends, HTTPException, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import ClientDisconnect
 
 from albp_rllib.serving.documents import Limits
+from albp_rllib.solvers.stopping import stopped_by
+
+CLIENT_HAS_GONE = 499
+"""Only the metrics see this status."""
 
 Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
@@ -43,10 +50,30 @@ class Lane:
             raise HTTPException(503, fault, {"Retry-After": "1"})
         self._held += 1
         try:
-            reply = await to_thread.run_sync(work, body, limiter=self._thread)
+            reply = await self._unless_abandoned(request, partial(work, body))
         finally:
             self._held -= 1
+        if reply is None:
+            return Response(status_code=CLIENT_HAS_GONE)
         return Response(reply, media_type="application/json")
+
+    async def _unless_abandoned(self, request: Request, work: Callable[[], str]) -> str | None:
+        """If the client goes, its request leaves the queue, or its search is stopped."""
+        gone = Event()
+
+        async def watch(waiting: CancelScope) -> None:
+            while (await request.receive())["type"] != "http.disconnect":
+                pass
+            gone.set()
+            waiting.cancel()
+
+        with CancelScope() as waiting, stopped_by(gone):
+            watcher = asyncio.create_task(watch(waiting))
+            try:
+                reply = await to_thread.run_sync(work, limiter=self._thread)
+            finally:
+                watcher.cancel()
+        return None if gone.is_set() else reply
 
 
 def refusal_of(error: Exception) -> dict[str, object]:

@@ -25,6 +25,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
 from albp_rllib.policies.bundle import load_policy
 from albp_rllib.serving.documents import with_warnings
+from albp_rllib.serving.model_names import require_model_name
 from albp_rllib.solvers.solve import solve
 
 MODEL_NAME = "policy"
@@ -37,7 +38,7 @@ SIGNATURE = ModelSignature(
 
 
 class PolicyModel:
-    """Each row's `line`, `state` and `schedule` is that document as JSON text."""
+    """Each row's `line`, `state` and `schedule` is that document as JSON text, or else a dict."""
 
     def __init__(self, bundle_folder: str | Path) -> None:
         self.policy = load_policy(bundle_folder)
@@ -53,11 +54,23 @@ class PolicyModel:
         return pd.DataFrame({"schedule": schedules})
 
     def _schedule(self, row: dict[str, Any], options: dict[str, Any]) -> str:
-        line, state = Line.from_dict(parse_json(row["line"]), "line"), None
-        if isinstance(row.get("state"), str) and row["state"]:
-            state = State.from_dict(parse_json(row["state"]), "state", line)
+        line, given = (
+            Line.from_dict(_document(row.get("line")), "line"),
+            _document(row.get("state")),
+        )
+        state = None if given is None else State.from_dict(given, "state", line)
         schedule = solve(line, method="policy", policy=self.policy, state=state, **options)
         return json.dumps(with_warnings(schedule, line).to_dict())
+
+
+def _document(cell: Any) -> Any:
+    """None for an empty cell. Whatever is not text is left for the document's own validation."""
+    if isinstance(cell, str | bytes):
+        text = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
+        return parse_json(text) if text else None
+    if isinstance(cell, Line | State):
+        return cell.to_dict()
+    return None if pd.api.types.is_scalar(cell) and pd.isna(cell) else cell
 
 
 def _load_pyfunc(data_path: str) -> PolicyModel:
@@ -102,8 +115,7 @@ def _unfinished_model(client: mlflow.MlflowClient, experiment_id: str, run_id: s
 
 def register_policy_model(model_uri: str, name: str, tracking_uri: str) -> str:
     """Add a logged model to the registry as the next version of `name`. Returns its URI."""
-    if not name.strip() or set(name) & set("/:@"):
-        raise InputError(f"model name {name!r} cannot stand in a URI; use one without /, : or @")
+    require_model_name(name)
     client = mlflow.MlflowClient(tracking_uri, registry_uri=tracking_uri)
     model = client.get_logged_model(model_uri.removeprefix("models:/"))
     try:

@@ -25,7 +25,7 @@ Hook = Callable[[], None]
 
 
 def bind(host: str, port: int) -> socket.socket:
-    """Bound but not listening, so that connections are refused until a worker is warm."""
+    """Listening at once keeps other servers off the port. Requests wait for a warm worker."""
     try:
         # asyncio turns off Nagle's 40 ms delay only on a socket that names its protocol.
         family, kind, protocol, _, address = socket.getaddrinfo(
@@ -34,6 +34,7 @@ def bind(host: str, port: int) -> socket.socket:
         listener = socket.socket(family, kind, protocol)
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(address)
+        listener.listen()
     except (OSError, UnicodeError) as error:
         fault = f"cannot listen on {host!r}, port {port} ({error}); give another --host or --port"
         raise InputError(fault) from None

@@ -39,6 +39,13 @@ def test_the_model_gives_the_schedule_that_solve_gives(logged, tracking_uri):
     expected = solve(LINE, method="policy", state=state, samples=40, seed=5)
     assert json.loads(sampled)["tasks"] == expected.to_dict()["tasks"] != []
 
+    as_dict = pd.DataFrame([row | {"state": state.to_dict()}, row | {"state": None}])
+    with_state, without = map(json.loads, model.predict(as_dict)["schedule"])
+    assert with_state["tasks"] == solve(LINE, method="policy", state=state).to_dict()["tasks"]
+    assert with_state["tasks"] != without["tasks"] == json.loads(example)["tasks"]
+
+    with pytest.raises(MlflowException, match="a mapping of keys"):
+        model.predict(pd.DataFrame([row | {"state": ["t1"]}]))
     with pytest.raises(MlflowException, match="unknown task 'x'"):
         model.predict(pd.DataFrame([row | {"state": '{"done": ["x"]}'}]))
 
@@ -51,8 +58,11 @@ def test_registering_counts_versions_and_each_can_be_fetched(logged, tracking_ur
     assert not list((tmp_path / "fetched").rglob("*.pkl"))
     with pytest.raises(InputError, match="models:/floor/3: cannot be fetched"):
         download_bundle("models:/floor/3", tracking_uri, tmp_path / "missing")
-    with pytest.raises(InputError, match="cannot stand in a URI"):
-        register_policy_model(logged, "floor/1", tracking_uri)
+    for name in ("floor/1", "what?", "no #1", "50%25", " floor", "a\tb", ".."):
+        with pytest.raises(InputError, match="cannot stand in a URI"):
+            register_policy_model(logged, name, tracking_uri)
+    odd = register_policy_model(logged, "Hall 2; 'é' & [new]+", tracking_uri)
+    assert load_policy(download_bundle(odd, tracking_uri, tmp_path / "odd")).networks
 
 
 @pytest.mark.parametrize(

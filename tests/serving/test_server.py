@@ -1,13 +1,16 @@
 import json
 import shutil
 import socket
+from contextlib import closing
 
 import httpx
 import pytest
 
 from albp_rllib import InputError, load_policy, read_line
 from albp_rllib.cli.serve import serve
+from albp_rllib.serving.documents import Limits
 from albp_rllib.serving.process import running_server
+from albp_rllib.serving.server import bind
 
 BODY = {"line": read_line("paper").to_dict(), "state": {}}
 
@@ -32,6 +35,29 @@ def finishes_its_request_when_stopped(server, headers):
 def test_a_stop_finishes_the_request_in_hand():
     with running_server() as server:
         assert finishes_its_request_when_stopped(server, {})
+
+
+def test_a_port_is_taken_while_its_server_warms_up():
+    with bind("127.0.0.1", 0) as first:
+        port = first.getsockname()[1]
+        with pytest.raises(InputError, match="cannot listen"):
+            bind("127.0.0.1", port)
+
+
+def test_requests_whose_clients_have_gone_are_not_solved():
+    """Each search would take a day, and they are more than the queue holds."""
+    search = {"line": read_line("workshop").to_dict(), "method": "search", "time_limit": 86_400}
+    with running_server("--max-seconds", "86400") as server:
+        for _ in range(Limits.waiting + 6):
+            with closing(server.connect()) as connection:
+                connection.request("POST", "/v1/schedule", json.dumps(search))
+                httpx.get(f"{server.url}/healthz", trust_env=False)
+        reply = httpx.post(f"{server.url}/v1/schedule", json=BODY, trust_env=False, timeout=120)
+        assert reply.json()["makespan"] > 0
+        metrics = httpx.get(f"{server.url}/metrics", trust_env=False).text
+        assert 'status="499"' in metrics and 'status="503"' not in metrics
+    with running_server("--port", str(server.port)) as again:
+        assert again.port == server.port
 
 
 def test_several_workers_share_a_token_their_metrics_and_a_clean_stop():
