@@ -1,5 +1,4 @@
 defaults:
-  - schema
   - policy: general
   - algo: ppo
   - search: grid
@@ -39,7 +38,7 @@ resources:         # of one trial
   learners: 0      # remote, one more CPU each; 0 learns in the trial's own process
 
 cluster:
-  address: ${oc.env:RAY_ADDRESS,null}  # HOST:PORT or auto; null runs on this machine
+  address: ${oc.env:RAY_ADDRESS,null}  # HOST:PORT or auto; null or local runs on this machine
   autoscaling: ${oc.env:ALBP_AUTOSCALING,false}  # true: nodes come when trials wait for them
   cpus: null       # of the embedded Ray; null is all
   concurrency: null  # trials at once; null is as many as fit

@@ -1,6 +1,5 @@
 """`train` and `sweep`, from overrides to an outcome. Both use Ray as it runs, or start it."""
 
-import json
 import threading
 import traceback
 from collections.abc import Callable, Iterable
@@ -9,6 +8,7 @@ from functools import partial
 
 from albp_rllib.experiments.cluster import running_ray
 from albp_rllib.experiments.cluster.preflight import check_workers, storage_probe, trials_at_once
+from albp_rllib.experiments.config.schema import Config
 from albp_rllib.experiments.export import log_model
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.experiment import Experiment
@@ -20,9 +20,10 @@ from albp_rllib.experiments.running.launch import (
     storage_of,
     validate_trials,
 )
-from albp_rllib.experiments.running.plan import Command
+from albp_rllib.experiments.running.plan import Command, RunPlan
 from albp_rllib.experiments.running.progress import evaluation_line
 from albp_rllib.experiments.running.result import RunResult
+from albp_rllib.experiments.running.result_file import ResultFile
 from albp_rllib.experiments.running.settling import (
     close_records,
     find_deleted_trials,
@@ -32,7 +33,6 @@ from albp_rllib.experiments.running.settling import (
 from albp_rllib.experiments.running.trial import Trial
 from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.tracking.client import Report, brief, connect, patiently
-from albp_rllib.formats.atomic import write_text
 from albp_rllib.model.errors import InputError
 from albp_rllib.solvers.cores import cores
 
@@ -51,7 +51,15 @@ def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> 
 
 
 def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResult:
-    plan, config = read_plan(command, overrides)
+    overrides = list(overrides)
+    result_file = ResultFile(overrides)
+    with result_file.kept_true():
+        plan, config = read_plan(command, overrides)
+        result_file.claim(config.result)
+        return _run_plan(plan, config, result_file, report)
+
+
+def _run_plan(plan: RunPlan, config: Config, result_file: ResultFile, report: Report) -> RunResult:
     trials = validate_trials(plan, config)
     storage = storage_of(config)
     client = open_store(config.tracking.uri, create=True)
@@ -71,7 +79,7 @@ def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResul
                     _wait(experiment, partial(find_deleted_trials, experiment), report)
                     _run_trials(experiment, room, stop, report)
             finally:
-                outcome = _settle(experiment, report)
+                outcome = _settle(experiment, result_file, report)
     if config.tracking.model and outcome.best and outcome.best.run_id and not outcome.interrupted:
         best = outcome.best.run_id
         _wait(experiment, lambda: log_model(connect(config.tracking.uri), best), report)
@@ -115,15 +123,14 @@ def _train_here(experiment: Experiment, stop: threading.Event, report: Report) -
             trial.close()
 
 
-def _settle(experiment: Experiment, report: Report) -> RunResult:
+def _settle(experiment: Experiment, result_file: ResultFile, report: Report) -> RunResult:
     """However the trials ended, leave every record closed and every run in step with it."""
     close_records(experiment)
     try:
         _wait(experiment, partial(publish_all, experiment), report)
     finally:
         outcome = result_of(experiment)
-        if experiment.config.result:
-            write_text(experiment.config.result, json.dumps(outcome.to_dict(), indent=2) + "\n")
+        result_file.settle(outcome.to_dict())
     return outcome
 
 

@@ -7,16 +7,15 @@ from albp_rllib.experiments.running.orphans import close_orphaned_runs
 from albp_rllib.experiments.tracking.client import (
     Report,
     Result,
-    absolute_uri,
     brief,
     connect,
     create_sqlite,
     find_run,
-    is_database,
     patiently,
     reach_store,
-    sqlite_file,
 )
+from albp_rllib.experiments.tracking.s3_endpoint import use_the_stores_s3_endpoint
+from albp_rllib.experiments.tracking.uris import absolute_uri, is_database, sqlite_file
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -45,5 +44,7 @@ def store_uri(given: str | None = None) -> str:
 def open_store(uri: str, create: bool = False) -> "MlflowClient":
     """A client of a store that has just answered, in which no run of a dead driver is running."""
     client = reach_store(uri, create)
+    if not create:
+        use_the_stores_s3_endpoint(client)
     close_orphaned_runs(client)
     return client

@@ -54,6 +54,32 @@ def test_the_preflight_refuses_a_local_store(stack, tracking_uri):
     assert "the cluster spans machines; start `mlflow server`" in refusal
 
 
+def test_a_plant_policy_is_kept_in_postgresql_and_in_an_s3_that_its_uri_names(stack, tmp_path):
+    """No variable names the S3 server. The password has what Hydra would take for a reference."""
+    password = "pa${ss"
+    create = f"CREATE USER direct PASSWORD '{password}'", "CREATE DATABASE direct OWNER direct"
+    psql = ["psql", "--host=127.0.0.1", "--username=mlflow", *(f"--command={c}" for c in create)]
+    stack.run(*psql, PGPASSWORD=SECRETS["POSTGRES_PASSWORD"]).finish()
+    uri = f"postgresql://direct:{password}@127.0.0.1/direct"
+    storage = "s3://runs/direct?endpoint_override=127.0.0.1:9000&scheme=http"
+    albp = ["env", "-u", "AWS_ENDPOINT_URL", "albp"]
+    settings = [
+        *QUICK[1:],
+        "policy=plant",
+        "line=workshop",
+        "budget.episodes=16",
+        "algo.episodes=8",
+    ]
+    places = [f"tracking.uri={uri}", f"cluster.storage={storage}", "cluster.address=local"]
+    output = stack.run(*albp, "train", *settings, *places).finish()
+    assert password not in output
+    export = ["export", run_id_in(output), "--tracking-uri", uri, "--register", "floor"]
+    stack.run(*albp, *export, "--out", tmp_path / "policy").finish()
+    assert load_policy(tmp_path / "policy").plant
+    listed = stack.s3.list_objects_v2(Bucket="runs", Prefix="direct/artifacts/")["Contents"]
+    assert any(entry["Key"].endswith("plant.onnx") for entry in listed)
+
+
 class GuardedTracker(BaseHTTPRequestHandler):
     def do_POST(self):
         self.rfile.read(int(self.headers["Content-Length"]))

@@ -50,7 +50,7 @@ def test_train_stays_on_the_machine_and_survives_ctrl_c(ray_cluster, tmp_path):
         wait_for(lambda: not command.family(), seconds=20)
         assert unrouted_packets() == strays
     assert list(home.iterdir()) == []
-    assert output.splitlines()[-1].endswith(f"albp train {resume}")
+    assert output.splitlines()[-1].endswith(f"albp train {resume} result=r.json")
     assert "Warning" not in output and "WARNING" not in output
 
     result = json.loads((tmp_path / "r.json").read_text())

@@ -9,7 +9,8 @@ from typing import Any
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.schema import Resources
-from albp_rllib.experiments.tracking.client import brief, reach_store, sqlite_file
+from albp_rllib.experiments.tracking.client import brief, reach_store
+from albp_rllib.experiments.tracking.uris import sqlite_file
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.own.attempts import attempt
 from albp_rllib.rl.own.sources import Sources, load

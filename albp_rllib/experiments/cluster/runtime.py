@@ -5,8 +5,9 @@ import os
 import secrets
 import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, chdir, contextmanager, nullcontext
 from importlib import import_module
+from tempfile import TemporaryDirectory
 from unittest.mock import DEFAULT, patch
 
 from albp_rllib.model.errors import InputError
@@ -24,6 +25,9 @@ _EMBEDDED = {
 }
 _OBJECT_STORE_BYTES = 2**29
 _CONNECT_SECONDS = 5
+_LONGEST_TEMPORARY_FOLDER = 32
+"""A socket's path may have 103 bytes on every system, and Ray adds up to 70."""
+_SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
 
 
 @contextmanager
@@ -38,6 +42,33 @@ def running_ray(address: str | None = None, cpus: int | None = None) -> Iterator
         yield
 
 
+def _without_uv_packing() -> AbstractContextManager[object]:
+    """Under `uv run`, Ray would pack the working folder, and install it again for each worker."""
+    from ray._private import ray_constants
+
+    setting = "RAY_ENABLE_UV_RUN_RUNTIME_ENV"
+    return nullcontext() if setting in os.environ else patch.object(ray_constants, setting, False)
+
+
+@contextmanager
+def _short_temporary_folder() -> Iterator[dict[str, str]]:
+    """Settings that move Ray's folder, if its sockets' paths would be too long there."""
+    from ray._common.utils import get_default_system_temp_dir
+
+    folder = get_default_system_temp_dir()
+    if os.path.isabs(folder) and len(os.fsencode(folder)) <= _LONGEST_TEMPORARY_FOLDER:
+        yield {}
+        return
+    short = next((own for own in _SHORT_FOLDERS if os.access(own, os.W_OK)), None)
+    if short is None:
+        raise InputError(
+            f"Ray cannot put its sockets under {folder!r}; set RAY_TMPDIR to a writable folder "
+            f"whose path has at most {_LONGEST_TEMPORARY_FOLDER} characters"
+        )
+    with TemporaryDirectory(prefix="albp-", dir=short, ignore_cleanup_errors=True) as moved:
+        yield {"RAY_TMPDIR": moved}
+
+
 @contextmanager
 def embedded_ray(cpus: int | None = None) -> Iterator[None]:
     """A private Ray on loopback that contacts nothing else and writes nothing into the home."""
@@ -47,7 +78,9 @@ def embedded_ray(cpus: int | None = None) -> Iterator[None]:
     forget_token = import_module("ray._raylet").AuthenticationTokenLoader.instance().reset_cache
     token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with ExitStack() as stack:
-        stack.enter_context(patch.dict(os.environ, QUIET | _EMBEDDED | token))
+        folder = stack.enter_context(_short_temporary_folder())
+        stack.enter_context(_without_uv_packing())
+        stack.enter_context(patch.dict(os.environ, QUIET | _EMBEDDED | token | folder))
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
         forget_token()
         stack.callback(forget_token)
@@ -76,7 +109,7 @@ def attached_ray(address: str) -> Iterator[None]:
         _require_listening(address)
     # Nodes that share a machine each unpack a job's folder anew, from under its driver.
     is_job = "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
-    with chdir(os.sep) if is_job else nullcontext():
+    with chdir(os.sep) if is_job else nullcontext(), _without_uv_packing():
         try:
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
         except (ConnectionError, RuntimeError, ray.exceptions.AuthenticationError) as error:

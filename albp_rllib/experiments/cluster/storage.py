@@ -3,13 +3,13 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ValidationError
 
 from albp_rllib.experiments.redaction import redact
-from albp_rllib.formats.atomic import atomic_path
+from albp_rllib.formats.atomic import atomic_path, real_path
 from albp_rllib.model.errors import InputError
 
 Stored = TypeVar("Stored", bound=BaseModel)
@@ -32,7 +32,7 @@ class Folder:
             return cls(location)
         if "://" in location.removeprefix("file://"):
             raise InputError(f"cluster.storage: {location!r} is unknown; give a path or s3://")
-        return cls(str(Path(location.removeprefix("file://")).expanduser().resolve()))
+        return cls(str(real_path(location.removeprefix("file://"))))
 
     def __truediv__(self, name: str) -> "Folder":
         base, mark, query = self.uri.partition("?") if self._in_s3 else (self.uri, "", "")
@@ -71,6 +71,15 @@ class Folder:
 
     def save(self, name: str, document: BaseModel) -> None:
         self.write(name, document.model_dump_json().encode())
+
+    @property
+    def s3_endpoint(self) -> str | None:
+        """The server that `?endpoint_override=` names."""
+        options = dict(parse_qsl(self.uri.partition("?")[2])) if self._in_s3 else {}
+        server = options.get("endpoint_override")
+        if server and "://" not in server:
+            return f"{options.get('scheme', 'https')}://{server}"
+        return server
 
     @property
     def _in_s3(self) -> bool:

@@ -2,27 +2,34 @@
 
 import copy
 import dataclasses
+import os
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any, cast
 
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.singleton import Singleton
+from hydra.core.utils import JobRuntime
+from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from albp_rllib.experiments.config.schema import Config, is_trial_key, range_faults
 from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.tracking.uris import LOCAL_STORE
 from albp_rllib.model.errors import InputError, suggestion
 
 Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
-_LOCAL_STORE = "sqlite:///albp-runs/mlflow.db"
-
-ConfigStore.instance().store("schema", Config)
+_INTERPOLATION = re.compile(r"(\\*)\$\{(?=([\w.]*)([:}]?))")
+_OF_A_HYDRA_APP: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
 
 
 def build_config(settings: Mapping[str, Any]) -> Config:
@@ -33,6 +40,8 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     tree = copy.deepcopy(_defaults(choices))
     if "budget.episodes" in settings:
         tree.budget.seconds = None
+    if not os.environ.get("ALBP_AUTOSCALING", "").strip():
+        tree.cluster.autoscaling = False
     values = {key: value for key, value in settings.items() if key not in GROUPS}
     faults = [fault for key, value in values.items() if (fault := _assign(tree, key, value))]
     try:
@@ -44,7 +53,9 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     if faults := faults + range_faults(config):
         raise InputError(faults)
     # To MLflow, a variable that is set but empty is one that is not set.
-    config.tracking.uri = config.tracking.uri or _LOCAL_STORE
+    config.tracking.uri = config.tracking.uri or LOCAL_STORE
+    if config.cluster.address == "local":
+        config.cluster.address = None
     config.line = config.lines or config.line
     return config
 
@@ -67,8 +78,29 @@ def _defaults(choices: tuple[tuple[str, str], ...]) -> DictConfig:
             raise InputError(
                 f"{group}: {option!r} is unknown; {suggestion(option, options(group))}"
             )
-    with initialize_config_module("albp_rllib.conf", version_base="1.3"):
-        return compose("config", [f"{group}={option}" for group, option in choices])
+    with _callers_hydra_aside(), initialize_config_module("albp_rllib.conf", version_base="1.3"):
+        values = compose("config", [f"{group}={option}" for group, option in choices])
+    # Merged here, as a name in Hydra's store of schemas could be one of the caller's too.
+    return cast(DictConfig, OmegaConf.merge(OmegaConf.structured(Config), values))
+
+
+@contextmanager
+def _callers_hydra_aside() -> Iterator[None]:
+    """Hydra keeps one app for a whole process, and that may be the caller's `@hydra.main`.
+
+    It would also merge each of the caller's stored configs into ours of the same name.
+    """
+    instances, store = Singleton._instances, ConfigStore.instance().repo
+    names = [name for name in ("config.yaml", "tuned", *GROUPS) if name in store]
+    stored = {name: store.pop(name) for name in names}
+    theirs = {kind: instances.pop(kind) for kind in _OF_A_HYDRA_APP if kind in instances}
+    try:
+        yield
+    finally:
+        for kind in _OF_A_HYDRA_APP:
+            instances.pop(kind, None)
+        instances.update(theirs)
+        store.update(stored)
 
 
 @cache
@@ -84,10 +116,24 @@ def _assign(tree: DictConfig, key: str, value: Any) -> str | None:
         fix = f"set one of {', '.join(inside)}" if inside else suggestion(key, _keys())
         return f"unknown key {key!r}; {fix}"
     try:
-        OmegaConf.update(tree, key, value, merge=False)
+        OmegaConf.update(tree, key, _escaped(value), merge=False)
     except OmegaConfBaseException as error:
         return redact(f"{key}: {value!r} does not fit; {_reason(error)}")
     return None
+
+
+def _escaped(value: Any) -> Any:
+    """A ${ that begins neither a key nor a resolver's call is text, as in a password."""
+    if isinstance(value, list):
+        return [_escaped(item) for item in value]
+
+    def escape(found: re.Match[str]) -> str:
+        slashes, name, mark = found.groups()
+        is_key = mark == "}" and name.lstrip(".").partition(".")[0] in Config.__annotations__
+        is_call = mark == ":" and OmegaConf.has_resolver(name)
+        return found[0] if is_key or is_call else f"{2 * slashes}\\${{"
+
+    return _INTERPOLATION.sub(escape, value) if isinstance(value, str) else value
 
 
 def _reason(error: Exception) -> str:

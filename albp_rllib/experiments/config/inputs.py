@@ -1,6 +1,7 @@
 """The files that trials need, read once on the driver so that workers need none of them."""
 
 import json
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -152,7 +153,7 @@ def _read(name: str, config: Config) -> dict:
 def _line_files(key: str, folder: str, but: str | None) -> list[Path]:
     """List the lines by name. A folder of tables is one line, and other files are none."""
     try:
-        entries = sorted(Path(folder).expanduser().iterdir())
+        entries = sorted(Path(os.path.expanduser(folder)).iterdir())
     except OSError as error:
         fix = "give a folder with a file for each line, or one file as line="
         raise InputError(f"{key}: {folder} cannot be listed ({error.strerror}); {fix}") from None

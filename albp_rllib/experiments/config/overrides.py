@@ -62,7 +62,7 @@ def parse_overrides(overrides: Iterable[str]) -> Space:
 def expand_presets(overrides: Iterable[str]) -> dict[str, str]:
     """The text of each key's value."""
     given = _by_key(overrides)
-    preset = _read_preset(_unquoted(given.pop("preset"))) if "preset" in given else []
+    preset = _read_preset(unquoted(given.pop("preset"))) if "preset" in given else []
     return _by_key(preset) | given
 
 
@@ -79,7 +79,7 @@ def _by_key(overrides: Iterable[str]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for key, text in map(_split, overrides):
         if key.startswith("column."):
-            key, text = "column", f"{key.removeprefix('column.')}={_unquoted(text)}"
+            key, text = "column", f"{key.removeprefix('column.')}={unquoted(text)}"
         if key in _REPEATABLE_KEYS:
             text = json.dumps(
                 [*json.loads(texts.get(key, "[]")), *_names(key, text)], ensure_ascii=False
@@ -91,7 +91,7 @@ def _by_key(overrides: Iterable[str]) -> dict[str, str]:
 def _names(key: str, text: str) -> list[str]:
     """One name as it is typed, or a list, or for columns a map from roles to headers."""
     if text[0] + text[-1] not in ("[]", "{}"):
-        return [] if text == "null" else [_unquoted(text)]
+        return [] if text == "null" else [unquoted(text)]
     try:
         names = yaml.load(re.sub(r"([{,]\s*\w+):(?=\S)", r"\1: ", text), yaml.BaseLoader)
     except yaml.YAMLError:
@@ -112,7 +112,7 @@ def _parse_value(key: str, text: str) -> tuple[Any, bool]:
     if key in _REPEATABLE_KEYS:
         return json.loads(text), False
     if key in _VERBATIM_KEYS or (key in PATH_KEYS and os.path.exists(text)):
-        return None if text == "null" else _unquoted(text), False
+        return None if text == "null" else unquoted(text), False
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
     except HydraException as error:
@@ -155,7 +155,7 @@ def _plain(value: Any) -> Any:
     return value.text if isinstance(value, QuotedString) else value
 
 
-def _unquoted(text: str) -> str:
+def unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 

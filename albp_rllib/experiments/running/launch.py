@@ -1,9 +1,7 @@
 """From overrides to an experiment that is ready to run: validate everything, then begin a run."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from albp_rllib.experiments.cluster.storage import Folder
@@ -21,11 +19,13 @@ from albp_rllib.experiments.running.plan import (
     resumed_plan,
     run_folder,
 )
-from albp_rllib.experiments.tracking.client import absolute_uri, sqlite_file, tracker_faults
+from albp_rllib.experiments.tracking.client import tracker_faults
 from albp_rllib.experiments.tracking.experiment_names import experiment_id
 from albp_rllib.experiments.tracking.publishing import log_setup, run_name
+from albp_rllib.experiments.tracking.s3_endpoint import use_s3_endpoint
 from albp_rllib.experiments.tracking.tags import DRIVER_TAG, STORAGE_TAG
 from albp_rllib.experiments.tracking.ui import save_views
+from albp_rllib.experiments.tracking.uris import absolute_uri, sqlite_file
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.validation import check_spec
 
@@ -46,9 +46,7 @@ def read_plan(command: Command, overrides: Iterable[str]) -> tuple[RunPlan, Conf
     config = plan.config()
     config.tracking.uri = uri
     config.cluster.storage = storage_of(config).uri
-    if config.result:
-        config.result = os.path.abspath(os.path.expanduser(config.result))
-        _require_writable(Path(config.result))
+    use_s3_endpoint(uri, storage_of(config).s3_endpoint)
     return plan, config
 
 
@@ -96,19 +94,6 @@ def describe_run(client: "MlflowClient", experiment: Experiment) -> None:
         method = {"search": config.search.name, "early_stop": config.early_stop.name}
         log_setup(client, experiment.run_id, shared | swept | method)
         client.log_text(experiment.run_id, config_yaml(config), "config.yaml")
-
-
-def _require_writable(result: Path) -> None:
-    """Better to learn it now than after a day of training."""
-    try:
-        if result.exists():
-            os.close(os.open(result, os.O_RDWR))
-        else:
-            TemporaryFile(dir=next(p for p in result.absolute().parents if p.exists())).close()
-    except OSError as error:
-        raise InputError(
-            f"result: {result} cannot be written ({error.strerror}); choose another file"
-        ) from None
 
 
 def _create_run(client: "MlflowClient", plan: RunPlan, config: Config) -> str:

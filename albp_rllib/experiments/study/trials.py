@@ -11,6 +11,7 @@ from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.runs import sweep
 from albp_rllib.experiments.store import open_store
+from albp_rllib.experiments.tracking.uris import sqlite_uri
 from albp_rllib.model.line import Line
 from albp_rllib.plots.learning_curves import Curve
 from albp_rllib.policies.bundle import Policy, load_policy
@@ -31,7 +32,7 @@ class Study:
 
     @property
     def tracking_uri(self) -> str:
-        return f"sqlite:///{self.out.resolve() / 'mlflow.db'}"
+        return sqlite_uri(self.out.resolve() / "mlflow.db")
 
     def sweep(self, overrides: str, episodes: int, seeds: int) -> list[TrialRecord]:
         self.out.mkdir(parents=True, exist_ok=True)

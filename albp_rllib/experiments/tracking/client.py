@@ -1,6 +1,7 @@
 """Reaching the MLflow store, and waiting for it when it is away."""
 
 import os
+import shlex
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.tracking.relocation import follow_move
+from albp_rllib.experiments.tracking.uris import is_database, sqlite_file, sqlite_uri
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
 
@@ -19,8 +21,6 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 Report = Callable[[str], None]
 
-_SQLITE = "sqlite:///"
-_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 _MLFLOW_SETTINGS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_DISABLE_AGENT_HINT": "true",
@@ -35,31 +35,6 @@ _MLFLOW_SETTINGS = {
 _RETRY_SECONDS = 2
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 """MLflow also reports a refused connection as 500."""
-
-
-def absolute_uri(uri: str) -> str:
-    """A tracking URI that means the same from any folder."""
-    if file := sqlite_file(uri):
-        return f"{_SQLITE}{file}"
-    if uri.startswith("sqlite") or not (
-        is_database(uri) or uri.startswith(("http://", "https://"))
-    ):
-        raise InputError(
-            f"tracking URI {redact(uri)!r} is not a store; give sqlite:///FILE, a database's URI "
-            "or the http(s):// address of an MLflow server"
-        )
-    return uri
-
-
-def sqlite_file(uri: str) -> Path | None:
-    name = uri.removeprefix(_SQLITE)
-    if name in (uri, "", ":memory:"):
-        return None
-    return Path(name).expanduser().resolve()
-
-
-def is_database(uri: str) -> bool:
-    return uri.partition("://")[0].partition("+")[0] in _DATABASES
 
 
 def connect(uri: str) -> "MlflowClient":
@@ -77,7 +52,7 @@ def connect(uri: str) -> "MlflowClient":
 def reach_store(uri: str, create: bool = False) -> "MlflowClient":
     """A client of a store that has just answered."""
     file = sqlite_file(uri)
-    if file and not create and not file.exists():
+    if file and not create and not os.path.exists(file):
         raise InputError("no runs are stored there; train first, or give the tracking URI", file)
     try:
         if file:
@@ -88,11 +63,20 @@ def reach_store(uri: str, create: bool = False) -> "MlflowClient":
             follow_move(file)
         _forget_artifact_places()
     except Exception as error:
-        raise InputError(
-            f"the tracker at {redact(uri)} cannot be used ({brief(error)}); start it, "
-            "or correct the tracking URI or its credentials"
-        ) from None
+        reason, fix = _reason_and_fix(uri, error)
+        raise InputError(f"the tracker at {redact(uri)} cannot be used ({reason}); {fix}") from None
     return client
+
+
+def _reason_and_fix(uri: str, error: Exception) -> tuple[str, str]:
+    if "mlflow db upgrade" in str(error):
+        fix = f"back it up, and run `mlflow db upgrade {shlex.quote(redact(uri))}`"
+        return "its tables are those of another version of MLflow", fix
+    if isinstance(error, ModuleNotFoundError):
+        return brief(error), "install the database's driver; albp-rllib[cluster] has PostgreSQL's"
+    if sqlite_file(uri):
+        return brief(error), "check that its folder can be written and has room"
+    return brief(error), "start it, or correct the tracking URI or its credentials"
 
 
 def create_sqlite(file: Path) -> None:
@@ -105,7 +89,7 @@ def create_sqlite(file: Path) -> None:
     with FileLock(file.with_name(f".{file.name}.lock")):
         if not file.exists():
             with atomic_path(file) as draft:
-                connect(f"{_SQLITE}{draft}").search_experiments(max_results=1)
+                connect(sqlite_uri(draft)).search_experiments(max_results=1)
 
 
 def find_run(client: "MlflowClient", run_id: str) -> "Run":

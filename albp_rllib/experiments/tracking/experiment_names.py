@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.cluster.storage import Folder
-from albp_rllib.experiments.tracking.client import brief, is_database, sqlite_file
+from albp_rllib.experiments.tracking.client import brief
 from albp_rllib.experiments.tracking.relocation import artifact_uri, local_path, move_experiment
+from albp_rllib.experiments.tracking.tags import S3_ENDPOINT_TAG
+from albp_rllib.experiments.tracking.uris import is_database, sqlite_file
 from albp_rllib.formats.notices import warn
 from albp_rllib.model.errors import InputError
 
@@ -34,6 +36,8 @@ def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen:
     # The store has left its folder behind, or came from another machine without it.
     if file and artifacts and place and place.name == "artifacts" and not place.parent.exists():
         move_experiment(file, experiment.experiment_id, artifacts)
+    if storage.s3_endpoint and experiment.artifact_location == artifacts:
+        client.set_experiment_tag(experiment.experiment_id, S3_ENDPOINT_TAG, storage.s3_endpoint)
     return str(experiment.experiment_id)
 
 
@@ -42,7 +46,7 @@ def _artifact_location(uri: str, storage: Folder) -> str | None:
     if not is_database(uri):
         return None
     location = (storage / "artifacts").uri
-    location = location if "://" in location else artifact_uri(Path(location))
+    location = location.partition("?")[0] if "://" in location else artifact_uri(Path(location))
     if not sqlite_file(uri) and len(location) > _LONGEST_LOCATION:
         raise InputError(
             f"cluster.storage: {location} has {len(location)} characters, and MLflow's tables "

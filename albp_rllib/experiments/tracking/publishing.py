@@ -14,6 +14,7 @@ from albp_rllib.experiments.running.checkpoints import LINE, SCHEDULE, unpacked
 from albp_rllib.experiments.running.job import TrialJob, config_yaml, versions
 from albp_rllib.experiments.running.records import MLFLOW_STATUS, MetricsRow, TrialRecord
 from albp_rllib.experiments.tracking.client import connect
+from albp_rllib.experiments.tracking.s3_endpoint import use_s3_endpoint
 from albp_rllib.experiments.tracking.tags import MODEL_TAG, PARENT_TAG, TRIAL_TAG
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ _LONGEST_NAME, _LONGEST_VALUE = 240, 5000
 
 
 def publish(job: TrialJob, record: TrialRecord) -> None:
+    use_s3_endpoint(job.config.tracking.uri, job.folder.s3_endpoint)
     client = connect(job.config.tracking.uri)
     record.run_id = run_id = record.run_id or _child_run(client, job, record)
     if record.published_status == "pending":

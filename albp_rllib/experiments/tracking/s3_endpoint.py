@@ -1,0 +1,26 @@
+"""Tells MLflow of the S3 server in `cluster.storage`, which it cannot read from a URI."""
+
+import os
+from typing import TYPE_CHECKING
+
+from albp_rllib.experiments.tracking.lookup import every
+from albp_rllib.experiments.tracking.tags import S3_ENDPOINT_TAG
+from albp_rllib.experiments.tracking.uris import is_database
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+
+def use_s3_endpoint(tracking_uri: str, endpoint: str | None) -> None:
+    """A tracking server keeps artifacts where it likes, and the user's own variable wins."""
+    if endpoint and is_database(tracking_uri):
+        os.environ.setdefault("MLFLOW_S3_ENDPOINT_URL", endpoint)
+
+
+def use_the_stores_s3_endpoint(client: "MlflowClient") -> None:
+    """For commands that are given no storage: the server that all experiments in S3 were on."""
+    if is_database(client.tracking_uri):
+        experiments = every(client.search_experiments)
+        in_s3 = (own for own in experiments if own.artifact_location.startswith("s3://"))
+        if len(endpoints := {own.tags.get(S3_ENDPOINT_TAG) for own in in_s3}) == 1:
+            use_s3_endpoint(client.tracking_uri, endpoints.pop())

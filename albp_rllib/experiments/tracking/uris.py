@@ -1,0 +1,56 @@
+"""Tracking URIs, in the one spelling that means the same to every process."""
+
+import os
+import re
+from importlib.util import find_spec
+from pathlib import Path
+from urllib.parse import unquote
+
+from albp_rllib.experiments.redaction import redact
+from albp_rllib.formats.atomic import real_path
+from albp_rllib.model.errors import InputError
+
+LOCAL_STORE = "sqlite:///albp-runs/mlflow.db"
+
+_SQLITE = "sqlite:///"
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
+
+
+def absolute_uri(uri: str) -> str:
+    """A tracking URI that means the same from any folder, and names a driver that is there."""
+    if file := sqlite_file(uri):
+        return sqlite_uri(file) + _file_and_options(uri)[1]
+    # SQLAlchemy's own choice is psycopg 3, and the extra `cluster` has psycopg2.
+    driver = "postgresql" if find_spec("psycopg") else "postgresql+psycopg2"
+    uri = re.sub(r"^postgres(ql)?://", f"{driver}://", uri)
+    if uri.startswith("sqlite") or not (
+        is_database(uri) or uri.startswith(("http://", "https://"))
+    ):
+        raise InputError(
+            f"tracking URI {redact(uri)!r} is not a store; give sqlite:///FILE, a database's URI "
+            "or the http(s):// address of an MLflow server"
+        )
+    return uri
+
+
+def sqlite_uri(file: Path) -> str:
+    return _SQLITE + str(file).replace("%", "%25").replace("?", "%3F")
+
+
+def sqlite_file(uri: str) -> Path | None:
+    name = _file_and_options(uri)[0] if uri.startswith(_SQLITE) else ""
+    return None if name in ("", ":memory:") else real_path(name)
+
+
+def is_database(uri: str) -> bool:
+    return uri.partition("://")[0].partition("+")[0] in _DATABASES
+
+
+def _file_and_options(uri: str) -> tuple[str, str]:
+    """As SQLAlchemy reads them, unless a folder with % or ? in its name was pasted as it is."""
+    text = uri.removeprefix(_SQLITE)
+    pasted = re.match(r"(.*[%?][^/]*/)(.*)", text)
+    if pasted and os.path.isdir(real_path(pasted[1])):
+        return text, ""
+    name, mark, options = text.partition("?")
+    return unquote(name), mark + options
