@@ -10,7 +10,7 @@ from pathlib import PurePath
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
-from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.errors import InputError, file_faults, suggestion
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,7 +56,8 @@ def checking_arguments(function: Function) -> Function:
                 faults.append(_fault(name, value, kinds[name]))
         if faults:
             raise InputError(faults, function.__name__)
-        return function(*call.args, **call.kwargs)
+        with file_faults():
+            return function(*call.args, **call.kwargs)
 
     return cast(Function, checked)
 

@@ -1,12 +1,12 @@
 """Converts a line from one format to another."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from albp_rllib.formats.choices import Columns
 from albp_rllib.formats.documents import write_line
-from albp_rllib.formats.lines import read_line, refuse_to_overwrite
+from albp_rllib.formats.lines import line_path, read_line
+from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.line import Line
 
 
@@ -35,7 +35,7 @@ def convert(
     Raises:
         InputError: The source has faults, or the target cannot be written.
     """
-    refuse_to_overwrite(os.fspath(source), Path(target))
+    require_outputs([target], [line_path(source)])
     line = read_line(source, stations=stations, sheet=sheet, column=column, ignore=ignore)
     write_line(line, target)
     return line

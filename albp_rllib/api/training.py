@@ -1,5 +1,6 @@
 """Trains, sweeps and exports. Ray, torch and MLflow load only once the settings have passed."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from albp_rllib.api.overrides import Overrides, override_texts
 from albp_rllib.experiments import runs
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import parse_overrides
-from albp_rllib.experiments.export import export_run, register_run
+from albp_rllib.experiments.export import export_run, policy_run, register_run
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.job import config_yaml
 from albp_rllib.experiments.running.result import RunResult
@@ -16,6 +17,9 @@ from albp_rllib.experiments.store import open_store, store_uri
 from albp_rllib.experiments.tracking.client import tracker_faults
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
+from albp_rllib.policies.bundle import require_bundle_folder
+from albp_rllib.policies.manifest import Manifest
+from albp_rllib.serving.model_names import require_model_name
 
 
 class Export(NamedTuple):
@@ -125,15 +129,28 @@ def export(
     """
     if out is None and register is None:
         raise InputError("nothing to write; give --out FOLDER, --register NAME or both")
+    folder, model_uri = None if out is None else Path(os.path.expanduser(out)), None
+    replaced = None if folder is None else require_bundle_folder(folder)
+    if register is not None:
+        require_model_name(register)
     uri, say = store_uri(tracking_uri), report or (lambda _: None)
     if isinstance(run, RunResult) and not tracking_uri and run.tracking_uri != redact(uri):
         uri = run.tracking_uri
     run_id, client = run.run_id if isinstance(run, RunResult) else run, open_store(uri)
-    folder, model_uri = None if out is None else Path(out), None
     with tracker_faults(client.tracking_uri, "the export"):
-        if folder is not None:
-            say(f"Wrote the policy of run {export_run(client, run_id, folder)} to {folder}")
+        run_id = policy_run(client, run_id)
+        # The registry may still refuse, and then the folder must be as it was.
         if register is not None:
             model_uri = register_run(client, run_id, register)
             say(f"Registered {model_uri}")
+        if folder is not None:
+            export_run(client, run_id, folder)
+            say(f"Wrote the policy of run {run_id} to {folder}{_in_place_of(replaced)}")
     return Export(folder, model_uri)
+
+
+def _in_place_of(replaced: Manifest | None) -> str:
+    if replaced is None:
+        return ""
+    run_id = replaced.provenance.get("run_id")
+    return f", and replaced the {replaced.kind} policy" + f" of run {run_id}" * bool(run_id)

@@ -1,7 +1,7 @@
 """`albp balance`."""
 
 import re
-from pathlib import Path
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -18,8 +18,15 @@ from albp_rllib.cli.balance_options import (
     PeakOption,
     show_balance,
 )
-from albp_rllib.cli.options import ColumnOption, IgnoreOption, JsonOption, LineArgument, SheetOption
-from albp_rllib.cli.output import log, print_json, print_table, say
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    LineArgument,
+    SheetOption,
+    output_option,
+)
+from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError
 from albp_rllib.plots.views import BalanceView, picture_suffix
@@ -55,8 +62,8 @@ def balance(
     any_order: AnyOrderOption = False,
     time_limit: Annotated[float, typer.Option(help="Seconds to search for.")] = 10,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the search.")] = 0,
-    out: Annotated[Path | None, typer.Option(help="Write .json, .yaml, .csv or .xlsx.")] = None,
-    chart: Annotated[Path | None, typer.Option(help="Draw .png, .svg or an .html report.")] = None,
+    out: Annotated[str | None, output_option("Write .json, .yaml, .csv or .xlsx.")] = None,
+    chart: Annotated[str | None, output_option("Draw .png, .svg or an .html report.")] = None,
     view: Annotated[BalanceView, typer.Option(help="What a .png or .svg --chart shows.")] = "loads",
     sheet: SheetOption = None,
     column: ColumnOption = None,
@@ -65,13 +72,14 @@ def balance(
 ) -> None:
     """Balance a paced line: the fewest operators, or the shortest cycle time."""
     from albp_rllib.formats.documents import output_suffix
-    from albp_rllib.formats.lines import refuse_to_overwrite
+    from albp_rllib.formats.lines import line_path
+    from albp_rllib.formats.outputs import require_outputs
 
     if out:
         output_suffix(out)
-        refuse_to_overwrite(line, out)
     if chart:
         picture_suffix(chart)
+    require_outputs([out, chart], [line_path(line)])
     if view != "loads" and (cycle_times or not (chart and picture_suffix(chart) != ".html")):
         log("note: --view is not used without --chart FILE.png or FILE.svg, nor with --range")
     if cycle_times is not None and (cycle_time is not None or stations is not None):
@@ -97,6 +105,17 @@ def balance(
         result = albp_rllib.balance(line, demand=demand, available=available, **options)
     else:
         result = albp_rllib.balance_range(line, _ends(cycle_times), **options)
+    with files_first(partial(_report, result, as_json)):
+        if not result.found:
+            raise typer.Exit(1)
+        if out:
+            albp_rllib.write_balance(result, out)
+        if chart:
+            albp_rllib.draw(result, chart, view=view)
+    log_written(balance=out, chart=chart)
+
+
+def _report(result: Balance | BalanceRange, as_json: bool) -> None:
     first = result if isinstance(result, Balance) else result.balances[0]
     for note in first.notes:
         log(f"note: {note}")
@@ -106,14 +125,6 @@ def balance(
         say(f"{result.line}: {first.status}")
     else:
         _show(result)
-    if not result.found:
-        raise typer.Exit(1)
-    if out:
-        albp_rllib.write_balance(result, out)
-        log(f"balance written to {out}")
-    if chart:
-        albp_rllib.draw(result, chart, view=view)
-        log(f"chart written to {chart}")
 
 
 def _ends(text: str) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """`albp convert`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,7 +17,7 @@ from albp_rllib.cli.output import say
 
 def convert(
     source: LineArgument,
-    target: Annotated[Path, typer.Argument(help="A .json, .yaml or .xlsx file to write.")],
+    target: Annotated[str, typer.Argument(help="A .json, .yaml or .xlsx file to write.")],
     stations: StationsOption = None,
     sheet: SheetOption = None,
     column: ColumnOption = None,

@@ -1,6 +1,7 @@
 """`albp evaluate`."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,8 +16,9 @@ from albp_rllib.cli.options import (
     SheetOption,
     StationsOption,
     note_unused,
+    output_option,
 )
-from albp_rllib.cli.output import log, print_json, print_table, say
+from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
 from albp_rllib.cli.training import TrackingUri, store_uri
 from albp_rllib.model.errors import InputError
 
@@ -63,16 +65,21 @@ def evaluate(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
-    csv: Annotated[Path | None, typer.Option(help="Save every run as a row.")] = None,
+    csv: Annotated[str | None, output_option("Save every run as a row.")] = None,
     mlflow: Annotated[bool, typer.Option("--mlflow", help="Log the results to MLflow.")] = False,
     tracking_uri: TrackingUri = None,
     as_json: JsonOption = False,
 ) -> None:
     """Gaps and times of methods side by side, against a bounds.csv or the exact solver."""
     from albp_rllib.formats.documents import output_suffix
+    from albp_rllib.formats.lines import line_path
+    from albp_rllib.formats.outputs import require_outputs
 
     if csv:
         output_suffix(csv, (".csv",))
+    inputs = [path for path in map(line_path, sources) if path]
+    bounds = [path.parent / "bounds.csv" for path in inputs]
+    require_outputs([csv], [*inputs, *bounds, *(policy or ())])
     counts, names = _sample_counts(samples), comma_separated(method) or ["policy", "rule"]
     if is_tracked := bool(mlflow or tracking_uri):
         from albp_rllib.experiments.store import open_store
@@ -94,13 +101,10 @@ def evaluate(
         report=log,
     )
     note_unused(context, USED_BY, [*names, *(run.method for run in comparison.runs)])
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        _print_comparison(comparison)
-    if csv:
-        comparison.write_csv(csv)
-        log(f"runs written to {csv}")
+    with files_first(partial(_print_comparison, comparison, as_json)):
+        if csv:
+            comparison.write_csv(csv)
+    log_written(runs=csv)
     if is_tracked:
         lines = " ".join(Path(source).name for source in sources)
         settings = {"lines": lines, "seeds": seeds, "seed": seed, "time_limit": time_limit}
@@ -118,7 +122,11 @@ def _sample_counts(given: list[str] | None) -> list[int]:
         raise InputError(fault) from None
 
 
-def _print_comparison(comparison: "Comparison") -> None:
+def _print_comparison(comparison: "Comparison", as_json: bool) -> None:
+    if as_json:
+        print_json(comparison.to_dict())
+        return
+
     def percent(value: float | None) -> str:
         return "-" if value is None else f"{value:.2f}"
 

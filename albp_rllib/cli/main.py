@@ -12,7 +12,7 @@ import typer
 
 from albp_rllib.cli.output import log, say
 from albp_rllib.formats.choices import ChoiceError
-from albp_rllib.model.errors import InputError
+from albp_rllib.model.errors import InputError, file_faults
 
 COMMANDS = (
     "solve",
@@ -85,7 +85,8 @@ def main() -> None:
     os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
-        build_app(asked or COMMANDS)(prog_name="albp")
+        with file_faults():
+            build_app(asked or COMMANDS)(prog_name="albp")
     except InputError as error:
         log(f"error: {error}")
         if isinstance(error, ChoiceError) and error.remedy:

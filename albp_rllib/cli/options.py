@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Collection, Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -55,6 +55,11 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result 
 ViewOption = Annotated[
     ScheduleView, typer.Option("--view", help="The chart that a .png or .svg --gantt shows.")
 ]
+
+
+def output_option(description: str) -> Any:
+    """For a text and not a Path, which would drop the last slash of a folder's name."""
+    return typer.Option(help=description, metavar="PATH")
 
 
 def note_unused(

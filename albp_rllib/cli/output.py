@@ -1,10 +1,12 @@
 """Terminal output. Users' text is never read as markup or as control codes."""
 
 import json
+import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TextIO
 
 from rich import box
 from rich.console import Console
@@ -19,18 +21,27 @@ def _printable(value: object) -> str:
     return _CONTROL_CODES.sub(lambda code: f"\\x{ord(code[0]):02x}", str(value))
 
 
+def _write(stream: TextIO, text: str) -> None:
+    """A reader that has gone, as `head` does, or a letter that it lacks, must not end the work."""
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(message: str = "") -> None:
     """A result, on standard output."""
-    print(_printable(message), flush=True)
+    _write(sys.stdout, _printable(message))
 
 
 def log(message: str) -> None:
     """Progress, a warning or an error, on standard error."""
-    print(_printable(message), file=sys.stderr, flush=True)
+    _write(sys.stderr, _printable(message))
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    _write(sys.stdout, json.dumps(document, indent=2, allow_nan=False))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -43,4 +54,22 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
         )
     for row in cells:
         table.add_row(*(Text("" if cell is None else _printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH).print(table)
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    with console.capture() as drawn:
+        console.print(table)
+    _write(sys.stdout, drawn.get().removesuffix("\n"))
+
+
+@contextmanager
+def files_first(show: Callable[[], None]) -> Iterator[None]:
+    """Files are written inside this. The result is shown afterwards, even if one could not be."""
+    try:
+        yield
+    finally:
+        show()
+
+
+def log_written(**files: str | None) -> None:
+    for content, path in files.items():
+        if path:
+            log(f"{content} written to {path}")

@@ -1,5 +1,6 @@
 """`albp simulate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,8 +16,9 @@ from albp_rllib.cli.options import (
     SheetOption,
     StationsOption,
     note_unused,
+    output_option,
 )
-from albp_rllib.cli.output import log, print_json, print_table, say
+from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
 
 if TYPE_CHECKING:
     from albp_rllib.evaluation.simulation import Simulation, Summary
@@ -62,15 +64,17 @@ def simulate(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw the results as .png or .svg.")] = None,
+    plot: Annotated[str | None, output_option("Draw the results as .png or .svg.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Methods side by side under breakdowns and varying durations."""
     from albp_rllib.evaluation.simulation import METHODS
     from albp_rllib.formats.documents import output_suffix
+    from albp_rllib.formats.outputs import require_outputs
 
     if plot:
         output_suffix(plot, (".png", ".svg"))
+    require_outputs([plot], [line])
     methods = comma_separated(method) or METHODS
     note_unused(context, USED_BY, methods)
     result = albp_rllib.simulate(
@@ -88,19 +92,19 @@ def simulate(
         plan_time_limit=plan_time_limit,
         report=log,
     )
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        _print_simulation(result, runs)
-    if plot:
-        result.write_plot(plot)
-        log(f"chart written to {plot}")
+    with files_first(partial(_print_simulation, result, runs, as_json)):
+        if plot:
+            result.write_plot(plot)
+    log_written(chart=plot)
     if not any(map(result.makespans, result.outcomes)):
         log("no shift ended: a task that a breakdown interrupts starts again, so try fewer of them")
         raise typer.Exit(1)
 
 
-def _print_simulation(result: "Simulation", runs: int) -> None:
+def _print_simulation(result: "Simulation", runs: int, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+        return
     print_summaries(result.summaries())
     say(f"95% intervals over {runs} shifts, with {result.disturbances}")
     if result.planned_makespan is not None:

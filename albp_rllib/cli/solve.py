@@ -1,5 +1,6 @@
 """`albp solve`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,12 +15,16 @@ from albp_rllib.cli.options import (
     SheetOption,
     StationsOption,
     ViewOption,
+    output_option,
 )
-from albp_rllib.cli.output import log, print_json
+from albp_rllib.cli.output import files_first, log, log_written, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_schedule, read_state, write_schedule
-from albp_rllib.formats.lines import refuse_to_overwrite
+from albp_rllib.formats.lines import line_path
+from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
 METHOD_HELP = (
@@ -58,8 +63,8 @@ def solve(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
-    out: Annotated[Path | None, typer.Option(help="Save as .json, .yaml, .csv or .xlsx.")] = None,
-    gantt: Annotated[Path | None, typer.Option(help="Draw as .png, .svg or .html.")] = None,
+    out: Annotated[str | None, output_option("Save as .json, .yaml, .csv or .xlsx.")] = None,
+    gantt: Annotated[str | None, output_option("Draw as .png, .svg or .html.")] = None,
     view: ViewOption = "stations",
     colour: Annotated[
         Colouring | None, typer.Option(help="What the chart's colours tell apart.")
@@ -69,9 +74,10 @@ def solve(
     """Schedule a line."""
     if out:
         output_suffix(out)
-        refuse_to_overwrite(line, out)
     if gantt:
         picture_suffix(gantt)
+    # A replan may take the place of the schedule that it starts from.
+    require_outputs([out, gantt], [line_path(line), state, policy])
     document = albp_rllib.read_line(
         line, stations=stations, sheet=sheet, column=column, ignore=ignore
     )
@@ -96,19 +102,22 @@ def solve(
         workers=workers,
         start_from=read_schedule(start_from, document) if start_from else None,
     )
+    with files_first(partial(_show, document, schedule, as_json)):
+        if not schedule.found:
+            raise typer.Exit(1)
+        if out:
+            write_schedule(schedule, out)
+        if gantt:
+            albp_rllib.draw(schedule, gantt, view=view, colour=colour)
+    log_written(schedule=out, chart=gantt)
+
+
+def _show(line: Line, schedule: Schedule, as_json: bool) -> None:
     if as_json:
         print_json(schedule.to_dict())
     else:
-        print_schedule(document, schedule)
+        print_schedule(line, schedule)
     for note in schedule.notes:
         log(f"note: {note}")
-    if not schedule.found:
-        if as_json:
-            log(summary(schedule))
-        raise typer.Exit(1)
-    if out:
-        write_schedule(schedule, out)
-        log(f"schedule written to {out}")
-    if gantt:
-        albp_rllib.draw(schedule, gantt, view=view, colour=colour)
-        log(f"chart written to {gantt}")
+    if as_json and not schedule.found:
+        log(summary(schedule))

@@ -22,4 +22,4 @@ def sweep(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
     if len(standings) > _SETTINGS_SHOWN:
         say(f"All {len(standings)} settings are in the run's leaderboard.csv.")
     say()
-    conclude(outcome)
+    conclude(outcome, overrides or [])

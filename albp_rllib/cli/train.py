@@ -13,4 +13,4 @@ def train(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
     outcome = albp_rllib.train(overrides or [], log)
     if outcome.best:
         say(trial_line(outcome.best) + "\n")
-    conclude(outcome)
+    conclude(outcome, overrides or [])

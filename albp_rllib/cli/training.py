@@ -53,8 +53,9 @@ def print_verdict(verdict: "Verdict") -> None:
     say("\n".join(wording.sentences(verdict)) + "\n")
 
 
-def conclude(outcome: "RunResult") -> None:
+def conclude(outcome: "RunResult", overrides: list[str]) -> None:
     """Say whether it was worth it and what to do next, and exit as the trials ended."""
+    from albp_rllib.experiments.config.overrides import expand_presets
     from albp_rllib.experiments.redaction import redact
     from albp_rllib.experiments.running.progress import trial_line
 
@@ -71,6 +72,8 @@ def conclude(outcome: "RunResult") -> None:
         say(f"Export the policy:  albp export {outcome.run_id} --out policy{option}")
     say(f"See the runs:       albp ui{option}")
     if outcome.interrupted:
+        if result := expand_presets(overrides).get("result"):
+            override += f" {shlex.quote(f'result={result}')}"
         say(f"Continue:           albp {outcome.command} resume={outcome.run_id}{override}")
         raise typer.Exit(INTERRUPTED)
     if outcome.failed:

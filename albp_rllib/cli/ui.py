@@ -14,8 +14,8 @@ def ui(
     """Serve MLflow's UI on the store of the runs, until Ctrl-C."""
     from albp_rllib.experiments.redaction import redact
     from albp_rllib.experiments.store import open_store
-    from albp_rllib.experiments.tracking.client import is_database
     from albp_rllib.experiments.tracking.ui import runs_page, server_command
+    from albp_rllib.experiments.tracking.uris import is_database
 
     uri = store_uri(tracking_uri)
     page = runs_page(open_store(uri))

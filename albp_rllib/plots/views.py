@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
+from albp_rllib.formats.outputs import require_file_name
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 
@@ -13,6 +14,7 @@ BalanceView = Literal["loads", "layout", "graph"]
 
 def picture_suffix(path: str | Path) -> str:
     """The format to draw. Call it before long work, so that a wrong path costs nothing."""
+    require_file_name(path)
     suffix = Path(path).suffix.lower()
     if suffix not in (".png", ".svg", ".html"):
         raise InputError("cannot be drawn in this format; end it in .png, .svg or .html", path)

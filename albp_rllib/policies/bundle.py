@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -12,8 +13,8 @@ from pathlib import Path
 from albp_rllib.engine.general.columns import WIDTHS
 from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.engine.plant import features
-from albp_rllib.formats.atomic import atomic_path
-from albp_rllib.model.errors import InputError
+from albp_rllib.formats.atomic import atomic_path, real_path, require_writable
+from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
@@ -64,7 +65,7 @@ def load_policy(path: str | Path | None = None) -> Policy:
         return _shipped(SHIPPED)
     if str(path) in SHIPPED_BY_NAME and not os.path.exists(Path(path, MANIFEST_FILE)):
         return _shipped(SHIPPED_BY_NAME[str(path)])
-    folder = Path(path)
+    folder = Path(os.path.expanduser(path))
     manifest = _read_manifest(folder)
     networks = {name: _read_network(folder, name, manifest) for name in manifest.networks}
     plant = _plant_policy(folder, manifest, networks) if manifest.kind == "plant" else None
@@ -89,15 +90,36 @@ def checksums(networks: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(model).hexdigest() for name, model in networks.items()}
 
 
+def require_bundle_folder(folder: Path) -> Manifest | None:
+    """Raise unless a bundle may go there, and return that which it would replace, if it is known.
+
+    It may replace another bundle, but nothing else.
+    """
+    path, fix = real_path(folder), "a bundle needs a new or empty folder"
+    require_writable(folder)
+    try:
+        names = set(os.listdir(path))
+        listed = json.loads((path / MANIFEST_FILE).read_bytes()) if MANIFEST_FILE in names else {}
+    except FileNotFoundError:
+        return None
+    except NotADirectoryError:
+        raise InputError(f"is a file; {fix}", folder) from None
+    except (ValueError, RecursionError):
+        listed = {}
+    networks = listed.get("networks") if isinstance(listed, dict) else None
+    own = [MANIFEST_FILE, *(f"{n}.onnx" for n in networks)] if isinstance(networks, dict) else []
+    if others := sorted(names - {*own}):
+        raise InputError(f"holds other files ({listing(others, 3)}); {fix}", folder)
+    if names and os.path.islink(os.path.expanduser(folder)):
+        fix = "name that folder to replace it, or export to a new one and move the link"
+        raise InputError(f"is a link to the bundle in {path}; {fix}", folder)
+    with suppress(InputError):
+        return parse_document(Manifest, listed) if names else None
+    return None
+
+
 def write_bundle(folder: Path, manifest: Manifest, networks: Mapping[str, bytes]) -> None:
-    """Write a bundle whole. It may replace another bundle, but nothing else."""
-    if folder.exists():
-        if not folder.is_dir():
-            raise InputError("is a file; a bundle needs a new or empty folder", folder)
-        names = {entry.name for entry in folder.iterdir()}
-        only_a_bundle = all(name.endswith(".onnx") for name in names - {MANIFEST_FILE})
-        if names and not (MANIFEST_FILE in names and only_a_bundle):
-            raise InputError("holds other files; a bundle needs a new or empty folder", folder)
+    require_bundle_folder(folder)
     with atomic_path(folder) as draft:
         draft.mkdir()
         for name, model in networks.items():
