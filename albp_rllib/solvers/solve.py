@@ -82,7 +82,7 @@ def solve(
         workers: The most cores to use. The default is all of them.
         start_from: An earlier schedule. The search, the hybrid and the exact method start from
             it, and "shifted" keeps its stations and its sequence on each. Tasks that it lacks go
-            ahead of the others.
+            ahead of the others, unless another place costs less.
         on_progress: The search and the hybrid call it from another thread with their first
             schedule, and then with better ones, a few times a second at most.
         stop: Once another thread sets it, the search, the hybrid or the exact method returns its

@@ -44,52 +44,13 @@ PUBLIC = {
     "outline.csv": "ID,Name,Duration,Predecessors\n1,All,7 d,\n2,  Cut,3 d,\n3,  Weld,4 d,2FS+1d\n",
 }
 WORDS = [
-    *(
-        "",
-        " ",
-        "0",
-        "-1",
-        "1e99",
-        "1e999",
-        "nan",
-        "inf",
-        "9" * 30,
-        "9" * 5000,
-        "0.0001",
-        "1,5",
-        "²",
-    ),
-    *("٣", "1:30", "25:61", "24:00", "2:00-10:00 PM", "0001-01-01", "9999-12-31 24:00", "46392"),
-    *("31/02/2027", "13/01/2027", "2027-01-04T06:00Z", "8-", "a=5; b=", "{}", "[]", "*", "none"),
-    *(
-        "1FS+4h",
-        "3 weeks",
-        "Total",
-        "Holiday",
-        "mon-sun",
-        "id",
-        "duration:",
-        "after",
-        "step",
-        "job",
-    ),
-    *(
-        "machine",
-        "product",
-        '"',
-        "'",
-        "\t",
-        "\n",
-        ";",
-        ",",
-        "\x00",
-        "\uffff",
-        "&a",
-        "*a",
-        "<<",
-        "=",
-    ),
-    *("_xD800_", "x" * 3000, "a " * 3000, "1," * 3000, "[" * 3000, "XFD1048576", "A1:XFD1048576"),
+    *("", " ", "0", "-1", "1e99", "1e999", "nan", "inf", "9" * 30, "9" * 5000, "0.0001", "1,5"),
+    *("²", "٣", "1:30", "25:61", "24:00", "2:00-10:00 PM", "0001-01-01", "9999-12-31 24:00"),
+    *("46392", "31/02/2027", "13/01/2027", "2027-01-04T06:00Z", "8-", "a=5; b=", "{}", "[]", "*"),
+    *("none", "1FS+4h", "3 weeks", "Total", "Holiday", "mon-sun", "id", "duration:", "after"),
+    *("step", "job", "machine", "product", '"', "'", "\t", "\n", ";", ",", "\x00", "\uffff"),
+    *("&a", "*a", "<<", "=", "_xD800_", "XFD1048576", "A1:XFD1048576"),
+    *("x" * 3000, "a " * 3000, "1," * 3000, "[" * 3000),
 ]
 VALUES = [None, True, 0, -1, 0.5, 10**9, 10**30, 1e308, [], {}, [[]], [None, None], {"": 1}]
 FORMATS = ["[mm]", "[h]:mm", "h:mm", "yyyy-mm-dd", '0 "min"', '0 "weeks"', "0%", "000", "@", '"']
@@ -139,11 +100,10 @@ def damaged_cells(content, rng):
     for _ in range(rng.randint(1, 3)):
         sheet = rng.choice(book.worksheets)
         row, column = rng.randint(1, sheet.max_row + 1), rng.randint(1, sheet.max_column + 1)
-        with suppress(AttributeError, openpyxl.utils.exceptions.IllegalCharacterError):
+        word, value = rng.choice(WORDS).replace("\x00", ""), rng.choice([*VALUES[:8], 1.25])
+        with suppress(AttributeError):  # a cell under a merged one takes no value
             cell = sheet.cell(row, column)
-            cell.value = rng.choice(
-                [cell.value, rng.choice(WORDS), rng.choice([*VALUES[:8], 1.25])]
-            )
+            cell.value = rng.choice([cell.value, word, value])
             cell.number_format = rng.choice([cell.number_format, rng.choice(FORMATS)])
         if rng.random() < 0.2:
             sheet.merge_cells(None, row, column, row + rng.randrange(3), column + rng.randrange(4))
@@ -152,14 +112,12 @@ def damaged_cells(content, rng):
 
 
 def damaged_markup(content, rng):
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as old,
-        zipfile.ZipFile(new := io.BytesIO(), "w") as z,
-    ):
+    new = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(new, "w") as archive:
         chosen = rng.choice(old.namelist())
         for name in old.namelist():
             text = old.read(name).decode(errors="replace")
-            z.writestr(name, damaged_text(text, rng) if name == chosen else text)
+            archive.writestr(name, damaged_text(text, rng) if name == chosen else text)
     return new.getvalue()
 
 

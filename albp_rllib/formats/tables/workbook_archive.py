@@ -93,6 +93,8 @@ def _in_usual_namespaces(markup: bytes) -> bytes:
 def _without_blanks(rows: bytes, prefix: bytes) -> bytes:
     """A row or cell without an address follows the one before it, which must then stay."""
     row, cell = b"<%brow r=" % prefix, b"<%bc r=" % prefix
+    for empty in (b"<%bv></%bv>" % (prefix, prefix), b"<%bv/>" % prefix, b"<%bv />" % prefix):
+        rows = rows.replace(empty, b"")
     content = (b"<%bv", b"<%bis", b"<%bf", b"</%bsheetData")
     if rows.startswith(row) and not any(tag % prefix in rows for tag in content):
         return b""
