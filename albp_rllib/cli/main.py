@@ -1,5 +1,6 @@
 """The entry point. Each command lives in its own module and imports its libraries when run."""
 
+import errno
 import logging
 import os
 import shlex
@@ -73,7 +74,12 @@ def _show_our_messages() -> None:
         else:
             show_other(message, category, *where, **more)
 
-    warnings.showwarning = show
+    def show_ignored(failure: "sys.UnraisableHookArgs") -> None:
+        """A library's half-written file fails once more as it is closed, after our own error."""
+        if getattr(failure.exc_value, "errno", None) not in (errno.ENOSPC, errno.EDQUOT):
+            sys.__unraisablehook__(failure)
+
+    warnings.showwarning, sys.unraisablehook = show, show_ignored
     logger = logging.getLogger("albp_rllib")
     logger.addHandler(_Lines())
     logger.setLevel(logging.INFO)

@@ -60,7 +60,7 @@ def test_no_balance_exits_with_1_and_writes_nothing():
     [
         ("balance fan.csv", "give --cycle-time C"),
         ("balance fan.csv --cycle-time 44", r"fan.csv: task '120' \(Run test\) takes 45"),
-        ("balance fan.csv@100 --out fan.csv", "the line that is being read"),
+        ("balance fan.csv@100 --out fan.csv", "is being read"),
         ("balance fan.csv@100 --chart fan.gif", "cannot be drawn"),
         ("convert paper paper.csv", r"end it in \.json"),
     ],

@@ -145,9 +145,9 @@ def test_a_time_merged_over_stations_holds_for_each_and_over_other_columns_is_re
 
 
 def test_a_heading_merged_across_the_table_stays_a_heading(workbook):
-    rows = [["Name", "ID", "Duration"], ["Frame"], ["Cut", 1, 3]]
+    rows = [["Name", "ID", "Duration"], ["Frame"], ["Cut", 1, 3], ["Weld", 2, 4]]
     with pytest.warns(InputWarning, match="row 2: taken as a heading"):
-        assert durations(workbook("A2:C2", tasks=rows)) == {"1": 3}
+        assert durations(workbook("A2:C2", tasks=rows)) == {"1": 3, "2": 4}
 
 
 @pytest.mark.parametrize("end", [(1.25, "h:mm"), (1.25, "[h]:mm"), (0.25, "h:mm AM/PM")])

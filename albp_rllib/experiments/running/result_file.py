@@ -56,7 +56,11 @@ class ResultFile:
             raise InputError(f"result: {name}: {error.faults[0]}") from None
         self._path = Path(name) if Path(name).is_char_device() else real_path(name)
         if self._path.is_file():
-            self._write({"status": "RUNNING"})
+            try:
+                self._write({"status": "RUNNING"})
+            except InputError:
+                self._path.unlink()  # which works on a full disk too
+                raise
 
     def settle(self, outcome: dict[str, Any]) -> None:
         self._is_settled = True
