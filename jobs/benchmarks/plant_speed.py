@@ -1,8 +1,10 @@
 """The time of the plant policy's pass, and what env runners give ES. Run it on a quiet machine."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from statistics import geometric_mean
+from itertools import chain
+from statistics import fmean, geometric_mean
 from time import perf_counter
 
 import numpy as np
@@ -19,13 +21,13 @@ from albp_rllib.rl.trainer import Trainer
 from albp_rllib.solvers.rollout import best_plan
 
 PLANTS = ("workshop", "plant-500:1", "plant-500:3", "varied_plant:4")
-BOOKS, REPEATS, GENERATIONS = 3, 7, 40
-LAYOUTS = (
-    "resources.env_runners=1",
-    "resources.env_runners=2",
-    "resources.cpus=1",
-    "resources.cpus=2",
-)
+BOOKS, REPEATS, GENERATIONS = 3, 7, 100
+LAYOUTS = {
+    "one env runner": ["env_runners=1"],
+    "two env runners": ["env_runners=2"],
+    "two threads": ["cpus=2"],
+    "two trials of one env runner, which never wait for each other": ["env_runners=1"] * 2,
+}
 
 
 def least_seconds(work: Callable[[], object]) -> float:
@@ -65,22 +67,33 @@ def passes() -> None:
 
 def runners() -> None:
     """The layouts take turns, so that a change in the machine's speed hits all alike."""
-    with running_ray(cpus=4):
-        specs = (training_spec(["policy=plant", "line=workshop", layout]) for layout in LAYOUTS)
-        trainers, seconds = [Trainer(spec) for spec in specs], np.zeros(len(LAYOUTS))
+    with running_ray(cpus=6), ThreadPoolExecutor(2) as threads:
+        trials = [[trainer_with(own) for own in layout] for layout in LAYOUTS.values()]
+        seconds = np.zeros(len(LAYOUTS))
         for generation in range(GENERATIONS):
-            for number, trainer in enumerate(trainers):
+            step = partial(Trainer.step, progress=generation / GENERATIONS)
+            for number, trainers in enumerate(trials):
                 began = perf_counter()
-                trainer.step(generation / GENERATIONS)
-                seconds[number] += (perf_counter() - began) * (generation > 0)
-        rates = (trainers[0].episodes - trainers[0].spec.algo.episodes) / seconds
-        for trainer in trainers:
+                ends = threads.map(partial(ended_at, step), trainers)
+                seconds[number] += (fmean(ends) - began) * (generation > 0)
+        passes = trials[0][0].episodes - trials[0][0].spec.algo.episodes
+        rates = passes * np.array([*map(len, trials)]) / seconds
+        for trainer in chain.from_iterable(trials):
             trainer.close()
     rows = (
-        [layout, round(rate), round(rate / rates[number - number % 2], 2)]
-        for number, (layout, rate) in enumerate(zip(LAYOUTS, rates, strict=True))
+        [name, round(rate), round(rate / rates[0], 2)]
+        for name, rate in zip(LAYOUTS, rates, strict=True)
     )
-    print_table(["algo=es with", "passes a second", "over one"], rows)
+    print_table(["algo=es with", "passes a second", "over the first"], rows)
+
+
+def trainer_with(resource: str) -> Trainer:
+    return Trainer(training_spec(["policy=plant", "line=workshop", f"resources.{resource}"]))
+
+
+def ended_at(step: Callable[[Trainer], object], trainer: Trainer) -> float:
+    step(trainer)
+    return perf_counter()
 
 
 def main(training: bool = True) -> None:

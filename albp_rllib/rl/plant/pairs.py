@@ -11,7 +11,7 @@ import numpy as np
 
 from albp_rllib.engine.plant.network import Names, split, weight_count
 from albp_rllib.engine.scores import Floats
-from albp_rllib.rl.outcomes import Results, results_from
+from albp_rllib.rl.outcomes import results_from
 from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.plant.books import BookSource
 from albp_rllib.rl.plant.passes import Passes
@@ -31,7 +31,8 @@ class PairCosts(NamedTuple):
     pair: int
     worths: tuple[float, float]
     """With the noise added, and with it taken off."""
-    results: Results
+    results: list[list[float]]
+    """The fields of `Results`. Ray sends lists far quicker than many small arrays."""
     tasks: int
 
 
@@ -73,7 +74,8 @@ class PairPlayer:
                 for tried in (weights + steps[pair], weights - steps[pair])
             )
             results = results_from([(passes.problem, [up.costs, down.costs])])
-            return PairCosts(pair, (up.worth, down.worth), results, len(passes.problem.order))
+            listed = [field.tolist() for field in results]
+            return PairCosts(pair, (up.worth, down.worth), listed, len(passes.problem.order))
 
         if cores == 1:
             return [*map(play_pair, pairs)]
