@@ -10,9 +10,9 @@ from albp_rllib.formats.notices import warn
 from albp_rllib.model.dates import Unit
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
+from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.parts import Calendar, Objective, Order, Resource, Station, Task
-from albp_rllib.model.plant_faults import line_warnings
 
 Moment = float | date | str
 """A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""

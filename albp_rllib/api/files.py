@@ -35,7 +35,7 @@ def convert(
     Raises:
         InputError: The source has faults, or the target cannot be written.
     """
-    require_outputs([target], [line_path(source)])
+    require_outputs([target], line=line_path(source))
     line = read_line(source, stations=stations, sheet=sheet, column=column, ignore=ignore)
     write_line(line, target)
     return line

@@ -26,11 +26,14 @@ from albp_rllib.cli.options import (
     SheetOption,
     StationsOption,
 )
-from albp_rllib.cli.output import print_json, say
+from albp_rllib.cli.output import log, print_json, say
 from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.documents import read_schedule, read_state
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.situation import situation_of
+from albp_rllib.model.state_warnings import state_warnings
 
 
 def check(
@@ -81,6 +84,9 @@ def check(
         line, stations=stations, sheet=sheet, column=column, ignore=ignore
     )
     start = read_state(state, document) if state else None
+    if start:
+        for note in state_warnings(expand(document), situation_of(start, document.clock)):
+            log(f"note: {note}")
     if schedule:
         plan = read_schedule(schedule, document)
         review = albp_rllib.review_schedule(document, plan, start, allow_late=allow_late)

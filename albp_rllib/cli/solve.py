@@ -77,7 +77,7 @@ def solve(
     if gantt:
         picture_suffix(gantt)
     # A replan may take the place of the schedule that it starts from.
-    require_outputs([out, gantt], [line_path(line), state, policy])
+    require_outputs([out, gantt], [state, policy], line_path(line))
     document = albp_rllib.read_line(
         line, stations=stations, sheet=sheet, column=column, ignore=ignore
     )

@@ -15,6 +15,7 @@ from albp_rllib.formats.source import Source
 from albp_rllib.model.balance_rules import Restrictions
 from albp_rllib.model.errors import InputError, listing, suggestion
 from albp_rllib.model.line import Line
+from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.paced import (
     enough_stations,
     identical_stations,
@@ -22,7 +23,6 @@ from albp_rllib.model.paced import (
     valid_cycle_time,
     with_identical_stations,
 )
-from albp_rllib.model.plant_faults import line_warnings
 
 SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
 

@@ -1,5 +1,6 @@
 """The check that every command makes of its outputs, before any work starts."""
 
+import codecs
 import os
 import re
 from collections.abc import Iterable
@@ -12,20 +13,23 @@ from albp_rllib.model.errors import InputError
 
 _TABLES = "tasks stations resources line orders calendars setups deliveries precedences"
 _RESULT_TEXT = re.compile(
-    rb"""\{?\s*"?format"?:\s*"?albp-(schedule|balance)|\{\s*"run_id":|\{\s*"status":"""
+    rb"\{?\s*(format:\s*albp-(schedule|balance)|run_id:|status:)"
     rb"|id,name,(order,product,)?station,start,end|station,id,name,duration"
     rb"|operators,cycle time,|line,method,seed,"
 )
-"""How the results that we write begin."""
+"""How the results that we write begin, without their quotes."""
 _PICTURES = (".png", ".svg", ".html")
 
 
-def require_outputs(outputs: Iterable[Name | None], inputs: Iterable[Name | None] = ()) -> None:
+def require_outputs(
+    outputs: Iterable[Name | None], inputs: Iterable[Name | None] = (), line: Path | None = None
+) -> None:
     """Raise unless each output is a file of its own that can be written, and is no input.
 
-    An input may be a file or a folder. One that does not exist is left to its reader.
+    An input may be a file or a folder. One that does not exist is left to its reader. `line` is an
+    input too, and if it is a folder, only its tables are.
     """
-    sources, seen = [real_path(name) for name in inputs if name], set()
+    sources, seen = [real_path(name) for name in (*inputs, line) if name], set()
     for output in filter(None, outputs):
         require_file_name(output)
         require_writable(output)
@@ -35,7 +39,8 @@ def require_outputs(outputs: Iterable[Name | None], inputs: Iterable[Name | None
         for source in sources:
             if _is_same_file(source, path):
                 raise InputError("this file is being read; write to another", output)
-            if os.path.isdir(source) and _belongs_to(source, path):
+            is_read = line is None or source != real_path(line) or _may_be_a_table(path)
+            if is_read and os.path.isdir(source) and _belongs_to(source, path):
                 fix = "write to another name or folder"
                 raise InputError(f"this is part of {source}, which is being read; {fix}", output)
 
@@ -47,6 +52,16 @@ def require_file_name(path: Name) -> None:
 
 def _is_same_file(source: Path, output: Path) -> bool:
     return os.path.isfile(source) and os.path.isfile(output) and source.samefile(output)
+
+
+def _may_be_a_table(path: Path) -> bool:
+    """Beside a line's CSV files, a workbook or a JSON list may hold its precedences."""
+    with suppress(OSError, InputError):
+        if is_workbook(path):
+            return _first_sheet(path) != "tasks"
+        if path.suffix.lower() in (".json", ".yaml", ".yml"):
+            return _start_of(path).lstrip().startswith(b"[")
+    return True
 
 
 def _belongs_to(folder: Path, output: Path) -> bool:
@@ -64,10 +79,20 @@ def _is_a_result(path: Path) -> bool:
         return True
     with suppress(OSError, InputError):
         if is_workbook(path):
-            from albp_rllib.formats.tables.workbooks import Workbook
-
-            return next(iter(Workbook(path)), None) in ("schedule", "balance", "range")
-        with path.open("rb") as file:
-            start = file.read(200).removeprefix(b"\xef\xbb\xbf")
-        return bool(_RESULT_TEXT.match(start) or _RESULT_TEXT.match(start.replace(b'"', b"")))
+            return _first_sheet(path) in ("schedule", "balance", "range")
+        start = _start_of(path).replace(b'"', b"")
+        return not start or bool(_RESULT_TEXT.match(start))
     return False
+
+
+def _first_sheet(path: Path) -> str | None:
+    from albp_rllib.formats.tables.workbooks import Workbook
+
+    return next(iter(Workbook(path)), None)
+
+
+def _start_of(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(200).removeprefix(codecs.BOM_UTF8)

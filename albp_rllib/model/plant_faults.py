@@ -1,17 +1,16 @@
 """Faults in a line's dates, calendars, orders and set-ups."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import datetime
 from functools import cache, reduce
 
-from albp_rllib.model.dates import WallClock, WholeDay, as_given, time_of
-from albp_rllib.model.errors import listing, repeated_ids, suggestion, unknown_ids
+from albp_rllib.model.dates import WallClock, as_given, time_of
+from albp_rllib.model.errors import listing, repeated_ids, unknown_ids
 from albp_rllib.model.fields import LONGEST_ID, from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
 from albp_rllib.model.limits import MAX_NUMBER, MAX_ORDERED_LINKS, MAX_TABLE_CELLS, MAX_TASKS
 from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.parts import ANY_FAMILY, Order, Resource, Station, Task
-from albp_rllib.model.week import spans_by_weekday
 
 _EARLIEST_START, _LATEST_START = 1000, 9000
 
@@ -102,7 +101,7 @@ def date_faults(line: LineFields) -> Iterator[str]:
         names = listing(calendar.id for calendar in line.calendars)
         yield f"calendar {names} needs to know the weekday; add 'start' and 'unit' to the line"
     if not line.start or line.unit:
-        for place, moment in _dates(line):
+        for place, moment in placed_dates(line):
             yield from moment_faults(place, moment, line.clock)
 
 
@@ -118,7 +117,7 @@ def moment_faults(place: str, moment: object, clock: WallClock | None) -> Iterat
         yield f"{given} is before the start, {as_given(clock.start)}; correct one of the two"
 
 
-def _dates(line: LineFields) -> Iterator[tuple[str, datetime]]:
+def placed_dates(line: LineFields) -> Iterator[tuple[str, datetime]]:
     if isinstance(line.horizon, datetime):
         yield "horizon", line.horizon
     dated: list[tuple[str, Task | Order]] = [(f"order {o.id!r}", o) for o in line.orders]
@@ -126,13 +125,13 @@ def _dates(line: LineFields) -> Iterator[tuple[str, datetime]]:
         for key in ("release", "deadline", "due"):
             if isinstance(moment := getattr(item, key), datetime):
                 yield f"{place}: {key}", moment
-    for place, holder in _holders(line):
+    for place, holder in placed_holders(line):
         for key in ("closed", "deliveries"):
             moments = (moment for pair in getattr(holder, key, ()) for moment in pair)
             yield from ((f"{place}: {key}", m) for m in moments if isinstance(m, datetime))
 
 
-def _holders(line: LineFields) -> Iterator[tuple[str, Station | Resource]]:
+def placed_holders(line: LineFields) -> Iterator[tuple[str, Station | Resource]]:
     yield from ((f"station {station.id!r}", station) for station in line.stations)
     yield from ((f"resource {resource.id!r}", resource) for resource in line.resources)
 
@@ -141,7 +140,7 @@ def hours_faults(line: LineFields) -> Iterator[str]:
     """Call this once the dates are known to be valid."""
     calendars = dict.fromkeys(calendar.id for calendar in line.calendars)
     yield from repeated_ids("calendar", (calendar.id for calendar in line.calendars))
-    for place, holder in _holders(line):
+    for place, holder in placed_holders(line):
         if holder.calendar is not None:
             yield from unknown_ids(place, "calendar", [holder.calendar], calendars)
         for start, end in holder.closed:
@@ -206,54 +205,14 @@ def equipment_faults(line: LineFields) -> Iterator[str]:
                 f"station {station.id!r}: has a set-up and a capacity of {station.capacity}, and "
                 "set-ups need a capacity of 1; list each slot as a station of its own"
             )
-    if sum(len(_named_families(station)) ** 2 for station in line.stations) > MAX_TABLE_CELLS:
+    if sum(len(named_families(station)) ** 2 for station in line.stations) > MAX_TABLE_CELLS:
         yield (
             f"the set-up tables span over {MAX_TABLE_CELLS:,} pairs of families, which is the "
             "limit; give alike products one 'family'"
         )
 
 
-def _named_families(station: Station) -> dict[str, None]:
+def named_families(station: Station) -> dict[str, None]:
     table = station.setup if isinstance(station.setup, dict) else {}
     names = (name for before, row in table.items() for name in (before, *row))
     return dict.fromkeys(name for name in names if name != ANY_FAMILY)
-
-
-def _limits_without_a_time(line: LineFields) -> Iterator[str]:
-    limits: list[tuple[str, object]] = [
-        (place, moment)
-        for place, moment in _dates(line)
-        if place.endswith(("due", "deadline", "horizon"))
-    ]
-    limits += [(f"{place}: closed", end) for place, h in _holders(line) for _, end in h.closed]
-    if days := [(place, day) for place, day in limits if isinstance(day, WholeDay)]:
-        place, day = days[0]
-        others = f", and so do {len(days) - 1} more dates" * (len(days) > 1)
-        yield (
-            f"{place}: {day:%Y-%m-%d} has no time of day, so it means 00:00 as that day begins"
-            f"{others}; add a time, as in {day:%Y-%m-%d} 16:00"
-        )
-
-
-def line_warnings(line: LineFields) -> Iterator[str]:
-    """What is valid, but perhaps not what the line's author meant."""
-    families = {task.family for task in line.tasks if task.family}
-    families |= {task.family or product.id for product in line.products for task in product.tasks}
-    for station in line.stations:
-        for name in _named_families(station):
-            if name not in families and name != station.family:
-                fix = suggestion(name, sorted(families), "give it to a task, or remove it here")
-                yield f"station {station.id!r}: setup: no task has the family {name!r}; {fix}"
-        if station.setup and not families and not station.family:
-            yield f"station {station.id!r}: has a set-up, and no task has a 'family'; give them one"
-    yield from _limits_without_a_time(line)
-    if clock := line.clock:
-        midnight, moments = datetime.combine(clock.start, time()), list(_dates(line))
-        for calendar in line.calendars:
-            spans = (span for own in spans_by_weekday(calendar.week) for span in own)
-            moments += [(f"calendar {calendar.id!r}", midnight + t) for s in spans for t in s]
-        if place := next((place for place, moment in moments if not clock.is_exact(moment)), None):
-            yield (
-                f"{place}: dates are rounded to thousandths of the unit, {clock.unit}; use a "
-                "smaller unit to keep them exact"
-            )

@@ -10,8 +10,8 @@ from albp_rllib.formats.notices import faults_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document
 from albp_rllib.model.line import Line
+from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.plant_faults import line_warnings
 from albp_rllib.model.state import State
 from albp_rllib.serving.known_lines import KnownLine, KnownLines
 

@@ -16,7 +16,9 @@ from albp_rllib.solvers.result import checked_schedule, no_schedule
 from albp_rllib.solvers.shifting import NOT_AHEAD, Sequence, shifted
 
 _NEW = -1
-_MOST_ROUNDS, _PLACES_TRIED = 8, 17
+_MOST_ROUNDS, _MOST_PLACES = 8, 17
+_MOST_STEPS, _STEPS_A_TASK = 40_000_000, 100
+"""A step compares a kept task with a new one. On a long book these allow for fewer places."""
 
 
 def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
@@ -42,8 +44,11 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     kept = _by_start(problem, starts)
     kept = kept[starts[kept] != _NEW]
     plan = shifted(problem, Sequence(kept, stations, kept[:0], starts))
-    for new in _new_orders(problem, starts == _NEW):
-        plan = plan and _with_new_tasks(problem, plan, new)
+    rounds = _new_orders(problem, starts == _NEW)
+    steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
+    places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
+    for new in rounds:
+        plan = plan and _with_new_tasks(problem, plan, new, places)
     return plan
 
 
@@ -62,7 +67,7 @@ def _new_orders(problem: Problem, is_new: np.ndarray) -> list[Integers]:
     return [new[rounds == number] for number in np.unique(rounds)]
 
 
-def _with_new_tasks(problem: Problem, plan: Plan, new: Integers) -> Plan | None:
+def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) -> Plan | None:
     """They go ahead once they are ready, unless another place is better for deadlines or due dates.
 
     The others are later in the sequence, or ahead of all, with the stations waiting for them.
@@ -71,7 +76,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers) -> Plan | None:
     kept = kept[plan.station[kept] != UNABLE]
 
     def limits() -> Iterator[Integers]:
-        for passed in np.unique(np.linspace(0, len(kept), _PLACES_TRIED).astype(int)):
+        for passed in np.unique(np.linspace(0, len(kept), places).astype(int)):
             ahead_until = plan.start.copy()
             ahead_until[kept[:passed]] = NOT_AHEAD
             yield ahead_until

@@ -49,6 +49,7 @@ def contents():
         ("evaluate line/jobs.csv --csv line/bounds.csv", "being read"),
         ("convert state.json state.json", "being read"),
         ("train line=state.json result=state.json", "being read"),
+        ("train lines=. result=state.json", "part of"),
         ("solve line --out new/", "this is a folder"),
         ("solve line --gantt line", "this is a folder"),
         ("simulate line --plot state.json/a.png", "Not a directory"),
@@ -69,6 +70,13 @@ def test_a_plan_may_replace_the_last_one_beside_its_line(name):
     albp_here(*arguments, *QUICKLY)
     albp_here(*arguments, "--method", "shifted", "--start-from", f"line/{name}")
     assert "makespan 5" in albp_here("check", "line/jobs.csv", f"line/{name}")
+
+
+@pytest.mark.filterwarnings("ignore::albp_rllib.formats.notices.InputWarning")
+@pytest.mark.parametrize("name", ["whole.json", "whole.xlsx"])
+def test_a_line_may_be_converted_into_its_own_folder_again(name):
+    for _ in range(2):
+        assert "2 tasks" in albp_here("convert", "line", f"line/{name}")
 
 
 def test_a_file_keeps_its_mode_and_a_protected_one_stays(folder, monkeypatch):

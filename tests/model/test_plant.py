@@ -8,7 +8,7 @@ import pytest
 from albp_rllib import InputError, Line, State, read_line, solve
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.hours import hours_reader
-from albp_rllib.model.plant_faults import line_warnings
+from albp_rllib.model.line_warnings import line_warnings
 
 PLANT = {
     "start": "2027-01-04T06:00",

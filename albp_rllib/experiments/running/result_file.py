@@ -1,6 +1,7 @@
 """The file of `result=FILE`, which never shows an earlier run's outcome as this one's."""
 
 import json
+import os
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from typing import Any
 from albp_rllib.experiments.config.overrides import PATH_KEYS, expand_presets, unquoted
 from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.tracking.uris import LOCAL_STORE, sqlite_file
-from albp_rllib.formats.atomic import real_path, write_text
+from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
@@ -54,7 +55,7 @@ class ResultFile:
             require_outputs([name], self._inputs)
         except InputError as error:
             raise InputError(f"result: {name}: {error.faults[0]}") from None
-        self._path = Path(name) if Path(name).is_char_device() else real_path(name)
+        self._path = Path(os.path.abspath(os.path.expanduser(name)))
         if self._path.is_file():
             try:
                 self._write({"status": "RUNNING"})

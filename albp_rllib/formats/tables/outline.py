@@ -61,7 +61,7 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
         depths = {own: c.depth if isinstance(c, Trimmed) else 0 for own, c in cells.items()}
         guesses.append(indented := _by_level(depths))
     outline = next((g for g in guesses if may_guess and g and _adds_up(table, rows, g)), {})
-    if caption and may_guess and not outline:
+    if caption and may_guess and not outline and sum(map(len, indented.values())) > 1:
         table.note(
             [rows[own] for own in indented],
             caption,

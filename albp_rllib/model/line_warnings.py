@@ -1,0 +1,51 @@
+"""What is valid in a line, but perhaps not what its author meant."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+
+from albp_rllib.model.dates import WholeDay
+from albp_rllib.model.errors import suggestion
+from albp_rllib.model.line_fields import LineFields
+from albp_rllib.model.plant_faults import named_families, placed_dates, placed_holders
+from albp_rllib.model.week import spans_by_weekday
+
+
+def line_warnings(line: LineFields) -> Iterator[str]:
+    families = {task.family for task in line.tasks if task.family}
+    families |= {task.family or product.id for product in line.products for task in product.tasks}
+    for station in line.stations:
+        for name in named_families(station):
+            if name not in families and name != station.family:
+                fix = suggestion(name, sorted(families), "give it to a task, or remove it here")
+                yield f"station {station.id!r}: setup: no task has the family {name!r}; {fix}"
+        if station.setup and not families and not station.family:
+            yield f"station {station.id!r}: has a set-up, and no task has a 'family'; give them one"
+    yield from _limits_without_a_time(line)
+    if clock := line.clock:
+        midnight, moments = datetime.combine(clock.start, time()), list(placed_dates(line))
+        for calendar in line.calendars:
+            spans = (span for own in spans_by_weekday(calendar.week) for span in own)
+            moments += [(f"calendar {calendar.id!r}", midnight + t) for s in spans for t in s]
+        if place := next((place for place, moment in moments if not clock.is_exact(moment)), None):
+            yield (
+                f"{place}: dates are rounded to thousandths of the unit, {clock.unit}; use a "
+                "smaller unit to keep them exact"
+            )
+
+
+def _limits_without_a_time(line: LineFields) -> Iterator[str]:
+    limits: list[tuple[str, object]] = [
+        (place, moment)
+        for place, moment in placed_dates(line)
+        if place.endswith(("due", "deadline", "horizon"))
+    ]
+    limits += [
+        (f"{place}: closed", end) for place, h in placed_holders(line) for _, end in h.closed
+    ]
+    if days := [(place, day) for place, day in limits if isinstance(day, WholeDay)]:
+        place, day = days[0]
+        others = f" ({len(days)} dates are like it)" * (len(days) > 1)
+        yield (
+            f"{place}: {day:%Y-%m-%d} has no time of day, so it means 00:00 as that day begins"
+            f"{others}; add a time, as in {day:%Y-%m-%d} 16:00"
+        )
