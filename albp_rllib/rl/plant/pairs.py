@@ -21,9 +21,9 @@ GENERATIONS_A_BOOK = 120
 """Drawing a book takes as long as several pairs on it, so a pair keeps its book for this long."""
 SHORT_BOOK_BIAS = 1.5
 """Above 1, more of the pairs are on short books, where a pass is cheap."""
-HIDDEN_SCALE = 0.4
-"""Most weights are the hidden layer's, and each matters little. So they get less noise, and move
-more slowly."""
+WEIGHT_SCALES = {"hidden": 0.6, "station_bias": 0.5, "step_score": 0.35, "offering": 0.5}
+"""These tensors get less noise, and move more slowly. Most have many weights that each matter
+little, whose drift would add up."""
 _NOISE, _BOOKS = 1, 2
 
 
@@ -44,7 +44,8 @@ def noise_of(spec: TrainingSpec, generation: int, weights: int) -> Floats:
 
 def weight_scales(hidden: int, names: Names) -> Floats:
     scales = np.ones(weight_count(hidden, names), np.float32)
-    split(scales, hidden, names)["hidden"][:] = HIDDEN_SCALE
+    for name, tensor in split(scales, hidden, names).items():
+        tensor *= WEIGHT_SCALES.get(name, 1)
     return scales
 
 
