@@ -25,7 +25,7 @@ SWEEP = [
     "policy=plant",
     f"lines={OUT / 'past'}",
     "init=shipped",
-    "algo.lr=0.02,0.04",
+    "algo.lr=0.04,0.08",
     "budget.seconds=180",
     "budget.evaluations=6",
 ]
