@@ -51,6 +51,7 @@ def contents():
         ("train line=state.json result=state.json", "being read"),
         ("train lines=. result=state.json", "part of"),
         ("solve line --out new/", "this is a folder"),
+        ("train result=/", "this is a folder"),
         ("solve line --gantt line", "this is a folder"),
         ("simulate line --plot state.json/a.png", "Not a directory"),
         (f"solve line --out {'x' * 300}.json", "File name too long"),

@@ -96,7 +96,6 @@ def test_a_bare_family_draws_fresh_lines_and_a_seeded_one_is_a_line():
         ("train", ["line=paper", "policy=paper", "encoder=4"], "unknown for policy=paper"),
         ("train", ["init=shipped", "encoder=2"], "cannot go on with encoder=2"),
         ("train", [f"init={SAMPLES}/bundle-1-shipped", "encoder=4"], "the bundle has encoder 1"),
-        ("train", ["result=/"], "this is a folder"),
         ("train", ["tracking.uri=mlruns"], "is not a store"),
         ("train", ["seed=0,1"], "use `albp sweep`"),
         ("sweep", ["algo.lr=1e-3,-1"], "with algo.lr=-1"),
