@@ -98,14 +98,11 @@ def require_bundle_folder(folder: Path) -> Manifest | None:
     path, fix = real_path(folder), "a bundle needs a new or empty folder"
     require_writable(folder)
     try:
-        names = set(os.listdir(path))
-        listed = json.loads((path / MANIFEST_FILE).read_bytes()) if MANIFEST_FILE in names else {}
+        names, listed = _names_and_manifest(path)
     except FileNotFoundError:
         return None
     except NotADirectoryError:
         raise InputError(f"is a file; {fix}", folder) from None
-    except (ValueError, RecursionError):
-        listed = {}
     networks = listed.get("networks") if isinstance(listed, dict) else None
     own = [MANIFEST_FILE, *(f"{n}.onnx" for n in networks)] if isinstance(networks, dict) else []
     if others := sorted(names - {*own}):
@@ -116,6 +113,17 @@ def require_bundle_folder(folder: Path) -> Manifest | None:
     with suppress(InputError):
         return parse_document(Manifest, listed) if names else None
     return None
+
+
+def _names_and_manifest(folder: Path) -> tuple[set[str], object]:
+    """Both are read again if another export has replaced the folder meanwhile."""
+    while True:
+        before, names, listed = folder.stat(), set(os.listdir(folder)), None
+        with suppress(OSError, ValueError, RecursionError):
+            listed = json.loads((folder / MANIFEST_FILE).read_bytes())
+        after = folder.stat()
+        if (before.st_ino, before.st_ctime_ns) == (after.st_ino, after.st_ctime_ns):
+            return names, listed
 
 
 def write_bundle(folder: Path, manifest: Manifest, networks: Mapping[str, bytes]) -> None:
