@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-cluster lint docs lock
+.PHONY: install demo test test-cluster test-deploy lint docs lock
 
 install: $(INSTALLED)
 
@@ -29,10 +29,14 @@ demo: $(INSTALLED)
 	$(BIN)/python jobs/demo.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -m "not cluster" -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -q -m "not cluster and not deploy" -n 2 --dist loadfile --no-loadscope-reorder
 
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster
+
+# It needs root, buildah, debootstrap, etcd and kube-apiserver, and a package index in reach.
+test-deploy: $(INSTALLED)
+	$(BIN)/python -m pytest -q -m deploy
 
 lint: $(PACKAGES)
 	$(BIN)/ruff check .

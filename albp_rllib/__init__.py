@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from albp_rllib.api.builder import LineBuilder
     from albp_rllib.api.comparing import evaluate, log_comparison, simulate
     from albp_rllib.api.drawing import draw
+    from albp_rllib.api.exporting import Export, export
     from albp_rllib.api.files import convert
+    from albp_rllib.api.listing import RunList, list_runs, trace
     from albp_rllib.api.reviewing import ScheduleReview, review_schedule
     from albp_rllib.api.services import serve, serve_page
-    from albp_rllib.api.training import Export, export, sweep, train, training_config
+    from albp_rllib.api.training import sweep, train, training_config
     from albp_rllib.evaluation.comparison import Comparison
     from albp_rllib.evaluation.methods import Method
+    from albp_rllib.evaluation.paired import PairedComparison
     from albp_rllib.evaluation.simulation import Simulation
     from albp_rllib.experiments.running.result import RunResult
     from albp_rllib.formats.balances import BalanceReview, review_balance
@@ -56,12 +59,15 @@ _NAMES_BY_MODULE = {
     "api.builder": "LineBuilder",
     "api.comparing": "evaluate log_comparison simulate",
     "api.drawing": "draw",
+    "api.exporting": "Export export",
     "api.files": "convert",
+    "api.listing": "RunList list_runs trace",
     "api.reviewing": "ScheduleReview review_schedule",
     "api.services": "serve serve_page",
-    "api.training": "Export export sweep train training_config",
+    "api.training": "sweep train training_config",
     "evaluation.comparison": "Comparison",
     "evaluation.methods": "Method",
+    "evaluation.paired": "PairedComparison",
     "evaluation.simulation": "Simulation",
     "experiments.running.result": "RunResult",
     "formats.balances": "BalanceReview review_balance",
@@ -107,10 +113,12 @@ __all__ = [
     "Method",
     "Objective",
     "Order",
+    "PairedComparison",
     "Policy",
     "Product",
     "Resource",
     "Restriction",
+    "RunList",
     "RunResult",
     "RunningTask",
     "Scenario",
@@ -131,6 +139,7 @@ __all__ = [
     "draw",
     "evaluate",
     "export",
+    "list_runs",
     "load_policy",
     "log_comparison",
     "read_balance",
@@ -145,6 +154,7 @@ __all__ = [
     "solve",
     "state_at",
     "sweep",
+    "trace",
     "train",
     "training_config",
     "what_if",

@@ -18,8 +18,14 @@ ignore: []         # a column, sheet, file or section not to read; it may be rep
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0
-init: null         # a bundle to start from, or `shipped` for the shipped policy of its kind
+init: null         # a bundle, models:/... or runs:/... to start from, or `shipped` for that of its kind
 encoder: null      # the general policy's features; null is that of `init`, or else the latest
+
+window:            # on the books of `lines`, of which the last by name are the newest
+  reserved: null   # the run never reads this many of the newest, which leaves them to the gate
+  newest: null     # it reads this many before those; null is all
+  unseen: null     # it holds this many of them out for its closing comparison; null is a fifth
+  validation: null # and this many before those to choose the checkpoint; null is a fifth
 
 budget:            # a trial ends at whichever limit it meets first
   seconds: 60      # of training alone; dropped when only `episodes` is given
@@ -30,6 +36,7 @@ budget:            # a trial ends at whichever limit it meets first
   unseen: 100      # at most, the unseen books of the closing comparison; 0 skips all of it
   search_seconds: 1  # for each search on a book in that comparison; 0 skips them
   searched: 12     # at most, the books searched with the trained policy and with the shipped one
+  wall_seconds: null  # a deadline for the whole command, with its start-up and closing comparison
 
 resources:         # of one trial
   cpus: 1          # if this is not given, algo=es with no cluster shares out all cores
@@ -48,8 +55,11 @@ cluster:
 tracking:
   uri: ${oc.env:MLFLOW_TRACKING_URI,''}  # empty is a SQLite store in the working folder
   experiment: albp
+  name: null       # of the run; null is made from the overrides
+  tags: {}         # tracking.tags.KEY=VALUE, for the run and its trials
   model: true      # log the best policy as an MLflow model
   patience: 600    # seconds to wait at the end for a tracker that is away
 
-resume: null
+resume: null       # a run to continue
+repeat: null       # a run to do again, from what the tracker holds
 result: null

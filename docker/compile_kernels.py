@@ -3,9 +3,10 @@
 from albp_rllib.experiments.config.compose import options
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
-from albp_rllib.solvers.warm_up import load_balancers, load_kernels, load_walkers
+from albp_rllib.solvers.warm_up import load_balancers, load_kernels, load_shifting, load_walkers
 
 load_kernels(with_policy=True)
+load_shifting()
 load_walkers()
 load_balancers()
 for policy in options("policy"):

@@ -1,6 +1,7 @@
 # A Ray cluster with MLflow on PostgreSQL, on one machine.
 #   export RAY_AUTH_TOKEN=$(openssl rand -hex 32) POSTGRES_PASSWORD=$(openssl rand -hex 16)
 #   docker compose -f docker/compose.yaml up --build --wait
+# The health checks must not go through the proxy that http_proxy names.
 name: albp
 
 x-ray-node: &ray-node
@@ -55,7 +56,7 @@ services:
     depends_on:
       postgres: {condition: service_healthy}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:5000/health')"]
+      test: [CMD, python, -c, "import urllib.request as u; u.build_opener(u.ProxyHandler({})).open('http://127.0.0.1:5000/health')"]
       interval: 10s
       start_period: 120s
 
@@ -77,7 +78,7 @@ services:
     depends_on:
       mlflow: {condition: service_healthy}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8265/api/gcs_healthz')"]
+      test: [CMD, python, -c, "import urllib.request as u; u.build_opener(u.ProxyHandler({})).open('http://127.0.0.1:8265/api/gcs_healthz')"]
       interval: 10s
       start_period: 120s
 

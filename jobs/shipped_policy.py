@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.generators import generate
-from albp_rllib.policies.bundle import SHIPPED, load_policy, write_bundle
+from albp_rllib.policies.bundle import SHIPPED, load_policy
 
 BOTH_STAGES = [
     "policy=general",
@@ -84,6 +84,4 @@ def main(scratch: Path, overrides: list[str]) -> Path:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder:
-        policy = load_policy(main(Path(folder), sys.argv[1:]))
-        networks = {name: network.model for name, network in policy.networks.items()}
-        write_bundle(SHIPPED, policy.manifest, networks)
+        load_policy(main(Path(folder), sys.argv[1:])).write(SHIPPED)

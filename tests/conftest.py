@@ -51,7 +51,7 @@ def ray_cluster():
 @pytest.fixture(scope="session")
 def empty_store(tmp_path_factory):
     """A migrated SQLite file with no runs. Copy it: migrating takes seconds."""
-    from albp_rllib.experiments.tracking.client import create_sqlite
+    from albp_rllib.tracker.client import create_sqlite
 
     path = tmp_path_factory.mktemp("store") / "mlflow.db"
     create_sqlite(path)

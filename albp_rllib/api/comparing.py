@@ -12,12 +12,13 @@ from typing import Any
 from albp_rllib.evaluation import simulation
 from albp_rllib.evaluation.cases import Case, find_cases
 from albp_rllib.evaluation.comparison import Comparison, compare
-from albp_rllib.evaluation.methods import Method, parse_methods
+from albp_rllib.evaluation.methods import Method, parse_methods, rivals_of
 from albp_rllib.evaluation.simulation import Simulation
 from albp_rllib.formats.choices import Columns
 from albp_rllib.model.errors import InputError, repeated_ids
 from albp_rllib.model.line import Line
 from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.policies.stored import is_stored
 
 EXPERIMENT = "albp-evaluate"
 
@@ -41,7 +42,8 @@ def evaluate(
     """This runs several methods on several lines, and measures their gaps and times.
 
     A gap is measured against the `bounds.csv` beside a file. If a line has none, the exact solver
-    joins the comparison, and the least cost of any method is the reference.
+    joins the comparison, and the least cost of any method is the reference. Two policies are
+    instead compared with each other, line by line, and the exact solver runs only if it is named.
 
     Args:
         lines: Each is a `Line`, a file, a folder of lines, a shipped line, or a family such as
@@ -49,7 +51,8 @@ def evaluate(
         method: Each is "policy", "search", "hybrid", "exact", "rule", "rule:NAME", or a `Method`
             of your own.
         samples: The policy runs once with each of these numbers of passes.
-        policy: These bundles are compared. By default the shipped policy is used.
+        policy: These policies, or names that `load_policy` takes, are compared. By default the
+            shipped policy is used.
         time_limit: The search, the hybrid and the exact solver get this many seconds a line.
         seeds: A method that depends on a seed runs this many times on each line.
         seed: The seeds count up from this one.
@@ -73,18 +76,24 @@ def evaluate(
     cases = find_cases([own for own in given if not isinstance(own, Line)], count=count, **reading)
     cases += _own_cases([own for own in given if isinstance(own, Line)], cases)
     bundles = _several("policy", policy, str, os.PathLike, Policy) if policy else [None]
-    chosen = _several("method", method, str, Method)
-    methods = parse_methods(
-        _names(own for own in chosen if isinstance(own, str)),
-        samples=_several("samples", samples, Integral),
-        bundles=[own.folder if isinstance(own, Policy) else own for own in bundles],
-        time_limit=time_limit,
-    )
+    # An alias is looked up once, since it may move.
+    policies = [load_policy(own) if is_stored(own) else own for own in bundles]
+    chosen, counts = _several("method", method, str, Method), _several("samples", samples, Integral)
+    names = _names(own for own in chosen if isinstance(own, str))
+    methods = parse_methods(names, samples=counts, bundles=policies, time_limit=time_limit)
+    rivals = rivals_of(names, counts, *policies) if len(policies) == 2 else []
     methods += [own for own in chosen if isinstance(own, Method)]
     if faults := list(repeated_ids("method", (own.name for own in methods))):
         raise InputError(faults)
     all_seeds = range(seed, seed + seeds)
-    return compare(cases, methods, seeds=all_seeds, time_limit=time_limit, report=report or _hush)
+    return compare(
+        cases,
+        methods,
+        seeds=all_seeds,
+        time_limit=time_limit,
+        report=report or _hush,
+        rivals=rivals,
+    )
 
 
 def log_comparison(
@@ -110,16 +119,13 @@ def log_comparison(
         InputError: The store cannot be reached or written.
     """
     from albp_rllib.evaluation import tracking
-    from albp_rllib.experiments.config.compose import build_config
-    from albp_rllib.experiments.running.launch import storage_of
     from albp_rllib.experiments.store import open_store, store_uri
-    from albp_rllib.experiments.tracking.client import tracker_faults
-    from albp_rllib.experiments.tracking.experiment_names import experiment_id
+    from albp_rllib.experiments.tracking.experiment_names import default_experiment_id
+    from albp_rllib.tracker.client import tracker_faults
 
-    client, config = open_store(store_uri(tracking_uri), create=True), build_config({})
-    config.tracking.uri = client.tracking_uri
+    client = open_store(store_uri(tracking_uri), create=True)
     with tracker_faults(client.tracking_uri, "logging the comparison"):
-        experiment = experiment_id(client, EXPERIMENT, storage_of(config), is_chosen=False)
+        experiment = default_experiment_id(client, EXPERIMENT)
         run_id = tracking.log_comparison(client, experiment, comparison, dict(parameters or {}))
         name = client.get_experiment(experiment).name
     (report or _hush)(f"logged as run {run_id} of the experiment {name}")
@@ -154,7 +160,8 @@ def simulate(
             ever. By default it is three times the lower bound on the makespan.
         repair_time: A repair takes this long on average. By default it is a fifth of that bound.
         duration_noise: A duration's standard deviation is this share of it.
-        policy: The methods "policy" and "search" use this bundle, or by default the shipped one.
+        policy: The methods "policy" and "search" use this one, or one that `load_policy` takes by
+            name. By default it is the shipped one.
         samples: The policy makes this many passes at each event.
         rule: The method "rule" uses this one, or by default the best at each event.
         time_limit: "replanned" and "search" get this many seconds each time that they replan.

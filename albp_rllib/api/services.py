@@ -5,19 +5,17 @@ import os
 import socket
 import sys
 import webbrowser
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Thread
 
 from albp_rllib.model.errors import InputError
-from albp_rllib.policies.bundle import load_policy
 from albp_rllib.serving.app import Settings
 from albp_rllib.serving.documents import Limits
+from albp_rllib.serving.kept_lines import MOST_KEPT, KeptLines
+from albp_rllib.serving.rollout.watch import staged
 from albp_rllib.serving.server import bind, run, run_alone
-
-MODEL_URIS = ("models:/", "runs:/")
+from albp_rllib.tracker.redaction import redact
 
 
 def serve(
@@ -31,13 +29,16 @@ def serve(
     max_samples: int = Limits.samples,
     max_seconds: float = Limits.seconds,
     tracking_uri: str | None = None,
+    watch: float | None = None,
+    keep_lines: str | Path | None = None,
+    keep_most: int = MOST_KEPT,
 ) -> None:
     """This serves a policy over HTTP until the process is interrupted.
 
     If the variable `ALBP_TOKEN` is set, the routes under `/v1` need it as a bearer token.
 
     Args:
-        bundle: A bundle's folder or an MLflow model URI. The default is the shipped policy.
+        bundle: Any name that `load_policy` takes. The default is the shipped policy.
         port: The port to listen on. 0 takes a free one.
         host: The address to listen on.
         workers: The number of processes, of which one a core is best. With more than one, call
@@ -46,19 +47,23 @@ def serve(
         max_tasks: The most tasks in a line.
         max_samples: The most samples for a request.
         max_seconds: The longest search.
-        tracking_uri: The MLflow store that holds the model.
+        tracking_uri: The MLflow store that holds the policy.
+        watch: The server looks at the alias or the folder every this many seconds, and changes to
+            a new policy there. Without it, the server never changes its policy.
+        keep_lines: Each line that is sent is kept once in this folder, which `lines=` reads.
+        keep_most: The folder holds at most this many kept lines, and the oldest give way.
 
     Raises:
         InputError: The address is in use, or the policy cannot be loaded.
     """
-    token = _token()
-    with bind(host, port) as listener, _bundle_folder(bundle, tracking_uri) as folder:
+    token, kept = _token(), None if keep_lines is None else KeptLines.at(keep_lines, keep_most)
+    with bind(host, port) as listener, staged(bundle, tracking_uri, watch, workers) as stage:
         if token is None and not _is_loopback(listener):
             address = listener.getsockname()[0]
             _say(f"warning: anyone who can reach {address} may use this server; set ALBP_TOKEN")
         _say(f"warming up, then serving on {_url(listener)}")
         limits = Limits(max_body, max_tasks, max_samples, seconds=max_seconds)
-        run(Settings(folder, token, limits), listener, workers)
+        run(Settings(stage, token, limits, kept), listener, workers)
 
 
 def serve_page(
@@ -68,20 +73,31 @@ def serve_page(
     host: str = "127.0.0.1",
     allow_hosts: Sequence[str] = (),
     open_browser: bool = False,
+    tracking_uri: str | None = None,
+    watch: float | None = None,
+    keep_lines: str | Path | None = None,
+    keep_most: int = MOST_KEPT,
 ) -> None:
     """This serves the planners' page at `/`, beside the service, until the process is interrupted.
 
     Args:
-        policy: A bundle's folder. The page plans with it, and compares it with the shipped policy.
+        policy: Any name that `load_policy` takes. The page plans with that policy, and compares it
+            with the shipped one.
         port: The port to listen on. 0 takes a free one.
         host: The address to listen on. Any but loopback needs the variable `ALBP_TOKEN`.
         allow_hosts: Further names under which browsers reach this server, such as a proxy's.
         open_browser: The default browser opens the page once it is ready.
+        tracking_uri: The MLflow store that holds the policy.
+        watch: The server looks at the alias or the folder every this many seconds, and changes to
+            a new policy there. Without it, the server never changes its policy.
+        keep_lines: Each line that is sent is kept once in this folder, which `lines=` reads.
+        keep_most: The folder holds at most this many kept lines, and the oldest give way.
 
     Raises:
         InputError: The address is in use or needs a token, or the policy cannot be loaded.
     """
     from albp_rllib.page.routes import create_page
+    from albp_rllib.page.scheduling import PolicyNaming
     from albp_rllib.page.searches import Searches
     from albp_rllib.page.warm_up import warm_up
 
@@ -89,8 +105,8 @@ def serve_page(
     hosts = [host, *([allow_hosts] if isinstance(allow_hosts, str) else allow_hosts)]
     if faults := [name for name in hosts[1:] if "/" in name or name.count(":") == 1]:
         raise InputError(f"--allow-host {faults[0]}: give the name alone, as in plan.example.com")
-    with bind(host, port) as listener:
-        folder = load_policy(policy).folder
+    kept = None if keep_lines is None else KeptLines.at(keep_lines, keep_most)
+    with bind(host, port) as listener, staged(policy, tracking_uri, watch, 1) as stage:
         if not _is_loopback(listener):
             if token is None:
                 raise InputError(
@@ -100,7 +116,8 @@ def serve_page(
             hosts.append(socket.gethostname())
         _say("warming up, which takes a few minutes the first time")
         name = None if policy is None else os.fspath(policy)
-        page = create_page(Settings(folder, token), searches, name, hosts)
+        naming = PolicyNaming(name, tracking_uri and redact(tracking_uri))
+        page = create_page(Settings(stage, token, kept_lines=kept), searches, naming, hosts)
         warm_up()
 
         def announce() -> None:
@@ -130,25 +147,3 @@ def _url(listener: socket.socket) -> str:
 
 def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _bundle_folder(bundle: str | Path | None, tracking_uri: str | None) -> Iterator[Path]:
-    with TemporaryDirectory(prefix="albp-model-") as scratch:
-        if isinstance(bundle, str) and bundle.startswith(MODEL_URIS):
-            bundle = _downloaded(bundle, tracking_uri, Path(scratch))
-        yield load_policy(bundle).folder
-
-
-def _downloaded(uri: str, tracking_uri: str | None, scratch: Path) -> Path:
-    from albp_rllib.experiments.redaction import redact
-    from albp_rllib.experiments.store import open_store, store_uri
-
-    # Opening the store also silences MLflow, so it comes first.
-    store = open_store(store_uri(tracking_uri))
-    from albp_rllib.serving.mlflow_model import download_bundle
-
-    try:
-        return download_bundle(uri, store.tracking_uri, scratch)
-    except InputError as error:
-        raise InputError(map(redact, error.faults), error.source) from None

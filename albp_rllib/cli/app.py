@@ -5,15 +5,14 @@ from typing import Annotated
 
 import typer
 
+from albp_rllib.cli.options import PolicyOption, TrackingUri
+from albp_rllib.cli.serve import KeepLinesOption, KeepMostOption, WatchOption
+from albp_rllib.serving.kept_lines import MOST_KEPT
+
 
 def app(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8050,
-    policy: Annotated[
-        str | None,
-        typer.Option(
-            metavar="BUNDLE", help="A policy to plan with, and to compare with the shipped one."
-        ),
-    ] = None,
+    policy: PolicyOption = None,
     host: Annotated[
         str, typer.Option(help="The address to listen on. Any but loopback needs ALBP_TOKEN.")
     ] = "127.0.0.1",
@@ -24,6 +23,10 @@ def app(
     open_browser: Annotated[
         bool, typer.Option("--open", help="Open the page in the browser once it is ready.")
     ] = False,
+    tracking_uri: TrackingUri = None,
+    watch: WatchOption = None,
+    keep_lines: KeepLinesOption = None,
+    keep_most: KeepMostOption = MOST_KEPT,
 ) -> None:
     """Serve the planners' page: read a workbook, schedule it, ask what if, and balance."""
     from albp_rllib.api.services import serve_page
@@ -32,5 +35,13 @@ def app(
     for part in ("formats", "solvers"):
         logging.getLogger(f"albp_rllib.{part}").setLevel(logging.WARNING)
     serve_page(
-        policy, port=port, host=host, allow_hosts=allow_host or (), open_browser=open_browser
+        policy,
+        port=port,
+        host=host,
+        allow_hosts=allow_host or (),
+        open_browser=open_browser,
+        tracking_uri=tracking_uri,
+        watch=watch,
+        keep_lines=keep_lines,
+        keep_most=keep_most,
     )

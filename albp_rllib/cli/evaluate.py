@@ -10,17 +10,20 @@ import typer
 import albp_rllib
 from albp_rllib.cli.comparing import SeedOption, comma_separated
 from albp_rllib.cli.options import (
+    POLICY_HELP,
     ColumnOption,
     IgnoreOption,
     JsonOption,
     SheetOption,
     StationsOption,
+    TrackingUri,
     note_unused,
     output_option,
 )
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
-from albp_rllib.cli.training import TrackingUri, store_uri
 from albp_rllib.model.errors import InputError
+from albp_rllib.policies.stored import is_stored
+from albp_rllib.tracker.uris import store_uri
 
 if TYPE_CHECKING:
     from albp_rllib.evaluation.comparison import Comparison
@@ -53,7 +56,8 @@ def evaluate(
         list[str] | None, typer.Option(help="Passes of the policy.", show_default="1,100")
     ] = None,
     policy: Annotated[
-        list[Path] | None, typer.Option(metavar="BUNDLE", help="Repeat it to compare bundles.")
+        list[str] | None,
+        typer.Option(metavar="BUNDLE", help=f"{POLICY_HELP} Repeat it to compare policies."),
     ] = None,
     time_limit: Annotated[
         float, typer.Option(help="Seconds a line for search, hybrid and exact.")
@@ -81,15 +85,20 @@ def evaluate(
     bounds = [path.parent / "bounds.csv" for path in inputs]
     require_outputs([csv], [*inputs, *bounds, *(policy or ())])
     counts, names = _sample_counts(samples), comma_separated(method) or ["policy", "rule"]
-    if is_tracked := bool(mlflow or tracking_uri):
+    # A store that is named for the sake of a policy in it is only read.
+    if is_tracked := bool(mlflow or (tracking_uri and not any(map(is_stored, policy or ())))):
         from albp_rllib.experiments.store import open_store
 
         open_store(store_uri(tracking_uri), create=True)  # A bad store is refused before the work.
+    bundles = [
+        albp_rllib.load_policy(name, tracking_uri) if is_stored(name) else Path(name)
+        for name in policy or ()
+    ]
     comparison = albp_rllib.evaluate(
         sources,
         method=names,
         samples=counts,
-        policy=policy,
+        policy=bundles or None,
         time_limit=time_limit,
         seeds=seeds,
         seed=seed,
@@ -145,3 +154,5 @@ def _print_comparison(comparison: "Comparison", as_json: bool) -> None:
     kinds = Counter({run.line: run.reference_kind for run in comparison.runs}.values())
     for kind, lines in kinds.items():
         say(f"{lines} line{'s' * (lines > 1)} {REFERENCES[kind]}")
+    for pair in comparison.pairs:
+        say(f"\n{pair}")

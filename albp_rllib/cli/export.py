@@ -1,20 +1,79 @@
+"""`albp export`."""
+
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import albp_rllib
-from albp_rllib.cli.output import say
-from albp_rllib.cli.training import TrackingUri
+from albp_rllib.cli.options import (
+    ColumnOption,
+    IgnoreOption,
+    JsonOption,
+    SheetOption,
+    StationsOption,
+    TrackingUri,
+)
+from albp_rllib.cli.output import log, print_json, say
+
+NOT_PROMOTED = 3
+SOURCE_HELP = "A run, a sweep to take the best trial of, models:/..., runs:/..., or a bundle."
+
+
+def _of_the_gate(description: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=description, rich_help_panel="The gate", **more)
 
 
 def export(
-    run_id: Annotated[str, typer.Argument(help="A run, or a sweep to take the best trial of.")],
+    run_id: Annotated[str, typer.Argument(help=SOURCE_HELP)],
     out: Annotated[Path | None, typer.Option(help="The folder of the bundle.")] = None,
     register: Annotated[
         str | None, typer.Option(metavar="NAME", help="Put the policy in MLflow's model registry.")
     ] = None,
+    alias: Annotated[
+        str | None, typer.Option(help="Move this alias to it; its holder becomes @previous.")
+    ] = None,
+    if_better: Annotated[
+        bool,
+        _of_the_gate("Only on a clear win over the alias's holder; else exit 3.", "--if-better"),
+    ] = False,
+    on: Annotated[
+        Path | None,
+        _of_the_gate("The books to compare on.", metavar="FOLDER", show_default="fresh ones"),
+    ] = None,
+    method: Annotated[
+        str | None, _of_the_gate("policy for one pass, or search.", show_default="policy")
+    ] = None,
+    time_limit: Annotated[float | None, _of_the_gate("Seconds for each search.")] = None,
+    books: Annotated[
+        int | None, _of_the_gate("How many; those that are lacking are drawn.")
+    ] = None,
+    stations: StationsOption = None,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+    ignore: IgnoreOption = None,
     tracking_uri: TrackingUri = None,
+    as_json: JsonOption = False,
 ) -> None:
-    """Write a run's best policy as an ONNX bundle, or register it as an MLflow model."""
-    albp_rllib.export(run_id, out, register=register, tracking_uri=tracking_uri, report=say)
+    """Write a policy as an ONNX bundle, register it in MLflow, or promote it to an alias."""
+    done = albp_rllib.export(
+        run_id,
+        out,
+        register=register,
+        alias=alias,
+        if_better=if_better,
+        on=on,
+        method=method,
+        time_limit=time_limit,
+        books=books,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        tracking_uri=tracking_uri,
+        report=log if as_json else say,
+    )
+    if as_json:
+        print_json(done.to_dict())
+    if done.objection:
+        raise typer.Exit(NOT_PROMOTED)

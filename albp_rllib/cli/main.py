@@ -24,6 +24,7 @@ COMMANDS = (
     "simulate",
     "train",
     "sweep",
+    "runs",
     "ui",
     "export",
     "serve",
@@ -64,7 +65,7 @@ class _Lines(logging.Handler):
         log(self.format(record))
 
 
-def _show_our_messages() -> None:
+def show_our_messages() -> None:
     """Our warnings and notices become plain lines on standard error."""
     show_other = warnings.showwarning
 
@@ -87,7 +88,7 @@ def _show_our_messages() -> None:
 
 
 def main() -> None:
-    _show_our_messages()
+    show_our_messages()
     os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:

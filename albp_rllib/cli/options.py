@@ -51,6 +51,17 @@ IgnoreOption = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+POLICY_HELP = "A bundle's folder, models:/NAME@ALIAS, models:/NAME/VERSION or runs:/RUN_ID/policy."
+PolicyOption = Annotated[
+    str | None, typer.Option("--policy", metavar="BUNDLE", help=POLICY_HELP, show_default="shipped")
+]
+TrackingUri = Annotated[
+    str | None,
+    typer.Option(
+        help="The MLflow store: its folder, or a URI.",
+        show_default="MLFLOW_TRACKING_URI, or ./albp-runs",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result document.")]
 ViewOption = Annotated[
     ScheduleView, typer.Option("--view", help="The chart that a .png or .svg --gantt shows.")

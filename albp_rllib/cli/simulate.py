@@ -1,7 +1,6 @@
 """`albp simulate`."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,8 +12,10 @@ from albp_rllib.cli.options import (
     IgnoreOption,
     JsonOption,
     LineArgument,
+    PolicyOption,
     SheetOption,
     StationsOption,
+    TrackingUri,
     note_unused,
     output_option,
 )
@@ -53,9 +54,7 @@ def simulate(
     duration_noise: Annotated[
         float, typer.Option(help="A duration's standard deviation, as a share of it.")
     ] = 0.2,
-    policy: Annotated[
-        Path | None, typer.Option(metavar="BUNDLE", help="By default the shipped policy.")
-    ] = None,
+    policy: PolicyOption = None,
     samples: Annotated[int, typer.Option(help="Passes of the policy at each event.")] = 1,
     rule: Annotated[str | None, typer.Option(help="By default the best at each event.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each replanning or search.")] = 0.2,
@@ -66,6 +65,7 @@ def simulate(
     ignore: IgnoreOption = None,
     plot: Annotated[str | None, output_option("Draw the results as .png or .svg.")] = None,
     as_json: JsonOption = False,
+    tracking_uri: TrackingUri = None,
 ) -> None:
     """Methods side by side under breakdowns and varying durations."""
     from albp_rllib.evaluation.simulation import METHODS
@@ -85,7 +85,7 @@ def simulate(
         time_between_breakdowns=time_between_breakdowns,
         repair_time=repair_time,
         duration_noise=duration_noise,
-        policy=policy,
+        policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
         samples=samples,
         rule=rule,
         time_limit=time_limit,

@@ -12,8 +12,10 @@ from albp_rllib.cli.options import (
     IgnoreOption,
     JsonOption,
     LineArgument,
+    PolicyOption,
     SheetOption,
     StationsOption,
+    TrackingUri,
     ViewOption,
     output_option,
 )
@@ -41,9 +43,7 @@ SAMPLES_HELP = "Passes of the policy; 1 is the greedy one. By default 1, or what
 def solve(
     line: LineArgument,
     method: Annotated[str | None, typer.Option(help=METHOD_HELP)] = None,
-    policy: Annotated[
-        Path | None, typer.Option(metavar="BUNDLE", help="By default the shipped policy.")
-    ] = None,
+    policy: PolicyOption = None,
     rule: Annotated[str | None, typer.Option(help=RULE_HELP)] = None,
     samples: Annotated[int | None, typer.Option(help=SAMPLES_HELP)] = None,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
@@ -70,6 +70,7 @@ def solve(
         Colouring | None, typer.Option(help="What the chart's colours tell apart.")
     ] = None,
     as_json: JsonOption = False,
+    tracking_uri: TrackingUri = None,
 ) -> None:
     """Schedule a line."""
     if out:
@@ -92,7 +93,7 @@ def solve(
     schedule = albp_rllib.solve(
         document,
         method=method,
-        policy=albp_rllib.load_policy(policy) if policy else None,
+        policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
         state=start,
         samples=samples,
         time_limit=time_limit,

@@ -8,7 +8,7 @@ def train(overrides: Overrides = None, show_config: ShowConfig = False) -> None:
     from albp_rllib.experiments.running.progress import trial_line
 
     if show_config:
-        print_config(overrides or [])
+        print_config(overrides or [], "train")
         return
     outcome = albp_rllib.train(overrides or [], log)
     if outcome.best:

@@ -1,12 +1,13 @@
 """What the commands around training share."""
 
 import shlex
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import albp_rllib
 from albp_rllib.cli.output import log, print_table, say
+from albp_rllib.tracker.uris import store_uri
 
 if TYPE_CHECKING:
     from albp_rllib.experiments.running.result import RunResult
@@ -22,27 +23,18 @@ Overrides = Annotated[
         "policy=plant|general|paper, agents=multi|central, algo=es|ppo|appo|dqn, algo.lr=, "
         "policy.network=MODULE.CLASS, policy.reward=MODULE.FUNCTION, "
         "sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "
-        "init=BUNDLE|shipped, cluster.address=, tracking.uri=, resume=RUN_ID, result=FILE.",
+        "init=BUNDLE|models:/NAME@ALIAS|shipped, cluster.address=, tracking.uri=, "
+        "resume=RUN_ID, repeat=RUN_ID, result=FILE.",
         show_default=False,
     ),
 ]
 ShowConfig = Annotated[
-    bool, typer.Option("--show-config", help="Print every key with its value, and run nothing.")
-]
-TrackingUri = Annotated[
-    str | None,
-    typer.Option(help="The MLflow store.", show_default="MLFLOW_TRACKING_URI, or ./albp-runs"),
+    bool, typer.Option("--show-config", help="Check everything, print every key, and run nothing.")
 ]
 
 
-def print_config(overrides: list[str]) -> None:
-    say(albp_rllib.training_config(overrides).rstrip())
-
-
-def store_uri(given: str | None = None) -> str:
-    from albp_rllib.experiments import store
-
-    return store.store_uri(given)
+def print_config(overrides: list[str], command: Literal["train", "sweep"]) -> None:
+    say(albp_rllib.training_config(overrides, command=command).rstrip())
 
 
 def print_verdict(verdict: "Verdict") -> None:
@@ -56,8 +48,8 @@ def print_verdict(verdict: "Verdict") -> None:
 def conclude(outcome: "RunResult", overrides: list[str]) -> None:
     """Say whether it was worth it and what to do next, and exit as the trials ended."""
     from albp_rllib.experiments.config.overrides import expand_presets
-    from albp_rllib.experiments.redaction import redact
     from albp_rllib.experiments.running.progress import trial_line
+    from albp_rllib.tracker.redaction import redact
 
     is_default = outcome.tracking_uri == redact(store_uri())
     uri = shlex.quote(outcome.tracking_uri)
@@ -66,6 +58,8 @@ def conclude(outcome: "RunResult", overrides: list[str]) -> None:
     )
     if outcome.best and outcome.best.verdict:
         print_verdict(outcome.best.verdict)
+    if outcome.best and outcome.best.start_is_best:
+        say("No checkpoint beat the start on validation, so the run keeps what it began with.\n")
     for trial in outcome.failed:
         log(f"error: run {trial.run_id}: {trial_line(trial)}")
     if outcome.best:

@@ -3,8 +3,9 @@ from typing import Annotated
 
 import typer
 
+from albp_rllib.cli.options import TrackingUri
 from albp_rllib.cli.output import say
-from albp_rllib.cli.training import TrackingUri, store_uri
+from albp_rllib.tracker.uris import store_uri
 
 
 def ui(
@@ -12,10 +13,10 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 5000,
 ) -> None:
     """Serve MLflow's UI on the store of the runs, until Ctrl-C."""
-    from albp_rllib.experiments.redaction import redact
     from albp_rllib.experiments.store import open_store
     from albp_rllib.experiments.tracking.ui import runs_page, server_command
-    from albp_rllib.experiments.tracking.uris import is_database
+    from albp_rllib.tracker.redaction import redact
+    from albp_rllib.tracker.uris import is_database
 
     uri = store_uri(tracking_uri)
     page = runs_page(open_store(uri))

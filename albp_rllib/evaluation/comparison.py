@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any, Literal
 
 from albp_rllib.evaluation.cases import BOUNDS_FILE, Case
-from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, parse_methods
+from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, Rivals, parse_methods
+from albp_rllib.evaluation.paired import BookPair, BookResult, PairedComparison
 from albp_rllib.formats.documents import output_suffix
 from albp_rllib.formats.tables.csv_files import write_csv
+from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.schedule import Schedule
 
@@ -63,6 +65,8 @@ class Comparison:
     """Each has its `line`, `method`, `seed`, `status`, `makespan`, `cost`, `tardiness`,
     `lower_bound` and `seconds`, and its `gap` in percent to a `reference` of some
     `reference_kind`."""
+    pairs: list[PairedComparison] = field(default_factory=list)
+    """Given two policies, each method that uses them compares the second with the first."""
 
     def summaries(self) -> list[Summary]:
         """This sums up the runs of each method.
@@ -80,13 +84,15 @@ class Comparison:
         """This gives the `albp-evaluation` document that `albp evaluate --json` prints."""
         has_cost = any(run.cost is not None for run in self.runs)
         unused = () if has_cost else ("cost", "tardiness")
-        return {
+        document = {
             "format": "albp-evaluation/2" if has_cost else "albp-evaluation/1",
             "methods": [asdict(summary) for summary in self.summaries()],
             "runs": [
                 {k: v for k, v in asdict(run).items() if k not in unused} for run in self.runs
             ],
         }
+        pairs = {"format": "albp-evaluation/3", "pairs": [pair.to_dict() for pair in self.pairs]}
+        return document | pairs if self.pairs else document
 
     def to_pandas(self, table: Literal["methods", "runs"] = "methods") -> "pd.DataFrame":
         """This gives the summaries or the runs as a table.
@@ -121,10 +127,15 @@ def compare(
     seeds: Sequence[int] = (0,),
     time_limit: float = DEFAULT_TIME_LIMIT,
     report: Callable[[str], None] = lambda _: None,
+    rivals: Sequence[Rivals] = (),
 ) -> Comparison:
-    """Every method on every line. If a line has no bound, the exact solver joins with one seed."""
+    """Every method on every line. If a line has no bound, the exact solver joins with one seed.
+
+    It does not where there are `rivals`, which are measured against each other.
+    """
     unbounded = any(case.best_known is None for case in cases)
-    if unbounded and EXACT not in (method.name for method in methods):
+    pairs = [PairedComparison(own.use, *own.labels, []) for own in rivals]
+    if unbounded and not rivals and EXACT not in (method.name for method in methods):
         [exact] = parse_methods([EXACT], time_limit=time_limit)
         methods = [*methods, exact._replace(seeded=False)]
     runs = []
@@ -137,7 +148,14 @@ def compare(
         }
         reference = _reference(case, list(schedules.values()))
         runs += [_run(case, *key, schedule, *reference) for key, schedule in schedules.items()]
-    return Comparison(runs)
+        for two, pair in zip(rivals, pairs, strict=True):
+            first, second = (
+                BookResult.of([plan for (method, _), plan in schedules.items() if method == name])
+                for name in two.names
+            )
+            is_seen = line_digest(case.line) in two.seen_books
+            pair.books.append(BookPair.of(case.name, case.line, first, second, is_seen))
+    return Comparison(runs, pairs)
 
 
 def _reference(case: Case, schedules: list[Schedule]) -> tuple[float | None, str]:
@@ -189,8 +207,8 @@ def _mean_gap(runs: list[Run]) -> float | None:
     return fmean(gaps) if gaps and len(gaps) == len(runs) else None
 
 
-def _grouped(runs: list[Run], field: str) -> dict[Any, list[Run]]:
+def _grouped(runs: list[Run], key: str) -> dict[Any, list[Run]]:
     groups = defaultdict(list)
     for run in runs:
-        groups[getattr(run, field)].append(run)
+        groups[getattr(run, key)].append(run)
     return groups

@@ -1,4 +1,4 @@
-"""Estimates with 95% intervals, by a seeded percentile bootstrap."""
+"""Estimates with 95% intervals, by a seeded percentile bootstrap or by Student's t."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +21,18 @@ class Estimate(NamedTuple):
 
 def mean(sample: ArrayLike) -> Estimate:
     return _bootstrap(np.asarray(sample), np.mean)
+
+
+def mean_by_student(sample: ArrayLike, fewest: int = 2) -> Estimate:
+    """For a decision on few values, where the bootstrap's interval is too narrow."""
+    from scipy.special import stdtrit
+
+    values = np.asarray(sample, float)
+    centre, count = float(values.mean()), len(values)
+    if count < fewest:
+        return Estimate(centre, -np.inf, np.inf)
+    margin = float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / count**0.5)
+    return Estimate(centre, centre - margin, centre + margin)
 
 
 def percentile_95(sample: ArrayLike) -> Estimate:

@@ -10,7 +10,8 @@ from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.policies.bundle import load_policy
+from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.policies.lineage import lineage_of
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.rules import RULES
 from albp_rllib.solvers.solve import METHODS, WITH_POLICY, solve
@@ -30,11 +31,25 @@ class Method(NamedTuple):
     """It is false where the seed changes nothing, so that one run is enough."""
 
 
+Bundle = Policy | str | Path | None
+
+
+class Rivals(NamedTuple):
+    """Two methods that differ only in their policy."""
+
+    use: str
+    names: tuple[str, str]
+    """Those of the two methods."""
+    labels: tuple[str, str]
+    """Those of the two policies."""
+    seen_books: set[str]
+
+
 def parse_methods(
     names: Sequence[str],
     *,
     samples: Sequence[int] = (1,),
-    bundles: Sequence[str | Path | None] = (None,),
+    bundles: Sequence[Bundle] = (None,),
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> list[Method]:
     """`policy` gives a method for each bundle and sample count. Each comes back warmed up."""
@@ -45,8 +60,35 @@ def parse_methods(
     return list({method.name: method for method in methods}.values())
 
 
+def rivals_of(
+    names: Sequence[str], samples: Sequence[int], first: Bundle, second: Bundle
+) -> list[Rivals]:
+    """The pairs among the methods that `parse_methods` makes of two bundles."""
+    labels = _label(first), _label(second)
+    lineages = filter(None, (lineage_of(_loaded(bundle).manifest) for bundle in (first, second)))
+    seen = {book for lineage in lineages for book in lineage.seen_books}
+    return [
+        Rivals(name + end, (f"{name} {labels[0]}{end}", f"{name} {labels[1]}{end}"), labels, seen)
+        for name in dict.fromkeys(names)
+        if name in WITH_POLICY
+        for end in (dict.fromkeys(map(_samples_suffix, samples)) if name == "policy" else [""])
+    ]
+
+
+def _loaded(bundle: Bundle) -> Policy:
+    return bundle if isinstance(bundle, Policy) else load_policy(bundle)
+
+
+def _label(bundle: Bundle) -> str:
+    return str(bundle.uri or bundle.folder) if isinstance(bundle, Policy) else str(bundle)
+
+
+def _samples_suffix(count: int) -> str:
+    return f" x{count}" if count != 1 else ""
+
+
 def _variants(
-    name: str, samples: Sequence[int], bundles: Sequence[str | Path | None], time_limit: float
+    name: str, samples: Sequence[int], bundles: Sequence[Bundle], time_limit: float
 ) -> Iterator[Method]:
     method, _, rule = name.partition(":")
     if method == "rule":
@@ -54,13 +96,12 @@ def _variants(
     elif method == "exact":
         yield _warm(name, None, method=method, time_limit=time_limit)
     for bundle in bundles if method in WITH_POLICY else ():
-        policy, label = load_policy(bundle), name if len(bundles) == 1 else f"{name} {bundle}"
+        policy, label = _loaded(bundle), name if len(bundles) == 1 else f"{name} {_label(bundle)}"
         warm = partial(_warm, line=policy.manifest.line, method=method, policy=policy)
         if method != "policy":
             yield warm(label, time_limit=time_limit)
         for count in samples if method == "policy" else ():
-            suffix = f" x{count}" if count != 1 else ""
-            yield warm(label + suffix, seeded=count != 1, samples=count)
+            yield warm(label + _samples_suffix(count), seeded=count != 1, samples=count)
 
 
 def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:

@@ -1,6 +1,5 @@
 """Ranking a sweep's settings by the mean over their seeds, so that no lucky seed wins."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 
 from albp_rllib.experiments.config.overrides import as_overrides
 from albp_rllib.experiments.running.records import TrialRecord
+from albp_rllib.tracker.ranking import setting_order
 
 HEADERS = ("rank", "setting", "seeds", "makespan", "deviation", "gap %", "ended", "best run")
 
@@ -24,7 +24,7 @@ class Standing:
 
     @property
     def best(self) -> TrialRecord | None:
-        return min(self.scored, key=lambda trial: trial.ranking, default=None)
+        return min(self.scored, key=lambda trial: trial.merit, default=None)
 
     def values(self, metric: str) -> list[float]:
         """Give a value for each scored seed, or none if a seed has none: a mean would flatter."""
@@ -40,23 +40,11 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
         groups[" ".join(as_overrides(setting)) or "as given"].append(record)
     seeds = len({record.varied.get("seed") for trials in groups.values() for record in trials})
 
-    def order(standing: Standing) -> tuple[bool, bool, float]:
+    def order(standing: Standing) -> tuple[bool, bool, bool, float]:
         succeeded = [trial.succeeded for trial in standing.trials]
-        return setting_order(standing.values("ranking"), succeeded, seeds)
+        return setting_order([trial.merit for trial in standing.scored], succeeded, seeds)
 
     return sorted((Standing(setting, trials) for setting, trials in groups.items()), key=order)
-
-
-def setting_order(
-    rankings: list[float], succeeded: list[bool], seeds: int
-) -> tuple[bool, bool, float]:
-    """Give a setting's sort key, from the rankings of its scored trials and the fate of all.
-
-    A setting on which one of the sweep's `seeds` is missing, failed or never ended ranks below the
-    others, whatever its mean.
-    """
-    is_whole = len(succeeded) >= seeds and all(succeeded)
-    return not rankings, not is_whole, fmean(rankings or [math.inf])
 
 
 def measure(standings: Iterable[Standing]) -> str:
@@ -93,13 +81,17 @@ def table(standings: Iterable[Standing]) -> list[list[object]]:
 
 
 def board(standings: list[Standing]) -> list[list[Any]]:
-    """The headers and then the rows of `table`, led by the unseen cost where there is one."""
+    """The headers and then the rows of `table`, led by `search.metric` and the unseen cost."""
     rows: list[list[Any]] = [list(headers(standings)), *table(standings)]
     if any(standing.values("unseen/cost") for standing in standings):
         rows[0][3:3] = [f"unseen {measure(standings)}", "over shipped", "over rule"]
         for row, standing in zip(rows[1:], standings, strict=True):
             ratios = (standing.values(f"unseen/to_{other}") for other in ("shipped", "rule"))
             row[3:3] = [_mean(standing.values("unseen/cost")), *(_mean(own, 3) for own in ratios)]
+    if metric := next((t.ranked_by for standing in standings for t in standing.trials), None):
+        rows[0].insert(3, metric)
+        for row, standing in zip(rows[1:], standings, strict=True):
+            row.insert(3, _mean(standing.values(metric), 4))
     return rows
 
 

@@ -1,6 +1,7 @@
 """`train` and `sweep`, from overrides to an outcome. Both use Ray as it runs, or start it."""
 
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -9,19 +10,22 @@ from functools import partial
 from albp_rllib.experiments.cluster import running_ray
 from albp_rllib.experiments.cluster.preflight import check_workers, storage_probe, trials_at_once
 from albp_rllib.experiments.config.schema import Config
-from albp_rllib.experiments.export import log_model
-from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.promotion.versions import log_model
+from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.deadline import Deadline, has_passed, seconds_until
 from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.interrupts import stop_requests
+from albp_rllib.experiments.running.job import config_yaml
 from albp_rllib.experiments.running.launch import (
     describe_run,
+    dimension_text,
     open_experiment,
     read_plan,
-    storage_of,
     validate_trials,
 )
 from albp_rllib.experiments.running.plan import Command, RunPlan
 from albp_rllib.experiments.running.progress import evaluation_line
+from albp_rllib.experiments.running.repeating import is_same_policy, prospect
 from albp_rllib.experiments.running.result import RunResult
 from albp_rllib.experiments.running.result_file import ResultFile
 from albp_rllib.experiments.running.settling import (
@@ -32,9 +36,12 @@ from albp_rllib.experiments.running.settling import (
 )
 from albp_rllib.experiments.running.trial import Trial
 from albp_rllib.experiments.store import open_store
-from albp_rllib.experiments.tracking.client import Report, brief, connect, patiently
+from albp_rllib.experiments.tracking.experiment_names import storage_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.solvers.cores import cores
+from albp_rllib.tracker.client import Report, brief, connect, patiently
+from albp_rllib.tracker.policy_runs import OUT_OF_TIME
+from albp_rllib.tracker.redaction import redact
 
 _AUTOSCALED_ROOM = 200
 """Trials that may wait for nodes at once, which is what makes an autoscaler start them."""
@@ -50,17 +57,33 @@ def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> 
     return _run("sweep", overrides, report)
 
 
-def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResult:
+def preview(command: Command, overrides: Iterable[str]) -> str:
+    """Check all that a run checks before it starts Ray, and give its config as YAML."""
     overrides = list(overrides)
+    plan, config = read_plan(command, overrides)
+    ResultFile(overrides).check(config.result)
+    validate_trials(plan, config)
+    total = TrialChooser(plan.space, config.search).total
+    swept = [f"# {key} is swept: {dimension_text(own)}" for key, own in plan.space.swept.items()]
+    return config_yaml(config) + "\n".join([*swept, f"# {total} trial{'s' * (total > 1)}\n"])
+
+
+def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResult:
+    overrides, began = list(overrides), time.time()
     result_file = ResultFile(overrides)
     with result_file.kept_true():
         plan, config = read_plan(command, overrides)
         result_file.claim(config.result)
-        return _run_plan(plan, config, result_file, report)
+        deadline = Deadline.after(config.budget.wall_seconds, began)
+        return _run_plan(plan, config, deadline, result_file, report)
 
 
-def _run_plan(plan: RunPlan, config: Config, result_file: ResultFile, report: Report) -> RunResult:
+def _run_plan(
+    plan: RunPlan, config: Config, deadline: Deadline, result_file: ResultFile, report: Report
+) -> RunResult:
     trials = validate_trials(plan, config)
+    if plan.original:
+        report(prospect(plan.original))
     storage = storage_of(config)
     client = open_store(config.tracking.uri, create=True)
     with storage_probe(storage) as probe, running_ray(config.cluster.address, config.cluster.cpus):
@@ -70,9 +93,10 @@ def _run_plan(plan: RunPlan, config: Config, result_file: ResultFile, report: Re
             check_workers(storage, probe, config.tracking.uri, grows, plan.inputs.code)
         storage.delete(probe)
         for trial in trials:
-            plan.inputs.solve_exactly(trial)
-        with stop_requests(report) as stop:
-            experiment = open_experiment(client, plan, config)
+            if not has_passed(deadline.training - trial.budget.exact_seconds):
+                plan.inputs.solve_exactly(trial)
+        with stop_requests(report, deadline.trials) as stop:
+            experiment = open_experiment(client, plan, config, deadline)
             try:
                 with suppress(KeyboardInterrupt):
                     _wait(experiment, partial(describe_run, client, experiment), report)
@@ -80,10 +104,30 @@ def _run_plan(plan: RunPlan, config: Config, result_file: ResultFile, report: Re
                     _run_trials(experiment, room, stop, report)
             finally:
                 outcome = _settle(experiment, result_file, report)
-    if config.tracking.model and outcome.best and outcome.best.run_id and not outcome.interrupted:
-        best = outcome.best.run_id
-        _wait(experiment, lambda: log_model(connect(config.tracking.uri), best), report)
+    if not outcome.interrupted:
+        _conclude(experiment, outcome, report)
+    if outcome.same_as_repeated is not None:
+        result_file.settle(outcome.to_dict())
     return outcome
+
+
+def _conclude(experiment: Experiment, outcome: RunResult, report: Report) -> None:
+    config, original = experiment.config, experiment.plan.original
+    if left := experiment.chooser.total - len(experiment.records):
+        report(f"{OUT_OF_TIME} before {left} trials began; resume={outcome.run_id} runs them.")
+    if not (outcome.best and (best := outcome.best.run_id)):
+        return
+    if (metric := outcome.best.ranked_by) and metric not in outcome.best.results:
+        report(f"The best trial has no {metric}, so it was ranked as without search.metric.")
+    if has_passed(experiment.deadline.trials):
+        return  # registering the policy logs its model
+    if config.tracking.model:
+        _wait(experiment, lambda: log_model(connect(config.tracking.uri), best), report)
+    if original:
+        outcome.same_as_repeated = is_same_policy(best, original.run_id, config.tracking.uri)
+        if outcome.same_as_repeated is not None:
+            verb = "is" if outcome.same_as_repeated else "differs from"
+            report(f"The policy {verb} that of run {original.run_id}.")
 
 
 def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report: Report) -> None:
@@ -137,7 +181,8 @@ def _settle(experiment: Experiment, result_file: ResultFile, report: Report) -> 
 def _wait(experiment: Experiment, action: Callable[[], object], report: Report) -> None:
     config = experiment.config
     try:
-        patiently(action, config.tracking.patience, report)
+        patience = min(config.tracking.patience, seconds_until(experiment.deadline.command))
+        patiently(action, patience, report)
     except Exception as error:
         raise InputError(
             f"logging to {redact(config.tracking.uri)} failed ({brief(error)}). Nothing is lost: "

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.running.orphans import close_orphaned_runs
-from albp_rllib.experiments.tracking.client import (
+from albp_rllib.tracker.client import (
     Report,
     Result,
     brief,
@@ -14,8 +13,8 @@ from albp_rllib.experiments.tracking.client import (
     patiently,
     reach_store,
 )
-from albp_rllib.experiments.tracking.s3_endpoint import use_the_stores_s3_endpoint
-from albp_rllib.experiments.tracking.uris import absolute_uri, is_database, sqlite_file
+from albp_rllib.tracker.s3_endpoint import use_the_stores_s3_endpoint
+from albp_rllib.tracker.uris import absolute_uri, is_database, sqlite_file, store_uri
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -34,11 +33,6 @@ __all__ = [
     "sqlite_file",
     "store_uri",
 ]
-
-
-def store_uri(given: str | None = None) -> str:
-    """By default it is that of `MLFLOW_TRACKING_URI`, or the one under ./albp-runs."""
-    return absolute_uri(given or build_config({}).tracking.uri)
 
 
 def open_store(uri: str, create: bool = False) -> "MlflowClient":

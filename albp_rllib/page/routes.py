@@ -16,10 +16,10 @@ from albp_rllib.page import balancing, downloads, questions, reading, scheduling
 from albp_rllib.page.origins import OwnSiteOnly
 from albp_rllib.page.plans import LineRequest
 from albp_rllib.page.searches import Searches, Tell
-from albp_rllib.policies.bundle import load_policy
 from albp_rllib.serving.app import Settings, create_app
 from albp_rllib.serving.documents import parse_body
 from albp_rllib.serving.guards import read_body, token_check
+from albp_rllib.serving.rollout.served import policy_of
 
 STATIC = Path(__file__).with_name("static")
 _TYPES = {
@@ -50,13 +50,13 @@ class StopRequest(Document):
 def create_page(
     settings: Settings,
     searches: Searches,
-    policy_name: str | None = None,
+    naming: scheduling.PolicyNaming,
     hosts: Sequence[str] = (),
 ) -> FastAPI:
-    """`policy_name` is the bundle as the user gave it, and `hosts` are the server's own names."""
+    """`hosts` are the server's own names."""
     app = create_app(settings)
     guards = [Depends(token_check(settings.token))] if settings.token else []
-    app.include_router(_steps(settings, searches, policy_name), dependencies=guards)
+    app.include_router(_steps(searches, naming), dependencies=guards)
     app.include_router(_files())
     app.add_middleware(OwnSiteOnly, hosts=hosts)
     return app
@@ -80,44 +80,59 @@ def _files() -> APIRouter:
     return router
 
 
-def _steps(settings: Settings, searches: Searches, policy_name: str | None) -> APIRouter:
-    router, policy = (
-        APIRouter(prefix="/page", include_in_schema=False),
-        load_policy(settings.bundle),
-    )
-    scheduler = scheduling.Scheduler(policy, policy_name)
+def _steps(searches: Searches, naming: scheduling.PolicyNaming) -> APIRouter:
+    router = APIRouter(prefix="/page", include_in_schema=False)
     # Matplotlib's style belongs to the whole process, so one thread writes all files.
     answering, writing = CapacityLimiter(4), CapacityLimiter(1)
 
-    def answer(
-        path: str, kind: type[Asked], work: Callable[[Asked], Any], is_file: bool = False
-    ) -> None:
-        def reply(body: bytes) -> Response:
+    async def reply(
+        request: Request, kind: type[Asked], work: Callable[[Asked], Any], is_file: bool = False
+    ) -> Response:
+        def respond(body: bytes) -> Response:
             result = work(_parsed(kind, body))
             if is_file:
                 return Response(result, media_type="application/octet-stream")
             return Response(json.dumps(result), media_type="application/json")
 
+        body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
+        return await to_thread.run_sync(respond, body, limiter=writing if is_file else answering)
+
+    def answer(
+        path: str, kind: type[Asked], work: Callable[[Asked], Any], is_file: bool = False
+    ) -> None:
+        @router.post(path)
         async def route(request: Request) -> Response:
-            body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
-            return await to_thread.run_sync(reply, body, limiter=writing if is_file else answering)
+            return await reply(request, kind, work, is_file)
 
-        router.post(path)(route)
+    async def stream(
+        request: Request, kind: type[Asked], work: Callable[[Asked, Tell], None]
+    ) -> Response:
+        body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
+        return searches.answer(request, lambda tell: work(_parsed(kind, body), tell))
 
-    def stream(path: str, kind: type[Asked], work: Callable[[Asked, Tell], None]) -> None:
-        async def route(request: Request) -> Response:
-            body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
-            return searches.answer(request, lambda tell: work(_parsed(kind, body), tell))
+    def scheduler(request: Request) -> scheduling.Scheduler:
+        return scheduling.Scheduler(policy_of(request), naming, request.app.state.keep_line)
 
-        router.post(path)(route)
+    @router.post("/schedule")
+    async def schedule(request: Request) -> Response:
+        return await stream(request, scheduling.ScheduleRequest, scheduler(request).schedule)
+
+    @router.post("/what-if")
+    async def what_if(request: Request) -> Response:
+        return await stream(request, scheduling.WhatIfRequest, scheduler(request).replan)
+
+    @router.post("/balance")
+    async def balance(request: Request) -> Response:
+        return await stream(request, balancing.BalanceRequest, balancing.balance)
+
+    @router.post("/compare")
+    async def compare(request: Request) -> Response:
+        work = partial(questions.compare_policies, policy=policy_of(request))
+        return await reply(request, LineRequest, work)
 
     answer("/read", reading.ReadRequest, reading.read_upload)
-    stream("/schedule", scheduling.ScheduleRequest, scheduler.schedule)
     answer("/waits", questions.WaitsRequest, questions.waits)
-    stream("/what-if", scheduling.WhatIfRequest, scheduler.replan)
-    stream("/balance", balancing.BalanceRequest, balancing.balance)
     answer("/edit-balance", balancing.EditRequest, balancing.edit)
-    answer("/compare", LineRequest, partial(questions.compare_policies, policy=policy))
     answer("/template", downloads.TemplateRequest, downloads.template, is_file=True)
     answer("/schedule-file", downloads.ScheduleFileRequest, downloads.schedule_file, is_file=True)
     answer("/balance-file", downloads.BalanceFileRequest, downloads.balance_file, is_file=True)
@@ -128,9 +143,9 @@ def _steps(settings: Settings, searches: Searches, policy_name: str | None) -> A
         searches.stop(_parsed(StopRequest, body).search)
 
     @router.get("/about")
-    async def about() -> dict[str, Any]:
+    async def about(request: Request) -> dict[str, Any]:
         limits = {"most_files": uploads.MOST_FILES, "most_bytes": uploads.MOST_BYTES}
-        return {"policy": policy_name, "searches": len(searches), **limits}
+        return {"policy": naming.name(policy_of(request)), "searches": len(searches), **limits}
 
     return router
 

@@ -4,7 +4,7 @@ import json
 import shlex
 from collections.abc import Callable
 from math import ceil
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, StrictBool
 
@@ -41,10 +41,26 @@ class WhatIfRequest(PlanRequest, SearchOptions):
     shifts: list[dict[str, str | None]] = []
 
 
+class PolicyNaming(NamedTuple):
+    """The policy and its store as the user gave them. None is the default."""
+
+    policy: str | None = None
+    tracking_uri: str | None = None
+
+    def name(self, served: Policy) -> str | None:
+        """An alias moves on, so a plan is repeated with the version that made it."""
+        return served.uri or self.policy
+
+    def arguments(self, served: Policy) -> list[str]:
+        name, store = self.name(served), served.uri and self.tracking_uri
+        return (["--policy", name] if name else []) + (["--tracking-uri", store] if store else [])
+
+
 class Scheduler:
-    def __init__(self, policy: Policy, name: str | None) -> None:
-        """`name` is the policy as the user gave it, or None for the shipped one."""
-        self._policy, self._named = policy, ["--policy", name] if name else []
+    def __init__(
+        self, policy: Policy, naming: PolicyNaming, keep_line: Callable[[Line], None]
+    ) -> None:
+        self._policy, self._named, self._keep_line = policy, naming.arguments(policy), keep_line
 
     def schedule(self, asked: ScheduleRequest, tell: Tell) -> None:
         line, state = asked.line_and_state()
@@ -53,7 +69,8 @@ class Scheduler:
         def view(schedule: Schedule) -> dict[str, Any]:
             return plan_view(line, schedule, state)
 
-        self._search(line, asked, asked.arguments, view, tell, state=state)
+        if self._search(line, asked, asked.arguments, view, tell, state=state).found:
+            self._keep_line(line)
 
     def replan(self, asked: WhatIfRequest, tell: Tell) -> None:
         old_line, earlier, old_state = asked.documents()
@@ -90,7 +107,7 @@ class Scheduler:
         view: Callable[[Schedule], dict[str, Any]],
         tell: Tell,
         **options: Any,
-    ) -> None:
+    ) -> Schedule:
         def show(schedule: Schedule, is_whole: bool = False) -> None:
             seconds = asked.time_limit if is_whole else asked.time_limit and ceil(schedule.seconds)
             words = [*arguments, *self._named, *["--allow-late"] * asked.allow_late]
@@ -103,6 +120,7 @@ class Scheduler:
         options |= {"time_limit": asked.time_limit, "allow_late": asked.allow_late}
         schedule = solve(line, policy=self._policy, on_progress=show, **options)
         show(schedule, is_whole=not stop_event().is_set())
+        return schedule
 
 
 def _command(arguments: list[str], repeats: bool) -> dict[str, Any]:

@@ -4,11 +4,13 @@ import hashlib
 import json
 import os
 import re
+import shutil
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from albp_rllib.engine.general.columns import WIDTHS
 from albp_rllib.engine.general.simulator import Scorer
@@ -20,6 +22,16 @@ from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
 from albp_rllib.policies.onnx_network import OnnxNetwork
 from albp_rllib.policies.plant import PlantPolicy
+from albp_rllib.policies.stored import (
+    StoredPolicy,
+    download,
+    is_stored,
+    locate,
+    store_client,
+)
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
 
 SHIPPED = Path(__file__).parent / "shipped"
 SHIPPED_PLANT = Path(__file__).parent / "shipped_plant"
@@ -40,6 +52,40 @@ class Policy:
     """These are its ONNX networks, by name."""
     plant: PlantPolicy | None = None
     """A plant policy has its weights here."""
+    uri: str | None = None
+    """A policy from a store has its `models:/NAME/VERSION` or `runs:/RUN_ID/policy` here."""
+
+    @property
+    def checksum(self) -> str:
+        """This is the SHA-256 of its network, which is the same wherever the policy is kept."""
+        return self.manifest.checksum
+
+    @property
+    def name(self) -> str:
+        """This is its `uri`, a shipped policy's name, or else `sha256:` and its checksum."""
+        shipped = (name for name, folder in SHIPPED_BY_NAME.items() if folder == self.folder)
+        return self.uri or next(shipped, f"sha256:{self.checksum}")
+
+    @property
+    def version(self) -> int | None:
+        """This is its number in the model registry, if it was loaded from there."""
+        found = re.fullmatch(r"models:/[^/]+/(\d+)", self.uri or "")
+        return int(found[1]) if found else None
+
+    @property
+    def run_id(self) -> str | None:
+        """This MLflow run trained it, if its bundle says so."""
+        run_id = self.manifest.provenance.get("run_id")
+        return run_id if isinstance(run_id, str) else None
+
+    def write(self, folder: str | Path) -> None:
+        """This writes its bundle, whole or not at all.
+
+        Args:
+            folder: The folder is new, empty or holds an older bundle.
+        """
+        networks = {name: network.model for name, network in self.networks.items()}
+        write_bundle(Path(os.path.expanduser(folder)), self.manifest, networks)
 
     @cached_property
     def scorer(self) -> Scorer:
@@ -47,29 +93,52 @@ class Policy:
         return scorer_of(self.networks["general"], self.manifest.encoder)
 
 
-def load_policy(path: str | Path | None = None) -> Policy:
+def load_policy(path: str | Path | None = None, tracking_uri: str | None = None) -> Policy:
     """This loads a trained policy, so that many calls of `solve` can share it.
 
     Args:
-        path: `export` wrote the bundle to this folder. "shipped-plant" names the shipped plant
-            policy and "shipped" the general one, unless a bundle has that path. The default is the
-            shipped general policy.
+        path: It is the folder that `export` wrote, `models:/NAME/VERSION`, `models:/NAME@ALIAS`
+            or `runs:/RUN_ID/policy`, where a sweep's id means its best trial. "shipped-plant"
+            names the shipped plant policy and "shipped" the general one, unless a bundle has that
+            path. The default is the shipped general policy.
+        tracking_uri: This MLflow store holds the model or the run. By default it is
+            `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
 
     Returns:
         The policy's files have matched their checksums.
 
     Raises:
-        InputError: The folder holds no bundle, a damaged one, or one of a newer version.
+        InputError: The name stands for no bundle, a damaged one, or one of a newer version.
     """
     if path is None:
         return _shipped(SHIPPED)
-    if str(path) in SHIPPED_BY_NAME and not os.path.exists(Path(path, MANIFEST_FILE)):
+    if is_stored(path):
+        client = store_client(tracking_uri)
+        return fetch_policy(client, locate(client, str(path)))
+    if is_shipped(path):
         return _shipped(SHIPPED_BY_NAME[str(path)])
     folder = Path(os.path.expanduser(path))
     manifest = _read_manifest(folder)
     networks = {name: _read_network(folder, name, manifest) for name in manifest.networks}
     plant = _plant_policy(folder, manifest, networks) if manifest.kind == "plant" else None
     return Policy(folder, manifest, networks, plant)
+
+
+def is_shipped(name: str | Path) -> bool:
+    return str(name) in SHIPPED_BY_NAME and not os.path.exists(Path(name, MANIFEST_FILE))
+
+
+def fetch_policy(client: "MlflowClient", stored: StoredPolicy) -> Policy:
+    folder = download(client, stored.uri)
+    try:
+        policy = replace(load_policy(folder), uri=stored.uri)
+        if stored.checksum not in (None, policy.checksum):
+            raise InputError(f"it is not the network that was registered; {_EXPORT_AGAIN}")
+    except InputError as error:
+        shutil.rmtree(folder, ignore_errors=True)
+        source = (error.source or str(folder)).replace(str(folder), stored.uri)
+        raise InputError(error.faults, source) from None
+    return policy
 
 
 @cache
@@ -149,7 +218,10 @@ def _read_manifest(folder: Path) -> Manifest:
     if manifest.encoder not in ENCODER_VERSIONS[manifest.kind]:
         fault = f"encoder: version {manifest.encoder} is unknown here; upgrade albp-rllib"
         raise InputError(fault, path)
-    complete = manifest.line if manifest.kind == "paper" else manifest.kind in manifest.networks
+    is_paper = manifest.kind == "paper"
+    complete = (
+        manifest.line and manifest.networks if is_paper else manifest.kind in manifest.networks
+    )
     if not complete or not all(re.fullmatch(r"\w+", name) for name in manifest.networks):
         raise InputError(f"its networks or line do not fit its kind; {_EXPORT_AGAIN}", path)
     return manifest

@@ -1,5 +1,6 @@
 """`bundle.json`: what a policy bundle holds and where it came from."""
 
+import hashlib
 from typing import Any, Literal
 
 from albp_rllib.model.fields import Document
@@ -21,3 +22,9 @@ class Manifest(Document):
     line: Line | None = None
     """The one line that a `paper` policy can schedule."""
     provenance: dict[str, Any] = {}
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of its one network, or of the checksums of its several."""
+        first, *more = (self.networks[name] for name in sorted(self.networks))
+        return hashlib.sha256("".join([first, *more]).encode()).hexdigest() if more else first

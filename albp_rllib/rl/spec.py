@@ -99,6 +99,9 @@ class TrainingSpec:
     """The `stations` and `steps` that a plant policy has weights for."""
     cores: int = 1
     """Without env runners, `algo=es` plays on this many. The result does not depend on it."""
+    validation_books: int | None = None
+    unseen_books: int | None = None
+    """How many of `lines` are held out for each purpose. None is a fifth."""
 
     def without_code(self) -> "TrainingSpec":
         return replace(self, policy=replace(self.policy, network=None, reward=None), code={})

@@ -72,6 +72,16 @@ class Trainer:
         self.on_learners(lambda learner: learner.load_states(*states))
         self.algorithm.share_weights()
 
+    def has_weights_of(self, folder: str | Path) -> bool:
+        """Whether the policy is that of a checkpoint. A critic is no part of the policy."""
+        ((modules, _),) = self.on_learners(lambda learner: learner.states(), only=[0])
+        return all(
+            torch.equal(tensor, modules[name][key].cpu())
+            for name, state in Checkpoint.read(Path(folder)).modules.items()
+            for key, tensor in state.items()
+            if key.startswith("actor.")
+        )
+
     def on_learners(self, action: Callable[[Any], Any], only: list[int] | None = None) -> list[Any]:
         """What `action` gives for each learner, wherever that runs."""
         replies = list(self.algorithm.learner_group.foreach_learner(action, remote_actor_ids=only))

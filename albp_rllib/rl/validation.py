@@ -11,6 +11,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.bundle import ENCODER_VERSIONS
 from albp_rllib.policies.manifest import MANIFEST_FILE
+from albp_rllib.rl.general.lines import held_out_counts
 from albp_rllib.rl.own.checks import own_code_faults
 from albp_rllib.rl.paper.options import size_faults
 from albp_rllib.rl.plant.options import plant_faults
@@ -77,6 +78,7 @@ def check_spec(spec: TrainingSpec) -> None:
         _value_faults,
         _pair_faults,
         _option_faults,
+        _window_faults,
         _line_faults,
         _initial_bundle_faults,
         own_code_faults,
@@ -152,6 +154,15 @@ def _pair_faults(spec: TrainingSpec) -> Iterator[str]:
         yield (
             f"algo.rollouts={spec.algo.rollouts} with algo.episodes={spec.algo.episodes} leaves "
             "policy=general no episodes to compare; use 2 or more of each for every runner"
+        )
+
+
+def _window_faults(spec: TrainingSpec) -> Iterator[str]:
+    validated, unseen = held_out_counts(spec)
+    if spec.lines and validated + unseen >= len(spec.lines):
+        yield (
+            f"window: of {len(spec.lines)} books, {validated} for validation and {unseen} unseen "
+            "leave none to train on; lower window.validation or window.unseen, or add books"
         )
 
 

@@ -1,9 +1,10 @@
 """The HTTP service."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request, Response
@@ -14,7 +15,7 @@ from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.policies.bundle import Policy
 from albp_rllib.serving.balancing import balancing_routes
 from albp_rllib.serving.dispatch import Dispatch, dispatch
 from albp_rllib.serving.documents import (
@@ -25,84 +26,107 @@ from albp_rllib.serving.documents import (
     with_warnings,
 )
 from albp_rllib.serving.guards import Lane, refusal_of, token_check
-from albp_rllib.serving.known_lines import KnownLines
+from albp_rllib.serving.kept_lines import KeptLines
+from albp_rllib.serving.known_lines import KnownLine, KnownLines
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
+from albp_rllib.serving.rollout.served import ServedPolicy, WithPolicy, policy_of
+from albp_rllib.serving.rollout.stage import Stage, WatchStatus
 from albp_rllib.solvers.solve import solve
 from albp_rllib.solvers.warm_up import load_balancers, load_walkers
-
-WARM_UP_SAMPLES = 40
-"""Enough to reach every kernel of the search."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    bundle: Path | None = None
+    stage: Stage | None = None
+    """It says which policy to serve. Without it, that is the shipped one."""
     token: str | None = field(default=None, repr=False)
     limits: Limits = field(default_factory=Limits)
+    kept_lines: KeptLines | None = None
 
 
 def create_app(settings: Settings) -> FastAPI:
     """The app, already warm: its first request is as fast as any other."""
-    policy = load_policy(settings.bundle)
-    example = policy.manifest.line or read_line("paper")
-    solve(example, method="policy", policy=policy, samples=WARM_UP_SAMPLES)
+    served = ServedPolicy(settings.stage)
+    example, metrics = served.current().manifest.line or read_line("paper"), Metrics()
     load_walkers()
     load_balancers()
-    dispatch(example, None, policy)
+
+    def keep_line(line: Line) -> None:
+        if settings.kept_lines:
+            metrics.kept_lines.labels(settings.kept_lines.keep(line)).inc()
 
     # FastAPI's own /docs would load its scripts from the internet.
-    app = FastAPIOffline(title="albp-rllib", version=version("albp-rllib"), redoc_url=None)
+    app = FastAPIOffline(
+        title="albp-rllib", version=version("albp-rllib"), redoc_url=None, lifespan=served.following
+    )
+    app.state.keep_line = keep_line
     guards = [Depends(token_check(settings.token))] if settings.token else []
-    app.include_router(_solving_routes(policy, settings.limits, example), dependencies=guards)
+    app.include_router(_solving_routes(settings.limits, example, keep_line), dependencies=guards)
     app.include_router(balancing_routes(settings.limits), dependencies=guards)
-    _add_monitoring(app, policy, settings.limits)
+    _add_monitoring(app, settings, metrics)
+    app.add_middleware(WithPolicy, served=served)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(HTTPException, _refuse)
     add_documents(app)
     return app
 
 
-def _solving_routes(policy: Policy, limits: Limits, example: Line) -> APIRouter:
+def _solving_routes(limits: Limits, example: Line, keep_line: Callable[[Line], None]) -> APIRouter:
     router, schedules, dispatches = APIRouter(prefix="/v1"), Lane(limits), Lane(limits)
     scheduled, dispatched = KnownLines(), KnownLines()
 
-    def make_schedule(body: bytes) -> str:
+    def keep(known: KnownLine) -> None:
+        if not known.was_solved:
+            keep_line(known.line)
+        known.was_solved = True
+
+    def make_schedule(policy: Policy, body: bytes) -> str:
         asked, known, state = read_request(ScheduleRequest, body, limits, scheduled)
         options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
         schedule = solve(known.line, policy=policy, state=state, workers=1, **options)
+        if schedule.found:
+            keep(known)
         return json.dumps(with_warnings(schedule, known.line).to_dict())
 
-    def make_dispatch(body: bytes) -> str:
+    def make_dispatch(policy: Policy, body: bytes) -> str:
         _, known, state = read_request(DispatchRequest, body, limits, dispatched)
         reply = with_warnings(dispatch(known.line, state, policy, known.table()), known.line)
+        keep(known)
         return json.dumps(reply.model_dump(exclude_defaults=True))
 
     @router.post("/schedule", response_model=Schedule, **described(ScheduleRequest, example))
     async def schedule_the_line(request: Request) -> Response:
         """The policy's schedule, or the search's. Its `status` says whether one was found."""
-        return await schedules.answer(request, make_schedule)
+        return await schedules.answer(request, partial(make_schedule, policy_of(request)))
 
     @router.post("/dispatch", response_model=Dispatch, **described(DispatchRequest, example))
     async def what_to_start_now(request: Request) -> Response:
         """Ask when a task ends or is released, a station fails or opens, or at `ask_again_at`."""
-        return await dispatches.answer(request, make_dispatch)
+        return await dispatches.answer(request, partial(make_dispatch, policy_of(request)))
 
     return router
 
 
-def _add_monitoring(app: FastAPI, policy: Policy, limits: Limits) -> None:
-    metrics = Metrics()
+def _add_monitoring(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
     app.add_middleware(Measured, metrics=metrics)
 
+    def watch_status() -> WatchStatus | None:
+        return settings.stage.status() if settings.stage else None
+
     @app.get("/healthz")
-    async def health() -> dict[str, Any]:
+    async def health(request: Request) -> dict[str, Any]:
+        """It is healthy with its old policy while it cannot get a new one."""
+        policy, watch = policy_of(request), watch_status()
         served = {"kind": policy.manifest.kind, "networks": policy.manifest.networks}
-        return {"status": "ok", "policy": served, "limits": asdict(limits)}
+        names = {key: getattr(policy, key) for key in ("name", "version", "checksum", "run_id")}
+        reply = {"status": "ok", "policy": served | names, "limits": asdict(settings.limits)}
+        return reply | ({"watch": watch.failing or "ok"} if watch else {})
 
     @app.get("/metrics", response_class=Response)
-    def prometheus_metrics() -> Response:
-        return Response(metrics.text(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    def prometheus_metrics(request: Request) -> Response:
+        text = metrics.text(policy_of(request), watch_status())
+        return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 async def _refuse(_: Request, error: Exception) -> Response:

@@ -24,7 +24,7 @@ _STAND_IN = token_hex()
 
 class KnownLine:
     def __init__(self, line: Line, text: str = "") -> None:
-        self.line, self.text = line, text
+        self.line, self.text, self.was_solved = line, text, False
 
     def table(self) -> TaskTable:
         is_small = self.line.task_count <= MOST_TASKS

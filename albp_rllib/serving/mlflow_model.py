@@ -3,8 +3,6 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,11 +23,10 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
 from albp_rllib.policies.bundle import load_policy
 from albp_rllib.serving.documents import with_warnings
-from albp_rllib.serving.model_names import require_model_name
 from albp_rllib.solvers.solve import solve
+from albp_rllib.tracker.artifacts import BUNDLE_PATH
 
 MODEL_NAME = "policy"
-BUNDLE_PATH = Path("data", "bundle")
 SIGNATURE = ModelSignature(
     inputs=Schema([ColSpec("string", "line"), ColSpec("string", "state", required=False)]),
     outputs=Schema([ColSpec("string", "schedule")]),
@@ -79,15 +76,23 @@ def _load_pyfunc(data_path: str) -> PolicyModel:
 
 
 def log_policy_model(
-    bundle_folder: str | Path, run_id: str, tracking_uri: str, line: Line | None = None
+    bundle_folder: str | Path,
+    run_id: str | None,
+    tracking_uri: str,
+    line: Line | None = None,
+    experiment_id: str = "0",
 ) -> str:
-    """Log the bundle as a model of the run, with `line` as its input example. Returns its URI."""
+    """Log the bundle as a model of the run, or else of the experiment, and return its URI.
+
+    `line` becomes its input example.
+    """
     example = load_policy(bundle_folder).manifest.line or line or read_line("paper")
     client = mlflow.MlflowClient(tracking_uri)
-    experiment_id = client.get_run(run_id).info.experiment_id
+    if run_id:
+        experiment_id = client.get_run(run_id).info.experiment_id
     # MLflow would add the lock file and pyproject.toml of a uv project in the working folder.
     only_ours = patch.dict(os.environ, MLFLOW_UV_AUTO_DETECT="false")
-    model_id = _unfinished_model(client, experiment_id, run_id) or (
+    model_id = (run_id and _unfinished_model(client, experiment_id, run_id)) or (
         client.create_logged_model(experiment_id, MODEL_NAME, run_id).model_id
     )
     with TemporaryDirectory() as scratch, only_ours:
@@ -103,7 +108,8 @@ def log_policy_model(
         )
         client.log_model_artifacts(model_id, str(folder))
     client.finalize_logged_model(model_id, "READY")
-    client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
+    if run_id:
+        client.log_outputs(run_id, [LoggedModelOutput(model_id, step=0)])
     return f"models:/{model_id}"
 
 
@@ -111,46 +117,3 @@ def _unfinished_model(client: mlflow.MlflowClient, experiment_id: str, run_id: s
     """An attempt that an outage cut short is completed, so that retries leave no empty models."""
     models = client.search_logged_models([experiment_id], f"source_run_id = '{run_id}'")
     return next((model.model_id for model in models if model.status == "PENDING"), None)
-
-
-def register_policy_model(model_uri: str, name: str, tracking_uri: str) -> str:
-    """Add a logged model to the registry as the next version of `name`. Returns its URI."""
-    require_model_name(name)
-    client = mlflow.MlflowClient(tracking_uri, registry_uri=tracking_uri)
-    model = client.get_logged_model(model_uri.removeprefix("models:/"))
-    try:
-        client.create_registered_model(name)
-    except MlflowException as error:
-        if error.error_code != "RESOURCE_ALREADY_EXISTS":
-            raise InputError(f"model name {name!r} was refused: {error.message}") from None
-    with _as_global(tracking_uri):
-        entry = client.create_model_version(
-            name, model_uri, model.source_run_id, model_id=model.model_id
-        )
-    return f"models:/{name}/{entry.version}"
-
-
-def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
-    """Fetch a model into `folder` and return its bundle. Nothing in the model is executed."""
-    try:
-        with _as_global(tracking_uri):
-            model = Path(mlflow.artifacts.download_artifacts(model_uri, dst_path=str(folder)))
-    except (MlflowException, OSError) as error:
-        fix = "check the name, the version and --tracking-uri"
-        raise InputError(f"cannot be fetched ({error}); {fix}", model_uri) from None
-    if not (model / BUNDLE_PATH).is_dir():
-        raise InputError("holds no policy bundle; give a model that albp logged", model_uri)
-    return model / BUNDLE_PATH
-
-
-@contextmanager
-def _as_global(tracking_uri: str) -> Iterator[None]:
-    """MLflow finds models through the global URIs, whatever the client's are."""
-    from mlflow.tracking._model_registry import utils as registry
-    from mlflow.tracking._tracking_service import utils as tracking
-
-    with (
-        patch.object(tracking, "_tracking_uri", tracking_uri),
-        patch.object(registry, "_registry_uri", tracking_uri),
-    ):
-        yield

@@ -15,7 +15,7 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.exact_start import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import setup_notes
@@ -70,8 +70,8 @@ def solve(
             is used if it is named, the hybrid if there is a `time_limit`, the policy if there are
             `samples`, and otherwise a short search that repeats exactly. If one of those last two
             finds no schedule, the exact solver takes over.
-        policy: A policy, or the folder of its bundle. The default is the shipped general one.
-            The search and the hybrid steer a plant policy, and on an order book by default the
+        policy: A policy, or any name that `load_policy` takes. The default is the shipped general
+            one. The search and the hybrid steer a plant policy, and on an order book by default the
             shipped one, which "shipped-plant" names.
         state: Where the line stands. Only the rest of the work is planned.
         samples: The passes of the policy, of which the first is the greedy one.
@@ -130,6 +130,8 @@ def solve(
     with stopped_by(stop):
         schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
     notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
+    if request.policy and schedule.found:
+        notes += _origin_notes(request.policy)
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule
 
 
@@ -202,6 +204,16 @@ class _Request:
         return solve_exact(
             problem, time_limit=limit, seed=self.seed, workers=self.workers, hint=hint
         )
+
+
+def _origin_notes(policy: Policy) -> list[str]:
+    """What traces a plan to its run. The plans of an older bundle's folder stay as they were."""
+    is_traced = policy.uri or "lineage" in policy.manifest.provenance
+    if not is_traced or policy.name in SHIPPED_BY_NAME:
+        return []
+    name = policy.uri if policy.version else "the policy"
+    run = f" of run {policy.run_id}" if policy.run_id else ""
+    return [f"planned with {name}{run}, checksum {policy.checksum[:12]}"]
 
 
 def _unused_options(

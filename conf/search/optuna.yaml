@@ -1,3 +1,4 @@
 name: optuna  # the TPE sampler
 samples: 20  # settings; each runs once for every seed
 seed: 0
+metric: ranking  # what ranks the trials, the least first

@@ -48,7 +48,6 @@ spec:
               memory: 512Mi
             limits:
               memory: 2Gi
-          # On a node with another CPU than the image's, the kernels are compiled at the start.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2

@@ -20,11 +20,11 @@ PAPER = albp.read_line("paper")
 READING = {"stations", "sheet", "column", "ignore"}
 # A further function or a method of the result stands for each of these options.
 ELSEWHERE = {
-    "solve": {"out", "gantt", "view", "colour", *READING},
+    "solve": {"out", "gantt", "view", "colour", "tracking_uri", *READING},
     "convert": set(),
     "balance": {"cycle_times", "out", "chart", "view"},
     "evaluate": {"sources", "csv", "mlflow", "tracking_uri"},
-    "simulate": {"plot", *READING},
+    "simulate": {"plot", "tracking_uri", *READING},
     "train": {"show_config"},
     "sweep": {"show_config"},
     "export": {"run_id"},

@@ -46,8 +46,7 @@ class Stack:
         self.add_worker("127.0.0.3")
         self.add_worker("127.0.0.4")
         s3 = self._spawn("s3", ["moto_server", "--host=127.0.0.1", "--port=9000"], self.base)
-        self._start_postgres()
-        self.start_mlflow()
+        self.start_tracker()
         s3.until(lambda: answers(S3["AWS_ENDPOINT_URL"]))
         self.s3 = boto3.client(
             "s3",
@@ -57,6 +56,10 @@ class Stack:
             aws_secret_access_key=S3["AWS_SECRET_ACCESS_KEY"],
         )
         self.s3.create_bucket(Bucket="runs")
+
+    def start_tracker(self):
+        self._start_postgres()
+        self.start_mlflow()
         self.tracker = open_store(self.environment("head")["MLFLOW_TRACKING_URI"])
 
     def start_mlflow(self):
@@ -110,7 +113,10 @@ class Stack:
 
     def _healthy(self, name):
         check = SERVICES[name]["healthcheck"]["test"][1:]
-        return subprocess.run(check, env=self.base, capture_output=True).returncode == 0
+        dead_proxy = {"http_proxy": "http://127.0.0.1:9", "no_proxy": ""}
+        return (
+            subprocess.run(check, env=self.base | dead_proxy, capture_output=True).returncode == 0
+        )
 
     def _start_postgres(self):
         """What the postgres image does at its first start. The server refuses to run as root."""
@@ -134,9 +140,14 @@ class Stack:
 
 
 @pytest.fixture(scope="module")
-def stack():
+def idle_stack():
+    """Nothing of it runs yet."""
     # Ray's sockets need a shorter path than pytest's folders have.
     with loopback_only(), tempfile.TemporaryDirectory(dir="/tmp") as folder, ExitStack() as exits:
-        stack = Stack(Path(folder), exits)
-        stack.start()
-        yield stack
+        yield Stack(Path(folder), exits)
+
+
+@pytest.fixture(scope="module")
+def stack(idle_stack):
+    idle_stack.start()
+    return idle_stack

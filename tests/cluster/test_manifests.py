@@ -60,7 +60,7 @@ def test_dockerfiles_pass_hadolint():
     run_tool("hadolint", *(ROOT / "docker").glob("*Dockerfile"))
 
 
-@pytest.mark.parametrize("name", ["cluster", "sweep"])
+@pytest.mark.parametrize("name", ["cluster", "sweep", "weekly"])
 def test_a_kustomization_builds_every_manifest_beside_it(name):
     built = list(yaml.safe_load_all(run_tool("kubectl", "kustomize", ROOT / "k8s" / name)))
     written = manifests_in(ROOT / "k8s" / name)
@@ -165,6 +165,22 @@ def test_nothing_is_open_to_the_outside_or_runs_as_root():
     assert CLUSTER["authOptions"] == {"mode": "token", "secretName": token["name"]}
     users = {pod["securityContext"]["runAsUser"] for pod in (HEAD, WORKER, MLFLOW, SUBMITTER)}
     assert users == {int(instructions("USER")[-1])} != {0}
+
+
+def test_the_weekly_job_trains_on_what_its_server_keeps_and_moves_what_that_follows():
+    job = manifest("CronJob", "albp-weekly")["jobTemplate"]["spec"]["template"]["spec"]
+    server = manifest("Deployment", "albp-floor")["template"]["spec"]
+    _, script, books, _, model, _, alias = container(job)["command"]
+    assert f"jobs/{script} ./" in instructions("COPY")
+    assert f"models:/{model}@{alias}" in container(server)["args"]
+    assert option(container(server)["args"], "keep-lines") == books
+    tracker = SERVICES["head"]["environment"]["MLFLOW_TRACKING_URI"]
+    for pod in (job, server):
+        mounts = {mount["mountPath"]: mount["name"] for mount in container(pod)["volumeMounts"]}
+        volume = {"name": mounts[books], "persistentVolumeClaim": {"claimName": "books"}}
+        assert volume in pod["volumes"]
+        assert {"name": "MLFLOW_TRACKING_URI", "value": tracker} in container(pod)["env"]
+        assert pod["securityContext"]["fsGroup"] == int(instructions("USER")[-1])
 
 
 def test_the_ray_job_is_a_valid_sweep():

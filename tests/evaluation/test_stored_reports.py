@@ -23,6 +23,14 @@ def keys(value, path=""):
     return {path}
 
 
+def test_a_comparison_of_two_policies_has_the_keys_of_its_sample():
+    stored = json.loads((SAMPLES / "evaluation-3.json").read_text())
+    command = ["evaluate", str(SAMPLES / "line-2.json"), "--method=policy", "--samples=1", "--json"]
+    two = ["--policy=shipped", "--policy=shipped-plant"]
+    today = json.loads(CliRunner().invoke(build_app(), [*command, *two]).stdout)
+    assert (today["format"], keys(today)) == ("albp-evaluation/3", keys(stored))
+
+
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_a_report_has_the_keys_of_its_sample(kind, version):

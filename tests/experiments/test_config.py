@@ -4,12 +4,14 @@ from pathlib import Path
 
 import pytest
 
+from albp_rllib import training_config
 from albp_rllib.experiments.config.compose import GROUPS, build_config, options
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.experiments.config.overrides import Interval, parse_overrides
-from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.launch import read_plan, validate_trials
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.redaction import redact
+from albp_rllib.tracker.uris import store_uri
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -107,6 +109,18 @@ def test_a_bare_family_draws_fresh_lines_and_a_seeded_one_is_a_line():
         ("sweep", ["seed=range(0)"], "empty"),
         ("sweep", ["seed=range(1000)", "algo.epochs=range(1,999)"], "over the limit"),
         ("sweep", ["cluster.retries=1,2"], "all trials share it"),
+        ("sweep", ["lr=1e-3,3e-3"], "unknown key 'lr'; did you mean algo.lr?"),
+        ("train", ["lr=1e-3"], "unknown key 'lr'; did you mean algo.lr?"),
+        ("sweep", ["budget.wall_seconds=60,120"], "all trials share it"),
+        ("sweep", ["search.metric=unseen/costs"], "did you mean 'unseen/cost'"),
+        ("sweep", ["search.metric=unseen/cost", "budget.unseen=0"], "with budget.unseen=0"),
+        ("sweep", ["search.metric=unseen/cost", "line=paper"], "needs unseen books"),
+        ("train", ["window.newest=4"], "give lines=FOLDER"),
+        ("train", ["tracking.tags=x"], "set tracking.tags.KEY=VALUE"),
+        ("train", ["tracking.tags.albp.best=x"], "albp sets this tag itself"),
+        ("train", ["tracking.tags.a?b=x"], "MLflow refuses this key"),
+        ("train", ["tracking.name=two\nlines"], "cannot name a run"),
+        ("train", ["resume=a", "repeat=b"], "give one"),
         ("sweep", ["preset=seed"], "did you mean 'seeds'"),
     ],
 )
@@ -114,6 +128,29 @@ def test_bad_overrides_are_named(command, overrides, message):
     with pytest.raises(InputError) as refusal:
         validate(command, *overrides)
     assert message in str(refusal.value)
+
+
+def test_showing_the_config_checks_every_trial_and_counts_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = training_config(["line=paper", "algo.lr=1e-3,3e-3", "seed=0,1,2"])
+    assert text.endswith("# 6 trials\n") and "\nline: paper\n" in f"\n{text}"
+    for wrong in ("algo.lr=1e-3,-1", "line=nowhere.yaml", "init=nowhere", "result=/"):
+        with pytest.raises(InputError, match=wrong.split("=")[1].split(",")[-1]):
+            training_config([wrong])
+    with pytest.raises(InputError, match="use `albp sweep`"):
+        training_config(["seed=0,1"], command="train")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_store_may_be_named_by_its_folder_or_its_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "albp-runs").mkdir()
+    names = ["albp-runs", "albp-runs/", "./albp-runs/mlflow.db", f"{tmp_path}/albp-runs", None]
+    assert set(map(store_uri, names)) == {f"sqlite:///{tmp_path}/albp-runs/mlflow.db"}
+    assert store_uri("./new") == f"sqlite:///{tmp_path}/new/mlflow.db"
+    for mistyped in ("localhost:5000", "localhost:5000/", "mlflow-server"):
+        with pytest.raises(InputError, match="is not a store"):
+            store_uri(mistyped)
 
 
 def test_a_refusal_loads_no_ray_and_writes_nothing(tmp_path):

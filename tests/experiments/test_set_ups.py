@@ -15,7 +15,7 @@ import albp_rllib
 from albp_rllib import InputError
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.store import open_store, store_uri
-from albp_rllib.experiments.tracking.uris import sqlite_file
+from albp_rllib.tracker.uris import sqlite_file
 from tests.experiments.processes import Process, clean_environment
 from tests.experiments.tracked import QUICK
 

@@ -56,6 +56,14 @@ def test_version_3_of_a_trial_opens_and_one_without_its_searches_is_written_as_b
     assert b"searches" not in folder.read("trial-0.json")
 
 
+def test_version_3_of_a_plan_names_the_version_that_it_began_with():
+    plan = load_plan(Folder.at(str(SAMPLE.with_name("sweep-3"))))
+    config = plan.config()
+    assert (plan.format, config.init) == ("albp-plan/3", "models:/floor@live")
+    assert plan.inputs.parent_name(config) == "models:/floor/1"
+    assert plan.inputs.spec(config).initial_bundle["plant.onnx"]
+
+
 def test_the_checkpoint_and_the_bundle_of_encoder_2_still_open(tmp_path):
     export_bundle(SAMPLE.with_name("checkpoint-2-general"), tmp_path / "bundle", {})
     exported, stored = (

@@ -18,8 +18,8 @@ from albp_rllib.experiments.export import export_run, register_run
 from albp_rllib.experiments.running.driver import Driver
 from albp_rllib.experiments.runs import sweep, train
 from albp_rllib.experiments.store import open_store, patiently
-from albp_rllib.experiments.tracking.lookup import every
-from albp_rllib.serving.mlflow_model import download_bundle
+from albp_rllib.tracker.artifacts import download_bundle
+from albp_rllib.tracker.lookup import every
 from tests.experiments.tracked import QUICK, children, without_tune
 
 pytestmark = pytest.mark.usefixtures("ray_cluster")
@@ -211,7 +211,7 @@ def test_long_values_and_the_environment_lose_no_run(tracking_uri, monkeypatch):
 
 @pytest.mark.parametrize(("status", "attempts"), [(403, 1), (413, 1), (503, 2)])
 def test_only_an_outage_is_waited_for(status, attempts, monkeypatch):
-    monkeypatch.setattr("albp_rllib.experiments.tracking.client._RETRY_SECONDS", 0)
+    monkeypatch.setattr("albp_rllib.tracker.client._RETRY_SECONDS", 0)
     made = []
 
     def upload():

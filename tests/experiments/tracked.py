@@ -2,6 +2,7 @@
 
 from unittest.mock import patch
 
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.experiments.running.trial import Trial
 
 QUICK = ["line=paper", "budget.exact_seconds=0", "budget.unseen=0", "tracking.model=false"]
@@ -12,6 +13,8 @@ def without_tune():
 
     def one_by_one(experiment, *_):
         for number in experiment.remaining():
+            if has_passed(experiment.deadline.training):
+                return
             trial = Trial(experiment.begin(number))
             while not trial.record.ended:
                 trial.advance(lambda: False)

@@ -30,7 +30,7 @@ def test_the_images_packages_are_enough_to_serve(tmp_path):
         for module, owners in packages_distributions().items()
         if not {canonicalize_name(owner) for owner in owners} & {*PINS, "albp-rllib"}
     ]
-    assert {"ray", "torch", "mlflow", "ortools"} <= set(absent)
+    assert {"ray", "torch", "pandas", "sqlalchemy", "ortools"} <= set(absent)
     hiding = f"import sys; sys.modules.update(dict.fromkeys(set({absent}) - set(sys.modules)))"
     (tmp_path / "sitecustomize.py").write_text(hiding)
     body = {"line": read_line("factory:1").to_dict(), "state": {"now": 1000}}

@@ -8,12 +8,8 @@ import pytest
 from mlflow.exceptions import MlflowException
 
 from albp_rllib import InputError, State, load_policy, read_line, solve
-from albp_rllib.serving.mlflow_model import (
-    BUNDLE_PATH,
-    download_bundle,
-    log_policy_model,
-    register_policy_model,
-)
+from albp_rllib.serving.mlflow_model import log_policy_model
+from albp_rllib.tracker.artifacts import BUNDLE_PATH, download_bundle
 
 LINE = read_line("10x15:2")
 
@@ -50,19 +46,11 @@ def test_the_model_gives_the_schedule_that_solve_gives(logged, tracking_uri):
         model.predict(pd.DataFrame([row | {"state": '{"done": ["x"]}'}]))
 
 
-def test_registering_counts_versions_and_each_can_be_fetched(logged, tracking_uri, tmp_path):
-    uris = [register_policy_model(logged, "floor", tracking_uri) for _ in range(2)]
-    assert uris == ["models:/floor/1", "models:/floor/2"]
-    fetched = load_policy(download_bundle(uris[1], tracking_uri, tmp_path / "fetched"))
-    assert fetched.manifest == load_policy().manifest
+def test_the_model_holds_the_bundle_and_no_pickle(logged, tracking_uri, tmp_path):
+    assert load_policy(logged, tracking_uri).manifest == load_policy().manifest
+    download_bundle(logged, tracking_uri, tmp_path / "fetched")
+    assert list((tmp_path / "fetched").rglob("*.onnx"))
     assert not list((tmp_path / "fetched").rglob("*.pkl"))
-    with pytest.raises(InputError, match="models:/floor/3: cannot be fetched"):
-        download_bundle("models:/floor/3", tracking_uri, tmp_path / "missing")
-    for name in ("floor/1", "what?", "no #1", "50%25", " floor", "a\tb", ".."):
-        with pytest.raises(InputError, match="cannot stand in a URI"):
-            register_policy_model(logged, name, tracking_uri)
-    odd = register_policy_model(logged, "Hall 2; 'é' & [new]+", tracking_uri)
-    assert load_policy(download_bundle(odd, tracking_uri, tmp_path / "odd")).networks
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,11 @@ from typing import Any
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.schema import Resources
-from albp_rllib.experiments.tracking.client import brief, reach_store
-from albp_rllib.experiments.tracking.uris import sqlite_file
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.own.attempts import attempt
 from albp_rllib.rl.own.sources import Sources, load
+from albp_rllib.tracker.client import brief, reach_store
+from albp_rllib.tracker.uris import sqlite_file
 
 Node = dict[str, float]
 Code = Mapping[str, Sources]

@@ -8,9 +8,9 @@ from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ValidationError
 
-from albp_rllib.experiments.redaction import redact
 from albp_rllib.formats.atomic import atomic_path, real_path
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.redaction import redact
 
 Stored = TypeVar("Stored", bound=BaseModel)
 

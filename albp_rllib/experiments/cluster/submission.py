@@ -15,11 +15,12 @@ from unittest.mock import patch
 
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import PATH_KEYS, expand_presets, parse_overrides
-from albp_rllib.experiments.redaction import redact
 from albp_rllib.experiments.running.launch import validate_trials
 from albp_rllib.experiments.running.plan import Command, new_plan
-from albp_rllib.experiments.tracking.client import Report, brief
 from albp_rllib.model.errors import InputError
+from albp_rllib.policies.stored import is_stored
+from albp_rllib.tracker.client import Report, brief
+from albp_rllib.tracker.redaction import redact
 
 # `ray job stop` would otherwise kill the driver after 3 s, before it has closed its runs.
 _JOB_ENVIRONMENT = {"RAY_JOB_STOP_WAIT_TIME_S": "120"}
@@ -72,7 +73,10 @@ def stage(command: Command, overrides: Iterable[str], folder: Path) -> list[str]
     texts = expand_presets(overrides)
     _require_portable(texts)
     space = parse_overrides(f"{key}={text}" for key, text in texts.items())
-    if "resume" not in texts:
+    # The job finds these in the cluster's tracker, which may be out of reach from here.
+    inits = space.swept.get("init", [space.fixed.get("init")])
+    needs_the_tracker = isinstance(inits, list) and any(map(is_stored, inits))
+    if not ({"resume", "repeat"} & texts.keys() or needs_the_tracker):
         plan = new_plan(command, space)
         validate_trials(plan, build_config(plan.space.fixed))
         for sources in plan.inputs.code.values():

@@ -19,10 +19,17 @@ from hydra.version import VersionBase
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from albp_rllib.experiments.config.schema import Config, is_trial_key, range_faults
-from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.tracking.uris import LOCAL_STORE
+from albp_rllib.experiments.config.labels import TAG_PREFIX, is_label, label_faults
+from albp_rllib.experiments.config.schema import (
+    RANKING_METRICS,
+    Config,
+    Window,
+    is_trial_key,
+    range_faults,
+)
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.tracker.redaction import redact
+from albp_rllib.tracker.uris import LOCAL_STORE
 
 Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
@@ -43,14 +50,18 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     if not os.environ.get("ALBP_AUTOSCALING", "").strip():
         tree.cluster.autoscaling = False
     values = {key: value for key, value in settings.items() if key not in GROUPS}
+    # They are the user's text, in which nothing is a reference.
+    texts = {key: values.pop(key) for key in settings if is_label(key)}
+    labels = {key: str(text) for key, text in texts.items() if text is not None}
     faults = [fault for key, value in values.items() if (fault := _assign(tree, key, value))]
     try:
         config = cast(Config, OmegaConf.to_object(tree))
     except OmegaConfBaseException as error:
         raise InputError([*faults, f"{error.full_key}: {_reason(error)}"]) from None
-    if config.lines and "line" in settings:
-        faults.append(f"line={config.line} and lines={config.lines} both name the work; give one")
-    if faults := faults + range_faults(config):
+    config.tracking.name = labels.pop("tracking.name", None)
+    config.tracking.tags = {key.removeprefix(TAG_PREFIX): text for key, text in labels.items()}
+    faults += label_faults(config.tracking.name, config.tracking.tags)
+    if faults := [*faults, *_conflicts(config, settings), *range_faults(config)]:
         raise InputError(faults)
     # To MLflow, a variable that is set but empty is one that is not set.
     config.tracking.uri = config.tracking.uri or LOCAL_STORE
@@ -58,6 +69,34 @@ def build_config(settings: Mapping[str, Any]) -> Config:
         config.cluster.address = None
     config.line = config.lines or config.line
     return config
+
+
+def _conflicts(config: Config, settings: Mapping[str, Any]) -> Iterator[str]:
+    if config.lines and "line" in settings:
+        yield f"line={config.line} and lines={config.lines} both name the work; give one"
+    if config.resume and config.repeat:
+        yield "resume= continues a run, and repeat= begins it anew; give one"
+    if config.window != Window() and not (config.lines or config.resume or config.repeat):
+        yield "window: it is on the books of a folder; give lines=FOLDER, or leave it out"
+    if config.validation and config.window.validation is not None:
+        yield "window.validation and validation= both name the validation books; give one"
+    if (metric := config.search.metric) not in RANKING_METRICS:
+        yield f"search.metric: {metric!r} cannot rank trials; {suggestion(metric, RANKING_METRICS)}"
+
+
+def key_fault(key: str) -> str | None:
+    """What is wrong with a key that does not exist."""
+    if key in _keys() or is_label(key):
+        return None
+    inside = [known for known in _keys() if known.startswith(f"{key}.")]
+    ending = [known for known in _keys() if known.endswith(f".{key}")]
+    if key == TAG_PREFIX[:-1]:
+        fix = f"set {TAG_PREFIX}KEY=VALUE"
+    elif inside:
+        fix = f"set one of {', '.join(inside)}"
+    else:
+        fix = f"did you mean {' or '.join(ending)}?" if ending else suggestion(key, _keys())
+    return f"unknown key {key!r}; {fix}"
 
 
 def options(group: str) -> list[str]:
@@ -106,15 +145,14 @@ def _callers_hydra_aside() -> Iterator[None]:
 @cache
 def _keys() -> list[str]:
     leaves = flattened(cast(Settings, OmegaConf.to_container(_defaults(()))))
-    return [*GROUPS, "preset", *(key for key, _ in leaves if not key.endswith(".name"))]
+    chosen_by_groups = [f"{group}.name" for group in GROUPS]
+    return [*GROUPS, "preset", *(key for key, _ in leaves if key not in chosen_by_groups)]
 
 
 def _assign(tree: DictConfig, key: str, value: Any) -> str | None:
     """Set one value, or return what is wrong with it."""
-    if key not in _keys():
-        inside = [known for known in _keys() if known.startswith(f"{key}.")]
-        fix = f"set one of {', '.join(inside)}" if inside else suggestion(key, _keys())
-        return f"unknown key {key!r}; {fix}"
+    if fault := key_fault(key):
+        return fault
     try:
         OmegaConf.update(tree, key, _escaped(value), merge=False)
     except OmegaConfBaseException as error:

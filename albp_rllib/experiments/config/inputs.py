@@ -1,22 +1,23 @@
 """The files that trials need, read once on the driver so that workers need none of them."""
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from albp_rllib.experiments.config.book_folders import in_window, line_files
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import parse_overrides
 from albp_rllib.experiments.config.schema import Config
 from albp_rllib.formats.lines import read_line
-from albp_rllib.formats.readers import READERS, is_line_file
+from albp_rllib.model.digests import line_data, line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
 from albp_rllib.policies.bundle import ENCODER_VERSIONS, SHIPPED_BY_NAME, load_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER, MANIFEST_FILE
+from albp_rllib.policies.stored import run_policy_uri
 from albp_rllib.rl.own.sources import sources_of
 from albp_rllib.rl.plant.options import names_for
 from albp_rllib.rl.spec import TrainingSpec
@@ -37,12 +38,13 @@ class Inputs(BaseModel):
     score_against: str = "rule"
     code: dict[str, dict[str, bytes]] = {}
     """The source files of each network and reward of the user's own."""
+    versions: dict[str, str] = Field(default={}, exclude_if=lambda value: not value)
+    """For each of `bundles` from a store, the version or the trial that its name stood for."""
 
     def spec(self, config: Config) -> TrainingSpec:
         """What `config` asks to train, with its files read if they are not held yet."""
         kind = config.policy.name
-        init = "shipped-plant" if (kind, config.init) == ("plant", "shipped") else config.init
-        bundle = self._bundle(init) if init else None
+        bundle = self._bundle(config) if config.init else None
         encoder = json.loads(bundle[MANIFEST_FILE])["encoder"] if bundle else self.encoder
         usual = encoder if kind == "general" else ENCODER_VERSIONS.get(kind, [1])[-1]
         lines, validation = (self._folder(config, key) for key in ("lines", "validation"))
@@ -69,7 +71,21 @@ class Inputs(BaseModel):
             code=self._code(config),
             names=None if names is None else names.to_dict(),
             cores=max(1, int(config.resources.cpus)),
+            validation_books=config.window.validation,
+            unseen_books=config.window.unseen,
         )
+
+    def file_names(self, config: Config, key: str) -> list[str]:
+        """Those of the books in the folder of `lines` or `validation`."""
+        return [Path(path).name for path in self._folder(config, key)]
+
+    def parent_name(self, config: Config) -> str | None:
+        """The policy of `init=`, by a name that will not come to mean another."""
+        if not config.init:
+            return None
+        name, manifest = _init_name(config), json.loads(self._bundle(config)[MANIFEST_FILE])
+        run_id = None if name in SHIPPED_BY_NAME else manifest.get("provenance", {}).get("run_id")
+        return self.versions.get(name) or (run_policy_uri(run_id) if run_id else Path(name).name)
 
     def solve_exactly(self, config: Config) -> None:
         """Find the cost that a trial on one line is compared with."""
@@ -98,9 +114,12 @@ class Inputs(BaseModel):
     def _folder(self, config: Config, key: str) -> dict[str, dict]:
         if (folder := getattr(config, key)) is None:
             return {}
-        name = _line_key(config, folder)
+        name, window = _line_key(config, folder), config.window
+        is_cut = key == "lines" and (window.newest or window.reserved)
+        name += f" newest {window.newest} reserved {window.reserved}" if is_cut else ""
         if name not in self.folders:
-            paths = _line_files(key, folder, but=config.validation)
+            paths = line_files(key, folder, but=config.validation)
+            paths = in_window(paths, window) if is_cut else paths
             self.folders[name] = {str(path): _read(str(path), config) for path in paths}
         return self.folders[name]
 
@@ -111,9 +130,11 @@ class Inputs(BaseModel):
                 self.code[path] = sources_of(key, path)
         return {path: self.code[path] for path in named.values() if path is not None}
 
-    def _bundle(self, name: str) -> dict[str, bytes]:
-        if name not in self.bundles:
-            folder = SHIPPED_BY_NAME.get(name) or load_policy(name).folder
+    def _bundle(self, config: Config) -> dict[str, bytes]:
+        if (name := _init_name(config)) not in self.bundles:
+            policy = load_policy(name, config.tracking.uri)
+            folder = policy.folder
+            self.versions |= {name: policy.uri} if policy.uri else {}
             files = (file for file in folder.iterdir() if file.suffix in (".json", ".onnx"))
             self.bundles[name] = {file.name: file.read_bytes() for file in files}
         return self.bundles[name]
@@ -124,6 +145,11 @@ def training_spec(overrides: Iterable[str] = ()) -> TrainingSpec:
     spec = Inputs().spec(build_config(parse_overrides(overrides).fixed))
     check_spec(spec)
     return spec
+
+
+def _init_name(config: Config) -> str:
+    is_shipped_plant = (config.policy.name, config.init) == ("plant", "shipped")
+    return "shipped-plant" if is_shipped_plant else str(config.init)
 
 
 def _is_family(config: Config) -> bool:
@@ -147,37 +173,15 @@ def _read(name: str, config: Config) -> dict:
         column=config.column,
         ignore=config.ignore,
     )
-    return line.model_dump(mode="json", exclude_defaults=True)
-
-
-def _line_files(key: str, folder: str, but: str | None) -> list[Path]:
-    """List the lines by name. A folder of tables is one line, and other files are none."""
-    try:
-        entries = sorted(Path(os.path.expanduser(folder)).iterdir())
-    except OSError as error:
-        fix = "give a folder with a file for each line, or one file as line="
-        raise InputError(f"{key}: {folder} cannot be listed ({error.strerror}); {fix}") from None
-
-    def is_a_line(path: Path) -> bool:
-        if not path.is_dir():
-            return is_line_file(path)
-        return any(path.glob("*.[ct]sv")) and path.resolve() != Path(but or folder).resolve()
-
-    # Excel keeps a lock file beside a workbook that is open.
-    if paths := [p for p in entries if not p.name.startswith((".", "~$")) and is_a_line(p)]:
-        return paths
-    raise InputError(f"{key}: {folder} holds no line; put in files of {', '.join(READERS)}")
+    return line_data(line)
 
 
 def _require_apart(lines: dict[str, dict], validation: dict[str, dict]) -> None:
-    def content(line: dict) -> str:
-        return json.dumps(line | {"name": ""})
-
-    trained = {content(line): path for path, line in lines.items()} if validation else {}
+    trained = {line_digest(line): path for path, line in lines.items()} if validation else {}
     if faults := [
-        f"validation: {path} is the same line as {trained[content(line)]} of lines=, which is "
-        "trained on; remove one of them, or leave out validation= to have some held out"
+        f"validation: {path} is the same line as {trained[line_digest(line)]} of lines=, which "
+        "is trained on; remove one of them, or leave out validation= to have some held out"
         for path, line in validation.items()
-        if content(line) in trained
+        if line_digest(line) in trained
     ]:
         raise InputError(faults)

@@ -14,10 +14,12 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, QuotedString
 from hydra.errors import HydraException
 
-from albp_rllib.experiments.config.compose import GROUPS, Settings, options
+from albp_rllib.experiments.config.compose import GROUPS, Settings, key_fault, options
+from albp_rllib.experiments.config.labels import is_label
 from albp_rllib.experiments.config.schema import is_trial_key
-from albp_rllib.experiments.redaction import redact
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.policies.stored import is_stored
+from albp_rllib.tracker.redaction import redact
 
 MOST_TRIALS = 100_000
 PATH_KEYS = ("line", "lines", "validation", "init")
@@ -26,6 +28,7 @@ _VERBATIM_KEYS = (
     "cluster.address",
     "cluster.storage",
     "preset",
+    "repeat",
     "result",
     "resume",
     "sheet",
@@ -54,7 +57,8 @@ def parse_overrides(overrides: Iterable[str]) -> Space:
     for key, text in expand_presets(overrides).items():
         value, is_sweep = _parse_value(key, text)
         if is_sweep and not is_trial_key(key):
-            raise InputError(f"{key}: {text!r} is a sweep, but all trials share it; give one value")
+            shared = f"{key}: {text!r} is a sweep, but all trials share it; give one value"
+            raise InputError(key_fault(key) or shared)
         (space.swept if is_sweep else space.fixed)[key] = value
     return space
 
@@ -68,6 +72,13 @@ def expand_presets(overrides: Iterable[str]) -> dict[str, str]:
 
 def as_overrides(settings: Mapping[str, Any]) -> list[str]:
     return [f"{key}={as_text(value)}" for key, value in settings.items()]
+
+
+def without_folders(settings: Settings) -> Settings:
+    def is_path(key: str, value: Any) -> bool:
+        return key in PATH_KEYS and isinstance(value, str) and not is_stored(value)
+
+    return {key: Path(v).name if is_path(key, v) else v for key, v in settings.items()}
 
 
 def as_text(value: Any) -> str:
@@ -111,7 +122,8 @@ def _split(override: str) -> tuple[str, str]:
 def _parse_value(key: str, text: str) -> tuple[Any, bool]:
     if key in _REPEATABLE_KEYS:
         return json.loads(text), False
-    if key in _VERBATIM_KEYS or (key in PATH_KEYS and os.path.exists(text)):
+    is_one_name = os.path.exists(text) or (is_stored(text) and "," not in text)
+    if key in _VERBATIM_KEYS or is_label(key) or (key in PATH_KEYS and is_one_name):
         return None if text == "null" else unquoted(text), False
     try:
         override = OverridesParser.create().parse_override(f"key={text}")

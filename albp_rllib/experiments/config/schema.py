@@ -1,7 +1,7 @@
 """The types of the configuration. Its values and their meanings are in `conf/config.yaml`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from albp_rllib.rl.spec import AlgoSpec, PolicySpec
 
@@ -16,11 +16,20 @@ class Budget:
     unseen: int
     search_seconds: float
     searched: int
+    wall_seconds: float | None = None
 
     def spent(self, seconds: float, episodes: int) -> float:
         """The share used up, from 0 to 1."""
         shares = (seconds / (self.seconds or math.inf), episodes / (self.episodes or math.inf))
         return min(1.0, max(shares))
+
+
+@dataclass
+class Window:
+    reserved: int | None = None
+    newest: int | None = None
+    unseen: int | None = None
+    validation: int | None = None
 
 
 @dataclass
@@ -42,6 +51,7 @@ class SearchSettings:
     name: str
     samples: int
     seed: int
+    metric: str = "ranking"
 
 
 @dataclass
@@ -67,6 +77,8 @@ class Tracking:
     experiment: str
     model: bool
     patience: float
+    name: str | None = None
+    tags: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -94,6 +106,8 @@ class Config:
     tracking: Tracking
     resume: str | None
     result: str | None
+    repeat: str | None = None
+    window: Window = field(default_factory=Window)
 
 
 TRIAL_KEYS = (
@@ -101,6 +115,7 @@ TRIAL_KEYS = (
     "vary",
     "lines",
     "validation",
+    "window",
     "stations",
     "policy",
     "algo",
@@ -114,9 +129,16 @@ TRIAL_KEYS = (
 )
 """What describes one trial, and so may be swept. The other keys describe the whole command."""
 
+RANKING_METRICS = (
+    *("ranking", "validation/to_rule", "score", "cost", "tardiness", "makespan"),
+    *("gap_to_bound", "gap_to_exact", "unseen/cost", "unseen/score", "unseen/late_orders"),
+    *("unseen/dead_ends", "unseen/to_rule", "unseen/to_shipped", "unseen/to_start"),
+    *("unseen/search_cost", "unseen/search_to_shipped"),
+)
+
 
 def is_trial_key(key: str) -> bool:
-    return key.partition(".")[0] in TRIAL_KEYS
+    return key.partition(".")[0] in TRIAL_KEYS and key != "budget.wall_seconds"
 
 
 def range_faults(config: Config) -> list[str]:
@@ -131,6 +153,11 @@ def range_faults(config: Config) -> list[str]:
         "budget.unseen": (budget.unseen, 0, 10_000),
         "budget.search_seconds": (budget.search_seconds, 0, 3600),
         "budget.searched": (budget.searched, 0, 10_000),
+        "budget.wall_seconds": (budget.wall_seconds, 1, 1e9),
+        "window.reserved": (config.window.reserved, 0, 1e6),
+        "window.newest": (config.window.newest, 1, 1e6),
+        "window.unseen": (config.window.unseen, 0, 1e6),
+        "window.validation": (config.window.validation, 0, 1e6),
         "resources.cpus": (resources.cpus, 0.01, 10_000),
         "resources.gpus": (resources.gpus, 0, 1),
         "resources.env_runners": (resources.env_runners, 0, 10_000),

@@ -10,10 +10,7 @@ from tempfile import TemporaryDirectory
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.model.errors import InputError
-
-CHECKPOINT = "checkpoint"
-LINE = "line.json"
-SCHEDULE = "schedule.json"
+from albp_rllib.tracker.artifacts import CHECKPOINT
 
 
 @contextmanager

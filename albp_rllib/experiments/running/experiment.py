@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.schema import Config, is_trial_key
-from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.lineage.books import BookRoles
 from albp_rllib.experiments.running.chooser import TrialChooser
+from albp_rllib.experiments.running.deadline import Deadline
 from albp_rllib.experiments.running.job import TrialJob
 from albp_rllib.experiments.running.plan import RunPlan
 from albp_rllib.experiments.running.records import TrialRecord, load_record
-from albp_rllib.experiments.tracking.client import brief
+from albp_rllib.tracker.client import brief
+from albp_rllib.tracker.policy_runs import OUT_OF_TIME
+from albp_rllib.tracker.redaction import redact
 
 
 @dataclass
@@ -25,6 +28,7 @@ class Experiment:
     """The trials whose runs the user has deleted. They are neither continued nor ranked."""
     spare_cores: int = 1
     """Each trial's share of this machine. It is 1 on a cluster, where a trial has what it asks."""
+    deadline: Deadline = field(default_factory=Deadline)
 
     def __post_init__(self) -> None:
         self.records: list[TrialRecord] = []
@@ -46,6 +50,8 @@ class Experiment:
         if number == len(self.records):
             own_run = self.run_id if self.plan.command == "train" else None
             record = TrialRecord(number=number, varied=self.chooser.varied(number), run_id=own_run)
+            if (metric := self.config.search.metric) != "ranking":
+                record.ranked_by = metric
             record.save(self.folder)
             self.records.append(record)
         return self.job(number)
@@ -53,7 +59,9 @@ class Experiment:
     def job(self, number: int) -> TrialJob:
         settings = self.plan.space.fixed | self.records[number].varied
         config = dataclasses.replace(self.plan.config(settings), tracking=self.config.tracking)
-        spec = self.plan.inputs.spec(config)
+        inputs = self.plan.inputs
+        spec = inputs.spec(config)
+        files = [inputs.file_names(config, key) for key in ("lines", "validation")]
         if "resources.cpus" not in settings:
             spec.cores = self.spare_cores
         return TrialJob(
@@ -61,10 +69,13 @@ class Experiment:
             settings={key: value for key, value in settings.items() if is_trial_key(key)},
             config=config,
             spec=spec,
-            exact_cost=self.plan.inputs.exact_cost(config),
+            exact_cost=inputs.exact_cost(config),
             folder=self.folder,
             root_run_id=self.run_id,
+            books=BookRoles.of(spec, *files),
+            parent_name=inputs.parent_name(config),
             vary_is_swept="vary" in self.plan.space.swept,
+            deadline=self.deadline,
         )
 
     def refresh(self, number: int) -> TrialRecord:
@@ -84,7 +95,8 @@ class Experiment:
         """A finished trial goes on only if the budget has been raised since."""
         budget = self.plan.config(record.varied).budget
         is_spent = budget.spent(record.seconds, record.episodes) >= 1
-        if record.status != "stopped" and not (record.status == "finished" and is_spent):
+        is_weak = record.status == "stopped" and record.cause != OUT_OF_TIME
+        if not is_weak and not (record.status == "finished" and is_spent):
             record.status = record.published_status = "pending"
             record.cause = record.traceback = record.verdict = None
             record.save(self.folder)

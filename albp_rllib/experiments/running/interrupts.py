@@ -4,13 +4,15 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from math import inf
 
-from albp_rllib.experiments.tracking.client import Report
+from albp_rllib.experiments.running.deadline import seconds_until
+from albp_rllib.tracker.client import Report
 
 
 @contextmanager
-def stop_requests(report: Report) -> Iterator[threading.Event]:
-    """An event that the first signal sets. A second one raises KeyboardInterrupt."""
+def stop_requests(report: Report, deadline: float = inf) -> Iterator[threading.Event]:
+    """An event that the deadline or the first signal sets. A further signal is an interrupt."""
     requested = threading.Event()
 
     def on_signal(*_: object) -> None:
@@ -20,6 +22,10 @@ def stop_requests(report: Report) -> Iterator[threading.Event]:
         report("Stopping after a checkpoint; press Ctrl-C again to stop at once.")
 
     with ExitStack() as stack:
+        if deadline < inf:
+            timer = threading.Timer(seconds_until(deadline), requested.set)
+            stack.callback(timer.cancel)
+            timer.start()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 previous = signal.signal(number, on_signal)

@@ -1,24 +1,19 @@
 """What the driver sends to a trial: plain data, with every file already read."""
 
 import dataclasses
-import platform
 from dataclasses import dataclass, field
-from importlib.metadata import version
-from pathlib import Path
-from typing import Any
 
 import yaml
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.compose import Settings
-from albp_rllib.experiments.config.overrides import PATH_KEYS, as_overrides
 from albp_rllib.experiments.config.schema import Config
-from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.lineage.books import BookRoles
+from albp_rllib.experiments.running.deadline import Deadline
 from albp_rllib.experiments.running.records import TrialRecord, load_record
 from albp_rllib.model.errors import InputError
 from albp_rllib.rl.spec import TrainingSpec
-
-_LIBRARIES = ("albp-rllib", "ray", "torch", "numba", "numpy", "mlflow")
+from albp_rllib.tracker.redaction import redact
 
 
 @dataclass
@@ -32,7 +27,10 @@ class TrialJob:
     folder: Folder
     root_run_id: str
     """The run of `train`, or the parent run of a sweep."""
+    books: BookRoles = field(repr=False)
+    parent_name: str | None = None
     vary_is_swept: bool = False
+    deadline: Deadline = field(default_factory=Deadline)
 
     @property
     def judged_as(self) -> TrainingSpec:
@@ -46,27 +44,8 @@ class TrialJob:
             raise InputError(f"trial {self.number} is gone from the storage", self.folder.uri)
         return record
 
-    def provenance(self) -> dict[str, Any]:
-        """How to train the policy again. It travels with a bundle, so it names no folder."""
-        return {
-            "overrides": as_overrides(without_folders(self.settings)),
-            "seed": self.config.seed,
-            "versions": versions(),
-        }
-
-
-def without_folders(settings: Settings) -> Settings:
-    return {
-        key: Path(value).name if key in PATH_KEYS and isinstance(value, str) else value
-        for key, value in settings.items()
-    }
-
 
 def config_yaml(config: Config) -> str:
     tree = dataclasses.asdict(config)
     tree["tracking"]["uri"] = redact(config.tracking.uri)
     return yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)
-
-
-def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}

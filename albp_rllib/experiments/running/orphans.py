@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.running.driver import Driver
-from albp_rllib.experiments.tracking.client import brief
-from albp_rllib.experiments.tracking.lookup import every, our_experiments, trial_runs
-from albp_rllib.experiments.tracking.tags import DRIVER_TAG, STORAGE_TAG
 from albp_rllib.formats.notices import warn
+from albp_rllib.tracker.client import brief
+from albp_rllib.tracker.lookup import every, our_experiments, trial_runs
+from albp_rllib.tracker.tags import DRIVER_TAG, OUTCOME_TAG, STORAGE_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -75,7 +75,7 @@ def _mark_killed(client: "MlflowClient", run: "Run") -> None:
     """Without the storage, what MLflow has already is all that there is."""
     for own in (*trial_runs(client, run), run):
         if own.info.status in ("RUNNING", "SCHEDULED"):
-            client.set_tag(own.info.run_id, "outcome", f"interrupted: {CAUSE}", synchronous=True)
+            client.set_tag(own.info.run_id, OUTCOME_TAG, f"interrupted: {CAUSE}", synchronous=True)
             client.set_terminated(own.info.run_id, "KILLED")
 
 

@@ -1,8 +1,8 @@
-"""The `albp-plan/2` document: what a command set out to do, kept so that it can be resumed."""
+"""The `albp-plan` document: what a command set out to do, kept to be resumed and repeated."""
 
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, Field, model_validator
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.compose import Settings, build_config
@@ -10,26 +10,36 @@ from albp_rllib.experiments.config.inputs import Inputs
 from albp_rllib.experiments.config.overrides import Interval, Space
 from albp_rllib.experiments.config.schema import Config
 from albp_rllib.experiments.running.driver import Driver
-from albp_rllib.experiments.tracking.client import find_run, reach_store
-from albp_rllib.experiments.tracking.lookup import require_undeleted
-from albp_rllib.experiments.tracking.tags import PARENT_TAG, STORAGE_TAG
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.client import find_run, reach_store
+from albp_rllib.tracker.lookup import require_undeleted
+from albp_rllib.tracker.tags import PARENT_TAG, STORAGE_TAG
 
 Command = Literal["train", "sweep"]
 
 _FILE = "plan.json"
-_NEVER_STORED = ("tracking.uri", "resume", "result")
+_NEVER_STORED = ("tracking.uri", "resume", "repeat", "result")
 _FREE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
 
 
+class Original(NamedTuple):
+    """The run that a plan repeats."""
+
+    run_id: str
+    doubts: list[str]
+    """Why the result may differ from that run's."""
+
+
 class RunPlan(BaseModel):
-    format: Literal["albp-plan/1", "albp-plan/2"] = "albp-plan/2"
+    format: Literal["albp-plan/1", "albp-plan/2", "albp-plan/3"] = "albp-plan/2"
+    """Version 3 adds the `versions` of the inputs."""
     command: Command
     space: Space
     inputs: Inputs = Inputs()
     driver: Driver | None = None
     defaults: Settings = {}
     """The defaults of the version that began the run, where today's differ."""
+    original: Original | None = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
     def _go_on_as_it_began(self) -> Self:
@@ -43,6 +53,7 @@ class RunPlan(BaseModel):
         return build_config(self.defaults | self.space.fixed | (varied or {}))
 
     def save(self, folder: Folder) -> None:
+        self.format = "albp-plan/3" if self.inputs.versions else "albp-plan/2"
         fixed = {key: value for key, value in self.space.fixed.items() if key not in _NEVER_STORED}
         folder.save(_FILE, self.model_copy(update={"space": Space(fixed, self.space.swept)}))
 

@@ -9,15 +9,22 @@ def evaluation_line(row: MetricsRow) -> str:
     line = f"{row.spent:4.0%} {metrics['seconds']:7.1f} s {metrics['episodes']:9.0f} episodes"
     if "makespan" not in metrics:
         return f"{line}   no schedule yet"
-    name = _measure(metrics)
+    name, score = _measure(metrics), metrics["score"]
     latest = f"{metrics[f'eval/{name}']:.8g}" if f"eval/{name}" in metrics else "none"
     if "eval/score" not in metrics:
-        return f"{line}   {name} {latest}, best {best_text(metrics)}"
+        return f"{line}   {name} {latest}, best {best_text(metrics)}; score {score:+.1f}"
     # Over many books, a mean gap to the bound says most about the weakest bound.
     return (
         f"{line}   {name} {latest}, best {metrics[name]:.8g}"
-        f"; validation {metrics['eval/score']:+.1f}% on the rule, best {metrics['score']:+.1f}%"
+        f"; validation score {metrics['eval/score']:+.1f}% on the rule, best {score:+.1f}%"
     )
+
+
+def status_text(record: TrialRecord, spent: float) -> str:
+    """How far a running trial of a sweep has come."""
+    name = " ".join(as_overrides(record.varied)) or "the trial"
+    score = f", best score {record.best.score:+.1f}" if record.best else ""
+    return f"{name}: {spent:.0%} of its budget{score}"
 
 
 def _measure(metrics: dict[str, float]) -> str:
@@ -32,8 +39,10 @@ def trial_line(record: TrialRecord) -> str:
     if record.makespan:
         result = f"{_measure(record.results)} {best_text(record.results)}"
     if (verdict := record.verdict) and verdict.on == "unseen":
-        result = f"unseen {verdict.score:+.1f}% on the rule" + ", as it began" * record.kept_start
+        result = f"unseen {verdict.score:+.1f}% on the rule"
+    result += ", as it began" * record.kept_start
     early = " early" if record.status == "stopped" else ""
+    early = f" as {record.cause}" if early and record.cause else early
     return f"{name} {record.status}{early} after {record.episodes} episodes: {result}"
 
 

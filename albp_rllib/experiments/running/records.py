@@ -6,10 +6,12 @@ It is the one source of truth. A restarted trial, a resumed sweep and the MLflow
 import math
 from typing import Any, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.verdict.document import Verdict
+from albp_rllib.tracker.ranking import USUAL_METRIC, Merit
+from albp_rllib.tracker.tags import KEPT_START
 
 Status = Literal["pending", "running", "finished", "stopped", "failed", "interrupted"]
 MLFLOW_STATUS: dict[Status, str] = {
@@ -20,7 +22,10 @@ MLFLOW_STATUS: dict[Status, str] = {
     "failed": "FAILED",
     "interrupted": "KILLED",
 }
-_RESULT_METRICS = ("cost", "tardiness", "makespan", "gap_to_bound", "gap_to_exact", "score")
+_RESULT_METRICS = (
+    *("cost", "tardiness", "makespan", "gap_to_bound", "gap_to_exact"),
+    *("score", "validation/to_rule"),
+)
 
 
 class MetricsRow(BaseModel):
@@ -40,7 +45,7 @@ class ScoredCheckpoint(BaseModel):
 
 class TrialRecord(BaseModel):
     format: Literal["albp-trial/1", "albp-trial/2", "albp-trial/3"] = "albp-trial/2"
-    """Version 3 adds the `searches` of the verdict."""
+    """Version 3 adds `ranked_by`, and the `searches` of the verdict."""
     number: int
     varied: dict[str, Any] = {}
     """The values that the sweep chose for this trial."""
@@ -57,6 +62,8 @@ class TrialRecord(BaseModel):
     start: ScoredCheckpoint | None = None
     """The first checkpoint. It is kept where the unseen lines may show it to be the better one."""
     verdict: Verdict | None = None
+    ranked_by: str | None = Field(default=None, exclude_if=lambda value: value is None)
+    """The sweep's `search.metric`, unless that is the default."""
     run_id: str | None = None
     published_rows: int = 0
     published_status: Status = "pending"
@@ -83,28 +90,49 @@ class TrialRecord(BaseModel):
         return {name for name in (self.checkpoint, *kept) if name}
 
     @property
+    def outcome(self) -> str:
+        status = f"{self.status}: {self.cause}" if self.cause else self.status
+        return status + KEPT_START * (self.ended and self.status != "failed" and self.kept_start)
+
+    @property
+    def start_is_best(self) -> bool:
+        """No checkpoint has beaten the first on the validation books."""
+        return bool(self.best and self.best.checkpoint == checkpoint_name(self.number, 0))
+
+    @property
     def kept_start(self) -> bool:
-        return bool(self.verdict and self.verdict.rejected)
+        """The trial's result is the policy that it began with."""
+        return self.start_is_best or bool(self.verdict and self.verdict.rejected)
 
     @property
     def exported(self) -> ScoredCheckpoint | None:
-        return self.start if self.kept_start else self.best
+        return self.start if self.verdict and self.verdict.rejected else self.best
 
     @property
     def results(self) -> dict[str, float]:
         """The metrics of the checkpoint that is exported, with those of the verdict."""
-        rows = self.evaluations
-        own = rows[0 if self.kept_start else -1].metrics if rows else {}
-        verdict = self.verdict.metrics() if self.verdict else {}
-        ranking = {"ranking": round(self.ranking, 3)} if self.best else {}
-        return {name: own[name] for name in _RESULT_METRICS if name in own} | ranking | verdict
+        ranking = {"ranking": round(self.ranking, 4 if self.ranked_by else 3)} if self.best else {}
+        return self._measured | ranking
 
     @property
     def ranking(self) -> float:
-        """What a sweep ranks by: the verdict's score on unseen lines, or else the best score."""
+        """What a sweep ranks by: `search.metric`, else the score on unseen lines, else the best."""
+        if self.ranked_by in (measured := self._measured):
+            return measured[self.ranked_by]
         if self.verdict and self.verdict.on == "unseen":
             return self.verdict.score
         return self.best.score if self.best else math.inf
+
+    @property
+    def merit(self) -> Merit:
+        return Merit((self.ranked_by or USUAL_METRIC) not in self._measured, self.ranking)
+
+    @property
+    def _measured(self) -> dict[str, float]:
+        rows = self.evaluations
+        row = rows[0 if self.kept_start else -1].metrics if rows else {}
+        verdict = self.verdict.metrics(self.kept_start) if self.verdict else {}
+        return {name: row[name] for name in _RESULT_METRICS if name in row} | verdict
 
     @property
     def makespan(self) -> float | None:
@@ -118,8 +146,13 @@ class TrialRecord(BaseModel):
         return {name: final[name] for name in ("cost", "tardiness") if name in final}
 
     def save(self, folder: Folder) -> None:
-        self.format = "albp-trial/3" if self.verdict and self.verdict.searches else "albp-trial/2"
+        is_new = self.ranked_by or (self.verdict and self.verdict.searches)
+        self.format = "albp-trial/3" if is_new else "albp-trial/2"
         folder.save(_file_name(self.number), self)
+
+
+def checkpoint_name(trial: int, row: int) -> str:
+    return f"trial-{trial}-checkpoint-{row}.zip"
 
 
 def load_record(folder: Folder, number: int) -> TrialRecord | None:

@@ -30,6 +30,8 @@ class RunResult:
     `costs`, the `verdict` on unseen books, and the `cause` of a failure."""
     interrupted: bool
     """This is true if Ctrl-C or SIGTERM stopped the run."""
+    same_as_repeated: bool | None = None
+    """Under `repeat=`, this says whether the policy is that of the earlier run, bit for bit."""
 
     @property
     def best(self) -> TrialRecord | None:
@@ -49,7 +51,10 @@ class RunResult:
 
     def to_dict(self) -> dict[str, Any]:
         """This gives the document that the key `result` writes."""
-        run = {"run_id": self.run_id, "tracking_uri": self.tracking_uri, "status": self.status}
+        run: dict[str, Any] = {"run_id": self.run_id, "tracking_uri": self.tracking_uri}
+        run["status"] = self.status
+        if self.same_as_repeated is not None:
+            run["same_as_repeated"] = self.same_as_repeated
         trials = [self._describe(trial) for trial in self.trials]
         if self.command == "train":
             return (trials[0] if trials else {}) | run

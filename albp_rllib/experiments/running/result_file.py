@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from albp_rllib.experiments.config.overrides import PATH_KEYS, expand_presets, unquoted
-from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.tracking.uris import LOCAL_STORE, sqlite_file
 from albp_rllib.formats.atomic import write_text
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.redaction import redact
+from albp_rllib.tracker.uris import LOCAL_STORE, sqlite_file
 
 
 class ResultFile:
@@ -47,14 +47,17 @@ class ResultFile:
                     self._record_end(error)
                 raise
 
-    def claim(self, name: str | None) -> None:
-        """A new file appears only at the end, since a script may be waiting for it."""
-        if name is None or self._path is not None:
-            return
+    def check(self, name: str | None) -> None:
         try:
             require_outputs([name], self._inputs)
         except InputError as error:
             raise InputError(f"result: {name}: {error.faults[0]}") from None
+
+    def claim(self, name: str | None) -> None:
+        """A new file appears only at the end, since a script may be waiting for it."""
+        if name is None or self._path is not None:
+            return
+        self.check(name)
         self._path = Path(os.path.abspath(os.path.expanduser(name)))
         if self._path.is_file():
             try:

@@ -1,13 +1,14 @@
 """The end of a command: every record closed, and every MLflow run in step with its record."""
 
 from albp_rllib.experiments.config.schema import is_trial_key
-from albp_rllib.experiments.redaction import redact
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.experiments.running.experiment import Experiment
 from albp_rllib.experiments.running.result import RunResult
-from albp_rllib.experiments.tracking.client import connect
-from albp_rllib.experiments.tracking.lookup import require_undeleted, trial_runs
 from albp_rllib.experiments.tracking.publishing import publish
 from albp_rllib.experiments.tracking.summary import summarise
+from albp_rllib.tracker.client import connect
+from albp_rllib.tracker.lookup import require_undeleted, trial_runs
+from albp_rllib.tracker.redaction import redact
 
 
 def close_records(experiment: Experiment, cause: str | None = None) -> None:
@@ -23,13 +24,15 @@ def close_records(experiment: Experiment, cause: str | None = None) -> None:
 def result_of(experiment: Experiment) -> RunResult:
     plan, trials = experiment.plan, experiment.kept_records()
     ended = len(experiment.deleted) + sum(record.status != "interrupted" for record in trials)
+    # The trials that `budget.wall_seconds` left no time to begin do not count as interrupted.
+    is_late = ended and has_passed(experiment.deadline.training)
     return RunResult(
         command=plan.command,
         run_id=experiment.run_id,
         tracking_uri=redact(experiment.config.tracking.uri),
         shared={key: value for key, value in plan.space.fixed.items() if is_trial_key(key)},
         trials=trials,
-        interrupted=ended < experiment.chooser.total,
+        interrupted=ended < (len(experiment.records) if is_late else experiment.chooser.total),
     )
 
 

@@ -11,13 +11,21 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.running.checkpoints import CHECKPOINT, LINE, SCHEDULE, packing, unpacked
+from albp_rllib.experiments.running.checkpoints import packing, unpacked
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.experiments.running.job import TrialJob
-from albp_rllib.experiments.running.records import MetricsRow, ScoredCheckpoint, Status
+from albp_rllib.experiments.running.records import (
+    MetricsRow,
+    ScoredCheckpoint,
+    Status,
+    checkpoint_name,
+)
 from albp_rllib.experiments.tracking.publishing import now, try_to_publish
 from albp_rllib.experiments.verdict.judging import judge
 from albp_rllib.formats.documents import write_line, write_schedule
 from albp_rllib.rl.general.lines import LineSource
+from albp_rllib.tracker.artifacts import CHECKPOINT, LINE, SCHEDULE
+from albp_rllib.tracker.policy_runs import OUT_OF_TIME
 
 if TYPE_CHECKING:
     from albp_rllib.rl.trainer import Evaluation
@@ -118,7 +126,7 @@ class Trial:
     def _evaluation_is_due(self) -> bool:
         spent, marks = self.spent, self._budget.evaluations
         # The policy is also evaluated as it starts, so that fine-tuning never ends worse.
-        if spent >= 1 or self.record.best is None:
+        if spent >= 1 or self.record.best is None or has_passed(self.job.deadline.training):
             return True
         # The first pause compiles and imports. A budget of episodes must not depend on the clock.
         pause = 0 if self._budget.episodes else min(self._pauses[1:], default=0)
@@ -135,13 +143,16 @@ class Trial:
         self._evaluated = self.record.rows[-1].metrics
         if self.spent >= 1:
             self.end("finished")
+        elif has_passed(self.job.deadline.training):
+            self.record.cause = OUT_OF_TIME
+            self.end("stopped")
         else:
             self._store()
         self._pauses.append(time.perf_counter() - started)
 
     def _checkpoint(self, evaluation: "Evaluation | None" = None) -> None:
         record = self.record
-        name = f"trial-{record.number}-checkpoint-{len(record.rows)}.zip"
+        name = checkpoint_name(record.number, len(record.rows))
         with packing(self.job.folder, name) as files:
             self._trainer.save(files / CHECKPOINT)
             if evaluation:
@@ -158,7 +169,9 @@ class Trial:
         self._samples.clear()
 
     def _keep_if_best(self, evaluation: "Evaluation", checkpoint: str) -> None:
-        if self.record.best is None or evaluation.score <= self.record.best.score:
+        best = self.record.best
+        is_level = best and evaluation.score == best.score and not self._is_still_the_start()
+        if best is None or evaluation.score < best.score or is_level:
             self.record.best = ScoredCheckpoint(
                 checkpoint=checkpoint,
                 score=evaluation.score,
@@ -167,6 +180,13 @@ class Trial:
             )
         if not self.record.rows and LineSource(self.job.judged_as).has_unseen:
             self.record.start = self.record.best
+
+    def _is_still_the_start(self) -> bool:
+        """Of two level checkpoints the later is kept, unless training has changed no weight."""
+        if not (self.record.best and self.record.start_is_best):
+            return False
+        with unpacked(self.job.folder, self.record.best.checkpoint) as files:
+            return self._trainer.has_weights_of(files / CHECKPOINT)
 
     def _training_metrics(self) -> dict[str, float]:
         trainer = self._trainer
@@ -187,6 +207,7 @@ class Trial:
             **{name: kept.get(name) for name in latest},
             **{f"eval/{name}": value for name, value in latest.items()},
             "score": best.score,
+            "validation/to_rule": 1 + best.score / 100 if self._is_against_rule else None,
             "makespan": best.makespan,
             "gap_to_bound": best.gap,
             "gap_to_exact": 100 * (cost / exact - 1) if cost and exact else None,

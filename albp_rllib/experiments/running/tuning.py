@@ -19,16 +19,17 @@ from ray import tune
 from ray.tune.schedulers import ASHAScheduler
 
 from albp_rllib.experiments.config.schema import EarlyStop
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.experiments.running.experiment import Experiment
-from albp_rllib.experiments.running.progress import evaluation_line, trial_line
+from albp_rllib.experiments.running.progress import evaluation_line, status_text, trial_line
 from albp_rllib.experiments.running.records import MetricsRow, TrialRecord
 from albp_rllib.experiments.running.trial import Trial
-from albp_rllib.experiments.tracking.client import Report
 from albp_rllib.experiments.tracking.publishing import try_to_publish
+from albp_rllib.tracker.client import Report
 
 _SLICE_SECONDS = 3
 """How long a trial trains before it hears from Tune; Tune kills one that takes 10 s to stop."""
-_STATUS_SECONDS = 20
+_STATUS_SECONDS, _TRIALS_SHOWN = 20, 8
 _TUNE_SETTINGS = {
     "RAY_AIR_NEW_OUTPUT": "0",
     "RAY_CHDIR_TO_TRIAL_DIR": "0",
@@ -54,7 +55,9 @@ class TrialActor(tune.Trainable):
         deadline = time.monotonic() + _SLICE_SECONDS
         evaluated = not trial.record.ended and trial.advance(lambda: time.monotonic() > deadline)
         self._trial = trial
-        result = {"done": trial.record.ended}
+        result: dict[str, Any] = {"done": trial.record.ended}
+        if not trial.record.ended:
+            result["status_text"] = status_text(trial.record, trial.spent)
         return result | _rung_result(trial.record.rows[-1]) if evaluated else result
 
     def stop_early(self) -> None:
@@ -101,7 +104,9 @@ class _Feeder(tune.search.Searcher):
         super().__init__()
         self._experiment, self._numbers = experiment, iter(experiment.remaining())
 
-    def suggest(self, trial_id: str) -> dict[str, Any]:
+    def suggest(self, trial_id: str) -> dict[str, Any] | str:
+        if has_passed(self._experiment.deadline.training):
+            return str(self.FINISHED)
         job = self._experiment.begin(next(self._numbers))
         # By reference: Tune writes configs to disk, and a job may hold the tracker's password.
         return {
@@ -145,6 +150,9 @@ class _Watcher(tune.Callback):
             running = [trial for trial in trials if trial.status == "RUNNING"]
             waiting = self._total - self._ended - len(running)
             self._say(f"[{self._ended}/{self._total}] {len(running)} running, {waiting} waiting")
+            for trial in running[:_TRIALS_SHOWN]:
+                if text := trial.last_result.get("status_text"):
+                    self._say(f"  {text}")
 
     def _on_end(self, record: TrialRecord) -> None:
         self._experiment.chooser.tell(record)

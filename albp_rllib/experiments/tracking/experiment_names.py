@@ -5,17 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.cluster.storage import Folder
-from albp_rllib.experiments.tracking.client import brief
-from albp_rllib.experiments.tracking.relocation import artifact_uri, local_path, move_experiment
-from albp_rllib.experiments.tracking.tags import S3_ENDPOINT_TAG
-from albp_rllib.experiments.tracking.uris import is_database, sqlite_file
+from albp_rllib.experiments.config.compose import build_config
+from albp_rllib.experiments.config.schema import Config
 from albp_rllib.formats.notices import warn
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.client import brief
+from albp_rllib.tracker.relocation import artifact_uri, local_path, move_experiment
+from albp_rllib.tracker.tags import S3_ENDPOINT_TAG
+from albp_rllib.tracker.uris import is_database, sqlite_file
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Experiment
 
+_LOCAL_FOLDER = "albp-runs"
 _TAGS = {"mlflow.experimentKind": "custom_model_development"}
 _LONGEST_LOCATION = 200 - len("/" + "0" * 32 + "/artifacts")
 """MLflow's column for a run's artifacts holds 200 characters, which only SQLite lets pass."""
@@ -39,6 +42,18 @@ def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen:
     if storage.s3_endpoint and experiment.artifact_location == artifacts:
         client.set_experiment_tag(experiment.experiment_id, S3_ENDPOINT_TAG, storage.s3_endpoint)
     return str(experiment.experiment_id)
+
+
+def default_experiment_id(client: "MlflowClient", name: str) -> str:
+    """For a command that has no `cluster.storage`, and so takes the default."""
+    config = build_config({})
+    config.tracking.uri = client.tracking_uri
+    return experiment_id(client, name, storage_of(config), is_chosen=False)
+
+
+def storage_of(config: Config) -> Folder:
+    store = sqlite_file(config.tracking.uri)
+    return Folder.at(config.cluster.storage or str(store.parent if store else Path(_LOCAL_FOLDER)))
 
 
 def _artifact_location(uri: str, storage: Folder) -> str | None:

@@ -5,22 +5,24 @@ Logging is synchronous whatever the environment says, since the record notes wha
 
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.config.compose import Settings, trial_parameters
 from albp_rllib.experiments.config.overrides import as_overrides, as_text
-from albp_rllib.experiments.running.checkpoints import LINE, SCHEDULE, unpacked
-from albp_rllib.experiments.running.job import TrialJob, config_yaml, versions
+from albp_rllib.experiments.lineage.code import code_tags
+from albp_rllib.experiments.lineage.record import datasets, lineage_tags, provenance
+from albp_rllib.experiments.running.checkpoints import unpacked
+from albp_rllib.experiments.running.job import TrialJob, config_yaml
 from albp_rllib.experiments.running.records import MLFLOW_STATUS, MetricsRow, TrialRecord
-from albp_rllib.experiments.tracking.client import connect
-from albp_rllib.experiments.tracking.s3_endpoint import use_s3_endpoint
-from albp_rllib.experiments.tracking.tags import MODEL_TAG, PARENT_TAG, TRIAL_TAG
+from albp_rllib.tracker.artifacts import CONFIG, LINE, PROVENANCE, SCHEDULE
+from albp_rllib.tracker.client import connect
+from albp_rllib.tracker.s3_endpoint import use_s3_endpoint
+from albp_rllib.tracker.tags import MODEL_TAG, OUTCOME_TAG, PARENT_TAG, RANKED_BY_TAG, TRIAL_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-PROVENANCE = "provenance.json"
 _LONGEST_NAME, _LONGEST_VALUE = 240, 5000
 
 
@@ -29,7 +31,7 @@ def publish(job: TrialJob, record: TrialRecord) -> None:
     client = connect(job.config.tracking.uri)
     record.run_id = run_id = record.run_id or _child_run(client, job, record)
     if record.published_status == "pending":
-        _describe(client, job, run_id)
+        _describe(client, job, record, run_id)
     log_rows(client, run_id, record.rows[record.published_rows :])
     record.published_rows = len(record.rows)
     if record.published_status != record.status:
@@ -62,7 +64,7 @@ def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[MetricsRow]) ->
 
 
 def log_setup(client: "MlflowClient", run_id: str, parameters: Settings) -> None:
-    from mlflow.entities import Param, RunTag
+    from mlflow.entities import Param
 
     logged = client.get_run(run_id).data.params  # MLflow refuses to change a parameter
     client.log_batch(
@@ -72,9 +74,15 @@ def log_setup(client: "MlflowClient", run_id: str, parameters: Settings) -> None
             for key, v in parameters.items()
             if key not in logged
         ],
-        tags=[RunTag(f"version.{name}", number) for name, number in versions().items()],
         synchronous=True,
     )
+    log_tags(client, run_id, code_tags())
+
+
+def log_tags(client: "MlflowClient", run_id: str, tags: Mapping[str, str]) -> None:
+    from mlflow.entities import RunTag
+
+    client.log_batch(run_id, tags=[RunTag(*tag) for tag in tags.items()], synchronous=True)
 
 
 def run_name(words: Iterable[str]) -> str:
@@ -92,10 +100,13 @@ def _child_run(client: "MlflowClient", job: TrialJob, record: TrialRecord) -> st
     return str(run.info.run_id)
 
 
-def _describe(client: "MlflowClient", job: TrialJob, run_id: str) -> None:
+def _describe(client: "MlflowClient", job: TrialJob, record: TrialRecord, run_id: str) -> None:
     given = {key: value for key, value in trial_parameters(job.config).items() if value is not None}
     log_setup(client, run_id, given)
-    client.log_text(run_id, config_yaml(job.config), "config.yaml")
+    ranked_by = {RANKED_BY_TAG: record.ranked_by} if record.ranked_by else {}
+    log_tags(client, run_id, job.config.tracking.tags | lineage_tags(job) | ranked_by)
+    client.log_inputs(run_id, datasets(job))
+    client.log_text(run_id, config_yaml(job.config), CONFIG)
     if job.spec.line:
         client.log_text(run_id, json.dumps(job.spec.line), LINE)
     for sources in job.spec.code.values():
@@ -124,16 +135,14 @@ def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run
         if (files / SCHEDULE).exists():
             line, schedule = read_line(files / LINE), read_schedule(files / SCHEDULE)
             write_gantt(line, schedule, files / "gantt.png")
-        (files / PROVENANCE).write_text(json.dumps(job.provenance(), indent=2))
+        (files / PROVENANCE).write_text(json.dumps(provenance(job, record), indent=2))
         client.log_artifacts(run_id, str(files))
     if MODEL_TAG in client.get_run(run_id).data.tags:  # of a checkpoint from before a resume
         client.delete_tag(run_id, MODEL_TAG)
 
 
 def _log_status(client: "MlflowClient", record: TrialRecord, run_id: str) -> None:
-    outcome = f"{record.status}: {record.cause}" if record.cause else record.status
-    outcome += ", and kept its start" * record.kept_start
-    client.set_tag(run_id, "outcome", outcome[:_LONGEST_VALUE], synchronous=True)
+    client.set_tag(run_id, OUTCOME_TAG, record.outcome[:_LONGEST_VALUE], synchronous=True)
     if record.ended:
         client.set_terminated(run_id, MLFLOW_STATUS[record.status], now())
     else:

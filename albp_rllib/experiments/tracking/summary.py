@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.experiments.leaderboard import Standing, board, measure, rank
 from albp_rllib.experiments.running.experiment import Experiment
-from albp_rllib.experiments.tracking.client import connect
 from albp_rllib.experiments.tracking.publishing import now
-from albp_rllib.experiments.tracking.tags import BEST_TAG
+from albp_rllib.tracker.client import connect
+from albp_rllib.tracker.tags import BEST_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

@@ -10,9 +10,16 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.tracking.lookup import our_experiments
-from albp_rllib.experiments.tracking.tags import ALL_RUNS_VIEW, PARENT_TAG, VIEW_TAG
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.lookup import our_experiments
+from albp_rllib.tracker.tags import (
+    ALL_RUNS_VIEW,
+    OUTCOME_TAG,
+    PARENT_TAG,
+    UNSEEN_BOOKS_TAG,
+    VALIDATION_BOOKS_TAG,
+    VIEW_TAG,
+)
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -30,6 +37,7 @@ _METRICS = (
     "unseen/cost",
     "unseen/to_shipped",
     "unseen/to_rule",
+    "validation/to_rule",
     "cost",
     "tardiness",
     "makespan",
@@ -40,13 +48,15 @@ _METRICS = (
 )
 
 
-def save_views(client: "MlflowClient", run: "Run", swept: Iterable[str] | None) -> None:
-    """A view of all runs, and for a sweep one of its trials, best first."""
+def save_views(
+    client: "MlflowClient", run: "Run", swept: Iterable[str] | None, metric: str
+) -> None:
+    """A view of all runs, and for a sweep one of its trials, the least in `metric` first."""
     _save_view(client, run, ALL_RUNS_VIEW, "All runs", ("line", "policy.name", "algo.name"), {})
     if swept is not None:
         trials_by_score = {
             "searchFilter": f"tags.`{PARENT_TAG}` = '{run.info.run_id}'",
-            "orderByKey": "metrics.`ranking`",
+            "orderByKey": f"metrics.`{metric}`",
             "orderByAsc": True,
         }
         _save_view(client, run, run.info.run_id, run.info.run_name, swept, trials_by_score)
@@ -88,7 +98,10 @@ def _save_view(
     client: "MlflowClient", run: "Run", key: str, name: str, parameters: Iterable[str], search: dict
 ) -> None:
     columns = [f"metrics.`{metric}`" for metric in _METRICS]
-    columns += [*(f"params.`{parameter}`" for parameter in parameters), "tags.`outcome`"]
+    columns += [f"params.`{parameter}`" for parameter in parameters]
+    columns += [f"tags.`{tag}`" for tag in (UNSEEN_BOOKS_TAG, VALIDATION_BOOKS_TAG, OUTCOME_TAG)]
+    if (order := search.get("orderByKey")) and order not in columns:
+        columns.insert(0, order)
     state = json.dumps({"selectedColumns": columns} | search)
     view = {"name": name, "createdAt": run.info.start_time, "state": state}
     client.set_experiment_tag(run.info.experiment_id, VIEW_TAG + key, json.dumps(view))

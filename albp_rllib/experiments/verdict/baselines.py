@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from math import inf
 from typing import Literal
 
 from pydantic import BaseModel
 
 from albp_rllib.evaluation.reference import reference_of
 from albp_rllib.experiments.cluster.storage import Folder
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, costs_of
@@ -40,9 +42,9 @@ class MethodResults(BaseModel):
 
 
 class Baselines:
-    def __init__(self, lines: list[Line], folder: Folder | None = None) -> None:
-        """Without a `folder` nothing is kept."""
-        self.lines, self._folder = lines, folder
+    def __init__(self, lines: list[Line], folder: Folder | None = None, until: float = inf) -> None:
+        """Without a `folder` nothing is kept. Work beyond the time `until` is a TimeoutError."""
+        self.lines, self._folder, self._until = lines, folder, until
         self._digest = _digest(line.model_dump_json() for line in lines)
 
     @cached_property
@@ -60,6 +62,8 @@ class Baselines:
         """On one core, on the first `lines` lines."""
 
         def plan(problem: Problem) -> Plan | None:
+            if has_passed(self._until - seconds):
+                raise TimeoutError
             load_kernels(with_policy=policy is not None and policy.plant is None)
             load_walkers(problem, policy)
             found = uninterrupted(solve_by_search(problem, policy, time_limit=seconds, workers=1))
@@ -76,6 +80,8 @@ class Baselines:
             return known
         costs = MethodResults()
         for problem in self.problems[:lines]:
+            if has_passed(self._until):
+                raise TimeoutError
             costs.add(problem, plan(problem))
         if self._folder:
             self._folder.save(name, costs)

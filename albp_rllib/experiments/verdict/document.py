@@ -59,7 +59,10 @@ class Verdict(BaseModel):
     rule: MethodFigures
     start: MethodFigures | None = None
     rejected: MethodFigures | None = None
-    """The chosen checkpoint, if it was worse than the start, which the run then exports."""
+    """The chosen checkpoint, if it was worse than the start, which the run then exports.
+
+    Its ratio is the start's cost over its own.
+    """
     search: SearchTime | None = None
     searches: SearchComparison | None = Field(default=None, exclude_if=lambda value: value is None)
     """It is there for a plant policy, and for any policy on order books."""
@@ -69,7 +72,7 @@ class Verdict(BaseModel):
         """The percentage by which the cost is above the best rule's."""
         return 100 * ((self.trained.cost + 1e-9) / (self.rule.cost + 1e-9) - 1)
 
-    def metrics(self) -> dict[str, float]:
+    def metrics(self, kept_start: bool = False) -> dict[str, float]:
         """For MLflow. They are under `unseen/` only if the lines were."""
         values: dict[str, float | None] = {"lines": self.lines, "score": round(self.score, 3)}
         methods = {"": self.trained, "shipped_": self.shipped, "rule_": self.rule}
@@ -78,7 +81,7 @@ class Verdict(BaseModel):
             values[f"{name}dead_ends"] = figures.dead_ends
             values |= _ratio_metrics(f"to_{name[:-1]}", figures.ratio)
         if self.start:
-            values["kept_start"] = self.rejected is not None
+            values["kept_start"] = kept_start or self.rejected is not None
         if self.search:
             values |= {"search_seconds": self.search.seconds, "search_reached": self.search.reached}
         if searches := self.searches:

@@ -1,5 +1,6 @@
 """Judging the policy of a trial that has ended."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -8,7 +9,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from albp_rllib.evaluation.intervals import ratio_of_means
-from albp_rllib.experiments.running.checkpoints import CHECKPOINT, unpacked
+from albp_rllib.experiments.running.checkpoints import unpacked
+from albp_rllib.experiments.running.deadline import has_passed
 from albp_rllib.experiments.running.job import TrialJob
 from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.verdict.baselines import Baselines, MethodResults
@@ -22,6 +24,7 @@ from albp_rllib.experiments.verdict.document import (
 )
 from albp_rllib.policies.bundle import Policy, load_policy, shipped_like
 from albp_rllib.rl.general.lines import LineSource
+from albp_rllib.tracker.artifacts import CHECKPOINT
 
 SEARCHED_LINES, SEARCH_STEPS = 6, 6
 """The search runs on this many lines, with a time limit that doubles up to the budget."""
@@ -29,7 +32,15 @@ LEAST_COST = 0.5
 """In a geometric mean, a plan that costs nothing counts as this much."""
 
 
-def judge(job: TrialJob, record: TrialRecord) -> Verdict:
+def judge(job: TrialJob, record: TrialRecord) -> Verdict | None:
+    """What the command's deadline leaves no time for is left out: the searches, or all of it."""
+    if not has_passed(job.deadline.judging):
+        with suppress(TimeoutError):
+            return _judge(job, record)
+    return None
+
+
+def _judge(job: TrialJob, record: TrialRecord) -> Verdict:
     assert record.best is not None
     source, budget = LineSource(job.judged_as), job.config.budget
     on: Lines = "unseen"
@@ -39,7 +50,7 @@ def judge(job: TrialJob, record: TrialRecord) -> Verdict:
         on, lines = "validation", source.validation()[bool(source.line) :]
     else:
         on, lines = "training", source.validation()
-    baselines = Baselines(lines, job.folder)
+    baselines = Baselines(lines, job.folder, job.deadline.judging)
     policy, first = _exported(job, record.best.checkpoint), None
     if on == "unseen" and record.start:
         is_the_start = record.start.checkpoint == record.best.checkpoint
@@ -52,9 +63,10 @@ def judge(job: TrialJob, record: TrialRecord) -> Verdict:
     is_steered = policy.plant or any(problem.goal.has_due_dates for problem in baselines.problems)
     if is_steered and budget.search_seconds and budget.searched:
         kept = first if first and verdict.rejected else policy
-        verdict.searches = compare_searches(
-            baselines, kept, shipped, budget.search_seconds, budget.searched, geometric
-        )
+        with suppress(TimeoutError):
+            verdict.searches = compare_searches(
+                baselines, kept, shipped, budget.search_seconds, budget.searched, geometric
+            )
     return verdict
 
 
@@ -116,7 +128,7 @@ def verdict_on(
                 return SearchTime(seconds=seconds, reached=True, lines=lines)
         return SearchTime(seconds=search_seconds, reached=False, lines=lines)
 
-    return Verdict(
+    verdict = Verdict(
         on=on,
         lines=len(baselines.lines),
         measure="cost" if any(p.expanded.has_cost for p in baselines.problems) else "makespan",
@@ -125,9 +137,11 @@ def verdict_on(
         shipped=figures(baselines.policy(shipped or load_policy())),
         rule=figures(baselines.rule()),
         start=figures(start) if start else None,
-        rejected=figures(rejected, compared=False) if rejected else None,
-        search=search_time() if search_seconds else None,
+        rejected=figures(rejected) if rejected else None,
     )
+    with suppress(TimeoutError):
+        verdict.search = search_time() if search_seconds else None
+    return verdict
 
 
 def _mean(costs: list[float], geometric: bool) -> float:

@@ -45,10 +45,7 @@ def ratio_text(ratio: Ratio) -> str:
 def sentences(verdict: Verdict) -> list[str]:
     said = []
     if verdict.rejected:
-        said.append(
-            "Training made the policy worse on these, so the run keeps the one that it began "
-            "with. Train for longer, or lower algo.lr."
-        )
+        said.append(_rejection_sentence(verdict.rejected.ratio))
     others = {"the shipped policy": verdict.shipped, "the best rule": verdict.rule}
     clauses = [
         f"{_standing(verdict.trained.cost, other.cost, other.ratio)} {name}"
@@ -67,6 +64,13 @@ def sentences(verdict: Verdict) -> list[str]:
     if verdict.searches:
         said.append(_searches_sentence(verdict.searches, verdict.measure))
     return said
+
+
+def _rejection_sentence(start_over_trained: Ratio | None) -> str:
+    kept = "so the run keeps the policy that it began with"
+    if start_over_trained and start_over_trained.high is not None and start_over_trained.high < 1:
+        return f"Training made the policy clearly worse on these, {kept}. Lower algo.lr."
+    return f"Training brought no gain that these books can show, {kept}. Train for longer."
 
 
 def _searches_sentence(searches: SearchComparison, measure: str) -> str:

@@ -29,6 +29,15 @@ FEWEST_ORDERS = 6
 """A book is cut down to this many orders, and from there by its quantities."""
 
 
+def held_out_counts(spec: TrainingSpec) -> tuple[int, int]:
+    """How many of the folder's lines are for validation, and how many stay unseen."""
+    can_draw = spec.vary and any(line.get("orders") for line in spec.lines)
+    fifth = max(1, len(spec.lines) // 5) if len(spec.lines) >= (5 if can_draw else 3) else 0
+    validated = fifth if spec.validation_books is None else spec.validation_books
+    unseen = fifth if spec.unseen_books is None else spec.unseen_books
+    return 0 if spec.validation else validated, unseen
+
+
 class LineSource:
     _family_tasks = FAMILY_TASKS
 
@@ -40,10 +49,9 @@ class LineSource:
         self._validation = [Line.from_dict(data) for data in spec.validation]
         self._books: dict[int, Books] = {}
         # The last lines are held out, since past books are usually named by date.
-        fewest = 5 if self._drawable(lines) else 3
-        held = max(1, len(lines) // 5) if len(lines) >= fewest else 0
-        self._unseen = [lines.pop() for _ in range(held)]
-        self._held_out = [] if self._validation else [lines.pop() for _ in range(held)]
+        validated, unseen = held_out_counts(spec)
+        self._unseen = [lines.pop() for _ in range(unseen)]
+        self._held_out = [lines.pop() for _ in range(validated)]
         self._training = [self.line] if self.line else lines
         disturbed = spec.policy.disturbances.active
         self._book_tasks = DISTURBED_BOOK_TASKS if disturbed else TRAINING_BOOK_TASKS

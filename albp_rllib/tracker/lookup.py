@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from albp_rllib.experiments.tracking.tags import ALL_RUNS_VIEW, PARENT_TAG, VIEW_TAG
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.tags import ALL_RUNS_VIEW, PARENT_TAG, VIEW_TAG
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

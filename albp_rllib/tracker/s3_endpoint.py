@@ -3,18 +3,23 @@
 import os
 from typing import TYPE_CHECKING
 
-from albp_rllib.experiments.tracking.lookup import every
-from albp_rllib.experiments.tracking.tags import S3_ENDPOINT_TAG
-from albp_rllib.experiments.tracking.uris import is_database
+from albp_rllib.tracker.lookup import every
+from albp_rllib.tracker.tags import S3_ENDPOINT_TAG
+from albp_rllib.tracker.uris import is_database
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
+_VARIABLE = "MLFLOW_S3_ENDPOINT_URL"
+_set_by_us: set[str] = set()
+
 
 def use_s3_endpoint(tracking_uri: str, endpoint: str | None) -> None:
     """A tracking server keeps artifacts where it likes, and the user's own variable wins."""
-    if endpoint and is_database(tracking_uri):
-        os.environ.setdefault("MLFLOW_S3_ENDPOINT_URL", endpoint)
+    is_the_users = os.environ.get(_VARIABLE) not in (None, *_set_by_us)
+    if endpoint and is_database(tracking_uri) and not is_the_users:
+        os.environ[_VARIABLE] = endpoint
+        _set_by_us.add(endpoint)
 
 
 def use_the_stores_s3_endpoint(client: "MlflowClient") -> None:

@@ -7,8 +7,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path, PurePath
 
-from albp_rllib.experiments.tracking.tags import STORAGE_TAG
 from albp_rllib.formats.notices import warn
+from albp_rllib.tracker.tags import STORAGE_TAG
 
 _PATHS = (
     ("experiments", "artifact_location", "1"),

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from albp_rllib.experiments.redaction import redact
-from albp_rllib.experiments.tracking.relocation import follow_move
-from albp_rllib.experiments.tracking.uris import is_database, sqlite_file, sqlite_uri
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.redaction import redact
+from albp_rllib.tracker.relocation import follow_move
+from albp_rllib.tracker.uris import is_database, sqlite_file, sqlite_uri
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -111,14 +111,18 @@ def tracker_faults(uri: str, doing: str) -> Iterator[None]:
     """What MLflow refuses or fails at becomes an error for the user."""
     from mlflow.exceptions import MlflowException
     from requests import RequestException
-    from sqlalchemy.exc import SQLAlchemyError
 
+    faults: tuple[type[Exception], ...] = (MlflowException, RequestException)
+    if is_database(uri):
+        from sqlalchemy.exc import SQLAlchemyError
+
+        faults += (SQLAlchemyError,)
     try:
         yield
-    except (MlflowException, RequestException, SQLAlchemyError) as error:
+    except faults as error:
         raise InputError(
             f"{doing} failed at {redact(uri)} ({brief(error)}); check that the tracker runs and "
-            "lets you write, and try again"
+            "lets you in, and try again"
         ) from None
 
 
@@ -132,7 +136,7 @@ def patiently(action: Callable[[], Result], seconds: float, report: Report) -> R
             if not _is_outage(error) or time.monotonic() >= deadline:
                 raise
         if not told:
-            report(f"The tracker is away; waiting up to {seconds:g} s for it.")
+            report(f"The tracker is away; waiting up to {seconds:.0f} s for it.")
             told = True
         time.sleep(_RETRY_SECONDS)
 
@@ -146,10 +150,11 @@ def brief(error: BaseException | str) -> str:
 def _is_outage(error: Exception) -> bool:
     from mlflow.exceptions import MlflowException
     from requests import RequestException
-    from sqlalchemy.exc import OperationalError
 
     if isinstance(error, MlflowException):
         return error.get_http_status_code() in _PASSING_STATUSES
+    from sqlalchemy.exc import OperationalError
+
     if isinstance(error, RequestException) and error.response is not None:
         return error.response.status_code in _PASSING_STATUSES
     return isinstance(error, RequestException | OperationalError)

@@ -1,0 +1,1 @@
+"""What a run records so that it can be traced and repeated: its books, parent and code."""

@@ -1,0 +1,25 @@
+"""Short hashes by which a line, or a set of lines, is recognised again."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from albp_rllib.model.line import Line
+
+DIGITS = 16
+
+
+def digest(data: object) -> str:
+    """Of anything that JSON can hold. The order of a mapping's keys does not count."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:DIGITS]
+
+
+def line_data(line: Line) -> dict[str, Any]:
+    return line.model_dump(mode="json", exclude_defaults=True)
+
+
+def line_digest(line: Line | Mapping[str, Any]) -> str:
+    """Of a line or its `line_data`. Its name and the format of its file do not count."""
+    data = line_data(line) if isinstance(line, Line) else line
+    return digest({key: value for key, value in data.items() if key not in ("name", "format")})

@@ -1,0 +1,1 @@
+"""Which policy a server answers with, and how all of its workers change to another."""

@@ -1,0 +1,1 @@
+"""The MLflow store and its model registry. All of it works with the `mlflow-skinny` package."""
