@@ -80,6 +80,7 @@ nav:
       - your-plant.md
       - plant-policy.md
       - training.md
+      - weekly.md
       - research.md
       - cluster.md
       - serving.md
