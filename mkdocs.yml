@@ -68,6 +68,7 @@ nav:
   - Describing a line:
       - lines.md
       - plants.md
+      - factory.md
       - tables.md
       - your-tables.md
   - Planning:

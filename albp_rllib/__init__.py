@@ -45,7 +45,13 @@ if TYPE_CHECKING:
     from albp_rllib.model.errors import InputError
     from albp_rllib.model.line import Line
     from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
-    from albp_rllib.model.schedule import LateTask, Schedule, ScheduledOrder, ScheduledTask
+    from albp_rllib.model.schedule import (
+        LateTask,
+        Purchase,
+        Schedule,
+        ScheduledOrder,
+        ScheduledTask,
+    )
     from albp_rllib.model.state import Changeover, DoneTask, DownStation, RunningTask, State
     from albp_rllib.planning.states import state_at
     from albp_rllib.planning.waits import Delay, delays_of
@@ -81,7 +87,7 @@ _NAMES_BY_MODULE = {
     "model.errors": "InputError",
     "model.line": "Line",
     "model.parts": "Calendar Objective Order Product Resource Station Task",
-    "model.schedule": "LateTask Schedule ScheduledOrder ScheduledTask",
+    "model.schedule": "LateTask Purchase Schedule ScheduledOrder ScheduledTask",
     "model.state": "Changeover DoneTask DownStation RunningTask State",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
@@ -116,6 +122,7 @@ __all__ = [
     "PairedComparison",
     "Policy",
     "Product",
+    "Purchase",
     "Resource",
     "Restriction",
     "RunList",

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for tiny plants, with any choice of the features of version 2."""
+"""Hypothesis strategies for tiny plants, with any choice of the features of versions 2 and 3."""
 
 from datetime import datetime, timedelta
 
@@ -13,8 +13,25 @@ FEATURES = (
     *("orders", "calendars", "closed", "crews", "pauses", "setups", "lags", "transport"),
     *("deliveries", "due dates", "milestones", "deadlines"),
 )
+FACTORY_FEATURES = (
+    *("times per lot", "components", "overtime", "staffing", "forbidden changes", "lead times"),
+    "late orders",
+)
+ALL_FEATURES = (*FEATURES, *FACTORY_FEATURES)
 # Some features show only beside another.
-NEEDS = {"pauses": {"calendars", "closed"}, "crews": {"calendars"}}
+NEEDS = {
+    "pauses": {"calendars", "closed"},
+    "crews": {"calendars"},
+    "times per lot": {"orders"},
+    "components": {"orders", "due dates"},
+    "overtime": {"calendars", "crews", "pauses"},
+    "staffing": {"calendars", "pauses"},
+    "forbidden changes": {"setups"},
+    "lead times": {"deliveries"},
+    "late orders": {"due dates"},
+}
+REFUSALS = ("open", "staffing", "no allowed change", "form a circle")
+"""Words of the faults that a drawn plant may have."""
 FAMILIES = ("red", "blue", "green")
 # A week has 7 days, and these spans are whole or half days.
 WEEKS = (
@@ -26,9 +43,9 @@ WEEKS = (
 
 
 @st.composite
-def plants(draw, features=None, most_tasks=4):
+def plants(draw, features=None, most_tasks=4, among=FEATURES):
     if features is None:
-        features = draw(st.sets(st.sampled_from(FEATURES), min_size=3) | st.just(set(FEATURES)))
+        features = draw(st.sets(st.sampled_from(among), min_size=3) | st.just(set(among)))
     on = {*features, *(other for name in features for other in NEEDS.get(name, ()))}
     start = datetime(2027, 1, draw(st.integers(4, 10)))
     scale = draw(st.sampled_from([1, 1, 1440]))
@@ -51,8 +68,17 @@ def plants(draw, features=None, most_tasks=4):
             name: value() for name in draw(st.sets(st.sampled_from(names), min_size=1).map(sorted))
         }
 
+    def overtime():
+        starts = [time(0, 9) for _ in range(2) if often("overtime")]
+        return [[begins, begins + time(1, 3)] for begins in starts]
+
+    def setup_time():
+        return "never" if rarely("forbidden changes") else time(0, 5)
+
     def hours():
         own = {"calendar": draw(st.sampled_from("ab"))} if often("calendars") else {}
+        if own and rarely("overtime"):
+            own["overtime"] = overtime()
         if rarely("closed"):
             closes = time(0, 6)
             for_good = rarely("deadlines") and draw(st.booleans())
@@ -67,7 +93,7 @@ def plants(draw, features=None, most_tasks=4):
             keys = [*FAMILIES, "*"]
             own["setup"] = time(1, 3)
             if draw(st.integers(0, 3)):
-                own["setup"] = some(keys, lambda: some(keys, lambda: time(0, 5)))
+                own["setup"] = some(keys, lambda: some(keys, setup_time))
             own["family"] = draw(st.none() | st.sampled_from(FAMILIES))
         else:
             own["capacity"] = draw(st.sampled_from([1, 1, 2]))
@@ -89,6 +115,9 @@ def plants(draw, features=None, most_tasks=4):
             "needs": {"crew": draw(st.integers(0, 2)), "parts": draw(st.integers(0, 2))},
             "pausable": often("pauses"),
         }
+        if often("times per lot"):
+            able = own["duration"] if isinstance(own["duration"], dict) else names
+            own["fixed"] = time(1, 2) if draw(st.booleans()) else some([*able], lambda: time(0, 2))
         if often("setups"):
             own["family"] = draw(st.sampled_from(FAMILIES))
         if own["after"] and often("lags"):
@@ -112,12 +141,26 @@ def plants(draw, features=None, most_tasks=4):
     if "orders" in on:
         steps = tasks(draw(st.integers(1, 2)))
         data["products"] = [{"id": "red", "tasks": steps}]
-        while room >= len(steps) and (not data["orders"] or draw(st.booleans())):
+        if has_part := "components" in on and room > len(steps):
+            steps[-1]["needs"]["blue"] = 1
+            part = task("t0", [])
+            part["needs"]["parts"] = 0
+            data["products"].append(
+                {"id": "blue", "tasks": [part], "stock": draw(st.integers(0, 2))}
+            )
+            if room > len(steps) + 1 and draw(st.booleans()):
+                stock = {"id": "stock", "product": "blue", "quantity": 2, "lot": 2}
+                data["orders"].append(stock | {"for_stock": True} | dates())
+                room -= 1
+        size, first = len(steps) + has_part, len(data["orders"])
+        while room >= size and (len(data["orders"]) == first or draw(st.booleans())):
             lot = draw(st.integers(1, 2))
-            quantity = draw(st.integers(1, lot * min(2, room // len(steps))))
+            quantity = draw(st.integers(1, lot * min(2, room // size)))
             order = {"id": f"o{len(data['orders'])}", "product": "red", "quantity": quantity}
+            if data["orders"] and rarely("components"):
+                order["after"] = [data["orders"][-1]["id"]]
             data["orders"].append(order | {"lot": lot} | dates())
-            room -= -(-quantity // lot) * len(steps)
+            room -= -(-quantity // lot) * size
             demand += quantity * sum(step["needs"]["parts"] for step in steps)
     data["tasks"] = [own | dates() for own in tasks(room)]
     demand += sum(own["needs"]["parts"] for own in data["tasks"])
@@ -129,8 +172,15 @@ def plants(draw, features=None, most_tasks=4):
             [moment(1, 6), first],
             [moment(1, 6), demand - parts["stock"] - first],
         ]
+        if "lead times" in on:
+            parts |= {"lead_time": time(0, 4), "deliveries": parts["deliveries"][:1]}
     crew = {"id": "crew", "kind": "reusable", "stock": draw(st.integers(2, 4))}
-    data["resources"] = [parts, crew | (hours() if "crews" in on else {})]
+    crew |= hours() if "crews" in on else {}
+    if "staffing" in on:
+        staffing = {name: draw(st.integers(name == "a", 2)) for name in "ab"}
+        crew = {key: crew[key] for key in crew if key in ("id", "kind", "closed")}
+        crew["staffing"] = staffing
+    data["resources"] = [parts, crew]
     if "calendars" in on:
         days = st.integers(-1, 8).map(lambda days: (start + timedelta(days)).date())
         data["calendars"] = [
@@ -138,23 +188,28 @@ def plants(draw, features=None, most_tasks=4):
                 "id": name,
                 "week": draw(st.sampled_from(WEEKS)),
                 "holidays": draw(st.lists(days, max_size=2)),
+                "overtime": overtime(),
             }
             for name in "ab"
         ]
     if on & {"due dates", "setups"} and draw(st.booleans()):
         weights = st.sampled_from([0, 1, 3, 0.5])
         data["objective"] = {key: draw(weights) for key in ("makespan", "tardiness", "setup")}
+    if "late orders" in on:
+        data["objective"] = data.get("objective", {}) | {
+            "late_orders": scale * draw(st.integers(1, 5))
+        }
     try:
         return Line.from_dict(data)
     except InputError as error:
-        assume(not any("open" in fault for fault in error.faults))
+        assume(not any(word in fault for word in REFUSALS for fault in error.faults))
         raise
 
 
 @st.composite
-def plant_situations(draw, features=None, most_tasks=4):
+def plant_situations(draw, features=None, most_tasks=4, among=FEATURES):
     """A plant at its start, or in any valid state, reachable or not."""
-    line = draw(plants(features, most_tasks))
+    line = draw(plants(features, most_tasks, among))
     if draw(st.booleans()):
         return line, None
     scale, expanded = 1 if line.unit == "days" else 1440, expand(line)

@@ -1,7 +1,7 @@
 """Builds a line in code, one part at a time."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, time
 from numbers import Integral
 from typing import Any, Literal, Self
 
@@ -12,12 +12,14 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.parts import Calendar, Objective, Order, Resource, Station, Task
+from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
 
 Moment = float | date | str
 """A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""
 Times = float | Mapping[str, float]
 Spans = Sequence[tuple[Moment, Moment | None]]
+Overtime = Sequence[tuple[Moment, Moment]]
+SetupTime = float | Literal["never"]
 
 
 class LineBuilder:
@@ -31,6 +33,7 @@ class LineBuilder:
         start: Time 0 is this date.
         unit: Times count in "seconds", "minutes", "hours" or "days".
         horizon: Every task must end by this time.
+        due_time: A due date or deadline that is given as a day falls at this time, such as "16:00".
     """
 
     def __init__(
@@ -40,16 +43,19 @@ class LineBuilder:
         start: date | str | None = None,
         unit: Unit | None = None,
         horizon: Moment | None = None,
+        due_time: str | time | None = None,
     ) -> None:
         self._heading: dict[str, Any] = {
             "name": name,
             "start": start,
             "unit": unit,
             "horizon": horizon,
+            "due_time": due_time,
         }
         kinds = ("calendars", "resources", "stations", "orders", "tasks")
         self._parts: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
         self._products: dict[str, dict[str, Any]] = {}
+        self._routings: dict[str, dict[str, Any]] = {}
 
     @classmethod
     def from_line(cls, line: Line) -> Self:
@@ -66,7 +72,9 @@ class LineBuilder:
         builder = cls(line.name, start=line.start, unit=line.unit, horizon=line.horizon)
         builder._heading["objective"] = line.objective and line.objective.to_dict()
         builder._parts = {kind: by_id(getattr(line, kind)) for kind in builder._parts}
-        builder._products = {product.id: by_id(product.tasks) for product in line.products}
+        builder._heading["due_time"] = line.due_time
+        builder._products = {p.id: {"lot": p.lot, "stock": p.stock} for p in line.products}
+        builder._routings = {product.id: by_id(product.tasks) for product in line.products}
         return builder
 
     def add_calendar(
@@ -75,6 +83,7 @@ class LineBuilder:
         week: Mapping[str, str | Sequence[str]],
         *,
         holidays: Sequence[date | str] = (),
+        overtime: Overtime = (),
     ) -> str:
         """This adds weekly hours, which stations and crews can name.
 
@@ -82,30 +91,40 @@ class LineBuilder:
             id: The calendar gets this id, and the method returns it.
             week: It maps days to open spans, as in `{"mon-fri": ["06:00-10:00", "10:15-14:00"]}`.
             holidays: No span begins on these days.
+            overtime: The calendar is also open in these spans, on a holiday too.
         """
-        return add_part(self._parts["calendars"], Calendar, id, week=week, holidays=holidays)
+        keys: dict[str, Any] = {"week": week, "holidays": holidays, "overtime": overtime}
+        return add_part(self._parts["calendars"], Calendar, id, **keys)
 
     def add_resource(
         self,
         id: str,
-        stock: float,
+        stock: float | None = None,
         *,
         kind: Literal["consumable", "reusable"] = "consumable",
         calendar: str | None = None,
         closed: Spans = (),
         deliveries: Sequence[tuple[Moment, float]] = (),
+        overtime: Overtime = (),
+        staffing: Mapping[str, float] | None = None,
+        lead_time: float | None = None,
     ) -> str:
         """This adds a part that tasks use up, or a tool or crew that they hold.
 
         Args:
             id: The resource gets this id, and the method returns it.
-            stock: This much is there at time 0.
+            stock: This much is there at time 0. Leave it out beside `staffing`.
             kind: A "consumable" is used up, and a "reusable" one returns when its task ends.
             calendar: A reusable resource works only in the hours of this calendar.
             closed: A reusable resource is away in these spans. An end of None means for ever.
             deliveries: Each pair of a time and an amount adds to a consumable's stock.
+            overtime: A reusable resource also works in these spans.
+            staffing: A reusable resource has this many in each of these calendars, as in
+                `{"early": 3, "late": 1}`.
+            lead_time: What the work lacks of a consumable is bought, and arrives this much later.
         """
         keys: dict[str, Any] = {"calendar": calendar, "closed": closed, "deliveries": deliveries}
+        keys |= {"overtime": overtime, "staffing": staffing, "lead_time": lead_time}
         return add_part(self._parts["resources"], Resource, id, stock=stock, kind=kind, **keys)
 
     def add_station(
@@ -116,9 +135,10 @@ class LineBuilder:
         calendar: str | None = None,
         closed: Spans = (),
         buffer: Mapping[str, float] | None = None,
-        setup: float | Mapping[str, Mapping[str, float]] = 0,
+        setup: SetupTime | Mapping[str, Mapping[str, SetupTime]] = 0,
         family: str | None = None,
         transport: Times = 0,
+        overtime: Overtime = (),
     ) -> str:
         """This adds a machine or a workplace.
 
@@ -129,30 +149,36 @@ class LineBuilder:
             closed: The station does no work in these spans. An end of None means for ever.
             buffer: Its running tasks together hold at most this much of each resource.
             setup: A change of family takes this long. A map goes from family to family, as in
-                `{"red": {"white": 40}, "*": {"*": 15}}`.
+                `{"red": {"white": 40}, "*": {"*": 15}}`. A time of "never" forbids the change.
             family: The station is set up for this family at time 0.
             transport: A part needs this long to reach another station, or each one in a map.
+            overtime: The station also works in these spans.
         """
         keys: dict[str, Any] = {"capacity": capacity, "calendar": calendar, "closed": closed}
         keys |= {"buffer": buffer, "setup": setup, "family": family, "transport": transport}
-        return add_part(self._parts["stations"], Station, id, **keys)
+        return add_part(self._parts["stations"], Station, id, overtime=overtime, **keys)
 
-    def add_product(self, id: str) -> str:
+    def add_product(self, id: str, *, lot: int | None = None, stock: float = 0) -> str:
         """This adds a product, whose tasks `add_task` then adds.
 
         Args:
             id: The product gets this id, and the method returns it.
+            lot: An order without a lot of its own is made in lots of this many units.
+            stock: This many units are there, for the tasks that need the product as a component.
         """
         if (name := new_id("product", id, self._products)) == "*":
             raise InputError("product '*': that stands for any family; choose another id")
-        self._products[name] = {}
+        checked: dict[str, Any] = {}
+        add_part(checked, Product, name, lot=lot, stock=stock, tasks=[{"id": "-", "duration": 0}])
+        self._products[name], self._routings[name] = checked[name], {}
         return name
 
     def add_task(
         self,
         id: str,
-        duration: Times,
+        duration: Times | None = None,
         *,
+        fixed: Times | None = None,
         product: str | None = None,
         name: str | None = None,
         after: str | Sequence[str] = (),
@@ -170,12 +196,14 @@ class LineBuilder:
         Args:
             id: The task gets this id, and the method returns it. Products may share task ids.
             duration: The task takes this long on any station, or on each one in a map. A
-                product's task takes it for each unit.
+                product's task takes it for each unit. It may be left out beside `fixed`.
+            fixed: The task takes this much more for each lot, on any station or on each in a map.
             product: The task belongs to this product, which `add_product` has added.
             name: Tables and charts show this caption.
             after: This task, or these, must end before it starts.
             lag: The task waits this long after every predecessor, or after each one in a map.
-            needs: The task takes this much of each resource.
+            needs: The task takes this much of each resource, and of each product that is a
+                component.
             family: Set-ups depend on this family. By default it is the product.
             pausable: The task may stop while its station or crew is closed, and then resume.
             release: The task starts no earlier than this.
@@ -186,9 +214,9 @@ class LineBuilder:
         if product is not None and str(product) not in self._products:
             fix = suggestion(str(product), self._products, "call add_product first")
             raise InputError(f"task {id!r}: unknown product {product!r}; {fix}")
-        tasks = self._parts["tasks"] if product is None else self._products[str(product)]
+        tasks = self._parts["tasks"] if product is None else self._routings[str(product)]
         keys: dict[str, Any] = {
-            "after": [after] if isinstance(after, str | Integral) else after,
+            "after": _as_list(after),
             "lag": lag,
         }
         keys |= {
@@ -199,7 +227,7 @@ class LineBuilder:
             "release": release,
         }
         keys |= {"duration": duration, "deadline": deadline, "due": due, "weight": weight}
-        return add_part(tasks, Task, id, **keys)
+        return add_part(tasks, Task, id, fixed=fixed, **keys)
 
     def add_order(
         self,
@@ -207,11 +235,13 @@ class LineBuilder:
         product: str,
         quantity: int = 1,
         *,
-        lot: int = 1,
+        lot: int | None = None,
         release: Moment = 0,
         due: Moment | None = None,
         deadline: Moment | None = None,
         weight: float = 1,
+        for_stock: bool = False,
+        after: str | Sequence[str] = (),
     ) -> str:
         """This adds an order for units of a product.
 
@@ -219,25 +249,33 @@ class LineBuilder:
             id: The order gets this id, and the method returns it.
             product: The order is for this product.
             quantity: The order asks for this many units.
-            lot: This many units go through the plant together.
+            lot: This many units go through the plant together. The default is the product's `lot`,
+                or else the whole quantity if a task has a time per lot, or else 1.
             release: None of its tasks starts before this time.
             due: The order should end by this time, and costs tardiness if it does not.
             deadline: All of its tasks must end by this time.
             weight: Its tardiness is multiplied by this.
+            for_stock: Tasks that need the product as a component draw on this order.
+            after: None of its tasks starts before this order, or these, have ended.
         """
         keys: dict[str, Any] = {"lot": lot, "release": release, "due": due, "deadline": deadline}
         keys |= {"product": product, "quantity": quantity, "weight": weight}
+        keys |= {"for_stock": for_stock, "after": _as_list(after)}
         return add_part(self._parts["orders"], Order, id, **keys)
 
-    def set_objective(self, *, makespan: float = 0, tardiness: float = 0, setup: float = 0) -> None:
+    def set_objective(
+        self, *, makespan: float = 0, tardiness: float = 0, setup: float = 0, late_orders: float = 0
+    ) -> None:
         """This sets the cost. Without it, the makespan weighs 1 and the tardiness 10.
 
         Args:
             makespan: This weighs the end of the last task.
             tardiness: This weighs the sum over the orders of weight times tardiness.
             setup: This weighs the total set-up time.
+            late_orders: This weighs the sum of the weights of the orders that end late.
         """
         weights = {"makespan": makespan, "tardiness": tardiness, "setup": setup}
+        weights["late_orders"] = late_orders
         self._heading["objective"] = parse_document(Objective, weights, "objective").to_dict()
 
     def build(self) -> Line:
@@ -252,9 +290,14 @@ class LineBuilder:
         """
         data = self._heading | {kind: [*parts.values()] for kind, parts in self._parts.items()}
         data["products"] = [
-            {"id": k, "tasks": [*own.values()]} for k, own in self._products.items()
+            self._products[k] | {"id": k, "tasks": [*own.values()]}
+            for k, own in self._routings.items()
         ]
         line = Line.from_dict(data, self._heading["name"])
         for message in line_warnings(line):
             warn(line.name, message)
         return line
+
+
+def _as_list(ids: str | Sequence[str]) -> Sequence[object]:
+    return [ids] if isinstance(ids, str | Integral) else ids

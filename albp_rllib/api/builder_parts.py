@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from albp_rllib.model.dates import WholeDay
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document
 from albp_rllib.model.parsing import parse_document
+from albp_rllib.model.parts import Order
 
 
 def by_id(parts: Iterable[Any]) -> dict[str, Any]:
-    return {part.id: part.to_dict() for part in parts}
+    return {part.id: _as_data(part) for part in parts}
 
 
 def new_id(kind: str, given: object, known: Mapping[str, Any]) -> str:
@@ -23,8 +25,18 @@ def new_id(kind: str, given: object, known: Mapping[str, Any]) -> str:
 def add_part(parts: dict[str, Any], model: type[Document], id: str, **keys: Any) -> str:
     name = new_id(kind := model.__name__.lower(), id, parts)
     given = {key: _plain(value) for key, value in keys.items() if value is not None}
-    parts[name] = parse_document(model, {"id": name, **given}, f"{kind} {name!r}").to_dict()
+    parts[name] = _as_data(parse_document(model, {"id": name, **given}, f"{kind} {name!r}"))
     return name
+
+
+def _as_data(part: Any) -> dict[str, Any]:
+    """A stated `lot` stays stated, and a day stays a day: the line decides what they mean."""
+    data = part.to_dict()
+    if isinstance(part, Order):
+        data.pop("lot", None)
+        data |= {"lot": part.lot} if "lot" in part.model_fields_set else {}
+    days = {key: getattr(part, key, None) for key in ("due", "deadline")}
+    return data | {key: day for key, day in days.items() if isinstance(day, WholeDay)}
 
 
 def _plain(value: Any) -> Any:

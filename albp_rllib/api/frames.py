@@ -39,18 +39,13 @@ def frame_of(result: Schedule | Balance | BalanceRange, table: str) -> pd.DataFr
 
 def _tasks(schedule: Schedule) -> pd.DataFrame:
     if not (origin := origin_of(schedule)):
-        return _typed(_stated(schedule.tasks, "id station start end", "setup start_at end_at"))
+        optional = "quantity setup start_at end_at"
+        return _typed(_stated(schedule.tasks, "id station start end", optional))
     frame = _frame(schedule_rows(schedule, origin.line))
     if origin.line.orders:
-        pairs = zip(frame["id"], frame["order"], strict=True)
-        lots = [None if pd.isna(order) else _lot(name, order) for name, order in pairs]
-        frame.insert(frame.columns.get_loc("product"), "lot", lots)
+        lots = {task.id: task.lot for task in expand(origin.line).tasks}
+        frame.insert(frame.columns.get_loc("product"), "lot", [*map(lots.get, frame["id"])])
     return _typed(frame)
-
-
-def _lot(task: str, order: str) -> int:
-    """The ids of an order and of a task may hold slashes themselves."""
-    return int(task[len(order) + 1 :].partition("/")[0])
 
 
 def _orders(schedule: Schedule) -> pd.DataFrame:

@@ -54,5 +54,7 @@ def with_figures(line: Line, schedule: Schedule, state: State | None) -> Schedul
     update = figures(expanded, schedule, state)._asdict()
     if not expanded.has_cost:
         return schedule.model_copy(update={"makespan": update["makespan"]})
+    if not expanded.is_version_3:
+        del update["late_orders"]
     ends, count = update["orders"], len(line.orders)
     return schedule.model_copy(update=update | {"orders": ends[:count], "due_tasks": ends[count:]})

@@ -12,7 +12,8 @@ from albp_rllib.plots.wording import Wording, late_counts
 
 def print_schedule(line: Line, schedule: Schedule) -> None:
     expanded, words = expand(line), Wording.of(line)
-    for table in (_tasks(expanded, schedule, words), _orders(expanded, schedule, words)):
+    tables = _tasks(expanded, schedule, words), _purchases(schedule, words)
+    for table in (*tables, _orders(expanded, schedule, words)):
         if table:
             print_table([str(header) for header in table[0]], table[1:])
             say()
@@ -26,6 +27,7 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
         {
             "task": [entry.id for entry in schedule.tasks],
             "name": [names[entry.id] for entry in schedule.tasks],
+            "quantity": [entry.quantity for entry in schedule.tasks],
             "station": [entry.station for entry in schedule.tasks],
             "set-up": [words.worked(e.setup) if e.setup else None for e in schedule.tasks],
             "start": [words.moment(entry.start) for entry in schedule.tasks],
@@ -33,6 +35,11 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
             "late: due at": [due.get(entry.id) for entry in schedule.tasks],
         }
     )
+
+
+def _purchases(schedule: Schedule, words: Wording) -> list[Sequence[object]]:
+    rows = [(own.resource, own.amount, words.moment(own.needed)) for own in schedule.purchases]
+    return [("to buy", "amount", "needed"), *rows] if rows else []
 
 
 def _orders(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Sequence[object]]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.bitset import pack
+from albp_rllib.engine.support import require_for_general_policy
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.jit import view
 from albp_rllib.model.timing.records import NONE, record, set_ranges
@@ -58,6 +59,7 @@ def options_of(instance: Instance, task: int) -> np.ndarray:
 
 def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
     """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
+    require_for_general_policy(problem.expanded)
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
     shared = unranked(problem)
     tasks = shared.tasks.copy()

@@ -9,12 +9,14 @@ from albp_rllib.model.arrays.delays import Delays
 from albp_rllib.model.arrays.goal import Goal
 from albp_rllib.model.arrays.setups import Setups
 from albp_rllib.model.arrays.shifts import Shifts
-from albp_rllib.model.keys import NOTATION, PLAIN
+from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import AT_THE_START, NEVER, UNABLE, Problem
 from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 
-VALID_UNDER = PLAIN | NOTATION | {"horizon", "task.deadline", "order.deadline", "station.buffer"}
+VALID_UNDER = (
+    PLAIN | NOTATION | EXPANDED | {"horizon", "task.deadline", "order.deadline", "station.buffer"}
+)
 """The last four keys are valid only while all tasks share one deadline, and no buffer can bind."""
 
 

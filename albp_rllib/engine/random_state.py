@@ -5,9 +5,11 @@ import numpy as np
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import latest_starts
 from albp_rllib.engine.scores import Mask
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.line import Line
-from albp_rllib.model.problem import Problem
+from albp_rllib.model.problem import UNABLE, Problem
 from albp_rllib.model.state import DoneTask, DownStation, RunningTask, State
+from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.queries import open_between
 
@@ -25,21 +27,31 @@ def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
     problem = Problem.of(line)
     urgency = latest_starts(problem).astype(float)
     priority = urgency + rng.normal(0, 1 + urgency.std(), len(urgency))
-    simulator = dispatch(problem, priority)
-    tasks = simulator.episodes.tasks[0]
-    started = tasks["station"] >= 0
-    now = int(rng.integers(0, tasks["start"][started].max(initial=0) + 1))
+    plan = _plan_by(problem, priority)
+    started = plan.station >= 0
+    now = int(rng.integers(0, plan.start[started].max(initial=0) + 1))
     broken = rng.choice(len(line.stations), min(down, len(line.stations)), replace=False)
     repair_times = rng.integers(1, 2 + 3 * int(problem.shortest.mean()), len(broken))
-    begun = started & (tasks["start"] < now)
-    ended = begun & (tasks["end"] <= now)
+    begun = started & (plan.start < now)
+    ended = begun & (plan.end <= now)
     outages = [
         DownStation(station=line.stations[i].id, until=problem.to_time(now + repair))
         for i, repair in zip(broken, repair_times, strict=True)
     ]
-    going_on = begun & ~ended & ~np.isin(tasks["station"], broken)
-    state = state_in_plan(problem, simulator.plan(0), now, ended, going_on)
+    going_on = begun & ~ended & ~np.isin(plan.station, broken)
+    state = state_in_plan(problem, plan, now, ended, going_on)
     return state.model_copy(update={"down": outages})
+
+
+def _plan_by(problem: Problem, priority: np.ndarray) -> Plan:
+    """It may leave tasks out, at a dead end."""
+    if suits_event_engine(problem.expanded):
+        return dispatch(problem, priority).plan(0)
+    for task in problem.order:
+        priority[task] = priority[[task, *problem.predecessors[task]]].max()
+    plan = build(problem, in_order_of(problem, priority)) or Plan.blank(len(priority))
+    plan.station[plan.end > problem.longest_useful] = UNABLE
+    return plan
 
 
 def state_in_plan(

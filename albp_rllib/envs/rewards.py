@@ -81,7 +81,7 @@ def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray
     both get a margin: what those would cost over a tenth of the shortest makespan.
     """
     goal, span = problem.goal, makespan_bound(problem) - problem.now
-    margin = (sum(goal.weight) + goal.setup_weight) * span / 10 + 1e-9
+    margin = (sum(problem.urgency) + goal.setup_weight) * span / 10 + 1e-9
     past = goal.makespan_weight * problem.now
     return (lower_bound(problem) - past + margin) / (costs - past + margin)
 

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from albp_rllib.engine.support import require_event_engine
 from albp_rllib.evaluation.changeovers import Changeovers
 from albp_rllib.evaluation.room import Room
 from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
@@ -45,12 +47,17 @@ def _rounded(time: float, step: int) -> int:
     return max(1, round(to_milli(time) / step)) * step
 
 
+def require_for_the_floor(line: ExpandedLine) -> None:
+    require_event_engine(line, "a simulated shift", "try a breakdown with what_if instead")
+
+
 class Floor:
     """The same line, disturbances and seed give the same future, whoever is in control."""
 
     def __init__(self, line: Line, disturbances: Disturbances, seed: int | list[int]) -> None:
         self.now = self.interruptions = 0
         problem = self.problem = Problem.in_thousandths(line)
+        require_for_the_floor(problem.expanded)
         self._tasks, self._stations = problem.expanded.tasks, problem.expanded.stations
         self.plan = Plan.blank(len(self._tasks))
         """What has really happened, with the true ends of running tasks."""

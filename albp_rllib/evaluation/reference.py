@@ -38,7 +38,7 @@ def reference_of(problem: Problem) -> Reference:
     margin = 0.0
     if not (goal.makespan_weight and cost):
         # This is what it would cost to have every order late by a hundredth of the makespan.
-        ticks = (sum(goal.weight) + goal.setup_weight) * makespan_bound(problem)
+        ticks = round((sum(problem.urgency) + goal.setup_weight) * makespan_bound(problem))
         margin = problem.to_cost(max(1, ticks)) / 100 or 1e-9
     factor = DEAD_END_FACTOR_WITH_COST if problem.expanded.has_cost else DEAD_END_FACTOR
     return Reference(plan, cost, margin, factor * (cost + margin))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from albp_rllib.evaluation.controllers import Replanning, Shifting, by_policy, by_rule, reacting
+from albp_rllib.evaluation.floor import require_for_the_floor
 from albp_rllib.evaluation.intervals import Estimate
 from albp_rllib.evaluation.shift import Controller, Shift, ShiftResult
 from albp_rllib.evaluation.shift_summary import Summary, summarise
@@ -20,7 +21,9 @@ from albp_rllib.model.expansion import expand
 from albp_rllib.model.limits import MAX_NUMBER
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.situation import situation_of
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.result import uninterrupted
@@ -176,6 +179,8 @@ def simulate(
         raise InputError(
             f"unknown method {name!r}; {suggestion(name, ALL_METHODS)}" for name in unknown
         )
+    require_for_the_floor(expand(line))
+    line = as_if_ordered(line, situation_of(None, None))
     makers, planned = _controller_makers(line, methods, options or Options(), seed)
     outcomes: dict[str, list[ShiftResult]] = {method: [] for method in methods}
     for run in range(runs):

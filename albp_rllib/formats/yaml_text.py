@@ -22,9 +22,12 @@ MAX_ALIASED_VALUES = 500_000
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TEXT_KEYS = {
     *("id", "name", "after", "station", "done", "conflict", "line", "method", "notes"),
-    *("family", "families", "product", "calendar", "week"),
+    *("family", "families", "product", "calendar", "week", "resource"),
 }
-_KEYED_BY_ID = {"duration", "needs", "buffer", "lag", "transport", "setup", "families", "week"}
+_KEYED_BY_ID = {
+    *("duration", "fixed", "needs", "buffer", "lag", "transport", "setup", "staffing"),
+    *("families", "week"),
+}
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _NULLS = {"", "~", "null", "Null", "NULL"}
 NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
@@ -146,7 +149,7 @@ def _typed(value: Any, key: str = "", depth: int = 0) -> Any:
         return value
     if value in _NULLS:
         return None
-    if key == "pausable":
+    if key in ("pausable", "for_stock"):
         return _TRUTHS.get(value.lower(), str(value))
     if key in _TEXT_KEYS or not NUMBER.fullmatch(value):
         return str(value)

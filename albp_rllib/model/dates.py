@@ -14,6 +14,7 @@ SECONDS: dict[str, int] = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 8
 
 _DAY = r"\d{4}-\d\d-\d\d"
 _DATE = rf"{_DAY}([T ]\d\d:\d\d(:\d\d(\.\d{{1,6}})?)?)?"
+_TIME_OF_DAY = r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?|24:00"
 _ZONED = re.compile(rf"{_DATE} ?(Z|[-+]\d\d:?\d\d)", re.ASCII)
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -64,6 +65,20 @@ def _day(value: Any) -> date:
     return moment.date()
 
 
+def _time_of_day(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, time) else value
+    if not isinstance(text, str) or not re.fullmatch(_TIME_OF_DAY, text, re.ASCII):
+        raise ValueError(f'{reprlib.repr(value)} is not a time of day; write one such as "16:00"')
+    hours, minutes, *seconds = text.split(":")
+    return ":".join([hours.zfill(2), minutes, *(own for own in seconds if own != "00")])
+
+
+def at_time_of_day(day: datetime, time_of_day: str) -> datetime:
+    if day.date() == date.max:
+        return day
+    return parse_date(f"{day.date().isoformat()}T{time_of_day}")
+
+
 _AS_TEXT = PlainSerializer(
     lambda value: date_text(value) if isinstance(value, datetime) else value,
     return_type=Any,
@@ -76,6 +91,11 @@ Day = Annotated[
     PlainValidator(_day),
     PlainSerializer(date.isoformat, return_type=str, when_used="json"),
     WithJsonSchema({"type": "string", "pattern": f"^{_DAY}$"}),
+]
+TimeOfDay = Annotated[
+    str,
+    PlainValidator(_time_of_day),
+    WithJsonSchema({"type": "string", "pattern": f"^({_TIME_OF_DAY})$"}),
 ]
 Moment = Annotated[
     float | datetime,

@@ -6,17 +6,22 @@ from typing import NamedTuple
 
 from albp_rllib.model.dates import WallClock, time_of
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.keys import VERSION_1, keys_used
+from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.keys import SINCE_VERSION_3, VERSION_1, keys_used
 from albp_rllib.model.line import Line
+from albp_rllib.model.lots import Lot, Lots, awaited_lots, lots_of
 from albp_rllib.model.parts import (
     DEFAULT_OBJECTIVE,
     Calendar,
     ClosedSpans,
     Objective,
+    OpenSpans,
     Order,
-    Product,
+    Resource,
+    SetupTimes,
     Task,
 )
+from albp_rllib.model.plant_hours import PlantHours
 
 Span = tuple[float, float | None]
 
@@ -37,6 +42,12 @@ class ExpandedTask(NamedTuple):
     pausable: bool
     order: int | None
     """Its place in `ExpandedLine.orders`."""
+    lot: int | None = None
+    product: str | None = None
+    """What the task makes, which may be a component of its order's product."""
+    step: str | None = None
+    """Its id within that product."""
+    quantity: int | None = None
 
     def duration_on(self, station_id: str) -> float | None:
         return self.duration.get(station_id) if isinstance(self.duration, dict) else self.duration
@@ -60,18 +71,31 @@ class ExpandedStation(NamedTuple):
     closed: list[Span]
     calendar: Calendar | None
     family: str | None
-    setup: float | dict[str, dict[str, float]]
+    setup: SetupTimes
     transport: float | dict[str, float]
+    overtime: OpenSpans
+
+    def hours(self, plant: PlantHours) -> OpenHours:
+        return plant.of(self.calendar, self.overtime, self.closed)
 
 
 class ExpandedResource(NamedTuple):
     id: str
     kind: str
     stock: float
+    """With `staffing`, the most that there ever are."""
     closed: list[Span]
     calendar: Calendar | None
     deliveries: list[tuple[float, float]]
     """Times and amounts, the earliest first."""
+    overtime: OpenSpans
+    staffing: list[tuple[Calendar, float]]
+    lead_time: float | None
+    purchase: tuple[float, float] | None = None
+    """The one of the deliveries that is still to be bought. `with_purchases` adds it."""
+
+    def hours(self, plant: PlantHours) -> OpenHours:
+        return plant.of(self.calendar, self.overtime, self.closed, self.staffing)
 
 
 class ExpandedLine(NamedTuple):
@@ -83,7 +107,7 @@ class ExpandedLine(NamedTuple):
     stations: list[ExpandedStation]
     orders: list[ExpandedOrder]
     tasks: list[ExpandedTask]
-    """The one-off tasks, then the lots of each order."""
+    """The one-off tasks, then the lots of each order, each after its components."""
     keys: frozenset[str]
     """The optional keys that the document uses."""
 
@@ -92,41 +116,54 @@ class ExpandedLine(NamedTuple):
         """Whether its schedules report a cost beside the makespan."""
         return not self.keys <= VERSION_1
 
+    @property
+    def is_version_3(self) -> bool:
+        return bool(self.keys & SINCE_VERSION_3)
+
 
 def expand(line: Line | ExpandedLine) -> ExpandedLine:
     if isinstance(line, ExpandedLine):
         return line
     clock, calendars = line.clock, {calendar.id: calendar for calendar in line.calendars}
-    resources = [
-        ExpandedResource(
-            *(r.id, r.kind, r.stock, _spans(r.closed, clock), calendars.get(r.calendar or "")),
-            sorted((max(0, time_of(time, clock)), amount) for time, amount in r.deliveries),
-        )
-        for r in line.resources
-    ]
+    hours = PlantHours(clock)
+    resources = [_resource(resource, calendars, hours, clock) for resource in line.resources]
     stations = [
         ExpandedStation(
             *(s.id, s.capacity, s.buffer, _spans(s.closed, clock), calendars.get(s.calendar or "")),
-            *(s.family, s.setup, s.transport),
+            *(s.family, s.setup, s.transport, s.overtime),
         )
         for s in line.stations
     ]
+    owners: list[Order | Task] = [*line.orders, *(t for t in line.tasks if t.due is not None)]
+    places = {(type(owner), owner.id): place for place, owner in enumerate(owners)}
     orders = [
         ExpandedOrder(o.id, o.product, o.quantity, _optional(o.due, clock), o.weight)
-        for o in line.orders
+        if isinstance(o, Order)
+        else ExpandedOrder(o.id, None, 1, _optional(o.due, clock), o.weight)
+        for o in owners
     ]
-    tasks = []
-    for task in line.tasks:
-        tasks.append(_as_given(task, clock, None if task.due is None else len(orders)))
-        if task.due is not None:
-            orders.append(ExpandedOrder(task.id, None, 1, time_of(task.due, clock), task.weight))
-    products = {product.id: product for product in line.products}
-    consumables = {resource.id for resource in resources if resource.kind == "consumable"}
-    for number, order in enumerate(line.orders):
-        tasks += _lots(order, number, products[order.product], consumables, clock)
+    kinds: dict[str, str] = {resource.id: resource.kind for resource in line.resources}
+    tasks = [_as_given(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks]
+    lots, keys = lots_of(line), keys_used(line)
+    tasks += _tasks_of_lots(lots.lots, places, kinds, line)
+    if keys & {"task.components", "order.after"}:
+        tasks = _linked_across_lots(tasks, lots)
     horizon, objective = _optional(line.horizon, clock), line.objective or DEFAULT_OBJECTIVE
     return ExpandedLine(
-        line.name, clock, horizon, objective, resources, stations, orders, tasks, keys_used(line)
+        line.name, clock, horizon, objective, resources, stations, orders, tasks, keys
+    )
+
+
+def _resource(
+    given: Resource, calendars: dict[str, Calendar], hours: PlantHours, clock: WallClock | None
+) -> ExpandedResource:
+    staffing = [(calendars[name], count) for name, count in given.staffing.items()]
+    stock = from_milli(hours.staffing(staffing).most) if staffing else given.stock
+    closed, calendar = _spans(given.closed, clock), calendars.get(given.calendar or "")
+    deliveries = sorted((max(0, time_of(at, clock)), amount) for at, amount in given.deliveries)
+    return ExpandedResource(
+        *(given.id, given.kind, stock, closed, calendar, deliveries),
+        *(given.overtime, staffing, given.lead_time),
     )
 
 
@@ -139,44 +176,66 @@ def _spans(closed: ClosedSpans, clock: WallClock | None) -> list[Span]:
     return [(start, end) for start, end in spans if end is None or end > start]
 
 
-def _as_given(task: Task, clock: WallClock | None, order: int | None) -> ExpandedTask:
+def _as_given(
+    task: Task, size: int, kinds: dict[str, str], clock: WallClock | None, order: int | None
+) -> ExpandedTask:
+    """`kinds` has the resources, so the components that a task needs are left out."""
     lag = task.lag
     if not isinstance(lag, dict):
         lag = dict.fromkeys(task.after, lag) if lag else {}
     release, deadline = max(0, time_of(task.release, clock)), _optional(task.deadline, clock)
+    needs = {
+        name: from_milli(size * to_milli(need)) if size > 1 and kind == "consumable" else need
+        for name, need in task.needs.items()
+        if (kind := kinds.get(name))
+    }
     return ExpandedTask(
-        *(task.id, task.name, task.duration, task.after, release, deadline, task.needs),
+        *(task.id, task.name, task.lot_duration(size), task.after, release, deadline, needs),
         *(task.family, lag, task.pausable, order),
     )
 
 
-def _lots(
-    order: Order, number: int, product: Product, consumables: set[str], clock: WallClock | None
+def _tasks_of_lots(
+    lots: list[Lot], places: dict[tuple[type, str], int], kinds: dict[str, str], line: Line
 ) -> Iterator[ExpandedTask]:
-    units = []
-    for task in (_as_given(task, clock, number) for task in product.tasks):
-        limits = [t for t in (task.deadline, _optional(order.deadline, clock)) if t is not None]
-        release = max(task.release, time_of(order.release, clock))
-        family, deadline = task.family or product.id, min(limits, default=None)
-        units.append(task._replace(release=release, deadline=deadline, family=family))
-    last_size = order.quantity - order.lot * (order.lots - 1)
-    sized = {n: [_times(task, n, consumables) for task in units] for n in {order.lot, last_size}}
-    for lot in range(1, order.lots + 1):
-        prefix = f"{order.id}/{lot}/"
-        for task in sized[last_size if lot == order.lots else order.lot]:
+    """`places` has the place of each lot's owner among the expanded orders."""
+    clock, alike = line.clock, dict[tuple[int, str, int], list[ExpandedTask]]()
+    for lot in lots:
+        prefix, key = lot.prefix, (id(lot.owner), lot.product.id, lot.size)
+        if key not in alike:
+            order = places.get((type(lot.owner), lot.owner.id))
+            given = (_as_given(task, lot.size, kinds, clock, order) for task in lot.product.tasks)
+            alike[key] = [_in_lot(task, lot, clock) for task in given]
+        for task in alike[key]:
             yield task._replace(
                 id=prefix + task.id,
                 after=[prefix + name for name in task.after],
                 lag={prefix + name: lag for name, lag in task.lag.items()},
+                lot=lot.number,
             )
 
 
-def _times(task: ExpandedTask, size: int, consumables: set[str]) -> ExpandedTask:
-    def scaled(value: float) -> float:
-        return from_milli(to_milli(value) * size)
-
-    own = task.duration
+def _in_lot(task: ExpandedTask, lot: Lot, clock: WallClock | None) -> ExpandedTask:
+    """The release of a one-off task does not hold back the components that are made for it."""
+    owner, product = lot.owner, lot.product.id
+    limits = [t for t in (task.deadline, _optional(owner.deadline, clock)) if t is not None]
+    release = time_of(owner.release, clock) if isinstance(owner, Order) else 0
     return task._replace(
-        duration={s: scaled(t) for s, t in own.items()} if isinstance(own, dict) else scaled(own),
-        needs={r: scaled(need) if r in consumables else need for r, need in task.needs.items()},
+        release=max(task.release, release),
+        deadline=min(limits, default=None),
+        family=task.family or product,
+        product=product,
+        step=task.id,
+        quantity=lot.size,
     )
+
+
+def _linked_across_lots(tasks: list[ExpandedTask], lots: Lots) -> list[ExpandedTask]:
+    """A task follows the lots that its components come from, and an order its earlier orders."""
+    awaited = awaited_lots(lots)
+    return [
+        task._replace(after=[*task.after, *(t for lot in own for t in lot.last_tasks)])
+        if (own := awaited.get(task.id))
+        else task
+        for task in tasks
+    ]

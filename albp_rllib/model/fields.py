@@ -127,12 +127,16 @@ class Versioned(Document):
     def _format_needed(self) -> str:
         raise NotImplementedError
 
-    @model_validator(mode="after")
-    def _with_format_needed(self) -> Self:
+    def _derive(self) -> None:
+        """Set what follows from the other keys, in a new document or a changed copy."""
         self.__dict__["format"] = self._format_needed()
+
+    @model_validator(mode="after")
+    def _with_derived_keys(self) -> Self:
+        self._derive()
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        copy.__dict__["format"] = copy._format_needed()
+        copy._derive()
         return copy

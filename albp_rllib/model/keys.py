@@ -22,8 +22,30 @@ NOTATION = frozenset(
 )
 """Other ways to write the same tasks and times, which constrain nothing by themselves."""
 
+EXPANDED = frozenset(
+    {
+        *("task.fixed", "task.components", "product.lot", "product.stock"),
+        *("order.for_stock", "order.after", "due_time"),
+    }
+)
+"""The keys of version 3 of which expansion leaves only tasks, links and times."""
+SINCE_VERSION_3 = EXPANDED | {
+    *("calendar.overtime", "station.overtime", "resource.overtime", "resource.staffing"),
+    *("resource.lead_time", "setup.never", "objective.late_orders"),
+}
+
 _WORDS = {
     "calendars": "calendars",
+    "calendar.overtime": "overtime",
+    "objective.late_orders": "a cost of late orders",
+    "resource.lead_time": "lead times",
+    "resource.overtime": "overtime",
+    "resource.staffing": "staffing by shift",
+    "setup.never": "forbidden changeovers",
+    "station.overtime": "overtime",
+    "task.components": "components",
+    "task.fixed": "times per lot",
+    "order.after": "orders after orders",
     "objective": "an objective",
     "resource.calendar": "calendars",
     "resource.closed": "closed spans of resources",
@@ -46,7 +68,24 @@ def keys_used(line: Any) -> frozenset[str]:
     tasks = [*line.tasks, *(task for product in line.products for task in product.tasks)]
     parts = {"task.": tasks, "station.": line.stations, "resource.": line.resources}
     parts |= {"order.": line.orders, "": [line]}
-    return frozenset(kind + key for kind, items in parts.items() for key in _given(items))
+    parts |= {"calendar.": line.calendars, "product.": line.products}
+    given = {kind + key for kind, items in parts.items() for key in _given(items)}
+    within_values = {
+        "task.components": "task.needs" in given and components_of(line),
+        "setup.never": any(station.forbids_changes for station in line.stations),
+        "objective.late_orders": line.objective and line.objective.late_orders,
+    }
+    given |= {key for key, is_used in within_values.items() if is_used}
+    return frozenset(given - {"calendar.holidays"})
+
+
+def components_of(line: Any) -> set[str]:
+    """The products that a task needs. A resource of the same id is meant rather than a product."""
+    if not line.products:
+        return set()
+    tasks = [*line.tasks, *(task for product in line.products for task in product.tasks)]
+    needed = set().union(*(task.needs for task in tasks)) - {own.id for own in line.resources}
+    return needed.intersection(product.id for product in line.products)
 
 
 def in_words(keys: Iterable[str]) -> str:

@@ -4,23 +4,30 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from albp_rllib.model import plant_faults
+from albp_rllib.model import order_faults, plant_faults
+from albp_rllib.model.changeover_faults import changeover_faults
 from albp_rllib.model.errors import repeated_ids, unknown_ids
 from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.hours_faults import hours_faults
 from albp_rllib.model.limits import size_faults
 from albp_rllib.model.line_fields import LineFields
-from albp_rllib.model.parts import Station, Task
+from albp_rllib.model.lots import Lots, lots_of
+from albp_rllib.model.order_faults import SizedTask
+from albp_rllib.model.parts import Station, Task, can_be_milestone
 
 MOST_CYCLES_LISTED = 20
 
 
 def line_faults(line: LineFields) -> list[str]:
-    too_large = [*plant_faults.order_size_faults(line)]
-    if too_large := too_large or size_faults(
-        line.task_count, len(line.stations), len(line.resources)
+    if cannot_expand := [*order_faults.order_size_faults(line), *order_faults.circles(line)]:
+        return cannot_expand
+    lots = lots_of(line)
+    ordered = [lot.prefix + task.id for lot in lots.lots for task in lot.product.tasks]
+    if too_large := [*order_faults.component_size_faults(lots)] or size_faults(
+        len(line.tasks) + len(ordered), len(line.stations), len(line.resources)
     ):
         return too_large
-    ordered = plant_faults.ordered_ids(line)
+    largest = list(order_faults.largest_lots(line, lots))
     named = [*repeated_ids("order", (order.id for order in line.orders))]
     for product in line.products:
         named += repeated_ids(f"product {product.id!r}: task", (t.id for t in product.tasks))
@@ -33,11 +40,11 @@ def line_faults(line: LineFields) -> list[str]:
         *_unknown_references(line),
         *_links("", line.tasks, ordered),
         *(f for p in line.products for f in _links(f"product {p.id!r}: ", p.tasks)),
-        *plant_faults.order_faults(line),
-        *([*plant_faults.date_faults(line)] or plant_faults.hours_faults(line)),
-        *plant_faults.equipment_faults(line),
-        *_short_stock(line),
-        *_tasks_without_station(line),
+        *order_faults.order_faults(line, lots, largest),
+        *([*plant_faults.date_faults(line)] or hours_faults(line, largest)),
+        *([*plant_faults.equipment_faults(line)] or changeover_faults(line, lots)),
+        *_short_stock(line, lots),
+        *_tasks_without_station(line, largest),
     ]
 
 
@@ -49,13 +56,21 @@ def _unknown_references(line: LineFields) -> Iterator[str]:
         yield from unknown_ids(f"{place}: buffer", "resource", station.buffer, resources)
         if isinstance(station.transport, dict):
             yield from unknown_ids(f"{place}: transport", "station", station.transport, stations)
+    needed = resources | dict.fromkeys(product.id for product in line.products)
     for place, task in plant_faults.placed_tasks(line):
         if task.needs:
-            yield from unknown_ids(f"{place}: needs", "resource", task.needs, resources)
-        if task.duration == {}:
-            yield f"{place}: duration names no station; name one that can do it"
-        elif isinstance(task.duration, dict):
-            yield from unknown_ids(f"{place}: duration", "station", task.duration, stations)
+            yield from unknown_ids(f"{place}: needs", "resource", task.needs, needed)
+        for key, times in (("duration", task.duration), ("fixed", task.fixed)):
+            if times == {}:
+                yield f"{place}: {key} names no station; name one that can do it"
+            elif isinstance(times, dict):
+                yield from unknown_ids(f"{place}: {key}", "station", times, stations)
+        if isinstance(task.fixed, dict) and isinstance(task.duration, dict):
+            for name in (own for own in task.fixed if own in stations and own not in task.duration):
+                yield (
+                    f"{place}: fixed: station {name!r} has no time in 'duration'; give it one "
+                    "there, which may be 0, or remove it here"
+                )
 
 
 def _links(where: str, tasks: list[Task], others: Sequence[str] = ()) -> Iterator[str]:
@@ -92,22 +107,23 @@ def _cycles(tasks: list[Task]) -> Iterator[str]:
         predecessors[cycle[1]] = [name for name in predecessors[cycle[1]] if name != cycle[0]]
 
 
-def _short_stock(line: LineFields) -> Iterator[str]:
-    resources = {resource.id: resource for resource in line.resources}
+def _short_stock(line: LineFields, lots: Lots) -> Iterator[str]:
+    """What can be bought is never short, and a staffing is judged with the open hours."""
+    resources = {r.id: r for r in line.resources if r.lead_time is None and not r.staffing}
     supply = {
         r.id: to_milli(r.stock) + sum(to_milli(amount) for _, amount in r.deliveries)
         for r in line.resources
     }
     units: Counter[str] = Counter()
-    for order in line.orders:
-        units[order.product] += order.quantity
+    for lot in lots.lots:
+        units[lot.product.id] += lot.size
     work = [(task, 1) for task in line.tasks]
     work += [(task, units[product.id]) for product in line.products for task in product.tasks]
     consumed: Counter[str] = Counter()
     for (place, _), (task, count) in zip(plant_faults.placed_tasks(line), work, strict=True):
         for name, amount in task.needs.items() if count else ():
             resource = resources.get(name)
-            if resource is None or (resource.kind == "reusable" and _can_be_milestone(task)):
+            if resource is None or (resource.kind == "reusable" and can_be_milestone(task)):
                 continue
             if amount > resource.stock and not resource.deliveries:
                 yield (
@@ -127,16 +143,12 @@ def _short_stock(line: LineFields) -> Iterator[str]:
             )
 
 
-def _can_be_milestone(task: Task) -> bool:
-    return 0 in task.duration.values() if isinstance(task.duration, dict) else task.duration == 0
-
-
-def _tasks_without_station(line: LineFields) -> Iterator[str]:
+def _tasks_without_station(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
     if not any(station.buffer for station in line.stations):
         return
     consumables = {resource.id for resource in line.resources if resource.kind == "consumable"}
-    for place, task, size in plant_faults.largest_lots(line):
-        if task.needs and not _can_be_milestone(task):
+    for place, task, size in largest:
+        if task.needs and not can_be_milestone(task):
             needs = {
                 name: from_milli(to_milli(amount) * (size if name in consumables else 1))
                 for name, amount in task.needs.items()

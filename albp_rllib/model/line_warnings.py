@@ -5,8 +5,9 @@ from datetime import datetime, time
 
 from albp_rllib.model.dates import WholeDay
 from albp_rllib.model.errors import suggestion
+from albp_rllib.model.keys import components_of
 from albp_rllib.model.line_fields import LineFields
-from albp_rllib.model.plant_faults import named_families, placed_dates, placed_holders
+from albp_rllib.model.plant_faults import named_families, placed_dates, placed_holders, placed_spans
 from albp_rllib.model.week import spans_by_weekday
 
 
@@ -21,6 +22,7 @@ def line_warnings(line: LineFields) -> Iterator[str]:
         if station.setup and not families and not station.family:
             yield f"station {station.id!r}: has a set-up, and no task has a 'family'; give them one"
     yield from _limits_without_a_time(line)
+    yield from _without_effect(line)
     if clock := line.clock:
         midnight, moments = datetime.combine(clock.start, time()), list(placed_dates(line))
         for calendar in line.calendars:
@@ -42,10 +44,31 @@ def _limits_without_a_time(line: LineFields) -> Iterator[str]:
     limits += [
         (f"{place}: closed", end) for place, h in placed_holders(line) for _, end in h.closed
     ]
+    limits += [(f"{place}: overtime", b) for place, h in placed_spans(line) for _, b in h.overtime]
     if days := [(place, day) for place, day in limits if isinstance(day, WholeDay)]:
         place, day = days[0]
         others = f" ({len(days)} dates are like it)" * (len(days) > 1)
         yield (
             f"{place}: {day:%Y-%m-%d} has no time of day, so it means 00:00 as that day begins"
             f"{others}; add a time, as in {day:%Y-%m-%d} 16:00"
+            + ", or give the line a 'due_time'"
+            * place.endswith(("due", "deadline"))
         )
+
+
+def _without_effect(line: LineFields) -> Iterator[str]:
+    for place, holder in placed_holders(line):
+        if holder.overtime and not holder.calendar:
+            yield f"{place}: has overtime and no calendar, so it is open anyway; give it a calendar"
+    components = components_of(line)
+    stocked = [(f"product {p.id!r}: stock", p.id) for p in line.products if p.stock]
+    stocked += [(f"order {o.id!r}: for_stock", o.product) for o in line.orders if o.for_stock]
+    resources = {resource.id for resource in line.resources}
+    for place, name in stocked:
+        if name in resources:
+            yield f"{place}: a need of {name!r} means the resource of that id; rename one"
+        elif name not in components:
+            yield (
+                f"{place}: no task needs {name!r} as a component, and orders are made in full "
+                "whatever is in stock; add it to a task's 'needs', or order less"
+            )

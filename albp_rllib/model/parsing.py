@@ -42,7 +42,10 @@ _EXPECTED = {
 # Harmless values for faulty required keys, so that the other faults can be found in the same pass.
 _STAND_INS = {"duration": 0, "stock": 10**9}
 # Without these, the rest of a document would show faults that it does not have.
-_INDISPENSABLE = {"start", "unit", "calendars", "products", "orders", "tasks", "deliveries", "lot"}
+_INDISPENSABLE = {
+    *("start", "unit", "calendars", "products", "orders", "tasks", "deliveries", "lot"),
+    *("fixed", "staffing", "lead_time", "overtime"),
+}
 
 
 def parse_document(
@@ -84,6 +87,7 @@ def _describe(model: type[BaseModel], data: Any, error: ErrorDetails) -> str:
         return f"{_place(data, path[:-1])}{path[-1]!r} is missing; add it"
     if kind in ("missing", "tuple_type", "too_long"):
         pair = "[time, amount]" if "deliveries" in path else "[start, end], with null for never"
+        pair = "[start, end]" if "overtime" in path else pair
         place = _place(data, path[:-1] if kind == "missing" else path)
         return f"{place}found {value}; write a pair {pair}"
     if kind == "value_error":

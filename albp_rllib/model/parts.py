@@ -1,23 +1,41 @@
 """The parts of a line document."""
 
-from typing import Annotated, Any, Literal
+import reprlib
+from collections.abc import Callable
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Discriminator,
     Field,
+    PlainValidator,
     StrictBool,
     Tag,
     WithJsonSchema,
+    model_validator,
 )
 
 from albp_rllib.model.dates import Day, Moment
-from albp_rllib.model.fields import AS_IS, NUMBER_SCHEMA, Count, Document, Id, Number, Text
+from albp_rllib.model.fields import (
+    AS_IS,
+    NUMBER_SCHEMA,
+    Count,
+    Document,
+    Id,
+    Number,
+    Text,
+    exact_number,
+    from_milli,
+    to_milli,
+)
 from albp_rllib.model.parsing import MAPPING, SCALAR
 from albp_rllib.model.week import parse_days, parse_span
 
 ANY_FAMILY = "*"
+FORBIDDEN: Final = "never"
+"""In place of a set-up time, this forbids the change."""
 
 _NUMBER_OR_MAP = Discriminator(lambda value: MAPPING if isinstance(value, dict) else SCALAR)
 _MAP_SCHEMA = {"type": "object", "additionalProperties": NUMBER_SCHEMA}
@@ -28,12 +46,24 @@ Times = Annotated[
     WithJsonSchema({"anyOf": [NUMBER_SCHEMA, _MAP_SCHEMA]}),
 ]
 """One time for all, or a map by id."""
+
+
+def _setup_time(value: Any) -> float | str:
+    if isinstance(value, str) and value != FORBIDDEN:
+        fix = f"write one such as 4 or 2.5, or {FORBIDDEN} to forbid the change"
+        raise ValueError(f"{reprlib.repr(value)} is not a number; {fix}")
+    return value if isinstance(value, str) else exact_number(value)
+
+
+_SETUP_SCHEMA = {"anyOf": [NUMBER_SCHEMA, {"const": FORBIDDEN}]}
+_ROW_SCHEMA = {"type": "object", "additionalProperties": _SETUP_SCHEMA}
+SetupTime = Annotated[float | Literal["never"], PlainValidator(_setup_time)]
 SetupTimes = Annotated[
-    Annotated[Number, Tag(SCALAR)] | Annotated[dict[Id, dict[Id, Number]], Tag(MAPPING)],
+    Annotated[SetupTime, Tag(SCALAR)] | Annotated[dict[Id, dict[Id, SetupTime]], Tag(MAPPING)],
     _NUMBER_OR_MAP,
     AS_IS,
     WithJsonSchema(
-        {"anyOf": [NUMBER_SCHEMA, {"type": "object", "additionalProperties": _MAP_SCHEMA}]}
+        {"anyOf": [_SETUP_SCHEMA, {"type": "object", "additionalProperties": _ROW_SCHEMA}]}
     ),
 ]
 
@@ -62,6 +92,20 @@ def _valid_family(name: str) -> str:
 
 Family = Annotated[Id, AfterValidator(_valid_family)]
 ClosedSpans = list[tuple[Moment, Moment | None]]
+OpenSpans = list[tuple[Moment, Moment]]
+
+
+def _zero_beside(data: Any, key: str, other: str) -> Any:
+    """`key` may be left out where `other` is given."""
+    return {key: 0} | data if isinstance(data, dict) and data.get(other) not in (None, {}) else data
+
+
+def _needing_one_of(key: str, other: str) -> Callable[[dict[str, Any]], None]:
+    def loosen(schema: dict[str, Any]) -> None:
+        schema["required"].remove(key)
+        schema["anyOf"] = [{"required": [key]}, {"required": [other]}]
+
+    return loosen
 
 
 class Calendar(Document):
@@ -75,23 +119,39 @@ class Calendar(Document):
     """This maps days such as "sat" or "mon-fri" to open spans such as "06:00-14:00"."""
     holidays: list[Day] = []
     """No span begins on these days."""
+    overtime: OpenSpans = []
+    """The calendar is also open in these spans, on a holiday too."""
 
 
 class Resource(Document):
     """A resource is a part that tasks use up, or a tool or crew that they hold while they run."""
+
+    model_config = ConfigDict(json_schema_extra=_needing_one_of("stock", "staffing"))
 
     id: Id
     """A task's `needs` name the resource by this id."""
     kind: Literal["consumable", "reusable"] = "consumable"
     """A consumable leaves the stock when a task starts. A reusable one returns when it ends."""
     stock: Number
-    """This much is there at time 0."""
+    """This much is there at time 0. It is left out beside `staffing`."""
     calendar: Id | None = None
     """A reusable resource works only in the hours of this calendar."""
     closed: ClosedSpans = []
     """A reusable resource is away in these spans. An end of None means for ever."""
     deliveries: list[tuple[Moment, Number]] = []
     """Each pair of a time and an amount adds to a consumable's stock."""
+    overtime: OpenSpans = []
+    """A reusable resource also works in these spans, unless it is `closed`."""
+    staffing: dict[Id, Number] = {}
+    """In place of `stock` and `calendar`, a reusable resource has this many in each of these
+    calendars, and at any moment the sum of those that are open."""
+    lead_time: Number | None = None
+    """What the work lacks of a consumable is bought, and arrives this long after now."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_stock(cls, data: Any) -> Any:
+        return _zero_beside(data, "stock", "staffing")
 
 
 class Station(Document):
@@ -111,20 +171,35 @@ class Station(Document):
     """The station is set up for this family at time 0."""
     setup: SetupTimes = 0
     """A change of family takes this long: one time, or a map from family to family, where "*"
-    stands for any."""
+    stands for any. A time of "never" forbids the change."""
     transport: Times = 0
     """A part needs this long to reach another station: one time, or a map by destination."""
+    overtime: OpenSpans = []
+    """The station also works in these spans, unless it is `closed`."""
+
+    @property
+    def forbids_changes(self) -> bool:
+        """This is true if a set-up time is "never"."""
+        if not isinstance(self.setup, dict):
+            return self.setup == FORBIDDEN
+        return any(FORBIDDEN in row.values() for row in self.setup.values())
 
 
 class Task(Document):
     """A task is one-off work or, in a product, a step of the work on one unit."""
+
+    model_config = ConfigDict(json_schema_extra=_needing_one_of("duration", "fixed"))
 
     id: Id
     """The id is unique among the one-off tasks, or within the product."""
     name: Text | None = None
     """Tables and charts show this caption."""
     duration: Times
-    """The task takes this long: one time on any station, or a map of those that can do it."""
+    """The task takes this long: one time on any station, or a map of those that can do it.
+    In a product it is the time for each unit. It may be left out beside `fixed`."""
+    fixed: Times = 0
+    """The task takes this much more for each lot, whatever its size: one time, or a map by
+    station. If `duration` is no map, only the stations of this map can do the task."""
     after: list[Id] = []
     """These tasks must end before it starts."""
     release: Moment = 0
@@ -132,7 +207,7 @@ class Task(Document):
     deadline: Moment | None = None
     """The task must end by this time."""
     needs: dict[Id, Number] = {}
-    """The task takes this much of each resource."""
+    """The task takes this much of each resource, and of each product that is a component."""
     family: Family | None = None
     """Set-ups depend on this family. By default it is the task's product."""
     lag: Times = 0
@@ -144,16 +219,61 @@ class Task(Document):
     weight: Number = 1
     """The task's tardiness is multiplied by this."""
 
-    def duration_on(self, station_id: str) -> float | None:
-        """This looks up how long the task takes on one station.
+    @model_validator(mode="before")
+    @classmethod
+    def _with_duration(cls, data: Any) -> Any:
+        return _zero_beside(data, "duration", "fixed")
+
+    def duration_on(self, station_id: str, size: int = 1) -> float | None:
+        """This works out how long the task takes on one station, its time per lot included.
 
         Args:
             station_id: The station has this id.
+            size: The lot has this many units.
 
         Returns:
             The duration is None where that station cannot do the task.
         """
-        return self.duration.get(station_id) if isinstance(self.duration, dict) else self.duration
+        each, fixed = self.duration, self.fixed
+        able = each if isinstance(each, dict) else fixed
+        if isinstance(able, dict) and station_id not in able:
+            return None
+        each = each[station_id] if isinstance(each, dict) else each
+        fixed = fixed.get(station_id, 0) if isinstance(fixed, dict) else fixed
+        return _lot_time(fixed, each, size)
+
+    def lot_duration(self, size: int = 1) -> float | dict[str, float]:
+        """This works out how long a lot takes, its time per lot included.
+
+        Args:
+            size: The lot has this many units.
+
+        Returns:
+            It is one time for any station, or a map of those that can do the task.
+        """
+        each, fixed = self.duration, self.fixed
+        if size == 1 and not fixed:
+            return each
+        if isinstance(each, dict):
+            fixed = fixed if isinstance(fixed, dict) else dict.fromkeys(each, fixed)
+            return {name: _lot_time(fixed.get(name, 0), each[name], size) for name in each}
+        if isinstance(fixed, dict):
+            return {name: _lot_time(fixed[name], each, size) for name in fixed}
+        return _lot_time(fixed, each, size)
+
+
+def lot_times(task: Task, size: int = 1) -> list[float]:
+    """What a lot takes on any station, or on each that can do the task."""
+    times = task.lot_duration(size)
+    return list(times.values()) if isinstance(times, dict) else [times]
+
+
+def can_be_milestone(task: Task) -> bool:
+    return 0 in lot_times(task)
+
+
+def _lot_time(fixed: float, each: float, size: int) -> float:
+    return from_milli(to_milli(fixed) + size * to_milli(each))
 
 
 class Product(Document):
@@ -163,6 +283,22 @@ class Product(Document):
     """Orders name the product by this id."""
     tasks: Annotated[list[Task], Field(min_length=1)]
     """Their durations and consumables are those of one unit."""
+    lot: Count | None = None
+    """An order without a `lot` of its own is made in lots of this many units."""
+    stock: Number = 0
+    """This many units are there at time 0, for the tasks that need the product as a component."""
+
+    def usual_lot(self, quantity: int) -> int:
+        """This gives the lot size of an order that states none.
+
+        Args:
+            quantity: The order asks for this many units.
+
+        Returns:
+            It is the product's `lot`. Without that, it is the whole quantity if a task has a time
+            per lot, and else 1.
+        """
+        return self.lot or (quantity if any(task.fixed for task in self.tasks) else 1)
 
 
 class Order(Document):
@@ -175,7 +311,8 @@ class Order(Document):
     quantity: Count = 1
     """The order asks for this many units."""
     lot: Count = 1
-    """This many units go through the plant together. The last lot may be smaller."""
+    """This many units go through the plant together. The last lot may be smaller. The default
+    is the product's `lot`, or else the whole quantity if a task has a time per lot, or else 1."""
     release: Moment = 0
     """None of its tasks starts before this time."""
     due: Moment | None = None
@@ -184,6 +321,10 @@ class Order(Document):
     """All of its tasks must end by this time."""
     weight: Number = 1
     """The order's tardiness is multiplied by this."""
+    for_stock: StrictBool = False
+    """Tasks that need the product as a component draw on this order's lots."""
+    after: list[Id] = []
+    """None of its tasks starts before these orders have ended."""
 
     @property
     def lots(self) -> int:
@@ -192,7 +333,7 @@ class Order(Document):
 
 
 class Objective(Document):
-    """The objective says what a unit of time costs in each part of the cost."""
+    """The objective says how much each part of the cost weighs."""
 
     makespan: Number = 0
     """This weighs the end of the last task."""
@@ -200,6 +341,8 @@ class Objective(Document):
     """This weighs the sum over the orders of weight times tardiness."""
     setup: Number = 0
     """This weighs the total set-up time."""
+    late_orders: Number = 0
+    """This weighs the sum of the weights of the orders that end after their due date."""
 
 
 DEFAULT_OBJECTIVE = Objective(makespan=1, tardiness=10)

@@ -23,6 +23,7 @@ from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.hours import ALWAYS
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
+from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.situation import Situation, situation_of
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
@@ -80,12 +81,37 @@ class Problem:
         problem.__dict__["grain"] = exact.grain // tick
         if table.line.has_cost:
             _refuse_overflow(problem)
-        return problem
+        return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
 
     @classmethod
     def in_thousandths(cls, line: Line) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
         return _compile(line, AT_THE_START, TaskTable.of(expand(line)))[0]
+
+    def with_deadlines(self, deadline: Integers | int) -> "Problem":
+        """Whatever they are, a plan with a forbidden change stays late."""
+        if self.setups.forbidden < NEVER:
+            deadline = np.minimum(deadline, self.longest_useful)
+        return replace(self, deadline=np.broadcast_to(deadline, self.deadline.shape).copy())
+
+    @cached_property
+    def stated_deadline(self) -> Integers:
+        """`deadline`, without the one that only keeps forbidden changes out."""
+        if self.setups.forbidden == NEVER:
+            return self.deadline
+        return np.where(self.deadline < self.longest_useful, self.deadline, NEVER)
+
+    @cached_property
+    def urgency(self) -> list[float]:
+        """For heuristics, what a tick of each order's tardiness is taken to cost.
+
+        The penalty for being late at all is spread over the work of a usual order.
+        """
+        if not any(self.goal.penalty):
+            return list(self.goal.weight)
+        work = max(1.0, float(self.shortest.sum()) / len(self.goal.penalty))
+        pairs = zip(self.goal.weight, self.goal.penalty, strict=True)
+        return [weight + penalty / work for weight, penalty in pairs]
 
     def to_time(self, ticks: int | np.integer) -> float:
         return from_milli(int(ticks) * self.tick)
@@ -193,14 +219,14 @@ class Problem:
         """No plan that ends by `longest_useful` costs more."""
         goal, setups = self.goal, self.goal.setup_weight * len(self.setups.tables)
         longest = self.longest_useful - int(goal.due.min(initial=0))
-        return longest * (goal.makespan_weight + setups + sum(goal.weight))
+        return longest * (goal.makespan_weight + setups + sum(goal.weight)) + sum(goal.penalty)
 
     def serial_time(self, weeks: bool) -> int:
         """The most that all work can take in turn, with or without the weekly calendars."""
         shifts, delays = self.shifts, self.delays
         work = self.duration.clip(min=0)
-        for station, table in self.setups.tables.items():
-            work[work[:, station] > 0, station] += table.time.max()
+        for station in self.setups.tables:
+            work[work[:, station] > 0, station] += self.setups.longest(station)
         if week := weeks * max(hours.week for hours in shifts.hours):
             a_week = np.array([hours.open_a_week or NEVER for hours in shifts.hours])
             # The set-up and the work may each wait for up to a week, and end in a broken one.
@@ -232,20 +258,22 @@ def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Der
 
 def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, int]:
     """The problem in thousandths, and the longest tick of at most one unit that keeps it whole."""
+    state = situation_of(given, table.line.clock)
+    table = table._replace(line=with_purchases(table.line, state))
     line, task_index, station_index = table.line, table.task_index, table.station_index
-    state, done = situation_of(given, line.clock), np.zeros(len(line.tasks), dtype=bool)
+    done = np.zeros(len(line.tasks), dtype=bool)
     done_tasks = [task_index[name] for name in state.done]
     done[done_tasks] = True
     available = np.full(len(line.stations), now := to_milli(state.now))
     for name, until in state.down.items():
         available[station_index[name]] = max(milli_or_never(until), now)
-    need, stock, reusable, buffer, deliveries = amounts_of(table, state.now, done)
+    need, stock, reusable, buffer, deliveries, unit = amounts_of(table, state.now, done)
     duration, deadline = table.duration.copy(), table.deadline
     # Times that play no part any more still count, so that the tick never grows during a shift.
     tick = common_divisor(
         np.concatenate([duration[duration > 0], deadline, [MILLI, milli_or_never(line.horizon)]])
     )
-    shifts = Shifts.of(line, need, duration)
+    shifts = Shifts.of(line, need, duration, unit)
     for i in (i for i, station in enumerate(line.stations) if station.buffer):
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
     lacks_tools = np.any(need[:, reusable] > stock[reusable], axis=1, keepdims=True)
@@ -291,6 +319,16 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
     return problem, gcd(tick, problem.grain)
 
 
+def _with_forbidden_changes_late(problem: Problem) -> Problem:
+    """A forbidden change takes longer than any useful plan, and that becomes a deadline.
+
+    So every method avoids it as it avoids being late, and a search can count how many are left.
+    """
+    ticks = (problem.longest_useful // problem.grain + 1) * problem.grain
+    priced = replace(problem, setups=problem.setups.with_forbidden_taking(ticks))
+    return priced.with_deadlines(problem.deadline)
+
+
 def _divisor(problem: Problem) -> int:
     """Of every time that a start, an end or a cost can be made of. Deadlines are not such times."""
     arrays = (problem.duration[problem.duration > 0], problem.release, problem.available)
@@ -307,7 +345,7 @@ def _refuse_overflow(problem: Problem) -> None:
     clock, name = problem.expanded.clock, f"line {problem.line.name!r}"
     if clock and problem.to_time(problem.longest_useful) > clock.last_time:
         fix = f"check that its times are in {clock.unit}, that its calendars open often enough, "
-        fix += "and that a set-up which means never is not far longer than it need be"
+        fix += "and that a set-up which means never is written as never"
         raise InputError(f"the work may run past the year 9999; {fix}", name)
     if problem.dearest + problem.goal.setup_weight > NEVER // 2:
         fix = "use smaller weights, fewer decimals in weights and times, or a larger unit"

@@ -3,7 +3,16 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from albp_rllib.model.dates import Date
-from albp_rllib.model.fields import Cost, Document, Id, Instant, SignedInstant, Text, Versioned
+from albp_rllib.model.fields import (
+    Cost,
+    Count,
+    Document,
+    Id,
+    Instant,
+    SignedInstant,
+    Text,
+    Versioned,
+)
 from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.result import Origin, Result
@@ -32,6 +41,8 @@ class ScheduledTask(Document):
     """On a line with dates, this is the date of `start`."""
     end_at: Date | None = None
     """On a line with dates, this is the date of `end`."""
+    quantity: Count | None = None
+    """On a line of version 3, the task's lot has this many units."""
 
 
 class ScheduledOrder(Document):
@@ -62,13 +73,26 @@ class LateTask(Document):
     """The task ends at this time."""
 
 
+class Purchase(Document):
+    """The plan counts on this being bought now: stock and deliveries lack it."""
+
+    resource: Id
+    """The consumable has this id."""
+    amount: Instant
+    """This much is missing."""
+    needed: Instant
+    """The first task that depends on it starts at this time."""
+    needed_at: Date | None = None
+    """On a line with dates, this is the date of `needed`."""
+
+
 class Schedule(Result, Versioned):
     """A schedule says where and when each task runs or, by its `status`, why there is no plan.
 
     In a notebook it shows its Gantt chart.
     """
 
-    format: Literal["albp-schedule/1", "albp-schedule/2"] = "albp-schedule/1"
+    format: Literal["albp-schedule/1", "albp-schedule/2", "albp-schedule/3"] = "albp-schedule/1"
     """The format names the oldest version of the document that can hold it."""
     line: Text = "line"
     """The line has this name."""
@@ -85,6 +109,8 @@ class Schedule(Result, Versioned):
     """This is the sum over the orders of weight times tardiness."""
     setup_time: Instant | None = None
     """The set-ups take this long in all."""
+    late_orders: Cost | None = None
+    """On a line of version 3, this is the sum of the weights of the orders that end late."""
     lower_bound: Cost | None = None
     """It is proven that no schedule costs less than this."""
     seconds: float = 0.0
@@ -95,6 +121,8 @@ class Schedule(Result, Versioned):
     """These say the same of the one-off tasks that have a due date."""
     tasks: list[ScheduledTask] = []
     """These say where and when each task runs. Tasks that the state lists as done are left out."""
+    purchases: list[Purchase] = []
+    """These are the consumables with a lead time that must be bought."""
     late: list[LateTask] = []
     """With `allow_late`, these tasks end after their deadline or the horizon."""
     conflict: list[Id] = []
@@ -135,9 +163,12 @@ class Schedule(Result, Versioned):
         }
         if self.format == "albp-schedule/1":
             unused |= {"cost", "tardiness", "setup_time", "orders"}
+        if self.format != "albp-schedule/3":
+            unused |= {"late_orders", "purchases"}
         data = self.model_dump(mode="json", exclude=unused)
-        for entry in (*data["tasks"], *data.get("orders", ()), *data.get("due_tasks", ())):
-            for key in ("setup", "start_at", "end_at", "due_at"):
+        lists = ("tasks", "orders", "due_tasks", "purchases")
+        for entry in (entry for key in lists for entry in data.get(key, ())):
+            for key in ("setup", "start_at", "end_at", "due_at", "quantity", "needed_at"):
                 if entry.get(key, 0) is None:
                     del entry[key]
         return data
@@ -151,8 +182,8 @@ class Schedule(Result, Versioned):
 
         Args:
             table: With "tasks", the columns are `id`, `name`, `station`, `start` and `end` and,
-                where the line has them, `order`, `lot`, `product`, `setup`, `start_at` and
-                `end_at`. With "orders", they are `id`, `product`, `quantity`, `weight`, `end`,
+                where the line has them, `order`, `lot`, `product`, `quantity`, `setup`, `start_at`
+                and `end_at`. With "orders", they are `id`, `product`, `quantity`, `weight`, `end`,
                 `due` and `tardiness` and, with dates, `end_at` and `due_at`.
 
         Returns:
@@ -191,6 +222,10 @@ class Schedule(Result, Versioned):
         return self.model_copy(update={"notes": [*self.notes, note]})
 
     def _format_needed(self) -> str:
+        if self.late_orders is not None or self.purchases or any(e.quantity for e in self.tasks):
+            return "albp-schedule/3"
+        if self.format == "albp-schedule/3":
+            return self.format
         figures = (self.cost, self.tardiness, self.setup_time)
         is_new = any(figure is not None for figure in figures) or bool(
             self.orders or self.due_tasks

@@ -9,6 +9,7 @@ from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.plant_faults import moment_faults
+from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.situation import Situation, situation_of
 from albp_rllib.model.state_fields import StateFields
 
@@ -29,7 +30,7 @@ def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
         *_started_too_soon(line, tasks, situation),
         *_wrong_places(line, tasks, situation),
         *_overloads(line, tasks, situation),
-        *_undelivered(line, tasks, situation),
+        *_undelivered(with_purchases(line, situation), tasks, situation),
         *_impossible_changeovers(line, situation),
     ]
 

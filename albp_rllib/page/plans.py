@@ -128,9 +128,10 @@ def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, 
 
 def _hours(hours: OpenHours) -> dict[str, Any]:
     """The page unrolls the weeks that are in view."""
-    weekly = hours._replace(closed=()).closed_between(0, hours.week)
+    weekly = hours._replace(closed=(), overtime=()).closed_between(0, hours.week)
     return {
         "week": hours.week / MILLI,
         "weekly": [tuple(map(from_milli, span)) for span in weekly],
         "closed": [(from_milli(a), None if b == NEVER else from_milli(b)) for a, b in hours.closed],
+        "overtime": [tuple(map(from_milli, span)) for span in hours.overtime],
     }

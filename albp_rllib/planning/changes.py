@@ -48,7 +48,8 @@ def _copies(line: Line, order: _RepeatedJob) -> Iterator[dict[str, Any]]:
     index = {task.id: j for j, task in enumerate(line.tasks)}
     if faults := list(unknown_ids("job", "task", [order.job], index)):
         raise InputError(faults, "rush order")
-    tasks = expand(line).tasks
+    tasks = expand(line).tasks[: len(line.tasks)]
+    tasks = [task._replace(after=own.after) for task, own in zip(tasks, line.tasks, strict=True)]
     job = next(group for group in linked_groups(tasks) if index[order.job] in group)
     names = {tasks[j].id: f"{order.id}/{tasks[j].id}" for j in job}
     for j in job:

@@ -12,6 +12,7 @@ from albp_rllib.model.hours import Spans, merged, without
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.staffing import Step
 from albp_rllib.model.state import State
 from albp_rllib.plots.open_time import gaps
 from albp_rllib.plots.timeline import Timeline
@@ -130,8 +131,13 @@ def _suspects(
         setups = filter(None, (timeline.setups.get(e.id) for e in timeline.case.by_station[name]))
         yield "setup", name, [(to_milli(own.start), to_milli(own.end)) for own in setups], []
     needed = [resource for resource in timeline.line.resources if task.needs.get(resource.id)]
+    length, too_few = to_milli(entry.end) - start, list[tuple[int, int]]()
     for crew in needed:
         yield "off_shift", crew.id, timeline.hours(None, (crew.id,)).closed(since, start), []
+        if staffing := timeline.staffing.get(crew.id):
+            enough = staffing.never_short_of(to_milli(task.needs[crew.id]))
+            too_few += (short := enough.closed_between(since, start + length))
+            yield "off_shift", crew.id, short, []
     meanwhile = [other for other in timeline.entries if needed and _overlaps(other, wait)]
     limits: list[tuple[Cause, str, float, list[ScheduledTask]]]
     limits = [("resource", r.id, r.stock, meanwhile) for r in needed if r.kind == "reusable"]
@@ -141,21 +147,26 @@ def _suspects(
     for cause, held, most, others in limits:
         uses = [(other, to_milli(timeline.task(other).needs.get(held, 0))) for other in others]
         room = to_milli(most) - to_milli(task.needs[held])
-        yield cause, held, _above(uses, room), [other for other, amount in uses if amount]
+        staffing = timeline.staffing.get(held) if cause == "resource" else None
+        steps = staffing.between(since, start) if staffing else ()
+        absent = [(a, b, to_milli(most) - count) for a, b, count in steps]
+        yield cause, held, _above(uses, room, absent), [other for other, amount in uses if amount]
     for parts in (resource for resource in needed if resource.deliveries):
         yield "parts", parts.id, _short_of(timeline, entry, parts), []
-    if not task.pausable:
-        length = to_milli(entry.end) - start
-        closings = timeline.working_hours(entry).closed(since, start + length)
-        yield "break", name, [(closes - length, closes) for closes, _ in closings], []
+    closings = () if task.pausable else timeline.working_hours(entry).closed(since, start + length)
+    yield "break", name, [(closes - length, closes) for closes, _ in (*closings, *too_few)], []
     yield "sequence", name, wait, []
 
 
-def _above(uses: Iterable[tuple[ScheduledTask, int]], most: int) -> Spans:
+def _above(
+    uses: Iterable[tuple[ScheduledTask, int]], most: int, absent: Iterable[Step] = ()
+) -> Spans:
+    """Those who are `absent` count like those who are in use."""
     changes: Counter[int] = Counter()
-    for entry, amount in uses:
-        changes[to_milli(entry.start)] += amount
-        changes[to_milli(entry.end)] -= amount
+    held = ((to_milli(entry.start), to_milli(entry.end), amount) for entry, amount in uses)
+    for start, end, amount in (*held, *absent):
+        changes[start] += amount
+        changes[end] -= amount
     return _where_above(changes, most)
 
 

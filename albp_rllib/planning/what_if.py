@@ -8,7 +8,9 @@ from albp_rllib.model.checker import figures
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
+from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
+from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state import State
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at
@@ -40,7 +42,7 @@ class Scenario(NamedTuple):
     """This holds a changed line and its state, for `solve`, and the plan that they upset."""
 
     line: Line
-    """The line with the rush orders and the further shifts."""
+    """The line with the rush orders and further shifts, and the plan's purchases as deliveries."""
     state: State
     """The state at the time of the replan, with the breakdowns."""
     rest: Schedule
@@ -94,6 +96,7 @@ def what_if(
         InputError: A change does not fit the line, or the schedule is faulty.
     """
     calm = state_at(line, schedule, now, state)
+    line = as_if_ordered(line, situation_of(state, line.clock))
     rest = rest_of(line, schedule, calm)
     changed = with_changes(line, orders, shifts) if orders or shifts else line
     broken = _with_breakdowns(changed, calm, down or {})

@@ -21,7 +21,12 @@ class OpenTime:
     def __init__(self, hours: OpenHours) -> None:
         self.hours = hours
         self._weekly = [0, *accumulate(closes - opens for opens, closes in hours.weekly)]
-        lost = (self._by_week(opens) - self._by_week(closes) for closes, opens in hours.closed)
+        dated = [(*span, False) for span in hours.closed] + [(*s, True) for s in hours.overtime]
+        self._dated = sorted(dated)
+        lost = (
+            self._by_week(end) - self._by_week(start) - is_open * (end - start)
+            for start, end, is_open in self._dated
+        )
         self._lost = [0, *accumulate(lost)]
         self._coarse: dict[int, OpenHours] = {}
 
@@ -56,7 +61,7 @@ class OpenTime:
         return self._coarse[grain].closed_between(start, end)
 
     def _coarsened(self, grain: int) -> OpenHours:
-        week, weekly, closed = self.hours
+        week, weekly, closed, overtime = self.hours
         # A holiday takes its breaks and nights with it, or they would be left as open slivers.
         joined = [(a[0], b[1]) for a, b in pairwise(closed) if not self.between(a[1], b[0])]
         closed = merged([*closed, *joined])
@@ -67,7 +72,7 @@ class OpenTime:
             for closes, opens in gaps(weekly, 0, week)
             if opens - closes < grain and closes > 0 and opens < week
         ]
-        return OpenHours(week, merged([*weekly, *fine]), closed)
+        return OpenHours(week, merged([*weekly, *fine]), closed, overtime)
 
     def _reaching(self, total: int, low: int, high: int) -> int:
         if self._before(low) >= total:
@@ -75,10 +80,10 @@ class OpenTime:
         return low + bisect_left(range(low, high), total, key=self._before)
 
     def _before(self, time: int) -> int:
-        count = bisect_right(self.hours.closed, (time, NEVER))
-        if count and time < self.hours.closed[count - 1][1]:
-            count -= 1
-            time = self.hours.closed[count][0]
+        count = bisect_right(self._dated, (time, NEVER, True))
+        if count and time < self._dated[count - 1][1]:
+            start, _, is_open = self._dated[count - 1]
+            return self._by_week(start) - self._lost[count - 1] + is_open * (time - start)
         return self._by_week(time) - self._lost[count]
 
     def _by_week(self, time: int) -> int:
@@ -97,4 +102,7 @@ def any_open(parts: Collection[OpenTime]) -> OpenHours:
     closed = merged(s for s in pairwise(edges) if not any(part.between(*s) for part in parts))
     if not weeks or 0 in weeks:
         return OpenHours(closed=closed)
-    return OpenHours(max(weeks), merged(s for part in parts for s in part.hours.weekly), closed)
+    usual = OpenHours(max(weeks), merged(s for part in parts for s in part.hours.weekly), closed)
+    if usual.weekly == ((0, usual.week),):
+        return usual
+    return usual.also_open(span for part in parts for span in part.hours.overtime)

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS
+from albp_rllib.model.staffing import Staffing
 from albp_rllib.plots import canvas
 from albp_rllib.plots.closed_time import Band, grain_of, shade_closed
 from albp_rllib.plots.open_time import OpenTime, any_open
@@ -68,10 +69,19 @@ def _profile(timeline: Timeline, resource: ExpandedResource, taken: Counter[floa
         hours = OpenTime(in_reach.shared_with(hours.hours))
         lengths = [hours.between(a, b) for a, b in pairwise(map(to_milli, times))]
         held = sum(length * level for length, level in zip(lengths, levels, strict=False))
-        strain = held / (stock * sum(lengths) or 1)
+        strain = held / (_offered(timeline, resource, hours) or 1)
     return Profile(
         resource, times, list(map(from_milli, levels)), from_milli(supply), strain, hours
     )
+
+
+def _offered(timeline: Timeline, crew: ExpandedResource, hours: OpenTime) -> int:
+    """The thousandths that there are of it, summed over its open time."""
+    start, end = to_milli(timeline.now), to_milli(timeline.end)
+    steps = [(start, end, to_milli(crew.stock))]
+    if staffing := timeline.staffing.get(crew.id):
+        steps = list(staffing.between(start, end))
+    return sum(count * hours.between(since, until) for since, until, count in steps)
 
 
 def resource_chart(picture: Picture) -> Figure:
@@ -102,7 +112,9 @@ def _draw(axes: Axes, timeline: Timeline, profile: Profile) -> list[Artist]:
     axes.fill_between(times, levels, step="post", color=fill, linewidth=0, zorder=0.3)
     axes.step(times, levels, where="post", color=canvas.MUTED, lw=0.7 if len(times) < 500 else 0.2)
     marks += shade_closed(axes, timeline, [Band(hours, 0, top)], grain_of(timeline, _PLOT_WIDTH))
-    if not resource.deliveries:
+    if staffing := timeline.staffing.get(resource.id):
+        marks += _draw_staffing(axes, timeline, staffing)
+    elif not resource.deliveries:
         marks.append(axes.axhline(resource.stock, c=canvas.ALERT, ls="--", lw=1, label="stock"))
     if coming := [time for time, _ in resource.deliveries if timeline.now <= time <= timeline.end]:
         marks += axes.plot(
@@ -110,9 +122,16 @@ def _draw(axes: Axes, timeline: Timeline, profile: Profile) -> list[Artist]:
         )
     what = f"{levels[-1]} of {supply} left at the end"
     if reusable:
-        what = f"{strain:.0%} of {supply} in use on average"
+        what = f"{strain:.0%} of {'its staffing' if staffing else supply} in use on average"
         what += " while open" if hours.hours != ALWAYS else ""
     axes.set_title(f"{canvas.printable(resource.id, 60)}: {what}", size=9, pad=3)
     axes.set_ylim(0, top)
     axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     return marks
+
+
+def _draw_staffing(axes: Axes, timeline: Timeline, staffing: Staffing) -> list[Artist]:
+    steps = staffing.between(to_milli(timeline.now), to_milli(timeline.end))
+    manned = [[*map(from_milli, step)] for step in steps if step[2]]
+    starts, ends, counts = ([step[part] for step in manned] for part in range(3))
+    return [axes.hlines(counts, starts, ends, canvas.ALERT, "--", lw=1, label="staffing")]

@@ -2,8 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from albp_rllib.model.expansion import ExpandedTask, expand
-from albp_rllib.model.line import Order
+from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
+from albp_rllib.model.keys import components_of
+from albp_rllib.model.limits import MAX_NUMBER
+from albp_rllib.model.line import Line, Order
+from albp_rllib.model.lots import Lot
 from albp_rllib.plots.colours import colours_of
 from albp_rllib.plots.graph import graph_chart
 from albp_rllib.plots.picture import Picture
@@ -14,29 +17,48 @@ from albp_rllib.plots.wording import Wording
 def routing_chart(picture: Picture) -> tuple[Figure, list[str]]:
     """With the details to show on hover: the picture's, then those of the products' tasks."""
     timeline, document, words = picture.timeline, picture.timeline.document, picture.timeline.words
-    ordered = list(dict.fromkeys(order.product for order in document.orders))
-    prototypes = [Order(id=name, product=name) for name in ordered]
-    line = expand(document.model_copy(update={"orders": prototypes}))
+    made = list(dict.fromkeys(task.product for task in timeline.line.tasks if task.product))
+    line = _one_unit_of_each(document, made)
     colours = colours_of(line, "product")
-    given = {product.id: product.tasks for product in document.products}
-    own_ids = [task.id for task in (*document.tasks, *(t for n in ordered for t in given[n]))]
-    names = [labels(t._replace(id=name))[0] for t, name in zip(line.tasks, own_ids, strict=True)]
+    names = [labels(task._replace(id=task.step or task.id))[0] for task in line.tasks]
     captions = [_caption(task, words) for task in line.tasks]
     details, first = [*picture.details], len(picture.details)
-    for task, name in zip(line.tasks, own_ids, strict=True):
-        lot = task.id.removesuffix(name)
+    for task in line.tasks:
+        lot = f"{task.product}/1/" if task.product else ""
         plain = task._replace(
-            id=name,
+            id=task.step or task.id,
             after=[before.removeprefix(lot) for before in task.after],
             lag={before.removeprefix(lot): lag for before, lag in task.lag.items()},
         )
-        facts = [f"one unit of {lot.removesuffix('/1/')}"] * bool(lot) + _times(task, words)
+        facts = [f"one unit of {task.product}"] * bool(lot) + _times(task, words)
         details.append(describe(plain, facts, words))
     title = f"{timeline.line.name}: the tasks of each product, with times for one unit"
     figure = graph_chart(
         line.tasks, title, colours.fills, captions, (), colours.legend, names, first
     )
     return figure, details
+
+
+def _one_unit_of_each(document: Line, products: list[str]) -> ExpandedLine:
+    """A task follows the routings of its components, which are drawn once like the others."""
+    stocked = [own.model_copy(update={"stock": MAX_NUMBER**2}) for own in document.products]
+    prototypes = [Order(id=name, product=name, lot=1) for name in products]
+    line = expand(document.model_copy(update={"orders": prototypes, "products": stocked}))
+    components, known = components_of(document), {task.id for task in line.tasks}
+    last = {
+        product.id: Lot(f"{product.id}/1/", prototypes[0], 1, product, 1).last_tasks
+        for product in document.products
+        if product.id in components
+    }
+    given = {(p.id, task.id): task for p in document.products for task in p.tasks}
+    one_off = {task.id: task for task in document.tasks}
+
+    def linked(task: ExpandedTask) -> ExpandedTask:
+        own = given[task.product, task.step] if task.product and task.step else one_off[task.id]
+        after = [*task.after, *(name for need in own.needs for name in last.get(need, ()))]
+        return task._replace(after=[name for name in after if name in known], needs=own.needs)
+
+    return line._replace(tasks=[*map(linked, line.tasks)])
 
 
 def _caption(task: ExpandedTask, words: Wording) -> str:

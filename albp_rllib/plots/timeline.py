@@ -9,8 +9,9 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import setups
 from albp_rllib.model.expansion import ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
+from albp_rllib.model.hours import ALWAYS, OpenHours, closed_in
 from albp_rllib.model.line import Line
+from albp_rllib.model.plant_hours import PlantHours
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state import State
@@ -29,17 +30,21 @@ class PlacedSetup(NamedTuple):
 class Timeline:
     def __init__(self, line: Line, schedule: Schedule, state: State | None = None) -> None:
         self.document, self.schedule, self.words = line, schedule, Wording.of(line)
-        self.line = expand(line)
-        self.figures = figures(self.line, schedule, state)
+        expanded = expand(line)
+        self.figures = figures(expanded, schedule, state)
         self.state = situation_of(state, line.clock)
         self.entries = sorted(schedule.tasks, key=lambda entry: (entry.start, entry.end))
-        self.case = Case(self.line, self.state, self.entries)
+        self.case = Case(expanded, self.state, self.entries)
+        self.line = self.case.line
         self.now, self.end = self.state.now, self.figures.makespan
         self.index = {task.id: j for j, task in enumerate(self.line.tasks)}
         self.outcomes = list(zip(self.line.orders, self.figures.orders, strict=True))
-        self._read_hours = hours_reader(line.clock)
-        self._stations = {s.id: self._read_hours(s.calendar, s.closed) for s in self.line.stations}
-        self._crews = {r.id: self._read_hours(r.calendar, r.closed) for r in self.line.resources}
+        plant = PlantHours(line.clock)
+        self._stations = {station.id: station.hours(plant) for station in self.line.stations}
+        self._crews = {crew.id: crew.hours(plant) for crew in self.line.resources}
+        self.staffing = {
+            r.id: plant.staffing(r.staffing) for r in self.line.resources if r.staffing
+        }
         self._shared: dict[tuple[str | None, tuple[str, ...], bool], OpenTime] = {}
         self._alike: dict[OpenHours, OpenTime] = {}
 
@@ -53,7 +58,7 @@ class Timeline:
         if (key := (station, crews, less_down)) not in self._shared:
             parts = [self._stations.get(station or "", ALWAYS), *(self._crews[c] for c in crews)]
             if less_down and station in self.state.down:
-                parts.append(self._read_hours(None, [(self.now, self.state.down[station])]))
+                parts.append(closed_in([(self.now, self.state.down[station])]))
             hours = reduce(OpenHours.shared_with, parts)
             self._shared[key] = self._alike.setdefault(hours, OpenTime(hours))
         return self._shared[key]
@@ -90,7 +95,7 @@ class Timeline:
     def setups(self) -> dict[str, PlacedSetup]:
         """By task. Each is as late as it can be, unless the state says that it has begun."""
         placed = {}
-        for entry, time, since in setups(self.case):
+        for entry, time, since, _ in setups(self.case):
             hours, work = self.hours(entry.station), to_milli(time)
             start = hours.backward(to_milli(entry.start), work)
             begun = self.state.changeovers.get(entry.station)

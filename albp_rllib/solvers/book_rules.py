@@ -12,6 +12,7 @@ from albp_rllib.engine.plant.priorities import Rule
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers import rule_keys as keys
+from albp_rllib.solvers.allowed_changes import with_allowed_changes
 from albp_rllib.solvers.exact_start import cheapest_on_time
 
 ATC_KNOBS = ("log_slack_price", "log_setup_price", "log_idle_price", "lead_in_chains", "work_worth")
@@ -46,7 +47,8 @@ def by_book_rule(problem: Problem, name: str, stop: float) -> Plan | None:
     """The cheapest of the rule's passes by `stop` that holds every deadline."""
     best: Plan | None = None
     for rule in _passes(problem, name):
-        best = cheapest_on_time(problem, (best, Dispatcher(problem).play(by_rule(problem, rule))))
+        plan = with_allowed_changes(problem, Dispatcher(problem).play(by_rule(problem, rule)))
+        best = cheapest_on_time(problem, (best, plan))
         if perf_counter() > stop:
             break
     return best

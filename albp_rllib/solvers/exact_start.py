@@ -12,6 +12,7 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan, makespan_of, plan_cost, timed
 from albp_rllib.model.timing.windows import windows
+from albp_rllib.solvers.allowed_changes import with_allowed_changes
 
 __all__ = ["cheapest_on_time", "first_plan", "is_on_time", "makespan_of", "plan_of", "shifted_plan"]
 
@@ -28,7 +29,7 @@ def plan_of(problem: Problem, schedule: Schedule) -> Plan:
 
 def first_plan(problem: Problem) -> Plan | None:
     """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
-    return build(problem, most_urgent_first(problem))
+    return with_allowed_changes(problem, build(problem, most_urgent_first(problem)))
 
 
 def most_urgent_first(problem: Problem) -> Integers:

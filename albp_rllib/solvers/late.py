@@ -83,7 +83,7 @@ def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
     lost = end > due
     if not lost.any():
         yield due
-    if (due == NEVER).all():
+    if (problem.stated_deadline == NEVER).all():
         return
     span = max(8, makespan_bound(problem) - problem.now)
     if lost.any():
@@ -99,7 +99,7 @@ def _with_deadlines(problem: Problem, due: Integers) -> Problem:
         for task, ticks in zip(problem.expanded.tasks, due.tolist(), strict=True)
     ]
     line = problem.expanded._replace(tasks=tasks, horizon=None)
-    return replace(problem, expanded=line, deadline=due)
+    return replace(problem, expanded=line).with_deadlines(due)
 
 
 def _search_on(

@@ -10,6 +10,7 @@ from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.policies.plant import PlantPolicy
+from albp_rllib.solvers.allowed_changes import with_allowed_changes
 from albp_rllib.solvers.exact_start import cheapest_on_time, is_on_time
 from albp_rllib.solvers.steering import SharedCourse, Steering
 
@@ -20,7 +21,7 @@ def greedy_plan(problem: Problem, policy: PlantPolicy) -> Plan | None:
     """One pass. If it misses deadlines, it is made again with more favour for what was late."""
     dispatcher, bidder = Dispatcher(problem), policy.bidder(problem)
     for repair in range(1 + REPAIRS):
-        plan = dispatcher.play(bidder)
+        plan = with_allowed_changes(problem, dispatcher.play(bidder))
         if plan is None or is_on_time(problem, plan):
             return plan
         is_pressing = _leads_to(problem, plan.end > problem.deadline)

@@ -12,6 +12,7 @@ from albp_rllib.model.checker import check
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.limits import MAX_INSTANT
+from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
@@ -38,6 +39,9 @@ def checked_schedule(
         figures = _figures(problem, costs.order_end[0].tolist(), date)
         figures["cost"] = problem.to_cost(costs.total[0])
         figures["setup_time"] = problem.to_time(plan.setup.sum())
+    entries = _entries(problem, plan, date)
+    if line.is_version_3:
+        figures["purchases"] = list(purchases_of(line, problem.situation, entries))
     schedule = Schedule(
         line=line.name,
         method=method,
@@ -45,7 +49,7 @@ def checked_schedule(
         makespan=makespan,
         lower_bound=problem.to_cost(bound),
         seconds=round(seconds, 6),
-        tasks=_entries(problem, plan, date),
+        tasks=entries,
         **figures,
     )
     if faults := check(line, schedule, problem.state):
@@ -60,7 +64,7 @@ def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
     if entry and (entry.setup or 0) > max(_NEVER_OVER_THE_WORK * work, _LEAST_NEVER):
         fix = "every plan needs one like it"
         if schedule.status != "optimal":
-            fix = "if that means never, try the hybrid with a time limit"
+            fix = "if that means never, write never, or try the hybrid with a time limit"
         yield (
             f"the set-up of {entry.setup} for task {entry.id!r} on {entry.station!r} is far longer "
             f"than all the work; {fix}"
@@ -84,7 +88,7 @@ def _dating(problem: Problem) -> Dating:
 def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     line, time, entries = problem.expanded, problem.to_time, []
     order = np.lexsort((plan.station, plan.start))
-    order = order[~problem.done[order]]
+    order, has_quantities = order[~problem.done[order]], line.is_version_3
     for task, station, start, end, setup in np.stack(
         [order, *(part[order] for part in plan)], 1
     ).tolist():
@@ -94,6 +98,8 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
         entry.__dict__.update(
             own, start=time(start), end=time(end), setup=time(setup) if setup else None
         )
+        if has_quantities:
+            entry.__dict__["quantity"] = line.tasks[task].quantity
         if line.clock:
             entry.__dict__.update(start_at=date(entry.start), end_at=date(entry.end))
     return entries
@@ -101,13 +107,14 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
 
 def _figures(problem: Problem, order_ends: list[int], date: Dating) -> dict[str, Any]:
     figures: dict[str, Any] = {"orders": [], "due_tasks": []}
-    tardiness = 0
+    tardiness = late_orders = 0
     for order, ticks in zip(problem.expanded.orders, order_ends, strict=True):
         end = None if ticks == -NEVER else problem.to_time(ticks)
         late = (
             0 if end is None or order.due is None else max(0, to_milli(end) - to_milli(order.due))
         )
         tardiness += late * to_milli(order.weight)
+        late_orders += to_milli(order.weight) if late else 0
         clock = problem.expanded.clock
         has_date = clock is not None and (order.due or 0) <= clock.last_time
         entry = ScheduledOrder(
@@ -119,6 +126,8 @@ def _figures(problem: Problem, order_ends: list[int], date: Dating) -> dict[str,
             due_at=date(order.due) if has_date else None,
         )
         figures["due_tasks" if order.product is None else "orders"].append(entry)
+    if problem.expanded.is_version_3:
+        figures["late_orders"] = from_milli(late_orders)
     return figures | {"tardiness": quotient(tardiness, MILLI**2)}
 
 

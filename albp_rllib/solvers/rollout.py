@@ -3,10 +3,11 @@
 from math import inf
 from time import perf_counter
 
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.policies.bundle import Policy
+from albp_rllib.policies.bundle import SHIPPED, Policy, shipped_plant_policy
 from albp_rllib.solvers import plant_rollout, sampling
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
@@ -23,6 +24,12 @@ def solve_by_policy(
     return checked_schedule(problem, plan, "policy", seconds)
 
 
+def policy_for(problem: Problem, policy: Policy) -> Policy:
+    """The shipped plant policy stands in for the shipped general one, where that cannot run."""
+    is_unfit = policy.folder == SHIPPED and not suits_event_engine(problem.expanded)
+    return shipped_plant_policy() if is_unfit else policy
+
+
 def best_plan(
     problem: Problem,
     policy: Policy,
@@ -34,7 +41,7 @@ def best_plan(
     """The best of `samples` passes, or of as many as fit the time."""
     stop_at = perf_counter() + (inf if time_limit is None else time_limit)
     samples = samples or (1 if time_limit is None else NEVER)
-    if policy.plant:
+    if (policy := policy_for(problem, policy)).plant:
         return plant_rollout.best_plan(problem, policy.plant, samples, stop_at, seed, patience)
     if policy.manifest.kind == "paper":
         from albp_rllib.solvers import paper_rollout

@@ -1,4 +1,5 @@
-"""Dispatching rules. With due dates they run on the dispatcher, and else on the event engine."""
+"""Dispatching rules. They run on the event engine where it suits a line without due dates, and
+else on the dispatcher."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch, dispatch_by_urgency
 from albp_rllib.engine.simulator import Simulator
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
@@ -54,8 +56,9 @@ def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
         # The last entry stands for tasks of no order, which count only if a deadline presses.
         work = np.bincount(goal.order % (len(goal.due) + 1), problem.shortest, len(goal.due) + 1)
         order_work = max(1.0, float(work[:-1].mean()))
-        weight = np.array([*goal.weight, 0], dtype=float)[goal.order]
-        weight[(windows(problem).latest_end < NEVER) | (dated & (weight == 0))] = max(goal.weight)
+        weight = np.array([*problem.urgency, 0], dtype=float)[goal.order]
+        is_pressed = (windows(problem).latest_end < NEVER) | (dated & (weight == 0))
+        weight[is_pressed] = max(problem.urgency)
         own_work = np.where(goal.order < 0, chain, work[goal.order]).clip(min=1)
         worth = np.log(weight.clip(min=1e-9) / own_work) + 1e-4 * worth
         latest = np.where(
@@ -118,6 +121,8 @@ def best_by_rule(
 
 def _plan_by(problem: Problem, name: str, stop: float) -> Plan | None:
     """The event engine's masks look ahead to deadlines, so it takes over where one is missed."""
+    if not suits_event_engine(problem.expanded):
+        return by_book_rule(problem, name, stop)
     if problem.goal.has_due_dates and (plan := by_book_rule(problem, name, stop)):
         return plan
     timed = RULES[name] is _apparent_tardiness_cost

@@ -8,7 +8,9 @@ from pathlib import Path
 from threading import Event
 from time import perf_counter
 
+from albp_rllib.engine.support import UNSUPPORTED, require_for_general_policy
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.keys import in_words
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
@@ -19,7 +21,7 @@ from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.exact_start import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import setup_notes
-from albp_rllib.solvers.rollout import solve_by_policy
+from albp_rllib.solvers.rollout import policy_for, solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
@@ -121,6 +123,13 @@ def solve(
     if request.policy and request.policy.manifest.kind == "paper":
         # A search may be settled before it asks the policy, which must be refused all the same.
         import_module("albp_rllib.solvers.paper_rollout").require_own_line(problem, request.policy)
+    if request.policy and policy_for(problem, request.policy) is not request.policy:
+        request.policy = policy_for(problem, request.policy)
+        lacking = in_words(problem.expanded.keys & UNSUPPORTED)
+        note = f"the shipped plant policy made this plan, as the general one cannot take {lacking}"
+        notes += [note] * (chosen == "policy")
+    elif request.policy and request.policy.manifest.kind == "general":
+        require_for_general_policy(problem.expanded)
     if limit is not None:
         spent = perf_counter() - began
         finishing = min(FINISHING * spent, 0.01 + MOST_FINISHING_A_TASK * len(problem.done))

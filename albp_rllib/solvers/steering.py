@@ -92,7 +92,8 @@ class Steering:
         self._dispatcher = Dispatcher(shared.problem)
         self._random = Random(int(rng.integers(2**62)))
         self._groups, goal = groups_of(shared.problem), shared.problem.goal
-        self._overrun_price = 4 * (sum(goal.weight) + goal.makespan_weight + goal.setup_weight) + 1
+        tick_price = sum(shared.problem.urgency) + goal.makespan_weight
+        self._overrun_price = 4 * (tick_price + goal.setup_weight) + 1
         tasks = book_of(shared.problem).tasks
         self._first_mode, self._end_mode = tasks["first_mode"].tolist(), tasks["end_mode"].tolist()
         self.least_energy, self.placed = inf, 0

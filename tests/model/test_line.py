@@ -68,7 +68,7 @@ def test_what_is_no_line_at_all_is_refused(data):
 
 def test_a_newer_format_and_a_huge_line_are_refused_at_once():
     with pytest.raises(InputError, match="upgrade"):
-        Line.from_dict({**GOOD, "format": "albp-line/3"})
+        Line.from_dict({**GOOD, "format": "albp-line/4"})
     with pytest.raises(InputError, match="20,001 tasks and the limit is 20,000"):
         Line.from_dict({**GOOD, "tasks": [None] * 20_001})
 

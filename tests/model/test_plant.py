@@ -7,8 +7,8 @@ import pytest
 
 from albp_rllib import InputError, Line, State, read_line, solve
 from albp_rllib.model.expansion import expand
-from albp_rllib.model.hours import hours_reader
 from albp_rllib.model.line_warnings import line_warnings
+from albp_rllib.model.plant_hours import PlantHours
 
 PLANT = {
     "start": "2027-01-04T06:00",
@@ -80,7 +80,7 @@ def test_a_document_takes_the_oldest_version_that_holds_it():
 def test_a_night_span_belongs_to_the_day_on_which_it_begins():
     data = changed(("calendars", 1, "holidays", ["2027-01-05"]))
     line = Line.from_dict(data)
-    hours = hours_reader(line.clock)(line.calendars[1], [])
+    hours = PlantHours(line.clock).of(line.calendars[1])
     in_hours = [(a / 60_000, b / 60_000) for a, b in hours.closed_between(0, 72 * 60_000)]
     assert in_hours == [(0, 16), (23, 64), (71, 72)]
 

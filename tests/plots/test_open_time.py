@@ -19,10 +19,11 @@ def spans(last, least):
     return st.lists(cut, min_size=least, max_size=3).map(merged)
 
 
-HOURS = st.one_of(
-    st.builds(OpenHours, st.just(WEEK), spans(WEEK, 1), spans(40, 0)),
-    st.builds(OpenHours, st.just(0), st.just(()), spans(40, 0)),
-)
+USUAL_HOURS = st.one_of(
+    st.tuples(st.just(WEEK), spans(WEEK, 1), spans(40, 0)),
+    st.tuples(st.just(0), st.just(()), spans(40, 0)),
+).map(lambda parts: OpenHours(*parts))
+HOURS = st.tuples(USUAL_HOURS, spans(40, 0)).map(lambda pair: pair[0].also_open(pair[1]))
 
 
 def open_moments(hours):
@@ -39,6 +40,15 @@ def test_open_time_agrees_with_counting(hours, time, work):
     if len(before) >= work:
         assert own.backward(time, work) == before[-work]
         assert own.last_closing(time) == before[-1] + 1
+
+
+@given(USUAL_HOURS, spans(40, 0), HOURS)
+def test_overtime_adds_its_moments_and_shared_hours_keep_those_of_both(usual, overtime, other):
+    hours = usual.also_open(overtime)
+    added = {time for start, end in overtime for time in range(start, end)}
+    assert set(open_moments(hours)) == set(open_moments(usual)) | added
+    shared = set(open_moments(hours)) & set(open_moments(other))
+    assert set(open_moments(hours.shared_with(other))) == shared
 
 
 @given(HOURS, HOURS)

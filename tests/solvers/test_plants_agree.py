@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 
 from albp_rllib import check, solve
 from albp_rllib.engine.random_state import random_state
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing.builder import build
@@ -22,7 +23,7 @@ from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
 from tests.brute_force import least_cost
 from tests.engine.test_simulator import best_reachable, random_runs, started
-from tests.plants import FEATURES, plant_situations, plants
+from tests.plants import ALL_FEATURES, FEATURES, plant_situations, plants
 
 MORE = int(os.environ.get("ALBP_MORE_EXAMPLES", 1))
 
@@ -49,7 +50,8 @@ def solved(exact, **parameters):
 
 def hold_all_against_brute_force(line, state):
     problem, best = Problem.of(line, state), least_cost(line, state)
-    for ticks in (best_reachable(started(problem)), best_built(problem)):
+    played = [best_reachable(started(problem))] if suits_event_engine(problem.expanded) else []
+    for ticks in (*played, best_built(problem)):
         assert (None if ticks == NEVER else problem.to_cost(ticks)) == best
     assert best is None or problem.to_cost(lower_bound(problem)) <= best
     schedule = solve_exact(problem)
@@ -66,7 +68,7 @@ def hold_all_against_brute_force(line, state):
         assert problem.to_cost(solver.value(exact.cost)) <= best
 
 
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", ALL_FEATURES)
 @settings(max_examples=20 * MORE)
 @given(data=st.data())
 def test_each_feature_alone(feature, data):
@@ -79,6 +81,31 @@ def test_the_features_mixed(situation):
     hold_all_against_brute_force(*situation)
 
 
+@settings(max_examples=80 * MORE)
+@given(plant_situations(among=ALL_FEATURES))
+def test_the_features_of_a_factory_mixed(situation):
+    hold_all_against_brute_force(*situation)
+
+
+@settings(max_examples=60 * MORE)
+@given(plant_situations(most_tasks=9, among=ALL_FEATURES))
+def test_every_method_plans_a_factory_and_none_beats_the_proven_optimum(situation):
+    line, state = situation
+    exact = solve(line, state=state, method="exact", workers=1)
+    ways = [{"method": "search"}, {"method": "policy", "samples": 5}, {"method": "rule"}]
+    ways += [{"method": "shifted", "start_from": exact}] * bool(exact.tasks)
+    for options in ways:
+        schedule = solve(line, state=state, **options)
+        if schedule.found:
+            assert check(line, schedule, state) == []
+            assert exact.lower_bound <= schedule.cost
+        else:
+            assert options["method"] != "shifted"
+    late = solve(line, state=state, method="rule", allow_late=True)
+    assert late.found or not exact.found
+    assert not late.found or check(line, late, state, allow_late=True) == []
+
+
 @settings(max_examples=60 * MORE)
 @given(plant_situations(set(FEATURES) - {"deadlines"}, most_tasks=9), st.integers(0, 2**32))
 def test_without_deadlines_every_way_of_playing_ends_in_a_checked_schedule(situation, seed):
@@ -88,8 +115,8 @@ def test_without_deadlines_every_way_of_playing_ends_in_a_checked_schedule(situa
         assert check(line, solve(line, state=state, **options), state) == []
 
 
-@settings(max_examples=60 * MORE)
-@given(plants(most_tasks=9), st.integers(0, 2**32))
+@settings(max_examples=100 * MORE)
+@given(plants(most_tasks=9, among=ALL_FEATURES), st.integers(0, 2**32))
 def test_a_random_state_is_valid_and_the_first_plan_is_a_whole_hint(line, seed):
     problem = Problem.of(line, random_state(line, np.random.default_rng(seed), down=1))
     plan = first_plan(problem)

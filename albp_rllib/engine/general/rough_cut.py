@@ -57,7 +57,7 @@ def rough_cuts(problem: Problem, loads: Sequence[float]) -> Iterator[RoughCut]:
         return open_times(problem, calendar, times)
 
     owner, orders = _owners(problem), np.zeros(len(goal.due) + 1, ORDER)
-    orders["due"], orders["weight"] = [*goal.due, NEVER], [*goal.weight, 0]
+    orders["due"], orders["weight"] = [*goal.due, NEVER], [*problem.urgency, 0]
     orders["open_due"] = opened(np.where(orders["weight"] > 0, orders["due"], NEVER))
     soonest = opened(np.where(problem.done, problem.now, limits.earliest_end))
     np.maximum.at(orders["soonest"], owner, soonest)
@@ -94,7 +94,7 @@ def _to_open_time(calendars: Calendars, calendar: int, times: np.ndarray) -> Non
 
 def _owners(problem: Problem) -> Integers:
     goal, due = problem.goal, windows(problem).due_end
-    counts = np.array([*goal.weight, 0])[goal.order] > 0
+    counts = np.array([*problem.urgency, 0])[goal.order] > 0
     owner = np.where(counts, goal.order, len(goal.due))
     for task in reversed(problem.order):
         if not counts[task] and due[task] < NEVER:

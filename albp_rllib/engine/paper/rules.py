@@ -4,11 +4,11 @@ from typing import Literal
 
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Document
-from albp_rllib.model.keys import NOTATION, VERSION_1, in_words
+from albp_rllib.model.keys import EXPANDED, NOTATION, VERSION_1, in_words
 from albp_rllib.model.problem import NEVER, Problem
 
 ENCODER_VERSION = 1
-UNDERSTOOD = VERSION_1 | NOTATION | {"order.release", "order.deadline"}
+UNDERSTOOD = VERSION_1 | NOTATION | EXPANDED | {"order.release", "order.deadline"}
 """The keys of a line that the paper's state and reward can account for."""
 
 

@@ -59,11 +59,9 @@ def modes_of(book: Book, task: int) -> np.ndarray:
 @per_problem
 def steps_of(problem: Problem) -> tuple[list[Step], Integers]:
     """The steps that the problem has, and each task's place among them."""
-    orders, places, steps = problem.expanded.orders, {ONE_OFF: 0}, []
+    places, steps = {ONE_OFF: 0}, []
     for task in problem.expanded.tasks:
-        step = ONE_OFF
-        if task.order is not None and (order := orders[task.order]).product is not None:
-            step = order.product, task.id[len(order.id) + 1 :].partition("/")[2]
+        step = (task.product, task.step) if task.product and task.step else ONE_OFF
         steps.append(places.setdefault(step, len(places)))
     return [*places], np.array(steps, np.int64)
 
@@ -93,7 +91,7 @@ def book_of(problem: Problem) -> Book:
 
     roots = np.flatnonzero(is_open & (tasks["predecessors"] == 0))
     by_release = np.lexsort((timing.tasks["release"][roots], problem.running_on[roots] == UNABLE))
-    weights = [weight for weight in problem.goal.weight if weight] or [0]
+    weights = [weight for weight in problem.urgency if weight] or [0]
     makespan = problem.goal.makespan_weight
     return Book(
         calendar=loads.calendar,
@@ -139,7 +137,7 @@ def _orders(
     for name in ("work", "priced_work"):
         orders[name] = np.bincount(tasks["order"], tasks[name], len(orders))
     weight = np.zeros(len(orders))
-    weight[:dated] = goal.weight
+    weight[:dated] = problem.urgency
     due = np.full(len(orders), NEVER)
     due[:dated] = np.where(weight[:dated] > 0, goal.due, NEVER)
     usual = weight[weight > 0].mean() if weight.any() else 1
@@ -165,7 +163,7 @@ def _orders(
 def _add_due_ends(
     problem: Problem, tasks: np.ndarray, orders: np.ndarray, loads: Loads, per_tick: float
 ) -> None:
-    deadline = open_times(problem, loads.calendar, problem.deadline) * per_tick
+    deadline = open_times(problem, loads.calendar, problem.stated_deadline) * per_tick
     tasks["due_end"] = np.minimum(orders["due"][tasks["order"]], deadline)
     tasks["has_deadline"] = np.isfinite(deadline)
     awaited = np.zeros(len(problem.reusable), bool)

@@ -36,7 +36,7 @@ def loads_of(problem: Problem, task: Integers, station: Integers) -> Loads:
     whole = length * (stretch[shifts.of_station] / problem.capacity)[station]
     share = _balanced_shares(task, station, whole, stations)
     work = np.bincount(task, share * length, tasks)
-    per_unit = problem.reusable * stretch[shifts.of_resource] / problem.stock.clip(min=1)
+    per_unit = problem.reusable * stretch[shifts.of_resource] / _mean_staff(problem).clip(min=1)
     crew_load = work[:, None] * problem.need * per_unit
     total = np.concatenate([np.bincount(station, share * whole, stations), crew_load.sum(axis=0)])
     price = (total / max(total.max(), 1e-9)) ** PRICE_POWER
@@ -45,6 +45,19 @@ def loads_of(problem: Problem, task: Integers, station: Integers) -> Loads:
     elapsed = np.bincount(task, share * length * task_stretch, tasks)
     priced *= work.sum() / max(priced.sum(), 1e-9)
     return Loads(calendar, share * whole, crew_load, total, work, elapsed, priced)
+
+
+def _mean_staff(problem: Problem) -> np.ndarray:
+    """Each resource's stock or, where it has a count for each shift, its mean while it is open."""
+    shifts, staff = problem.shifts, problem.stock.astype(float)
+    higher = problem.stock.copy()
+    for resource, most, calendar in reversed(shifts.levels):
+        own, enough = shifts.hours[shifts.of_resource[resource]], shifts.hours[calendar]
+        if enough.week:
+            short_share = (enough.week - enough.open_a_week) / (own.open_a_week or enough.week)
+            staff[resource] -= (higher[resource] - most) * short_share
+        higher[resource] = most
+    return staff
 
 
 def _busiest_calendar(problem: Problem, station: Integers, length: np.ndarray) -> int:

@@ -9,7 +9,7 @@ from albp_rllib.formats.notices import warn
 from albp_rllib.formats.tables.headers import UNITS, WITH_NOTE, Column
 from albp_rllib.formats.tables.line_settings import Settings
 from albp_rllib.formats.tables.moments import Moments, dates_of, find_swapped_dates
-from albp_rllib.formats.tables.quantities import Quantities
+from albp_rllib.formats.tables.quantities import BLANKS, Quantities
 from albp_rllib.formats.tables.references import QUOTED, Ids, loosely, quoted, unquoted
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
@@ -25,8 +25,10 @@ _PAIR = re.compile(rf'\s*({QUOTED}|[^"=;\n]{{1,400}}?)\s*[=:]\s*([^=;\n]+?)\s*(?
 
 
 class Book:
-    def __init__(self, path: Path, tables: dict[str, Table], settings: Settings) -> None:
-        self.path, self.tables, self.settings = path, tables, settings
+    def __init__(
+        self, path: Path, tables: dict[str, Table], settings: Settings, is_factory: bool = False
+    ) -> None:
+        self.path, self.tables, self.settings, self.is_factory = path, tables, settings, is_factory
         every = [*tables.values(), *settings.tables]
         dates = dates_of(every)
         for table in tables.values():
@@ -52,10 +54,13 @@ class Book:
         place = table.sheet.place(f"row {table.rows.pop().number}")
         warn(self.path, f"{place}taken as a total, not as {kind}")
 
-    def keyed(self, table: Table, role: str, kind: str) -> dict[str, Column]:
-        """Columns such as duration:w1, by the id of their station or resource."""
+    def keyed(
+        self, table: Table, role: str, kind: str, also: Iterable[str] = ()
+    ) -> dict[str, Column]:
+        """Columns such as duration:w1, by the id of their station or resource, or one of `also`."""
         columns: dict[str, Column] = {}
-        ids = self.ids.get(kind)
+        if ids := self.ids.get(kind):
+            ids = Ids(ids.kind, dict.fromkeys([*ids.ids, *also]))
         for column in table.keyed(role):
             try:
                 if self.unit and not (ids and ids.match(str(column.key))):
@@ -89,21 +94,22 @@ class Book:
                     f"number, or {clock[1]}={clock[2]}"
                 )
         elif re.search("[=:]", cell):
-            return self._pairs(cell.removeprefix("{").removesuffix("}"), column, ids)
+            return self.pairs(cell, column, ids)
         return self.quantities.time(cell, column)
 
-    def _pairs(self, text: str, column: Column, ids: Ids) -> dict[str, float]:
-        times: dict[str, float] = {}
-        position = 0
+    def pairs(self, cell: str, column: Column, ids: Ids, what: str = "time") -> dict[str, float]:
+        """Of a cell such as a=5; b=8. Each number is a "time" or a "count"."""
+        number = self.quantities.time if what == "time" else self.quantities.amount
+        text, position, found = cell.removeprefix("{").removesuffix("}"), 0, dict[str, float]()
         while position < len(text):
             if not (pair := _PAIR.match(text, position)):
                 raise ValueError(
-                    f"{text[position:][:40]!r} is not a {ids.kind} and a time; write a=5; b=8"
+                    f"{text[position:][:40]!r} is not a {ids.kind} and a {what}; write a=5; b=8"
                 )
-            if (name := ids.one(unquoted(pair[1]))) in times:
-                raise ValueError(f"{name!r} has two times; keep one")
-            times[name], position = self.quantities.time(pair[2], column) or 0, pair.end()
-        return times
+            if (name := ids.one(unquoted(pair[1]))) in found:
+                raise ValueError(f"{name!r} has two {what}s; keep one")
+            found[name], position = number(pair[2], column) or 0, pair.end()
+        return found
 
 
 def merged(one: float | None, by_id: dict[str, float] | None, ids: Iterable[str]) -> Times | None:
@@ -117,6 +123,13 @@ def times_text(times: dict[str, float]) -> str:
     """The text that `Book.times` reads as these."""
     names = (name if re.fullmatch(r"[\w./-]+", name) else quoted(name) for name in times)
     return "; ".join(f"{n}={t}" for n, t in zip(names, times.values(), strict=True)) or EMPTY_MAP
+
+
+def truth(cell: str, _: Column) -> bool:
+    is_yes = cell in ("✓", "✔") or is_word(cell, "yes")
+    if not (is_yes or is_word(cell, "no") or cell.casefold() in BLANKS):
+        raise ValueError(f"{cell[:40]!r} is neither yes nor no; write one of those")
+    return is_yes
 
 
 def given(**values: Any) -> Item:

@@ -1,4 +1,4 @@
-"""The table `calendars`, in which a row gives the hours of some days, or holidays, or both."""
+"""The table `calendars`, in which a row gives the hours of some days, holidays or overtime."""
 
 import re
 from datetime import date, time, timedelta
@@ -40,6 +40,8 @@ def read_calendars(book: Book) -> list[Item]:
             if name := table.text(row, "id"):
                 calendar = calendars.setdefault(name, {"id": name, "week": {}, "holidays": []})
                 reader.add(row, calendar["week"], calendar["holidays"])
+                if overtime := table.get(row, "overtime", book.moments.spans):
+                    calendar.setdefault("overtime", []).extend(overtime)
         reader.note_long_nights()
     book.ids["calendars"] = Ids("calendar", calendars)
     return list(calendars.values())
@@ -63,7 +65,7 @@ class _RowReader:
         if len(table.faults) > faults_before:
             return
         if is_date(days) and hours:
-            fault = "a calendar has no hours for one date; use a station's 'closed' spans"
+            fault = "a week has no hours for one date; use 'overtime', or a station's 'closed'"
             table.fault(row, table.column("days"), fault)
         elif is_date(days):
             holidays += table.get(row, "days", self._days_off) or []
@@ -153,6 +155,11 @@ def _time(cell: str, _: Column) -> str:
         cell = f"{int(late[1]) - 24:02}{late[2]}"
     time_of_day(cell)
     return str(cell)
+
+
+def clock_time(cell: str, column: Column) -> str:
+    """A time of day, as a document has it."""
+    return _clock_text(time_of_day(_time(cell, column)))
 
 
 def _span_between(first: str, last: str) -> str:

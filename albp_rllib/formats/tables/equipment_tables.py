@@ -5,8 +5,9 @@ from typing import Any
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.tables.book import EMPTY_MAP, Book, Item, given, merged
 from albp_rllib.formats.tables.headers import Column
+from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids, label
-from albp_rllib.formats.tables.setup_table import Setup, read_setups
+from albp_rllib.formats.tables.setup_table import Setup, read_setups, setup_time
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.model.errors import InputError, listing, suggestion
@@ -26,7 +27,7 @@ def read_stations(book: Book, named_by_tasks: list[str]) -> list[Item]:
 
 def _listed_stations(book: Book) -> list[Item]:
     def setup(cell: str, column: Column) -> Setup | None:
-        return {} if cell == EMPTY_MAP else book.quantities.time(cell, column)
+        return {} if cell == EMPTY_MAP else setup_time(book, cell, column)
 
     table, ids, amount = book.tables["stations"], book.ids["stations"], book.quantities.amount
     buffers = book.keyed(table, "buffer", "resources")
@@ -55,8 +56,13 @@ def read_resources(book: Book, total_needs: dict[str, float]) -> list[Item]:
             fix = "add a table 'resources' with id, kind and stock to limit it"
             warn(book.path, f"{listing(total_needs)} has no stock, so there is enough; {fix}")
         return [{"id": name, "stock": total} for name, total in total_needs.items()]
-    for row in table.rows:
+    for row in (row for row in table.rows if not table.text(row, "staffing")):
         table.require(row, "stock")
+
+    def staffing(cell: str, column: Column) -> dict[str, float] | None:
+        is_blank = cell.casefold() in BLANKS
+        return None if is_blank else book.pairs(cell, column, book.ids["calendars"], "count")
+
     return [
         given(
             id=name,
@@ -64,6 +70,8 @@ def read_resources(book: Book, total_needs: dict[str, float]) -> list[Item]:
             stock=table.get(row, "stock", book.quantities.amount),
             **_hours(book, table, row),
             deliveries=deliveries.get(name),
+            staffing=table.get(row, "staffing", staffing),
+            lead_time=table.get(row, "lead time", book.quantities.time),
         )
         for name, row in book.named["resources"].items()
     ]
@@ -91,6 +99,7 @@ def _deliveries(book: Book) -> dict[str | None, list[list[Any]]]:
 def _hours(book: Book, table: Table, row: Row) -> Item:
     return {
         "closed": table.get(row, "closed", book.moments.spans),
+        "overtime": table.get(row, "overtime", book.moments.spans),
         "calendar": table.get(row, "calendar", lambda c, _: book.ids["calendars"].optional(c)),
     }
 

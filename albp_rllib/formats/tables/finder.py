@@ -8,6 +8,7 @@ from pathlib import Path
 from albp_rllib.formats.choices import Choices, ignoring, named, refusal
 from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.tables.containers import Container
+from albp_rllib.formats.tables.factory_headers import FACTORY, FACTORY_TASKS
 from albp_rllib.formats.tables.headers import Vocabulary
 from albp_rllib.formats.tables.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.precedence_tables import (
@@ -42,6 +43,7 @@ class Finder:
     def __init__(self, container: Container, choices: Choices) -> None:
         self.container, self.choices = container, choices
         self.vocabularies = PLANT | {"tasks": PLANT_TASKS.choosing(choices)}
+        self.factory_vocabularies = FACTORY | {"tasks": FACTORY_TASKS.choosing(choices)}
         self._seen = [*container.words, *container.words.values(), *container.strangers]
         self._seen += [ABOVE_THE_HEADER, BESIDE_THE_TASKS]
         self._titles: list[str] = []
@@ -74,7 +76,7 @@ class Finder:
         return sheet
 
     def _without_ignored_columns(self, name: str, kind: str) -> Sheet:
-        vocabulary = self.vocabularies[kind]
+        vocabulary = (self.factory_vocabularies | self.vocabularies)[kind]
         sheet = self.container.load(name, vocabulary)
         if not (sheet.rows and (self.choices.ignore or self.choices.columns)):
             return sheet
@@ -133,7 +135,7 @@ class Finder:
                     f"{listing(titles, 40)}; {fix}"
                 )
         for name in self.choices.ignore:
-            if not named(name, [*self._seen, *PLANT]):
+            if not named(name, [*self._seen, *FACTORY]):
                 fix = suggestion(name, [*titles, *self.container.words], "check its spelling")
                 warn(path, f"--ignore {name}: there is no such column, sheet or file; {fix}")
         if self.choices.sheet is not None and not self.container.part:

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 from albp_rllib.formats.tables.book import EMPTY_MAP, times_text
 from albp_rllib.formats.tables.calendar_table import CLOSED
+from albp_rllib.formats.tables.factory_headers import TIME_PER_LOT
 from albp_rllib.formats.tables.moments import spans_text
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.references import join_ids, label_text
 from albp_rllib.formats.tables.rows import Cell, Rows
 from albp_rllib.formats.tables.totals import may_pass_for_no_task
+from albp_rllib.model.keys import components_of
 from albp_rllib.model.limits import MAX_TASKS
 from albp_rllib.model.line import Line, Resource, Station, Task
 
@@ -21,11 +23,17 @@ def line_sheets(line: Line) -> dict[str, Rows]:
     if _is_plant(line):
         sheets |= {"orders": _orders(line), "calendars": _calendars(line)}
         sheets |= {"setups": _setups(line), "deliveries": _deliveries(line)}
+    if _is_factory(line):
+        sheets["products"] = _products(line)
     return sheets | {"line": _settings(line)}
 
 
 def _is_plant(line: Line) -> bool:
     return line.format != "albp-line/1"
+
+
+def _is_factory(line: Line) -> bool:
+    return line.format == "albp-line/3"
 
 
 def _rows(records: Iterable[Record]) -> Rows:
@@ -40,6 +48,8 @@ def _tasks(line: Line) -> Rows:
     by_station = [isinstance(task.duration, dict) for _, task in work]
     stations = [station.id for station in line.stations] if any(by_station) else []
     is_shared = not all(by_station)
+    components, is_factory = components_of(line), _is_factory(line)
+    needed = [r.id for r in line.resources] + [p.id for p in line.products if p.id in components]
     ids = {task.id.casefold() for _, task in work}
     nothing = next((word for word in ("none", "nil", "null") if word not in ids), None)
 
@@ -50,20 +60,26 @@ def _tasks(line: Line) -> Rows:
         if is_shared:
             cells["duration"] = None if isinstance(task.duration, dict) else task.duration
         cells |= {f"duration:{name}": own.get(name) for name in stations}
+        if is_factory:
+            cells[TIME_PER_LOT] = _times(task.fixed)
         cells["after"] = join_ids(task.after) or None
         if not task.after and may_pass_for_no_task(task.id, task.name):
             cells["after"] = nothing
         cells |= {"release": task.release or None, "deadline": task.deadline}
-        cells |= {f"needs:{r.id}": task.needs.get(r.id) for r in line.resources}
+        cells |= {f"needs:{name}": task.needs.get(name) for name in needed}
         return cells | _plant_task(task) if _is_plant(line) else cells
 
     return _rows(record(product, task) for product, task in work)
 
 
+def _times(times: float | dict[str, float]) -> Cell:
+    return times_text(times) if isinstance(times, dict) else times or None
+
+
 def _plant_task(task: Task) -> Record:
     return {
         "family": label_text(task.family),
-        "lag": times_text(task.lag) if isinstance(task.lag, dict) else task.lag or None,
+        "lag": _times(task.lag),
         "pausable": "yes" if task.pausable else None,
         "soft due": task.due,
         "weight": None if task.weight == 1 else task.weight,
@@ -84,12 +100,14 @@ def _stations(line: Line) -> Rows:
         own = station.transport if isinstance(station.transport, dict) else {}
         cells |= {"calendar": station.calendar, "family": label_text(station.family)}
         cells |= {"setup": _one_time(station.setup), "transport": _one_time(station.transport)}
+        if _is_factory(line):
+            cells["overtime"] = spans_text(station.overtime)
         return cells | {f"transport:{name}": own.get(name) for name in destinations}
 
     return _rows(map(record, line.stations))
 
 
-def _one_time(times: float | dict) -> Cell:
+def _one_time(times: float | str | dict) -> Cell:
     if isinstance(times, dict):
         return None if times else EMPTY_MAP
     return times or None
@@ -97,19 +115,30 @@ def _one_time(times: float | dict) -> Cell:
 
 def _resources(line: Line) -> Rows:
     def cells(resource: Resource) -> list[Cell]:
-        hours = resource.calendar, spans_text(resource.closed)
-        return [resource.id, resource.kind, resource.stock, *hours]
+        staffing = times_text(resource.staffing) if resource.staffing else None
+        stock = None if staffing else resource.stock
+        hours = resource.calendar, spans_text(resource.closed), spans_text(resource.overtime)
+        return [resource.id, resource.kind, stock, *hours, staffing, resource.lead_time]
 
-    rows: Rows = [["id", "kind", "stock", "calendar", "closed"], *map(cells, line.resources)]
-    return rows if _is_plant(line) else [row[:3] for row in rows]
+    header = ["id", "kind", "stock", "calendar", "closed", "overtime", "staffing", "lead time"]
+    rows: Rows = [[*header], *map(cells, line.resources)]
+    return rows if _is_factory(line) else [row[: 5 if _is_plant(line) else 3] for row in rows]
+
+
+def _products(line: Line) -> Rows:
+    rows: Rows = [[label_text(p.id), p.lot, p.stock or None] for p in line.products]
+    return [["id", "lot", "stock"], *rows]
 
 
 def _orders(line: Line) -> Rows:
     rows: Rows = [["id", "product", "quantity", "lot", "release", "due", "deadline", "weight"]]
+    rows[0] += ["for stock", "after"]
     for o in line.orders:
+        lot = o.lot if "lot" in o.model_fields_set or not _is_factory(line) else None
         dates = o.release or None, o.due, o.deadline
-        rows.append([o.id, label_text(o.product), o.quantity, o.lot, *dates, o.weight])
-    return rows
+        rows.append([o.id, label_text(o.product), o.quantity, lot, *dates, o.weight])
+        rows[-1] += ["yes" if o.for_stock else None, join_ids(o.after) or None]
+    return rows if _is_factory(line) else [row[:-2] for row in rows]
 
 
 def _calendars(line: Line) -> Rows:
@@ -117,7 +146,11 @@ def _calendars(line: Line) -> Rows:
     for c in line.calendars:
         rows += [[c.id, days, "; ".join(spans) or CLOSED, None] for days, spans in c.week.items()]
         rows += [[c.id, None, None, day] for day in c.holidays]
-    return rows
+    if not _is_factory(line):
+        return rows
+    overtime = [(c.id, spans_text([span])) for c in line.calendars for span in c.overtime]
+    rows = [[*rows[0], "overtime"], *([*row, None] for row in rows[1:])]
+    return rows + [[name, None, None, None, span] for name, span in overtime]
 
 
 def _setups(line: Line) -> Rows:
@@ -149,4 +182,7 @@ def _settings(line: Line) -> Rows:
     if _is_plant(line):
         cells |= {"start": line.start, "unit": line.unit}
         cells |= {f"objective:{key}": getattr(line.objective, key, None) for key in OBJECTIVE_KEYS}
+    if _is_factory(line):
+        cells["objective:late_orders"] = line.objective.late_orders if line.objective else None
+        cells["due time"] = line.due_time
     return _rows([cells])

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from albp_rllib.formats.tables.headers import UNITS, Column
-from albp_rllib.formats.tables.plant_headers import PLANT
+from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.tables.table import Table, find_header
 from albp_rllib.formats.words import plain
@@ -14,9 +13,8 @@ Value = TypeVar("Value")
 _CAPTIONS = {"key", "setting", "parameter", "field", "fact", "property", "item"}
 
 
-def settings_sheets(sheet: Sheet) -> list[Sheet]:
+def settings_sheets(sheet: Sheet, vocabulary: Vocabulary) -> list[Sheet]:
     """The sheet itself or, where its keys run down a column, a sheet of one value for each."""
-    vocabulary = PLANT["line"]
     filled = [Row(row.number, [cell for cell in row.cells if cell]) for row in sheet.rows]
     pairs = [row for row in filled if len(row.cells) > 1]
     down = sum(vocabulary.column(0, row.cells[0]) is not None for row in pairs)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.tables.containers import open_container
+from albp_rllib.formats.tables.factory_headers import FACTORY, FACTORY_TASKS
 from albp_rllib.formats.tables.finder import Finder
 from albp_rllib.formats.tables.headers import LINE, RESOURCES, STATIONS
 from albp_rllib.formats.tables.line_settings import settings_sheets
@@ -20,7 +21,7 @@ from albp_rllib.formats.tables.precedence_tables import OtherSheet, headed, spli
 from albp_rllib.formats.tables.table import Table, find_header
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import TASKS
-from albp_rllib.formats.words import has_stem
+from albp_rllib.formats.words import has_stem, plain
 from albp_rllib.model.errors import InputError
 
 _VERSION_1 = {"tasks": TASKS, "stations": STATIONS, "resources": RESOURCES, "line": LINE}
@@ -36,6 +37,8 @@ class LineTables(NamedTuple):
     unused: dict[str, str]
     """By name, the warning for each of `other_sheets` that turns out not to be read."""
     notes: list[str]
+    is_factory: bool
+    """Whether the words of version 3 count."""
 
 
 def line_tables(path: Path, choices: Choices) -> LineTables:
@@ -47,24 +50,31 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     refuse_schedule(sheets["tasks"], choices)
     others = {n: word for n, word in finder.words.items() if n not in names.values()}
     extras, doubts = finder.plant_sheets(others)
-    signs = Signs(
-        sheets | {kind: sheet for kind, (_, sheet) in extras.items()}, finder.vocabularies
-    )
-    if signs.is_plant and doubts:
+    found = sheets | {kind: sheet for kind, (_, sheet) in extras.items()}
+    signs = Signs(found, finder.vocabularies)
+    is_factory = Signs(found, finder.factory_vocabularies).is_factory
+    is_plant = is_factory or signs.is_plant
+    if is_plant and doubts:
         raise InputError(doubts)
     advice = dict.fromkeys(others, f"those read are {', '.join(PLANT)} and precedences")
     for kind, (name, sheet) in extras.items():
         advice[name] = f"to use it, {TABLE_ADVICE[kind]}"
-        if signs.is_plant and _is_meant(kind, signs):
+        if is_plant and _is_meant(kind, signs):
             sheets[kind] = sheet
+            del advice[name]
+    for name in [name for name, word in others.items() if plain(word) == "products"][:1]:
+        advice[name] = "to use it, put albp-line/3 under 'format' in the table 'line'"
+        if is_factory:
+            sheets["products"] = finder.load(name, "products")
             del advice[name]
     other_sheets = finder.other_sheets(advice)
     finder.require_choices_found(path)
-    vocabularies = PLANT if signs.is_plant else _VERSION_1
+    vocabularies = FACTORY if is_factory else PLANT if is_plant else _VERSION_1
     idle = ["product"] * ("orders" not in sheets) + ["weight"] * (
         not signs.has("tasks", "soft due")
     )
-    vocabulary = (PLANT_TASKS if signs.is_plant else TASKS).without(*idle).choosing(choices)
+    vocabulary = FACTORY_TASKS if is_factory else PLANT_TASKS if is_plant else TASKS
+    vocabulary = vocabulary.without(*idle).choosing(choices)
     header = find_header(sheets["tasks"].rows, vocabulary)[0]
     sheets["tasks"], below = split_off(sheets["tasks"], header + 2, choices)
     other_sheets += below
@@ -74,7 +84,9 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     if finder.container.part == "sheet":
         notes += deleted_sheets({k: s for k, (_, s) in extras.items()} | sheets, tasks, choices)
     line = sheets.pop("line", None)
-    parts = [] if line is None else settings_sheets(line) if signs.is_plant else [line]
+    parts = [] if line is None else [line]
+    if line is not None and is_plant:
+        parts = settings_sheets(line, vocabularies["line"])
     return LineTables(
         tasks,
         {"tasks": tasks} | {kind: Table(s, vocabularies[kind]) for kind, s in sheets.items()},
@@ -82,6 +94,7 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
         other_sheets,
         {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
         notes,
+        is_factory,
     )
 
 

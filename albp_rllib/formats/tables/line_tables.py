@@ -9,7 +9,7 @@ from albp_rllib.formats.choices import NO_CHOICES, Choices
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.source import Source
 from albp_rllib.formats.tables.book import Book, Item, given
-from albp_rllib.formats.tables.calendar_table import read_calendars
+from albp_rllib.formats.tables.calendar_table import clock_time, read_calendars
 from albp_rllib.formats.tables.csv_files import has_header
 from albp_rllib.formats.tables.equipment_tables import read_resources, read_stations
 from albp_rllib.formats.tables.further_precedences import FurtherPrecedences
@@ -32,7 +32,7 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     found = line_tables(path, choices)
     if "setups" in found.by_kind:
         claim_matrix_columns(found.by_kind["setups"])
-    book = Book(path, found.by_kind, Settings(found.settings))
+    book = Book(path, found.by_kind, Settings(found.settings), found.is_factory)
     work = Work(book, found.tasks)
     restrictions = RestrictionColumns(work, choices.balancing) if choices.balancing else None
     further = FurtherPrecedences(work, choices)
@@ -91,11 +91,16 @@ def _holds_tasks(path: Path) -> bool:
 def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:
     book = work.book
     calendars = read_calendars(book)
+    named = [*work.durations, *work.machines.names.values(), *work.fixed]
     sections = {
         "calendars": calendars,
         "resources": read_resources(book, work.total_needs(tasks)),
-        "stations": read_stations(book, [*work.durations, *work.machines.names.values()]),
-        "products": [{"id": name, "tasks": own} for name, own in tasks.items() if name],
+        "stations": read_stations(book, [*dict.fromkeys(named)]),
+        "products": [
+            {"id": name, "tasks": own} | work.products.get(name, {})
+            for name, own in tasks.items()
+            if name
+        ],
         "orders": work.orders,
         "tasks": tasks[None],
     }
@@ -113,6 +118,7 @@ def _strays(document: Item) -> Iterator[str]:
             "they are the same, spell them alike"
         )
     followed = {h.get("calendar") for k in ("stations", "resources") for h in document.get(k, [])}
+    followed |= {name for own in document.get("resources", []) for name in own.get("staffing", ())}
     if calendars := [c["id"] for c in document.get("calendars", []) if c["id"] not in followed]:
         yield (
             f"nothing follows the calendar {listing(calendars)}; name it in the column 'calendar' "
@@ -121,13 +127,14 @@ def _strays(document: Item) -> Iterator[str]:
 
 
 def _heading(book: Book) -> Item:
-    settings = book.settings
-    weights = given(**{key: settings.get(key, book.quantities.amount) for key in OBJECTIVE_KEYS})
+    settings, keys = book.settings, (*OBJECTIVE_KEYS, "late_orders")
+    weights = given(**{key: settings.get(key, book.quantities.amount) for key in keys})
     return given(
         format=settings.text("format"),
         name=settings.text("name"),
         start=book.start,
         unit=book.unit,
+        due_time=settings.get("due time", clock_time),
         horizon=settings.get("horizon", book.moments.moment),
         objective=weights or None,
     )

@@ -1,8 +1,9 @@
-"""The table `orders`."""
+"""The tables `orders` and `products`."""
 
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
-from albp_rllib.formats.tables.book import Book, Item, given
+from albp_rllib.formats.tables.book import Book, Item, given, truth
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids, unquoted
 from albp_rllib.formats.tables.sheet import Row
@@ -11,8 +12,35 @@ from albp_rllib.formats.tables.totals import says_total
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TASKS
 
-Products = Mapping[str, Collection[str]]
-"""The ids of each product's tasks."""
+
+class Routing(NamedTuple):
+    """What the number of an order's tasks depends on."""
+
+    tasks: Collection[str]
+    lot: int | None
+    has_time_per_lot: bool
+
+    def lot_of(self, order: Item) -> int:
+        whole = order.get("quantity", 1) if self.has_time_per_lot else 1
+        return int(order.get("lot") or self.lot or whole)
+
+    def lots_of(self, order: Item) -> int:
+        return -(-order.get("quantity", 1) // self.lot_of(order))
+
+
+Products = Mapping[str, Routing]
+
+
+def read_products(book: Book, made: Collection[str]) -> dict[str, Item]:
+    """The lot and the stock of each product that the table lists."""
+    if (table := book.tables.get("products")) is None:
+        return {}
+    ids, products = Ids("product", made), {}
+    for row in table.named_rows().values():
+        if name := table.get(row, "id", lambda cell, _: ids.one(unquoted(cell))):
+            lot = table.get(row, "lot", book.quantities.count)
+            products[name] = given(lot=lot, stock=table.get(row, "stock", book.quantities.amount))
+    return products
 
 
 def read_orders(book: Book, products: Products) -> list[Item]:
@@ -25,8 +53,9 @@ def read_orders(book: Book, products: Products) -> list[Item]:
         blank = [row for row in table.rows if row.cell(column.position).casefold() in ("", *BLANKS)]
         table.note(blank, column, "a blank quantity means 1; fill it in, or delete the row")
     ids, quantities, moment = Ids("product", products), book.quantities, book.moments.moment
-    orders, sizes = [], []
-    for name, row in table.named_rows().items():
+    orders, sizes, rows = [], [], table.named_rows()
+    earlier = Ids("order", rows)
+    for name, row in rows.items():
         table.require(row, "product")
         order = given(
             id=name,
@@ -34,16 +63,20 @@ def read_orders(book: Book, products: Products) -> list[Item]:
             **{key: table.get(row, key, quantities.count) for key in ("quantity", "lot")},
             **{key: table.get(row, key, moment) for key in ("release", "due", "deadline")},
             weight=table.get(row, "weight", quantities.amount),
+            for_stock=table.get(row, "for stock", truth),
+            after=table.get(row, "after", lambda cell, _: earlier.several(cell)),
         )
         if "product" in order:
             orders.append(order)
-            sizes.append((_lots(order) * len(products[order["product"]]), row, order))
+            routing = products[order["product"]]
+            sizes.append((routing.lots_of(order) * len(routing.tasks), row, order))
     if (total := sum(size for size, *_ in sizes)) > MAX_TASKS:
         size, row, order = max(sizes, key=lambda entry: entry[0])
+        lot = products[order["product"]].lot_of(order)
         table.fault(
             row,
             table.column("quantity"),
-            f"{order.get('quantity', 1):,} units in lots of {order.get('lot', 1):,} make {size:,} "
+            f"{order.get('quantity', 1):,} units in lots of {lot:,} make {size:,} "
             f"of the orders' {total:,} tasks, and the limit is {MAX_TASKS:,}; raise 'lot', or "
             "plan fewer units at once",
         )
@@ -56,14 +89,10 @@ def ordered_ids(orders: list[Item], products: Products) -> list[str]:
     return [
         f"{order['id']}/{lot + 1}/{task}"
         for order in orders
-        for lot in range(_lots(order))
-        for task in products[order["product"]]
+        for lot in range(products[order["product"]].lots_of(order))
+        for task in products[order["product"]].tasks
     ]
 
 
 def _is_total(table: Table, row: Row) -> bool:
     return says_total(row) and not all(table.text(row, role) for role in ("id", "product"))
-
-
-def _lots(order: Item) -> int:
-    return -(-order.get("quantity", 1) // order.get("lot", 1))

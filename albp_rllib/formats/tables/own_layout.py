@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from albp_rllib.formats.choices import Choices, ignoring, named, refusal
+from albp_rllib.formats.tables.factory_headers import TIME_PER_LOT
 from albp_rllib.formats.tables.sheet import Sheet
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.words import plain
@@ -24,8 +25,12 @@ _PLANT_HEADERS = {
     "deliveries": "resource, time, amount",
     "line": f"{_HEADERS['line']}, start, unit, objective:makespan, objective:tardiness",
 }
+_FACTORY_HEADERS = _PLANT_HEADERS | {
+    "tasks": f"{_PLANT_HEADERS['tasks']}, {TIME_PER_LOT}",
+    "products": "id, lot, stock",
+}
 _SCHEDULE = {"id", "station", "start", "end"}
-_SCHEDULE_EXTRAS = {"name", "order", "product", "setup", "start_at", "end_at", ""}
+_SCHEDULE_EXTRAS = {"name", "order", "product", "quantity", "setup", "start_at", "end_at", ""}
 
 
 def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
@@ -51,10 +56,11 @@ def _not_a_line(kind: str) -> InputError:
 
 def deleted_sheets(sheets: Mapping[str, Sheet], tasks: Table, choices: Choices) -> list[str]:
     """Refuse a workbook of ours that lacks a sheet which mattered, and return notes on others."""
-    expected = next((h for h in (_PLANT_HEADERS, _HEADERS) if _is_ours(sheets, tasks, h)), {})
+    layouts = (_FACTORY_HEADERS, _PLANT_HEADERS, _HEADERS)
+    expected = next((headers for headers in layouts if _is_ours(sheets, tasks, headers)), {})
     missing = [kind for kind in expected if kind not in (*sheets, "tasks")]
     missing = [kind for kind in missing if not named(kind, choices.ignore)]
-    losses = dict(_losses(sheets, tasks, is_plant=expected is _PLANT_HEADERS))
+    losses = dict(_losses(sheets, tasks, is_plant=expected is not _HEADERS))
     if lost := [kind for kind in missing if kind in losses]:
         faults = (
             f"the sheet {kind!r} that this workbook was written with is gone, and with it "
@@ -87,9 +93,9 @@ def _losses(sheets: Mapping[str, Sheet], tasks: Table, is_plant: bool) -> Iterat
         yield "line", "the start, the unit and the objective"
     if is_plant and is_filled("product"):
         yield "orders", "the orders for the products"
-    if any(
-        _cells(sheets.get("stations"), "calendar") + _cells(sheets.get("resources"), "calendar")
-    ):
+        yield "products", "the products' lots and stocks"
+    followers = [("stations", "calendar"), ("resources", "calendar"), ("resources", "staffing")]
+    if any(cell for kind, title in followers for cell in _cells(sheets.get(kind), title)):
         yield "calendars", "the working hours"
     has_families = is_filled("family") or is_filled("product")
     if is_plant and has_families and not all(_cells(sheets.get("stations"), "setup")):

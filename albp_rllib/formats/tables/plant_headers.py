@@ -17,7 +17,7 @@ from albp_rllib.model.week import parse_days
 
 OBJECTIVE_KEYS = ("makespan", "tardiness", "setup")
 
-_PRODUCT = (
+PRODUCT_TITLES = (
     "product, product id, product no, product code, product name, article, sku, produkt, artikel, "
     "produit, producto"
 )
@@ -70,7 +70,7 @@ class _WithEitherTime(Vocabulary):
         return [role for role in super().missing(columns) if role not in dated]
 
 
-def _objective_titles(key: str) -> str:
+def objective_titles(key: str) -> str:
     words = {"setup": ["setup", "set up", "setup time"]}.get(key, [key])
     forms = ("{}", "objective {}", "weight {}", "{} weight", "{} cost")
     return ", ".join(form.format(word) for word in words for form in forms)
@@ -78,7 +78,7 @@ def _objective_titles(key: str) -> str:
 
 PLANT_TASKS = TASKS.extended(
     {
-        "product": _PRODUCT,
+        "product": PRODUCT_TITLES,
         "family": _FAMILY,
         "lag": "lag, lags, time lag, lag time, min lag",
         "pausable": "pausable, pauseable, can pause, interruptible, resumable",
@@ -104,7 +104,7 @@ PLANT: dict[str, Vocabulary] = {
         {
             "start": "start, start date, start time, start at, plan start",
             "unit": "unit, units, time unit",
-            **{key: _objective_titles(key) for key in OBJECTIVE_KEYS},
+            **{key: objective_titles(key) for key in OBJECTIVE_KEYS},
         },
         dated=("start",),
     ),
@@ -113,7 +113,7 @@ PLANT: dict[str, Vocabulary] = {
             "id": "id, order, order id, order no, order nr, order number, work order, job, job id, "
             "job no, auftrag, commande, pedido",
             "id or name": "no, nr, number",
-            "product": f"{_PRODUCT}, item, item no, part, part no, part number, model",
+            "product": f"{PRODUCT_TITLES}, item, item no, part, part no, part number, model",
             "quantity": f"{_AMOUNT}, order quantity, order qty",
             "lot": "lot, lot size, lotsize, batch, batch size, losgrosse",
             "release": TASKS.titles["release"],

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from albp_rllib.formats.choices import BALANCING_ROLES, reading
 from albp_rllib.formats.tables.date_cells import is_date
+from albp_rllib.formats.tables.factory_headers import FACTORY
 from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS, PLANT
@@ -47,9 +48,9 @@ class _Filled(NamedTuple):
 
 class Signs:
     def __init__(self, sheets: Mapping[str, Sheet], vocabularies: Mapping[str, Vocabulary]) -> None:
-        self._columns: dict[str, list[_Filled]] = {kind: [] for kind in PLANT}
+        self._columns: dict[str, list[_Filled]] = {kind: [] for kind in FACTORY}
         for kind, whole in sheets.items():
-            for sheet in settings_sheets(whole) if kind == "line" else [whole]:
+            for sheet in settings_sheets(whole, vocabularies[kind]) if kind == "line" else [whole]:
                 position, columns = find_header(sheet.rows, vocabularies[kind])
                 for column in columns:
                     cells = (row.cell(column.position) for row in sheet.rows[position + 1 :])
@@ -70,6 +71,17 @@ class Signs:
     @property
     def is_plant(self) -> bool:
         return self._says_so() or self._has_both_halves() or self._has_exact_key()
+
+    @property
+    def is_factory(self) -> bool:
+        """Whether it names version 3, or fills a column that can mean nothing else."""
+        late_orders = (own for own in self._columns["line"] if own.column.role == "late_orders")
+        return bool(
+            "albp-line/3" in self._cells("line", "format")
+            or _are_times(self._cells("tasks", "fixed"))
+            or any("=" in cell for cell in self._cells("resources", "staffing"))
+            or any(own.cells and own.column.title.startswith("objective") for own in late_orders)
+        )
 
     def _says_so(self) -> bool:
         is_declared = "albp-line/2" in self._cells("line", "format")
@@ -118,10 +130,13 @@ class Signs:
 
 
 def column_advice(kind: str, title: str) -> str | None:
-    """How a column of version 2, or of a balance, that is not read comes to be."""
+    """How a column of a later version, or of a balance, that is not read comes to be."""
     if kind == "tasks" and any(is_word(title, role) for role in BALANCING_ROLES):
         return "only `albp balance` keeps to it"
-    if (column := PLANT[kind].column(0, title)) is None or kind in TABLE_ADVICE:
+    column = PLANT[kind].column(0, title) if kind in PLANT else None
+    if column is None and FACTORY[kind].column(0, title):
+        return "to use it, put albp-line/3 under 'format' in the table 'line'"
+    if column is None or kind in TABLE_ADVICE:
         return None
     if column.role == "lag":
         return f"to use it, give {reading('lag', title)}, or head it exactly 'lag'"

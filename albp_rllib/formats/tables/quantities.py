@@ -27,7 +27,10 @@ _CELL_UNITS = UNITS | {
 }
 _FIXED = ("seconds", "minutes", "hours")
 """A day or a week of work has no fixed number of these."""
-_TIME_ROLES = ("duration", "release", "deadline", "lag", "soft due", "setup", "transport")
+_TIME_ROLES = (
+    *("duration", "fixed", "release", "deadline", "lag", "soft due"),
+    *("setup", "transport", "lead time"),
+)
 _UNIT_NOTE = re.compile(r"(?:in )?(\w+)(?:(?: per)? (?:unit|piece|pc|pcs|each))?")
 _NUMBER_ROLES = (
     *("duration", "release", "deadline", "needs", "buffer", "stock", "start", "end", "lag"),

@@ -11,7 +11,7 @@ from albp_rllib.formats.tables.balance_rows import (
     station_rows,
 )
 from albp_rllib.formats.tables.csv_files import write_csv
-from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
+from albp_rllib.formats.tables.rows import Rows, order_rows, purchase_rows, schedule_rows
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions
@@ -23,6 +23,8 @@ def write_schedule_table(schedule: Schedule, path: Path, line: Line) -> None:
     sheets = {"schedule": schedule_rows(schedule, line)}
     if schedule.orders or schedule.due_tasks:
         sheets["orders"] = order_rows(schedule, line)
+    if schedule.purchases:
+        sheets["purchases"] = purchase_rows(schedule, line)
     clock: Rows = [[key, value] for key in ("start", "unit") if (value := getattr(line, key))]
     _write(path, sheets | {"summary": _summary(schedule) + clock})
 

@@ -22,7 +22,11 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
         owners = {t.id: expanded.orders[t.order] for t in expanded.tasks if t.order is not None}
         orders = [owners.get(e.id) for e in entries]
         columns["order"] = [order.id if order and order.product else None for order in orders]
-        columns["product"] = [order.product if order else None for order in orders]
+        tasks = {task.id: task for task in expanded.tasks}
+        made = [tasks.get(entry.id) for entry in entries]
+        columns["product"] = [task and task.product for task in made]
+        if expanded.is_version_3:
+            columns["quantity"] = [task and task.quantity for task in made]
     keys = ["station", "start", "end"]
     if any(station.setup for station in line.stations) or any(e.setup for e in entries):
         keys.append("setup")
@@ -43,6 +47,12 @@ def order_rows(schedule: Schedule, line: Line) -> Rows:
         dates = e.end_at or _date(line, e.end), e.due_at or _date(line, e.due)
         rows.append([e.id, *(ordered or (None, None)), e.end, e.due, e.tardiness, *dates])
     return rows if line.clock else [row[:-2] for row in rows]
+
+
+def purchase_rows(schedule: Schedule, line: Line) -> Rows:
+    rows: Rows = [["resource", "amount", "needed", "needed_at"]]
+    rows += [[p.resource, p.amount, p.needed, _date(line, p.needed)] for p in schedule.purchases]
+    return rows if line.clock else [row[:-1] for row in rows]
 
 
 def _date(line: Line, time: float | None) -> date | None:

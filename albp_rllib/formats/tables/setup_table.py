@@ -1,5 +1,7 @@
 """The table `setups`: a row for each change of family, or a matrix with a row for each `from`."""
 
+from functools import partial
+
 from albp_rllib.formats.tables.book import EMPTY_MAP, Book
 from albp_rllib.formats.tables.headers import UNITS, Column
 from albp_rllib.formats.tables.references import Ids, label
@@ -7,9 +9,14 @@ from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.parts import ANY_FAMILY
+from albp_rllib.model.parts import ANY_FAMILY, FORBIDDEN
 
-Setup = float | dict[str, dict[str, float]]
+Time = float | str
+Setup = Time | dict[str, dict[str, Time]]
+
+
+def setup_time(book: Book, cell: str, column: Column) -> Time | None:
+    return FORBIDDEN if cell.casefold() == FORBIDDEN else book.quantities.time(cell, column)
 
 
 def claim_matrix_columns(table: Table) -> None:
@@ -34,19 +41,18 @@ def read_setups(book: Book, stations: Ids, plain_times: dict[str, Setup]) -> dic
     """By station. One time for a station, here or in `plain_times`, holds for its other changes."""
     if (table := book.tables.get("setups")) is None:
         return plain_times
-    setups = _Setups(table, plain_times)
+    setups, time = _Setups(table, plain_times), partial(setup_time, book)
     matrix = {str(label(str(c.key)) or c.key): c for c in table.keyed("time")}
     for row in table.rows:
         table.require(row, "station")
         before, after = (table.get(row, role, label) for role in ("from", "to"))
-        times: dict[str | None, float | None] = {
-            family: table.read(row, column, book.quantities.time)
-            for family, column in matrix.items()
+        times: dict[str | None, Time | None] = {
+            family: table.read(row, column, time) for family, column in matrix.items()
         }
         if (column := table.column("time")) and row.cell(column.position) != EMPTY_MAP:
             if not matrix:
                 table.require(row, "time")
-            times[after] = table.read(row, column, book.quantities.time)
+            times[after] = table.read(row, column, time)
         for station in table.get(row, "station", lambda cell, _: stations.several(cell)) or []:
             setups.add(row, station, before, {k: t for k, t in times.items() if t is not None})
     return setups.by_station()
@@ -55,7 +61,7 @@ def read_setups(book: Book, stations: Ids, plain_times: dict[str, Setup]) -> dic
 class _Setups:
     def __init__(self, table: Table, plain_times: dict[str, Setup]) -> None:
         self.table, self.plain_times = table, dict(plain_times)
-        self.maps: dict[str, dict[str, dict[str, float]]] = {}
+        self.maps: dict[str, dict[str, dict[str, Time]]] = {}
         self.places = {
             (station, ANY_FAMILY, ANY_FAMILY): "the table 'stations'"
             for station, time in plain_times.items()
@@ -63,7 +69,7 @@ class _Setups:
         }
 
     def add(
-        self, row: Row, station: str, before: str | None, times: dict[str | None, float]
+        self, row: Row, station: str, before: str | None, times: dict[str | None, Time]
     ) -> None:
         if before is not None:
             self.maps.setdefault(station, {}).setdefault(before, {})

@@ -5,11 +5,11 @@ from collections import Counter
 from functools import partial
 
 from albp_rllib.formats.source import require_size
-from albp_rllib.formats.tables.book import Book, Item, given, merged
+from albp_rllib.formats.tables.book import Book, Item, Times, given, merged, truth
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import Link, UnsupportedLinkError, named_in, read_links
 from albp_rllib.formats.tables.network import Network
-from albp_rllib.formats.tables.order_table import ordered_ids, read_orders
+from albp_rllib.formats.tables.order_table import Routing, ordered_ids, read_orders, read_products
 from albp_rllib.formats.tables.outline import summaries
 from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import Ids, label
@@ -18,7 +18,6 @@ from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import LINKS
 from albp_rllib.formats.tables.totals import drop_totals
-from albp_rllib.formats.words import is_word
 from albp_rllib.model.errors import InputError
 
 Steps = dict[str, Step]
@@ -33,7 +32,11 @@ class Work:
         if not table.rows:
             raise InputError(f"{table.sheet.place()}there is no task under the header; add one")
         self.durations = book.keyed(table, "duration", "stations")
-        self.needs = book.keyed(table, "needs", "resources")
+        self.fixed = book.keyed(table, "fixed", "stations")
+        named = (table.get(row, "product", label) for row in table.rows if book.is_factory)
+        self.components = set(filter(None, named))
+        """The products that a column of needs may name."""
+        self.needs = book.keyed(table, "needs", "resources", also=sorted(self.components))
         require_size(len(table.rows), len(self.durations), len(self.needs))
         self.machines = Machines(book, table)
         self.steps = self._steps_by_product()
@@ -44,8 +47,10 @@ class Work:
             for product, own in self.steps.items()
         }
         made = {product: names for product, names in tasks.items() if product}
-        self.orders = read_orders(book, made)
-        others = ordered_ids(self.orders, made) if tasks[None] else []
+        self.products = read_products(book, made)
+        routings = {name: self._routing(name, own) for name, own in made.items()}
+        self.orders = read_orders(book, routings)
+        others = ordered_ids(self.orders, routings) if tasks[None] else []
         self.networks = {
             product: Network(names, self._groups(product), [] if product else others)
             for product, names in tasks.items()
@@ -71,7 +76,15 @@ class Work:
         return {
             name: round(sum(count * task["needs"].get(name, 0) for task, count in work), 3)
             for name in self.needs
+            if name not in self.components
         }
+
+    def _routing(self, product: str, tasks: list[str]) -> Routing:
+        columns = [column for column in self.table.columns if column.role == "fixed"]
+        rows = (self.steps[product][name].rows[0] for name in tasks)
+        cells = (row.cell(column.position) for row in rows for column in columns)
+        has_time_per_lot = any(cell.casefold() not in ("", "0", *BLANKS) for cell in cells)
+        return Routing(tasks, self.products.get(product, {}).get("lot"), has_time_per_lot)
 
     def _steps_by_product(self) -> dict[str | None, Steps]:
         table, groups = self.table, dict[str | None, list[Row]]({None: []})
@@ -141,22 +154,35 @@ class Work:
         one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
         if linked := {before: lag for before, lag in after.items() if lag}:
             lags = linked | (lags or {})
+        fixed = self._fixed(row)
         return given(
             id=name,
             name=table.text(row, "name"),
-            duration=self._duration(name, step),
+            duration=self._duration(name, step, is_needed=fixed is None),
+            fixed=fixed,
             after=list(after) or None,
             release=table.get(row, "release", moment),
             deadline=table.get(row, "deadline", moment),
             needs=table.values(row, self.needs, quantities.amount),
             family=table.get(row, "family", label),
             lag=merged(one_lag, lags, after),
-            pausable=table.get(row, "pausable", _truth),
+            pausable=table.get(row, "pausable", truth),
             due=table.get(row, "soft due", moment),
             weight=table.get(row, "weight", quantities.amount),
         )
 
-    def _duration(self, name: str, step: Step) -> float | dict[str, float] | None:
+    def _fixed(self, row: Row) -> Times | None:
+        if not (self.fixed or self.table.column("fixed")):
+            return None
+        named = [*self.durations, *self.fixed, *self.machines.names.values()]
+        stations = self.book.ids.get("stations") or Ids("station", dict.fromkeys(named))
+        everywhere, by_station = self.book.times(self.table, row, "fixed", stations, self.fixed)
+        if everywhere is not None and by_station:
+            fault = "the task has one time per lot and some by station; keep one"
+            self.table.fault(row, None, fault)
+        return by_station or everywhere
+
+    def _duration(self, name: str, step: Step, is_needed: bool) -> Times | None:
         table, time, row = self.table, self.book.quantities.time, step.rows[0]
         faults_before = len(table.faults)
         if table.all("machine") and not self.durations:
@@ -168,7 +194,12 @@ class Work:
                 table.fault(other, None, f"{name!r} is also in row {row.number}; keep one")
         if everywhere is not None and by_station:
             table.fault(row, None, f"task {name!r} has one duration and some by station; keep one")
-        elif everywhere is None and not by_station and len(table.faults) == faults_before:
+        elif (
+            is_needed
+            and everywhere is None
+            and not by_station
+            and len(table.faults) == faults_before
+        ):
             table.fault(row, None, f"task {name!r} has no duration; fill it in, or delete the row")
         return by_station or everywhere
 
@@ -189,7 +220,9 @@ class Work:
                     own = task.get(role, limit)
                     task[role] = tighter(own, limit, key=self.book.moments.order)
         for column in self.table.columns:
-            if column.role in ("needs", "soft due", "lag") and summary.cell(column.position):
+            if column.role in ("needs", "soft due", "lag", "fixed") and summary.cell(
+                column.position
+            ):
                 fault = "a summary row cannot have this; move it to the tasks under it"
                 self.table.fault(summary, column, fault)
 
@@ -203,10 +236,3 @@ def _keep_last_due(job: list[Item]) -> None:
             task.pop("due", None)
             task.pop("weight", None)
         job[-1] |= limits
-
-
-def _truth(cell: str, _: Column) -> bool:
-    is_yes = cell in ("✓", "✔") or is_word(cell, "yes")
-    if not (is_yes or is_word(cell, "no") or cell.casefold() in BLANKS):
-        raise ValueError(f"{cell[:40]!r} is neither yes nor no; write one of those")
-    return is_yes

@@ -23,6 +23,7 @@ class Amounts(NamedTuple):
     reusable: NDArray[np.bool_]
     buffer: Integers
     deliveries: list[Delivery]
+    unit: Integers  # [resources], in thousandths
 
 
 def amounts_of(table: TaskTable, now: float, done: NDArray[np.bool_]) -> Amounts:
@@ -45,4 +46,4 @@ def amounts_of(table: TaskTable, now: float, done: NDArray[np.bool_]) -> Amounts
                 deliveries.append(Delivery(to_milli(time), r, supply // one - before))
     reusable = np.array([resource.kind == "reusable" for resource in line.resources], dtype=bool)
     stock -= np.where(reusable, 0, need[done].sum(axis=0))
-    return Amounts(need, stock, reusable, buffer, deliveries)
+    return Amounts(need, stock, reusable, buffer, deliveries, unit)

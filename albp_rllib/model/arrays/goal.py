@@ -18,6 +18,7 @@ class Goal(NamedTuple):
     makespan_weight: int
     setup_weight: int
     weight: list[int]  # for each order's tardiness; 0 without a due date
+    penalty: list[int]  # what each order costs once if it is late
     unit: int  # of the weights, in millionths
     order: Integers  # [tasks]; NONE for a task that is done or belongs to no order
     due: Integers  # [orders]
@@ -26,7 +27,7 @@ class Goal(NamedTuple):
     @classmethod
     def makespan(cls, tasks: int) -> "Goal":
         nothing = np.zeros(0, np.int64)
-        return cls(1, 0, [], MILLI**2, np.full(tasks, NONE), nothing, nothing)
+        return cls(1, 0, [], [], MILLI**2, np.full(tasks, NONE), nothing, nothing)
 
     @classmethod
     def of(cls, line: ExpandedLine, state: Situation) -> "Goal":
@@ -38,7 +39,13 @@ class Goal(NamedTuple):
             0 if order.due is None else to_milli(given.tardiness) * to_milli(order.weight)
             for order in line.orders
         ]
-        unit, order = gcd(*weights) or 1, np.full(len(line.tasks), NONE)
+        penalties = [
+            0 if order.due is None else to_milli(given.late_orders) * to_milli(order.weight)
+            for order in line.orders
+        ]
+        unit, order = gcd(*weights, *penalties) or 1, np.full(len(line.tasks), NONE)
+        # A penalty is paid as if it were a weight, for one unit of time.
+        penalty = [own // unit * MILLI for own in penalties]
         for j, task in enumerate(line.tasks):
             if task.order is not None and task.id not in state.done:
                 order[j] = task.order
@@ -46,17 +53,18 @@ class Goal(NamedTuple):
                 ended[task.order] = max(ended[task.order], to_milli(ending.end))
         due = [NEVER if order.due is None else to_milli(order.due) for order in line.orders]
         makespan, setup, *tardiness = (weight // unit for weight in weights)
-        return cls(makespan, setup, tardiness, unit, order, np.array(due, np.int64), ended)
+        return cls(makespan, setup, tardiness, penalty, unit, order, np.array(due, np.int64), ended)
 
     @property
     def has_due_dates(self) -> bool:
-        return any(self.weight)
+        return any(self.weight) or any(self.penalty)
 
     @property
     def divisor(self) -> int:
-        return gcd(common_divisor(self.due), common_divisor(self.ended))
+        return gcd(common_divisor(self.due), common_divisor(self.ended), *self.penalty)
 
     def divided(self, step: int) -> "Goal":
         if not self.weight:
             return self
-        return self._replace(due=divided(self.due, step), ended=divided(self.ended, step))
+        due, ended = divided(self.due, step), divided(self.ended, step)
+        return self._replace(due=due, ended=ended, penalty=[own // step for own in self.penalty])

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.arrays.ticks import Integers, common_divisor
+from albp_rllib.model.arrays.ticks import Integers, common_divisor, divided
 from albp_rllib.model.expansion import ExpandedLine, ExpandedStation
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.parts import ANY_FAMILY
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.parts import ANY_FAMILY, SetupTime
 from albp_rllib.model.situation import Situation
 
 UNNAMED = 0
@@ -28,6 +29,7 @@ class SetupTable(NamedTuple):
 class Setups(NamedTuple):
     family: Integers  # [tasks]
     tables: dict[int, SetupTable]  # by station
+    forbidden: int = NEVER  # the time that the tables give to a change which is not allowed
 
     @classmethod
     def none(cls, tasks: int) -> "Setups":
@@ -56,12 +58,31 @@ class Setups(NamedTuple):
         return np.vstack([table.time[-1, group], after])
 
     @property
+    def restricted(self) -> list[int]:
+        """The stations that forbid a change."""
+        return [i for i, table in self.tables.items() if table.time.max() >= self.forbidden]
+
+    def longest(self, station: int) -> int:
+        """Of the allowed changes."""
+        time = self.tables[station].time
+        return int(time[time < self.forbidden].max(initial=0))
+
+    def with_forbidden_taking(self, ticks: int) -> "Setups":
+        tables = {i: own._replace(time=own.time.clip(max=ticks)) for i, own in self.tables.items()}
+        return self._replace(tables=tables, forbidden=ticks)
+
+    @property
     def divisor(self) -> int:
         return gcd(*(common_divisor(table.time) for table in self.tables.values()))
 
     def divided(self, step: int) -> "Setups":
-        tables = {i: table._replace(time=table.time // step) for i, table in self.tables.items()}
-        return self._replace(tables=tables)
+        tables = {i: own._replace(time=divided(own.time, step)) for i, own in self.tables.items()}
+        forbidden = NEVER if self.forbidden == NEVER else self.forbidden // step
+        return self._replace(tables=tables, forbidden=forbidden)
+
+
+def _milli(time: SetupTime) -> int:
+    return NEVER if isinstance(time, str) else to_milli(time)
 
 
 def _table(
@@ -79,17 +100,17 @@ def _table(
     groups = {name: number for number, name in enumerate(dict.fromkeys([ANY_FAMILY, *names]))}
     time = np.zeros((len(groups) + 1, len(groups)), np.int64)
     # The entries go in from the least specific to the most, so the first that exists counts.
-    time[:-1] = to_milli(given.get(ANY_FAMILY, {}).get(ANY_FAMILY, 0))
+    time[:-1] = _milli(given.get(ANY_FAMILY, {}).get(ANY_FAMILY, 0))
     for target, value in given.get(ANY_FAMILY, {}).items():
-        time[:-1, groups[target]] = to_milli(value)
+        time[:-1, groups[target]] = _milli(value)
     for source, row in given.items():
         if source != ANY_FAMILY and ANY_FAMILY in row:
-            time[groups[source]] = to_milli(row[ANY_FAMILY])
+            time[groups[source]] = _milli(row[ANY_FAMILY])
     time[range(1, len(groups)), range(1, len(groups))] = 0
     for source, row in given.items():
         for target, value in row.items():
             if ANY_FAMILY not in (source, target):
-                time[groups[source], groups[target]] = to_milli(value)
+                time[groups[source], groups[target]] = _milli(value)
     if station.id in last:
         time[-1] = time[groups[last[station.id]]]
     if begun:

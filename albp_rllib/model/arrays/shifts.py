@@ -1,15 +1,26 @@
 """The hours in which each task can work on each station."""
 
+from collections.abc import Iterator
 from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor
-from albp_rllib.model.expansion import ExpandedLine
-from albp_rllib.model.hours import ALWAYS, OpenHours, hours_reader
+from albp_rllib.model.expansion import ExpandedLine, ExpandedResource
+from albp_rllib.model.hours import ALWAYS, OpenHours, closed_in
 from albp_rllib.model.limits import NEVER
+from albp_rllib.model.plant_hours import PlantHours
+
+
+class StaffLevel(NamedTuple):
+    """Tasks may hold more than `most` of a staffed resource only while `calendar` is open."""
+
+    resource: int
+    most: int
+    calendar: int
 
 
 class Shifts(NamedTuple):
@@ -21,6 +32,7 @@ class Shifts(NamedTuple):
     crews: Integers  # [tasks]: a row of `together`, for the resources that the task needs open
     together: Integers  # [crews, stations]
     pausable: NDArray[np.bool_]  # [tasks]
+    levels: tuple[StaffLevel, ...] = ()  # by resource, then rising
 
     @classmethod
     def always(cls, tasks: int, stations: int, resources: int) -> "Shifts":
@@ -29,16 +41,19 @@ class Shifts(NamedTuple):
         return cls([ALWAYS], of_station, of_resource, crews, together, np.zeros(tasks, bool))
 
     @classmethod
-    def of(cls, line: ExpandedLine, need: Integers, duration: Integers) -> "Shifts":
-        if not any(own.calendar or own.closed for own in (*line.stations, *line.resources)):  # type: ignore[attr-defined]
+    def of(cls, line: ExpandedLine, need: Integers, duration: Integers, unit: Integers) -> "Shifts":
+        """`unit` has the thousandths in which `need` counts each resource."""
+        plant, known = PlantHours(line.clock), {ALWAYS: 0}
+        if not any(own.calendar or own.closed for own in line.stations) and not any(
+            own.calendar or own.closed or own.staffing for own in line.resources
+        ):
             return cls.always(len(line.tasks), len(line.stations), len(line.resources))
-        read, known = hours_reader(line.clock), {ALWAYS: 0}
 
         def calendar(hours: OpenHours) -> int:
             return known.setdefault(hours, len(known))
 
-        stations = [read(station.calendar, station.closed) for station in line.stations]
-        resources = [read(resource.calendar, resource.closed) for resource in line.resources]
+        stations = [station.hours(plant) for station in line.stations]
+        resources = [resource.hours(plant) for resource in line.resources]
         of_station = np.array([calendar(hours) for hours in stations])
         of_resource = np.array([calendar(hours) for hours in resources], dtype=np.int64)
         crews, distinct = np.zeros(len(need), np.int64), list(known)
@@ -52,7 +67,12 @@ class Shifts(NamedTuple):
             for own in np.unique(of_station[(duration[crews == row] != UNABLE).any(axis=0)]):
                 together[row, of_station == own] = calendar(present.shared_with(distinct[own]))
         pausable = np.array([task.pausable for task in line.tasks])
-        return cls(list(known), of_station, of_resource, crews, together, pausable)
+        levels = tuple(
+            StaffLevel(r, count // int(unit[r]), calendar(hours))
+            for r, resource in enumerate(line.resources)
+            for count, hours in _levels(resource, plant)
+        )
+        return cls(list(known), of_station, of_resource, crews, together, pausable, levels)
 
     def calendar(self, task: int, station: int) -> int:
         return int(self.together[self.crews[task], station])
@@ -63,12 +83,13 @@ class Shifts(NamedTuple):
 
     @property
     def reopenings(self) -> set[int]:
-        """The ends of the closed spans that do not repeat; NEVER among them if one has none."""
-        return {opens for hours in self.hours for _, opens in hours.closed}
+        """The ends of dated closed spans, with NEVER if one has none, and both ends of overtime."""
+        overtime = {time for hours in self.hours for span in hours.overtime for time in span}
+        return overtime | {opens for hours in self.hours for _, opens in hours.closed}
 
     def too_long(self, duration: Integers) -> NDArray[np.bool_]:
-        """[tasks, stations]: where no week has a span that the task could work in."""
-        longest = np.array([hours.longest for hours in self.hours])[self.together[self.crews]]
+        """[tasks, stations]: where no week or overtime has a span for the task to work in."""
+        longest = np.array([own.longest_ever for own in self.hours])[self.together[self.crews]]
         return duration > np.where(self.pausable[:, None] & (longest > 0), NEVER, longest)
 
     @property
@@ -77,3 +98,12 @@ class Shifts(NamedTuple):
 
     def divided(self, step: int) -> "Shifts":
         return self._replace(hours=[hours.divided(step) for hours in self.hours])
+
+
+def _levels(resource: ExpandedResource, plant: PlantHours) -> Iterator[tuple[int, OpenHours]]:
+    """Each count but the highest, with the hours in which more than that may be held."""
+    if resource.staffing:
+        staffing = plant.staffing(resource.staffing)
+        away = [span for span in closed_in(resource.closed).closed if span[1] < NEVER]
+        for count, higher in pairwise(staffing.counts):
+            yield count, staffing.never_short_of(higher).also_open(away)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from albp_rllib.model.checking.working_hours import WorkingHours, working_hours
 from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.model.situation import Situation
 
@@ -18,12 +19,13 @@ class Case:
         entries: Iterable[ScheduledTask],
         worked: Mapping[str, float] | None = None,
     ) -> None:
+        line = with_purchases(line, state)
         self.line, self.state, self.worked = line, state, worked or {}
         self.tasks = {task.id: task for task in line.tasks}
         self.stations = {station.id: station for station in line.stations}
         self.entries = [e for e in entries if e.id in self.tasks and e.station in self.stations]
         self.station_hours = working_hours(line, line.stations)
-        self._crew_hours = working_hours(line, line.resources)
+        self.crew_hours = working_hours(line, line.resources)
 
     @cached_property
     def by_station(self) -> dict[str, list[ScheduledTask]]:
@@ -35,9 +37,9 @@ class Case:
     def hours_for(self, entry: ScheduledTask) -> list[WorkingHours]:
         """Return the hours of the station and the crews that must be open for the task to work."""
         hours = [self.station_hours[entry.station]] if entry.station in self.station_hours else []
-        if self._crew_hours:
+        if self.crew_hours:
             needs = self.tasks[entry.id].needs
-            hours += [self._crew_hours[r] for r in needs if needs[r] and r in self._crew_hours]
+            hours += [self.crew_hours[r] for r in needs if needs[r] and r in self.crew_hours]
         return hours
 
     def is_milestone(self, task: str, station: str) -> bool:

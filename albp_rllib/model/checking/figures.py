@@ -8,7 +8,8 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import Setup
 from albp_rllib.model.dates import as_given
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
-from albp_rllib.model.schedule import Schedule, ScheduledOrder
+from albp_rllib.model.needed_purchases import purchases_of
+from albp_rllib.model.schedule import Purchase, Schedule, ScheduledOrder
 
 
 class Figures(NamedTuple):
@@ -18,6 +19,8 @@ class Figures(NamedTuple):
     setup_time: float
     orders: list[ScheduledOrder]
     """There is one for each of `ExpandedLine.orders`."""
+    late_orders: float
+    purchases: list[Purchase]
 
 
 def figures_of(case: Case, setups: list[Setup]) -> Figures:
@@ -28,12 +31,13 @@ def figures_of(case: Case, setups: list[Setup]) -> Figures:
     for name, end in ends if line.orders else ():
         number = case.tasks[name].order
         last[number] = max(last.get(number, end), end)
-    orders, tardiness = [], 0
+    orders, tardiness, late_orders = [], 0, 0
     for number, order in enumerate(line.orders):
         late = 0
         if number in last and order.due is not None:
             late = max(0, to_milli(last[number]) - to_milli(order.due))
         tardiness += to_milli(order.weight) * late
+        late_orders += to_milli(order.weight) if late else 0
         orders.append(
             ScheduledOrder(
                 id=order.id, end=last.get(number), due=order.due, tardiness=from_milli(late)
@@ -41,9 +45,11 @@ def figures_of(case: Case, setups: list[Setup]) -> Figures:
         )
     setup_time, weights = sum(to_milli(setup.time) for setup in setups), line.objective
     cost = to_milli(weights.makespan) * to_milli(makespan) + to_milli(weights.setup) * setup_time
+    cost += to_milli(weights.late_orders) * late_orders
     cost = MILLI * cost + to_milli(weights.tardiness) * tardiness
     totals = quotient(cost, MILLI**3), quotient(tardiness, MILLI**2), from_milli(setup_time)
-    return Figures(makespan, *totals, orders)
+    purchases = list(purchases_of(line, case.state, case.entries))
+    return Figures(makespan, *totals, orders, from_milli(late_orders), purchases)
 
 
 def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterator[str]:
@@ -51,7 +57,7 @@ def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterat
     last_end = max((entry.end for entry in schedule.tasks), default=true.makespan)
     if schedule.makespan is not None and schedule.makespan != last_end:
         yield f"the makespan is given as {schedule.makespan} but the last task ends at {last_end}"
-    for key in ("cost", "tardiness", "setup_time"):
+    for key in ("cost", "tardiness", "setup_time", "late_orders"):
         given, own = getattr(schedule, key), getattr(true, key)
         # Another program may have added these up as floats, or rounded them like times.
         if given is not None and not isclose(given, own, rel_tol=1e-12, abs_tol=6e-4):
@@ -61,6 +67,17 @@ def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterat
         yield f"the lower bound {schedule.lower_bound} is above the {what} {true.cost}"
     yield from _order_faults(case, schedule, true)
     yield from _entry_faults(case, setups)
+    for bought in schedule.purchases:
+        yield from _purchase_faults(bought, true.purchases)
+
+
+def _purchase_faults(given: Purchase, true: list[Purchase]) -> Iterator[str]:
+    own = next((own for own in true if own.resource == given.resource), None)
+    stated = f"the purchase of {given.amount} of {given.resource!r}, needed at {given.needed},"
+    if own is None:
+        yield f"{stated} is listed although nothing of it is missing"
+    elif (given.amount, given.needed) != (own.amount, own.needed):
+        yield f"{stated} should be one of {own.amount}, needed at {own.needed}"
 
 
 def _order_faults(case: Case, schedule: Schedule, true: Figures) -> Iterator[str]:
@@ -83,6 +100,8 @@ def _entry_faults(case: Case, setups: list[Setup]) -> Iterator[str]:
     for entry in case.entries:
         if entry.setup is not None and entry.setup != (time := times.get(entry.id, 0)):
             yield f"task {entry.id!r}: its set-up is given as {entry.setup} but takes {time}"
+        if entry.quantity not in (None, size := case.tasks[entry.id].quantity or 1):
+            yield f"task {entry.id!r}: its quantity is given as {entry.quantity} but is {size}"
         for moment, time in ((entry.start_at, entry.start), (entry.end_at, entry.end)):
             if clock and moment and clock.time(moment) != time:
                 yield (

@@ -7,7 +7,7 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.expansion import ExpandedStation
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.parts import ANY_FAMILY
+from albp_rllib.model.parts import ANY_FAMILY, SetupTime
 from albp_rllib.model.schedule import ScheduledTask
 
 
@@ -16,6 +16,8 @@ class Setup(NamedTuple):
     time: float
     since: float
     """The station could begin the set-up at this time."""
+    forbidden_after: tuple[str | None] | None = None
+    """If the change is forbidden, this holds the family before it."""
 
 
 def precedence_faults(case: Case) -> Iterator[str]:
@@ -67,13 +69,16 @@ def setups(case: Case) -> Iterator[Setup]:
             own = case.tasks[entry.id].family
             if entry.id not in state.running:
                 time = _setup_time(station, family, own) if is_set else 0
-                if time := begun.remaining if begun and begun.family == own else time:
+                time = begun.remaining if begun and begun.family == own else time
+                if isinstance(time, str):
+                    yield Setup(entry, 0, since, forbidden_after=(family,))
+                elif time:
                     yield Setup(entry, time, max(since, repaired))
                 begun = None
             family, is_set, since = own, True, entry.end
 
 
-def _setup_time(station: ExpandedStation, before: str | None, after: str | None) -> float:
+def _setup_time(station: ExpandedStation, before: str | None, after: str | None) -> SetupTime:
     if not isinstance(station.setup, dict):
         return station.setup if before != after else 0
     pairs = [(before, after)]
@@ -86,7 +91,12 @@ def _setup_time(station: ExpandedStation, before: str | None, after: str | None)
 
 
 def setup_faults(case: Case, found: list[Setup]) -> Iterator[str]:
-    for entry, time, since in found:
+    for entry, time, since, forbidden_after in found:
+        if forbidden_after:
+            yield (
+                f"task {entry.id!r} needs a change from the family {forbidden_after[0]!r} to "
+                f"{case.tasks[entry.id].family!r} on {entry.station!r}, which is never allowed"
+            )
         hours = [case.station_hours[entry.station]] if entry.station in case.station_hours else []
         had = open_time(hours, to_milli(since), to_milli(entry.start), enough=to_milli(time))
         if had < to_milli(time):

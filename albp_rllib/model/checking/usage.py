@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.errors import listing
@@ -29,7 +30,9 @@ def stock_faults(case: Case) -> Iterator[str]:
             uses[name].append((entry, amount))
     done = [case.tasks[name] for name in case.state.done if name in case.tasks]
     for resource in case.line.resources:
-        if resource.kind == "reusable":
+        if resource.staffing:
+            yield from _understaffing(case, resource.id, uses[resource.id])
+        elif resource.kind == "reusable":
             yield from _overuse(uses[resource.id], resource.stock, f"the stock of {resource.id!r}")
         else:
             gone = sum(to_milli(task.needs.get(resource.id, 0)) for task in done)
@@ -57,19 +60,25 @@ def _shortage(resource: ExpandedResource, uses: list[Use], consumed: int) -> Ite
             return
 
 
+def _understaffing(case: Case, crew: str, uses: list[Use]) -> Iterator[str]:
+    """While nobody is there, tasks pause. Those that were running in the state go on regardless."""
+    moments = [(time, total, +held) for time, total, held in _holdings(uses)]
+    for (start, total, held), (end, *_) in pairwise(moments):
+        if held.keys() <= case.state.running.keys():
+            continue
+        for time, count in case.crew_hours[crew].staff_during(to_milli(start), to_milli(end)):
+            if 0 < count < total:
+                yield (
+                    f"at {from_milli(int(time))}, tasks {listing(held)} take {from_milli(total)} "
+                    f"together and the staffing of {crew!r} is {from_milli(count)}"
+                )
+                break
+
+
 def _overuse(uses: list[Use], limit: float, what: str) -> Iterator[str]:
     """One fault for each stretch of time in which the uses add up to more than the limit."""
-    changes = defaultdict(list)
-    for entry, amount in uses:
-        if amount and entry.end > entry.start:
-            changes[entry.start].append((entry.id, to_milli(amount)))
-            changes[entry.end].append((entry.id, -to_milli(amount)))
-    held: Counter[str] = Counter()
-    total, was_over = 0, False
-    for moment in sorted(changes):
-        for name, change in changes[moment]:
-            held[name] += change
-            total += change
+    was_over = False
+    for moment, total, held in _holdings(uses):
         is_over = total > to_milli(limit)
         if is_over and not was_over:
             yield (
@@ -77,3 +86,21 @@ def _overuse(uses: list[Use], limit: float, what: str) -> Iterator[str]:
                 f"{what} is {limit}"
             )
         was_over = is_over
+
+
+def _holdings(uses: list[Use]) -> Iterator[tuple[float, int, Counter[str]]]:
+    """Each moment of change, with the thousandths that are held from then on: all, and by task."""
+    changes = defaultdict(list)
+    for entry, amount in uses:
+        if amount and entry.end > entry.start:
+            changes[entry.start].append((entry.id, to_milli(amount)))
+            changes[entry.end].append((entry.id, -to_milli(amount)))
+    held: Counter[str] = Counter()
+    total = 0
+    for moment in sorted(changes):
+        for name, change in changes[moment]:
+            held[name] += change
+            total += change
+            if not held[name]:
+                del held[name]
+        yield moment, total, held

@@ -1,11 +1,13 @@
 """Makes sure that a drawn book has a schedule, by moving each hard limit that one plan breaks."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from albp_rllib.model.dates import time_of
-from albp_rllib.model.line import Line
+from albp_rllib.model.line import Line, Order
+from albp_rllib.model.lots import lots_of
 from albp_rllib.model.problem import NEVER, Problem
 
 MARGIN = 1.05
@@ -22,8 +24,8 @@ def with_limits_that_can_hold(book: Line) -> Line:
         return book
     ends = _ends_of_a_plan(book)
     if ends is None:
-        ends = _ends_of_a_plan(_closing_from(book, None))
-        assert ends is not None, "only a closing for good keeps the builder from a plan"
+        if (ends := _ends_of_a_plan(_closing_from(book, None))) is None:
+            return book
         book = _closing_from(book, max(ends.values()))
 
     def later(limit: Any, *names: str) -> Any:
@@ -34,13 +36,12 @@ def with_limits_that_can_hold(book: Line) -> Line:
         return item.model_copy(update={"deadline": later(item.deadline, *names)})
 
     lots: dict[str, list[str]] = {product.id: [] for product in book.products}
-    products, orders = {product.id: product for product in book.products}, []
-    for order in book.orders:
-        own = [f"{order.id}/{lot + 1}/" for lot in range(order.lots)]
-        lots[order.product] += own
-        orders.append(
-            held(order, [lot + t.id for lot in own for t in products[order.product].tasks])
-        )
+    products = {product.id: product for product in book.products}
+    tasks_of: dict[tuple[type, str], list[str]] = defaultdict(list)
+    for own in lots_of(book).lots:
+        lots[own.product.id].append(own.prefix)
+        tasks_of[type(own.owner), own.owner.id] += own.last_tasks
+    orders = [held(order, tasks_of[Order, order.id]) for order in book.orders]
     for name, product in products.items():
         steps = [held(task, [lot + task.id for lot in lots[name]]) for task in product.tasks]
         products[name] = product.model_copy(update={"tasks": steps})

@@ -5,16 +5,19 @@ from collections import Counter
 from datetime import datetime
 from functools import cache
 from graphlib import TopologicalSorter
-from math import gcd
+from math import ceil, gcd
 from typing import Any
 
 import numpy as np
 
 from albp_rllib.model.dates import time_of
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
-from albp_rllib.model.hours import hours_reader
+from albp_rllib.model.keys import components_of
 from albp_rllib.model.limits import MAX_NUMBER
 from albp_rllib.model.line import Line, Order, Task
+from albp_rllib.model.lots import lots_of
+from albp_rllib.model.parts import lot_times
+from albp_rllib.model.plant_hours import PlantHours
 
 Moment = float | datetime
 
@@ -24,18 +27,19 @@ class LoadEstimator:
 
     def __init__(self, line: Line) -> None:
         self.line, self._products = line, {p.id: p.tasks for p in line.products}
-        self._unit_load = cache(lambda product: self._shares(self._products[product]))
+        self._lot_load = cache(lambda product, size: self._shares(self._products[product], size))
+        self._components = components_of(line)
         self._one_off_load = self._shares(line.tasks)
         self.lead_time = cache(self._lead_time)
         busiest = line.stations[int(self._loads(line.orders)[: len(line.stations)].argmax())]
         calendar = next((c for c in line.calendars if c.id == busiest.calendar), None)
-        hours = hours_reader(line.clock)(calendar, ())
+        hours = PlantHours(line.clock).of(calendar)
         spans = np.array(hours.weekly or [(0, MILLI)]) / MILLI
         self._week, lengths = (hours.week or MILLI) / MILLI, spans[:, 1] - spans[:, 0]
         self._opens, self._open_before = spans[:, 0], lengths.cumsum() - lengths
         self._edges = spans.ravel()
         self._open_at_edges = np.column_stack([self._open_before, lengths.cumsum()]).ravel()
-        times = [time for tasks in self._products.values() for t in tasks for time in _times(t)]
+        times = [time for tasks in self._products.values() for t in tasks for time in lot_times(t)]
         self.step = gcd(MILLI, *map(to_milli, times))
         """The thousandths to which dates are rounded, so that they are no finer than durations."""
 
@@ -57,25 +61,31 @@ class LoadEstimator:
         return min(MAX_NUMBER, from_milli(round(time * MILLI / self.step) * self.step))
 
     def _loads(self, orders: list[Order]) -> np.ndarray:
-        units: Counter[str] = Counter()
-        for order in orders:
-            units[order.product] += order.quantity
-        return sum((n * self._unit_load(name) for name, n in units.items()), self._one_off_load)
+        # Without times per lot, a lot's load is that of its units.
+        lots: Counter[tuple[str, int]] = Counter()
+        if self.line.format == "albp-line/3":
+            book = self.line.model_copy(update={"orders": orders})
+            lots.update((lot.product.id, lot.size) for lot in lots_of(book).lots)
+        else:
+            for order in orders:
+                lots[order.product, 1] += order.quantity
+        return sum((n * self._lot_load(*lot) for lot, n in lots.items()), self._one_off_load)
 
-    def _shares(self, tasks: list[Task]) -> np.ndarray:
+    def _shares(self, tasks: list[Task], size: int = 1) -> np.ndarray:
         """List the work of stations, then crews.
 
         A task is shared among the stations able to do it.
         """
         stations = self.line.stations
-        crews = [r for r in self.line.resources if r.kind == "reusable" and r.stock]
+        sizes = {r.id: max([r.stock, *r.staffing.values()]) for r in self.line.resources}
+        crews = [r.id for r in self.line.resources if r.kind == "reusable" and sizes[r.id]]
         load = np.zeros(len(stations) + len(crews))
         for task in tasks:
-            able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id))}
+            able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id, size))}
             if able:
                 time = 1 / sum(stations[i].capacity / own for i, own in able.items())
                 load[list(able)] += time
-                held = np.array([task.needs.get(crew.id, 0) / crew.stock for crew in crews])
+                held = np.array([task.needs.get(crew, 0) / sizes[crew] for crew in crews])
                 load[len(stations) :] += held * min(able.values())
         return load
 
@@ -87,8 +97,16 @@ class LoadEstimator:
             task = tasks[name]
             lags = task.lag if isinstance(task.lag, dict) else dict.fromkeys(task.after, task.lag)
             ready = max((ends[before] + lags.get(before, 0) for before in task.after), default=0)
-            ends[name] = ready + size * min(_times(task))
-        return max(ends.values()) + (quantity - size) * float(self._unit_load(product).max())
+            for part in self._components.intersection(task.needs):
+                if units := ceil(size * task.needs[part]):
+                    ready = max(ready, self.lead_time(part, units, units))
+            work = min(lot_times(task, size)) if task.fixed else size * min(lot_times(task))
+            ends[name] = ready + work
+        if any(task.fixed for task in tasks.values()):
+            unit_load = self._lot_load(product, size) / size
+        else:
+            unit_load = self._lot_load(product, 1)
+        return max(ends.values()) + (quantity - size) * float(unit_load.max())
 
 
 class DateScaler:
@@ -136,7 +154,3 @@ class DateScaler:
     def _moved(self, task: Task, *keys: str) -> Task:
         dates = {key: self.moment(moment) for key in keys if (moment := getattr(task, key))}
         return task.model_copy(update=dates) if dates else task
-
-
-def _times(task: Task) -> list[float]:
-    return list(task.duration.values()) if isinstance(task.duration, dict) else [task.duration]

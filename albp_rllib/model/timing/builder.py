@@ -11,11 +11,12 @@ from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles, allocate_profiles, clear, clear_from, hold
 from albp_rllib.model.timing.records import NONE, record, set_ranges
+from albp_rllib.model.timing.staff import enough_staff_from, levels_of
 from albp_rllib.model.timing.tables import Timing, needs_of, timing_of
 
 ANY = -1
 
-RESOURCE = record("profile first_supply end_supply")
+RESOURCE = record("profile first_supply end_supply first_level end_level")
 SUPPLY = record("time left")
 """What remains of a consumable for the tasks that start before its next delivery."""
 STATION = record("previous free not_before")
@@ -28,6 +29,7 @@ class Limits(NamedTuple):
     resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
     buffer: Integers  # [stations, resources]; NONE where it cannot bind
     supplies: np.ndarray  # SUPPLY
+    levels: np.ndarray  # LEVEL
 
 
 class Taken(NamedTuple):
@@ -93,7 +95,10 @@ def limits_of(problem: Problem) -> Limits:
         own = supplies[resource] = supplies[resource] or [(0, problem.stock[resource])]
         own.append((time, own[-1][1] + amount))
     set_ranges(resources, "supply", [len(own) for own in supplies])
-    return Limits(most, resources, buffer, np.array([s for own in supplies for s in own], SUPPLY))
+    staffed = [level.resource for level in problem.shifts.levels]
+    set_ranges(resources, "level", np.bincount(staffed, minlength=len(tools)))
+    all_supplies = np.array([supply for own in supplies for supply in own], SUPPLY)
+    return Limits(most, resources, buffer, all_supplies, levels_of(problem))
 
 
 @entry
@@ -188,7 +193,7 @@ def first_room(
     timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, ready: int
 ) -> tuple[int, int]:
     """The first start and end from `ready` on that calendars, slots, tools and buffers allow."""
-    work = timing.duration[task, station]
+    work, asked = timing.duration[task, station], ready
     while True:
         start = core.earliest_start(timing, task, station, ready)
         end = core.end_of(timing, task, station, start)
@@ -198,10 +203,15 @@ def first_room(
         if limits.most[station] < NEVER:
             ready = clear_from(profiles, station, 1, start, end, work)
         for need in needs_of(timing, task):
-            stock = limits.resources[need.resource].profile
-            for limit in (stock, limits.buffer[station, need.resource]):
+            own = limits.resources[need.resource]
+            for limit in (own.profile, limits.buffer[station, need.resource]):
                 if limit != NONE and ready == start:
                     ready = clear_from(profiles, limit, need.amount, start, end, work)
+            if own.first_level < own.end_level and ready == start:
+                levels, span = limits.levels[own.first_level : own.end_level], (start, end)
+                ready = enough_staff_from(
+                    timing.calendars, levels, profiles, own.profile, need.amount, span, asked
+                )
         if ready == start:
             return start, end
 

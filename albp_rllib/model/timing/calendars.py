@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.hours import OpenHours, without
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import record
 
-CALENDAR = record("week open_a_week longest first_weekly first_closed end_closed")
-SPAN = record("start end open_before lost")
-"""`lost` is the weekly open time that the closed spans up to and including this one take."""
+CALENDAR = record("week open_a_week longest overtime_until first_weekly first_dated end_dated")
+SPAN = record("start end open_before lost is_open")
+"""`lost` is the weekly open time that the dated spans up to and including this one take, less
+what overtime adds."""
 
 
 class Calendars(NamedTuple):
     each: np.ndarray  # [calendars] CALENDAR
-    spans: np.ndarray  # SPAN: each calendar's weekly open spans, then its closed ones
+    spans: np.ndarray  # SPAN: each calendar's weekly open spans, then its dated ones
 
 
 def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
@@ -30,11 +31,15 @@ def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
     for hours in all_hours:
         first, week = len(spans), hours.week if hours.weekly else 0
         before = accumulate((end - start for start, end in hours.weekly), initial=0)
-        spans += [(*span, total, 0) for span, total in zip(hours.weekly, before, strict=False)]
-        closed = hours.closed if week == hours.week else [(0, NEVER)]
-        ranges = first, len(spans), len(spans) + len(closed)
-        each.append((week, hours.open_a_week, hours.longest, *ranges))
-        spans += [(*span, 0, 0) for span in closed]
+        spans += [(*span, total, 0, 1) for span, total in zip(hours.weekly, before, strict=False)]
+        closed, overtime = hours.closed, hours.overtime
+        if week != hours.week:
+            closed, overtime = without([(0, NEVER)], overtime), ()
+        dated = sorted([*((*s, 0, 0, 0) for s in closed), *((*s, 0, 0, 1) for s in overtime)])
+        ranges = first, len(spans), len(spans) + len(dated)
+        overtime_until = hours.overtime[-1][1] if hours.overtime else 0
+        each.append((week, hours.open_a_week, hours.longest, overtime_until, *ranges))
+        spans += dated
     calendars = Calendars(np.array(each, dtype=CALENDAR), np.array(spans, dtype=SPAN))
     if spans:
         _count_open_time(calendars)
@@ -45,9 +50,10 @@ def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
 def _count_open_time(calendars: Calendars) -> None:
     for calendar in range(len(calendars.each)):
         own, lost = calendars.each[calendar], 0
-        for span in calendars.spans[own.first_closed : own.end_closed]:
+        for span in calendars.spans[own.first_dated : own.end_dated]:
             span.open_before = _weekly_before(calendars, calendar, span.start) - lost
-            lost = span.lost = _weekly_before(calendars, calendar, span.end) - span.open_before
+            by_its_end = span.open_before + span.is_open * (span.end - span.start)
+            lost = span.lost = _weekly_before(calendars, calendar, span.end) - by_its_end
 
 
 @inline
@@ -74,7 +80,7 @@ def _weekly_before(calendars: Calendars, calendar: int, time: int) -> int:
     if own.week == 0:
         return time
     weeks, phase = time // own.week, time % own.week
-    index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase)
+    index = _last_begun(calendars.spans, own.first_weekly, own.first_dated, phase)
     if index < own.first_weekly:
         return weeks * own.open_a_week
     span = calendars.spans[index]
@@ -90,9 +96,7 @@ def _weekly_reach(calendars: Calendars, calendar: int, amount: int) -> int:
     if weeks >= NEVER // own.week:
         return NEVER
     rest = amount - weeks * own.open_a_week
-    span = calendars.spans[
-        _last_short_of(calendars.spans, own.first_weekly, own.first_closed, rest)
-    ]
+    span = calendars.spans[_last_short_of(calendars.spans, own.first_weekly, own.first_dated, rest)]
     return weeks * own.week + span.start + rest - span.open_before
 
 
@@ -100,12 +104,12 @@ def _weekly_reach(calendars: Calendars, calendar: int, amount: int) -> int:
 def open_before(calendars: Calendars, calendar: int, time: int) -> int:
     """The open time from 0 to `time`."""
     own = calendars.each[calendar]
-    index = _last_begun(calendars.spans, own.first_closed, own.end_closed, time)
-    if index < own.first_closed:
+    index = _last_begun(calendars.spans, own.first_dated, own.end_dated, time)
+    if index < own.first_dated:
         return _weekly_before(calendars, calendar, time)
     span = calendars.spans[index]
     if time <= span.end:
-        return span.open_before
+        return span.open_before + span.is_open * (time - span.start)
     return _weekly_before(calendars, calendar, time) - span.lost
 
 
@@ -115,11 +119,14 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
     if length == 0 or time >= NEVER:
         return min(time, NEVER)
     own, amount = calendars.each[calendar], open_before(calendars, calendar, time) + length
-    index = _last_short_of(calendars.spans, own.first_closed, own.end_closed, amount)
-    if index >= own.first_closed:
-        if calendars.spans[index].end == NEVER:
+    index = _last_short_of(calendars.spans, own.first_dated, own.end_dated, amount)
+    if index >= own.first_dated:
+        span = calendars.spans[index]
+        if span.is_open and amount - span.open_before <= span.end - span.start:
+            return span.start + amount - span.open_before
+        if span.end == NEVER:
             return NEVER
-        amount += calendars.spans[index].lost
+        amount += span.lost
     return min(_weekly_reach(calendars, calendar, amount), NEVER)
 
 
@@ -127,15 +134,15 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
 def open_for(calendars: Calendars, calendar: int, time: int) -> int:
     """How long the calendar stays open from `time` on; NEVER if it does not close again."""
     own, spans, left = calendars.each[calendar], calendars.spans, NEVER
-    index = _last_begun(spans, own.first_closed, own.end_closed, time)
-    if index >= own.first_closed and time < spans[index].end:
-        return 0
-    if index + 1 < own.end_closed:
+    index = _last_begun(spans, own.first_dated, own.end_dated, time)
+    if index >= own.first_dated and time < spans[index].end:
+        return spans[index].is_open * (spans[index].end - time)
+    if index + 1 < own.end_dated:
         left = spans[index + 1].start - time
     if own.week == 0:
         return left
     phase, first = time % own.week, spans[own.first_weekly]
-    index = _last_begun(spans, own.first_weekly, own.first_closed, phase)
+    index = _last_begun(spans, own.first_weekly, own.first_dated, phase)
     if index < own.first_weekly:
         return 0
     runs_on = spans[index].end == own.week and first.start == 0
@@ -145,13 +152,20 @@ def open_for(calendars: Calendars, calendar: int, time: int) -> int:
 @kernel
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment from `time` on at which the calendar stays open for `length`, or NEVER."""
-    while time < NEVER and length <= calendars.each[calendar].longest:
+    own = calendars.each[calendar]
+    while time < NEVER and (length <= own.longest or time < own.overtime_until):
         left = open_for(calendars, calendar, time)
         if left >= length:
             return time
-        time = after_working(calendars, calendar, time + left, 1)
-        time -= time < NEVER
+        time = next_open(calendars, calendar, time + left)
     return NEVER
+
+
+@inline
+def next_open(calendars: Calendars, calendar: int, time: int) -> int:
+    """The first open moment from `time` on, or NEVER."""
+    time = after_working(calendars, calendar, time, 1)
+    return time - (time < NEVER)
 
 
 @kernel
@@ -161,8 +175,8 @@ def next_weekly_opening(calendars: Calendars, time: int) -> int:
     for own in calendars.each:
         if own.week:
             phase = time % own.week
-            index = _last_begun(calendars.spans, own.first_weekly, own.first_closed, phase) + 1
-            if index == own.first_closed:
+            index = _last_begun(calendars.spans, own.first_weekly, own.first_dated, phase) + 1
+            if index == own.first_dated:
                 index, phase = own.first_weekly, phase - own.week
             soonest = min(soonest, time - phase + calendars.spans[index].start)
     return soonest

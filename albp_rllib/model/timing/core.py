@@ -120,6 +120,12 @@ def end_of(timing: Timing, task: int, station: int, start: int) -> int:
 
 
 @inline
+def lateness_cost(timing: Timing, order: int, end: int) -> int:
+    own = timing.orders[order]
+    return own.weight * (end - own.due) + own.penalty if end > own.due else 0
+
+
+@inline
 def cost_of(timing: Timing, end: Integers, setup: Integers, order_end: Integers) -> tuple[int, int]:
     """The cost and the makespan of tasks with these ends and set-ups. Fills in `order_end`."""
     makespan, cost = timing.now, 0
@@ -131,5 +137,5 @@ def cost_of(timing: Timing, end: Integers, setup: Integers, order_end: Integers)
         if own != NONE:
             order_end[own] = max(order_end[own], end[task])
     for order in range(len(order_end)):
-        cost += timing.orders[order].weight * max(0, order_end[order] - timing.orders[order].due)
+        cost += lateness_cost(timing, order, order_end[order])
     return cost + timing.makespan_weight * makespan, makespan

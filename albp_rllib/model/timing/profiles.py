@@ -39,7 +39,7 @@ def clear(profiles: Profiles) -> None:
 
 
 @inline
-def _step_at(profiles: Profiles, limit: int, time: int) -> int:
+def step_at(profiles: Profiles, limit: int, time: int) -> int:
     low = profiles.limits[limit].first
     high = low + profiles.limits[limit].steps
     # Most questions are about the last few steps, since plans are built forwards in time.
@@ -62,12 +62,21 @@ def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int
     From a later start the task ends no sooner, and at least `work` after that start.
     """
     own, pool = profiles.limits[limit], profiles.pool
-    step, last = _step_at(profiles, limit, start), own.first + own.steps - 1
+    step, last = step_at(profiles, limit, start), own.first + own.steps - 1
     while step < last and pool[step].time < max(end, start + work):
         if pool[step].held + amount > own.most:
             start = pool[step + 1].time
         step += 1
     return start
+
+
+@inline
+def last_change(profiles: Profiles) -> int:
+    """From then on nothing is held."""
+    time = 0
+    for own in profiles.limits:
+        time = max(time, profiles.pool[own.first + own.steps - 1].time)
+    return time
 
 
 @kernel
@@ -93,7 +102,7 @@ def _copy(pool: np.ndarray, source: int, target: int) -> None:
 
 @inline
 def _split(profiles: Profiles, limit: int, time: int) -> int:
-    own, step = profiles.limits[limit], _step_at(profiles, limit, time)
+    own, step = profiles.limits[limit], step_at(profiles, limit, time)
     if profiles.pool[step].time == time:
         return step
     for moved in range(own.first + own.steps - 1, step - 1, -1):

@@ -18,7 +18,7 @@ STATION = record("available calendar transport groups first_group first_setup")
 LINK = record("task lag least")
 """`least` is the lag and the shortest transport that any choice of stations gives."""
 NEED = record("resource amount")
-ORDER = record("due weight ended")
+ORDER = record("due weight penalty ended")
 
 
 class Timing(NamedTuple):
@@ -63,6 +63,7 @@ def timing_of(problem: Problem) -> Timing:
     stations["transport"] = len(shifts.together) + len(delays.arrival) + delays.transport_row
     orders = np.zeros(len(goal.due), ORDER)
     orders["due"], orders["weight"], orders["ended"] = goal.due, goal.weight, goal.ended
+    orders["penalty"] = goal.penalty
     return Timing(
         now=problem.now,
         makespan_weight=goal.makespan_weight,

@@ -25,7 +25,7 @@ def windows(problem: Problem) -> Windows:
     start, end, tail = np.zeros((3, len(problem.done)), dtype=np.int64)
     goal, due = problem.goal, np.full(len(start), NEVER)
     if goal.has_due_dates:
-        due = np.append(np.where(goal.weight, goal.due, NEVER), NEVER)[goal.order]
+        due = np.append(np.where(problem.urgency, goal.due, NEVER), NEVER)[goal.order]
     found = Windows(start, end, problem.deadline.copy(), due, tail)
     # Any order that keeps the precedences will do, so a mirror image need not find its own.
     order = problem.original.order[::-1] if problem.original else problem.order

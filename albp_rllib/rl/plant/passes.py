@@ -51,7 +51,7 @@ class Passes:
 def judged(problem: Problem, plan: Plan) -> Played:
     """The worth of a whole plan falls with the time past deadlines too, so that it has a slope."""
     goal, costs = problem.goal, costs_of(problem, plan.end[None], plan.setup[None])
-    price = sum(goal.weight) + goal.setup_weight + goal.makespan_weight
+    price = sum(problem.urgency) + goal.setup_weight + goal.makespan_weight
     cost = 1.0 + int(costs.total[0]) - goal.makespan_weight * problem.now
     if not goal.makespan_weight:
         cost += FREE_PLAN_MARGIN * price * (makespan_bound(problem) - problem.now)

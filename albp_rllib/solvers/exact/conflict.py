@@ -1,10 +1,10 @@
 """Why a line is infeasible: a small set of deadlines that cannot all hold."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
+from albp_rllib.model.errors import listing
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat
@@ -49,7 +49,7 @@ def _cannot_hold(problem: Problem, deadlines: list[int], search: CpSat) -> bool:
     due = np.full_like(problem.deadline, NEVER if horizon is None else problem.to_ticks(horizon))
     tasks = [task for task in deadlines if task != HORIZON]
     due[tasks] = problem.deadline[tasks]
-    relaxed = replace(problem, deadline=due)
+    relaxed = problem.with_deadlines(due)
     plan = first_plan(relaxed)
     if plan and is_on_time(relaxed, plan):
         return False
@@ -68,6 +68,12 @@ def _note(problem: Problem, tasks: list[int], with_horizon: bool) -> str:
     parts = [f"{line.tasks[j].id!r} by {line.tasks[j].deadline}" for j in tasks[:MOST_TASKS_NAMED]]
     parts += [f"{len(tasks) - len(parts)} more"] if len(tasks) > len(parts) else []
     parts += [f"every task by the horizon of {line.horizon}"] if with_horizon else []
+    if not parts and (stations := problem.setups.restricted):
+        names = listing(line.stations[station].id for station in stations)
+        return (
+            f"no sequence of the work keeps to the allowed changeovers of {names} and to the open "
+            "hours; allow another change, or give a task another station"
+        )
     if not parts:
         return "the work does not fit before its stations close for good; reopen one of them"
     if len(parts) == 1:

@@ -1,6 +1,5 @@
 """The least late plan by CP-SAT: fewest late tasks, then least total delay, then least cost."""
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.exact_start import first_plan, is_on_time
 
 SECONDS_A_TASK = 1.5e-3
 """The later goals need this much time: CP-SAT prepares them without watching the clock."""
@@ -31,8 +30,9 @@ def lateness_of(problem: Problem, plan: Plan) -> Lateness:
 def least_late(problem: Problem, search: CpSat, start: Plan | None) -> CpSatResult:
     """The result is no worse than `start`. `proven` says that no plan has fewer late tasks."""
     lateness = partial(lateness_of, problem)
-    best = min(filter(None, (start, first_plan(problem))), key=lateness, default=None)
-    free = replace(problem, deadline=np.full_like(problem.deadline, NEVER))
+    free = problem.with_deadlines(NEVER)
+    plans = (plan for plan in (start, first_plan(problem)) if plan and is_on_time(free, plan))
+    best = min(plans, key=lateness, default=None)
     outcomes = []
     for rank in range(len(Lateness._fields)):
         if rank and search.seconds_left < SECONDS_A_TASK * len(problem.order):

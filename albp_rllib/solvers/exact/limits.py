@@ -1,11 +1,13 @@
 """What tasks share, for CP-SAT: slots, buffers, tools and delivered parts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
+from albp_rllib.model.arrays.shifts import StaffLevel
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.solvers.exact.calendars import Unrolled
 from albp_rllib.solvers.exact.variables import Option, Variables
@@ -51,13 +53,42 @@ def free_from(variables: Variables, station: int) -> int:
     return problem.now + max(running, default=0)
 
 
-def add_reusable_resources(variables: Variables) -> None:
+def add_reusable_resources(variables: Variables, calendars: Callable[[int], Unrolled]) -> None:
     problem = variables.problem
     for resource in np.flatnonzero(problem.reusable):
         need = problem.need[:, resource]
         users = np.flatnonzero((need > 0) & ~problem.done).tolist()
-        uses = [(span, int(need[task])) for task in users for span in _holding(variables, task)]
+        uses = []
+        if levels := [level for level in problem.shifts.levels if level.resource == resource]:
+            uses = list(_unavailable_staff(variables, calendars, levels))
+            users = [task for task in users if problem.running_on[task] == UNABLE]
+        uses += [(span, int(need[task])) for task in users for span in _holding(variables, task)]
         _share(variables, uses, int(problem.stock[resource]))
+
+
+def _unavailable_staff(
+    variables: Variables, calendars: Callable[[int], Unrolled], levels: list[StaffLevel]
+) -> Iterator[tuple[IntervalVar, int]]:
+    """What each shift has less than the best one, and what running tasks hold.
+
+    Those go on however few there are, so together they may come to more than the stock.
+    """
+    problem, resource = variables.problem, levels[0].resource
+    stock, spans = int(problem.stock[resource]), []
+    for level, higher in zip(levels, [*(own.most for own in levels[1:]), stock], strict=True):
+        spans += [(*span, higher - level.most) for span in calendars(level.calendar).spans]
+    for option in (option for own in variables.options for option in own):
+        if problem.running_on[option.task] != UNABLE:
+            need = int(problem.need[option.task, resource])
+            spans.append((problem.now, problem.now + option.duration, need))
+    changes, taken = Counter[int](), 0
+    for start, end, amount in spans:
+        changes[start] += amount
+        changes[end] -= amount
+    for start, end in pairwise(sorted(changes)):
+        if taken := taken + changes[start]:
+            interval = variables.model.new_fixed_size_interval_var(start, end - start, "")
+            yield interval, min(taken, stock)
 
 
 def _holding(variables: Variables, task: int) -> list[IntervalVar]:

@@ -73,7 +73,7 @@ class ExactModel:
             add_precedences(variables, task)
         for station, own in enumerate(problem.shifts.of_station.tolist()):
             limits.add_station(variables, station, calendar(own))
-        limits.add_reusable_resources(variables)
+        limits.add_reusable_resources(variables, calendar)
         limits.add_deliveries(variables)
         limits.add_pools(variables)
         own = problem.shifts.of_station.tolist()
@@ -85,6 +85,7 @@ class ExactModel:
         variables, problem = self.variables, self.variables.problem
         goal, window = problem.goal, windows(problem)
         least = min(makespan_bound(problem), max(self.unrolled // self.step, problem.now))
+        least = min(least, variables.horizon + 1)
         makespan = variables.integer(least, variables.horizon, lambda p: max(problem.now, *p.end))
         self.makespan = self.step * makespan
         for task, end in variables.end.items():
@@ -101,6 +102,7 @@ class ExactModel:
             if all(goal.order[later] != goal.order[task] for later in problem.successors[task]):
                 last_tasks[goal.order[task]].append(task)
         late = [w * self._tardiness(o, last_tasks[o]) for o, w in enumerate(goal.weight) if w]
+        late += [p * self._is_late(o, last_tasks[o]) for o, p in enumerate(goal.penalty) if p]
         return (
             goal.makespan_weight * makespan + goal.setup_weight * setup_time + LinearExpr.sum(late)
         )
@@ -117,6 +119,17 @@ class ExactModel:
         for task in tasks:
             self.model.add(variables.end[task] <= due + late)
         return late
+
+    def _is_late(self, order: int, tasks: list[int]) -> LinearExpr:
+        variables, goal = self.variables, self.variables.problem.goal
+        due = int(goal.due[order])
+        was_late = bool(goal.ended[order] > due)
+        is_late = variables.boolean(lambda p: was_late or any(p.end[task] > due for task in tasks))
+        # A constant in its place would be missing from the bound that CP-SAT reports.
+        self.model.add(is_late >= was_late)
+        for task in tasks:
+            self.model.add(variables.end[task] <= due).only_enforce_if(~is_late)
+        return is_late
 
 
 def _horizon(problem: Problem, upper_bound: int | None, unrolled: int) -> int:

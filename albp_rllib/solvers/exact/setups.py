@@ -39,7 +39,7 @@ def add_setups(variables: Variables, station: int, calendar: Unrolled) -> Linear
     for before, row in zip(ends, times.tolist(), strict=True):
         impossible = {before, *(problem.predecessors[before] if before != DEPOT else ())}
         for task, time in zip(tasks, row, strict=True):
-            if task not in impossible:
+            if task not in impossible and time < problem.setups.forbidden:
                 literal = route.arc(before, task)
                 arcs.append((node[before], node[task], literal))
                 model.add(starts[task] >= ends[before] + time).only_enforce_if(literal)

@@ -13,6 +13,7 @@ from albp_rllib.model.timing.builder import (
     clear_taken,
     take,
 )
+from albp_rllib.model.timing.core import lateness_cost
 from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import record
@@ -124,7 +125,7 @@ def _decode(
     makespan, cost, overrun, ends, differs = timing.now, 0, 0, 0.0, False
     for owner, order in enumerate(timing.orders):
         tried.order_end[owner] = max(order.ended, order.due)
-        cost += order.weight * (tried.order_end[owner] - order.due)
+        cost += lateness_cost(timing, owner, order.ended)
     settings.work += first // 3
     for index, task in enumerate(walk.draft.order):
         if index < first:
@@ -144,7 +145,8 @@ def _decode(
         end, owner = plan.end[task], timing.tasks[task].order
         cost += timing.setup_weight * setup
         if owner >= 0 and end > tried.order_end[owner]:
-            cost += timing.orders[owner].weight * (end - tried.order_end[owner])
+            cost += lateness_cost(timing, owner, end)
+            cost -= lateness_cost(timing, owner, tried.order_end[owner])
             tried.order_end[owner] = end
         makespan, ends = max(makespan, end), ends + end
         overrun += max(0, end - facts.tasks[task].deadline)

@@ -81,7 +81,7 @@ class AnnealingWalker:
         )
         self._walk, goal = self._state.walk[0], problem.goal
         price = tick_price(problem)
-        hottest, self._cooling = WITH_DUE_DATES if any(goal.weight) else WITHOUT
+        hottest, self._cooling = WITH_DUE_DATES if goal.has_due_dates else WITHOUT
         self._scale = price * max(1.0, problem.shortest.mean()) * hottest * leg.heat
         self._walk["overrun_weight"] = self._least_weight = price
         self._walk["end_weight"] = END_WEIGHT * price / len(order)

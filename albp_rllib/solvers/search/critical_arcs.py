@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.keys import NOTATION, PLAIN
+from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.model.timing.jit import entry, inline
@@ -32,6 +32,7 @@ from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 VALID_UNDER = (
     PLAIN
     | NOTATION
+    | EXPANDED
     | {"task.release", "order.release", "task.lag", "station.transport", "task.pausable"}
     | {"objective", "task.due", "task.weight", "order.due", "order.weight"}
 )

@@ -10,6 +10,7 @@ import numpy as np
 
 from albp_rllib.engine.instance import build_instance, latest_starts
 from albp_rllib.engine.justification import reversible
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.problem import UNABLE, Problem, per_problem
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan
@@ -46,7 +47,8 @@ def walker_kinds(problem: Problem) -> list[WalkerKind]:
     if not problem.order or fits_a_graph(problem):
         return [TabuWalker]
     has_choice = ((problem.duration != UNABLE).sum(axis=1) > 1).any()
-    if has_choice or not reversible(problem, build_instance(problem)):
+    has_no_mirror = has_choice or not suits_event_engine(problem.expanded)
+    if has_no_mirror or not reversible(problem, build_instance(problem)):
         return [AnnealingWalker]
     has_zones = (problem.stock[problem.reusable] == 1).any()
     return [AnnealingWalker, EvolutionWalker] if has_zones else [EvolutionWalker]

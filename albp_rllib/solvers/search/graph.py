@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.keys import NOTATION, PLAIN
+from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.jit import inline
@@ -18,6 +18,7 @@ from albp_rllib.model.timing.tables import Timing, timing_of
 VALID_UNDER = (
     PLAIN
     | NOTATION
+    | EXPANDED
     | {"task.release", "order.release", "task.lag", "station.transport", "station.buffer"}
     | {"station.setup", "station.family", "objective", "horizon", "task.pausable"}
     | {"task.deadline", "order.deadline"}

@@ -81,7 +81,7 @@ def lot_count(problem: Problem) -> int:
 def tick_price(problem: Problem) -> float:
     """About what one tick of delay costs, which is the scale of a temperature."""
     goal = problem.goal
-    weights = [weight for weight in goal.weight if weight]
+    weights = [weight for weight in problem.urgency if weight]
     return max(goal.makespan_weight, goal.setup_weight, fmean(weights or [0])) or 1
 
 

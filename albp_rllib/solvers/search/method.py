@@ -42,7 +42,8 @@ def solve_by_search(
         race = Race(problem, perf_counter() + time_limit)
     with hooked(race, "search", hooks):
         run_with(race, policy, samples, seed, workers)
-    note = "the search found no plan that holds the deadlines; give it time, or try the hybrid"
+    goal = "holds the deadlines" + " with allowed changeovers" * bool(problem.setups.restricted)
+    note = f"the search found no plan that {goal}; give it time, or try the hybrid"
     return result_of(race, "search", note)
 
 
@@ -58,7 +59,8 @@ def run_with(
     problem, starter = race.problem, None
     decoder = driver.decoder_for(problem, policy)
     # On an order book the shipped general policy is slow, and only better at holding deadlines.
-    is_idle = decoder and policy and policy.folder == SHIPPED and problem.deadline.min() == NEVER
+    has_deadlines = problem.stated_deadline.min() < NEVER
+    is_idle = decoder and policy and policy.folder == SHIPPED and not has_deadlines
     if policy and (samples or not is_idle):
         starter = partial(_policy_plan, problem, policy, samples or 1, seed)
     driver.run(race, starter, seed, workers, partner, decoder)

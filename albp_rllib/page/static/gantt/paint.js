@@ -117,7 +117,14 @@ function* closedSpans(hours, { from, to, x }) {
   for (let week = Math.floor(from / hours.week) * hours.week; hasWeeks && week < to; week += hours.week) {
     spans.push(...hours.weekly.map(([start, end]) => [week + start, week + end]));
   }
-  yield* spans.filter(([start, end]) => end > from && start < to && x(end) - x(start) > 0.5);
+  const shown = spans.filter(([start, end]) => end > from && start < to);
+  yield* hours.overtime.reduce(without, shown).filter(([start, end]) => x(end) - x(start) > 0.5);
+}
+
+function without(spans, [opens, closes]) {
+  return spans
+    .flatMap(([start, end]) => [[start, Math.min(end, opens)], [Math.max(start, closes), end]])
+    .filter(([start, end]) => start < end);
 }
 
 function paintOutage(pen, [x, y, width, height]) {

@@ -1,0 +1,136 @@
+"""Version 3 in files, in the builder, in charts and over HTTP."""
+
+import re
+from pathlib import Path
+
+import jsonschema
+import openpyxl
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import given, settings
+
+from albp_rllib import InputError, LineBuilder, check, draw, read_line, solve
+from albp_rllib.formats.documents import read_document, read_schedule, write_line
+from albp_rllib.formats.schemas import schemas
+from albp_rllib.formats.tables.results import write_schedule_table
+from albp_rllib.model.keys import SINCE_VERSION_3, keys_used
+from albp_rllib.serving.app import Settings, create_app
+from tests.factories import SAMPLES, sample
+from tests.plants import ALL_FEATURES, plants
+
+pytestmark = pytest.mark.filterwarnings("ignore::albp_rllib.formats.notices.InputWarning")
+
+
+def test_the_stored_samples_use_every_key_and_open_whole():
+    line = sample()
+    assert keys_used(line) >= SINCE_VERSION_3
+    assert line.to_dict() == read_document(SAMPLES / "line-3.json")
+    assert read_line(SAMPLES / "line-3.xlsx") == line
+    schedule = read_schedule(SAMPLES / "schedule-3.json")
+    assert schedule.to_dict() == read_document(SAMPLES / "schedule-3.json")
+    assert (check(line, schedule), len(schedule.purchases)) == ([], 1)
+
+
+@settings(max_examples=25)
+@given(plants(most_tasks=8, among=ALL_FEATURES))
+def test_a_factory_comes_back_from_every_format_and_the_builder(tmp_path_factory, line):
+    jsonschema.validate(line.to_dict(), schemas()["line-3.json"])
+    assert LineBuilder.from_line(line).build() == line
+    for suffix in (".json", ".yaml", ".xlsx"):
+        write_line(line, path := tmp_path_factory.mktemp("line") / f"line{suffix}")
+        assert read_line(path) == line
+
+
+def test_the_builder_makes_the_factory_of_the_manual(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/factory.md").read_text()
+    (path := tmp_path / "line.yaml").write_text(re.search(r"```yaml\n(.*?)```", manual, re.S)[1])
+    builder = LineBuilder(start="2027-03-01T06:00", unit="minutes", due_time="16:00")
+    builder.set_objective(tardiness=1, late_orders=500)
+    saturday = [("2027-03-06T06:00", "2027-03-06T12:00")]
+    builder.add_calendar("early", {"mon-fri": "06:00-14:00"}, overtime=saturday)
+    builder.add_calendar("late", {"mon-fri": "14:00-22:00"})
+    builder.add_resource("fitters", kind="reusable", staffing={"early": 3, "late": 1})
+    builder.add_resource("casting", 4, lead_time=1440)
+    builder.add_station("mill", calendar="early")
+    builder.add_station("bench", capacity=3)
+    changes = {"white": {"black": 10}, "black": {"white": "never"}}
+    builder.add_station("booth", family="white", setup=changes)
+    builder.add_task("sign", {"booth": 20}, family="black")
+    builder.add_product("housing", stock=5)
+    builder.add_task("10", {"mill": 11}, fixed=45, product="housing", needs={"casting": 1})
+    builder.add_product("gearbox")
+    builder.add_task("10", {"bench": 18}, product="gearbox", needs={"housing": 1, "fitters": 1})
+    builder.add_task("20", fixed={"booth": 90}, product="gearbox", after="10", family="white")
+    builder.add_order("A", "gearbox", 12, due="2027-03-02")
+    line = builder.build()
+    assert line == read_line(path)
+    schedule = solve(line)
+    assert [(entry.id, entry.quantity, entry.start) for entry in schedule.tasks] == [
+        ("A/1/housing/10", 7, 1440),
+        ("A/1/10", 12, 1562),
+        ("A/1/20", 12, 1778),
+        ("sign", None, 1878),
+    ]
+    assert [(bought.amount, bought.needed) for bought in schedule.purchases] == [(3, 1440)]
+
+
+def test_a_plant_s_workbook_takes_the_new_columns_only_when_it_says_so(tmp_path):
+    book = openpyxl.load_workbook(SAMPLES / "line-2.xlsx")
+    sheet = book["resources"]
+    column = sheet.max_column + 1
+    sheet.cell(1, column, "Lead time")
+    row = next(cells[0].row for cells in sheet.rows if cells[1].value == "consumable")
+    sheet.cell(row, column, 60)
+    book.save(path := tmp_path / "line.xlsx")
+    with pytest.warns(match="'Lead time' is not used; to use it, put albp-line/3 under 'format'"):
+        assert read_line(path) == read_line(SAMPLES / "line-2.json")
+    book["line"]["A2"] = "albp-line/3"
+    book.save(path)
+    assert read_line(path).resources[row - 2].lead_time == 60
+
+
+def test_a_workbook_without_its_products_is_refused(tmp_path):
+    book = openpyxl.load_workbook(SAMPLES / "line-3.xlsx")
+    del book["products"]
+    book.save(path := tmp_path / "line.xlsx")
+    with pytest.raises(InputError, match="'products' that this workbook was written with is gone"):
+        read_line(path)
+
+
+def test_a_time_per_lot_in_a_routing_makes_each_order_one_lot(tmp_path):
+    (tmp_path / "tasks.csv").write_text("product,id,duration,time per lot\nshaft,turn,2,15\n")
+    (tmp_path / "stations.csv").write_text("id\nlathe\n")
+    (tmp_path / "orders.csv").write_text("id,product,quantity\nA,shaft,50000\n")
+    assert solve(read_line(tmp_path)).makespan == 100_015
+
+
+def test_a_schedule_s_workbook_has_quantities_and_purchases_and_reads_back(tmp_path):
+    line, schedule = sample(), read_schedule(SAMPLES / "schedule-3.json")
+    write_schedule_table(schedule, path := tmp_path / "plan.xlsx", line)
+    book = openpyxl.load_workbook(path)
+    header, *rows = book["schedule"].values
+    assert [row[header.index("quantity")] for row in rows] == [e.quantity for e in schedule.tasks]
+    assert [row[:2] for row in book["purchases"].values][1] == (
+        "casting",
+        schedule.purchases[0].amount,
+    )
+    assert check(line, read_schedule(path, line)) == []
+
+
+def test_the_report_draws_every_chart_of_a_factory(tmp_path):
+    schedule = read_schedule(SAMPLES / "schedule-3.json").with_line(sample())
+    draw(schedule, path := tmp_path / "plan.html")
+    page = path.read_text()
+    assert "of its staffing in use" in page and "one unit of housing" in page
+
+
+def test_the_service_schedules_and_dispatches_a_factory():
+    body = {"line": sample().to_dict()}
+    with TestClient(create_app(Settings())) as client:
+        schedule = client.post("/v1/schedule", json=body).json()
+        started = client.post("/v1/dispatch", json=body).json()["start"]
+    assert (schedule["format"], schedule["purchases"][0]["resource"]) == (
+        "albp-schedule/3",
+        "casting",
+    )
+    assert started

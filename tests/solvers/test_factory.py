@@ -1,0 +1,138 @@
+"""Every method on factories whose optimum was worked out by hand."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from albp_rllib import InputError, State, check, load_policy, simulate, solve, what_if
+from albp_rllib.model.generators.books import Books
+from albp_rllib.model.line_faults import line_faults
+from albp_rllib.planning.waits import delays_of
+from albp_rllib.solvers.rules import RULES
+from tests.factories import MONDAY, SHIFTS, booth, fitters, line, order, product, sample
+
+LIGHT_TO_DARK = {"grey": {"white": "never"}, "black": {"white": "never", "grey": "never"}}
+
+
+def overtime(span, duration, pausable):
+    return line(
+        **MONDAY,
+        calendars=[SHIFTS[0] | {"overtime": [span]}],
+        stations=[{"id": "w", "calendar": "early"}],
+        tasks=[{"id": "a", "duration": duration, "pausable": pausable}],
+    )
+
+
+def castings():
+    tasks = [{"id": name, "duration": 2, "needs": {"casting": 1}} for name in "abc"]
+    return line(resources=[{"id": "casting", "stock": 1, "lead_time": 10}], tasks=tasks)
+
+
+KNOWN = {
+    "a Saturday morning": (overtime([120, 124], 43, True), 123),
+    "a day that only overtime makes long enough": (overtime([56, 58], 10, False), 58),
+    "one fitter works on in the late shift": (fitters((16, 1, False), *[(8, 1, False)] * 2), 32),
+    "two fitters wait for the early shift": (fitters((8, 2, True), (8, 2, True)), 32),
+    "a purchase": (castings(), 14),
+    "light before dark": (booth(["black", "grey", "white"] * 2, LIGHT_TO_DARK), 6),
+    "a detour": (booth(["white", "grey"], {"black": {"white": "never"}}, family="black"), 2),
+    "one late order in place of two": (
+        line(
+            objective={"late_orders": 7},
+            tasks=[
+                {"id": name, "duration": time, "due": due}
+                for name, time, due in [("a", 6, 6), ("b", 3, 7), ("c", 3, 7)]
+            ],
+        ),
+        7,
+    ),
+    "a made component": (
+        line(
+            products=[product("box", {"gear": 2}), product("gear", stock=1)],
+            orders=[order("A", "box", 3)],
+        ),
+        8,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_the_default_and_the_exact_method_find_the_optimum_and_all_others_a_plan(name):
+    own, best = KNOWN[name]
+    exact = solve(own, method="exact")
+    assert (exact.status, exact.cost, exact.format) == ("optimal", best, "albp-schedule/3")
+    assert solve(own).cost == best
+    ways = [{"method": "policy"}, {"method": "policy", "policy": "shipped-plant"}]
+    for options in [*ways, *({"rule": rule} for rule in RULES)]:
+        assert check(own, solve(own, **options)) == []
+
+
+def test_an_order_that_is_late_already_counts_in_the_proof():
+    tasks = [{"id": name, "duration": 2} for name in "abc"]
+    own = line(
+        objective={"makespan": 1, "late_orders": 5},
+        stations=[{"id": "w", "capacity": 2}],
+        tasks=[*tasks, {"id": "old", "duration": 1, "due": 0}],
+    )
+    state = State(now=1, done=[{"id": "old", "station": "w", "end": 1}])
+    schedule = solve(own, state=state, method="exact")
+    assert (schedule.status, schedule.cost) == ("optimal", 10)
+
+
+def test_changes_that_no_sequence_allows_are_proven_so_and_never_merely_late():
+    own = booth(["black", "white"], {"black": {"white": "never"}})
+    linked = own.model_copy(
+        update={"tasks": [own.tasks[0], own.tasks[1].model_copy(update={"after": ["t0"]})]}
+    )
+    refusal = solve(linked, method="exact")
+    assert refusal.status == "infeasible"
+    assert "allowed changeovers of 'booth'" in refusal.notes[0]
+    for method in ("rule", "search", "exact"):
+        assert not solve(linked, method=method, allow_late=True).found
+
+
+def test_a_rule_finds_its_way_through_a_long_book_with_forbidden_changes():
+    own = booth(["black", "white", "grey"] * 100, LIGHT_TO_DARK)
+    assert solve(own, rule="longest_tail").makespan == 300
+
+
+def test_what_cannot_take_staffing_says_so(tmp_path):
+    own = fitters((1, 1, False))
+    assert "the shipped plant policy made this plan" in solve(own, method="policy").notes[0]
+    with pytest.raises(InputError, match="a simulated shift cannot take staffing by shift"):
+        simulate(own, runs=2)
+    copy = load_policy(shutil.copytree(load_policy().folder, tmp_path / "general"))
+    with pytest.raises(InputError, match="a general policy cannot take staffing by shift"):
+        solve(own, policy=copy)
+
+
+def test_a_purchase_is_listed_and_keeps_its_date_in_a_what_if_and_a_simulation():
+    own = castings()
+    schedule = solve(own)
+    assert [bought.to_dict() for bought in schedule.purchases] == [
+        {"resource": "casting", "amount": 2, "needed": 10}
+    ]
+    scenario = what_if(own, schedule, 5)
+    assert solve(scenario.line, state=scenario.state).makespan == 14
+    outcomes = simulate(own, method="policy", runs=2, duration_noise=0).outcomes
+    assert outcomes["policy"][0].makespan == 14
+
+
+def test_a_wait_for_staff_is_named():
+    own = fitters((8, 2, False), (8, 2, False), objective={"makespan": 1})
+    due = [task.model_copy(update={"due": 1}) for task in own.tasks]
+    own = own.model_copy(update={"tasks": due})
+    schedule = solve(own)
+    last = max(schedule.tasks, key=lambda entry: entry.end).id
+    causes = {delay.cause for delay in delays_of(own, schedule, last)}
+    assert causes == {"off_shift", "resource", "work"}
+
+
+@pytest.mark.parametrize("orders", [2, 12])
+def test_drawn_books_of_a_factory_are_valid_and_have_plans(orders):
+    books = Books(sample())
+    for seed in range(4):
+        book = books.draw(np.random.default_rng(seed), orders)
+        assert (len(book.orders), line_faults(book)) == (orders, [])
+        assert solve(book, method="policy").found
