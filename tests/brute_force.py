@@ -1,5 +1,6 @@
 """The optimum of a tiny line by trying every start, with the checker as the only judge."""
 
+from itertools import combinations_with_replacement, product
 from math import inf
 
 from albp_rllib import Schedule, State, check
@@ -14,6 +15,15 @@ def partial_faults(line, entries, state=None):
     return [fault for fault in faults if "is missing from the schedule" not in fault]
 
 
+def possible_crews(line, task):
+    """Every way to name people for the task's skills, whether or not there are so many of each."""
+    ways = [
+        combinations_with_replacement([r.id for r in line.resources if skill in r.skills], count)
+        for skill, count in task.skills.items()
+    ]
+    return [dict(zip(task.skills, map(list, way), strict=True)) or None for way in product(*ways)]
+
+
 def is_too_late(faults):
     """A task that misses its deadline would also miss it from any later start."""
     return any("after its deadline" in fault or "after the horizon" in fault for fault in faults)
@@ -25,16 +35,16 @@ def least_over(first, extensions, cost_of, is_whole):
 
     def visit(entries):
         nonlocal best
-        if entries in seen:
+        if (key := frozenset(entry.model_dump_json() for entry in entries)) in seen:
             return
-        seen.add(entries)
+        seen.add(key)
         if (cost := cost_of(entries)) < best and is_whole(entries):
             best = cost
         elif cost < best:
             for entry in extensions(entries):
-                visit(entries | {entry})
+                visit([*entries, entry])
 
-    visit(frozenset(first))
+    visit(first)
     return None if best == inf else best
 
 
@@ -85,18 +95,19 @@ def optimum(line, state=None):
 def least_cost(line, state=None, patience=60):
     """The same for a plant of `tests.plants`, whose times are all multiples of half a day.
 
-    It knows no event and no calendar. In every order of the tasks and on every station, it tries
-    each half day as a start and as an end, and takes the first pair that the checker accepts.
+    It knows no event and no calendar. In every order of the tasks, on every station and with every
+    crew, it tries each half day as a start and as an end, and takes the first pair that the checker
+    accepts.
     """
     state, line = state or State(), expand(line)
     step = 0.5 if line.clock.unit == "days" else 720
     running = {run.id: run for run in state.running}
 
-    def first_accepted(entries, task, station, starts, work):
+    def first_accepted(entries, task, station, starts, work, crew):
         for start in starts:
             for pause in range(patience if (task.pausable or task.id in running) and work else 1):
                 end = start + work + pause * step
-                entry = ScheduledTask(id=task.id, station=station, start=start, end=end)
+                entry = ScheduledTask(id=task.id, station=station, start=start, end=end, crew=crew)
                 faults = partial_faults(line, [*entries, entry], state)
                 if not faults:
                     return entry
@@ -117,15 +128,17 @@ def least_cost(line, state=None, patience=60):
             if task.id not in placed and placed.issuperset(task.after):
                 for station in line.stations:
                     work = task.duration_on(station.id)
-                    if work is not None and (
-                        entry := first_accepted(entries, task, station.id, starts, work)
-                    ):
-                        yield entry
+                    crews = [] if work is None else possible_crews(line, task) if work else [None]
+                    for crew in crews:
+                        if entry := first_accepted(entries, task, station.id, starts, work, crew):
+                            yield entry
 
     entries = []
     for task in (task for task in line.tasks if task.id in running):
         run = running[task.id]
-        entries.append(first_accepted(entries, task, run.station, [state.now], run.remaining))
+        entries.append(
+            first_accepted(entries, task, run.station, [state.now], run.remaining, run.crew)
+        )
         if entries[-1] is None:
             return None
     return least_over(

@@ -43,6 +43,22 @@ def fitters(*tasks, early=2, late=1, **keys):
     )
 
 
+def person(name, *skills, **keys):
+    return {"id": name, "kind": "reusable", "stock": 1, "skills": skills, **keys}
+
+
+def skilled(people, *tasks, **keys):
+    """Each task is a duration and its needs."""
+    return line(
+        stations=[{"id": "w", "capacity": 9}],
+        resources=people,
+        tasks=[
+            {"id": f"t{n}", "duration": t, "needs": needs} for n, (t, needs) in enumerate(tasks)
+        ],
+        **keys,
+    )
+
+
 def booth(families, setup, **keys):
     tasks = [{"id": f"t{n}", "duration": 1, "family": name} for n, name in enumerate(families)]
     return line(stations=[{"id": "booth", "setup": setup, **keys}], tasks=tasks)

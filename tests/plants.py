@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from albp_rllib import InputError, Line, State
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.state_faults import state_faults
+from tests.brute_force import possible_crews
 
 FEATURES = (
     *("orders", "calendars", "closed", "crews", "pauses", "setups", "lags", "transport"),
@@ -15,7 +16,7 @@ FEATURES = (
 )
 FACTORY_FEATURES = (
     *("times per lot", "components", "overtime", "staffing", "forbidden changes", "lead times"),
-    "late orders",
+    *("late orders", "skills"),
 )
 ALL_FEATURES = (*FEATURES, *FACTORY_FEATURES)
 # Some features show only beside another.
@@ -29,8 +30,9 @@ NEEDS = {
     "forbidden changes": {"setups"},
     "lead times": {"deliveries"},
     "late orders": {"due dates"},
+    "skills": {"calendars", "closed", "pauses"},
 }
-REFUSALS = ("open", "staffing", "no allowed change", "form a circle")
+REFUSALS = ("open", "staffing", "no allowed change", "form a circle", "skill")
 """Words of the faults that a drawn plant may have."""
 FAMILIES = ("red", "blue", "green")
 # A week has 7 days, and these spans are whole or half days.
@@ -115,6 +117,11 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
             "needs": {"crew": draw(st.integers(0, 2)), "parts": draw(st.integers(0, 2))},
             "pausable": often("pauses"),
         }
+        if often("skills"):
+            own["needs"] |= {
+                "weld": draw(st.sampled_from([0, 1, 1, 2])),
+                "test": int(rarely("skills")),
+            }
         if often("times per lot"):
             able = own["duration"] if isinstance(own["duration"], dict) else names
             own["fixed"] = time(1, 2) if draw(st.booleans()) else some([*able], lambda: time(0, 2))
@@ -181,6 +188,11 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
         crew = {key: crew[key] for key in crew if key in ("id", "kind", "closed")}
         crew["staffing"] = staffing
     data["resources"] = [parts, crew]
+    if "skills" in on:
+        crew["skills"] = draw(st.sampled_from([[], ["test"], ["weld"]]))
+        for name, skills in (("ann", ["weld", "test"]), ("bob", ["weld"])):
+            person = {"id": name, "kind": "reusable", "stock": 1, "skills": skills}
+            data["resources"].append(person | (hours() if draw(st.booleans()) else {}))
     if "calendars" in on:
         days = st.integers(-1, 8).map(lambda days: (start + timedelta(days)).date())
         data["calendars"] = [
@@ -227,6 +239,8 @@ def plant_situations(draw, features=None, most_tasks=4, among=FEATURES):
     for task in expanded.tasks:
         place = {"id": task.id, "station": draw(stations)}
         ended, running = place | {"end": min(now, draw(times))}, place | {"remaining": draw(times)}
+        if task.skills:
+            running["crew"] = draw(st.sampled_from(possible_crews(expanded, task) or [None]))
         choices = [None, None, ("done", ended), ("running", running), ("done", task.id)]
         offers.append(draw(st.sampled_from(choices)))
     begun = {"station": draw(stations), "family": draw(families), "remaining": draw(times)}

@@ -108,6 +108,7 @@ class LineBuilder:
         overtime: Overtime = (),
         staffing: Mapping[str, float] | None = None,
         lead_time: float | None = None,
+        skills: str | Sequence[str] = (),
     ) -> str:
         """This adds a part that tasks use up, or a tool or crew that they hold.
 
@@ -122,9 +123,11 @@ class LineBuilder:
             staffing: A reusable resource has this many in each of these calendars, as in
                 `{"early": 3, "late": 1}`.
             lead_time: What the work lacks of a consumable is bought, and arrives this much later.
+            skills: A task that needs this skill, or one of these, may be given a unit of it.
         """
         keys: dict[str, Any] = {"calendar": calendar, "closed": closed, "deliveries": deliveries}
         keys |= {"overtime": overtime, "staffing": staffing, "lead_time": lead_time}
+        keys["skills"] = _as_list(skills)
         return add_part(self._parts["resources"], Resource, id, stock=stock, kind=kind, **keys)
 
     def add_station(
@@ -202,8 +205,8 @@ class LineBuilder:
             name: Tables and charts show this caption.
             after: This task, or these, must end before it starts.
             lag: The task waits this long after every predecessor, or after each one in a map.
-            needs: The task takes this much of each resource, and of each product that is a
-                component.
+            needs: The task takes this much of each resource and of each product that is a
+                component, and this many units with each skill.
             family: Set-ups depend on this family. By default it is the product.
             pausable: The task may stop while its station or crew is closed, and then resume.
             release: The task starts no earlier than this.

@@ -25,7 +25,8 @@ def draw(
         result: It must [know its line][albp_rllib.Schedule.with_line], as what `solve`, `balance`
             and `balance_range` return does.
         path: A .png or .svg file gets one chart, and an .html file a report with all of them.
-        view: A schedule has "stations", "orders", "tasks", "resources", "loads" and "graph". A
+        view: A schedule has "stations", "orders", "tasks", "operators", "resources", "loads" and
+            "graph". A
             balance has "loads", "layout" and "graph". The first is the default.
         colour: A schedule's colours tell "order" or "product" apart. By default they go by order
             while there are enough of them.

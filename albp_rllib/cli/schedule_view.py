@@ -6,6 +6,7 @@ from albp_rllib.cli.output import print_table, say
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.skills import members_of
 from albp_rllib.plots.order_table import filled_columns, order_table
 from albp_rllib.plots.wording import Wording, late_counts
 
@@ -29,6 +30,7 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
             "name": [names[entry.id] for entry in schedule.tasks],
             "quantity": [entry.quantity for entry in schedule.tasks],
             "station": [entry.station for entry in schedule.tasks],
+            "crew": [", ".join(members_of(e.crew).elements()) or None for e in schedule.tasks],
             "set-up": [words.worked(e.setup) if e.setup else None for e in schedule.tasks],
             "start": [words.moment(entry.start) for entry in schedule.tasks],
             "end": [words.moment(entry.end) for entry in schedule.tasks],

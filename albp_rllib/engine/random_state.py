@@ -1,16 +1,19 @@
 """States that a line can really be in, for training and for tests of replanning."""
 
+from functools import reduce
+
 import numpy as np
 
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import latest_starts
 from albp_rllib.engine.scores import Mask
 from albp_rllib.engine.support import suits_event_engine
+from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import UNABLE, Problem
 from albp_rllib.model.state import DoneTask, DownStation, RunningTask, State
 from albp_rllib.model.timing.builder import build, in_order_of
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.model.timing.queries import open_between
 
 
@@ -58,7 +61,7 @@ def state_in_plan(
     problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mask, listed: Mask | bool = True
 ) -> State:
     """Of the ended tasks, only the `listed` ones are named as done."""
-    line = problem.expanded
+    line, hours = problem.expanded, problem.shifts.hours
 
     def place(task: int) -> dict[str, str]:
         return {"id": line.tasks[task].id, "station": line.stations[plan.station[task]].id}
@@ -66,6 +69,10 @@ def state_in_plan(
     def remaining(task: int) -> float:
         calendar = problem.shifts.calendar(task, plan.station[task])
         resumed = max(now, problem.available[plan.station[task]])
+        if demand := problem.crews.of_task(task):
+            members = problem.shifts.of_resource[list(demand.members(plan.crew[task]))]
+            shared = reduce(OpenHours.shared_with, (hours[own] for own in (calendar, *members)))
+            return problem.to_time(shared.open_between(int(resumed), int(plan.end[task])))
         return problem.to_time(open_between(problem, calendar, resumed, plan.end[task]))
 
     last = {i: [j for j in plan.sequence(i) if ended[j]] for i in problem.setups.tables}
@@ -78,7 +85,7 @@ def state_in_plan(
             for j in np.flatnonzero(ended & listed).tolist()
         ],
         running=[
-            RunningTask(**place(j), remaining=remaining(j))
+            RunningTask(**place(j), remaining=remaining(j), crew=crew_in(problem, plan, j))
             for j in np.flatnonzero(going_on).tolist()
         ],
         families={

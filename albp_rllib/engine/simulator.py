@@ -53,7 +53,8 @@ class Simulator:
 
     def plan(self, index: int) -> Plan:
         tasks = self.episodes.tasks[index]
-        return Plan(*(tasks[name].copy() for name in Plan._fields))
+        times = (tasks[name].copy() for name in ("station", "start", "end", "setup"))
+        return Plan._make([*times, np.zeros(len(tasks), np.int64)])
 
     def follow(self, plan: Plan, until: Integers) -> None:
         """Carry out a plan of this simulator in each episode, up to its time in `until`."""

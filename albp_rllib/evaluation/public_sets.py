@@ -13,7 +13,7 @@ FOLDERS = {
     "behnke": "behnke",
     "dafjs": "dafjs",
 }
-FURTHER_FOLDERS = {"taillard": "taillard", "setups": "setups", "plants": "plants"}
+FURTHER_FOLDERS = {name: name for name in ("taillard", "setups", "plants", "skills")}
 
 
 def public_set(root: Path, name: str, most: int | None = None) -> list[Case]:

@@ -22,11 +22,11 @@ MAX_ALIASED_VALUES = 500_000
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TEXT_KEYS = {
     *("id", "name", "after", "station", "done", "conflict", "line", "method", "notes"),
-    *("family", "families", "product", "calendar", "week", "resource"),
+    *("family", "families", "product", "calendar", "week", "resource", "skills", "crew"),
 }
 _KEYED_BY_ID = {
     *("duration", "fixed", "needs", "buffer", "lag", "transport", "setup", "staffing"),
-    *("families", "week"),
+    *("families", "week", "crew"),
 }
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _NULLS = {"", "~", "null", "Null", "NULL"}

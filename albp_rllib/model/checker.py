@@ -7,7 +7,7 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
 from albp_rllib.model.checking.placement import placement_faults
 from albp_rllib.model.checking.sequence import Setup, precedence_faults, setup_faults, setups
-from albp_rllib.model.checking.usage import station_faults, stock_faults
+from albp_rllib.model.checking.usage import skill_faults, station_faults, stock_faults
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.line import Line
@@ -28,8 +28,8 @@ def check(
 
     Args:
         line: The schedule is meant for this line.
-        schedule: It needs only each task's `id`, `station`, `start` and `end`. Any further figure
-            that it states must be right.
+        schedule: It needs only each task's `id`, `station`, `start` and `end`, and the `crew` of
+            one that needs skills. Any further figure that it states must be right.
         state: The schedule starts from this state. By default it starts from time 0.
         allow_late: If this is true, a missed deadline is no fault where the schedule lists the task
             as late.
@@ -90,6 +90,7 @@ def _execution(case: Case, changeovers: list[Setup]) -> Iterator[str]:
     yield from precedence_faults(case)
     yield from setup_faults(case, changeovers)
     yield from station_faults(case)
+    yield from skill_faults(case)
     yield from stock_faults(case)
 
 

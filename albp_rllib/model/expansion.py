@@ -1,6 +1,6 @@
 """A line with its orders expanded to tasks, and every date as a number."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from albp_rllib.model.parts import (
     Task,
 )
 from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.skills import Crew, members_of
 
 Span = tuple[float, float | None]
 
@@ -48,6 +49,8 @@ class ExpandedTask(NamedTuple):
     step: str | None = None
     """Its id within that product."""
     quantity: int | None = None
+    skills: dict[str, int] = {}
+    """How many units it needs with each. `needs` has only the resources that it names."""
 
     def duration_on(self, station_id: str) -> float | None:
         return self.duration.get(station_id) if isinstance(self.duration, dict) else self.duration
@@ -91,6 +94,7 @@ class ExpandedResource(NamedTuple):
     overtime: OpenSpans
     staffing: list[tuple[Calendar, float]]
     lead_time: float | None
+    skills: list[str]
     purchase: tuple[float, float] | None = None
     """The one of the deliveries that is still to be bought. `with_purchases` adds it."""
 
@@ -120,6 +124,17 @@ class ExpandedLine(NamedTuple):
     def is_version_3(self) -> bool:
         return bool(self.keys & SINCE_VERSION_3)
 
+    def with_crews(self, crews: Mapping[str, Crew | None]) -> "ExpandedLine":
+        """The line in which each of these tasks also needs the members of its crew by name."""
+        known = {resource.id for resource in self.resources if resource.skills}
+
+        def manned(task: ExpandedTask) -> ExpandedTask:
+            members = members_of(crews.get(task.id) if task.skills else None)
+            more = {k: round(task.needs.get(k, 0) + n, 3) for k, n in members.items() if k in known}
+            return task._replace(needs=task.needs | more) if more else task
+
+        return self._replace(tasks=[*map(manned, self.tasks)]) if known else self
+
 
 def expand(line: Line | ExpandedLine) -> ExpandedLine:
     if isinstance(line, ExpandedLine):
@@ -142,7 +157,8 @@ def expand(line: Line | ExpandedLine) -> ExpandedLine:
         else ExpandedOrder(o.id, None, 1, _optional(o.due, clock), o.weight)
         for o in owners
     ]
-    kinds: dict[str, str] = {resource.id: resource.kind for resource in line.resources}
+    kinds = {skill: "skill" for resource in line.resources for skill in resource.skills}
+    kinds |= {resource.id: resource.kind for resource in line.resources}
     tasks = [_as_given(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks]
     lots, keys = lots_of(line), keys_used(line)
     tasks += _tasks_of_lots(lots.lots, places, kinds, line)
@@ -163,7 +179,7 @@ def _resource(
     deliveries = sorted((max(0, time_of(at, clock)), amount) for at, amount in given.deliveries)
     return ExpandedResource(
         *(given.id, given.kind, stock, closed, calendar, deliveries),
-        *(given.overtime, staffing, given.lead_time),
+        *(given.overtime, staffing, given.lead_time, given.skills),
     )
 
 
@@ -179,7 +195,7 @@ def _spans(closed: ClosedSpans, clock: WallClock | None) -> list[Span]:
 def _as_given(
     task: Task, size: int, kinds: dict[str, str], clock: WallClock | None, order: int | None
 ) -> ExpandedTask:
-    """`kinds` has the resources, so the components that a task needs are left out."""
+    """`kinds` has the resources and skills, so the components that a task needs are left out."""
     lag = task.lag
     if not isinstance(lag, dict):
         lag = dict.fromkeys(task.after, lag) if lag else {}
@@ -187,11 +203,13 @@ def _as_given(
     needs = {
         name: from_milli(size * to_milli(need)) if size > 1 and kind == "consumable" else need
         for name, need in task.needs.items()
-        if (kind := kinds.get(name))
+        if (kind := kinds.get(name)) and kind != "skill"
     }
+    skills = {k: int(need) for k, need in task.needs.items() if need and kinds.get(k) == "skill"}
     return ExpandedTask(
         *(task.id, task.name, task.lot_duration(size), task.after, release, deadline, needs),
         *(task.family, lag, task.pausable, order),
+        skills=skills,
     )
 
 

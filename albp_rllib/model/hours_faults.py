@@ -6,14 +6,15 @@ from itertools import pairwise
 
 from albp_rllib.model.dates import SECONDS, as_given, time_of
 from albp_rllib.model.errors import listing, repeated_ids, unknown_ids
-from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS, OpenHours
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.order_faults import SizedTask
-from albp_rllib.model.parts import Resource, Station, can_be_milestone
+from albp_rllib.model.parts import Resource, Station, Task, can_be_milestone
 from albp_rllib.model.plant_faults import placed_holders, placed_spans
 from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.skill_faults import crew_shortage
 
 LONGEST_OVERTIME_DAYS = 366
 
@@ -38,7 +39,7 @@ def hours_faults(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
                 )
     if overtime := list(_overtime_faults(line)):
         yield from overtime
-    elif calendars:
+    elif calendars or any(resource.skills for resource in line.resources):
         yield from _tasks_without_a_span(line, largest)
 
 
@@ -71,15 +72,26 @@ def _tasks_without_a_span(line: LineFields, largest: list[SizedTask]) -> Iterato
                 if not can_be_milestone(task)
             )
             continue
-        tried = []
+        if shortage := room.crew_shortage(task):
+            yield f"{place}: {shortage}"
+            continue
+        tried, unmanned = [], ""
         for station in line.stations:
             if (duration := task.duration_on(station.id, size)) is not None:
                 span, work = room.longest(station.id, crews, task.pausable), to_milli(duration)
-                if work <= span:
+                if work > span:
+                    tried.append((not span, work - span, work, span, station.id))
+                elif not (work and room.crew_shortage(task, (station.id, crews, work))):
                     break
-                tried.append((not span, work - span, work, span, station.id))
+                else:
+                    unmanned = (
+                        f"too few with its skills are there for the {duration} that it takes on "
+                        f"{station.id!r}; change a calendar, use smaller lots, or let it pause"
+                    )
         else:
-            if tried:
+            if unmanned:
+                yield f"{place}: {unmanned}"
+            elif tried:
                 *_, work, span, name = min(tried, key=lambda option: option[:2])
                 holders = [name, *(crew for crew, _ in crews)]
                 fault = _no_span(from_milli(work), from_milli(span), holders, task.pausable)
@@ -104,6 +116,20 @@ class _Room:
             if r.kind == "reusable" and (r.calendar or r.id in self._staffing)
         }
         self._longest = cache(self._longest_in)
+        self._people = {resource.id: resource for resource in line.resources if resource.skills}
+        self._skills = {skill for person in self._people.values() for skill in person.skills}
+
+    def crew_shortage(self, task: Task, on: tuple[str, Crews, int] | None = None) -> str:
+        """`on` is a station, the task's crews and its work: only who could do that counts."""
+        if self._skills.isdisjoint(task.needs):
+            return ""
+        stock = {}
+        for name, person in self._people.items():
+            stock[name] = from_milli(self.most(name)) if name in self._staffing else person.stock
+            if on and name in self.crews:
+                station, crews, work = on
+                stock[name] *= work <= self.longest(station, (*crews, (name, MILLI)), task.pausable)
+        return crew_shortage(task, self._people, stock)
 
     def most(self, crew: str) -> int:
         return self._staffing[crew].most if crew in self._staffing else NEVER

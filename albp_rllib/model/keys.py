@@ -31,7 +31,7 @@ EXPANDED = frozenset(
 """The keys of version 3 of which expansion leaves only tasks, links and times."""
 SINCE_VERSION_3 = EXPANDED | {
     *("calendar.overtime", "station.overtime", "resource.overtime", "resource.staffing"),
-    *("resource.lead_time", "setup.never", "objective.late_orders"),
+    *("resource.lead_time", "resource.skills", "setup.never", "objective.late_orders"),
 }
 
 _WORDS = {
@@ -40,6 +40,7 @@ _WORDS = {
     "objective.late_orders": "a cost of late orders",
     "resource.lead_time": "lead times",
     "resource.overtime": "overtime",
+    "resource.skills": "skills",
     "resource.staffing": "staffing by shift",
     "setup.never": "forbidden changeovers",
     "station.overtime": "overtime",

@@ -7,6 +7,8 @@ MAX_STATIONS = 2_000
 MAX_RESOURCES = 2_000
 MAX_TABLE_CELLS = 5_000_000
 MAX_ORDERED_LINKS = 1_000_000
+MAX_CANDIDATES = 62
+"""The people who could fill one task's skills. A crew is a bit for each, in one whole number."""
 MAX_NUMBER = 10**9
 MAX_INSTANT = 1000 * MAX_NUMBER
 """A schedule adds durations up, so it may run past the limit on a single number."""

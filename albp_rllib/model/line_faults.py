@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from albp_rllib.model import order_faults, plant_faults
 from albp_rllib.model.changeover_faults import changeover_faults
-from albp_rllib.model.errors import repeated_ids, unknown_ids
+from albp_rllib.model.errors import repeated_ids, suggestion, unknown_ids
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.hours_faults import hours_faults
 from albp_rllib.model.limits import size_faults
@@ -14,6 +14,7 @@ from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.lots import Lots, lots_of
 from albp_rllib.model.order_faults import SizedTask
 from albp_rllib.model.parts import Station, Task, can_be_milestone
+from albp_rllib.model.skill_faults import skill_faults
 
 MOST_CYCLES_LISTED = 20
 
@@ -41,7 +42,8 @@ def line_faults(line: LineFields) -> list[str]:
         *_links("", line.tasks, ordered),
         *(f for p in line.products for f in _links(f"product {p.id!r}: ", p.tasks)),
         *order_faults.order_faults(line, lots, largest),
-        *([*plant_faults.date_faults(line)] or hours_faults(line, largest)),
+        *(of_skills := [*skill_faults(line)]),
+        *([*plant_faults.date_faults(line)] or hours_faults(line, [] if of_skills else largest)),
         *([*plant_faults.equipment_faults(line)] or changeover_faults(line, lots)),
         *_short_stock(line, lots),
         *_tasks_without_station(line, largest),
@@ -57,9 +59,13 @@ def _unknown_references(line: LineFields) -> Iterator[str]:
         if isinstance(station.transport, dict):
             yield from unknown_ids(f"{place}: transport", "station", station.transport, stations)
     needed = resources | dict.fromkeys(product.id for product in line.products)
+    needed |= (skills := dict.fromkeys(skill for own in line.resources for skill in own.skills))
     for place, task in plant_faults.placed_tasks(line):
-        if task.needs:
+        if task.needs and not skills:
             yield from unknown_ids(f"{place}: needs", "resource", task.needs, needed)
+        for name in (name for name in task.needs if skills and name not in needed):
+            fix = suggestion(name, needed, "give a resource that skill, or add it as a resource")
+            yield f"{place}: needs: {name!r} is no resource, and nobody has that skill; {fix}"
         for key, times in (("duration", task.duration), ("fixed", task.fixed)):
             if times == {}:
                 yield f"{place}: {key} names no station; name one that can do it"

@@ -44,7 +44,7 @@ _STAND_INS = {"duration": 0, "stock": 10**9}
 # Without these, the rest of a document would show faults that it does not have.
 _INDISPENSABLE = {
     *("start", "unit", "calendars", "products", "orders", "tasks", "deliveries", "lot"),
-    *("fixed", "staffing", "lead_time", "overtime"),
+    *("fixed", "staffing", "lead_time", "overtime", "skills"),
 }
 
 

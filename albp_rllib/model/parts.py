@@ -147,6 +147,8 @@ class Resource(Document):
     calendars, and at any moment the sum of those that are open."""
     lead_time: Number | None = None
     """What the work lacks of a consumable is bought, and arrives this long after now."""
+    skills: list[Id] = []
+    """A task that needs one of these skills may be given a unit of this reusable resource."""
 
     @model_validator(mode="before")
     @classmethod
@@ -207,7 +209,8 @@ class Task(Document):
     deadline: Moment | None = None
     """The task must end by this time."""
     needs: dict[Id, Number] = {}
-    """The task takes this much of each resource, and of each product that is a component."""
+    """The task takes this much of each resource and of each product that is a component, and this
+    many units with each skill."""
     family: Family | None = None
     """Set-ups depend on this family. By default it is the task's product."""
     lag: Times = 0

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.arrays.amounts import Delivery, amounts_of
+from albp_rllib.model.arrays.crews import Crews
 from albp_rllib.model.arrays.delays import Delays
 from albp_rllib.model.arrays.goal import Goal
 from albp_rllib.model.arrays.setups import Setups
@@ -25,6 +26,7 @@ from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.situation import Situation, situation_of
+from albp_rllib.model.skills import members_of
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
 
@@ -63,6 +65,7 @@ class Problem:
     delays: Delays
     setups: Setups
     goal: Goal
+    crews: Crews
     original: "Problem | None" = None  # of a mirror image, which has the same work and stations
 
     @classmethod
@@ -230,7 +233,12 @@ class Problem:
         if week := weeks * max(hours.week for hours in shifts.hours):
             a_week = np.array([hours.open_a_week or NEVER for hours in shifts.hours])
             # The set-up and the work may each wait for up to a week, and end in a broken one.
-            taken = work // a_week[shifts.together[shifts.crews]] + 3
+            a_week = a_week[shifts.together[shifts.crews]]
+            if (pauses := shifts.pausable & (self.crews.demand != NONE)).any():
+                people = [r for r, own in enumerate(self.expanded.resources) if own.skills]
+                shared = shifts.least_shared_a_week(people)[shifts.together[shifts.crews]]
+                a_week = np.where(pauses[:, None], shared, a_week)
+            taken = work // a_week + 3
             stretched = np.minimum(taken, NEVER // week) * week
             work = np.where(work > 0, np.maximum(work, stretched), 0)
         lags = dict.fromkeys(self.order, 0)
@@ -267,7 +275,9 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
     available = np.full(len(line.stations), now := to_milli(state.now))
     for name, until in state.down.items():
         available[station_index[name]] = max(milli_or_never(until), now)
-    need, stock, reusable, buffer, deliveries, unit = amounts_of(table, state.now, done)
+    amounts = amounts_of(_with_running_crews(table, state), state.now, done)
+    need, stock, reusable, buffer, deliveries, unit = amounts
+    crews = Crews.of(line, state, amounts, table.duration)
     duration, deadline = table.duration.copy(), table.deadline
     # Times that play no part any more still count, so that the tick never grows during a shift.
     tick = common_divisor(
@@ -277,6 +287,8 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
     for i in (i for i, station in enumerate(line.stations) if station.buffer):
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
     lacks_tools = np.any(need[:, reusable] > stock[reusable], axis=1, keepdims=True)
+    if crews.demands:
+        lacks_tools |= crews.cannot_be_filled[:, None]
     duration[lacks_tools & (duration > 0)] = UNABLE
     if shifts.repeat:
         duration[shifts.too_long(duration)] = UNABLE
@@ -315,8 +327,19 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
         delays=Delays.of(line, state, duration),
         setups=Setups.of(line, state),
         goal=Goal.of(line, state),
+        crews=crews,
     )
     return problem, gcd(tick, problem.grain)
+
+
+def _with_running_crews(table: TaskTable, state: Situation) -> TaskTable:
+    if not (running := [run for run in state.running.values() if run.crew]):
+        return table
+    index, need = {own.id: r for r, own in enumerate(table.line.resources)}, table.need.copy()
+    for run in running:
+        for name, count in members_of(run.crew).items():
+            need[table.task_index[run.id], index[name]] += count * MILLI
+    return table._replace(need=need)
 
 
 def _with_forbidden_changes_late(problem: Problem) -> Problem:

@@ -11,6 +11,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.plant_faults import moment_faults
 from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.situation import Situation, situation_of
+from albp_rllib.model.skills import crew_faults
 from albp_rllib.model.state_fields import StateFields
 
 Tasks = dict[str, ExpandedTask]
@@ -22,6 +23,7 @@ def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
     if any(_date_faults(line, state)):
         return faults
     situation = situation_of(state, line.clock)
+    manned = line.with_crews({name: run.crew for name, run in situation.running.items()})
     return [
         *faults,
         *repeated_ids("done or running task", [*state.done_ids, *(r.id for r in state.running)]),
@@ -29,7 +31,8 @@ def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
         *repeated_ids("changeover", (entry.station for entry in state.changeovers)),
         *_started_too_soon(line, tasks, situation),
         *_wrong_places(line, tasks, situation),
-        *_overloads(line, tasks, situation),
+        *_wrong_crews(line, tasks, situation),
+        *_overloads(line, tasks if manned is line else {t.id: t for t in manned.tasks}, situation),
         *_undelivered(with_purchases(line, situation), tasks, situation),
         *_impossible_changeovers(line, situation),
     ]
@@ -108,6 +111,14 @@ def _wrong_places(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterato
                 f"{status} task {name!r}: station {station!r} cannot do it; name a station from "
                 "its durations"
             )
+
+
+def _wrong_crews(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:
+    skills_of = {resource.id: resource.skills for resource in line.resources}
+    for name, run in state.running.items():
+        if name in tasks and (run.remaining or run.crew):
+            faults = crew_faults(tasks[name].skills, run.crew, skills_of)
+            yield from (f"running task {name!r}: {fault}" for fault in faults)
 
 
 def _overloads(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:

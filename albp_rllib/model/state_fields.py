@@ -30,6 +30,8 @@ class RunningTask(Document):
     """This station is doing the task."""
     remaining: Number
     """The task needs this much more working time, so a pausable one may end later."""
+    crew: dict[Id, list[Id]] | None = None
+    """This maps each skill that the task needs to the resources that fill it. They stay on it."""
 
 
 class DownStation(Document):
@@ -59,7 +61,7 @@ Done = Annotated[
 
 
 class StateFields(Versioned):
-    format: Literal["albp-state/1", "albp-state/2"] = "albp-state/1"
+    format: Literal["albp-state/1", "albp-state/2", "albp-state/3"] = "albp-state/1"
     """The format names the oldest version of the document that can hold it."""
     now: Moment = 0
     """The state holds at this time, and nothing new starts before it."""
@@ -80,6 +82,8 @@ class StateFields(Versioned):
         return [entry if isinstance(entry, str) else entry.id for entry in self.done]
 
     def _format_needed(self) -> str:
+        if any(run.crew for run in self.running):
+            return "albp-state/3"
         moments = (self.now, *(outage.until for outage in self.down))
         dated = any(isinstance(moment, datetime) for moment in moments)
         detailed = not all(isinstance(entry, str) for entry in self.done)

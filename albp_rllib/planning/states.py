@@ -65,7 +65,11 @@ def rest_of(line: Line, schedule: Schedule, state: State) -> Schedule:
     now, done = time_of(state.now, line.clock), set(state.done_ids)
     tasks = [
         ScheduledTask(
-            id=entry.id, station=entry.station, start=max(now, entry.start), end=entry.end
+            id=entry.id,
+            station=entry.station,
+            start=max(now, entry.start),
+            end=entry.end,
+            crew=entry.crew,
         )
         for entry in schedule.tasks
         if entry.id not in done
@@ -81,7 +85,8 @@ def _done(timeline: Timeline, entry: ScheduledTask) -> str | dict[str, Any]:
 
 def _running(timeline: Timeline, entry: ScheduledTask, now: float) -> dict[str, Any]:
     remaining = timeline.worked(entry.model_copy(update={"start": now}))
-    return {"id": entry.id, "station": entry.station, "remaining": remaining}
+    crew = timeline.case.crews.get(entry.id)
+    return {"id": entry.id, "station": entry.station, "remaining": remaining, "crew": crew}
 
 
 def _families(timeline: Timeline, last: dict[str, ScheduledTask]) -> dict[str, str | None]:

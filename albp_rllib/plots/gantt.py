@@ -13,7 +13,12 @@ from albp_rllib.model.result import require_known
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
-from albp_rllib.plots.gantt_charts import gantt_by_order, gantt_by_station, gantt_by_task
+from albp_rllib.plots.gantt_charts import (
+    gantt_by_operator,
+    gantt_by_order,
+    gantt_by_station,
+    gantt_by_task,
+)
 from albp_rllib.plots.graph import graph_chart
 from albp_rllib.plots.loads import load_chart
 from albp_rllib.plots.order_table import order_table
@@ -42,7 +47,8 @@ def write_gantt(
             lateness and the set-ups are worked out from them.
         path: A .png or .svg file gets one chart, and an .html file a report with all of them.
         state: The chart begins at this state.
-        view: The one chart is "stations", "orders", "tasks", "resources", "loads" or "graph".
+        view: The one chart is "stations", "orders", "tasks", "operators", "resources", "loads" or
+            "graph".
         colour: The colours tell "order" or "product" apart. By default they go by order while there
             are enough of them.
 
@@ -115,6 +121,7 @@ def _graph(picture: Picture) -> Figure:
 _VIEWS: dict[ScheduleView, tuple[str, Callable[[Picture], Figure]]] = {
     "stations": ("By station", gantt_by_station),
     "orders": ("By order", gantt_by_order),
+    "operators": ("By operator", gantt_by_operator),
     "resources": ("Resources", resource_chart),
     "loads": ("Station loads", _loads),
     "tasks": ("By task", gantt_by_task),

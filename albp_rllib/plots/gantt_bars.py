@@ -19,7 +19,7 @@ Placed = Sequence[tuple[ScheduledTask, int]]
 _SLIVER = 0.025  # inches
 
 
-def draw_tasks(frame: Frame, placed: Placed) -> list[Box]:
+def draw_tasks(frame: Frame, placed: Placed, with_setups: bool = True) -> list[Box]:
     """Returns their boxes, which have no labels yet."""
     boxes = [_box(frame, entry, row) for entry, row in placed]
     bars = [box for box in boxes if box.width]
@@ -32,7 +32,7 @@ def draw_tasks(frame: Frame, placed: Placed) -> list[Box]:
         canvas.draw_boxes(frame.axes, deep, 0.7 if frame.row_height < 0.12 else 0, grey=False)
     if frame.picture.critical:
         frame.marks.insert(0, Patch(fc="white", ec=ALERT, lw=1.6, label="critical path"))
-    _setups(frame, placed)
+    _setups(frame, placed if with_setups else [])
     frame.explain_waist(bars, "paused")
     _overdue(frame, placed)
     # Low in the row, since a milestone takes no slot and would hide the label of a bar.

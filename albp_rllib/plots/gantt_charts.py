@@ -18,7 +18,7 @@ from albp_rllib.plots.gantt_frame import Frame
 from albp_rllib.plots.open_time import gaps
 from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.tasks import labels
-from albp_rllib.plots.timeline import Timeline
+from albp_rllib.plots.timeline import Timeline, lanes_of
 
 _EMPTY_SLOTS_SHOWN = 4
 _MOST_TASK_ROWS = 380
@@ -42,6 +42,24 @@ def gantt_by_station(picture: Picture) -> Figure:
     placed = [(entry, top[entry.station] + timeline.lanes[entry.id]) for entry in timeline.entries]
     label_with_tasks(frame, draw_tasks(frame, placed))
     draw_due_strip(frame)
+    return frame.finish()
+
+
+def gantt_by_operator(picture: Picture) -> Figure:
+    """A row for each resource with skills, with a lane for each task that it has at once."""
+    timeline, placed = picture.timeline, list[tuple[ScheduledTask, int]]()
+    names, edges = [own.id for own in timeline.line.resources if own.skills], [0]
+    for name in names:
+        own = [e for e in timeline.entries if e.end > e.start and timeline.task(e).needs.get(name)]
+        lanes = lanes_of(own)
+        placed += [(entry, edges[-1] + lane) for entry, lane in zip(own, lanes, strict=True)]
+        edges.append(edges[-1] + max(lanes, default=0) + 1)
+    frame = Frame(picture, edges[-1], 0.22 if edges[-1] > 25 else 0.38, _width(timeline))
+    rows = list(zip(names, edges, edges[1:], strict=False))
+    frame.name_rows([(upper + lower) / 2 for _, upper, lower in rows], names)
+    frame.axes.hlines(edges[1:-1], *frame.span, color=FAINT, linewidth=0.8, zorder=1)
+    frame.shade([Band(timeline.hours(None, (name,)), upper, lower) for name, upper, lower in rows])
+    label_with_tasks(frame, draw_tasks(frame, placed, with_setups=False))
     return frame.finish()
 
 

@@ -1,6 +1,5 @@
 """A schedule arranged for drawing: its lanes, set-ups, open hours and orders."""
 
-from collections import defaultdict
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -25,6 +24,15 @@ class PlacedSetup(NamedTuple):
     time: float
     start: float
     end: float
+
+
+def lanes_of(entries: list[ScheduledTask]) -> list[int]:
+    """For each of the entries, which are sorted by their start, the first lane that is free."""
+    ends, lanes = list[float](), []
+    for entry in entries:
+        lanes.append(next((i for i, end in enumerate(ends) if end <= entry.start), len(ends)))
+        ends[lanes[-1] : lanes[-1] + 1] = [entry.end]
+    return lanes
 
 
 class Timeline:
@@ -112,14 +120,10 @@ class Timeline:
     @cached_property
     def lanes(self) -> dict[str, int]:
         """For each task, the first slot of its station that is free when it starts."""
-        ends: dict[str, list[float]] = defaultdict(list)
         lanes = dict.fromkeys((entry.id for entry in self.entries), 0)
-        for entry in self.entries:
-            if entry.end > entry.start:
-                slots = ends[entry.station]
-                lane = next((i for i, end in enumerate(slots) if end <= entry.start), len(slots))
-                slots[lane : lane + 1] = [entry.end]
-                lanes[entry.id] = lane
+        for here in self.case.by_station.values():
+            lasting = [entry for entry in here if entry.end > entry.start]
+            lanes.update(zip((entry.id for entry in lasting), lanes_of(lasting), strict=True))
         return lanes
 
     def due(self, entry: ScheduledTask) -> float | None:

@@ -7,7 +7,7 @@ from albp_rllib.formats.outputs import require_file_name
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 
-ScheduleView = Literal["stations", "orders", "tasks", "resources", "loads", "graph"]
+ScheduleView = Literal["stations", "orders", "tasks", "operators", "resources", "loads", "graph"]
 Colouring = Literal["order", "product"]
 BalanceView = Literal["loads", "layout", "graph"]
 
@@ -25,4 +25,6 @@ def lacking(line: Line, view: ScheduleView) -> str | None:
     """What the view shows, if the line has none of it."""
     if view == "orders" and not line.orders and all(task.due is None for task in line.tasks):
         return "orders or due dates"
+    if view == "operators" and not any(resource.skills for resource in line.resources):
+        return "resources with skills"
     return "resources" if view == "resources" and not line.resources else None

@@ -10,7 +10,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import LateTask
 from albp_rllib.model.state import State
 from albp_rllib.model.state_warnings import state_warnings
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact_start import plan_of
 from albp_rllib.solvers.reacting import (
@@ -24,6 +24,11 @@ from albp_rllib.solvers.reacting import (
 class Start(BaseModel):
     id: str
     station: str
+    crew: dict[str, list[str]] | None = Field(
+        default=None,
+        description="Who fills each skill that the task needs. Report it with the running task.",
+        exclude_if=lambda crew: crew is None,
+    )
 
 
 class SetUp(BaseModel):
@@ -88,4 +93,7 @@ def _set_up(problem: Problem, plan: Plan, task: int) -> SetUp:
 
 
 def _starts(problem: Problem, plan: Plan) -> list[Start]:
-    return [Start(id=task, station=station) for task, station in starting_now(problem, plan)]
+    tasks = problem.expanded.tasks
+    crews = {tasks[j].id: crew_in(problem, plan, j) for j in plan.crew.nonzero()[0]}
+    starting = starting_now(problem, plan)
+    return [Start(id=task, station=station, crew=crews.get(task)) for task, station in starting]

@@ -24,7 +24,16 @@ def plan_of(problem: Problem, schedule: Schedule) -> Plan:
     for entry in schedule.tasks:
         plan.station[tasks[entry.id]] = stations[entry.station]
         plan.start[tasks[entry.id]] = problem.to_ticks(entry.start)
-    return timed(problem, plan.station, plan.start)
+    return timed(problem, plan.station, plan.start, crews_in(problem, schedule))
+
+
+def crews_in(problem: Problem, schedule: Schedule) -> Integers:
+    """Each task's crew in the schedule, where that still fills its skills; else 0."""
+    crews = np.zeros(len(problem.done), np.int64)
+    if named := {entry.id: entry.crew for entry in schedule.tasks if entry.crew}:
+        for number, task in enumerate(problem.expanded.tasks):
+            crews[number] = problem.crews.numbered(number, named.get(task.id))
+    return crews
 
 
 def first_plan(problem: Problem) -> Plan | None:
@@ -49,5 +58,6 @@ def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | N
 
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
-    """An earlier plan's stations and its order on each, with each task as early as it can be."""
-    return build(problem, in_order_of(problem, earlier.start), earlier.station, in_order=True)
+    """An earlier plan's stations, crews and sequences, with each task as early as it can be."""
+    order = in_order_of(problem, earlier.start)
+    return build(problem, order, earlier.station, in_order=True, crews=earlier.crew)

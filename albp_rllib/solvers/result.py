@@ -16,7 +16,7 @@ from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
-from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.model.timing.plans import Plan, costs_of, crew_in
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
 
@@ -90,7 +90,7 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     order = np.lexsort((plan.station, plan.start))
     order, has_quantities = order[~problem.done[order]], line.is_version_3
     for task, station, start, end, setup in np.stack(
-        [order, *(part[order] for part in plan)], 1
+        [order, *(part[order] for part in plan[:4])], 1
     ).tolist():
         # Copying is several times quicker than any of pydantic's constructors.
         entries.append(entry := _BLANK.__copy__())
@@ -100,6 +100,7 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
         )
         if has_quantities:
             entry.__dict__["quantity"] = line.tasks[task].quantity
+            entry.__dict__["crew"] = crew_in(problem, plan, task)
         if line.clock:
             entry.__dict__.update(start_at=date(entry.start), end_at=date(entry.end))
     return entries

@@ -5,17 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
-from albp_rllib.model.timing.builder import (
-    ANY,
-    Limits,
-    Taken,
-    allocate_taken,
-    clear_taken,
-    limits_of,
-    place,
-    take,
-)
+from albp_rllib.model.timing.builder import ANY, clear_taken, place, take
 from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 
@@ -28,6 +20,8 @@ class Sequence(NamedTuple):
     kept: Integers
     stations: Integers
     """For each task its earlier station, or ANY."""
+    crews: Integers
+    """For each task its earlier crew, or 0."""
     new: Integers
     ahead_until: Integers
     """For each kept task: a new task goes ahead of it if it can start by this time on any station.
@@ -50,7 +44,7 @@ def _shift(
     """`soonest` keeps each new task's last start that was tried, or NEVER once it is placed."""
     clear_taken(limits, taken)
     for task in sequence.kept:
-        if not _place_kept(timing, limits, taken, task, sequence.stations[task], plan):
+        if not _place_kept(timing, limits, taken, task, sequence, plan):
             return False
         may_wait = (
             timing.tasks[task].running_on == UNABLE and sequence.ahead_until[task] != NOT_AHEAD
@@ -58,12 +52,12 @@ def _shift(
         for new in sequence.new[: len(sequence.new) * may_wait]:
             is_due = soonest[new] <= max(plan.start[task], sequence.ahead_until[task])
             if soonest[new] < NEVER and is_due and _is_ready(timing, plan, new, task):
-                if not _place(timing, limits, taken, new, ANY, plan):
+                if not _place(timing, limits, taken, new, ANY, 0, plan):
                     return False
                 if _goes_ahead(plan, new, task, sequence.ahead_until[task]):
                     take(timing, limits, taken, new, plan)
                     soonest[new] = NEVER
-                    if not _place_kept(timing, limits, taken, task, sequence.stations[task], plan):
+                    if not _place_kept(timing, limits, taken, task, sequence, plan):
                         return False
                 else:
                     soonest[new], plan.station[new] = plan.start[new] - plan.setup[new], UNABLE
@@ -74,7 +68,7 @@ def _shift(
         station.not_before = 0
     for new in sequence.new:
         if soonest[new] < NEVER:
-            if not _place(timing, limits, taken, new, ANY, plan):
+            if not _place(timing, limits, taken, new, ANY, 0, plan):
                 return False
             take(timing, limits, taken, new, plan)
     return True
@@ -82,25 +76,29 @@ def _shift(
 
 @kernel
 def _place(
-    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, plan: Plan
+    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, wish: int, plan: Plan
 ) -> bool:
+    plan.crew[task] = wish
     return place(timing, limits, taken, task, station, plan)
 
 
 @inline
 def _place_kept(
-    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, plan: Plan
+    timing: Timing, limits: Limits, taken: Taken, task: int, sequence: Sequence, plan: Plan
 ) -> bool:
-    """On its own station if it still fits there. A milestone has no turn to wait for."""
+    """With its own station and crew if it still fits there. A milestone has no turn to wait for."""
+    station, crew = sequence.stations[task], sequence.crews[task]
     if station != ANY:
         turn = taken.stations[station].not_before
         if timing.duration[task, station] == 0:
             taken.stations[station].not_before = 0
-        fits = _place(timing, limits, taken, task, station, plan)
+        fits = _place(timing, limits, taken, task, station, -crew, plan)
+        if crew and not fits:
+            fits = _place(timing, limits, taken, task, station, crew, plan)
         taken.stations[station].not_before = turn
         if fits:
             return True
-    return _place(timing, limits, taken, task, ANY, plan)
+    return _place(timing, limits, taken, task, ANY, crew, plan)
 
 
 @inline

@@ -11,7 +11,7 @@ from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.solvers.exact_start import cheapest_on_time, most_urgent_first
+from albp_rllib.solvers.exact_start import cheapest_on_time, crews_in, most_urgent_first
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 from albp_rllib.solvers.shifting import NOT_AHEAD, Sequence, shifted
 
@@ -22,7 +22,7 @@ _MOST_STEPS, _STEPS_A_TASK = 40_000_000, 100
 
 
 def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
-    """The `shifted` method keeps the earlier schedule's stations, and its sequence on each."""
+    """The `shifted` method keeps the earlier schedule's stations, sequences and crews."""
     began = perf_counter()
     if (plan := cheapest_on_time(problem, [in_earlier_sequence(problem, earlier)])) is None:
         note = "the earlier sequence misses a deadline or a station's closing; search from it"
@@ -43,7 +43,7 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     starts, stations = _places(problem, earlier)
     kept = _by_start(problem, starts)
     kept = kept[starts[kept] != _NEW]
-    plan = shifted(problem, Sequence(kept, stations, kept[:0], starts))
+    plan = shifted(problem, Sequence(kept, stations, crews_in(problem, earlier), kept[:0], starts))
     rounds = _new_orders(problem, starts == _NEW)
     steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
     places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
@@ -86,7 +86,8 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
         overrun = sum((own.end - problem.deadline).clip(min=0).tolist())
         return overrun, plan_cost(problem, own) * problem.goal.has_due_dates
 
-    plans = (shifted(problem, Sequence(kept, plan.station, new, limit)) for limit in limits())
+    sequences = (Sequence(kept, plan.station, plan.crew, new, limit) for limit in limits())
+    plans = (shifted(problem, sequence) for sequence in sequences)
     return min(filter(None, plans), key=standing, default=None)
 
 

@@ -9,7 +9,7 @@ import pytest
 from fastapi.testclient import TestClient
 from hypothesis import given, settings
 
-from albp_rllib import InputError, LineBuilder, check, draw, read_line, solve
+from albp_rllib import InputError, LineBuilder, check, draw, read_line, read_state, solve, state_at
 from albp_rllib.formats.documents import read_document, read_schedule, write_line
 from albp_rllib.formats.schemas import schemas
 from albp_rllib.formats.tables.results import write_schedule_table
@@ -29,6 +29,9 @@ def test_the_stored_samples_use_every_key_and_open_whole():
     schedule = read_schedule(SAMPLES / "schedule-3.json")
     assert schedule.to_dict() == read_document(SAMPLES / "schedule-3.json")
     assert (check(line, schedule), len(schedule.purchases)) == ([], 1)
+    state = read_state(SAMPLES / "state-3.json", line)
+    assert state == state_at(line, schedule, 30)
+    assert state.running[0].crew == {"cnc": ["ann"]}
 
 
 @settings(max_examples=25)
@@ -50,6 +53,8 @@ def test_the_builder_makes_the_factory_of_the_manual(tmp_path):
     builder.add_calendar("early", {"mon-fri": "06:00-14:00"}, overtime=saturday)
     builder.add_calendar("late", {"mon-fri": "14:00-22:00"})
     builder.add_resource("fitters", kind="reusable", staffing={"early": 3, "late": 1})
+    builder.add_resource("ann", 1, kind="reusable", calendar="early", skills=["cnc", "paint"])
+    builder.add_resource("bob", 1, kind="reusable", calendar="late", skills="paint")
     builder.add_resource("casting", 4, lead_time=1440)
     builder.add_station("mill", calendar="early")
     builder.add_station("bench", capacity=3)
@@ -57,10 +62,14 @@ def test_the_builder_makes_the_factory_of_the_manual(tmp_path):
     builder.add_station("booth", family="white", setup=changes)
     builder.add_task("sign", {"booth": 20}, family="black")
     builder.add_product("housing", stock=5)
-    builder.add_task("10", {"mill": 11}, fixed=45, product="housing", needs={"casting": 1})
+    builder.add_task(
+        "10", {"mill": 11}, fixed=45, product="housing", needs={"casting": 1, "cnc": 1}
+    )
     builder.add_product("gearbox")
     builder.add_task("10", {"bench": 18}, product="gearbox", needs={"housing": 1, "fitters": 1})
-    builder.add_task("20", fixed={"booth": 90}, product="gearbox", after="10", family="white")
+    builder.add_task(
+        "20", fixed={"booth": 90}, product="gearbox", after="10", family="white", needs={"paint": 1}
+    )
     builder.add_order("A", "gearbox", 12, due="2027-03-02")
     line = builder.build()
     assert line == read_line(path)
@@ -121,7 +130,9 @@ def test_the_report_draws_every_chart_of_a_factory(tmp_path):
     schedule = read_schedule(SAMPLES / "schedule-3.json").with_line(sample())
     draw(schedule, path := tmp_path / "plan.html")
     page = path.read_text()
-    assert "of its staffing in use" in page and "one unit of housing" in page
+    assert all(
+        text in page for text in ("of its staffing in use", "one unit of housing", "By operator")
+    )
 
 
 def test_the_service_schedules_and_dispatches_a_factory():
@@ -133,4 +144,4 @@ def test_the_service_schedules_and_dispatches_a_factory():
         "albp-schedule/3",
         "casting",
     )
-    assert started
+    assert started == [{"id": "S/1/10", "station": "mill", "crew": {"cnc": ["ann"]}}]

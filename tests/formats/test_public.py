@@ -95,7 +95,7 @@ def test_a_fault_is_named(saved, name, old, new, message):
 
 
 def test_reads_the_first_file_of_every_public_set(benchmarks):
-    refusals = {"two_sided": "<task directions> is not supported", "skills": "unknown key 'skills'"}
+    refusals = {"two_sided": "<task directions> is not supported"}
     for folder in filter(lambda path: path.is_dir(), benchmarks.iterdir()):
         path = min(path for path in folder.rglob("*") if path.is_file() and path.suffix != ".csv")
         if folder.name in refusals:

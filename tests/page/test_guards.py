@@ -132,7 +132,9 @@ def test_uploads_have_the_readers_limits_and_are_not_kept(http, scratch):
     assert json.loads(refused.text.splitlines()[-1])["data"]["detail"].startswith(
         "tasks.csv: row 2"
     )
-    assert [path for path in scratch.rglob("*") if "albp" in path.name] == []
+    # The server keeps its policy in a folder of its own for as long as it runs.
+    left = [path.name for path in scratch.rglob("*") if not path.name.startswith("albp-serving-")]
+    assert [name for name in left if "albp" in name or name in ("tasks.csv", "plan.xlsx")] == []
 
 
 def test_a_faulty_schedule_is_not_written(http):

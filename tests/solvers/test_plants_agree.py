@@ -21,7 +21,7 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact_start import first_plan, is_on_time
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
-from tests.brute_force import least_cost
+from tests.brute_force import least_cost, possible_crews
 from tests.engine.test_simulator import best_reachable, random_runs, started
 from tests.plants import ALL_FEATURES, FEATURES, plant_situations, plants
 
@@ -32,10 +32,15 @@ def best_built(problem):
     running = [task for task in problem.order if problem.running_on[task] != UNABLE]
     rest = [task for task in problem.order if task not in running]
     choices = [np.flatnonzero(row != UNABLE).tolist() or [0] for row in problem.duration]
-    best = NEVER
-    for order, stations in product(permutations(rest), product(*choices)):
+    teams = [
+        {problem.crews.numbered(j, crew) for crew in possible_crews(problem.expanded, task)} - {0}
+        for j, task in enumerate(problem.expanded.tasks)
+    ]
+    best, all_crews = NEVER, list(product(*(own or {0} for own in teams)))
+    for order, stations, crews in product(permutations(rest), product(*choices), all_crews):
         if all(set(problem.predecessors[j]) <= {*running, *order[:k]} for k, j in enumerate(order)):
-            plan = build(problem, np.array([*running, *order], dtype=int), np.array(stations))
+            listed = np.array([*running, *order], dtype=int)
+            plan = build(problem, listed, np.array(stations), crews=np.array(crews))
             if plan and is_on_time(problem, plan):
                 best = min(best, plan_cost(problem, plan))
     return best

@@ -80,11 +80,11 @@ def _next_bidder(tables: Tables, state: State, scratch: Scratch) -> int:
         if status.must_bid:
             return first
         # The check: an earlier commitment may have taken this bid's crew, tools or parts.
-        start, end, setup = placing.times_of(tables, state, status.bid_mode)
-        if start != status.bid_start:
+        times = placing.times_of(tables, state, status.bid_mode)
+        if times[0] != status.bid_start:
             status.must_bid = True
             return NONE
-        task = placing.enter(tables, state, status.bid_mode, start, end, setup)
+        task = placing.enter(tables, state, status.bid_mode, times)
     placing.advance(tables, state, scratch, task)
     return NONE
 

@@ -34,7 +34,7 @@ def make_offers(
         for place in range(status.kept):
             offer = scratch.offers[count]
             offer.mode = queue[place]
-            offer.start, offer.end, offer.setup = times_of(tables, state, offer.mode)
+            offer.start, offer.end, offer.setup, _ = times_of(tables, state, offer.mode)
             if offer.end < NEVER:
                 count += 1
             else:

@@ -34,6 +34,7 @@ def clear(tables: Tables, state: State) -> None:
         status.next_lot = status.last_lot = NONE
         status.parts_ready, state.plan.station[task] = clock.open_now, UNABLE
         state.plan.start[task] = state.plan.end[task] = state.plan.setup[task] = 0
+        state.plan.crew[task] = 0
     for order in range(len(state.orders)):
         state.orders[order].work_left = book.orders[order].work
         state.orders[order].priced_work_left = book.orders[order].priced_work
@@ -43,21 +44,21 @@ def clear(tables: Tables, state: State) -> None:
 
 
 @inline
-def times_of(tables: Tables, state: State, mode: int) -> tuple[int, int, int]:
-    """The start, end and set-up that a queued task would get on that station now."""
+def times_of(tables: Tables, state: State, mode: int) -> tuple[int, int, int, int]:
+    """The start, end, set-up and crew that a queued task would get on that station now."""
     timing, limits, book = tables
     task, station = book.modes[mode].task, book.modes[mode].station
     ready = max(state.modes[mode].arrival, state.stations[station].turn)
     ready = max(ready, supplied_at(timing, limits, state.taken, task))
-    return times_on(timing, limits, state.taken, task, station, ready)
+    return times_on(timing, limits, state.taken, task, station, ready, 0)
 
 
 @inline
-def enter(tables: Tables, state: State, mode: int, start: int, end: int, setup: int) -> int:
-    """Write a mode's times into the plan, and return its task for `advance`."""
+def enter(tables: Tables, state: State, mode: int, times: tuple[int, int, int, int]) -> int:
+    """Write a mode's `times_of` into the plan, and return its task for `advance`."""
     task, plan = tables.book.modes[mode].task, state.plan
-    plan.station[task], plan.setup[task] = tables.book.modes[mode].station, setup
-    plan.start[task], plan.end[task] = start, end
+    plan.station[task] = tables.book.modes[mode].station
+    plan.start[task], plan.end[task], plan.setup[task], plan.crew[task] = times
     return task
 
 

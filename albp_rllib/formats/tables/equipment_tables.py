@@ -6,7 +6,7 @@ from albp_rllib.formats.notices import warn
 from albp_rllib.formats.tables.book import EMPTY_MAP, Book, Item, given, merged
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.quantities import BLANKS
-from albp_rllib.formats.tables.references import Ids, label
+from albp_rllib.formats.tables.references import Ids, label, names_in
 from albp_rllib.formats.tables.setup_table import Setup, read_setups, setup_time
 from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
@@ -71,10 +71,21 @@ def read_resources(book: Book, total_needs: dict[str, float]) -> list[Item]:
             **_hours(book, table, row),
             deliveries=deliveries.get(name),
             staffing=table.get(row, "staffing", staffing),
+            skills=table.get(row, "skills", skills_in),
             lead_time=table.get(row, "lead time", book.quantities.time),
         )
         for name, row in book.named["resources"].items()
     ]
+
+
+def skills_in(cell: str, _: Column) -> list[str]:
+    return [] if cell.casefold() in BLANKS else names_in(cell)
+
+
+def named_skills(book: Book) -> list[str]:
+    table = book.tables.get("resources")
+    cells = table.cells("skills") if table else ()
+    return [skill for cell in cells if cell.casefold() not in BLANKS for skill in names_in(cell)]
 
 
 def _deliveries(book: Book) -> dict[str | None, list[list[Any]]]:

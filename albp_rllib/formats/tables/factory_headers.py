@@ -23,7 +23,8 @@ FACTORY: dict[str, Vocabulary] = PLANT | {
     "tasks": FACTORY_TASKS,
     "stations": PLANT["stations"].extended(_OVERTIME, dated=("overtime",)),
     "resources": PLANT["resources"].extended(
-        _OVERTIME | {"staffing": "staffing", "lead time": "lead time"}, dated=("overtime",)
+        _OVERTIME | {"staffing": "staffing", "lead time": "lead time", "skills": "skills, skill"},
+        dated=("overtime",),
     ),
     "calendars": PLANT["calendars"].extended(_OVERTIME, dated=("overtime",)),
     "orders": PLANT["orders"].extended({"for stock": "for stock", "after": "after, after orders"}),

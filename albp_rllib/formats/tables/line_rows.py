@@ -50,6 +50,7 @@ def _tasks(line: Line) -> Rows:
     is_shared = not all(by_station)
     components, is_factory = components_of(line), _is_factory(line)
     needed = [r.id for r in line.resources] + [p.id for p in line.products if p.id in components]
+    needed += dict.fromkeys(skill for resource in line.resources for skill in resource.skills)
     ids = {task.id.casefold() for _, task in work}
     nothing = next((word for word in ("none", "nil", "null") if word not in ids), None)
 
@@ -118,10 +119,11 @@ def _resources(line: Line) -> Rows:
         staffing = times_text(resource.staffing) if resource.staffing else None
         stock = None if staffing else resource.stock
         hours = resource.calendar, spans_text(resource.closed), spans_text(resource.overtime)
-        return [resource.id, resource.kind, stock, *hours, staffing, resource.lead_time]
+        skills = join_ids(resource.skills) or None
+        return [resource.id, resource.kind, stock, *hours, staffing, resource.lead_time, skills]
 
     header = ["id", "kind", "stock", "calendar", "closed", "overtime", "staffing", "lead time"]
-    rows: Rows = [[*header], *map(cells, line.resources)]
+    rows: Rows = [[*header, "skills"], *map(cells, line.resources)]
     return rows if _is_factory(line) else [row[: 5 if _is_plant(line) else 3] for row in rows]
 
 

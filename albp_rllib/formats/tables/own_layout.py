@@ -42,7 +42,8 @@ def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
 
 
 def refuse_schedule(tasks: Sheet, choices: Choices) -> None:
-    is_ours = tasks.rows and {*tasks.rows[0].cells} - _SCHEDULE_EXTRAS == _SCHEDULE
+    titles = {cell for row in tasks.rows[:1] for cell in row.cells if not cell.startswith("crew:")}
+    is_ours = titles - _SCHEDULE_EXTRAS == _SCHEDULE
     if is_ours and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
         raise _not_a_line("schedule")
 

@@ -162,9 +162,11 @@ DATED_SCHEDULE = _WithEitherTime(
     SCHEDULE.titles
     | {
         "setup": "setup",
+        "crew": "crew",
         "start_at": "start at, start date, starts at",
         "end_at": "end at, end date, ends at",
     },
     required=SCHEDULE.required,
+    keyed=("crew",),
     dated=("start", "end", "start_at", "end_at"),
 )

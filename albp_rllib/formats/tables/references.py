@@ -130,3 +130,9 @@ def loosely(name: str) -> str:
     if number := _NUMBER.fullmatch(name[:200]):
         return number[1] + (number[2] or "")
     return " ".join(name.casefold().split())
+
+
+def names_in(cell: str) -> list[str]:
+    """A list apart by commas or semicolons, where no ids are known to tell its parts."""
+    items = _ITEM.findall(cell)
+    return [name for quotes, item in items if (name := quotes.replace('""', '"') or item.strip())]

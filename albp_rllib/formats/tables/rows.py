@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from albp_rllib.formats.tables.references import join_ids
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
@@ -11,7 +12,7 @@ Rows = list[list[Cell]]
 
 
 def schedule_rows(schedule: Schedule, line: Line) -> Rows:
-    """Orders, set-ups and dates get their columns where the line has them."""
+    """Orders, set-ups, crews and dates get their columns where the line has them."""
     expanded, entries = expand(line), schedule.tasks
     names = {task.id: task.name for task in expanded.tasks}
     columns: dict[str, list[Cell]] = {
@@ -31,6 +32,9 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
     if any(station.setup for station in line.stations) or any(e.setup for e in entries):
         keys.append("setup")
     columns |= {key: [getattr(e, key) for e in entries] for key in keys}
+    for skill in dict.fromkeys(skill for task in expanded.tasks for skill in task.skills):
+        members = ((e.crew or {}).get(skill, []) for e in entries)
+        columns[f"crew:{skill}"] = [join_ids(own) or None for own in members]
     if line.clock:
         columns["start_at"] = [e.start_at or _date(line, e.start) for e in entries]
         columns["end_at"] = [e.end_at or _date(line, e.end) for e in entries]

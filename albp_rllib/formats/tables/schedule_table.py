@@ -12,7 +12,7 @@ from albp_rllib.formats.tables.headers import SCHEDULE, Column, Vocabulary
 from albp_rllib.formats.tables.moments import Moments, dates_of
 from albp_rllib.formats.tables.plant_headers import DATED_SCHEDULE
 from albp_rllib.formats.tables.quantities import BLANKS, Quantities
-from albp_rllib.formats.tables.references import WrittenIds
+from albp_rllib.formats.tables.references import WrittenIds, names_in
 from albp_rllib.formats.tables.sheet import Row, Sheet
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.model.errors import InputError
@@ -50,7 +50,9 @@ class _EntryReader:
             self.table.require(row, role)
         names = {role: self.table.get(row, role, ids.restored) for role, ids in self.ids.items()}
         setup = given(setup=self.table.get(row, "setup", self.quantities.time))
-        return names | self._times(row, "start") | self._times(row, "end") | setup
+        members = {str(column.key): column for column in self.table.keyed("crew")}
+        crew = given(crew=self.table.values(row, members, lambda cell, _: names_in(cell)) or None)
+        return names | self._times(row, "start") | self._times(row, "end") | setup | crew
 
     def _times(self, row: Row, role: str) -> dict[str, Any]:
         """Where a row has both the number and the date, the checker compares them."""

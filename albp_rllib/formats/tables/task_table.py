@@ -6,6 +6,7 @@ from functools import partial
 
 from albp_rllib.formats.source import require_size
 from albp_rllib.formats.tables.book import Book, Item, Times, given, merged, truth
+from albp_rllib.formats.tables.equipment_tables import named_skills
 from albp_rllib.formats.tables.headers import Column
 from albp_rllib.formats.tables.links import Link, UnsupportedLinkError, named_in, read_links
 from albp_rllib.formats.tables.network import Network
@@ -36,7 +37,8 @@ class Work:
         named = (table.get(row, "product", label) for row in table.rows if book.is_factory)
         self.components = set(filter(None, named))
         """The products that a column of needs may name."""
-        self.needs = book.keyed(table, "needs", "resources", also=sorted(self.components))
+        others = [*sorted(self.components), *named_skills(book)]
+        self.needs = book.keyed(table, "needs", "resources", also=others)
         require_size(len(table.rows), len(self.durations), len(self.needs))
         self.machines = Machines(book, table)
         self.steps = self._steps_by_product()

@@ -14,6 +14,8 @@ from albp_rllib.model.hours import ALWAYS, OpenHours, closed_in
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.plant_hours import PlantHours
 
+_MOST_SHARED_WEEKS = 200
+
 
 class StaffLevel(NamedTuple):
     """Tasks may hold more than `most` of a staffed resource only while `calendar` is open."""
@@ -86,6 +88,21 @@ class Shifts(NamedTuple):
         """The ends of dated closed spans, with NEVER if one has none, and both ends of overtime."""
         overtime = {time for hours in self.hours for span in hours.overtime for time in span}
         return overtime | {opens for hours in self.hours for _, opens in hours.closed}
+
+    def least_shared_a_week(self, resources: list[int]) -> Integers:
+        """For each calendar, the least weekly time above 0 that it shares with some of these."""
+        usual = [OpenHours(hours.week, hours.weekly) for hours in self.hours]
+        shared = {ALWAYS}
+        for own in {usual[calendar] for calendar in self.of_resource[resources]}:
+            shared |= {hours.shared_with(own) for hours in shared}
+            if len(shared) > _MOST_SHARED_WEEKS:
+                edges = sorted({t for hours in usual for span in hours.weekly for t in span})
+                return np.full(len(usual), np.diff(edges).min())
+        least = {
+            own: min(own.shared_with(other).open_a_week or NEVER for other in shared)
+            for own in set(usual)
+        }
+        return np.array([least[own] for own in usual])
 
     def too_long(self, duration: Integers) -> NDArray[np.bool_]:
         """[tasks, stations]: where no week or overtime has a span for the task to work in."""

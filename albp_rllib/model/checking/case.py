@@ -19,7 +19,10 @@ class Case:
         entries: Iterable[ScheduledTask],
         worked: Mapping[str, float] | None = None,
     ) -> None:
-        line = with_purchases(line, state)
+        entries = list(entries)
+        self.crews = {entry.id: entry.crew for entry in entries if entry.crew}
+        self.crews |= {name: run.crew for name, run in state.running.items() if run.crew}
+        line = with_purchases(line, state).with_crews(self.crews)
         self.line, self.state, self.worked = line, state, worked or {}
         self.tasks = {task.id: task for task in line.tasks}
         self.stations = {station.id: station for station in line.stations}

@@ -9,6 +9,7 @@ from albp_rllib.model.errors import listing
 from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.skills import crew_faults, members_of
 
 Use = tuple[ScheduledTask, float]
 
@@ -21,6 +22,17 @@ def station_faults(case: Case) -> Iterator[str]:
         for resource, limit in station.buffer.items():
             held = [(entry, case.tasks[entry.id].needs.get(resource, 0)) for entry in here]
             yield from _overuse(held, limit, f"the buffer of station {name!r} for {resource!r}")
+
+
+def skill_faults(case: Case) -> Iterator[str]:
+    """Whether the members are free and at work is checked with the other needs."""
+    skills_of = {resource.id: resource.skills for resource in case.line.resources}
+    for entry in case.entries:
+        needed, crew = case.tasks[entry.id].skills, case.crews.get(entry.id)
+        if crew or (needed and entry.end > entry.start):
+            yield from (f"task {entry.id!r}: {f}" for f in crew_faults(needed, crew, skills_of))
+        if entry.crew and members_of(entry.crew) != members_of(crew):
+            yield f"task {entry.id!r} is running, so it must keep {listing(members_of(crew))}"
 
 
 def stock_faults(case: Case) -> Iterator[str]:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from albp_rllib.model.generators import graphs
 from albp_rllib.model.generators.deadlines import add_deadlines
+from albp_rllib.model.generators.erp_plants import erp_plant
 from albp_rllib.model.generators.line_arrays import LineArrays, ResourceArrays
 from albp_rllib.model.generators.order_books import late_job_shop, order_book
 from albp_rllib.model.generators.plants import plant
@@ -305,6 +306,7 @@ FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "plant": plant,
     **{f"plant-{tasks}": partial(plant, tasks=tasks) for tasks in (50, 250, 500, 1000, 5000)},
     "varied_plant": varied_plant,
+    "erp_plant": erp_plant,
     "order_book": order_book,
     "late_job_shop": late_job_shop,
     "wide-500": wide,

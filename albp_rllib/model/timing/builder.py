@@ -1,67 +1,47 @@
 """The serial builder: a task order and stations in, a plan out."""
 
 from threading import Lock
-from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
+from albp_rllib.model.timing.crews import candidates_of
 from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.profiles import Profiles, allocate_profiles, clear, clear_from, hold
-from albp_rllib.model.timing.records import NONE, record, set_ranges
-from albp_rllib.model.timing.staff import enough_staff_from, levels_of
+from albp_rllib.model.timing.profiles import clear, hold
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing, needs_of, timing_of
 
 ANY = -1
 
-RESOURCE = record("profile first_supply end_supply first_level end_level")
-SUPPLY = record("time left")
-"""What remains of a consumable for the tasks that start before its next delivery."""
-STATION = record("previous free not_before")
-
-
-class Limits(NamedTuple):
-    """This says which profile tracks each limit. Profile i tracks the slots of station i."""
-
-    most: Integers  # [profiles]; NEVER where it cannot bind
-    resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
-    buffer: Integers  # [stations, resources]; NONE where it cannot bind
-    supplies: np.ndarray  # SUPPLY
-    levels: np.ndarray  # LEVEL
-
-
-class Taken(NamedTuple):
-    """What the tasks placed so far have taken."""
-
-    profiles: Profiles
-    supplies: np.ndarray  # SUPPLY
-    stations: np.ndarray  # [stations] STATION
-
 
 def build(
-    problem: Problem, order: Integers, stations: Integers | None = None, *, in_order: bool = False
+    problem: Problem,
+    order: Integers,
+    stations: Integers | None = None,
+    *,
+    in_order: bool = False,
+    crews: Integers | None = None,
 ) -> Plan | None:
     """Place each task as early as it fits among the earlier ones, whatever its deadline.
 
     `order` has the running tasks first, and every task after its predecessors. A task goes to its
     entry of `stations` or, without one, to where it ends soonest. It fills no gap on a station with
     set-ups and, with `in_order`, does not start before an earlier task of any station's.
-    None means that stations close for good too soon.
+    A task keeps its entry of `crews`, unless that is 0. None means that stations or crews close for
+    good too soon.
     """
     plan = Plan.blank(len(problem.done))
+    if crews is not None:
+        plan.crew[order] = -crews[order]
     chosen = np.full(len(problem.done), ANY) if stations is None else stations
     lock, taken = _scratch(problem)
     with lock:
         whole = _build(timing_of(problem), limits_of(problem), order, chosen, in_order, taken, plan)
     return plan if whole else None
-
-
-def allocate_taken(problem: Problem) -> Taken:
-    limits, uses = limits_of(problem), len(problem.done) + 2 * len(timing_of(problem).needs)
-    stations = np.empty(len(problem.capacity), STATION)
-    return Taken(allocate_profiles(limits.most, uses), limits.supplies.copy(), stations)
 
 
 @per_problem
@@ -76,29 +56,6 @@ def in_order_of(problem: Problem, *keys: np.ndarray) -> Integers:
     """
     order = np.lexsort((problem.position, *reversed(keys), problem.running_on == UNABLE))
     return order[~problem.done[order]]
-
-
-@per_problem
-def limits_of(problem: Problem) -> Limits:
-    tools, shared = problem.reusable, (problem.buffer < NEVER) & (problem.capacity > 1)[:, None]
-    # The order of its sequence keeps the tasks of a station with set-ups apart.
-    slots = np.where(
-        problem.capacity >= (problem.duration > 0).sum(axis=0), NEVER, problem.capacity
-    )
-    slots[list(problem.setups.tables)] = NEVER
-    most = np.concatenate([slots, problem.stock[tools], problem.buffer[shared]])
-    resources, buffer = np.zeros(len(tools), RESOURCE), np.full(shared.shape, NONE)
-    resources["profile"] = np.where(tools, len(problem.capacity) + tools.cumsum() - 1, NONE)
-    buffer[shared] = np.arange(len(problem.capacity) + tools.sum(), len(most))
-    supplies: list[list[tuple[int, int]]] = [[] for _ in tools]
-    for time, resource, amount in problem.deliveries:
-        own = supplies[resource] = supplies[resource] or [(0, problem.stock[resource])]
-        own.append((time, own[-1][1] + amount))
-    set_ranges(resources, "supply", [len(own) for own in supplies])
-    staffed = [level.resource for level in problem.shifts.levels]
-    set_ranges(resources, "level", np.bincount(staffed, minlength=len(tools)))
-    all_supplies = np.array([supply for own in supplies for supply in own], SUPPLY)
-    return Limits(most, resources, buffer, all_supplies, levels_of(problem))
 
 
 @entry
@@ -132,36 +89,47 @@ def clear_taken(limits: Limits, taken: Taken) -> None:
 
 @inline
 def place(timing: Timing, limits: Limits, taken: Taken, task: int, chosen: int, plan: Plan) -> bool:
-    """Enter the task in the plan, unless it fits nowhere. `take` then makes that final."""
-    supplied, plan.end[task] = supplied_at(timing, limits, taken, task), NEVER
+    """Enter the task in the plan, unless it fits nowhere. `take` then makes that final.
+
+    The crew that the plan has for it beforehand is the wish for `first_room`.
+    """
+    supplied, wish = supplied_at(timing, limits, taken, task), plan.crew[task]
+    plan.end[task] = NEVER
     for station in range(max(chosen, 0), len(taken.stations) if chosen == ANY else chosen + 1):
         if timing.duration[task, station] != UNABLE:
-            _try_station(timing, limits, taken, task, station, supplied, plan)
+            _try_station(timing, limits, taken, task, station, supplied, wish, plan)
     return plan.end[task] < NEVER
 
 
 @inline
 def _try_station(
-    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, plan: Plan
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    task: int,
+    station: int,
+    ready: int,
+    wish: int,
+    plan: Plan,
 ) -> None:
     """Put the task there, if it then ends sooner than where it is."""
     arrival = core.arrival(timing, plan.station, plan.end, task, station)
     ready, setup = _after_setup(timing, taken, task, station, max(ready, arrival))
     if ready + timing.duration[task, station] < plan.end[task]:
-        start, end = first_room(timing, limits, taken.profiles, task, station, ready)
+        start, end, crew = first_room(timing, limits, taken, task, station, ready, wish)
         if end < plan.end[task]:
             plan.station[task], plan.setup[task] = station, setup
-            plan.start[task], plan.end[task] = start, end
+            plan.start[task], plan.end[task], plan.crew[task] = start, end, crew
 
 
 @inline
 def times_on(
-    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int
-) -> tuple[int, int, int]:
-    """The start, end and set-up of a task whose parts and supplies are there at `ready`."""
+    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, wish: int
+) -> tuple[int, int, int, int]:
+    """The start, end, set-up and crew of a task whose parts and supplies are there at `ready`."""
     ready, setup = _after_setup(timing, taken, task, station, ready)
-    start, end = first_room(timing, limits, taken.profiles, task, station, ready)
-    return start, end, setup
+    start, end, crew = first_room(timing, limits, taken, task, station, ready, wish)
+    return start, end, setup, crew
 
 
 @inline
@@ -189,34 +157,6 @@ def supplied_at(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
 
 
 @inline
-def first_room(
-    timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, ready: int
-) -> tuple[int, int]:
-    """The first start and end from `ready` on that calendars, slots, tools and buffers allow."""
-    work, asked = timing.duration[task, station], ready
-    while True:
-        start = core.earliest_start(timing, task, station, ready)
-        end = core.end_of(timing, task, station, start)
-        if end >= NEVER or work == 0 or timing.tasks[task].running_on != UNABLE:
-            return start, end
-        ready = start
-        if limits.most[station] < NEVER:
-            ready = clear_from(profiles, station, 1, start, end, work)
-        for need in needs_of(timing, task):
-            own = limits.resources[need.resource]
-            for limit in (own.profile, limits.buffer[station, need.resource]):
-                if limit != NONE and ready == start:
-                    ready = clear_from(profiles, limit, need.amount, start, end, work)
-            if own.first_level < own.end_level and ready == start:
-                levels, span = limits.levels[own.first_level : own.end_level], (start, end)
-                ready = enough_staff_from(
-                    timing.calendars, levels, profiles, own.profile, need.amount, span, asked
-                )
-        if ready == start:
-            return start, end
-
-
-@inline
 def take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
     station, start, end = plan.station[task], plan.start[task], plan.end[task]
     if end > start:
@@ -225,6 +165,8 @@ def take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) ->
             hold(taken.profiles, station, 1, start, end)
     if core.changes_over(timing, task, station):
         taken.stations[station].previous = task
+    if plan.crew[task]:
+        _hold_crew(timing, limits, taken, task, plan)
     for need in needs_of(timing, task):
         own = limits.resources[need.resource]
         for limit in (own.profile, limits.buffer[station, need.resource]):
@@ -233,3 +175,11 @@ def take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) ->
         for supply in range(own.first_supply, own.end_supply - 1):
             if start < taken.supplies[supply + 1].time:
                 taken.supplies[supply].left -= need.amount
+
+
+@inline
+def _hold_crew(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
+    for bit, own in enumerate(candidates_of(timing, limits.skills, task)):
+        if plan.crew[task] >> bit & 1:
+            limit = limits.resources[own.resource].profile
+            hold(taken.profiles, limit, own.amount, plan.start[task], plan.end[task])

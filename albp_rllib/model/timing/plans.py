@@ -1,11 +1,13 @@
-"""Plans: every task's station, start, end and set-up, and what they cost."""
+"""Plans: every task's station, start, end, set-up and crew, and what they cost."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from albp_rllib.model.problem import UNABLE, Integers, Problem
-from albp_rllib.model.timing.core import changes_over, cost_of, end_of, setup_time
+from albp_rllib.model.skills import Crew
+from albp_rllib.model.timing.core import changes_over, cost_of, setup_time
+from albp_rllib.model.timing.crews import Skills, end_with, skills_of
 from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, timing_of
@@ -18,10 +20,11 @@ class Plan(NamedTuple):
     start: Integers
     end: Integers
     setup: Integers
+    crew: Integers  # as `Problem.crews` numbers them; 0 for a task that needs none
 
     @classmethod
     def blank(cls, tasks: int) -> "Plan":
-        parts = np.zeros((4, tasks), dtype=np.int64)
+        parts = np.zeros((5, tasks), dtype=np.int64)
         parts[0] = UNABLE
         return cls(*parts)
 
@@ -39,12 +42,19 @@ class Costs(NamedTuple):
     order_end: Integers  # [plans, orders]; -NEVER for one whose tasks all ended long ago
 
 
-def timed(problem: Problem, station: Integers, start: Integers) -> Plan:
-    """The plan with these stations and starts."""
-    plan = Plan(station, start, np.zeros_like(start), np.zeros_like(start))
+def timed(problem: Problem, station: Integers, start: Integers, crew: Integers) -> Plan:
+    """The plan with these stations, starts and crews."""
+    plan = Plan(station, start, np.zeros_like(start), np.zeros_like(start), crew)
     previous = np.full(len(problem.capacity), NONE)
-    _time(timing_of(problem), np.argsort(start, kind="stable"), previous, plan)
+    _time(timing_of(problem), skills_of(problem), np.argsort(start, kind="stable"), previous, plan)
     return plan
+
+
+def crew_in(problem: Problem, plan: Plan, task: int) -> Crew | None:
+    """As a document has it. A running task has the crew that the state gave it."""
+    if run := problem.situation.running.get(problem.expanded.tasks[task].id):
+        return run.crew
+    return problem.crews.named(task, plan.crew[task])
 
 
 def makespan_of(problem: Problem, plan: Plan) -> int:
@@ -64,11 +74,14 @@ def costs_of(problem: Problem, ends: Integers, setups: Integers) -> Costs:
 
 
 @entry
-def _time(timing: Timing, by_start: Integers, previous: Integers, plan: Plan) -> None:
+def _time(
+    timing: Timing, skills: Skills, by_start: Integers, previous: Integers, plan: Plan
+) -> None:
     for task in by_start:
         station = plan.station[task]
         if station != UNABLE:
-            plan.end[task] = end_of(timing, task, station, plan.start[task])
+            start, crew = plan.start[task], plan.crew[task]
+            plan.end[task] = end_with(timing, skills, task, station, start, crew)
             if changes_over(timing, task, station):
                 plan.setup[task] = setup_time(timing, station, previous[station], task)
                 previous[station] = task

@@ -6,10 +6,11 @@ import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.builder import Limits, Taken, first_room
 from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import NONE, record
+from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing
 
 NEIGHBOURS = record("before after")
@@ -45,10 +46,11 @@ def first_gap(
     task: int,
     station: int,
     ready: int,
-) -> tuple[int, int, int, int]:
+    wish: int,
+) -> tuple[int, int, int, int, int]:
     """The first place from `ready` on with room for the task and for the set-ups on both sides.
 
-    Returns the start, the end, the task before it or NONE, and the set-up time that this adds.
+    Returns the start, the end, the crew, the task before it or NONE, and the added set-up time.
     """
     work, before, after = timing.duration[task, station], sequences.stations[station].last, NONE
     while before != NONE and plan.start[before] >= ready + work:
@@ -61,11 +63,11 @@ def first_gap(
             back = 0 if after == NONE else core.setup_time(timing, station, task, after)
             if after == NONE or max(ready, free + setup) + work + back <= until:
                 set_up = max(ready, core.set_up_at(timing, station, free, setup))
-                start, end = first_room(timing, limits, taken.profiles, task, station, set_up)
+                start, end, crew = first_room(timing, limits, taken, task, station, set_up, wish)
                 if after == NONE:
-                    return start, end, before, setup
+                    return start, end, crew, before, setup
                 if end + back <= until and core.set_up_at(timing, station, end, back) <= until:
-                    return start, end, before, setup + back - plan.setup[after]
+                    return start, end, crew, before, setup + back - plan.setup[after]
         before, after = after, sequences.tasks[after].after
 
 

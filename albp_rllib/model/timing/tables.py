@@ -11,7 +11,7 @@ from albp_rllib.model.timing.records import NONE, record, set_ranges
 
 TASK = record(
     "release running_on pausable family order crews arrivals "
-    "first_link end_link first_need end_need"
+    "first_link end_link first_need end_need first_skill end_skill first_candidate end_candidate"
 )
 STATION = record("available calendar transport groups first_group first_setup")
 """`groups` is 0 on a station without set-ups."""
@@ -27,6 +27,8 @@ class Timing(NamedTuple):
     now: int
     makespan_weight: int
     setup_weight: int
+    last_event: int  # from then on, all calendars repeat each `week`
+    week: int
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     duration: Integers  # [tasks, stations]
@@ -64,10 +66,14 @@ def timing_of(problem: Problem) -> Timing:
     orders = np.zeros(len(goal.due), ORDER)
     orders["due"], orders["weight"], orders["ended"] = goal.due, goal.weight, goal.ended
     orders["penalty"] = goal.penalty
+    _add_demands(problem, tasks)
+    closings = (start for hours in shifts.hours for start, _ in hours.closed)
     return Timing(
         now=problem.now,
         makespan_weight=goal.makespan_weight,
         setup_weight=goal.setup_weight,
+        last_event=max([problem.last_event, *closings]),
+        week=max(hours.week for hours in shifts.hours),
         tasks=tasks,
         stations=stations,
         duration=problem.duration,
@@ -78,6 +84,16 @@ def timing_of(problem: Problem) -> Timing:
         orders=orders,
         calendars=build_calendars(shifts.hours),
     )
+
+
+def _add_demands(problem: Problem, tasks: np.ndarray) -> None:
+    """Tasks with the same demand share its ranges. The last entry stands for no demand."""
+    demands, own = problem.crews.demands, problem.crews.demand
+    sizes = {"skill": [len(d.skills) for d in demands]}
+    sizes["candidate"] = [len(d.candidates) for d in demands]
+    for name in sizes if demands else ():
+        ends = np.cumsum([*sizes[name], 0])
+        tasks[f"first_{name}"], tasks[f"end_{name}"] = (ends - [*sizes[name], 0])[own], ends[own]
 
 
 def _setups(problem: Problem, stations: np.ndarray) -> Integers:

@@ -10,6 +10,7 @@ from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 from albp_rllib.model.arrays.shifts import StaffLevel
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.solvers.exact.calendars import Unrolled
+from albp_rllib.solvers.exact.crews import crew_uses, skill_pools
 from albp_rllib.solvers.exact.variables import Option, Variables
 
 MOST_POOLS = 8
@@ -55,12 +56,15 @@ def free_from(variables: Variables, station: int) -> int:
 
 def add_reusable_resources(variables: Variables, calendars: Callable[[int], Unrolled]) -> None:
     problem = variables.problem
-    for resource in np.flatnonzero(problem.reusable):
+    in_crews = crew_uses(variables)
+    for pool, room in skill_pools(variables):
+        _share(variables, pool, room)
+    for resource in np.flatnonzero(problem.reusable).tolist():
         need = problem.need[:, resource]
         users = np.flatnonzero((need > 0) & ~problem.done).tolist()
-        uses = []
+        uses = in_crews[resource]
         if levels := [level for level in problem.shifts.levels if level.resource == resource]:
-            uses = list(_unavailable_staff(variables, calendars, levels))
+            uses += _unavailable_staff(variables, calendars, levels)
             users = [task for task in users if problem.running_on[task] == UNABLE]
         uses += [(span, int(need[task])) for task in users for span in _holding(variables, task)]
         _share(variables, uses, int(problem.stock[resource]))

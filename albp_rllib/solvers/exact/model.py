@@ -1,6 +1,6 @@
 """The whole line model for CP-SAT. It states every constraint apart from the timing core."""
 
-from functools import cache
+from functools import cache, reduce
 from math import inf
 
 import numpy as np
@@ -8,6 +8,7 @@ from ortools.sat.python.cp_model import CpSolver, LinearExpr
 
 from albp_rllib.model.arrays.ticks import NONE
 from albp_rllib.model.bounds import makespan_bound, tardiness_bound
+from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, timed
 from albp_rllib.model.timing.windows import windows
@@ -51,22 +52,26 @@ class ExactModel:
 
     def hint(self, plan: Plan) -> None:
         """Start the search from `plan`."""
-        self.variables.hint(Plan(plan.station, *(times // self.step for times in plan[1:])))
+        start, end, setup = (times // self.step for times in (plan.start, plan.end, plan.setup))
+        self.variables.hint(Plan(plan.station, start, end, setup, plan.crew))
 
     def plan(self, solver: CpSolver) -> Plan:
         plan, values = Plan.blank(len(self.problem.done)), list(solver.response_proto.solution)
         for task, choices in self.variables.presence.items():
             plan.station[task] = next(i for i, present in choices.items() if values[present.index])
             plan.start[task] = self.step * values[self.variables.start[task].index]
-        return timed(self.problem, plan.station, plan.start)
+        for task, chosen in self.variables.crew.items():
+            plan.crew[task] = sum(values[own.index] << bit for bit, own in enumerate(chosen))
+        return timed(self.problem, plan.station, plan.start, plan.crew)
 
     def _add_constraints(self, unrolled: int) -> LinearExpr:
         """Add every constraint, and return the total set-up time."""
         variables, problem = self.variables, self.variables.problem
 
         @cache
-        def calendar(index: int) -> Unrolled:
-            return Unrolled(variables, problem.shifts.hours[index], unrolled)
+        def calendar(*indices: int) -> Unrolled:
+            hours = reduce(OpenHours.shared_with, (problem.shifts.hours[own] for own in indices))
+            return Unrolled(variables, hours, unrolled)
 
         for task in problem.order:
             add_task(variables, calendar, task, unrolled)

@@ -146,6 +146,9 @@ def _parts(problem: Problem, unrolled: int) -> int:
     shifts, options = problem.shifts, problem.duration > 0
     parts = option_count(problem) + sum(map(len, problem.predecessors)) // 4
     parts += sum(int(options[:, station].sum()) ** 2 // 3 for station in problem.setups.tables)
+    parts += sum(
+        len(own.candidates) for task in problem.order if (own := problem.crews.of_task(task))
+    )
     if len(shifts.hours) == 1:
         return parts
     weeks = [(unrolled - problem.now) // own.week + 1 if own.week else 0 for own in shifts.hours]

@@ -7,10 +7,12 @@ from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing.windows import windows
+from albp_rllib.solvers.exact import crews
 from albp_rllib.solvers.exact.calendars import Unrolled
 from albp_rllib.solvers.exact.variables import Option, Variables
 
-Calendars = Callable[[int], Unrolled]
+Calendars = Callable[..., Unrolled]
+"""From the numbers of some calendars to the hours that they share."""
 
 
 def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from: int) -> None:
@@ -24,7 +26,13 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
         durations = {
             i: own[i].after_working(problem.now, t) - problem.now for i, t in durations.items()
         }
-    paused = [i for i in stations if pausable and not is_running and durations[i] and own[i].spans]
+    crew_hours = crews.possible_hours(problem, task)
+    hours = {
+        i: [calendars(problem.shifts.calendar(task, i), *of_crew) for of_crew in crew_hours]
+        for i in stations
+    }
+    paused = [i for i in stations if pausable and not is_running and durations[i]]
+    paused = [i for i in paused if any(shared.spans for shared in hours[i])]
 
     latest_end = int(min(window.latest_end[task], horizon - window.tail[task]))
     latest_start = latest_end - min(durations.values(), default=0)
@@ -38,13 +46,22 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
     )
     size = _add_interval(variables, task, list(durations.values()) or [0], bool(paused))
     _add_options(variables, task, durations, paused, size)
+    if demand := problem.crews.of_task(task):
+        crews.add_crew(variables, task, demand)
+    conditions = crews.conditions_of_hours(variables, task, crew_hours)
+    members = crews.members_by_calendar(variables, task)
     for station, present in variables.presence[task].items() if not is_running else ():
         length = min(durations[station], 1) if pausable else durations[station]
         _allow_starts(variables, own[station], task, station, length)
-        if station in paused:
-            worked = own[station].at_end(task) - own[station].at_start(task)
-            variables.model.add(worked == durations[station]).only_enforce_if(present)
-            _confine(variables, variables.end[task], own[station].ends(), task, present)
+        for calendar, literals in members.items() if length else ():
+            for is_member in literals:
+                starts = calendars(calendar).starts(length)
+                _confine(variables, variables.start[task], starts, task, [present, is_member])
+        for shared, given in zip(hours[station], conditions, strict=True):
+            if station in paused:
+                worked, both = shared.at_end(task) - shared.at_start(task), [present, *given]
+                variables.model.add(worked == durations[station]).only_enforce_if(both)
+                _confine(variables, variables.end[task], shared.ends(), task, both)
 
 
 def _add_interval(
@@ -109,15 +126,17 @@ def _allow_starts(
     if ready > problem.now or (length and own.spans):
         allowed = Domain(ready, NEVER)
         allowed = allowed.intersection_with(own.starts(length)) if length else allowed
-        _confine(variables, variables.start[task], allowed, task, variables.presence[task][station])
+        _confine(
+            variables, variables.start[task], allowed, task, [variables.presence[task][station]]
+        )
 
 
 def _confine(
-    variables: Variables, time: LinearExpr, allowed: Domain, task: int, present: IntVar
+    variables: Variables, time: LinearExpr, allowed: Domain, task: int, given: list[IntVar]
 ) -> None:
     variables.watch_the_clock()
     allowed = allowed.intersection_with(Domain(*variables.window[task]))
-    variables.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(present)
+    variables.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(given)
 
 
 def add_precedences(variables: Variables, task: int) -> None:

@@ -40,6 +40,8 @@ class Variables:
         self.interval: dict[int, IntervalVar] = {}
         self.presence: dict[int, dict[int, IntVar]] = {}
         """The literals are keyed by task, then by station."""
+        self.crew: dict[int, list[IntVar]] = {}
+        """For each task that needs skills, a literal for each of its candidates."""
         self.options: list[list[Option]] = [[] for _ in problem.capacity]
         self._stop = stop
         self._values: list[tuple[IntVar, Value]] = []

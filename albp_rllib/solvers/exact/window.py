@@ -44,7 +44,11 @@ class Window:
         """The whole plan with the window as CP-SAT leaves it. It may cost more than before."""
         part, whole, plan, kept = self.problem, self._whole, self._plan, self._kept
         starts = (plan.start[kept].clip(min=self._now) * whole.tick // part.tick) * ~part.done
-        hint = timed(part, np.where(part.done, UNABLE, plan.station[kept]), starts)
+        crews = [
+            _renumbered(whole, task, plan.crew[task], part, own) for own, task in enumerate(kept)
+        ]
+        stations = np.where(part.done, UNABLE, plan.station[kept])
+        hint = timed(part, stations, starts, np.array(crews, np.int64))
 
         def model(unrolled: int, stop: float) -> ExactModel:
             exact = ExactModel(part, unrolled=unrolled, stop=stop)
@@ -57,8 +61,10 @@ class Window:
         start, station, moved = plan.start * whole.tick, plan.station.copy(), self._is_freed[kept]
         start[kept[moved]] = found.plan.start[moved] * part.tick
         station[kept[moved]] = found.plan.station[moved]
-        order = in_order_of(whole, self._is_later, start)
-        return CpSatResult(build(whole, order, station), 0, found.proven)
+        order, crew = in_order_of(whole, self._is_later, start), plan.crew * ~self._is_later
+        for own in np.flatnonzero(moved):
+            crew[kept[own]] = _renumbered(part, own, found.plan.crew[own], whole, kept[own])
+        return CpSatResult(build(whole, order, station, crews=crew), 0, found.proven)
 
     def _numbers(self) -> dict[str, int]:
         return {task.id: number for number, task in enumerate(self._whole.expanded.tasks)}
@@ -119,6 +125,11 @@ class Window:
             else resource._replace(stock=from_milli(to_milli(resource.stock) - used[resource.id]))
             for resource in line.resources
         ]
+
+
+def _renumbered(source: Problem, task: int, crew: int, target: Problem, same_task: int) -> int:
+    """Each problem has its own order of a task's candidates."""
+    return target.crews.numbered(same_task, source.crews.named(task, crew))
 
 
 def _closed(problem: Problem, is_in: np.ndarray) -> np.ndarray:

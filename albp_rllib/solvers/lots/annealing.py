@@ -5,16 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.timing.builder import (
-    ANY,
-    Limits,
-    Taken,
-    allocate_taken,
-    clear_taken,
-    take,
-)
+from albp_rllib.model.timing.builder import ANY, clear_taken, take
 from albp_rllib.model.timing.core import lateness_cost
 from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.sequences import Sequences, allocate_sequences, clear_sequences, insert
@@ -134,12 +128,14 @@ def _decode(
         else:
             settings.work += 2
             chosen, price = walk.draft.chosen[task], settings.waste_price
+            wish = current.plan.crew[task]
             if not place_in_a_gap(
-                timing, limits, facts, walk.taken, walk.sequences, tried, task, chosen, price
+                timing, limits, facts, walk.taken, walk.sequences, tried, task, chosen, wish, price
             ):
                 return np.inf, 0, 0
             differs |= plan.start[task] != current.plan.start[task]
             differs |= plan.station[task] != current.plan.station[task]
+            differs |= plan.crew[task] != current.plan.crew[task]
         take(timing, limits, walk.taken, task, plan)
         setup = insert(timing, walk.sequences, plan, task, tried.inserted_after[task])
         end, owner = plan.end[task], timing.tasks[task].order

@@ -6,8 +6,9 @@ import numpy as np
 
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.builder import ANY, Limits, Taken, supplied_at, times_on
+from albp_rllib.model.timing.builder import ANY, supplied_at, times_on
 from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.sequences import Sequences, first_gap
@@ -32,6 +33,7 @@ def place_in_a_gap(
     decoded: Decoded,
     task: int,
     chosen: int,
+    wish: int,
     waste_price: float,
 ) -> bool:
     """Enter the task in the plan, unless it fits nowhere.
@@ -48,12 +50,13 @@ def place_in_a_gap(
         if ready + work + waste_price * work >= least:
             continue
         if core.changes_over(timing, task, station):
-            start, end, before, setup = first_gap(
-                timing, limits, taken, sequences, plan, task, station, ready
+            start, end, crew, before, setup = first_gap(
+                timing, limits, taken, sequences, plan, task, station, ready, wish
             )
         else:
-            start, end, setup = times_on(timing, limits, taken, task, station, ready)
+            start, end, setup, crew = times_on(timing, limits, taken, task, station, ready, wish)
         if end < NEVER and end + waste_price * (work + setup) < least:
             least, decoded.inserted_after[task] = end + waste_price * (work + setup), before
             plan.station[task], plan.start[task], plan.end[task] = station, start, end
+            plan.crew[task] = crew
     return least < np.inf

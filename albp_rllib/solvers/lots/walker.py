@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from albp_rllib.model.timing.builder import in_order_of, limits_of
+from albp_rllib.model.timing.builder import in_order_of
+from albp_rllib.model.timing.limits import limits_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import timing_of
 from albp_rllib.solvers.lots import moves

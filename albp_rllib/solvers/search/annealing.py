@@ -5,17 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.builder import (
-    Limits,
-    Taken,
-    clear_taken,
-    in_order_of,
-    limits_of,
-    place,
-    take,
-)
+from albp_rllib.model.timing.builder import clear_taken, in_order_of, place, take
 from albp_rllib.model.timing.core import cost_of
 from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.limits import Limits, Taken, limits_of
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
@@ -41,6 +34,8 @@ WITH_DUE_DATES, WITHOUT = (0.08, 0.03), (0.1, 0.2)
 END_WEIGHT = 0.2
 """What the mean end of all tasks counts, beside the cost."""
 SYNCS = 5
+CREW_SHARE, KEPT_CREWS, FRESH_CREWS = 1.0, 0.2, 0.2
+"""How often a move changes a crew, and the shares of moves that keep or choose anew all others."""
 
 WALK = record(
     "moves work fresh unsorted best_overrun best_cost",
@@ -71,8 +66,8 @@ class AnnealingWalker:
         self._moves_before = race.moves
         self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
         order = np.zeros(len(problem.order), np.int64)
-        chosen, key = np.zeros((2, tasks), np.int64)
-        trial = Trial(order.copy(), chosen, key, random_state(rng))
+        chosen, wish, key = np.zeros((3, tasks), np.int64)
+        trial = Trial(order.copy(), chosen, wish, key, random_state(rng))
         plan, tried, best = (Plan.blank(tasks) for _ in range(3))
         order_end = np.zeros(len(problem.goal.due), np.int64)
         copies = allocate_copies(problem, CHECKPOINTS + 1)
@@ -128,6 +123,7 @@ class AnnealingWalker:
         shares[[moves.FAMILY, moves.BATCH]] = 0.5 * bool(problem.setups.tables)
         shares[[moves.LOT, moves.TRADE]] = 0.6 * (1 < lots < len(tasks))
         shares[moves.ORDER] = 0.6 * (1 < orders < lots)
+        shares[moves.CREW] = CREW_SHARE * bool(problem.crews.demands)
         return shares.cumsum() / shares.sum()
 
 
@@ -147,6 +143,8 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
         for index, task in enumerate(state.order):
             trial.order[index], trial.key[task] = task, 2 * index
             trial.chosen[task] = state.plan.station[task]
+        if len(limits.skills.needs):
+            _wish_for_crews(state)
         kind, draw = 0, uniform(trial.random)
         while state.shares[kind] < draw:
             kind += 1
@@ -171,6 +169,15 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
             walk.fresh = min(walk.fresh, first // _stride(count) + 1)
             walk.energy, walk.unsorted = energy, walk.unsorted + 1
     return improved
+
+
+@inline
+def _wish_for_crews(state: Annealing) -> None:
+    """Tasks mostly prefer their crews. Only if they insist can one wait for a certain person."""
+    draw = uniform(state.trial.random)
+    sign = -1 if draw < KEPT_CREWS else 0 if draw < KEPT_CREWS + FRESH_CREWS else 1
+    for task in state.order:
+        state.trial.wish[task] = sign * state.plan.crew[task]
 
 
 @inline
@@ -206,10 +213,12 @@ def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int
             walk.fresh += 1
         if index >= first:
             walk.work += 1
+            state.tried.crew[task] = state.trial.wish[task]
             if not place(timing, limits, taken, task, state.trial.chosen[task], state.tried):
                 return index
             differs |= state.tried.start[task] != state.plan.start[task]
             differs |= state.tried.station[task] != state.plan.station[task]
+            differs |= state.tried.crew[task] != state.plan.crew[task]
             if index == final and not differs:
                 return index
         take(timing, limits, taken, task, state.tried)

@@ -1,4 +1,4 @@
-"""Moves on a list. Each changes the trial's order or stations, and returns its first change."""
+"""Moves on a list. Each changes the trial, and returns the place of its first change."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from albp_rllib.model.timing.tables import Timing, links_of
 from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts, sort_by
 
-TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE = range(9)
-KINDS = 9
+TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE, CREW = range(10)
+KINDS = 10
 FREED_SHARE = 0.5
 """Of the moves, those that let the moved tasks go to whichever station ends them soonest."""
 
@@ -24,6 +24,7 @@ class Trial(NamedTuple):
 
     order: Integers
     chosen: Integers  # [tasks]: a station, or ANY
+    wish: Integers  # [tasks]: for its crew, as `first_room` takes it
     key: Integers  # [tasks]: twice the place, so that a moved task can go between two others
     random: Integers
 
@@ -40,6 +41,9 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -
             own.first_option + below(random, own.end_option - own.first_option)
         ]
         return count if trial.chosen[task] == plan.station[task] else place
+    if kind == CREW:
+        trial.wish[task] = -_with_a_stand_in(timing, task, plan.crew[task], random)
+        return place if trial.wish[task] else count
     step = 1 if below(random, 2) else -1
     distance = int(np.exp(uniform(random) * np.log(count + 1)))
     target = place + step * distance
@@ -66,6 +70,21 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -
             plan.station[other] if kind == FAMILY else ANY if free else plan.station[task]
         )
     return _reorder(timing, facts, plan, trial, step > 0)
+
+
+@inline
+def _with_a_stand_in(timing: Timing, task: int, crew: int, random: Integers) -> int:
+    """The candidates to choose from: the crew less one member, and one other or all; or 0."""
+    candidates = timing.tasks[task].end_candidate - timing.tasks[task].first_candidate
+    others = (1 << candidates) - 1 & ~crew
+    if not (crew and others):
+        return 0
+    leaves = joins = 0
+    while not leaves & crew:
+        leaves = 1 << below(random, candidates)
+    while not joins & others:
+        joins = 1 << below(random, candidates)
+    return crew & ~leaves | (joins if below(random, 2) else others)
 
 
 @inline

@@ -7,8 +7,8 @@ import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.builder import Taken, allocate_taken
 from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.timing.limits import Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles
 from albp_rllib.model.timing.records import record, set_ranges
@@ -44,14 +44,14 @@ def allocate_copies(problem: Problem, count: int) -> Taken:
 
     pool = np.empty((count, *one.profiles.pool.shape), one.profiles.pool.dtype)
     profiles = Profiles(many(one.profiles.limits), pool, many(one.profiles.used))
-    return Taken(profiles, many(one.supplies), many(one.stations))
+    return Taken(profiles, many(one.supplies), many(one.stations), one.matches)
 
 
 @inline
 def one_of(copies: Taken, index: int) -> Taken:
     own = copies.profiles
     profiles = Profiles(own.limits[index], own.pool[index], own.used[index])
-    return Taken(profiles, copies.supplies[index], copies.stations[index])
+    return Taken(profiles, copies.supplies[index], copies.stations[index], copies.matches)
 
 
 @inline
@@ -72,6 +72,7 @@ def copy_taken(source: Taken, target: Taken) -> None:
 def copy_entry(source: Plan, target: Plan, task: int) -> None:
     target.station[task], target.setup[task] = source.station[task], source.setup[task]
     target.start[task], target.end[task] = source.start[task], source.end[task]
+    target.crew[task] = source.crew[task]
 
 
 def lot_count(problem: Problem) -> int:
