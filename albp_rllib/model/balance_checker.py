@@ -76,7 +76,7 @@ def _no_deadlock(case: _Case) -> Iterator[str]:
 def _own_stations(case: _Case) -> Iterator[str]:
     used, own = [s.id for s in case.stations], [s.id for s in case.line.stations]
     yield from repeated_ids("station", used)
-    are_alike = not any(isinstance(task.duration, dict) for task in case.line.tasks)
+    are_alike = not any(isinstance(task.lot_duration(), dict) for task in case.line.tasks)
     if not (are_alike or case.balance.models or case.any_order or used == own[: len(used)]):
         yield "the stations are not the line's own, in order from its first"
 

@@ -13,7 +13,8 @@ def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
     A task's one duration holds for every model, and a model that its map lacks does not have it.
     """
     products = {product.id: product.tasks for product in line.products}
-    timed = {name: None for t in line.tasks if isinstance(t.duration, dict) for name in t.duration}
+    times = (task.lot_duration() for task in line.tasks)
+    timed = {name: None for own in times if isinstance(own, dict) for name in own}
     known = list(products if products.keys() & models or not line.tasks else timed)
     otherwise = f"use {listing(known)}" if known else "give each model a column of times"
     if faults := [
@@ -28,7 +29,7 @@ def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
     if products.keys() & models:
         tasks = _joint({model: products[model] for model in models})
         notes += ["the one-off tasks are not used"] * bool(line.tasks)
-        if any(isinstance(task.duration, dict) for own in models for task in products[own]):
+        if any(isinstance(task.lot_duration(), dict) for own in models for task in products[own]):
             notes.append("any station may do a product's task, in its shortest time")
     else:
         tasks = [_entry(task, {m: task.duration_on(m) or 0 for m in models}) for task in line.tasks]

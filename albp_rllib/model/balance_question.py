@@ -156,7 +156,7 @@ def _mismatches(
 ) -> Iterator[str]:
     keys = keys_of(restrictions)
     has_own_times = not options.models and any(
-        isinstance(task.duration, dict)
+        isinstance(task.lot_duration(), dict)
         or any(task.needs.get(r, 0) > most for s in line.stations for r, most in s.buffer.items())
         for task in line.tasks
     )
@@ -190,7 +190,7 @@ def _left_out(line: Line) -> Iterator[str]:
         "capacities above 1": any(station.capacity > 1 for station in line.stations),
         "reusable resources": any(resource.kind == "reusable" for resource in line.resources),
     }
-    if later := keys_used(line) - VERSION_1 - NOTATION:
+    if later := keys_used(line) - VERSION_1 - NOTATION - {"task.fixed"}:
         present[in_words(later)] = True
     if names := [name for name, is_present in present.items() if is_present]:
         yield f"balancing leaves out {', '.join(names)}; `albp solve` honours them"

@@ -109,9 +109,9 @@ def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
     demands, people = problem.crews.demands, problem.expanded.resources
     skills = {skill for demand in demands for skill in demand.skills}
     for pool in [*({skill} for skill in skills), skills] if skills else ():
-        counts = [sum(demand.skills.get(skill, 0) for skill in pool) for demand in demands]
+        needs = [sum(demand.skills.get(skill, 0) for skill in pool) for demand in demands]
         room = sum(int(own.stock) for own in people if pool.intersection(own.skills))
-        yield _Bottleneck(np.array([*counts, 0])[problem.crews.demand], room)
+        yield _Bottleneck(np.array([*needs, 0])[problem.crews.demand], room)
 
 
 @per_problem

@@ -225,11 +225,13 @@ def _tasks_of_lots(
             given = (_as_given(task, lot.size, kinds, clock, order) for task in lot.product.tasks)
             alike[key] = [_in_lot(task, lot, clock) for task in given]
         for task in alike[key]:
-            yield task._replace(
-                id=prefix + task.id,
-                after=[prefix + name for name in task.after],
-                lag={prefix + name: lag for name, lag in task.lag.items()},
-                lot=lot.number,
+            # This is several times quicker than `_replace`, and there may be 20,000.
+            after = [prefix + name for name in task.after]
+            lag = {prefix + name: lag for name, lag in task.lag.items()}
+            yield ExpandedTask(
+                *(prefix + task.id, task.name, task.duration, after, task.release, task.deadline),
+                *(task.needs, task.family, lag, task.pausable, task.order, lot.number),
+                *(task.product, task.step, task.quantity, task.skills),
             )
 
 

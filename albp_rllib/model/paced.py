@@ -24,7 +24,8 @@ def with_identical_stations(line: Line, count: int) -> Line:
 
 
 def shortest_duration(task: Task | ExpandedTask) -> float:
-    return min(task.duration.values()) if isinstance(task.duration, dict) else task.duration
+    times = task.lot_duration() if isinstance(task, Task) else task.duration
+    return min(times.values()) if isinstance(times, dict) else times
 
 
 def valid_cycle_time(line: Line, cycle_time: float) -> float:

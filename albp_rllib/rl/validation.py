@@ -6,7 +6,10 @@ from math import inf
 from operator import attrgetter
 
 from albp_rllib.engine.paper.rules import refusal as paper_refusal
+from albp_rllib.engine.support import require_for_general_policy
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.generators import generate
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.bundle import ENCODER_VERSIONS
@@ -167,6 +170,8 @@ def _window_faults(spec: TrainingSpec) -> Iterator[str]:
 
 
 def _line_faults(spec: TrainingSpec) -> Iterator[str]:
+    if spec.family and spec.policy.name == "general":
+        require_for_general_policy(expand(generate(spec.family, 0)))
     for document in filter(None, (spec.line, *spec.lines, *spec.validation)):
         line = Line.from_dict(document)
         problem = Problem.of(line)
@@ -175,6 +180,8 @@ def _line_faults(spec: TrainingSpec) -> Iterator[str]:
         elif spec.policy.name == "paper":
             reason = paper_refusal(problem.expanded)
             yield from [f"{reason}; use policy=general"] if reason else size_faults(spec, problem)
+        elif spec.policy.name == "general":
+            require_for_general_policy(problem.expanded)
 
 
 def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:

@@ -94,6 +94,6 @@ def _set_up(problem: Problem, plan: Plan, task: int) -> SetUp:
 
 def _starts(problem: Problem, plan: Plan) -> list[Start]:
     tasks = problem.expanded.tasks
-    crews = {tasks[j].id: crew_in(problem, plan, j) for j in plan.crew.nonzero()[0]}
+    crews = {tasks[j].id: crew_in(problem, plan, j) for j in plan.crew.nonzero()[0].tolist()}
     starting = starting_now(problem, plan)
     return [Start(id=task, station=station, crew=crews.get(task)) for task, station in starting]

@@ -16,7 +16,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact_start import is_on_time
 from albp_rllib.solvers.result import checked_schedule
 from tests.plant_policies import random_policy, same_plans
-from tests.plants import FEATURES, plant_situations
+from tests.plants import ALL_FEATURES, FEATURES, plant_situations
 from tests.states import situations
 
 SEEDS = st.integers(0, 2**32)
@@ -36,7 +36,7 @@ def test_without_deadlines_any_weights_give_a_checked_schedule(situation, seed):
 
 
 @settings(max_examples=300)
-@given(plant_situations(most_tasks=7) | situations(), SEEDS)
+@given(plant_situations(most_tasks=7, among=ALL_FEATURES) | situations(), SEEDS)
 def test_a_pass_breaks_nothing_but_deadlines(situation, seed):
     problem = Problem.of(*situation)
     plan = one_pass(problem, random_policy(problem.line, seed))

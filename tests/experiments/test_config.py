@@ -95,6 +95,8 @@ def test_a_bare_family_draws_fresh_lines_and_a_seeded_one_is_a_line():
         ("train", ["line=nowhere.yaml"], "no such file"),
         ("train", ["init=nowhere"], "nowhere"),
         ("train", ["encoder=9"], "encoder=9 is unknown for policy=general; use 1, 2, 3, 4"),
+        ("train", ["line=erp_plant"], "cannot take skills .*; train policy=plant"),
+        ("train", ["line=erp_plant:1"], "cannot take skills .*; train policy=plant"),
         ("train", ["line=paper", "policy=paper", "encoder=4"], "unknown for policy=paper"),
         ("train", ["init=shipped", "encoder=2"], "cannot go on with encoder=2"),
         ("train", [f"init={SAMPLES}/bundle-1-shipped", "encoder=4"], "the bundle has encoder 1"),

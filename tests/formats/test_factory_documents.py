@@ -113,6 +113,23 @@ def test_a_time_per_lot_in_a_routing_makes_each_order_one_lot(tmp_path):
     assert solve(read_line(tmp_path)).makespan == 100_015
 
 
+def test_a_time_per_lot_that_would_be_lost_or_go_to_any_station_is_pointed_out(tmp_path):
+    path = tmp_path / "tasks.csv"
+    path.write_text("job,step,machine,time,time per lot\nA,1,saw,2,10\nA,1,mill,3,40\n")
+    with pytest.raises(InputError, match=r"row 3, column 'time per lot': .* has another in row 2"):
+        read_line(path)
+    path.write_text("id,duration:saw,duration:mill,time per lot\na,2,3,\nb,,,10\n")
+    with pytest.warns(match="'b' has only a time per lot, so any station can do it"):
+        read_line(path)
+
+
+def test_components_are_read_without_a_table_of_resources(tmp_path):
+    rows = "product,id,duration:w,time per lot,needs:gear,needs:steel\nbox,t,1,5,2,\ngear,t,1,,,3\n"
+    (tmp_path / "tasks.csv").write_text(rows)
+    (tmp_path / "orders.csv").write_text("id,product,quantity\nA,box,4\n")
+    assert solve(read_line(tmp_path)).makespan == 8 + 9
+
+
 def test_a_schedule_s_workbook_has_quantities_and_purchases_and_reads_back(tmp_path):
     line, schedule = sample(), read_schedule(SAMPLES / "schedule-3.json")
     write_schedule_table(schedule, path := tmp_path / "plan.xlsx", line)

@@ -16,6 +16,7 @@ from albp_rllib import check, read_line
 from albp_rllib.cli.main import build_app
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.serving.process import running_server
+from tests.factories import SAMPLES, sample
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 NAME = "=<img src=x onerror=\"alert('x')\">"
@@ -268,6 +269,25 @@ def test_models_on_two_sides_balance_as_the_command_does(page, monkeypatch):
     card = step(page, "Download").get_by_label("balance")
     stations = run_the_command(card, EXAMPLES, monkeypatch)["stations"]
     assert [len(station["tasks"]) for station in stations] == shown
+
+
+def test_a_factory_is_planned_explained_and_replanned_with_its_crews(page, tmp_path):
+    page.evaluate(DROP, {"gearboxes.json": (SAMPLES / "line-3.json").read_text()})
+    expect(page.get_by_role("tabpanel")).to_contain_text("early: 3, late: 1")
+    schedule(page)
+    page.locator("#late-orders tbody button").first.press("Enter")
+    expect(page.locator("#waits")).to_contain_text("casting")
+    panel = step(page, "What if")
+    panel.get_by_label("Replan from").fill("2027-03-01T06:30")
+    press(page, "+ Rush order")
+    panel.get_by_label("Search for").select_option(label="a moment")
+    press(page, "Replan")
+    expect(panel.get_by_role("status")).to_contain_text("Finished")
+    card = step(page, "Download").get_by_label("schedule")
+    book = download(page, card.get_by_text("Download the workbook"), tmp_path)
+    saved = read_schedule(book, line := sample())
+    assert check(line, saved) == []
+    assert saved.tasks[0].crew == {"cnc": ["ann"]}
 
 
 def test_names_stay_text_and_missed_deadlines_can_be_allowed(page, tmp_path):

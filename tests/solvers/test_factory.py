@@ -1,14 +1,31 @@
 """Every method on factories whose optimum was worked out by hand."""
 
 import shutil
+from time import perf_counter
 
 import numpy as np
 import pytest
 
-from albp_rllib import InputError, State, check, load_policy, simulate, solve, what_if
+from albp_rllib import (
+    InputError,
+    State,
+    balance,
+    check,
+    load_policy,
+    read_line,
+    simulate,
+    solve,
+    what_if,
+)
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.line_faults import line_faults
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.planning.waits import delays_of
+from albp_rllib.solvers.exact.search import CpSat
+from albp_rllib.solvers.exact.window import Window
+from albp_rllib.solvers.exact_start import is_on_time, plan_of
+from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
 from tests.factories import MONDAY, SHIFTS, booth, fitters, line, order, product, sample
 
@@ -119,6 +136,12 @@ def test_a_purchase_is_listed_and_keeps_its_date_in_a_what_if_and_a_simulation()
     assert outcomes["policy"][0].makespan == 14
 
 
+def test_a_balance_counts_the_time_per_lot():
+    own = line(tasks=[{"id": name, "duration": 1, "fixed": 4} for name in "abc"])
+    stations = [own.stations[0].model_copy(update={"id": name}) for name in "uvw"]
+    assert len(balance(own.model_copy(update={"stations": stations}), cycle_time=10).stations) == 2
+
+
 def test_a_wait_for_staff_is_named():
     own = fitters((8, 2, False), (8, 2, False), objective={"makespan": 1})
     due = [task.model_copy(update={"due": 1}) for task in own.tasks]
@@ -127,6 +150,22 @@ def test_a_wait_for_staff_is_named():
     last = max(schedule.tasks, key=lambda entry: entry.end).id
     causes = {delay.cause for delay in delays_of(own, schedule, last)}
     assert causes == {"off_shift", "resource", "work"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_generated_factory_is_replanned_from_any_moment_and_in_windows(seed):
+    own = read_line(f"erp_plant:{seed}")
+    first = solve(own, method="rule")
+    for share in (0.1, 0.5):
+        scenario = what_if(own, first, round(share * first.makespan))
+        kept = solve(scenario.line, state=scenario.state, method="shifted", start_from=first)
+        assert kept.cost <= scenario.before.cost
+        problem = Problem.of(scenario.line, scenario.state)
+        plan = plan_of(problem, kept)
+        freed = [task for task in in_order_of(problem, plan.start).tolist() if plan.start[task]]
+        found = Window(problem, plan, freed[8:16]).improve(CpSat(perf_counter() + 20, workers=1))
+        if is_on_time(problem, found.plan):
+            assert checked_schedule(problem, found.plan, "exact", 0).found
 
 
 @pytest.mark.parametrize("orders", [2, 12])

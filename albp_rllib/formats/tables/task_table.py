@@ -20,6 +20,7 @@ from albp_rllib.formats.tables.task_columns import TaskTable
 from albp_rllib.formats.tables.task_headers import LINKS
 from albp_rllib.formats.tables.totals import drop_totals
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.limits import MAX_NUMBER
 
 Steps = dict[str, Step]
 
@@ -71,6 +72,9 @@ class Work:
         return list(tasks.values())
 
     def total_needs(self, tasks: dict[str | None, list[Item]]) -> dict[str, float]:
+        """Enough of each resource. How many components will be made is not known here."""
+        if not self.components.isdisjoint(self.needs):
+            return {name: MAX_NUMBER for name in self.needs if name not in self.components}
         units = Counter[str | None]({None: 1})
         for order in self.orders:
             units[order["product"]] += order.get("quantity", 1)
@@ -78,7 +82,6 @@ class Work:
         return {
             name: round(sum(count * task["needs"].get(name, 0) for task, count in work), 3)
             for name in self.needs
-            if name not in self.components
         }
 
     def _routing(self, product: str, tasks: list[str]) -> Routing:
@@ -156,7 +159,7 @@ class Work:
         one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
         if linked := {before: lag for before, lag in after.items() if lag}:
             lags = linked | (lags or {})
-        fixed = self._fixed(row)
+        fixed = self._fixed(name, step)
         return given(
             id=name,
             name=table.text(row, "name"),
@@ -173,16 +176,28 @@ class Work:
             weight=table.get(row, "weight", quantities.amount),
         )
 
-    def _fixed(self, row: Row) -> Times | None:
-        if not (self.fixed or self.table.column("fixed")):
+    def _fixed(self, name: str, step: Step) -> Times | None:
+        row, columns = step.rows[0], [own for own in self.table.columns if own.role == "fixed"]
+        if not columns:
             return None
+        for other, column in itertools.product(step.rows[1:], columns):
+            if other.cell(column.position) not in ("", row.cell(column.position)):
+                fault = f"{name!r} has another in row {row.number}; write all there, as a=5; b=8"
+                self.table.fault(other, column, fault)
         named = [*self.durations, *self.fixed, *self.machines.names.values()]
         stations = self.book.ids.get("stations") or Ids("station", dict.fromkeys(named))
         everywhere, by_station = self.book.times(self.table, row, "fixed", stations, self.fixed)
         if everywhere is not None and by_station:
             fault = "the task has one time per lot and some by station; keep one"
             self.table.fault(row, None, fault)
+        if everywhere is not None and self.durations and self._has_no_duration(row):
+            note = f"{name!r} has only a time per lot, so any station can do it; if not, write a=5"
+            self.table.note([row], self.table.column("fixed"), note)
         return by_station or everywhere
+
+    def _has_no_duration(self, row: Row) -> bool:
+        cells = (row.cell(own.position) for own in self.table.columns if own.role == "duration")
+        return all(cell.casefold() in ("", "inf", "∞", *BLANKS) for cell in cells)
 
     def _duration(self, name: str, step: Step, is_needed: bool) -> Times | None:
         table, time, row = self.table, self.book.quantities.time, step.rows[0]

@@ -59,7 +59,7 @@ class Crews(NamedTuple):
     def of(
         cls, line: ExpandedLine, state: Situation, amounts: Amounts, duration: Integers
     ) -> "Crews":
-        demand, demands = np.full(len(line.tasks), NONE), []
+        demand, demands = np.full(len(line.tasks), NONE), list[Demand]()
         if "resource.skills" not in line.keys:
             return cls(demand, [], {})
         skilled, known = _least_needed_first(line, amounts, duration), dict[object, int]()

@@ -81,7 +81,7 @@ def _assembly(rng: Generator, name: str, parts: list[Item]) -> Item:
 
 def _resources(rng: Generator, orders: int) -> list[Item]:
     """Each shift has someone for every skill."""
-    skills, people = ["cnc", "grinding", "testing"], []
+    skills, people = ["cnc", "grinding", "testing"], list[Item]()
     for shift in ("early", "late"):
         for first in [*skills, *["cnc"] * int(rng.integers(0, 2))]:
             own = sorted({first, *(skill for skill in skills if rng.random() < 0.3)})
@@ -103,7 +103,8 @@ def _orders(rng: Generator, count: int, products: list[Item], parts: list[Item])
         order = {"id": f"o{number + 1}", "product": products[rng.integers(len(products))]["id"]}
         order |= {"quantity": int(rng.integers(2, 13)), "weight": int(rng.choice([1, 1, 2, 4]))}
         order["due"] = START.date() + timedelta(days=int(rng.integers(0, days + 1)))
-        if orders and rng.random() < 0.05:
+        # An order after one of another colour could leave the booth no allowed sequence.
+        if orders and orders[-1]["product"] == order["product"] and rng.random() < 0.2:
             order["after"] = [orders[-1]["id"]]
         orders.append(order)
     stocked = (part["id"] for part in parts if count > 2 and rng.random() < 0.4)

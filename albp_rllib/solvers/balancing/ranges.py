@@ -56,7 +56,7 @@ def _most_operators(paced: PacedLine) -> int:
     """Restrictions or slow workers rule out the shortest cycle of the range."""
     line = paced.line
     has_own_times = not paced.options.models and any(
-        isinstance(t.duration, dict) for t in line.tasks
+        isinstance(t.lot_duration(), dict) for t in line.tasks
     )
     return min(len(line.stations if has_own_times else line.tasks) * paced.options.parallel, 2000)
 

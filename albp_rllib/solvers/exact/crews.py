@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations, islice
+from typing import Any
 
 import numpy as np
-from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LiteralT
 
 from albp_rllib.model.arrays.crews import Demand
 from albp_rllib.model.arrays.ticks import NONE
@@ -80,7 +81,7 @@ def members_by_calendar(variables: Variables, task: int) -> dict[int, list[IntVa
     return found
 
 
-def conditions_of_hours(variables: Variables, task: int, sets: list[Hours]) -> list[list[IntVar]]:
+def conditions_of_hours(variables: Variables, task: int, sets: list[Hours]) -> list[list[LiteralT]]:
     """For each of `possible_hours`, the literals that all hold if the crew has just those."""
     if sets == [()]:
         return [[]]
@@ -104,7 +105,7 @@ def crew_uses(variables: Variables) -> dict[int, list[tuple[IntervalVar, int]]]:
     for task, chosen in variables.crew.items():
         variables.watch_the_clock()
         span, crews = variables.interval[task], variables.problem.crews
-        times = span.start_expr(), span.size_expr(), span.end_expr()
+        times: tuple[Any, Any, Any] = span.start_expr(), span.size_expr(), span.end_expr()
         for own, is_chosen in zip(
             crews.demands[crews.demand[task]].candidates, chosen, strict=True
         ):

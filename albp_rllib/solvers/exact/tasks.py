@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr, LiteralT
 
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing.windows import windows
@@ -132,7 +132,7 @@ def _allow_starts(
 
 
 def _confine(
-    variables: Variables, time: LinearExpr, allowed: Domain, task: int, given: list[IntVar]
+    variables: Variables, time: LinearExpr, allowed: Domain, task: int, given: list[LiteralT]
 ) -> None:
     variables.watch_the_clock()
     allowed = allowed.intersection_with(Domain(*variables.window[task]))

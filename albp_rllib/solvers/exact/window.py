@@ -45,7 +45,8 @@ class Window:
         part, whole, plan, kept = self.problem, self._whole, self._plan, self._kept
         starts = (plan.start[kept].clip(min=self._now) * whole.tick // part.tick) * ~part.done
         crews = [
-            _renumbered(whole, task, plan.crew[task], part, own) for own, task in enumerate(kept)
+            _renumbered(whole, task, plan.crew[task], part, own)
+            for own, task in enumerate(kept.tolist())
         ]
         stations = np.where(part.done, UNABLE, plan.station[kept])
         hint = timed(part, stations, starts, np.array(crews, np.int64))
@@ -62,7 +63,7 @@ class Window:
         start[kept[moved]] = found.plan.start[moved] * part.tick
         station[kept[moved]] = found.plan.station[moved]
         order, crew = in_order_of(whole, self._is_later, start), plan.crew * ~self._is_later
-        for own in np.flatnonzero(moved):
+        for own in np.flatnonzero(moved).tolist():
             crew[kept[own]] = _renumbered(part, own, found.plan.crew[own], whole, kept[own])
         return CpSatResult(build(whole, order, station, crews=crew), 0, found.proven)
 
