@@ -49,7 +49,8 @@ def played_through_rllib(env, policy, seed):
 
 @pytest.mark.parametrize("random_starts", [0, 1])
 @pytest.mark.parametrize(
-    "name", ["workshop", "ebike", "plant-250:1", "varied_plant:3", "factory:2", "zones:1"]
+    "name",
+    ["workshop", "ebike", "plant-250:1", "varied_plant:3", "erp_plant:3", "factory:2", "zones:1"],
 )
 def test_the_env_with_the_module_and_the_connector_is_the_compiled_pass(name, random_starts):
     line, shipped = read_line(name), load_policy("shipped-plant")

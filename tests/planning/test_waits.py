@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 from albp_rllib import InputError, Line, Schedule, State, delays_of, read_line, solve
-from tests.plants import plant_situations
+from tests.plants import ALL_FEATURES, plant_situations
 
 CLOCK = {"start": "2027-03-01T00:00", "unit": "hours"}
 CREW = {"id": "crew", "kind": "reusable", "stock": 1}
@@ -57,7 +57,7 @@ def accounts_for_all_the_time(line, schedule, state):
 
 
 @settings(max_examples=100)
-@given(plant_situations())
+@given(plant_situations(among=ALL_FEATURES))
 def test_the_delays_fill_the_time_to_the_end_of_each_order(situation):
     line, state = situation
     assume((schedule := solve(line, method="rule", state=state)).found)

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from albp_rllib import InputError, Line, Schedule, check, read_line, solve, state_at, what_if
 from albp_rllib.planning.states import rest_of
-from tests.plants import plant_situations
+from tests.plants import ALL_FEATURES, plant_situations
 
 SHOP = Line.from_dict(
     {
@@ -49,7 +49,7 @@ def test_a_state_has_the_set_up_under_way_and_the_work_that_is_left():
 
 
 @settings(max_examples=120)
-@given(plant_situations(), st.lists(st.integers(0, 8), min_size=2, max_size=2))
+@given(plant_situations(among=ALL_FEATURES), st.lists(st.integers(0, 8), min_size=2, max_size=2))
 def test_the_rest_of_any_plan_fits_its_state_and_shifting_loses_nothing(situation, eighths):
     line, state = situation
     schedule = solve(line, method="rule", state=state)
@@ -60,6 +60,7 @@ def test_the_rest_of_any_plan_fits_its_state_and_shifting_loses_nothing(situatio
             first + (max([first, *(e.end for e in schedule.tasks)]) - first) * eighth / 8, 3
         )
         scenario = what_if(line, schedule, now, state=state)
+        line = scenario.line
         assert check(line, scenario.rest, scenario.state) == []
         shifted = solve(line, method="shifted", state=scenario.state, start_from=schedule)
         after = scenario.impact(shifted)

@@ -50,9 +50,8 @@ class Workload:
     def of(cls, line: Line, any_order: bool = False) -> "Workload":
         problem = Problem.of(line)
         times, able = problem.duration.T, problem.duration.T != UNABLE
-        identical = bool(able.all()) and not any(
-            isinstance(t.lot_duration(), dict) for t in line.tasks
-        )
+        has_own_times = any(isinstance(task.lot_duration(), dict) for task in line.tasks)
+        identical = bool(able.all()) and not has_own_times
         if identical:
             times, able = times[:1], able[:1]
         unit = int(np.gcd.reduce(times[able])) or 1
