@@ -123,6 +123,12 @@ def test_a_time_per_lot_that_would_be_lost_or_go_to_any_station_is_pointed_out(t
         read_line(path)
 
 
+def test_a_time_per_lot_without_another_time_is_still_the_duration(tmp_path):
+    (path := tmp_path / "tasks.csv").write_text("id,time per lot\na,3\n")
+    line = read_line(path, stations=1)
+    assert (line.format, line.tasks[0].duration) == ("albp-line/1", 3)
+
+
 def test_components_are_read_without_a_table_of_resources(tmp_path):
     rows = "product,id,duration:w,time per lot,needs:gear,needs:steel\nbox,t,1,5,2,\ngear,t,1,,,3\n"
     (tmp_path / "tasks.csv").write_text(rows)

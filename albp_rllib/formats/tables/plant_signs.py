@@ -18,6 +18,7 @@ from albp_rllib.formats.tables.quantities import BLANKS
 from albp_rllib.formats.tables.references import loosely
 from albp_rllib.formats.tables.sheet import Sheet
 from albp_rllib.formats.tables.table import find_header
+from albp_rllib.formats.tables.task_headers import DOUBTFUL
 from albp_rllib.formats.words import is_word, plain
 
 _DECLARE = "put albp-line/2 under 'format' in the table 'line'"
@@ -76,9 +77,12 @@ class Signs:
     def is_factory(self) -> bool:
         """Whether it names version 3, or fills a column that can mean nothing else."""
         late_orders = (own for own in self._columns["line"] if own.column.role == "late_orders")
+        # Alone, a time per lot is the task's duration, as it always was.
+        columns = (own.column for own in self._columns["tasks"])
+        has_duration = any(own.role == "duration" and own.rank < DOUBTFUL for own in columns)
         return bool(
             "albp-line/3" in self._cells("line", "format")
-            or _are_times(self._cells("tasks", "fixed"))
+            or (has_duration and _are_times(self._cells("tasks", "fixed")))
             or any("=" in cell for cell in self._cells("resources", "staffing"))
             or any(own.cells and own.column.title.startswith("objective") for own in late_orders)
         )
