@@ -26,8 +26,7 @@ def draw(
             and `balance_range` return does.
         path: A .png or .svg file gets one chart, and an .html file a report with all of them.
         view: A schedule has "stations", "orders", "tasks", "operators", "resources", "loads" and
-            "graph". A
-            balance has "loads", "layout" and "graph". The first is the default.
+            "graph". A balance has "loads", "layout" and "graph". The first is the default.
         colour: A schedule's colours tell "order" or "product" apart. By default they go by order
             while there are enough of them.
 

@@ -179,7 +179,7 @@ def simulate(
         raise InputError(
             f"unknown method {name!r}; {suggestion(name, ALL_METHODS)}" for name in unknown
         )
-    require_for_the_floor(expand(line))
+    require_for_the_floor(expanded := expand(line))
     line = as_if_ordered(line, situation_of(None, None))
     makers, planned = _controller_makers(line, methods, options or Options(), seed)
     outcomes: dict[str, list[ShiftResult]] = {method: [] for method in methods}
@@ -187,7 +187,7 @@ def simulate(
         report(f"shift {run + 1}/{runs}")
         for method, shifts in outcomes.items():
             shifts.append(Shift(line, disturbances, [seed, run]).run(makers[method]()))
-    has_cost = expand(line).has_cost
+    has_cost = expanded.has_cost
     return Simulation(line.name, disturbances, planned.makespan, outcomes, has_cost, planned.cost)
 
 

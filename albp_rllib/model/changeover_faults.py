@@ -5,7 +5,7 @@ from itertools import combinations
 
 from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.lots import Lots
-from albp_rllib.model.parts import ANY_FAMILY, FORBIDDEN, Station, Task
+from albp_rllib.model.parts import FORBIDDEN, Station, Task, setup_between
 from albp_rllib.model.plant_faults import named_families
 
 Family = str | None
@@ -39,7 +39,7 @@ def _distinct(station: Station, families: list[Family]) -> list[Family]:
 def _faults(station: Station, families: list[Family], bound: set[Family]) -> Iterator[str]:
     """`bound` has the families with a task that only this station can do."""
     allowed = {
-        before: {after for after in families if not _is_forbidden(station, before, after)}
+        before: {own for own in families if setup_between(station.setup, before, own) != FORBIDDEN}
         for before in (*families, station.family)
     }
     needed = [family for family in families if family in bound]
@@ -60,16 +60,6 @@ def _faults(station: Station, families: list[Family], bound: set[Family]) -> Ite
                 f"allowed change leads from either to the other; {fix}"
             )
             return
-
-
-def _is_forbidden(station: Station, before: Family, after: Family) -> bool:
-    if not isinstance(table := station.setup, dict):
-        return before != after
-    pairs = [(before, after)]
-    if before != after:
-        pairs += [(before, ANY_FAMILY), (ANY_FAMILY, after), (ANY_FAMILY, ANY_FAMILY)]
-    times = (table[a][b] for a, b in pairs if a in table and b in table[a])
-    return next(times, 0) == FORBIDDEN
 
 
 def _reachable(allowed: dict[Family, set[Family]], first: Family) -> set[Family]:

@@ -15,11 +15,7 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:DIGITS]
 
 
-def line_data(line: Line) -> dict[str, Any]:
-    return line.model_dump(mode="json", exclude_defaults=True)
-
-
 def line_digest(line: Line | Mapping[str, Any]) -> str:
-    """Of a line or its `line_data`. Its name and the format of its file do not count."""
-    data = line_data(line) if isinstance(line, Line) else line
+    """Of a line or its `to_dict`. Its name and the format of its file do not count."""
+    data = line.to_dict() if isinstance(line, Line) else line
     return digest({key: value for key, value in data.items() if key not in ("name", "format")})

@@ -265,6 +265,19 @@ class Task(Document):
         return _lot_time(fixed, each, size)
 
 
+def setup_between(setup: SetupTimes, before: str | None, after: str | None) -> SetupTime:
+    """What a station's `setup` says of a change from one family to another."""
+    if not isinstance(setup, dict):
+        return setup if before != after else 0
+    pairs = [(before, after)]
+    if before != after:
+        pairs += [(before, ANY_FAMILY), (ANY_FAMILY, after), (ANY_FAMILY, ANY_FAMILY)]
+    for source, target in pairs:
+        if source in setup and target in setup[source]:
+            return setup[source][target]
+    return 0
+
+
 def lot_times(task: Task, size: int = 1) -> list[float]:
     """What a lot takes on any station, or on each that can do the task."""
     times = task.lot_duration(size)

@@ -8,6 +8,7 @@ import pytest
 
 from albp_rllib import (
     InputError,
+    Line,
     State,
     balance,
     check,
@@ -16,7 +17,10 @@ from albp_rllib import (
     simulate,
     solve,
     what_if,
+    write_line,
 )
+from albp_rllib.experiments.config.inputs import training_spec
+from albp_rllib.model.digests import line_digest
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.line_faults import line_faults
 from albp_rllib.model.problem import Problem
@@ -134,6 +138,15 @@ def test_a_purchase_is_listed_and_keeps_its_date_in_a_what_if_and_a_simulation()
     assert solve(scenario.line, state=scenario.state).makespan == 14
     outcomes = simulate(own, method="policy", runs=2, duration_noise=0).outcomes
     assert outcomes["policy"][0].makespan == 14
+
+
+def test_training_gets_a_stated_lot_of_one_where_the_usual_lot_is_the_whole_order(tmp_path):
+    steps = [{"id": "t", "duration": 1, "fixed": 5}]
+    own = line(products=[{"id": "p", "tasks": steps}], orders=[order("A", "p", 3, lot=1)])
+    write_line(own, path := tmp_path / "line.json")
+    spec = training_spec([f"line={path}", "policy=plant"])
+    assert Line.from_dict(spec.line).task_count == 3
+    assert line_digest(own) != line_digest(line(products=own.products, orders=[order("A", "p", 3)]))
 
 
 def test_a_balance_counts_the_time_per_lot():

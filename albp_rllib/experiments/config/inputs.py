@@ -11,7 +11,7 @@ from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import parse_overrides
 from albp_rllib.experiments.config.schema import Config
 from albp_rllib.formats.lines import read_line
-from albp_rllib.model.digests import line_data, line_digest
+from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.line import Line
@@ -173,7 +173,7 @@ def _read(name: str, config: Config) -> dict:
         column=config.column,
         ignore=config.ignore,
     )
-    return line_data(line)
+    return line.to_dict()
 
 
 def _require_apart(lines: dict[str, dict], validation: dict[str, dict]) -> None:

@@ -23,12 +23,11 @@ from albp_rllib.experiments.running.plan import (
 from albp_rllib.formats.notices import quietly
 from albp_rllib.model.errors import InputError
 from albp_rllib.policies.bundle import load_policy
-from albp_rllib.policies.stored import run_policy_uri
+from albp_rllib.policies.stored import run_policy_uri, store_client
 from albp_rllib.tracker import tags
 from albp_rllib.tracker.artifacts import CONFIG, PLAN, run_artifacts
-from albp_rllib.tracker.client import find_run, reach_store, tracker_faults
+from albp_rllib.tracker.client import find_run, tracker_faults
 from albp_rllib.tracker.policy_runs import policy_run
-from albp_rllib.tracker.s3_endpoint import use_the_stores_s3_endpoint
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -50,8 +49,7 @@ def portable_plan(plan: RunPlan) -> RunPlan:
 
 def repeated_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> RunPlan:
     """`train` repeats one trial, which of a sweep is the best. `given` overrides the record."""
-    client = reach_store(tracking_uri)
-    use_the_stores_s3_endpoint(client)
+    client = store_client(tracking_uri)
     with tracker_faults(tracking_uri, f"reading run {run_id}"):
         run = find_run(client, run_id)
         root = find_run(client, run.data.tags.get(tags.PARENT_TAG, run_id))

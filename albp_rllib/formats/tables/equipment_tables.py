@@ -71,21 +71,21 @@ def read_resources(book: Book, total_needs: dict[str, float]) -> list[Item]:
             **_hours(book, table, row),
             deliveries=deliveries.get(name),
             staffing=table.get(row, "staffing", staffing),
-            skills=table.get(row, "skills", skills_in),
+            skills=table.get(row, "skills", lambda cell, _: _skills_in(cell)),
             lead_time=table.get(row, "lead time", book.quantities.time),
         )
         for name, row in book.named["resources"].items()
     ]
 
 
-def skills_in(cell: str, _: Column) -> list[str]:
+def _skills_in(cell: str) -> list[str]:
     return [] if cell.casefold() in BLANKS else names_in(cell)
 
 
 def named_skills(book: Book) -> list[str]:
     table = book.tables.get("resources")
     cells = table.cells("skills") if table else ()
-    return [skill for cell in cells if cell.casefold() not in BLANKS for skill in names_in(cell)]
+    return [skill for cell in cells for skill in _skills_in(cell)]
 
 
 def _deliveries(book: Book) -> dict[str | None, list[list[Any]]]:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.working_hours import open_time
-from albp_rllib.model.expansion import ExpandedStation
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.parts import ANY_FAMILY, SetupTime
+from albp_rllib.model.parts import setup_between
 from albp_rllib.model.schedule import ScheduledTask
 
 
@@ -68,7 +67,7 @@ def setups(case: Case) -> Iterator[Setup]:
         ):
             own = case.tasks[entry.id].family
             if entry.id not in state.running:
-                time = _setup_time(station, family, own) if is_set else 0
+                time = setup_between(station.setup, family, own) if is_set else 0
                 time = begun.remaining if begun and begun.family == own else time
                 if isinstance(time, str):
                     yield Setup(entry, 0, since, forbidden_after=(family,))
@@ -76,18 +75,6 @@ def setups(case: Case) -> Iterator[Setup]:
                     yield Setup(entry, time, max(since, repaired))
                 begun = None
             family, is_set, since = own, True, entry.end
-
-
-def _setup_time(station: ExpandedStation, before: str | None, after: str | None) -> SetupTime:
-    if not isinstance(station.setup, dict):
-        return station.setup if before != after else 0
-    pairs = [(before, after)]
-    if before != after:
-        pairs += [(before, ANY_FAMILY), (ANY_FAMILY, after), (ANY_FAMILY, ANY_FAMILY)]
-    for source, target in pairs:
-        if source in station.setup and target in station.setup[source]:
-            return station.setup[source][target]
-    return 0
 
 
 def setup_faults(case: Case, found: list[Setup]) -> Iterator[str]:
