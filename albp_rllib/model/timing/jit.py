@@ -11,12 +11,14 @@ import numba
 from numba.core import event
 
 from albp_rllib.model.kernel_cache import KernelCache
+from albp_rllib.model.kernel_linking import CALLED, INLINED, OUTER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
 _SHARED_KERNELS = ("model/timing", "engine")
 _KERNELS_ON_TOP = ("solvers/search", "solvers/lots", "engine/general", "engine/plant")
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
@@ -27,7 +29,7 @@ def _digest(*folders: str) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:8]
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     # Kernels allocate nothing, so reference counting, which would dominate their time, is off.
     return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
 
@@ -36,19 +38,19 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
     function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
-    compiled: Any = _compile(function, nogil=True)
+    compiled: Any = _compile(function, nogil=True, pipeline_class=OUTER)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that only other kernels call."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """A kernel that only other kernels call. Left unset, `forceinline` would be its caller's."""
+    return _compile(function, forceinline=False, pipeline_class=CALLED, **_NO_WRAPPERS)
 
 
 def inline(function: Function) -> Function:
     """A kernel so small that passing its arguments would cost more than its work."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return _compile(function, forceinline=True, pipeline_class=INLINED, **_NO_WRAPPERS)
 
 
 def view(function: Function) -> Function:
