@@ -1,11 +1,12 @@
 """The optimum of a tiny line by trying every start, with the checker as the only judge."""
 
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 from math import inf
 
 from albp_rllib import Schedule, State, check
 from albp_rllib.model.checker import figures
 from albp_rllib.model.expansion import expand
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import ScheduledTask
 
 
@@ -41,8 +42,8 @@ def least_over(first, extensions, cost_of, is_whole):
         if (cost := cost_of(entries)) < best and is_whole(entries):
             best = cost
         elif cost < best:
-            for entry in extensions(entries):
-                visit([*entries, entry])
+            for added in extensions(entries):
+                visit([*entries, *added])
 
     visit(first)
     return None if best == inf else best
@@ -72,7 +73,7 @@ def optimum(line, state=None):
                     entry = ScheduledTask(id=task.id, station=station.id, start=start, end=end)
                     faults = partial_faults(line, [*entries, entry], state)
                     if not faults:
-                        yield entry
+                        yield [entry]
                     if not faults or is_too_late(faults):
                         break
 
@@ -92,29 +93,42 @@ def optimum(line, state=None):
     )
 
 
-def least_cost(line, state=None, patience=60):
+def least_cost(line, state=None):
+    best = best_schedule(line, state)
+    return best and figures(line, best, state).cost
+
+
+def best_schedule(line, state=None, patience=60):
     """The same for a plant of `tests.plants`, whose times are all multiples of half a day.
 
-    It knows no event and no calendar. In every order of the tasks, on every station and with every
-    crew, it tries each half day as a start and as an end, and takes the first pair that the checker
-    accepts.
+    It knows no event and no calendar. In every order of the tasks and loads, on every station and
+    with every crew, it tries each half day as a start and as an end, and takes the first pair that
+    the checker accepts.
     """
-    state, line = state or State(), expand(line)
     step = 0.5 if line.clock.unit == "days" else 720
-    running = {run.id: run for run in state.running}
+    if "task.transfer" in expand(line).keys:
+        step = Problem.of(line, state).to_time(1)
+    state, line = state or State(), expand(line)
+    running, wholes = {run.id: run for run in state.running}, []
 
-    def first_accepted(entries, task, station, starts, work, crew):
+    def first_accepted(entries, tasks, station, starts, work, crews):
+        may_pause = work and any(task.pausable or task.id in running for task in tasks)
         for start in starts:
-            for pause in range(patience if (task.pausable or task.id in running) and work else 1):
-                end = start + work + pause * step
-                entry = ScheduledTask(id=task.id, station=station, start=start, end=end, crew=crew)
-                faults = partial_faults(line, [*entries, entry], state)
+            for pause in range(patience if may_pause else 1):
+                times = {"station": station, "start": start, "end": start + work + pause * step}
+                added = [
+                    ScheduledTask(id=t.id, crew=c, **times)
+                    for t, c in zip(tasks, crews, strict=True)
+                ]
+                faults = partial_faults(line, [*entries, *added], state)
                 if not faults:
-                    return entry
+                    return added
                 if is_too_late(faults):
                     return None
                 # A later end mends nothing but a lack of open time.
-                if not all("and not the" in fault or "is running" in fault for fault in faults):
+                mendable = ["and not the", "is running", "longest task"]
+                mendable += ["keep it until"] * (tasks[0].id in running or len(faults) > 1)
+                if not all(any(words in fault for words in mendable) for fault in faults):
                     break
         return None
 
@@ -124,26 +138,42 @@ def least_cost(line, state=None, patience=60):
     def extensions(entries):
         placed, latest = placed_in(entries), max((e.start for e in entries), default=state.now)
         starts = [latest + step * k for k in range(patience)]
-        for task in line.tasks:
-            if task.id not in placed and placed.issuperset(task.after):
-                for station in line.stations:
-                    work = task.duration_on(station.id)
-                    crews = [] if work is None else possible_crews(line, task) if work else [None]
-                    for crew in crews:
-                        if entry := first_accepted(entries, task, station.id, starts, work, crew):
-                            yield entry
+        ready = [t for t in line.tasks if t.id not in placed and placed.issuperset(t.after)]
+        for station in line.stations:
+            for tasks in _alone_or_as_loads(station, ready):
+                work = max(task.duration_on(station.id) for task in tasks)
+                for crews in product(*(possible_crews(line, t) if work else [None] for t in tasks)):
+                    if added := first_accepted(entries, tasks, station.id, starts, work, crews):
+                        yield added
 
-    entries = []
+    def is_whole(entries):
+        wholes.extend([Schedule(tasks=entries)] * (len(placed_in(entries)) == len(line.tasks)))
+        return len(placed_in(entries)) == len(line.tasks)
+
+    entries, ovens = [], {station.id for station in line.stations if station.batch}
     for task in (task for task in line.tasks if task.id in running):
-        run = running[task.id]
-        entries.append(
-            first_accepted(entries, task, run.station, [state.now], run.remaining, run.crew)
-        )
-        if entries[-1] is None:
-            return None
-    return least_over(
-        entries,
-        extensions,
-        lambda entries: figures(line, Schedule(tasks=list(entries)), state).cost,
-        lambda entries: len(placed_in(entries)) == len(line.tasks),
+        if task.id not in placed_in(entries):
+            runs = [run := running[task.id]]
+            if run.station in ovens and run.remaining:
+                runs = [
+                    own for own in state.running if own.station == run.station and own.remaining
+                ]
+            tasks = [next(t for t in line.tasks if t.id == own.id) for own in runs]
+            work, crews = max(own.remaining for own in runs), [own.crew for own in runs]
+            if not (added := first_accepted(entries, tasks, run.station, [state.now], work, crews)):
+                return None
+            entries += added
+    least_over(
+        entries, extensions, lambda own: figures(line, Schedule(tasks=own), state).cost, is_whole
     )
+    return wholes[-1] if wholes else None
+
+
+def _alone_or_as_loads(station, tasks):
+    yield from ([task] for task in tasks if task.duration_on(station.id) is not None)
+    lasting = [task for task in tasks if station.batch and task.duration_on(station.id)]
+    for size in range(2, len(lasting) + 1):
+        for load in combinations(lasting, size):
+            units = sum(task.quantity or 1 for task in load)
+            if len({task.family for task in load}) == 1 and units <= station.batch:
+                yield list(load)

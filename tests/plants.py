@@ -16,7 +16,7 @@ FEATURES = (
 )
 FACTORY_FEATURES = (
     *("times per lot", "components", "overtime", "staffing", "forbidden changes", "lead times"),
-    *("late orders", "skills"),
+    *("late orders", "skills", "transfer lots", "batches"),
 )
 ALL_FEATURES = (*FEATURES, *FACTORY_FEATURES)
 # Some features show only beside another.
@@ -30,9 +30,11 @@ NEEDS = {
     "forbidden changes": {"setups"},
     "lead times": {"deliveries"},
     "late orders": {"due dates"},
+    "transfer lots": {"orders", "times per lot", "lags", "transport", "pauses", "calendars"},
+    "batches": {"orders", "times per lot", "setups", "due dates"},
     "skills": {"calendars", "closed", "pauses"},
 }
-REFUSALS = ("open", "staffing", "no allowed change", "form a circle", "skill")
+REFUSALS = ("open", "staffing", "no allowed change", "form a circle", "skill", "batch")
 """Words of the faults that a drawn plant may have."""
 FAMILIES = ("red", "blue", "green")
 # A week has 7 days, and these spans are whole or half days.
@@ -50,7 +52,8 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
         features = draw(st.sets(st.sampled_from(among), min_size=3) | st.just(set(among)))
     on = {*features, *(other for name in features for other in NEEDS.get(name, ()))}
     start = datetime(2027, 1, draw(st.integers(4, 10)))
-    scale = draw(st.sampled_from([1, 1, 1440]))
+    # After a break, a transfer lot can end one minute in, and brute force tries no minutes.
+    scale = 1 if "transfer lots" in on else draw(st.sampled_from([1, 1, 1440]))
 
     def often(feature):
         return feature in on and draw(st.integers(0, 2)) > 0
@@ -99,6 +102,9 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
             own["family"] = draw(st.none() | st.sampled_from(FAMILIES))
         else:
             own["capacity"] = draw(st.sampled_from([1, 1, 2]))
+        if often("batches"):
+            own |= {"batch": draw(st.integers(2, 4)), "capacity": 1}
+            own |= {"buffer": {"crew": 3}} if rarely("batches") else {}
         if often("transport"):
             own["transport"] = (
                 time(1, 3) if draw(st.booleans()) else some(names, lambda: time(0, 3))
@@ -125,8 +131,8 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
         if often("times per lot"):
             able = own["duration"] if isinstance(own["duration"], dict) else names
             own["fixed"] = time(1, 2) if draw(st.booleans()) else some([*able], lambda: time(0, 2))
-        if often("setups"):
-            own["family"] = draw(st.sampled_from(FAMILIES))
+        if often("setups") and not rarely("batches"):
+            own["family"] = draw(st.sampled_from(FAMILIES[: 2 if "batches" in on else 3]))
         if own["after"] and often("lags"):
             own["lag"] = (
                 time(1, 3) if draw(st.booleans()) else some(own["after"], lambda: time(0, 3))
@@ -147,6 +153,10 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
     room, demand = draw(st.integers(2, most_tasks)), 0
     if "orders" in on:
         steps = tasks(draw(st.integers(1, 2)))
+        if often("transfer lots"):
+            steps = [task("t0", []), task("t1", ["t0"]) | {"after": ["t0"]}]
+            steps += [task("t2", ["t1"]) | {"after": ["t1"]}] * (room > 2 and draw(st.booleans()))
+            steps = [step | {"transfer": draw(st.sampled_from([1, 1, 2]))} for step in steps]
         data["products"] = [{"id": "red", "tasks": steps}]
         if has_part := "components" in on and room > len(steps):
             steps[-1]["needs"]["blue"] = 1
@@ -161,8 +171,8 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
                 room -= 1
         size, first = len(steps) + has_part, len(data["orders"])
         while room >= size and (len(data["orders"]) == first or draw(st.booleans())):
-            lot = draw(st.integers(1, 2))
-            quantity = draw(st.integers(1, lot * min(2, room // size)))
+            lot = draw(st.integers(2, 3) if "transfer" in steps[0] else st.integers(1, 2))
+            quantity = draw(st.integers(1 + ("transfer" in steps[0]), lot * min(2, room // size)))
             order = {"id": f"o{len(data['orders'])}", "product": "red", "quantity": quantity}
             if data["orders"] and rarely("components"):
                 order["after"] = [data["orders"][-1]["id"]]

@@ -142,6 +142,7 @@ class LineBuilder:
         family: str | None = None,
         transport: Times = 0,
         overtime: Overtime = (),
+        batch: int | None = None,
     ) -> str:
         """This adds a machine or a workplace.
 
@@ -156,10 +157,13 @@ class LineBuilder:
             family: The station is set up for this family at time 0.
             transport: A part needs this long to reach another station, or each one in a map.
             overtime: The station also works in these spans.
+            batch: The station works on one load at a time, of one family and at most so many units.
         """
         keys: dict[str, Any] = {"capacity": capacity, "calendar": calendar, "closed": closed}
         keys |= {"buffer": buffer, "setup": setup, "family": family, "transport": transport}
-        return add_part(self._parts["stations"], Station, id, overtime=overtime, **keys)
+        return add_part(
+            self._parts["stations"], Station, id, overtime=overtime, batch=batch, **keys
+        )
 
     def add_product(self, id: str, *, lot: int | None = None, stock: float = 0) -> str:
         """This adds a product, whose tasks `add_task` then adds.
@@ -193,6 +197,7 @@ class LineBuilder:
         deadline: Moment | None = None,
         due: Moment | None = None,
         weight: float = 1,
+        transfer: int | None = None,
     ) -> str:
         """This adds a step of a product, or one-off work.
 
@@ -213,6 +218,7 @@ class LineBuilder:
             deadline: The task must end by this time.
             due: A one-off task should end by this time, and costs tardiness if it does not.
             weight: That tardiness is multiplied by this.
+            transfer: A product's task passes its lot on this many units at a time.
         """
         if product is not None and str(product) not in self._products:
             fix = suggestion(str(product), self._products, "call add_product first")
@@ -230,7 +236,7 @@ class LineBuilder:
             "release": release,
         }
         keys |= {"duration": duration, "deadline": deadline, "due": due, "weight": weight}
-        return add_part(tasks, Task, id, fixed=fixed, **keys)
+        return add_part(tasks, Task, id, fixed=fixed, transfer=transfer, **keys)
 
     def add_order(
         self,

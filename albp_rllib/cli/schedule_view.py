@@ -30,6 +30,7 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
             "name": [names[entry.id] for entry in schedule.tasks],
             "quantity": [entry.quantity for entry in schedule.tasks],
             "station": [entry.station for entry in schedule.tasks],
+            "load": [entry.load for entry in schedule.tasks],
             "crew": [", ".join(members_of(e.crew).elements()) or None for e in schedule.tasks],
             "set-up": [words.worked(e.setup) if e.setup else None for e in schedule.tasks],
             "start": [words.moment(entry.start) for entry in schedule.tasks],

@@ -42,6 +42,9 @@ def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
         for i, repair in zip(broken, repair_times, strict=True)
     ]
     going_on = begun & ~ended & ~np.isin(plan.station, broken)
+    for task in problem.order:
+        # A task that overlaps a lost one is lost with it.
+        going_on[task] &= all(ended[j] or going_on[j] for j in problem.predecessors[task])
     state = state_in_plan(problem, plan, now, ended, going_on)
     return state.model_copy(update={"down": outages})
 
@@ -66,14 +69,14 @@ def state_in_plan(
     def place(task: int) -> dict[str, str]:
         return {"id": line.tasks[task].id, "station": line.stations[plan.station[task]].id}
 
-    def remaining(task: int) -> float:
+    def remaining(task: int) -> int:
         calendar = problem.shifts.calendar(task, plan.station[task])
         resumed = max(now, problem.available[plan.station[task]])
         if demand := problem.crews.of_task(task):
             members = problem.shifts.of_resource[list(demand.members(plan.crew[task]))]
             shared = reduce(OpenHours.shared_with, (hours[own] for own in (calendar, *members)))
-            return problem.to_time(shared.open_between(int(resumed), int(plan.end[task])))
-        return problem.to_time(open_between(problem, calendar, resumed, plan.end[task]))
+            return shared.open_between(int(resumed), int(plan.end[task]))
+        return open_between(problem, calendar, resumed, plan.end[task])
 
     last = {i: [j for j in plan.sequence(i) if ended[j]] for i in problem.setups.tables}
     return State(
@@ -85,7 +88,11 @@ def state_in_plan(
             for j in np.flatnonzero(ended & listed).tolist()
         ],
         running=[
-            RunningTask(**place(j), remaining=remaining(j), crew=crew_in(problem, plan, j))
+            RunningTask(
+                **place(j),
+                remaining=problem.to_time(max(1, remaining(j))),
+                crew=crew_in(problem, plan, j),
+            )
             for j in np.flatnonzero(going_on).tolist()
         ],
         families={

@@ -4,7 +4,9 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.keys import in_words
 
-UNSUPPORTED = frozenset({"resource.skills", "resource.staffing", "setup.never"})
+UNSUPPORTED = frozenset(
+    {"resource.skills", "resource.staffing", "setup.never", "station.batch", "task.transfer"}
+)
 
 
 def suits_event_engine(line: ExpandedLine) -> bool:

@@ -95,9 +95,14 @@ def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
     for number, group in enumerate(groups):
         confined, stations = outside[:, number] == 0, group.nonzero()[0].tolist()
         calendars = set(shifts.of_station[group].tolist())
+        use, room = confined.astype(np.int64), problem.capacity[group]
+        if problem.batches.room[group].all():
+            use, room = use * problem.batches.size, problem.batches.room[group]
+        elif problem.batches.room[group].any():
+            room = np.maximum(room, problem.batches.room[group])
         yield _Bottleneck(
-            confined.astype(np.int64),
-            int(problem.capacity[group].sum()),
+            use,
+            int(room.sum()),
             calendars.pop() if len(calendars) == 1 else 0,
             _setups(problem).get(stations[0], 0) if len(stations) == 1 else 0,
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
+from albp_rllib.model.checking.loads import load_faults
 from albp_rllib.model.checking.placement import placement_faults
 from albp_rllib.model.checking.sequence import Setup, precedence_faults, setup_faults, setups
 from albp_rllib.model.checking.usage import skill_faults, station_faults, stock_faults
@@ -90,6 +91,7 @@ def _execution(case: Case, changeovers: list[Setup]) -> Iterator[str]:
     yield from precedence_faults(case)
     yield from setup_faults(case, changeovers)
     yield from station_faults(case)
+    yield from load_faults(case)
     yield from skill_faults(case)
     yield from stock_faults(case)
 

@@ -51,9 +51,23 @@ class ExpandedTask(NamedTuple):
     quantity: int | None = None
     skills: dict[str, int] = {}
     """How many units it needs with each. `needs` has only the resources that it names."""
+    unit_time: float | dict[str, float] = 0
+    """The part of its duration that each unit of the lot adds."""
+    transfer: int | None = None
+    """How many units it passes on at a time, if that is less than its lot."""
 
     def duration_on(self, station_id: str) -> float | None:
         return self.duration.get(station_id) if isinstance(self.duration, dict) else self.duration
+
+    def unit_time_on(self, station_id: str) -> float:
+        each = self.unit_time
+        return each.get(station_id, 0) if isinstance(each, dict) else each
+
+    def passes_on_to(self, successor: "ExpandedTask") -> bool:
+        """Whether it passes transfer lots on to the successor, which must be of the same lot."""
+        if not (self.transfer and self.step and successor.step):
+            return False
+        return self.id.removesuffix(self.step) == successor.id.removesuffix(successor.step)
 
 
 class ExpandedOrder(NamedTuple):
@@ -77,6 +91,7 @@ class ExpandedStation(NamedTuple):
     setup: SetupTimes
     transport: float | dict[str, float]
     overtime: OpenSpans
+    batch: int | None
 
     def hours(self, plant: PlantHours) -> OpenHours:
         return plant.of(self.calendar, self.overtime, self.closed)
@@ -145,7 +160,7 @@ def expand(line: Line | ExpandedLine) -> ExpandedLine:
     stations = [
         ExpandedStation(
             *(s.id, s.capacity, s.buffer, _spans(s.closed, clock), calendars.get(s.calendar or "")),
-            *(s.family, s.setup, s.transport, s.overtime),
+            *(s.family, s.setup, s.transport, s.overtime, s.batch),
         )
         for s in line.stations
     ]
@@ -210,6 +225,8 @@ def _as_given(
         *(task.id, task.name, task.lot_duration(size), task.after, release, deadline, needs),
         *(task.family, lag, task.pausable, order),
         skills=skills,
+        unit_time=task.duration,
+        transfer=task.transfer if task.transfer and task.transfer < size else None,
     )
 
 
@@ -232,6 +249,7 @@ def _tasks_of_lots(
                 *(prefix + task.id, task.name, task.duration, after, task.release, task.deadline),
                 *(task.needs, task.family, lag, task.pausable, task.order, lot.number),
                 *(task.product, task.step, task.quantity, task.skills),
+                *(task.unit_time, task.transfer),
             )
 
 

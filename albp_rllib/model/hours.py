@@ -95,6 +95,20 @@ class OpenHours(NamedTuple):
     def open_between(self, start: int, end: int) -> int:
         return end - start - sum(b - a for a, b in self.closed_between(start, end))
 
+    def after_working(self, start: int, work: int) -> int:
+        """When it has been open for that long; NEVER if it closes for good before."""
+        last = self.closed[-1][0] if self.closed and self.closed[-1][1] == NEVER else NEVER
+        if self.week and not self.weekly:
+            last = self.overtime[-1][1] if self.overtime else 0
+        step = max(work, self.week)
+        while work and start < last:
+            for opens, closes in self.open_spans(start, min(start + step, last)):
+                if closes - opens >= work:
+                    return opens + work
+                work -= closes - opens
+            start, step = start + step, 2 * step
+        return NEVER if work else start
+
     def closed_between(self, start: int, end: int) -> Spans:
         """Every closed span, the weekly ones included, cut to this stretch of time."""
         spans = list(_touching(self.closed, start, end))

@@ -32,6 +32,7 @@ EXPANDED = frozenset(
 SINCE_VERSION_3 = EXPANDED | {
     *("calendar.overtime", "station.overtime", "resource.overtime", "resource.staffing"),
     *("resource.lead_time", "resource.skills", "setup.never", "objective.late_orders"),
+    *("task.transfer", "station.batch"),
 }
 
 _WORDS = {
@@ -43,9 +44,11 @@ _WORDS = {
     "resource.skills": "skills",
     "resource.staffing": "staffing by shift",
     "setup.never": "forbidden changeovers",
+    "station.batch": "batch stations",
     "station.overtime": "overtime",
     "task.components": "components",
     "task.fixed": "times per lot",
+    "task.transfer": "transfer lots",
     "order.after": "orders after orders",
     "objective": "an objective",
     "resource.calendar": "calendars",

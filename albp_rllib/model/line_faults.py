@@ -47,6 +47,7 @@ def line_faults(line: LineFields) -> list[str]:
         *([*plant_faults.equipment_faults(line)] or changeover_faults(line, lots)),
         *_short_stock(line, lots),
         *_tasks_without_station(line, largest),
+        *_lots_too_large(line, largest),
     ]
 
 
@@ -166,6 +167,23 @@ def _tasks_without_station(line: LineFields, largest: list[SizedTask]) -> Iterat
                     f"{place}: its needs fit no station's buffer ({reasons}); raise a buffer or "
                     "lower the need"
                 )
+
+
+def _lots_too_large(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
+    if not any(station.batch for station in line.stations):
+        return
+    for place, task, size in largest:
+        able = [s for s in line.stations if task.duration_on(s.id) is not None]
+        too_small = [station for station in able if size > (station.batch or size)]
+        if able and too_small == able and not can_be_milestone(task):
+            widest = max(able, key=lambda station: station.batch or 0)
+            fix = f"set 'lot' to at most {widest.batch}"
+            if "(for " in place:
+                fix = "lower the 'lot' of that order, or make it in orders with for_stock: true"
+            yield (
+                f"{place}: the lot is larger than the batch of station {widest.id!r}, which is "
+                f"{widest.batch}; {fix}"
+            )
 
 
 def _overflow(needs: dict[str, float], station: Station) -> str | None:

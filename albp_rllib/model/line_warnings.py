@@ -23,6 +23,7 @@ def line_warnings(line: LineFields) -> Iterator[str]:
             yield f"station {station.id!r}: has a set-up, and no task has a 'family'; give them one"
     yield from _limits_without_a_time(line)
     yield from _without_effect(line)
+    yield from _transfers_into_loads(line)
     if clock := line.clock:
         midnight, moments = datetime.combine(clock.start, time()), list(placed_dates(line))
         for calendar in line.calendars:
@@ -56,10 +57,27 @@ def _limits_without_a_time(line: LineFields) -> Iterator[str]:
         )
 
 
+def _transfers_into_loads(line: LineFields) -> Iterator[str]:
+    ovens = [station.id for station in line.stations if station.batch]
+    for product in line.products if ovens else ():
+        transferring = {task.id for task in product.tasks if task.transfer}
+        for task in product.tasks:
+            earlier = [name for name in task.after if name in transferring]
+            able = [name for name in ovens if task.duration_on(name)]
+            if earlier and able:
+                yield (
+                    f"product {product.id!r}: task {earlier[0]!r}: transfer: it lets a load on "
+                    f"{able[0]!r} start before the whole lot is there; remove it if the load must "
+                    "wait for all pieces"
+                )
+
+
 def _without_effect(line: LineFields) -> Iterator[str]:
     for place, holder in placed_holders(line):
         if holder.overtime and not holder.calendar:
             yield f"{place}: has overtime and no calendar, so it is open anyway; give it a calendar"
+    for task in (task for task in line.tasks if task.transfer):
+        yield f"task {task.id!r}: transfer: a one-off task is a lot of 1; move it to a product"
     components = components_of(line)
     stocked = [(f"product {p.id!r}: stock", p.id) for p in line.products if p.stock]
     stocked += [(f"order {o.id!r}: for_stock", o.product) for o in line.orders if o.for_stock]

@@ -178,6 +178,9 @@ class Station(Document):
     """A part needs this long to reach another station: one time, or a map by destination."""
     overtime: OpenSpans = []
     """The station also works in these spans, unless it is `closed`."""
+    batch: Count | None = None
+    """The station works on one load at a time: tasks of one family that start and end together,
+    with at most this many units in all."""
 
     @property
     def forbids_changes(self) -> bool:
@@ -221,6 +224,9 @@ class Task(Document):
     """A one-off task should end by this time, and costs tardiness if it does not."""
     weight: Number = 1
     """The task's tardiness is multiplied by this."""
+    transfer: Count | None = None
+    """The task passes its lot on this many units at a time, so its successors in the lot can
+    overlap it."""
 
     @model_validator(mode="before")
     @classmethod
@@ -312,9 +318,14 @@ class Product(Document):
 
         Returns:
             It is the product's `lot`. Without that, it is the whole quantity if a task has a time
-            per lot, and else 1.
+            per lot or a transfer lot, and else 1.
         """
-        return self.lot or (quantity if any(task.fixed for task in self.tasks) else 1)
+        return self.lot or (quantity if is_made_in_one_lot(self) else 1)
+
+
+def is_made_in_one_lot(product: Product) -> bool:
+    """Whether an order is one lot where neither it nor the product states a size."""
+    return any(task.fixed or task.transfer for task in product.tasks)
 
 
 class Order(Document):
@@ -328,7 +339,8 @@ class Order(Document):
     """The order asks for this many units."""
     lot: Count = 1
     """This many units go through the plant together. The last lot may be smaller. The default
-    is the product's `lot`, or else the whole quantity if a task has a time per lot, or else 1."""
+    is the product's `lot`, or else the whole quantity if a task has `fixed` or `transfer`, or
+    else 1."""
     release: Moment = 0
     """None of its tasks starts before this time."""
     due: Moment | None = None

@@ -83,6 +83,11 @@ def equipment_faults(line: LineFields) -> Iterator[str]:
                 "consumable, or give 'closed' spans instead"
             )
     for station in line.stations:
+        if station.batch and station.capacity > 1:
+            yield (
+                f"station {station.id!r}: has a batch and a capacity of {station.capacity}, and it "
+                "works on one load at a time; remove 'capacity', or list each chamber as a station"
+            )
         if station.setup and station.capacity > 1:
             yield (
                 f"station {station.id!r}: has a set-up and a capacity of {station.capacity}, and "

@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.arrays.amounts import Delivery, amounts_of
+from albp_rllib.model.arrays.batches import Batches
 from albp_rllib.model.arrays.crews import Crews
 from albp_rllib.model.arrays.delays import Delays
 from albp_rllib.model.arrays.goal import Goal
+from albp_rllib.model.arrays.running import RunningWork
 from albp_rllib.model.arrays.setups import Setups
 from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor, divided
+from albp_rllib.model.arrays.transfers import Transfers
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
@@ -45,9 +48,9 @@ class Problem:
     situation: Situation
     tick: int  # thousandths of the user's time unit
     now: int
-    # [tasks, stations]. UNABLE also where the buffer is too small, no open span is long enough, or
-    # the station is down for good. A running task has its remaining time on its own station alone;
-    # a done one has none.
+    # [tasks, stations]. UNABLE also where the buffer or a load is too small, no open span is long
+    # enough, or the station is down for good. A running task has its remaining time on its own
+    # station alone; a done one has none.
     duration: Integers
     release: Integers  # [tasks]
     deadline: Integers  # [tasks], the horizon included
@@ -66,6 +69,8 @@ class Problem:
     setups: Setups
     goal: Goal
     crews: Crews
+    batches: Batches
+    transfers: Transfers
     original: "Problem | None" = None  # of a mirror image, which has the same work and stations
 
     @classmethod
@@ -81,7 +86,7 @@ class Problem:
             raise InputError(faults, "state")
         exact, tick = _compile(line, state or AT_THE_START, table)
         problem = exact.divided(tick)
-        problem.__dict__["grain"] = exact.grain // tick
+        problem.__dict__["grain"] = max(1, exact.grain // tick)
         if table.line.has_cost:
             _refuse_overflow(problem)
         return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
@@ -143,11 +148,14 @@ class Problem:
             delays=self.delays.divided(step),
             setups=self.setups.divided(step),
             goal=self.goal.divided(step),
+            transfers=self.transfers.divided(step),
         )
 
     @cached_property
     def grain(self) -> int:
         """Some optimal plan has every start, every end and its cost as a multiple of this."""
+        if _may_end_just_after_a_break(self):
+            return 1
         return _divisor(self) or MILLI // gcd(MILLI, self.tick)
 
     @cached_property
@@ -206,10 +214,16 @@ class Problem:
         return np.where(fastest == NEVER, 0, fastest)
 
     @cached_property
+    def can_be_loaded(self) -> NDArray[np.bool_]:
+        """For each task, whether it takes time on a batch station."""
+        return np.asarray((self.duration[:, self.batches.room > 0] > 0).any(axis=1))
+
+    @cached_property
     def last_event(self) -> int:
         """From then on, nothing changes by itself but the weeks."""
         events = [self.now, self.release.max(), *self.available, *self.shifts.reopenings]
         events += [self.delays.arrival.max(), *(delivery.time for delivery in self.deliveries)]
+        events += [self.transfers.times[row].max() for row in self.transfers.least_end.values()]
         return int(max(time for time in events if time < NEVER))
 
     @cached_property
@@ -290,6 +304,8 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
     if crews.demands:
         lacks_tools |= crews.cannot_be_filled[:, None]
     duration[lacks_tools & (duration > 0)] = UNABLE
+    if (batches := Batches.of(line)).exist:
+        duration[batches.too_large & (duration > 0)] = UNABLE
     if shifts.repeat:
         duration[shifts.too_long(duration)] = UNABLE
     if state.down or state.done:
@@ -302,6 +318,13 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
         hours = shifts.hours[shifts.calendar(j, i)] if shifts.pausable[j] else ALWAYS
         wait = hours.open_between(now, to_milli(state.resumes_at(run)))
         duration[j, i] = wait + to_milli(run.remaining)
+    handed_on: dict[int, int] = {}
+    if line.keys & {"task.transfer", "station.batch"}:
+        work = RunningWork(table, state, shifts)
+        handed_on = work.until_first_transfer()
+        # So do pauses and the waits for a load or for pieces.
+        for j, end in work.ends().items():
+            duration[j, running_on[j]], shifts.pausable[j] = end - now, False
 
     problem = Problem(
         line=document,
@@ -313,7 +336,9 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
         duration=duration,
         release=table.release.copy(),
         deadline=deadline.clip(max=milli_or_never(line.horizon)),
-        predecessors=table.predecessors_left(set(done_tasks)),
+        predecessors=table.predecessors_left(
+            set(done_tasks), map(task_index.__getitem__, state.running)
+        ),
         done=done,
         running_on=running_on,
         capacity=np.array([station.capacity for station in line.stations]),
@@ -328,8 +353,11 @@ def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, i
         setups=Setups.of(line, state),
         goal=Goal.of(line, state),
         crews=crews,
+        batches=batches,
+        transfers=Transfers.of(table, state, duration, handed_on),
     )
-    return problem, gcd(tick, problem.grain)
+    is_by_the_tick = _may_end_just_after_a_break(problem)
+    return problem, gcd(tick, _divisor(problem) if is_by_the_tick else problem.grain)
 
 
 def _with_running_crews(table: TaskTable, state: Situation) -> TaskTable:
@@ -355,13 +383,22 @@ def _with_forbidden_changes_late(problem: Problem) -> Problem:
 def _divisor(problem: Problem) -> int:
     """Of every time that a start, an end or a cost can be made of. Deadlines are not such times."""
     arrays = (problem.duration[problem.duration > 0], problem.release, problem.available)
-    parts = (problem.shifts, problem.delays, problem.setups, problem.goal)
+    parts = (problem.shifts, problem.delays, problem.setups, problem.goal, problem.transfers)
     return gcd(
         problem.now,
         common_divisor(np.concatenate(arrays)),
         *(delivery.time for delivery in problem.deliveries),
         *(part.divisor for part in parts),
     )
+
+
+def _may_end_just_after_a_break(problem: Problem) -> bool:
+    """A paused task whose last pieces come during its break ends one tick after it."""
+    transfers = problem.transfers
+    if not transfers.exist or len(problem.shifts.hours) == 1:
+        return False
+    tasks = [*transfers.least_end, *(task for _, task in transfers.last_work)]
+    return bool(problem.shifts.pausable[tasks].any())
 
 
 def _refuse_overflow(problem: Problem) -> None:

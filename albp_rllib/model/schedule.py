@@ -45,6 +45,8 @@ class ScheduledTask(Document):
     """On a line of version 3, the task's lot has this many units."""
     crew: dict[Id, list[Id]] | None = None
     """This maps each skill that the task needs to the resources that fill it, once a unit."""
+    load: Count | None = None
+    """On a batch station, the tasks of one load share this number."""
 
 
 class ScheduledOrder(Document):
@@ -170,7 +172,16 @@ class Schedule(Result, Versioned):
         data = self.model_dump(mode="json", exclude=unused)
         lists = ("tasks", "orders", "due_tasks", "purchases")
         for entry in (entry for key in lists for entry in data.get(key, ())):
-            for key in ("setup", "start_at", "end_at", "due_at", "quantity", "crew", "needed_at"):
+            for key in (
+                "setup",
+                "start_at",
+                "end_at",
+                "due_at",
+                "quantity",
+                "crew",
+                "load",
+                "needed_at",
+            ):
                 if entry.get(key, 0) is None:
                     del entry[key]
         return data
@@ -224,7 +235,7 @@ class Schedule(Result, Versioned):
         return self.model_copy(update={"notes": [*self.notes, note]})
 
     def _format_needed(self) -> str:
-        has_new_tasks = any(entry.quantity or entry.crew for entry in self.tasks)
+        has_new_tasks = any(entry.quantity or entry.crew or entry.load for entry in self.tasks)
         if self.late_orders is not None or self.purchases or has_new_tasks:
             return "albp-schedule/3"
         if self.format == "albp-schedule/3":

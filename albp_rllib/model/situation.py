@@ -23,6 +23,13 @@ class Situation(NamedTuple):
     lost: tuple[RunningTask, ...] = ()
     """Those that were running on a station that is down for good. They start again elsewhere."""
 
+    @property
+    def endings(self) -> dict[str, Ending]:
+        """Of the done tasks that have one, and of the running ones with no work left."""
+        ended = {name: ending for name, ending in self.done.items() if ending}
+        runs = (run for run in self.running.values() if not run.remaining)
+        return ended | {run.id: Ending(run.station, self.now) for run in runs}
+
     def resumes_at(self, run: RunningTask) -> float:
         """A running task waits for the repair of its station."""
         return max(self.now, self.down.get(run.station) or 0) if run.remaining else self.now

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.errors import listing, repeated_ids, unknown_ids
-from albp_rllib.model.expansion import ExpandedLine, ExpandedTask, expand
+from albp_rllib.model.expansion import ExpandedLine, ExpandedStation, ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.plant_faults import moment_faults
@@ -73,7 +73,11 @@ def _started_too_soon(line: ExpandedLine, tasks: Tasks, state: Situation) -> Ite
     for name, status in started.items():
         if name not in tasks:
             continue
-        if waiting := [before for before in tasks[name].after if before not in state.done]:
+        waiting = [before for before in tasks[name].after if before not in state.done]
+        if name in state.running and state.running[name].remaining:
+            overlapped = {own for own in waiting if tasks[own].passes_on_to(tasks[name])}
+            waiting = [own for own in waiting if own not in overlapped or own not in state.running]
+        if waiting:
             yield (
                 f"task {name!r} is {status} before its predecessor {listing(waiting)} is done; "
                 f"add the predecessor to 'done', or take {name!r} out of {status!r}"
@@ -128,7 +132,9 @@ def _overloads(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[s
             at_station[entry.station].append(tasks[entry.id])
     for station in line.stations:
         here = at_station[station.id]
-        if len(here) > station.capacity:
+        if station.batch:
+            yield from _no_load(station, here)
+        elif len(here) > station.capacity:
             yield (
                 f"station {station.id!r} runs {len(here)} tasks ({listing(t.id for t in here)}), "
                 f"over its capacity of {station.capacity}; correct 'running'"
@@ -139,6 +145,15 @@ def _overloads(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[s
     for resource in line.resources:
         if resource.kind == "reusable":
             yield from _over_limit(everywhere, resource.id, resource.stock, "the stock")
+
+
+def _no_load(station: ExpandedStation, running: list[ExpandedTask]) -> Iterator[str]:
+    place = f"station {station.id!r} runs {listing(task.id for task in running)} as one load"
+    if len(families := dict.fromkeys(task.family for task in running)) > 1:
+        mixed = " and ".join(map(repr, families))
+        yield f"{place}, which mixes the families {mixed}; correct 'running'"
+    if (units := sum(task.quantity or 1 for task in running)) > (station.batch or units):
+        yield f"{place} of {units} units, over its batch of {station.batch}; correct 'running'"
 
 
 def _undelivered(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:

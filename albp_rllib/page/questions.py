@@ -25,6 +25,7 @@ _WORDS: dict[Cause, str] = {
     "buffer": "The station had no room for more {}",
     "parts": "Too few {} had been delivered",
     "break": "Too little time was left before a break",
+    "load": "{} waited for the rest of a load",
     "sequence": "Stations were kept free for other work",
 }
 

@@ -84,7 +84,7 @@ def _done(timeline: Timeline, entry: ScheduledTask) -> str | dict[str, Any]:
 
 
 def _running(timeline: Timeline, entry: ScheduledTask, now: float) -> dict[str, Any]:
-    remaining = timeline.worked(entry.model_copy(update={"start": now}))
+    remaining = timeline.work_left(entry, now)
     crew = timeline.case.crews.get(entry.id)
     return {"id": entry.id, "station": entry.station, "remaining": remaining, "crew": crew}
 

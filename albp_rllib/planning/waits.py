@@ -19,7 +19,7 @@ from albp_rllib.plots.timeline import Timeline
 
 Cause = Literal[
     "work", "release", "lag", "down", "closed", "busy", "setup",
-    "off_shift", "resource", "buffer", "parts", "break", "sequence",
+    "off_shift", "resource", "buffer", "parts", "load", "break", "sequence",
 ]  # fmt: skip
 _Suspect = tuple[Cause, str, Iterable[tuple[int, int]], list[ScheduledTask]]
 """A cause, its station or resource, when it holds, and the tasks that may be to blame."""
@@ -32,8 +32,9 @@ class Delay(NamedTuple):
     """The id of the task."""
     cause: Cause
     """One of "work", "release", "lag" (with transport), "down", "closed", "busy", "setup",
-    "off_shift", "resource", "buffer", "parts", "break" (it would not end before one) and
-    "sequence" (the plan keeps the station free for other work)."""
+    "off_shift", "resource", "buffer", "parts", "load" (the rest of its load has not arrived),
+    "break" (it would not end before one) and "sequence" (the plan keeps the station free for other
+    work)."""
     subject: str
     """The station or the resource."""
     time: float
@@ -75,23 +76,21 @@ def delays_of(
 
 def delays_along(timeline: Timeline, order: int) -> list[Delay]:
     """`order` is a place in the expanded line's orders."""
-    entries = {entry.id: entry for entry in timeline.entries}
     own = (entry for entry in timeline.entries if timeline.task(entry).order == order)
     entry, steps = max(own, key=lambda entry: (entry.end, entry.start), default=None), []
+    until = NEVER
     while entry is not None:
-        arrival, before = _last_arrival(timeline, entries, entry)
-        since = to_milli(before.end if before else timeline.now)
-        steps.append([*_waits(timeline, entry, since, arrival), *_work(timeline, entry)])
-        entry = before
+        arrival, before = _last_arrival(timeline, entry)
+        since = max(to_milli(timeline.now), timeline.passed_on(before, entry) if before else 0)
+        steps.append([*_waits(timeline, entry, since, arrival), *_work(timeline, entry, until)])
+        entry, until = before, since
     return [delay for step in reversed(steps) for delay in step]
 
 
-def _last_arrival(
-    timeline: Timeline, entries: dict[str, ScheduledTask], entry: ScheduledTask
-) -> tuple[int, ScheduledTask | None]:
+def _last_arrival(timeline: Timeline, entry: ScheduledTask) -> tuple[int, ScheduledTask | None]:
     """When the last part arrives, and its task unless that was done before the schedule."""
-    task, arrivals = timeline.task(entry), []
-    for name in task.after:
+    task, entries, arrivals = timeline.task(entry), timeline.case.by_id, []
+    for name in task.after if entry.id not in timeline.state.running else ():
         before = entries.get(name)
         if before is None and (ending := timeline.state.done.get(name)):
             took = not timeline.case.is_milestone(name, ending.station)
@@ -99,8 +98,8 @@ def _last_arrival(
                 id=name, station=ending.station, start=ending.end - took, end=ending.end
             )
         if before is not None:
-            parts = before.end, task.lag.get(name, 0), timeline.transport(before, entry)
-            arrivals.append((sum(map(to_milli, parts)), entries.get(name)))
+            delay = to_milli(task.lag.get(name, 0)) + to_milli(timeline.transport(before, entry))
+            arrivals.append((timeline.passed_on(before, entry) + delay, entries.get(name)))
     return max(arrivals, key=lambda pair: pair[0], default=(0, None))
 
 
@@ -153,6 +152,10 @@ def _suspects(
         yield cause, held, _above(uses, room, absent), [other for other, amount in uses if amount]
     for parts in (resource for resource in needed if resource.deliveries):
         yield "parts", parts.id, _short_of(timeline, entry, parts), []
+    load = timeline.case.load_of(entry)
+    ready = [_last_arrival(timeline, mate)[0] for mate in load]
+    ready += [to_milli(timeline.task(mate).release) for mate in load]
+    yield "load", name, [(0, max(ready, default=0))], []
     closings = () if task.pausable else timeline.working_hours(entry).closed(since, start + length)
     yield "break", name, [(closes - length, closes) for closes, _ in (*closings, *too_few)], []
     yield "sequence", name, wait, []
@@ -190,8 +193,9 @@ def _where_above(changes: Counter[int], most: int) -> Spans:
     return merged(spans)
 
 
-def _work(timeline: Timeline, entry: ScheduledTask) -> Iterator[Delay]:
-    start, end = to_milli(entry.start), to_milli(entry.end)
+def _work(timeline: Timeline, entry: ScheduledTask, until: int) -> Iterator[Delay]:
+    """After `until` it overlaps the next task of the chain, which gets that time."""
+    start, end = to_milli(entry.start), min(to_milli(entry.end), until)
     pauses = (
         timeline.working_hours(entry).closed(start, end) if timeline.task(entry).pausable else ()
     )

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 from albp_rllib.model.checker import figures
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
 from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import State
+from albp_rllib.model.state import RunningTask, State
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at
 
@@ -111,10 +113,21 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
     return Impact(own.cost, own.makespan, own.orders, len(schedule.late), moved, reassigned)
 
 
+def _going_on(line: Line, state: State, down: Mapping[str, Any]) -> list[RunningTask]:
+    """A task on a broken station starts again, and so do those that overlap it."""
+    running = {run.id: run for run in state.running}
+    tasks = expand(line).tasks if running and down else []
+    overlapped = {t.id: running.keys() & t.after for t in tasks if t.id in running}
+    for name in TopologicalSorter(overlapped).static_order():
+        if running[name].station in down or not overlapped[name] <= running.keys():
+            del running[name]
+    return [*running.values()]
+
+
 def _with_breakdowns(line: Line, state: State, down: Mapping[str, Any]) -> State:
     outages = [own.to_dict() for own in state.down if own.station not in down]
     outages += [{"station": station, "until": until} for station, until in down.items()]
-    running = [run.to_dict() for run in state.running if run.station not in down]
+    running = [run.to_dict() for run in _going_on(line, state, down)]
     document = state.to_dict() | {"down": outages, "running": running}
     document.pop("format", None)
     broken, now = State.from_dict(document, "what if", line), time_of(state.now, line.clock)

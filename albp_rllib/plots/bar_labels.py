@@ -28,6 +28,21 @@ def label_with_tasks(frame: Frame, boxes: Sequence[Box]) -> None:
             label_bar(frame, run[0]._replace(width=width, pauses=pauses), shared)
 
 
+def label_loads(frame: Frame, boxes: Sequence[Box]) -> list[Box]:
+    """Name the orders of each load of several tasks, and return the other boxes."""
+    timeline, others = frame.timeline, []
+    line = timeline.line
+    for box in boxes:
+        load = timeline.case.load_of(timeline.case.by_id[line.tasks[box.task].id])
+        if len(load) < 2:
+            others.append(box)
+            continue
+        tasks = [timeline.task(entry) for entry in load]
+        names = (task.id if task.order is None else line.orders[task.order].id for task in tasks)
+        label_bar(frame, box, [" + ".join(dict.fromkeys(names)), f"{len(load)} lots"])
+    return others
+
+
 def label_bar(frame: Frame, box: Box, choices: Sequence[str]) -> bool:
     """In smaller type, on two rows or upright if need be, and not at all rather than cut short."""
     box = _longest_piece(box)

@@ -26,9 +26,8 @@ def critical_path(timeline: Timeline) -> set[str]:
     began: dict[str, float] = {}
     previous: dict[str, str | None] = {}
     for entry in sorted(entries, key=lambda entry: (entry.start, rank[entry.id])):
-        before = min(
-            filter(began.__contains__, waits.of(entry)), key=began.__getitem__, default=None
-        )
+        causes = (name for own in timeline.case.load_of(entry) or [entry] for name in waits.of(own))
+        before = min(filter(began.__contains__, causes), key=began.__getitem__, default=None)
         previous[entry.id] = before
         began[entry.id] = entry.start if before is None else began[before]
     last = max(entries, key=lambda e: (e.end, -began[e.id], rank[e.id]), default=None)
@@ -81,8 +80,8 @@ class _Waits:
         timeline, task = self.timeline, self.timeline.task(entry)
         first, start = self._too_late_from(entry), to_milli(entry.start)
         for before in (self.entries[name] for name in task.after if name in self.entries):
-            waits = (before.end, task.lag.get(before.id, 0), timeline.transport(before, entry))
-            if sum(map(to_milli, waits)) >= first:
+            waits = (task.lag.get(before.id, 0), timeline.transport(before, entry))
+            if timeline.passed_on(before, entry) + sum(map(to_milli, waits)) >= first:
                 yield before.id
         if entry.end > entry.start:
             for name in (name for name in task.needs if name in self.tools):

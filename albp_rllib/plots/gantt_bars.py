@@ -19,9 +19,13 @@ Placed = Sequence[tuple[ScheduledTask, int]]
 _SLIVER = 0.025  # inches
 
 
-def draw_tasks(frame: Frame, placed: Placed, with_setups: bool = True) -> list[Box]:
-    """Returns their boxes, which have no labels yet."""
+def draw_tasks(
+    frame: Frame, placed: Placed, with_setups: bool = True, as_loads: bool = False
+) -> list[Box]:
+    """Returns their boxes, which have no labels yet. With `as_loads`, a load has only one."""
     boxes = [_box(frame, entry, row) for entry, row in placed]
+    if as_loads and frame.timeline.case.loads:
+        boxes = _one_for_each_load(frame, placed, boxes)
     bars = [box for box in boxes if box.width]
     usual = min(frame.row_height / 2, median([box.width for box in bars] or [1]) * frame.scale)
     if usual >= _SLIVER:
@@ -40,6 +44,16 @@ def draw_tasks(frame: Frame, placed: Placed, with_setups: bool = True) -> list[B
     frame.mark(diamonds, "d", INK, "milestone")
     _deadlines(frame, placed)
     return boxes
+
+
+def _one_for_each_load(frame: Frame, placed: Placed, boxes: list[Box]) -> list[Box]:
+    case, critical = frame.timeline.case, frame.picture.critical
+    shown = {entry.id for name in case.stations for entry in case.one_of_each_load(name)}
+    return [
+        box._replace(critical=any(own.id in critical for own in case.load_of(entry) or [entry]))
+        for (entry, _), box in zip(placed, boxes, strict=True)
+        if entry.id in shown
+    ]
 
 
 @cache

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.schedule import ScheduledOrder, ScheduledTask
 from albp_rllib.plots import canvas
-from albp_rllib.plots.bar_labels import label_bar, label_with_tasks
+from albp_rllib.plots.bar_labels import label_bar, label_loads, label_with_tasks
 from albp_rllib.plots.canvas import ALERT, FAINT, MUTED, Box
 from albp_rllib.plots.closed_time import Band, grain_of, shade_down
 from albp_rllib.plots.due_dates import draw_due_strip, mark_due_dates
@@ -40,7 +40,7 @@ def gantt_by_station(picture: Picture) -> Figure:
     frame.shade([Band(timeline.hours(name), upper, lower) for name, upper, lower in bands])
     frame.marks += shade_down(frame.axes, timeline, bands)
     placed = [(entry, top[entry.station] + timeline.lanes[entry.id]) for entry in timeline.entries]
-    label_with_tasks(frame, draw_tasks(frame, placed))
+    label_with_tasks(frame, label_loads(frame, draw_tasks(frame, placed, as_loads=True)))
     draw_due_strip(frame)
     return frame.finish()
 

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from matplotlib.figure import Figure
 
+from albp_rllib.model.errors import listing
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.schedule import ScheduledOrder, ScheduledTask
 from albp_rllib.plots import canvas
@@ -109,6 +110,11 @@ class Picture:
         worked = timeline.worked(entry)
         if paused := from_milli(to_milli(entry.end - entry.start - worked)):
             facts.append(f"works {words.worked(worked)}, pauses {words.elapsed(paused)}")
+        if load := timeline.case.load_of(entry):
+            units = sum(timeline.task(own).quantity or 1 for own in load)
+            others = listing(own.id for own in load if own is not entry)
+            batch = timeline.case.stations[entry.station].batch
+            facts.append(f"a load of {units} of {batch} units" + f", with {others}" * bool(others))
         if setup := timeline.setups.get(entry.id):
             facts.append(f"set-up {words.worked(setup.time)}, from {words.moment(setup.start)}")
         facts += ["already running"] * (entry.id in timeline.state.running)

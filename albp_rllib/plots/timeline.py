@@ -3,6 +3,7 @@
 from functools import cached_property, reduce
 from typing import NamedTuple
 
+from albp_rllib.model.arrays.transfers import last_work_on, work_after_transfer
 from albp_rllib.model.checker import figures
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import setups
@@ -91,6 +92,35 @@ class Timeline:
             self.working_hours(entry).between(start, end) if pausable else end - start
         )
 
+    def work_left(self, entry: ScheduledTask, now: float) -> float:
+        """Of a task that runs then. One that only waits for its load has the rest of that left."""
+        run = self.state.running.get(entry.id)
+        work = run.remaining if run else self.task(entry).duration_on(entry.station) or 0
+        left = to_milli(work) - to_milli(self.worked(entry.model_copy(update={"end": now})))
+        until_its_end = self.worked(entry.model_copy(update={"start": now}))
+        return from_milli(left) if left > 0 else until_its_end
+
+    def passed_on(self, before: ScheduledTask, entry: ScheduledTask) -> int:
+        """In thousandths, until when the predecessor's work holds the task back.
+
+        That is its end, unless it passes transfer lots on.
+        """
+        earlier, task, end = self.task(before), self.task(entry), to_milli(before.end)
+        if not earlier.passes_on_to(task):
+            return end
+        rest = work_after_transfer(earlier, before.station)
+        first_pieces = end - rest
+        if before.id in self.case.by_id:
+            run = self.state.running.get(before.id)
+            start = to_milli(self.state.resumes_at(run) if run else before.start)
+            work = (
+                to_milli(run.remaining if run else earlier.duration_on(before.station) or 0) - rest
+            )
+            hours = self.working_hours(before) if earlier.pausable else self.hours(None)
+            first_pieces = hours.forward(start, work) if work > 0 else to_milli(before.start) + work
+        length = to_milli(entry.end) - to_milli(entry.start)
+        return max(first_pieces, end + last_work_on(earlier, task, entry.station) - length)
+
     def transport(self, before: ScheduledTask, entry: ScheduledTask) -> float:
         way = self.case.stations[before.station].transport
         if before.start == before.end or entry.start == entry.end:
@@ -114,15 +144,15 @@ class Timeline:
         return placed
 
     def _is_next(self, entry: ScheduledTask) -> bool:
-        here = self.case.by_station[entry.station]
+        here = self.case.one_of_each_load(entry.station)
         return entry is next(e for e in here if e.end > e.start and e.id not in self.state.running)
 
     @cached_property
     def lanes(self) -> dict[str, int]:
         """For each task, the first slot of its station that is free when it starts."""
         lanes = dict.fromkeys((entry.id for entry in self.entries), 0)
-        for here in self.case.by_station.values():
-            lasting = [entry for entry in here if entry.end > entry.start]
+        for station in self.line.stations:
+            lasting = [e for e in self.case.one_of_each_load(station.id) if e.end > e.start]
             lanes.update(zip((entry.id for entry in lasting), lanes_of(lasting), strict=True))
         return lanes
 

@@ -35,7 +35,7 @@ def utilisations(picture: Picture) -> dict[str, Utilisation]:
         work: Counter[str] = Counter()
         setup, held = 0.0, 0
         open_time = available.between(to_milli(timeline.now), to_milli(timeline.end)) / MILLI
-        for entry in timeline.case.by_station[station.id]:
+        for entry in timeline.case.one_of_each_load(station.id):
             start, end, worked = map(to_milli, (entry.start, entry.end, timeline.worked(entry)))
             work[picture.fills[timeline.index[entry.id]]] += worked
             held += max(0, hours.between(start, end) - worked)

@@ -14,14 +14,13 @@ from typing import TYPE_CHECKING
 
 from albp_rllib.engine.general.columns import WIDTHS
 from albp_rllib.engine.general.simulator import Scorer
-from albp_rllib.engine.plant import features
 from albp_rllib.formats.atomic import atomic_path, real_path, require_writable
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
 from albp_rllib.policies.onnx_network import OnnxNetwork
-from albp_rllib.policies.plant import PlantPolicy
+from albp_rllib.policies.plant import PLANT_WIDTHS, PlantPolicy
 from albp_rllib.policies.stored import (
     StoredPolicy,
     download,
@@ -36,7 +35,7 @@ if TYPE_CHECKING:
 SHIPPED = Path(__file__).parent / "shipped"
 SHIPPED_PLANT = Path(__file__).parent / "shipped_plant"
 SHIPPED_BY_NAME = {"shipped": SHIPPED, "shipped-plant": SHIPPED_PLANT}
-ENCODER_VERSIONS = {"general": tuple(WIDTHS), "paper": (1,), "plant": (features.ENCODER,)}
+ENCODER_VERSIONS = {"general": tuple(WIDTHS), "paper": (1,), "plant": tuple(PLANT_WIDTHS)}
 _EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from albp_rllib.engine.plant.bidding import Bidder
 from albp_rllib.engine.plant.dispatcher import by_network
 from albp_rllib.engine.plant.network import COLUMNS, Names, Tensors, split, weight_count
-from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH
+from albp_rllib.engine.plant.state import BASIC_WIDTH, MOST_OFFERS, WIDTH
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.manifest import Manifest
@@ -16,6 +16,8 @@ from albp_rllib.policies.onnx_weights import initializers
 
 NETWORK = "plant"
 """The name of its module in training, and of its file in a bundle."""
+PLANT_WIDTHS = {1: BASIC_WIDTH, 2: WIDTH}
+"""By encoder, how many of the features its networks see."""
 
 
 class PlantPolicy(NamedTuple):
@@ -27,14 +29,17 @@ class PlantPolicy(NamedTuple):
     def of(cls, manifest: Manifest, network: OnnxNetwork) -> "PlantPolicy":
         """Raises LookupError, TypeError or ValueError unless the file is this very network."""
         (hidden,), names = manifest.settings["hidden"], Names.from_dict(manifest.settings["names"])
-        policy = cls(initializers(network.model)["weights"], hidden, names)
-        if policy.weights.shape != (weight_count(hidden, names),):
+        weights, width = initializers(network.model)["weights"], PLANT_WIDTHS[manifest.encoder]
+        if weights.shape != (weight_count(hidden, names, width),):
             raise ValueError("the number of its weights does not fit its settings")
+        policy = cls._padded(split(weights, hidden, names, width), hidden, names)
         rng = np.random.default_rng(0)
         probes = rng.uniform(-1, 1, (8, MOST_OFFERS, COLUMNS)).astype(np.float32)
         for column, known in enumerate(names, WIDTH):
             probes[..., column] = rng.integers(len(known) + 1, size=probes.shape[:2])
-        exported = network(probes, np.ones(probes.shape[:2], bool))
+        exported = network(
+            np.delete(probes, slice(width, WIDTH), -1), np.ones(probes.shape[:2], bool)
+        )
         if not np.allclose(exported, policy.scores(probes), 1e-3, 1e-3):
             raise ValueError("it does not score offers as a plant policy does")
         return policy
@@ -57,8 +62,12 @@ class PlantPolicy(NamedTuple):
 
     def with_names(self, names: Names) -> "PlantPolicy":
         """`names` begins with its present ones. The others get weights of 0."""
-        weights = np.zeros(weight_count(self.hidden, names), np.float32)
-        wider = PlantPolicy(weights, self.hidden, names)
-        for name, tensor in self.tensors.items():
+        return self._padded(self.tensors, self.hidden, names)
+
+    @classmethod
+    def _padded(cls, tensors: Tensors, hidden: int, names: Names) -> "PlantPolicy":
+        """The features and names that the tensors have no rows for get weights of 0."""
+        wider = cls(np.zeros(weight_count(hidden, names), np.float32), hidden, names)
+        for name, tensor in tensors.items():
             wider.tensors[name][: len(tensor)] = tensor
         return wider

@@ -10,6 +10,7 @@ import numpy as np
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
+from albp_rllib.model.timing.mates import loads_in
 from albp_rllib.model.timing.plans import Plan, makespan_of, plan_cost, timed
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.allowed_changes import with_allowed_changes
@@ -59,5 +60,5 @@ def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | N
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
     """An earlier plan's stations, crews and sequences, with each task as early as it can be."""
-    order = in_order_of(problem, earlier.start)
-    return build(problem, order, earlier.station, in_order=True, crews=earlier.crew)
+    order, loads = in_order_of(problem, earlier.start), loads_in(problem, earlier)
+    return build(problem, order, earlier.station, in_order=True, crews=earlier.crew, loads=loads)

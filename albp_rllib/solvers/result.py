@@ -16,7 +16,7 @@ from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
-from albp_rllib.model.timing.plans import Plan, costs_of, crew_in
+from albp_rllib.model.timing.plans import Plan, costs_of, crew_in, tasks_by_load
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
 
@@ -89,6 +89,8 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     line, time, entries = problem.expanded, problem.to_time, []
     order = np.lexsort((plan.station, plan.start))
     order, has_quantities = order[~problem.done[order]], line.is_version_3
+    loads = enumerate(tasks_by_load(problem, plan), 1)
+    load_of = {task: number for number, tasks in loads for task in tasks}
     for task, station, start, end, setup in np.stack(
         [order, *(part[order] for part in plan[:4])], 1
     ).tolist():
@@ -101,6 +103,7 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
         if has_quantities:
             entry.__dict__["quantity"] = line.tasks[task].quantity
             entry.__dict__["crew"] = crew_in(problem, plan, task)
+            entry.__dict__["load"] = load_of.get(task)
         if line.clock:
             entry.__dict__.update(start_at=date(entry.start), end_at=date(entry.end))
     return entries

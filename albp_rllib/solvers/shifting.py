@@ -8,6 +8,7 @@ from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import ANY, clear_taken, place, take
 from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
+from albp_rllib.model.timing.mates import opens_at
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 
@@ -22,6 +23,8 @@ class Sequence(NamedTuple):
     """For each task its earlier station, or ANY."""
     crews: Integers
     """For each task its earlier crew, or 0."""
+    mates: np.ndarray
+    """The kept tasks that shared a load, as `with_loads_together` links them."""
     new: Integers
     ahead_until: Integers
     """For each kept task: a new task goes ahead of it if it can start by this time on any station.
@@ -33,6 +36,8 @@ class Sequence(NamedTuple):
 def shifted(problem: Problem, sequence: Sequence) -> Plan | None:
     """None means that stations close for good too soon."""
     plan, soonest = Plan.blank(len(problem.done)), np.zeros(len(problem.done), np.int64)
+    if problem.batches.exist:
+        sequence.mates["wish"] = -sequence.crews
     tables = timing_of(problem), limits_of(problem), allocate_taken(problem)
     return plan if _shift(*tables, sequence, soonest, plan) else None
 
@@ -52,7 +57,7 @@ def _shift(
         for new in sequence.new[: len(sequence.new) * may_wait]:
             is_due = soonest[new] <= max(plan.start[task], sequence.ahead_until[task])
             if soonest[new] < NEVER and is_due and _is_ready(timing, plan, new, task):
-                if not _place(timing, limits, taken, new, ANY, 0, plan):
+                if not _place(timing, limits, taken, new, ANY, 0, sequence.mates, plan):
                     return False
                 if _goes_ahead(plan, new, task, sequence.ahead_until[task]):
                     take(timing, limits, taken, new, plan)
@@ -68,7 +73,7 @@ def _shift(
         station.not_before = 0
     for new in sequence.new:
         if soonest[new] < NEVER:
-            if not _place(timing, limits, taken, new, ANY, 0, plan):
+            if not _place(timing, limits, taken, new, ANY, 0, sequence.mates, plan):
                 return False
             take(timing, limits, taken, new, plan)
     return True
@@ -76,13 +81,21 @@ def _shift(
 
 @kernel
 def _place(
-    timing: Timing, limits: Limits, taken: Taken, task: int, station: int, wish: int, plan: Plan
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    task: int,
+    station: int,
+    wish: int,
+    mates: np.ndarray,
+    plan: Plan,
 ) -> bool:
     plan.crew[task] = wish
-    return place(timing, limits, taken, task, station, plan)
+    opens = opens_at(timing, limits, taken, mates, plan, task, station)
+    return place(timing, limits, taken, task, station, opens, plan)
 
 
-@inline
+@kernel
 def _place_kept(
     timing: Timing, limits: Limits, taken: Taken, task: int, sequence: Sequence, plan: Plan
 ) -> bool:
@@ -92,13 +105,13 @@ def _place_kept(
         turn = taken.stations[station].not_before
         if timing.duration[task, station] == 0:
             taken.stations[station].not_before = 0
-        fits = _place(timing, limits, taken, task, station, -crew, plan)
+        fits = _place(timing, limits, taken, task, station, -crew, sequence.mates, plan)
         if crew and not fits:
-            fits = _place(timing, limits, taken, task, station, crew, plan)
+            fits = _place(timing, limits, taken, task, station, crew, sequence.mates, plan)
         taken.stations[station].not_before = turn
         if fits:
             return True
-    return _place(timing, limits, taken, task, ANY, crew, plan)
+    return _place(timing, limits, taken, task, ANY, crew, sequence.mates, plan)
 
 
 @inline

@@ -10,6 +10,7 @@ from albp_rllib.model.fields import to_milli
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
+from albp_rllib.model.timing.mates import loads_in, with_loads_together
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact_start import cheapest_on_time, crews_in, most_urgent_first
 from albp_rllib.solvers.result import checked_schedule, no_schedule
@@ -35,15 +36,17 @@ def plans_like(problem: Problem, earlier: Schedule) -> Iterator[Plan]:
     if kept := in_earlier_sequence(problem, earlier):
         yield kept
         order = in_order_of(problem, kept.start)
-        yield from filter(None, (build(problem, order, own) for own in (kept.station, None)))
+        same_stations = build(problem, order, kept.station, loads=loads_in(problem, kept))
+        yield from filter(None, (same_stations, build(problem, order)))
 
 
 def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
     starts, stations = _places(problem, earlier)
     kept = _by_start(problem, starts)
-    kept = kept[starts[kept] != _NEW]
-    plan = shifted(problem, Sequence(kept, stations, crews_in(problem, earlier), kept[:0], starts))
+    kept, mates = with_loads_together(problem, kept[starts[kept] != _NEW], stations, starts)
+    crews = crews_in(problem, earlier)
+    plan = shifted(problem, Sequence(kept, stations, crews, mates, kept[:0], starts))
     rounds = _new_orders(problem, starts == _NEW)
     steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
     places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
@@ -74,6 +77,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
     """
     kept = in_order_of(problem, plan.start)
     kept = kept[plan.station[kept] != UNABLE]
+    kept, mates = with_loads_together(problem, kept, plan.station, loads_in(problem, plan))
 
     def limits() -> Iterator[Integers]:
         for passed in np.unique(np.linspace(0, len(kept), places).astype(int)):
@@ -86,7 +90,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
         overrun = sum((own.end - problem.deadline).clip(min=0).tolist())
         return overrun, plan_cost(problem, own) * problem.goal.has_due_dates
 
-    sequences = (Sequence(kept, plan.station, plan.crew, new, limit) for limit in limits())
+    sequences = (Sequence(kept, plan.station, plan.crew, mates, new, limit) for limit in limits())
     plans = (shifted(problem, sequence) for sequence in sequences)
     return min(filter(None, plans), key=standing, default=None)
 

@@ -28,6 +28,15 @@ from tests.plants import ALL_FEATURES, FEATURES, plant_situations, plants
 MORE = int(os.environ.get("ALBP_MORE_EXAMPLES", 1))
 
 
+def possible_loads(problem, order, stations):
+    """Each task of a batch station opens a load, or is meant for that of the one before it."""
+    loaded = [task for task in order if problem.batches.room[stations[task]]]
+    for opens in product((0, 1), repeat=max(0, len(loaded) - 1)):
+        loads = np.zeros(len(stations), int)
+        loads[loaded] = np.cumsum([0, *opens])
+        yield loads
+
+
 def best_built(problem):
     running = [task for task in problem.order if problem.running_on[task] != UNABLE]
     rest = [task for task in problem.order if task not in running]
@@ -38,9 +47,11 @@ def best_built(problem):
     ]
     best, all_crews = NEVER, list(product(*(own or {0} for own in teams)))
     for order, stations, crews in product(permutations(rest), product(*choices), all_crews):
-        if all(set(problem.predecessors[j]) <= {*running, *order[:k]} for k, j in enumerate(order)):
-            listed = np.array([*running, *order], dtype=int)
-            plan = build(problem, listed, np.array(stations), crews=np.array(crews))
+        if any(set(problem.predecessors[j]) - {*running, *order[:k]} for k, j in enumerate(order)):
+            continue
+        listed = np.array([*running, *order], dtype=int)
+        for loads in possible_loads(problem, order, stations):
+            plan = build(problem, listed, np.array(stations), crews=np.array(crews), loads=loads)
             if plan and is_on_time(problem, plan):
                 best = min(best, plan_cost(problem, plan))
     return best

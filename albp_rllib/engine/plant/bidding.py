@@ -119,7 +119,9 @@ def _bid(
     if len(bidder.network.hidden):
         for index in range(count):
             step = book.tasks[book.modes[offers[index].mode].task].step
-            offers[index].score = score(bidder.network, scratch.features[index], station, step)
+            offers[index].score = score(
+                bidder.network, scratch.features[index], station, step, book.is_factory
+            )
     choice = 0
     for index in range(count):
         offers[index].score += bidder.biases[offers[index].mode]

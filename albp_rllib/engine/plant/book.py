@@ -16,19 +16,24 @@ from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 TASK = record(
-    "order step like_lots predecessors scarce_later "
+    "order step like_lots predecessors scarce_later skill "
     "first_mode end_mode first_successor end_successor",
-    "work priced_work tail due_end has_deadline",
+    "work priced_work tail due_end has_deadline skill_load skill_scarcity overlap",
 )
 """A task without modes is placed with no decision: it runs already, or is a milestone.
 
 `like_lots` numbers the tasks of one step in one order. `scarce_later` is the next task of the lot
-that needs a delivery. `due_end` is when the task should end for its due date or deadline.
+that needs a delivery. `due_end` is when the task should end for its due date or deadline. `skill`
+is the holder of its scarcest skill, or NONE.
 """
 MODE = record("task station", "length extra_length load")
-ORDER = record("", "log_weight work priced_work due lateness lateness_ahead")
+ORDER = record("", "log_weight work priced_work due lateness lateness_ahead penalty_share")
 """Tasks of no order form one for each linked group. The latenesses are those of a fluid plan in
 the order of due dates: the order's own, and the greatest from it on."""
+
+PENALTY_SCALE = 10
+"""A penalty for being late at all is set against the cost of being so many mean durations late."""
+_FACTORY_KEYS = {"station.batch", "resource.skills", "task.transfer", "objective.late_orders"}
 
 
 class Book(NamedTuple):
@@ -37,12 +42,14 @@ class Book(NamedTuple):
     """The mean durations in one tick."""
     makespan_share: float
     """The makespan's weight, over that and the mean weight of an order."""
+    is_factory: bool
+    """Whether any feature of a factory can be other than 0."""
     tasks: np.ndarray  # [tasks] TASK
     modes: np.ndarray  # MODE: each task's stations
     successors: Integers
     orders: np.ndarray  # ORDER
     crew_load: np.ndarray  # [needs of the timing core]
-    loads: np.ndarray  # [stations + resources]
+    loads: np.ndarray  # [holders]
     roots: Integers  # the tasks with no predecessor: those that run, then by release
 
 
@@ -85,7 +92,8 @@ def book_of(problem: Problem) -> Book:
     tasks["predecessors"] = np.bincount(after, minlength=len(tasks))
     tasks["work"], tasks["priced_work"] = loads.work * per_tick, loads.priced_work * per_tick
     tasks["order"], tasks["step"] = _orders_of_tasks(problem), steps_of(problem)[1]
-    tasks["like_lots"] = _like_lots(tasks)
+    tasks["like_lots"] = _like_lots(problem, tasks)
+    _add_skills_and_overlaps(problem, tasks, loads, per_tick)
     orders = _orders(problem, tasks, modes, loads, per_tick)
     _add_due_ends(problem, tasks, orders, loads, per_tick)
 
@@ -97,6 +105,7 @@ def book_of(problem: Problem) -> Book:
         calendar=loads.calendar,
         per_tick=float(per_tick),
         makespan_share=makespan / (makespan + sum(weights) / len(weights) or 1),
+        is_factory=bool(problem.expanded.keys & _FACTORY_KEYS),
         tasks=tasks,
         modes=modes,
         successors=after[np.argsort(before, kind="stable")],
@@ -122,11 +131,29 @@ def _orders_of_tasks(problem: Problem) -> Integers:
     return order.clip(min=0)
 
 
-def _like_lots(tasks: np.ndarray) -> Integers:
-    """Each task's number is that of the first task of its order and step."""
+def _like_lots(problem: Problem, tasks: np.ndarray) -> Integers:
+    """Each task's number is that of the first task of its order and step.
+
+    The lots for a batch station are all offered, so that a load can wait for a later one.
+    """
     key = tasks["order"] * (tasks["step"].max() + 1) + tasks["step"]
     _, first, group = np.unique(key, return_index=True, return_inverse=True)
-    return np.where(tasks["step"] == 0, np.arange(len(tasks)), first[group])
+    return np.where(
+        (tasks["step"] == 0) | problem.can_be_loaded, np.arange(len(tasks)), first[group]
+    )
+
+
+def _add_skills_and_overlaps(
+    problem: Problem, tasks: np.ndarray, loads: Loads, per_tick: float
+) -> None:
+    needy = np.flatnonzero(loads.skill != NONE)
+    tasks["skill"] = np.where(loads.skill == NONE, NONE, len(problem.capacity) + loads.skill)
+    of_skill = loads.crew_load[needy, loads.skill[needy]]
+    tasks["skill_load"][needy] = of_skill * per_tick
+    tasks["skill_scarcity"][needy] = (of_skill / loads.work[needy].clip(min=1e-9)).clip(max=1)
+    for task, row in problem.transfers.first_work.items():
+        first = problem.transfers.times[row].max() / max(1, problem.duration[task].max())
+        tasks["overlap"][task] = np.clip(1 - first, 0, 1)
 
 
 def _orders(
@@ -142,6 +169,10 @@ def _orders(
     due[:dated] = np.where(weight[:dated] > 0, goal.due, NEVER)
     usual = weight[weight > 0].mean() if weight.any() else 1
     orders["log_weight"] = np.log(np.where(weight > 0, weight / usual, 0.1 if weight.any() else 1))
+    if any(goal.penalty):
+        penalty = np.array(goal.penalty, float)
+        late_by_a_while = np.array(goal.weight, float) * PENALTY_SCALE / per_tick
+        orders["penalty_share"][:dated] = penalty / (penalty + late_by_a_while).clip(min=1e-9)
     now, *dues = open_times(problem, loads.calendar, np.append(problem.now, due)) * per_tick
     # What has no due date should end when the bottleneck runs dry.
     orders["due"] = np.where(np.isinf(dues), now + loads.total.max() * per_tick, dues)
@@ -197,6 +228,8 @@ def _pass_back(
         for index in range(timing.tasks[task].first_link, timing.tasks[task].end_link):
             link = timing.links[index]
             before, lead = tasks[link.task], link.least * per_tick + elapsed[task]
+            if link.last_work != NONE:
+                lead -= min(elapsed[task], elapsed[link.task]) * before.overlap
             before.tail = max(before.tail, lead + later.tail)
             before.due_end = min(before.due_end, later.due_end - lead)
             before.has_deadline = max(before.has_deadline, later.has_deadline)

@@ -8,14 +8,16 @@ from numba import types
 from numba.extending import intrinsic
 
 from albp_rllib.engine.plant.book import modes_of
-from albp_rllib.engine.plant.state import WIDTH, Scratch, State, Tables, open_time
+from albp_rllib.engine.plant.factory_features import describe_factory
+from albp_rllib.engine.plant.state import BASIC_WIDTH, Scratch, State, Tables, open_time
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.builder import supplied_at
 from albp_rllib.model.timing.calendars import open_for
+from albp_rllib.model.timing.holding import supplied_at
 from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import NONE
 
-ENCODER = 1
+ENCODER = 2
+"""Encoder 1 has only these features. Encoder 2 adds those of a factory."""
 # Each has a scale, a gain and a centre: its value x is seen as
 # gain * sign(x) * ln(1 + |scale * x|) - centre. Times are in mean durations.
 FEATURES = {
@@ -52,7 +54,7 @@ FEATURES = {
     "due_after_the_first": (0.5, 0.7, 0.5),  # from the offer that is due soonest
     "makespan_share": (1, 1.5, 0.3),
 }
-assert len(FEATURES) == WIDTH
+assert len(FEATURES) == BASIC_WIDTH
 _SCALES, _GAINS, _CENTRES = np.array([*FEATURES.values()], np.float32).T.copy()
 LARGEST = 40
 """Scaled values are cut off here, so that a long book looks like those of training."""
@@ -101,6 +103,8 @@ def describe(tables: Tables, state: State, scratch: Scratch, station: int, count
         row[30], row[31] = task.due_end - soonest_due, book.makespan_share
     for index in range(count):
         _compress(scratch.features[index])
+    if book.is_factory:
+        describe_factory(tables, state, scratch, station, count)
 
 
 @inline
@@ -155,18 +159,21 @@ def _compress(_: Any, row: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        floats, bits = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
+        floats, bits = (
+            ir.VectorType(ir.FloatType(), BASIC_WIDTH),
+            ir.VectorType(ir.IntType(32), BASIC_WIDTH),
+        )
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.bitcast(data, floats.as_pointer())
         scaled = builder.fmul(builder.load(address, align=4), floats(_SCALES.tolist()))
         scaled = builder.bitcast(scaled, bits)
-        size = builder.bitcast(builder.and_(scaled, bits([0x7FFFFFFF] * WIDTH)), floats)
-        largest = floats([float(LARGEST)] * WIDTH)
+        size = builder.bitcast(builder.and_(scaled, bits([0x7FFFFFFF] * BASIC_WIDTH)), floats)
+        largest = floats([float(LARGEST)] * BASIC_WIDTH)
         size = builder.select(builder.fcmp_ordered("<", size, largest), size, largest)
-        size = builder.bitcast(builder.fadd(size, floats([1.0] * WIDTH)), bits)
-        logarithm = builder.sitofp(builder.sub(size, bits([0x3F800000] * WIDTH)), floats)
+        size = builder.bitcast(builder.fadd(size, floats([1.0] * BASIC_WIDTH)), bits)
+        logarithm = builder.sitofp(builder.sub(size, bits([0x3F800000] * BASIC_WIDTH)), floats)
         logarithm = builder.fmul(logarithm, floats((_GAINS * np.float32(0.693 / 2**23)).tolist()))
-        sign = builder.and_(scaled, bits([-(2**31)] * WIDTH))
+        sign = builder.and_(scaled, bits([-(2**31)] * BASIC_WIDTH))
         signed = builder.bitcast(builder.or_(builder.bitcast(logarithm, bits), sign), floats)
         builder.store(builder.fsub(signed, floats(_CENTRES.tolist())), address, align=4)
 

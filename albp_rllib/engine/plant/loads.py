@@ -5,19 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.timing.records import NONE
 
 BALANCING_ROUNDS = 8
 PRICE_POWER = 4
 """A station's or crew's price is its share of the peak load, to this power."""
+USUAL_FILL = 0.7
+"""The share of a batch station's room that its loads are expected to fill."""
 
 
 class Loads(NamedTuple):
-    """Times are in open ticks of `calendar`. A holder is a station or, after those, a resource."""
+    """Times are in open ticks of `calendar`. The holders are the stations, resources and skills."""
 
     calendar: int
     """The calendar with the most work, on which all features measure time."""
     mode_load: np.ndarray  # [modes]: what the mode is expected to add to its station's load
-    crew_load: np.ndarray  # [tasks, resources]
+    crew_load: np.ndarray  # [tasks, resources + skills]
+    skill: Integers  # [tasks]: the column of its scarcest skill, the only one that counts; or NONE
     total: np.ndarray  # [holders]: the time that each needs for all of its work
     work: np.ndarray  # [tasks]: the expected duration
     elapsed: np.ndarray  # [tasks]: the same, stretched where the task has shorter hours
@@ -34,17 +38,49 @@ def loads_of(problem: Problem, task: Integers, station: Integers) -> Loads:
     )
     stretch = open_share[calendar] / open_share.clip(min=0.01)
     whole = length * (stretch[shifts.of_station] / problem.capacity)[station]
+    if problem.batches.exist:
+        room = USUAL_FILL * problem.batches.room[station]
+        whole *= np.where(room > 0, problem.batches.size[task] / room.clip(min=1), 1).clip(max=1)
     share = _balanced_shares(task, station, whole, stations)
     work = np.bincount(task, share * length, tasks)
     per_unit = problem.reusable * stretch[shifts.of_resource] / _mean_staff(problem).clip(min=1)
     crew_load = work[:, None] * problem.need * per_unit
+    skill = np.full(tasks, NONE)
+    if problem.crews.demands:
+        skill, of_skills = _skill_loads(problem, work, stretch)
+        skill = np.where(skill == NONE, NONE, skill + crew_load.shape[1])
+        crew_load = np.hstack([crew_load, of_skills])
     total = np.concatenate([np.bincount(station, share * whole, stations), crew_load.sum(axis=0)])
     price = (total / max(total.max(), 1e-9)) ** PRICE_POWER
     priced = np.bincount(task, share * whole * price[station], tasks) + crew_load @ price[stations:]
     task_stretch = stretch[shifts.together[shifts.crews[task], station]]
     elapsed = np.bincount(task, share * length * task_stretch, tasks)
     priced *= work.sum() / max(priced.sum(), 1e-9)
-    return Loads(calendar, share * whole, crew_load, total, work, elapsed, priced)
+    return Loads(calendar, share * whole, crew_load, skill, total, work, elapsed, priced)
+
+
+def _skill_loads(
+    problem: Problem, work: np.ndarray, stretch: np.ndarray
+) -> tuple[Integers, np.ndarray]:
+    """Each task's scarcest skill or NONE, and [tasks, skills] what it adds to that skill's load."""
+    demands, resources = problem.crews.demands, problem.expanded.resources
+    skills = sorted({skill for demand in demands for skill in demand.skills})
+    counts = [[demand.skills.get(skill, 0) for skill in skills] for demand in demands]
+    needed = np.array([*counts, [0] * len(skills)])[problem.crews.demand]
+    asked = (work[:, None] * needed).sum(axis=0) + 1e-9
+    # People with several skills share their time out, more of it to the busier ones.
+    share = np.array([[skill in own.skills for skill in skills] for own in resources], float)
+    at_work = _mean_staff(problem) / problem.stock.clip(min=1) / stretch[problem.shifts.of_resource]
+    at_work *= [own.stock for own in resources]
+    for _ in range(BALANCING_ROUNDS):
+        share /= share.sum(axis=1, keepdims=True).clip(min=1e-300)
+        people = (at_work[:, None] * share).sum(axis=0).clip(min=0.01)
+        share *= asked / people
+    scarcest = np.where(needed > 0, asked / people, -1).argmax(axis=1)
+    is_counted = np.arange(len(skills)) == scarcest[:, None]
+    return np.where(needed.any(axis=1), scarcest, NONE), is_counted * work[
+        :, None
+    ] * needed / people
 
 
 def _mean_staff(problem: Problem) -> np.ndarray:

@@ -10,9 +10,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from albp_rllib.engine.plant.book import Step, steps_of
+from albp_rllib.engine.plant.factory_features import FACTORY_FEATURES
 from albp_rllib.engine.plant.features import FEATURES
 from albp_rllib.engine.plant.offering import KNOBS
-from albp_rllib.engine.plant.state import WIDTH
+from albp_rllib.engine.plant.state import BASIC_WIDTH, WIDTH
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.jit import inline
@@ -58,36 +59,38 @@ class Names(NamedTuple):
         )
 
 
-def shapes(hidden: int, names: Names) -> dict[str, tuple[int, ...]]:
+def shapes(hidden: int, names: Names, width: int = WIDTH) -> dict[str, tuple[int, ...]]:
     return {
-        "hidden": (WIDTH, hidden),
+        "hidden": (width, hidden),
         "hidden_bias": (hidden,),
         "output": (hidden,),
-        "linear": (WIDTH,),
+        "linear": (width,),
         "station_bias": (len(names.stations), hidden),
         "step_score": (len(names.steps),),
         "offering": (len(KNOBS),),
     }
 
 
-def split(weights: Any, hidden: int, names: Names) -> dict[str, Any]:
+def split(weights: Any, hidden: int, names: Names, width: int = WIDTH) -> dict[str, Any]:
     """The tensors that lie end to end in one vector of NumPy or torch, as views of it."""
     tensors, used = {}, 0
-    for name, shape in shapes(hidden, names).items():
+    for name, shape in shapes(hidden, names, width).items():
         tensors[name] = weights[used : used + prod(shape)].reshape(shape)
         used += prod(shape)
     return tensors
 
 
-def weight_count(hidden: int, names: Names) -> int:
-    return sum(map(prod, shapes(hidden, names).values()))
+def weight_count(hidden: int, names: Names, width: int = WIDTH) -> int:
+    return sum(map(prod, shapes(hidden, names, width).values()))
 
 
 def untrained(hidden: int, names: Names, rng: np.random.Generator) -> Floats:
     weights = np.zeros(weight_count(hidden, names), np.float32)
     tensors = split(weights, hidden, names)
     tensors["hidden"][:] = rng.normal(0, 0.3, (WIDTH, hidden))
-    tensors["linear"][:] = [FIRST_LINEAR_PATH.get(name, 0) for name in FEATURES]
+    tensors["linear"][:] = [
+        FIRST_LINEAR_PATH.get(name, 0) for name in (*FEATURES, *FACTORY_FEATURES)
+    ]
     return weights
 
 
@@ -120,10 +123,16 @@ NO_NETWORK = Network(*(np.zeros((0,) * axes, np.float32) for axes in (3, 1, 3, 1
 
 
 @inline
-def score(network: Network, features: Floats, station: int, step: int) -> float:
-    total = network.step_score[step] + _dot(features, network.linear)
+def score(network: Network, features: Floats, station: int, step: int, is_factory: bool) -> float:
+    """Elsewhere the features of a factory are 0, and are passed over."""
+    total = network.step_score[step] + _basic_dot(features, network.linear)
+    if is_factory:
+        total += _factory_dot(features, network.linear)
     for block in range(len(network.hidden)):
-        total += _block(features, network.hidden[block], network.station_bias[station, block])
+        table, bias = network.hidden[block], network.station_bias[station, block]
+        total += (
+            _block(features, table, bias) if is_factory else _basic_block(features, table, bias)
+        )
     return total
 
 
@@ -153,26 +162,24 @@ def _sum(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, ir.IntType(32)(0))
 
 
-@intrinsic
-def _dot(_: Any, features: Any, weights: Any) -> Any:
+def _dot_over(first: int, count: int) -> Any:
+    """A kernel for the product of so many features with their weights."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         addresses = _addresses(context, builder, signature, arguments)
-        return _sum(
-            builder, builder.fmul(*(_load(builder, address, 0, WIDTH) for address in addresses))
-        )
+        return _sum(builder, builder.fmul(*(_load(builder, at, first, count) for at in addresses)))
 
-    return types.float32(features, weights), generate
+    return intrinsic(lambda _, features, weights: (types.float32(features, weights), generate))
 
 
-@intrinsic
-def _block(_: Any, features: Any, table: Any, bias: Any) -> Any:
-    """relu(features @ table[:WIDTH] + bias) @ table[WIDTH]"""
+def _block_over(count: int) -> Any:
+    """A kernel for relu(features[:count] @ table[:count] + bias) @ table[WIDTH]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         features, table, bias = _addresses(context, builder, signature, arguments)
         zeros = ir.VectorType(ir.FloatType(), BLOCK)([0.0] * BLOCK)
         sums = [_load(builder, bias, 0, BLOCK), zeros]  # two chains, which run side by side
-        for feature in range(WIDTH):
+        for feature in range(count):
             factor = _lanes(builder, _load(builder, features, feature, 1), [0] * BLOCK)
             product = builder.fmul(factor, _load(builder, table, feature * BLOCK, BLOCK))
             sums[feature % 2] = builder.fadd(sums[feature % 2], product)
@@ -180,4 +187,10 @@ def _block(_: Any, features: Any, table: Any, bias: Any) -> Any:
         hidden = builder.select(builder.fcmp_ordered(">", hidden, zeros), hidden, zeros)
         return _sum(builder, builder.fmul(hidden, _load(builder, table, WIDTH * BLOCK, BLOCK)))
 
-    return types.float32(features, table, bias), generate
+    return intrinsic(
+        lambda _, features, table, bias: (types.float32(features, table, bias), generate)
+    )
+
+
+_basic_dot, _factory_dot = _dot_over(0, BASIC_WIDTH), _dot_over(BASIC_WIDTH, WIDTH - BASIC_WIDTH)
+_basic_block, _block = _block_over(BASIC_WIDTH), _block_over(WIDTH)

@@ -3,19 +3,20 @@ the entries looked at, which keeps a pass linear in the tasks."""
 
 import numpy as np
 
+from albp_rllib.engine.plant.filling import may_join
 from albp_rllib.engine.plant.placing import times_of
 from albp_rllib.engine.plant.priorities import Rule, priority
 from albp_rllib.engine.plant.state import MOST_OFFERS, Scratch, State, Tables, open_time
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.builder import supplied_at
+from albp_rllib.model.timing.holding import supplied_at
 from albp_rllib.model.timing.jit import inline
 
 ROTATION = 24
 """This many of a long queue's other entries are compared with the offers when one is gone."""
 MOST_OF_A_STEP = 3
 """Other steps go first after this many offers of one, which may all wait for the same crew."""
-_LAST = 1e15
+_LAST, _JOINING = 1e15, 1e6
 
 
 @inline
@@ -96,6 +97,8 @@ def _choose(
         setup = core.setup_time(timing, station, previous, task)
         idle, delay = entry.ready - now, book.modes[mode].extra_length
         priorities[place] = biases[mode] + priority(tables, rule, task, now, idle, setup, delay)
+        if timing.stations[station].batch and may_join(tables, state, mode):
+            priorities[place] += _JOINING
     for place in range(MOST_OFFERS):
         best, highest = place, priorities[place]
         for other in range(place + 1, len(queue)):

@@ -11,10 +11,11 @@ from albp_rllib.engine.plant.state import (
     open_time,
 )
 from albp_rllib.model.problem import NEVER, UNABLE
-from albp_rllib.model.timing import core
-from albp_rllib.model.timing.builder import ANY, clear_taken, place, supplied_at, take, times_on
-from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.builder import ANY, clear_taken, place, take, times_on
+from albp_rllib.model.timing.holding import supplied_at
+from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.transfers import earliest_times
 
 
 @inline
@@ -50,7 +51,8 @@ def times_of(tables: Tables, state: State, mode: int) -> tuple[int, int, int, in
     task, station = book.modes[mode].task, book.modes[mode].station
     ready = max(state.modes[mode].arrival, state.stations[station].turn)
     ready = max(ready, supplied_at(timing, limits, state.taken, task))
-    return times_on(timing, limits, state.taken, task, station, ready, 0)
+    asked = ready, state.modes[mode].least_end, 0, 0
+    return times_on(timing, limits, state.taken, task, station, asked)
 
 
 @inline
@@ -62,7 +64,7 @@ def enter(tables: Tables, state: State, mode: int, times: tuple[int, int, int, i
     return task
 
 
-@kernel
+@inline
 def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
     """Take a task that has been entered, or queue one that is ready, and follow what that frees.
 
@@ -78,7 +80,7 @@ def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
             if facts.end_mode > facts.first_mode:
                 _line_up(tables, state, task)
                 continue
-            if not place(timing, limits, state.taken, task, ANY, state.plan):
+            if not place(timing, limits, state.taken, task, ANY, 0, state.plan):
                 state.clock[0].status = DEAD_END
                 return
         open_end = _take(tables, state, task)
@@ -111,7 +113,8 @@ def _take(tables: Tables, state: State, task: int) -> float:
     if plan.start[task] > clock.now:
         clock.now, clock.open_now = plan.start[task], open_start
     if not station.has_one_slot:
-        station.turn, station.open_turn = plan.start[task], open_start
+        is_loaded = timing.stations[plan.station[task]].batch > 0
+        station.turn, station.open_turn = plan.start[task], open_end if is_loaded else open_start
     _reduce_loads(tables, state, task)
     group, behind = state.tasks[facts.like_lots], state.tasks[task].next_lot
     if behind == NONE:
@@ -136,6 +139,8 @@ def _reduce_loads(tables: Tables, state: State, task: int) -> None:
             station.must_bid = True
     for need in range(timing.tasks[task].first_need, timing.tasks[task].end_need):
         state.loads[len(state.stations) + timing.needs[need].resource] -= book.crew_load[need]
+    if facts.skill != NONE:
+        state.loads[facts.skill] -= facts.skill_load
     _find_peak(state)
 
 
@@ -163,11 +168,13 @@ def _line_up(tables: Tables, state: State, task: int) -> None:
 
 @inline
 def _enqueue(tables: Tables, state: State, task: int) -> None:
-    timing, _, book = tables
+    timing, limits, book = tables
     plan, last_arrival, ready = state.plan, NEVER, 0.0
     for mode in range(book.tasks[task].first_mode, book.tasks[task].end_mode):
         station = state.stations[book.modes[mode].station]
-        arrival = core.arrival(timing, plan.station, plan.end, task, book.modes[mode].station)
+        arrival, state.modes[mode].least_end = earliest_times(
+            timing, limits.skills, plan, task, book.modes[mode].station
+        )
         if arrival != last_arrival:
             last_arrival, ready = arrival, open_time(tables, arrival)
         state.modes[mode].arrival, state.modes[mode].ready = arrival, ready

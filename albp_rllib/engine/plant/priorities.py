@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.plant.book import modes_of
+from albp_rllib.engine.plant.filling import estimate_fills
 from albp_rllib.engine.plant.state import Scratch, State, Tables, open_time
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
@@ -43,10 +44,13 @@ def score_by_rule(
 ) -> None:
     """Fill in the offers' open times and priorities.
 
-    A station counts as idle until the set-up for a task must begin.
+    A station counts as idle until the set-up for a task must begin. So does the empty share of a
+    new load, as far as the station is a bottleneck.
     """
     timing, _, book = tables
-    first = NEVER
+    first, has_loads = NEVER, timing.stations[station].batch > 0
+    if has_loads:
+        estimate_fills(tables, state, scratch, station, count)
     for offer in scratch.offers[:count]:
         first = min(first, offer.start)
     now = open_time(tables, first)
@@ -64,6 +68,9 @@ def score_by_rule(
     for offer in scratch.offers[:count]:
         task = book.modes[offer.mode].task
         idle = offer.open_start - offer.setup * book.per_tick - idle_from
+        if has_loads and not offer.joins:
+            empty = (1 - offer.fill) * book.modes[offer.mode].length
+            idle += empty * state.loads[station] / state.clock[0].peak_load
         delay = offer.sooner_elsewhere = offer.open_end - _end_elsewhere(
             tables, state, task, station
         )

@@ -14,8 +14,8 @@ from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 MOST_OFFERS = 8
-WIDTH = 32
-"""The features of one offer."""
+BASIC_WIDTH, WIDTH = 32, 40
+"""The features of one offer: those that every plant has, and all."""
 UNDER_WAY, FINISHED, DEAD_END = range(3)
 
 CLOCK = record("status now placed tasks released_roots", "open_now peak_load")
@@ -29,10 +29,13 @@ time. The others are looked at in rotation, from `cursor` on."""
 TASK = record("waiting_for next_lot last_lot lots_waiting", "parts_ready")
 """Of an order's like lots only one is queued, and the others wait in a linked list. The group's
 first task holds its `last_lot` and `lots_waiting`."""
-MODE = record("arrival", "ready")
+MODE = record("arrival least_end", "ready")
 ORDER = record("", "work_left priced_work_left")
-OFFER = record("mode start end setup", "score open_start open_end sooner_elsewhere")
-"""`sooner_elsewhere` is roughly how much earlier the task would end on another station."""
+OFFER = record(
+    "mode start end setup joins", "score open_start open_end sooner_elsewhere fill arriving"
+)
+"""`sooner_elsewhere` is roughly how much earlier the task would end on another station. On a
+batch station, `fill` and `arriving` are shares of a load."""
 
 
 class Tables(NamedTuple):
@@ -47,7 +50,7 @@ class State(NamedTuple):
     tasks: np.ndarray  # TASK
     modes: np.ndarray  # MODE
     orders: np.ndarray  # ORDER
-    loads: np.ndarray  # [stations + resources]: the work that is left
+    loads: np.ndarray  # [holders]: the work that is left
     queues: Integers  # modes, in a range for each station
     sequence: Integers  # the tasks in the order in which they were placed
     plan: Plan
@@ -70,7 +73,8 @@ def allocate_state(problem: Problem) -> State:
     clock, stations = np.zeros(1, CLOCK), np.zeros(len(problem.capacity), STATION)
     clock["tasks"] = len(problem.order)
     room = np.bincount(book.modes["station"], minlength=len(stations))
-    stations["first_queued"], stations["has_one_slot"] = room.cumsum() - room, problem.capacity == 1
+    stations["first_queued"] = room.cumsum() - room
+    stations["has_one_slot"] = (problem.capacity == 1) & (problem.batches.room == 0)
     return State(
         clock=clock,
         stations=stations,

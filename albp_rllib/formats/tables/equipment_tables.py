@@ -36,6 +36,7 @@ def _listed_stations(book: Book) -> list[Item]:
         given(
             id=name,
             capacity=table.get(row, "capacity", amount),
+            batch=table.get(row, "batch", book.quantities.count),
             buffer=table.values(row, buffers, amount),
             **_hours(book, table, row),
             family=table.get(row, "family", label),

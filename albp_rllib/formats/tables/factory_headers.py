@@ -12,16 +12,22 @@ from albp_rllib.formats.tables.plant_headers import (
     objective_titles,
 )
 
-TIME_PER_LOT = "time per lot"
+TIME_PER_LOT, TRANSFER_LOT = "time per lot", "transfer lot"
 
 _OVERTIME = {"overtime": "overtime, extra hours"}
 
 FACTORY_TASKS = PLANT_TASKS.extended(
-    {"fixed": f"{TIME_PER_LOT}, fixed time per lot"}, keyed=("fixed",)
+    {
+        "fixed": f"{TIME_PER_LOT}, fixed time per lot",
+        "transfer": f"{TRANSFER_LOT}, transfer, transfer batch, send ahead quantity",
+    },
+    keyed=("fixed",),
 )
 FACTORY: dict[str, Vocabulary] = PLANT | {
     "tasks": FACTORY_TASKS,
-    "stations": PLANT["stations"].extended(_OVERTIME, dated=("overtime",)),
+    "stations": PLANT["stations"].extended(
+        _OVERTIME | {"batch": "batch, batch size, load size"}, dated=("overtime",)
+    ),
     "resources": PLANT["resources"].extended(
         _OVERTIME | {"staffing": "staffing", "lead time": "lead time", "skills": "skills, skill"},
         dated=("overtime",),

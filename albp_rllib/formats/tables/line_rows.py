@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from albp_rllib.formats.tables.book import EMPTY_MAP, times_text
 from albp_rllib.formats.tables.calendar_table import CLOSED
-from albp_rllib.formats.tables.factory_headers import TIME_PER_LOT
+from albp_rllib.formats.tables.factory_headers import TIME_PER_LOT, TRANSFER_LOT
 from albp_rllib.formats.tables.moments import spans_text
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.references import join_ids, label_text
@@ -62,7 +62,7 @@ def _tasks(line: Line) -> Rows:
             cells["duration"] = None if isinstance(task.duration, dict) else task.duration
         cells |= {f"duration:{name}": own.get(name) for name in stations}
         if is_factory:
-            cells[TIME_PER_LOT] = _times(task.fixed)
+            cells |= {TIME_PER_LOT: _times(task.fixed), TRANSFER_LOT: task.transfer}
         cells["after"] = join_ids(task.after) or None
         if not task.after and may_pass_for_no_task(task.id, task.name):
             cells["after"] = nothing
@@ -102,7 +102,7 @@ def _stations(line: Line) -> Rows:
         cells |= {"calendar": station.calendar, "family": label_text(station.family)}
         cells |= {"setup": _one_time(station.setup), "transport": _one_time(station.transport)}
         if _is_factory(line):
-            cells["overtime"] = spans_text(station.overtime)
+            cells |= {"overtime": spans_text(station.overtime), "batch": station.batch}
         return cells | {f"transport:{name}": own.get(name) for name in destinations}
 
     return _rows(map(record, line.stations))

@@ -18,10 +18,10 @@ class Routing(NamedTuple):
 
     tasks: Collection[str]
     lot: int | None
-    has_time_per_lot: bool
+    is_one_lot: bool
 
     def lot_of(self, order: Item) -> int:
-        whole = order.get("quantity", 1) if self.has_time_per_lot else 1
+        whole = order.get("quantity", 1) if self.is_one_lot else 1
         return int(order.get("lot") or self.lot or whole)
 
     def lots_of(self, order: Item) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from albp_rllib.formats.choices import BALANCING_ROLES, reading
 from albp_rllib.formats.tables.date_cells import is_date
-from albp_rllib.formats.tables.factory_headers import FACTORY
+from albp_rllib.formats.tables.factory_headers import FACTORY, TRANSFER_LOT
 from albp_rllib.formats.tables.headers import UNITS, Column, Vocabulary
 from albp_rllib.formats.tables.line_settings import settings_sheets
 from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS, PLANT
@@ -83,6 +83,7 @@ class Signs:
         return bool(
             "albp-line/3" in self._cells("line", "format")
             or (has_duration and _are_times(self._cells("tasks", "fixed")))
+            or (self._has_title(TRANSFER_LOT) and _are_times(self._cells("tasks", "transfer")))
             or any("=" in cell for cell in self._cells("resources", "staffing"))
             or any(own.cells and own.column.title.startswith("objective") for own in late_orders)
         )

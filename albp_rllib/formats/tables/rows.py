@@ -12,7 +12,7 @@ Rows = list[list[Cell]]
 
 
 def schedule_rows(schedule: Schedule, line: Line) -> Rows:
-    """Orders, set-ups, crews and dates get their columns where the line has them."""
+    """Orders, set-ups, loads, crews and dates get their columns where the line has them."""
     expanded, entries = expand(line), schedule.tasks
     names = {task.id: task.name for task in expanded.tasks}
     columns: dict[str, list[Cell]] = {
@@ -31,6 +31,8 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
     keys = ["station", "start", "end"]
     if any(station.setup for station in line.stations) or any(e.setup for e in entries):
         keys.append("setup")
+    if any(station.batch for station in line.stations):
+        keys.append("load")
     columns |= {key: [getattr(e, key) for e in entries] for key in keys}
     for skill in dict.fromkeys(skill for task in expanded.tasks for skill in task.skills):
         members = ((e.crew or {}).get(skill, []) for e in entries)

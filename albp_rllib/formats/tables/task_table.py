@@ -85,11 +85,11 @@ class Work:
         }
 
     def _routing(self, product: str, tasks: list[str]) -> Routing:
-        columns = [column for column in self.table.columns if column.role == "fixed"]
+        columns = [column for column in self.table.columns if column.role in ("fixed", "transfer")]
         rows = (self.steps[product][name].rows[0] for name in tasks)
         cells = (row.cell(column.position) for row in rows for column in columns)
-        has_time_per_lot = any(cell.casefold() not in ("", "0", *BLANKS) for cell in cells)
-        return Routing(tasks, self.products.get(product, {}).get("lot"), has_time_per_lot)
+        is_one_lot = any(cell.casefold() not in ("", "0", *BLANKS) for cell in cells)
+        return Routing(tasks, self.products.get(product, {}).get("lot"), is_one_lot)
 
     def _steps_by_product(self) -> dict[str | None, Steps]:
         table, groups = self.table, dict[str | None, list[Row]]({None: []})
@@ -174,7 +174,12 @@ class Work:
             pausable=table.get(row, "pausable", truth),
             due=table.get(row, "soft due", moment),
             weight=table.get(row, "weight", quantities.amount),
+            transfer=table.get(row, "transfer", self._transfer_lot),
         )
+
+    def _transfer_lot(self, cell: str, column: Column) -> int | None:
+        """ERP systems write 0 where the whole lot is passed on."""
+        return None if cell == "0" else self.book.quantities.count(cell, column)
 
     def _fixed(self, name: str, step: Step) -> Times | None:
         row, columns = step.rows[0], [own for own in self.table.columns if own.role == "fixed"]
@@ -237,7 +242,7 @@ class Work:
                     own = task.get(role, limit)
                     task[role] = tighter(own, limit, key=self.book.moments.order)
         for column in self.table.columns:
-            if column.role in ("needs", "soft due", "lag", "fixed") and summary.cell(
+            if column.role in ("needs", "soft due", "lag", "fixed", "transfer") and summary.cell(
                 column.position
             ):
                 fault = "a summary row cannot have this; move it to the tasks under it"

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import Integers, common_divisor
+from albp_rllib.model.arrays.transfers import work_after_transfer
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.situation import Ending, Situation
+from albp_rllib.model.situation import Situation
 
 
 class Delays(NamedTuple):
@@ -32,10 +33,7 @@ class Delays(NamedTuple):
         tasks = {task.id: j for j, task in enumerate(line.tasks)}
         stations = {station.id: i for i, station in enumerate(line.stations)}
         transport_row, transport = _transport(line, stations)
-        ended = {name: ending for name, ending in state.done.items() if ending}
-        ended |= {
-            n: Ending(r.station, state.now) for n, r in state.running.items() if not r.remaining
-        }
+        ended = state.endings
         lags, arrivals, arrival_row = {}, [transport[0]], np.zeros(len(tasks), np.int64)
         for j, task in enumerate(line.tasks):
             if task.id in state.done or task.id in state.running:
@@ -46,9 +44,12 @@ class Delays(NamedTuple):
                 if lag and before not in state.done:
                     lags[tasks[before], j] = lag
                 if ending := ended.get(before):
-                    moves = line.tasks[tasks[before]].duration_on(ending.station) != 0
+                    earlier, end = line.tasks[tasks[before]], to_milli(ending.end)
+                    if earlier.passes_on_to(task):
+                        end -= work_after_transfer(earlier, ending.station)
+                    moves = earlier.duration_on(ending.station) != 0
                     way = transport[transport_row[stations[ending.station]]] * (duration[j] > 0)
-                    arrival = np.maximum(arrival, to_milli(ending.end) + lag + moves * way)
+                    arrival = np.maximum(arrival, end + lag + moves * way)
             if arrival is not transport[0] and arrival.max() > (now := to_milli(state.now)):
                 arrival_row[j] = len(arrivals)
                 arrivals.append(arrival.clip(min=now))

@@ -38,7 +38,7 @@ class Setups(NamedTuple):
     @classmethod
     def of(cls, line: ExpandedLine, state: Situation) -> "Setups":
         stations = {i: station for i, station in enumerate(line.stations) if station.setup}
-        if not stations:
+        if not (stations or "station.batch" in line.keys):
             return cls.none(len(line.tasks))
         families: dict[str | None, int] = {}
         family = np.array([families.setdefault(task.family, len(families)) for task in line.tasks])

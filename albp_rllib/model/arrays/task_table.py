@@ -1,5 +1,6 @@
 """What no state changes of a line's tasks. A service keeps it for the line's next state."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +38,15 @@ class TaskTable(NamedTuple):
             [[tasks[name] for name in dict.fromkeys(task.after)] for task in line.tasks],
         )
 
-    def predecessors_left(self, done: set[int]) -> list[list[int]]:
-        return [
+    def predecessors_left(self, done: set[int], running: Iterable[int]) -> list[list[int]]:
+        """A running task waits for none, even if it overlaps one that is running too."""
+        left = [
             before if done.isdisjoint(before) else [task for task in before if task not in done]
             for before in self.predecessors
         ]
+        for task in running:
+            left[task] = []
+        return left
 
 
 def milli_or_never(time: float | None) -> int:

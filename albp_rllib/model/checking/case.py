@@ -8,7 +8,7 @@ from albp_rllib.model.checking.working_hours import WorkingHours, working_hours
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.schedule import ScheduledTask
-from albp_rllib.model.situation import Situation
+from albp_rllib.model.situation import Ending, Situation
 
 
 class Case:
@@ -36,6 +36,50 @@ class Case:
         for entry in self.entries:
             found[entry.station].append(entry)
         return found
+
+    @cached_property
+    def by_id(self) -> dict[str, ScheduledTask]:
+        return {entry.id: entry for entry in self.entries}
+
+    @cached_property
+    def endings(self) -> dict[str, Ending]:
+        """Where and when each task ends, as far as the state or the schedule says."""
+        endings = {name: ending for name, ending in self.state.done.items() if ending}
+        return endings | {entry.id: Ending(entry.station, entry.end) for entry in self.entries}
+
+    @cached_property
+    def loads(self) -> dict[tuple[str, float], list[ScheduledTask]]:
+        """The tasks that take time on batch stations, by their station and start."""
+        found = defaultdict(list)
+        for station in (station for station in self.line.stations if station.batch):
+            for entry in (
+                entry for entry in self.by_station[station.id] if entry.end > entry.start
+            ):
+                found[station.id, entry.start].append(entry)
+        return dict(found)
+
+    def load_of(self, entry: ScheduledTask) -> list[ScheduledTask]:
+        """The tasks of its load, or none if it is in no load."""
+        is_loaded = self.loads and entry.end > entry.start
+        return self.loads.get((entry.station, entry.start), []) if is_loaded else []
+
+    def one_of_each_load(self, station: str) -> list[ScheduledTask]:
+        """The station's tasks. Of a load, the one that states the set-up stands for all."""
+        here = self.by_station[station]
+        if not self.stations[station].batch:
+            return here
+        return [e for e in here if e is max(self.load_of(e) or [e], key=lambda own: own.setup or 0)]
+
+    def lag_and_transport(self, at: ScheduledTask, before: str) -> tuple[float, float]:
+        source = self.endings[before].station
+        way = self.stations[source].transport
+        if isinstance(way, dict):
+            way = way.get(at.station, 0)
+        elif source == at.station:
+            way = 0
+        if way and (self.is_milestone(before, source) or self.is_milestone(at.id, at.station)):
+            way = 0
+        return self.tasks[at.id].lag.get(before, 0), way
 
     def hours_for(self, entry: ScheduledTask) -> list[WorkingHours]:
         """Return the hours of the station and the crews that must be open for the task to work."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from albp_rllib.model.checking.case import Case
+from albp_rllib.model.checking.transfer_lots import overlap_faults
 from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.parts import setup_between
@@ -20,23 +21,17 @@ class Setup(NamedTuple):
 
 
 def precedence_faults(case: Case) -> Iterator[str]:
-    endings = {name: tuple(ending) for name, ending in case.state.done.items() if ending}
-    endings |= {entry.id: (entry.station, entry.end) for entry in case.entries}
     for entry in case.entries:
         task = case.tasks[entry.id]
-        for before in task.after if entry.id not in case.state.running else ():
-            if before in endings:
-                yield from _link_faults(case, entry, before, *endings[before])  # type: ignore[arg-type]
+        for before in (before for before in task.after if before in case.endings):
+            if case.tasks[before].passes_on_to(task):
+                yield from overlap_faults(case, entry, before)
+            elif entry.id not in case.state.running:
+                yield from _link_faults(case, entry, before)
 
 
-def _link_faults(case: Case, at: ScheduledTask, before: str, source: str, end: float) -> list[str]:
-    lag, way = case.tasks[at.id].lag.get(before, 0), case.stations[source].transport
-    if isinstance(way, dict):
-        way = way.get(at.station, 0)
-    elif source == at.station:
-        way = 0
-    if way and (case.is_milestone(before, source) or case.is_milestone(at.id, at.station)):
-        way = 0
+def _link_faults(case: Case, at: ScheduledTask, before: str) -> list[str]:
+    (source, end), (lag, way) = case.endings[before], case.lag_and_transport(at, before)
     if end > at.start:
         return [
             f"task {at.id!r} starts at {at.start}, before its predecessor {before!r} ends at {end}"
@@ -61,7 +56,8 @@ def setups(case: Case) -> Iterator[Setup]:
         is_set = station.id in state.families or family is not None
         begun, since = state.changeovers.get(station.id), state.now
         repaired = state.down.get(station.id) or 0
-        lasting = [e for e in case.by_station[station.id] if not case.is_milestone(e.id, e.station)]
+        here = case.one_of_each_load(station.id)
+        lasting = [e for e in here if not case.is_milestone(e.id, e.station)]
         for entry in sorted(
             lasting, key=lambda e: (e.id not in turn, e.start, e.end, turn.get(e.id, 0))
         ):

@@ -15,9 +15,9 @@ Use = tuple[ScheduledTask, float]
 
 
 def station_faults(case: Case) -> Iterator[str]:
-    for name, here in case.by_station.items():
+    for name, here in [*case.by_station.items()]:
         station = case.stations[name]
-        slots: list[Use] = [(entry, 1) for entry in here]
+        slots: list[Use] = [(entry, 1) for entry in case.one_of_each_load(name)]
         yield from _overuse(slots, station.capacity, f"the capacity of station {name!r}")
         for resource, limit in station.buffer.items():
             held = [(entry, case.tasks[entry.id].needs.get(resource, 0)) for entry in here]

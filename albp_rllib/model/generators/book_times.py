@@ -80,10 +80,11 @@ class LoadEstimator:
         sizes = {r.id: max([r.stock, *r.staffing.values()]) for r in self.line.resources}
         crews = [r.id for r in self.line.resources if r.kind == "reusable" and sizes[r.id]]
         load = np.zeros(len(stations) + len(crews))
+        at_once = [max(1, s.batch / size) if s.batch else s.capacity for s in stations]
         for task in tasks:
             able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id, size))}
             if able:
-                time = 1 / sum(stations[i].capacity / own for i, own in able.items())
+                time = 1 / sum(at_once[i] / own for i, own in able.items())
                 load[list(able)] += time
                 held = np.array([task.needs.get(crew, 0) / sizes[crew] for crew in crews])
                 load[len(stations) :] += held * min(able.values())

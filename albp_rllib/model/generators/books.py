@@ -17,6 +17,7 @@ from albp_rllib.model.limits import MAX_NUMBER, MAX_TABLE_CELLS, MAX_TASKS
 from albp_rllib.model.line import Line, Order, Resource
 from albp_rllib.model.line_faults import line_faults
 from albp_rllib.model.lots import bills_of_materials, lots_of
+from albp_rllib.model.parts import is_made_in_one_lot
 
 # The standard deviations of the logarithms of the factors by which a draw departs from the file.
 QUANTITY_SPREAD, BOOK_TIGHTNESS_SPREAD, ORDER_TIGHTNESS_SPREAD = 0.25, 0.1, 0.15
@@ -96,8 +97,8 @@ class Books:
             product = self._unordered[rng.integers(len(self._unordered))]
         sized = other if rng.random() < 0.5 else like
         lots = sized.quantity / sized.lot * _factor(rng, QUANTITY_SPREAD)
-        has_time_per_lot = any(task.fixed for task in self._products[like.product].tasks)
-        is_one_lot = self._whole_lots or (has_time_per_lot and like.lot == like.quantity)
+        is_whole = is_made_in_one_lot(self._products[like.product]) and like.lot == like.quantity
+        is_one_lot = self._whole_lots or is_whole
         if sized.quantity % sized.lot == 0 and not is_one_lot:
             lots = max(1, round(lots))
         quantity = min(max(1, round(lots * like.lot)), self._most_units)
@@ -109,7 +110,7 @@ class Books:
         )
 
     def _lot_fits(self, product: str, size: int) -> bool:
-        """Whether the plant's shifts, buffers and tools allow a lot that the file may not have."""
+        """Whether shifts, loads, buffers and tools allow a lot that the file may not have."""
         if any(o.product == product and min(o.lot, o.quantity) >= size for o in self.line.orders):
             return True
         order = Order.model_construct(id="o", product=product, quantity=size, lot=size)

@@ -1,114 +1,213 @@
-"""Plants with what an ERP system holds: times per lot, components, skills, shifts and purchases."""
+"""Factories: components, times per lot, skills, shifts, purchases, ovens and transfer lots."""
 
 from datetime import datetime, timedelta
-from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.builder import build, in_order_of
+from albp_rllib.model.timing.plans import costs_of
 
 Item = dict[str, Any]
 
 START = datetime(2027, 3, 1, 6)
 SHIFTS = {"early": "06:00-14:00", "late": "14:00-22:00", "both": "06:00-22:00"}
-MACHINING = {"turn": "cnc", "mill": "cnc", "grind": "grinding"}
+MACHINING = {"turn": "cnc", "mill": "cnc", "drill": "drilling", "grind": "grinding"}
 """The work centres that make parts, each with the skill that it needs."""
 COLOURS = ("white", "grey", "black")
 CHANGES = {"white": {"*": 10}, "grey": {"*": 20}, "black": {"grey": 45, "white": "never"}}
-TASKS_AN_ORDER, ORDERS_A_DAY = 7, 6
+PROGRAMMES = ("harden", "anneal", "temper")
+LARGEST_LOT, STOCK_LOT = 12, 20
+LARGEST_PART_LOT = 4 * LARGEST_LOT
+"""A unit needs up to two of a part, and up to two more in a sub-assembly."""
+FEATURES = ("skills", "oven", "transfer lots", "forbidden change", "late orders", "set-ups")
+TIGHTNESS = (0.55, 1.0)
+"""The share of its time in a first-come plan that an order is given."""
 
 
-def erp_plant(rng: Generator, tasks: int | None = None) -> Line:
-    """Parts are machined, and then assembled, painted and tested, in about `tasks` tasks."""
+def erp_plant(rng: Generator, tasks: int | None = None, feature_share: float = 1) -> Line:
+    """Parts are machined and hardened, then assembled, painted and tested, in about `tasks` tasks.
+
+    The plant has each of FEATURES with the chance `feature_share`.
+    """
     tasks = tasks or int(np.exp(rng.uniform(np.log(60), np.log(400))))
-    count = max(2, round(tasks / TASKS_AN_ORDER))
-    machines = {name: [f"{name}{n + 1}" for n in range(rng.integers(1, 3))] for name in MACHINING}
-    parts = [_part(rng, f"part{n + 1}", machines) for n in range(rng.integers(2, 6))]
-    products = [_assembly(rng, f"unit{n + 1}", parts) for n in range(rng.integers(2, 6))]
-    stations: list[Item] = [{"id": name} for own in machines.values() for name in own]
-    stations += [{"id": "bench", "capacity": 3}, {"id": "booth", "setup": CHANGES}, {"id": "rig"}]
+    plant = _Plant(rng, {name for name in FEATURES if rng.random() < feature_share})
+    count = max(2, round(tasks / plant.tasks_an_order))
     saturday = START + timedelta(days=5)
     overtime = {"overtime": [(saturday, saturday + timedelta(hours=6))]}
-    return Line.from_dict(
-        {
-            "name": "erp_plant",
-            "start": START,
-            "unit": "minutes",
-            "due_time": "16:00",
-            "objective": {"makespan": 1, "tardiness": 1, "late_orders": int(rng.choice([60, 500]))},
-            "calendars": [
-                {"id": name, "week": {"mon-fri": [span]}} | ({} if name == "late" else overtime)
-                for name, span in SHIFTS.items()
-            ],
-            "resources": _resources(rng, count),
-            "stations": [station | {"calendar": "both"} for station in stations],
-            "products": [*parts, *products],
-            "orders": _orders(rng, count, products, parts),
+    objective = {"makespan": rng.choice([0, 1]), "tardiness": 1, "setup": rng.choice([0, 0.5])}
+    objective["late_orders"] = rng.choice([60, 500, 2000]) * ("late orders" in plant.features)
+    document = {
+        "name": "erp_plant",
+        "start": START,
+        "unit": "minutes",
+        "due_time": "16:00",
+        "objective": {key: float(weight) for key, weight in objective.items()},
+        "calendars": [
+            {"id": name, "week": {"mon-fri": [span]}} | ({} if name == "late" else overtime)
+            for name, span in SHIFTS.items()
+        ],
+        "resources": plant.resources(count),
+        "stations": plant.stations(),
+        "products": [*plant.parts, *plant.modules, *plant.products],
+        "orders": plant.orders(count),
+    }
+    _add_due_dates(rng, document)
+    return Line.from_dict(document)
+
+
+class _Plant:
+    def __init__(self, rng: Generator, features: set[str]) -> None:
+        self._rng, self.features = rng, features
+        self._machines = {c: [f"{c}{n + 1}" for n in range(rng.integers(1, 3))] for c in MACHINING}
+        self._ovens = [f"oven{n + 1}" for n in range(1 + (rng.random() < 0.25))]
+        self._programmes = {
+            name: int(rng.integers(60, 360)) for name in PROGRAMMES[: rng.integers(1, 4)]
         }
-    )
+        self.parts = [self._part(f"part{n + 1}") for n in range(rng.integers(2, 8))]
+        self.modules = [self._module(f"module{n + 1}") for n in range(rng.integers(0, 3))]
+        self.products = [self._product(f"unit{n + 1}") for n in range(rng.integers(2, 6))]
 
+    @property
+    def tasks_an_order(self) -> float:
+        """While nothing is in stock."""
+        items = {item["id"]: item for item in (*self.parts, *self.modules, *self.products)}
 
-def _part(rng: Generator, name: str, machines: dict[str, list[str]]) -> Item:
-    steps: list[Item] = []
-    for centre in [own for own in MACHINING if rng.random() < 0.7] or ["mill"]:
-        steps.append(
-            {
-                "id": centre,
-                "fixed": int(rng.integers(10, 45)),
-                "duration": {machine: int(rng.integers(2, 7)) for machine in machines[centre]},
-                "after": [step["id"] for step in steps[-1:]],
-                "needs": {MACHINING[centre]: 1} | ({} if steps else {"blanks": 1}),
-                "pausable": True,
-            }
+        def made_for(name: str) -> set[str]:
+            needs = (need for step in items[name]["tasks"] for need in step.get("needs", ()))
+            return {name}.union(*(made_for(need) for need in needs if need in items))
+
+        made = (made_for(product["id"]) for product in self.products)
+        return float(np.mean([sum(len(items[name]["tasks"]) for name in own) for own in made]))
+
+    def stations(self) -> list[Item]:
+        rng, changes = self._rng, "set-ups" in self.features
+        stations: list[Item] = []
+        for machines in self._machines.values():
+            setup = int(rng.integers(10, 40)) if changes and rng.random() < 0.4 else 0
+            stations += [{"id": name, "setup": setup} for name in machines]
+        colours = CHANGES if "forbidden change" in self.features else 20 * changes
+        stations += [
+            {"id": "bench", "capacity": 3},
+            {"id": "booth", "setup": colours},
+            {"id": "rig"},
+        ]
+        stations = [station | {"calendar": "both"} for station in stations]
+        oven: Item = {
+            "batch": LARGEST_PART_LOT * int(rng.integers(2, 5)) // 2,
+            "setup": 30 * changes,
+        }
+        oven |= {"calendar": "both"} if rng.random() < 0.5 else {}
+        return stations + [{"id": name, **oven} for name in self._ovens if "oven" in self.features]
+
+    def resources(self, orders: int) -> list[Item]:
+        """Each shift has someone for every skill."""
+        rng, people = self._rng, list[Item]()
+        skills = [*dict.fromkeys(MACHINING.values()), "testing"]
+        for shift in ("early", "late") * ("skills" in self.features):
+            for first in [*skills, *["cnc"] * int(rng.integers(0, 3))]:
+                own = sorted({first, *(skill for skill in skills if rng.random() < 0.3)})
+                person = {"kind": "reusable", "stock": 1, "calendar": shift, "skills": own}
+                people.append({"id": f"op{len(people) + 1}", **person})
+        staffing = {"early": int(rng.integers(2, 4)), "late": int(rng.integers(1, 3))}
+        blanks = {"stock": int(orders * rng.uniform(10, 40)), "lead_time": 720 * (1 + orders // 8)}
+        return [
+            *people,
+            {"id": "fitters", "kind": "reusable", "staffing": staffing},
+            {"id": "blanks", **blanks},
+        ]
+
+    def orders(self, count: int) -> list[Item]:
+        rng = self._rng
+        orders: list[Item] = []
+        for number in range(count):
+            product = self.products[rng.integers(len(self.products))]["id"]
+            order = {"id": f"o{number + 1}", "product": product}
+            order["quantity"] = int(rng.integers(2, LARGEST_LOT + 1))
+            order["weight"] = int(rng.choice([1, 1, 2, 4]))
+            # An order after one of another colour could leave the booth no allowed sequence.
+            if orders and orders[-1]["product"] == product and rng.random() < 0.2:
+                order["after"] = [orders[-1]["id"]]
+            orders.append(order)
+        needed = {name for own in self.products for name in own["tasks"][0]["needs"]}
+        stocked = (
+            p["id"] for p in self.parts if p["id"] in needed and count > 2 and rng.random() < 0.4
         )
-    return {"id": name, "stock": int(rng.integers(0, 12)), "tasks": steps}
+        return orders + [
+            {"id": f"stock-{name}", "product": name, "quantity": STOCK_LOT, "for_stock": True}
+            for name in stocked
+        ]
+
+    def _part(self, name: str) -> Item:
+        rng, steps = self._rng, list[Item]()
+        for centre in [own for own in MACHINING if rng.random() < 0.55] or ["mill"]:
+            step: Item = {"id": centre, "fixed": int(rng.integers(10, 45)), "pausable": True}
+            step["duration"] = {own: int(rng.integers(2, 7)) for own in self._machines[centre]}
+            step["needs"] = self._skill(MACHINING[centre]) | ({} if steps else {"blanks": 1})
+            steps.append(step | self._transfer())
+        if "oven" in self.features and rng.random() < 0.7:
+            programme = str(rng.choice([*self._programmes]))
+            place = max(1, len(steps) - (steps[-1]["id"] == "grind"))
+            steps[place - 1].pop("transfer", None)
+            time = self._programmes[programme] + 30 * int(rng.random() < 0.3)
+            times = dict.fromkeys(self._ovens, time)
+            steps.insert(place, {"id": "heat", "fixed": times, "family": programme})
+        return {"id": name, "stock": int(rng.integers(0, 12)), "tasks": _chained(steps)}
+
+    def _module(self, name: str) -> Item:
+        step = {"id": "fit", "fixed": 10, "duration": {"bench": int(self._rng.integers(3, 9))}}
+        step |= {"needs": self._some(self.parts) | {"fitters": 1}, "pausable": True}
+        return {"id": name, "stock": int(self._rng.integers(0, 8)), "tasks": [step]}
+
+    def _product(self, name: str) -> Item:
+        rng, used = self._rng, self._some(self.parts) | {"fitters": 1}
+        if self.modules and rng.random() < 0.6:
+            used[self.modules[rng.integers(len(self.modules))]["id"]] = 1
+        build = {"duration": {"bench": int(rng.integers(6, 30))}, "needs": used, "pausable": True}
+        test = {"fixed": 10, "duration": {"rig": int(rng.integers(2, 12))}}
+        paint = {"fixed": {"booth": int(rng.integers(30, 70))}, "family": str(rng.choice(COLOURS))}
+        steps = [
+            {"id": "build", **build, **self._transfer()},
+            {"id": "test", **test, "needs": self._skill("testing")},
+            {"id": "paint", "lag": 30, **paint},
+        ]
+        return {"id": name, "tasks": _chained(steps)}
+
+    def _some(self, parts: list[Item]) -> dict[str, int]:
+        return {
+            parts[n]["id"]: int(self._rng.integers(1, 3)) for n in self._rng.choice(len(parts), 2)
+        }
+
+    def _skill(self, name: str) -> dict[str, int]:
+        return {name: 1} if "skills" in self.features else {}
+
+    def _transfer(self) -> Item:
+        passes_on = "transfer lots" in self.features and self._rng.random() < 0.6
+        return {"transfer": int(self._rng.integers(1, 4))} if passes_on else {}
 
 
-def _assembly(rng: Generator, name: str, parts: list[Item]) -> Item:
-    used = {parts[n]["id"]: int(rng.integers(1, 3)) for n in rng.choice(len(parts), 2)}
-    build = {"duration": {"bench": int(rng.integers(6, 20))}, "needs": used | {"fitters": 1}}
-    paint = {"fixed": {"booth": int(rng.integers(30, 70))}, "family": str(rng.choice(COLOURS))}
-    test = {"fixed": 10, "duration": {"rig": int(rng.integers(2, 8))}, "needs": {"testing": 1}}
-    steps = [
-        {"id": "build", "pausable": True, **build},
-        {"id": "paint", "after": ["build"], **paint},
-        {"id": "test", "after": ["paint"], "lag": 30, **test},
+def _chained(steps: list[Item]) -> list[Item]:
+    return [step | {"after": [own["id"] for own in steps[:n][-1:]]} for n, step in enumerate(steps)]
+
+
+def _add_due_dates(rng: Generator, document: Item) -> None:
+    """A plan that takes the orders in turn, with every change allowed, shows what can be asked."""
+    stations = [
+        own | {"setup": 20} if own.get("setup") is CHANGES else own for own in document["stations"]
     ]
-    return {"id": name, "tasks": steps}
-
-
-def _resources(rng: Generator, orders: int) -> list[Item]:
-    """Each shift has someone for every skill."""
-    skills, people = ["cnc", "grinding", "testing"], list[Item]()
-    for shift in ("early", "late"):
-        for first in [*skills, *["cnc"] * int(rng.integers(0, 2))]:
-            own = sorted({first, *(skill for skill in skills if rng.random() < 0.3)})
-            person = {"kind": "reusable", "stock": 1, "calendar": shift, "skills": own}
-            people.append({"id": f"op{len(people) + 1}", **person})
-    staffing = {"early": int(rng.integers(2, 4)), "late": 1}
-    blanks = {"stock": int(orders * rng.uniform(6, 20)), "lead_time": 720 * ceil(orders / 8)}
-    return [
-        *people,
-        {"id": "fitters", "kind": "reusable", "staffing": staffing},
-        {"id": "blanks", **blanks},
-    ]
-
-
-def _orders(rng: Generator, count: int, products: list[Item], parts: list[Item]) -> list[Item]:
-    days = ceil(count / ORDERS_A_DAY * 7 / 5)
-    orders: list[Item] = []
-    for number in range(count):
-        order = {"id": f"o{number + 1}", "product": products[rng.integers(len(products))]["id"]}
-        order |= {"quantity": int(rng.integers(2, 13)), "weight": int(rng.choice([1, 1, 2, 4]))}
-        order["due"] = START.date() + timedelta(days=int(rng.integers(0, days + 1)))
-        # An order after one of another colour could leave the booth no allowed sequence.
-        if orders and orders[-1]["product"] == order["product"] and rng.random() < 0.2:
-            order["after"] = [orders[-1]["id"]]
-        orders.append(order)
-    stocked = (part["id"] for part in parts if count > 2 and rng.random() < 0.4)
-    return orders + [
-        {"id": f"stock-{name}", "product": name, "quantity": 20, "for_stock": True}
-        for name in stocked
-    ]
+    problem = Problem.of(line := Line.from_dict(document | {"stations": stations}))
+    turn = problem.goal.order.copy()
+    for task in reversed(problem.order):
+        before = problem.predecessors[task]
+        turn[before] = np.minimum(turn[before], turn[task])
+    plan = build(problem, in_order_of(problem, turn))
+    assert plan and line.clock
+    ends = costs_of(problem, plan.end[None], plan.setup[None]).order_end[0]
+    tightness = rng.uniform(*TIGHTNESS)
+    for order, end in zip(document["orders"], ends, strict=True):
+        if not order.get("for_stock"):
+            due = problem.to_time(end) * tightness * rng.uniform(0.7, 1.3)
+            order["due"] = line.clock.date(round(due)).date()

@@ -4,14 +4,16 @@ import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.dates import time_of
+from albp_rllib.model.generators.erp_plants import erp_plant
 from albp_rllib.model.generators.plants import Item, plant
 from albp_rllib.model.generators.varied_plants import varied_plant
 from albp_rllib.model.line import Line
 
 BOOK_TASKS = (150, 4000)
 TIGHTNESS = (0.5, 1.0)
-JOB_SHOP_SHARE, PLANT_SHARE = 0.06, 0.3
+JOB_SHOP_SHARE, PLANT_SHARE, FACTORY_SHARE = 0.04, 0.22, 0.28
 """The other books are of varied plants."""
+FEATURE_SHARE = 0.65
 
 
 def order_book(rng: Generator) -> Line:
@@ -19,6 +21,8 @@ def order_book(rng: Generator) -> Line:
     tasks, kind = int(np.exp(rng.uniform(*np.log(BOOK_TASKS)))), rng.random()
     if kind < JOB_SHOP_SHARE:
         return late_job_shop(rng)
+    if kind > 1 - FACTORY_SHARE:
+        return erp_plant(rng, tasks // 2, FEATURE_SHARE)
     line = plant(rng, tasks) if kind < JOB_SHOP_SHARE + PLANT_SHARE else varied_plant(rng, tasks)
     return tightened(line, rng.uniform(*TIGHTNESS))
 

@@ -38,6 +38,11 @@ def arrival(timing: Timing, stations: Integers, ends: Integers, task: int, stati
 
 
 @inline
+def goes_into_a_load(timing: Timing, task: int, station: int) -> bool:
+    return timing.stations[station].batch > 0 and timing.duration[task, station] > 0
+
+
+@inline
 def changes_over(timing: Timing, task: int, station: int) -> bool:
     """Whether the task takes a place in the station's sequence of families."""
     return (

@@ -96,18 +96,26 @@ def _admit(needs: np.ndarray, matches: np.ndarray, candidate: int) -> bool:
 @inline
 def end_with(timing: Timing, skills: Skills, task: int, station: int, start: int, crew: int) -> int:
     """When the task ends with this crew; NEVER or later if it never does."""
+    return worked_with(timing, skills, task, station, start, timing.duration[task, station], crew)
+
+
+@inline
+def worked_with(
+    timing: Timing, skills: Skills, task: int, station: int, start: int, work: int, crew: int
+) -> int:
+    """The same for a part of its work."""
     if crew == 0 or not timing.tasks[task].pausable:
-        return core.end_of(timing, task, station, start)
-    return _end_with_pauses(timing, skills, task, station, start, crew)
+        return core.end_after(timing, task, station, start, work)
+    return _worked_with_pauses(timing, skills, task, station, start, work, crew)
 
 
 @kernel
-def _end_with_pauses(
-    timing: Timing, skills: Skills, task: int, station: int, start: int, crew: int
+def _worked_with_pauses(
+    timing: Timing, skills: Skills, task: int, station: int, start: int, work: int, crew: int
 ) -> int:
     """It walks from break to break, since there are too many crews to give each a calendar."""
     calendars, shared = timing.calendars, core.calendar_of(timing, task, station)
-    candidates, left = candidates_of(timing, skills, task), timing.duration[task, station]
+    candidates, left = candidates_of(timing, skills, task), work
     time = worked_until = start
     while time < NEVER and time <= max(worked_until, timing.last_event) + timing.week:
         stretch = open_for(calendars, shared, time)

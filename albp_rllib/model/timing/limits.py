@@ -14,7 +14,9 @@ from albp_rllib.model.timing.tables import timing_of
 RESOURCE = record("profile first_supply end_supply first_level end_level")
 SUPPLY = record("time left")
 """What remains of a consumable for the tasks that start before its next delivery."""
-STATION = record("previous free not_before")
+STATION = record("previous free not_before last_load")
+LOAD = record("start end family room earlier")
+"""A station's loads are linked in the order of their starts, from its `last_load` back."""
 
 
 class Limits(NamedTuple):
@@ -34,12 +36,15 @@ class Taken(NamedTuple):
     profiles: Profiles
     supplies: np.ndarray  # SUPPLY
     stations: np.ndarray  # [stations] STATION
+    loads: np.ndarray  # LOAD
+    load_count: Integers  # [1]
     matches: np.ndarray  # MATCH
 
 
 @per_problem
 def limits_of(problem: Problem) -> Limits:
-    tools, shared = problem.reusable, (problem.buffer < NEVER) & (problem.capacity > 1)[:, None]
+    has_several = (problem.capacity > 1) | (problem.batches.room > 0)
+    tools, shared = problem.reusable, (problem.buffer < NEVER) & has_several[:, None]
     # The order of its sequence keeps the tasks of a station with set-ups apart.
     slots = np.where(
         problem.capacity >= (problem.duration > 0).sum(axis=0), NEVER, problem.capacity
@@ -68,4 +73,5 @@ def allocate_taken(problem: Problem) -> Taken:
         uses += int(sizes[problem.crews.demand].sum())
     stations = np.empty(len(problem.capacity), STATION)
     profiles = allocate_profiles(limits.most, uses)
-    return Taken(profiles, limits.supplies.copy(), stations, allocate_matches(problem))
+    loads = np.zeros(problem.can_be_loaded.sum(), LOAD), np.zeros(1, np.int64)
+    return Taken(profiles, limits.supplies.copy(), stations, *loads, allocate_matches(problem))

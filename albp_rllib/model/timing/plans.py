@@ -47,7 +47,20 @@ def timed(problem: Problem, station: Integers, start: Integers, crew: Integers) 
     plan = Plan(station, start, np.zeros_like(start), np.zeros_like(start), crew)
     previous = np.full(len(problem.capacity), NONE)
     _time(timing_of(problem), skills_of(problem), np.argsort(start, kind="stable"), previous, plan)
+    for tasks in tasks_by_load(problem, plan):
+        plan.end[tasks], plan.setup[tasks[1:]] = plan.end[tasks].max(), 0
     return plan
+
+
+def tasks_by_load(problem: Problem, plan: Plan) -> list[list[int]]:
+    """The tasks of each load on the batch stations, in the order of the loads' starts."""
+    if not problem.batches.exist:
+        return []
+    loaded = np.flatnonzero((problem.batches.room[plan.station] > 0) & (plan.end > plan.start))
+    found: dict[tuple[int, int], list[int]] = {}
+    for task in loaded.tolist():
+        found.setdefault((int(plan.start[task]), int(plan.station[task])), []).append(task)
+    return [found[key] for key in sorted(found)]
 
 
 def crew_in(problem: Problem, plan: Plan, task: int) -> Crew | None:

@@ -4,6 +4,7 @@ from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing import calendars, core
 from albp_rllib.model.timing.calendars import Calendars
+from albp_rllib.model.timing.crews import Skills, skills_of, worked_with
 from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import Timing, timing_of
@@ -42,6 +43,12 @@ def ended(problem: Problem, task: int, station: int, start: int, work: int) -> i
     return _ended(timing_of(problem), task, station, start, work)
 
 
+def worked_in(problem: Problem, plan: Plan, task: int, work: int) -> int:
+    """When the task has done that much work, on its station and with its crew in the plan."""
+    given = (int(part[task]) for part in (plan.station, plan.start, plan.crew))
+    return _worked_in(timing_of(problem), skills_of(problem), task, *given, int(work))
+
+
 def setup_between(problem: Problem, station: int, previous: int, task: int) -> int:
     return _setup_between(timing_of(problem), station, previous, task)
 
@@ -74,6 +81,13 @@ def _first_start(timing: Timing, task: int, station: int, time: int) -> int:
 @entry
 def _ended(timing: Timing, task: int, station: int, start: int, work: int) -> int:
     return core.end_after(timing, task, station, start, work)
+
+
+@entry
+def _worked_in(
+    timing: Timing, skills: Skills, task: int, station: int, start: int, crew: int, work: int
+) -> int:
+    return worked_with(timing, skills, task, station, start, work, crew)
 
 
 @entry

@@ -15,6 +15,7 @@ from albp_rllib.model.timing.profiles import Profiles, clear_from
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.staff import enough_staff_from, is_hopeless
 from albp_rllib.model.timing.tables import Timing, needs_of
+from albp_rllib.model.timing.transfers import start_to_end_no_sooner
 
 Room = tuple[int, int, int]
 """A start, an end and a crew. The end is NEVER or later if there is no room."""
@@ -26,6 +27,42 @@ EVERYONE = (1 << MAX_CANDIDATES) - 1
 
 @inline
 def first_room(
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    task: int,
+    station: int,
+    ready: int,
+    least_end: int,
+    wish: int,
+) -> Room:
+    """The task starts no sooner than `ready`, and ends no sooner than `least_end`."""
+    work = timing.duration[task, station]
+    if least_end > ready + work and timing.tasks[task].pausable:
+        return _room_with_pauses(timing, limits, taken, task, station, ready, least_end, wish)
+    return _room_from(timing, limits, taken, task, station, max(ready, least_end - work), wish)
+
+
+@kernel
+def _room_with_pauses(
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    task: int,
+    station: int,
+    ready: int,
+    least_end: int,
+    wish: int,
+) -> Room:
+    while True:
+        start, end, crew = _room_from(timing, limits, taken, task, station, ready, wish)
+        if end >= least_end:
+            return start, end, crew
+        ready = start_to_end_no_sooner(timing, limits.skills, task, station, crew, start, least_end)
+
+
+@inline
+def _room_from(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, wish: int
 ) -> Room:
     if needs_a_crew(timing, task, station):
@@ -56,9 +93,20 @@ def _next_try(
 ) -> int:
     """Return the start that is tried if slots, tools and buffers allow it, or else a later one."""
     start, end, work, _ = tried
-    ready = start
     if limits.most[station] < NEVER:
         ready = clear_from(profiles, station, 1, start, end, work)
+        if ready > start:
+            return ready
+    return _needs_free_from(timing, limits, profiles, task, station, tried)
+
+
+@inline
+def _needs_free_from(
+    timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, tried: Try
+) -> int:
+    """The same without the slot."""
+    start, end, work, _ = tried
+    ready = start
     for need in needs_of(timing, task):
         if limits.resources[need.resource].profile != NONE and ready == start:
             ready = _in_stock_from(timing, limits, profiles, need.resource, need.amount, tried)
@@ -80,6 +128,41 @@ def _in_stock_from(
     levels = limits.levels[own.first_level : own.end_level]
     ready = enough_staff_from(timing.calendars, levels, profiles, own.profile, amount, start, end)
     return NEVER if ready > start and is_hopeless(timing, profiles, start, asked) else ready
+
+
+@kernel
+def room_in_load(
+    timing: Timing,
+    limits: Limits,
+    taken: Taken,
+    task: int,
+    station: int,
+    start: int,
+    end: int,
+    wish: int,
+) -> tuple[int, int]:
+    """Return `start` and a crew if the task can be in a load from there to `end`.
+
+    Otherwise return the next start to try, or NEVER if the task takes longer than the load.
+    """
+    tried = start, end, timing.duration[task, station], start
+    ready = core.earliest_start(timing, task, station, start)
+    if ready == start and core.end_of(timing, task, station, start) > end:
+        return NEVER, 0
+    if ready == start:
+        ready = _needs_free_from(timing, limits, taken.profiles, task, station, tried)
+    if ready > start or not needs_a_crew(timing, task, station):
+        return ready, 0
+    facts, allowed = timing.tasks[task], -wish if wish < 0 else EVERYONE
+    needs = limits.skills.needs[facts.first_skill : facts.end_skill]
+    free, ready = _free(timing, limits, taken.profiles, task, allowed, tried)
+    while True:
+        crew = choose_crew(needs, taken.matches, free, max(wish, 0))
+        if not crew:
+            return ready, 0
+        if end_with(timing, limits.skills, task, station, start, crew) <= end:
+            return start, crew
+        free &= ~_last_with_hours(timing, limits, task, crew)
 
 
 @kernel

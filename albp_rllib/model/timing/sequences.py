@@ -16,6 +16,8 @@ from albp_rllib.model.timing.tables import Timing
 NEIGHBOURS = record("before after")
 STATION = record("first last free")
 """`free` is when the task that runs there already has ended."""
+JOINS_A_LOAD = -2
+"""In place of the task before it: the load has its place in the sequence already."""
 
 
 class Sequences(NamedTuple):
@@ -46,6 +48,7 @@ def first_gap(
     task: int,
     station: int,
     ready: int,
+    least_end: int,
     wish: int,
 ) -> tuple[int, int, int, int, int]:
     """The first place from `ready` on with room for the task and for the set-ups on both sides.
@@ -63,7 +66,9 @@ def first_gap(
             back = 0 if after == NONE else core.setup_time(timing, station, task, after)
             if after == NONE or max(ready, free + setup) + work + back <= until:
                 set_up = max(ready, core.set_up_at(timing, station, free, setup))
-                start, end, crew = first_room(timing, limits, taken, task, station, set_up, wish)
+                start, end, crew = first_room(
+                    timing, limits, taken, task, station, set_up, least_end, wish
+                )
                 if after == NONE:
                     return start, end, crew, before, setup
                 if end + back <= until and core.set_up_at(timing, station, end, back) <= until:
@@ -76,7 +81,7 @@ def insert(timing: Timing, sequences: Sequences, plan: Plan, task: int, before: 
     """Link a task that has its times in the plan, and return the set-up time that this adds."""
     station = plan.station[task]
     ends, plan.setup[task] = sequences.stations[station], 0
-    if not core.changes_over(timing, task, station):
+    if before == JOINS_A_LOAD or not core.changes_over(timing, task, station):
         if timing.tasks[task].running_on >= 0 and plan.end[task] > plan.start[task]:
             ends.free = max(ends.free, plan.end[task])
         return 0

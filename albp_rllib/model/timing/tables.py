@@ -10,13 +10,15 @@ from albp_rllib.model.timing.jit import view
 from albp_rllib.model.timing.records import NONE, record, set_ranges
 
 TASK = record(
-    "release running_on pausable family order crews arrivals "
+    "release running_on pausable family order crews arrivals size overlaps first_work least_end "
     "first_link end_link first_need end_need first_skill end_skill first_candidate end_candidate"
 )
-STATION = record("available calendar transport groups first_group first_setup")
-"""`groups` is 0 on a station without set-ups."""
-LINK = record("task lag least")
-"""`least` is the lag and the shortest transport that any choice of stations gives."""
+"""A task `overlaps` if it gets transfer lots. `Transfers` explains the next two."""
+STATION = record("available calendar transport groups first_group first_setup batch")
+"""`groups` is 0 on a station without set-ups, and `batch` on one without loads."""
+LINK = record("task lag least last_work")
+"""`least` is the lag and the shortest transport that any choice of stations gives. `last_work` is
+as in `Transfers`, and NONE where the whole lot is passed on at once."""
 NEED = record("resource amount")
 ORDER = record("due weight penalty ended")
 
@@ -32,9 +34,7 @@ class Timing(NamedTuple):
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     duration: Integers  # [tasks, stations]
-    by_station: (
-        Integers  # [rows, stations]: a task's `crews` and `arrivals`, a station's `transport`
-    )
+    by_station: Integers  # [rows, stations]: what the records give for each station
     setups: Integers  # each station's group for every family, then its times
     links: np.ndarray  # LINK: each task's predecessors that are not done
     needs: np.ndarray  # NEED
@@ -66,7 +66,11 @@ def timing_of(problem: Problem) -> Timing:
     orders = np.zeros(len(goal.due), ORDER)
     orders["due"], orders["weight"], orders["ended"] = goal.due, goal.weight, goal.ended
     orders["penalty"] = goal.penalty
+    tasks["size"], stations["batch"] = problem.batches.size, problem.batches.room
     _add_demands(problem, tasks)
+    links = _links(problem, tasks)
+    by_station = [shifts.together, delays.arrival, delays.transport]
+    _add_transfers(problem, tasks, links, sum(map(len, by_station)))
     closings = (start for hours in shifts.hours for start, _ in hours.closed)
     return Timing(
         now=problem.now,
@@ -77,9 +81,9 @@ def timing_of(problem: Problem) -> Timing:
         tasks=tasks,
         stations=stations,
         duration=problem.duration,
-        by_station=np.concatenate([shifts.together, delays.arrival, delays.transport]),
+        by_station=np.concatenate([*by_station, problem.transfers.times]),
         setups=_setups(problem, stations),
-        links=_links(problem, tasks),
+        links=links,
         needs=_needs(problem, tasks),
         orders=orders,
         calendars=build_calendars(shifts.hours),
@@ -94,6 +98,19 @@ def _add_demands(problem: Problem, tasks: np.ndarray) -> None:
     for name in sizes if demands else ():
         ends = np.cumsum([*sizes[name], 0])
         tasks[f"first_{name}"], tasks[f"end_{name}"] = (ends - [*sizes[name], 0])[own], ends[own]
+
+
+def _add_transfers(problem: Problem, tasks: np.ndarray, links: np.ndarray, first_row: int) -> None:
+    transfers, links["last_work"] = problem.transfers, NONE
+    if not transfers.exist:
+        return
+    tasks["least_end"] = len(problem.shifts.together)  # the first row of arrivals, which is zeros
+    for name, rows in (("first_work", transfers.first_work), ("least_end", transfers.least_end)):
+        tasks[name][[*rows]] = [first_row + row for row in rows.values()]
+    tasks["overlaps"][[*transfers.least_end, *(task for _, task in transfers.last_work)]] = True
+    pairs = zip(*(ends.tolist() for ends in problem.links), strict=True)
+    found = np.array([transfers.last_work.get(pair, NONE) for pair in pairs], np.int64)
+    links["last_work"] = np.where(found == NONE, NONE, first_row + found)
 
 
 def _setups(problem: Problem, stations: np.ndarray) -> Integers:

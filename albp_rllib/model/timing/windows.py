@@ -6,7 +6,8 @@ import numpy as np
 
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.core import earliest_start, end_of, released
-from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.timing.jit import entry, inline
+from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 
 
@@ -17,7 +18,7 @@ class Windows(NamedTuple):
     earliest_end: Integers  # NEVER where no station ever has room for the task
     latest_end: Integers  # from its own deadline and those of its descendants
     due_end: Integers  # the same from due dates
-    tail: Integers  # the longest chain of work and delays after it ends
+    tail: Integers  # the longest chain of work and delays that must follow its end
 
 
 @per_problem
@@ -33,22 +34,46 @@ def windows(problem: Problem) -> Windows:
     return found
 
 
+@inline
+def _lead(timing: Timing, link: np.record, task: int, shortest: int) -> int:
+    """The least time from a predecessor's end to the task's."""
+    return link.least + (
+        shortest if link.last_work == NONE else _least(timing, link.last_work, task)
+    )
+
+
+@inline
+def _least(timing: Timing, row: int, task: int) -> int:
+    """The least of a row of `by_station`, over the task's stations; 0 if it has none."""
+    least = NEVER
+    for station in range(len(timing.stations)):
+        if timing.duration[task, station] != UNABLE:
+            least = min(least, timing.by_station[row, station])
+    return least if least < NEVER else 0
+
+
 @entry
 def _fill(timing: Timing, order: Integers, shortest: Integers, found: Windows) -> None:
     for task in order:
         ready, end = timing.tasks[task].release, NEVER
+        least_end = 0
         for link in links_of(timing, task):
-            ready = max(ready, min(found.earliest_end[link.task] + link.least, NEVER))
+            passed_on = ended = found.earliest_end[link.task]
+            if link.last_work != NONE and ended < NEVER:
+                first_work = _least(timing, timing.tasks[link.task].first_work, link.task)
+                passed_on = found.earliest_start[link.task] + first_work
+                least_end = max(least_end, ended + _lead(timing, link, task, shortest[task]))
+            ready = max(ready, min(passed_on + link.least, NEVER))
         for station in range(len(timing.stations)):
             duration = timing.duration[task, station]
             if duration != UNABLE and ready + duration < end:
                 arrival = max(ready, released(timing, task, station))
                 start = earliest_start(timing, task, station, arrival)
                 end = min(end, end_of(timing, task, station, start))
-        found.earliest_start[task], found.earliest_end[task] = ready, end
+        found.earliest_start[task], found.earliest_end[task] = ready, max(end, least_end)
     for task in order[::-1]:
         for link in links_of(timing, task):
-            before, lead = link.task, link.least + shortest[task]
+            before, lead = link.task, _lead(timing, link, task, shortest[task])
             found.tail[before] = max(found.tail[before], lead + found.tail[task])
             for latest in (found.latest_end, found.due_end):
                 if latest[task] < NEVER:

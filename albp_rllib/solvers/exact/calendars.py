@@ -1,6 +1,7 @@
 """Calendars for CP-SAT: the starts and ends that they allow, and open time as an expression."""
 
 from bisect import bisect_left, bisect_right
+from functools import partial
 from itertools import accumulate
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
@@ -21,7 +22,7 @@ class Unrolled:
         self._opens = [opens for _, opens in self.spans]
         self._closed_before = [0, *accumulate(opens - closes for closes, opens in self.spans)]
         self._starts: dict[int, Domain] = {}
-        self._clocks: dict[tuple[int, bool], IntVar] = {}
+        self._clocks: dict[tuple[int, str], IntVar] = {}
 
     def starts(self, length: int) -> Domain:
         """The moments from which it stays open for that long."""
@@ -47,20 +48,23 @@ class Unrolled:
 
     def at_start(self, task: int) -> LinearExpr:
         """`open_before` of the task's start, wherever this calendar allows that start."""
-        return self._clock(task, self._variables.start[task], lambda plan: plan.start[task], False)
+        return self.at(task, "start", self._variables.start[task], lambda plan: plan.start[task])
 
     def at_end(self, task: int) -> LinearExpr:
-        return self._clock(task, self._variables.end[task], lambda plan: plan.end[task], True)
+        """The same for the end of its work."""
+        value = partial(self._variables.work_end_in, task=task)
+        return self.at(task, "end", self._variables.work_end[task], value)
 
-    def _clock(self, task: int, time: LinearExpr, value: Value, is_end: bool) -> LinearExpr:
+    def at(self, task: int, moment: str, time: LinearExpr, value: Value) -> LinearExpr:
+        """The same for any moment of the task, which has this name, variable and value."""
         variables, (earliest, latest) = self._variables, self._variables.window[task]
         first, last = bisect_right(self._opens, earliest), bisect_right(self._opens, latest)
         if first >= last:
             return time - self._closed_before[first]
-        if (task, is_end) not in self._clocks:
+        if (task, moment) not in self._clocks:
             passed = [self._passed(time, value, opens) for opens in self._opens[first:last]]
             lengths = [opens - closes for closes, opens in self.spans[first:last]]
-            clock = self._clocks[task, is_end] = variables.integer(
+            clock = self._clocks[task, moment] = variables.integer(
                 self.open_before(earliest),
                 latest - self._closed_before[first],
                 lambda plan: (
@@ -69,7 +73,7 @@ class Unrolled:
             )
             closed = self._closed_before[first] + LinearExpr.weighted_sum(passed, lengths)
             variables.model.add(clock == time - closed)
-        return self._clocks[task, is_end]
+        return self._clocks[task, moment]
 
     def _passed(self, time: LinearExpr, value: Value, opens: int) -> IntVar:
         passed = self._variables.boolean(lambda plan: value(plan) >= opens)

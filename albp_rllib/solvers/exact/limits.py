@@ -18,15 +18,16 @@ MOST_POOLS = 8
 
 def add_station(variables: Variables, station: int, calendar: Unrolled) -> None:
     problem = variables.problem
-    options = [option for option in variables.options[station] if option.duration]
+    options = [option for option in variables.slot_options[station] if option.duration]
     capacity = int(problem.capacity[station])
     if len(options) > capacity:
         idle = [(span, capacity) for span in _idle_spans(variables, station, calendar, options)]
         _share(variables, [*((option.interval, 1) for option in options), *idle], capacity)
     # On a station with one slot, a task that overflows the buffer alone has no option.
-    for resource in np.flatnonzero(problem.buffer[station] < NEVER) if capacity > 1 else ():
+    has_several = capacity > 1 or problem.batches.room[station]
+    for resource in np.flatnonzero(problem.buffer[station] < NEVER) if has_several else ():
         need = problem.need[:, resource].tolist()
-        uses = ((option.interval, need[option.task]) for option in options)
+        uses = ((o.interval, need[o.task]) for o in variables.options[station] if o.duration)
         _share(variables, uses, int(problem.buffer[station, resource]))
 
 
@@ -124,7 +125,7 @@ def add_deliveries(variables: Variables) -> None:
 def add_workload(variables: Variables, station: int, makespan: IntVar, idle: int) -> None:
     """Redundant: a station's work fits before the makespan. It gives the LP its bound."""
     capacity = int(variables.problem.capacity[station])
-    options = [option for option in variables.options[station] if option.duration]
+    options = [option for option in variables.slot_options[station] if option.duration]
     if len(options) > capacity and capacity * variables.horizon < NEVER:
         work = LinearExpr.weighted_sum(
             [option.present for option in options], [option.duration for option in options]
@@ -140,7 +141,7 @@ def add_pools(variables: Variables) -> None:
     for key, count in groups.most_common(MOST_POOLS):
         group = np.frombuffer(key, dtype=bool)
         slots = int(problem.capacity[group].sum())
-        if count > slots:
+        if count > slots and not problem.batches.room[group].any():
             confined = np.flatnonzero(lasting & ~able[:, ~group].any(axis=1)).tolist()
             _share(variables, ((variables.interval[task], 1) for task in confined), slots)
 

@@ -13,9 +13,11 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, timed
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.exact import limits
+from albp_rllib.solvers.exact.batches import add_loads
 from albp_rllib.solvers.exact.calendars import Unrolled
+from albp_rllib.solvers.exact.precedences import add_precedences
 from albp_rllib.solvers.exact.setups import add_setups
-from albp_rllib.solvers.exact.tasks import add_precedences, add_task
+from albp_rllib.solvers.exact.tasks import add_task
 from albp_rllib.solvers.exact.variables import Variables
 
 
@@ -75,7 +77,11 @@ class ExactModel:
 
         for task in problem.order:
             add_task(variables, calendar, task, unrolled)
-            add_precedences(variables, task)
+            add_precedences(variables, calendar, task)
+        variables.slot_options = [
+            add_loads(variables, station) if problem.batches.room[station] else options
+            for station, options in enumerate(variables.options)
+        ]
         for station, own in enumerate(problem.shifts.of_station.tolist()):
             limits.add_station(variables, station, calendar(own))
         limits.add_reusable_resources(variables, calendar)

@@ -17,11 +17,11 @@ DEPOT = -1
 def add_setups(variables: Variables, station: int, calendar: Unrolled) -> LinearExpr:
     """Add the station's set-ups, and return their total time."""
     problem, model = variables.problem, variables.model
-    options = variables.options[station]
+    options = variables.slot_options[station]
     present = {
         o.task: o.present for o in options if o.duration and problem.running_on[o.task] == UNABLE
     }
-    tasks, route = list(present), _Route(variables, station, list(present))
+    tasks, route = list(present), _Route(variables, present)
     times = problem.setups.between(station, np.array(tasks, dtype=np.int64))
     if not times.any():
         return LinearExpr.constant(0)
@@ -55,8 +55,8 @@ def add_setups(variables: Variables, station: int, calendar: Unrolled) -> Linear
 class _Route:
     """Literals for one task following another on a station."""
 
-    def __init__(self, variables: Variables, station: int, tasks: list[int]) -> None:
-        self._variables, self._station, self._tasks = variables, station, tasks
+    def __init__(self, variables: Variables, present: dict[int, IntVar]) -> None:
+        self._variables, self._present = variables, present
         self._plan: Plan | None = None
         self._following: dict[int, int] = {}
 
@@ -65,7 +65,7 @@ class _Route:
 
     def _next_in(self, plan: Plan) -> dict[int, int]:
         if plan is not self._plan:
-            here = [task for task in self._tasks if plan.station[task] == self._station]
+            here = [task for task, own in self._present.items() if self._variables.value(own, plan)]
             route = [DEPOT, *sorted(here, key=plan.start.__getitem__), DEPOT]
             self._plan, self._following = plan, dict(pairwise(route))
         return self._following

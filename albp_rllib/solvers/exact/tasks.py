@@ -1,9 +1,10 @@
-"""Tasks for CP-SAT: their stations, their times in the calendars, and what lies between them."""
+"""Tasks for CP-SAT: their stations, and their times in the calendars."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr, LiteralT
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing.windows import windows
@@ -45,10 +46,14 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
         lambda plan: plan.start[task],
     )
     size = _add_interval(variables, task, list(durations.values()) or [0], bool(paused))
-    _add_options(variables, task, durations, paused, size)
+    loaded = [i for i in stations if problem.batches.room[i] and durations[i] and not is_running]
+    if loaded:
+        _add_wait_in_load(variables, task, min(durations.values()))
+    _add_options(variables, task, durations, paused, loaded, size)
     if demand := problem.crews.of_task(task):
         crews.add_crew(variables, task, demand)
     conditions = crews.conditions_of_hours(variables, task, crew_hours)
+    variables.crew_conditions[task] = conditions
     members = crews.members_by_calendar(variables, task)
     for station, present in variables.presence[task].items() if not is_running else ():
         length = min(durations[station], 1) if pausable else durations[station]
@@ -56,12 +61,12 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
         for calendar, literals in members.items() if length else ():
             for is_member in literals:
                 starts = calendars(calendar).starts(length)
-                _confine(variables, variables.start[task], starts, task, [present, is_member])
+                variables.confine(variables.start[task], starts, task, [present, is_member])
         for shared, given in zip(hours[station], conditions, strict=True):
             if station in paused:
                 worked, both = shared.at_end(task) - shared.at_start(task), [present, *given]
                 variables.model.add(worked == durations[station]).only_enforce_if(both)
-                _confine(variables, variables.end[task], shared.ends(), task, both)
+                variables.confine(variables.work_end[task], shared.ends(), task, both)
 
 
 def _add_interval(
@@ -75,18 +80,34 @@ def _add_interval(
     )
     if min(durations) == max(durations) and not may_pause:
         variables.interval[task] = model.new_fixed_size_interval_var(start, durations[0], "")
-        variables.end[task] = start + durations[0]
+        variables.end[task] = variables.work_end[task] = start + durations[0]
+        variables.length[task] = durations[0]
         return None
     sizes = Domain.from_values(durations)
     if may_pause:
         sizes = Domain(min(durations), max(latest - earliest, *durations))
-    size = variables.within(sizes, lambda plan: plan.end[task] - plan.start[task])
-    end = variables.integer(earliest + min(durations), latest, lambda plan: plan.end[task])
-    variables.end[task], variables.interval[task] = (
-        end,
-        model.new_interval_var(start, size, end, ""),
-    )
+    ended = partial(variables.work_end_in, task=task)
+    size = variables.within(sizes, lambda plan: ended(plan) - plan.start[task])
+    end = variables.integer(earliest + min(durations), latest, ended)
+    variables.end[task] = variables.work_end[task] = end
+    variables.length[task] = size
+    variables.interval[task] = model.new_interval_var(start, size, end, "")
     return size
+
+
+def _add_wait_in_load(variables: Variables, task: int, shortest: int) -> None:
+    """The task ends, and gives its needs back, no sooner than its work does."""
+    problem, (earliest, latest) = variables.problem, variables.window[task]
+    longest = latest - earliest
+    if not problem.shifts.pausable.any():
+        longest = min(longest, int(problem.duration[:, problem.duration[task] != UNABLE].max()))
+    length = variables.integer(shortest, longest, lambda plan: plan.end[task] - plan.start[task])
+    end = variables.integer(earliest + shortest, latest, lambda plan: plan.end[task])
+    variables.end[task], variables.length[task] = end, length
+    variables.interval[task] = variables.model.new_interval_var(
+        variables.start[task], length, end, ""
+    )
+    variables.model.add(end >= variables.work_end[task])
 
 
 def _add_options(
@@ -94,6 +115,7 @@ def _add_options(
     task: int,
     durations: dict[int, int],
     paused: list[int],
+    loaded: list[int],
     size: IntVar | None,
 ) -> None:
     model, start, end = variables.model, variables.start[task], variables.end[task]
@@ -103,14 +125,17 @@ def _add_options(
             present, interval = variables.certain(), variables.interval[task]
         else:
             present = variables.boolean(lambda plan, i=station: plan.station[task] == i)  # type: ignore[misc]
-            if size is not None and station in paused:
-                interval = model.new_optional_interval_var(start, size, end, present, "")
+            if station in paused or station in loaded:
+                length = variables.length[task]
+                interval = model.new_optional_interval_var(start, length, end, present, "")
             else:
                 interval = model.new_optional_fixed_size_interval_var(start, duration, present, "")
         presence[station] = present
         variables.options[station].append(Option(task, duration, present, interval))
         if size is not None and paused and station not in paused:
             model.add(size == duration).only_enforce_if(present)
+        if loaded and station not in loaded:
+            model.add(end == variables.work_end[task]).only_enforce_if(present)
     model.add_exactly_one(list(presence.values()))
     if size is not None:
         work = LinearExpr.weighted_sum(list(presence.values()), list(durations.values()))
@@ -126,31 +151,4 @@ def _allow_starts(
     if ready > problem.now or (length and own.spans):
         allowed = Domain(ready, NEVER)
         allowed = allowed.intersection_with(own.starts(length)) if length else allowed
-        _confine(
-            variables, variables.start[task], allowed, task, [variables.presence[task][station]]
-        )
-
-
-def _confine(
-    variables: Variables, time: LinearExpr, allowed: Domain, task: int, given: list[LiteralT]
-) -> None:
-    variables.watch_the_clock()
-    allowed = allowed.intersection_with(Domain(*variables.window[task]))
-    variables.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(given)
-
-
-def add_precedences(variables: Variables, task: int) -> None:
-    problem, model, start = variables.problem, variables.model, variables.start[task]
-    delays, here = problem.delays, variables.presence[task]
-    for before in problem.predecessors[task]:
-        ready = variables.end[before] + delays.lag.get((before, task), 0)
-        model.add(ready <= start)
-        for source, present in (
-            variables.presence[before].items() if len(delays.transport) > 1 else ()
-        ):
-            if problem.duration[before, source] and (row := delays.transport_row[source]):
-                variables.watch_the_clock()
-                ways = (delays.transport[row] * (problem.duration[task] > 0))[list(here)].tolist()
-                way = LinearExpr.weighted_sum(list(here.values()), ways)
-                model.add(ready + way <= start).only_enforce_if(present)
-    variables.watch_the_clock()
+        variables.confine(variables.start[task], allowed, task, [variables.presence[task][station]])

@@ -5,10 +5,11 @@ from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr, LiteralT
 
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.queries import worked_in
 
 MOST_VARIABLES = 1_000_000
 
@@ -35,6 +36,11 @@ class Variables:
         self.problem, self.horizon, self.model = problem, horizon, CpModel()
         self.start: dict[int, IntVar] = {}
         self.end: dict[int, LinearExpr] = {}
+        self.work_end: dict[int, LinearExpr] = {}
+        """It is before `end` where the task waits for the rest of its load."""
+        self.length: dict[int, LinearExpr | int] = {}
+        """From `start` to `end`."""
+        self.first_transfer: dict[int, LinearExpr] = {}
         self.window: dict[int, tuple[int, int]] = {}
         """The earliest start and the latest end."""
         self.interval: dict[int, IntervalVar] = {}
@@ -43,8 +49,12 @@ class Variables:
         self.crew: dict[int, list[IntVar]] = {}
         """For each task that needs skills, a literal for each of its candidates."""
         self.options: list[list[Option]] = [[] for _ in problem.capacity]
+        self.slot_options = self.options
+        """Those that take one of the station's slots. Of a load, only the leader's does."""
+        self.crew_conditions: dict[int, list[list[LiteralT]]] = {}
+        """For each set of hours that a task's crew may have, the literals that say that it has."""
         self._stop = stop
-        self._values: list[tuple[IntVar, Value]] = []
+        self._values: dict[int, Value] = {}
 
     def integer(self, least: int, most: int, value: Value) -> IntVar:
         # CP-SAT calls an empty domain an invalid model, where it means an infeasible one.
@@ -54,17 +64,33 @@ class Variables:
 
     def within(self, domain: Domain, value: Value) -> IntVar:
         self.watch_the_clock()
-        self._values.append((self.model.new_int_var_from_domain(domain, ""), value))
-        return self._values[-1][0]
+        variable = self.model.new_int_var_from_domain(domain, "")
+        self._values[variable.index] = value
+        return variable
 
     def boolean(self, value: Value) -> IntVar:
         self.watch_the_clock()
-        self._values.append((self.model.new_bool_var(""), value))
-        return self._values[-1][0]
+        variable = self.model.new_bool_var("")
+        self._values[variable.index] = value
+        return variable
+
+    def value(self, variable: IntVar, plan: Plan) -> int:
+        return 1 if variable.index == self.certain().index else self._values[variable.index](plan)
 
     def certain(self) -> IntVar:
         """The literal that is always true."""
         return self.model.new_constant(1)
+
+    def confine(self, time: LinearExpr, allowed: Domain, task: int, given: list[LiteralT]) -> None:
+        """If all the literals hold, a moment of the task lies in that domain."""
+        self.watch_the_clock()
+        allowed = allowed.intersection_with(Domain(*self.window[task]))
+        self.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(given)
+
+    def work_end_in(self, plan: Plan, task: int) -> int:
+        if not self.problem.batches.room[plan.station[task]]:
+            return int(plan.end[task])
+        return worked_in(self.problem, plan, task, self.problem.duration[task, plan.station[task]])
 
     def watch_the_clock(self) -> None:
         if perf_counter() > self._stop or len(self._values) > MOST_VARIABLES:
@@ -73,7 +99,7 @@ class Variables:
     def hint(self, plan: Plan) -> None:
         """Every variable gets a value, so CP-SAT takes the plan up at once."""
         listed = Plan(*(part.tolist() for part in plan))
-        values = {variable.index: int(value(listed)) for variable, value in self._values}
+        values = {index: int(value(listed)) for index, value in self._values.items()}
         values[self.certain().index] = 1
         self.model.clear_hints()
         self.model.proto.solution_hint.vars.extend(list(values))

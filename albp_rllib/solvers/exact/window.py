@@ -65,7 +65,9 @@ class Window:
         order, crew = in_order_of(whole, self._is_later, start), plan.crew * ~self._is_later
         for own in np.flatnonzero(moved).tolist():
             crew[kept[own]] = _renumbered(part, own, found.plan.crew[own], whole, kept[own])
-        return CpSatResult(build(whole, order, station, crews=crew), 0, found.proven)
+        # A later load may have the start that a load of the window has now.
+        loads = 2 * start + self._is_later
+        return CpSatResult(build(whole, order, station, crews=crew, loads=loads), 0, found.proven)
 
     def _numbers(self) -> dict[str, int]:
         return {task.id: number for number, task in enumerate(self._whole.expanded.tasks)}

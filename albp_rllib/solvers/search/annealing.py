@@ -9,14 +9,16 @@ from albp_rllib.model.timing.builder import clear_taken, in_order_of, place, tak
 from albp_rllib.model.timing.core import cost_of
 from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, limits_of
+from albp_rllib.model.timing.mates import loads_in, no_mates, opens_at, with_loads_together
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import list_moves as moves
+from albp_rllib.solvers.search import load_moves
 from albp_rllib.solvers.search.chance import random_state, uniform
-from albp_rllib.solvers.search.list_moves import Trial
 from albp_rllib.solvers.search.lists import (
     Facts,
+    Trial,
     allocate_copies,
     copy_entry,
     copy_taken,
@@ -36,6 +38,9 @@ END_WEIGHT = 0.2
 SYNCS = 5
 CREW_SHARE, KEPT_CREWS, FRESH_CREWS = 1.0, 0.2, 0.2
 """How often a move changes a crew, and the shares of moves that keep or choose anew all others."""
+JOIN_SHARE, SPLIT_SHARE, WAITING_LOADS = 1.0, 0.3, 0.3
+"""How often a move joins or splits a load, and the share of the other moves after which loads still
+wait for the tasks that were moved."""
 
 WALK = record(
     "moves work fresh unsorted best_overrun best_cost",
@@ -66,8 +71,9 @@ class AnnealingWalker:
         self._moves_before = race.moves
         self._tables = timing_of(problem), limits_of(problem), facts_of(problem)
         order = np.zeros(len(problem.order), np.int64)
-        chosen, wish, key = np.zeros((3, tasks), np.int64)
-        trial = Trial(order.copy(), chosen, wish, key, random_state(rng))
+        chosen, wish, key, load, spare = np.zeros((5, tasks), np.int64)
+        mates = no_mates(problem)
+        trial = Trial(order.copy(), chosen, wish, key, load, mates, spare, random_state(rng))
         plan, tried, best = (Plan.blank(tasks) for _ in range(3))
         order_end = np.zeros(len(problem.goal.due), np.int64)
         copies = allocate_copies(problem, CHECKPOINTS + 1)
@@ -111,7 +117,9 @@ class AnnealingWalker:
     def _adopt(self, plan: Plan) -> None:
         for own, given in zip(self._state.plan, plan, strict=True):
             own[:] = given
-        self._state.order[:] = in_order_of(self._race.problem, plan.start)
+        problem = self._race.problem
+        by_start, loads = in_order_of(problem, plan.start), loads_in(problem, plan)
+        self._state.order[:] = with_loads_together(problem, by_start, plan.station, loads)[0]
         self._walk["best_overrun"] = self._walk["best_cost"] = 2**62
 
     def _shares(self) -> np.ndarray:
@@ -120,10 +128,14 @@ class AnnealingWalker:
         shares = np.zeros(moves.KINDS)
         shares[[moves.TASK, moves.NEIGHBOUR, moves.SWAP]] = 1, 1, 1.5
         shares[moves.STATION] = 0.7 * (tasks["end_option"] - tasks["first_option"] > 1).any()
-        shares[[moves.FAMILY, moves.BATCH]] = 0.5 * bool(problem.setups.tables)
+        shares[[moves.FAMILY, moves.BATCH]] = 0.5 * bool(
+            problem.setups.tables or problem.batches.exist
+        )
         shares[[moves.LOT, moves.TRADE]] = 0.6 * (1 < lots < len(tasks))
         shares[moves.ORDER] = 0.6 * (1 < orders < lots)
         shares[moves.CREW] = CREW_SHARE * bool(problem.crews.demands)
+        if problem.batches.exist:
+            shares[[moves.JOIN, moves.SPLIT]] = JOIN_SHARE, SPLIT_SHARE
         return shares.cumsum() / shares.sum()
 
 
@@ -145,6 +157,8 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
             trial.chosen[task] = state.plan.station[task]
         if len(limits.skills.needs):
             _wish_for_crews(state)
+        if len(trial.mates):
+            load_moves.keep_loads(timing, state.plan, trial)
         kind, draw = 0, uniform(trial.random)
         while state.shares[kind] < draw:
             kind += 1
@@ -152,6 +166,10 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
         walk.work += 1 + count // 20
         if first == count:
             continue
+        if len(trial.mates):
+            if kind not in (moves.JOIN, moves.BATCH) and uniform(trial.random) > WAITING_LOADS:
+                load_moves.drop_moved_tasks(state.order, trial)
+            first = load_moves.link_mates(timing, state.plan, trial, first)
         walk.moves += 1
         allowed = -walk.temperature * np.log(uniform(trial.random))
         reached = _decode(timing, limits, state, first)
@@ -213,8 +231,9 @@ def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int
             walk.fresh += 1
         if index >= first:
             walk.work += 1
-            state.tried.crew[task] = state.trial.wish[task]
-            if not place(timing, limits, taken, task, state.trial.chosen[task], state.tried):
+            state.tried.crew[task], chosen = state.trial.wish[task], state.trial.chosen[task]
+            opens = opens_at(timing, limits, taken, state.trial.mates, state.tried, task, chosen)
+            if not place(timing, limits, taken, task, chosen, opens, state.tried):
                 return index
             differs |= state.tried.start[task] != state.plan.start[task]
             differs |= state.tried.station[task] != state.plan.station[task]

@@ -123,7 +123,7 @@ def _breed(
         clear_taken(limits, taken)
         makespan = 0
         for task in buffers.order:
-            place(timing, limits, taken, task, buffers.chosen[task], plan)
+            place(timing, limits, taken, task, buffers.chosen[task], 0, plan)
             take(timing, limits, taken, task, plan)
             makespan = max(makespan, plan.end[task])
         if makespan < to_beat:

@@ -1,7 +1,5 @@
 """Moves on a list. Each changes the trial, and returns the place of its first change."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from albp_rllib.model.problem import Integers
@@ -10,23 +8,14 @@ from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
+from albp_rllib.solvers.search import load_moves
 from albp_rllib.solvers.search.chance import below, uniform
-from albp_rllib.solvers.search.lists import Facts, sort_by
+from albp_rllib.solvers.search.lists import Facts, Trial, sort_by
 
-TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE, CREW = range(10)
-KINDS = 10
+TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE, CREW, JOIN, SPLIT = range(12)
+KINDS = 12
 FREED_SHARE = 0.5
 """Of the moves, those that let the moved tasks go to whichever station ends them soonest."""
-
-
-class Trial(NamedTuple):
-    """A changed copy of the current list."""
-
-    order: Integers
-    chosen: Integers  # [tasks]: a station, or ANY
-    wish: Integers  # [tasks]: for its crew, as `first_room` takes it
-    key: Integers  # [tasks]: twice the place, so that a moved task can go between two others
-    random: Integers
 
 
 @kernel
@@ -44,6 +33,11 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -
     if kind == CREW:
         trial.wish[task] = -_with_a_stand_in(timing, task, plan.crew[task], random)
         return place if trial.wish[task] else count
+    if kind == SPLIT:
+        return load_moves.split(facts, trial)
+    if kind == JOIN:
+        step = load_moves.join(timing, facts, plan, trial)
+        return _reorder(timing, facts, plan, trial, step > 0) if step else count
     step = 1 if below(random, 2) else -1
     distance = int(np.exp(uniform(random) * np.log(count + 1)))
     target = place + step * distance
@@ -139,7 +133,7 @@ def _shift_group(
             trial.chosen[task] = ANY if free else trial.chosen[task]
 
 
-@inline
+@kernel
 def _reorder(timing: Timing, facts: Facts, plan: Plan, trial: Trial, later: bool) -> int:
     """Sort by the keys. Tasks that move later take their descendants along; others, ancestors."""
     order, key, first, count = trial.order, trial.key, facts.running, len(trial.order)

@@ -13,7 +13,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles
 from albp_rllib.model.timing.records import record, set_ranges
 
-TASK = record("deadline lot order first_option end_option")
+TASK = record("deadline lot order can_be_loaded first_option end_option")
 
 
 class Facts(NamedTuple):
@@ -24,12 +24,26 @@ class Facts(NamedTuple):
     options: Integers  # each task's stations
 
 
+class Trial(NamedTuple):
+    """A changed copy of the current list."""
+
+    order: Integers
+    chosen: Integers  # [tasks]: a station, or ANY
+    wish: Integers  # [tasks]: for its crew, as `first_room` takes it
+    key: Integers  # [tasks]: twice the place, so that a moved task can go between two others
+    load: Integers  # [tasks]: the current start of the load that is to wait for it, or NONE
+    mates: np.ndarray  # MATE
+    spare: Integers  # [tasks]
+    random: Integers
+
+
 @per_problem
 def facts_of(problem: Problem) -> Facts:
     tasks = np.zeros(len(problem.done), TASK)
     task, station = np.nonzero(problem.duration != UNABLE)
     set_ranges(tasks, "option", np.bincount(task, minlength=len(tasks)))
     tasks["deadline"], tasks["lot"] = problem.deadline, problem.linked_group
+    tasks["can_be_loaded"] = problem.can_be_loaded
     order = problem.goal.order
     tasks["order"] = np.where(order == NONE, len(problem.goal.due) + tasks["lot"], order)
     return Facts(int((problem.running_on != UNABLE).sum()), tasks, np.ascontiguousarray(station))
@@ -44,14 +58,15 @@ def allocate_copies(problem: Problem, count: int) -> Taken:
 
     pool = np.empty((count, *one.profiles.pool.shape), one.profiles.pool.dtype)
     profiles = Profiles(many(one.profiles.limits), pool, many(one.profiles.used))
-    return Taken(profiles, many(one.supplies), many(one.stations), one.matches)
+    return Taken(profiles, *map(many, one[1:-1]), one.matches)
 
 
 @inline
 def one_of(copies: Taken, index: int) -> Taken:
     own = copies.profiles
     profiles = Profiles(own.limits[index], own.pool[index], own.used[index])
-    return Taken(profiles, copies.supplies[index], copies.stations[index], copies.matches)
+    loads = copies.loads[index], copies.load_count[index]
+    return Taken(profiles, copies.supplies[index], copies.stations[index], *loads, copies.matches)
 
 
 @inline
@@ -66,6 +81,9 @@ def copy_taken(source: Taken, target: Taken) -> None:
         target.supplies[supply] = source.supplies[supply]
     for station in range(len(source.stations)):
         target.stations[station] = source.stations[station]
+    target.load_count[0] = source.load_count[0]
+    for load in range(source.load_count[0]):
+        target.loads[load] = source.loads[load]
 
 
 @inline

@@ -9,6 +9,7 @@ import { faultList, remedyBox, sheetTables } from "./sheets.js";
 
 const EXAMPLES = [
   ["workshop", "A week of orders in a sheet-metal shop, with shifts and set-ups"],
+  ["gearbox", "A factory with components, named operators and a furnace"],
   ["ebike", "One electric bicycle, with crews and tools"],
   ["blender.csv", "A time study to balance"],
   ["plant-5000", "A generated plant with about 5,000 tasks"],

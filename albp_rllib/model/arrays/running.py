@@ -1,0 +1,58 @@
+"""Running tasks that depend on each other: those of one load, and those that overlap."""
+
+from graphlib import TopologicalSorter
+
+from albp_rllib.model.arrays.shifts import Shifts
+from albp_rllib.model.arrays.task_table import TaskTable
+from albp_rllib.model.arrays.transfers import least_end_after, work_after_transfer
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.hours import ALWAYS, OpenHours
+from albp_rllib.model.limits import NEVER
+from albp_rllib.model.situation import Ending, Situation
+
+
+class RunningWork:
+    """Their times follow from the state alone. All are in thousandths, and keyed by task."""
+
+    def __init__(self, table: TaskTable, state: Situation, shifts: Shifts) -> None:
+        self._table, self._state, self._shifts = table, state, shifts
+        self._runs = {table.task_index[name]: run for name, run in state.running.items()}
+
+    def until_first_transfer(self) -> dict[int, int]:
+        """From now. A transfer lot that is done was so at least the work since then ago."""
+        found = {}
+        for task, run in self._runs.items():
+            rest = work_after_transfer(self._table.line.tasks[task], run.station)
+            work = to_milli(run.remaining) - rest
+            found[task] = self._after(task, work) - to_milli(self._state.now) if work > 0 else work
+        return found
+
+    def ends(self) -> dict[int, int]:
+        """A load ends as one. Any other task waits for the last pieces of its predecessors.
+
+        Tasks with no work left are not among them, nor those that never end.
+        """
+        line, runs = self._table.line, self._runs
+        ends = {j: self._after(j, to_milli(run.remaining)) for j, run in runs.items()}
+        ends = {j: end for j, end in ends.items() if runs[j].remaining and end < NEVER}
+        loads = {station.id: 0 for station in line.stations if station.batch}
+        for task in (task for task in ends if runs[task].station in loads):
+            loads[runs[task].station] = max(loads[runs[task].station], ends[task])
+        endings = self._state.endings
+        in_turn = TopologicalSorter({j: self._table.predecessors[j] for j in ends}).static_order()
+        for j in (j for j in in_turn if j in ends):
+            task, station = line.tasks[j], runs[j].station
+            for before in (line.tasks[i] for i in self._table.predecessors[j]):
+                if before.passes_on_to(task) and (ending := endings.get(before.id)):
+                    ends[j] = max(ends[j], least_end_after(line, before, ending, task, station))
+            ends[j] = loads.get(station, ends[j])
+            endings[task.id] = Ending(station, from_milli(ends[j]))
+        return ends
+
+    def _after(self, task: int, work: int) -> int:
+        resumed = to_milli(self._state.resumes_at(self._runs[task]))
+        return self._hours(task).after_working(resumed, work)
+
+    def _hours(self, task: int) -> OpenHours:
+        shifts, station = self._shifts, self._table.station_index[self._runs[task].station]
+        return shifts.hours[shifts.calendar(task, station)] if shifts.pausable[task] else ALWAYS
