@@ -33,9 +33,9 @@ resources:
   - {id: op-12, kind: reusable, stock: 1, calendar: late, skills: [testing, painting]}
   # The fitters hand their work on from shift to shift.
   - {id: fitters, kind: reusable, staffing: {early: 3, late: 2}}
-  - {id: castings, stock: 90, deliveries: [[2027-03-02T10:00, 60]], lead_time: 7200}
-  - {id: bearings, stock: 900, lead_time: 4320}
-  - {id: motors, stock: 20, lead_time: 2880}
+  - {id: castings, stock: 110, deliveries: [[2027-03-02T10:00, 90]], lead_time: 4320}
+  - {id: bearings, stock: 1200, lead_time: 4320}
+  - {id: motors, stock: 30, lead_time: 2880}
 stations:
   - {id: saw, calendar: two-shifts, transport: 10}
   - {id: lathe-1, calendar: two-shifts, transport: 5}
@@ -143,23 +143,39 @@ orders:
   - {id: C-01, product: single-stage, quantity: 8, due: 2027-03-01, weight: 2}
   - {id: C-02, product: two-stage, quantity: 4, due: 2027-03-01}
   - {id: C-03, product: geared-motor, quantity: 6, due: 2027-03-02}
-  - {id: C-04, product: worm-drive, quantity: 10, due: 2027-03-02}
+  - {id: C-04, product: worm-drive, quantity: 5, due: 2027-03-02}
   - {id: C-05, product: single-stage, quantity: 6, due: 2027-03-02, weight: 3}
-  - {id: C-06, product: two-stage, quantity: 3, due: 2027-03-03}
-  - {id: C-07, product: single-stage, quantity: 12, due: 2027-03-03}
-  - {id: C-08, product: worm-drive, quantity: 6, due: 2027-03-03, weight: 2}
-  - {id: C-09, product: geared-motor, quantity: 4, due: 2027-03-03}
-  - {id: C-10, product: two-stage, quantity: 8, due: 2027-03-04, weight: 2}
-  - {id: C-11, product: single-stage, quantity: 5, due: 2027-03-04}
-  - {id: C-12, product: worm-drive, quantity: 12, due: 2027-03-04}
-  - {id: C-13, product: geared-motor, quantity: 8, due: 2027-03-04, weight: 3}
-  - {id: C-14, product: single-stage, quantity: 4, due: 2027-03-05}
-  - {id: C-15, product: two-stage, quantity: 5, due: 2027-03-05}
-  - {id: C-16, product: single-stage, quantity: 18, due: 2027-03-05, weight: 2}
-  - {id: C-17, product: worm-drive, quantity: 4, due: 2027-03-05}
-  - {id: C-18, product: geared-motor, quantity: 6, due: 2027-03-05}
-  - {id: C-19, product: two-stage, quantity: 6, due: 2027-03-08}
-  # A repeat order, which the customer releases once the first has passed its test.
-  - {id: C-20, product: worm-drive, quantity: 8, due: 2027-03-08, after: [C-08]}
-  - {id: C-21, product: single-stage, quantity: 10, due: 2027-03-08}
-  - {id: C-22, product: geared-motor, quantity: 5, due: 2027-03-08, weight: 2}
+  - {id: C-06, product: two-stage, quantity: 3, due: 2027-03-02}
+  - {id: C-07, product: single-stage, quantity: 12, due: 2027-03-02}
+  - {id: C-08, product: worm-drive, quantity: 6, due: 2027-03-02, weight: 2}
+  - {id: C-09, product: geared-motor, quantity: 4, due: 2027-03-02}
+  - {id: C-10, product: two-stage, quantity: 8, due: 2027-03-03, weight: 2}
+  - {id: C-11, product: single-stage, quantity: 5, due: 2027-03-03}
+  - {id: C-12, product: worm-drive, quantity: 10, due: 2027-03-03}
+  - {id: C-13, product: geared-motor, quantity: 8, due: 2027-03-03, weight: 3}
+  - {id: C-14, product: single-stage, quantity: 4, due: 2027-03-03}
+  - {id: C-15, product: two-stage, quantity: 5, due: 2027-03-03}
+  - {id: C-16, product: single-stage, quantity: 18, due: 2027-03-04, weight: 2}
+  - {id: C-17, product: worm-drive, quantity: 4, due: 2027-03-03}
+  - {id: C-18, product: geared-motor, quantity: 6, due: 2027-03-04}
+  - {id: C-19, product: two-stage, quantity: 6, due: 2027-03-04}
+  - {id: C-20, product: single-stage, quantity: 7, due: 2027-03-04}
+  - {id: C-21, product: worm-drive, quantity: 12, due: 2027-03-04}
+  - {id: C-22, product: single-stage, quantity: 10, due: 2027-03-04}
+  - {id: C-23, product: geared-motor, quantity: 5, due: 2027-03-04, weight: 2}
+  - {id: C-24, product: two-stage, quantity: 4, due: 2027-03-04, weight: 3}
+  - {id: C-25, product: single-stage, quantity: 6, due: 2027-03-04}
+  - {id: C-26, product: worm-drive, quantity: 8, due: 2027-03-05}
+  - {id: C-27, product: geared-motor, quantity: 8, due: 2027-03-05}
+  - {id: C-28, product: two-stage, quantity: 7, due: 2027-03-05}
+  - {id: C-29, product: single-stage, quantity: 9, due: 2027-03-05, weight: 2}
+  - {id: C-30, product: worm-drive, quantity: 6, due: 2027-03-05}
+  - {id: C-31, product: single-stage, quantity: 12, due: 2027-03-05}
+  - {id: C-32, product: geared-motor, quantity: 3, due: 2027-03-05}
+  - {id: C-33, product: two-stage, quantity: 6, due: 2027-03-05, weight: 2}
+  # A repeat order, which is begun once the first has passed its test.
+  - {id: C-34, product: worm-drive, quantity: 8, due: 2027-03-05, after: [C-08]}
+  - {id: C-35, product: single-stage, quantity: 5, due: 2027-03-05}
+  - {id: C-36, product: geared-motor, quantity: 7, due: 2027-03-08}
+  - {id: C-37, product: two-stage, quantity: 3, due: 2027-03-08}
+  - {id: C-38, product: single-stage, quantity: 8, due: 2027-03-08}
