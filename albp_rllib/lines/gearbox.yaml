@@ -176,6 +176,6 @@ orders:
   # A repeat order, which is begun once the first has passed its test.
   - {id: C-34, product: worm-drive, quantity: 8, due: 2027-03-05, after: [C-08]}
   - {id: C-35, product: single-stage, quantity: 5, due: 2027-03-05}
-  - {id: C-36, product: geared-motor, quantity: 7, due: 2027-03-08}
-  - {id: C-37, product: two-stage, quantity: 3, due: 2027-03-08}
-  - {id: C-38, product: single-stage, quantity: 8, due: 2027-03-08}
+  - {id: C-36, product: geared-motor, quantity: 7, due: 2027-03-05}
+  - {id: C-37, product: two-stage, quantity: 3, due: 2027-03-05}
+  - {id: C-38, product: single-stage, quantity: 8, due: 2027-03-05}

@@ -8,7 +8,8 @@ import numpy as np
 from albp_rllib.model.arrays.setups import UNNAMED
 from albp_rllib.model.problem import UNABLE, Problem
 from albp_rllib.model.timing.builder import build, in_order_of
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.mates import loads_in
+from albp_rllib.model.timing.plans import Plan, plan_cost
 
 Entry = tuple[int, int]
 """A task's place in the plan that is mended, and the task."""
@@ -26,7 +27,13 @@ def with_allowed_changes(problem: Problem, plan: Plan | None) -> Plan | None:
     while len(sequencer.order) < len(problem.order):
         if not (sequencer.take_the_first(careful=True) or sequencer.find_a_way_on()):
             return plan
-    return build(problem, np.array(sequencer.order, np.int64), sequencer.stations) or plan
+    order, stations = np.array(sequencer.order, np.int64), sequencer.stations
+    plans = [build(problem, order, stations)]
+    if problem.batches.exist:
+        # Keeping the loads moves tasks again, and may bring a forbidden change back.
+        plans.append(build(problem, order, stations, loads=loads_in(problem, plan)))
+    allowed = (own for own in plans if own and not has_forbidden_change(problem, own))
+    return min(allowed, key=lambda own: plan_cost(problem, own), default=plan)
 
 
 class _Station:

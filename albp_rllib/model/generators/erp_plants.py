@@ -1,5 +1,6 @@
 """Factories: components, times per lot, skills, shifts, purchases, ovens and transfer lots."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -28,13 +29,12 @@ TIGHTNESS = (0.55, 1.0)
 """The share of its time in a first-come plan that an order is given."""
 
 
-def erp_plant(rng: Generator, tasks: int | None = None, feature_share: float = 1) -> Line:
-    """Parts are machined and hardened, then assembled, painted and tested, in about `tasks` tasks.
-
-    The plant has each of FEATURES with the chance `feature_share`.
-    """
+def erp_plant(
+    rng: Generator, tasks: int | None = None, features: Collection[str] = FEATURES
+) -> Line:
+    """Parts are machined and hardened, then assembled and tested, in about `tasks` tasks."""
     tasks = tasks or int(np.exp(rng.uniform(np.log(60), np.log(400))))
-    plant = _Plant(rng, {name for name in FEATURES if rng.random() < feature_share})
+    plant = _Plant(rng, features)
     count = max(2, round(tasks / plant.tasks_an_order))
     saturday = START + timedelta(days=5)
     overtime = {"overtime": [(saturday, saturday + timedelta(hours=6))]}
@@ -60,7 +60,7 @@ def erp_plant(rng: Generator, tasks: int | None = None, feature_share: float = 1
 
 
 class _Plant:
-    def __init__(self, rng: Generator, features: set[str]) -> None:
+    def __init__(self, rng: Generator, features: Collection[str]) -> None:
         self._rng, self.features = rng, features
         self._machines = {c: [f"{c}{n + 1}" for n in range(rng.integers(1, 3))] for c in MACHINING}
         self._ovens = [f"oven{n + 1}" for n in range(1 + (rng.random() < 0.25))]
@@ -168,7 +168,8 @@ class _Plant:
             used[self.modules[rng.integers(len(self.modules))]["id"]] = 1
         build = {"duration": {"bench": int(rng.integers(6, 30))}, "needs": used, "pausable": True}
         test = {"fixed": 10, "duration": {"rig": int(rng.integers(2, 12))}}
-        paint = {"fixed": {"booth": int(rng.integers(30, 70))}, "family": str(rng.choice(COLOURS))}
+        colour = "grey" if name == "unit1" else str(rng.choice(COLOURS))
+        paint = {"fixed": {"booth": int(rng.integers(30, 70))}, "family": colour}
         steps = [
             {"id": "build", **build, **self._transfer()},
             {"id": "test", **test, "needs": self._skill("testing")},

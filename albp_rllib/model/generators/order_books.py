@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.dates import time_of
-from albp_rllib.model.generators.erp_plants import erp_plant
+from albp_rllib.model.generators.erp_plants import FEATURES, erp_plant
 from albp_rllib.model.generators.plants import Item, plant
 from albp_rllib.model.generators.varied_plants import varied_plant
 from albp_rllib.model.line import Line
@@ -14,6 +14,7 @@ TIGHTNESS = (0.5, 1.0)
 JOB_SHOP_SHARE, PLANT_SHARE, FACTORY_SHARE = 0.04, 0.22, 0.28
 """The other books are of varied plants."""
 FEATURE_SHARE = 0.65
+"""The chance that a factory has each of its features."""
 
 
 def order_book(rng: Generator) -> Line:
@@ -22,7 +23,9 @@ def order_book(rng: Generator) -> Line:
     if kind < JOB_SHOP_SHARE:
         return late_job_shop(rng)
     if kind > 1 - FACTORY_SHARE:
-        return erp_plant(rng, tasks // 2, FEATURE_SHARE)
+        # A pass that ends in a forbidden change has no cost to learn from.
+        features = [f for f in FEATURES if f != "forbidden change" and rng.random() < FEATURE_SHARE]
+        return erp_plant(rng, tasks // 2, features)
     line = plant(rng, tasks) if kind < JOB_SHOP_SHARE + PLANT_SHARE else varied_plant(rng, tasks)
     return tightened(line, rng.uniform(*TIGHTNESS))
 
