@@ -10,6 +10,7 @@ SHIFTS = [
     {"id": "early", "week": {"mon-fri": ["06:00-14:00"]}},
     {"id": "late", "week": {"mon-fri": ["14:00-22:00"]}},
 ]
+EVERY_METHOD = [{"method": method} for method in ("exact", "search", "rule", "policy")]
 
 
 def sample():

@@ -32,7 +32,7 @@ class PlantPolicy(NamedTuple):
         weights, width = initializers(network.model)["weights"], PLANT_WIDTHS[manifest.encoder]
         if weights.shape != (weight_count(hidden, names, width),):
             raise ValueError("the number of its weights does not fit its settings")
-        policy = cls._padded(split(weights, hidden, names, width), hidden, names)
+        policy = cls.padded(split(weights, hidden, names, width), hidden, names)
         rng = np.random.default_rng(0)
         probes = rng.uniform(-1, 1, (8, MOST_OFFERS, COLUMNS)).astype(np.float32)
         for column, known in enumerate(names, WIDTH):
@@ -62,10 +62,10 @@ class PlantPolicy(NamedTuple):
 
     def with_names(self, names: Names) -> "PlantPolicy":
         """`names` begins with its present ones. The others get weights of 0."""
-        return self._padded(self.tensors, self.hidden, names)
+        return self.padded(self.tensors, self.hidden, names)
 
     @classmethod
-    def _padded(cls, tensors: Tensors, hidden: int, names: Names) -> "PlantPolicy":
+    def padded(cls, tensors: Tensors, hidden: int, names: Names) -> "PlantPolicy":
         """The features and names that the tensors have no rows for get weights of 0."""
         wider = cls(np.zeros(weight_count(hidden, names), np.float32), hidden, names)
         for name, tensor in tensors.items():

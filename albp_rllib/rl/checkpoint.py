@@ -9,8 +9,10 @@ from typing import Any
 
 import torch
 
+from albp_rllib.engine.plant.features import ENCODER
 from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.model.errors import InputError
+from albp_rllib.rl.plant.upgrade import with_all_features
 from albp_rllib.rl.spec import ES_OPTIONS, TrainingSpec, spec_from_dict
 
 FORMAT = "albp-checkpoint/3"
@@ -64,6 +66,8 @@ class Checkpoint:
                 raise ValueError(f"its format is {summary['format']!r}, not {FORMAT!r}")
             tensors = torch.load(folder / _TENSORS, map_location="cpu", weights_only=True)
             spec = spec_from_dict(summary["spec"])
+            if spec.policy.name == "plant" and spec.encoder < ENCODER:
+                tensors, spec = with_all_features(tensors, spec), replace(spec, encoder=ENCODER)
             networks = {file.stem: file.read_bytes() for file in sorted(folder.glob("*.onnx"))}
             return cls(
                 spec, summary["episodes"], summary["decisions"], **tensors, networks=networks

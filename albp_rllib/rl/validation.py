@@ -71,7 +71,7 @@ _ONLY_WITH = {
     "algo.gae_lambda": {"algo": ["ppo"], "policy": ["paper"]},
 }
 WIDEST_LAYER = 8192
-OLDEST_TO_UPGRADE = 3
+OLDEST_TO_UPGRADE = {"general": 3, "plant": 1}
 """Later encoders keep the columns of this one, so a policy begins where it left off."""
 
 
@@ -99,7 +99,9 @@ def _value_faults(spec: TrainingSpec) -> Iterator[str]:
         if value is not None and (not low <= value <= high or value == inf):
             wanted = "above 0" if high == inf else f"from {low} to {high}"
             yield f"{key}={value} is out of range; use a number {wanted}"
-    if spec.encoder not in (known := ENCODER_VERSIONS.get(spec.policy.name, [spec.encoder])):
+    known = ENCODER_VERSIONS.get(spec.policy.name, (spec.encoder,))
+    # A plant policy is trained with all features, also where it starts from a bundle with fewer.
+    if spec.encoder not in (known := known[-1:] if spec.policy.name == "plant" else known):
         fix = f"use {', '.join(map(str, known))}, or leave it out"
         yield f"encoder={spec.encoder} is unknown for policy={spec.policy.name}; {fix}"
     hidden = spec.policy.hidden
@@ -201,10 +203,10 @@ def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:
     elif hidden != list(spec.policy.hidden):
         yield f"init: the bundle's layers are {hidden}; set policy.hidden to that"
     elif spec.encoder != (own := manifest["encoder"]) and (
-        network or not OLDEST_TO_UPGRADE <= own < spec.encoder
+        network or not OLDEST_TO_UPGRADE.get(spec.policy.name, own) <= own < spec.encoder
     ):
         yield (
             f"init: the bundle has encoder {own}, and cannot go on with encoder={spec.encoder}. "
-            f"Only our network moves to a later encoder, from {OLDEST_TO_UPGRADE} on; "
+            f"Only our network moves to a later encoder, from {OLDEST_TO_UPGRADE['general']} on; "
             "leave out encoder or init"
         )

@@ -1,6 +1,8 @@
-"""Results and speed on generated plants with the keys of version 3. Run it on a quiet machine."""
+"""Results and speed on `gearbox` and on generated factories. Run it on a quiet machine."""
 
+import itertools
 import tracemalloc
+from collections.abc import Iterator
 from functools import partial
 from statistics import fmean, median
 from time import perf_counter
@@ -8,16 +10,27 @@ from time import perf_counter
 import numpy as np
 import typer
 
-from albp_rllib import Line, Schedule, solve
+from albp_rllib import Line, Schedule, read_line, solve
 from albp_rllib.cli.output import print_table
-from albp_rllib.model.generators.erp_plants import TASKS_AN_ORDER, erp_plant
+from albp_rllib.model.expansion import expand
+from albp_rllib.model.generators.books import Books
+from albp_rllib.model.generators.erp_plants import erp_plant
 
 one_pass = partial(solve, method="policy", policy="shipped-plant")
 
 
 def book(seed: int, orders: int) -> Line:
-    """Books of one seed share their plant."""
-    return erp_plant(np.random.default_rng(seed), orders * TASKS_AN_ORDER)
+    return Books(read_line("gearbox")).draw(np.random.default_rng(seed), orders)
+
+
+def small_factories() -> Iterator[Line]:
+    """Generated ones of about 15 tasks that have every feature."""
+    for seed in itertools.count(1000):
+        line = erp_plant(np.random.default_rng(seed), 15)
+        tasks = expand(line).tasks
+        has_loads = sum(task.step == "heat" for task in tasks) > 1
+        if 12 <= len(tasks) <= 18 and has_loads and any(task.transfer for task in tasks):
+            yield line
 
 
 def cost(schedule: Schedule) -> float:
@@ -26,7 +39,7 @@ def cost(schedule: Schedule) -> float:
 
 def optima(count: int) -> list[object]:
     hits, sizes = [], []
-    for line in (book(1000 + seed, 2) for seed in range(count)):
+    for line in itertools.islice(small_factories(), count):
         if (exact := solve(line, method="exact", time_limit=10)).status == "optimal":
             hits.append(solve(line, time_limit=1).cost == exact.cost)
             sizes.append(line.task_count)
@@ -43,7 +56,7 @@ def long_books(count: int) -> list[list[object]]:
         passes.append(f"{first / rule:.2f}")
         searches.append(f"{cost(solve(line, time_limit=10)) / rule:.2f}")
     return [
-        ["120 orders: seconds to a checked first plan", f"at most {max(seconds):.2f}"],
+        ["gearbox, 120 orders: seconds to a checked first plan", f"at most {max(seconds):.2f}"],
         ["one pass over the best rule", ", ".join(passes)],
         ["10 s of the hybrid over the best rule", ", ".join(searches)],
     ]

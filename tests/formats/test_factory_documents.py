@@ -58,6 +58,7 @@ def test_the_builder_makes_the_factory_of_the_manual(tmp_path):
     builder.add_resource("casting", 4, lead_time=1440)
     builder.add_station("mill", calendar="early")
     builder.add_station("bench", capacity=3)
+    builder.add_station("oven", batch=20)
     changes = {"white": {"black": 10}, "black": {"white": "never"}}
     builder.add_station("booth", family="white", setup=changes)
     builder.add_task("sign", {"booth": 20}, family="black")
@@ -65,20 +66,22 @@ def test_the_builder_makes_the_factory_of_the_manual(tmp_path):
     builder.add_task(
         "10", {"mill": 11}, fixed=45, product="housing", needs={"casting": 1, "cnc": 1}
     )
+    builder.add_task("20", fixed={"oven": 120}, product="housing", after="10", family="anneal")
     builder.add_product("gearbox")
-    builder.add_task("10", {"bench": 18}, product="gearbox", needs={"housing": 1, "fitters": 1})
-    builder.add_task(
-        "20", fixed={"booth": 90}, product="gearbox", after="10", family="white", needs={"paint": 1}
-    )
+    needs = {"housing": 1, "fitters": 1}
+    builder.add_task("10", {"bench": 18}, product="gearbox", needs=needs, transfer=4)
+    painting = {"after": "10", "family": "white", "needs": {"paint": 1}}
+    builder.add_task("20", {"booth": 5}, fixed=30, product="gearbox", **painting)
     builder.add_order("A", "gearbox", 12, due="2027-03-02")
     line = builder.build()
     assert line == read_line(path)
     schedule = solve(line)
     assert [(entry.id, entry.quantity, entry.start) for entry in schedule.tasks] == [
         ("A/1/housing/10", 7, 1440),
-        ("A/1/10", 12, 1562),
-        ("A/1/20", 12, 1778),
-        ("sign", None, 1878),
+        ("A/1/housing/20", 7, 1562),
+        ("A/1/10", 12, 1682),
+        ("A/1/20", 12, 1828),
+        ("sign", None, 1928),
     ]
     assert [(bought.amount, bought.needed) for bought in schedule.purchases] == [(3, 1440)]
 

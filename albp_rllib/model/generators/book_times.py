@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import cache
 from graphlib import TopologicalSorter
 from math import ceil, gcd
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ class LoadEstimator:
         self.line, self._products = line, {p.id: p.tasks for p in line.products}
         self._lot_load = cache(lambda product, size: self._shares(self._products[product], size))
         self._components = components_of(line)
+        self._skills = {skill for resource in line.resources for skill in resource.skills}
+        self._people = _people_at_work(line) if self._skills else 0
         self._one_off_load = self._shares(line.tasks)
         self.lead_time = cache(self._lead_time)
         busiest = line.stations[int(self._loads(line.orders)[: len(line.stations)].argmax())]
@@ -72,14 +75,14 @@ class LoadEstimator:
         return sum((n * self._lot_load(*lot) for lot, n in lots.items()), self._one_off_load)
 
     def _shares(self, tasks: list[Task], size: int = 1) -> np.ndarray:
-        """List the work of stations, then crews.
+        """List the work of stations, then of crews, and last that of all people with skills.
 
         A task is shared among the stations able to do it.
         """
         stations = self.line.stations
         sizes = {r.id: max([r.stock, *r.staffing.values()]) for r in self.line.resources}
         crews = [r.id for r in self.line.resources if r.kind == "reusable" and sizes[r.id]]
-        load = np.zeros(len(stations) + len(crews))
+        load = np.zeros(len(stations) + len(crews) + 1)
         at_once = [max(1, s.batch / size) if s.batch else s.capacity for s in stations]
         for task in tasks:
             able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id, size))}
@@ -87,7 +90,9 @@ class LoadEstimator:
                 time = 1 / sum(at_once[i] / own for i, own in able.items())
                 load[list(able)] += time
                 held = np.array([task.needs.get(crew, 0) / sizes[crew] for crew in crews])
-                load[len(stations) :] += held * min(able.values())
+                load[len(stations) : -1] += held * min(able.values())
+                if skilled := sum(task.needs.get(skill, 0) for skill in self._skills):
+                    load[-1] += skilled * min(able.values()) / self._people
         return load
 
     def _lead_time(self, product: str, quantity: int, lot: int) -> float:
@@ -108,6 +113,22 @@ class LoadEstimator:
         else:
             unit_load = self._lot_load(product, 1)
         return max(ends.values()) + (quantity - size) * float(unit_load.max())
+
+
+def _people_at_work(line: Line) -> float:
+    """How many people with skills there are on average, in the usual hours of a station."""
+    plant, calendars = PlantHours(line.clock), {own.id: own for own in line.calendars}
+
+    def open_share(calendar: str | None) -> float:
+        hours = plant.of(calendars.get(calendar or ""))
+        return hours.open_a_week / hours.week if hours.week else 1
+
+    people = (resource for resource in line.resources if resource.skills)
+    shifts = (
+        shift for own in people for shift in (own.staffing or {own.calendar: own.stock}).items()
+    )
+    usual = mode(station.calendar for station in line.stations)
+    return sum(count * open_share(name) for name, count in shifts) / open_share(usual) or 1
 
 
 class DateScaler:
