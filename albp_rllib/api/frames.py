@@ -17,7 +17,7 @@ from albp_rllib.model.result import origin_of, require_known
 from albp_rllib.model.schedule import Schedule
 
 _TEXTS = ("id", "name", "order", "product", "station")
-_COUNTS = ("lot", "quantity")
+_COUNTS = ("lot", "quantity", "load")
 _TIMES = ("start", "end", "setup", "due", "tardiness", "weight")
 _DATES = ("start_at", "end_at", "due_at")
 
@@ -39,7 +39,7 @@ def frame_of(result: Schedule | Balance | BalanceRange, table: str) -> pd.DataFr
 
 def _tasks(schedule: Schedule) -> pd.DataFrame:
     if not (origin := origin_of(schedule)):
-        optional = "quantity setup start_at end_at"
+        optional = "quantity setup load start_at end_at"
         return _typed(_stated(schedule.tasks, "id station start end", optional))
     frame = _frame(schedule_rows(schedule, origin.line))
     if origin.line.orders:

@@ -5,7 +5,8 @@ from itertools import combinations
 
 from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.lots import Lots
-from albp_rllib.model.parts import FORBIDDEN, Station, Task, setup_between
+from albp_rllib.model.part_values import FORBIDDEN, setup_between
+from albp_rllib.model.parts import Station, Task
 from albp_rllib.model.plant_faults import named_families
 
 Family = str | None

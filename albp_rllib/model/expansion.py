@@ -10,17 +10,8 @@ from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.keys import SINCE_VERSION_3, VERSION_1, keys_used
 from albp_rllib.model.line import Line
 from albp_rllib.model.lots import Lot, Lots, awaited_lots, lots_of
-from albp_rllib.model.parts import (
-    DEFAULT_OBJECTIVE,
-    Calendar,
-    ClosedSpans,
-    Objective,
-    OpenSpans,
-    Order,
-    Resource,
-    SetupTimes,
-    Task,
-)
+from albp_rllib.model.part_values import ClosedSpans, OpenSpans, SetupTimes
+from albp_rllib.model.parts import DEFAULT_OBJECTIVE, Calendar, Objective, Order, Resource, Task
 from albp_rllib.model.plant_hours import PlantHours
 from albp_rllib.model.skills import Crew, members_of
 

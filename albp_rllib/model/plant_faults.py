@@ -7,7 +7,8 @@ from albp_rllib.model.dates import WallClock, as_given
 from albp_rllib.model.errors import listing
 from albp_rllib.model.limits import MAX_NUMBER, MAX_TABLE_CELLS
 from albp_rllib.model.line_fields import LineFields
-from albp_rllib.model.parts import ANY_FAMILY, Calendar, Order, Resource, Station, Task
+from albp_rllib.model.part_values import ANY_FAMILY
+from albp_rllib.model.parts import Calendar, Order, Resource, Station, Task
 
 _EARLIEST_START, _LATEST_START = 1000, 9000
 

@@ -10,26 +10,14 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from albp_rllib.model.arrays.amounts import Delivery, amounts_of
-from albp_rllib.model.arrays.batches import Batches
-from albp_rllib.model.arrays.crews import Crews
-from albp_rllib.model.arrays.delays import Delays
-from albp_rllib.model.arrays.goal import Goal
-from albp_rllib.model.arrays.running import RunningWork
-from albp_rllib.model.arrays.setups import Setups
-from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor, divided
-from albp_rllib.model.arrays.transfers import Transfers
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
-from albp_rllib.model.hours import ALWAYS
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
-from albp_rllib.model.purchases import with_purchases
-from albp_rllib.model.situation import Situation, situation_of
-from albp_rllib.model.skills import members_of
+from albp_rllib.model.problem_fields import ProblemFields
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
 
@@ -39,38 +27,9 @@ AT_THE_START = State()
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Tasks, stations, resources and orders are numbered as in `expanded`."""
+class Problem(ProblemFields):
+    """The arrays, with what follows from them."""
 
-    line: Line
-    state: State
-    expanded: ExpandedLine
-    situation: Situation
-    tick: int  # thousandths of the user's time unit
-    now: int
-    # [tasks, stations]. UNABLE also where the buffer or a load is too small, no open span is long
-    # enough, or the station is down for good. A running task has its remaining time on its own
-    # station alone; a done one has none.
-    duration: Integers
-    release: Integers  # [tasks]
-    deadline: Integers  # [tasks], the horizon included
-    predecessors: list[list[int]]  # done tasks left out
-    done: NDArray[np.bool_]  # [tasks]
-    running_on: Integers  # [tasks], UNABLE unless running
-    capacity: Integers  # [stations]
-    available: Integers  # [stations], the earliest start
-    need: Integers  # [tasks, resources]
-    stock: Integers  # [resources], with what has been delivered, less what done tasks consumed
-    reusable: NDArray[np.bool_]  # [resources]
-    buffer: Integers  # [stations, resources]
-    deliveries: list[Delivery]  # those to come that are needed, by resource and then by time
-    shifts: Shifts
-    delays: Delays
-    setups: Setups
-    goal: Goal
-    crews: Crews
-    batches: Batches
-    transfers: Transfers
     original: "Problem | None" = None  # of a mirror image, which has the same work and stations
 
     @classmethod
@@ -84,9 +43,10 @@ class Problem:
     def from_table(cls, line: Line, table: TaskTable, state: State | None) -> "Problem":
         if state is not None and (faults := state_faults(table.line, state)):
             raise InputError(faults, "state")
-        exact, tick = _compile(line, state or AT_THE_START, table)
-        problem = exact.divided(tick)
-        problem.__dict__["grain"] = max(1, exact.grain // tick)
+        exact = cls.compiled(line, state or AT_THE_START, table)
+        divisor = _divisor(exact)
+        problem = exact.divided(gcd(_longest_tick(table), divisor))
+        problem.__dict__["grain"] = _grain(problem, divisor // problem.tick)
         if table.line.has_cost:
             _refuse_overflow(problem)
         return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
@@ -94,7 +54,7 @@ class Problem:
     @classmethod
     def in_thousandths(cls, line: Line) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
-        return _compile(line, AT_THE_START, TaskTable.of(expand(line)))[0]
+        return cls.compiled(line, AT_THE_START, TaskTable.of(expand(line)))
 
     def with_deadlines(self, deadline: Integers | int) -> "Problem":
         """Whatever they are, a plan with a forbidden change stays late."""
@@ -154,9 +114,7 @@ class Problem:
     @cached_property
     def grain(self) -> int:
         """Some optimal plan has every start, every end and its cost as a multiple of this."""
-        if _may_end_just_after_a_break(self):
-            return 1
-        return _divisor(self) or MILLI // gcd(MILLI, self.tick)
+        return _grain(self, _divisor(self))
 
     @cached_property
     def order(self) -> list[int]:
@@ -278,98 +236,6 @@ def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Der
     return cached
 
 
-def _compile(document: Line, given: State, table: TaskTable) -> tuple[Problem, int]:
-    """The problem in thousandths, and the longest tick of at most one unit that keeps it whole."""
-    state = situation_of(given, table.line.clock)
-    table = table._replace(line=with_purchases(table.line, state))
-    line, task_index, station_index = table.line, table.task_index, table.station_index
-    done = np.zeros(len(line.tasks), dtype=bool)
-    done_tasks = [task_index[name] for name in state.done]
-    done[done_tasks] = True
-    available = np.full(len(line.stations), now := to_milli(state.now))
-    for name, until in state.down.items():
-        available[station_index[name]] = max(milli_or_never(until), now)
-    amounts = amounts_of(_with_running_crews(table, state), state.now, done)
-    need, stock, reusable, buffer, deliveries, unit = amounts
-    crews = Crews.of(line, state, amounts, table.duration)
-    duration, deadline = table.duration.copy(), table.deadline
-    # Times that play no part any more still count, so that the tick never grows during a shift.
-    tick = common_divisor(
-        np.concatenate([duration[duration > 0], deadline, [MILLI, milli_or_never(line.horizon)]])
-    )
-    shifts = Shifts.of(line, need, duration, unit)
-    for i in (i for i, station in enumerate(line.stations) if station.buffer):
-        duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
-    lacks_tools = np.any(need[:, reusable] > stock[reusable], axis=1, keepdims=True)
-    if crews.demands:
-        lacks_tools |= crews.cannot_be_filled[:, None]
-    duration[lacks_tools & (duration > 0)] = UNABLE
-    if (batches := Batches.of(line)).exist:
-        duration[batches.too_large & (duration > 0)] = UNABLE
-    if shifts.repeat:
-        duration[shifts.too_long(duration)] = UNABLE
-    if state.down or state.done:
-        duration[:, available == NEVER] = duration[done] = UNABLE
-    running_on = np.full(len(line.tasks), UNABLE)
-    for run in state.running.values():
-        j, i = task_index[run.id], station_index[run.station]
-        running_on[j], duration[j] = i, UNABLE
-        # The wait for a repair counts as work, so that no solver need know of it.
-        hours = shifts.hours[shifts.calendar(j, i)] if shifts.pausable[j] else ALWAYS
-        wait = hours.open_between(now, to_milli(state.resumes_at(run)))
-        duration[j, i] = wait + to_milli(run.remaining)
-    handed_on: dict[int, int] = {}
-    if line.keys & {"task.transfer", "station.batch"}:
-        work = RunningWork(table, state, shifts)
-        handed_on = work.until_first_transfer()
-        # So do pauses and the waits for a load or for pieces.
-        for j, end in work.ends().items():
-            duration[j, running_on[j]], shifts.pausable[j] = end - now, False
-
-    problem = Problem(
-        line=document,
-        state=given,
-        expanded=line,
-        situation=state,
-        tick=1,
-        now=now,
-        duration=duration,
-        release=table.release.copy(),
-        deadline=deadline.clip(max=milli_or_never(line.horizon)),
-        predecessors=table.predecessors_left(
-            set(done_tasks), map(task_index.__getitem__, state.running)
-        ),
-        done=done,
-        running_on=running_on,
-        capacity=np.array([station.capacity for station in line.stations]),
-        available=available,
-        need=need,
-        stock=stock,
-        reusable=reusable,
-        buffer=buffer,
-        deliveries=deliveries,
-        shifts=shifts,
-        delays=Delays.of(line, state, duration),
-        setups=Setups.of(line, state),
-        goal=Goal.of(line, state),
-        crews=crews,
-        batches=batches,
-        transfers=Transfers.of(table, state, duration, handed_on),
-    )
-    is_by_the_tick = _may_end_just_after_a_break(problem)
-    return problem, gcd(tick, _divisor(problem) if is_by_the_tick else problem.grain)
-
-
-def _with_running_crews(table: TaskTable, state: Situation) -> TaskTable:
-    if not (running := [run for run in state.running.values() if run.crew]):
-        return table
-    index, need = {own.id: r for r, own in enumerate(table.line.resources)}, table.need.copy()
-    for run in running:
-        for name, count in members_of(run.crew).items():
-            need[table.task_index[run.id], index[name]] += count * MILLI
-    return table._replace(need=need)
-
-
 def _with_forbidden_changes_late(problem: Problem) -> Problem:
     """A forbidden change takes longer than any useful plan, and that becomes a deadline.
 
@@ -378,6 +244,20 @@ def _with_forbidden_changes_late(problem: Problem) -> Problem:
     ticks = (problem.longest_useful // problem.grain + 1) * problem.grain
     priced = replace(problem, setups=problem.setups.with_forbidden_taking(ticks))
     return priced.with_deadlines(problem.deadline)
+
+
+def _longest_tick(table: TaskTable) -> int:
+    """Times that play no part any more still count, so that the tick never grows during a shift."""
+    limits = [MILLI, milli_or_never(table.line.horizon)]
+    return common_divisor(
+        np.concatenate([table.duration[table.duration > 0], table.deadline, limits])
+    )
+
+
+def _grain(problem: Problem, divisor: int) -> int:
+    if _may_end_just_after_a_break(problem):
+        return 1
+    return divisor or MILLI // gcd(MILLI, problem.tick)
 
 
 def _divisor(problem: Problem) -> int:

@@ -195,9 +195,9 @@ class Schedule(Result, Versioned):
 
         Args:
             table: With "tasks", the columns are `id`, `name`, `station`, `start` and `end` and,
-                where the line has them, `order`, `lot`, `product`, `quantity`, `setup`, `start_at`
-                and `end_at`. With "orders", they are `id`, `product`, `quantity`, `weight`, `end`,
-                `due` and `tardiness` and, with dates, `end_at` and `due_at`.
+                where the line has them, `order`, `lot`, `product`, `quantity`, `setup`, `load`,
+                `start_at` and `end_at`. With "orders", they are `id`, `product`, `quantity`,
+                `weight`, `end`, `due` and `tardiness` and, with dates, `end_at` and `due_at`.
 
         Returns:
             The table has a row for each task, or for each order and each one-off task with a due

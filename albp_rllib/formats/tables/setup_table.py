@@ -9,7 +9,7 @@ from albp_rllib.formats.tables.sheet import Row
 from albp_rllib.formats.tables.table import Table
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.parts import ANY_FAMILY, FORBIDDEN
+from albp_rllib.model.part_values import ANY_FAMILY, FORBIDDEN
 
 Time = float | str
 Setup = Time | dict[str, dict[str, Time]]

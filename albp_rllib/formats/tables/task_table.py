@@ -177,7 +177,7 @@ class Work:
             transfer=table.get(row, "transfer", self._transfer_lot),
         )
 
-    def _transfer_lot(self, cell: str, column: Column) -> int | None:
+    def _transfer_lot(self, cell: str, column: Column) -> float | None:
         """ERP systems write 0 where the whole lot is passed on."""
         return None if cell == "0" else self.book.quantities.count(cell, column)
 

@@ -36,8 +36,8 @@ class RunningWork:
         ends = {j: self._after(j, to_milli(run.remaining)) for j, run in runs.items()}
         ends = {j: end for j, end in ends.items() if runs[j].remaining and end < NEVER}
         loads = {station.id: 0 for station in line.stations if station.batch}
-        for task in (task for task in ends if runs[task].station in loads):
-            loads[runs[task].station] = max(loads[runs[task].station], ends[task])
+        for j in (j for j in ends if runs[j].station in loads):
+            loads[runs[j].station] = max(loads[runs[j].station], ends[j])
         endings = self._state.endings
         in_turn = TopologicalSorter({j: self._table.predecessors[j] for j in ends}).static_order()
         for j in (j for j in in_turn if j in ends):

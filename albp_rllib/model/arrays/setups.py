@@ -9,7 +9,7 @@ from albp_rllib.model.arrays.ticks import Integers, common_divisor, divided
 from albp_rllib.model.expansion import ExpandedLine, ExpandedStation
 from albp_rllib.model.fields import to_milli
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.parts import ANY_FAMILY, SetupTime
+from albp_rllib.model.part_values import ANY_FAMILY, SetupTime
 from albp_rllib.model.situation import Situation
 
 UNNAMED = 0

@@ -125,7 +125,7 @@ def _people_at_work(line: Line) -> float:
 
     people = (resource for resource in line.resources if resource.skills)
     shifts = (
-        shift for own in people for shift in (own.staffing or {own.calendar: own.stock}).items()
+        s for own in people for s in (own.staffing or {own.calendar or "": own.stock}).items()
     )
     usual = mode(station.calendar for station in line.stations)
     return sum(count * open_share(name) for name, count in shifts) / open_share(usual) or 1

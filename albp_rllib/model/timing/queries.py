@@ -45,8 +45,8 @@ def ended(problem: Problem, task: int, station: int, start: int, work: int) -> i
 
 def worked_in(problem: Problem, plan: Plan, task: int, work: int) -> int:
     """When the task has done that much work, on its station and with its crew in the plan."""
-    given = (int(part[task]) for part in (plan.station, plan.start, plan.crew))
-    return _worked_in(timing_of(problem), skills_of(problem), task, *given, int(work))
+    station, start, crew = (int(part[task]) for part in (plan.station, plan.start, plan.crew))
+    return _worked_in(timing_of(problem), skills_of(problem), task, station, start, crew, int(work))
 
 
 def setup_between(problem: Problem, station: int, previous: int, task: int) -> int:

@@ -58,7 +58,8 @@ def allocate_copies(problem: Problem, count: int) -> Taken:
 
     pool = np.empty((count, *one.profiles.pool.shape), one.profiles.pool.dtype)
     profiles = Profiles(many(one.profiles.limits), pool, many(one.profiles.used))
-    return Taken(profiles, *map(many, one[1:-1]), one.matches)
+    loads = many(one.loads), many(one.load_count)
+    return Taken(profiles, many(one.supplies), many(one.stations), *loads, one.matches)
 
 
 @inline
