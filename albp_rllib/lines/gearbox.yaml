@@ -19,7 +19,12 @@ calendars:
     holidays: [2027-03-26, 2027-03-29]
     overtime: [[2027-03-06T06:00, 2027-03-06T12:00]]
 resources:
-  - {id: op-01, kind: reusable, stock: 1, calendar: early, skills: [turning, milling]}
+  - id: op-01
+    kind: reusable
+    stock: 1
+    calendar: early
+    skills: [turning, milling]
+    overtime: [[2027-03-02T14:00, 2027-03-02T18:00]]
   - {id: op-02, kind: reusable, stock: 1, calendar: early, skills: [turning]}
   - {id: op-03, kind: reusable, stock: 1, calendar: early, skills: [milling, gear-cutting]}
   - {id: op-04, kind: reusable, stock: 1, calendar: early, skills: [gear-cutting, grinding]}

@@ -225,38 +225,27 @@ def _tasks_of_lots(
     lots: list[Lot], places: dict[tuple[type, str], int], kinds: dict[str, str], line: Line
 ) -> Iterator[ExpandedTask]:
     """`places` has the place of each lot's owner among the expanded orders."""
-    clock, alike = line.clock, dict[tuple[int, str, int], list[ExpandedTask]]()
-    for lot in lots:
-        prefix, key = lot.prefix, (id(lot.owner), lot.product.id, lot.size)
-        if key not in alike:
-            order = places.get((type(lot.owner), lot.owner.id))
-            given = (_as_given(task, lot.size, kinds, clock, order) for task in lot.product.tasks)
-            alike[key] = [_in_lot(task, lot, clock) for task in given]
-        for task in alike[key]:
-            # This is several times quicker than `_replace`, and there may be 20,000.
+    clock, routings = line.clock, dict[tuple[str, int], list[ExpandedTask]]()
+    for prefix, owner, number, product, size, _ in lots:
+        if (key := (product.id, size)) not in routings:
+            routings[key] = [_as_given(task, size, kinds, clock, None) for task in product.tasks]
+        order, limit = places.get((type(owner), owner.id)), _optional(owner.deadline, clock)
+        # The release of a one-off task does not hold back the components that are made for it.
+        earliest = time_of(owner.release, clock) if isinstance(owner, Order) else 0
+        for task in routings[key]:
             after = [prefix + name for name in task.after]
             lag = {prefix + name: lag for name, lag in task.lag.items()}
+            release, deadline = max(task.release, earliest), _sooner(task.deadline, limit)
+            # This is several times quicker than `_replace`, and there may be 20,000.
             yield ExpandedTask(
-                *(prefix + task.id, task.name, task.duration, after, task.release, task.deadline),
-                *(task.needs, task.family, lag, task.pausable, task.order, lot.number),
-                *(task.product, task.step, task.quantity, task.skills),
-                *(task.unit_time, task.transfer),
+                *(prefix + task.id, task.name, task.duration, after, release, deadline, task.needs),
+                *(task.family or product.id, lag, task.pausable, order, number, product.id),
+                *(task.id, size, task.skills, task.unit_time, task.transfer),
             )
 
 
-def _in_lot(task: ExpandedTask, lot: Lot, clock: WallClock | None) -> ExpandedTask:
-    """The release of a one-off task does not hold back the components that are made for it."""
-    owner, product = lot.owner, lot.product.id
-    limits = [t for t in (task.deadline, _optional(owner.deadline, clock)) if t is not None]
-    release = time_of(owner.release, clock) if isinstance(owner, Order) else 0
-    return task._replace(
-        release=max(task.release, release),
-        deadline=min(limits, default=None),
-        family=task.family or product,
-        product=product,
-        step=task.id,
-        quantity=lot.size,
-    )
+def _sooner(first: float | None, second: float | None) -> float | None:
+    return second if first is None else first if second is None else min(first, second)
 
 
 def _linked_across_lots(tasks: list[ExpandedTask], lots: Lots) -> list[ExpandedTask]:

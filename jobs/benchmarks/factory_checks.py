@@ -81,7 +81,7 @@ def growth(count: int) -> list[object]:
     return ["600 orders over 60: time and memory", f"at most {time:.1f} and {memory:.1f} times"]
 
 
-def main(small: int = 60, long: int = 4) -> None:
+def main(small: int = 60, long: int = 6) -> None:
     solve(book(0, 2), time_limit=0.1)
     print_table(["check", "result"], [optima(small), *long_books(long), growth(long)])
 

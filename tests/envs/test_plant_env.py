@@ -8,12 +8,15 @@ from ray.rllib.utils.pre_checks.env import check_multiagent_environments
 
 from albp_rllib import InputError, Line, load_policy, read_line
 from albp_rllib.engine.plant.dispatcher import Dispatcher
+from albp_rllib.engine.plant.factory_features import FACTORY_FEATURES, GAIN
+from albp_rllib.engine.plant.state import BASIC_WIDTH, WIDTH
 from albp_rllib.envs import IllegalActionError, PlantEnv
 from albp_rllib.envs.plant import plant_spaces
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.rl.plant.connector import SequentialCheck
 from albp_rllib.rl.plant.module import PlantModule
+from tests.factories import order, person, skilled
 from tests.plant_policies import random_policy, same_plans
 
 ONE_CREW = {
@@ -87,6 +90,47 @@ def test_of_an_orders_like_lots_only_the_first_is_offered():
     assert sorted(infos[0]["offers"]) == ["A/1/t", "B/1/t"]
     assert seen[0][MASK_KEY].sum() == 2
     assert not seen[0][FEATURES_KEY][2:].any()
+
+
+def factory_features(info, observation):
+    """By offer: those that are not 0, without their gain."""
+    rows = observation[FEATURES_KEY][:, BASIC_WIDTH:WIDTH] / GAIN
+    named = (zip(FACTORY_FEATURES, row.tolist(), strict=True) for row in rows)
+    values = ({name: round(value, 3) for name, value in row if value} for row in named)
+    return dict(zip(info["offers"], values, strict=False))
+
+
+def test_an_oven_sees_how_full_a_load_is_and_what_arrives_while_it_would_run():
+    def drying(name, lag):
+        cure = {"id": "cure", "fixed": 90, "family": "hot", "after": ["wet"], "lag": lag}
+        return {"id": name, "tasks": [{"id": "wet", "duration": 0}, cure]}
+
+    lots = {"A": (3, 0), "B": (2, 0), "soon": (4, 30), "too late": (1, 500)}
+    products = [drying(name, lag) for name, (_, lag) in lots.items()]
+    orders = [order(name, name, size) for name, (size, _) in lots.items()]
+    oven = {"stations": [{"id": "oven", "batch": 10}], "products": products, "orders": orders}
+    env = PlantEnv({"line": Line.from_dict(oven)})
+    seen, infos = env.reset()
+    first = factory_features(infos[0], seen[0])["A/1/cure"]
+    assert first == {"load_empty": 0.5, "load_arriving": 0.4}
+    seen, *_, infos = env.step({0: infos[0]["offers"].index("A/1/cure")})
+    assert factory_features(infos[0], seen[0])["B/1/cure"]["joins_load"] == 1
+
+
+def test_a_station_sees_how_scarce_a_skill_is():
+    people = [person("ann", "weld"), person("bob", "cnc"), person("cem", "cnc")]
+    tasks = (4, {"weld": 1}), (4, {"cnc": 1}), (4, {})
+    seen, infos = PlantEnv({"line": skilled(people, *tasks)}).reset()
+    weld, cnc, plain = map(factory_features(infos[0], seen[0]).get, ("t0", "t1", "t2"))
+    assert (weld["skill_scarcity"], cnc["skill_scarcity"], plain) == (1, 0.5, {})
+    assert weld["skill_load"] > cnc["skill_load"] > 0
+
+
+def test_a_plant_without_the_keys_of_a_factory_shows_none_of_its_features():
+    seen, infos = PlantEnv({"line": read_line("workshop")}).reset()
+    offers = [own for n in seen for own in factory_features(infos[n], seen[n]).values()]
+    assert offers
+    assert not any(offers)
 
 
 def test_a_reward_of_your_own_is_paid_to_every_station():

@@ -120,10 +120,15 @@ def test_the_bundle_has_the_weights_and_goes_on_training_with_more_names(tmp_pat
     wider.close()
 
 
-def test_init_shipped_is_the_shipped_plant_policy():
-    trainer = Trainer(training_spec(["policy=plant", "line=workshop", "init=shipped"]))
-    by_name = solve(read_line("workshop"), method="policy", policy="shipped-plant")
-    assert trainer.evaluate().cost == by_name.cost
+@pytest.mark.parametrize(
+    ("init", "bundle"),
+    [("shipped", "shipped-plant"), (SAMPLES / "bundle-2-plant",) * 2],
+    ids=["shipped", "of the first encoder"],
+)
+def test_training_starts_as_the_bundle_of_init(init, bundle):
+    trainer = Trainer(training_spec(["policy=plant", "line=workshop", f"init={init}"]))
+    by_bundle = solve(read_line("workshop"), method="policy", policy=bundle)
+    assert trainer.evaluate().cost == by_bundle.cost
     trainer.close()
 
 

@@ -22,6 +22,7 @@ from albp_rllib import (
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.model.digests import line_digest
 from albp_rllib.model.generators.books import Books
+from albp_rllib.model.keys import SINCE_VERSION_3, keys_used
 from albp_rllib.model.line_faults import line_faults
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.builder import in_order_of
@@ -31,7 +32,7 @@ from albp_rllib.solvers.exact.window import Window
 from albp_rllib.solvers.exact_start import is_on_time, plan_of
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
-from tests.factories import MONDAY, SHIFTS, booth, fitters, line, order, product, sample
+from tests.factories import MONDAY, SAMPLES, SHIFTS, booth, fitters, line, order, product
 
 LIGHT_TO_DARK = {"grey": {"white": "never"}, "black": {"white": "never", "grey": "never"}}
 
@@ -181,9 +182,17 @@ def test_a_generated_factory_is_replanned_from_any_moment_and_in_windows(seed):
             assert checked_schedule(problem, found.plan, "exact", 0).found
 
 
+def test_the_gearbox_plant_uses_every_key_and_the_search_beats_its_rules():
+    gearbox = read_line("gearbox")
+    assert keys_used(gearbox) >= SINCE_VERSION_3
+    searched = solve(gearbox, method="search", time_limit=2)
+    assert searched.cost < solve(gearbox, method="rule").cost
+
+
 @pytest.mark.parametrize("orders", [2, 12])
-def test_drawn_books_of_a_factory_are_valid_and_have_plans(orders):
-    books = Books(sample())
+@pytest.mark.parametrize("plant", [SAMPLES / "line-3.json", "gearbox"])
+def test_drawn_books_of_a_factory_are_valid_and_have_plans(plant, orders):
+    books = Books(read_line(plant))
     for seed in range(4):
         book = books.draw(np.random.default_rng(seed), orders)
         assert (len(book.orders), line_faults(book)) == (orders, [])

@@ -100,7 +100,7 @@ def _weekly_reach(calendars: Calendars, calendar: int, amount: int) -> int:
     return weeks * own.week + span.start + rest - span.open_before
 
 
-@kernel
+@inline
 def open_before(calendars: Calendars, calendar: int, time: int) -> int:
     """The open time from 0 to `time`."""
     own = calendars.each[calendar]
@@ -113,7 +113,7 @@ def open_before(calendars: Calendars, calendar: int, time: int) -> int:
     return _weekly_before(calendars, calendar, time) - span.lost
 
 
-@kernel
+@inline
 def after_working(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment by which there has been `length` of open time since `time`, or NEVER."""
     if length == 0 or time >= NEVER:
@@ -130,7 +130,7 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
     return min(_weekly_reach(calendars, calendar, amount), NEVER)
 
 
-@kernel
+@inline
 def open_for(calendars: Calendars, calendar: int, time: int) -> int:
     """How long the calendar stays open from `time` on; NEVER if it does not close again."""
     own, spans, left = calendars.each[calendar], calendars.spans, NEVER
@@ -149,7 +149,7 @@ def open_for(calendars: Calendars, calendar: int, time: int) -> int:
     return max(0, min(left, spans[index].end + runs_on * first.end - phase))
 
 
-@kernel
+@inline
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment from `time` on at which the calendar stays open for `length`, or NEVER."""
     own = calendars.each[calendar]

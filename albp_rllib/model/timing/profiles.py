@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import record
 
 LIMIT = record("most first steps room")
@@ -55,7 +55,7 @@ def step_at(profiles: Profiles, limit: int, time: int) -> int:
     return low
 
 
-@kernel
+@inline
 def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int, work: int) -> int:
     """Return `start` if the amount fits from there to `end`, or else the next start to try.
 
@@ -79,7 +79,7 @@ def last_change(profiles: Profiles) -> int:
     return time
 
 
-@kernel
+@inline
 def hold(profiles: Profiles, limit: int, amount: int, start: int, end: int) -> None:
     own, pool = profiles.limits[limit], profiles.pool
     if own.steps + 2 > own.room:
