@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import fmean, median
 from time import perf_counter
+from timeit import timeit
 
 import numpy as np
 import typer
@@ -62,21 +63,24 @@ def long_books(count: int) -> list[list[object]]:
     ]
 
 
-def time_and_memory(line: Line) -> np.ndarray:
-    seconds = []
-    for _ in range(3):
-        began = perf_counter()
-        one_pass(line)
-        seconds.append(perf_counter() - began)
+def seconds_of(line: Line, repeats: int) -> float:
+    return timeit(partial(one_pass, line), "gc.enable()", number=repeats) / repeats
+
+
+def peak_memory(line: Line) -> int:
     tracemalloc.start()
     one_pass(line)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([median(seconds), peak])
+    return peak
 
 
 def growth(count: int) -> list[object]:
-    ratios = [time_and_memory(book(n, 600)) / time_and_memory(book(n, 60)) for n in range(count)]
+    """The two sizes take turns of about equal length, since a shared core's speed drifts."""
+    ratios = []
+    for short, long in ((book(seed, 60), book(seed, 600)) for seed in range(count)):
+        time = median(seconds_of(long, 1) / seconds_of(short, 10) for _ in range(5))
+        ratios.append((time, peak_memory(long) / peak_memory(short)))
     time, memory = np.max(ratios, axis=0)
     return ["600 orders over 60: time and memory", f"at most {time:.1f} and {memory:.1f} times"]
 
