@@ -7,8 +7,8 @@ import pandas as pd
 
 from albp_rllib.api.reviewing import with_figures
 from albp_rllib.formats.documents import line_of_tasks
-from albp_rllib.formats.tables.balance_rows import assignment_rows, range_rows, station_rows
-from albp_rllib.formats.tables.rows import Rows, order_rows, schedule_rows
+from albp_rllib.formats.tables.results.balance_rows import assignment_rows, range_rows, station_rows
+from albp_rllib.formats.tables.results.rows import Rows, order_rows, schedule_rows
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.expansion import expand

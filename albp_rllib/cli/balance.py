@@ -135,7 +135,7 @@ def _ends(text: str) -> tuple[float, float]:
 
 
 def _show(result: Balance | BalanceRange) -> None:
-    from albp_rllib.formats.tables.balance_rows import range_rows
+    from albp_rllib.formats.tables.results.balance_rows import range_rows
 
     if isinstance(result, BalanceRange):
         headers, *rows = range_rows(result, in_percent=True)

@@ -71,7 +71,7 @@ AnyOrderOption = Annotated[
 
 def show_balance(balance: Balance, verdict: str) -> None:
     """This prints the stations, and under them the verdict and the figures."""
-    from albp_rllib.formats.tables.balance_rows import station_rows
+    from albp_rllib.formats.tables.results.balance_rows import station_rows
 
     headers, *rows = station_rows(balance)
     print_table([str(header) for header in headers], rows)

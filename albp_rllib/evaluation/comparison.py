@@ -11,7 +11,7 @@ from albp_rllib.evaluation.cases import BOUNDS_FILE, Case
 from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, Rivals, parse_methods
 from albp_rllib.evaluation.paired import BookPair, BookResult, PairedComparison
 from albp_rllib.formats.documents import output_suffix
-from albp_rllib.formats.tables.csv_files import write_csv
+from albp_rllib.formats.tables.files.csv_files import write_csv
 from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.schedule import Schedule

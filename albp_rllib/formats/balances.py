@@ -43,7 +43,7 @@ class BalanceReview(NamedTuple):
 def is_balance_file(path: Path) -> bool:
     """This tells a balance from a schedule."""
     if path.suffix.lower() in TABLE_SUFFIXES:
-        from albp_rllib.formats.tables.balance_table import is_balance_table
+        from albp_rllib.formats.tables.results.balance_table import is_balance_table
 
         return is_balance_table(path)
     with suppress(InputError), quietly():
@@ -128,7 +128,7 @@ def _review(
         if isinstance(source, Balance | Mapping):
             stated = source if isinstance(source, Balance) else Balance.from_dict(source)
         elif Path(source).suffix.lower() in TABLE_SUFFIXES:
-            from albp_rllib.formats.tables.balance_table import BalanceTable
+            from albp_rllib.formats.tables.results.balance_table import BalanceTable
 
             stated = Balance.from_dict((table := BalanceTable(Path(source))).facts)
         else:

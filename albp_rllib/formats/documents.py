@@ -81,7 +81,7 @@ def read_schedule(
     if Path(path).suffix.lower() not in TABLE_SUFFIXES:
         schedule = Schedule.from_dict(read_document(path), path)
     else:
-        from albp_rllib.formats.tables.schedule_table import read_schedule_table
+        from albp_rllib.formats.tables.results.schedule_table import read_schedule_table
 
         with faults_of(path):
             schedule = Schedule.from_dict(read_schedule_table(Path(path), line))
@@ -119,7 +119,7 @@ def write_line(line: Line, path: str | Path) -> None:
         InputError: The file cannot be written, or a workbook's cells cannot hold the line.
     """
     if output_suffix(path, LINE_SUFFIXES) == ".xlsx":
-        from albp_rllib.formats.tables.line_workbook import write_line_workbook
+        from albp_rllib.formats.tables.results.line_workbook import write_line_workbook
 
         write_line_workbook(line, Path(path))
     else:
@@ -157,7 +157,7 @@ def write_schedule(schedule: Schedule, path: str | Path, line: Line | None = Non
         InputError: The file cannot be written, or it is a table and the line is not known.
     """
     if output_suffix(path) in TABLE_SUFFIXES:
-        from albp_rllib.formats.tables.results import write_schedule_table
+        from albp_rllib.formats.tables.results.writing import write_schedule_table
 
         line = line or known_origin(schedule, "for a table").line
         write_schedule_table(schedule, Path(path), line)
@@ -185,7 +185,7 @@ def write_balance(
         InputError: The file cannot be written, or it is a table and the line is not known.
     """
     if output_suffix(path) in TABLE_SUFFIXES:
-        from albp_rllib.formats.tables.results import write_balance_table
+        from albp_rllib.formats.tables.results.writing import write_balance_table
 
         origin = Origin(line) if line else known_origin(balance, "for a table")
         if isinstance(balance, Balance):

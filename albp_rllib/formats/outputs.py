@@ -86,7 +86,7 @@ def _is_a_result(path: Path) -> bool:
 
 
 def _first_sheet(path: Path) -> str | None:
-    from albp_rllib.formats.tables.workbooks import Workbook
+    from albp_rllib.formats.tables.files.workbooks import Workbook
 
     return next(iter(Workbook(path)), None)
 

@@ -51,8 +51,8 @@ def _read_by_content(path: Path, choices: Choices) -> Source:
 
 
 def _has_a_header(text: str, choices: Choices) -> bool:
-    from albp_rllib.formats.tables.csv_files import has_header
-    from albp_rllib.formats.tables.task_headers import TASKS
+    from albp_rllib.formats.tables.files.csv_files import has_header
+    from albp_rllib.formats.tables.headers.task_headers import TASKS
 
     return has_header(text, TASKS.choosing(choices))
 

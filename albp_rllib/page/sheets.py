@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.notices import quietly
-from albp_rllib.formats.tables.book import Book
-from albp_rllib.formats.tables.containers import open_container
-from albp_rllib.formats.tables.finder import Finder
-from albp_rllib.formats.tables.headers import Column
-from albp_rllib.formats.tables.line_settings import Settings
-from albp_rllib.formats.tables.line_sheets import line_tables
-from albp_rllib.formats.tables.restriction_columns import RestrictionColumns
-from albp_rllib.formats.tables.sheet import Dated, Row, Sheet, Unusable, title_of
-from albp_rllib.formats.tables.table import HEADER_ROWS_SEARCHED, Table, find_header
-from albp_rllib.formats.tables.task_columns import likely_header
-from albp_rllib.formats.tables.task_table import Work
+from albp_rllib.formats.tables.cells.sheet import Dated, Row, Sheet, Unusable, title_of
+from albp_rllib.formats.tables.files.containers import open_container
+from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED, Table, find_header
+from albp_rllib.formats.tables.headers.task_columns import likely_header
+from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.formats.tables.sheets.book import Book
+from albp_rllib.formats.tables.sheets.finder import Finder
+from albp_rllib.formats.tables.sheets.line_settings import Settings
+from albp_rllib.formats.tables.sheets.line_sheets import line_tables
+from albp_rllib.formats.tables.sheets.restriction_columns import RestrictionColumns
+from albp_rllib.formats.tables.sheets.task_table import Work
 from albp_rllib.model.dates import date_text
 from albp_rllib.model.errors import InputError
 

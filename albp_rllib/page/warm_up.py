@@ -7,5 +7,5 @@ from albp_rllib.solvers.solve import solve
 
 
 def warm_up() -> None:
-    import_module("albp_rllib.formats.tables.workbooks")
+    import_module("albp_rllib.formats.tables.files.workbooks")
     solve(read_line("workshop"), time_limit=0.05)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from albp_rllib.formats.tables.balance_rows import models_text, range_rows, station_rows
+from albp_rllib.formats.tables.results.balance_rows import models_text, range_rows, station_rows
 from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
 from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_timing import Timing, time_of

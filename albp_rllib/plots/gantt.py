@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from albp_rllib.formats.tables.rows import schedule_rows
+from albp_rllib.formats.tables.results.rows import schedule_rows
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line

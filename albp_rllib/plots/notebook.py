@@ -6,7 +6,7 @@ import re
 
 from matplotlib.figure import Figure
 
-from albp_rllib.formats.tables.balance_rows import station_rows
+from albp_rllib.formats.tables.results.balance_rows import station_rows
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.result import known_origin

@@ -29,7 +29,7 @@ from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import NO_CHOICES
 from albp_rllib.formats.lines import read_as_given
 from albp_rllib.formats.paced_lines import read_paced
-from albp_rllib.formats.tables.csv_files import write_csv
+from albp_rllib.formats.tables.files.csv_files import write_csv
 
 ROOT = Path(__file__).parents[2]
 MEMORY_BYTES, SECONDS_A_FILE = 2 * 2**30, 20

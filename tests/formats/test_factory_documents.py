@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from albp_rllib import InputError, LineBuilder, check, draw, read_line, read_state, solve, state_at
 from albp_rllib.formats.documents import read_document, read_schedule, write_line
 from albp_rllib.formats.schemas import schemas
-from albp_rllib.formats.tables.results import write_schedule_table
+from albp_rllib.formats.tables.results.writing import write_schedule_table
 from albp_rllib.model.keys import SINCE_VERSION_3, keys_used
 from albp_rllib.serving.app import Settings, create_app
 from tests.factories import SAMPLES, sample

@@ -12,7 +12,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from albp_rllib import InputError, Line, balance, check, read_line, solve
 from albp_rllib.formats.documents import read_schedule, write_balance, write_line, write_schedule
 from albp_rllib.formats.notices import InputWarning, collecting_warnings
-from albp_rllib.formats.tables.workbook_archive import Archive
+from albp_rllib.formats.tables.files.workbook_archive import Archive
 
 pytestmark = pytest.mark.filterwarnings("error")
 

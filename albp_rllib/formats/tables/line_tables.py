@@ -8,21 +8,21 @@ from pathlib import Path
 from albp_rllib.formats.choices import NO_CHOICES, Choices
 from albp_rllib.formats.notices import warn
 from albp_rllib.formats.source import Source
-from albp_rllib.formats.tables.book import Book, Item, given
-from albp_rllib.formats.tables.calendar_table import clock_time, read_calendars
-from albp_rllib.formats.tables.csv_files import has_header
-from albp_rllib.formats.tables.equipment_tables import read_resources, read_stations
-from albp_rllib.formats.tables.further_precedences import FurtherPrecedences
-from albp_rllib.formats.tables.line_settings import Settings
-from albp_rllib.formats.tables.line_sheets import LineTables, line_tables
-from albp_rllib.formats.tables.plant_headers import OBJECTIVE_KEYS
-from albp_rllib.formats.tables.plant_signs import column_advice
-from albp_rllib.formats.tables.restriction_columns import RestrictionColumns
-from albp_rllib.formats.tables.setup_table import claim_matrix_columns
-from albp_rllib.formats.tables.task_headers import TASKS
-from albp_rllib.formats.tables.task_table import Work
-from albp_rllib.formats.tables.understanding import understanding
-from albp_rllib.formats.tables.unread import Unread
+from albp_rllib.formats.tables.files.csv_files import has_header
+from albp_rllib.formats.tables.headers.plant_headers import OBJECTIVE_KEYS
+from albp_rllib.formats.tables.headers.plant_signs import column_advice
+from albp_rllib.formats.tables.headers.task_headers import TASKS
+from albp_rllib.formats.tables.precedences.further_precedences import FurtherPrecedences
+from albp_rllib.formats.tables.precedences.unread import Unread
+from albp_rllib.formats.tables.sheets.book import Book, Item, given
+from albp_rllib.formats.tables.sheets.calendar_table import clock_time, read_calendars
+from albp_rllib.formats.tables.sheets.equipment_tables import read_resources, read_stations
+from albp_rllib.formats.tables.sheets.line_settings import Settings
+from albp_rllib.formats.tables.sheets.line_sheets import LineTables, line_tables
+from albp_rllib.formats.tables.sheets.restriction_columns import RestrictionColumns
+from albp_rllib.formats.tables.sheets.setup_table import claim_matrix_columns
+from albp_rllib.formats.tables.sheets.task_table import Work
+from albp_rllib.formats.tables.sheets.understanding import understanding
 from albp_rllib.formats.text import read_text_quietly
 from albp_rllib.formats.words import has_stem, plain
 from albp_rllib.model.errors import InputError, listing

@@ -1,0 +1,1 @@
+"""Workbooks, CSV files, folders and zip files, as sheets of cells."""

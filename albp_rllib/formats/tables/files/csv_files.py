@@ -1,0 +1,131 @@
+"""CSV files, with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from itertools import islice
+from pathlib import Path
+
+from albp_rllib.formats.atomic import write_text
+from albp_rllib.formats.tables.cells.date_cells import date_cell_text
+from albp_rllib.formats.tables.cells.sheet import (
+    LAST_COLUMN,
+    LAST_ROW,
+    Row,
+    Sheet,
+    Trimmed,
+    is_too_large,
+)
+from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED, find_header, header_score
+from albp_rllib.formats.tables.headers.vocabulary import Vocabulary
+from albp_rllib.formats.tables.results.rows import Rows
+from albp_rllib.formats.text import read_text
+from albp_rllib.model.errors import InputError
+
+_DELIMITERS = ",;\t|"
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
+    text = read_text(path)
+    if is_too_large(0, sum(map(text.count, _DELIMITERS))):
+        return Sheet(label, [], is_cut_short=True)
+    # A list of predecessors may be longer than the module's own limit, which is for all its users.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    if text.count("\n") > LAST_ROW:
+        raise InputError(f"{label or 'the file'} has over {LAST_ROW:,} rows; delete the empty ones")
+    delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
+    if not _fit(text, delimiter, vocabulary)[0]:
+        text, delimiter = _spaces_as_tabs(text, vocabulary) or (text, delimiter)
+    sheet = Sheet(label, [], delimiter)
+    cells = 0
+    for row in _rows(text, delimiter, sheet):
+        sheet.rows.append(row)
+        if is_too_large(len(sheet.rows), cells := cells + len(row.cells)):
+            return replace(sheet, is_cut_short=True)
+    widths = [len(row.cells) for row in sheet.rows[find_header(sheet.rows, vocabulary)[0] :]]
+    if len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith("\n"):
+        raise InputError(
+            f"{sheet.place(f'row {sheet.rows[-1].number}')}the last row stops short; the file is "
+            "cut off, so save it again, or end the row with a line break if it is complete"
+        )
+    return sheet
+
+
+def has_header(text: str, vocabulary: Vocabulary) -> bool:
+    text = (_spaces_as_tabs(text, vocabulary) or [text])[0]
+    return any(_fit(text, mark, vocabulary)[0] for mark in _DELIMITERS)
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    text = io.StringIO()
+    # Our reader skips the spaces in front of a cell that is not quoted.
+    is_spaced = any(isinstance(cell, str) and cell != cell.lstrip() for row in rows for cell in row)
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL if is_spaced else csv.QUOTE_MINIMAL)
+    writer.writerows(map(_written, row) for row in rows)
+    # Excel needs the mark to read accents right. Other programs do better without it.
+    write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def _written(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text such as =1+1 as a formula."""
+    if isinstance(cell, date):
+        return date_cell_text(cell)
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _spaces_as_tabs(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
+    """For columns that are lined up with spaces. The last may hold a list."""
+    rows = [row.strip() for row in text.split("\n")]
+    first = next(row for row in rows if row)
+    gap = "  +" if "  " in first else " +"
+    cuts = len(re.findall(gap, first))
+    if not cuts or re.search(f"[{_DELIMITERS}]", first):
+        return None
+    tabbed = "\n".join(re.sub(gap, "\t", row, count=cuts) for row in rows)
+    is_table = _fit(tabbed, "\t", vocabulary)[0] or not re.search(f"[{_DELIMITERS}]", text)
+    return (tabbed + "\n", "\t") if is_table else None
+
+
+def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
+    """How well the delimiter brings out a header."""
+    rows: list[Row] = []
+    with suppress(InputError):
+        rows.extend(islice(_rows(text, delimiter, Sheet("", [])), HEADER_ROWS_SEARCHED))
+    position, columns = find_header(rows, vocabulary)
+    return *header_score(columns, vocabulary), len(rows[position].cells) if rows else 0
+
+
+def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
+    # Strict reading finds a quote that is never closed, but takes no space after a closing one.
+    text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
+    # An indent may show an outline, and the reader would skip it as plain spaces.
+    text = re.sub(f'(?<=[{delimiter}])  +(?=[^ "])', lambda gap: "\u00a0" * len(gap[0]), text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if len(cells) > LAST_COLUMN:
+                raise InputError(
+                    f"{sheet.place(f'row {number}')}over {LAST_COLUMN:,} cells; split it"
+                )
+            if any(cells) and any(values := [_value(cell) for cell in cells]):
+                yield Row(number, values)
+    except csv.Error as error:
+        raise InputError(
+            f"{sheet.place(f'row {number + 1}')}a quote is not closed, or text follows it "
+            f"({error}); the file may be cut off, and a quote inside quotes is written twice"
+        ) from None
+
+
+def _value(cell: str) -> str:
+    value = Trimmed.of(cell)
+    # ="010" is how exports keep Excel from dropping the zeros.
+    if kept := re.fullmatch(r'="([^"]*)"', value):
+        return kept[1]
+    is_guarded = value.startswith("'") and _FORMULA.match(value)
+    return Trimmed.of(cell.lstrip()[1:]) if is_guarded else value

@@ -1,0 +1,170 @@
+"""The rows of one sheet of a workbook, from its XML."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.functions import iterparse
+
+from albp_rllib.formats.tables.cells.sheet import (
+    LAST_COLUMN,
+    Covered,
+    DamagedWorkbookError,
+    Row,
+    Sheet,
+    Unusable,
+    is_too_large,
+    rows_in_words,
+)
+from albp_rllib.formats.tables.files.workbook_archive import SheetTooLargeError, Stream
+from albp_rllib.formats.tables.files.workbook_cells import Style, shown
+
+_SPACES_A_GROUP = 100
+"""Grouped rows lie deeper than any indent does."""
+_NO_RESULT = Unusable("the formula has no saved result; open the workbook and save it again")
+_TRUE = ("1", "true")
+
+
+class SharedParts(NamedTuple):
+    """What a workbook keeps for all of its sheets."""
+
+    texts: list[str]
+    styles: list[Style]
+    epoch: datetime
+    awaits_calculation: bool
+    """A program that cannot calculate wrote it. Some of those store 0 for each formula."""
+    calculates_by_hand: bool
+
+
+class Worksheet:
+    def __init__(self, name: str, markup: Stream, shared: SharedParts) -> None:
+        self._label, self._shared = f"sheet {name!r}", shared
+        self._parser = WorkSheetParser(None, shared.texts, data_only=True)
+        self._merged: list[str] = []
+        self._hidden_rows: list[int] = []
+        self._hidden_columns: set[int] = set()
+        self._has_formulas = self._groups_are_headed = self._is_cut_short = False
+        self._unread = self._rows(markup)
+        self._first: list[Row] = []
+        self._sheet: Sheet | DamagedWorkbookError | None = None
+        with self._keeping_damage():
+            self._first += islice(self._unread, 1)
+
+    def is_empty(self) -> bool:
+        return not (self._first or self._is_cut_short or self._sheet)
+
+    def read(self) -> Sheet:
+        if self._sheet is None:
+            with self._keeping_damage():
+                rows = list(chain(self._first, self._unread))
+                is_whole = not self._is_cut_short and _fill_merged(rows, self._merged)
+                self._sheet = Sheet(self._label, rows, None, (*self._notes(rows),), not is_whole)
+        if isinstance(self._sheet, DamagedWorkbookError):
+            raise self._sheet
+        assert self._sheet is not None
+        return self._sheet
+
+    @contextmanager
+    def _keeping_damage(self) -> Iterator[None]:
+        """It is raised when the sheet is read, so that one which is ignored does no harm."""
+        try:
+            yield
+        except Exception as error:  # damage shows in a dozen ways
+            self._sheet = DamagedWorkbookError(
+                f"{self._label} is listed in the workbook, and is missing or damaged "
+                f"({str(error)[:80]}); save the workbook again, or take an earlier copy"
+            )
+
+    def _rows(self, markup: Stream) -> Iterator[Row]:
+        rows = cells = 0
+        try:
+            for _, element in iterparse(markup):
+                if (tag := element.tag.rpartition("}")[2]) != "row":
+                    self._take_setting(tag, element)
+                    continue
+                if (row := self._row(element)).cells:
+                    yield row
+                    rows, cells = rows + 1, cells + len(row.cells)
+                if is_too_large(rows, cells):
+                    raise SheetTooLargeError
+                element.clear()
+        except SheetTooLargeError:
+            self._is_cut_short = True
+
+    def _take_setting(self, tag: str, element: Any) -> None:
+        if tag == "mergeCell":
+            self._merged.append(element.get("ref"))
+        elif tag == "outlinePr":
+            self._groups_are_headed = element.get("summaryBelow", "1") not in _TRUE
+        elif tag == "col" and element.get("hidden") in _TRUE:
+            first, last = int(element.get("min")), min(int(element.get("max")), LAST_COLUMN)
+            self._hidden_columns.update(range(max(first, 1) - 1, last))
+
+    def _row(self, element: Any) -> Row:
+        number, parsed = self._parser.parse_row(element)
+        self._parser.row_dimensions.clear()
+        indent = _SPACES_A_GROUP * int(element.get("outlineLevel", 0)) * self._groups_are_headed
+        filled = {
+            cell["column"] - 1: text
+            for cell, markup in zip(parsed, element, strict=True)
+            if (text := self._cell(cell, markup, indent))
+        }
+        if filled and element.get("hidden") in _TRUE:
+            self._hidden_rows.append(number)
+        return Row(number, [filled.get(i, "") for i in range(max(filled, default=-1) + 1)])
+
+    def _cell(self, cell: dict[str, Any], markup: Any, indent: int) -> str:
+        value, shared = cell["value"], self._shared
+        if markup.find(FORMULA_TAG) is not None:
+            self._has_formulas = True
+            is_blank = value is None and (markup.get("t") != "str" or shared.awaits_calculation)
+            if is_blank or (shared.awaits_calculation and value in (0, "0")):
+                return _NO_RESULT
+        if value is None:
+            return ""
+        if cell["data_type"] == "e":
+            return Unusable(f"the cell shows the error {value}; correct its formula")
+        return shown(value, shared.styles[cell["style_id"] or 0], shared.epoch, indent)
+
+    def _notes(self, rows: list[Row]) -> Iterator[str]:
+        place = Sheet(self._label, []).place
+        if self._hidden_rows:
+            yield (
+                f"{place(rows_in_words(self._hidden_rows))}hidden or filtered out, and read like "
+                "the other rows; delete what should not count"
+            )
+        filled = {i for row in rows for i, cell in enumerate(row.cells) if cell}
+        if letters := [get_column_letter(i + 1) for i in sorted(filled & self._hidden_columns)]:
+            yield (
+                f"{place('column ' + ', '.join(letters[:12]))}hidden, and read like the other "
+                "columns; delete or --ignore what should not count"
+            )
+        if self._has_formulas and self._shared.calculates_by_hand:
+            yield (
+                f"{place()}formulas are calculated only on request, so their results may be old; "
+                "press F9 before you save"
+            )
+
+
+def _fill_merged(rows: list[Row], ranges: list[str]) -> bool:
+    """A cell that is merged down holds for each row. One merged across marks what it covers.
+
+    Returns False if that makes the table too large.
+    """
+    position = {row.number: i for i, row in enumerate(rows)}
+    width, filled = max((len(row.cells) for row in rows), default=0), 0
+    for span in ranges:
+        left, top, right, bottom = range_boundaries(span)
+        if top in position and (value := rows[position[top]].cell(left - 1)):
+            cells = [value, *[Covered.by(left - 1)] * (min(right, width) - left)]
+            below = islice(rows, position[top], position[top] + 1 + max(0, bottom - top))
+            for row in (row for row in below if row.number <= bottom):
+                if is_too_large(0, filled := filled + left + len(cells)):
+                    return False
+                row.cells.extend([""] * (left - len(row.cells)))
+                row.cells[left - 1 : left - 1 + len(cells)] = cells
+    return True

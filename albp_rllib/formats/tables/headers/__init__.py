@@ -1,0 +1,1 @@
+"""Which row heads a table, and what each of its columns holds."""

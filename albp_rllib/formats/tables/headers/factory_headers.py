@@ -1,0 +1,49 @@
+"""The words that head the columns and the table that version 3 adds.
+
+Version 2 passed over a column such as Overtime with a warning, and those files must keep their
+meaning. So these words count only in a file that `Signs.is_factory` recognises.
+"""
+
+from albp_rllib.formats.tables.headers.plant_headers import (
+    PLANT,
+    PLANT_TASKS,
+    PRODUCT_TITLES,
+    objective_titles,
+)
+from albp_rllib.formats.tables.headers.vocabulary import Vocabulary
+
+TIME_PER_LOT, TRANSFER_LOT = "time per lot", "transfer lot"
+
+_OVERTIME = {"overtime": "overtime, extra hours"}
+
+FACTORY_TASKS = PLANT_TASKS.extended(
+    {
+        "fixed": f"{TIME_PER_LOT}, fixed time per lot",
+        "transfer": f"{TRANSFER_LOT}, transfer, transfer batch, send ahead quantity",
+    },
+    keyed=("fixed",),
+)
+FACTORY: dict[str, Vocabulary] = PLANT | {
+    "tasks": FACTORY_TASKS,
+    "stations": PLANT["stations"].extended(
+        _OVERTIME | {"batch": "batch, batch size, load size"}, dated=("overtime",)
+    ),
+    "resources": PLANT["resources"].extended(
+        _OVERTIME | {"staffing": "staffing", "lead time": "lead time", "skills": "skills, skill"},
+        dated=("overtime",),
+    ),
+    "calendars": PLANT["calendars"].extended(_OVERTIME, dated=("overtime",)),
+    "orders": PLANT["orders"].extended({"for stock": "for stock", "after": "after, after orders"}),
+    "products": Vocabulary(
+        {
+            "id": f"id, {PRODUCT_TITLES}",
+            "lot": "lot, lot size",
+            "stock": "stock, on hand",
+        },
+        required=("id",),
+    ),
+    "line": PLANT["line"].extended(
+        {"due time": "due time", "late_orders": objective_titles("late orders")},
+        dated=("due time",),
+    ),
+}

@@ -1,0 +1,1 @@
+"""Precedences that stand apart from the tasks, or only look like them."""

@@ -1,0 +1,1 @@
+"""Lines, schedules and balances as tables, and edited results read back."""

@@ -1,0 +1,98 @@
+"""A balance as rows under a header, for files, reports and the terminal."""
+
+import json
+from collections.abc import Iterator
+
+from albp_rllib.formats.tables.results.rows import Cell, Rows
+from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
+from albp_rllib.model.balance_rules import Restrictions
+from albp_rllib.model.balance_timing import Timing, time_of
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.line import Line
+
+
+def station_rows(balance: Balance) -> Rows:
+    """Operators, waiting and models get their columns where the balance has them."""
+    stations = balance.stations
+    columns: list[tuple[str, list[Cell]]] = [("station", [s.id for s in stations])]
+    if balance.parallel > 1 or balance.headcount > len(stations):
+        columns.append(("operators", [s.operators for s in stations]))
+    columns.append(("load", [s.load for s in stations]))
+    if balance.layout == "two-sided":
+        columns.append(("with waiting", [s.finish for s in stations]))
+    idle = (round(balance.exact_cycle * s.operators) - to_milli(s.load) for s in stations)
+    columns.append(("idle", [from_milli(own) for own in idle]))
+    columns += [(model, [s.models.get(model) for s in stations]) for model in balance.models]
+    out = ([name for name in s.tasks if name not in (s.back or ())] for s in stations)
+    columns.append(("tasks", [", ".join(own) for own in out]))
+    if balance.layout == "u":
+        columns.append(("on the way back", [", ".join(s.back or ()) for s in stations]))
+    return [list(row) for row in zip(*([title, *own] for title, own in columns), strict=True)]
+
+
+def assignment_rows(balance: Balance, line: Line) -> Rows:
+    """This is the table that a planner edits. A station without tasks has a row of its own."""
+    tasks, models = {task.id: task for task in line.tasks}, list(balance.models)
+    has_crews, is_u = balance.parallel > 1, balance.layout == "u"
+    times = [f"duration:{model}" for model in models] or ["duration"]
+    rows: Rows = [["station", "id", "name", *times, *["operators"] * has_crews, *["leg"] * is_u]]
+    for station in balance.stations:
+        for name in station.tasks:
+            row: list[Cell] = [station.id, name, tasks[name].name]
+            row += [time_of(tasks[name], station.id, model) for model in models or [""]]
+            rows.append([*row, *[station.operators] * has_crews, *[_leg(station, name)] * is_u])
+        if not station.tasks:
+            rows.append([station.id, *[None] * (len(rows[0]) - 1)])
+    return rows
+
+
+def operator_rows(balance: Balance, line: Line, restrictions: Restrictions) -> Iterator[Rows]:
+    """These are the work instructions, one table for each operator along the line."""
+    timing = Timing(line, balance)
+    for index, station in enumerate(balance.stations):
+        names = station.tasks
+        machines = [", ".join(restrictions[n].machine) if n in restrictions else "" for n in names]
+        columns: dict[str, list[Cell]] = {
+            "station": [*[station.id] * len(names), "work", "time allowed"],
+            "id": [*names, None, None],
+            "name": [*(timing.tasks[name].name for name in names), None, None],
+        }
+        if any(machines):
+            columns["machine"] = [*machines, None, None]
+        if balance.layout == "u":
+            columns["leg"] = [*(_leg(station, name) for name in names), None, None]
+        allowed = from_milli(int(balance.exact_cycle * station.operators))
+        for model, spans in timing.spans[index].items():
+            own, work = f":{model}" * bool(model), from_milli(timing.work(index)[model])
+            columns[f"duration{own}"] = [
+                *(from_milli(s.end - s.start) for s in spans),
+                work,
+                allowed,
+            ]
+            columns[f"start{own}"] = [*(from_milli(s.start) for s in spans), None, None]
+            columns[f"end{own}"] = [*(from_milli(s.end) for s in spans), None, None]
+        for turn in range(1, station.operators + 1):
+            if station.operators > 1:
+                units = ", ".join(str(turn + k * station.operators) for k in range(3)) + ", ..."
+                columns["units"] = [*[units] * len(names), None, None]
+            yield [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def range_rows(balances: BalanceRange, in_percent: bool = False) -> Rows:
+    """A file keeps the efficiency as a number."""
+    rows: Rows = [["operators", "cycle time", "lower bound", "efficiency", "status"]]
+    for own in balances.balances:
+        efficiency = f"{own.efficiency:.1%}" if in_percent else own.efficiency
+        rows.append([own.headcount, own.cycle_time, own.lower_bound, efficiency, own.status])
+    return rows
+
+
+def models_text(models: dict[str, float | None]) -> str:
+    """This writes them as `--models` takes them or, where a name would confuse that, as JSON."""
+    if any(mark in name for name in models for mark in ",={"):
+        return json.dumps(models, ensure_ascii=False)
+    return ",".join(name if own is None else f"{name}={own}" for name, own in models.items())
+
+
+def _leg(station: StationLoad, task: str) -> str:
+    return "back" if task in (station.back or ()) else "out"

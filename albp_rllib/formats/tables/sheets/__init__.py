@@ -1,0 +1,1 @@
+"""The parts of a line, each from the table that holds it."""

@@ -1,0 +1,113 @@
+"""Rows among the tasks that are none: totals, the figures under them, and headings."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from albp_rllib.formats.notices import warn
+from albp_rllib.formats.tables.cells.links import named_in
+from albp_rllib.formats.tables.cells.quantities import Quantities
+from albp_rllib.formats.tables.cells.references import Ids
+from albp_rllib.formats.tables.cells.sheet import Row, rows_in_words
+from albp_rllib.formats.tables.headers.task_columns import TaskTable
+from albp_rllib.formats.tables.headers.task_headers import LINKS, topics_of
+from albp_rllib.formats.tables.sheets.book import Book
+from albp_rllib.formats.words import has_word, is_word, plain
+
+_ROUNDING = 0.02
+"""A sum of rounded times may be off by this share."""
+
+
+def says_total(row: Row) -> bool:
+    return any(map(_is_total_label, row.cells[:9]))
+
+
+def may_pass_for_no_task(*labels: str | None) -> bool:
+    """Whether a row with this id and name could be dropped, unless it says what it follows."""
+    texts = (label.partition("(")[0] for label in labels if label)
+    return any(has_word(text, "total") or is_word(text, "footer") for text in texts)
+
+
+def drop_totals(book: Book, table: TaskTable) -> None:
+    kinds = dict(_Rows(book, table).kinds())
+    table.rows = [row for row in table.rows if row.number not in kinds]
+    for kind in dict.fromkeys(kinds.values()):
+        rows = rows_in_words([number for number, own in kinds.items() if own == kind])
+        warn(book.path, f"{table.sheet.place(rows)}taken as {kind}, not as a task")
+
+
+def _is_total_label(cell: str) -> bool:
+    return has_word(cell, "total") and "total" in (own := topics_of(cell)) and None not in own
+
+
+class _Rows:
+    def __init__(self, book: Book, table: TaskTable) -> None:
+        self._book, self._table = book, table
+        self._time = (table.all("duration") or table.keyed("duration") or table.all("machine"))[0]
+        self._key = table.column("id") or table.column("step") or table.columns[0]
+        self._read = Quantities([table], book.unit).time
+
+    def kinds(self) -> Iterator[tuple[int, str]]:
+        rows, whole, part, is_below = self._table.rows, 0.0, 0.0, False
+        last_task = next((i for i in reversed(range(len(rows))) if not self._is_figure(rows[i])), 0)
+        for place, row in enumerate(rows):
+            time, name = self._time_of(row), row.cell(self._key.position)
+            is_sum = any(own and abs((time or 0) - own) <= 1e-3 for own in (whole, part))
+            if not self._stands_alone(row):
+                is_below = False
+            elif place > 1 and self._is_total(row, time, is_sum, (whole, part)):
+                yield row.number, "a total"
+                part, is_below = 0.0, True
+                continue
+            elif place > last_task or (is_below and not self._has_tasks(place)):
+                yield row.number, "a figure of the line"
+                continue
+            elif not any(row.cell(c.position) for c in self._table.columns if c.role != "name"):
+                yield row.number, "a heading or a note"
+                continue
+            elif is_word(name, "total") and place == len(rows) - 1:
+                fix = "if it is a total, correct it or delete the row"
+                where = self._table.sheet.place(f"row {row.number}")
+                warn(self._book.path, f"{where}{name!r} is not the sum, so it is a task; {fix}")
+            whole, part = whole + (time or 0), part + (time or 0)
+
+    def _is_total(
+        self, row: Row, time: float | None, is_sum: bool, sums: tuple[float, ...]
+    ) -> bool:
+        name, is_last = row.cell(self._key.position), row is self._table.rows[-1]
+        if not name:
+            others = sum(map(bool, row.cells)) > 1
+            return says_total(row) or (is_sum and (is_last or not others))
+        if not (says_total(row) or (is_sum and has_word(name, "total"))):
+            return False
+        is_near = time is None or any(abs(time - own) <= _ROUNDING * own for own in sums)
+        is_labelled = has_word(name, "total")
+        return (is_near if is_labelled else is_sum and is_last) and name not in self._named
+
+    def _is_figure(self, row: Row) -> bool:
+        """Such as the takt time or the demand."""
+        label = next(cell for cell in row.cells if cell).partition("(")[0]
+        return is_word(label, "footer") and self._stands_alone(row) and label not in self._named
+
+    def _has_tasks(self, place: int) -> bool:
+        """Whether any row from there on has an id and a time."""
+        below = (row for row in self._table.rows[place : place + 50] if not self._is_figure(row))
+        return any(row.cell(self._key.position) and self._time_of(row) for row in below)
+
+    def _stands_alone(self, row: Row) -> bool:
+        table = self._table
+        if any(plain(row.cell(column.position)) for column in table.all(*LINKS, "machine")):
+            return False
+        product = table.column("product")
+        return not (product and row.cell(product.position) and row.cell(self._key.position))
+
+    @cached_property
+    def _named(self) -> set[str]:
+        """The tasks that others are linked to."""
+        ids = Ids("task", self._table.filled(self._key))
+        return {name for cell in self._table.cells(*LINKS) for name in named_in(cell, ids) or []}
+
+    def _time_of(self, row: Row) -> float | None:
+        try:
+            return self._read(cell, self._time) if (cell := row.cell(self._time.position)) else None
+        except ValueError:
+            return None
