@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from albp_rllib.api.comparing import evaluate, log_comparison, simulate
     from albp_rllib.api.drawing import draw
     from albp_rllib.api.exporting import Export, export
-    from albp_rllib.api.files import convert
+    from albp_rllib.api.files import convert, write_mapping
     from albp_rllib.api.listing import RunList, list_runs, trace
     from albp_rllib.api.reviewing import ScheduleReview, review_schedule
     from albp_rllib.api.services import serve, serve_page
@@ -66,7 +66,7 @@ _NAMES_BY_MODULE = {
     "api.comparing": "evaluate log_comparison simulate",
     "api.drawing": "draw",
     "api.exporting": "Export export",
-    "api.files": "convert",
+    "api.files": "convert write_mapping",
     "api.listing": "RunList list_runs trace",
     "api.reviewing": "ScheduleReview review_schedule",
     "api.services": "serve serve_page",
@@ -168,6 +168,7 @@ __all__ = [
     "write_balance",
     "write_gantt",
     "write_line",
+    "write_mapping",
     "write_schedule",
     "write_state",
 ]

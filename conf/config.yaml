@@ -15,6 +15,11 @@ stations: null     # for a file that names no stations
 sheet: null        # of a workbook, the one with the tasks
 column: []         # ROLE=HEADER for a table's column, as in column=after=Needs; it may be repeated
 ignore: []         # a column, sheet, file or section not to read; it may be repeated
+table: []          # ROLE=NAME for a sheet or file of an export; it may be repeated
+start: null        # when an export's plan begins; a time alone is on the date in each export's name
+unit: null         # of an export's times
+due_time: null     # the time of day of its due dates
+mapping: null      # a file with such choices, from `albp check --write-mapping`
 agents: multi      # multi | central
 sampler: batched   # batched | stock
 seed: 0

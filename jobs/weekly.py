@@ -131,6 +131,7 @@ def main(asked: argparse.Namespace) -> None:
         sheet=config.sheet,
         column=config.column,
         ignore=config.ignore,
+        mapping=config.mapping,
         tracking_uri=store,
         report=say,
     )

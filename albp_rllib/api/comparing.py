@@ -37,6 +37,7 @@ def evaluate(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    mapping: str | Path | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Comparison:
     """This runs several methods on several lines, and measures their gaps and times.
@@ -61,6 +62,7 @@ def evaluate(
         sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
         column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
         ignore: These columns, sheets, files or sections are not read.
+        mapping: This file has such choices, as `write_mapping` saves them.
         report: This function, such as `print`, is given a text as each line begins.
 
     Returns:
@@ -72,7 +74,13 @@ def evaluate(
     _require_at_least(1, seeds=seeds, count=count)
     _require_at_least(0, seed=seed)
     given = _several("lines", lines, str, os.PathLike, Line)
-    reading = {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
+    reading = {
+        "stations": stations,
+        "sheet": sheet,
+        "column": column,
+        "ignore": ignore,
+        "mapping": mapping,
+    }
     cases = find_cases([own for own in given if not isinstance(own, Line)], count=count, **reading)
     cases += _own_cases([own for own in given if isinstance(own, Line)], cases)
     bundles = _several("policy", policy, str, os.PathLike, Policy) if policy else [None]

@@ -80,6 +80,7 @@ def export(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    mapping: str | Path | None = None,
     tracking_uri: str | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Export:
@@ -107,6 +108,7 @@ def export(
         sheet: This sheet of a workbook holds the tasks.
         column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
         ignore: These columns, sheets, files or sections are not read.
+        mapping: This file has such choices, as `write_mapping` saves them.
         tracking_uri: This store holds the run. By default it is the result's own, or else
             `MLFLOW_TRACKING_URI` or `./albp-runs`. A result hides any password, so repeat such a
             URI here.
@@ -130,7 +132,9 @@ def export(
         require_model_name(register)
     if alias is not None:
         require_alias(alias)
-    read = partial(read_line, stations=stations, sheet=sheet, column=column, ignore=ignore)
+    read = partial(
+        read_line, stations=stations, sheet=sheet, column=column, ignore=ignore, mapping=mapping
+    )
     of_the_gate = {"on": on, "method": method, "time-limit": time_limit, "books": books}
     _require_a_gate(if_better, alias, of_the_gate | read.keywords)
     gate = Gate(on, method or "policy", time_limit, books, read)

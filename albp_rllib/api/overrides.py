@@ -17,7 +17,7 @@ from albp_rllib.model.line import Line
 
 Overrides = str | Sequence[str] | Mapping[str, Any]
 
-_REPEATED_KEYS = ("column", "ignore")
+_REPEATED_KEYS = ("column", "ignore", "table")
 _KEYS_OF_LISTS = ("policy.hidden",)
 
 

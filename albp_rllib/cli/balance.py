@@ -23,6 +23,7 @@ from albp_rllib.cli.options import (
     IgnoreOption,
     JsonOption,
     LineArgument,
+    MappingOption,
     SheetOption,
     output_option,
 )
@@ -68,6 +69,7 @@ def balance(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    mapping: MappingOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Balance a paced line: the fewest operators, or the shortest cycle time."""
@@ -98,7 +100,7 @@ def balance(
         "time_limit": time_limit,
         "seed": seed,
     }
-    options |= {"sheet": sheet, "column": column, "ignore": ignore}
+    options |= {"sheet": sheet, "column": column, "ignore": ignore, "mapping": mapping}
     result: Balance | BalanceRange
     if cycle_times is None:
         options |= {"cycle_time": cycle_time, "stations": stations}

@@ -1,5 +1,6 @@
 """`albp check`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,16 +21,25 @@ from albp_rllib.cli.balance_options import (
 from albp_rllib.cli.check_balance import check_paced_line, is_only_for_balancing, show_review
 from albp_rllib.cli.options import (
     ColumnOption,
+    DueTimeOption,
     IgnoreOption,
     JsonOption,
     LineArgument,
+    MappingOption,
     SheetOption,
+    StartOption,
     StationsOption,
+    TableOption,
+    UnitOption,
+    output_option,
 )
-from albp_rllib.cli.output import log, print_json, say
+from albp_rllib.cli.output import log, log_written, print_json, say
 from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
-from albp_rllib.formats.documents import read_schedule, read_state
+from albp_rllib.formats.documents import TABLE_SUFFIXES, read_schedule, read_state
+from albp_rllib.formats.lines import read_as_given, with_stations
+from albp_rllib.formats.mappings import with_mapping
+from albp_rllib.formats.new_mappings import read_and_map
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.situation import situation_of
@@ -38,8 +48,12 @@ from albp_rllib.model.state_warnings import state_warnings
 
 def check(
     line: LineArgument,
-    schedule: Annotated[
-        Path | None, typer.Argument(help="A schedule or a balance for the line.")
+    more: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[TABLE...] [SCHEDULE]",
+            help="The export's further files, and then a schedule or a balance for the line.",
+        ),
     ] = None,
     state: Annotated[Path | None, typer.Option(help="The state that it starts from.")] = None,
     allow_late: Annotated[
@@ -60,42 +74,79 @@ def check(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    table: TableOption = None,
+    start: StartOption = None,
+    unit: UnitOption = None,
+    due_time: DueTimeOption = None,
+    mapping: MappingOption = None,
+    write_mapping: Annotated[
+        str | None, output_option("Save how the tables were understood, as .yaml for --mapping.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """List every fault of a line, or of a schedule or a balance for it."""
     paced: dict[str, Any] = {"cycle_time": cycle_time, "demand": demand, "available": available}
     paced |= {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
     paced |= {"machines": machines, "any_order": any_order or None}
-    choices = Choices.of(sheet, column, ignore)
+    choices = with_mapping(Choices.of(sheet, column, ignore, table, start, unit, due_time), mapping)
+    tables, schedule = _tables_and_result(line, more or [], choices)
+    choices = replace(choices, files=tuple(map(str, tables)))
     if schedule and is_balance_file(schedule):
         if state or allow_late:
             raise InputError("--state and --allow-late apply to a schedule; drop them", schedule)
         given = {key: own for key, own in paced.items() if own is not None}
+        if write_mapping or tables or table or start or unit or due_time:
+            raise InputError(
+                "a balance is checked on one file; give its choices by --mapping", schedule
+            )
         given |= {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
+        given |= {"mapping": mapping}
         show_review(albp_rllib.review_balance(line, schedule, **given), schedule, as_json)
         return
     flags = [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]
     if flags and (schedule or state):
         raise InputError(f"{flags[0]} applies to a balance, not to a schedule or a state; drop it")
     if not (schedule or state) and (flags or is_only_for_balancing(line, choices)):
+        if write_mapping:
+            raise InputError("--write-mapping is for a schedule; drop the options of a balance")
         check_paced_line(line, choices, paced, as_json)
         return
-    document = albp_rllib.read_line(
-        line, stations=stations, sheet=sheet, column=column, ignore=ignore
+    read = (
+        read_and_map(line, choices, write_mapping)
+        if write_mapping
+        else read_as_given(line, choices)
     )
-    start = read_state(state, document) if state else None
-    if start:
-        for note in state_warnings(expand(document), situation_of(start, document.clock)):
+    log_written(mapping=write_mapping)
+    document = with_stations(read, stations, line)
+    now = read_state(state, document) if state else None
+    if now:
+        for note in state_warnings(expand(document), situation_of(now, document.clock)):
             log(f"note: {note}")
     if schedule:
         plan = read_schedule(schedule, document)
-        review = albp_rllib.review_schedule(document, plan, start, allow_late=allow_late)
+        review = albp_rllib.review_schedule(document, plan, now, allow_late=allow_late)
         _show_schedule_review(review, schedule, as_json)
     elif as_json:
         print_json({"valid": True, "faults": []})
     else:
         size = f"{document.task_count} tasks and {len(document.stations)} stations"
         say(f"{line}: a valid line of {size}")
+
+
+def _tables_and_result(
+    line: str, more: list[Path], choices: Choices
+) -> tuple[list[Path], Path | None]:
+    """The last file is the result, unless its name or an option makes it one more table."""
+    tables = {*TABLE_SUFFIXES, ".tsv", ".txt"}
+    if more and {Path(line).suffix.lower(), more[-1].suffix.lower()} <= tables:
+        from albp_rllib.formats.tables.exports.grids import role_named
+        from albp_rllib.formats.tables.results.schedule_table import may_be_a_result
+
+        last = more[-1]
+        is_table = role_named(last.stem) or last.name in dict(choices.tables).values()
+        if is_table and not (may_be_a_result(last) or is_balance_file(last)):
+            return more, None
+    return more[:-1], more[-1] if more else None
 
 
 def _show_schedule_review(review: ScheduleReview, path: Path, as_json: bool) -> None:

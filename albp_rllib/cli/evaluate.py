@@ -14,6 +14,7 @@ from albp_rllib.cli.options import (
     ColumnOption,
     IgnoreOption,
     JsonOption,
+    MappingOption,
     SheetOption,
     StationsOption,
     TrackingUri,
@@ -69,6 +70,7 @@ def evaluate(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    mapping: MappingOption = None,
     csv: Annotated[str | None, output_option("Save every run as a row.")] = None,
     mlflow: Annotated[bool, typer.Option("--mlflow", help="Log the results to MLflow.")] = False,
     tracking_uri: TrackingUri = None,
@@ -107,6 +109,7 @@ def evaluate(
         sheet=sheet,
         column=column,
         ignore=ignore,
+        mapping=mapping,
         report=log,
     )
     note_unused(context, USED_BY, [*names, *(run.method for run in comparison.runs)])

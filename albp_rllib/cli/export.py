@@ -10,6 +10,7 @@ from albp_rllib.cli.options import (
     ColumnOption,
     IgnoreOption,
     JsonOption,
+    MappingOption,
     SheetOption,
     StationsOption,
     TrackingUri,
@@ -52,6 +53,7 @@ def export(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    mapping: MappingOption = None,
     tracking_uri: TrackingUri = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -70,6 +72,7 @@ def export(
         sheet=sheet,
         column=column,
         ignore=ignore,
+        mapping=mapping,
         tracking_uri=tracking_uri,
         report=log if as_json else say,
     )

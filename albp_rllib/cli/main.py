@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from albp_rllib.cli.output import log, say
-from albp_rllib.formats.choices import ChoiceError
+from albp_rllib.formats.choices import ChoiceError, Choices
 from albp_rllib.model.errors import InputError, file_faults
 
 COMMANDS = (
@@ -96,8 +96,13 @@ def main() -> None:
             build_app(asked or COMMANDS)(prog_name="albp")
     except InputError as error:
         log(f"error: {error}")
-        if isinstance(error, ChoiceError) and error.remedy:
-            takes_overrides = sys.argv[1] in ("train", "sweep")
-            more = error.remedy.overrides() if takes_overrides else error.remedy.arguments()
-            log(f"a command that reads it: {shlex.join(['albp', *sys.argv[1:], *more])}")
+        if isinstance(error, ChoiceError):
+            remedies = [("a command that reads it", error.remedy)] if error.remedy else []
+            for meaning, choices in (*remedies, *error.answers):
+                log(f"{meaning}: {_command_with(choices)}")
         sys.exit(BAD_INPUT)
+
+
+def _command_with(choices: Choices) -> str:
+    more = choices.overrides() if sys.argv[1] in ("train", "sweep") else choices.arguments()
+    return shlex.join(["albp", *sys.argv[1:], *more])

@@ -18,6 +18,16 @@ LineArgument = Annotated[
         show_default=False,
     ),
 ]
+LineFilesArgument = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="LINE...",
+        help="A file (JSON, YAML, a table or a public format), an export as a workbook, a folder, "
+        "a zip file or several files, a shipped line such as paper, or a generated one such as "
+        "15x10:3. LINE@60 paces it with a cycle time of 60.",
+        show_default=False,
+    ),
+]
 StationsOption = Annotated[
     int | None,
     typer.Option(
@@ -35,10 +45,8 @@ ColumnOption = Annotated[
     list[str] | None,
     typer.Option(
         "--column",
-        metavar="ROLE=HEADER",
-        help="What a column holds, as in after=Needs. Roles are the keys of a task, and before, "
-        "job, step and machine; for a balance also station, side, together and apart. Repeat it "
-        "for more.",
+        metavar="[TABLE.]ROLE=HEADER",
+        help="What a column holds, as in after=Needs or orders.due=Promised. Repeat it for more.",
         rich_help_panel=_READING,
     ),
 ]
@@ -48,6 +56,52 @@ IgnoreOption = Annotated[
         "--ignore",
         metavar="NAME",
         help="A column, sheet, file or section not to read. Repeat it for more.",
+        rich_help_panel=_READING,
+    ),
+]
+TableOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--table",
+        metavar="ROLE=NAME",
+        help="What a sheet or file of an export holds: routings, orders, bom, items, stations, "
+        "operators, calendars, downtime, setups, deliveries and others. Repeat it for more.",
+        rich_help_panel=_READING,
+    ),
+]
+StartOption = Annotated[
+    str | None,
+    typer.Option(
+        "--start",
+        metavar="DATE",
+        help="When the plan begins, as in 2027-03-01T06:00, or now.",
+        rich_help_panel=_READING,
+    ),
+]
+UnitOption = Annotated[
+    str | None,
+    typer.Option(
+        "--unit",
+        metavar="UNIT",
+        help="What the times count in: seconds, minutes, hours or days.",
+        rich_help_panel=_READING,
+    ),
+]
+DueTimeOption = Annotated[
+    str | None,
+    typer.Option(
+        "--due-time",
+        metavar="TIME",
+        help="The time of day of due dates that have none, as in 16:00.",
+        rich_help_panel=_READING,
+    ),
+]
+MappingOption = Annotated[
+    str | None,
+    typer.Option(
+        "--mapping",
+        metavar="FILE",
+        help="The choices that `albp check --write-mapping` saved.",
         rich_help_panel=_READING,
     ),
 ]

@@ -12,6 +12,7 @@ from albp_rllib.cli.options import (
     IgnoreOption,
     JsonOption,
     LineArgument,
+    MappingOption,
     PolicyOption,
     SheetOption,
     StationsOption,
@@ -63,6 +64,7 @@ def simulate(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    mapping: MappingOption = None,
     plot: Annotated[str | None, output_option("Draw the results as .png or .svg.")] = None,
     as_json: JsonOption = False,
     tracking_uri: TrackingUri = None,
@@ -78,7 +80,9 @@ def simulate(
     methods = comma_separated(method) or METHODS
     note_unused(context, USED_BY, methods)
     result = albp_rllib.simulate(
-        albp_rllib.read_line(line, stations=stations, sheet=sheet, column=column, ignore=ignore),
+        albp_rllib.read_line(
+            line, stations=stations, sheet=sheet, column=column, ignore=ignore, mapping=mapping
+        ),
         method=methods,
         runs=runs,
         seed=seed,

@@ -9,13 +9,18 @@ import typer
 import albp_rllib
 from albp_rllib.cli.options import (
     ColumnOption,
+    DueTimeOption,
     IgnoreOption,
     JsonOption,
-    LineArgument,
+    LineFilesArgument,
+    MappingOption,
     PolicyOption,
     SheetOption,
+    StartOption,
     StationsOption,
+    TableOption,
     TrackingUri,
+    UnitOption,
     ViewOption,
     output_option,
 )
@@ -41,7 +46,7 @@ SAMPLES_HELP = "Passes of the policy; 1 is the greedy one. By default 1, or what
 
 
 def solve(
-    line: LineArgument,
+    line: LineFilesArgument,
     method: Annotated[str | None, typer.Option(help=METHOD_HELP)] = None,
     policy: PolicyOption = None,
     rule: Annotated[str | None, typer.Option(help=RULE_HELP)] = None,
@@ -63,6 +68,11 @@ def solve(
     sheet: SheetOption = None,
     column: ColumnOption = None,
     ignore: IgnoreOption = None,
+    table: TableOption = None,
+    start: StartOption = None,
+    unit: UnitOption = None,
+    due_time: DueTimeOption = None,
+    mapping: MappingOption = None,
     out: Annotated[str | None, output_option("Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[str | None, output_option("Draw as .png, .svg or .html.")] = None,
     view: ViewOption = "stations",
@@ -78,9 +88,18 @@ def solve(
     if gantt:
         picture_suffix(gantt)
     # A replan may take the place of the schedule that it starts from.
-    require_outputs([out, gantt], [state, policy], line_path(line))
+    require_outputs([out, gantt], [state, policy, mapping, *line[1:]], line_path(line[0]))
     document = albp_rllib.read_line(
-        line, stations=stations, sheet=sheet, column=column, ignore=ignore
+        line,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        table=table,
+        start=start,
+        unit=unit,
+        due_time=due_time,
+        mapping=mapping,
     )
     is_one_chart = gantt is not None and picture_suffix(gantt) != ".html"
     if is_one_chart and (missing := lacking(document, view)):
@@ -89,12 +108,12 @@ def solve(
         log("note: --view is not used without --gantt FILE.png or FILE.svg")
     if colour and not gantt:
         log("note: --colour is not used without --gantt")
-    start = read_state(state, document) if state else None
+    now = read_state(state, document) if state else None
     schedule = albp_rllib.solve(
         document,
         method=method,
         policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
-        state=start,
+        state=now,
         samples=samples,
         time_limit=time_limit,
         seed=seed,

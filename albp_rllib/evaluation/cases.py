@@ -84,7 +84,8 @@ def _expand(source: str, count: int) -> Iterator[str]:
 
 
 def _is_line_folder(path: Path) -> bool:
-    return any(file.name.lower() == "tasks.csv" for file in path.iterdir())
+    tables = {file.stem.lower() for file in path.glob("*.[cC][sS][vV]")}
+    return bool(tables & {"tasks", "routings", "routing"})
 
 
 def _holds_a_line(path: Path) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from albp_rllib.formats.choices import Choices, Columns
 from albp_rllib.formats.documents import TABLE_SUFFIXES, read_document
+from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.notices import faults_of, quietly
 from albp_rllib.formats.paced_lines import LineSource, read_paced
 from albp_rllib.model.balance import Balance
@@ -75,6 +76,7 @@ def review_balance(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    mapping: str | Path | None = None,
 ) -> BalanceReview:
     """This lists the faults of a balance that may have been edited, and works out its figures.
 
@@ -98,6 +100,7 @@ def review_balance(
         sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
         column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
         ignore: These columns, sheets, files or sections are not read.
+        mapping: This file has such choices, as `write_mapping` saves them.
 
     Returns:
         The review holds the faults, and the balance with fresh figures.
@@ -108,7 +111,9 @@ def review_balance(
     kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
     kind |= {"machines": machines, "demand": demand, "available": available}
     kind |= {"restrictions": restrictions, "any_order": any_order}
-    found = _review(line, edited, Choices.of(sheet, column, ignore), cycle_time, kind)
+    found = _review(
+        line, edited, with_mapping(Choices.of(sheet, column, ignore), mapping), cycle_time, kind
+    )
     if stations and (count := found.balance.headcount) > stations:
         found.faults.append(f"the balance has {count} operators, and --stations allows {stations}")
     return found

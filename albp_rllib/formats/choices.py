@@ -1,24 +1,22 @@
-"""What the user says about a file: `--sheet`, `--column` and `--ignore`."""
+"""What the user says about a file: `--sheet`, `--table`, `--column`, `--ignore` and the clock."""
 
 import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import NamedTuple, Self
 
-from albp_rllib.model.errors import InputError, listing, suggestion
+from albp_rllib.formats import option_roles
+from albp_rllib.model.errors import InputError, listing
 
 Columns = Mapping[str, str | Sequence[str]] | Sequence[str]
 """For each role, its header or headers; or texts of the form ROLE=HEADER."""
+Tables = Mapping[str, str] | Sequence[str]
+"""For each role, the name of its sheet or file; or texts of the form ROLE=NAME."""
 
-BALANCING_ROLES = ("side", "together", "apart")
-ROLES = (
-    *("id", "name", "duration", "after", "before", "release", "deadline", "needs", "product"),
-    *("family", "lag", "pausable", "due", "weight", "job", "step", "machine", "station"),
-    *BALANCING_ROLES,
-)
-_KEYED_ROLES = ("duration", "needs", "lag")
-_ROLES_OF_SEVERAL_COLUMNS = ("duration", "needs", "after", "before", "machine")
+BALANCING_ROLES = option_roles.BALANCING_ROLES
+_SINGLE = ("sheet", "start", "unit", "due_time")
 
 
 class Balancing(NamedTuple):
@@ -32,25 +30,64 @@ class Balancing(NamedTuple):
 class Choices:
     sheet: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
-    """Pairs of a role and a header."""
+    """Pairs of a role and a header. The role may be TABLE.ROLE, and end in a (UNIT)."""
     ignore: tuple[str, ...] = ()
     balancing: Balancing | None = field(default=None, compare=False)
     """With it, the file is read for a balance, and its tasks may have restrictions."""
+    tables: tuple[tuple[str, str], ...] = ()
+    """Pairs of a role and the name of a sheet or file."""
+    start: str | None = None
+    unit: str | None = None
+    due_time: str | None = None
+    files: tuple[str, ...] = ()
+    """Further files, which are read together with the first."""
+    mapping: str | None = field(default=None, compare=False)
+    """The file that some of these choices come from."""
+    required: tuple[tuple[str, str], ...] = ()
+    """Pairs of a sheet or file and a header that it had when the mapping was written."""
 
     @classmethod
-    def of(cls, sheet: object, column: Columns | None, ignore: Sequence[str] | None) -> Self:
+    def of(
+        cls,
+        sheet: object,
+        column: Columns | None,
+        ignore: Sequence[str] | None,
+        table: Tables | None = None,
+        start: str | date | None = None,
+        unit: str | None = None,
+        due_time: str | None = None,
+    ) -> Self:
         """From the arguments of `read_line`, which are checked here."""
-        pairs = dict.fromkeys((_valid_role(role), header) for role, header in _pairs(column or {}))
-        choices = cls(None if sheet is None else str(sheet), tuple(pairs), _names(ignore or ()))
-        for role, header in choices.columns:
+        columns = ((option_roles.column_role(role), own) for role, own in _pairs(column or {}))
+        tables = ((option_roles.table_role(role), own) for role, own in _pairs(table or {}))
+        choices = cls(
+            sheet=None if sheet is None else str(sheet),
+            columns=tuple(dict.fromkeys(columns)),
+            ignore=_names(ignore or ()),
+            tables=tuple(dict.fromkeys(tables)),
+            start=start.isoformat() if isinstance(start, date) else start and str(start).strip(),
+            unit=None if unit is None else option_roles.unit_of(str(unit), "--unit"),
+            due_time=None if due_time is None else str(due_time),
+        )
+        choices._require_no_clash()
+        return choices
+
+    def _require_no_clash(self) -> None:
+        for role, header in self.columns:
             if not header:
                 raise InputError(f"--column {role} names no column; write {role}=HEADER")
-            if role not in _ROLES_OF_SEVERAL_COLUMNS and choices.headers(role)[1:]:
-                found = listing(choices.headers(role))
+            if not option_roles.takes_several_columns(role) and self.headers(role)[1:]:
+                found = listing(self.headers(role))
                 raise InputError(f"--column gives {role!r} the columns {found}; keep one")
-            if named(header, choices.ignore):
+            if named(header, self.ignore):
                 raise InputError(f"--column and --ignore both name {header!r}; keep one")
-        return choices
+        for role, name in self.tables:
+            if not name:
+                raise InputError(f"--table {role} names no sheet or file; write {role}=NAME")
+            if len(names := [own for other, own in self.tables if other == role]) > 1:
+                raise InputError(f"--table gives {role!r} the tables {listing(names)}; keep one")
+            if named(name, self.ignore):
+                raise InputError(f"--table and --ignore both name {name!r}; keep one")
 
     def headers(self, *roles: str) -> list[str]:
         return [header for own, header in self.columns if own in roles]
@@ -59,26 +96,37 @@ class Choices:
     def models(self) -> tuple[str, ...]:
         return self.balancing.models if self.balancing else ()
 
+    @property
+    def is_for_an_export(self) -> bool:
+        """Whether it names a table or a role that only an export has."""
+        return bool(self.tables) or not all(option_roles.is_of_tasks(r) for r, _ in self.columns)
+
     def __or__(self, other: "Choices") -> "Choices":
-        columns = tuple(dict.fromkeys(self.columns + other.columns))
-        ignore = tuple(dict.fromkeys(self.ignore + other.ignore))
-        return Choices(other.sheet or self.sheet, columns, ignore, self.balancing)
+        return replace(
+            self,
+            columns=tuple(dict.fromkeys(self.columns + other.columns)),
+            ignore=tuple(dict.fromkeys(self.ignore + other.ignore)),
+            tables=tuple((dict(self.tables) | dict(other.tables)).items()),
+            **{key: getattr(other, key) or getattr(self, key) for key in _SINGLE},
+        )
 
     def without(self, ignored: Sequence[str]) -> "Choices":
         return replace(self, ignore=tuple(name for name in self.ignore if name not in ignored))
 
     def arguments(self) -> list[str]:
         """As on the command line."""
-        options = [("--sheet", self.sheet)] if self.sheet is not None else []
-        options += [("--column", f"{role}={header}") for role, header in self.columns]
-        options += [("--ignore", name) for name in self.ignore]
-        return [word for option in options for word in option]
+        options = self._options()
+        return [word for key, value in options for word in (f"--{key.replace('_', '-')}", value)]
 
     def overrides(self) -> list[str]:
         """As `albp train` takes them."""
-        sheet = [f"sheet={self.sheet}"] if self.sheet is not None else []
-        columns = [f"column={role}={header}" for role, header in self.columns]
-        return [*sheet, *columns, *(f"ignore={name}" for name in self.ignore)]
+        return [f"{key}={value}" for key, value in self._options()]
+
+    def _options(self) -> list[tuple[str, str]]:
+        options = [(key, value) for key in _SINGLE if (value := getattr(self, key)) is not None]
+        options += [("table", f"{role}={name}") for role, name in self.tables]
+        options += [("column", f"{role}={header}") for role, header in self.columns]
+        return options + [("ignore", name) for name in self.ignore]
 
     def __str__(self) -> str:
         return shlex.join(self.arguments())
@@ -94,6 +142,8 @@ class ChoiceError(InputError):
     """What might be added to the options, the likeliest first."""
     remedy: Choices | None = None
     """The further options with which the file was found to read."""
+    answers: Sequence[tuple[str, Choices]] = ()
+    """Where only the user can know: each thing that they may mean, with its options."""
 
 
 def refusal(faults: str | Iterable[str], *remedies: Choices) -> ChoiceError:
@@ -104,6 +154,10 @@ def refusal(faults: str | Iterable[str], *remedies: Choices) -> ChoiceError:
 
 def reading(role: str, *headers: str) -> Choices:
     return Choices(columns=tuple((role, header) for header in headers))
+
+
+def taking(role: str, name: str) -> Choices:
+    return Choices(tables=((role, name),))
 
 
 def ignoring(*names: str) -> Choices:
@@ -119,10 +173,10 @@ def _typed(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _pairs(column: Columns) -> list[tuple[str, str]]:
-    if isinstance(column, Mapping):
-        return [(str(role), header) for role, own in column.items() for header in _names(own)]
-    parts = (text.partition("=") for text in _names(column))
+def _pairs(given: Columns) -> list[tuple[str, str]]:
+    if isinstance(given, Mapping):
+        return [(str(role), header) for role, own in given.items() for header in _names(own)]
+    parts = (text.partition("=") for text in _names(given))
     return [(role, header.strip()) for role, _, header in parts]
 
 
@@ -130,16 +184,3 @@ def _names(given: object) -> tuple[str, ...]:
     """One name or several. A config file hands over a header such as 2027 as a number."""
     several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(dict.fromkeys(str(name).strip() for name in several))
-
-
-def _valid_role(text: str) -> str:
-    role, mark, key = (part.strip() for part in text.partition(":"))
-    if (role := role.lower()) not in ROLES:
-        fix = suggestion(role, ROLES, f"use one of {', '.join(ROLES)}")
-        raise InputError(f"--column: {text!r} is not a role; it takes ROLE=HEADER; {fix}")
-    if mark and not (key and role in _KEYED_ROLES):
-        raise InputError(
-            f"--column: {text!r} is not a role; an id follows only {listing(_KEYED_ROLES)}, as in "
-            "needs:crane"
-        )
-    return role + mark + key

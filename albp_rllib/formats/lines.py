@@ -5,14 +5,18 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 
-from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns
+from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns, Tables
+from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.notices import faults_of, quietly, warn
+from albp_rllib.formats.opened import opened_once
 from albp_rllib.formats.readers import read_source, warn_of_unused
 from albp_rllib.formats.restrictions import split_restrictions
 from albp_rllib.formats.source import Source
 from albp_rllib.model.balance_rules import Restrictions
+from albp_rllib.model.details import with_details
 from albp_rllib.model.errors import InputError, listing, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.line_warnings import line_warnings
@@ -25,6 +29,8 @@ from albp_rllib.model.paced import (
 )
 
 SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
+
+LineFiles = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 _MOST_TRIES = 8
 _PACED = re.compile(r"(.+)@(\d{1,12}(?:\.\d+)?)", re.ASCII)
@@ -50,23 +56,35 @@ Reading = GivenLine
 
 
 def read_line(
-    path_or_name: str | os.PathLike[str],
+    path_or_name: LineFiles,
     *,
     stations: int | None = None,
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    table: Tables | None = None,
+    start: str | date | None = None,
+    unit: str | None = None,
+    due_time: str | None = None,
+    mapping: str | os.PathLike[str] | None = None,
 ) -> Line:
     """This reads a line from a file in any known format, or gives a shipped or a generated one.
 
     Args:
-        path_or_name: It is a file, a folder of CSV files, a shipped line such as "workshop", or a
-            generated one such as "15x10:3". A suffix such as "@60" paces the line with that cycle
-            time.
+        path_or_name: It is a file, a folder or a list of tables, a shipped line such as
+            "workshop", or a generated one such as "15x10:3". A suffix such as "@60" paces the line
+            with that cycle time.
         stations: A file that lists only tasks gets this many identical stations.
         sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
+        column: It maps roles to a table's headers, as in `{"after": "Needs first"}` or
+            `{"orders.rank": "Priority"}`.
         ignore: These columns, sheets, files or sections are not read.
+        table: It maps the roles of an export's tables to their sheets or files.
+        start: The plan begins at this date, or "now", or at this time of the day that the file
+            is named for.
+        unit: The times count in "seconds", "minutes", "hours" or "days".
+        due_time: A due date that is given as a day falls at this time of it, such as "16:00".
+        mapping: This file has such choices, as `write_mapping` saves them. The others win over it.
 
     Returns:
         The line has passed validation. What is doubtful in it gets an `InputWarning`.
@@ -75,8 +93,20 @@ def read_line(
         InputError: The file cannot be read or has faults. The error lists each with its place and
             its fix.
     """
-    given = read_as_given(path_or_name, Choices.of(sheet, column, ignore))
-    return with_stations(given, stations, path_or_name)
+    choices = with_mapping(Choices.of(sheet, column, ignore, table, start, unit, due_time), mapping)
+    first, choices = first_and_more(path_or_name, choices)
+    return with_stations(read_as_given(first, choices), stations, first)
+
+
+def first_and_more(files: LineFiles, choices: Choices) -> tuple[str | os.PathLike[str], Choices]:
+    """Of several files, the first stands for the line, and the choices carry the others."""
+    if isinstance(files, str | os.PathLike):
+        return files, choices
+    if not (isinstance(files, Sequence) and files):
+        found = f"a {type(files).__name__}" if files else "empty"
+        raise InputError(f"the line to read is {found}; give text or a path, or a list of paths")
+    more = tuple(os.path.expanduser(own) for own in files[1:])
+    return files[0], replace(choices, files=more)
 
 
 def with_stations(
@@ -102,22 +132,26 @@ def with_stations(
         return line if cycle_time is None else paced(line, cycle_time)
 
 
-def read_as_given(path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES) -> GivenLine:
+def read_as_given(
+    path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES, is_announced: bool = True
+) -> GivenLine:
     """What the file says, before a number of stations or a cycle time is applied to it."""
     name, cycle_time = os.fspath(path_or_name), None
     if not os.path.exists(name) and (parts := _PACED.fullmatch(name)):
         name, cycle_time = parts[1], float(parts[2])
-    if (path := _locate(name)) is None:
+    if (path := _locate(name)) is None and choices.files:
+        raise InputError("no such file; check the path", name)
+    if path is None:
         warn_of_unused(name, choices)
         return GivenLine(_generated(name), cycle_time=cycle_time)
-    with faults_of(name):
+    with faults_of(name), opened_once():
         try:
             source = read_source(path, choices)
         except ChoiceError as error:
             error.remedy = _working_remedy(path, choices, error.remedies)
             raise
         given = validated(source, _name_of(path), choices)
-    if source.understanding:
+    if source.understanding and is_announced:
         logging.getLogger(__name__).info("%s: %s", name, source.understanding)
     for message in line_warnings(given.line):
         warn(name, message)
@@ -198,7 +232,7 @@ def validated(source: Source, name: str, choices: Choices) -> GivenLine:
         document = {"name": name} | document
         if not source.has_stations:
             document["stations"] = identical_stations(1)
-    line = Line.from_dict(document)
+    line = with_details(Line.from_dict(document), source.details)
     return GivenLine(
         line,
         source.has_stations,

@@ -1,7 +1,7 @@
 """Warnings about input, and the file name that faults and warnings are reported under."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
@@ -17,10 +17,16 @@ _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def warn(source: object, message: str) -> None:
-    if (collected := _COLLECTED.get()) is None:
-        warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
-    else:
-        collected.append(f"{source}: {message}")
+    pass_on([f"{source}: {message}"])
+
+
+def pass_on(messages: Iterable[str]) -> None:
+    """Give warnings that were collected."""
+    for message in messages:
+        if (collected := _COLLECTED.get()) is None:
+            warnings.warn(message, InputWarning, stacklevel=3)
+        else:
+            collected.append(message)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from albp_rllib.model.errors import InputError
 _TABLES = "tasks stations resources line orders calendars setups deliveries precedences"
 _RESULT_TEXT = re.compile(
     rb"\{?\s*(format:\s*albp-(schedule|balance)|run_id:|status:)"
-    rb"|id,name,(order,product,)?station,start,end|station,id,name,duration"
+    rb"|id,name,(order,product,(quantity,)?)?station,start,end|station,id,name,duration"
     rb"|operators,cycle time,|line,method,seed,"
 )
 """How the results that we write begin, without their quotes."""

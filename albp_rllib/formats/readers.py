@@ -1,6 +1,7 @@
 """Chooses the reader for a file, by its suffix or else by its content."""
 
 import re
+import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from albp_rllib.formats.choices import NO_CHOICES, Balancing, ChoiceError, Choices
 from albp_rllib.formats.json_text import parse_json, read_json
+from albp_rllib.formats.mappings import is_mapping_file
 from albp_rllib.formats.notices import quietly, warn
 from albp_rllib.formats.public.alb import parse_alb
 from albp_rllib.formats.public.detection import Parser, parser_for
@@ -82,6 +84,7 @@ READERS: dict[str, Reader] = {
     ".yml": lambda path, _: Source(read_yaml(path)),
     ".xlsx": _read_tables,
     ".xlsm": _read_tables,
+    ".zip": _read_tables,
     ".csv": partial(_or_by_content, _read_tables),
     ".tsv": partial(_or_by_content, _read_tables),
     ".fjs": _public(parse_fjs),
@@ -95,7 +98,7 @@ READERS: dict[str, Reader] = {
 
 
 def read_source(path: Path, choices: Choices = NO_CHOICES) -> Source:
-    if path.is_dir():
+    if path.is_dir() or choices.files:
         return _read_tables(path, choices)
     if path.suffix.lower() in _OTHER_WORKBOOKS:
         raise InputError(f"{path.suffix} workbooks are not supported; save it as .xlsx or .csv")
@@ -116,14 +119,21 @@ def has_restriction_keys(path: Path, choices: Choices) -> bool:
 
 
 def warn_of_unused(name: object, choices: Choices) -> None:
-    if choices != NO_CHOICES:
-        warn(name, f"{choices} is not used, as the line has no such table or section")
+    if choices.arguments():
+        warn(
+            name,
+            f"{choices.mapping or choices} is not used, as the line has no such table or section",
+        )
 
 
 def is_line_file(path: Path) -> bool:
     """For a folder of lines: by its suffix, or by the content of a public format."""
+    if path.suffix.lower() == ".zip":
+        with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith((".csv", ".tsv")) for name in archive.namelist())
+        return False
     if path.suffix.lower() in READERS:
-        return True
+        return not is_mapping_file(path)
     with suppress(InputError):
         return path.is_file() and parser_for(read_text_quietly(path), NO_CHOICES) is not None
     return False

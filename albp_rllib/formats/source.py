@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from albp_rllib.model.details import Details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import size_faults
 
@@ -23,9 +24,10 @@ class Source:
     any_order: bool = False
     """Whether the stations are workers, whose order along a paced line is free."""
     understanding: str | None = None
-    """For tables, how they were read, in one line."""
+    """For tables, how they were read."""
     ignored: tuple[str, ...] = ()
     """The names of `--ignore` that a section of the file has."""
+    details: Details | None = None
 
 
 def require_size(tasks: int, stations: int = 1, resources: int = 0) -> None:

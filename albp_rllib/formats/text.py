@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+ZIP_MARK = b"PK\x03\x04"
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -31,6 +32,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError("no such file; check the path", path) from None
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); give a readable file", path) from None
+    return within(limit, content, path)
+
+
+def within(limit: int, content: bytes, path: Path) -> bytes:
     if len(content) > limit:
         raise InputError(
             f"the file is larger than {limit // MEGABYTE} MB, the limit for its format; split it "
@@ -45,13 +50,17 @@ def is_workbook(path: Path) -> bool:
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return file.read(4) == b"PK\x03\x04"
+                return file.read(4) == ZIP_MARK
     return False
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     """The file's text with \\n line ends. An empty or binary file is refused."""
-    text = _decode(read_bytes(path, limit), path).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+    return text_of(read_bytes(path, limit), path)
+
+
+def text_of(content: bytes, path: Path) -> str:
+    text = _decode(content, path).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
     if "\0" in text:
         raise InputError("this is not a text file; check that its suffix matches its format", path)
     if not text.strip():

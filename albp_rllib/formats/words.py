@@ -1,4 +1,4 @@
-"""The words of `words.toml`, and the one spelling in which all words are compared."""
+"""The words of the two word lists, and the one spelling in which all words are compared."""
 
 import re
 import tomllib
@@ -7,6 +7,9 @@ from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+EXPORT = "export "
+"""It stands before the topics of `export_words.toml`."""
 
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2,3}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _UNACCENTED = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o"})
@@ -17,7 +20,24 @@ _TOKEN = re.compile(rf"[{_UNSPACED}]|\d+|[^\s\d{_UNSPACED}]+")
 
 @cache
 def _data() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
+    data, exports = (
+        tomllib.loads(Path(__file__).with_name(name).read_text("utf-8"))
+        for name in ("words.toml", "export_words.toml")
+    )
+    for language, topics in exports["languages"].items():
+        data["languages"][language] |= {EXPORT + topic: text for topic, text in topics.items()}
+    return data | {"fields": exports["fields"]}
+
+
+def field_meaning(title: str) -> str | None:
+    """The English for the name that some system has for a field, such as SAP's ARBPL."""
+    return _data()["fields"].get(plain(title))
+
+
+def by_language(topic: str) -> list[list[str]]:
+    """The topic's words in each language that has any."""
+    lists = (language.get(topic) for language in _data()["languages"].values())
+    return [re.split(r",\s+", text) for text in lists if text]
 
 
 def plain(title: str) -> str:
@@ -39,8 +59,7 @@ def titles(role: str) -> list[str]:
 @cache
 def spelled(topic: str) -> tuple[str, ...]:
     """The topic's words in every language, as the file has them."""
-    lists = (language.get(topic) for language in _data()["languages"].values())
-    return tuple(word for text in lists if text for word in re.split(r",\s+", text))
+    return tuple(word for own in by_language(topic) for word in own)
 
 
 @cache

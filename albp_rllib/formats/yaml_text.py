@@ -37,10 +37,12 @@ class _Unquoted(str):
     """A scalar whose type depends on the key that it stands under."""
 
 
-def read_yaml(path: Path) -> Any:
+def read_yaml(path: Path, as_text: bool = False) -> Any:
+    """With `as_text`, no value is a number or a truth."""
     text = read_text(path, MAX_YAML_BYTES)
     try:
-        return _typed(_Builder(yaml.parse(text, _Parser)).document())
+        document = _Builder(yaml.parse(text, _Parser)).document()
+        return _texts(document) if as_text else _typed(document)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         if mark is None or not "".join(text.split("\n")[mark.line :])[mark.column :].strip():
@@ -54,6 +56,14 @@ def read_yaml(path: Path) -> Any:
         ) from None
     except yaml.YAMLError:
         raise InputError("the YAML holds a control character; remove it") from None
+
+
+def _texts(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _texts(own) for key, own in value.items()}
+    if isinstance(value, list):
+        return list(map(_texts, value))
+    return None if isinstance(value, _Unquoted) and value in _NULLS else str(value)
 
 
 class _Builder:

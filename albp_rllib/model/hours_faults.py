@@ -1,6 +1,6 @@
 """Faults in a line's open hours, and tasks that find no room in them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from itertools import pairwise
 
@@ -40,7 +40,13 @@ def hours_faults(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
     if overtime := list(_overtime_faults(line)):
         yield from overtime
     elif calendars or any(resource.skills for resource in line.resources):
-        yield from _tasks_without_a_span(line, largest)
+        yield from _tasks_without_a_span(line, largest, _Room(line))
+
+
+def too_long_for_a_shift(line: LineFields, largest: Iterable[SizedTask]) -> list[Task]:
+    """The tasks that find no room in the open hours unless they pause."""
+    room = _Room(line)
+    return [own[1] for own in largest if any(_tasks_without_a_span(line, [own], room))]
 
 
 def _overtime_faults(line: LineFields) -> Iterator[str]:
@@ -56,8 +62,9 @@ def _overtime_faults(line: LineFields) -> Iterator[str]:
                 yield f"{span} lasts over {LONGEST_OVERTIME_DAYS} days; put it in a calendar's week"
 
 
-def _tasks_without_a_span(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
-    room = _Room(line)
+def _tasks_without_a_span(
+    line: LineFields, largest: list[SizedTask], room: "_Room"
+) -> Iterator[str]:
     for place, task, size in largest:
         crews = tuple(
             (name, to_milli(amount))

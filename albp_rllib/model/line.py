@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import ValidationInfo, model_validator
 
+from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import document_size_faults
 from albp_rllib.model.line_faults import line_faults
@@ -19,6 +20,15 @@ class Line(LineFields):
 
     `read_line`, `LineBuilder` and `Line.from_dict` make one. It cannot be changed afterwards.
     """
+
+    # Pydantic would compare and pickle a private attribute, and leaves a slot alone.
+    __slots__ = ("_details",)
+
+    def __copy__(self) -> Self:
+        return with_details(super().__copy__(), details_of(self))
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return with_details(super().__deepcopy__(memo), details_of(self))
 
     @model_validator(mode="after")
     def _hold_together(self, info: ValidationInfo) -> Self:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from albp_rllib.formats.choices import BALANCING_ROLES, Balancing, ChoiceError, Choices
 from albp_rllib.formats.lines import GivenLine, read_as_given, with_stations
 from albp_rllib.formats.notices import collecting_warnings
+from albp_rllib.formats.opened import opened_once
 from albp_rllib.formats.text import is_workbook
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import expand
@@ -14,11 +15,12 @@ from albp_rllib.model.fields import Count
 from albp_rllib.model.line import Line
 from albp_rllib.model.paced import cycle_time_of
 from albp_rllib.page.as_read import facts_of, tables_of
+from albp_rllib.page.downloads import details_text
 from albp_rllib.page.plans import line_text
 from albp_rllib.page.sheets import Sheets
 from albp_rllib.page.uploads import Saved, Upload, saved
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".zip")
 
 
 class ReadRequest(Upload):
@@ -35,7 +37,7 @@ class _Attempt(NamedTuple):
 
 
 def read_upload(asked: ReadRequest) -> dict[str, Any]:
-    with saved(asked) as own:
+    with saved(asked) as own, opened_once():
         for_balance = replace(asked.choices, balancing=Balancing(tuple(asked.models)))
         if asked.models or asked.choices.headers(*BALANCING_ROLES):
             why = ["only a balance takes models, sides, and tasks that are kept together or apart"]
@@ -76,8 +78,9 @@ def _reply(
     if isinstance(result, InputError):
         faults = map(own.shown, result.faults)
         reply["faults"] = [sheets.with_row(text) if sheets else {"text": text} for text in faults]
-        if isinstance(result, ChoiceError) and (fix := result.remedy):
-            reply["remedy"] = {"sheet": fix.sheet, "columns": fix.columns, "ignore": fix.ignore}
+        if isinstance(result, ChoiceError):
+            reply |= {"remedy": _further(result.remedy)} if result.remedy else {}
+            reply["answers"] = [{"text": text, **_further(own)} for text, own in result.answers]
         return reply
     line = scheduled or result.line
     has_stations = scheduled is not None or (result.has_stations and not asked.models)
@@ -93,6 +96,11 @@ def _reply(
     }
 
 
+def _further(choices: Choices) -> dict[str, Any]:
+    unit = {"unit": choices.unit} if choices.unit else {}
+    return {"sheet": choices.sheet, "columns": choices.columns, "ignore": choices.ignore} | unit
+
+
 def _has_tables(own: Saved, result: GivenLine | InputError) -> bool:
     if isinstance(result, GivenLine):
         return result.understanding is not None
@@ -105,6 +113,7 @@ def _for_schedule(line: Line, asked: ReadRequest) -> dict[str, Any]:
     deadlines = [line.horizon, *(task.deadline for task in expand(line).tasks)]
     return {
         "line": line_text(line),
+        "details": details_text(line),
         "arguments": [*asked.arguments(), *stations],
         "has_deadlines": any(deadline is not None for deadline in deadlines),
     }

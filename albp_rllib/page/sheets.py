@@ -8,16 +8,13 @@ from typing import Any, NamedTuple
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.notices import quietly
 from albp_rllib.formats.tables.cells.sheet import Dated, Row, Sheet, Unusable, title_of
-from albp_rllib.formats.tables.files.containers import open_container
+from albp_rllib.formats.tables.exports.columns import task_choices
+from albp_rllib.formats.tables.exports.export import ExportTable
+from albp_rllib.formats.tables.files.containers import TableUse, open_container
+from albp_rllib.formats.tables.headers.factory_headers import FACTORY, FACTORY_TASKS
 from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED, Table, find_header
 from albp_rllib.formats.tables.headers.task_columns import likely_header
-from albp_rllib.formats.tables.headers.vocabulary import Column
-from albp_rllib.formats.tables.sheets.book import Book
-from albp_rllib.formats.tables.sheets.finder import Finder
-from albp_rllib.formats.tables.sheets.line_settings import Settings
-from albp_rllib.formats.tables.sheets.line_sheets import line_tables
-from albp_rllib.formats.tables.sheets.restriction_columns import RestrictionColumns
-from albp_rllib.formats.tables.sheets.task_table import Work
+from albp_rllib.formats.tables.headers.vocabulary import Column, Vocabulary
 from albp_rllib.model.dates import date_text
 from albp_rllib.model.errors import InputError
 
@@ -44,21 +41,20 @@ class _Found(NamedTuple):
 
 
 class Sheets:
-    """It shows as much as can be found out, also where the reader refuses the file."""
+    """It shows as much as the reader found out, also where that refused the file."""
 
     def __init__(self, path: Path, choices: Choices) -> None:
+        """Within the reader's `opened_once`, no file is parsed again."""
         self._found: dict[str, _Found] = {}
         with suppress(InputError), quietly():
-            finder = Finder(open_container(path), choices)
-            tables, kinds = _tables(path, choices), {}
-            with suppress(InputError):
-                kinds = {name: kind for kind, name in finder.names().items()}
-            for name in finder.container.words:
+            container = open_container(path)
+            uses, tasks = container.uses(choices), FACTORY_TASKS.choosing(task_choices(choices))
+            for name in dict.fromkeys([*container.words, *uses]):
                 with suppress(InputError):
-                    sheet = finder.container.load(name, finder.vocabularies["tasks"])
-                    if sheet.rows:
-                        kind, table = tables.get(sheet.label, (kinds.get(name), None))
-                        self._found[name] = _with_header(sheet, kind, table, finder)
+                    use = uses.get(name, TableUse(""))
+                    vocabulary = (FACTORY | {"tasks": tasks}).get(use.kind, tasks)
+                    if (sheet := container.load(name, vocabulary)).rows:
+                        self._found[name] = _with_header(sheet, use, vocabulary)
 
     def to_list(self) -> list[dict[str, Any]]:
         return [
@@ -82,25 +78,13 @@ class Sheets:
         return {"text": fault}
 
 
-def _tables(path: Path, choices: Choices) -> dict[str, tuple[str, Table]]:
-    """By the labels of their sheets."""
-    with suppress(InputError):
-        found = line_tables(path, choices)
-        if choices.balancing:
-            with suppress(InputError):
-                # This adds the columns of restrictions to the task table.
-                work = Work(Book(path, found.by_kind, Settings(found.settings)), found.tasks)
-                RestrictionColumns(work, choices.balancing)
-        tables = [*found.by_kind.items(), *(("line", table) for table in found.settings)]
-        return {table.sheet.label: (kind, table) for kind, table in tables}
-    return {}
-
-
-def _with_header(sheet: Sheet, kind: str | None, table: Table | None, finder: Finder) -> _Found:
-    if table is not None and kind != "line":
+def _with_header(sheet: Sheet, use: TableUse, vocabulary: Vocabulary) -> _Found:
+    kind, table = {"routings": "tasks"}.get(use.kind, use.kind) or None, use.table
+    if isinstance(table, ExportTable):
+        return _Found(table.grid.sheet, kind, table.grid.header, table.file_columns())
+    if table is not None:
         header = next((r for r in sheet.rows if r.number == table.header.number), sheet.rows[0])
         return _Found(sheet, kind, header, table.columns)
-    vocabulary = finder.vocabularies[kind or "tasks"]
     position, columns = find_header(sheet.rows, vocabulary)
     if not columns:
         position = likely_header(sheet.rows[:HEADER_ROWS_SEARCHED]) or 0

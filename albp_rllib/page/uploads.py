@@ -38,10 +38,16 @@ class Upload(Document):
     sheet: str | None = None
     column: list[str] = []
     ignore: list[str] = []
+    table: list[str] = []
+    start: str | None = None
+    unit: str | None = None
+    due_time: str | None = None
 
     @property
     def choices(self) -> Choices:
-        return Choices.of(self.sheet, self.column, self.ignore)
+        return Choices.of(
+            self.sheet, self.column, self.ignore, self.table, self.start, self.unit, self.due_time
+        )
 
     @property
     def name(self) -> str:

@@ -17,10 +17,11 @@ from albp_rllib.experiments.config.overrides import parse_overrides
 
 FAN = Path(__file__).parents[2] / "docs/examples/fan.csv"
 PAPER = albp.read_line("paper")
-READING = {"stations", "sheet", "column", "ignore"}
+READING = {"stations", "sheet", "column", "ignore", "mapping"}
+OF_EXPORTS = {"table", "start", "unit", "due_time"}
 # A further function or a method of the result stands for each of these options.
 ELSEWHERE = {
-    "solve": {"out", "gantt", "view", "colour", "tracking_uri", *READING},
+    "solve": {"out", "gantt", "view", "colour", "tracking_uri", *READING, *OF_EXPORTS},
     "convert": set(),
     "balance": {"cycle_times", "out", "chart", "view"},
     "evaluate": {"sources", "csv", "mlflow", "tracking_uri"},

@@ -116,11 +116,10 @@ def test_a_time_per_lot_in_a_routing_makes_each_order_one_lot(tmp_path):
     assert solve(read_line(tmp_path)).makespan == 100_015
 
 
-def test_a_time_per_lot_that_would_be_lost_or_go_to_any_station_is_pointed_out(tmp_path):
+def test_a_time_per_lot_stays_with_its_machine_or_is_pointed_out(tmp_path):
     path = tmp_path / "tasks.csv"
     path.write_text("job,step,machine,time,time per lot\nA,1,saw,2,10\nA,1,mill,3,40\n")
-    with pytest.raises(InputError, match=r"row 3, column 'time per lot': .* has another in row 2"):
-        read_line(path)
+    assert read_line(path).tasks[0].fixed == {"saw": 10, "mill": 40}
     path.write_text("id,duration:saw,duration:mill,time per lot\na,2,3,\nb,,,10\n")
     with pytest.warns(match="'b' has only a time per lot, so any station can do it"):
         read_line(path)

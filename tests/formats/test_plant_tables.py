@@ -176,7 +176,7 @@ SETUPS = "station,from,to,time\n"
         ("tasks", TASKS + ",20,5,10,,", "unknown task '10' (the row has no product)"),
         ("tasks", TASKS + "city,20,5,10,10:30,", "may be a time, or one for task '10'"),
         ("tasks", TASKS + "city,20,5,,,maybe", "'maybe' is neither yes nor no"),
-        ("tasks", TASKS + "city,20,20 s,,,", "'20 s' comes to 0.333333 minutes"),
+        ("tasks", TASKS + "city,20,0.02 s,,,", "'0.02 s' comes to 0.000333333 minutes"),
         ("tasks", TASKS + "city,20,1:30,,,", "may be hours and minutes"),
         ("tasks", TASKS + "city,20,2027-01-05,,,", "'2027-01-05' is not a number"),
         ("tasks", "product,id,Time (ms)\ncity,a,5", "'ms' in the header is not a known unit"),

@@ -9,8 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field
 from albp_rllib.experiments.config.book_folders import in_window, line_files
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import parse_overrides
-from albp_rllib.experiments.config.schema import Config
+from albp_rllib.experiments.config.schema import READING_KEYS, Config
+from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.lines import read_line
+from albp_rllib.formats.mappings import with_mapping
+from albp_rllib.formats.notices import warn
 from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
@@ -121,6 +124,7 @@ class Inputs(BaseModel):
             paths = line_files(key, folder, but=config.validation)
             paths = in_window(paths, window) if is_cut else paths
             self.folders[name] = {str(path): _read(str(path), config) for path in paths}
+            _warn_of_one_start(self.folders[name], config)
         return self.folders[name]
 
     def _code(self, config: Config) -> dict[str, dict[str, bytes]]:
@@ -166,14 +170,19 @@ def _line_key(config: Config, name: str | None = None) -> str:
 
 
 def _read(name: str, config: Config) -> dict:
-    line = read_line(
-        name,
-        stations=config.stations,
-        sheet=config.sheet,
-        column=config.column,
-        ignore=config.ignore,
-    )
-    return line.to_dict()
+    reading = {key: getattr(config, key) for key in READING_KEYS}
+    return read_line(name, stations=config.stations, **reading).to_dict()
+
+
+def _warn_of_one_start(lines: dict[str, dict], config: Config) -> None:
+    """One start for every week's export would make all but one week early or overdue."""
+    given = with_mapping(Choices.of(None, None, None, start=config.start), config.mapping).start
+    if given and len(lines) > 1 and len({line.get("start") for line in lines.values()}) == 1:
+        warn(
+            Path(next(iter(lines))).parent,
+            f"all {len(lines)} books start at {given}; if each is of another week, name them by "
+            "date as in 2027-03-01.xlsx, and give only the time, as in start=06:00",
+        )
 
 
 def _require_apart(lines: dict[str, dict], validation: dict[str, dict]) -> None:

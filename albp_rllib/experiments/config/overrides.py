@@ -22,20 +22,22 @@ from albp_rllib.policies.stored import is_stored
 from albp_rllib.tracker.redaction import redact
 
 MOST_TRIALS = 100_000
-PATH_KEYS = ("line", "lines", "validation", "init")
+PATH_KEYS = ("line", "lines", "validation", "init", "mapping")
 # Hydra's grammar rejects many paths and URIs, and reads some run ids as numbers.
 _VERBATIM_KEYS = (
     "cluster.address",
     "cluster.storage",
+    "due_time",
     "preset",
     "repeat",
     "result",
     "resume",
     "sheet",
+    "start",
     "tracking.experiment",
     "tracking.uri",
 )
-_REPEATABLE_KEYS = ("column", "ignore")
+_REPEATABLE_KEYS = ("column", "ignore", "table")
 
 
 @dataclass
@@ -89,8 +91,9 @@ def _by_key(overrides: Iterable[str]) -> dict[str, str]:
     """The values of a key that may be repeated become one list."""
     texts: dict[str, str] = {}
     for key, text in map(_split, overrides):
-        if key.startswith("column."):
-            key, text = "column", f"{key.removeprefix('column.')}={unquoted(text)}"
+        if key.startswith(("column.", "table.")):
+            key, _, role = key.partition(".")
+            text = f"{role}={unquoted(text)}"
         if key in _REPEATABLE_KEYS:
             text = json.dumps(
                 [*json.loads(texts.get(key, "[]")), *_names(key, text)], ensure_ascii=False
@@ -104,7 +107,7 @@ def _names(key: str, text: str) -> list[str]:
     if text[0] + text[-1] not in ("[]", "{}"):
         return [] if text == "null" else [unquoted(text)]
     try:
-        names = yaml.load(re.sub(r"([{,]\s*\w+):(?=\S)", r"\1: ", text), yaml.BaseLoader)
+        names = yaml.load(re.sub(r"([{,]\s*[\w.]+):(?=\S)", r"\1: ", text), yaml.BaseLoader)
     except yaml.YAMLError:
         raise InputError(f"{key}: cannot read {text!r}; repeat {key}= for each name") from None
     if isinstance(names, dict):

@@ -81,6 +81,10 @@ class Tracking:
     tags: dict[str, str] = field(default_factory=dict)
 
 
+READING_KEYS = ("sheet", "column", "ignore", "table", "start", "unit", "due_time", "mapping")
+"""They are the arguments of `read_line`."""
+
+
 @dataclass
 class Config:
     line: str
@@ -91,6 +95,11 @@ class Config:
     sheet: str | None
     column: list[str]
     ignore: list[str]
+    table: list[str]
+    start: str | None
+    unit: str | None
+    due_time: str | None
+    mapping: str | None
     policy: PolicySpec
     algo: AlgoSpec
     agents: str

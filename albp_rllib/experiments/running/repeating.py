@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.config.compose import GROUPS, Settings, flattened, trial_parameters
 from albp_rllib.experiments.config.overrides import PATH_KEYS, Space
-from albp_rllib.experiments.config.schema import Config, is_trial_key
+from albp_rllib.experiments.config.schema import READING_KEYS, Config, is_trial_key
 from albp_rllib.experiments.lineage.code import code_tags
 from albp_rllib.experiments.running.plan import (
     Command,
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
-_OF_THE_WORK = ("search", "early_stop", "sheet", "column", "ignore")
+_OF_THE_WORK = ("search", "early_stop", *READING_KEYS)
 _KEPT_PLACES = ("tracking.experiment", "tracking.model")
 _CODE_THAT_COUNTS = {
     tags.SOURCE_DIGEST_TAG: "the source of albp-rllib",

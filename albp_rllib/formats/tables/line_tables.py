@@ -1,140 +1,69 @@
-"""Builds a line from its tables."""
+"""Reads a line from tables: as an export if it has what only an export has, else as our own."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
-from albp_rllib.formats.choices import NO_CHOICES, Choices
-from albp_rllib.formats.notices import warn
+from albp_rllib.formats.choices import NO_CHOICES, Choices, named
+from albp_rllib.formats.notices import collecting_warnings, pass_on
 from albp_rllib.formats.source import Source
-from albp_rllib.formats.tables.files.csv_files import has_header
-from albp_rllib.formats.tables.headers.plant_headers import OBJECTIVE_KEYS
-from albp_rllib.formats.tables.headers.plant_signs import column_advice
-from albp_rllib.formats.tables.headers.task_headers import TASKS
-from albp_rllib.formats.tables.precedences.further_precedences import FurtherPrecedences
-from albp_rllib.formats.tables.precedences.unread import Unread
-from albp_rllib.formats.tables.sheets.book import Book, Item, given
-from albp_rllib.formats.tables.sheets.calendar_table import clock_time, read_calendars
-from albp_rllib.formats.tables.sheets.equipment_tables import read_resources, read_stations
-from albp_rllib.formats.tables.sheets.line_settings import Settings
-from albp_rllib.formats.tables.sheets.line_sheets import LineTables, line_tables
-from albp_rllib.formats.tables.sheets.restriction_columns import RestrictionColumns
-from albp_rllib.formats.tables.sheets.setup_table import claim_matrix_columns
-from albp_rllib.formats.tables.sheets.task_table import Work
-from albp_rllib.formats.tables.sheets.understanding import understanding
-from albp_rllib.formats.text import read_text_quietly
-from albp_rllib.formats.words import has_stem, plain
+from albp_rllib.formats.tables.exports.export import UnreadExportError
+from albp_rllib.formats.tables.exports.grids import grids_of
+from albp_rllib.formats.tables.exports.reading import read_export, recognise
+from albp_rllib.formats.tables.exports.recognition import is_same_but_for_dates
+from albp_rllib.formats.tables.exports.signs import has_more_than, may_be_an_export
+from albp_rllib.formats.tables.files.containers import Container, open_container
+from albp_rllib.formats.tables.sheets.assembly import source_of
+from albp_rllib.formats.tables.sheets.line_sheets import line_tables
 from albp_rllib.model.errors import InputError, listing
 
 
 def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
-    found = line_tables(path, choices)
-    if "setups" in found.by_kind:
-        claim_matrix_columns(found.by_kind["setups"])
-    book = Book(path, found.by_kind, Settings(found.settings), found.is_factory)
-    work = Work(book, found.tasks)
-    restrictions = RestrictionColumns(work, choices.balancing) if choices.balancing else None
-    further = FurtherPrecedences(work, choices)
-    if not book.faults():
-        further.add_those_beside_the_tasks()
-        further.add(found.other_sheets)
-        Unread(work, further, choices).refuse_lookalikes(found.other_sheets)
-    for message in (*(restrictions.unused() if restrictions else ()), *_unused(found, further)):
-        warn(path, message)
-    tasks = {product: work.tasks(product) for product in work.networks}
-    if restrictions:
-        restrictions.add_to(tasks)
-    document = _document(work, tasks)
-    if faults := book.faults():
-        raise InputError(faults)
-    for message in (*_notes(found, further), *book.moments.doubts.values(), *_strays(document)):
-        warn(path, message)
-    if book.quantities.rounded:
-        warn(path, f"times such as {book.quantities.rounded} are rounded to three decimals")
-    if not any(task.get("after") for own in tasks.values() for task in own):
-        _point_to_neighbours(path)
-    summary = understanding(work, tasks, further.read)
-    return Source(document, has_stations="stations" in document, understanding=summary)
+    container = open_container(path, choices.files)
+    _require_headers(container, choices)
+    if choices.is_for_an_export:
+        return read_export(recognise(path, container, choices), container)
+    try:
+        export = recognise(path, container, choices)
+    except InputError as fault:
+        return _without_an_export(path, container, choices, fault)
+    warnings: list[str] = []
+    try:
+        with collecting_warnings() as warnings:
+            found = line_tables(path, container, choices)
+            source = None if has_more_than(export, found) else source_of(path, found, choices)
+    except InputError:
+        if not may_be_an_export(export):
+            pass_on(warnings)
+            raise
+        source = None
+    if source is None:
+        return read_export(export, container)
+    pass_on(warnings)
+    return source
 
 
-def _unused(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
-    yield from (message for name, message in found.unused.items() if name not in further.read)
-    for kind, table in (*found.by_kind.items(), *(("line", table) for table in found.settings)):
-        yield from [] if table.faults else table.unused_columns(partial(column_advice, kind))
+def _without_an_export(
+    path: Path, container: Container, choices: Choices, fault: InputError
+) -> Source:
+    """`fault` is why it is none. It is the one to report if the file is meant as an export."""
+    try:
+        return source_of(path, line_tables(path, container, choices), choices)
+    except InputError:
+        if isinstance(fault, UnreadExportError):
+            raise fault from None
+        raise
 
 
-def _notes(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
-    yield from found.notes
-    for table in (*found.by_kind.values(), *found.settings):
-        yield from table.notes
-    for name, sheet in found.other_sheets:
-        is_read = name in further.read and sheet.label != found.tasks.sheet.label
-        yield from sheet.notes if is_read else ()
-
-
-def _point_to_neighbours(path: Path) -> None:
-    """The user named one file, and its precedences may lie in the next."""
-    if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
-        for other in sorted(path.parent.glob("*.[ct]sv")):
-            if other != path and has_stem(other.stem, "precedence") and not _holds_tasks(other):
-                fix = f"if {other.name!r} has the precedences, name the folder in place of the file"
-                warn(path, f"no task follows another; {fix}")
-
-
-def _holds_tasks(path: Path) -> bool:
-    with suppress(InputError):
-        return has_header(read_text_quietly(path), TASKS)
-    return False
-
-
-def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:
-    book = work.book
-    calendars = read_calendars(book)
-    named = [*work.durations, *work.machines.names.values(), *work.fixed]
-    sections = {
-        "calendars": calendars,
-        "resources": read_resources(book, work.total_needs(tasks)),
-        "stations": read_stations(book, [*dict.fromkeys(named)]),
-        "products": [
-            {"id": name, "tasks": own} | work.products.get(name, {})
-            for name, own in tasks.items()
-            if name
-        ],
-        "orders": work.orders,
-        "tasks": tasks[None],
-    }
-    return _heading(book) | {key: items for key, items in sections.items() if items}
-
-
-def _strays(document: Item) -> Iterator[str]:
-    """A slip in the name of a product or calendar takes its row out of the one that was meant."""
-    ordered = {order["product"] for order in document.get("orders", [])}
-    alike = set(map(plain, ordered))
-    idle = (p["id"] for p in document.get("products", []) if p["id"] not in ordered)
-    if products := [name for name in idle if plain(name) in alike]:
-        yield (
-            f"product {listing(products)} has no order, and one with nearly that name has; if "
-            "they are the same, spell them alike"
-        )
-    followed = {h.get("calendar") for k in ("stations", "resources") for h in document.get(k, [])}
-    followed |= {name for own in document.get("resources", []) for name in own.get("staffing", ())}
-    if calendars := [c["id"] for c in document.get("calendars", []) if c["id"] not in followed]:
-        yield (
-            f"nothing follows the calendar {listing(calendars)}; name it in the column 'calendar' "
-            "of a station or resource, or check its spelling"
-        )
-
-
-def _heading(book: Book) -> Item:
-    settings, keys = book.settings, (*OBJECTIVE_KEYS, "late_orders")
-    weights = given(**{key: settings.get(key, book.quantities.amount) for key in keys})
-    return given(
-        format=settings.text("format"),
-        name=settings.text("name"),
-        start=book.start,
-        unit=book.unit,
-        due_time=settings.get("due time", clock_time),
-        horizon=settings.get("horizon", book.moments.moment),
-        objective=weights or None,
-    )
+def _require_headers(container: Container, choices: Choices) -> None:
+    grids = grids_of(container, NO_CHOICES)[0] if choices.required else []
+    for name, header in choices.required:
+        own = [g for g in grids if is_same_but_for_dates(g.name, name) or not container.part]
+        if not own:
+            there = listing((grid.name for grid in grids), 40)
+            raise InputError(f"{choices.mapping} reads {name!r}, which is gone; there are {there}")
+        titles = [cell for grid in own for row in grid.sheet.rows[:50] for cell in row.cells]
+        if not named(header, titles):
+            raise InputError(
+                f"{own[0].sheet.place()}the column {header!r} is gone, which {choices.mapping} "
+                f"reads; the table has {listing(filter(None, own[0].header.cells), 40)}, so "
+                "write the mapping again"
+            )

@@ -1,10 +1,12 @@
 """What `albp balance` does, for Python: each function reads its line as the command does."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from albp_rllib.formats.balances import Models, origin_on
 from albp_rllib.formats.choices import Choices, Columns
+from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.paced_lines import LineSource, read_paced
 from albp_rllib.model.balance import Balance, BalanceRange
@@ -34,6 +36,7 @@ def balance(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    mapping: str | Path | None = None,
 ) -> Balance:
     """This finds the fewest operators for a cycle time, or the shortest cycle for a number of them.
 
@@ -58,6 +61,7 @@ def balance(
         sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
         column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
         ignore: These columns, sheets, files or sections are not read.
+        mapping: This file has such choices, as `write_mapping` saves them.
 
     Returns:
         The balance has passed the checker. If there is none, its `status` and `notes` say why.
@@ -68,7 +72,13 @@ def balance(
     """
     kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
     kind |= {"machines": machines, "demand": demand, "available": available}
-    given = read_paced(line, Choices.of(sheet, column, ignore), restrictions, any_order, **kind)
+    given = read_paced(
+        line,
+        with_mapping(Choices.of(sheet, column, ignore), mapping),
+        restrictions,
+        any_order,
+        **kind,
+    )
     with faults_of(given.label):
         found = balance_paced(given.paced, *given.question(cycle_time, stations), time_limit, seed)
     return remember(found, origin_on(given.paced))
@@ -90,6 +100,7 @@ def balance_range(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    mapping: str | Path | None = None,
 ) -> BalanceRange:
     """This finds the shortest cycle for each number of operators that a range of cycles calls for.
 
@@ -109,6 +120,7 @@ def balance_range(
         sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
         column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
         ignore: These columns, sheets, files or sections are not read.
+        mapping: This file has such choices, as `write_mapping` saves them.
 
     Returns:
         The range holds at most 40 balances, and each has passed the checker.
@@ -119,7 +131,7 @@ def balance_range(
     if len(ends := tuple(cycle_times)) != 2 or None in ends:
         raise InputError(f"cycle_times is {cycle_times!r}; give two, as in (60, 120)")
     kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
-    choices = Choices.of(sheet, column, ignore)
+    choices = with_mapping(Choices.of(sheet, column, ignore), mapping)
     given = read_paced(line, choices, restrictions, any_order, machines=machines, **kind)
     with faults_of(given.label):
         found = balance_over(given.paced, (ends[0], ends[1]), time_limit, seed)

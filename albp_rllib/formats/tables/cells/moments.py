@@ -72,7 +72,8 @@ class Moments:
             if self.start is None:
                 raise ValueError(
                     f"the cell holds the date {date_cell_text(moment)}; add 'start' and 'unit' "
-                    "to the table 'line', or write the time from the start as a number"
+                    "to the table 'line' or give --start, or write the time from the start as a "
+                    "number"
                 )
             if isinstance(cell, Dated):
                 self._require_near_start(cell, column, self.start)

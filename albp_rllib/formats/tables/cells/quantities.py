@@ -29,14 +29,17 @@ _FIXED = ("seconds", "minutes", "hours")
 """A day or a week of work has no fixed number of these."""
 _TIME_ROLES = (
     *("duration", "fixed", "release", "deadline", "lag", "soft due"),
-    *("setup", "transport", "lead time"),
+    *("setup", "transport", "lead time", "wait"),
 )
 _UNIT_NOTE = re.compile(r"(?:in )?(\w+)(?:(?: per)? (?:unit|piece|pc|pcs|each))?")
 _NUMBER_ROLES = (
     *("duration", "release", "deadline", "needs", "buffer", "stock", "start", "end", "lag"),
     *("soft due", "due", "weight", "setup", "transport", "time", "amount", "makespan", "tardiness"),
+    *("fixed", "wait", "rate", "quantity", "component_quantity", "efficiency", "scrap"),
 )
 _LONGEST = 60
+_MOST_ROUNDING = 0.05
+"""Rounding to three decimals may change a time by this share."""
 _CLOCKS = {"0:00": "the last part of 0:00", "0:00:00": "seconds"}
 
 
@@ -59,6 +62,8 @@ class Quantities:
         self._bare_time: str | None = None
         units = {unit for table in tables for unit in _units_in(table)}
         self._smallest = next((own for own in _FIXED if own in units), None)
+        self.stated_unit = self._smallest or ("days" if "days" in units else None)
+        """The smallest that a header or a cell names."""
         self._has_one_unit = len(units - {None}) == 1
         self.rounded: str | None = None
         """The first time that was rounded."""
@@ -87,7 +92,7 @@ class Quantities:
         if cell.casefold() in BLANKS or cell.casefold() in ("inf", "∞"):
             return None
         if self.unit:
-            return self._converted(cell, column, self.unit)
+            return self._rounded(self.converted(cell, column, self.unit), cell, self.unit)
         form, value = self._form_and_value(cell, column.unit)
         unit = form or column.unit
         if unit in _FIXED and self._smallest and SECONDS[self._smallest] < SECONDS[unit]:
@@ -96,13 +101,24 @@ class Quantities:
             # A number format is given to a whole column, as a header's unit is.
             is_typed = form is not None and not (_format_unit(cell) and self._has_one_unit)
             self._require_one_form(unit, is_typed, cell)
-        # A formula such as =25/60 has no end, and nobody can type it shorter.
-        if isinstance(cell, Numeric) and value > 0.1 and len(cell.partition(".")[2]) > 8:
-            self.rounded = self.rounded or (cell if abs(value - round(value, 3)) > 1e-9 else None)
-            value = round(value, 3)
-        return exact_number(value, self._largest)
+        return self._rounded(value, cell, unit)
 
-    def _converted(self, cell: str, column: Column, unit: str) -> float:
+    def number(self, cell: str, _: Column | None = None) -> float | None:
+        """With its sign and all its decimals."""
+        return None if cell.casefold() in BLANKS else self._number(cell)
+
+    def _rounded(self, value: float, cell: str, unit: str | None) -> float:
+        if (error := abs(value - round(value, 3))) > 1e-9 * max(1, value / 1000):
+            if error > _MOST_ROUNDING * abs(value):
+                raise ValueError(
+                    f"{cell!r} comes to {f'{value:.6g} {unit or str()}'.strip()}, which three "
+                    "decimals cannot hold; count in a smaller unit, as by --unit seconds"
+                )
+            self.rounded = self.rounded or cell
+        return exact_number(round(value, 3) if error else value, self._largest)
+
+    def converted(self, cell: str, column: Column, unit: str) -> float:
+        """The time in this unit, with all its decimals."""
         headed = _unit_of(column)
         if not _CLOCK.fullmatch(cell):
             form, value = self._form_and_value(cell, None)
@@ -117,15 +133,7 @@ class Quantities:
                 f"{cell!r} may be hours and minutes, or minutes and seconds; write a number of "
                 f"{unit}, or all three parts as in 1:30:00"
             )
-        if seconds == SECONDS[unit]:
-            return exact_number(value, self._largest)
-        value = value * seconds / SECONDS[unit]
-        if abs(value - round(value, 3)) > 1e-9 * max(1, value / 1000):
-            raise ValueError(
-                f"{cell!r} comes to {value:.6g} {unit}, which has more than three decimals; "
-                "give the line a smaller unit"
-            )
-        return exact_number(round(value, 3), self._largest)
+        return value if seconds == SECONDS[unit] else value * seconds / SECONDS[unit]
 
     def _form_and_value(self, cell: str, unit: str | None) -> tuple[str | None, float]:
         if _CLOCK.fullmatch(cell):
@@ -187,6 +195,12 @@ def _typed(cell: str) -> list[tuple[str, str]]:
     is_whole = bool(typed) and all(units) and not _WITH_UNIT.sub("", text)
     is_falling = units == [unit for unit in reversed(_FIXED) if unit in units]
     return typed if is_whole and (len(typed) == 1 or is_falling) else []
+
+
+def cell_unit(cell: str) -> str | None:
+    """The unit that a cell such as MIN or Std names."""
+    unit = _CELL_UNITS.get(plain(cell[:_LONGEST]))
+    return unit if unit in SECONDS else None
 
 
 def _format_unit(cell: str) -> str | None:

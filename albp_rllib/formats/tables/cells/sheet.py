@@ -9,16 +9,13 @@ from typing import NamedTuple
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
 
-MAX_ROWS = MAX_TASKS + 100
+MAX_EXPORT_ROWS = 250_000
+"""An export may list far more than the orders need."""
 LAST_ROW = 2**20  # of a spreadsheet, empty rows included
 LAST_COLUMN = 2**14
 EPOCH_1900 = datetime(1899, 12, 30)
 
-_MOST_LISTED = 12
-_TOO_LARGE = (
-    f"the table has over {MAX_TASKS:,} rows or {MAX_TABLE_CELLS:,} cells, which is the limit; "
-    "delete what is not needed, or split it into smaller lines"
-)
+_CAPTION_ROWS, _MOST_LISTED = 100, 12
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
 
 
@@ -112,9 +109,13 @@ class Sheet:
     is_cut_short: bool = False
     """Whether it is too large, so that `rows` are only its first."""
 
-    def whole(self) -> "Sheet":
-        if self.is_cut_short:
-            raise InputError(self.place() + _TOO_LARGE)
+    def whole(self, most_rows: int = MAX_TASKS) -> "Sheet":
+        if self.is_cut_short or len(self.rows) > most_rows + _CAPTION_ROWS:
+            raise InputError(
+                f"{self.place()}the table has over {most_rows:,} rows or {MAX_TABLE_CELLS:,} "
+                "cells, which is the limit; delete what is not needed, or split it into smaller "
+                "lines"
+            )
         return self
 
     def place(self, *parts: str) -> str:
@@ -146,4 +147,4 @@ def rows_in_words(numbers: Sequence[int]) -> str:
 
 
 def is_too_large(rows: int, cells: int) -> bool:
-    return rows > MAX_ROWS or cells > MAX_TABLE_CELLS
+    return rows > MAX_EXPORT_ROWS + _CAPTION_ROWS or cells > MAX_TABLE_CELLS

@@ -1,19 +1,24 @@
-"""A workbook, a folder of files or one file, as sheets by name."""
+"""A workbook, a folder, a zip file or some files, as sheets by name."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from albp_rllib.formats.json_text import read_json
+from albp_rllib.formats.choices import Balancing, Choices
+from albp_rllib.formats.json_text import parse_json
+from albp_rllib.formats.notices import collecting_warnings, pass_on
+from albp_rllib.formats.opened import opened_once
 from albp_rllib.formats.tables.cells.sheet import Row, Sheet
-from albp_rllib.formats.tables.files.csv_files import read_csv
+from albp_rllib.formats.tables.files.csv_files import CsvFile
+from albp_rllib.formats.tables.files.members import Member, is_zip_of_files, on_disk, zipped
+from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Vocabulary
-from albp_rllib.formats.text import is_workbook
+from albp_rllib.formats.text import ZIP_MARK, is_workbook, text_of
 from albp_rllib.formats.words import has_stem
-from albp_rllib.model.errors import InputError
+from albp_rllib.model.errors import InputError, repeated_ids
 
 if TYPE_CHECKING:
     from albp_rllib.formats.tables.files.workbooks import Workbook
@@ -24,70 +29,127 @@ _UNREADABLE = (".json", ".yaml", ".yml", ".xml", ".dot", ".gv", ".xls", ".ods")
 """These are not read, so one that is named for precedences is refused."""
 
 
-class Container(NamedTuple):
+class TableUse(NamedTuple):
+    """What a reader made of a sheet or file, as far as it got."""
+
+    kind: str
+    table: Table | None = None
+
+
+@dataclass(frozen=True)
+class Container:
     words: dict[str, str]
     """For each sheet or file, the word that says what it holds."""
     load: Callable[[str, Vocabulary], Sheet]
     part: str = ""
     """What one of them is called."""
     strangers: tuple[str, ...] = ()
-    """Files that may be anything. They are looked at for precedences alone."""
+    """Files that may be anything, and the sheets of the workbooks among them."""
     hidden: Collection[str] = ()
+    _uses: dict[tuple[Choices, Balancing | None], dict[str, TableUse]] = field(default_factory=dict)
 
     def shown(self, names: str) -> str:
         return f"sheet {names}" if self.part == "sheet" else names
 
+    def uses(self, choices: Choices) -> dict[str, TableUse]:
+        """By name. A reader fills it in, and it outlasts a refusal."""
+        return self._uses.setdefault((choices, choices.balancing), {})
 
-def open_container(path: Path) -> Container:
+
+def open_container(path: Path, more: tuple[str, ...] = ()) -> Container:
+    """`more` are further files, which are read with the first as if they shared a folder."""
+    with opened_once() as opened:
+        if (path, more) not in opened:
+            opened[path, more] = _open(path, more)
+        return opened[path, more]
+
+
+def _open(path: Path, more: tuple[str, ...]) -> Container:
+    if more:
+        return _given_together([path, *map(Path, more)])
     if path.is_dir():
-        return _folder(path)
+        return _files([on_disk(file) for file in sorted(path.glob("[!.~]*")) if file.is_file()])
+    if is_zip_of_files(path):
+        return _files(zipped(path))
+    member = on_disk(path)
     if path.suffix.lower() in (".xlsx", ".xlsm") or is_workbook(path):
-        sheets = _workbook(path)
-        if not sheets:
+        if not (sheets := _workbook(member)):
             raise InputError(
                 "the workbook is empty; `albp convert paper line.xlsx` writes a template"
             )
         words = {name: name for name in sheets}
         return Container(words, lambda name, _: sheets[name], "sheet", hidden=sheets.hidden)
-    return Container({path.name: "tasks"}, lambda _, vocabulary: read_csv(path, vocabulary))
+    read = _csv_reader(member, "")
+    return Container({path.name: "tasks"}, lambda _, vocabulary: read(vocabulary))
 
 
-def _folder(path: Path) -> Container:
-    @cache
-    def workbook(name: str) -> "Workbook":
-        return _workbook(path / name)
+def _given_together(paths: list[Path]) -> Container:
+    """Each was meant as a table, so none is a stranger, and none may be unreadable."""
+    members = [on_disk(path) for path in paths]
+    if faults := list(repeated_ids("the file name", (member.name for member in members))):
+        raise InputError(faults)
+    for member in members:
+        if member.path.suffix.lower() not in (*_TABLES, *_OTHER_TABLES) or member.path.is_dir():
+            fault = "of several files, each must be a CSV file or an .xlsx workbook; save it as one"
+            raise InputError(fault, member.path)
+        member.read()
+    files = _files(members)
+    words = {name: Path(name.partition("/")[0]).stem for name in files.strangers}
+    return replace(files, words=files.words | words, strangers=())
+
+
+def _files(members: Sequence[Member]) -> Container:
+    by_name = {member.name: member for member in members}
+    workbook = cache(lambda name: _workbook(by_name[name]))
+    csv_reader = cache(lambda name: _csv_reader(by_name[name], name))
 
     def load(name: str, vocabulary: Vocabulary) -> Sheet:
         if "/" in name:
             file, _, sheet = name.partition("/")
             return replace(workbook(file)[sheet], label=name)
-        if name.lower().endswith(".json") and isinstance(rows := read_json(path / name), list):
+        if name.lower().endswith(".json") and isinstance(rows := _json(by_name[name]), list):
             lists = enumerate((row for row in rows if isinstance(row, list) and row), start=1)
             return Sheet(name, [Row(number, list(map(str, row))) for number, row in lists])
-        return read_csv(path / name, vocabulary, name)
+        return csv_reader(name)(vocabulary)
 
-    def parts(file: Path) -> list[str]:
+    def parts(member: Member) -> list[str]:
         with suppress(InputError):
-            if is_workbook(file):
-                return [f"{file.name}/{sheet}" for sheet in workbook(file.name)]
-        return [file.name]
+            if member.read().startswith(ZIP_MARK):
+                return [f"{member.name}/{sheet}" for sheet in workbook(member.name)]
+        return [member.name]
 
-    files = sorted(f for f in path.glob("[!.~]*") if f.is_file())
-    words = {file.name: file.stem for file in files if file.suffix.lower() in _TABLES}
-    others = (file for file in files if file.name not in words and _may_hold_precedences(file))
-    return Container(words, load, "file", tuple(name for file in others for name in parts(file)))
+    words = {own.name: own.path.stem for own in members if own.path.suffix.lower() in _TABLES}
+    others = (own for own in members if own.name not in words and _may_hold_a_table(own))
+    return Container(words, load, "file", tuple(name for own in others for name in parts(own)))
 
 
-def _may_hold_precedences(file: Path) -> bool:
-    if (suffix := file.suffix.lower()) in _UNREADABLE and has_stem(file.stem, "precedence"):
+def _csv_reader(member: Member, label: str) -> Callable[[Vocabulary], Sheet]:
+    """A first look at a file is quiet, so each reading repeats the warning of its encoding."""
+    with collecting_warnings() as warnings:
+        file = CsvFile(text_of(member.read(), member.path), label)
+
+    def read(vocabulary: Vocabulary) -> Sheet:
+        pass_on(warnings)
+        return file.sheet(vocabulary)
+
+    return read
+
+
+def _may_hold_a_table(member: Member) -> bool:
+    suffix = member.path.suffix.lower()
+    if suffix in _UNREADABLE and has_stem(member.path.stem, "precedence"):
         return True
     if suffix == ".json":
         with suppress(InputError):
-            return isinstance(read_json(file), list)
-    return suffix in _OTHER_TABLES
+            return isinstance(_json(member), list)
+    return suffix in (*_OTHER_TABLES, ".xls", ".ods")
 
 
-def _workbook(path: Path) -> "Workbook":
+def _json(member: Member) -> object:
+    return parse_json(text_of(member.read(), member.path))
+
+
+def _workbook(member: Member) -> "Workbook":
     from albp_rllib.formats.tables.files.workbooks import Workbook
 
-    return Workbook(path)
+    return Workbook(member.read())

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -27,33 +28,57 @@ from albp_rllib.formats.text import read_text
 from albp_rllib.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
+_LETTERS_SEARCHED = 200_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-def read_csv(path: Path, vocabulary: Vocabulary, label: str = "") -> Sheet:
-    text = read_text(path)
-    if is_too_large(0, sum(map(text.count, _DELIMITERS))):
-        return Sheet(label, [], is_cut_short=True)
-    # A list of predecessors may be longer than the module's own limit, which is for all its users.
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    if text.count("\n") > LAST_ROW:
-        raise InputError(f"{label or 'the file'} has over {LAST_ROW:,} rows; delete the empty ones")
-    delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
-    if not _fit(text, delimiter, vocabulary)[0]:
-        text, delimiter = _spaces_as_tabs(text, vocabulary) or (text, delimiter)
-    sheet = Sheet(label, [], delimiter)
-    cells = 0
+class CsvFile:
+    """It is split once for each delimiter that a vocabulary brings out."""
+
+    def __init__(self, text: str, label: str = "") -> None:
+        self._text, self._label = text, label
+        self._sheets: dict[str, Sheet] = {}
+
+    def sheet(self, vocabulary: Vocabulary) -> Sheet:
+        text, label = self._text, self._label
+        if is_too_large(0, sum(map(text.count, _DELIMITERS))):
+            return Sheet(label, [], is_cut_short=True)
+        # A list of predecessors may be longer than the module's limit, which is for all its users.
+        csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+        if text.count("\n") > LAST_ROW:
+            fault = f"has over {LAST_ROW:,} rows; delete the empty ones"
+            raise InputError(f"{label or 'the file'} {fault}")
+        delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, vocabulary))
+        if not _fit(text, delimiter, vocabulary)[0] and (tabs := _spaces_as_tabs(text, vocabulary)):
+            return _split(*tabs, label)
+        if delimiter not in self._sheets:
+            self._sheets[delimiter] = _split(text, delimiter, label)
+        sheet = self._sheets[delimiter]
+        if not (text.endswith("\n") or sheet.is_cut_short):
+            _require_last_row(sheet, find_header(sheet.rows, vocabulary)[0])
+        return sheet
+
+
+def read_csv(path: Path, vocabulary: Vocabulary) -> Sheet:
+    return CsvFile(read_text(path)).sheet(vocabulary)
+
+
+def _split(text: str, delimiter: str, label: str) -> Sheet:
+    sheet, cells = Sheet(label, [], delimiter), 0
     for row in _rows(text, delimiter, sheet):
         sheet.rows.append(row)
         if is_too_large(len(sheet.rows), cells := cells + len(row.cells)):
             return replace(sheet, is_cut_short=True)
-    widths = [len(row.cells) for row in sheet.rows[find_header(sheet.rows, vocabulary)[0] :]]
-    if len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith("\n"):
+    return sheet
+
+
+def _require_last_row(sheet: Sheet, header: int) -> None:
+    widths = [len(row.cells) for row in sheet.rows[header:]]
+    if len(widths) > 2 and widths[-1] < min(widths[:-1]):
         raise InputError(
             f"{sheet.place(f'row {sheet.rows[-1].number}')}the last row stops short; the file is "
             "cut off, so save it again, or end the row with a line break if it is complete"
         )
-    return sheet
 
 
 def has_header(text: str, vocabulary: Vocabulary) -> bool:
@@ -94,6 +119,7 @@ def _spaces_as_tabs(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None
 def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
     """How well the delimiter brings out a header."""
     rows: list[Row] = []
+    text = text[: text.find("\n", _LETTERS_SEARCHED) + 1 or None]
     with suppress(InputError):
         rows.extend(islice(_rows(text, delimiter, Sheet("", [])), HEADER_ROWS_SEARCHED))
     position, columns = find_header(rows, vocabulary)
@@ -106,14 +132,14 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
     # An indent may show an outline, and the reader would skip it as plain spaces.
     text = re.sub(f'(?<=[{delimiter}])  +(?=[^ "])', lambda gap: "\u00a0" * len(gap[0]), text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
+    number, value = 0, lru_cache(2**16)(_value)
     try:
         for number, cells in enumerate(reader, start=1):
             if len(cells) > LAST_COLUMN:
                 raise InputError(
                     f"{sheet.place(f'row {number}')}over {LAST_COLUMN:,} cells; split it"
                 )
-            if any(cells) and any(values := [_value(cell) for cell in cells]):
+            if any(cells) and any(values := list(map(value, cells))):
                 yield Row(number, values)
     except csv.Error as error:
         raise InputError(
@@ -123,7 +149,8 @@ def _rows(text: str, delimiter: str, sheet: Sheet) -> Iterator[Row]:
 
 
 def _value(cell: str) -> str:
-    value = Trimmed.of(cell)
+    if (value := Trimmed.of(cell))[:1] not in ("=", "'"):
+        return value
     # ="010" is how exports keep Excel from dropping the zeros.
     if kept := re.fullmatch(r'="([^"]*)"', value):
         return kept[1]

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
@@ -18,7 +17,7 @@ from openpyxl.xml.functions import iterparse
 from albp_rllib.formats.tables.cells.sheet import Sheet
 from albp_rllib.formats.tables.files.workbook_archive import Archive
 from albp_rllib.formats.tables.files.workbook_cells import Style
-from albp_rllib.formats.tables.files.worksheets import SharedParts, Worksheet
+from albp_rllib.formats.tables.files.worksheets import SharedParts, Worksheet, text_in
 from albp_rllib.formats.text import MAX_TEXT_BYTES, read_bytes
 from albp_rllib.model.errors import InputError
 
@@ -30,8 +29,8 @@ _LOCAL_DATE_FORMATS = (*range(27, 32), 36, *range(50, 59))
 class Workbook(Mapping[str, Sheet]):
     """The sheets that hold anything, by name."""
 
-    def __init__(self, path: Path) -> None:
-        content = read_bytes(path, MAX_TEXT_BYTES)
+    def __init__(self, source: Path | bytes) -> None:
+        content = source if isinstance(source, bytes) else read_bytes(source, MAX_TEXT_BYTES)
         self._sheets: dict[str, Worksheet] = {}
         self.hidden: set[str] = set()
         with _damage_as_fault():
@@ -106,6 +105,6 @@ def _shared_texts(reader: Any) -> list[str]:
     if part := reader.package.find(SHARED_STRINGS):
         for _, element in iterparse(io.BytesIO(reader.archive.read(part.PartName[1:]))):
             if element.tag == f"{{{SHEET_MAIN_NS}}}si":
-                texts.append(Text.from_tree(element).content)
+                texts.append(text_in(element))
                 element.clear()
     return texts

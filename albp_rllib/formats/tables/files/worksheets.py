@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cache
 from itertools import chain, islice
+from string import digits
 from typing import Any, NamedTuple
 
-from openpyxl.utils import get_column_letter, range_boundaries
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.cell.text import Text
+from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
 from openpyxl.xml.functions import iterparse
 
 from albp_rllib.formats.tables.cells.sheet import (
@@ -44,6 +47,8 @@ class Worksheet:
     def __init__(self, name: str, markup: Stream, shared: SharedParts) -> None:
         self._label, self._shared = f"sheet {name!r}", shared
         self._parser = WorkSheetParser(None, shared.texts, data_only=True)
+        self._known: dict[tuple[str | None, str | None, str | None, int], str] = {}
+        self._last_row = 0
         self._merged: list[str] = []
         self._hidden_rows: list[int] = []
         self._hidden_columns: set[int] = set()
@@ -105,19 +110,32 @@ class Worksheet:
             self._hidden_columns.update(range(max(first, 1) - 1, last))
 
     def _row(self, element: Any) -> Row:
-        number, parsed = self._parser.parse_row(element)
-        self._parser.row_dimensions.clear()
+        number = self._last_row = int(float(element.get("r") or self._last_row + 1))
         indent = _SPACES_A_GROUP * int(element.get("outlineLevel", 0)) * self._groups_are_headed
-        filled = {
-            cell["column"] - 1: text
-            for cell, markup in zip(parsed, element, strict=True)
-            if (text := self._cell(cell, markup, indent))
-        }
+        filled, position = {}, -1
+        for markup in element:
+            address = markup.get("r")
+            position = _position(address.rstrip(digits)) if address else position + 1
+            if text := self._known_cell(markup, indent):
+                filled[position] = text
         if filled and element.get("hidden") in _TRUE:
             self._hidden_rows.append(number)
         return Row(number, [filled.get(i, "") for i in range(max(filled, default=-1) + 1)])
 
-    def _cell(self, cell: dict[str, Any], markup: Any, indent: int) -> str:
+    def _known_cell(self, markup: Any, indent: int) -> str:
+        """Most cells of a long export repeat, and parsing one takes several times as long."""
+        if len(markup) != 1 or (content := markup[0]).tag == FORMULA_TAG:
+            return self._cell(markup, indent)
+        if content.tag == INLINE_STRING:
+            style = self._shared.styles[int(markup.get("s") or 0)]
+            return shown(text_in(content), style, self._shared.epoch, indent)
+        key = markup.get("t"), markup.get("s"), content.text, indent
+        if key not in self._known:
+            self._known[key] = self._cell(markup, indent)
+        return self._known[key]
+
+    def _cell(self, markup: Any, indent: int) -> str:
+        cell = self._parser.parse_cell(markup)
         value, shared = cell["value"], self._shared
         if markup.find(FORMULA_TAG) is not None:
             self._has_formulas = True
@@ -148,6 +166,18 @@ class Worksheet:
                 f"{place()}formulas are calculated only on request, so their results may be old; "
                 "press F9 before you save"
             )
+
+
+def text_in(element: Any) -> str:
+    """The text of a shared or an inline string, which may come in formatted runs."""
+    if len(element) == 1 and element[0].tag.endswith("}t"):
+        return element[0].text or ""
+    return str(Text.from_tree(element).content)
+
+
+@cache
+def _position(letters: str) -> int:
+    return int(column_index_from_string(letters.strip("$"))) - 1
 
 
 def _fill_merged(rows: list[Row], ranges: list[str]) -> bool:

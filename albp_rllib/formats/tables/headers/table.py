@@ -18,14 +18,16 @@ from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing, suggestion
 
 Value = TypeVar("Value")
+Heading = tuple[int, list[Column]]
+"""The position of the header among a sheet's rows, and the columns that it names."""
 
 HEADER_ROWS_SEARCHED = 50
 _MOST_FAULTS = 50
 _MOST_COLUMNS = 5000
 
 
-def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, list[Column]]:
-    """The position of the row that is most like a header, and the columns that it names."""
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Heading:
+    """Find the row that is most like a header."""
     found: list[list[Column]] = [[]]
     if rows:
         found = [
@@ -40,7 +42,13 @@ def header_score(columns: list[Column], vocabulary: Vocabulary) -> tuple[bool, i
 
 
 class Table:
-    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+    is_quiet = False
+    """Whether its unused columns are reported elsewhere."""
+
+    def __init__(
+        self, sheet: Sheet, vocabulary: Vocabulary, heading: Heading | None = None
+    ) -> None:
+        """Without a `heading`, the vocabulary finds it."""
         self.sheet, self.vocabulary = sheet, vocabulary
         self.faults: list[str] = []
         self.notes: list[str] = list(sheet.notes)
@@ -49,7 +57,7 @@ class Table:
             raise InputError(
                 f"{sheet.place()}there are no rows; add a header and the rows under it"
             )
-        position, columns = find_header(sheet.rows, vocabulary)
+        position, columns = heading or find_header(sheet.rows, vocabulary)
         self.header = sheet.rows[position]
         if missing := vocabulary.missing(columns):
             raise self._no_such_header(missing)
@@ -72,6 +80,9 @@ class Table:
     def filled(self, column: Column) -> list[str]:
         return [cell for row in self.rows if (cell := row.cell(column.position))]
 
+    def all(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles and column.key is None]
+
     def keyed(self, role: str) -> list[Column]:
         return [c for c in self.columns if c.role == role and c.key is not None]
 
@@ -93,6 +104,10 @@ class Table:
         except ValueError as error:
             self.fault(row, column, str(error))
             return None
+
+    def cell(self, row: Row, role: str) -> str:
+        """It is blank if the table has no such column."""
+        return row.cell(column.position) if (column := self.column(role)) else ""
 
     def text(self, row: Row, role: str) -> str | None:
         return self.get(row, role, lambda cell, _: str(cell))

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, reading, refusal
 from albp_rllib.formats.source import NO_HEADER
 from albp_rllib.formats.tables.cells.sheet import Row, Sheet, is_untitled
+from albp_rllib.formats.tables.headers.concepts import rules_out_a_time
 from albp_rllib.formats.tables.headers.id_column import NAMING, choose_id, fits
 from albp_rllib.formats.tables.headers.plant_headers import is_setup_title
 from albp_rllib.formats.tables.headers.routing_columns import routing_columns
-from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED, Table
+from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED, Heading, Table
 from albp_rllib.formats.tables.headers.task_headers import (
     CHOSEN,
     DOUBTFUL,
@@ -32,19 +33,22 @@ _TIME = re.compile(r"[-+]?[\d.,:]+ ?\w{0,8}")
 class TaskTable(Table):
     vocabulary: TaskVocabulary
 
-    def __init__(self, sheet: Sheet, vocabulary: TaskVocabulary, referred: Sequence[str]) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        vocabulary: TaskVocabulary,
+        referred: Sequence[str],
+        heading: Heading | None = None,
+    ) -> None:
         """`referred` has the cells of the precedences in other sheets."""
-        self._referred = referred
+        self._referred, self._is_headed = referred, heading is not None
         self.known: list[Column] = []
         """Every column whose header has a meaning, whether or not it is read."""
-        super().__init__(sheet, vocabulary)
+        super().__init__(sheet, vocabulary, heading)
 
     @property
     def is_routing(self) -> bool:
         return any(column.role in ("job", "step", "machine") for column in self.columns)
-
-    def all(self, *roles: str) -> list[Column]:
-        return [column for column in self.columns if column.role in roles and column.key is None]
 
     def _no_such_header(self, missing: list[str]) -> InputError:
         rows = self.sheet.rows[:HEADER_ROWS_SEARCHED]
@@ -81,13 +85,14 @@ class TaskTable(Table):
         distinct = [title for title in full if len(set(unknown[title])) == len(unknown[title])]
         ids = distinct[:1] if "id" in missing else []
         times = [title for title in unknown if title not in ids and _are_times(unknown[title])]
+        times = [title for title in times if not rules_out_a_time(title)]
         # Times by station have gaps where a station cannot do the task.
         if any(len(unknown[title]) == len(rows) for title in times[:1]):
             times = times[:1]
         return reading("id", *ids) | reading("duration", *times * ("duration" in missing))
 
     def _settled(self, columns: list[Column]) -> list[Column]:
-        self.known = columns = self._with_chosen(columns)
+        self.known = columns = columns if self._is_headed else self._with_chosen(columns)
         chosen = {column.role for column in columns if column.rank == CHOSEN} - {*LINKS}
         columns = [c for c in columns if c.rank == CHOSEN or c.key or c.role not in chosen]
         columns = self._with_units(columns)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from albp_rllib.formats.tables.cells.links import named_in
 from albp_rllib.formats.tables.cells.references import Ids
 from albp_rllib.formats.tables.cells.sheet import Sheet
+from albp_rllib.formats.tables.headers.concepts import says_a_measure
 from albp_rllib.formats.words import has_stem, has_word, plain
 
 _MOST_ROWS, _MOST_COLUMNS, _FIRST_LOOK = 2000, 40, 20
@@ -29,7 +30,7 @@ def pairs_in(title: str, cells: list[Cell]) -> list[tuple[str, str]]:
     cycle, which a count of people or a grade seldom does.
     """
     is_announced = says_precedences(title)
-    if has_word(title, "remark") and not is_announced:
+    if (has_word(title, "remark") or says_a_measure(title)) and not is_announced:
         return []
     texts = [cell.text for cell in cells]
     is_a_flag = set(texts) == {"0", "1"}

@@ -2,8 +2,11 @@
 
 from datetime import date
 
+from albp_rllib.formats.choices import named
 from albp_rllib.formats.tables.cells.references import join_ids
-from albp_rllib.model.expansion import expand
+from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
+from albp_rllib.model.details import Cells, Details, details_of
+from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 
@@ -40,7 +43,27 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
     if line.clock:
         columns["start_at"] = [e.start_at or _date(line, e.start) for e in entries]
         columns["end_at"] = [e.end_at or _date(line, e.end) for e in entries]
+    if details := details_of(line):
+        _add_details(columns, details, expanded)
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _add_details(columns: dict[str, list[Cell]], details: Details, line: ExpandedLine) -> None:
+    known = {task.id: task for task in line.tasks}
+    tasks = [known.get(str(name)) for name in columns["id"]]
+    orders = columns.get("order") or [None] * len(tasks)
+    if details.steps and "order" in columns:
+        columns["step"] = [task and task.step for task in tasks]
+    steps = [details.steps.get((t.product, t.step or t.id), {}) if t else {} for t in tasks]
+    _add_columns(columns, "step", steps)
+    _add_columns(columns, "order", [details.orders.get(str(name), {}) for name in orders])
+
+
+def _add_columns(columns: dict[str, list[Cell]], owner: str, rows: list[Cells]) -> None:
+    """A header that a plan's own column has, or could be read as, says whose it is."""
+    for title in dict.fromkeys(title for row in rows for title in row):
+        is_taken = DATED_SCHEDULE.column(0, title) or named(title, columns)
+        columns[f"{title} of the {owner}" if is_taken else title] = [row.get(title) for row in rows]
 
 
 def order_rows(schedule: Schedule, line: Line) -> Rows:
@@ -52,7 +75,14 @@ def order_rows(schedule: Schedule, line: Line) -> Rows:
     for e, ordered in entries:
         dates = e.end_at or _date(line, e.end), e.due_at or _date(line, e.due)
         rows.append([e.id, *(ordered or (None, None)), e.end, e.due, e.tardiness, *dates])
-    return rows if line.clock else [row[:-2] for row in rows]
+    rows = rows if line.clock else [row[:-2] for row in rows]
+    if not (details := details_of(line)):
+        return rows
+    columns = {str(title): list(cells) for title, *cells in zip(*rows, strict=True)}
+    _add_columns(
+        columns, "order", [details.orders.get(e.id, {}) if own else {} for e, own in entries]
+    )
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def purchase_rows(schedule: Schedule, line: Line) -> Rows:

@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from albp_rllib.formats.notices import quietly
 from albp_rllib.formats.tables.cells.date_cells import date_cell_text, is_date
 from albp_rllib.formats.tables.cells.moments import Moments, dates_of
 from albp_rllib.formats.tables.cells.quantities import BLANKS, Quantities
@@ -12,7 +13,7 @@ from albp_rllib.formats.tables.cells.references import WrittenIds, names_in
 from albp_rllib.formats.tables.cells.sheet import Row, Sheet
 from albp_rllib.formats.tables.files.csv_files import read_csv
 from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
-from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.table import Table, find_header
 from albp_rllib.formats.tables.headers.vocabulary import SCHEDULE, Column, Vocabulary
 from albp_rllib.formats.tables.sheets.book import given
 from albp_rllib.model.errors import InputError
@@ -30,6 +31,17 @@ def read_schedule_table(path: Path, line: Line | None = None) -> dict[str, Any]:
     if table.faults:
         raise InputError(table.faults)
     return {"tasks": entries}
+
+
+def may_be_a_result(path: Path) -> bool:
+    """Whether it has tasks with their stations or their times, as schedules and balances do."""
+    try:
+        with quietly():
+            rows = _first_sheet(path, DATED_SCHEDULE).rows
+    except InputError:
+        return False
+    missing = DATED_SCHEDULE.missing(find_header(rows, DATED_SCHEDULE)[1])
+    return len(missing) < 2 or missing == ["start", "end"]
 
 
 class _EntryReader:

@@ -37,6 +37,13 @@ class Book:
         if faults := settings.faults():
             # Every date and time would be a fault too.
             raise InputError(faults)
+        if self.start and not self.unit:
+            self.unit = Quantities(every).stated_unit
+            if not self.unit:
+                raise InputError(
+                    "'start' needs a 'unit', and no header has one; give --unit minutes, hours or "
+                    "seconds, or add it to the table 'line'"
+                )
         self.quantities = Quantities(every, self.unit)
         self.moments = Moments(self.quantities, dates, self.start)
         for kind, role in (("stations", "capacity"), ("resources", "stock")):

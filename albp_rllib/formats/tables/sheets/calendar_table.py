@@ -57,7 +57,7 @@ class _RowReader:
         for column in table.keyed("spans"):
             if spans := table.read(row, column, _spans):
                 week.setdefault(str(column.key), []).extend(spans)
-        days = self._cell(row, "days")
+        days = self.table.cell(row, "days")
         if plain(days) in ("holiday", "holidays"):
             holidays += self._named_holidays(row)
             return
@@ -79,7 +79,9 @@ class _RowReader:
         table = self.table
         spans = table.get(row, "spans", _spans) or []
         ends = [
-            r for r in ("from", "to") if self._cell(row, r).casefold() not in {"", *_CLOSED_WORDS}
+            r
+            for r in ("from", "to")
+            if self.table.cell(row, r).casefold() not in {"", *_CLOSED_WORDS}
         ]
         if len(ends) == 1:
             table.fault(row, table.column(ends[0]), "a span has 'from' and 'to'; fill in both")
@@ -91,7 +93,7 @@ class _RowReader:
         """9:00-5:00 is twenty hours, and may have been meant to end at 5 PM."""
         for row in self.table.rows:
             texts = [row.cell(c.position) for c in self.table.columns if c.role == "spans"]
-            texts.append(f"{self._cell(row, 'from')}-{self._cell(row, 'to')}")
+            texts.append(f"{self.table.cell(row, 'from')}-{self.table.cell(row, 'to')}")
             for span in _TWELVE_HOUR_SPAN.finditer("; ".join(text[:200] for text in texts)):
                 if int(span[2]) < int(span[1]):
                     fix = "if it ends in the afternoon, write PM or use the 24-hour clock"
@@ -119,9 +121,6 @@ class _RowReader:
         for moment in (moment for moment in moments if moment.time() != time()):
             raise ValueError(f"{date_cell_text(moment)} is not a whole day; leave out its time")
         return [moment.date() for moment in moments]
-
-    def _cell(self, row: Row, role: str) -> str:
-        return row.cell(column.position) if (column := self.table.column(role)) else ""
 
 
 def _spans(cell: str, column: Column) -> list[str]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from albp_rllib.formats.choices import Choices
-from albp_rllib.formats.tables.files.containers import open_container
+from albp_rllib.formats.tables.files.containers import Container, TableUse
 from albp_rllib.formats.tables.headers.factory_headers import FACTORY, FACTORY_TASKS
 from albp_rllib.formats.tables.headers.plant_headers import PLANT, PLANT_TASKS
 from albp_rllib.formats.tables.headers.plant_signs import TABLE_ADVICE, Signs
@@ -15,7 +15,7 @@ from albp_rllib.formats.tables.headers.vocabulary import LINE, RESOURCES, STATIO
 from albp_rllib.formats.tables.precedences.matrices import labels_of
 from albp_rllib.formats.tables.precedences.precedence_tables import OtherSheet, headed, split_off
 from albp_rllib.formats.tables.sheets.finder import Finder
-from albp_rllib.formats.tables.sheets.line_settings import settings_sheets
+from albp_rllib.formats.tables.sheets.line_settings import Settings, given_settings, settings_sheets
 from albp_rllib.formats.tables.sheets.own_layout import (
     deleted_sheets,
     refuse_result_workbook,
@@ -31,8 +31,7 @@ class LineTables(NamedTuple):
     tasks: TaskTable
     by_kind: dict[str, Table]
     """With the tasks."""
-    settings: list[Table]
-    """The table `line`, which may come in parts."""
+    settings: Settings
     other_sheets: list[OtherSheet]
     unused: dict[str, str]
     """By name, the warning for each of `other_sheets` that turns out not to be read."""
@@ -41,11 +40,12 @@ class LineTables(NamedTuple):
     """Whether the words of version 3 count."""
 
 
-def line_tables(path: Path, choices: Choices) -> LineTables:
-    finder = Finder(open_container(path), choices)
+def line_tables(path: Path, container: Container, choices: Choices) -> LineTables:
+    finder, uses = Finder(container, choices), container.uses(choices)
     if finder.container.part == "sheet" and "summary" in finder.words:
         refuse_result_workbook(finder.container.load("summary", TASKS), choices)
     names = finder.names()
+    uses |= {name: TableUse(kind) for kind, name in names.items()}
     sheets = {kind: finder.load(name, kind) for kind, name in names.items()}
     refuse_schedule(sheets["tasks"], choices)
     others = {n: word for n, word in finder.words.items() if n not in names.values()}
@@ -53,19 +53,19 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     found = sheets | {kind: sheet for kind, (_, sheet) in extras.items()}
     signs = Signs(found, finder.vocabularies)
     is_factory = Signs(found, finder.factory_vocabularies).is_factory
-    is_plant = is_factory or signs.is_plant
+    is_plant = is_factory or signs.is_plant or bool(choices.start or choices.unit)
     if is_plant and doubts:
         raise InputError(doubts)
     advice = dict.fromkeys(others, f"those read are {', '.join(PLANT)} and precedences")
     for kind, (name, sheet) in extras.items():
         advice[name] = f"to use it, {TABLE_ADVICE[kind]}"
         if is_plant and _is_meant(kind, signs):
-            sheets[kind] = sheet
+            sheets[kind], names[kind] = sheet, name
             del advice[name]
     for name in [name for name, word in others.items() if plain(word) == "products"][:1]:
         advice[name] = "to use it, put albp-line/3 under 'format' in the table 'line'"
         if is_factory:
-            sheets["products"] = finder.load(name, "products")
+            sheets["products"], names["products"] = finder.load(name, "products"), name
             del advice[name]
     other_sheets = finder.other_sheets(advice)
     finder.require_choices_found(path)
@@ -78,7 +78,9 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     header = find_header(sheets["tasks"].rows, vocabulary)[0]
     sheets["tasks"], below = split_off(sheets["tasks"], header + 2, choices)
     other_sheets += below
-    referred = [cell for other_sheet in other_sheets for cell in _references(other_sheet, choices)]
+    referred = [
+        cell for other_sheet in other_sheets for cell in references_in(other_sheet, choices)
+    ]
     tasks = TaskTable(sheets.pop("tasks"), vocabulary, referred)
     notes = finder.notes
     if finder.container.part == "sheet":
@@ -87,10 +89,15 @@ def line_tables(path: Path, choices: Choices) -> LineTables:
     parts = [] if line is None else [line]
     if line is not None and is_plant:
         parts = settings_sheets(line, vocabularies["line"])
+    uses[names["tasks"]] = TableUse("tasks", tasks)
+    by_kind = {"tasks": tasks} | {kind: Table(s, vocabularies[kind]) for kind, s in sheets.items()}
+    uses |= {names[kind]: TableUse(kind, table) for kind, table in by_kind.items()}
     return LineTables(
         tasks,
-        {"tasks": tasks} | {kind: Table(s, vocabularies[kind]) for kind, s in sheets.items()},
-        [Table(sheet, vocabularies["line"]) for sheet in parts],
+        by_kind,
+        Settings(
+            [Table(own, vocabularies["line"]) for own in parts], given_settings(path, choices)
+        ),
         other_sheets,
         {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
         notes,
@@ -103,7 +110,7 @@ def _is_meant(kind: str, signs: Signs) -> bool:
     return signs.has("tasks", "product") if kind == "orders" else True
 
 
-def _references(other_sheet: OtherSheet, choices: Choices) -> list[str]:
+def references_in(other_sheet: OtherSheet, choices: Choices) -> list[str]:
     """The cells that must name tasks if the sheet is what it says."""
     if has_stem(other_sheet.name, "other_relation"):
         return []

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from albp_rllib.formats.choices import reading
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.references import Ids, unquoted
 from albp_rllib.formats.tables.cells.sheet import Row
@@ -73,12 +74,15 @@ def read_orders(book: Book, products: Products) -> list[Item]:
     if (total := sum(size for size, *_ in sizes)) > MAX_TASKS:
         size, row, order = max(sizes, key=lambda entry: entry[0])
         lot = products[order["product"]].lot_of(order)
+        option = (
+            f"give {reading('orders.lot', column.title)} for one lot an order, " if column else ""
+        )
         table.fault(
             row,
-            table.column("quantity"),
+            column,
             f"{order.get('quantity', 1):,} units in lots of {lot:,} make {size:,} "
-            f"of the orders' {total:,} tasks, and the limit is {MAX_TASKS:,}; raise 'lot', or "
-            "plan fewer units at once",
+            f"of the orders' {total:,} tasks, and the limit is {MAX_TASKS:,}; raise 'lot', "
+            f"{option}or plan fewer units at once",
         )
         raise InputError(book.faults())
     return orders

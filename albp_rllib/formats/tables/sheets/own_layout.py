@@ -1,11 +1,13 @@
 """Files that we wrote ourselves, and that are no longer, or never were, a whole line."""
 
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 
 from albp_rllib.formats.choices import Choices, ignoring, named, refusal
 from albp_rllib.formats.tables.cells.sheet import Sheet
 from albp_rllib.formats.tables.headers.factory_headers import TIME_PER_LOT
-from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.table import Table, find_header
+from albp_rllib.formats.tables.headers.task_headers import TASKS
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError
 
@@ -30,7 +32,24 @@ _FACTORY_HEADERS = _PLANT_HEADERS | {
     "products": "id, lot, stock",
 }
 _SCHEDULE = {"id", "station", "start", "end"}
-_SCHEDULE_EXTRAS = {"name", "order", "product", "quantity", "setup", "start_at", "end_at", ""}
+_SCHEDULE_EXTRAS = {
+    "name",
+    "order",
+    "product",
+    "quantity",
+    "setup",
+    "load",
+    "start_at",
+    "end_at",
+    "",
+}
+_OTHER_RESULTS = (
+    ["id", "product", "quantity", "end"],
+    ["resource", "amount", "needed"],
+    ["resource", "amount", "needed", "needed_at"],
+    ["fact", "value"],
+)
+"""How the headers of the other sheets of a schedule's workbook begin."""
 
 
 def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
@@ -42,10 +61,26 @@ def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
 
 
 def refuse_schedule(tasks: Sheet, choices: Choices) -> None:
-    titles = {cell for row in tasks.rows[:1] for cell in row.cells if not cell.startswith("crew:")}
-    is_ours = titles - _SCHEDULE_EXTRAS == _SCHEDULE
-    if is_ours and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
+    if _is_schedule(tasks) and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
         raise _not_a_line("schedule")
+
+
+def is_result(name: str, sheet: Sheet) -> bool:
+    """Whether we wrote it, as a plan that lies beside the export that it was made from."""
+    header = sheet.rows[0].cells
+    is_of_a_workbook = "/" in name and header[:4] in _OTHER_RESULTS
+    return _is_schedule(sheet) or is_of_a_workbook
+
+
+def _is_schedule(sheet: Sheet) -> bool:
+    """After our own columns may come any of the planner's."""
+    header = sheet.rows[0].cells if sheet.rows else []
+    titles = {cell for cell in header if not cell.startswith("crew:")}
+    ours = [*takewhile((_SCHEDULE | _SCHEDULE_EXTRAS).__contains__, header)]
+    has_more = header[:2] == ["id", "name"] and {*ours} >= _SCHEDULE | {"order", "product"}
+    has_steps = header[:5] == ["id", "name", "station", "start", "end"]
+    has_times = not TASKS.missing(find_header(sheet.rows[:1], TASKS)[1])
+    return titles - _SCHEDULE_EXTRAS == _SCHEDULE or has_more or (has_steps and not has_times)
 
 
 def _not_a_line(kind: str) -> InputError:

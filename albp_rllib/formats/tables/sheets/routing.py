@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from albp_rllib.formats.choices import reading, refusal
@@ -130,6 +131,17 @@ class Machines:
                     found[machine] = time
             if not any(row.cell(c.position).casefold() not in ("", *BLANKS) for c in machines):
                 table.fault(row, machines[0], f"{name!r} has no machine; fill it in")
+        return found
+
+    def per_lot(self, step: Step, column: Column) -> dict[str, float]:
+        """Each row's time per lot, for the machines of that row."""
+        table, found = self._table, dict[str, float]()
+        for row in step.rows:
+            time = table.read(row, column, self._book.quantities.time) or 0
+            # `times` reports a faulty machine.
+            with suppress(ValueError):
+                for machines in table.all("machine"):
+                    found |= dict.fromkeys(self._listed(row.cell(machines.position)), time)
         return found
 
     def _with_times(self, cell: str, column: Column) -> list[tuple[str, float]]:

@@ -70,6 +70,8 @@ class Work:
         """With the precedences that its network has by now."""
         network, steps = self.networks[product], self.steps[product]
         tasks = {name: self._task(name, steps[name], network) for name in network.after}
+        if self.table.column("wait"):
+            self._add_waits(steps, tasks)
         for name, members in self.summaries[product].items():
             self._hand_down(steps[name].rows[0], [tasks[member] for member in members])
         for names in self._jobs(product).values():
@@ -182,6 +184,16 @@ class Work:
             transfer=table.get(row, "transfer", self._transfer_lot),
         )
 
+    def _add_waits(self, steps: Steps, tasks: dict[str, Item]) -> None:
+        """The time that a lot rests or travels after a step is a lag for what follows it."""
+        time = self.book.quantities.time
+        waits = {name: self.table.get(steps[name].rows[0], "wait", time) for name in tasks}
+        for task in tasks.values():
+            after, lag = task.get("after", []), task.get("lag", 0)
+            lags: Item = lag if isinstance(lag, dict) else dict.fromkeys(after, lag)
+            if any(map(waits.get, after)):
+                task["lag"] = {n: round(lags.get(n, 0) + (waits.get(n) or 0), 3) for n in after}
+
     def _transfer_lot(self, cell: str, column: Column) -> float | None:
         """ERP systems write 0 where the whole lot is passed on."""
         return None if cell == "0" else self.book.quantities.count(cell, column)
@@ -190,6 +202,9 @@ class Work:
         row, columns = step.rows[0], [own for own in self.table.columns if own.role == "fixed"]
         if not columns:
             return None
+        differ = len({self.table.cell(own, "fixed") for own in step.rows}) > 1
+        if differ and len(columns) == 1 and self.table.all("machine") and not self.durations:
+            return self.machines.per_lot(step, columns[0])
         for other, column in itertools.product(step.rows[1:], columns):
             if other.cell(column.position) not in ("", row.cell(column.position)):
                 fault = f"{name!r} has another in row {row.number}; write all there, as a=5; b=8"

@@ -50,6 +50,10 @@ class _Rows:
         rows, whole, part, is_below = self._table.rows, 0.0, 0.0, False
         last_task = next((i for i in reversed(range(len(rows))) if not self._is_figure(rows[i])), 0)
         for place, row in enumerate(rows):
+            if self._begins_the_footer(place, whole):
+                yield row.number, "a total"
+                yield from ((below.number, "a figure of the line") for below in rows[place + 1 :])
+                return
             time, name = self._time_of(row), row.cell(self._key.position)
             is_sum = any(own and abs((time or 0) - own) <= 1e-3 for own in (whole, part))
             if not self._stands_alone(row):
@@ -61,7 +65,9 @@ class _Rows:
             elif place > last_task or (is_below and not self._has_tasks(place)):
                 yield row.number, "a figure of the line"
                 continue
-            elif not any(row.cell(c.position) for c in self._table.columns if c.role != "name"):
+            elif not any(row.cell(c.position) for c in self._table.columns if c.role != "name") or (
+                time == 0 and sum(map(bool, row.cells)) == 1
+            ):
                 yield row.number, "a heading or a note"
                 continue
             elif is_word(name, "total") and place == len(rows) - 1:
@@ -69,6 +75,19 @@ class _Rows:
                 where = self._table.sheet.place(f"row {row.number}")
                 warn(self._book.path, f"{where}{name!r} is not the sum, so it is a task; {fix}")
             whole, part = whole + (time or 0), part + (time or 0)
+
+    def _begins_the_footer(self, place: int, whole: float) -> bool:
+        """Whether the row says Total, has the sum, and has no task under it. It may hold more."""
+        row = self._table.rows[place]
+        if place < 2 or not _is_total_label(row.cells[0]):
+            return False
+        is_sum = whole > 0 and abs((self._time_of(row) or 0) - whole) <= 1e-3
+        is_linked = any(named_in(cell, self._ids) for cell in self._links_in(row))
+        is_named = row.cell(self._key.position) in self._named
+        return is_sum and not (is_linked or is_named or self._has_tasks(place + 1))
+
+    def _links_in(self, row: Row) -> list[str]:
+        return [cell for column in self._table.all(*LINKS) if (cell := row.cell(column.position))]
 
     def _is_total(
         self, row: Row, time: float | None, is_sum: bool, sums: tuple[float, ...]
@@ -103,8 +122,12 @@ class _Rows:
     @cached_property
     def _named(self) -> set[str]:
         """The tasks that others are linked to."""
-        ids = Ids("task", self._table.filled(self._key))
-        return {name for cell in self._table.cells(*LINKS) for name in named_in(cell, ids) or []}
+        cells = self._table.cells(*LINKS)
+        return {name for cell in cells for name in named_in(cell, self._ids) or []}
+
+    @cached_property
+    def _ids(self) -> Ids:
+        return Ids("task", self._table.filled(self._key))
 
     def _time_of(self, row: Row) -> float | None:
         try:

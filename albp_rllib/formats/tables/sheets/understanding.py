@@ -11,26 +11,26 @@ def understanding(work: Work, tasks: dict[str | None, list[Item]], read: dict[st
     """`read` has the other sheets with precedences, and an example of each."""
     every = [task for own in tasks.values() for task in own]
     precedences = sum(len(task.get("after", ())) for task in every)
-    counts = f"{_count(len(every), 'task')} and {_count(precedences, 'precedence')}"
+    counts = f"{counted(len(every), 'task')} and {counted(precedences, 'precedence')}"
     if work.orders:
-        counts += f" for {_count(len(work.orders), 'order')}"
+        counts += f" for {counted(len(work.orders), 'order')}"
     if summaries := sum(map(len, work.summaries.values())):
-        counts += f", without {_count(summaries, 'summary row')}"
+        counts += f", without {counted(summaries, 'summary row')}"
     titles: dict[str, list[str]] = {}
     for column in work.table.columns:
         if work.table.filled(column):
             titles.setdefault(_ROLES.get(column.role, column.role), []).append(column.title)
-    columns = [f"{role} = {_some(own)}" for role, own in titles.items()]
+    columns = [f"{role} = {some_titles(own)}" for role, own in titles.items()]
     columns += [f"precedences from {n!r}" + f" (as {e})" * bool(e) for n, e in read.items() if e]
     unit = work.book.quantities.found_unit
     times = f"times in {unit}" if unit else "times without a unit"
     return f"{work.table.sheet.place()}read {counts}; {', '.join(columns)}; {times}"
 
 
-def _count(number: int, thing: str) -> str:
+def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
-def _some(titles: list[str]) -> str:
+def some_titles(titles: list[str]) -> str:
     shown = " + ".join(repr(title[:40]) for title in titles[:_MOST_TITLES])
     return shown + f" + {len(titles) - _MOST_TITLES} more" * (len(titles) > _MOST_TITLES)

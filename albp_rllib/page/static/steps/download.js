@@ -78,7 +78,7 @@ function planCard(kind, stem, plan) {
     `${kind}: ${layout.has_cost ? "cost" : "makespan"} ${number(view.cost)}`,
     stem,
     "schedule-file",
-    documentsOf(plan),
+    { ...documentsOf(plan), details: session.read.for_schedule?.details },
     `${view.command} --out ${stem}.xlsx --gantt ${stem}.html`,
     remark(view.repeats),
     needed.length > 0 &&

@@ -5,7 +5,7 @@ import { ask, askForFile, lastOnly } from "../server.js";
 import { session, update } from "../session.js";
 import { open, stepButton } from "../tabs.js";
 import { number } from "../words.js";
-import { faultList, remedyBox, sheetTables } from "./sheets.js";
+import { answerBox, faultList, remedyBox, sheetTables } from "./sheets.js";
 
 const EXAMPLES = [
   ["workshop", "A week of orders in a sheet-metal shop, with shifts and set-ups"],
@@ -14,7 +14,15 @@ const EXAMPLES = [
   ["blender.csv", "A time study to balance"],
   ["plant-5000", "A generated plant with about 5,000 tasks"],
 ];
-const noChoices = () => ({ sheet: null, columns: [], ignore: [], models: [], stations: null });
+const noChoices = () => ({
+  sheet: null,
+  columns: [],
+  ignore: [],
+  models: [],
+  stations: null,
+  start: null,
+  unit: null,
+});
 
 const status = document.getElementById("read-status");
 const result = document.getElementById("read-result");
@@ -23,7 +31,8 @@ const picker = document.getElementById("files");
 /** The balance's requests begin with this too. */
 export function uploadBody({ source, choices }) {
   const column = choices.columns.map(([role, title]) => `${role}=${title}`);
-  return { ...source, sheet: choices.sheet, column, ignore: choices.ignore };
+  const { sheet, ignore, start, unit } = choices;
+  return { ...source, sheet, column, ignore, start, unit };
 }
 
 const send = lastOnly(async (upload) => {
@@ -59,6 +68,9 @@ function show(reply, choices) {
     result,
     reply.faults ? faultList(reply.faults) : summary(reply, choices, choose),
     reply.remedy && remedyBox(reply.remedy, choices, choose),
+    reply.answers?.length > 0 && answerBox(reply.answers, choose),
+    (choices.start || reply.faults?.some(({ text }) => text.includes("--start"))) &&
+      startField(choices, choose),
     notes(reply.warnings),
     reply.sheets.length > 0 && h("h2", {}, "Your tables"),
     sheetTables(reply.sheets, choices, choose),
@@ -77,7 +89,7 @@ function summary(reply, choices, choose) {
   });
   return [
     h("dl", { className: "figures" }, figures(reply.facts)),
-    reply.understanding && h("p", { className: "muted" }, reply.understanding),
+    reply.understanding && h("p", { className: "muted lines" }, reply.understanding),
     h(
       "p",
       { className: "bar" },
@@ -86,6 +98,17 @@ function summary(reply, choices, choose) {
       reply.needs_stations && h("label", {}, "To schedule it, give the number of stations ", stations),
     ),
   ];
+}
+
+function startField(choices, choose) {
+  const start = h("input", { type: "datetime-local", value: choices.start ?? "", "data-key": "start" });
+  const onclick = () => start.reportValidity() && choose(() => ({ start: start.value || null }));
+  return h(
+    "p",
+    { className: "bar" },
+    h("label", {}, "The plan begins at ", start),
+    h("button", { onclick, "data-key": "use start" }, "Use this start"),
+  );
 }
 
 function asRead({ title, count, headers, rows }, place) {

@@ -67,6 +67,21 @@ export function remedyBox(remedy, choices, choose) {
   );
 }
 
+/** Only the user can know which is meant, so no answer is the primary one. */
+export function answerBox(answers, choose) {
+  const button = ({ text, columns, ignore, unit }) => {
+    const onclick = () =>
+      choose((latest) => ({
+        columns: [...latest.columns, ...columns],
+        ignore: [...latest.ignore, ...ignore],
+        unit: unit ?? latest.unit,
+      }));
+    const meaning = text.replace(/^(if|to) /, "");
+    return h("button", { onclick }, meaning[0].toUpperCase() + meaning.slice(1));
+  };
+  return h("p", { className: "bar" }, answers.map(button));
+}
+
 export function sheetTables(sheets, choices, choose) {
   const tasks = sheets.find((sheet) => sheet.kind === "tasks");
   const names = sheets.map(({ name }) => [name, name]);

@@ -1,0 +1,1 @@
+"""A plant from the tables that another system exports."""

@@ -1,0 +1,186 @@
+"""Refuses an export in which something that matters has no role."""
+
+from collections.abc import Iterator
+
+from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, named, refusal, taking
+from albp_rllib.formats.export_roles import PATTERNS, roles_of
+from albp_rllib.formats.option_roles import Role
+from albp_rllib.formats.tables.cells.date_cells import is_date
+from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.exports.columns import applies, columns_of, is_ignored
+from albp_rllib.formats.tables.exports.export import Doubt, Export, ExportTable
+from albp_rllib.formats.tables.exports.grids import Grid
+from albp_rllib.formats.tables.exports.table_roles import REQUIRED, lacking
+from albp_rllib.formats.tables.headers.concepts import MEASURES, UNKNOWN, concepts_of
+from albp_rllib.formats.tables.headers.task_headers import CHOSEN
+from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.formats.tables.precedences.precedence_tables import OtherSheet, headed, is_sure
+from albp_rllib.formats.words import plain
+from albp_rllib.model.errors import InputError, listing, suggestion
+
+_LOOKS = {
+    "date": ("date", "due", "deadline", "release", "arrival", "start", "end"),
+    "time": ("time", "setup", "wait", "lead", "run", "cycle"),
+    "quantity": (*MEASURES, "open", "done", "efficiency", "transfer", "base"),
+    "constraint": (
+        *("limit", "skill", "calendar", "downtime", "holiday", "absence", "available"),
+        *("alternative", "after", "before", "family", "component", "machine"),
+    ),
+}
+_STEMS = {"date": "date datum termin", "time": "time zeit dauer", "quantity": "qty menge"}
+_WITH_NUMBERS_THAT_COUNT = ("routings", "links", "orders", "bom", "stations", "setups")
+_NOTHING = {"0", "no", "false", "0:00", "00:00", "00:00:00", "0,0", "0,00", "0,000"}
+
+
+def looks_like(grid: Grid, position: int) -> str | None:
+    """By its header or its dates, a "date", "time", "quantity" or "constraint"."""
+    title, cells = grid.header.cell(position), grid.sample(position)
+    concepts = concepts_of(title)
+    if concepts.has("remark", "uom") or is_empty(grid, position):
+        return None
+    if 2 * sum(map(is_date, cells)) > len(cells):
+        return "date"
+    is_a_name = concepts.has("id", "name", "kind", "group") and not concepts.has("limit", "count")
+    for look, signs in () if is_a_name else _LOOKS.items():
+        stems = _STEMS.get(look, "").split() if concepts.has(UNKNOWN) else []
+        if concepts.has(*signs) or any(word.endswith((*stems,)) for word in plain(title).split()):
+            return look
+    return None
+
+
+def is_empty(grid: Grid, position: int) -> bool:
+    """Whether no row has anything in the column but a 0 or a no."""
+    if any(loosely(cell) not in _NOTHING for cell in grid.sample(position)):
+        return False
+    return all(loosely(cell) in _NOTHING for row in grid.rows if plain(cell := row.cell(position)))
+
+
+def refuse_doubts(export: Export) -> None:
+    doubts = [*_of_tables(export), *export.doubts]
+    doubts[:0] = (d for table in export.found.values() for d in _of_columns(table, export.choices))
+    if doubts:
+        error = refusal([doubt.fault for doubt in doubts])
+        without = NO_CHOICES
+        for doubt in (doubt for doubt in doubts if not doubt.answers):
+            without |= doubt.without
+        questions = [doubt.answers for doubt in doubts if doubt.answers]
+        if without != NO_CHOICES:
+            error.answers = [("to plan without what has no role", without)]
+        elif len(doubts) == len(questions):
+            error.answers = questions[0]
+        raise error
+
+
+def require_choices_found(export: Export) -> None:
+    choices = export.choices
+    for text, header in choices.columns:
+        role = Role.of(text)
+        tables = [own for name, own in export.found.items() if applies(role, name)]
+        holders = [own for own in tables if named(header, own.grid.titles.values())]
+        if holders[1:]:
+            options = " or ".join(f"{own.role}.{text}={header}" for own in holders)
+            raise InputError(f"--column {text}={header}: several tables have it; write {options}")
+        is_elsewhere = role.name in ("after", "before", "lag") and role.table is None
+        if not (holders or is_elsewhere):
+            titles = [title for own in tables for title in own.grid.header.cells if title]
+            raise _gone(
+                choices, text, header, titles, tables[0].grid if role.table and tables else None
+            )
+
+
+def _gone(
+    choices: Choices, role: str, header: str, titles: list[str], grid: Grid | None
+) -> InputError:
+    fix = suggestion(header, titles, "choose one of those")
+    if choices.mapping and grid:
+        return InputError(
+            f"{grid.sheet.place()}the column {header!r} is gone, which {choices.mapping} reads as "
+            f"{role}; the table has {listing(titles, 40)}, so correct the mapping or give "
+            f"--column {role}=HEADER"
+        )
+    if not titles:
+        table = Role.of(role).table or "table with that role"
+        return InputError(f"--column {role}={header}: no {table} was found; name it with --table")
+    return InputError(
+        f"--column {role}={header}: there is no such column among {listing(titles, 40)}; {fix}"
+    )
+
+
+def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
+    grid = table.grid
+    for position in doubtful_positions(table, choices):
+        title = grid.titles[position]
+        look = looks_like(grid, position) or "number that counts"
+        column = Column(position, title, "")
+        use = f"--column {table.role}.ROLE={title!r} with one of {', '.join(roles_of(table.role))}"
+        if role := _likely_role(table, title):
+            use = f"{table.option(role, column)}"
+        without = ignoring(f"{table.role}.{title}")
+        fault = f"it looks like a {look}, and has no role; read it by {use}, or leave it out by"
+        yield Doubt(f"{table.about(column)}{fault} {without}", without)
+
+
+def doubtful_positions(table: ExportTable, choices: Choices) -> Iterator[int]:
+    grid, chosen = table.grid, {own.role for own in table.understood if own.rank == CHOSEN}
+    for position in table.without_role():
+        title = grid.titles[position]
+        if position in table.harmless or is_ignored(grid, table.role, title, choices):
+            continue
+        if _likely_role(table, title) not in chosen and (
+            looks_like(grid, position) or _is_unknown_number(table, position)
+        ):
+            yield position
+
+
+def _is_unknown_number(table: ExportTable, position: int) -> bool:
+    """One that is the same in every row is a code, and a data frame's index has no header."""
+    grid, concepts = table.grid, concepts_of(table.grid.header.cell(position))
+    is_unknown = concepts.has(UNKNOWN) and not concepts.has("remark", "id")
+    if not is_unknown or table.role not in _WITH_NUMBERS_THAT_COUNT:
+        return False
+    is_index = grid.titles[position].startswith("Unnamed")
+    return grid.has_numbers(position) and len(grid.keys(position)) > 1 and not is_index
+
+
+def _likely_role(table: ExportTable, title: str) -> str | None:
+    fitting = (role for role, own in PATTERNS[table.role] if own and concepts_of(title).fits(own))
+    return next(fitting, None)
+
+
+def matters(grid: Grid) -> bool:
+    """Whether a table without a role looks like part of the plant. Precedences are read apart."""
+    other = OtherSheet(grid.name, grid.sheet)
+    listed = headed(grid.sheet, NO_CHOICES)
+    if not grid.rows or other.is_named_for_precedences or (listed and is_sure(listed, NO_CHOICES)):
+        return False
+    if concepts_of(grid.word).has("remark") and not grid.named_role:
+        return False
+    is_promised = grid.named_role not in (None, "items", "stations", "skills")
+    return is_promised or any(looks_like(grid, position) for position in grid.titles)
+
+
+def _of_tables(export: Export) -> Iterator[Doubt]:
+    for grid in filter(matters, export.others):
+        role, without = grid.named_role, ignoring(grid.name)
+        use = f"--table ROLE={grid.name!r} with one of {', '.join(REQUIRED)}"
+        if role in export.found:
+            fault = (
+                f"it looks like the {role}, which are read from {export.found[role].grid.name!r}"
+            )
+            use = f"{taking(role, grid.name)} in their place"
+        elif role in REQUIRED:
+            missing = lacking(role, columns_of(grid, role, export.choices, {}))
+            fault = f"it looks like the {role}, and "
+            fault += (
+                f"has no column for {missing!r}" if missing else "names nothing of the routings"
+            )
+            use = f"{taking(role, grid.name)}" + f" --column {role}.{missing}=HEADER" * bool(
+                missing
+            )
+        else:
+            looks = ((looks_like(grid, own), title) for own, title in grid.titles.items())
+            look, title = next((pair for pair in looks if pair[0]), ("constraint", grid.name))
+            fault = f"it has no role, and {title!r} looks like a {look}"
+        yield Doubt(
+            f"{grid.sheet.place()}{fault}; read it by {use}, or leave it out by {without}", without
+        )

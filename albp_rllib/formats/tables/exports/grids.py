@@ -1,0 +1,163 @@
+"""A sheet or file of an export, before it is known what it holds."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from albp_rllib.formats.choices import Choices, named
+from albp_rllib.formats.export_roles import NAMES
+from albp_rllib.formats.notices import quietly
+from albp_rllib.formats.tables.cells.quantities import BLANKS
+from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.cells.sheet import Row, Sheet, title_of
+from albp_rllib.formats.tables.files.containers import Container
+from albp_rllib.formats.tables.headers.concepts import UNKNOWN, concepts_of
+from albp_rllib.formats.tables.headers.table import HEADER_ROWS_SEARCHED
+from albp_rllib.formats.tables.headers.task_columns import likely_header
+from albp_rllib.formats.tables.headers.vocabulary import Column, Vocabulary
+from albp_rllib.formats.tables.sheets.own_layout import is_result, refuse_schedule
+from albp_rllib.formats.words import plain
+from albp_rllib.model.errors import InputError
+
+_MOST_COLUMNS, _SAMPLE = 2000, 200
+_NUMBER = re.compile(r"[-+]?[\d.,:'’ ]*\d[\d.,: ]*(?:[^\W\d]{0,8}|%)")
+
+
+class _AnyKnownHeader(Vocabulary):
+    """It only brings out the delimiter of a CSV file."""
+
+    def column(self, position: int, title: str) -> Column | None:
+        return Column(position, title, "") if _is_known(title) else None
+
+    def missing(self, columns: list[Column]) -> list[str]:
+        return [] if columns[1:] else ["header"]
+
+
+ANY_HEADER = _AnyKnownHeader({}, ())
+
+
+@dataclass(eq=False)
+class Grid:
+    name: str
+    word: str
+    """The part of its name that may say what it holds."""
+    sheet: Sheet
+    header_position: int
+    is_doubtful: bool = False
+    """A hidden sheet, or a file that merely lies in the folder, gives way to any other."""
+    is_made: bool = False
+    """Whether it was made from a matrix, and is no table of the file."""
+
+    def __post_init__(self) -> None:
+        self.header = self.sheet.rows[self.header_position]
+        self.rows = self.sheet.rows[self.header_position + 1 :]
+        width = min(_MOST_COLUMNS, max(len(row.cells) for row in (self.header, *self.rows)))
+        self.titles = {position: title_of(self.header, position) for position in range(width)}
+        self._samples: dict[int, list[str]] = {}
+        self._keys: dict[int, set[str]] = {}
+
+    @cached_property
+    def named_role(self) -> str | None:
+        """The table that its name promises."""
+        return role_named(self.word)
+
+    def sample(self, position: int) -> list[str]:
+        """The column's first cells that say anything."""
+        if position not in self._samples:
+            cells = (cell for row in self.rows if (cell := row.cell(position)))
+            filled = (cell for cell in cells if cell.casefold() not in BLANKS)
+            self._samples[position] = list(islice(filled, _SAMPLE))
+        return self._samples[position]
+
+    def keys(self, position: int) -> set[str]:
+        """All that the column's cells may name, in the spelling in which ids are compared."""
+        if position not in self._keys:
+            self._keys[position] = keys_in({row.cell(position) for row in self.rows})
+        return self._keys[position]
+
+    def has_numbers(self, position: int) -> bool:
+        cells = self.sample(position)
+        return 2 * sum(bool(_NUMBER.fullmatch(cell[:60])) for cell in cells) > len(cells)
+
+    def is_called(self, names: Iterable[str]) -> bool:
+        return _is_called(self.name, self.word, list(names))
+
+
+def role_named(word: str) -> str | None:
+    found = concepts_of(word).found
+    fitting = (
+        role
+        for role, pattern in NAMES
+        if all(found & {*group.split("/")} for group in pattern.split())
+    )
+    return "line" if plain(word) == "line" else next(fitting, None)
+
+
+def keys_in(cells: Iterable[str]) -> set[str]:
+    parts = (part for cell in cells for part in (cell, *_list_items(cell)))
+    return {loosely(part) for part in parts if part}
+
+
+def _list_items(cell: str) -> list[str]:
+    return (
+        [part.strip(" []'") for part in re.split("[,;|]", cell)] if re.search("[,;|]", cell) else []
+    )
+
+
+def overlap(first: set[str], second: set[str]) -> float:
+    """The share of the smaller set that the other has too."""
+    return len(first & second) / max(1, min(len(first), len(second)))
+
+
+def grids_of(container: Container, choices: Choices) -> tuple[list[Grid], dict[str, InputError]]:
+    """Those that are not ignored, and by name the fault of each that cannot be read."""
+    grids, unreadable = [], {}
+    for name, word in _names(container):
+        if container.part and _is_called(name, word, [*choices.ignore]):
+            continue
+        try:
+            with quietly():
+                sheet = container.load(name, ANY_HEADER)
+        except InputError as error:
+            unreadable[name] = error
+            continue
+        if not container.part:
+            refuse_schedule(sheet, choices)
+        if sheet.rows and not (container.part and is_result(name, sheet)):
+            is_doubtful = name in container.hidden or name in container.strangers
+            grids.append(Grid(name, word, sheet, _header(sheet.rows, choices), is_doubtful))
+    return grids, unreadable
+
+
+def _names(container: Container) -> Iterator[tuple[str, str]]:
+    """Of a workbook among other files, the sheet's name counts unless it is one such as Sheet1."""
+    for name in (*container.words, *container.strangers):
+        file, _, sheet = name.partition("/") if container.part == "file" else (name, "", "")
+        word = container.words.get(name, Path(file).stem) if container.part else Path(name).stem
+        yield name, sheet if _is_known(sheet) else word
+
+
+def _is_called(name: str, word: str, names: list[str]) -> bool:
+    file = name.partition("/")[0]
+    return any(named(own, names) for own in (name, word, file, Path(file).stem))
+
+
+def _header(rows: list[Row], choices: Choices) -> int:
+    chosen = [header for _, header in choices.columns]
+
+    def known(row: Row) -> int:
+        cells = [cell for cell in row.cells[:200] if cell]
+        count = sum(_is_known(cell) or bool(chosen and named(cell, chosen)) for cell in cells)
+        return count if count > 2 or 2 <= count >= len(cells) / 2 else 0
+
+    counts = [known(row) for row in rows[:HEADER_ROWS_SEARCHED]]
+    worded = likely_header(rows[:HEADER_ROWS_SEARCHED])
+    return counts.index(max(counts)) if any(counts) else worded or 0
+
+
+def _is_known(title: str) -> bool:
+    found = concepts_of(title).found if len(title) > 1 or not title.isascii() else frozenset()
+    return bool(found) and found.isdisjoint((UNKNOWN, "digit"))

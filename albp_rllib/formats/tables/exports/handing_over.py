@@ -1,0 +1,123 @@
+"""The tables of an export, once the shapes are done, as the readers of our own layout take them."""
+
+from dataclasses import replace
+
+from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.exports.columns import is_ignored, task_choices
+from albp_rllib.formats.tables.exports.export import Export, ExportTable
+from albp_rllib.formats.tables.exports.shapes.order_lines import without_zeros
+from albp_rllib.formats.tables.exports.shapes.steps import is_routing
+from albp_rllib.formats.tables.headers.concepts import concepts_of
+from albp_rllib.formats.tables.headers.factory_headers import FACTORY, FACTORY_TASKS
+from albp_rllib.formats.tables.headers.id_column import NAMING
+from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.task_columns import TaskTable
+from albp_rllib.formats.tables.headers.task_headers import CHOSEN, LINKS, OUTLINE
+from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.formats.tables.precedences.precedence_tables import OtherSheet
+from albp_rllib.formats.tables.sheets.line_settings import Settings, given_settings, settings_sheets
+from albp_rllib.formats.tables.sheets.line_sheets import LineTables, references_in
+
+_ROLES = {
+    "routings": {"setup": "fixed", "due": "soft due"},
+    "orders": {"for_stock": "for stock"},
+}
+_READ_LATER = {
+    "routings": ("operation", "skill", "crew"),
+    "stations": ("calendar",),
+}
+_KINDS = {"deliveries": "purchases"}
+"""Our own table of deliveries needs one of resources, so these are read with the materials."""
+_OF_A_LIST = ("operation", "name", "step", "job", "machine", "routing")
+
+
+def settings_of(export: Export) -> Settings:
+    vocabulary, grid = FACTORY["line"], export.own_layout.get("line")
+    sheets = settings_sheets(grid.sheet, vocabulary) if grid else []
+    # An export may have what needs a later version than its table `line` names.
+    given = given_settings(export.path, export.choices) | {"format": "albp-line/3"}
+    return Settings([Table(sheet, vocabulary) for sheet in sheets], given)
+
+
+def line_tables_of(export: Export, settings: Settings) -> LineTables:
+    others = [OtherSheet(grid.name, grid.sheet) for grid in export.others]
+    tasks = _task_table(
+        export, [c for own in others for c in references_in(own, task_choices(export.choices))]
+    )
+    tables: dict[str, Table] = {"tasks": tasks}
+    for role, table in export.tables.items():
+        if role != "routings":
+            tables[_KINDS.get(role, role)] = _handed(table, role)
+    if (items := export.tables.get("items")) and items.column("lot"):
+        items.put("lot", without_zeros(items, "lot"))
+        made = {*map(loosely, export.routings.each("product"))}
+        rows = {loosely(name): row for name, row in zip(items.each("id"), items.rows, strict=True)}
+        tables["products"] = items.part(
+            {"id": "id", "lot": "lot"}, [rows[key] for key in rows if key in made]
+        )
+    if grid := export.own_layout.get("resources"):
+        tables["resources"] = Table(grid.sheet, FACTORY["resources"])
+    settings.given["unit"] = export.unit
+    return LineTables(tasks, tables, settings, others, {}, [], is_factory=True)
+
+
+def _handed(table: ExportTable, role: str) -> Table:
+    """Its faults and notes stay those of the export's table."""
+    roles = {own.role: _ROLES.get(role, {}).get(own.role, own.role) for own in table.columns}
+    part = table.part(
+        {old: new for old, new in roles.items() if old not in _READ_LATER.get(role, ())}, table.rows
+    )
+    part.faults, part.notes = table.faults, table.notes
+    part.claim(*range(max(len(table.header.cells), len(table.grid.titles))))
+    return part
+
+
+def _task_table(export: Export, referred: list[str]) -> TaskTable:
+    table, roles = export.routings, _ROLES["routings"]
+    columns = [own._replace(role=roles.get(own.role, own.role)) for own in table.columns]
+    if is_routing(export):
+        columns = [own._replace(rank=CHOSEN) for own in _with_a_name(columns)]
+    else:
+        columns = _of_a_list(export, columns)
+    columns = [own for own in columns if own.role not in _READ_LATER["routings"]]
+    unread = [own for own in table.without_role() if _is_settled(export, table, own)]
+    sheet = replace(table.sheet, rows=[table.header, *table.rows]).whole()
+    tasks = TaskTable(sheet, FACTORY_TASKS, referred, (0, columns))
+    tasks.notes, tasks.is_quiet = table.notes, True
+    tasks.claim(*unread, *(own.position for own in table.understood), *table.also_read)
+    tasks.claim(*range(len(table.grid.titles), len(table.header.cells)))
+    for column in tasks.columns if not is_routing(export) else ():
+        if column.position in table.without_role():
+            table.read_as(column.position, column.role)
+    return tasks
+
+
+def _is_settled(export: Export, table: ExportTable, position: int) -> bool:
+    """Any other column may still be refused as one of precedences."""
+    title = table.title(position)
+    is_remark = concepts_of(title).has("remark", "id", "name") or position in table.harmless
+    return is_remark or is_ignored(table.grid, "routings", title, export.choices)
+
+
+def _with_a_name(columns: list[Column]) -> list[Column]:
+    """An operation's code names the step where nothing else does."""
+    taken = {own.position for own in columns if own.role in ("step", "id")}
+    codes = [own for own in columns if own.role == "operation" and own.position not in taken]
+    has_name = any(own.role == "name" for own in columns)
+    return columns + [own._replace(role="name") for own in codes[: 0 if has_name else 1]]
+
+
+def _of_a_list(export: Export, columns: list[Column]) -> list[Column]:
+    """The reader of task lists finds the ids, and whether a Machine is only a remark."""
+    table = export.routings
+    unchosen = (*_OF_A_LIST, *["product"] * ("orders" not in export.tables))
+    kept = [own for own in columns if own.role not in unchosen or own.rank == CHOSEN]
+    kept = [own._replace(rank=CHOSEN) if own.role == "duration" else own for own in kept]
+    taken = {own.position for own in kept}
+    for position, title in table.grid.titles.items():
+        if position in taken or is_ignored(table.grid, "routings", title, export.choices):
+            continue
+        column = FACTORY_TASKS.without("product").column(position, table.header.cell(position))
+        if column and column.role in (*NAMING, *LINKS, *OUTLINE, "machine"):
+            kept.append(column)
+    return kept

@@ -1,0 +1,169 @@
+"""Routings as matrices with a row for each job: one of times, or one of machines beside it."""
+
+import re
+from dataclasses import replace
+from itertools import permutations
+
+from albp_rllib.formats.choices import reading
+from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.cells.sheet import Row, is_untitled
+from albp_rllib.formats.tables.exports.export import UnreadExportError
+from albp_rllib.formats.tables.exports.grids import Grid
+from albp_rllib.formats.tables.headers.concepts import UNKNOWN, concepts_of
+
+_NUMBERED = re.compile(r"(?i)([^\W\d]*)[-_ #]*\d+")
+_MOST_GRIDS = 12
+
+
+def routings_from_matrices(grids: list[Grid]) -> tuple[list[Grid], str] | None:
+    """The grids with a routing in place of the matrices, and what was assumed."""
+    numbered = [grid for grid in grids[:_MOST_GRIDS] if len(_cells(grid)) > 1]
+    for machines, times in permutations(numbered, 2):
+        if _is_pair(machines, times):
+            rest = [grid for grid in grids if grid not in (machines, times)]
+            note = f"{machines.name!r} has the machine of each time in {times.name!r}"
+            return [_from_pair(machines, times), *rest], note
+    for grid in numbered:
+        if routing := _from_flow_shop(grid) or _from_flow_shop(_transposed(grid)):
+            rest = [other for other in grids if other is not grid]
+            return [routing, *rest], "each job visits the machines in the order of the matrix"
+    return None
+
+
+def _cells(grid: Grid) -> list[int]:
+    """The columns of the matrix itself: those after the jobs' names that have no other meaning."""
+    open_to = {UNKNOWN, "machine", "task", "step", "line", "position", "digit", "time", "id"}
+    positions = []
+    for position, title in list(grid.titles.items())[1:]:
+        concepts = concepts_of(title)
+        is_numbered = bool(_NUMBERED.match(title)) and not concepts.has("due", "release", "setup")
+        is_named = concepts.has(UNKNOWN) and concepts.found - {concepts.unit} <= open_to
+        if grid.header.cell(position) and (is_numbered or is_named):
+            positions.append(position)
+    return positions
+
+
+def _has_jobs(grid: Grid) -> bool:
+    labels = [row.cell(0) for row in grid.rows]
+    if not labels or len(set(labels)) < len(labels) or not all(labels):
+        return False
+    corner = concepts_of(re.split(r"[/\\]", grid.header.cell(0))[0])
+    if corner.has("order", "item"):
+        return True
+    stems = {(own[1] if (own := _NUMBERED.fullmatch(label[:200])) else label) for label in labels}
+    is_open = is_untitled(grid.header.cell(0)) or not corner.has("task", "step", "machine")
+    return is_open and all(
+        own.lower() == "j" or concepts_of(own).has("order", "item") for own in stems
+    )
+
+
+def _is_pair(machines: Grid, times: Grid) -> bool:
+    labels = [{loosely(row.cell(0)) for row in own.rows} for own in (machines, times)]
+    if (
+        labels[0] != labels[1]
+        or len(labels[0]) != len(times.rows)
+        or len(_cells(machines)) != len(_cells(times))
+    ):
+        return False
+    if not all(map(times.has_numbers, _cells(times))):
+        return False
+    names = [concepts_of(own.word) for own in (machines, times)]
+    if names[0].has("time", "setup") or names[1].has("setup", "remark"):
+        return False
+    has_words = not any(map(machines.has_numbers, _cells(machines)))
+    return has_words or (
+        names[0].has("machine", "routing", "position", "step") and names[1].has("time")
+    )
+
+
+def _from_pair(machines: Grid, times: Grid) -> Grid:
+    tours = {loosely(row.cell(0)): row for row in machines.rows}
+    steps = []
+    for row in times.rows:
+        tour = tours[loosely(row.cell(0))]
+        for step, (at, taking) in enumerate(zip(_cells(machines), _cells(times), strict=True), 1):
+            if tour.cell(at) or row.cell(taking):
+                steps.append((row, step, tour.cell(at), row.cell(taking)))
+    _require_same_columns(machines, times)
+    return _routing(times, steps)
+
+
+def _require_same_columns(machines: Grid, times: Grid) -> None:
+    """If the times are headed by the machines, they are not in the order of the steps."""
+    named = {key for position in _cells(machines) for key in machines.keys(position)}
+    titles = [times.titles[position] for position in _cells(times)]
+    by_machine = all(
+        concepts_of(own).has("machine") or re.fullmatch(r"(?i)m ?\d+", own) for own in titles
+    )
+    is_alike = titles == [machines.titles[position] for position in _cells(machines)]
+    if not is_alike and (by_machine or named == {*map(loosely, titles)}):
+        raise UnreadExportError(
+            f"{times.sheet.place()}the times are headed by machines, and {machines.name!r} by "
+            "steps, so they may be in either order; head both alike, with the times in the order "
+            "of the steps"
+        )
+
+
+def _from_flow_shop(grid: Grid) -> Grid | None:
+    cells = _cells(grid)
+    others = [concepts_of(title) for p, title in grid.titles.items() if p and p not in cells]
+    if len(cells) < 2 or not _has_jobs(grid) or not all(map(grid.has_numbers, cells)):
+        return None
+    if any(
+        own.has("task", "step", "machine", "position") or own.fits("time | run piece")
+        for own in others
+    ):
+        return None
+    if grid.named_role not in (None, "routings", "stations", "links", "orders") or {
+        *(loosely(grid.titles[position]) for position in cells)
+    } == grid.keys(0):
+        return None
+    either = reading("duration", *(grid.titles[position] for position in cells))
+    for row in (row for row in grid.rows if not all(map(row.cell, cells))):
+        raise UnreadExportError(
+            f"{grid.sheet.place(f'row {row.number}')}a job has no time on some machine; if each "
+            "job visits the machines in turn, write 0 where it skips one, and if any one machine "
+            f"does a job, give {either}"
+        )
+    steps = [
+        (row, step, re.sub(r"\s*[(\[].*", "", grid.titles[position]), row.cell(position))
+        for row in grid.rows
+        for step, position in enumerate(cells, start=1)
+        if row.cell(position).strip("0.,")
+    ]
+    return _routing(grid, steps)
+
+
+def _transposed(grid: Grid) -> Grid:
+    """Only a matrix whose rows are numbered machines is turned."""
+    labels = [_NUMBERED.fullmatch(row.cell(0)[:200]) for row in grid.rows]
+    if not all(
+        own and (own[1].lower() == "m" or concepts_of(own[1]).has("machine")) for own in labels
+    ):
+        return grid
+    rows = [grid.header, *grid.rows]
+    turned = [Row(p + 1, [row.cell(p) for row in rows]) for p in grid.titles]
+    turned[0].cells[0] = ""
+    return Grid(grid.name, grid.word, replace(grid.sheet, rows=turned), 0)
+
+
+def _routing(grid: Grid, steps: list[tuple[Row, int, str, str]]) -> Grid:
+    """The matrix's other columns, such as a due date, are repeated for each step."""
+    cells = _cells(grid)
+    others = [position for position in grid.titles if position and position not in cells]
+    units = {
+        concepts_of(own).unit for own in (grid.word, *(_note(grid.titles[p]) for p in cells))
+    } - {None}
+    time = f"time ({units.pop()})" if len(units) == 1 else "time"
+    header = Row(
+        grid.header.number, ["job", "step", "machine", time, *(grid.titles[p] for p in others)]
+    )
+    rows = [
+        Row(row.number, [row.cell(0), str(step), machine, time, *map(row.cell, others)])
+        for row, step, machine, time in steps
+    ]
+    return Grid(grid.name, "routings", replace(grid.sheet, rows=[header, *rows]), 0, is_made=True)
+
+
+def _note(title: str) -> str:
+    return "".join(re.findall(r"[(\[](.*?)[)\]]", title))

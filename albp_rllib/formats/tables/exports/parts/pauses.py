@@ -1,0 +1,39 @@
+"""An export does not say which steps may pause, so only those do that fit no shift otherwise."""
+
+from pydantic import ValidationError
+
+from albp_rllib.formats.tables.exports.parts.draft import Draft
+from albp_rllib.model import order_faults
+from albp_rllib.model.errors import listing
+from albp_rllib.model.hours_faults import too_long_for_a_shift
+from albp_rllib.model.line_fields import LineFields
+from albp_rllib.model.lots import lots_of
+from albp_rllib.model.plant_faults import date_faults
+
+
+def add_pauses(draft: Draft) -> None:
+    if not draft.document.get("calendars") or draft.export.routings.column("pausable"):
+        return
+    try:
+        line = LineFields.model_validate(draft.document)
+    except ValidationError:
+        return  # The line's own validation reports this, and the next faults too.
+    if any(
+        (*order_faults.order_size_faults(line), *order_faults.circles(line), *date_faults(line))
+    ):
+        return
+    too_long = {
+        id(own)
+        for own in too_long_for_a_shift(line, order_faults.largest_lots(line, lots_of(line)))
+    }
+    tasks = [*(task for product in line.products for task in product.tasks), *line.tasks]
+    names = []
+    for task, (product, item, _) in zip(tasks, draft.tasks(), strict=True):
+        if id(task) in too_long:
+            item["pausable"] = True
+            names.append(f"{product}/{task.id}" if product else task.id)
+    if names:
+        draft.export.assumptions.append(
+            f"{listing(names, 4)} may pause between shifts, as a lot fits none; other steps may "
+            "not, unless a column 'pausable' says so"
+        )

@@ -1,0 +1,86 @@
+"""The calendars that stations and operators follow, and the holidays of all."""
+
+from datetime import date, datetime, timedelta
+
+from albp_rllib.formats.tables.cells.references import Ids
+from albp_rllib.formats.tables.cells.sheet import Row
+from albp_rllib.formats.tables.exports.export import ExportTable
+from albp_rllib.formats.tables.exports.parts.closures import closed_spans
+from albp_rllib.formats.tables.exports.parts.draft import Draft
+from albp_rllib.formats.tables.sheets.book import Item
+
+_LONGEST_HOLIDAYS = 366
+
+
+def add_working_hours(draft: Draft) -> None:
+    stations, table = draft.document.get("stations", []), draft.export.tables.get("stations")
+    calendars, operators = draft.book.ids["calendars"], draft.export.tables.get("operators")
+    if table and table.column("calendar"):
+        rows = draft.book.named["stations"]
+        names = [calendar_of(draft, table, rows[station["id"]]) for station in stations]
+    elif any(calendars.match(station["id"]) for station in stations):
+        names = [calendars.match(station["id"]) for station in stations]
+    elif calendars.ids and not (operators and operators.column("calendar")):
+        names = [_joined(draft, [*calendars.ids])] * len(stations)
+        draft.export.assumptions.append(f"every station works the hours of {names[0]!r}")
+    else:
+        names = [None] * len(stations)
+    for station, name in zip(stations, names, strict=True):
+        station |= {"calendar": name} if name else {}
+
+
+def add_holidays(draft: Draft) -> None:
+    if (table := draft.export.tables.get("holidays")) is None:
+        return
+    spans = [span for row in table.rows for span in closed_spans(draft, table, row, is_needed=True)]
+    days: list[date] = []
+    for start, end in spans:
+        if isinstance(start, datetime) and isinstance(end, datetime):
+            length = min((end - start).days, _LONGEST_HOLIDAYS)
+            days += (start.date() + timedelta(days=day) for day in range(length))
+    for calendar in draft.document.get("calendars", []):
+        calendar["holidays"] = [*calendar["holidays"], *days]
+    partial = [
+        own
+        for own in spans
+        if not all(isinstance(e, datetime) and not (e.hour or e.minute) for e in own)
+    ]
+    for station in draft.document.get("stations", []):
+        station["closed"] = [
+            *station.get("closed", []),
+            *(partial if "calendar" in station else spans),
+        ]
+
+
+def calendar_of(draft: Draft, table: ExportTable, row: Row) -> str | None:
+    """A cell may name several shifts, which then make one calendar."""
+    ids: Ids = draft.book.ids["calendars"]
+
+    def read(cell: str, _: object) -> list[str]:
+        return [name] if (name := ids.match(cell)) else ids.several(cell.replace("+", ";"))
+
+    return _joined(draft, names) if (names := table.get(row, "calendar", read)) else None
+
+
+def _joined(draft: Draft, names: list[str]) -> str:
+    calendars = {calendar["id"]: calendar for calendar in draft.section("calendars")}
+    if (name := " + ".join(names)[:200]) not in calendars:
+        parts = [calendars[own] for own in names]
+        joined: Item = {
+            "id": name,
+            "week": {},
+            "overtime": [s for c in parts for s in c.get("overtime", [])],
+        }
+        joined["holidays"] = sorted({day for calendar in parts for day in calendar["holidays"]})
+        for days, spans in (own for calendar in parts for own in calendar["week"].items()):
+            joined["week"].setdefault(days, []).extend(spans)
+        draft.section("calendars").append(joined)
+    return name
+
+
+def drop_idle_calendars(draft: Draft) -> None:
+    """Those of people and machines that no order needs, and the shifts that were joined."""
+    holders = [*draft.document.get("stations", []), *draft.document.get("resources", [])]
+    followed = {name for own in holders for name in (own.get("calendar"), *own.get("staffing", ()))}
+    calendars = draft.section("calendars")
+    calendars[:] = [calendar for calendar in calendars if calendar["id"] in followed]

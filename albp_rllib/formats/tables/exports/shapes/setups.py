@@ -1,0 +1,41 @@
+"""Changeovers for all machines at once, as a matrix, or for more than the orders need."""
+
+from albp_rllib.formats.tables.cells.references import join_ids, loosely
+from albp_rllib.formats.tables.exports.export import Export, ExportTable
+from albp_rllib.formats.tables.exports.grids import keys_in
+
+
+def settle_setups(export: Export) -> None:
+    if (table := export.tables.get("setups")) is None:
+        return
+    if not table.column("time") and not table.keyed("to"):
+        for position in table.without_role():
+            column = table.read_as(position, "to")
+            table.columns.append(column._replace(role="time", key=column.title))
+    used = _machines(export.routings)
+    if not table.column("station"):
+        table.put("station", [join_ids(used.values())] * len(table.rows))
+        export.assumptions.append("the set-ups hold on every machine, as they name none")
+    elif "stations" not in export.tables:
+        # A machine that no order needs is no station then.
+        listed = known_machines(export) - used.keys()
+        table.keep(lambda row: loosely(table.cell(row, "station")) not in listed)
+
+
+def known_machines(export: Export) -> set[str]:
+    """Those of all the routings, also where no order needs them."""
+    tables = filter(None, map(export.found.get, ("routings", "links")))
+    keys = (t.grid.keys(c.position) for t in tables for c in t.understood if c.role == "machine")
+    return set[str]().union(*keys)
+
+
+def _machines(routings: ExportTable) -> dict[str, str]:
+    names = [*routings.cells("machine"), *(str(own.key) for own in routings.keyed("duration"))]
+    return {
+        key: key if len(keys_in([name])) > 1 else name for name in names for key in _parts(name)
+    }
+
+
+def _parts(name: str) -> set[str]:
+    keys = keys_in([name])
+    return keys - {loosely(name)} or keys

@@ -1,0 +1,134 @@
+"""Tells an export from a file that the reader of our own layout and of task lists reads whole.
+
+What that reader has read rightly must keep its meaning. So a file is an export only if it has
+something that matters, and that the other reader would pass over.
+"""
+
+from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.exports.columns import is_ignored
+from albp_rllib.formats.tables.exports.doubts import is_empty, looks_like, matters
+from albp_rllib.formats.tables.exports.export import Export, ExportTable
+from albp_rllib.formats.tables.exports.grids import overlap
+from albp_rllib.formats.tables.exports.shapes.first_row_only import has_loose_tasks
+from albp_rllib.formats.tables.exports.shapes.steps import is_routing
+from albp_rllib.formats.tables.headers.factory_headers import FACTORY_TASKS
+from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.formats.tables.sheets.line_sheets import LineTables
+from albp_rllib.formats.words import EXPORT, is_word
+
+_ONLY_NAMING = {
+    *("id", "name", "operation", "step", "job", "product", "line", "kind", "owner", "routing"),
+    *("bom", "level", "crew", "family", "time_unit", "lag", "pausable", "after", "before"),
+}
+_OF_A_TASK_LIST = ("setup", "quantity", "rate", "wait")
+
+
+def has_more_than(export: Export, own: LineTables) -> bool:
+    """Whether the export has something that those tables lack."""
+    read = {table.sheet.label: table for table in own.by_kind.values()}
+    tables = export.found.values()
+    if export.routings.sheet.label != own.tasks.sheet.label and not is_plant(export):
+        return False
+    if any(t.role in ("downtime", "bom") and t.rows and t.sheet.label not in read for t in tables):
+        return True
+    if own.settings.text("format") or (export.choices.balancing and "orders" not in export.found):
+        return False
+    if not is_plant(export):
+        return any(
+            own.role in _OF_A_TASK_LIST for own in _passed_over(export, export.routings, own.tasks)
+        )
+    for table in tables:
+        other = read.get(table.sheet.label)
+        is_whole_table = other is None and table.role not in ("stations", "items") and table.rows
+        if (
+            is_whole_table
+            or _passed_over(export, table, other)
+            or _has_doubtful_columns(export, table, other)
+        ):
+            return True
+    products = export.routings.each("product")
+    has_gaps = "orders" in export.found and any(products) and not all(products)
+    return (has_gaps and not has_loose_tasks(export.routings)) or any(_refers_to_the_plant(export))
+
+
+def may_be_an_export(export: Export) -> bool:
+    """Whether to try it as one, once the other reader has refused it."""
+    routings = export.routings
+    if routings.grid.is_made or (is_plant(export) and len(export.found) > 1):
+        return True
+    needed = routings.all("product", "job", "machine", "duration", "rate", "setup")
+    return is_plant(export) and any(not FACTORY_TASKS.column(0, own.title) for own in needed)
+
+
+def is_plant(export: Export) -> bool:
+    """Whether it has routings that put jobs or products on machines, and not a list of tasks."""
+    routings = export.routings
+    has_machines = bool(routings.all("machine")) or "links" in export.found
+    has_orders = "orders" in export.found and not {"id", "product"} <= {*routings.header.cells}
+    if routings.all("after", "before") and not (has_orders or routings.all("step")):
+        return False
+    if has_machines:
+        return is_routing(export)
+    orders = export.found.get("orders")
+    names = [
+        {*map(loosely, own.each("product"))} - {""} for own in filter(None, (routings, orders))
+    ]
+    return has_orders and overlap(*names) > 0
+
+
+def _passed_over(export: Export, table: ExportTable, other: Table | None) -> list[Column]:
+    used = {column.position for column in other.columns} if other else set()
+    unread = (column for column in table.columns if column.position not in used)
+    return [column for column in unread if _changes_the_plan(export, table, column, other)]
+
+
+def _changes_the_plan(
+    export: Export, table: ExportTable, column: Column, other: Table | None
+) -> bool:
+    cells = {*map(loosely, set(table.filled(column)))}
+    if column.role in _ONLY_NAMING or is_empty(table.grid, column.position):
+        return False
+    if column.role == "status":
+        return any(is_word(cell, EXPORT + "finished") for cell in cells)
+    if column.role in ("priority", "weight", "rank"):
+        return len(cells) > 1 and bool(table.column("due"))
+    if column.role in ("quantity", "base_quantity", "machines", "capacity", "efficiency"):
+        return not cells <= {"1", *["100", "100%"] * (column.role == "efficiency")}
+    if column.role == "machine":
+        return not FACTORY_TASKS.column(0, column.title)
+    if column.role in ("stock", "lead_time"):
+        return "bom" in export.found
+    if column.role == "duration" and other:
+        # The other reader has chosen among several times.
+        return False
+    return column.role != "rate" or not table.column("duration")
+
+
+def _has_doubtful_columns(export: Export, table: ExportTable, other: Table | None) -> bool:
+    """Dates may be those of an earlier plan, and a list of machines may say anything."""
+    if other is None or table.role not in ("routings", "orders"):
+        return False
+    looks = ("time", "quantity", *["date"] * (table.role == "orders" and not table.column("due")))
+    return any(
+        looks_like(table.grid, position) in looks
+        for position in set(table.without_role()) & set(other.unused_positions())
+        if not is_ignored(table.grid, table.role, table.title(position), export.choices)
+    )
+
+
+def _refers_to_the_plant(export: Export) -> list[bool]:
+    """For each table without a role that matters, whether a column names machines or products."""
+    routings = export.routings
+    keys = [routings.grid.keys(own.position) for own in routings.all("machine", "product", "job")]
+    grids = (grid for grid in export.others if matters(grid) and not grid.is_doubtful)
+    return [
+        grid.named_role not in (None, "routings")
+        or any(
+            overlap(grid.keys(position), own) > 0.5
+            for position in grid.titles
+            for own in keys
+            if not grid.has_numbers(position)
+        )
+        for grid in grids
+    ]
