@@ -52,7 +52,7 @@ def _limits_without_a_time(line: LineFields) -> Iterator[str]:
         yield (
             f"{place}: {day:%Y-%m-%d} has no time of day, so it means 00:00 as that day begins"
             f"{others}; add a time, as in {day:%Y-%m-%d} 16:00"
-            + ", or give the line a 'due_time'"
+            + ", or give the line a 'due_time' (for tables, --due-time)"
             * place.endswith(("due", "deadline"))
         )
 

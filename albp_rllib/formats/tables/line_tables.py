@@ -1,5 +1,8 @@
 """Reads a line from tables: as an export if it has what only an export has, else as our own."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from albp_rllib.formats.choices import NO_CHOICES, Choices, named
@@ -16,6 +19,19 @@ from albp_rllib.formats.tables.sheets.line_sheets import line_tables
 from albp_rllib.model.errors import InputError, listing
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Each collection would walk all rows of a long export, and find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     container = open_container(path, choices.files)
     _require_headers(container, choices)

@@ -125,6 +125,8 @@ def label_text(name: str | None) -> str | None:
 def loosely(name: str) -> str:
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name)
+    if not name[:1].isdigit():
+        return " ".join(name.casefold().split())
     if re.fullmatch(r"\d(\.\d{1,9})?E\+0\d", name):
         name = f"{float(name):f}"
     if number := _NUMBER.fullmatch(name[:200]):

@@ -30,6 +30,8 @@ _AS_IN_OUR_LAYOUT = {
     "calendars": {"spans", "overtime"},
     "setups": set[str](),
 }
+_WITH_A_QUANTITY = ("orders", "bom", "deliveries")
+_SAYING_NOTHING = {UNKNOWN, "id", "name", "standard", "kind", "group"}
 _OUR_ROLES = {"soft due": "due", "fixed": "setup", "for stock": "for_stock"}
 _LEAST_OVERLAP = 0.6
 
@@ -57,10 +59,15 @@ def columns_of(grid: Grid, table: str, choices: Choices, keys: Keys) -> list[Col
             continue
         fitting = [own for own in free if _fits(grid, own, role, pattern)]
         fitting.sort(key=lambda own: not grid.sample(own))
-        if keys.get(role) and role not in _ADDING_UP:
+        if keys.get(role) and not (role in _ADDING_UP and (fitting or is_taken)):
             fitting = _by_keys(grid, table, role, free, keys[role]) or fitting
         for position in fitting if role in _ADDING_UP else fitting[:1]:
             take(_column(grid, position, role))
+    if table in _WITH_A_QUANTITY and not any("quantity" in own.role for own in columns):
+        # Its other words cannot matter where it is the only one.
+        likely = [own for own in free if _fits(grid, own, "quantity", f"quantity | {UNKNOWN}")]
+        for position in likely if len(likely) == 1 else ():
+            take(_column(grid, position, "quantity"))
     if table == "routings":
         for column in list(_of_routings(grid, free)):
             take(column)
@@ -126,15 +133,19 @@ def _fits(grid: Grid, position: int, role: str, pattern: str) -> bool:
 def _by_keys(grid: Grid, table: str, role: str, free: list[int], keys: set[str]) -> list[int]:
     """The column that names most of the keys, unless its header says that it is something else."""
     patterns = [pattern for own, pattern in PATTERNS[table] if own == role and pattern]
-    standings = []
+    ranks, standings = {}, list[tuple[float, int, int]]()
     for position in free:
         concepts = concepts_of(grid.header.cell(position))
         rank = next((n for n, own in enumerate(patterns) if concepts.fits(own)), len(patterns))
-        is_open = concepts.found <= {UNKNOWN, "id", "name", "standard", "kind", "group"}
-        if rank == len(patterns) and not is_open:
-            continue
+        if rank < len(patterns) or concepts.found <= _SAYING_NOTHING:
+            ranks[position] = rank
+    for position, rank in sorted(ranks.items(), key=lambda own: own[1]):
+        if standings and min(standings)[0] == -1:
+            break
+        concepts = concepts_of(grid.header.cell(position))
         # Small numbers match by chance.
         is_telling = not all(re.fullmatch(r"[\d.,]{1,3}", cell) for cell in grid.sample(position))
+        is_telling |= concepts.found == {"id"} and role == "machine" and grid.keys(position) <= keys
         share = overlap(grid.keys(position), keys)
         if (share > 0) if rank < len(patterns) else (is_telling and share >= _LEAST_OVERLAP):
             standings.append((-round(share, 1), rank, position))

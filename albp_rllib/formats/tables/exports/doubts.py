@@ -27,7 +27,13 @@ _LOOKS = {
         *("alternative", "after", "before", "family", "component", "machine"),
     ),
 }
-_STEMS = {"date": "date datum termin", "time": "time zeit dauer", "quantity": "qty menge"}
+_ROLES = {
+    "date": "due release deadline date from to holidays",
+    "time": "duration setup wait time lead_time",
+    "quantity": "quantity open_quantity done_quantity base_quantity lot transfer rate stock "
+    "machines batch count efficiency scrap",
+}
+"""Those that a column with such a look may have."""
 _WITH_NUMBERS_THAT_COUNT = ("routings", "links", "orders", "bom", "stations", "setups")
 _NOTHING = {"0", "no", "false", "0:00", "00:00", "00:00:00", "0,0", "0,00", "0,000"}
 
@@ -42,8 +48,7 @@ def looks_like(grid: Grid, position: int) -> str | None:
         return "date"
     is_a_name = concepts.has("id", "name", "kind", "group") and not concepts.has("limit", "count")
     for look, signs in () if is_a_name else _LOOKS.items():
-        stems = _STEMS.get(look, "").split() if concepts.has(UNKNOWN) else []
-        if concepts.has(*signs) or any(word.endswith((*stems,)) for word in plain(title).split()):
+        if concepts.has(*signs):
             return look
     return None
 
@@ -112,7 +117,9 @@ def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
         title = grid.titles[position]
         look = looks_like(grid, position) or "number that counts"
         column = Column(position, title, "")
-        use = f"--column {table.role}.ROLE={title!r} with one of {', '.join(roles_of(table.role))}"
+        roles = roles_of(table.role)
+        roles = [own for own in _ROLES.get(look, "").split() if own in roles] or roles
+        use = f"{table.option('ROLE', column)} with one of {', '.join(roles)} as ROLE"
         if role := _likely_role(table, title):
             use = f"{table.option(role, column)}"
         without = ignoring(f"{table.role}.{title}")
@@ -162,7 +169,7 @@ def matters(grid: Grid) -> bool:
 def _of_tables(export: Export) -> Iterator[Doubt]:
     for grid in filter(matters, export.others):
         role, without = grid.named_role, ignoring(grid.name)
-        use = f"--table ROLE={grid.name!r} with one of {', '.join(REQUIRED)}"
+        use = f"{taking('ROLE', grid.name)} with one of {', '.join(REQUIRED)} as ROLE"
         if role in export.found:
             fault = (
                 f"it looks like the {role}, which are read from {export.found[role].grid.name!r}"

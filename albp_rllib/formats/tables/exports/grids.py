@@ -23,6 +23,7 @@ from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError
 
 _MOST_COLUMNS, _SAMPLE = 2000, 200
+_LIST_MARK = re.compile("[,;|]")
 _NUMBER = re.compile(r"[-+]?[\d.,:'’ ]*\d[\d.,: ]*(?:[^\W\d]{0,8}|%)")
 
 
@@ -97,14 +98,15 @@ def role_named(word: str) -> str | None:
 
 
 def keys_in(cells: Iterable[str]) -> set[str]:
-    parts = (part for cell in cells for part in (cell, *_list_items(cell)))
-    return {loosely(part) for part in parts if part}
+    return {loosely(name) for cell in cells for name in names_listed(cell) if name}
 
 
-def _list_items(cell: str) -> list[str]:
-    return (
-        [part.strip(" []'") for part in re.split("[,;|]", cell)] if re.search("[,;|]", cell) else []
-    )
+def names_listed(cell: str) -> list[str]:
+    """A comma may be part of a name, so such a cell counts both whole and in parts."""
+    if not _LIST_MARK.search(cell):
+        return [cell]
+    parts = [part.strip(" []'") for part in _LIST_MARK.split(cell)]
+    return parts if ";" in cell or "|" in cell else [cell, *parts]
 
 
 def overlap(first: set[str], second: set[str]) -> float:

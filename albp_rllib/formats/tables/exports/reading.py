@@ -72,6 +72,7 @@ def read_export(export: Export, container: Container) -> Source:
     require_choices_found(export)
     settings = settings_of(export)
     export.unit = settings.unit()
+    has_unit = export.unit is not None
     for shape in SHAPES:
         shape(export)
     _require_clock(export, has_start=settings.get("start", lambda cell, _: cell) is not None)
@@ -86,6 +87,8 @@ def read_export(export: Export, container: Container) -> Source:
             add(draft)
         _refuse_faults(export, work.book.faults())
         pauses.add_pauses(draft)
+        if export.unit and not has_unit:
+            work.book.quantities.rounded = None  # The unit was chosen so that it does not matter.
 
     found = line_tables_of(export, settings)
     source = source_of(export.path, found, task_choices(export.choices), complete)

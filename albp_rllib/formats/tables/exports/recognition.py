@@ -189,8 +189,10 @@ class Recognition:
         self._found[role] = grid, columns
         self._free = [other for other in self._free if other is not grid]
         for column_role, kinds in OFFERS.get(role, {}).items():
-            for kind in kinds.split():
-                self._offer(kind, grid, columns, column_role)
+            # Only a table of links refers to operations, and they may be very many.
+            if kinds != "operations" or not self._has_machines:
+                for kind in kinds.split():
+                    self._offer(kind, grid, columns, column_role)
         by_station = (str(c.key) for c in columns if c.key and c.role in ("duration", "setup"))
         self._keys["machines"] |= keys_in(by_station) if role == "routings" else set()
 

@@ -14,8 +14,8 @@ REQUIRED = {
     "links": "machine operation/step/product",
     "bom": "component/parent parent/step/level/bom",
     "stations": "id",
-    "orders": "product/id",
     "items": "id",
+    "orders": "product/id",
     "stock": "id stock",
     "deliveries": f"item date {_QUANTITY}",
     "downtime": "id from/date",
@@ -41,7 +41,7 @@ OFFERS = {
     "links": {"machine": "machines skills", "skill": "skills"},
     "bom": {"component": "items components", "parent": "items"},
     "stations": {"id": "machines", "name": "machines", "calendar": "calendars", "skill": "skills"},
-    "items": {"id": "items", "family": "families"},
+    "items": {"id": "items products", "family": "families"},
     "operators": {"id": "operators", "name": "operators", "calendar": "calendars"},
 }
 """By table and column, the kinds of id that other tables may refer to."""

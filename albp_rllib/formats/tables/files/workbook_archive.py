@@ -3,7 +3,11 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from xml.etree.ElementTree import Element, XMLPullParser
+
+from openpyxl.xml.functions import iterparse
 
 from albp_rllib.formats.text import MEGABYTE
 from albp_rllib.model.errors import InputError
@@ -14,6 +18,8 @@ MAX_UNPACKED_BYTES = 1024 * MEGABYTE
 
 _MOST_COMPRESSION = 200
 _CHUNK_BYTES, _LONGEST_ROW_BYTES = MEGABYTE // 4, 8 * MEGABYTE
+_FED_BYTES = 4096
+"""Elements of a larger part would outlive garbage collections, which then take most of the time."""
 _STRICT_NAMESPACES = {
     b"purl.oclc.org/ooxml/spreadsheetml/main": (
         b"schemas.openxmlformats.org/spreadsheetml/2006/main"
@@ -53,9 +59,9 @@ class Archive(zipfile.ZipFile):
             )
         return _in_usual_namespaces(content)
 
-    def sheet_markup(self, name: str) -> "Stream":
+    def sheet_elements(self, name: str) -> Iterator[Element]:
         """Without empty rows and cells, of which formatting a whole column may leave millions."""
-        return Stream(self._pieces(name))
+        return elements(self._pieces(name))
 
     def _pieces(self, name: str) -> Iterator[bytes]:
         with self.open(name) as part:
@@ -74,14 +80,20 @@ class Archive(zipfile.ZipFile):
                     raise SheetTooLargeError
 
 
-class Stream:
-    """Pieces of bytes, as a file for an XML parser."""
+def elements(pieces: Iterable[bytes]) -> Iterator[Element]:
+    """Each element of the XML, as it ends.
 
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces = pieces
-
-    def read(self, _: int = -1) -> bytes:
-        return next(self._pieces, b"")
+    The parser that refuses entities is written in Python, and five times slower. They can only be
+    declared before the root, so it reads that far.
+    """
+    parser: XMLPullParser[Element] = XMLPullParser()
+    for number, piece in enumerate(pieces):
+        if not number:
+            next(iterparse(io.BytesIO(piece), events=("start",)))
+        for start in range(0, len(piece), _FED_BYTES):
+            parser.feed(piece[start : start + _FED_BYTES])
+            yield from map(itemgetter(1), parser.read_events())
+    parser.close()
 
 
 def _in_usual_namespaces(markup: bytes) -> bytes:

@@ -12,10 +12,9 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
-from openpyxl.xml.functions import iterparse
 
 from albp_rllib.formats.tables.cells.sheet import Sheet
-from albp_rllib.formats.tables.files.workbook_archive import Archive
+from albp_rllib.formats.tables.files.workbook_archive import Archive, elements
 from albp_rllib.formats.tables.files.workbook_cells import Style
 from albp_rllib.formats.tables.files.worksheets import SharedParts, Worksheet, text_in
 from albp_rllib.formats.text import MAX_TEXT_BYTES, read_bytes
@@ -41,7 +40,7 @@ class Workbook(Mapping[str, Sheet]):
             shared = _shared_parts(reader)
             for entry, link in reader.parser.find_sheets():
                 if "chartsheet" not in link.Type:
-                    sheet = Worksheet(entry.name, archive.sheet_markup(link.target), shared)
+                    sheet = Worksheet(entry.name, archive.sheet_elements(link.target), shared)
                     self._sheets |= {} if sheet.is_empty() else {entry.name: sheet}
                     self.hidden |= set() if entry.state == "visible" else {entry.name}
 
@@ -103,7 +102,7 @@ def _shared_texts(reader: Any) -> list[str]:
     """openpyxl's own reader of these undoes one escape and leaves the others."""
     texts = []
     if part := reader.package.find(SHARED_STRINGS):
-        for _, element in iterparse(io.BytesIO(reader.archive.read(part.PartName[1:]))):
+        for element in elements([reader.archive.read(part.PartName[1:])]):
             if element.tag == f"{{{SHEET_MAIN_NS}}}si":
                 texts.append(text_in(element))
                 element.clear()

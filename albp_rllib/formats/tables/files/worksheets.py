@@ -7,11 +7,12 @@ from functools import cache
 from itertools import chain, islice
 from string import digits
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 from openpyxl.cell.text import Text
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
-from openpyxl.xml.functions import iterparse
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from albp_rllib.formats.tables.cells.sheet import (
     LAST_COLUMN,
@@ -23,12 +24,13 @@ from albp_rllib.formats.tables.cells.sheet import (
     is_too_large,
     rows_in_words,
 )
-from albp_rllib.formats.tables.files.workbook_archive import SheetTooLargeError, Stream
+from albp_rllib.formats.tables.files.workbook_archive import SheetTooLargeError
 from albp_rllib.formats.tables.files.workbook_cells import Style, shown
 
 _SPACES_A_GROUP = 100
 """Grouped rows lie deeper than any indent does."""
 _NO_RESULT = Unusable("the formula has no saved result; open the workbook and save it again")
+_IN_A_ROW = {f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("c", "v", "is", "t")}
 _TRUE = ("1", "true")
 
 
@@ -44,7 +46,7 @@ class SharedParts(NamedTuple):
 
 
 class Worksheet:
-    def __init__(self, name: str, markup: Stream, shared: SharedParts) -> None:
+    def __init__(self, name: str, markup: Iterator[Element], shared: SharedParts) -> None:
         self._label, self._shared = f"sheet {name!r}", shared
         self._parser = WorkSheetParser(None, shared.texts, data_only=True)
         self._known: dict[tuple[str | None, str | None, str | None, int], str] = {}
@@ -67,6 +69,7 @@ class Worksheet:
             with self._keeping_damage():
                 rows = list(chain(self._first, self._unread))
                 is_whole = not self._is_cut_short and _fill_merged(rows, self._merged)
+                self._known.clear()
                 self._sheet = Sheet(self._label, rows, None, (*self._notes(rows),), not is_whole)
         if isinstance(self._sheet, DamagedWorkbookError):
             raise self._sheet
@@ -84,10 +87,12 @@ class Worksheet:
                 f"({str(error)[:80]}); save the workbook again, or take an earlier copy"
             )
 
-    def _rows(self, markup: Stream) -> Iterator[Row]:
+    def _rows(self, markup: Iterator[Element]) -> Iterator[Row]:
         rows = cells = 0
         try:
-            for _, element in iterparse(markup):
+            for element in markup:
+                if element.tag in _IN_A_ROW:
+                    continue
                 if (tag := element.tag.rpartition("}")[2]) != "row":
                     self._take_setting(tag, element)
                     continue
@@ -112,27 +117,34 @@ class Worksheet:
     def _row(self, element: Any) -> Row:
         number = self._last_row = int(float(element.get("r") or self._last_row + 1))
         indent = _SPACES_A_GROUP * int(element.get("outlineLevel", 0)) * self._groups_are_headed
-        filled, position = {}, -1
+        cells: list[str] = []
+        position = -1
         for markup in element:
             address = markup.get("r")
             position = _position(address.rstrip(digits)) if address else position + 1
-            if text := self._known_cell(markup, indent):
-                filled[position] = text
-        if filled and element.get("hidden") in _TRUE:
+            if not (text := self._known_cell(markup, indent)):
+                continue
+            if position == len(cells):
+                cells.append(text)
+            else:
+                cells += [""] * (position + 1 - len(cells))
+                cells[position] = text
+        if cells and element.get("hidden") in _TRUE:
             self._hidden_rows.append(number)
-        return Row(number, [filled.get(i, "") for i in range(max(filled, default=-1) + 1)])
+        return Row(number, cells)
 
     def _known_cell(self, markup: Any, indent: int) -> str:
         """Most cells of a long export repeat, and parsing one takes several times as long."""
         if len(markup) != 1 or (content := markup[0]).tag == FORMULA_TAG:
             return self._cell(markup, indent)
-        if content.tag == INLINE_STRING:
-            style = self._shared.styles[int(markup.get("s") or 0)]
-            return shown(text_in(content), style, self._shared.epoch, indent)
-        key = markup.get("t"), markup.get("s"), content.text, indent
-        if key not in self._known:
-            self._known[key] = self._cell(markup, indent)
-        return self._known[key]
+        is_inline = content.tag == INLINE_STRING
+        text = text_in(content) if is_inline else content.text
+        key = markup.get("t"), markup.get("s"), text, indent
+        if (cell := self._known.get(key)) is None:
+            style, epoch = self._shared.styles[int(key[1] or 0)], self._shared.epoch
+            cell = shown(text, style, epoch, indent) if is_inline else self._cell(markup, indent)
+            self._known[key] = cell
+        return cell
 
     def _cell(self, markup: Any, indent: int) -> str:
         cell = self._parser.parse_cell(markup)
@@ -155,8 +167,9 @@ class Worksheet:
                 f"{place(rows_in_words(self._hidden_rows))}hidden or filtered out, and read like "
                 "the other rows; delete what should not count"
             )
-        filled = {i for row in rows for i, cell in enumerate(row.cells) if cell}
-        if letters := [get_column_letter(i + 1) for i in sorted(filled & self._hidden_columns)]:
+        width = max((len(row.cells) for row in rows), default=0)
+        hidden = sorted(position for position in self._hidden_columns if position < width)
+        if letters := [get_column_letter(i + 1) for i in hidden if any(r.cell(i) for r in rows)]:
             yield (
                 f"{place('column ' + ', '.join(letters[:12]))}hidden, and read like the other "
                 "columns; delete or --ignore what should not count"

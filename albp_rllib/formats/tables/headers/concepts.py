@@ -9,13 +9,15 @@ from albp_rllib.formats.words import EXPORT, field_meaning, is_word, phrases, to
 from albp_rllib.model.dates import SECONDS
 
 UNKNOWN = "?"
-MEASURES = frozenset({"quantity", "lot", "size", "rate", "stock", "capacity", "scrap", "count"})
+MEASURES = frozenset(
+    {"quantity", "lot", "size", "rate", "stock", "capacity", "scrap", "count", "demand"}
+)
 
-_OF_EXPORTS = """remark limit item material component parent bom routing order purchase line task
-position machine operator skill calendar weekday holiday absence downtime setup fixed run cycle rate
-wait lead transfer quantity open done base lot size stock available capacity efficiency scrap
+_OF_EXPORTS = """remark limit item material component parent bom routing order demand purchase line
+task position machine operator skill calendar weekday holiday absence downtime setup fixed run cycle
+rate wait lead transfer quantity open done base lot size stock available capacity efficiency scrap
 percent due deadline hard release arrival date start end priority weight status kind group family
-owner uom count standard"""
+owner uom count name standard"""
 _OF_TASK_LISTS = {
     **{topic: topic for topic in ("count", "after", "before", "machine", "time", "task", "step")},
     **{"station": "machine", "job": "order", "part": "item", "id": "id", "number": "id"},
@@ -104,7 +106,7 @@ def _listed(text: str) -> list[str]:
         elif rest[0].isdigit():
             found.append("digit")
         else:
-            found += _compound(rest[0]) or [UNKNOWN]
+            found += _compound(rest[0]) or [UNKNOWN, *_head(rest[0])]
         rest = rest[size or 1 :]
     return found
 
@@ -122,6 +124,16 @@ def _compound(word: str) -> tuple[str, ...]:
             if not rest or _compound(rest):
                 return _CONCEPTS[topic], *(_compound(rest) if rest else ())
     return ()
+
+
+def _head(word: str) -> list[str]:
+    """Of a compound whose first part is not known, as in Sollzeit or backorderqty."""
+    known = phrases(*_CONCEPTS)
+    heads = (
+        _CONCEPTS.get(known.get((word[cut:],), ""))
+        for cut in range(1, min(len(word) - 2, _LONGEST_WORD))
+    )
+    return [head for head in heads if head in ("time", "quantity", "date")][:1]
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from functools import partial
+from functools import lru_cache, partial
 
 from albp_rllib.formats.source import require_size
 from albp_rllib.formats.tables.cells.links import Link, UnsupportedLinkError, named_in, read_links
@@ -209,8 +209,8 @@ class Work:
             if other.cell(column.position) not in ("", row.cell(column.position)):
                 fault = f"{name!r} has another in row {row.number}; write all there, as a=5; b=8"
                 self.table.fault(other, column, fault)
-        named = [*self.durations, *self.fixed, *self.machines.names.values()]
-        stations = self.book.ids.get("stations") or Ids("station", dict.fromkeys(named))
+        named = (*self.durations, *self.fixed, *self.machines.names.values())
+        stations = self.book.ids.get("stations") or _station_ids(named)
         everywhere, by_station = self.book.times(self.table, row, "fixed", stations, self.fixed)
         if everywhere is not None and by_station:
             fault = "the task has one time per lot and some by station; keep one"
@@ -267,6 +267,11 @@ class Work:
             ):
                 fault = "a summary row cannot have this; move it to the tasks under it"
                 self.table.fault(summary, column, fault)
+
+
+@lru_cache(1)
+def _station_ids(names: tuple[str, ...]) -> Ids:
+    return Ids("station", names)
 
 
 def _keep_last_due(job: list[Item]) -> None:

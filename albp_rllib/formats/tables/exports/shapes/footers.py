@@ -2,7 +2,6 @@
 
 from albp_rllib.formats.tables.cells.sheet import Row
 from albp_rllib.formats.tables.exports.export import Export, ExportTable
-from albp_rllib.formats.tables.headers.task_headers import topics_of
 from albp_rllib.formats.tables.sheets.totals import says_total
 
 _SUBSTANCE = {
@@ -23,19 +22,15 @@ def drop_footers(export: Export) -> None:
 
 def _drop(table: ExportTable) -> list[Row]:
     footer = {row.number for row in _footer(table)}
-    labels = {cell for row in table.rows for cell in row.cells[:9] if not cell[:1].isdigit()}
-    totals = {cell for cell in labels if "total" in topics_of(cell)}
-    return table.keep(
-        lambda row: (
-            row.number not in footer and (totals.isdisjoint(row.cells) or not _is_total(table, row))
-        )
-    )
+    # Most rows have every cell, and none of those is a total.
+    positions = [column.position for column in table.columns]
+    doubtful = (row for row in table.rows if not (positions[2:] and all(map(row.cell, positions))))
+    footer |= {row.number for row in doubtful if _is_total(table, row)}
+    return table.keep(lambda row: row.number not in footer)
 
 
 def _is_total(table: ExportTable, row: Row) -> bool:
     """A subtotal keeps its group's key, and an order may be for a customer called Total."""
-    if all(row.cell(column.position) for column in table.columns) and len(table.columns) > 2:
-        return False
     first = next(cell for cell in row.cells if cell)
     is_bare = not any(table.cell(row, role) for role in _SUBSTANCE.get(table.role, ("id",)))
     return says_total(row) if is_bare else not first[0].isdigit() and says_total(Row(0, [first]))

@@ -6,6 +6,7 @@ from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.cells.sheet import Row
 from albp_rllib.formats.tables.exports.export import Export, ExportTable, number_cell
 from albp_rllib.formats.tables.headers.routing_columns import tidy
+from albp_rllib.formats.tables.sheets.understanding import counted
 from albp_rllib.formats.words import EXPORT, is_word
 from albp_rllib.model.errors import InputError, listing
 
@@ -36,7 +37,7 @@ def _keep_what_is_open(export: Export, table: ExportTable) -> None:
     finished = {own for own in set(table.each("status")) if is_word(own, EXPORT + "finished")}
     if closed := table.keep(lambda row: table.cell(row, "status") not in finished):
         statuses = listing(sorted(finished))
-        export.assumptions.append(f"{len(closed):,} {table.role} are left out as {statuses}")
+        export.assumptions.append(f"the status {statuses} leaves out {_some(table, closed)}")
     if quantities := table.all("open_quantity") + table.all("quantity"):
         table.put(
             "quantity", [number_cell(open_quantity(row)) for row in table.rows], quantities[0].title
@@ -47,9 +48,11 @@ def _keep_what_is_open(export: Export, table: ExportTable) -> None:
         is_netted = len(quantities) > 1 or any(c.role == "done_quantity" for c in table.understood)
         gone = ("0", "-") if is_netted else ("0",)
         if done := table.keep(lambda row: _sign(table.cell(row, "quantity")) not in gone):
-            export.assumptions.append(
-                f"{len(done):,} {table.role} are left out, as nothing is open"
-            )
+            export.assumptions.append(f"nothing is open in {_some(table, done)}")
+
+
+def _some(table: ExportTable, rows: list[Row]) -> str:
+    return f"{counted(len(rows), 'row')} of the {table.role}"
 
 
 def _sign(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 from albp_rllib.formats.tables.cells.references import join_ids, loosely
 from albp_rllib.formats.tables.exports.export import Export, ExportTable
-from albp_rllib.formats.tables.exports.grids import keys_in
+from albp_rllib.formats.tables.exports.grids import names_listed
 
 
 def settle_setups(export: Export) -> None:
@@ -30,12 +30,7 @@ def known_machines(export: Export) -> set[str]:
 
 
 def _machines(routings: ExportTable) -> dict[str, str]:
-    names = [*routings.cells("machine"), *(str(own.key) for own in routings.keyed("duration"))]
-    return {
-        key: key if len(keys_in([name])) > 1 else name for name in names for key in _parts(name)
-    }
-
-
-def _parts(name: str) -> set[str]:
-    keys = keys_in([name])
-    return keys - {loosely(name)} or keys
+    """By the spelling in which ids are compared."""
+    cells = [*routings.cells("machine"), *(str(own.key) for own in routings.keyed("duration"))]
+    names = (name for cell in cells for name in names_listed(cell) if name and "," not in name)
+    return {loosely(name): name for name in names}
