@@ -7,11 +7,12 @@ from albp_rllib.formats.export_roles import PATTERNS, roles_of
 from albp_rllib.formats.option_roles import Role
 from albp_rllib.formats.tables.cells.date_cells import is_date
 from albp_rllib.formats.tables.cells.references import loosely
+from albp_rllib.formats.tables.cells.sheet import is_untitled
 from albp_rllib.formats.tables.exports.columns import applies, columns_of, is_ignored
 from albp_rllib.formats.tables.exports.export import Doubt, Export, ExportTable
-from albp_rllib.formats.tables.exports.grids import Grid
+from albp_rllib.formats.tables.exports.grids import Grid, overlap
 from albp_rllib.formats.tables.exports.table_roles import REQUIRED, lacking
-from albp_rllib.formats.tables.headers.concepts import MEASURES, UNKNOWN, concepts_of
+from albp_rllib.formats.tables.headers.concepts import MEASURES, concepts_of
 from albp_rllib.formats.tables.headers.task_headers import CHOSEN
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.precedences.precedence_tables import OtherSheet, headed, is_sure
@@ -35,6 +36,11 @@ _ROLES = {
 }
 """Those that a column with such a look may have."""
 _WITH_NUMBERS_THAT_COUNT = ("routings", "links", "orders", "bom", "stations", "setups")
+_NO_MEASURES = (
+    *("remark", "id", "name", "order", "item", "material", "purchase", "routing", "bom", "line"),
+    *("position", "level", "kind", "group", "status", "priority", "task", "step"),
+)
+_FEW_ROWS = 5
 _NOTHING = {"0", "no", "false", "0:00", "00:00", "00:00:00", "0,0", "0,00", "0,000"}
 
 
@@ -120,7 +126,7 @@ def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
         roles = roles_of(table.role)
         roles = [own for own in _ROLES.get(look, "").split() if own in roles] or roles
         use = f"{table.option('ROLE', column)} with one of {', '.join(roles)} as ROLE"
-        if role := _likely_role(table, title):
+        if (role := _likely_role(table, title)) and any(c.role == role for c in table.understood):
             use = f"{table.option(role, column)}"
         without = ignoring(f"{table.role}.{title}")
         fault = f"it looks like a {look}, and has no role; read it by {use}, or leave it out by"
@@ -140,13 +146,19 @@ def doubtful_positions(table: ExportTable, choices: Choices) -> Iterator[int]:
 
 
 def _is_unknown_number(table: ExportTable, position: int) -> bool:
-    """One that is the same in every row is a code, and a data frame's index has no header."""
-    grid, concepts = table.grid, concepts_of(table.grid.header.cell(position))
-    is_unknown = concepts.has(UNKNOWN) and not concepts.has("remark", "id")
-    if not is_unknown or table.role not in _WITH_NUMBERS_THAT_COUNT:
+    """One that is the same in many rows is a code, unless the orders lack a quantity."""
+    grid = table.grid
+    if table.role not in _WITH_NUMBERS_THAT_COUNT or not _has_bare_numbers(grid, position):
         return False
-    is_index = grid.titles[position].startswith("Unnamed")
-    return grid.has_numbers(position) and len(grid.keys(position)) > 1 and not is_index
+    lacks_a_quantity = table.role == "orders" and not table.column("quantity")
+    return lacks_a_quantity or len(grid.rows) < _FEW_ROWS or len(grid.keys(position)) > 1
+
+
+def _has_bare_numbers(grid: Grid, position: int) -> bool:
+    """A data frame's index has no header."""
+    title = grid.header.cell(position)
+    is_named = concepts_of(title).has(*_NO_MEASURES) or (is_untitled(title) and not position)
+    return not is_named and grid.has_numbers(position) and not is_empty(grid, position)
 
 
 def _likely_role(table: ExportTable, title: str) -> str | None:
@@ -154,7 +166,16 @@ def _likely_role(table: ExportTable, title: str) -> str | None:
     return next(fitting, None)
 
 
-def matters(grid: Grid) -> bool:
+def refers_to_the_plant(grid: Grid, export: Export) -> bool:
+    """Whether a column names the routings' machines, products or jobs."""
+    routings = export.found["routings"]
+    named = (own for own in routings.understood if own.role in ("machine", "product", "job"))
+    keys = [routings.grid.keys(column.position) for column in named]
+    worded = (position for position in grid.titles if not grid.has_numbers(position))
+    return any(overlap(grid.keys(position), own) > 0.5 for position in worded for own in keys)
+
+
+def matters(grid: Grid, export: Export) -> bool:
     """Whether a table without a role looks like part of the plant. Precedences are read apart."""
     other = OtherSheet(grid.name, grid.sheet)
     listed = headed(grid.sheet, NO_CHOICES)
@@ -163,11 +184,14 @@ def matters(grid: Grid) -> bool:
     if concepts_of(grid.word).has("remark") and not grid.named_role:
         return False
     is_promised = grid.named_role not in (None, "items", "stations", "skills")
-    return is_promised or any(looks_like(grid, position) for position in grid.titles)
+    if is_promised or any(looks_like(grid, position) for position in grid.titles):
+        return True
+    has_numbers = any(_has_bare_numbers(grid, position) for position in grid.titles)
+    return has_numbers and refers_to_the_plant(grid, export)
 
 
 def _of_tables(export: Export) -> Iterator[Doubt]:
-    for grid in filter(matters, export.others):
+    for grid in (grid for grid in export.others if matters(grid, export)):
         role, without = grid.named_role, ignoring(grid.name)
         use = f"{taking('ROLE', grid.name)} with one of {', '.join(REQUIRED)} as ROLE"
         if role in export.found:
@@ -186,8 +210,8 @@ def _of_tables(export: Export) -> Iterator[Doubt]:
             )
         else:
             looks = ((looks_like(grid, own), title) for own, title in grid.titles.items())
-            look, title = next((pair for pair in looks if pair[0]), ("constraint", grid.name))
-            fault = f"it has no role, and {title!r} looks like a {look}"
+            signs = (f"{title!r} looks like a {look}" for look, title in looks if look)
+            fault = f"it has no role, and {next(signs, 'it has numbers for items or machines')}"
         yield Doubt(
             f"{grid.sheet.place()}{fault}; read it by {use}, or leave it out by {without}", without
         )

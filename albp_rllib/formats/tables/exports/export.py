@@ -64,6 +64,12 @@ class ExportTable(Table):
     def rename(self, role: str, new: str) -> None:
         self.columns = [own._replace(role=new) if own.role == role else own for own in self.columns]
 
+    def reread(self, role: str, new: str) -> None:
+        """The file's column turns out to have another role than its header says."""
+        for column in (own for own in self.understood if own.role == role):
+            self.read_as(column.position, new)
+        self.rename(role, new)
+
     def retire(self, *roles: str) -> None:
         """These columns have been used up."""
         self.columns = [own for own in self.columns if own.role not in roles or own.key]

@@ -46,9 +46,9 @@ def line_tables_of(export: Export, settings: Settings) -> LineTables:
     )
     tables: dict[str, Table] = {"tasks": tasks}
     for role, table in export.tables.items():
-        if role != "routings":
+        if role not in ("routings", "lots"):
             tables[_KINDS.get(role, role)] = _handed(table, role)
-    if (items := export.tables.get("items")) and items.column("lot"):
+    if (items := export.tables.get("lots") or export.tables.get("items")) and items.column("lot"):
         items.put("lot", without_zeros(items, "lot"))
         made = {*map(loosely, export.routings.each("product"))}
         rows = {loosely(name): row for name, row in zip(items.each("id"), items.rows, strict=True)}
@@ -87,7 +87,7 @@ def _task_table(export: Export, referred: list[str]) -> TaskTable:
     tasks.claim(*unread, *(own.position for own in table.understood), *table.also_read)
     tasks.claim(*range(len(table.grid.titles), len(table.header.cells)))
     for column in tasks.columns if not is_routing(export) else ():
-        if column.position in table.without_role():
+        if column.position in table.without_role() or column.role == "id":
             table.read_as(column.position, column.role)
     return tasks
 

@@ -10,8 +10,11 @@ from albp_rllib.formats.tables.cells.sheet import Row, is_untitled
 from albp_rllib.formats.tables.exports.export import UnreadExportError
 from albp_rllib.formats.tables.exports.grids import Grid
 from albp_rllib.formats.tables.headers.concepts import UNKNOWN, concepts_of
+from albp_rllib.formats.words import has_word
 
-_NUMBERED = re.compile(r"(?i)([^\W\d]*)[-_ #]*\d+")
+_NUMBERED = re.compile(r"(?i)([^\d]*?)[-_ #]*\d+")
+_OF_A_MATRIX = {UNKNOWN, "machine", "task", "step", "line", "position", "time", "id"}
+_PERIODS = ("w", "wk", "kw", "cw", "q", "month", "period", "model")
 _MOST_GRIDS = 12
 
 
@@ -23,24 +26,48 @@ def routings_from_matrices(grids: list[Grid]) -> tuple[list[Grid], str] | None:
             rest = [grid for grid in grids if grid not in (machines, times)]
             note = f"{machines.name!r} has the machine of each time in {times.name!r}"
             return [_from_pair(machines, times), *rest], note
-    for grid in numbered:
+    for grid in grids[:_MOST_GRIDS]:
+        if routing := _from_pairs_of_columns(grid):
+            rest = [other for other in grids if other is not grid]
+            return [routing, *rest], "each pair of a machine and a time is a step"
+    for grid in grids[:_MOST_GRIDS]:
         if routing := _from_flow_shop(grid) or _from_flow_shop(_transposed(grid)):
             rest = [other for other in grids if other is not grid]
-            return [routing, *rest], "each job visits the machines in the order of the matrix"
+            return [routing, *rest], (
+                "each job visits the machines in the order of the matrix; if any one of them does "
+                "a job, give each as --column duration=HEADER"
+            )
     return None
 
 
 def _cells(grid: Grid) -> list[int]:
-    """The columns of the matrix itself: those after the jobs' names that have no other meaning."""
-    open_to = {UNKNOWN, "machine", "task", "step", "line", "position", "digit", "time", "id"}
-    positions = []
-    for position, title in list(grid.titles.items())[1:]:
-        concepts = concepts_of(title)
-        is_numbered = bool(_NUMBERED.match(title)) and not concepts.has("due", "release", "setup")
-        is_named = concepts.has(UNKNOWN) and concepts.found - {concepts.unit} <= open_to
-        if grid.header.cell(position) and (is_numbered or is_named):
-            positions.append(position)
-    return positions
+    """The columns of the matrix itself: numbered alike, or else headed by words like Saw."""
+    by_stem = _numbered(grid)
+    if by_stem:
+        return next(iter(by_stem.values())) if len(by_stem) == 1 else []
+    return [position for position in grid.titles if position and _may_be_a_machine(grid, position)]
+
+
+def _numbered(grid: Grid) -> dict[str, list[int]]:
+    """By the word before their number, the columns such as M1 or Step 2."""
+    found: dict[str, list[int]] = {}
+    for position, title in enumerate(grid.header.cells[1:], start=1):
+        if numbered := _NUMBERED.fullmatch(_without_note(title)):
+            stem = numbered[1].strip().casefold()
+            if stem not in _PERIODS and concepts_of(stem).found <= _OF_A_MATRIX:
+                found.setdefault(stem, []).append(position)
+    return found
+
+
+def _may_be_a_machine(grid: Grid, position: int) -> bool:
+    title = _without_note(grid.header.cell(position))
+    found = concepts_of(title).found
+    is_word = bool(re.search(r"(?i)[^\W\d]{3}", title)) or not title.isascii()
+    return UNKNOWN in found and found <= _OF_A_MATRIX and is_word and not has_word(title, "remark")
+
+
+def _without_note(title: str) -> str:
+    return re.sub(r"\s*[(\[].*", "", title[:200])
 
 
 def _has_jobs(grid: Grid) -> bool:
@@ -85,7 +112,7 @@ def _from_pair(machines: Grid, times: Grid) -> Grid:
             if tour.cell(at) or row.cell(taking):
                 steps.append((row, step, tour.cell(at), row.cell(taking)))
     _require_same_columns(machines, times)
-    return _routing(times, steps)
+    return _routing(times, steps, _cells(times))
 
 
 def _require_same_columns(machines: Grid, times: Grid) -> None:
@@ -102,6 +129,28 @@ def _require_same_columns(machines: Grid, times: Grid) -> None:
             "steps, so they may be in either order; head both alike, with the times in the order "
             "of the steps"
         )
+
+
+def _from_pairs_of_columns(grid: Grid) -> Grid | None:
+    """Machine 1, Time 1, Machine 2, Time 2 and so on."""
+    by_stem = _numbered(grid)
+    machines = [
+        own for stem, own in by_stem.items() if stem == "m" or concepts_of(stem).has("machine")
+    ]
+    times = [
+        own for stem, own in by_stem.items() if stem in ("t", "p") or concepts_of(stem).has("time")
+    ]
+    if not (len(by_stem) == 2 and machines and times and machines != times and _has_jobs(grid)):
+        return None
+    if len(machines[0]) != len(times[0]):
+        return None
+    steps = [
+        (row, step, row.cell(at), row.cell(taking))
+        for row in grid.rows
+        for step, (at, taking) in enumerate(zip(machines[0], times[0], strict=True), start=1)
+        if row.cell(at) or row.cell(taking)
+    ]
+    return _routing(grid, steps, [*machines[0], *times[0]])
 
 
 def _from_flow_shop(grid: Grid) -> Grid | None:
@@ -126,12 +175,12 @@ def _from_flow_shop(grid: Grid) -> Grid | None:
             f"does a job, give {either}"
         )
     steps = [
-        (row, step, re.sub(r"\s*[(\[].*", "", grid.titles[position]), row.cell(position))
+        (row, step, _without_note(grid.titles[position]), row.cell(position))
         for row in grid.rows
         for step, position in enumerate(cells, start=1)
         if row.cell(position).strip("0.,")
     ]
-    return _routing(grid, steps)
+    return _routing(grid, steps, cells)
 
 
 def _transposed(grid: Grid) -> Grid:
@@ -147,9 +196,8 @@ def _transposed(grid: Grid) -> Grid:
     return Grid(grid.name, grid.word, replace(grid.sheet, rows=turned), 0)
 
 
-def _routing(grid: Grid, steps: list[tuple[Row, int, str, str]]) -> Grid:
+def _routing(grid: Grid, steps: list[tuple[Row, int, str, str]], cells: list[int]) -> Grid:
     """The matrix's other columns, such as a due date, are repeated for each step."""
-    cells = _cells(grid)
     others = [position for position in grid.titles if position and position not in cells]
     units = {
         concepts_of(own).unit for own in (grid.word, *(_note(grid.titles[p]) for p in cells))

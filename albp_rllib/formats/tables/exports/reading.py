@@ -45,9 +45,13 @@ _PARTS = (
 def recognise(path: Path, container: Container, choices: Choices) -> Export:
     """Raises InputError if no table holds routings."""
     grids, unreadable = grids_of(container, choices)
-    reshaped = None if "routings" in dict(choices.tables) else routings_from_matrices(grids)
-    export = Recognition(reshaped[0] if reshaped else grids, choices).export(path)
-    if reshaped and export.routings.grid.is_made:
+    try:
+        export = Recognition(grids, choices).export(path)
+    except InputError:
+        # For a balance, such columns are the times of models.
+        if choices.balancing or not (reshaped := routings_from_matrices(grids)):
+            raise
+        export = Recognition(reshaped[0], choices).export(path)
         export.assumptions.append(reshaped[1])
     for name, error in unreadable.items():
         if isinstance(error, DamagedWorkbookError):

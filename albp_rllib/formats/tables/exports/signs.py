@@ -6,7 +6,12 @@ something that matters, and that the other reader would pass over.
 
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.exports.columns import is_ignored
-from albp_rllib.formats.tables.exports.doubts import is_empty, looks_like, matters
+from albp_rllib.formats.tables.exports.doubts import (
+    is_empty,
+    looks_like,
+    matters,
+    refers_to_the_plant,
+)
 from albp_rllib.formats.tables.exports.export import Export, ExportTable
 from albp_rllib.formats.tables.exports.grids import overlap
 from albp_rllib.formats.tables.exports.shapes.first_row_only import has_loose_tasks
@@ -49,7 +54,7 @@ def has_more_than(export: Export, own: LineTables) -> bool:
             return True
     products = export.routings.each("product")
     has_gaps = "orders" in export.found and any(products) and not all(products)
-    return (has_gaps and not has_loose_tasks(export.routings)) or any(_refers_to_the_plant(export))
+    return (has_gaps and not has_loose_tasks(export.routings)) or _has_doubtful_tables(export)
 
 
 def may_be_an_export(export: Export) -> bool:
@@ -117,18 +122,9 @@ def _has_doubtful_columns(export: Export, table: ExportTable, other: Table | Non
     )
 
 
-def _refers_to_the_plant(export: Export) -> list[bool]:
-    """For each table without a role that matters, whether a column names machines or products."""
-    routings = export.routings
-    keys = [routings.grid.keys(own.position) for own in routings.all("machine", "product", "job")]
-    grids = (grid for grid in export.others if matters(grid) and not grid.is_doubtful)
-    return [
-        grid.named_role not in (None, "routings")
-        or any(
-            overlap(grid.keys(position), own) > 0.5
-            for position in grid.titles
-            for own in keys
-            if not grid.has_numbers(position)
-        )
+def _has_doubtful_tables(export: Export) -> bool:
+    grids = (grid for grid in export.others if matters(grid, export) and not grid.is_doubtful)
+    return any(
+        grid.named_role != "routings" and (grid.named_role or refers_to_the_plant(grid, export))
         for grid in grids
-    ]
+    )

@@ -2,7 +2,8 @@
 
 from copy import deepcopy
 
-from albp_rllib.formats.tables.cells.references import Ids, loosely
+from albp_rllib.formats.notices import warn
+from albp_rllib.formats.tables.cells.references import Ids, UnknownIdError, loosely
 from albp_rllib.formats.tables.cells.sheet import Numeric, Row
 from albp_rllib.formats.tables.exports.export import ExportTable
 from albp_rllib.formats.tables.exports.parts.closures import closed_spans
@@ -94,7 +95,14 @@ def _add_downtime(draft: Draft, members: Members) -> None:
     def named(cell: str, _: object) -> list[str]:
         if name := ids.match(cell):
             return [name]
-        return [] if loosely(cell) in idle else ids.several(cell)
+        try:
+            return [] if loosely(cell) in idle else ids.several(cell)
+        except UnknownIdError as error:
+            if "stations" in draft.export.tables:
+                raise
+            # Without a list of machines, it may be one that no routing has.
+            warn(draft.export.path, f"{table.sheet.place()}its downtime is left out: {error}")
+            return []
 
     for row in table.rows:
         table.require(row, "id")

@@ -12,7 +12,7 @@ def split_off_components(export: Export) -> None:
     has_own_amounts = bool(table.column("component_quantity"))
     # It is the quantity that the bill is written for, and not one to be made.
     if quantity and (plain(quantity.title) == "product qty" or has_own_amounts):
-        table.rename("quantity", "base_quantity")
+        table.reread("quantity", "base_quantity")
     if not table.column("component"):
         return
     if "bom" in export.tables or not table.column("product"):

@@ -7,7 +7,7 @@ def find_parents(export: Export) -> None:
     if (bom := export.tables.get("bom")) is None:
         return
     if not bom.column("component"):
-        bom.rename("parent", "component")
+        bom.reread("parent", "component")
     if bom.all("parent", "bom") or not bom.column("level"):
         bom.leave_out("level")
         return

@@ -31,8 +31,18 @@ def settle_quantities(export: Export) -> None:
         )
         export.doubts.append(Doubt(table.about(quantity) + fault, options[1]))
         table.retire("quantity")
-    if table is export.routings and table.column("lot"):
+    if orders and table.column("lot") and table.column("product") and _has_one_lot_each(table):
+        sized = [row for row in table.rows if table.cell(row, "lot")]
+        export.tables["lots"] = table.part({"product": "id", "lot": "lot"}, sized)
+        table.retire("lot")
+    elif table.column("lot"):
         table.leave_out("lot", is_harmless=False)
+
+
+def _has_one_lot_each(table: ExportTable) -> bool:
+    """A size that differs from step to step is rather that of a machine's load."""
+    pairs = set(zip(table.each("product"), table.each("lot"), strict=True))
+    return len(pairs) == len({product for product, _ in pairs})
 
 
 def require_times_per_piece(export: Export, table: ExportTable, quantity: Column) -> None:

@@ -1,5 +1,7 @@
 """Which of a routing's numbers, codes and descriptions is the step, its id, and its name."""
 
+from collections import Counter
+
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.exports.export import Export, ExportTable
 from albp_rllib.formats.tables.exports.grids import keys_in
@@ -9,6 +11,14 @@ from albp_rllib.formats.tables.headers.task_headers import CHOSEN
 
 def settle_steps(export: Export) -> None:
     table = export.routings
+    is_bare = not table.all("step", "operation", "name", "id", "machine")
+    if (
+        is_bare
+        and table.all("product", "job")
+        and "orders" in export.tables
+        and "links" not in export.tables
+    ):
+        _number_rows(table)
     if not is_routing(export):
         return
     operation = table.column("operation")
@@ -33,6 +43,16 @@ def is_routing(export: Export) -> bool:
         return True
     is_ours = "id" in table.header.cells or bool(table.all("after", "before"))
     return bool(table.all("step", "operation")) and not is_ours
+
+
+def _number_rows(table: ExportTable) -> None:
+    """A product with only its times, perhaps one for each machine, has a step for each row."""
+    rows = Counter[str]()
+    numbers = []
+    for owner in table.each(table.all("product", "job")[0].role):
+        rows[owner] += 1
+        numbers.append(str(rows[owner]))
+    table.put("step", numbers)
 
 
 def _choose_step(table: ExportTable) -> None:

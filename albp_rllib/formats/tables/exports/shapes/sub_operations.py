@@ -63,7 +63,7 @@ def _fixed_durations(table: ExportTable) -> None:
 def _materials(export: Export, bom: ExportTable, items: dict[str, str], owners: set[str]) -> None:
     """What an operation consumes is negative, and what it makes is positive."""
     if not bom.column("component"):
-        bom.rename("parent", "component")
+        bom.reread("parent", "component")
     if any((export.number(bom, row, "quantity") or 0) < 0 for row in bom.rows):
         bom.keep(lambda row: (export.number(bom, row, "quantity") or 0) < 0)
         bom.put(

@@ -1,0 +1,128 @@
+"""The units of an export's times: in headers, in a column of their own, or left out."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from albp_rllib.formats.choices import Choices
+from albp_rllib.formats.tables.cells.quantities import Quantities, cell_unit
+from albp_rllib.formats.tables.cells.sheet import Numeric, Row
+from albp_rllib.formats.tables.exports.export import Doubt, Export, ExportTable, number_cell
+from albp_rllib.formats.tables.headers.concepts import concepts_of
+from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.model.dates import SECONDS
+from albp_rllib.model.errors import listing
+
+_OF_A_STEP = ("duration", "setup", "wait", "lag", "rate")
+_OF_OTHERS = (
+    "setup",
+    "transport",
+    "time",
+    "duration",
+    "release",
+    "due",
+    "deadline",
+    "from",
+    "to",
+    "date",
+    "closed",
+)
+_MOST_ERROR = 1e-4
+"""Three decimals may change a time by this share before a smaller unit is taken."""
+
+
+def take_units_from_cells(export: Export, table: ExportTable) -> None:
+    """A column of units holds for the time that it names, or else for those left of it."""
+    units = sorted(table.all("time_unit"))
+    for column in table.all("duration", "setup", "wait") if units else ():
+        subject = concepts_of(column.title).found & {"setup", "run", "wait"}
+        named = [own for own in units if concepts_of(own.title).found & subject]
+        general = [own for own in units if not concepts_of(own.title).has("setup", "run", "wait")]
+        following = [own for own in general if own.position > column.position]
+        for unit in (named or following or general)[:1]:
+            cells = [_with_unit(export, table, row, column, unit) for row in table.rows]
+            others = [own for own in table.all(column.role) if own != column]
+            table.put(column.role, cells, column.title)
+            table.columns += others
+    table.retire("time_unit")
+
+
+def _with_unit(export: Export, table: ExportTable, row: Row, column: Column, unit: Column) -> str:
+    value, word = table.read(row, column, export.quantities.number), row.cell(unit.position)
+    if value and not cell_unit(word):
+        table.fault(row, unit, f"{word[:40]!r} is not a unit of time; write s, min or h")
+    return number_cell(value, cell_unit(word))
+
+
+def stated_unit(table: ExportTable) -> str | None:
+    rates = [own.unit for own in table.all("rate") if own.unit]
+    units = [unit for unit in (Quantities([table]).stated_unit, *rates) if unit]
+    has_clocks = any(cell.count(":") == 2 for cell in table.cells("duration", "setup"))
+    return min(units, key=SECONDS.__getitem__, default="minutes" if has_clocks else None)
+
+
+def give_bare_numbers_a_unit(export: Export, stated: str | None) -> None:
+    """They keep it if a smaller one is then taken for the line."""
+    routings, bare = export.routings, list[tuple[ExportTable, Column]]()
+    units = {own.unit for own in routings.columns if own.role in ("duration", "setup")} - {None}
+    for role, table in export.tables.items():
+        roles = (*_OF_A_STEP, "release", "due", "deadline") if role == "routings" else _OF_OTHERS
+        for place, column in enumerate(table.columns):
+            if column.unit or column.note or role == "calendars":
+                continue
+            if column.role == "lead_time" and stated:
+                table.columns[place] = column._replace(unit="days")
+                export.assumptions += [f"{column.title!r} counts days"] * bool(table.filled(column))
+            elif column.role in roles and column.role != "rate":
+                table.columns[place] = column._replace(unit=stated)
+                counts = column.role in ("duration", "setup", "wait", "time") or len(units) > 1
+                bare += [(table, column)] * (counts and _has_bare_numbers(table, column))
+    if stated and bare and not export.unit:
+        if len(units) == 1:
+            export.assumptions.append(
+                f"{listing(own.title for _, own in bare)} counts {stated} too"
+            )
+        else:
+            answers = [(f"if it counts {own}", Choices(unit=own)) for own in ("minutes", "hours")]
+            fault = (
+                "it has no unit, and the other times do not settle it; give --unit minutes or hours"
+            )
+            export.doubts.append(Doubt(bare[0][0].about(bare[0][1]) + fault, answers=answers))
+    _ask_for_the_unit_of_rates(export, routings)
+
+
+def _has_bare_numbers(table: ExportTable, column: Column) -> bool:
+    cells = (cell for cell in table.filled(column) if not (isinstance(cell, Numeric) and cell.unit))
+    return any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", cell[:60]) for cell in cells)
+
+
+def _ask_for_the_unit_of_rates(export: Export, routings: ExportTable) -> None:
+    for column in (own for own in routings.all("rate") if not own.unit):
+        answers = [
+            (f"if it is pieces {per}", routings.option(f"rate({unit})", column))
+            for per, unit in (("an hour", "hours"), ("a minute", "minutes"))
+        ]
+        fault = f"the rate has no unit; give {answers[0][1]} {answers[0][0]}, or another unit"
+        export.doubts.append(Doubt(routings.about(column) + fault, answers=answers))
+
+
+def fine_enough(export: Export, table: ExportTable, stated: str | None) -> str | None:
+    """The error of a time for one piece is multiplied by the lot."""
+    if stated is None:
+        return None
+    seconds = set(_seconds(export, table))
+    stations = export.tables.get("stations")
+    is_scaled = bool(stations and stations.column("efficiency"))
+    for unit in reversed([own for own in SECONDS if SECONDS[own] <= SECONDS[stated]]):
+        times = (own / SECONDS[unit] for own in seconds)
+        is_exact = all(abs(own - round(own, 3)) <= _MOST_ERROR * abs(own) for own in times)
+        if is_exact and not (is_scaled and unit in ("hours", "days")):
+            return unit
+    return "seconds"
+
+
+def _seconds(export: Export, table: ExportTable) -> Iterator[float]:
+    for column in (own for own in table.columns if own.role in ("duration", "setup")):
+        for cell in table.filled(column):
+            with suppress(ValueError):
+                yield export.quantities.converted(cell, column, "seconds")
