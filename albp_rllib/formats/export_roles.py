@@ -123,6 +123,7 @@ PATTERNS: dict[str, Patterns] = {
         ("component", f"material | {_NAMED}"),
         ("component", f"item | {_NAMED}"),
         ("bom", f"bom | {_NAMED}"),
+        ("component", "id |"),
         ("base_quantity", "base quantity |"),
         ("quantity", "quantity component/material | piece"),
         ("quantity", "quantity | piece item parent"),

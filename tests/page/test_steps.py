@@ -17,6 +17,7 @@ from albp_rllib.cli.main import build_app
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.serving.process import running_server
 from tests.factories import SAMPLES, sample
+from tests.formats.exports import VALVES
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 NAME = "=<img src=x onerror=\"alert('x')\">"
@@ -335,3 +336,18 @@ def test_the_steps_are_reached_by_keys_and_fit_a_laptop(page):
             1366,
             680,
         ]
+
+
+def test_an_export_asks_for_its_start_and_its_priorities_and_gets_its_columns_back(page, tmp_path):
+    page.evaluate(DROP, {file.name: file.read_text() for file in VALVES.iterdir()})
+    page.get_by_label("The plan begins at").fill("2027-03-01T06:00")
+    press(page, "Use this start")
+    press(page, "The lowest is the most urgent")
+    expect(page.get_by_role("tabpanel")).to_contain_text("read 3 orders, 3 products")
+    expect(page.get_by_role("tabpanel")).to_contain_text("bom.csv: 5 rows, read as the bom")
+    schedule(page)
+    card = step(page, "Download").get_by_role("region", name="schedule")
+    expect(card.locator("code")).to_contain_text("--column orders.rank=Priority")
+    plan = download(page, card.get_by_role("button", name="Download the workbook"), tmp_path)
+    header, *rows = openpyxl.load_workbook(plan)["orders"].values
+    assert rows[0][header.index("Customer")] == "Waterworks"

@@ -11,6 +11,7 @@ from albp_rllib.formats.tables.exports.export import Export, ExportTable, Unread
 from albp_rllib.formats.tables.exports.grids import Grid, keys_in, overlap
 from albp_rllib.formats.tables.exports.table_roles import (
     KEYS,
+    MAY_BE_NAMED_AS,
     OFFERS,
     REQUIRED,
     SIGNS,
@@ -163,12 +164,18 @@ class Recognition:
 
     def _shows(self, grid: Grid, role: str, columns: list[Column]) -> bool:
         """Whether its keys and its columns show the role that its name does not."""
-        if grid.named_role == "deliveries" and role == "orders":
+        if grid.named_role not in (None, "routings", "links", *MAY_BE_NAMED_AS.get(role, ())):
+            return False
+        if role == "stations" and not self._lists_the_machines(grid, columns):
             return False
         return (
             SIGNS[role](grid, {c.role: c for c in columns})
             and self._share(grid, role, columns) > 0.5
         )
+
+    def _lists_the_machines(self, grid: Grid, columns: list[Column]) -> bool:
+        listed = set[str]().union(*(grid.keys(own.position) for own in columns if own.role == "id"))
+        return self._keys["machines"] <= listed
 
     def _share(self, grid: Grid, role: str, columns: list[Column]) -> float:
         shares = (

@@ -64,6 +64,19 @@ KEYS = {
 """By table and column, the kind of id that it refers to."""
 
 
+MAY_BE_NAMED_AS = {
+    "links": ("stations", "skills", "setups"),
+    "bom": ("items",),
+    "stations": ("calendars",),
+    "orders": ("items", "stations"),
+    "items": ("stock",),
+    "operators": ("stations", "skills", "calendars"),
+    "skills": ("operators",),
+    "downtime": ("stations", "calendars"),
+}
+"""The names of other tables that a table may go by, as people do by Resources."""
+
+
 def lacking(table: str, columns: list[Column]) -> str:
     """The first role that the table needs and has no column for, if any."""
     roles = {column.role for column in columns}

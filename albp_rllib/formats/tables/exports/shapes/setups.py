@@ -8,6 +8,10 @@ from albp_rllib.formats.tables.exports.grids import names_listed
 def settle_setups(export: Export) -> None:
     if (table := export.tables.get("setups")) is None:
         return
+    # A family may be called A, which is also a word for To.
+    families = {*map(loosely, table.each("from"))}
+    named = [own for own in table.all("to", "time") if loosely(own.title) in families]
+    table.leave_out(*(own.role for own in named), is_harmless=False)
     if not table.column("time") and not table.keyed("to"):
         for position in table.without_role():
             column = table.read_as(position, "to")
