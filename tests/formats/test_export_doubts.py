@@ -43,7 +43,7 @@ WITHOUT_A_ROLE = {
         "no table says who has them",
     ),
     "operators": ({"operators": "Name\nann\n"}, "no step needs an operator"),
-    "table": ({"energy": "Machine,Peak\nSaw,4\n"}, "energy.csv: it has no role"),
+    "table": ({"xq": "Machine,Peak\nSaw,4\n"}, "xq.csv: it has no role"),
     "second orders": ({"work_orders": ORDERS}, "which are read from 'orders.csv'"),
     "half a table": ({"downtime": "Machine,Reason\nSaw,oil\n"}, "has no column for 'from'"),
 }
@@ -116,6 +116,14 @@ def test_remarks_and_empty_columns_are_only_listed(export):
         ({"bom": "Parent,Component,Qty,Op\nA,X,1,99\n"}, {}, "column 'Op': unknown step of 'A'"),
         ({"bom": "Parent,Component,Qty\nA,K,1\nK,K,1\n"}, {}, "'K' is a part of itself"),
         ({"machines": "Machine,Count\nSaw,0\nMill,1\n"}, {}, "'Saw' has no machines"),
+        ({"routings": ROUTING + "A,30,Saw,1,inf\n"}, {}, "row 4: task '30' has no duration"),
+        ({"downtime": "Machine,From,To\nSaw,n/a,4\n"}, {}, "it does not say when"),
+        ({"downtime": " "}, {}, "downtime.csv: the file is empty"),
+        (
+            {"routings": "Item,Step,Setup,Run\nA,1,1,2\n", "machines": "Machine\nSaw\nMill\n"},
+            {},
+            "no column says on which machine a step is done",
+        ),
         ({"downtime": "Machine,From,To\nSaw,9,4\n"}, {}, "row 2, column 'To': it does not end"),
         (
             {"routings": "Item,Routing,Step,Machine,Setup,Run\nA,1,1,Saw,1,2\nA,2,1,Mill,1,2\n"},
@@ -141,6 +149,21 @@ def test_a_fault_names_its_place_and_its_fix(export, tables, given, message):
     with pytest.raises(InputError) as refusal:
         read(export(**tables), **given)
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"bom": "Parent,Component\nA,X\nAA,Y\n"}, "row 3: no other table has this parent"),
+        ({"bom": "Parent,Component\nA,X\n"}, "no stock is given of 'X', so there is enough"),
+        ({"routings": ROUTING + "A.,30,Saw,1,1\n"}, "'a.' has no order, and an item of nearly"),
+        ({"items": "Item,On hand\nA,4\n"}, "its orders are made in full all the same"),
+        ({"downtime": "Machine,From,To\nSwa,1,4\n"}, "its downtime is left out: unknown machine"),
+        ({"orders": None}, "there are no orders, so each item is made once"),
+    ],
+)
+def test_what_has_no_effect_gets_a_warning(export, tables, message):
+    assert message in read(export(**tables))[1]
 
 
 @pytest.mark.parametrize("header", ["job,pj,dj", "Product,W1,W2", "Task,M1,M2", "Job,Length,Slack"])

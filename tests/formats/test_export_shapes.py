@@ -31,6 +31,8 @@ SAME_ROUTING = {
     "a base quantity": HEAD + "Base qty,Setup min,Run min\nA,10,Saw,100,5,200\nA,20,Mill,1,0,3\n",
     "one unit for both": HEAD + "Setup,Run,Unit\nA,10,Saw,5,2,min\nA,20,Mill,0,0.05,h\n",
     "a total and signatures": ROUTING + "Total,,,5,5\nChecked:,____,,,\nPage 1 of 1,,,,\n",
+    "a row of units": HEAD + "Setup,Run\n,,,[min],[min]\nA,10,Saw,5,2\nA,20,Mill,0,3\n",
+    "two spellings": ROUTING.replace("A,20", "a,20"),
     "SAP": "MATNR;VORNR;ARBPL;BMSCH;VGW01;VGE01;VGW02;VGE02;WERKS\n"
     "A;0010;Saw;10;5;MIN;20;MIN;1000\nA;0020;Mill;1;0;MIN;0,05;STD;1000\n",
     "Spanish": "Artículo,Operación,Centro de trabajo,Preparación (min),Tiempo unitario (min)\n"
@@ -172,6 +174,7 @@ SHOP = [{"M1": 3}, {"M2": 2}, {"M1": 4}, {"M2": 1}]
     "tables",
     [
         {"shop": ",M1,M2\nJob 1,3,2\nJob 2,4,1\n"},
+        {"shop": ",Job,M1,M2\n,x,3,2\n,y,4,1\n,Total,7,3\n"},
         {"shop": ",Job 1,Job 2\nM1,3,4\nM2,2,1\n"},
         {"shop": "Job,M1,M2,M3\nA,3,2,0\nB,4,1,0\n"},
         {"shop": "Job,Machine 1,Time 1,Machine 2,Time 2\nA,M1,3,M2,2\nB,M1,4,M2,1\n"},
@@ -262,6 +265,12 @@ def test_an_oven_takes_loads_of_the_items_family_in_the_items_lots(export):
     )
     assert (line.task_count, solve(line, method="rule").makespan) == (3, 90)
     assert line.products[0].tasks[0].family == "hot"
+
+
+@pytest.mark.parametrize("run", ["Run", "Run (min)"])
+def test_a_set_up_time_with_a_unit_is_never_taken_for_the_duration(saved, run):
+    path = saved("a.csv", f"Job,Step,Machine,Setup (min),{run}\nA,1,Saw,5,2\nA,2,Mill,0,3\n")
+    assert steps(read(path)[0]) == SAW_AND_MILL
 
 
 def test_a_list_of_tasks_keeps_its_precedences_beside_a_set_up_time_and_downtime(export):

@@ -260,8 +260,7 @@ def test_formatted_empty_rows_never_reach_the_parser(workbook):
     path = rewritten(workbook(tasks=TASKS), lambda _, xml: xml.replace(end, rows + last + end))
     path = rewritten(path, lambda name, xml: xml.replace(last, b"") if "sheet1" in name else xml)
     assert durations(path) == {"A": 3, "B": 4, "C": 5}
-    markup = Archive(path.read_bytes()).sheet_markup("xl/worksheets/sheet2.xml")
-    assert sum(map(len, iter(markup.read, b""))) < 2000
+    assert len([*Archive(path.read_bytes()).sheet_elements("xl/worksheets/sheet2.xml")]) < 100
 
 
 def test_a_strict_workbook_is_read(workbook):

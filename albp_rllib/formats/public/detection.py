@@ -20,14 +20,14 @@ from albp_rllib.model.errors import InputError
 Parser = Callable[[str], Source]
 
 _ROWS_SEEN = 40
-_COUNTS_IN_CELLS = re.compile(r"\s*\d+ *[;,] *\d+[;, ]*\n\s*(\d[\d.]* *[;,] *){2}")
+_COUNTS_IN_CELLS = re.compile(r"\s*(?!1\D)\d+ *[;,] *\d+[;, ]*\n\s*(\d[\d.]* *[;,] *){2}")
 """The numbers of jobs and machines over a longer row, as a spreadsheet saves a job shop."""
 _NUMBERS = re.compile(r"(?i)(?:[-\d.\s]|inf\b)+")
 
 
 def parser_for(text: str, choices: Choices) -> Parser | None:
     """None if the text is in no public format."""
-    if _COUNTS_IN_CELLS.match(text) and not re.search(r"[^\d\s.,;-]", text):
+    if _COUNTS_IN_CELLS.match(text.replace('"', "")) and not re.search(r'[^\d\s.,;"-]', text):
         mark = ";" if ";" in text else ","
         return lambda own: _job_shop_in_cells(own.replace(",", "." if mark == ";" else " "))
     rows = [row.text for row in islice(rows_of(text), _ROWS_SEEN)]
@@ -46,7 +46,7 @@ def parser_for(text: str, choices: Choices) -> Parser | None:
 
 
 def _job_shop_in_cells(text: str) -> Source:
-    return _first_that_reads([parse_job_shop, parse_two_matrices], text.replace(";", " "))
+    return _first_that_reads([parse_job_shop, parse_two_matrices], re.sub('[;"]', " ", text))
 
 
 def _captioned(captions: list[str], rows: list[str]) -> Parser | None:

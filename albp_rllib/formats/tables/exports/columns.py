@@ -17,11 +17,8 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 Keys = Mapping[str, set[str]]
 """By role, the ids that other tables let one expect in that column."""
 
-_NUMBERS = {
-    *("setup", "wait", "rate", "transfer", "quantity", "open_quantity", "done_quantity", "lot"),
-    *("base_quantity", "component_quantity", "crew", "stock", "machines", "batch", "capacity"),
-    *("count", "efficiency", "scrap", "weight", "lead_time"),
-}
+_ONLY_OVER_NUMBERS = {"setup", "wait", "transfer", "lot", "crew", "machines", "batch", "weight"}
+"""Their headers may stand over names too, as Batch and Operator do."""
 _ADDING_UP = ("wait", "skills")
 _AS_IN_OUR_LAYOUT = {
     "routings": {"after", "before", "lag", "pausable", "soft due"},
@@ -124,9 +121,8 @@ def _as_in_our_layout(grid: Grid, table: str, position: int) -> Column | None:
 def _fits(grid: Grid, position: int, role: str, pattern: str) -> bool:
     if not concepts_of(grid.header.cell(position)).fits(pattern):
         return False
-    if role == "lead_time":
-        return True
-    is_measure = role in _NUMBERS and bool(grid.sample(position))
+    may_name = role == "quantity" and concepts_of(grid.header.cell(position)).has("demand", "piece")
+    is_measure = (role in _ONLY_OVER_NUMBERS or may_name) and bool(grid.sample(position))
     return not is_measure or grid.has_numbers(position) or "=" in grid.sample(position)[0]
 
 

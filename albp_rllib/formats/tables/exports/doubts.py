@@ -181,7 +181,7 @@ def matters(grid: Grid, export: Export) -> bool:
     listed = headed(grid.sheet, NO_CHOICES)
     if not grid.rows or other.is_named_for_precedences or (listed and is_sure(listed, NO_CHOICES)):
         return False
-    if concepts_of(grid.word).has("remark") and not grid.named_role:
+    if not grid.named_role and (concepts_of(grid.word).has("remark") or len(grid.titles) < 2):
         return False
     is_promised = grid.named_role not in (None, "items", "stations", "skills")
     if is_promised or any(looks_like(grid, position) for position in grid.titles):

@@ -13,6 +13,7 @@ from albp_rllib.formats.tables.cells.quantities import Quantities
 from albp_rllib.formats.tables.cells.sheet import Numeric, Row, rows_in_words
 from albp_rllib.formats.tables.exports.grids import Grid
 from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.task_headers import unit_in
 from albp_rllib.formats.tables.headers.vocabulary import Column, Vocabulary
 from albp_rllib.model.errors import InputError
 
@@ -33,7 +34,9 @@ class ExportTable(Table):
     def __init__(self, grid: Grid, role: str, columns: list[Column]) -> None:
         self.grid, self.role = grid, role
         vocabulary = Vocabulary({}, required=(), dated=DATED.get(role, ()))
+        columns = [c._replace(unit=c.unit or unit_in(grid.units.cell(c.position))) for c in columns]
         super().__init__(grid.sheet, vocabulary, (grid.header_position, columns))
+        self.rows = [row for row in self.rows if row.number != grid.units.number]
         self.understood = list(columns)
         """The file's columns that have a role. `columns` changes as the shapes work."""
         self.also_read: dict[int, str] = {}
@@ -145,6 +148,8 @@ class Export:
     doubts: list[Doubt] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     unit: str | None = None
+    has_lost_tables: bool = False
+    """Whether a file that is named for a role cannot be read."""
 
     def __post_init__(self) -> None:
         self.found = dict(self.tables)

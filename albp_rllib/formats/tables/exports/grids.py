@@ -24,7 +24,7 @@ from albp_rllib.model.errors import InputError
 
 _MOST_COLUMNS, _SAMPLE = 2000, 200
 _LIST_MARK = re.compile("[,;|]")
-_NUMBER = re.compile(r"[-+]?[\d.,:'’ ]*\d[\d.,: ]*(?:[^\W\d]{0,8}|%)")
+_NUMBER = re.compile(r"[-+]?[\d.,:'’ ]*\d[\d.,: ]*(?:[^\W\d]{0,8}|%|[eE][-+]?\d+)")
 
 
 class _AnyKnownHeader(Vocabulary):
@@ -55,6 +55,8 @@ class Grid:
     def __post_init__(self) -> None:
         self.header = self.sheet.rows[self.header_position]
         self.rows = self.sheet.rows[self.header_position + 1 :]
+        self.units = self.rows.pop(0) if self.rows[1:] and _has_units(self.rows[0]) else Row(0, [])
+        """A row under the header that gives the columns' units."""
         width = min(_MOST_COLUMNS, max(len(row.cells) for row in (self.header, *self.rows)))
         self.titles = {position: title_of(self.header, position) for position in range(width)}
         self._samples: dict[int, list[str]] = {}
@@ -85,6 +87,16 @@ class Grid:
 
     def is_called(self, names: Iterable[str]) -> bool:
         return _is_called(self.name, self.word, list(names))
+
+
+def _has_units(row: Row) -> bool:
+    """Its first cell, which would name the row, is blank or a unit too."""
+    cells = [cell for cell in row.cells if plain(cell)]
+    is_unit = [
+        concepts_of(cell.strip("()[]")).fits("piece/time/uom/rate | piece") for cell in cells
+    ]
+    has_words_only = not any(re.search(r"\d", cell) or len(cell) > 12 for cell in cells)
+    return any(is_unit) and has_words_only and (all(is_unit) or not plain(row.cell(0)))
 
 
 def role_named(word: str) -> str | None:

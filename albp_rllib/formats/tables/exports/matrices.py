@@ -10,6 +10,7 @@ from albp_rllib.formats.tables.cells.sheet import Row, is_untitled
 from albp_rllib.formats.tables.exports.export import UnreadExportError
 from albp_rllib.formats.tables.exports.grids import Grid
 from albp_rllib.formats.tables.headers.concepts import UNKNOWN, concepts_of
+from albp_rllib.formats.tables.sheets.totals import says_total
 from albp_rllib.formats.words import has_word
 
 _NUMBERED = re.compile(r"(?i)([^\d]*?)[-_ #]*\d+")
@@ -20,6 +21,7 @@ _MOST_GRIDS = 12
 
 def routings_from_matrices(grids: list[Grid]) -> tuple[list[Grid], str] | None:
     """The grids with a routing in place of the matrices, and what was assumed."""
+    grids = list(map(_trimmed, grids))
     numbered = [grid for grid in grids[:_MOST_GRIDS] if len(_cells(grid)) > 1]
     for machines, times in permutations(numbered, 2):
         if _is_pair(machines, times):
@@ -38,6 +40,16 @@ def routings_from_matrices(grids: list[Grid]) -> tuple[list[Grid], str] | None:
                 "a job, give each as --column duration=HEADER"
             )
     return None
+
+
+def _trimmed(grid: Grid) -> Grid:
+    """Without empty columns on its left, and without totals."""
+    first = next((position for position in grid.titles if grid.sample(position)), 0)
+    rows = [grid.header, *(row for row in grid.rows if not says_total(row))]
+    if not first and len(rows) > len(grid.rows):
+        return grid
+    rows = [Row(row.number, row.cells[first:]) for row in rows]
+    return Grid(grid.name, grid.word, replace(grid.sheet, rows=rows), 0, grid.is_doubtful)
 
 
 def _cells(grid: Grid) -> list[int]:
@@ -79,6 +91,13 @@ def _has_jobs(grid: Grid) -> bool:
         return True
     stems = {(own[1] if (own := _NUMBERED.fullmatch(label[:200])) else label) for label in labels}
     is_open = is_untitled(grid.header.cell(0)) or not corner.has("task", "step", "machine")
+    titles = [*_numbered(grid)]
+    if (
+        is_untitled(grid.header.cell(0))
+        and titles
+        and all(concepts_of(own).has("machine") for own in titles)
+    ):
+        return not any(concepts_of(own).has("task", "step", "machine") for own in stems)
     return is_open and all(
         own.lower() == "j" or concepts_of(own).has("order", "item") for own in stems
     )

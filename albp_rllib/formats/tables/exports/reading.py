@@ -12,7 +12,7 @@ from albp_rllib.formats.tables.exports.columns import is_ignored, task_choices
 from albp_rllib.formats.tables.exports.details import details_of
 from albp_rllib.formats.tables.exports.doubts import refuse_doubts, require_choices_found
 from albp_rllib.formats.tables.exports.export import Doubt, Export
-from albp_rllib.formats.tables.exports.grids import ANY_HEADER, grids_of
+from albp_rllib.formats.tables.exports.grids import ANY_HEADER, grids_of, role_named
 from albp_rllib.formats.tables.exports.handing_over import line_tables_of, settings_of
 from albp_rllib.formats.tables.exports.matrices import routings_from_matrices
 from albp_rllib.formats.tables.exports.parts import (
@@ -25,6 +25,7 @@ from albp_rllib.formats.tables.exports.parts import (
 from albp_rllib.formats.tables.exports.parts.draft import Draft
 from albp_rllib.formats.tables.exports.recognition import Recognition
 from albp_rllib.formats.tables.exports.shapes import SHAPES
+from albp_rllib.formats.tables.exports.shapes.steps import is_routing
 from albp_rllib.formats.tables.exports.summary import summary
 from albp_rllib.formats.tables.files.containers import Container, TableUse
 from albp_rllib.formats.tables.sheets.assembly import source_of
@@ -59,6 +60,7 @@ def recognise(path: Path, container: Container, choices: Choices) -> Export:
         if name in container.words or name.lower().endswith((".xls", ".ods", ".xlsx")):
             fault = f"{name}: {error.faults[0]}, or leave it out by {ignoring(name)}"
             export.doubts.append(Doubt(fault, ignoring(name)))
+            export.has_lost_tables |= role_named(Path(name).stem) not in (None, "routings")
     return export
 
 
@@ -80,6 +82,7 @@ def read_export(export: Export, container: Container) -> Source:
     for shape in SHAPES:
         shape(export)
     _require_clock(export, has_start=settings.get("start", lambda cell, _: cell) is not None)
+    _require_machines(export)
     _refuse_faults(export)
     refuse_doubts(export)
     _warn_of_idle_ignores(export, container)
@@ -122,6 +125,19 @@ def _require_clock(export: Export, has_start: bool) -> None:
         ]
         fault = "no header says what the times count in; give --unit minutes, hours or seconds"
         export.doubts.append(Doubt(export.routings.sheet.place() + fault, answers=answers))
+
+
+def _require_machines(export: Export) -> None:
+    """Or else every step could be done on every station."""
+    routings, stations = export.routings, export.tables.get("stations")
+    is_placed = any(column.key or column.role == "machine" for column in routings.columns)
+    if stations and stations.rows[1:] and is_routing(export) and not is_placed:
+        fault = (
+            "no column says on which machine a step is done; name it by --column "
+            f"routings.machine=HEADER, or give {ignoring(stations.grid.name)} --stations N if any "
+            "will do"
+        )
+        export.doubts.append(Doubt(routings.sheet.place() + fault))
 
 
 def _warn_of_idle_ignores(export: Export, container: Container) -> None:

@@ -39,10 +39,16 @@ def has_more_than(export: Export, own: LineTables) -> bool:
         return True
     if own.settings.text("format") or (export.choices.balancing and "orders" not in export.found):
         return False
+    times = {column.position for column in own.tasks.all("duration")}
+    others = export.routings.all("setup", "wait", "due", "release")
+    if export.routings.column("duration") and any(column.position in times for column in others):
+        return True
     if not is_plant(export):
         return any(
             own.role in _OF_A_TASK_LIST for own in _passed_over(export, export.routings, own.tasks)
         )
+    if export.has_lost_tables:
+        return True
     for table in tables:
         other = read.get(table.sheet.label)
         is_whole_table = other is None and table.role not in ("stations", "items") and table.rows
@@ -61,6 +67,8 @@ def may_be_an_export(export: Export) -> bool:
     """Whether to try it as one, once the other reader has refused it."""
     routings = export.routings
     if routings.grid.is_made or (is_plant(export) and len(export.found) > 1):
+        return True
+    if routings.column("setup") and routings.column("duration") and not export.choices.balancing:
         return True
     needed = routings.all("product", "job", "machine", "duration", "rate", "setup")
     return is_plant(export) and any(not FACTORY_TASKS.column(0, own.title) for own in needed)

@@ -130,7 +130,9 @@ SIGNS: dict[str, Callable[[Grid, Columns], bool]] = {
     "deliveries": _has("date"),
     "items": lambda grid, own: _lists_each_once(grid, own["id"]) and len(own) > 1,
     "stock": _has("stock"),
-    "operators": _has("skills"),
+    "operators": lambda grid, own: (
+        own.keys() >= {"id", "skills"} and _speaks_of(grid, "operator", "skill", "calendar")
+    ),
     "skills": _has("skills"),
     "calendars": _has("id"),
 }

@@ -237,7 +237,7 @@ class Work:
         if everywhere is not None and by_station:
             table.fault(row, None, f"task {name!r} has one duration and some by station; keep one")
         elif (
-            is_needed
+            (is_needed or table.all("machine"))
             and everywhere is None
             and not by_station
             and len(table.faults) == faults_before

@@ -66,7 +66,7 @@ class _Rows:
                 yield row.number, "a figure of the line"
                 continue
             elif not any(row.cell(c.position) for c in self._table.columns if c.role != "name") or (
-                time == 0 and sum(map(bool, row.cells)) == 1
+                time == 0 and not name and not self._table.cell(row, "name")
             ):
                 yield row.number, "a heading or a note"
                 continue
@@ -79,7 +79,7 @@ class _Rows:
     def _begins_the_footer(self, place: int, whole: float) -> bool:
         """Whether the row says Total, has the sum, and has no task under it. It may hold more."""
         row = self._table.rows[place]
-        if place < 2 or not _is_total_label(row.cells[0]):
+        if place < 2 or not says_total(row):
             return False
         is_sum = whole > 0 and abs((self._time_of(row) or 0) - whole) <= 1e-3
         is_linked = any(named_in(cell, self._ids) for cell in self._links_in(row))

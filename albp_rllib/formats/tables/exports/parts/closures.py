@@ -24,7 +24,12 @@ def closed_spans(draft: Draft, table: ExportTable, row: Row, is_needed: bool = F
     )
     if is_needed or table.cell(row, "to"):
         table.require(row, role)
+    faults_before = len(table.faults)
     if (start := table.get(row, role, book.moments.moment)) is None:
+        if is_needed and table.cell(row, role) and len(table.faults) == faults_before:
+            table.fault(
+                row, table.column(role), "it does not say when; fill it in, or delete the row"
+            )
         return []
     end = table.get(row, "to", book.moments.moment)
     if end is None and (length := table.get(row, "duration", book.quantities.time)) is not None:

@@ -30,7 +30,7 @@ def add_work_centres(draft: Draft) -> None:
 
 def _split(draft: Draft, table: ExportTable) -> Members:
     rows, ids = draft.book.named["stations"], draft.book.ids["stations"]
-    centres = {station["id"]: station for station in draft.document["stations"]}
+    centres = {station["id"]: station for station in draft.section("stations")}
     members: Members = {name: [] for name in centres}
     stations, speeds = list[Item](), dict[str, float]()
     # Row 0 is a group of machines, which is no station itself.

@@ -2,12 +2,14 @@
 
 from datetime import date, datetime, timedelta
 
+from albp_rllib.formats.choices import ignoring
 from albp_rllib.formats.tables.cells.references import Ids
 from albp_rllib.formats.tables.cells.sheet import Row
 from albp_rllib.formats.tables.exports.export import ExportTable
 from albp_rllib.formats.tables.exports.parts.closures import closed_spans
 from albp_rllib.formats.tables.exports.parts.draft import Draft
 from albp_rllib.formats.tables.sheets.book import Item
+from albp_rllib.model.errors import InputError
 
 _LONGEST_HOLIDAYS = 366
 
@@ -15,6 +17,13 @@ _LONGEST_HOLIDAYS = 366
 def add_working_hours(draft: Draft) -> None:
     stations, table = draft.document.get("stations", []), draft.export.tables.get("stations")
     calendars, operators = draft.book.ids["calendars"], draft.export.tables.get("operators")
+    for hours in filter(None, map(draft.export.tables.get, ("calendars", "holidays"))):
+        if hours.rows and not stations:
+            raise InputError(
+                f"{hours.sheet.place()}no station is named that could keep to it; name the "
+                f"routings' machines by --column routings.machine=HEADER, or give "
+                f"{ignoring(hours.grid.name)}"
+            )
     if table and table.column("calendar"):
         rows = draft.book.named["stations"]
         names = [calendar_of(draft, table, rows[station["id"]]) for station in stations]

@@ -7,6 +7,8 @@ from albp_rllib.formats.tables.exports.export import Doubt, Export
 
 def settle_rows_without_steps(export: Export) -> None:
     table = export.routings
+    if not table.all("product", "job"):
+        return
     owners = table.each("product" if table.column("product") else "job")
     if (
         not table.column("rate")

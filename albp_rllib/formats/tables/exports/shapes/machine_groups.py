@@ -16,6 +16,9 @@ MOST_MACHINES_UNASKED = 6
 def settle_stations(export: Export) -> None:
     if (table := export.tables.get("stations")) is None:
         return
+    if not table.rows:
+        del export.tables["stations"]
+        return
     if not table.column("group"):
         _find_groups(table, keys_in(set(export.routings.cells("machine"))))
     if table.column("batch"):

@@ -9,6 +9,7 @@ from albp_rllib.formats.words import EXPORT, is_word
 from albp_rllib.model.errors import listing
 
 _ROWS_FOR_A_SUGGESTION = 200
+_MARKS = " .,;:*'"
 
 
 def keep_used_rows(export: Export) -> None:
@@ -22,6 +23,7 @@ def keep_used_rows(export: Export) -> None:
     made = _keys(routings, "product")
     _drop_bought_items(export, orders, set(made))
     used = _needed(set(_keys(orders, "product")), bom)
+    _warn_of_strays(export, set(made), used)
     # A row without a product is a one-off task. If no row is used, some must suggest the right id.
     rows = [row for row, key in zip(routings.rows, made, strict=True) if key in used or not key]
     routings.rows = rows or routings.rows[:_ROWS_FOR_A_SUGGESTION]
@@ -34,6 +36,11 @@ def keep_used_rows(export: Export) -> None:
             if before and not table.rows and name in ("bom", "deliveries"):
                 fault = "it names no item that the orders need, so it changes nothing"
                 warn(export.path, f"{table.sheet.place()}{fault}")
+    spellings = dict(
+        zip(_keys(routings, "product")[::-1], routings.each("product")[::-1], strict=True)
+    )
+    if len(spellings) < len(set(routings.each("product"))):
+        routings.put("product", [spellings[key] for key in _keys(routings, "product")])
     _require_one_version(routings, "routing", "product", "step")
     if bom:
         _require_one_version(bom, "bom", "parent", "component")
@@ -43,6 +50,23 @@ def _keys(table: ExportTable, role: str) -> list[str]:
     cells = table.each(role)
     spelt = {cell: loosely(unquoted(cell)) for cell in set(cells)}
     return [spelt[cell] for cell in cells]
+
+
+def _warn_of_strays(export: Export, made: set[str], used: set[str]) -> None:
+    """A slip in an id would take its row out of the plan without a word."""
+    tables, known = export.tables, set(made)
+    for name, role in (("items", "id"), ("stock", "id"), ("bom", "component")):
+        known |= set(_keys(tables[name], role) if name in tables else ())
+    for name, role in (("bom", "parent"), ("deliveries", "item")):
+        if (table := tables.get(name)) and "resources" not in export.own_layout:
+            pairs = zip(table.rows, _keys(table, role), strict=True)
+            strays = [row for row, key in pairs if key not in known and key not in used]
+            export.warn_of(table, strays, f"no other table has this {role}, so it is left out")
+    alike = {key.strip(_MARKS) for key in used}
+    if slips := sorted(key for key in made - used if key.strip(_MARKS) in alike):
+        fix = "if they are the same, spell them alike"
+        fault = f"{listing(slips)} has no order, and an item of nearly that name has; {fix}"
+        warn(export.path, export.routings.sheet.place() + fault)
 
 
 def _needed(ordered: set[str], bom: ExportTable | None) -> set[str]:
