@@ -71,6 +71,7 @@ nav:
       - factory.md
       - tables.md
       - your-tables.md
+      - exports.md
   - Planning:
       - solving.md
       - replanning.md

@@ -187,11 +187,11 @@ def shipped_lines() -> list[str]:
 
 
 def _locate(name: str) -> Path | None:
-    from albp_rllib.model.generators import FAMILIES
-
     path = os.path.expanduser(name)
     # A folder of results that happens to be called `paper` must not hide the line of that name.
     if not os.path.isfile(path):
+        from albp_rllib.model.generators import FAMILIES
+
         if name in shipped_lines():
             return SHIPPED_FOLDER / f"{name}.yaml"
         if name in FAMILIES:
