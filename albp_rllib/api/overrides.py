@@ -6,6 +6,7 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -69,6 +70,8 @@ def _plain(key: str, value: Any) -> Any:
         return [_plain(key, own) for own in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, date):
+        return value.isoformat()
     if value is None or isinstance(value, str | int | float):
         return value
     fix = "name your own code as 'MODULE.NAME'" if callable(value) else "give text or a number"

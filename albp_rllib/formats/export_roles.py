@@ -187,6 +187,7 @@ PATTERNS: dict[str, Patterns] = {
     "deliveries": [
         ("item", f"{_ITEM} component"),
         ("item", "component | id"),
+        ("item", "machine | id"),  # Our own layout says Resource.
         *_QUANTITIES,
         ("date", f"due/arrival/purchase date/time/due/arrival | {_WHEN} due arrival purchase"),
         ("date", f"date/time | {_WHEN} end available"),

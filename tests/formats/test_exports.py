@@ -8,8 +8,17 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from albp_rllib import InputError, check, read_line, read_schedule, solve, write_schedule
+from albp_rllib import (
+    InputError,
+    check,
+    read_line,
+    read_schedule,
+    solve,
+    write_line,
+    write_schedule,
+)
 from albp_rllib.formats.tables.files import workbooks
+from tests.factories import SAMPLES
 from tests.formats.exports import AS_MEANT, ORDERS, ROUTING, START, VALVES, folder, read, valves
 
 GERMAN = {
@@ -173,6 +182,18 @@ def test_only_the_routings_that_the_orders_need_are_read_from_a_long_export(tmp_
     monkeypatch.setattr(workbooks.Workbook, "__init__", lambda *own: opened.append(original(*own)))
     assert read(path)[0] == read(folder(tmp_path, routings=ROUTING, orders=ORDERS))[0]
     assert len(opened) == 1
+
+
+@pytest.mark.parametrize("name", ["ebike", "workshop", "gearbox", SAMPLES / "line-3.json"])
+def test_our_own_workbook_keeps_its_line_beside_a_table_of_downtime(tmp_path, name):
+    write_line(line := read_line(name), path := tmp_path / "line.xlsx")
+    book, station = openpyxl.load_workbook(path), line.stations[0]
+    for row in (["Machine", "From", "To"], [station.id, 5, 9]):
+        (book["Downtime"] if "Downtime" in book else book.create_sheet("Downtime")).append(row)
+    book.save(path)
+    down = station.model_copy(update={"closed": [*station.closed, (5, 9)]})
+    expected = line.model_copy(update={"name": "line", "stations": [down, *line.stations[1:]]})
+    assert read(path)[0].to_dict() == expected.to_dict()
 
 
 def test_a_step_pauses_only_if_its_lot_fits_no_shift(tmp_path):

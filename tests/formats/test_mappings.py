@@ -8,7 +8,7 @@ import pytest
 from albp_rllib import InputError, write_mapping
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.formats.notices import quietly
-from tests.formats.exports import AS_MEANT, ORDERS, VALVES, folder, read, valves
+from tests.formats.exports import AS_MEANT, ORDERS, ROUTING, VALVES, folder, read, valves
 from tests.formats.test_export_shapes import SAME_ROUTING
 
 STORED = Path(__file__).parents[1] / "samples/mapping-1.yaml"
@@ -50,6 +50,16 @@ def test_a_column_or_a_table_that_is_gone_is_named(tmp_path):
     (export / "bom.csv").unlink()
     with pytest.raises(InputError, match=r"takes the bom from 'bom\.csv', which is gone"):
         read(export, mapping=STORED)
+
+
+def test_a_column_that_lost_to_a_choice_stays_out_and_a_new_one_is_refused(tmp_path):
+    header = "Order,Item,Qty,Requested date,Promised date"
+    export = folder(tmp_path, routings=ROUTING, orders=f"{header}\nS1,A,1,5,9\n")
+    write_mapping(export, path := tmp_path / "m.yaml", column="due=Promised date")
+    assert read(export, mapping=path)[0].orders[0].due == 9
+    folder(tmp_path, orders=f"{header},Ship date\nS1,A,1,5,9,7\n")
+    with pytest.raises(InputError, match="column 'Ship date': it looks like a date"):
+        read(export, mapping=path)
 
 
 @pytest.mark.parametrize("name", SAME_ROUTING)

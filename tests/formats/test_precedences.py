@@ -229,7 +229,8 @@ def test_a_time_study_and_an_assignment_get_only_a_warning(beside):
 def test_an_order_that_names_another_is_refused(workbook):
     tasks = [["product", "id", "time"], ["fan", 1, 2]]
     orders = [["id", "product", "Xq"], ["A1", "fan"], ["A2", "fan", "A1"]]
-    assert "one order cannot wait" in str(refused(workbook(tasks=tasks, orders=orders)))
+    assert "--column orders.after=Xq" in str(refused(path := workbook(tasks=tasks, orders=orders)))
+    assert read_line(path, stations=1, column="orders.after=Xq").orders[1].after == ["A1"]
 
 
 def test_two_columns_that_both_fit_as_the_id_are_refused(saved):

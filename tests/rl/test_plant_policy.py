@@ -121,12 +121,15 @@ def test_the_bundle_has_the_weights_and_goes_on_training_with_more_names(tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("init", "bundle"),
-    [("shipped", "shipped-plant"), (SAMPLES / "bundle-2-plant",) * 2],
+    ("options", "bundle"),
+    [
+        (["init=shipped"], "shipped-plant"),
+        ([f"init={SAMPLES}/bundle-2-plant", "policy.hidden=[4]"], SAMPLES / "bundle-2-plant"),
+    ],
     ids=["shipped", "of the first encoder"],
 )
-def test_training_starts_as_the_bundle_of_init(init, bundle):
-    trainer = Trainer(training_spec(["policy=plant", "line=workshop", f"init={init}"]))
+def test_training_starts_as_the_bundle_of_init(options, bundle):
+    trainer = Trainer(training_spec(["policy=plant", "line=workshop", *options]))
     by_bundle = solve(read_line("workshop"), method="policy", policy=bundle)
     assert trainer.evaluate().cost == by_bundle.cost
     trainer.close()

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from albp_rllib.formats.choices import Choices
+from albp_rllib.formats.choices import Choices, ignoring
 from albp_rllib.formats.option_roles import Role
+from albp_rllib.formats.tables.exports.doubts import doubtful_positions
 from albp_rllib.formats.tables.exports.export import ExportTable
 from albp_rllib.formats.tables.files.containers import Container
 from albp_rllib.formats.tables.headers.concepts import concepts_of
@@ -13,7 +14,7 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 
 def understood_choices(container: Container, choices: Choices, is_pinned: bool) -> Choices:
     """Unless the roles are pinned, the user's choices stay, and what was read must be there."""
-    uses = container.uses(choices)
+    uses, mapped = container.uses(choices), replace(choices, mapping="the mapping")
     exported = {name: use.table for name, use in uses.items() if isinstance(use.table, ExportTable)}
     if is_pinned and exported and not any(own.grid.is_made for own in exported.values()):
         tables = tuple((use.kind, name) for name, use in uses.items())
@@ -23,7 +24,13 @@ def understood_choices(container: Container, choices: Choices, is_pinned: bool) 
             for column in own.understood
             if column.rank == CHOSEN or not (column.key or column.role in ("time_unit", "spans"))
         )
-        return replace(choices, sheet=None, tables=tables, columns=tuple(columns), required=())
+        outvoted = (
+            f"{own.role}.{own.grid.titles[position]}"
+            for own in exported.values()
+            for position in doubtful_positions(own, mapped)
+        )
+        pinned = replace(mapped, sheet=None, tables=tables, columns=tuple(columns), required=())
+        return pinned | ignoring(*outvoted)
     required = (
         (name, header)
         for name, (_, table) in uses.items()
@@ -31,7 +38,7 @@ def understood_choices(container: Container, choices: Choices, is_pinned: bool) 
         for column in (table.understood if isinstance(table, ExportTable) else table.columns)
         if not column.key and (header := table.header.cell(column.position))
     )
-    return replace(choices, required=tuple(dict.fromkeys(required)))
+    return replace(mapped, required=tuple(dict.fromkeys(required)))
 
 
 def _role(table: ExportTable, column: Column) -> str:

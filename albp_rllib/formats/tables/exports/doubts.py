@@ -134,7 +134,9 @@ def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
 
 
 def doubtful_positions(table: ExportTable, choices: Choices) -> Iterator[int]:
-    grid, chosen = table.grid, {own.role for own in table.understood if own.rank == CHOSEN}
+    """A column that lost to the user's choice is none. A mapping lists those, so others are new."""
+    grid = table.grid
+    chosen = {own.role for own in table.understood if own.rank == CHOSEN and not choices.mapping}
     for position in table.without_role():
         title = grid.titles[position]
         if position in table.harmless or is_ignored(grid, table.role, title, choices):

@@ -47,7 +47,7 @@ def line_tables_of(export: Export, settings: Settings) -> LineTables:
     tables: dict[str, Table] = {"tasks": tasks}
     for role, table in export.tables.items():
         if role not in ("routings", "lots"):
-            tables[_KINDS.get(role, role)] = _handed(table, role)
+            tables[_KINDS.get(role, role)] = _handed(export, table, role)
     if (items := export.tables.get("lots") or export.tables.get("items")) and items.column("lot"):
         items.put("lot", without_zeros(items, "lot"))
         made = {*map(loosely, export.routings.each("product"))}
@@ -61,14 +61,14 @@ def line_tables_of(export: Export, settings: Settings) -> LineTables:
     return LineTables(tasks, tables, settings, others, {}, [], is_factory=True)
 
 
-def _handed(table: ExportTable, role: str) -> Table:
+def _handed(export: Export, table: ExportTable, role: str) -> Table:
     """Its faults and notes stay those of the export's table."""
     roles = {own.role: _ROLES.get(role, {}).get(own.role, own.role) for own in table.columns}
     part = table.part(
         {old: new for old, new in roles.items() if old not in _READ_LATER.get(role, ())}, table.rows
     )
     part.faults, part.notes = table.faults, table.notes
-    part.claim(*range(max(len(table.header.cells), len(table.grid.titles))))
+    _claim_what_is_settled(export, table, part)
     return part
 
 
@@ -80,23 +80,26 @@ def _task_table(export: Export, referred: list[str]) -> TaskTable:
     else:
         columns = _of_a_list(export, columns)
     columns = [own for own in columns if own.role not in _READ_LATER["routings"]]
-    unread = [own for own in table.without_role() if _is_settled(export, table, own)]
     sheet = replace(table.sheet, rows=[table.header, *table.rows]).whole()
     tasks = TaskTable(sheet, FACTORY_TASKS, referred, (0, columns))
     tasks.notes, tasks.is_quiet = table.notes, True
-    tasks.claim(*unread, *(own.position for own in table.understood), *table.also_read)
-    tasks.claim(*range(len(table.grid.titles), len(table.header.cells)))
+    _claim_what_is_settled(export, table, tasks)
     for column in tasks.columns if not is_routing(export) else ():
         if column.position in table.without_role() or column.role == "id":
             table.read_as(column.position, column.role)
     return tasks
 
 
-def _is_settled(export: Export, table: ExportTable, position: int) -> bool:
-    """Any other column may still be refused as one of precedences."""
-    title = table.title(position)
-    is_remark = concepts_of(title).has("remark", "id", "name") or position in table.harmless
-    return is_remark or is_ignored(table.grid, "routings", title, export.choices)
+def _claim_what_is_settled(export: Export, table: ExportTable, handed: Table) -> None:
+    """The other columns may still be refused as precedences."""
+
+    def is_open(position: int) -> bool:
+        title = table.title(position)
+        is_remark = concepts_of(title).has("remark", "id", "name") or position in table.harmless
+        return not (is_remark or is_ignored(table.grid, table.role, title, export.choices))
+
+    width = max(len(table.header.cells), len(table.grid.titles))
+    handed.claim(*{*range(width)} - {*filter(is_open, table.without_role())})
 
 
 def _with_a_name(columns: list[Column]) -> list[Column]:

@@ -79,6 +79,7 @@ def read_export(export: Export, container: Container) -> Source:
     settings = settings_of(export)
     export.unit = settings.unit()
     has_unit = export.unit is not None
+    _refuse_faults(export, settings.faults())
     for shape in SHAPES:
         shape(export)
     _require_clock(export, has_start=settings.get("start", lambda cell, _: cell) is not None)

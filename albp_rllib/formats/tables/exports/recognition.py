@@ -56,9 +56,8 @@ class Recognition:
         found = [grid for grid in grids if grid.name == name]
         found = found or [grid for grid in grids if grid.is_called([name])]
         if not found and self._choices.mapping:
-            found = [
-                grid for grid in grids if is_same_but_for_dates(grid.name, name) or not grids[1:]
-            ]
+            free = [own for own in grids if own.name not in dict(self._choices.tables).values()]
+            found = [own for own in free if is_same_but_for_dates(own.name, name) or not grids[1:]]
         if len(found) == 1:
             return found[0]
         names = [grid.name for grid in found or grids]

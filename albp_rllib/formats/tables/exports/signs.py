@@ -4,6 +4,7 @@ What that reader has read rightly must keep its meaning. So a file is an export 
 something that matters, and that the other reader would pass over.
 """
 
+from albp_rllib.formats.choices import named
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.exports.columns import is_ignored
 from albp_rllib.formats.tables.exports.doubts import (
@@ -18,8 +19,10 @@ from albp_rllib.formats.tables.exports.shapes.first_row_only import has_loose_ta
 from albp_rllib.formats.tables.exports.shapes.steps import is_routing
 from albp_rllib.formats.tables.headers.factory_headers import FACTORY_TASKS
 from albp_rllib.formats.tables.headers.table import Table
+from albp_rllib.formats.tables.headers.task_headers import CHOSEN
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.sheets.line_sheets import LineTables
+from albp_rllib.formats.tables.sheets.own_layout import has_our_tasks
 from albp_rllib.formats.words import EXPORT, is_word
 
 _ONLY_NAMING = {
@@ -36,6 +39,8 @@ def has_more_than(export: Export, own: LineTables) -> bool:
     if export.routings.sheet.label != own.tasks.sheet.label and not is_plant(export):
         return False
     if any(t.role in ("downtime", "bom") and t.rows and t.sheet.label not in read for t in tables):
+        return True
+    if _has_choices_for_other_tables(export):
         return True
     if own.settings.text("format") or (export.choices.balancing and "orders" not in export.found):
         return False
@@ -66,6 +71,9 @@ def has_more_than(export: Export, own: LineTables) -> bool:
 def may_be_an_export(export: Export) -> bool:
     """Whether to try it as one, once the other reader has refused it."""
     routings = export.routings
+    is_ours = {"id", "product"} <= {*routings.header.cells} and not routings.column("machine")
+    if has_our_tasks(routings.header) or (is_ours and not routings.column("setup")):
+        return False
     if routings.grid.is_made or (is_plant(export) and len(export.found) > 1):
         return True
     if routings.column("setup") and routings.column("duration") and not export.choices.balancing:
@@ -78,7 +86,7 @@ def is_plant(export: Export) -> bool:
     """Whether it has routings that put jobs or products on machines, and not a list of tasks."""
     routings = export.routings
     has_machines = bool(routings.all("machine")) or "links" in export.found
-    has_orders = "orders" in export.found and not {"id", "product"} <= {*routings.header.cells}
+    has_orders = "orders" in export.found
     if routings.all("after", "before") and not (has_orders or routings.all("step")):
         return False
     if has_machines:
@@ -88,6 +96,13 @@ def is_plant(export: Export) -> bool:
         {*map(loosely, own.each("product"))} - {""} for own in filter(None, (routings, orders))
     ]
     return has_orders and overlap(*names) > 0
+
+
+def _has_choices_for_other_tables(export: Export) -> bool:
+    """The other reader takes `--column` for the tasks alone."""
+    titles = export.routings.grid.titles.values()
+    columns = (column for table in export.found.values() for column in table.understood)
+    return any(own.rank == CHOSEN and not named(own.title, titles) for own in columns)
 
 
 def _passed_over(export: Export, table: ExportTable, other: Table | None) -> list[Column]:

@@ -131,11 +131,8 @@ class Unread:
                     Cell(row.cell(key.position), row.cell(position), ids) for row in table.rows
                 ]
                 if lookalikes.pairs_in(title := table.title(position), cells):
-                    fault = (
-                        f"{table.sheet.place()}the cells of column {title!r} name orders, and "
-                        "one order cannot wait for another"
-                    )
-                    yield fault, NO_CHOICES, ignoring(title)
+                    fault = f"{table.sheet.place()}the cells of column {title!r} name orders"
+                    yield fault, reading("orders.after", title), ignoring(title)
 
     def _pairs_in_cells(self, other_sheet: OtherSheet) -> list[tuple[str, str]]:
         """Such as 1-2 or (1, 2)."""

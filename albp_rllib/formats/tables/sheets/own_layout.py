@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import takewhile
 
 from albp_rllib.formats.choices import Choices, ignoring, named, refusal
-from albp_rllib.formats.tables.cells.sheet import Sheet
+from albp_rllib.formats.tables.cells.sheet import Row, Sheet
 from albp_rllib.formats.tables.headers.factory_headers import TIME_PER_LOT
 from albp_rllib.formats.tables.headers.table import Table, find_header
 from albp_rllib.formats.tables.headers.task_headers import TASKS
@@ -63,6 +63,11 @@ def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
 def refuse_schedule(tasks: Sheet, choices: Choices) -> None:
     if _is_schedule(tasks) and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
         raise _not_a_line("schedule")
+
+
+def has_our_tasks(header: Row) -> bool:
+    """Whether it has every column of tasks that we write."""
+    return {*_HEADERS["tasks"].split(", ")} <= {*header.cells}
 
 
 def is_result(name: str, sheet: Sheet) -> bool:

@@ -34,20 +34,18 @@ class _Materials:
         self._untracked: dict[str, None] = {}
 
     def add(self) -> None:
-        needed = set()
         for key, product in self._products.items():
             self._add_family(key, product)
             for row in self._bom.get(key, ()):
                 task = self._step(row, product)
                 for name, amount in self._components(row, 1, _DEEPEST):
                     if task is not None and (own := self._part(name)):
-                        needed.add(own)
                         task["needs"][own] = task["needs"].get(own, 0) + amount
             for task in product["tasks"]:
                 task["needs"] = {
                     name: self._rounded(name, own) for name, own in task["needs"].items()
                 }
-        self._add_stocks_of_products(needed)
+        self._add_stocks_of_products()
         self._add_deliveries()
         if self._untracked:
             fix = "list it with its stock among the items to limit it"
@@ -155,7 +153,8 @@ class _Materials:
             )
         return rounded
 
-    def _add_stocks_of_products(self, needed: set[str]) -> None:
+    def _add_stocks_of_products(self) -> None:
+        needed = {name for _, task, _ in self._draft.tasks() for name in task["needs"]}
         stocks = {
             own["id"]: stock for key, own in self._products.items() if (stock := self._stock(key))
         }

@@ -12,7 +12,7 @@ def settle_setups(export: Export) -> None:
     families = {*map(loosely, table.each("from"))}
     named = [own for own in table.all("to", "time") if loosely(own.title) in families]
     table.leave_out(*(own.role for own in named), is_harmless=False)
-    if not table.column("time") and not table.keyed("to"):
+    if not table.all("time", "to") and not table.keyed("to"):
         for position in table.without_role():
             column = table.read_as(position, "to")
             table.columns.append(column._replace(role="time", key=column.title))

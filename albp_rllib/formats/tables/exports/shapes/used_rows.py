@@ -22,7 +22,9 @@ def keep_used_rows(export: Export) -> None:
         return
     made = _keys(routings, "product")
     _drop_bought_items(export, orders, set(made))
-    used = _needed(set(_keys(orders, "product")), bom)
+    # In our own layout, columns such as needs:housing name the components.
+    in_columns = {loosely(str(column.key)) for column in routings.keyed("needs")}
+    used = _needed(set(_keys(orders, "product")) | in_columns, bom)
     _warn_of_strays(export, set(made), used)
     # A row without a product is a one-off task. If no row is used, some must suggest the right id.
     rows = [row for row, key in zip(routings.rows, made, strict=True) if key in used or not key]
