@@ -118,6 +118,11 @@ def test_remarks_and_empty_columns_are_only_listed(export):
         ({"machines": "Machine,Count\nSaw,0\nMill,1\n"}, {}, "'Saw' has no machines"),
         ({"routings": ROUTING + "A,30,Saw,1,inf\n"}, {}, "row 4: task '30' has no duration"),
         ({"downtime": "Machine,From,To\nSaw,n/a,4\n"}, {}, "it does not say when"),
+        (
+            {"downtime": "Machine,Date,From,To\nSaw,9999-12-31,22:00,06:00\n"},
+            {"start": "2027-03-01T06:00"},
+            "'9999-12-31 22:00' is too far off",
+        ),
         ({"downtime": " "}, {}, "downtime.csv: the file is empty"),
         (
             {"routings": "Item,Step,Setup,Run\nA,1,1,2\n", "machines": "Machine\nSaw\nMill\n"},

@@ -249,6 +249,28 @@ def test_downtime_closes_its_machine(export, downtime):
     assert closed == [(datetime(2027, 3, 1, 22), datetime(2027, 3, 2, 6))]
 
 
+@pytest.mark.parametrize("end", ["9999-12-31", "31.12.9999 23:59"])
+def test_downtime_until_the_year_9999_has_no_end(export, end):
+    line = export({"start": START}, downtime=f"Machine,From,To\nSaw,2027-04-01 06:00,{end}\n")
+    assert line.stations[0].closed == [(datetime(2027, 4, 1, 6), None)]
+
+
+@pytest.mark.parametrize(
+    ("span", "closed"),
+    [
+        ("2027-04-01,2029-04-01", (datetime(2027, 4, 1), datetime(2029, 4, 2))),
+        ("2027-04-01 12:00,2027-04-03 12:00", (datetime(2027, 4, 1, 12), datetime(2027, 4, 3, 12))),
+    ],
+)
+def test_holidays_of_years_or_of_part_days_close_the_stations_for_just_that_long(
+    export, span, closed
+):
+    shifts = "Shift,Days,Start,End\nall,mon-fri,06:00,22:00\n"
+    line = export({"start": START}, shifts=shifts, holidays=f"From,To\n{span}\n")
+    assert line.stations[0].closed == [closed]
+    assert line.calendars[0].holidays == []
+
+
 @pytest.mark.parametrize("due", ["20270305", "46451", "05.03.2027"])
 def test_a_coded_date_is_a_day_and_takes_the_due_time(export, due):
     line = export(

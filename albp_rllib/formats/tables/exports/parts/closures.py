@@ -1,7 +1,7 @@
 """The spans in which a machine is down or someone is away."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import MAXYEAR, datetime, timedelta
 
 from albp_rllib.formats.tables.cells.date_cells import is_date, without_inner_commas
 from albp_rllib.formats.tables.cells.moments import Moment
@@ -31,6 +31,10 @@ def closed_spans(draft: Draft, table: ExportTable, row: Row, is_needed: bool = F
                 row, table.column(role), "it does not say when; fill it in, or delete the row"
             )
         return []
+    if _is_never(start):
+        fault = f"{table.cell(row, role)!r} is too far off; correct it, or delete the row"
+        table.fault(row, table.column(role), fault)
+        return []
     end = table.get(row, "to", book.moments.moment)
     if end is None and (length := table.get(row, "duration", book.quantities.time)) is not None:
         if not length:
@@ -38,12 +42,7 @@ def closed_spans(draft: Draft, table: ExportTable, row: Row, is_needed: bool = F
         if isinstance(start, WholeDay):
             fault = "it has a day and a length, and no time of day; add the time at which it begins"
             table.fault(row, table.column(role), fault)
-        seconds = length * SECONDS[book.unit or "seconds"]
-        end = (
-            _exact(start) + timedelta(seconds=seconds)
-            if isinstance(start, datetime)
-            else round(start + length, 3)
-        )
+        end = _after(start, length, SECONDS[book.unit or "seconds"])
     elif end is None and not isinstance(start, WholeDay):
         table.note([row], table.column("to"), "it has no end, so it lasts for ever; fill one in")
     span = _with_last_day([start, start if end is None and isinstance(start, WholeDay) else end])
@@ -76,7 +75,23 @@ def days_off(draft: Draft, table: ExportTable, row: Row) -> list[Span]:
 
 def _with_last_day(span: Span) -> Span:
     start, end = span
+    if _is_never(end):
+        return [start, None]
     return [start, _exact(end) + _DAY if isinstance(end, WholeDay) else end]
+
+
+def _is_never(moment: Moment | None) -> bool:
+    """Systems write 31 December 9999 for what has no end."""
+    return isinstance(moment, datetime) and moment.year == MAXYEAR
+
+
+def _after(start: Moment, length: float, unit_seconds: int) -> Moment:
+    if not isinstance(start, datetime):
+        return round(start + length, 3)
+    try:
+        return _exact(start) + timedelta(seconds=length * unit_seconds)
+    except OverflowError:
+        return datetime.max
 
 
 def _exact(moment: datetime) -> datetime:

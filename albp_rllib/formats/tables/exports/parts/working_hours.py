@@ -1,12 +1,12 @@
 """The calendars that stations and operators follow, and the holidays of all."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from albp_rllib.formats.choices import ignoring
 from albp_rllib.formats.tables.cells.references import Ids
 from albp_rllib.formats.tables.cells.sheet import Row
 from albp_rllib.formats.tables.exports.export import ExportTable
-from albp_rllib.formats.tables.exports.parts.closures import closed_spans
+from albp_rllib.formats.tables.exports.parts.closures import Span, closed_spans
 from albp_rllib.formats.tables.exports.parts.draft import Draft
 from albp_rllib.formats.tables.sheets.book import Item
 from albp_rllib.model.errors import InputError
@@ -42,23 +42,25 @@ def add_holidays(draft: Draft) -> None:
     if (table := draft.export.tables.get("holidays")) is None:
         return
     spans = [span for row in table.rows for span in closed_spans(draft, table, row, is_needed=True)]
-    days: list[date] = []
-    for start, end in spans:
-        if isinstance(start, datetime) and isinstance(end, datetime):
-            length = min((end - start).days, _LONGEST_HOLIDAYS)
-            days += (start.date() + timedelta(days=day) for day in range(length))
+    days = [day for span in spans for day in _whole_days(span)]
     for calendar in draft.document.get("calendars", []):
         calendar["holidays"] = [*calendar["holidays"], *days]
-    partial = [
-        own
-        for own in spans
-        if not all(isinstance(e, datetime) and not (e.hour or e.minute) for e in own)
-    ]
+    partial = [span for span in spans if not _whole_days(span)]
     for station in draft.document.get("stations", []):
         station["closed"] = [
             *station.get("closed", []),
             *(partial if "calendar" in station else spans),
         ]
+
+
+def _whole_days(span: Span) -> list[date]:
+    """The days that make up the span. Other spans, and long ones, close the stations instead."""
+    start, end = span
+    if not (isinstance(start, datetime) and isinstance(end, datetime)):
+        return []
+    if start.time() != time() or end.time() != time() or (end - start).days > _LONGEST_HOLIDAYS:
+        return []
+    return [start.date() + timedelta(days=day) for day in range((end - start).days)]
 
 
 def calendar_of(draft: Draft, table: ExportTable, row: Row) -> str | None:

@@ -85,14 +85,14 @@ def _at(dates: Dates, day: str, hour: str) -> str:
         midnight = datetime.combine(dates.required(day), datetime.min.time())
     except ValueError:
         return day or hour
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         return date_cell_text(midnight + time_of_day(hour))
     return hour
 
 
 def _after(dates: Dates, end: str, start: str) -> str:
     """A span from 22:00 to 06:00 ends on the next day."""
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         if dates.required(end) <= dates.required(start) and " " in end:
             return date_cell_text(dates.required(end) + timedelta(days=1))
     return end
