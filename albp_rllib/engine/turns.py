@@ -8,6 +8,7 @@ from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import DEAD_END, READY, UNDER_WAY, Episodes
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import awaits_setup, can_start, first_start, sift
+from albp_rllib.engine.random_bits import next_state, random_bits
 from albp_rllib.engine.transitions import IllegalActionError, advance, start
 from albp_rllib.engine.waiting import next_event, worth_waiting
 from albp_rllib.model.problem import NEVER
@@ -44,8 +45,8 @@ def open_round(instance: Instance, run: Episodes) -> None:
 @inline
 def _random_below(run: Episodes, limit: int) -> int:
     clock = run.clock[0]
-    clock.random = clock.random * 6364136223846793005 + 1442695040888963407
-    return ((clock.random >> 33) & 0x7FFFFFFF) % limit
+    clock.random = next_state(clock.random)
+    return random_bits(clock.random) % limit
 
 
 @view

@@ -18,6 +18,7 @@ from albp_rllib.engine.general.route_features import describe_routes
 from albp_rllib.engine.general.setup_features import describe_station_times, describe_task_times
 from albp_rllib.engine.general.shortlist import shortlist
 from albp_rllib.engine.instance import Instance
+from albp_rllib.engine.random_bits import next_state, random_bits
 from albp_rllib.engine.scores import Floats
 from albp_rllib.engine.turns import move
 from albp_rllib.model.problem import Integers
@@ -151,8 +152,8 @@ def _choose(run: Episodes, rollout: RolloutState, index: int) -> tuple[int, floa
 
 @inline
 def _uniform(state: np.record) -> float:
-    state.random = state.random * 6364136223846793005 + 1442695040888963407
-    return ((state.random >> 33) & 0x7FFFFFFF) / 2**31
+    state.random = next_state(state.random)
+    return random_bits(state.random) / 2**31
 
 
 @inline

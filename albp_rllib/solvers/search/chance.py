@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from albp_rllib.engine.random_bits import next_state, random_bits
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.jit import inline
 
@@ -12,8 +13,8 @@ def random_state(rng: np.random.Generator) -> Integers:
 
 @inline
 def _draw(state: Integers) -> int:
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return (state[0] >> 33) & 0x7FFFFFFF
+    state[0] = next_state(state[0])
+    return random_bits(state[0])
 
 
 @inline
