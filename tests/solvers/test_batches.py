@@ -12,6 +12,8 @@ from albp_rllib.planning.waits import delays_of
 from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.timeline import Timeline
 from albp_rllib.plots.utilisation import utilisations
+from albp_rllib.solvers.search.annealing import AnnealingWalker
+from albp_rllib.solvers.search.race import Race
 from tests.factories import EVERY_METHOD, line, person
 
 SEARCHES = [{"method": "exact"}, {"method": "search"}]
@@ -105,6 +107,15 @@ def test_the_builder_waits_only_for_the_tasks_that_are_meant_for_a_load():
     assert build(problem, order, stations).start.tolist() == [90, 0]
     for listed in (order, order[::-1].copy()):
         assert build(problem, listed, stations, loads=np.zeros(2, int)).start.tolist() == [20, 20]
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [1, 0, 2, 3]])
+def test_annealing_keeps_the_setup_of_a_load_whichever_task_opened_it(order):
+    lots, station = [(5, 9, 0), (5, 9, 0), (9, 9, 0), (9, 8, 0)], {"setup": 50, "family": "cold"}
+    problem = Problem.of(oven(*lots, station=station, objective={"setup": 1, "makespan": 1}))
+    race = Race(problem, work=1e6)
+    AnnealingWalker(race, build(problem, np.array(order)), np.random.default_rng(0)).advance()
+    assert race.best.setup.sum() == 50
 
 
 def test_a_load_has_one_number_and_one_setup():

@@ -10,7 +10,7 @@ from albp_rllib.model.timing.core import cost_of
 from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, limits_of
 from albp_rllib.model.timing.mates import loads_in, no_mates, opens_at, with_loads_together
-from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.plans import Plan, tasks_by_load
 from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import list_moves as moves
@@ -120,6 +120,12 @@ class AnnealingWalker:
         problem = self._race.problem
         by_start, loads = in_order_of(problem, plan.start), loads_in(problem, plan)
         self._state.order[:] = with_loads_together(problem, by_start, plan.station, loads)[0]
+        # A move keeps the start of the list as it is, so a load's first task must bear its set-up.
+        setup, place_of = self._state.plan.setup, np.zeros_like(plan.setup)
+        place_of[self._state.order] = np.arange(len(self._state.order))
+        for tasks in tasks_by_load(problem, plan):
+            whole, setup[tasks] = setup[tasks].sum(), 0
+            setup[min(tasks, key=place_of.__getitem__)] = whole
         self._walk["best_overrun"] = self._walk["best_cost"] = 2**62
 
     def _shares(self) -> np.ndarray:
