@@ -14,9 +14,10 @@ from tests.serving.load import assert_one_swap, metric, under_load
 
 pytestmark = pytest.mark.cluster
 SERVER, ORDERS = "http://127.0.0.1:8000", 30
-SHORT = ["budget.evaluations=1", "budget.unseen=4", "budget.search_seconds=0"]
-IN_EARNEST = ["budget.episodes=2048"]
-HARDLY = ["budget.episodes=16", "algo.episodes=16"]
+SHORT = ["budget.evaluations=1", "budget.search_seconds=0"]
+# On a few unseen books, chance decides whether the run keeps what it has learnt.
+IN_EARNEST = ["budget.episodes=4096", "budget.unseen=32"]
+HARDLY = ["budget.episodes=16", "algo.episodes=16", "budget.unseen=4"]
 FIRST, SECOND = "models:/floor/1", "models:/floor/2"
 
 
