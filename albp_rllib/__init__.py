@@ -46,13 +46,21 @@ if TYPE_CHECKING:
     from albp_rllib.model.line import Line
     from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
     from albp_rllib.model.schedule import (
+        Change,
         LateTask,
         Purchase,
         Schedule,
         ScheduledOrder,
         ScheduledTask,
     )
-    from albp_rllib.model.state import Changeover, DoneTask, DownStation, RunningTask, State
+    from albp_rllib.model.state import (
+        Changeover,
+        DoneTask,
+        DownStation,
+        PinnedTask,
+        RunningTask,
+        State,
+    )
     from albp_rllib.planning.states import state_at
     from albp_rllib.planning.waits import Delay, delays_of
     from albp_rllib.planning.what_if import Impact, Scenario, what_if
@@ -87,8 +95,8 @@ _NAMES_BY_MODULE = {
     "model.errors": "InputError",
     "model.line": "Line",
     "model.parts": "Calendar Objective Order Product Resource Station Task",
-    "model.schedule": "LateTask Purchase Schedule ScheduledOrder ScheduledTask",
-    "model.state": "Changeover DoneTask DownStation RunningTask State",
+    "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
+    "model.state": "Changeover DoneTask DownStation PinnedTask RunningTask State",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -104,6 +112,7 @@ __all__ = [
     "BalanceRange",
     "BalanceReview",
     "Calendar",
+    "Change",
     "Changeover",
     "Comparison",
     "Delay",
@@ -120,6 +129,7 @@ __all__ = [
     "Objective",
     "Order",
     "PairedComparison",
+    "PinnedTask",
     "Policy",
     "Product",
     "Purchase",

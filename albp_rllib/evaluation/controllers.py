@@ -19,9 +19,9 @@ from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact.late import lateness_of, least_late
 from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.exact_start import plan_of, shifted_plan
+from albp_rllib.solvers.first_plans import plan_of, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.reacting import persistent, react, to_begin_now
+from albp_rllib.solvers.replanning.reacting import persistent, react, to_begin_now
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.rules import best_by_rule, solve_by_rule
 

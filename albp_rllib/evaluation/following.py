@@ -9,7 +9,7 @@ from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.solvers.exact_start import first_plan, shifted_plan
+from albp_rllib.solvers.first_plans import first_plan, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.late import with_lost_deadlines_moved
 from albp_rllib.solvers.search.race import standing_of

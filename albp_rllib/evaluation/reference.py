@@ -5,7 +5,7 @@ from typing import NamedTuple
 from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.problem import Problem, per_problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.first_plans import first_plan
 from albp_rllib.solvers.rules import best_by_rule
 
 DEAD_END_FACTOR, DEAD_END_FACTOR_WITH_COST = 2, 10

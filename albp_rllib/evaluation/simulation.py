@@ -25,7 +25,7 @@ from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.situation import situation_of
 from albp_rllib.policies.bundle import Policy, load_policy
-from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve

@@ -1,13 +1,16 @@
 """The schedule checker. It reads the documents alone and shares no logic with any solver."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 
+from albp_rllib.model.baseline import Baseline, with_locks
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
 from albp_rllib.model.checking.loads import load_faults
 from albp_rllib.model.checking.placement import placement_faults
 from albp_rllib.model.checking.sequence import Setup, precedence_faults, setup_faults, setups
+from albp_rllib.model.checking.stability import change_faults, frozen_faults, pin_faults
 from albp_rllib.model.checking.usage import skill_faults, station_faults, stock_faults
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.expansion import ExpandedLine, expand
@@ -24,6 +27,9 @@ def check(
     state: State | None = None,
     *,
     allow_late: bool = False,
+    start_from: Schedule | None = None,
+    freeze_until: float | datetime | str | None = None,
+    unlock: Iterable[str] = (),
 ) -> list[str]:
     """This lists every fault of a schedule on a line. It shares no logic with any solver.
 
@@ -34,6 +40,9 @@ def check(
         state: The schedule starts from this state. By default it starts from time 0.
         allow_late: If this is true, a missed deadline is no fault where the schedule lists the task
             as late.
+        start_from: The schedule replans this one, so the `changes` that it lists must be right.
+        freeze_until: What `start_from` starts before then must keep its station and its turn.
+        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
 
     Returns:
         Each fault is a sentence. An empty list means that the schedule can be carried out.
@@ -41,6 +50,18 @@ def check(
     Raises:
         InputError: The state names what the line does not have.
     """
+    line = expand(line)
+    state, baseline = with_locks(line, state, start_from, freeze_until, unlock)
+    return faults_in(line, schedule, state, baseline, allow_late)
+
+
+def faults_in(
+    line: ExpandedLine,
+    schedule: Schedule,
+    state: State | None,
+    baseline: Baseline | None,
+    allow_late: bool = False,
+) -> list[str]:
     if not schedule.found and not schedule.tasks:
         return [f"there is no schedule to check: its status is {schedule.status!r}"]
     case = _case(line, schedule.tasks, state)
@@ -52,6 +73,9 @@ def check(
         *_coverage(case, schedule),
         *_deadlines(case, excused),
         *_execution(case, changeovers),
+        *pin_faults(case),
+        *(frozen_faults(case, baseline) if baseline else ()),
+        *(change_faults(case, schedule, baseline) if baseline else ()),
         *figure_faults(case, schedule, changeovers),
     ]
 
@@ -76,7 +100,7 @@ def check_history(
 def figures(line: Line | ExpandedLine, schedule: Schedule, state: State | None = None) -> Figures:
     """The makespan, cost, tardiness and set-up time that the schedule's tasks come to."""
     case = _case(line, schedule.tasks, state)
-    return figures_of(case, list(setups(case)))
+    return figures_of(case, list(setups(case)), schedule)
 
 
 def _case(line: Line | ExpandedLine, entries: list[ScheduledTask], state: State | None) -> Case:

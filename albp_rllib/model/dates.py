@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, NUMBER_SCHEMA, exact_number, from_milli, to_milli
 
 Unit = Literal["seconds", "minutes", "hours", "days"]
@@ -151,6 +152,26 @@ def time_of(moment: float | datetime, clock: WallClock | None) -> float:
         return moment
     assert clock is not None, "validation refuses a date on a line without a start"
     return clock.time(moment)
+
+
+def time_given(moment: float | datetime | str, clock: WallClock | None, option: str) -> float:
+    """The number that an option stands for. It may be a number or a date, also as text."""
+    try:
+        parsed = _moment(number_or_text(moment) if isinstance(moment, str) else moment)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+    if isinstance(parsed, datetime) and clock is None:
+        fix = "give a number, or give the line a 'start' and a 'unit'"
+        raise InputError(f"{option}: {as_given(parsed)} is a date, and the line has none; {fix}")
+    return time_of(parsed, clock)
+
+
+def number_or_text(text: str) -> float | str:
+    """The command line gives numbers as text too."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def as_given(moment: float | datetime | None) -> str:

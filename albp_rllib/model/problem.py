@@ -48,7 +48,7 @@ class Problem(ProblemFields):
         problem = exact.divided(gcd(_longest_tick(table), divisor))
         problem.__dict__["grain"] = _grain(problem, divisor // problem.tick)
         if table.line.has_cost:
-            _refuse_overflow(problem)
+            refuse_overflow(problem)
         return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
 
     @classmethod
@@ -109,6 +109,7 @@ class Problem(ProblemFields):
             setups=self.setups.divided(step),
             goal=self.goal.divided(step),
             transfers=self.transfers.divided(step),
+            stability=self.stability and self.stability.divided(step),
         )
 
     @cached_property
@@ -194,7 +195,8 @@ class Problem(ProblemFields):
         """No plan that ends by `longest_useful` costs more."""
         goal, setups = self.goal, self.goal.setup_weight * len(self.setups.tables)
         longest = self.longest_useful - int(goal.due.min(initial=0))
-        return longest * (goal.makespan_weight + setups + sum(goal.weight)) + sum(goal.penalty)
+        once = sum(goal.penalty) + (self.stability.price * len(self.done) if self.stability else 0)
+        return longest * (goal.makespan_weight + setups + sum(goal.weight)) + once
 
     def serial_time(self, weeks: bool) -> int:
         """The most that all work can take in turn, with or without the weekly calendars."""
@@ -269,6 +271,7 @@ def _divisor(problem: Problem) -> int:
         common_divisor(np.concatenate(arrays)),
         *(delivery.time for delivery in problem.deliveries),
         *(part.divisor for part in parts),
+        problem.stability.divisor if problem.stability else 0,
     )
 
 
@@ -281,7 +284,7 @@ def _may_end_just_after_a_break(problem: Problem) -> bool:
     return bool(problem.shifts.pausable[tasks].any())
 
 
-def _refuse_overflow(problem: Problem) -> None:
+def refuse_overflow(problem: Problem) -> None:
     clock, name = problem.expanded.clock, f"line {problem.line.name!r}"
     if clock and problem.to_time(problem.longest_useful) > clock.last_time:
         fix = f"check that its times are in {clock.unit}, that its calendars open often enough, "

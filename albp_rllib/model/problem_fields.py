@@ -14,9 +14,11 @@ from albp_rllib.model.arrays.goal import Goal
 from albp_rllib.model.arrays.running import RunningWork
 from albp_rllib.model.arrays.setups import Setups
 from albp_rllib.model.arrays.shifts import Shifts
+from albp_rllib.model.arrays.stability import Stability
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
-from albp_rllib.model.arrays.ticks import UNABLE, Integers
+from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers
 from albp_rllib.model.arrays.transfers import Transfers
+from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.hours import ALWAYS
@@ -61,6 +63,9 @@ class ProblemFields:
     crews: Crews
     batches: Batches
     transfers: Transfers
+    stability: Stability | None = None  # None if nothing but stations is pinned
+    baseline: Baseline | None = None  # the plan that a replan lists its changes from
+    change_cost: float | None = None  # as its user gave it
 
     @classmethod
     def compiled(cls, document: Line, given: State, table: TaskTable) -> Self:
@@ -84,6 +89,8 @@ class ProblemFields:
         if state.down or state.done:
             duration[:, available == NEVER] = duration[done] = UNABLE
         running_on, handed_on = _enter_running_tasks(duration, table, state, shifts)
+        release = table.release.copy()
+        stability = _enter_pins(duration, release, table, state) if state.pinned else None
 
         return cls(
             line=document,
@@ -93,7 +100,7 @@ class ProblemFields:
             tick=1,
             now=now,
             duration=duration,
-            release=table.release.copy(),
+            release=release,
             deadline=deadline.clip(max=milli_or_never(line.horizon)),
             predecessors=table.predecessors_left(
                 set(done_tasks), map(task_index.__getitem__, state.running)
@@ -114,6 +121,7 @@ class ProblemFields:
             crews=crews,
             batches=batches,
             transfers=Transfers.of(table, state, duration, handed_on),
+            stability=stability,
         )
 
 
@@ -161,6 +169,20 @@ def _enter_running_tasks(
         for j, end in work.ends().items():
             duration[j, running_on[j]], shifts.pausable[j] = end - now, False
     return running_on, handed_on
+
+
+def _enter_pins(
+    duration: Integers, release: Integers, table: TaskTable, state: Situation
+) -> Stability | None:
+    """A pinned task loses its other stations, and is not released before its start."""
+    starts = np.full(len(release), NONE)
+    for name, pin in state.pinned.items():
+        task, station = table.task_index[name], table.station_index[pin.station]
+        duration[task, np.arange(duration.shape[1]) != station] = UNABLE
+        if pin.start is not None:
+            starts[task] = max(0, to_milli(pin.start))
+    np.maximum(release, starts, out=release)
+    return Stability.of_pins(starts) if (starts != NONE).any() else None
 
 
 def _with_running_crews(table: TaskTable, state: Situation) -> TaskTable:

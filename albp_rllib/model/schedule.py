@@ -64,6 +64,30 @@ class ScheduledOrder(Document):
     """On a line with dates, this is the date of `end`."""
     due_at: Date | None = None
     """On a line with dates, this is the date of `due`."""
+    earlier_end: SignedInstant | None = None
+    """In a replan, the earlier plan ended the order at this time."""
+
+
+class Change(Document):
+    """A replan has this task on another station than the earlier plan, or after another task.
+
+    Only tasks that both plans have, and that have not begun, are compared.
+    """
+
+    id: Id
+    """The task has this id."""
+    order: Id | None = None
+    """The task belongs to this order."""
+    station: Id
+    """This station now does the task."""
+    earlier_station: Id
+    """This station did it in the earlier plan."""
+    follows: Id | None = None
+    """It now comes after this task on its station. None means that it comes first."""
+    followed: Id | None = None
+    """It came after this task in the earlier plan."""
+    text: Text
+    """This says the same as a sentence."""
 
 
 class LateTask(Document):
@@ -127,6 +151,10 @@ class Schedule(Result, Versioned):
     """These say where and when each task runs. Tasks that the state lists as done are left out."""
     purchases: list[Purchase] = []
     """These are the consumables with a lead time that must be bought."""
+    changes: list[Change] = []
+    """In a replan, these tasks have another station or turn than in the earlier plan."""
+    change_cost: Instant | None = None
+    """The `cost` includes this much for each of the `changes`."""
     late: list[LateTask] = []
     """With `allow_late`, these tasks end after their deadline or the horizon."""
     conflict: list[Id] = []
@@ -168,7 +196,9 @@ class Schedule(Result, Versioned):
         if self.format == "albp-schedule/1":
             unused |= {"cost", "tardiness", "setup_time", "orders"}
         if self.format != "albp-schedule/3":
-            unused |= {"late_orders", "purchases"}
+            unused |= {"late_orders", "purchases", "changes"}
+        if self.change_cost is None:
+            unused.add("change_cost")
         data = self.model_dump(mode="json", exclude=unused)
         lists = ("tasks", "orders", "due_tasks", "purchases")
         for entry in (entry for key in lists for entry in data.get(key, ())):
@@ -181,6 +211,7 @@ class Schedule(Result, Versioned):
                 "crew",
                 "load",
                 "needed_at",
+                "earlier_end",
             ):
                 if entry.get(key, 0) is None:
                     del entry[key]
@@ -238,8 +269,8 @@ class Schedule(Result, Versioned):
         has_new_tasks = any(entry.quantity or entry.crew or entry.load for entry in self.tasks)
         if self.late_orders is not None or self.purchases or has_new_tasks:
             return "albp-schedule/3"
-        if self.format == "albp-schedule/3":
-            return self.format
+        if self.changes or self.change_cost is not None or self.format == "albp-schedule/3":
+            return "albp-schedule/3"
         figures = (self.cost, self.tardiness, self.setup_time)
         is_new = any(figure is not None for figure in figures) or bool(
             self.orders or self.due_tasks

@@ -11,6 +11,11 @@ class Ending(NamedTuple):
     end: float
 
 
+class Pin(NamedTuple):
+    station: str
+    start: float | None
+
+
 class Situation(NamedTuple):
     now: float
     done: dict[str, Ending | None]
@@ -22,6 +27,8 @@ class Situation(NamedTuple):
     changeovers: dict[str, Changeover]
     lost: tuple[RunningTask, ...] = ()
     """Those that were running on a station that is down for good. They start again elsewhere."""
+    pinned: dict[str, Pin] = {}
+    """Those of the tasks that have not begun."""
 
     @property
     def endings(self) -> dict[str, Ending]:
@@ -44,12 +51,19 @@ def situation_of(state: StateFields | None, clock: WallClock | None) -> Situatio
     )
     down = {d.station: None if d.until is None else time_of(d.until, clock) for d in state.down}
     lost = tuple(run for run in state.running if run.remaining and down.get(run.station, 0) is None)
+    running = {run.id: run for run in state.running if run not in lost}
+    begun = {*state.done_ids, *running} if state.pinned else set()
     return Situation(
         now=time_of(state.now, clock),
         done=dict(zip(state.done_ids, endings, strict=True)),
-        running={run.id: run for run in state.running if run not in lost},
+        running=running,
         down=down,
         families=state.families,
         changeovers={changeover.station: changeover for changeover in state.changeovers},
         lost=lost,
+        pinned={
+            pin.id: Pin(pin.station, None if pin.start is None else time_of(pin.start, clock))
+            for pin in state.pinned
+            if pin.id not in begun
+        },
     )

@@ -10,11 +10,12 @@ from albp_rllib.model.state_fields import (
     Done,
     DoneTask,
     DownStation,
+    PinnedTask,
     RunningTask,
     StateFields,
 )
 
-__all__ = ["Changeover", "Done", "DoneTask", "DownStation", "RunningTask", "State"]
+__all__ = ["Changeover", "Done", "DoneTask", "DownStation", "PinnedTask", "RunningTask", "State"]
 
 
 class State(StateFields):

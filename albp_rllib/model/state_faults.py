@@ -29,6 +29,7 @@ def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
         *repeated_ids("done or running task", [*state.done_ids, *(r.id for r in state.running)]),
         *repeated_ids("down station", (entry.station for entry in state.down)),
         *repeated_ids("changeover", (entry.station for entry in state.changeovers)),
+        *repeated_ids("pinned task", (pin.id for pin in state.pinned)),
         *_started_too_soon(line, tasks, situation),
         *_wrong_places(line, tasks, situation),
         *_wrong_crews(line, tasks, situation),
@@ -48,10 +49,12 @@ def reference_faults(line: ExpandedLine, state: StateFields) -> list[str]:
         "down": [entry.station for entry in state.down],
         "families": list(state.families),
         "changeovers": [entry.station for entry in state.changeovers],
+        "pinned": [pin.station for pin in state.pinned],
     }
     return [
         *unknown_ids("done", "task", state.done_ids, tasks),
         *unknown_ids("running", "task", (entry.id for entry in state.running), tasks),
+        *unknown_ids("pinned", "task", (pin.id for pin in state.pinned), tasks),
         *(f for key, names in places.items() for f in unknown_ids(key, "station", names, stations)),
         *_date_faults(line, state),
     ]
@@ -63,6 +66,8 @@ def _date_faults(line: ExpandedLine, state: StateFields) -> Iterator[str]:
         yield from moment_faults(
             f"down station {outage.station!r}: until", outage.until, line.clock
         )
+    for pin in state.pinned:
+        yield from moment_faults(f"pinned task {pin.id!r}: start", pin.start, line.clock)
     for entry in state.done:
         if not isinstance(entry, str):
             yield from moment_faults(f"done task {entry.id!r}: end", entry.end, line.clock)

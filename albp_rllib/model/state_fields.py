@@ -54,6 +54,17 @@ class Changeover(Document):
     """The set-up needs this much more of the station's open time."""
 
 
+class PinnedTask(Document):
+    """Every plan must have this task on this station and, if it is given, at this time."""
+
+    id: Id
+    """The task has this id."""
+    station: Id
+    """This station is to do the task."""
+    start: Moment | None = None
+    """The task is to start at exactly this time. None leaves the time open."""
+
+
 Done = Annotated[
     Annotated[Id, Tag(SCALAR)] | Annotated[DoneTask, Tag(MAPPING)],
     Discriminator(lambda value: MAPPING if isinstance(value, dict | DoneTask) else SCALAR),
@@ -75,6 +86,8 @@ class StateFields(Versioned):
     """This maps a station to the family of its last task, or to None if that had none."""
     changeovers: list[Changeover] = []
     """These set-ups have begun."""
+    pinned: list[PinnedTask] = []
+    """These tasks stay where a planner has put them. A pin ends when its task begins."""
 
     @property
     def done_ids(self) -> list[str]:
@@ -82,7 +95,7 @@ class StateFields(Versioned):
         return [entry if isinstance(entry, str) else entry.id for entry in self.done]
 
     def _format_needed(self) -> str:
-        if any(run.crew for run in self.running):
+        if self.pinned or any(run.crew for run in self.running):
             return "albp-state/3"
         moments = (self.now, *(outage.until for outage in self.down))
         dated = any(isinstance(moment, datetime) for moment in moments)

@@ -12,8 +12,8 @@ from albp_rllib.model.state import State
 from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.exact_start import plan_of
-from albp_rllib.solvers.reacting import (
+from albp_rllib.solvers.first_plans import plan_of
+from albp_rllib.solvers.replanning.reacting import (
     persistent,
     react,
     setting_up_now,

@@ -13,7 +13,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers import rule_keys as keys
 from albp_rllib.solvers.allowed_changes import with_allowed_changes
-from albp_rllib.solvers.exact_start import cheapest_on_time
+from albp_rllib.solvers.first_plans import cheapest_on_time
 
 ATC_KNOBS = ("log_slack_price", "log_setup_price", "log_idle_price", "lead_in_chains", "work_worth")
 ATC_SETTINGS = (

@@ -14,7 +14,7 @@ from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import LateTask, Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.windows import windows
-from albp_rllib.solvers.exact_start import first_plan, is_on_time, plan_of
+from albp_rllib.solvers.first_plans import first_plan, is_on_time, plan_of
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
 

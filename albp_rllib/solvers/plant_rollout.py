@@ -11,7 +11,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.solvers.allowed_changes import with_allowed_changes
-from albp_rllib.solvers.exact_start import cheapest_on_time, is_on_time
+from albp_rllib.solvers.first_plans import cheapest_on_time, is_on_time
 from albp_rllib.solvers.steering import SharedCourse, Steering
 
 REPAIRS, FIRST_REPAIR_BIAS = 6, 2.0

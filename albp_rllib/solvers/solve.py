@@ -18,19 +18,19 @@ from albp_rllib.model.state import State
 from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
-from albp_rllib.solvers.exact_start import cheapest_on_time
+from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
-from albp_rllib.solvers.result import setup_notes
-from albp_rllib.solvers.rollout import policy_for, solve_by_policy
-from albp_rllib.solvers.rules import RULES, solve_by_rule
-from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
-from albp_rllib.solvers.stopping import stopped_by
-from albp_rllib.solvers.warm_start import (
+from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
     require_shared_tasks,
     solve_by_shifting,
 )
+from albp_rllib.solvers.result import setup_notes
+from albp_rllib.solvers.rollout import policy_for, solve_by_policy
+from albp_rllib.solvers.rules import RULES, solve_by_rule
+from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
+from albp_rllib.solvers.stopping import stopped_by
 from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
 
 METHODS = ("policy", "search", "hybrid", "exact", "rule")

@@ -17,9 +17,9 @@ from albp_rllib.policies.bundle import Policy, load_policy, shipped_plant_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.solvers import sampling
 from albp_rllib.solvers.book_rules import by_book_rule
-from albp_rllib.solvers.exact_start import first_plan, plan_of
+from albp_rllib.solvers.first_plans import first_plan, plan_of
+from albp_rllib.solvers.replanning.earlier import in_earlier_sequence
 from albp_rllib.solvers.rules import solve_by_rule
-from albp_rllib.solvers.warm_start import in_earlier_sequence
 
 
 def _tiny_problem(capacity: int) -> Problem:

@@ -17,10 +17,11 @@ from albp_rllib.cli.output import print_table, say
 from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.generators.families import job_shop
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.plans import makespan_of
 from albp_rllib.serving.process import running_server
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.exact_start import first_plan, makespan_of
+from albp_rllib.solvers.first_plans import first_plan
 
 TASKS = 150
 

@@ -13,7 +13,7 @@ from albp_rllib.engine.random_state import random_state
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.problem import Problem
-from albp_rllib.solvers.exact_start import is_on_time
+from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.result import checked_schedule
 from tests.plant_policies import random_policy, same_plans
 from tests.plants import ALL_FEATURES, FEATURES, plant_situations

@@ -16,8 +16,8 @@ from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact_start import plan_of
-from albp_rllib.solvers.reacting import persistent
+from albp_rllib.solvers.first_plans import plan_of
+from albp_rllib.solvers.replanning.reacting import persistent
 from albp_rllib.solvers.rules import solve_by_rule
 from tests.evaluation.test_shift import Scripted
 from tests.plants import FEATURES, plants

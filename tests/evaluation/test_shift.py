@@ -7,7 +7,7 @@ from albp_rllib.evaluation.controllers import Shifting, reacting
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.problem import Problem
-from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.rules import solve_by_rule
 from tests.strategies import lines
 

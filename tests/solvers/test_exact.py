@@ -14,7 +14,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.first_plans import first_plan
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum
 from tests.states import situations

@@ -29,7 +29,7 @@ from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.planning.waits import delays_of
 from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact.window import Window
-from albp_rllib.solvers.exact_start import is_on_time, plan_of
+from albp_rllib.solvers.first_plans import is_on_time, plan_of
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
 from tests.factories import MONDAY, SAMPLES, SHIFTS, booth, fitters, line, order, product

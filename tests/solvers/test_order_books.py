@@ -15,7 +15,7 @@ from albp_rllib.model.timing.plans import plan_cost
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.exact.window import Window
-from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.first_plans import first_plan, is_on_time
 from albp_rllib.solvers.lots.walker import LotWalker
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import best_by_rule

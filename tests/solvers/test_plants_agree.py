@@ -18,7 +18,7 @@ from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import plan_cost
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.exact.model import ExactModel
-from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.first_plans import first_plan, is_on_time
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.rules import RULES
 from tests.brute_force import least_cost, possible_crews

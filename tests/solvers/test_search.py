@@ -14,7 +14,7 @@ from albp_rllib import Line, State, check, read_line, solve
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import plan_cost
 from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.first_plans import first_plan
 from albp_rllib.solvers.hybrid import ExactPartner
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule
 from albp_rllib.solvers.rules import RULES

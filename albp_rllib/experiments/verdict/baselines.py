@@ -15,7 +15,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, costs_of
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.exact_start import plan_of
+from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.search.method import solve_by_search

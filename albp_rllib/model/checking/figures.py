@@ -23,7 +23,8 @@ class Figures(NamedTuple):
     purchases: list[Purchase]
 
 
-def figures_of(case: Case, setups: list[Setup]) -> Figures:
+def figures_of(case: Case, setups: list[Setup], schedule: Schedule) -> Figures:
+    """The cost includes the price of the changes that the schedule lists."""
     line, ends = case.line, [(entry.id, entry.end) for entry in case.entries]
     makespan = max((end for _, end in ends), default=case.state.now)
     ends += [(name, ending.end) for name, ending in case.state.done.items() if ending]
@@ -46,6 +47,7 @@ def figures_of(case: Case, setups: list[Setup]) -> Figures:
     setup_time, weights = sum(to_milli(setup.time) for setup in setups), line.objective
     cost = to_milli(weights.makespan) * to_milli(makespan) + to_milli(weights.setup) * setup_time
     cost += to_milli(weights.late_orders) * late_orders
+    cost += MILLI * to_milli(schedule.change_cost or 0) * len(schedule.changes)
     cost = MILLI * cost + to_milli(weights.tardiness) * tardiness
     totals = quotient(cost, MILLI**3), quotient(tardiness, MILLI**2), from_milli(setup_time)
     purchases = list(purchases_of(line, case.state, case.entries))
@@ -53,7 +55,7 @@ def figures_of(case: Case, setups: list[Setup]) -> Figures:
 
 
 def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterator[str]:
-    true = figures_of(case, setups)
+    true = figures_of(case, setups, schedule)
     last_end = max((entry.end for entry in schedule.tasks), default=true.makespan)
     if schedule.makespan is not None and schedule.makespan != last_end:
         yield f"the makespan is given as {schedule.makespan} but the last task ends at {last_end}"

@@ -17,7 +17,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, not in the kernels that it calls.
 _SHARED_KERNELS = ("model/timing", "engine")
-_KERNELS_ON_TOP = ("solvers/search", "solvers/lots", "engine/general", "engine/plant")
+_KERNELS_ON_TOP = {
+    "solvers/search": (),
+    "solvers/lots": ("solvers/search",),
+    "solvers/replanning/repair": ("solvers/search",),
+    "engine/general": (),
+    "engine/plant": (),
+}
+"""Each folder, with the others whose kernels it calls."""
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -37,6 +44,7 @@ def _compile(function: Function, **options: Any) -> Function:
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
+    own += [called for name in own for called in _KERNELS_ON_TOP[name]]
     function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
     compiled: Any = _compile(function, nogil=True, pipeline_class=OUTER)
     compiled._cache = KernelCache(function)

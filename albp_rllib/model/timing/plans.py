@@ -75,7 +75,19 @@ def makespan_of(problem: Problem, plan: Plan) -> int:
 
 
 def plan_cost(problem: Problem, plan: Plan) -> int:
-    return int(costs_of(problem, plan.end[None], plan.setup[None]).total[0])
+    """With the price of its changes."""
+    cost = int(costs_of(problem, plan.end[None], plan.setup[None]).total[0])
+    if (stability := problem.stability) and stability.price:
+        cost += stability.price * len(stability.changed(plan.station, plan.start))
+    return cost
+
+
+def lock_misses(problem: Problem, plan: Plan) -> Integers:
+    """For each task, how far it is from its pinned start or ahead of a frozen task."""
+    if problem.stability is None:
+        return np.zeros_like(plan.start)
+    missed = problem.stability.misses(plan.station, plan.start, plan.end)
+    return np.where(problem.running_on == UNABLE, missed, 0)
 
 
 def costs_of(problem: Problem, ends: Integers, setups: Integers) -> Costs:

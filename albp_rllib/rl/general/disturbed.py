@@ -22,7 +22,7 @@ from albp_rllib.rl.general.scheme import MODULE, GeneralAPPOScheme, GeneralSchem
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.outcomes import Results
 from albp_rllib.solvers.late import with_lost_deadlines_moved
-from albp_rllib.solvers.reacting import play_instant, to_begin_now
+from albp_rllib.solvers.replanning.reacting import play_instant, to_begin_now
 
 VALIDATION_SHIFTS, VALIDATION_SEED = 16, 2**40
 

@@ -8,7 +8,7 @@ from albp_rllib.model.errors import listing
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.first_plans import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 
 HORIZON = -1

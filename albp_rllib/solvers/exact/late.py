@@ -10,7 +10,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
-from albp_rllib.solvers.exact_start import first_plan, is_on_time
+from albp_rllib.solvers.first_plans import first_plan, is_on_time
 
 SECONDS_A_TASK = 1.5e-3
 """The later goals need this much time: CP-SAT prepares them without watching the clock."""

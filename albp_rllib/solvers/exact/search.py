@@ -16,7 +16,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.cores import cores
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.variables import TooLargeError
-from albp_rllib.solvers.exact_start import first_plan, shifted_plan
+from albp_rllib.solvers.first_plans import first_plan, shifted_plan
 from albp_rllib.solvers.stopping import stop_event
 
 # About what building takes for each part of a model, such as a task on a station.

@@ -9,7 +9,7 @@ from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult, option_count
-from albp_rllib.solvers.exact_start import cheapest_on_time, first_plan
+from albp_rllib.solvers.first_plans import cheapest_on_time, first_plan
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 from albp_rllib.solvers.rules import best_by_rule

@@ -15,7 +15,7 @@ from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import list_moves as moves
 from albp_rllib.solvers.search import load_moves
-from albp_rllib.solvers.search.chance import random_state, uniform
+from albp_rllib.solvers.search.chance import below, random_state, uniform
 from albp_rllib.solvers.search.lists import (
     Facts,
     Trial,
@@ -168,7 +168,8 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
         kind, draw = 0, uniform(trial.random)
         while state.shares[kind] < draw:
             kind += 1
-        first = moves.propose(timing, facts, state.plan, trial, kind)
+        moved = facts.running + below(trial.random, count - facts.running)
+        first = moves.propose(timing, facts, state.plan, trial, kind, moved)
         walk.work += 1 + count // 20
         if first == count:
             continue

@@ -17,7 +17,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy, shipped_plant_policy
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.solvers.cores import cores
-from albp_rllib.solvers.exact_start import first_plan
+from albp_rllib.solvers.first_plans import first_plan
 from albp_rllib.solvers.rules import best_by_rule
 from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.elite import shaken

@@ -19,10 +19,12 @@ FREED_SHARE = 0.5
 
 
 @kernel
-def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -> int:
-    """The trial starts as the current list. Returns the list's length if nothing changed."""
+def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int, place: int) -> int:
+    """Move the task at that place. Returns the list's length if nothing changed.
+
+    The trial starts as the current list.
+    """
     order, random, count = trial.order, trial.random, len(trial.order)
-    place = facts.running + below(random, count - facts.running)
     task, free = order[place], uniform(random) < FREED_SHARE
     own = facts.tasks[task]
     if kind == STATION:
@@ -37,7 +39,7 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -
         return load_moves.split(facts, trial)
     if kind == JOIN:
         step = load_moves.join(timing, facts, plan, trial)
-        return _reorder(timing, facts, plan, trial, step > 0) if step else count
+        return reorder(timing, facts, plan, trial, step > 0) if step else count
     step = 1 if below(random, 2) else -1
     distance = int(np.exp(uniform(random) * np.log(count + 1)))
     target = place + step * distance
@@ -63,7 +65,7 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int) -
         trial.chosen[task] = (
             plan.station[other] if kind == FAMILY else ANY if free else plan.station[task]
         )
-    return _reorder(timing, facts, plan, trial, step > 0)
+    return reorder(timing, facts, plan, trial, step > 0)
 
 
 @inline
@@ -134,7 +136,7 @@ def _shift_group(
 
 
 @kernel
-def _reorder(timing: Timing, facts: Facts, plan: Plan, trial: Trial, later: bool) -> int:
+def reorder(timing: Timing, facts: Facts, plan: Plan, trial: Trial, later: bool) -> int:
     """Sort by the keys. Tasks that move later take their descendants along; others, ancestors."""
     order, key, first, count = trial.order, trial.key, facts.running, len(trial.order)
     for index in range(first, count):

@@ -8,9 +8,9 @@ from time import perf_counter
 from typing import NamedTuple
 
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.solvers.replanning.earlier import plans_like
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.search.race import Race
-from albp_rllib.solvers.warm_start import plans_like
 
 FIRST_PAUSE, LEAST_PAUSE = 0.01, 0.25
 PAUSE_AFTER_A_REPORT = 5

@@ -12,9 +12,9 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
 from albp_rllib.model.timing.mates import loads_in, with_loads_together
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.solvers.exact_start import cheapest_on_time, crews_in, most_urgent_first
+from albp_rllib.solvers.first_plans import cheapest_on_time, crews_in, most_urgent_first
+from albp_rllib.solvers.replanning.shifting import NOT_AHEAD, Sequence, shifted
 from albp_rllib.solvers.result import checked_schedule, no_schedule
-from albp_rllib.solvers.shifting import NOT_AHEAD, Sequence, shifted
 
 _NEW = -1
 _MOST_ROUNDS, _MOST_PLACES = 8, 17

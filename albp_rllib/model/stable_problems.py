@@ -1,0 +1,73 @@
+"""A problem that keeps to an earlier plan: by a frozen zone, and by a price on changes."""
+
+from dataclasses import replace
+from math import gcd
+
+import numpy as np
+
+from albp_rllib.model.arrays.stability import GONE, Stability
+from albp_rllib.model.arrays.ticks import NONE, UNABLE
+from albp_rllib.model.baseline import Baseline
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.problem import Problem, refuse_overflow
+
+CHANGE_COST = "change_cost"
+"""Among a line's keys it gives every schedule a cost, and switches the shortcuts off."""
+
+
+def with_baseline(problem: Problem, baseline: Baseline) -> Problem:
+    """Its schedules list their changes, and its frozen tasks keep their stations and turns."""
+    problem = replace(problem, baseline=baseline)
+    if not baseline.frozen:
+        return problem
+    stability, duration = compared_with_baseline(problem), problem.duration.copy()
+    frozen = stability.frozen
+    elsewhere = np.arange(len(problem.capacity)) != stability.earlier_station[frozen, None]
+    duration[frozen] = np.where(elsewhere, UNABLE, duration[frozen])
+    return replace(problem, duration=duration, stability=stability) if len(frozen) else problem
+
+
+def with_change_cost(problem: Problem, change_cost: float) -> Problem:
+    """The problem must have a baseline."""
+    goal, millionths = problem.goal, MILLI * to_milli(change_cost)
+    unit = gcd(goal.unit, millionths)
+    scale = goal.unit // unit
+    goal = goal._replace(
+        makespan_weight=scale * goal.makespan_weight,
+        setup_weight=scale * goal.setup_weight,
+        weight=[scale * own for own in goal.weight],
+        penalty=[scale * own for own in goal.penalty],
+        unit=unit,
+    )
+    price = millionths // unit * (MILLI // problem.tick)
+    stability = (
+        compared_with_baseline(problem)._replace(price=price) if price else problem.stability
+    )
+    line = problem.expanded._replace(keys=problem.expanded.keys | {CHANGE_COST})
+    priced = replace(
+        problem, expanded=line, goal=goal, stability=stability, change_cost=change_cost
+    )
+    refuse_overflow(priced)
+    return priced
+
+
+def compared_with_baseline(problem: Problem) -> Stability:
+    """The problem's pins, with each open task's place in its baseline."""
+    line, baseline = problem.expanded, problem.baseline
+    assert baseline is not None
+    if problem.stability and len(problem.stability.compared):
+        return problem.stability
+    tasks = {task.id: j for j, task in enumerate(line.tasks)}
+    stations = {station.id: i for i, station in enumerate(line.stations)}
+    own = Stability.of_pins(
+        problem.stability.pinned_start if problem.stability else np.full(len(tasks), NONE)
+    )
+    entries = baseline.open_entries(line, problem.situation)
+    last, turns = dict[str, int](), dict[float, int]()
+    for entry in entries:
+        task = tasks[entry.id]
+        own.earlier_station[task] = stations.get(entry.station, GONE)
+        own.earlier_previous[task], last[entry.station] = last.get(entry.station, NONE), task
+        if baseline.frozen and entry.id in baseline.frozen:
+            own.frozen_turn[task] = turns.setdefault(entry.start, len(turns))
+    return own._replace(compared=np.array([tasks[entry.id] for entry in entries], np.int64))

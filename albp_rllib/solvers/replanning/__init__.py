@@ -1,0 +1,1 @@
+"""Replanning: from an earlier plan and a changed situation to a new plan."""
