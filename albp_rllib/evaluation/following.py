@@ -12,7 +12,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import first_plan, shifted_plan
 from albp_rllib.solvers.infeasible import stranded_tasks
 from albp_rllib.solvers.late import with_lost_deadlines_moved
-from albp_rllib.solvers.search.race import standing_of
+from albp_rllib.solvers.standing import standing_of
 
 Planner = Callable[[Problem, Plan | None], Plan | None]
 """From the rest of the work and the plan in force, with its times brought up to date."""

@@ -9,7 +9,7 @@ from albp_rllib.model.arrays.stability import GONE, Stability
 from albp_rllib.model.arrays.ticks import NONE, UNABLE
 from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.fields import MILLI, to_milli
-from albp_rllib.model.problem import Problem, refuse_overflow
+from albp_rllib.model.problem import Problem, per_problem, refuse_overflow
 
 CHANGE_COST = "change_cost"
 """Among a line's keys it gives every schedule a cost, and switches the shortcuts off."""
@@ -51,6 +51,7 @@ def with_change_cost(problem: Problem, change_cost: float) -> Problem:
     return priced
 
 
+@per_problem
 def compared_with_baseline(problem: Problem) -> Stability:
     """The problem's pins, with each open task's place in its baseline."""
     line, baseline = problem.expanded, problem.baseline

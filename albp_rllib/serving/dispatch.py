@@ -4,6 +4,7 @@ from pydantic import BaseModel, Field
 
 from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.model.arrays.task_table import TaskTable
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Instant
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
@@ -13,6 +14,7 @@ from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import plan_of
+from albp_rllib.solvers.replanning.lock_faults import require_possible_locks
 from albp_rllib.solvers.replanning.reacting import (
     persistent,
     react,
@@ -57,6 +59,7 @@ def dispatch(
     line: Line, state: State | None, policy: Policy, table: TaskTable | None = None
 ) -> Dispatch:
     problem = Problem.from_table(line, table, state) if table else Problem.of(line, state)
+    require_possible_locks(problem)
     if policy.manifest.kind == "general" and _first_instant_is_enough(problem):
         # The rest of the plan would not change its beginning, and takes most of the time.
         simulator = GeneralSimulator(problem, policy.manifest.encoder)
@@ -66,6 +69,8 @@ def dispatch(
             notes = [*state_warnings(problem.expanded, problem.situation)]
             return Dispatch(start=start, notes=notes)
     schedule = react(problem, persistent(policy))
+    if problem.stability and not schedule.found:
+        raise InputError(schedule.notes, "state")
     plan = plan_of(problem, schedule)
     start, later = _starts(problem, plan), plan.start[plan.start > problem.now]
     # On a plant, a wait may end with no event that the caller could see, as after a lag.
@@ -83,7 +88,7 @@ def _first_instant_is_enough(problem: Problem) -> bool:
     """Whether every way to go on ends in a schedule, and only visible events end a wait."""
     has_deadlines = (problem.deadline[~problem.done] < NEVER).any()
     loses_a_station = NEVER in problem.shifts.reopenings or (problem.available == NEVER).any()
-    return not (problem.expanded.has_cost or has_deadlines or loses_a_station)
+    return not (problem.expanded.has_cost or has_deadlines or loses_a_station or problem.stability)
 
 
 def _set_up(problem: Problem, plan: Plan, task: int) -> SetUp:

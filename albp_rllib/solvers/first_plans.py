@@ -11,9 +11,10 @@ from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.mates import loads_in
-from albp_rllib.model.timing.plans import Plan, plan_cost, timed
+from albp_rllib.model.timing.plans import Plan, lock_misses, plan_cost, timed
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.allowed_changes import with_allowed_changes
+from albp_rllib.solvers.replanning.turns import by_turn
 
 
 def plan_of(problem: Problem, schedule: Schedule) -> Plan:
@@ -37,7 +38,18 @@ def crews_in(problem: Problem, schedule: Schedule) -> Integers:
 
 def first_plan(problem: Problem) -> Plan | None:
     """The most urgent task first, each where it ends soonest. The plan may miss deadlines."""
-    return with_allowed_changes(problem, build(problem, most_urgent_first(problem)))
+    return keeping_locks(
+        problem, with_allowed_changes(problem, build(problem, most_urgent_first(problem)))
+    )
+
+
+def keeping_locks(problem: Problem, plan: Plan | None) -> Plan | None:
+    """`with_locks_held`, whose kernels are imported only by a problem that may need them."""
+    if problem.stability is None:
+        return plan
+    from albp_rllib.solvers.replanning.locks import with_locks_held
+
+    return with_locks_held(problem, plan)
 
 
 def most_urgent_first(problem: Problem) -> Integers:
@@ -48,6 +60,9 @@ def most_urgent_first(problem: Problem) -> Integers:
 
 
 def is_on_time(problem: Problem, plan: Plan) -> bool:
+    """Whether it holds the deadlines, the pinned starts and the frozen turns."""
+    if problem.stability and lock_misses(problem, plan).any():
+        return False
     return bool((plan.end <= problem.deadline).all())
 
 
@@ -58,5 +73,5 @@ def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | N
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
     """An earlier plan's stations, crews and sequences, with each task as early as it can be."""
-    order, loads = in_order_of(problem, earlier.start), loads_in(problem, earlier)
+    order, loads = by_turn(problem, earlier), loads_in(problem, earlier)
     return build(problem, order, earlier.station, in_order=True, crews=earlier.crew, loads=loads)

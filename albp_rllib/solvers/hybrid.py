@@ -63,7 +63,9 @@ class ExactPartner:
     def __call__(self) -> bool:
         race, began = self._race, perf_counter()
         is_too_soon = self._is_book and race.on_time and race.progress < FIRST_ON_A_BOOK
-        if is_too_soon or self.was_refused:
+        # A window knows neither locks nor changes, and the whole of a long plan is out of reach.
+        is_long_repair = race.problem.stability and len(race.problem.order) > 2 * FIRST_WINDOW
+        if is_too_soon or self.was_refused or (is_long_repair and race.on_time):
             return False
         # A quarter of its time goes to windows, and all of it while they gain.
         by_window = race.on_time is not None and len(race.problem.order) > 2 * FIRST_WINDOW

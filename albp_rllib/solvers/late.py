@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.model.bounds import lower_bound, makespan_bound
-from albp_rllib.model.checker import check
+from albp_rllib.model.checker import faults_in
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.schedule import LateTask, Schedule
 from albp_rllib.model.timing.plans import Plan
@@ -134,6 +134,6 @@ def _list_late(problem: Problem, relaxed: Schedule) -> Schedule:
     bound = problem.to_cost(lower_bound(problem))
     status = "optimal" if relaxed.cost_or_makespan == bound and not late else "feasible"
     schedule = relaxed.model_copy(update={"late": late, "status": status, "lower_bound": bound})
-    if faults := check(line, schedule, problem.state, allow_late=True):
+    if faults := faults_in(line, schedule, problem.state, problem.baseline, allow_late=True):
         raise RuntimeError(f"allowing late tasks made a faulty schedule: {'; '.join(faults)}")
     return schedule

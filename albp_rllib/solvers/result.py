@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import cache
+from itertools import count
 from typing import Any
 
 import numpy as np
 
+from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.checker import check
+from albp_rllib.model.checker import faults_in
+from albp_rllib.model.checking.figures import order_ends
+from albp_rllib.model.checking.stability import changes_from
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.limits import MAX_INSTANT
@@ -16,7 +20,7 @@ from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.result import Origin, remember
 from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
-from albp_rllib.model.timing.plans import Plan, costs_of, crew_in, tasks_by_load
+from albp_rllib.model.timing.plans import Plan, costs_of, crew_in, plan_cost, tasks_by_load
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
 
@@ -35,24 +39,27 @@ def checked_schedule(
         raise InputError(fault, f"line {line.name!r}")
     date = _dating(problem)
     bound, figures = max(proven_bound, lower_bound(problem)), {}
+    total = plan_cost(problem, plan) if problem.stability else costs.total[0]
     if line.has_cost:
         figures = _figures(problem, costs.order_end[0].tolist(), date)
-        figures["cost"] = problem.to_cost(costs.total[0])
+        figures["cost"] = problem.to_cost(total)
         figures["setup_time"] = problem.to_time(plan.setup.sum())
     entries = _entries(problem, plan, date)
     if line.is_version_3:
         figures["purchases"] = list(purchases_of(line, problem.situation, entries))
+    if problem.baseline:
+        figures |= _against_baseline(problem, problem.baseline, entries, figures)
     schedule = Schedule(
         line=line.name,
         method=method,
-        status="optimal" if costs.total[0] == bound else "feasible",
+        status="optimal" if total == bound else "feasible",
         makespan=makespan,
         lower_bound=problem.to_cost(bound),
         seconds=round(seconds, 6),
         tasks=entries,
         **figures,
     )
-    if faults := check(line, schedule, problem.state):
+    if faults := faults_in(line, schedule, problem.state, problem.baseline):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
     return remember(schedule, Origin(problem.line, problem.state))
 
@@ -109,10 +116,10 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     return entries
 
 
-def _figures(problem: Problem, order_ends: list[int], date: Dating) -> dict[str, Any]:
+def _figures(problem: Problem, ends: list[int], date: Dating) -> dict[str, Any]:
     figures: dict[str, Any] = {"orders": [], "due_tasks": []}
     tardiness = late_orders = 0
-    for order, ticks in zip(problem.expanded.orders, order_ends, strict=True):
+    for order, ticks in zip(problem.expanded.orders, ends, strict=True):
         end = None if ticks == -NEVER else problem.to_time(ticks)
         late = (
             0 if end is None or order.due is None else max(0, to_milli(end) - to_milli(order.due))
@@ -133,6 +140,26 @@ def _figures(problem: Problem, order_ends: list[int], date: Dating) -> dict[str,
     if problem.expanded.is_version_3:
         figures["late_orders"] = from_milli(late_orders)
     return figures | {"tardiness": quotient(tardiness, MILLI**2)}
+
+
+def _against_baseline(
+    problem: Problem, baseline: Baseline, entries: list[ScheduledTask], figures: dict[str, Any]
+) -> dict[str, Any]:
+    """A replan with no change, no frozen zone and no price keeps its older format."""
+    line = problem.expanded
+    owners = ((task.id, line.orders[task.order]) for task in line.tasks if task.order is not None)
+    orders = {name: order.id for name, order in owners if order.product}
+    changes = changes_from(baseline.open_entries(line, problem.situation), entries, orders)
+    is_stable = baseline.frozen is not None or problem.change_cost is not None
+    if not (changes or is_stable or line.is_version_3):
+        return {}
+    found = {"format": "albp-schedule/3", "changes": changes, "change_cost": problem.change_cost}
+    ends = order_ends(line, ((entry.id, entry.end) for entry in baseline.schedule.tasks))
+    places = count()
+    for key in (key for key in ("orders", "due_tasks") if key in figures):
+        updates = ((own, {"earlier_end": ends.get(next(places))}) for own in figures[key])
+        found[key] = [own.model_copy(update=update) for own, update in updates]
+    return found
 
 
 def no_schedule(

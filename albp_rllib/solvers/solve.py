@@ -1,12 +1,15 @@
 """One entry to every method."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
 from importlib import import_module
 from math import isfinite
 from pathlib import Path
 from threading import Event
 from time import perf_counter
+from typing import Literal
 
 from albp_rllib.engine.support import UNSUPPORTED, require_for_general_policy
 from albp_rllib.model.errors import InputError, suggestion
@@ -23,15 +26,19 @@ from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
-    require_shared_tasks,
     solve_by_shifting,
+)
+from albp_rllib.solvers.replanning.request import (
+    left_as_it_is,
+    replanning_problem,
+    require_change_cost,
 )
 from albp_rllib.solvers.result import setup_notes
 from albp_rllib.solvers.rollout import policy_for, solve_by_policy
 from albp_rllib.solvers.rules import RULES, solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
-from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
+from albp_rllib.solvers.warm_up import load_kernels, load_repair, load_shifting, load_walkers
 
 METHODS = ("policy", "search", "hybrid", "exact", "rule")
 ALL_METHODS = (*METHODS, "shifted")
@@ -63,6 +70,9 @@ def solve(
     start_from: Schedule | None = None,
     on_progress: Callable[[Schedule], object] | None = None,
     stop: Event | None = None,
+    freeze_until: float | datetime | str | None = None,
+    change_cost: float | Literal["auto"] | None = None,
+    unlock: Sequence[str] = (),
 ) -> Schedule:
     """This schedules a line, and has the independent checker pass the result.
 
@@ -89,14 +99,23 @@ def solve(
             schedule, and then with better ones, a few times a second at most.
         stop: Once another thread sets it, the search, the hybrid or the exact method returns its
             best schedule so far.
+        freeze_until: What `start_from` starts before this time or date keeps its station and its
+            turn, ahead of all else there.
+        change_cost: The cost gains this much for each task that has another station than in
+            `start_from`, or follows another task there. "auto" chooses the amount, and leaves a
+            plan as it is if nothing has made it worse.
+        unlock: The state's pins and the frozen zone do not hold for these tasks, orders and
+            stations.
 
     Returns:
         The schedule. If there is none, its `status` and `notes` say why.
 
     Raises:
-        InputError: An option is wrong, or the state is impossible on the line.
+        InputError: An option is wrong, the state is impossible on the line, or a pin or a
+            frozen task evidently cannot hold.
     """
     _check_options(method, samples, time_limit, seed, rule, workers)
+    require_change_cost(change_cost, start_from)
     if method == "shifted" and start_from is None:
         raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
     chosen = method or (
@@ -104,21 +123,24 @@ def solve(
     )
     request = _Request(chosen, method is None, None, samples, seed, rule, workers)
     request.hooks = Hooks(start_from, on_progress)
-    notes = list(_unused_options(request, policy, time_limit, allow_late))
+    uses_earlier = freeze_until is not None or change_cost is not None
+    notes = list(_unused_options(request, policy, time_limit, allow_late, uses_earlier))
     if chosen in WITH_POLICY:
         request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
     load_kernels(with_policy=request.policy is not None and request.policy.plant is None)
     if start_from is not None:
         load_shifting()
+    if freeze_until is not None or change_cost is not None or (state and state.pinned):
+        load_repair()
+        import_module("albp_rllib.solvers.replanning.stable")
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):
         # OR-Tools takes half a second to import, and the serving image goes without it.
         import_module("albp_rllib.solvers.hybrid")
 
     began = perf_counter()
-    problem, limit = Problem.of(line, state), time_limit or DEFAULT_TIME_LIMITS.get(chosen)
-    request.asked = problem
+    problem = replanning_problem(line, state, start_from, freeze_until, change_cost, unlock)
+    request.asked, limit = problem, time_limit or DEFAULT_TIME_LIMITS.get(chosen)
     if start_from is not None:
-        require_shared_tasks(problem, start_from)
         notes += mismatch_notes(problem, start_from)
     if request.policy and request.policy.manifest.kind == "paper":
         # A search may be settled before it asks the policy, which must be refused all the same.
@@ -135,9 +157,12 @@ def solve(
         finishing = min(FINISHING * spent, 0.01 + MOST_FINISHING_A_TASK * len(problem.done))
         limit = max(limit - spent - finishing, 1e-9)
     if chosen in ("search", "hybrid"):
-        load_walkers(None if allow_late else problem, request.policy)
+        free = replace(problem, stability=None) if problem.stability else problem
+        load_walkers(None if allow_late else free, request.policy)
+    run = request.run_allowing_late if allow_late else request.run
     with stopped_by(stop):
-        schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
+        untouched = left_as_it_is(problem, chosen) if change_cost == "auto" else None
+        schedule = untouched or run(problem, limit)
     notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
     if request.policy and schedule.found:
         notes += _origin_notes(request.policy)
@@ -169,7 +194,9 @@ class _Request:
         began = perf_counter()
         if refusal := evident_infeasibility(problem, self.method):
             return refusal
-        schedule = self._by_method(problem, limit and max(limit - (perf_counter() - began), 1e-9))
+        schedule = self._within_locks(
+            problem, limit and max(limit - (perf_counter() - began), 1e-9)
+        )
         if schedule.found or not self.may_fall_back or self.method not in ("policy", "search"):
             return schedule
         note = f"the {self.method} met only dead ends, so the exact solver took over"
@@ -179,11 +206,20 @@ class _Request:
     def improve(self, problem: Problem, limit: float, plan: Plan) -> Schedule:
         return self._exact(problem, limit, plan).model_copy(update={"method": self.method})
 
-    def _by_method(self, problem: Problem, limit: float | None) -> Schedule:
+    def _within_locks(self, problem: Problem, limit: float | None) -> Schedule:
+        hooks = self.hooks if problem is self.asked else self.hooks._replace(on_progress=None)
+        if problem.stability is None or self.method in ("exact", "shifted"):
+            return self._by_method(problem, limit, hooks)
+        from albp_rllib.solvers.replanning.stable import by_one_pass, by_search
+
+        if self.method in ("search", "hybrid"):
+            return by_search(problem, self._by_method, limit, hooks)
+        return by_one_pass(problem, partial(self._by_method, limit=limit, hooks=hooks), self.method)
+
+    def _by_method(self, problem: Problem, limit: float | None, hooks: Hooks) -> Schedule:
         policy, samples, seed = self.policy, self.samples, self.seed
         if self.method == "rule":
             return solve_by_rule(problem, self.rule, limit)
-        hooks = self.hooks if problem is self.asked else self.hooks._replace(on_progress=None)
         if self.method == "shifted" and hooks.start_from:
             return solve_by_shifting(problem, hooks.start_from)
         if policy is None:
@@ -226,7 +262,11 @@ def _origin_notes(policy: Policy) -> list[str]:
 
 
 def _unused_options(
-    request: _Request, policy: object, time_limit: float | None, allow_late: bool
+    request: _Request,
+    policy: object,
+    time_limit: float | None,
+    allow_late: bool,
+    uses_earlier: bool,
 ) -> Iterator[str]:
     """Notes rather than faults, since programs that pass them have always worked."""
     method, what = request.method, f"the {request.method} method"
@@ -241,7 +281,9 @@ def _unused_options(
         "workers": (request.workers or 1) > 1
         and (is_fixed or method in ("policy", "rule", "shifted"))
         and not allow_late,
-        "start-from": request.hooks.start_from is not None and method in ("policy", "rule"),
+        "start-from": request.hooks.start_from is not None
+        and method in ("policy", "rule")
+        and not uses_earlier,
     }
     yield from (f"--{name} is not used by {what}; leave it out" for name in unused if unused[name])
 

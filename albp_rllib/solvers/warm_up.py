@@ -69,6 +69,13 @@ def load_shifting() -> None:
 
 
 @cache
+def load_repair() -> None:
+    from albp_rllib.solvers.replanning.repair.walker import RepairWalker
+
+    _load_walker(RepairWalker)
+
+
+@cache
 def load_dispatcher() -> None:
     by_book_rule(_tiny_book(), "apparent_tardiness_cost", 0)
 
@@ -83,6 +90,8 @@ def load_walkers(problem: Problem | None = None, policy: Policy | None = None) -
         kinds = [*kinds, *RELAY_WALKERS]
         load_dispatcher()
         shipped_plant_policy()
+    if problem is None:
+        load_repair()
     for kind in kinds:
         _load_walker(kind)
 

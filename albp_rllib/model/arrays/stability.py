@@ -37,6 +37,11 @@ class Stability(NamedTuple):
         return self.compared[self.frozen_turn[self.compared] != NONE]
 
     @property
+    def has_locks(self) -> bool:
+        """Whether a start is pinned or a task is frozen."""
+        return bool((self.pinned_start != NONE).any() or (self.frozen_turn != NONE).any())
+
+    @property
     def rank(self) -> Integers:
         """Each task's place among the compared ones. The others come last."""
         rank = np.full(len(self.pinned_start), len(self.compared))

@@ -1,12 +1,13 @@
 """What a schedule's entries come to, and whether its own figures say the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import isclose
 from typing import NamedTuple
 
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import Setup
 from albp_rllib.model.dates import as_given
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.schedule import Purchase, Schedule, ScheduledOrder
@@ -28,10 +29,7 @@ def figures_of(case: Case, setups: list[Setup], schedule: Schedule) -> Figures:
     line, ends = case.line, [(entry.id, entry.end) for entry in case.entries]
     makespan = max((end for _, end in ends), default=case.state.now)
     ends += [(name, ending.end) for name, ending in case.state.done.items() if ending]
-    last: dict[int | None, float] = {}
-    for name, end in ends if line.orders else ():
-        number = case.tasks[name].order
-        last[number] = max(last.get(number, end), end)
+    last = order_ends(line, ends)
     orders, tardiness, late_orders = [], 0, 0
     for number, order in enumerate(line.orders):
         late = 0
@@ -52,6 +50,16 @@ def figures_of(case: Case, setups: list[Setup], schedule: Schedule) -> Figures:
     totals = quotient(cost, MILLI**3), quotient(tardiness, MILLI**2), from_milli(setup_time)
     purchases = list(purchases_of(line, case.state, case.entries))
     return Figures(makespan, *totals, orders, from_milli(late_orders), purchases)
+
+
+def order_ends(line: ExpandedLine, ends: Iterable[tuple[str, float]]) -> dict[int, float]:
+    """The last of these ends of tasks for each order that has any, by its place in the line."""
+    orders = {task.id: task.order for task in line.tasks} if line.orders else {}
+    last: dict[int, float] = {}
+    for name, end in ends if orders else ():
+        if (number := orders.get(name)) is not None:
+            last[number] = max(last.get(number, end), end)
+    return last
 
 
 def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterator[str]:

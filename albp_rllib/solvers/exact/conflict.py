@@ -10,6 +10,7 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat
 from albp_rllib.solvers.first_plans import first_plan, is_on_time
 from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
+from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 
 HORIZON = -1
 """This stands among the tasks for the deadline that they all share."""
@@ -68,6 +69,9 @@ def _note(problem: Problem, tasks: list[int], with_horizon: bool) -> str:
     parts = [f"{line.tasks[j].id!r} by {line.tasks[j].deadline}" for j in tasks[:MOST_TASKS_NAMED]]
     parts += [f"{len(tasks) - len(parts)} more"] if len(tasks) > len(parts) else []
     parts += [f"every task by the horizon of {line.horizon}"] if with_horizon else []
+    if locks := missed_locks_note(problem, None):
+        deadlines = f" with {', '.join(parts)}" if parts else ""
+        return f"no schedule exists{deadlines}: {locks}"
     if not parts and (stations := problem.setups.restricted):
         names = listing(line.stations[station].id for station in stations)
         return (

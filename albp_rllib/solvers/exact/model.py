@@ -17,6 +17,7 @@ from albp_rllib.solvers.exact.batches import add_loads
 from albp_rllib.solvers.exact.calendars import Unrolled
 from albp_rllib.solvers.exact.precedences import add_precedences
 from albp_rllib.solvers.exact.setups import add_setups
+from albp_rllib.solvers.exact.stability import add_stability
 from albp_rllib.solvers.exact.tasks import add_task
 from albp_rllib.solvers.exact.variables import Variables
 
@@ -43,7 +44,7 @@ class ExactModel:
         self.variables = Variables(problem.divided(self.step), self.horizon // self.step, stop)
         self.model = self.variables.model
         setup_time = self._add_constraints(self.unrolled // self.step)
-        self.cost_in_steps = self._add_cost(setup_time)
+        self.cost_in_steps = self._add_cost(setup_time) + add_stability(self.variables)
         self.cost = self.step * self.cost_in_steps
         if upper_bound is not None and problem.expanded.has_cost:
             self.model.add(self.cost <= upper_bound)

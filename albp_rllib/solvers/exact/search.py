@@ -149,6 +149,8 @@ def _parts(problem: Problem, unrolled: int) -> int:
     parts += sum(
         len(own.candidates) for task in problem.order if (own := problem.crews.of_task(task))
     )
+    if problem.stability and problem.stability.price:
+        parts += int((options.sum(axis=0) ** 2).sum()) // 2
     if len(shifts.hours) == 1:
         return parts
     weeks = [(unrolled - problem.now) // own.week + 1 if own.week else 0 for own in shifts.hours]

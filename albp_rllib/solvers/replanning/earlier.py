@@ -7,13 +7,20 @@ import numpy as np
 
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
+from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.stable_problems import compared_with_baseline
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
 from albp_rllib.model.timing.mates import loads_in, with_loads_together
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.solvers.first_plans import cheapest_on_time, crews_in, most_urgent_first
+from albp_rllib.solvers.first_plans import (
+    cheapest_on_time,
+    crews_in,
+    keeping_locks,
+    most_urgent_first,
+)
 from albp_rllib.solvers.replanning.shifting import NOT_AHEAD, Sequence, shifted
+from albp_rllib.solvers.replanning.turns import by_turn
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 _NEW = -1
@@ -26,7 +33,10 @@ def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
     """The `shifted` method keeps the earlier schedule's stations, sequences and crews."""
     began = perf_counter()
     if (plan := cheapest_on_time(problem, [in_earlier_sequence(problem, earlier)])) is None:
-        note = "the earlier sequence misses a deadline or a station's closing; search from it"
+        missed = "a pin, " * bool(problem.stability and len(problem.stability.pinned))
+        note = (
+            f"the earlier sequence misses {missed}a deadline or a station's closing; search from it"
+        )
         return no_schedule(problem, "shifted", perf_counter() - began, "not_found", note)
     return checked_schedule(problem, plan, "shifted", perf_counter() - began)
 
@@ -37,10 +47,23 @@ def plans_like(problem: Problem, earlier: Schedule) -> Iterator[Plan]:
         yield kept
         order = in_order_of(problem, kept.start)
         same_stations = build(problem, order, kept.station, loads=loads_in(problem, kept))
-        yield from filter(None, (same_stations, build(problem, order)))
+        others = (same_stations, build(problem, order))
+        yield from filter(None, (keeping_locks(problem, plan) for plan in others))
+
+
+@per_problem
+def kept_plan(problem: Problem) -> Plan | None:
+    """The plan with the sequences of the problem's baseline, if it has one."""
+    return problem.baseline and _in_sequence_of(problem, problem.baseline.schedule)
 
 
 def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
+    if problem.baseline and problem.baseline.schedule is earlier:
+        return kept_plan(problem)
+    return _in_sequence_of(problem, earlier)
+
+
+def _in_sequence_of(problem: Problem, earlier: Schedule) -> Plan | None:
     """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
     starts, stations = _places(problem, earlier)
     kept = _by_start(problem, starts)
@@ -52,7 +75,7 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
     for new in rounds:
         plan = plan and _with_new_tasks(problem, plan, new, places)
-    return plan
+    return keeping_locks(problem, plan)
 
 
 def _new_orders(problem: Problem, is_new: np.ndarray) -> list[Integers]:
@@ -75,7 +98,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
 
     The others are later in the sequence, or ahead of all, with the stations waiting for them.
     """
-    kept = in_order_of(problem, plan.start)
+    kept = by_turn(problem, plan)
     kept = kept[plan.station[kept] != UNABLE]
     kept, mates = with_loads_together(problem, kept, plan.station, loads_in(problem, plan))
 
@@ -145,6 +168,9 @@ def _places(problem: Problem, earlier: Schedule) -> tuple[Integers, Integers]:
         starts[task] = to_milli(entry.start)
         if station is not None and problem.duration[task, station] != UNABLE:
             stations[task] = station
+    if problem.stability:
+        pinned = problem.stability.pinned
+        starts[pinned] = problem.stability.pinned_start[pinned] * problem.tick
     for task in (task for task in reversed(problem.order) if starts[task] == _NEW):
         later = (starts[after] for after in problem.successors[task] if starts[after] != _NEW)
         starts[task] = min(later, default=_NEW)
@@ -152,7 +178,9 @@ def _places(problem: Problem, earlier: Schedule) -> tuple[Integers, Integers]:
 
 
 def _by_start(problem: Problem, starts: Integers) -> Integers:
-    keys = starts.tolist()
+    turns = compared_with_baseline(problem).rank if problem.baseline else 0 * starts
+    turns = np.where(problem.shortest > 0, turns, -bool(problem.baseline))
+    keys = list(zip(starts.tolist(), turns.tolist(), strict=True))
     for task in problem.order:
         keys[task] = max([keys[task], *(keys[before] for before in problem.predecessors[task])])
-    return in_order_of(problem, np.array(keys))
+    return in_order_of(problem, *np.array(keys).T)

@@ -1,6 +1,7 @@
 """A plan at once, whatever has gone wrong: for a line that must keep moving."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -25,13 +26,21 @@ def react(problem: Problem, solver: Callable[[Problem], Schedule]) -> Schedule:
     """Deadlines give way if they must, and tasks that can never run are left out."""
     if stranded := stranded_tasks(problem):
         return _without(problem, stranded, solver)
-    schedule = relax_until_solved(problem, solver)
+    schedule = relax_until_solved(problem, partial(_within_locks, solver))
     if schedule.found:
         return schedule
     # Only stations that close for good can defeat a solver that has no deadlines.
-    by_rule = relax_until_solved(problem, solve_by_rule)
+    by_rule = relax_until_solved(problem, partial(_within_locks, solve_by_rule))
     note = f"the {schedule.method} method found no plan, so a dispatching rule made this one"
     return by_rule.with_note(note) if by_rule.found else schedule
+
+
+def _within_locks(solver: Callable[[Problem], Schedule], problem: Problem) -> Schedule:
+    if problem.stability is None:
+        return solver(problem)
+    from albp_rllib.solvers.replanning.stable import by_one_pass
+
+    return by_one_pass(problem, solver, "policy")
 
 
 def persistent(policy: Policy, samples: int = 1, seed: int = 0) -> Callable[[Problem], Schedule]:
@@ -101,6 +110,7 @@ def _without(
     rest = line._replace(tasks=[task for j, task in enumerate(line.tasks) if j not in left_out])
     lost = {line.tasks[task].id for task in stranded}
     running = [run for run in problem.state.running if run.id not in lost]
-    state = problem.state.model_copy(update={"running": running})
+    pinned = [pin for pin in problem.state.pinned if pin.id not in lost]
+    state = problem.state.model_copy(update={"running": running, "pinned": pinned})
     smaller = Problem.of(problem.line, state, expanded=rest)
     return react(smaller, solver).with_note(note)

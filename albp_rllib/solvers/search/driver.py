@@ -17,7 +17,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy, shipped_plant_policy
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.solvers.cores import cores
-from albp_rllib.solvers.first_plans import first_plan
+from albp_rllib.solvers.first_plans import first_plan, keeping_locks
 from albp_rllib.solvers.rules import best_by_rule
 from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.elite import shaken
@@ -44,6 +44,10 @@ WALKER_KINDS = (TabuWalker, EvolutionWalker, *RELAY_WALKERS)
 @per_problem
 def walker_kinds(problem: Problem) -> list[WalkerKind]:
     """The workers take these in turn."""
+    if problem.order and problem.stability:
+        from albp_rllib.solvers.replanning.repair.walker import RepairWalker
+
+        return [RepairWalker]
     if not problem.order or fits_a_graph(problem):
         return [TabuWalker]
     has_choice = ((problem.duration != UNABLE).sum(axis=1) > 1).any()
@@ -59,7 +63,7 @@ def decoder_for(problem: Problem, policy: Policy | None) -> PlantPolicy | None:
 
     Where the tabu search applies, nothing that is steered comes near it.
     """
-    if not problem.order or walker_kinds(problem) == [TabuWalker]:
+    if not problem.order or problem.stability or walker_kinds(problem) == [TabuWalker]:
         return None
     if policy and policy.plant:
         return policy.plant
@@ -119,15 +123,18 @@ def run(
 def _start_by_rule(race: Race, rng: np.random.Generator, stop: float) -> None:
     """If every rule meets a dead end, the start may be late, and the walkers work on from there."""
     problem = race.problem
+    if problem.stability and race.on_time:
+        return
     if plan := first_plan(problem):
         race.offer(plan)
-    if plan := best_by_rule(problem, None, stop, every=stop == inf)[1]:
+    by_rule = best_by_rule(problem, None, stop, every=stop == inf)[1]
+    if plan := keeping_locks(problem, by_rule):
         race.offer(plan)
     for _ in range(RANDOM_STARTS):
         if race.best is not None or perf_counter() > stop:
             return
         key = shaken(problem, latest_starts(problem), len(problem.order), rng)
-        if plan := build(problem, in_order_of(problem, key)):
+        if plan := keeping_locks(problem, build(problem, in_order_of(problem, key))):
             race.offer(plan)
 
 

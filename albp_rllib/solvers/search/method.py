@@ -11,6 +11,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED, Policy
+from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.search import driver
@@ -37,6 +38,7 @@ def solve_by_search(
         # Placing a task takes longer for each tool that it holds.
         tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
         work = min(FIXED_WORK / max(1, tools), WORK_A_PAIR * len(problem.done) ** 2)
+        work = min(work, hooks.most_work)
         race, workers = Race(problem, work=work), 1
     else:
         race = Race(problem, perf_counter() + time_limit)
@@ -61,7 +63,7 @@ def run_with(
     # On an order book the shipped general policy is slow, and only better at holding deadlines.
     has_deadlines = problem.stated_deadline.min() < NEVER
     is_idle = decoder and policy and policy.folder == SHIPPED and not has_deadlines
-    if policy and (samples or not is_idle):
+    if policy and (samples or not is_idle) and not problem.stability:
         starter = partial(_policy_plan, problem, policy, samples or 1, seed)
     driver.run(race, starter, seed, workers, partner, decoder)
 
@@ -75,6 +77,8 @@ def _policy_plan(
 def result_of(race: Race, method: str, otherwise: str) -> Schedule:
     seconds = perf_counter() - race.began
     if race.on_time is None:
-        return no_schedule(race.problem, method, seconds, "not_found", otherwise, (), race.bound)
+        none = no_schedule(race.problem, method, seconds, "not_found", otherwise, (), race.bound)
+        locks = missed_locks_note(race.problem, race.best)
+        return none.with_note(locks) if locks else none
     schedule = checked_schedule(race.problem, race.on_time, method, seconds, race.bound)
     return schedule.with_note(INTERRUPTED) if race.interrupted or race.stop_asked() else schedule

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from math import inf
 from threading import Event
 from time import perf_counter
 from typing import NamedTuple
 
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.replanning.earlier import plans_like
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.search.race import Race
@@ -20,6 +22,10 @@ PAUSE_AFTER_A_REPORT = 5
 class Hooks(NamedTuple):
     start_from: Schedule | None = None
     on_progress: Callable[[Schedule], object] | None = None
+    start: Plan | None = None
+    """One more plan to start from."""
+    most_work: float = inf
+    """It caps a search without a time limit."""
 
 
 NO_HOOKS = Hooks()
@@ -30,6 +36,8 @@ def hooked(race: Race, method: str, hooks: Hooks) -> Iterator[None]:
     """The race runs inside this. An error of `on_progress` ends it, and is raised here."""
     for plan in plans_like(race.problem, hooks.start_from) if hooks.start_from else ():
         race.offer(plan)
+    if hooks.start:
+        race.offer(hooks.start)
     if hooks.on_progress is None:
         yield
         return

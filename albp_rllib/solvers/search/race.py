@@ -7,25 +7,14 @@ from typing import NamedTuple
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.search.elite import Elite
+from albp_rllib.solvers.standing import Standing, standing_of
 from albp_rllib.solvers.stopping import stop_event
 
 SECONDS_A_UNIT = 2e-7
 LEAST_WORK = 1000
 """What a slice costs even if its walker has no move to make."""
-
-
-class Standing(NamedTuple):
-    """Lower is better: first the total time past hard deadlines, then the cost."""
-
-    overrun: int
-    cost: int
-
-
-def standing_of(problem: Problem, plan: Plan) -> Standing:
-    overrun = (plan.end - problem.deadline).clip(min=0).sum(dtype=float)
-    return Standing(int(overrun), plan_cost(problem, plan))
 
 
 class Leg(NamedTuple):

@@ -1,0 +1,75 @@
+"""How far a plan has been upset, and what a change of it should cost."""
+
+from math import floor, log10
+
+import numpy as np
+
+from albp_rllib.model.arrays.ticks import UNABLE
+from albp_rllib.model.checking.figures import order_ends
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.stable_problems import compared_with_baseline
+from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.solvers.first_plans import is_on_time
+from albp_rllib.solvers.search.lists import tick_price
+
+DURATIONS_A_CHANGE, COST_SHARE = 0.0, 1.0
+
+
+def usual_change_cost(problem: Problem, kept: Plan | None) -> float:
+    """What `auto` stands for, with two significant digits."""
+    tasks, goal = max(1, len(problem.order)), problem.goal
+    price = DURATIONS_A_CHANGE * tick_price(problem) * problem.shortest.sum() / tasks
+    if kept:
+        total = costs_of(problem, kept.end[None], kept.setup[None]).total[0]
+        price += COST_SHARE * (total - goal.makespan_weight * problem.now) / tasks
+    cost = max(price * problem.to_cost(1), 1 / MILLI)
+    rounded = round(cost, min(3, 1 - floor(log10(cost))))
+    return int(rounded) if rounded == int(rounded) else rounded
+
+
+def disturbed_tasks(problem: Problem, kept: Plan, earlier: Schedule) -> np.ndarray:
+    """For each task, whether it is new or ends later than it did, if no sequence changes."""
+    ends = {entry.id: to_milli(entry.end) for entry in earlier.tasks}
+    before = np.array([ends.get(task.id, -1) for task in problem.expanded.tasks])
+    return (kept.end * problem.tick > before) & ~problem.done
+
+
+def is_unharmed(problem: Problem, kept: Plan, earlier: Schedule) -> bool:
+    """Whether the work is the same, and the earlier sequences do as well as they were meant to."""
+    line, planned = problem.expanded, {entry.id for entry in earlier.tasks}
+    waiting = ~problem.done & (problem.running_on == UNABLE)
+    if any(line.tasks[task].id not in planned for task in np.flatnonzero(waiting)):
+        return False
+    known, now = {task.id for task in line.tasks}, problem.situation.now
+    if any(entry.id not in known and entry.end > now for entry in earlier.tasks):
+        return False
+    changed = compared_with_baseline(problem).changed(kept.station, kept.start)
+    if changed.size or not is_on_time(problem, kept):
+        return False
+    costs = costs_of(problem, kept.end[None], kept.setup[None])
+    last_end = max(now, *(entry.end for entry in earlier.tasks))
+    if problem.goal.makespan_weight and problem.to_time(costs.makespan[0]) > last_end:
+        return False
+    return _is_no_more_late(problem, costs.order_end[0].tolist(), earlier)
+
+
+def _is_no_more_late(problem: Problem, ends: list[int], earlier: Schedule) -> bool:
+    """The earlier plan's own figures show a due date or a weight that has changed since."""
+    line, weighted = problem.expanded, 0.0
+    stated = {(False, own.id): own.tardiness for own in earlier.orders}
+    stated |= {(True, own.id): own.tardiness for own in earlier.due_tasks}
+    planned = order_ends(line, ((entry.id, entry.end) for entry in earlier.tasks))
+    has_work = set(problem.goal.order.tolist())
+    for number, (order, end) in enumerate(zip(line.orders, ends, strict=True)):
+        if order.due is None or number not in has_work:
+            continue
+        late = max(0, problem.to_time(end) - order.due)
+        was = stated.get(
+            (order.product is None, order.id), max(0, planned.get(number, 0) - order.due)
+        )
+        if round(late - was, 3) > 0:
+            return False
+        weighted += order.weight * late
+    return earlier.tardiness is None or round(weighted - earlier.tardiness, 3) <= 0

@@ -1,0 +1,91 @@
+"""What the tried plan costs, with its changes, and how far it misses deadlines and locks."""
+
+from albp_rllib.model.problem import UNABLE
+from albp_rllib.model.timing.core import cost_of
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.limits import Limits
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.tables import Timing
+from albp_rllib.model.timing.transfers import earliest_times
+from albp_rllib.solvers.replanning.repair.state import Repair
+from albp_rllib.solvers.search.lists import Facts
+
+
+@kernel
+def judge(
+    timing: Timing, limits: Limits, facts: Facts, state: Repair, changes: int
+) -> tuple[float, int, int]:
+    """The energy, the overrun and the cost.
+
+    Early ends count a little, so that the walk has a slope where the cost itself is level.
+    """
+    walk, plan, overrun, ends = state.walk[0], state.tried, 0.0, 0.0
+    cost = cost_of(timing, plan.end, plan.setup, state.order_end)[0] + walk.price * changes
+    for task in range(len(plan.end)):
+        overrun += max(0, plan.end[task] - facts.tasks[task].deadline)
+        ends += plan.end[task]
+    for task in state.pins:
+        overrun += pin_missed_by(timing, limits, facts, state, task)
+    energy = cost + walk.overrun_weight * overrun + walk.end_weight * ends
+    return energy, int(min(overrun, 2.0**61)), cost
+
+
+@kernel
+def pin_missed_by(timing: Timing, limits: Limits, facts: Facts, state: Repair, task: int) -> int:
+    """How much later than its pinned start the task has its parts, its set-up and its turn."""
+    plan, own = state.tried, state.tasks[task]
+    station, start = plan.station[task], plan.start[task]
+    ready, least_end = earliest_times(timing, limits.skills, plan, task, station)
+    missed = max(own.tried_short, ready - start, least_end - plan.end[task])
+    for other in state.order[: facts.running * (plan.end[task] > start)]:
+        turn = state.tasks[other].frozen_turn
+        is_ahead = turn != NONE and (own.frozen_turn == NONE or turn < own.frozen_turn)
+        if is_ahead and plan.station[other] == station and plan.end[other] > plan.start[other]:
+            missed = max(missed, plan.start[other] - start)
+    return missed
+
+
+@inline
+def changes_in_list(state: Repair) -> int:
+    """The changes that the trial will have, unless tasks start together or pass a pin."""
+    changes = 0
+    for station in state.stations:
+        station.last = NONE
+    for task in state.trial.order:
+        own, chosen = state.tasks[task], state.trial.chosen[task]
+        if own.earlier_station != NONE and chosen != UNABLE:
+            there = state.stations[chosen]
+            changes += chosen != own.earlier_station or there.last != own.earlier_previous
+            there.last = task
+    return changes
+
+
+@kernel
+def changes_in_plan(state: Repair) -> int:
+    """Of the tried plan. It sorts each station's tasks by insertion, as the list nearly has."""
+    plan, tasks, changes = state.tried, state.tasks, 0
+    for station in state.stations:
+        station.last = NONE
+    for task in state.trial.order:
+        if tasks[task].earlier_station == NONE:
+            continue
+        later, earlier = NONE, state.stations[plan.station[task]].last
+        turn = plan.start[task], tasks[task].rank
+        while earlier != NONE and (plan.start[earlier], tasks[earlier].rank) > turn:
+            later, earlier = earlier, tasks[earlier].previous
+        tasks[task].previous = earlier
+        if later == NONE:
+            state.stations[plan.station[task]].last = task
+        else:
+            tasks[later].previous = task
+    for task in state.order:
+        changes += is_changed(state, task)
+    return changes
+
+
+@inline
+def is_changed(state: Repair, task: int) -> bool:
+    """As `changes_in_plan` last found."""
+    own = state.tasks[task]
+    has_moved = state.tried.station[task] != own.earlier_station
+    return own.earlier_station != NONE and (has_moved or own.previous != own.earlier_previous)

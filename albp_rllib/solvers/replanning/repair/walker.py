@@ -1,0 +1,92 @@
+"""The repair as a walker of the search: its temperature, its moves and where it looks."""
+
+import numpy as np
+
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.solvers.replanning.disturbance import disturbed_tasks
+from albp_rllib.solvers.replanning.repair import moves
+from albp_rllib.solvers.replanning.repair.annealing import IMPROVED
+from albp_rllib.solvers.replanning.repair.repairer import Repairer, stability_of
+from albp_rllib.solvers.search import list_moves
+from albp_rllib.solvers.search.lists import facts_of, tick_price
+from albp_rllib.solvers.search.race import Race
+
+WORK_A_SLICE = 40_000
+HEAT, HEAT_IN_CHANGES, COOLING = 0.03, 0.7, 0.1
+"""The first temperature, in what a mean duration costs and in changes, and the share left last."""
+END_WEIGHT = 0.2
+"""What the mean end of all tasks counts, beside the cost."""
+SYNCS = 8
+UNHARMED = 0.3
+"""The attention for a late order that is no later than in the earlier plan."""
+
+
+class RepairWalker:
+    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+        problem, self._race, self._syncs = race.problem, race, 1
+        self._repairer, self._shares = Repairer(problem, rng), _shares(problem)
+        self._walk, price = self._repairer.walk, tick_price(problem)
+        self._hottest = max(
+            HEAT * price * max(1.0, problem.shortest.mean()), HEAT_IN_CHANGES * self._walk["price"]
+        )
+        self._walk["overrun_weight"] = self._least_weight = price
+        self._walk["end_weight"] = END_WEIGHT * price / max(1, len(problem.order))
+        self._repairer.state.urgency[:] = _urgency(problem, start, price)
+        self._adopt(start)
+
+    def advance(self) -> None:
+        race, walk, state = self._race, self._walk, self._repairer.state
+        is_due = race.progress * SYNCS > self._syncs
+        self._syncs += is_due
+        is_behind = race.standing < (walk["best_overrun"], walk["best_cost"])
+        if is_due and is_behind:
+            self._adopt(race.best_and_cost()[0])
+        if not self._has_a_plan:
+            race.spend(0, WORK_A_SLICE)
+            return
+        walk["temperature"] = self._hottest * COOLING ** min(1.0, race.progress)
+        if self._repairer.anneal(self._shares, WORK_A_SLICE) == IMPROVED:
+            race.offer(state.best)
+        race.spend(int(walk["moves"]), int(walk["work"]))
+        # A walk that stays late is pressed harder, and one that is on time may cross late plans.
+        is_late = walk["best_overrun"] or (state.plan.end > race.problem.deadline).any()
+        is_late = is_late or len(state.pins)
+        walk["overrun_weight"] = np.clip(
+            walk["overrun_weight"] * (2 if is_late else 0.9), self._least_weight, 1e15
+        )
+
+    def _adopt(self, plan: Plan) -> None:
+        own = self._repairer.adopt(plan)
+        self._has_a_plan = own is not None
+        if own:
+            self._race.offer(own)
+
+
+def _urgency(problem: Problem, start: Plan, price: float) -> np.ndarray:
+    """Each order's weight, and last the makespan's. Undisturbed orders get less."""
+    urgency = np.array([*problem.urgency, problem.goal.makespan_weight]) / price
+    if problem.baseline and stability_of(problem).price:
+        order, is_later = (
+            problem.goal.order,
+            disturbed_tasks(problem, start, problem.baseline.schedule),
+        )
+        is_harmed = np.zeros(len(urgency), bool)
+        is_harmed[[*order[is_later], -1]] = True
+        urgency[~is_harmed] *= UNHARMED
+    return urgency
+
+
+def _shares(problem: Problem) -> np.ndarray:
+    """How often each kind of move is drawn, added up."""
+    tasks = facts_of(problem).tasks[~problem.done]
+    has_choice = (tasks["end_option"] - tasks["first_option"] > 1).any()
+    shares = np.zeros(moves.KINDS)
+    shares[[moves.AHEAD, moves.BEHIND]] = 2, 2
+    shares[moves.RESTORE] = 0.7 * bool(len(stability_of(problem).compared))
+    shares[[moves.ELSEWHERE, list_moves.SWAP]] = 2 * has_choice, 0.5
+    shares[[list_moves.TASK, list_moves.LOT, list_moves.ORDER]] = 0.7, 0.4, 0.3
+    shares[list_moves.FAMILY] = 0.3 * bool(problem.setups.tables)
+    shares[list_moves.CREW] = 0.7 * bool(problem.crews.demands)
+    shares[[list_moves.JOIN, list_moves.SPLIT]] = np.array([0.7, 0.3]) * problem.batches.exist
+    return shares.cumsum() / shares.sum()

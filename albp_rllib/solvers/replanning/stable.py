@@ -1,0 +1,89 @@
+"""Every method on a problem with pinned starts, frozen tasks or a price on changes."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.timing.plans import Plan, plan_cost
+from albp_rllib.solvers.first_plans import first_plan, is_on_time
+from albp_rllib.solvers.replanning.disturbance import disturbed_tasks
+from albp_rllib.solvers.replanning.earlier import kept_plan
+from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
+from albp_rllib.solvers.replanning.unfrozen import UnfrozenWork
+from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
+from albp_rllib.solvers.search.progress import Hooks
+from albp_rllib.solvers.standing import best_of
+
+NEARLY_FREE = 0.05
+"""Where changing every task costs under this share of the plan, the usual search goes first."""
+FREE_SHARE = 0.8
+"""It gets this share of the time."""
+LEAST_WORK, WORK_A_DISTURBED_TASK = 200_000, 20_000
+
+Method = Callable[[Problem, float | None, Hooks], Schedule]
+"""It solves a problem within a time limit."""
+
+
+def by_one_pass(problem: Problem, solver: Callable[[Problem], Schedule], method: str) -> Schedule:
+    """A rule or a policy plans what is not frozen, and its plan is fitted around the locks.
+
+    It cannot weigh changes. Where they have a price, the earlier sequences stay if that is cheaper.
+    """
+    began, kept = perf_counter(), kept_plan(problem)
+    free = UnfrozenWork(problem, kept)
+    proposal = solver(free.problem) if free.problem else None
+    own = free.whole_plan(proposal) if proposal else None
+    is_priced = problem.stability is not None and problem.stability.price > 0
+    others = [kept] if is_priced else []
+    if not (own and is_on_time(problem, own)):
+        others = [kept, first_plan(problem)]
+    plan, notes = best_of(problem, [own, *others]), proposal.notes if proposal else []
+    if not (plan and is_on_time(problem, plan)):
+        note = missed_locks_note(problem, plan) or "no plan holds the deadlines; try the search"
+        return no_schedule(problem, method, perf_counter() - began, "not_found", note)
+    if proposal and plan is not own:
+        origin = (
+            "keeps the earlier sequences" if plan is kept else "takes the most urgent task first"
+        )
+        notes = [
+            f"this plan {origin}, as the {method}'s own was dearer or missed a pin or deadline"
+        ]
+    schedule = checked_schedule(problem, plan, method, perf_counter() - began)
+    return schedule.model_copy(update={"notes": notes})
+
+
+def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hooks) -> Schedule:
+    """The search repairs the earlier plan or, where changes cost little, a free search's plan."""
+    began, kept, stability = perf_counter(), kept_plan(problem), problem.stability
+    assert stability is not None
+    dearest_changes = stability.price * len(stability.compared)
+    if kept and problem.baseline and dearest_changes > NEARLY_FREE * plan_cost(problem, kept):
+        disturbed = int(disturbed_tasks(problem, kept, problem.baseline.schedule).sum())
+        hooks = hooks._replace(most_work=LEAST_WORK + WORK_A_DISTURBED_TASK * disturbed)
+    elif (free := UnfrozenWork(problem, kept)).problem:
+        watching = hooks.on_progress and _as_whole_plans(problem, free, hooks.on_progress)
+        earlier = problem.baseline and problem.baseline.schedule
+        share = limit and max(FREE_SHARE * limit - (perf_counter() - began), 1e-9)
+        proposal = search(free.problem, share, Hooks(earlier, watching))
+        hooks = hooks._replace(start=free.whole_plan(proposal), most_work=2 * LEAST_WORK)
+        if INTERRUPTED in proposal.notes:
+            limit = 1e-9
+    left = limit and max(limit - (perf_counter() - began), 1e-9)
+    schedule = search(problem, left, hooks)
+    return schedule.model_copy(update={"seconds": round(perf_counter() - began, 6)})
+
+
+def _as_whole_plans(
+    problem: Problem, free: UnfrozenWork, listener: Callable[[Schedule], object]
+) -> Callable[[Schedule], None]:
+    best: Plan | None = None
+
+    def report(proposal: Schedule) -> None:
+        nonlocal best
+        plan = free.whole_plan(proposal)
+        if plan and is_on_time(problem, plan) and best_of(problem, [best, plan]) is plan:
+            best = plan
+            listener(checked_schedule(problem, plan, proposal.method, proposal.seconds))
+
+    return report
