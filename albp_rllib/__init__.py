@@ -61,7 +61,10 @@ if TYPE_CHECKING:
         RunningTask,
         State,
     )
+    from albp_rllib.planning.comparing import WhatIfComparison, compare_what_if
+    from albp_rllib.planning.promising import GivingWay, Promise, promise
     from albp_rllib.planning.states import state_at
+    from albp_rllib.planning.wait_words import Wait
     from albp_rllib.planning.waits import Delay, delays_of
     from albp_rllib.planning.what_if import Impact, Scenario, what_if
     from albp_rllib.plots.gantt import write_gantt
@@ -97,6 +100,9 @@ _NAMES_BY_MODULE = {
     "model.parts": "Calendar Objective Order Product Resource Station Task",
     "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
     "model.state": "Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "planning.comparing": "WhatIfComparison compare_what_if",
+    "planning.promising": "GivingWay Promise promise",
+    "planning.wait_words": "Wait",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -119,6 +125,7 @@ __all__ = [
     "DoneTask",
     "DownStation",
     "Export",
+    "GivingWay",
     "Impact",
     "InputError",
     "InputWarning",
@@ -132,6 +139,7 @@ __all__ = [
     "PinnedTask",
     "Policy",
     "Product",
+    "Promise",
     "Purchase",
     "Resource",
     "Restriction",
@@ -148,9 +156,12 @@ __all__ = [
     "Station",
     "StationLoad",
     "Task",
+    "Wait",
+    "WhatIfComparison",
     "balance",
     "balance_range",
     "check",
+    "compare_what_if",
     "convert",
     "delays_of",
     "draw",
@@ -159,6 +170,7 @@ __all__ = [
     "list_runs",
     "load_policy",
     "log_comparison",
+    "promise",
     "read_balance",
     "read_line",
     "read_schedule",

@@ -154,8 +154,16 @@ def time_of(moment: float | datetime, clock: WallClock | None) -> float:
     return clock.time(moment)
 
 
-def time_given(moment: float | datetime | str, clock: WallClock | None, option: str) -> float:
-    """The number that an option stands for. It may be a number or a date, also as text."""
+def time_given(
+    moment: float | datetime | str,
+    clock: WallClock | None,
+    option: str,
+    due_time: str | None = None,
+) -> float:
+    """The number that an option stands for. It may be a number or a date, also as text.
+
+    A day means its `due_time`, or without one its first moment.
+    """
     try:
         parsed = _moment(number_or_text(moment) if isinstance(moment, str) else moment)
     except ValueError as error:
@@ -163,6 +171,8 @@ def time_given(moment: float | datetime | str, clock: WallClock | None, option: 
     if isinstance(parsed, datetime) and clock is None:
         fix = "give a number, or give the line a 'start' and a 'unit'"
         raise InputError(f"{option}: {as_given(parsed)} is a date, and the line has none; {fix}")
+    if due_time and isinstance(parsed, WholeDay):
+        parsed = at_time_of_day(parsed, due_time)
     return time_of(parsed, clock)
 
 

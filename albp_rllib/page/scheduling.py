@@ -13,6 +13,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.page.plans import LineRequest, PlanRequest, line_text, line_view, plan_view
 from albp_rllib.page.searches import Tell
+from albp_rllib.planning.comparing import BORROWED, WhatIfComparison, compare_what_if
 from albp_rllib.planning.what_if import Impact, what_if
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.solve import solve
@@ -66,14 +67,19 @@ class Scheduler:
         line, state = asked.line_and_state()
         tell("line", line_view(line))
 
-        def view(schedule: Schedule) -> dict[str, Any]:
-            return plan_view(line, schedule, state)
+        def show(schedule: Schedule, is_whole: bool = False) -> None:
+            options = asked.allow_late, asked.time_limit, is_whole
+            command = self._repeating(asked.arguments, schedule, *options)
+            tell("plan", plan_view(line, schedule, state) | command)
 
-        if self._search(line, asked, asked.arguments, view, tell, state=state).found:
+        options = asked.model_dump(include={"time_limit", "allow_late"})
+        schedule = solve(line, policy=self._policy, state=state, on_progress=show, **options)
+        show(schedule, is_whole=not stop_event().is_set())
+        if schedule.found:
             self._keep_line(line)
 
     def replan(self, asked: WhatIfRequest, tell: Tell) -> None:
-        old_line, earlier, old_state = asked.documents()
+        old_line, earlier, old_state = asked.checked()
         changes = asked.model_dump(include={"now", "down", "orders", "shifts"})
         scenario = what_if(old_line, earlier, state=old_state, **changes)
         line, state, lines = scenario.line, scenario.state, line_view(scenario.line)
@@ -81,46 +87,49 @@ class Scheduler:
         named = asked.arguments if line is old_line else [CHANGED_LINE]
         files = {STATE: json.dumps(state.to_dict()), EARLIER: asked.schedule}
         files |= {CHANGED_LINE: line_text(line)} if named == [CHANGED_LINE] else {}
-        tell("line", lines)
         inputs = {
             "line": line_text(line),
             "state": files[STATE],
             "arguments": named,
             "files": files,
         }
-        tell("scenario", inputs | {"before": _impact_view(scenario.before, index)})
+        arguments = [*named, "--state", STATE, "--start-from", EARLIER]
+        tell("line", lines)
 
         def view(schedule: Schedule) -> dict[str, Any]:
             impact = _impact_view(scenario.impact(schedule), index) if schedule.found else None
             return plan_view(line, schedule, state) | {"impact": impact}
 
-        arguments = [*named, "--state", STATE, "--start-from", EARLIER]
-        shifted = solve(line, method="shifted", state=state, start_from=earlier)
-        tell("shifted", view(shifted) | _command([*arguments, "--method", "shifted"], True))
-        self._search(line, asked, arguments, view, tell, state=state, start_from=earlier)
+        def show(found: WhatIfComparison, is_whole: bool = False) -> None:
+            words = [*arguments, "--change-cost", f"{found.change_cost}"]
+            shifting = _command([*words, "--method", "shifted"], True)
+            tell("scenario", inputs | {"before": _impact_view(found.before, index)})
+            tell("shifted", view(found.shifted) | shifting)
+            seconds = asked.time_limit and asked.time_limit / 2
+            is_own = is_whole and BORROWED not in found.after.notes
+            searching = self._repeating(words, found.after, asked.allow_late, seconds, is_own)
+            tell("plan", view(found.after) | (searching if found.has_effect else shifting))
 
-    def _search(
+        options = asked.model_dump(include={"time_limit", "allow_late"}) | changes
+        found = compare_what_if(
+            old_line, earlier, state=old_state, policy=self._policy, on_progress=show, **options
+        )
+        show(found, is_whole=not stop_event().is_set())
+
+    def _repeating(
         self,
-        line: Line,
-        asked: SearchOptions,
         arguments: list[str],
-        view: Callable[[Schedule], dict[str, Any]],
-        tell: Tell,
-        **options: Any,
-    ) -> Schedule:
-        def show(schedule: Schedule, is_whole: bool = False) -> None:
-            seconds = asked.time_limit if is_whole else asked.time_limit and ceil(schedule.seconds)
-            words = [*arguments, *self._named, *["--allow-late"] * asked.allow_late]
-            words += ["--time-limit", f"{seconds or 1:g}"] if asked.time_limit else []
-            repeats = is_whole and not (
-                asked.time_limit or schedule.late or schedule.method == "exact"
-            )
-            tell("plan", view(schedule) | _command(words, repeats))
-
-        options |= {"time_limit": asked.time_limit, "allow_late": asked.allow_late}
-        schedule = solve(line, policy=self._policy, on_progress=show, **options)
-        show(schedule, is_whole=not stop_event().is_set())
-        return schedule
+        schedule: Schedule,
+        allow_late: bool,
+        time_limit: float | None,
+        is_whole: bool,
+    ) -> dict[str, Any]:
+        """The command of a search, and whether it gives exactly this schedule."""
+        seconds = time_limit if is_whole else time_limit and ceil(schedule.seconds)
+        words = [*arguments, *self._named, *["--allow-late"] * allow_late]
+        words += ["--time-limit", f"{seconds or 1:g}"] if time_limit else []
+        is_fixed = not (time_limit or schedule.late or schedule.method == "exact")
+        return _command(words, is_whole and is_fixed)
 
 
 def _command(arguments: list[str], repeats: bool) -> dict[str, Any]:
@@ -128,12 +137,5 @@ def _command(arguments: list[str], repeats: bool) -> dict[str, Any]:
 
 
 def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:
-    return {
-        "cost": impact.cost,
-        "makespan": impact.makespan,
-        "late_orders": impact.late_orders,
-        "missed_deadlines": impact.missed_deadlines,
-        "orders": [order.to_dict() | {"tardiness": order.tardiness} for order in impact.orders],
-        "moved": [index[name] for name in impact.moved],
-        "reassigned": len(impact.reassigned),
-    }
+    moved = [index[name] for name in impact.moved]
+    return impact.to_dict() | {"moved": moved, "reassigned": len(impact.reassigned)}

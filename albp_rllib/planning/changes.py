@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from albp_rllib.model.dates import Moment
+from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError, suggestion, unknown_ids
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import Document, Id, Number
@@ -38,7 +39,7 @@ def with_changes(
             document.setdefault("orders", []).append(order)
     for shift in shifts:
         _add_shift(document.get("calendars", []), parse_document(_Shift, dict(shift), "shift"))
-    return Line.from_dict(document, "what if")
+    return with_details(Line.from_dict(document, "what if"), details_of(line))
 
 
 def _copies(line: Line, order: _RepeatedJob) -> Iterator[dict[str, Any]]:

@@ -44,6 +44,7 @@ def state_at(
     ended = [entry for entry in begun if entry.end <= time]
     running = [entry for entry in begun if entry.end > time]
     earlier = (state or State()).to_dict()
+    has_begun = {entry.id for entry in begun} | timeline.state.done.keys()
     last = {entry.station: entry for entry in begun if entry.end > entry.start}
     document = {
         "now": moment,
@@ -56,6 +57,7 @@ def state_at(
         ],
         "families": _families(timeline, last),
         "changeovers": list(_changeovers(timeline, last, time)),
+        "pinned": [pin for pin in earlier.get("pinned", ()) if pin["id"] not in has_begun],
     }
     return State.from_dict(document, "state", line)
 

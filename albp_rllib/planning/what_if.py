@@ -22,7 +22,7 @@ class Impact(NamedTuple):
     """This sums up one plan from the time of the replan on, and how far it is from the old one."""
 
     cost: float
-    """It leaves out the set-ups that were made before the replan."""
+    """It leaves out the set-ups that were made before the replan, and the price of changes."""
     makespan: float
     """The end of the last task."""
     orders: list[ScheduledOrder]
@@ -38,6 +38,11 @@ class Impact(NamedTuple):
     def late_orders(self) -> int:
         """This counts the orders that end after their due date."""
         return sum(order.tardiness > 0 for order in self.orders)
+
+    def to_dict(self) -> dict[str, Any]:
+        """This gives the figures as plain data."""
+        orders = [order.to_dict() | {"tardiness": order.tardiness} for order in self.orders]
+        return self._asdict() | {"late_orders": self.late_orders, "orders": orders}
 
 
 class Scenario(NamedTuple):
@@ -106,7 +111,8 @@ def what_if(
 
 
 def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Impact:
-    own, old = figures(line, schedule, state), {entry.id: entry for entry in rest.tasks}
+    unpriced = schedule.model_copy(update={"change_cost": None})
+    own, old = figures(line, unpriced, state), {entry.id: entry for entry in rest.tasks}
     pairs = [(entry, old[entry.id]) for entry in schedule.tasks if entry.id in old]
     moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
     reassigned = [new.id for new, was in pairs if new.station != was.station]

@@ -61,9 +61,11 @@ def most_urgent_first(problem: Problem) -> Integers:
 
 def is_on_time(problem: Problem, plan: Plan) -> bool:
     """Whether it holds the deadlines, the pinned starts and the frozen turns."""
-    if problem.stability and lock_misses(problem, plan).any():
-        return False
-    return bool((plan.end <= problem.deadline).all())
+    return bool((plan.end <= problem.deadline).all()) and holds_locks(problem, plan)
+
+
+def holds_locks(problem: Problem, plan: Plan) -> bool:
+    return problem.stability is None or not lock_misses(problem, plan).any()
 
 
 def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | None:

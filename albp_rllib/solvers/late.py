@@ -112,14 +112,21 @@ def _search_on(
     plan, _, fewest, _ = least_late(problem, CpSat(stop, seed, workers), start)
     if plan is None:
         return strict
-    free = _with_deadlines(problem, np.full_like(problem.deadline, NEVER))
-    schedule = _list_late(problem, checked_schedule(free, plan, strict.method, 0))
+    schedule = with_late_listed(problem, plan, strict.method, 0)
     notes = list(strict.notes) if strict.status == "infeasible" else []
     if plan is not start and strict.method not in ("exact", "hybrid"):
         notes.append(f"CP-SAT made this plan, as the {strict.method} method's was later or worse")
     if schedule.late and not fewest:
         notes.append("a plan with fewer late tasks may exist; raise the time limit to look for it")
     return schedule.model_copy(update={"notes": notes})
+
+
+def with_late_listed(problem: Problem, plan: Plan, method: str, seconds: float) -> Schedule:
+    """The checked schedule of a plan that may miss deadlines."""
+    if is_on_time(problem, plan):
+        return checked_schedule(problem, plan, method, seconds)
+    free = _with_deadlines(problem, np.full_like(problem.deadline, NEVER))
+    return _list_late(problem, checked_schedule(free, plan, method, seconds))
 
 
 def _list_late(problem: Problem, relaxed: Schedule) -> Schedule:

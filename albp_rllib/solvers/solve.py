@@ -114,7 +114,7 @@ def solve(
         InputError: An option is wrong, the state is impossible on the line, or a pin or a
             frozen task evidently cannot hold.
     """
-    _check_options(method, samples, time_limit, seed, rule, workers)
+    check_options(method, samples, time_limit, seed, rule, workers)
     require_change_cost(change_cost, start_from)
     if method == "shifted" and start_from is None:
         raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
@@ -288,13 +288,13 @@ def _unused_options(
     yield from (f"--{name} is not used by {what}; leave it out" for name in unused if unused[name])
 
 
-def _check_options(
-    method: str | None,
-    samples: int | None,
-    time_limit: float | None,
-    seed: int,
-    rule: str | None,
-    workers: int | None,
+def check_options(
+    method: str | None = None,
+    samples: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    rule: str | None = None,
+    workers: int | None = None,
 ) -> None:
     faults = []
     if method is not None and method not in ALL_METHODS:

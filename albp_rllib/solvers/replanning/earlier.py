@@ -63,18 +63,28 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     return _in_sequence_of(problem, earlier)
 
 
-def _in_sequence_of(problem: Problem, earlier: Schedule) -> Plan | None:
+def with_some_last(problem: Problem, is_last: np.ndarray) -> Plan | None:
+    """`kept_plan`, in which these new tasks only fill the gaps that all others leave."""
+    return problem.baseline and _in_sequence_of(problem, problem.baseline.schedule, is_last)
+
+
+def _in_sequence_of(
+    problem: Problem, earlier: Schedule, is_last: np.ndarray | None = None
+) -> Plan | None:
     """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
     starts, stations = _places(problem, earlier)
     kept = _by_start(problem, starts)
     kept, mates = with_loads_together(problem, kept[starts[kept] != _NEW], stations, starts)
     crews = crews_in(problem, earlier)
     plan = shifted(problem, Sequence(kept, stations, crews, mates, kept[:0], starts))
-    rounds = _new_orders(problem, starts == _NEW)
+    rounds = _new_orders(problem, (starts == _NEW) & (True if is_last is None else ~is_last))
     steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
     places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
     for new in rounds:
         plan = plan and _with_new_tasks(problem, plan, new, places)
+    if plan and is_last is not None:
+        last = most_urgent_first(problem)
+        plan = _with_new_tasks(problem, plan, last[is_last[last]], places=0)
     return keeping_locks(problem, plan)
 
 
@@ -97,6 +107,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
     """They go ahead once they are ready, unless another place is better for deadlines or due dates.
 
     The others are later in the sequence, or ahead of all, with the stations waiting for them.
+    With no `places` to try, they go ahead of nothing.
     """
     kept = by_turn(problem, plan)
     kept = kept[plan.station[kept] != UNABLE]
@@ -107,7 +118,7 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
             ahead_until = plan.start.copy()
             ahead_until[kept[:passed]] = NOT_AHEAD
             yield ahead_until
-        yield np.full_like(plan.start, NEVER)
+        yield np.full_like(plan.start, NEVER if places else NOT_AHEAD)
 
     def standing(own: Plan) -> tuple[int, int]:
         overrun = sum((own.end - problem.deadline).clip(min=0).tolist())
@@ -129,21 +140,27 @@ def require_shared_tasks(problem: Problem, earlier: Schedule) -> None:
         )
 
 
-def mismatch_notes(problem: Problem, earlier: Schedule) -> Iterator[str]:
-    """Where the earlier schedule fits so badly that it may be another line's."""
+def mismatch_notes(
+    problem: Problem, earlier: Schedule, new_order: int | None = None
+) -> Iterator[str]:
+    """Where the earlier schedule fits so badly that it may be another line's.
+
+    It is known to lack the order at the place `new_order`.
+    """
     line, listed = problem.expanded, {entry.id for entry in earlier.tasks}
     known = {task.id for task in line.tasks}
     unknown = [entry.id for entry in earlier.tasks if entry.id not in known]
-    missing = [line.tasks[j].id for j in problem.order if line.tasks[j].id not in listed]
+    waiting = [line.tasks[j] for j in problem.order if problem.goal.order[j] != new_order]
+    missing = [task.id for task in waiting if task.id not in listed]
     fix = "check that it is this line's"
     if 2 * len(unknown) >= len(listed):
         yield (
             f"{len(unknown)} of the {len(listed)} tasks in the schedule to start from are not in "
             f"the line ({listing(unknown, 3)}); {fix}"
         )
-    elif 2 * len(missing) > len(problem.order):
+    elif 2 * len(missing) > len(waiting):
         yield (
-            f"the schedule to start from lacks {len(missing)} of the {len(problem.order)} tasks "
+            f"the schedule to start from lacks {len(missing)} of the {len(waiting)} tasks "
             f"to plan ({listing(missing, 3)}), which count as new; {fix}"
         )
     stations = {station.id for station in line.stations}

@@ -11,7 +11,7 @@ from albp_rllib.solvers.replanning.repair.state import Repair
 from albp_rllib.solvers.search.chance import uniform
 from albp_rllib.solvers.search.lists import Facts
 
-NEW, CHANGED, ANY_TASK, NOT_WAITING = 0.5, 1.0, 0.01, 0.3
+NEW, PULLED, CHANGED, ANY_TASK, NOT_WAITING = 0.5, 20.0, 1.0, 0.01, 0.3
 """The attention for such a task. One that holds up a usual late order gets 1."""
 OVERRUN_BLAME = 25.0
 
@@ -48,6 +48,7 @@ def survey(timing: Timing, facts: Facts, state: Repair) -> None:
             attention += NEW * (tasks[task].earlier_station == NONE) + CHANGED * is_changed(
                 state, task
             )
+        attention += PULLED * (tasks[task].pull > state.walk[0].usual_pull)
         state.attention[place] = attention * (place >= facts.running)
     for place in range(1, len(state.order)):
         state.attention[place] += state.attention[place - 1]

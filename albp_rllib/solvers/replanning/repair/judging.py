@@ -15,18 +15,15 @@ from albp_rllib.solvers.search.lists import Facts
 def judge(
     timing: Timing, limits: Limits, facts: Facts, state: Repair, changes: int
 ) -> tuple[float, int, int]:
-    """The energy, the overrun and the cost.
-
-    Early ends count a little, so that the walk has a slope where the cost itself is level.
-    """
+    """The energy, the overrun and the cost."""
     walk, plan, overrun, ends = state.walk[0], state.tried, 0.0, 0.0
     cost = cost_of(timing, plan.end, plan.setup, state.order_end)[0] + walk.price * changes
     for task in range(len(plan.end)):
         overrun += max(0, plan.end[task] - facts.tasks[task].deadline)
-        ends += plan.end[task]
+        ends += state.tasks[task].pull * plan.end[task]
     for task in state.pins:
         overrun += pin_missed_by(timing, limits, facts, state, task)
-    energy = cost + walk.overrun_weight * overrun + walk.end_weight * ends
+    energy = cost + walk.overrun_weight * overrun + ends
     return energy, int(min(overrun, 2.0**61)), cost
 
 

@@ -13,8 +13,8 @@ from albp_rllib.solvers.search import list_moves
 from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts
 
-AHEAD, BEHIND, ELSEWHERE, RESTORE = range(list_moves.KINDS, list_moves.KINDS + 4)
-KINDS = list_moves.KINDS + 4
+AHEAD, BEHIND, ELSEWHERE, RESTORE, SOONER = range(list_moves.KINDS, list_moves.KINDS + 5)
+KINDS = list_moves.KINDS + 5
 SEQUENCES_KEPT = 0.7
 """The share of moves that take along what they must, to keep the other stations' sequences."""
 FARTHEST = 24
@@ -35,6 +35,9 @@ def propose(timing: Timing, facts: Facts, state: Repair, kind: int, place: int) 
     task, random, count = state.order[place], state.trial.random, len(state.order)
     if kind == RESTORE:
         block, station, key = _restoring(facts, state, task)
+    elif kind == SOONER:
+        block = task, task
+        station, key = _soon_after_its_parts(timing, facts, state, task)
     else:
         if kind == BEHIND or (kind == ELSEWHERE and below(random, 2)):
             task = _neighbour(facts, state, task, -_how_far(state, 6))
@@ -110,6 +113,30 @@ def _elsewhere(facts: Facts, state: Repair, task: int) -> tuple[int, int]:
         if passed and state.plan.station[state.order[place]] == station:
             passed, key = passed - 1, 2 * place + step
     return station, key | 1
+
+
+@inline
+def _soon_after_its_parts(
+    timing: Timing, facts: Facts, state: Repair, task: int
+) -> tuple[int, int]:
+    """Any of the task's stations, and one of the first turns there that it could be ready for."""
+    own, plan, first, ready = facts.tasks[task], state.plan, facts.running, 0
+    station = facts.options[
+        own.first_option + below(state.trial.random, own.end_option - own.first_option)
+    ]
+    for link in links_of(timing, task):
+        first = max(first, state.trial.key[link.task] // 2 + 1)
+        ready = max(ready, plan.end[link.task])
+    passed = _how_far(state, 3 * FARTHEST) - 1
+    for place in range(first, len(state.order)):
+        other = state.order[place]
+        if other == task and station == plan.station[task]:
+            return station, NOWHERE
+        if plan.station[other] == station and plan.end[other] > ready:
+            if passed == 0:
+                return station, 2 * place - 1
+            passed -= 1
+    return station, 2 * len(state.order) - 1
 
 
 @inline

@@ -15,19 +15,20 @@ CHECKPOINTS = 24
 TASK = record(
     "pinned_start next_pin rank earlier_station earlier_previous frozen_turn "
     "before after felt_until short tried_short previous",
-    "blame",
+    "blame pull",
 )
 """The first six are as in `Stability`, with `next_pin` the next pinned task of its station.
 
 `before` and `after` are its neighbours on its station in the current plan. A change of the task is
 felt by others that start until `felt_until`. A pinned task is `short` of this much time for its
-set-up. `blame` is what a tick of its delay costs, and `previous` is scratch.
+set-up. `blame` is what a tick of its delay costs. A tick of its end adds `pull` to the energy, so
+that the walk has a slope where the cost itself is level. `previous` is scratch.
 """
 STATION = record("first_pin last")
 """Only stations with set-ups list their pins. `last` is scratch."""
 WALK = record(
     "moves work fresh price best_overrun best_cost",
-    "energy temperature overrun_weight end_weight",
+    "energy temperature overrun_weight usual_pull",
 )
 """The first `fresh` checkpoints are up to date."""
 

@@ -17,13 +17,18 @@ HEAT, HEAT_IN_CHANGES, COOLING = 0.03, 0.7, 0.1
 """The first temperature, in what a mean duration costs and in changes, and the share left last."""
 END_WEIGHT = 0.2
 """What the mean end of all tasks counts, beside the cost."""
+HURRY = 2.0
+"""The same for the mean end of hurried tasks."""
 SYNCS = 8
 UNHARMED = 0.3
 """The attention for a late order that is no later than in the earlier plan."""
 
 
 class RepairWalker:
-    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+    def __init__(
+        self, race: Race, start: Plan, rng: np.random.Generator, hurried: np.ndarray | None = None
+    ) -> None:
+        """The walk pulls the `hurried` tasks forward, even where that does not lower the cost."""
         problem, self._race, self._syncs = race.problem, race, 1
         self._repairer, self._shares = Repairer(problem, rng), _shares(problem)
         self._walk, price = self._repairer.walk, tick_price(problem)
@@ -31,7 +36,10 @@ class RepairWalker:
             HEAT * price * max(1.0, problem.shortest.mean()), HEAT_IN_CHANGES * self._walk["price"]
         )
         self._walk["overrun_weight"] = self._least_weight = price
-        self._walk["end_weight"] = END_WEIGHT * price / max(1, len(problem.order))
+        pull = self._repairer.state.tasks["pull"]
+        pull[:] = self._walk["usual_pull"] = END_WEIGHT * price / max(1, len(problem.order))
+        if hurried is not None:
+            pull[hurried] = HURRY * price / hurried.sum()
         self._repairer.state.urgency[:] = _urgency(problem, start, price)
         self._adopt(start)
 
@@ -82,7 +90,7 @@ def _shares(problem: Problem) -> np.ndarray:
     tasks = facts_of(problem).tasks[~problem.done]
     has_choice = (tasks["end_option"] - tasks["first_option"] > 1).any()
     shares = np.zeros(moves.KINDS)
-    shares[[moves.AHEAD, moves.BEHIND]] = 2, 2
+    shares[[moves.AHEAD, moves.BEHIND, moves.SOONER]] = 2, 2, 1
     shares[moves.RESTORE] = 0.7 * bool(len(stability_of(problem).compared))
     shares[[moves.ELSEWHERE, list_moves.SWAP]] = 2 * has_choice, 0.5
     shares[[list_moves.TASK, list_moves.LOT, list_moves.ORDER]] = 0.7, 0.4, 0.3

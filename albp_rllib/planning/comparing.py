@@ -1,0 +1,171 @@
+"""A what-if replanned with and without its changes, and the two plans side by side."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from albp_rllib.model.checker import check
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.state import State
+from albp_rllib.planning.what_if import Impact, Scenario, what_if
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.solvers.first_plans import is_on_time
+from albp_rllib.solvers.replanning.earlier import in_earlier_sequence
+from albp_rllib.solvers.replanning.request import replanning_problem, require_change_cost
+from albp_rllib.solvers.result import checked_schedule
+from albp_rllib.solvers.solve import solve
+
+NO_EFFECT = "these changes have no effect: every task runs as it would without them"
+BORROWED = "the search without the changes found these sequences"
+
+
+class WhatIfComparison(NamedTuple):
+    """The plans with and without some changes. No cost in it includes the price of changes."""
+
+    scenario: Scenario
+    """The changed line and its state. Its `before` is the old plan as it stands."""
+    before: Impact
+    """The figures without the changes, after the same search as `after` has had."""
+    shifted: Schedule
+    """The plan with the changes in which every station keeps its sequence, if there is one."""
+    after: Schedule
+    """The replan with the changes. If there is none, its `status` and `notes` say why."""
+    has_effect: bool
+    """False if every task runs as it would without the changes. Nothing is searched then."""
+    change_cost: float | None
+    """The searches paid this for each change."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """This gives the document that `albp what-if --json` prints."""
+        plans = {"shifted": self.shifted, "after": self.after}
+        sides: dict[str, Impact | None] = {"planned": self.scenario.before, "before": self.before}
+        sides |= {k: self.scenario.impact(own) if own.found else None for k, own in plans.items()}
+        return {
+            "format": "albp-what-if/1",
+            "now": self.scenario.state.to_dict().get("now", 0),
+            "has_effect": self.has_effect,
+            "change_cost": self.change_cost,
+            **{key: own and own.to_dict() for key, own in sides.items()},
+            "notes": self.after.notes,
+            "schedule": self.after.to_dict(),
+        }
+
+
+def compare_what_if(
+    line: Line,
+    schedule: Schedule,
+    now: float | datetime | str | None = None,
+    *,
+    down: Mapping[str, float | datetime | str | None] | None = None,
+    orders: Sequence[Mapping[str, Any]] = (),
+    shifts: Sequence[Mapping[str, str | None]] = (),
+    state: State | None = None,
+    freeze_until: float | datetime | str | None = None,
+    change_cost: float | Literal["auto"] = "auto",
+    unlock: Sequence[str] = (),
+    time_limit: float | None = None,
+    seed: int = 0,
+    allow_late: bool = False,
+    policy: Policy | str | Path | None = None,
+    workers: int | None = None,
+    on_progress: Callable[[WhatIfComparison], object] | None = None,
+) -> WhatIfComparison:
+    """This replans with the changes of `what_if` and without them, with the same effort.
+
+    Each side may then take the other's sequences, so that luck in one search is not taken for an
+    effect of the changes.
+
+    Args:
+        line: The line or plant.
+        schedule: The plan that is being followed.
+        now: When the changes come, as a time or a date. The default is the state's time.
+        down: Stations that break down, as for `what_if`.
+        orders: Rush orders, as for `what_if`.
+        shifts: Further weekly shifts, as for `what_if`.
+        state: The state from which `schedule` was planned, or a later one. In a later one the
+            plan keeps its sequences.
+        freeze_until: What the plan starts before then keeps its station and its turn.
+        change_cost: Both searches pay this for each change, as in `solve`.
+        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
+        time_limit: The seconds for both searches together. Without it each is short, and repeats.
+        seed: It seeds both searches.
+        allow_late: If the deadlines cannot hold, the plans list their late tasks.
+        policy: The searches steer this policy where changes cost next to nothing.
+        workers: The most cores to use. The default is all of them.
+        on_progress: It is called with the comparison so far, from any thread.
+
+    Returns:
+        The plans and their figures.
+
+    Raises:
+        InputError: A change does not fit the line, or the plan does not.
+    """
+    require_change_cost(change_cost, schedule)
+    schedule = brought_up_to_date(line, schedule, state)
+    now = (state or State()).now if now is None else now
+    calm = what_if(line, schedule, now, state=state)
+    upset = what_if(line, schedule, now, down=down, orders=orders, shifts=shifts, state=state)
+    locks: dict[str, Any] = {"freeze_until": freeze_until, "unlock": unlock}
+    price = replanning_problem(
+        calm.line, calm.state, schedule, change_cost=change_cost, **locks
+    ).change_cost
+
+    def replan(side: Scenario, **options: Any) -> Schedule:
+        options |= locks | {"state": side.state, "start_from": schedule, "change_cost": price}
+        return solve(side.line, **options)
+
+    kept, shifted = (replan(own, method="shifted") for own in (calm, upset))
+    if shifted.found and _places(shifted) == _places(kept):
+        after = shifted.with_note(NO_EFFECT)
+        return WhatIfComparison(upset, calm.impact(kept), shifted, after, False, price)
+
+    def so_far(after: Schedule) -> None:
+        if on_progress:
+            on_progress(WhatIfComparison(upset, calm.before, shifted, after, True, price))
+
+    search = partial(replan, time_limit=time_limit and time_limit / 2, seed=seed, workers=workers)
+    search = partial(search, allow_late=allow_late, policy=policy)
+    after = search(upset, on_progress=on_progress and so_far)
+    before = search(calm)
+    if after.found and before.found:
+        follow = partial(_following, schedule, price, locks)
+        before, after = (
+            _cheaper(calm, before, follow(calm, after)),
+            _cheaper(upset, after, follow(upset, before)),
+        )
+    figures = calm.impact(before) if before.found else calm.before
+    return WhatIfComparison(upset, figures, shifted, after, True, price)
+
+
+def brought_up_to_date(line: Line, schedule: Schedule, state: State | None) -> Schedule:
+    """The schedule if it holds from the state. Otherwise its sequences, at the state's times."""
+    if state is None or not check(line, schedule, state, allow_late=True):
+        return schedule
+    shifted = solve(line, method="shifted", state=state, start_from=schedule, allow_late=True)
+    if not shifted.found:
+        raise InputError(shifted.notes, "the plan cannot go on from this state")
+    return shifted.model_copy(update={"changes": []})
+
+
+def _places(schedule: Schedule) -> set[tuple[str, str, float, float]]:
+    return {(entry.id, entry.station, entry.start, entry.end) for entry in schedule.tasks}
+
+
+def _following(
+    earlier: Schedule, price: float | None, locks: dict[str, Any], side: Scenario, other: Schedule
+) -> Schedule | None:
+    """The other side's sequences on this side, as a replan of the earlier plan."""
+    problem = replanning_problem(side.line, side.state, earlier, change_cost=price, **locks)
+    plan = in_earlier_sequence(problem, other)
+    if plan is None or not is_on_time(problem, plan):
+        return None
+    return checked_schedule(problem, plan, other.method, other.seconds).with_note(BORROWED)
+
+
+def _cheaper(side: Scenario, own: Schedule, borrowed: Schedule | None) -> Schedule:
+    is_better = borrowed and (own.late or side.impact(borrowed).cost < side.impact(own).cost)
+    return borrowed if borrowed and is_better else own

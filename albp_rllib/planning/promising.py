@@ -1,0 +1,199 @@
+"""When a new order can be delivered, what holds it back, and who would have to give way."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import count
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from albp_rllib.model.dates import date_text, time_given
+from albp_rllib.model.details import details_of, with_details
+from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.fields import to_milli
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.state import State
+from albp_rllib.model.state_warnings import state_warnings
+from albp_rllib.model.timing.plans import Plan
+from albp_rllib.planning.wait_words import Wait, summed_up
+from albp_rllib.planning.waits import delays_along
+from albp_rllib.plots.timeline import Timeline
+from albp_rllib.solvers.first_plans import holds_locks
+from albp_rllib.solvers.infeasible import evident_infeasibility, stranded_tasks
+from albp_rllib.solvers.late import with_late_listed
+from albp_rllib.solvers.replanning.earlier import mismatch_notes
+from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
+from albp_rllib.solvers.replanning.promising import Quote
+from albp_rllib.solvers.replanning.request import replanning_problem
+from albp_rllib.solvers.solve import check_options
+from albp_rllib.solvers.warm_up import load_repair, load_shifting
+
+
+class GivingWay(NamedTuple):
+    """This order would end after both its due date and its planned end."""
+
+    id: str
+    """The order has this id."""
+    limit: float
+    """The later of its due date and its planned end."""
+    end: float
+    """When it would end."""
+
+
+class Promise(NamedTuple):
+    """The earliest end that was found for a new order which makes no other order late."""
+
+    order: str
+    """The id of the new order in `line`."""
+    end: float
+    """When it ends, in the line's unit."""
+    end_at: datetime | None
+    """On a line with dates, this is the date of `end`."""
+    waits: list[Wait]
+    """What the time until then goes to, the longest first."""
+    line: Line
+    """The line with the new order, as one lot without a due date."""
+    schedule: Schedule
+    """The plan of that line which keeps the promise, with its `changes`."""
+    by: float | None = None
+    """The time by which the order was wanted, if one was given."""
+    rushed: Schedule | None = None
+    """If `end` is after `by`, this plan ends the order by then, or as near as it can."""
+    give_way: list[GivingWay] = []
+    """The orders that `rushed` makes late, or later."""
+
+    @property
+    def rushed_end(self) -> float | None:
+        """When the order ends in `rushed`."""
+        ends = (
+            (own.end for own in self.rushed.orders if own.id == self.order) if self.rushed else ()
+        )
+        return next(iter(ends), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """This gives the document that `albp promise --json` prints."""
+        clock, order = self.line.clock, self.line.orders[-1]
+
+        def dated(**times: float | None) -> dict[str, Any]:
+            dates = {f"{k}_at": own for k, own in times.items() if clock and own is not None}
+            return times | {k: clock and date_text(clock.date(own)) for k, own in dates.items()}
+
+        found = {"format": "albp-promise/1", "order": order.id, "product": order.product}
+        document = found | {"quantity": order.quantity, "end_at": None} | dated(end=self.end)
+        if self.by is not None:
+            document |= dated(by=self.by, rushed_end=self.rushed_end)
+            document["in_time"] = self.end <= self.by
+            document["give_way"] = [
+                {"id": own.id} | dated(limit=own.limit, end=own.end) for own in self.give_way
+            ]
+        waits = [own._asdict() for own in self.waits]
+        return document | {
+            "waits": waits,
+            "notes": self.schedule.notes,
+            "schedule": self.schedule.to_dict(),
+        }
+
+
+def promise(
+    line: Line,
+    product: str,
+    quantity: int,
+    start_from: Schedule,
+    *,
+    state: State | None = None,
+    by: float | datetime | str | None = None,
+    order: str | None = None,
+    freeze_until: float | datetime | str | None = None,
+    unlock: Sequence[str] = (),
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Promise:
+    """This finds the earliest end for one new lot that makes no other order late.
+
+    No order ends after the later of its due date and its planned end. Where the state has made an
+    order later than both already, the new order does not add to that.
+
+    Args:
+        line: The plant.
+        product: The id of the product that is asked for.
+        quantity: The units, which are made as one lot.
+        start_from: The plan that is being followed.
+        state: Where the plant stands. By default nothing has begun.
+        by: The time or date by which the order is wanted. A day means its `due_time`. If the
+            promise is later, the result says who would have to give way.
+        order: An id for the new order. The default is "new".
+        freeze_until: What the plan starts before then keeps its station and its turn.
+        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
+        time_limit: The seconds for each search. Without it they are short, and repeat exactly.
+        seed: It seeds the searches.
+
+    Returns:
+        The date, with the plan that keeps it. It is never later than putting the order last.
+
+    Raises:
+        InputError: The order does not fit the line, or can never be made.
+    """
+    check_options(time_limit=time_limit, seed=seed)
+    load_shifting()
+    load_repair()
+    began, wanted = perf_counter(), _wanted_by(line, by)
+    line = _with_order(line, product, quantity, order)
+    problem, place = (
+        replanning_problem(line, state, start_from, freeze_until, None, unlock),
+        len(line.orders) - 1,
+    )
+    if stranded_tasks(problem) and (refusal := evident_infeasibility(problem, "promise")):
+        raise InputError(refusal.notes, "no date can be promised")
+    quote = Quote(problem, place, time_limit, seed)
+    if quote.last is None or not holds_locks(problem, quote.last):
+        cause = missed_locks_note(problem, quote.last) or "its stations close for good too soon"
+        raise InputError(
+            f"the plan cannot go on as it is: {cause}; replan first", "no date can be promised"
+        )
+    schedule = _schedule(problem, plan := quote.earliest(), start_from, began)
+    end = problem.to_time(quote.order_ends(plan)[place])
+    timeline = Timeline(line, schedule, problem.state)
+    waits = summed_up(timeline, place, delays_along(timeline, place))
+    found = Promise(
+        line.orders[-1].id, end, line.clock and line.clock.date(end), waits, line, schedule, wanted
+    )
+    if wanted is None or end <= wanted:
+        return found
+    rushed = quote.rushed(to_milli(wanted) // problem.tick, plan)
+    orders = zip(problem.expanded.orders, quote.limits, quote.order_ends(rushed), strict=True)
+    give_way = [
+        GivingWay(own.id, problem.to_time(limit), problem.to_time(end))
+        for own, limit, end in orders
+        if end > limit
+    ]
+    return found._replace(rushed=_schedule(problem, rushed, start_from, began), give_way=give_way)
+
+
+def _wanted_by(line: Line, by: float | datetime | str | None) -> float | None:
+    return None if by is None else time_given(by, line.clock, "--by", line.due_time)
+
+
+def _with_order(line: Line, product: str, quantity: int, name: str | None) -> Line:
+    if product not in (products := [own.id for own in line.products]):
+        fix = suggestion(product, products) if products else "the line has no products to promise"
+        raise InputError(f"unknown product {product!r}; {fix}")
+    taken = {own.id for own in line.orders} | {own.id for own in line.tasks}
+    names = ("new" if number == 1 else f"new-{number}" for number in count(1))
+    name = name or next(own for own in names if own not in taken)
+    document = line.to_dict()
+    order = {"id": name, "product": product, "quantity": quantity, "lot": quantity}
+    document["orders"] = [*document.get("orders", ()), order]
+    return with_details(Line.from_dict(document, "with the new order"), details_of(line))
+
+
+def _schedule(problem: Problem, plan: Plan, earlier: Schedule, began: float) -> Schedule:
+    schedule = with_late_listed(problem, plan, "promise", perf_counter() - began)
+    new_order = len(problem.line.orders) - 1
+    notes = [
+        *mismatch_notes(problem, earlier, new_order),
+        *state_warnings(problem.expanded, problem.situation),
+    ]
+    if schedule.late:
+        notes.append(f"{len(schedule.late)} tasks end after their deadline or the horizon")
+    return schedule.model_copy(update={"notes": notes})

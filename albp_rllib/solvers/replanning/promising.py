@@ -1,0 +1,118 @@
+"""The earliest end of one new order: where it makes nobody late, or where others give way."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from albp_rllib.model.arrays.ticks import NONE, Integers
+from albp_rllib.model.checking.figures import order_ends
+from albp_rllib.model.fields import to_milli
+from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.stable_problems import compared_with_baseline, with_change_cost
+from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.solvers.replanning.disturbance import usual_change_cost
+from albp_rllib.solvers.replanning.earlier import kept_plan, with_some_last
+from albp_rllib.solvers.replanning.repair.repairer import Repairer
+from albp_rllib.solvers.replanning.repair.walker import RepairWalker
+from albp_rllib.solvers.replanning.turns import by_turn
+from albp_rllib.solvers.search.method import WORK_A_PAIR
+from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.standing import best_of
+
+WORK = 600_000
+TIDYING_SHARE = 0.25
+"""Of the effort, this share takes back the changes that the earliest end does not need."""
+
+
+class Quote:
+    """The searches for the order at the place `order` of a problem that has a baseline."""
+
+    def __init__(self, problem: Problem, order: int, time_limit: float | None, seed: int) -> None:
+        self._problem, self._order, self._seconds = problem, order, time_limit
+        self._rng, self._is_new = np.random.default_rng(seed), problem.goal.order == order
+        self._in_gaps = with_some_last(problem, self._is_new)
+        self.last: Plan | None = None
+        """The plan in which the order comes after all else. None if it can never be made."""
+        if self._in_gaps:
+            turns = by_turn(problem, self._in_gaps)
+            turns = turns[np.argsort(self._is_new[turns], kind="stable")]
+            self.last = Repairer(problem, self._rng).adopt(self._in_gaps, turns) or self._in_gaps
+
+    def order_ends(self, plan: Plan) -> Integers:
+        return costs_of(self._problem, plan.end[None], plan.setup[None]).order_end[0]
+
+    @property
+    def limits(self) -> Integers:
+        """For each other order, the latest of its due date, its planned end and its present one."""
+        problem, baseline = self._problem, self._problem.baseline
+        assert self.last is not None and baseline is not None
+        limits = np.maximum(
+            self.order_ends(self.last), problem.goal.due * (problem.goal.due < NEVER)
+        )
+        ends = ((entry.id, entry.end) for entry in baseline.schedule.tasks)
+        for order, end in order_ends(problem.expanded, ends).items():
+            limits[order] = max(limits[order], to_milli(end) // problem.tick)
+        limits[self._order] = NEVER
+        return limits
+
+    def earliest(self) -> Plan:
+        """A plan that ends the order as early as the search can, and every other by its limit."""
+        assert self.last is not None
+        problem, limits = self._problem, self.limits
+        quickest = self._search(
+            self._hurrying(limits), [self.last, self._in_gaps], 1 - TIDYING_SHARE
+        )
+        limits[self._order] = self.order_ends(quickest)[self._order]
+        priced = with_change_cost(problem, usual_change_cost(problem, self.last))
+        return self._search(self._within(priced, limits), [quickest], TIDYING_SHARE, pull=False)
+
+    def rushed(self, by: int, start: Plan) -> Plan:
+        """A plan that ends the order by then, or as near as it can, and makes few others late."""
+        problem, limits = self._problem, np.full(len(self._problem.goal.due), NEVER)
+        first = self._search(self._hurrying(limits), [start, kept_plan(problem)], 0.5)
+        limits[self._order] = max(by, self.order_ends(first)[self._order])
+        # Making an order late at all counts like a delay by the work of a usual order.
+        work = max(1, int(problem.shortest.sum()) // len(limits))
+        weight = [max(1, round(own.weight)) for own in problem.expanded.orders]
+        giving_way = self._aiming(self.limits, weight, [work * own for own in weight])
+        return self._search(self._within(giving_way, limits), [start, first], 1, pull=False)
+
+    def _hurrying(self, limits: Integers) -> Problem:
+        due, weight = np.full_like(limits, NEVER), [0] * len(limits)
+        due[self._order], weight[self._order] = self._problem.now, 1
+        return self._within(self._aiming(due, weight, [0] * len(limits)), limits)
+
+    def _aiming(self, due: Integers, weight: list[int], penalty: list[int]) -> Problem:
+        """The problem with another cost, in which all changes together weigh less than a tick."""
+        problem, scale = self._problem, len(self._problem.done) + 1
+        weight, penalty = ([scale * own for own in values] for values in (weight, penalty))
+        goal = problem.goal._replace(
+            makespan_weight=0, setup_weight=0, weight=weight, penalty=penalty, due=due
+        )
+        stability = compared_with_baseline(problem)._replace(price=1)
+        return replace(problem, goal=goal, stability=stability)
+
+    def _within(self, problem: Problem, limits: Integers) -> Problem:
+        """A deadline that the plan misses even without the new order may be missed as much."""
+        assert self.last is not None
+        order, deadline = problem.goal.order, np.maximum(problem.deadline, self.last.end)
+        return problem.with_deadlines(
+            np.minimum(deadline, np.where(order == NONE, NEVER, limits[order]))
+        )
+
+    def _search(
+        self, problem: Problem, starts: list[Plan | None], share: float, pull: bool = True
+    ) -> Plan:
+        if self._seconds:
+            race = Race(problem, perf_counter() + share * self._seconds)
+        else:
+            race = Race(problem, work=share * min(WORK, WORK_A_PAIR * len(problem.done) ** 2))
+        start = best_of(problem, starts)
+        assert start is not None
+        race.offer(start)
+        walker = RepairWalker(race, start, self._rng, self._is_new if pull else None)
+        race.enter()
+        while not race.is_over:
+            walker.advance()
+        return race.best_and_cost()[0]
