@@ -44,11 +44,15 @@ def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
 def plans_like(problem: Problem, earlier: Schedule) -> Iterator[Plan]:
     """The first keeps every sequence. The next fills gaps, and the last chooses stations afresh."""
     if kept := in_earlier_sequence(problem, earlier):
-        yield kept
-        order = in_order_of(problem, kept.start)
-        same_stations = build(problem, order, kept.station, loads=loads_in(problem, kept))
-        others = (same_stations, build(problem, order))
-        yield from filter(None, (keeping_locks(problem, plan) for plan in others))
+        yield from _with_gaps_filled(problem, kept)
+
+
+def _with_gaps_filled(problem: Problem, kept: Plan) -> Iterator[Plan]:
+    yield kept
+    order = in_order_of(problem, kept.start)
+    same_stations = build(problem, order, kept.station, loads=loads_in(problem, kept))
+    others = (same_stations, build(problem, order))
+    yield from filter(None, (keeping_locks(problem, plan) for plan in others))
 
 
 @per_problem
@@ -63,13 +67,19 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     return _in_sequence_of(problem, earlier)
 
 
+def with_new_first(problem: Problem) -> Iterator[Plan]:
+    """`kept_plan` with the new tasks ahead of all others, whatever that costs; and with its gaps filled."""
+    if problem.baseline and (plan := _in_sequence_of(problem, problem.baseline.schedule, most_places=1)):
+        yield from _with_gaps_filled(problem, plan)
+
+
 def with_some_last(problem: Problem, is_last: np.ndarray) -> Plan | None:
     """`kept_plan`, in which these new tasks only fill the gaps that all others leave."""
     return problem.baseline and _in_sequence_of(problem, problem.baseline.schedule, is_last)
 
 
 def _in_sequence_of(
-    problem: Problem, earlier: Schedule, is_last: np.ndarray | None = None
+    problem: Problem, earlier: Schedule, is_last: np.ndarray | None = None, most_places: int = _MOST_PLACES
 ) -> Plan | None:
     """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
     starts, stations = _places(problem, earlier)
@@ -79,7 +89,7 @@ def _in_sequence_of(
     plan = shifted(problem, Sequence(kept, stations, crews, mates, kept[:0], starts))
     rounds = _new_orders(problem, (starts == _NEW) & (True if is_last is None else ~is_last))
     steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
-    places = min(_MOST_PLACES, 2 + _MOST_STEPS // max(1, steps_a_place))
+    places = min(most_places, 2 + _MOST_STEPS // max(1, steps_a_place))
     for new in rounds:
         plan = plan and _with_new_tasks(problem, plan, new, places)
     if plan and is_last is not None:

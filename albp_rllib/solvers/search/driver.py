@@ -45,9 +45,9 @@ WALKER_KINDS = (TabuWalker, EvolutionWalker, *RELAY_WALKERS)
 def walker_kinds(problem: Problem) -> list[WalkerKind]:
     """The workers take these in turn."""
     if problem.order and problem.stability:
-        from albp_rllib.solvers.replanning.repair.walker import RepairWalker
+        from albp_rllib.solvers.replanning.repair.walker import RepairWalker, RushWalker
 
-        return [RepairWalker]
+        return [RushWalker, RepairWalker]
     if not problem.order or fits_a_graph(problem):
         return [TabuWalker]
     has_choice = ((problem.duration != UNABLE).sum(axis=1) > 1).any()

@@ -5,6 +5,7 @@ Moving a block to another turn costs three changes, however long the block is.
 
 import numpy as np
 
+from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
@@ -13,8 +14,8 @@ from albp_rllib.solvers.search import list_moves
 from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts
 
-AHEAD, BEHIND, ELSEWHERE, RESTORE, SOONER = range(list_moves.KINDS, list_moves.KINDS + 5)
-KINDS = list_moves.KINDS + 5
+AHEAD, BEHIND, ELSEWHERE, RESTORE, SOONER, POSTPONE = range(list_moves.KINDS, list_moves.KINDS + 6)
+KINDS = list_moves.KINDS + 6
 SEQUENCES_KEPT = 0.7
 """The share of moves that take along what they must, to keep the other stations' sequences."""
 FARTHEST = 24
@@ -33,6 +34,9 @@ def propose(timing: Timing, facts: Facts, state: Repair, kind: int, place: int) 
     if kind < list_moves.KINDS:
         return list_moves.propose(timing, facts, state.plan, state.trial, kind, place)
     task, random, count = state.order[place], state.trial.random, len(state.order)
+    if kind == POSTPONE:
+        _postpone(timing, facts, state, _with_most_slack(timing, facts, state, task))
+        return list_moves.reorder(timing, facts, state.plan, state.trial, True)
     if kind == RESTORE:
         block, station, key = _restoring(facts, state, task)
     elif kind == SOONER:
@@ -54,6 +58,54 @@ def propose(timing: Timing, facts: Facts, state: Repair, kind: int, place: int) 
         return count
     _take_along(timing, facts, state, station, key)
     return list_moves.reorder(timing, facts, state.plan, state.trial, True)
+
+
+@inline
+def _slack(timing: Timing, state: Repair, task: int) -> int:
+    order = timing.tasks[task].order
+    if order == NONE or timing.orders[order].due >= NEVER:
+        return state.least_start[-1] - state.plan.start[task]
+    return timing.orders[order].due - state.order_end[order]
+
+
+@inline
+def _with_most_slack(timing: Timing, facts: Facts, state: Repair, task: int) -> int:
+    """Of the task and a few that are ahead of it on its station."""
+    best = task
+    for _ in range(below(state.trial.random, 4)):
+        other = _neighbour(facts, state, task, -_how_far(state, FARTHEST))
+        best = other if _slack(timing, state, other) > _slack(timing, state, best) else best
+    return best
+
+
+@inline
+def _postpone(timing: Timing, facts: Facts, state: Repair, task: int) -> None:
+    """The task's lot or order runs later as a whole: by part of its slack, or by any time."""
+    trial, plan, own, count = state.trial, state.plan, facts.tasks[task], len(state.order)
+    delay = int(_slack(timing, state, task) * (1 - uniform(trial.random) ** 2))
+    if delay <= 0 or below(trial.random, 2):
+        delay = int((state.least_start[-1] - plan.start[task]) * 1.5 * uniform(trial.random) ** 2)
+    by_lot, since = below(trial.random, 2), trial.key[task] // 2 * below(trial.random, 2)
+    target = facts.running
+    for place in range(max(since, facts.running), count):
+        member = state.order[place]
+        if facts.tasks[member].lot == own.lot if by_lot else facts.tasks[member].order == own.order:
+            while target < count and plan.start[state.order[target]] <= plan.start[member] + delay:
+                target += 1
+            trial.key[member] = _at_end_of_run(timing, state, member, target)
+
+
+@inline
+def _at_end_of_run(timing: Timing, state: Repair, task: int, target: int) -> int:
+    """A key from that place on at which the task splits no run of another family."""
+    station = state.plan.station[task]
+    for place in range(target, len(state.order) * (timing.stations[station].groups > 0)):
+        other = state.order[place]
+        if state.plan.station[other] == station:
+            if state.plan.setup[other] or timing.tasks[other].family == timing.tasks[task].family:
+                break
+            target = place + 1
+    return 2 * target - 1
 
 
 @inline

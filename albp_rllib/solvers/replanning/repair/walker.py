@@ -3,8 +3,10 @@
 import numpy as np
 
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.timing.plans import Plan
-from albp_rllib.solvers.replanning.disturbance import disturbed_tasks
+from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.model.arrays.ticks import NONE, UNABLE
+from albp_rllib.solvers.replanning.earlier import with_new_first
+from albp_rllib.solvers.standing import best_of
 from albp_rllib.solvers.replanning.repair import moves
 from albp_rllib.solvers.replanning.repair.annealing import IMPROVED
 from albp_rllib.solvers.replanning.repair.repairer import Repairer, stability_of
@@ -20,8 +22,8 @@ END_WEIGHT = 0.2
 HURRY = 2.0
 """The same for the mean end of hurried tasks."""
 SYNCS = 8
-UNHARMED = 0.3
-"""The attention for a late order that is no later than in the earlier plan."""
+ALONE = 0.7
+SH = {}
 
 
 class RepairWalker:
@@ -40,7 +42,7 @@ class RepairWalker:
         pull[:] = self._walk["usual_pull"] = END_WEIGHT * price / max(1, len(problem.order))
         if hurried is not None:
             pull[hurried] = HURRY * price / hurried.sum()
-        self._repairer.state.urgency[:] = _urgency(problem, start, price)
+        self._repairer.state.urgency[:] = np.array([*problem.urgency, problem.goal.makespan_weight]) / price
         self._adopt(start)
 
     def advance(self) -> None:
@@ -71,18 +73,34 @@ class RepairWalker:
             self._race.offer(own)
 
 
-def _urgency(problem: Problem, start: Plan, price: float) -> np.ndarray:
-    """Each order's weight, and last the makespan's. Undisturbed orders get less."""
-    urgency = np.array([*problem.urgency, problem.goal.makespan_weight]) / price
-    if problem.baseline and stability_of(problem).price:
-        order, is_later = (
-            problem.goal.order,
-            disturbed_tasks(problem, start, problem.baseline.schedule),
-        )
-        is_harmed = np.zeros(len(urgency), bool)
-        is_harmed[[*order[is_later], -1]] = True
-        urgency[~is_harmed] *= UNHARMED
-    return urgency
+class RushWalker(RepairWalker):
+    """It starts with the new orders ahead of all else, and mends what they upset.
+
+    A walk from the cheapest start seldom gets there, as each step on the way costs more.
+    """
+
+    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
+        problem = race.problem
+        hurried = _new_and_late(problem, start)
+        first = best_of(problem, with_new_first(problem)) if hurried.any() else None
+        super().__init__(race, first or start, rng, hurried if first else None)
+        self._is_alone = first is not None
+
+    def advance(self) -> None:
+        if self._is_alone:
+            self._syncs = int(self._race.progress * SYNCS) + 1
+            if self._race.progress > ALONE:
+                self._is_alone, self._syncs = False, 0
+                self._repairer.state.tasks["pull"] = self._walk["usual_pull"]
+        super().advance()
+
+
+def _new_and_late(problem: Problem, plan: Plan) -> np.ndarray:
+    """For each task, whether the earlier plan lacks it and its order is late."""
+    stability, goal = stability_of(problem), problem.goal
+    ends = costs_of(problem, plan.end[None], plan.setup[None]).order_end[0]
+    is_new = (stability.earlier_station == NONE) & (problem.running_on == UNABLE) & (problem.shortest > 0)
+    return is_new & np.append(ends > goal.due, False)[goal.order] & bool(stability.price)
 
 
 def _shares(problem: Problem) -> np.ndarray:
@@ -97,4 +115,7 @@ def _shares(problem: Problem) -> np.ndarray:
     shares[list_moves.FAMILY] = 0.3 * bool(problem.setups.tables)
     shares[list_moves.CREW] = 0.7 * bool(problem.crews.demands)
     shares[[list_moves.JOIN, list_moves.SPLIT]] = np.array([0.7, 0.3]) * problem.batches.exist
+    shares[moves.POSTPONE] = 1
+    for k, own in SH.items():
+        shares[k] *= own
     return shares.cumsum() / shares.sum()
