@@ -45,6 +45,7 @@ class ScheduleRequest(DispatchRequest):
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
     method: Literal["policy", "search"] = "policy"
     time_limit: Annotated[float, Field(strict=True, gt=0)] | None = None
+    just_in_time: Annotated[float, Field(strict=True, ge=0)] | None = None
 
 
 class Refusal(BaseModel):

@@ -20,6 +20,8 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
+from albp_rllib.solvers.just_in_time import just_in_time as start_late
+from albp_rllib.solvers.just_in_time import require_margin
 from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
@@ -63,6 +65,7 @@ def solve(
     start_from: Schedule | None = None,
     on_progress: Callable[[Schedule], object] | None = None,
     stop: Event | None = None,
+    just_in_time: float | None = None,
 ) -> Schedule:
     """This schedules a line, and has the independent checker pass the result.
 
@@ -89,6 +92,9 @@ def solve(
             schedule, and then with better ones, a few times a second at most.
         stop: Once another thread sets it, the search, the hybrid or the exact method returns its
             best schedule so far.
+        just_in_time: A margin in the line's unit. After solving, tasks start as late as their
+            sequences allow, and no order ends after the later of its end and its due date less
+            this margin. The makespan, and so the cost, may grow.
 
     Returns:
         The schedule. If there is none, its `status` and `notes` say why.
@@ -97,6 +103,7 @@ def solve(
         InputError: An option is wrong, or the state is impossible on the line.
     """
     _check_options(method, samples, time_limit, seed, rule, workers)
+    require_margin(just_in_time)
     if method == "shifted" and start_from is None:
         raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
     chosen = method or (
@@ -138,6 +145,8 @@ def solve(
         load_walkers(None if allow_late else problem, request.policy)
     with stopped_by(stop):
         schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
+    if just_in_time is not None:
+        schedule = start_late(problem, schedule, just_in_time)
     notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
     if request.policy and schedule.found:
         notes += _origin_notes(request.policy)
