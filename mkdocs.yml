@@ -75,6 +75,7 @@ nav:
   - Planning:
       - solving.md
       - replanning.md
+      - floor.md
       - pictures.md
       - balancing.md
       - evaluating.md

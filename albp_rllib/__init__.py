@@ -61,6 +61,9 @@ if TYPE_CHECKING:
         RunningTask,
         State,
     )
+    from albp_rllib.planning.lists.data import DispatchList, DispatchLists, DispatchRow
+    from albp_rllib.planning.lists.making import dispatch_lists
+    from albp_rllib.planning.lists.writing import write_dispatch_lists
     from albp_rllib.planning.states import state_at
     from albp_rllib.planning.waits import Delay, delays_of
     from albp_rllib.planning.what_if import Impact, Scenario, what_if
@@ -97,6 +100,9 @@ _NAMES_BY_MODULE = {
     "model.parts": "Calendar Objective Order Product Resource Station Task",
     "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
     "model.state": "Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "planning.lists.data": "DispatchList DispatchLists DispatchRow",
+    "planning.lists.making": "dispatch_lists",
+    "planning.lists.writing": "write_dispatch_lists",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -116,6 +122,9 @@ __all__ = [
     "Changeover",
     "Comparison",
     "Delay",
+    "DispatchList",
+    "DispatchLists",
+    "DispatchRow",
     "DoneTask",
     "DownStation",
     "Export",
@@ -153,6 +162,7 @@ __all__ = [
     "check",
     "convert",
     "delays_of",
+    "dispatch_lists",
     "draw",
     "evaluate",
     "export",
@@ -176,6 +186,7 @@ __all__ = [
     "training_config",
     "what_if",
     "write_balance",
+    "write_dispatch_lists",
     "write_gantt",
     "write_line",
     "write_mapping",

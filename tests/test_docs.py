@@ -12,7 +12,9 @@ from albp_rllib.cli.main import build_app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-QUICK = re.compile(r"(?:\.venv/bin/)?albp ((?:solve|check|convert|balance|evaluate|simulate) .*)")
+QUICK = re.compile(
+    r"(?:\.venv/bin/)?albp ((?:solve|check|lists|convert|balance|evaluate|simulate) .*)"
+)
 NEEDS_THE_USERS_OWN = re.compile(r"--policy |instances/|my-line")
 
 
@@ -51,6 +53,13 @@ def test_the_readmes_python_is_valid():
     (example,) = blocks(ROOT / "README.md", "python")
     exec(example.replace("workshop", "plant-50:0"), names := {})
     assert names["schedule"].orders
+
+
+def test_the_example_of_dispatch_lists_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,) = blocks(ROOT / "docs" / "floor.md", "python")
+    exec(example, {})
+    assert "<h2>laser</h2>" in (tmp_path / "laser.html").read_text()
 
 
 def test_the_envs_example_runs(capsys):

@@ -18,6 +18,7 @@ from albp_rllib.model.errors import InputError, file_faults
 COMMANDS = (
     "solve",
     "check",
+    "lists",
     "convert",
     "balance",
     "evaluate",

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import albp_rllib
+from albp_rllib.cli.lengths import length_given
 from albp_rllib.cli.options import (
     ColumnOption,
     DueTimeOption,
@@ -32,6 +33,7 @@ from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.planning.lists.writing import LIST_SUFFIXES
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
 METHOD_HELP = (
@@ -43,6 +45,10 @@ RULE_HELP = (
     "least_slack or apparent_tardiness_cost. By default the rule method takes the best of them."
 )
 SAMPLES_HELP = "Passes of the policy; 1 is the greedy one. By default 1, or what the time allows."
+JUST_IN_TIME_HELP = (
+    "Start tasks as late as their sequences allow, with orders ending this long before they are "
+    "due: a time in the line's unit, or one such as 4h or 2d."
+)
 
 
 def solve(
@@ -64,6 +70,9 @@ def solve(
     workers: Annotated[
         int | None, typer.Option(help="The most cores to use.", show_default="all")
     ] = None,
+    just_in_time: Annotated[
+        str | None, typer.Option(metavar="MARGIN", help=JUST_IN_TIME_HELP)
+    ] = None,
     stations: StationsOption = None,
     sheet: SheetOption = None,
     column: ColumnOption = None,
@@ -75,6 +84,9 @@ def solve(
     mapping: MappingOption = None,
     out: Annotated[str | None, output_option("Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[str | None, output_option("Draw as .png, .svg or .html.")] = None,
+    lists: Annotated[
+        str | None, output_option("Save dispatch lists by day, as .html, .xlsx, .csv or .json.")
+    ] = None,
     view: ViewOption = "stations",
     colour: Annotated[
         Colouring | None, typer.Option(help="What the chart's colours tell apart.")
@@ -87,8 +99,10 @@ def solve(
         output_suffix(out)
     if gantt:
         picture_suffix(gantt)
+    if lists:
+        output_suffix(lists, LIST_SUFFIXES)
     # A replan may take the place of the schedule that it starts from.
-    require_outputs([out, gantt], [state, policy, mapping, *line[1:]], line_path(line[0]))
+    require_outputs([out, gantt, lists], [state, policy, mapping, *line[1:]], line_path(line[0]))
     document = albp_rllib.read_line(
         line,
         stations=stations,
@@ -121,6 +135,7 @@ def solve(
         allow_late=allow_late,
         workers=workers,
         start_from=read_schedule(start_from, document) if start_from else None,
+        just_in_time=length_given(just_in_time, document.unit, "--just-in-time"),
     )
     with files_first(partial(_show, document, schedule, as_json)):
         if not schedule.found:
@@ -129,7 +144,10 @@ def solve(
             write_schedule(schedule, out)
         if gantt:
             albp_rllib.draw(schedule, gantt, view=view, colour=colour)
-    log_written(schedule=out, chart=gantt)
+        if lists:
+            made = albp_rllib.dispatch_lists(document, schedule, now)
+            albp_rllib.write_dispatch_lists(made, lists)
+    log_written(schedule=out, chart=gantt, lists=lists)
 
 
 def _show(line: Line, schedule: Schedule, as_json: bool) -> None:

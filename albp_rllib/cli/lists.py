@@ -1,0 +1,101 @@
+"""`albp lists`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import albp_rllib
+from albp_rllib.cli import options
+from albp_rllib.cli.output import log, log_written, print_json, print_table, say
+from albp_rllib.formats.documents import output_suffix, read_schedule, read_state
+from albp_rllib.formats.lines import line_path
+from albp_rllib.formats.outputs import require_outputs
+from albp_rllib.planning.lists.data import DispatchLists, Period
+from albp_rllib.planning.lists.wording import columns_of, period_text
+from albp_rllib.planning.lists.writing import LIST_SUFFIXES
+
+PLAN_HELP = "Its schedule, as .json, .yaml, .csv or .xlsx."
+OUT_HELP = "Save as .html to print, or as .xlsx, .csv or .json."
+
+
+def lists(
+    line: options.LineFilesArgument,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help=PLAN_HELP, show_default=False)],
+    state: Annotated[Path | None, typer.Option(help="The state that the plan starts from.")] = None,
+    per: Annotated[Period, typer.Option(help="What one list covers.")] = "day",
+    since: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="Leave out what has ended by then.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Leave out what begins then or later.")
+    ] = None,
+    day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Only the shifts that begin on this day.")
+    ] = None,
+    station: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Only this station. Repeat it for more.")
+    ] = None,
+    operator: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Only this operator. Repeat it for more.")
+    ] = None,
+    stations: options.StationsOption = None,
+    sheet: options.SheetOption = None,
+    column: options.ColumnOption = None,
+    ignore: options.IgnoreOption = None,
+    table: options.TableOption = None,
+    start: options.StartOption = None,
+    unit: options.UnitOption = None,
+    due_time: options.DueTimeOption = None,
+    mapping: options.MappingOption = None,
+    out: Annotated[str | None, options.output_option(OUT_HELP)] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """List what each station and each operator does next."""
+    if out:
+        output_suffix(out, LIST_SUFFIXES)
+    require_outputs([out], [plan, state, mapping, *line[1:]], line_path(line[0]))
+    document = albp_rllib.read_line(
+        line,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        table=table,
+        start=start,
+        unit=unit,
+        due_time=due_time,
+        mapping=mapping,
+    )
+    made = albp_rllib.dispatch_lists(
+        document,
+        read_schedule(plan, document),
+        read_state(state, document) if state else None,
+        per=per,
+        since=since,
+        until=until,
+        day=day,
+        stations=station or (),
+        operators=operator or (),
+    )
+    if out:
+        albp_rllib.write_dispatch_lists(made, out)
+    if as_json:
+        print_json(made.to_dict())
+    elif not out:
+        _print_lists(made)
+    if not made.lists:
+        log("note: the plan has no work for these stations, operators and times")
+    log_written(lists=out)
+
+
+def _print_lists(made: DispatchLists) -> None:
+    for listed in made.lists:
+        say(f"{listed.kind} {listed.id}, {period_text(listed)}")
+        columns = columns_of(listed, made.unit)
+        cells = [
+            [f"{text} ({remark})" if remark else text for text, remark in entries]
+            for entries in zip(*columns.values(), strict=True)
+        ]
+        print_table([header.lower() for header in columns], cells)
+        say()

@@ -1,0 +1,1 @@
+"""Dispatch lists: what each station and each operator does next."""
