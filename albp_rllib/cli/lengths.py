@@ -1,7 +1,5 @@
 """A length of time on the command line."""
 
-from albp_rllib.formats.tables.cells.quantities import Quantities
-from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.model.dates import Unit, number_or_text
 from albp_rllib.model.errors import InputError
 
@@ -15,6 +13,9 @@ def length_given(text: str | None, unit: Unit | None, option: str) -> float | No
     if unit is None:
         fix = "give one, or give the line a 'unit' to write times such as 4h"
         raise InputError(f"{option}: {text!r} is not a number; {fix}")
+    from albp_rllib.formats.tables.cells.quantities import Quantities
+    from albp_rllib.formats.tables.headers.vocabulary import Column
+
     try:
         length = Quantities([], unit).time(text.strip(), Column(0, "", "lag", None, None))
     except ValueError as error:

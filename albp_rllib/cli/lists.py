@@ -11,9 +11,8 @@ from albp_rllib.cli.output import log, log_written, print_json, print_table, say
 from albp_rllib.formats.documents import output_suffix, read_schedule, read_state
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
-from albp_rllib.planning.lists.data import DispatchLists, Period
+from albp_rllib.planning.lists.data import LIST_SUFFIXES, DispatchLists, Period
 from albp_rllib.planning.lists.wording import columns_of, period_text
-from albp_rllib.planning.lists.writing import LIST_SUFFIXES
 
 PLAN_HELP = "Its schedule, as .json, .yaml, .csv or .xlsx."
 OUT_HELP = "Save as .html to print, or as .xlsx, .csv or .json."

@@ -33,7 +33,7 @@ from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.planning.lists.writing import LIST_SUFFIXES
+from albp_rllib.planning.lists.data import LIST_SUFFIXES
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 
 METHOD_HELP = (

@@ -25,6 +25,14 @@ def test_a_schedule_is_the_one_that_solve_gives(http):
     assert served | {"seconds": 0} == expected | {"seconds": 0}
 
 
+def test_a_schedule_just_in_time(http):
+    line = {"stations": [{"id": "w"}], "tasks": [{"id": "t", "duration": 2, "due": 30}]}
+    served = http.post("/v1/schedule", json={"line": line, "just_in_time": 5}).json()
+    assert served["tasks"][0]["end"] == 25
+    refused = http.post("/v1/schedule", json={"line": line, "just_in_time": -1})
+    assert (refused.status_code, "just_in_time" in refused.text) == (422, True)
+
+
 def test_an_impossible_deadline_is_an_answer_and_no_error(http):
     reply = http.post("/v1/schedule", json={"line": PAPER, "state": {"now": 19}})
     assert (reply.status_code, reply.json()["status"]) == (200, "infeasible")

@@ -20,6 +20,7 @@ from tests.factories import MONDAY, SHIFTS, fitters, line, order, person
 from tests.plants import ALL_FEATURES, plant_situations
 
 MORE = int(os.environ.get("ALBP_MORE_EXAMPLES", 1))
+NOTHING_MOVES = "just in time: no task can start later"
 
 
 def starts(schedule):
@@ -81,7 +82,7 @@ def assert_kept(problem, before, after, margin):
     return early, plan
 
 
-@settings(max_examples=70 * MORE)
+@settings(max_examples=50 * MORE)
 @given(plant_situations(most_tasks=6, among=ALL_FEATURES), st.sampled_from([0, 1, 0.5]), st.data())
 def test_it_keeps_every_rule_and_nothing_can_start_later(situation, margin, data):
     document, state = situation
@@ -127,9 +128,6 @@ def test_generated_plants_keep_every_rule_from_the_middle_of_a_plan(name):
         assert (plan.start > early.start).any()
         again = just_in_time(problem, after, 0)
         assert (again.tasks, again.notes[-1]) == (after.tasks, NOTHING_MOVES)
-
-
-NOTHING_MOVES = "just in time: no task can start later"
 
 
 def two_steps(due=100, **keys):

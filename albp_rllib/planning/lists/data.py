@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from albp_rllib.model.dates import Unit, date_text
 
 Period = Literal["day", "shift", "plan"]
+LIST_SUFFIXES = (".html", ".xlsx", ".csv", ".json")
 
 
 class DispatchRow(NamedTuple):

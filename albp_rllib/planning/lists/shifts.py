@@ -97,7 +97,8 @@ class ShiftPlan:
     def _cut_at_breaks(self, run: list[Span]) -> Iterator[Span]:
         """While the rest is too long for one shift, end one at the break nearest its usual end."""
         while len(run) > 1 and self._is_long(run):
-            misfits = [abs(end - run[0][0] - self._usual) for _, end in run[:-1]]
+            nearby = min(bisect_left(run, (run[0][0] + 2 * self._usual,)), len(run) - 1)
+            misfits = [abs(end - run[0][0] - self._usual) for _, end in run[:nearby]]
             last = misfits.index(min(misfits))
             yield run[0][0], run[last][1]
             run = run[last + 1 :]

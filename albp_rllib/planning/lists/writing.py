@@ -5,10 +5,8 @@ from pathlib import Path
 from albp_rllib.formats.atomic import write_bytes, write_text
 from albp_rllib.formats.documents import output_suffix, write_document
 from albp_rllib.formats.tables.files.csv_files import write_csv
-from albp_rllib.planning.lists.data import DispatchLists
+from albp_rllib.planning.lists.data import LIST_SUFFIXES, DispatchLists
 from albp_rllib.planning.lists.sheets import sheets_of, table_of
-
-LIST_SUFFIXES = (".html", ".xlsx", ".csv", ".json")
 
 
 def write_dispatch_lists(lists: DispatchLists, path: str | Path) -> None:
