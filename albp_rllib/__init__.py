@@ -62,6 +62,9 @@ if TYPE_CHECKING:
         State,
     )
     from albp_rllib.planning.comparing import WhatIfComparison, compare_what_if
+    from albp_rllib.planning.lists.data import DispatchList, DispatchLists, DispatchRow
+    from albp_rllib.planning.lists.making import dispatch_lists
+    from albp_rllib.planning.lists.writing import write_dispatch_lists
     from albp_rllib.planning.promising import GivingWay, Promise, promise
     from albp_rllib.planning.states import state_at
     from albp_rllib.planning.wait_words import Wait
@@ -103,6 +106,9 @@ _NAMES_BY_MODULE = {
     "planning.comparing": "WhatIfComparison compare_what_if",
     "planning.promising": "GivingWay Promise promise",
     "planning.wait_words": "Wait",
+    "planning.lists.data": "DispatchList DispatchLists DispatchRow",
+    "planning.lists.making": "dispatch_lists",
+    "planning.lists.writing": "write_dispatch_lists",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -122,6 +128,9 @@ __all__ = [
     "Changeover",
     "Comparison",
     "Delay",
+    "DispatchList",
+    "DispatchLists",
+    "DispatchRow",
     "DoneTask",
     "DownStation",
     "Export",
@@ -164,6 +173,7 @@ __all__ = [
     "compare_what_if",
     "convert",
     "delays_of",
+    "dispatch_lists",
     "draw",
     "evaluate",
     "export",
@@ -188,6 +198,7 @@ __all__ = [
     "training_config",
     "what_if",
     "write_balance",
+    "write_dispatch_lists",
     "write_gantt",
     "write_line",
     "write_mapping",

@@ -23,6 +23,8 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
+from albp_rllib.solvers.just_in_time import just_in_time as start_late
+from albp_rllib.solvers.just_in_time import require_margin
 from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
@@ -73,6 +75,7 @@ def solve(
     freeze_until: float | datetime | str | None = None,
     change_cost: float | Literal["auto"] | None = None,
     unlock: Sequence[str] = (),
+    just_in_time: float | None = None,
 ) -> Schedule:
     """This schedules a line, and has the independent checker pass the result.
 
@@ -106,6 +109,9 @@ def solve(
             plan as it is if nothing has made it worse.
         unlock: The state's pins and the frozen zone do not hold for these tasks, orders and
             stations.
+        just_in_time: A margin in the line's unit. After solving, tasks start as late as their
+            sequences allow, and no order ends after the later of its end and its due date less
+            this margin. The makespan, and so the cost, may grow.
 
     Returns:
         The schedule. If there is none, its `status` and `notes` say why.
@@ -116,6 +122,7 @@ def solve(
     """
     check_options(method, samples, time_limit, seed, rule, workers)
     require_change_cost(change_cost, start_from)
+    require_margin(just_in_time)
     if method == "shifted" and start_from is None:
         raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
     chosen = method or (
@@ -163,6 +170,8 @@ def solve(
     with stopped_by(stop):
         untouched = left_as_it_is(problem, chosen) if change_cost == "auto" else None
         schedule = untouched or run(problem, limit)
+    if just_in_time is not None:
+        schedule = start_late(problem, schedule, just_in_time)
     notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
     if request.policy and schedule.found:
         notes += _origin_notes(request.policy)

@@ -69,7 +69,9 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
 
 def with_new_first(problem: Problem) -> Iterator[Plan]:
     """`kept_plan` with the new tasks ahead of all others, whatever that costs; and with its gaps filled."""
-    if problem.baseline and (plan := _in_sequence_of(problem, problem.baseline.schedule, most_places=1)):
+    if problem.baseline and (
+        plan := _in_sequence_of(problem, problem.baseline.schedule, most_places=1)
+    ):
         yield from _with_gaps_filled(problem, plan)
 
 
@@ -79,7 +81,10 @@ def with_some_last(problem: Problem, is_last: np.ndarray) -> Plan | None:
 
 
 def _in_sequence_of(
-    problem: Problem, earlier: Schedule, is_last: np.ndarray | None = None, most_places: int = _MOST_PLACES
+    problem: Problem,
+    earlier: Schedule,
+    is_last: np.ndarray | None = None,
+    most_places: int = _MOST_PLACES,
 ) -> Plan | None:
     """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
     starts, stations = _places(problem, earlier)

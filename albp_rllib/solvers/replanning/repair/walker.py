@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from albp_rllib.model.arrays.ticks import NONE, UNABLE
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, costs_of
-from albp_rllib.model.arrays.ticks import NONE, UNABLE
 from albp_rllib.solvers.replanning.earlier import with_new_first
-from albp_rllib.solvers.standing import best_of
 from albp_rllib.solvers.replanning.repair import moves
 from albp_rllib.solvers.replanning.repair.annealing import IMPROVED
 from albp_rllib.solvers.replanning.repair.repairer import Repairer, stability_of
 from albp_rllib.solvers.search import list_moves
 from albp_rllib.solvers.search.lists import facts_of, tick_price
 from albp_rllib.solvers.search.race import Race
+from albp_rllib.solvers.standing import best_of
 
 WORK_A_SLICE = 40_000
 HEAT, HEAT_IN_CHANGES, COOLING = 0.03, 0.7, 0.1
@@ -42,7 +42,9 @@ class RepairWalker:
         pull[:] = self._walk["usual_pull"] = END_WEIGHT * price / max(1, len(problem.order))
         if hurried is not None:
             pull[hurried] = HURRY * price / hurried.sum()
-        self._repairer.state.urgency[:] = np.array([*problem.urgency, problem.goal.makespan_weight]) / price
+        self._repairer.state.urgency[:] = (
+            np.array([*problem.urgency, problem.goal.makespan_weight]) / price
+        )
         self._adopt(start)
 
     def advance(self) -> None:
@@ -99,7 +101,11 @@ def _new_and_late(problem: Problem, plan: Plan) -> np.ndarray:
     """For each task, whether the earlier plan lacks it and its order is late."""
     stability, goal = stability_of(problem), problem.goal
     ends = costs_of(problem, plan.end[None], plan.setup[None]).order_end[0]
-    is_new = (stability.earlier_station == NONE) & (problem.running_on == UNABLE) & (problem.shortest > 0)
+    is_new = (
+        (stability.earlier_station == NONE)
+        & (problem.running_on == UNABLE)
+        & (problem.shortest > 0)
+    )
     return is_new & np.append(ends > goal.due, False)[goal.order] & bool(stability.price)
 
 
