@@ -54,6 +54,7 @@ if TYPE_CHECKING:
         ScheduledTask,
     )
     from albp_rllib.model.state import (
+        Actual,
         Changeover,
         DoneTask,
         DownStation,
@@ -96,7 +97,7 @@ _NAMES_BY_MODULE = {
     "model.line": "Line",
     "model.parts": "Calendar Objective Order Product Resource Station Task",
     "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
-    "model.state": "Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "model.state": "Actual Changeover DoneTask DownStation PinnedTask RunningTask State",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -108,6 +109,7 @@ _NAMES_BY_MODULE = {
 _HOMES = {name: home for home, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
 __all__ = [
+    "Actual",
     "Balance",
     "BalanceRange",
     "BalanceReview",

@@ -9,9 +9,9 @@ from albp_rllib.api.reviewing import with_figures
 from albp_rllib.formats.documents import line_of_tasks
 from albp_rllib.formats.tables.results.balance_rows import assignment_rows, range_rows, station_rows
 from albp_rllib.formats.tables.results.rows import Rows, order_rows, schedule_rows
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import Document
 from albp_rllib.model.result import origin_of, require_known
 from albp_rllib.model.schedule import Schedule
@@ -41,9 +41,10 @@ def _tasks(schedule: Schedule) -> pd.DataFrame:
     if not (origin := origin_of(schedule)):
         optional = "quantity setup load start_at end_at"
         return _typed(_stated(schedule.tasks, "id station start end", optional))
-    frame = _frame(schedule_rows(schedule, origin.line))
+    expanded = settle(origin.line, origin.state).line
+    frame = _frame(schedule_rows(schedule, origin.line, expanded))
     if origin.line.orders:
-        lots = {task.id: task.lot for task in expand(origin.line).tasks}
+        lots = {task.id: task.lot for task in expanded.tasks}
         frame.insert(frame.columns.get_loc("product"), "lot", [*map(lots.get, frame["id"])])
     return _typed(frame)
 
@@ -52,7 +53,7 @@ def _orders(schedule: Schedule) -> pd.DataFrame:
     if not (origin := origin_of(schedule)):
         entries = [*schedule.orders, *schedule.due_tasks]
         return _typed(_stated(entries, "id end due tardiness", "end_at due_at"))
-    line, expanded = origin.line, expand(origin.line)
+    line, expanded = origin.line, settle(origin.line, origin.state).line
     require_known("task", (entry.id for entry in schedule.tasks), expanded.tasks)
     if schedule.found:
         # A table that was read back states no orders, and an edited copy states stale ones.

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import check, figures
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
@@ -50,7 +50,7 @@ def review_schedule(
 
 
 def with_figures(line: Line, schedule: Schedule, state: State | None) -> Schedule:
-    expanded = expand(line)
+    expanded, state, *_ = settle(line, state)
     update = figures(expanded, schedule, state)._asdict()
     if not expanded.has_cost:
         return schedule.model_copy(update={"makespan": update["makespan"]})

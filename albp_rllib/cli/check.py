@@ -26,22 +26,25 @@ from albp_rllib.cli.options import (
     JsonOption,
     LineArgument,
     MappingOption,
+    NowOption,
     SheetOption,
     StartOption,
+    StateOption,
     StationsOption,
     TableOption,
     UnitOption,
     output_option,
+    state_given,
 )
 from albp_rllib.cli.output import log, log_written, print_json, say
 from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
-from albp_rllib.formats.documents import TABLE_SUFFIXES, read_schedule, read_state
+from albp_rllib.formats.documents import TABLE_SUFFIXES, read_schedule
 from albp_rllib.formats.lines import read_as_given, with_stations
 from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.new_mappings import read_and_map
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state_warnings import state_warnings
 
@@ -55,7 +58,8 @@ def check(
             help="The export's further files, and then a schedule or a balance for the line.",
         ),
     ] = None,
-    state: Annotated[Path | None, typer.Option(help="The state that it starts from.")] = None,
+    state: StateOption = None,
+    now: NowOption = None,
     allow_late: Annotated[
         bool, typer.Option("--allow-late", help="Accept the tasks that it lists as late.")
     ] = False,
@@ -92,7 +96,7 @@ def check(
     tables, schedule = _tables_and_result(line, more or [], choices)
     choices = replace(choices, files=tuple(map(str, tables)))
     if schedule and is_balance_file(schedule):
-        if state or allow_late:
+        if state or now or allow_late:
             raise InputError("--state and --allow-late apply to a schedule; drop them", schedule)
         given = {key: own for key, own in paced.items() if own is not None}
         if write_mapping or tables or table or start or unit or due_time:
@@ -104,9 +108,9 @@ def check(
         show_review(albp_rllib.review_balance(line, schedule, **given), schedule, as_json)
         return
     flags = [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]
-    if flags and (schedule or state):
+    if flags and (schedule or state or now):
         raise InputError(f"{flags[0]} applies to a balance, not to a schedule or a state; drop it")
-    if not (schedule or state) and (flags or is_only_for_balancing(line, choices)):
+    if not (schedule or state or now) and (flags or is_only_for_balancing(line, choices)):
         if write_mapping:
             raise InputError("--write-mapping is for a schedule; drop the options of a balance")
         check_paced_line(line, choices, paced, as_json)
@@ -118,13 +122,13 @@ def check(
     )
     log_written(mapping=write_mapping)
     document = with_stations(read, stations, line)
-    now = read_state(state, document) if state else None
-    if now:
-        for note in state_warnings(expand(document), situation_of(now, document.clock)):
+    if standing := state_given(state, now, document):
+        expanded, plain, notes, _ = settle(document, standing)
+        for note in (*notes, *state_warnings(expanded, situation_of(plain, document.clock))):
             log(f"note: {note}")
     if schedule:
         plan = read_schedule(schedule, document)
-        review = albp_rllib.review_schedule(document, plan, now, allow_late=allow_late)
+        review = albp_rllib.review_schedule(document, plan, standing, allow_late=allow_late)
         _show_schedule_review(review, schedule, as_json)
     elif as_json:
         print_json({"valid": True, "faults": []})

@@ -1,12 +1,16 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from albp_rllib.cli.output import log
+from albp_rllib.formats.documents import moment_of_now, read_state
 from albp_rllib.model.errors import listing
+from albp_rllib.model.line import Line
+from albp_rllib.model.state import State
 from albp_rllib.plots.views import ScheduleView
 
 LineArgument = Annotated[
@@ -105,6 +109,22 @@ MappingOption = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+StateOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--state",
+        metavar="FILE",
+        help="Where the line stands: a state as .json or .yaml, or actuals as .csv or .xlsx.",
+    ),
+]
+NowOption = Annotated[
+    str | None,
+    typer.Option(
+        "--now",
+        metavar="DATE",
+        help="When the state holds: a date, a number, or now. By default its own or latest time.",
+    ),
+]
 POLICY_HELP = "A bundle's folder, models:/NAME@ALIAS, models:/NAME/VERSION or runs:/RUN_ID/policy."
 PolicyOption = Annotated[
     str | None, typer.Option("--policy", metavar="BUNDLE", help=POLICY_HELP, show_default="shipped")
@@ -125,6 +145,13 @@ ViewOption = Annotated[
 def output_option(description: str) -> Any:
     """For a text and not a Path, which would drop the last slash of a folder's name."""
     return typer.Option(help=description, metavar="PATH")
+
+
+def state_given(path: Path | None, now: str | None, line: Line) -> State | None:
+    """What --state and --now say. With --now alone, nothing has begun by then."""
+    if path is not None:
+        return read_state(path, line, now=now)
+    return None if now is None else State(now=moment_of_now(now, line))
 
 
 def note_unused(

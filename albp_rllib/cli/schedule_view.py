@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from albp_rllib.cli.output import print_table, say
-from albp_rllib.model.expansion import ExpandedLine, expand
+from albp_rllib.formats.tables.results.rows import planned_line
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.skills import members_of
@@ -12,7 +13,7 @@ from albp_rllib.plots.wording import Wording, late_counts
 
 
 def print_schedule(line: Line, schedule: Schedule) -> None:
-    expanded, words = expand(line), Wording.of(line)
+    expanded, words = planned_line(schedule, line), Wording.of(line)
     tables = _tasks(expanded, schedule, words), _purchases(schedule, words)
     for table in (*tables, _orders(expanded, schedule, words)):
         if table:

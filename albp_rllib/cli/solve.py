@@ -14,19 +14,22 @@ from albp_rllib.cli.options import (
     JsonOption,
     LineFilesArgument,
     MappingOption,
+    NowOption,
     PolicyOption,
     SheetOption,
     StartOption,
+    StateOption,
     StationsOption,
     TableOption,
     TrackingUri,
     UnitOption,
     ViewOption,
     output_option,
+    state_given,
 )
 from albp_rllib.cli.output import files_first, log, log_written, print_json
 from albp_rllib.cli.schedule_view import print_schedule, summary
-from albp_rllib.formats.documents import output_suffix, read_schedule, read_state, write_schedule
+from albp_rllib.formats.documents import output_suffix, read_schedule, write_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
@@ -53,7 +56,8 @@ def solve(
     samples: Annotated[int | None, typer.Option(help=SAMPLES_HELP)] = None,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
     seed: Annotated[int, typer.Option(help="Of the samples and the searches.")] = 0,
-    state: Annotated[Path | None, typer.Option(help="Plan the rest from this state.")] = None,
+    state: StateOption = None,
+    now: NowOption = None,
     start_from: Annotated[
         Path | None,
         typer.Option(metavar="SCHEDULE", help="An earlier schedule, to improve or to shift."),
@@ -108,12 +112,12 @@ def solve(
         log("note: --view is not used without --gantt FILE.png or FILE.svg")
     if colour and not gantt:
         log("note: --colour is not used without --gantt")
-    now = read_state(state, document) if state else None
+    standing = state_given(state, now, document)
     schedule = albp_rllib.solve(
         document,
         method=method,
         policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
-        state=now,
+        state=standing,
         samples=samples,
         time_limit=time_limit,
         seed=seed,

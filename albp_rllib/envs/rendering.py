@@ -36,7 +36,7 @@ class Renderer:
         progress = f"{len(schedule.tasks)} of {(~problem.done).sum()} tasks started at time {now}"
         remark = None if finished else "a dead end with " * bool(result) + progress
         pixels, self._inches = gantt_frame(
-            problem.line, schedule, problem.state, remark, self._inches
+            problem.line, schedule, problem.given_state, remark, self._inches
         )
         return pixels
 

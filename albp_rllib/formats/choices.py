@@ -45,6 +45,8 @@ class Choices:
     """The file that some of these choices come from."""
     required: tuple[tuple[str, str], ...] = ()
     """Pairs of a sheet or file and a header that it had when the mapping was written."""
+    keep_products: tuple[str, ...] = field(default=(), compare=False)
+    """An export keeps these products, although no order needs them."""
 
     @classmethod
     def of(

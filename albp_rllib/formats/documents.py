@@ -1,6 +1,7 @@
 """Reads and writes lines, states, schedules and balances in the format that the suffix names."""
 
 from collections.abc import Collection
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,18 @@ from albp_rllib.formats.yaml_writer import format_yaml
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions, parse_restrictions
+from albp_rllib.model.dates import number_or_text, parse_date
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import exact_number
 from albp_rllib.model.line import Line
+from albp_rllib.model.plant_faults import moment_faults
 from albp_rllib.model.result import Origin, known_origin, require_known
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 
 _YAML = (".yaml", ".yml")
 TABLE_SUFFIXES = (".csv", ".xlsx")
+_STATE_TABLES = (*TABLE_SUFFIXES, ".tsv", ".xlsm")
 LINE_SUFFIXES = (".json", *_YAML, ".xlsx")
 RESULT_SUFFIXES = (".json", *_YAML, *TABLE_SUFFIXES)
 
@@ -45,12 +50,17 @@ def output_suffix(path: str | Path, known: Collection[str] = RESULT_SUFFIXES) ->
     return suffix
 
 
-def read_state(path: str | Path, line: Line | None = None) -> State:
-    """This reads a state from a JSON or YAML file.
+def read_state(
+    path: str | Path, line: Line | None = None, *, now: float | datetime | str | None = None
+) -> State:
+    """This reads a state from a JSON or YAML file, or from a table of actuals.
 
     Args:
-        path: The state is in this file.
-        line: If it is given, the state must be possible on this line.
+        path: The state is in this file. A CSV file holds actuals, and a workbook may also have the
+            sheets `down`, `stock` and `pinned`.
+        line: If it is given, the state must be possible on this line. A table needs it.
+        now: The state holds at this time: a number, a date, or "now" for the computer's clock. By
+            default that is the document's own time, or the latest that a table reports.
 
     Returns:
         The state can be given to `solve`, which then plans the rest.
@@ -58,7 +68,35 @@ def read_state(path: str | Path, line: Line | None = None) -> State:
     Raises:
         InputError: The file cannot be read, or the state has faults.
     """
-    return State.from_dict(read_document(path), path, line)
+    moment = None if now is None else moment_of_now(now, line)
+    if Path(path).suffix.lower() not in _STATE_TABLES:
+        document = read_document(path)
+        if moment is not None and isinstance(document, dict):
+            document |= {"now": moment}
+        return State.from_dict(document, path, line)
+    if line is None:
+        raise InputError("a table gives a state only together with its line; pass that too", path)
+    from albp_rllib.formats.tables.states.reading import read_state_tables
+
+    with faults_of(path):
+        return State.from_dict(read_state_tables(Path(path), line, moment), path, line)
+
+
+def moment_of_now(now: float | datetime | str, line: Line | None) -> float | datetime:
+    """What `--now` stands for. A date may have any form that a table's may."""
+    from albp_rllib.formats.tables.cells.date_cells import Dates
+
+    moment = number_or_text(now.strip()) if isinstance(now, str) else now
+    try:
+        if isinstance(moment, str):
+            this_minute = datetime.now().replace(second=0, microsecond=0)
+            moment = this_minute if moment.casefold() == "now" else Dates([moment]).required(moment)
+        moment = parse_date(moment) if isinstance(moment, date) else exact_number(moment)
+    except ValueError as error:
+        raise InputError(f"--now: {error}") from None
+    if line and (faults := list(moment_faults("--now", moment, line.clock))):
+        raise InputError(faults)
+    return moment
 
 
 def read_schedule(

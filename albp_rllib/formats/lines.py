@@ -67,6 +67,7 @@ def read_line(
     unit: str | None = None,
     due_time: str | None = None,
     mapping: str | os.PathLike[str] | None = None,
+    keep_products: Sequence[str] = (),
 ) -> Line:
     """This reads a line from a file in any known format, or gives a shipped or a generated one.
 
@@ -85,6 +86,8 @@ def read_line(
         unit: The times count in "seconds", "minutes", "hours" or "days".
         due_time: A due date that is given as a day falls at this time of it, such as "16:00".
         mapping: This file has such choices, as `write_mapping` saves them. The others win over it.
+        keep_products: Of an export, only the products that the orders need are read. These are
+            read too, with their components, materials and stations.
 
     Returns:
         The line has passed validation. What is doubtful in it gets an `InputWarning`.
@@ -94,7 +97,8 @@ def read_line(
             its fix.
     """
     choices = with_mapping(Choices.of(sheet, column, ignore, table, start, unit, due_time), mapping)
-    first, choices = first_and_more(path_or_name, choices)
+    kept = (keep_products,) if isinstance(keep_products, str) else tuple(keep_products)
+    first, choices = first_and_more(path_or_name, replace(choices, keep_products=kept))
     return with_stations(read_as_given(first, choices), stations, first)
 
 

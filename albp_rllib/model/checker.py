@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.baseline import Baseline, with_locks
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
@@ -50,7 +51,7 @@ def check(
     Raises:
         InputError: The state names what the line does not have.
     """
-    line = expand(line)
+    line, state, *_ = settle(line, state)
     state, baseline = with_locks(line, state, start_from, freeze_until, unlock)
     return faults_in(line, schedule, state, baseline, allow_late)
 
@@ -104,7 +105,7 @@ def figures(line: Line | ExpandedLine, schedule: Schedule, state: State | None =
 
 
 def _case(line: Line | ExpandedLine, entries: list[ScheduledTask], state: State | None) -> Case:
-    line = expand(line)
+    line, state, *_ = settle(line, state)
     if state and state.format != "albp-state/1" and (faults := reference_faults(line, state)):
         raise InputError(faults, "state")
     return Case(line, situation_of(state, line.clock), entries)

@@ -142,7 +142,8 @@ class ExpandedLine(NamedTuple):
         return self._replace(tasks=[*map(manned, self.tasks)]) if known else self
 
 
-def expand(line: Line | ExpandedLine) -> ExpandedLine:
+def expand(line: Line | ExpandedLine, lots: Lots | None = None) -> ExpandedLine:
+    """`lots` takes the place of the line's own netting."""
     if isinstance(line, ExpandedLine):
         return line
     clock, calendars = line.clock, {calendar.id: calendar for calendar in line.calendars}
@@ -166,7 +167,7 @@ def expand(line: Line | ExpandedLine) -> ExpandedLine:
     kinds = {skill: "skill" for resource in line.resources for skill in resource.skills}
     kinds |= {resource.id: resource.kind for resource in line.resources}
     tasks = [_as_given(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks]
-    lots, keys = lots_of(line), keys_used(line)
+    lots, keys = lots or lots_of(line), keys_used(line)
     tasks += _tasks_of_lots(lots.lots, places, kinds, line)
     if keys & {"task.components", "order.after"}:
         tasks = _linked_across_lots(tasks, lots)

@@ -22,10 +22,12 @@ NOTATION = frozenset(
 )
 """Other ways to write the same tasks and times, which constrain nothing by themselves."""
 
+REPORTS = "state.actuals"
+"""Not a key of the document: actuals or stock counts have resized the expanded line's lots."""
 EXPANDED = frozenset(
     {
         *("task.fixed", "task.components", "product.lot", "product.stock"),
-        *("order.for_stock", "order.after", "due_time"),
+        *("order.for_stock", "order.after", "due_time", REPORTS),
     }
 )
 """The keys of version 3 of which expansion leaves only tasks, links and times."""

@@ -38,6 +38,11 @@ class Lot(NamedTuple):
     is_component: bool = False
 
     @property
+    def component_prefix(self) -> str:
+        """The ids of the components that are made for it begin with this."""
+        return self.prefix or f"{self.owner.id}/1/"
+
+    @property
     def last_tasks(self) -> list[str]:
         followed = {name for task in self.product.tasks for name in task.after}
         return [self.prefix + task.id for task in self.product.tasks if task.id not in followed]
@@ -54,23 +59,12 @@ class Lots(NamedTuple):
 
 def lots_of(line: Work) -> Lots:
     """Orders of unknown products are left out. No product may be a component of itself."""
-    products = {product.id: product for product in line.products}
-    ordered = [
-        lot
-        for order in line.orders
-        if order.product in products
-        for lot in _lots_of_order(order, products[order.product])
-    ]
+    ordered = ordered_lots(line)
     if not (components := components_of(line)):
         return Lots(ordered, {})
-    # A one-off task is served like a lot of one, whose only task has its own id.
-    one_off = [
-        Lot("", task, 1, Product.model_construct(id=task.id, tasks=[task]), 1)
-        for task in line.tasks
-        if not components.isdisjoint(task.needs)
-    ]
+    one_off = [lot_of_task(task) for task in line.tasks if not components.isdisjoint(task.needs)]
     roots = [*ordered, *one_off]
-    turns = sorted(range(len(roots)), key=lambda place: _due(line, roots[place].owner))
+    turns = sorted(range(len(roots)), key=lambda place: due_of(line, roots[place].owner))
     stores = _Stores(line, components, [roots[place] for place in turns])
     made: list[list[Lot]] = [[] for _ in roots]
     tasks = len(line.tasks) + sum(len(lot.product.tasks) for lot in ordered)
@@ -83,6 +77,21 @@ def lots_of(line: Work) -> Lots:
     for own, lot in zip(made, ordered, strict=False):
         own.append(lot)
     return Lots([lot for own in made for lot in own], dict(stores.sources))
+
+
+def ordered_lots(line: Work) -> list[Lot]:
+    products = {product.id: product for product in line.products}
+    return [
+        lot
+        for order in line.orders
+        if order.product in products
+        for lot in _lots_of_order(order, products[order.product])
+    ]
+
+
+def lot_of_task(task: Task) -> Lot:
+    """A one-off task is served like a lot of one, whose only task has its own id."""
+    return Lot("", task, 1, Product.model_construct(id=task.id, tasks=[task]), 1)
 
 
 def awaited_lots(lots: Lots) -> dict[str, list[Lot]]:
@@ -125,7 +134,7 @@ def _lots_of_order(order: Order, product: Product) -> Iterator[Lot]:
         yield Lot(f"{order.id}/{number}/", order, number, product, size)
 
 
-def _due(line: Work, owner: Order | Task) -> float:
+def due_of(line: Work, owner: Order | Task) -> float:
     """A date on a line without a start counts as none here, and validation refuses it."""
     if owner.due is None or (isinstance(owner.due, datetime) and not line.clock):
         return inf
@@ -153,7 +162,7 @@ class _Stores:
 
     def serve(self, root: Lot) -> Iterator[Lot]:
         """Yield the lots to make for it. Each product waits for all that may need it."""
-        prefix = root.prefix or f"{root.owner.id}/1/"
+        prefix = root.component_prefix
         wanted: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self._ask(root, wanted)
         while wanted:

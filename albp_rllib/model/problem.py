@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor, divided
 from albp_rllib.model.errors import InputError
@@ -20,6 +21,7 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem_fields import ProblemFields
 from albp_rllib.model.state import State
 from albp_rllib.model.state_faults import state_faults
+from albp_rllib.model.state_warnings import state_warnings
 
 __all__ = ["NEVER", "UNABLE", "Integers", "Problem", "per_problem"]
 
@@ -31,16 +33,29 @@ class Problem(ProblemFields):
     """The arrays, with what follows from them."""
 
     original: "Problem | None" = None  # of a mirror image, which has the same work and stations
+    reported_state: State | None = None  # with the actuals and stock that `state` is settled from
+    report_notes: tuple[str, ...] = ()  # what those contradict, and the pieces that are missing
 
     @classmethod
     def of(
         cls, line: Line, state: State | None = None, *, expanded: ExpandedLine | None = None
     ) -> "Problem":
-        """`expanded` stands for the line's expansion, where that is at hand or was changed."""
+        """`expanded` stands for the line's expansion, where that is at hand or was changed.
+
+        A state with actuals or stock is settled first, which expands the line afresh.
+        """
+        if state is not None and state.has_reports:
+            settled = settle(line, state)
+            problem = cls.from_table(line, TaskTable.of(settled.line), settled.state)
+            # In place, since a copy would lose what is cached.
+            problem.__dict__.update(reported_state=state, report_notes=settled.notes)
+            return problem
         return cls.from_table(line, TaskTable.of(expanded or expand(line)), state)
 
     @classmethod
     def from_table(cls, line: Line, table: TaskTable, state: State | None) -> "Problem":
+        if state is not None and state.has_reports:
+            return cls.of(line, state)
         if state is not None and (faults := state_faults(table.line, state)):
             raise InputError(faults, "state")
         exact = cls.compiled(line, state or AT_THE_START, table)
@@ -55,6 +70,16 @@ class Problem(ProblemFields):
     def in_thousandths(cls, line: Line) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
         return cls.compiled(line, AT_THE_START, TaskTable.of(expand(line)))
+
+    @property
+    def given_state(self) -> State:
+        """The state as the caller gave it. It goes with `line`, and `state` with `expanded`."""
+        return self.reported_state or self.state
+
+    @property
+    def state_notes(self) -> list[str]:
+        """Every warning about the state."""
+        return [*self.report_notes, *state_warnings(self.expanded, self.situation)]
 
     def with_deadlines(self, deadline: Integers | int) -> "Problem":
         """Whatever they are, a plan with a forbidden change stays late."""

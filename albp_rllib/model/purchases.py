@@ -13,11 +13,14 @@ def with_purchases(line: ExpandedLine, state: Situation) -> ExpandedLine:
     return line._replace(resources=[_supplied(own, line, state) for own in line.resources])
 
 
-def as_if_ordered(line: Line, state: Situation) -> Line:
-    """The document with its purchases as deliveries, which then come however time goes on."""
+def as_if_ordered(line: Line, state: Situation, expanded: ExpandedLine | None = None) -> Line:
+    """The document with its purchases as deliveries, which then come however time goes on.
+
+    `expanded` is the line that goes with `state`, if that was settled from actuals.
+    """
     if all(resource.lead_time is None for resource in line.resources):
         return line
-    supplied = with_purchases(expand(line), state).resources
+    supplied = with_purchases(expanded or expand(line), state).resources
     resources = [
         given
         if given.lead_time is None

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.state_faults import state_faults
+from albp_rllib.model.state_faults import date_faults, state_faults
 from albp_rllib.model.state_fields import (
+    Actual,
     Changeover,
     Done,
     DoneTask,
@@ -15,7 +17,16 @@ from albp_rllib.model.state_fields import (
     StateFields,
 )
 
-__all__ = ["Changeover", "Done", "DoneTask", "DownStation", "PinnedTask", "RunningTask", "State"]
+__all__ = [
+    "Actual",
+    "Changeover",
+    "Done",
+    "DoneTask",
+    "DownStation",
+    "PinnedTask",
+    "RunningTask",
+    "State",
+]
 
 
 class State(StateFields):
@@ -36,4 +47,11 @@ class State(StateFields):
         Raises:
             InputError: The data has faults. The error lists every one, with its fix.
         """
-        return parse_document(cls, data, source, lambda s: state_faults(line, s) if line else [])
+        return parse_document(cls, data, source, lambda s: _faults(line, s) if line else [])
+
+
+def _faults(line: Line, state: StateFields) -> list[str]:
+    if state.has_reports and (faults := list(date_faults(line.clock, state))):
+        return faults
+    settled = settle(line, state)
+    return state_faults(settled.line, settled.state)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from albp_rllib.model.dates import SECONDS
+from albp_rllib.model.dates import SECONDS, WallClock
 from albp_rllib.model.errors import listing, repeated_ids, unknown_ids
 from albp_rllib.model.expansion import ExpandedLine, ExpandedStation, ExpandedTask, expand
 from albp_rllib.model.fields import from_milli, to_milli
@@ -20,7 +20,7 @@ Tasks = dict[str, ExpandedTask]
 def state_faults(line: Line | ExpandedLine, state: StateFields) -> list[str]:
     line = expand(line)
     faults, tasks = reference_faults(line, state), {task.id: task for task in line.tasks}
-    if any(_date_faults(line, state)):
+    if any(date_faults(line.clock, state)):
         return faults
     situation = situation_of(state, line.clock)
     manned = line.with_crews({name: run.crew for name, run in situation.running.items()})
@@ -56,21 +56,22 @@ def reference_faults(line: ExpandedLine, state: StateFields) -> list[str]:
         *unknown_ids("running", "task", (entry.id for entry in state.running), tasks),
         *unknown_ids("pinned", "task", (pin.id for pin in state.pinned), tasks),
         *(f for key, names in places.items() for f in unknown_ids(key, "station", names, stations)),
-        *_date_faults(line, state),
+        *date_faults(line.clock, state),
     ]
 
 
-def _date_faults(line: ExpandedLine, state: StateFields) -> Iterator[str]:
-    yield from moment_faults("now", state.now, line.clock)
+def date_faults(clock: WallClock | None, state: StateFields) -> Iterator[str]:
+    yield from moment_faults("now", state.now, clock)
     for outage in state.down:
-        yield from moment_faults(
-            f"down station {outage.station!r}: until", outage.until, line.clock
-        )
+        yield from moment_faults(f"down station {outage.station!r}: until", outage.until, clock)
     for pin in state.pinned:
-        yield from moment_faults(f"pinned task {pin.id!r}: start", pin.start, line.clock)
+        yield from moment_faults(f"pinned task {pin.id!r}: start", pin.start, clock)
     for entry in state.done:
         if not isinstance(entry, str):
-            yield from moment_faults(f"done task {entry.id!r}: end", entry.end, line.clock)
+            yield from moment_faults(f"done task {entry.id!r}: end", entry.end, clock)
+    for row in state.actuals:
+        for key, moment in (("start", row.start), ("end", row.end)):
+            yield from moment_faults(f"actual of {row.task_id!r}: {key}", moment, clock)
 
 
 def _started_too_soon(line: ExpandedLine, tasks: Tasks, state: Situation) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """The keys of the `albp-state` document, before it is known to be possible on a line."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from albp_rllib.model.dates import Moment
-from albp_rllib.model.fields import Document, Id, Number, Versioned
+from albp_rllib.model.fields import Count, Document, Id, Number, Versioned, exact_number
 from albp_rllib.model.parsing import MAPPING, SCALAR
 
 
@@ -65,6 +65,57 @@ class PinnedTask(Document):
     """The task is to start at exactly this time. None leaves the time open."""
 
 
+def _signed_number(value: Any) -> float:
+    is_negative = isinstance(value, int | float) and value < 0
+    return -exact_number(-value) if is_negative else exact_number(value)
+
+
+Pieces = Annotated[int, BeforeValidator(_signed_number)]
+
+
+class Actual(Document):
+    """This is one row of the floor's reports: work on one step of one lot. A step may have many."""
+
+    order: Id | None = None
+    """The work is for this order."""
+    task: Id | None = None
+    """The step has this id in the order's product. That of a component is `PRODUCT/TASK`."""
+    lot: Count = 1
+    """This is the number of the order's lot."""
+    id: Id | None = None
+    """In place of `order`, `task` and `lot`, this is the task's id in a schedule."""
+    station: Id | None = None
+    """This station did the work."""
+    start: Moment | None = None
+    """The work began at this time."""
+    end: Moment | None = None
+    """The work stopped at this time. None means that it is running."""
+    good: Pieces | None = None
+    """This many units came out good. A negative count takes back an earlier one. With an `end`,
+    None stands for all that were not scrapped."""
+    scrap: Pieces = 0
+    """This many units were scrapped."""
+    units_in: Annotated[Pieces, Field(ge=0)] | None = None
+    """This many units went into the step. By default that follows from the line and other rows."""
+    crew: list[Id] = []
+    """These resources fill the skills of a running task."""
+
+    @property
+    def task_id(self) -> str:
+        """This gives the id that the task has in a schedule."""
+        return f"{self.order}/{self.lot}/{self.task}" if self.order else str(self.id or self.task)
+
+    @model_validator(mode="after")
+    def _name_one_task(self) -> Self:
+        if self.id and (self.order or self.task or self.lot > 1):
+            raise ValueError(
+                "it has 'id' beside 'order', 'task' or 'lot'; keep one of the two ways"
+            )
+        if not (self.id or self.task):
+            raise ValueError("it names no task; give 'order' and 'task', or 'id'")
+        return self
+
+
 Done = Annotated[
     Annotated[Id, Tag(SCALAR)] | Annotated[DoneTask, Tag(MAPPING)],
     Discriminator(lambda value: MAPPING if isinstance(value, dict | DoneTask) else SCALAR),
@@ -88,6 +139,15 @@ class StateFields(Versioned):
     """These set-ups have begun."""
     pinned: list[PinnedTask] = []
     """These tasks stay where a planner has put them. A pin ends when its task begins."""
+    actuals: list[Actual] = []
+    """The floor has reported this work. What contradicts the line gets a note, not a refusal."""
+    stock: dict[Id, Number] = {}
+    """This maps a resource or a component to how much of it is on hand now."""
+
+    @property
+    def has_reports(self) -> bool:
+        """This is true if the state has `actuals` or `stock`."""
+        return bool(self.actuals or self.stock)
 
     @property
     def done_ids(self) -> list[str]:
@@ -95,7 +155,7 @@ class StateFields(Versioned):
         return [entry if isinstance(entry, str) else entry.id for entry in self.done]
 
     def _format_needed(self) -> str:
-        if self.pinned or any(run.crew for run in self.running):
+        if self.pinned or self.has_reports or any(run.crew for run in self.running):
             return "albp-state/3"
         moments = (self.now, *(outage.until for outage in self.down))
         dated = any(isinstance(moment, datetime) for moment in moments)

@@ -5,6 +5,7 @@ from itertools import islice
 
 from albp_rllib.model.errors import listing, suggestion
 from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.keys import REPORTS
 from albp_rllib.model.situation import Situation
 
 _MOST_OF_A_KIND = 5
@@ -36,6 +37,9 @@ def _unsaid_families(line: ExpandedLine, state: Situation) -> Iterator[str]:
     if all(state.done.values()):
         worked = {ending.station for ending in state.done.values() if ending}
         unsaid = [name for name in unsaid if name in worked]
+    elif REPORTS in line.keys:
+        unplaced = [t for t in line.tasks if t.quantity != 0 and state.done.get(t.id, t) is None]
+        unsaid = [name for name in unsaid if any(task.duration_on(name) for task in unplaced)]
     if unsaid:
         yield (
             f"the state does not say what {listing(unsaid)} made last, so the set-up at time 0 "

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from albp_rllib.formats.documents import named_document
 from albp_rllib.formats.json_text import parse_json
 from albp_rllib.formats.notices import faults_of
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import SECONDS
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import MILLI, Document, from_milli
 from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.limits import NEVER
@@ -65,9 +65,9 @@ def document_in(text: str, source: str) -> Any:
         return parse_json(text)
 
 
-def line_view(line: Line) -> dict[str, Any]:
+def line_view(line: Line, state: State | None = None) -> dict[str, Any]:
     """This holds what no plan changes. Tasks, orders and stations are known by their places."""
-    expanded = expand(line)
+    expanded = settle(line, state).line
     tasks, index = expanded.tasks, {task.id: j for j, task in enumerate(expanded.tasks)}
     groups = [] if line.orders else linked_groups(tasks)
     return {

@@ -64,7 +64,7 @@ class Scheduler:
 
     def schedule(self, asked: ScheduleRequest, tell: Tell) -> None:
         line, state = asked.line_and_state()
-        tell("line", line_view(line))
+        tell("line", line_view(line, state))
 
         def view(schedule: Schedule) -> dict[str, Any]:
             return plan_view(line, schedule, state)
@@ -76,7 +76,8 @@ class Scheduler:
         old_line, earlier, old_state = asked.documents()
         changes = asked.model_dump(include={"now", "down", "orders", "shifts"})
         scenario = what_if(old_line, earlier, state=old_state, **changes)
-        line, state, lines = scenario.line, scenario.state, line_view(scenario.line)
+        line, state = scenario.line, scenario.state
+        lines = line_view(line, state)
         index = {task["id"]: j for j, task in enumerate(lines["tasks"])}
         named = asked.arguments if line is old_line else [CHANGED_LINE]
         files = {STATE: json.dumps(state.to_dict()), EARLIER: asked.schedule}

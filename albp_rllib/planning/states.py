@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from albp_rllib.model.actuals.carrying import carried_forward
 from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
@@ -28,7 +29,8 @@ def state_at(
         state: The state from which the schedule was planned, if it was not from the start.
 
     Returns:
-        The state, from which `solve` plans the rest.
+        The state, from which `solve` plans the rest. It keeps the scrap of `state`, and brings its
+        stock counts up to date.
 
     Raises:
         InputError: The schedule is faulty, or `now` lies before its start.
@@ -43,7 +45,7 @@ def state_at(
     begun = [e for e in timeline.entries if e.start < time or e.id in timeline.state.running]
     ended = [entry for entry in begun if entry.end <= time]
     running = [entry for entry in begun if entry.end > time]
-    earlier = (state or State()).to_dict()
+    earlier = (timeline.settled.state or State()).to_dict()
     last = {entry.station: entry for entry in begun if entry.end > entry.start}
     document = {
         "now": moment,
@@ -57,6 +59,8 @@ def state_at(
         "families": _families(timeline, last),
         "changeovers": list(_changeovers(timeline, last, time)),
     }
+    if state and state.has_reports:
+        document = carried_forward(line, state, timeline.settled, document)
     return State.from_dict(document, "state", line)
 
 

@@ -5,10 +5,10 @@ from datetime import datetime
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import figures
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
@@ -98,7 +98,8 @@ def what_if(
         InputError: A change does not fit the line, or the schedule is faulty.
     """
     calm = state_at(line, schedule, now, state)
-    line = as_if_ordered(line, situation_of(state, line.clock))
+    expanded, plain, *_ = settle(line, state)
+    line = as_if_ordered(line, situation_of(plain, line.clock), expanded)
     rest = rest_of(line, schedule, calm)
     changed = with_changes(line, orders, shifts) if orders or shifts else line
     broken = _with_breakdowns(changed, calm, down or {})
@@ -116,7 +117,7 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
 def _going_on(line: Line, state: State, down: Mapping[str, Any]) -> list[RunningTask]:
     """A task on a broken station starts again, and so do those that overlap it."""
     running = {run.id: run for run in state.running}
-    tasks = expand(line).tasks if running and down else []
+    tasks = settle(line, state).line.tasks if running and down else []
     overlapped = {t.id: running.keys() & t.after for t in tasks if t.id in running}
     for name in TopologicalSorter(overlapped).static_order():
         if running[name].station in down or not overlapped[name] <= running.keys():

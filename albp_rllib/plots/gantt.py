@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.results.rows import schedule_rows
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.line import Line
 from albp_rllib.model.result import require_known
 from albp_rllib.model.schedule import Schedule
@@ -78,7 +78,7 @@ def _picture(
 ) -> Picture:
     if not schedule.found and not schedule.tasks:
         raise InputError(f"the schedule is {schedule.status!r}, so there is none to draw")
-    expanded = expand(line)
+    expanded = settle(line, state).line
     require_known("task", (entry.id for entry in schedule.tasks), expanded.tasks)
     require_known("station", (entry.station for entry in schedule.tasks), expanded.stations)
     return Picture(Timeline(line, schedule, state), colour)
@@ -139,5 +139,5 @@ def _write_schedule_report(picture: Picture, path: Path) -> None:
             if view == "orders":
                 latest_first = sorted(timeline.outcomes, key=lambda pair: -pair[1].tardiness)
                 sections["Orders"] = order_table(latest_first, timeline.words)
-    sections["Tasks"] = schedule_rows(schedule, line)
+    sections["Tasks"] = schedule_rows(schedule, line, timeline.settled.line)
     write_report(path, line.name, picture.figures, schedule.notes, sections)

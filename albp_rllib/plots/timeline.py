@@ -3,11 +3,12 @@
 from functools import cached_property, reduce
 from typing import NamedTuple
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.arrays.transfers import last_work_on, work_after_transfer
 from albp_rllib.model.checker import figures
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import setups
-from albp_rllib.model.expansion import ExpandedTask, expand
+from albp_rllib.model.expansion import ExpandedTask
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.hours import ALWAYS, OpenHours, closed_in
 from albp_rllib.model.line import Line
@@ -39,7 +40,8 @@ def lanes_of(entries: list[ScheduledTask]) -> list[int]:
 class Timeline:
     def __init__(self, line: Line, schedule: Schedule, state: State | None = None) -> None:
         self.document, self.schedule, self.words = line, schedule, Wording.of(line)
-        expanded = expand(line)
+        self.settled = settle(line, state)
+        expanded, state = self.settled.line, self.settled.state
         self.figures = figures(expanded, schedule, state)
         self.state = situation_of(state, line.clock)
         self.entries = sorted(schedule.tasks, key=lambda entry: (entry.start, entry.end))

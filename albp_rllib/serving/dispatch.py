@@ -9,7 +9,6 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedule import LateTask
 from albp_rllib.model.state import State
-from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import plan_of
@@ -63,8 +62,7 @@ def dispatch(
         simulator.play_greedily(policy.scorer, until=problem.now)
         start = _starts(problem, simulator.plan(0))
         if start or problem.situation.running:
-            notes = [*state_warnings(problem.expanded, problem.situation)]
-            return Dispatch(start=start, notes=notes)
+            return Dispatch(start=start, notes=problem.state_notes)
     schedule = react(problem, persistent(policy))
     plan = plan_of(problem, schedule)
     start, later = _starts(problem, plan), plan.start[plan.start > problem.now]
@@ -75,7 +73,7 @@ def dispatch(
         set_up=[_set_up(problem, plan, task) for task in setting_up_now(problem, plan)],
         ask_again_at=problem.to_time(later.min()) if must_wake and later.size else None,
         late=schedule.late,
-        notes=[*schedule.notes, *state_warnings(problem.expanded, problem.situation)],
+        notes=[*schedule.notes, *problem.state_notes],
     )
 
 

@@ -54,7 +54,7 @@ def checked_schedule(
     )
     if faults := check(line, schedule, problem.state):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
-    return remember(schedule, Origin(problem.line, problem.state))
+    return remember(schedule, Origin(problem.line, problem.given_state))
 
 
 def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
@@ -155,4 +155,4 @@ def no_schedule(
         conflict=[line.tasks[task].id for task in conflict],
         notes=[note],
     )
-    return remember(schedule, Origin(problem.line, problem.state))
+    return remember(schedule, Origin(problem.line, problem.given_state))

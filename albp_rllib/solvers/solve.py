@@ -15,7 +15,6 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
-from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.first_plans import cheapest_on_time
@@ -138,7 +137,7 @@ def solve(
         load_walkers(None if allow_late else problem, request.policy)
     with stopped_by(stop):
         schedule = (request.run_allowing_late if allow_late else request.run)(problem, limit)
-    notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
+    notes += [*problem.state_notes, *setup_notes(problem, schedule)]
     if request.policy and schedule.found:
         notes += _origin_notes(request.policy)
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule

@@ -5,18 +5,23 @@ from datetime import date
 from albp_rllib.formats.choices import named
 from albp_rllib.formats.tables.cells.references import join_ids
 from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.details import Cells, Details, details_of
-from albp_rllib.model.expansion import ExpandedLine, expand
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import origin_of
 from albp_rllib.model.schedule import Schedule
 
 Cell = str | float | date | None
 Rows = list[list[Cell]]
 
 
-def schedule_rows(schedule: Schedule, line: Line) -> Rows:
-    """Orders, set-ups, loads, crews and dates get their columns where the line has them."""
-    expanded, entries = expand(line), schedule.tasks
+def schedule_rows(schedule: Schedule, line: Line, expanded: ExpandedLine | None = None) -> Rows:
+    """Orders, set-ups, loads, crews and dates get their columns where the line has them.
+
+    `expanded` is the line under the schedule's state, by default under the one it remembers.
+    """
+    expanded, entries = expanded or planned_line(schedule, line), schedule.tasks
     names = {task.id: task.name for task in expanded.tasks}
     columns: dict[str, list[Cell]] = {
         "id": [e.id for e in entries],
@@ -29,8 +34,9 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
         tasks = {task.id: task for task in expanded.tasks}
         made = [tasks.get(entry.id) for entry in entries]
         columns["product"] = [task and task.product for task in made]
-        if expanded.is_version_3:
-            columns["quantity"] = [task and task.quantity for task in made]
+        if expanded.is_version_3 or any(entry.quantity for entry in entries):
+            pairs = zip(entries, made, strict=True)
+            columns["quantity"] = [e.quantity or (task and task.quantity) for e, task in pairs]
     keys = ["station", "start", "end"]
     if any(station.setup for station in line.stations) or any(e.setup for e in entries):
         keys.append("setup")
@@ -46,6 +52,12 @@ def schedule_rows(schedule: Schedule, line: Line) -> Rows:
     if details := details_of(line):
         _add_details(columns, details, expanded)
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def planned_line(schedule: Schedule, line: Line) -> ExpandedLine:
+    """The line with the lots that the schedule's state leaves it, which may be other components."""
+    origin = origin_of(schedule)
+    return settle(line, origin.state if origin else None).line
 
 
 def _add_details(columns: dict[str, list[Cell]], details: Details, line: ExpandedLine) -> None:

@@ -16,7 +16,7 @@ from albp_rllib.formats.tables.headers.concepts import concepts_of
 from albp_rllib.formats.tables.headers.vocabulary import Column
 
 _TIME_OF_DAY = re.compile(r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m)?")
-_NO_DATE = ("00000000", "00.00.0000", "0000-00-00")
+NO_DATE = ("00000000", "00.00.0000", "0000-00-00")
 
 
 def settle_dates(export: Export) -> None:
@@ -25,19 +25,19 @@ def settle_dates(export: Export) -> None:
     dates = Dates(set(cells))
     for table in tables:
         for column in table.all(*table.vocabulary.dated):
-            if column.unit is None and _are_coded(table.filled(column)):
-                table.put(column.role, map(_decoded, table.each(column.role)))
+            if column.unit is None and are_coded(table.filled(column)):
+                table.put(column.role, map(decoded, table.each(column.role)))
         _join_times_of_day(table, dates)
 
 
-def _are_coded(cells: list[str]) -> bool:
+def are_coded(cells: list[str]) -> bool:
     """Among smaller numbers, 46392 is a time from the start."""
-    undated = [cell for cell in cells if not is_date(cell) or cell in _NO_DATE]
-    return bool(undated) and all(_decoded(cell) != cell for cell in undated)
+    undated = [cell for cell in cells if not is_date(cell) or cell in NO_DATE]
+    return bool(undated) and all(decoded(cell) != cell for cell in undated)
 
 
-def _decoded(cell: str) -> str:
-    if cell in _NO_DATE:
+def decoded(cell: str) -> str:
+    if cell in NO_DATE:
         return ""
     if re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell):
         return f"{cell[:4]}-{cell[4:6]}-{cell[6:]}"

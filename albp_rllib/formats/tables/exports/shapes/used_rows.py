@@ -24,7 +24,8 @@ def keep_used_rows(export: Export) -> None:
     _drop_bought_items(export, orders, set(made))
     # In our own layout, columns such as needs:housing name the components.
     in_columns = {loosely(str(column.key)) for column in routings.keyed("needs")}
-    used = _needed(set(_keys(orders, "product")) | in_columns, bom)
+    kept = {*map(loosely, export.choices.keep_products)}
+    used = _needed(set(_keys(orders, "product")) | in_columns | kept, bom)
     _warn_of_strays(export, set(made), used)
     # A row without a product is a one-off task. If no row is used, some must suggest the right id.
     rows = [row for row, key in zip(routings.rows, made, strict=True) if key in used or not key]

@@ -1,0 +1,1 @@
+"""A state from tables: actuals as an MES exports them, and the sheets beside them."""

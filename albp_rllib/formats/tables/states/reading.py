@@ -1,0 +1,86 @@
+"""Reads a state from a table of actuals, or from a workbook that has more sheets beside it."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from albp_rllib.formats.notices import warn
+from albp_rllib.formats.tables.cells.moments import Moment
+from albp_rllib.formats.tables.cells.sheet import MAX_EXPORT_ROWS
+from albp_rllib.formats.tables.files.containers import Container, open_container
+from albp_rllib.formats.tables.headers.table import Table, find_header
+from albp_rllib.formats.tables.states.entries import Entries
+from albp_rllib.formats.tables.states.headers import ACTUALS, SHEET_NAMES, VOCABULARIES
+from albp_rllib.formats.tables.states.line_names import LineNames
+from albp_rllib.formats.tables.states.state_table import StateTable
+from albp_rllib.formats.tables.states.times import Times
+from albp_rllib.formats.words import plain
+from albp_rllib.model.dates import as_given, time_of
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+
+_ROLES = {name: role for role, names in SHEET_NAMES.items() for name in names.split(", ")}
+
+
+def read_state_tables(path: Path, line: Line, now: Moment | None) -> dict[str, Any]:
+    """Without `now`, the state holds at the latest time that is reported."""
+    container, names = open_container(path), LineNames(line)
+    tables: dict[str, Table] = {}
+    for role, name in _sheets(container, path).items():
+        sheet = container.load(name, VOCABULARIES[role]).whole(MAX_EXPORT_ROWS)
+        tables[role] = StateTable(sheet, VOCABULARIES[role], names)
+    times = Times([*tables.values()], line, now)
+    entries = Entries(names, times)
+    document = {role: getattr(entries, role)(table) for role, table in tables.items()}
+    if faults := [fault for table in tables.values() for fault in table.faults]:
+        raise InputError(faults)
+    for table in tables.values():
+        for note in (*table.notes, *table.unused_columns(lambda _: None)):
+            warn(path, note)
+    for note in times.notes:
+        warn(path, note)
+    if now is None:
+        now = _latest(document.get("actuals", []), line)
+        found = (
+            "the latest time that is reported" if now else "the start, as no later time is reported"
+        )
+        shown = as_given(now or line.start or 0)
+        warn(path, f"the state is taken to hold at {shown}, {found}; give --now for another")
+    return document | {"now": now}
+
+
+def _sheets(container: Container, path: Path) -> dict[str, str]:
+    """By role, the actuals first. Without a sheet of that name, they are on the first that fits."""
+    if not container.part:
+        return {"actuals": path.name}
+    found: dict[str, str] = {}
+    for name, word in container.words.items():
+        if (role := _ROLES.get(plain(word))) and found.setdefault(role, name) != name:
+            both = f"{container.shown(repr(found[role]))} and {name!r} both hold {role!r}"
+            raise InputError(f"{both}; put their rows together, or rename one")
+    others = [name for name in container.words if name not in found.values()]
+    shown = sorted(others, key=container.hidden.__contains__)
+    if "actuals" not in found:
+        fitting = [name for name in shown if _has_actuals(container, name)]
+        if fitting or not found:
+            found["actuals"] = (fitting or shown)[0]
+    for name in container.words:
+        if name not in found.values():
+            fix = f"those that are read are named {', '.join(SHEET_NAMES)}"
+            warn(path, f"{container.shown(repr(name))} is not used; {fix}")
+        elif name in container.hidden:
+            warn(
+                path,
+                f"{container.shown(repr(name))} is hidden, and is read; delete it if it is old",
+            )
+    return {role: found[role] for role in SHEET_NAMES if role in found}
+
+
+def _has_actuals(container: Container, name: str) -> bool:
+    columns = find_header(container.load(name, ACTUALS).rows, ACTUALS)[1]
+    return not ACTUALS.missing(columns) and any(own.role in ("end", "good") for own in columns)
+
+
+def _latest(actuals: list[dict[str, Any]], line: Line) -> float | datetime:
+    moments = (row[key] for row in actuals for key in ("start", "end") if key in row)
+    return max((0, *moments), key=lambda moment: time_of(moment, line.clock))
