@@ -75,6 +75,7 @@ nav:
   - Planning:
       - solving.md
       - replanning.md
+      - actuals.md
       - pictures.md
       - balancing.md
       - evaluating.md

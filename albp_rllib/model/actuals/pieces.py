@@ -111,6 +111,12 @@ def _note_count(name: str, step: Step, work: Work, is_listed: bool, notes: Notes
             f"task {name!r} is still reported as running, and later work has begun, so it is "
             f"taken to be done with {step.output} good units; report its end",
         )
+    elif step.is_implied and report.is_counted and not step.unreported:
+        notes.add(
+            "tasks with missing rows",
+            f"task {name!r} reports only {report.good or 0} good units, and later work has more, "
+            f"so it is taken to be done with {step.output}; report the rest",
+        )
     elif step.status == "waiting" and report.is_counted and not is_listed:
         notes.add(
             "partly done tasks",

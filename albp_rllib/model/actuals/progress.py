@@ -136,8 +136,9 @@ def _with_status(step: Step, listed: Status | None, shown_later: int | None) -> 
             status=listed or ("running" if report and report.is_open else "waiting")
         )
     gone = 0
-    if report and report.is_counted and not listed:
-        gone = max(0, step.output - max(report.good or 0, shown_later))
+    # If later steps have more pieces than it reports, a row is missing rather than the pieces.
+    if report and report.is_counted and not listed and shown_later <= (report.good or 0):
+        gone = max(0, step.output - (report.good or 0))
     return step._replace(
         status="done",
         units=units - gone,

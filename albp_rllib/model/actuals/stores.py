@@ -72,16 +72,24 @@ class Store:
             return max(1, *stated)
         left_behind = (step.report for step in trial.steps.values() if step.is_implied)
         is_known = any(report and report.is_counted for report in left_behind)
-        return self._shown_size(claim, trial) if is_known else None
+        if is_known:
+            return self._shown_size(claim, trial)
+        return self._likely_size(claim) if self._may_be_in_the_count(trial) else None
+
+    def _may_be_in_the_count(self, trial: Work) -> bool:
+        """Such a lot is set aside for its own parent before any other draws on the count."""
+        reports = (trial.steps[name].report for name in trial.lot.last_tasks)
+        return self._is_counted and all(r and r.has_begun and not r.is_open for r in reports)
 
     def _likely_size(self, claim: Claim) -> int:
+        """What the rows have counted if that is enough, and else what netting asks for."""
         trial = self._trial(claim)
         shown, there = self._shown_size(claim, trial), [*self._shelf, *self._coming]
         wanted = [d for d in claim.demands if not (self._is_counted and d.step.has_materials)]
         lacking = sum(demand.missing for demand in wanted) - sum(own.amount for own in there)
         missing = max(0, -(-lacking // MILLI))
         has_count = any(step.report and step.report.is_counted for step in trial.steps.values())
-        if has_count and shown >= missing:
+        if has_count and (not missing if self._may_be_in_the_count(trial) else shown >= missing):
             return shown
         # A count must not shrink a lot that is under way.
         planned = max(missing, claim.lot.size * self._is_counted)

@@ -55,10 +55,13 @@ def with_consumables(
         stock = to_milli(own.stock) - issued[own.id]
         delivered = sum(to_milli(amount) for time, amount in own.deliveries if time <= state.now)
         on_hand = stock + delivered - taken[own.id]
+        to_come = sum(to_milli(amount) for _, amount in coming)
+        # Purchases explain a stock below 0, unless the deliveries to come leave nothing to buy.
+        was_bought = own.lead_time is not None and wanted[own.id] >= to_come
         if own.id in counts:
             on_hand, own = to_milli(counts[own.id]), own._replace(deliveries=coming)
             stock = on_hand + taken[own.id]
-        elif on_hand < 0 and own.lead_time is None and by_actuals[own.id]:
+        elif on_hand < 0 and not was_bought and by_actuals[own.id]:
             notes.add(
                 "overdrawn stocks",
                 f"the work so far took {from_milli(taken[own.id] + issued[own.id])} of {own.id!r}, "
@@ -66,7 +69,7 @@ def with_consumables(
                 "taken to be left; give a 'stock' count, or correct the time of a delivery",
             )
             stock, on_hand = stock - on_hand, 0
-        missing = wanted[own.id] - on_hand - sum(to_milli(amount) for _, amount in coming)
+        missing = wanted[own.id] - on_hand - to_come
         if missing > 0 and own.lead_time is None:
             notes.add(
                 "shortages",
