@@ -31,7 +31,7 @@ def replan_daily(line: Line, days: int, seed: int, counts_stock: bool) -> Counte
     """Raises if a report is refused, no plan is found, or a plan and the books disagree."""
     rng, tally = np.random.default_rng(seed), Counter[str]()
     floor = Floor(line := _open_ended(line), rng)
-    day, plan = SECONDS["days"] / SECONDS[line.unit or "days"], solve(line, method="rule")
+    day, plan = SECONDS["days"] / SECONDS[line.unit or "minutes"], solve(line, method="rule")
     with TemporaryDirectory() as folder:
         for number in range(1, days + 1):
             floor.work(plan, (number - 1) * day, now := number * day)

@@ -17,7 +17,7 @@ SCRAPPING, STOPPING, UNREPORTED = 0.1, 0.4, 0.15
 """The shares of tasks that lose pieces, that stop at the end of a day, and that nobody books."""
 COLUMNS = ("order", "lot", "item", "task", "station", "start", "end", "good", "scrap", "units in")
 
-Row = dict[str, str | int | datetime | None]
+Row = dict[str, str | float | datetime | None]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Account:
     """For want of components."""
     processed: int = 0
     booked: int = 0
-    since: datetime | None = None
+    since: datetime | float | None = None
     open_row: Row | None = None
 
     @property
@@ -138,8 +138,7 @@ class Floor:
 
     def _advance(self, entry: ScheduledTask, evening: float) -> None:
         """The scrap of a step comes first, so the step's first row has it."""
-        own, clock = self.accounts[entry.id], self.line.clock
-        assert clock is not None
+        own, date = self.accounts[entry.id], self.line.clock.date if self.line.clock else float
         if own.is_finished:
             return
         share = 1.0 if entry.end <= evening else (evening - entry.start) / (entry.end - entry.start)
@@ -149,9 +148,9 @@ class Floor:
         own.processed = max(own.scrap, min(most, reached))
         if own.is_finished and not all(other.is_finished for other in before):
             own.processed -= 1
-        own.since = own.since or clock.date(entry.start)
+        own.since = date(entry.start) if own.since is None else own.since
         stops = own.is_finished or (own.processed > own.booked and self._rng.random() < STOPPING)
-        row = self._row(own, entry.station, clock.date(min(entry.end, evening)) if stops else None)
+        row = self._row(own, entry.station, date(min(entry.end, evening)) if stops else None)
         own.open_row = None if stops else row
         if stops:
             self._rows.append((entry.id, row))
@@ -160,7 +159,7 @@ class Floor:
         if is_supply and own.is_finished and (output := self.output(own.job)) is not None:
             self.store[own.job.product.id] += output
 
-    def _row(self, own: Account, station: str, end: datetime | None) -> Row:
+    def _row(self, own: Account, station: str, end: datetime | float | None) -> Row:
         job, scrap = own.job, 0 if own.booked else own.scrap
         is_issued = (job.is_component and not job.task.after) or self.store.keys() & job.task.needs
         cells = (job.order.id, job.lot, job.product.id, job.task.id, station, own.since, end)

@@ -72,6 +72,12 @@ def test_a_table_is_read_in_its_encoding_and_says_what_it_leaves_out(read):
     assert "column 'Prüfer' is not used" in warnings
 
 
+def test_a_row_of_units_is_no_report_and_pieces_are_never_decimals(read):
+    state, warnings = read('order,task,good,scrap\n-,-,pcs,pcs\n42,10,"1,200",1.050\n')
+    assert [(own.good, own.scrap) for own in state.actuals] == [(1200, 1050)]
+    assert "the columns' units" in warnings and "no column is headed 'end'" in warnings
+
+
 def test_without_now_the_latest_time_counts(read):
     state, warnings = read(SCRAP, now=None)
     assert state.now == datetime(2027, 3, 1, 7, 50) and "hold at 2027-03-01T07:50" in warnings

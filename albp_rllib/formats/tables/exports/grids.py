@@ -55,7 +55,7 @@ class Grid:
     def __post_init__(self) -> None:
         self.header = self.sheet.rows[self.header_position]
         self.rows = self.sheet.rows[self.header_position + 1 :]
-        self.units = self.rows.pop(0) if self.rows[1:] and _has_units(self.rows[0]) else Row(0, [])
+        self.units = self.rows.pop(0) if self.rows[1:] and has_units(self.rows[0]) else Row(0, [])
         """A row under the header that gives the columns' units."""
         width = min(_MOST_COLUMNS, max(len(row.cells) for row in (self.header, *self.rows)))
         self.titles = {position: title_of(self.header, position) for position in range(width)}
@@ -89,7 +89,7 @@ class Grid:
         return _is_called(self.name, self.word, list(names))
 
 
-def _has_units(row: Row) -> bool:
+def has_units(row: Row) -> bool:
     """Its first cell, which would name the row, is blank or a unit too."""
     cells = [cell for cell in row.cells if plain(cell)]
     is_unit = [

@@ -1,10 +1,12 @@
 """The rows of a state's tables, as the entries of its document."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
+from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.references import names_in
-from albp_rllib.formats.tables.cells.sheet import Row
+from albp_rllib.formats.tables.cells.sheet import Numeric, Row
 from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.sheets.book import given
@@ -15,6 +17,9 @@ from albp_rllib.model.limits import MAX_NUMBER, MAX_TASKS
 from albp_rllib.model.state import Actual
 
 Entry = dict[str, Any]
+
+# Pieces are whole, so 1,200 is no decimal. 8,000 may be, as some systems write three places.
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,](?!000)\d{3}", re.ASCII)
 
 
 class Entries:
@@ -90,7 +95,11 @@ class Entries:
         role = "id" if table.cell(row, "id") or not table.column("task") else "task"
         table.require(row, role)
         name = table.get(row, role, lambda cell, _: names.ids["id"].match(cell) or _short(cell))
-        if name and names.tasks.place(name) is None and names.fits("task", name):
+        if name and name.casefold() in BLANKS and names.tasks.place(name) is None:
+            table.fault(
+                row, table.column(role), f"{name!r} is no task; name one, or delete the row"
+            )
+        elif name and names.tasks.place(name) is None and names.fits("task", name):
             fix = "fill in its order" if table.column("order") else "add a column 'order'"
             table.fault(row, table.column(role), f"{name!r} is a step of any order; {fix}")
         return {"id": name}
@@ -113,6 +122,8 @@ class Entries:
     def _pieces(self, cell: str, column: Column) -> float | None:
         """Some systems write the sign of a reversal last."""
         is_reversal = cell.endswith("-") and cell[:1].isdigit()
+        if not isinstance(cell, Numeric) and _THOUSANDS.fullmatch(cell):
+            return int(re.sub("[.,]", "", cell))
         count = self._times.quantities.number(f"-{cell[:-1]}" if is_reversal else cell)
         least = 0 if column.role == "units_in" else -MAX_NUMBER
         if count is not None and (count % 1 or not least <= count <= MAX_NUMBER):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from albp_rllib.formats.tables.cells.date_cells import is_date
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.sheet import Dated, Row, Sheet
+from albp_rllib.formats.tables.exports.grids import has_units
 from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column, Vocabulary
 from albp_rllib.formats.tables.sheets.totals import says_total
@@ -31,6 +32,8 @@ class StateTable(Table):
 
     def _settled(self, columns: list[Column]) -> list[Column]:
         """Of several columns for one role, that which names the most of the line's ids is read."""
+        if self.rows[1:] and has_units(self.rows[0]):
+            self.note([self.rows.pop(0)], None, "taken as the columns' units, and left out")
         by_role = defaultdict(list)
         for column in columns:
             cells = self._sample(column)
