@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from albp_rllib.cli.output import print_table, say
-from albp_rllib.formats.tables.results.rows import planned_line
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import planned_line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.skills import members_of
 from albp_rllib.plots.order_table import filled_columns, order_table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from albp_rllib.model.dates import WallClock, time_of
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.hours import OpenHours
-from albp_rllib.model.keys import SINCE_VERSION_3, VERSION_1, keys_used
+from albp_rllib.model.keys import REPORTS, SINCE_VERSION_3, VERSION_1, keys_used
 from albp_rllib.model.line import Line
 from albp_rllib.model.lots import Lot, Lots, awaited_lots, lots_of
 from albp_rllib.model.part_values import ClosedSpans, OpenSpans, SetupTimes
@@ -128,7 +128,7 @@ class ExpandedLine(NamedTuple):
 
     @property
     def is_version_3(self) -> bool:
-        return bool(self.keys & SINCE_VERSION_3)
+        return REPORTS in self.keys or bool(self.keys & SINCE_VERSION_3)
 
     def with_crews(self, crews: Mapping[str, Crew | None]) -> "ExpandedLine":
         """The line in which each of these tasks also needs the members of its crew by name."""

@@ -31,7 +31,7 @@ EXPANDED = frozenset(
     }
 )
 """The keys of version 3 of which expansion leaves only tasks, links and times."""
-SINCE_VERSION_3 = EXPANDED | {
+SINCE_VERSION_3 = (EXPANDED - {REPORTS}) | {
     *("calendar.overtime", "station.overtime", "resource.overtime", "resource.staffing"),
     *("resource.lead_time", "resource.skills", "setup.never", "objective.late_orders"),
     *("task.transfer", "station.batch"),

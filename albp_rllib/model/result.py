@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
+from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.balance_rules import Restriction
 from albp_rllib.model.errors import InputError, listing
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Document
 from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
@@ -54,6 +56,12 @@ def origin_of(result: Result) -> Origin | None:
         return object.__getattribute__(result, "_origin")
     except AttributeError:
         return None
+
+
+def planned_line(result: Result, line: Line) -> ExpandedLine:
+    """The line with the lots that the result's state leaves it, which may be other components."""
+    origin = origin_of(result)
+    return settle(line, origin.state if origin else None).line
 
 
 def remember(result: AnyResult, origin: Origin | None) -> AnyResult:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from albp_rllib.model.actuals.carrying import carried_forward
 from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
@@ -12,6 +11,7 @@ from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.state import State
+from albp_rllib.planning.carrying import carried_forward
 from albp_rllib.plots.timeline import Timeline
 
 

@@ -81,7 +81,7 @@ class Floor:
         return Job(order, int(lot), product, task, task_id.removesuffix(step))
 
     def arriving(self, job: Job, planned: int) -> int:
-        """The pieces that reach a step, or will. A lot of components is as large as it is planned."""
+        """The pieces that reach a step, or will. A lot of components has its planned size."""
         if job.predecessors:
             return min(self._leaving(name, planned) for name in job.predecessors)
         if job.is_component:

@@ -53,7 +53,8 @@ def read(tmp_path):
         "42;10;lathe;2027-03-01 06:00;2027-03-01 07:50;8;2\n",
         "工单,工序,设备,实际开始时间,实际结束时间,良品数量,报废数量\n"
         "42,10,lathe,2027/3/1 6:00,2027/3/1 7:50,8,2\n",
-        "ID,Job,Batch,Operation,Step,Machine,Start Date,Start Time,End Date,End Time,Quantity,Yield,Scrap\n"
+        "ID,Job,Batch,Operation,Step,Machine,Start Date,Start Time,End Date,End Time,"
+        "Quantity,Yield,Scrap\n"
         "7,42,L-2027-9,Turning,10,lathe,3/1/2027,6:00 AM,3/1/2027,7:50 AM,10,8,2\n",
     ],
 )
@@ -188,7 +189,8 @@ def test_the_stored_sample_opens_whole():
 
 def test_an_export_keeps_the_products_that_are_asked_for(tmp_path):
     tables = {
-        "routings": "Item,Step,Machine,Run time (min)\nhub,10,saw,2\nrim,10,press,3\nweb,10,laser,1\ncap,10,saw,1\n",
+        "routings": "Item,Step,Machine,Run time (min)\nhub,10,saw,2\nrim,10,press,3\n"
+        "web,10,laser,1\ncap,10,saw,1\n",
         "orders": "Order,Item,Quantity\nA,hub,5\n",
         "bom": "Parent,Component,Quantity\nrim,web,2\nweb,sheet,1\n",
         "stock": "Item,On hand\nsheet,30\nweb,4\n",

@@ -31,7 +31,7 @@ def test_a_lot_goes_on_with_its_good_units():
         "order 'A' will yield 8 of its 10 units: 2 scrapped at 'A/1/10'; add an order for 2 of "
         "'valve', or deliver it short"
     ]
-    assert Problem.of(shop(), state).stock.tolist() == [30, 40]
+    assert Problem.of(shop(), state).stock.tolist() == [30, 80]
     assert settle(shop(), state).line.tasks[1].needs == {"seal": 16}
 
 
@@ -68,6 +68,11 @@ def test_untidy_rows_are_planned_from_and_named(rows, planned, words):
     schedule = replan(shop(), reported(*rows))
     assert quantities(schedule) == planned
     assert says(schedule, words), schedule.notes
+
+
+def test_one_slip_in_many_rows_is_cut_short():
+    notes = settle(shop(), reported(*(row(f"A/1/x{n}", 9) for n in range(8)))).notes
+    assert (len(notes), notes[-1]) == (6, "and 3 more unknown tasks")
 
 
 def test_a_booked_setup_does_not_finish_the_step_before():
@@ -190,6 +195,14 @@ def test_what_a_count_lacks_is_listed_to_buy():
     assert says(schedule, "needs 5 more of 'seal'") and says(schedule, "'sael' is neither")
 
 
+def test_a_count_of_a_tool_replaces_its_stock():
+    resources = [{"id": "jig", "kind": "reusable", "stock": 2}, {"id": "seal", "stock": 80}]
+    keys = {"resources": resources, "stations": [{"id": "lathe", "capacity": 2}, {"id": "bench"}]}
+    line = with_steps({"needs": {"jig": 1}}, orders=[order("A"), order("B")], **keys)
+    schedule = replan(line, reported(stock={"jig": 1}))
+    assert schedule.makespan == 380 and says(schedule, "only 1 of the 2 'jig'")
+
+
 def test_more_may_be_consumed_than_was_delivered():
     line = shop(
         resources=[{"id": "bar", "stock": 4, "deliveries": [[400, 6]]}, {"id": "seal", "stock": 20}]
@@ -222,6 +235,15 @@ def test_a_short_lot_of_components_shrinks_its_parent_until_more_are_made():
     assert says(schedule, "has only 8 of the 10 'valve'") and says(schedule, "2 are missing")
     mended = replan(taps(order("A", "tap"), order("S", quantity=2, for_stock=True)), state)
     assert quantities(mended)[FIT] == 10 and spans(mended)[FIT][0] >= spans(mended)["S/1/20"][1]
+
+
+@pytest.mark.parametrize(
+    ("good", "stock", "units"),
+    [(3, {}, 8), (8, {}, 10), (3, {"valve": 0}, 8), (3, {"valve": 5}, 10)],
+)
+def test_a_running_parent_lacks_what_its_lot_lost_unless_the_floor_shows_more(good, stock, units):
+    state = reported(row(PART + "20", 100, 8, 2), row(FIT, good=good), stock=stock)
+    assert quantities(replan(taps(order("A", "tap")), state)) == {FIT: units}
 
 
 def test_scrap_in_a_lot_for_stock_is_made_up_by_lots_that_have_not_begun():

@@ -102,8 +102,8 @@ class _Netter:
         return [demand for own in self._wanted[name].values() for demand in own]
 
     def serve(self, name: str, count: float | None) -> None:
-        store = Store(self._ids.products[name], count, self.makers[name], self._floor, self._plan)
-        store.may_add_links = self._may_add_links
+        product, for_stock = self._ids.products[name], self.makers[name]
+        store = Store(product, count, for_stock, self._floor, self._plan, self._may_add_links)
         in_turn = sorted({*self._wanted[name], *self._begun[name]}, key=self._turn.__getitem__)
         store.serve(claims := [self._claim(name, root) for root in in_turn])
         for work in (claim.work for claim in claims if claim.work):

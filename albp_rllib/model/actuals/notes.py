@@ -17,6 +17,10 @@ class Notes:
         """`kind` completes the sentence "and 3 more ..."."""
         self._by_kind[kind][note] = None
 
+    def is_full(self, kind: str) -> bool:
+        """Whether further notes are only counted, so that a slow suggestion can be spared."""
+        return len(self._by_kind.get(kind, ())) >= MOST_OF_A_KIND
+
     def moment(self, time: float) -> str:
         clock = self._clock
         return date_text(clock.date(time)) if clock and time <= clock.last_time else str(time)

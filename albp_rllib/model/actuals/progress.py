@@ -91,6 +91,8 @@ class Floor:
             units, report = min(arrived, caps.get(name, arrived)), self.reports.get(name)
             if report and report.units_in is not None:
                 units = report.units_in
+            elif report and report.is_open and units <= report.pieces < arrived:
+                units = arrived  # It is still running, so it has found more components.
             elif report:
                 units = max(units, min(report.pieces, max(lot.size, arrived)))
             step = Step(task, "waiting", units, units, report, arrived=arrived)

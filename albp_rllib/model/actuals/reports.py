@@ -66,7 +66,8 @@ def reports_of(line: Line, state: StateFields, ids: TaskIds, notes: Notes) -> di
     for name in dict.fromkeys(row.station for own in rows.values() for row in own):
         if name is not None and name not in stations:
             fault = f"actuals: the line has no station {name!r}, so its rows count as without one"
-            notes.add("unknown stations", f"{fault}; {suggestion(name, stations)}")
+            fix = "" if notes.is_full("unknown stations") else suggestion(name, stations)
+            notes.add("unknown stations", f"{fault}; {fix}")
     now, reports = time_of(state.now, line.clock), {}
     for name, own in rows.items():
         stints = [_stint(row, line, stations, now, notes) for row in _without_copies(own, notes)]
@@ -79,12 +80,14 @@ def _note_unknown_tasks(line: Line, rows: Sequence[Actual], ids: TaskIds, notes:
     for row in rows:
         parts = _ID.fullmatch(row.task_id)
         order = row.order or (parts and parts[1])
-        if parts and order in orders:
-            lot, step = (row.lot, row.task) if row.order else (int(parts[2]), parts[3])
-            why = ids.why_unknown(str(order), lot, str(step))
-        elif order:
+        if order and order not in orders:
             gone[order] = None
             continue
+        if notes.is_full("unknown tasks"):
+            why = ""
+        elif parts:
+            lot, step = (row.lot, row.task) if row.order else (int(parts[2]), parts[3])
+            why = ids.why_unknown(str(order), lot, str(step))
         else:
             fix = suggestion(row.task_id, (task.id for task in line.tasks), "give its order")
             why = f"the line has no such task; {fix}"

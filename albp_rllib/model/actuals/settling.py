@@ -8,7 +8,7 @@ from albp_rllib.model.actuals.history import History
 from albp_rllib.model.actuals.netting import Netting, net
 from albp_rllib.model.actuals.notes import Notes
 from albp_rllib.model.actuals.plain_tasks import as_it_happened, issued_to, resized
-from albp_rllib.model.actuals.progress import Floor, Step
+from albp_rllib.model.actuals.progress import Floor
 from albp_rllib.model.actuals.reports import reports_of
 from albp_rllib.model.actuals.running import RunningWork
 from albp_rllib.model.actuals.task_ids import TaskIds
@@ -57,7 +57,8 @@ class _Settling:
         self.notes, self._ids = Notes(line.clock), TaskIds(line)
         self._floor = Floor(state, reports_of(line, state, self._ids, self.notes))
         self.netting = net(line, self._ids, self._floor, state.stock)
-        self._line = supplies.with_counted_tools(expand(line, self.netting.lots), state.stock)
+        netted = expand(line, self.netting.lots)
+        self._line = supplies.with_counted_tools(netted, state.stock, self.notes)
         self._consumables = {own.id for own in line.resources if own.kind == "consumable"}
         self._steps = {name: own for work in self.netting.work for name, own in work.steps.items()}
         self._whole = {task.id: task for task in self._line.tasks}
@@ -95,9 +96,15 @@ class _Settling:
     def plain_line(self, plain: StateFields) -> ExpandedLine:
         state, steps = situation_of(plain, self._line.clock), self._steps
         reported = {name for name, step in steps.items() if step.report or step.is_implied}
+        # What has begun waits for nothing, even where netting now links it to an open lot.
         for name in reported & {*state.done, *state.running}:
             task = self._tasks[name]
-            after = [own for own in task.after if own in state.done or self._overlaps(own, name)]
+            overlapped = state.running if name in state.running else ()
+            after = [
+                own
+                for own in task.after
+                if own in state.done or (own in overlapped and self._tasks[own].passes_on_to(task))
+            ]
             self._tasks[name] = task if after == task.after else task._replace(after=after)
         keys = self._line.keys | {REPORTS} if self._line.has_cost else self._line.keys
         line = self._line._replace(tasks=[*self._tasks.values()], keys=keys)
@@ -106,10 +113,6 @@ class _Settling:
             issued.update(issued_to(steps[name], self._consumables))
         counts = self._state.stock
         return supplies.with_consumables(line, state, counts, issued, reported, self.notes)
-
-    def _overlaps(self, before: str, name: str) -> bool:
-        both_run = self._steps[before].status == self._steps[name].status == "running"
-        return both_run and self._tasks[before].passes_on_to(self._tasks[name])
 
     def _plain_task(self, name: str) -> ExpandedTask:
         step, run = self._steps[name], self._situation.running.get(name)
@@ -150,7 +153,7 @@ class _Settling:
 
     def _ending(self, name: str) -> Done:
         """With no end of its own, a task ended long ago."""
-        step: Step = self._steps[name]
+        step = self._steps[name]
         if not step.report or step.status == "void" or (step.is_implied and step.report.is_open):
             return name
         able = (own.id for own in self._line.stations)

@@ -35,17 +35,26 @@ class _Supply(NamedTuple):
 
 class Store:
     def __init__(
-        self, product: Product, count: float | None, for_stock: list[Work], floor: Floor, plan: Lots
+        self,
+        product: Product,
+        count: float | None,
+        for_stock: list[Work],
+        floor: Floor,
+        plan: Lots,
+        may_add_links: bool,
     ) -> None:
-        """`plan` is the line's own netting. A count includes the lots that are finished."""
+        """`plan` is the line's own netting. A count includes the lots that are finished.
+
+        Without `may_add_links`, a task waits only for the lots for stock that `plan` names.
+        """
         self._floor, self._plan, self._is_counted = floor, plan, count is not None
+        self._count = to_milli(count or 0)
         supplies = [_Supply(work, work.output * MILLI) for work in for_stock]
         self._shelf = deque([_Supply(None, to_milli(product.stock if count is None else count))])
         if count is None:
             self._shelf += (own for own in supplies if own.work and own.work.is_finished)
         self._coming = deque(own for own in supplies if own.work and not own.work.is_finished)
-        self.may_add_links = True
-        """Whether a task may wait for a lot for stock that the line's own netting does not name."""
+        self._may_add_links = may_add_links
 
     def serve(self, claims: list[Claim]) -> None:
         """Work that has begun comes first. Then the claims are served in their order."""
@@ -139,15 +148,17 @@ class Store:
             left, demand.missing = left - amount, demand.missing - amount
             work.served += [(demand, amount)] * (amount > 0)
             if self._is_counted and has_them:
-                # Nothing says what else it took, so it lacks only what its own lot has lost.
-                demand.missing = min(demand.missing, lost)
+                # Nothing says what else it took. It lacks what its own lot has lost, unless the
+                # count shows that there were enough to make up for that.
+                demand.missing = min(demand.missing, lost) if lost > self._count else 0
         if is_on_shelf and left and not self._is_counted:
             self._shelf.append(_Supply(None, left))
 
     def _draw(self, claim: Claim, demands: Iterable[Demand]) -> None:
         for demand in demands:
             if self._is_counted and demand.step.has_materials:
-                demand.missing *= claim.work is not None and claim.work.is_finished
+                if claim.work is None or not claim.work.is_finished:
+                    demand.missing = 0
                 continue
             for supplies in (self._shelf, self._coming):
                 for place, (work, there) in enumerate([*supplies] if demand.missing else ()):
@@ -162,7 +173,7 @@ class Store:
         assert work is not None
         if demand.step.has_materials and claim.is_begun and not work.has_begun:
             return False
-        return self.may_add_links or work.lot.prefix in self._planned_for(demand)
+        return self._may_add_links or work.lot.prefix in self._planned_for(demand)
 
     def _hand_over(self, work: Work | None, demand: Demand, amount: int) -> None:
         if work is not None:

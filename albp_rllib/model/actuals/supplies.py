@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from math import inf
 
 from albp_rllib.model.actuals.notes import Notes
 from albp_rllib.model.errors import listing
@@ -10,7 +11,15 @@ from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.situation import Situation
 
 
-def with_counted_tools(line: ExpandedLine, counts: Mapping[str, float]) -> ExpandedLine:
+def with_counted_tools(
+    line: ExpandedLine, counts: Mapping[str, float], notes: Notes
+) -> ExpandedLine:
+    for own in line.resources:
+        if own.kind == "reusable" and not own.staffing and counts.get(own.id, inf) < own.stock:
+            fault = f"stock: only {counts[own.id]} of the {own.stock} {own.id!r} are there"
+            notes.add(
+                "missing tools", f"{fault}, for the whole plan; work that needs more cannot run"
+            )
     resources = [
         own._replace(stock=counts[own.id])
         if own.kind == "reusable" and own.id in counts and not own.staffing

@@ -5,11 +5,10 @@ from datetime import date
 from albp_rllib.formats.choices import named
 from albp_rllib.formats.tables.cells.references import join_ids
 from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.details import Cells, Details, details_of
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.line import Line
-from albp_rllib.model.result import origin_of
+from albp_rllib.model.result import planned_line
 from albp_rllib.model.schedule import Schedule
 
 Cell = str | float | date | None
@@ -52,12 +51,6 @@ def schedule_rows(schedule: Schedule, line: Line, expanded: ExpandedLine | None 
     if details := details_of(line):
         _add_details(columns, details, expanded)
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-
-
-def planned_line(schedule: Schedule, line: Line) -> ExpandedLine:
-    """The line with the lots that the schedule's state leaves it, which may be other components."""
-    origin = origin_of(schedule)
-    return settle(line, origin.state if origin else None).line
 
 
 def _add_details(columns: dict[str, list[Cell]], details: Details, line: ExpandedLine) -> None:

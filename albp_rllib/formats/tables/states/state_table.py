@@ -60,7 +60,7 @@ class StateTable(Table):
         return first
 
     def _drop_footers(self) -> None:
-        dropped = [row for row in self.rows if says_total(row) and not self._names_a_thing(row)]
+        dropped = [row for row in self.rows if not self._names_a_thing(row) and says_total(row)]
         for row in reversed(self.rows):
             cells = [cell for cell in row.cells if cell]
             is_note = len(cells) == 1 or any(own.endswith(":") or "___" in own for own in cells)

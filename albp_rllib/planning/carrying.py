@@ -7,7 +7,6 @@ from typing import Any
 from albp_rllib.model.actuals.netting import Netting
 from albp_rllib.model.actuals.settling import Settled
 from albp_rllib.model.dates import Moment, time_of
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.parts import Order
@@ -70,7 +69,7 @@ def _consumables_gained(
     line: Line, settled: Settled[State | None], begun: Collection[str], now: float
 ) -> Counter[str]:
     before = situation_of(settled.state, line.clock)
-    plant: ExpandedLine = settled.line
+    plant = settled.line
     has_lead_time = {own.id for own in line.resources if own.lead_time is not None}
     gained = Counter[str]()
     for given, bought in zip(plant.resources, with_purchases(plant, before).resources, strict=True):
