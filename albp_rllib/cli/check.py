@@ -97,7 +97,8 @@ def check(
     choices = replace(choices, files=tuple(map(str, tables)))
     if schedule and is_balance_file(schedule):
         if state or now or allow_late:
-            raise InputError("--state and --allow-late apply to a schedule; drop them", schedule)
+            options = "--state and --allow-late" if now is None else "--state and --now"
+            raise InputError(f"{options} apply to a schedule; drop them", schedule)
         given = {key: own for key, own in paced.items() if own is not None}
         if write_mapping or tables or table or start or unit or due_time:
             raise InputError(
