@@ -76,6 +76,7 @@ nav:
       - solving.md
       - replanning.md
       - floor.md
+      - actuals.md
       - pictures.md
       - balancing.md
       - evaluating.md

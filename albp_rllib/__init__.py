@@ -54,6 +54,7 @@ if TYPE_CHECKING:
         ScheduledTask,
     )
     from albp_rllib.model.state import (
+        Actual,
         Changeover,
         DoneTask,
         DownStation,
@@ -102,7 +103,7 @@ _NAMES_BY_MODULE = {
     "model.line": "Line",
     "model.parts": "Calendar Objective Order Product Resource Station Task",
     "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
-    "model.state": "Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "model.state": "Actual Changeover DoneTask DownStation PinnedTask RunningTask State",
     "planning.comparing": "WhatIfComparison compare_what_if",
     "planning.promising": "GivingWay Promise promise",
     "planning.wait_words": "Wait",
@@ -120,6 +121,7 @@ _NAMES_BY_MODULE = {
 _HOMES = {name: home for home, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
 __all__ = [
+    "Actual",
     "Balance",
     "BalanceRange",
     "BalanceReview",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from albp_rllib.model.dates import WallClock, time_of
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.hours import OpenHours
-from albp_rllib.model.keys import SINCE_VERSION_3, VERSION_1, keys_used
+from albp_rllib.model.keys import REPORTS, SINCE_VERSION_3, VERSION_1, keys_used
 from albp_rllib.model.line import Line
 from albp_rllib.model.lots import Lot, Lots, awaited_lots, lots_of
 from albp_rllib.model.part_values import ClosedSpans, OpenSpans, SetupTimes
@@ -128,7 +128,7 @@ class ExpandedLine(NamedTuple):
 
     @property
     def is_version_3(self) -> bool:
-        return bool(self.keys & SINCE_VERSION_3)
+        return REPORTS in self.keys or bool(self.keys & SINCE_VERSION_3)
 
     def with_crews(self, crews: Mapping[str, Crew | None]) -> "ExpandedLine":
         """The line in which each of these tasks also needs the members of its crew by name."""
@@ -142,7 +142,8 @@ class ExpandedLine(NamedTuple):
         return self._replace(tasks=[*map(manned, self.tasks)]) if known else self
 
 
-def expand(line: Line | ExpandedLine) -> ExpandedLine:
+def expand(line: Line | ExpandedLine, lots: Lots | None = None) -> ExpandedLine:
+    """`lots` takes the place of the line's own netting."""
     if isinstance(line, ExpandedLine):
         return line
     clock, calendars = line.clock, {calendar.id: calendar for calendar in line.calendars}
@@ -166,7 +167,7 @@ def expand(line: Line | ExpandedLine) -> ExpandedLine:
     kinds = {skill: "skill" for resource in line.resources for skill in resource.skills}
     kinds |= {resource.id: resource.kind for resource in line.resources}
     tasks = [_as_given(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks]
-    lots, keys = lots_of(line), keys_used(line)
+    lots, keys = lots or lots_of(line), keys_used(line)
     tasks += _tasks_of_lots(lots.lots, places, kinds, line)
     if keys & {"task.components", "order.after"}:
         tasks = _linked_across_lots(tasks, lots)

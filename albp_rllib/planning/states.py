@@ -11,6 +11,7 @@ from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.state import State
+from albp_rllib.planning.carrying import carried_forward
 from albp_rllib.plots.timeline import Timeline
 
 
@@ -28,7 +29,8 @@ def state_at(
         state: The state from which the schedule was planned, if it was not from the start.
 
     Returns:
-        The state, from which `solve` plans the rest.
+        The state, from which `solve` plans the rest. It keeps the scrap of `state`, and brings its
+        stock counts up to date.
 
     Raises:
         InputError: The schedule is faulty, or `now` lies before its start.
@@ -43,8 +45,8 @@ def state_at(
     begun = [e for e in timeline.entries if e.start < time or e.id in timeline.state.running]
     ended = [entry for entry in begun if entry.end <= time]
     running = [entry for entry in begun if entry.end > time]
-    earlier = (state or State()).to_dict()
     has_begun = {entry.id for entry in begun} | timeline.state.done.keys()
+    earlier = (timeline.settled.state or State()).to_dict()
     last = {entry.station: entry for entry in begun if entry.end > entry.start}
     document = {
         "now": moment,
@@ -59,6 +61,8 @@ def state_at(
         "changeovers": list(_changeovers(timeline, last, time)),
         "pinned": [pin for pin in earlier.get("pinned", ()) if pin["id"] not in has_begun],
     }
+    if state and state.has_reports:
+        document = carried_forward(line, state, timeline.settled, document)
     return State.from_dict(document, "state", line)
 
 

@@ -61,7 +61,7 @@ def checked_schedule(
     )
     if faults := faults_in(line, schedule, problem.state, problem.baseline):
         raise RuntimeError(f"the {method} method made a faulty schedule: {'; '.join(faults)}")
-    return remember(schedule, Origin(problem.line, problem.state))
+    return remember(schedule, Origin(problem.line, problem.given_state))
 
 
 def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
@@ -182,4 +182,4 @@ def no_schedule(
         conflict=[line.tasks[task].id for task in conflict],
         notes=[note],
     )
-    return remember(schedule, Origin(problem.line, problem.state))
+    return remember(schedule, Origin(problem.line, problem.given_state))

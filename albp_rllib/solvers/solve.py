@@ -18,7 +18,6 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
-from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.first_plans import cheapest_on_time
@@ -172,7 +171,7 @@ def solve(
         schedule = untouched or run(problem, limit)
     if just_in_time is not None:
         schedule = start_late(problem, schedule, just_in_time)
-    notes += [*state_warnings(problem.expanded, problem.situation), *setup_notes(problem, schedule)]
+    notes += [*problem.state_notes, *setup_notes(problem, schedule)]
     if request.policy and schedule.found:
         notes += _origin_notes(request.policy)
     return schedule.model_copy(update={"notes": [*schedule.notes, *notes]}) if notes else schedule
