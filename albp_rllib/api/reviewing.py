@@ -1,5 +1,7 @@
 """Checks a schedule that may have been edited by hand, and works out its figures afresh."""
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from albp_rllib.model.actuals.settling import settle
@@ -26,7 +28,14 @@ class ScheduleReview(NamedTuple):
 
 
 def review_schedule(
-    line: Line, schedule: Schedule, state: State | None = None, *, allow_late: bool = False
+    line: Line,
+    schedule: Schedule,
+    state: State | None = None,
+    *,
+    allow_late: bool = False,
+    start_from: Schedule | None = None,
+    freeze_until: float | datetime | str | None = None,
+    unlock: Sequence[str] = (),
 ) -> ScheduleReview:
     """This lists the faults of a schedule as `check` does, and works out what it costs.
 
@@ -37,6 +46,9 @@ def review_schedule(
         state: The schedule starts from this state. By default it starts from time 0.
         allow_late: If this is true, a missed deadline is no fault where the schedule lists the
             task as late.
+        start_from: The schedule replans this one, as for `check`.
+        freeze_until: What `start_from` starts before then must keep its station and its turn.
+        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
 
     Returns:
         The review holds the faults and, if there are none, the schedule with its figures.
@@ -44,7 +56,12 @@ def review_schedule(
     Raises:
         InputError: The state names what the line does not have.
     """
-    if not (faults := check(line, schedule, state, allow_late=allow_late)):
+    locks: dict[str, Any] = {
+        "start_from": start_from,
+        "freeze_until": freeze_until,
+        "unlock": unlock,
+    }
+    if not (faults := check(line, schedule, state, allow_late=allow_late, **locks)):
         schedule = with_figures(line, schedule, state)
     return ScheduleReview(faults, schedule.with_line(line, state))
 

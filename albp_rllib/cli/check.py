@@ -37,6 +37,7 @@ from albp_rllib.cli.options import (
     state_given,
 )
 from albp_rllib.cli.output import log, log_written, print_json, say
+from albp_rllib.cli.replanning import FreezeOption, UnlockOption
 from albp_rllib.formats.balances import is_balance_file
 from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.documents import TABLE_SUFFIXES, read_schedule
@@ -60,6 +61,11 @@ def check(
     ] = None,
     state: StateOption = None,
     now: NowOption = None,
+    start_from: Annotated[
+        Path | None, typer.Option(metavar="SCHEDULE", help="The earlier plan that it replans.")
+    ] = None,
+    freeze_until: FreezeOption = None,
+    unlock: UnlockOption = None,
     allow_late: Annotated[
         bool, typer.Option("--allow-late", help="Accept the tasks that it lists as late.")
     ] = False,
@@ -95,6 +101,8 @@ def check(
     choices = with_mapping(Choices.of(sheet, column, ignore, table, start, unit, due_time), mapping)
     tables, schedule = _tables_and_result(line, more or [], choices)
     choices = replace(choices, files=tuple(map(str, tables)))
+    if (start_from or freeze_until or unlock) and (not schedule or is_balance_file(schedule)):
+        raise InputError("--start-from, --freeze-until and --unlock need a schedule to check")
     if schedule and is_balance_file(schedule):
         if state or now or allow_late:
             options = "--state and --allow-late" if now is None else "--state and --now"
@@ -129,7 +137,15 @@ def check(
             log(f"note: {note}")
     if schedule:
         plan = read_schedule(schedule, document)
-        review = albp_rllib.review_schedule(document, plan, standing, allow_late=allow_late)
+        review = albp_rllib.review_schedule(
+            document,
+            plan,
+            standing,
+            allow_late=allow_late,
+            start_from=read_schedule(start_from, document) if start_from else None,
+            freeze_until=freeze_until,
+            unlock=unlock or (),
+        )
         _show_schedule_review(review, schedule, as_json)
     elif as_json:
         print_json({"valid": True, "faults": []})

@@ -8,7 +8,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import options
 from albp_rllib.cli.output import log, log_written, print_json, print_table, say
-from albp_rllib.formats.documents import output_suffix, read_schedule, read_state
+from albp_rllib.formats.documents import output_suffix, read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.planning.lists.data import LIST_SUFFIXES, DispatchLists, Period
@@ -21,7 +21,8 @@ OUT_HELP = "Save as .html to print, or as .xlsx, .csv or .json."
 def lists(
     line: options.LineFilesArgument,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help=PLAN_HELP, show_default=False)],
-    state: Annotated[Path | None, typer.Option(help="The state that the plan starts from.")] = None,
+    state: options.StateOption = None,
+    now: options.NowOption = None,
     per: Annotated[Period, typer.Option(help="What one list covers.")] = "day",
     since: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="Leave out what has ended by then.")
@@ -69,7 +70,7 @@ def lists(
     made = albp_rllib.dispatch_lists(
         document,
         read_schedule(plan, document),
-        read_state(state, document) if state else None,
+        options.state_given(state, now, document),
         per=per,
         since=since,
         until=until,

@@ -18,6 +18,8 @@ from albp_rllib.model.errors import InputError, file_faults
 COMMANDS = (
     "solve",
     "check",
+    "promise",
+    "what-if",
     "lists",
     "convert",
     "balance",
@@ -57,7 +59,8 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_albp)
     for name in names:
-        app.command(name)(getattr(import_module(f"albp_rllib.cli.{name}"), name))
+        module = name.replace("-", "_")
+        app.command(name)(getattr(import_module(f"albp_rllib.cli.{module}"), module))
     return app
 
 

@@ -1,8 +1,10 @@
 """A schedule in the terminal."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from albp_rllib.cli.output import print_table, say
+from albp_rllib.model.errors import listing
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.line import Line
 from albp_rllib.model.result import planned_line
@@ -15,7 +17,8 @@ from albp_rllib.plots.wording import Wording, late_counts
 def print_schedule(line: Line, schedule: Schedule) -> None:
     expanded, words = planned_line(schedule, line), Wording.of(line)
     tables = _tasks(expanded, schedule, words), _purchases(schedule, words)
-    for table in (*tables, _orders(expanded, schedule, words)):
+    changes = _changes_by_station(schedule), _changes_by_order(schedule, words)
+    for table in (*tables, *changes, _orders(expanded, schedule, words)):
         if table:
             print_table([str(header) for header in table[0]], table[1:])
             say()
@@ -46,6 +49,31 @@ def _purchases(schedule: Schedule, words: Wording) -> list[Sequence[object]]:
     return [("to buy", "amount", "needed"), *rows] if rows else []
 
 
+def _changes_by_station(schedule: Schedule) -> list[Sequence[object]]:
+    rows = [(own.station, own.text) for own in schedule.changes]
+    return [("station", "change"), *rows] if rows else []
+
+
+def _changes_by_order(schedule: Schedule, words: Wording) -> list[Sequence[object]]:
+    """The orders that have a change, or end at another time than in the earlier plan."""
+    tasks = defaultdict(list)
+    for change in schedule.changes:
+        tasks[change.order].append(change.id.removeprefix(f"{change.order}/"))
+    moved = [
+        own for own in schedule.orders if own.id in tasks or own.earlier_end not in (None, own.end)
+    ]
+    return filled_columns(
+        {
+            "order": [own.id for own in moved],
+            "ended before": [
+                None if own.earlier_end is None else words.moment(own.earlier_end) for own in moved
+            ],
+            "ends now": [None if own.end is None else words.moment(own.end) for own in moved],
+            "changed tasks": [listing(tasks[own.id], 6) or None for own in moved],
+        }
+    )
+
+
 def _orders(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Sequence[object]]:
     """The late ones come last, so that they stay on the screen however long the list is."""
     known = {(order.product is None, order.id): order for order in line.orders}
@@ -70,4 +98,9 @@ def summary(schedule: Schedule) -> str:
         parts += [f"tardiness {schedule.tardiness}"] * bool(late)
         parts += [f"set-up time {schedule.setup_time}"] * bool(schedule.setup_time)
         parts += late + [f"{len(schedule.late)} past a deadline"] * bool(schedule.late)
+    if schedule.changes or schedule.change_cost is not None:
+        count, price = len(schedule.changes), schedule.change_cost
+        parts.append(
+            f"{count} change{'s' * (count != 1)}" + f" at {price} each" * bool(price and count)
+        )
     return f"{schedule.line}: {', '.join(parts)}, checked ({how})"

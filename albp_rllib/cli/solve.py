@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import albp_rllib
+from albp_rllib.cli import replanning
 from albp_rllib.cli.lengths import length_given
 from albp_rllib.cli.options import (
     ColumnOption,
@@ -35,6 +36,7 @@ from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
+from albp_rllib.model.result import known_origin
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.planning.lists.data import LIST_SUFFIXES
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
@@ -68,6 +70,9 @@ def solve(
         Path | None,
         typer.Option(metavar="SCHEDULE", help="An earlier schedule, to improve or to shift."),
     ] = None,
+    freeze_until: replanning.FreezeOption = None,
+    change_cost: replanning.ChangeCostOption = None,
+    unlock: replanning.UnlockOption = None,
     allow_late: Annotated[
         bool, typer.Option("--allow-late", help="If deadlines cannot hold, list the late tasks.")
     ] = False,
@@ -105,8 +110,9 @@ def solve(
         picture_suffix(gantt)
     if lists:
         output_suffix(lists, LIST_SUFFIXES)
-    # A replan may take the place of the schedule that it starts from.
     require_outputs([out, gantt, lists], [state, policy, mapping, *line[1:]], line_path(line[0]))
+    # A replan may take the place of the schedule that it starts from, which is then kept beside it.
+    require_outputs([lists], [start_from])
     document = albp_rllib.read_line(
         line,
         stations=stations,
@@ -139,17 +145,23 @@ def solve(
         allow_late=allow_late,
         workers=workers,
         start_from=read_schedule(start_from, document) if start_from else None,
+        freeze_until=freeze_until,
+        change_cost=replanning.change_cost_given(change_cost),
+        unlock=unlock or (),
         just_in_time=length_given(just_in_time, document.unit, "--just-in-time"),
     )
     with files_first(partial(_show, document, schedule, as_json)):
         if not schedule.found:
             raise typer.Exit(1)
         if out:
+            replanning.keep_earlier_plan(start_from, out)
             write_schedule(schedule, out)
         if gantt:
             albp_rllib.draw(schedule, gantt, view=view, colour=colour)
         if lists:
-            made = albp_rllib.dispatch_lists(document, schedule, now)
+            made = albp_rllib.dispatch_lists(
+                document, schedule, known_origin(schedule, "for lists").state
+            )
             albp_rllib.write_dispatch_lists(made, lists)
     log_written(schedule=out, chart=gantt, lists=lists)
 

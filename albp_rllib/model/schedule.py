@@ -197,6 +197,8 @@ class Schedule(Result, Versioned):
             unused |= {"cost", "tardiness", "setup_time", "orders"}
         if self.format != "albp-schedule/3":
             unused |= {"late_orders", "purchases", "changes"}
+        if "changes" not in self.model_fields_set:
+            unused.add("changes")
         if self.change_cost is None:
             unused.add("change_cost")
         data = self.model_dump(mode="json", exclude=unused)

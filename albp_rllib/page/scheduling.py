@@ -108,7 +108,9 @@ class Scheduler:
             tell("shifted", view(found.shifted) | shifting)
             seconds = asked.time_limit and asked.time_limit / 2
             is_own = is_whole and BORROWED not in found.after.notes
-            searching = self._repeating(words, found.after, asked.allow_late, seconds, is_own)
+            searching = self._repeating(
+                [*words, "--method", "search"], found.after, asked.allow_late, seconds, is_own
+            )
             tell("plan", view(found.after) | (searching if found.has_effect else shifting))
 
         options = asked.model_dump(include={"time_limit", "allow_late"}) | changes

@@ -7,12 +7,13 @@ from typing import Any
 from albp_rllib.model.actuals.netting import Netting
 from albp_rllib.model.actuals.settling import Settled
 from albp_rllib.model.dates import Moment, time_of
+from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.parts import Order
 from albp_rllib.model.purchases import with_purchases
 from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import State
+from albp_rllib.model.state import Actual, State
 
 
 def carried_forward(
@@ -33,6 +34,20 @@ def carried_forward(
     change.update(_consumables_gained(line, settled, begun, time_of(later["now"], line.clock)))
     stock = {k: from_milli(max(0, to_milli(own) + change[k])) for k, own in given.stock.items()}
     return later | {"done": done, "actuals": rows, "stock": stock}
+
+
+def holding_its_parts(line: ExpandedLine, state: State) -> State:
+    """The state with rows for the units of begun tasks, whose parts a new order then cannot get."""
+    if state.has_reports or "task.components" not in line.keys:
+        return state
+    done, running = set(state.done_ids), {run.id for run in state.running}
+    rows = [
+        Actual(id=task.id, end=state.now, good=units * (task.id in done), units_in=units)
+        for task in line.tasks
+        if task.id in done or task.id in running
+        for units in [task.quantity or 1]
+    ]
+    return state.model_copy(update={"actuals": rows})
 
 
 def _rows(

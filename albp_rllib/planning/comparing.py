@@ -13,8 +13,10 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.planning.what_if import Impact, Scenario, what_if
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.first_plans import is_on_time
-from albp_rllib.solvers.replanning.earlier import in_earlier_sequence
+from albp_rllib.solvers.first_plans import holds_locks, is_on_time
+from albp_rllib.solvers.late import with_late_listed
+from albp_rllib.solvers.replanning.earlier import in_earlier_sequence, kept_plan
+from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.replanning.request import replanning_problem, require_change_cost
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.solve import solve
@@ -128,7 +130,7 @@ def compare_what_if(
             on_progress(WhatIfComparison(upset, calm.before, shifted, after, True, price))
 
     search = partial(replan, time_limit=time_limit and time_limit / 2, seed=seed, workers=workers)
-    search = partial(search, allow_late=allow_late, policy=policy)
+    search = partial(search, method="search", allow_late=allow_late, policy=policy)
     after = search(upset, on_progress=on_progress and so_far)
     before = search(calm)
     if after.found and before.found:
@@ -145,9 +147,11 @@ def brought_up_to_date(line: Line, schedule: Schedule, state: State | None) -> S
     """The schedule if it holds from the state. Otherwise its sequences, at the state's times."""
     if state is None or not check(line, schedule, state, allow_late=True):
         return schedule
-    shifted = solve(line, method="shifted", state=state, start_from=schedule, allow_late=True)
-    if not shifted.found:
-        raise InputError(shifted.notes, "the plan cannot go on from this state")
+    problem = replanning_problem(line, state, schedule)
+    if (plan := kept_plan(problem)) is None or not holds_locks(problem, plan):
+        fault = "the plan's sequences cannot go on from this state; replan with albp solve first"
+        raise InputError(missed_locks_note(problem, plan) or fault)
+    shifted = with_late_listed(problem, plan, "shifted", 0)
     return shifted.model_copy(update={"changes": []})
 
 

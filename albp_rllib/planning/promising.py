@@ -14,7 +14,6 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
-from albp_rllib.model.state_warnings import state_warnings
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.planning.wait_words import Wait, summed_up
 from albp_rllib.planning.waits import delays_along
@@ -153,7 +152,7 @@ def promise(
         )
     schedule = _schedule(problem, plan := quote.earliest(), start_from, began)
     end = problem.to_time(quote.order_ends(plan)[place])
-    timeline = Timeline(line, schedule, problem.state)
+    timeline = Timeline(line, schedule, problem.given_state)
     waits = summed_up(timeline, place, delays_along(timeline, place))
     found = Promise(
         line.orders[-1].id, end, line.clock and line.clock.date(end), waits, line, schedule, wanted
@@ -192,7 +191,7 @@ def _schedule(problem: Problem, plan: Plan, earlier: Schedule, began: float) -> 
     new_order = len(problem.line.orders) - 1
     notes = [
         *mismatch_notes(problem, earlier, new_order),
-        *state_warnings(problem.expanded, problem.situation),
+        *problem.state_notes,
     ]
     if schedule.late:
         notes.append(f"{len(schedule.late)} tasks end after their deadline or the horizon")

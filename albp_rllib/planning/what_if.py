@@ -14,6 +14,7 @@ from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
 from albp_rllib.model.situation import situation_of
 from albp_rllib.model.state import RunningTask, State
+from albp_rllib.planning.carrying import holding_its_parts
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at
 
@@ -107,7 +108,8 @@ def what_if(
     line = as_if_ordered(line, situation_of(plain, line.clock), expanded)
     rest = rest_of(line, schedule, calm)
     changed = with_changes(line, orders, shifts) if orders or shifts else line
-    broken = _with_breakdowns(changed, calm, down or {})
+    holding = holding_its_parts(expanded, calm) if orders else calm
+    broken = _with_breakdowns(changed, holding, down or {})
     return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
 
 

@@ -30,10 +30,11 @@ from albp_rllib.serving.kept_lines import KeptLines
 from albp_rllib.serving.known_lines import KnownLine, KnownLines
 from albp_rllib.serving.metrics import Measured, Metrics
 from albp_rllib.serving.openapi import add_documents, described
+from albp_rllib.serving.replanning import replanning_routes
 from albp_rllib.serving.rollout.served import ServedPolicy, WithPolicy, policy_of
 from albp_rllib.serving.rollout.stage import Stage, WatchStatus
 from albp_rllib.solvers.solve import solve
-from albp_rllib.solvers.warm_up import load_balancers, load_walkers
+from albp_rllib.solvers.warm_up import load_balancers, load_shifting, load_walkers
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def create_app(settings: Settings) -> FastAPI:
     """The app, already warm: its first request is as fast as any other."""
     served = ServedPolicy(settings.stage)
     example, metrics = served.current().manifest.line or read_line("paper"), Metrics()
+    load_shifting()
     load_walkers()
     load_balancers()
 
@@ -63,6 +65,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.keep_line = keep_line
     guards = [Depends(token_check(settings.token))] if settings.token else []
     app.include_router(_solving_routes(settings.limits, example, keep_line), dependencies=guards)
+    app.include_router(replanning_routes(settings.limits), dependencies=guards)
     app.include_router(balancing_routes(settings.limits), dependencies=guards)
     _add_monitoring(app, settings, metrics)
     app.add_middleware(WithPolicy, served=served)
@@ -84,6 +87,9 @@ def _solving_routes(limits: Limits, example: Line, keep_line: Callable[[Line], N
     def make_schedule(policy: Policy, body: bytes) -> str:
         asked, known, state = read_request(ScheduleRequest, body, limits, scheduled)
         options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
+        if asked.start_from is not None:
+            options["start_from"] = Schedule.from_dict(asked.start_from, "start_from")
+            options |= {} if "method" in asked.model_fields_set else {"method": "search"}
         schedule = solve(known.line, policy=policy, state=state, workers=1, **options)
         if schedule.found:
             keep(known)

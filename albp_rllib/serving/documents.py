@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from albp_rllib.formats.json_text import parse_json
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import Document
+from albp_rllib.model.fields import Document, Id
 from albp_rllib.model.line import Line
 from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
@@ -40,11 +40,25 @@ class DispatchRequest(Document):
     state: Any = None
 
 
-class ScheduleRequest(DispatchRequest):
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
+Seconds = Annotated[float, Field(strict=True, gt=0)]
+ChangeCost = Annotated[float, Field(strict=True, ge=0)] | Literal["auto"]
+
+
+class ReplanOptions(DispatchRequest):
+    freeze_until: float | str | None = None
+    unlock: list[Id] = []
+
+
+class ScheduleRequest(ReplanOptions):
     samples: Annotated[int, Field(strict=True, ge=1)] = 1
-    seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
-    method: Literal["policy", "search"] = "policy"
-    time_limit: Annotated[float, Field(strict=True, gt=0)] | None = None
+    seed: Seed = 0
+    method: Literal["policy", "search", "shifted"] = Field(
+        default="policy", description="With `start_from`, the default is the search."
+    )
+    time_limit: Seconds | None = None
+    start_from: dict[str, Any] | None = None
+    change_cost: ChangeCost | None = None
     just_in_time: Annotated[float, Field(strict=True, ge=0)] | None = None
 
 

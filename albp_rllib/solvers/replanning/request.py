@@ -7,7 +7,6 @@ from time import perf_counter
 from albp_rllib.model.baseline import with_locks
 from albp_rllib.model.checker import faults_in
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import exact_number, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
@@ -47,9 +46,10 @@ def replanning_problem(
     unlock: Sequence[str] = (),
 ) -> Problem:
     """Without an earlier plan or pins, it is the plain problem of the line and the state."""
-    expanded = expand(line)
-    state, baseline = with_locks(expanded, state, start_from, freeze_until, unlock)
-    problem = Problem.of(line, state, expanded=expanded)
+    problem = Problem.of(line, state)
+    unlocked, baseline = with_locks(problem.expanded, state, start_from, freeze_until, unlock)
+    if unlocked is not state:
+        problem = Problem.of(line, unlocked, expanded=problem.expanded)
     if baseline:
         require_shared_tasks(problem, baseline.schedule)
         problem = with_baseline(problem, baseline)

@@ -90,6 +90,15 @@ def order_rows(schedule: Schedule, line: Line) -> Rows:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
+def change_rows(schedule: Schedule, by_order: bool = False) -> Rows:
+    """A replan's changes, by station or by order."""
+    keys = ["station", "order", "id", "text", "earlier_station", "follows", "followed"]
+    changes = schedule.changes
+    if by_order:
+        keys[:2], changes = ["order", "station"], sorted(changes, key=lambda own: own.order or "")
+    return [[*keys], *([getattr(own, key) for key in keys] for own in changes)]
+
+
 def purchase_rows(schedule: Schedule, line: Line) -> Rows:
     rows: Rows = [["resource", "amount", "needed", "needed_at"]]
     rows += [[p.resource, p.amount, p.needed, _date(line, p.needed)] for p in schedule.purchases]

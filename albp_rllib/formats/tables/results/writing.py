@@ -11,7 +11,13 @@ from albp_rllib.formats.tables.results.balance_rows import (
     range_rows,
     station_rows,
 )
-from albp_rllib.formats.tables.results.rows import Rows, order_rows, purchase_rows, schedule_rows
+from albp_rllib.formats.tables.results.rows import (
+    Rows,
+    change_rows,
+    order_rows,
+    purchase_rows,
+    schedule_rows,
+)
 from albp_rllib.model.balance import Balance, BalanceRange
 from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_rules import Restrictions
@@ -25,6 +31,10 @@ def write_schedule_table(schedule: Schedule, path: Path, line: Line) -> None:
         sheets["orders"] = order_rows(schedule, line)
     if schedule.purchases:
         sheets["purchases"] = purchase_rows(schedule, line)
+    if schedule.changes:
+        sheets["changes by station"] = change_rows(schedule)
+    if any(change.order for change in schedule.changes):
+        sheets["changes by order"] = change_rows(schedule, by_order=True)
     clock: Rows = [[key, value] for key in ("start", "unit") if (value := getattr(line, key))]
     _write(path, sheets | {"summary": _summary(schedule) + clock})
 

@@ -1,0 +1,118 @@
+"""`albp promise`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import albp_rllib
+from albp_rllib.cli import options, replanning
+from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.formats.documents import LINE_SUFFIXES, output_suffix, read_schedule
+from albp_rllib.formats.lines import line_path
+from albp_rllib.formats.outputs import require_outputs
+from albp_rllib.model.errors import listing
+from albp_rllib.plots.wording import Wording
+
+if TYPE_CHECKING:
+    from albp_rllib.planning.promising import Promise
+
+BY_HELP = "When it is wanted. If that is too soon, say which orders would have to give way."
+
+
+def promise(
+    line: options.LineFilesArgument,
+    product: Annotated[str, typer.Argument(help="What is asked for.", show_default=False)],
+    quantity: Annotated[int, typer.Argument(help="Its units, as one lot.", show_default=False)],
+    start_from: replanning.PlanOption,
+    state: options.StateOption = None,
+    now: options.NowOption = None,
+    by: Annotated[str | None, typer.Option(metavar="DATE", help=BY_HELP)] = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="ID", help="The new order's id.", show_default="new")
+    ] = None,
+    freeze_until: replanning.FreezeOption = None,
+    unlock: replanning.UnlockOption = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds for each search.")] = None,
+    seed: Annotated[int, typer.Option(help="Of the searches.")] = 0,
+    stations: options.StationsOption = None,
+    sheet: options.SheetOption = None,
+    column: options.ColumnOption = None,
+    ignore: options.IgnoreOption = None,
+    table: options.TableOption = None,
+    start: options.StartOption = None,
+    unit: options.UnitOption = None,
+    due_time: options.DueTimeOption = None,
+    mapping: options.MappingOption = None,
+    out: Annotated[str | None, options.output_option("Save the plan that keeps the date.")] = None,
+    out_line: Annotated[str | None, options.output_option("Save the line with the order.")] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Give the earliest date for a new order that makes no other order late."""
+    if out:
+        output_suffix(out)
+    if out_line:
+        output_suffix(out_line, LINE_SUFFIXES)
+    require_outputs([out, out_line], [start_from, state, mapping, *line[1:]], line_path(line[0]))
+    document = albp_rllib.read_line(
+        line,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        table=table,
+        start=start,
+        unit=unit,
+        due_time=due_time,
+        mapping=mapping,
+        keep_products=[product],
+    )
+    found = albp_rllib.promise(
+        document,
+        product,
+        quantity,
+        read_schedule(start_from, document),
+        state=options.state_given(state, now, document),
+        by=by,
+        order=order,
+        freeze_until=freeze_until,
+        unlock=unlock or (),
+        time_limit=time_limit,
+        seed=seed,
+    )
+    with files_first(partial(_show, found, as_json)):
+        if out:
+            albp_rllib.write_schedule(found.schedule, out)
+        if out_line:
+            albp_rllib.write_line(found.line, out_line)
+    log_written(schedule=out, line=out_line)
+
+
+def _show(found: "Promise", as_json: bool) -> None:
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        _print_promise(found, Wording.of(found.line))
+    for note in found.schedule.notes:
+        log(f"note: {note}")
+
+
+def _print_promise(found: "Promise", words: Wording) -> None:
+    rows = [(own.text, words.elapsed(own.time), listing(own.behind, 4)) for own in found.waits]
+    print_table(["until then", "time", "behind"], rows)
+    order, count = found.line.orders[-1], len(found.schedule.changes)
+    changes = f"{count} other {'task changes' if count == 1 else 'tasks change'} station or turn"
+    say(f"\n{order.quantity} of {order.product} can be ready at {words.moment(found.end)}.")
+    say(f"That makes no order late, and {changes if count else 'changes nothing else'}.")
+    if found.by is None:
+        return
+    if found.rushed_end is None:
+        say(f"It is in time for {words.moment(found.by)}.")
+        return
+    if found.rushed_end > found.by:
+        say(f"\nEven ahead of all else, no plan was found for {words.moment(found.by)}.")
+    if found.rushed_end < found.end:
+        others = "these orders would have to give way:" if found.give_way else "nobody gives way."
+        say(f"\nTo be ready at {words.moment(found.rushed_end)}, {others}")
+    if late := [(o.id, words.moment(o.limit), words.moment(o.end)) for o in found.give_way]:
+        print_table(["order", "due or planned", "would end"], late)

@@ -1,0 +1,95 @@
+"""The routes that ask about a plan: a promised date, and a what-if."""
+
+import json
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from albp_rllib.formats.what_if_changes import WhatIfChanges
+from albp_rllib.model.fields import Count, Id
+from albp_rllib.model.line import Line
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.planning.changes import with_changes
+from albp_rllib.planning.comparing import compare_what_if
+from albp_rllib.planning.promising import promise
+from albp_rllib.policies.bundle import Policy
+from albp_rllib.serving.documents import (
+    ChangeCost,
+    Limits,
+    ReplanOptions,
+    Seconds,
+    Seed,
+    read_request,
+    refuse_too_large,
+)
+from albp_rllib.serving.guards import Lane
+from albp_rllib.serving.known_lines import KnownLines
+from albp_rllib.serving.openapi import described
+from albp_rllib.serving.rollout.served import policy_of
+
+_EXAMPLE = Line.from_dict(
+    {
+        "stations": [{"id": "bench"}],
+        "products": [{"id": "pump", "tasks": [{"id": "fit", "duration": 10}]}],
+        "orders": [{"id": "A", "product": "pump", "due": 35}],
+    }
+)
+_PLAN = {"tasks": [{"id": "A/1/fit", "station": "bench", "start": 0, "end": 10}]}
+
+
+class PromiseRequest(ReplanOptions):
+    start_from: dict[str, Any]
+    product: Id
+    quantity: Count
+    by: float | str | None = None
+    order: Id | None = None
+    seed: Seed = 0
+    time_limit: Seconds | None = None
+
+
+class WhatIfRequest(ReplanOptions):
+    start_from: dict[str, Any]
+    changes: WhatIfChanges
+    change_cost: ChangeCost = "auto"
+    seed: Seed = 0
+    time_limit: Seconds | None = None
+
+
+def replanning_routes(limits: Limits) -> APIRouter:
+    router, lane, lines = APIRouter(prefix="/v1"), Lane(limits), KnownLines()
+
+    def make_promise(body: bytes) -> str:
+        asked, known, state = read_request(PromiseRequest, body, limits, lines)
+        options = asked.model_dump(exclude={"line", "state", "start_from"})
+        earlier = Schedule.from_dict(asked.start_from, "start_from")
+        return json.dumps(promise(known.line, start_from=earlier, state=state, **options).to_dict())
+
+    def make_comparison(policy: Policy, body: bytes) -> str:
+        asked, known, state = read_request(WhatIfRequest, body, limits, lines)
+        changes = asked.changes
+        if changes.orders:
+            refuse_too_large(with_changes(known.line, changes.orders, ()), 1, limits)
+        options = asked.model_dump(exclude={"line", "state", "start_from", "changes"}) | dict(
+            changes
+        )
+        earlier = Schedule.from_dict(asked.start_from, "start_from")
+        found = compare_what_if(
+            known.line, earlier, state=state, policy=policy, workers=1, **options
+        )
+        return json.dumps(found.to_dict())
+
+    promising = described(PromiseRequest, _EXAMPLE, start_from=_PLAN, product="pump", quantity=2)
+    asking = described(WhatIfRequest, _EXAMPLE, start_from=_PLAN, changes={"down": {"bench": 30}})
+
+    @router.post("/promise", **promising)
+    async def promise_a_date(request: Request) -> Response:
+        """The earliest end of a new order that makes no other late, as `albp promise` gives it."""
+        return await lane.answer(request, make_promise)
+
+    @router.post("/what-if", **asking)
+    async def compare_a_what_if(request: Request) -> Response:
+        """A plan with and without some changes, as `albp what-if` gives it."""
+        return await lane.answer(request, partial(make_comparison, policy_of(request)))
+
+    return router
