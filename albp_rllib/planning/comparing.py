@@ -113,7 +113,7 @@ def compare_what_if(
     upset = what_if(line, schedule, now, down=down, orders=orders, shifts=shifts, state=state)
     locks: dict[str, Any] = {"freeze_until": freeze_until, "unlock": unlock}
     price = replanning_problem(
-        calm.line, calm.state, schedule, change_cost=change_cost, **locks
+        upset.line, upset.state, schedule, change_cost=change_cost, **locks
     ).change_cost
 
     def replan(side: Scenario, **options: Any) -> Schedule:

@@ -1,5 +1,6 @@
 """How far a plan has been upset, and what a change of it should cost."""
 
+from collections.abc import Iterable
 from math import floor, log10
 
 import numpy as np
@@ -10,20 +11,26 @@ from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.stable_problems import compared_with_baseline
-from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.model.timing.plans import Plan, costs_of, plan_cost
 from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.search.lists import tick_price
+from albp_rllib.solvers.standing import best_of
 
-DURATIONS_A_CHANGE, COST_SHARE = 0.0, 1.0
+COST_SHARE = 2.0
+"""With `auto`, changing one task in a hundred must save this many hundredths of the cost."""
+FEWEST_TASKS = 100
+"""A smaller plan is priced like one of this size, or no change would ever pay."""
+LEAST_DURATIONS = 0.1
+"""A change costs at least what a delay by this share of a mean duration does."""
 
 
-def usual_change_cost(problem: Problem, kept: Plan | None) -> float:
-    """What `auto` stands for, with two significant digits."""
-    tasks, goal = max(1, len(problem.order)), problem.goal
-    price = DURATIONS_A_CHANGE * tick_price(problem) * problem.shortest.sum() / tasks
-    if kept:
-        total = costs_of(problem, kept.end[None], kept.setup[None]).total[0]
-        price += COST_SHARE * (total - goal.makespan_weight * problem.now) / tasks
+def usual_change_cost(problem: Problem, starts: Iterable[Plan]) -> float:
+    """What `auto` stands for, with two significant digits. The best of the `starts` sets it."""
+    tasks, elapsed = max(1, len(problem.order)), problem.goal.makespan_weight * problem.now
+    price = LEAST_DURATIONS * tick_price(problem) * problem.shortest.sum() / tasks
+    if start := best_of(problem, starts):
+        to_come = plan_cost(problem, start) - elapsed
+        price = max(price, COST_SHARE * to_come / max(tasks, FEWEST_TASKS))
     cost = max(price * problem.to_cost(1), 1 / MILLI)
     rounded = round(cost, min(3, 1 - floor(log10(cost))))
     return int(rounded) if rounded == int(rounded) else rounded

@@ -68,7 +68,7 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
 
 
 def with_new_first(problem: Problem) -> Iterator[Plan]:
-    """`kept_plan` with the new tasks ahead of all others, whatever that costs; and with its gaps filled."""
+    """As `plans_like` for the baseline, with the new tasks ahead whatever that costs."""
     if problem.baseline and (
         plan := _in_sequence_of(problem, problem.baseline.schedule, most_places=1)
     ):

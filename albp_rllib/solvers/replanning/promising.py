@@ -23,6 +23,8 @@ from albp_rllib.solvers.standing import best_of
 WORK = 600_000
 TIDYING_SHARE = 0.25
 """Of the effort, this share takes back the changes that the earliest end does not need."""
+HURRY = 2.0
+"""What the mean end of the order's tasks counts, beside its own end."""
 
 
 class Quote:
@@ -64,7 +66,7 @@ class Quote:
             self._hurrying(limits), [self.last, self._in_gaps], 1 - TIDYING_SHARE
         )
         limits[self._order] = self.order_ends(quickest)[self._order]
-        priced = with_change_cost(problem, usual_change_cost(problem, self.last))
+        priced = with_change_cost(problem, usual_change_cost(problem, [self.last]))
         return self._search(self._within(priced, limits), [quickest], TIDYING_SHARE, pull=False)
 
     def rushed(self, by: int, start: Plan) -> Plan:
@@ -111,7 +113,9 @@ class Quote:
         start = best_of(problem, starts)
         assert start is not None
         race.offer(start)
-        walker = RepairWalker(race, start, self._rng, self._is_new if pull else None)
+        walker = RepairWalker(race, start, self._rng)
+        if pull:
+            walker.hurry(self._is_new, HURRY)
         race.enter()
         while not race.is_over:
             walker.advance()

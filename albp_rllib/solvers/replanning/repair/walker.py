@@ -19,18 +19,14 @@ HEAT, HEAT_IN_CHANGES, COOLING = 0.03, 0.7, 0.1
 """The first temperature, in what a mean duration costs and in changes, and the share left last."""
 END_WEIGHT = 0.2
 """What the mean end of all tasks counts, beside the cost."""
-HURRY = 2.0
-"""The same for the mean end of hurried tasks."""
 SYNCS = 8
-ALONE = 0.7
-SH = {}
+"""So often a walk that is behind joins the best one."""
+HURRY, ALONE = 0.3, 0.7
+"""What the mean end of a rush order's tasks counts, and the share of the time for which it does."""
 
 
 class RepairWalker:
-    def __init__(
-        self, race: Race, start: Plan, rng: np.random.Generator, hurried: np.ndarray | None = None
-    ) -> None:
-        """The walk pulls the `hurried` tasks forward, even where that does not lower the cost."""
+    def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
         problem, self._race, self._syncs = race.problem, race, 1
         self._repairer, self._shares = Repairer(problem, rng), _shares(problem)
         self._walk, price = self._repairer.walk, tick_price(problem)
@@ -38,14 +34,17 @@ class RepairWalker:
             HEAT * price * max(1.0, problem.shortest.mean()), HEAT_IN_CHANGES * self._walk["price"]
         )
         self._walk["overrun_weight"] = self._least_weight = price
-        pull = self._repairer.state.tasks["pull"]
-        pull[:] = self._walk["usual_pull"] = END_WEIGHT * price / max(1, len(problem.order))
-        if hurried is not None:
-            pull[hurried] = HURRY * price / hurried.sum()
+        self._walk["usual_pull"] = END_WEIGHT * price / max(1, len(problem.order))
+        self._repairer.state.tasks["pull"] = self._walk["usual_pull"]
         self._repairer.state.urgency[:] = (
             np.array([*problem.urgency, problem.goal.makespan_weight]) / price
         )
         self._adopt(start)
+
+    def hurry(self, tasks: np.ndarray, weight: float) -> None:
+        """Pull the marked tasks forward, even where that does not lower the cost by itself."""
+        pull = weight * tick_price(self._race.problem) / max(1, tasks.sum())
+        self._repairer.state.tasks["pull"][tasks] = max(pull, self._walk["usual_pull"])
 
     def advance(self) -> None:
         race, walk, state = self._race, self._walk, self._repairer.state
@@ -85,7 +84,8 @@ class RushWalker(RepairWalker):
         problem = race.problem
         hurried = _new_and_late(problem, start)
         first = best_of(problem, with_new_first(problem)) if hurried.any() else None
-        super().__init__(race, first or start, rng, hurried if first else None)
+        super().__init__(race, first or start, rng)
+        self.hurry(hurried, HURRY)
         self._is_alone = first is not None
 
     def advance(self) -> None:
@@ -121,7 +121,5 @@ def _shares(problem: Problem) -> np.ndarray:
     shares[list_moves.FAMILY] = 0.3 * bool(problem.setups.tables)
     shares[list_moves.CREW] = 0.7 * bool(problem.crews.demands)
     shares[[list_moves.JOIN, list_moves.SPLIT]] = np.array([0.7, 0.3]) * problem.batches.exist
-    shares[moves.POSTPONE] = 1
-    for k, own in SH.items():
-        shares[k] *= own
+    shares[moves.POSTPONE] = 3
     return shares.cumsum() / shares.sum()
