@@ -9,6 +9,8 @@ PATHS = {
     "engine.justification": "reversible",
     "engine.legality": "can_start",
     "engine.random_state": "random_state",
+    "evaluation.following": "Follower Planner",
+    "evaluation.planners": "policy_planner rule_planner search_planner",
     "evaluation.public_sets": "FOLDERS public_set",
     "evaluation.shift": "Outcome",
     "evaluation.simulation": "Options simulate summarise usual_disturbances",

@@ -2,10 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from time import perf_counter
-from typing import NamedTuple
-
-import numpy as np
 
 from albp_rllib.evaluation.shift import Controller
 from albp_rllib.model.bounds import impossible_tasks
@@ -16,17 +12,13 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.exact import solve_exact
-from albp_rllib.solvers.exact.late import lateness_of, least_late
-from albp_rllib.solvers.exact.search import CpSat
-from albp_rllib.solvers.first_plans import plan_of, shifted_plan
-from albp_rllib.solvers.infeasible import stranded_tasks
+from albp_rllib.solvers.first_plans import plan_of
+from albp_rllib.solvers.replanning.planners import exact_planner
 from albp_rllib.solvers.replanning.reacting import persistent, react, to_begin_now
+from albp_rllib.solvers.replanning.replan import Replanner
+from albp_rllib.solvers.replanning.triggers import Never, OnDrift
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.rules import best_by_rule, solve_by_rule
-
-COST_DRIFT = 0.1
-"""Nearly every event moves a plant's expected cost, so a replan waits for this share of it."""
 
 
 def reacting(
@@ -59,58 +51,24 @@ def by_rule(line: Line, rule: str | None = None) -> Controller:
     return reacting(line, solver, lambda problem: best_by_rule(problem, rule)[1])
 
 
-class Shifting:
-    """Keeps a plan's stations and its order on each, and moves only the times."""
+def keeping_to(line: Line, replanner: Replanner) -> Controller:
+    """Starts what is due in the plan that the replanner has in force."""
+    expanded = expand(line)
 
-    def __init__(self, line: Line, plan: Plan) -> None:
-        self.line, self.plan, self._expanded = line, plan, expand(line)
-
-    def __call__(self, state: State) -> list[tuple[str, str]]:
-        problem = Problem.of(self.line, state, expanded=self._expanded)
-        plan = self._present_plan(problem)
+    def control(state: State) -> list[tuple[str, str]]:
+        problem = Problem.of(line, state, expanded=expanded)
+        plan = replanner.replan(problem)
         return to_begin_now(problem, plan) if plan else []
 
-    def _present_plan(self, problem: Problem) -> Plan | None:
-        return shifted_plan(problem, self.plan)
+    return control
 
 
-class _Forecast(NamedTuple):
-    late: int
-    cost: float
-    down: list[int]
+def by_shifting(line: Line, plan: Plan) -> Controller:
+    """Keeps a plan's stations and its order on each, and moves only the times."""
+    return keeping_to(line, Replanner(lambda _, in_force: in_force, Never(), plan))
 
 
-class Replanning(Shifting):
+def by_replanning(line: Line, plan: Plan, time_limit: float, seed: int) -> Controller:
     """Runs CP-SAT from the shifted plan when a station breaks or returns, or the cost moves."""
-
-    def __init__(self, line: Line, plan: Plan, time_limit: float, seed: int) -> None:
-        super().__init__(line, plan)
-        self._time_limit, self._seed = time_limit, seed
-        self._expected = _forecast(Problem.of(line), plan)
-
-    def _present_plan(self, problem: Problem) -> Plan | None:
-        plan = super()._present_plan(problem)
-        if plan and self._is_as_expected(_forecast(problem, plan)):
-            return plan
-        if stranded_tasks(problem) or (better := self._search(problem, plan)) is None:
-            return plan
-        self.plan, plan = better, shifted_plan(problem, better)
-        self._expected = _forecast(problem, plan or better)
-        return plan
-
-    def _is_as_expected(self, forecast: _Forecast) -> bool:
-        expected, drift = self._expected, COST_DRIFT * self._expanded.has_cost
-        is_near = abs(forecast.cost - expected.cost) <= drift * expected.cost
-        return is_near and (forecast.late, forecast.down) == (expected.late, expected.down)
-
-    def _search(self, problem: Problem, start: Plan | None) -> Plan | None:
-        if start and not lateness_of(problem, start).late_tasks:
-            found = solve_exact(problem, time_limit=self._time_limit, seed=self._seed, hint=start)
-            return plan_of(problem, found)
-        return least_late(problem, CpSat(perf_counter() + self._time_limit, self._seed), start).plan
-
-
-def _forecast(problem: Problem, plan: Plan) -> _Forecast:
-    late, _, cost = lateness_of(problem, plan)
-    down = np.flatnonzero(problem.available > problem.now).tolist()
-    return _Forecast(late, problem.to_cost(cost), down)
+    trigger = OnDrift(Problem.of(line), plan)
+    return keeping_to(line, Replanner(exact_planner(time_limit, seed), trigger, plan))

@@ -1,21 +1,16 @@
 """Running a disturbed line as most plants do: work off a plan, and replan now and then."""
 
-from collections.abc import Callable
 from math import inf
-from time import perf_counter
 
 from albp_rllib.evaluation.floor import Floor
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.builder import in_order_of
-from albp_rllib.model.timing.plans import Plan
-from albp_rllib.solvers.first_plans import first_plan, shifted_plan
-from albp_rllib.solvers.infeasible import stranded_tasks
-from albp_rllib.solvers.late import with_lost_deadlines_moved
-from albp_rllib.solvers.standing import standing_of
+from albp_rllib.solvers.replanning.planners import never_worse
+from albp_rllib.solvers.replanning.replan import Planner, Replanner
+from albp_rllib.solvers.replanning.triggers import OnBreakdown
 
-Planner = Callable[[Problem, Plan | None], Plan | None]
-"""From the rest of the work and the plan in force, with its times brought up to date."""
+__all__ = ["Follower", "Planner"]
 
 
 class Follower:
@@ -27,18 +22,15 @@ class Follower:
     """
 
     def __init__(self, planner: Planner, period: float = inf) -> None:
-        self._planner, self._period = planner, period * MILLI
-        self.seconds: list[float] = []
-        """What each call of the planner took."""
-        self._plan: Plan | None = None
+        self._trigger = OnBreakdown(period * MILLI)
+        self._replanner = Replanner(never_worse(planner), self._trigger)
+        self.seconds = self._replanner.seconds
+        """What each replan took."""
         self._queue: list[tuple[int, int, int]] = []
         """Each task that has not begun, with its station and its planned start."""
-        self._down: list[int] = []
-        self._next_plan_at = 0.0
 
     def act(self, floor: Floor) -> None:
-        if floor.down != self._down or floor.now >= self._next_plan_at:
-            self._down, self._next_plan_at = floor.down, floor.now + self._period
+        if self._trigger.watch(floor.now, floor.down):
             self._replan(floor)
         need, takes_time = floor.problem.need, floor.problem.duration > 0
         waiting: list[tuple[int, int, int]] = []
@@ -61,15 +53,8 @@ class Follower:
     def _replan(self, floor: Floor) -> None:
         line, state = floor.problem.line, floor.visible_state()
         problem = Problem.of(line, state, expanded=floor.problem.expanded)
-        if stranded_tasks(problem):
-            return
-        shifted, began = self._plan and shifted_plan(problem, self._plan), perf_counter()
-        fresh = self._planner(with_lost_deadlines_moved(problem), shifted)
-        self.seconds.append(perf_counter() - began)
-        plans = [plan for plan in (shifted, fresh) if plan]
-        best = min(plans, key=lambda own: standing_of(problem, own), default=None)
-        if plan := best or first_plan(problem):
-            self._plan, order = plan, in_order_of(problem, plan.start).tolist()
+        if plan := self._replanner.replan(problem):
+            order = in_order_of(problem, plan.start).tolist()
             self._queue = [
                 (task, int(plan.station[task]), int(plan.start[task]) * problem.tick)
                 for task in order

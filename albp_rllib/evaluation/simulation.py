@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from albp_rllib.evaluation.controllers import Replanning, Shifting, by_policy, by_rule, reacting
+from albp_rllib.evaluation.controllers import (
+    by_policy,
+    by_replanning,
+    by_rule,
+    by_shifting,
+    reacting,
+)
 from albp_rllib.evaluation.floor import require_for_the_floor
 from albp_rllib.evaluation.intervals import Estimate
 from albp_rllib.evaluation.shift import Controller, Shift, ShiftResult
@@ -223,6 +229,6 @@ def _controller_makers(
     if not schedule.found:
         raise InputError(f"there is no plan even without disturbances: {schedule.notes[0]}")
     plan = plan_of(Problem.of(line), schedule)
-    makers["shifted"] = partial(Shifting, line, plan)
-    makers["replanned"] = partial(Replanning, line, plan, options.time_limit, seed)
+    makers["shifted"] = partial(by_shifting, line, plan)
+    makers["replanned"] = partial(by_replanning, line, plan, options.time_limit, seed)
     return makers, schedule

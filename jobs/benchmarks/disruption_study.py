@@ -15,11 +15,11 @@ from albp_rllib import Line, load_policy, read_line
 from albp_rllib.cli.output import log, print_table, say
 from albp_rllib.evaluation.following import Follower, Planner
 from albp_rllib.evaluation.intervals import ratio_of_means
-from albp_rllib.evaluation.planners import policy_planner, rule_planner, search_planner
 from albp_rllib.evaluation.shift import Shift, ShiftResult
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.problem import Problem
+from albp_rllib.solvers.replanning.planners import policy_planner, rule_planner, search_planner
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
 DAY = 1440

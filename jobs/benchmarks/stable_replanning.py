@@ -69,7 +69,7 @@ def disturbances(line: Line, plan: Schedule, seed: int) -> dict[str, Scenario]:
 
 def replanned(scenario: Scenario, plan: Schedule, seconds: float) -> Outcome:
     line, state = scenario.line, scenario.state
-    options = {"state": state, "start_from": plan, "allow_late": False}
+    options = {"state": state, "start_from": plan}
     free = solve(line, time_limit=seconds, **options)
     stable = solve(line, time_limit=seconds, change_cost="auto", **options)
     shifted = solve(line, method="shifted", **options)
@@ -130,11 +130,10 @@ def main(
     print_table([*headers, "shifted", "free replan changes"], rows)
     print(f"\nwith nothing changed, no change: {sum(untouched)} of {len(untouched)}")
     sizes, times, ends, changed = zip(*promises, strict=True)
-    print(
-        f"{len(sizes)} promises on {min(sizes)} to {max(sizes)} tasks: median {median(times):.2f} s, "
-        f"most {max(times):.2f} s; end over that of coming last {geometric_mean(ends):.2f}, most "
-        f"{max(ends):.2f}; {fmean(changed):.1%} of the tasks change"
-    )
+    print(f"{len(sizes)} promises on {min(sizes)} to {max(sizes)} tasks:")
+    print(f"  median {median(times):.2f} s, most {max(times):.2f} s")
+    print(f"  end over that of coming last {geometric_mean(ends):.2f}, most {max(ends):.2f}")
+    print(f"  {fmean(changed):.1%} of the tasks change")
 
 
 if __name__ == "__main__":

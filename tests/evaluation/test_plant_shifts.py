@@ -7,9 +7,8 @@ from typer.testing import CliRunner
 
 from albp_rllib import Line, Schedule, check, load_policy, solve
 from albp_rllib.cli.main import build_app
-from albp_rllib.evaluation.controllers import Shifting, reacting
+from albp_rllib.evaluation.controllers import by_shifting, reacting
 from albp_rllib.evaluation.following import Follower
-from albp_rllib.evaluation.planners import policy_planner, search_planner
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.checker import check_history
 from albp_rllib.model.disturbances import Disturbances
@@ -17,6 +16,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import ScheduledTask
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.first_plans import plan_of
+from albp_rllib.solvers.replanning.planners import policy_planner, search_planner
 from albp_rllib.solvers.replanning.reacting import persistent
 from albp_rllib.solvers.rules import solve_by_rule
 from tests.evaluation.test_shift import Scripted
@@ -33,7 +33,7 @@ def test_undisturbed_the_shifted_plan_costs_what_the_exact_one_does(line):
     schedule = solve(line, method="exact")
     if schedule.found:
         outcome = Shift(line, Disturbances(), 0).run(
-            Shifting(line, plan_of(Problem.of(line), schedule))
+            by_shifting(line, plan_of(Problem.of(line), schedule))
         )
         assert outcome.cost == schedule.cost
         assert check(line, Schedule(tasks=outcome.history)) == []

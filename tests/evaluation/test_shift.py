@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from albp_rllib import InputError, Line, Schedule, check, solve
-from albp_rllib.evaluation.controllers import Shifting, reacting
+from albp_rllib.evaluation.controllers import by_shifting, reacting
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.problem import Problem
@@ -124,7 +124,7 @@ def test_a_shifted_plan_keeps_its_station_where_a_reaction_moves_on():
     plan = plan_of(Problem.of(line), solve(line, method="exact"))
     makespans = [
         Shift(line, Scripted(1, [(4, 30)], usual_repair=30), 0).run(control).makespan
-        for control in (Shifting(line, plan), reacting(line, solve_by_rule))
+        for control in (by_shifting(line, plan), reacting(line, solve_by_rule))
     ]
     assert makespans == [44, 15]
 
@@ -134,7 +134,7 @@ def test_a_shifted_plan_keeps_its_station_where_a_reaction_moves_on():
 def test_undisturbed_the_shifted_plan_is_the_exact_one(line):
     schedule = solve(line, method="exact")
     if schedule.found:
-        control = Shifting(line, plan_of(Problem.of(line), schedule))
+        control = by_shifting(line, plan_of(Problem.of(line), schedule))
         outcome = Shift(line, Disturbances(), 0).run(control)
         assert outcome.makespan == schedule.makespan
         assert check(line, Schedule(tasks=outcome.history)) == []

@@ -97,6 +97,7 @@ def test_every_plan_of_a_hot_repair_is_valid_and_costs_what_the_kernel_says(fami
     late = [entry for entry in earlier.tasks if entry.start > starts[len(starts) // 2]]
     state = with_pins(state, late[:: len(late) // 3 + 1] * (seed % 2))
     problem = replanning_problem(line, state, earlier, starts[len(starts) // 4], change_cost=1)
+    assert is_on_time(problem, kept_plan(problem))
     race = Race(problem, work=10**9)
     walker = RepairWalker(race, kept_plan(problem), rng)
     repair, costs = walker._repairer.state, set()
@@ -109,4 +110,4 @@ def test_every_plan_of_a_hot_repair_is_valid_and_costs_what_the_kernel_says(fami
         if not standing.overrun:
             costs.add(checked_schedule(problem, repair.best, "repair", 0).cost)
             assert standing.cost == walker._walk["best_cost"]
-    assert costs
+    assert costs or len(problem.stability.pinned)

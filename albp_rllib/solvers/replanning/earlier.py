@@ -67,11 +67,14 @@ def in_earlier_sequence(problem: Problem, earlier: Schedule) -> Plan | None:
     return _in_sequence_of(problem, earlier)
 
 
+def kept_plan_among(problem: Problem, places: int) -> Plan | None:
+    """`kept_plan`, with new orders tried at fewer places. The first is ahead of all others."""
+    return problem.baseline and _in_sequence_of(problem, problem.baseline.schedule, None, places)
+
+
 def with_new_first(problem: Problem) -> Iterator[Plan]:
     """As `plans_like` for the baseline, with the new tasks ahead whatever that costs."""
-    if problem.baseline and (
-        plan := _in_sequence_of(problem, problem.baseline.schedule, most_places=1)
-    ):
+    if plan := kept_plan_among(problem, 1):
         yield from _with_gaps_filled(problem, plan)
 
 

@@ -12,7 +12,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.stable_problems import compared_with_baseline, with_change_cost
 from albp_rllib.model.timing.plans import Plan, costs_of
 from albp_rllib.solvers.replanning.disturbance import usual_change_cost
-from albp_rllib.solvers.replanning.earlier import kept_plan, with_some_last
+from albp_rllib.solvers.replanning.earlier import kept_plan_among, with_some_last
 from albp_rllib.solvers.replanning.repair.repairer import Repairer
 from albp_rllib.solvers.replanning.repair.walker import RepairWalker
 from albp_rllib.solvers.replanning.turns import by_turn
@@ -20,10 +20,15 @@ from albp_rllib.solvers.search.method import WORK_A_PAIR
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.standing import best_of
 
-WORK = 600_000
+WORK, WORK_WITH_SKILLS = 250_000, 100_000
+PLACES = 9
+"""The order is first tried as a whole at this many places in the sequences."""
+DURATIONS_A_CHANGE, LONG_PLAN = 0.1, 500
+"""On a plan of that many tasks, a change must gain this share of a mean duration. On a shorter one
+it must gain less, and on a tiny one any gain will do."""
 TIDYING_SHARE = 0.25
 """Of the effort, this share takes back the changes that the earliest end does not need."""
-HURRY = 2.0
+HURRY = 0.3
 """What the mean end of the order's tasks counts, beside its own end."""
 
 
@@ -62,9 +67,9 @@ class Quote:
         """A plan that ends the order as early as the search can, and every other by its limit."""
         assert self.last is not None
         problem, limits = self._problem, self.limits
-        quickest = self._search(
-            self._hurrying(limits), [self.last, self._in_gaps], 1 - TIDYING_SHARE
-        )
+        hurrying = self._hurrying(limits)
+        starts = [self.last, self._in_gaps, kept_plan_among(hurrying, PLACES)]
+        quickest = self._search(hurrying, starts, 1 - TIDYING_SHARE)
         limits[self._order] = self.order_ends(quickest)[self._order]
         priced = with_change_cost(problem, usual_change_cost(problem, [self.last]))
         return self._search(self._within(priced, limits), [quickest], TIDYING_SHARE, pull=False)
@@ -72,13 +77,14 @@ class Quote:
     def rushed(self, by: int, start: Plan) -> Plan:
         """A plan that ends the order by then, or as near as it can, and makes few others late."""
         problem, limits = self._problem, np.full(len(self._problem.goal.due), NEVER)
-        first = self._search(self._hurrying(limits), [start, kept_plan(problem)], 0.5)
+        hurrying = self._hurrying(limits)
+        first = self._search(hurrying, [start, kept_plan_among(hurrying, 1)], 1)
         limits[self._order] = max(by, self.order_ends(first)[self._order])
         # Making an order late at all counts like a delay by the work of a usual order.
         work = max(1, int(problem.shortest.sum()) // len(limits))
         weight = [max(1, round(own.weight)) for own in problem.expanded.orders]
         giving_way = self._aiming(self.limits, weight, [work * own for own in weight])
-        return self._search(self._within(giving_way, limits), [start, first], 1, pull=False)
+        return self._search(self._within(giving_way, limits), [start, first], 2, pull=False)
 
     def _hurrying(self, limits: Integers) -> Problem:
         due, weight = np.full_like(limits, NEVER), [0] * len(limits)
@@ -86,13 +92,14 @@ class Quote:
         return self._within(self._aiming(due, weight, [0] * len(limits)), limits)
 
     def _aiming(self, due: Integers, weight: list[int], penalty: list[int]) -> Problem:
-        """The problem with another cost, in which all changes together weigh less than a tick."""
+        """The problem with another cost, in which changes count for little."""
         problem, scale = self._problem, len(self._problem.done) + 1
         weight, penalty = ([scale * own for own in values] for values in (weight, penalty))
         goal = problem.goal._replace(
             makespan_weight=0, setup_weight=0, weight=weight, penalty=penalty, due=due
         )
-        stability = compared_with_baseline(problem)._replace(price=1)
+        ticks = DURATIONS_A_CHANGE * problem.shortest.mean() * min(1, scale / LONG_PLAN) ** 2
+        stability = compared_with_baseline(problem)._replace(price=max(1, int(scale * ticks)))
         return replace(problem, goal=goal, stability=stability)
 
     def _within(self, problem: Problem, limits: Integers) -> Problem:
@@ -109,7 +116,8 @@ class Quote:
         if self._seconds:
             race = Race(problem, perf_counter() + share * self._seconds)
         else:
-            race = Race(problem, work=share * min(WORK, WORK_A_PAIR * len(problem.done) ** 2))
+            work = WORK_WITH_SKILLS if problem.crews.demands else WORK
+            race = Race(problem, work=share * min(work, WORK_A_PAIR * len(problem.done) ** 2))
         start = best_of(problem, starts)
         assert start is not None
         race.offer(start)

@@ -16,7 +16,7 @@ from albp_rllib.solvers.search import list_moves, load_moves
 from albp_rllib.solvers.search.chance import uniform
 from albp_rllib.solvers.search.lists import Facts, copy_entry, sort_by
 
-KEPT_CREWS, WAITING_LOADS = 0.5, 0.3
+KEPT_CREWS, WAITING_LOADS = 0.2, 0.3
 """The shares of moves in which tasks insist on their crews, and loads wait for moved tasks."""
 IMPROVED, NO_BETTER, NO_PLAN = -1, -2, -3
 
