@@ -75,8 +75,10 @@ nav:
   - Planning:
       - solving.md
       - replanning.md
-      - floor.md
       - actuals.md
+      - stability.md
+      - questions.md
+      - floor.md
       - pictures.md
       - balancing.md
       - evaluating.md
