@@ -13,7 +13,7 @@ from albp_rllib.cli.main import build_app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 QUICK = re.compile(
-    r"(?:\.venv/bin/)?albp ((?:solve|check|lists|convert|balance|evaluate|simulate) .*)"
+    r"(?:\.venv/bin/)?albp ((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate) .*)"
 )
 NEEDS_THE_USERS_OWN = re.compile(r"--policy |instances/|my-line")
 
@@ -34,6 +34,9 @@ def test_the_quick_commands_run(page, tmp_path, monkeypatch):
     for block in blocks(page, "json"):
         if "albp-state/" in block:
             (tmp_path / "state.json").write_text(block)
+    for block in blocks(page, "yaml"):
+        if block.startswith("# changes.yaml"):
+            (tmp_path / "changes.yaml").write_text(block)
     for command in commands(page):
         # Fewer runs show as well that a study's command is right.
         arguments = shlex.split(re.sub(r"--(runs|count) \d+", r"--\1 2", command), comments=True)
@@ -60,6 +63,12 @@ def test_the_example_of_dispatch_lists_runs(tmp_path, monkeypatch):
     (example,) = blocks(ROOT / "docs" / "floor.md", "python")
     exec(example, {})
     assert "<h2>laser</h2>" in (tmp_path / "laser.html").read_text()
+
+
+def test_the_example_of_a_promise_runs(capsys):
+    (example,) = blocks(ROOT / "docs" / "questions.md", "python")
+    exec(example, {})
+    assert capsys.readouterr().out.startswith("2027-03-")
 
 
 def test_the_envs_example_runs(capsys):

@@ -12,9 +12,10 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.policies.lineage import lineage_of
+from albp_rllib.solvers.options import METHODS, WITH_POLICY
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.rules import RULES
-from albp_rllib.solvers.solve import METHODS, WITH_POLICY, solve
+from albp_rllib.solvers.solve import solve
 
 NAMES = (*METHODS, *(f"rule:{rule}" for rule in RULES))
 DEFAULT_TIME_LIMIT = 10.0

@@ -8,12 +8,13 @@ from typing import Any, Literal, NamedTuple
 
 from albp_rllib.model.checker import check
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.planning.what_if import Impact, Scenario, what_if
 from albp_rllib.policies.bundle import Policy
-from albp_rllib.solvers.first_plans import holds_locks, is_on_time
+from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.late import with_late_listed
 from albp_rllib.solvers.replanning.earlier import in_earlier_sequence, kept_plan
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
@@ -148,7 +149,7 @@ def brought_up_to_date(line: Line, schedule: Schedule, state: State | None) -> S
     if state is None or not check(line, schedule, state, allow_late=True):
         return schedule
     problem = replanning_problem(line, state, schedule)
-    if (plan := kept_plan(problem)) is None or not holds_locks(problem, plan):
+    if (plan := kept_plan(problem)) is None or not is_on_time(problem.with_deadlines(NEVER), plan):
         fault = "the plan's sequences cannot go on from this state; replan with albp solve first"
         raise InputError(missed_locks_note(problem, plan) or fault)
     shifted = with_late_listed(problem, plan, "shifted", 0)

@@ -6,6 +6,8 @@ from itertools import count
 from time import perf_counter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from albp_rllib.model.dates import date_text, time_given
 from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError, suggestion
@@ -21,11 +23,11 @@ from albp_rllib.plots.timeline import Timeline
 from albp_rllib.solvers.first_plans import holds_locks
 from albp_rllib.solvers.infeasible import evident_infeasibility, stranded_tasks
 from albp_rllib.solvers.late import with_late_listed
+from albp_rllib.solvers.options import check_options
 from albp_rllib.solvers.replanning.earlier import mismatch_notes
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.replanning.promising import Quote
 from albp_rllib.solvers.replanning.request import replanning_problem
-from albp_rllib.solvers.solve import check_options
 from albp_rllib.solvers.warm_up import load_repair, load_shifting
 
 
@@ -150,7 +152,10 @@ def promise(
         raise InputError(
             f"the plan cannot go on as it is: {cause}; replan first", "no date can be promised"
         )
-    schedule = _schedule(problem, plan := quote.earliest(), start_from, began)
+    _require_allowed_changes(problem, quote.last, problem.goal.order != place, "replan first")
+    plan = quote.earliest()
+    _require_allowed_changes(problem, plan, ~problem.done, "allow it, or give a --time-limit")
+    schedule = _schedule(problem, plan, start_from, began)
     end = problem.to_time(quote.order_ends(plan)[place])
     timeline = Timeline(line, schedule, problem.given_state)
     waits = summed_up(timeline, place, delays_along(timeline, place))
@@ -167,6 +172,14 @@ def promise(
         if end > limit
     ]
     return found._replace(rushed=_schedule(problem, rushed, start_from, began), give_way=give_way)
+
+
+def _require_allowed_changes(problem: Problem, plan: Plan, among: np.ndarray, fix: str) -> None:
+    for task in np.flatnonzero(among & (plan.setup >= problem.setups.forbidden))[:1].tolist():
+        line = problem.expanded
+        name, station = line.tasks[task].id, line.stations[plan.station[task]].id
+        fault = f"task {name!r} would need a forbidden changeover on {station!r}"
+        raise InputError(f"{fault}; {fix}", "no date can be promised")
 
 
 def _wanted_by(line: Line, by: float | datetime | str | None) -> float | None:

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from importlib import import_module
-from math import isfinite
 from pathlib import Path
 from threading import Event
 from time import perf_counter
 from typing import Literal
 
 from albp_rllib.engine.support import UNSUPPORTED, require_for_general_policy
-from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.keys import in_words
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
@@ -24,6 +23,7 @@ from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.just_in_time import just_in_time as start_late
 from albp_rllib.solvers.just_in_time import require_margin
+from albp_rllib.solvers.options import WITH_POLICY, check_options
 from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
@@ -36,18 +36,11 @@ from albp_rllib.solvers.replanning.request import (
 )
 from albp_rllib.solvers.result import setup_notes
 from albp_rllib.solvers.rollout import policy_for, solve_by_policy
-from albp_rllib.solvers.rules import RULES, solve_by_rule
+from albp_rllib.solvers.rules import solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
 from albp_rllib.solvers.warm_up import load_kernels, load_repair, load_shifting, load_walkers
 
-METHODS = ("policy", "search", "hybrid", "exact", "rule")
-ALL_METHODS = (*METHODS, "shifted")
-"""The last needs an earlier schedule."""
-WITH_POLICY = ("policy", "search", "hybrid")
-MAX_SAMPLES = 1_000_000
-MAX_SEED = 2**31 - 1
-MAX_WORKERS = 256
 FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
 FINISHING = 4
@@ -294,30 +287,3 @@ def _unused_options(
         and not uses_earlier,
     }
     yield from (f"--{name} is not used by {what}; leave it out" for name in unused if unused[name])
-
-
-def check_options(
-    method: str | None = None,
-    samples: int | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    rule: str | None = None,
-    workers: int | None = None,
-) -> None:
-    faults = []
-    if method is not None and method not in ALL_METHODS:
-        faults.append(f"unknown method {method!r}; {suggestion(method, ALL_METHODS)}")
-    if rule is not None and rule not in RULES:
-        faults.append(f"unknown rule {rule!r}; {suggestion(rule, RULES)}")
-    if rule is not None and method not in (None, "rule"):
-        faults.append(f"rule {rule!r} does not go with method {method!r}; leave one out")
-    if samples is not None and not 1 <= samples <= MAX_SAMPLES:
-        faults.append(f"samples is {samples}; use 1 to {MAX_SAMPLES:,}")
-    if time_limit is not None and not (isfinite(time_limit) and time_limit > 0):
-        faults.append(f"the time limit is {time_limit}; use a number of seconds above 0")
-    if not 0 <= seed <= MAX_SEED:
-        faults.append(f"seed is {seed}; use 0 to {MAX_SEED}")
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
-        faults.append(f"workers is {workers}; use 1 to {MAX_WORKERS}")
-    if faults:
-        raise InputError(faults)

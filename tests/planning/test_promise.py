@@ -102,6 +102,19 @@ def test_what_cannot_be_promised_is_refused(product, quantity, options, words):
         promise(line, product, quantity, plan, **options)
 
 
+def test_a_forbidden_changeover_is_gone_round_or_named():
+    def painted(due):
+        products = [{"id": name, "tasks": [{"id": "t", "duration": 10}]} for name in ("p", "white")]
+        return bench(
+            due, products=products, stations=[{"id": "s", "setup": {"p": {"white": "never"}}}]
+        )
+
+    line, plan = painted(50)
+    assert promise(line, "white", 1, plan).end == 10
+    with pytest.raises(InputError, match="'new/1/t' would need a forbidden changeover on 's'"):
+        promise(painted(40)[0], "white", 1, plan)
+
+
 @pytest.mark.parametrize("name", ["plant-250:1", "erp_plant:1", "varied_plant:2"])
 def test_on_generated_plants_nobody_gets_late_and_coming_last_is_no_sooner(name):
     document = read_line(name).to_dict()

@@ -7,8 +7,8 @@ from albp_rllib import Line, State, check, solve
 from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.late import relax_until_solved, solve_late
+from albp_rllib.solvers.options import METHODS
 from albp_rllib.solvers.result import no_schedule
-from albp_rllib.solvers.solve import METHODS
 from tests.brute_force import optimum
 from tests.strategies import lines
 

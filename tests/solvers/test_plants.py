@@ -11,7 +11,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.solvers.balancing.solve import balance_line
 from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.variables import TooLargeError
-from albp_rllib.solvers.solve import METHODS
+from albp_rllib.solvers.options import METHODS
 
 WORKSHOP = read_line("workshop")
 

@@ -8,9 +8,9 @@ from albp_rllib import InputError, Line, State, check, load_policy, read_line, s
 from albp_rllib.engine.justification import mirrored, unmirrored
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import Problem
+from albp_rllib.solvers.options import METHODS
 from albp_rllib.solvers.rollout import best_plan
 from albp_rllib.solvers.rules import RULES
-from albp_rllib.solvers.solve import METHODS
 from tests.brute_force import optimum
 from tests.strategies import lines
 

@@ -1,5 +1,7 @@
 """Pins, the frozen zone and the price on changes, on lines whose answers are known."""
 
+import shlex
+
 import pytest
 
 from albp_rllib import InputError, Line, Schedule, State, check, read_line, solve, state_at
@@ -219,6 +221,13 @@ def test_pins_that_only_a_search_finds_impossible_are_named(method):
     found = solve(line, state=pinned(c=("s", 5)), **METHODS[method])
     assert not found.found
     assert any("'c'" in note and "--unlock" in note for note in found.notes)
+
+
+def test_the_option_that_is_offered_is_safe_in_a_shell():
+    name = "it's $HOME"
+    with pytest.raises(InputError) as refusal:
+        solve(line_of(job(name, release=5)), state=pinned(**{name: ("s", 0)}))
+    assert shlex.split(str(refusal.value).partition("release it with ")[2]) == ["--unlock", name]
 
 
 def test_late_tasks_are_allowed_inside_the_locks():

@@ -1,5 +1,6 @@
 """Why a pin or a frozen task cannot hold, and which option releases it."""
 
+import shlex
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -46,7 +47,7 @@ def missed_locks_note(problem: Problem, plan: Plan | None) -> str | None:
 
 
 def _option(name: str) -> str:
-    return f"--unlock {name!r}" if set(name) & set(" \t'\"$&;|<>()*?`\\#") else f"--unlock {name}"
+    return f"--unlock {shlex.quote(name)}"
 
 
 def _moment(problem: Problem, ticks: int) -> str:
@@ -113,12 +114,12 @@ def _impossible_starts(problem: Problem) -> Iterator[str]:
         yield _pin_fault(problem, task, cause)
 
 
-def _pin_fault(problem: Problem, task: int, cause: str) -> str:
+def _pin_fault(problem: Problem, task: int, cause: str, fix: str = "move the pin") -> str:
     name = problem.expanded.tasks[task].id
     pin = problem.situation.pinned[name]
     when = _moment(problem, problem.to_ticks(pin.start or 0))
     return (
-        f"task {name!r} is pinned to {pin.station!r} at {when}, and {cause}; move the pin, or "
+        f"task {name!r} is pinned to {pin.station!r} at {when}, and {cause}; {fix}, or "
         f"release it with {_option(name)}"
     )
 
@@ -138,11 +139,8 @@ def _without_room(problem: Problem) -> Iterator[str]:
     """A pinned task whose time on its station is taken by running, pinned or frozen tasks."""
     if problem.stability is None:
         return
-    line, starts, frozen = (
-        problem.expanded,
-        problem.stability.pinned_start,
-        problem.stability.frozen,
-    )
+    line, stability = problem.expanded, problem.stability
+    starts, frozen = stability.pinned_start, stability.frozen
     fixed = (starts != NONE) | (problem.running_on != UNABLE)
     order = np.argsort(starts, kind="stable")
     for station in np.flatnonzero((problem.capacity == 1) & (problem.batches.room == 0)).tolist():
@@ -155,8 +153,6 @@ def _without_room(problem: Problem) -> Iterator[str]:
         ahead = frozen[problem.duration[frozen, station] > 0]
         for task in (task for task in here if starts[task] != NONE and task not in ahead):
             if ahead.size and problem.now + problem.shortest[ahead].sum() > starts[task]:
-                cause = f"the frozen tasks there, up to {line.tasks[ahead[-1]].id!r}, take longer"
-                yield _pin_fault(problem, task, cause).replace(
-                    "move the pin,",
-                    f"move the pin, release them with {_option(line.tasks[ahead[-1]].id)},",
-                )
+                last = line.tasks[ahead[-1]].id
+                cause = f"the frozen tasks there, up to {last!r}, take longer"
+                yield _pin_fault(problem, task, cause, "freeze less, move the pin")

@@ -8,7 +8,7 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.first_plans import first_plan, is_on_time
 from albp_rllib.solvers.replanning.disturbance import disturbed_tasks
-from albp_rllib.solvers.replanning.earlier import kept_plan
+from albp_rllib.solvers.replanning.earlier import kept_plan, plans_like
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.replanning.unfrozen import UnfrozenWork
 from albp_rllib.solvers.result import INTERRUPTED, checked_schedule, no_schedule
@@ -58,12 +58,13 @@ def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hook
     began, kept, stability = perf_counter(), kept_plan(problem), problem.stability
     assert stability is not None
     dearest_changes = stability.price * len(stability.compared)
-    if kept and problem.baseline and dearest_changes > NEARLY_FREE * plan_cost(problem, kept):
-        disturbed = int(disturbed_tasks(problem, kept, problem.baseline.schedule).sum())
+    earlier = problem.baseline.schedule if problem.baseline else None
+    start = best_of(problem, plans_like(problem, earlier)) if earlier and dearest_changes else None
+    if kept and earlier and start and dearest_changes > NEARLY_FREE * plan_cost(problem, start):
+        disturbed = int(disturbed_tasks(problem, kept, earlier).sum())
         hooks = hooks._replace(most_work=LEAST_WORK + WORK_A_DISTURBED_TASK * disturbed)
     elif (free := UnfrozenWork(problem, kept)).problem:
         watching = hooks.on_progress and _as_whole_plans(problem, free, hooks.on_progress)
-        earlier = problem.baseline and problem.baseline.schedule
         share = limit and max(FREE_SHARE * limit - (perf_counter() - began), 1e-9)
         proposal = search(free.problem, share, Hooks(earlier, watching))
         hooks = hooks._replace(start=free.whole_plan(proposal), most_work=2 * LEAST_WORK)
