@@ -13,7 +13,8 @@ from albp_rllib.cli.main import build_app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 QUICK = re.compile(
-    r"(?:\.venv/bin/)?albp ((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate) .*)"
+    r"(?:\.venv/bin/)?albp "
+    r"((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate) .*)"
 )
 NEEDS_THE_USERS_OWN = re.compile(r"--policy |instances/|my-line")
 

@@ -103,7 +103,9 @@ def promised(line: Line, plan: Schedule) -> tuple[float, float, float]:
     found = promise(line, order.product, order.quantity, plan)
     seconds = perf_counter() - began
     behind = solve(found.line, method="shifted", start_from=plan, freeze_until=plan.makespan)
-    return seconds, found.end / behind.orders[-1].end, len(found.schedule.changes) / len(plan.tasks)
+    # Coming last may need a forbidden changeover. The plan's own end then stands for it.
+    last = behind.orders[-1].end if behind.found else max(plan.makespan, found.end)
+    return seconds, found.end / last, len(found.schedule.changes) / len(plan.tasks)
 
 
 def main(
