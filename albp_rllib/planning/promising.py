@@ -140,10 +140,8 @@ def promise(
     load_repair()
     began, wanted = perf_counter(), _wanted_by(line, by)
     line = _with_order(line, product, quantity, order)
-    problem, place = (
-        replanning_problem(line, state, start_from, freeze_until, None, unlock),
-        len(line.orders) - 1,
-    )
+    problem = replanning_problem(line, state, start_from, freeze_until, None, unlock)
+    place = len(line.orders) - 1
     if stranded_tasks(problem) and (refusal := evident_infeasibility(problem, "promise")):
         raise InputError(refusal.notes, "no date can be promised")
     quote = Quote(problem, place, time_limit, seed)
@@ -154,7 +152,9 @@ def promise(
         )
     _require_allowed_changes(problem, quote.last, problem.goal.order != place, "replan first")
     plan = quote.earliest()
-    _require_allowed_changes(problem, plan, ~problem.done, "allow it, or give a --time-limit")
+    # Only where coming last is forbidden can the search end with a plan that does not hold.
+    doubtful = quote.last if (quote.order_ends(plan) > quote.limits).any() else plan
+    _require_allowed_changes(problem, doubtful, ~problem.done, "allow it, or give a --time-limit")
     schedule = _schedule(problem, plan, start_from, began)
     end = problem.to_time(quote.order_ends(plan)[place])
     timeline = Timeline(line, schedule, problem.given_state)
@@ -202,10 +202,7 @@ def _with_order(line: Line, product: str, quantity: int, name: str | None) -> Li
 def _schedule(problem: Problem, plan: Plan, earlier: Schedule, began: float) -> Schedule:
     schedule = with_late_listed(problem, plan, "promise", perf_counter() - began)
     new_order = len(problem.line.orders) - 1
-    notes = [
-        *mismatch_notes(problem, earlier, new_order),
-        *problem.state_notes,
-    ]
+    notes = [*mismatch_notes(problem, earlier, new_order), *problem.state_notes]
     if schedule.late:
         notes.append(f"{len(schedule.late)} tasks end after their deadline or the horizon")
     return schedule.model_copy(update={"notes": notes})

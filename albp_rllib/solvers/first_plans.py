@@ -31,8 +31,12 @@ def crews_in(problem: Problem, schedule: Schedule) -> Integers:
     """Each task's crew in the schedule, where that still fills its skills; else 0."""
     crews = np.zeros(len(problem.done), np.int64)
     if named := {entry.id: entry.crew for entry in schedule.tasks if entry.crew}:
+        known: dict[tuple[int, str], int] = {}  # few crews recur, and each takes a matching
         for number, task in enumerate(problem.expanded.tasks):
-            crews[number] = problem.crews.numbered(number, named.get(task.id))
+            crew = named.get(task.id)
+            if (key := (int(problem.crews.demand[number]), str(crew))) not in known:
+                known[key] = problem.crews.numbered(number, crew)
+            crews[number] = known[key]
     return crews
 
 

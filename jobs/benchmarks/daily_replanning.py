@@ -88,7 +88,8 @@ def audit(floor: Floor, plan: Schedule) -> None:
 
 def _open_ended(line: Line) -> Line:
     """Without deadlines and one-off tasks, and with parts that can be bought for new orders."""
-    document = line.without_deadlines().to_dict() | {"tasks": []}
+    document = line.without_deadlines().to_dict()
+    document["tasks"] = []
     for resource in document.get("resources", ()):
         if resource.get("kind", "consumable") == "consumable":
             resource.setdefault("lead_time", 0)

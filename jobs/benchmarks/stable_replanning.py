@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import typer
@@ -69,16 +69,16 @@ def disturbances(line: Line, plan: Schedule, seed: int) -> dict[str, Scenario]:
 
 def replanned(scenario: Scenario, plan: Schedule, seconds: float) -> Outcome:
     line, state = scenario.line, scenario.state
-    options = {"state": state, "start_from": plan}
+    options: dict[str, Any] = {"state": state, "start_from": plan}
     free = solve(line, time_limit=seconds, **options)
     stable = solve(line, time_limit=seconds, change_cost="auto", **options)
     shifted = solve(line, method="shifted", **options)
-    open_tasks, least = len(free.tasks) - len(state.running), free.cost
+    open_tasks, least = len(free.tasks) - len(state.running), free.cost or np.nan
     return Outcome(
         len(stable.changes) / open_tasks,
         len(free.changes) / open_tasks,
         scenario.impact(stable).cost / least,
-        stable.cost / least,
+        (stable.cost or np.nan) / least,
         (shifted.cost or np.inf) / least,
     )
 
@@ -104,7 +104,7 @@ def promised(line: Line, plan: Schedule) -> tuple[float, float, float]:
     seconds = perf_counter() - began
     behind = solve(found.line, method="shifted", start_from=plan, freeze_until=plan.makespan)
     # Coming last may need a forbidden changeover. The plan's own end then stands for it.
-    last = behind.orders[-1].end if behind.found else max(plan.makespan, found.end)
+    last = (behind.found and behind.orders[-1].end) or max(plan.makespan or 0, found.end)
     return seconds, found.end / last, len(found.schedule.changes) / len(plan.tasks)
 
 

@@ -21,7 +21,10 @@ READING = {"stations", "sheet", "column", "ignore", "mapping"}
 OF_EXPORTS = {"table", "start", "unit", "due_time"}
 # A further function or a method of the result stands for each of these options.
 ELSEWHERE = {
-    "solve": {"now", "out", "gantt", "view", "colour", "tracking_uri", *READING, *OF_EXPORTS},
+    "solve": {"now", "out", "gantt", "lists", "view", "colour", "tracking_uri"}
+    | READING
+    | OF_EXPORTS,
+    "promise": {"now", "out", "out_line"} | READING | OF_EXPORTS,
     "convert": set(),
     "balance": {"cycle_times", "out", "chart", "view"},
     "evaluate": {"sources", "csv", "mlflow", "tracking_uri"},

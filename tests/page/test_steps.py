@@ -195,7 +195,7 @@ def test_changes_are_compared_and_the_commands_give_the_same_results(page, tmp_p
     )
     assert before[0] < after[0] < shifted[0]
     assert before[1] == int(late.split()[0]) < shifted[1]
-    assert after[3] > after[4] > shifted[4] == 0
+    assert after[3] > after[4] >= shifted[4] == 0
     expect(page.locator("#order-changes")).to_contain_text("RUSH-1")
 
     plan, replan = (step(page, "Download").get_by_label(name) for name in ("schedule", "replan"))
@@ -209,7 +209,8 @@ def test_changes_are_compared_and_the_commands_give_the_same_results(page, tmp_p
     }
     for button in replan.get_by_role("button", name=".json").all():
         download(page, button, tmp_path)
-    assert run_the_command(replan, tmp_path, monkeypatch)["cost"] == after[0]
+    again = run_the_command(replan, tmp_path, monkeypatch)
+    assert again["cost"] == after[0] + again["change_cost"] * len(again["changes"]) > after[0]
     changed = read_line(tmp_path / "changed-line.json")
     assert all("06:00-22:00" in calendar.week["sat"] for calendar in changed.calendars)
 

@@ -135,6 +135,14 @@ def test_with_nothing_changed_auto_changes_nothing(method):
     assert all(entry.end <= ends[entry.id] for entry in found.tasks)
 
 
+def test_a_whole_new_plan_is_taken_if_it_pays_for_all_its_changes():
+    earlier = solve(line := read_line("gearbox"))
+    down = {"station": earlier.tasks[0].station, "until": 1440}
+    options = {"state": State.from_dict({"down": [down]}), "start_from": earlier}
+    free, priced = solve(line, **options), solve(line, change_cost=5, **options)
+    assert priced.cost <= free.cost + 5 * len(free.changes)
+
+
 def test_auto_sees_a_due_date_that_has_moved():
     calm = line_of(job("a", due=9), job("b", due=9), job("c", due=99), **TARDY)
     earlier = solve(calm, start_from=plan(s="abc"), method="shifted")

@@ -1,6 +1,5 @@
 """How far a plan has been upset, and what a change of it should cost."""
 
-from collections.abc import Iterable
 from math import floor, log10
 
 import numpy as np
@@ -11,26 +10,35 @@ from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.stable_problems import compared_with_baseline
-from albp_rllib.model.timing.plans import Plan, costs_of, plan_cost
+from albp_rllib.model.timing.plans import Plan, costs_of
 from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.search.lists import tick_price
-from albp_rllib.solvers.standing import best_of
 
-COST_SHARE = 2.0
+COST_SHARE = 2.5
 """With `auto`, changing one task in a hundred must save this many hundredths of the cost."""
 FEWEST_TASKS = 100
 """A smaller plan is priced like one of this size, or no change would ever pay."""
-LEAST_DURATIONS = 0.1
+LEAST_DURATIONS = 0.2
 """A change costs at least what a delay by this share of a mean duration does."""
 
 
-def usual_change_cost(problem: Problem, starts: Iterable[Plan]) -> float:
-    """What `auto` stands for, with two significant digits. The best of the `starts` sets it."""
+def planned_cost(problem: Problem, earlier: Schedule) -> int:
+    """What the work that is left would cost at the earlier plan's times. New work costs nothing."""
+    index = {task.id: j for j, task in enumerate(problem.expanded.tasks)}
+    ends, setups = np.zeros((2, 1, len(index)), np.int64)
+    for entry in earlier.tasks:
+        if (task := index.get(entry.id)) is not None and not problem.done[task]:
+            ends[0, task], setups[0, task] = map(problem.to_ticks, (entry.end, entry.setup or 0))
+    return int(costs_of(problem, ends, setups).total[0])
+
+
+def usual_change_cost(problem: Problem, earlier: Schedule) -> float:
+    """What `auto` stands for, with two significant digits."""
     tasks, elapsed = max(1, len(problem.order)), problem.goal.makespan_weight * problem.now
-    price = LEAST_DURATIONS * tick_price(problem) * problem.shortest.sum() / tasks
-    if start := best_of(problem, starts):
-        to_come = plan_cost(problem, start) - elapsed
-        price = max(price, COST_SHARE * to_come / max(tasks, FEWEST_TASKS))
+    price = max(
+        LEAST_DURATIONS * tick_price(problem) * problem.shortest.sum() / tasks,
+        COST_SHARE * (planned_cost(problem, earlier) - elapsed) / max(tasks, FEWEST_TASKS),
+    )
     cost = max(price * problem.to_cost(1), 1 / MILLI)
     rounded = round(cost, min(3, 1 - floor(log10(cost))))
     return int(rounded) if rounded == int(rounded) else rounded

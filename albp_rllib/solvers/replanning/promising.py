@@ -65,13 +65,15 @@ class Quote:
 
     def earliest(self) -> Plan:
         """A plan that ends the order as early as the search can, and every other by its limit."""
-        assert self.last is not None
         problem, limits = self._problem, self.limits
+        assert problem.baseline is not None
         hurrying = self._hurrying(limits)
         starts = [self.last, self._in_gaps, kept_plan_among(hurrying, PLACES)]
         quickest = self._search(hurrying, starts, 1 - TIDYING_SHARE)
+        if not compared_with_baseline(problem).changed(quickest.station, quickest.start).size:
+            return quickest
         limits[self._order] = self.order_ends(quickest)[self._order]
-        priced = with_change_cost(problem, usual_change_cost(problem, [self.last]))
+        priced = with_change_cost(problem, usual_change_cost(problem, problem.baseline.schedule))
         return self._search(self._within(priced, limits), [quickest], TIDYING_SHARE, pull=False)
 
     def rushed(self, by: int, start: Plan) -> Plan:

@@ -6,8 +6,8 @@ from time import perf_counter
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.solvers.first_plans import first_plan, is_on_time
-from albp_rllib.solvers.replanning.disturbance import disturbed_tasks
+from albp_rllib.solvers.first_plans import first_plan, is_on_time, plan_of
+from albp_rllib.solvers.replanning.disturbance import disturbed_tasks, planned_cost
 from albp_rllib.solvers.replanning.earlier import kept_plan, plans_like
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.replanning.unfrozen import UnfrozenWork
@@ -17,8 +17,8 @@ from albp_rllib.solvers.standing import best_of
 
 NEARLY_FREE = 0.05
 """Where changing every task costs under this share of the plan, the usual search goes first."""
-FREE_SHARE = 0.8
-"""It gets this share of the time."""
+FIRST_REPAIR_SHARE, FREE_SHARE = 0.4, 0.85
+"""By these shares of the time, a first repair and the usual search have ended."""
 LEAST_WORK, WORK_A_DISTURBED_TASK = 200_000, 20_000
 
 Method = Callable[[Problem, float | None, Hooks], Schedule]
@@ -54,31 +54,48 @@ def by_one_pass(problem: Problem, solver: Callable[[Problem], Schedule], method:
 
 
 def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hooks) -> Schedule:
-    """The search repairs the earlier plan or, where changes cost little, a free search's plan."""
+    """The search repairs the earlier plan. The usual search also runs if its plan may be cheaper.
+
+    It goes first where changes cost next to nothing. Where the damage is greater than the price of
+    changing every task, it runs if a first repair leaves it so.
+    """
     began, kept, stability = perf_counter(), kept_plan(problem), problem.stability
     assert stability is not None
-    dearest_changes = stability.price * len(stability.compared)
+
+    def seconds_until(share: float) -> float | None:
+        return limit and max(share * limit - (perf_counter() - began), 1e-9)
+
     earlier = problem.baseline.schedule if problem.baseline else None
-    start = best_of(problem, plans_like(problem, earlier)) if earlier and dearest_changes else None
-    if kept and earlier and start and dearest_changes > NEARLY_FREE * plan_cost(problem, start):
+    all_changes = stability.price * len(stability.compared)
+    start = best_of(problem, plans_like(problem, earlier)) if earlier and all_changes else None
+    may_be_freed, most_work, is_stopped = True, 2 * LEAST_WORK, False
+    if kept and earlier and start and all_changes > NEARLY_FREE * plan_cost(problem, start):
         disturbed = int(disturbed_tasks(problem, kept, earlier).sum())
         hooks = hooks._replace(most_work=LEAST_WORK + WORK_A_DISTURBED_TASK * disturbed)
-    elif (free := UnfrozenWork(problem, kept)).problem:
-        watching = hooks.on_progress and _as_whole_plans(problem, free, hooks.on_progress)
-        share = limit and max(FREE_SHARE * limit - (perf_counter() - began), 1e-9)
-        proposal = search(free.problem, share, Hooks(earlier, watching))
-        hooks = hooks._replace(start=free.whole_plan(proposal), most_work=2 * LEAST_WORK)
-        if INTERRUPTED in proposal.notes:
-            limit = 1e-9
-    left = limit and max(limit - (perf_counter() - began), 1e-9)
-    schedule = search(problem, left, hooks)
+        worth_freeing = planned_cost(problem, earlier) + all_changes
+        if plan_cost(problem, start) > worth_freeing:
+            first = search(problem, seconds_until(FIRST_REPAIR_SHARE), hooks)
+            start = plan_of(problem, first) if first.found else start
+            is_stopped = INTERRUPTED in first.notes
+        else:
+            most_work = int(hooks.most_work)
+        may_be_freed = plan_cost(problem, start) > worth_freeing
+    if may_be_freed and not is_stopped and (free := UnfrozenWork(problem, kept)).problem:
+        watching = hooks.on_progress and _as_whole_plans(problem, free, start, hooks.on_progress)
+        proposal = search(free.problem, seconds_until(FREE_SHARE), Hooks(earlier, watching))
+        start = best_of(problem, [start, free.whole_plan(proposal)])
+        is_stopped = INTERRUPTED in proposal.notes
+    hooks = hooks._replace(start=start, most_work=most_work)
+    schedule = search(problem, 1e-9 if is_stopped else seconds_until(1), hooks)
+    if is_stopped and INTERRUPTED not in schedule.notes:
+        schedule = schedule.with_note(INTERRUPTED)
     return schedule.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
 
 def _as_whole_plans(
-    problem: Problem, free: UnfrozenWork, listener: Callable[[Schedule], object]
+    problem: Problem, free: UnfrozenWork, best: Plan | None, listener: Callable[[Schedule], object]
 ) -> Callable[[Schedule], None]:
-    best: Plan | None = None
+    """The listener hears only of those that are better than the best so far."""
 
     def report(proposal: Schedule) -> None:
         nonlocal best
