@@ -30,6 +30,11 @@ from albp_rllib.solvers.replanning.promising import Quote
 from albp_rllib.solvers.replanning.request import replanning_problem
 from albp_rllib.solvers.warm_up import load_repair, load_shifting
 
+NO_OTHER_PLACE = (
+    "no other place was found that makes nobody late, so give a --time-limit, or see who gives way "
+    "with albp what-if"
+)
+
 
 class GivingWay(NamedTuple):
     """This order would end after both its due date and its planned end."""
@@ -154,7 +159,7 @@ def promise(
     plan = quote.earliest()
     # Only where coming last is forbidden can the search end with a plan that does not hold.
     doubtful = quote.last if (quote.order_ends(plan) > quote.limits).any() else plan
-    _require_allowed_changes(problem, doubtful, ~problem.done, "allow it, or give a --time-limit")
+    _require_allowed_changes(problem, doubtful, ~problem.done, NO_OTHER_PLACE)
     schedule = _schedule(problem, plan, start_from, began)
     end = problem.to_time(quote.order_ends(plan)[place])
     timeline = Timeline(line, schedule, problem.given_state)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import typer
 
-from albp_rllib import Line, Scenario, Schedule, promise, read_line, solve, what_if
+from albp_rllib import InputError, Line, Scenario, Schedule, promise, read_line, solve, what_if
 from albp_rllib.cli.output import print_table
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.generators.books import Books
@@ -125,7 +125,10 @@ def main(
         again = solve(line, start_from=plan, change_cost="auto", time_limit=seconds)
         untouched.append(not again.changes)
         if len(plan.tasks) > 800:
-            promises.append((len(plan.tasks), *promised(line, plan)))
+            try:
+                promises.append((len(plan.tasks), *promised(line, plan)))
+            except InputError as error:
+                print(f"{kind}: {error}")
     headers = ["", "changed (most)", "cost (most)", "both within 5%", "with the price"]
     rows = [row_of(name, own) for name, own in sorted(results.items())]
     rows.append(row_of("all", [own for outcomes in results.values() for own in outcomes]))

@@ -11,8 +11,10 @@ from albp_rllib.model.fields import to_milli
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.stable_problems import compared_with_baseline, with_change_cost
 from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.solvers.allowed_changes import with_allowed_changes
+from albp_rllib.solvers.first_plans import is_on_time, keeping_locks
 from albp_rllib.solvers.replanning.disturbance import usual_change_cost
-from albp_rllib.solvers.replanning.earlier import kept_plan_among, with_some_last
+from albp_rllib.solvers.replanning.earlier import kept_plan, kept_plan_among, with_some_last
 from albp_rllib.solvers.replanning.repair.repairer import Repairer
 from albp_rllib.solvers.replanning.repair.walker import RepairWalker
 from albp_rllib.solvers.replanning.turns import by_turn
@@ -28,6 +30,8 @@ DURATIONS_A_CHANGE, LONG_PLAN = 0.1, 500
 it must gain less, and on a tiny one any gain will do."""
 TIDYING_SHARE = 0.25
 """Of the effort, this share takes back the changes that the earliest end does not need."""
+FURTHER_EFFORTS = (2, 10, 40)
+"""Where coming last needs a forbidden changeover, the search goes on until some plan holds."""
 HURRY = 0.3
 """What the mean end of the order's tasks counts, beside its own end."""
 
@@ -70,6 +74,11 @@ class Quote:
         hurrying = self._hurrying(limits)
         starts = [self.last, self._in_gaps, kept_plan_among(hurrying, PLACES)]
         quickest = self._search(hurrying, starts, 1 - TIDYING_SHARE)
+        for effort in () if self._seconds else FURTHER_EFFORTS:
+            if not is_on_time(hurrying, quickest):
+                starts = [quickest, kept_plan(hurrying), with_allowed_changes(hurrying, self.last)]
+                starts = [keeping_locks(hurrying, own) for own in starts]
+                quickest = self._search(hurrying, starts, effort, pull=False)
         if not compared_with_baseline(problem).changed(quickest.station, quickest.start).size:
             return quickest
         limits[self._order] = self.order_ends(quickest)[self._order]
