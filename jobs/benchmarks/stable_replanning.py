@@ -88,7 +88,7 @@ def row_of(name: str, outcomes: list[Outcome]) -> list[object]:
     hits = sum(own.changed <= MOST_CHANGED and own.cost <= MOST_DEARER for own in outcomes)
     return [
         name,
-        f"{fmean(changed):.1%} ({max(changed):.1%})",
+        f"{median(changed):.1%}, {fmean(changed):.1%}, {max(changed):.0%}",
         f"{geometric_mean(costs):.3f} ({max(costs):.3f})",
         f"{hits} of {len(outcomes)}",
         f"{geometric_mean(priced):.3f}",
@@ -129,7 +129,7 @@ def main(
                 promises.append((len(plan.tasks), *promised(line, plan)))
             except InputError as error:
                 print(f"{kind}: {error}")
-    headers = ["", "changed (most)", "cost (most)", "both within 5%", "with the price"]
+    headers = ["", "changed: median, mean, most", "cost (most)", "both within 5%", "with the price"]
     rows = [row_of(name, own) for name, own in sorted(results.items())]
     rows.append(row_of("all", [own for outcomes in results.values() for own in outcomes]))
     print_table([*headers, "shifted", "free replan changes"], rows)

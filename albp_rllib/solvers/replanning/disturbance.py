@@ -1,5 +1,6 @@
 """How far a plan has been upset, and what a change of it should cost."""
 
+from collections.abc import Iterable
 from math import floor, log10
 
 import numpy as np
@@ -10,16 +11,19 @@ from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.stable_problems import compared_with_baseline
-from albp_rllib.model.timing.plans import Plan, costs_of
+from albp_rllib.model.timing.plans import Plan, costs_of, plan_cost
 from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.search.lists import tick_price
+from albp_rllib.solvers.standing import best_of
 
-COST_SHARE = 2.5
+COST_SHARE = 2.0
 """With `auto`, changing one task in a hundred must save this many hundredths of the cost."""
 FEWEST_TASKS = 100
 """A smaller plan is priced like one of this size, or no change would ever pay."""
 LEAST_DURATIONS = 0.2
 """A change costs at least what a delay by this share of a mean duration does."""
+MOST_FOR_DAMAGE = 3.0
+"""The price rises with the damage up to this factor, or a large one would upset every station."""
 
 
 def planned_cost(problem: Problem, earlier: Schedule) -> int:
@@ -32,13 +36,16 @@ def planned_cost(problem: Problem, earlier: Schedule) -> int:
     return int(costs_of(problem, ends, setups).total[0])
 
 
-def usual_change_cost(problem: Problem, earlier: Schedule) -> float:
-    """What `auto` stands for, with two significant digits."""
+def usual_change_cost(problem: Problem, earlier: Schedule, starts: Iterable[Plan] = ()) -> float:
+    """What `auto` stands for, with two significant digits. The best start shows the damage."""
     tasks, elapsed = max(1, len(problem.order)), problem.goal.makespan_weight * problem.now
+    planned = max(1, planned_cost(problem, earlier) - elapsed)
     price = max(
         LEAST_DURATIONS * tick_price(problem) * problem.shortest.sum() / tasks,
-        COST_SHARE * (planned_cost(problem, earlier) - elapsed) / max(tasks, FEWEST_TASKS),
+        COST_SHARE * planned / max(tasks, FEWEST_TASKS),
     )
+    if start := best_of(problem, starts):
+        price *= min(max(1.0, (plan_cost(problem, start) - elapsed) / planned), MOST_FOR_DAMAGE)
     cost = max(price * problem.to_cost(1), 1 / MILLI)
     rounded = round(cost, min(3, 1 - floor(log10(cost))))
     return int(rounded) if rounded == int(rounded) else rounded

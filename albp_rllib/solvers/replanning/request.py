@@ -16,7 +16,7 @@ from albp_rllib.model.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.replanning.disturbance import is_unharmed, usual_change_cost
-from albp_rllib.solvers.replanning.earlier import kept_plan, require_shared_tasks
+from albp_rllib.solvers.replanning.earlier import kept_plan, plans_like, require_shared_tasks
 from albp_rllib.solvers.replanning.lock_faults import require_possible_locks
 from albp_rllib.solvers.result import checked_schedule
 from albp_rllib.solvers.standing import best_of
@@ -57,7 +57,8 @@ def replanning_problem(
     if change_cost is None:
         return problem
     if change_cost == "auto" and baseline:
-        change_cost = usual_change_cost(problem, baseline.schedule)
+        starts = plans_like(problem, baseline.schedule)
+        change_cost = usual_change_cost(problem, baseline.schedule, starts)
     return with_change_cost(problem, exact_number(change_cost))
 
 
