@@ -25,6 +25,9 @@ class WhatIfChanges(Document):
     def _as_in_a_state(cls, given: Any) -> Any:
         if not isinstance(given, list):
             return given
+        for own in given:
+            if not (isinstance(own, dict) and {"station"} <= own.keys() <= {"station", "until"}):
+                raise ValueError(f"{own!r} is no outage; give each a 'station' and an 'until'")
         outages = [DownStation.model_validate(own) for own in given]
         if len(down := {own.station: own.until for own in outages}) < len(outages):
             raise ValueError("a station is listed twice; list it once, with its last repair")
@@ -33,4 +36,5 @@ class WhatIfChanges(Document):
 
 def read_changes(path: str | Path) -> WhatIfChanges:
     """An empty file changes nothing."""
-    return parse_document(WhatIfChanges, read_document(path) or {}, path)
+    document = read_document(path)
+    return parse_document(WhatIfChanges, {} if document is None else document, path)
