@@ -35,6 +35,4 @@ class WhatIfChanges(Document):
 
 
 def read_changes(path: str | Path) -> WhatIfChanges:
-    """An empty file changes nothing."""
-    document = read_document(path)
-    return parse_document(WhatIfChanges, {} if document is None else document, path)
+    return parse_document(WhatIfChanges, read_document(path), path)

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
 
@@ -37,10 +37,13 @@ class KeptLines:
         """Return "new", "duplicate" or "failed". A full disk must not fail the request."""
         ending, now = f"-{line_digest(line)}.json", datetime.now(UTC)
         try:
-            if any(name.endswith(ending) for name in self._names()):
+            names = self._names()
+            if any(name.endswith(ending) for name in names):
                 return "duplicate"
-            stamp = f"{now:%Y-%m-%dT%H%M%S}.{now.microsecond // 1000:03}"
-            write_line(line, self.folder / (stamp + ending))
+            # Within one millisecond, the digests would decide which line is the older.
+            while any(name.startswith(_stamp(now)) for name in names):
+                now += timedelta(milliseconds=1)
+            write_line(line, self.folder / (_stamp(now) + ending))
             self._prune(ending)
         except (InputError, OSError):
             _warn_once(self.folder)
@@ -59,6 +62,10 @@ class KeptLines:
         """Other files in the folder are the user's, and are never removed."""
         names = os.listdir(self.folder) if self.folder.exists() else []
         return sorted(filter(_FILE_NAME.fullmatch, names))
+
+
+def _stamp(now: datetime) -> str:
+    return f"{now:%Y-%m-%dT%H%M%S}.{now.microsecond // 1000:03}"
 
 
 @cache

@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel
 
+from albp_rllib.formats.what_if_changes import WhatIfChanges
 from albp_rllib.model.balance_rules import Restriction
 from albp_rllib.model.line import Line
 from albp_rllib.model.state import State
@@ -37,6 +38,6 @@ def described(body: type[BaseModel], example: Line, **more: Any) -> dict[str, An
 def add_documents(app: FastAPI) -> None:
     """Call this once the routes are in place: FastAPI keeps the description that it first made."""
     schemas = app.openapi()["components"]["schemas"]
-    for document in (Line, State, Restriction):
+    for document in (Line, State, Restriction, WhatIfChanges):
         schema = document.model_json_schema(ref_template=_REFERENCE)
         schemas.update({**schema.pop("$defs", {}), document.__name__: schema})

@@ -148,7 +148,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path, others, phases, ro
     command += ["--phases", phases, "--max-examples", "20", "--seed", "0"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert f"Tested: {routes}" in result.stdout
+    assert f"Tested: {routes}" in result.stdout, result.stdout
 
 
 def test_a_line_that_was_seen_is_not_taken_for_one_that_merely_equals_it(http):
