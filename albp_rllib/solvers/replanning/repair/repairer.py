@@ -49,8 +49,6 @@ class Repairer:
         )
         self.walk = self.state.walk[0]
         self.walk["price"] = stability_of(problem).price
-        self.without_room: int | None = None
-        """The pinned task for which the last plan to adopt was refused."""
 
     def adopt(self, plan: Plan, order: Integers | None = None) -> Plan | None:
         """Walk on from that plan's stations, crews, loads and sequences, or from another `order`.
@@ -74,7 +72,6 @@ class Repairer:
             own[:] = given
         self.walk["fresh"], self.walk["best_overrun"], self.walk["best_cost"] = 0, 2**62, 2**62
         outcome = self.anneal(np.ones(moves.KINDS), 0)
-        self.without_room = outcome if outcome >= 0 else None
         return Plan(*(part.copy() for part in state.best)) if outcome == IMPROVED else None
 
     def anneal(self, shares: np.ndarray, work: int) -> int:
