@@ -94,12 +94,16 @@ def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
 
 
 def _with_deadlines(problem: Problem, due: Integers) -> Problem:
+    return with_stated_deadlines(problem, due.tolist()).with_deadlines(due)
+
+
+def with_stated_deadlines(problem: Problem, due: list[int]) -> Problem:
+    """The problem whose line, which the checker reads, has these deadlines and no horizon."""
     tasks = [
         task._replace(deadline=None if ticks == NEVER else problem.to_time(ticks))
-        for task, ticks in zip(problem.expanded.tasks, due.tolist(), strict=True)
+        for task, ticks in zip(problem.expanded.tasks, due, strict=True)
     ]
-    line = problem.expanded._replace(tasks=tasks, horizon=None)
-    return replace(problem, expanded=line).with_deadlines(due)
+    return replace(problem, expanded=problem.expanded._replace(tasks=tasks, horizon=None))
 
 
 def _search_on(

@@ -1,17 +1,16 @@
 """From a schedule to its just-in-time schedule, with a note of what that gained and cost."""
 
-from dataclasses import replace
 from time import perf_counter
 
 from albp_rllib.model.dates import SECONDS, Unit
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import exact_number
-from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.just_in_time.backward_pass import right_justified
 from albp_rllib.solvers.just_in_time.limits import deadlines_of
+from albp_rllib.solvers.late import with_stated_deadlines
 from albp_rllib.solvers.result import checked_schedule
 
 
@@ -33,7 +32,9 @@ def just_in_time(problem: Problem, schedule: Schedule, margin: float) -> Schedul
         return schedule
     began, early = perf_counter(), plan_of(problem, schedule)
     plan = right_justified(problem, early, margin)
-    excused = _excusing_late_tasks(problem, early) if schedule.late else problem
+    excused = problem
+    if schedule.late:
+        excused = with_stated_deadlines(problem, deadlines_of(problem, early))
     moved = checked_schedule(excused, plan, schedule.method, 0)
     bound = max(moved.lower_bound or 0, schedule.lower_bound or 0)
     is_optimal = moved.cost_or_makespan == bound and not schedule.late
@@ -45,15 +46,6 @@ def just_in_time(problem: Problem, schedule: Schedule, margin: float) -> Schedul
         "notes": [*schedule.notes, _note(problem, plan.start - early.start, schedule, moved)],
     }
     return moved.model_copy(update=kept)
-
-
-def _excusing_late_tasks(problem: Problem, plan: Plan) -> Problem:
-    """For the checker, a late task's deadline becomes its end in the plan."""
-    tasks = [
-        task._replace(deadline=None if ticks == NEVER else problem.to_time(ticks))
-        for task, ticks in zip(problem.expanded.tasks, deadlines_of(problem, plan), strict=True)
-    ]
-    return replace(problem, expanded=problem.expanded._replace(tasks=tasks, horizon=None))
 
 
 def _note(problem: Problem, shifts: Integers, before: Schedule, after: Schedule) -> str:

@@ -21,6 +21,8 @@ MOST_NAMED = 10
 
 def require_possible_locks(problem: Problem) -> None:
     """Raise where a pin or a frozen task evidently cannot hold."""
+    if not (problem.situation.pinned or problem.stability):
+        return
     faults = [*_lost_stations(problem)] or [*_impossible_starts(problem), *_stuck(problem)]
     if faults := faults or [*_without_room(problem)]:
         more = [f"and {len(faults) - MOST_NAMED} more like these"] * (len(faults) > MOST_NAMED)
