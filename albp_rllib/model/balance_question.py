@@ -19,7 +19,7 @@ from albp_rllib.model.balance_rules import (
 )
 from albp_rllib.model.errors import InputError, listing, unknown_ids
 from albp_rllib.model.fields import MILLI, exact_number, from_milli, to_milli
-from albp_rllib.model.keys import NOTATION, VERSION_1, in_words, keys_used
+from albp_rllib.model.keys import NOTATION, UNCERTAINTY, VERSION_1, in_words, keys_used
 from albp_rllib.model.line import Line, Task
 from albp_rllib.model.paced import cycle_time_of, shortest_duration
 
@@ -190,7 +190,7 @@ def _left_out(line: Line) -> Iterator[str]:
         "capacities above 1": any(station.capacity > 1 for station in line.stations),
         "reusable resources": any(resource.kind == "reusable" for resource in line.resources),
     }
-    if later := keys_used(line) - VERSION_1 - NOTATION - {"task.fixed"}:
+    if later := keys_used(line) - VERSION_1 - NOTATION - UNCERTAINTY - {"task.fixed"}:
         present[in_words(later)] = True
     if names := [name for name, is_present in present.items() if is_present]:
         yield f"balancing leaves out {', '.join(names)}; `albp solve` honours them"

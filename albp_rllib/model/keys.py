@@ -36,6 +36,8 @@ SINCE_VERSION_3 = (EXPANDED - {REPORTS}) | {
     *("resource.lead_time", "resource.skills", "setup.never", "objective.late_orders"),
     *("task.transfer", "station.batch"),
 }
+UNCERTAINTY = frozenset({"variation", "task.variation", "station.breakdowns"})
+"""Keys of version 3 that only simulations read. An expanded line does not list them."""
 
 _WORDS = {
     "calendars": "calendars",

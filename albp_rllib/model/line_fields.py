@@ -14,8 +14,9 @@ from albp_rllib.model.dates import (
     at_time_of_day,
 )
 from albp_rllib.model.fields import Text, Versioned
-from albp_rllib.model.keys import SINCE_VERSION_3, VERSION_1, components_of, keys_used
+from albp_rllib.model.keys import SINCE_VERSION_3, UNCERTAINTY, VERSION_1, components_of, keys_used
 from albp_rllib.model.lots import lots_of
+from albp_rllib.model.part_values import Variation
 from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
 
 Dated = TypeVar("Dated", Task, Order)
@@ -36,6 +37,9 @@ class LineFields(Versioned):
     """Every task must end by this time."""
     objective: Objective | None = None
     """These weights define the cost. By default makespan weighs 1 and tardiness 10."""
+    variation: Variation = 0
+    """In simulations each task's time is multiplied by a log-normal factor with mean 1 and this
+    standard deviation. Plans do not allow for it."""
     calendars: list[Calendar] = []
     """Stations and reusable resources name these as their weekly hours."""
     resources: list[Resource] = []
@@ -106,7 +110,7 @@ class LineFields(Versioned):
         return orders
 
     def _format_needed(self) -> str:
-        if (keys := keys_used(self)) & SINCE_VERSION_3:
+        if (keys := keys_used(self)) & (SINCE_VERSION_3 | UNCERTAINTY):
             return "albp-line/3"
         return "albp-line/1" if keys <= VERSION_1 else "albp-line/2"
 

@@ -26,6 +26,7 @@ from albp_rllib.model.week import parse_days, parse_span
 ANY_FAMILY = "*"
 FORBIDDEN: Final = "never"
 """In place of a set-up time, this forbids the change."""
+MOST_VARIATION = 3
 
 _NUMBER_OR_MAP = Discriminator(lambda value: MAPPING if isinstance(value, dict) else SCALAR)
 _MAP_SCHEMA = {"type": "object", "additionalProperties": NUMBER_SCHEMA}
@@ -80,6 +81,27 @@ def _valid_family(name: str) -> str:
     return name
 
 
+def _valid_variation(value: float) -> float:
+    if value > MOST_VARIATION:
+        fix = "give it as a share of the time, such as 0.2 for 20%"
+        raise ValueError(f"{value} is above {MOST_VARIATION}; {fix}")
+    return value
+
+
+def _valid_time_up(value: float) -> float:
+    if not value:
+        raise ValueError("a station that fails at once never works; give a mean time above 0")
+    return value
+
+
+Variation = Annotated[
+    Number,
+    AfterValidator(_valid_variation),
+    WithJsonSchema(NUMBER_SCHEMA | {"maximum": MOST_VARIATION}),
+]
+TimeUp = Annotated[
+    Number, AfterValidator(_valid_time_up), WithJsonSchema(NUMBER_SCHEMA | {"exclusiveMinimum": 0})
+]
 Family = Annotated[Id, AfterValidator(_valid_family)]
 ClosedSpans = list[tuple[Moment, Moment | None]]
 OpenSpans = list[tuple[Moment, Moment]]

@@ -27,6 +27,8 @@ from albp_rllib.model.part_values import (
     OpenSpans,
     SetupTimes,
     Times,
+    TimeUp,
+    Variation,
     Week,
 )
 
@@ -90,6 +92,16 @@ class Resource(Document):
         return _zero_beside(data, "stock", "staffing")
 
 
+class Breakdowns(Document):
+    """A station fails and is repaired at random. Both times are exponential, and pass only while
+    the station is open."""
+
+    every: TimeUp
+    """The station works this long on average from a repair to its next failure, busy or idle."""
+    repair: Number
+    """A repair takes this long on average."""
+
+
 class Station(Document):
     """A station is a machine or a workplace, which runs up to `capacity` tasks at once."""
 
@@ -115,6 +127,8 @@ class Station(Document):
     batch: Count | None = None
     """The station works on one load at a time: tasks of one family that start and end together,
     with at most this many units in all."""
+    breakdowns: Breakdowns | None = None
+    """The station fails this often in simulations. Plans do not allow for it."""
 
     @property
     def forbids_changes(self) -> bool:
@@ -161,6 +175,9 @@ class Task(Document):
     transfer: Count | None = None
     """The task passes its lot on this many units at a time, so its successors in the lot can
     overlap it."""
+    variation: Variation | None = None
+    """In simulations its time varies with this standard deviation, as a share of that time. By
+    default it is the line's."""
 
     @model_validator(mode="before")
     @classmethod
