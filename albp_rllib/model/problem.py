@@ -66,10 +66,9 @@ class Problem(ProblemFields):
             refuse_overflow(problem)
         return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
 
-    @classmethod
-    def in_thousandths(cls, line: Line) -> "Problem":
+    def in_thousandths(self) -> "Problem":
         """With the finest tick, for times that do not come from the line."""
-        return cls.compiled(line, AT_THE_START, TaskTable.of(expand(line)))
+        return self.compiled(self.line, self.state, TaskTable.of(self.expanded))
 
     @property
     def given_state(self) -> State:

@@ -55,7 +55,7 @@ def dispatch(
                 describe(tables, state, scratch, station, count)
         if shown != NONE:
             return count
-        _bid(tables, bidder, state, scratch, station, count)
+        bid(tables, bidder, state, scratch, station, count)
     return NONE
 
 
@@ -109,9 +109,10 @@ def _first_in_turn(state: State) -> int:
 
 
 @inline
-def _bid(
+def bid(
     tables: Tables, bidder: Bidder, state: State, scratch: Scratch, station: int, count: int
 ) -> None:
+    """Score the offers that the scratch holds, and make the best one the station's bid."""
     book, offers, status = tables.book, scratch.offers, state.stations[station]
     status.must_bid, status.bid_mode = False, NONE
     if not count:

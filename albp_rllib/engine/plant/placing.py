@@ -41,7 +41,7 @@ def clear(tables: Tables, state: State) -> None:
         state.orders[order].priced_work_left = book.orders[order].priced_work
     for holder in range(len(state.loads)):
         state.loads[holder] = book.loads[holder]
-    _find_peak(state)
+    find_peak(state)
 
 
 @inline
@@ -78,7 +78,7 @@ def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
         facts = book.tasks[task]
         if state.plan.station[task] == UNABLE:
             if facts.end_mode > facts.first_mode:
-                _line_up(tables, state, task)
+                line_up(tables, state, task)
                 continue
             if not place(timing, limits, state.taken, task, ANY, 0, state.plan):
                 state.clock[0].status = DEAD_END
@@ -115,18 +115,24 @@ def _take(tables: Tables, state: State, task: int) -> float:
     if not station.has_one_slot:
         is_loaded = timing.stations[plan.station[task]].batch > 0
         station.turn, station.open_turn = plan.start[task], open_end if is_loaded else open_start
-    _reduce_loads(tables, state, task)
-    group, behind = state.tasks[facts.like_lots], state.tasks[task].next_lot
+    reduce_loads(tables, state, task)
+    queue_next_lot(tables, state, task)
+    return open_end
+
+
+@inline
+def queue_next_lot(tables: Tables, state: State, task: int) -> None:
+    """The like lot that waited behind a task takes its place in the queues."""
+    group, behind = state.tasks[tables.book.tasks[task].like_lots], state.tasks[task].next_lot
     if behind == NONE:
         group.last_lot = NONE
     else:
         group.lots_waiting -= 1
         _enqueue(tables, state, behind)
-    return open_end
 
 
 @inline
-def _reduce_loads(tables: Tables, state: State, task: int) -> None:
+def reduce_loads(tables: Tables, state: State, task: int) -> None:
     timing, _, book = tables
     facts = book.tasks[task]
     state.orders[facts.order].work_left -= facts.work
@@ -141,11 +147,11 @@ def _reduce_loads(tables: Tables, state: State, task: int) -> None:
         state.loads[len(state.stations) + timing.needs[need].resource] -= book.crew_load[need]
     if facts.skill != NONE:
         state.loads[facts.skill] -= facts.skill_load
-    _find_peak(state)
+    find_peak(state)
 
 
 @inline
-def _find_peak(state: State) -> None:
+def find_peak(state: State) -> None:
     peak = 1.0
     for load in state.loads:
         peak = max(peak, load)
@@ -153,7 +159,7 @@ def _find_peak(state: State) -> None:
 
 
 @inline
-def _line_up(tables: Tables, state: State, task: int) -> None:
+def line_up(tables: Tables, state: State, task: int) -> None:
     """Queue a ready task, or put it behind a like lot of its order."""
     for mode in modes_of(tables.book, task):
         state.stations[mode.station].queued_work += mode.load
@@ -167,17 +173,25 @@ def _line_up(tables: Tables, state: State, task: int) -> None:
 
 
 @inline
-def _enqueue(tables: Tables, state: State, task: int) -> None:
+def time_arrivals(tables: Tables, state: State, task: int) -> None:
+    """Note when the task's parts reach each of its stations."""
     timing, limits, book = tables
     plan, last_arrival, ready = state.plan, NEVER, 0.0
     for mode in range(book.tasks[task].first_mode, book.tasks[task].end_mode):
-        station = state.stations[book.modes[mode].station]
         arrival, state.modes[mode].least_end = earliest_times(
             timing, limits.skills, plan, task, book.modes[mode].station
         )
         if arrival != last_arrival:
             last_arrival, ready = arrival, open_time(tables, arrival)
         state.modes[mode].arrival, state.modes[mode].ready = arrival, ready
+
+
+@inline
+def _enqueue(tables: Tables, state: State, task: int) -> None:
+    book = tables.book
+    time_arrivals(tables, state, task)
+    for mode in range(book.tasks[task].first_mode, book.tasks[task].end_mode):
+        station = state.stations[book.modes[mode].station]
         new = station.first_queued + station.kept
         state.queues[station.first_queued + station.queued] = state.queues[new]
         state.queues[new], station.must_bid = mode, True

@@ -1,6 +1,6 @@
 """When a task can start on a station after another, when it then ends, and what a plan costs.
 
-The builder, the simulator, the bounds and the disturbed shifts all ask here.
+The builder, the simulator, the bounds and the simulated floor all ask here.
 """
 
 import numpy as np

@@ -23,6 +23,7 @@ _KERNELS_ON_TOP = {
     "solvers/replanning/repair": ("solvers/search",),
     "engine/general": (),
     "engine/plant": (),
+    "engine/floor": ("engine/plant",),
 }
 """Each folder, with the others whose kernels it calls."""
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}

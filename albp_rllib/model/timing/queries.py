@@ -38,19 +38,10 @@ def first_start(problem: Problem, task: int, station: int, time: int) -> int:
     return _first_start(timing_of(problem), task, station, time)
 
 
-def ended(problem: Problem, task: int, station: int, start: int, work: int) -> int:
-    """When the task ends if it takes `work`, whatever its duration."""
-    return _ended(timing_of(problem), task, station, start, work)
-
-
 def worked_in(problem: Problem, plan: Plan, task: int, work: int) -> int:
     """When the task has done that much work, on its station and with its crew in the plan."""
     station, start, crew = (int(part[task]) for part in (plan.station, plan.start, plan.crew))
     return _worked_in(timing_of(problem), skills_of(problem), task, station, start, crew, int(work))
-
-
-def setup_between(problem: Problem, station: int, previous: int, task: int) -> int:
-    return _setup_between(timing_of(problem), station, previous, task)
 
 
 def next_arrival(problem: Problem, plan: Plan, task: int, time: int) -> int:
@@ -79,20 +70,10 @@ def _first_start(timing: Timing, task: int, station: int, time: int) -> int:
 
 
 @entry
-def _ended(timing: Timing, task: int, station: int, start: int, work: int) -> int:
-    return core.end_after(timing, task, station, start, work)
-
-
-@entry
 def _worked_in(
     timing: Timing, skills: Skills, task: int, station: int, start: int, crew: int, work: int
 ) -> int:
     return worked_with(timing, skills, task, station, start, work, crew)
-
-
-@entry
-def _setup_between(timing: Timing, station: int, previous: int, task: int) -> int:
-    return core.setup_time(timing, station, previous, task)
 
 
 @entry

@@ -1,0 +1,1 @@
+"""The simulated floor: a plant in which times vary, stations break and orders keep arriving."""

@@ -1,0 +1,88 @@
+"""Where a stream's orders come from, and how often one must arrive to give a load."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from albp_rllib.engine.floor.arrivals import ORDER
+from albp_rllib.engine.floor.building import for_the_floor
+from albp_rllib.engine.floor.expecting import FORBIDDEN_SETUP
+from albp_rllib.engine.plant.book import book_of
+from albp_rllib.engine.plant.offering import USUAL_PEAK_LOAD, Terms, terms_of
+from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.fields import to_milli
+from albp_rllib.model.generators.patterns import patterns_like
+from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.line import Line
+from albp_rllib.model.problem import Problem
+from albp_rllib.model.timing.tables import timing_of
+
+COMPARED_TASKS = 400
+"""A station's mean set-up is taken between this many of its tasks."""
+
+
+class OrderSource:
+    """Patterns of orders like those of past books, laid out once for any number of runs.
+
+    With `rng` they are drawn like the books' own orders, and without it they are those.
+    `disturbances` apply wherever the plant states nothing itself.
+    """
+
+    def __init__(
+        self,
+        books: Sequence[Line],
+        rng: np.random.Generator | None = None,
+        disturbances: Disturbances | None = None,
+    ) -> None:
+        self.line, dates = patterns_like(books, rng)
+        coarse, self.disturbances = Problem.of(self.line), disturbances or Disturbances()
+        self.tick, self.problem = coarse.tick, for_the_floor(coarse)
+        self.patterns = self._laid_out(dates)
+        loads, book = self._loads(), book_of(self.problem)
+        self.work_an_order = float(loads.max()) / book.per_tick / len(self.patterns)
+        """What the busiest station or crew needs for one order, in open ticks."""
+        self.tasks_an_order = len(book.tasks) / len(self.patterns)
+        self.terms = self._terms(np.mean([len(own.orders) for own in books]))
+
+    def _laid_out(self, dates: list[tuple[float, float] | None]) -> np.ndarray:
+        timing, book = timing_of(self.problem), book_of(self.problem)
+        patterns, counts = np.zeros(len(dates), ORDER), np.bincount(book.tasks["order"])
+        patterns["end_task"] = counts.cumsum()
+        first = patterns["first_task"] = patterns["end_task"] - counts
+        patterns["first_link"] = timing.tasks["first_link"][first]
+        for name in ("first_successor", "first_mode"):
+            patterns[name] = book.tasks[name][first]
+        hours = self.problem.shifts.hours[book.calendar]
+        weeks = OpenHours(hours.week, hours.weekly) if hours.weekly else OpenHours()
+        allowances = [weeks.open_between(*map(to_milli, own)) if own else 0 for own in dates]
+        patterns["allowance"] = np.where([*map(bool, dates)], allowances, max(allowances))
+        patterns["weight"] = [(own.due is not None) * own.weight for own in self.line.orders]
+        share = book.orders["priced_work"] / max(book.orders["priced_work"].sum(), 1e-9)
+        patterns["bottleneck_work"] = book.loads.max() * share
+        return patterns
+
+    def _loads(self) -> np.ndarray:
+        """The book's, with a set-up for each step of each order, and less the time for repairs."""
+        problem, book = self.problem, book_of(self.problem)
+        loads, modes = book.loads.copy(), book.modes
+        leading = modes[book.tasks["like_lots"][modes["task"]] == modes["task"]]
+        for station in problem.setups.tables:
+            if len(there := leading[leading["station"] == station]):
+                compared = there["task"][:: len(there) // COMPARED_TASKS + 1]
+                times = problem.setups.between(station, compared)[1:]
+                setup = times[times < FORBIDDEN_SETUP].mean() * book.per_tick
+                loads[station] += (there["load"] * setup / there["length"]).sum()
+        between, repair = self.disturbances.time_between_breakdowns, self.disturbances.repair_time
+        for number, station in enumerate(self.line.stations):
+            if own := station.breakdowns:
+                loads[number] *= 1 + own.repair / own.every
+            elif between:
+                loads[number] *= 1 + repair / between
+        return loads
+
+    def _terms(self, orders_a_book: float) -> Terms:
+        """The offering rule looks at a book's peak load, which here is that of a past book."""
+        terms, peak = terms_of(self.problem), max(1.0, book_of(self.problem).loads.max())
+        usual = np.clip(peak * orders_a_book / len(self.patterns), 1, USUAL_PEAK_LOAD)
+        lead = terms.lead * [[1], [1], [usual / peak]]
+        return terms._replace(lead=lead, log_load=float(np.log(usual / USUAL_PEAK_LOAD)))

@@ -1,0 +1,202 @@
+"""Setting up, starting and ending tasks. Every constraint comes from the timing core."""
+
+from albp_rllib.engine.floor.draws import in_steps
+from albp_rllib.engine.floor.expecting import (
+    Times,
+    expect_free,
+    has_room,
+    hold_until,
+    is_set_up_for,
+    tell_queued_successors,
+    times_from_now,
+)
+from albp_rllib.engine.floor.state import ASSIGNED, DONE, RUNNING, WAITING, Floor
+from albp_rllib.engine.plant.placing import line_up
+from albp_rllib.engine.plant.state import State, Tables, open_time
+from albp_rllib.model.problem import NEVER, UNABLE
+from albp_rllib.model.timing import core
+from albp_rllib.model.timing.batches import add_to_load
+from albp_rllib.model.timing.crews import worked_with
+from albp_rllib.model.timing.holding import TAKE, hold_needs
+from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.timing.tables import links_of
+from albp_rllib.model.timing.transfers import earliest_times
+
+
+@kernel
+def set_up(tables: Tables, state: State, floor: Floor, task: int, station: int) -> None:
+    """Begin the set-up for the task on an idle station. That abandons one for another family."""
+    timing, status = tables.timing, floor.stations[station]
+    if core.changes_over(timing, task, station) and not is_set_up_for(tables, floor, task, station):
+        setup = core.setup_time(timing, station, state.taken.stations[station].previous, task)
+        status.setup_family = timing.tasks[task].family
+        status.setup_end = core.set_up_at(timing, station, floor.clock[0].now, setup)
+
+
+@inline
+def assign(tables: Tables, state: State, floor: Floor, task: int, station: int) -> None:
+    """The station starts nothing else until it has started this task."""
+    clock, job = floor.clock[0], floor.tasks[task]
+    if job.phase == WAITING:
+        floor.active[clock.active] = task
+        clock.active += 1
+    job.phase, job.ends_at, state.plan.station[task] = ASSIGNED, clock.now, station
+    floor.stations[station].assigned += tables.timing.duration[task, station] > 0
+
+
+@kernel
+def start(
+    tables: Tables, state: State, floor: Floor, task: int, station: int, times: Times
+) -> None:
+    """`times` are those of `times_from_now`, and begin now."""
+    timing, limits, _ = tables
+    clock, job, status, plan = floor.clock[0], floor.tasks[task], floor.stations[station], state.plan
+    if job.phase == WAITING:
+        assign(tables, state, floor, task, station)
+    plan.start[task], plan.end[task], plan.setup[task], plan.crew[task] = times
+    nominal = timing.duration[task, station]
+    job.phase, job.started, job.resumed, job.worked = RUNNING, clock.now, clock.now, 0
+    job.work = nominal if job.factor == 1 else in_steps(nominal * job.factor, clock.step)
+    job.work, job.overruns = job.work * (nominal > 0), 0
+    job.ends_at = job.work_ends_at = worked_with(
+        timing, limits.skills, task, station, clock.now, job.work, plan.crew[task]
+    )
+    job.follows, job.broke_at, job.repaired_at = NONE, status.broke_at, status.repaired_at
+    job.freed_by = clock.last_done
+    if nominal > 0:
+        _occupy(tables, state, floor, task, station)
+    if job.is_announced:
+        tell_queued_successors(tables, state, floor, task)
+    else:
+        _announce(tables, state, floor, task)
+    clock.changes += 1
+
+
+@inline
+def _occupy(tables: Tables, state: State, floor: Floor, task: int, station: int) -> None:
+    timing, status, taken = tables.timing, floor.stations[station], state.taken
+    end = state.plan.end[task]
+    if timing.stations[station].batch:
+        if not status.busy:  # A station has one load at a time, which it keeps in its own place.
+            taken.stations[station].last_load, taken.load_count[0] = NONE, station
+        add_to_load(timing, taken, task, station, floor.clock[0].now, end)
+    if core.changes_over(timing, task, station) and not status.busy:
+        status.earlier_previous, status.setup_family = taken.stations[station].previous, NONE
+        taken.stations[station].previous = floor.tasks[task].origin
+    status.busy, status.assigned = status.busy + 1, status.assigned - 1
+    floor.tasks[task].follows, state.stations[station].must_bid = status.last_done, True
+    hold_until(tables, state, floor, task, end)
+    expect_free(tables, state, station, end)
+
+
+@inline
+def _announce(tables: Tables, state: State, floor: Floor, task: int) -> None:
+    book, has_queues = tables.book, floor.clock[0].has_queues
+    floor.tasks[task].is_announced = True
+    open_end = open_time(tables, state.plan.end[task]) if has_queues else 0.0
+    for later in book.successors[book.tasks[task].first_successor : book.tasks[task].end_successor]:
+        status = state.tasks[later]
+        status.parts_ready = max(status.parts_ready, open_end)
+        status.waiting_for -= 1
+        if has_queues and not status.waiting_for:
+            offer(tables, state, floor, later)
+
+
+@kernel
+def offer(tables: Tables, state: State, floor: Floor, task: int) -> None:
+    """Queue a task whose predecessors have all started. A milestone needs no bid."""
+    timing, facts = tables.timing, tables.book.tasks[task]
+    if facts.end_mode > facts.first_mode:
+        line_up(tables, state, task)
+    elif timing.tasks[task].running_on == UNABLE:
+        best, soonest = NONE, NEVER
+        for station in range(len(timing.stations)):
+            if timing.duration[task, station] == 0:
+                time = times_from_now(tables, state, floor, task, station, 0)[0]
+                best, soonest = (station, time) if time < soonest else (best, soonest)
+        if best != NONE:
+            assign(tables, state, floor, task, best)
+
+
+@kernel
+def end_with_pieces_and_load(tables: Tables, state: State, floor: Floor, task: int) -> int:
+    """When a running task can end: with its work, its last pieces and the rest of its load."""
+    station, end = state.plan.station[task], _own_end(tables, state, floor, task)
+    if core.goes_into_a_load(tables.timing, task, station):
+        for other in floor.active[: floor.clock[0].active]:
+            if state.plan.station[other] == station and floor.tasks[other].phase == RUNNING:
+                end = max(end, _own_end(tables, state, floor, other))
+    return end
+
+
+@inline
+def _own_end(tables: Tables, state: State, floor: Floor, task: int) -> int:
+    timing, limits, _ = tables
+    end = floor.tasks[task].work_ends_at
+    if timing.tasks[task].overlaps:
+        station = state.plan.station[task]
+        end = max(end, earliest_times(timing, limits.skills, state.plan, task, station)[1])
+        for link in links_of(timing, task):
+            if floor.tasks[link.task].phase != DONE:  # even if it was expected to end just now
+                end = max(end, floor.clock[0].now + floor.clock[0].step)
+    return end
+
+
+@kernel
+def finish(tables: Tables, state: State, floor: Floor, task: int) -> None:
+    timing, limits, _ = tables
+    clock, job, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
+    was_expected = state.plan.end[task] == clock.now
+    job.was_held_up |= job.work_ends_at < clock.now
+    job.phase, state.plan.end[task] = DONE, clock.now
+    deactivate(floor, task)
+    if job.work:
+        vacate(tables, state, floor, task)
+        floor.stations[station].last_done = task
+    # What it has consumed stays taken. With no length, this holds nothing else.
+    hold_needs(timing, limits, state.taken, task, station, (0, 0, 0), TAKE)
+    clock.done, clock.last_done, clock.idle_events = clock.done + 1, task, 0
+    if not was_expected:
+        tell_queued_successors(tables, state, floor, task)
+    clock.changes += 1
+
+
+@inline
+def vacate(tables: Tables, state: State, floor: Floor, task: int) -> None:
+    station = state.plan.station[task]
+    hold_until(tables, state, floor, task, 0)
+    floor.stations[station].busy -= 1
+    state.stations[station].must_bid = True
+    if not floor.stations[station].busy:
+        state.taken.stations[station].last_load = NONE
+        expect_free(tables, state, station, floor.clock[0].now)
+
+
+@inline
+def deactivate(floor: Floor, task: int) -> None:
+    kept = 0
+    for other in floor.active[: floor.clock[0].active]:
+        floor.active[kept] = other
+        kept += other != task
+    floor.clock[0].active = kept
+
+
+@kernel
+def start_assigned(tables: Tables, state: State, floor: Floor) -> None:
+    """Start the assigned tasks that can. The `ends_at` of the others is when to try again."""
+    clock, place = floor.clock[0], 0
+    while place < clock.active:  # A start may assign a milestone.
+        task, place = floor.active[place], place + 1
+        job, station = floor.tasks[task], state.plan.station[task]
+        if job.phase != ASSIGNED:
+            continue
+        job.ends_at = NEVER
+        takes_time = tables.timing.duration[task, station] > 0
+        if takes_time and not has_room(tables, state, floor, station):
+            continue
+        times = times_from_now(tables, state, floor, task, station, state.plan.crew[task])
+        if times[0] == clock.now and times[1] < NEVER:
+            start(tables, state, floor, task, station, times)
+        elif times[1] < NEVER:
+            job.ends_at = times[0]
