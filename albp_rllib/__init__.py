@@ -67,6 +67,8 @@ if TYPE_CHECKING:
     from albp_rllib.planning.lists.making import dispatch_lists
     from albp_rllib.planning.lists.writing import write_dispatch_lists
     from albp_rllib.planning.promising import GivingWay, Promise, promise
+    from albp_rllib.planning.risk.result import OrderRisk, Risk, StationRisk
+    from albp_rllib.planning.risk.running import risk
     from albp_rllib.planning.states import state_at
     from albp_rllib.planning.wait_words import Wait
     from albp_rllib.planning.waits import Delay, delays_of
@@ -110,6 +112,8 @@ _NAMES_BY_MODULE = {
     "planning.lists.data": "DispatchList DispatchLists DispatchRow",
     "planning.lists.making": "dispatch_lists",
     "planning.lists.writing": "write_dispatch_lists",
+    "planning.risk.result": "OrderRisk Risk StationRisk",
+    "planning.risk.running": "risk",
     "planning.states": "state_at",
     "planning.waits": "Delay delays_of",
     "planning.what_if": "Impact Scenario what_if",
@@ -146,6 +150,7 @@ __all__ = [
     "Method",
     "Objective",
     "Order",
+    "OrderRisk",
     "PairedComparison",
     "PinnedTask",
     "Policy",
@@ -154,6 +159,7 @@ __all__ = [
     "Purchase",
     "Resource",
     "Restriction",
+    "Risk",
     "RunList",
     "RunResult",
     "RunningTask",
@@ -166,6 +172,7 @@ __all__ = [
     "State",
     "Station",
     "StationLoad",
+    "StationRisk",
     "Task",
     "Wait",
     "WhatIfComparison",
@@ -189,6 +196,7 @@ __all__ = [
     "read_state",
     "review_balance",
     "review_schedule",
+    "risk",
     "serve",
     "serve_page",
     "simulate",

@@ -3,8 +3,6 @@
 import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from math import inf
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,7 @@ from albp_rllib.evaluation.simulation import Simulation
 from albp_rllib.formats.choices import Columns
 from albp_rllib.model.errors import InputError, repeated_ids
 from albp_rllib.model.line import Line
+from albp_rllib.model.uncertainty import disturbed, has_breakdowns, has_variation
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.policies.stored import is_stored
 
@@ -148,7 +147,7 @@ def simulate(
     seed: int = 0,
     time_between_breakdowns: float | None = None,
     repair_time: float | None = None,
-    duration_noise: float = 0.2,
+    duration_noise: float | None = None,
     policy: str | Path | Policy | None = None,
     samples: int = 1,
     rule: str | None = None,
@@ -165,9 +164,11 @@ def simulate(
         runs: Each method runs this many shifts, at least 2.
         seed: It seeds the draws and the methods.
         time_between_breakdowns: A station stays up this long on average, or with `math.inf` for
-            ever. By default it is three times the lower bound on the makespan.
+            ever. By default the stations have the line's own `breakdowns` or, if it states
+            nothing uncertain, it is three times the lower bound on the makespan.
         repair_time: A repair takes this long on average. By default it is a fifth of that bound.
-        duration_noise: A duration's standard deviation is this share of it.
+        duration_noise: A duration's standard deviation is this share of it. By default that is
+            the line's own `variation` or, if it states nothing uncertain, 0.2.
         policy: The methods "policy" and "search" use this one, or one that `load_policy` takes by
             name. By default it is the shipped one.
         samples: The policy makes this many passes at each event.
@@ -185,11 +186,14 @@ def simulate(
     """
     _require_at_least(2, runs=runs)
     _require_at_least(0, seed=seed)
-    disturbances = replace(simulation.usual_disturbances(line), duration_noise=duration_noise)
-    if (between := time_between_breakdowns) is not None:
-        disturbances.time_between_breakdowns = None if between == inf else between
-    if repair_time is not None:
-        disturbances.repair_time = repair_time
+    between, usual = time_between_breakdowns, simulation.usual_disturbances(line)
+    is_certain = not (has_breakdowns(line) or has_variation(line))
+    if is_certain or between is not None or repair_time is not None:
+        between = usual.time_between_breakdowns if between is None else between
+        repair_time = usual.repair_time if repair_time is None else repair_time
+    if is_certain and duration_noise is None:
+        duration_noise = usual.duration_noise
+    line, disturbances = disturbed(line, between, repair_time, duration_noise)
     bundle = policy if policy is None or isinstance(policy, Policy) else load_policy(policy)
     return simulation.simulate(
         line,

@@ -19,6 +19,7 @@ COMMANDS = (
     "solve",
     "check",
     "promise",
+    "risk",
     "what-if",
     "lists",
     "convert",

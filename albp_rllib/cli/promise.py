@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from albp_rllib.planning.promising import Promise
 
 BY_HELP = "When it is wanted. If that is too soon, say which orders would have to give way."
+CONFIDENCE_HELP = "Quote a date that holds this often under breakdowns and variation, such as 0.9."
 
 
 def promise(
@@ -34,7 +35,9 @@ def promise(
     freeze_until: replanning.FreezeOption = None,
     unlock: replanning.UnlockOption = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds for each search.")] = None,
-    seed: Annotated[int, typer.Option(help="Of the searches.")] = 0,
+    confidence: Annotated[float | None, typer.Option(metavar="SHARE", help=CONFIDENCE_HELP)] = None,
+    runs: Annotated[int, typer.Option(help="How often --confidence runs the plan.")] = 400,
+    seed: Annotated[int, typer.Option(help="Of the searches and the runs.")] = 0,
     stations: options.StationsOption = None,
     sheet: options.SheetOption = None,
     column: options.ColumnOption = None,
@@ -79,6 +82,8 @@ def promise(
         unlock=unlock or (),
         time_limit=time_limit,
         seed=seed,
+        confidence=confidence,
+        runs=runs,
     )
     with files_first(partial(_show, found, as_json)):
         if out:
@@ -103,6 +108,9 @@ def _print_promise(found: "Promise", words: Wording) -> None:
     order, count = found.line.orders[-1], len(found.schedule.changes)
     changes = f"{count} other {'task changes' if count == 1 else 'tasks change'} station or turn"
     say(f"\n{order.quantity} of {order.product} can be ready at {words.moment(found.end)}.")
+    if found.confidence is not None:
+        planned = words.moment(found.planned_end)
+        say(f"That holds in {100 * found.confidence:g}% of runs. The plan ends it at {planned}.")
     say(f"That makes no order late, and {changes if count else 'changes nothing else'}.")
     if found.by is None:
         return

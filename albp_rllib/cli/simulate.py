@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 METHOD_HELP = "policy, rule, shifted, replanned or search; several with commas."
 BETWEEN_HELP = "The mean time that a station stays up; inf for no breakdowns."
+NOISE_HELP = "A duration's standard deviation, as a share of it."
 
 
 USED_BY = {
@@ -47,14 +48,15 @@ def simulate(
     runs: Annotated[int, typer.Option(min=2, max=10_000, help="Shifts for each method.")] = 30,
     seed: SeedOption = 0,
     time_between_breakdowns: Annotated[
-        float | None, typer.Option(help=BETWEEN_HELP, show_default="3 x the line's lower bound")
+        float | None,
+        typer.Option(help=BETWEEN_HELP, show_default="the line's own, or else 3 x its lower bound"),
     ] = None,
     repair_time: Annotated[
         float | None, typer.Option(help="The mean.", show_default="a fifth of the lower bound")
     ] = None,
     duration_noise: Annotated[
-        float, typer.Option(help="A duration's standard deviation, as a share of it.")
-    ] = 0.2,
+        float | None, typer.Option(help=NOISE_HELP, show_default="the line's own, or else 0.2")
+    ] = None,
     policy: PolicyOption = None,
     samples: Annotated[int, typer.Option(help="Passes of the policy at each event.")] = 1,
     rule: Annotated[str | None, typer.Option(help="By default the best at each event.")] = None,
@@ -101,7 +103,7 @@ def simulate(
             result.write_plot(plot)
     log_written(chart=plot)
     if not any(map(result.makespans, result.outcomes)):
-        log("no shift ended: a task that a breakdown interrupts starts again, so try fewer of them")
+        log("no shift ended: a task that cannot pause starts again after a breakdown; try fewer")
         raise typer.Exit(1)
 
 
@@ -110,7 +112,7 @@ def _print_simulation(result: "Simulation", runs: int, as_json: bool) -> None:
         print_json(result.to_dict())
         return
     print_summaries(result.summaries())
-    say(f"95% intervals over {runs} shifts, with {result.disturbances}")
+    say(f"95% intervals over {runs} shifts, with {result.uncertainty}")
     if result.planned_makespan is not None:
         cost = f" and costs {result.planned_cost}" if result.has_cost else ""
         say(f"undisturbed, the exact plan takes {result.planned_makespan}{cost}")

@@ -13,10 +13,9 @@ def suits_event_engine(line: ExpandedLine) -> bool:
     return line.keys.isdisjoint(UNSUPPORTED)
 
 
-def require_event_engine(line: ExpandedLine, who: str, fix: str) -> None:
-    if beyond := line.keys & UNSUPPORTED:
-        raise InputError(f"{who} cannot take {in_words(beyond)}; {fix}", f"line {line.name!r}")
-
-
 def require_for_general_policy(line: ExpandedLine) -> None:
-    require_event_engine(line, "a general policy", "train policy=plant, or use shipped-plant")
+    if beyond := line.keys & UNSUPPORTED:
+        fault = f"a general policy cannot take {in_words(beyond)}"
+        raise InputError(
+            f"{fault}; train policy=plant, or use shipped-plant", f"line {line.name!r}"
+        )

@@ -5,7 +5,6 @@ from math import inf
 from albp_rllib.evaluation.floor import Floor
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.solvers.replanning.planners import never_worse
 from albp_rllib.solvers.replanning.replan import Planner, Replanner
 from albp_rllib.solvers.replanning.triggers import OnBreakdown
@@ -26,37 +25,11 @@ class Follower:
         self._replanner = Replanner(never_worse(planner), self._trigger)
         self.seconds = self._replanner.seconds
         """What each replan took."""
-        self._queue: list[tuple[int, int, int]] = []
-        """Each task that has not begun, with its station and its planned start."""
 
     def act(self, floor: Floor) -> None:
         if self._trigger.watch(floor.now, floor.down):
-            self._replan(floor)
-        need, takes_time = floor.problem.need, floor.problem.duration > 0
-        waiting: list[tuple[int, int, int]] = []
-        held_up, idle = set[int](), floor.may_set_up()
-        for entry in self._queue:
-            task, station, planned = entry
-            if station not in held_up or not takes_time[task, station]:
-                is_set_up = station not in idle or floor.set_up(task, station)
-                if is_set_up and floor.may_start(task, station):
-                    earlier = [own[0] for own in waiting] if floor.now < planned else []
-                    if floor.may_start(task, station, need[earlier].sum(axis=0)):
-                        floor.start(task, station)
-                        idle = floor.may_set_up()
-                        continue
-                if takes_time[task, station]:
-                    held_up.add(station)
-            waiting.append(entry)
-        self._queue = waiting
-
-    def _replan(self, floor: Floor) -> None:
-        line, state = floor.problem.line, floor.visible_state()
-        problem = Problem.of(line, state, expanded=floor.problem.expanded)
-        if plan := self._replanner.replan(problem):
-            order = in_order_of(problem, plan.start).tolist()
-            self._queue = [
-                (task, int(plan.station[task]), int(plan.start[task]) * problem.tick)
-                for task in order
-                if task not in floor.running
-            ]
+            line, state = floor.problem.line, floor.visible_state()
+            problem = Problem.of(line, state, expanded=floor.problem.expanded)
+            if plan := self._replanner.replan(problem):
+                floor.adopt(problem, plan)
+        floor.follow()

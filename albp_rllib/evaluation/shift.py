@@ -4,15 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from time import perf_counter
 
-import numpy as np
-
 from albp_rllib.evaluation.floor import Floor
 from albp_rllib.evaluation.following import Follower
-from albp_rllib.model.checker import check_history, figures
+from albp_rllib.model.checker import figures
 from albp_rllib.model.disturbances import Disturbances
-from albp_rllib.model.fields import from_milli
 from albp_rllib.model.line import Line
-from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.state import State
 
@@ -54,15 +50,12 @@ class Shift:
         line, idle = floor.problem.expanded, set[int]()
         tasks = {task.id: j for j, task in enumerate(line.tasks)}
         stations = {station.id: i for i, station in enumerate(line.stations)}
-        able = [np.flatnonzero(row != UNABLE).tolist() for row in floor.problem.duration]
         for _ in floor.events():
-            may_start = (floor.may_start(j, i) for j in floor.ready() for i in able[j])
-            if floor.may_set_up() - idle or any(may_start):
+            if floor.may_set_up() - idle or floor.can_start_something():
                 state, began = floor.visible_state(), perf_counter()
                 starts = list(controller(state))
                 seconds.append(perf_counter() - began)
-                for task, station in starts:
-                    floor.start(tasks[task], stations[station])
+                floor.start((tasks[task], stations[station]) for task, station in starts)
             idle = floor.may_set_up()
         return self._outcome(seconds)
 
@@ -74,22 +67,10 @@ class Shift:
 
     def _outcome(self, seconds: list[float]) -> ShiftResult:
         floor = self._floor
-        line, plan = floor.problem.expanded, floor.plan
-        history = [
-            ScheduledTask(
-                id=line.tasks[task].id,
-                station=line.stations[plan.station[task]].id,
-                start=from_milli(plan.start[task]),
-                end=from_milli(plan.end[task]),
-            )
-            for task in floor.done
-        ]
-        worked = {line.tasks[task].id: from_milli(work) for task, work in floor.done.items()}
-        if faults := check_history(line, history, worked):
-            raise RuntimeError(f"the controller broke the line's rules: {'; '.join(faults)}")
-        ends = np.full(len(line.tasks), NEVER)
-        ends[list(floor.done)] = plan.end[list(floor.done)]
-        missed = int((ends > floor.problem.deadline).sum())
+        line, happened = floor.problem.expanded, floor.history()
+        if faults := happened.faults(line):
+            raise RuntimeError(f"the shift broke the line's rules: {'; '.join(faults)}")
+        history, missed = happened.entries, int((floor.ends() > floor.problem.deadline).sum())
         if len(history) < len(line.tasks):
             return ShiftResult(history, None, missed, floor.interruptions, seconds)
         result = figures(line, Schedule(tasks=history))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.evaluation.controllers import (
     by_policy,
     by_replanning,
@@ -15,7 +16,6 @@ from albp_rllib.evaluation.controllers import (
     by_shifting,
     reacting,
 )
-from albp_rllib.evaluation.floor import require_for_the_floor
 from albp_rllib.evaluation.intervals import Estimate
 from albp_rllib.evaluation.shift import Controller, Shift, ShiftResult
 from albp_rllib.evaluation.shift_summary import Summary, summarise
@@ -30,6 +30,7 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.situation import situation_of
+from albp_rllib.model.uncertainty import uncertainty_in_words
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.result import uninterrupted
@@ -77,6 +78,8 @@ class Simulation:
     """This is true if the line is judged by a cost, and not by its makespan alone."""
     planned_cost: float | None = None
     """Undisturbed, the exact plan costs this much."""
+    uncertainty: str = ""
+    """This says in words what disturbed the shifts: `disturbances`, or what the line states."""
 
     def makespans(self, method: str) -> list[float]:
         """This lists the makespans of one method.
@@ -155,7 +158,7 @@ class Simulation:
             return Row(costs, own.cost, own.cost_p95)
 
         write_disruption_chart(
-            f"{self.line} with {self.disturbances}",
+            f"{self.line} with {self.uncertainty or self.disturbances}",
             {summary.method: row(summary) for summary in self.summaries()},
             self.planned_cost if self.has_cost else self.planned_makespan,
             path,
@@ -185,7 +188,7 @@ def simulate(
         raise InputError(
             f"unknown method {name!r}; {suggestion(name, ALL_METHODS)}" for name in unknown
         )
-    require_for_the_floor(expanded := expand(line))
+    expanded = expand(line)
     line = as_if_ordered(line, situation_of(None, None))
     makers, planned = _controller_makers(line, methods, options or Options(), seed)
     outcomes: dict[str, list[ShiftResult]] = {method: [] for method in methods}
@@ -193,8 +196,12 @@ def simulate(
         report(f"shift {run + 1}/{runs}")
         for method, shifts in outcomes.items():
             shifts.append(Shift(line, disturbances, [seed, run]).run(makers[method]()))
-    has_cost = expanded.has_cost
-    return Simulation(line.name, disturbances, planned.makespan, outcomes, has_cost, planned.cost)
+    costs, words = (expanded.has_cost, planned.cost), uncertainty_in_words(line, disturbances)
+    return Simulation(line.name, disturbances, planned.makespan, outcomes, *costs, words)
+
+
+def _shipped_for(line: Line) -> Policy:
+    return load_policy(None if suits_event_engine(expand(line)) else "shipped-plant")
 
 
 def _search(policy: Policy, options: Options, seed: int, problem: Problem) -> Schedule:
@@ -211,11 +218,11 @@ def _controller_makers(
     makers: dict[str, Callable[[], Controller]] = {}
     # Solving once refuses bad options, and keeps loading code out of the decision times.
     if "policy" in methods:
-        policy, samples = options.policy or load_policy(), options.samples
+        policy, samples = options.policy or _shipped_for(line), options.samples
         solve(line, method="policy", policy=policy, samples=samples, seed=seed)
         makers["policy"] = partial(by_policy, line, policy, samples, seed)
     if "search" in methods:
-        policy = options.policy or load_policy()
+        policy = options.policy or _shipped_for(line)
         load_kernels(with_policy=True)
         load_walkers()
         makers["search"] = partial(reacting, line, partial(_search, policy, options, seed))

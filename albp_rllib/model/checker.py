@@ -1,7 +1,7 @@
 """The schedule checker. It reads the documents alone and shares no logic with any solver."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from albp_rllib.model.actuals.settling import settle
@@ -88,13 +88,17 @@ def require_valid(line: Line, schedule: Schedule, state: State | None) -> None:
 
 
 def check_history(
-    line: Line | ExpandedLine, history: Sequence[ScheduledTask], worked: Mapping[str, float]
+    line: Line | ExpandedLine,
+    history: Sequence[ScheduledTask],
+    worked: Mapping[str, float],
+    held_up: Collection[str] = (),
 ) -> list[str]:
     """Every fault in what happened, where each task took the time in `worked`.
 
-    Missed deadlines and tasks that never ran are no faults here.
+    Those that were `held_up`, as by a repair, may end later than that. Missed deadlines and tasks
+    that never ran are no faults here.
     """
-    case = Case(expand(line), situation_of(None, None), history, worked)
+    case = Case(expand(line), situation_of(None, None), history, worked, held_up)
     return list(_execution(case, list(setups(case))))
 
 

@@ -1,11 +1,6 @@
-"""Seeded breakdowns and varying durations, for simulation and for training."""
+"""The same breakdowns for all stations and variation for all tasks, in place of a line's own."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from math import log1p, sqrt
-
-import numpy as np
-from numpy.typing import NDArray
 
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_NUMBER
@@ -13,7 +8,11 @@ from albp_rllib.model.limits import MAX_NUMBER
 
 @dataclass
 class Disturbances:
-    """Times are in the line's unit. The defaults disturb nothing."""
+    """Times are in the line's unit. The defaults leave the line's own uncertainty as it is.
+
+    Times up are exponential, and a repair takes from half to one and a half times its mean. Both
+    pass in closed hours too.
+    """
 
     time_between_breakdowns: float | None = None
     """The mean time that each station stays up; None for no breakdowns."""
@@ -27,12 +26,17 @@ class Disturbances:
         return self.time_between_breakdowns is not None or self.duration_noise > 0
 
     def __str__(self) -> str:
-        between, noise = self.time_between_breakdowns, f"durations off by {self.duration_noise:.0%}"
-        if between is None:
-            return f"no breakdowns and {noise}"
-        return (
-            f"a breakdown every {between:g} a station, repairs of {self.repair_time:g} and {noise}"
-        )
+        return self.in_words()
+
+    def in_words(self, has_breakdowns: bool = False, has_variation: bool = False) -> str:
+        """The arguments say what the line states itself."""
+        between, repair, noise = self.time_between_breakdowns, self.repair_time, self.duration_noise
+        breakdowns = "the line's breakdowns" if has_breakdowns else "no breakdowns"
+        if between is not None:
+            breakdowns = f"a breakdown every {between:g} a station, repairs of {repair:g}"
+        if has_variation and not noise:
+            return f"{breakdowns} and the line's variation"
+        return f"{breakdowns} and durations off by {noise:.0%}"
 
     def check(self) -> None:
         faults = []
@@ -45,18 +49,3 @@ class Disturbances:
             faults.append(f"the duration noise is {self.duration_noise}; use 0 to 1, such as 0.2")
         if faults:
             raise InputError(faults)
-
-    def duration_factors(self, tasks: int, rng: np.random.Generator) -> NDArray[np.float64]:
-        """What each task's duration is multiplied by, on any station: log-normal with mean 1."""
-        variance = log1p(self.duration_noise**2)
-        return rng.lognormal(-variance / 2, sqrt(variance), tasks)
-
-    def breakdowns(self, rng: np.random.Generator) -> Iterator[tuple[float, float]]:
-        """One station's future without end, as pairs of a time up and the repair that follows.
-
-        Times up are exponential, so the past tells nothing about the next breakdown. A repair
-        takes from half to one and a half times its mean.
-        """
-        while self.time_between_breakdowns is not None:
-            up = rng.exponential(self.time_between_breakdowns)
-            yield up, self.repair_time * rng.uniform(0.5, 1.5)

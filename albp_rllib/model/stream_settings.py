@@ -24,7 +24,7 @@ class StreamSettings:
     def faults(self, prefix: str = "") -> Iterator[str]:
         if not 0.01 <= self.load < 1:
             why = ", at which queues grow for ever" if self.load >= 1 else ""
-            yield f"{prefix}load is {self.load}{why}; use a share from 0.01 to below 1, such as 0.85"
+            yield f"{prefix}load is {self.load}{why}; use 0.01 to below 1, such as 0.85"
         if not 2 <= self.orders <= MOST_ORDERS:
             yield f"{prefix}orders is {self.orders}; use 2 to {MOST_ORDERS:,}"
         if not 0 <= self.warm_up_orders <= MOST_ORDERS and self.warm_up is not None:

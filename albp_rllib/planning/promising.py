@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import count
+from math import ceil
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -17,6 +18,13 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.uncertainty import has_breakdowns, has_variation
+from albp_rllib.planning.risk.running import (
+    NOTHING_UNCERTAIN,
+    end_reached_in,
+    require_runs,
+    runs_of,
+)
 from albp_rllib.planning.wait_words import Wait, summed_up
 from albp_rllib.planning.waits import delays_along
 from albp_rllib.plots.timeline import Timeline
@@ -53,7 +61,7 @@ class Promise(NamedTuple):
     order: str
     """The id of the new order in `line`."""
     end: float
-    """When it ends, in the line's unit."""
+    """When it ends, in the line's unit. With a `confidence`, it has ended by then that often."""
     end_at: datetime | None
     """On a line with dates, this is the date of `end`."""
     waits: list[Wait]
@@ -68,14 +76,15 @@ class Promise(NamedTuple):
     """If `end` is after `by`, this plan ends the order by then, or as near as it can."""
     give_way: list[GivingWay] = []
     """The orders that `rushed` makes late, or later."""
+    rushed_end: float | None = None
+    """What `end` would be with `rushed`."""
+    confidence: float | None = None
+    """The share of simulated runs in which `end` holds, if one was asked for."""
 
     @property
-    def rushed_end(self) -> float | None:
-        """When the order ends in `rushed`."""
-        ends = (
-            (own.end for own in self.rushed.orders if own.id == self.order) if self.rushed else ()
-        )
-        return next(iter(ends), None)
+    def planned_end(self) -> float:
+        """When the order ends in `schedule`, if nothing goes wrong."""
+        return next(own.end or 0 for own in self.schedule.orders if own.id == self.order)
 
     def to_dict(self) -> dict[str, Any]:
         """This gives the document that `albp promise --json` prints."""
@@ -87,6 +96,8 @@ class Promise(NamedTuple):
 
         found = {"format": "albp-promise/1", "order": order.id, "product": order.product}
         document = found | {"quantity": order.quantity, "end_at": None} | dated(end=self.end)
+        if self.confidence is not None:
+            document |= {"confidence": self.confidence} | dated(planned_end=self.planned_end)
         if self.by is not None:
             document |= dated(by=self.by, rushed_end=self.rushed_end)
             document["in_time"] = self.end <= self.by
@@ -114,6 +125,8 @@ def promise(
     unlock: Sequence[str] = (),
     time_limit: float | None = None,
     seed: int = 0,
+    confidence: float | None = None,
+    runs: int = 400,
 ) -> Promise:
     """This finds the earliest end for one new lot that makes no other order late.
 
@@ -132,7 +145,10 @@ def promise(
         freeze_until: What the plan starts before then keeps its station and its turn.
         unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
         time_limit: The seconds for each search. Without it they are short, and repeat exactly.
-        seed: It seeds the searches.
+        seed: It seeds the searches, and the runs.
+        confidence: The date is to hold this often, such as 0.9, under the line's breakdowns and
+            variation. Without it, the date is that of the plan.
+        runs: For a `confidence`, the plan is run this often.
 
     Returns:
         The date, with the plan that keeps it. It is never later than putting the order last.
@@ -141,6 +157,7 @@ def promise(
         InputError: The order does not fit the line, or can never be made.
     """
     check_options(time_limit=time_limit, seed=seed)
+    _check_confidence(confidence, runs)
     load_shifting()
     load_repair()
     began, wanted = perf_counter(), _wanted_by(line, by)
@@ -161,22 +178,58 @@ def promise(
     doubtful = quote.last if (quote.order_ends(plan) > quote.limits).any() else plan
     _require_allowed_changes(problem, doubtful, ~problem.done, NO_OTHER_PLACE)
     schedule = _schedule(problem, plan, start_from, began)
-    end = problem.to_time(quote.order_ends(plan)[place])
+    planned_end = problem.to_time(quote.order_ends(plan)[place])
+
+    def quoted(own: Schedule) -> float:
+        if confidence is None:
+            return own.orders[place].end or 0
+        return _end_that_holds(problem, own, place, confidence, runs, seed)
+
+    if confidence is not None and not (has_breakdowns(line) or has_variation(line)):
+        schedule = schedule.with_note(NOTHING_UNCERTAIN)
+    end = quoted(schedule)
     timeline = Timeline(line, schedule, problem.given_state)
     waits = summed_up(timeline, place, delays_along(timeline, place))
     found = Promise(
         line.orders[-1].id, end, line.clock and line.clock.date(end), waits, line, schedule, wanted
-    )
+    )._replace(confidence=confidence)
     if wanted is None or end <= wanted:
         return found
-    rushed = quote.rushed(to_milli(wanted) // problem.tick, plan)
+    margin = max(0, to_milli(end) - to_milli(planned_end))
+    rushed = quote.rushed((to_milli(wanted) - margin) // problem.tick, plan)
     orders = zip(problem.expanded.orders, quote.limits, quote.order_ends(rushed), strict=True)
     give_way = [
         GivingWay(own.id, problem.to_time(limit), problem.to_time(end))
         for own, limit, end in orders
         if end > limit
     ]
-    return found._replace(rushed=_schedule(problem, rushed, start_from, began), give_way=give_way)
+    sooner = _schedule(problem, rushed, start_from, began)
+    return found._replace(rushed=sooner, give_way=give_way, rushed_end=quoted(sooner))
+
+
+def _check_confidence(confidence: float | None, runs: int) -> None:
+    if confidence is None:
+        return
+    require_runs(runs)
+    if not 0 < confidence < 1:
+        raise InputError(
+            f"the confidence is {confidence}; use a share above 0 and below 1, such as 0.9"
+        )
+    if runs < (fewest := ceil(confidence / (1 - confidence) - 1e-9)):
+        raise InputError(
+            f"{runs} runs cannot show a confidence of {confidence}; use {fewest} or more"
+        )
+
+
+def _end_that_holds(
+    problem: Problem, schedule: Schedule, place: int, confidence: float, runs: int, seed: int
+) -> float:
+    ends = runs_of(problem, schedule, runs, seed).order_ends[:, place]
+    end, clock = end_reached_in(confidence, ends), problem.line.clock
+    if end is None or (clock and end >= clock.last_time):
+        fault = f"the order does not end in {confidence:.1%} of the runs"
+        raise InputError(f"{fault}; see albp risk for the cause", "no date can be promised")
+    return problem.to_time(-(-to_milli(end) // problem.tick))
 
 
 def _require_allowed_changes(problem: Problem, plan: Plan, among: np.ndarray, fix: str) -> None:

@@ -1,6 +1,6 @@
 """Pictures of a schedule: one chart as PNG or SVG, or all of them as an HTML report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -62,7 +62,7 @@ def write_gantt(
     picture = _picture(line, schedule, state, colour)
     with chart_style():
         if is_report:
-            _write_schedule_report(picture, Path(path))
+            _write_schedule_report(picture, Path(path), {})
         else:
             figure, details = _chart(picture, view)
             save_chart(figure, Path(path), details)
@@ -129,10 +129,24 @@ _VIEWS: dict[ScheduleView, tuple[str, Callable[[Picture], Figure]]] = {
 }
 
 
-def _write_schedule_report(picture: Picture, path: Path) -> None:
+def write_schedule_report(
+    line: Line,
+    schedule: Schedule,
+    path: Path,
+    state: State | None,
+    first: Mapping[str, str | Table],
+    notes: Sequence[str],
+) -> None:
+    """The report, with further sections ahead of its own, and further notes."""
+    with chart_style():
+        _write_schedule_report(_picture(line, schedule, state, None), path, dict(first), notes)
+
+
+def _write_schedule_report(
+    picture: Picture, path: Path, sections: dict[str, str | Table], notes: Sequence[str] = ()
+) -> None:
     timeline = picture.timeline
     line, schedule = timeline.document, timeline.schedule
-    sections: dict[str, str | Table] = {}
     for view, (heading, _) in _VIEWS.items():
         if not lacking(line, view):
             sections[heading] = svg_text(*_chart(picture, view), titled=False)
@@ -140,4 +154,4 @@ def _write_schedule_report(picture: Picture, path: Path) -> None:
                 latest_first = sorted(timeline.outcomes, key=lambda pair: -pair[1].tardiness)
                 sections["Orders"] = order_table(latest_first, timeline.words)
     sections["Tasks"] = schedule_rows(schedule, line, timeline.settled.line)
-    write_report(path, line.name, picture.figures, schedule.notes, sections)
+    write_report(path, line.name, picture.figures, [*schedule.notes, *notes], sections)

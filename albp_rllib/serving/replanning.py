@@ -1,4 +1,4 @@
-"""The routes that ask about a plan: a promised date, and a what-if."""
+"""The routes that ask about a plan: a promised date, a what-if, and its risk."""
 
 import json
 from functools import partial
@@ -7,15 +7,18 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from albp_rllib.formats.what_if_changes import WhatIfChanges
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Id
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.comparing import compare_what_if
 from albp_rllib.planning.promising import promise
+from albp_rllib.planning.risk.running import risk
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.serving.documents import (
     ChangeCost,
+    DispatchRequest,
     Limits,
     ReplanOptions,
     Seconds,
@@ -28,6 +31,7 @@ from albp_rllib.serving.known_lines import KnownLines
 from albp_rllib.serving.openapi import described
 from albp_rllib.serving.rollout.served import policy_of
 
+RUNS_OF_THE_LARGEST_LINE = 400
 _EXAMPLE = Line.from_dict(
     {
         "stations": [{"id": "bench"}],
@@ -46,6 +50,17 @@ class PromiseRequest(ReplanOptions):
     order: Id | None = None
     seed: Seed = 0
     time_limit: Seconds | None = None
+    confidence: float | None = None
+    runs: Count = 400
+
+
+class RiskRequest(DispatchRequest):
+    start_from: dict[str, Any]
+    runs: Count = 200
+    seed: Seed = 0
+    time_between_breakdowns: float | None = None
+    repair_time: float | None = None
+    duration_noise: float | None = None
 
 
 class WhatIfRequest(ReplanOptions):
@@ -63,7 +78,16 @@ def replanning_routes(limits: Limits) -> APIRouter:
         asked, known, state = read_request(PromiseRequest, body, limits, lines)
         options = asked.model_dump(exclude={"line", "state", "start_from"})
         earlier = Schedule.from_dict(asked.start_from, "start_from")
+        if asked.confidence is not None:
+            _refuse_too_many_runs(asked.runs, known.line, limits)
         return json.dumps(promise(known.line, start_from=earlier, state=state, **options).to_dict())
+
+    def make_risk(body: bytes) -> str:
+        asked, known, state = read_request(RiskRequest, body, limits, lines)
+        _refuse_too_many_runs(asked.runs, known.line, limits)
+        options = asked.model_dump(exclude={"line", "state", "start_from"})
+        plan = Schedule.from_dict(asked.start_from, "start_from")
+        return json.dumps(risk(known.line, plan, state=state, **options).to_dict())
 
     def make_comparison(policy: Policy, body: bytes) -> str:
         asked, known, state = read_request(WhatIfRequest, body, limits, lines)
@@ -87,9 +111,21 @@ def replanning_routes(limits: Limits) -> APIRouter:
         """The earliest end of a new order that makes no other late, as `albp promise` gives it."""
         return await lane.answer(request, make_promise)
 
+    @router.post("/risk", **described(RiskRequest, _EXAMPLE, start_from=_PLAN, duration_noise=0.2))
+    async def assess_a_plan(request: Request) -> Response:
+        """Each order's chance of being on time, as `albp risk` gives it."""
+        return await lane.answer(request, make_risk)
+
     @router.post("/what-if", **asking)
     async def compare_a_what_if(request: Request) -> Response:
         """A plan with and without some changes, as `albp what-if` gives it."""
         return await lane.answer(request, partial(make_comparison, policy_of(request)))
 
     return router
+
+
+def _refuse_too_many_runs(runs: int, line: Line, limits: Limits) -> None:
+    most = min(limits.samples, limits.tasks * RUNS_OF_THE_LARGEST_LINE // max(1, line.task_count))
+    if runs > most:
+        fault = f"runs: {runs} is above this server's limit of {most} for {line.task_count:,} tasks"
+        raise InputError(f"{fault}; ask for fewer", "request")

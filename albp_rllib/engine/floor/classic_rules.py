@@ -23,7 +23,7 @@ class ClassicRule(NamedTuple):
 
     kind: int = NO_RULE
     setup_factor: float = 1.0
-    """Times its set-up, which is added. In ATCS the set-up is a factor of its own, with this price."""
+    """Times its set-up, which is added. ATCS instead takes that off the logarithm of its index."""
     slowness_factor: float = 0.0
     """Times what it takes longer here than on its fastest station, which is added too."""
     order_share: float = 0.0

@@ -8,10 +8,10 @@ from albp_rllib.engine.floor.state import FINISHED, UNDER_WAY, WAITING, Floor
 from albp_rllib.engine.floor.work import set_up, start, start_assigned
 from albp_rllib.engine.plant.state import State, Tables
 from albp_rllib.model.problem import NEVER, UNABLE
-from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.timing.jit import entry, kernel
 from albp_rllib.model.timing.records import NONE
 
-BEGIN, ADVANCE, FOLLOW, FOLLOW_TO_THE_END, FIRST_START, SET_UP, START, WORKED = range(8)
+BEGIN, ADVANCE, FOLLOW, FOLLOW_TO_THE_END, START, SOONEST_START, NEXT_OVERLAP, WORKED = range(8)
 
 
 @entry
@@ -37,7 +37,10 @@ def control(
     elif command == ADVANCE:
         advance(tables, state, floor, number)
     elif command == FOLLOW:
-        answer = follow(tables, state, floor, course)
+        changes = NONE
+        while changes != clock.changes:  # A milestone that has passed may let others start.
+            answer, changes = follow(tables, state, floor, course), clock.changes
+            _take_stock(tables, state, floor)
     elif command == FOLLOW_TO_THE_END:
         while clock.status == UNDER_WAY:
             start_assigned(tables, state, floor)
@@ -45,10 +48,12 @@ def control(
             _take_stock(tables, state, floor)
     elif command == WORKED:
         return worked_since_resuming(tables, state, floor, number)
+    elif command == START:
+        answer = _start(tables, state, floor, number, station)
     else:
-        answer = _handle(tables, state, floor, command, number, station)
-    if command not in (FIRST_START, SET_UP):
-        _take_stock(tables, state, floor)
+        is_next = command == NEXT_OVERLAP
+        return _soonest_start(tables, state, floor, clock.now + is_next, is_next)
+    _take_stock(tables, state, floor)
     return answer
 
 
@@ -61,28 +66,46 @@ def _take_stock(tables: Tables, state: State, floor: Floor) -> None:
         floor.clock[0].status = FINISHED
 
 
-@inline
-def _handle(
-    tables: Tables, state: State, floor: Floor, command: int, task: int, station: int
-) -> int:
-    """Return the task's first start on the station, or NEVER while that cannot be known.
-
-    FIRST_START leaves the set-up aside. START starts the task if that is now.
-    """
-    timing, status = tables.timing, floor.stations[station]
-    duration = timing.duration[task, station]
+@kernel
+def _start(tables: Tables, state: State, floor: Floor, task: int, station: int) -> int:
+    """Start the task if it can start now, or else begin its set-up. Returns its first start."""
+    status, duration = floor.stations[station], tables.timing.duration[task, station]
     if duration == UNABLE or floor.tasks[task].phase != WAITING or status.is_down:
         return NEVER
-    if command != FIRST_START and not status.busy:
+    if not status.busy:
         set_up(tables, state, floor, task, station)
     if state.tasks[task].waiting_for or (duration and not has_room(tables, state, floor, station)):
         return NEVER
-    groups = timing.stations[station].groups
-    timing.stations[station].groups *= command != FIRST_START or status.busy > 0
     times = times_from_now(tables, state, floor, task, station, 0)
-    timing.stations[station].groups = groups
     if times[1] >= NEVER or times[2] >= FORBIDDEN_SETUP:
         return NEVER
-    if command == START and times[0] == floor.clock[0].now:
+    if times[0] == floor.clock[0].now:
         start(tables, state, floor, task, station, times)
     return times[0]
+
+
+@kernel
+def _soonest_start(
+    tables: Tables, state: State, floor: Floor, since: int, overlapping: bool
+) -> int:
+    """The first start from `since` on that a task could get, set-ups aside.
+
+    With `overlapping`, only of the tasks that get transfer lots.
+    """
+    timing, soonest = tables.timing, NEVER
+    for task in range(len(floor.tasks)):
+        is_ready = floor.tasks[task].phase == WAITING and not state.tasks[task].waiting_for
+        if not is_ready or (overlapping and not timing.tasks[task].overlaps):
+            continue
+        for station, facts in enumerate(timing.stations):
+            duration, status = timing.duration[task, station], floor.stations[station]
+            if duration == UNABLE or status.is_down:
+                continue
+            if duration == 0 or has_room(tables, state, floor, station):
+                groups, facts.groups = facts.groups, facts.groups * (status.busy > 0)
+                time, end, _, _ = times_from_now(tables, state, floor, task, station, 0)
+                facts.groups = groups
+                soonest = min(soonest, time if since <= time and end < NEVER else NEVER)
+        if soonest == since:
+            break
+    return soonest

@@ -32,12 +32,20 @@ def share_out_delays(
         if delays[order] > 0:
             lost = _walk(timing, floor, actual, planned, last_tasks[order], 0.0, shares)
             if lost:
-                _walk(timing, floor, actual, planned, last_tasks[order], delays[order] / lost, shares)
+                _walk(
+                    timing, floor, actual, planned, last_tasks[order], delays[order] / lost, shares
+                )
 
 
 @inline
 def _walk(
-    timing: Timing, floor: Floor, actual: Plan, planned: Plan, task: int, gain: float, shares: np.ndarray
+    timing: Timing,
+    floor: Floor,
+    actual: Plan,
+    planned: Plan,
+    task: int,
+    gain: float,
+    shares: np.ndarray,
 ) -> int:
     total = 0
     for _ in range(len(floor.tasks)):
@@ -67,6 +75,10 @@ def _waited_for(timing: Timing, floor: Floor, actual: Plan, task: int) -> int:
     for link in links_of(timing, task):
         if cause == NONE or actual.end[link.task] >= actual.end[cause]:
             cause = link.task
-    has_needs = timing.tasks[task].end_need > timing.tasks[task].first_need or actual.crew[task] != 0
+    has_needs = (
+        timing.tasks[task].end_need > timing.tasks[task].first_need or actual.crew[task] != 0
+    )
     is_freed = has_needs and job.freed_by != NONE and actual.end[job.freed_by] == job.started
-    return job.freed_by if is_freed and (cause == NONE or actual.end[cause] < job.started) else cause
+    return (
+        job.freed_by if is_freed and (cause == NONE or actual.end[cause] < job.started) else cause
+    )

@@ -93,8 +93,10 @@ def _dispatch(
             if not queue.queued or status.assigned or not has_room(tables, state, floor, station):
                 status.begins_at, queue.must_bid = NEVER, True
                 continue
-            if status.looked_at != clock.changes or status.begins_at <= clock.now:
-                queue.must_bid |= method.classic.kind != NO_RULE and status.looked_at != clock.changes
+            is_due = status.begins_at <= clock.now
+            is_old = status.looked_at != clock.changes or status.looked_when != clock.now
+            if (is_due and is_old) or status.looked_at < clock.freed_early_at:
+                queue.must_bid |= method.classic.kind != NO_RULE
                 _check_bid(tables, state, floor, station)
             if queue.must_bid:
                 if method.classic.kind != NO_RULE:
@@ -111,17 +113,20 @@ def _dispatch(
         if first == NONE:
             return NONE, 0
         _commit(tables, state, floor, first)
+        start_assigned(tables, state, floor)
 
 
 @kernel
 def _check_bid(tables: Tables, state: State, floor: Floor, station: int) -> None:
     """Time a standing bid again. The station must bid anew if its task now starts later."""
     status, queue = floor.stations[station], state.stations[station]
-    status.looked_at, status.begins_at = floor.clock[0].changes, NEVER
+    status.looked_at, status.looked_when = floor.clock[0].changes, floor.clock[0].now
+    status.begins_at = NEVER
     if queue.bid_mode != NONE and not queue.must_bid:
         task = tables.book.modes[queue.bid_mode].task
         times = times_from_now(tables, state, floor, task, station, 0)
         queue.must_bid, queue.bid_start = times[0] > queue.bid_start, times[0]
+        _, queue.bid_end, status.bid_setup, status.bid_crew = times
         status.begins_at = _begins_at(tables, floor, station, times)
 
 
@@ -171,6 +176,8 @@ def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, sta
         priority = priority_by(tables, state, method.classic, method.bidder.rule, mode, setup)
         if soonest == now and priority <= queue.bid_score:
             continue
+        if not (is_plan or setup) and state.modes[mode].arrival > soonest:
+            continue
         times = times_from_now(tables, state, floor, task, station, 0)
         begins = _begins_at(tables, floor, station, times)
         if is_plan and begins < NEVER:
@@ -184,8 +191,9 @@ def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, sta
 @kernel
 def _commit(tables: Tables, state: State, floor: Floor, station: int) -> None:
     book, clock = tables.book, floor.clock[0]
-    task = book.modes[state.stations[station].bid_mode].task
-    times = times_from_now(tables, state, floor, task, station, 0)
+    status, queue = floor.stations[station], state.stations[station]
+    task = book.modes[queue.bid_mode].task
+    times = queue.bid_start, queue.bid_end, status.bid_setup, status.bid_crew
     assign(tables, state, floor, task, station)
     for place, mode in enumerate(modes_of(book, task)):
         _dequeue(state, mode.station, book.tasks[task].first_mode + place)
@@ -197,7 +205,6 @@ def _commit(tables: Tables, state: State, floor: Floor, station: int) -> None:
         set_up(tables, state, floor, task, station)
         state.stations[station].open_turn = open_time(tables, times[1])
         clock.changes += 1
-    start_assigned(tables, state, floor)
 
 
 @inline

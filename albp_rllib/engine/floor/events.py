@@ -1,5 +1,6 @@
 """From one event of the floor to the next."""
 
+from albp_rllib.engine.floor.draws import duration_factor
 from albp_rllib.engine.floor.expecting import expect_end
 from albp_rllib.engine.floor.outages import break_down, draw_failure, expect_repair, repair
 from albp_rllib.engine.floor.state import (
@@ -12,7 +13,6 @@ from albp_rllib.engine.floor.state import (
     Floor,
 )
 from albp_rllib.engine.floor.work import end_with_pieces_and_load, finish, start
-from albp_rllib.engine.floor.draws import duration_factor
 from albp_rllib.engine.plant.state import State, Tables, open_time
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
@@ -30,6 +30,7 @@ def clear_floor(tables: Tables, state: State, floor: Floor, seed: int) -> None:
     timing, clock = tables.timing, floor.clock[0]
     clock.status, clock.now, clock.seed, clock.last_done = UNDER_WAY, timing.now, seed, NONE
     clock.active = clock.done = clock.changes = clock.interruptions = clock.idle_events = 0
+    clock.freed_early_at = 0
     clear_taken(tables.limits, state.taken)
     state.clock[0].now, state.clock[0].open_now = clock.now, open_time(tables, clock.now)
     for station in range(len(floor.stations)):

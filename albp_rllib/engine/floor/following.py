@@ -126,7 +126,11 @@ def _when(tables: Tables, state: State, floor: Floor, course: Course, turn: int)
         _reserve(tables, state, floor, course, turn, until, GIVE_BACK)
     if now < planned.start < times[0] and planned.crew:
         return planned.start, NEVER, 0, 0
-    return times if times[1] < NEVER else (planned.start if now < planned.start else NEVER, NEVER, 0, 0)
+    return (
+        times
+        if times[1] < NEVER
+        else (planned.start if now < planned.start else NEVER, NEVER, 0, 0)
+    )
 
 
 @inline

@@ -19,7 +19,9 @@ def draw_failure(tables: Tables, floor: Floor, station: int, since: int) -> None
     status.next_outage_event = NEVER
     if status.mean_time_up:
         factor = draws.exponential(clock.seed, draws.TIME_UP, station, status.outages)
-        status.next_outage_event = _after(tables, floor, station, since, factor * status.mean_time_up)
+        status.next_outage_event = _after(
+            tables, floor, station, since, factor * status.mean_time_up
+        )
 
 
 @kernel
@@ -41,7 +43,9 @@ def break_down(tables: Tables, state: State, floor: Floor, station: int) -> None
         factor = 0.5 + draws.uniform(clock.seed, draws.REPAIR, station, status.outages)
     else:
         factor = draws.exponential(clock.seed, draws.REPAIR, station, status.outages)
-    status.next_outage_event = _after(tables, floor, station, clock.now, factor * status.mean_repair)
+    status.next_outage_event = _after(
+        tables, floor, station, clock.now, factor * status.mean_repair
+    )
     status.is_down, status.broke_at, status.outages = True, clock.now, status.outages + 1
     if status.setup_family != NONE and status.setup_end > clock.now:
         status.setup_left = _open_between(tables, station, clock.now, status.setup_end)
@@ -56,7 +60,7 @@ def break_down(tables: Tables, state: State, floor: Floor, station: int) -> None
             else:
                 _lose_work(tables, state, floor, task)
     expect_repair(tables, state, floor, station)
-    clock.changes += 1
+    clock.freed_early_at = clock.changes = clock.changes + 1
 
 
 @kernel
@@ -66,7 +70,9 @@ def worked_since_resuming(tables: Tables, state: State, floor: Floor, task: int)
     low, high = 0, min(job.work - job.worked, max(0, floor.clock[0].now - job.resumed))
     while low < high:
         work = (low + high + 1) // 2
-        end = worked_with(tables.timing, tables.limits.skills, task, station, job.resumed, work, crew)
+        end = worked_with(
+            tables.timing, tables.limits.skills, task, station, job.resumed, work, crew
+        )
         low, high = (work, high) if end <= floor.clock[0].now else (low, work - 1)
     return low
 
@@ -138,4 +144,4 @@ def repair(tables: Tables, state: State, floor: Floor, station: int) -> None:
             )
     state.stations[station].must_bid = True
     draw_failure(tables, floor, station, clock.now)
-    clock.changes += 1
+    clock.freed_early_at = clock.changes = clock.changes + 1

@@ -19,18 +19,19 @@ PATIENCE = 200_000
 """A run is given up after this many events in which no task has ended."""
 
 CLOCK = record(
-    "status now step seed active done last_done changes interruptions idle_events "
+    "status now step seed active done last_done changes freed_early_at interruptions idle_events "
     "has_queues has_controller"
 )
 """`step` is the grain of all drawn times. `changes` counts starts, ends, failures and repairs, so
-that a station knows when to look again. A controller in Python chooses anew where an interrupted
+that a station knows when to look again. `freed_early_at` is that count when a crew or a tool last
+came free sooner than was expected. A controller in Python chooses anew where an interrupted
 task goes; otherwise the task keeps its station."""
 STATION = record(
     # What never changes. Failures and repairs are timed on `calendar`.
     "capacity calendar has_even_repairs "
     # What can be seen. `back_at` is when a station that is down is expected to work again.
     "busy assigned is_down back_at broke_at repaired_at time_down last_done earlier_previous "
-    "setup_family setup_end setup_left begins_at looked_at "
+    "setup_family setup_end setup_left begins_at looked_at looked_when bid_setup bid_crew "
     # The future: the next failure, or the end of the repair that is under way.
     "next_outage_event outages",
     "mean_time_up mean_repair",
@@ -46,8 +47,9 @@ TASK = record(
     "variation factor",
 )
 """`origin` is the task that this one is a copy of. It `resumes` after a repair, or else starts
-again. `planned_on` is its station in a plan that a stream follows, or NONE. It `is_announced` once its successors know that it has started. It had `worked` that long
-when it was last `resumed`. The fields from `freed_by` to `time_lost` explain its delay."""
+again. `planned_on` is its station in a plan that a stream follows, or NONE. It `is_announced`
+once its successors know that it has started. It had `worked` that long when it was last `resumed`.
+The fields from `freed_by` to `time_lost` explain its delay."""
 
 
 class Floor(NamedTuple):

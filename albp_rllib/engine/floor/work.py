@@ -20,7 +20,7 @@ from albp_rllib.model.timing.crews import worked_with
 from albp_rllib.model.timing.holding import TAKE, hold_needs
 from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.records import NONE
-from albp_rllib.model.timing.tables import links_of
+from albp_rllib.model.timing.tables import links_of, needs_of
 from albp_rllib.model.timing.transfers import earliest_times
 
 
@@ -51,7 +51,12 @@ def start(
 ) -> None:
     """`times` are those of `times_from_now`, and begin now."""
     timing, limits, _ = tables
-    clock, job, status, plan = floor.clock[0], floor.tasks[task], floor.stations[station], state.plan
+    clock, job, status, plan = (
+        floor.clock[0],
+        floor.tasks[task],
+        floor.stations[station],
+        state.plan,
+    )
     if job.phase == WAITING:
         assign(tables, state, floor, task, station)
     plan.start[task], plan.end[task], plan.setup[task], plan.crew[task] = times
@@ -157,9 +162,11 @@ def finish(tables: Tables, state: State, floor: Floor, task: int) -> None:
     # What it has consumed stays taken. With no length, this holds nothing else.
     hold_needs(timing, limits, state.taken, task, station, (0, 0, 0), TAKE)
     clock.done, clock.last_done, clock.idle_events = clock.done + 1, task, 0
+    clock.changes += 1
     if not was_expected:
         tell_queued_successors(tables, state, floor, task)
-    clock.changes += 1
+        if state.plan.crew[task] or len(needs_of(timing, task)):
+            clock.freed_early_at = clock.changes
 
 
 @inline

@@ -1,7 +1,7 @@
 """A line, a state and a schedule's entries, indexed for the checks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 from albp_rllib.model.checking.working_hours import WorkingHours, working_hours
@@ -18,12 +18,14 @@ class Case:
         state: Situation,
         entries: Iterable[ScheduledTask],
         worked: Mapping[str, float] | None = None,
+        held_up: Collection[str] = (),
     ) -> None:
         entries = list(entries)
         self.crews = {entry.id: entry.crew for entry in entries if entry.crew}
         self.crews |= {name: run.crew for name, run in state.running.items() if run.crew}
         line = with_purchases(line, state).with_crews(self.crews)
         self.line, self.state, self.worked = line, state, worked or {}
+        self.held_up = held_up
         self.tasks = {task.id: task for task in line.tasks}
         self.stations = {station.id: station for station in line.stations}
         self.entries = [e for e in entries if e.id in self.tasks and e.station in self.stations]

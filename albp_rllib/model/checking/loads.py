@@ -24,10 +24,15 @@ def _faults(case: Case, station: str, load: list[ScheduledTask]) -> Iterator[str
         yield f"has {units} units, and the station's batch is {room}"
     if len(ends := sorted({entry.end for entry in load})) > 1:
         yield f"must end as one, and its tasks end from {ends[0]} to {ends[-1]}"
-    elif len(load) > 1 and not any(ends_with_its_work(case, entry) for entry in load):
+    elif len(load) > 1 and not _ends_with_a_task(case, load):
         yield f"ends at {ends[0]}, which is not when its longest task does"
     if len({entry.id in case.state.running for entry in load}) > 1:
         yield "is running, so no task can join it"
+
+
+def _ends_with_a_task(case: Case, load: list[ScheduledTask]) -> bool:
+    was_held_up = all(entry.id in case.held_up for entry in load)
+    return was_held_up or any(ends_with_its_work(case, entry) for entry in load)
 
 
 def _numbering_faults(case: Case) -> Iterator[str]:

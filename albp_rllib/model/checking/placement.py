@@ -18,7 +18,8 @@ def placement_faults(case: Case) -> Iterator[str]:
                 case, entry, may_wait and case.state.running[entry.id].remaining > 0
             )
         else:
-            yield from _work(case, entry, may_wait=len(case.load_of(entry)) > 1)
+            may_wait = len(case.load_of(entry)) > 1 or entry.id in case.held_up
+            yield from _work(case, entry, may_wait)
             yield from _start(case, entry)
 
 

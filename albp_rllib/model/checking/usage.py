@@ -73,12 +73,17 @@ def _shortage(resource: ExpandedResource, uses: list[Use], consumed: int) -> Ite
 
 
 def _understaffing(case: Case, crew: str, uses: list[Use]) -> Iterator[str]:
-    """While nobody is there, tasks pause. Those that were running in the state go on regardless."""
+    """While nobody is there, tasks pause. Those that were running in the state go on regardless.
+
+    So does work that took longer than planned: what happened is checked only where a task starts.
+    """
+    starts = {entry.start for entry, _ in uses}
     moments = [(time, total, +held) for time, total, held in _holdings(uses)]
     for (start, total, held), (end, *_) in pairwise(moments):
-        if held.keys() <= case.state.running.keys():
+        if held.keys() <= case.state.running.keys() or (case.worked and start not in starts):
             continue
-        for time, count in case.crew_hours[crew].staff_during(to_milli(start), to_milli(end)):
+        until = to_milli(start) + 1 if case.worked else to_milli(end)
+        for time, count in case.crew_hours[crew].staff_during(to_milli(start), until):
             if 0 < count < total:
                 yield (
                     f"at {from_milli(int(time))}, tasks {listing(held)} take {from_milli(total)} "

@@ -22,7 +22,11 @@ def dynamic_job_shop(rng: Generator) -> Line:
     products, orders = [], []
     for job in range(jobs):
         tasks = [
-            {"id": str(step), "duration": {names[m]: times[job][m]}, "after": [str(step - 1)][:step]}
+            {
+                "id": str(step),
+                "duration": {names[m]: times[job][m]},
+                "after": [str(step - 1)][:step],
+            }
             for step, m in enumerate(rng.permutation(MACHINES).tolist())
         ]
         products.append({"id": (name := f"j{job + 1}"), "tasks": tasks})

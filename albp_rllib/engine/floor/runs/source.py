@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from albp_rllib.engine.floor.arrivals import ORDER
-from albp_rllib.engine.floor.building import for_the_floor
 from albp_rllib.engine.floor.expecting import FORBIDDEN_SETUP
+from albp_rllib.engine.floor.runs.building import for_the_floor, stations_of
 from albp_rllib.engine.plant.book import book_of
 from albp_rllib.engine.plant.offering import USUAL_PEAK_LOAD, Terms, terms_of
 from albp_rllib.model.disturbances import Disturbances
@@ -25,7 +25,7 @@ class OrderSource:
     """Patterns of orders like those of past books, laid out once for any number of runs.
 
     With `rng` they are drawn like the books' own orders, and without it they are those.
-    `disturbances` apply wherever the plant states nothing itself.
+    What `disturbances` give replaces what the plant states.
     """
 
     def __init__(
@@ -72,12 +72,8 @@ class OrderSource:
                 times = problem.setups.between(station, compared)[1:]
                 setup = times[times < FORBIDDEN_SETUP].mean() * book.per_tick
                 loads[station] += (there["load"] * setup / there["length"]).sum()
-        between, repair = self.disturbances.time_between_breakdowns, self.disturbances.repair_time
-        for number, station in enumerate(self.line.stations):
-            if own := station.breakdowns:
-                loads[number] *= 1 + own.repair / own.every
-            elif between:
-                loads[number] *= 1 + repair / between
+        stations = stations_of(problem, self.disturbances)
+        loads[: len(stations)] *= 1 + stations["mean_repair"] / stations["mean_time_up"].clip(min=1)
         return loads
 
     def _terms(self, orders_a_book: float) -> Terms:

@@ -13,6 +13,7 @@ from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.limits import LOAD
+from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.records import NONE
 
 STEPS_A_TICK = 10
@@ -35,8 +36,17 @@ def for_the_floor(problem: Problem) -> Problem:
     return fine
 
 
+def in_thousandths(problem: Problem, plan: Plan) -> Plan:
+    return plan._replace(start=plan.start * problem.tick, end=plan.end * problem.tick)
+
+
+def seed_of(*keys: int) -> int:
+    """One seed for the floor's draws, from any number of keys."""
+    return int(np.random.SeedSequence(keys).generate_state(1, np.uint64)[0] >> np.uint64(1))
+
+
 def shop_of(fine: Problem, tick: int, disturbances: Disturbances | None = None) -> Shop:
-    """`tick` is the line's own. `disturbances` apply wherever the line states nothing itself."""
+    """`tick` is the line's own. What `disturbances` give replaces what the line states."""
     tables, state = tables_of(fine), allocate_state(fine)
     stations, taken = len(fine.capacity), state.taken
     # A station's turn keeps its tasks apart if it has one slot, and its sequence if it has set-ups.
@@ -54,24 +64,24 @@ def shop_of(fine: Problem, tick: int, disturbances: Disturbances | None = None) 
     disturbances = disturbances or Disturbances()
     floor = Floor(
         clock,
-        _stations(fine, disturbances),
+        stations_of(fine, disturbances),
         _tasks(fine, disturbances),
         np.zeros(len(fine.done), np.int64),
     )
     return Shop(tables, state, floor)
 
 
-def _stations(problem: Problem, disturbances: Disturbances) -> np.ndarray:
+def stations_of(problem: Problem, disturbances: Disturbances) -> np.ndarray:
     stations = np.zeros(len(problem.capacity), records.STATION)
     stations["capacity"] = problem.capacity
     for number, (status, given) in enumerate(zip(stations, problem.line.stations, strict=True)):
-        if own := given.breakdowns:
-            status["mean_time_up"], status["mean_repair"] = MILLI * own.every, MILLI * own.repair
-            status["calendar"] = problem.shifts.of_station[number]
-        elif disturbances.time_between_breakdowns is not None:
+        if disturbances.time_between_breakdowns is not None:
             status["mean_time_up"] = MILLI * disturbances.time_between_breakdowns
             status["mean_repair"] = MILLI * disturbances.repair_time
             status["has_even_repairs"] = True
+        elif own := given.breakdowns:
+            status["mean_time_up"], status["mean_repair"] = MILLI * own.every, MILLI * own.repair
+            status["calendar"] = problem.shifts.of_station[number]
     return stations
 
 
@@ -79,10 +89,11 @@ def _tasks(problem: Problem, disturbances: Disturbances) -> np.ndarray:
     line, expanded = problem.line, problem.expanded.tasks
     stated = {(None, task.id): task.variation for task in line.tasks}
     stated |= {(p.id, task.id): task.variation for p in line.products for task in p.tasks}
-    usual = line.variation or disturbances.duration_noise
     own = (stated.get((task.product, task.step or task.id)) for task in expanded)
     tasks = np.zeros(len(expanded), records.TASK)
-    tasks["variation"] = [usual if variation is None else variation for variation in own]
+    tasks["variation"] = disturbances.duration_noise or [
+        line.variation if variation is None else variation for variation in own
+    ]
     tasks["origin"], tasks["planned_on"] = np.arange(len(tasks)), NONE
     tasks["resumes"] = [task.pausable or bool(task.transfer) for task in expanded]
     for number in np.flatnonzero(problem.running_on >= 0):

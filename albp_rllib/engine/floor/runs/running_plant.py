@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.floor.building import shop_of
 from albp_rllib.engine.floor.classic_rules import ClassicRule
 from albp_rllib.engine.floor.dispatching import BEGIN, Method, run_stream
-from albp_rllib.engine.floor.slots import with_slots
-from albp_rllib.engine.floor.source import OrderSource
+from albp_rllib.engine.floor.runs.building import shop_of
+from albp_rllib.engine.floor.runs.slots import with_slots
+from albp_rllib.engine.floor.runs.source import OrderSource
 from albp_rllib.engine.floor.state import FINISHED, UNDER_WAY
 from albp_rllib.engine.plant.bidding import Bidder
 from albp_rllib.engine.plant.network import NO_NETWORK, Network, Rows, Tensors
@@ -96,7 +96,10 @@ class RunningPlant:
         flow, weights = self.flow, self.source.problem.expanded.objective
         measured = min(flow["arrivals"], flow["end_measured"]) - flow["first_measured"]
         count = max(1, int(measured))
-        tardiness, setup_time = flow["tardiness"] / MILLI / count, flow["setup_time"] / MILLI / count
+        tardiness, setup_time = (
+            flow["tardiness"] / MILLI / count,
+            flow["setup_time"] / MILLI / count,
+        )
         cost = weights.tardiness * tardiness + weights.setup * setup_time
         early, late = flow["halfway_at"] - flow["began_at"], flow["ended_at"] - flow["halfway_at"]
         return StreamFigures(
@@ -117,9 +120,6 @@ class RunningPlant:
         rule = self.source.terms.rule(offering)
         worth, latest_start = np.empty((2, len(self.shop.floor.tasks)))
         worth[: len(rule.worth)], latest_start[: len(rule.worth)] = rule.worth, rule.latest_start
-        return Bidder(rule._replace(worth=worth, latest_start=latest_start), network, self._no_biases)
-
-
-def seed_of(*keys: int) -> int:
-    """One seed for the floor's draws, from any number of keys."""
-    return int(np.random.SeedSequence(keys).generate_state(1, np.uint64)[0] >> np.uint64(1))
+        return Bidder(
+            rule._replace(worth=worth, latest_start=latest_start), network, self._no_biases
+        )

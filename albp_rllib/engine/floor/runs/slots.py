@@ -6,7 +6,7 @@ The arrays begin as zeros, which take memory only once a slot is used.
 import numpy as np
 
 from albp_rllib.engine.floor.arrivals import FLOW, LOG, Stream
-from albp_rllib.engine.floor.building import Shop
+from albp_rllib.engine.floor.runs.building import Shop
 from albp_rllib.model.timing.plans import Plan
 
 MOST_SLOTS, FEWEST_SLOTS = 2000, 20
@@ -16,7 +16,7 @@ MOST_TASKS, MOST_CELLS = 400_000, 20_000_000
 
 def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Stream]:
     """Each slot is wide enough for any pattern. The first `logged` tasks that end are kept."""
-    (timing, limits, book), state, floor = shop
+    (timing, _, book), state, floor = shop
     stations, most_tasks = len(timing.stations), int(np.diff([0, *patterns["end_task"]]).max())
     room = min(MOST_TASKS, MOST_CELLS // stations) // most_tasks
     slots = int(np.clip(room, FEWEST_SLOTS, MOST_SLOTS))
@@ -29,7 +29,9 @@ def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Str
     tasks, modes = more["task"], more["mode"]
 
     there = book.tasks["order"][book.modes["task"]] * stations + book.modes["station"]
-    widest = np.bincount(there, minlength=len(patterns) * stations).reshape(-1, stations).max(axis=0)
+    widest = (
+        np.bincount(there, minlength=len(patterns) * stations).reshape(-1, stations).max(axis=0)
+    )
     state.stations["first_queued"] = slots * (widest.cumsum() - widest)
     profiles = state.taken.profiles
     pool = _longer(profiles.pool[:0], len(profiles.pool) * (2 + tasks // len(book.tasks)))

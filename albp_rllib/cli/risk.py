@@ -1,0 +1,105 @@
+"""`albp risk`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import albp_rllib
+from albp_rllib.cli import options, replanning
+from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.formats.documents import read_schedule
+from albp_rllib.formats.lines import line_path
+from albp_rllib.formats.outputs import require_outputs
+from albp_rllib.planning.risk.showing import moment_text, order_rows, station_rows
+from albp_rllib.plots.views import picture_suffix
+from albp_rllib.plots.wording import Wording
+
+if TYPE_CHECKING:
+    from albp_rllib.planning.risk.result import Risk
+
+_INSTEAD = "In place of the line's breakdowns and variation"
+PLOT_HELP = "Draw it as .png or .svg, or with the plan's report as .html."
+
+
+def risk(
+    line: options.LineFilesArgument,
+    start_from: replanning.PlanOption,
+    state: options.StateOption = None,
+    now: options.NowOption = None,
+    runs: Annotated[int, typer.Option(help="How often the plan is run.")] = 200,
+    seed: Annotated[int, typer.Option(help="Of the draws.")] = 0,
+    time_between_breakdowns: Annotated[
+        float | None,
+        typer.Option(help="Each station's mean time up; inf for none.", rich_help_panel=_INSTEAD),
+    ] = None,
+    repair_time: Annotated[
+        float | None, typer.Option(help="The mean of such a repair.", rich_help_panel=_INSTEAD)
+    ] = None,
+    duration_noise: Annotated[
+        float | None,
+        typer.Option(help="A duration's standard deviation, as a share.", rich_help_panel=_INSTEAD),
+    ] = None,
+    stations: options.StationsOption = None,
+    sheet: options.SheetOption = None,
+    column: options.ColumnOption = None,
+    ignore: options.IgnoreOption = None,
+    table: options.TableOption = None,
+    start: options.StartOption = None,
+    unit: options.UnitOption = None,
+    due_time: options.DueTimeOption = None,
+    mapping: options.MappingOption = None,
+    plot: Annotated[str | None, options.output_option(PLOT_HELP)] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Give each order of a plan its chance of being on time."""
+    if plot:
+        picture_suffix(plot)
+    require_outputs([plot], [start_from, state, mapping, *line[1:]], line_path(line[0]))
+    document = albp_rllib.read_line(
+        line,
+        stations=stations,
+        sheet=sheet,
+        column=column,
+        ignore=ignore,
+        table=table,
+        start=start,
+        unit=unit,
+        due_time=due_time,
+        mapping=mapping,
+    )
+    found = albp_rllib.risk(
+        document,
+        read_schedule(start_from, document),
+        state=options.state_given(state, now, document),
+        runs=runs,
+        seed=seed,
+        time_between_breakdowns=time_between_breakdowns,
+        repair_time=repair_time,
+        duration_noise=duration_noise,
+    )
+    with files_first(partial(_show, found, as_json)):
+        if plot:
+            found.write_plot(plot)
+    log_written(chart=plot)
+
+
+def _show(found: "Risk", as_json: bool) -> None:
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        _print_risk(found)
+    for note in found.notes:
+        log(f"note: {note}")
+
+
+def _print_risk(found: "Risk") -> None:
+    for headers, *rows in filter(None, (order_rows(found), station_rows(found))):
+        print_table([*map(str, headers)], rows)
+        say()
+    words = Wording.of(found.line)
+    half, most = (moment_text(words, end) for end in (found.makespan_p50, found.makespan_p90))
+    say(f"{found.runs} runs with {found.uncertainty}.")
+    if chances := [order.on_time for order in found.orders if order.on_time is not None]:
+        say(f"On average {len(chances) - sum(chances):.1f} of {len(chances)} orders are late.")
+    say(f"All work has ended by {half} in half of the runs, and by {most} in nine of ten.")

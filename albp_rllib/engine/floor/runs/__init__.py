@@ -1,0 +1,1 @@
+"""Laying out a floor and running it, from Python."""

@@ -1,0 +1,1 @@
+"""How likely a plan is to hold, from many runs of it on the simulated floor."""

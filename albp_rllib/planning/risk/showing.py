@@ -1,0 +1,76 @@
+"""A plan's risk as tables, as a chart, and in the plan's report."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from albp_rllib.planning.risk.result import Risk
+from albp_rllib.plots.order_table import filled_columns
+from albp_rllib.plots.views import picture_suffix
+from albp_rllib.plots.wording import Wording, readable_date
+
+
+def chance_text(share: float) -> str:
+    """It says 0% and 100% only where every run agrees."""
+    return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
+
+
+def order_rows(risk: Risk) -> list[Sequence[object]]:
+    """A header, then the orders, the least likely to be on time first."""
+    words = Wording.of(risk.line)
+    orders = sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
+    return filled_columns(
+        {
+            "order": [own.id for own in orders],
+            "on time": [None if o.on_time is None else chance_text(o.on_time) for o in orders],
+            "due": [None if own.due is None else moment_text(words, own.due) for own in orders],
+            "planned end": [moment_text(words, own.planned_end) for own in orders],
+            "median end": [moment_text(words, own.end_p50) for own in orders],
+            "90% by": [moment_text(words, own.end_p90) for own in orders],
+        }
+    )
+
+
+def station_rows(risk: Risk) -> list[Sequence[object]]:
+    stations = [own for own in risk.stations if own.share >= 0.005]
+    return filled_columns(
+        {
+            "station": [own.id for own in stations],
+            "share of the delay": [f"{own.share:.0%}" for own in stations],
+            "by breakdowns": [f"{own.by_breakdowns:.0%}" for own in stations],
+            "by longer work": [f"{abs(own.share - own.by_breakdowns):.0%}" for own in stations],
+        }
+    )
+
+
+def moment_text(words: Wording, time: float | None) -> str | float:
+    """A date is rounded up to its minute, as seconds would claim too much."""
+    if time is None or (words.clock and time > words.clock.last_time):
+        return "never"
+    if not words.clock:
+        return time
+    date = words.clock.date(time)
+    return readable_date(date + (datetime.min - date) % timedelta(minutes=1))
+
+
+def write_risk(risk: Risk, path: str | Path) -> None:
+    from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
+    from albp_rllib.plots.gantt import write_schedule_report
+    from albp_rllib.plots.risk import OrderRange, risk_chart
+
+    is_report = picture_suffix(path) == ".html"
+    orders = [
+        OrderRange(*own[:2], "" if own.on_time is None else chance_text(own.on_time), *own[3:])
+        for own in sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
+    ]
+    stations = {own.id: (own.by_breakdowns, own.share - own.by_breakdowns) for own in risk.stations}
+    runs = f"{risk.runs} runs with {risk.uncertainty}"
+    with chart_style():
+        figure = risk_chart(risk.line.name, runs, orders, stations, Wording.of(risk.line))
+        if not is_report:
+            save_chart(figure, Path(path), details=())
+            return
+        tables = {"Chances of the orders": order_rows(risk), "Causes of delay": station_rows(risk)}
+        chart = {f"Risk, from {runs}": svg_text(figure, (), titled=False)}
+    first = chart | {heading: rows for heading, rows in tables.items() if rows}
+    write_schedule_report(risk.line, risk.schedule, Path(path), risk.state, first, risk.notes)
