@@ -76,6 +76,7 @@ nav:
       - solving.md
       - replanning.md
       - actuals.md
+      - calibration.md
       - stability.md
       - questions.md
       - floor.md

@@ -44,7 +44,16 @@ if TYPE_CHECKING:
     from albp_rllib.model.checker import check
     from albp_rllib.model.errors import InputError
     from albp_rllib.model.line import Line
-    from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
+    from albp_rllib.model.parts import (
+        Breakdowns,
+        Calendar,
+        Objective,
+        Order,
+        Product,
+        Resource,
+        Station,
+        Task,
+    )
     from albp_rllib.model.schedule import (
         Change,
         LateTask,
@@ -61,6 +70,14 @@ if TYPE_CHECKING:
         PinnedTask,
         RunningTask,
         State,
+    )
+    from albp_rllib.planning.calibration.calibrating import calibrate
+    from albp_rllib.planning.calibration.results import (
+        Calibration,
+        Estimate,
+        LeftOut,
+        StationEstimate,
+        StepEstimate,
     )
     from albp_rllib.planning.comparing import WhatIfComparison, compare_what_if
     from albp_rllib.planning.lists.data import DispatchList, DispatchLists, DispatchRow
@@ -103,9 +120,11 @@ _NAMES_BY_MODULE = {
     "model.checker": "check",
     "model.errors": "InputError",
     "model.line": "Line",
-    "model.parts": "Calendar Objective Order Product Resource Station Task",
+    "model.parts": "Breakdowns Calendar Objective Order Product Resource Station Task",
     "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
     "model.state": "Actual Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "planning.calibration.calibrating": "calibrate",
+    "planning.calibration.results": "Calibration Estimate LeftOut StationEstimate StepEstimate",
     "planning.comparing": "WhatIfComparison compare_what_if",
     "planning.promising": "GivingWay Promise promise",
     "planning.wait_words": "Wait",
@@ -129,7 +148,9 @@ __all__ = [
     "Balance",
     "BalanceRange",
     "BalanceReview",
+    "Breakdowns",
     "Calendar",
+    "Calibration",
     "Change",
     "Changeover",
     "Comparison",
@@ -139,12 +160,14 @@ __all__ = [
     "DispatchRow",
     "DoneTask",
     "DownStation",
+    "Estimate",
     "Export",
     "GivingWay",
     "Impact",
     "InputError",
     "InputWarning",
     "LateTask",
+    "LeftOut",
     "Line",
     "LineBuilder",
     "Method",
@@ -171,13 +194,16 @@ __all__ = [
     "Simulation",
     "State",
     "Station",
+    "StationEstimate",
     "StationLoad",
     "StationRisk",
+    "StepEstimate",
     "Task",
     "Wait",
     "WhatIfComparison",
     "balance",
     "balance_range",
+    "calibrate",
     "check",
     "compare_what_if",
     "convert",

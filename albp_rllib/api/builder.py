@@ -12,7 +12,16 @@ from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.line import Line
 from albp_rllib.model.line_warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.parts import Calendar, Objective, Order, Product, Resource, Station, Task
+from albp_rllib.model.parts import (
+    Breakdowns,
+    Calendar,
+    Objective,
+    Order,
+    Product,
+    Resource,
+    Station,
+    Task,
+)
 
 Moment = float | date | str
 """A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""
@@ -34,6 +43,7 @@ class LineBuilder:
         unit: Times count in "seconds", "minutes", "hours" or "days".
         horizon: Every task must end by this time.
         due_time: A due date or deadline that is given as a day falls at this time, such as "16:00".
+        variation: In simulations task times vary with this standard deviation, such as 0.2 for 20%.
     """
 
     def __init__(
@@ -44,6 +54,7 @@ class LineBuilder:
         unit: Unit | None = None,
         horizon: Moment | None = None,
         due_time: str | time | None = None,
+        variation: float = 0,
     ) -> None:
         self._heading: dict[str, Any] = {
             "name": name,
@@ -51,6 +62,7 @@ class LineBuilder:
             "unit": unit,
             "horizon": horizon,
             "due_time": due_time,
+            "variation": variation,
         }
         kinds = ("calendars", "resources", "stations", "orders", "tasks")
         self._parts: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
@@ -72,7 +84,7 @@ class LineBuilder:
         builder = cls(line.name, start=line.start, unit=line.unit, horizon=line.horizon)
         builder._heading["objective"] = line.objective and line.objective.to_dict()
         builder._parts = {kind: by_id(getattr(line, kind)) for kind in builder._parts}
-        builder._heading["due_time"] = line.due_time
+        builder._heading |= {"due_time": line.due_time, "variation": line.variation}
         builder._products = {p.id: {"lot": p.lot, "stock": p.stock} for p in line.products}
         builder._routings = {product.id: by_id(product.tasks) for product in line.products}
         return builder
@@ -143,6 +155,7 @@ class LineBuilder:
         transport: Times = 0,
         overtime: Overtime = (),
         batch: int | None = None,
+        breakdowns: Breakdowns | Mapping[str, float] | None = None,
     ) -> str:
         """This adds a machine or a workplace.
 
@@ -158,12 +171,13 @@ class LineBuilder:
             transport: A part needs this long to reach another station, or each one in a map.
             overtime: The station also works in these spans.
             batch: The station works on one load at a time, of one family and at most so many units.
+            breakdowns: In simulations the station fails and is repaired after these mean open
+                times, as in `{"every": 2400, "repair": 45}`.
         """
         keys: dict[str, Any] = {"capacity": capacity, "calendar": calendar, "closed": closed}
         keys |= {"buffer": buffer, "setup": setup, "family": family, "transport": transport}
-        return add_part(
-            self._parts["stations"], Station, id, overtime=overtime, batch=batch, **keys
-        )
+        keys |= {"overtime": overtime, "batch": batch, "breakdowns": breakdowns}
+        return add_part(self._parts["stations"], Station, id, **keys)
 
     def add_product(self, id: str, *, lot: int | None = None, stock: float = 0) -> str:
         """This adds a product, whose tasks `add_task` then adds.
@@ -198,6 +212,7 @@ class LineBuilder:
         due: Moment | None = None,
         weight: float = 1,
         transfer: int | None = None,
+        variation: float | None = None,
     ) -> str:
         """This adds a step of a product, or one-off work.
 
@@ -219,6 +234,8 @@ class LineBuilder:
             due: A one-off task should end by this time, and costs tardiness if it does not.
             weight: That tardiness is multiplied by this.
             transfer: A product's task passes its lot on this many units at a time.
+            variation: In simulations its time varies with this standard deviation, as a share of
+                that time. By default it is the line's.
         """
         if product is not None and str(product) not in self._products:
             fix = suggestion(str(product), self._products, "call add_product first")
@@ -236,7 +253,9 @@ class LineBuilder:
             "release": release,
         }
         keys |= {"duration": duration, "deadline": deadline, "due": due, "weight": weight}
-        return add_part(tasks, Task, id, fixed=fixed, transfer=transfer, **keys)
+        return add_part(
+            tasks, Task, id, fixed=fixed, transfer=transfer, variation=variation, **keys
+        )
 
     def add_order(
         self,

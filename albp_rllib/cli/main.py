@@ -22,6 +22,7 @@ COMMANDS = (
     "risk",
     "what-if",
     "lists",
+    "calibrate",
     "convert",
     "balance",
     "evaluate",

@@ -85,7 +85,7 @@ PATTERNS: dict[str, Patterns] = {
         ("owner", "owner |"),
         ("kind", "kind |"),
         *((role, "") for role in ("time_unit", "rank", "id", "after", "before", "lag")),
-        *((role, "") for role in ("needs", "pausable")),
+        *((role, "") for role in ("needs", "pausable", "variation")),
     ],
     "links": [
         ("machine", _MACHINE + " alternative"),
@@ -147,6 +147,7 @@ PATTERNS: dict[str, Patterns] = {
         ("skill", f"skill | {_NAMED} operator"),
         ("name", f"name/id/machine | {_NAMED} machine"),
         *((role, "") for role in ("group", "closed", "overtime", "transport", "buffer", "family")),
+        *((role, "") for role in ("mtbf", "mttr")),
     ],
     "operators": [
         ("count", "count/quantity | operator count"),

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from albp_rllib.model.expansion import expand
-from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.fields import Document, from_milli, to_milli
 from albp_rllib.model.line import Line
 from albp_rllib.model.paced import shortest_duration
 from albp_rllib.plots.wording import Wording, readable_date
@@ -27,6 +27,7 @@ def facts_of(line: Line, has_stations: bool) -> list[tuple[str, object]]:
         "Resources": len(line.resources),
         "Calendars": len(line.calendars),
         "Start": words.moment(0),
+        "Variation": line.variation,
     }
     return [(name, value) for name, value in facts.items() if value or name == "Precedences"]
 
@@ -48,6 +49,8 @@ def _table(title: str, items: Sequence[Any]) -> dict[str, Any]:
     rows = [{key: _text(value) for key, value in dict(item).items()} for item in items[:MOST_ROWS]]
     keys = [key for row in rows for key in row]
     blanks = {key: ("", "1" if key == "weight" else "0") for key in keys}
+    if "variation" in blanks:
+        blanks["variation"] = ("", "")  # A task's 0 overrides the line's.
     used = [key for key in blanks if any(row.get(key, "") not in blanks[key] for row in rows)]
     cells = [[row.get(key, "") for key in used] for row in rows]
     return {"title": title, "count": len(items), "headers": used, "rows": cells}
@@ -56,8 +59,8 @@ def _table(title: str, items: Sequence[Any]) -> dict[str, Any]:
 def _text(value: Any) -> str:
     if isinstance(value, datetime):
         return readable_date(value)
-    if isinstance(value, dict):
-        return _listed(f"{key}: {_nested(own)}" for key, own in value.items())
+    if isinstance(value, dict | Document):
+        return _listed(f"{key}: {_nested(own)}" for key, own in dict(value).items())
     if isinstance(value, list | tuple):
         return _listed(map(_nested, value))
     return "" if value is None or value is False else "yes" if value is True else str(value)

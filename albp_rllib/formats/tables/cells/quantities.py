@@ -29,13 +29,14 @@ _FIXED = ("seconds", "minutes", "hours")
 """A day or a week of work has no fixed number of these."""
 _TIME_ROLES = (
     *("duration", "fixed", "release", "deadline", "lag", "soft due"),
-    *("setup", "transport", "lead time", "wait"),
+    *("setup", "transport", "lead time", "wait", "mtbf", "mttr"),
 )
 _UNIT_NOTE = re.compile(r"(?:in )?(\w+)(?:(?: per)? (?:unit|piece|pc|pcs|each))?")
 _NUMBER_ROLES = (
     *("duration", "release", "deadline", "needs", "buffer", "stock", "start", "end", "lag"),
     *("soft due", "due", "weight", "setup", "transport", "time", "amount", "makespan", "tardiness"),
     *("fixed", "wait", "rate", "quantity", "component_quantity", "efficiency", "scrap"),
+    *("mtbf", "mttr", "variation"),
 )
 _LONGEST = 60
 _MOST_ROUNDING = 0.05

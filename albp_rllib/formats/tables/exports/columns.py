@@ -13,6 +13,7 @@ from albp_rllib.formats.tables.headers.concepts import UNKNOWN, concepts_of
 from albp_rllib.formats.tables.headers.factory_headers import FACTORY, FACTORY_TASKS
 from albp_rllib.formats.tables.headers.task_headers import CHOSEN, DOUBTFUL, topics_of
 from albp_rllib.formats.tables.headers.vocabulary import Column
+from albp_rllib.formats.words import plain
 
 Keys = Mapping[str, set[str]]
 """By role, the ids that other tables let one expect in that column."""
@@ -21,9 +22,9 @@ _ONLY_OVER_NUMBERS = {"setup", "wait", "transfer", "lot", "crew", "machines", "b
 """Their headers may stand over names too, as Batch and Operator do."""
 _ADDING_UP = ("wait", "skills")
 _AS_IN_OUR_LAYOUT = {
-    "routings": {"after", "before", "lag", "pausable", "soft due"},
+    "routings": {"after", "before", "lag", "pausable", "soft due", "variation"},
     "orders": {"after", "for stock"},
-    "stations": {"closed", "overtime", "transport", "family"},
+    "stations": {"closed", "overtime", "transport", "family", "mtbf", "mttr"},
     "calendars": {"spans", "overtime"},
     "setups": set[str](),
 }
@@ -113,8 +114,14 @@ def _as_in_our_layout(grid: Grid, table: str, position: int) -> Column | None:
         return None
     # Hours and Shifts may be counts, where our layout has spans.
     is_count = column.role == "spans" and grid.has_numbers(position)
-    if is_count or column.rank >= DOUBTFUL:
+    # Variation may name a product's variant, and Repair may be a yes or no.
+    worded = column.role in ("variation", "mttr") and any(map(plain, grid.sample(position)))
+    is_name = worded and not any(re.match(r"[-.,]?\d", cell) for cell in grid.sample(position))
+    if is_count or is_name or column.rank >= DOUBTFUL:
         return None
+    if column.role in ("mtbf", "mttr"):
+        # Over a routing's time, Std may mean standard. Here it can only mean hours.
+        return column._replace(unit=column.unit or cell_unit(column.note or ""))
     return column._replace(role=_OUR_ROLES.get(column.role, column.role))
 
 

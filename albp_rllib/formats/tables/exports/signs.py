@@ -29,6 +29,7 @@ _ONLY_NAMING = {
     *("id", "name", "operation", "step", "job", "product", "line", "kind", "owner", "routing"),
     *("bom", "level", "crew", "family", "time_unit", "lag", "pausable", "after", "before"),
 }
+_ONLY_SIMULATED = {"variation", "mtbf", "mttr"}
 _OF_A_TASK_LIST = ("setup", "quantity", "rate", "wait")
 
 
@@ -115,7 +116,7 @@ def _changes_the_plan(
     export: Export, table: ExportTable, column: Column, other: Table | None
 ) -> bool:
     cells = {*map(loosely, set(table.filled(column)))}
-    if column.role in _ONLY_NAMING or is_empty(table.grid, column.position):
+    if column.role in _ONLY_NAMING | _ONLY_SIMULATED or is_empty(table.grid, column.position):
         return False
     if column.role == "status":
         return any(is_word(cell, EXPORT + "finished") for cell in cells)

@@ -13,20 +13,37 @@ from albp_rllib.formats.tables.headers.plant_headers import (
 from albp_rllib.formats.tables.headers.vocabulary import Vocabulary
 
 TIME_PER_LOT, TRANSFER_LOT = "time per lot", "transfer lot"
+BREAKDOWN_EVERY, REPAIR = "breakdown every", "repair"
 
 _OVERTIME = {"overtime": "overtime, extra hours"}
+_VARIATION = {
+    "variation": "variation, time variation, cv, coefficient of variation, variationskoeffizient, "
+    "streuung, zeitstreuung"
+}
+_BREAKDOWNS = {
+    "mtbf": f"{BREAKDOWN_EVERY}, breakdowns every, mtbf, mttf, mean time between failures, "
+    "mean time between failure, mean time to failure, time between failures, ausfallabstand, "
+    "mittlerer ausfallabstand, storabstand, mittlerer storabstand, "
+    "mittlere betriebsdauer zwischen ausfallen, mittlere betriebsdauer zwischen ausfaellen, "
+    "mittlere zeit zwischen ausfallen, mittlere zeit zwischen ausfaellen",
+    "mttr": f"{REPAIR}, mttr, repair time, mean repair time, average repair time, time to repair, "
+    "mean time to repair, reparaturzeit, reparaturdauer, mittlere reparaturzeit, "
+    "mittlere reparaturdauer, mittlere instandsetzungszeit, mittlere ausfalldauer, "
+    "mittlere stordauer",
+}
 
 FACTORY_TASKS = PLANT_TASKS.extended(
     {
         "fixed": f"{TIME_PER_LOT}, fixed time per lot",
         "transfer": f"{TRANSFER_LOT}, transfer, transfer batch, send ahead quantity",
+        **_VARIATION,
     },
     keyed=("fixed",),
 )
 FACTORY: dict[str, Vocabulary] = PLANT | {
     "tasks": FACTORY_TASKS,
     "stations": PLANT["stations"].extended(
-        _OVERTIME | {"batch": "batch, batch size, load size"}, dated=("overtime",)
+        _OVERTIME | {"batch": "batch, batch size, load size"} | _BREAKDOWNS, dated=("overtime",)
     ),
     "resources": PLANT["resources"].extended(
         _OVERTIME | {"staffing": "staffing", "lead time": "lead time", "skills": "skills, skill"},
@@ -43,7 +60,7 @@ FACTORY: dict[str, Vocabulary] = PLANT | {
         required=("id",),
     ),
     "line": PLANT["line"].extended(
-        {"due time": "due time", "late_orders": objective_titles("late orders")},
+        {"due time": "due time", "late_orders": objective_titles("late orders")} | _VARIATION,
         dated=("due time",),
     ),
 }

@@ -13,7 +13,7 @@ from albp_rllib.formats.tables.cells.date_cells import is_date
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.cells.sheet import Sheet
-from albp_rllib.formats.tables.headers.factory_headers import FACTORY, TRANSFER_LOT
+from albp_rllib.formats.tables.headers.factory_headers import BREAKDOWN_EVERY, FACTORY, TRANSFER_LOT
 from albp_rllib.formats.tables.headers.plant_headers import OBJECTIVE_KEYS, PLANT
 from albp_rllib.formats.tables.headers.table import find_header
 from albp_rllib.formats.tables.headers.task_headers import DOUBTFUL
@@ -77,6 +77,7 @@ class Signs:
     def is_factory(self) -> bool:
         """Whether it names version 3, or fills a column that can mean nothing else."""
         late_orders = (own for own in self._columns["line"] if own.column.role == "late_orders")
+        stations = self._columns["stations"]
         # Alone, a time per lot is the task's duration, as it always was.
         columns = (own.column for own in self._columns["tasks"])
         has_duration = any(own.role == "duration" and own.rank < DOUBTFUL for own in columns)
@@ -84,6 +85,7 @@ class Signs:
             "albp-line/3" in self._cells("line", "format")
             or (has_duration and _are_times(self._cells("tasks", "fixed")))
             or (self._has_title(TRANSFER_LOT) and _are_times(self._cells("tasks", "transfer")))
+            or any(own.cells and BREAKDOWN_EVERY in plain(own.column.title) for own in stations)
             or any("=" in cell for cell in self._cells("resources", "staffing"))
             or any(own.cells and own.column.title.startswith("objective") for own in late_orders)
         )

@@ -4,7 +4,12 @@ from collections.abc import Iterable
 
 from albp_rllib.formats.tables.cells.moments import spans_text
 from albp_rllib.formats.tables.cells.references import join_ids, label_text
-from albp_rllib.formats.tables.headers.factory_headers import TIME_PER_LOT, TRANSFER_LOT
+from albp_rllib.formats.tables.headers.factory_headers import (
+    BREAKDOWN_EVERY,
+    REPAIR,
+    TIME_PER_LOT,
+    TRANSFER_LOT,
+)
 from albp_rllib.formats.tables.headers.plant_headers import OBJECTIVE_KEYS
 from albp_rllib.formats.tables.results.rows import Cell, Rows
 from albp_rllib.formats.tables.sheets.book import EMPTY_MAP, times_text
@@ -63,6 +68,7 @@ def _tasks(line: Line) -> Rows:
         cells |= {f"duration:{name}": own.get(name) for name in stations}
         if is_factory:
             cells |= {TIME_PER_LOT: _times(task.fixed), TRANSFER_LOT: task.transfer}
+            cells["variation"] = task.variation
         cells["after"] = join_ids(task.after) or None
         if not task.after and may_pass_for_no_task(task.id, task.name):
             cells["after"] = nothing
@@ -103,6 +109,9 @@ def _stations(line: Line) -> Rows:
         cells |= {"setup": _one_time(station.setup), "transport": _one_time(station.transport)}
         if _is_factory(line):
             cells |= {"overtime": spans_text(station.overtime), "batch": station.batch}
+            failing = station.breakdowns
+            cells[BREAKDOWN_EVERY] = failing.every if failing else None
+            cells[REPAIR] = failing.repair if failing else None
         return cells | {f"transport:{name}": own.get(name) for name in destinations}
 
     return _rows(map(record, line.stations))
@@ -186,5 +195,5 @@ def _settings(line: Line) -> Rows:
         cells |= {f"objective:{key}": getattr(line.objective, key, None) for key in OBJECTIVE_KEYS}
     if _is_factory(line):
         cells["objective:late_orders"] = line.objective.late_orders if line.objective else None
-        cells["due time"] = line.due_time
+        cells |= {"due time": line.due_time, "variation": line.variation or None}
     return _rows([cells])

@@ -22,6 +22,7 @@ from albp_rllib.formats.tables.sheets.planner_columns import details_of_orders
 from albp_rllib.formats.tables.sheets.restriction_columns import RestrictionColumns
 from albp_rllib.formats.tables.sheets.setup_table import claim_matrix_columns
 from albp_rllib.formats.tables.sheets.task_table import Work
+from albp_rllib.formats.tables.sheets.uncertainty import read_variation
 from albp_rllib.formats.tables.sheets.understanding import understanding
 from albp_rllib.formats.text import read_text_quietly
 from albp_rllib.formats.words import has_stem, plain
@@ -153,4 +154,5 @@ def _heading(book: Book) -> Item:
         due_time=settings.get("due time", clock_time),
         horizon=settings.get("horizon", book.moments.moment),
         objective=weights or None,
+        variation=settings.get("variation", partial(read_variation, book)),
     )

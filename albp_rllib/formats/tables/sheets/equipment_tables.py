@@ -10,6 +10,7 @@ from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.sheets.book import EMPTY_MAP, Book, Item, given, merged
 from albp_rllib.formats.tables.sheets.setup_table import Setup, read_setups, setup_time
+from albp_rllib.formats.tables.sheets.uncertainty import read_breakdowns
 from albp_rllib.model.errors import InputError, listing, suggestion
 
 _KINDS = ("consumable", "reusable")
@@ -37,6 +38,7 @@ def _listed_stations(book: Book) -> list[Item]:
             id=name,
             capacity=table.get(row, "capacity", amount),
             batch=table.get(row, "batch", book.quantities.count),
+            breakdowns=read_breakdowns(book, table, row),
             buffer=table.values(row, buffers, amount),
             **_hours(book, table, row),
             family=table.get(row, "family", label),

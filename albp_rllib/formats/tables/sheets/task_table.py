@@ -24,6 +24,7 @@ from albp_rllib.formats.tables.sheets.order_table import (
 from albp_rllib.formats.tables.sheets.outline import summaries
 from albp_rllib.formats.tables.sheets.routing import Machines, Step, steps_of
 from albp_rllib.formats.tables.sheets.totals import drop_totals
+from albp_rllib.formats.tables.sheets.uncertainty import read_variation
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_NUMBER
 
@@ -182,7 +183,17 @@ class Work:
             due=table.get(row, "soft due", moment),
             weight=table.get(row, "weight", quantities.amount),
             transfer=table.get(row, "transfer", self._transfer_lot),
+            variation=self._variation(name, step),
         )
+
+    def _variation(self, name: str, step: Step) -> float | None:
+        table, read = self.table, partial(read_variation, self.book)
+        stated = {table.get(row, "variation", read) for row in step.rows}
+        values = sorted(value for value in stated if value is not None)
+        if values[1:]:
+            note = f"{name!r} has one variation on all its machines, so {values[-1]} is taken"
+            table.note(step.rows, table.column("variation"), note)
+        return values[-1] if values else None
 
     def _add_waits(self, steps: Steps, tasks: dict[str, Item]) -> None:
         """The time that a lot rests or travels after a step is a lag for what follows it."""
@@ -261,10 +272,9 @@ class Work:
                 for task in tasks:
                     own = task.get(role, limit)
                     task[role] = tighter(own, limit, key=self.book.moments.order)
+        of_tasks = ("needs", "soft due", "lag", "fixed", "transfer", "variation")
         for column in self.table.columns:
-            if column.role in ("needs", "soft due", "lag", "fixed", "transfer") and summary.cell(
-                column.position
-            ):
+            if column.role in of_tasks and summary.cell(column.position):
                 fault = "a summary row cannot have this; move it to the tasks under it"
                 self.table.fault(summary, column, fault)
 

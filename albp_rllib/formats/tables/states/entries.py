@@ -28,12 +28,7 @@ class Entries:
 
     def actuals(self, table: Table) -> list[Entry]:
         self._drop_batch_numbers(table)
-        if not table.all("start", "start time", "end", "end time"):
-            # The one date of a booking is when its work was over.
-            table.columns = [c._replace(role=c.role.replace("date", "end")) for c in table.columns]
-        elif not table.all("start time", "end time"):
-            table.columns = [column for column in table.columns if column.role != "date"]
-        table.columns = [column for column in table.columns if column.role != "date time"]
+        settle_date_columns(table)
         if table.rows and not table.all("end", "end time"):
             fault = "no column is headed 'end', so every row with units left counts as running"
             table.notes.append(f"{table.sheet.place()}{fault}; add one if that is wrong")
@@ -138,6 +133,16 @@ class Entries:
             cells = [cell for cell in table.filled(column) if any(map(str.isdigit, cell))]
             if cells and not any(_may_count_lots(cell) for cell in cells):
                 table.columns.remove(column)
+
+
+def settle_date_columns(table: Table) -> None:
+    """A column Date gives the day of times of day, or else the end."""
+    if not table.all("start", "start time", "end", "end time"):
+        # The one date of a booking is when its work was over.
+        table.columns = [c._replace(role=c.role.replace("date", "end")) for c in table.columns]
+    elif not table.all("start time", "end time"):
+        table.columns = [column for column in table.columns if column.role != "date"]
+    table.columns = [column for column in table.columns if column.role != "date time"]
 
 
 def _may_count_lots(cell: str) -> bool:

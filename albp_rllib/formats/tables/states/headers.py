@@ -117,6 +117,12 @@ DOWN = _ByMeaning(
     dated=("until",),
     patterns=[*_STATION, ("until", f"end | {_WHEN} downtime")],
 )
+OUTAGES = _ByMeaning(
+    DOWN.titles | {"from": "from, down from, down since, down at, failed at"},
+    required=("station", "from", "until"),
+    dated=("from", "until", "date"),
+    patterns=[*DOWN.patterns, ("from", f"start | {_WHEN} downtime"), ("date", "date | downtime")],
+)
 STOCK = _ByMeaning(
     {"item": "item, id, resource", "stock": "stock, counted, counted quantity"},
     required=("item", "stock"),
@@ -139,4 +145,5 @@ SHEET_NAMES = {
     "stock": "stock, stocks, stock count, stock counts, inventory, on hand, bestand, bestande",
     "pinned": "pinned, pins, pin, pinned tasks, fixiert",
 }
+SHEET_ROLES = {name: role for role, names in SHEET_NAMES.items() for name in names.split(", ")}
 VOCABULARIES = {"actuals": ACTUALS, "down": DOWN, "stock": STOCK, "pinned": PINNED}

@@ -10,7 +10,7 @@ from albp_rllib.formats.tables.cells.sheet import MAX_EXPORT_ROWS
 from albp_rllib.formats.tables.files.containers import Container, open_container
 from albp_rllib.formats.tables.headers.table import Table, find_header
 from albp_rllib.formats.tables.states.entries import Entries
-from albp_rllib.formats.tables.states.headers import ACTUALS, SHEET_NAMES, VOCABULARIES
+from albp_rllib.formats.tables.states.headers import ACTUALS, SHEET_NAMES, SHEET_ROLES, VOCABULARIES
 from albp_rllib.formats.tables.states.line_names import LineNames
 from albp_rllib.formats.tables.states.state_table import StateTable
 from albp_rllib.formats.tables.states.times import Times
@@ -18,8 +18,6 @@ from albp_rllib.formats.words import plain
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.line import Line
-
-_ROLES = {name: role for role, names in SHEET_NAMES.items() for name in names.split(", ")}
 
 
 def read_state_tables(path: Path, line: Line, now: Moment | None) -> dict[str, Any]:
@@ -55,13 +53,13 @@ def _sheets(container: Container, path: Path) -> dict[str, str]:
         return {"actuals": path.name}
     found: dict[str, str] = {}
     for name, word in container.words.items():
-        if (role := _ROLES.get(plain(word))) and found.setdefault(role, name) != name:
+        if (role := SHEET_ROLES.get(plain(word))) and found.setdefault(role, name) != name:
             both = f"{container.shown(repr(found[role]))} and {name!r} both hold {role!r}"
             raise InputError(f"{both}; put their rows together, or rename one")
     others = [name for name in container.words if name not in found.values()]
     shown = sorted(others, key=container.hidden.__contains__)
     if "actuals" not in found:
-        fitting = [name for name in shown if _has_actuals(container, name)]
+        fitting = [name for name in shown if has_actuals(container, name)]
         if fitting or not found:
             found["actuals"] = (fitting or shown)[0]
     for name in container.words:
@@ -76,7 +74,7 @@ def _sheets(container: Container, path: Path) -> dict[str, str]:
     return {role: found[role] for role in SHEET_NAMES if role in found}
 
 
-def _has_actuals(container: Container, name: str) -> bool:
+def has_actuals(container: Container, name: str) -> bool:
     columns = find_header(container.load(name, ACTUALS).rows, ACTUALS)[1]
     return not ACTUALS.missing(columns) and any(own.role in ("end", "good") for own in columns)
 

@@ -22,8 +22,8 @@ def drop_footers(export: Export) -> None:
 
 def _drop(table: ExportTable) -> list[Row]:
     footer = {row.number for row in _footer(table)}
-    # Most rows have every cell, and none of those is a total.
-    positions = [column.position for column in table.columns]
+    # Most rows have every cell, and none of those is a total. A total of MTBFs may have all too.
+    positions = [] if table.column("mtbf") else [column.position for column in table.columns]
     doubtful = (row for row in table.rows if not (positions[2:] and all(map(row.cell, positions))))
     footer |= {row.number for row in doubtful if _is_total(table, row)}
     return table.keep(lambda row: row.number not in footer)

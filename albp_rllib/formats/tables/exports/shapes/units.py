@@ -9,6 +9,7 @@ from albp_rllib.formats.tables.cells.quantities import Quantities, cell_unit
 from albp_rllib.formats.tables.cells.sheet import Numeric, Row
 from albp_rllib.formats.tables.exports.export import Doubt, Export, ExportTable, number_cell
 from albp_rllib.formats.tables.headers.concepts import concepts_of
+from albp_rllib.formats.tables.headers.factory_headers import BREAKDOWN_EVERY, REPAIR
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.errors import listing
@@ -89,6 +90,8 @@ def give_bare_numbers_a_unit(export: Export, stated: str | None) -> None:
             )
             export.doubts.append(Doubt(bare[0][0].about(bare[0][1]) + fault, answers=answers))
     _ask_for_the_unit_of_rates(export, routings)
+    if stations := export.tables.get("stations"):
+        _ask_for_the_unit_of_breakdowns(export, stations, export.unit or stated)
 
 
 def _has_bare_numbers(table: ExportTable, column: Column) -> bool:
@@ -104,6 +107,24 @@ def _ask_for_the_unit_of_rates(export: Export, routings: ExportTable) -> None:
         ]
         fault = f"the rate has no unit; give {answers[0][1]} {answers[0][0]}, or another unit"
         export.doubts.append(Doubt(routings.about(column) + fault, answers=answers))
+
+
+def _ask_for_the_unit_of_breakdowns(export: Export, table: ExportTable, unit: str | None) -> None:
+    """An MTBF often counts hours where the routings count minutes, so neither settles the other."""
+    for column in table.all("mtbf", "mttr"):
+        if column.unit and not unit:
+            answers = [(f"if they count {own}", Choices(unit=own)) for own in ("minutes", "hours")]
+            fault = "it has a unit, and the routings' times have none; give --unit for those"
+        elif unit and not column.unit and column.title not in (BREAKDOWN_EVERY, REPAIR):
+            answers = [
+                (f"if it counts {own}", table.option(f"{column.role}({own})", column))
+                for own in ("hours", "minutes")
+            ]
+            fault = f"the time has no unit; give {answers[0][1]} {answers[0][0]}, or another unit"
+        else:
+            continue
+        if _has_bare_numbers(table, column):
+            export.doubts.append(Doubt(table.about(column) + fault, answers=answers))
 
 
 def fine_enough(export: Export, table: ExportTable, stated: str | None) -> str | None:

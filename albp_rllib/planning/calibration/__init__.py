@@ -1,0 +1,1 @@
+"""Estimates times, their variation and breakdowns from past actuals."""

@@ -1,0 +1,47 @@
+"""Writes the estimates into a copy of the line, as far as it stays valid."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from albp_rllib.model.details import details_of, with_details
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.line import Line
+from albp_rllib.planning.calibration.results import StationEstimate
+from albp_rllib.planning.calibration.step_times import rounded
+from albp_rllib.planning.calibration.steps import Step
+
+Changes = Mapping[Step, Mapping[str, Any]]
+
+
+def with_times(line: Line, times: Changes) -> tuple[Line, dict[Step, str]]:
+    """The copy, and the fault of each step that keeps its old times. Halving finds those."""
+    try:
+        return _changed(line, line.to_dict(), times), {}
+    except InputError as error:
+        if len(times) == 1:
+            return line, dict.fromkeys(times, error.faults[0])
+    items = [*times.items()]
+    line, refused = with_times(line, dict(items[: len(items) // 2]))
+    line, more = with_times(line, dict(items[len(items) // 2 :]))
+    return line, refused | more
+
+
+def with_uncertainty(
+    line: Line, pooled: float | None, steps: Mapping[Step, float], stations: list[StationEstimate]
+) -> Line:
+    document = line.to_dict()
+    if pooled is not None:
+        document["variation"] = round(pooled, 3)
+    by_id = {station["id"]: station for station in document["stations"]}
+    for own in stations:
+        if own.repair and own.every.written:
+            every, repair = (rounded(mean.value or 0) for mean in (own.every, own.repair))
+            by_id[own.station]["breakdowns"] = {"every": every, "repair": repair}
+    return _changed(line, document, {s: {"variation": round(v, 3)} for s, v in steps.items()})
+
+
+def _changed(line: Line, document: dict[str, Any], changes: Changes) -> Line:
+    for owner in (*document.get("products", ()), document):
+        for task in owner.get("tasks", ()):
+            task |= changes.get(Step(owner.get("id"), task["id"]), {})
+    return with_details(Line.from_dict(document), details_of(line))
