@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from albp_rllib.plots.canvas import ALERT, FILLS, INK, MUTED, label_rows, new_chart, printable
-from albp_rllib.plots.time_axis import date_ticks
+from albp_rllib.plots.time_axis import set_date_ticks
 from albp_rllib.plots.wording import Wording
 
 MOST_ORDERS, MOST_STATIONS = 60, 8
@@ -71,9 +71,8 @@ def _draw_orders(axes: Axes, orders: Sequence[OrderRange], words: Wording) -> No
         axes.plot(*zip(*dated, strict=True), "^", color=ALERT, markersize=6, label="due")
     label_rows(axes, [(row, printable(own.id, 30)) for row, own in enumerate(orders)], 8)
     label_rows(axes, [(row, own.chance) for row, own in enumerate(orders)], 8, right=True)
-    if clock := words.clock:
-        ticks = date_ticks(clock.date(first), clock.date(last), _AXIS_WIDTH)
-        axes.set_xticks([clock.time(at) for at, _ in ticks], [text for _, text in ticks], size=8)
+    if words.clock:
+        set_date_ticks(axes, words.clock, first, last, _AXIS_WIDTH)
     axes.set(yticks=[], xlim=(first - margin, edge), ylim=(len(orders) - 0.4, -0.6))
     axes.grid(axis="x")
 

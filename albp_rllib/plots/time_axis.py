@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from albp_rllib.model.dates import WallClock
 from albp_rllib.plots.timeline import Timeline
 from albp_rllib.plots.wording import WEEKDAYS
 
@@ -20,18 +21,21 @@ _TIME_WIDTH, _DATE_WIDTH = 0.46, 0.8  # inches
 def set_time_axis(axes: Axes, timeline: Timeline, inches: float) -> None:
     clock, unit = timeline.words
     if clock:
-        first, last = clock.date(timeline.now), clock.date(min(timeline.span[1], clock.last_time))
-        ticks = date_ticks(first, last, inches)
-        axes.set_xticks([clock.time(at) for at, _ in ticks], [text for _, text in ticks], size=8)
-        if all(at.time() == time() for at, _ in ticks):
-            # A date begins at its tick, so its name stands over the day that it means.
-            for tick in axes.xaxis.get_major_ticks():
-                for label in (tick.label1, tick.label2):
-                    label.set_horizontalalignment("left")
+        set_date_ticks(axes, clock, timeline.now, timeline.span[1], inches)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10], integer=True))
         axes.set_xlabel(f"time ({unit})" if unit else "time")
     axes.set_xlim(timeline.span)
+
+
+def set_date_ticks(axes: Axes, clock: WallClock, first: float, last: float, inches: float) -> None:
+    ticks = date_ticks(clock.date(first), clock.date(min(last, clock.last_time)), inches)
+    axes.set_xticks([clock.time(at) for at, _ in ticks], [text for _, text in ticks], size=8)
+    if all(at.time() == time() for at, _ in ticks):
+        # A date begins at its tick, so its name stands over the day that it means.
+        for tick in axes.xaxis.get_major_ticks():
+            for label in (tick.label1, tick.label2):
+                label.set_horizontalalignment("left")
 
 
 def date_ticks(first: datetime, last: datetime, inches: float) -> Ticks:

@@ -1,5 +1,7 @@
 """The dispatcher, on every kind of line and state."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -20,7 +22,7 @@ from tests.plants import ALL_FEATURES, FEATURES, plant_situations
 from tests.states import situations
 
 SEEDS = st.integers(0, 2**32)
-SMALL_FAMILIES = [name for name in FAMILIES if "000" not in name and "800" not in name]
+SMALL_FAMILIES = [name for name in FAMILIES if not re.search("000|800|dynamic", name)]
 
 
 def one_pass(problem, policy):

@@ -12,15 +12,18 @@ from albp_rllib.evaluation.following import Follower
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.checker import check_history
 from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.keys import keys_used
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.situation import situation_of
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.replanning.planners import policy_planner, search_planner
 from albp_rllib.solvers.replanning.reacting import persistent
 from albp_rllib.solvers.rules import solve_by_rule
-from tests.evaluation.test_shift import Scripted
-from tests.plants import FEATURES, plants
+from tests.evaluation.test_shift import scripted
+from tests.plants import ALL_FEATURES, FACTORY_FEATURES, FEATURES, plants
 
 CLOSING = Line.from_dict(
     {"stations": [{"id": "w", "closed": [[5, 9]]}], "tasks": [{"id": "t", "duration": 4}]}
@@ -48,6 +51,18 @@ def test_reacting_to_disturbances_ends_every_shift_within_the_rules(line, seed):
         assert outcome.cost is not None
 
 
+@settings(max_examples=60)
+@given(plants(most_tasks=6, among=FACTORY_FEATURES), st.integers(0, 99))
+def test_a_disturbed_factory_ends_within_the_rules(line, seed):
+    line, day = line.without_deadlines(), 1 if line.unit == "days" else 1440
+    line = as_if_ordered(line, situation_of(None, None))
+    if (schedule := solve(line, method="rule")).found:
+        shifting = by_shifting(line, plan_of(Problem.of(line), schedule))
+        for control in (shifting, reacting(line, solve_by_rule)):
+            outcome = Shift(line, Disturbances(30 * day, day, 0.2), seed).run(control)
+            assert outcome.makespan is not None or "setup.never" in keys_used(line)
+
+
 def test_a_setup_waits_for_a_repair_and_is_not_done_again_after_an_interruption():
     line = Line.from_dict(
         {
@@ -55,7 +70,7 @@ def test_a_setup_waits_for_a_repair_and_is_not_done_again_after_an_interruption(
             "tasks": [{"id": "t", "duration": 10, "family": "blue"}],
         }
     )
-    outcome = Shift(line, Scripted(1, [(1, 2), (5, 2)]), 0).run(reacting(line, solve_by_rule))
+    outcome = scripted(line, 1, [(1, 2), (5, 2)]).run(reacting(line, solve_by_rule))
     assert [(entry.start, entry.end) for entry in outcome.history] == [(10, 20)]
     assert outcome.interruptions == 1
 
@@ -108,7 +123,7 @@ def test_simulate_and_evaluate_offer_the_search():
 
 
 @settings(max_examples=40)
-@given(plants(most_tasks=6))
+@given(plants(most_tasks=6, among=ALL_FEATURES))
 def test_undisturbed_a_followed_plan_costs_what_the_exact_one_does(line):
     def planner(problem, _):
         return plan_of(problem, solve_exact(problem))

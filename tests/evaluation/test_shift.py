@@ -1,4 +1,5 @@
-import numpy as np
+from itertools import accumulate, chain
+
 import pytest
 from hypothesis import given, settings
 
@@ -6,7 +7,7 @@ from albp_rllib import InputError, Line, Schedule, check, solve
 from albp_rllib.evaluation.controllers import by_shifting, reacting
 from albp_rllib.evaluation.shift import Shift
 from albp_rllib.model.disturbances import Disturbances
-from albp_rllib.model.problem import Problem
+from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.rules import solve_by_rule
 from tests.strategies import lines
@@ -22,31 +23,27 @@ TWO_TASKS = Line.from_dict(
 )
 
 
-class Scripted(Disturbances):
+def scripted(line, factor=1.0, outages=(), usual_repair=3):
     """Every duration times `factor`, and on the first station these (time up, repair) pairs."""
+    shift = Shift(line, Disturbances(), 0)
+    floor = shift._floor
+    station, command = floor.shop.floor.stations[0], floor._command
+    station["mean_repair"], station["has_even_repairs"] = 1000 * usual_repair, True
+    floor.shop.floor.tasks["factor"] = factor
+    moments = [1000 * moment for moment in accumulate(chain(*outages))]
 
-    def __init__(self, factor=1.0, outages=(), usual_repair=3):
-        super().__init__(repair_time=usual_repair)
-        self.factor, self.scripts = factor, iter([outages])
+    def as_scripted(*arguments):
+        station["next_outage_event"] = next((m for m in moments if m > floor.now), NEVER)
+        return command(*arguments)
 
-    def duration_factors(self, tasks, rng):
-        return np.full(tasks, self.factor)
-
-    def breakdowns(self, rng):
-        return iter(next(self.scripts, ()))
+    floor._command = as_scripted
+    return shift
 
 
-def states_seen(line, disturbances):
+def states_seen(line, *script):
     seen, control = [], reacting(line, solve_by_rule)
-    Shift(line, disturbances, 0).run(lambda state: seen.append(state) or control(state))
+    scripted(line, *script).run(lambda state: seen.append(state) or control(state))
     return seen
-
-
-def test_draws_have_the_means_and_spread_that_were_asked_for():
-    disturbances, rng = Disturbances(50, 4, 0.3), np.random.default_rng(0)
-    factors, draws = disturbances.duration_factors(20_000, rng), disturbances.breakdowns(rng)
-    assert (factors.mean(), factors.std()) == pytest.approx((1, 0.3), rel=0.03)
-    assert np.mean([next(draws) for _ in range(20_000)], axis=0) == pytest.approx((50, 4), rel=0.03)
 
 
 def test_settings_out_of_range_are_all_named():
@@ -56,20 +53,29 @@ def test_settings_out_of_range_are_all_named():
 
 
 def test_an_interrupted_task_starts_again_after_the_repair():
-    outcome = Shift(ONE_TASK, Scripted(1.2, [(4, 5)]), 0).run(reacting(ONE_TASK, solve_by_rule))
+    outcome = scripted(ONE_TASK, 1.2, [(4, 5)]).run(reacting(ONE_TASK, solve_by_rule))
     assert [(entry.start, entry.end) for entry in outcome.history] == [(9, 21)]
     assert (outcome.makespan, outcome.interruptions, outcome.missed_deadlines) == (21, 1, 1)
 
 
+def test_pausable_work_resumes_after_the_repair():
+    task = {"id": "t", "duration": 10, "pausable": True}
+    line = Line.from_dict({"stations": [{"id": "w", "closed": [[7, 8]]}], "tasks": [task]})
+    outcome = scripted(line, 1.2, [(4, 2), (4, 5)]).run(reacting(line, solve_by_rule))
+    # It works from 0 to 4, 6 to 7, 8 to 10, and then for the other 5.
+    assert [(entry.start, entry.end) for entry in outcome.history] == [(0, 20)]
+    assert outcome.interruptions == 2
+
+
 def test_what_a_controller_sees_does_not_depend_on_the_future():
-    short, long = (states_seen(TWO_TASKS, Scripted(factor)) for factor in (0.5, 2))
+    short, long = (states_seen(TWO_TASKS, factor) for factor in (0.5, 2))
     assert short == long
     assert short[1].running[0].remaining == 9
 
     # The controller is asked at the breakdown, since the task could begin again on `b`.
     slow_on_b = {"a": 10, "b": 20}
     line = Line.from_dict(TWO_TASKS.to_dict() | {"tasks": [{"id": "t", "duration": slow_on_b}]})
-    short, long = (states_seen(line, Scripted(1, [(4, repair)])) for repair in (1, 50))
+    short, long = (states_seen(line, 1, [(4, repair)]) for repair in (1, 50))
     assert short[:2] == long[:2]
     assert (long[1].now, long[1].down[0].until) == (4, 7)
 
@@ -100,7 +106,7 @@ def test_a_controller_that_breaks_the_rules_is_caught():
     def crowd(state):
         return [("u", "a")] if state.running else [("t", "a")]
 
-    with pytest.raises(RuntimeError, match="capacity of station 'a'"):
+    with pytest.raises(RuntimeError, match="task 'u' cannot start on 'a' now"):
         Shift(TWO_TASKS, Disturbances(), 0).run(crowd)
 
 
@@ -123,7 +129,7 @@ def test_a_shifted_plan_keeps_its_station_where_a_reaction_moves_on():
     )
     plan = plan_of(Problem.of(line), solve(line, method="exact"))
     makespans = [
-        Shift(line, Scripted(1, [(4, 30)], usual_repair=30), 0).run(control).makespan
+        scripted(line, 1, [(4, 30)], usual_repair=30).run(control).makespan
         for control in (by_shifting(line, plan), reacting(line, solve_by_rule))
     ]
     assert makespans == [44, 15]

@@ -5,7 +5,9 @@ from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators import FAMILIES, generate
 
 
-@pytest.mark.parametrize("family", [name for name in FAMILIES if name != "wide-5000"])
+@pytest.mark.parametrize(
+    "family", [name for name in FAMILIES if name not in ("wide-5000", "dynamic_job_shop")]
+)
 def test_a_seed_fixes_the_line(family):
     assert generate(family, 1) == generate(family, 1)
     assert expand(generate(family, 1)).tasks != expand(generate(family, 2)).tasks

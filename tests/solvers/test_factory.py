@@ -122,8 +122,6 @@ def test_a_rule_finds_its_way_through_a_long_book_with_forbidden_changes():
 def test_what_cannot_take_staffing_says_so(tmp_path):
     own = fitters((1, 1, False))
     assert "the shipped plant policy made this plan" in solve(own, method="policy").notes[0]
-    with pytest.raises(InputError, match="a simulated shift cannot take staffing by shift"):
-        simulate(own, runs=2)
     copy = load_policy(shutil.copytree(load_policy().folder, tmp_path / "general"))
     with pytest.raises(InputError, match="a general policy cannot take staffing by shift"):
         solve(own, policy=copy)

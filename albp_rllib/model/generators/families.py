@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from albp_rllib.model.generators import graphs
 from albp_rllib.model.generators.deadlines import add_deadlines
+from albp_rllib.model.generators.dynamic_shop import dynamic_job_shop
 from albp_rllib.model.generators.erp_plants import erp_plant
 from albp_rllib.model.generators.line_arrays import LineArrays, ResourceArrays
 from albp_rllib.model.generators.order_books import late_job_shop, order_book
@@ -309,6 +310,7 @@ FAMILIES: dict[str, Callable[[Generator], Line]] = {
     "erp_plant": erp_plant,
     "order_book": order_book,
     "late_job_shop": late_job_shop,
+    "dynamic_job_shop": dynamic_job_shop,
     "wide-500": wide,
     "wide-5000": partial(wide, tasks=5000),
 }
