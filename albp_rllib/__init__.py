@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from albp_rllib.api.listing import RunList, list_runs, trace
     from albp_rllib.api.reviewing import ScheduleReview, review_schedule
     from albp_rllib.api.services import serve, serve_page
+    from albp_rllib.api.streams import simulate_stream
     from albp_rllib.api.training import sweep, train, training_config
     from albp_rllib.evaluation.comparison import Comparison
     from albp_rllib.evaluation.methods import Method
     from albp_rllib.evaluation.paired import PairedComparison
     from albp_rllib.evaluation.simulation import Simulation
+    from albp_rllib.evaluation.streams.results import StreamComparison
     from albp_rllib.experiments.running.result import RunResult
     from albp_rllib.formats.balances import BalanceReview, review_balance
     from albp_rllib.formats.documents import (
@@ -104,11 +106,13 @@ _NAMES_BY_MODULE = {
     "api.listing": "RunList list_runs trace",
     "api.reviewing": "ScheduleReview review_schedule",
     "api.services": "serve serve_page",
+    "api.streams": "simulate_stream",
     "api.training": "sweep train training_config",
     "evaluation.comparison": "Comparison",
     "evaluation.methods": "Method",
     "evaluation.paired": "PairedComparison",
     "evaluation.simulation": "Simulation",
+    "evaluation.streams.results": "StreamComparison",
     "experiments.running.result": "RunResult",
     "formats.balances": "BalanceReview review_balance",
     "formats.documents": "read_balance read_schedule read_state "
@@ -198,6 +202,7 @@ __all__ = [
     "StationLoad",
     "StationRisk",
     "StepEstimate",
+    "StreamComparison",
     "Task",
     "Wait",
     "WhatIfComparison",
@@ -226,6 +231,7 @@ __all__ = [
     "serve",
     "serve_page",
     "simulate",
+    "simulate_stream",
     "solve",
     "state_at",
     "sweep",

@@ -26,6 +26,13 @@ seed: 0
 init: null         # a bundle, models:/... or runs:/... to start from, or `shipped` for that of its kind
 encoder: null      # the general policy's features; null is that of `init`, or else the latest
 
+running: false     # true trains and judges policy=plant in a plant where orders keep arriving
+stream:            # of orders like those of `line` or `lines`, with running=true
+  load: 0.85       # the share of its time that the busiest station or crew needs for them
+  orders: 400      # measured in a stream that judges a policy
+  warm_up: null    # orders before those; null is a quarter as many
+  allowance: 1.0   # times the time from an order's arrival to its due date
+
 window:            # on the books of `lines`, of which the last by name are the newest
   reserved: null   # the run never reads this many of the newest, which leaves them to the gate
   newest: null     # it reads this many before those; null is all
@@ -41,6 +48,9 @@ budget:            # a trial ends at whichever limit it meets first
   unseen: 100      # at most, the unseen books of the closing comparison; 0 skips all of it
   search_seconds: 1  # for each search on a book in that comparison; 0 skips them
   searched: 12     # at most, the books searched with the trained policy and with the shipped one
+  tuning: 1        # with running=true, the rules are tuned on this many times the training's budget
+  replan_seconds: 0.05  # the search of that comparison then gets this long each shift; 0 skips it
+  replanned: 6     # in this many streams
   wall_seconds: null  # a deadline for the whole command, with its start-up and closing comparison
 
 resources:         # of one trial

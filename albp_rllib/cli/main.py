@@ -27,6 +27,7 @@ COMMANDS = (
     "balance",
     "evaluate",
     "simulate",
+    "stream",
     "train",
     "sweep",
     "runs",

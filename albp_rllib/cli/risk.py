@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import albp_rllib
-from albp_rllib.cli import options, replanning
+from albp_rllib.cli import disturbances, options, replanning
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.formats.lines import line_path
@@ -18,7 +18,6 @@ from albp_rllib.plots.wording import Wording
 if TYPE_CHECKING:
     from albp_rllib.planning.risk.result import Risk
 
-_INSTEAD = "In place of the line's breakdowns and variation"
 PLOT_HELP = "Draw it as .png or .svg, or with the plan's report as .html."
 
 
@@ -29,17 +28,9 @@ def risk(
     now: options.NowOption = None,
     runs: Annotated[int, typer.Option(help="How often the plan is run.")] = 200,
     seed: Annotated[int, typer.Option(help="Of the draws.")] = 0,
-    time_between_breakdowns: Annotated[
-        float | None,
-        typer.Option(help="Each station's mean time up; inf for none.", rich_help_panel=_INSTEAD),
-    ] = None,
-    repair_time: Annotated[
-        float | None, typer.Option(help="The mean of such a repair.", rich_help_panel=_INSTEAD)
-    ] = None,
-    duration_noise: Annotated[
-        float | None,
-        typer.Option(help="A duration's standard deviation, as a share.", rich_help_panel=_INSTEAD),
-    ] = None,
+    time_between_breakdowns: disturbances.TimeUpOption = None,
+    repair_time: disturbances.RepairOption = None,
+    duration_noise: disturbances.NoiseOption = None,
     stations: options.StationsOption = None,
     sheet: options.SheetOption = None,
     column: options.ColumnOption = None,

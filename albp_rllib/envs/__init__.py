@@ -1,6 +1,7 @@
 """Environments for your own training code, on any line, family or order book.
 
-Importing this registers `albp/Dispatch-v0` with Gymnasium. Only multi-agent envs load Ray.
+Importing this registers `albp/Dispatch-v0` and `albp/Stream-v0` with Gymnasium. Only multi-agent
+envs load Ray.
 """
 
 from collections.abc import Sequence
@@ -18,19 +19,29 @@ from albp_rllib.policies.manifest import LATEST_ENCODER
 
 if TYPE_CHECKING:
     from albp_rllib.envs.multi_agent import MultiAgentDispatchEnv
+    from albp_rllib.envs.multi_agent_stream import MultiAgentStreamEnv
     from albp_rllib.envs.plant import PlantEnv
+    from albp_rllib.envs.stream import StreamEnv
 
 __all__ = [
     "DispatchEnv",
     "EpisodeResult",
     "IllegalActionError",
     "MultiAgentDispatchEnv",
+    "MultiAgentStreamEnv",
     "PlantEnv",
+    "StreamEnv",
     "make_env",
 ]
-_NEEDING_RAY = {"MultiAgentDispatchEnv": "multi_agent", "PlantEnv": "plant"}
+_LOADED_ON_USE = {
+    "MultiAgentDispatchEnv": "multi_agent",
+    "MultiAgentStreamEnv": "multi_agent_stream",
+    "PlantEnv": "plant",
+    "StreamEnv": "stream",
+}
 
 gymnasium.register("albp/Dispatch-v0", "albp_rllib.envs:DispatchEnv")
+gymnasium.register("albp/Stream-v0", "albp_rllib.envs:StreamEnv")
 
 
 def make_env(
@@ -83,6 +94,6 @@ def make_env(
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _NEEDING_RAY:
+    if name not in _LOADED_ON_USE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_NEEDING_RAY[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_LOADED_ON_USE[name]}"), name)

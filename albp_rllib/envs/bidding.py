@@ -1,18 +1,42 @@
 """A pass of the dispatcher in rounds, with the bids coming from outside its kernel."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from gymnasium import spaces
 
 from albp_rllib.engine.plant.bidding import dispatch
-from albp_rllib.engine.plant.book import book_of
+from albp_rllib.engine.plant.book import Book
 from albp_rllib.engine.plant.dispatcher import Dispatcher, by_rule
-from albp_rllib.engine.plant.network import Rows
+from albp_rllib.engine.plant.network import COLUMNS, Names, Rows
+from albp_rllib.engine.plant.offering import UNTRAINED
 from albp_rllib.engine.plant.priorities import Rule
+from albp_rllib.engine.plant.state import MOST_OFFERS
 from albp_rllib.engine.scores import Floats
+from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.records import NONE
+from albp_rllib.policies.bundle import Policy, load_policy
+
+
+def plant_spaces() -> tuple[spaces.Dict, spaces.Discrete]:
+    """Action k bids for offer k. There is none for waiting."""
+    offers = spaces.Box(-np.inf, np.inf, (MOST_OFFERS, COLUMNS), np.float32)
+    mask = spaces.Box(0, 1, (MOST_OFFERS,), np.bool_)  # type: ignore[arg-type]
+    return spaces.Dict({FEATURES_KEY: offers, MASK_KEY: mask}), spaces.Discrete(MOST_OFFERS)
+
+
+def names_and_offering(given: str | Path | Policy | None) -> tuple[Names, np.ndarray]:
+    """Those of a plant policy, or of an untrained one."""
+    if given is None:
+        return Names(), UNTRAINED
+    policy = given if isinstance(given, Policy) else load_policy(given)
+    if policy.plant is None:
+        raise InputError(f"policy: {policy.folder} is no plant policy; leave it out")
+    return policy.plant.names, policy.plant.tensors["offering"]
 
 
 class Bid(NamedTuple):
@@ -63,9 +87,9 @@ class BiddingRounds:
                     stations[station]["must_bid"], stations[station]["bid_mode"] = False, NONE
 
 
-def observed(problem: Problem, rows: Rows, features: Floats, modes: Integers) -> Floats:
+def observed(book: Book, rows: Rows, features: Floats, modes: Integers) -> Floats:
     """Add the rows of each offer's station and step to its features. NONE is no offer."""
-    book, is_offer = book_of(problem), modes != NONE
+    is_offer = modes != NONE
     names = np.zeros((*modes.shape, 2), np.float32)
     offered = book.modes[modes[is_offer]]
     names[is_offer, 0] = rows[0][offered["station"]]

@@ -4,32 +4,23 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
 from ray.rllib.env.multi_agent_env import MultiAgentEnv
 
 from albp_rllib.engine.plant import offering
 from albp_rllib.engine.plant.book import book_of
-from albp_rllib.engine.plant.network import COLUMNS, Names
+from albp_rllib.engine.plant.network import Names
 from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH
 from albp_rllib.engine.random_state import random_start
 from albp_rllib.engine.transitions import IllegalActionError
-from albp_rllib.envs.bidding import Bid, BiddingRounds, observed
+from albp_rllib.envs.bidding import Bid, BiddingRounds, names_and_offering, observed, plant_spaces
 from albp_rllib.envs.lines import line_source
 from albp_rllib.envs.rewards import EpisodeResult, paid, pass_result
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY, Observation
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.records import NONE
-from albp_rllib.policies.bundle import Policy, load_policy
 
 OPTIONS = ("line", "vary", "random_starts", "reward", "policy")
-
-
-def plant_spaces() -> tuple[spaces.Dict, spaces.Discrete]:
-    """Action k bids for offer k. There is none for waiting."""
-    offers = spaces.Box(-np.inf, np.inf, (MOST_OFFERS, COLUMNS), np.float32)
-    mask = spaces.Box(0, 1, (MOST_OFFERS,), np.bool_)  # type: ignore[arg-type]
-    return spaces.Dict({FEATURES_KEY: offers, MASK_KEY: mask}), spaces.Discrete(MOST_OFFERS)
 
 
 class PlantEnv(MultiAgentEnv):
@@ -112,11 +103,7 @@ class PlantEnv(MultiAgentEnv):
             )
         self._reward, self._random_starts = options.get("reward"), options.get("random_starts", 0)
         self._draw, most = line_source(options.get("line", "workshop"), options.get("vary", False))
-        if (given := options.get("policy")) is not None:
-            policy = given if isinstance(given, Policy) else load_policy(given)
-            if policy.plant is None:
-                raise InputError(f"policy: {policy.folder} is no plant policy; leave it out")
-            self.names, self._offering = policy.plant.names, policy.plant.tensors["offering"]
+        self.names, self._offering = names_and_offering(options.get("policy"))
         return most
 
     def _next_problem(self, rng: np.random.Generator) -> Problem:
@@ -144,7 +131,7 @@ class PlantEnv(MultiAgentEnv):
                 modes[: len(offers.times)], features = offers.times["mode"], offers.features
             tasks = book_of(problem).modes["task"][modes[modes != NONE]]
             observations[agent] = {
-                FEATURES_KEY: observed(problem, self._rows, features, modes),
+                FEATURES_KEY: observed(book_of(problem), self._rows, features, modes),
                 MASK_KEY: np.arange(MOST_OFFERS) < max(1, len(tasks)),
             }
             infos[agent] = {"offers": tuple(problem.expanded.tasks[task].id for task in tasks)}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -59,9 +60,8 @@ def _draw_orders(axes: Axes, orders: Sequence[OrderRange], words: Wording) -> No
     first, last = min(times), min(max(times), words.clock.last_time if words.clock else max(times))
     margin = 0.02 * (last - first) or 1
     rows, edge = range(len(orders)), last + margin
-    early, median, late = (
-        [edge if own[i] is None else own[i] for own in orders] for i in (4, 5, 6)
-    )
+    ends = np.array([(own.early, own.median, own.late) for own in orders], float)
+    early, median, late = np.nan_to_num(ends, nan=edge).T
     axes.hlines(rows, early, late, color=FILLS[0], linewidth=8, label="8 of 10 runs end here")
     axes.plot(median, rows, "o", color=INK, markersize=4, label="median")
     axes.plot(

@@ -12,7 +12,7 @@ from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.scheme import GeneralAPPOScheme, GeneralScheme
 from albp_rllib.rl.networks import Networks
 from albp_rllib.rl.paper.scheme import PaperScheme
-from albp_rllib.rl.plant.scheme import PlantScheme
+from albp_rllib.rl.plant.scheme import PlantScheme, RunningScheme
 from albp_rllib.rl.spec import TrainingSpec
 
 
@@ -42,7 +42,7 @@ def scheme_for(spec: TrainingSpec) -> Scheme:
     if spec.policy.name == "paper":
         return PaperScheme(spec)
     if spec.policy.name == "plant":
-        return PlantScheme(spec)
+        return RunningScheme(spec) if spec.stream else PlantScheme(spec)
     schemes = {"ppo": GeneralScheme, "appo": GeneralAPPOScheme}
     if spec.policy.disturbances.active:
         from albp_rllib.rl.general.disturbed import DisturbedAPPOScheme, DisturbedScheme

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.stream_settings import StreamSettings
 
 ES_OPTIONS = ("noise", "momentum", "decay")
 
@@ -102,6 +103,8 @@ class TrainingSpec:
     validation_books: int | None = None
     unseen_books: int | None = None
     """How many of `lines` are held out for each purpose. None is a fifth."""
+    stream: StreamSettings | None = None
+    """With this, training is in the running plant, and `line` or `lines` give its orders."""
 
     def without_code(self) -> "TrainingSpec":
         return replace(self, policy=replace(self.policy, network=None, reward=None), code={})
@@ -111,4 +114,6 @@ def spec_from_dict(data: dict[str, Any]) -> TrainingSpec:
     disturbances = Disturbances(**data["policy"].get("disturbances", {}))
     policy = PolicySpec(**data["policy"] | {"disturbances": disturbances})
     parts: dict[str, Any] = {"policy": policy, "algo": AlgoSpec(**data["algo"])}
+    if data.get("stream"):
+        parts["stream"] = StreamSettings(**data["stream"])
     return TrainingSpec(**data | parts)

@@ -106,11 +106,12 @@ def _episode_metrics(experience: list[Experience]) -> dict[str, float]:
     makespans = np.concatenate([part.makespans for part in experience])
     costs = joined("costs", lambda part: part.makespans)
     bounds = np.concatenate([part.lower_bounds for part in experience])
-    finished = ~np.isnan(makespans)
+    finished = ~np.isnan(costs)
     metrics = {"train/dead_ends": float(1 - finished.mean())}
     if finished.any():
-        metrics["train/makespan"] = float(makespans[finished].mean())
-        metrics["train/gap"] = float(gaps(costs, bounds)[finished].mean())
+        if not np.isnan(makespans).all():  # A stream of orders has none.
+            metrics["train/makespan"] = float(makespans[finished].mean())
+            metrics["train/gap"] = float(gaps(costs, bounds)[finished].mean())
         if any(part.costs is not None for part in experience):
             tardiness = joined("tardiness", lambda part: np.zeros(len(part.makespans)))
             metrics["train/cost"] = float(costs[finished].mean())

@@ -10,6 +10,7 @@ from albp_rllib.engine.support import require_for_general_policy
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators import generate
+from albp_rllib.model.generators.patterns import patterns_like
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.bundle import ENCODER_VERSIONS
@@ -17,7 +18,8 @@ from albp_rllib.policies.manifest import MANIFEST_FILE
 from albp_rllib.rl.general.lines import held_out_counts
 from albp_rllib.rl.own.checks import own_code_faults
 from albp_rllib.rl.paper.options import size_faults
-from albp_rllib.rl.plant.options import plant_faults
+from albp_rllib.rl.plant.options import plant_faults, running_faults
+from albp_rllib.rl.plant.streams import StreamSource
 from albp_rllib.rl.spec import ES_OPTIONS, TrainingSpec
 from albp_rllib.solvers.infeasible import evident_infeasibility
 
@@ -79,6 +81,7 @@ def check_spec(spec: TrainingSpec) -> None:
     """Each stage relies on the earlier ones, so the first that finds faults reports them."""
     for stage in (
         _value_faults,
+        running_faults,
         _pair_faults,
         _option_faults,
         _window_faults,
@@ -120,11 +123,10 @@ def _option_faults(spec: TrainingSpec) -> Iterator[str]:
         elif value is None and applies and key != "policy.beta":
             yield f"{key}=null is not a setting; give a value, or leave it out"
     spec.policy.disturbances.check()
-    if spec.policy.disturbances.active and (spec.policy.name, spec.sampler) != (
-        "general",
-        "batched",
-    ):
-        yield "policy.disturbances applies only to policy=general sampler=batched; leave it out"
+    takes_disturbances = spec.stream or (spec.policy.name, spec.sampler) == ("general", "batched")
+    if spec.policy.disturbances.active and not takes_disturbances:
+        where = "running=true, or policy=general sampler=batched"
+        yield f"policy.disturbances applies only to {where}; leave it out"
     if spec.policy.disturbances.active and spec.policy.reward:
         yield "policy.reward does not go with policy.disturbances; leave one of them out"
     if spec.algo.name == "appo" and spec.algo.batch is not None:
@@ -172,6 +174,10 @@ def _window_faults(spec: TrainingSpec) -> Iterator[str]:
 
 
 def _line_faults(spec: TrainingSpec) -> Iterator[str]:
+    if spec.stream:
+        for books in StreamSource(spec).books:
+            patterns_like(books, None)
+        return
     if spec.family and spec.policy.name == "general":
         require_for_general_policy(expand(generate(spec.family, 0)))
     for document in filter(None, (spec.line, *spec.lines, *spec.validation)):

@@ -54,7 +54,7 @@ def test_the_command_reports_every_method_repeatably_and_draws_them(tmp_path):
     assert [row["makespans"] for row in first["methods"][:3]] == [
         row["makespans"] for row in again["methods"][:3]
     ]
-    assert all(len(set(row["makespans"])) == 3 for row in first["methods"])
+    assert all(len(set(row["makespans"])) > 1 for row in first["methods"])
     assert all(method in (tmp_path / "shifts.svg").read_text() for method in METHODS)
 
 

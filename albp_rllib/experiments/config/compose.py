@@ -28,6 +28,7 @@ from albp_rllib.experiments.config.schema import (
     range_faults,
 )
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.tracker.redaction import redact
 from albp_rllib.tracker.uris import LOCAL_STORE
 
@@ -35,14 +36,21 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
+RUNNING_DEFAULTS = {"algo.episodes": 32}
+"""A stream takes far longer than a book, so a generation has fewer."""
 _INTERPOLATION = re.compile(r"(\\*)\$\{(?=([\w.]*)([:}]?))")
 _OF_A_HYDRA_APP: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
 
 
 def build_config(settings: Mapping[str, Any]) -> Config:
     """The defaults of `conf/` under `settings`. The InputError lists every bad key and value."""
+    is_running = str(settings.get("running")).lower() in ("true", "yes", "on", "1")
+    if is_running:
+        settings = {"policy": "plant", **settings}
     if settings.get("policy") == "plant":
         settings = {"algo": "es", **settings}
+    if is_running and settings["algo"] == "es":
+        settings = {**RUNNING_DEFAULTS, **settings}
     choices = tuple((group, str(settings[group])) for group in GROUPS if group in settings)
     tree = copy.deepcopy(_defaults(choices))
     if "budget.episodes" in settings:
@@ -78,6 +86,8 @@ def _conflicts(config: Config, settings: Mapping[str, Any]) -> Iterator[str]:
         yield "resume= continues a run, and repeat= begins it anew; give one"
     if config.window != Window() and not (config.lines or config.resume or config.repeat):
         yield "window: it is on the books of a folder; give lines=FOLDER, or leave it out"
+    if config.stream != StreamSettings() and not (config.running or config.resume or config.repeat):
+        yield "stream: it describes the running plant; give running=true, or leave it out"
     if config.validation and config.window.validation is not None:
         yield "window.validation and validation= both name the validation books; give one"
     if (metric := config.search.metric) not in RANKING_METRICS:

@@ -53,7 +53,8 @@ class Inputs(BaseModel):
         lines, validation = (self._folder(config, key) for key in ("lines", "validation"))
         _require_apart(lines, validation)
         line = self._line(config) if _is_one_file(config) else None
-        names = names_for([line] if line else lines.values(), bundle) if kind == "plant" else None
+        books = [line] if line else lines.values()
+        names = names_for(books, bundle, config.running) if kind == "plant" else None
         return TrainingSpec(
             line=line,
             family=config.line if _is_family(config) else None,
@@ -76,6 +77,7 @@ class Inputs(BaseModel):
             cores=max(1, int(config.resources.cpus)),
             validation_books=config.window.validation,
             unseen_books=config.window.unseen,
+            stream=config.stream if config.running else None,
         )
 
     def file_names(self, config: Config, key: str) -> list[str]:
@@ -95,7 +97,7 @@ class Inputs(BaseModel):
         from albp_rllib.solvers.solve import solve
 
         key, seconds = _line_key(config), config.budget.exact_seconds
-        if not _is_one_file(config) or not seconds or key in self.exact_makespans:
+        if config.running or not (_is_one_file(config) and seconds) or key in self.exact_makespans:
             return
         schedule = solve(Line.from_dict(self._line(config)), method="exact", time_limit=seconds)
         if schedule.status == "infeasible":
@@ -106,7 +108,7 @@ class Inputs(BaseModel):
         self.exact_makespans[key] = schedule.cost_or_makespan
 
     def exact_cost(self, config: Config) -> float | None:
-        return self.exact_makespans.get(_line_key(config))
+        return None if config.running else self.exact_makespans.get(_line_key(config))
 
     def _line(self, config: Config) -> dict:
         key = _line_key(config)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.rl.spec import AlgoSpec, PolicySpec
 
 
@@ -17,6 +18,9 @@ class Budget:
     search_seconds: float
     searched: int
     wall_seconds: float | None = None
+    tuning: float = 1
+    replan_seconds: float = 0.05
+    replanned: int = 6
 
     def spent(self, seconds: float, episodes: int) -> float:
         """The share used up, from 0 to 1."""
@@ -117,6 +121,8 @@ class Config:
     result: str | None
     repeat: str | None = None
     window: Window = field(default_factory=Window)
+    running: bool = False
+    stream: StreamSettings = field(default_factory=StreamSettings)
 
 
 TRIAL_KEYS = (
@@ -125,6 +131,8 @@ TRIAL_KEYS = (
     "lines",
     "validation",
     "window",
+    "running",
+    "stream",
     "stations",
     "policy",
     "algo",
@@ -163,6 +171,9 @@ def range_faults(config: Config) -> list[str]:
         "budget.search_seconds": (budget.search_seconds, 0, 3600),
         "budget.searched": (budget.searched, 0, 10_000),
         "budget.wall_seconds": (budget.wall_seconds, 1, 1e9),
+        "budget.tuning": (budget.tuning, 0, 1000),
+        "budget.replan_seconds": (budget.replan_seconds, 0, 3600),
+        "budget.replanned": (budget.replanned, 0, 10_000),
         "window.reserved": (config.window.reserved, 0, 1e6),
         "window.newest": (config.window.newest, 1, 1e6),
         "window.unseen": (config.window.unseen, 0, 1e6),

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from albp_rllib.model.digests import digest, line_digest
@@ -54,12 +54,18 @@ class BookRoles:
         """Two runs with the same digest chose their checkpoints on the same books."""
         drawn_for = spec.policy.name, spec.policy.disturbances.active
         books = self.digests()
-        return digest([books["training"], books["validation"], spec.family, spec.vary, drawn_for])
+        chosen_on = books["training"], books["validation"], spec.family, spec.vary, drawn_for
+        return digest([*chosen_on, *_streams(spec)])
 
     def unseen_digest(self, spec: TrainingSpec, count: int) -> str:
         """Two runs with the same digest had their closing comparison on the same books."""
         books = self.digests()
-        return digest([books["held_out"] or books["training"], spec.family, spec.vary, count])
+        judged_on = books["held_out"] or books["training"], spec.family, spec.vary, count
+        return digest([*judged_on, *_streams(spec)])
+
+
+def _streams(spec: TrainingSpec) -> list[dict]:
+    return [asdict(spec.stream), asdict(spec.policy.disturbances)] if spec.stream else []
 
 
 def dataset(source: str, role: str, profile: dict, content: object) -> "DatasetInput":

@@ -7,7 +7,7 @@ from albp_rllib.experiments.running.records import MetricsRow, TrialRecord
 def evaluation_line(row: MetricsRow) -> str:
     metrics = row.metrics
     line = f"{row.spent:4.0%} {metrics['seconds']:7.1f} s {metrics['episodes']:9.0f} episodes"
-    if "makespan" not in metrics:
+    if "makespan" not in metrics and "cost" not in metrics:
         return f"{line}   no schedule yet"
     name, score = _measure(metrics), metrics["score"]
     latest = f"{metrics[f'eval/{name}']:.8g}" if f"eval/{name}" in metrics else "none"
@@ -36,7 +36,7 @@ def trial_line(record: TrialRecord) -> str:
     if record.status == "failed":
         return f"{name} failed: {record.cause}"
     result = "no schedule"
-    if record.makespan:
+    if record.makespan or record.costs:
         result = f"{_measure(record.results)} {best_text(record.results)}"
     if (verdict := record.verdict) and verdict.on == "unseen":
         result = f"unseen {verdict.score:+.1f}% on the rule"

@@ -45,7 +45,7 @@ class ScoredCheckpoint(BaseModel):
 
 class TrialRecord(BaseModel):
     format: Literal["albp-trial/1", "albp-trial/2", "albp-trial/3"] = "albp-trial/2"
-    """Version 3 adds `ranked_by`, and the `searches` of the verdict."""
+    """Version 3 adds `ranked_by`, and the `searches` and `running` of the verdict."""
     number: int
     varied: dict[str, Any] = {}
     """The values that the sweep chose for this trial."""
@@ -146,7 +146,9 @@ class TrialRecord(BaseModel):
         return {name: final[name] for name in ("cost", "tardiness") if name in final}
 
     def save(self, folder: Folder) -> None:
-        is_new = self.ranked_by or (self.verdict and self.verdict.searches)
+        is_new = self.ranked_by or (
+            self.verdict and (self.verdict.searches or self.verdict.running)
+        )
         self.format = "albp-trial/3" if is_new else "albp-trial/2"
         folder.save(_file_name(self.number), self)
 

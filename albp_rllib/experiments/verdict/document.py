@@ -4,6 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from albp_rllib.evaluation.streams.summary import FIGURES, StreamSummary
+from albp_rllib.model.dates import Unit
+from albp_rllib.model.stream_settings import StreamSettings
+
 Lines = Literal["unseen", "validation", "training"]
 
 
@@ -47,6 +51,39 @@ class SearchComparison(BaseModel):
     ratio: Ratio | None = None
 
 
+class ShiftSearchComparison(BaseModel):
+    """The trained policy beside a search that replans every shift, in shorter streams."""
+
+    seconds: float
+    streams: int
+    orders: int
+    search: StreamSummary
+    trained: StreamSummary
+    ratio: Ratio | None = None
+
+
+class RunningVerdict(BaseModel):
+    """What a verdict in the running plant adds. Its lines are then streams of orders."""
+
+    stream: StreamSettings
+    unit: Unit | None
+    uncertainty: str
+    rule: str
+    rule_settings: dict[str, float]
+    methods: dict[str, StreamSummary]
+    """For "trained", "shipped" and "rule"."""
+    search: ShiftSearchComparison | None = None
+    notes: list[str] = []
+
+    def metrics(self) -> dict[str, float | None]:
+        values: dict[str, float | None] = {
+            f"{'' if method == 'trained' else method + '_'}{name}": getattr(summary, name).value
+            for method, summary in self.methods.items()
+            for name in FIGURES[1:]
+        }
+        return values | _ratio_metrics("to_search", self.search.ratio if self.search else None)
+
+
 class Verdict(BaseModel):
     on: Lines
     """A run with no unseen lines is judged on those that it has."""
@@ -66,6 +103,7 @@ class Verdict(BaseModel):
     search: SearchTime | None = None
     searches: SearchComparison | None = Field(default=None, exclude_if=lambda value: value is None)
     """It is there for a plant policy, and for any policy on order books."""
+    running: RunningVerdict | None = Field(default=None, exclude_if=lambda value: value is None)
 
     @property
     def score(self) -> float:
@@ -87,6 +125,7 @@ class Verdict(BaseModel):
         if searches := self.searches:
             values |= {"search_cost": searches.trained, "search_shipped_cost": searches.shipped}
             values |= _ratio_metrics("search_to_shipped", searches.ratio)
+        values |= self.running.metrics() if self.running else {}
         group = "unseen" if self.on == "unseen" else "seen"
         return {
             f"{group}/{key}": float(value) for key, value in values.items() if value is not None

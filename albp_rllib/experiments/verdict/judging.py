@@ -22,6 +22,7 @@ from albp_rllib.experiments.verdict.document import (
     SearchTime,
     Verdict,
 )
+from albp_rllib.experiments.verdict.running import judge_running
 from albp_rllib.policies.bundle import Policy, load_policy, shipped_like
 from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.tracker.artifacts import CHECKPOINT
@@ -41,7 +42,8 @@ def judge(job: TrialJob, record: TrialRecord) -> Verdict | None:
 
 
 def _judge(job: TrialJob, record: TrialRecord) -> Verdict:
-    assert record.best is not None
+    if job.spec.stream:
+        return judge_running(job, *_policy_and_start(job, record), record.decisions)
     source, budget = LineSource(job.judged_as), job.config.budget
     on: Lines = "unseen"
     if source.has_unseen:
@@ -51,10 +53,7 @@ def _judge(job: TrialJob, record: TrialRecord) -> Verdict:
     else:
         on, lines = "training", source.validation()
     baselines = Baselines(lines, job.folder, job.deadline.judging)
-    policy, first = _exported(job, record.best.checkpoint), None
-    if on == "unseen" and record.start:
-        is_the_start = record.start.checkpoint == record.best.checkpoint
-        first = policy if is_the_start else _start(job, record.start.checkpoint)
+    policy, first = _policy_and_start(job, record, on == "unseen")
     # The lines of a family differ in size by orders of magnitude, and none may outweigh the rest.
     geometric = job.spec.family is not None
     shipped = shipped_like(policy)
@@ -157,6 +156,17 @@ def _ratio(own: MethodResults, other: MethodResults, geometric: bool) -> Ratio |
     value, low, high = (round(v, 4) for v in ratio_of_means(above, below, geometric))
     has_interval = len(own.costs) > 1 and np.isfinite(high)
     return Ratio(value=value, low=low, high=high) if has_interval else Ratio(value=value)
+
+
+def _policy_and_start(
+    job: TrialJob, record: TrialRecord, with_start: bool = True
+) -> tuple[Policy, Policy | None]:
+    assert record.best is not None
+    policy = _exported(job, record.best.checkpoint)
+    if not (with_start and record.start):
+        return policy, None
+    is_the_start = record.start.checkpoint == record.best.checkpoint
+    return policy, policy if is_the_start else _start(job, record.start.checkpoint)
 
 
 def _exported(job: TrialJob, checkpoint: str) -> Policy:

@@ -1,9 +1,16 @@
 """A verdict as a table and a few sentences."""
 
-from albp_rllib.experiments.verdict.document import Ratio, SearchComparison, Verdict
+from albp_rllib.evaluation.streams.summary import StreamSummary, figure_table, overload_notes
+from albp_rllib.experiments.verdict.document import Ratio, RunningVerdict, SearchComparison, Verdict
+
+_RUNNING_METHODS = {"trained": "this policy", "shipped": "shipped policy", "rule": "best rule"}
 
 
 def title(verdict: Verdict) -> str:
+    if running := verdict.running:
+        streams = f"{verdict.lines} unseen streams of {running.stream.orders} orders"
+        load = f"a load of {running.stream.load:.0%}"
+        return f"Was it worth it? {streams} at {load}, with {running.uncertainty}:"
     lines = "1 line" if verdict.lines == 1 else f"{verdict.lines} lines"
     if verdict.on == "unseen":
         kind = "books" if verdict.measure == "cost" and verdict.mean == "arithmetic" else "lines"
@@ -15,6 +22,10 @@ def title(verdict: Verdict) -> str:
 
 def table(verdict: Verdict) -> tuple[list[str], list[list[object]]]:
     """The headers and the rows, without the columns that would be empty."""
+    if running := verdict.running:
+        headers, rows = figure_table(_running_methods(running), running.unit)
+        ratios = [own.ratio and ratio_text(own.ratio) for own in (verdict.shipped, verdict.rule)]
+        return headers, [*rows, ["this policy over it", None, *ratios]]
     methods = {"this policy": verdict.trained, "shipped policy": verdict.shipped}
     methods["best rule"] = verdict.rule
     if verdict.rejected:
@@ -63,7 +74,26 @@ def sentences(verdict: Verdict) -> list[str]:
         )
     if verdict.searches:
         said.append(_searches_sentence(verdict.searches, verdict.measure))
-    return said
+    return said + (_running_sentences(verdict.running) if verdict.running else [])
+
+
+def _running_methods(running: RunningVerdict) -> dict[str, StreamSummary]:
+    return {_RUNNING_METHODS[name]: summary for name, summary in running.methods.items()}
+
+
+def _running_sentences(running: RunningVerdict) -> list[str]:
+    said = [f"The best rule is {running.rule}."]
+    if search := running.search:
+        trained, searched = search.trained.cost.value, search.search.cost.value
+        ratio = f", a ratio of {ratio_text(search.ratio)}" if search.ratio else ""
+        said.append(
+            f"In {search.streams} streams of {search.orders} orders, this policy is "
+            f"{_standing(trained, searched, search.ratio)} a search that replans for "
+            f"{search.seconds:g} s every shift: cost {_rounded(trained)} against "
+            f"{_rounded(searched)}{ratio}."
+        )
+    notes = [*overload_notes(_running_methods(running)), *running.notes]
+    return said + [f"{note[0].upper()}{note[1:]}." for note in notes]
 
 
 def _rejection_sentence(start_over_trained: Ratio | None) -> str:

@@ -4,25 +4,31 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from albp_rllib.planning.risk.result import Risk
+from albp_rllib.planning.risk.result import OrderRisk, Risk
 from albp_rllib.plots.order_table import filled_columns
 from albp_rllib.plots.views import picture_suffix
 from albp_rllib.plots.wording import Wording, readable_date
 
 
-def chance_text(share: float) -> str:
+def chance_text(share: float | None) -> str | None:
     """It says 0% and 100% only where every run agrees."""
+    if share is None:
+        return None
     return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
+
+
+def _least_likely_first(risk: Risk) -> list[OrderRisk]:
+    return sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
 
 
 def order_rows(risk: Risk) -> list[Sequence[object]]:
     """A header, then the orders, the least likely to be on time first."""
     words = Wording.of(risk.line)
-    orders = sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
+    orders = _least_likely_first(risk)
     return filled_columns(
         {
             "order": [own.id for own in orders],
-            "on time": [None if o.on_time is None else chance_text(o.on_time) for o in orders],
+            "on time": [chance_text(own.on_time) for own in orders],
             "due": [None if own.due is None else moment_text(words, own.due) for own in orders],
             "planned end": [moment_text(words, own.planned_end) for own in orders],
             "median end": [moment_text(words, own.end_p50) for own in orders],
@@ -60,8 +66,8 @@ def write_risk(risk: Risk, path: str | Path) -> None:
 
     is_report = picture_suffix(path) == ".html"
     orders = [
-        OrderRange(*own[:2], "" if own.on_time is None else chance_text(own.on_time), *own[3:])
-        for own in sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
+        OrderRange(own.id, own.due, chance_text(own.on_time) or "", *own[3:])
+        for own in _least_likely_first(risk)
     ]
     stations = {own.id: (own.by_breakdowns, own.share - own.by_breakdowns) for own in risk.stations}
     runs = f"{risk.runs} runs with {risk.uncertainty}"

@@ -63,7 +63,8 @@ class LineSource:
 
     @property
     def has_unseen(self) -> bool:
-        return bool(self._spec.family or self._unseen or self._drawable(self._training))
+        spec = self._spec
+        return bool(spec.family or spec.stream or self._unseen or self._drawable(self._training))
 
     @property
     def is_one_line(self) -> bool:

@@ -9,15 +9,20 @@ from albp_rllib.policies.manifest import MANIFEST_FILE
 from albp_rllib.rl.spec import TrainingSpec
 
 WIDEST_LAYER = 512
+MOST_STEPS = 2000
+"""With more steps than this, each comes too seldom in a stream for a score of its own."""
 
 
-def names_for(lines: Iterable[Mapping[str, Any]], bundle: Mapping[str, bytes] | None) -> Names:
+def names_for(
+    lines: Iterable[Mapping[str, Any]], bundle: Mapping[str, bytes] | None, running: bool = False
+) -> Names:
     """The stations and steps of the bundle that training starts from, then those of the lines."""
     settings = json.loads(bundle[MANIFEST_FILE]).get("settings", {}) if bundle else {}
     names = Names.from_dict(settings["names"]) if "names" in settings else Names()
     for line in lines:
         products = line.get("products", ())
         steps = [(product["id"], task["id"]) for product in products for task in product["tasks"]]
+        steps = [] if running and len(steps) > MOST_STEPS else steps
         names = names.followed_by(Names([station["id"] for station in line["stations"]], steps))
     return names
 
@@ -40,6 +45,23 @@ def plant_faults(spec: TrainingSpec) -> Iterator[str]:
             f"algo.rollouts={algo.rollouts} with algo.episodes={algo.episodes} leaves "
             "policy=plant no episodes to compare; use 2 or more of each for every runner"
         )
+
+
+def running_faults(spec: TrainingSpec) -> Iterator[str]:
+    if spec.stream is None:
+        return
+    yield from spec.stream.faults("stream.")
+    if (spec.policy.name, spec.algo.name) != ("plant", "es"):
+        chosen = f"policy={spec.policy.name} algo={spec.algo.name}"
+        yield f"running=true does not go with {chosen}; use policy=plant algo=es, its defaults"
+    if spec.family:
+        yield f"running=true learns one plant, not a family; use line={spec.family}:0"
+    unused = {
+        "policy.reward": spec.policy.reward,
+        "policy.random_starts": spec.policy.random_starts,
+    }
+    for key in filter(unused.get, unused):
+        yield f"{key} does not apply to running=true; leave it out"
 
 
 def _es_faults(spec: TrainingSpec) -> Iterator[str]:

@@ -49,6 +49,13 @@ def weight_scales(hidden: int, names: Names) -> Floats:
     return scales
 
 
+def steps_of(spec: TrainingSpec, names: Names, generation: int, weights: int) -> Floats:
+    """[pairs, weights]: what each pair adds to the weights, and takes off."""
+    assert spec.algo.noise is not None
+    sizes = np.float32(spec.algo.noise) * weight_scales(spec.policy.hidden[0], names)
+    return sizes * noise_of(spec, generation, weights)
+
+
 def dealt(pairs: int, runners: int) -> list[list[int]]:
     """Books get shorter from pair to pair, so dealing to and fro gives each runner like work."""
     turns = [*range(runners), *reversed(range(runners))]
@@ -63,10 +70,8 @@ class PairPlayer:
     def play(
         self, weights: Floats, generation: int, pairs: Sequence[int], cores: int = 1
     ) -> list[PairCosts]:
-        assert self._spec.algo.noise is not None
         hidden = self._spec.policy.hidden[0]
-        sizes = np.float32(self._spec.algo.noise) * weight_scales(hidden, self._names)
-        steps = sizes * noise_of(self._spec, generation, len(weights))
+        steps = steps_of(self._spec, self._names, generation, len(weights))
 
         def play_pair(pair: int) -> PairCosts:
             passes = self._passes(pair, generation)

@@ -7,6 +7,7 @@ from ray.rllib.core.columns import Columns
 from ray.rllib.env.multi_agent_episode import MultiAgentEpisode
 from scipy.special import log_softmax
 
+from albp_rllib.engine.plant.book import book_of
 from albp_rllib.engine.plant.exploration import Exploration
 from albp_rllib.engine.plant.network import Rows
 from albp_rllib.engine.scores import Floats, Mask
@@ -29,7 +30,7 @@ class Bids(NamedTuple):
     @classmethod
     def logged(cls, problem: Problem, rows: Rows, log: Exploration) -> "Bids":
         used = log.modes[:, 0] != NONE
-        seen = observed(problem, rows, log.features[used], log.modes[used])
+        seen = observed(book_of(problem), rows, log.features[used], log.modes[used])
         return cls(seen, log.modes[used] != NONE, log.scores[used], log.choices[used])
 
     @classmethod

@@ -14,7 +14,7 @@ from albp_rllib.engine.plant.features import ENCODER
 from albp_rllib.engine.plant.network import COLUMNS, Names
 from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH
 from albp_rllib.engine.scores import Floats, Mask
-from albp_rllib.envs.plant import plant_spaces
+from albp_rllib.envs.bidding import plant_spaces
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.plant import NETWORK, PlantPolicy
 from albp_rllib.rl.experience import Evaluation, Experience
@@ -29,6 +29,7 @@ from albp_rllib.rl.plant.module import PlantModule
 from albp_rllib.rl.plant.pairs import PairPlayer
 from albp_rllib.rl.plant.passes import Passes
 from albp_rllib.rl.plant.rows import Bids, as_columns
+from albp_rllib.rl.plant.streams import StreamPairs, StreamSource
 from albp_rllib.rl.spec import TrainingSpec
 from albp_rllib.solvers.plant_rollout import greedy_plan
 from albp_rllib.solvers.warm_up import load_dispatcher
@@ -130,3 +131,21 @@ class PlantScheme:
     @cached_property
     def _validation(self) -> list[Problem]:
         return [Problem.of(line) for line in self._books.validation()]
+
+
+class RunningScheme(PlantScheme):
+    """The same network, trained by evolution strategies in streams of orders."""
+
+    @cached_property
+    def pairs(self) -> StreamPairs:  # type: ignore[override]
+        return StreamPairs(self._spec, self._streams, self._names)
+
+    def load_kernel(self) -> None:
+        _ = self.pairs
+
+    def evaluate(self, networks: Networks) -> Evaluation:
+        return self._streams.evaluation(self._policy(networks))
+
+    @cached_property
+    def _streams(self) -> StreamSource:
+        return StreamSource(self._spec)

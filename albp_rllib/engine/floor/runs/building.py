@@ -87,8 +87,8 @@ def stations_of(problem: Problem, disturbances: Disturbances) -> np.ndarray:
 
 def _tasks(problem: Problem, disturbances: Disturbances) -> np.ndarray:
     line, expanded = problem.line, problem.expanded.tasks
-    stated = {(None, task.id): task.variation for task in line.tasks}
-    stated |= {(p.id, task.id): task.variation for p in line.products for task in p.tasks}
+    routings = [(None, line.tasks), *((product.id, product.tasks) for product in line.products)]
+    stated = {(product, task.id): task.variation for product, steps in routings for task in steps}
     own = (stated.get((task.product, task.step or task.id)) for task in expanded)
     tasks = np.zeros(len(expanded), records.TASK)
     tasks["variation"] = disturbances.duration_noise or [

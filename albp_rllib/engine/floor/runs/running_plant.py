@@ -17,6 +17,7 @@ from albp_rllib.engine.plant.state import allocate_scratch
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.stream_settings import StreamSettings
+from albp_rllib.model.timing.records import NONE
 
 
 class StreamFigures(NamedTuple):
@@ -77,6 +78,9 @@ class RunningPlant:
     def by_rule(self, rule: ClassicRule) -> Method:
         return Method(self._bidder(UNTRAINED, NO_NETWORK), rule)
 
+    def by_priority_index(self, offering: np.ndarray) -> Method:
+        return Method(self._bidder(offering, NO_NETWORK))
+
     def by_agent(self, offering: np.ndarray) -> Method:
         return Method(self._bidder(offering, NO_NETWORK), has_agent=True)
 
@@ -87,23 +91,46 @@ class RunningPlant:
     def go_on(self, method: Method, until: int = NEVER) -> tuple[int, int]:
         return run_stream(*self.shop, self.stream, self.scratch, method, until)
 
+    def enter_bid(self, station: int, offer: int, score: float) -> None:
+        """An agent's answer, where `go_on` has returned that station."""
+        queue, chosen = self.shop.state.stations[station], self.scratch.offers[offer]
+        queue["must_bid"], queue["bid_score"] = False, score
+        queue["bid_mode"], queue["bid_start"] = chosen["mode"], NEVER
+        self.shop.floor.stations[station]["looked_at"] = NONE
+
+    def cost_so_far(self) -> float:
+        """That of the measured orders up to now, over the number that there will be."""
+        flow, weights = self.flow, self.source.problem.expanded.objective
+        tardiness, penalties, setup_time = flow["tardiness"], flow["penalties"], flow["setup_time"]
+        if self.is_under_way:
+            slots = self.stream.by_due[: flow["open_orders"]]
+            orders = self.stream.orders[slots]
+            is_measured = (flow["first_measured"] <= orders["number"]) & (
+                orders["number"] < flow["end_measured"]
+            )
+            late_by = (self.clock["now"] - self.shop.tables.timing.orders["due"][slots]).clip(min=0)
+            tardiness += (is_measured * orders["weight"]) @ late_by
+            penalties += (is_measured * orders["weight"]) @ (late_by > 0)
+            setup_time += is_measured @ orders["setup_time"]
+        times = weights.tardiness * tardiness + weights.setup * setup_time
+        return float(times / MILLI + weights.late_orders * penalties) / self.settings.orders
+
     def run(self, method: Method, seed: int) -> StreamFigures:
         self.restart(method, seed)
         self.go_on(method)
         return self.figures()
 
     def figures(self) -> StreamFigures:
-        flow, weights = self.flow, self.source.problem.expanded.objective
+        flow = self.flow
         measured = min(flow["arrivals"], flow["end_measured"]) - flow["first_measured"]
         count = max(1, int(measured))
         tardiness, setup_time = (
             flow["tardiness"] / MILLI / count,
             flow["setup_time"] / MILLI / count,
         )
-        cost = weights.tardiness * tardiness + weights.setup * setup_time
         early, late = flow["halfway_at"] - flow["began_at"], flow["ended_at"] - flow["halfway_at"]
         return StreamFigures(
-            cost=float(cost + weights.late_orders * flow["penalties"] / count),
+            cost=self.cost_so_far() * self.settings.orders / count,
             tardiness=float(tardiness),
             on_time=float((max(0, measured) - flow["late"]) / count),
             flow_time=float(flow["flow_time"] / MILLI / count),

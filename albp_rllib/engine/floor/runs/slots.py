@@ -56,8 +56,10 @@ def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Str
         taken=state.taken._replace(profiles=profiles._replace(pool=pool)),
     )
     floor = floor._replace(tasks=_longer(floor.tasks, tasks), active=_longer(floor.active, tasks))
-    lists = np.zeros((2, slots), np.int64)
-    stream = Stream(len(patterns), np.zeros(1, FLOW), orders, *lists, np.zeros(logged, LOG))
+    free_slots, by_due = np.zeros((2, slots), np.int64)
+    stream = Stream(
+        len(patterns), np.zeros(1, FLOW), orders, free_slots, by_due, np.zeros(logged, LOG)
+    )
     return Shop(shop.tables._replace(timing=timing, book=book), state, floor), stream
 
 

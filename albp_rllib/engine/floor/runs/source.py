@@ -1,6 +1,7 @@
 """Where a stream's orders come from, and how often one must arrive to give a load."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class OrderSource:
         self.work_an_order = float(loads.max()) / book.per_tick / len(self.patterns)
         """What the busiest station or crew needs for one order, in open ticks."""
         self.tasks_an_order = len(book.tasks) / len(self.patterns)
-        self.terms = self._terms(np.mean([len(own.orders) for own in books]))
+        self.terms = self._terms(fmean(len(own.orders) for own in books))
 
     def _laid_out(self, dates: list[tuple[float, float] | None]) -> np.ndarray:
         timing, book = timing_of(self.problem), book_of(self.problem)

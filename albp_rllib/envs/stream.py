@@ -1,0 +1,82 @@
+"""Gymnasium's `albp/Stream-v0`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+
+from albp_rllib.envs.bidding import Bid, plant_spaces
+from albp_rllib.envs.spaces import Observation
+from albp_rllib.envs.stream_turns import StreamTurns
+from albp_rllib.model.line import Line
+from albp_rllib.policies.bundle import Policy
+
+
+class StreamEnv(gymnasium.Env):
+    """A plant in which orders keep arriving. One agent bids for whichever station has a choice.
+
+    A step's reward is minus the cost that has built up since the last step, over the number of
+    measured orders. So an episode's rewards add up to minus its cost an order.
+
+    Args:
+        line: The plant with its orders, as a `Line` or what `read_line` takes, or a list of its
+            past books with the newest last.
+        load: Orders arrive so often that the busiest station or crew needs this share of its time.
+        orders: An episode measures this many orders.
+        warm_up: This many arrive before them. By default it is a quarter of `orders`.
+        allowance: It multiplies the time from an order's arrival to its due date.
+        vary: If this is true, orders are drawn to be like the line's. Otherwise each is one of its
+            own.
+        policy: With a plant bundle, the env picks offers and numbers names as that policy does.
+    """
+
+    def __init__(
+        self,
+        line: str | Path | Line | Sequence[str | Path | Line] = "workshop",
+        *,
+        load: float = 0.85,
+        orders: int = 400,
+        warm_up: int | None = None,
+        allowance: float = 1.0,
+        vary: bool = True,
+        policy: str | Path | Policy | None = None,
+    ) -> None:
+        stream = {"load": load, "orders": orders, "warm_up": warm_up, "allowance": allowance}
+        self._turns = StreamTurns({"line": line, "vary": vary, "policy": policy, **stream})
+        self.observation_space, self.action_space = plant_spaces()
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin a stream, and go to its first choice.
+
+        Args:
+            seed: It seeds the streams, from this episode on.
+            options: Gymnasium's interface has it, and it is not used.
+
+        Returns:
+            The observation, and an info with the `station`, the time `now` and the ids of the
+            `offers`.
+        """
+        super().reset(seed=seed)
+        self._turns.restart(self.np_random)
+        return self._turns.observation(), self._turns.info()
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Bid for one offer, and go to the next choice.
+
+        Args:
+            action: The number of an offer, or a `Bid`. A masked one stands for the first offer,
+                with `info["masked_action"]`.
+
+        Returns:
+            The observation, the reward, whether the stream has ended, False, and the info. At the
+            end that also has the stream's figures.
+        """
+        turns = self._turns
+        is_number = not isinstance(action, Bid) and self.action_space.contains(action)
+        is_masked = is_number and not turns.is_offered(int(action))
+        reward = turns.bid(0 if is_masked else int(action) if is_number else action)
+        info = turns.info() | {"masked_action": is_masked}
+        return turns.observation(), reward, turns.has_ended, False, info

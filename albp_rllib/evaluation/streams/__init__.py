@@ -1,0 +1,1 @@
+"""Methods side by side in the running plant, where orders keep arriving."""

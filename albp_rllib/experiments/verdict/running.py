@@ -1,0 +1,155 @@
+"""The verdict on a trial in the running plant."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from math import inf, isfinite
+
+from pydantic import BaseModel
+
+from albp_rllib.engine.floor.runs.running_plant import RunningPlant, StreamFigures
+from albp_rllib.evaluation.streams.playing import Player, Streams, by_policy
+from albp_rllib.evaluation.streams.rules import Rule, best_rule
+from albp_rllib.evaluation.streams.searching import ShiftSearch
+from albp_rllib.evaluation.streams.summary import StreamSummary, cost_ratio
+from albp_rllib.experiments.running.deadline import has_passed, seconds_until
+from albp_rllib.experiments.running.job import TrialJob
+from albp_rllib.experiments.verdict.document import (
+    MethodFigures,
+    Ratio,
+    RunningVerdict,
+    ShiftSearchComparison,
+    Verdict,
+)
+from albp_rllib.model.digests import digest
+from albp_rllib.model.generators.patterns import stream_notes
+from albp_rllib.model.uncertainty import uncertainty_in_words
+from albp_rllib.policies.bundle import Policy, load_policy
+from albp_rllib.rl.plant.streams import StreamSource
+
+SEARCHED_ORDERS = 120
+"""A search every shift takes long, so its streams measure at most this many orders."""
+
+
+class _TunedRule(BaseModel):
+    rule: Rule
+
+
+def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: int) -> Verdict:
+    """`tasks` is how many the training simulated. Work beyond the deadline is a TimeoutError."""
+    source, shipped = StreamSource(job.judged_as), load_policy("shipped-plant")
+    streams, seeds = source.unseen, source.unseen_seeds(job.config.budget.unseen)
+
+    def runs_of(own: Policy) -> list[StreamFigures]:
+        assert own.plant is not None
+        return streams.play(_in_time(job, by_policy(own.plant, streams.source)), seeds)
+
+    trained, by_shipped, rejected = runs_of(policy), runs_of(shipped), None
+    by_start = (
+        by_shipped if start and start.checksum == shipped.checksum else start and runs_of(start)
+    )
+    if start and by_start and _total(trained) > _total(by_start):
+        policy, trained, rejected = start, by_start, trained
+    rule = _tuned_rule(job, source, tasks)
+    runs = {
+        "trained": trained,
+        "shipped": by_shipped,
+        "rule": streams.play(_in_time(job, rule.play), seeds),
+    }
+    orders = streams.settings.orders
+
+    def figures(own: Sequence[StreamFigures], compared: bool = True) -> MethodFigures:
+        return MethodFigures(
+            cost=round(_total(own) / len(own), 3),
+            dead_ends=sum(run.was_cut_short for run in own),
+            late_orders=round(sum(1 - run.on_time for run in own) * orders / len(own), 3),
+            ratio=_ratio(trained, own) if compared else None,
+        )
+
+    running = RunningVerdict(
+        stream=streams.settings,
+        unit=source.plant.unit,
+        uncertainty=uncertainty_in_words(source.plant, job.spec.policy.disturbances),
+        rule=rule.name,
+        rule_settings={name: round(value, 3) for name, value in rule.settings.items()},
+        methods={name: StreamSummary.of(own, orders) for name, own in runs.items()},
+        notes=stream_notes(source.plant),
+    )
+    with suppress(TimeoutError):
+        running.search = _beside_the_search(job, streams, seeds, policy, shipped)
+    return Verdict(
+        on="unseen",
+        lines=len(seeds),
+        measure="cost",
+        mean="arithmetic",
+        trained=figures(trained, compared=False),
+        shipped=figures(by_shipped),
+        rule=figures(runs["rule"]),
+        start=figures(by_start) if by_start else None,
+        rejected=figures(rejected) if rejected else None,
+        running=running,
+    )
+
+
+def _tuned_rule(job: TrialJob, source: StreamSource, trained_tasks: int) -> Rule:
+    """It gets the training's own budget. The trials of a sweep share it, where that is the same."""
+    budget, spec = job.config.budget, job.judged_as
+    seconds = budget.tuning * budget.seconds if budget.seconds else inf
+    tasks = budget.tuning * trained_tasks if budget.episodes else inf
+    plant = (
+        job.books.digests(),
+        spec.vary,
+        asdict(spec.policy.disturbances),
+        asdict(source.settings),
+    )
+    name = f"rule-{digest([plant, budget.tuning, budget.seconds, budget.episodes])}.json"
+    if known := job.folder.load(name, _TunedRule):
+        return known.rule
+    rule = best_rule(source.tuning, min(seconds, seconds_until(job.deadline.judging) / 2), tasks)
+    job.folder.save(name, _TunedRule(rule=rule))
+    return rule
+
+
+def _beside_the_search(
+    job: TrialJob, unseen: Streams, seeds: list[int], policy: Policy, shipped: Policy
+) -> ShiftSearchComparison | None:
+    budget, usual = job.config.budget, unseen.settings
+    if not (budget.replanned and budget.replan_seconds) or policy.plant is None:
+        return None
+    orders = min(usual.orders, SEARCHED_ORDERS)
+    settings = replace(usual, orders=orders, warm_up=usual.warm_up_orders * orders // usual.orders)
+    streams, seeds = (
+        Streams(unseen.source, settings, unseen.cores),
+        seeds[: max(2, budget.replanned)],
+    )
+    search = ShiftSearch(streams.source, shipped, budget.replan_seconds, job.deadline.judging)
+    searched = streams.play(search, seeds)
+    trained = streams.play(by_policy(policy.plant, streams.source), seeds)
+    return ShiftSearchComparison(
+        seconds=budget.replan_seconds,
+        streams=len(seeds),
+        orders=orders,
+        search=StreamSummary.of(searched, orders),
+        trained=StreamSummary.of(trained, orders),
+        ratio=_ratio(trained, searched),
+    )
+
+
+def _in_time(job: TrialJob, player: Player) -> Callable[[RunningPlant, int], StreamFigures]:
+    def play(plant: RunningPlant, seed: int) -> StreamFigures:
+        if has_passed(job.deadline.judging):
+            raise TimeoutError
+        return player(plant, seed)
+
+    return play
+
+
+def _total(runs: Sequence[StreamFigures]) -> float:
+    return sum(run.cost for run in runs)
+
+
+def _ratio(own: Sequence[StreamFigures], other: Sequence[StreamFigures]) -> Ratio | None:
+    if (found := cost_ratio(own, other)) is None:
+        return None
+    value, low, high = (round(number, 4) for number in found)
+    return Ratio(value=value, low=low, high=high) if isfinite(high) else Ratio(value=value)
