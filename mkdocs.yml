@@ -79,6 +79,7 @@ nav:
       - calibration.md
       - stability.md
       - questions.md
+      - risk.md
       - floor.md
       - pictures.md
       - balancing.md
@@ -86,6 +87,7 @@ nav:
   - Training and serving:
       - your-plant.md
       - plant-policy.md
+      - running.md
       - training.md
       - weekly.md
       - research.md

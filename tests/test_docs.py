@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 QUICK = re.compile(
     r"(?:\.venv/bin/)?albp "
-    r"((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate) .*)"
+    r"((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate|risk|stream) .*)"
 )
 NEEDS_THE_USERS_OWN = re.compile(r"--policy |instances/|my-line")
 
@@ -76,6 +76,12 @@ def test_the_envs_example_runs(capsys):
     (example,) = blocks(ROOT / "docs" / "research.md", "python")
     exec(example, {})
     assert ", 3) feasible" in capsys.readouterr().out
+
+
+def test_the_example_of_a_stream_runs():
+    (example,) = blocks(ROOT / "docs" / "running.md", "python")
+    exec(example, names := {})
+    assert names["info"]["unfinished"] == 0
 
 
 def test_the_python_example_of_balancing_runs(capsys, monkeypatch):

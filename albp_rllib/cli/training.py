@@ -20,6 +20,7 @@ Overrides = Annotated[
     typer.Argument(
         metavar="[OVERRIDES]...",
         help="KEY=VALUE in Hydra's syntax: line=, vary=false, lines=FOLDER, validation=FOLDER, "
+        "running=true, stream.load=, "
         "policy=plant|general|paper, agents=multi|central, algo=es|ppo|appo|dqn, algo.lr=, "
         "policy.network=MODULE.CLASS, policy.reward=MODULE.FUNCTION, "
         "sampler=batched|stock, seed=, budget.seconds=, budget.episodes=, "

@@ -11,7 +11,7 @@ from albp_rllib.envs.stream_turns import StreamTurns
 
 
 class MultiAgentStreamEnv(MultiAgentEnv):
-    """Agent i is the plant's i-th station. One at a time bids, when it is idle and has a choice.
+    """Agent i is the plant's i-th station. One at a time bids, when it is idle and has offers.
 
     Every station that has acted gets each step's reward, which is that of `StreamEnv`.
 
@@ -31,7 +31,7 @@ class MultiAgentStreamEnv(MultiAgentEnv):
         )
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
-        """Begin a stream, and go to its first choice.
+        """Begin a stream, and go to its first bid.
 
         Args:
             seed: It seeds the streams, from this episode on.
@@ -46,17 +46,18 @@ class MultiAgentStreamEnv(MultiAgentEnv):
         return self._seen_by([self._turns.station])
 
     def step(self, action_dict: Mapping[int, Any]) -> tuple[dict, dict, dict, dict, dict]:
-        """Take one station's bid, and go to the next choice.
+        """Take one station's bid, and go to the next bid.
 
         Args:
             action_dict: For the station that has an observation, the number of one of its offers,
-                or a `Bid`. Without scores, the first station wins a tie.
+                or a `Bid`. Without scores, the first station wins a tie. A masked offer stands
+                for the first, with `masked_action` in the next info.
 
         Returns:
             The observations, rewards, terminations, truncations and infos, by agent.
 
         Raises:
-            IllegalActionError: Another station must bid, or the offer is masked.
+            IllegalActionError: Another station must bid, or the action is no offer's number.
         """
         turns, station = self._turns, self._turns.station
         if not turns.has_ended and set(action_dict) != {station}:

@@ -6,7 +6,7 @@ from typing import Any
 
 import gymnasium
 
-from albp_rllib.envs.bidding import Bid, plant_spaces
+from albp_rllib.envs.bidding import plant_spaces
 from albp_rllib.envs.spaces import Observation
 from albp_rllib.envs.stream_turns import StreamTurns
 from albp_rllib.model.line import Line
@@ -14,7 +14,7 @@ from albp_rllib.policies.bundle import Policy
 
 
 class StreamEnv(gymnasium.Env):
-    """A plant in which orders keep arriving. One agent bids for whichever station has a choice.
+    """A plant in which orders keep arriving. One agent bids for whichever station is idle.
 
     A step's reward is minus the cost that has built up since the last step, over the number of
     measured orders. So an episode's rewards add up to minus its cost an order.
@@ -49,7 +49,7 @@ class StreamEnv(gymnasium.Env):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Begin a stream, and go to its first choice.
+        """Begin a stream, and go to its first bid.
 
         Args:
             seed: It seeds the streams, from this episode on.
@@ -64,7 +64,7 @@ class StreamEnv(gymnasium.Env):
         return self._turns.observation(), self._turns.info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Bid for one offer, and go to the next choice.
+        """Bid for one offer, and go to the next bid.
 
         Args:
             action: The number of an offer, or a `Bid`. A masked one stands for the first offer,
@@ -75,8 +75,5 @@ class StreamEnv(gymnasium.Env):
             end that also has the stream's figures.
         """
         turns = self._turns
-        is_number = not isinstance(action, Bid) and self.action_space.contains(action)
-        is_masked = is_number and not turns.is_offered(int(action))
-        reward = turns.bid(0 if is_masked else int(action) if is_number else action)
-        info = turns.info() | {"masked_action": is_masked}
-        return turns.observation(), reward, turns.has_ended, False, info
+        reward = turns.bid(action)
+        return turns.observation(), reward, turns.has_ended, False, turns.info()

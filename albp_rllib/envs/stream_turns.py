@@ -1,4 +1,4 @@
-"""A stream of orders, paused wherever a station has a choice."""
+"""A stream of orders, paused wherever a station must bid."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from albp_rllib.engine.floor.runs.running_plant import RunningPlant
 from albp_rllib.engine.floor.runs.source import OrderSource
 from albp_rllib.engine.plant.state import MOST_OFFERS
 from albp_rllib.engine.transitions import IllegalActionError
-from albp_rllib.envs.bidding import Bid, names_and_offering, observed
+from albp_rllib.envs.bidding import Bid, names_and_offering, observed, plant_spaces
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY, Observation
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError, suggestion
@@ -42,25 +42,24 @@ class StreamTurns:
         self._method = self.plant.by_agent(offering)
         self.stations, self.station = len(source.line.stations), NONE
         self.has_ended, self._offers, self._paid = True, 0, 0.0
+        self._actions, self._was_masked = plant_spaces()[1], False
 
     def restart(self, rng: np.random.Generator) -> None:
         self.plant.restart(self._method, int(rng.integers(2**62)))
-        self.has_ended, self._paid = False, 0.0
+        self.has_ended, self._was_masked, self._paid = False, False, 0.0
         self._go_on()
-
-    def is_offered(self, offer: int) -> bool:
-        return 0 <= offer < max(1, self._offers)
 
     def bid(self, action: Any) -> float:
         """Take the bid of the station that has the turn, and return minus the new cost."""
         if self.has_ended:
             raise IllegalActionError("the episode has ended; call reset()")
         bid = action if isinstance(action, Bid) else Bid(action)
-        if not (isinstance(bid.offer, int | np.integer) and self.is_offered(bid.offer)):
-            fix = f"give a whole number below {max(1, self._offers)}"
+        if bid.offer not in self._actions:
+            fix = f"give a whole number from 0 to {MOST_OFFERS - 1}"
             raise IllegalActionError(f"station {self.station} has no offer {bid.offer!r}; {fix}")
+        self._was_masked = bool(bid.offer >= max(1, self._offers))
         if self._offers:
-            self.plant.enter_bid(self.station, int(bid.offer), bid.score)
+            self.plant.enter_bid(self.station, 0 if self._was_masked else int(bid.offer), bid.score)
             self._go_on()
         self.has_ended, paid, self._paid = not self._offers, self._paid, self.plant.cost_so_far()
         return paid - self._paid
@@ -78,9 +77,10 @@ class StreamTurns:
         numbers = plant.stream.orders["number"][book.tasks["order"][tasks]]
         offers = tuple(task_id(plant.source, *own) for own in zip(origins, numbers, strict=True))
         info = {"station": self.station, "now": from_milli(plant.clock["now"]), "offers": offers}
+        info["masked_action"] = self._was_masked
         return info | (plant.figures()._asdict() if self.has_ended else {})
 
     def _go_on(self) -> None:
-        """In a stream that never has a choice, the first station acts once all the same."""
+        """In a stream of milestones alone nobody bids, and the first station acts all the same."""
         station, self._offers = self.plant.go_on(self._method)
         self.station = max(0, self.station) if station == NONE else station

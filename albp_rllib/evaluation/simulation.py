@@ -36,7 +36,7 @@ from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.solve import solve
-from albp_rllib.solvers.warm_up import load_kernels, load_walkers
+from albp_rllib.solvers.warm_up import load_floor, load_kernels, load_walkers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -216,6 +216,7 @@ def _controller_makers(
 ) -> tuple[dict[str, Callable[[], Controller]], Schedule]:
     """A way to get a fresh controller for each method, and the exact plan if one is needed."""
     makers: dict[str, Callable[[], Controller]] = {}
+    load_floor()
     # Solving once refuses bad options, and keeps loading code out of the decision times.
     if "policy" in methods:
         policy, samples = options.policy or _shipped_for(line), options.samples

@@ -34,9 +34,8 @@ class Disturbances:
         breakdowns = "the line's breakdowns" if has_breakdowns else "no breakdowns"
         if between is not None:
             breakdowns = f"a breakdown every {between:g} a station, repairs of {repair:g}"
-        if has_variation and not noise:
-            return f"{breakdowns} and the line's variation"
-        return f"{breakdowns} and durations off by {noise:.0%}"
+        variation = "the line's variation" if has_variation else "no variation"
+        return f"{breakdowns} and " + (f"durations off by {noise:.0%}" if noise else variation)
 
     def check(self) -> None:
         faults = []

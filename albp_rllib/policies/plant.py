@@ -16,8 +16,10 @@ from albp_rllib.policies.onnx_weights import initializers
 
 NETWORK = "plant"
 """The name of its module in training, and of its file in a bundle."""
-PLANT_WIDTHS = {1: BASIC_WIDTH, 2: WIDTH}
+PLANT_WIDTHS = {1: BASIC_WIDTH, 2: WIDTH, 3: WIDTH}
 """By encoder, how many of the features its networks see."""
+_MISSING_KNOBS = {1: 1, 2: 1}
+"""Earlier encoders lack that many settings of the offering rule, which are the last weights."""
 
 
 class PlantPolicy(NamedTuple):
@@ -30,9 +32,8 @@ class PlantPolicy(NamedTuple):
         """Raises LookupError, TypeError or ValueError unless the file is this very network."""
         (hidden,), names = manifest.settings["hidden"], Names.from_dict(manifest.settings["names"])
         weights, width = initializers(network.model)["weights"], PLANT_WIDTHS[manifest.encoder]
-        if weights.shape != (weight_count(hidden, names, width),):
+        if (policy := cls.upgraded(weights, hidden, names, manifest.encoder)) is None:
             raise ValueError("the number of its weights does not fit its settings")
-        policy = cls.padded(split(weights, hidden, names, width), hidden, names)
         rng = np.random.default_rng(0)
         probes = rng.uniform(-1, 1, (8, MOST_OFFERS, COLUMNS)).astype(np.float32)
         for column, known in enumerate(names, WIDTH):
@@ -43,6 +44,16 @@ class PlantPolicy(NamedTuple):
         if not np.allclose(exported, policy.scores(probes), 1e-3, 1e-3):
             raise ValueError("it does not score offers as a plant policy does")
         return policy
+
+    @classmethod
+    def upgraded(
+        cls, weights: Floats, hidden: int, names: Names, encoder: int
+    ) -> "PlantPolicy | None":
+        """The weights of that encoder, with 0 for all that came later. None if they do not fit."""
+        width, missing = PLANT_WIDTHS[encoder], _MISSING_KNOBS.get(encoder, 0)
+        if weights.shape != (weight_count(hidden, names, width) - missing,):
+            return None
+        return cls.padded(split(np.pad(weights, (0, missing)), hidden, names, width), hidden, names)
 
     @property
     def tensors(self) -> Tensors:

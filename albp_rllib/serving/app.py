@@ -34,7 +34,7 @@ from albp_rllib.serving.replanning import replanning_routes
 from albp_rllib.serving.rollout.served import ServedPolicy, WithPolicy, policy_of
 from albp_rllib.serving.rollout.stage import Stage, WatchStatus
 from albp_rllib.solvers.solve import solve
-from albp_rllib.solvers.warm_up import load_balancers, load_shifting, load_walkers
+from albp_rllib.solvers.warm_up import load_balancers, load_floor, load_shifting, load_walkers
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def create_app(settings: Settings) -> FastAPI:
     example, metrics = served.current().manifest.line or read_line("paper"), Metrics()
     load_shifting()
     load_walkers()
+    load_floor()
     load_balancers()
 
     def keep_line(line: Line) -> None:

@@ -12,6 +12,7 @@ from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.model.line import Line
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.model.timing.queries import load_calendar_queries
 from albp_rllib.policies.bundle import Policy, load_policy, shipped_plant_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER
@@ -104,6 +105,32 @@ def _load_walker(kind: type) -> None:
     kind(Race(problem, work=1), first_plan(problem), np.random.default_rng(0)).advance()
 
 
+@cache
+def load_floor() -> None:
+    """Load the kernels that work off a plan under breakdowns."""
+    from albp_rllib.engine.floor.runs.building import for_the_floor
+    from albp_rllib.engine.floor.runs.planned import PlannedFloor
+
+    problem = _tiny_problem(1)
+    fine = for_the_floor(problem)
+    PlannedFloor(fine, problem.tick, first_plan(fine)).runs(1, 0)
+
+
+@cache
+def load_stream() -> None:
+    from albp_rllib.engine.floor.classic_rules import CLASSIC_RULES
+    from albp_rllib.engine.floor.runs.running_plant import RunningPlant
+    from albp_rllib.engine.floor.runs.source import OrderSource
+
+    line = {
+        "stations": [{"id": "w"}],
+        "products": [{"id": "p", "tasks": [{"id": "t", "duration": 3}]}],
+        "orders": [{"id": "o", "product": "p"}],
+    }
+    plant = RunningPlant(OrderSource([Line.from_dict(line)]), StreamSettings(orders=2))
+    plant.run(plant.by_rule(CLASSIC_RULES["fifo"]), 0)
+
+
 def load_balancers() -> None:
     """Load the kernels of both searches for a balance."""
     from albp_rllib.solvers.balancing import beam
@@ -117,4 +144,6 @@ if __name__ == "__main__":
     load_kernels(with_policy=True)
     load_shifting()
     load_walkers()
+    load_floor()
+    load_stream()
     load_balancers()

@@ -41,7 +41,17 @@ def test_a_promise_and_a_what_if(http):
     assert sides == [10, 0, 13, 3]
 
 
-@pytest.mark.parametrize("route", ["/v1/promise", "/v1/what-if"])
+def test_a_plans_risk_and_a_date_with_a_confidence(http):
+    varying = BODY | {"line": LINE | {"variation": 0.2}}
+    on_time = {o["id"]: o["on_time"] for o in http.post("/v1/risk", json=varying).json()["orders"]}
+    assert on_time == {"A": 1, "B": 0}
+    asked = varying | {"product": "p", "quantity": 1, "confidence": 0.9, "runs": 200}
+    assert 32 < http.post("/v1/promise", json=asked).json()["end"] < 37
+    refused = http.post("/v1/risk", json=varying | {"runs": 99_999})
+    assert (refused.status_code, "this server's limit" in refused.text) == (422, True)
+
+
+@pytest.mark.parametrize("route", ["/v1/promise", "/v1/what-if", "/v1/risk"])
 def test_the_examples_of_the_description_work(http, route):
     content = http.get("/openapi.json").json()["paths"][route]["post"]["requestBody"]["content"]
     assert http.post(route, json=content["application/json"]["example"]).status_code == 200

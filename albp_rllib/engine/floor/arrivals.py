@@ -22,16 +22,15 @@ from albp_rllib.model.timing.records import NONE, record
 
 FLOW = record(
     # Settings. Orders are numbered as they arrive, and those from `first_measured` on count.
-    "first_measured end_measured most_arrivals backlog "
+    "first_measured end_measured most_arrivals "
     # The present
     "next_arrival arrivals open_orders free_slots measured_ended logged counted_until "
     # Sums over the measured orders, and the times of their first, middle and last arrival
     "late began_at halfway_at ended_at",
     "mean_gap gap_clock penalties tardiness flow_time setup_time early_wip late_wip",
 )
-"""`mean_gap` is the open time between arrivals, but the first `backlog` orders come at once.
- `early_wip` and `late_wip` integrate the number
-of open orders over the two halves of the measured time."""
+"""`mean_gap` is the open time between arrivals. `early_wip` and `late_wip` integrate the number of
+open orders over the two halves of the measured time."""
 ORDER = record(
     "first_task end_task first_link first_successor first_mode allowance "
     "pattern number arrived_at tasks_left setup_time",
@@ -70,8 +69,7 @@ def clear_stream(tables: Tables, state: State, floor: Floor, stream: Stream) -> 
 def _draw_arrival(tables: Tables, floor: Floor, stream: Stream) -> None:
     """A Poisson process in the open hours of the busiest calendar."""
     clock, flow = floor.clock[0], stream.flow[0]
-    mean_gap = flow.mean_gap * (flow.arrivals >= flow.backlog)
-    flow.gap_clock += mean_gap * draws.exponential(clock.seed, draws.ARRIVAL, 0, flow.arrivals)
+    flow.gap_clock += flow.mean_gap * draws.exponential(clock.seed, draws.ARRIVAL, 0, flow.arrivals)
     since_start = draws.in_steps(flow.gap_clock, clock.step)
     flow.next_arrival = after_working(tables.timing.calendars, tables.book.calendar, 0, since_start)
 

@@ -28,6 +28,9 @@ from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.records import NONE
 
 BEGIN = -1
+UNPLANNED_TURN = (2.0, 8.0)
+"""A task that a plan lacks counts as planned for its latest start, but at least and at most this
+many mean durations from now."""
 
 
 class Method(NamedTuple):
@@ -103,7 +106,7 @@ def _dispatch(
                     _bid_by_rule(tables, state, floor, method, station)
                 else:
                     count = _make_offers(tables, state, floor, scratch, method, station)
-                    if method.has_agent and count > 1:
+                    if method.has_agent and count:
                         return station, count
                     bid(tables, method.bidder, state, scratch, station, count)
                 _check_bid(tables, state, floor, station)
@@ -162,7 +165,8 @@ def _make_offers(
 
 @kernel
 def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, station: int) -> None:
-    """A plan is followed loosely: the station waits for a task that is planned that much sooner."""
+    """A plan is followed loosely: a task counts as planned later by `look_ahead` times the wait for
+    it, and `setup_factor` times its set-up."""
     timing, _, book = tables
     queue, now = state.stations[station], floor.clock[0].now
     previous, is_plan = state.taken.stations[station].previous, method.classic.kind == PLANNED
@@ -174,6 +178,12 @@ def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, sta
         if setup >= FORBIDDEN_SETUP or planned_on not in (NONE, station):
             continue
         priority = priority_by(tables, state, method.classic, method.bidder.rule, mode, setup)
+        if is_plan and planned_on == NONE:
+            soonest_turn = state.clock[0].open_now + UNPLANNED_TURN[0]
+            latest_turn = state.clock[0].open_now + UNPLANNED_TURN[1]
+            priority = -min(max(-priority, soonest_turn), latest_turn)
+        if is_plan:
+            priority -= method.classic.setup_factor * setup * book.per_tick
         if soonest == now and priority <= queue.bid_score:
             continue
         if not (is_plan or setup) and state.modes[mode].arrival > soonest:

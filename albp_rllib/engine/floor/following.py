@@ -49,7 +49,8 @@ class Course(NamedTuple):
         return cls(turns, milestones, first_turns, first_turns.copy(), np.zeros(2, np.int64))
 
 
-NO_COURSE = Course(np.zeros(0, TURN), *np.zeros((3, 0), np.int64), np.zeros(2, np.int64))
+_NONE = np.zeros(0, np.int64)
+NO_COURSE = Course(np.zeros(0, TURN), _NONE, _NONE, _NONE, np.zeros(2, np.int64))
 
 
 @kernel

@@ -16,8 +16,9 @@ from albp_rllib.model.timing.holding import supplied_at
 from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.records import NONE
 
-ENCODER = 2
-"""Encoder 1 has only these features. Encoder 2 adds those of a factory."""
+ENCODER = 3
+"""Encoder 1 has only these features. Encoder 2 adds those of a factory, and encoder 3 the offering
+rule's `shortness_worth`."""
 # Each has a scale, a gain and a centre: its value x is seen as
 # gain * sign(x) * ln(1 + |scale * x|) - centre. Times are in mean durations.
 FEATURES = {

@@ -23,6 +23,7 @@ KNOBS = {
     "log_setup_price_by_load": (0.2, 1),
     "log_idle_price": (1.2, 2),
     "log_delay_price": (0.5, 2),
+    "shortness_worth": (0, 2),
 }
 _FIRST, _SCALES = np.array([*KNOBS.values()]).T
 UNTRAINED = np.zeros(len(KNOBS), np.float32)
@@ -33,7 +34,7 @@ DEADLINE_WORTH = 2
 class Terms(NamedTuple):
     """What the settings multiply."""
 
-    worth: np.ndarray  # [4, tasks]
+    worth: np.ndarray  # [5, tasks]
     lead: np.ndarray  # [3, tasks]
     deadline_worth: np.ndarray  # [tasks]
     due_end: np.ndarray  # [tasks]
@@ -41,11 +42,11 @@ class Terms(NamedTuple):
 
     def rule(self, weights: np.ndarray) -> Rule:
         knobs = _FIRST + _SCALES * weights
-        slack, slack_by_load, setup, setup_by_load, idle, delay = knobs[7:]
+        slack, slack_by_load, setup, setup_by_load, idle, delay = knobs[7:13]
         logs = slack + slack_by_load * self.log_load, setup + setup_by_load * self.log_load
         # A matrix product would round differently from one processor to the next.
         return Rule(
-            self.deadline_worth + (knobs[:4, None] * self.worth).sum(axis=0),
+            self.deadline_worth + (knobs[[0, 1, 2, 3, 13], None] * self.worth).sum(axis=0),
             self.due_end - (knobs[4:7, None] * self.lead).sum(axis=0),
             *np.exp(np.clip([*logs, idle, delay], -20, 20)).tolist(),
         )
@@ -65,6 +66,7 @@ def terms_of(problem: Problem) -> Terms:
             np.log1p(orders["work"]),
             np.log1p(orders["priced_work"]),
             -np.log(share_left),
+            -np.log(tasks["work"] + 0.05),
         ]
     )
     return Terms(

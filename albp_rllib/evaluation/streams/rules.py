@@ -14,6 +14,7 @@ from albp_rllib.engine.floor.runs.building import seed_of
 from albp_rllib.engine.floor.runs.running_plant import RunningPlant, StreamFigures
 from albp_rllib.engine.plant.offering import KNOBS
 from albp_rllib.evaluation.streams.playing import Streams
+from albp_rllib.solvers.warm_up import load_stream
 
 PRIORITY_INDEX = "priority-index"
 """The dispatcher's own rule, which alone may wait for a task. Its settings are `KNOBS`."""
@@ -83,6 +84,7 @@ def best_rule(
 
 class _Tuning:
     def __init__(self, streams: Streams, seconds: float, tasks: float, seed: int) -> None:
+        load_stream()
         self._streams, self._seconds, self._tasks = streams, seconds, tasks
         self._began, self._simulated = perf_counter(), 0
         self._seeds, self._rng = map(partial(seed_of, seed), count()), np.random.default_rng(seed)

@@ -21,8 +21,8 @@ from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
 
 SHIFT_HOURS, SHIFT_IN_TASKS = 8, 16
 """On a line without a unit, a shift lasts so many mean task durations."""
-WAIT_PRICE = 4.0
-"""A station waits for a task that is planned this many times that wait before one that is there."""
+FOLLOWING = ClassicRule(PLANNED, look_ahead=15.0, setup_factor=15.0)
+"""How loosely stations keep to the plan. It was chosen on generated plants."""
 
 
 class ShiftSearch:
@@ -46,7 +46,7 @@ class ShiftSearch:
         load_walkers(policy=policy)
 
     def __call__(self, plant: RunningPlant, seed: int) -> StreamFigures:
-        method = plant.by_rule(ClassicRule(PLANNED, look_ahead=WAIT_PRICE))
+        method = plant.by_rule(FOLLOWING)
         plant.restart(method, seed)
         in_force, planned_at = None, 0
         while plant.is_under_way:

@@ -70,8 +70,8 @@ def overload_notes(summaries: dict[str, StreamSummary]) -> list[str]:
     notes = []
     if behind := [name for name, own in summaries.items() if not own.keeps_up]:
         notes.append(
-            f"the plant does not keep up at this load under {', '.join(behind)}: its queues are "
-            "still growing, so longer runs would cost more"
+            f"the queues are still growing under {', '.join(behind)}, so longer runs would cost "
+            "more: the load is too high, or the warm-up too short"
         )
     for name, own in summaries.items():
         if own.unfinished >= 0.005:

@@ -36,7 +36,7 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
-RUNNING_DEFAULTS = {"algo.episodes": 32}
+STREAMS_A_GENERATION = 32
 """A stream takes far longer than a book, so a generation has fewer."""
 _INTERPOLATION = re.compile(r"(\\*)\$\{(?=([\w.]*)([:}]?))")
 _OF_A_HYDRA_APP: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
@@ -44,13 +44,7 @@ _OF_A_HYDRA_APP: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
 
 def build_config(settings: Mapping[str, Any]) -> Config:
     """The defaults of `conf/` under `settings`. The InputError lists every bad key and value."""
-    is_running = str(settings.get("running")).lower() in ("true", "yes", "on", "1")
-    if is_running:
-        settings = {"policy": "plant", **settings}
-    if settings.get("policy") == "plant":
-        settings = {"algo": "es", **settings}
-    if is_running and settings["algo"] == "es":
-        settings = {**RUNNING_DEFAULTS, **settings}
+    settings = {**_implied_by(settings), **settings}
     choices = tuple((group, str(settings[group])) for group in GROUPS if group in settings)
     tree = copy.deepcopy(_defaults(choices))
     if "budget.episodes" in settings:
@@ -77,6 +71,19 @@ def build_config(settings: Mapping[str, Any]) -> Config:
         config.cluster.address = None
     config.line = config.lines or config.line
     return config
+
+
+def _implied_by(settings: Mapping[str, Any]) -> Settings:
+    """The defaults that follow from `policy=plant` and `running=true`."""
+    is_running = str(settings.get("running")).lower() in ("true", "yes", "on", "1")
+    if settings.get("policy", "plant" if is_running else None) != "plant":
+        return {}
+    implied: Settings = {"policy": "plant", "algo": "es"}
+    if is_running:
+        implied["algo.episodes"] = STREAMS_A_GENERATION
+        if "policy.hidden" not in settings:
+            implied["init"] = "shipped"
+    return implied
 
 
 def _conflicts(config: Config, settings: Mapping[str, Any]) -> Iterator[str]:

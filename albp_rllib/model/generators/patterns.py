@@ -98,12 +98,12 @@ def _steady(line: Line) -> Line:
 def _in_plant(book: Line, plant: Line) -> Line:
     """The book's orders in that plant, without those of products that it no longer makes."""
     products, components = {product.id for product in plant.products}, components_of(plant)
+    is_new = components or book.products != plant.products
 
     @cache
     def fitting_lot(product: str, size: int) -> int:
         """With no stock of components, their lots may be too large for a shift or a load."""
         order = Order.model_construct(id="o", product=product, quantity=size, lot=size)
-        is_new = components or book.products != plant.products
         if not (is_new and (faults := line_faults(plant.model_copy(update={"orders": [order]})))):
             return size
         if size == 1:

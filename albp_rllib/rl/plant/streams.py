@@ -21,9 +21,10 @@ from albp_rllib.rl.general.lines import UNSEEN_SEED, VALIDATION_SEED, held_out_c
 from albp_rllib.rl.plant.pairs import PairCosts, steps_of
 from albp_rllib.rl.spec import TrainingSpec
 
-TRAINING_TASKS, FEWEST_ORDERS = 4000, 20
-"""A training stream measures orders of about this many tasks."""
-PATIENCE = 0.5
+TRAINING_TASKS, FEWEST_ORDERS = 8000, 20
+"""A training stream measures orders of about this many tasks. In shorter ones it pays to
+neglect an order for good."""
+PATIENCE = 0.3
 """It goes on for up to this share more, or neglecting its last orders would cost nothing."""
 COST_MARGIN = 0.2
 """Costs are compared by their ratio, after this share of the best rule's cost is added to both."""
@@ -108,23 +109,18 @@ def _seeds(streams: Streams, purpose: int, tasks: int) -> list[int]:
 class StreamPairs:
     """Both sides of a pair meet the same stream, which follows from the seeds alone.
 
-    It is shorter than those that judge, and has no warm-up. It begins instead with a backlog, of
-    up to as many orders as are usually open.
+    It has no warm-up, which would be time spent on orders that teach nothing.
     """
 
     def __init__(self, spec: TrainingSpec, streams: StreamSource, names: Names) -> None:
         self._spec, self._names, source = spec, names, streams.training.source
-        orders = min(
-            max(FEWEST_ORDERS, TRAINING_TASKS / source.tasks_an_order), streams.settings.orders
-        )
+        judged = streams.settings.orders + streams.settings.warm_up_orders
+        orders = min(max(FEWEST_ORDERS, TRAINING_TASKS / source.tasks_an_order), 2 * judged)
         settings = replace(streams.settings, orders=round(orders), warm_up=0)
-        self._streams, self._rows = (
-            Streams(source, settings, patience=PATIENCE),
-            names.rows(source.problem),
-        )
+        self._streams = Streams(source, settings, patience=PATIENCE)
+        self._rows = names.rows(source.problem)
         usual = self._streams.play(best_rule(self._streams, 0).play, range(8))
         self._margin = COST_MARGIN * float(np.mean([run.cost for run in usual])) + 1e-6
-        self._backlog = float(np.mean([run.work_in_progress for run in usual]))
 
     def play(
         self, weights: Floats, generation: int, pairs: Sequence[int], cores: int = 1
@@ -133,7 +129,6 @@ class StreamPairs:
 
         def play_pair(plant: RunningPlant, pair: int) -> PairCosts:
             seed = seed_of(spec.seed, _TRAINING, generation, pair)
-            plant.flow["backlog"] = round(self._backlog * (seed % 1000) / 1000)
             tried = (
                 split(weights + sign * steps[pair], spec.policy.hidden[0], self._names)
                 for sign in (1, -1)

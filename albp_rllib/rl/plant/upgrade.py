@@ -4,8 +4,8 @@ from typing import Any
 
 import torch
 
-from albp_rllib.engine.plant.network import Names, split, weight_count
-from albp_rllib.policies.plant import PLANT_WIDTHS, PlantPolicy
+from albp_rllib.engine.plant.network import Names
+from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.rl.spec import TrainingSpec
 
 
@@ -13,10 +13,8 @@ def with_all_features(stored: Any, spec: TrainingSpec) -> Any:
     """Whatever has an entry for each weight, as momentum does, gets zeros for the new ones."""
     if isinstance(stored, dict):
         return {key: with_all_features(value, spec) for key, value in stored.items()}
-    (hidden,), names = spec.policy.hidden, Names.from_dict(spec.names or {})
-    layout = hidden, names, PLANT_WIDTHS[spec.encoder]
-    if not (isinstance(stored, torch.Tensor) and stored.shape == (weight_count(*layout),)):
+    if not isinstance(stored, torch.Tensor):
         return stored
-    return torch.from_numpy(
-        PlantPolicy.padded(split(stored.numpy(), *layout), hidden, names).weights
-    )
+    (hidden,), names = spec.policy.hidden, Names.from_dict(spec.names or {})
+    policy = PlantPolicy.upgraded(stored.numpy(), hidden, names, spec.encoder)
+    return stored if policy is None else torch.from_numpy(policy.weights)
