@@ -41,12 +41,12 @@ def test_short_tasks_first_wins_in_one_queue_on_any_number_of_cores():
 
 
 def test_tuning_mends_a_rule_whose_usual_settings_are_wrong():
-    streams = Streams(OrderSource([read_line("dynamic_job_shop:0")]), StreamSettings(0.85, 300))
-    tuned = best_rule(streams, tasks=400_000, names=["atcs"])
-    assert tuned == best_rule(streams, tasks=400_000, names=["atcs"])
+    streams = Streams(OrderSource([read_line("plant-250:1")]), StreamSettings(0.9, 60))
+    tuned = best_rule(streams, tasks=300_000, names=["wspt"])
+    assert tuned == best_rule(streams, tasks=300_000, names=["wspt"])
     usual, better = (
-        np.mean([run.cost for run in streams.play(rule.play, range(12))])
-        for rule in (Rule("atcs"), tuned)
+        np.mean([run.cost for run in streams.play(rule.play, range(30))])
+        for rule in (Rule("wspt"), tuned)
     )
     assert better < 0.9 * usual
 

@@ -22,6 +22,10 @@ RULE_NAMES = (*CLASSIC_RULES, PRIORITY_INDEX)
 ROUNDS = ((4, 0.35), (2, 0.9))
 """So many of the best rules are tuned until that share of the budget is spent."""
 COMPARED_STREAMS, PAIRS = 6, 4
+HOPELESS = 2
+"""A rule leaves a comparison once its cost is 1 + this / streams times that of the best.
+
+Such rules let the queues grow, which also makes them the slowest to simulate."""
 NOISE, STEP, OFFSET = 0.35, 0.25, 0.2
 """A classic setting moves by its logarithm, after OFFSET is added so that it can leave 0."""
 
@@ -75,11 +79,11 @@ def best_rule(
     """
     tuning, rules = _Tuning(streams, seconds, tasks, seed), [Rule(name) for name in names]
     if not (seconds and tasks):
-        return tuning.ranked(rules)[0] if len(rules) > 1 else rules[0]
+        return tuning.best(rules, 1)[0]
     for kept, until in ROUNDS:
-        starts = tuning.ranked(rules)[:kept] if len(rules) > kept else rules
+        starts = tuning.best(rules, kept)
         rules = tuning.tuned(starts, until)
-    return tuning.ranked([*dict.fromkeys([*rules, *starts])], lambda: tuning.spent < 1)[0]
+    return tuning.best([*dict.fromkeys([*rules, *starts])], 1, lambda: tuning.spent < 1)[0]
 
 
 class _Tuning:
@@ -93,13 +97,18 @@ class _Tuning:
     def spent(self) -> float:
         return max((perf_counter() - self._began) / self._seconds, self._simulated / self._tasks)
 
-    def ranked(self, rules: list[Rule], goes_on: Callable[[], bool] = lambda: False) -> list[Rule]:
-        totals = np.zeros(len(rules))
-        for compared in count(1):
-            totals += self._costs(rules)
-            if compared >= COMPARED_STREAMS and not goes_on():
-                break
-        return [rules[place] for place in totals.argsort(kind="stable")]
+    def best(
+        self, rules: list[Rule], kept: int, goes_on: Callable[[], bool] = lambda: False
+    ) -> list[Rule]:
+        totals, compared = np.zeros(len(rules)), 0
+        while len(rules) > kept and (compared < COMPARED_STREAMS or goes_on()):
+            totals, compared = totals + self._costs(rules), compared + 1
+            hopeful = np.sum(
+                totals <= (1 + HOPELESS / min(compared, COMPARED_STREAMS)) * totals.min()
+            )
+            places = totals.argsort(kind="stable")[: max(kept, hopeful) if totals.min() else None]
+            rules, totals = [rules[place] for place in places], totals[places]
+        return rules[:kept]
 
     def tuned(self, rules: list[Rule], until: float) -> list[Rule]:
         while self.spent < until and any(rule.setting_names for rule in rules):

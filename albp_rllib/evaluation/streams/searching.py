@@ -31,11 +31,7 @@ class ShiftSearch:
     An order that arrives meanwhile joins the queues by its due date.
     """
 
-    def __init__(
-        self, source: OrderSource, policy: Policy | None, seconds: float, until: float = inf
-    ) -> None:
-        """A run that is still under way at the wall clock's time `until` is a TimeoutError."""
-        self._until = until
+    def __init__(self, source: OrderSource, policy: Policy | None, seconds: float) -> None:
         self._planner, unit = search_planner(policy, seconds), source.line.unit
         shift = SHIFT_IN_TASKS / book_of(source.problem).per_tick
         if unit:
@@ -46,12 +42,17 @@ class ShiftSearch:
         load_walkers(policy=policy)
 
     def __call__(self, plant: RunningPlant, seed: int) -> StreamFigures:
+        self.run_until(inf, plant, seed)
+        return plant.figures()
+
+    def run_until(self, until: float, plant: RunningPlant, seed: int) -> StreamFigures | None:
+        """None if the run is still under way at that time of the wall clock."""
         method = plant.by_rule(FOLLOWING)
         plant.restart(method, seed)
         in_force, planned_at = None, 0
         while plant.is_under_way:
-            if time() > self._until:
-                raise TimeoutError
+            if time() > until:
+                return None
             if plant.flow["open_orders"] and plant.clock["changes"] != planned_at:
                 in_force, planned_at = self._replan(plant, method, in_force), plant.clock["changes"]
             plant.go_on(method, int(plant.clock["now"]) + self._period)

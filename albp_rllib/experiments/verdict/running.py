@@ -1,9 +1,10 @@
 """The verdict on a trial in the running plant."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 from math import inf, isfinite
+from time import time
 
 from pydantic import BaseModel
 
@@ -27,8 +28,11 @@ from albp_rllib.model.uncertainty import uncertainty_in_words
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.rl.plant.streams import StreamSource
 
-SEARCHED_ORDERS = 120
-"""A search every shift takes long, so its streams measure at most this many orders."""
+SEARCHED_TASKS, FEWEST_SEARCHED_ORDERS = 1000, 10
+"""A search every shift takes long, so its streams measure orders of only about this many tasks."""
+MOST_REPLANS = 400
+"""The search's streams are given up after the time of this many replans for each."""
+NO_SEARCH = "the search did not end two streams in time; albp stream runs it without a limit"
 
 
 class _TunedRule(BaseModel):
@@ -75,8 +79,9 @@ def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: in
         methods={name: StreamSummary.of(own, orders) for name, own in runs.items()},
         notes=stream_notes(source.plant),
     )
-    with suppress(TimeoutError):
+    if job.config.budget.replanned and job.config.budget.replan_seconds:
         running.search = _beside_the_search(job, streams, seeds, policy, shipped)
+        running.notes += [] if running.search else [NO_SEARCH]
     return Verdict(
         on="unseen",
         lines=len(seeds),
@@ -113,18 +118,21 @@ def _tuned_rule(job: TrialJob, source: StreamSource, trained_tasks: int) -> Rule
 def _beside_the_search(
     job: TrialJob, unseen: Streams, seeds: list[int], policy: Policy, shipped: Policy
 ) -> ShiftSearchComparison | None:
-    budget, usual = job.config.budget, unseen.settings
-    if not (budget.replanned and budget.replan_seconds) or policy.plant is None:
-        return None
-    orders = min(usual.orders, SEARCHED_ORDERS)
+    """In those of its streams that the search ends in time."""
+    budget, usual, source = job.config.budget, unseen.settings, unseen.source
+    orders = max(FEWEST_SEARCHED_ORDERS, round(SEARCHED_TASKS / source.tasks_an_order))
+    orders = min(usual.orders, orders)
     settings = replace(usual, orders=orders, warm_up=usual.warm_up_orders * orders // usual.orders)
-    streams, seeds = (
-        Streams(unseen.source, settings, unseen.cores),
-        seeds[: max(2, budget.replanned)],
-    )
-    search = ShiftSearch(streams.source, shipped, budget.replan_seconds, job.deadline.judging)
-    searched = streams.play(search, seeds)
-    trained = streams.play(by_policy(policy.plant, streams.source), seeds)
+    streams, seeds = Streams(source, settings, unseen.cores), seeds[: max(2, budget.replanned)]
+    search = ShiftSearch(source, shipped, budget.replan_seconds)
+    allowed = MOST_REPLANS * max(budget.replan_seconds, 0.05) * len(seeds) / streams.cores
+    until = min(job.deadline.judging, time() + allowed)
+    runs = streams.play(partial(search.run_until, until), seeds)
+    seeds = [seed for seed, run in zip(seeds, runs, strict=True) if run]
+    if len(searched := [run for run in runs if run]) < 2:
+        return None
+    assert policy.plant is not None
+    trained = streams.play(by_policy(policy.plant, source), seeds)
     return ShiftSearchComparison(
         seconds=budget.replan_seconds,
         streams=len(seeds),

@@ -13,7 +13,7 @@ from albp_rllib.engine.floor.runs.source import OrderSource
 from albp_rllib.engine.plant.network import Names, split
 from albp_rllib.engine.scores import Floats
 from albp_rllib.evaluation.streams.playing import Streams, by_policy
-from albp_rllib.evaluation.streams.rules import best_rule
+from albp_rllib.evaluation.streams.rules import PRIORITY_INDEX, Rule, best_rule
 from albp_rllib.model.line import Line
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.rl.experience import Evaluation
@@ -27,7 +27,7 @@ neglect an order for good."""
 PATIENCE = 0.3
 """It goes on for up to this share more, or neglecting its last orders would cost nothing."""
 COST_MARGIN = 0.2
-"""Costs are compared by their ratio, after this share of the best rule's cost is added to both."""
+"""Costs are compared by their ratio, after this share of a rule's usual cost is added to both."""
 VALIDATION_TASKS, UNSEEN_TASKS, FEWEST_STREAMS = 250_000, 1_000_000, 4
 _TRAINING = 3
 
@@ -119,7 +119,7 @@ class StreamPairs:
         settings = replace(streams.settings, orders=round(orders), warm_up=0)
         self._streams = Streams(source, settings, patience=PATIENCE)
         self._rows = names.rows(source.problem)
-        usual = self._streams.play(best_rule(self._streams, 0).play, range(8))
+        usual = self._streams.play(Rule(PRIORITY_INDEX).play, range(4))
         self._margin = COST_MARGIN * float(np.mean([run.cost for run in usual])) + 1e-6
 
     def play(
