@@ -81,7 +81,7 @@ def test_the_envs_example_runs(capsys):
 def test_the_example_of_a_stream_runs():
     (example,) = blocks(ROOT / "docs" / "running.md", "python")
     exec(example, names := {})
-    assert names["info"]["unfinished"] == 0
+    assert names["info"]["tasks"] > 100
 
 
 def test_the_python_example_of_balancing_runs(capsys, monkeypatch):

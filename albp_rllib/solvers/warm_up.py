@@ -113,7 +113,8 @@ def load_floor() -> None:
 
     problem = _tiny_problem(1)
     fine = for_the_floor(problem)
-    PlannedFloor(fine, problem.tick, first_plan(fine)).runs(1, 0)
+    plan = plan_of(fine, solve_by_rule(problem, "longest_tail"))
+    PlannedFloor(fine, problem.tick, plan).runs(1, 0)
 
 
 @cache

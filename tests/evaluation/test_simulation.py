@@ -1,15 +1,18 @@
 import json
+from math import inf
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+import albp_rllib
 from albp_rllib import InputError, read_line
 from albp_rllib.cli.main import build_app
 from albp_rllib.evaluation.intervals import mean
 from albp_rllib.evaluation.shift import ShiftResult
 from albp_rllib.evaluation.simulation import METHODS, Options, Simulation, simulate
 from albp_rllib.model.disturbances import Disturbances
+from tests.streams import one_station, uncertain
 
 
 def run_simulate(*arguments):
@@ -77,3 +80,20 @@ def test_without_disturbances_the_table_shows_the_optimum():
 def test_bad_options_are_refused(option, value, words):
     with pytest.raises(InputError, match=words):
         run_simulate("paper", option, value)
+
+
+@pytest.mark.parametrize(
+    ("options", "words", "breaks", "varies"),
+    [
+        ({}, "the line's breakdowns and the line's variation", True, True),
+        ({"duration_noise": 0}, "the line's breakdowns and no variation", True, False),
+        ({"time_between_breakdowns": inf}, "no breakdowns and the line's variation", False, True),
+    ],
+)
+def test_a_lines_own_uncertainty_holds_unless_an_option_replaces_it(options, words, breaks, varies):
+    line = uncertain(one_station([10], task={"pausable": True}), 10, 3, 0.3)
+    found = albp_rllib.simulate(line, method="rule", runs=12, **options)
+    shifts = found.outcomes["rule"]
+    assert found.uncertainty == words
+    assert any(shift.interruptions for shift in shifts) == breaks
+    assert any(shift.makespan != 10 for shift in shifts if not shift.interruptions) == varies

@@ -62,6 +62,7 @@ def test_train_stays_on_the_machine_and_survives_ctrl_c(ray_cluster, tmp_path):
     assert_whole_history(client, *stored_trials(runs))
 
 
+@pytest.mark.cluster
 def test_remote_runners_and_learners_stay_on_the_machine_and_log_no_error(tracking_uri, tmp_path):
     remote = ["resources.env_runners=1", "resources.learners=1", "cluster.cpus=3", "algo=appo"]
     budget = ["line=paper", "budget.exact_seconds=0", "budget.episodes=256", "result=r.json"]

@@ -54,7 +54,7 @@ def test_a_run_logs_its_books_parent_encoder_and_commit(past, tracking_uri):
         for role, numbers in weeks.items()
     }
     tags = run.data.tags
-    assert (tags["albp.init"], tags["albp.encoder"]) == ("models:/floor/1", "2")
+    assert (tags["albp.init"], tags["albp.encoder"]) == ("models:/floor/1", "3")
     assert tags["albp.init_checksum"] == load_policy("shipped-plant").checksum
     assert (run.info.run_name, tags["hall.name"]) == ("week 8, ${again}", "A, B")
     if (ROOT / ".git").exists():

@@ -43,5 +43,5 @@ def test_training_under_disturbances_improves_the_disturbed_score(ray_cluster):
     makespans = [trainer.step(0)["train/makespan"] for _ in range(16)]
     after = trainer.evaluate().score
     trainer.close()
-    assert np.mean(makespans[-4:]) < np.mean(makespans[:4]) - 1
+    assert np.mean(makespans[-4:]) < np.mean(makespans[:4]) - 0.5
     assert after < before

@@ -181,3 +181,8 @@ def test_the_stored_checkpoint_and_bundle_still_open(tmp_path):
     )
     assert exported.tasks == stored.tasks
     assert stored.cost == 4569  # a changed feature needs a new encoder
+
+
+def test_a_bundle_of_encoder_2_plans_as_it_did():
+    bundle = SAMPLES / "bundle-2-plant-encoder-2"
+    assert solve(read_line("plant-250:0"), method="policy", policy=bundle).cost == 3941

@@ -15,7 +15,10 @@ from albp_rllib.model.errors import InputError
         ("policy=paper algo.memory=10", "algo.memory applies only to algo=dqn"),
         ("policy=paper algo=dqn algo.clip=0.1", "algo.clip applies only to algo=ppo"),
         ("policy=paper algo=dqn algo.memory=10", "algo.warm_up=200 is more than"),
-        ("policy=paper policy.disturbances.duration_noise=0.1", "only to policy=general"),
+        (
+            "policy=paper policy.disturbances.duration_noise=0.1",
+            "only to running=true, or policy=general",
+        ),
         ("policy=paper policy.hidden=[8192,8192]", "weights on this line"),
         ("policy=paper algo=dqn algo.memory=90000000", "GB on this line"),
         ("policy=paper line=wide-5000", "a state of .* entries"),

@@ -133,10 +133,10 @@ def test_it_listens_on_loopback_and_loads_no_training_library(server):
     assert not folders & {"torch", "ray", "ortools"}
 
 
-# The phase "coverage" varies every key of a line, so it is run on two routes and not on all six.
+# The phase "coverage" varies every key of a line, so it is run on two routes and not on all.
 @pytest.mark.parametrize(
     ("others", "phases", "routes"),
-    [("exclude", "examples,coverage,fuzzing", 4), ("include", "examples,fuzzing", 4)],
+    [("exclude", "examples,coverage,fuzzing", 4), ("include", "examples,fuzzing", 5)],
 )
 def test_schemathesis_finds_no_server_error(server, tmp_path, others, phases, routes):
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
@@ -144,7 +144,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path, others, phases, ro
         "--checks",
         "not_a_server_error,response_schema_conformance,status_code_conformance",
     ]
-    command += [f"--{others}-path-regex", "balance|promise|what-if"]
+    command += [f"--{others}-path-regex", "balance|promise|what-if|risk"]
     command += ["--phases", phases, "--max-examples", "20", "--seed", "0"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -11,6 +11,7 @@ from albp_rllib.formats.documents import write_line
 from albp_rllib.model.generators.books import Books
 from albp_rllib.serving.process import running_server
 from tests.commands import albp_here
+from tests.experiments.tracked import without_tune
 
 LINE = read_line("plant-50:3")
 
@@ -23,7 +24,8 @@ def test_sweep_export_solve_and_serve(ray_cluster, tracking_uri, tmp_path):
     store = [f"tracking.uri={tracking_uri}", f"result={result}"]
     settings = ["algo.noise=0.1,0.15", "algo.episodes=16", "budget.episodes=32", "budget.unseen=6"]
     settings += ["budget.search_seconds=0.05", "budget.searched=4", "budget.evaluations=1"]
-    printed = albp_here("sweep", "policy=plant", f"lines={past}", *settings, *store)
+    with without_tune():
+        printed = albp_here("sweep", "policy=plant", f"lines={past}", *settings, *store)
     assert "In 0.05 s on each of 4 of them, the search with this policy is" in printed
     sweep = json.loads(result.read_text())
     assert [trial["episodes"] for trial in sweep["trials"]] == [32, 32]

@@ -135,7 +135,8 @@ def test_a_purchase_is_listed_and_keeps_its_date_in_a_what_if_and_a_simulation()
     ]
     scenario = what_if(own, schedule, 5)
     assert solve(scenario.line, state=scenario.state).makespan == 14
-    outcomes = simulate(own, method="policy", runs=2, duration_noise=0).outcomes
+    calm = {"time_between_breakdowns": float("inf"), "duration_noise": 0}
+    outcomes = simulate(own, method="policy", runs=2, **calm).outcomes
     assert outcomes["policy"][0].makespan == 14
 
 

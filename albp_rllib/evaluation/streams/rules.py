@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.engine.floor.classic_rules import CLASSIC_RULES, SETTINGS, ClassicRule
+from albp_rllib.engine.floor.classic_rules import CLASSIC_RULES, SETTINGS
 from albp_rllib.engine.floor.runs.building import seed_of
 from albp_rllib.engine.floor.runs.running_plant import RunningPlant, StreamFigures
 from albp_rllib.engine.plant.offering import KNOBS
@@ -57,7 +57,7 @@ class Rule(NamedTuple):
     def play(self, plant: RunningPlant, seed: int) -> StreamFigures:
         if self.name == PRIORITY_INDEX:
             return plant.run(plant.by_priority_index(self._all_moves), seed)
-        rule = ClassicRule(**CLASSIC_RULES[self.name]._asdict() | self.settings)
+        rule = CLASSIC_RULES[self.name]._replace(**self.settings)  # type: ignore[arg-type]
         return plant.run(plant.by_rule(rule), seed)
 
     @property

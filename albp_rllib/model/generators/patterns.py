@@ -115,8 +115,8 @@ def _in_plant(book: Line, plant: Line) -> Line:
         if order.product in products and not (order.for_stock and order.product in components):
             due = order.deadline if order.due is None else order.due
             lot = fitting_lot(order.product, min(order.lot, order.quantity))
-            alone = {"lot": lot, "due": due, "deadline": None, "after": [], "for_stock": False}
-            orders.append(order.model_copy(update=alone))
+            alone: dict[str, object] = {"deadline": None, "after": [], "for_stock": False}
+            orders.append(order.model_copy(update={"lot": lot, "due": due, **alone}))
     return plant.model_copy(update={"orders": orders, "start": book.start or plant.start})
 
 
