@@ -49,6 +49,16 @@ def test_a_disturbed_plant_runs_within_its_rules(name):
         assert faults_of_the_log(plant) == []
 
 
+def test_no_station_is_held_for_good_by_a_crew_that_has_left():
+    person = {"kind": "reusable", "stock": 1, "skills": ["saw"]}
+    people = [person | {"id": "a", "closed": [[100, None]]}, person | {"id": "b"}]
+    line = one_station([10], task={"pausable": True, "needs": {"saw": 1}}, resources=people)
+    plant = plant_of(uncertain(line, 30, 10, 0.5))
+    for seed in range(30):
+        assert plant.run(plant.by_rule(CLASSIC_RULES["fifo"]), seed).unfinished == 0
+        assert faults_of_the_log(plant) == []
+
+
 def test_every_method_meets_the_same_orders_and_durations():
     plant, seen = plant_of(uncertain(read_line("dynamic_job_shop:0"), 500, 20, 0.3)), []
     for seed, method in [(1, method) for method in methods_of(plant, "spt")] + [(2, None)]:

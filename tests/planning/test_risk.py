@@ -142,15 +142,24 @@ def test_a_seed_repeats_and_options_replace_what_the_line_states():
         risk(line, plan, runs=0)
 
 
+@pytest.mark.parametrize("breakdowns", [None, {"every": 50, "repair": 20}])
+def test_work_that_outlasts_its_crews_last_shift_still_ends(breakdowns):
+    document = pumps({"due": 500}, pausable=True, variation=0.3).to_dict()
+    person = {"id": "kim", "kind": "reusable", "stock": 1, "skills": ["saw"]}
+    document["resources"] = [person | {"closed": [[101, None]]}]
+    document["products"][0]["tasks"][0]["needs"] = {"saw": 1}
+    document["stations"][0]["breakdowns"] = breakdowns
+    found = risk(line := Line.from_dict(document), solve(line))
+    assert (found.notes, found.orders[0].on_time) == ([], 1)
+    assert 130 < found.orders[0].end_p90 < 300
+
+
 @pytest.mark.parametrize(
-    "station", [{"closed": [[101, None]]}, {"breakdowns": {"every": 2, "repair": 1}}]
+    ("a", "b"), [({}, {"closed": [[111, None]]}), ({"breakdowns": {"every": 2, "repair": 1}}, {})]
 )
-def test_work_that_never_ends_is_reported(station):
-    line = pumps({"due": 500}, {"due": 500}, stations=[{"id": "a"}, {"id": "b"}], variation=0.3)
-    document = line.to_dict() | {"orders": line.to_dict()["orders"][:1]}
-    document["stations"][0] |= station
-    document["products"][0]["tasks"][0]["pausable"] = "closed" in station
-    found = risk(line := Line.from_dict(document), solve(line), runs=20)
+def test_work_that_never_ends_is_reported(a, b):
+    line = pumps({"due": 500}, stations=[{"id": "a", **a}, {"id": "b", **b}], variation=0.3)
+    found = risk(line, solve(line), runs=20)
     assert found.orders[0].end_p90 is found.makespan_p90 is None
     assert found.orders[0].on_time < 0.9
     assert "the work never ended" in found.notes[0]

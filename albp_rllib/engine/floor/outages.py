@@ -3,7 +3,7 @@
 from albp_rllib.engine.floor import draws
 from albp_rllib.engine.floor.expecting import expect_end, expect_free
 from albp_rllib.engine.floor.state import HALTED, RUNNING, WAITING, Floor
-from albp_rllib.engine.floor.work import assign, deactivate, vacate
+from albp_rllib.engine.floor.work import assign, deactivate, time_work_left, vacate
 from albp_rllib.engine.plant.state import State, Tables
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
@@ -73,7 +73,8 @@ def worked_since_resuming(tables: Tables, state: State, floor: Floor, task: int)
         end = worked_with(
             tables.timing, tables.limits.skills, task, station, job.resumed, work, crew
         )
-        low, high = (work, high) if end <= floor.clock[0].now else (low, work - 1)
+        is_done = end <= floor.clock[0].now or end >= NEVER  # past their last hours, they work on
+        low, high = (work, high) if is_done else (low, work - 1)
     return low
 
 
@@ -119,18 +120,17 @@ def _expect_work_from(tables: Tables, state: State, floor: Floor, station: int, 
                 plan.start[task] = min(time, NEVER - 1)  # from which its first pieces are timed
             left = max(clock.step, timing.duration[task, station] - job.worked)
             end = worked_with(timing, limits.skills, task, station, time, left, plan.crew[task])
-            expect_end(tables, state, floor, task, end)
+            expect_end(tables, state, floor, task, end if end < NEVER else time + left)
 
 
 @kernel
 def repair(tables: Tables, state: State, floor: Floor, station: int) -> None:
-    timing, limits, _ = tables
     clock, status = floor.clock[0], floor.stations[station]
     time_down = _open_between(tables, station, status.broke_at, clock.now)
     status.is_down, status.repaired_at = False, clock.now
     status.time_down += time_down
     if status.setup_left:
-        status.setup_end = core.set_up_at(timing, station, clock.now, status.setup_left)
+        status.setup_end = core.set_up_at(tables.timing, station, clock.now, status.setup_left)
         status.setup_left = 0
     expect_free(tables, state, station, clock.now)
     _expect_work_from(tables, state, floor, station, clock.now)
@@ -138,10 +138,7 @@ def repair(tables: Tables, state: State, floor: Floor, station: int) -> None:
         job = floor.tasks[task]
         if state.plan.station[task] == station and job.phase == HALTED:
             job.phase, job.resumed, job.time_lost = RUNNING, clock.now, job.time_lost + time_down
-            left, crew = job.work - job.worked, state.plan.crew[task]
-            job.ends_at = job.work_ends_at = worked_with(
-                timing, limits.skills, task, station, clock.now, left, crew
-            )
+            time_work_left(tables, state, floor, task)
     state.stations[station].must_bid = True
     draw_failure(tables, floor, station, clock.now)
     clock.freed_early_at = clock.changes = clock.changes + 1

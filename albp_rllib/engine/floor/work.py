@@ -50,13 +50,8 @@ def start(
     tables: Tables, state: State, floor: Floor, task: int, station: int, times: Times
 ) -> None:
     """`times` are those of `times_from_now`, and begin now."""
-    timing, limits, _ = tables
-    clock, job, status, plan = (
-        floor.clock[0],
-        floor.tasks[task],
-        floor.stations[station],
-        state.plan,
-    )
+    timing, clock, plan = tables.timing, floor.clock[0], state.plan
+    job, status = floor.tasks[task], floor.stations[station]
     if job.phase == WAITING:
         assign(tables, state, floor, task, station)
     plan.start[task], plan.end[task], plan.setup[task], plan.crew[task] = times
@@ -64,9 +59,7 @@ def start(
     job.phase, job.started, job.resumed, job.worked = RUNNING, clock.now, clock.now, 0
     job.work = nominal if job.factor == 1 else in_steps(nominal * job.factor, clock.step)
     job.work, job.overruns = job.work * (nominal > 0), 0
-    job.ends_at = job.work_ends_at = worked_with(
-        timing, limits.skills, task, station, clock.now, job.work, plan.crew[task]
-    )
+    time_work_left(tables, state, floor, task)
     job.follows, job.broke_at, job.repaired_at = NONE, status.broke_at, status.repaired_at
     job.freed_by = clock.last_done
     if nominal > 0:
@@ -76,6 +69,22 @@ def start(
     else:
         _announce(tables, state, floor, task)
     clock.changes += 1
+
+
+@inline
+def time_work_left(tables: Tables, state: State, floor: Floor, task: int) -> None:
+    """If the last hours that its station and its crew share are too few, they work on past them.
+
+    Otherwise the task would hold both for ever.
+    """
+    now, job, plan = floor.clock[0].now, floor.tasks[task], state.plan
+    left, station = job.work - job.worked, plan.station[task]
+    end = worked_with(
+        tables.timing, tables.limits.skills, task, station, now, left, plan.crew[task]
+    )
+    if end >= NEVER:
+        end, job.was_held_up = max(now + left, plan.end[task]), True
+    job.ends_at = job.work_ends_at = end
 
 
 @inline
