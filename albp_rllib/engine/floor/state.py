@@ -15,6 +15,8 @@ UNDER_WAY, FINISHED, STUCK, GIVEN_UP, OVERLOADED = range(5)
 """A run is STUCK if no event could let work go on, and GIVEN_UP if events come and no task ends."""
 WAITING, ASSIGNED, RUNNING, HALTED, DONE = range(5)
 """An ASSIGNED task has its station, and starts when it can. A HALTED one waits for a repair."""
+PAST_HOURS = 2
+"""A bit of a task's `was_held_up`: it was finished after its crew's or station's last hours."""
 PATIENCE = 200_000
 """A run is given up after this many events in which no task has ended."""
 

@@ -10,7 +10,7 @@ from albp_rllib.engine.floor.expecting import (
     tell_queued_successors,
     times_from_now,
 )
-from albp_rllib.engine.floor.state import ASSIGNED, DONE, RUNNING, WAITING, Floor
+from albp_rllib.engine.floor.state import ASSIGNED, DONE, PAST_HOURS, RUNNING, WAITING, Floor
 from albp_rllib.engine.plant.placing import line_up
 from albp_rllib.engine.plant.state import State, Tables, open_time
 from albp_rllib.model.problem import NEVER, UNABLE
@@ -83,7 +83,7 @@ def time_work_left(tables: Tables, state: State, floor: Floor, task: int) -> Non
         tables.timing, tables.limits.skills, task, station, now, left, plan.crew[task]
     )
     if end >= NEVER:
-        end, job.was_held_up = max(now + left, plan.end[task]), True
+        end, job.was_held_up = max(now + left, plan.end[task]), PAST_HOURS
     job.ends_at = job.work_ends_at = end
 
 

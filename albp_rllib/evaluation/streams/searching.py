@@ -21,7 +21,7 @@ from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
 
 SHIFT_HOURS, SHIFT_IN_TASKS = 8, 16
 """On a line without a unit, a shift lasts so many mean task durations."""
-FOLLOWING = ClassicRule(PLANNED, look_ahead=15.0, setup_factor=15.0)
+FOLLOWING = ClassicRule(PLANNED, look_ahead=15.0, setup_factor=8.0)
 """How loosely stations keep to the plan. It was chosen on generated plants."""
 
 

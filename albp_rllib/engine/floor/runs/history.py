@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.floor.runs.building import Shop
-from albp_rllib.engine.floor.state import DONE
+from albp_rllib.engine.floor.state import DONE, PAST_HOURS
 from albp_rllib.model.checker import check_history
 from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import from_milli
@@ -18,7 +18,7 @@ class History(NamedTuple):
 
     entries: list[ScheduledTask]
     worked: dict[str, float]
-    """How long each really worked."""
+    """How long each really worked; or a moment, if some of that was past the last open hours."""
     held_up: set[str]
     """Those that ended later than that, for a repair, their last pieces or their load."""
 
@@ -46,7 +46,7 @@ class History(NamedTuple):
                 crew=problem.crews.named(task, crew),
             )
         )
-        self.worked[name] = from_milli(job["work"])
+        self.worked[name] = from_milli(1 if job["was_held_up"] & PAST_HOURS else job["work"])
         if job["was_held_up"]:
             self.held_up.add(name)
 
