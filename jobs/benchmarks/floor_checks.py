@@ -32,11 +32,12 @@ for runs in (2, 6):
     simulate(line, method="policy", runs=runs, **{DISTURBANCES})
 print(runs * line.task_count / (time.perf_counter() - began))
 """
+# `ru_maxrss` would give this process's peak, which a child inherits.
 PEAK_MEMORY = """
-import resource, sys
+import re, sys
 from albp_rllib import read_line, simulate_stream
 simulate_stream(read_line("plant:101"), method="policy", orders=int(sys.argv[1]), runs=2, workers=1)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) / 1024)
 """
 
 
