@@ -18,7 +18,7 @@ from albp_rllib.plots.wording import Wording
 if TYPE_CHECKING:
     from albp_rllib.planning.comparing import WhatIfComparison
 
-CHANGES_HELP = "A YAML or JSON file with any of now, down, orders and shifts."
+CHANGES_HELP = "A YAML or JSON file with the changes, such as now, down, orders and overtime."
 
 
 def what_if(
@@ -51,7 +51,7 @@ def what_if(
     as_json: options.JsonOption = False,
     tracking_uri: options.TrackingUri = None,
 ) -> None:
-    """Compare a plan with what a breakdown, a rush order or a further shift makes of it."""
+    """Compare a plan with what a breakdown, a rush order or another change makes of it."""
     if out:
         output_suffix(out)
     if out_line:
@@ -81,8 +81,7 @@ def what_if(
         read_schedule(start_from, document),
         replanning.time_of_changes(asked.now, None if state else now, document),
         down=asked.down,
-        orders=asked.orders,
-        shifts=asked.shifts,
+        **asked.arguments(),
         state=standing,
         freeze_until=freeze_until,
         change_cost=replanning.change_cost_given(change_cost) or 0,

@@ -3,10 +3,11 @@
 import logging
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from albp_rllib.formats.choices import NO_CHOICES, ChoiceError, Choices, Columns, Tables
 from albp_rllib.formats.mappings import with_mapping
@@ -137,9 +138,15 @@ def with_stations(
 
 
 def read_as_given(
-    path_or_name: str | os.PathLike[str], choices: Choices = NO_CHOICES, is_announced: bool = True
+    path_or_name: str | os.PathLike[str],
+    choices: Choices = NO_CHOICES,
+    is_announced: bool = True,
+    amend: Callable[[Any], None] = lambda _: None,
 ) -> GivenLine:
-    """What the file says, before a number of stations or a cycle time is applied to it."""
+    """What the file says, before a number of stations or a cycle time is applied to it.
+
+    `amend` may change the file's document before that is validated.
+    """
     name, cycle_time = os.fspath(path_or_name), None
     if not os.path.exists(name) and (parts := _PACED.fullmatch(name)):
         name, cycle_time = parts[1], float(parts[2])
@@ -154,6 +161,7 @@ def read_as_given(
         except ChoiceError as error:
             error.remedy = _working_remedy(path, choices, error.remedies)
             raise
+        amend(source.document)
         given = validated(source, _name_of(path), choices)
     if source.understanding and is_announced:
         logging.getLogger(__name__).info("%s: %s", name, source.understanding)

@@ -22,6 +22,10 @@ _MARKS = (
 )
 ZIP_MARK = b"PK\x03\x04"
 _DOS_END_OF_FILE = "\x1a"
+_OTHER_FILES = {
+    "a picture": rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyphei",
+    "a PDF document": rb"%PDF-\d",
+}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -59,7 +63,15 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     return text_of(read_bytes(path, limit), path)
 
 
+def require_no_picture(content: bytes, path: Path) -> None:
+    for kind, mark in _OTHER_FILES.items():
+        if re.match(mark, content, re.DOTALL):
+            fix = "export the table itself, as an .xlsx workbook or a CSV file"
+            raise InputError(f"this is {kind}, whose contents cannot be read; {fix}", path)
+
+
 def text_of(content: bytes, path: Path) -> str:
+    require_no_picture(content, path)
     text = _decode(content, path).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
     if "\0" in text:
         raise InputError("this is not a text file; check that its suffix matches its format", path)

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from albp_rllib.model.dates import time_given
+from albp_rllib.model.dates import WallClock, time_given
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.schedule import Schedule, ScheduledTask
 from albp_rllib.model.situation import Situation
 from albp_rllib.model.state import State
@@ -23,6 +24,34 @@ class Baseline(NamedTuple):
         waiting = {task.id for task in line.tasks} - state.done.keys() - state.running.keys()
         entries = {e.id: e for e in self.schedule.tasks if e.id in waiting and e.end > e.start}
         return sorted(entries.values(), key=lambda entry: entry.start)
+
+
+def on_the_clock_of(clock: WallClock | None, earlier: Schedule) -> Schedule:
+    """An earlier plan whose times counted from another start, as those of yesterday's export do.
+
+    Its dates say so. What it began before the line's start gets that time.
+    """
+    tasks = earlier.tasks
+    if not (clock and tasks and all(entry.start_at for entry in tasks)):
+        return earlier
+    shifts = (clock.milli(e.start_at) - to_milli(e.start) for e in tasks if e.start_at)
+    if not (shift := next(shifts)) or any(own != shift for own in shifts):
+        return earlier
+
+    def moved(time: float | None) -> float | None:
+        return None if time is None else from_milli(to_milli(time) + shift)
+
+    def from_the_start(entry: ScheduledTask) -> ScheduledTask:
+        start, end = (max(0, moved(time) or 0) for time in (entry.start, entry.end))
+        return entry.model_copy(update={"start": start, "end": end})
+
+    orders = {
+        key: [o.model_copy(update={"end": moved(o.end), "due": moved(o.due)}) for o in own]
+        for key, own in (("orders", earlier.orders), ("due_tasks", earlier.due_tasks))
+    }
+    entries = [from_the_start(entry) for entry in sorted(tasks, key=lambda entry: entry.start)]
+    makespan = max(entry.end for entry in entries)
+    return earlier.model_copy(update={"tasks": entries, "makespan": makespan, **orders})
 
 
 def with_locks(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.baseline import Baseline, with_locks
+from albp_rllib.model.baseline import Baseline, on_the_clock_of, with_locks
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
 from albp_rllib.model.checking.loads import load_faults
@@ -52,6 +52,7 @@ def check(
         InputError: The state names what the line does not have.
     """
     line, state, *_ = settle(line, state)
+    start_from = start_from and on_the_clock_of(line.clock, start_from)
     state, baseline = with_locks(line, state, start_from, freeze_until, unlock)
     return faults_in(line, schedule, state, baseline, allow_late)
 

@@ -14,6 +14,7 @@ from albp_rllib.model.line_fields import LineFields
 from albp_rllib.model.lots import Lots, lots_of
 from albp_rllib.model.order_faults import SizedTask
 from albp_rllib.model.parts import Station, Task, can_be_milestone
+from albp_rllib.model.shortages import Shortage
 from albp_rllib.model.skill_faults import skill_faults
 
 MOST_CYCLES_LISTED = 20
@@ -141,13 +142,7 @@ def _short_stock(line: LineFields, lots: Lots) -> Iterator[str]:
                 consumed[name] += count * to_milli(amount)
     for name, total in consumed.items():
         if total > supply[name]:
-            what, fix = "stock is", "or set kind: reusable if it comes back"
-            if resources[name].deliveries or line.orders:
-                what, fix = "stock and deliveries come to", "add a delivery, or order less"
-            yield (
-                f"resource {name!r}: the tasks consume {from_milli(total)} and the {what} "
-                f"{from_milli(supply[name])}; raise the stock, {fix}"
-            )
+            yield Shortage.of(line, lots, resources[name], total, supply[name])
 
 
 def _tasks_without_station(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:

@@ -1,22 +1,19 @@
-"""Adds rush orders and further shifts to a line."""
+"""Makes the line of a what-if: with other orders, deliveries and working hours."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from albp_rllib.model.dates import Moment
+from albp_rllib.formats.what_if_changes import ChangedOrder, Delivery, LineChanges
+from albp_rllib.model.dates import Moment, as_given, time_given
 from albp_rllib.model.details import details_of, with_details
-from albp_rllib.model.errors import InputError, suggestion, unknown_ids
+from albp_rllib.model.errors import InputError, unknown_ids
 from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import Document, Id, Number
 from albp_rllib.model.line import Line
 from albp_rllib.model.parsing import parse_document
+from albp_rllib.planning import changed_hours
+from albp_rllib.planning.changed_hours import Data, Shift, item_named
 from albp_rllib.plots.tasks import linked_groups
-
-
-class _Shift(Document):
-    days: str
-    span: str
-    calendar: Id | None = None
 
 
 class _RepeatedJob(Document):
@@ -27,19 +24,63 @@ class _RepeatedJob(Document):
     weight: Number = 1
 
 
-def with_changes(
-    line: Line, orders: Sequence[Mapping[str, Any]], shifts: Sequence[Mapping[str, str | None]]
-) -> Line:
+def with_changes(line: Line, changes: LineChanges) -> Line:
+    """Without any change it is the line itself."""
+    if not any(own for _, own in changes):
+        return line
+    return with_details(
+        Line.from_dict(changed_document(line, changes), "what if"), details_of(line)
+    )
+
+
+def changed_document(line: Line, changes: LineChanges) -> Data:
     document = line.to_dict()
-    for order in map(dict, orders):
+    document.pop("format")
+    for order in changes.orders:
         if "job" in order:
             tasks = _copies(line, parse_document(_RepeatedJob, order, "rush order"))
             document.setdefault("tasks", []).extend(tasks)
         else:
-            document.setdefault("orders", []).append(order)
-    for shift in shifts:
-        _add_shift(document.get("calendars", []), parse_document(_Shift, dict(shift), "shift"))
-    return with_details(Line.from_dict(document, "what if"), details_of(line))
+            document.setdefault("orders", []).append(dict(order))
+    for changed in changes.changed_orders:
+        _change_order(document.get("orders", []), changed)
+    for delivery in changes.deliveries:
+        _add_delivery(document, line, delivery)
+    for shift in changes.shifts:
+        changed_hours.add_shift(document, parse_document(Shift, shift, "shift"))
+    for breakdown in changes.breakdowns:
+        changed_hours.add_breakdown(document, breakdown)
+    for overtime in changes.overtime:
+        changed_hours.add_overtime(document, line, overtime)
+    for absence in changes.absences:
+        changed_hours.add_absence(document, absence)
+    return document
+
+
+def _change_order(orders: list[Data], changed: ChangedOrder) -> None:
+    order = item_named(orders, "order", changed.id, "changed order")
+    order |= changed.model_dump(mode="json", exclude_unset=True, exclude={"cancelled"})
+    if changed.cancelled:
+        orders.remove(order)
+        for other in (own for own in orders if "after" in own):
+            other["after"] = [name for name in other["after"] if name != changed.id]
+
+
+def _add_delivery(document: Data, line: Line, delivery: Delivery) -> None:
+    resource = item_named(document.get("resources", ()), "resource", delivery.resource, "delivery")
+    planned, amount = resource.setdefault("deliveries", []), delivery.amount
+    source = f"{delivery.resource!r} delivery"
+    if delivery.instead_of is not None:
+        times = [time_given(time, line.clock, source) for time, _ in planned]
+        if (time := time_given(delivery.instead_of, line.clock, source)) not in times:
+            known = ", ".join(as_given(own) for own, _ in planned) or "none"
+            fault = f"there is none at {as_given(delivery.instead_of)}; the line has {known}"
+            raise InputError(fault, source)
+        _, old_amount = planned.pop(times.index(time))
+        amount = old_amount if amount is None else amount
+    if amount is None:
+        raise InputError("give its 'amount', or the time that it comes 'instead_of'", source)
+    planned.append([delivery.time, amount])
 
 
 def _copies(line: Line, order: _RepeatedJob) -> Iterator[dict[str, Any]]:
@@ -62,15 +103,3 @@ def _copies(line: Line, order: _RepeatedJob) -> Iterator[dict[str, Any]]:
     last = [copy for name, copy in names.items() if name not in followed]
     date = {} if order.due is None else {"due": order.due, "weight": order.weight}
     yield {"id": order.id, "duration": 0, "after": last, **date}
-
-
-def _add_shift(calendars: list[dict[str, Any]], shift: _Shift) -> None:
-    if not calendars:
-        raise InputError("the line has no calendars, so it is always open; add no shift", "shift")
-    if shift.calendar not in (None, *(names := [calendar["id"] for calendar in calendars])):
-        fix = suggestion(str(shift.calendar), names)
-        raise InputError(f"unknown calendar {shift.calendar!r}; {fix}", "shift")
-    for calendar in (own for own in calendars if shift.calendar in (None, own["id"])):
-        # An entry without spans says that its days are closed, which the shift would contradict.
-        week = {days: spans for days, spans in calendar["week"].items() if spans}
-        calendar["week"] = week | {shift.days: [*week.get(shift.days, ()), shift.span]}

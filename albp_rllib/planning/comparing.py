@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from albp_rllib.model.checker import check
+from albp_rllib.model.dates import time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import State
 from albp_rllib.planning.what_if import Impact, Scenario, what_if
+from albp_rllib.plots.wording import Wording
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.late import with_late_listed
@@ -66,6 +68,11 @@ def compare_what_if(
     down: Mapping[str, float | datetime | str | None] | None = None,
     orders: Sequence[Mapping[str, Any]] = (),
     shifts: Sequence[Mapping[str, str | None]] = (),
+    breakdowns: Sequence[Mapping[str, Any]] = (),
+    overtime: Sequence[Mapping[str, Any]] = (),
+    absences: Sequence[Mapping[str, Any]] = (),
+    deliveries: Sequence[Mapping[str, Any]] = (),
+    changed_orders: Sequence[Mapping[str, Any]] = (),
     state: State | None = None,
     freeze_until: float | datetime | str | None = None,
     change_cost: float | Literal["auto"] = "auto",
@@ -89,6 +96,11 @@ def compare_what_if(
         down: Stations that break down, as for `what_if`.
         orders: Rush orders, as for `what_if`.
         shifts: Further weekly shifts, as for `what_if`.
+        breakdowns: Breakdowns with a start and an end, as for `what_if`.
+        overtime: Overtime on some stations, as for `what_if`.
+        absences: Absent operators, as for `what_if`.
+        deliveries: Further or later deliveries, as for `what_if`.
+        changed_orders: Changed or cancelled orders, as for `what_if`.
         state: The state from which `schedule` was planned, or a later one. In a later one the
             plan keeps its sequences.
         freeze_until: What the plan starts before then keeps its station and its turn.
@@ -111,7 +123,11 @@ def compare_what_if(
     schedule = brought_up_to_date(line, schedule, state)
     now = (state or State()).now if now is None else now
     calm = what_if(line, schedule, now, state=state)
-    upset = what_if(line, schedule, now, down=down, orders=orders, shifts=shifts, state=state)
+    require_work_left(line, schedule, calm.state)
+    changes: dict[str, Any] = {"down": down, "orders": orders, "shifts": shifts}
+    changes |= {"breakdowns": breakdowns, "overtime": overtime, "absences": absences}
+    changes |= {"deliveries": deliveries, "changed_orders": changed_orders}
+    upset = what_if(line, schedule, now, state=state, **changes)
     locks: dict[str, Any] = {"freeze_until": freeze_until, "unlock": unlock}
     price = replanning_problem(
         upset.line, upset.state, schedule, change_cost=change_cost, **locks
@@ -122,7 +138,8 @@ def compare_what_if(
         return solve(side.line, **options)
 
     kept, shifted = (replan(own, method="shifted") for own in (calm, upset))
-    if shifted.found and _places(shifted) == _places(kept):
+    has_same_dates = shifted.found and upset.impact(shifted).cost == calm.impact(kept).cost
+    if has_same_dates and _places(shifted) == _places(kept):
         after = shifted.with_note(NO_EFFECT)
         return WhatIfComparison(upset, calm.impact(kept), shifted, after, False, price)
 
@@ -142,6 +159,15 @@ def compare_what_if(
         )
     figures = calm.impact(before) if before.found else calm.before
     return WhatIfComparison(upset, figures, shifted, after, True, price)
+
+
+def require_work_left(line: Line, schedule: Schedule, state: State) -> None:
+    end, words = max((entry.end for entry in schedule.tasks), default=0), Wording.of(line)
+    if (now := time_of(state.now, line.clock)) >= end > 0:
+        raise InputError(
+            f"the plan ends at {words.moment(end)}, so nothing is left of it at "
+            f"{words.moment(now)}; choose an earlier time"
+        )
 
 
 def brought_up_to_date(line: Line, schedule: Schedule, state: State | None) -> Schedule:

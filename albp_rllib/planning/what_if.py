@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from graphlib import TopologicalSorter
+from math import inf
 from typing import Any, NamedTuple
 
+from albp_rllib.formats.what_if_changes import LineChanges, WhatIfChanges
 from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import figures
-from albp_rllib.model.dates import as_given, time_of
-from albp_rllib.model.errors import InputError
+from albp_rllib.model.dates import Moment, time_given, time_of
 from albp_rllib.model.line import Line
+from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.purchases import as_if_ordered
 from albp_rllib.model.schedule import Schedule, ScheduledOrder
 from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import RunningTask, State
-from albp_rllib.planning.carrying import holding_its_parts
+from albp_rllib.model.state import State
+from albp_rllib.planning.changed_states import carried_over
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at
+
+Outages = dict[str, Moment | None]
 
 
 class Impact(NamedTuple):
@@ -50,7 +53,7 @@ class Scenario(NamedTuple):
     """This holds a changed line and its state, for `solve`, and the plan that they upset."""
 
     line: Line
-    """The line with the rush orders and further shifts, and the plan's purchases as deliveries."""
+    """The line with the changes, and the plan's purchases as deliveries."""
     state: State
     """The state at the time of the replan, with the breakdowns."""
     rest: Schedule
@@ -79,6 +82,11 @@ def what_if(
     orders: Sequence[Mapping[str, Any]] = (),
     shifts: Sequence[Mapping[str, str | None]] = (),
     state: State | None = None,
+    breakdowns: Sequence[Mapping[str, Any]] = (),
+    overtime: Sequence[Mapping[str, Any]] = (),
+    absences: Sequence[Mapping[str, Any]] = (),
+    deliveries: Sequence[Mapping[str, Any]] = (),
+    changed_orders: Sequence[Mapping[str, Any]] = (),
 ) -> Scenario:
     """This follows a schedule until `now`, and then makes the changes.
 
@@ -96,6 +104,13 @@ def what_if(
         shifts: Further weekly shifts, such as `{"days": "sat", "span": "14:00-22:00"}`. One with a
             `calendar` is added to that calendar, and any other to all of them.
         state: The state from which `schedule` was planned, if it was not from the start.
+        breakdowns: Each has a `station`, a `start` and an `end`. A station may have several.
+        overtime: Each has `stations`, a `start` and an `end`. Their crews come too.
+        absences: Each has an `operator`, a `first_day` and a `last_day`, and for a crew a `count`.
+        deliveries: Each has a `resource`, a `time`, and an `amount` or the time that it comes
+            `instead_of`.
+        changed_orders: Each has an `id`, and a new `quantity`, `release`, `due` or `weight`, or
+            is `cancelled`.
 
     Returns:
         The changed line and its state, with the figures of the old plan.
@@ -103,13 +118,17 @@ def what_if(
     Raises:
         InputError: A change does not fit the line, or the schedule is faulty.
     """
+    lists = {"orders": orders, "shifts": shifts, "breakdowns": breakdowns, "overtime": overtime}
+    lists |= {"absences": absences, "deliveries": deliveries, "changed_orders": changed_orders}
+    given = {key: [dict(change) for change in own] for key, own in lists.items()}
+    asked = parse_document(WhatIfChanges, given | {"down": dict(down or {})}, "what if")
     calm = state_at(line, schedule, now, state)
     expanded, plain, *_ = settle(line, state)
     line = as_if_ordered(line, situation_of(plain, line.clock), expanded)
     rest = rest_of(line, schedule, calm)
-    changed = with_changes(line, orders, shifts) if orders or shifts else line
-    holding = holding_its_parts(expanded, calm) if orders else calm
-    broken = _with_breakdowns(changed, holding, down or {})
+    outages, changes = _breaking_now(line, calm, asked)
+    changed = with_changes(line, changes)
+    broken = carried_over(line, changed, calm, changes, outages)
     return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
 
 
@@ -122,29 +141,19 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
     return Impact(own.cost, own.makespan, own.orders, len(schedule.late), moved, reassigned)
 
 
-def _going_on(line: Line, state: State, down: Mapping[str, Any]) -> list[RunningTask]:
-    """A task on a broken station starts again, and so do those that overlap it."""
-    running = {run.id: run for run in state.running}
-    tasks = settle(line, state).line.tasks if running and down else []
-    overlapped = {t.id: running.keys() & t.after for t in tasks if t.id in running}
-    for name in TopologicalSorter(overlapped).static_order():
-        if running[name].station in down or not overlapped[name] <= running.keys():
-            del running[name]
-    return [*running.values()]
+def _breaking_now(line: Line, state: State, asked: WhatIfChanges) -> tuple[Outages, LineChanges]:
+    """A breakdown that has begun by now goes into the state, and any other into the line."""
+    now, down, later = time_of(state.now, line.clock), dict(asked.down), []
 
+    def time(moment: Moment | None) -> float:
+        return inf if moment is None else time_given(moment, line.clock, "breakdown")
 
-def _with_breakdowns(line: Line, state: State, down: Mapping[str, Any]) -> State:
-    outages = [own.to_dict() for own in state.down if own.station not in down]
-    outages += [{"station": station, "until": until} for station, until in down.items()]
-    running = [run.to_dict() for run in _going_on(line, state, down)]
-    document = state.to_dict() | {"down": outages, "running": running}
-    document.pop("format", None)
-    broken, now = State.from_dict(document, "what if", line), time_of(state.now, line.clock)
-    for outage in broken.down:
-        if outage.until is not None and time_of(outage.until, line.clock) <= now:
-            raise InputError(
-                f"station {outage.station!r} is down until {as_given(outage.until)}, which is not "
-                f"after the replan at {as_given(state.now)}; choose a later time",
-                "what if",
-            )
-    return broken
+    for own in asked.breakdowns:
+        if time(own.start) > now:
+            later.append(own)
+        elif own.station in down and time(own.end) > now:
+            down[own.station] = max(down[own.station], own.end, key=time)
+        else:
+            down[own.station] = own.end
+    changes = {key: getattr(asked, key) for key in LineChanges.model_fields}
+    return down, LineChanges.model_validate(changes | {"breakdowns": later})

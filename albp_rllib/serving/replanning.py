@@ -6,7 +6,7 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from albp_rllib.formats.what_if_changes import WhatIfChanges
+from albp_rllib.formats.what_if_changes import LineChanges, WhatIfChanges
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Id
 from albp_rllib.model.line import Line
@@ -92,11 +92,11 @@ def replanning_routes(limits: Limits) -> APIRouter:
     def make_comparison(policy: Policy, body: bytes) -> str:
         asked, known, state = read_request(WhatIfRequest, body, limits, lines)
         changes = asked.changes
-        if changes.orders:
-            refuse_too_large(with_changes(known.line, changes.orders, ()), 1, limits)
-        options = asked.model_dump(exclude={"line", "state", "start_from", "changes"}) | dict(
-            changes
-        )
+        if changes.orders or changes.changed_orders:
+            orders = changes.model_dump(include={"orders", "changed_orders"}, exclude_unset=True)
+            refuse_too_large(with_changes(known.line, LineChanges(**orders)), 1, limits)
+        options = asked.model_dump(exclude={"line", "state", "start_from", "changes"})
+        options |= {"now": changes.now, "down": changes.down} | changes.arguments()
         earlier = Schedule.from_dict(asked.start_from, "start_from")
         found = compare_what_if(
             known.line, earlier, state=state, policy=policy, workers=1, **options

@@ -11,6 +11,7 @@ from time import perf_counter
 from typing import Literal
 
 from albp_rllib.engine.support import UNSUPPORTED, require_for_general_policy
+from albp_rllib.model.baseline import on_the_clock_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.keys import in_words
 from albp_rllib.model.line import Line
@@ -117,6 +118,7 @@ def solve(
     require_margin(just_in_time)
     if method == "shifted" and start_from is None:
         raise InputError("the shifted method keeps an earlier schedule; name it with --start-from")
+    start_from = start_from and on_the_clock_of(line.clock, start_from)
     chosen = method or (
         "rule" if rule else "hybrid" if time_limit else "policy" if samples else "search"
     )

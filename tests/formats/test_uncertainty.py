@@ -3,11 +3,12 @@
 import numpy as np
 import openpyxl
 import pytest
+from albp_rllib.page.as_read import facts_of, tables_of
 
 from albp_rllib import Breakdowns, InputError, LineBuilder, read_line, write_line
+from albp_rllib.formats.what_if_changes import LineChanges
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.paced import paced
-from albp_rllib.page.as_read import facts_of, tables_of
 from albp_rllib.planning.changes import with_changes
 from tests.formats.exports import ORDERS, ROUTING, folder, read
 
@@ -49,7 +50,7 @@ def test_copies_of_a_line_keep_the_keys():
     line = uncertain_line()
     copies = [
         LineBuilder.from_line(line).build(),
-        with_changes(line, [{"id": "rush", "product": "A"}], []),
+        with_changes(line, LineChanges(orders=[{"id": "rush", "product": "A"}])),
         Books(line).draw(np.random.default_rng(0)),
         paced(line, 60),
         line.without_deadlines(),
@@ -69,7 +70,7 @@ def test_a_repeated_job_keeps_its_variation():
     builder = LineBuilder()
     builder.add_station("saw")
     builder.add_task("cut", 4, variation=0.3)
-    line = with_changes(builder.build(), [{"id": "rush", "job": "cut"}], [])
+    line = with_changes(builder.build(), LineChanges(orders=[{"id": "rush", "job": "cut"}]))
     assert {task.id: task.variation for task in line.tasks}["rush/cut"] == 0.3
 
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import pytest
+from albp_rllib.page.plans import line_view, plan_view
 from fastapi.testclient import TestClient
 
 from albp_rllib import check, delays_of, draw, review_schedule, solve, state_at, what_if
 from albp_rllib.model.generators import generate
-from albp_rllib.page.plans import line_view, plan_view
 from albp_rllib.planning.states import rest_of
 from albp_rllib.serving.app import Settings, create_app
 from tests.actuals import order, quantities, replan, reported, row, says, shop, taps

@@ -148,6 +148,10 @@ def checked(paced: PacedLine, balance: Balance) -> Balance:
     if empty and "station" in balance.restrictions:
         note = f"station {listing(empty)} has no task, and counts as an operator all the same"
         update["notes"] = [*paced.notes, note]
+    elif empty and balance.objective == "cycle_time":
+        needed = sum(station.operators for station in balance.stations if station.tasks)
+        note = f"{needed} operators suffice for this cycle time, so {len(empty)} have no task"
+        update["notes"] = [*paced.notes, note]
     balance = balance.model_copy(update=update)
     if faults := paced.faults_of(balance):
         raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")

@@ -83,8 +83,9 @@ class Moments:
         either = f"a date such as {date_cell_text(self.start)}, or the time from the start"
         if _TIME_OF_DAY.fullmatch(cell):
             raise ValueError(f"{cell!r} has no day; write {either} as a number")
+        no_date = ValueError(f"{cell[:40]!r} is not a date; write {either} as a number")
         if re.match(r"\d+[-/]\d", cell):
-            raise ValueError(f"{cell[:40]!r} is not a date; write {either} as a number")
+            raise no_date
         if _may_be_date(cell, self.start):
             # No time has more than three decimals.
             if re.search(r"[.,]\d{3,}[1-9]", cell):
@@ -95,7 +96,10 @@ class Moments:
                 "start; if it is a date, format the cell as one, or write it as in "
                 f"{date_cell_text(self.start)}",
             )
-        return self.quantities.time(cell, column)
+        try:
+            return self.quantities.time(cell, column)
+        except ValueError as error:
+            raise (no_date if re.match(r"[^\W\d]", cell) else error) from None
 
     def _require_near_start(self, cell: Dated, column: Column, start: datetime) -> None:
         """A number that is typed into a cell with a date format becomes a date."""

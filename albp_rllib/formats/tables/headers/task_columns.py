@@ -64,6 +64,8 @@ class TaskTable(Table):
                 f"{listing(choices.models)}; the row has {titles}, so name those with the times"
             )
         models = ", or each model's times as in --models A,B" * bool(choices.balancing)
+        if remedy == NO_CHOICES:
+            models += "; if it has none, it is no list of tasks with their times, so give that"
         return refusal(
             f"{self.sheet.place(f'row {header.number}')}no column is headed "
             f"{' or '.join(map(repr, missing))}; the row has "
