@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-cluster test-deploy lint docs lock
+.PHONY: install demo test test-page test-cluster test-deploy lint docs lock
 
 install: $(INSTALLED)
 
@@ -29,7 +29,10 @@ demo: $(INSTALLED)
 	$(BIN)/python jobs/demo.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -m "not cluster and not deploy" -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -q -m "not page and not cluster and not deploy" -n 2 --dist loadfile --no-loadscope-reorder
+
+test-page: $(INSTALLED)
+	$(BIN)/python -m pytest -q tests/page -n 2 --dist loadfile
 
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster

@@ -1,13 +1,17 @@
 """Starts the HTTP service, alone or with the planners' page, on a bundle or an MLflow model."""
 
+import gc
 import ipaddress
 import os
 import socket
 import sys
 import webbrowser
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from threading import Thread
+from threading import Event, Thread
+
+from fastapi import FastAPI
 
 from albp_rllib.model.errors import InputError
 from albp_rllib.serving.app import Settings
@@ -77,6 +81,7 @@ def serve_page(
     watch: float | None = None,
     keep_lines: str | Path | None = None,
     keep_most: int = MOST_KEPT,
+    data: str | Path | None = None,
 ) -> None:
     """This serves the planners' page at `/`, beside the service, until the process is interrupted.
 
@@ -86,19 +91,26 @@ def serve_page(
         port: The port to listen on. 0 takes a free one.
         host: The address to listen on. Any but loopback needs the variable `ALBP_TOKEN`.
         allow_hosts: Further names under which browsers reach this server, such as a proxy's.
-        open_browser: The default browser opens the page once it is ready.
-        tracking_uri: The MLflow store that holds the policy.
+        open_browser: The default browser opens the page.
+        tracking_uri: The MLflow store that holds the policy, and gets the page's trainings.
         watch: The server looks at the alias or the folder every this many seconds, and changes to
             a new policy there. Without it, the server never changes its policy.
         keep_lines: Each line that is sent is kept once in this folder, which `lines=` reads.
         keep_most: The folder holds at most this many kept lines, and the oldest give way.
+        data: The plants and their plans are kept in this folder. The default is `albp` in the
+            user's data folder.
 
     Raises:
-        InputError: The address is in use or needs a token, or the policy cannot be loaded.
+        InputError: The address is in use or needs a token, the policy cannot be loaded, or the
+            data cannot be opened.
     """
+    from albp_rllib.page.desk import PolicyNaming
+    from albp_rllib.page.origins import OwnSiteOnly
     from albp_rllib.page.routes import create_page
-    from albp_rllib.page.scheduling import PolicyNaming
     from albp_rllib.page.searches import Searches
+    from albp_rllib.page.starting import Starting
+    from albp_rllib.page.store.places import database_in
+    from albp_rllib.page.training import Trainings
     from albp_rllib.page.warm_up import warm_up
 
     token, searches = _token(), Searches()
@@ -106,7 +118,7 @@ def serve_page(
     if faults := [name for name in hosts[1:] if "/" in name or name.count(":") == 1]:
         raise InputError(f"--allow-host {faults[0]}: give the name alone, as in plan.example.com")
     kept = None if keep_lines is None else KeptLines.at(keep_lines, keep_most)
-    with bind(host, port) as listener, staged(policy, tracking_uri, watch, 1) as stage:
+    with bind(host, port) as listener, ExitStack() as stack:
         if not _is_loopback(listener):
             if token is None:
                 raise InputError(
@@ -114,19 +126,37 @@ def serve_page(
                     "a secret, or leave --host out"
                 )
             hosts.append(socket.gethostname())
-        _say("warming up, which takes a few minutes the first time")
+        stage = stack.enter_context(staged(policy, tracking_uri, watch, 1))
+        database = stack.enter_context(database_in(data))
         name = None if policy is None else os.fspath(policy)
         naming = PolicyNaming(name, tracking_uri and redact(tracking_uri))
-        page = create_page(Settings(stage, token, kept_lines=kept), searches, naming, hosts)
-        warm_up()
+        runs = tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or database.folder / "runs"
+        trainings = Trainings([sys.executable, "-m", "albp_rllib.api.page_training"], str(runs))
+
+        def make_service() -> FastAPI:
+            settings = Settings(stage, token, kept_lines=kept)
+            service = create_page(settings, database, naming, searches, trainings)
+            warm_up()
+            gc.freeze()  # or each full collection walks the libraries' objects
+            return service
 
         def announce() -> None:
+            _say(f"plants and plans are kept in {database.path}")
             _say(f"the page is at {_url(listener)}")
             if open_browser:
                 # With some browsers the call returns only when the browser is closed.
                 Thread(target=webbrowser.open, args=[_url(listener)], daemon=True).start()
 
-        run_alone(lambda: page, listener, when_ready=announce, when_stopping=searches.stop_all)
+        def end_all() -> None:
+            page.give_up()
+            searches.stop_all()
+            trainings.stop_all()
+
+        has_failed = Event()
+        page = Starting(make_service, on_failure=has_failed.set)
+        run_alone(lambda: OwnSiteOnly(page, hosts), listener, announce, end_all, stop=has_failed)
+        if page.failure:
+            raise page.failure
 
 
 def _token() -> str | None:

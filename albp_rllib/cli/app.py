@@ -1,6 +1,7 @@
 """`albp app`."""
 
 import logging
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +13,14 @@ from albp_rllib.serving.kept_lines import MOST_KEPT
 
 def app(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8050,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="Keep the plants and their plans here.",
+            show_default="albp in your data folder",
+        ),
+    ] = None,
     policy: PolicyOption = None,
     host: Annotated[
         str, typer.Option(help="The address to listen on. Any but loopback needs ALBP_TOKEN.")
@@ -21,14 +30,14 @@ def app(
         typer.Option(metavar="NAME", help="A further name of this server. Repeat it for more."),
     ] = None,
     open_browser: Annotated[
-        bool, typer.Option("--open", help="Open the page in the browser once it is ready.")
+        bool, typer.Option("--open", help="Open the page in the browser.")
     ] = False,
     tracking_uri: TrackingUri = None,
     watch: WatchOption = None,
     keep_lines: KeepLinesOption = None,
     keep_most: KeepMostOption = MOST_KEPT,
 ) -> None:
-    """Serve the planners' page: read a workbook, schedule it, ask what if, and balance."""
+    """Serve the planners' page: read exports, schedule, replan, print and balance."""
     from albp_rllib.api.services import serve_page
 
     # The page shows how a file was read and how a search is doing, so the terminal need not.
@@ -44,4 +53,5 @@ def app(
         watch=watch,
         keep_lines=keep_lines,
         keep_most=keep_most,
+        data=data,
     )

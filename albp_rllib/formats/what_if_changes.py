@@ -65,7 +65,7 @@ class LineChanges(Document):
 
     def arguments(self) -> dict[str, Any]:
         """As `what_if` takes them."""
-        return self.model_dump(mode="json", include={*LineChanges.model_fields}, exclude_unset=True)
+        return self.model_dump(include={*LineChanges.model_fields}, exclude_unset=True)
 
 
 class WhatIfChanges(LineChanges):

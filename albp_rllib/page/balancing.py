@@ -1,7 +1,5 @@
-"""The fourth step: a balance, and what becomes of it when a task is dragged elsewhere."""
+"""A plant's balance, and what becomes of it when a task is dragged elsewhere."""
 
-import json
-import re
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,25 +8,29 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from albp_rllib.formats.balances import BalanceReview
+from albp_rllib.formats.documents import write_balance
 from albp_rllib.formats.notices import collecting_warnings, faults_of
 from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
 from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_models import joint_line
 from albp_rllib.model.balance_question import PacedLine
 from albp_rllib.model.balance_rules import Layout, Positive
-from albp_rllib.model.balance_timing import Timing
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import MILLI, Count, Document
-from albp_rllib.page.plans import document_in
-from albp_rllib.page.scheduling import MOST_SECONDS
-from albp_rllib.page.searches import Tell
-from albp_rllib.page.uploads import Upload, saved
+from albp_rllib.model.fields import Count, Document
+from albp_rllib.page.balance_view import balance_view
+from albp_rllib.page.data.sources import Source
+from albp_rllib.page.data.uploads import opened
+from albp_rllib.page.desk import Desk, PlantRequest, bodies_of, seen_plant
+from albp_rllib.page.downloads import Suffix, written
+from albp_rllib.page.plants import plant_view
+from albp_rllib.page.searches import MOST_SECONDS, Listener
+from albp_rllib.page.store.rows import Plant, StoredBalance
 from albp_rllib.planning.rebalancing import move_task, with_tasks
+from albp_rllib.plots.balance import write_balance_chart
 from albp_rllib.solvers.balancing.solve import balance_paced
 from albp_rllib.solvers.stopping import stop_event
 
 DEFAULT_SECONDS = 10
-_QUOTED = re.compile(r"""(station |is at |model |\()?('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")""")
+_OF_EARLIER_FILES = "this balance was made from earlier files or choices"
 
 
 class Options(Document):
@@ -53,106 +55,143 @@ class Options(Document):
                 yield from [] if value is True else [str(value)]
 
 
-class BalanceRequest(Upload):
+class BalanceRequest(PlantRequest):
     options: Options = Options()
 
-    @contextmanager
-    def paced(self) -> Iterator[tuple[GivenPacedLine, list[str]]]:
-        """This gives the line as the command reads it, and the warnings of that."""
-        options = self.options.model_dump(exclude={"cycle_time", "stations", "time_limit"})
-        with saved(self) as own, collecting_warnings() as warnings:
-            given = read_paced(own.path, self.choices, **options)
-        with faults_of(self.name):
-            yield given, own.all_shown(warnings)
 
-
-class EditRequest(BalanceRequest):
-    balance: str
+class EditRequest(PlantRequest):
     task: str | None = None
     station: str | None = None
     """`task` moves there."""
     cycle_time: Positive | None = None
     """It replaces the balance's own."""
-
-    def stated(self) -> Balance:
-        balance = Balance.from_dict(document_in(self.balance, "balance"), "balance")
-        if not balance.stations or balance.cycle_time is None:
-            raise InputError("it has no stations or no cycle time; balance the line", "balance")
-        return balance
+    is_preview: StrictBool = False
 
 
-def balance(asked: BalanceRequest, tell: Tell) -> None:
-    options = asked.options
-    with asked.paced() as (given, warnings):
+class FileRequest(PlantRequest):
+    suffix: Suffix
+
+
+def balance(desk: Desk, asked: BalanceRequest, listener: Listener) -> None:
+    with desk.records() as records:
+        plant, options = seen_plant(records, asked), asked.options
+    if plant.source is None:
+        raise InputError("the plant's files cannot be read yet; see Data for why")
+    with _paced(desk, plant.id, plant.source, options) as (given, warnings):
         question = given.question(options.cycle_time, options.stations)
         found = balance_paced(given.paced, *question, options.time_limit, seed=0)
-    view: dict[str, Any] = {"status": found.status, "notes": [*warnings, *found.notes]}
-    if found.found:
-        command = shlex.join(["albp", "balance", *asked.arguments(), *options.arguments()])
-        repeats = found.status == "optimal" and not stop_event().is_set()
-        view |= _view(given.paced, found, []) | {"command": command, "repeats": repeats}
-        view |= {"objective": found.objective, "lower_bound": found.lower_bound}
-    tell("balance", view)
+    if not found.found:
+        opening = "No balance exists" if found.status == "infeasible" else "No balance was found"
+        raise InputError("; ".join(found.notes) or "search for longer", opening)
+    stored = StoredBalance(
+        plant=plant.id,
+        parent=plant.balance,
+        source=plant.source,
+        options=options.to_dict(),
+        is_edited=False,
+        repeats=found.status == "optimal" and not stop_event().is_set(),
+        document=found.to_dict(),
+    )
+    if not listener.has_gone:
+        view = _view(given.paced, stored, warnings)
+        listener.tell("balance", _keep(desk, asked, stored, "balanced it") | {"balance": view})
 
 
-def edit(asked: EditRequest) -> dict[str, Any]:
-    stated = asked.stated()
-    if asked.cycle_time is not None:
-        own = {"cycle_time": asked.cycle_time, "demand": None, "available": None}
-        stated = stated.model_copy(update=own)
-    with asked.paced() as (given, warnings):
-        review = _edited(given.paced, stated, asked.task, asked.station)
-    words = ["albp", "check", *asked.arguments(), *asked.options.arguments("any_order")]
-    return _view(given.paced, review.balance, review.faults) | {
-        "status": "edited",
-        "notes": [*warnings, *review.balance.notes],
-        "shortest_cycle": review.shortest_cycle,
-        "command": shlex.join(words),
+def open_balance(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+    with _current(desk, asked) as (stored, paced, warnings):
+        return {"balance": _view(paced, stored, warnings)}
+
+
+def edit(desk: Desk, asked: EditRequest) -> dict[str, Any]:
+    with _current(desk, asked) as (old, paced, warnings):
+        stated = Balance.from_dict(old.document)
+        if asked.task is not None and asked.station is not None:
+            edited = move_task(paced, stated, asked.task, asked.station).balance
+        else:
+            edited = _at_cycle(paced, stated, asked.cycle_time).balance
+    update = {"parent": old.id, "is_edited": True, "document": edited.to_dict()}
+    reply = {"balance": _view(paced, stored := old.model_copy(update=update), warnings)}
+    return reply if asked.is_preview else reply | _keep(desk, asked, stored, "edited its balance")
+
+
+def undo(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+    with desk.changing(asked) as (records, plant):
+        plant.balance = records.get(StoredBalance, plant.balance).parent or plant.balance
+        records.note(plant.id, asked.author, "went back to an earlier balance")
+        reply = {"plant": plant_view(records, plant)}
+    return reply | open_balance(desk, asked)
+
+
+def balance_file(desk: Desk, asked: FileRequest) -> bytes:
+    with _current(desk, asked) as (stored, paced, _):
+        found, line = Balance.from_dict(stored.document), paced.line
+    if faults := paced.faults_of(found):
+        raise InputError(faults, "mend the balance before you download it")
+    if asked.suffix == "html":
+        return written("html", lambda path: write_balance_chart(line, found, path))
+    return written("xlsx", lambda path: write_balance(found, path, line, paced.restrictions))
+
+
+@contextmanager
+def _paced(
+    desk: Desk, plant: int, source: Source, options: Options
+) -> Iterator[tuple[GivenPacedLine, list[str]]]:
+    """This gives the line as the command reads it, and the warnings of that."""
+    kind = options.model_dump(exclude={"cycle_time", "stations", "time_limit"})
+    with desk.records() as records:
+        bodies = bodies_of(records, plant, source)
+    with opened(source, bodies) as own, collecting_warnings() as warnings:
+        given = read_paced(own.path, source.mapping.choices, **kind)
+    with faults_of(source.name):
+        yield given, own.all_shown(warnings)
+
+
+@contextmanager
+def _current(
+    desk: Desk, asked: PlantRequest
+) -> Iterator[tuple[StoredBalance, PacedLine, list[str]]]:
+    with desk.records() as records:
+        plant = records.get(Plant, asked.plant)
+        stored = records.get(StoredBalance, plant.balance)
+    earlier = [_OF_EARLIER_FILES] * (stored.source != plant.source)
+    with _paced(desk, plant.id, stored.source, Options(**stored.options)) as (given, warnings):
+        yield stored, given.paced, earlier + warnings
+
+
+def _keep(desk: Desk, asked: PlantRequest, stored: StoredBalance, text: str) -> dict[str, Any]:
+    with desk.changing(asked) as (records, plant):
+        plant.balance = records.add(stored).id
+        records.note(plant.id, asked.author, text)
+        return {"plant": plant_view(records, plant)}
+
+
+def _at_cycle(paced: PacedLine, stated: Balance, cycle_time: float | None) -> BalanceReview:
+    if cycle_time is not None:
+        update = {"cycle_time": cycle_time, "demand": None, "available": None}
+        stated = stated.model_copy(update=update)
+    return with_tasks(paced, stated, {own.id: own.tasks for own in stated.stations})
+
+
+def _view(paced: PacedLine, stored: StoredBalance, warnings: list[str]) -> dict[str, Any]:
+    found, options = Balance.from_dict(stored.document), Options(**stored.options)
+    faults, line = paced.faults_of(found), stored.source.arguments()
+    words = ["balance", *line, *options.arguments()]
+    if stored.is_edited:
+        words = ["check", *line, *options.arguments("any_order")]
+    return balance_view(paced, found, faults) | {
+        "status": "edited" if stored.is_edited else found.status,
+        "notes": [*warnings, *found.notes],
+        "options": stored.options,
+        "is_of_present_files": _OF_EARLIER_FILES not in warnings,
+        "can_undo": stored.parent is not None,
+        "mending_takt": _mending_takt(paced, found) if faults else None,
+        "command": shlex.join(["albp", *words]),
+        "repeats": stored.repeats,
+        **found.model_dump(include={"objective", "lower_bound"}),
     }
 
 
-def _edited(
-    paced: PacedLine, stated: Balance, task: str | None, station: str | None
-) -> BalanceReview:
-    if task is None or station is None:
-        return with_tasks(paced, stated, {own.id: own.tasks for own in stated.stations})
-    return move_task(paced, stated, task, station)
-
-
-def _view(paced: PacedLine, balance: Balance, faults: list[str]) -> dict[str, Any]:
-    timing = Timing(joint_line(paced.line, list(balance.models)), balance)
-    names = {repr(name): name for own in balance.stations for name in (own.id, *own.tasks)}
-    return {
-        "balance": json.dumps(balance.to_dict()),
-        "size": balance.size_in_words,
-        **balance.model_dump(include={"cycle_time", "efficiency", "idle_time", "smoothness"}),
-        "stations": [
-            own.model_dump(exclude={"tasks", "models"})
-            | {"models": list(own.models.items()), "tasks": list(_tasks(timing, index))}
-            for index, own in enumerate(balance.stations)
-        ],
-        "faults": [_with_culprits(fault, names) for fault in faults],
-    }
-
-
-def _tasks(timing: Timing, station: int) -> Iterator[dict[str, Any]]:
-    """With models, the chart shows their mean by demand, or else the longest at the station."""
-    spans, finish = timing.spans[station], timing.finish(station)
-    if not timing.balance.by_demand:
-        spans = {(longest := max(finish, key=lambda model: finish[model])): spans[longest]}
-    for own in zip(*spans.values(), strict=True):
-        task, by_model = timing.tasks[own[0].task], dict(zip(spans, own, strict=True))
-        start = timing.combined({model: span.start for model, span in by_model.items()})
-        end = timing.combined({model: span.end for model, span in by_model.items()})
-        place = {"start": float(start / MILLI), "time": round(float((end - start) / MILLI), 3)}
-        yield {"id": task.id, "name": task.name, "after": task.after, **place}
-
-
-def _with_culprits(fault: str, names: dict[str, str]) -> dict[str, Any]:
-    """The checker quotes each task and station that it blames."""
-    quoted = [(word, names[name]) for word, name in _QUOTED.findall(fault) if name in names]
-    return {
-        "text": fault,
-        "tasks": [name for word, name in quoted if not word],
-        "stations": [name for word, name in quoted if word in ("station ", "is at ")],
-    }
+def _mending_takt(paced: PacedLine, faulty: Balance) -> float | None:
+    """The shortest takt at which the balance breaks no rule, if there is one."""
+    shortest = _at_cycle(paced, faulty, None).shortest_cycle
+    return None if _at_cycle(paced, faulty, shortest).faults else shortest

@@ -1,24 +1,26 @@
-"""The fifth step: the files that the commands would write, as bytes."""
+"""The files that the commands would write, as bytes, and the command that makes a plan."""
 
 import json
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
+from typing import Any, Literal
 
-from albp_rllib.formats.documents import write_balance, write_line, write_schedule
+from albp_rllib.formats.documents import named_document, write_line, write_schedule
 from albp_rllib.formats.lines import read_line
-from albp_rllib.model.details import Cells, Details, details_of, with_details
+from albp_rllib.model.checker import require_valid
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import Document
-from albp_rllib.model.line import Line
-from albp_rllib.model.parsing import parse_document
-from albp_rllib.page.balancing import EditRequest
-from albp_rllib.page.plans import PlanRequest, document_in
-from albp_rllib.page.uploads import known_example
-from albp_rllib.plots.balance import write_balance_chart
+from albp_rllib.model.fields import Document, Id
+from albp_rllib.page.data.uploads import known_example
+from albp_rllib.page.desk import Desk, PlanRequest
+from albp_rllib.page.planning.scheduling import EARLIER
+from albp_rllib.planning.lists.data import Period
+from albp_rllib.planning.lists.making import dispatch_lists
+from albp_rllib.planning.lists.writing import write_dispatch_lists
 from albp_rllib.plots.gantt import write_gantt
 
+CHANGED_LINE, STATE = "changed-line.json", "state.json"
 Suffix = Literal["xlsx", "html"]
 
 
@@ -26,57 +28,60 @@ class TemplateRequest(Document):
     example: str
 
 
-class ScheduleFileRequest(PlanRequest):
+class PlanFileRequest(PlanRequest):
+    file: Literal["xlsx", "html", "changed-line.json", "state.json", "earlier-plan.json"]
+
+
+class ListsRequest(PlanRequest):
     suffix: Suffix
-    details: str | None = None
-    """The planner's own columns, as `details_text` gave them to the page."""
+    per: Period = "day"
+    day: str | None = None
+    stations: list[Id] = []
+    operators: list[Id] = []
 
 
-class _Details(Document):
-    orders: dict[str, Cells]
-    steps: list[tuple[str | None, str, Cells]]
-
-
-class BalanceFileRequest(EditRequest):
-    suffix: Suffix
-
-
-def template(asked: TemplateRequest) -> bytes:
+def template(_: Desk, asked: TemplateRequest) -> bytes:
     line = read_line(known_example(asked.example))
-    return _written("xlsx", lambda path: write_line(line, path))
+    return written("xlsx", lambda path: write_line(line, path))
 
 
-def schedule_file(asked: ScheduleFileRequest) -> bytes:
-    line, schedule, state = asked.checked()
-    if asked.suffix == "html":
-        return _written("html", lambda path: write_gantt(line, schedule, path, state))
-    if asked.details:
-        own = parse_document(_Details, document_in(asked.details, "details"), "details")
-        with_details(line, Details(own.orders, {(p, step): cells for p, step, cells in own.steps}))
-    return _written("xlsx", lambda path: write_schedule(schedule, path, line))
+def plan_command(desk: Desk, asked: PlanRequest) -> dict[str, Any]:
+    """A plan that no command makes can be checked by one."""
+    plan, inputs, _ = desk.version(asked.plan)
+    words = [*(inputs.arguments or [CHANGED_LINE]), *["--state", STATE] * bool(inputs.state)]
+    words += plan.command.options if plan.command else []
+    return {
+        "command": shlex.join(["albp", "solve" if plan.command else "check", *words]),
+        "repeats": plan.command and plan.command.repeats,
+        "files": [name for name in (CHANGED_LINE, STATE, EARLIER) if name in words],
+    }
 
 
-def details_text(line: Line) -> str | None:
-    if (details := details_of(line)) is None:
-        return None
-    steps = [(*key, cells) for key, cells in details.steps.items()]
-    return json.dumps({"orders": details.orders, "steps": steps})
+def plan_file(desk: Desk, asked: PlanFileRequest) -> bytes:
+    plan, inputs, schedule = desk.version(asked.plan)
+    line, state = inputs.line, inputs.state
+    require_valid(line, schedule, state)
+    if asked.file == "html":
+        return written("html", lambda path: write_gantt(line, schedule, path, state))
+    if asked.file == "xlsx":
+        return written("xlsx", lambda path: write_schedule(schedule, path, line))
+    if asked.file == EARLIER:
+        document = desk.version(plan.parent or plan.id).schedule.to_dict()
+    else:
+        document = (
+            named_document(line) if asked.file == CHANGED_LINE or not state else state.to_dict()
+        )
+    return json.dumps(document, indent=1).encode()
 
 
-def balance_file(asked: BalanceFileRequest) -> bytes:
-    balance = asked.stated()
-    with asked.paced() as (given, _):
-        paced = given.paced
-    if faults := paced.faults_of(balance):
-        raise InputError(faults, "mend the balance before you download it")
-    if asked.suffix == "html":
-        return _written("html", lambda path: write_balance_chart(paced.line, balance, path))
-    return _written(
-        "xlsx", lambda path: write_balance(balance, path, paced.line, paced.restrictions)
-    )
+def lists_file(desk: Desk, asked: ListsRequest) -> bytes:
+    _, inputs, schedule = desk.version(asked.plan)
+    options = asked.model_dump(include={"per", "day", "stations", "operators"})
+    lists = dispatch_lists(inputs.line, schedule, inputs.state, **options)
+    return written(asked.suffix, lambda path: write_dispatch_lists(lists, path))
 
 
-def _written(suffix: Suffix, write: Callable[[Path], None]) -> bytes:
+def written(suffix: Suffix, write: Callable[[Path], None]) -> bytes:
     with TemporaryDirectory(prefix="albp-download-") as folder:
         try:
             write(path := Path(folder, f"result.{suffix}"))

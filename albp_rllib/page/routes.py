@@ -1,41 +1,28 @@
-"""The page's files and routes, added to the service. Only the page relies on these routes."""
+"""The page's routes, added to the service. Only the page relies on them."""
 
 import json
-from collections.abc import Callable, Sequence
-from functools import partial
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
 from albp_rllib.formats.text import MEGABYTE
+from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.page import balancing, downloads, questions, reading, scheduling, uploads
-from albp_rllib.page.origins import OwnSiteOnly
-from albp_rllib.page.plans import LineRequest
-from albp_rllib.page.searches import Searches, Tell
+from albp_rllib.page import balancing, downloads, plants, policies, training
+from albp_rllib.page.data import editing, files, uploads
+from albp_rllib.page.desk import Desk, PlanRequest, PlantRequest, PolicyNaming
+from albp_rllib.page.planning import history, orders, replanning, scheduling, what_ifs
+from albp_rllib.page.refusals import page_refusal
+from albp_rllib.page.searches import Listener, Searches
+from albp_rllib.page.store.database import Database
 from albp_rllib.serving.app import Settings, create_app
 from albp_rllib.serving.documents import parse_body
 from albp_rllib.serving.guards import read_body, token_check
 from albp_rllib.serving.rollout.served import policy_of
 
-STATIC = Path(__file__).with_name("static")
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-    ".csv": "text/csv",
-}
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; "
-    "frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-cache",
-}
 _MOST_BODY_BYTES = uploads.MOST_BYTES * 3 // 2
 """Base64 adds a third to the files."""
 _TOO_LARGE = f"the files are over {uploads.MOST_BYTES // MEGABYTE} MB together; send fewer"
@@ -47,107 +34,126 @@ class StopRequest(Document):
     search: str
 
 
+class _Routes:
+    """Each takes a JSON body. It answers with JSON, a file, or a search's lines of news."""
+
+    def __init__(self, database: Database, naming: PolicyNaming, searches: Searches) -> None:
+        self.router = APIRouter(prefix="/page", include_in_schema=False)
+        self._database, self._naming, self._searches = database, naming, searches
+        # Matplotlib's style belongs to the whole process, so one thread writes all files.
+        self._answering, self._writing = CapacityLimiter(8), CapacityLimiter(1)
+
+    def answer(self, path: str, kind: type[Asked], work: Callable[[Desk, Asked], Any]) -> None:
+        def as_json(desk: Desk, asked: Asked) -> bytes:
+            return json.dumps(work(desk, asked), separators=(",", ":")).encode()
+
+        self._add(path, kind, as_json, "application/json", self._answering)
+
+    def file(self, path: str, kind: type[Asked], work: Callable[[Desk, Asked], bytes]) -> None:
+        self._add(path, kind, work, "application/octet-stream", self._writing)
+
+    def search(
+        self, path: str, kind: type[Asked], work: Callable[[Desk, Asked, Listener], None]
+    ) -> None:
+        @self.router.post(path)
+        async def route(request: Request) -> Response:
+            desk, body = self._desk(request), await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
+            return self._searches.answer(request, lambda own: work(desk, _parsed(kind, body), own))
+
+    def _add(
+        self,
+        path: str,
+        kind: type[Asked],
+        work: Callable[[Desk, Asked], bytes],
+        media_type: str,
+        threads: CapacityLimiter,
+    ) -> None:
+        def respond(desk: Desk, body: bytes) -> Response:
+            try:
+                return Response(work(desk, _parsed(kind, body)), media_type=media_type)
+            except InputError as error:
+                return Response(json.dumps(page_refusal(error)), 422, None, "application/json")
+
+        @self.router.post(path)
+        async def route(request: Request) -> Response:
+            body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
+            return await to_thread.run_sync(respond, self._desk(request), body, limiter=threads)
+
+    def _desk(self, request: Request) -> Desk:
+        return Desk(self._database, policy_of(request), self._naming, request.app.state.keep_line)
+
+
 def create_page(
     settings: Settings,
+    database: Database,
+    naming: PolicyNaming,
     searches: Searches,
-    naming: scheduling.PolicyNaming,
-    hosts: Sequence[str] = (),
+    trainings: training.Trainings,
 ) -> FastAPI:
-    """`hosts` are the server's own names."""
-    app = create_app(settings)
+    app, routes = create_app(settings), _Routes(database, naming, searches)
+
+    def about(desk: Desk, _: Document) -> dict[str, Any]:
+        return {
+            "policy": naming.name(desk.served),
+            "searches": len(searches),
+            "plants": plants.plant_list(desk),
+            "most_files": uploads.MOST_FILES,
+            "most_bytes": uploads.MOST_BYTES,
+        }
+
+    routes.answer("/about", Document, about)
+    routes.answer("/stop", StopRequest, lambda _, asked: searches.stop(asked.search))
+    routes.file("/backup", Document, lambda desk, _: desk.database.backup())
+    routes.answer("/training", PlantRequest, trainings.status)
+    routes.answer("/train", training.TrainRequest, trainings.start)
+    routes.answer("/stop-training", PlantRequest, trainings.stop)
+    routes.answer("/stop-using-policy", PlantRequest, training.stop_using_policy)
+    routes.answer("/compare-policies", PlanRequest, policies.compare_policies)
+    for add in (_add_plants, _add_plans, _add_balances):
+        add(routes)
     guards = [Depends(token_check(settings.token))] if settings.token else []
-    app.include_router(_steps(searches, naming), dependencies=guards)
-    app.include_router(_files())
-    app.add_middleware(OwnSiteOnly, hosts=hosts)
+    app.include_router(routes.router, dependencies=guards)
     return app
 
 
-def _files() -> APIRouter:
-    """They hold no data, and the page must load before it can ask for the token."""
-    router = APIRouter(include_in_schema=False)
-    paths = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*.*")}
-
-    @router.get("/static/{name:path}")
-    def static_file(name: str) -> Response:
-        if name not in paths or paths[name].suffix not in _TYPES:
-            raise HTTPException(404, "the page has no such file; load it again")
-        return Response(paths[name].read_bytes(), 200, _HEADERS, _TYPES[paths[name].suffix])
-
-    @router.get("/")
-    def page() -> Response:
-        return static_file("index.html")
-
-    return router
+def _add_plants(routes: _Routes) -> None:
+    routes.answer("/new-plant", files.NewPlantRequest, files.new_plant)
+    routes.answer("/plant", PlantRequest, plants.open_plant)
+    routes.answer("/news", PlantRequest, plants.plant_if_changed)
+    routes.answer("/rename-plant", plants.NameRequest, plants.rename_plant)
+    routes.answer("/delete-plant", PlantRequest, plants.delete_plant)
+    routes.answer("/files", files.FilesRequest, files.change_files)
+    routes.answer("/discard-files", PlantRequest, files.discard_draft)
+    routes.answer("/reading", PlantRequest, files.reading_of)
+    routes.answer("/editable", PlantRequest, editing.editable)
+    routes.answer("/edit", editing.EditRequest, editing.edit)
+    routes.file("/template", downloads.TemplateRequest, downloads.template)
 
 
-def _steps(searches: Searches, naming: scheduling.PolicyNaming) -> APIRouter:
-    router = APIRouter(prefix="/page", include_in_schema=False)
-    # Matplotlib's style belongs to the whole process, so one thread writes all files.
-    answering, writing = CapacityLimiter(4), CapacityLimiter(1)
+def _add_plans(routes: _Routes) -> None:
+    routes.search("/schedule", scheduling.SearchRequest, scheduling.schedule)
+    routes.search("/replan", replanning.ReplanRequest, replanning.replan)
+    routes.search("/what-if", what_ifs.WhatIfRequest, what_ifs.try_changes)
+    routes.search("/outlook", orders.OutlookRequest, orders.outlook)
+    routes.answer("/move", replanning.MoveRequest, replanning.move)
+    routes.answer("/waits", orders.WaitsRequest, orders.waits)
+    routes.answer("/promise", orders.PromiseRequest, orders.promise_a_date)
+    routes.answer("/plan", PlanRequest, history.open_plan)
+    routes.answer("/use-plan", history.VersionRequest, history.use_plan)
+    routes.answer("/publish-plan", history.VersionRequest, history.publish_plan)
+    routes.answer("/name-plan", history.PlanNameRequest, history.name_plan)
+    routes.answer("/compare-plans", history.ComparisonRequest, history.compare_plans)
+    routes.answer("/plan-command", PlanRequest, downloads.plan_command)
+    routes.file("/plan-file", downloads.PlanFileRequest, downloads.plan_file)
+    routes.file("/lists", downloads.ListsRequest, downloads.lists_file)
 
-    async def reply(
-        request: Request, kind: type[Asked], work: Callable[[Asked], Any], is_file: bool = False
-    ) -> Response:
-        def respond(body: bytes) -> Response:
-            result = work(_parsed(kind, body))
-            if is_file:
-                return Response(result, media_type="application/octet-stream")
-            return Response(json.dumps(result), media_type="application/json")
 
-        body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
-        return await to_thread.run_sync(respond, body, limiter=writing if is_file else answering)
-
-    def answer(
-        path: str, kind: type[Asked], work: Callable[[Asked], Any], is_file: bool = False
-    ) -> None:
-        @router.post(path)
-        async def route(request: Request) -> Response:
-            return await reply(request, kind, work, is_file)
-
-    async def stream(
-        request: Request, kind: type[Asked], work: Callable[[Asked, Tell], None]
-    ) -> Response:
-        body = await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
-        return searches.answer(request, lambda tell: work(_parsed(kind, body), tell))
-
-    def scheduler(request: Request) -> scheduling.Scheduler:
-        return scheduling.Scheduler(policy_of(request), naming, request.app.state.keep_line)
-
-    @router.post("/schedule")
-    async def schedule(request: Request) -> Response:
-        return await stream(request, scheduling.ScheduleRequest, scheduler(request).schedule)
-
-    @router.post("/what-if")
-    async def what_if(request: Request) -> Response:
-        return await stream(request, scheduling.WhatIfRequest, scheduler(request).replan)
-
-    @router.post("/balance")
-    async def balance(request: Request) -> Response:
-        return await stream(request, balancing.BalanceRequest, balancing.balance)
-
-    @router.post("/compare")
-    async def compare(request: Request) -> Response:
-        work = partial(questions.compare_policies, policy=policy_of(request))
-        return await reply(request, LineRequest, work)
-
-    answer("/read", reading.ReadRequest, reading.read_upload)
-    answer("/waits", questions.WaitsRequest, questions.waits)
-    answer("/edit-balance", balancing.EditRequest, balancing.edit)
-    answer("/template", downloads.TemplateRequest, downloads.template, is_file=True)
-    answer("/schedule-file", downloads.ScheduleFileRequest, downloads.schedule_file, is_file=True)
-    answer("/balance-file", downloads.BalanceFileRequest, downloads.balance_file, is_file=True)
-
-    @router.post("/stop")
-    async def stop(request: Request) -> None:
-        body = await read_body(request, MEGABYTE, "send only the name of the search")
-        searches.stop(_parsed(StopRequest, body).search)
-
-    @router.get("/about")
-    async def about(request: Request) -> dict[str, Any]:
-        limits = {"most_files": uploads.MOST_FILES, "most_bytes": uploads.MOST_BYTES}
-        return {"policy": naming.name(policy_of(request)), "searches": len(searches), **limits}
-
-    return router
+def _add_balances(routes: _Routes) -> None:
+    routes.search("/balance", balancing.BalanceRequest, balancing.balance)
+    routes.answer("/open-balance", PlantRequest, balancing.open_balance)
+    routes.answer("/edit-balance", balancing.EditRequest, balancing.edit)
+    routes.answer("/undo-balance", PlantRequest, balancing.undo)
+    routes.file("/balance-file", balancing.FileRequest, balancing.balance_file)
 
 
 def _parsed(kind: type[Asked], body: bytes) -> Asked:

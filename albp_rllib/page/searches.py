@@ -13,20 +13,19 @@ from fastapi import HTTPException, Request
 from fastapi.responses import StreamingResponse
 
 from albp_rllib.model.errors import InputError
-from albp_rllib.serving.guards import refusal_of
+from albp_rllib.page.refusals import page_refusal
 from albp_rllib.solvers.stopping import stopped_by
 
 MOST_SEARCHES = 8
+MOST_SECONDS = 3600
 POLL_SECONDS = 0.02
 
-Tell = Callable[[str, Any], None]
-"""It takes the kind of news, and plain data."""
 
-
-class _News:
-    """It holds only the latest of each kind, so a slow page skips plans and nothing piles up."""
+class Listener:
+    """It holds only the latest news of each kind, so a slow page skips some and none piles up."""
 
     def __init__(self) -> None:
+        self.has_gone = False
         self._lines: dict[str, str] = {}
         self._lock = Lock()
 
@@ -39,6 +38,9 @@ class _News:
         with self._lock:
             lines, self._lines = self._lines, {}
         return "".join(lines.values())
+
+
+Work = Callable[[Listener], None]
 
 
 class Searches:
@@ -57,17 +59,17 @@ class Searches:
         for name in list(self._stops):
             self.stop(name)
 
-    def answer(self, request: Request, work: Callable[[Tell], None]) -> StreamingResponse:
+    def answer(self, request: Request, work: Work) -> StreamingResponse:
         if len(self) >= MOST_SEARCHES:
             fault = f"{len(self)} searches are running already; stop one, or try again shortly"
             raise HTTPException(503, fault, {"Retry-After": "1"})
         return StreamingResponse(self._stream(request, work), media_type="application/x-ndjson")
 
-    async def _stream(self, request: Request, work: Callable[[Tell], None]) -> AsyncIterator[str]:
-        name, stop, news = secrets.token_hex(16), Event(), _News()
+    async def _stream(self, request: Request, work: Work) -> AsyncIterator[str]:
+        name, stop, news = secrets.token_hex(16), Event(), Listener()
         self._stops[name] = stop
         news.tell("search", name)
-        Thread(target=self._run, args=(name, work, news.tell), name="search").start()
+        Thread(target=self._run, args=(name, work, news), name="search").start()
         try:
             while name in self._stops and not await request.is_disconnected():
                 if lines := news.take():
@@ -75,18 +77,20 @@ class Searches:
                 await anyio.sleep(POLL_SECONDS)
             yield news.take()
         finally:
+            news.has_gone = True
             stop.set()
 
-    def _run(self, name: str, work: Callable[[Tell], None], tell: Tell) -> None:
+    def _run(self, name: str, work: Work, listener: Listener) -> None:
+        tell = listener.tell
         try:
             with stopped_by(self._stops[name]):
-                work(tell)
+                work(listener)
             tell("end", None)
-        except InputError as error:
-            tell("refusal", refusal_of(error))
+        except (InputError, HTTPException) as error:
+            tell("refusal", page_refusal(error))
         except Exception as error:
             logging.getLogger(__name__).exception("a search failed")
             fault = f"the search failed ({type(error).__name__}); the server's terminal has more"
-            tell("refusal", refusal_of(InputError(fault)))
+            tell("refusal", page_refusal(InputError(fault)))
         finally:
             del self._stops[name]

@@ -36,14 +36,14 @@ def with_changes(line: Line, changes: LineChanges) -> Line:
 def changed_document(line: Line, changes: LineChanges) -> Data:
     document = line.to_dict()
     document.pop("format")
+    for changed in changes.changed_orders:
+        _change_order(document.get("orders", []), changed)
     for order in changes.orders:
         if "job" in order:
             tasks = _copies(line, parse_document(_RepeatedJob, order, "rush order"))
             document.setdefault("tasks", []).extend(tasks)
         else:
             document.setdefault("orders", []).append(dict(order))
-    for changed in changes.changed_orders:
-        _change_order(document.get("orders", []), changed)
     for delivery in changes.deliveries:
         _add_delivery(document, line, delivery)
     for shift in changes.shifts:
@@ -59,7 +59,7 @@ def changed_document(line: Line, changes: LineChanges) -> Data:
 
 def _change_order(orders: list[Data], changed: ChangedOrder) -> None:
     order = item_named(orders, "order", changed.id, "changed order")
-    order |= changed.model_dump(mode="json", exclude_unset=True, exclude={"cancelled"})
+    order |= changed.model_dump(exclude_unset=True, exclude={"cancelled"})
     if changed.cancelled:
         orders.remove(order)
         for other in (own for own in orders if "after" in own):

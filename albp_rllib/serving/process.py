@@ -34,6 +34,8 @@ def running_server(
     command = [sys.executable, "-m", "albp_rllib", verb, "--port", "0", *arguments]
     inherited = {name: value for name, value in os.environ.items() if name != "ALBP_TOKEN"}
     with TemporaryDirectory() as folder, (log := Path(folder, "log")).open("wb") as output:
+        # The page keeps its plants here, and not among the user's own.
+        command += ["--data", folder] * (verb == "app" and "--data" not in arguments)
         process = subprocess.Popen(command, stderr=output, env={**inherited, **environment})
         try:
             yield _when_healthy(process, log)

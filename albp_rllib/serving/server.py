@@ -11,7 +11,7 @@ from functools import partial
 from tempfile import TemporaryDirectory
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 from uvicorn.supervisors import Multiprocess
 
 from albp_rllib.model.errors import InputError
@@ -44,10 +44,14 @@ def bind(host: str, port: int) -> socket.socket:
 class _Server(uvicorn.Server):
     when_ready: Hook
     when_stopping: Hook
+    stop: threading.Event
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         self.when_ready()
+
+    async def on_tick(self, counter: int) -> bool:
+        return await super().on_tick(counter) or self.stop.is_set()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self.when_stopping()
@@ -67,14 +71,16 @@ def run(settings: Settings, listener: socket.socket, workers: int) -> None:
 
 
 def run_alone(
-    make_app: Callable[[], FastAPI],
+    make_app: Callable[[], ASGIApp],
     listener: socket.socket,
     when_ready: Hook = lambda: None,
     when_stopping: Hook = lambda: None,
+    stop: threading.Event | None = None,
 ) -> None:
     """Serve in this process. `when_stopping` can end the requests that would not end in time."""
     server = _Server(_config(make_app, 1))
     server.when_ready, server.when_stopping = when_ready, when_stopping
+    server.stop = stop or threading.Event()
     if threading.current_thread() is threading.main_thread():
         # uvicorn raises the signal again when it is done, which would skip the caller's clean-up.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -82,7 +88,7 @@ def run_alone(
         server.run([listener])
 
 
-def _config(make_app: Callable[[], FastAPI], workers: int) -> uvicorn.Config:
+def _config(make_app: Callable[[], ASGIApp], workers: int) -> uvicorn.Config:
     return uvicorn.Config(
         partial(_worker_app, make_app),
         factory=True,
@@ -93,7 +99,7 @@ def _config(make_app: Callable[[], FastAPI], workers: int) -> uvicorn.Config:
     )
 
 
-def _worker_app(make_app: Callable[[], FastAPI]) -> FastAPI:
+def _worker_app(make_app: Callable[[], ASGIApp]) -> ASGIApp:
     app = make_app()
     gc.freeze()  # or each full collection walks the libraries' objects, and stalls a request
     return app

@@ -1,10 +1,20 @@
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from albp_rllib.serving.process import running_server
+
 PATIENCE = 90_000
 LAPTOP = {"width": 1366, "height": 680}
+
+
+@pytest.fixture(scope="session")
+def server():
+    """Each test makes its own plant, and a new browser profile opens none."""
+    with running_server(verb="app") as running:
+        yield running
 
 
 @pytest.fixture(scope="module")
@@ -18,16 +28,31 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, server):
-    """A tab with the page. It may meet no script error, and load nothing from elsewhere."""
-    context, errors, addresses = browser.new_context(viewport=LAPTOP), [], []
+def visit(browser):
+    """It opens a tab, which may meet no script error and load nothing from elsewhere."""
+    context, errors, addresses, hosts = browser.new_context(viewport=LAPTOP), [], [], []
     context.set_default_timeout(PATIENCE)
-    page = context.new_page()
-    page.on("pageerror", errors.append)
-    page.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
-    page.on("request", lambda request: addresses.append(request.url))
-    page.goto(server.url)
-    yield page
+    context.on("weberror", lambda own: errors.append(own.error.stack))
+    context.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
+    context.on("request", lambda request: addresses.append(request.url))
+
+    def tab(url):
+        hosts.append("/".join(url.split("/")[:3]))
+        (page := context.new_page()).goto(url)
+        return page
+
+    yield tab
     context.close()
     assert errors == []
-    assert [url for url in addresses if not url.removeprefix("blob:").startswith(server.url)] == []
+    assert [own for own in addresses if not own.removeprefix("blob:").startswith((*hosts,))] == []
+
+
+@pytest.fixture
+def page(visit, server):
+    return visit(server.url)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in (item for item in items if item.path.parent == Path(__file__).parent):
+        item.add_marker(pytest.mark.page)

@@ -1,7 +1,9 @@
 """What the page's server refuses, on one that has a token and a policy of the user's."""
 
 import json
+import re
 from base64 import b64encode
+from itertools import product
 from pathlib import Path
 
 import httpx
@@ -9,14 +11,12 @@ import pytest
 from playwright.sync_api import expect
 
 from albp_rllib import InputError, read_line, serve_page, solve
+from albp_rllib.page import routes
 from albp_rllib.serving.process import running_server
 
 TOKEN = "sésame"
 POLICY = Path(__file__).parents[1] / "samples" / "bundle-1-shipped"
-ROUTES = (
-    "read schedule waits what-if balance edit-balance compare template schedule-file balance-file "
-    "stop"
-)
+ROUTES = re.findall(r'routes\.\w+\("(/[a-z-]+)"', Path(routes.__file__).read_text())
 TASKS = b"id,duration,after\na,4,\nb,6,a\n"
 
 
@@ -50,7 +50,7 @@ def test_the_page_asks_for_the_token_and_compares_the_policies(page):
         page.get_by_role("textbox", name="Token").fill(token)
         page.keyboard.press("Enter")
         if fault:
-            expect(page.get_by_role("dialog")).to_contain_text(fault)
+            expect(page.locator("#token")).to_contain_text(fault)
     page.get_by_role("button", name="ebike", exact=True).click()
     page.get_by_role("button", name="Schedule it").click()
     page.get_by_role("tab", name="Download").click()
@@ -64,9 +64,9 @@ def test_the_page_asks_for_the_token_and_compares_the_policies(page):
 
 def test_every_route_needs_the_token(http):
     wrong = {"Authorization": "Bearer open"}
-    paths = [*(f"/page/{name}" for name in ROUTES.split()), "/v1/schedule"]
+    paths = [*(f"/page{path}" for path in ROUTES), "/v1/schedule"]
+    assert {"/page/backup", "/page/about", "/page/schedule"} < {*paths}
     assert {http.post(path, json={}, headers=wrong).status_code for path in paths} == {401}
-    assert http.get("/page/about", headers=wrong).status_code == 401
 
 
 def test_another_address_needs_a_token(monkeypatch):
@@ -83,13 +83,17 @@ def test_another_address_needs_a_token(monkeypatch):
     ],
 )
 def test_only_its_own_names_are_served(http, host, status):
-    paths = ("/", "/static/main.js", "/healthz", "/page/about")
+    paths = ("/", "/static/main.js", "/healthz", "/page/ready")
+    assert http.post("/page/backup", json={}, headers={"Host": host}).status_code == status
     assert {http.get(path, headers={"Host": host}).status_code for path in paths} == {status}
 
 
 def test_a_post_from_another_origin_is_refused(http, server):
     def statuses(headers):
-        bodies = {"/page/read": upload(), "/v1/dispatch": {"line": read_line("paper").to_dict()}}
+        bodies = {
+            "/page/new-plant": upload(),
+            "/v1/dispatch": {"line": read_line("paper").to_dict()},
+        }
         return {http.post(p, json=body, headers=headers).status_code for p, body in bodies.items()}
 
     assert statuses({"Origin": server.url}) == statuses({}) == {200}
@@ -117,40 +121,36 @@ def test_the_page_may_load_only_its_own_files(http):
     ],
 )
 def test_a_bad_upload_is_refused(http, body, fault):
-    reply = http.post("/page/read", json=body)
+    reply = http.post("/page/new-plant", json=body)
     assert reply.status_code == 422 and fault in reply.json()["detail"]
 
 
-def test_uploads_have_the_readers_limits_and_are_not_kept(http, scratch):
-    large = http.post("/page/read", json=upload(TASKS + b" " * 2**24)).json()
-    assert "larger than 16 MB" in large["faults"][0]["text"]
-    cut_off = http.post("/page/read", json=upload(b"PK\x03\x04", "plan.xlsx")).json()
-    assert "not a readable .xlsx workbook" in cut_off["faults"][0]["text"]
-    noted = http.post("/page/read", json=upload(b"id,duration,colour\na,1,red\n")).json()
+def test_uploads_have_the_readers_limits_and_leave_no_copy_on_disk(http, scratch):
+    def reading(*content):
+        return http.post("/page/new-plant", json=upload(*content)).json()["reading"]
+
+    assert "larger than 16 MB" in reading(TASKS + b" " * 2**24)["faults"][0]["text"]
+    assert "not a readable .xlsx" in reading(b"PK\x03\x04", "plan.xlsx")["faults"][0]["text"]
+    noted = reading(b"id,duration,colour\na,1,red\n")
     assert noted["warnings"][0].startswith("tasks.csv: column 'colour' is not used")
-    refused = http.post("/page/balance", json=upload(b"id,duration\na,x\n"))
-    assert json.loads(refused.text.splitlines()[-1])["data"]["detail"].startswith(
-        "tasks.csv: row 2"
-    )
     # The server keeps its policy in a folder of its own for as long as it runs.
     left = [path.name for path in scratch.rglob("*") if not path.name.startswith("albp-serving-")]
     assert [name for name in left if "albp" in name or name in ("tasks.csv", "plan.xlsx")] == []
 
 
-def test_a_faulty_schedule_is_not_written(http):
-    schedule = solve(line := read_line("paper"), method="rule").to_dict()
-    schedule["tasks"].pop()
-    body = {"line": json.dumps(line.to_dict()), "schedule": json.dumps(schedule), "suffix": "xlsx"}
-    assert "is missing from the schedule" in http.post("/page/schedule-file", json=body).text
+def test_no_body_makes_a_route_fail(http):
+    for path, body in product(ROUTES, ({}, [], {"plant": 10**6}, {"plan": 2**70}, {"plan": 999})):
+        reply = http.post(f"/page{path}", json=body)
+        assert reply.status_code < 500 and "the search failed" not in reply.text, (path, body)
 
 
 def test_stopping_the_server_ends_a_search_with_its_best_plan(http, server):
     """This is the last test, since it ends the server."""
-    line = json.dumps(read_line("workshop").to_dict())
-    body, kinds = {"line": line, "arguments": [], "time_limit": 3600}, []
+    plant = http.post("/page/new-plant", json={"example": "workshop"}).json()["plant"]
+    body, kinds = {"plant": plant["id"], "time_limit": 3600}, []
     with http.stream("POST", "/page/schedule", json=body) as reply:
         for row in reply.iter_lines():
             kinds.append(json.loads(row)["kind"])
-            if kinds[-2:] == ["line", "plan"]:
+            if kinds[-2:] == ["layout", "plan"]:
                 server.process.terminate()
     assert kinds[-2:] == ["plan", "end"] and server.process.wait() == 0

@@ -74,8 +74,9 @@ def test_a_delivery_comes_late():
 def test_orders_change_and_go():
     changes = [{"id": "A", "cancelled": True}, {"id": "D", "quantity": 2}]
     assert ends(shop(), 4, changed_orders=changes) == [8, 32, 56]
-    line = shop()
-    found = compare_what_if(line, solve(line), 0, changed_orders=[{"id": "D", "due": 30}])
+    line = shop(due_time="14:00")
+    found = compare_what_if(line, solve(line), 0, changed_orders=[{"id": "D", "due": "2027-03-02"}])
+    assert found.after.orders[3].due == 30
     assert found.has_effect and found.scenario.impact(found.after).late_orders == 1
 
 

@@ -1,4 +1,6 @@
+import json
 import shutil
+from base64 import b64encode
 from pathlib import Path
 
 import httpx
@@ -9,7 +11,6 @@ from albp_rllib import InputError, export, load_policy, read_line, serve, solve
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.experiments.store import open_store
 from albp_rllib.model.digests import line_digest
-from albp_rllib.page.plans import line_text
 from albp_rllib.serving.kept_lines import KeptLines
 from albp_rllib.serving.process import running_server
 from tests.experiments.processes import wait_for
@@ -78,9 +79,15 @@ def test_the_page_follows_an_alias_and_keeps_the_lines_that_it_plans(tracking_ur
         http = httpx.Client(base_url=server.url, trust_env=False, timeout=120)
         export("shipped-plant", **registry)
         wait_for(lambda: health(server)["policy"]["version"] == 2)
-        reply = http.post("/page/schedule", json={"line": line_text(LINE), "arguments": ["x"]})
+        file = {
+            "name": "a.json",
+            "content": b64encode(json.dumps(LINE.to_dict()).encode()).decode(),
+        }
+        http.post("/page/new-plant", json={"files": [file]}).raise_for_status()
+        reply = http.post("/page/schedule", json={"plant": 1, "seen": 1})
         assert reply.headers["X-Albp-Policy"] == "models:/hall%20%C3%A9/2"
-        assert "/2' --tracking-uri" in reply.text and "planned with models:/hall" in reply.text
+        assert "planned with models:/hall" in reply.text
+        assert "/2' --tracking-uri" in http.post("/page/plan-command", json={"plan": 1}).text
         for line in (LINE.model_copy(update={"name": "again"}), read_line("paper")):
             http.post("/v1/dispatch", json={"line": line.to_dict()}).raise_for_status()
         assert http.post("/v1/schedule", json={"line": {"tasks": 1}}).status_code == 422

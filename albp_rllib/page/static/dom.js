@@ -1,5 +1,6 @@
 // Every text enters the page through these functions as a text node, so no name becomes markup.
 
+import { inPageWords } from "./options.js";
 import { number } from "./words.js";
 
 /** `properties` are set on the element, except for attributes with a dash or `role`, and `style`. */
@@ -61,7 +62,7 @@ export function figures(pairs) {
 }
 
 export function notes(texts) {
-  return texts.map((text) => h("p", { className: "note" }, "Note: ", text));
+  return texts.map((text) => h("p", { className: "note" }, "Note: ", inPageWords(text)));
 }
 
 export function faultBox(error) {
@@ -70,14 +71,39 @@ export function faultBox(error) {
   return h(
     "div",
     { className: "fault" },
-    h("strong", {}, "⚠ ", several ? error.message.split("\n")[0] : error.message),
+    h("strong", {}, "⚠ ", inPageWords(several ? error.message.split("\n")[0] : error.message)),
     several &&
       h(
         "ul",
         {},
-        faults.map((text) => h("li", {}, text)),
+        faults.map((text) => h("li", {}, inPageWords(text))),
       ),
   );
+}
+
+/** A button that says so while its `work` runs, and shows any fault of that in `faults`. */
+export function action(text, faults, work, properties = {}) {
+  const button = h("button", { type: "button", ...properties }, text);
+  button.onclick = () => button.ariaDisabled !== "true" && attempt(faults, work, button);
+  return button;
+}
+
+export async function attempt(faults, work, button = null, remedyOf = () => null) {
+  if (button) Object.assign(button, { ariaDisabled: "true", ariaBusy: "true" });
+  fill(faults);
+  try {
+    await work();
+  } catch (error) {
+    fill(faults, faultBox(error), remedyOf(error));
+  }
+  if (button) Object.assign(button, { ariaDisabled: null, ariaBusy: null });
+}
+
+export function onSubmit(form, work) {
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    work(event.submitter);
+  };
 }
 
 export function save(content, name) {

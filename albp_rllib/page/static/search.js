@@ -1,10 +1,13 @@
 // A step's search: its Stop button, its status line and its faults.
 
 import { faultBox, fill, options } from "./dom.js";
+import { beforeChanges, look, ofPlant, settle, take } from "./plant.js";
 import { ask, listen } from "./server.js";
+import { session, watch } from "./session.js";
 
 const LENGTHS = [
   ["", "a moment"],
+  ["2", "2 seconds"],
   ["10", "10 seconds"],
   ["30", "30 seconds"],
   ["120", "2 minutes"],
@@ -13,53 +16,55 @@ const LENGTHS = [
 
 export class Search {
   #current = null;
+  /** It may give more to show with a fault, such as a way to mend it. */
+  remedyOf = () => null;
 
   constructor(panel, seconds) {
     this.form = panel.querySelector("form");
     this.stop = panel.querySelector(".stop");
     this.status = panel.querySelector(".status");
     this.faults = panel.querySelector(".faults");
-    if (seconds) fill(this.form.elements.seconds, options(LENGTHS, seconds));
+    if (seconds !== undefined) fill(this.form.elements.seconds, options(LENGTHS, seconds));
     this.stop.onclick = () => this.#askToStop();
     // A page that the browser keeps for its Back button would leave the search running.
     addEventListener("pagehide", () => this.cancel());
+    watch("opened", () => this.cancel());
   }
 
   get seconds() {
     return Number(this.form.elements.seconds.value) || null;
   }
 
-  get isRunning() {
-    return this.#current !== null;
-  }
-
-  /** `handlers` take each kind of news. `summary` may give words for the status line. */
+  /**
+   * `handlers` take each kind of news. `summary` may give words for the status line.
+   * It resolves to whether the search ended without a fault.
+   */
   async run(route, body, handlers, summary = () => "") {
+    const plant = session.opened;
+    await settle();
+    if (plant !== session.opened) return false;
     this.cancel();
     const own = (this.#current = { closer: new AbortController(), name: null, stopped: false });
-    const began = performance.now();
-    const say = (words) => (this.status.textContent = [words, summary()].join(" ").trim());
-    this.stop.disabled = false;
-    say("Searching…");
-    try {
-      for await (const { kind, data } of listen(route, body, own.closer.signal)) {
-        if (kind === "search") own.name = data;
-        else handlers[kind](data);
-        if (kind === "search" && own.stopped) this.#askToStop();
-        say(own.stopped ? "Stopping…" : "Searching…");
-      }
-      const seconds = ((performance.now() - began) / 1000).toFixed(1);
-      say(`${own.stopped ? "Stopped after" : "Finished in"} ${seconds} s.`);
-    } catch (error) {
-      if (this.#current !== own) return;
-      this.status.textContent = "";
-      this.fail(error);
-    }
-    if (this.#current === own) this.#release();
+    const ended = this.#listen(own, route, ofPlant(body), handlers, summary);
+    beforeChanges(() => {
+      if (this.#current === own) this.#askToStop();
+      return ended;
+    });
+    return ended;
+  }
+
+  /** A search whose plans become the plant's current one. `onPlan` gets the view of each. */
+  plan(route, body, onPlan = () => {}, summary = undefined) {
+    let layout;
+    const plan = (news) => {
+      onPlan(news.view);
+      return take({ ...news, layout });
+    };
+    return this.run(route, body, { layout: (data) => (layout = data), plan }, summary);
   }
 
   fail(error) {
-    fill(this.faults, faultBox(error));
+    fill(this.faults, faultBox(error), this.remedyOf(error));
   }
 
   /** This ends the search without waiting for its result. */
@@ -67,6 +72,32 @@ export class Search {
     this.#release();
     this.status.textContent = "";
     fill(this.faults);
+  }
+
+  async #listen(own, route, body, handlers, summary) {
+    const began = performance.now();
+    const say = (words, hasEnded) => (this.status.textContent = [words, summary(hasEnded)].join(" ").trim());
+    this.stop.disabled = false;
+    say("Searching…");
+    try {
+      for await (const { kind, data } of listen(route, body, own.closer.signal)) {
+        if (kind === "search") own.name = data;
+        else await handlers[kind](data);
+        if (kind === "search" && own.stopped) this.#askToStop();
+        say(own.stopped ? "Stopping…" : "Searching…");
+      }
+      const seconds = ((performance.now() - began) / 1000).toFixed(1);
+      say(`${own.stopped ? "Stopped after" : "Finished in"} ${seconds} s.`, true);
+      return true;
+    } catch (error) {
+      if (this.#current !== own) return false;
+      this.status.textContent = "";
+      this.fail(error);
+      await look();
+      return false;
+    } finally {
+      if (this.#current === own) this.#release();
+    }
   }
 
   #release() {

@@ -1,9 +1,9 @@
 // Requests to the page's own server.
 
 export class Refusal extends Error {
-  constructor({ detail, faults }) {
+  constructor({ detail, faults, shortages }, status = null) {
     super(detail);
-    this.faults = faults;
+    Object.assign(this, { faults, shortages, status });
   }
 }
 
@@ -31,17 +31,15 @@ async function request(route, body, signal) {
   const token = sessionStorage.getItem("token");
   const headers = { "Content-Type": "application/json" };
   if (token) headers.Authorization = `Bearer ${token}`;
-  const method = body === undefined ? "GET" : "POST";
-  const reply = await fetch(`page/${route}`, { method, headers, body: JSON.stringify(body), signal }).catch(
-    lost,
-  );
+  const content = { method: "POST", headers, body: JSON.stringify(body ?? {}), signal };
+  const reply = await fetch(`page/${route}`, content).catch(lost);
   if (reply.status === 401) {
     await askForToken(Boolean(token));
     return request(route, body, signal);
   }
   if (reply.ok) return reply;
   const detail = `The server failed (${reply.status}). Its terminal says why.`;
-  throw new Refusal(await reply.json().catch(() => ({ detail })));
+  throw new Refusal(await reply.json().catch(() => ({ detail })), reply.status);
 }
 
 function lost(error) {
@@ -75,6 +73,17 @@ export async function* listen(route, body, signal) {
       yield news;
     }
   }
+}
+
+/** A file as the server takes it. */
+export function encoded(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name: file.name, content: reader.result.split(",")[1] ?? "" });
+    reader.onerror = () =>
+      reject(new Error(`${file.name} cannot be opened. If it is a folder, drop the files in it.`));
+    reader.readAsDataURL(file);
+  });
 }
 
 /** One call of `work` runs at a time, and of those that come meanwhile only the last follows. */

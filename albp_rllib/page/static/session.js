@@ -1,32 +1,38 @@
-// What the steps share. It lives in this tab alone, since the server keeps nothing.
+// What the steps share. The server keeps it all, and this is the page's copy.
 
 export const session = {
-  /** What the server says of itself. */
+  /** What the server says of itself, with the list of plants. */
   about: null,
-  /** The files or the example, with the user's choices, and the server's reply to them. */
-  upload: null,
-  read: null,
-  /** Each is a plan: its line and state as text, the line's `layout`, and the plan's `view`. */
+  /** The id of the open plant. Steps forget their own state when it changes. */
+  opened: null,
+  /** The open plant, with a row for each of its plans. */
+  plant: null,
+  /** Its current plan: the `id`, the line's `layout`, and the plan's `view`. */
   plan: null,
-  replan: null,
-  /** The balance's `view`, and the `request` that reads its line. */
-  balance: null,
 };
 
-const DEPENDENTS = { read: ["plan", "replan", "balance"], plan: ["replan"] };
 const listeners = [];
 
-/** This also clears whatever was worked out from the old value. */
 export function update(key, value) {
-  const keys = [key, ...(DEPENDENTS[key] ?? [])];
-  for (const own of keys) session[own] = own === key ? value : null;
-  for (const [own, listener] of listeners) if (keys.includes(own)) listener(session[own]);
+  session[key] = value;
+  for (const [own, listener] of listeners) if (own === key) listener(value);
 }
 
 export function watch(key, listener) {
   listeners.push([key, listener]);
 }
 
-export function documentsOf(plan) {
-  return { line: plan.line, state: plan.state, schedule: plan.view.schedule };
+export function planRow(id) {
+  return session.plant?.plans.find((own) => own.id === id);
 }
+
+export function planTitle(id) {
+  const { number, name } = planRow(id);
+  return `Plan ${number}${name ? ` “${name}”` : ""}`;
+}
+
+/** Small things that only this browser needs to remember, such as a form that is half filled in. */
+export const remembered = {
+  get: (key) => JSON.parse(localStorage.getItem(`albp ${key}`)),
+  set: (key, value) => localStorage.setItem(`albp ${key}`, JSON.stringify(value)),
+};

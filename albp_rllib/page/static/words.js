@@ -2,10 +2,19 @@
 
 const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+const BRIEF = new Intl.DateTimeFormat("en-GB", {
+  ...{ weekday: "short", day: "numeric", month: "short" },
+  ...{ hour: "2-digit", minute: "2-digit", timeZone: "UTC" },
+});
 
 export const number = (value) => NUMBER.format(value);
 export const percent = (share) => `${Math.round(100 * share)}%`;
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** These two are for when something was stored, which is in the browser's own time zone. */
+export const timeOfDay = (text) => new Date(text).toLocaleTimeString("en-GB", { timeStyle: "short" });
+export const storedAt = (text) =>
+  new Date(text).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export function some(names, most = 6) {
   const more = names.length > most ? ` and ${number(names.length - most)} more` : "";
@@ -28,11 +37,22 @@ export class Clock {
     return this.hasDates ? this.date(time).toISOString().slice(0, 16) : String(time);
   }
 
+  /** The time that a value of an input stands for. */
+  time(value) {
+    return this.hasDates ? (Date.parse(`${value}Z`) / 1000 - this.start) / this.seconds : Number(value);
+  }
+
   moment(time) {
     const date = this.hasDates && this.date(time);
     if (!date || !(date.getUTCFullYear() < 10_000)) return number(time);
     const text = date.toISOString().slice(0, date.getUTCSeconds() ? 19 : 16);
     return `${DAYS[date.getUTCDay()]} ${text.replace("T", " ")}`;
+  }
+
+  /** For a narrow column, as in Fri 5 Mar 16:00. */
+  brief(time) {
+    const date = this.hasDates && this.date(time);
+    return date && date.getUTCFullYear() < 10_000 ? BRIEF.format(date).replaceAll(",", "") : number(time);
   }
 
   /** An end on the same day is only its time of day. */

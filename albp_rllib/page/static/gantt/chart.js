@@ -5,10 +5,12 @@ import { Clock } from "../words.js";
 import { attachControls, KEYS, ZOOM_STEP } from "./controls.js";
 import { detailsOf, legendOf } from "./details.js";
 import { AXIS, labelWidth, paint } from "./paint.js";
-import { barsOf, orderRows, stack, stationRows } from "./rows.js";
+import { barsOf, loadRows, operatorRows, orderRows, stack, stationRows } from "./rows.js";
 
 const MARGIN = 0.01;
 const REACH_PIXELS = 4;
+const [NARROWEST_MOVABLE, SLACK_PIXELS] = [6, 8];
+const ROWS = { station: stationRows, order: orderRows, operator: operatorRows, load: loadRows };
 
 export class Gantt {
   plan = null;
@@ -16,24 +18,21 @@ export class Gantt {
   order = null;
   chain = [];
   chosen = null;
+  carried = null;
   #isZoomed = false;
   #isStale = false;
   #seeksOrder = false;
   #frame = 0;
 
-  /** `onOrder` gets the order of a task that the user clicks. */
-  constructor(element, onOrder = null) {
+  /** `onOrder` gets the order of a task that the user clicks. With a `mover`, tasks can be moved. */
+  constructor(element, { onOrder = null, mover = null } = {}) {
     const button = (text, name, onclick) => h("button", { "aria-label": name, title: name, onclick }, text);
-    const label = `Gantt chart. ${KEYS}${onOrder ? " Enter says what the task's order waited for." : ""}`;
-    this.onOrder = onOrder;
-    this.grouping = h(
-      "select",
-      { onchange: () => this.#regroup() },
-      options([
-        ["station", "station"],
-        ["order", "order"],
-      ]),
-    );
+    const more = mover ? " Enter says what the task's order waited for, and M moves the task." : "";
+    const label = `Gantt chart. ${KEYS}${more}`;
+    const hint = mover ? "Wheel zooms; drag pans, or moves a task" : "Wheel zooms, drag pans, arrows step";
+    Object.assign(this, { onOrder, mover });
+    const kinds = Object.keys(ROWS).map((kind) => [kind, kind]);
+    this.grouping = h("select", { onchange: () => this.#regroup() }, options(kinds));
     this.range = h("span", { className: "range muted" });
     this.canvas = h("canvas", { tabIndex: 0, role: "application", "aria-label": label });
     this.spacer = h("div");
@@ -53,7 +52,7 @@ export class Gantt {
       button("+", "Zoom in", () => this.zoom(ZOOM_STEP)),
       button("Show all", null, () => this.fit()),
       this.range,
-      h("span", { className: "muted hint", title: KEYS }, "Wheel zooms, drag pans, arrows step"),
+      h("span", { className: "muted hint", title: KEYS + more }, hint),
     );
     fill(element, tools, h("div", { className: "plot" }, this.scroller, this.tip), this.legend);
     attachControls(this);
@@ -117,6 +116,36 @@ export class Gantt {
     this.pointerX = x;
   }
 
+  /** A bar that is too narrow to aim at is no handle, so that a dense chart can be panned. */
+  movableAt(x, y) {
+    const bar = this.mover && this.grouping.value === "station" ? this.barAt(x, y) : null;
+    const least = this.timeAt(x + NARROWEST_MOVABLE) - this.timeAt(x);
+    return bar && bar.end - bar.start >= least ? bar : null;
+  }
+
+  /** A task that is carried straight up or down gets a station, and its time stays open. */
+  carry(bar, pixels, y) {
+    const step = this.clock.hasDates
+      ? 300 / this.clock.seconds
+      : 10 ** Math.floor(Math.log10((this.to - this.from) / 20));
+    const hasTime = Math.abs(pixels) >= SLACK_PIXELS;
+    const time = bar.start + this.timeAt(this.left + pixels) - this.from;
+    const rounded = Math.max(this.plan.view.now, Number((Math.round(time / step) * step).toFixed(3)));
+    const row = this.rowAt(y) ?? this.carried?.row ?? bar.row;
+    this.carried = { bar, row, hasTime, start: hasTime ? rounded : bar.start };
+    this.choose(null);
+    this.#redraw();
+  }
+
+  putDown(isMeant) {
+    if (!this.carried) return;
+    const { bar, row, hasTime, start } = this.carried;
+    this.carried = null;
+    this.#redraw();
+    if (isMeant && (hasTime || row.station !== bar.station))
+      this.mover.move(this.plan, bar, row.station, hasTime ? this.clock.value(start) : null);
+  }
+
   timeAt(x) {
     return this.from + ((x - this.left) * (this.to - this.from)) / (this.scroller.clientWidth - this.left);
   }
@@ -169,11 +198,14 @@ export class Gantt {
   #arrange() {
     const { plan, scroller } = this;
     const { bars, legend } = barsOf(plan, this.marksMoves);
-    const byTask = new Map(bars.map((bar) => [bar.index, bar]));
     this.#isStale = false;
     this.clock = new Clock(plan.layout);
     this.grouping.options[1].text = plan.layout.jobs.length ? "job" : "order";
-    this.rows = (this.grouping.value === "station" ? stationRows : orderRows)(plan, bars);
+    this.grouping.options[2].hidden = !plan.layout.operators.length;
+    this.grouping.options[3].hidden = !plan.view.batches.length;
+    if (this.grouping.selectedOptions[0].hidden) this.grouping.value = "station";
+    this.rows = ROWS[this.grouping.value](plan, bars);
+    const byTask = new Map(this.rows.flatMap((row) => row.bars.map((bar) => [bar.index, bar])));
     this.chain = this.chain.map((delay) => ({ ...delay, bar: byTask.get(delay.task) }));
     fill(this.legend, legendOf({ rows: this.rows, bars, legend, chain: this.chain }));
     const room = scroller.clientHeight - AXIS;
@@ -211,6 +243,10 @@ export class Gantt {
     const minute = clock.hasDates ? 60 / clock.seconds : 0.1;
     const edges = [Math.max(from, this.plan.view.now), to].map((time) => Math.round(time / minute) * minute);
     this.range.textContent = edges.map((time) => clock.moment(time)).join(" to ");
+    if (this.carried) {
+      const { bar, row, hasTime, start } = this.carried;
+      this.range.textContent = `${bar.task.id} to ${row.label}${hasTime ? ` at ${clock.moment(start)}` : ""}`;
+    }
     if (!chosen) return;
     const top = chosen.top + AXIS - scrolled;
     const below = top + chosen.height + 6;

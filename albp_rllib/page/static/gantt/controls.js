@@ -14,13 +14,16 @@ export function attachControls(chart) {
   canvas.onpointerdown = (event) => {
     if (event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
-    drag = { x: event.clientX, y: event.clientY, hasMoved: false };
+    const bar = chart.movableAt(event.offsetX, event.offsetY);
+    drag = { x: event.clientX, y: event.clientY, hasMoved: false, bar };
   };
   canvas.onpointermove = (event) => {
     if (!drag) return chart.choose(chart.barAt(event.offsetX, event.offsetY), event.offsetX);
     const [right, down] = [event.clientX - drag.x, event.clientY - drag.y];
     if (!drag.hasMoved && Math.hypot(right, down) < DRAG_PIXELS) return;
-    drag = { x: event.clientX, y: event.clientY, hasMoved: true };
+    drag.hasMoved = true;
+    if (drag.bar) return chart.carry(drag.bar, right, event.offsetY);
+    Object.assign(drag, { x: event.clientX, y: event.clientY });
     chart.choose(null);
     chart.pan(-right);
     scroller.scrollTop -= down;
@@ -30,9 +33,13 @@ export function attachControls(chart) {
       chart.choose(chart.barAt(event.offsetX, event.offsetY), event.offsetX);
       chart.openOrder(chart.chosen?.task.order ?? chart.rowAt(event.offsetY)?.order);
     }
-    drag = null;
+    putDown(true);
   };
-  canvas.onpointercancel = () => (drag = null);
+  const putDown = (isMeant) => {
+    drag = null;
+    chart.putDown(isMeant);
+  };
+  canvas.onpointercancel = () => putDown(false);
   canvas.onpointerleave = canvas.onblur = () => chart.choose(null);
 
   const turn = (event) => {
@@ -59,7 +66,8 @@ export function attachControls(chart) {
       "-": () => chart.zoom(1 / ZOOM_STEP),
       0: () => chart.fit(),
       Enter: () => chart.openOrder(chart.chosen?.task.order),
-      Escape: () => chart.choose(null),
+      m: () => chart.chosen && chart.mover?.ask(chart.plan, chart.chosen),
+      Escape: () => (drag ? putDown(false) : chart.choose(null)),
     }[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();

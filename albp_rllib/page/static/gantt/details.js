@@ -7,6 +7,7 @@ export function detailsOf(bar, { layout, view }, clock) {
   const { task, setup } = bar;
   const order = layout.orders[task.order];
   const late = order && view.orders[task.order][1];
+  const crew = layout.operators.filter((_, operator) => view.crews[operator].includes(bar.index));
   const rows = [
     `${layout.stations[bar.station]}, ${clock.span(bar.start, bar.end)}`,
     setup && `Set-up of ${clock.length(setup.time)} before it`,
@@ -19,7 +20,11 @@ export function detailsOf(bar, { layout, view }, clock) {
     task.family !== null && `Family ${task.family}`,
     task.after.length > 0 && `After ${some(task.after.map((before) => layout.tasks[before].id))}`,
     task.needs.length > 0 && `Needs ${some(task.needs.map(([name, amount]) => `${number(amount)} ${name}`))}`,
+    bar.load !== undefined &&
+      `Load ${bar.load + 1}: ${some(view.batches[bar.load].map((own) => layout.tasks[own].id))}`,
+    crew.length > 0 && `By ${some(crew.map(({ id }) => id))}`,
     bar.isMoved && "Moved by the replan",
+    bar.isPinned && "Pinned",
   ];
   return [
     h("strong", {}, task.id, task.name && `: ${task.name}`),
@@ -33,6 +38,7 @@ export function legendOf({ rows, bars, legend, chain }) {
     ["closed", "closed", rows.some(({ hours }) => hours?.week || hours?.closed.length)],
     ["late", "ends late", bars.some((bar) => bar.isLate)],
     ["moved", "moved", bars.some((bar) => bar.isMoved)],
+    ["pinned", "pinned", bars.some((bar) => bar.isPinned)],
     ["due", "due date", rows.some((row) => typeof row.due === "number")],
     ["wait", "waits", chain.length > 0],
   ];

@@ -32,7 +32,7 @@ export function labelWidth(pen, rows) {
 }
 
 /** `frame` has the canvas's size, the times `from` and `to`, and `x`, which turns a time to pixels. */
-export function paint(pen, frame, { rows, clock, now, order, chain, chosen }) {
+export function paint(pen, frame, { rows, clock, now, order, chain, chosen, carried }) {
   const { width, height, left, scrolled, from, to, x } = frame;
   const visible = rows.filter((row) => row.top + row.height > scrolled && row.top < scrolled + height);
   const marks = ticks(clock, from, to, width - left);
@@ -45,6 +45,7 @@ export function paint(pen, frame, { rows, clock, now, order, chain, chosen }) {
   for (const row of visible) paintRow(pen, frame, row, order);
   paintChain(pen, frame, chain);
   if (chosen) outline(pen, frame, chosen, 3);
+  if (carried) paintCarried(pen, frame, carried);
   paintNames(pen, left, visible);
   pen.restore();
   paintAxis(pen, frame, marks, now);
@@ -96,6 +97,10 @@ function paintBar(pen, frame, bar) {
     pen.fillStyle = stripes(pen, `${LATE}99`);
     pen.fillRect(x, y, width, height);
   }
+  if (bar.isPinned) {
+    pen.fillStyle = INK;
+    pen.fill(new Path2D(`M${x} ${y}h9l-9 9z`));
+  }
   if (bar.isMoved) {
     pen.fillStyle = INK;
     pen.fillRect(x, y + height - Math.min(3, height / 3), width, Math.min(3, height / 3));
@@ -123,7 +128,10 @@ function* closedSpans(hours, { from, to, x }) {
 
 function without(spans, [opens, closes]) {
   return spans
-    .flatMap(([start, end]) => [[start, Math.min(end, opens)], [Math.max(start, closes), end]])
+    .flatMap(([start, end]) => [
+      [start, Math.min(end, opens)],
+      [Math.max(start, closes), end],
+    ])
     .filter(([start, end]) => start < end);
 }
 
@@ -148,7 +156,7 @@ function paintDueDate(pen, frame, row) {
 /** The tasks that lead to an order's end are outlined, and a dotted line shows each wait. */
 function paintChain(pen, frame, chain) {
   pen.strokeStyle = INK;
-  for (const { bar, cause, spans } of chain) {
+  for (const { bar, cause, spans } of chain.filter((delay) => delay.bar)) {
     if (cause === "work") outline(pen, frame, bar, 1.5);
     Object.assign(pen, { lineWidth: 2 }).setLineDash([2, 3]);
     for (const [start, end] of spans.filter(([start, end]) => start < bar.start && end > frame.from)) {
@@ -157,6 +165,16 @@ function paintChain(pen, frame, chain) {
     }
     pen.setLineDash([]);
   }
+}
+
+/** Where a task that is being dragged would land. */
+function paintCarried(pen, frame, { bar, row, start }) {
+  const place = { start, end: start + bar.end - bar.start, top: row.top + 2, height: row.height - 4 };
+  pen.fillStyle = `${bar.fill}cc`;
+  pen.fillRect(...box(frame, place.start, place.end, place));
+  pen.setLineDash([4, 3]);
+  outline(pen, frame, place, 2);
+  pen.setLineDash([]);
 }
 
 function outline(pen, frame, bar, lineWidth) {

@@ -25,6 +25,8 @@ export function barsOf({ layout, view }, marksMoves) {
   const moved = new Set(marksMoves ? view.impact?.moved : []);
   const jobs = new Map(layout.jobs.flatMap((tasks, job) => tasks.map((task) => [task, job])));
   const { fillOf, legend } = colours(layout, jobs);
+  const pinned = new Set(view.pins.map(([task]) => task));
+  const loads = new Map(view.batches.flatMap((tasks, load) => tasks.map((task) => [task, load])));
   const bars = view.bars.map(([index, station, start, end]) => {
     const task = layout.tasks[index];
     const order = layout.orders[task.order];
@@ -43,6 +45,8 @@ export function barsOf({ layout, view }, marksMoves) {
         : [`${task.id} ${task.name ?? ""}`.trim(), task.id],
       isLate: missed.has(index) || end > (order?.due ?? Infinity),
       isMoved: moved.has(index),
+      isPinned: pinned.has(index),
+      load: loads.get(index),
     };
   });
   return { bars, legend };
@@ -64,10 +68,33 @@ export function stationRows({ layout, view }, bars) {
   const grouped = Map.groupBy(bars, (bar) => bar.station);
   return layout.stations.map((label, station) => ({
     label,
+    station,
     bars: grouped.get(station) ?? [],
     hours: view.hours[view.hours_of[station]],
     down: down.get(station),
   }));
+}
+
+/** A task with two operators has a bar in the row of each. */
+export function operatorRows({ layout, view }, bars) {
+  return layout.operators.map(({ id }, operator) => {
+    const tasks = new Set(view.crews[operator]);
+    return {
+      label: id,
+      bars: bars.filter((bar) => tasks.has(bar.index)).map((bar) => ({ ...bar, setup: undefined })),
+      hours: view.hours[view.hours_of[layout.stations.length + operator]],
+    };
+  });
+}
+
+/** The tasks that go into an oven together make a row. */
+export function loadRows({ layout, view }, bars) {
+  const grouped = Map.groupBy(bars, (bar) => bar.load);
+  return view.batches.map((_, load) => {
+    const [{ station }] = grouped.get(load);
+    const label = `${layout.stations[station]}, load ${load + 1}`;
+    return { label, bars: grouped.get(load), hours: view.hours[view.hours_of[station]] };
+  });
 }
 
 /** Without orders, the tasks that precedence links make a row. */

@@ -1,12 +1,13 @@
-// Step 4: a paced line's balance, which the user may edit.
+// Balance: a paced line's balance, which the user may edit.
 
-import { figures, fill, h, notes, options } from "../dom.js";
+import { attempt, figures, fill, h, notes, onSubmit, options } from "../dom.js";
+import { inPageWords } from "../options.js";
+import { change, ofPlant, readingOfPlant, take } from "../plant.js";
 import { Search } from "../search.js";
 import { ask, lastOnly } from "../server.js";
-import { session, update, watch } from "../session.js";
-import { lack, stepButton } from "../tabs.js";
+import { session, watch } from "../session.js";
+import { hasPlant, lack, stepButton, whileOpen } from "../tabs.js";
 import { count, number } from "../words.js";
-import { uploadBody } from "./read.js";
 import { Yamazumi } from "./yamazumi.js";
 
 const panel = document.getElementById("balance");
@@ -18,7 +19,9 @@ const chart = new Yamazumi(document.getElementById("yamazumi"), {
   onHover: (move) => preview((hovered = move)),
   onMove: (move) => edit(move),
 });
-let earlier = [];
+/** The balance that is drawn, its id, and the files that the form was filled in for. */
+let [view, shown, prepared] = [null, null, null];
+let isEditing = false;
 let hovered = null;
 let edits = Promise.resolve();
 
@@ -30,50 +33,37 @@ function chosenOptions() {
 }
 
 function run() {
-  const request = { ...uploadBody(session.upload), options: chosenOptions() };
-  earlier = [];
-  update("balance", null);
-  search.run("balance", request, {
-    balance(view) {
-      if (view.balance) return update("balance", { request, view });
-      const message = view.status === "infeasible" ? "No balance exists." : "No balance was found.";
-      search.fail({ message: [message, ...view.notes].join("\n") });
-    },
-  });
+  const balance = (reply) => {
+    shown = reply.plant.balance;
+    showBalance(reply.balance);
+    return take(reply);
+  };
+  search.run("balance", { options: chosenOptions() }, { balance });
 }
 
-const edited = ({ request, view }, change) =>
-  ask("edit-balance", { ...request, balance: view.balance, ...change });
-
 /** Edits queue up, so that each key press starts from the result of the one before. */
-function edit(asked) {
+function edit(asked, route = "edit-balance") {
   hovered = null;
-  edits = edits.then(async () => {
-    const old = session.balance;
-    const change = old && chart.resolved(asked);
-    if (!change) return;
-    try {
-      const view = await edited(old, change);
-      if (session.balance !== old) return;
-      earlier.push(old);
-      fill(search.faults);
-      update("balance", { request: old.request, view });
-    } catch (error) {
-      search.fail(error);
-    }
-  });
+  edits = edits.then(() =>
+    attempt(search.faults, async () => {
+      const body = view && chart.resolved(asked);
+      if (!body) return;
+      isEditing = true;
+      const reply = await change(route, body).finally(() => (isEditing = false));
+      shown = reply.plant.balance;
+      showBalance(reply.balance);
+    }),
+  );
 }
 
 const preview = lastOnly(async (move) => {
-  if (!move) return session.balance && showVerdict(session.balance.view);
-  const view = await edited(session.balance, move).catch(() => null);
-  if (view && move === hovered) showVerdict(view, `With ${move.task} at ${move.station}: `);
+  if (!move) return view && showVerdict(view);
+  const reply = await ask("edit-balance", ofPlant({ ...move, is_preview: true })).catch(() => null);
+  if (reply && move === hovered) showVerdict(reply.balance, `With ${move.task} at ${move.station}: `);
 });
 
-function showVerdict(view, opening = "") {
-  const { faults, shortest_cycle: shortest } = view;
-  const isTooSlow = !opening && shortest > view.cycle_time;
-  const onclick = () => edit({ cycle_time: shortest });
+function showVerdict({ faults, mending_takt }, opening = "") {
+  const onclick = () => edit({ cycle_time: mending_takt });
   chart.blame(faults);
   verdict.className = faults.length ? "fault" : "fine";
   fill(
@@ -84,17 +74,17 @@ function showVerdict(view, opening = "") {
       opening,
       faults.length ? `⚠ ${count(faults.length, "rule")} broken ` : "✓ Every rule holds",
     ),
-    isTooSlow && h("button", { onclick }, `Accept a takt of ${number(shortest)}`),
+    !opening && mending_takt && h("button", { onclick }, `Accept a takt of ${number(mending_takt)}`),
     h(
       "ul",
       {},
-      faults.map((fault) => h("li", {}, fault.text)),
+      faults.map((fault) => h("li", {}, inPageWords(fault.text))),
     ),
   );
 }
 
-function show(balance) {
-  const view = balance?.view;
+function showBalance(balance) {
+  view = balance;
   panel.querySelector(".result").hidden = !view;
   fill(panel.querySelector(".figures"), view && figures(headlines(view)));
   fill(panel.querySelector(".notes"), notes(view?.notes ?? []));
@@ -111,7 +101,8 @@ function show(balance) {
       station.value,
     ),
   );
-  document.getElementById("undo").setAttribute("aria-disabled", !earlier.length);
+  document.getElementById("undo").setAttribute("aria-disabled", !view.can_undo);
+  document.getElementById("way-back").hidden = view.layout !== "u";
   chart.show(view);
   showVerdict(view);
 }
@@ -138,34 +129,58 @@ function showQuestion() {
   }
 }
 
-fields.question.onchange = showQuestion;
-search.form.onsubmit = (event) => {
-  event.preventDefault();
-  run();
-};
-mover.onsubmit = (event) => {
-  event.preventDefault();
-  const move = { task: mover.elements.task.value, station: mover.elements.station.value };
-  edit(move);
-};
-document.getElementById("undo").onclick = () => earlier.length && update("balance", earlier.pop());
-watch("balance", show);
-watch("read", (read) => {
-  search.cancel();
-  if (!read) {
-    return lack(
-      panel,
-      h("p", {}, "Read a file or pick an example first."),
-      stepButton("read", "Go to step 1", "primary"),
-    );
-  }
-  const { cycle_time, stations, products } = read.for_balance;
-  lack(panel);
+/** The form begins with the options of the last balance, or else with what the files say. */
+function prepare({ cycle_time, stations, products }, models, typed) {
+  const first = {
+    cycle_time,
+    stations: cycle_time ? null : stations,
+    models: [...models, ...products].join(","),
+  };
+  const values = typed ?? first;
   search.form.reset();
-  fields.question.value = stations && !cycle_time ? "stations" : "cycle_time";
-  fields.cycle_time.value = cycle_time ?? "";
   fields.stations.value = stations ?? "";
-  fields.models.value = [...session.upload.choices.models, ...products].join(",");
+  for (const [name, value] of Object.entries(values).filter(([, own]) => own !== null)) {
+    fields[name][name === "any_order" ? "checked" : "value"] = value;
+  }
+  fields.question.value = values.demand ? "demand" : values.stations ? "stations" : "cycle_time";
   search.status.textContent = "Times are in the unit of the tasks.";
   showQuestion();
+}
+
+async function show() {
+  if (!hasPlant(panel) || isEditing) return;
+  const { plant } = session;
+  const source = JSON.stringify(plant.source);
+  if (!plant.source) {
+    return lack(
+      panel,
+      h("p", {}, "The files cannot be read yet."),
+      stepButton("data", "Go to Data", "primary"),
+    );
+  }
+  if (source === prepared && plant.balance === shown) return;
+  search.form.inert = source !== prepared;
+  await attempt(search.faults, async () => {
+    const [reading, stored] = await Promise.all([
+      readingOfPlant(),
+      plant.balance && ask("open-balance", ofPlant()),
+    ]);
+    if (plant !== session.plant) return;
+    const typed = stored?.balance.is_of_present_files ? stored.balance.options : null;
+    if (source !== prepared)
+      prepare(reading.for_balance ?? { products: [] }, plant.source.mapping.models, typed);
+    [prepared, shown] = [source, plant.balance];
+    showBalance(stored?.balance ?? null);
+  });
+  search.form.inert = false;
+}
+
+fields.question.onchange = showQuestion;
+onSubmit(search.form, run);
+onSubmit(mover, () => edit({ task: mover.elements.task.value, station: mover.elements.station.value }));
+document.getElementById("undo").onclick = () => view.can_undo && edit({}, "undo-balance");
+whileOpen(panel, ["plant"], show);
+watch("opened", () => {
+  [prepared, shown] = [null, null];
+  showBalance(null);
 });

@@ -1,7 +1,8 @@
-// The fields of each change that a replan can meet.
+// The fields of each change that a what-if can make. `data` gives its list and its entry there.
 
-import { h, options } from "../dom.js";
-import { count } from "../words.js";
+import { h } from "../dom.js";
+import { amount, list, momentOf, named, timeInput } from "../fields.js";
+import { count, number } from "../words.js";
 
 const DAYS = [
   ["sat", "Saturday"],
@@ -13,79 +14,181 @@ const DAYS = [
   ["thu", "Thursday"],
   ["fri", "Friday"],
 ];
+const ANY = { min: 0, step: "any" };
+const NEEDED = { required: true };
+const typed = (type, value) => h("input", { type, value, required: true });
 
-const field = (text, control) => h("label", {}, text, " ", control);
-const list = (pairs) => h("select", {}, options(pairs));
-const named = (names) => names.map((name) => [name, name]);
-const amount = (value, more) => h("input", { type: "number", min: 1, value, required: true, ...more });
-
-/** Its `moment()` is what the server takes, or null while it is empty. */
-export function timeInput(clock, time, required = false) {
-  const kind = clock.hasDates ? { type: "datetime-local" } : { type: "number", min: 0, step: "any" };
-  const input = h("input", { ...kind, value: clock.value(time), required });
-  input.moment = () => (input.value === "" ? null : clock.hasDates ? input.value : Number(input.value));
-  return input;
-}
-
-/** Each gives a title, the fields, and a function that adds the change to a request. */
 export const CHANGES = {
-  down({ layout, clock, later }) {
-    const station = list(named(layout.stations));
-    const until = timeInput(clock, later(0.15));
-    const hint = "It stops at the replan, and its running tasks start again. With no time, it stays down.";
-    return {
-      title: "Breakdown",
-      fields: [field("Station", station), field("Until", until), h("p", { className: "muted" }, hint)],
-      addTo: (body) => (body.down[station.value] = until.moment()),
-    };
+  breakdown: {
+    title: "Breakdown",
+    hint: "If it begins at the replan, its running tasks start again. With no end, it stays down.",
+    isOffered: () => true,
+    make({ layout, clock, later }) {
+      const station = list(named(layout.stations));
+      const [start, end] = [timeInput(clock, later(0), NEEDED), timeInput(clock, later(0.15))];
+      return {
+        fields: { Station: station, From: start, Until: end },
+        data: () => ["breakdowns", { station: station.value, start: momentOf(start), end: momentOf(end) }],
+      };
+    },
   },
 
-  order({ layout, clock, later, serial }) {
-    const taken = new Set([...layout.orders, ...layout.tasks].map(({ id }) => id));
-    while (taken.has(`RUSH-${serial}`)) serial += 1;
-    const id = h("input", { value: `RUSH-${serial}`, required: true });
-    const [due, weight] = [timeInput(clock, later(0.3)), amount(5, { min: 0, step: "any" })];
-    const work = layout.jobs.length ? repeatedJob(layout) : orderedProduct(layout);
-    return {
-      title: "Rush order",
-      fields: [field("Order", id), work.fields, field("Due", due), field("Weight", weight)],
-      addTo: (body) =>
-        body.orders.push({
-          id: id.value,
-          ...work.keys(),
-          release: body.now,
-          due: due.moment(),
-          weight: Number(weight.value),
-        }),
-    };
+  order: {
+    title: "Rush order",
+    isOffered: ({ products, jobs }) => products.length + jobs.length > 0,
+    make({ layout, clock, later, now, serial }) {
+      const taken = new Set([...layout.orders, ...layout.tasks].map(({ id }) => id));
+      while (taken.has(`RUSH-${serial}`)) serial += 1;
+      const [id, due, weight] = [
+        typed("text", `RUSH-${serial}`),
+        timeInput(clock, later(0.3)),
+        amount(5, ANY),
+      ];
+      const work = layout.jobs.length ? repeatedJob(layout) : orderedProduct(layout);
+      const dates = () => ({ release: momentOf(now), due: momentOf(due), weight: momentOf(weight) });
+      return {
+        fields: { Order: id, ...work.fields, Due: due, Weight: weight },
+        data: () => ["orders", { id: id.value, ...work.keys(), ...dates() }],
+      };
+    },
   },
 
-  shift({ layout }) {
-    const calendar = list([["", "every calendar"], ...named(layout.calendars)]);
-    const days = list(DAYS);
-    const [from, to] = ["06:00", "22:00"].map((value) => h("input", { type: "time", value, required: true }));
-    return {
-      title: "Extra shift",
-      fields: [field("For", calendar), field("Every", days), field("From", from), field("To", to)],
-      addTo: (body) =>
-        body.shifts.push({
-          calendar: calendar.value || null,
-          days: days.value,
-          span: `${from.value}-${to.value}`,
-        }),
-    };
+  changed: {
+    title: "Changed order",
+    isOffered: ({ products }) => products.length > 0,
+    make({ layout, clock }) {
+      const orders = layout.orders.filter((own) => own.product !== null);
+      const order = list(named(orders.map(({ id }) => id)));
+      const [quantity, due, weight] = [amount(1), timeInput(clock, null), amount(1, ANY)];
+      const cancelled = h("input", { type: "checkbox" });
+      const first = () => {
+        const own = orders[order.selectedIndex];
+        return {
+          quantity: String(own.quantity),
+          due: own.due === null ? "" : clock.value(own.due),
+          weight: String(own.weight),
+        };
+      };
+      const inputs = Object.entries({ quantity, due, weight });
+      order.onchange = () => inputs.forEach(([key, input]) => (input.value = first()[key]));
+      order.onchange();
+      const changed = () =>
+        inputs.filter(([key, { value }]) => value !== first()[key]).map(([key, own]) => [key, momentOf(own)]);
+      return {
+        fields: { Order: order, Quantity: quantity, Due: due, Weight: weight, Cancelled: cancelled },
+        data: () => [
+          "changed_orders",
+          { id: order.value, ...Object.fromEntries(changed()), cancelled: cancelled.checked },
+        ],
+      };
+    },
+  },
+
+  overtime: {
+    title: "Overtime",
+    hint: "The crews that these stations need come too.",
+    isOffered: ({ calendars }) => calendars.length > 0,
+    make({ layout, clock, later }) {
+      const stations = list(named(layout.stations), null, { multiple: true, size: 4, required: true });
+      const [day, from, to] = [
+        typed("date", clock.value(later(0)).slice(0, 10)),
+        typed("time", "22:00"),
+        typed("time", "00:00"),
+      ];
+      const end = () => {
+        const time = clock.time(`${day.value}T${to.value}`);
+        return clock.value(to.value > from.value ? time : time + 86400 / clock.seconds);
+      };
+      const chosen = () => [...stations.selectedOptions].map((own) => own.value);
+      return {
+        fields: { Stations: stations, On: day, From: from, To: to },
+        data: () => ["overtime", { stations: chosen(), start: `${day.value}T${from.value}`, end: end() }],
+      };
+    },
+  },
+
+  absence: {
+    title: "Absence",
+    isOffered: ({ operators, start }) => operators.length > 0 && start !== null,
+    make({ layout, clock, later }) {
+      const people = layout.operators.flatMap(({ id, shifts }) =>
+        shifts.length ? shifts.map((shift) => [id, shift]) : [[id, null]],
+      );
+      const who = list(people.map((own) => [JSON.stringify(own), own.filter(Boolean).join(", ")]));
+      const [first, last] = [0, 0].map(() => typed("date", clock.value(later(0)).slice(0, 10)));
+      const many = amount(1);
+      const data = () => {
+        const [operator, calendar] = JSON.parse(who.value);
+        return [
+          "absences",
+          { operator, calendar, first_day: first.value, last_day: last.value, count: momentOf(many) },
+        ];
+      };
+      return { fields: { Operator: who, "How many": many, "First day": first, "Last day": last }, data };
+    },
+  },
+
+  late: {
+    title: "Late delivery",
+    isOffered: (layout, view) => coming(layout, view.now).length > 0,
+    make({ layout, view, clock, later }) {
+      const all = coming(layout, view.now);
+      const text = ([id, time, own]) => `${number(own)} ${id}, ${clock.moment(time)}`;
+      const delivery = list(all.map((own) => [JSON.stringify(own), text(own)]));
+      const time = timeInput(clock, Math.max(later(0.3), all[0][1] + later(0.2) - later(0)), NEEDED);
+      const data = () => {
+        const [resource, instead_of] = JSON.parse(delivery.value);
+        return ["deliveries", { resource, instead_of, time: momentOf(time) }];
+      };
+      return { fields: { Delivery: delivery, Arrives: time }, data };
+    },
+  },
+
+  delivery: {
+    title: "Further delivery",
+    isOffered: ({ parts }) => parts.length > 0,
+    make({ layout, clock, later }) {
+      const item = list(named(layout.parts.map(({ id }) => id)));
+      const [many, time] = [amount(1, ANY), timeInput(clock, later(0.15), NEEDED)];
+      return {
+        fields: { Item: item, Amount: many, Arrives: time },
+        data: () => ["deliveries", { resource: item.value, amount: momentOf(many), time: momentOf(time) }],
+      };
+    },
+  },
+
+  shift: {
+    title: "Weekly shift",
+    isOffered: ({ calendars }) => calendars.length > 0,
+    make({ layout }) {
+      const [calendar, days] = [list([["", "every calendar"], ...named(layout.calendars)]), list(DAYS)];
+      const [from, to] = [typed("time", "06:00"), typed("time", "22:00")];
+      return {
+        fields: { For: calendar, Every: days, From: from, To: to },
+        data: () => [
+          "shifts",
+          { calendar: calendar.value || null, days: days.value, span: `${from.value}-${to.value}` },
+        ],
+      };
+    },
   },
 };
+
+function coming({ parts }, now) {
+  return parts.flatMap(({ id, deliveries }) =>
+    deliveries.filter(([time]) => time > now).map((own) => [id, ...own]),
+  );
+}
 
 function orderedProduct(layout) {
   const product = list(named(layout.products));
   const [quantity, lot] = [amount(1), amount("", { required: false, placeholder: "all" })];
   return {
-    fields: [field("Product", product), field("Quantity", quantity), field("Lot size", lot)],
+    fields: { Product: product, Quantity: quantity, "Lot size": lot },
     keys: () => ({
       product: product.value,
-      quantity: Number(quantity.value),
-      lot: Number(lot.value || quantity.value),
+      quantity: momentOf(quantity),
+      lot: momentOf(lot) ?? momentOf(quantity),
     }),
   };
 }
@@ -94,5 +197,5 @@ function repeatedJob({ jobs, tasks }) {
   const job = list(
     jobs.map((own) => [tasks[own[0]].id, `${tasks[own[0]].id} (${count(own.length, "task")})`]),
   );
-  return { fields: [field("Like the job of", job)], keys: () => ({ job: job.value }) };
+  return { fields: { "Like the job of": job }, keys: () => ({ job: job.value }) };
 }

@@ -1,32 +1,22 @@
-// Step 5: each result as a workbook or a report, with the command that makes it.
+// Download: each result as a workbook or a report, with the command that makes it.
 
-import { faultBox, fill, h, save, table } from "../dom.js";
-import { ask, askForFile } from "../server.js";
-import { documentsOf, session, watch } from "../session.js";
-import { lack, stepButton } from "../tabs.js";
+import { action, attempt, faultBox, fill, h, save, table } from "../dom.js";
+import { ofPlant } from "../plant.js";
+import { ask, askForFile, lastOnly } from "../server.js";
+import { planTitle, session } from "../session.js";
+import { hasPlant, lack, stepButton, whileOpen } from "../tabs.js";
 import { Clock, number } from "../words.js";
 
 const panel = document.getElementById("download");
+const faults = panel.querySelector(".faults");
 const policies = document.getElementById("policies");
 let compared = null;
 
 function fileButton(text, name, content, className = "") {
-  const onclick = async ({ target }) => {
-    if (target.ariaDisabled === "true") return;
-    Object.assign(target, { ariaDisabled: "true", textContent: "Writing…" });
-    fill(panel.querySelector(".faults"));
-    try {
-      save(await content(), name);
-    } catch (error) {
-      fill(panel.querySelector(".faults"), faultBox(error));
-    }
-    Object.assign(target, { ariaDisabled: "false", textContent: text });
-  };
-  return h("button", { className, onclick, "data-key": name }, text);
+  return action(text, faults, async () => save(await content(), name), { className, "data-key": name });
 }
 
-function card(title, stem, route, body, command, ...more) {
-  const file = (suffix) => () => askForFile(route, { ...body, suffix });
+function card(title, stem, content, command, ...more) {
   const code = h("code", {}, command);
   const copy = ({ target }) => {
     getSelection().selectAllChildren(code);
@@ -36,7 +26,6 @@ function card(title, stem, route, body, command, ...more) {
       () => {},
     );
   };
-  const isFolder = session.upload.source.files?.length > 1;
   return h(
     "section",
     { className: "card", "aria-label": stem },
@@ -44,8 +33,8 @@ function card(title, stem, route, body, command, ...more) {
     h(
       "p",
       { className: "bar" },
-      fileButton("Download the workbook", `${stem}.xlsx`, file("xlsx"), "primary"),
-      fileButton("Download the report", `${stem}.html`, file("html")),
+      fileButton("Download the workbook", `${stem}.xlsx`, () => content("xlsx"), "primary"),
+      fileButton("Download the report", `${stem}.html`, () => content("html")),
     ),
     h(
       "p",
@@ -54,69 +43,67 @@ function card(title, stem, route, body, command, ...more) {
       h("button", { onclick: copy, "data-key": `copy ${stem}` }, "Copy"),
     ),
     more,
-    isFolder &&
-      h("p", { className: "muted" }, `Put your files in a folder named ${session.read.name} first.`),
+    /^albp \w+ tables /.test(command) &&
+      h("p", { className: "muted" }, "Put your files in a folder named tables first."),
   );
 }
 
-/** A result must not take the name of the file that it was made from. */
+/** A result must not take the name of a file that it was made from. */
 function stemFor(kind) {
-  return session.read.name.toLowerCase() === `${kind}.xlsx` ? `${kind}-result` : kind;
+  const isTaken = session.plant.source?.files.some(({ name }) => name.toLowerCase() === `${kind}.xlsx`);
+  return isTaken ? `${kind}-result` : kind;
 }
 
+/** `repeats` is null for a result that no command makes. */
 function remark(repeats) {
-  const text = repeats
-    ? "This command gives the same result."
-    : "This command runs the same search. As the clock or you ended it, its result may differ somewhat.";
+  let text =
+    "This command runs the same search. As the clock or you ended it, its result may differ somewhat.";
+  if (repeats) text = "This command gives the same result.";
+  if (repeats === null)
+    text = "No command makes this result. This one checks the workbook, and gives the same figures.";
   return h("p", { className: "muted" }, text);
 }
 
-function planCard(kind, stem, plan) {
-  const { view, files, layout } = plan;
-  const needed = Object.entries(files).filter(([name]) => view.command.split(" ").includes(name));
+async function planCard({ id, layout, view }) {
+  const { command, repeats, files } = await ask("plan-command", { plan: id });
+  const stem = stemFor("schedule");
+  const content = (file) => askForFile("plan-file", { plan: id, file });
+  const [, start, rest] = /^(.*?)((?: --state .*)?)$/s.exec(command);
   return card(
-    `${kind}: ${layout.has_cost ? "cost" : "makespan"} ${number(view.cost)}`,
+    `${planTitle(id)}: ${layout.has_cost ? "cost" : "makespan"} ${number(view.cost)}`,
     stem,
-    "schedule-file",
-    { ...documentsOf(plan), details: session.read.for_schedule?.details },
-    `${view.command} --out ${stem}.xlsx --gantt ${stem}.html`,
-    remark(view.repeats),
-    needed.length > 0 &&
+    content,
+    repeats === null ? `${start} ${stem}.xlsx${rest}` : `${command} --out ${stem}.xlsx --gantt ${stem}.html`,
+    remark(repeats),
+    files.length > 0 &&
       h(
         "p",
         { className: "bar" },
         "It reads",
-        needed.map(([name, text]) => fileButton(name, name, () => text)),
+        files.map((name) => fileButton(name, name, () => content(name))),
       ),
   );
 }
 
-function balanceCard({ request, view }) {
+async function balanceCard() {
+  const { balance: view } = await ask("open-balance", ofPlant());
   const isEdited = view.status === "edited";
   const stem = stemFor("balance");
   return card(
     `Balance: ${view.size} at a takt of ${number(view.cycle_time)}`,
     stem,
-    "balance-file",
-    { ...request, balance: view.balance },
+    (suffix) => askForFile("balance-file", ofPlant({ suffix })),
     `${view.command} ${isEdited ? `${stem}.xlsx` : `--out ${stem}.xlsx --chart ${stem}.html`}`,
-    isEdited
-      ? h(
-          "p",
-          { className: "muted" },
-          "You edited this balance. The command checks the workbook, and gives the same figures.",
-        )
-      : remark(view.repeats),
+    remark(isEdited ? null : view.repeats),
   );
 }
 
-async function comparePolicies(plan) {
-  const heading = h("h2", {}, `Your policy, ${session.about.policy}, beside the shipped one`);
+async function comparePolicies(plan, name, key) {
+  const heading = h("h2", {}, `Your policy, ${name}, beside the shipped one`);
   const inCard = (...children) => fill(policies, h("section", { className: "card" }, heading, children));
-  const own = (compared = plan);
   inCard(h("p", {}, "Each is planning…"));
-  const rows = await ask("compare", { line: plan.line, state: plan.state }).catch((error) => error);
-  if (compared !== own) return;
+  const rows = await ask("compare-policies", { plan: plan.id }).catch((error) => error);
+  if (compared !== key) return;
   if (rows instanceof Error) return inCard(faultBox(rows));
   const [clock, shipped] = [new Clock(plan.layout), rows[1].cost];
   const against = (cost) => {
@@ -129,41 +116,36 @@ async function comparePolicies(plan) {
       : [name, number(cost), place === 1 ? "" : against(cost), late_orders, clock.moment(makespan)];
   inCard(
     table(["Planner", "Cost", "Against the shipped", "Late orders", "Ends"], rows.map(cells)),
-    h(
-      "p",
-      { className: "muted" },
-      "Each planned this line once, with no search. The search above started from your policy and the rules.",
-    ),
+    h("p", { className: "muted" }, "Each planned this line once, with no search."),
   );
 }
 
+const showCards = lastOnly(() =>
+  attempt(faults, async () => {
+    const { plant, plan } = session;
+    const cards = await Promise.all([plan && planCard(plan), plant?.balance && balanceCard()]);
+    if (plant === session.plant) fill(document.getElementById("results"), cards);
+  }),
+);
+
 function show() {
-  const { plan, replan, balance } = session;
-  if (panel.hidden) return;
-  if (!plan && !balance) {
+  if (!hasPlant(panel)) return;
+  const { plant, plan, about } = session;
+  if (!plant.plan && !plant.balance) {
     return lack(
       panel,
       h("p", {}, "Make a schedule or a balance first."),
-      stepButton("read", "Go to step 1", "primary"),
+      stepButton("data", "Go to Data", "primary"),
     );
   }
-  lack(panel);
-  fill(
-    document.getElementById("results"),
-    plan && planCard("Schedule", stemFor("schedule"), plan),
-    replan && planCard("What if", stemFor("replan"), replan),
-    balance && balanceCard(balance),
-  );
-  if (!plan || !session.about?.policy) {
-    compared = null;
-    fill(policies);
-  } else if (compared?.line !== plan.line || compared.state !== plan.state) {
-    comparePolicies(plan);
-  }
+  showCards();
+  const name = plant.training ? "trained on this plant" : about?.policy;
+  const key = plan && name ? `${plan.inputs} ${plant.training}` : null;
+  if (key === compared) return;
+  compared = key;
+  fill(policies);
+  if (key) comparePolicies(plan, name, key);
 }
 
-panel.addEventListener("open", () => {
-  fill(panel.querySelector(".faults"));
-  show();
-});
-for (const key of ["plan", "replan", "balance"]) watch(key, show);
+panel.addEventListener("open", () => fill(document.getElementById("results")));
+whileOpen(panel, ["plant", "plan"], show);

@@ -2,7 +2,6 @@
 
 import { faultBox, fill, h, table } from "../dom.js";
 import { ask, lastOnly } from "../server.js";
-import { documentsOf } from "../session.js";
 import { Clock, some } from "../words.js";
 
 export class WaitsPanel {
@@ -16,7 +15,7 @@ export class WaitsPanel {
 
   /** The answer is worked out again for each better plan of the same line. */
   follow(plan) {
-    const isSameLine = plan && plan.line === this.#plan?.line;
+    const isSameLine = plan && plan.inputs === this.#plan?.inputs;
     this.#plan = plan;
     if (isSameLine && this.#order !== null) this.#ask(plan, this.#order);
     else this.show(null);
@@ -33,8 +32,8 @@ export class WaitsPanel {
   }
 
   #ask = lastOnly(async (plan, order) => {
-    const reply = await ask("waits", { ...documentsOf(plan), order }).catch((error) => error);
-    if (order !== this.#order || plan.line !== this.#plan?.line) return;
+    const reply = await ask("waits", { plan: plan.id, order }).catch((error) => error);
+    if (order !== this.#order || plan.inputs !== this.#plan?.inputs) return;
     if (reply instanceof Error) return fill(this.element, this.#heading(order), faultBox(reply));
     if (plan === this.#plan) this.gantt.highlight(order, reply.chain);
     fill(this.element, this.#heading(order), account(plan, order, reply));

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from albp_rllib.formats.choices import Choices
+from albp_rllib.formats.export_roles import PATTERNS, roles_of
 from albp_rllib.formats.notices import quietly
 from albp_rllib.formats.tables.cells.sheet import Dated, Row, Sheet, Unusable, title_of
 from albp_rllib.formats.tables.exports.columns import task_choices
@@ -30,6 +31,12 @@ class _Found(NamedTuple):
     """None if it is not read as one of the line's tables."""
     header: Row
     columns: list[Column]
+    is_exported: bool = False
+
+    @property
+    def role(self) -> str | None:
+        """As `--table` has it."""
+        return "routings" if self.kind == "tasks" else self.kind
 
     @property
     def body(self) -> list[Row]:
@@ -61,12 +68,26 @@ class Sheets:
             {
                 "name": name,
                 "kind": own.kind,
+                "role": own.role,
+                "is_exported": own.is_exported,
+                "column_roles": roles_of(own.role) if own.role in PATTERNS else [],
                 "count": len(own.body),
                 "columns": [_column(own, position) for position in range(own.width)],
                 "rows": [_row(own, row) for row in own.body[:ROWS_SHOWN]],
             }
             for name, own in self._found.items()
         ]
+
+    def unread_numbers(self) -> list[str]:
+        """The titles of the task table's columns that hold numbers, and have no role."""
+        for own in (own for own in self._found.values() if own.kind == "tasks"):
+            used = {column.position for column in own.columns}
+            return [
+                title_of(own.header, position)
+                for position in range(own.width)
+                if position not in used and _are_numbers([row.cell(position) for row in own.body])
+            ]
+        return []
 
     def with_row(self, fault: str) -> dict[str, Any]:
         """A fault names its row, or else the item of that row."""
@@ -81,7 +102,7 @@ class Sheets:
 def _with_header(sheet: Sheet, use: TableUse, vocabulary: Vocabulary) -> _Found:
     kind, table = {"routings": "tasks"}.get(use.kind, use.kind) or None, use.table
     if isinstance(table, ExportTable):
-        return _Found(table.grid.sheet, kind, table.grid.header, table.file_columns())
+        return _Found(table.grid.sheet, kind, table.grid.header, table.file_columns(), True)
     if table is not None:
         header = next((r for r in sheet.rows if r.number == table.header.number), sheet.rows[0])
         return _Found(sheet, kind, header, table.columns)
@@ -89,6 +110,10 @@ def _with_header(sheet: Sheet, use: TableUse, vocabulary: Vocabulary) -> _Found:
     if not columns:
         position = likely_header(sheet.rows[:HEADER_ROWS_SEARCHED]) or 0
     return _Found(sheet, kind, sheet.rows[position], columns if kind else [])
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    return any(cells) and all(re.fullmatch(r"[\d.,:-]*", cell) for cell in cells)
 
 
 def _column(own: _Found, position: int) -> dict[str, Any]:

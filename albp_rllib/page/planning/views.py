@@ -1,21 +1,17 @@
-"""Lines and schedules between the server and the page: as documents, and arranged for drawing."""
+"""A line and a plan, arranged for the page to draw."""
 
-import json
 from datetime import UTC
-from typing import Any, NamedTuple
+from typing import Any
 
-from albp_rllib.formats.documents import named_document
-from albp_rllib.formats.json_text import parse_json
-from albp_rllib.formats.notices import faults_of
 from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import SECONDS
-from albp_rllib.model.fields import MILLI, Document, from_milli
+from albp_rllib.model.fields import MILLI, from_milli
 from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.uncertainty import has_breakdowns, has_variation
+from albp_rllib.page.store.inputs import Inputs
+from albp_rllib.planning.lists.rows import operators_of
 from albp_rllib.plots.picture import Picture
 from albp_rllib.plots.tasks import linked_groups
 from albp_rllib.plots.timeline import Timeline
@@ -23,51 +19,9 @@ from albp_rllib.plots.utilisation import utilisations
 from albp_rllib.solvers.result import INTERRUPTED
 
 
-class Documents(NamedTuple):
-    line: Line
-    schedule: Schedule
-    state: State | None
-
-
-class LineRequest(Document):
-    """The page sends each document as JSON text."""
-
-    line: str
-    state: str | None = None
-
-    def line_and_state(self) -> tuple[Line, State | None]:
-        line = Line.from_dict(document_in(self.line, "line"), "line")
-        if self.state is None:
-            return line, None
-        return line, State.from_dict(document_in(self.state, "state"), "state", line)
-
-
-class PlanRequest(LineRequest):
-    schedule: str
-
-    def documents(self) -> Documents:
-        line, state = self.line_and_state()
-        schedule = Schedule.from_dict(document_in(self.schedule, "schedule"), "schedule")
-        return Documents(line, schedule, state)
-
-    def checked(self) -> Documents:
-        require_valid(*(documents := self.documents()))
-        return documents
-
-
-def line_text(line: Line) -> str:
-    """The page holds a document as text, since JavaScript would reorder keys that are numbers."""
-    return json.dumps(named_document(line))
-
-
-def document_in(text: str, source: str) -> Any:
-    with faults_of(source):
-        return parse_json(text)
-
-
-def line_view(line: Line, state: State | None = None) -> dict[str, Any]:
+def line_view(inputs: Inputs) -> dict[str, Any]:
     """This holds what no plan changes. Tasks, orders and stations are known by their places."""
-    expanded = settle(line, state).line
+    line, expanded = inputs.line, settle(inputs.line, inputs.state).line
     tasks, index = expanded.tasks, {task.id: j for j, task in enumerate(expanded.tasks)}
     groups = [] if line.orders else linked_groups(tasks)
     return {
@@ -77,6 +31,18 @@ def line_view(line: Line, state: State | None = None) -> dict[str, Any]:
         "stations": [station.id for station in line.stations],
         "products": [product.id for product in line.products],
         "calendars": [calendar.id for calendar in line.calendars],
+        "operators": [
+            {"id": own.id, "count": own.stock, "shifts": [shift.id for shift, _ in own.staffing]}
+            for own in operators_of(expanded)
+        ],
+        "parts": [
+            {"id": own.id, "deliveries": own.deliveries}
+            for own in expanded.resources
+            if own.kind == "consumable"
+        ],
+        "has_deadlines": inputs.has_deadlines,
+        "is_uncertain": has_breakdowns(line) or has_variation(line),
+        "left_out": inputs.left_out,
         "orders": [order._asdict() for order in expanded.orders],
         "jobs": groups,
         "tasks": [
@@ -85,6 +51,7 @@ def line_view(line: Line, state: State | None = None) -> dict[str, Any]:
                 "name": task.name,
                 "order": task.order,
                 "family": task.family,
+                "quantity": task.quantity,
                 "after": [index[name] for name in task.after],
                 "needs": list(task.needs.items()),
                 "deadline": task.deadline,
@@ -94,19 +61,18 @@ def line_view(line: Line, state: State | None = None) -> dict[str, Any]:
     }
 
 
-def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, Any]:
-    """A schedule that was not found has only its status and its notes."""
-    notes = [note for note in schedule.notes if note != INTERRUPTED]
-    view: dict[str, Any] = {"status": schedule.status, "notes": notes}
-    if not schedule.found:
-        return view
-    picture = Picture(timeline := Timeline(line, schedule, state))
+def plan_view(inputs: Inputs, schedule: Schedule) -> dict[str, Any]:
+    line = inputs.line
+    picture = Picture(timeline := Timeline(line, schedule, inputs.state))
     stations = {station.id: i for i, station in enumerate(line.stations)}
+    operators = [own.id for own in operators_of(timeline.line)]
     hours = [timeline.hours(name).hours for name in stations]
+    hours += [timeline.hours(None, (name,)).hours for name in operators]
     kinds = {own: k for k, own in enumerate(dict.fromkeys(hours))}
-    return view | {
-        "schedule": json.dumps(schedule.to_dict()),
-        "cost": schedule.cost_or_makespan,
+    return {
+        "status": schedule.status,
+        "notes": [note for note in schedule.notes if note != INTERRUPTED],
+        "cost": timeline.figures.cost if timeline.line.has_cost else timeline.end,
         "now": timeline.now,
         "end": timeline.end,
         "figures": [(name, value) for name, value in picture.figures.items() if value is not None],
@@ -117,6 +83,19 @@ def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, 
         "setups": [(timeline.index[name], *own) for name, own in timeline.setups.items()],
         "late_tasks": [(timeline.index[own.id], own.end - own.deadline) for own in schedule.late],
         "orders": [(own.end, own.tardiness) for own in timeline.figures.orders],
+        "earlier_ends": [own.earlier_end for own in (*schedule.orders, *schedule.due_tasks)],
+        "changes": [(timeline.index[own.id], own.station, own.text) for own in schedule.changes],
+        "purchases": [(own.resource, own.amount, own.needed) for own in timeline.figures.purchases],
+        "running": [timeline.index[name] for name in timeline.state.running],
+        "pins": [
+            (timeline.index[name], own.station, own.start)
+            for name, own in timeline.state.pinned.items()
+        ],
+        "crews": _crews(timeline, operators),
+        "batches": [
+            [timeline.index[entry.id] for entry in load]
+            for _, load in sorted(timeline.case.loads.items(), key=lambda own: own[0][1])
+        ],
         "loads": [
             (sum(own.work.values()), own.setup, own.open) for own in utilisations(picture).values()
         ],
@@ -124,6 +103,16 @@ def plan_view(line: Line, schedule: Schedule, state: State | None) -> dict[str, 
         "hours_of": [kinds[own] for own in hours],
         "down": [(stations[name], until) for name, until in timeline.state.down.items()],
     }
+
+
+def _crews(timeline: Timeline, operators: list[str]) -> list[list[int]]:
+    """For each operator, the tasks."""
+    tasks: dict[str, list[int]] = {name: [] for name in operators}
+    for entry in (entry for entry in timeline.entries if entry.end > entry.start):
+        for name, count in timeline.task(entry).needs.items():
+            if count and name in tasks:
+                tasks[name].append(timeline.index[entry.id])
+    return [*tasks.values()]
 
 
 def _hours(hours: OpenHours) -> dict[str, Any]:

@@ -1,0 +1,53 @@
+"""A balance, arranged for the page to draw."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from albp_rllib.model.balance import Balance
+from albp_rllib.model.balance_models import joint_line
+from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balance_timing import Timing
+from albp_rllib.model.fields import MILLI
+
+_QUOTED = re.compile(r"""(station |is at |model |\()?('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")""")
+
+
+def balance_view(paced: PacedLine, balance: Balance, faults: list[str]) -> dict[str, Any]:
+    timing = Timing(joint_line(paced.line, list(balance.models)), balance)
+    names = {repr(name): name for own in balance.stations for name in (own.id, *own.tasks)}
+    return {
+        "size": balance.size_in_words,
+        **balance.model_dump(
+            include={"cycle_time", "layout", "efficiency", "idle_time", "smoothness"}
+        ),
+        "stations": [
+            own.model_dump(exclude={"tasks", "models"})
+            | {"models": list(own.models.items()), "tasks": list(_tasks(timing, index))}
+            for index, own in enumerate(balance.stations)
+        ],
+        "faults": [_with_culprits(fault, names) for fault in faults],
+    }
+
+
+def _tasks(timing: Timing, station: int) -> Iterator[dict[str, Any]]:
+    """With models, the chart shows their mean by demand, or else the longest at the station."""
+    spans, finish = timing.spans[station], timing.finish(station)
+    if not timing.balance.by_demand:
+        spans = {(longest := max(finish, key=lambda model: finish[model])): spans[longest]}
+    for own in zip(*spans.values(), strict=True):
+        task, by_model = timing.tasks[own[0].task], dict(zip(spans, own, strict=True))
+        start = timing.combined({model: span.start for model, span in by_model.items()})
+        end = timing.combined({model: span.end for model, span in by_model.items()})
+        place = {"start": float(start / MILLI), "time": round(float((end - start) / MILLI), 3)}
+        yield {"id": task.id, "name": task.name, "after": task.after, **place}
+
+
+def _with_culprits(fault: str, names: dict[str, str]) -> dict[str, Any]:
+    """The checker quotes each task and station that it blames."""
+    quoted = [(word, names[name]) for word, name in _QUOTED.findall(fault) if name in names]
+    return {
+        "text": fault,
+        "tasks": [name for word, name in quoted if not word],
+        "stations": [name for word, name in quoted if word in ("station ", "is at ")],
+    }

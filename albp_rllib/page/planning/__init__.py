@@ -1,0 +1,1 @@
+"""Making, changing and questioning a plant's plans on the page."""

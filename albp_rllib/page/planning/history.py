@@ -1,0 +1,95 @@
+"""Opens, names, compares, publishes and goes back to a plant's versions."""
+
+from typing import Any
+
+from fastapi import HTTPException
+
+from albp_rllib.model.baseline import on_the_clock_of
+from albp_rllib.model.checker import figures
+from albp_rllib.model.schedule import ScheduledOrder
+from albp_rllib.page.desk import Desk, Name, PlanRequest, PlantRequest, RowId, Version
+from albp_rllib.page.planning.versions import make_current
+from albp_rllib.page.planning.views import line_view, plan_view
+from albp_rllib.page.plants import plant_view
+from albp_rllib.page.store.records import Records
+from albp_rllib.page.store.rows import Plan
+from albp_rllib.plots.wording import Wording
+
+
+class VersionRequest(PlantRequest):
+    plan: RowId
+
+
+class PlanNameRequest(VersionRequest):
+    name: Name
+
+
+class ComparisonRequest(PlanRequest):
+    other: RowId
+
+
+def open_plan(desk: Desk, asked: PlanRequest) -> dict[str, Any]:
+    _, inputs, schedule = desk.version(asked.plan)
+    return {"layout": line_view(inputs), "view": plan_view(inputs, schedule)}
+
+
+def use_plan(desk: Desk, asked: VersionRequest) -> dict[str, Any]:
+    with desk.changing(asked) as (records, plant):
+        plan = _own_plan(records, asked)
+        text = f"kept plan {plan.number}: {'; '.join(plan.changed)}"
+        records.note(
+            plant.id, asked.author, text if plan.is_trial else f"went back to plan {plan.number}"
+        )
+        make_current(records, plant, plan)
+        return {"plant": plant_view(records, plant)}
+
+
+def publish_plan(desk: Desk, asked: VersionRequest) -> dict[str, Any]:
+    with desk.changing(asked) as (records, plant):
+        plan = _own_plan(records, asked)
+        plant.published, plan.is_trial = plan.id, False
+        records.save(plan)
+        records.note(plant.id, asked.author, f"published plan {plan.number}")
+        return {"plant": plant_view(records, plant)}
+
+
+def name_plan(desk: Desk, asked: PlanNameRequest) -> dict[str, Any]:
+    with desk.changing(asked) as (records, plant):
+        plan = _own_plan(records, asked)
+        plan.name = asked.name.strip()
+        records.save(plan)
+        records.note(plant.id, asked.author, f"named plan {plan.number} {plan.name!r}")
+        return {"plant": plant_view(records, plant)}
+
+
+def _own_plan(records: Records, asked: VersionRequest) -> Plan:
+    if (plan := records.get(Plan, asked.plan)).plant != asked.plant:
+        raise HTTPException(404, "that plan is of another plant; load the page again")
+    return plan
+
+
+def compare_plans(desk: Desk, asked: ComparisonRequest) -> dict[str, Any]:
+    """Each order whose end differs, and how many tasks do. The plans may have other starts."""
+    first, second = desk.version(asked.other), desk.version(asked.plan)
+    rebased = on_the_clock_of(second.inputs.line.clock, first.schedule)
+    old = {entry.id: entry for entry in rebased.tasks}
+    pairs = [(old[entry.id], entry) for entry in second.schedule.tasks if entry.id in old]
+    ends = [_ends(first), _ends(second)]
+    orders = [[name, *(own.get(name) for own in ends)] for name in ends[0] | ends[1]]
+    return {
+        "orders": [row for row in orders if row[1] != row[2]],
+        "shared": len(pairs),
+        "reassigned": sum(was.station != new.station for was, new in pairs),
+        "moved": sum((was.station, was.start) != (new.station, new.start) for was, new in pairs),
+    }
+
+
+def _ends(version: Version) -> dict[str, str]:
+    _, inputs, schedule = version
+    words = Wording.of(inputs.line)
+
+    def text(order: ScheduledOrder) -> str:
+        late = f", {words.elapsed(order.tardiness)} late" if order.tardiness else ""
+        return "done" if order.end is None else f"{words.moment(order.end)}{late}"
+
+    return {own.id: text(own) for own in figures(inputs.line, schedule, inputs.state).orders}

@@ -1,0 +1,61 @@
+"""A schedule that was downloaded, and comes back as a plan."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from albp_rllib.formats.documents import read_schedule
+from albp_rllib.formats.notices import quietly
+from albp_rllib.formats.text import ZIP_MARK
+from albp_rllib.model.checker import check
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.page.data.uploads import File, saved
+from albp_rllib.page.desk import Desk, PlantRequest
+from albp_rllib.page.planning.versions import NewPlan, adopt, restated
+from albp_rllib.page.store.inputs import Inputs
+from albp_rllib.page.store.rows import Plan
+
+_MOST_EARLIER_DATA_TRIED = 20
+_MOST_FAULTS = 10
+
+
+def is_a_plan(file: File) -> bool:
+    if not file.body.startswith(ZIP_MARK):
+        return re.search(rb"format\"?: *[\"']?albp-schedule/", file.body[:200]) is not None
+    from albp_rllib.formats.tables.files.containers import open_container
+    from albp_rllib.formats.tables.results.schedule_table import is_written_schedule
+
+    with suppress(InputError), quietly(), saved({file.name: file.body}) as own:
+        return is_written_schedule(open_container(Path(own.path)))
+    return False
+
+
+def open_plan_file(desk: Desk, asked: PlantRequest, file: File) -> dict[str, Any]:
+    """It must hold for the plant's present data, or for those of one of its latest plans."""
+    standing = desk.standing(asked)
+    with desk.records() as records:
+        digests = dict.fromkeys(own.inputs for own in records.of_plant(Plan, asked.plant)[::-1])
+        bodies = [
+            records.content(asked.plant, own) for own in [*digests][:_MOST_EARLIER_DATA_TRIED]
+        ]
+    nearest: list[str] = []
+    with saved({file.name: file.body}) as own, quietly():
+        for body in dict.fromkeys([standing.inputs.body, *bodies]):
+            schedule, faults = _read_for(inputs := Inputs.from_body(body), own.path)
+            if schedule and not faults:
+                new = NewPlan.of(inputs, restated(inputs, schedule), [f"Opened {file.name}"])
+                return adopt(desk, asked, standing, new)
+            nearest = min(nearest or faults, faults, key=len)
+    more = [f"and {len(nearest) - _MOST_FAULTS} more"] * (len(nearest) > _MOST_FAULTS)
+    raise InputError([*nearest[:_MOST_FAULTS], *more], f"{file.name} is no plan of this plant")
+
+
+def _read_for(inputs: Inputs, path: str) -> tuple[Schedule | None, list[str]]:
+    try:
+        read = read_schedule(path, inputs.line)
+    except InputError as error:
+        return None, error.faults
+    schedule = Schedule(tasks=read.tasks, late=read.late, method=read.method)
+    return schedule, check(inputs.line, schedule, inputs.state, allow_late=True)

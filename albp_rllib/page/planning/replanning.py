@@ -1,0 +1,138 @@
+"""A replan from the floor's reports, and a task that the planner moves."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import StrictBool
+
+from albp_rllib.formats.documents import read_state
+from albp_rllib.formats.notices import collecting_warnings
+from albp_rllib.model.actuals.settling import settle
+from albp_rllib.model.dates import time_given, time_of
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import Id
+from albp_rllib.model.line import Line
+from albp_rllib.model.state import State
+from albp_rllib.page.data.uploads import File, saved
+from albp_rllib.page.desk import Desk, PlantRequest, Standing
+from albp_rllib.page.planning.scheduling import EARLIER, SearchRequest, WatchedSearch
+from albp_rllib.page.planning.versions import NewPlan, adopt, restated
+from albp_rllib.page.searches import Listener
+from albp_rllib.page.store.inputs import Inputs
+from albp_rllib.page.store.rows import Command
+from albp_rllib.planning.comparing import require_work_left
+from albp_rllib.planning.what_if import what_if
+from albp_rllib.plots.wording import Wording
+from albp_rllib.solvers.solve import solve
+
+
+class ReplanRequest(SearchRequest):
+    now: float | str | None = None
+    actuals: File | None = None
+    """Without them, the plant has followed its plan until `now`."""
+    freeze_until: float | str | None = None
+    few_changes: StrictBool = True
+
+
+class MoveRequest(PlantRequest):
+    task: Id
+    station: Id | None = None
+    """None releases the task's pin."""
+    start: float | str | None = None
+
+
+def replan(desk: Desk, asked: ReplanRequest, listener: Listener) -> None:
+    standing = desk.standing(asked)
+    if standing.current is None:
+        raise InputError("there is no plan to start from; schedule the plant first")
+    inputs = _inputs_at(standing, asked)
+    words, text = Wording.of(inputs.line), "Replanned"
+    if inputs.state and (asked.actuals or asked.now is not None):
+        text += f" at {words.moment(time_of(inputs.state.now, inputs.line.clock))}"
+    text += f" from {asked.actuals.name}" if asked.actuals else ""
+    if asked.freeze_until is not None:
+        until = time_given(asked.freeze_until, inputs.line.clock, "--freeze-until")
+        text += f", frozen until {words.moment(until)}"
+    changed = [*standing.plant.unplanned, text]
+    WatchedSearch(desk, asked, listener, standing, inputs, changed).run(
+        standing.current.schedule,
+        freeze_until=asked.freeze_until,
+        change_cost="auto" if asked.few_changes else None,
+    )
+
+
+def _inputs_at(standing: Standing, asked: ReplanRequest) -> Inputs:
+    inputs = standing.inputs
+    if asked.actuals:
+        return _reported(inputs, asked.actuals, asked.now)
+    if asked.now is None:
+        return inputs
+    if not standing.is_planned:
+        # A new export lists only the open work, so what the old plan has done is not in it.
+        document = (inputs.state or State()).to_dict() | {"now": asked.now}
+        return inputs.changed(inputs.line, State.from_dict(document, line=inputs.line))
+    schedule = standing.version.schedule
+    followed = what_if(inputs.line, schedule, asked.now, state=inputs.state)
+    require_work_left(inputs.line, schedule, followed.state)
+    return inputs.changed(followed.line, followed.state)
+
+
+def _reported(inputs: Inputs, actuals: File, now: float | str | None) -> Inputs:
+    with saved({actuals.name: actuals.body}) as own, collecting_warnings() as warnings:
+        state = read_state(Path(own.path), inputs.line, now=now)
+    state, dropped = _with_what_still_holds(inputs.line, state, inputs.state or State())
+    of_the_line = [text for text in inputs.left_out if not text.startswith("actuals: ")]
+    of_the_actuals = [f"actuals: {text}" for text in (*own.all_shown(warnings), *dropped)]
+    return Inputs(inputs.line, state, inputs.arguments, of_the_line + of_the_actuals)
+
+
+def _with_what_still_holds(line: Line, state: State, earlier: State) -> tuple[State, list[str]]:
+    """A table of actuals knows nothing of the pins and breakdowns that were set on the page."""
+    now, settled = time_of(state.now, line.clock), settle(line, state)
+    plain = settled.state or state
+    waiting = {task.id for task in settled.line.tasks} - {*plain.done_ids}
+    waiting -= {run.id for run in plain.running} | {pin.id for pin in state.pinned}
+    pins = [pin for pin in earlier.pinned if pin.id in waiting]
+    passed = [p for p in pins if p.start is not None and time_of(p.start, line.clock) < now]
+    down = [
+        outage
+        for outage in earlier.down
+        if outage.until is None or time_of(outage.until, line.clock) > now
+        if all(own.station != outage.station for own in state.down)
+    ]
+    update = {
+        "pinned": [*state.pinned, *(pin for pin in pins if pin not in passed)],
+        "down": [*state.down, *down],
+    }
+    dropped = [f"{pin.id!r} did not start as pinned, so its pin is released" for pin in passed]
+    return state.model_copy(update=update), dropped
+
+
+def move(desk: Desk, asked: MoveRequest) -> dict[str, Any]:
+    """Other tasks keep their sequences, unless the pin cannot hold that way."""
+    standing = desk.standing(asked)
+    _, old, earlier = standing.version
+    state = old.state or State()
+    pins = [pin.to_dict() for pin in state.pinned if pin.id != asked.task]
+    if asked.station is not None:
+        if asked.task in {run.id for run in (settle(old.line, state).state or state).running}:
+            raise InputError(f"task {asked.task!r} is running, so it stays where it is")
+        pins.append({"id": asked.task, "station": asked.station, "start": asked.start})
+    document = {key: own for key, own in state.to_dict().items() if key != "format"}
+    inputs = old.changed(old.line, State.from_dict(document | {"pinned": pins}, line=old.line))
+    if asked.station is None:
+        new = NewPlan.of(inputs, restated(inputs, earlier), [f"Released the pin of {asked.task}"])
+        return adopt(desk, asked, standing, new)
+
+    options: dict[str, Any] = {"state": inputs.state, "start_from": earlier}
+    options["allow_late"] = bool(earlier.late)
+    found, words = solve(old.line, method="shifted", **options), ["--method", "shifted"]
+    if not found.found:
+        found, words = solve(old.line, change_cost="auto", **options), ["--change-cost", "auto"]
+    words += ["--start-from", EARLIER, *["--allow-late"] * bool(earlier.late)]
+    text = f"Pinned {asked.task} to {asked.station}"
+    if asked.start is not None:
+        start = time_given(asked.start, old.line.clock, "start")
+        text += f" at {Wording.of(old.line).moment(start)}"
+    command = Command(options=words, repeats=found.method != "exact" and not found.late)
+    return adopt(desk, asked, standing, NewPlan.of(inputs, found, [text], command))

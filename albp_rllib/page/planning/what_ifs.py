@@ -1,0 +1,76 @@
+"""What if: both replans are stored as trials, of which the planner may keep one."""
+
+from typing import Any
+
+from albp_rllib.formats.what_if_changes import LineChanges
+from albp_rllib.model.schedule import Schedule
+from albp_rllib.page.desk import Desk
+from albp_rllib.page.planning.change_words import changes_in_words
+from albp_rllib.page.planning.scheduling import EARLIER, SearchRequest, search_command
+from albp_rllib.page.planning.versions import NewPlan, add_plan
+from albp_rllib.page.planning.views import line_view, plan_view
+from albp_rllib.page.plants import plant_view
+from albp_rllib.page.policies import policy_for
+from albp_rllib.page.searches import Listener
+from albp_rllib.page.store.rows import Command, Plant
+from albp_rllib.planning.comparing import BORROWED, WhatIfComparison, compare_what_if
+from albp_rllib.planning.what_if import Impact, what_if
+from albp_rllib.solvers.stopping import stop_event
+
+
+class WhatIfRequest(SearchRequest):
+    now: float | str
+    changes: LineChanges = LineChanges()
+
+
+def try_changes(desk: Desk, asked: WhatIfRequest, listener: Listener) -> None:
+    standing, changes = desk.standing(asked), asked.changes.arguments()
+    parent, old, earlier = standing.version
+    policy, named = policy_for(desk, standing.plant)
+    scenario = what_if(old.line, earlier, asked.now, state=old.state, **changes)
+    inputs = old.changed(scenario.line, scenario.state)
+    layout = line_view(inputs)
+    index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
+    listener.tell("layout", layout)
+
+    def view(schedule: Schedule) -> dict[str, Any]:
+        if not schedule.found:
+            return {"notes": schedule.notes}
+        unpriced = schedule.model_copy(update={"change_cost": None})
+        impact = _impact_view(scenario.impact(schedule), index)
+        return plan_view(inputs, unpriced) | {"impact": impact}
+
+    def show(found: WhatIfComparison) -> None:
+        sides = {"shifted": view(found.shifted), "replanned": view(found.after)}
+        before = _impact_view(found.before, index)
+        listener.tell("comparison", sides | {"before": before, "has_effect": found.has_effect})
+
+    options = asked.model_dump(include={"now", "time_limit", "allow_late"}) | changes
+    found = compare_what_if(
+        old.line, earlier, state=old.state, policy=policy, on_progress=show, **options
+    )
+    show(found)
+
+    words = ["--start-from", EARLIER, "--change-cost", f"{found.change_cost}"]
+    changed = [*changes_in_words(old.line, asked.changes)] or ["No change"]
+    trials = {}
+    if found.shifted.found:
+        command = Command(options=[*words, "--method", "shifted"], repeats=True)
+        trials["shifted"] = NewPlan.of(inputs, found.shifted, [*changed, "Same sequence"], command)
+    if found.after.found and found.has_effect:
+        is_own = not stop_event().is_set() and BORROWED not in found.after.notes
+        seconds, words = asked.time_limit and asked.time_limit / 2, [*words, *named]
+        command = search_command(
+            [*words, "--method", "search"], found.after, asked.allow_late, seconds, is_own
+        )
+        trials["replanned"] = NewPlan.of(inputs, found.after, [*changed, "Replanned"], command)
+    if not listener.has_gone:
+        with desk.records(writes=True) as records:
+            plant = records.get(Plant, asked.plant)
+            ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
+            listener.tell("stored", {"plans": ids, "plant": plant_view(records, plant, asked)})
+
+
+def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:
+    moved = [index[name] for name in impact.moved if name in index]
+    return impact.to_dict() | {"moved": moved, "reassigned": len(impact.reassigned)}
