@@ -21,6 +21,7 @@ from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.verdict import wording
 from albp_rllib.experiments.verdict.document import Verdict
 from albp_rllib.model.errors import InputError
+from albp_rllib.tracker.uris import store_uri
 
 
 def has_won(verdict: Verdict) -> bool:
@@ -43,7 +44,7 @@ def outcome_of(
     }
     overrides |= {"lines": str(folder / "books")} if books[1:] else {"line": str(books[0])}
     result = train(overrides | {"init": str(start) if start.exists() else "shipped"}, report)
-    experiment = open_store(store).get_run(result.run_id).info.experiment_id
+    experiment = open_store(store_uri(store)).get_run(result.run_id).info.experiment_id
     outcome = {"run_id": result.run_id, "tracking_uri": result.tracking_uri, "books": len(books)}
     outcome["run_page"] = f"#/experiments/{experiment}/runs/{result.run_id}"
     if not (verdict := result.best and result.best.verdict):

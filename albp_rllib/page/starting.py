@@ -8,9 +8,12 @@ from threading import Thread
 from time import monotonic
 
 from fastapi import FastAPI
+from fastapi.responses import JSONResponse
 from starlette.types import Receive, Scope, Send
 
 from albp_rllib.page.static_files import file_routes
+
+_STOPPING = JSONResponse({"detail": "the server is stopping; start it again"}, 503)
 
 
 class Starting:
@@ -27,10 +30,11 @@ class Starting:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         path = scope.get("path", "/")
-        is_in_front = path in ("/", "/page/ready") or path.startswith("/static/")
-        if not is_in_front:
+        if path in ("/", "/page/ready") or path.startswith("/static/"):
+            await self._front(scope, receive, send)
+        else:
             await self._is_settled.wait()
-        await (self._front if is_in_front else self._service or self._front)(scope, receive, send)
+            await (self._service or _STOPPING)(scope, receive, send)
 
     def give_up(self) -> None:
         """The requests that wait get their end, so that the server can stop."""

@@ -4,7 +4,7 @@ import json
 import logging
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock, Thread
@@ -36,7 +36,8 @@ class _Run:
     plant: int
     seconds: float
     process: "subprocess.Popen[str]"
-    began: float = field(default_factory=monotonic)
+    began: float | None = None
+    """When it had got ready, and reported its first evaluation."""
     report: str = ""
     is_stopping: bool = False
 
@@ -56,7 +57,7 @@ class Trainings:
             plant, ended = records.get(Plant, asked.plant), records.of_plant(Training, asked.plant)
             status = {"plant": plant_view(records, plant, asked), "running": None}
         if run and run.plant == asked.plant:
-            times = {"seconds": run.seconds, "passed": monotonic() - run.began}
+            times = {"seconds": run.seconds, "passed": run.began and monotonic() - run.began}
             status["running"] = times | {"report": run.report, "is_stopping": run.is_stopping}
         return status | {"trainings": [own.model_dump() for own in reversed(ended)]}
 
@@ -99,6 +100,8 @@ class Trainings:
             with folder, run.process:
                 for news in map(json.loads, run.process.stdout or ()):
                     run.report, outcome = news.get("report", ""), news.get("outcome", outcome)
+                    if run.began is None and "episodes" in run.report:
+                        run.began = monotonic()
                 bundle = zipped(Path(folder.name, "policy")) if outcome.get("has_won") else None
             is_stopped = run.is_stopping and "verdict" not in outcome
             _keep(desk, run.plant, outcome | {"is_stopped": is_stopped}, bundle)

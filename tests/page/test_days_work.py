@@ -1,5 +1,6 @@
 """The table of orders, a promise, the lists and the morning's replan, in Chromium."""
 
+import json
 import re
 from datetime import datetime
 
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 from albp_rllib import read_line, read_schedule, risk
 from tests.page.planner import (
     download,
+    drop,
     figure,
     press,
     run_the_command,
@@ -127,3 +129,17 @@ def test_the_morning_is_replanned_from_actuals_around_a_frozen_zone(page, tmp_pa
     step(page, "Schedule")
     press(page, "Undo")
     shows_plan(page, 1)
+
+
+def test_a_promised_order_takes_no_stock_from_an_order_that_is_due_later(page):
+    pump = {"id": "pump", "tasks": [{"id": "fit", "duration": 5, "needs": {"rotor": 1}}]}
+    rotor = {"id": "rotor", "stock": 1, "tasks": [{"id": "turn", "duration": 3}]}
+    line = {"stations": [{"id": "bench"}], "products": [pump, rotor]}
+    drop(
+        page, {"a.json": json.dumps(line | {"orders": [{"id": "A", "product": "pump", "due": 99}]})}
+    )
+    schedule(page)
+    step(page, "Orders")
+    press(page, "Find the date")
+    press(page, "Take the order for this date")
+    expect(step(page, "History")).to_contain_text("Promised new: 1 × pump, with a deadline")

@@ -1,17 +1,23 @@
 """Training from the page, in Chromium."""
 
+import json
 import re
 
 import pytest
 from playwright.sync_api import expect
 
+from albp_rllib import read_line
 from albp_rllib.api.page_training import has_won
 from albp_rllib.experiments.verdict.document import MethodFigures, Ratio, SearchComparison, Verdict
-from tests.page.planner import press, run_the_command, schedule, search, step
+from tests.page.planner import drop, press, run_the_command, schedule, search, step
 
 
 def test_a_training_is_stopped_and_another_wins_and_plans(page, tmp_path, monkeypatch):
-    schedule(page, "workshop")
+    """The shipped policy costs twice what it need where set-ups are all that counts."""
+    line = read_line("workshop").to_dict() | {"objective": {"tardiness": 0.01, "setup": 10}}
+    drop(page, {"set-ups.json": json.dumps(line)})
+    (tmp_path / "set-ups.json").write_text(json.dumps(line))
+    schedule(page)
     panel = step(page, "Train")
     press(page, "Train on this plant")
     expect(panel.get_by_role("progressbar")).to_be_visible()
@@ -22,7 +28,8 @@ def test_a_training_is_stopped_and_another_wins_and_plans(page, tmp_path, monkey
     panel.get_by_label("Minutes").fill("0.3")
     press(page, "Train on this plant")
     expect(panel.get_by_role("status")).to_contain_text(re.compile(r"Training, \d+% done"))
-    expect(panel).to_contain_text("Was it worth it?", timeout=300_000)
+    expect(panel.locator(".card")).to_have_count(2, timeout=300_000)
+    expect(panel).to_contain_text("Was it worth it?")
     expect(panel).to_contain_text("It won, and plans this plant")
     link = panel.get_by_role("link").first
     run = link.inner_text().split()[-1]

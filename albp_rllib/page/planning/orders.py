@@ -5,9 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from albp_rllib.formats.what_if_changes import ChangedOrder, LineChanges
+from albp_rllib.model.checker import check
+from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Id
+from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.page.desk import Desk, PlanRequest, PlantRequest
@@ -15,7 +17,6 @@ from albp_rllib.page.planning.versions import NewPlan, add_plan, restated
 from albp_rllib.page.plants import plant_view
 from albp_rllib.page.searches import Listener
 from albp_rllib.page.store.rows import Plant
-from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.promising import promise
 from albp_rllib.planning.risk.running import risk
 from albp_rllib.planning.wait_words import in_words, summed_up
@@ -97,14 +98,13 @@ def promise_a_date(desk: Desk, asked: PromiseRequest) -> dict[str, Any]:
     found = promise(old.line, start_from=earlier, state=old.state, **options)
 
     def trial(schedule: Schedule, end: float) -> NewPlan:
-        due = max(end, found.by or 0)
-        dated = ChangedOrder(
-            id=found.order, due=old.line.clock.date(due) if old.line.clock else due
-        )
-        inputs = old.changed(
-            with_changes(found.line, LineChanges(changed_orders=[dated])), old.state
-        )
         text = f"Promised {found.order}: {asked.quantity} × {asked.product}"
+        time, bare = max(end, found.by or 0), Schedule(tasks=schedule.tasks, late=schedule.late)
+        line = _with_date(found.line, "due", time)
+        if check(line, bare, old.state, allow_late=True):
+            line = _with_date(found.line, "deadline", time)
+            text += ", with a deadline, as a due date would take others' components from stock"
+        inputs = old.changed(line, old.state)
         return NewPlan.of(inputs, restated(inputs, schedule), [text])
 
     trials = {"promised": trial(found.schedule, found.end)}
@@ -115,3 +115,10 @@ def promise_a_date(desk: Desk, asked: PromiseRequest) -> dict[str, Any]:
         plant = records.get(Plant, asked.plant)
         ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
         return {"promise": document, "plans": ids, "plant": plant_view(records, plant, asked)}
+
+
+def _with_date(line: Line, key: str, time: float) -> Line:
+    """The new order is the last."""
+    document = line.to_dict()
+    document["orders"][-1][key] = line.clock.date(time) if line.clock else time
+    return with_details(Line.from_dict(document), details_of(line))

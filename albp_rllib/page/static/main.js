@@ -53,6 +53,7 @@ addEventListener("popstate", () => followAddress());
 
 try {
   open(address().step ?? "data", false);
+  showPlants();
   await serverIsReady();
   await listPlants();
   const last = session.about.plants.find(({ id }) => !location.hash && id === remembered.get("plant"));

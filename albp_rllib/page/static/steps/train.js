@@ -8,6 +8,7 @@ import { hasPlant, whileOpen } from "../tabs.js";
 import { count, number, storedAt } from "../words.js";
 
 const LOCAL_MLFLOW = "http://127.0.0.1:5000";
+const SECONDS_OF_A_VERDICT = 35;
 
 const panel = document.getElementById("train");
 const form = panel.querySelector("form");
@@ -23,7 +24,7 @@ async function follow(reply) {
   if (running) timer = setTimeout(() => panel.hidden || refresh(), 1000);
   if (!running && document.activeElement === stop) form.querySelector(".primary").focus();
   stop.disabled = progress.hidden = !running;
-  progress.value = running ? running.passed / (running.seconds + 45) : 0;
+  progress.value = running ? running.passed / (running.seconds + SECONDS_OF_A_VERDICT) : 0;
   status.textContent = running ? statusOf(running) : "";
   await take(reply);
   const stamp = JSON.stringify([trainings.length, session.plant?.training]);
@@ -31,14 +32,14 @@ async function follow(reply) {
   shown = stamp;
 }
 
-function statusOf({ passed, report, is_stopping }) {
+function statusOf({ passed, seconds, report, is_stopping }) {
   if (is_stopping) return "Stopping…";
-  const share = /^ *(\d+)%/.exec(report)?.[1];
+  if (passed === null) return "Preparing…";
+  const share = Math.floor((100 * passed) / seconds);
   const score = /best ([-+][\d.]+)%/.exec(report)?.[1];
   const best = score
     ? ` Its best so far costs ${Math.abs(score)}% ${score < 0 ? "less" : "more"} than the best rule.`
     : "";
-  if (share === undefined) return `Preparing, ${Math.round(passed)} s so far…`;
   return `${share >= 100 ? "Judging it on unseen books…" : `Training, ${share}% done.`}${best}`;
 }
 
