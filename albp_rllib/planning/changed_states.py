@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import Any
 
-from albp_rllib.formats.what_if_changes import Absence, LineChanges
+from albp_rllib.formats.what_if_changes import LineChanges
 from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.dates import Moment, as_given, time_of
+from albp_rllib.model.dates import Moment, as_given, time_given, time_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.expansion import ExpandedTask
+from albp_rllib.model.line import Line, Order
+from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.state import RunningTask, State
 from albp_rllib.planning.carrying import holding_its_parts
 
@@ -18,9 +20,13 @@ def carried_over(
     changed: Line,
     state: State,
     changes: LineChanges,
-    down: Mapping[str, Moment | None],
+    down: Mapping[str, Moment | None] = {},
+    rest: Schedule | None = None,
 ) -> State:
-    """The state of `line` as one of `changed`, in which the stations of `down` break now."""
+    """The state of `line` as one of `changed`, in which the stations of `down` break now.
+
+    `rest` is the plan from the state on, which says how long its running tasks last.
+    """
     _require_deliveries_to_come(line, state, changes)
     if changes.orders or changes.changed_orders:
         state = holding_its_parts(settle(line, state).line, state)
@@ -29,7 +35,7 @@ def carried_over(
     outages = [own.to_dict() for own in state.down if own.station not in down]
     outages += [{"station": station, "until": until} for station, until in down.items()]
     stopped = {run.id for run in state.running if run.station in down}
-    stopped |= {name for own in changes.absences for name in _left_alone(line, state, own)}
+    stopped.update(_interrupted(line, state, changes, rest) if rest else ())
     running = [run.to_dict() for run in _going_on(changed, state, stopped)]
     document = state.to_dict() | {"down": outages, "running": running}
     document.pop("format", None)
@@ -55,21 +61,41 @@ def _going_on(line: Line, state: State, stopped: Collection[str]) -> list[Runnin
     return [*running.values()]
 
 
-def _left_alone(line: Line, state: State, absence: Absence) -> Iterator[str]:
-    """The running tasks that lose their operator: those with the most work left."""
-    today = line.clock and line.clock.date(time_of(state.now, line.clock)).date()
-    if not (today and absence.first_day <= today <= (absence.last_day or absence.first_day)):
+def _interrupted(line: Line, state: State, changes: LineChanges, rest: Schedule) -> Iterator[str]:
+    """The running tasks that a later breakdown or an absence would meet before they end."""
+    if not (changes.breakdowns or changes.absences):
         return
-    expanded = settle(line, state).line
-    needs = {task.id: task.needs.get(absence.operator, 0) for task in expanded.tasks}
-    for run in state.running:
-        needs[run.id] += sum(own.count(absence.operator) for own in (run.crew or {}).values())
-    stock = next(own.stock for own in expanded.resources if own.id == absence.operator)
-    lacking = sum(needs[run.id] for run in state.running) - (stock - absence.count)
-    for run in sorted(state.running, key=lambda run: -run.remaining):
-        if lacking > 0 and needs[run.id]:
-            lacking -= needs[run.id]
+    expanded, now = settle(line, state).line, time_of(state.now, line.clock)
+    tasks, ends = {task.id: task for task in expanded.tasks}, {e.id: e.end for e in rest.tasks}
+    for breakdown in changes.breakdowns:
+        for run in state.running:
+            is_met = ends[run.id] > time_of(breakdown.start, line.clock)
+            if is_met and run.station == breakdown.station and not tasks[run.id].pausable:
+                yield run.id
+    for absence in changes.absences:
+        days = absence.first_day, absence.last_day or absence.first_day
+        first, last = (
+            time_given(f"{day}T{at}", line.clock, "absence")
+            for day, at in zip(days, ("00:00", "24:00"), strict=True)
+        )
+        left = next(r.stock for r in expanded.resources if r.id == absence.operator) - absence.count
+        met = [run for run in state.running if ends[run.id] > first and now < last]
+        # With the whole crew away from a later day on, pausable work simply waits for it.
+        met = [run for run in met if left or first <= now or not tasks[run.id].pausable]
+        yield from _beyond(left, absence.operator, met, tasks)
+
+
+def _beyond(
+    most: float, operator: str, runs: list[RunningTask], tasks: Mapping[str, ExpandedTask]
+) -> Iterator[str]:
+    """The tasks for which none of a crew is left, once those nearest their ends are served."""
+    for run in sorted(runs, key=lambda run: run.remaining):
+        need = tasks[run.id].needs.get(operator, 0)
+        need += sum(people.count(operator) for people in (run.crew or {}).values())
+        if need > most:
             yield run.id
+        else:
+            most -= need
 
 
 def _require_deliveries_to_come(line: Line, state: State, changes: LineChanges) -> None:
@@ -89,10 +115,7 @@ def _with_changed_orders(line: Line, changed: Line, state: State, changes: LineC
     sizes = [{order.id: order for order in own.orders} for own in (line, changed)]
     for task in (t for t in old.tasks if t.id in begun and orders.get(t.id) in asked and t.lot):
         was, now = (own[orders[task.id]] for own in sizes)
-        earlier = (task.lot or 1) - 1
-        if min(was.lot, was.quantity - earlier * was.lot) != min(
-            now.lot, now.quantity - earlier * now.lot
-        ):
+        if _lot_size(was, task.lot or 1) != _lot_size(now, task.lot or 1):
             raise InputError(
                 f"its lot {task.lot} has begun, and a quantity of {now.quantity} would change that "
                 "lot; keep the quantity, and add an order for any further units",
@@ -107,3 +130,7 @@ def _with_changed_orders(line: Line, changed: Line, state: State, changes: LineC
 
     keys = ("done", "running", "pinned", "actuals")
     return state.model_copy(update={key: kept(getattr(state, key)) for key in keys})
+
+
+def _lot_size(order: Order, number: int) -> int:
+    return min(order.lot, order.quantity - (number - 1) * order.lot)

@@ -50,10 +50,10 @@ def changed_document(line: Line, changes: LineChanges) -> Data:
         changed_hours.add_shift(document, parse_document(Shift, shift, "shift"))
     for breakdown in changes.breakdowns:
         changed_hours.add_breakdown(document, breakdown)
-    for overtime in changes.overtime:
-        changed_hours.add_overtime(document, line, overtime)
     for absence in changes.absences:
         changed_hours.add_absence(document, absence)
+    for overtime in changes.overtime:
+        changed_hours.add_overtime(document, line, overtime)
     return document
 
 

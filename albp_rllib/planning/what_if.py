@@ -128,7 +128,7 @@ def what_if(
     rest = rest_of(line, schedule, calm)
     outages, changes = _breaking_now(line, calm, asked)
     changed = with_changes(line, changes)
-    broken = carried_over(line, changed, calm, changes, outages)
+    broken = carried_over(line, changed, calm, changes, outages, rest)
     return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
 
 
@@ -144,6 +144,7 @@ def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Imp
 def _breaking_now(line: Line, state: State, asked: WhatIfChanges) -> tuple[Outages, LineChanges]:
     """A breakdown that has begun by now goes into the state, and any other into the line."""
     now, down, later = time_of(state.now, line.clock), dict(asked.down), []
+    earlier = {own.station: own.until for own in state.down}
 
     def time(moment: Moment | None) -> float:
         return inf if moment is None else time_given(moment, line.clock, "breakdown")
@@ -151,8 +152,8 @@ def _breaking_now(line: Line, state: State, asked: WhatIfChanges) -> tuple[Outag
     for own in asked.breakdowns:
         if time(own.start) > now:
             later.append(own)
-        elif own.station in down and time(own.end) > now:
-            down[own.station] = max(down[own.station], own.end, key=time)
+        elif own.station in (known := earlier | down) and time(own.end) > now:
+            down[own.station] = max(known[own.station], own.end, key=time)
         else:
             down[own.station] = own.end
     changes = {key: getattr(asked, key) for key in LineChanges.model_fields}

@@ -5,7 +5,7 @@ import json
 import openpyxl
 from playwright.sync_api import expect
 
-from albp_rllib import read_line, write_line
+from albp_rllib import read_line, read_schedule, write_line, write_schedule
 from tests.formats.exports import VALVES
 from tests.page.planner import (
     EXAMPLES,
@@ -196,6 +196,9 @@ def test_a_downloaded_schedule_is_opened_as_a_plan_and_a_faulty_one_is_refused(p
     page.locator("#files").set_input_files(path := download(page, button, tmp_path))
     shows_plan(page, 2)
     expect(figure(page, "Cost")).to_have_text(cost)
+    write_schedule(read_schedule(path, read_line("workshop")), table := tmp_path / "plan.csv")
+    page.locator("#files").set_input_files(table)
+    shows_plan(page, 3)
     (book := openpyxl.load_workbook(path))["schedule"].delete_rows(2)
     book.save(path)
     page.locator("#files").set_input_files(path)

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import pytest
-from albp_rllib.page.plans import line_view, plan_view
 from fastapi.testclient import TestClient
 
 from albp_rllib import check, delays_of, draw, review_schedule, solve, state_at, what_if
 from albp_rllib.model.generators import generate
+from albp_rllib.page.planning.views import line_view, plan_view
+from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.planning.states import rest_of
 from albp_rllib.serving.app import Settings, create_app
 from tests.actuals import order, quantities, replan, reported, row, says, shop, taps
@@ -37,10 +38,8 @@ def test_tables_charts_and_the_page_have_the_settled_lots(plan, tmp_path):
     assert "A/1/valve/10" in [delay.task for delay in delays_of(LINE, plan, "A", STATE)]
     draw(plan, tmp_path / "plan.svg")
     assert "A/1/valve/10" in (tmp_path / "plan.svg").read_text()
-    tasks = line_view(LINE, STATE)["tasks"]
-    assert {tasks[bar[0]]["id"] for bar in plan_view(LINE, plan, STATE)["bars"]} == {
-        *quantities(plan)
-    }
+    tasks = line_view(inputs := Inputs(LINE, STATE))["tasks"]
+    assert {tasks[bar[0]]["id"] for bar in plan_view(inputs, plan)["bars"]} == {*quantities(plan)}
 
 
 @pytest.mark.parametrize(("now", "bars", "valves"), [(130, 7, 4), (160, 1, 4), (900, 1, 0)])

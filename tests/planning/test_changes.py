@@ -3,7 +3,6 @@
 import pytest
 
 from albp_rllib import InputError, Line, check, compare_what_if, read_line, solve, what_if
-from albp_rllib.formats.documents import write_schedule
 
 DAYS = [{"id": "days", "week": {"mon-fri": ["08:00-16:00"]}}]
 
@@ -66,6 +65,27 @@ def test_one_of_a_crew_is_absent_or_all_are(crew):
     assert ends(shop(crew), day(2, "10:00"), absences=[away]) == [8, 8, 32, 56]
 
 
+def test_a_running_task_does_not_work_through_a_later_breakdown():
+    breakdown = {"station": "left", "start": day(1, "10:00"), "end": day(1, "11:00")}
+    assert ends(shop(), 1, breakdowns=[breakdown]) == [8, 32, 32, 56]
+
+
+def test_a_breakdown_does_not_shorten_an_earlier_one():
+    line = shop()
+    first = what_if(line, solve(line), 1, down={"left": 30})
+    plan, short = solve(line, state=first.state), {"station": "left", "start": 2, "end": 3}
+    assert what_if(line, plan, 2, state=first.state, breakdowns=[short]).state.down[0].until == 30
+
+
+@pytest.mark.parametrize(("count", "expected"), [(1, [28, 56]), (2, [52, 52])])
+def test_paused_tasks_lose_their_crew_tomorrow(count, expected):
+    make = {"id": "make", "duration": 12, "pausable": True, "needs": {"joiner": 1}}
+    orders = [{"id": name, "product": "box"} for name in "AB"]
+    line = shop(products=[{"id": "box", "tasks": [make]}], orders=orders)
+    away = {"operator": "joiner", "first_day": "2027-03-02", "count": count}
+    assert ends(line, 1, absences=[away]) == expected
+
+
 def test_a_delivery_comes_late():
     late = {"resource": "board", "instead_of": day(2, "04:00"), "time": day(3)}
     assert ends(shop(), 4, deliveries=[late]) == [8, 8, 56, 56]
@@ -121,10 +141,7 @@ def test_yesterdays_plan_is_read_by_its_dates():
     assert [order.earlier_end for order in plan.orders] == [8, 8, 32, 32]
 
 
-def test_a_written_schedule_or_a_picture_is_no_line(tmp_path):
-    write_schedule(solve(shop()), path := tmp_path / "plan.xlsx")
-    with pytest.raises(InputError, match="this is a schedule, and no line"):
-        read_line(path)
+def test_a_picture_is_no_line(tmp_path):
     for name, content, kind in (
         ("a.png", b"\x89PNG\r\n", "picture"),
         ("a.csv", b"%PDF-1.7", "PDF"),

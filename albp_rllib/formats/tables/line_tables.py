@@ -14,7 +14,6 @@ from albp_rllib.formats.tables.exports.reading import read_export, recognise
 from albp_rllib.formats.tables.exports.recognition import is_same_but_for_dates
 from albp_rllib.formats.tables.exports.signs import has_more_than, may_be_an_export
 from albp_rllib.formats.tables.files.containers import Container, open_container
-from albp_rllib.formats.tables.results.schedule_table import is_written_schedule
 from albp_rllib.formats.tables.sheets.assembly import source_of
 from albp_rllib.formats.tables.sheets.line_sheets import line_tables
 from albp_rllib.model.errors import InputError, listing
@@ -35,8 +34,6 @@ def _without_garbage_collection() -> Iterator[None]:
 @_without_garbage_collection()
 def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     container = open_container(path, choices.files)
-    if is_written_schedule(container):
-        raise InputError("this is a schedule, and no line; give the file that it was made from")
     _require_headers(container, choices)
     if choices.is_for_an_export:
         return read_export(recognise(path, container, choices), container)

@@ -81,7 +81,7 @@ def _edited(old: Inputs, asked: EditRequest) -> Inputs:
     line = with_details(Line.from_dict(document), details_of(old.line))
     if state is not None:
         state = State.from_dict(state.to_dict() | {"stock": state.stock | counts})
-        state = carried_over(old.line, line, state, asked.changes, {})
+        state = carried_over(old.line, line, state, asked.changes)
     return old.changed(line, state)
 
 

@@ -1,17 +1,17 @@
 """A schedule that was downloaded, and comes back as a plan."""
 
 import re
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.formats.notices import quietly
+from albp_rllib.formats.tables.cells.sheet import Row, Sheet
+from albp_rllib.formats.tables.sheets.own_layout import is_schedule
 from albp_rllib.formats.text import ZIP_MARK
 from albp_rllib.model.checker import check
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.schedule import Schedule
-from albp_rllib.page.data.uploads import File, saved
+from albp_rllib.page.data.uploads import File, saved, sheets_of
 from albp_rllib.page.desk import Desk, PlantRequest
 from albp_rllib.page.planning.versions import NewPlan, adopt, restated
 from albp_rllib.page.store.inputs import Inputs
@@ -22,14 +22,12 @@ _MOST_FAULTS = 10
 
 
 def is_a_plan(file: File) -> bool:
-    if not file.body.startswith(ZIP_MARK):
-        return re.search(rb"format\"?: *[\"']?albp-schedule/", file.body[:200]) is not None
-    from albp_rllib.formats.tables.files.containers import open_container
-    from albp_rllib.formats.tables.results.schedule_table import is_written_schedule
-
-    with suppress(InputError), quietly(), saved({file.name: file.body}) as own:
-        return is_written_schedule(open_container(Path(own.path)))
-    return False
+    if file.body.startswith(ZIP_MARK):
+        return {"schedule", "summary"} <= sheets_of(file.name, file.body)
+    head = file.body[:1000].decode("utf-8-sig", "replace")
+    header = Row(1, re.split(r"[\r\n]", head)[0].split(","))
+    is_document = re.search(r"""format"?: *["']?albp-schedule/""", head) is not None
+    return is_document or is_schedule(Sheet(file.name, [header]))
 
 
 def open_plan_file(desk: Desk, asked: PlantRequest, file: File) -> dict[str, Any]:

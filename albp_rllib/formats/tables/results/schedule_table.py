@@ -11,7 +11,6 @@ from albp_rllib.formats.tables.cells.moments import Moments, dates_of
 from albp_rllib.formats.tables.cells.quantities import BLANKS, Quantities
 from albp_rllib.formats.tables.cells.references import WrittenIds, names_in
 from albp_rllib.formats.tables.cells.sheet import Row, Sheet
-from albp_rllib.formats.tables.files.containers import Container
 from albp_rllib.formats.tables.files.csv_files import read_csv
 from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
 from albp_rllib.formats.tables.headers.table import Table, find_header
@@ -43,14 +42,6 @@ def may_be_a_result(path: Path) -> bool:
         return False
     missing = DATED_SCHEDULE.missing(find_header(rows, DATED_SCHEDULE)[1])
     return len(missing) < 2 or missing == ["start", "end"]
-
-
-def is_written_schedule(container: Container) -> bool:
-    """Whether it is a workbook that `write_schedule` wrote, edited or not."""
-    if not {"schedule", "summary"} <= container.words.keys():
-        return False
-    facts = ((row.cell(0), row.cell(1)) for row in container.load("summary", SCHEDULE).rows)
-    return any(key == "format" and value.startswith("albp-schedule/") for key, value in facts)
 
 
 class _EntryReader:

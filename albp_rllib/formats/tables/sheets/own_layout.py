@@ -61,7 +61,7 @@ def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
 
 
 def refuse_schedule(tasks: Sheet, choices: Choices) -> None:
-    if _is_schedule(tasks) and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
+    if is_schedule(tasks) and {*map(plain, choices.headers("duration"))} <= {"start", "end"}:
         raise _not_a_line("schedule")
 
 
@@ -74,10 +74,10 @@ def is_result(name: str, sheet: Sheet) -> bool:
     """Whether we wrote it, as a plan that lies beside the export that it was made from."""
     header = sheet.rows[0].cells
     is_of_a_workbook = "/" in name and header[:4] in _OTHER_RESULTS
-    return _is_schedule(sheet) or is_of_a_workbook
+    return is_schedule(sheet) or is_of_a_workbook
 
 
-def _is_schedule(sheet: Sheet) -> bool:
+def is_schedule(sheet: Sheet) -> bool:
     """After our own columns may come any of the planner's."""
     header = sheet.rows[0].cells if sheet.rows else []
     titles = {cell for cell in header if not cell.startswith("crew:")}
