@@ -56,6 +56,9 @@ def _moment(value: Any) -> float | datetime:
         moment = parse_date(value)
         has_time = isinstance(value, datetime) or ":" in str(value)
         return moment if has_time and not isinstance(value, WholeDay) else WholeDay.of(moment)
+    if isinstance(value, str) and isinstance(number_or_text(value), str):
+        fix = "write a date such as 2027-01-04T06:00, or the time from the start"
+        raise ValueError(f"{reprlib.repr(value)} is not a number, and not a date; {fix}")
     return exact_number(value)
 
 

@@ -104,6 +104,7 @@ def test_orders_change_and_go():
     ("now", "changes", "fault"),
     [
         (32, {}, "the plan ends at Tue 2027-03-02 16:00, so nothing is left"),
+        (0, {"changed_orders": [{"id": "A", "due": "next week"}]}, "not a date; write a date"),
         (0, {"changed_orders": [{"id": "E"}]}, "unknown order 'E'"),
         (0, {"changed_orders": [{"id": "A", "quantity": 3}]}, "leaves 'C', 'D' short"),
         (0, {"absences": [{"operator": "board", "first_day": "2027-03-02"}]}, "unknown operator"),

@@ -129,6 +129,9 @@ def move(desk: Desk, asked: MoveRequest) -> dict[str, Any]:
     found, words = solve(old.line, method="shifted", **options), ["--method", "shifted"]
     if not found.found:
         found, words = solve(old.line, change_cost="auto", **options), ["--change-cost", "auto"]
+    if found.status == "not_found":
+        fault = f"no plan was found with {asked.task!r} there, as other work or pins are in its way"
+        raise InputError(f"{fault}; choose another place")
     words += ["--start-from", EARLIER, *["--allow-late"] * bool(earlier.late)]
     text = f"Pinned {asked.task} to {asked.station}"
     if asked.start is not None:
