@@ -97,7 +97,6 @@ def test_a_sheet_and_columns_in_doubt_are_chosen_from_lists(page):
 def test_files_come_one_after_another_and_next_weeks_export_keeps_the_mapping(page, tmp_path):
     odd = ORDERS.replace("Due date", "Xy")
     drop(page, {"orders-2027-02-01.csv": odd})
-    expect(page.get_by_role("status")).to_contain_text("could not be read")
     drop(page, {"routing.csv": ROUTING})
     expect(page.get_by_label("Read routing.csv as")).to_contain_text("✓ Routings")
     page.get_by_label("Read Xy of orders-2027-02-01.csv as").select_option(label="Soft due date")
@@ -122,6 +121,21 @@ def test_files_come_one_after_another_and_next_weeks_export_keeps_the_mapping(pa
     plan = download(page, card.get_by_role("button", name="Download the workbook"), tmp_path)
     header, *rows = openpyxl.load_workbook(plan)["orders"].values
     assert [row[header.index("Customer")] for row in rows] == ["North", "South", "East", "West"]
+
+
+def test_removing_a_refused_file_keeps_what_was_done_since(page):
+    drop(page, {"routing.csv": ROUTING})
+    schedule(page)
+    step(page, "Replan").get_by_label("It is now").fill("10")
+    search(page, "Replan")
+    panel = step(page, "Data")
+    drop(page, {"orders.csv": ORDERS})
+    expect(panel).to_contain_text("could not be read")
+    press(page, "Remove orders.csv")
+    was_read(page)
+    step(page, "Schedule")
+    shows_plan(page, 2)
+    expect(page.locator("#outdated")).to_be_empty()
 
 
 def test_workbooks_of_one_table_add_up(page, tmp_path):

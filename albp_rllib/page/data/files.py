@@ -18,7 +18,7 @@ from albp_rllib.page.store.records import Records, digest_of
 from albp_rllib.page.store.rows import Plan, Plant
 
 _PARTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
-"""Any other file is a whole line."""
+_WENT_BACK = "went back to the files that were last read"
 
 
 class NewPlantRequest(Document):
@@ -63,8 +63,7 @@ def change_files(desk: Desk, asked: FilesRequest) -> dict[str, Any]:
         if earlier := _namesake(name, others) or _same_sheets(name, added[name], others):
             mapping = mapping.renaming(earlier, name)
             del bodies[earlier]
-    is_whole = any(Path(name).suffix.lower() not in _PARTS for name in [*added, *bodies])
-    if added and (asked.replaces_all or is_whole):
+    if added and (asked.replaces_all or _is_whole(added) or _is_whole(bodies)):
         bodies, mapping = {}, mapping.model_copy(update={"deliveries": []})
     bodies = {name: body for name, body in (bodies | added).items() if name not in asked.remove}
     source = _source(bodies, mapping, None if added else old.example)
@@ -78,7 +77,7 @@ def discard_draft(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
         if plant.draft and plant.source:
             plant.draft = None
             records.drop_unused_contents(plant)
-            records.note(plant.id, asked.author, "went back to the files that were last read")
+            records.note(plant.id, asked.author, _WENT_BACK)
         return {"plant": plant_view(records, plant)}
 
 
@@ -103,6 +102,11 @@ def _source(bodies: Bodies, mapping: Mapping, example: str | None) -> Source:
         raise InputError("no file would be left; add another first, or delete the plant")
     files = [StoredFile(name=name, digest=digest_of(body)) for name, body in bodies.items()]
     return Source(example=example, files=files, mapping=mapping)
+
+
+def _is_whole(bodies: Bodies) -> bool:
+    """Whether it is one file that can have no further tables beside it, as a JSON file."""
+    return len(bodies) == 1 and Path(*bodies).suffix.lower() not in _PARTS
 
 
 def _namesake(name: str, others: Bodies) -> str | None:
@@ -133,6 +137,9 @@ def _take(
     if reading.is_refused:
         plant.draft = source
         records.note(plant.id, author, f"gave it {names}, which cannot be read yet")
+    elif plant.draft and source == plant.source:
+        plant.draft = None
+        records.note(plant.id, author, _WENT_BACK)
     else:
         plant.source, plant.draft = source, None
         plant.inputs = records.put(plant.id, reading.inputs.body) if reading.inputs else None

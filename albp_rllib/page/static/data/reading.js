@@ -21,11 +21,13 @@ const tables = document.getElementById("read-tables");
 let chosen = null;
 let shown = null;
 let waiting = 0;
+let queue = Promise.resolve();
 
+/** Each change of the files builds on the one before, so they queue up. */
 export async function whileReading(work) {
   waiting += 1;
   fill(status, h("h2", {}, "Reading…"));
-  await attempt(faults, work);
+  await (queue = queue.then(() => attempt(faults, work)));
   waiting -= 1;
   shown = null;
   await showReading();
