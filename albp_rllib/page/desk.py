@@ -109,14 +109,12 @@ class Desk:
             current = version_of(records, plant.plan) if plant.plan else None
             if current and current.plan.inputs == plant.inputs:
                 return Standing(plant, current.inputs, current)
-            body = records.content(plant.id, plant.inputs)
-            return Standing(plant, Inputs.from_body(body), current)
+            return Standing(plant, records.inputs(plant.id, plant.inputs), current)
 
 
 def version_of(records: Records, number: int) -> Version:
     plan = records.get(Plan, number)
-    inputs = Inputs.from_body(records.content(plan.plant, plan.inputs))
-    return Version(plan, inputs, records.schedule(plan))
+    return Version(plan, records.inputs(plan.plant, plan.inputs), records.schedule(plan))
 
 
 def bodies_of(records: Records, plant: int, source: Source) -> dict[str, bytes]:

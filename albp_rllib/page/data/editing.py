@@ -31,7 +31,7 @@ class EditRequest(PlantRequest):
 def editable(desk: Desk, asked: PlantRequest) -> dict[str, Any] | None:
     with desk.records() as records:
         digest = records.get(Plant, asked.plant).inputs
-        inputs = digest and Inputs.from_body(records.content(asked.plant, digest))
+        inputs = digest and records.inputs(asked.plant, digest)
     if not inputs:
         return None
     line, counted = inputs.line, inputs.state.stock if inputs.state else {}

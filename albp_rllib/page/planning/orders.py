@@ -13,10 +13,8 @@ from albp_rllib.model.line import Line
 from albp_rllib.model.schedule import Schedule
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.page.desk import Desk, PlanRequest, PlantRequest
-from albp_rllib.page.planning.versions import NewPlan, add_plan, restated
-from albp_rllib.page.plants import plant_view
+from albp_rllib.page.planning.versions import NewPlan, restated, store_trials
 from albp_rllib.page.searches import Listener
-from albp_rllib.page.store.rows import Plant
 from albp_rllib.planning.promising import promise
 from albp_rllib.planning.risk.running import risk
 from albp_rllib.planning.wait_words import in_words, summed_up
@@ -111,10 +109,7 @@ def promise_a_date(desk: Desk, asked: PromiseRequest) -> dict[str, Any]:
     if found.rushed and found.rushed_end is not None and found.rushed_end < found.end:
         trials["rushed"] = trial(found.rushed, found.rushed_end)
     document = {key: own for key, own in found.to_dict().items() if key != "schedule"}
-    with desk.records(writes=True) as records:
-        plant = records.get(Plant, asked.plant)
-        ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
-        return {"promise": document, "plans": ids, "plant": plant_view(records, plant, asked)}
+    return {"promise": document} | store_trials(desk, asked, parent, trials)
 
 
 def _with_date(line: Line, key: str, time: float) -> Line:

@@ -1,5 +1,6 @@
 """Every plan is a version of its plant. This stores them."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from albp_rllib.model.checker import figures, require_valid
@@ -95,6 +96,16 @@ def adopt(desk: Desk, asked: PlantRequest, standing: Standing, new: NewPlan) -> 
         make_current(records, plant, plan)
         records.note(plant.id, asked.author, made_text(plan))
         return {"plant": plant_view(records, plant), **views}
+
+
+def store_trials(
+    desk: Desk, asked: PlantRequest, parent: Plan, trials: Mapping[str, NewPlan]
+) -> dict[str, Any]:
+    """The reply has the id of each, by which the planner may keep it."""
+    with desk.records(writes=True) as records:
+        plant = records.get(Plant, asked.plant)
+        ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
+        return {"plans": ids, "plant": plant_view(records, plant, asked)}
 
 
 def made_text(plan: Plan) -> str:

@@ -32,7 +32,7 @@ def line_view(inputs: Inputs) -> dict[str, Any]:
         "products": [product.id for product in line.products],
         "calendars": [calendar.id for calendar in line.calendars],
         "operators": [
-            {"id": own.id, "count": own.stock, "shifts": [shift.id for shift, _ in own.staffing]}
+            {"id": own.id, "shifts": [shift.id for shift, _ in own.staffing]}
             for own in operators_of(expanded)
         ],
         "parts": [
@@ -51,7 +51,6 @@ def line_view(inputs: Inputs) -> dict[str, Any]:
                 "name": task.name,
                 "order": task.order,
                 "family": task.family,
-                "quantity": task.quantity,
                 "after": [index[name] for name in task.after],
                 "needs": list(task.needs.items()),
                 "deadline": task.deadline,
@@ -86,7 +85,6 @@ def plan_view(inputs: Inputs, schedule: Schedule) -> dict[str, Any]:
         "earlier_ends": [own.earlier_end for own in (*schedule.orders, *schedule.due_tasks)],
         "changes": [(timeline.index[own.id], own.station, own.text) for own in schedule.changes],
         "purchases": [(own.resource, own.amount, own.needed) for own in timeline.figures.purchases],
-        "running": [timeline.index[name] for name in timeline.state.running],
         "pins": [
             (timeline.index[name], own.station, own.start)
             for name, own in timeline.state.pinned.items()

@@ -7,12 +7,11 @@ from albp_rllib.model.schedule import Schedule
 from albp_rllib.page.desk import Desk
 from albp_rllib.page.planning.change_words import changes_in_words
 from albp_rllib.page.planning.scheduling import EARLIER, SearchRequest, search_command
-from albp_rllib.page.planning.versions import NewPlan, add_plan
+from albp_rllib.page.planning.versions import NewPlan, store_trials
 from albp_rllib.page.planning.views import line_view, plan_view
-from albp_rllib.page.plants import plant_view
 from albp_rllib.page.policies import policy_for
 from albp_rllib.page.searches import Listener
-from albp_rllib.page.store.rows import Command, Plant
+from albp_rllib.page.store.rows import Command
 from albp_rllib.planning.comparing import BORROWED, WhatIfComparison, compare_what_if
 from albp_rllib.planning.what_if import Impact, what_if
 from albp_rllib.solvers.stopping import stop_event
@@ -40,8 +39,12 @@ def try_changes(desk: Desk, asked: WhatIfRequest, listener: Listener) -> None:
         impact = _impact_view(scenario.impact(schedule), index)
         return plan_view(inputs, unpriced) | {"impact": impact}
 
+    sides: dict[str, Any] = {}
+
     def show(found: WhatIfComparison) -> None:
-        sides = {"shifted": view(found.shifted), "replanned": view(found.after)}
+        # Only the replan changes while the search goes on.
+        sides["shifted"] = sides.get("shifted") or view(found.shifted)
+        sides["replanned"] = view(found.after)
         before = _impact_view(found.before, index)
         listener.tell("comparison", sides | {"before": before, "has_effect": found.has_effect})
 
@@ -65,10 +68,7 @@ def try_changes(desk: Desk, asked: WhatIfRequest, listener: Listener) -> None:
         )
         trials["replanned"] = NewPlan.of(inputs, found.after, [*changed, "Replanned"], command)
     if not listener.has_gone:
-        with desk.records(writes=True) as records:
-            plant = records.get(Plant, asked.plant)
-            ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
-            listener.tell("stored", {"plans": ids, "plant": plant_view(records, plant, asked)})
+        listener.tell("stored", store_trials(desk, asked, parent, trials))
 
 
 def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:

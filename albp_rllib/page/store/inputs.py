@@ -9,7 +9,6 @@ from albp_rllib.formats.documents import named_document
 from albp_rllib.model.details import Details, details_of, with_details
 from albp_rllib.model.line import Line, Order, Task
 from albp_rllib.model.state import State
-from albp_rllib.page.store.records import digest_of
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,6 @@ class Inputs:
             "step_columns": [(*key, cells) for key, cells in details.steps.items()],
         }
         return json.dumps(document).encode()
-
-    @property
-    def digest(self) -> str:
-        return digest_of(self.body)
 
     @classmethod
     def from_body(cls, body: bytes) -> Self:

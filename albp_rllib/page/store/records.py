@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from fastapi import HTTPException
 
 from albp_rllib.model.schedule import Schedule
+from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.rows import Event, Plan, Plant, Row, StoredBalance, Training
 
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -90,6 +91,9 @@ class Records:
     def content(self, plant: int, digest: str) -> bytes:
         query = "SELECT body FROM contents WHERE plant = ? AND digest = ?"
         return zlib.decompress(self._run(query, [plant, digest]).fetchone()[0])
+
+    def inputs(self, plant: int, digest: str) -> Inputs:
+        return Inputs.from_body(self.content(plant, digest))
 
     def drop_unused_contents(self, plant: Plant) -> None:
         balances = self.of_plant(StoredBalance, plant.id)
