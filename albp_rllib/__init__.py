@@ -4,15 +4,18 @@ Whatever the commands do can be imported from here. A name is loaded on its firs
 the package loads neither Numba, Ray nor torch.
 """
 
+import sys
 from importlib import import_module
 from inspect import isfunction
 from typing import TYPE_CHECKING, Any
 
 from albp_rllib.api.arguments import checking_arguments
 from albp_rllib.api.showing import as_frame, as_html
-from albp_rllib.model.result import Result
+from albp_rllib.model.schedules.result import Result
+from albp_rllib.moved_modules import MovedModules
 
 if TYPE_CHECKING:
+    from albp_rllib.api.balancing import balance, balance_range
     from albp_rllib.api.builder import LineBuilder
     from albp_rllib.api.comparing import evaluate, log_comparison, simulate
     from albp_rllib.api.drawing import draw
@@ -41,12 +44,12 @@ if TYPE_CHECKING:
     )
     from albp_rllib.formats.lines import read_line
     from albp_rllib.formats.notices import InputWarning
-    from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
-    from albp_rllib.model.balance_rules import Restriction
+    from albp_rllib.model.balancing.balance import Balance, BalanceRange, StationLoad
     from albp_rllib.model.checker import check
     from albp_rllib.model.errors import InputError
-    from albp_rllib.model.line import Line
-    from albp_rllib.model.parts import (
+    from albp_rllib.model.lines.balance_rules import Restriction
+    from albp_rllib.model.lines.line import Line
+    from albp_rllib.model.lines.parts import (
         Breakdowns,
         Calendar,
         Objective,
@@ -56,7 +59,7 @@ if TYPE_CHECKING:
         Station,
         Task,
     )
-    from albp_rllib.model.schedule import (
+    from albp_rllib.model.schedules.schedule import (
         Change,
         LateTask,
         Purchase,
@@ -64,7 +67,7 @@ if TYPE_CHECKING:
         ScheduledOrder,
         ScheduledTask,
     )
-    from albp_rllib.model.state import (
+    from albp_rllib.model.states.state import (
         Actual,
         Changeover,
         DoneTask,
@@ -94,10 +97,10 @@ if TYPE_CHECKING:
     from albp_rllib.planning.what_if import Impact, Scenario, what_if
     from albp_rllib.plots.gantt import write_gantt
     from albp_rllib.policies.bundle import Policy, load_policy
-    from albp_rllib.solvers.balancing.files import balance, balance_range
     from albp_rllib.solvers.solve import solve
 
 _NAMES_BY_MODULE = {
+    "api.balancing": "balance balance_range",
     "api.builder": "LineBuilder",
     "api.comparing": "evaluate log_comparison simulate",
     "api.drawing": "draw",
@@ -119,14 +122,14 @@ _NAMES_BY_MODULE = {
     "write_balance write_line write_schedule write_state",
     "formats.lines": "read_line",
     "formats.notices": "InputWarning",
-    "model.balance": "Balance BalanceRange StationLoad",
-    "model.balance_rules": "Restriction",
+    "model.balancing.balance": "Balance BalanceRange StationLoad",
+    "model.lines.balance_rules": "Restriction",
     "model.checker": "check",
     "model.errors": "InputError",
-    "model.line": "Line",
-    "model.parts": "Breakdowns Calendar Objective Order Product Resource Station Task",
-    "model.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
-    "model.state": "Actual Changeover DoneTask DownStation PinnedTask RunningTask State",
+    "model.lines.line": "Line",
+    "model.lines.parts": "Breakdowns Calendar Objective Order Product Resource Station Task",
+    "model.schedules.schedule": "Change LateTask Purchase Schedule ScheduledOrder ScheduledTask",
+    "model.states.state": "Actual Changeover DoneTask DownStation PinnedTask RunningTask State",
     "planning.calibration.calibrating": "calibrate",
     "planning.calibration.results": "Calibration Estimate LeftOut StationEstimate StepEstimate",
     "planning.comparing": "WhatIfComparison compare_what_if",
@@ -142,7 +145,6 @@ _NAMES_BY_MODULE = {
     "planning.what_if": "Impact Scenario what_if",
     "plots.gantt": "write_gantt",
     "policies.bundle": "Policy load_policy",
-    "solvers.balancing.files": "balance balance_range",
     "solvers.solve": "solve",
 }
 _HOMES = {name: home for home, names in _NAMES_BY_MODULE.items() for name in names.split()}
@@ -248,6 +250,7 @@ __all__ = [
     "write_state",
 ]
 
+sys.meta_path.append(MovedModules())
 Result._as_frame, Result._as_html = as_frame, as_html
 
 

@@ -22,7 +22,7 @@ from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import expand_presets, parse_overrides
 from albp_rllib.experiments.promotion.gate import Gate
 from albp_rllib.experiments.store import open_store, store_uri
-from albp_rllib.model.digests import digest
+from albp_rllib.model.lines.digests import digest
 from albp_rllib.tracker.client import tracker_faults
 from albp_rllib.tracker.lookup import our_experiments
 from albp_rllib.tracker.model_names import require_alias, require_model_name

@@ -5,9 +5,9 @@ from math import inf
 
 from albp_rllib import Schedule, State, check
 from albp_rllib.model.checker import figures
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.lines.expansion import expand
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 def partial_faults(line, entries, state=None):

@@ -6,8 +6,8 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from albp_rllib import InputError, Line, State
-from albp_rllib.model.expansion import expand
-from albp_rllib.model.state_faults import state_faults
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.states.faults import state_faults
 from tests.brute_force import possible_crews
 
 FEATURES = (

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from albp_rllib import State
-from albp_rllib.model.state_faults import state_faults
+from albp_rllib.model.states.faults import state_faults
 from tests.strategies import lines
 
 

@@ -3,7 +3,7 @@
 from albp_rllib import Line
 from albp_rllib.engine.floor.runs.history import History
 from albp_rllib.engine.floor.runs.open_book import order_of, task_id
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.lines.expansion import expand
 
 
 def one_station(durations, station=None, task=None, **more):

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from albp_rllib.moved_modules import MOVED
+
 PATHS = {
     "engine.justification": "reversible",
     "engine.legality": "can_start",
@@ -59,6 +61,20 @@ def test_the_jobs_are_where_they_were():
 def test_the_names_are_where_they_were(path):
     module = import_module(f"albp_rllib.{path}")
     assert [name for name in PATHS[path].split() if not hasattr(module, name)] == []
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_a_moved_module_is_the_same_object_under_its_old_path(old):
+    assert import_module(f"albp_rllib.{old}") is import_module(f"albp_rllib.{MOVED[old]}")
+
+
+def test_an_old_path_serves_both_kinds_of_import():
+    import albp_rllib.model.line
+
+    from albp_rllib.model import schedule
+
+    assert albp_rllib.model.line.Line is albp_rllib.Line
+    assert schedule.Schedule is albp_rllib.Schedule
 
 
 def test_a_loop_over_the_public_sets_needs_no_further_folder():

@@ -9,10 +9,8 @@ from albp_rllib.api.builder_parts import add_part, by_id, new_id
 from albp_rllib.formats.notices import warn
 from albp_rllib.model.dates import Unit
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.line import Line
-from albp_rllib.model.line_warnings import line_warnings
-from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.parts import (
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.parts import (
     Breakdowns,
     Calendar,
     Objective,
@@ -22,6 +20,8 @@ from albp_rllib.model.parts import (
     Station,
     Task,
 )
+from albp_rllib.model.lines.warnings import line_warnings
+from albp_rllib.model.parsing import parse_document
 
 Moment = float | date | str
 """A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""

@@ -6,8 +6,8 @@ from typing import Any
 from albp_rllib.model.dates import WholeDay
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document
+from albp_rllib.model.lines.parts import Order
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.parts import Order
 
 
 def by_id(parts: Iterable[Any]) -> dict[str, Any]:

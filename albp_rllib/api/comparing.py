@@ -14,7 +14,7 @@ from albp_rllib.evaluation.methods import Method, parse_methods, rivals_of
 from albp_rllib.evaluation.simulation import Simulation
 from albp_rllib.formats.choices import Columns
 from albp_rllib.model.errors import InputError, repeated_ids
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.uncertainty import disturbed, has_breakdowns, has_variation
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.policies.stored import is_stored

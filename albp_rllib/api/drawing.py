@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any, get_args
 
-from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.result import known_origin
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.plots.balance import write_balance_chart
+from albp_rllib.model.schedules.result import known_origin
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.plots.balances.balance import write_balance_chart
 from albp_rllib.plots.gantt import write_gantt
 from albp_rllib.plots.views import BalanceView, Colouring, ScheduleView
 

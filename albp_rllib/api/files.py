@@ -16,7 +16,7 @@ from albp_rllib.formats.lines import (
 from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.new_mappings import read_and_map
 from albp_rllib.formats.outputs import require_outputs
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 
 def convert(

@@ -9,12 +9,12 @@ from albp_rllib.api.reviewing import with_figures
 from albp_rllib.formats.documents import line_of_tasks
 from albp_rllib.formats.tables.results.balance_rows import assignment_rows, range_rows, station_rows
 from albp_rllib.formats.tables.results.rows import Rows, order_rows, schedule_rows
-from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.fields import Document
-from albp_rllib.model.result import origin_of, require_known
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.result import origin_of, require_known
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.actuals.settling import settle
 
 _TEXTS = ("id", "name", "order", "product", "station")
 _COUNTS = ("lot", "quantity", "load")

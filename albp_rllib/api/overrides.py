@@ -14,7 +14,7 @@ from typing import Any
 from albp_rllib.experiments.config.compose import flattened
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 Overrides = str | Sequence[str] | Mapping[str, Any]
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import check, figures
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.state import State
 
 
 class ScheduleReview(NamedTuple):

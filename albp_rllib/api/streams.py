@@ -15,7 +15,7 @@ from albp_rllib.evaluation.streams.searching import ShiftSearch
 from albp_rllib.evaluation.streams.summary import overload_notes
 from albp_rllib.model.errors import InputError, repeated_ids, suggestion
 from albp_rllib.model.generators.patterns import stream_notes
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.model.uncertainty import disturbed, uncertainty_in_words
 from albp_rllib.policies.bundle import Policy, load_policy

@@ -7,7 +7,7 @@ from typing import Literal
 from albp_rllib.api.overrides import Overrides, override_texts
 from albp_rllib.experiments import runs
 from albp_rllib.experiments.running.result import RunResult
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 
 def train(

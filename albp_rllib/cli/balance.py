@@ -28,7 +28,7 @@ from albp_rllib.cli.options import (
     output_option,
 )
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
-from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError
 from albp_rllib.plots.views import BalanceView, picture_suffix
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from albp_rllib.cli.output import print_table, say
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_rules import Layout
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.lines.balance_rules import Layout
 
 _PANEL = "The paced line"
 DemandOption = Annotated[

@@ -44,10 +44,10 @@ from albp_rllib.formats.documents import TABLE_SUFFIXES, read_schedule
 from albp_rllib.formats.lines import read_as_given, with_stations
 from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.new_mappings import read_and_map
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state_warnings import state_warnings
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.situation import situation_of
+from albp_rllib.model.states.warnings import state_warnings
 
 
 def check(

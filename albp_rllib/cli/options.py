@@ -9,8 +9,8 @@ import typer
 from albp_rllib.cli.output import log
 from albp_rllib.formats.documents import moment_of_now, read_state
 from albp_rllib.model.errors import listing
-from albp_rllib.model.line import Line
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.state import State
 from albp_rllib.plots.views import ScheduleView
 
 LineArgument = Annotated[

@@ -12,7 +12,7 @@ from albp_rllib.formats.documents import LINE_SUFFIXES, output_suffix, read_sche
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import listing
-from albp_rllib.plots.wording import Wording
+from albp_rllib.model.wording import Wording
 
 if TYPE_CHECKING:
     from albp_rllib.planning.promising import Promise

@@ -13,7 +13,7 @@ from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.formats.documents import moment_of_now
 from albp_rllib.model.dates import number_or_text
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 _STABILITY = "Keeping to the earlier plan"
 PlanOption = Annotated[

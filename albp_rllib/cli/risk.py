@@ -11,9 +11,9 @@ from albp_rllib.cli.output import files_first, log, log_written, print_json, pri
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
+from albp_rllib.model.wording import Wording
 from albp_rllib.planning.risk.showing import moment_text, order_rows, station_rows
 from albp_rllib.plots.views import picture_suffix
-from albp_rllib.plots.wording import Wording
 
 if TYPE_CHECKING:
     from albp_rllib.planning.risk.result import Risk

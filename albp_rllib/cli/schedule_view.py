@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from albp_rllib.cli.output import print_table, say
 from albp_rllib.model.errors import listing
-from albp_rllib.model.expansion import ExpandedLine
-from albp_rllib.model.line import Line
-from albp_rllib.model.result import planned_line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.skills import members_of
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.skills import members_of
+from albp_rllib.model.schedules.result import planned_line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.wording import Wording, late_counts
 from albp_rllib.plots.order_table import filled_columns, order_table
-from albp_rllib.plots.wording import Wording, late_counts
 
 
 def print_schedule(line: Line, schedule: Schedule) -> None:

@@ -35,9 +35,9 @@ from albp_rllib.formats.documents import output_suffix, read_schedule, write_sch
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.result import known_origin
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.result import known_origin
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.planning.lists.data import LIST_SUFFIXES
 from albp_rllib.plots.views import Colouring, lacking, picture_suffix
 

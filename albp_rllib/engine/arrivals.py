@@ -3,8 +3,8 @@
 import numpy as np
 
 from albp_rllib.engine.episode import Episodes
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import inline, kernel
 
 
 @inline

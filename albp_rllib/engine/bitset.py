@@ -6,8 +6,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline
 
 WORD = 64
 

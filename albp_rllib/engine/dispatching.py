@@ -7,9 +7,9 @@ from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
 from albp_rllib.engine.urgency import Urgency, most_urgent
+from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.core import end_of
-from albp_rllib.model.timing.jit import entry, inline
 
 BY_RANK, QUICKEST, BY_URGENCY = range(3)
 _NO_URGENCY = Urgency(np.zeros(0), np.zeros(0), 1.0, 1.0)

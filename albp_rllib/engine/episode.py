@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.instance import TIMER, Instance
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import record
 
 BLOCKED, READY, RUNNING, DONE = range(4)
 """A task's phase."""

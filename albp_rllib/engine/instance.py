@@ -6,9 +6,9 @@ import numpy as np
 
 from albp_rllib.engine.bitset import pack
 from albp_rllib.engine.support import require_for_general_policy
+from albp_rllib.model.kernels.jit import view
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.jit import view
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.model.timing.windows import windows
 

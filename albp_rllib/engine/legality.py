@@ -2,9 +2,9 @@
 
 from albp_rllib.engine.episode import READY, Episodes
 from albp_rllib.engine.instance import SIEVE_LEVELS, Instance
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.tables import needs_of
 
 

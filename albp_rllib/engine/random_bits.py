@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.kernels.jit import inline
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 

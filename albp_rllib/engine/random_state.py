@@ -8,10 +8,10 @@ from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import latest_starts
 from albp_rllib.engine.scores import Mask
 from albp_rllib.engine.support import suits_event_engine
-from albp_rllib.model.hours import OpenHours
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.hours import OpenHours
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import UNABLE, Problem
-from albp_rllib.model.state import DoneTask, DownStation, RunningTask, State
+from albp_rllib.model.states.state import DoneTask, DownStation, RunningTask, State
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.model.timing.queries import open_between

@@ -6,8 +6,8 @@ from albp_rllib.engine import transitions, turns
 from albp_rllib.engine.episode import FINISHED, UNDER_WAY, Episodes, allocate, episode
 from albp_rllib.engine.instance import Instance, build_instance
 from albp_rllib.engine.waiting import next_event
+from albp_rllib.model.kernels.jit import entry
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.plans import Costs, Plan, costs_of
 
 

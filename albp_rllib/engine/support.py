@@ -1,8 +1,8 @@
 """The constraints that the event engine lacks. Lines with them run on the dispatcher."""
 
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.keys import in_words
+from albp_rllib.model.lines.expansion import ExpandedLine
 
 UNSUPPORTED = frozenset(
     {"resource.skills", "resource.staffing", "setup.never", "station.batch", "task.transfer"}

@@ -14,10 +14,10 @@ from albp_rllib.engine.episode import (
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.legality import arrival_at, can_start
 from albp_rllib.engine.waiting import next_shift_or_setup
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import changes_over, end_of, setup_time
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import needs_of
 
 

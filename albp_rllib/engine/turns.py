@@ -11,10 +11,10 @@ from albp_rllib.engine.legality import awaits_setup, can_start, first_start, sif
 from albp_rllib.engine.random_bits import next_state, random_bits
 from albp_rllib.engine.transitions import IllegalActionError, advance, start
 from albp_rllib.engine.waiting import next_event, worth_waiting
+from albp_rllib.model.kernels.jit import inline, kernel, view
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import end_of, open_time
-from albp_rllib.model.timing.jit import inline, kernel, view
-from albp_rllib.model.timing.records import NONE
 
 WAIT = 0
 """Move 0 waits; move k starts the k-th candidate, or the changeover that it needs."""

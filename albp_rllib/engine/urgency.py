@@ -9,9 +9,9 @@ from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import arrival_at, first_start, needs_fit
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.timing.core import earliest_start, end_of
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
 
 MOST_COMPARED = 400
 

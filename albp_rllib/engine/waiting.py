@@ -5,11 +5,11 @@ from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import first_start, needs_fit
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import next_weekly_opening, open_before
 from albp_rllib.model.timing.core import end_of, first_setup_from, set_up_at
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 
 @inline

@@ -17,8 +17,8 @@ from albp_rllib.engine.plant.state import MOST_OFFERS
 from albp_rllib.engine.scores import Floats
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.policies.bundle import Policy, load_policy
 
 

@@ -16,7 +16,7 @@ from albp_rllib.envs.lines import Draw, Lines, line_source
 from albp_rllib.envs.rewards import EpisodeResult, Reward, default_rewards, episode_results, paid
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY, Observation
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.manifest import LATEST_ENCODER
 

@@ -10,7 +10,7 @@ from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.generators.books import Books
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 Draw = Callable[[np.random.Generator], Line]
 Lines = str | os.PathLike[str] | Line | Draw

@@ -17,8 +17,8 @@ from albp_rllib.envs.lines import line_source
 from albp_rllib.envs.rewards import EpisodeResult, paid, pass_result
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY, Observation
 from albp_rllib.model.errors import InputError, suggestion
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.timing.records import NONE
 
 OPTIONS = ("line", "vary", "random_starts", "reward", "policy")
 

@@ -7,7 +7,7 @@ import numpy as np
 from albp_rllib.engine.simulator import Simulator
 from albp_rllib.envs.rewards import EpisodeResult
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
 
 METADATA: dict[str, Any] = {"render_modes": ["rgb_array", "ansi"], "render_fps": 4}
 
@@ -30,7 +30,7 @@ class Renderer:
         if mode == "ansi":
             rows = (f"{e.station}: {e.id} from {e.start} to {e.end}\n" for e in schedule.tasks)
             return "".join(rows)
-        from albp_rllib.plots.frames import gantt_frame
+        from albp_rllib.plots.schedules.frames import gantt_frame
 
         now = problem.to_time(self._simulator.clock["now"][0])
         progress = f"{len(schedule.tasks)} of {(~problem.done).sum()} tasks started at time {now}"

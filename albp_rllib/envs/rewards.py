@@ -13,9 +13,9 @@ from albp_rllib.engine.simulator import Simulator
 from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Costs, Plan, costs_of
 from albp_rllib.solvers.result import checked_schedule
 

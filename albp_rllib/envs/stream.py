@@ -9,7 +9,7 @@ import gymnasium
 from albp_rllib.envs.bidding import plant_spaces
 from albp_rllib.envs.spaces import Observation
 from albp_rllib.envs.stream_turns import StreamTurns
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.policies.bundle import Policy
 
 

@@ -15,9 +15,9 @@ from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY, Observation
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.stream_settings import StreamSettings
-from albp_rllib.model.timing.records import NONE
 
 SETTINGS = ("load", "orders", "warm_up", "allowance")
 OPTIONS = ("line", "vary", "policy", *SETTINGS)

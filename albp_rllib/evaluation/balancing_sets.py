@@ -8,10 +8,10 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from albp_rllib.evaluation.cases import read_bounds
-from albp_rllib.formats.paced_lines import LineSource
+from albp_rllib.formats.paced_lines import LineSource, read_paced
 from albp_rllib.formats.text import read_text
 from albp_rllib.model.generators.paced_lines import with_models
-from albp_rllib.solvers.balancing.files import balance
+from albp_rllib.solvers.balancing.solve import balance_paced
 
 GENERATED_SEEDS = range(1000, 1012)
 """The search's settings were chosen on lower ones."""
@@ -78,7 +78,10 @@ SETS: dict[str, Callable[[Path], Iterator[BalanceCase]]] = {
 
 def measure(case: BalanceCase, seconds: float) -> Measured:
     """This balances the case. The balancer returns only what its checker has passed."""
-    found = balance(case.line, time_limit=seconds, **case.arguments)
+    options = dict(case.arguments)
+    cycle_time, stations = options.pop("cycle_time", None), options.pop("stations", None)
+    given = read_paced(case.line, **options)
+    found = balance_paced(given.paced, *given.question(cycle_time, stations), seconds, seed=0)
     value = found.headcount if found.objective == "stations" else found.cycle_time
     return Measured(case.name, value or None, found.lower_bound, case.best_known, found.seconds)
 

@@ -15,7 +15,7 @@ from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import exact_number
 from albp_rllib.model.generators import FAMILIES
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 
 BOUNDS_FILE = "bounds.csv"

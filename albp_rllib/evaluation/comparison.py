@@ -12,9 +12,9 @@ from albp_rllib.evaluation.methods import DEFAULT_TIME_LIMIT, Method, Rivals, pa
 from albp_rllib.evaluation.paired import BookPair, BookResult, PairedComparison
 from albp_rllib.formats.documents import output_suffix
 from albp_rllib.formats.tables.files.csv_files import write_csv
-from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.digests import line_digest
+from albp_rllib.model.schedules.schedule import Schedule
 
 if TYPE_CHECKING:
     import pandas as pd

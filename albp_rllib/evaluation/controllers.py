@@ -5,11 +5,11 @@ from functools import partial
 
 from albp_rllib.evaluation.shift import Controller
 from albp_rllib.model.bounds import impossible_tasks
-from albp_rllib.model.expansion import expand
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import plan_of

@@ -16,12 +16,12 @@ from albp_rllib.engine.floor.runs.seeing import done_task, visible_state
 from albp_rllib.engine.floor.state import DONE, UNDER_WAY, WAITING
 from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.disturbances import Disturbances
-from albp_rllib.model.line import Line
+from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.state import DoneTask, State
+from albp_rllib.model.states.state import DoneTask, State
 from albp_rllib.model.timing import queries
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 
 EVENTS_AN_ITEM = 50
 """A shift is given up after this many events for each task, station and closed span."""

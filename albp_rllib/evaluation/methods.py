@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.policies.lineage import lineage_of
 from albp_rllib.solvers.options import METHODS, WITH_POLICY

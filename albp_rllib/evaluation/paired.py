@@ -9,9 +9,9 @@ import numpy as np
 
 from albp_rllib.evaluation.intervals import Estimate, mean_by_student
 from albp_rllib.evaluation.reference import reference_of
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 
 FEWEST_BOOKS = 5
 """Fewer books give no interval, since they may agree by chance."""

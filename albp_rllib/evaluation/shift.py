@@ -8,9 +8,9 @@ from albp_rllib.evaluation.floor import Floor
 from albp_rllib.evaluation.following import Follower
 from albp_rllib.model.checker import figures
 from albp_rllib.model.disturbances import Disturbances
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule, ScheduledTask
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
+from albp_rllib.model.states.state import State
 
 Controller = Callable[[State], Iterable[tuple[str, str]]]
 """From what can be seen to the tasks to start now, each with its station.

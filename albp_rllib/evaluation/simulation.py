@@ -23,13 +23,13 @@ from albp_rllib.formats.documents import output_suffix
 from albp_rllib.model.bounds import makespan_bound
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.limits import MAX_NUMBER
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.purchases import as_if_ordered
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.situation import situation_of
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.purchases import as_if_ordered
+from albp_rllib.model.states.situation import situation_of
 from albp_rllib.model.uncertainty import uncertainty_in_words
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.first_plans import plan_of
@@ -147,7 +147,7 @@ class Simulation:
         Args:
             path: The file ends in .png or .svg.
         """
-        from albp_rllib.plots.disruption import Row, write_disruption_chart
+        from albp_rllib.plots.studies.disruption import Row, write_disruption_chart
 
         output_suffix(path, (".png", ".svg"))
 

@@ -11,14 +11,14 @@ from albp_rllib.formats.documents import TABLE_SUFFIXES, read_document
 from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.notices import faults_of, quietly
 from albp_rllib.formats.paced_lines import LineSource, read_paced
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_figures import shortest_cycle, with_figures
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import Layout, Restriction, keys_of
-from albp_rllib.model.balance_timing import Timing
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.figures import shortest_cycle, with_figures
+from albp_rllib.model.balancing.question import PacedLine
+from albp_rllib.model.balancing.timing import Timing
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.result import Origin, remember
+from albp_rllib.model.lines.balance_rules import Layout, Restriction, keys_of
+from albp_rllib.model.schedules.result import Origin, remember
 
 Models = str | Sequence[str] | Mapping[str, float | None]
 
@@ -171,6 +171,6 @@ def reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> BalanceRevi
         notes.append("no cycle time is given, so the shortest is taken; set one with --cycle-time")
     update = {"line": line.name, "restrictions": kept, "notes": notes}
     balance = with_figures(line, balance.model_copy(update=update))
-    faults = paced.faults_of(balance)
+    faults = [fault.text for fault in paced.faults_of(balance)]
     remember(balance, origin_on(paced))
     return BalanceReview(faults, balance, from_milli(shortest_cycle(Timing(line, balance))))

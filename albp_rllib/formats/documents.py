@@ -11,17 +11,17 @@ from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.outputs import require_file_name
 from albp_rllib.formats.yaml_text import read_yaml
 from albp_rllib.formats.yaml_writer import format_yaml
-from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_models import joint_line
-from albp_rllib.model.balance_rules import Restrictions, parse_restrictions
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.models import joint_line
 from albp_rllib.model.dates import number_or_text, parse_date
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import exact_number
-from albp_rllib.model.line import Line
-from albp_rllib.model.plant_faults import moment_faults
-from albp_rllib.model.result import Origin, known_origin, require_known
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.balance_rules import Restrictions, parse_restrictions
+from albp_rllib.model.lines.faults.plant import moment_faults
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.result import Origin, known_origin, require_known
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 
 _YAML = (".yaml", ".yml")
 TABLE_SUFFIXES = (".csv", ".xlsx")

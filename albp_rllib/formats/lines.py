@@ -16,18 +16,18 @@ from albp_rllib.formats.opened import opened_once
 from albp_rllib.formats.readers import read_source, warn_of_unused
 from albp_rllib.formats.restrictions import split_restrictions
 from albp_rllib.formats.source import Source
-from albp_rllib.model.balance_rules import Restrictions
-from albp_rllib.model.details import with_details
-from albp_rllib.model.errors import InputError, listing, suggestion
-from albp_rllib.model.line import Line
-from albp_rllib.model.line_warnings import line_warnings
-from albp_rllib.model.paced import (
+from albp_rllib.model.balancing.paced import (
     enough_stations,
     identical_stations,
     paced,
     valid_cycle_time,
     with_identical_stations,
 )
+from albp_rllib.model.errors import InputError, listing, suggestion
+from albp_rllib.model.lines.balance_rules import Restrictions
+from albp_rllib.model.lines.details import with_details
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.warnings import line_warnings
 
 SHIPPED_FOLDER = Path(__file__).parents[1] / "lines"
 

@@ -10,11 +10,11 @@ from albp_rllib.formats.choices import NO_CHOICES, Balancing, Choices
 from albp_rllib.formats.lines import GivenLine, read_as_given, validated
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.source import Source
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import BalanceOptions, parse_restrictions
+from albp_rllib.model.balancing.paced import cycle_time_of
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.paced import cycle_time_of
+from albp_rllib.model.lines.balance_rules import BalanceOptions, parse_restrictions
+from albp_rllib.model.lines.line import Line
 
 LineSource = str | os.PathLike[str] | Line | Mapping[str, Any]
 """A file or a name as for `read_line`, a line, or a line document whose tasks may be restricted."""

@@ -21,8 +21,8 @@ from albp_rllib.formats.restrictions import split_restrictions
 from albp_rllib.formats.source import NO_HEADER, Source
 from albp_rllib.formats.text import is_workbook, read_text, read_text_quietly
 from albp_rllib.formats.yaml_text import read_yaml
-from albp_rllib.model.balance_rules import RESTRICTION_KEYS
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.lines.balance_rules import RESTRICTION_KEYS
 
 Reader = Callable[[Path, Choices], Source]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from albp_rllib.formats.choices import Choices, named
 from albp_rllib.formats.source import Source
-from albp_rllib.model.balance_rules import RESTRICTION_KEYS, Restrictions, parse_restrictions
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.lines.balance_rules import RESTRICTION_KEYS, Restrictions, parse_restrictions
 
 
 def split_restrictions(source: Source, choices: Choices) -> tuple[Source, Restrictions]:

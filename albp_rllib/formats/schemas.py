@@ -8,10 +8,10 @@ from typing import Any, get_args
 from pydantic.json_schema import GenerateJsonSchema
 
 from albp_rllib.formats.atomic import write_text
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 
 
 class _WithoutTitles(GenerateJsonSchema):

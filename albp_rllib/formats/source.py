@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from albp_rllib.model.details import Details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import size_faults
+from albp_rllib.model.lines.details import Details
 
 NO_HEADER = (
     "the rows have no header, so nothing says what their numbers are; add a first row that names "

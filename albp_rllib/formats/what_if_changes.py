@@ -9,7 +9,7 @@ from albp_rllib.formats.documents import read_document
 from albp_rllib.model.dates import Day, Moment
 from albp_rllib.model.fields import Count, Document, Id, Number
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.state import DownStation
+from albp_rllib.model.states.state import DownStation
 
 
 class Breakdown(Document):

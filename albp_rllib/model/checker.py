@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
-from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.baseline import Baseline, on_the_clock_of, with_locks
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.figures import Figures, figure_faults, figures_of
 from albp_rllib.model.checking.loads import load_faults
@@ -14,12 +12,14 @@ from albp_rllib.model.checking.sequence import Setup, precedence_faults, setup_f
 from albp_rllib.model.checking.stability import change_faults, frozen_faults, pin_faults
 from albp_rllib.model.checking.usage import skill_faults, station_faults, stock_faults
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import ExpandedLine, expand
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule, ScheduledTask
-from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import State
-from albp_rllib.model.state_faults import reference_faults
+from albp_rllib.model.lines.expansion import ExpandedLine, expand
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.baseline import Baseline, on_the_clock_of, with_locks
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.faults import reference_faults
+from albp_rllib.model.states.situation import situation_of
+from albp_rllib.model.states.state import State
 
 
 def check(

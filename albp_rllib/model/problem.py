@@ -10,18 +10,18 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers, common_divisor, divided
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import ExpandedLine, expand
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import ExpandedLine, expand
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem_fields import ProblemFields
-from albp_rllib.model.state import State
-from albp_rllib.model.state_faults import state_faults
-from albp_rllib.model.state_warnings import state_warnings
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.faults import state_faults
+from albp_rllib.model.states.state import State
+from albp_rllib.model.states.warnings import state_warnings
 
 __all__ = ["NEVER", "UNABLE", "Integers", "Problem", "per_problem"]
 

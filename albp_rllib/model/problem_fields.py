@@ -18,16 +18,16 @@ from albp_rllib.model.arrays.stability import Stability
 from albp_rllib.model.arrays.task_table import TaskTable, milli_or_never
 from albp_rllib.model.arrays.ticks import NONE, UNABLE, Integers
 from albp_rllib.model.arrays.transfers import Transfers
-from albp_rllib.model.baseline import Baseline
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, to_milli
-from albp_rllib.model.hours import ALWAYS
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
-from albp_rllib.model.purchases import with_purchases
-from albp_rllib.model.situation import Situation, situation_of
-from albp_rllib.model.skills import members_of
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.hours import ALWAYS
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.skills import members_of
+from albp_rllib.model.schedules.baseline import Baseline
+from albp_rllib.model.states.purchases import with_purchases
+from albp_rllib.model.states.situation import Situation, situation_of
+from albp_rllib.model.states.state import State
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ import numpy as np
 
 from albp_rllib.model.arrays.stability import GONE, Stability
 from albp_rllib.model.arrays.ticks import NONE, UNABLE
-from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import Problem, per_problem, refuse_overflow
+from albp_rllib.model.schedules.baseline import Baseline
 
 CHANGE_COST = "change_cost"
 """Among a line's keys it gives every schedule a cost, and switches the shortcuts off."""

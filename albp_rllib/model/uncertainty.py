@@ -4,7 +4,7 @@ from math import inf
 
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line, Task
+from albp_rllib.model.lines.line import Line, Task
 
 
 def has_breakdowns(line: Line) -> bool:

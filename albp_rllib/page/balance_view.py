@@ -1,21 +1,18 @@
 """A balance, arranged for the page to draw."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_models import joint_line
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_timing import Timing
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.checker import BalanceFault
+from albp_rllib.model.balancing.models import joint_line
+from albp_rllib.model.balancing.question import PacedLine
+from albp_rllib.model.balancing.timing import Timing
 from albp_rllib.model.fields import MILLI
 
-_QUOTED = re.compile(r"""(station |is at |model |\()?('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")""")
 
-
-def balance_view(paced: PacedLine, balance: Balance, faults: list[str]) -> dict[str, Any]:
+def balance_view(paced: PacedLine, balance: Balance, faults: list[BalanceFault]) -> dict[str, Any]:
     timing = Timing(joint_line(paced.line, list(balance.models)), balance)
-    names = {repr(name): name for own in balance.stations for name in (own.id, *own.tasks)}
     return {
         "size": balance.size_in_words,
         **balance.model_dump(
@@ -26,7 +23,7 @@ def balance_view(paced: PacedLine, balance: Balance, faults: list[str]) -> dict[
             | {"models": list(own.models.items()), "tasks": list(_tasks(timing, index))}
             for index, own in enumerate(balance.stations)
         ],
-        "faults": [_with_culprits(fault, names) for fault in faults],
+        "faults": [fault._asdict() for fault in faults],
     }
 
 
@@ -41,13 +38,3 @@ def _tasks(timing: Timing, station: int) -> Iterator[dict[str, Any]]:
         end = timing.combined({model: span.end for model, span in by_model.items()})
         place = {"start": float(start / MILLI), "time": round(float((end - start) / MILLI), 3)}
         yield {"id": task.id, "name": task.name, "after": task.after, **place}
-
-
-def _with_culprits(fault: str, names: dict[str, str]) -> dict[str, Any]:
-    """The checker quotes each task and station that it blames."""
-    quoted = [(word, names[name]) for word, name in _QUOTED.findall(fault) if name in names]
-    return {
-        "text": fault,
-        "tasks": [name for word, name in quoted if not word],
-        "stations": [name for word, name in quoted if word in ("station ", "is at ")],
-    }

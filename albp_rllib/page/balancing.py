@@ -11,11 +11,11 @@ from albp_rllib.formats.balances import BalanceReview
 from albp_rllib.formats.documents import write_balance
 from albp_rllib.formats.notices import collecting_warnings, faults_of
 from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import Layout, Positive
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Document
+from albp_rllib.model.lines.balance_rules import Layout, Positive
 from albp_rllib.page.balance_view import balance_view
 from albp_rllib.page.data.sources import Source
 from albp_rllib.page.data.uploads import opened
@@ -25,7 +25,7 @@ from albp_rllib.page.plants import plant_view
 from albp_rllib.page.searches import MOST_SECONDS, Listener
 from albp_rllib.page.store.rows import Plant, StoredBalance
 from albp_rllib.planning.rebalancing import move_task, with_tasks
-from albp_rllib.plots.balance import write_balance_chart
+from albp_rllib.plots.balances.balance import write_balance_chart
 from albp_rllib.solvers.balancing.solve import balance_paced
 from albp_rllib.solvers.stopping import stop_event
 
@@ -126,7 +126,9 @@ def balance_file(desk: Desk, asked: FileRequest) -> bytes:
     with _current(desk, asked) as (stored, paced, _):
         found, line = Balance.from_dict(stored.document), paced.line
     if faults := paced.faults_of(found):
-        raise InputError(faults, "mend the balance before you download it")
+        raise InputError(
+            [fault.text for fault in faults], "mend the balance before you download it"
+        )
     if asked.suffix == "html":
         return written("html", lambda path: write_balance_chart(line, found, path))
     return written("xlsx", lambda path: write_balance(found, path, line, paced.restrictions))

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document, Text
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.page.data.sources import Source
 from albp_rllib.page.store.database import Database
 from albp_rllib.page.store.inputs import Inputs

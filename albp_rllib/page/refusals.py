@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from albp_rllib.model.shortages import Shortage
+from albp_rllib.model.lines.faults.shortages import Shortage
 from albp_rllib.serving.guards import refusal_of
 
 

@@ -15,7 +15,7 @@ from pydantic import Field
 
 from albp_rllib.formats.documents import write_line
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.page.desk import Desk, PlantRequest
 from albp_rllib.page.plants import plant_view
 from albp_rllib.page.policies import policy_for, zipped

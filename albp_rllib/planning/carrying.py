@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from albp_rllib.model.actuals.netting import Netting
-from albp_rllib.model.actuals.settling import Settled
 from albp_rllib.model.dates import Moment, time_of
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
-from albp_rllib.model.line import Line
-from albp_rllib.model.parts import Order
-from albp_rllib.model.purchases import with_purchases
-from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import Actual, State
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.parts import Order
+from albp_rllib.model.states.actuals.netting import Netting
+from albp_rllib.model.states.actuals.settling import Settled
+from albp_rllib.model.states.purchases import with_purchases
+from albp_rllib.model.states.situation import situation_of
+from albp_rllib.model.states.state import Actual, State
 
 
 def carried_forward(

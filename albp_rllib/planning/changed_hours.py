@@ -9,7 +9,7 @@ from albp_rllib.formats.what_if_changes import Absence, Breakdown, Overtime
 from albp_rllib.model.dates import parse_date
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.fields import Document, Id
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 Data = dict[str, Any]
 _LONGEST_ABSENCE = timedelta(days=366)

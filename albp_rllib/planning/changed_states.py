@@ -5,13 +5,13 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from albp_rllib.formats.what_if_changes import LineChanges
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.dates import Moment, as_given, time_given, time_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import ExpandedTask
-from albp_rllib.model.line import Line, Order
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import RunningTask, State
+from albp_rllib.model.lines.expansion import ExpandedTask
+from albp_rllib.model.lines.line import Line, Order
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.state import RunningTask, State
 from albp_rllib.planning.carrying import holding_its_parts
 
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from albp_rllib.formats.what_if_changes import ChangedOrder, Delivery, LineChanges
 from albp_rllib.model.dates import Moment, as_given, time_given
-from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError, unknown_ids
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.fields import Document, Id, Number
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.details import details_of, with_details
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.precedence import linked_groups
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.planning import changed_hours
 from albp_rllib.planning.changed_hours import Data, Shift, item_named
-from albp_rllib.plots.tasks import linked_groups
 
 
 class _RepeatedJob(Document):

@@ -10,11 +10,11 @@ from albp_rllib.model.checker import check
 from albp_rllib.model.dates import time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
+from albp_rllib.model.wording import Wording
 from albp_rllib.planning.what_if import Impact, Scenario, what_if
-from albp_rllib.plots.wording import Wording
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import is_on_time
 from albp_rllib.solvers.late import with_late_listed

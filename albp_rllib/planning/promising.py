@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from albp_rllib.model.dates import date_text, time_given
-from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.details import details_of, with_details
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.planning.risk.running import (
@@ -27,7 +28,6 @@ from albp_rllib.planning.risk.running import (
 )
 from albp_rllib.planning.wait_words import Wait, summed_up
 from albp_rllib.planning.waits import delays_along
-from albp_rllib.plots.timeline import Timeline
 from albp_rllib.solvers.first_plans import holds_locks
 from albp_rllib.solvers.infeasible import evident_infeasibility, stranded_tasks
 from albp_rllib.solvers.late import with_late_listed

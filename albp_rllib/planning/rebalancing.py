@@ -1,8 +1,8 @@
 """A planner gives one task of a balance to another station."""
 
 from albp_rllib.formats.balances import BalanceReview, reviewed
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError, unknown_ids
 
 _MOST_POSITIONS_TRIED = 12

@@ -8,11 +8,11 @@ from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule, ScheduledTask
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
+from albp_rllib.model.states.state import State
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.planning.carrying import carried_forward
-from albp_rllib.plots.timeline import Timeline
 
 
 def state_at(

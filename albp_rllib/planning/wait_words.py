@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.planning.waits import Cause, Delay
-from albp_rllib.plots.timeline import Timeline
 
 _WORDS: dict[Cause, str] = {
     "work": "Being worked on",

@@ -6,16 +6,16 @@ from typing import Literal, NamedTuple
 
 from albp_rllib.model.checker import require_valid
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import Spans, merged, without
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule, ScheduledTask
-from albp_rllib.model.staffing import Step
-from albp_rllib.model.state import State
-from albp_rllib.plots.open_time import gaps
-from albp_rllib.plots.timeline import Timeline
+from albp_rllib.model.lines.expansion import ExpandedResource
+from albp_rllib.model.lines.hours import Spans, merged, without
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.open_time import gaps
+from albp_rllib.model.lines.staffing import Step
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
+from albp_rllib.model.states.state import State
+from albp_rllib.model.timeline import Timeline
 
 Cause = Literal[
     "work", "release", "lag", "down", "closed", "busy", "setup",

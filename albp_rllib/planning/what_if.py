@@ -6,15 +6,15 @@ from math import inf
 from typing import Any, NamedTuple
 
 from albp_rllib.formats.what_if_changes import LineChanges, WhatIfChanges
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.checker import figures
 from albp_rllib.model.dates import Moment, time_given, time_of
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.purchases import as_if_ordered
-from albp_rllib.model.schedule import Schedule, ScheduledOrder
-from albp_rllib.model.situation import situation_of
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledOrder
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.purchases import as_if_ordered
+from albp_rllib.model.states.situation import situation_of
+from albp_rllib.model.states.state import State
 from albp_rllib.planning.changed_states import carried_over
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.states import rest_of, state_at

@@ -6,28 +6,28 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.results.rows import schedule_rows
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.result import require_known
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.result import require_known
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.state import State
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
-from albp_rllib.plots.gantt_charts import (
+from albp_rllib.plots.graphs.graph import graph_chart
+from albp_rllib.plots.graphs.routings import routing_chart
+from albp_rllib.plots.order_table import order_table
+from albp_rllib.plots.report import Table, write_report
+from albp_rllib.plots.schedules.gantt_charts import (
     gantt_by_operator,
     gantt_by_order,
     gantt_by_station,
     gantt_by_task,
 )
-from albp_rllib.plots.graph import graph_chart
-from albp_rllib.plots.loads import load_chart
-from albp_rllib.plots.order_table import order_table
-from albp_rllib.plots.picture import Picture
-from albp_rllib.plots.report import Table, write_report
-from albp_rllib.plots.resources import resource_chart
-from albp_rllib.plots.routings import routing_chart
-from albp_rllib.plots.timeline import Timeline
-from albp_rllib.plots.utilisation import utilisation_chart
+from albp_rllib.plots.schedules.loads import load_chart
+from albp_rllib.plots.schedules.picture import Picture
+from albp_rllib.plots.schedules.resources import resource_chart
+from albp_rllib.plots.schedules.utilisation import utilisation_chart
 from albp_rllib.plots.views import Colouring, ScheduleView, lacking, picture_suffix
 
 

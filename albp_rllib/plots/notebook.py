@@ -7,12 +7,12 @@ import re
 from matplotlib.figure import Figure
 
 from albp_rllib.formats.tables.results.balance_rows import station_rows
-from albp_rllib.model.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.result import known_origin
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.plots.balance import load_view
-from albp_rllib.plots.balance_range import range_chart
+from albp_rllib.model.schedules.result import known_origin
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.plots.balances.balance import load_view
+from albp_rllib.plots.balances.balance_range import range_chart
 from albp_rllib.plots.canvas import chart_style, save_png, svg_text
 from albp_rllib.plots.gantt import station_view
 from albp_rllib.plots.report import Table, html_table, html_text

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from albp_rllib.model.expansion import ExpandedOrder
-from albp_rllib.model.schedule import ScheduledOrder
-from albp_rllib.plots.wording import Wording
+from albp_rllib.model.lines.expansion import ExpandedOrder
+from albp_rllib.model.schedules.schedule import ScheduledOrder
+from albp_rllib.model.wording import Wording
 
 OrderResult = tuple[ExpandedOrder, ScheduledOrder]
 

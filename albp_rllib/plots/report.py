@@ -8,8 +8,8 @@ from pathlib import Path
 from string import Template
 
 from albp_rllib.formats.atomic import write_text
+from albp_rllib.model.wording import readable_date
 from albp_rllib.plots.canvas import printable
-from albp_rllib.plots.wording import readable_date
 
 Table = Sequence[Sequence[object]]
 """Its first row is the header."""

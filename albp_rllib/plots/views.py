@@ -5,7 +5,7 @@ from typing import Literal
 
 from albp_rllib.formats.outputs import require_file_name
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 ScheduleView = Literal["stations", "orders", "tasks", "operators", "resources", "loads", "graph"]
 Colouring = Literal["order", "product"]

@@ -4,7 +4,7 @@ import hashlib
 from typing import Any, Literal
 
 from albp_rllib.model.fields import Document
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 MANIFEST_FILE = "bundle.json"
 LATEST_ENCODER = 4

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from albp_rllib.envs.spaces import FEATURES_KEY, MASK_KEY
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 
 __all__ = ["FEATURES_KEY", "MASK_KEY", "Evaluation", "Experience"]
 

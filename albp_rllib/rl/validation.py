@@ -8,10 +8,10 @@ from operator import attrgetter
 from albp_rllib.engine.paper.rules import refusal as paper_refusal
 from albp_rllib.engine.support import require_for_general_policy
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators import generate
 from albp_rllib.model.generators.patterns import patterns_like
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.policies.bundle import ENCODER_VERSIONS
 from albp_rllib.policies.manifest import MANIFEST_FILE

@@ -13,8 +13,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.serving.balancing import balancing_routes
 from albp_rllib.serving.dispatch import Dispatch, dispatch

@@ -9,10 +9,10 @@ from pydantic import Field, StrictBool
 from albp_rllib.formats.choices import NO_CHOICES
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.formats.paced_lines import GivenPacedLine, read_paced
-from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_rules import BalanceOptions, Layout, Positive, Restriction
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.fields import Id
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.balance_rules import BalanceOptions, Layout, Positive, Restriction
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.serving.documents import (
     Limits,

@@ -6,10 +6,10 @@ from albp_rllib.engine.general.simulator import GeneralSimulator
 from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Instant
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import LateTask
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.schedule import LateTask
+from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan, crew_in
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.first_plans import plan_of

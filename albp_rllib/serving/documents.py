@@ -9,10 +9,10 @@ from albp_rllib.formats.json_text import parse_json
 from albp_rllib.formats.notices import faults_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Document, Id
-from albp_rllib.model.line import Line
-from albp_rllib.model.line_warnings import line_warnings
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from albp_rllib.serving.known_lines import KnownLine, KnownLines
 
 SAMPLES_OF_THE_LARGEST_LINE = 50

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from albp_rllib.formats.atomic import real_path, require_writable
 from albp_rllib.formats.documents import write_line
-from albp_rllib.model.digests import DIGITS, line_digest
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.digests import DIGITS, line_digest
+from albp_rllib.model.lines.line import Line
 
 MOST_KEPT = 500
 _FILE_NAME = re.compile(rf"\d{{4}}-\d\d-\d\dT\d{{6}}\.\d{{3}}-[0-9a-f]{{{DIGITS}}}\.json")

@@ -11,8 +11,8 @@ from typing import Any
 from albp_rllib.formats.json_text import parse_json
 from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
 
 MOST_LINES, MOST_CHARACTERS, MOST_TASKS = 16, 500_000, 1_000
 """A larger line is not kept, nor a larger table of tasks. Their solving takes most of the time."""

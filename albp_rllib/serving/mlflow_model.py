@@ -19,8 +19,8 @@ from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 from albp_rllib.formats.json_text import parse_json
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.state import State
 from albp_rllib.policies.bundle import load_policy
 from albp_rllib.serving.documents import with_warnings
 from albp_rllib.solvers.solve import solve

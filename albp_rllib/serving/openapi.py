@@ -6,9 +6,9 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 
 from albp_rllib.formats.what_if_changes import WhatIfChanges
-from albp_rllib.model.balance_rules import Restriction
-from albp_rllib.model.line import Line
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.balance_rules import Restriction
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.state import State
 from albp_rllib.serving.documents import Refusal
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Request, Response
 from albp_rllib.formats.what_if_changes import LineChanges, WhatIfChanges
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Id
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.planning.changes import with_changes
 from albp_rllib.planning.comparing import compare_what_if
 from albp_rllib.planning.promising import promise

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.mates import loads_in
 from albp_rllib.model.timing.plans import Plan, lock_misses, plan_cost, timed

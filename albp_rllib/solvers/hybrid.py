@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.exact.conflict import explain

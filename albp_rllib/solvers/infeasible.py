@@ -4,7 +4,7 @@ from time import perf_counter
 
 from albp_rllib.model.bounds import impossible_tasks, makespan_bound
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.result import no_schedule
 

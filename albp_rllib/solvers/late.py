@@ -11,7 +11,7 @@ import numpy as np
 from albp_rllib.model.bounds import lower_bound, makespan_bound
 from albp_rllib.model.checker import faults_in
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.schedule import LateTask, Schedule
+from albp_rllib.model.schedules.schedule import LateTask, Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers.first_plans import first_plan, is_on_time, plan_of

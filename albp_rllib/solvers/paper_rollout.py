@@ -12,7 +12,7 @@ from albp_rllib.engine.paper.rules import Rules, refusal
 from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.lines.expansion import ExpandedLine
 from albp_rllib.model.parsing import parse_document
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.checker import faults_in
 from albp_rllib.model.checking.figures import order_ends
@@ -16,10 +15,11 @@ from albp_rllib.model.checking.stability import changes_from
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
 from albp_rllib.model.limits import MAX_INSTANT
-from albp_rllib.model.needed_purchases import purchases_of
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.result import Origin, remember
-from albp_rllib.model.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
+from albp_rllib.model.schedules.baseline import Baseline
+from albp_rllib.model.schedules.needed_purchases import purchases_of
+from albp_rllib.model.schedules.result import Origin, remember
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledOrder, ScheduledTask, Status
 from albp_rllib.model.timing.plans import Plan, costs_of, crew_in, plan_cost, tasks_by_load
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"

@@ -5,7 +5,7 @@ from time import perf_counter
 
 from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED, Policy, shipped_plant_policy
 from albp_rllib.solvers import plant_rollout, sampling

@@ -14,7 +14,7 @@ from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.support import suits_event_engine
 from albp_rllib.engine.urgency import Urgency
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.solvers import rule_keys as keys

@@ -11,13 +11,13 @@ from time import perf_counter
 from typing import Literal
 
 from albp_rllib.engine.support import UNSUPPORTED, require_for_general_policy
-from albp_rllib.model.baseline import on_the_clock_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.keys import in_words
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.baseline import on_the_clock_of
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
 from albp_rllib.solvers.first_plans import cheapest_on_time

@@ -10,7 +10,7 @@ import numpy as np
 
 from albp_rllib.engine.general.book_plan import plan_book
 from albp_rllib.engine.general.simulator import Scorer
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.model.timing.queries import load_calendar_queries

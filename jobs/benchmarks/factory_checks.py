@@ -13,9 +13,9 @@ import typer
 
 from albp_rllib import Line, Schedule, read_line, solve
 from albp_rllib.cli.output import print_table
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.generators.erp_plants import erp_plant
+from albp_rllib.model.lines.expansion import expand
 
 one_pass = partial(solve, method="policy", policy="shipped-plant")
 

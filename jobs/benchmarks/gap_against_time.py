@@ -11,7 +11,7 @@ from albp_rllib.cli.output import print_table
 from albp_rllib.evaluation.comparison import gap_percent
 from albp_rllib.evaluation.public_sets import public_set
 from albp_rllib.model.problem import Problem
-from albp_rllib.plots.gap_against_time import write_gap_chart
+from albp_rllib.plots.studies.gap_against_time import write_gap_chart
 from albp_rllib.solvers.search.method import solve_by_search
 from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 

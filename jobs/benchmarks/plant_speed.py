@@ -14,7 +14,7 @@ from albp_rllib import Line, load_policy, read_line
 from albp_rllib.cli.output import print_table, say
 from albp_rllib.engine.plant.dispatcher import Dispatcher
 from albp_rllib.experiments.cluster import running_ray
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.trainer import Trainer

@@ -8,7 +8,7 @@ from time import perf_counter
 
 from albp_rllib.cli.output import print_table
 from albp_rllib.experiments.cluster import running_ray
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.trainer import Trainer
 
 SETTING = ["line=workshop", "init=shipped"]

@@ -13,7 +13,7 @@ import torch
 import tree
 
 from albp_rllib.experiments.cluster import running_ray
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.trainer import Trainer
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.kernels.jit import entry
 from albp_rllib.solvers.search.chance import below
 
 

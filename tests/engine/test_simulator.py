@@ -12,7 +12,7 @@ from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.generators import generate
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 from albp_rllib.model.timing.windows import windows
 from albp_rllib.policies.manifest import LATEST_ENCODER
 from albp_rllib.solvers.result import checked_schedule

@@ -14,9 +14,9 @@ from albp_rllib.model.checker import check_history
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.keys import keys_used
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.purchases import as_if_ordered
-from albp_rllib.model.schedule import ScheduledTask
-from albp_rllib.model.situation import situation_of
+from albp_rllib.model.schedules.schedule import ScheduledTask
+from albp_rllib.model.states.purchases import as_if_ordered
+from albp_rllib.model.states.situation import situation_of
 from albp_rllib.solvers.exact import solve_exact
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.replanning.planners import policy_planner, search_planner

@@ -15,7 +15,7 @@ from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.verdict.baselines import Baselines, MethodResults
 from albp_rllib.experiments.verdict.judging import verdict_on
 from albp_rllib.experiments.verdict.wording import sentences
-from albp_rllib.model.digests import line_digest
+from albp_rllib.model.lines.digests import line_digest
 from albp_rllib.rl.general.lines import LineSource
 from albp_rllib.rl.trainer import Trainer
 from tests.experiments.books import BRIEFLY, book, write_weeks

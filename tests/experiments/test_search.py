@@ -18,7 +18,7 @@ from albp_rllib.experiments.running.records import (
 )
 from albp_rllib.experiments.store import open_store
 from albp_rllib.experiments.tracking.publishing import log_setup
-from albp_rllib.plots.learning_curves import mean_and_range
+from albp_rllib.plots.studies.learning_curves import mean_and_range
 from albp_rllib.tracker.tags import PARENT_TAG
 
 RATES = "algo.lr=tag(log,interval(1e-6,1))"

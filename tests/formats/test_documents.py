@@ -16,8 +16,8 @@ from albp_rllib.formats.documents import (
     write_schedule,
 )
 from albp_rllib.formats.schemas import schemas
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_checker import check_balance
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.checker import check_balance
 from tests.strategies import lines
 
 ROOT = Path(__file__).parents[2]

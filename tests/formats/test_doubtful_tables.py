@@ -6,7 +6,7 @@ import pytest
 
 from albp_rllib import InputError, Line, read_line
 from albp_rllib.formats.notices import InputWarning
-from albp_rllib.model.line_warnings import line_warnings
+from albp_rllib.model.lines.warnings import line_warnings
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,8 +7,8 @@ import pytest
 
 from albp_rllib import InputError, read_line, solve
 from albp_rllib.formats.lines import read_as_given
+from albp_rllib.model.balancing.paced import cycle_time_of, paced
 from albp_rllib.model.generators import generate
-from albp_rllib.model.paced import cycle_time_of, paced
 from albp_rllib.solvers.balancing.solve import balance_line
 
 FAN = Path(__file__).parents[2] / "docs/examples/fan.csv"

@@ -15,7 +15,7 @@ from albp_rllib.formats.documents import (
     write_document,
     write_line,
 )
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from tests.formats.plants import plants
 
 pytestmark = pytest.mark.filterwarnings("ignore::albp_rllib.formats.notices.InputWarning")

@@ -6,8 +6,8 @@ import pytest
 
 from albp_rllib import Breakdowns, InputError, LineBuilder, read_line, write_line
 from albp_rllib.formats.what_if_changes import LineChanges
+from albp_rllib.model.balancing.paced import paced
 from albp_rllib.model.generators.books import Books
-from albp_rllib.model.paced import paced
 from albp_rllib.page.data.as_read import facts_of, tables_of
 from albp_rllib.planning.changes import with_changes
 from tests.formats.exports import ORDERS, ROUTING, folder, read

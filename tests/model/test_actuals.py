@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import InputError, Line, State, check, state_at
-from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.lines.expansion import expand
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.states.actuals.settling import settle
 from albp_rllib.planning.states import rest_of
 from albp_rllib.solvers.rules import solve_by_rule
 from tests.actuals import VALVE, order, quantities, replan, reported, row, says, shop, spans, taps

@@ -3,10 +3,10 @@
 import pytest
 
 from albp_rllib import Line
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_checker import check_balance
-from albp_rllib.model.balance_figures import with_figures
-from albp_rllib.model.balance_rules import parse_restrictions
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.checker import balance_faults, check_balance
+from albp_rllib.model.balancing.figures import with_figures
+from albp_rllib.model.lines.balance_rules import parse_restrictions
 
 TIMES = {"a": {"A": 4, "B": 2}, "b": {"A": 3, "B": 7}, "c": {"A": 5}, "d": {"A": 2, "B": 2}}
 AFTER = {"b": ["a"], "c": ["a"], "d": ["c"]}
@@ -115,3 +115,14 @@ def test_the_figures_count_operators_and_weigh_models():
     assert balance.efficiency == pytest.approx(13.25 / 21, abs=1e-6)
     wrong = balance.model_copy(update={"operators": 2})
     assert check_balance(line_with(True), wrong) == ["the stations have 3 operators, not 2"]
+
+
+def test_a_fault_names_the_tasks_and_stations_that_it_blames():
+    apart = parse_restrictions({"b": {"apart": "d"}, "c": {"apart": "d"}})
+    faults = balance_faults(*balance_of(["bc", "ad"]), restrictions=apart)
+    assert [(list(fault.tasks), list(fault.stations)) for fault in faults] == [
+        (["b", "a"], []),
+        (["c", "a"], []),
+        ([], ["s1"]),
+        (["b", "c"], ["s1"]),
+    ]

@@ -6,8 +6,8 @@ import pytest
 
 from albp_rllib import InputError, Line, Schedule, State, check
 from albp_rllib.model.checker import figures
-from albp_rllib.model.expansion import expand
-from albp_rllib.model.line_warnings import line_warnings
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.warnings import line_warnings
 from tests.factories import MONDAY, SHIFTS, booth, fitters, line, order, product
 
 

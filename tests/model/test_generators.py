@@ -1,8 +1,8 @@
 import pytest
 
 from albp_rllib import Line, solve
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.generators import FAMILIES, generate
+from albp_rllib.model.lines.expansion import expand
 
 
 @pytest.mark.parametrize(

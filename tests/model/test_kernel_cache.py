@@ -7,7 +7,7 @@ import sys
 import pytest
 
 SCRIPT = """
-from albp_rllib.model.timing.jit import entry
+from albp_rllib.model.kernels.jit import entry
 
 @entry
 def double(number):

@@ -6,9 +6,9 @@ from datetime import datetime
 import pytest
 
 from albp_rllib import InputError, Line, State, read_line, solve
-from albp_rllib.model.expansion import expand
-from albp_rllib.model.line_warnings import line_warnings
-from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.plant_hours import PlantHours
+from albp_rllib.model.lines.warnings import line_warnings
 
 PLANT = {
     "start": "2027-01-04T06:00",

@@ -22,7 +22,7 @@ from albp_rllib import (
     write_schedule,
     write_state,
 )
-from albp_rllib.model.details import Details, with_details
+from albp_rllib.model.lines.details import Details, with_details
 from albp_rllib.planning.lists.wording import marks_of, period_text
 from tests.commands import albp_here, invoke
 from tests.factories import MONDAY, SHIFTS, line, order, person, product

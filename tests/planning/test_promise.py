@@ -15,8 +15,8 @@ from albp_rllib import (
     state_at,
     what_if,
 )
-from albp_rllib.model.actuals.settling import settle
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.states.actuals.settling import settle
 from tests.factories import MONDAY, SHIFTS
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from albp_rllib import Line
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.planning.rebalancing import move_task
 
 AFTER = {"a": [], "b": ["a"], "c": ["b"], "d": []}

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from albp_rllib.model.dates import WallClock
-from albp_rllib.model.hours import OpenHours, merged
-from albp_rllib.plots.open_time import OpenTime, any_open
-from albp_rllib.plots.time_axis import date_ticks
-from albp_rllib.plots.wording import Wording
+from albp_rllib.model.lines.hours import OpenHours, merged
+from albp_rllib.model.lines.open_time import OpenTime, any_open
+from albp_rllib.model.wording import Wording
+from albp_rllib.plots.schedules.time_axis import date_ticks
 
 WEEK, LAST = 12, 120
 

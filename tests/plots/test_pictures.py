@@ -11,12 +11,12 @@ from matplotlib.image import imread
 
 from albp_rllib import InputError, Line, Schedule, State, check, read_line
 from albp_rllib.formats.notices import InputWarning
-from albp_rllib.plots.critical_path import critical_path
+from albp_rllib.model.lines.precedence import linked_groups, predecessor_indices
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.plots.gantt import write_gantt
-from albp_rllib.plots.graph_layout import lay_out
-from albp_rllib.plots.resources import profiles
-from albp_rllib.plots.tasks import linked_groups, predecessor_indices
-from albp_rllib.plots.timeline import Timeline
+from albp_rllib.plots.graphs.layout import lay_out
+from albp_rllib.plots.schedules.critical_path import critical_path
+from albp_rllib.plots.schedules.resources import profiles
 
 NAME = "</title><i>$é$ &"
 LINE = Line(

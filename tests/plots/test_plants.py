@@ -4,16 +4,16 @@ from xml.etree import ElementTree
 import pytest
 
 from albp_rllib import InputError, Line, Schedule, State, check, read_line
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.plots.canvas import chart_style
-from albp_rllib.plots.colours import PALETTE, colours_of
-from albp_rllib.plots.critical_path import critical_path
 from albp_rllib.plots.gantt import write_gantt
-from albp_rllib.plots.gantt_charts import gantt_by_station
-from albp_rllib.plots.picture import Picture
-from albp_rllib.plots.resources import profiles
-from albp_rllib.plots.timeline import Timeline
-from albp_rllib.plots.utilisation import utilisations
+from albp_rllib.plots.schedules.colours import PALETTE, colours_of
+from albp_rllib.plots.schedules.critical_path import critical_path
+from albp_rllib.plots.schedules.gantt_charts import gantt_by_station
+from albp_rllib.plots.schedules.picture import Picture
+from albp_rllib.plots.schedules.resources import profiles
+from albp_rllib.plots.schedules.utilisation import utilisations
 
 SVG = "{http://www.w3.org/2000/svg}"
 ODD = "_<b>\"$x$'="

@@ -4,7 +4,7 @@ from ray.rllib.core.columns import Columns
 from ray.rllib.policy.sample_batch import MultiAgentBatch, SampleBatch
 
 from albp_rllib import read_line, solve
-from albp_rllib.experiments.inputs import training_spec
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.batches import equal_parts
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.trainer import Trainer

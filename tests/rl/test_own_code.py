@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from albp_rllib import InputError, load_policy, read_line, solve
+from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.experiments.export import export_run
-from albp_rllib.experiments.inputs import training_spec
 from albp_rllib.experiments.runs import train
 from albp_rllib.experiments.store import open_store
 from albp_rllib.rl.export import export_bundle

@@ -10,7 +10,7 @@ import pytest
 from albp_rllib import InputError, export, load_policy, read_line, serve, solve
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.experiments.store import open_store
-from albp_rllib.model.digests import line_digest
+from albp_rllib.model.lines.digests import line_digest
 from albp_rllib.serving.kept_lines import KeptLines
 from albp_rllib.serving.process import running_server
 from tests.experiments.processes import wait_for

@@ -7,11 +7,11 @@ import pytest
 
 from albp_rllib import InputError, Schedule, State, check, draw, solve, state_at
 from albp_rllib.model.problem import Problem
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.model.timing.builder import build
 from albp_rllib.planning.waits import delays_of
-from albp_rllib.plots.picture import Picture
-from albp_rllib.plots.timeline import Timeline
-from albp_rllib.plots.utilisation import utilisations
+from albp_rllib.plots.schedules.picture import Picture
+from albp_rllib.plots.schedules.utilisation import utilisations
 from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.race import Race
 from tests.factories import EVERY_METHOD, line, person

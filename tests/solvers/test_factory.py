@@ -20,10 +20,10 @@ from albp_rllib import (
     write_line,
 )
 from albp_rllib.experiments.config.inputs import training_spec
-from albp_rllib.model.digests import line_digest
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.keys import SINCE_VERSION_3, keys_used
-from albp_rllib.model.line_faults import line_faults
+from albp_rllib.model.lines.digests import line_digest
+from albp_rllib.model.lines.faults.line import line_faults
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.builder import in_order_of
 from albp_rllib.planning.waits import delays_of

@@ -8,9 +8,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import InputError, Schedule, State, check, read_line, solve, state_at
-from albp_rllib.model.baseline import with_locks
 from albp_rllib.model.checking.stability import changes_from
 from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.schedules.baseline import with_locks
 from albp_rllib.model.stable_problems import with_baseline
 from albp_rllib.model.timing.plans import tasks_by_load, timed
 from albp_rllib.solvers.first_plans import first_plan, is_on_time, plan_of

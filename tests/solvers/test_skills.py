@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from albp_rllib import InputError, Schedule, State, check, solve, what_if
-from albp_rllib.model.skills import crew_for, members_of
+from albp_rllib.model.lines.skills import crew_for, members_of
 from tests.factories import MONDAY, SHIFTS, person, skilled
 
 ANN, BOB = person("ann", "weld", "test"), person("bob", "weld")

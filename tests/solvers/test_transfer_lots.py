@@ -3,7 +3,7 @@
 import pytest
 
 from albp_rllib import InputError, Schedule, State, check, solve, state_at, what_if
-from albp_rllib.model.line_warnings import line_warnings
+from albp_rllib.model.lines.warnings import line_warnings
 from albp_rllib.planning.waits import delays_of
 from tests.factories import EVERY_METHOD, MONDAY, SHIFTS, line
 

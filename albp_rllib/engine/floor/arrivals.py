@@ -15,10 +15,10 @@ from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.placing import find_peak
 from albp_rllib.engine.plant.priorities import Rule
 from albp_rllib.engine.plant.state import State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.calendars import after_working
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE, record
 
 FLOW = record(
     # Settings. Orders are numbered as they arrive, and those from `first_measured` on count.

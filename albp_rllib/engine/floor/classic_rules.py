@@ -12,7 +12,7 @@ import numpy as np
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.priorities import Rule
 from albp_rllib.engine.plant.state import State, Tables
-from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.kernels.jit import inline
 
 FIFO, SPT, EDD, WSPT, ATCS, COVERT, WEIGHTED_CR, PT_WINQ_NPT, PLANNED = range(9)
 NO_RULE = -1

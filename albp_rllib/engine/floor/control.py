@@ -7,9 +7,9 @@ from albp_rllib.engine.floor.outages import worked_since_resuming
 from albp_rllib.engine.floor.state import FINISHED, UNDER_WAY, WAITING, Floor
 from albp_rllib.engine.floor.work import set_up, start, start_assigned
 from albp_rllib.engine.plant.state import State, Tables
+from albp_rllib.model.kernels.jit import entry, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
-from albp_rllib.model.timing.jit import entry, kernel
-from albp_rllib.model.timing.records import NONE
 
 BEGIN, ADVANCE, FOLLOW, FOLLOW_TO_THE_END, START, SOONEST_START, NEXT_OVERLAP, WORKED = range(8)
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from albp_rllib.engine.floor.state import Floor
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.calendars import open_before
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 
 BREAKDOWNS, OVERRUNS = range(2)

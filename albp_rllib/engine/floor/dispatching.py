@@ -21,11 +21,11 @@ from albp_rllib.engine.plant.offers import make_offers
 from albp_rllib.engine.plant.placing import queue_next_lot, reduce_loads
 from albp_rllib.engine.plant.priorities import score_by_rule
 from albp_rllib.engine.plant.state import Scratch, State, Tables, open_time
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import after_working, open_before
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 BEGIN = -1
 UNPLANNED_TURN = (2.0, 8.0)

@@ -7,7 +7,7 @@ from math import cos, exp, log, log1p, pi, sqrt
 
 import numpy as np
 
-from albp_rllib.model.timing.jit import inline
+from albp_rllib.model.kernels.jit import inline
 
 DURATION, TIME_UP, REPAIR, ARRIVAL, ORDER = range(5)
 LONGEST = 2**56

@@ -14,11 +14,11 @@ from albp_rllib.engine.floor.state import (
 )
 from albp_rllib.engine.floor.work import end_with_pieces_and_load, finish, start
 from albp_rllib.engine.plant.state import State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.builder import clear_taken
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 OVERRUN_SHARE = 8
 """A task that overruns is expected to need this fraction of its time more, and later ever more."""

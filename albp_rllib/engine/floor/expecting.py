@@ -8,11 +8,11 @@ from albp_rllib.engine.floor.state import ASSIGNED, WAITING, Floor
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.placing import time_arrivals
 from albp_rllib.engine.plant.state import State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.builder import times_on
 from albp_rllib.model.timing.holding import GIVE_BACK, TAKE, hold_needs, supplied_at
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.profiles import hold
 from albp_rllib.model.timing.transfers import earliest_times
 

@@ -8,11 +8,11 @@ from albp_rllib.engine.floor.expecting import Times, has_room, times_from_now
 from albp_rllib.engine.floor.state import ASSIGNED, WAITING, Floor
 from albp_rllib.engine.floor.work import set_up, start
 from albp_rllib.engine.plant.state import State, Tables
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.holding import GIVE_BACK, TAKE, hold_needs
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.tables import needs_of
 from albp_rllib.model.timing.transfers import earliest_times
 

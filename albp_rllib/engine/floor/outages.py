@@ -5,12 +5,12 @@ from albp_rllib.engine.floor.expecting import expect_end, expect_free
 from albp_rllib.engine.floor.state import HALTED, RUNNING, WAITING, Floor
 from albp_rllib.engine.floor.work import assign, deactivate, time_work_left, vacate
 from albp_rllib.engine.plant.state import State, Tables
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import after_working, open_before
 from albp_rllib.model.timing.crews import worked_with
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 
 @kernel

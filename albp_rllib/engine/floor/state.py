@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.records import record
 
 UNDER_WAY, FINISHED, STUCK, GIVEN_UP, OVERLOADED = range(5)
 """A run is STUCK if no event could let work go on, and GIVEN_UP if events come and no task ends."""

@@ -13,13 +13,13 @@ from albp_rllib.engine.floor.expecting import (
 from albp_rllib.engine.floor.state import ASSIGNED, DONE, PAST_HOURS, RUNNING, WAITING, Floor
 from albp_rllib.engine.plant.placing import line_up
 from albp_rllib.engine.plant.state import State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.batches import add_to_load
 from albp_rllib.model.timing.crews import worked_with
 from albp_rllib.model.timing.holding import TAKE, hold_needs
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import links_of, needs_of
 from albp_rllib.model.timing.transfers import earliest_times
 

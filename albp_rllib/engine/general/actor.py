@@ -16,9 +16,9 @@ from numba.extending import intrinsic
 
 from albp_rllib.engine.general.columns import MOVES
 from albp_rllib.engine.scores import Floats
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import record
 
 BLOCK = 64
 """This many sums stay in the processor's registers. Every layer is padded to a multiple."""

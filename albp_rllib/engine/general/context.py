@@ -10,8 +10,8 @@ from albp_rllib.engine.general.rough_cut import mean_setups
 from albp_rllib.engine.general.task_stats import build_task_stats
 from albp_rllib.engine.instance import TIMER, Instance, latest_starts
 from albp_rllib.engine.scores import Floats
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 
 RIVALS, FAMILIES = 8, 12
 

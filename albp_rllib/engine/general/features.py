@@ -9,9 +9,9 @@ from albp_rllib.engine.general.line_stats import expected_load, resource_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.turns import ALTERNATIVES, end_on, next_free
 from albp_rllib.engine.waiting import next_event
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import open_time
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.tables import needs_of
 
 FOLLOWED_SUCCESSORS = 3

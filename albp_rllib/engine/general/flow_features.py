@@ -7,7 +7,7 @@ from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import nearness, share_on, squash
 from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
-from albp_rllib.model.timing.jit import inline, kernel
+from albp_rllib.model.kernels.jit import inline, kernel
 
 STEPS = 4
 """A task's chain of successors is followed for this many steps."""

@@ -9,10 +9,10 @@ from albp_rllib.engine.general.features import clash, squash
 from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import first_start
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import open_time, setup_time
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 NEAR_A_BREAK = 4
 """The time that is left before a break is packed only within this many mean durations of it."""

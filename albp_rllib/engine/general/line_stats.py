@@ -5,9 +5,9 @@ from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.general.context import RIVALS, EncoderContext
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import can_start
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 URGENT_TASKS = 24
 

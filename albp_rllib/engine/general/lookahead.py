@@ -10,9 +10,9 @@ from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import squash
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import end_of
-from albp_rllib.model.timing.jit import inline, kernel
 
 MOST_TASKS = 96
 """Each test copies the episode, which would take most of a pass on a larger line."""

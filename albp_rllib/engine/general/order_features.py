@@ -6,10 +6,10 @@ from albp_rllib.engine.episode import RUNNING, Episodes
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import nearness, rival_arrival, share_on, squash
 from albp_rllib.engine.instance import Instance
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import after_working, open_before
 from albp_rllib.model.timing.core import setup_time
-from albp_rllib.model.timing.jit import inline, kernel
 
 SAMPLED = 48
 """The progress of a larger order or lot is estimated from about this many of its tasks."""

@@ -21,9 +21,9 @@ from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.random_bits import next_state, random_bits
 from albp_rllib.engine.scores import Floats
 from albp_rllib.engine.turns import move
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import NONE, record
 
 OBSERVE, GREEDY, SAMPLE = range(3)
 """The mode says what a pass does at each decision."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.instance import unranked
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import record, set_ranges
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.calendars import Calendars, after_working, open_before
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import record, set_ranges
 from albp_rllib.model.timing.tables import timing_of
 from albp_rllib.model.timing.windows import windows
 

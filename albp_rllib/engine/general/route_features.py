@@ -8,10 +8,10 @@ from albp_rllib.engine.general.features import squash
 from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.general.setup_features import next_setup_on
 from albp_rllib.engine.instance import Instance, options_of, successors_of
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import after_working
 from albp_rllib.model.timing.core import earliest_start, end_of
-from albp_rllib.model.timing.jit import inline, kernel
 
 STEPS, OPTIONS = 12, 3
 """A route is followed for so many steps, each on the best of so many stations."""

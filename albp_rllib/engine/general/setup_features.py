@@ -10,11 +10,11 @@ from albp_rllib.engine.general.shortlist import is_claimed
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import awaits_setup
 from albp_rllib.engine.turns import ALTERNATIVES
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import after_working, open_before
 from albp_rllib.model.timing.core import end_of, open_time, setup_time
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import needs_of
 
 COUNTED = 120

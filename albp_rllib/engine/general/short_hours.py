@@ -4,10 +4,10 @@ import numpy as np
 
 from albp_rllib.engine.general.rough_cut import RoughCut, open_shares
 from albp_rllib.engine.instance import unranked
+from albp_rllib.model.kernels.jit import entry
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.calendars import after_working, open_before
-from albp_rllib.model.timing.jit import entry
-from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 from albp_rllib.model.timing.windows import windows
 

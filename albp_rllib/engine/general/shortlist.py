@@ -7,10 +7,10 @@ from albp_rllib.engine.general.context import EncoderContext
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import arrival_at, awaits_setup, first_start, needs_fit, sift
 from albp_rllib.engine.turns import ALTERNATIVES, can_start_in_time
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import end_of
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 SLOWNESS, SLOWNESS_WITH_DUE_DATES = 120, 12
 """How many places a task falls back for taking twice as long here as on its fastest station."""

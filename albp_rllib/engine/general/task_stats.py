@@ -5,9 +5,9 @@ import numpy as np
 from albp_rllib.engine.dispatching import dispatch
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.engine.justification import mirrored
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import links_of
 from albp_rllib.model.timing.windows import windows
 

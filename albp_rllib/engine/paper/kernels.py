@@ -11,9 +11,9 @@ from albp_rllib.engine.paper.actions import WAIT
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.engine.transitions import advance, hold, start
 from albp_rllib.engine.waiting import next_event
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import NONE
 
 
 class TimeStep(NamedTuple):

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import Document
 from albp_rllib.model.keys import EXPANDED, NOTATION, VERSION_1, in_words
+from albp_rllib.model.lines.expansion import ExpandedLine
 from albp_rllib.model.problem import NEVER, Problem
 
 ENCODER_VERSION = 1

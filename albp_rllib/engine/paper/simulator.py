@@ -11,7 +11,7 @@ from albp_rllib.engine.simulator import Simulator
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.state import RunningTask, State
+from albp_rllib.model.states.state import RunningTask, State
 
 _MOST_RANDOM_MOVES_A_TASK = 3
 

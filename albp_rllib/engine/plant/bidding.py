@@ -16,9 +16,9 @@ from albp_rllib.engine.plant.network import Network, score
 from albp_rllib.engine.plant.offers import make_offers
 from albp_rllib.engine.plant.priorities import Rule, score_by_rule
 from albp_rllib.engine.plant.state import DEAD_END, UNDER_WAY, Scratch, State, Tables
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import entry, inline
-from albp_rllib.model.timing.records import NONE
 
 
 class Bidder(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.plant.loads import Loads, loads_of
+from albp_rllib.model.kernels.jit import entry, view
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.calendars import Calendars, open_before
-from albp_rllib.model.timing.jit import entry, view
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 TASK = record(

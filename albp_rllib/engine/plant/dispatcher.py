@@ -13,9 +13,9 @@ from albp_rllib.engine.plant.state import (
     allocate_state,
     tables_of,
 )
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 
 
 def by_rule(problem: Problem, rule: Rule) -> Bidder:

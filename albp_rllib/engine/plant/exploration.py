@@ -6,9 +6,9 @@ import numpy as np
 
 from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH, Scratch
 from albp_rllib.engine.scores import Floats
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
 
 NOISE_A_TASK = 16
 

@@ -8,8 +8,8 @@ import numpy as np
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.filling import fill_with
 from albp_rllib.engine.plant.state import BASIC_WIDTH, WIDTH, Scratch, State, Tables
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 
 FACTORY_FEATURES = (
     "joins_load",  # 1 if it joins a load that is open

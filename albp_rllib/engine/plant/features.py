@@ -10,11 +10,11 @@ from numba.extending import intrinsic
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.factory_features import describe_factory
 from albp_rllib.engine.plant.state import BASIC_WIDTH, Scratch, State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import open_for
 from albp_rllib.model.timing.holding import supplied_at
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
 
 ENCODER = 3
 """Encoder 1 has only these features. Encoder 2 adds those of a factory, and encoder 3 the offering

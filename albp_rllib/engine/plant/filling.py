@@ -1,10 +1,10 @@
 """How full the load of an offer would be, and what else is about to arrive for it."""
 
 from albp_rllib.engine.plant.state import Scratch, State, Tables
+from albp_rllib.model.kernels.jit import inline, view
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import UNABLE, Integers
 from albp_rllib.model.timing.batches import is_of_its_kind, load_at
-from albp_rllib.model.timing.jit import inline, view
-from albp_rllib.model.timing.records import NONE
 
 LOOKED_AT = 32
 """So many entries of a queue count. A longer one fills its loads anyway."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.timing.records import NONE
 
 BALANCING_ROUNDS = 8
 PRICE_POWER = 4

@@ -15,8 +15,8 @@ from albp_rllib.engine.plant.features import FEATURES
 from albp_rllib.engine.plant.offering import KNOBS
 from albp_rllib.engine.plant.state import BASIC_WIDTH, WIDTH
 from albp_rllib.engine.scores import Floats
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.timing.jit import inline
 
 BLOCK = 16
 """The hidden layer is padded to a multiple of this, and each block stays in registers."""

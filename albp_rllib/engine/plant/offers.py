@@ -7,10 +7,10 @@ from albp_rllib.engine.plant.filling import may_join
 from albp_rllib.engine.plant.placing import times_of
 from albp_rllib.engine.plant.priorities import Rule, priority
 from albp_rllib.engine.plant.state import MOST_OFFERS, Scratch, State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.problem import NEVER, UNABLE, Integers
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.holding import supplied_at
-from albp_rllib.model.timing.jit import inline
 
 ROTATION = 24
 """This many of a long queue's other entries are compared with the offers when one is gone."""

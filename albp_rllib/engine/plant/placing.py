@@ -10,11 +10,11 @@ from albp_rllib.engine.plant.state import (
     Tables,
     open_time,
 )
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing.builder import ANY, clear_taken, place, take, times_on
 from albp_rllib.model.timing.holding import supplied_at
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.transfers import earliest_times
 
 

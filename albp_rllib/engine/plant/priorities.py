@@ -7,10 +7,10 @@ import numpy as np
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.filling import estimate_fills
 from albp_rllib.engine.plant.state import Scratch, State, Tables, open_time
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import open_for
-from albp_rllib.model.timing.jit import inline
 
 
 class Rule(NamedTuple):

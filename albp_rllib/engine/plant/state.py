@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.plant.book import Book, book_of
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.calendars import open_before
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 MOST_OFFERS = 8

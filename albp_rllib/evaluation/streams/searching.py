@@ -12,7 +12,7 @@ from albp_rllib.engine.plant.book import book_of, open_times
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import MILLI
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.late import with_late_listed
 from albp_rllib.solvers.replanning.earlier import in_earlier_sequence

@@ -14,10 +14,10 @@ from albp_rllib.formats.choices import Choices
 from albp_rllib.formats.lines import read_line
 from albp_rllib.formats.mappings import with_mapping
 from albp_rllib.formats.notices import warn
-from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.digests import line_digest
+from albp_rllib.model.lines.line import Line
 from albp_rllib.policies.bundle import ENCODER_VERSIONS, SHIPPED_BY_NAME, load_policy
 from albp_rllib.policies.manifest import LATEST_ENCODER, MANIFEST_FILE
 from albp_rllib.policies.stored import run_policy_uri

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from albp_rllib.model.digests import digest, line_digest
+from albp_rllib.model.lines.digests import digest, line_digest
 from albp_rllib.rl.general.lines import held_out_counts
 from albp_rllib.rl.spec import TrainingSpec
 

@@ -10,7 +10,7 @@ from functools import cache
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from albp_rllib.model.digests import DIGITS
+from albp_rllib.model.lines.digests import DIGITS
 from albp_rllib.tracker.tags import COMMIT_TAG, SOURCE_DIGEST_TAG
 
 _PACKAGE = Path(__file__).parents[2]

@@ -13,11 +13,11 @@ from albp_rllib.experiments.config.book_folders import line_files
 from albp_rllib.experiments.lineage.books import BookRoles
 from albp_rllib.formats.lines import read_line
 from albp_rllib.formats.notices import warn
-from albp_rllib.model.digests import line_digest
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.generators.books import Books
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.digests import line_digest
+from albp_rllib.model.lines.line import Line
 from albp_rllib.policies.bundle import Policy, shipped_like
 from albp_rllib.policies.lineage import Lineage, lineage_of
 from albp_rllib.rl.spec import TrainingSpec

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from albp_rllib.evaluation.paired import FEWEST_BOOKS, BookPair, BookResult, PairedComparison
 from albp_rllib.experiments.promotion.fair_books import Reader, fair_books
 from albp_rllib.formats.lines import read_line
-from albp_rllib.model.digests import digest
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.digests import digest
+from albp_rllib.model.lines.line import Line
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.result import uninterrupted
 from albp_rllib.solvers.solve import solve

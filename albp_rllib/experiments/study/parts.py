@@ -14,8 +14,8 @@ from albp_rllib.experiments.study.trials import (
     solving_milliseconds,
 )
 from albp_rllib.formats.lines import read_line
-from albp_rllib.model.line import Line
-from albp_rllib.plots import study as figures
+from albp_rllib.model.lines.line import Line
+from albp_rllib.plots.studies import paper as figures
 from albp_rllib.solvers.solve import solve
 
 Table = list[list[object]]

@@ -8,9 +8,9 @@ import numpy as np
 
 from albp_rllib.engine.paper.rules import Rules
 from albp_rllib.engine.paper.simulator import PaperSimulator
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from albp_rllib.solvers.solve import solve
 
 SEED = 2**41

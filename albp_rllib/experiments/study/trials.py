@@ -11,8 +11,8 @@ from albp_rllib.experiments.export import export_run
 from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.experiments.runs import sweep
 from albp_rllib.experiments.store import open_store
-from albp_rllib.model.line import Line
-from albp_rllib.plots.learning_curves import Curve
+from albp_rllib.model.lines.line import Line
+from albp_rllib.plots.studies.learning_curves import Curve
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.solvers.solve import solve
 from albp_rllib.tracker.uris import sqlite_uri

@@ -44,7 +44,7 @@ def _log_best(client: "MlflowClient", run_id: str, standings: list[Standing]) ->
 
 
 def _draw_curves(experiment: Experiment, standings: list[Standing], path: Path) -> None:
-    from albp_rllib.plots.learning_curves import write_learning_curves
+    from albp_rllib.plots.studies.learning_curves import write_learning_curves
 
     x, y = (
         "episodes" if experiment.config.budget.episodes else "seconds",

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from albp_rllib.evaluation.reference import reference_of
 from albp_rllib.experiments.cluster.storage import Folder
 from albp_rllib.experiments.running.deadline import has_passed
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, costs_of
 from albp_rllib.policies.bundle import Policy

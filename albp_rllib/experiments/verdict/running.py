@@ -22,8 +22,8 @@ from albp_rllib.experiments.verdict.document import (
     ShiftSearchComparison,
     Verdict,
 )
-from albp_rllib.model.digests import digest
 from albp_rllib.model.generators.patterns import stream_notes
+from albp_rllib.model.lines.digests import digest
 from albp_rllib.model.uncertainty import uncertainty_in_words
 from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.rl.plant.streams import StreamSource

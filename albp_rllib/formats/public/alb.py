@@ -7,8 +7,8 @@ from typing import TypeVar
 from albp_rllib.formats.choices import NO_CHOICES, Choices, ignoring, refusal
 from albp_rllib.formats.public.numbers import Numbers, Row, read_arcs, require_no_arcs, rows_of
 from albp_rllib.formats.source import Source, numbered_tasks, require_size
+from albp_rllib.model.balancing.paced import identical_stations
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.paced import identical_stations
 
 _REQUIRED = ("<number of tasks>", "<task times>", "<precedence relations>", "<end>")
 _OPTIONAL = ("<cycle time>", "<number of stations>", "<order strength>")

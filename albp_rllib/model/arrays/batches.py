@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.arrays.ticks import Integers
-from albp_rllib.model.expansion import ExpandedLine
+from albp_rllib.model.lines.expansion import ExpandedLine
 
 
 class Batches(NamedTuple):

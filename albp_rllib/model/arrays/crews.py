@@ -10,10 +10,10 @@ import numpy as np
 
 from albp_rllib.model.arrays.amounts import Amounts
 from albp_rllib.model.arrays.ticks import NONE, Integers
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI
-from albp_rllib.model.situation import Situation
-from albp_rllib.model.skills import Crew, crew_for, members_of
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.skills import Crew, crew_for, members_of
+from albp_rllib.model.states.situation import Situation
 
 
 class Candidate(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 
 from albp_rllib.model.arrays.ticks import Integers, common_divisor
 from albp_rllib.model.arrays.transfers import work_after_transfer
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.situation import Situation
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.states.situation import Situation
 
 
 class Delays(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE, Integers, common_divisor, divided
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.situation import Situation
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.states.situation import Situation
 
 
 class Goal(NamedTuple):

@@ -6,9 +6,9 @@ from albp_rllib.model.arrays.shifts import Shifts
 from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.arrays.transfers import least_end_after, work_after_transfer
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import ALWAYS, OpenHours
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.situation import Ending, Situation
+from albp_rllib.model.lines.hours import ALWAYS, OpenHours
+from albp_rllib.model.states.situation import Ending, Situation
 
 
 class RunningWork:

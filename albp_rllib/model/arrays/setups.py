@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import Integers, common_divisor, divided
-from albp_rllib.model.expansion import ExpandedLine, ExpandedStation
 from albp_rllib.model.fields import to_milli
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.part_values import ANY_FAMILY, SetupTime
-from albp_rllib.model.situation import Situation
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedStation
+from albp_rllib.model.lines.part_values import ANY_FAMILY, SetupTime
+from albp_rllib.model.states.situation import Situation
 
 UNNAMED = 0
 

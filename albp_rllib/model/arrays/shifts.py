@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor
-from albp_rllib.model.expansion import ExpandedLine, ExpandedResource
-from albp_rllib.model.hours import ALWAYS, OpenHours, closed_in
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedResource
+from albp_rllib.model.lines.hours import ALWAYS, OpenHours, closed_in
+from albp_rllib.model.lines.plant_hours import PlantHours
 
 _MOST_SHARED_WEEKS = 200
 

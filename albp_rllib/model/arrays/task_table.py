@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import UNABLE, Integers
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.limits import NEVER
+from albp_rllib.model.lines.expansion import ExpandedLine
 
 
 class TaskTable(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 
 from albp_rllib.model.arrays.task_table import TaskTable
 from albp_rllib.model.arrays.ticks import UNABLE, Integers, common_divisor
-from albp_rllib.model.expansion import ExpandedLine, ExpandedTask
 from albp_rllib.model.fields import to_milli
-from albp_rllib.model.situation import Ending, Situation
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedTask
+from albp_rllib.model.states.situation import Ending, Situation
 
 
 class Transfers(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 from albp_rllib.model.checking.working_hours import WorkingHours, working_hours
-from albp_rllib.model.expansion import ExpandedLine
-from albp_rllib.model.purchases import with_purchases
-from albp_rllib.model.schedule import ScheduledTask
-from albp_rllib.model.situation import Ending, Situation
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.schedules.schedule import ScheduledTask
+from albp_rllib.model.states.purchases import with_purchases
+from albp_rllib.model.states.situation import Ending, Situation
 
 
 class Case:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.sequence import Setup
 from albp_rllib.model.dates import as_given
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import MILLI, from_milli, quotient, to_milli
-from albp_rllib.model.needed_purchases import purchases_of
-from albp_rllib.model.schedule import Purchase, Schedule, ScheduledOrder
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.schedules.needed_purchases import purchases_of
+from albp_rllib.model.schedules.schedule import Purchase, Schedule, ScheduledOrder
 
 
 class Figures(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.placement import ends_with_its_work
 from albp_rllib.model.errors import listing
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 def load_faults(case: Case) -> Iterator[str]:

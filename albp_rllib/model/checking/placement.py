@@ -7,7 +7,7 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.transfer_lots import waits_for_last_pieces
 from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 def placement_faults(case: Case) -> Iterator[str]:

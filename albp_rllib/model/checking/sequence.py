@@ -7,8 +7,8 @@ from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.transfer_lots import overlap_faults
 from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.part_values import setup_between
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.lines.part_values import setup_between
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 class Setup(NamedTuple):

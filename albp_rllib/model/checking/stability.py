@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from albp_rllib.model.baseline import Baseline
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.errors import listing
-from albp_rllib.model.schedule import Change, Schedule, ScheduledTask
+from albp_rllib.model.schedules.baseline import Baseline
+from albp_rllib.model.schedules.schedule import Change, Schedule, ScheduledTask
 
 
 def pin_faults(case: Case) -> Iterator[str]:

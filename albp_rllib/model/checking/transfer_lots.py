@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.checking.working_hours import open_time
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 def overlap_faults(case: Case, at: ScheduledTask, before: str) -> Iterator[str]:

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from albp_rllib.model.checking.case import Case
 from albp_rllib.model.errors import listing
-from albp_rllib.model.expansion import ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.schedule import ScheduledTask
-from albp_rllib.model.skills import crew_faults, members_of
+from albp_rllib.model.lines.expansion import ExpandedResource
+from albp_rllib.model.lines.skills import crew_faults, members_of
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 Use = tuple[ScheduledTask, float]
 

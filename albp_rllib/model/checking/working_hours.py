@@ -9,11 +9,11 @@ from itertools import accumulate
 from math import inf
 
 from albp_rllib.model.dates import SECONDS, WallClock, time_of
-from albp_rllib.model.expansion import ExpandedLine, ExpandedResource, ExpandedStation
 from albp_rllib.model.fields import MILLI, to_milli
-from albp_rllib.model.part_values import OpenSpans
-from albp_rllib.model.parts import Calendar
-from albp_rllib.model.week import spans_by_weekday
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedResource, ExpandedStation
+from albp_rllib.model.lines.part_values import OpenSpans
+from albp_rllib.model.lines.parts import Calendar
+from albp_rllib.model.lines.week import spans_by_weekday
 
 Holder = ExpandedStation | ExpandedResource
 Span = tuple[float, float]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from albp_rllib.model.dates import time_of
-from albp_rllib.model.line import Line, Order
-from albp_rllib.model.lots import lots_of
+from albp_rllib.model.lines.line import Line, Order
+from albp_rllib.model.lines.lots import lots_of
 from albp_rllib.model.problem import NEVER, Problem
 
 MARGIN = 1.05

@@ -15,10 +15,10 @@ from albp_rllib.model.dates import time_of
 from albp_rllib.model.fields import MILLI, from_milli, to_milli
 from albp_rllib.model.keys import components_of
 from albp_rllib.model.limits import MAX_NUMBER
-from albp_rllib.model.line import Line, Order, Task
-from albp_rllib.model.lots import lots_of
-from albp_rllib.model.parts import lot_times
-from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.lines.line import Line, Order, Task
+from albp_rllib.model.lines.lots import lots_of
+from albp_rllib.model.lines.parts import lot_times
+from albp_rllib.model.lines.plant_hours import PlantHours
 
 Moment = float | datetime
 

@@ -14,10 +14,10 @@ from albp_rllib.model.generators.book_limits import with_limits_that_can_hold
 from albp_rllib.model.generators.book_times import DateScaler, LoadEstimator
 from albp_rllib.model.keys import components_of
 from albp_rllib.model.limits import MAX_NUMBER, MAX_TABLE_CELLS, MAX_TASKS
-from albp_rllib.model.line import Line, Order, Resource
-from albp_rllib.model.line_faults import line_faults
-from albp_rllib.model.lots import bills_of_materials, lots_of
-from albp_rllib.model.parts import is_made_in_one_lot
+from albp_rllib.model.lines.faults.line import line_faults
+from albp_rllib.model.lines.line import Line, Order, Resource
+from albp_rllib.model.lines.lots import bills_of_materials, lots_of
+from albp_rllib.model.lines.parts import is_made_in_one_lot
 
 # The standard deviations of the logarithms of the factors by which a draw departs from the file.
 QUANTITY_SPREAD, BOOK_TIGHTNESS_SPREAD, ORDER_TIGHTNESS_SPREAD = 0.25, 0.1, 0.15

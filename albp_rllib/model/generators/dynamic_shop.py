@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 MACHINES, LONGEST, ROUNDS = 10, 49, 20
 DUE_FACTOR = 4

@@ -14,7 +14,7 @@ from albp_rllib.model.generators.line_arrays import LineArrays, ResourceArrays
 from albp_rllib.model.generators.order_books import late_job_shop, order_book
 from albp_rllib.model.generators.plants import plant
 from albp_rllib.model.generators.varied_plants import varied_plant
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import UNABLE, Integers
 
 

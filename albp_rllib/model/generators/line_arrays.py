@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.generators.graphs import Graph
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import UNABLE, Integers
 
 

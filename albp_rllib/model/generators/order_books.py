@@ -7,7 +7,7 @@ from albp_rllib.model.dates import time_of
 from albp_rllib.model.generators.erp_plants import FEATURES, erp_plant
 from albp_rllib.model.generators.plants import Item, plant
 from albp_rllib.model.generators.varied_plants import varied_plant
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 BOOK_TASKS = (150, 4000)
 TIGHTNESS = (0.5, 1.0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.generators.graphs import Graph, network
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 CYCLE_TIME = 100
 MODELS = ("A", "B", "C")

@@ -13,9 +13,9 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.generators.books import Books
 from albp_rllib.model.keys import components_of, keys_used
 from albp_rllib.model.limits import MAX_NUMBER
-from albp_rllib.model.line import Line, Order
-from albp_rllib.model.line_faults import line_faults
-from albp_rllib.model.parts import DEFAULT_OBJECTIVE
+from albp_rllib.model.lines.faults.line import line_faults
+from albp_rllib.model.lines.line import Line, Order
+from albp_rllib.model.lines.parts import DEFAULT_OBJECTIVE
 
 PATTERN_TASKS = 6000
 """Books are drawn until their orders have this many tasks."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 Item = dict[str, Any]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from albp_rllib.model.generators.plants import START, WEEKS, Item, days_of_work, draw_orders
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 ONE_SHIFT = {"mon-fri": ["06:00-10:00", "10:30-14:30"]}
 LONGEST_UNBROKEN = 200

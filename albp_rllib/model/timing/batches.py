@@ -1,10 +1,10 @@
 """The loads of batch stations. A load's longest task opens it, and the others join it."""
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing.fitting import Room
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.room import room_in_load
 from albp_rllib.model.timing.tables import Timing
 

@@ -4,16 +4,16 @@ from threading import Lock
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.batches import add_to_load, first_load_to_join
 from albp_rllib.model.timing.holding import TAKE, hold_needs, supplied_at
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.mates import no_mates, opens_at, with_loads_together
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import clear, hold
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.model.timing.transfers import earliest_times

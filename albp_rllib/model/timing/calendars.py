@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from albp_rllib.model.hours import OpenHours, without
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.timing.jit import entry, inline, kernel
-from albp_rllib.model.timing.records import record
+from albp_rllib.model.lines.hours import OpenHours, without
 
 CALENDAR = record("week open_a_week longest overtime_until first_weekly first_dated end_dated")
 SPAN = record("start end open_before lost is_open")

@@ -6,10 +6,10 @@ The builder, the simulator, the bounds and the simulated floor all ask here.
 import numpy as np
 
 from albp_rllib.model.arrays.setups import UNNAMED
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import UNABLE, Integers
 from albp_rllib.model.timing.calendars import after_working, first_fit, open_for
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 
 

@@ -1,12 +1,12 @@
 """The first start at which a task also finds a crew with its skills."""
 
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.limits import MAX_CANDIDATES
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import first_fit
 from albp_rllib.model.timing.crews import candidates_of, choose_crew, end_with
 from albp_rllib.model.timing.fitting import Room, Try, in_stock_from, next_try, room_without_crew
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.profiles import Profiles
 from albp_rllib.model.timing.staff import is_hopeless

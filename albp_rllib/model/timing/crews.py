@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel, view
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, Problem, per_problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import next_open, open_for
-from albp_rllib.model.timing.jit import inline, kernel, view
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.tables import Timing
 
 CANDIDATE = record("resource amount needed calendar")

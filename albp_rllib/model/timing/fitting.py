@@ -1,11 +1,11 @@
 """Whether a task finds its slot, its tools and its buffer at a start, and what to try next."""
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Limits
 from albp_rllib.model.timing.profiles import Profiles, clear_from
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.staff import enough_staff_from, is_hopeless
 from albp_rllib.model.timing.tables import Timing, needs_of
 

@@ -1,11 +1,11 @@
 """What a task takes of tools, buffers, people and consumables."""
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.timing.crews import candidates_of
 from albp_rllib.model.timing.fitting import Room
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.profiles import hold
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, needs_of
 
 TAKE, GIVE_BACK = 1, -1

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.problem import NEVER, Integers, Problem, per_problem
 from albp_rllib.model.timing.crews import Skills, allocate_matches, skills_of
 from albp_rllib.model.timing.profiles import Profiles, allocate_profiles
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.staff import LEVEL
 from albp_rllib.model.timing.tables import timing_of
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.fitting import Room
 from albp_rllib.model.timing.holding import GIVE_BACK, TAKE, hold_needs, supplied_at
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.room import first_room, room_in_load
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.model.timing.transfers import earliest_times

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry
+from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.lines.skills import Crew
 from albp_rllib.model.problem import UNABLE, Integers, Problem
-from albp_rllib.model.skills import Crew
 from albp_rllib.model.timing.core import changes_over, cost_of, setup_time
 from albp_rllib.model.timing.crews import Skills, end_with, skills_of
-from albp_rllib.model.timing.jit import entry
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import record
 
 LIMIT = record("most first steps room")
 STEP = record("time held")

@@ -1,11 +1,11 @@
 """The timing core's answers, for Python. Each is in ticks, and NEVER or later for never."""
 
-from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.kernels.jit import entry
+from albp_rllib.model.lines.hours import OpenHours
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
 from albp_rllib.model.timing import calendars, core
 from albp_rllib.model.timing.calendars import Calendars
 from albp_rllib.model.timing.crews import Skills, skills_of, worked_with
-from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.tables import Timing, timing_of
 

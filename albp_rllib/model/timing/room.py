@@ -4,12 +4,12 @@ A `wish` steers the choice of a crew. The candidates of a positive one are prefe
 free, only those of a negative one may be chosen, and 0 leaves the choice open.
 """
 
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.crew_room import crew_in_load, room_of_the_quickest_crew
 from albp_rllib.model.timing.crews import needs_a_crew
 from albp_rllib.model.timing.fitting import Room, needs_free_from, room_without_crew
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.model.timing.transfers import start_to_end_no_sooner

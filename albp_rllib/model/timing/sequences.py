@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing
 

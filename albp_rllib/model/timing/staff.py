@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.calendars import Calendars, next_open, open_for
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.profiles import Profiles, last_change, step_at
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.tables import Timing
 
 LEVEL = record("most calendar")

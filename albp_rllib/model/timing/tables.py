@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import view
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.calendars import Calendars, build_calendars
-from albp_rllib.model.timing.jit import view
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 
 TASK = record(
     "release running_on pausable family order crews arrivals size overlaps first_work least_end "

@@ -1,10 +1,10 @@
 """When a task may start and end after its predecessors, some of which may pass transfer lots on."""
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.crews import Skills, end_with, worked_with
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 
 

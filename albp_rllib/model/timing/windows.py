@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.core import earliest_start, end_of, released
-from albp_rllib.model.timing.jit import entry, inline
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 
 

@@ -5,11 +5,11 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from albp_rllib.model.expansion import expand
+from albp_rllib.model.balancing.paced import shortest_duration
 from albp_rllib.model.fields import Document, from_milli, to_milli
-from albp_rllib.model.line import Line
-from albp_rllib.model.paced import shortest_duration
-from albp_rllib.plots.wording import Wording, readable_date
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.wording import Wording, readable_date
 
 MOST_ROWS = 200
 

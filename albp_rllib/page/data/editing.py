@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from albp_rllib.formats.what_if_changes import LineChanges
-from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Id, Number
 from albp_rllib.model.keys import components_of
-from albp_rllib.model.line import Line
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.details import details_of, with_details
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.state import State
 from albp_rllib.page.desk import Desk, PlantRequest
 from albp_rllib.page.planning.change_words import changes_in_words
 from albp_rllib.page.plants import plant_view

@@ -10,9 +10,9 @@ from albp_rllib.formats.lines import GivenLine, read_as_given, with_stations
 from albp_rllib.formats.notices import collecting_warnings
 from albp_rllib.formats.opened import opened_once
 from albp_rllib.formats.text import is_workbook
+from albp_rllib.model.balancing.paced import cycle_time_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.paced import cycle_time_of
+from albp_rllib.model.lines.line import Line
 from albp_rllib.page.data.as_read import facts_of, tables_of
 from albp_rllib.page.data.sheets import Sheets
 from albp_rllib.page.data.sources import Mapping, Source

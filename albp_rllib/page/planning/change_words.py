@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from albp_rllib.formats.what_if_changes import ChangedOrder, LineChanges
-from albp_rllib.model.line import Line
-from albp_rllib.plots.wording import readable_date
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.wording import readable_date
 
 
 def changes_in_words(line: Line, changes: LineChanges) -> Iterator[str]:

@@ -4,16 +4,16 @@ from typing import Any
 
 from fastapi import HTTPException
 
-from albp_rllib.model.baseline import on_the_clock_of
 from albp_rllib.model.checker import figures
-from albp_rllib.model.schedule import ScheduledOrder
+from albp_rllib.model.schedules.baseline import on_the_clock_of
+from albp_rllib.model.schedules.schedule import ScheduledOrder
+from albp_rllib.model.wording import Wording
 from albp_rllib.page.desk import Desk, Name, PlanRequest, PlantRequest, RowId, Version
 from albp_rllib.page.planning.versions import make_current
 from albp_rllib.page.planning.views import line_view, plan_view
 from albp_rllib.page.plants import plant_view
 from albp_rllib.page.store.records import Records
 from albp_rllib.page.store.rows import Plan
-from albp_rllib.plots.wording import Wording
 
 
 class VersionRequest(PlantRequest):

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from albp_rllib.model.checker import check
-from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Count, Id
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.details import details_of, with_details
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.page.desk import Desk, PlanRequest, PlantRequest
 from albp_rllib.page.planning.versions import NewPlan, restated, store_trials
@@ -19,7 +20,6 @@ from albp_rllib.planning.promising import promise
 from albp_rllib.planning.risk.running import risk
 from albp_rllib.planning.wait_words import in_words, summed_up
 from albp_rllib.planning.waits import delays_along
-from albp_rllib.plots.timeline import Timeline
 from albp_rllib.solvers.stopping import stop_event
 
 ASSUMED_VARIATION = 0.15

@@ -10,7 +10,7 @@ from albp_rllib.formats.tables.sheets.own_layout import is_schedule
 from albp_rllib.formats.text import ZIP_MARK
 from albp_rllib.model.checker import check
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.page.data.uploads import File, saved, sheets_of
 from albp_rllib.page.desk import Desk, PlantRequest
 from albp_rllib.page.planning.versions import NewPlan, adopt, restated

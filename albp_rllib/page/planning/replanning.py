@@ -7,12 +7,13 @@ from pydantic import StrictBool
 
 from albp_rllib.formats.documents import read_state
 from albp_rllib.formats.notices import collecting_warnings
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.dates import time_given, time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import Id
-from albp_rllib.model.line import Line
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.states.state import State
+from albp_rllib.model.wording import Wording
 from albp_rllib.page.data.uploads import File, saved
 from albp_rllib.page.desk import Desk, PlantRequest, Standing
 from albp_rllib.page.planning.scheduling import EARLIER, SearchRequest, WatchedSearch
@@ -22,7 +23,6 @@ from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.rows import Command
 from albp_rllib.planning.comparing import require_work_left
 from albp_rllib.planning.what_if import what_if
-from albp_rllib.plots.wording import Wording
 from albp_rllib.solvers.solve import solve
 
 

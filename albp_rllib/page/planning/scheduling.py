@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.page.desk import Desk, PlantRequest, Standing
 from albp_rllib.page.planning.versions import (
     NewPlan,

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from albp_rllib.model.checker import figures, require_valid
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.wording import Wording
 from albp_rllib.page.desk import Desk, PlantRequest, Standing
 from albp_rllib.page.planning.views import line_view, plan_view
 from albp_rllib.page.plants import plant_view
 from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.records import Records, timestamp
 from albp_rllib.page.store.rows import Command, Plan, PlanFigures, Plant
-from albp_rllib.plots.wording import Wording
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.late import with_late_listed
 

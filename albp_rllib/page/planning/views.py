@@ -3,19 +3,19 @@
 from datetime import UTC
 from typing import Any
 
-from albp_rllib.model.actuals.settling import settle
 from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.fields import MILLI, from_milli
-from albp_rllib.model.hours import OpenHours
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.hours import OpenHours
+from albp_rllib.model.lines.precedence import linked_groups
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.actuals.settling import settle
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.planning.lists.rows import operators_of
-from albp_rllib.plots.picture import Picture
-from albp_rllib.plots.tasks import linked_groups
-from albp_rllib.plots.timeline import Timeline
-from albp_rllib.plots.utilisation import utilisations
+from albp_rllib.plots.schedules.picture import Picture
+from albp_rllib.plots.schedules.utilisation import utilisations
 from albp_rllib.solvers.result import INTERRUPTED
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from albp_rllib.formats.what_if_changes import LineChanges
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.page.desk import Desk
 from albp_rllib.page.planning.change_words import changes_in_words
 from albp_rllib.page.planning.scheduling import EARLIER, SearchRequest, search_command

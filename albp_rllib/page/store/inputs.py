@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Self
 
 from albp_rllib.formats.documents import named_document
-from albp_rllib.model.details import Details, details_of, with_details
-from albp_rllib.model.line import Line, Order, Task
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.details import Details, details_of, with_details
+from albp_rllib.model.lines.line import Line, Order, Task
+from albp_rllib.model.states.state import State
 
 
 @dataclass(frozen=True)

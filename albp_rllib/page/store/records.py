@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from fastapi import HTTPException
 
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.rows import Event, Plan, Plant, Row, StoredBalance, Training
 

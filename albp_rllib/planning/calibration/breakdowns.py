@@ -9,8 +9,8 @@ from itertools import pairwise
 from albp_rllib.formats.tables.states.history import Booking, Outage
 from albp_rllib.model.dates import WholeDay
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.hours import Spans, merged, without
 from albp_rllib.model.limits import NEVER
+from albp_rllib.model.lines.hours import Spans, merged, without
 from albp_rllib.planning.calibration.hours import PastHours, Span, length
 from albp_rllib.planning.calibration.intervals import exponential_mean
 from albp_rllib.planning.calibration.omissions import Omissions

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.line import Line
-from albp_rllib.model.parts import is_made_in_one_lot
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.lines.parts import is_made_in_one_lot
 from albp_rllib.planning.calibration.breakdowns import LEAST_REPAIRS, Downtime
 from albp_rllib.planning.calibration.copying import with_times, with_uncertainty
 from albp_rllib.planning.calibration.fitting import LEAST_LOTS, Fit, fitted

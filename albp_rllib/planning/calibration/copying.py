@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from albp_rllib.model.details import details_of, with_details
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.details import details_of, with_details
+from albp_rllib.model.lines.line import Line
 from albp_rllib.planning.calibration.results import StationEstimate
 from albp_rllib.planning.calibration.step_times import rounded
 from albp_rllib.planning.calibration.steps import Step

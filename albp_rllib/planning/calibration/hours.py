@@ -6,9 +6,9 @@ from functools import cache, reduce
 
 from albp_rllib.model.dates import Moment, WallClock, date_text, time_of
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import OpenHours, Spans, merged
-from albp_rllib.model.line import Line, Resource, Station, Task
-from albp_rllib.model.plant_hours import PlantHours
+from albp_rllib.model.lines.hours import OpenHours, Spans, merged
+from albp_rllib.model.lines.line import Line, Resource, Station, Task
+from albp_rllib.model.lines.plant_hours import PlantHours
 
 Span = tuple[int, int]
 MOST_YEARS = 20

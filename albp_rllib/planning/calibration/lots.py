@@ -8,8 +8,8 @@ from typing import NamedTuple
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.states.history import Booking
 from albp_rllib.model.keys import components_of
-from albp_rllib.model.line import Line, Product
-from albp_rllib.model.parts import is_made_in_one_lot
+from albp_rllib.model.lines.line import Line, Product
+from albp_rllib.model.lines.parts import is_made_in_one_lot
 from albp_rllib.planning.calibration.hours import MOST_YEARS, PastHours
 from albp_rllib.planning.calibration.omissions import Omissions
 from albp_rllib.planning.calibration.steps import Step

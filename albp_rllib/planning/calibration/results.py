@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 if TYPE_CHECKING:
     import pandas as pd

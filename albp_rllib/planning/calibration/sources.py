@@ -7,9 +7,9 @@ from pathlib import Path
 from albp_rllib.formats.documents import read_state
 from albp_rllib.formats.tables.states.history import Booking, History, read_history
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
-from albp_rllib.model.plant_faults import moment_faults
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.faults.plant import moment_faults
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.state import State
 
 File = str | os.PathLike[str]
 Sources = File | State | Sequence[File | State]

@@ -5,8 +5,8 @@ from dataclasses import replace
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from albp_rllib.model.line import Line, Task
-from albp_rllib.model.part_values import MOST_VARIATION
+from albp_rllib.model.lines.line import Line, Task
+from albp_rllib.model.lines.part_values import MOST_VARIATION
 from albp_rllib.planning.calibration.fitting import LEAST_LOTS, Array, Fit, spread_of
 from albp_rllib.planning.calibration.intervals import Spread, lognormal_mean, variation_of
 from albp_rllib.planning.calibration.results import Estimate, StepEstimate

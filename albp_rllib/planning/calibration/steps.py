@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from albp_rllib.formats.tables.cells.references import loosely
 from albp_rllib.formats.tables.states.history import Booking
-from albp_rllib.model.line import Line, Task
+from albp_rllib.model.lines.line import Line, Task
 from albp_rllib.planning.calibration.omissions import Omissions
 
 _WHOLE_ID = re.compile(r"(.+?)/(\d{1,9})/(.+)", re.ASCII)

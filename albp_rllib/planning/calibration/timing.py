@@ -8,8 +8,8 @@ from typing import NamedTuple
 from albp_rllib.formats.tables.states.history import Booking
 from albp_rllib.model.dates import WholeDay
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.hours import Spans, merged, without
-from albp_rllib.model.line import Line, Task
+from albp_rllib.model.lines.hours import Spans, merged, without
+from albp_rllib.model.lines.line import Line, Task
 from albp_rllib.planning.calibration.hours import PastHours, Span, length
 from albp_rllib.planning.calibration.lots import Lot, pieces
 from albp_rllib.planning.calibration.omissions import Omissions

@@ -9,16 +9,16 @@ from typing import Literal, NamedTuple
 from albp_rllib.model.checker import require_valid
 from albp_rllib.model.dates import WallClock, parse_date, time_given
 from albp_rllib.model.errors import InputError, suggestion
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.limits import NEVER
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.planning.lists.data import DispatchList, DispatchLists, DispatchRow, Period
 from albp_rllib.planning.lists.rows import date_of, operators_of, rows_of
 from albp_rllib.planning.lists.shifts import Holder, ShiftPlan, Span
-from albp_rllib.plots.timeline import Timeline
 
 Kind = Literal["station", "operator"]
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from datetime import datetime
 
-from albp_rllib.model.details import Cells, details_of
-from albp_rllib.model.expansion import ExpandedLine, ExpandedResource, ExpandedTask
+from albp_rllib.model.lines.details import Cells, details_of
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedResource, ExpandedTask
+from albp_rllib.model.timeline import Timeline
 from albp_rllib.planning.lists.data import DispatchRow
-from albp_rllib.plots.timeline import Timeline
 
 
 def operators_of(line: ExpandedLine) -> list[ExpandedResource]:

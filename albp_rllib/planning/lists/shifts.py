@@ -6,11 +6,11 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby, pairwise
 
 from albp_rllib.model.dates import WallClock
-from albp_rllib.model.expansion import ExpandedLine, ExpandedResource, ExpandedStation
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.hours import in_milli, merged
-from albp_rllib.model.parts import Calendar
-from albp_rllib.model.week import DAY, spans_by_weekday
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedResource, ExpandedStation
+from albp_rllib.model.lines.hours import in_milli, merged
+from albp_rllib.model.lines.parts import Calendar
+from albp_rllib.model.lines.week import DAY, spans_by_weekday
 
 Span = tuple[int, int]
 Holder = ExpandedStation | ExpandedResource

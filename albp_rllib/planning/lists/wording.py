@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from albp_rllib.model.dates import Unit
+from albp_rllib.model.wording import WEEKDAYS, Wording, readable_date
 from albp_rllib.planning.lists.data import DispatchList, DispatchRow
-from albp_rllib.plots.wording import WEEKDAYS, Wording, readable_date
 
 
 class Entry(NamedTuple):

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from albp_rllib.model.dates import date_text
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 
 if TYPE_CHECKING:
     import pandas as pd

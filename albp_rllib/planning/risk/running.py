@@ -13,10 +13,10 @@ from albp_rllib.model.dates import time_of
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, Integers, Problem
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import State
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import State
 from albp_rllib.model.uncertainty import (
     disturbed,
     has_breakdowns,

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from albp_rllib.model.wording import Wording, readable_date
 from albp_rllib.planning.risk.result import OrderRisk, Risk
 from albp_rllib.plots.order_table import filled_columns
 from albp_rllib.plots.views import picture_suffix
-from albp_rllib.plots.wording import Wording, readable_date
 
 
 def chance_text(share: float | None) -> str | None:
@@ -62,7 +62,7 @@ def moment_text(words: Wording, time: float | None) -> str | float:
 def write_risk(risk: Risk, path: str | Path) -> None:
     from albp_rllib.plots.canvas import chart_style, save_chart, svg_text
     from albp_rllib.plots.gantt import write_schedule_report
-    from albp_rllib.plots.risk import OrderRange, risk_chart
+    from albp_rllib.plots.schedules.risk import OrderRange, risk_chart
 
     is_report = picture_suffix(path) == ".html"
     orders = [

@@ -13,9 +13,9 @@ from albp_rllib.engine.scores import Floats, Network, greedy, sampler
 from albp_rllib.envs.rewards import nearness_to_bound
 from albp_rllib.evaluation.shift import Shift, ShiftResult
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.rl.general.rows import Decisions
 from albp_rllib.rl.general.scheme import MODULE, GeneralAPPOScheme, GeneralScheme, standardised

@@ -9,7 +9,7 @@ import numpy as np
 
 from albp_rllib.model.generators import FAMILIES
 from albp_rllib.model.generators.books import Books
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.rl.experience import Evaluation
 from albp_rllib.rl.outcomes import Pass, evaluation, score_against_rule
 from albp_rllib.rl.spec import TrainingSpec

@@ -9,7 +9,7 @@ import torch
 from albp_rllib.engine.general.columns import MOVES, WIDTHS
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.onnx_files import load_actor, verified_onnx
 from albp_rllib.rl.own.actor import OwnActor, module_settings

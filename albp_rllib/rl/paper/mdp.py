@@ -8,7 +8,7 @@ from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.engine.scores import Mask
 from albp_rllib.envs.rewards import paid_for
 from albp_rllib.model.bounds import lower_bound
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.rl.own.reward import reward_of
 from albp_rllib.rl.paper.options import rules_of

@@ -6,7 +6,7 @@ What is learnt on short books alone does not carry over to long ones.
 import numpy as np
 
 from albp_rllib.engine.random_state import random_start
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.rl.general.lines import LineSource
 

@@ -12,8 +12,8 @@ from albp_rllib.engine.plant.exploration import Exploration
 from albp_rllib.engine.plant.network import Rows
 from albp_rllib.engine.scores import Floats, Mask
 from albp_rllib.envs.bidding import observed
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 from albp_rllib.rl.general.rows import WEIGHTS
 from albp_rllib.rl.masked_module import MASKED

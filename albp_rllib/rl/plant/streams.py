@@ -14,7 +14,7 @@ from albp_rllib.engine.plant.network import Names, split
 from albp_rllib.engine.scores import Floats
 from albp_rllib.evaluation.streams.playing import Streams, by_policy
 from albp_rllib.evaluation.streams.rules import PRIORITY_INDEX, Rule, best_rule
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.rl.experience import Evaluation
 from albp_rllib.rl.general.lines import UNSEEN_SEED, VALIDATION_SEED, held_out_counts

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.solvers.balancing.bit_rows import Bits
 
 Flags = NDArray[np.bool_]

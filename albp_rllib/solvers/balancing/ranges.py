@@ -6,9 +6,9 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_figures import with_figures
-from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.figures import with_figures
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli
 from albp_rllib.solvers.balancing.solve import balance_paced, checked, require_time

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_rules import Restriction, places_text
+from albp_rllib.model.balancing.balance import Balance
 from albp_rllib.model.errors import listing
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.balance_rules import Restriction, places_text
+from albp_rllib.model.lines.line import Line
 from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget
 
 _MOST_NAMED = 12

@@ -7,7 +7,7 @@ Only brute force can show that a shortcut is wrong, so add a feature here togeth
 from collections.abc import Set
 from typing import Literal
 
-from albp_rllib.model.balance_rules import BalanceOptions, Restrictions, keys_of
+from albp_rllib.model.lines.balance_rules import BalanceOptions, Restrictions, keys_of
 
 Shortcut = Literal[
     "simple search",

@@ -4,9 +4,9 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.balance import Objective, StationLoad
+from albp_rllib.model.balancing.balance import Objective, StationLoad
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.solvers.balancing.bounds import is_refuted
 from albp_rllib.solvers.balancing.greedy import fill_greedily
 from albp_rllib.solvers.balancing.search import BalanceSearch

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from albp_rllib.model.balance import Balance, Objective
-from albp_rllib.model.balance_figures import with_figures
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import Layout, Restriction, keys_of
+from albp_rllib.model.balancing.balance import Balance, Objective
+from albp_rllib.model.balancing.figures import with_figures
+from albp_rllib.model.balancing.paced import identical_stations
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.line import Line
-from albp_rllib.model.paced import identical_stations
+from albp_rllib.model.lines.balance_rules import Layout, Restriction, keys_of
+from albp_rllib.model.lines.line import Line
 from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget
 from albp_rllib.solvers.balancing.refusal import without_answer
 from albp_rllib.solvers.balancing.simple import SimpleSearch

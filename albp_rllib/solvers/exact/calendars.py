@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from albp_rllib.model.hours import OpenHours, merged
+from albp_rllib.model.lines.hours import OpenHours, merged
 from albp_rllib.solvers.exact.variables import Value, Variables
 
 

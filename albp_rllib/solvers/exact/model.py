@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpSolver, LinearExpr
 
 from albp_rllib.model.arrays.ticks import NONE
 from albp_rllib.model.bounds import makespan_bound, tardiness_bound
-from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.lines.hours import OpenHours
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.plans import Plan, timed
 from albp_rllib.model.timing.windows import windows

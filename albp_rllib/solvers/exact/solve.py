@@ -4,7 +4,7 @@ from time import perf_counter
 
 from albp_rllib.model.bounds import lower_bound
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.exact.conflict import explain
 from albp_rllib.solvers.exact.model import ExactModel

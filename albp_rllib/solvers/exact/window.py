@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from albp_rllib.engine.random_state import state_in_plan
-from albp_rllib.model.expansion import ExpandedLine, ExpandedOrder, ExpandedResource
 from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.lines.expansion import ExpandedLine, ExpandedOrder, ExpandedResource
 from albp_rllib.model.problem import UNABLE, Problem
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.builder import build, in_order_of
 from albp_rllib.model.timing.plans import Plan, costs_of, timed
 from albp_rllib.solvers.exact.model import ExactModel

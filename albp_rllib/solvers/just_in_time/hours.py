@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from albp_rllib.model.hours import OpenHours, Spans
 from albp_rllib.model.limits import NEVER
+from albp_rllib.model.lines.hours import OpenHours, Spans
 
 
 class BackwardHours:

@@ -6,7 +6,7 @@ from albp_rllib.model.dates import SECONDS, Unit
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import exact_number
 from albp_rllib.model.problem import Integers, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.just_in_time.backward_pass import right_justified
 from albp_rllib.solvers.just_in_time.limits import deadlines_of

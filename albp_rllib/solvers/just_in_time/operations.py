@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, reduce
 from typing import NamedTuple
 
-from albp_rllib.model.hours import OpenHours
+from albp_rllib.model.lines.hours import OpenHours
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan, tasks_by_load
 from albp_rllib.solvers.just_in_time.hours import BackwardHours

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.builder import ANY, clear_taken, take
 from albp_rllib.model.timing.core import lateness_cost
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.sequences import Sequences, allocate_sequences, clear_sequences, insert
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.lots import moves

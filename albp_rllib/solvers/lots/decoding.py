@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.batches import first_load_to_join
 from albp_rllib.model.timing.builder import ANY, times_on
 from albp_rllib.model.timing.holding import supplied_at
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.sequences import JOINS_A_LOAD, Sequences, first_gap
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.model.timing.transfers import earliest_times

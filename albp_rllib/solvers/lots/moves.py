@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.builder import ANY
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.tables import Timing, links_of
 from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts

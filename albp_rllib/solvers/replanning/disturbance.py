@@ -9,7 +9,7 @@ from albp_rllib.model.arrays.ticks import UNABLE
 from albp_rllib.model.checking.figures import order_ends
 from albp_rllib.model.fields import MILLI, to_milli
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.stable_problems import compared_with_baseline
 from albp_rllib.model.timing.plans import Plan, costs_of, plan_cost
 from albp_rllib.solvers.first_plans import is_on_time

@@ -8,7 +8,7 @@ import numpy as np
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.fields import to_milli
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.stable_problems import compared_with_baseline
 from albp_rllib.model.timing.builder import ANY, build, in_order_of
 from albp_rllib.model.timing.mates import loads_in, with_loads_together

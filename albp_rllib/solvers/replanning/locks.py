@@ -6,7 +6,7 @@ import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE, UNABLE
 from albp_rllib.model.problem import NEVER, Problem, per_problem
-from albp_rllib.model.situation import situation_of
+from albp_rllib.model.states.situation import situation_of
 from albp_rllib.model.timing.builder import ANY, in_order_of
 from albp_rllib.model.timing.plans import Plan, lock_misses
 from albp_rllib.solvers.replanning.leading import ancestors_of

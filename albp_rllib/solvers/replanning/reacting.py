@@ -10,7 +10,7 @@ from albp_rllib.engine.general.simulator import GeneralSimulator, Step, play
 from albp_rllib.engine.scores import Floats, Network
 from albp_rllib.model.errors import listing
 from albp_rllib.model.problem import UNABLE, Integers, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import Policy
 from albp_rllib.solvers.infeasible import stranded_tasks

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from datetime import datetime
 from time import perf_counter
 
-from albp_rllib.model.baseline import with_locks
 from albp_rllib.model.checker import faults_in
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import exact_number, to_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule, ScheduledTask
+from albp_rllib.model.schedules.baseline import with_locks
+from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
 from albp_rllib.model.stable_problems import with_baseline, with_change_cost
-from albp_rllib.model.state import State
+from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import plan_of
 from albp_rllib.solvers.replanning.disturbance import is_unharmed, usual_change_cost

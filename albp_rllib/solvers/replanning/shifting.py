@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import ANY, clear_taken, place, take
-from albp_rllib.model.timing.jit import entry, inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.mates import opens_at
 from albp_rllib.model.timing.plans import Plan

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.first_plans import first_plan, is_on_time, plan_of
 from albp_rllib.solvers.replanning.disturbance import disturbed_tasks, planned_cost

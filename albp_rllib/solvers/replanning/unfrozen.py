@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import UNABLE
-from albp_rllib.model.expansion import ExpandedResource, ExpandedTask
 from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.lines.expansion import ExpandedResource, ExpandedTask
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import Schedule
-from albp_rllib.model.state import DownStation, PinnedTask, State
+from albp_rllib.model.schedules.schedule import Schedule
+from albp_rllib.model.states.state import DownStation, PinnedTask, State
 from albp_rllib.model.timing.builder import build
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import crews_in

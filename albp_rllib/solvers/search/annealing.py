@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.builder import clear_taken, in_order_of, place, take
 from albp_rllib.model.timing.core import cost_of
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, limits_of
 from albp_rllib.model.timing.mates import loads_in, no_mates, opens_at, with_loads_together
 from albp_rllib.model.timing.plans import Plan, tasks_by_load
-from albp_rllib.model.timing.records import record
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import list_moves as moves
 from albp_rllib.solvers.search import load_moves

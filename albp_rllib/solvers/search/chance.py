@@ -3,8 +3,8 @@
 import numpy as np
 
 from albp_rllib.engine.random_bits import next_state, random_bits
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline
 
 
 def random_state(rng: np.random.Generator) -> Integers:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import in_order_of
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.plans import Plan, plan_cost
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search.chance import below, random_state, uniform
 from albp_rllib.solvers.search.graph import (

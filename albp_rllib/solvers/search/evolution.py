@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.justification import mirrored, unmirrored
+from albp_rllib.model.kernels.jit import entry, inline
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.builder import ANY, clear_taken, in_order_of, place, take
-from albp_rllib.model.timing.jit import entry, inline
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 from albp_rllib.solvers.search.chance import below, random_state
 from albp_rllib.solvers.search.lists import copy_entry, sort_by

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE, record, set_ranges
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 VALID_UNDER = (

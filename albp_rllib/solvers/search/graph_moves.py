@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.model.timing.jit import inline
-from albp_rllib.model.timing.records import NONE, record
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.search.chance import below
 from albp_rllib.solvers.search.graph import Graph, setup_between

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.builder import ANY
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 from albp_rllib.solvers.search import load_moves
 from albp_rllib.solvers.search.chance import below, uniform

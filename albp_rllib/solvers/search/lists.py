@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE
+from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.records import record, set_ranges
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.jit import inline
 from albp_rllib.model.timing.limits import Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.profiles import Profiles
-from albp_rllib.model.timing.records import record, set_ranges
 
 TASK = record("deadline lot order can_be_loaded first_option end_option")
 

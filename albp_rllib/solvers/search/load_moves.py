@@ -1,9 +1,9 @@
 """Moves that join and split the loads of batch stations, and the mates that a trial comes to."""
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts, Trial

@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED, Policy
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note

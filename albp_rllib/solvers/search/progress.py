@@ -8,7 +8,7 @@ from threading import Event
 from time import perf_counter
 from typing import NamedTuple
 
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.replanning.earlier import plans_like
 from albp_rllib.solvers.result import checked_schedule

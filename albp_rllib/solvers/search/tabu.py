@@ -3,11 +3,11 @@
 import numpy as np
 
 from albp_rllib.model.bounds import makespan_bound
+from albp_rllib.model.kernels.jit import entry
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.builder import in_order_of
-from albp_rllib.model.timing.jit import entry
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import graph_moves as moves
 from albp_rllib.solvers.search.chance import random_state

@@ -12,7 +12,7 @@ from albp_rllib.engine.paper.rules import Rules
 from albp_rllib.engine.paper.simulator import PaperSimulator
 from albp_rllib.engine.transitions import IllegalActionError
 from albp_rllib.model.problem import NEVER, Problem
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.result import checked_schedule
 from tests.brute_force import optimum, partial_faults

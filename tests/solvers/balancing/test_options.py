@@ -8,8 +8,8 @@ import pytest
 
 from albp_rllib import InputError
 from albp_rllib.formats.paced_lines import read_paced
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_question import PacedLine
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.solvers.balancing.general.beam import Beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.exact import solve_places

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from albp_rllib import InputError, balance, balance_range, read_line
-from albp_rllib.model.balance_checker import check_balance
+from albp_rllib.model.balancing.checker import check_balance
 from albp_rllib.model.generators.paced_lines import with_models, with_sides
 from albp_rllib.solvers.balancing.shortcuts import VALID_UNDER, is_valid
 from albp_rllib.solvers.balancing.solve import balance_line

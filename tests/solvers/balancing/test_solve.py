@@ -7,8 +7,8 @@ import pytest
 
 from albp_rllib import InputError, Line
 from albp_rllib.formats.lines import read_as_given
-from albp_rllib.model.balance import Balance
-from albp_rllib.model.balance_checker import check_balance
+from albp_rllib.model.balancing.balance import Balance
+from albp_rllib.model.balancing.checker import check_balance
 from albp_rllib.solvers.balancing.beam import beam_search
 from albp_rllib.solvers.balancing.bounds import is_refuted
 from albp_rllib.solvers.balancing.exact import solve_stations

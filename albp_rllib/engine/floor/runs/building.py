@@ -11,10 +11,10 @@ from albp_rllib.engine.floor.state import Floor
 from albp_rllib.engine.plant.state import State, Tables, allocate_state, tables_of
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing.limits import LOAD
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 
 STEPS_A_TICK = 10
 """Drawn times are this much finer than the line's own, if thousandths allow it."""

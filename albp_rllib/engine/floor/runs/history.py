@@ -7,10 +7,10 @@ import numpy as np
 from albp_rllib.engine.floor.runs.building import Shop
 from albp_rllib.engine.floor.state import DONE, PAST_HOURS
 from albp_rllib.model.checker import check_history
-from albp_rllib.model.expansion import ExpandedLine
 from albp_rllib.model.fields import from_milli
+from albp_rllib.model.lines.expansion import ExpandedLine
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.schedule import ScheduledTask
+from albp_rllib.model.schedules.schedule import ScheduledTask
 
 
 class History(NamedTuple):

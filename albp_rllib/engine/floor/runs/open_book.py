@@ -7,8 +7,8 @@ from albp_rllib.engine.floor.runs.seeing import done_task, visible_state
 from albp_rllib.engine.floor.runs.source import OrderSource
 from albp_rllib.engine.floor.state import DONE
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.line import Line, Order
-from albp_rllib.model.state import State
+from albp_rllib.model.lines.line import Line, Order
+from albp_rllib.model.states.state import State
 
 
 class OpenBook(NamedTuple):

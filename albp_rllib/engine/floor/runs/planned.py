@@ -10,9 +10,9 @@ from albp_rllib.engine.floor.following import Course
 from albp_rllib.engine.floor.runs.building import Shop, seed_of, shop_of
 from albp_rllib.engine.floor.state import DONE
 from albp_rllib.model.disturbances import Disturbances
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.plans import Plan, tasks_by_load
-from albp_rllib.model.timing.records import NONE
 
 
 class PlanRuns(NamedTuple):

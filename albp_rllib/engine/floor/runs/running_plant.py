@@ -15,9 +15,9 @@ from albp_rllib.engine.plant.network import NO_NETWORK, Network, Rows, Tensors
 from albp_rllib.engine.plant.offering import UNTRAINED
 from albp_rllib.engine.plant.state import allocate_scratch
 from albp_rllib.model.fields import MILLI
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.stream_settings import StreamSettings
-from albp_rllib.model.timing.records import NONE
 
 
 class StreamFigures(NamedTuple):

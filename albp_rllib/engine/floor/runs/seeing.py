@@ -9,10 +9,10 @@ from albp_rllib.engine.floor.following import NO_COURSE
 from albp_rllib.engine.floor.runs.building import Shop
 from albp_rllib.engine.floor.state import RUNNING
 from albp_rllib.model.fields import from_milli
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import Problem
-from albp_rllib.model.state import Changeover, DoneTask, DownStation, RunningTask, State
+from albp_rllib.model.states.state import Changeover, DoneTask, DownStation, RunningTask, State
 from albp_rllib.model.timing import queries
-from albp_rllib.model.timing.records import NONE
 
 
 def done_task(problem: Problem, shop: Shop, task: int, name: str) -> DoneTask:

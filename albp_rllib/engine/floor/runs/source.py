@@ -13,8 +13,8 @@ from albp_rllib.engine.plant.offering import USUAL_PEAK_LOAD, Terms, terms_of
 from albp_rllib.model.disturbances import Disturbances
 from albp_rllib.model.fields import to_milli
 from albp_rllib.model.generators.patterns import patterns_like
-from albp_rllib.model.hours import OpenHours
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.hours import OpenHours
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.tables import timing_of
 

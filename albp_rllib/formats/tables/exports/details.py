@@ -5,7 +5,7 @@ from collections.abc import Collection
 from albp_rllib.formats.tables.exports.export import ExportTable
 from albp_rllib.formats.tables.exports.parts.draft import Draft
 from albp_rllib.formats.tables.sheets.planner_columns import shown_cells
-from albp_rllib.model.details import Details
+from albp_rllib.model.lines.details import Details
 
 _OF_A_JOB = ("job", "product", "step", "quantity", "due", "priority", "rank", "weight")
 

@@ -13,7 +13,7 @@ from albp_rllib.formats.tables.headers.vocabulary import (
     Vocabulary,
 )
 from albp_rllib.formats.words import plain
-from albp_rllib.model.week import parse_days
+from albp_rllib.model.lines.week import parse_days
 
 OBJECTIVE_KEYS = ("makespan", "tardiness", "setup")
 

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 
 from albp_rllib.formats.tables.results.rows import Cell, Rows
-from albp_rllib.model.balance import Balance, BalanceRange, StationLoad
-from albp_rllib.model.balance_rules import Restrictions
-from albp_rllib.model.balance_timing import Timing, time_of
+from albp_rllib.model.balancing.balance import Balance, BalanceRange, StationLoad
+from albp_rllib.model.balancing.timing import Timing, time_of
 from albp_rllib.model.fields import from_milli, to_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.balance_rules import Restrictions
+from albp_rllib.model.lines.line import Line
 
 
 def station_rows(balance: Balance) -> Rows:

@@ -19,9 +19,9 @@ from albp_rllib.formats.tables.headers.table import Table, find_header
 from albp_rllib.formats.tables.headers.vocabulary import Column, Vocabulary
 from albp_rllib.formats.tables.sheets.restriction_columns import side_of
 from albp_rllib.formats.tables.sheets.totals import says_total
-from albp_rllib.model.balance_question import PacedLine
-from albp_rllib.model.balance_rules import MOST_PARALLEL, BalanceOptions
+from albp_rllib.model.balancing.question import PacedLine
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.lines.balance_rules import MOST_PARALLEL, BalanceOptions
 
 BALANCE = Vocabulary(
     {

@@ -17,7 +17,7 @@ from albp_rllib.formats.tables.sheets.calendar_table import CLOSED
 from albp_rllib.formats.tables.sheets.totals import may_pass_for_no_task
 from albp_rllib.model.keys import components_of
 from albp_rllib.model.limits import MAX_TASKS
-from albp_rllib.model.line import Line, Resource, Station, Task
+from albp_rllib.model.lines.line import Line, Resource, Station, Task
 
 Record = dict[str, Cell]
 

@@ -9,7 +9,7 @@ from albp_rllib.formats.tables.files.workbook_writer import workbook_bytes
 from albp_rllib.formats.tables.line_tables import read_line_tables
 from albp_rllib.formats.tables.results.line_rows import line_sheets
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 
 def write_line_workbook(line: Line, path: Path) -> None:

@@ -5,11 +5,11 @@ from datetime import date
 from albp_rllib.formats.choices import named
 from albp_rllib.formats.tables.cells.references import join_ids
 from albp_rllib.formats.tables.headers.plant_headers import DATED_SCHEDULE
-from albp_rllib.model.details import Cells, Details, details_of
-from albp_rllib.model.expansion import ExpandedLine
-from albp_rllib.model.line import Line
-from albp_rllib.model.result import planned_line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.lines.details import Cells, Details, details_of
+from albp_rllib.model.lines.expansion import ExpandedLine
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.result import planned_line
+from albp_rllib.model.schedules.schedule import Schedule
 
 Cell = str | float | date | None
 Rows = list[list[Cell]]

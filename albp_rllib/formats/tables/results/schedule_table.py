@@ -17,9 +17,9 @@ from albp_rllib.formats.tables.headers.table import Table, find_header
 from albp_rllib.formats.tables.headers.vocabulary import SCHEDULE, Column, Vocabulary
 from albp_rllib.formats.tables.sheets.book import given
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.expansion import expand
 from albp_rllib.model.limits import MAX_INSTANT
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.expansion import expand
+from albp_rllib.model.lines.line import Line
 
 
 def read_schedule_table(path: Path, line: Line | None = None) -> dict[str, Any]:

@@ -18,11 +18,11 @@ from albp_rllib.formats.tables.results.rows import (
     purchase_rows,
     schedule_rows,
 )
-from albp_rllib.model.balance import Balance, BalanceRange
-from albp_rllib.model.balance_models import joint_line
-from albp_rllib.model.balance_rules import Restrictions
-from albp_rllib.model.line import Line
-from albp_rllib.model.schedule import Schedule
+from albp_rllib.model.balancing.balance import Balance, BalanceRange
+from albp_rllib.model.balancing.models import joint_line
+from albp_rllib.model.lines.balance_rules import Restrictions
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import Schedule
 
 
 def write_schedule_table(schedule: Schedule, path: Path, line: Line) -> None:

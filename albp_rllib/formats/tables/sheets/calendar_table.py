@@ -20,7 +20,7 @@ from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.sheets.book import Book, Item
 from albp_rllib.formats.words import plain
-from albp_rllib.model.week import parse_span
+from albp_rllib.model.lines.week import parse_span
 
 CLOSED = "closed"
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from albp_rllib.formats.tables.cells.date_cells import date_cell_text, has_time_of_day
 from albp_rllib.formats.tables.cells.sheet import Dated, Numeric, Row, Unusable
 from albp_rllib.formats.tables.headers.table import Table
-from albp_rllib.model.details import Cells, Details
+from albp_rllib.model.lines.details import Cells, Details
 
 MOST_COLUMNS = 40
 

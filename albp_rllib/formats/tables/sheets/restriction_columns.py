@@ -13,7 +13,7 @@ from albp_rllib.formats.tables.headers.vocabulary import WITH_NOTE, Column
 from albp_rllib.formats.tables.sheets.book import Item
 from albp_rllib.formats.tables.sheets.task_table import Work
 from albp_rllib.formats.words import has_word, is_word, plain
-from albp_rllib.model.balance_rules import parse_places
+from albp_rllib.model.lines.balance_rules import parse_places
 
 _MACHINE = "kind of machine"
 _SIDES = {"left": "L", "right": "R", "either": "E"}

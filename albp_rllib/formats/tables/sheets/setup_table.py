@@ -9,7 +9,7 @@ from albp_rllib.formats.tables.headers.vocabulary import UNITS, Column
 from albp_rllib.formats.tables.sheets.book import EMPTY_MAP, Book
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError, listing
-from albp_rllib.model.part_values import ANY_FAMILY, FORBIDDEN
+from albp_rllib.model.lines.part_values import ANY_FAMILY, FORBIDDEN
 
 Time = float | str
 Setup = Time | dict[str, dict[str, Time]]

@@ -4,7 +4,7 @@ from albp_rllib.formats.tables.cells.sheet import Numeric, Row
 from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.tables.sheets.book import Book, Item
-from albp_rllib.model.part_values import MOST_VARIATION
+from albp_rllib.model.lines.part_values import MOST_VARIATION
 
 
 def read_breakdowns(book: Book, table: Table, row: Row) -> Item | None:

@@ -14,7 +14,7 @@ from albp_rllib.formats.tables.states.line_names import LineNames
 from albp_rllib.formats.tables.states.times import Times
 from albp_rllib.model.fields import LONGEST_ID
 from albp_rllib.model.limits import MAX_NUMBER, MAX_TASKS
-from albp_rllib.model.state import Actual
+from albp_rllib.model.states.state import Actual
 
 Entry = dict[str, Any]
 

@@ -19,7 +19,7 @@ from albp_rllib.formats.tables.states.state_table import StateTable
 from albp_rllib.formats.tables.states.times import Times
 from albp_rllib.formats.words import plain
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 
 class Booking(NamedTuple):

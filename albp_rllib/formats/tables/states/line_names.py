@@ -2,8 +2,8 @@
 
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.references import Ids, loosely
-from albp_rllib.model.actuals.task_ids import TaskIds
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.states.actuals.task_ids import TaskIds
 
 
 class LineNames:

@@ -17,7 +17,7 @@ from albp_rllib.formats.tables.states.times import Times
 from albp_rllib.formats.words import plain
 from albp_rllib.model.dates import as_given, time_of
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 
 def read_state_tables(path: Path, line: Line, now: Moment | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from albp_rllib.formats.tables.cells.sheet import Dated, Row, Unusable
 from albp_rllib.formats.tables.exports.shapes.dates import NO_DATE, are_coded, decoded
 from albp_rllib.formats.tables.headers.table import Table
 from albp_rllib.formats.tables.headers.vocabulary import Column
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 
 _DAY, _BEFORE_THE_START, _HORIZON = timedelta(days=1), timedelta(days=14), timedelta(days=14)
 

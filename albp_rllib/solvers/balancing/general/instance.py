@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from albp_rllib.model.balance_rules import (
+from albp_rllib.model.errors import InputError
+from albp_rllib.model.fields import MILLI, to_milli
+from albp_rllib.model.lines.balance_rules import (
     BalanceOptions,
     Restriction,
     RestrictionKey,
     Restrictions,
     tasks_by_label,
 )
-from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import MILLI, to_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.solvers.balancing.shortcuts import Shortcut, features_of, is_valid
 from albp_rllib.solvers.balancing.workload import Workload

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.kernels.jit import Function, entry, inline, kernel
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import Function, entry, inline, kernel
 from albp_rllib.solvers.balancing.general import station
 from albp_rllib.solvers.balancing.general.station import (
     BANNED,

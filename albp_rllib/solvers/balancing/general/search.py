@@ -7,10 +7,10 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.balance import Objective, StationLoad
-from albp_rllib.model.balance_rules import BalanceOptions
+from albp_rllib.model.balancing.balance import Objective, StationLoad
 from albp_rllib.model.fields import from_milli
-from albp_rllib.model.line import Line
+from albp_rllib.model.lines.balance_rules import BalanceOptions
+from albp_rllib.model.lines.line import Line
 from albp_rllib.solvers.balancing.general.beam import Beam, widest_beam
 from albp_rllib.solvers.balancing.general.bounds import Bounds
 from albp_rllib.solvers.balancing.general.instance import BalanceInstance, GeneralTarget, Placement

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import Integers
-from albp_rllib.model.timing.jit import inline, kernel
 
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]

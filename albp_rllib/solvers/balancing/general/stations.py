@@ -1,7 +1,7 @@
 """Turns a placement into the stations of a balance."""
 
-from albp_rllib.model.balance import StationLoad
-from albp_rllib.model.line import Line
+from albp_rllib.model.balancing.balance import StationLoad
+from albp_rllib.model.lines.line import Line
 from albp_rllib.solvers.balancing.general.instance import BalanceInstance, Placement, tasks_by_place
 from albp_rllib.solvers.balancing.workload import numbered
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from albp_rllib.model.timing.jit import entry, inline, kernel
+from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.timing.limits import Limits
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.replanning.repair import moves
 from albp_rllib.solvers.replanning.repair.attention import drawn_place, survey

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 from albp_rllib.solvers.replanning.repair.judging import is_changed
 from albp_rllib.solvers.replanning.repair.state import Repair

@@ -3,13 +3,13 @@
 Only the stretch that a move affects is built again, so a move's time follows its reach.
 """
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import UNABLE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.builder import ANY, place, take
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.mates import opens_at
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.replanning.repair.judging import changes_in_list, judge
 from albp_rllib.solvers.replanning.repair.pins import enter_pins, fits_in_front, next_pin

@@ -1,10 +1,10 @@
 """What the tried plan costs, with its changes, and how far it misses deadlines and locks."""
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import UNABLE
 from albp_rllib.model.timing.core import cost_of
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.model.timing.transfers import earliest_times
 from albp_rllib.solvers.replanning.repair.state import Repair

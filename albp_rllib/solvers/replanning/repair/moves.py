@@ -5,9 +5,9 @@ Moving a block to another turn costs three changes, however long the block is.
 
 import numpy as np
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.jit import inline, kernel
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.tables import Timing, links_of
 from albp_rllib.solvers.replanning.repair.state import Repair
 from albp_rllib.solvers.search import list_moves

@@ -4,15 +4,15 @@ A station with set-ups is filled from left to right, so there a pin reserves onl
 crew and its parts. It enters the station's sequence when a task no longer fits in front of it.
 """
 
+from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import UNABLE
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.batches import first_load_to_join, load_at
 from albp_rllib.model.timing.builder import clear_taken, take
 from albp_rllib.model.timing.holding import GIVE_BACK, TAKE, hold_needs, supplied_at
-from albp_rllib.model.timing.jit import inline, kernel
 from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import NONE
 from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.replanning.repair.state import CHECKPOINTS, Repair

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.limits import Taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.records import record
 from albp_rllib.solvers.search.lists import Trial
 
 CHECKPOINTS = 24

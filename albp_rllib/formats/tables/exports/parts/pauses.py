@@ -3,12 +3,12 @@
 from pydantic import ValidationError
 
 from albp_rllib.formats.tables.exports.parts.draft import Draft
-from albp_rllib.model import order_faults
 from albp_rllib.model.errors import listing
-from albp_rllib.model.hours_faults import too_long_for_a_shift
-from albp_rllib.model.line_fields import LineFields
-from albp_rllib.model.lots import lots_of
-from albp_rllib.model.plant_faults import date_faults
+from albp_rllib.model.lines.faults.hours import too_long_for_a_shift
+from albp_rllib.model.lines.faults.orders import circles, largest_lots, order_size_faults
+from albp_rllib.model.lines.faults.plant import date_faults
+from albp_rllib.model.lines.fields import LineFields
+from albp_rllib.model.lines.lots import lots_of
 
 
 def add_pauses(draft: Draft) -> None:
@@ -18,14 +18,9 @@ def add_pauses(draft: Draft) -> None:
         line = LineFields.model_validate(draft.document)
     except ValidationError:
         return  # The line's own validation reports this, and the next faults too.
-    if any(
-        (*order_faults.order_size_faults(line), *order_faults.circles(line), *date_faults(line))
-    ):
+    if any((*order_size_faults(line), *circles(line), *date_faults(line))):
         return
-    too_long = {
-        id(own)
-        for own in too_long_for_a_shift(line, order_faults.largest_lots(line, lots_of(line)))
-    }
+    too_long = {id(own) for own in too_long_for_a_shift(line, largest_lots(line, lots_of(line)))}
     tasks = [*(task for product in line.products for task in product.tasks), *line.tasks]
     names = []
     for task, (product, item, _) in zip(tasks, draft.tasks(), strict=True):

@@ -11,7 +11,7 @@ from albp_rllib.formats.tables.exports.parts.draft import Draft
 from albp_rllib.formats.tables.exports.shapes.setups import known_machines
 from albp_rllib.formats.tables.sheets.book import Item
 from albp_rllib.model.limits import MAX_STATIONS
-from albp_rllib.model.part_values import ANY_FAMILY
+from albp_rllib.model.lines.part_values import ANY_FAMILY
 
 Members = dict[str, list[str]]
 """For each name that a table may use, the stations that it stands for."""

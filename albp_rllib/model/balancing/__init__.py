@@ -1,0 +1,1 @@
+"""Paced lines: the balance document, its figures and its independent checker."""

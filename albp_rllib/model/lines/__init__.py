@@ -1,0 +1,1 @@
+"""A line: its document, its open hours, and its orders expanded to tasks."""

@@ -1,0 +1,1 @@
+"""What makes a line invalid, with a module for each subject."""

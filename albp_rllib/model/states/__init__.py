@@ -1,0 +1,1 @@
+"""Where a line stands: the state document, and the floor's reports that lead to one."""

@@ -1,0 +1,53 @@
+"""Tasks with the size that their lots have now, free of the rules that their past has broken."""
+
+from collections import Counter
+from collections.abc import Container
+
+from albp_rllib.model.fields import from_milli, to_milli
+from albp_rllib.model.lines.expansion import ExpandedTask
+from albp_rllib.model.states.actuals.progress import Step
+
+
+def resized(
+    task: ExpandedTask, step: Step, consumables: Container[str], is_in_a_load: bool = False
+) -> ExpandedTask:
+    """A waiting task and a load have the units that are left, and any other its whole lot."""
+    if step.status == "void":
+        return task._replace(after=[], lag={}, needs={}, release=0, quantity=0, transfer=None)
+    is_waiting = step.status == "waiting"
+    size = max(1, step.left if is_waiting or is_in_a_load else step.output)
+    supplied = 0 if is_waiting and step.has_materials else step.units
+    if size == supplied == (task.quantity or 1):
+        return task
+    needs = {
+        name: from_milli(supplied * to_milli(step.task.needs[name])) if name in consumables else own
+        for name, own in task.needs.items()
+    }
+    transfer = step.task.transfer
+    return task._replace(
+        duration=step.task.lot_duration(size),
+        needs=needs,
+        quantity=task.quantity and size,
+        transfer=transfer if transfer and transfer < size else None,
+    )
+
+
+def issued_to(step: Step, consumables: Container[str]) -> Counter[str]:
+    """In thousandths, what a task that is waiting again took when it first began."""
+    if step.status != "waiting" or not step.has_materials:
+        return Counter()
+    needs = step.task.needs.items()
+    return Counter({own: step.units * to_milli(need) for own, need in needs if own in consumables})
+
+
+def as_it_happened(task: ExpandedTask, step: Step, now: float) -> ExpandedTask:
+    """Release a begun task. A station that is not meant for it gets the slowest one's times."""
+    station = step.report and step.report.station
+    if station and isinstance(task.duration, dict) and station not in task.duration:
+        slowest = max(task.duration, key=task.duration.__getitem__)
+        each = {name: task.unit_time_on(name) for name in task.duration}
+        task = task._replace(
+            duration=task.duration | {station: task.duration[slowest]},
+            unit_time=each | {station: each[slowest]},
+        )
+    return task._replace(release=0) if task.release > now else task

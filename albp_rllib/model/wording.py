@@ -1,0 +1,64 @@
+"""Times and lateness as a planner reads them. Importing this does not load matplotlib."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from albp_rllib.model.dates import SECONDS, Unit, WallClock, date_text
+from albp_rllib.model.fields import MILLI, from_milli, to_milli
+from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.schedule import ScheduledOrder
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def readable_date(moment: datetime) -> str:
+    return f"{WEEKDAYS[moment.weekday()]} {date_text(moment).replace('T', ' ')}"
+
+
+class Wording(NamedTuple):
+    """A time stays a number where the line has no start, and a length where it has no unit."""
+
+    clock: WallClock | None
+    unit: Unit | None
+
+    @classmethod
+    def of(cls, line: Line) -> "Wording":
+        return cls(line.clock, line.unit)
+
+    def moment(self, time: float) -> str | float:
+        return readable_date(self.clock.date(time)) if self.clock else time
+
+    def elapsed(self, time: float) -> str | float:
+        """On the wall clock, where a day has 24 hours."""
+        return self._length(time, (("d", 86400), ("h", 3600), ("min", 60)))
+
+    def worked(self, time: float) -> str | float:
+        """In hours at most, since a day of work could be taken for one shift."""
+        if self.unit == "days":
+            return f"{time} d"
+        return self._length(time, (("h", 3600), ("min", 60)))
+
+    def _length(self, time: float, steps: Sequence[tuple[str, int]]) -> str | float:
+        if self.unit is None or not time:
+            return time
+        # The clock rounds as it does for dates, so 0.333 hours are 20 minutes.
+        clock = WallClock(datetime.min, self.unit)
+        if time <= clock.last_time:
+            left = round((clock.date(time) - clock.start).total_seconds() * MILLI)
+        else:
+            left = to_milli(time) * SECONDS[self.unit]
+        parts = []
+        for name, seconds in steps:
+            count, left = divmod(left, seconds * MILLI)
+            parts += [f"{count} {name}"] * (count > 0)
+        return " ".join(parts + [f"{from_milli(left)} s"] * (left > 0))
+
+
+def late_counts(orders: Sequence[ScheduledOrder], due_tasks: Sequence[ScheduledOrder]) -> list[str]:
+    """For example "2 of 14 orders late", for each kind that has due dates."""
+    return [
+        f"{sum(one.tardiness > 0 for one in own)} of {len(own)} {noun}{'s' * (len(own) > 1)} late"
+        for noun, own in (("order", orders), ("due task", due_tasks))
+        if any(one.due is not None for one in own)
+    ]

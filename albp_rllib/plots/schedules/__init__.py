@@ -1,0 +1,1 @@
+"""Gantt charts and the other views of a schedule."""

@@ -1,0 +1,1 @@
+"""Charts that compare methods or training runs."""
