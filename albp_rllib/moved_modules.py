@@ -72,7 +72,7 @@ MOVED = {
 class MovedModules(MetaPathFinder, Loader):
     """Importing an old path gives the very module of the new one, so its classes are the same."""
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:  # type: ignore[override]
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         has_moved = name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in MOVED
         return ModuleSpec(name, self) if has_moved else None
 

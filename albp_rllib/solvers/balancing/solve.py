@@ -154,5 +154,7 @@ def checked(paced: PacedLine, balance: Balance) -> Balance:
         update["notes"] = [*paced.notes, note]
     balance = balance.model_copy(update=update)
     if faults := paced.faults_of(balance):
-        raise RuntimeError(f"the balancer made a faulty balance: {'; '.join(faults)}")
+        raise RuntimeError(
+            f"the balancer made a faulty balance: {'; '.join(f.text for f in faults)}"
+        )
     return balance
