@@ -41,70 +41,70 @@ _EXPORT_AGAIN = "the bundle is damaged, so copy or export it again"
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A policy is a loaded bundle. Several threads may use it at once."""
+    """A loaded policy bundle. Several threads may use it at once."""
 
     folder: Path
-    """The bundle lies in this folder."""
+    """The folder that holds the bundle."""
     manifest: Manifest
-    """This is its `bundle.json`, with `kind`, `encoder`, `settings` and `provenance`."""
+    """Its `bundle.json`, with `kind`, `encoder`, `settings` and `provenance`."""
     networks: Mapping[str, OnnxNetwork]
-    """These are its ONNX networks, by name."""
+    """Its ONNX networks, by name."""
     plant: PlantPolicy | None = None
-    """A plant policy has its weights here."""
+    """The weights of a plant policy, and None for the other kinds."""
     uri: str | None = None
-    """A policy from a store has its `models:/NAME/VERSION` or `runs:/RUN_ID/policy` here."""
+    """For a policy from a store, its `models:/NAME/VERSION` or `runs:/RUN_ID/policy`."""
 
     @property
     def checksum(self) -> str:
-        """This is the SHA-256 of its network, which is the same wherever the policy is kept."""
+        """The SHA-256 of its network, which is the same wherever the policy is kept."""
         return self.manifest.checksum
 
     @property
     def name(self) -> str:
-        """This is its `uri`, a shipped policy's name, or else `sha256:` and its checksum."""
+        """Its `uri`, a shipped policy's name, or else `sha256:` and its checksum."""
         shipped = (name for name, folder in SHIPPED_BY_NAME.items() if folder == self.folder)
         return self.uri or next(shipped, f"sha256:{self.checksum}")
 
     @property
     def version(self) -> int | None:
-        """This is its number in the model registry, if it was loaded from there."""
-        found = re.fullmatch(r"models:/[^/]+/(\d+)", self.uri or "")
-        return int(found[1]) if found else None
+        """Its number in the model registry, if it was loaded from there."""
+        match = re.fullmatch(r"models:/[^/]+/(\d+)", self.uri or "")
+        return int(match[1]) if match else None
 
     @property
     def run_id(self) -> str | None:
-        """This MLflow run trained it, if its bundle says so."""
+        """The MLflow run that trained it, if its bundle records one."""
         run_id = self.manifest.provenance.get("run_id")
         return run_id if isinstance(run_id, str) else None
 
     def write(self, folder: str | Path) -> None:
-        """This writes its bundle, whole or not at all.
+        """Write its bundle, whole or not at all.
 
         Args:
-            folder: The folder is new, empty or holds an older bundle.
+            folder: A folder that is new, empty or holds an older bundle.
         """
         networks = {name: network.model for name, network in self.networks.items()}
         write_bundle(Path(os.path.expanduser(folder)), self.manifest, networks)
 
     @cached_property
     def scorer(self) -> Scorer:
-        """This scores the candidate tasks for a general policy."""
+        """The scorer of candidate tasks, for a general policy."""
         return scorer_of(self.networks["general"], self.manifest.encoder)
 
 
 def load_policy(path: str | Path | None = None, tracking_uri: str | None = None) -> Policy:
-    """This loads a trained policy, so that many calls of `solve` can share it.
+    """Load a trained policy, so that many calls of `solve` can share it.
 
     Args:
-        path: It is the folder that `export` wrote, `models:/NAME/VERSION`, `models:/NAME@ALIAS`
+        path: The folder that `export` wrote, `models:/NAME/VERSION`, `models:/NAME@ALIAS`
             or `runs:/RUN_ID/policy`, where a sweep's id means its best trial. "shipped-plant"
             names the shipped plant policy and "shipped" the general one, unless a bundle has that
             path. The default is the shipped general policy.
-        tracking_uri: This MLflow store holds the model or the run. By default it is
+        tracking_uri: The MLflow store that holds the model or the run. By default it is
             `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
 
     Returns:
-        The policy's files have matched their checksums.
+        The policy, with its files verified against their checksums.
 
     Raises:
         InputError: The name stands for no bundle, a damaged one, or one of a newer version.
@@ -159,7 +159,7 @@ def checksums(networks: Mapping[str, bytes]) -> dict[str, str]:
 
 
 def require_bundle_folder(folder: Path) -> Manifest | None:
-    """Raise unless a bundle may go there, and return that which it would replace, if it is known.
+    """Raise unless a bundle may be written there, and return the manifest it replaces, if any.
 
     It may replace another bundle, but nothing else.
     """
@@ -172,8 +172,10 @@ def require_bundle_folder(folder: Path) -> Manifest | None:
     except NotADirectoryError:
         raise InputError(f"is a file; {fix}", folder) from None
     networks = listed.get("networks") if isinstance(listed, dict) else None
-    own = [MANIFEST_FILE, *(f"{n}.onnx" for n in networks)] if isinstance(networks, dict) else []
-    if others := sorted(names - {*own}):
+    bundle_files = (
+        [MANIFEST_FILE, *(f"{n}.onnx" for n in networks)] if isinstance(networks, dict) else []
+    )
+    if others := sorted(names - {*bundle_files}):
         raise InputError(f"holds other files ({listing(others, 3)}); {fix}", folder)
     if names and os.path.islink(os.path.expanduser(folder)):
         fix = "name that folder to replace it, or export to a new one and move the link"
@@ -184,7 +186,7 @@ def require_bundle_folder(folder: Path) -> Manifest | None:
 
 
 def _names_and_manifest(folder: Path) -> tuple[set[str], object]:
-    """Both are read again if another export has replaced the folder meanwhile."""
+    """The folder's file names and parsed manifest, read again if an export replaces it."""
     while True:
         before, names, listed = folder.stat(), set(os.listdir(folder)), None
         with suppress(OSError, ValueError, RecursionError):

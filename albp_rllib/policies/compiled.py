@@ -1,4 +1,4 @@
-"""A bundle's general network for the compiled passes, where that is shown to score alike."""
+"""Scorers for general policies: compiled where that matches ONNX Runtime's scores."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from albp_rllib.policies.onnx_weights import initializers
 
 
 def scorer_of(network: OnnxNetwork, encoder: int) -> Scorer:
-    """Any other network is run by ONNX Runtime, which also settles every close call of ours."""
+    """A scorer with compiled weights, if they reproduce the network's scores on random probes.
+
+    Any other network is run by ONNX Runtime, which also settles the compiled one's near ties.
+    """
     try:
         weights = Weights.of(initializers(network.model), WIDTHS[encoder])
     except (LookupError, ValueError):

@@ -15,14 +15,17 @@ class Parent(BaseModel):
 
 
 class Lineage(BaseModel):
-    """Books are given by their digests, so a bundle shows nothing of their names or content."""
+    """A policy's parent, and the order books that trained and selected it.
+
+    Books are given by their digests, so a bundle shows nothing of their names or content.
+    """
 
     parent: Parent | None = None
     commit: str | None = None
     training: list[str] = []
     validation: list[str] = []
     held_out: list[str] = []
-    """The closing comparison was on these, which ranks a sweep and may reject a checkpoint."""
+    """The books of the final comparison, which ranks a sweep and may reject a checkpoint."""
     earlier: list[str] = []
     """The further books that trained or chose any of its ancestors."""
 
@@ -32,7 +35,7 @@ class Lineage(BaseModel):
 
 
 def lineage_of(manifest: Manifest) -> Lineage | None:
-    """A bundle that a release before `lineage` exported has none."""
+    """The bundle's lineage, or None if it was exported without one."""
     with suppress(KeyError, ValidationError):
         return Lineage.model_validate(manifest.provenance["lineage"])
     return None

@@ -26,5 +26,5 @@ class Manifest(Document):
     @property
     def checksum(self) -> str:
         """The SHA-256 of its one network, or of the checksums of its several."""
-        first, *more = (self.networks[name] for name in sorted(self.networks))
-        return hashlib.sha256("".join([first, *more]).encode()).hexdigest() if more else first
+        first, *rest = (self.networks[name] for name in sorted(self.networks))
+        return hashlib.sha256("".join([first, *rest]).encode()).hexdigest() if rest else first

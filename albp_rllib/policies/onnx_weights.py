@@ -14,7 +14,7 @@ _VARINT, _DELIMITED, _FIXED_SIZES = 0, 2, {1: 8, 5: 4}
 
 
 def initializers(model: bytes) -> dict[str, np.ndarray]:
-    """Each as single floats. Raises LookupError or ValueError for a file of another layout."""
+    """The model's float32 tensors by name. Another layout raises LookupError or ValueError."""
     tensors = {}
     for graph in _values(model, GRAPH):
         for tensor in _values(graph, INITIALIZER):

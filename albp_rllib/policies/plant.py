@@ -19,7 +19,7 @@ NETWORK = "plant"
 PLANT_WIDTHS = {1: BASIC_WIDTH, 2: WIDTH, 3: WIDTH}
 """By encoder, how many of the features its networks see."""
 _MISSING_KNOBS = {1: 1, 2: 1}
-"""Earlier encoders lack that many settings of the offering rule, which are the last weights."""
+"""By encoder, how many settings of the offering rule it lacks. These are the last weights."""
 
 
 class PlantPolicy(NamedTuple):
@@ -29,7 +29,10 @@ class PlantPolicy(NamedTuple):
 
     @classmethod
     def of(cls, manifest: Manifest, network: OnnxNetwork) -> "PlantPolicy":
-        """Raises LookupError, TypeError or ValueError unless the file is this very network."""
+        """Read the policy from a bundle's network, and verify that both give the same scores.
+
+        Raises LookupError, TypeError or ValueError if they do not, or the weights do not fit.
+        """
         (hidden,), names = manifest.settings["hidden"], Names.from_dict(manifest.settings["names"])
         weights, width = initializers(network.model)["weights"], PLANT_WIDTHS[manifest.encoder]
         if (policy := cls.upgraded(weights, hidden, names, manifest.encoder)) is None:
@@ -72,12 +75,12 @@ class PlantPolicy(NamedTuple):
         return layer @ tensors["output"] + features @ tensors["linear"] + by_step
 
     def with_names(self, names: Names) -> "PlantPolicy":
-        """`names` begins with its present ones. The others get weights of 0."""
+        """The policy extended to `names`, which begins with its present ones. New weights are 0."""
         return self.padded(self.tensors, self.hidden, names)
 
     @classmethod
     def padded(cls, tensors: Tensors, hidden: int, names: Names) -> "PlantPolicy":
-        """The features and names that the tensors have no rows for get weights of 0."""
+        """A policy from these tensors, with zero weights for the features and names they lack."""
         wider = cls(np.zeros(weight_count(hidden, names), np.float32), hidden, names)
         for name, tensor in tensors.items():
             wider.tensors[name][: len(tensor)] = tensor

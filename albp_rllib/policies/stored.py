@@ -30,9 +30,9 @@ _LOGGED_MODEL = re.compile(r"models:/m-[0-9a-f]{32}")
 
 class StoredPolicy(NamedTuple):
     uri: str
-    """It names a version or a trial, where the user may have named an alias or a sweep."""
+    """The URI of a version or a trial, where the user may have named an alias or a sweep."""
     checksum: str | None = None
-    """That of a version when it was registered."""
+    """The checksum recorded when the version was registered."""
 
 
 def is_stored(name: object) -> bool:
@@ -50,7 +50,7 @@ def run_policy_uri(run_id: str) -> str:
 
 
 def run_id_in(uri: str) -> str | None:
-    return found[1] if (found := _RUN_POLICY.fullmatch(uri)) else None
+    return match[1] if (match := _RUN_POLICY.fullmatch(uri)) else None
 
 
 def store_client(tracking_uri: str | None) -> "MlflowClient":
@@ -62,8 +62,8 @@ def store_client(tracking_uri: str | None) -> "MlflowClient":
 def locate(client: "MlflowClient", name: str) -> StoredPolicy:
     """Find what the name stands for now, and download nothing."""
     with tracker_faults(client.tracking_uri, f"looking up {name}"):
-        if given := run_id_in(name):
-            run_id = policy_run(client, given)
+        if named_run := run_id_in(name):
+            run_id = policy_run(client, named_run)
             warn_of_an_unfinished_policy(find_run(client, run_id))
             return StoredPolicy(run_policy_uri(run_id))
         if name.startswith("runs:/") or _LOGGED_MODEL.fullmatch(name):
