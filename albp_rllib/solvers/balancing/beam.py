@@ -36,15 +36,16 @@ def beam_search(
     stop: float,
     only_proof: bool = False,
 ) -> Answer[Assignment]:
-    """`rng` draws how much long tasks, and tasks with much work behind them, are preferred.
+    """Run one beam search for the target, from the first station or from the last.
 
+    `rng` draws how much long tasks, and tasks with much work behind them, are preferred.
     With `only_proof`, the search gives up as soon as it has to drop a partial balance.
     """
     times = workload.rows(target.stations)
-    kind = PricedBeam if workload.any_order else Beam
+    beam = PricedBeam if workload.any_order else Beam
     if not backward:
-        return kind(workload, times, target, width, rng).run(stop, only_proof)
-    answer = kind(workload.reversed, times[::-1].copy(), target, width, rng).run(stop, only_proof)
+        return beam(workload, times, target, width, rng).run(stop, only_proof)
+    answer = beam(workload.reversed, times[::-1].copy(), target, width, rng).run(stop, only_proof)
     if answer.assignment is None:
         return answer
     position, workers = answer.assignment

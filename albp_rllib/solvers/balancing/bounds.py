@@ -29,7 +29,7 @@ def packing_weights(times: Integers, cycle: int) -> tuple[Integers, Integers]:
 
 
 def stations_from(workload: Workload, cycle: int) -> Integers:
-    """For each task, the fewest stations from its own to the end of the line."""
+    """For each task, the fewest stations from its station to the end of the line."""
     stations = np.maximum(1, -(-workload.tail_work // cycle)).tolist()
     times = workload.shortest.tolist()
     for task in reversed(workload.order):
@@ -55,6 +55,9 @@ def is_refuted(workload: Workload, target: Target) -> bool:
 
 
 def _crowding(times: Integers, tails: Integers, cycle: int) -> int:
-    """Tasks with a tail of q or more must all be done before the last q - 1 stations."""
+    """A lower bound on the stations, from the tasks' tails.
+
+    Tasks with a tail of q or more must all be done before the last q - 1 stations.
+    """
     order = np.argsort(-tails, kind="stable")
     return int((-(-times[order].cumsum() // cycle) + tails[order] - 1).max())

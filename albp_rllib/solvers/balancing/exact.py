@@ -10,14 +10,14 @@ from albp_rllib.solvers.balancing.bounds import stations_from
 from albp_rllib.solvers.balancing.workload import Answer, Assignment, Found, Target, Workload
 from albp_rllib.solvers.exact.search import solve_interruptibly
 
-_SECONDS_A_TERM = 1e-4  # to build and presolve the model, with time left over to search
+_SECONDS_PER_TERM = 1e-4  # to build and presolve the model, with time left over to search
 _MOST_TERMS = 500_000
 
 
 def solve_stations(
     workload: Workload, target: Target, stop: float, seed: int = 0
 ) -> Answer[Assignment]:
-    """This gives up at once where the model is too large for the time that is left."""
+    """Ask CP-SAT for an assignment, unless the model is too large for the time left."""
     windows = _windows(workload, target)
     terms = sum(map(len, windows)) * (len(workload.times) if workload.any_order else 1)
     if is_too_large(terms, stop):
@@ -29,8 +29,8 @@ def solve_stations(
 
 
 def is_too_large(terms: int, stop: float) -> bool:
-    """This says whether a model of that many terms could not be solved in the time that is left."""
-    return terms > min(_MOST_TERMS, (stop - perf_counter()) / _SECONDS_A_TERM)
+    """Whether a model of that many terms is too large to solve in the time left."""
+    return terms > min(_MOST_TERMS, (stop - perf_counter()) / _SECONDS_PER_TERM)
 
 
 def satisfy(
@@ -40,7 +40,7 @@ def satisfy(
     seed: int,
     linearization: int = 1,
 ) -> Answer[Found]:
-    """This looks for any solution, on one core."""
+    """Search for any feasible solution, on one core."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, stop - perf_counter())
     solver.parameters.random_seed = seed % 2**31

@@ -28,7 +28,10 @@ def fill_greedily(workload: Workload, target: Target) -> Answer[Assignment]:
 def _fill(
     workload: Workload, worker: int, waiting: Integers, idle: int
 ) -> tuple[list[int], Integers]:
-    """`waiting` counts each task's open predecessors, and is -1 once the task is placed."""
+    """Fill one station, and return its tasks and the updated `waiting`.
+
+    `waiting` counts each task's open predecessors, and is -1 once the task is placed.
+    """
     times, tasks = workload.times[worker], []
     ready = np.flatnonzero((waiting == 0) & (times <= idle))
     while len(ready):

@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 
 
 class StationRules(NamedTuple):
-    """These values hold for every station of one search."""
+    """The data that is the same for every station of one search."""
 
     times: Integers  # [workers, tasks]
     cycle: int
@@ -28,7 +28,7 @@ class StationRules(NamedTuple):
 
 
 class LoadLimits(NamedTuple):
-    """These say what may be left after this station, and how long its loads are searched."""
+    """Limits on what may be left after this station, and on the search for its loads."""
 
     work: int
     weights: Integers  # [bounds]
@@ -53,7 +53,7 @@ class Children(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Every array but `weights` has an entry for each task."""
+    """The kernel's working memory. Every array but `weights` has an entry for each task."""
 
     waiting: Integers  # open predecessors
     ready: Integers
@@ -70,7 +70,7 @@ class Scratch(NamedTuple):
 def extend(
     rules: StationRules, limits: LoadLimits, expansions: Expansions, s: Scratch, out: Children
 ) -> tuple[int, bool]:
-    """This returns the number of children, and whether there are no others."""
+    """Write the best children to `out`. Return their number, and whether there are no others."""
     count, complete = 0, True
     for expansion in range(len(expansions.workers)):
         kept, is_all = _enumerate(rules, limits, expansions, expansion, s, out, count)
@@ -91,7 +91,7 @@ def _enumerate(
     out: Children,
     first: int,
 ) -> tuple[int, bool]:
-    """This visits each load once, depth first, and keeps the best in `out` from `first` on."""
+    """Visit each load once, depth first, and keep the best in `out` from `first` on."""
     parent, worker = expansions.parents[expansion], expansions.workers[expansion]
     times = rules.times[worker]
     work, score, due = _measure_remaining(rules, limits, parent, worker, s)
@@ -184,7 +184,7 @@ def _find_ready(rules: StationRules, parent: Bits, s: Scratch) -> int:
 
 @inline
 def _sort_by_yield(s: Scratch, times: Integers, ready: int) -> None:
-    """The tasks that gain the most for their time come first."""
+    """Sort the ready tasks by falling gain per unit of time."""
     for end in range(1, ready):
         task, at = s.ready[end], end
         while at and s.gain[task] * times[s.ready[at - 1]] > s.gain[s.ready[at - 1]] * times[task]:
@@ -221,7 +221,7 @@ def _is_useful(
     depth: int,
     ready: int,
 ) -> bool:
-    """No other task fits, none would be better in the place of one here, and the bounds hold."""
+    """Whether the load is maximal, is not dominated, and leaves a rest within the bounds."""
     for at in range(ready):
         other = s.ready[at]
         if s.taken[other]:

@@ -10,13 +10,13 @@ from albp_rllib.solvers.balancing.station_beam import STEPS_BETWEEN_CLOCK_READIN
 from albp_rllib.solvers.balancing.workload import Answer, Assignment
 from albp_rllib.solvers.stopping import is_past
 
-_SHORTLIST = 2  # times the width get prices of their own, having been ranked at their parents'
+_SHORTLIST = 2  # # times the width are priced anew, after a ranking at their parents' prices
 _STEP_SAVING = 3  # the prices put the best tasks first, so fewer steps find the best loads
 _MOST_CELLS = 100_000  # of the tables of prices, which then stay in the processor's cache
 
 
 class PricedBeam(Beam):
-    """Any free worker may come next, and the prices of those left rank the partial balances."""
+    """A beam in which any free worker may come next, ranked by the free workers' prices."""
 
     def run(self, stop: float, only_proof: bool) -> Answer[Assignment]:
         followers = self.workload.follower_counts
@@ -53,6 +53,6 @@ class PricedBeam(Beam):
         return Children(children.bits[order], score[order], children.expansion[order])
 
     def _left(self, states: Bits) -> tuple[np.ndarray, np.ndarray]:
-        """These are the open tasks and the free workers."""
+        """The open tasks and the free workers."""
         is_left, tasks = unpacked(states) == 0, self.workload.tasks
         return is_left[:, :tasks], is_left[:, tasks : tasks + len(self.rules.times)]

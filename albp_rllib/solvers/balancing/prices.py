@@ -40,7 +40,7 @@ class WorkerPrices:
         self.order_costs = (-rng.uniform(*_ORDER_WEIGHTS) * np.log(chance)).astype(np.float32)
 
     def first(self) -> Singles:
-        """These are the prices of the empty line."""
+        """The prices of the empty line."""
         workers, tasks = self.times.shape
         everything = np.ones((1, tasks), dtype=bool), np.ones((1, workers), dtype=bool)
         prices = np.full((1, workers), 5, dtype=np.float32)
@@ -49,7 +49,7 @@ class WorkerPrices:
     def appraise(
         self, is_open: Flags, is_free: Flags, prices: Singles, rounds: int = _ROUNDS
     ) -> Appraisal:
-        """This improves each state's prices by Newton steps, and scores it at the last of them."""
+        """Improve each state's prices by Newton steps, and score it at the final prices."""
         for _ in range(rounds):
             odds = self._odds(is_free, prices)
             odds *= (is_open / (odds.sum(axis=1) + _TINY))[:, None, :]
@@ -62,8 +62,10 @@ class WorkerPrices:
         return Appraisal(prices, (cost * is_open).sum(axis=1) - (prices * is_free).sum(axis=1))
 
     def costs(self, is_open: Flags, is_free: Flags, prices: Singles) -> tuple[Singles, Singles]:
-        """For each state and free worker who may come next, this gives what each task would cost
-        if it were left for the others, and the score if all were."""
+        """The cost of leaving each task to the others, and the score if all were left.
+
+        There is a row for each state and each free worker who may come next.
+        """
         odds = self._odds(is_free, prices)
         states, workers = np.nonzero(is_free)
         total = odds.sum(axis=1)[states]

@@ -21,12 +21,15 @@ _LEAST_SECONDS = 0.05
 def balance_over(
     paced: PacedLine, cycle_times: tuple[float, float], time_limit: float, seed: int
 ) -> BalanceRange:
-    """The rows share the time limit. One that a smaller crew matches is left out."""
+    """The best balance for each number of operators that the range of cycle times needs.
+
+    The rows share the time limit. One that fewer operators match is left out.
+    """
     require_time(time_limit)
     if paced.options.takt:
         raise InputError("give a range of cycle times, or --demand with --available, but not both")
     stop = perf_counter() + time_limit
-    low, high = sorted(paced.cycle(own) or Fraction(0) for own in cycle_times)
+    low, high = sorted(paced.cycle(cycle_time) or Fraction(0) for cycle_time in cycle_times)
     ends = from_milli(int(low)), from_milli(int(high))
     fewest = balance_paced(paced, high, None, _SHARE_OF_AN_END * time_limit, seed)
     if not fewest.found:
@@ -53,16 +56,18 @@ def _cycle(balance: Balance) -> float:
 
 
 def _most_operators(paced: PacedLine) -> int:
-    """Restrictions or slow workers rule out the shortest cycle of the range."""
+    """The most operators to try, when restrictions or slow workers rule out the shortest cycle."""
     line = paced.line
-    has_own_times = not paced.options.models and any(
+    has_station_times = not paced.options.models and any(
         isinstance(t.lot_duration(), dict) for t in line.tasks
     )
-    return min(len(line.stations if has_own_times else line.tasks) * paced.options.parallel, 2000)
+    return min(
+        len(line.stations if has_station_times else line.tasks) * paced.options.parallel, 2000
+    )
 
 
 def _better(paced: PacedLine, row: Balance, end: Balance) -> Balance:
-    """A hurried search may miss the balance that was found at an end of the range."""
+    """The better of a row and the balance at an end of the range, which a short search may miss."""
     question = {"cycle_time": None, "objective": "cycle_time", "lower_bound": row.lower_bound}
     end = with_figures(paced.line, end.model_copy(update=question))
     return row if row.found and _cycle(row) <= _cycle(end) else checked(paced, end)

@@ -19,7 +19,7 @@ def without_answer(
     is_proven: bool,
     stop: float,
 ) -> Balance:
-    """This gives the balance its status, and names the tasks whose restrictions clash."""
+    """The balance with its status, and a note that names any tasks whose restrictions clash."""
     update: dict[str, Any] = {"status": "infeasible", "lower_bound": None}
     clashing = []
     if is_proven and instance.restricted:
@@ -30,15 +30,18 @@ def without_answer(
         note, update = "no balance was found in time; raise the limit", {"status": "not_found"}
     elif clashing:
         update["conflict"] = [line.tasks[task].id for task in clashing]
-        named = [f"{line.tasks[j].id!r} ({_words(instance.restrictions[j])})" for j in clashing]
-        more = f" and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
+        named = [
+            f"{line.tasks[j].id!r} ({_restriction_text(instance.restrictions[j])})"
+            for j in clashing
+        ]
+        unnamed = f" and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
         is_count = balance.objective == "stations"
-        given = (
+        limit = (
             f"a cycle time of {balance.cycle_time}" if is_count else f"{target.operators} operators"
         )
         note = (
-            f"with the precedences and {given}, the restrictions of these tasks cannot all hold: "
-            f"{', '.join(named[:_MOST_NAMED])}{more}; loosen one of them"
+            f"with the precedences and {limit}, the restrictions of these tasks cannot all hold: "
+            f"{', '.join(named[:_MOST_NAMED])}{unnamed}; loosen one of them"
         )
     else:
         fix = "lengthen the cycle, add a station, or let more stations do a task"
@@ -47,7 +50,7 @@ def without_answer(
     return balance.model_copy(update=update | {"notes": [*balance.notes, note]})
 
 
-def _words(own: Restriction) -> str:
-    values = {"side": own.side, "station": places_text(own.station)}
-    values |= {key: listing(getattr(own, key)) for key in ("together", "apart", "machine")}
+def _restriction_text(restriction: Restriction) -> str:
+    values = {"side": restriction.side, "station": places_text(restriction.station)}
+    values |= {key: listing(getattr(restriction, key)) for key in ("together", "apart", "machine")}
     return ", ".join(f"{key} {value}" for key, value in values.items() if value)

@@ -16,7 +16,7 @@ from albp_rllib.solvers.balancing.workload import Answer, Found
 from albp_rllib.solvers.stopping import is_past
 
 Method = Callable[[int], Answer[Found]]
-"""It is asked whether a value of the objective can be met."""
+"""A method that answers whether a value of the objective can be met."""
 
 _LEAST_SHARE = 0.25
 _LEAST_EXACT = 0.05  # seconds
@@ -24,12 +24,12 @@ _WIDENING, _SAFETY = 2, 0.9
 
 
 def has_cp_sat() -> bool:
-    """The serving image leaves OR-Tools out, and there the beam and the bounds must do."""
+    """Whether OR-Tools is installed. The serving image has only the beam and the bounds."""
     return find_spec("ortools") is not None
 
 
 class BalanceSearch(ABC, Generic[Found]):
-    """The objective lies from `lowest` to `highest`, if there is a balance at all."""
+    """A search for the least feasible value of the objective, from `lowest` to `highest`."""
 
     def __init__(self, lowest: int, highest: int, seed: int) -> None:
         self.seed, self.rng = seed, np.random.default_rng(seed)
@@ -43,7 +43,7 @@ class BalanceSearch(ABC, Generic[Found]):
 
     @abstractmethod
     def run(self, stop: float) -> None:
-        """This searches until the gap is closed or the clock reads `stop`."""
+        """Search until the gap is closed or the clock reads `stop`."""
 
     @abstractmethod
     def _is_refuted(self, value: int) -> bool: ...
@@ -58,13 +58,13 @@ class BalanceSearch(ABC, Generic[Found]):
     def _exact(self, value: int, stop: float) -> Answer[Found]: ...
 
     @abstractmethod
-    def _value(self, found: Found) -> int: ...
+    def _value(self, assignment: Found) -> int: ...
 
     def _first_step(self) -> int:
         return 1
 
     def _seconds_after(self, load_kernel: Callable[[], None], start: float, stop: float) -> float:
-        """Compiling, on the first run, must not leave the search with no time at all."""
+        """Load the kernel, and return the seconds left, keeping a share if it had to compile."""
         load_kernel()
         return max(stop - perf_counter(), _LEAST_SHARE * (stop - start))
 
@@ -89,7 +89,7 @@ class BalanceSearch(ABC, Generic[Found]):
         return self._beam(value, True, stop, only_proof)
 
     def _raise_bound(self, stop: float) -> None:
-        """A value far below the best leaves so few choices that the beam can try them all."""
+        """Raise the lower bound by bisection, on values so tight that the beam is exhaustive."""
         unproven = self.upper - 1
         while self.lower < min(unproven, self.upper) and not is_past(stop):
             middle = (self.lower + min(unproven, self.upper)) // 2
@@ -104,7 +104,7 @@ class BalanceSearch(ABC, Generic[Found]):
             and min(seconds, stop - perf_counter()) > _LEAST_EXACT
             and has_cp_sat()
         ):
-            # Loading takes a good part of a second, which must not be CP-SAT's own.
+            # # The import takes a good part of a second, which must not count against CP-SAT.
             import_module("ortools.sat.python.cp_model")
             self._descend(partial(self._exact, stop=min(stop, perf_counter() + seconds)))
 

@@ -45,15 +45,19 @@ VALID_UNDER: dict[Shortcut, set[str]] = {
 
 
 def features_of(options: BalanceOptions, restrictions: Restrictions, identical: bool) -> set[str]:
-    """This names whatever sets the line apart from the textbook's."""
-    changed = {k for k, own in options.option_values().items() if own != getattr(_PLAIN, k)}
-    found = {*keys_of(restrictions), *changed - {"layout", "demand", "available"}, options.layout}
-    found |= {"mix"} if options.by_demand else set()
-    return (found if identical else found | {"workers"}) - {"straight"}
+    """The features that set the line apart from simple assembly line balancing."""
+    changed = {k for k, value in options.option_values().items() if value != getattr(_PLAIN, k)}
+    features = {
+        *keys_of(restrictions),
+        *changed - {"layout", "demand", "available"},
+        options.layout,
+    }
+    features |= {"mix"} if options.by_demand else set()
+    return (features if identical else features | {"workers"}) - {"straight"}
 
 
 def is_valid(shortcut: Shortcut, features: Set[str]) -> bool:
-    """This says whether the shortcut holds on a line with all of these features."""
+    """Whether the shortcut holds on a line with all of these features."""
     return features <= VALID_UNDER[shortcut]
 
 

@@ -21,7 +21,10 @@ _MOST_PAIRS_FOR_EXACT = 300  # of a task and a worker who may stand anywhere
 
 
 class SimpleSearch(BalanceSearch[Assignment]):
-    """`loosest` has the given number, and the most that the objective could need."""
+    """Bounds, a greedy rule, beam search and CP-SAT in turn.
+
+    `loosest` holds the given cycle time or stations, and an upper limit on the objective.
+    """
 
     def __init__(
         self, workload: Workload, objective: Objective, loosest: Target, seed: int
@@ -57,7 +60,7 @@ class SimpleSearch(BalanceSearch[Assignment]):
         )
 
     def stations(self, line: Line, stop: float) -> tuple[list[StationLoad], float]:
-        """This gives the best balance with its loads evened out, and its shortest cycle."""
+        """The stations of the best balance with its loads evened out, and its shortest cycle."""
         assert self.best is not None
         workload, (position, workers) = self.workload, self.best
         count = self.loosest.stations if self.objective == "cycle_time" else int(position.max()) + 1
@@ -67,11 +70,11 @@ class SimpleSearch(BalanceSearch[Assignment]):
         for task in workload.file_order:
             tasks[assignment.position[task]].append(line.tasks[task].id)
         names = workload.station_names(line, staff)
-        stations = [StationLoad(id=name, tasks=own) for name, own in zip(names, tasks, strict=True)]
+        stations = [StationLoad(id=name, tasks=ids) for name, ids in zip(names, tasks, strict=True)]
         return stations, from_milli(int(workload.loads(assignment).max()) * workload.tick)
 
     def _fill_greedily(self, stop: float) -> None:
-        """The first try is made whatever the clock says, so that there is an answer."""
+        """Find greedy balances. The first ignores the time limit, so that there is an answer."""
         greedy, failed = self._greedy, self.lower - 1
         if self.objective == "cycle_time":
             # Identical stations cannot run out when each may overshoot by one task.
@@ -112,7 +115,7 @@ class SimpleSearch(BalanceSearch[Assignment]):
             return self.loosest._replace(stations=value)
         return self.loosest._replace(cycle=value)
 
-    def _value(self, found: Assignment) -> int:
+    def _value(self, assignment: Assignment) -> int:
         if self.objective == "stations":
-            return int(np.max(found.position)) + 1
-        return int(self.workload.loads(found).max())
+            return int(np.max(assignment.position)) + 1
+        return int(self.workload.loads(assignment).max())

@@ -10,7 +10,7 @@ _MOST_PASSES = 100
 
 
 def smoothed(workload: Workload, assignment: Assignment, stop: float) -> Assignment:
-    """This moves and swaps tasks while the sum of the squared loads falls."""
+    """Move and swap tasks while the sum of the squared loads falls."""
     line = _Loads(workload, assignment)
     for _ in range(_MOST_PASSES):
         if not sum(line.improve(task) for task in range(workload.tasks) if not is_past(stop)):

@@ -44,16 +44,16 @@ def balance_line(
     machines: int | None = None,
     restrictions: Mapping[str, Restriction | Mapping[str, Any]] | None = None,
 ) -> Balance:
-    """This finds the fewest operators for a cycle time, or the shortest cycle for a number of them.
+    """Find the fewest operators for a cycle time, or the shortest cycle for a number of them.
 
     Args:
-        line: The tasks. Where times depend on the station, its own are used from the first on.
+        line: The tasks. Where times depend on the station, its stations are used in order.
         cycle_time: Find the fewest operators for this.
         stations: Find the shortest cycle for this many operators.
         any_order: The line's stations are workers, whose order is chosen too.
         time_limit: The seconds to search for, unless the answer is proven sooner.
-        seed: It seeds the search.
-        demand: With `available`, it gives the cycle time as their quotient.
+        seed: The seed of the search.
+        demand: The units to make. The cycle time is `available` divided by it.
         available: The time in which to make `demand` units.
         parallel: The most operators who may share a station.
         models: The keys of the tasks' durations, or the products, that are models. Each fits the
@@ -73,7 +73,7 @@ def balance_line(
 def balance_paced(
     paced: PacedLine, cycle: Fraction | None, operators: int | None, time_limit: float, seed: int
 ) -> Balance:
-    """This answers one of the two questions. `cycle` is in thousandths."""
+    """Minimise the operators for `cycle`, in thousandths, or the cycle for `operators`."""
     require_time(time_limit)
     if (cycle is None) == (operators is None):
         raise InputError("give a cycle time or a number of stations; the other is then minimised")
@@ -105,7 +105,7 @@ def balance_paced(
 
 
 def require_time(time_limit: float) -> None:
-    """This refuses a time limit that is none."""
+    """Raise unless the limit is positive and finite."""
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
 
@@ -115,7 +115,7 @@ def _loosest_target(
 ) -> GeneralTarget:
     workload, parallel = instance.workload, instance.options.parallel
     all_work = Fraction(int(instance.times.max(axis=(0, 1)).sum()) * workload.tick)
-    places = instance.tasks + max(max(own.station, default=0) for own in instance.restrictions)
+    places = instance.tasks + max(max(r.station, default=0) for r in instance.restrictions)
     most = (places if workload.identical else len(workload.times)) * parallel
     if operators is None:
         return GeneralTarget(most, cycle or all_work)
@@ -141,7 +141,7 @@ def _search_for(
 
 
 def checked(paced: PacedLine, balance: Balance) -> Balance:
-    """This gives a balance its status, once the checker has passed it."""
+    """The balance with its status set. Raises RuntimeError if the checker finds a fault."""
     value = balance.headcount if balance.objective == "stations" else balance.cycle_time
     update: dict[str, Any] = {"status": "optimal" if value == balance.lower_bound else "feasible"}
     empty = [station.id for station in balance.stations if not station.tasks]

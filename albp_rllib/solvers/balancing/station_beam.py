@@ -72,13 +72,13 @@ class Beam:
         return self.workload.tasks + (1 if self.workload.identical else station + 1)
 
     def _expansions(self, states: Bits, rows: slice, station: int) -> tuple[Integers, Expansions]:
-        """This gives the expansions of some states, and the state that each one extends."""
+        """The state that each expansion extends, and the expansions of these rows."""
         count, worker = len(states[rows]), 0 if self.workload.identical else station
         unpriced = np.empty((0, 0), dtype=np.float32), np.empty(0, dtype=np.float32)
         return np.arange(count), Expansions(states[rows], np.full(count, worker), *unpriced)
 
     def _batches(self, states: int, station: int) -> tuple[LoadLimits, int]:
-        """These are an expansion's limits, and the states between two readings of the clock."""
+        """An expansion's limits, and the number of states between two readings of the clock."""
         limits = self._limits(station, states)
         return limits, STEPS_BETWEEN_CLOCK_READINGS // (limits.steps + self.rules.times.size) + 1
 
@@ -98,7 +98,7 @@ class Beam:
         A child's `expansion` is its parent times the number of workers, plus its worker.
         """
         limits, batch = self._batches(len(states), station)
-        found: list[Children] = []
+        batches: list[Children] = []
         for first in range(0, len(states), batch):
             if is_past(stop):
                 return None
@@ -109,17 +109,17 @@ class Beam:
             count, is_all = extend(self.rules, limits, expansions, self.scratch, out)
             self.complete &= is_all
             names = (parents + first) * len(self.rules.times) + expansions.workers
-            found.append(
+            batches.append(
                 Children(
                     bits[:count].copy(), out.score[:count].copy(), names[out.expansion[:count]]
                 )
             )
-            if sum(len(children.expansion) for children in found) > 4 * self.shortlist:
-                found = [self._best(found)]
-        return self._best(found)
+            if sum(len(children.expansion) for children in batches) > 4 * self.shortlist:
+                batches = [self._best(batches)]
+        return self._best(batches)
 
-    def _best(self, found: list[Children]) -> Children:
-        bits, score, expansion = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
+    def _best(self, batches: list[Children]) -> Children:
+        bits, score, expansion = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
         order = distinct(bits, self.mixers)
         self.complete &= len(order) <= self.width
         order = order[score[order].argsort(kind="stable")[: self.shortlist]]

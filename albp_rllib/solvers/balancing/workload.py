@@ -32,7 +32,7 @@ class Assignment(NamedTuple):
 class Answer(NamedTuple, Generic[Found]):
     assignment: Found | None
     proven: bool = False
-    """Without an assignment, this says that none exists."""
+    """Without an assignment, whether none exists."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +43,15 @@ class Workload:
     order: list[int]  # each task after its predecessors
     tick: int  # thousandths of the user's time unit
     identical: bool
-    """There is one row of times, for as many stations as are wanted."""
+    """Whether one row of times serves any number of stations."""
     any_order: bool
 
     @classmethod
     def of(cls, line: Line, any_order: bool = False) -> "Workload":
         problem = Problem.of(line)
         times, able = problem.duration.T, problem.duration.T != UNABLE
-        has_own_times = any(isinstance(task.lot_duration(), dict) for task in line.tasks)
-        identical = bool(able.all()) and not has_own_times
+        has_station_times = any(isinstance(task.lot_duration(), dict) for task in line.tasks)
+        identical = bool(able.all()) and not has_station_times
         if identical:
             times, able = times[:1], able[:1]
         unit = int(np.gcd.reduce(times[able])) or 1
@@ -74,16 +74,16 @@ class Workload:
         return self.times if self.identical or self.any_order else self.times[:stations]
 
     def staffed(self, workers: Integers, places: int) -> Integers:
-        """This gives workers for that many places: these, and then those who are spare."""
+        """Workers for that many places: the given ones, and then the spare ones."""
         spare = [0] * places if self.identical else sorted({*range(len(self.times))} - {*workers})
         return np.array([*workers, *spare][:places], dtype=np.int64)
 
     def station_names(self, line: Line, workers: Integers) -> list[str]:
-        """The line's own serve as far as it has enough."""
-        own = [station.id for station in line.stations]
+        """The ids of the line's stations, or numbered names if it has too few."""
+        ids = [station.id for station in line.stations]
         if not self.identical:
-            return [own[worker] for worker in workers]
-        return own[: len(workers)] if len(workers) <= len(own) else numbered(len(workers))
+            return [ids[worker] for worker in workers]
+        return ids[: len(workers)] if len(workers) <= len(ids) else numbered(len(workers))
 
     def loads(self, assignment: Assignment) -> Integers:
         loads = np.zeros(len(assignment.workers), dtype=np.int64)
@@ -93,7 +93,7 @@ class Workload:
 
     @cached_property
     def reversed(self) -> "Workload":
-        """With every precedence turned round, to fill the line from its end."""
+        """The workload with every precedence reversed, to fill the line from its end."""
         return replace(
             self, predecessors=self.successors, successors=self.predecessors, order=self.order[::-1]
         )
@@ -116,16 +116,16 @@ class Workload:
         return self._unpacked(self._followers[tasks]).view(bool)
 
     def with_graph(self, predecessors: list[list[int]]) -> "Workload":
-        """This puts other precedences in the place of its own."""
+        """The workload with these precedences instead."""
         successors: list[list[int]] = [[] for _ in predecessors]
-        for task, own in enumerate(predecessors):
-            for before in own:
+        for task, earlier in enumerate(predecessors):
+            for before in earlier:
                 successors[before].append(task)
         order = list(TopologicalSorter(dict(enumerate(predecessors))).static_order())
         return replace(self, predecessors=predecessors, successors=successors, order=order)
 
     def only(self, tasks: list[int]) -> "Workload":
-        """This drops all other tasks, and keeps the order that they imposed on these."""
+        """The workload of these tasks alone, with the precedences that the others imposed."""
         follows = self.follows(tasks)[:, tasks]
         direct = follows & (follows.astype(np.float32) @ follows.astype(np.float32) == 0)
         graph = self.with_graph([np.flatnonzero(column).tolist() for column in direct.T])
@@ -133,7 +133,7 @@ class Workload:
 
     @cached_property
     def file_order(self) -> list[int]:
-        """This is as near to the order of the file as precedence allows."""
+        """The topological order that is closest to the order of the file."""
         sorter, ready = TopologicalSorter(dict(enumerate(self.predecessors))), list[int]()
         sorter.prepare()
         order = []
@@ -169,5 +169,5 @@ class Workload:
 
 
 def numbered(places: int) -> list[str]:
-    """This names stations that have no names of their own."""
+    """Default station names: s1, s2 and so on."""
     return [f"s{place + 1}" for place in range(places)]

@@ -30,7 +30,7 @@ from albp_rllib.solvers.balancing.workload import Answer
 from albp_rllib.solvers.stopping import is_past
 
 _DIVES, _STEPS, _KEEP = 2, 50, 3
-"""These hold for each expansion of a beam of width 1, and grow slowly with the width."""
+"""The effort per expansion at beam width 1. It grows slowly with the width."""
 _STEPS_BETWEEN_CLOCK_READINGS = 200_000
 _MOST_CELLS = 1_000_000  # of tasks in the partial balances that are looked at together
 _MOST_PICKS = 30_000_000  # held at once
@@ -61,7 +61,10 @@ def widest_beam(instance: BalanceInstance, target: GeneralTarget) -> int:
 
 
 class Beam:
-    """`tidiness` is what a unit of surplus adds to the score, which counts in operators."""
+    """One run of the beam search.
+
+    `tidiness` is what a unit of surplus adds to the score, which is measured in operators.
+    """
 
     def __init__(
         self,
@@ -88,7 +91,7 @@ class Beam:
         self.kept: dict[int, States] = {}
 
     def run(self, stop: float, only_proof: bool = False) -> Answer[Placement]:
-        """With `only_proof`, the search gives up as soon as it has to drop a partial balance."""
+        """Search for a placement. With `only_proof`, give up on dropping a partial balance."""
         zero, bits = np.zeros(1, dtype=np.int64), np.zeros((1, self.words), dtype=np.uint64)
         self.waiting[0] = [
             States(bits, zero, zero, zero, zero, zero, zero, np.zeros((1, 0), np.int32))
@@ -108,7 +111,7 @@ class Beam:
         return Answer(None, proven=self.complete)
 
     def _left(self, states: States) -> tuple[Flags, Flags]:
-        """These are the open tasks and the free workers."""
+        """The open tasks and the free workers."""
         is_left, tasks = unpacked(states.bits) == 0, self.instance.tasks
         return is_left[:, :tasks], is_left[:, tasks : tasks + len(self.instance.times)]
 
@@ -118,24 +121,26 @@ class Beam:
         )
 
     def _best(self, states: States, cost: int) -> Integers:
-        """A finished balance comes first."""
+        """The rows of the best distinct states, up to the width. A finished balance is first."""
         order = states.surplus.argsort(kind="stable")
         places = np.minimum(states.places, self.zones.fixed_places).astype(np.uint64)
         order = order[distinct(np.column_stack([states.bits, places])[order], self.mixers)]
         scores = []
         for rows in np.array_split(order, len(order) * self.instance.tasks // _MOST_CELLS + 1):
-            some = states._replace(picks=states.places).at(rows)  # type: ignore[arg-type]
-            (is_open, _), own = self._left(some), self._appraise(some, cost)
-            is_late = (is_open & (self.zones.last < some.places[:, None])).any(axis=1)
-            score = np.where(is_open.any(axis=1), own.score, -1e9) + self.tidiness * some.surplus
-            scores.append(np.where(own.is_hopeless | is_late, np.inf, score))
+            batch = states._replace(picks=states.places).at(rows)  # type: ignore[arg-type]
+            (is_open, _), appraisal = self._left(batch), self._appraise(batch, cost)
+            is_late = (is_open & (self.zones.last < batch.places[:, None])).any(axis=1)
+            score = (
+                np.where(is_open.any(axis=1), appraisal.score, -1e9) + self.tidiness * batch.surplus
+            )
+            scores.append(np.where(appraisal.is_hopeless | is_late, np.inf, score))
         score = np.concatenate(scores)
         hopeful = np.isfinite(score).sum()
         self.complete &= bool(hopeful <= self.width)
         return order[score.argsort(kind="stable")[: min(self.width, hopeful)]]
 
     def _effort(self, states: int) -> tuple[Effort, int]:
-        """A beam that is not full searches deeper. The number is of states in one batch."""
+        """The effort per expansion, and the states per batch. An underfull beam digs deeper."""
         growth, spare = self.width**0.25, self.width / max(states, 1)
         dives = int(_DIVES * (growth * spare) ** 0.5)
         steps = int(min(_STEPS * growth * spare, _STEPS_BETWEEN_CLOCK_READINGS // dives + 1))
@@ -148,13 +153,16 @@ class Beam:
         return self.effort._replace(dives=dives, steps=steps, keep=keep), batch + 1
 
     def _expansions(self, states: States, cost: int) -> tuple[Expansions, Integers]:
-        """These are all the ways to staff the next place, and the state of each row."""
+        """All the ways to staff the next place, and the state of each row."""
         instance, left = self.instance, self.target.operators - cost
-        (is_open, is_free), own = self._left(states), self._appraise(states, cost)
-        gains = self.scorer.gains(own.prices)
+        (is_open, is_free), appraisal = self._left(states), self._appraise(states, cost)
+        gains = self.scorer.gains(appraisal.prices)
         if instance.workload.identical:
             state = np.arange(len(is_open))
-            workers, work = np.zeros_like(state), self.scorer.measures[own.needs.argmax(axis=1)]
+            workers, work = (
+                np.zeros_like(state),
+                self.scorer.measures[appraisal.needs.argmax(axis=1)],
+            )
         else:
             if not instance.workload.any_order:
                 is_free = is_free & (np.arange(is_free.shape[1]) == states.places[:, None])
@@ -163,13 +171,13 @@ class Beam:
                 np.arange(is_free.shape[1]) != workers[:, None]
             )
             work = self.scorer.work_of(others)
-            gains = gains[state] + own.prices[state, :1] * (work - self.scorer.measures[0])
+            gains = gains[state] + appraisal.prices[state, :1] * (work - self.scorer.measures[0])
         is_open = np.ascontiguousarray(is_open[state])
         sides = (LEFT, RIGHT, EITHER) if instance.sides == 2 else (LEFT,)
         ways = product(range(len(state)), range(1, instance.options.parallel + 1), sides)
         row, crew, side = np.array(list(ways), dtype=np.int64).reshape(-1, 3).T
         after = left - crew * (1 + (side == EITHER))
-        row, crew, side, after = (own[after >= 0] for own in (row, crew, side, after))
+        row, crew, side, after = (column[after >= 0] for column in (row, crew, side, after))
         place, total = states.places[state[row]], (work * is_open).sum(axis=1)[row]
         may_be_empty = (place < self.zones.fixed_places) | (not instance.workload.identical)
         least = total * (1 - _SLACK / 1000) - after * (1 + _SLACK) - _SLACK
@@ -199,8 +207,10 @@ class Beam:
         surplus = states.surplus[parent] + (crew - 1) * stations + self.instance.sides - stations
         origin = parent + first, np.full(count, cost)
         children = States(bits, states.places[parent] + 1, surplus, *origin, worker, crew, picks)
-        for more in np.unique(crew * stations).tolist():
-            self.waiting[cost + more].append(children.at(np.flatnonzero(crew * stations == more)))
+        for operators in np.unique(crew * stations).tolist():
+            self.waiting[cost + operators].append(
+                children.at(np.flatnonzero(crew * stations == operators))
+            )
 
     def _trace(self, cost: int) -> Placement:
         steps, row = list[States](), 0

@@ -25,9 +25,9 @@ class Bounds:
         self.group_loads = self.zones.sums(instance.least_loads)
 
     def refute(self, target: GeneralTarget) -> bool:
-        """This says whether the bounds alone show that the target cannot be met."""
+        """Whether the bounds alone show that the target cannot be met."""
         capacities = self.instance.capacities(target.cycle)
-        if self._clashes or (self.group_loads > capacities[-1][:, None]).any():
+        if self._is_contradictory or (self.group_loads > capacities[-1][:, None]).any():
             return True
         tests: dict[Shortcut, Callable[[Integers, int], bool]] = {
             "total work": self._has_too_much_work,
@@ -38,28 +38,28 @@ class Bounds:
         return any(test(capacities, target.operators) for test in valid)
 
     @cached_property
-    def _clashes(self) -> bool:
-        """No cycle time and no number of operators can mend these."""
+    def _is_contradictory(self) -> bool:
+        """Whether the restrictions conflict at any cycle time and number of operators."""
         instance, zones = self.instance, self.zones
-        kinds = np.zeros(len(zones.groups), dtype=np.int64)
+        machine_kinds = np.zeros(len(zones.groups), dtype=np.int64)
         for tasks in instance.labelled("machine"):
-            kinds[np.unique(zones.group_of[tasks])] += 1
+            machine_kinds[np.unique(zones.group_of[tasks])] += 1
         return bool(
             (zones.first > zones.last).any()
             or not zones.side_sets.all()
-            or kinds.max() > (instance.options.machines or NEVER)
+            or machine_kinds.max() > (instance.options.machines or NEVER)
             or zones.sums((~instance.able).astype(np.int64)).all(axis=0).any()
             or not all(map(self._can_stay_apart, instance.labelled("apart")))
         )
 
     def _can_stay_apart(self, tasks: list[int]) -> bool:
-        """They are in different groups, and those that are fixed have enough stations in all."""
-        fixed = [own for task in tasks if (own := self.instance.restrictions[task].station)]
-        stations = self.instance.sides * len({place for own in fixed for place in own})
+        """Whether the tasks are in different groups, and the fixed ones have enough stations."""
+        fixed = [places for task in tasks if (places := self.instance.restrictions[task].station)]
+        stations = self.instance.sides * len({place for places in fixed for place in places})
         return len({*self.zones.group_of[tasks]}) == len(tasks) and len(fixed) <= stations
 
     def _has_too_much_work(self, capacities: Integers, operators: int) -> bool:
-        """The work of the line, of a side, of a kind of machine or of a stretch needs operators."""
+        """Whether the line, a side, a kind of machine or a stretch needs too many operators."""
         instance, zones, most = self.instance, self.zones, self.instance.options.machines
 
         def needed(tasks: np.ndarray | list[int]) -> int:
@@ -81,39 +81,49 @@ class Bounds:
         )
 
     def _needs_more_stations(self, capacities: Integers, operators: int) -> bool:
-        """No two tasks of a label `apart` share a station, nor two that fill over half of one."""
+        """Whether the tasks that cannot share a station need too many operators.
+
+        No two tasks of a label `apart` share a station, nor two that fill over half of one.
+        """
         crews = 1 + (self.group_loads[None] > capacities[1:, :, None]).any(axis=1).sum(axis=0)
-        long = (2 * own > most for own, most in zip(self.group_loads, capacities[-1], strict=True))
+        long = (
+            2 * loads > most for loads, most in zip(self.group_loads, capacities[-1], strict=True)
+        )
         apart = (self.zones.group_of[tasks] for tasks in self.instance.labelled("apart"))
         return any(crews[groups].sum() > operators for groups in (*long, *apart))
 
     def _does_not_pack(self, capacities: Integers, operators: int) -> bool:
-        """Each limit alone is a simple line, whose stations are as large as they may be."""
+        """Whether any one limit, as a simple line with the largest stations, is infeasible."""
         workload = self.instance.workload
         stations = operators if workload.identical else min(operators, len(workload.times))
         limits = zip(self._simple_lines, capacities[-1].tolist(), strict=True)
-        return any(is_refuted(own, Target(stations, capacity)) for own, capacity in limits)
+        return any(is_refuted(line, Target(stations, capacity)) for line, capacity in limits)
 
     @cached_property
     def _simple_lines(self) -> list[Workload]:
-        """In these, each group is one task."""
+        """For each limit, the relaxation to a simple line in which each group is one task."""
         instance, zones = self.instance, self.zones
         before: list[set[int]] = [set() for _ in zones.groups]
         if instance.allows("closed groups"):
-            for task, own in enumerate(instance.workload.predecessors):
-                before[zones.group_of[task]].update(zones.group_of[own].tolist())
-        graph = instance.workload.with_graph([sorted(own - {g}) for g, own in enumerate(before)])
+            for task, predecessors in enumerate(instance.workload.predecessors):
+                before[zones.group_of[task]].update(zones.group_of[predecessors].tolist())
+        graph = instance.workload.with_graph(
+            [sorted(groups - {g}) for g, groups in enumerate(before)]
+        )
         is_unable = zones.sums((~instance.able).astype(np.int64)) > 0
         loads = zones.sums(instance.loads).transpose(1, 0, 2)
-        return [replace(graph, times=np.where(is_unable, NEVER, own)) for own in loads]
+        return [replace(graph, times=np.where(is_unable, NEVER, times)) for times in loads]
 
 
 def _operators_for(loads: Integers, capacities: Integers) -> int:
-    """`loads` is [limits, tasks]. Rounding may let a larger crew hold more for each operator."""
+    """A lower bound on the operators for `loads`, which is [limits, tasks].
+
+    Rounding may let a larger crew hold more for each operator.
+    """
     if not loads.size:
         return 0
     needs = (
-        min((-(-work * crew // most) for crew, most in enumerate(own) if most), default=0)
-        for work, own in zip(loads.sum(axis=1).tolist(), capacities.T.tolist(), strict=True)
+        min((-(-work * crew // most) for crew, most in enumerate(by_crew) if most), default=0)
+        for work, by_crew in zip(loads.sum(axis=1).tolist(), capacities.T.tolist(), strict=True)
     )
     return max(1, *needs)

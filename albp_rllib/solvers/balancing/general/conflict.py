@@ -14,11 +14,11 @@ from albp_rllib.solvers.stopping import is_past
 
 _WIDTHS = (1, 16)
 _MOST_TASKS_ALONE = 500
-_SHARE_OF_A_TRY = 0.2
+_SHARE_PER_TRY = 0.2
 
 
 def clashing_tasks(instance: BalanceInstance, target: GeneralTarget, stop: float) -> list[int]:
-    """The target is known to be impossible, and stays so with the restrictions of these alone.
+    """A few tasks whose restrictions suffice to rule out a target known to be infeasible.
 
     A task is left out only on a proof, so running out of time leaves more tasks, never wrong ones.
     """
@@ -28,23 +28,25 @@ def clashing_tasks(instance: BalanceInstance, target: GeneralTarget, stop: float
 
     def is_proven(tasks: list[int]) -> bool:
         now = perf_counter()
-        own = instance.keeping({*tasks})
-        return now < stop and is_impossible(own, target, now + _SHARE_OF_A_TRY * (stop - now))
+        relaxed = instance.keeping({*tasks})
+        return now < stop and is_impossible(relaxed, target, now + _SHARE_PER_TRY * (stop - now))
 
     tasks = instance.restricted
-    return _needed(_needed(tasks, is_refuted) if is_refuted(tasks) else tasks, is_proven)
+    return _shrunk_conflict(
+        _shrunk_conflict(tasks, is_refuted) if is_refuted(tasks) else tasks, is_proven
+    )
 
 
 def is_impossible(
     instance: BalanceInstance, target: GeneralTarget, stop: float, alone: bool = False
 ) -> bool:
-    """This says whether that could be proven. With `alone`, only the restricted tasks count."""
+    """Whether the target is proven infeasible. With `alone`, only restricted tasks count."""
     if Bounds(instance).refute(target):
         return True
     can_leave_out = 0 < len(instance.restricted) < min(instance.tasks, _MOST_TASKS_ALONE)
     parts = [instance.only(instance.restricted)] if can_leave_out else []
     return any(
-        _answer(own, target, stop).proven for own in (parts if alone else [*parts, instance])
+        _answer(part, target, stop).proven for part in (parts if alone else [*parts, instance])
     )
 
 
@@ -60,8 +62,8 @@ def _answer(instance: BalanceInstance, target: GeneralTarget, stop: float) -> An
     return solve_places(instance, target, stop)
 
 
-def _needed(tasks: list[int], clash: Callable[[list[int]], bool]) -> list[int]:
-    """This drops ever smaller runs of the tasks, as long as the rest clash."""
+def _shrunk_conflict(tasks: list[int], clash: Callable[[list[int]], bool]) -> list[int]:
+    """Shrink a conflict by dropping ever smaller runs of tasks, as long as the rest clash."""
     size = len(tasks)
     while size:
         first = 0

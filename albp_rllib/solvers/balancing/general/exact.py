@@ -20,7 +20,7 @@ Spot = tuple[int, int]
 def solve_places(
     instance: BalanceInstance, target: GeneralTarget, stop: float, seed: int = 0
 ) -> Answer[Placement]:
-    """This gives up at once where the model is too large for the time that is left."""
+    """Ask CP-SAT for a placement, unless the model is too large for the time left."""
     zones, workload = zones_of(instance), instance.workload
     places = len(zones.groups) + zones.fixed_places if workload.identical else len(workload.times)
     places = min(places, target.operators)
@@ -44,11 +44,11 @@ class _PlaceModel:
         self.stations = list(product(self.places, range(instance.sides)))
         self.at = [self._spots(task) for task in range(instance.tasks)]
         self.tasks_at: dict[Spot, dict[int, cp_model.LinearExpr]] = defaultdict(dict)
-        """The tasks are listed by station. Both legs of a U belong to one."""
+        """The tasks by station. Both legs of a U belong to one station."""
         for task, spots in enumerate(self.at):
             for (place, lane), here in spots.items():
-                own = self.tasks_at[place, lane % instance.sides]
-                own[task] = own[task] + here if task in own else here
+                at_station = self.tasks_at[place, lane % instance.sides]
+                at_station[task] = at_station[task] + here if task in at_station else here
         self.crew = {s: {k: self.model.new_bool_var("") for k in self.crews} for s in self.stations}
         self.staff = [self._candidates(place) for place in self.places]
         self._operators(target.operators)
@@ -64,22 +64,26 @@ class _PlaceModel:
             self.sequences = Sequences(self.model, instance, self.at, limits, self.capacities[-1])
 
     def placement(self, solver: cp_model.CpSolver) -> Placement:
-        spots = [next(s for s, here in own.items() if solver.value(here)) for own in self.at]
+        spots = [
+            next(s for s, here in literals.items() if solver.value(here)) for literals in self.at
+        ]
         place, lane = np.array(spots).T
         crews = np.ones(place.max() + 1, dtype=np.int64)
-        for spot in {(own, side % self.instance.sides) for own, side in spots}:
+        for spot in {(used_place, side % self.instance.sides) for used_place, side in spots}:
             crews[spot[0]] = next(k for k, has in self.crew[spot].items() if solver.value(has))
-        workers = [next(w for w, here in own.items() if solver.value(here)) for own in self.staff]
+        workers = [
+            next(w for w, here in literals.items() if solver.value(here)) for literals in self.staff
+        ]
         order = self.sequences.order(solver) if self.sequences else self.instance.workload.order
         return Placement(place, lane, order, crews, np.array(workers[: len(crews)]))
 
     def _spots(self, task: int) -> dict[Spot, cp_model.IntVar]:
-        instance, own = self.instance, self.instance.restrictions[task].station
+        instance, fixed_to = self.instance, self.instance.restrictions[task].station
         zones = zones_of(instance)
         places = [
             p
             for p in self.places[zones.first[task] : zones.last[task] + 1]
-            if not own or p + 1 in own
+            if not fixed_to or p + 1 in fixed_to
         ]
         lanes = [side for side in (0, 1) if instance.side_sets[task] >> side & 1]
         lanes = [0, 1] if instance.options.layout == "u" else lanes
@@ -89,8 +93,8 @@ class _PlaceModel:
 
     def _candidates(self, place: int) -> dict[int, cp_model.IntVar]:
         workload = self.instance.workload
-        own = [0 if workload.identical else place]
-        workers = range(len(workload.times)) if workload.any_order else own
+        fixed_worker = [0 if workload.identical else place]
+        workers = range(len(workload.times)) if workload.any_order else fixed_worker
         candidates = {worker: self.model.new_bool_var("") for worker in workers}
         self.model.add_exactly_one(candidates.values())
         return candidates
@@ -108,7 +112,7 @@ class _PlaceModel:
         for spot in self.stations:
             for here in self.tasks_at[spot].values():
                 model.add(here <= sum(self.crew[spot].values()))
-        model.add(sum(k * has for own in self.crew.values() for k, has in own.items()) <= most)
+        model.add(sum(k * has for sizes in self.crew.values() for k, has in sizes.items()) <= most)
         for worker in range(len(self.instance.times) if self.instance.workload.any_order else 0):
             model.add_at_most_one(candidates[worker] for candidates in self.staff)
 
@@ -117,15 +121,17 @@ class _PlaceModel:
         is_u, last = self.instance.options.layout == "u", 2 * len(self.places) - 1
         turns = [self.model.new_int_var(0, last, "") for _ in self.at]
         for turn, spots in zip(turns, self.at, strict=True):
-            own = [last - place if is_u and lane else place for place, lane in spots]
-            self.model.add(turn == cp_model.LinearExpr.weighted_sum(list(spots.values()), own))
+            positions = [last - place if is_u and lane else place for place, lane in spots]
+            self.model.add(
+                turn == cp_model.LinearExpr.weighted_sum(list(spots.values()), positions)
+            )
         for task, predecessors in enumerate(self.instance.workload.predecessors):
             for before in predecessors:
                 self.model.add(turns[before] <= turns[task])
 
     def _limits(self, spot: Spot) -> list[cp_model.LinearExprT]:
         by_limit = zip(*self.capacities, strict=True)
-        return [sum(own[k] * has for k, has in self.crew[spot].items()) for own in by_limit]
+        return [sum(by_crew[k] * has for k, has in self.crew[spot].items()) for by_crew in by_limit]
 
     def _cycle_time(self) -> None:
         instance = self.instance
@@ -139,7 +145,7 @@ class _PlaceModel:
                     self.model.add(self.tasks_at[spot][task] + is_staff <= 1)
 
     def _least_loads(self, target: GeneralTarget) -> None:
-        """No station can idle for longer than the whole line can. This only helps the search."""
+        """Add a redundant constraint: no station can idle for longer than the whole line."""
         limit, each, slack = self.instance.slack(target)
         loads = self.instance.least_loads[limit].tolist()
         for spot in self.stations if self.instance.allows("station patterns") else []:

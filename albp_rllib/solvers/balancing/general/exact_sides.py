@@ -30,7 +30,11 @@ class Sequences:
             min(
                 [
                     sum(times),
-                    *(most // own for most, own in zip(largest, weights, strict=True) if own),
+                    *(
+                        most // weight
+                        for most, weight in zip(largest, weights, strict=True)
+                        if weight
+                    ),
                 ]
             )
             + 1
@@ -42,15 +46,15 @@ class Sequences:
         self.is_right = [model.new_bool_var("") for _ in at]
         for is_right, spots in zip(self.is_right, at, strict=True):
             model.add(is_right == sum(here for (_, side), here in spots.items() if side))
-        for spot, own in limits.items():
-            self._end_in_time(spot, own)
+        for spot, capacities in limits.items():
+            self._end_in_time(spot, capacities)
         self.ranks = self._one_order() if len(self.times) > 1 else self._no_overlap()
         for task, predecessors in enumerate(instance.workload.predecessors):
             for before in predecessors:
                 self._follow(before, task, [])
 
     def order(self, solver: cp_model.CpSolver) -> list[int]:
-        """A task without time comes before one that starts with it."""
+        """The tasks in working order. One of zero duration precedes one that starts with it."""
         if self.ranks:
             keys = [(solver.value(rank), 0) for rank in self.ranks]
         else:
@@ -69,7 +73,7 @@ class Sequences:
                 self.model.add(end <= finish).only_enforce_if(spots[spot])
 
     def _no_overlap(self) -> list[cp_model.IntVar]:
-        for presences in (self.is_right, [~own for own in self.is_right]):
+        for presences in (self.is_right, [~is_right for is_right in self.is_right]):
             self.model.add_no_overlap(
                 self.model.new_optional_fixed_size_interval_var(start, time, is_here, "")
                 for start, time, is_here in zip(

@@ -49,7 +49,7 @@ class Placement(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class BalanceInstance:
     workload: Workload
-    """It has the graph and the tick. With models, its one row holds the longest times."""
+    """The precedence graph and the tick. With models, its one row holds the longest times."""
     times: Integers  # [workers, models, tasks] in ticks, 0 where unable
     options: BalanceOptions
     restrictions: list[Restriction]  # [tasks]
@@ -58,7 +58,7 @@ class BalanceInstance:
     def of(
         cls, line: Line, options: BalanceOptions, restrictions: Restrictions, any_order: bool
     ) -> "BalanceInstance":
-        """With models, the line's stations are the models."""
+        """Build the instance. With models, the line's stations stand for the models."""
         workload = Workload.of(line, any_order)
         times = np.where(workload.times == NEVER, 0, workload.times)[:, None, :]
         if options.models:
@@ -101,8 +101,8 @@ class BalanceInstance:
         )
 
     def labelled(self, key: RestrictionKey) -> list[list[int]]:
-        """This lists the tasks of each label."""
-        return [list(map(int, own)) for own in tasks_by_label(self._by_number, key).values()]
+        """The tasks of each label."""
+        return [list(map(int, tasks)) for tasks in tasks_by_label(self._by_number, key).values()]
 
     @cached_property
     def mix(self) -> Integers:
@@ -131,15 +131,14 @@ class BalanceInstance:
         return np.array([[min(int(k * cycle * r), ceiling) for r in self._rates] for k in crews])
 
     def slack(self, target: GeneralTarget) -> tuple[int, Fraction, Fraction]:
-        """This gives the tightest limit, the most of it that one operator holds, and how much of
-        it all operators together may leave unused."""
-        found = []
-        for limit, own in enumerate(self.capacities(target.cycle).T.tolist()):
-            each = max(Fraction(most, crew) for crew, most in enumerate(own) if crew)
-            found.append(
+        """The tightest limit, one operator's capacity in it, and all operators' spare capacity."""
+        slacks = []
+        for limit, by_crew in enumerate(self.capacities(target.cycle).T.tolist()):
+            each = max(Fraction(most, crew) for crew, most in enumerate(by_crew) if crew)
+            slacks.append(
                 (limit, each, target.operators * each - int(self.least_loads[limit].sum()))
             )
-        return min(found, key=lambda own: own[2] / (own[1] or 1))
+        return min(slacks, key=lambda slack: slack[2] / (slack[1] or 1))
 
     def finishes(self, tasks: list[int], lane: Collection[int], worker: int) -> Integers:
         """[sides, models]: when a place ends these tasks, each with its lane, in this order."""
@@ -154,16 +153,16 @@ class BalanceInstance:
         return clocks
 
     def cycle_of(self, placement: Placement) -> int:
-        """This gives the shortest cycle that it fits, in thousandths, rounded up."""
+        """The shortest cycle that the placement fits, in thousandths, rounded up."""
         needs = [Fraction(0)]
         for place, tasks in enumerate(tasks_by_place(placement)):
             clocks = self.finishes(tasks, placement.lane[tasks], placement.workers[place])
             sums, crew = (clocks @ self.mix.T).max(axis=0).tolist(), int(placement.crews[place])
-            needs += [own / (rate * crew) for own, rate in zip(sums, self._rates, strict=True)]
+            needs += [load / (rate * crew) for load, rate in zip(sums, self._rates, strict=True)]
         return math.ceil(max(needs))
 
     def stations_at(self, placement: Placement) -> Integers:
-        """[places]. One that has no task is staffed all the same."""
+        """[places]: the number of stations. A place without tasks is staffed all the same."""
         if self.sides == 1:
             return np.ones_like(placement.crews)
         used = np.zeros((len(placement.crews), 2), dtype=bool)
@@ -171,18 +170,18 @@ class BalanceInstance:
         return np.maximum(1, used.sum(axis=1))
 
     def keeping(self, tasks: Collection[int]) -> "BalanceInstance":
-        """This drops the restrictions of all other tasks."""
-        own = [r if task in tasks else _FREE for task, r in enumerate(self.restrictions)]
-        return replace(self, restrictions=own)
+        """The instance without the restrictions of all other tasks."""
+        kept = [r if task in tasks else _FREE for task, r in enumerate(self.restrictions)]
+        return replace(self, restrictions=kept)
 
     def only(self, tasks: list[int]) -> "BalanceInstance":
-        """This drops all other tasks, and keeps the order that they imposed on these."""
-        times, own = self.times[:, :, tasks].copy(), [self.restrictions[j] for j in tasks]
-        return BalanceInstance(self.workload.only(tasks), times, self.options, own)
+        """The instance of these tasks alone, with the precedences that the others imposed."""
+        times, restrictions = self.times[:, :, tasks].copy(), [self.restrictions[j] for j in tasks]
+        return BalanceInstance(self.workload.only(tasks), times, self.options, restrictions)
 
     @cached_property
     def restricted(self) -> list[int]:
-        return [task for task, own in enumerate(self.restrictions) if own != _FREE]
+        return [task for task, restriction in enumerate(self.restrictions) if restriction != _FREE]
 
     @cached_property
     def mirrored(self) -> "BalanceInstance":
@@ -201,8 +200,8 @@ class BalanceInstance:
 
 
 def tasks_by_place(placement: Placement) -> list[list[int]]:
-    """This lists each place's tasks in the placement's order."""
-    found: list[list[int]] = [[] for _ in placement.crews]
+    """Each place's tasks, in the placement's order."""
+    by_place: list[list[int]] = [[] for _ in placement.crews]
     for task in placement.order:
-        found[placement.place[task]].append(task)
-    return found
+        by_place[placement.place[task]].append(task)
+    return by_place

@@ -51,7 +51,7 @@ class Effort(NamedTuple):
 
 
 class Expansions(NamedTuple):
-    """Each expansion gives a partial balance one more place."""
+    """Partial balances, each paired with one way to staff its next place."""
 
     is_open: Flags  # [rows, tasks]
     gains: Floats  # [rows, tasks], how far the score falls when the task is taken
@@ -72,7 +72,7 @@ class Loads(NamedTuple):
 
 
 class DiveStack(NamedTuple):
-    """Every array has one entry more than there are tasks."""
+    """The stack of a depth-first dive. Every array has one entry more than there are tasks."""
 
     keys: Floats  # the task's promise in this dive
     chosen: Integers  # this and the next two are by depth
@@ -92,7 +92,7 @@ def _entry(function: Function) -> Function:
 def extend(
     r: PlaceRules, e: Effort, expansions: Expansions, s: Place, t: DiveStack, out: Loads
 ) -> tuple[int, bool]:
-    """This returns the number of loads, and whether there are no other full ones."""
+    """Write the best loads to `out`. Return their number, and whether no full one is missing."""
     count, complete = 0, True
     for expansion in range(len(expansions.row)):
         _begin(r, expansions, expansion, s)
@@ -148,7 +148,10 @@ def _dive(
     kept: int,
     dive: int,
 ) -> tuple[int, bool]:
-    """`kept` counts the expansion's loads, of which `out` holds the best from `first` on."""
+    """Search depth first for loads. Return the new `kept`, and whether all were seen.
+
+    `kept` counts the expansion's loads, of which `out` holds the best from `first` on.
+    """
     row, depth, bans, steps, is_new, keyed = expansions.row[expansion], 0, 0, 0, True, 0
     is_possible, is_all = True, True
     for task in range(len(s.status) if len(r.allowed) > 1 else 0):
@@ -207,7 +210,7 @@ def _most_promising(r: PlaceRules, e: Effort, s: Place, t: DiveStack) -> int:
 def _is_useful(
     r: PlaceRules, expansions: Expansions, expansion: int, s: Place, t: DiveStack, bans: int
 ) -> bool:
-    """No banned task fits, and the load needs all of its sides and operators."""
+    """Whether no banned task fits, and the load needs all of its sides and operators."""
     for at in range(bans if s.now[SIDES] != 3 else 0):
         task = t.bans[at]
         is_single = r.first[MATES, task] == r.first[MATES, task + 1]

@@ -22,7 +22,7 @@ _URGENCY, _URGENCY_SPREAD = 2.0, 0.1
 
 
 class Appraisal(NamedTuple):
-    """Each array has a row for each state."""
+    """The bounds and scores of partial balances. Each array has a row for each state."""
 
     needs: Floats  # [states, measures], in operators
     score: Floats  # lower is better
@@ -42,7 +42,10 @@ class StateScorer:
         self._by_worker = np.where(instance.able, self.sizes, _IMPOSSIBLE)
         work = shares[shares.sum(axis=1).argmax()]
         rows = [*shares, *_further_measures(instance, capacities)]
-        firsts, self._lasts = _some(zones.first[zones.first > 0]), _some(_lasts(instance))
+        firsts, self._lasts = (
+            _sampled_places(zones.first[zones.first > 0]),
+            _sampled_places(_lasts(instance)),
+        )
         self._firsts = np.concatenate([np.zeros(len(rows), dtype=np.int64), firsts])
         rows += [work * (zones.first >= first) for first in firsts]
         self.measures = np.array(rows)
@@ -57,7 +60,7 @@ class StateScorer:
         self._softness, self._fill = 10 ** rng.uniform(-0.5, 0.6), rng.uniform(0.5, 0.9)
 
     def appraise(self, is_open: Flags, is_free: Flags, place: Integers, left: int) -> Appraisal:
-        """`place` is the next to be filled, and `left` operators are still to be had."""
+        """Score the states. `place` is the next to be filled, and `left` operators remain."""
         tasks, count = is_open.astype(np.float64), len(self.measures)
         sums = tasks @ self._all.T
         # The places up to a task's first are staffed, whether or not they have work.
@@ -94,41 +97,50 @@ class StateScorer:
 
 
 def _further_measures(instance: BalanceInstance, capacities: Integers) -> list[Floats]:
-    """A station has at least one operator, so a share of a station is a share of an operator."""
-    found: list[Floats] = []
+    """Measures from bin packing, and from tasks that must stay apart.
+
+    A station has at least one operator, so a share of a station is a share of an operator.
+    """
+    measures: list[Floats] = []
     for loads, most in zip(instance.least_loads, capacities[-1].tolist(), strict=True):
         if instance.allows("bin packing") and instance.options.parallel == 1 and most:
             weights, holds = packing_weights(loads, most)
             shares = weights[:_PACKINGS] / holds[:_PACKINGS, None]
-            found += [own for own in shares if own.sum() > loads.sum() / most * (1 + _ROUNDING)]
+            measures += [
+                share for share in shares if share.sum() > loads.sum() / most * (1 + _ROUNDING)
+            ]
     labels = instance.labelled("apart") if instance.allows("separate stations") else []
     for tasks in sorted(labels, key=len, reverse=True)[:_MOST_LABELS]:
-        found.append(np.isin(np.arange(instance.tasks), tasks).astype(np.float64))
-    return found
+        measures.append(np.isin(np.arange(instance.tasks), tasks).astype(np.float64))
+    return measures
 
 
-def _some(places: Integers) -> Integers:
-    own = np.unique(places[places < OPEN_END])
-    return own[:: len(own) // _MOST_PLACES + 1]
+def _sampled_places(places: Integers) -> Integers:
+    distinct = np.unique(places[places < OPEN_END])
+    return distinct[:: len(distinct) // _MOST_PLACES + 1]
 
 
 @lru_cache(4)
 def _lasts(instance: BalanceInstance) -> Integers:
-    """In a U, a task's last place is handed to those before or those after it: the less work."""
+    """Each task's last possible place.
+
+    In a U, a task passes its limit on to its predecessors or its successors, whichever have less
+    work.
+    """
     workload, last = instance.workload, zones_of(instance).last
     if instance.allows("ordered places"):
         return last
-    found, is_out = last.copy(), workload.reversed.tail_work <= workload.tail_work
-    for graph, is_own in ((workload, is_out), (workload.reversed, ~is_out)):
-        own = np.where(is_own, last, OPEN_END)
+    lasts, is_out = last.copy(), workload.reversed.tail_work <= workload.tail_work
+    for graph, applies in ((workload, is_out), (workload.reversed, ~is_out)):
+        passed_on = np.where(applies, last, OPEN_END)
         for task in reversed(graph.order):
-            own[task] = own[graph.successors[task]].min(initial=own[task])
-        found = np.minimum(found, own)
-    return found
+            passed_on[task] = passed_on[graph.successors[task]].min(initial=passed_on[task])
+        lasts = np.minimum(lasts, passed_on)
+    return lasts
 
 
 def _tails(instance: BalanceInstance) -> Floats:
-    """This is the share of the work that waits for each task, from whichever end it is reached."""
+    """The share of the work that waits for each task, from whichever end it is reached."""
     tails = instance.workload.tail_work
     if instance.options.layout == "u":
         tails = np.maximum(tails, instance.workload.reversed.tail_work)

@@ -24,20 +24,23 @@ from albp_rllib.solvers.stopping import is_past
 _FIRST_EXACT_SHARE, _BEAM_SHARE, _BOUND_SHARE, _EXACT_SHARE = 0.3, 0.35, 0.05, 0.15
 _TIDYING_SHARE = 0.08
 _SMALL, _NARROW = 40, 8
-"""With up to this many tasks, or without a balance, CP-SAT follows the beams of this width."""
+"""With at most `_SMALL` tasks, or no balance yet, CP-SAT follows beams up to `_NARROW` wide."""
 _TIDYING_WIDTHS = (1, 2, 4, 8, 16, 32, 64)
 
 
 @cache
 def load_kernel() -> None:
-    """This compiles the kernel, or fetches it from the disk, by balancing one task."""
+    """Compile the kernel, or fetch it from the disk, by balancing one task."""
     line = Line.from_dict({"stations": [{"id": "s"}], "tasks": [{"id": "t", "duration": 1}]})
     instance = BalanceInstance.of(line, BalanceOptions(), {}, any_order=False)
     Beam(instance, GeneralTarget(1, Fraction(1000)), 1, np.random.default_rng(0)).run(np.inf)
 
 
 class GeneralSearch(BalanceSearch[Placement]):
-    """`loosest` has the given number, and the most that the objective could need."""
+    """Bounds, beam search and CP-SAT in turn.
+
+    `loosest` holds the given cycle time or operators, and an upper limit on the objective.
+    """
 
     def __init__(
         self, instance: BalanceInstance, objective: Objective, loosest: GeneralTarget, seed: int
@@ -45,7 +48,7 @@ class GeneralSearch(BalanceSearch[Placement]):
         self.instance, self.objective, self.loosest = instance, objective, loosest
         self.bounds = Bounds(instance)
         self.grain = 1 if instance.features & {"parallel", "mix"} else instance.workload.tick
-        """The shortest cycle is a whole number of these thousandths."""
+        """The step of the cycle time, in thousandths. The shortest cycle is a multiple of it."""
         is_count = objective == "stations"
         highest = loosest.operators if is_count else math.ceil(loosest.cycle / self.grain)
         super().__init__(int(is_count), highest, seed)
@@ -83,7 +86,7 @@ class GeneralSearch(BalanceSearch[Placement]):
         return self.lower if self.objective == "stations" else from_milli(self.lower * self.grain)
 
     def stations(self, line: Line, stop: float) -> tuple[list[StationLoad], float]:
-        """This gives the best balance with its loads evened out, and its shortest cycle."""
+        """The stations of the best balance with its loads evened out, and its shortest cycle."""
         assert self.best is not None
         instance, best = self.instance, self.best
         if self.objective == "cycle_time" and instance.sides == 1:
@@ -95,7 +98,7 @@ class GeneralSearch(BalanceSearch[Placement]):
         return stations_of(line, instance, best), from_milli(instance.cycle_of(best))
 
     def _find_first(self) -> None:
-        """The first tries are made whatever the clock says, so that there is an answer."""
+        """Find a first balance, ignoring the time limit so that there is an answer."""
         narrow = partial(self._from_both_ends, stop=np.inf)
         if self.objective == "cycle_time":
             self._ask(narrow, min(self.upper - 1, self.lower + self.lower // 4))
@@ -103,7 +106,7 @@ class GeneralSearch(BalanceSearch[Placement]):
             self._ask(narrow, self.upper - 1)
 
     def _try_the_restricted_tasks_alone(self, stop: float) -> None:
-        """If they cannot be placed without the others, they cannot with them."""
+        """Try to prove infeasibility on the relaxation that has only the restricted tasks."""
         from albp_rllib.solvers.balancing.general.conflict import is_impossible
 
         target = self._target(self.upper - 1)
@@ -111,21 +114,28 @@ class GeneralSearch(BalanceSearch[Placement]):
             self.lower = self.upper
 
     def _tidy(self, stop: float) -> None:
-        """Among balances that are as good, this seeks one with few shared or one-sided places."""
+        """Among equally good balances, seek one with few shared or one-sided places."""
         widest = min(self._widest_beam(), self.instance.tasks)
-        for width in (own for own in _TIDYING_WIDTHS if own <= widest):
+        for width in (candidate for candidate in _TIDYING_WIDTHS if candidate <= widest):
             assert self.best is not None
             if not (surplus := self._surplus(self.best)) or is_past(stop):
                 return
             for tidiness in (0.1, 0.5):
                 beam = Beam(self.instance, self._target(self.upper), width, self.rng, tidiness)
-                found = beam.run(stop).assignment
-                if found and (self._value(found), self._surplus(found)) < (self.upper, surplus):
-                    self.best, self.upper, surplus = found, self._value(found), self._surplus(found)
+                placement = beam.run(stop).assignment
+                if placement and (self._value(placement), self._surplus(placement)) < (
+                    self.upper,
+                    surplus,
+                ):
+                    self.best, self.upper, surplus = (
+                        placement,
+                        self._value(placement),
+                        self._surplus(placement),
+                    )
 
-    def _surplus(self, found: Placement) -> int:
-        stations = self.instance.stations_at(found)
-        return int(((found.crews - 1) * stations + self.instance.sides - stations).sum())
+    def _surplus(self, placement: Placement) -> int:
+        stations = self.instance.stations_at(placement)
+        return int(((placement.crews - 1) * stations + self.instance.sides - stations).sum())
 
     def _first_step(self) -> int:
         return max(1, (self.upper - self.lower) // 4) if self.best is not None else 1
@@ -140,11 +150,13 @@ class GeneralSearch(BalanceSearch[Placement]):
         is_mirrored = backward and self.instance.allows("mirror")
         instance = self.instance.mirrored if is_mirrored else self.instance
         answer = Beam(instance, self._target(value), self.width, self.rng).run(stop, only_proof)
-        if not is_mirrored or (found := answer.assignment) is None:
+        if not is_mirrored or (mirrored := answer.assignment) is None:
             return answer
-        place = len(found.crews) - 1 - found.place
+        place = len(mirrored.crews) - 1 - mirrored.place
         return Answer(
-            Placement(place, found.lane, found.order[::-1], found.crews[::-1], found.workers)
+            Placement(
+                place, mirrored.lane, mirrored.order[::-1], mirrored.crews[::-1], mirrored.workers
+            )
         )
 
     def _widest_beam(self) -> int:
@@ -164,7 +176,7 @@ class GeneralSearch(BalanceSearch[Placement]):
             return self.loosest._replace(operators=value)
         return self.loosest._replace(cycle=Fraction(value * self.grain))
 
-    def _value(self, found: Placement) -> int:
+    def _value(self, placement: Placement) -> int:
         if self.objective == "stations":
-            return int(found.crews @ self.instance.stations_at(found))
-        return self.instance.cycle_of(found) // self.grain
+            return int(placement.crews @ self.instance.stations_at(placement))
+        return self.instance.cycle_of(placement) // self.grain

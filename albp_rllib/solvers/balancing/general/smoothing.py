@@ -18,7 +18,7 @@ _LEAST_GAIN = 1e-9
 
 
 def smoothed(instance: BalanceInstance, placement: Placement, stop: float) -> Placement:
-    """This moves and swaps tasks while the sum of the operators' squared loads falls."""
+    """Move and swap tasks while the sum of the operators' squared loads falls."""
     line, zones = _Loads(instance, placement), zones_of(instance)
     single = [group[0] for group in zones.groups if len(group) == 1]
     for _ in range(_MOST_PASSES):
@@ -57,7 +57,7 @@ class _Loads:
         ]
         for _, there, other in sorted(options, reverse=True):
             moves = {task: there} if other < 0 else {task: there, other: here}
-            before = {own: self.spots[own] for own in moves}
+            before = {moved: self.spots[moved] for moved in moves}
             self._move(moves)
             if all(
                 self._may_stand(j, s) and self._holds(s) for j, s in moves.items()
@@ -84,11 +84,11 @@ class _Loads:
         )
 
     def _gains(self, task: int, there: Spot) -> list[tuple[float, Spot, int]]:
-        """These are the swaps with each task there that gain, and as task -1 the plain move."""
+        """The improving swaps with each task there, and as task -1 the plain move."""
         here, crews, workers = self.spots[task], self.placement.crews, self.placement.workers
-        own, others = self.tasks[self._station(here)], self.tasks[self._station(there)]
+        tasks_here, others = self.tasks[self._station(here)], self.tasks[self._station(there)]
         gains = np.zeros(len(others) + 1)
-        for place, tasks, sign in ((here[0], own, 1), (there[0], others, -1)):
+        for place, tasks, sign in ((here[0], tasks_here, 1), (there[0], others, -1)):
             shares = self.shares[workers[place]]
             load, change = shares[tasks].sum(axis=0), shares[[*others, task]] - shares[task]
             change[-1] = -shares[task]
@@ -98,7 +98,7 @@ class _Loads:
             for gain, other in zip(gains.tolist(), [*others, -1], strict=True)
             if gain > _LEAST_GAIN
             and (
-                len(own) > 1
+                len(tasks_here) > 1
                 if other < 0
                 else len(self.zones.groups[self.zones.group_of[other]]) == 1
             )
@@ -106,8 +106,11 @@ class _Loads:
 
     def _holds(self, spot: Spot) -> bool:
         instance, place = self.instance, spot[0]
-        own = [instance.restrictions[task] for task in self.tasks[self._station(spot)]]
-        kinds, apart = {k for r in own for k in r.machine}, Counter(a for r in own for a in r.apart)
+        restrictions = [instance.restrictions[task] for task in self.tasks[self._station(spot)]]
+        kinds, apart = (
+            {k for r in restrictions for k in r.machine},
+            Counter(a for r in restrictions for a in r.apart),
+        )
         if (
             len(kinds) > (instance.options.machines or len(kinds))
             or max(apart.values(), default=0) > 1

@@ -14,13 +14,13 @@ Floats = NDArray[np.float64]
 OPEN, BANNED, TAKEN, DONE = range(4)
 """A task is banned while the loads without it are tried, and done if an earlier place has it."""
 TOP, READY, WORKER, CREW, SIDES, ROW, DRAWS, GUESSED = range(8)
-"""These are the entries of `Place.now`."""
+"""The indices into `Place.now`."""
 PREDECESSORS, SUCCESSORS, MATES, LABELS = range(4)
-"""These are the lists that `PlaceRules.first` and `PlaceRules.items` hold for each task."""
+"""The lists that `PlaceRules.first` and `PlaceRules.items` hold for each task."""
 
 
 class PlaceRules(NamedTuple):
-    """These values hold for every place of one search."""
+    """The data that is the same for every place of one search."""
 
     times: Integers  # [workers, tasks, models]
     loads: Integers  # [workers, tasks, limits], above any capacity where unable
@@ -53,7 +53,7 @@ class Place(NamedTuple):
 
 @kernel
 def add(r: PlaceRules, s: Place, task: int) -> bool:
-    """This takes a task with its group and all that they wait for. A failure needs `undo`."""
+    """Add a task with its group and all that they wait for. On False, the caller must `undo`."""
     at = s.now[TOP]
     if not _pull_either_way(r, s, task):
         return False
@@ -68,7 +68,7 @@ def add(r: PlaceRules, s: Place, task: int) -> bool:
 
 @kernel
 def undo(r: PlaceRules, s: Place, top: int) -> None:
-    """This takes tasks off until `top` are left."""
+    """Remove the latest tasks until `top` are left."""
     models, limits = s.clocks.shape[1], s.sums.shape[1]
     while s.now[TOP] > top:
         at = s.now[TOP] = s.now[TOP] - 1
@@ -83,7 +83,7 @@ def undo(r: PlaceRules, s: Place, top: int) -> None:
 
 @inline
 def may_fit(r: PlaceRules, s: Place, task: int, side: int) -> bool:
-    """This leaves out the task's group and its waiting for the other side."""
+    """Whether the task fits, ignoring its group and any wait for the other side."""
     if not (r.side_sets[task] & s.now[SIDES]) >> side & 1:
         return False
     for limit in range(s.sums.shape[1]):
@@ -117,7 +117,7 @@ def chance(r: PlaceRules, s: Place) -> float:
 
 @kernel
 def _pull_either_way(r: PlaceRules, s: Place, task: int) -> bool:
-    """In a U, a task that is not ready may bring its predecessors or its successors."""
+    """Add the task with its open predecessors or, in a U, with its open successors instead."""
     top, ways, way = s.now[TOP], 1, PREDECESSORS
     if r.is_u and s.waiting[0, task]:
         way = SUCCESSORS
@@ -126,13 +126,13 @@ def _pull_either_way(r: PlaceRules, s: Place, task: int) -> bool:
     for attempt in range(ways):
         s.path[0], depth = task, 0
         while depth >= 0:
-            own, lists = s.path[depth], way ^ attempt
-            if s.waiting[lists, own]:
-                k = r.first[lists, own]
+            current, lists = s.path[depth], way ^ attempt
+            if s.waiting[lists, current]:
+                k = r.first[lists, current]
                 while s.status[r.items[k]] >= TAKEN:
                     k += 1
                 s.path[depth + 1], depth = r.items[k], depth + 1
-            elif s.status[own] == OPEN and _put(r, s, own):
+            elif s.status[current] == OPEN and _put(r, s, current):
                 depth -= 1
             else:
                 break
@@ -144,7 +144,7 @@ def _pull_either_way(r: PlaceRules, s: Place, task: int) -> bool:
 
 @inline
 def _put(r: PlaceRules, s: Place, task: int) -> bool:
-    """The side of its group comes first, then the one where it waits less, then either."""
+    """Put the task on its group's side, or else where it waits less. Return whether it fits."""
     side, tries = s.now[SIDES] >> 1, 1
     if s.now[SIDES] == 3:
         left = start_of(r, s, task, 0, 0) - s.clocks[0, 0]
@@ -196,7 +196,7 @@ def _take(r: PlaceRules, s: Place, task: int, side: int) -> None:
 
 @inline
 def _count(r: PlaceRules, s: Place, task: int, sign: int) -> None:
-    """`sign` is -1 for a task that was taken, and 1 for one that was put back."""
+    """Update the counts and the ready list. `sign` is -1 to take the task, 1 to put it back."""
     for way in range(1 + r.is_u):
         for k in range(r.first[1 - way, task], r.first[1 - way, task + 1]):
             other = r.items[k]

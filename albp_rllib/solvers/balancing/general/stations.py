@@ -7,7 +7,7 @@ from albp_rllib.solvers.balancing.workload import numbered
 
 
 def stations_of(line: Line, instance: BalanceInstance, placement: Placement) -> list[StationLoad]:
-    """This leaves their figures out."""
+    """The placement's stations, without their figures."""
     workload, options = instance.workload, instance.options
     if options.models or instance.sides == 2:
         names = numbered(len(placement.crews))
@@ -26,11 +26,11 @@ def stations_of(line: Line, instance: BalanceInstance, placement: Placement) -> 
         elif options.layout == "straight":
             stations.append(station)
         else:
-            sides = {side: own for side, own in (("L", first), ("R", second)) if own} or {"L": []}
+            sides = {side: ids for side, ids in (("L", first), ("R", second)) if ids} or {"L": []}
             stations += (
                 station.model_copy(
-                    update={"id": station.id + side, "tasks": own, "place": place + 1, "side": side}
+                    update={"id": station.id + side, "tasks": ids, "place": place + 1, "side": side}
                 )
-                for side, own in sides.items()
+                for side, ids in sides.items()
             )
     return stations

@@ -17,12 +17,12 @@ _CHANCES = 4096  # a power of two
 def rules_for(
     instance: BalanceInstance, capacities: Integers, rng: np.random.Generator
 ) -> PlaceRules:
-    """This gives the rules at one cycle time."""
+    """The kernels' data at one cycle time."""
     return _rules(instance)._replace(capacities=capacities, chances=rng.random(_CHANCES))
 
 
 def scratch_for(instance: BalanceInstance) -> tuple[Place, DiveStack]:
-    """This gives an empty place, and room to search it."""
+    """An empty place, and a stack for searching it."""
     tasks, (limits, models) = instance.tasks, instance.mix.shape
     labels = len(instance.labelled("machine")) + len(instance.labelled("apart"))
 
@@ -47,7 +47,7 @@ def scratch_for(instance: BalanceInstance) -> tuple[Place, DiveStack]:
 
 
 def most_tasks(instance: BalanceInstance, capacities: Integers) -> int:
-    """No place holds more than this many."""
+    """An upper bound on the number of tasks at one place."""
     shortest_first = np.sort(instance.least_loads, axis=1).cumsum(axis=1)
     return int((shortest_first <= instance.sides * capacities[-1][:, None]).sum(axis=1).min())
 

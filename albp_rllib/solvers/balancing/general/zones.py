@@ -16,7 +16,7 @@ class Zones:
     def __init__(self, instance: BalanceInstance) -> None:
         self.instance, links = instance, instance.workload.successors
         ties = _ties(instance)
-        ordered = [[*own, *more] for own, more in zip(links, ties, strict=True)]
+        ordered = [[*successors, *tied] for successors, tied in zip(links, ties, strict=True)]
         self.groups = _components(ordered if instance.allows("closed groups") else ties)
         """The tasks that share a station. Each task is in one group, if only by itself."""
         self.group_of = np.empty(instance.tasks, dtype=np.int64)
@@ -33,7 +33,7 @@ class Zones:
         self.fixed_places = max(
             (r.station[-1] for r in instance.restrictions if r.station), default=0
         )
-        """Beyond this many, all places are alike."""
+        """The highest place number that a restriction names. All later places are alike."""
         if self.fixed_places and instance.allows("ordered places"):
             self._narrow(_components(ordered), instance.workload.predecessors, links)
         elif self.fixed_places:
@@ -44,13 +44,13 @@ class Zones:
         """[places, tasks]. The last row holds for all later places too."""
         places = np.arange(self.fixed_places + 1)[:, None]
         allowed = (self.first <= places) & (places <= self.last)
-        for task, own in enumerate(self.instance.restrictions):
-            if own.station:
-                allowed[:, task] &= np.isin(places[:, 0] + 1, own.station)
+        for task, restriction in enumerate(self.instance.restrictions):
+            if restriction.station:
+                allowed[:, task] &= np.isin(places[:, 0] + 1, restriction.station)
         return allowed
 
     def sums(self, values: Integers) -> Integers:
-        """This adds up [..., tasks] to [..., groups]."""
+        """Sum [..., tasks] to [..., groups]."""
         order = [task for group in self.groups for task in group]
         firsts = np.cumsum([0, *map(len, self.groups[:-1])])
         return np.add.reduceat(values[..., order], firsts, axis=-1)
@@ -58,29 +58,33 @@ class Zones:
     def _narrow(
         self, sets: list[list[int]], before: list[list[int]], later: list[list[int]]
     ) -> None:
-        """Each of `sets` shares a place, and comes after those that must precede it."""
+        """Tighten the windows. Each of `sets` shares a place, and they are in topological order."""
         places = []
         for tasks in sets:
-            own = [set(r.station) for j in tasks if (r := self.instance.restrictions[j]).station]
-            places.append({place - 1 for place in set.intersection(*own)} if own else None)
-        for tasks, some in zip(sets, places, strict=True):
+            fixed_to = [
+                set(r.station) for j in tasks if (r := self.instance.restrictions[j]).station
+            ]
+            places.append(
+                {place - 1 for place in set.intersection(*fixed_to)} if fixed_to else None
+            )
+        for tasks, allowed in zip(sets, places, strict=True):
             first = max((self.first[k] for j in tasks for k in before[j]), default=0)
-            later_ones = (place for place in some or () if place >= first)
-            self.first[tasks] = first if some is None else min(later_ones, default=OPEN_END + 1)
-        for tasks, some in zip(reversed(sets), reversed(places), strict=True):
+            later_ones = (place for place in allowed or () if place >= first)
+            self.first[tasks] = first if allowed is None else min(later_ones, default=OPEN_END + 1)
+        for tasks, allowed in zip(reversed(sets), reversed(places), strict=True):
             last = min((self.last[k] for j in tasks for k in later[j]), default=OPEN_END)
-            earlier_ones = (place for place in some or () if place <= last)
-            self.last[tasks] = last if some is None else max(earlier_ones, default=-1)
+            earlier_ones = (place for place in allowed or () if place <= last)
+            self.last[tasks] = last if allowed is None else max(earlier_ones, default=-1)
 
 
 @lru_cache(4)
 def zones_of(instance: BalanceInstance) -> Zones:
-    """The searches ask for these many times."""
+    """The instance's zones, cached because the searches ask for them many times."""
     return Zones(instance)
 
 
 def _ties(instance: BalanceInstance) -> list[list[int]]:
-    """These arcs make a circle of the tasks of each label."""
+    """Arcs that join the tasks of each `together` label in a cycle."""
     ties: list[list[int]] = [[] for _ in range(instance.tasks)]
     for tasks in instance.labelled("together"):
         for task, other in pairwise([*tasks, tasks[0]]):
@@ -89,7 +93,7 @@ def _ties(instance: BalanceInstance) -> list[list[int]]:
 
 
 def _components(arcs: list[list[int]]) -> list[list[int]]:
-    """Kosaraju's method finds the strongly connected ones, in the order of the arcs."""
+    """The strongly connected components in topological order, by Kosaraju's algorithm."""
     reverse: list[list[int]] = [[] for _ in arcs]
     for task, others in enumerate(arcs):
         for other in others:
@@ -97,17 +101,17 @@ def _components(arcs: list[list[int]]) -> list[list[int]]:
     seen: set[int] = set()
     finished = [task for root in range(len(arcs)) for task in _reach(root, arcs, seen)]
     seen.clear()
-    return [own for root in reversed(finished) if (own := _reach(root, reverse, seen))]
+    return [component for root in reversed(finished) if (component := _reach(root, reverse, seen))]
 
 
 def _reach(root: int, arcs: list[list[int]], seen: set[int]) -> list[int]:
-    """This lists the unseen tasks that the root leads to, each after those that it leads to."""
-    found, path = [], [] if root in seen else [(root, iter(arcs[root]))]
+    """The unseen tasks that are reachable from the root, in depth-first postorder."""
+    postorder, path = [], [] if root in seen else [(root, iter(arcs[root]))]
     seen.add(root)
     while path:
         if (task := next((j for j in path[-1][1] if j not in seen), None)) is None:
-            found.append(path.pop()[0])
+            postorder.append(path.pop()[0])
         else:
             seen.add(task)
             path.append((task, iter(arcs[task])))
-    return found
+    return postorder
