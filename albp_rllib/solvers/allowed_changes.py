@@ -1,4 +1,4 @@
-"""Mends a plan that has run into forbidden changeovers, by putting tasks off until they may run."""
+"""Repair of a plan with forbidden changeovers, by postponing tasks until they may run."""
 
 from collections import Counter, defaultdict
 from heapq import heappop, heappush
@@ -12,7 +12,7 @@ from albp_rllib.model.timing.mates import loads_in
 from albp_rllib.model.timing.plans import Plan, plan_cost
 
 Entry = tuple[int, int]
-"""A task's place in the plan that is mended, and the task."""
+"""A task's position in the original plan, and the task."""
 
 
 def has_forbidden_change(problem: Problem, plan: Plan) -> bool:
@@ -20,24 +20,29 @@ def has_forbidden_change(problem: Problem, plan: Plan) -> bool:
 
 
 def with_allowed_changes(problem: Problem, plan: Plan | None) -> Plan | None:
-    """This is a heuristic. Where it finds no way, the plan comes back as it is, and is late."""
+    """The plan resequenced to avoid forbidden changeovers, by a heuristic.
+
+    If that fails, the plan is returned unchanged and counts as late.
+    """
     if plan is None or not has_forbidden_change(problem, plan):
         return plan
     sequencer = _Sequencer(problem, plan)
     while len(sequencer.order) < len(problem.order):
-        if not (sequencer.take_the_first(careful=True) or sequencer.find_a_way_on()):
+        if not (sequencer.take_next(careful=True) or sequencer.force_a_step()):
             return plan
     order, stations = np.array(sequencer.order, np.int64), sequencer.stations
     plans = [build(problem, order, stations)]
     if problem.batches.exist:
         # Keeping the loads moves tasks again, and may bring a forbidden change back.
         plans.append(build(problem, order, stations, loads=loads_in(problem, plan)))
-    allowed = (own for own in plans if own and not has_forbidden_change(problem, own))
-    return min(allowed, key=lambda own: plan_cost(problem, own), default=plan)
+    allowed = (
+        repaired for repaired in plans if repaired and not has_forbidden_change(problem, repaired)
+    )
+    return min(allowed, key=lambda repaired: plan_cost(problem, repaired), default=plan)
 
 
 class _Station:
-    """One that forbids changes: what it is set up for, and the tasks that it has yet to do."""
+    """A station that forbids some changeovers, with its current family and remaining tasks."""
 
     def __init__(self, problem: Problem, station: int) -> None:
         table = problem.setups.tables[station]
@@ -46,7 +51,7 @@ class _Station:
         self._left: Counter[int] = Counter()
         self._reaches_the_rest: dict[int, bool] = {}
         self.ready: dict[int, list[Entry]] = defaultdict(list)
-        """A heap for each family."""
+        """A heap of ready tasks for each family."""
 
     def expect(self, family: int, count: int) -> None:
         group = self._group[family]
@@ -65,16 +70,23 @@ class _Station:
         return bool(self._allowed[-1 if self._family is None else self._group[self._family], group])
 
     def first(self, careful: bool) -> Entry | None:
-        """A careful choice leaves a way to every family that is still to come."""
-        for entry, family in sorted((own[0], family) for family, own in self.ready.items() if own):
-            if self.allows(family) and (not careful or self._leaves_a_way(self._group[family])):
+        """The earliest ready task that the station may change over to.
+
+        With `careful`, every family that is still to come must stay reachable.
+        """
+        for entry, family in sorted(
+            (heap[0], family) for family, heap in self.ready.items() if heap
+        ):
+            if self.allows(family) and (
+                not careful or self._reaches_remaining(self._group[family])
+            ):
                 return entry
         return None
 
-    def _leaves_a_way(self, group: int) -> bool:
+    def _reaches_remaining(self, group: int) -> bool:
         if group not in self._reaches_the_rest:
             unreached = np.zeros(self._allowed.shape[1], bool)
-            unreached[[own for own in self._left if own != group]] = True
+            unreached[[other for other in self._left if other != group]] = True
             fresh = np.array([group])
             while fresh.size:
                 fresh = np.flatnonzero(self._allowed[fresh].any(axis=0) & unreached)
@@ -84,7 +96,7 @@ class _Station:
 
 
 class _Sequencer:
-    """It takes the tasks in the order of the plan, as far as their stations allow."""
+    """List scheduling in the plan's order, as far as the allowed changeovers permit."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem, self._family = problem, problem.setups.family.tolist()
@@ -99,8 +111,11 @@ class _Sequencer:
             if not self._waiting[task]:
                 self._make_ready(task)
 
-    def take_the_first(self, careful: bool) -> bool:
-        entries = [*self._free[:1], *(own.first(careful) for own in self._restricted.values())]
+    def take_next(self, careful: bool) -> bool:
+        entries = [
+            *self._free[:1],
+            *(restricted.first(careful) for restricted in self._restricted.values()),
+        ]
         if (first := min(filter(None, entries), default=None)) is None:
             return False
         task = first[1]
@@ -116,12 +131,12 @@ class _Sequencer:
                 self._make_ready(later)
         return True
 
-    def find_a_way_on(self) -> bool:
-        """Make a change that may lead into a corner or, failing that, move a task elsewhere."""
-        if self.take_the_first(careful=False):
+    def force_a_step(self) -> bool:
+        """Make a changeover that risks a dead end or, failing that, reassign a task."""
+        if self.take_next(careful=False):
             return True
         for station in self._restricted.values():
-            for family, ready in ((family, own) for family, own in station.ready.items() if own):
+            for family, ready in ((family, heap) for family, heap in station.ready.items() if heap):
                 task = ready[0][1]
                 for other in np.flatnonzero(self._problem.duration[task] != UNABLE).tolist():
                     there = self._restriction(task, other)
@@ -132,11 +147,14 @@ class _Sequencer:
                             there.expect(family, 1)
                         self.stations[task] = other
                         self._make_ready(task)
-                        return self.take_the_first(careful=False)
+                        return self.take_next(careful=False)
         return False
 
     def _restriction(self, task: int, station: int) -> _Station | None:
-        """Milestones and running tasks take no place in a station's sequence."""
+        """The station's changeover state, if it forbids any and the task is in its sequence.
+
+        Milestones and running tasks take no place in a station's sequence.
+        """
         problem = self._problem
         is_in_sequence = problem.duration[task, station] > 0 and problem.running_on[task] == UNABLE
         return self._restricted.get(station) if is_in_sequence else None

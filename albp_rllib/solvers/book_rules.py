@@ -30,8 +30,10 @@ ATC_SETTINGS = (
     (1, -0.5, 1.5, -0.3, -0.7),
     (-1, -0.5, -0.5, 0.7, 0.3),
 )
-"""Apparent tardiness cost makes a pass with each row. They were chosen one by one on generated
-plants, each for what it added to the others."""
+"""The settings of the apparent tardiness cost rule, which makes one pass with each row.
+
+They were chosen greedily on generated plants, each for what it added to the others.
+"""
 NON_DELAY_PRICE = 1000.0
 """Ranks are scaled to a range of 1, so at this price a station takes what it can start first."""
 _KEYS = {

@@ -11,7 +11,7 @@ CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def cores() -> int:
-    """Those that this process may use, which may be fewer than the machine's."""
+    """The number of cores that this process may use, which may be fewer than the machine's."""
     visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([visible or 1, *quota_cores(CGROUPS, OWN_CGROUPS)])
 
@@ -28,7 +28,7 @@ def quota_cores(root: Path, membership: Path) -> tuple[int, ...]:
 
 
 def _quota_files(root: Path, membership: Path) -> Iterator[list[Path]]:
-    """Of the process's control groups and all above them, in both of Linux's layouts."""
+    """The quota files of the process's cgroups and their ancestors, in both of Linux's layouts."""
     groups = {Path()}
     with suppress(OSError, ValueError):
         for entry in membership.read_text().splitlines():

@@ -1,4 +1,4 @@
-"""Plans from the serial builder: where CP-SAT starts from.
+"""Plans by serial schedule generation, which CP-SAT starts from.
 
 On a large line it can take many seconds to find any plan by itself.
 """
@@ -48,7 +48,7 @@ def first_plan(problem: Problem) -> Plan | None:
 
 
 def keeping_locks(problem: Problem, plan: Plan | None) -> Plan | None:
-    """`with_locks_held`, whose kernels are imported only by a problem that may need them."""
+    """`with_locks_held`, with its kernels imported only if the problem may need them."""
     if problem.stability is None:
         return plan
     from albp_rllib.solvers.replanning.locks import with_locks_held
@@ -78,6 +78,6 @@ def cheapest_on_time(problem: Problem, plans: Iterable[Plan | None]) -> Plan | N
 
 
 def shifted_plan(problem: Problem, earlier: Plan) -> Plan | None:
-    """An earlier plan's stations, crews and sequences, with each task as early as it can be."""
+    """Left-shift a plan: the same stations, crews and sequences, each task as early as it can."""
     order, loads = by_turn(problem, earlier), loads_in(problem, earlier)
     return build(problem, order, earlier.station, in_order=True, crews=earlier.crew, loads=loads)

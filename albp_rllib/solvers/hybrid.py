@@ -1,4 +1,4 @@
-"""The `hybrid` method: local search, with CP-SAT for the bound, small lines and freed windows."""
+"""The `hybrid` method: local search, with CP-SAT for bounds, small lines and time windows."""
 
 from functools import partial
 from time import perf_counter
@@ -25,8 +25,8 @@ SMALL_LINE = 35
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
 FIRST_TURN_SECONDS = 0.1
 FIRST_WINDOW = 25
-LONG_BOOK, FIRST_ON_A_BOOK = 120, 0.9
-"""On an order book of more tasks CP-SAT only polishes windows, from this share of the time on."""
+LONG_BOOK, START_SHARE_ON_A_BOOK = 120, 0.9
+"""On a book of over `LONG_BOOK` tasks, CP-SAT only solves windows, from this share of the time."""
 
 
 def solve_hybrid(
@@ -51,7 +51,7 @@ def solve_hybrid(
 
 
 class ExactPartner:
-    """CP-SAT's turns on one worker. It gets more of them while it gains and the walkers do not."""
+    """CP-SAT's turns on one worker. It gets more while it improves and the local search stalls."""
 
     def __init__(self, race: Race, seed: int) -> None:
         self._race, self._rng = race, np.random.default_rng(seed)
@@ -62,8 +62,8 @@ class ExactPartner:
 
     def __call__(self) -> bool:
         race, began = self._race, perf_counter()
-        is_too_soon = self._is_book and race.on_time and race.progress < FIRST_ON_A_BOOK
-        # A window knows neither locks nor changes, and the whole of a long plan is out of reach.
+        is_too_soon = self._is_book and race.on_time and race.progress < START_SHARE_ON_A_BOOK
+        # # A window ignores locks and change costs, and a long plan is too large to solve whole.
         is_long_repair = race.problem.stability and len(race.problem.order) > 2 * FIRST_WINDOW
         if is_too_soon or self.was_refused or (is_long_repair and race.on_time):
             return False
@@ -74,12 +74,14 @@ class ExactPartner:
         seconds = self._window_seconds if by_window else self._whole_seconds
         if race.best is None:
             seconds = race.stop - began
-        elif self._spent + seconds / 2 > self._share() * (began - race.began + self._advance()):
+        elif self._spent + seconds / 2 > self._share() * (
+            began - race.began + self._initial_allowance()
+        ):
             return False
         seed = int(self._rng.integers(2**31))
         search = CpSat(min(race.stop, began + seconds), seed, 1, lambda: race.is_over)
         if fits := (by_window and self._is_book) or search.can_model(race.problem):
-            self._gained = self.free_a_window(search) if by_window else self._try_the_whole(search)
+            self._gained = self.free_a_window(search) if by_window else self._solve_whole(search)
         self._spent += (taken := perf_counter() - began)
         self._on_windows += by_window * taken
         if not by_window:
@@ -88,8 +90,8 @@ class ExactPartner:
             self._window_seconds *= 2
         return fits
 
-    def _advance(self) -> float:
-        """The seconds that it may spend before it has earned them."""
+    def _initial_allowance(self) -> float:
+        """CP-SAT's initial time allowance."""
         return FIRST_TURN_SECONDS if len(self._race.problem.order) <= SMALL_LINE else 0
 
     def _share(self) -> float:
@@ -101,16 +103,16 @@ class ExactPartner:
         stalled = (now - race.gained_at) / (now - race.began)
         return max(LEAST_SHARE if race.on_time else 0.5, MOST_SHARE * stalled**6)
 
-    def _try_the_whole(self, search: CpSat) -> bool:
+    def _solve_whole(self, search: CpSat) -> bool:
         race, bound, cost = self._race, self._race.bound, self._race.standing.cost
-        found = improve(race.problem, search, CpSatResult(race.on_time, bound, proven=False))
-        self.was_refused = found.was_refused
-        gained = found.plan is not None and race.offer(found.plan)
-        race.bound = NEVER if found.proven and found.plan is None else found.bound
+        result = improve(race.problem, search, CpSatResult(race.on_time, bound, proven=False))
+        self.was_refused = result.was_refused
+        gained = result.plan is not None and race.offer(result.plan)
+        race.bound = NEVER if result.proven and result.plan is None else result.bound
         return gained or 2 * (race.bound - bound) > cost - bound
 
     def free_a_window(self, search: CpSat) -> bool:
-        """Solve a run of the best plan's tasks anew. Those before it stay where they are."""
+        """Reoptimise a random window of the best plan's tasks. Those before it stay fixed."""
         race, problem, (plan, cost) = self._race, self._race.problem, self._race.best_and_cost()
         by_start = [
             j for j in np.argsort(plan.start, kind="stable").tolist() if not problem.done[j]
@@ -118,12 +120,12 @@ class ExactPartner:
         first = int(self._rng.integers(max(1, len(by_start) - int(self._window) + 1)))
         last = first + int(self._window)
         if problem.goal.has_due_dates:
-            found = Window(problem, plan, by_start[first:last]).improve(search)
+            result = Window(problem, plan, by_start[first:last]).improve(search)
         else:
             model = partial(_model_holding, problem, cost, plan, by_start[:first], by_start[last:])
-            found = search.settle(problem, model, plan)
-        self._window = max(10, self._window * (1.2 if found.proven else 0.8))
-        return found.plan is not None and race.offer(found.plan)
+            result = search.settle(problem, model, plan)
+        self._window = max(10, self._window * (1.2 if result.proven else 0.8))
+        return result.plan is not None and race.offer(result.plan)
 
 
 def _model_holding(

@@ -22,7 +22,7 @@ def evident_infeasibility(problem: Problem, method: str) -> Schedule | None:
 
 
 def stranded_tasks(problem: Problem) -> list[int]:
-    """Tasks that can never run, the first of them through no fault of a predecessor."""
+    """The tasks that can never run. The first of them is not merely blocked by a predecessor."""
     return [task for task in problem.order if windows(problem).earliest_end[task] == NEVER]
 
 
@@ -49,6 +49,6 @@ def _reasons(problem: Problem) -> tuple[list[int], list[str]]:
 
 
 def has_own_deadline(problem: Problem, task: int) -> bool:
-    """Whether the task's deadline says anything that the horizon does not."""
+    """Whether the task has a deadline that is at least as tight as the horizon."""
     deadline, horizon = problem.expanded.tasks[task].deadline, problem.expanded.horizon
     return deadline is not None and (horizon is None or deadline <= horizon)

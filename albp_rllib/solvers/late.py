@@ -48,7 +48,7 @@ def solve_late(
         share, loose = time_limit and _left(stop) / 10, strict
         if strict.method != "exact":
             halfway = stop - _left(stop) / 2
-            loose = relax_until_solved(problem, lambda own: solver(own, share), halfway)
+            loose = relax_until_solved(problem, lambda relaxed: solver(relaxed, share), halfway)
         strict = _search_on(problem, strict, loose, stop, seed, workers)
     return strict.model_copy(update={"seconds": round(perf_counter() - began, 6)})
 
@@ -60,7 +60,7 @@ def _left(stop: float) -> float:
 def relax_until_solved(
     problem: Problem, solver: Callable[[Problem], Schedule], stop: float = inf
 ) -> Schedule:
-    """The quick form, with no CP-SAT: loosen the deadlines in steps until `solver` succeeds."""
+    """Loosen the deadlines in steps until `solver` succeeds. No CP-SAT is used."""
     began = perf_counter()
     schedule = no_schedule(problem, "none", 0, "not_found", "there was no time to look for a plan")
     for due in takewhile(lambda _: perf_counter() < stop, _looser_deadlines(problem)):
@@ -72,13 +72,13 @@ def relax_until_solved(
 
 
 def with_lost_deadlines_moved(problem: Problem) -> Problem:
-    """Each deadline that can no longer hold, moved to the soonest that its task can end."""
+    """The problem with each deadline that cannot hold moved to its task's earliest end."""
     due = np.maximum(problem.deadline, windows(problem).earliest_end)
     return problem if (due == problem.deadline).all() else _with_deadlines(problem, due)
 
 
 def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
-    """Lost deadlines move first, and by little, so that their tasks stay urgent."""
+    """Ever looser deadlines. Impossible ones move first, and by little, to stay urgent."""
     due, end = problem.deadline, windows(problem).earliest_end
     lost = end > due
     if not lost.any():

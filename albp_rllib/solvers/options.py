@@ -7,7 +7,7 @@ from albp_rllib.solvers.rules import RULES
 
 METHODS = ("policy", "search", "hybrid", "exact", "rule")
 ALL_METHODS = (*METHODS, "shifted")
-"""The last needs an earlier schedule."""
+"""`METHODS` and `shifted`, which needs an earlier schedule."""
 WITH_POLICY = ("policy", "search", "hybrid")
 MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**31 - 1

@@ -21,7 +21,7 @@ from albp_rllib.policies.manifest import MANIFEST_FILE
 
 BATCH = 64
 Q_TEMPERATURE = 0.03
-"""Q-values differ by hundredths of the reward, so their plain softmax would be a blind draw."""
+"""The softmax temperature for Q-values, whose differences are only hundredths of the reward."""
 
 
 def best_plan(
@@ -64,20 +64,20 @@ def _training_of(policy: Policy) -> tuple[Rules, Problem]:
     return rules, Problem.of(line)
 
 
-def _require_same_line(line: ExpandedLine, own: ExpandedLine, policy: Policy) -> None:
-    given, expected = _essence(line), _essence(own)
-    if given == expected:
+def _require_same_line(line: ExpandedLine, trained: ExpandedLine, policy: Policy) -> None:
+    actual, expected = _signature(line), _signature(trained)
+    if actual == expected:
         return
-    differences = (a or b for a, b in zip_longest(given, expected) if a != b)
+    differences = (a or b for a, b in zip_longest(actual, expected) if a != b)
     kind, name, *_ = next(differences)
     raise InputError(
-        f"this paper policy schedules only the line {own.name!r} that it was trained on, and line "
-        f"{line.name!r} differs at {kind} {name!r}; train on that line, or use a general policy",
+        f"this paper policy schedules only the line {trained.name!r} that it was trained on, and "
+        f"line {line.name!r} differs at {kind} {name!r}; train on that line, or use a general policy",
         policy.folder,
     )
 
 
-def _essence(line: ExpandedLine) -> list[tuple[Any, ...]]:
+def _signature(line: ExpandedLine) -> list[tuple[Any, ...]]:
     """List all but names, deadlines and the horizon, which change neither state nor actions."""
     return [
         *(

@@ -18,13 +18,13 @@ REPAIRS, FIRST_REPAIR_BIAS = 6, 2.0
 
 
 def greedy_plan(problem: Problem, policy: PlantPolicy) -> Plan | None:
-    """One pass. If it misses deadlines, it is made again with more favour for what was late."""
+    """One pass. If it misses deadlines, it is repeated with a bias towards the late tasks."""
     dispatcher, bidder = Dispatcher(problem), policy.bidder(problem)
     for repair in range(1 + REPAIRS):
         plan = with_allowed_changes(problem, dispatcher.play(bidder))
         if plan is None or is_on_time(problem, plan):
             return plan
-        is_pressing = _leads_to(problem, plan.end > problem.deadline)
+        is_pressing = _with_ancestors(problem, plan.end > problem.deadline)
         bidder.biases[is_pressing[book_of(problem).modes["task"]]] += FIRST_REPAIR_BIAS * 2**repair
     return None
 
@@ -43,15 +43,15 @@ def best_plan(
         if is_optimal or perf_counter() > stop_at or sample - gained_at > patience:
             break
         swept = max(sample / samples, (perf_counter() - began) / (stop_at - began))
-        if found := steering.move(swept if best and patience == NEVER else None):
-            best, gained_at = cheapest_on_time(problem, (best, found)), sample
+        if improved := steering.move(swept if best and patience == NEVER else None):
+            best, gained_at = cheapest_on_time(problem, (best, improved)), sample
     return best
 
 
-def _leads_to(problem: Problem, is_late: np.ndarray) -> np.ndarray:
+def _with_ancestors(problem: Problem, is_late: np.ndarray) -> np.ndarray:
     """The late tasks and their ancestors."""
-    found = is_late.copy()
+    marked = is_late.copy()
     for task in reversed(problem.order):
-        if found[task]:
-            found[problem.predecessors[task]] = True
-    return found
+        if marked[task]:
+            marked[problem.predecessors[task]] = True
+    return marked

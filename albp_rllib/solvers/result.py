@@ -24,7 +24,7 @@ from albp_rllib.model.timing.plans import Plan, costs_of, crew_in, plan_cost, ta
 
 INTERRUPTED = "the search was interrupted, and this is its best schedule so far"
 
-_NEVER_OVER_THE_WORK, _LEAST_NEVER = 2, 998
+_SUSPECT_SETUP_FACTOR, _MIN_SUSPECT_SETUP = 2, 998
 _BLANK = ScheduledTask(id="-", station="-", start=0, end=0)
 
 Dating = Callable[[float | None], datetime | None]
@@ -65,10 +65,10 @@ def checked_schedule(
 
 
 def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
-    """A set-up such as 99999 means never, and one pass of a rule or a policy may run into it."""
+    """A warning if the schedule has a set-up so long, such as 99999, that it likely means never."""
     entry = max(schedule.tasks, key=lambda entry: entry.setup or 0, default=None)
     work = problem.to_time(problem.shortest.sum())
-    if entry and (entry.setup or 0) > max(_NEVER_OVER_THE_WORK * work, _LEAST_NEVER):
+    if entry and (entry.setup or 0) > max(_SUSPECT_SETUP_FACTOR * work, _MIN_SUSPECT_SETUP):
         fix = "every plan needs one like it"
         if schedule.status != "optimal":
             fix = "if that means never, write never, or try the hybrid with a time limit"
@@ -79,7 +79,7 @@ def setup_notes(problem: Problem, schedule: Schedule) -> Iterator[str]:
 
 
 def uninterrupted(schedule: Schedule) -> Schedule:
-    """For a comparison, which must not go on with a run that Ctrl-C cut short."""
+    """The schedule, or KeyboardInterrupt if Ctrl-C cut its run short, so a comparison stops."""
     if INTERRUPTED in schedule.notes:
         raise KeyboardInterrupt
     return schedule
@@ -103,9 +103,9 @@ def _entries(problem: Problem, plan: Plan, date: Dating) -> list[ScheduledTask]:
     ).tolist():
         # Copying is several times quicker than any of pydantic's constructors.
         entries.append(entry := _BLANK.__copy__())
-        own = {"id": line.tasks[task].id, "station": line.stations[station].id}
+        ids = {"id": line.tasks[task].id, "station": line.stations[station].id}
         entry.__dict__.update(
-            own, start=time(start), end=time(end), setup=time(setup) if setup else None
+            ids, start=time(start), end=time(end), setup=time(setup) if setup else None
         )
         if has_quantities:
             entry.__dict__["quantity"] = line.tasks[task].quantity
@@ -145,7 +145,10 @@ def _figures(problem: Problem, ends: list[int], date: Dating) -> dict[str, Any]:
 def _against_baseline(
     problem: Problem, baseline: Baseline, entries: list[ScheduledTask], figures: dict[str, Any]
 ) -> dict[str, Any]:
-    """A replan with no change, no frozen zone and no price keeps its older format."""
+    """The schedule's fields that compare it with the earlier plan.
+
+    A replan with no change, no frozen zone and no price gets none, and keeps its older format.
+    """
     line = problem.expanded
     owners = ((task.id, line.orders[task.order]) for task in line.tasks if task.order is not None)
     orders = {name: order.id for name, order in owners if order.product}
@@ -153,13 +156,13 @@ def _against_baseline(
     is_stable = baseline.frozen is not None or problem.change_cost is not None
     if not (changes or is_stable or line.is_version_3):
         return {}
-    found = {"format": "albp-schedule/3", "changes": changes, "change_cost": problem.change_cost}
+    fields = {"format": "albp-schedule/3", "changes": changes, "change_cost": problem.change_cost}
     ends = order_ends(line, ((entry.id, entry.end) for entry in baseline.schedule.tasks))
     places = count()
     for key in (key for key in ("orders", "due_tasks") if key in figures):
-        updates = ((own, {"earlier_end": ends.get(next(places))}) for own in figures[key])
-        found[key] = [own.model_copy(update=update) for own, update in updates]
-    return found
+        updates = ((order, {"earlier_end": ends.get(next(places))}) for order in figures[key])
+        fields[key] = [order.model_copy(update=update) for order, update in updates]
+    return fields
 
 
 def no_schedule(

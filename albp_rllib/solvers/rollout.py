@@ -25,7 +25,7 @@ def solve_by_policy(
 
 
 def policy_for(problem: Problem, policy: Policy) -> Policy:
-    """The shipped plant policy stands in for the shipped general one, where that cannot run."""
+    """The given policy, or the shipped plant policy where the shipped general one cannot run."""
     is_unfit = policy.folder == SHIPPED and not suits_event_engine(problem.expanded)
     return shipped_plant_policy() if is_unfit else policy
 

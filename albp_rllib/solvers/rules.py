@@ -22,9 +22,9 @@ from albp_rllib.solvers.book_rules import by_book_rule
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 SLACK_SCALES = (0.5, 2, 0.2)
-"""These are multiples of the mean work of an order."""
+"""The look-ahead parameters of apparent tardiness cost, in multiples of an order's mean work."""
 SETUP_SCALES = (1, 0.3, 3)
-"""These are multiples of the mean set-up time."""
+"""Its set-up parameters, in multiples of the mean set-up time."""
 LEAD_TIME_FACTOR = 2
 """With its queues, the rest of an order is expected to take this many times its longest chain."""
 
@@ -38,7 +38,7 @@ def _by(key: Callable[[Problem], Integers], problem: Problem) -> Simulator:
 
 
 def _strictly_by(key: Callable[[Problem], Integers], problem: Problem) -> Simulator:
-    """A station waits for the set-up of its first task, however long that takes."""
+    """Dispatch strictly by the key: a station waits for its first task's set-up, however long."""
     rank = keys.ranked(problem, key(problem))
     simulator = Simulator(problem, 1, rank)
     dispatch_by_urgency(simulator, Urgency(-rank.astype(float), np.zeros(len(rank)), inf, inf))
@@ -59,8 +59,8 @@ def _tardiness_passes(problem: Problem) -> Iterator[Simulator]:
         weight = np.array([*problem.urgency, 0], dtype=float)[goal.order]
         is_pressed = (windows(problem).latest_end < NEVER) | (dated & (weight == 0))
         weight[is_pressed] = max(problem.urgency)
-        own_work = np.where(goal.order < 0, chain, work[goal.order]).clip(min=1)
-        worth = np.log(weight.clip(min=1e-9) / own_work) + 1e-4 * worth
+        job_work = np.where(goal.order < 0, chain, work[goal.order]).clip(min=1)
+        worth = np.log(weight.clip(min=1e-9) / job_work) + 1e-4 * worth
         latest = np.where(
             dated, start - (LEAD_TIME_FACTOR - 1.0) * chain, start[dated].max(initial=0)
         )
@@ -120,7 +120,10 @@ def best_by_rule(
 
 
 def _plan_by(problem: Problem, name: str, stop: float) -> Plan | None:
-    """The event engine's masks look ahead to deadlines, so it takes over where one is missed."""
+    """The plan of one rule, from the dispatcher or the event engine.
+
+    The event engine's masks look ahead to deadlines, so it takes over where one is missed.
+    """
     if not suits_event_engine(problem.expanded):
         return by_book_rule(problem, name, stop)
     if problem.goal.has_due_dates and (plan := by_book_rule(problem, name, stop)):

@@ -28,7 +28,7 @@ GREATEST_BIAS_SPREAD.
 PLANNING_SHARE = 0.25
 """Choosing the plan of the order book may take this share of a time limit."""
 KEPT_SHARE = (-0.1, 0.8)
-"""A sample keeps a share of the best plan's tasks in this range. Below 0 it starts afresh."""
+"""The range of the share of the best plan that a sample keeps. Below 0 it starts afresh."""
 
 
 class CostedPlan(NamedTuple):
@@ -72,27 +72,30 @@ def search(
             _keep_beginnings(simulator, plan, rng)
         simulator.start_turns(rng.integers(2**62, size=len(simulator.clock)))
         _sample_with_biases(simulator, scorer, rng, stop_at)
-        found = _costed_plans(simulator)
+        sampled = _costed_plans(simulator)
         if len(simulators) > 1:
-            found = [
-                _justified(plan, simulator, simulators) for cost, plan in found if cost < NEVER
+            sampled = [
+                _justified(plan, simulator, simulators) for cost, plan in sampled if cost < NEVER
             ]
-        if any(sample.cost < best.cost for sample in found):
+        if any(sample.cost < best.cost for sample in sampled):
             gained_at = drawn + BATCH
         # On a tie the newer plan wins, which lets the search drift across a plateau.
-        best = min([*found, best], key=lambda sample: sample.cost)
+        best = min([*sampled, best], key=lambda sample: sample.cost)
     return best.plan if best.cost < NEVER else None
 
 
 def _keeps_its_samples(scorer: Scorer) -> bool:
-    """A seed must give a bundle of encoder 1 the schedule that it always has."""
+    """Whether the bundle has encoder 1, whose schedule for a given seed must never change."""
     return scorer.encoder == 1
 
 
 def _sample_with_biases(
     simulator: GeneralSimulator, scorer: Scorer, rng: np.random.Generator, stop_at: float
 ) -> None:
-    """Plain sampling rarely holds a task back, since every free station would have to pass it."""
+    """Sample with a random bias on each task's score.
+
+    Plain sampling rarely holds a task back, since every free station would have to pass it.
+    """
     spread = min(BIAS_SPREAD / len(simulator.problem.order), GREATEST_BIAS_SPREAD)
     biases, draw = rng.normal(0, spread, simulator.episodes.tasks.shape), sampler(rng)
     if scorer.weights and not _keeps_its_samples(scorer):

@@ -44,10 +44,10 @@ from albp_rllib.solvers.warm_up import load_kernels, load_repair, load_shifting,
 
 FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
-FINISHING = 4
+OUTPUT_TIME_FACTOR = 4
 """Writing and checking a schedule takes about this many times as long as compiling its problem."""
-MOST_FINISHING_A_TASK = 7e-5
-"""In seconds. It keeps one pause of the garbage collector from costing five."""
+MAX_OUTPUT_SECONDS_PER_TASK = 7e-5
+"""Cap on the time reserved per task for output, in case a garbage collection skews the timing."""
 
 
 def solve(
@@ -70,7 +70,7 @@ def solve(
     unlock: Sequence[str] = (),
     just_in_time: float | None = None,
 ) -> Schedule:
-    """This schedules a line, and has the independent checker pass the result.
+    """Schedule a line, and verify the result with the independent checker.
 
     Args:
         line: The line or plant, as `read_line` gives it.
@@ -84,15 +84,15 @@ def solve(
         state: Where the line stands. Only the rest of the work is planned.
         samples: The passes of the policy, of which the first is the greedy one.
         time_limit: The seconds to search for.
-        seed: It seeds the samples and the searches.
+        seed: The seed of the samples and the searches.
         rule: The name of a dispatching rule. The rule method otherwise takes the best of them.
         allow_late: If the deadlines cannot hold, the schedule lists its late tasks.
         workers: The most cores to use. The default is all of them.
         start_from: An earlier schedule. The search, the hybrid and the exact method start from
             it, and "shifted" keeps its stations and its sequence on each. Tasks that it lacks go
             ahead of the others, unless another place costs less.
-        on_progress: The search and the hybrid call it from another thread with their first
-            schedule, and then with better ones, a few times a second at most.
+        on_progress: A callback. The search and the hybrid call it from another thread with their
+            first schedule, and then with better ones, a few times a second at most.
         stop: Once another thread sets it, the search, the hybrid or the exact method returns its
             best schedule so far.
         freeze_until: What `start_from` starts before this time or date keeps its station and its
@@ -155,7 +155,9 @@ def solve(
         require_for_general_policy(problem.expanded)
     if limit is not None:
         spent = perf_counter() - began
-        finishing = min(FINISHING * spent, 0.01 + MOST_FINISHING_A_TASK * len(problem.done))
+        finishing = min(
+            OUTPUT_TIME_FACTOR * spent, 0.01 + MAX_OUTPUT_SECONDS_PER_TASK * len(problem.done)
+        )
         limit = max(limit - spent - finishing, 1e-9)
     if chosen in ("search", "hybrid"):
         free = replace(problem, stability=None) if problem.stability else problem
@@ -183,14 +185,19 @@ class _Request:
     workers: int | None
     hooks: Hooks = NO_HOOKS
     asked: Problem | None = None
-    """Other problems have looser deadlines, so the caller is not shown their plans."""
+    """The caller's problem. Only its plans are reported, as the others have looser deadlines."""
 
     def run_allowing_late(self, problem: Problem, limit: float | None) -> Schedule:
         from albp_rllib.solvers.late import solve_late
 
-        more = self.improve if self.method in ("exact", "hybrid") else None
+        improve = self.improve if self.method in ("exact", "hybrid") else None
         return solve_late(
-            problem, self.run, time_limit=limit, seed=self.seed, improve=more, workers=self.workers
+            problem,
+            self.run,
+            time_limit=limit,
+            seed=self.seed,
+            improve=improve,
+            workers=self.workers,
         )
 
     def run(self, problem: Problem, limit: float | None) -> Schedule:
@@ -255,7 +262,7 @@ class _Request:
 
 
 def _origin_notes(policy: Policy) -> list[str]:
-    """What traces a plan to its run. The plans of an older bundle's folder stay as they were."""
+    """A note that traces the plan to its policy's run. A folder without lineage gets none."""
     is_traced = policy.uri or "lineage" in policy.manifest.provenance
     if not is_traced or policy.name in SHIPPED_BY_NAME:
         return []
@@ -271,7 +278,7 @@ def _unused_options(
     allow_late: bool,
     uses_earlier: bool,
 ) -> Iterator[str]:
-    """Notes rather than faults, since programs that pass them have always worked."""
+    """Notes on options that the method ignores. They are no errors, so existing callers work."""
     method, what = request.method, f"the {request.method} method"
     is_one_pass = method == "policy" and (request.samples or (2 if time_limit else 1)) == 1
     is_fixed = method == "search" and time_limit is None

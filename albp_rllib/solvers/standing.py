@@ -8,7 +8,7 @@ from albp_rllib.model.timing.plans import Plan, lock_misses, plan_cost
 
 
 class Standing(NamedTuple):
-    """Lower is better."""
+    """A plan's rank in a comparison. Lower is better."""
 
     overrun: int
     """The total time past hard deadlines and pinned starts, and ahead of frozen tasks."""

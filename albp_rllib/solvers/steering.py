@@ -21,15 +21,18 @@ from albp_rllib.model.timing.plans import Plan, costs_of
 from albp_rllib.policies.plant import PlantPolicy
 
 KIND_SHARES = (0.5, 0.65, 0.8, 0.95, 1)
-"""Added up, for an order, a lot, an order's step, a task on a station, and a step on a station."""
+"""Cumulative probabilities of what a move biases.
+
+That is an order, a lot, an order's step, a task on a station, or a step on a station.
+"""
 STEP_SIZES = (0.6, 4)
 MOST_CHANGES, SHRINK = 8, 0.2
 RETUNING_SHARE, RETUNING_NOISE = 0.25, (0.02, 0.2)
-"""This share of the moves adds noise of about that size to the policy's weights."""
+"""The share of moves that add noise to the policy's weights, and the range of its size."""
 AIMED_SHARE, AIMING_DRAWS = 0.3, 6
-"""This share of the changes looks for a late order, in so many draws, and favours it."""
+"""The share of changes that seek a late order, in so many draws, and favour it."""
 WINDOW_SHARE, LEAST_WINDOW = 0.2, 60
-"""A window's tasks, as a share of all and as a number."""
+"""The tasks in a window, as a share of all and as a minimum."""
 CHECKPOINTS, LAST_CHECKPOINT = 64, 0.9
 FOLLOWING_STRENGTHS = (0.5, 2, 8)
 
@@ -76,7 +79,7 @@ def groups_of(problem: Problem) -> list[Groups]:
 
 
 class SharedCourse:
-    """The threads that steer one search all go on from the best course that any of them finds."""
+    """The current course of one search, which all of its steering threads go on from."""
 
     def __init__(self, problem: Problem, policy: PlantPolicy) -> None:
         self.problem, self.lock, self.is_played = problem, Lock(), False
@@ -130,7 +133,7 @@ class Steering:
         return float(least * (most / least) ** self._random.random())
 
     def _retuned(self, course: Course) -> Course:
-        """Change the policy's weights a little, which suits it to this very book."""
+        """Perturb the policy's weights a little, to adapt it to this order book."""
         noise = self._size(*RETUNING_NOISE) * self._rng.standard_normal(len(course.policy.weights))
         policy = course.policy._replace(weights=(course.policy.weights + noise).astype(np.float32))
         bidder = policy.bidder(self._problem)._replace(biases=course.bidder.biases)

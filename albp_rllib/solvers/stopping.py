@@ -22,12 +22,12 @@ def stopped_by(stop: Event | None) -> Iterator[None]:
 
 
 def stop_event() -> Event:
-    """A search that has threads of its own hands them this, since they inherit no context."""
+    """The current stop event. A search passes it to its threads, which inherit no context."""
     return _STOP.get()
 
 
 def is_past(stop: float) -> bool:
-    """This says whether the clock has passed `stop`, or the caller has asked to stop.
+    """Whether the clock has passed `stop`, or the caller has asked to stop.
 
     Work with no `stop` looks for a first answer, which even a caller who stops wants.
     """

@@ -24,7 +24,7 @@ from albp_rllib.solvers.rules import solve_by_rule
 
 
 def _tiny_problem(capacity: int) -> Problem:
-    """On two slots its optimum is above its lower bound, so a search does not stop early."""
+    """A problem whose optimum on two slots is above its bound, so a search does not stop early."""
     tasks = [{"id": name, "duration": time} for name, time in zip("abc", (3, 3, 4), strict=True)]
     return Problem.of(
         Line.from_dict({"stations": [{"id": "w", "capacity": capacity}], "tasks": tasks})
@@ -32,7 +32,7 @@ def _tiny_problem(capacity: int) -> Problem:
 
 
 def _tiny_book() -> Problem:
-    """Its last task has shorter hours than the busiest station."""
+    """An order book whose last task has shorter hours than the busiest station."""
     weeks = {"long": {"mon-fri": ["06:00-22:00"]}, "short": {"mon-fri": ["06:00-14:00"]}}
     line = {
         "start": "2027-01-04T06:00",

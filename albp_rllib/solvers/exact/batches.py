@@ -20,14 +20,14 @@ def add_loads(variables: Variables, station: int) -> list[Option]:
     for option in (option for option in options if option not in running):
         by_family[problem.setups.family[option.task]].append(option)
     leaders = _Leaders(variables, station)
-    found = running[:1]
+    leading = running[:1]
     for family in by_family.values():
-        found += _add_family(variables, station, family, leaders)
+        leading += _add_family(variables, station, family, leaders)
     # Redundant: the units in the station at any moment.
     sizes = [int(problem.batches.size[option.task]) for option in options]
     room = int(problem.batches.room[station])
     model.add_cumulative([option.interval for option in options], sizes, room)
-    return found
+    return leading
 
 
 def _add_family(
@@ -36,13 +36,15 @@ def _add_family(
     problem, model, start, end = variables.problem, variables.model, variables.start, variables.end
     size, room = problem.batches.size.tolist(), int(problem.batches.room[station])
     choices: dict[int, list[IntVar]] = defaultdict(list)
-    found = []
+    leading = []
     for option in options:
         task, leads = option.task, leaders.literal(option.task, option.task)
         choices[task].append(leads)
         model.add(end[task] == variables.work_end[task]).only_enforce_if(leads)
         units: list[LinearExpr] = []
-        for other in (own.task for own in options if _may_follow(variables, own, option, room)):
+        for other in (
+            follower.task for follower in options if _may_follow(variables, follower, option, room)
+        ):
             choices[other].append(follows := leaders.literal(other, task))
             model.add(start[other] == start[task]).only_enforce_if(follows)
             model.add(end[other] == end[task]).only_enforce_if(follows)
@@ -51,14 +53,17 @@ def _add_family(
         model.add(LinearExpr.sum(units) <= (room - size[task]) * leads)
         length = variables.length[task] if problem.shifts.pausable[task] else option.duration
         interval = model.new_optional_interval_var(start[task], length, end[task], leads, "")
-        found.append(option._replace(present=leads, interval=interval))
+        leading.append(option._replace(present=leads, interval=interval))
     for option in options:
         model.add(LinearExpr.sum(choices[option.task]) == option.present)
-    return found
+    return leading
 
 
 def _may_follow(variables: Variables, option: Option, leader: Option, room: int) -> bool:
-    """Of tasks that are as long the first leads, unless pauses may make another longer."""
+    """Whether the task may be in the leader's load.
+
+    Of equally long tasks the first leads, unless pauses may make another longer.
+    """
     problem, task, other = variables.problem, option.task, leader.task
     if task == other or problem.batches.size[[task, other]].sum() > room:
         return False

@@ -36,7 +36,7 @@ class Unrolled:
         return self.starts(1).addition_with(Domain(1, 1))
 
     def open_before(self, time: int) -> int:
-        """The time less what was closed, so differences of this are open time."""
+        """The time less the closed time before it, so that differences are open time."""
         passed = bisect_right(self._opens, time)
         time = min(time, self._closes[passed]) if passed < len(self.spans) else time
         return time - self._closed_before[passed]
@@ -51,12 +51,12 @@ class Unrolled:
         return self.at(task, "start", self._variables.start[task], lambda plan: plan.start[task])
 
     def at_end(self, task: int) -> LinearExpr:
-        """The same for the end of its work."""
+        """`open_before` of the end of the task's work."""
         value = partial(self._variables.work_end_in, task=task)
         return self.at(task, "end", self._variables.work_end[task], value)
 
     def at(self, task: int, moment: str, time: LinearExpr, value: Value) -> LinearExpr:
-        """The same for any moment of the task, which has this name, variable and value."""
+        """`open_before` of any moment of the task, given its name, variable and value in a plan."""
         variables, (earliest, latest) = self._variables, self._variables.window[task]
         first, last = bisect_right(self._opens, earliest), bisect_right(self._opens, latest)
         if first >= last:

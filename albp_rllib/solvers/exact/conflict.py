@@ -13,8 +13,8 @@ from albp_rllib.solvers.infeasible import MOST_TASKS_NAMED, has_own_deadline
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 
 HORIZON = -1
-"""This stands among the tasks for the deadline that they all share."""
-LEAST_SECONDS_A_TRY = 1.0
+"""A pseudo-task that stands for the horizon, the deadline that all tasks share."""
+LEAST_SECONDS_PER_TRY = 1.0
 
 
 def explain(problem: Problem, search: CpSat, proof_seconds: float) -> tuple[list[int], str]:
@@ -26,12 +26,12 @@ def explain(problem: Problem, search: CpSat, proof_seconds: float) -> tuple[list
     kept = [task for task in problem.order if has_own_deadline(problem, task)]
     kept.sort(key=lambda task: -problem.deadline[task])
     kept += [] if problem.expanded.horizon is None else [HORIZON]
-    seconds_a_try = max(LEAST_SECONDS_A_TRY, 3 * proof_seconds)
+    seconds_per_try = max(LEAST_SECONDS_PER_TRY, 3 * proof_seconds)
     for group in _groups(kept):
         if not search.seconds_left:
             break
         rest = [task for task in kept if task not in group]
-        if _cannot_hold(problem, rest, search.within(seconds_a_try)):
+        if _cannot_hold(problem, rest, search.within(seconds_per_try)):
             kept[:] = rest
     tasks = sorted(task for task in kept if task != HORIZON)
     return tasks, _note(problem, tasks, HORIZON in kept)

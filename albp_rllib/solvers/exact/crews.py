@@ -23,40 +23,47 @@ Hours = tuple[int, ...]
 
 
 def possible_hours(problem: Problem, task: int) -> list[Hours]:
-    """A task that may pause ends by the hours that its crew shares, so each set is a case."""
+    """The sets of calendars that the task's crew may have.
+
+    A task that may pause ends by the hours that its crew shares, so each set is a separate case.
+    """
     demand = problem.crews.of_task(task)
     if demand is None or not problem.shifts.pausable[task]:
         return [()]
-    own = sorted({int(problem.shifts.of_resource[c.resource]) for c in demand.candidates} - {0})
-    sizes = range(min(len(own), sum(demand.skills.values())) + 1)
-    sets = (hours for size in sizes for hours in combinations(own, size))
-    if len(found := list(islice(sets, MOST_SETS_OF_HOURS + 1))) > MOST_SETS_OF_HOURS:
+    calendars = sorted(
+        {int(problem.shifts.of_resource[c.resource]) for c in demand.candidates} - {0}
+    )
+    sizes = range(min(len(calendars), sum(demand.skills.values())) + 1)
+    sets = (hours for size in sizes for hours in combinations(calendars, size))
+    if len(cases := list(islice(sets, MOST_SETS_OF_HOURS + 1))) > MOST_SETS_OF_HOURS:
         raise TooLargeError
-    return found
+    return cases
 
 
 def add_crew(variables: Variables, task: int, demand: Demand) -> None:
     """Choose candidates that fill the skills, unless the task is a milestone where it runs."""
     problem, model = variables.problem, variables.model
-    lasts = sum(own for i, own in variables.presence[task].items() if problem.duration[task, i])
+    lasts = sum(
+        present for i, present in variables.presence[task].items() if problem.duration[task, i]
+    )
     chosen = variables.crew[task] = [
         variables.boolean(partial(_is_member, task, demand, bit))
         for bit in range(len(demand.candidates))
     ]
     units: dict[int, list[IntVar]] = defaultdict(list)
-    for own, is_chosen in zip(demand.candidates, chosen, strict=True):
-        if units[own.resource]:
-            model.add_implication(is_chosen, units[own.resource][-1])
-        units[own.resource].append(is_chosen)
+    for candidate, is_chosen in zip(demand.candidates, chosen, strict=True):
+        if units[candidate.resource]:
+            model.add_implication(is_chosen, units[candidate.resource][-1])
+        units[candidate.resource].append(is_chosen)
     filling: dict[str, list[IntVar]] = defaultdict(list)
-    for resource, own_units in units.items():
+    for resource, chosen_units in units.items():
         person = problem.expanded.resources[resource]
         shares = {
             skill: variables.integer(0, count, partial(_fills, problem, task, person.id, skill))
             for skill, count in demand.skills.items()
             if skill in person.skills
         }
-        model.add(sum(shares.values()) == sum(own_units))
+        model.add(sum(shares.values()) == sum(chosen_units))
         for skill, share in shares.items():
             filling[skill].append(share)
     for skill, count in demand.skills.items():
@@ -73,12 +80,12 @@ def _fills(problem: Problem, task: int, person: str, skill: str, plan: Plan) -> 
 
 def members_by_calendar(variables: Variables, task: int) -> dict[int, list[IntVar]]:
     """The literals of the task's candidates who are not always there."""
-    problem, found = variables.problem, defaultdict(list)
+    problem, members = variables.problem, defaultdict(list)
     if demand := problem.crews.of_task(task):
-        for own, is_chosen in zip(demand.candidates, variables.crew[task], strict=True):
-            if calendar := int(problem.shifts.of_resource[own.resource]):
-                found[calendar].append(is_chosen)
-    return found
+        for candidate, is_chosen in zip(demand.candidates, variables.crew[task], strict=True):
+            if calendar := int(problem.shifts.of_resource[candidate.resource]):
+                members[calendar].append(is_chosen)
+    return members
 
 
 def conditions_of_hours(variables: Variables, task: int, sets: list[Hours]) -> list[list[LiteralT]]:
@@ -106,16 +113,16 @@ def crew_uses(variables: Variables) -> dict[int, list[tuple[IntervalVar, int]]]:
         variables.watch_the_clock()
         span, crews = variables.interval[task], variables.problem.crews
         times: tuple[Any, Any, Any] = span.start_expr(), span.size_expr(), span.end_expr()
-        for own, is_chosen in zip(
+        for candidate, is_chosen in zip(
             crews.demands[crews.demand[task]].candidates, chosen, strict=True
         ):
             interval = variables.model.new_optional_interval_var(*times, is_chosen, "")
-            uses[own.resource].append((interval, own.amount))
+            uses[candidate.resource].append((interval, candidate.amount))
     return uses
 
 
 def skill_pools(variables: Variables) -> Iterator[tuple[list[tuple[IntervalVar, int]], int]]:
-    """Redundant: the needs for a set of skills share all who have one of them."""
+    """Redundant cumulatives: for each set of skills, its uses and all who have one of them."""
     problem = variables.problem
     line, tasks = (
         problem.expanded,
@@ -123,9 +130,16 @@ def skill_pools(variables: Variables) -> Iterator[tuple[list[tuple[IntervalVar, 
     )
     skills = sorted({skill for task in tasks for skill in line.tasks[task].skills})
     sizes = range(1, len(skills) + 1) if len(skills) <= MOST_SKILLS_COMBINED else (1, len(skills))
-    for pool in (set(own) for size in sizes for own in combinations(skills, size)):
+    for pool in (set(subset) for size in sizes for subset in combinations(skills, size)):
         counts = (sum(line.tasks[task].skills.get(skill, 0) for skill in pool) for task in tasks)
         uses = [
             (variables.interval[task], n) for task, n in zip(tasks.tolist(), counts, strict=True)
         ]
-        yield uses, sum(int(own.stock) for own in line.resources if pool.intersection(own.skills))
+        yield (
+            uses,
+            sum(
+                int(resource.stock)
+                for resource in line.resources
+                if pool.intersection(resource.skills)
+            ),
+        )

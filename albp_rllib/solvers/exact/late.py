@@ -12,8 +12,8 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
 from albp_rllib.solvers.first_plans import first_plan, is_on_time
 
-SECONDS_A_TASK = 1.5e-3
-"""The later goals need this much time: CP-SAT prepares them without watching the clock."""
+SECONDS_PER_TASK = 1.5e-3
+"""The time per task that a later goal needs, as CP-SAT prepares it without a clock check."""
 
 
 class Lateness(NamedTuple):
@@ -28,14 +28,14 @@ def lateness_of(problem: Problem, plan: Plan) -> Lateness:
 
 
 def least_late(problem: Problem, search: CpSat, start: Plan | None) -> CpSatResult:
-    """The result is no worse than `start`. `proven` says that no plan has fewer late tasks."""
+    """The least late plan, no worse than `start`. `proven` means none has fewer late tasks."""
     lateness = partial(lateness_of, problem)
     free = problem.with_deadlines(NEVER)
     plans = (plan for plan in (start, first_plan(problem)) if plan and is_on_time(free, plan))
     best = min(plans, key=lateness, default=None)
     outcomes = []
     for rank in range(len(Lateness._fields)):
-        if rank and search.seconds_left < SECONDS_A_TASK * len(problem.order):
+        if rank and search.seconds_left < SECONDS_PER_TASK * len(problem.order):
             break
         share = search.seconds_left / (1 if rank == len(Lateness._fields) - 1 else 2)
         model = partial(_model, problem, free, best, rank)

@@ -74,15 +74,15 @@ def add_reusable_resources(variables: Variables, calendars: Callable[[int], Unro
 def _unavailable_staff(
     variables: Variables, calendars: Callable[[int], Unrolled], levels: list[StaffLevel]
 ) -> Iterator[tuple[IntervalVar, int]]:
-    """What each shift has less than the best one, and what running tasks hold.
+    """Dummy uses for what each shift has less than the best one, and for running tasks.
 
-    Those go on however few there are, so together they may come to more than the stock.
+    Those go on however few staff there are, so together they may come to more than the stock.
     """
     problem, resource = variables.problem, levels[0].resource
     stock, spans = int(problem.stock[resource]), []
-    for level, higher in zip(levels, [*(own.most for own in levels[1:]), stock], strict=True):
+    for level, higher in zip(levels, [*(above.most for above in levels[1:]), stock], strict=True):
         spans += [(*span, higher - level.most) for span in calendars(level.calendar).spans]
-    for option in (option for own in variables.options for option in own):
+    for option in (option for options in variables.options for option in options):
         if problem.running_on[option.task] != UNABLE:
             need = int(problem.need[option.task, resource])
             spans.append((problem.now, problem.now + option.duration, need))
@@ -97,7 +97,10 @@ def _unavailable_staff(
 
 
 def _holding(variables: Variables, task: int) -> list[IntervalVar]:
-    """When a task holds its needs. `no_overlap` would keep even a milestone out of a task."""
+    """The intervals in which a task holds its needs.
+
+    A milestone has none, as `no_overlap` would keep even that out of another task.
+    """
     if variables.problem.shortest[task]:
         return [variables.interval[task]]
     variables.watch_the_clock()
@@ -106,7 +109,7 @@ def _holding(variables: Variables, task: int) -> list[IntervalVar]:
 
 
 def add_deliveries(variables: Variables) -> None:
-    """A task holds its parts for ever, and a delivery's are held until it comes.
+    """Model deliveries as cumulatives: tasks hold parts for ever, a delivery until it comes.
 
     Other consumables need no constraint: a line whose stock is short does not validate.
     """

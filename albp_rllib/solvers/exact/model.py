@@ -1,4 +1,4 @@
-"""The whole line model for CP-SAT. It states every constraint apart from the timing core."""
+"""The whole line model for CP-SAT. It states every constraint independently of the timing core."""
 
 from functools import cache, reduce
 from math import inf
@@ -23,7 +23,7 @@ from albp_rllib.solvers.exact.variables import Variables
 
 
 class ExactModel:
-    """The model minimises the cost, among the plans that cost no more than `upper_bound`.
+    """A model that minimises the cost, among the plans that cost no more than `upper_bound`.
 
     With `unrolled`, weekly calendars count only up to that tick. That is a relaxation: its bounds
     hold, and so do its plans that end by then. Building raises TooLargeError at the time `stop`.
@@ -64,7 +64,9 @@ class ExactModel:
             plan.station[task] = next(i for i, present in choices.items() if values[present.index])
             plan.start[task] = self.step * values[self.variables.start[task].index]
         for task, chosen in self.variables.crew.items():
-            plan.crew[task] = sum(values[own.index] << bit for bit, own in enumerate(chosen))
+            plan.crew[task] = sum(
+                values[literal.index] << bit for bit, literal in enumerate(chosen)
+            )
         return timed(self.problem, plan.station, plan.start, plan.crew)
 
     def _add_constraints(self, unrolled: int) -> LinearExpr:
@@ -73,7 +75,9 @@ class ExactModel:
 
         @cache
         def calendar(*indices: int) -> Unrolled:
-            hours = reduce(OpenHours.shared_with, (problem.shifts.hours[own] for own in indices))
+            hours = reduce(
+                OpenHours.shared_with, (problem.shifts.hours[index] for index in indices)
+            )
             return Unrolled(variables, hours, unrolled)
 
         for task in problem.order:
@@ -83,14 +87,14 @@ class ExactModel:
             add_loads(variables, station) if problem.batches.room[station] else options
             for station, options in enumerate(variables.options)
         ]
-        for station, own in enumerate(problem.shifts.of_station.tolist()):
-            limits.add_station(variables, station, calendar(own))
+        for station, of_station in enumerate(problem.shifts.of_station.tolist()):
+            limits.add_station(variables, station, calendar(of_station))
         limits.add_reusable_resources(variables, calendar)
         limits.add_deliveries(variables)
         limits.add_pools(variables)
-        own = problem.shifts.of_station.tolist()
+        of_station = problem.shifts.of_station.tolist()
         return LinearExpr.sum(
-            [add_setups(variables, i, calendar(own[i])) for i in problem.setups.tables]
+            [add_setups(variables, i, calendar(of_station[i])) for i in problem.setups.tables]
         )
 
     def _add_cost(self, setup_time: LinearExpr) -> LinearExpr:

@@ -30,7 +30,7 @@ def add_precedences(variables: Variables, calendars: Calendars, task: int) -> No
 def _add_link(
     variables: Variables, before: int, task: int, sent: LinearExpr, needed: LinearExpr
 ) -> None:
-    """What the predecessor has sent is there by the time that the task needs it."""
+    """Require that what the predecessor has sent arrives by the time the task needs it."""
     problem, model, here = variables.problem, variables.model, variables.presence[task]
     delays = problem.delays
     ready = sent + delays.lag.get((before, task), 0)
@@ -65,11 +65,11 @@ def _first_transfer(variables: Variables, calendars: Calendars, task: int) -> Li
     moment = variables.integer(*variables.window[task], value)
     model.add(moment >= unpaused)
     crew_hours = crews.possible_hours(problem, task)
-    for of_crew, given in zip(crew_hours, variables.crew_conditions[task], strict=True):
+    for of_crew, conditions in zip(crew_hours, variables.crew_conditions[task], strict=True):
         for station, present in variables.presence[task].items():
             shared = calendars(problem.shifts.calendar(task, station), *of_crew)
             if work[station] and shared.spans:
-                variables.confine(moment, shared.ends(), task, [present, *given])
+                variables.confine(moment, shared.ends(), task, [present, *conditions])
                 worked = shared.at(task, "first transfer", moment, value) - shared.at_start(task)
-                model.add(worked >= work[station]).only_enforce_if([present, *given])
+                model.add(worked >= work[station]).only_enforce_if([present, *conditions])
     return moment

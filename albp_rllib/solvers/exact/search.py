@@ -20,27 +20,29 @@ from albp_rllib.solvers.first_plans import first_plan, shifted_plan
 from albp_rllib.solvers.stopping import stop_event
 
 # About what building takes for each part of a model, such as a task on a station.
-SECONDS_A_PART = 4e-5
+SECONDS_PER_PART = 4e-5
 MOST_PARTS = 500_000
-SPANS_A_PART = 10
+SPANS_PER_PART = 10
 BUILDING_SHARE = 0.5
 MOST_OVER_THE_BOUND = 4
 OVERRUN = 0.7
-"""CP-SAT does not watch the clock while it loads and unloads a model, for about this share of the
-time that building it took."""
+"""The time that CP-SAT takes to load and unload a model, as a share of its building time.
+
+It does not check its time limit meanwhile.
+"""
 
 ModelMaker = Callable[[int, float], ExactModel]
-"""It builds a model from `unrolled` and `stop`."""
+"""A function that builds a model from `unrolled` and `stop`."""
 
 
 class CpSatResult(NamedTuple):
     plan: Plan | None
     bound: int
-    """This is a lower bound on the objective."""
+    """A lower bound on the objective."""
     proven: bool
-    """It is proven that the plan is optimal or, without a plan, that there is none."""
+    """Whether the plan is proven optimal or, without a plan, the problem infeasible."""
     was_refused: bool = False
-    """CP-SAT did not take the model, which more time would not change."""
+    """Whether CP-SAT rejected the model, which more time would not change."""
 
 
 class CpSat(NamedTuple):
@@ -59,9 +61,9 @@ class CpSat(NamedTuple):
         return self._replace(stop=min(self.stop, perf_counter() + seconds))
 
     def can_model(self, problem: Problem, until: int | None = None) -> bool:
-        """`until` is about when the work ends."""
+        """Whether the model can be built in time. `until` is about when the work ends."""
         parts = _parts(problem, until or makespan_bound(problem))
-        return parts <= MOST_PARTS and parts * SECONDS_A_PART < BUILDING_SHARE * self.seconds_left
+        return parts <= MOST_PARTS and parts * SECONDS_PER_PART < BUILDING_SHARE * self.seconds_left
 
     def settle(
         self, problem: Problem, model: ModelMaker, plan: Plan | None, effort: float | None = None
@@ -81,7 +83,7 @@ class CpSat(NamedTuple):
             earlier, outcome = outcome, self._replace(stop=self.stop - overrun).run(exact, effort)
             if outcome.plan is None or not problem.expanded.has_cost:
                 return earlier if earlier.plan and not outcome.proven else outcome
-            # A cost need not change when a task waits for no reason, so the plan is closed up.
+            # # A cost need not change when a task waits for no reason, so left-shift the plan.
             is_real, was_proven = outcome.plan.end.max() <= exact.unrolled, outcome.proven
             outcome = CpSatResult(
                 shifted_plan(problem, outcome.plan), outcome.bound, was_proven and is_real
@@ -92,7 +94,7 @@ class CpSat(NamedTuple):
         return outcome
 
     def run(self, exact: ExactModel, effort: float | None = None) -> CpSatResult:
-        """`effort` is a limit in CP-SAT's deterministic seconds, which no clock affects."""
+        """Solve the model. `effort` is a limit in CP-SAT's deterministic seconds."""
         if not self.seconds_left:
             return CpSatResult(None, 0, proven=False)
         solver = cp_model.CpSolver()
@@ -114,7 +116,10 @@ class CpSat(NamedTuple):
 def solve_interruptibly(
     solver: cp_model.CpSolver, model: cp_model.CpModel, is_over: Callable[[], bool] = lambda: False
 ) -> object:
-    """Left to itself, CP-SAT swallows Ctrl-C, and a comparison would go on with a cut-off run."""
+    """Solve in a thread, so that Ctrl-C and `is_over` can stop the search.
+
+    Left to itself, CP-SAT swallows Ctrl-C, and a comparison would go on with a cut-off run.
+    """
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solver.solve, model)
@@ -137,35 +142,38 @@ def _time_needed(problem: Problem, plan: Plan | None) -> int:
     day = max(hours.week for hours in problem.shifts.hours) // 7
     least = makespan_bound(problem) - problem.now
     length = int(plan.end.max()) - problem.now if plan else least
-    # A first plan that runs into a set-up which means never is no guide.
+    # # A first plan with a forbidden changeover is far too long to be a guide.
     length = min(length, MOST_OVER_THE_BOUND * least + 14 * day)
     return -(-(problem.now + length + max(length // 4, day, 1)) // problem.grain) * problem.grain
 
 
 def _parts(problem: Problem, unrolled: int) -> int:
+    """An estimate of the model's size, in the unit of `SECONDS_PER_PART`."""
     shifts, options = problem.shifts, problem.duration > 0
     parts = option_count(problem) + sum(map(len, problem.predecessors)) // 4
     parts += sum(int(options[:, station].sum()) ** 2 // 3 for station in problem.setups.tables)
     parts += sum(
-        len(own.candidates) for task in problem.order if (own := problem.crews.of_task(task))
+        len(demand.candidates) for task in problem.order if (demand := problem.crews.of_task(task))
     )
     if problem.stability and problem.stability.price:
         parts += int((options.sum(axis=0) ** 2).sum()) // 2
     if len(shifts.hours) == 1:
         return parts
-    weeks = [(unrolled - problem.now) // own.week + 1 if own.week else 0 for own in shifts.hours]
+    weeks = [
+        (unrolled - problem.now) // hours.week + 1 if hours.week else 0 for hours in shifts.hours
+    ]
     spans = (
         np.array(
             [
-                min(n * len(own.weekly), NEVER) + bisect(own.closed, (unrolled,))
-                for n, own in zip(weeks, shifts.hours, strict=True)
+                min(n * len(hours.weekly), NEVER) + bisect(hours.closed, (unrolled,))
+                for n, hours in zip(weeks, shifts.hours, strict=True)
             ],
             dtype=float,
         )[shifts.together[shifts.crews]]
         * options
     )
     has_clock = shifts.pausable | options[:, list(problem.setups.tables)].any(axis=1)
-    return parts + int(spans.sum() / SPANS_A_PART + spans[has_clock].max(axis=1).sum())
+    return parts + int(spans.sum() / SPANS_PER_PART + spans[has_clock].max(axis=1).sum())
 
 
 def option_count(problem: Problem) -> int:

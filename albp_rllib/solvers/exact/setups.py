@@ -65,7 +65,11 @@ class _Route:
 
     def _next_in(self, plan: Plan) -> dict[int, int]:
         if plan is not self._plan:
-            here = [task for task, own in self._present.items() if self._variables.value(own, plan)]
+            here = [
+                task
+                for task, present in self._present.items()
+                if self._variables.value(present, plan)
+            ]
             route = [DEPOT, *sorted(here, key=plan.start.__getitem__), DEPOT]
             self._plan, self._following = plan, dict(pairwise(route))
         return self._following

@@ -92,6 +92,6 @@ def improve(
             exact.hint(best.plan)
         return exact
 
-    found = search.settle(problem, model, best.plan, effort)
-    plan = cheapest_on_time(problem, (found.plan, best.plan))
-    return CpSatResult(plan, max(found.bound, best.bound), found.proven, found.was_refused)
+    result = search.settle(problem, model, best.plan, effort)
+    plan = cheapest_on_time(problem, (result.plan, best.plan))
+    return CpSatResult(plan, max(result.bound, best.bound), result.proven, result.was_refused)

@@ -44,8 +44,11 @@ def _add_frozen_turns(variables: Variables, stability: Stability, station: int) 
 
 
 class _Changes:
-    """A task is unchanged if it and the one that it followed are on their station, in that order,
-    with no compared task between them."""
+    """Literals for the tasks that a replan changes.
+
+    A task is unchanged if it and the one that it followed are on their station, in that order, with
+    no compared task between them.
+    """
 
     def __init__(self, variables: Variables, stability: Stability) -> None:
         self._variables, self._stability, self._rank = variables, stability, stability.rank
@@ -63,10 +66,10 @@ class _Changes:
         station = int(self._stability.earlier_station[task])
         previous = int(self._stability.earlier_previous[task])
         pair = [task] if previous == NONE else [previous, task]
-        if any(station not in presence[own] for own in pair):
+        if any(station not in presence[member] for member in pair):
             model.add(is_changed == 1)
             return is_changed
-        kept = [presence[own][station] for own in pair]
+        kept = [presence[member][station] for member in pair]
         kept += [self._is_ahead(previous, task)] if previous != NONE else []
         model.add_bool_and(kept).only_enforce_if(~is_changed)
         for other, _, present, _ in variables.options[station]:
@@ -82,7 +85,7 @@ class _Changes:
         return ~self._goes_first(other, task)  # type: ignore[return-value]
 
     def _new_goes_first(self, earlier: int, later: int) -> IntVar:
-        """Of two tasks that start together, the one that was earlier goes first."""
+        """A literal for `earlier` going first, which it also does if both start together."""
         variables, start = self._variables, self._variables.start
         literal = variables.boolean(lambda plan: plan.start[earlier] <= plan.start[later])
         variables.model.add(start[earlier] <= start[later]).only_enforce_if(literal)

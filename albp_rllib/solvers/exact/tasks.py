@@ -13,19 +13,23 @@ from albp_rllib.solvers.exact.calendars import Unrolled
 from albp_rllib.solvers.exact.variables import Option, Variables
 
 Calendars = Callable[..., Unrolled]
-"""From the numbers of some calendars to the hours that they share."""
+"""A function from the numbers of some calendars to the hours that they share."""
 
 
 def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from: int) -> None:
-    """The model has no weeks after `relaxed_from`, so no earliest start is later than that."""
+    """Add the task's interval, stations, crew and calendar constraints.
+
+    The model has no weeks after `relaxed_from`, so no earliest start is later than that.
+    """
     problem, window, horizon = variables.problem, windows(variables.problem), variables.horizon
     stations = np.flatnonzero(problem.duration[task] != UNABLE).tolist()
     durations = dict(zip(stations, problem.duration[task, stations].tolist(), strict=True))
-    own = {i: calendars(problem.shifts.calendar(task, i)) for i in stations}
+    calendar_on = {i: calendars(problem.shifts.calendar(task, i)) for i in stations}
     is_running, pausable = problem.running_on[task] != UNABLE, problem.shifts.pausable[task]
     if is_running and pausable:
         durations = {
-            i: own[i].after_working(problem.now, t) - problem.now for i, t in durations.items()
+            i: calendar_on[i].after_working(problem.now, t) - problem.now
+            for i, t in durations.items()
         }
     crew_hours = crews.possible_hours(problem, task)
     hours = {
@@ -57,14 +61,14 @@ def add_task(variables: Variables, calendars: Calendars, task: int, relaxed_from
     members = crews.members_by_calendar(variables, task)
     for station, present in variables.presence[task].items() if not is_running else ():
         length = min(durations[station], 1) if pausable else durations[station]
-        _allow_starts(variables, own[station], task, station, length)
+        _allow_starts(variables, calendar_on[station], task, station, length)
         for calendar, literals in members.items() if length else ():
             for is_member in literals:
                 starts = calendars(calendar).starts(length)
                 variables.confine(variables.start[task], starts, task, [present, is_member])
-        for shared, given in zip(hours[station], conditions, strict=True):
+        for shared, of_hours in zip(hours[station], conditions, strict=True):
             if station in paused:
-                worked, both = shared.at_end(task) - shared.at_start(task), [present, *given]
+                worked, both = shared.at_end(task) - shared.at_start(task), [present, *of_hours]
                 variables.model.add(worked == durations[station]).only_enforce_if(both)
                 variables.confine(variables.work_end[task], shared.ends(), task, both)
 
@@ -96,7 +100,7 @@ def _add_interval(
 
 
 def _add_wait_in_load(variables: Variables, task: int, shortest: int) -> None:
-    """The task ends, and gives its needs back, no sooner than its work does."""
+    """Let the task end, and release its needs, later than its work does, to wait for its load."""
     problem, (earliest, latest) = variables.problem, variables.window[task]
     longest = latest - earliest
     if not problem.shifts.pausable.any():
@@ -143,12 +147,15 @@ def _add_options(
 
 
 def _allow_starts(
-    variables: Variables, own: Unrolled, task: int, station: int, length: int
+    variables: Variables, calendar: Unrolled, task: int, station: int, length: int
 ) -> None:
-    """`length` is the work that must run without a break. A milestone ignores closed time."""
+    """Restrict the task's start on the station to open hours, once it is ready.
+
+    `length` is the work that must run without a break. A milestone ignores closed time.
+    """
     problem, delays = variables.problem, variables.problem.delays
     ready = int(max(problem.available[station], delays.arrival[delays.arrival_row[task], station]))
-    if ready > problem.now or (length and own.spans):
+    if ready > problem.now or (length and calendar.spans):
         allowed = Domain(ready, NEVER)
-        allowed = allowed.intersection_with(own.starts(length)) if length else allowed
+        allowed = allowed.intersection_with(calendar.starts(length)) if length else allowed
         variables.confine(variables.start[task], allowed, task, [variables.presence[task][station]])

@@ -30,14 +30,14 @@ class Option(NamedTuple):
 
 
 class Variables:
-    """They are keyed by task, and leave out the done ones."""
+    """The model and its variables, keyed by task. Done tasks have none."""
 
     def __init__(self, problem: Problem, horizon: int, stop: float = inf) -> None:
         self.problem, self.horizon, self.model = problem, horizon, CpModel()
         self.start: dict[int, IntVar] = {}
         self.end: dict[int, LinearExpr] = {}
         self.work_end: dict[int, LinearExpr] = {}
-        """It is before `end` where the task waits for the rest of its load."""
+        """When its work ends, which is before `end` if it waits for the rest of its load."""
         self.length: dict[int, LinearExpr | int] = {}
         """From `start` to `end`."""
         self.first_transfer: dict[int, LinearExpr] = {}
@@ -45,14 +45,14 @@ class Variables:
         """The earliest start and the latest end."""
         self.interval: dict[int, IntervalVar] = {}
         self.presence: dict[int, dict[int, IntVar]] = {}
-        """The literals are keyed by task, then by station."""
+        """The assignment literals, by task and then by station."""
         self.crew: dict[int, list[IntVar]] = {}
         """For each task that needs skills, a literal for each of its candidates."""
         self.options: list[list[Option]] = [[] for _ in problem.capacity]
         self.slot_options = self.options
-        """Those that take one of the station's slots. Of a load, only the leader's does."""
+        """The options that take a slot of the station. Of a load, only the leader's does."""
         self.crew_conditions: dict[int, list[list[LiteralT]]] = {}
-        """For each set of hours that a task's crew may have, the literals that say that it has."""
+        """For each set of hours that a task's crew may have, the literals that select it."""
         self._stop = stop
         self._values: dict[int, Value] = {}
 
@@ -81,11 +81,13 @@ class Variables:
         """The literal that is always true."""
         return self.model.new_constant(1)
 
-    def confine(self, time: LinearExpr, allowed: Domain, task: int, given: list[LiteralT]) -> None:
-        """If all the literals hold, a moment of the task lies in that domain."""
+    def confine(
+        self, time: LinearExpr, allowed: Domain, task: int, conditions: list[LiteralT]
+    ) -> None:
+        """If all the literals hold, restrict a moment of the task to that domain."""
         self.watch_the_clock()
         allowed = allowed.intersection_with(Domain(*self.window[task]))
-        self.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(given)
+        self.model.add_linear_expression_in_domain(time, allowed).only_enforce_if(conditions)
 
     def work_end_in(self, plan: Plan, task: int) -> int:
         if not self.problem.batches.room[plan.station[task]]:
@@ -97,7 +99,7 @@ class Variables:
             raise TooLargeError
 
     def hint(self, plan: Plan) -> None:
-        """Every variable gets a value, so CP-SAT takes the plan up at once."""
+        """Hint every variable with its value in the plan, so that CP-SAT adopts it at once."""
         listed = Plan(*(part.tolist() for part in plan))
         values = {index: int(value(listed)) for index, value in self._values.items()}
         values[self.certain().index] = 1

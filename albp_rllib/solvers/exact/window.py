@@ -1,4 +1,4 @@
-"""A window of a long plan as a small problem of its own, which is all that CP-SAT then models."""
+"""Large neighbourhood search: a time window of a long plan as a small problem for CP-SAT."""
 
 from collections import Counter
 
@@ -28,7 +28,7 @@ class Window:
         self._now, is_freed = int(plan.start[freed].min()), np.zeros(len(problem.done), bool)
         is_freed[freed] = True
         has_begun = ~problem.done & ((plan.start < self._now) | (problem.running_on != UNABLE))
-        self._is_freed = is_freed = _closed(problem, is_freed | has_begun) & ~has_begun
+        self._is_freed = is_freed = _with_ancestors(problem, is_freed | has_begun) & ~has_begun
         self._is_later = ~(problem.done | has_begun | is_freed)
         has_ended = has_begun & (plan.end <= self._now)
         self._is_gone = has_ended | problem.done
@@ -45,8 +45,8 @@ class Window:
         part, whole, plan, kept = self.problem, self._whole, self._plan, self._kept
         starts = (plan.start[kept].clip(min=self._now) * whole.tick // part.tick) * ~part.done
         crews = [
-            _renumbered(whole, task, plan.crew[task], part, own)
-            for own, task in enumerate(kept.tolist())
+            _renumbered(whole, task, plan.crew[task], part, in_part)
+            for in_part, task in enumerate(kept.tolist())
         ]
         stations = np.where(part.done, UNABLE, plan.station[kept])
         hint = timed(part, stations, starts, np.array(crews, np.int64))
@@ -56,18 +56,20 @@ class Window:
             exact.hint(hint)
             return exact
 
-        found = search.settle(part, model, hint) if part.order else CpSatResult(None, 0, True)
-        if found.plan is None:
-            return CpSatResult(None, 0, found.proven)
+        result = search.settle(part, model, hint) if part.order else CpSatResult(None, 0, True)
+        if result.plan is None:
+            return CpSatResult(None, 0, result.proven)
         start, station, moved = plan.start * whole.tick, plan.station.copy(), self._is_freed[kept]
-        start[kept[moved]] = found.plan.start[moved] * part.tick
-        station[kept[moved]] = found.plan.station[moved]
+        start[kept[moved]] = result.plan.start[moved] * part.tick
+        station[kept[moved]] = result.plan.station[moved]
         order, crew = in_order_of(whole, self._is_later, start), plan.crew * ~self._is_later
-        for own in np.flatnonzero(moved).tolist():
-            crew[kept[own]] = _renumbered(part, own, found.plan.crew[own], whole, kept[own])
+        for index in np.flatnonzero(moved).tolist():
+            crew[kept[index]] = _renumbered(
+                part, index, result.plan.crew[index], whole, kept[index]
+            )
         # A later load may have the start that a load of the window has now.
         loads = 2 * start + self._is_later
-        return CpSatResult(build(whole, order, station, crews=crew, loads=loads), 0, found.proven)
+        return CpSatResult(build(whole, order, station, crews=crew, loads=loads), 0, result.proven)
 
     def _numbers(self) -> dict[str, int]:
         return {task.id: number for number, task in enumerate(self._whole.expanded.tasks)}
@@ -131,11 +133,11 @@ class Window:
 
 
 def _renumbered(source: Problem, task: int, crew: int, target: Problem, same_task: int) -> int:
-    """Each problem has its own order of a task's candidates."""
+    """The crew's number in `target`, as each problem orders a task's candidates differently."""
     return target.crews.numbered(same_task, source.crews.named(task, crew))
 
 
-def _closed(problem: Problem, is_in: np.ndarray) -> np.ndarray:
+def _with_ancestors(problem: Problem, is_in: np.ndarray) -> np.ndarray:
     """Add the milestones that precede these tasks and start at the same moment."""
     for task in reversed(problem.order):
         if is_in[task]:

@@ -25,7 +25,7 @@ def right_justified(problem: Problem, plan: Plan, margin: float) -> Plan:
 
 
 class _BackwardPass:
-    """Each move leaves a valid plan, so whatever cannot move may stay where it is.
+    """Backward sweeps in which each move leaves a valid plan, so any task may stay where it is.
 
     A task that leaves a tool or a crew may make room for one that was moved before it. That is
     why one sweep is not always enough.
@@ -96,10 +96,10 @@ def _delays(problem: Problem, plan: Plan) -> dict[int, list[tuple[int, int]]]:
     delays, (before, after) = problem.delays, problem.links
     lasts = plan.end > plan.start
     ways = delays.transport[delays.transport_row[plan.station[before]], plan.station[after]]
-    ways, found = ways * lasts[before] * lasts[after], defaultdict(list)
+    ways, successors = ways * lasts[before] * lasts[after], defaultdict(list)
     for task, later, way in np.stack([before, after, ways], 1).tolist():
-        found[task].append((later, way + delays.lag.get((task, later), 0)))
-    return found
+        successors[task].append((later, way + delays.lag.get((task, later), 0)))
+    return successors
 
 
 def _changeovers(
@@ -107,14 +107,14 @@ def _changeovers(
 ) -> dict[int, tuple[int, int, BackwardHours]]:
     """On stations with one slot: each operation's follower, its set-up and the station's hours.
 
-    An operation goes by its first task.
+    An operation is identified by its first task.
     """
-    found, last_on = {}, dict[int, int]()
+    changeovers, last_on = {}, dict[int, int]()
     for tasks in (operation.tasks for operation in operations):
         task, station = tasks[0], int(plan.station[tasks[0]])
         if problem.capacity[station] == 1 and plan.end[task] > plan.start[task]:
             if station in last_on:
                 hours = hours_of(frozenset([problem.shifts.of_station[station]]))
-                found[last_on[station]] = task, int(plan.setup[tasks].max()), hours
+                changeovers[last_on[station]] = task, int(plan.setup[tasks].max()), hours
             last_on[station] = task
-    return found
+    return changeovers

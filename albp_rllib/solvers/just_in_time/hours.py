@@ -8,7 +8,7 @@ from albp_rllib.model.lines.hours import OpenHours, Spans
 
 
 class BackwardHours:
-    """Lists only the weeks that it is asked about, since a due date may be years away."""
+    """Open hours, unrolled week by week on demand, since a due date may be years away."""
 
     def __init__(self, hours: OpenHours) -> None:
         self._hours, self._period, self._longest = hours, hours.week or NEVER, hours.longest
@@ -28,7 +28,7 @@ class BackwardHours:
         return -1
 
     def latest_fit(self, end: int, work: int) -> int:
-        """The same for work that may not pause."""
+        """The last start from which `work` fits before `end` without a pause, or -1."""
         if work > self._longest:
             end = min(end, self._last_overtime)
         open_from = open_until = -1

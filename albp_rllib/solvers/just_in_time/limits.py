@@ -15,7 +15,7 @@ from albp_rllib.model.timing.plans import Plan
 def deadlines_of(problem: Problem, plan: Plan) -> list[int]:
     """Each task's deadline or the horizon; for a task that misses it, its end in the plan.
 
-    `Problem.deadline` will not do: where changeovers are forbidden, it has a limit of its own.
+    `Problem.deadline` will not do: where changeovers are forbidden, it has an extra limit.
     """
     line, deadlines = problem.expanded, []
     for task, end in zip(line.tasks, plan.end.tolist(), strict=True):
@@ -25,7 +25,7 @@ def deadlines_of(problem: Problem, plan: Plan) -> list[int]:
 
 
 def latest_ends(problem: Problem, plan: Plan, margin: float) -> list[int]:
-    """By task, from deadlines, due dates, and the present ends of orders and jobs."""
+    """Latest ends by task, from deadlines, due dates, and the present ends of orders and jobs."""
     line, jobs = problem.expanded, problem.linked_group.tolist()
     order_ends = [
         0 if order.due is None else (to_milli(order.due) - to_milli(margin)) // problem.tick
@@ -46,14 +46,14 @@ def latest_ends(problem: Problem, plan: Plan, margin: float) -> list[int]:
 
 
 def _last_time(problem: Problem) -> int:
-    """A due date may lie beyond the last time that has a date and an exact cost."""
+    """The last time that has a date and an exact cost. A due date may lie beyond it."""
     clock = problem.expanded.clock
     last = problem.to_ticks(min(MAX_INSTANT, clock.last_time if clock else MAX_INSTANT))
     return min(last, NEVER // 2 // max(1, problem.goal.makespan_weight))
 
 
 def fixed_tasks(problem: Problem, plan: Plan) -> set[int]:
-    """Those that are running, pinned to a start or frozen, or whose set-up has begun."""
+    """The tasks that are running, pinned to a start or frozen, or whose set-up has begun."""
     fixed = set(np.flatnonzero(problem.running_on != UNABLE).tolist())
     line, changeovers = problem.expanded, problem.situation.changeovers
     for number, station in enumerate(line.stations):

@@ -48,10 +48,10 @@ def just_in_time(problem: Problem, schedule: Schedule, margin: float) -> Schedul
     return moved.model_copy(update=kept)
 
 
-def _note(problem: Problem, shifts: Integers, before: Schedule, after: Schedule) -> str:
-    if not shifts.any():
+def _note(problem: Problem, delays: Integers, before: Schedule, after: Schedule) -> str:
+    if not delays.any():
         return "just in time: no task can start later"
-    moved = shifts[shifts > 0]
+    moved = delays[delays > 0]
     mean = _readable(float(moved.mean(dtype=float)) * problem.to_time(1), problem.line.unit)
     growth = [
         f"the {name} grows from {old} to {new}"
@@ -66,7 +66,7 @@ def _note(problem: Problem, shifts: Integers, before: Schedule, after: Schedule)
 
 
 def _readable(time: float, unit: Unit | None) -> str:
-    """In the largest unit of which it is at least two."""
+    """The time as text, in the largest unit of which it is at least two."""
     if unit is None:
         return f"{round(time, 3):,.12g}"
     seconds = time * SECONDS[unit]

@@ -79,7 +79,7 @@ def shared_hours(problem: Problem) -> HoursOf:
 
 
 def operations_of(problem: Problem, plan: Plan, hours_of: HoursOf) -> list[Operation]:
-    """All that is not done, entered in its profiles, in the order of the starts."""
+    """The operations that are not done, in order of start, each entered in its profiles."""
     shifts, profiles, loads = problem.shifts, Profiles(problem, plan), tasks_by_load(problem, plan)
     loaded = {task for load in loads for task in load}
 

@@ -12,7 +12,7 @@ from albp_rllib.solvers.just_in_time.hours import BackwardHours
 
 
 class Profile:
-    """A step function. More than a level's amount may be held only in that level's hours."""
+    """A resource's use as a step function. Use above a level is allowed only in its hours."""
 
     def __init__(self, limit: int, levels: Sequence[tuple[int, BackwardHours]] = ()) -> None:
         self._limit, self._levels = limit, levels
@@ -50,7 +50,10 @@ class Profile:
 
 
 class Profiles:
-    """Consumables have none: a task that starts later takes its parts later, which always works."""
+    """The profiles of slots, buffers and reusable resources.
+
+    Consumables need none: a task that starts later takes its parts later, which always works.
+    """
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem, self._plan = problem, plan

@@ -65,7 +65,7 @@ def allocate_walk(problem: Problem, shares: np.ndarray, rng: np.random.Generator
 
 @entry
 def anneal_lots(timing: Timing, limits: Limits, facts: Facts, walk: Walk) -> bool:
-    """Walk on for a slice of work. True if `best` has improved."""
+    """Anneal for one slice of work, and return whether `best` has improved."""
     settings, draft, count, improved = walk.settings[0], walk.draft, len(walk.order), False
     while settings.work < settings.slice and count > facts.running:
         for index, task in enumerate(walk.order):
@@ -111,7 +111,7 @@ def _decode(
     """The draft's energy, overrun and cost. The energy is infinite if the draft is given up.
 
     After its last change the draft has placed the same tasks as the current list. So it is given
-    up there once it is far dearer, or has changed nothing.
+    up there once it costs far more, or has changed nothing.
     """
     settings, tried, current, plan = walk.settings[0], walk.tried, walk.current, walk.tried.plan
     clear_taken(limits, walk.taken)

@@ -22,7 +22,7 @@ from albp_rllib.solvers.search.lists import Facts
 class Decoded(NamedTuple):
     plan: Plan
     inserted_after: Integers  # [tasks]: its neighbour on the station when it was placed
-    energies: np.ndarray  # for each place of the list: that of the tasks up to there
+    energies: np.ndarray  # # for each place of the list: the energy of the tasks up to there
     order_end: Integers
 
 

@@ -14,7 +14,7 @@ from albp_rllib.solvers.search.lists import Facts
 LOT, ORDER, SWAP_LOTS, SWAP_ORDERS, PART, STATION = range(6)
 KINDS = 6
 AIMED_SHARE, AIMING_DRAWS = 0.3, 6
-"""This share of the moves looks for a task of a late order, in so many draws, and moves it up."""
+"""The share of moves that seek a task of a late order, in so many draws, and move it earlier."""
 
 
 class Draft(NamedTuple):
@@ -103,7 +103,7 @@ def _mark_part(timing: Timing, draft: Draft, place: int, target: int) -> None:
 
 @inline
 def _gather(draft: Draft, first: int, target: int) -> None:
-    """Put the marked tasks together before the place `target`, and keep all other orders."""
+    """Move the marked tasks together before the place `target`, keeping their relative order."""
     order, moved, behind, front = draft.order, 0, len(draft.order), first
     for index in range(first, len(order)):
         task = order[index]

@@ -11,11 +11,11 @@ from albp_rllib.solvers.lots.annealing import allocate_walk, anneal_lots
 from albp_rllib.solvers.search.lists import facts_of, lot_count, tick_price
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
-WORK_A_SLICE = 60_000
-HOTTEST, COOLING = 0.25, 0.08
-"""The first temperature, in the cost of a mean order, and the share of it that is left last."""
+WORK_PER_SLICE = 60_000
+INITIAL_HEAT, COOLING = 0.25, 0.08
+"""The first temperature, as a share of a mean order's cost, and the share left at the end."""
 PATIENCE = 10
-"""A move is given up part of the way once it is dearer than allowed by so many temperatures."""
+"""Decoding stops early once a move exceeds the accepted energy by this many temperatures."""
 WASTE_PRICE, END_WEIGHT = 1.0, 0.2
 
 
@@ -37,14 +37,14 @@ class LotWalker:
         self._least_cost = price * max(1.0, problem.shortest.mean())
         self._settings = settings = self._walk.settings[0]
         settings["best_overrun"] = settings["best_cost"] = 2**62
-        settings["slice"], settings["waste_price"] = WORK_A_SLICE, WASTE_PRICE
+        settings["slice"], settings["waste_price"] = WORK_PER_SLICE, WASTE_PRICE
         settings["overrun_weight"] = 4 * price * self._orders
         settings["end_weight"] = END_WEIGHT * price / len(problem.order)
 
     def advance(self) -> None:
         race, settings, problem = self._race, self._settings, self._race.problem
         cost = race.standing.cost - problem.goal.makespan_weight * problem.now
-        hottest = HOTTEST * self._leg.heat * max(cost, self._least_cost) / self._orders
+        hottest = INITIAL_HEAT * self._leg.heat * max(cost, self._least_cost) / self._orders
         settings["temperature"] = hottest * COOLING ** self._leg.progress(race)
         settings["patience"] = PATIENCE * settings["temperature"]
         settings["moves"] = settings["work"] = 0

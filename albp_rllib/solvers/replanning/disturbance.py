@@ -1,4 +1,4 @@
-"""How far a plan has been upset, and what a change of it should cost."""
+"""How far a plan has been disturbed, and what a change to it should cost."""
 
 from collections.abc import Iterable
 from math import floor, log10
@@ -17,13 +17,16 @@ from albp_rllib.solvers.search.lists import tick_price
 from albp_rllib.solvers.standing import best_of
 
 COST_SHARE = 2.0
-"""With `auto`, changing one task in a hundred must save this many hundredths of the cost."""
+"""With `auto`, changing 1% of the tasks must save this percentage of the cost."""
 FEWEST_TASKS = 100
 """A smaller plan is priced like one of this size, or no change would ever pay."""
 LEAST_DURATIONS = 0.2
 """A change costs at least what a delay by this share of a mean duration does."""
-MOST_FOR_DAMAGE = 3.0
-"""The price rises with the damage up to this factor, or a large one would upset every station."""
+MAX_DISRUPTION_FACTOR = 3.0
+"""Cap on the factor by which a disruption raises the price of a change.
+
+Without the rise, a large disruption would reorder every station.
+"""
 
 
 def planned_cost(problem: Problem, earlier: Schedule) -> int:
@@ -37,7 +40,10 @@ def planned_cost(problem: Problem, earlier: Schedule) -> int:
 
 
 def usual_change_cost(problem: Problem, earlier: Schedule, starts: Iterable[Plan] = ()) -> float:
-    """What `auto` stands for, with two significant digits. The best start shows the damage."""
+    """The change cost that `auto` stands for, with two significant digits.
+
+    The best of `starts` measures how much the disruption has added to the cost.
+    """
     tasks, elapsed = max(1, len(problem.order)), problem.goal.makespan_weight * problem.now
     planned = max(1, planned_cost(problem, earlier) - elapsed)
     price = max(
@@ -45,7 +51,9 @@ def usual_change_cost(problem: Problem, earlier: Schedule, starts: Iterable[Plan
         COST_SHARE * planned / max(tasks, FEWEST_TASKS),
     )
     if start := best_of(problem, starts):
-        price *= min(max(1.0, (plan_cost(problem, start) - elapsed) / planned), MOST_FOR_DAMAGE)
+        price *= min(
+            max(1.0, (plan_cost(problem, start) - elapsed) / planned), MAX_DISRUPTION_FACTOR
+        )
     cost = max(price * problem.to_cost(1), 1 / MILLI)
     rounded = round(cost, min(3, 1 - floor(log10(cost))))
     return int(rounded) if rounded == int(rounded) else rounded
@@ -78,10 +86,13 @@ def is_unharmed(problem: Problem, kept: Plan, earlier: Schedule) -> bool:
 
 
 def _is_no_more_late(problem: Problem, ends: list[int], earlier: Schedule) -> bool:
-    """The earlier plan's own figures show a due date or a weight that has changed since."""
+    """Whether no order is more tardy than in the earlier plan, nor the weighted tardiness higher.
+
+    The earlier plan's stated figures reveal a due date or a weight that has changed since.
+    """
     line, weighted = problem.expanded, 0.0
-    stated = {(False, own.id): own.tardiness for own in earlier.orders}
-    stated |= {(True, own.id): own.tardiness for own in earlier.due_tasks}
+    stated = {(False, entry.id): entry.tardiness for entry in earlier.orders}
+    stated |= {(True, entry.id): entry.tardiness for entry in earlier.due_tasks}
     planned = order_ends(line, ((entry.id, entry.end) for entry in earlier.tasks))
     has_work = set(problem.goal.order.tolist())
     for number, (order, end) in enumerate(zip(line.orders, ends, strict=True)):

@@ -25,12 +25,15 @@ from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 _NEW = -1
 _MOST_ROUNDS, _MOST_PLACES = 8, 17
-_MOST_STEPS, _STEPS_A_TASK = 40_000_000, 100
-"""A step compares a kept task with a new one. On a long book these allow for fewer places."""
+_MOST_STEPS, _STEPS_PER_TASK = 40_000_000, 100
+"""The budget for inserting new tasks, which on a long book allows for fewer places.
+
+A step compares a kept task with a new one.
+"""
 
 
 def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
-    """The `shifted` method keeps the earlier schedule's stations, sequences and crews."""
+    """The `shifted` method: keep the earlier schedule's stations, sequences and crews."""
     began = perf_counter()
     if (plan := cheapest_on_time(problem, [in_earlier_sequence(problem, earlier)])) is None:
         missed = "a pin, " * bool(problem.stability and len(problem.stability.pinned))
@@ -42,7 +45,7 @@ def solve_by_shifting(problem: Problem, earlier: Schedule) -> Schedule:
 
 
 def plans_like(problem: Problem, earlier: Schedule) -> Iterator[Plan]:
-    """The first keeps every sequence. The next fills gaps, and the last chooses stations afresh."""
+    """Up to three plans: with every sequence kept, with gaps filled, and with new stations."""
     if kept := in_earlier_sequence(problem, earlier):
         yield from _with_gaps_filled(problem, kept)
 
@@ -89,15 +92,15 @@ def _in_sequence_of(
     is_last: np.ndarray | None = None,
     most_places: int = _MOST_PLACES,
 ) -> Plan | None:
-    """Tasks that the earlier schedule lacks are worked in, the most urgent order first."""
+    """A plan in the earlier schedule's sequences, with new tasks inserted by urgency of order."""
     starts, stations = _places(problem, earlier)
     kept = _by_start(problem, starts)
     kept, mates = with_loads_together(problem, kept[starts[kept] != _NEW], stations, starts)
     crews = crews_in(problem, earlier)
     plan = shifted(problem, Sequence(kept, stations, crews, mates, kept[:0], starts))
     rounds = _new_orders(problem, (starts == _NEW) & (True if is_last is None else ~is_last))
-    steps_a_place = len(problem.order) * sum(len(new) + _STEPS_A_TASK for new in rounds)
-    places = min(most_places, 2 + _MOST_STEPS // max(1, steps_a_place))
+    steps_per_place = len(problem.order) * sum(len(new) + _STEPS_PER_TASK for new in rounds)
+    places = min(most_places, 2 + _MOST_STEPS // max(1, steps_per_place))
     for new in rounds:
         plan = plan and _with_new_tasks(problem, plan, new, places)
     if plan and is_last is not None:
@@ -107,7 +110,7 @@ def _in_sequence_of(
 
 
 def _new_orders(problem: Problem, is_new: np.ndarray) -> list[Integers]:
-    """The new tasks by order or job. Many of those are taken several at a time."""
+    """The new tasks in rounds of one order or job, or of several if there are many."""
     urgent = most_urgent_first(problem)
     new, turns, turn_of = urgent[is_new[urgent]], dict[int, int](), dict[int, int]()
     job = problem.linked_group
@@ -115,16 +118,18 @@ def _new_orders(problem: Problem, is_new: np.ndarray) -> list[Integers]:
     np.maximum.at(order_of_job, job[new], problem.goal.order[new])
     for task in new.tolist():
         order = order_of_job[job[task]]
-        own = turns.setdefault(order if order >= 0 else -1 - job[task], len(turns))
-        turn_of[task] = max([own, *(turn_of.get(other, 0) for other in problem.predecessors[task])])
+        turn = turns.setdefault(order if order >= 0 else -1 - job[task], len(turns))
+        turn_of[task] = max(
+            [turn, *(turn_of.get(other, 0) for other in problem.predecessors[task])]
+        )
     rounds = np.array([*turn_of.values()], np.int64) * _MOST_ROUNDS // max(len(turns), _MOST_ROUNDS)
     return [new[rounds == number] for number in np.unique(rounds)]
 
 
 def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) -> Plan | None:
-    """They go ahead once they are ready, unless another place is better for deadlines or due dates.
+    """Insert new tasks as soon as they are ready, unless deadlines or due dates favour otherwise.
 
-    The others are later in the sequence, or ahead of all, with the stations waiting for them.
+    The other places are later in the sequence, or ahead of all, with the stations waiting for them.
     With no `places` to try, they go ahead of nothing.
     """
     kept = by_turn(problem, plan)
@@ -138,9 +143,9 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
             yield ahead_until
         yield np.full_like(plan.start, NEVER if places else NOT_AHEAD)
 
-    def standing(own: Plan) -> tuple[int, int]:
-        overrun = sum((own.end - problem.deadline).clip(min=0).tolist())
-        return overrun, plan_cost(problem, own) * problem.goal.has_due_dates
+    def standing(candidate: Plan) -> tuple[int, int]:
+        overrun = sum((candidate.end - problem.deadline).clip(min=0).tolist())
+        return overrun, plan_cost(problem, candidate) * problem.goal.has_due_dates
 
     sequences = (Sequence(kept, plan.station, plan.crew, mates, new, limit) for limit in limits())
     plans = (shifted(problem, sequence) for sequence in sequences)
@@ -148,12 +153,12 @@ def _with_new_tasks(problem: Problem, plan: Plan, new: Integers, places: int) ->
 
 
 def require_shared_tasks(problem: Problem, earlier: Schedule) -> None:
-    """This refuses a schedule of another line, which would be ignored without a word."""
+    """Raise if the schedule has no task of this line, as it would be silently ignored."""
     names = {task.id for task in problem.expanded.tasks}
     if not any(entry.id in names for entry in earlier.tasks):
-        found = listing((entry.id for entry in earlier.tasks), 3) or "none"
+        listed = listing((entry.id for entry in earlier.tasks), 3) or "none"
         raise InputError(
-            f"the schedule to start from has no task of this line (it has {found}); give one "
+            f"the schedule to start from has no task of this line (it has {listed}); give one "
             "that was made for it"
         )
 
@@ -161,9 +166,9 @@ def require_shared_tasks(problem: Problem, earlier: Schedule) -> None:
 def mismatch_notes(
     problem: Problem, earlier: Schedule, new_order: int | None = None
 ) -> Iterator[str]:
-    """Where the earlier schedule fits so badly that it may be another line's.
+    """Warnings that the earlier schedule fits so badly that it may be another line's.
 
-    It is known to lack the order at the place `new_order`.
+    The order with the index `new_order` is expected to be missing from it.
     """
     line, listed = problem.expanded, {entry.id for entry in earlier.tasks}
     known = {task.id for task in line.tasks}

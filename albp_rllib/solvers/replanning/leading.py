@@ -13,11 +13,11 @@ from albp_rllib.model.timing.builder import ANY, in_order_of
 
 class Leading(NamedTuple):
     order: Integers
-    """Each task comes after its predecessors, and after the frozen tasks that are ahead of it."""
+    """The tasks, each after its predecessors and the frozen tasks that are ahead of it."""
     stations: Integers
-    """For each of all tasks. It is ANY for one that does not lead."""
+    """Each task's station, or ANY if it does not lead."""
     stuck: list[int]
-    """The frozen tasks that are next on their stations, and can never have their predecessors."""
+    """The frozen tasks that are next on their stations, but whose predecessors can never run."""
 
 
 @per_problem
@@ -46,10 +46,10 @@ def leading_tasks(problem: Problem) -> Leading:
         entered = len(order)
         for task in (task for task in ancestors if stations[task] == ANY and is_ready(task)):
             able = np.flatnonzero(problem.duration[task] != UNABLE).tolist()
-            free = [own for own in able if not (turns.get(own) and problem.duration[task, own])]
+            free = [i for i in able if not (turns.get(i) and problem.duration[task, i])]
             if free:
                 was_on = int(stability.earlier_station[task])
-                quickest = min(free, key=lambda own: problem.duration[task, own])
+                quickest = min(free, key=lambda i: problem.duration[task, i])
                 enter(task, was_on if was_on in free else quickest)
         # One turn at a time, the earliest first, so that crews and tools are shared as they were.
         for station in _by_next_turn(stability.frozen_turn, turns):
@@ -62,12 +62,12 @@ def leading_tasks(problem: Problem) -> Leading:
                 break
         if len(order) == entered:
             break
-    stuck = [task for own in turns.values() if own for task in own[0]]
+    stuck = [task for queue in turns.values() if queue for task in queue[0]]
     return Leading(np.array(order, np.int64), stations, stuck)
 
 
 def _by_next_turn(turn: Integers, turns: dict[int, deque[list[int]]]) -> list[int]:
-    return sorted((own for own in turns if turns[own]), key=lambda own: turn[turns[own][0][0]])
+    return sorted((i for i in turns if turns[i]), key=lambda i: turn[turns[i][0][0]])
 
 
 def _unfrozen_ancestors(problem: Problem, frozen: list[int]) -> list[int]:
@@ -80,9 +80,9 @@ def _unfrozen_ancestors(problem: Problem, frozen: list[int]) -> list[int]:
 
 def ancestors_of(problem: Problem, tasks: list[int]) -> np.ndarray:
     """For each task, whether it is one of these or must precede one."""
-    found = np.zeros(len(problem.done), bool)
-    found[tasks] = True
+    marked = np.zeros(len(problem.done), bool)
+    marked[tasks] = True
     for task in reversed(problem.order):
-        if found[task]:
-            found[problem.predecessors[task]] = True
-    return found
+        if marked[task]:
+            marked[problem.predecessors[task]] = True
+    return marked

@@ -25,12 +25,12 @@ def require_possible_locks(problem: Problem) -> None:
         return
     faults = [*_lost_stations(problem)] or [*_impossible_starts(problem), *_stuck(problem)]
     if faults := faults or [*_without_room(problem)]:
-        more = [f"and {len(faults) - MOST_NAMED} more like these"] * (len(faults) > MOST_NAMED)
-        raise InputError(faults[:MOST_NAMED] + more)
+        rest = [f"and {len(faults) - MOST_NAMED} more like these"] * (len(faults) > MOST_NAMED)
+        raise InputError(faults[:MOST_NAMED] + rest)
 
 
 def missed_locks_note(problem: Problem, plan: Plan | None) -> str | None:
-    """For a result without a plan. `plan` is the nearest that was found."""
+    """A note on the locks that may have prevented a plan. `plan` is the nearest miss."""
     if not (problem.stability and problem.stability.has_locks):
         return None
     tasks = problem.expanded.tasks
@@ -58,7 +58,7 @@ def _moment(problem: Problem, ticks: int) -> str:
 
 
 def _lost_stations(problem: Problem) -> Iterator[str]:
-    """Pinned and frozen tasks whose station cannot do them."""
+    """The faults of pinned and frozen tasks whose station cannot do them."""
     line, state, baseline = problem.expanded, problem.situation, problem.baseline
     frozen = baseline.open_entries(line, state) if baseline and baseline.frozen else []
     locks = [(name, "pinned to", pin.station) for name, pin in state.pinned.items()]
@@ -95,12 +95,12 @@ def _impossible_starts(problem: Problem) -> Iterator[str]:
     line, stability = problem.expanded, problem.stability
     for task in stability.pinned.tolist() if stability else ():
         name, station = line.tasks[task].id, int(problem.duration[task].argmax())
-        given = problem.situation.pinned[name].start or 0
-        start, earliest = problem.to_ticks(given), int(windows(problem).earliest_start[task])
+        pinned_at = problem.situation.pinned[name].start or 0
+        start, earliest = problem.to_ticks(pinned_at), int(windows(problem).earliest_start[task])
         end = windows(problem).earliest_end
         if start < problem.now:
             cause = f"it is {_moment(problem, problem.now)} already"
-        elif given < line.tasks[task].release:
+        elif pinned_at < line.tasks[task].release:
             cause = f"it is released at {_moment(problem, problem.release[task])}"
         elif start < problem.available[station]:
             cause = f"the station is down until {_moment(problem, problem.available[station])}"
@@ -129,7 +129,7 @@ def _pin_fault(problem: Problem, task: int, cause: str, fix: str = "move the pin
 def _stuck(problem: Problem) -> Iterator[str]:
     tasks, leading = problem.expanded.tasks, leading_tasks(problem)
     for task in leading.stuck:
-        before = next(own for own in problem.predecessors[task] if leading.stations[own] == ANY)
+        before = next(j for j in problem.predecessors[task] if leading.stations[j] == ANY)
         yield (
             f"task {tasks[task].id!r} is frozen ahead of all else on its station, and waits for "
             f"{tasks[before].id!r}, which frozen tasks keep off every station that could do it; "
@@ -138,7 +138,7 @@ def _stuck(problem: Problem) -> Iterator[str]:
 
 
 def _without_room(problem: Problem) -> Iterator[str]:
-    """A pinned task whose time on its station is taken by running, pinned or frozen tasks."""
+    """The faults of pins whose time on the station is taken by running, pinned or frozen tasks."""
     if problem.stability is None:
         return
     line, stability = problem.expanded, problem.stability

@@ -17,7 +17,10 @@ from albp_rllib.solvers.standing import best_of
 
 @per_problem
 def without_stability(problem: Problem) -> Problem:
-    """Pinned and frozen tasks keep their stations, and none is released before its pinned start."""
+    """The problem without pinned starts, frozen turns and change costs.
+
+    Pinned and frozen tasks keep their stations, and none is released before its pinned start.
+    """
     pins = [pin.model_copy(update={"start": None}) for pin in problem.state.pinned]
     state = problem.state.model_copy(update={"pinned": pins})
     situation = situation_of(state, problem.expanded.clock)
@@ -27,7 +30,7 @@ def without_stability(problem: Problem) -> Problem:
 
 
 def with_locks_held(problem: Problem, plan: Plan | None) -> Plan | None:
-    """The plan's stations and sequences, around the pinned and frozen tasks.
+    """The plan's stations and sequences, rebuilt around the pinned and frozen tasks.
 
     A pin may still be missed, if its predecessors cannot be there even when they go first.
     """
@@ -38,27 +41,27 @@ def with_locks_held(problem: Problem, plan: Plan | None) -> Plan | None:
     plan.end[pinned] += problem.stability.pinned_start[pinned] - plan.start[pinned]
     plan.start[pinned] = problem.stability.pinned_start[pinned]
     order = _after_predecessors(problem, by_turn(problem, plan))
-    found = [repairer.adopt(plan, order)]
-    if found[0] and (missed := pinned[lock_misses(problem, found[0])[pinned] > 0]).size:
+    plans = [repairer.adopt(plan, order)]
+    if plans[0] and (missed := pinned[lock_misses(problem, plans[0])[pinned] > 0]).size:
         # The ancestors of the earliest pin go first of all.
         needed_by = np.full(len(problem.done), NEVER)
         for task in missed[np.argsort(-plan.start[missed])].tolist():
             needed_by[ancestors_of(problem, [task])] = plan.start[task]
         needed_by[pinned] = NEVER
         order = order[np.argsort(needed_by[order], kind="stable")]
-        found.append(repairer.adopt(plan, order))
+        plans.append(repairer.adopt(plan, order))
         plan.station[(needed_by < NEVER) & (problem.running_on == UNABLE)] = ANY
-        found.append(repairer.adopt(plan, order))
-    return best_of(problem, found)
+        plans.append(repairer.adopt(plan, order))
+    return best_of(problem, plans)
 
 
 def _after_predecessors(problem: Problem, order: np.ndarray) -> np.ndarray:
-    """The list, in which only a pinned task may come before a predecessor."""
+    """The list reordered so that only a pinned task may come before a predecessor."""
     assert problem.stability is not None
     key = np.zeros(len(problem.done), np.int64)
     key[order] = np.arange(len(order))
     place = key.tolist()
     for task in problem.order:
         if problem.stability.pinned_start[task] == NONE:
-            place[task] = max([place[task], *(place[own] for own in problem.predecessors[task])])
+            place[task] = max([place[task], *(place[j] for j in problem.predecessors[task])])
     return in_order_of(problem, np.array(place))

@@ -1,4 +1,4 @@
-"""Each method as the planner of a replan, with a given time to think."""
+"""Each method as a planner for replanning, with a time limit."""
 
 from time import perf_counter
 
@@ -32,7 +32,7 @@ def policy_planner(policy: Policy, seconds: float, seed: int = 0) -> Planner:
 def search_planner(
     policy: Policy | None, seconds: float, seed: int = 0, with_exact: bool = False
 ) -> Planner:
-    """It starts from the best of the plan in force, the rules and any policy."""
+    """A local search from the best of the plan in force, the rules and any policy."""
 
     def plan(problem: Problem, in_force: Plan | None) -> Plan | None:
         race = Race(problem, perf_counter() + seconds)
@@ -51,19 +51,22 @@ def exact_planner(seconds: float, seed: int = 0) -> Planner:
     """CP-SAT from the plan in force. Where that is late, it seeks the fewest late tasks first."""
 
     def plan(problem: Problem, in_force: Plan | None) -> Plan | None:
-        found: Plan | None
+        new_plan: Plan | None
         if in_force and is_on_time(problem, in_force):
             schedule = solve_exact(problem, time_limit=seconds, seed=seed, hint=in_force)
-            found = plan_of(problem, schedule)
+            new_plan = plan_of(problem, schedule)
         else:
-            found = least_late(problem, CpSat(perf_counter() + seconds, seed), in_force).plan
-        return found and shifted_plan(problem, found)
+            new_plan = least_late(problem, CpSat(perf_counter() + seconds, seed), in_force).plan
+        return new_plan and shifted_plan(problem, new_plan)
 
     return plan
 
 
 def never_worse(planner: Planner) -> Planner:
-    """The plan in force stays unless the new one is better. Lost deadlines stop no planner."""
+    """A planner that keeps the plan in force unless the new one is better.
+
+    Deadlines that can no longer hold are moved first, so that they do not stop the planner.
+    """
 
     def plan(problem: Problem, in_force: Plan | None) -> Plan | None:
         fresh = planner(with_lost_deadlines_moved(problem), in_force)

@@ -18,26 +18,28 @@ from albp_rllib.solvers.replanning.earlier import kept_plan, kept_plan_among, wi
 from albp_rllib.solvers.replanning.repair.repairer import Repairer
 from albp_rllib.solvers.replanning.repair.walker import RepairWalker
 from albp_rllib.solvers.replanning.turns import by_turn
-from albp_rllib.solvers.search.method import WORK_A_PAIR
+from albp_rllib.solvers.search.method import WORK_PER_PAIR
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.standing import best_of
 
 WORK, WORK_WITH_SKILLS = 250_000, 100_000
 PLACES = 9
 """The order is first tried as a whole at this many places in the sequences."""
-DURATIONS_A_CHANGE, LONG_PLAN = 0.1, 500
-"""On a plan of that many tasks, a change must gain this share of a mean duration. On a shorter one
-it must gain less, and on a tiny one any gain will do."""
+DURATIONS_PER_CHANGE, LONG_PLAN = 0.1, 500
+"""The gain that a change must bring on a plan of `LONG_PLAN` tasks, in mean durations.
+
+On a shorter plan it is less, and on a tiny one any gain will do.
+"""
 TIDYING_SHARE = 0.25
-"""Of the effort, this share takes back the changes that the earliest end does not need."""
+"""The share of the effort that undoes changes which the earliest end does not need."""
 FURTHER_EFFORTS = (2, 10, 40)
-"""Where coming last needs a forbidden changeover, the search goes on until some plan holds."""
-HURRY = 0.3
-"""What the mean end of the order's tasks counts, beside its own end."""
+"""Ever larger efforts to find a feasible plan, where coming last needs a forbidden changeover."""
+PULL_WEIGHT = 0.3
+"""The weight of the mean end of the order's tasks, relative to the order's end."""
 
 
 class Quote:
-    """The searches for the order at the place `order` of a problem that has a baseline."""
+    """The searches for a promise date of the order with index `order`, against a baseline."""
 
     def __init__(self, problem: Problem, order: int, time_limit: float | None, seed: int) -> None:
         self._problem, self._order, self._seconds = problem, order, time_limit
@@ -71,13 +73,13 @@ class Quote:
         """A plan that ends the order as early as the search can, and every other by its limit."""
         problem, limits = self._problem, self.limits
         assert problem.baseline is not None
-        hurrying = self._hurrying(limits)
+        hurrying = self._minimising_end(limits)
         starts = [self.last, self._in_gaps, kept_plan_among(hurrying, PLACES)]
         quickest = self._search(hurrying, starts, 1 - TIDYING_SHARE)
         for effort in () if self._seconds else FURTHER_EFFORTS:
             if not is_on_time(hurrying, quickest):
                 starts = [quickest, kept_plan(hurrying), with_allowed_changes(hurrying, self.last)]
-                starts = [keeping_locks(hurrying, own) for own in starts]
+                starts = [keeping_locks(hurrying, start) for start in starts]
                 quickest = self._search(hurrying, starts, effort, pull=False)
         if not compared_with_baseline(problem).changed(quickest.station, quickest.start).size:
             return quickest
@@ -88,33 +90,36 @@ class Quote:
     def rushed(self, by: int, start: Plan) -> Plan:
         """A plan that ends the order by then, or as near as it can, and makes few others late."""
         problem, limits = self._problem, np.full(len(self._problem.goal.due), NEVER)
-        hurrying = self._hurrying(limits)
+        hurrying = self._minimising_end(limits)
         first = self._search(hurrying, [start, kept_plan_among(hurrying, 1)], 1)
         limits[self._order] = max(by, self.order_ends(first)[self._order])
         # Making an order late at all counts like a delay by the work of a usual order.
         work = max(1, int(problem.shortest.sum()) // len(limits))
-        weight = [max(1, round(own.weight)) for own in problem.expanded.orders]
-        giving_way = self._aiming(self.limits, weight, [work * own for own in weight])
+        weight = [max(1, round(order.weight)) for order in problem.expanded.orders]
+        giving_way = self._with_objective(self.limits, weight, [work * w for w in weight])
         return self._search(self._within(giving_way, limits), [start, first], 2, pull=False)
 
-    def _hurrying(self, limits: Integers) -> Problem:
+    def _minimising_end(self, limits: Integers) -> Problem:
         due, weight = np.full_like(limits, NEVER), [0] * len(limits)
         due[self._order], weight[self._order] = self._problem.now, 1
-        return self._within(self._aiming(due, weight, [0] * len(limits)), limits)
+        return self._within(self._with_objective(due, weight, [0] * len(limits)), limits)
 
-    def _aiming(self, due: Integers, weight: list[int], penalty: list[int]) -> Problem:
+    def _with_objective(self, due: Integers, weight: list[int], penalty: list[int]) -> Problem:
         """The problem with another cost, in which changes count for little."""
         problem, scale = self._problem, len(self._problem.done) + 1
-        weight, penalty = ([scale * own for own in values] for values in (weight, penalty))
+        weight, penalty = ([scale * value for value in values] for values in (weight, penalty))
         goal = problem.goal._replace(
             makespan_weight=0, setup_weight=0, weight=weight, penalty=penalty, due=due
         )
-        ticks = DURATIONS_A_CHANGE * problem.shortest.mean() * min(1, scale / LONG_PLAN) ** 2
+        ticks = DURATIONS_PER_CHANGE * problem.shortest.mean() * min(1, scale / LONG_PLAN) ** 2
         stability = compared_with_baseline(problem)._replace(price=max(1, int(scale * ticks)))
         return replace(problem, goal=goal, stability=stability)
 
     def _within(self, problem: Problem, limits: Integers) -> Problem:
-        """A deadline that the plan misses even without the new order may be missed as much."""
+        """The problem with each order's limit as the deadline of its tasks.
+
+        A deadline that the plan misses even without the new order may be missed by as much.
+        """
         assert self.last is not None
         order, deadline = problem.goal.order, np.maximum(problem.deadline, self.last.end)
         return problem.with_deadlines(
@@ -128,13 +133,13 @@ class Quote:
             race = Race(problem, perf_counter() + share * self._seconds)
         else:
             work = WORK_WITH_SKILLS if problem.crews.demands else WORK
-            race = Race(problem, work=share * min(work, WORK_A_PAIR * len(problem.done) ** 2))
+            race = Race(problem, work=share * min(work, WORK_PER_PAIR * len(problem.done) ** 2))
         start = best_of(problem, starts)
         assert start is not None
         race.offer(start)
         walker = RepairWalker(race, start, self._rng)
         if pull:
-            walker.hurry(self._is_new, HURRY)
+            walker.hurry(self._is_new, PULL_WEIGHT)
         race.enter()
         while not race.is_over:
             walker.advance()

@@ -23,7 +23,7 @@ SAMPLES_AFTER_A_DEAD_END = 17
 
 
 def react(problem: Problem, solver: Callable[[Problem], Schedule]) -> Schedule:
-    """Deadlines give way if they must, and tasks that can never run are left out."""
+    """Solve, relaxing deadlines if necessary and leaving out tasks that can never run."""
     if stranded := stranded_tasks(problem):
         return _without(problem, stranded, solver)
     schedule = relax_until_solved(problem, partial(_within_locks, solver))
@@ -44,7 +44,7 @@ def _within_locks(solver: Callable[[Problem], Schedule], problem: Problem) -> Sc
 
 
 def persistent(policy: Policy, samples: int = 1, seed: int = 0) -> Callable[[Problem], Schedule]:
-    """The policy as a solver for `react`: it samples a little before a deadline gives way."""
+    """The policy as a solver for `react`. It tries a few samples before a deadline is relaxed."""
 
     def solver(problem: Problem) -> Schedule:
         schedule = solve_by_policy(problem, policy, samples, None, seed)
@@ -93,7 +93,7 @@ def setting_up_now(problem: Problem, plan: Plan) -> list[int]:
 
 
 def to_begin_now(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
-    """What a controller of a shift returns: the tasks to start, then those to set up for."""
+    """A controller's answer in a simulated run: the tasks to start, then those to set up for."""
     tasks, stations = problem.expanded.tasks, problem.expanded.stations
     setups = [(tasks[j].id, stations[plan.station[j]].id) for j in setting_up_now(problem, plan)]
     return starting_now(problem, plan) + setups

@@ -1,4 +1,4 @@
-"""The one replan of a running line: a trigger says when, and a planner says how."""
+"""Replanning on a running line: a trigger decides when, and a planner how."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -9,7 +9,7 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import shifted_plan
 
 Planner = Callable[[Problem, Plan | None], Plan | None]
-"""From the rest of the work, and the plan in force at its present times, to a new plan.
+"""A function from the remaining work, and the plan in force at its present times, to a new plan.
 
 None leaves the plan in force as it is.
 """
@@ -20,16 +20,16 @@ class Trigger(Protocol):
         """Whether to ask the planner now."""
 
     def note(self, problem: Problem, plan: Plan) -> None:
-        """This plan has come into force."""
+        """Record that the plan has come into force."""
 
 
 class Replanner:
-    """It holds the plan in force. Between replans that keeps its sequences, and only shifts."""
+    """The holder of the plan in force. Between replans, that keeps its sequences at new times."""
 
     def __init__(self, planner: Planner, trigger: Trigger, plan: Plan | None = None) -> None:
         self._planner, self._trigger, self.plan = planner, trigger, plan
         self.seconds: list[float] = []
-        """What each call of the planner took."""
+        """The duration of each call of the planner."""
 
     def replan(self, problem: Problem) -> Plan | None:
         """The plan for the work that is left. None if the line cannot go on for now."""

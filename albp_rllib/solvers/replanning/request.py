@@ -45,7 +45,7 @@ def replanning_problem(
     change_cost: float | str | None = None,
     unlock: Sequence[str] = (),
 ) -> Problem:
-    """Without an earlier plan or pins, it is the plain problem of the line and the state."""
+    """The problem with its earlier plan, locks and change cost. Without those, the plain one."""
     problem = Problem.of(line, state)
     unlocked, baseline = with_locks(problem.expanded, state, start_from, freeze_until, unlock)
     if unlocked is not state:

@@ -16,7 +16,7 @@ NOT_AHEAD = -1
 
 
 class Sequence(NamedTuple):
-    """Both lists have each task after its predecessors, and no kept task follows a new one."""
+    """The input of `shifted`. Both lists are topological, and no kept task follows a new one."""
 
     kept: Integers
     stations: Integers
@@ -34,7 +34,7 @@ class Sequence(NamedTuple):
 
 
 def shifted(problem: Problem, sequence: Sequence) -> Plan | None:
-    """None means that stations close for good too soon."""
+    """The sequence timed by serial schedule generation, or None if stations close too soon."""
     plan, soonest = Plan.blank(len(problem.done)), np.zeros(len(problem.done), np.int64)
     if problem.batches.exist:
         sequence.mates["wish"] = -sequence.crews
@@ -46,7 +46,7 @@ def shifted(problem: Problem, sequence: Sequence) -> Plan | None:
 def _shift(
     timing: Timing, limits: Limits, taken: Taken, sequence: Sequence, soonest: Integers, plan: Plan
 ) -> bool:
-    """`soonest` keeps each new task's last start that was tried, or NEVER once it is placed."""
+    """Fill in the plan. `soonest` has each new task's last tried start, or NEVER once placed."""
     clear_taken(limits, taken)
     for task in sequence.kept:
         if not _place_kept(timing, limits, taken, task, sequence, plan):
@@ -99,7 +99,10 @@ def _place(
 def _place_kept(
     timing: Timing, limits: Limits, taken: Taken, task: int, sequence: Sequence, plan: Plan
 ) -> bool:
-    """With its own station and crew if it still fits there. A milestone has no turn to wait for."""
+    """Place a task with its earlier station and crew if it still fits there, or else anywhere.
+
+    A milestone has no turn to wait for.
+    """
     station, crew = sequence.stations[task], sequence.crews[task]
     if station != ANY:
         turn = taken.stations[station].not_before
@@ -116,7 +119,7 @@ def _place_kept(
 
 @inline
 def _is_ready(timing: Timing, plan: Plan, task: int, tried: int) -> bool:
-    """The task `tried` is in the plan, and is not placed for good yet."""
+    """Whether all predecessors are placed. `tried` is in the plan, but only tentatively."""
     is_ready = True
     for link in links_of(timing, task):
         is_ready &= plan.station[link.task] != UNABLE and link.task != tried

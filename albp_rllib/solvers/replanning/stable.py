@@ -18,31 +18,31 @@ from albp_rllib.solvers.standing import best_of
 NEARLY_FREE = 0.05
 """Where changing every task costs under this share of the plan, the usual search goes first."""
 FIRST_REPAIR_SHARE, FREE_SHARE = 0.4, 0.85
-"""By these shares of the time, a first repair and the usual search have ended."""
-LEAST_WORK, WORK_A_DISTURBED_TASK = 200_000, 20_000
+"""The shares of the time by which a first repair and the usual search have ended."""
+LEAST_WORK, WORK_PER_DISTURBED_TASK = 200_000, 20_000
 
 Method = Callable[[Problem, float | None, Hooks], Schedule]
-"""It solves a problem within a time limit."""
+"""A function that solves a problem within a time limit."""
 
 
 def by_one_pass(problem: Problem, solver: Callable[[Problem], Schedule], method: str) -> Schedule:
-    """A rule or a policy plans what is not frozen, and its plan is fitted around the locks.
+    """Plan what is not frozen by a rule or a policy, and fit the result around the locks.
 
     It cannot weigh changes. Where they have a price, the earlier sequences stay if that is cheaper.
     """
     began, kept = perf_counter(), kept_plan(problem)
     free = UnfrozenWork(problem, kept)
     proposal = solver(free.problem) if free.problem else None
-    own = free.whole_plan(proposal) if proposal else None
+    fitted = free.whole_plan(proposal) if proposal else None
     is_priced = problem.stability is not None and problem.stability.price > 0
     others = [kept] if is_priced else []
-    if not (own and is_on_time(problem, own)):
+    if not (fitted and is_on_time(problem, fitted)):
         others = [kept, first_plan(problem)]
-    plan, notes = best_of(problem, [own, *others]), proposal.notes if proposal else []
+    plan, notes = best_of(problem, [fitted, *others]), proposal.notes if proposal else []
     if not (plan and is_on_time(problem, plan)):
         note = missed_locks_note(problem, plan) or "no plan holds the deadlines; try the search"
         return no_schedule(problem, method, perf_counter() - began, "not_found", note)
-    if proposal and plan is not own:
+    if proposal and plan is not fitted:
         origin = (
             "keeps the earlier sequences" if plan is kept else "takes the most urgent task first"
         )
@@ -54,7 +54,7 @@ def by_one_pass(problem: Problem, solver: Callable[[Problem], Schedule], method:
 
 
 def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hooks) -> Schedule:
-    """The search repairs the earlier plan. The usual search also runs if its plan may be cheaper.
+    """Repair the earlier plan by search. The usual search also runs if its plan may be cheaper.
 
     It goes first where changes cost next to nothing. Where the damage is greater than the price of
     changing every task, it runs if a first repair leaves it so.
@@ -71,7 +71,7 @@ def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hook
     may_be_freed, most_work, is_stopped = True, 2 * LEAST_WORK, False
     if kept and earlier and start and all_changes > NEARLY_FREE * plan_cost(problem, start):
         disturbed = int(disturbed_tasks(problem, kept, earlier).sum())
-        hooks = hooks._replace(most_work=LEAST_WORK + WORK_A_DISTURBED_TASK * disturbed)
+        hooks = hooks._replace(most_work=LEAST_WORK + WORK_PER_DISTURBED_TASK * disturbed)
         worth_freeing = planned_cost(problem, earlier) + all_changes
         if plan_cost(problem, start) > worth_freeing:
             first = search(problem, seconds_until(FIRST_REPAIR_SHARE), hooks)
@@ -95,7 +95,7 @@ def by_search(problem: Problem, search: Method, limit: float | None, hooks: Hook
 def _as_whole_plans(
     problem: Problem, free: UnfrozenWork, best: Plan | None, listener: Callable[[Schedule], object]
 ) -> Callable[[Schedule], None]:
-    """The listener hears only of those that are better than the best so far."""
+    """A callback that completes each proposal, and passes on those that beat the best so far."""
 
     def report(proposal: Schedule) -> None:
         nonlocal best

@@ -10,7 +10,7 @@ from albp_rllib.model.timing.plans import Plan, plan_cost
 from albp_rllib.solvers.infeasible import stranded_tasks
 
 COST_DRIFT = 0.1
-"""Nearly every event moves a plant's expected cost, so a replan waits for this share of it."""
+"""The relative drift of the expected cost that triggers a replan. Nearly every event moves it."""
 
 
 class Never:
@@ -22,14 +22,14 @@ class Never:
 
 
 class OnBreakdown:
-    """At the start, when a station breaks or returns, and once `period` has passed."""
+    """A trigger at the start, when a station breaks or returns, and once `period` has passed."""
 
     def __init__(self, period: float = inf) -> None:
         self._period, self._next_at, self._down = period, 0.0, list[int]()
         self._has_news = False
 
     def watch(self, now: float, down: list[int]) -> bool:
-        """A floor calls this at every event. Only if it returns True is a problem worth making."""
+        """Note an event on the floor. Return whether a problem is worth building for `is_due`."""
         if down != self._down or now >= self._next_at:
             self._down, self._next_at, self._has_news = down, now + self._period, True
         return self._has_news
@@ -55,7 +55,7 @@ class _Forecast(NamedTuple):
 
 
 class OnDrift:
-    """When a station breaks or returns, or the expected cost or number of late tasks changes."""
+    """A trigger when a station breaks or returns, or the expected cost or late count changes."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.note(problem, plan)

@@ -10,7 +10,7 @@ from albp_rllib.model.timing.plans import Plan
 
 
 def by_turn(problem: Problem, plan: Plan) -> Integers:
-    """Of tasks that start together, milestones come first, and then frozen tasks."""
+    """The tasks by start. On a tie, milestones come first, and then frozen tasks."""
     if problem.baseline is None:
         return in_order_of(problem, plan.start)
     earlier = compared_with_baseline(problem)

@@ -18,10 +18,10 @@ from albp_rllib.solvers.replanning.locks import with_locks_held, without_stabili
 
 
 class UnfrozenWork:
-    """It has no price on changes, and a pinned start is only a release.
+    """The problem behind the frozen zone, with no change cost, and pinned starts as releases.
 
     Stations count as down until their frozen tasks have run, and the crews and tools of those are
-    ignored. So its plans are proposals, which `whole_plan` makes true.
+    ignored. So its plans are proposals, which `whole_plan` makes feasible.
     """
 
     def __init__(self, whole: Problem, kept: Plan | None) -> None:
@@ -68,20 +68,22 @@ class UnfrozenWork:
         left = {line.tasks[task].id for task in np.flatnonzero(self._is_left)}
         tasks = [self._waiting(task, left, ends) for task in np.flatnonzero(self._is_left).tolist()]
         used = Counter[str]()
-        for gone in (own for own in line.tasks if own.id not in left):
+        for gone in (other for other in line.tasks if other.id not in left):
             used.update({name: to_milli(amount) for name, amount in gone.needs.items()})
         behind = State.model_construct(
             now=state.now,
             down=[DownStation.model_construct(station=k, until=until) for k, until in down.items()],
             families=families,
-            changeovers=[own for name, own in state.changeovers.items() if name not in down],
+            changeovers=[
+                changeover for name, changeover in state.changeovers.items() if name not in down
+            ],
             pinned=[
                 PinnedTask(id=k, station=pin.station)
                 for k, pin in state.pinned.items()
                 if k in left
             ],
         )
-        resources = [_less(own, used[own.id]) for own in line.resources]
+        resources = [_after_consuming(resource, used[resource.id]) for resource in line.resources]
         rest = line._replace(tasks=tasks, resources=resources)
         return Problem.of(whole.line, behind, expanded=rest)
 
@@ -94,7 +96,7 @@ class UnfrozenWork:
         return task._replace(after=after, lag=lag, release=release)
 
 
-def _less(resource: ExpandedResource, used: int) -> ExpandedResource:
+def _after_consuming(resource: ExpandedResource, used: int) -> ExpandedResource:
     """A consumable without the first `used` thousandths of its stock and its deliveries."""
     if resource.kind == "reusable":
         return resource

@@ -29,12 +29,12 @@ from albp_rllib.solvers.search.lists import (
 )
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
-WORK_A_SLICE = 60_000
+WORK_PER_SLICE = 60_000
 CHECKPOINTS = 12
-WITH_DUE_DATES, WITHOUT = (0.08, 0.03), (0.1, 0.2)
-"""The first temperature, in what a mean duration costs, and the share of it that is left last."""
+COOLING_WITH_DUE_DATES, COOLING_WITHOUT_DUE_DATES = (0.08, 0.03), (0.1, 0.2)
+"""The first temperature, per cost of a mean duration, and the share of it left at the end."""
 END_WEIGHT = 0.2
-"""What the mean end of all tasks counts, beside the cost."""
+"""The weight of the mean end of all tasks, which the energy adds to the cost."""
 SYNCS = 5
 CREW_SHARE, KEPT_CREWS, FRESH_CREWS = 1.0, 0.2, 0.2
 """How often a move changes a crew, and the shares of moves that keep or choose anew all others."""
@@ -82,7 +82,9 @@ class AnnealingWalker:
         )
         self._walk, goal = self._state.walk[0], problem.goal
         price = tick_price(problem)
-        hottest, self._cooling = WITH_DUE_DATES if goal.has_due_dates else WITHOUT
+        hottest, self._cooling = (
+            COOLING_WITH_DUE_DATES if goal.has_due_dates else COOLING_WITHOUT_DUE_DATES
+        )
         self._scale = price * max(1.0, problem.shortest.mean()) * hottest * leg.heat
         self._walk["overrun_weight"] = self._least_weight = price
         self._walk["end_weight"] = END_WEIGHT * price / len(order)
@@ -92,8 +94,8 @@ class AnnealingWalker:
         race, walk = self._race, self._walk
         # The hotter the start, the more moves for each task it takes to cool down again.
         progress, moves_made = self._leg.progress(race), race.moves - self._moves_before
-        moves_a_task = moves_made / max(progress, 1e-9) / len(race.problem.order)
-        heat = min(moves_a_task / 1000, 10) ** 0.5
+        moves_per_task = moves_made / max(progress, 1e-9) / len(race.problem.order)
+        heat = min(moves_per_task / 1000, 10) ** 0.5
         walk["temperature"] = self._scale * heat * self._cooling**progress
         # Walks join the best one now and then, and at once when a far better start has come in.
         due = progress * SYNCS > self._syncs
@@ -108,15 +110,15 @@ class AnnealingWalker:
         if _anneal(*self._tables, self._state):
             race.offer(self._state.best)
         race.spend(int(walk["moves"]), int(walk["work"]))
-        # A walk that stays late is pressed harder, and one that is on time may cross late plans.
+        # # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
         is_late = (self._state.plan.end > race.problem.deadline).any()
         walk["overrun_weight"] = np.clip(
             walk["overrun_weight"] * (1.3 if is_late else 0.9), self._least_weight / 3, 1e15
         )
 
     def _adopt(self, plan: Plan) -> None:
-        for own, given in zip(self._state.plan, plan, strict=True):
-            own[:] = given
+        for target, source in zip(self._state.plan, plan, strict=True):
+            target[:] = source
         problem = self._race.problem
         by_start, loads = in_order_of(problem, plan.start), loads_in(problem, plan)
         self._state.order[:] = with_loads_together(problem, by_start, plan.station, loads)[0]
@@ -147,13 +149,13 @@ class AnnealingWalker:
 
 @entry
 def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> bool:
-    """Walk on for a slice of work. True if `best` has improved."""
+    """Anneal for one slice of work, and return whether `best` has improved."""
     walk, trial, count = state.walk[0], state.trial, len(state.order)
     for task in state.order:
         copy_entry(state.plan, state.tried, task)
     walk.energy, improved = _judge(timing, facts, state)
     walk.unsorted = count
-    while walk.work < WORK_A_SLICE and count > facts.running:
+    while walk.work < WORK_PER_SLICE and count > facts.running:
         if walk.unsorted * 8 >= count:
             # In the order of their starts, tasks that are near in the list compete with each other.
             sort_by(state.order, state.plan.start, facts.running)
@@ -198,7 +200,10 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
 
 @inline
 def _wish_for_crews(state: Annealing) -> None:
-    """Tasks mostly prefer their crews. Only if they insist can one wait for a certain person."""
+    """Draw whether tasks prefer their crews, insist on them or choose anew.
+
+    Only a task that insists can wait for a certain person.
+    """
     draw = uniform(state.trial.random)
     sign = -1 if draw < KEPT_CREWS else 0 if draw < KEPT_CREWS + FRESH_CREWS else 1
     for task in state.order:
@@ -255,7 +260,7 @@ def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int
 def _judge(timing: Timing, facts: Facts, state: Annealing) -> tuple[float, bool]:
     """The energy of the tried plan, and whether that is the best so far, which is then kept.
 
-    Early ends count a little, so that the walk has a slope where the cost itself is level.
+    Early ends count a little, so that the search has a slope where the cost itself is flat.
     """
     walk, plan, overrun, ends = state.walk[0], state.tried, 0, 0.0
     cost = cost_of(timing, plan.end, plan.setup, state.order_end)[0]

@@ -24,5 +24,5 @@ def below(state: Integers, limit: int) -> int:
 
 @inline
 def uniform(state: Integers) -> float:
-    """Above 0 and below 1."""
+    """A random number strictly between 0 and 1."""
     return (_draw(state) + 0.5) / 2**31

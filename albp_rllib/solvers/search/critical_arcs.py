@@ -36,18 +36,18 @@ VALID_UNDER = (
     | {"task.release", "order.release", "task.lag", "station.transport", "task.pausable"}
     | {"objective", "task.due", "task.weight", "order.due", "order.weight"}
 )
-WORK_A_SLICE, TASKS_A_UNIT = 60_000, 60
-HOTTEST, COOLING = 1.5, 0.2
-"""The first temperature of the rounds, in what a mean duration costs, and the share left last."""
+WORK_PER_SLICE, TASKS_PER_UNIT = 60_000, 60
+INITIAL_HEAT, COOLING = 1.5, 0.2
+"""The first temperature of the rounds, per cost of a mean duration, and the share left last."""
 REPAIR_HEAT, REPAIR_MOVES = 2.5, 10
 """A repair cools from this temperature to 0, in so many moves for each task."""
-ROUNDS_A_PAIR = 40
+ROUNDS_PER_PAIR = 40
 """Beyond this many rounds for each pair of jobs, cooling anew gains more than cooling slowly."""
-FORGETTING = 0.03
-"""This share of a later cooling is far hotter, so that it ends in another valley."""
+REHEAT_SHARE = 0.03
+"""The share of a later cooling that is far hotter, so that it ends in another local optimum."""
 LONGEST_SHIFT = 0.5
-"""As a share of the plan's length."""
-FURTHER = 0.3
+"""The most that a job is moved in time, as a share of the plan's length."""
+PASSING_CHANCE = 0.3
 """The chance that a task passes one more of its station's tasks."""
 
 WALK = record(
@@ -73,15 +73,15 @@ def suits_critical_arcs(problem: Problem, work: float) -> bool:
     """Whether it is a job shop with due dates, and this much work is enough for its jobs."""
     return (
         problem.goal.has_due_dates
-        and work >= _work_a_round(problem) * _pairs_of_jobs(problem) / 4
+        and work >= _work_per_round(problem) * _pairs_of_jobs(problem) / 4
         and problem.expanded.keys <= VALID_UNDER
         and bool(((problem.duration[~problem.done] != UNABLE).sum(axis=1) == 1).all())
         and has_only_sequences(problem)
     )
 
 
-def _work_a_round(problem: Problem) -> int:
-    return REPAIR_MOVES * len(problem.order) * (1 + len(problem.order) // TASKS_A_UNIT)
+def _work_per_round(problem: Problem) -> int:
+    return REPAIR_MOVES * len(problem.order) * (1 + len(problem.order) // TASKS_PER_UNIT)
 
 
 def _pairs_of_jobs(problem: Problem) -> int:
@@ -117,31 +117,37 @@ class CriticalArcWalker:
         settings["repair_heat"] = REPAIR_HEAT * self._scale
         settings["repair_moves"] = REPAIR_MOVES * len(order)
         settings["longest_shift"] = LONGEST_SHIFT * (start.end.max() - problem.now)
-        self._enough_rounds = ROUNDS_A_PAIR * _pairs_of_jobs(problem)
+        self._enough_rounds = ROUNDS_PER_PAIR * _pairs_of_jobs(problem)
         self._cooling_began, self._rounds = 0.0, 0
 
     def advance(self) -> None:
-        race, settings, work = self._race, self._walk.settings[0], _work_a_round(self._race.problem)
-        settings["rounds"] = rounds = max(1, WORK_A_SLICE // work)
-        settings["temperature"] = HOTTEST * self._leg.heat * self._scale * COOLING ** self._cooled()
+        race, settings, work = (
+            self._race,
+            self._walk.settings[0],
+            _work_per_round(self._race.problem),
+        )
+        settings["rounds"] = rounds = max(1, WORK_PER_SLICE // work)
+        settings["temperature"] = (
+            INITIAL_HEAT * self._leg.heat * self._scale * COOLING ** self._cooled()
+        )
         if _play_rounds(self._timing, self._graph, self._walk):
             race.offer(self._walk.best)
         self._rounds += rounds
         race.spend(rounds * int(settings["repair_moves"]), rounds * work)
 
     def _cooled(self) -> float:
-        """From 0 to 1, by rounds or by the time that is left."""
+        """The progress of the cooling from 0 to 1, by rounds or by time; -1 while reheating."""
         progress = self._leg.progress(self._race)
         if self._rounds > self._enough_rounds:
             self._cooling_began, self._rounds = min(progress, 0.999), 0
         by_time = (progress - self._cooling_began) / (1 - self._cooling_began)
-        is_forgetting = self._cooling_began and self._rounds < FORGETTING * self._enough_rounds
-        return -1 if is_forgetting else max(by_time, self._rounds / self._enough_rounds)
+        is_reheating = self._cooling_began and self._rounds < REHEAT_SHARE * self._enough_rounds
+        return -1 if is_reheating else max(by_time, self._rounds / self._enough_rounds)
 
 
 @entry
 def _play_rounds(timing: Timing, graph: Graph, walk: Walk) -> bool:
-    """True if `best` has improved."""
+    """Run the rounds, and return whether `best` has improved."""
     settings, nodes, best_cost = walk.settings[0], graph.nodes, walk.settings[0].best_cost
     for _ in range(settings.rounds):
         _shift_a_job(walk)
@@ -162,7 +168,7 @@ def _play_rounds(timing: Timing, graph: Graph, walk: Walk) -> bool:
 
 @inline
 def _shift_a_job(walk: Walk) -> None:
-    """Fill in `order`. A job's own tasks keep theirs, so every task stays behind its parts."""
+    """Fill in `order` with one job moved in time as a whole, which keeps its precedences."""
     job = walk.jobs[walk.order[below(walk.random, len(walk.order))]]
     shift = int(walk.settings[0].longest_shift * (2 * uniform(walk.random) - 1))
     for place, task in enumerate(walk.accepted_order):
@@ -229,10 +235,10 @@ def _draw_move(timing: Timing, graph: Graph, walk: Walk) -> tuple[int, int]:
         return NONE, NONE
     earlier = nodes[later].before
     if below(walk.random, 2):
-        while nodes[earlier].before < tasks and uniform(walk.random) < FURTHER:
+        while nodes[earlier].before < tasks and uniform(walk.random) < PASSING_CHANCE:
             earlier = nodes[earlier].before
         return later if _can_go_before(graph, later, earlier) else NONE, nodes[earlier].before
-    while nodes[later].after < tasks and uniform(walk.random) < FURTHER:
+    while nodes[later].after < tasks and uniform(walk.random) < PASSING_CHANCE:
         later = nodes[later].after
     return earlier if _can_go_behind(graph, earlier, later) else NONE, later
 
@@ -256,7 +262,10 @@ def _draw_waiting_task(graph: Graph, walk: Walk, last: int) -> int:
 
 @inline
 def _can_go_before(graph: Graph, task: int, other: int) -> bool:
-    """A path from `other` to a predecessor of the task would close a cycle, and takes time."""
+    """Whether the move cannot close a cycle, through a path from `other` to a predecessor.
+
+    Such a path takes time, so the heads can rule it out.
+    """
     nodes = graph.nodes
     for arc in graph.arcs[nodes[task].first_in : nodes[task].end_in]:
         if arc.task == other or nodes[arc.task].end - nodes[arc.task].time >= nodes[other].end:

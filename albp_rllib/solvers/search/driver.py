@@ -28,14 +28,14 @@ from albp_rllib.solvers.search.relay import RELAY_WALKERS, Relay, Walker, relays
 from albp_rllib.solvers.search.tabu import TabuWalker
 
 RULES_SHARE, POLICY_SHARE = 0.6, 0.85
-"""By which share of the time the rules and the policy must have given their plans."""
+"""The shares of the time by which the rules and the policy must have given their plans."""
 RANDOM_STARTS = 200
 REPORT_SECONDS = 2.0
 
 
 WalkerKind = Callable[[Race, Plan, np.random.Generator], Walker]
 Starter = Callable[[float], Plan | None]
-"""From the time to stop by to a plan, such as the policy's."""
+"""A function from a stop time to a starting plan, such as the policy's."""
 
 
 WALKER_KINDS = (TabuWalker, EvolutionWalker, *RELAY_WALKERS)
@@ -43,7 +43,7 @@ WALKER_KINDS = (TabuWalker, EvolutionWalker, *RELAY_WALKERS)
 
 @per_problem
 def walker_kinds(problem: Problem) -> list[WalkerKind]:
-    """The workers take these in turn."""
+    """The kinds of walker that suit the problem. The workers take them in turn."""
     if problem.order and problem.stability:
         from albp_rllib.solvers.replanning.repair.walker import RepairWalker, RushWalker
 
@@ -106,9 +106,9 @@ def run(
                 rules.result()
             while race.best is None and not race.is_over and partner():
                 pass
-            # Beside other walks, one on the graph gains more from a start of its own.
-            is_own = others and walker_kinds(race.problem) == [TabuWalker]
-            _walk(race, 0, first, relay, plan if is_own else None, partner)
+            # # Beside other walkers, a tabu search gains more from a different start.
+            starts_apart = others and walker_kinds(race.problem) == [TabuWalker]
+            _walk(race, 0, first, relay, plan if starts_apart else None, partner)
             rules.result()
         except KeyboardInterrupt:
             if race.on_time is None:
@@ -121,7 +121,10 @@ def run(
 
 
 def _start_by_rule(race: Race, rng: np.random.Generator, stop: float) -> None:
-    """If every rule meets a dead end, the start may be late, and the walkers work on from there."""
+    """Offer the rules' plans as starts, and random ones if there is still none.
+
+    If every rule meets a dead end, the start may be late, and the walkers work on from there.
+    """
     problem = race.problem
     if problem.stability and race.on_time:
         return
@@ -163,7 +166,7 @@ def _walk(
 
 
 class _Reporter:
-    """Shows the cost falling on a long run."""
+    """A log of the falling cost on a long run."""
 
     def __init__(self, race: Race) -> None:
         self._race, self._next = race, race.began + REPORT_SECONDS

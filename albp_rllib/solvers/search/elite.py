@@ -9,7 +9,7 @@ from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.plans import Plan
 
 SHAKE = 12
-"""While there are too few plans, the best is shaken by up to this many mean durations."""
+"""While the pool is too small, the best plan is perturbed by up to this many mean durations."""
 ALIKE = 0.1
 """Two plans count as one if only this share of the tasks has another follower."""
 
@@ -29,26 +29,26 @@ class Elite:
     def next_start(
         self, plan: Plan, cost: int, rng: np.random.Generator, size: int
     ) -> tuple[np.ndarray, Integers]:
-        """Take in a walk's best plan. Returns a key that orders the tasks, and their stations."""
+        """Admit a walk's best plan, and return the next start: a sort key and the stations."""
         with self._lock:
             self._admit(_member(plan, cost), size)
             members = list(self._members)
         if len(members) < size:
             return shaken(self._problem, members[0].start, SHAKE, rng), members[0].station
-        one, other = (members[index] for index in rng.choice(len(members), 2, replace=False))
+        first, second = (members[index] for index in rng.choice(len(members), 2, replace=False))
         # A blend of two plans' starts keeps every order of two tasks on which the plans agree.
         share = rng.uniform(0.3, 0.7)
-        stations = np.where(rng.random(len(one.station)) < share, one.station, other.station)
-        return share * one.start + (1 - share) * other.start, stations
+        stations = np.where(rng.random(len(first.station)) < share, first.station, second.station)
+        return share * first.start + (1 - share) * second.start, stations
 
     def _admit(self, new: _Member, size: int) -> None:
         members = self._members
         near = ALIKE * len(self._problem.order)
-        alike = [own for own in members if (own.following != new.following).sum() <= near]
-        if any(own.cost < new.cost for own in alike):
+        alike = [member for member in members if (member.following != new.following).sum() <= near]
+        if any(member.cost < new.cost for member in alike):
             return
-        kept = [new, *(own for own in members if all(own is not other for other in alike))]
-        self._members = sorted(kept, key=lambda own: own.cost)[:size]
+        kept = [new, *(member for member in members if all(member is not other for other in alike))]
+        self._members = sorted(kept, key=lambda member: member.cost)[:size]
 
 
 def shaken(

@@ -1,4 +1,4 @@
-"""A population of lists that is bred forwards and backwards in turn, for reversible lines.
+"""A genetic algorithm on task lists, run forwards and backwards in turn, for reversible lines.
 
 A child of two plans of the line is decoded on its mirror image, and the other way round. So every
 child is also justified, at no further cost.
@@ -20,9 +20,9 @@ from albp_rllib.solvers.search.chance import below, random_state
 from albp_rllib.solvers.search.lists import copy_entry, sort_by
 from albp_rllib.solvers.search.race import Race
 
-WORK_A_SLICE = 60_000
-SIZE, LARGEST = 0.55, 600
-"""A population has this many times the root of all the race's children, up to that."""
+WORK_PER_SLICE = 60_000
+SIZE_FACTOR, MAX_POPULATION = 0.55, 600
+"""The population size per square root of the race's expected children, and its cap."""
 ALIKE = 0.02
 """Two plans count as one if their ends differ, on average, by this share of the makespan."""
 MOST_MUTATIONS = 2
@@ -57,7 +57,7 @@ class EvolutionWalker:
         mirror = mirrored(problem)
         self._timings = timing_of(problem), timing_of(mirror)
         self._limits, self._taken = limits_of(problem), allocate_taken(problem)
-        most = min(LARGEST, 2 + 2_000_000 // tasks)
+        most = min(MAX_POPULATION, 2 + 2_000_000 // tasks)
         self._populations = [_empty_population(most, tasks) for _ in range(2)]
         order, chosen, key = np.zeros((3, tasks), np.int64)
         plan, best = Plan.blank(tasks), Plan.blank(tasks)
@@ -67,13 +67,13 @@ class EvolutionWalker:
 
     def advance(self) -> None:
         race, tasks = self._race, len(self._race.problem.done)
-        wanted = int(SIZE * race.expected_moves() ** 0.5)
+        wanted = int(SIZE_FACTOR * race.expected_moves() ** 0.5)
         self._size = min(max(self._size, wanted), len(self._populations[0].cost))
         # Populations grow apart at first, and learn from each other in the second half.
         if race.best is not self._seen and race.best is not None and race.progress > 0.5:
             self._adopt(race.best)
-        children = max(1, min(self._size, WORK_A_SLICE // tasks // 2))
-        for _ in range(2 * max(1, WORK_A_SLICE // (2 * children * tasks))):
+        children = max(1, min(self._size, WORK_PER_SLICE // tasks // 2))
+        for _ in range(2 * max(1, WORK_PER_SLICE // (2 * children * tasks))):
             backward = self._turn = 1 - self._turn
             parents, offspring = self._populations[1 - backward], self._populations[backward]
             to_beat = race.standing.cost // race.problem.goal.makespan_weight
@@ -84,10 +84,10 @@ class EvolutionWalker:
             race.spend(children, children * tasks)
 
     def _adopt(self, plan: Plan) -> None:
-        own, self._seen = self._populations[0], plan
-        member = int(own.cost[: self._size].argmax())
-        own.order[member] = in_order_of(self._mirror, -plan.end, -plan.start)
-        own.station[member], own.finish[member], own.cost[member] = (
+        forward, self._seen = self._populations[0], plan
+        member = int(forward.cost[: self._size].argmax())
+        forward.order[member] = in_order_of(self._mirror, -plan.end, -plan.start)
+        forward.station[member], forward.finish[member], forward.cost[member] = (
             plan.station,
             plan.end,
             plan.end.max(),
@@ -136,7 +136,7 @@ def _breed(
 
 @inline
 def _pick(population: Population, size: int, random: Integers) -> int:
-    """The better of two members."""
+    """Binary tournament selection: the better of two random members."""
     choice, drawn = NONE, 0
     while drawn < 2:
         member = below(random, size)
@@ -149,7 +149,7 @@ def _pick(population: Population, size: int, random: Integers) -> int:
 
 @inline
 def _cross(parents: Population, father: int, mother: int, buffers: ChildBuffers) -> None:
-    """One stretch of the father's list stays together, and the rest follows the mother's order."""
+    """Crossover: one stretch of the father's list stays, and the rest is in the mother's order."""
     count, random, part = len(buffers.order), buffers.random, buffers.key
     length = count // 4 + below(random, count // 2 + 1)
     first = below(random, count + length) - length
@@ -192,7 +192,7 @@ def _admit(
     makespan: int,
     buffers: ChildBuffers,
 ) -> None:
-    """The child takes the place of a worse member that is like it, or else of the worst."""
+    """Replace a worse member that is like the child, or else the worst member."""
     plan, order, worst = buffers.plan, buffers.order, 0
     for member in range(size):
         worst = member if population.cost[member] > population.cost[worst] else worst

@@ -1,4 +1,4 @@
-"""A plan as a graph: each station's sequence, and every task's head and tail.
+"""A plan as a disjunctive graph: each station's sequence, and every task's head and tail.
 
 It is valid where a task waits for nothing but its predecessors and the task before it on its
 station. The tabu search also needs a cost that is the makespan alone.
@@ -23,7 +23,7 @@ VALID_UNDER = (
     | {"station.setup", "station.family", "objective", "horizon", "task.pausable"}
     | {"task.deadline", "order.deadline"}
 )
-"""Some of these only under the further conditions of `fits_a_graph`."""
+"""The line keys that a graph supports, some only under the conditions of `fits_a_graph`."""
 
 NODE = record(
     "end rest "  # when it ends at the soonest, and the longest path from its start on
@@ -35,8 +35,11 @@ ARC = record("task gap twin")
 
 
 class Graph(NamedTuple):
-    """After the tasks come a node for each station, which closes its sequence to a ring, and one
-    that stands before and after the tasks of no sequence: milestones and running ones."""
+    """The nodes and arcs of a plan.
+
+    After the tasks come a node for each station, which closes its sequence to a ring, and one that
+    stands before and after the tasks of no sequence: milestones and running ones.
+    """
 
     nodes: np.ndarray  # NODE
     arcs: np.ndarray  # ARC: the predecessors as in `Timing.links`, then the successors
@@ -101,7 +104,7 @@ def _blank(problem: Problem) -> Graph:
 
 @inline
 def setup_between(timing: Timing, station: int, before: int, after: int) -> int:
-    """Either may be the station's own node."""
+    """The set-up time between two nodes, either of which may be the station's node."""
     tasks = len(timing.tasks)
     if len(timing.setups) == 0 or after >= tasks:
         return 0
@@ -117,13 +120,13 @@ def join(timing: Timing, graph: Graph, station: int, before: int, after: int) ->
 @inline
 def assign(timing: Timing, graph: Graph, task: int, station: int) -> None:
     """Set what depends on the task's station. Those of its neighbours must be set."""
-    nodes, arcs, own = graph.nodes, graph.arcs, graph.nodes[task]
-    own.station, own.time = station, timing.duration[task, station]
-    own.ready = core.earliest_start(timing, task, station, core.released(timing, task, station))
-    for arc in range(own.first_in, own.end_in):
+    nodes, arcs, node = graph.nodes, graph.arcs, graph.nodes[task]
+    node.station, node.time = station, timing.duration[task, station]
+    node.ready = core.earliest_start(timing, task, station, core.released(timing, task, station))
+    for arc in range(node.first_in, node.end_in):
         gap = core.delay(timing, timing.links[arc], nodes[arcs[arc].task].station, task, station)
         arcs[arc].gap = arcs[arcs[arc].twin].gap = gap
-    for arc in range(own.first_out, own.end_out):
+    for arc in range(node.first_out, node.end_out):
         later, twin = arcs[arc].task, arcs[arc].twin
         gap = core.delay(timing, timing.links[twin], station, later, nodes[later].station)
         arcs[arc].gap = arcs[twin].gap = gap
@@ -131,42 +134,42 @@ def assign(timing: Timing, graph: Graph, task: int, station: int) -> None:
 
 @inline
 def load(timing: Timing, graph: Graph, order: Integers, stations: Integers) -> None:
-    """Each station takes its tasks in this order. `retime` them all afterwards."""
+    """Sequence each station's tasks in this order. The caller must `retime` them all."""
     nodes, tasks = graph.nodes, len(timing.tasks)
     for ring in range(tasks, len(nodes)):
         nodes[ring].before = nodes[ring].after = ring
     for task in order:
         nodes[task].station = stations[task]
     for place, task in enumerate(order):
-        own, station = nodes[task], stations[task]
-        graph.order[place], own.place = task, place
+        node, station = nodes[task], stations[task]
+        graph.order[place], node.place = task, place
         assign(timing, graph, task, station)
-        if own.time and timing.tasks[task].running_on == UNABLE:
+        if node.time and timing.tasks[task].running_on == UNABLE:
             join(timing, graph, station, nodes[tasks + station].before, task)
             join(timing, graph, station, task, tasks + station)
         else:
-            own.before = own.after = len(nodes) - 1
-            own.setup = 0
+            node.before = node.after = len(nodes) - 1
+            node.setup = 0
 
 
 @inline
 def retime(graph: Graph, first: int, last: int) -> int:
-    """Work out heads from the place `first` on and tails from `last` back. Returns the makespan."""
+    """Compute heads from the place `first` on and tails from `last` back. Return the makespan."""
     nodes, arcs, order = graph.nodes, graph.arcs, graph.order
     for place in range(first, len(order)):
-        own = nodes[np.uint64(order[np.uint64(place)])]
-        arrive = own.ready
-        for arc in range(np.uint64(own.first_in), np.uint64(own.end_in)):
+        node = nodes[np.uint64(order[np.uint64(place)])]
+        arrive = node.ready
+        for arc in range(np.uint64(node.first_in), np.uint64(node.end_in)):
             arrive = max(arrive, nodes[np.uint64(arcs[arc].task)].end + arcs[arc].gap)
-        own.arrive = arrive
-        own.end = max(arrive, nodes[np.uint64(own.before)].end + own.setup) + own.time
+        node.arrive = arrive
+        node.end = max(arrive, nodes[np.uint64(node.before)].end + node.setup) + node.time
     for place in range(last, -1, -1):
-        own = nodes[np.uint64(order[np.uint64(place)])]
-        leave, following = 0, nodes[np.uint64(own.after)]
-        for arc in range(np.uint64(own.first_out), np.uint64(own.end_out)):
+        node = nodes[np.uint64(order[np.uint64(place)])]
+        leave, following = 0, nodes[np.uint64(node.after)]
+        for arc in range(np.uint64(node.first_out), np.uint64(node.end_out)):
             leave = max(leave, nodes[np.uint64(arcs[arc].task)].rest + arcs[arc].gap)
-        own.leave = leave
-        own.rest = max(leave, following.rest + following.setup) + own.time
+        node.leave = leave
+        node.rest = max(leave, following.rest + following.setup) + node.time
     makespan = 0
     for task in graph.sinks:
         makespan = max(makespan, nodes[np.uint64(task)].end)
@@ -176,19 +179,19 @@ def retime(graph: Graph, first: int, last: int) -> int:
 @inline
 def reinsert(timing: Timing, graph: Graph, task: int, station: int, before: int) -> tuple[int, int]:
     """Put the task behind `before`, which must close no cycle. Returns the places to `retime`."""
-    nodes, own, tasks = graph.nodes, graph.nodes[task], len(timing.tasks)
-    left_before, left_after = own.before, own.after
-    join(timing, graph, own.station, left_before, left_after)
+    nodes, node, tasks = graph.nodes, graph.nodes[task], len(timing.tasks)
+    left_before, left_after = node.before, node.after
+    join(timing, graph, node.station, left_before, left_after)
     after = nodes[before].after
     join(timing, graph, station, before, task)
     join(timing, graph, station, task, after)
-    if station != own.station:
+    if station != node.station:
         assign(timing, graph, task, station)
-    first = last = own.place
-    if before < tasks and nodes[before].place > own.place:
+    first = last = node.place
+    if before < tasks and nodes[before].place > node.place:
         last = nodes[before].place
         _carry(graph, first, last, 1)
-    elif after < tasks and nodes[after].place < own.place:
+    elif after < tasks and nodes[after].place < node.place:
         first = nodes[after].place
         _carry(graph, last, first, -1)
     return first, last
@@ -200,16 +203,16 @@ def _carry(graph: Graph, origin: int, goal: int, step: int) -> None:
     nodes, arcs, order, carried, free = graph.nodes, graph.arcs, graph.order, 0, origin
     for place in range(origin, goal + step, step):
         task = order[place]
-        own = nodes[task]
-        depends = place == origin or nodes[own.before if step > 0 else own.after].mark > 0
-        low, high = (own.first_in, own.end_in) if step > 0 else (own.first_out, own.end_out)
+        node = nodes[task]
+        depends = place == origin or nodes[node.before if step > 0 else node.after].mark > 0
+        low, high = (node.first_in, node.end_in) if step > 0 else (node.first_out, node.end_out)
         for arc in range(low, high):
             depends |= nodes[arcs[arc].task].mark > 0
         if depends:
-            own.mark, graph.scratch[carried] = 1, task
+            node.mark, graph.scratch[carried] = 1, task
             carried += 1
         else:
-            order[free], own.place = task, free
+            order[free], node.place = task, free
             free += step
     for task in graph.scratch[:carried]:
         order[free], nodes[task].place, nodes[task].mark = task, free, 0

@@ -15,7 +15,7 @@ TABU_SLOTS = 2**15
 FARTHEST = 40
 """How many tasks of its block a task may jump."""
 PRICED_SHARE, PRICE_FADE = 0.7, 0.002
-"""How much of a station's price follows its share of the recent critical paths, and how fast."""
+"""The share of a station's price that follows recent critical paths, and its rate of decay."""
 
 WALK = record(
     "move makespan best gained_at "
@@ -57,19 +57,19 @@ def _offer(
 
 @inline
 def draw_critical_path(graph: Graph, memory: Memory) -> int:
-    """Returns its length."""
+    """Write a random critical path to `memory.path`, and return its length."""
     nodes, arcs, task, count, length = graph.nodes, graph.arcs, NONE, 0, 0
     for sink in graph.sinks:
         if nodes[sink].end == memory.walk[0].makespan:
             count += 1
             task = sink if below(memory.random, count) == 0 else task
     while task != NONE:
-        own = nodes[task]
-        memory.path[length], start = task, own.end - own.time
+        node = nodes[task]
+        memory.path[length], start = task, node.end - node.time
         length, task, count = length + 1, NONE, 0
-        if own.before < len(memory.path) and nodes[own.before].end + own.setup == start:
-            task, count = own.before, 1
-        for arc in range(own.first_in, own.end_in):
+        if node.before < len(memory.path) and nodes[node.before].end + node.setup == start:
+            task, count = node.before, 1
+        for arc in range(node.first_in, node.end_in):
             if nodes[arcs[arc].task].end + arcs[arc].gap == start:
                 count += 1
                 task = arcs[arc].task if count == 1 or below(memory.random, count) == 0 else task
@@ -78,7 +78,7 @@ def draw_critical_path(graph: Graph, memory: Memory) -> int:
 
 @inline
 def raise_prices(graph: Graph, memory: Memory, length: int) -> None:
-    """Work on stations that are often critical gets dearer, so that the walk moves it off them."""
+    """Penalise recent bottlenecks, so that the search moves work off them."""
     price, work = memory.price, 0
     for task in memory.path[:length]:
         work += graph.nodes[task].time
@@ -91,7 +91,7 @@ def raise_prices(graph: Graph, memory: Memory, length: int) -> None:
 
 @inline
 def within_blocks(timing: Timing, graph: Graph, memory: Memory, length: int) -> None:
-    """To and from either end of each block or, with set-ups, between any two of its places."""
+    """Evaluate moves to and from each critical block's ends or, with set-ups, anywhere in it."""
     path, last = memory.path, 0
     while last < length:
         first = last
@@ -110,7 +110,7 @@ def within_blocks(timing: Timing, graph: Graph, memory: Memory, length: int) -> 
 def _jump(
     timing: Timing, graph: Graph, memory: Memory, early: int, late: int, forward: bool
 ) -> None:
-    """The early task goes behind the late one, or else the late one before the early one."""
+    """Evaluate moving the early task behind the late one, or the late one before the early one."""
     nodes, path, now = graph.nodes, memory.path, memory.walk[0].move
     head, tail = path[early], path[late]
     if _closes_a_cycle(graph, head, tail, forward):
@@ -143,8 +143,8 @@ def _in_new_order(path: Integers, early: int, late: int, forward: bool, step: in
 @inline
 def _closes_a_cycle(graph: Graph, head: int, tail: int, forward: bool) -> bool:
     """True unless it is sure that no other path leads from the moved task to its new neighbour."""
-    nodes, own = graph.nodes, graph.nodes[head if forward else tail]
-    low, high = (own.first_out, own.end_out) if forward else (own.first_in, own.end_in)
+    nodes, node = graph.nodes, graph.nodes[head if forward else tail]
+    low, high = (node.first_out, node.end_out) if forward else (node.first_in, node.end_in)
     for arc in range(low, high):
         linked = graph.arcs[arc].task
         source, target = (linked, tail) if forward else (head, linked)
@@ -164,17 +164,17 @@ def _may_reach(source: np.record, target: np.record) -> bool:
 
 @inline
 def to_other_stations(timing: Timing, graph: Graph, memory: Memory, length: int) -> None:
-    """Each critical task at every place of its other stations that cannot close a cycle."""
+    """Evaluate each critical task at every place on its other stations that closes no cycle."""
     nodes, walk, tasks = graph.nodes, memory.walk[0], len(timing.tasks)
     for task in memory.path[:length]:
-        own = nodes[task]
+        node = nodes[task]
         for station in (
-            graph.options[own.first_option : own.end_option] if own.time else graph.options[:0]
+            graph.options[node.first_option : node.end_option] if node.time else graph.options[:0]
         ):
             time = timing.duration[task, station]
-            dearer = time * memory.price[station] - own.time * memory.price[own.station]
-            extra = walk.work_weight * dearer
-            if station == own.station or own.arrive + time + own.leave + extra > walk.score:
+            price_rise = time * memory.price[station] - node.time * memory.price[node.station]
+            extra = walk.work_weight * price_rise
+            if station == node.station or node.arrive + time + node.leave + extra > walk.score:
                 continue
             before, place, least = tasks + station, NONE, NEVER
             while True:
@@ -182,19 +182,19 @@ def to_other_stations(timing: Timing, graph: Graph, memory: Memory, length: int)
                 # A task that ends by `arrive` may be an ancestor, and likewise for descendants.
                 if (
                     after >= tasks
-                    or nodes[after].end > own.arrive
-                    or nodes[after].place > own.place
+                    or nodes[after].end > node.arrive
+                    or nodes[after].place > node.place
                 ):
                     start = nodes[before].end + setup_between(timing, station, before, task)
                     rest = nodes[after].rest + setup_between(timing, station, task, after)
-                    estimate = max(own.arrive, start) + time + max(own.leave, rest)
+                    estimate = max(node.arrive, start) + time + max(node.leave, rest)
                     if estimate < least or (estimate == least and below(memory.random, 2)):
                         place, least = before, estimate
                 if after >= tasks or (
-                    nodes[after].rest <= own.leave and nodes[after].place > own.place
+                    nodes[after].rest <= node.leave and nodes[after].place > node.place
                 ):
                     break
-                if nodes[after].end + time + own.leave > least:
+                if nodes[after].end + time + node.leave > least:
                     break
                 before = after
             if place != NONE:
@@ -204,19 +204,19 @@ def to_other_stations(timing: Timing, graph: Graph, memory: Memory, length: int)
 
 @inline
 def forbid_the_way_back(timing: Timing, graph: Graph, memory: Memory) -> None:
-    """For the move that is about to be made."""
+    """Make the reversal of the chosen move tabu, before that move is made."""
     nodes, walk, tasks = graph.nodes, memory.walk[0], len(timing.tasks)
-    task, own = walk.task, nodes[walk.task]
+    task, node = walk.task, nodes[walk.task]
     until = walk.move + walk.tenure + below(memory.random, walk.tenure_spread)
-    if walk.station != own.station:
-        memory.tabu[slot(task, tasks + own.station)] = until + walk.station_tenure
-    elif walk.before < tasks and nodes[walk.before].place > own.place:
+    if walk.station != node.station:
+        memory.tabu[slot(task, tasks + node.station)] = until + walk.station_tenure
+    elif walk.before < tasks and nodes[walk.before].place > node.place:
         passed = task
         while passed != walk.before:
             passed = nodes[passed].after
             memory.tabu[slot(task, passed)] = until
     else:
-        passed = own.before
+        passed = node.before
         while passed != walk.before:
             memory.tabu[slot(passed, task)] = until
             passed = nodes[passed].before

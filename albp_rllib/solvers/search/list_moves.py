@@ -15,7 +15,7 @@ from albp_rllib.solvers.search.lists import Facts, Trial, sort_by
 TASK, NEIGHBOUR, STATION, SWAP, FAMILY, BATCH, LOT, ORDER, TRADE, CREW, JOIN, SPLIT = range(12)
 KINDS = 12
 FREED_SHARE = 0.5
-"""Of the moves, those that let the moved tasks go to whichever station ends them soonest."""
+"""The share of moves that let the moved tasks go to whichever station ends them soonest."""
 
 
 @kernel
@@ -26,10 +26,10 @@ def propose(timing: Timing, facts: Facts, plan: Plan, trial: Trial, kind: int, p
     """
     order, random, count = trial.order, trial.random, len(trial.order)
     task, free = order[place], uniform(random) < FREED_SHARE
-    own = facts.tasks[task]
+    record = facts.tasks[task]
     if kind == STATION:
         trial.chosen[task] = facts.options[
-            own.first_option + below(random, own.end_option - own.first_option)
+            record.first_option + below(random, record.end_option - record.first_option)
         ]
         return count if trial.chosen[task] == plan.station[task] else place
     if kind == CREW:
@@ -91,12 +91,12 @@ def _partner(
     task, skip = trial.order[place], int(-1.5 * np.log(uniform(trial.random)))
     station, family = plan.station[task], timing.tasks[task].family
     wants_kin = kind == FAMILY or (kind == BATCH and below(trial.random, 2) == 0)
-    in_own_batch = kind in (FAMILY, BATCH)
+    in_same_batch = kind in (FAMILY, BATCH)
     for target in range(place + step, len(trial.order) if step > 0 else facts.running - 1, step):
         other = trial.order[target]
         there, is_kin = plan.station[other], timing.tasks[other].family == family
-        in_own_batch &= is_kin or there != station
-        if timing.duration[task, there] < 0 or (in_own_batch and there == station):
+        in_same_batch &= is_kin or there != station
+        if timing.duration[task, there] < 0 or (in_same_batch and there == station):
             continue
         if kind == SWAP:
             suits = timing.duration[other, station] >= 0
@@ -128,9 +128,9 @@ def _shift_batch(
 def _shift_group(
     facts: Facts, trial: Trial, member: int, by_lot: bool, shift: int, free: bool
 ) -> None:
-    own = facts.tasks[member]
+    moved = facts.tasks[member]
     for task in trial.order[facts.running :]:
-        if facts.tasks[task].lot == own.lot if by_lot else facts.tasks[task].order == own.order:
+        if facts.tasks[task].lot == moved.lot if by_lot else facts.tasks[task].order == moved.order:
             trial.key[task] += shift
             trial.chosen[task] = ANY if free else trial.chosen[task]
 

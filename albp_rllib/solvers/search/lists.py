@@ -1,4 +1,4 @@
-"""A plan as a list: an order of the tasks and their stations, decoded by the serial builder."""
+"""A plan as a task list with stations, decoded by serial schedule generation."""
 
 from statistics import fmean
 from typing import NamedTuple
@@ -51,21 +51,21 @@ def facts_of(problem: Problem) -> Facts:
 
 def allocate_copies(problem: Problem, count: int) -> Taken:
     """Several of the builder's states, along a further first axis."""
-    one = allocate_taken(problem)
+    single = allocate_taken(problem)
 
     def many(array: np.ndarray) -> np.ndarray:
         return np.repeat(array[None], count, axis=0)
 
-    pool = np.empty((count, *one.profiles.pool.shape), one.profiles.pool.dtype)
-    profiles = Profiles(many(one.profiles.limits), pool, many(one.profiles.used))
-    loads = many(one.loads), many(one.load_count)
-    return Taken(profiles, many(one.supplies), many(one.stations), *loads, one.matches)
+    pool = np.empty((count, *single.profiles.pool.shape), single.profiles.pool.dtype)
+    profiles = Profiles(many(single.profiles.limits), pool, many(single.profiles.used))
+    loads = many(single.loads), many(single.load_count)
+    return Taken(profiles, many(single.supplies), many(single.stations), *loads, single.matches)
 
 
 @inline
 def one_of(copies: Taken, index: int) -> Taken:
-    own = copies.profiles
-    profiles = Profiles(own.limits[index], own.pool[index], own.used[index])
+    stacked = copies.profiles
+    profiles = Profiles(stacked.limits[index], stacked.pool[index], stacked.used[index])
     loads = copies.loads[index], copies.load_count[index]
     return Taken(profiles, copies.supplies[index], copies.stations[index], *loads, copies.matches)
 
@@ -74,9 +74,9 @@ def one_of(copies: Taken, index: int) -> Taken:
 def copy_taken(source: Taken, target: Taken) -> None:
     target.profiles.used[0] = source.profiles.used[0]
     for limit in range(len(source.profiles.limits)):
-        own = source.profiles.limits[limit]
-        target.profiles.limits[limit] = own
-        for step in range(own.first, own.first + own.steps):
+        profile = source.profiles.limits[limit]
+        target.profiles.limits[limit] = profile
+        for step in range(profile.first, profile.first + profile.steps):
             target.profiles.pool[step] = source.profiles.pool[step]
     for supply in range(len(source.supplies)):
         target.supplies[supply] = source.supplies[supply]

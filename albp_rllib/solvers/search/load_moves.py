@@ -9,9 +9,9 @@ from albp_rllib.solvers.search.chance import below, uniform
 from albp_rllib.solvers.search.lists import Facts, Trial
 
 DRAWS = 12
-"""So many tasks are drawn to find one that suits a move."""
+"""The most tasks that are drawn to find one that suits a move."""
 LOOK_AHEAD = 40
-"""A task's next mate is looked for among so many later tasks of batch stations."""
+"""How many later tasks of batch stations are searched for a task's next load mate."""
 
 
 @inline
@@ -29,7 +29,7 @@ def keep_loads(timing: Timing, plan: Plan, trial: Trial) -> None:
 
 @inline
 def split(facts: Facts, trial: Trial) -> int:
-    """Let a task's load go without it. Returns its place, or the list's length."""
+    """Take a random task out of its load. Return its place, or the list's length."""
     for _ in range(DRAWS):
         place = facts.running + below(trial.random, len(trial.order) - facts.running)
         if trial.load[trial.order[place]] != NONE:
@@ -79,7 +79,7 @@ def _share_a_load(plan: Plan, task: int, other: int) -> bool:
 
 @inline
 def drop_moved_tasks(before: Integers, trial: Trial) -> None:
-    """No load waits for the tasks that a move has shifted. `before` is the current list."""
+    """Stop loads from waiting for the moved tasks. `before` is the current list."""
     for place, task in enumerate(before):
         if trial.key[task] != 2 * place:
             trial.load[task] = NONE
@@ -88,7 +88,7 @@ def drop_moved_tasks(before: Integers, trial: Trial) -> None:
 @kernel
 def link_mates(timing: Timing, plan: Plan, trial: Trial, first: int) -> int:
     """Fill in the mates. Returns `first`, or the place of an earlier load that is altered."""
-    found, altered = 0, NEVER
+    listed, altered = 0, NEVER
     for place in range(len(trial.order) - 1, -1, -1):
         task = trial.order[place]
         mate, load, station = trial.mates[task], trial.load[task], trial.chosen[task]
@@ -99,8 +99,8 @@ def link_mates(timing: Timing, plan: Plan, trial: Trial, first: int) -> int:
         if was >= altered:
             first = min(first, place)
         if load != NONE:
-            for later in trial.spare[max(0, found - LOOK_AHEAD) : found]:
+            for later in trial.spare[max(0, listed - LOOK_AHEAD) : listed]:
                 if trial.load[later] == load and trial.chosen[later] == station:
                     mate.next = later
-            trial.spare[found], found = task, found + 1
+            trial.spare[listed], listed = task, listed + 1
     return first

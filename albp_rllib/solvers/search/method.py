@@ -19,8 +19,8 @@ from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks, hooked
 from albp_rllib.solvers.search.race import Race
 
 FIXED_WORK = 2_000_000
-WORK_A_PAIR = 3000
-"""A tiny line gets only this much for each pair of its tasks."""
+WORK_PER_PAIR = 3000
+"""Cap on the work per pair of tasks, which shortens the search on a tiny line."""
 
 
 def solve_by_search(
@@ -33,11 +33,11 @@ def solve_by_search(
     workers: int | None = None,
     hooks: Hooks = NO_HOOKS,
 ) -> Schedule:
-    """Without a time limit, one worker does a fixed amount of work, so the result repeats."""
+    """Run the search. With no time limit, one worker does fixed work, so the result repeats."""
     if time_limit is None:
         # Placing a task takes longer for each tool that it holds.
         tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
-        work = min(FIXED_WORK / max(1, tools), WORK_A_PAIR * len(problem.done) ** 2)
+        work = min(FIXED_WORK / max(1, tools), WORK_PER_PAIR * len(problem.done) ** 2)
         work = min(work, hooks.most_work)
         race, workers = Race(problem, work=work), 1
     else:
@@ -62,8 +62,8 @@ def run_with(
     decoder = driver.decoder_for(problem, policy)
     # On an order book the shipped general policy is slow, and only better at holding deadlines.
     has_deadlines = problem.stated_deadline.min() < NEVER
-    is_idle = decoder and policy and policy.folder == SHIPPED and not has_deadlines
-    if policy and (samples or not is_idle) and not problem.stability:
+    skips_policy = decoder and policy and policy.folder == SHIPPED and not has_deadlines
+    if policy and (samples or not skips_policy) and not problem.stability:
         starter = partial(_policy_plan, problem, policy, samples or 1, seed)
     driver.run(race, starter, seed, workers, partner, decoder)
 

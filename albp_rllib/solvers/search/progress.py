@@ -25,7 +25,7 @@ class Hooks(NamedTuple):
     start: Plan | None = None
     """One more plan to start from."""
     most_work: float = inf
-    """It caps a search without a time limit."""
+    """Cap on the work of a search without a time limit."""
 
 
 NO_HOOKS = Hooks()
@@ -33,7 +33,10 @@ NO_HOOKS = Hooks()
 
 @contextmanager
 def hooked(race: Race, method: str, hooks: Hooks) -> Iterator[None]:
-    """The race runs inside this. An error of `on_progress` ends it, and is raised here."""
+    """Offer the hooks' starts, and report progress while the race runs in this context.
+
+    An error of `on_progress` ends the race, and is raised here.
+    """
     for plan in plans_like(race.problem, hooks.start_from) if hooks.start_from else ():
         race.offer(plan)
     if hooks.start:

@@ -12,7 +12,7 @@ from albp_rllib.solvers.search.elite import Elite
 from albp_rllib.solvers.standing import Standing, standing_of
 from albp_rllib.solvers.stopping import stop_event
 
-SECONDS_A_UNIT = 2e-7
+SECONDS_PER_UNIT = 2e-7
 LEAST_WORK = 1000
 """What a slice costs even if its walker has no move to make."""
 
@@ -23,7 +23,7 @@ class Leg(NamedTuple):
     begin: float = 0
     end: float = 1
     heat: float = 1
-    """It multiplies the walker's usual temperature. Less keeps it nearer to its start."""
+    """A factor on the walker's usual temperature. A lower one keeps it nearer to its start."""
 
     def progress(self, race: "Race") -> float:
         return min(1.0, max(0.0, (race.progress - self.begin) / (self.end - self.begin)))
@@ -33,7 +33,7 @@ WHOLE_RACE = Leg()
 
 
 class Race:
-    """It ends at the time `stop` or, to repeat exactly, after a fixed amount of `work`.
+    """The shared state of one search, which ends at `stop` or, repeatably, after fixed `work`.
 
     A unit of work is about what placing one task takes.
     """
@@ -44,7 +44,7 @@ class Race:
         self.best: Plan | None = None
         self.standing = Standing(NEVER, NEVER)
         self.bound = lower_bound(problem)
-        """NEVER once it is proven that no plan holds the deadlines."""
+        """The lower bound, or NEVER once it is proven that no plan holds the deadlines."""
         self.moves, self.called_off, self.interrupted = 0, False, False
         self.stop_asked = stop_event().is_set
         self._first_move: float | None = None
@@ -90,7 +90,7 @@ class Race:
             return True
 
     def enter(self) -> None:
-        """A walker is about to make its first move."""
+        """Start the progress clock, as a walker is about to make its first move."""
         self._first_move = self._first_move or min(perf_counter(), self.stop - 1e-9)
 
     def spend(self, moves: int, work: int) -> None:
@@ -99,9 +99,9 @@ class Race:
 
     @property
     def work_allowed(self) -> float:
-        """For one worker, from the beginning. Under a time limit it is only an estimate."""
-        return min(self._work, (self.stop - self.began) / SECONDS_A_UNIT)
+        """One worker's total budget of work. Under a time limit it is only an estimate."""
+        return min(self._work, (self.stop - self.began) / SECONDS_PER_UNIT)
 
     def expected_moves(self) -> float:
-        """How many all walkers will have made by the end, at their pace so far."""
+        """The moves that all walkers will have made by the end, at their pace so far."""
         return self.moves / max(self.progress, 1e-9)

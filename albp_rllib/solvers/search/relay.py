@@ -21,10 +21,10 @@ from albp_rllib.solvers.search.race import Leg, Race
 from albp_rllib.solvers.steering import FOLLOWING_STRENGTHS, SharedCourse, Steering
 
 RELAY_WALKERS = (AnnealingWalker, LotWalker, CriticalArcWalker)
-WORK_A_BID = 12
+WORK_PER_BID = 12
 """Dispatching a task takes as long as this many units of a race's work."""
 AMPLE_PASSES, SCARCE_PASSES = 25, 3
-"""The passes for each order that one worker has time for."""
+"""Thresholds on the passes per order that one worker has time for."""
 FEWEST_LOTS, MOST_LOTS = 3, 80
 STEERING_HEAT, SWEEPING_HEAT = 0.3, 0.25
 BEHIND = 1.05
@@ -40,7 +40,7 @@ LegWalker = Callable[[Race, Plan, np.random.Generator, Leg], Walker]
 
 
 class SteeringWalker:
-    """A leg with no heat sweeps through the book once. Any other anneals whole passes."""
+    """Steering as a walker. With no heat it sweeps the book once, or else anneals whole passes."""
 
     def __init__(
         self, shared: SharedCourse, race: Race, start: Plan, rng: np.random.Generator, leg: Leg
@@ -60,7 +60,7 @@ class SteeringWalker:
             plan = steering.move(progress, SWEEPING_HEAT * (1 - progress) / self._orders)
         if plan:
             race.offer(plan)
-        race.spend(1, WORK_A_BID * (steering.placed - placed))
+        race.spend(1, WORK_PER_BID * (steering.placed - placed))
 
     @property
     def is_behind(self) -> bool:
@@ -98,14 +98,14 @@ class Relay:
 def relays(
     race: Race, decoder: PlantPolicy, workers: int
 ) -> Callable[[int, np.random.Generator], Relay]:
-    """What makes each worker's relay, from its number. The decoder's first pass is made now."""
+    """A factory of each worker's relay, from its number. The decoder's first pass is made now."""
     problem = race.problem
     shared = SharedCourse(problem, decoder)
     if plan := Steering(shared, np.random.default_rng(0)).move(None):
         race.offer(plan)
     steering = partial(SteeringWalker, shared)
-    work_a_pass = WORK_A_BID * max(1, len(problem.order))
-    passes = race.work_allowed / work_a_pass / len(book_of(problem).orders)
+    work_per_pass = WORK_PER_BID * max(1, len(problem.order))
+    passes = race.work_allowed / work_per_pass / len(book_of(problem).orders)
 
     def legs(number: int) -> list[tuple[LegWalker, Leg]]:
         polish = AnnealingWalker, Leg(heat=0.3)

@@ -15,18 +15,18 @@ from albp_rllib.solvers.search.graph import Graph, load, new_graph, reinsert, re
 from albp_rllib.solvers.search.graph_moves import TABU_SLOTS, WALK, Memory
 from albp_rllib.solvers.search.race import Race
 
-WORK_A_SLICE = 1_500_000
+WORK_PER_SLICE = 1_500_000
 PATIENCE = 12
-"""A walk ends after this many times the root of all the race's moves have gained nothing."""
+"""A walk ends after this many moves without gain, per square root of the race's moves."""
 GENERATIONS = 6
 """About how many walks there are for each elite plan."""
 WORK_WEIGHT = (0.15, 1.0)
-"""The range of what a walk charges for dearer work, since the estimate sees one path only."""
+"""The range of the weight on a move's priced work, since its estimate sees one path only."""
 
 
 class TabuWalker:
     _start: Integers
-    """The order in which a new walk begins; empty once it has."""
+    """The task order that a new walk begins with; empty once it has begun."""
     _stations: Integers
 
     def __init__(self, race: Race, start: Plan, rng: np.random.Generator) -> None:
@@ -43,7 +43,11 @@ class TabuWalker:
         race, walk, problem = self._race, self._walk, self._race.problem
         tasks, before, best = len(problem.order), walk["move"], walk["best"]
         patience = self._patience()
-        limits = (before + max(1, WORK_A_SLICE // (tasks + 100)), patience, makespan_bound(problem))
+        limits = (
+            before + max(1, WORK_PER_SLICE // (tasks + 100)),
+            patience,
+            makespan_bound(problem),
+        )
         _walk(
             self._timing,
             self._graph,
@@ -63,7 +67,7 @@ class TabuWalker:
             )
 
     def _patience(self) -> int:
-        """Longer runs afford both longer walks and more elite plans."""
+        """The stall limit in moves. Longer runs afford longer walks and more elite plans."""
         return int(np.clip(PATIENCE * self._race.expected_moves() ** 0.5, 1000, 200_000))
 
     def _size(self) -> int:
@@ -103,9 +107,9 @@ def _walk(
         if walk.makespan < walk.best:
             walk.best, walk.gained_at = walk.makespan, walk.move
             for task in graph.order:
-                own = graph.nodes[task]
-                best.station[task], best.setup[task] = own.station, own.setup
-                best.start[task], best.end[task] = own.end - own.time, own.end
+                node = graph.nodes[task]
+                best.station[task], best.setup[task] = node.station, node.setup
+                best.start[task], best.end[task] = node.end - node.time, node.end
         if walk.move >= until or walk.move - walk.gained_at >= patience or walk.best <= bound:
             return
         walk.move += 1
@@ -120,8 +124,8 @@ def _walk(
         first, last = len(graph.order), -1
         if walk.task != NONE:
             moves.forbid_the_way_back(timing, graph, memory)
-            own = graph.nodes[walk.task]
-            left_before, left_after = own.before, own.after
+            node = graph.nodes[walk.task]
+            left_before, left_after = node.before, node.after
             first, last = reinsert(timing, graph, walk.task, walk.station, walk.before)
             if left_after < len(timing.tasks):
                 first = min(first, graph.nodes[left_after].place)

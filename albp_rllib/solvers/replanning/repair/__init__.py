@@ -1,1 +1,1 @@
-"""A local search that mends a plan, pays for each change, and keeps pins and frozen tasks."""
+"""A local search that repairs a plan, with a cost per change, and keeps pins and frozen tasks."""

@@ -25,9 +25,9 @@ IMPROVED, NO_BETTER, NO_PLAN = -1, -2, -3
 def anneal(
     timing: Timing, limits: Limits, facts: Facts, state: Repair, shares: np.ndarray, work: int
 ) -> int:
-    """Walk on for that much work. With no fresh checkpoint, build the current list first.
+    """Anneal for that much work. With no fresh checkpoint, build the current list first.
 
-    Returns IMPROVED or NO_BETTER, of `best`; or NO_PLAN, or a pinned task that finds no room.
+    Returns IMPROVED or NO_BETTER for `best`, or NO_PLAN, or a pinned task that finds no room.
     """
     walk, count, improved = state.walk[0], len(state.order), False
     is_new = walk.fresh == 0
@@ -70,7 +70,7 @@ def anneal(
 def _next_trial(
     timing: Timing, facts: Facts, state: Repair, shares: np.ndarray, is_new: bool
 ) -> tuple[int, int]:
-    """Returns the places of its first and its last change."""
+    """Draw the next trial, and return the places of its first and its last change."""
     trial, plan, count = state.trial, state.plan, len(state.order)
     sign = -1 if is_new or uniform(trial.random) < KEPT_CREWS else 1
     for index, task in enumerate(state.order):
@@ -128,7 +128,7 @@ def _reject(state: Repair, first: int, stop: int) -> None:
 
 @inline
 def _keep_as_best(timing: Timing, limits: Limits, facts: Facts, state: Repair) -> None:
-    """A pinned task that cannot be on time gets a later start there, so that all can see it."""
+    """Copy the tried plan to `best`. A missed pin gets its real start, so that the miss shows."""
     for task in state.order:
         copy_entry(state.tried, state.best, task)
     for task in state.pins:

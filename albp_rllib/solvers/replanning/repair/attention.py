@@ -12,27 +12,32 @@ from albp_rllib.solvers.search.chance import uniform
 from albp_rllib.solvers.search.lists import Facts
 
 NEW, PULLED, CHANGED, ANY_TASK, NOT_WAITING = 0.5, 20.0, 1.0, 0.01, 0.3
-"""The attention for such a task. One that holds up a usual late order gets 1."""
+"""The sampling weights of such tasks. One that holds up a typical late order has 1."""
 OVERRUN_BLAME = 25.0
 
 
 @kernel
 def survey(timing: Timing, facts: Facts, state: Repair) -> None:
-    """Note what moves and decoding need to know of the current plan, which was judged last."""
+    """Update neighbours, blame and sampling weights for the current plan, which was judged last."""
     plan, tasks, least = state.plan, state.tasks, NEVER
     for station in state.stations:
         station.last = NONE
     makespan = 0
     for task in state.order:
-        own, makespan = tasks[task], max(makespan, plan.end[task])
-        own.before, own.after, own.felt_until, own.blame = NONE, NONE, plan.end[task], 0.0
+        record, makespan = tasks[task], max(makespan, plan.end[task])
+        record.before, record.after, record.felt_until, record.blame = (
+            NONE,
+            NONE,
+            plan.end[task],
+            0.0,
+        )
         for link in links_of(timing, task):
             tasks[link.task].felt_until = max(tasks[link.task].felt_until, plan.start[task])
         if plan.end[task] > plan.start[task]:
             station = state.stations[plan.station[task]]
-            own.before, station.last = station.last, task
-            if own.before != NONE:
-                earlier = tasks[own.before]
+            record.before, station.last = station.last, task
+            if record.before != NONE:
+                earlier = tasks[record.before]
                 earlier.after, earlier.felt_until = task, max(earlier.felt_until, plan.start[task])
     for task in state.pins:
         for link in links_of(timing, task):
@@ -41,7 +46,7 @@ def survey(timing: Timing, facts: Facts, state: Repair) -> None:
     for place in range(len(state.order) - 1, -1, -1):
         task = state.order[place]
         least = state.least_start[place] = min(least, plan.start[task])
-        tasks[task].blame += _own_blame(timing, facts, state, task, makespan)
+        tasks[task].blame += _direct_blame(timing, facts, state, task, makespan)
         waits = _pass_blame_on(timing, state, task)
         attention = np.sqrt(tasks[task].blame) * (1.0 if waits else NOT_WAITING) + ANY_TASK
         if state.walk[0].price:
@@ -68,8 +73,8 @@ def drawn_place(state: Repair) -> int:
 
 
 @inline
-def _own_blame(timing: Timing, facts: Facts, state: Repair, task: int, makespan: int) -> float:
-    """The last entry of `urgency` is that of the makespan."""
+def _direct_blame(timing: Timing, facts: Facts, state: Repair, task: int, makespan: int) -> float:
+    """The cost of delaying the task itself. The last entry of `urgency` is the makespan's."""
     end, order = state.plan.end[task], timing.tasks[task].order
     blame = state.urgency[-1] * (end == makespan)
     if order != NONE and end == state.order_end[order] and end > timing.orders[order].due:
@@ -79,15 +84,15 @@ def _own_blame(timing: Timing, facts: Facts, state: Repair, task: int, makespan:
 
 @inline
 def _pass_blame_on(timing: Timing, state: Repair, task: int) -> bool:
-    """To the predecessor that ends last. Returns whether that is the one on its station."""
-    own, plan = state.tasks[task], state.plan
+    """Pass the task's blame to its critical predecessor. Return whether that is its station's."""
+    record, plan = state.tasks[task], state.plan
     latest, culprit = timing.tasks[task].release, NONE
     for link in links_of(timing, task):
         if plan.end[link.task] + link.least >= latest:
             latest, culprit = plan.end[link.task] + link.least, link.task
-    waits = own.before != NONE and own.pinned_start == NONE
-    waits = waits and plan.end[own.before] + plan.setup[task] > latest
-    culprit = own.before if waits else culprit
+    waits = record.before != NONE and record.pinned_start == NONE
+    waits = waits and plan.end[record.before] + plan.setup[task] > latest
+    culprit = record.before if waits else culprit
     if culprit != NONE:
-        state.tasks[culprit].blame += own.blame
+        state.tasks[culprit].blame += record.blame
     return waits

@@ -16,7 +16,7 @@ from albp_rllib.solvers.replanning.repair.pins import enter_pins, fits_in_front,
 from albp_rllib.solvers.replanning.repair.state import CHECKPOINTS, Repair
 from albp_rllib.solvers.search.lists import Facts, copy_taken, one_of
 
-TASKS_BETWEEN_LOOKS = 30
+TASKS_BETWEEN_CHECKS = 30
 
 
 @inline
@@ -31,7 +31,7 @@ def decode(
     """Build the trial, which differs from the current list from the place `first` to `last`.
 
     Returns the place before which it stopped, and whether the tried plan is whole. It gives up
-    once tasks only get later, and the energy is above `most` already.
+    once tasks can only get later and the energy is already above `most`.
     """
     walk, order, plan, tried = state.walk[0], state.trial.order, state.plan, state.tried
     taken, stride = one_of(state.checkpoints, CHECKPOINTS), stride_of(state)
@@ -48,7 +48,7 @@ def decode(
             return index, True
         if index > last and index >= next_look and state.least_start[index] > gains_until:
             changes = changes_in_list(state) if changes == NONE else changes
-            next_look, walk.work = index + TASKS_BETWEEN_LOOKS, walk.work + len(order) // 50
+            next_look, walk.work = index + TASKS_BETWEEN_CHECKS, walk.work + len(order) // 50
             if judge(timing, limits, facts, state, changes)[0] > most:
                 return index, False
         if timing.tasks[task].running_on != UNABLE:
@@ -77,7 +77,7 @@ def decode(
 
 @inline
 def _place(timing: Timing, limits: Limits, taken: Taken, state: Repair, task: int) -> bool:
-    """A task that does not fit in front of a pinned one goes behind it."""
+    """Place the task in the tried plan, behind any pinned task that it does not fit in front of."""
     plan, station = state.tried, state.trial.chosen[task]
     has_no_turn = station != ANY and timing.duration[task, station] == 0
     turn = taken.stations[max(station, 0)].not_before
@@ -100,7 +100,7 @@ def _place(timing: Timing, limits: Limits, taken: Taken, state: Repair, task: in
 
 @inline
 def _next_start(timing: Timing, state: Repair, index: int) -> int:
-    """Until when the tasks after it in the list feel where the task at that place now is."""
+    """The time up to which later tasks of the list are affected by the task at that place."""
     order, plan, tried = state.trial.order, state.plan, state.tried
     task = order[index]
     if core.changes_over(timing, task, tried.station[task]):

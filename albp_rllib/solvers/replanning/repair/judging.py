@@ -30,13 +30,13 @@ def judge(
 @kernel
 def pin_missed_by(timing: Timing, limits: Limits, facts: Facts, state: Repair, task: int) -> int:
     """How much later than its pinned start the task has its parts, its set-up and its turn."""
-    plan, own = state.tried, state.tasks[task]
+    plan, record = state.tried, state.tasks[task]
     station, start = plan.station[task], plan.start[task]
     ready, least_end = earliest_times(timing, limits.skills, plan, task, station)
-    missed = max(own.tried_short, ready - start, least_end - plan.end[task])
+    missed = max(record.tried_short, ready - start, least_end - plan.end[task])
     for other in state.order[: facts.running * (plan.end[task] > start)]:
         turn = state.tasks[other].frozen_turn
-        is_ahead = turn != NONE and (own.frozen_turn == NONE or turn < own.frozen_turn)
+        is_ahead = turn != NONE and (record.frozen_turn == NONE or turn < record.frozen_turn)
         if is_ahead and plan.station[other] == station and plan.end[other] > plan.start[other]:
             missed = max(missed, plan.start[other] - start)
     return missed
@@ -49,17 +49,20 @@ def changes_in_list(state: Repair) -> int:
     for station in state.stations:
         station.last = NONE
     for task in state.trial.order:
-        own, chosen = state.tasks[task], state.trial.chosen[task]
-        if own.earlier_station != NONE and chosen != UNABLE:
+        record, chosen = state.tasks[task], state.trial.chosen[task]
+        if record.earlier_station != NONE and chosen != UNABLE:
             there = state.stations[chosen]
-            changes += chosen != own.earlier_station or there.last != own.earlier_previous
+            changes += chosen != record.earlier_station or there.last != record.earlier_previous
             there.last = task
     return changes
 
 
 @kernel
 def changes_in_plan(state: Repair) -> int:
-    """Of the tried plan. It sorts each station's tasks by insertion, as the list nearly has."""
+    """The number of changes in the tried plan.
+
+    Each station's tasks are ordered by insertion sort, as the list is nearly sorted.
+    """
     plan, tasks, changes = state.tried, state.tasks, 0
     for station in state.stations:
         station.last = NONE
@@ -82,7 +85,9 @@ def changes_in_plan(state: Repair) -> int:
 
 @inline
 def is_changed(state: Repair, task: int) -> bool:
-    """As `changes_in_plan` last found."""
-    own = state.tasks[task]
-    has_moved = state.tried.station[task] != own.earlier_station
-    return own.earlier_station != NONE and (has_moved or own.previous != own.earlier_previous)
+    """Whether the task is changed, as of the last call of `changes_in_plan`."""
+    record = state.tasks[task]
+    has_moved = state.tried.station[task] != record.earlier_station
+    return record.earlier_station != NONE and (
+        has_moved or record.previous != record.earlier_previous
+    )

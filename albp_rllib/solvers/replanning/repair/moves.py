@@ -17,15 +17,15 @@ from albp_rllib.solvers.search.lists import Facts
 AHEAD, BEHIND, ELSEWHERE, RESTORE, SOONER, POSTPONE = range(list_moves.KINDS, list_moves.KINDS + 6)
 KINDS = list_moves.KINDS + 6
 SEQUENCES_KEPT = 0.7
-"""The share of moves that take along what they must, to keep the other stations' sequences."""
+"""The share of moves that take other tasks along, to keep the other stations' sequences."""
 FARTHEST = 24
 """A block passes up to this many tasks of its station, and mostly few."""
 
 NOWHERE = -2
-"""In place of a key."""
+"""The key of a move that is impossible or changes nothing."""
 
 Block = tuple[int, int]
-"""Its first and its last task."""
+"""The first and the last task of a block."""
 
 
 @kernel
@@ -44,13 +44,13 @@ def propose(timing: Timing, facts: Facts, state: Repair, kind: int, place: int) 
         station, key = _soon_after_its_parts(timing, facts, state, task)
     else:
         if kind == BEHIND or (kind == ELSEWHERE and below(random, 2)):
-            task = _neighbour(facts, state, task, -_how_far(state, 6))
+            task = _neighbour(facts, state, task, -_random_distance(state, 6))
         block, station = _block_around(timing, facts, state, task), state.plan.station[task]
         if kind == AHEAD:
-            other = _neighbour(facts, state, block[0], -_how_far(state, FARTHEST))
+            other = _neighbour(facts, state, block[0], -_random_distance(state, FARTHEST))
             key = NOWHERE if other == block[0] else state.trial.key[other] - 1
         elif kind == BEHIND:
-            other = _neighbour(facts, state, block[1], _how_far(state, FARTHEST))
+            other = _neighbour(facts, state, block[1], _random_distance(state, FARTHEST))
             key = NOWHERE if other == block[1] else state.trial.key[other] + 1
         else:
             station, key = _elsewhere(facts, state, block[0])
@@ -70,18 +70,18 @@ def _slack(timing: Timing, state: Repair, task: int) -> int:
 
 @inline
 def _with_most_slack(timing: Timing, facts: Facts, state: Repair, task: int) -> int:
-    """Of the task and a few that are ahead of it on its station."""
+    """The task with the most slack, among this one and a few ahead of it on its station."""
     best = task
     for _ in range(below(state.trial.random, 4)):
-        other = _neighbour(facts, state, task, -_how_far(state, FARTHEST))
+        other = _neighbour(facts, state, task, -_random_distance(state, FARTHEST))
         best = other if _slack(timing, state, other) > _slack(timing, state, best) else best
     return best
 
 
 @inline
 def _postpone(timing: Timing, facts: Facts, state: Repair, task: int) -> None:
-    """The task's lot or order runs later as a whole: by part of its slack, or by any time."""
-    trial, plan, own, count = state.trial, state.plan, facts.tasks[task], len(state.order)
+    """Postpone the task's lot or order as a whole, by part of its slack or by a random time."""
+    trial, plan, moved, count = state.trial, state.plan, facts.tasks[task], len(state.order)
     delay = int(_slack(timing, state, task) * (1 - uniform(trial.random) ** 2))
     if delay <= 0 or below(trial.random, 2):
         delay = int((state.least_start[-1] - plan.start[task]) * 1.5 * uniform(trial.random) ** 2)
@@ -89,7 +89,11 @@ def _postpone(timing: Timing, facts: Facts, state: Repair, task: int) -> None:
     target = facts.running
     for place in range(max(since, facts.running), count):
         member = state.order[place]
-        if facts.tasks[member].lot == own.lot if by_lot else facts.tasks[member].order == own.order:
+        if (
+            facts.tasks[member].lot == moved.lot
+            if by_lot
+            else facts.tasks[member].order == moved.order
+        ):
             while target < count and plan.start[state.order[target]] <= plan.start[member] + delay:
                 target += 1
             trial.key[member] = _at_end_of_run(timing, state, member, target)
@@ -109,7 +113,7 @@ def _at_end_of_run(timing: Timing, state: Repair, task: int, target: int) -> int
 
 
 @inline
-def _how_far(state: Repair, most: int) -> int:
+def _random_distance(state: Repair, most: int) -> int:
     return int(np.exp(uniform(state.trial.random) * np.log(most + 1)))
 
 
@@ -156,11 +160,13 @@ def _end_of_run(
 @inline
 def _elsewhere(facts: Facts, state: Repair, task: int) -> tuple[int, int]:
     """Another of the task's stations, and a key among its tasks of about the same time."""
-    own, random, key = facts.tasks[task], state.trial.random, state.trial.key[task]
-    station = facts.options[own.first_option + below(random, own.end_option - own.first_option)]
+    record, random, key = facts.tasks[task], state.trial.random, state.trial.key[task]
+    station = facts.options[
+        record.first_option + below(random, record.end_option - record.first_option)
+    ]
     if station == state.plan.station[task]:
         return station, NOWHERE
-    step, passed = 1 if below(random, 2) else -1, _how_far(state, 8) - 1
+    step, passed = 1 if below(random, 2) else -1, _random_distance(state, 8) - 1
     for place in range(key // 2, len(state.order) if step > 0 else facts.running - 1, step):
         if passed and state.plan.station[state.order[place]] == station:
             passed, key = passed - 1, 2 * place + step
@@ -172,14 +178,14 @@ def _soon_after_its_parts(
     timing: Timing, facts: Facts, state: Repair, task: int
 ) -> tuple[int, int]:
     """Any of the task's stations, and one of the first turns there that it could be ready for."""
-    own, plan, first, ready = facts.tasks[task], state.plan, facts.running, 0
+    record, plan, first, ready = facts.tasks[task], state.plan, facts.running, 0
     station = facts.options[
-        own.first_option + below(state.trial.random, own.end_option - own.first_option)
+        record.first_option + below(state.trial.random, record.end_option - record.first_option)
     ]
     for link in links_of(timing, task):
         first = max(first, state.trial.key[link.task] // 2 + 1)
         ready = max(ready, plan.end[link.task])
-    passed = _how_far(state, 3 * FARTHEST) - 1
+    passed = _random_distance(state, 3 * FARTHEST) - 1
     for place in range(first, len(state.order)):
         other = state.order[place]
         if other == task and station == plan.station[task]:
@@ -193,18 +199,18 @@ def _soon_after_its_parts(
 
 @inline
 def _restoring(facts: Facts, state: Repair, task: int) -> tuple[Block, int, int]:
-    """The task and those that still follow it go back behind the task that it followed."""
-    own, last = state.tasks[task], task
+    """The move that puts the task, with those that still follow it, back in its earlier turn."""
+    record, last = state.tasks[task], task
     while below(state.trial.random, 20):
         after = state.tasks[last].after
         if after == NONE or state.tasks[after].earlier_previous != last:
             break
         last = after
-    station, key = own.earlier_station, 2 * facts.running - 1
+    station, key = record.earlier_station, 2 * facts.running - 1
     if station < 0:
         return (task, last), station, NOWHERE
-    if own.earlier_previous != NONE:
-        key = max(key, state.trial.key[own.earlier_previous] + 1)
+    if record.earlier_previous != NONE:
+        key = max(key, state.trial.key[record.earlier_previous] + 1)
     for place in range(key // 2 + 1, len(state.order)):
         other = state.order[place]
         # It goes as late in the list as that turn allows, unless it is earlier already.
@@ -228,7 +234,7 @@ def _move(timing: Timing, state: Repair, block: Block, station: int, key: int) -
 
 @inline
 def _take_along(timing: Timing, facts: Facts, state: Repair, station: int, moved_to: int) -> None:
-    """Descendants of the block that it would pass go with it, and so do such ancestors."""
+    """Move along the block's descendants and ancestors that it would otherwise pass."""
     key, order = state.trial.key, state.order
     keeps_sequences = uniform(state.trial.random) < SEQUENCES_KEPT
     split = max(facts.running, (moved_to + 1) // 2)

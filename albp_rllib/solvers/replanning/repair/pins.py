@@ -80,20 +80,20 @@ def enter_pins(
     timing: Timing, limits: Limits, taken: Taken, state: Repair, station: int, until: int
 ) -> None:
     """Put the pinned tasks that start by then into the station's sequence."""
-    plan, own, start = state.tried, taken.stations[station], NONE
+    plan, record, start = state.tried, taken.stations[station], NONE
     task = next_pin(state, taken, station)
     while task != NONE and plan.start[task] <= until:
         plan.setup[task] = state.tasks[task].tried_short = 0
         if plan.start[task] != start:
             start, plan.setup[task] = (
                 plan.start[task],
-                core.setup_time(timing, station, own.previous, task),
+                core.setup_time(timing, station, record.previous, task),
             )
-            set_up = core.set_up_at(timing, station, own.free, plan.setup[task])
+            set_up = core.set_up_at(timing, station, record.free, plan.setup[task])
             state.tasks[task].tried_short = max(0, set_up - start)
         _hold_needs(timing, limits, taken, task, plan, GIVE_BACK)
         _take(timing, limits, taken, task, plan)
-        own.not_before, task = start, state.tasks[task].next_pin
+        record.not_before, task = start, state.tasks[task].next_pin
 
 
 @kernel

@@ -51,16 +51,16 @@ class Repairer:
         self.walk["price"] = stability_of(problem).price
 
     def adopt(self, plan: Plan, order: Integers | None = None) -> Plan | None:
-        """Walk on from that plan's stations, crews, loads and sequences, or from another `order`.
+        """Start from that plan's stations, crews, loads and sequences, or from another `order`.
 
-        Returns what it comes to with pins and frozen tasks in their places. None means that a
+        Returns the plan with pins and frozen tasks in their places. None means that a
         pinned task finds no room, or that stations close for good too soon.
         """
         problem, state, leading = self.problem, self.state, leading_tasks(self.problem)
         order = by_turn(problem, plan) if order is None else order
         leads = leading.stations != UNABLE
-        for own, given in zip(state.plan, plan, strict=True):
-            own[:] = given
+        for target, source in zip(state.plan, plan, strict=True):
+            target[:] = source
         stations = state.plan.station
         stations[leads] = leading.stations[leads]
         loads = loads_in(problem, state.plan)
@@ -68,8 +68,8 @@ class Repairer:
         state.order[:] = np.concatenate(
             [with_loads_together(problem, part, stations, loads)[0] for part in parts]
         )
-        for own, given in zip(state.tried, state.plan, strict=True):
-            own[:] = given
+        for target, source in zip(state.tried, state.plan, strict=True):
+            target[:] = source
         self.walk["fresh"], self.walk["best_overrun"], self.walk["best_cost"] = 0, 2**62, 2**62
         outcome = self.anneal(np.ones(moves.KINDS), 0)
         return Plan(*(part.copy() for part in state.best)) if outcome == IMPROVED else None

@@ -17,20 +17,21 @@ TASK = record(
     "before after felt_until short tried_short previous",
     "blame pull",
 )
-"""The first six are as in `Stability`, with `next_pin` the next pinned task of its station.
+"""A task's state. The first six fields are as in `Stability`, but for `next_pin`.
 
-`before` and `after` are its neighbours on its station in the current plan. A change of the task is
-felt by others that start until `felt_until`. A pinned task is `short` of this much time for its
-set-up. `blame` is what a tick of its delay costs. A tick of its end adds `pull` to the energy, so
-that the walk has a slope where the cost itself is level. `previous` is scratch.
+`next_pin` is the next pinned task of its station, and `before` and `after` are its neighbours there
+in the current plan. A change of the task affects others that start until `felt_until`. A pinned
+task is `short` of this much time for its set-up. `blame` is the cost of delaying it by a tick.
+Each tick of its end adds `pull` to the energy, so that the search has a slope where the cost
+itself is flat. `previous` is scratch.
 """
 STATION = record("first_pin last")
-"""Only stations with set-ups list their pins. `last` is scratch."""
+"""A station's state. Only stations with set-ups list their pins. `last` is scratch."""
 WALK = record(
     "moves work fresh price best_overrun best_cost",
     "energy temperature overrun_weight usual_pull",
 )
-"""The first `fresh` checkpoints are up to date."""
+"""The annealing's state. The first `fresh` checkpoints are up to date."""
 
 
 class Repair(NamedTuple):

@@ -14,15 +14,15 @@ from albp_rllib.solvers.search.lists import facts_of, tick_price
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.standing import best_of
 
-WORK_A_SLICE = 40_000
+WORK_PER_SLICE = 40_000
 HEAT, HEAT_IN_CHANGES, COOLING = 0.03, 0.7, 0.1
-"""The first temperature, in what a mean duration costs and in changes, and the share left last."""
+"""The first temperature, per cost of a mean duration and of a change, and the share left last."""
 END_WEIGHT = 0.2
-"""What the mean end of all tasks counts, beside the cost."""
+"""The weight of the mean end of all tasks, which the energy adds to the cost."""
 SYNCS = 8
-"""So often a walk that is behind joins the best one."""
-HURRY, ALONE = 0.3, 0.7
-"""What the mean end of a rush order's tasks counts, and the share of the time for which it does."""
+"""How many times in a run a walker that is behind restarts from the best plan."""
+RUSH_WEIGHT, RUSH_SHARE = 0.3, 0.7
+"""The weight of the mean end of a rush order's tasks, and the share of the time it applies."""
 
 
 class RepairWalker:
@@ -54,13 +54,13 @@ class RepairWalker:
         if is_due and is_behind:
             self._adopt(race.best_and_cost()[0])
         if not self._has_a_plan:
-            race.spend(0, WORK_A_SLICE)
+            race.spend(0, WORK_PER_SLICE)
             return
         walk["temperature"] = self._hottest * COOLING ** min(1.0, race.progress)
-        if self._repairer.anneal(self._shares, WORK_A_SLICE) == IMPROVED:
+        if self._repairer.anneal(self._shares, WORK_PER_SLICE) == IMPROVED:
             race.offer(state.best)
         race.spend(int(walk["moves"]), int(walk["work"]))
-        # A walk that stays late is pressed harder, and one that is on time may cross late plans.
+        # # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
         is_late = walk["best_overrun"] or (state.plan.end > race.problem.deadline).any()
         is_late = is_late or len(state.pins)
         walk["overrun_weight"] = np.clip(
@@ -68,14 +68,14 @@ class RepairWalker:
         )
 
     def _adopt(self, plan: Plan) -> None:
-        own = self._repairer.adopt(plan)
-        self._has_a_plan = own is not None
-        if own:
-            self._race.offer(own)
+        adopted = self._repairer.adopt(plan)
+        self._has_a_plan = adopted is not None
+        if adopted:
+            self._race.offer(adopted)
 
 
 class RushWalker(RepairWalker):
-    """It starts with the new orders ahead of all else, and mends what they upset.
+    """A repair that starts with the new orders ahead of all else, and mends what they disturb.
 
     A walk from the cheapest start seldom gets there, as each step on the way costs more.
     """
@@ -85,13 +85,13 @@ class RushWalker(RepairWalker):
         hurried = _new_and_late(problem, start)
         first = best_of(problem, with_new_first(problem)) if hurried.any() else None
         super().__init__(race, first or start, rng)
-        self.hurry(hurried, HURRY)
+        self.hurry(hurried, RUSH_WEIGHT)
         self._is_alone = first is not None
 
     def advance(self) -> None:
         if self._is_alone:
             self._syncs = int(self._race.progress * SYNCS) + 1
-            if self._race.progress > ALONE:
+            if self._race.progress > RUSH_SHARE:
                 self._is_alone, self._syncs = False, 0
                 self._repairer.state.tasks["pull"] = self._walk["usual_pull"]
         super().advance()
@@ -110,7 +110,7 @@ def _new_and_late(problem: Problem, plan: Plan) -> np.ndarray:
 
 
 def _shares(problem: Problem) -> np.ndarray:
-    """How often each kind of move is drawn, added up."""
+    """The cumulative probabilities of the kinds of move."""
     tasks = facts_of(problem).tasks[~problem.done]
     has_choice = (tasks["end_option"] - tasks["first_option"] > 1).any()
     shares = np.zeros(moves.KINDS)
