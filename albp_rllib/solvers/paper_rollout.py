@@ -72,7 +72,8 @@ def _require_same_line(line: ExpandedLine, trained: ExpandedLine, policy: Policy
     kind, name, *_ = next(differences)
     raise InputError(
         f"this paper policy schedules only the line {trained.name!r} that it was trained on, and "
-        f"line {line.name!r} differs at {kind} {name!r}; train on that line, or use a general policy",
+        f"line {line.name!r} differs at {kind} {name!r}; train on that line, or use a general "
+        "policy",
         policy.folder,
     )
 
