@@ -27,7 +27,7 @@ class Standing:
         return min(self.scored, key=lambda trial: trial.merit, default=None)
 
     def values(self, metric: str) -> list[float]:
-        """Give a value for each scored seed, or none if a seed has none: a mean would flatter."""
+        """The metric of each scored seed. Empty if a seed lacks it, as that would bias the mean."""
         finals = [trial.results for trial in self.scored]
         return [final[metric] for final in finals] if all(metric in f for f in finals) else []
 
@@ -48,7 +48,7 @@ def rank(records: Iterable[TrialRecord]) -> list[Standing]:
 
 
 def measure(standings: Iterable[Standing]) -> str:
-    """What the trials minimised."""
+    """The objective that the trials minimised: "cost" or "makespan"."""
     return "cost" if any(t.costs for standing in standings for t in standing.trials) else "makespan"
 
 
@@ -63,15 +63,15 @@ def table(standings: Iterable[Standing]) -> list[list[object]]:
     standings = list(standings)
     rows: list[list[object]] = []
     for place, standing in enumerate(standings, 1):
-        own = standing.values("cost") or standing.values("makespan")
+        costs = standing.values("cost") or standing.values("makespan")
         others = ["tardiness", "makespan"] * (measure(standings) == "cost") + ["gap_to_bound"]
         rows.append(
             [
                 place,
                 standing.setting,
                 len(standing.trials),
-                _mean(own),
-                round(stdev(own), 2) if len(own) > 1 else None,
+                _mean(costs),
+                round(stdev(costs), 2) if len(costs) > 1 else None,
                 *(_mean(standing.values(metric)) for metric in others),
                 ", ".join(sorted({trial.status for trial in standing.trials})),
                 standing.best.run_id if standing.best else None,
@@ -87,7 +87,10 @@ def board(standings: list[Standing]) -> list[list[Any]]:
         rows[0][3:3] = [f"unseen {measure(standings)}", "over shipped", "over rule"]
         for row, standing in zip(rows[1:], standings, strict=True):
             ratios = (standing.values(f"unseen/to_{other}") for other in ("shipped", "rule"))
-            row[3:3] = [_mean(standing.values("unseen/cost")), *(_mean(own, 3) for own in ratios)]
+            row[3:3] = [
+                _mean(standing.values("unseen/cost")),
+                *(_mean(ratio, 3) for ratio in ratios),
+            ]
     if metric := next((t.ranked_by for standing in standings for t in standing.trials), None):
         rows[0].insert(3, metric)
         for row, standing in zip(rows[1:], standings, strict=True):

@@ -1,4 +1,4 @@
-"""`train` and `sweep`, from overrides to an outcome. Both use Ray as it runs, or start it."""
+"""`train` and `sweep`, from overrides to a result. Both start Ray unless it is running."""
 
 import threading
 import time
@@ -25,7 +25,7 @@ from albp_rllib.experiments.running.launch import (
 )
 from albp_rllib.experiments.running.plan import Command, RunPlan
 from albp_rllib.experiments.running.progress import evaluation_line
-from albp_rllib.experiments.running.repeating import is_same_policy, prospect
+from albp_rllib.experiments.running.repeating import is_same_policy, repeat_notice
 from albp_rllib.experiments.running.result import RunResult
 from albp_rllib.experiments.running.result_file import ResultFile
 from albp_rllib.experiments.running.settling import (
@@ -43,35 +43,37 @@ from albp_rllib.tracker.client import Report, brief, connect, patiently
 from albp_rllib.tracker.policy_runs import OUT_OF_TIME
 from albp_rllib.tracker.redaction import redact
 
-_AUTOSCALED_ROOM = 200
-"""Trials that may wait for nodes at once, which is what makes an autoscaler start them."""
+_AUTOSCALED_CONCURRENCY = 200
+"""Trials that may wait for nodes at once. Waiting trials make an autoscaler add nodes."""
 
 
 def train(overrides: Iterable[str] = (), report: Report = lambda line: None) -> RunResult:
-    """One trial: in this process, or on the cluster if `cluster.address` is set."""
+    """Run one trial: in this process, or on the cluster if `cluster.address` is set."""
     return _run("train", overrides, report)
 
 
 def sweep(overrides: Iterable[str] = (), report: Report = lambda line: None) -> RunResult:
-    """Many trials on Ray Tune, as the children of one MLflow run."""
+    """Run many trials on Ray Tune, as the children of one MLflow run."""
     return _run("sweep", overrides, report)
 
 
 def preview(command: Command, overrides: Iterable[str]) -> str:
-    """Check all that a run checks before it starts Ray, and give its config as YAML."""
+    """Run the checks that come before Ray starts, and return the config as YAML."""
     overrides = list(overrides)
     plan, config = read_plan(command, overrides)
     ResultFile(overrides).check(config.result)
     validate_trials(plan, config)
     total = TrialChooser(plan.space, config.search).total
-    swept = [f"# {key} is swept: {dimension_text(own)}" for key, own in plan.space.swept.items()]
+    swept = [
+        f"# {key} is swept: {dimension_text(values)}" for key, values in plan.space.swept.items()
+    ]
     return config_yaml(config) + "\n".join([*swept, f"# {total} trial{'s' * (total > 1)}\n"])
 
 
 def _run(command: Command, overrides: Iterable[str], report: Report) -> RunResult:
     overrides, began = list(overrides), time.time()
     result_file = ResultFile(overrides)
-    with result_file.kept_true():
+    with result_file.recording_errors():
         plan, config = read_plan(command, overrides)
         result_file.claim(config.result)
         deadline = Deadline.after(config.budget.wall_seconds, began)
@@ -83,12 +85,16 @@ def _run_plan(
 ) -> RunResult:
     trials = validate_trials(plan, config)
     if plan.original:
-        report(prospect(plan.original))
+        report(repeat_notice(plan.original))
     storage = storage_of(config)
     client = open_store(config.tracking.uri, create=True)
     with storage_probe(storage) as probe, running_ray(config.cluster.address, config.cluster.cpus):
         grows = bool(config.cluster.address) and config.cluster.autoscaling
-        room = _AUTOSCALED_ROOM if grows else trials_at_once(trial.resources for trial in trials)
+        room = (
+            _AUTOSCALED_CONCURRENCY
+            if grows
+            else trials_at_once(trial.resources for trial in trials)
+        )
         if config.cluster.address:
             check_workers(storage, probe, config.tracking.uri, grows, plan.inputs.code)
         storage.delete(probe)
@@ -113,8 +119,8 @@ def _run_plan(
 
 def _conclude(experiment: Experiment, outcome: RunResult, report: Report) -> None:
     config, original = experiment.config, experiment.plan.original
-    if left := experiment.chooser.total - len(experiment.records):
-        report(f"{OUT_OF_TIME} before {left} trials began; resume={outcome.run_id} runs them.")
+    if unstarted := experiment.chooser.total - len(experiment.records):
+        report(f"{OUT_OF_TIME} before {unstarted} trials began; resume={outcome.run_id} runs them.")
     if not (outcome.best and (best := outcome.best.run_id)):
         return
     if (metric := outcome.best.ranked_by) and metric not in outcome.best.results:
@@ -132,8 +138,8 @@ def _conclude(experiment: Experiment, outcome: RunResult, report: Report) -> Non
 
 def _run_trials(experiment: Experiment, room: int, stop: threading.Event, report: Report) -> None:
     count, total = len(experiment.remaining()), experiment.chooser.total
-    asked = experiment.config.cluster.concurrency
-    concurrency = min(count, asked or min(room, experiment.chooser.most_at_once))
+    requested = experiment.config.cluster.concurrency
+    concurrency = min(count, requested or min(room, experiment.chooser.most_at_once))
     if experiment.plan.command == "sweep":
         report(f"Run {experiment.run_id}: {count} of {total} trials to run, {concurrency} at once")
     else:

@@ -1,4 +1,4 @@
-"""Opening the MLflow store, and mending what has happened to it since it was last open."""
+"""Opening the MLflow store, and closing the runs that dead drivers left open."""
 
 from typing import TYPE_CHECKING
 
@@ -36,7 +36,7 @@ __all__ = [
 
 
 def open_store(uri: str, create: bool = False) -> "MlflowClient":
-    """A client of a store that has just answered, in which no run of a dead driver is running."""
+    """Connect to a store, check that it answers, and close its orphaned runs."""
     client = reach_store(uri, create)
     if not create:
         use_the_stores_s3_endpoint(client)

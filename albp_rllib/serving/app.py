@@ -40,14 +40,14 @@ from albp_rllib.solvers.warm_up import load_balancers, load_floor, load_shifting
 @dataclass(frozen=True)
 class Settings:
     stage: Stage | None = None
-    """It says which policy to serve. Without it, that is the shipped one."""
+    """The stage that names the policy to serve. Without it, the shipped policy is served."""
     token: str | None = field(default=None, repr=False)
     limits: Limits = field(default_factory=Limits)
     kept_lines: KeptLines | None = None
 
 
 def create_app(settings: Settings) -> FastAPI:
-    """The app, already warm: its first request is as fast as any other."""
+    """Create the app and warm it up, so that its first request is as fast as any other."""
     served = ServedPolicy(settings.stage)
     example, metrics = served.current().manifest.line or read_line("paper"), Metrics()
     load_shifting()
@@ -86,11 +86,11 @@ def _solving_routes(limits: Limits, example: Line, keep_line: Callable[[Line], N
         known.was_solved = True
 
     def make_schedule(policy: Policy, body: bytes) -> str:
-        asked, known, state = read_request(ScheduleRequest, body, limits, scheduled)
-        options: dict[str, Any] = asked.model_dump(exclude={"line", "state"})
-        if asked.start_from is not None:
-            options["start_from"] = Schedule.from_dict(asked.start_from, "start_from")
-            options |= {} if "method" in asked.model_fields_set else {"method": "search"}
+        request, known, state = read_request(ScheduleRequest, body, limits, scheduled)
+        options: dict[str, Any] = request.model_dump(exclude={"line", "state"})
+        if request.start_from is not None:
+            options["start_from"] = Schedule.from_dict(request.start_from, "start_from")
+            options |= {} if "method" in request.model_fields_set else {"method": "search"}
         schedule = solve(known.line, policy=policy, state=state, workers=1, **options)
         if schedule.found:
             keep(known)
@@ -109,7 +109,10 @@ def _solving_routes(limits: Limits, example: Line, keep_line: Callable[[Line], N
 
     @router.post("/dispatch", response_model=Dispatch, **described(DispatchRequest, example))
     async def what_to_start_now(request: Request) -> Response:
-        """Ask when a task ends or is released, a station fails or opens, or at `ask_again_at`."""
+        """The tasks to start now.
+
+        Ask when a task ends or is released, a station fails or opens, or at `ask_again_at`.
+        """
         return await dispatches.answer(request, partial(make_dispatch, policy_of(request)))
 
     return router
@@ -123,7 +126,7 @@ def _add_monitoring(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
 
     @app.get("/healthz")
     async def health(request: Request) -> dict[str, Any]:
-        """It is healthy with its old policy while it cannot get a new one."""
+        """The served policy and the limits. It stays ok while a new policy cannot be loaded."""
         policy, watch = policy_of(request), watch_status()
         served = {"kind": policy.manifest.kind, "networks": policy.manifest.networks}
         names = {key: getattr(policy, key) for key in ("name", "version", "checksum", "run_id")}
@@ -137,6 +140,8 @@ def _add_monitoring(app: FastAPI, settings: Settings, metrics: Metrics) -> None:
 
 
 async def _refuse(_: Request, error: Exception) -> Response:
-    own = (error.status_code, error.headers) if isinstance(error, HTTPException) else (422, None)
+    status_and_headers = (
+        (error.status_code, error.headers) if isinstance(error, HTTPException) else (422, None)
+    )
     # Escaped as ASCII, because a fault may quote text that is not valid Unicode.
-    return Response(json.dumps(refusal_of(error)), *own, "application/json")
+    return Response(json.dumps(refusal_of(error)), *status_and_headers, "application/json")

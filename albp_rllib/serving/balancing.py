@@ -30,7 +30,7 @@ _SECONDS = 10
 
 class PacedRequest(BalanceOptions):
     line: Any
-    """Its tasks may have the keys of a restriction, and it need not list stations."""
+    """The line. Its tasks may have the keys of a restriction, and it need not list stations."""
     layout: Layout | None = None  # type: ignore[assignment]
     restrictions: dict[Id, Restriction] = {}
     any_order: StrictBool = False
@@ -58,30 +58,32 @@ _EXAMPLE = Line.from_dict(
 
 
 def balancing_routes(limits: Limits) -> APIRouter:
-    """Both routes share one lane, so that neither holds up dispatching."""
+    """The two balancing routes. They share a lane of their own, so they never delay dispatching."""
     router, lane = APIRouter(prefix="/v1"), Lane(limits)
 
     def make_balance(body: bytes) -> str:
-        asked, given, seconds = _read(BalanceRequest, body, limits)
+        request, parsed, seconds = _read(BalanceRequest, body, limits)
         with faults_of("request"):
-            question = given.question(asked.cycle_time, asked.stations)
-            return json.dumps(balance_paced(given.paced, *question, seconds, asked.seed).to_dict())
+            question = parsed.question(request.cycle_time, request.stations)
+            return json.dumps(
+                balance_paced(parsed.paced, *question, seconds, request.seed).to_dict()
+            )
 
     def make_range(body: bytes) -> str:
-        asked, given, seconds = _read(RangeRequest, body, limits)
+        request, parsed, seconds = _read(RangeRequest, body, limits)
         with faults_of("request"):
-            found = balance_over(given.paced, asked.cycle_times, seconds, asked.seed)
-            return json.dumps(found.to_dict())
+            balances = balance_over(parsed.paced, request.cycle_times, seconds, request.seed)
+            return json.dumps(balances.to_dict())
 
-    one = described(BalanceRequest, _EXAMPLE, cycle_time=10, parallel=2)
-    several = described(RangeRequest, _EXAMPLE, cycle_times=[9, 24], parallel=2)
+    balance_docs = described(BalanceRequest, _EXAMPLE, cycle_time=10, parallel=2)
+    range_docs = described(RangeRequest, _EXAMPLE, cycle_times=[9, 24], parallel=2)
 
-    @router.post("/balance", response_model=Balance, **one)
+    @router.post("/balance", response_model=Balance, **balance_docs)
     async def balance_the_line(request: Request) -> Response:
         """The fewest operators, or the shortest cycle. Its `status` says whether one was found."""
         return await lane.answer(request, make_balance)
 
-    @router.post("/balance-range", response_model=BalanceRange, **several)
+    @router.post("/balance-range", response_model=BalanceRange, **range_docs)
     async def operators_against_cycle_time(request: Request) -> Response:
         """The shortest cycle for each number of operators that the range calls for."""
         return await lane.answer(request, make_range)
@@ -89,14 +91,18 @@ def balancing_routes(limits: Limits) -> APIRouter:
     return router
 
 
-def _read(kind: type[Asked], body: bytes, limits: Limits) -> tuple[Asked, GivenPacedLine, float]:
-    asked = parse_document(kind, parse_body(body), "request")
-    refuse_too_long(asked.time_limit, limits)
-    refuse_too_large(asked.line, 1, limits)
+def _read(
+    request_type: type[Asked], body: bytes, limits: Limits
+) -> tuple[Asked, GivenPacedLine, float]:
+    request = parse_document(request_type, parse_body(body), "request")
+    refuse_too_long(request.time_limit, limits)
+    refuse_too_large(request.line, 1, limits)
     # Text would be taken for the name of a file on the server, so only a document goes on.
-    document = asked.line if isinstance(asked.line, dict) else Line.from_dict(asked.line, "line")
-    given = read_paced(
-        document, NO_CHOICES, asked.restrictions, asked.any_order, **asked.option_values()
+    document = (
+        request.line if isinstance(request.line, dict) else Line.from_dict(request.line, "line")
     )
-    refuse_too_large(given.paced.line, 1, limits)
-    return asked, given, asked.time_limit or min(_SECONDS, limits.seconds)
+    parsed = read_paced(
+        document, NO_CHOICES, request.restrictions, request.any_order, **request.option_values()
+    )
+    refuse_too_large(parsed.paced.line, 1, limits)
+    return request, parsed, request.time_limit or min(_SECONDS, limits.seconds)

@@ -83,16 +83,21 @@ def dispatch(
 
 
 def _first_instant_is_enough(problem: Problem) -> bool:
-    """Whether every way to go on ends in a schedule, and only visible events end a wait."""
+    """Whether no pass can reach a dead end, and only events that the caller sees end a wait."""
     has_deadlines = (problem.deadline[~problem.done] < NEVER).any()
     loses_a_station = NEVER in problem.shifts.reopenings or (problem.available == NEVER).any()
     return not (problem.expanded.has_cost or has_deadlines or loses_a_station or problem.stability)
 
 
 def _set_up(problem: Problem, plan: Plan, task: int) -> SetUp:
-    own, station = problem.expanded.tasks[task], problem.expanded.stations[plan.station[task]]
+    task_record, station = (
+        problem.expanded.tasks[task],
+        problem.expanded.stations[plan.station[task]],
+    )
     remaining = problem.to_time(plan.setup[task])
-    return SetUp(station=station.id, family=own.family, task=own.id, remaining=remaining)
+    return SetUp(
+        station=station.id, family=task_record.family, task=task_record.id, remaining=remaining
+    )
 
 
 def _starts(problem: Problem, plan: Plan) -> list[Start]:

@@ -27,10 +27,10 @@ class Limits:
     waiting: int = 64
     """Requests that one worker holds for one route; more are turned away."""
     seconds: float = 10.0
-    """The longest search."""
+    """The largest `time_limit` that a request may ask for."""
 
     def most_samples(self, tasks: int) -> int:
-        """Tasks times samples is the work of a request, so a large line gets fewer."""
+        """The cap on samples. Work grows with tasks times samples, so a large line gets fewer."""
         return min(self.samples, self.tasks * SAMPLES_OF_THE_LARGEST_LINE // max(1, tasks))
 
 
@@ -90,12 +90,12 @@ def _text_of(body: bytes) -> str:
 
 
 def read_request(
-    kind: type[Body], body: bytes, limits: Limits, lines: KnownLines
+    request_type: type[Body], body: bytes, limits: Limits, lines: KnownLines
 ) -> tuple[Body, KnownLine, State | None]:
-    """Whether the state is possible on the line is checked when the problem is built."""
+    """Parse a request and enforce the limits. The state's feasibility is left to `Problem`."""
     text = _text_of(body)
     known, document = lines.recall(text) or (None, parse_body(body))
-    request = parse_document(kind, document, "request")
+    request = parse_document(request_type, document, "request")
     samples = getattr(request, "samples", 1)
     refuse_too_long(getattr(request, "time_limit", None), limits)
     if known is None:
@@ -119,7 +119,7 @@ def refuse_too_long(seconds: float | None, limits: Limits) -> None:
 
 
 def refuse_too_large(line: Any, samples: int, limits: Limits) -> None:
-    """A document is measured before it is validated too, so that a huge one costs nothing."""
+    """Raise if a line exceeds the limits. It takes raw documents too, to refuse huge ones early."""
     if isinstance(line, Line):
         columns = max(len(line.stations), len(line.resources))
         _refuse_too_much_work(line.task_count, columns, samples, limits)

@@ -1,4 +1,4 @@
-"""What a request passes before any work is done for it."""
+"""Checks before a request is worked on: its token, its size and the length of the queue."""
 
 import asyncio
 import hmac
@@ -16,7 +16,7 @@ from albp_rllib.serving.documents import Limits
 from albp_rllib.solvers.stopping import stopped_by
 
 CLIENT_HAS_GONE = 499
-"""Only the metrics see this status."""
+"""The status of an abandoned request. It appears only in the metrics."""
 
 Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
@@ -24,8 +24,8 @@ Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(
 def token_check(token: str) -> Callable[[Credentials], Awaitable[None]]:
     async def check(credentials: Credentials) -> None:
         # Starlette reads headers as Latin-1, so this gives back the bytes that were sent.
-        given = credentials.credentials.encode("latin-1") if credentials else b""
-        if not hmac.compare_digest(given, token.encode()):
+        sent = credentials.credentials.encode("latin-1") if credentials else b""
+        if not hmac.compare_digest(sent, token.encode()):
             fault = "the token is missing or wrong; send the header 'Authorization: Bearer TOKEN'"
             raise HTTPException(401, fault, {"WWW-Authenticate": "Bearer"})
 
@@ -35,7 +35,7 @@ def token_check(token: str) -> Callable[[Credentials], Awaitable[None]]:
 class Lane:
     """One route's queue and thread, so that neither health nor the other route waits for it.
 
-    Solving holds Python's lock most of the time, so more threads would only slow each other down.
+    Solving holds the GIL most of the time, so more threads would only slow each other down.
     """
 
     def __init__(self, limits: Limits) -> None:
@@ -58,7 +58,7 @@ class Lane:
         return Response(reply, media_type="application/json")
 
     async def _unless_abandoned(self, request: Request, work: Callable[[], str]) -> str | None:
-        """If the client goes, its request leaves the queue, or its search is stopped."""
+        """Run `work`. If the client disconnects, dequeue or stop it, and return None."""
         gone = Event()
 
         async def watch(waiting: CancelScope) -> None:
@@ -77,13 +77,13 @@ class Lane:
 
 
 def refusal_of(error: Exception) -> dict[str, object]:
-    """This gives the body of a refusal."""
+    """The JSON body of an error response."""
     detail = error.detail if isinstance(error, HTTPException) else str(error)
     return {"detail": detail, "faults": getattr(error, "faults", [detail])}
 
 
 async def read_body(request: Request, most: int, fault: str) -> bytes:
-    """`fault` refuses a body of over `most` bytes."""
+    """Read the body. If it exceeds `most` bytes, answer 413 with the message `fault`."""
     if int(request.headers.get("content-length", 0)) > most:
         raise HTTPException(413, fault)
     body = bytearray()

@@ -20,7 +20,10 @@ _FILE_NAME = re.compile(rf"\d{{4}}-\d\d-\d\dT\d{{6}}\.\d{{3}}-[0-9a-f]{{{DIGITS}
 
 @dataclass(frozen=True)
 class KeptLines:
-    """Workers and servers may share a folder. They need no lock, as each removes the same files."""
+    """A folder of the latest lines.
+
+    Workers and servers may share it. They need no lock, as each removes the same files.
+    """
 
     folder: Path
     most: int = MOST_KEPT
@@ -34,7 +37,7 @@ class KeptLines:
         return cls(real_path(folder), most)
 
     def keep(self, line: Line) -> str:
-        """Return "new", "duplicate" or "failed". A full disk must not fail the request."""
+        """Save a line, and return "new", "duplicate" or "failed". A full disk fails no request."""
         ending, now = f"-{line_digest(line)}.json", datetime.now(UTC)
         try:
             names = self._names()
@@ -59,7 +62,7 @@ class KeptLines:
             (self.folder / name).unlink(missing_ok=True)
 
     def _names(self) -> list[str]:
-        """Other files in the folder are the user's, and are never removed."""
+        """The kept lines' file names, oldest first. The user's other files are left alone."""
         names = os.listdir(self.folder) if self.folder.exists() else []
         return sorted(filter(_FILE_NAME.fullmatch, names))
 

@@ -1,4 +1,4 @@
-"""The last lines that were validated. A controller sends the same one with every new state."""
+"""A cache of validated lines, since a controller sends the same line with every new state."""
 
 import json
 import re
@@ -15,11 +15,14 @@ from albp_rllib.model.lines.expansion import expand
 from albp_rllib.model.lines.line import Line
 
 MOST_LINES, MOST_CHARACTERS, MOST_TASKS = 16, 500_000, 1_000
-"""A larger line is not kept, nor a larger table of tasks. Their solving takes most of the time."""
+"""Caps on the cache: lines, request length, and the size of a line whose task table is kept.
+
+On larger lines, solving takes most of the time anyway.
+"""
 
 _LINE_KEY = re.compile(r'"line"\s*:\s*(?=\{)')
-_STAND_IN = token_hex()
-"""No client knows this, so it is a request's line only where it was put in the line's place."""
+_PLACEHOLDER = token_hex()
+"""A placeholder for the line's text. It is random, so no client can send it."""
 
 
 class KnownLine:
@@ -36,9 +39,9 @@ class KnownLine:
 
 
 class KnownLines:
-    """A line is known by its JSON text, so that it need not even be parsed again.
+    """An LRU cache of lines, keyed by JSON text so that a hit needs no parsing.
 
-    One thread at a time may use this.
+    It is not thread-safe.
     """
 
     def __init__(self) -> None:
@@ -56,7 +59,7 @@ class KnownLines:
         return None
 
     def remember(self, request: str, line: Line) -> KnownLine:
-        """`line` was read from the request."""
+        """Cache `line`, which was read from `request`, unless the request is too long."""
         if len(request) > MOST_CHARACTERS or not (key := _LINE_KEY.search(request)):
             return KnownLine(line)
         with suppress(json.JSONDecodeError):
@@ -68,9 +71,12 @@ class KnownLines:
 
 
 def _without_line(request: str, start: int, end: int) -> dict[str, Any] | None:
-    """None if that part is not the request's line, or if the rest is not JSON."""
+    """Parse the request with a placeholder for `request[start:end]`.
+
+    Return None if that span is not the request's line, or if the rest is not JSON.
+    """
     try:
-        rest = parse_json(f'{request[:start]}"{_STAND_IN}"{request[end:]}')
+        rest = parse_json(f'{request[:start]}"{_PLACEHOLDER}"{request[end:]}')
     except InputError:
         return None
-    return rest if isinstance(rest, dict) and rest.get("line") == _STAND_IN else None
+    return rest if isinstance(rest, dict) and rest.get("line") == _PLACEHOLDER else None

@@ -20,13 +20,15 @@ BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 
 class Metrics:
     def __init__(self) -> None:
-        self._registry = own = CollectorRegistry()
-        self.requests = Counter("albp_requests", "Requests.", ["route", "status"], registry=own)
+        self._registry = registry = CollectorRegistry()
+        self.requests = Counter(
+            "albp_requests", "Requests.", ["route", "status"], registry=registry
+        )
         self.seconds = Histogram(
-            "albp_request_seconds", "Time to reply.", ["route"], buckets=BUCKETS, registry=own
+            "albp_request_seconds", "Time to reply.", ["route"], buckets=BUCKETS, registry=registry
         )
         self.kept_lines = Counter(
-            "albp_kept_lines", "Lines offered to --keep-lines.", ["result"], registry=own
+            "albp_kept_lines", "Lines offered to --keep-lines.", ["result"], registry=registry
         )
         if os.environ.get(SHARED_FOLDER):
             self._registry = CollectorRegistry()
@@ -38,7 +40,7 @@ class Metrics:
 
 @dataclass
 class _Rollout(Collector):
-    """These are the server's as a whole, so they are read afresh and not summed."""
+    """Metrics of the served policy. They are server-wide, so they are read afresh, not summed."""
 
     policy: Policy
     watch: WatchStatus | None

@@ -35,7 +35,7 @@ SIGNATURE = ModelSignature(
 
 
 class PolicyModel:
-    """Each row's `line`, `state` and `schedule` is that document as JSON text, or else a dict."""
+    """The pyfunc model. A row's `line`, `state` and `schedule` are JSON text, or else dicts."""
 
     def __init__(self, bundle_folder: str | Path) -> None:
         self.policy = load_policy(bundle_folder)
@@ -51,17 +51,17 @@ class PolicyModel:
         return pd.DataFrame({"schedule": schedules})
 
     def _schedule(self, row: dict[str, Any], options: dict[str, Any]) -> str:
-        line, given = (
+        line, state_document = (
             Line.from_dict(_document(row.get("line")), "line"),
             _document(row.get("state")),
         )
-        state = None if given is None else State.from_dict(given, "state", line)
+        state = None if state_document is None else State.from_dict(state_document, "state", line)
         schedule = solve(line, method="policy", policy=self.policy, state=state, **options)
         return json.dumps(with_warnings(schedule, line).to_dict())
 
 
 def _document(cell: Any) -> Any:
-    """None for an empty cell. Whatever is not text is left for the document's own validation."""
+    """Parse a cell's JSON, or return None if it is empty. Other values are left to validation."""
     if isinstance(cell, str | bytes):
         text = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
         return parse_json(text) if text else None
@@ -71,7 +71,7 @@ def _document(cell: Any) -> Any:
 
 
 def _load_pyfunc(data_path: str) -> PolicyModel:
-    """MLflow calls this by name, in every model that was ever logged."""
+    """Load the model. Every logged model refers to this function by name, so keep the name."""
     return PolicyModel(data_path)
 
 
@@ -114,6 +114,6 @@ def log_policy_model(
 
 
 def _unfinished_model(client: mlflow.MlflowClient, experiment_id: str, run_id: str) -> str | None:
-    """An attempt that an outage cut short is completed, so that retries leave no empty models."""
+    """The id of a model that an outage left pending. Retries reuse it, and leave no empty ones."""
     models = client.search_logged_models([experiment_id], f"source_run_id = '{run_id}'")
     return next((model.model_id for model in models if model.status == "PENDING"), None)

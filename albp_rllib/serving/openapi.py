@@ -21,22 +21,22 @@ REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def described(body: type[BaseModel], example: Line, **more: Any) -> dict[str, Any]:
-    """The arguments of a route that takes this body. `more` is the rest of its example."""
+def described(body: type[BaseModel], example: Line, **example_fields: Any) -> dict[str, Any]:
+    """The decorator arguments of a route with this body. `example_fields` complete its example."""
     schema = body.model_json_schema(ref_template=_REFERENCE)
     schema.pop("$defs", None)
     for name in schema["properties"].keys() & {"line", "state"}:
         schema["properties"][name] = {"$ref": f"#/components/schemas/{name.title()}"}
     content = {
         "schema": schema,
-        "example": {"line": example.to_dict(), **(more or {"state": {"now": 0}})},
+        "example": {"line": example.to_dict(), **(example_fields or {"state": {"now": 0}})},
     }
     request_body = {"required": True, "content": {"application/json": content}}
     return {"responses": REFUSALS, "openapi_extra": {"requestBody": request_body}}
 
 
 def add_documents(app: FastAPI) -> None:
-    """Call this once the routes are in place: FastAPI keeps the description that it first made."""
+    """Add the documents' schemas. Call it after adding all routes, as FastAPI caches the result."""
     schemas = app.openapi()["components"]["schemas"]
     for document in (Line, State, Restriction, WhatIfChanges):
         schema = document.model_json_schema(ref_template=_REFERENCE)

@@ -75,38 +75,40 @@ def replanning_routes(limits: Limits) -> APIRouter:
     router, lane, lines = APIRouter(prefix="/v1"), Lane(limits), KnownLines()
 
     def make_promise(body: bytes) -> str:
-        asked, known, state = read_request(PromiseRequest, body, limits, lines)
-        options = asked.model_dump(exclude={"line", "state", "start_from"})
-        earlier = Schedule.from_dict(asked.start_from, "start_from")
-        if asked.confidence is not None:
-            _refuse_too_many_runs(asked.runs, known.line, limits)
+        request, known, state = read_request(PromiseRequest, body, limits, lines)
+        options = request.model_dump(exclude={"line", "state", "start_from"})
+        earlier = Schedule.from_dict(request.start_from, "start_from")
+        if request.confidence is not None:
+            _refuse_too_many_runs(request.runs, known.line, limits)
         return json.dumps(promise(known.line, start_from=earlier, state=state, **options).to_dict())
 
     def make_risk(body: bytes) -> str:
-        asked, known, state = read_request(RiskRequest, body, limits, lines)
-        _refuse_too_many_runs(asked.runs, known.line, limits)
-        options = asked.model_dump(exclude={"line", "state", "start_from"})
-        plan = Schedule.from_dict(asked.start_from, "start_from")
+        request, known, state = read_request(RiskRequest, body, limits, lines)
+        _refuse_too_many_runs(request.runs, known.line, limits)
+        options = request.model_dump(exclude={"line", "state", "start_from"})
+        plan = Schedule.from_dict(request.start_from, "start_from")
         return json.dumps(risk(known.line, plan, state=state, **options).to_dict())
 
     def make_comparison(policy: Policy, body: bytes) -> str:
-        asked, known, state = read_request(WhatIfRequest, body, limits, lines)
-        changes = asked.changes
+        request, known, state = read_request(WhatIfRequest, body, limits, lines)
+        changes = request.changes
         if changes.orders or changes.changed_orders:
             orders = changes.model_dump(include={"orders", "changed_orders"}, exclude_unset=True)
             refuse_too_large(with_changes(known.line, LineChanges(**orders)), 1, limits)
-        options = asked.model_dump(exclude={"line", "state", "start_from", "changes"})
+        options = request.model_dump(exclude={"line", "state", "start_from", "changes"})
         options |= {"now": changes.now, "down": changes.down} | changes.arguments()
-        earlier = Schedule.from_dict(asked.start_from, "start_from")
-        found = compare_what_if(
+        earlier = Schedule.from_dict(request.start_from, "start_from")
+        comparison = compare_what_if(
             known.line, earlier, state=state, policy=policy, workers=1, **options
         )
-        return json.dumps(found.to_dict())
+        return json.dumps(comparison.to_dict())
 
-    promising = described(PromiseRequest, _EXAMPLE, start_from=_PLAN, product="pump", quantity=2)
-    asking = described(WhatIfRequest, _EXAMPLE, start_from=_PLAN, changes={"down": {"bench": 30}})
+    promise_docs = described(PromiseRequest, _EXAMPLE, start_from=_PLAN, product="pump", quantity=2)
+    what_if_docs = described(
+        WhatIfRequest, _EXAMPLE, start_from=_PLAN, changes={"down": {"bench": 30}}
+    )
 
-    @router.post("/promise", **promising)
+    @router.post("/promise", **promise_docs)
     async def promise_a_date(request: Request) -> Response:
         """The earliest end of a new order that makes no other late, as `albp promise` gives it."""
         return await lane.answer(request, make_promise)
@@ -116,7 +118,7 @@ def replanning_routes(limits: Limits) -> APIRouter:
         """Each order's chance of being on time, as `albp risk` gives it."""
         return await lane.answer(request, make_risk)
 
-    @router.post("/what-if", **asking)
+    @router.post("/what-if", **what_if_docs)
     async def compare_a_what_if(request: Request) -> Response:
         """A plan with and without some changes, as `albp what-if` gives it."""
         return await lane.answer(request, partial(make_comparison, policy_of(request)))

@@ -25,7 +25,7 @@ Hook = Callable[[], None]
 
 
 def bind(host: str, port: int) -> socket.socket:
-    """Listening at once keeps other servers off the port. Requests wait for a warm worker."""
+    """Listen at once, to keep other servers off the port. Requests queue for a warm worker."""
     try:
         # asyncio turns off Nagle's 40 ms delay only on a socket that names its protocol.
         family, kind, protocol, _, address = socket.getaddrinfo(

@@ -1,4 +1,4 @@
-"""Finding in seconds what would otherwise fail, or wait for ever, once trials have started."""
+"""Preflight checks for whatever would fail or hang once trials have started."""
 
 import uuid
 from collections import Counter
@@ -23,7 +23,7 @@ _ANSWER_SECONDS = 90
 
 @contextmanager
 def storage_probe(storage: Folder) -> Iterator[str]:
-    """The name of a file that the driver has written, for the workers to look for."""
+    """Write a probe file for the workers to look for, and yield its name."""
     name = f".probe-{uuid.uuid4().hex}"
     try:
         storage.write(name, b"driver")
@@ -40,7 +40,7 @@ def storage_probe(storage: Folder) -> Iterator[str]:
 
 
 def trials_at_once(requests: Iterable[Resources]) -> int:
-    """How many of the smallest trial fit the cluster as it is. Every trial must fit."""
+    """How many of the smallest trial the cluster can run now. Raise unless every trial fits."""
     capacity = [node["Resources"] for node in _live_nodes()]
     counts = []
     for request in requests:
@@ -57,18 +57,19 @@ def trials_at_once(requests: Iterable[Resources]) -> int:
 def how_many_fit(request: Resources, nodes: list[Node]) -> int:
     def room_for(bundle: Node) -> int:
         shares = ([node.get(k, 0) / need for k, need in bundle.items() if need] for node in nodes)
-        return sum(int(min(own) + 1e-9) for own in shares)
+        return sum(int(min(node_shares) + 1e-9) for node_shares in shares)
 
     bundles = request.bundles()
     by_all_cpus = int(_cpus(nodes) / _cpus(bundles) + 1e-9)
     return min(
-        by_all_cpus, *(room_for(own) // bundles.count(own) for own in (bundles[0], bundles[-1]))
+        by_all_cpus,
+        *(room_for(bundle) // bundles.count(bundle) for bundle in (bundles[0], bundles[-1])),
     )
 
 
 def _needs(request: Resources) -> str:
-    own = request.bundles()[0]
-    parts = [f"{own['CPU']:g} CPUs and {own['GPU']:g} GPUs on one node"]
+    trial_bundle = request.bundles()[0]
+    parts = [f"{trial_bundle['CPU']:g} CPUs and {trial_bundle['GPU']:g} GPUs on one node"]
     parts += [f"{request.env_runners} more CPUs for env runners"] * bool(request.env_runners)
     learners = f"{request.learners} more CPUs for learners, each with {request.gpus:g} GPUs"
     return ", and ".join(parts + [learners] * bool(request.learners))
@@ -77,7 +78,7 @@ def _needs(request: Resources) -> str:
 def check_workers(
     storage: Folder, probe: str, tracking_uri: str, autoscaling: bool, code: Code
 ) -> None:
-    """Every node that can take a trial must reach the storage and the tracker, and run `code`."""
+    """Raise unless every node with a CPU reaches the storage and tracker, and imports `code`."""
     import ray
     from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
@@ -157,5 +158,7 @@ def _cpus(nodes: list[Node]) -> float:
 
 
 def _describe(nodes: list[Node]) -> str:
-    kinds = Counter((node.get("CPU", 0), node.get("GPU", 0)) for node in nodes)
-    return ", ".join(f"{n} × ({cpus:g} CPUs, {gpus:g} GPUs)" for (cpus, gpus), n in kinds.items())
+    node_sizes = Counter((node.get("CPU", 0), node.get("GPU", 0)) for node in nodes)
+    return ", ".join(
+        f"{n} × ({cpus:g} CPUs, {gpus:g} GPUs)" for (cpus, gpus), n in node_sizes.items()
+    )

@@ -32,7 +32,7 @@ _SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
 
 @contextmanager
 def running_ray(address: str | None = None, cpus: int | None = None) -> Iterator[None]:
-    """Ray as it already runs in this process, else the cluster at `address`, else embedded."""
+    """Use the Ray that runs in this process, else the cluster at `address`, else embedded Ray."""
     import ray
 
     if ray.is_initialized():
@@ -43,7 +43,7 @@ def running_ray(address: str | None = None, cpus: int | None = None) -> Iterator
 
 
 def _without_uv_packing() -> AbstractContextManager[object]:
-    """Under `uv run`, Ray would pack the working folder, and install it again for each worker."""
+    """Stop Ray from packing the working folder and reinstalling it per worker under `uv run`."""
     from ray._private import ray_constants
 
     setting = "RAY_ENABLE_UV_RUN_RUNTIME_ENV"
@@ -59,7 +59,7 @@ def _short_temporary_folder() -> Iterator[dict[str, str]]:
     if os.path.isabs(folder) and len(os.fsencode(folder)) <= _LONGEST_TEMPORARY_FOLDER:
         yield {}
         return
-    short = next((own for own in _SHORT_FOLDERS if os.access(own, os.W_OK)), None)
+    short = next((path for path in _SHORT_FOLDERS if os.access(path, os.W_OK)), None)
     if short is None:
         raise InputError(
             f"Ray cannot put its sockets under {folder!r}; set RAY_TMPDIR to a writable folder "
@@ -71,7 +71,7 @@ def _short_temporary_folder() -> Iterator[dict[str, str]]:
 
 @contextmanager
 def embedded_ray(cpus: int | None = None) -> Iterator[None]:
-    """A private Ray on loopback that contacts nothing else and writes nothing into the home."""
+    """Run a private Ray on loopback that contacts nothing else and leaves the home folder alone."""
     import ray
     from ray._private import node, ray_constants
 
@@ -107,7 +107,7 @@ def attached_ray(address: str) -> Iterator[None]:
 
     if address != "auto":
         _require_listening(address)
-    # Nodes that share a machine each unpack a job's folder anew, from under its driver.
+    # Nodes that share a machine each unpack a job's folder anew, while its driver is in it.
     is_job = "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
     with chdir(os.sep) if is_job else nullcontext(), _without_uv_packing():
         try:
@@ -124,7 +124,7 @@ def attached_ray(address: str) -> Iterator[None]:
 
 
 def _require_listening(address: str) -> None:
-    """Ray itself retries a dead address for minutes."""
+    """Raise unless the address accepts connections. Ray itself would retry it for minutes."""
     host, _, port = address.rpartition(":")
     if "/" in address or not port.isdigit() or int(port) > 65535:
         raise InputError(

@@ -17,7 +17,7 @@ Stored = TypeVar("Stored", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Folder:
-    """Every write is atomic, so a process that is killed leaves the previous file."""
+    """A local or S3 folder. Writes are atomic, so a killed process leaves the previous file."""
 
     uri: str
 

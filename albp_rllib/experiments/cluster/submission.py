@@ -25,7 +25,7 @@ from albp_rllib.tracker.redaction import redact
 # `ray job stop` would otherwise kill the driver after 3 s, before it has closed its runs.
 _JOB_ENVIRONMENT = {"RAY_JOB_STOP_WAIT_TIME_S": "120"}
 # Ray's client prefers these to the address that it is given.
-_NO_OTHER_ADDRESS = {"RAY_ADDRESS": "", "RAY_API_SERVER_ADDRESS": ""}
+_CLEARED_ADDRESSES = {"RAY_ADDRESS": "", "RAY_API_SERVER_ADDRESS": ""}
 
 
 def submit(dashboard: str, command: Command, overrides: Iterable[str], report: Report) -> int:
@@ -40,7 +40,7 @@ def submit(dashboard: str, command: Command, overrides: Iterable[str], report: R
         entrypoint = shlex.join(["albp", command, *stage(command, overrides, Path(folder))])
         files = {"working_dir": folder} if os.listdir(folder) else {}
         try:
-            with patch.dict(os.environ, _NO_OTHER_ADDRESS):
+            with patch.dict(os.environ, _CLEARED_ADDRESSES):
                 client = JobSubmissionClient(dashboard)
             job = client.submit_job(
                 entrypoint=entrypoint, runtime_env={"env_vars": _JOB_ENVIRONMENT} | files
@@ -106,10 +106,13 @@ def _require_portable(texts: dict[str, str]) -> None:
 
 
 def _copy(name: str, folder: Path, place: str) -> str:
-    """A shipped or generated name stays as it is, and so does the @CYCLE of a paced line."""
+    """Copy a file or folder into the job's folder, and return its name there.
+
+    A shipped or generated name is kept, and so is the @CYCLE suffix of a paced line.
+    """
     path, at, cycle = (name, "", "") if os.path.exists(name) else name.rpartition("@")
     source = Path(path).expanduser()
-    if not path or not source.exists() or _is_only_a_name(source):
+    if not path or not source.exists() or _has_built_in_name(source):
         return name
     target = folder / place / source.resolve().name
     target.parent.mkdir()
@@ -121,8 +124,8 @@ def _copy(name: str, folder: Path, place: str) -> str:
     return f"{place}/{target.name}{at}{cycle}"
 
 
-def _is_only_a_name(source: Path) -> bool:
-    """A folder does not hide the line or the policy that is shipped under its name."""
+def _has_built_in_name(source: Path) -> bool:
+    """Whether a folder has the name of a shipped line, policy or family, which takes priority."""
     from albp_rllib.formats.lines import shipped_lines
     from albp_rllib.model.generators import FAMILIES
     from albp_rllib.policies.bundle import SHIPPED_BY_NAME

@@ -1,4 +1,4 @@
-"""The files of `lines=` and `validation=`, and the window that `lines=` is seen through."""
+"""The files of `lines=` and `validation=`, and the window that selects among the former."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from albp_rllib.model.errors import InputError
 
 
 def line_files(key: str, folder: str | Path, but: str | None = None) -> list[Path]:
-    """List the lines by name. A folder of tables is one line, and other files are none."""
+    """List a folder's lines by name. A subfolder of tables is one line; other files are skipped."""
     try:
         entries = sorted(Path(os.path.expanduser(folder)).iterdir())
     except OSError as error:
@@ -30,7 +30,7 @@ def line_files(key: str, folder: str | Path, but: str | None = None) -> list[Pat
 
 
 def in_window(paths: list[Path], window: Window) -> list[Path]:
-    """Books are named by date, so the last by name are the newest."""
+    """The books in the window. They are named by date, so the last by name are the newest."""
     reserved = window.reserved or 0
     if reserved >= len(paths):
         raise InputError(

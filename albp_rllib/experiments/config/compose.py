@@ -1,4 +1,4 @@
-"""The Hydra adapter: settings in, a typed `Config` out. Nothing else composes."""
+"""The Hydra adapter: settings in, a typed `Config` out. No other module calls Hydra's compose."""
 
 import copy
 import dataclasses
@@ -36,14 +36,14 @@ Settings = dict[str, Any]
 """Single values by dotted key, such as {"algo": "dqn", "algo.lr": 0.001}."""
 
 GROUPS = ("policy", "algo", "search", "early_stop")
-STREAMS_A_GENERATION = 32
-"""A stream takes far longer than a book, so a generation has fewer."""
+STREAMS_PER_GENERATION = 32
+"""Default episodes per generation with `running=true`. A stream takes far longer than a book."""
 _INTERPOLATION = re.compile(r"(\\*)\$\{(?=([\w.]*)([:}]?))")
-_OF_A_HYDRA_APP: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
+_HYDRA_SINGLETONS: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)
 
 
 def build_config(settings: Mapping[str, Any]) -> Config:
-    """The defaults of `conf/` under `settings`. The InputError lists every bad key and value."""
+    """Apply `settings` to the defaults of `conf/`. An InputError lists every bad key and value."""
     settings = {**_implied_by(settings), **settings}
     choices = tuple((group, str(settings[group])) for group in GROUPS if group in settings)
     tree = copy.deepcopy(_defaults(choices))
@@ -52,7 +52,7 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     if not os.environ.get("ALBP_AUTOSCALING", "").strip():
         tree.cluster.autoscaling = False
     values = {key: value for key, value in settings.items() if key not in GROUPS}
-    # They are the user's text, in which nothing is a reference.
+    # Names and tags are literal text, so they bypass interpolation.
     texts = {key: values.pop(key) for key in settings if is_label(key)}
     labels = {key: str(text) for key, text in texts.items() if text is not None}
     faults = [fault for key, value in values.items() if (fault := _assign(tree, key, value))]
@@ -65,7 +65,7 @@ def build_config(settings: Mapping[str, Any]) -> Config:
     faults += label_faults(config.tracking.name, config.tracking.tags)
     if faults := [*faults, *_conflicts(config, settings), *range_faults(config)]:
         raise InputError(faults)
-    # To MLflow, a variable that is set but empty is one that is not set.
+    # MLflow treats an empty environment variable as unset.
     config.tracking.uri = config.tracking.uri or LOCAL_STORE
     if config.cluster.address == "local":
         config.cluster.address = None
@@ -80,7 +80,7 @@ def _implied_by(settings: Mapping[str, Any]) -> Settings:
         return {}
     implied: Settings = {"policy": "plant", "algo": "es"}
     if is_running:
-        implied["algo.episodes"] = STREAMS_A_GENERATION
+        implied["algo.episodes"] = STREAMS_PER_GENERATION
         if "policy.hidden" not in settings:
             implied["init"] = "shipped"
     return implied
@@ -102,7 +102,7 @@ def _conflicts(config: Config, settings: Mapping[str, Any]) -> Iterator[str]:
 
 
 def key_fault(key: str) -> str | None:
-    """What is wrong with a key that does not exist."""
+    """The error message for an unknown key, or None if the key exists."""
     if key in _keys() or is_label(key):
         return None
     inside = [known for known in _keys() if known.startswith(f"{key}.")]
@@ -128,33 +128,38 @@ def trial_parameters(config: Config) -> Settings:
 
 @cache
 def _defaults(choices: tuple[tuple[str, str], ...]) -> DictConfig:
-    """Composing is slow, so a sweep does it once for each choice of groups, not for each trial."""
+    """Compose the defaults for a choice of groups. Cached, since composing is slow."""
     for group, option in choices:
         if option not in options(group):
             raise InputError(
                 f"{group}: {option!r} is unknown; {suggestion(option, options(group))}"
             )
-    with _callers_hydra_aside(), initialize_config_module("albp_rllib.conf", version_base="1.3"):
+    with _isolated_hydra(), initialize_config_module("albp_rllib.conf", version_base="1.3"):
         values = compose("config", [f"{group}={option}" for group, option in choices])
     # Merged here, as a name in Hydra's store of schemas could be one of the caller's too.
     return cast(DictConfig, OmegaConf.merge(OmegaConf.structured(Config), values))
 
 
 @contextmanager
-def _callers_hydra_aside() -> Iterator[None]:
-    """Hydra keeps one app for a whole process, and that may be the caller's `@hydra.main`.
+def _isolated_hydra() -> Iterator[None]:
+    """Set the caller's Hydra state aside, and restore it afterwards.
 
-    It would also merge each of the caller's stored configs into ours of the same name.
+    Hydra keeps one app per process, which may be the caller's `@hydra.main`. It would also merge
+    each of the caller's stored configs into ours of the same name.
     """
     instances, store = Singleton._instances, ConfigStore.instance().repo
     names = [name for name in ("config.yaml", "tuned", *GROUPS) if name in store]
     stored = {name: store.pop(name) for name in names}
-    theirs = {kind: instances.pop(kind) for kind in _OF_A_HYDRA_APP if kind in instances}
+    theirs = {
+        singleton: instances.pop(singleton)
+        for singleton in _HYDRA_SINGLETONS
+        if singleton in instances
+    }
     try:
         yield
     finally:
-        for kind in _OF_A_HYDRA_APP:
-            instances.pop(kind, None)
+        for singleton in _HYDRA_SINGLETONS:
+            instances.pop(singleton, None)
         instances.update(theirs)
         store.update(stored)
 
@@ -178,15 +183,15 @@ def _assign(tree: DictConfig, key: str, value: Any) -> str | None:
 
 
 def _escaped(value: Any) -> Any:
-    """A ${ that begins neither a key nor a resolver's call is text, as in a password."""
+    """Escape each ${ that begins neither a key nor a resolver's call, as in a password."""
     if isinstance(value, list):
         return [_escaped(item) for item in value]
 
-    def escape(found: re.Match[str]) -> str:
-        slashes, name, mark = found.groups()
+    def escape(match: re.Match[str]) -> str:
+        slashes, name, mark = match.groups()
         is_key = mark == "}" and name.lstrip(".").partition(".")[0] in Config.__annotations__
         is_call = mark == ":" and OmegaConf.has_resolver(name)
-        return found[0] if is_key or is_call else f"{2 * slashes}\\${{"
+        return match[0] if is_key or is_call else f"{2 * slashes}\\${{"
 
     return _INTERPOLATION.sub(escape, value) if isinstance(value, str) else value
 

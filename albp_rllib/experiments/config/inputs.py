@@ -33,28 +33,30 @@ class Inputs(BaseModel):
     lines: dict[str, dict] = {}
     bundles: dict[str, dict[str, bytes]] = {}
     exact_makespans: dict[str, float | None] = {}
-    """The exact solver's cost on each line, under the name that stored sweeps have for it."""
+    """The exact solver's cost on each line. The field keeps the name that stored sweeps use."""
     folders: dict[str, dict[str, dict]] = {}
     """The lines of each folder, by the names of their files."""
     encoder: int = Field(default_factory=lambda: LATEST_ENCODER)
-    """This is for a general policy that starts from no bundle. An upgrade must not change it."""
+    """The encoder of a general policy without `init=`. Stored, so an upgrade cannot change it."""
     score_against: str = "rule"
     code: dict[str, dict[str, bytes]] = {}
     """The source files of each network and reward of the user's own."""
     versions: dict[str, str] = Field(default={}, exclude_if=lambda value: not value)
-    """For each of `bundles` from a store, the version or the trial that its name stood for."""
+    """For each bundle fetched from a store, the version or trial that its name resolved to."""
 
     def spec(self, config: Config) -> TrainingSpec:
-        """What `config` asks to train, with its files read if they are not held yet."""
-        kind = config.policy.name
+        """Build the training spec of `config`, reading any files that are not held yet."""
+        policy_kind = config.policy.name
         bundle = self._bundle(config) if config.init else None
         encoder = json.loads(bundle[MANIFEST_FILE])["encoder"] if bundle else self.encoder
-        usual = encoder if kind == "general" else ENCODER_VERSIONS.get(kind, [1])[-1]
+        default_encoder = (
+            encoder if policy_kind == "general" else ENCODER_VERSIONS.get(policy_kind, [1])[-1]
+        )
         lines, validation = (self._folder(config, key) for key in ("lines", "validation"))
-        _require_apart(lines, validation)
+        _require_disjoint(lines, validation)
         line = self._line(config) if _is_one_file(config) else None
         books = [line] if line else lines.values()
-        names = names_for(books, bundle, config.running) if kind == "plant" else None
+        names = names_for(books, bundle, config.running) if policy_kind == "plant" else None
         return TrainingSpec(
             line=line,
             family=config.line if _is_family(config) else None,
@@ -66,8 +68,8 @@ class Inputs(BaseModel):
             env_runners=config.resources.env_runners,
             gpus=config.resources.gpus,
             initial_bundle=bundle,
-            encoder=usual if config.encoder is None else config.encoder,
-            vary=config.vary and kind != "paper",
+            encoder=default_encoder if config.encoder is None else config.encoder,
+            vary=config.vary and policy_kind != "paper",
             lines=[*lines.values()],
             validation=[*validation.values()],
             score_against=self.score_against,
@@ -81,11 +83,11 @@ class Inputs(BaseModel):
         )
 
     def file_names(self, config: Config, key: str) -> list[str]:
-        """Those of the books in the folder of `lines` or `validation`."""
+        """The file names of the books in the folder of `lines` or `validation`."""
         return [Path(path).name for path in self._folder(config, key)]
 
     def parent_name(self, config: Config) -> str | None:
-        """The policy of `init=`, by a name that will not come to mean another."""
+        """A permanent name for the policy of `init=`, such as a version rather than an alias."""
         if not config.init:
             return None
         name, manifest = _init_name(config), json.loads(self._bundle(config)[MANIFEST_FILE])
@@ -126,7 +128,7 @@ class Inputs(BaseModel):
             paths = line_files(key, folder, but=config.validation)
             paths = in_window(paths, window) if is_cut else paths
             self.folders[name] = {str(path): _read(str(path), config) for path in paths}
-            _warn_of_one_start(self.folders[name], config)
+            _warn_of_shared_start(self.folders[name], config)
         return self.folders[name]
 
     def _code(self, config: Config) -> dict[str, dict[str, bytes]]:
@@ -176,18 +178,18 @@ def _read(name: str, config: Config) -> dict:
     return read_line(name, stations=config.stations, **reading).to_dict()
 
 
-def _warn_of_one_start(lines: dict[str, dict], config: Config) -> None:
-    """One start for every week's export would make all but one week early or overdue."""
-    given = with_mapping(Choices.of(None, None, None, start=config.start), config.mapping).start
-    if given and len(lines) > 1 and len({line.get("start") for line in lines.values()}) == 1:
+def _warn_of_shared_start(lines: dict[str, dict], config: Config) -> None:
+    """Warn if all books got the same start, which makes all but one week early or overdue."""
+    start = with_mapping(Choices.of(None, None, None, start=config.start), config.mapping).start
+    if start and len(lines) > 1 and len({line.get("start") for line in lines.values()}) == 1:
         warn(
             Path(next(iter(lines))).parent,
-            f"all {len(lines)} books start at {given}; if each is of another week, name them by "
+            f"all {len(lines)} books start at {start}; if each is of another week, name them by "
             "date as in 2027-03-01.xlsx, and give only the time, as in start=06:00",
         )
 
 
-def _require_apart(lines: dict[str, dict], validation: dict[str, dict]) -> None:
+def _require_disjoint(lines: dict[str, dict], validation: dict[str, dict]) -> None:
     trained = {line_digest(line): path for path, line in lines.items()} if validation else {}
     if faults := [
         f"validation: {path} is the same line as {trained[line_digest(line)]} of lines=, which "

@@ -15,7 +15,7 @@ def is_label(key: str) -> bool:
 
 
 def label_faults(name: str | None, tags: Mapping[str, str]) -> Iterator[str]:
-    """MLflow would refuse these only once the run is under way."""
+    """Yield the faults of a name and tags, which MLflow would refuse only during the run."""
     if name is not None and not (
         name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME
     ):

@@ -54,7 +54,7 @@ class Space:
 
 
 def parse_overrides(overrides: Iterable[str]) -> Space:
-    """Of two overrides of one key the later wins, and any wins over a preset's."""
+    """Split overrides into fixed and swept ones. Later ones win, and any wins over a preset."""
     space = Space()
     for key, text in expand_presets(overrides).items():
         value, is_sweep = _parse_value(key, text)
@@ -66,10 +66,10 @@ def parse_overrides(overrides: Iterable[str]) -> Space:
 
 
 def expand_presets(overrides: Iterable[str]) -> dict[str, str]:
-    """The text of each key's value."""
-    given = _by_key(overrides)
-    preset = _read_preset(unquoted(given.pop("preset"))) if "preset" in given else []
-    return _by_key(preset) | given
+    """The text of each key's value, with the overrides of `preset=` filled in."""
+    texts = _by_key(overrides)
+    preset = _read_preset(unquoted(texts.pop("preset"))) if "preset" in texts else []
+    return _by_key(preset) | texts
 
 
 def as_overrides(settings: Mapping[str, Any]) -> list[str]:
@@ -88,7 +88,7 @@ def as_text(value: Any) -> str:
 
 
 def _by_key(overrides: Iterable[str]) -> dict[str, str]:
-    """The values of a key that may be repeated become one list."""
+    """The text of each key's value. The values of a repeatable key are joined into one list."""
     texts: dict[str, str] = {}
     for key, text in map(_split, overrides):
         if key.startswith(("column.", "table.")):
@@ -103,7 +103,7 @@ def _by_key(overrides: Iterable[str]) -> dict[str, str]:
 
 
 def _names(key: str, text: str) -> list[str]:
-    """One name as it is typed, or a list, or for columns a map from roles to headers."""
+    """Parse a repeatable key's value: one name, a list, or a map from roles to headers."""
     if text[0] + text[-1] not in ("[]", "{}"):
         return [] if text == "null" else [unquoted(text)]
     try:

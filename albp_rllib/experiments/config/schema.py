@@ -23,7 +23,7 @@ class Budget:
     replanned: int = 6
 
     def spent(self, seconds: float, episodes: int) -> float:
-        """The share used up, from 0 to 1."""
+        """The share of the budget that is used up, from 0 to 1."""
         shares = (seconds / (self.seconds or math.inf), episodes / (self.episodes or math.inf))
         return min(1.0, max(shares))
 
@@ -44,10 +44,10 @@ class Resources:
     learners: int = 0
 
     def bundles(self) -> list[dict[str, float]]:
-        """What the trial's own process needs of a node, then each env runner and each learner."""
-        own = {"CPU": self.cpus, "GPU": 0 if self.learners else self.gpus}
+        """Ray's resource bundles: for the trial's process, each env runner and each learner."""
+        trial = {"CPU": self.cpus, "GPU": 0 if self.learners else self.gpus}
         learner = {"CPU": 1.0, "GPU": self.gpus}
-        return [own, *[{"CPU": 1.0}] * self.env_runners, *[learner] * self.learners]
+        return [trial, *[{"CPU": 1.0}] * self.env_runners, *[learner] * self.learners]
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Tracking:
 
 
 READING_KEYS = ("sheet", "column", "ignore", "table", "start", "unit", "due_time", "mapping")
-"""They are the arguments of `read_line`."""
+"""The keys that are passed on to `read_line`."""
 
 
 @dataclass
@@ -144,7 +144,7 @@ TRIAL_KEYS = (
     "budget",
     "resources",
 )
-"""What describes one trial, and so may be swept. The other keys describe the whole command."""
+"""The keys that describe one trial, and so may be swept. The rest describe the whole command."""
 
 RANKING_METRICS = (
     *("ranking", "validation/to_rule", "score", "cost", "tardiness", "makespan"),

@@ -30,7 +30,7 @@ class BookRoles:
     def of(
         cls, spec: TrainingSpec, files: Sequence[str] = (), validation_files: Sequence[str] = ()
     ) -> "BookRoles":
-        """A book whose file is not known goes by its own name."""
+        """Split a spec's books by role. A book whose file is unknown goes by its line's name."""
         books = _books([spec.line] if spec.line else spec.lines, files)
         validated, held_out = held_out_counts(spec)
         last_trained, last_validated = len(books) - held_out - validated, len(books) - held_out
@@ -51,14 +51,14 @@ class BookRoles:
         ]
 
     def validation_digest(self, spec: TrainingSpec) -> str:
-        """Two runs with the same digest chose their checkpoints on the same books."""
+        """A digest that is equal for runs that chose their checkpoints on the same books."""
         drawn_for = spec.policy.name, spec.policy.disturbances.active
         books = self.digests()
         chosen_on = books["training"], books["validation"], spec.family, spec.vary, drawn_for
         return digest([*chosen_on, *_streams(spec)])
 
     def unseen_digest(self, spec: TrainingSpec, count: int) -> str:
-        """Two runs with the same digest had their closing comparison on the same books."""
+        """A digest that is equal for runs whose verdicts used the same books."""
         books = self.digests()
         judged_on = books["held_out"] or books["training"], spec.family, spec.vary, count
         return digest([*judged_on, *_streams(spec)])

@@ -24,35 +24,35 @@ def versions() -> dict[str, str]:
 def code_tags() -> dict[str, str]:
     tags = {f"version.{name}": number for name, number in versions().items()}
     tags[SOURCE_DIGEST_TAG] = source_digest()
-    return tags | ({COMMIT_TAG: found} if (found := commit()) else {})
+    return tags | ({COMMIT_TAG: sha} if (sha := commit()) else {})
 
 
 @cache
 def commit() -> str | None:
-    """That of a clone, of an image's `ALBP_COMMIT`, or of a `pip install git+...`."""
+    """The commit of a clone, of an image's `ALBP_COMMIT`, or of a `pip install git+...`."""
     return _commit_of_the_clone() or os.environ.get("ALBP_COMMIT") or _installed_commit()
 
 
 @cache
 def source_digest() -> str:
-    """Unlike the commit, it is always known, and shows changes that were not committed."""
+    """A digest of the package's source. Unlike the commit, it always exists and covers edits."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")) if _is_code(path))
     return hashlib.sha256(b"\0".join(sources)).hexdigest()[:DIGITS]
 
 
 def _is_code(path: Path) -> bool:
-    """An installed package holds `conf`, and a clone's does not."""
+    """Whether a file counts as source. `conf` does not, as only an installed package holds it."""
     return path.parent != _PACKAGE / "conf"
 
 
 def _commit_of_the_clone() -> str | None:
-    """An installed package may lie within the user's own repository, which is not ours."""
+    """HEAD of our own clone, never of a user's repository that holds the installed package."""
     if not (_PACKAGE.parent / ".git").exists():
         return None
     command = ["git", "-C", str(_PACKAGE.parent), "rev-parse", "HEAD"]
     with suppress(OSError, subprocess.SubprocessError):
-        done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=10)
-        return done.stdout.strip()
+        process = subprocess.run(command, capture_output=True, text=True, check=True, timeout=10)
+        return process.stdout.strip()
     return None
 
 

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
 
 
 def lineage_tags(job: TrialJob) -> dict[str, str]:
-    found = {
+    run_tags = {
         tags.ENCODER_TAG: str(job.spec.encoder),
         tags.VALIDATION_BOOKS_TAG: job.books.validation_digest(job.spec),
     }
     if (count := job.config.budget.unseen) and LineSource(job.judged_as).has_unseen:
-        found[tags.UNSEEN_BOOKS_TAG] = job.books.unseen_digest(job.judged_as, count)
+        run_tags[tags.UNSEEN_BOOKS_TAG] = job.books.unseen_digest(job.judged_as, count)
     if parent := lineage(job).parent:
-        found |= {tags.INIT_TAG: parent.name, tags.INIT_CHECKSUM_TAG: parent.checksum}
-    return found
+        run_tags |= {tags.INIT_TAG: parent.name, tags.INIT_CHECKSUM_TAG: parent.checksum}
+    return run_tags
 
 
 def datasets(job: TrialJob) -> list["DatasetInput"]:
@@ -37,7 +37,7 @@ def datasets(job: TrialJob) -> list["DatasetInput"]:
 
 
 def provenance(job: TrialJob, record: TrialRecord) -> dict[str, Any]:
-    """How the policy was trained and what came of it. A bundle holds it, so it names no folder."""
+    """How the policy was trained, and its results. It goes into a bundle, so it names no folder."""
     return {
         "overrides": as_overrides(without_folders(job.settings)),
         "seed": job.config.seed,
@@ -49,9 +49,11 @@ def provenance(job: TrialJob, record: TrialRecord) -> dict[str, Any]:
 
 
 def lineage(job: TrialJob) -> Lineage:
-    found = Lineage(commit=commit(), **job.books.digests())  # type: ignore[arg-type]
+    trial_lineage = Lineage(commit=commit(), **job.books.digests())  # type: ignore[arg-type]
     if bundle := job.spec.initial_bundle:
         manifest = Manifest.model_validate(json.loads(bundle[MANIFEST_FILE]))
-        found.parent = Parent(name=job.parent_name or "", checksum=manifest.checksum)
-        found.earlier = sorted((lineage_of(manifest) or Lineage()).seen_books - found.seen_books)
-    return found
+        trial_lineage.parent = Parent(name=job.parent_name or "", checksum=manifest.checksum)
+        trial_lineage.earlier = sorted(
+            (lineage_of(manifest) or Lineage()).seen_books - trial_lineage.seen_books
+        )
+    return trial_lineage

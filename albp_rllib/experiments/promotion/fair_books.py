@@ -1,4 +1,4 @@
-"""The books of a gate: those that neither trained nor chose either of its two policies."""
+"""The books of a gate: those on which neither of its two policies was trained or validated."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -27,8 +27,8 @@ from albp_rllib.tracker.client import Report
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-FEWEST_OWN_BOOKS = 8
-"""A folder with fewer has its number made up with drawn ones."""
+MIN_FOLDER_BOOKS = 8
+"""A folder with fewer fair books than this is topped up with generated ones."""
 _NEWEST_PATTERNS = 4
 
 Reader = Callable[[Path], Line]
@@ -55,31 +55,31 @@ def fair_books(
     policies: Sequence[Policy],
     folder: str | Path | None,
     wanted: int | None,
-    usual: int,
+    default_count: int,
     read: Reader,
     report: Report,
 ) -> list[Case]:
-    """The same two policies always meet on the same books, so trying again gains nothing."""
+    """Choose the books of a gate. The checksums seed the draws, so a retry gets the same books."""
     rng = np.random.default_rng(sorted(int(policy.checksum, 16) for policy in policies))
     if folder is None:
-        books = list(islice(_like_the_newest(client, policies, rng), wanted or usual))
+        books = list(islice(_drawn_like_training(client, policies, rng), wanted or default_count))
         if books:
             report(f"Comparing on {len(books)} fresh books, drawn like the newest of the training.")
         return books
-    own, seen = books_in_folder(client, folder, policies, read)
-    own = own[-(wanted or len(own)) :]
-    total = wanted or (len(own) if len(own) >= FEWEST_OWN_BOOKS else usual)
-    drawn = list(islice(_drawn([book.line for book in own], rng), total - len(own)))
+    fair, seen = books_in_folder(client, folder, policies, read)
+    fair = fair[-(wanted or len(fair)) :]
+    total = wanted or (len(fair) if len(fair) >= MIN_FOLDER_BOOKS else default_count)
+    drawn = list(islice(_drawn([book.line for book in fair], rng), total - len(fair)))
     report(
-        f"Comparing on {len(own)} of the books in {folder}"
+        f"Comparing on {len(fair)} of the books in {folder}"
         + f", and {len(drawn)} drawn like them" * bool(drawn)
         + f"; {seen} that trained or chose a policy are left out" * bool(seen)
         + "."
     )
-    return own + drawn
+    return fair + drawn
 
 
-def _like_the_newest(
+def _drawn_like_training(
     client: "MlflowClient", policies: Sequence[Policy], rng: np.random.Generator
 ) -> Iterator[Case]:
     spec = next(filter(None, (_training_spec(client, policy) for policy in policies)), None)
@@ -92,7 +92,7 @@ def _like_the_newest(
 
 
 def _drawn(lines: Sequence[Line], rng: np.random.Generator) -> Iterator[Case]:
-    """There are none if no line has orders."""
+    """Generate books like each line in turn. Lines without orders are skipped."""
     patterns = [Books(line) for line in lines if line.orders]
     for number, books in enumerate(cycle(patterns), 1):
         yield Case(f"drawn {number}, like {books.line.name}", books.draw(rng))

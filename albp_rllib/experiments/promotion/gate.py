@@ -22,8 +22,8 @@ from albp_rllib.tracker.tags import GATE_TAG
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-USUAL_BOOKS = {"policy": 100, "search": 24}
-"""By the way in which the policy is used. One pass is quick, and differs more from book to book."""
+DEFAULT_BOOKS = {"policy": 100, "search": 24}
+"""Default number of books by method. One pass is quick, and varies more from book to book."""
 _MOST_BOOKS = 10_000
 
 
@@ -36,9 +36,9 @@ class Gate:
     read: Reader = read_line
 
     def __post_init__(self) -> None:
-        if self.method not in USUAL_BOOKS:
+        if self.method not in DEFAULT_BOOKS:
             raise InputError(
-                f"--method: {self.method!r} is unknown; {suggestion(self.method, USUAL_BOOKS)}"
+                f"--method: {self.method!r} is unknown; {suggestion(self.method, DEFAULT_BOOKS)}"
             )
         if self.time_limit is not None and not (
             self.method == "search" and 0 < self.time_limit < inf
@@ -53,9 +53,9 @@ class Gate:
     ) -> "Decision":
         if candidate.checksum == holder.checksum:
             return Decision(f"it is the same network as {holder.name}")
-        usual, pairs = USUAL_BOOKS[self.method], []
+        default_count, pairs = DEFAULT_BOOKS[self.method], []
         books = fair_books(
-            client, [candidate, holder], self.on, self.books, usual, self.read, report
+            client, [candidate, holder], self.on, self.books, default_count, self.read, report
         )
         if not books:
             return Decision("it learnt lines without orders, so fair books must be given with --on")
@@ -76,7 +76,7 @@ class Gate:
 
 class Decision(NamedTuple):
     objection: str | None = None
-    """Why the candidate is turned away. None lets it through."""
+    """Why the candidate is rejected, or None if it passes."""
     comparison: PairedComparison | None = None
 
     def log_on_version(self, client: "MlflowClient", name: str, version: int, alias: str) -> None:
@@ -92,7 +92,7 @@ class Decision(NamedTuple):
             client.set_model_version_tag(name, str(version), tag, value)
 
     def log_on_run(self, client: "MlflowClient", run_id: str, name: str, alias: str) -> None:
-        """A candidate that is turned away has no version, so its run keeps the reason."""
+        """Log the decision on the candidate's run, since a rejected one has no version."""
         if is_deleted(client, run_id):
             return
         # Not every model's name can stand in a tag's key.

@@ -51,7 +51,7 @@ def promote(
         move_alias(client, name, alias, version)
         before = f", and version {holder} is @{PREVIOUS}" * (holder not in (None, version))
         report(f"@{alias} is {'still' if holder == version else 'now'} version {version}{before}.")
-    # A run keeps the word of the gate at which it won, though it is offered again as the holder.
+    # Offering the holder again must not overwrite the decision that promoted it.
     if gate and policy.run_id and (holder is None or holder != version):
         decision.log_on_run(client, policy.run_id, name, alias)
     return Promotion(version, not decision.objection and holder != version, decision)

@@ -1,4 +1,4 @@
-"""Registering a policy as a version that carries its own facts."""
+"""Registering a policy as a model version, tagged with its checksum, results and lineage."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 MODELS_EXPERIMENT = "albp-models"
-"""It holds the models of bundles that were registered without their run."""
+"""The MLflow experiment for bundles that are registered without their run."""
 
 
 class Registered(NamedTuple):
@@ -29,7 +29,7 @@ class Registered(NamedTuple):
 
 
 def register(client: "MlflowClient", policy: Policy, name: str) -> Registered:
-    """A network that is a version of `name` already makes no new one."""
+    """Register the policy as a version of `name`, unless its network already is one."""
     require_model_name(name)
     if (known := version_with(client, policy, name)) is not None:
         return Registered(known, is_new=False)
@@ -62,7 +62,7 @@ def version_with(client: "MlflowClient", policy: Policy, name: str) -> int | Non
 
 
 def log_model(client: "MlflowClient", run_id: str, policy: Policy | None = None) -> str:
-    """The URI of a trial's MLflow model, which is logged now unless it has been."""
+    """The URI of a trial's MLflow model, which is logged first if necessary."""
     from albp_rllib.serving.mlflow_model import log_policy_model
 
     if logged := logged_model_of(client, run_id):
@@ -77,7 +77,7 @@ def log_model(client: "MlflowClient", run_id: str, policy: Policy | None = None)
 
 
 def _has_lost_its_model(client: "MlflowClient", source: str) -> bool:
-    """The files of a deleted model can be fetched only until `mlflow gc`."""
+    """Whether a version's logged model was deleted. Its files then last only until `mlflow gc`."""
     model_id = source.removeprefix("models:/")
     return model_id.startswith("m-") and not unless_missing(client.get_logged_model, model_id)
 
@@ -99,7 +99,7 @@ def _add_version(
 
 
 def _facts(policy: Policy) -> dict[str, str]:
-    """They come from the bundle, which a later resume of its run does not change."""
+    """The tags of a version. They come from the bundle, which resuming its run does not change."""
     provenance, lineage = policy.manifest.provenance, lineage_of(policy.manifest) or Lineage()
     facts = {tags.CHECKSUM_TAG: policy.checksum, tags.ENCODER_TAG: str(policy.manifest.encoder)}
     if isinstance(metrics := provenance.get("metrics"), dict):

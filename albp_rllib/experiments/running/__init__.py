@@ -1,1 +1,1 @@
-"""A plan under way: its trials, their records and checkpoints, and Ray Tune."""
+"""Executing a run plan: its trials, their records and checkpoints, and Ray Tune."""

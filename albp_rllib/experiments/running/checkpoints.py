@@ -1,4 +1,4 @@
-"""A checkpoint in storage is one zip file, so that it is there whole or not at all."""
+"""Checkpoints in storage. Each is one zip file, so it is written completely or not at all."""
 
 import io
 import shutil
@@ -15,7 +15,7 @@ from albp_rllib.tracker.artifacts import CHECKPOINT
 
 @contextmanager
 def packing(folder: Folder, name: str) -> Iterator[Path]:
-    """A local folder to fill; it is stored as `name` on success."""
+    """Yield a local folder to fill, and on success store it zipped as `name`."""
     with TemporaryDirectory() as scratch:
         content = Path(scratch, "content")
         (content / CHECKPOINT).mkdir(parents=True)

@@ -13,11 +13,14 @@ from albp_rllib.experiments.running.records import TrialRecord
 from albp_rllib.model.errors import InputError
 
 _DIGITS = 4
-"""Drawn values are rounded, so that a run's name shows all of the value that it ran with."""
+"""Significant digits of a drawn value, so that a run's name shows the exact value used."""
 
 
 class TrialChooser:
-    """Trial `n` is seed `n % len(seeds)` of setting `n // len(seeds)`."""
+    """The settings of each trial, from a grid, random draws or Optuna.
+
+    Trial `n` is seed `n % len(seeds)` of setting `n // len(seeds)`.
+    """
 
     def __init__(
         self, space: Space, search: SearchSettings, records: Sequence[TrialRecord] = ()
@@ -34,11 +37,11 @@ class TrialChooser:
         else:
             self._settings = self._random() if search.name == "random" else self._grid()
         self.total = len(self._seeds) * (search.samples if self._adaptive else len(self._settings))
-        _require_few(self.total)
+        _require_within_limit(self.total)
 
     @property
     def most_at_once(self) -> int:
-        """Optuna learns only from trials that have ended, so it gets at least four rounds."""
+        """Cap on concurrent trials. Optuna learns from ended ones, so it gets at least 4 rounds."""
         return max(2, self.total // 4) if self._adaptive else self.total
 
     def varied(self, number: int) -> Settings:
@@ -48,7 +51,7 @@ class TrialChooser:
         return self._settings[setting] | self._seeds[seed]
 
     def tell(self, record: TrialRecord) -> None:
-        """Optuna learns a setting's mean score once all of its seeds have ended."""
+        """Note an ended trial. Optuna gets a setting's mean score once all its seeds have ended."""
         from optuna.trial import TrialState
 
         self._ended[record.number] = record
@@ -63,7 +66,7 @@ class TrialChooser:
             self._study.tell(self._asked[setting], state=TrialState.FAIL)
 
     def cases(self) -> Iterator[Settings]:
-        """What to validate: every setting and every seed. For Optuna, the ends of intervals."""
+        """The settings to validate: every setting and seed, or for Optuna the ends of intervals."""
         settings = self._corners() if self._adaptive else self._settings
         yield from (setting | self._seeds[0] for setting in settings)
         yield from (settings[0] | seed for seed in self._seeds[1:])
@@ -79,7 +82,7 @@ class TrialChooser:
             [values.low, values.high] if isinstance(values, Interval) else values
             for values in self._dimensions.values()
         ]
-        _require_few(math.prod(map(len, lists)))
+        _require_within_limit(math.prod(map(len, lists)))
         return [dict(zip(self._dimensions, row, strict=True)) for row in itertools.product(*lists)]
 
     def _random(self) -> list[Settings]:
@@ -136,7 +139,7 @@ def _seeds(space: Space) -> list[Settings]:
     return [{"seed": seed} for seed in seeds] if seeds else [{}]
 
 
-def _require_few(count: int) -> None:
+def _require_within_limit(count: int) -> None:
     if count > MOST_TRIALS:
         raise InputError(
             f"the sweep has {count} combinations, over the limit of {MOST_TRIALS}; "

@@ -9,14 +9,14 @@ _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.15, 20
 
 
 class Deadline(NamedTuple):
-    """These are times of the wall clock, which a cluster's nodes share."""
+    """The end of each stage, as a wall-clock time, which a cluster's nodes share."""
 
     training: float = math.inf
-    """Trials evaluate once more and go to their verdict, and no further one begins."""
+    """When trials evaluate a last time and go to their verdict. No trial begins after it."""
     judging: float = math.inf
-    """A verdict leaves out what it has not done."""
+    """When a verdict drops its unfinished comparisons."""
     trials: float = math.inf
-    """Any trial that is still there is interrupted, such as one that waits for a node."""
+    """When any remaining trial is interrupted, such as one that waits for a node."""
     command: float = math.inf
 
     @classmethod

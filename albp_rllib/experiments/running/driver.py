@@ -1,4 +1,4 @@
-"""The process that drives a run, and whether it still does."""
+"""The identity of the process that drives a run, and whether it is still alive."""
 
 import hashlib
 import os
@@ -19,7 +19,7 @@ class Driver(BaseModel):
     boot: str | None = None
     namespace: str | None = None
     ticks: int | None = None
-    """When it began, counted from the boot. Setting the clock changes `started`, but not this."""
+    """The start time in clock ticks since boot. Unlike `started`, setting the clock leaves it."""
 
     @classmethod
     def this_process(cls) -> "Driver":
@@ -37,17 +37,17 @@ class Driver(BaseModel):
         )
 
     def runs_here(self) -> bool:
-        return self._would_show_here() and self._has_a_process()
+        return self._shares_process_table() and self._has_a_process()
 
     def is_surely_gone(self) -> bool:
-        """Nothing is known of a driver on another machine or in another container."""
-        if self._would_show_here():
+        """Whether the driver is known to be dead. Another machine or container cannot be seen."""
+        if self._shares_process_table():
             return not self._has_a_process()
         here = self.this_process()
         same_machine = bool(self.machine) and (self.host, self.machine) == (here.host, here.machine)
         return same_machine and self.boot != here.boot
 
-    def _would_show_here(self) -> bool:
+    def _shares_process_table(self) -> bool:
         here = self.this_process()
         same_processes = self.boot is None or (self.boot, self.namespace) == (
             here.boot,
@@ -69,7 +69,7 @@ class Driver(BaseModel):
 
 
 def _digest(file: str) -> str | None:
-    """The machine's id is confidential, and a driver is logged."""
+    """A digest of an id file, since the machine's id is confidential and drivers are logged."""
     with suppress(OSError):
         if content := Path(file).read_bytes().strip():
             return hashlib.sha256(b"albp" + content).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""A plan under way: its MLflow run, its folder in storage and the records of its trials."""
+"""A run plan in progress: its MLflow run, its folder in storage and its trials' records."""
 
 import dataclasses
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class Experiment:
     deleted: set[int] = field(default_factory=set)
     """The trials whose runs the user has deleted. They are neither continued nor ranked."""
     spare_cores: int = 1
-    """Each trial's share of this machine. It is 1 on a cluster, where a trial has what it asks."""
+    """Cores per trial on this machine. It is 1 on a cluster, where a trial gets its request."""
     deadline: Deadline = field(default_factory=Deadline)
 
     def __post_init__(self) -> None:
@@ -48,8 +48,10 @@ class Experiment:
     def begin(self, number: int) -> TrialJob:
         """The job of a trial, whose values are chosen now unless it has begun before."""
         if number == len(self.records):
-            own_run = self.run_id if self.plan.command == "train" else None
-            record = TrialRecord(number=number, varied=self.chooser.varied(number), run_id=own_run)
+            trial_run_id = self.run_id if self.plan.command == "train" else None
+            record = TrialRecord(
+                number=number, varied=self.chooser.varied(number), run_id=trial_run_id
+            )
             if (metric := self.config.search.metric) != "ranking":
                 record.ranked_by = metric
             record.save(self.folder)
@@ -92,11 +94,11 @@ class Experiment:
         return record
 
     def _reopen_if_unfinished(self, record: TrialRecord) -> None:
-        """A finished trial goes on only if the budget has been raised since."""
+        """Set a trial back to pending, unless it was pruned or finished its current budget."""
         budget = self.plan.config(record.varied).budget
         is_spent = budget.spent(record.seconds, record.episodes) >= 1
-        is_weak = record.status == "stopped" and record.cause != OUT_OF_TIME
-        if not is_weak and not (record.status == "finished" and is_spent):
+        was_pruned = record.status == "stopped" and record.cause != OUT_OF_TIME
+        if not was_pruned and not (record.status == "finished" and is_spent):
             record.status = record.published_status = "pending"
             record.cause = record.traceback = record.verdict = None
             record.save(self.folder)

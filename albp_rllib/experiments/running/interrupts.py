@@ -12,7 +12,7 @@ from albp_rllib.tracker.client import Report
 
 @contextmanager
 def stop_requests(report: Report, deadline: float = inf) -> Iterator[threading.Event]:
-    """An event that the deadline or the first signal sets. A further signal is an interrupt."""
+    """Yield an event that the deadline or the first signal sets. A further signal interrupts."""
     requested = threading.Event()
 
     def on_signal(*_: object) -> None:

@@ -34,7 +34,7 @@ class TrialJob:
 
     @property
     def judged_as(self) -> TrainingSpec:
-        """The spec that gives the verdict's lines. Trials that are compared must have the same."""
+        """The spec from which the verdict's lines are drawn. Compared trials must share it."""
         can_vary = self.spec.policy.name != "paper"
         return dataclasses.replace(self.spec, vary=can_vary) if self.vary_is_swept else self.spec
 

@@ -122,7 +122,10 @@ def describe_run(client: "MlflowClient", experiment: Experiment) -> None:
 
 
 def _view_metric(plan: RunPlan) -> str:
-    """Unlike `ranking`, it means the same in every trial, and a trial without it comes last."""
+    """The metric that sorts MLflow's view of the trials.
+
+    Unlike `ranking`, it means the same in every trial, and a trial without it comes last.
+    """
     config = plan.config(next(TrialChooser(plan.space, plan.config().search).cases()))
     if config.search.metric != "ranking":
         return config.search.metric
@@ -133,10 +136,10 @@ def _view_metric(plan: RunPlan) -> str:
 
 
 def _create_run(client: "MlflowClient", plan: RunPlan, config: Config) -> str:
-    given = {key: value for key, value in plan.space.fixed.items() if is_trial_key(key)}
+    settings = {key: value for key, value in plan.space.fixed.items() if is_trial_key(key)}
     if plan.command == "train":
         words = as_overrides(
-            without_folders(given if config.lines else {"line": config.line} | given)
+            without_folders(settings if config.lines else {"line": config.line} | settings)
         )
     else:
         line = [] if {"line", "lines"} & plan.space.swept.keys() else [Path(config.line).name]

@@ -21,27 +21,33 @@ _EXPERIMENTS_AT_ONCE = 100
 
 
 def close_orphaned_runs(client: "MlflowClient") -> None:
-    """This is a courtesy, so a store that may only be read opens all the same."""
+    """Close the runs whose driver is dead. Never raises, so a read-only store still opens."""
     orphans: list[Run] = []
     with suppress(Exception):
         orphans = [run for run in _running(client) if _is_orphan(run)]
     for run in orphans:
         try:
             _close(client, run)
-            news = f"{CAUSE}, so it is closed now; export it, or go on with resume="
+            message = f"{CAUSE}, so it is closed now; export it, or go on with resume="
         except Exception as error:
-            news = f"{CAUSE}, and it cannot be closed ({brief(error)})"
-        warn(f"run {run.info.run_id}", news)
+            message = f"{CAUSE}, and it cannot be closed ({brief(error)})"
+        warn(f"run {run.info.run_id}", message)
 
 
 def _running(client: "MlflowClient") -> list["Run"]:
-    ids, step = [own.experiment_id for own in our_experiments(client)], _EXPERIMENTS_AT_ONCE
+    ids, step = [item.experiment_id for item in our_experiments(client)], _EXPERIMENTS_AT_ONCE
     groups = (ids[first : first + step] for first in range(0, len(ids), step))
-    return [run for own in groups for run in every(partial(client.search_runs, own, _UNDER_WAY))]
+    return [
+        run for group in groups for run in every(partial(client.search_runs, group, _UNDER_WAY))
+    ]
 
 
 def _is_orphan(run: "Run") -> bool:
-    """The first release named the driver in the plan alone, which is read only from a disk."""
+    """Whether a run's driver is known to be dead.
+
+    Runs of the first release name their driver only in the plan, which is read only if it is on a
+    local disk.
+    """
     from albp_rllib.experiments.running.plan import load_plan
 
     tags = run.data.tags
@@ -72,11 +78,13 @@ def _close(client: "MlflowClient", run: "Run") -> None:
 
 
 def _mark_killed(client: "MlflowClient", run: "Run") -> None:
-    """Without the storage, what MLflow has already is all that there is."""
-    for own in (*trial_runs(client, run), run):
-        if own.info.status in ("RUNNING", "SCHEDULED"):
-            client.set_tag(own.info.run_id, OUTCOME_TAG, f"interrupted: {CAUSE}", synchronous=True)
-            client.set_terminated(own.info.run_id, "KILLED")
+    """Mark a run and its trials as killed in MLflow alone, for when the storage is unreadable."""
+    for member in (*trial_runs(client, run), run):
+        if member.info.status in ("RUNNING", "SCHEDULED"):
+            client.set_tag(
+                member.info.run_id, OUTCOME_TAG, f"interrupted: {CAUSE}", synchronous=True
+            )
+            client.set_terminated(member.info.run_id, "KILLED")
 
 
 def _folder(run: "Run") -> Folder:

@@ -19,7 +19,7 @@ Command = Literal["train", "sweep"]
 
 _FILE = "plan.json"
 _NEVER_STORED = ("tracking.uri", "resume", "repeat", "result")
-_FREE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
+_CHANGEABLE_ON_RESUME = ("budget.", "cluster.", "resources.", "tracking.", "resume", "result")
 
 
 class Original(NamedTuple):
@@ -42,7 +42,7 @@ class RunPlan(BaseModel):
     original: Original | None = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
-    def _go_on_as_it_began(self) -> Self:
+    def _upgrade_version_1(self) -> Self:
         if self.format == "albp-plan/1":
             self.format, self.defaults = "albp-plan/2", {"vary": False, "budget.unseen": 0}
             self.inputs.encoder, self.inputs.score_against = 1, "bound"
@@ -70,8 +70,8 @@ def load_plan(folder: Folder) -> RunPlan | None:
     return folder.load(_FILE, RunPlan)
 
 
-def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> RunPlan:
-    """The plan of an earlier run, under those of the `given` overrides that may differ."""
+def resumed_plan(command: Command, overrides: Space, run_id: str, tracking_uri: str) -> RunPlan:
+    """Load an earlier run's plan, and apply the overrides that may change on resuming."""
     client = reach_store(tracking_uri)
     run = find_run(client, run_id)
     tags = run.data.tags
@@ -80,7 +80,7 @@ def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str)
         fix = f"resume its sweep, {parent}" if parent else "give a run of train or sweep"
         raise InputError(f"resume: run {run_id} is a trial or not ours; {fix}")
     require_undeleted(client, run)
-    storage = Folder.at(given.fixed.get("cluster.storage") or tags[STORAGE_TAG])
+    storage = Folder.at(overrides.fixed.get("cluster.storage") or tags[STORAGE_TAG])
     plan = load_plan(run_folder(storage, run_id))
     if plan is None:
         raise InputError(
@@ -91,7 +91,7 @@ def resumed_plan(command: Command, given: Space, run_id: str, tracking_uri: str)
         raise InputError(f"resume: run {run_id} is of another kind; use `albp {plan.command}`")
     if plan.driver and plan.driver.runs_here():
         raise InputError(f"resume: process {plan.driver.pid} still runs {run_id}; stop it first")
-    plan.space.fixed |= _changes(plan.space, given) | {"cluster.storage": storage.uri}
+    plan.space.fixed |= _changes(plan.space, overrides) | {"cluster.storage": storage.uri}
     return plan
 
 
@@ -99,13 +99,17 @@ def run_folder(storage: Folder, run_id: str) -> Folder:
     return storage / "checkpoints" / run_id
 
 
-def _changes(stored: Space, given: Space) -> Settings:
+def _changes(stored: Space, overrides: Space) -> Settings:
     before = stored.fixed | stored.swept
-    changed = [key for key, v in (given.fixed | given.swept).items() if before.get(key, ...) != v]
-    swept = stored.swept | given.swept
-    if refused := [key for key in changed if key in swept or not key.startswith(_FREE_ON_RESUME)]:
+    changed = [
+        key for key, v in (overrides.fixed | overrides.swept).items() if before.get(key, ...) != v
+    ]
+    swept = stored.swept | overrides.swept
+    if refused := [
+        key for key in changed if key in swept or not key.startswith(_CHANGEABLE_ON_RESUME)
+    ]:
         raise InputError(
             f"resume: {', '.join(refused)} cannot change in a run that has begun; leave "
             "that out, or start a new run. Only budget, resources, cluster and tracking can"
         )
-    return given.fixed
+    return overrides.fixed

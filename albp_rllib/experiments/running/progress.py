@@ -1,4 +1,4 @@
-"""The lines that show progress."""
+"""Progress messages of training runs and sweeps."""
 
 from albp_rllib.experiments.config.overrides import as_overrides
 from albp_rllib.experiments.running.records import MetricsRow, TrialRecord

@@ -60,7 +60,7 @@ class TrialRecord(BaseModel):
     best: ScoredCheckpoint | None = None
     """The checkpoint with the best score."""
     start: ScoredCheckpoint | None = None
-    """The first checkpoint. It is kept where the unseen lines may show it to be the better one."""
+    """The first checkpoint, kept if unseen lines exist that could show it to be the better one."""
     verdict: Verdict | None = None
     ranked_by: str | None = Field(default=None, exclude_if=lambda value: value is None)
     """The sweep's `search.metric`, unless that is the default."""
@@ -86,7 +86,7 @@ class TrialRecord(BaseModel):
 
     @property
     def checkpoints(self) -> set[str]:
-        kept = (own.checkpoint for own in (self.best, self.start) if own)
+        kept = (scored.checkpoint for scored in (self.best, self.start) if scored)
         return {name for name in (self.checkpoint, *kept) if name}
 
     @property
@@ -96,12 +96,12 @@ class TrialRecord(BaseModel):
 
     @property
     def start_is_best(self) -> bool:
-        """No checkpoint has beaten the first on the validation books."""
+        """Whether no checkpoint has beaten the first on the validation books."""
         return bool(self.best and self.best.checkpoint == checkpoint_name(self.number, 0))
 
     @property
     def kept_start(self) -> bool:
-        """The trial's result is the policy that it began with."""
+        """Whether the trial's result is the policy that it began with."""
         return self.start_is_best or bool(self.verdict and self.verdict.rejected)
 
     @property
@@ -116,7 +116,7 @@ class TrialRecord(BaseModel):
 
     @property
     def ranking(self) -> float:
-        """What a sweep ranks by: `search.metric`, else the score on unseen lines, else the best."""
+        """The value to rank by: `search.metric`, else the unseen score, else the best score."""
         if self.ranked_by in (measured := self._measured):
             return measured[self.ranked_by]
         if self.verdict and self.verdict.on == "unseen":
@@ -136,8 +136,8 @@ class TrialRecord(BaseModel):
 
     @property
     def makespan(self) -> float | None:
-        found = self.exported.makespan if self.exported else None
-        return int(found) if found is not None and found.is_integer() else found
+        makespan = self.exported.makespan if self.exported else None
+        return int(makespan) if makespan is not None and makespan.is_integer() else makespan
 
     @property
     def costs(self) -> dict[str, float]:

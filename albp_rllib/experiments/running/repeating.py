@@ -1,4 +1,4 @@
-"""`repeat=RUN_ID`: a run's plan, rebuilt from the tracker alone, and whether it came out alike."""
+"""`repeat=RUN_ID`: rebuilding a run's plan from the tracker, and comparing the two policies."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -33,22 +33,22 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
-_OF_THE_WORK = ("search", "early_stop", *READING_KEYS)
-_KEPT_PLACES = ("tracking.experiment", "tracking.model")
-_CODE_THAT_COUNTS = {
+_OTHER_REPEATED_KEYS = ("search", "early_stop", *READING_KEYS)
+_KEPT_TRACKING_KEYS = ("tracking.experiment", "tracking.model")
+_COMPARED_CODE_TAGS = {
     tags.SOURCE_DIGEST_TAG: "the source of albp-rllib",
     **{f"version.{name}": f"the version of {name}" for name in ("ray", "torch", "numba", "numpy")},
 }
 
 
 def portable_plan(plan: RunPlan) -> RunPlan:
-    """What decides the result, without the places where it ran. A run logs this."""
+    """The plan that a run logs: what decides the result, without where it ran."""
     fixed = {key: value for key, value in plan.space.fixed.items() if _is_repeated(key)}
     return plan.model_copy(update={"space": Space(fixed, plan.space.swept), "driver": None})
 
 
-def repeated_plan(command: Command, given: Space, run_id: str, tracking_uri: str) -> RunPlan:
-    """`train` repeats one trial, which of a sweep is the best. `given` overrides the record."""
+def repeated_plan(command: Command, overrides: Space, run_id: str, tracking_uri: str) -> RunPlan:
+    """Rebuild a run's plan, and apply `overrides`. Of a sweep, `train` repeats the best trial."""
     client = store_client(tracking_uri)
     with tracker_faults(tracking_uri, f"reading run {run_id}"):
         run = find_run(client, run_id)
@@ -62,7 +62,7 @@ def repeated_plan(command: Command, given: Space, run_id: str, tracking_uri: str
         keys = {key: f"{key}.name" if key in GROUPS else key for key in plan.space.swept}
         plan.space = Space(plan.space.fixed | {key: recorded[at] for key, at in keys.items()})
     plan.defaults |= _changed_defaults(plan, recorded)
-    changed = _override(plan.space, given)
+    changed = _override(plan.space, overrides)
     plan.command = new_plan(command, plan.space).command
     doubts = [*_doubts(plan, root, run)]
     doubts += [f"{', '.join(changed)} is not as it was"] * bool(changed)
@@ -70,26 +70,32 @@ def repeated_plan(command: Command, given: Space, run_id: str, tracking_uri: str
     return plan
 
 
-def prospect(original: Original) -> str:
+def repeat_notice(original: Original) -> str:
     if not original.doubts:
         return f"This repeats run {original.run_id}, and should give the same policy."
     return f"This repeats run {original.run_id}, but not exactly: {'; '.join(original.doubts)}."
 
 
 def is_same_policy(run_id: str, other_run_id: str, tracking_uri: str) -> bool | None:
-    """None if one of them has no policy that can be fetched."""
+    """Whether two runs have the same network, or None if either policy cannot be fetched."""
     with suppress(InputError), quietly():
-        one, other = (load_policy(run_policy_uri(i), tracking_uri) for i in (run_id, other_run_id))
-        return one.checksum == other.checksum
+        policy, other_policy = (
+            load_policy(run_policy_uri(i), tracking_uri) for i in (run_id, other_run_id)
+        )
+        return policy.checksum == other_policy.checksum
     return None
 
 
 def _is_repeated(key: str) -> bool:
-    return is_trial_key(key) or key.partition(".")[0] in _OF_THE_WORK or key in _KEPT_PLACES
+    return (
+        is_trial_key(key)
+        or key.partition(".")[0] in _OTHER_REPEATED_KEYS
+        or key in _KEPT_TRACKING_KEYS
+    )
 
 
 def _recorded_plan(client: "MlflowClient", root: "Run") -> RunPlan:
-    """The releases that logged no plan kept one in their storage."""
+    """The plan that a run logged, or for an older release the one in its storage."""
     run_id, storage = root.info.run_id, root.data.tags.get(tags.STORAGE_TAG)
     if storage is None:
         raise InputError(f"repeat: run {run_id} is not of train or sweep; give one that is")
@@ -120,14 +126,14 @@ def _changed_defaults(plan: RunPlan, recorded: Settings) -> Settings:
     }
 
 
-def _override(space: Space, given: Space) -> list[str]:
-    """Return the keys of the work that have changed. Where it runs is no part of that."""
-    before, after = space.fixed | space.swept, given.fixed | given.swept
-    # Either of these two names the work, and so takes the other's place.
+def _override(space: Space, overrides: Space) -> list[str]:
+    """Apply the overrides, and return the changed keys that can affect the result."""
+    before, after = space.fixed | space.swept, overrides.fixed | overrides.swept
+    # `line` and `lines` are alternatives, so overriding either drops both.
     replaced = {*after, *(("line", "lines") if {"line", "lines"} & after.keys() else ())}
-    space.fixed = {k: v for k, v in space.fixed.items() if k not in replaced} | given.fixed
-    space.swept = {k: v for k, v in space.swept.items() if k not in replaced} | given.swept
-    keys = (key for key in after if _is_repeated(key) and key not in _KEPT_PLACES)
+    space.fixed = {k: v for k, v in space.fixed.items() if k not in replaced} | overrides.fixed
+    space.swept = {k: v for k, v in space.swept.items() if k not in replaced} | overrides.swept
+    keys = (key for key in after if _is_repeated(key) and key not in _KEPT_TRACKING_KEYS)
     return [key for key in keys if before.get(key, ...) != after[key]]
 
 
@@ -145,7 +151,7 @@ def _doubts(plan: RunPlan, root: "Run", run: "Run") -> Iterator[str]:
     if tags.RESUMED_TAG in root.data.tags:
         yield "that run was resumed"
     now = code_tags()
-    for tag, what in _CODE_THAT_COUNTS.items():
+    for tag, what in _COMPARED_CODE_TAGS.items():
         if run.data.tags.get(tag) != now[tag]:
             commit = run.data.tags.get(tags.COMMIT_TAG) if tag == tags.SOURCE_DIGEST_TAG else None
             was = f"commit {commit[:12]}" if commit else run.data.tags.get(tag, "not recorded")

@@ -15,42 +15,41 @@ if TYPE_CHECKING:
 
 @dataclass
 class RunResult:
-    """This says how a call of `train` or `sweep` ended."""
+    """The outcome of a call of `train` or `sweep`."""
 
     command: Command
-    """It is "train" or "sweep"."""
+    """The command that ran: "train" or "sweep"."""
     run_id: str
-    """MLflow has the run under this id, which `export` and the key `resume` take."""
+    """The id of the MLflow run, which `export` and the key `resume` take."""
     tracking_uri: str
-    """This store holds the run. Any credentials are hidden."""
+    """The URI of the store that holds the run, with any credentials hidden."""
     shared: Settings
-    """All trials have these overrides in common."""
+    """The overrides that all trials have in common."""
     trials: list[TrialRecord]
-    """Each has its `run_id`, `status`, `varied` settings, `episodes`, `seconds`, `makespan` and
-    `costs`, the `verdict` on unseen books, and the `cause` of a failure."""
+    """The trials, each with its `run_id`, `status`, `varied` settings, `episodes`, `seconds`,
+    `makespan` and `costs`, the `verdict` on unseen books, and the `cause` of a failure."""
     interrupted: bool
-    """This is true if Ctrl-C or SIGTERM stopped the run."""
+    """Whether Ctrl-C or SIGTERM stopped the run."""
     same_as_repeated: bool | None = None
-    """Under `repeat=`, this says whether the policy is that of the earlier run, bit for bit."""
+    """Under `repeat=`, whether the policy is that of the earlier run, bit for bit."""
 
     @property
     def best(self) -> TrialRecord | None:
-        """This is the best seed of the setting with the best mean, or None if no trial has a
-        policy."""
+        """The best seed of the setting with the best mean, or None if no trial has a policy."""
         return rank(self.trials)[0].best if self.trials else None
 
     @property
     def failed(self) -> list[TrialRecord]:
-        """These trials ended with an error."""
+        """The trials that ended with an error."""
         return [trial for trial in self.trials if trial.status == "failed"]
 
     @property
     def status(self) -> str:
-        """It is MLflow's "FINISHED", "FAILED" or "KILLED"."""
+        """The run's status in MLflow: "FINISHED", "FAILED" or "KILLED"."""
         return "KILLED" if self.interrupted else "FAILED" if self.failed else "FINISHED"
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that the key `result` writes."""
+        """Return the document that the key `result` writes."""
         run: dict[str, Any] = {"run_id": self.run_id, "tracking_uri": self.tracking_uri}
         run["status"] = self.status
         if self.same_as_repeated is not None:
@@ -61,7 +60,7 @@ class RunResult:
         return run | {"best": self.best.run_id if self.best else None, "trials": trials}
 
     def to_pandas(self) -> "pd.DataFrame":
-        """This gives the leaderboard as a table, with a row for each setting and the best first."""
+        """Return the leaderboard as a table, with a row for each setting and the best first."""
         import pandas as pd
 
         headers, *rows = board(rank(self.trials))

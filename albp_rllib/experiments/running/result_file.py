@@ -20,7 +20,7 @@ from albp_rllib.tracker.uris import LOCAL_STORE, sqlite_file
 
 class ResultFile:
     def __init__(self, overrides: Sequence[str]) -> None:
-        """The overrides may be faulty, so they are read as far as they can be."""
+        """Find the result's and the inputs' paths in overrides that may still be invalid."""
         texts = {key.lstrip("+"): text for key, _, text in (o.partition("=") for o in overrides)}
         with suppress(InputError):
             texts |= expand_presets(overrides)
@@ -33,8 +33,8 @@ class ResultFile:
         self._is_settled = False
 
     @contextmanager
-    def kept_true(self) -> Iterator[None]:
-        """Inside this, an error or a signal is recorded unless the run's own outcome has been."""
+    def recording_errors(self) -> Iterator[None]:
+        """Record any error or signal in the file, unless the run's outcome is already there."""
         self.claim(self._named)
         with ExitStack() as stack:
             if self._path and threading.current_thread() is threading.main_thread():
@@ -54,7 +54,10 @@ class ResultFile:
             raise InputError(f"result: {name}: {error.faults[0]}") from None
 
     def claim(self, name: str | None) -> None:
-        """A new file appears only at the end, since a script may be waiting for it."""
+        """Reserve the path, and mark an existing file as RUNNING.
+
+        A new file appears only at the end, since a script may be waiting for it.
+        """
         if name is None or self._path is not None:
             return
         self.check(name)

@@ -37,12 +37,14 @@ def result_of(experiment: Experiment) -> RunResult:
 
 
 def find_deleted_trials(experiment: Experiment) -> None:
-    """This is never stored, so a run that the user restores counts again."""
+    """Note the trials whose runs were deleted. Not stored, so a restored run counts again."""
     client = connect(experiment.config.tracking.uri)
     require_undeleted(client, root := client.get_run(experiment.run_id))
     if experiment.plan.command == "sweep":
         kept = {None, *(run.info.run_id for run in trial_runs(client, root))}
-        experiment.deleted = {own.number for own in experiment.records if own.run_id not in kept}
+        experiment.deleted = {
+            record.number for record in experiment.records if record.run_id not in kept
+        }
 
 
 def publish_all(experiment: Experiment) -> None:

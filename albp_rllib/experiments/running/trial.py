@@ -69,7 +69,7 @@ class Trial:
         return self._seconds > self.record.seconds
 
     def advance(self, should_pause: Callable[[], bool]) -> bool:
-        """Train until the next evaluation, and say whether it came before `should_pause`."""
+        """Train up to the next evaluation, and return whether it came before `should_pause`."""
         try:
             while not self._evaluation_is_due():
                 if should_pause():
@@ -117,7 +117,7 @@ class Trial:
                 self._samples[name].append(value)
 
     def _wait_for_env_runners(self, since: float) -> None:
-        """While RLlib restarts them nothing is sampled, and the budget stands still."""
+        """Wait while RLlib restarts the env runners, without charging the budget."""
         self._stalled_since = min(self._stalled_since, since)
         if since - self._stalled_since > _STALL_SECONDS:
             raise RuntimeError(f"no env runner has answered for {_STALL_SECONDS} s")
@@ -170,8 +170,8 @@ class Trial:
 
     def _keep_if_best(self, evaluation: "Evaluation", checkpoint: str) -> None:
         best = self.record.best
-        is_level = best and evaluation.score == best.score and not self._is_still_the_start()
-        if best is None or evaluation.score < best.score or is_level:
+        is_tied = best and evaluation.score == best.score and not self._is_still_the_start()
+        if best is None or evaluation.score < best.score or is_tied:
             self.record.best = ScoredCheckpoint(
                 checkpoint=checkpoint,
                 score=evaluation.score,
@@ -182,7 +182,10 @@ class Trial:
             self.record.start = self.record.best
 
     def _is_still_the_start(self) -> bool:
-        """Of two level checkpoints the later is kept, unless training has changed no weight."""
+        """Whether the best checkpoint is the first, and training has changed no weight since.
+
+        Otherwise the later of two tied checkpoints is kept.
+        """
         if not (self.record.best and self.record.start_is_best):
             return False
         with unpacked(self.job.folder, self.record.best.checkpoint) as files:

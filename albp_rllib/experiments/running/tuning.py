@@ -28,7 +28,7 @@ from albp_rllib.experiments.tracking.publishing import try_to_publish
 from albp_rllib.tracker.client import Report
 
 _SLICE_SECONDS = 3
-"""How long a trial trains before it hears from Tune; Tune kills one that takes 10 s to stop."""
+"""Training time per Tune step. It is short, as Tune kills a trial that takes 10 s to stop."""
 _STATUS_SECONDS, _TRIALS_SHOWN = 20, 8
 _TUNE_SETTINGS = {
     "RAY_AIR_NEW_OUTPUT": "0",
@@ -41,7 +41,7 @@ _TUNE_SETTINGS = {
 
 
 class TrialActor(tune.Trainable):
-    """Actors are reused, because importing torch and RLlib takes longer than a short trial."""
+    """An actor reused for many trials, as importing torch and RLlib outlasts a short trial."""
 
     _trial: Trial | None = None
 
@@ -116,7 +116,7 @@ class _Feeder(tune.search.Searcher):
         }
 
     def on_trial_complete(self, *args: Any, **kwargs: Any) -> None:
-        """`_Watcher` tells the chooser, from the trial's record."""
+        """Do nothing: `_Watcher` passes the trial's record to the chooser."""
 
     def get_state(self) -> dict:
         return {}
@@ -170,7 +170,7 @@ class _Watcher(tune.Callback):
         self._spoke_at = time.monotonic()
 
 
-class _OnRequest(tune.Stopper):
+class _StopOnRequest(tune.Stopper):
     def __init__(self, stop: threading.Event) -> None:
         self._stop = stop
 
@@ -202,7 +202,7 @@ def run_on_tune(
             max_concurrent_trials=concurrency,
             max_failures=config.cluster.retries,
             reuse_actors=True,
-            stop=_OnRequest(stop),
+            stop=_StopOnRequest(stop),
             callbacks=[_Watcher(experiment, report)],
             storage_path=scratch,
             trial_dirname_creator=lambda trial: trial.trial_id,

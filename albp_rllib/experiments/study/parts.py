@@ -48,15 +48,15 @@ def agents(study: Study) -> Table:
     }
     figures.write_ending_times({"Central PPO": masking}, optimum, study.out / "figure-4.png")
     panels = {
-        algo: {kind: curves(having(trials, agents=kind), SAMPLED) for kind in AGENTS}
+        algo: {agent: curves(having(trials, agents=agent), SAMPLED) for agent in AGENTS}
         for algo, trials in runs.items()
     }
     figures.write_ending_times(panels, optimum, study.out / "figure-6.png")
     _draw_figure_8(study, line, *(having(trials, agents="multi") for trials in runs.values()))
     rows = [
-        _row(study, line, f"{algo} {kind}", having(trials, agents=kind))
+        _row(study, line, f"{algo} {agent}", having(trials, agents=agent))
         for algo, trials in runs.items()
-        for kind in AGENTS
+        for agent in AGENTS
     ]
     return [TABLE_IV, *rows, _row(study, line, "PPO central, unmasked", unmasked), _exact_row(line)]
 
@@ -91,16 +91,16 @@ def robustness(study: Study) -> Table:
         runs |= {name: having(trials, line=name) for name in LARGER_LINES}
     table: Table = [["line", "episodes", "training CPU s", "states", "optimal %", "best rule %"]]
     means = {}
-    for name, own in runs.items():
+    for name, seeds in runs.items():
         line = read_line(name)
         cases = random_cases(line, 5 if study.quick else 200)
         shares = [
-            optimal_share(line, cases, method="policy", policy=study.policy_of(t)) for t in own
+            optimal_share(line, cases, method="policy", policy=study.policy_of(t)) for t in seeds
         ]
         by_rule = optimal_share(line, cases, method="rule")
         listed = ", ".join(f"{share:.1f}" for share in shares)
         table.append(
-            [name, own[0].episodes, _cpu_seconds(own), len(cases), listed, round(by_rule, 1)]
+            [name, seeds[0].episodes, _cpu_seconds(seeds), len(cases), listed, round(by_rule, 1)]
         )
         limits = "loose" if name == "paper" or "loose" in name else "binding"
         means[f"{len(line.stations)} × {len(line.tasks)}, {limits} limits"] = fmean(shares)
@@ -138,7 +138,7 @@ def _draw_figure_8(
 
 
 def _row(study: Study, line: Line, agent: str, trials: list[TrialRecord]) -> list[object]:
-    """A value for each seed; a dash where there is none."""
+    """One agent's row of Table IV, with a value for each seed, or a dash where it has none."""
     optimum = _optimum(line)
     converged = [convergence_episode(trial, optimum) for trial in trials]
     return [

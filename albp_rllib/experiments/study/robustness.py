@@ -14,8 +14,8 @@ from albp_rllib.model.states.state import State
 from albp_rllib.solvers.solve import solve
 
 SEED = 2**41
-"""This differs from the seeds of training and of choosing a checkpoint."""
-_DRAWS_A_STATE = 10
+"""The seed of the test states. It differs from those of training and validation."""
+_DRAWS_PER_STATE = 10
 _ANY_RULES = Rules(
     agents="multi", state="full", clock="event", check="conflict", shared=False, masking=True
 )
@@ -29,7 +29,7 @@ class SolvedState(NamedTuple):
 def random_cases(line: Line, count: int) -> list[SolvedState]:
     """Distinct states after random starts and waits, each with a schedule proven optimal."""
     simulator = PaperSimulator(Problem.of(line), _ANY_RULES)
-    simulator.reset(count * _DRAWS_A_STATE)
+    simulator.reset(count * _DRAWS_PER_STATE)
     simulator.random_walk(np.random.default_rng(SEED))
     states = {
         state.model_dump_json(): state for state in map(simulator.state, simulator.under_way())

@@ -24,7 +24,7 @@ TIMED_SOLVES = 9
 
 @dataclass
 class Study:
-    """Everything goes under `out`. The quick form shows that all runs, and learns nothing."""
+    """One run of the study, with all output under `out`. `quick` makes it a smoke test."""
 
     out: Path
     quick: bool = False
@@ -39,8 +39,8 @@ class Study:
         shared = ["policy=paper", "budget.evaluations=25", "budget.unseen=0"]
         shared += ["tracking.model=false"]
         budget = [f"budget.episodes={episodes}", f"seed=range({1 if self.quick else seeds})"]
-        given = [*shared, f"tracking.uri={self.tracking_uri}", *overrides.split(), *budget]
-        outcome = sweep(given + QUICK * self.quick, self.report)
+        settings = [*shared, f"tracking.uri={self.tracking_uri}", *overrides.split(), *budget]
+        outcome = sweep(settings + QUICK * self.quick, self.report)
         if outcome.interrupted:
             raise KeyboardInterrupt
         if outcome.failed:
@@ -65,7 +65,7 @@ def curves(trials: Sequence[TrialRecord], metric: str) -> list[Curve]:
 
 
 def convergence_episode(trial: TrialRecord, optimum: float) -> int | None:
-    """The evaluation from which the greedy policy was optimal in every one to the end."""
+    """The episode from which the greedy policy was optimal in every later evaluation."""
     episode = None
     for row in reversed(trial.evaluations):
         if row.metrics.get("eval/makespan") != optimum:

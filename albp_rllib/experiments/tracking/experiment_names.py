@@ -21,11 +21,14 @@ if TYPE_CHECKING:
 _LOCAL_FOLDER = "albp-runs"
 _TAGS = {"mlflow.experimentKind": "custom_model_development"}
 _LONGEST_LOCATION = 200 - len("/" + "0" * 32 + "/artifacts")
-"""MLflow's column for a run's artifacts holds 200 characters, which only SQLite lets pass."""
+"""MLflow's column for a run's artifact URI holds 200 characters. Only SQLite allows more."""
 
 
 def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen: bool) -> str:
-    """It is created if it is new. A deleted one keeps its name, so a default name gets a number."""
+    """The id of the named experiment, which is created if it is new.
+
+    A deleted experiment keeps its name, so the default name then gets a number.
+    """
     artifacts = _artifact_location(client.tracking_uri, storage)
     numbered = (f"{name}-{number}" for number in count(2))
     experiment = _found_or_created(client, name, artifacts)
@@ -36,7 +39,7 @@ def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen:
     if experiment.name != name:
         warn(f"experiment {name!r}", f"it was deleted, so the run goes to {experiment.name!r}")
     file, place = sqlite_file(client.tracking_uri), local_path(experiment.artifact_location)
-    # The store has left its folder behind, or came from another machine without it.
+    # The store was moved, or copied from another machine, so its artifact folder is gone.
     if file and artifacts and place and place.name == "artifacts" and not place.parent.exists():
         move_experiment(file, experiment.experiment_id, artifacts)
     if storage.s3_endpoint and experiment.artifact_location == artifacts:
@@ -45,7 +48,7 @@ def experiment_id(client: "MlflowClient", name: str, storage: Folder, is_chosen:
 
 
 def default_experiment_id(client: "MlflowClient", name: str) -> str:
-    """For a command that has no `cluster.storage`, and so takes the default."""
+    """The experiment's id for a command without `cluster.storage`, using the default storage."""
     config = build_config({})
     config.tracking.uri = client.tracking_uri
     return experiment_id(client, name, storage_of(config), is_chosen=False)
@@ -57,7 +60,7 @@ def storage_of(config: Config) -> Folder:
 
 
 def _artifact_location(uri: str, storage: Folder) -> str | None:
-    """A server chooses where artifacts go; a database would put them in the working folder."""
+    """Where a database store puts artifacts, in place of the working folder. None for a server."""
     if not is_database(uri):
         return None
     location = (storage / "artifacts").uri

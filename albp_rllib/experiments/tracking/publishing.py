@@ -1,4 +1,4 @@
-"""Bringing a trial's MLflow run up to its record. Every step is safe to repeat.
+"""Updating a trial's MLflow run from its record. Every step is idempotent.
 
 Logging is synchronous whatever the environment says, since the record notes what has arrived.
 """
@@ -43,7 +43,7 @@ def publish(job: TrialJob, record: TrialRecord) -> None:
 
 
 def try_to_publish(job: TrialJob, record: TrialRecord) -> bool:
-    """What fails stays in the record. The driver publishes it in the end, or says why not."""
+    """Publish a record, and return whether that worked. The driver retries it at the end."""
     try:
         publish(job, record)
     except Exception:
@@ -52,7 +52,7 @@ def try_to_publish(job: TrialJob, record: TrialRecord) -> bool:
 
 
 def log_rows(client: "MlflowClient", run_id: str, rows: Iterable[MetricsRow]) -> None:
-    """MLflow ignores a value that it already has at the same step and time."""
+    """Log metrics. Safe to repeat, as MLflow ignores a value with the same step and time."""
     from mlflow.entities import Metric
 
     metrics = [
@@ -90,7 +90,7 @@ def run_name(words: Iterable[str]) -> str:
 
 
 def _child_run(client: "MlflowClient", job: TrialJob, record: TrialRecord) -> str:
-    """The run may exist already, if the trial died before it could note the id."""
+    """Find or create a trial's run. It exists if the trial died before recording the id."""
     experiment = client.get_run(job.root_run_id).info.experiment_id
     tags = {PARENT_TAG: job.root_run_id, TRIAL_TAG: str(job.number)}
     same_tags = " and ".join(f"tags.`{key}` = '{value}'" for key, value in tags.items())
@@ -101,8 +101,10 @@ def _child_run(client: "MlflowClient", job: TrialJob, record: TrialRecord) -> st
 
 
 def _describe(client: "MlflowClient", job: TrialJob, record: TrialRecord, run_id: str) -> None:
-    given = {key: value for key, value in trial_parameters(job.config).items() if value is not None}
-    log_setup(client, run_id, given)
+    parameters = {
+        key: value for key, value in trial_parameters(job.config).items() if value is not None
+    }
+    log_setup(client, run_id, parameters)
     ranked_by = {RANKED_BY_TAG: record.ranked_by} if record.ranked_by else {}
     log_tags(client, run_id, job.config.tracking.tags | lineage_tags(job) | ranked_by)
     client.log_inputs(run_id, datasets(job))
@@ -127,9 +129,9 @@ def _log_results(client: "MlflowClient", job: TrialJob, record: TrialRecord, run
         return
     # What differs from the last evaluation comes just after it, and so is MLflow's latest value.
     last, logged = record.rows[-1], record.evaluations[-1].metrics
-    news = {name: value for name, value in record.results.items() if logged.get(name) != value}
+    changed = {name: value for name, value in record.results.items() if logged.get(name) != value}
     step = int(last.metrics["episodes"])
-    metrics = [Metric(*item, last.timestamp + 1, step) for item in news.items()]
+    metrics = [Metric(*item, last.timestamp + 1, step) for item in changed.items()]
     client.log_batch(run_id, metrics, synchronous=True)
     with unpacked(job.folder, record.exported.checkpoint) as files:
         if (files / SCHEDULE).exists():
@@ -150,5 +152,5 @@ def _log_status(client: "MlflowClient", record: TrialRecord, run_id: str) -> Non
 
 
 def now() -> int:
-    """The time as MLflow writes it."""
+    """The current time in milliseconds, as MLflow stores it."""
     return round(time.time() * 1000)

@@ -1,6 +1,6 @@
 """MLflow's UI: serving it, and saved views in which runs compare at a glance.
 
-Left alone, its table shows no metric or parameter and folds a sweep's trials away.
+By default, its table shows no metric or parameter and folds a sweep's trials away.
 """
 
 import json
@@ -25,14 +25,14 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Run
 
-_OF_SERVERS = {
+_SERVER_VARIABLES = {
     f"MLFLOW_{name}"
     for name in (
         *("ARTIFACTS_ONLY", "GUNICORN_OPTS", "READ_REPLICA_BACKEND_STORE_URI", "STATIC_PREFIX"),
         *("REGISTRY_STORE_URI", "SERVER_ALLOWED_HOSTS", "SERVER_DISABLE_SECURITY_MIDDLEWARE"),
     )
 }
-"""A shell may have these for another server. They would change what this one serves, or to whom."""
+"""Variables that may be set for another server. They would change what ours serves, or to whom."""
 _METRICS = (
     "unseen/cost",
     "unseen/to_shipped",
@@ -51,7 +51,7 @@ _METRICS = (
 def save_views(
     client: "MlflowClient", run: "Run", swept: Iterable[str] | None, metric: str
 ) -> None:
-    """A view of all runs, and for a sweep one of its trials, the least in `metric` first."""
+    """Save a view of all runs and, for a sweep, one of its trials in ascending `metric`."""
     _save_view(client, run, ALL_RUNS_VIEW, "All runs", ("line", "policy.name", "algo.name"), {})
     if swept is not None:
         trials_by_score = {
@@ -84,7 +84,7 @@ def server_command(uri: str, port: int) -> tuple[list[str], dict[str, str]]:
     except OSError as error:
         raise InputError(f"port {port} is not free ({error.strerror}); choose --port") from None
     options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
-    environment = {name: value for name, value in os.environ.items() if name not in _OF_SERVERS} | {
+    environment = {k: v for k, v in os.environ.items() if k not in _SERVER_VARIABLES} | {
         "MLFLOW_BACKEND_STORE_URI": uri,
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
         "MLFLOW_ENABLE_AI_GATEWAY": "false",

@@ -1,1 +1,1 @@
-"""Whether a run was worth it: its policy beside the shipped one, the best rule and the search."""
+"""The verdict on a run: its policy against the shipped one, the best rule and the search."""

@@ -1,4 +1,4 @@
-"""What each method costs on the lines of a verdict. A sweep's trials share that through storage."""
+"""Each method's costs on a verdict's lines, cached in storage for all trials of a sweep."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -28,7 +28,7 @@ class MethodResults(BaseModel):
     format: Literal["albp-costs/1"] = "albp-costs/1"
     costs: list[float] = []
     late_orders: list[int] = []
-    """It leaves out the lines without a schedule."""
+    """The number of late orders on each line that got a schedule."""
     dead_ends: int = 0
 
     def add(self, problem: Problem, plan: Plan | None) -> None:
@@ -36,14 +36,14 @@ class MethodResults(BaseModel):
             self.costs.append(reference_of(problem).dead_end_cost)
             self.dead_ends += 1
             return
-        found = costs_of(problem, plan.end[None], plan.setup[None])
-        self.costs.append(problem.to_cost(found.total[0]))
-        self.late_orders.append(int((found.order_end[0] > problem.goal.due).sum()))
+        costs = costs_of(problem, plan.end[None], plan.setup[None])
+        self.costs.append(problem.to_cost(costs.total[0]))
+        self.late_orders.append(int((costs.order_end[0] > problem.goal.due).sum()))
 
 
 class Baselines:
     def __init__(self, lines: list[Line], folder: Folder | None = None, until: float = inf) -> None:
-        """Without a `folder` nothing is kept. Work beyond the time `until` is a TimeoutError."""
+        """Cache results in `folder`, if given. Work after the time `until` raises TimeoutError."""
         self.lines, self._folder, self._until = lines, folder, until
         self._digest = _digest(line.model_dump_json() for line in lines)
 
@@ -55,19 +55,21 @@ class Baselines:
         return self._kept("rule", lambda problem: reference_of(problem).plan)
 
     def policy(self, policy: Policy) -> MethodResults:
-        """One greedy pass on each line."""
+        """The results of one greedy pass on each line."""
         return self._kept(_name(policy), lambda problem: best_plan(problem, policy, 1, None, 0))
 
     def search(self, seconds: float, lines: int, policy: Policy | None = None) -> MethodResults:
-        """On one core, on the first `lines` lines."""
+        """The results of the search on one core, on the first `lines` lines."""
 
         def plan(problem: Problem) -> Plan | None:
             if has_passed(self._until - seconds):
                 raise TimeoutError
             load_kernels(with_policy=policy is not None and policy.plant is None)
             load_walkers(problem, policy)
-            found = uninterrupted(solve_by_search(problem, policy, time_limit=seconds, workers=1))
-            return plan_of(problem, found) if found.found else None
+            schedule = uninterrupted(
+                solve_by_search(problem, policy, time_limit=seconds, workers=1)
+            )
+            return plan_of(problem, schedule) if schedule.found else None
 
         name = f"search-{seconds:g}-{lines}" + (f"-{_name(policy)}" if policy else "")
         return self._kept(name, plan, lines)
@@ -76,8 +78,8 @@ class Baselines:
         self, method: str, plan: Callable[[Problem], Plan | None], lines: int | None = None
     ) -> MethodResults:
         name = f"costs-{self._digest}-{method}.json"
-        if self._folder and (known := self._folder.load(name, MethodResults)):
-            return known
+        if self._folder and (cached := self._folder.load(name, MethodResults)):
+            return cached
         costs = MethodResults()
         for problem in self.problems[:lines]:
             if has_passed(self._until):

@@ -20,23 +20,23 @@ class Ratio(BaseModel):
 
 
 class MethodFigures(BaseModel):
-    """What one greedy pass of a method comes to on a line, as a mean over the lines."""
+    """The results of one greedy pass of a method, averaged over the lines."""
 
     cost: float
-    """A line without a schedule counts as `evaluation.reference` says."""
+    """The mean cost. A line without a schedule counts as `evaluation.reference` says."""
     dead_ends: int
     late_orders: float | None
-    """It is None where nothing has a due date."""
+    """The mean number of late orders, or None if nothing has a due date."""
     ratio: Ratio | None = None
-    """It is None for the trained policy itself, and over a cost of 0."""
+    """The trained policy's cost over this method's. None for itself, and if this cost is 0."""
 
 
 class SearchTime(BaseModel):
-    """How long the search needs on a line to cost as little, on one core and with no training."""
+    """The time per line in which the untrained search matches the policy's cost, on one core."""
 
     seconds: float
     reached: bool
-    """If it is false, the search needs more than `seconds`."""
+    """Whether the search matched the cost. If not, it needs more than `seconds`."""
     lines: int
 
 
@@ -44,7 +44,7 @@ class SearchComparison(BaseModel):
     """The mean cost of the search with the trained policy and with the shipped one."""
 
     seconds: float
-    """Each had this long on each line, on one core."""
+    """The time limit of each search on each line, on one core."""
     lines: int
     trained: float
     shipped: float
@@ -52,7 +52,7 @@ class SearchComparison(BaseModel):
 
 
 class ShiftSearchComparison(BaseModel):
-    """The trained policy beside a search that replans every shift, in shorter streams."""
+    """The trained policy against a search that replans every shift, in shorter streams."""
 
     seconds: float
     streams: int
@@ -63,7 +63,7 @@ class ShiftSearchComparison(BaseModel):
 
 
 class RunningVerdict(BaseModel):
-    """What a verdict in the running plant adds. Its lines are then streams of orders."""
+    """The extra figures of a verdict in the running plant, whose lines are streams of orders."""
 
     stream: StreamSettings
     unit: Unit | None
@@ -71,7 +71,7 @@ class RunningVerdict(BaseModel):
     rule: str
     rule_settings: dict[str, float]
     methods: dict[str, StreamSummary]
-    """For "trained", "shipped" and "rule"."""
+    """The summaries of "trained", "shipped" and "rule"."""
     search: ShiftSearchComparison | None = None
     notes: list[str] = []
 
@@ -86,7 +86,7 @@ class RunningVerdict(BaseModel):
 
 class Verdict(BaseModel):
     on: Lines
-    """A run with no unseen lines is judged on those that it has."""
+    """Which lines were used: unseen ones if the run has any, else validation or training lines."""
     lines: int
     measure: Literal["cost", "makespan"]
     mean: Literal["arithmetic", "geometric"]
@@ -102,7 +102,7 @@ class Verdict(BaseModel):
     """
     search: SearchTime | None = None
     searches: SearchComparison | None = Field(default=None, exclude_if=lambda value: value is None)
-    """It is there for a plant policy, and for any policy on order books."""
+    """Present for a plant policy, and for any policy on order books."""
     running: RunningVerdict | None = Field(default=None, exclude_if=lambda value: value is None)
 
     @property
@@ -111,7 +111,7 @@ class Verdict(BaseModel):
         return 100 * ((self.trained.cost + 1e-9) / (self.rule.cost + 1e-9) - 1)
 
     def metrics(self, kept_start: bool = False) -> dict[str, float]:
-        """For MLflow. They are under `unseen/` only if the lines were."""
+        """The metrics for MLflow, under `unseen/` if the lines were unseen and else `seen/`."""
         values: dict[str, float | None] = {"lines": self.lines, "score": round(self.score, 3)}
         methods = {"": self.trained, "shipped_": self.shipped, "rule_": self.rule}
         for name, figures in (methods | ({"start_": self.start} if self.start else {})).items():

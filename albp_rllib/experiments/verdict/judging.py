@@ -34,7 +34,7 @@ LEAST_COST = 0.5
 
 
 def judge(job: TrialJob, record: TrialRecord) -> Verdict | None:
-    """What the command's deadline leaves no time for is left out: the searches, or all of it."""
+    """Compute a trial's verdict. If time runs out, omit the searches, or return None."""
     if not has_passed(job.deadline.judging):
         with suppress(TimeoutError):
             return _judge(job, record)
@@ -97,31 +97,31 @@ def verdict_on(
     search_seconds: float = 0,
     shipped: Policy | None = None,
 ) -> Verdict:
-    """If `trained` is worse than `start`, the verdict is on the start."""
+    """Compare `trained` with the baselines. If it is worse than `start`, judge the start."""
     mean = partial(_mean, geometric=geometric)
 
-    def standing(own: MethodResults) -> tuple[bool, float]:
-        return own.dead_ends == len(own.costs), mean(own.costs)
+    def standing(results: MethodResults) -> tuple[bool, float]:
+        return results.dead_ends == len(results.costs), mean(results.costs)
 
     rejected = None
     if start and standing(trained) > standing(start):
         trained, rejected = start, trained
     has_due_dates = any(problem.goal.has_due_dates for problem in baselines.problems)
 
-    def figures(own: MethodResults, compared: bool = True) -> MethodFigures:
-        late = fmean(own.late_orders) if has_due_dates and own.late_orders else None
+    def figures(results: MethodResults, compared: bool = True) -> MethodFigures:
+        late = fmean(results.late_orders) if has_due_dates and results.late_orders else None
         return MethodFigures(
-            cost=round(mean(own.costs), 3),
-            dead_ends=own.dead_ends,
+            cost=round(mean(results.costs), 3),
+            dead_ends=results.dead_ends,
             late_orders=late and round(late, 3),
-            ratio=_ratio(trained, own, geometric) if compared else None,
+            ratio=_ratio(trained, results, geometric) if compared else None,
         )
 
     def search_time() -> SearchTime:
         lines = min(SEARCHED_LINES, len(trained.costs))
         if standing(baselines.rule()) <= standing(trained):
             return SearchTime(seconds=0, reached=True, lines=len(trained.costs))
-        # A search cools down over its whole limit, so a long one says little about a short one.
+        # Annealing cools over the whole limit, so a long search says little about a short one.
         for seconds in (search_seconds / 2**step for step in reversed(range(SEARCH_STEPS))):
             if mean(baselines.search(seconds, lines).costs) <= mean(trained.costs[:lines]):
                 return SearchTime(seconds=seconds, reached=True, lines=lines)
@@ -149,12 +149,14 @@ def _mean(costs: list[float], geometric: bool) -> float:
     return float(np.exp(np.log(np.maximum(costs, LEAST_COST)).mean()))
 
 
-def _ratio(own: MethodResults, other: MethodResults, geometric: bool) -> Ratio | None:
-    if not any(other.costs) or len(own.costs) in (own.dead_ends, other.dead_ends):
+def _ratio(results: MethodResults, other: MethodResults, geometric: bool) -> Ratio | None:
+    if not any(other.costs) or len(results.costs) in (results.dead_ends, other.dead_ends):
         return None
-    above, below = (np.maximum(each.costs, LEAST_COST * geometric) for each in (own, other))
-    value, low, high = (round(v, 4) for v in ratio_of_means(above, below, geometric))
-    has_interval = len(own.costs) > 1 and np.isfinite(high)
+    numerators, denominators = (
+        np.maximum(method.costs, LEAST_COST * geometric) for method in (results, other)
+    )
+    value, low, high = (round(v, 4) for v in ratio_of_means(numerators, denominators, geometric))
+    has_interval = len(results.costs) > 1 and np.isfinite(high)
     return Ratio(value=value, low=low, high=high) if has_interval else Ratio(value=value)
 
 
@@ -170,7 +172,7 @@ def _policy_and_start(
 
 
 def _exported(job: TrialJob, checkpoint: str) -> Policy:
-    """The verdict is on the very network that a user would export."""
+    """Export and load a checkpoint, so that the verdict is on the network that a user would get."""
     from albp_rllib.rl.export import export_bundle
 
     with unpacked(job.folder, checkpoint) as files:
@@ -179,7 +181,7 @@ def _exported(job: TrialJob, checkpoint: str) -> Policy:
 
 
 def _start(job: TrialJob, checkpoint: str) -> Policy:
-    """The trials of a sweep share the bundle of `init=`, and so its costs."""
+    """The starting policy. The bundle of `init=` is preferred, so that trials share its costs."""
     if job.spec.initial_bundle is None:
         return _exported(job, checkpoint)
     with TemporaryDirectory() as folder:

@@ -29,9 +29,9 @@ from albp_rllib.policies.bundle import Policy, load_policy
 from albp_rllib.rl.plant.streams import StreamSource
 
 SEARCHED_TASKS, FEWEST_SEARCHED_ORDERS = 1000, 10
-"""A search every shift takes long, so its streams measure orders of only about this many tasks."""
+"""The size of the search's streams, in tasks and least orders. Replanning every shift is slow."""
 MOST_REPLANS = 400
-"""The search's streams are given up after the time of this many replans for each."""
+"""The search is abandoned after the time of this many replans per stream."""
 NO_SEARCH = "the search did not end two streams in time; albp stream runs it without a limit"
 
 
@@ -40,13 +40,16 @@ class _TunedRule(BaseModel):
 
 
 def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: int) -> Verdict:
-    """`tasks` is how many the training simulated. Work beyond the deadline is a TimeoutError."""
+    """Judge a policy on unseen streams. Work after the deadline raises TimeoutError.
+
+    `tasks` is the number of tasks that the training simulated.
+    """
     source, shipped = StreamSource(job.judged_as), load_policy("shipped-plant")
     streams, seeds = source.unseen, source.unseen_seeds(job.config.budget.unseen)
 
-    def runs_of(own: Policy) -> list[StreamFigures]:
-        assert own.plant is not None
-        return streams.play(_in_time(job, by_policy(own.plant, streams.source)), seeds)
+    def runs_of(played: Policy) -> list[StreamFigures]:
+        assert played.plant is not None
+        return streams.play(_with_deadline(job, by_policy(played.plant, streams.source)), seeds)
 
     trained, by_shipped, rejected = runs_of(policy), runs_of(shipped), None
     by_start = (
@@ -58,16 +61,18 @@ def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: in
     runs = {
         "trained": trained,
         "shipped": by_shipped,
-        "rule": streams.play(_in_time(job, rule.play), seeds),
+        "rule": streams.play(_with_deadline(job, rule.play), seeds),
     }
     orders = streams.settings.orders
 
-    def figures(own: Sequence[StreamFigures], compared: bool = True) -> MethodFigures:
+    def figures(stream_runs: Sequence[StreamFigures], compared: bool = True) -> MethodFigures:
         return MethodFigures(
-            cost=round(_total(own) / len(own), 3),
-            dead_ends=sum(run.was_cut_short for run in own),
-            late_orders=round(sum(1 - run.on_time for run in own) * orders / len(own), 3),
-            ratio=_ratio(trained, own) if compared else None,
+            cost=round(_total(stream_runs) / len(stream_runs), 3),
+            dead_ends=sum(run.was_cut_short for run in stream_runs),
+            late_orders=round(
+                sum(1 - run.on_time for run in stream_runs) * orders / len(stream_runs), 3
+            ),
+            ratio=_ratio(trained, stream_runs) if compared else None,
         )
 
     running = RunningVerdict(
@@ -76,11 +81,11 @@ def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: in
         uncertainty=uncertainty_in_words(source.plant, job.spec.policy.disturbances),
         rule=rule.name,
         rule_settings={name: round(value, 3) for name, value in rule.settings.items()},
-        methods={name: StreamSummary.of(own, orders) for name, own in runs.items()},
+        methods={name: StreamSummary.of(stream_runs, orders) for name, stream_runs in runs.items()},
         notes=stream_notes(source.plant),
     )
     if job.config.budget.replanned and job.config.budget.replan_seconds:
-        running.search = _beside_the_search(job, streams, seeds, policy, shipped)
+        running.search = _compare_with_search(job, streams, seeds, policy, shipped)
         running.notes += [] if running.search else [NO_SEARCH]
     return Verdict(
         on="unseen",
@@ -97,7 +102,7 @@ def judge_running(job: TrialJob, policy: Policy, start: Policy | None, tasks: in
 
 
 def _tuned_rule(job: TrialJob, source: StreamSource, trained_tasks: int) -> Rule:
-    """It gets the training's own budget. The trials of a sweep share it, where that is the same."""
+    """The best rule, tuned on the training's budget. Trials with equal budgets share it."""
     budget, spec = job.config.budget, job.judged_as
     seconds = budget.tuning * budget.seconds if budget.seconds else inf
     tasks = budget.tuning * trained_tasks if budget.episodes else inf
@@ -108,21 +113,21 @@ def _tuned_rule(job: TrialJob, source: StreamSource, trained_tasks: int) -> Rule
         asdict(source.settings),
     )
     name = f"rule-{digest([plant, budget.tuning, budget.seconds, budget.episodes])}.json"
-    if known := job.folder.load(name, _TunedRule):
-        return known.rule
+    if cached := job.folder.load(name, _TunedRule):
+        return cached.rule
     rule = best_rule(source.tuning, min(seconds, seconds_until(job.deadline.judging) / 2), tasks)
     job.folder.save(name, _TunedRule(rule=rule))
     return rule
 
 
-def _beside_the_search(
+def _compare_with_search(
     job: TrialJob, unseen: Streams, seeds: list[int], policy: Policy, shipped: Policy
 ) -> ShiftSearchComparison | None:
-    """In those of its streams that the search ends in time."""
-    budget, usual, source = job.config.budget, unseen.settings, unseen.source
+    """Compare the policy with a search every shift, on the streams that the search ends in time."""
+    budget, full, source = job.config.budget, unseen.settings, unseen.source
     orders = max(FEWEST_SEARCHED_ORDERS, round(SEARCHED_TASKS / source.tasks_an_order))
-    orders = min(usual.orders, orders)
-    settings = replace(usual, orders=orders, warm_up=usual.warm_up_orders * orders // usual.orders)
+    orders = min(full.orders, orders)
+    settings = replace(full, orders=orders, warm_up=full.warm_up_orders * orders // full.orders)
     streams, seeds = Streams(source, settings, unseen.cores), seeds[: max(2, budget.replanned)]
     search = ShiftSearch(source, shipped, budget.replan_seconds)
     allowed = MOST_REPLANS * max(budget.replan_seconds, 0.05) * len(seeds) / streams.cores
@@ -143,7 +148,7 @@ def _beside_the_search(
     )
 
 
-def _in_time(job: TrialJob, player: Player) -> Callable[[RunningPlant, int], StreamFigures]:
+def _with_deadline(job: TrialJob, player: Player) -> Callable[[RunningPlant, int], StreamFigures]:
     def play(plant: RunningPlant, seed: int) -> StreamFigures:
         if has_passed(job.deadline.judging):
             raise TimeoutError
@@ -156,8 +161,8 @@ def _total(runs: Sequence[StreamFigures]) -> float:
     return sum(run.cost for run in runs)
 
 
-def _ratio(own: Sequence[StreamFigures], other: Sequence[StreamFigures]) -> Ratio | None:
-    if (found := cost_ratio(own, other)) is None:
+def _ratio(runs: Sequence[StreamFigures], other: Sequence[StreamFigures]) -> Ratio | None:
+    if (ratio := cost_ratio(runs, other)) is None:
         return None
-    value, low, high = (round(number, 4) for number in found)
+    value, low, high = (round(number, 4) for number in ratio)
     return Ratio(value=value, low=low, high=high) if isfinite(high) else Ratio(value=value)

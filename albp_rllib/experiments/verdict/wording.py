@@ -13,8 +13,8 @@ def title(verdict: Verdict) -> str:
         return f"Was it worth it? {streams} at {load}, with {running.uncertainty}:"
     lines = "1 line" if verdict.lines == 1 else f"{verdict.lines} lines"
     if verdict.on == "unseen":
-        kind = "books" if verdict.measure == "cost" and verdict.mean == "arithmetic" else "lines"
-        lines = f"{verdict.lines} unseen {kind if verdict.lines > 1 else kind[:-1]}"
+        noun = "books" if verdict.measure == "cost" and verdict.mean == "arithmetic" else "lines"
+        lines = f"{verdict.lines} unseen {noun if verdict.lines > 1 else noun[:-1]}"
         return f"Was it worth it? One greedy pass on {lines}:"
     role = "trained on" if verdict.on == "training" else "chosen on"
     return f"Was it worth it? There are no unseen books, so this is the {lines} that it was {role}:"
@@ -24,7 +24,10 @@ def table(verdict: Verdict) -> tuple[list[str], list[list[object]]]:
     """The headers and the rows, without the columns that would be empty."""
     if running := verdict.running:
         headers, rows = figure_table(_running_methods(running), running.unit)
-        ratios = [own.ratio and ratio_text(own.ratio) for own in (verdict.shipped, verdict.rule)]
+        ratios = [
+            figures.ratio and ratio_text(figures.ratio)
+            for figures in (verdict.shipped, verdict.rule)
+        ]
         return headers, [*rows, ["this policy over it", None, *ratios]]
     methods = {"this policy": verdict.trained, "shipped policy": verdict.shipped}
     methods["best rule"] = verdict.rule
@@ -34,15 +37,15 @@ def table(verdict: Verdict) -> tuple[list[str], list[list[object]]]:
         methods["start"] = verdict.start
     mean = "geometric mean " if verdict.mean == "geometric" else "mean " * (verdict.lines > 1)
     ratio = "this policy over it" + " (95% interval)" * (verdict.lines > 1)
-    own = methods.values()
+    figures = methods.values()
     columns: dict[str, list[object]] = {
         "method": [*methods],
         mean + verdict.measure: [
-            None if f.dead_ends == verdict.lines else _rounded(f.cost) for f in own
+            None if f.dead_ends == verdict.lines else _rounded(f.cost) for f in figures
         ],
-        "late orders": [f.late_orders and round(f.late_orders, 2) for f in own],
-        "no schedule": [f.dead_ends or None for f in own],
-        ratio: [f.ratio and ratio_text(f.ratio) for f in own],
+        "late orders": [f.late_orders and round(f.late_orders, 2) for f in figures],
+        "no schedule": [f.dead_ends or None for f in figures],
+        ratio: [f.ratio and ratio_text(f.ratio) for f in figures],
     }
     shown = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
     return [*shown], [list(row) for row in zip(*shown.values(), strict=True)]
@@ -54,27 +57,27 @@ def ratio_text(ratio: Ratio) -> str:
 
 
 def sentences(verdict: Verdict) -> list[str]:
-    said = []
+    texts = []
     if verdict.rejected:
-        said.append(_rejection_sentence(verdict.rejected.ratio))
+        texts.append(_rejection_sentence(verdict.rejected.ratio))
     others = {"the shipped policy": verdict.shipped, "the best rule": verdict.rule}
     clauses = [
         f"{_standing(verdict.trained.cost, other.cost, other.ratio)} {name}"
         for name, other in others.items()
     ]
-    said.append(f"This policy is {', and '.join(clauses)}.")
+    texts.append(f"This policy is {', and '.join(clauses)}.")
     if (search := verdict.search) and not search.seconds:
-        said.append(f"The search needs no time to reach this {verdict.measure}: its rule does.")
+        texts.append(f"The search needs no time to reach this {verdict.measure}: its rule does.")
     elif search:
         time = f"{'about' if search.reached else 'more than'} {search.seconds:.2g} s"
-        each = f" (a line, measured on {search.lines} of them)" * (search.lines > 1)
-        said.append(
+        per_line = f" (a line, measured on {search.lines} of them)" * (search.lines > 1)
+        texts.append(
             f"With no training, the search needs {time} of one core to reach the same "
-            f"{verdict.measure}{each}."
+            f"{verdict.measure}{per_line}."
         )
     if verdict.searches:
-        said.append(_searches_sentence(verdict.searches, verdict.measure))
-    return said + (_running_sentences(verdict.running) if verdict.running else [])
+        texts.append(_searches_sentence(verdict.searches, verdict.measure))
+    return texts + (_running_sentences(verdict.running) if verdict.running else [])
 
 
 def _running_methods(running: RunningVerdict) -> dict[str, StreamSummary]:
@@ -82,18 +85,18 @@ def _running_methods(running: RunningVerdict) -> dict[str, StreamSummary]:
 
 
 def _running_sentences(running: RunningVerdict) -> list[str]:
-    said = [f"The best rule is {running.rule}."]
+    texts = [f"The best rule is {running.rule}."]
     if search := running.search:
         trained, searched = search.trained.cost.value, search.search.cost.value
         ratio = f", a ratio of {ratio_text(search.ratio)}" if search.ratio else ""
-        said.append(
+        texts.append(
             f"In {search.streams} streams of {search.orders} orders, this policy is "
             f"{_standing(trained, searched, search.ratio)} a search that replans for "
             f"{search.seconds:g} s every shift: cost {_rounded(trained)} against "
             f"{_rounded(searched)}{ratio}."
         )
     notes = [*overload_notes(_running_methods(running)), *running.notes]
-    return said + [f"{note[0].upper()}{note[1:]}." for note in notes]
+    return texts + [f"{note[0].upper()}{note[1:]}." for note in notes]
 
 
 def _rejection_sentence(start_over_trained: Ratio | None) -> str:

@@ -17,12 +17,12 @@ from albp_rllib.solvers.solve import solve
 
 POLICY_HEADER = b"x-albp-policy"
 WARM_UP_SAMPLES = 40
-"""Enough to reach every kernel of the search."""
+"""Samples in the warm-up: enough to reach every kernel of the search."""
 _POLL_SECONDS = 0.1
 
 
 def warmed_up(policy: Policy) -> Policy:
-    """Its first request is then as fast as any other. One that cannot plan fails here."""
+    """Solve an example, so that the first request is fast and a broken policy fails here."""
     example = policy.manifest.line or read_line("paper")
     solve(example, method="policy", policy=policy, samples=WARM_UP_SAMPLES)
     dispatch(example, None, policy)
@@ -31,7 +31,7 @@ def warmed_up(policy: Policy) -> Policy:
 
 class ServedPolicy:
     def __init__(self, stage: Stage | None) -> None:
-        """Without a stage it is the shipped policy."""
+        """Load the stage's live policy or, without a stage, the shipped one."""
         self._stage, self._loading = stage, Lock()
         self._follows = bool(stage and stage.status())
         self._ready: dict[str, Policy] = {}
@@ -39,7 +39,7 @@ class ServedPolicy:
         self._policy = self._loaded(slot) if slot else warmed_up(load_policy())
 
     def current(self) -> Policy:
-        """Each request asks the stage, so that all workers change at the same moment."""
+        """The live policy, looked up per request so that all workers switch at the same moment."""
         if self._follows and self._stage and (slot := self._stage.live()):
             self._policy = self._ready.get(slot) or self._loaded(slot)
         return self._policy

@@ -22,14 +22,14 @@ class WatchStatus(BaseModel):
     swaps: int = 0
     failures: dict[str, int] = {"damaged": 0, "unreachable": 0}
     failing: str | None = None
-    """The kind of failure of the last look, if it failed."""
+    """Why the last poll failed, or None if it succeeded."""
     looked_at: float = 0
-    """The time of the last look that did not fail."""
+    """The time of the last successful poll."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A policy on the stage is known by its slot, which is a folder's name."""
+    """A folder of staged policies. Each has a slot, which is the name of its subfolder."""
 
     folder: Path
 
@@ -42,7 +42,7 @@ class Stage:
         return slot
 
     def go_live(self, slot: str) -> None:
-        """A worker may be loading the last slot just now, so only those before it are removed."""
+        """Make a slot live, and remove all others but the last, which a worker may be loading."""
         kept = {slot, self.live()}
         write_text(self.folder / _LIVE, slot)
         for entry in self.folder.iterdir():
@@ -68,7 +68,7 @@ class Stage:
         return len(list((self.folder / slot).glob("ready-*")))
 
     def status(self) -> WatchStatus | None:
-        """None unless the server watches."""
+        """The status of `--watch`, or None if the server runs without it."""
         return WatchStatus.model_validate_json(text) if (text := self._text(_STATUS)) else None
 
     def save_status(self, status: WatchStatus) -> None:

@@ -1,4 +1,4 @@
-"""`--watch`: looking at an alias or a folder, and rolling out what it has come to hold."""
+"""`--watch`: polling an alias or a folder, and rolling out each new policy in it."""
 
 import logging
 import os
@@ -21,7 +21,7 @@ from albp_rllib.serving.rollout.stage import Stage, WatchStatus
 from albp_rllib.tracker.client import brief
 
 WORKERS_PATIENCE = 300
-"""In seconds. A worker may have to compile kernels for another kind of policy."""
+"""Seconds to wait for the workers, which may have to compile kernels for a new kind of policy."""
 _log = logging.getLogger(__name__)
 
 
@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 def staged(
     name: str | Path | None, tracking_uri: str | None, seconds: float | None, workers: int
 ) -> Iterator[Stage]:
-    """A stage with the policy of this name on it. With `seconds`, it follows the name."""
+    """Yield a stage with the named policy live. With `seconds`, poll the name at that interval."""
     if seconds is not None:
         _require_watchable(name, seconds)
     with TemporaryDirectory(prefix="albp-serving-", ignore_cleanup_errors=True) as folder:
@@ -74,11 +74,11 @@ class Watch:
             self.look()
 
     def look(self) -> None:
-        """Whatever fails, the server keeps its policy, and the next look tries again."""
+        """Poll once. On any failure the server keeps its policy, and the next poll tries again."""
         status, failure = self._status, "unreachable"
         try:
             with quietly():
-                seen = self._glance()
+                seen = self._fingerprint()
                 failure = "damaged"
                 if seen != self._seen:
                     self._take(seen)
@@ -91,8 +91,8 @@ class Watch:
         with suppress(InputError):
             self._stage.save_status(status)
 
-    def _glance(self) -> StoredPolicy | bytes:
-        """Something that is quick to get, and changes whenever the policy does."""
+    def _fingerprint(self) -> StoredPolicy | bytes:
+        """A value that is cheap to get, and changes whenever the policy does."""
         if is_stored(self._name):
             return locate(store_client(self._tracking_uri), self._name)
         return Path(os.path.expanduser(self._name), MANIFEST_FILE).read_bytes()
