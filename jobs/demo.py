@@ -32,7 +32,7 @@ SWEEP = [
 
 
 def write_past_weeks(books: Books) -> None:
-    """These stand in for the order books that a plant has kept."""
+    """Write generated books that stand in for the past order books of a plant."""
     (OUT / "past").mkdir(parents=True, exist_ok=True)
     for week, orders in enumerate(PAST_ORDERS, 1):
         book = books.draw(np.random.default_rng([0, week]), orders)

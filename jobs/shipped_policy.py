@@ -2,7 +2,7 @@
 
 python jobs/shipped_policy.py [OVERRIDES]
 
-The first stage learns from nothing, and the second goes on from it with the latest encoder. With
+The first stage trains from scratch, and the second fine-tunes it with the latest encoder. With
 init=BUNDLE only the second runs. Ctrl-C stops a stage, and resume=RUN_ID continues it.
 """
 
@@ -46,7 +46,7 @@ SECOND_STAGE = [
     "seed=1",
 ]
 VALIDATION_LINES = 600
-"""The second stage is kept if it beats its start, and fewer lines would decide that by luck."""
+"""Enough lines that luck does not decide whether the second stage beats its start."""
 # With these glibc keeps the memory of one batch for the next, which saves an eighth of the time.
 ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**32)}
 
@@ -70,7 +70,7 @@ def main(scratch: Path, overrides: list[str]) -> Path:
         resumed = trained(scratch / "resumed", *overrides)
         if load_policy(resumed).manifest.encoder == ENCODER:
             return resumed
-        overrides = [own for own in overrides if not own.startswith("resume=")]
+        overrides = [override for override in overrides if not override.startswith("resume=")]
         overrides.append(f"init={resumed}")
     elif "init" not in keys:
         first = trained(scratch / "first", *BOTH_STAGES, *FIRST_STAGE, *overrides)

@@ -15,9 +15,9 @@ if __name__ == "__main__":
     parser.add_argument("dashboard", help="the address of the cluster's dashboard")
     parser.add_argument("command", choices=["train", "sweep"])
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
-    given = parser.parse_args()
+    arguments = parser.parse_args()
     try:
-        sys.exit(submit(given.dashboard, given.command, given.overrides, log))
+        sys.exit(submit(arguments.dashboard, arguments.command, arguments.overrides, log))
     except InputError as error:
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:

@@ -53,38 +53,41 @@ def arguments() -> argparse.Namespace:
 
 
 def settings_for(books: int, overrides: list[str]) -> list[str]:
-    """The newest book is left to the gate, and few are held out, so that recent ones train."""
-    given, held_out = expand_presets(overrides), min(MOST_HELD_OUT, books // 5)
-    usual = [*TRAINING, f"window.reserved={int(books > 1)}", f"window.unseen={held_out}"]
-    usual += [f"window.validation={held_out}"] * ("validation" not in given)
-    usual += ["budget.seconds=null"] * ("budget.episodes" in given)
-    return [*usual, *(f"{key}={text}" for key, text in given.items())]
+    """The training's overrides. The gate gets the newest book, and few are held out.
+
+    That leaves the recent books to train on.
+    """
+    texts, held_out = expand_presets(overrides), min(MOST_HELD_OUT, books // 5)
+    defaults = [*TRAINING, f"window.reserved={int(books > 1)}", f"window.unseen={held_out}"]
+    defaults += [f"window.validation={held_out}"] * ("validation" not in texts)
+    defaults += ["budget.seconds=null"] * ("budget.episodes" in texts)
+    return [*defaults, *(f"{key}={text}" for key, text in texts.items())]
 
 
-def key_of(books: list[Path], asked: argparse.Namespace) -> str:
-    """It leaves out the alias's holder, which the first run may have changed."""
+def key_of(books: list[Path], options: argparse.Namespace) -> str:
+    """A digest of this week's inputs, without the alias's holder, which a run may change."""
     files = [file for book in books for file in (book, *sorted(book.rglob("*"))) if file.is_file()]
     contents = [(file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in files]
-    return digest([contents, asked.model, asked.alias, asked.overrides])
+    return digest([contents, options.model, options.alias, options.overrides])
 
 
 def earlier_run(client: "MlflowClient", key: str) -> "Run | None":
-    experiments = [own.experiment_id for own in our_experiments(client)]
+    experiments = [experiment.experiment_id for experiment in our_experiments(client)]
     same_work = f"tags.`{KEY_TAG}` = '{key}' and tags.`{STORAGE_TAG}` LIKE '%'"
     runs = client.search_runs(experiments, same_work, max_results=1) if experiments else []
     return runs[0] if runs else None
 
 
 def trained(earlier: "Run | None", settings: list[str], store: str) -> str:
-    """The id of a run that has ended well."""
+    """Train, resume or reuse this week's run, and return its id. Exit unless it has a policy."""
     space, status = parse_overrides(settings), earlier and earlier.info.status
     if earlier and status == "FINISHED":
         log(f"Run {earlier.info.run_id} has trained on these books already.")
         return str(earlier.info.run_id)
     if earlier and status == "RUNNING":
         # A driver in another container cannot be seen, but none outlasts its deadline.
-        most = build_config(space.fixed).budget.wall_seconds
-        if most is None or time.time() < earlier.info.start_time / 1000 + 2 * most:
+        wall_seconds = build_config(space.fixed).budget.wall_seconds
+        if wall_seconds is None or time.time() < earlier.info.start_time / 1000 + 2 * wall_seconds:
             sys.exit(f"Run {earlier.info.run_id} is still training on these books; try later.")
     elif earlier and status == "KILLED":
         settings = [f"resume={earlier.info.run_id}"]
@@ -100,33 +103,36 @@ def trained(earlier: "Run | None", settings: list[str], store: str) -> str:
     return result.run_id
 
 
-def main(asked: argparse.Namespace) -> None:
-    require_model_name(asked.model)
-    require_alias(asked.alias)
-    Gate(method=asked.method, time_limit=asked.time_limit)  # refuses bad options before training
-    books = line_files("BOOKS", asked.books)
-    settings, key = settings_for(len(books), asked.overrides), key_of(books, asked)
-    config = build_config(parse_overrides([f"lines={asked.books}", *settings]).fixed)
-    store = store_uri(asked.tracking_uri or config.tracking.uri)
+def main(options: argparse.Namespace) -> None:
+    require_model_name(options.model)
+    require_alias(options.alias)
+    # Building a gate rejects bad options before any training.
+    Gate(method=options.method, time_limit=options.time_limit)
+    books = line_files("BOOKS", options.books)
+    settings, key = settings_for(len(books), options.overrides), key_of(books, options)
+    config = build_config(parse_overrides([f"lines={options.books}", *settings]).fixed)
+    store = store_uri(options.tracking_uri or config.tracking.uri)
     client = open_store(store, create=True)
     with tracker_faults(store, "looking for this week's run"):
-        earlier, holder = earlier_run(client, key), holder_of(client, asked.model, asked.alias)
+        earlier, holder = earlier_run(client, key), holder_of(client, options.model, options.alias)
     # Deciding again could undo a rollback.
     if earlier and (decision := earlier.data.tags.get(DECISION_TAG)):
         say(f"Nothing to do: run {earlier.info.run_id} trained on these books, and {decision}.")
         return
-    start = "shipped" if holder is None else version_uri(asked.model, holder)
-    labels = [f"tracking.name=weekly {asked.model} {time.strftime('%Y-%m-%d')}"]
+    start = "shipped" if holder is None else version_uri(options.model, holder)
+    labels = [f"tracking.name=weekly {options.model} {time.strftime('%Y-%m-%d')}"]
     labels.append(f"tracking.tags.{KEY_TAG}={key}")
-    run_id = trained(earlier, [f"lines={asked.books}", f"init={start}", *labels, *settings], store)
-    done = export(
+    run_id = trained(
+        earlier, [f"lines={options.books}", f"init={start}", *labels, *settings], store
+    )
+    exported = export(
         run_id,
-        register=asked.model,
-        alias=asked.alias,
+        register=options.model,
+        alias=options.alias,
         if_better=True,
-        on=asked.books if config.window.reserved else None,
-        method=asked.method,
-        time_limit=asked.time_limit,
+        on=options.books if config.window.reserved else None,
+        method=options.method,
+        time_limit=options.time_limit,
         stations=config.stations,
         sheet=config.sheet,
         column=config.column,
@@ -136,7 +142,9 @@ def main(asked: argparse.Namespace) -> None:
         report=say,
     )
     decision = (
-        f"was turned away: {done.objection}" if done.objection else f"became {done.model_uri}"
+        f"was turned away: {exported.objection}"
+        if exported.objection
+        else f"became {exported.model_uri}"
     )
     with tracker_faults(store, "noting the decision"):
         client.set_tag(run_id, DECISION_TAG, decision, synchronous=True)

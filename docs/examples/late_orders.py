@@ -9,8 +9,8 @@ orders = schedule.to_pandas("orders")
 late = orders[orders.tardiness > 0].sort_values("tardiness", ascending=False)
 print(late[["id", "product", "due_at", "end_at", "tardiness"]].to_string(index=False))
 
-delays = [own for own in delays_of(line, schedule, late.id.iloc[0]) if own.cause != "work"]
-for delay in sorted(delays, key=lambda own: -own.time)[:5]:
+delays = [step for step in delays_of(line, schedule, late.id.iloc[0]) if step.cause != "work"]
+for delay in sorted(delays, key=lambda wait: -wait.time)[:5]:
     print(f"{delay.task} waits {delay.time} minutes at {delay.subject}: {delay.cause}")
 
 write_schedule(schedule, "plan.xlsx")

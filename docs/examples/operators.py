@@ -8,8 +8,8 @@ FAN = Path(__file__).with_name("fan.csv")
 SHIFT = 7.5 * 3600  # The tasks are timed in seconds.
 
 balances = {units: balance(FAN, demand=units, available=SHIFT) for units in (200, 300, 400)}
-for units, found in balances.items():
-    print(f"{units} fans a shift need {found.headcount} operators ({found.efficiency:.0%} busy)")
+for units, result in balances.items():
+    print(f"{units} fans a shift need {result.headcount} operators ({result.efficiency:.0%} busy)")
 
 print(balances[300].to_pandas("stations"))
 write_balance(balances[300], "instructions.xlsx")  # Each operator gets a sheet.

@@ -5,7 +5,7 @@ from albp_rllib import Line, Method, Schedule, evaluate, solve
 
 def better_of_two_rules(line: Line, seed: int) -> Schedule:
     schedules = [solve(line, rule=rule) for rule in ("longest_tail", "earliest_deadline")]
-    return min(schedules, key=lambda own: (not own.found, own.makespan))
+    return min(schedules, key=lambda schedule: (not schedule.found, schedule.makespan))
 
 
 mine = Method("mine", better_of_two_rules, seeded=False)

@@ -28,16 +28,20 @@ def main(
     if unknown := [name for name in sets or () if name not in SETS]:
         raise typer.BadParameter(f"there is no set {unknown[0]!r}; use {', '.join(SETS)}")
     holds_sets = sets or any((folder / name).is_dir() for name in SETS)
-    own = [] if holds_sets else list(in_folder(folder))
+    folder_cases = [] if holds_sets else list(in_folder(folder))
     try:
-        cases = {folder.name: own} if own else {n: list(SETS[n](folder)) for n in sets or SETS}
+        cases = (
+            {folder.name: folder_cases}
+            if folder_cases
+            else {n: list(SETS[n](folder)) for n in sets or SETS}
+        )
     except InputError as error:
         raise typer.BadParameter(str(error)) from None
     rows = []
     with ProcessPoolExecutor(workers, get_context("spawn"), load_balancers) as pool:
-        for name, some in cases.items():
+        for name, set_cases in cases.items():
             results = []
-            for result in pool.map(partial(measure, seconds=seconds), some):
+            for result in pool.map(partial(measure, seconds=seconds), set_cases):
                 results.append(result)
                 log("{}: {}, bound {}, known {}, {:.2f} s".format(*result))
             rows.append(

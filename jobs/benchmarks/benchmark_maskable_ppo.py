@@ -42,7 +42,7 @@ def ours(spec: TrainingSpec) -> Updates:
 
 
 def maskable_ppo(spec: TrainingSpec, tuned: bool) -> Updates:
-    """With its own defaults, or with our network, batch and rates."""
+    """Train MaskablePPO with its defaults or, if `tuned`, with our network, batch and rates."""
     settings: dict[str, Any] = {
         "learning_rate": spec.algo.lr,
         "n_steps": STEPS,
@@ -103,8 +103,8 @@ def main(seeds: int = 5) -> None:
                 times[name].append(seconds_to_optimum(learner(spec)))
     base = median(times["albp-rllib"])
     rows = [
-        (name, round(median(own), 2), round(median(own) / base, 1), [round(s, 2) for s in own])
-        for name, own in times.items()
+        (name, round(median(runs), 2), round(median(runs) / base, 1), [round(s, 2) for s in runs])
+        for name, runs in times.items()
     ]
     print_table(["learner", "median s", "times ours", "each seed"], rows)
 

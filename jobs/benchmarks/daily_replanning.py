@@ -1,7 +1,7 @@
-"""Replans each morning from a simulated floor's reports, and audits each plan by the floor's books.
+"""Replans each morning from a simulated floor's reports, and audits each plan by its accounts.
 
 The floor scraps pieces, stops in the middle of lots, works out of turn and forgets bookings, while
-orders come, change and are cancelled. No figure is clock-bound.
+orders come, change and are cancelled. No figure depends on the machine's speed.
 """
 
 import re
@@ -28,7 +28,10 @@ COUNTED = (
 
 
 def replan_daily(line: Line, days: int, seed: int, counts_stock: bool) -> Counter[str]:
-    """Raises if a report is refused, no plan is found, or a plan and the books disagree."""
+    """Simulate and replan `days` days, and count the events.
+
+    Raise if a report is refused, no plan is found, or a plan and the floor's accounts disagree.
+    """
     rng, tally = np.random.default_rng(seed), Counter[str]()
     floor = Floor(line := _open_ended(line), rng)
     day, plan = SECONDS["days"] / SECONDS[line.unit or "minutes"], solve(line, method="rule")
@@ -48,46 +51,51 @@ def replan_daily(line: Line, days: int, seed: int, counts_stock: bool) -> Counte
             tally["replans"] += 1
     delivered = [(floor.delivered(order), order.quantity) for order in floor.line.orders]
     tally["rows"] = len(state.actuals)
-    tally["pieces scrapped"] = sum(own.scrap for own in floor.accounts.values())
+    tally["pieces scrapped"] = sum(account.scrap for account in floor.accounts.values())
     tally["orders finished"] = sum(good is not None for good, _ in delivered)
     tally["finished short"] = sum(good is not None and good < whole for good, whole in delivered)
     return tally
 
 
 def audit(floor: Floor, plan: Schedule) -> None:
-    """Every piece is delivered, scrapped, planned, or named as missing, and none is made up."""
+    """Assert that every piece is delivered, scrapped, planned or noted as missing, and no more."""
     planned = {entry.id: entry.quantity or 1 for entry in plan.tasks}
     orders = {order.id for order in floor.line.orders}
-    books = {name: own for name, own in floor.accounts.items() if own.job.order.id in orders}
-    for name, own in books.items():
-        assert (name in planned) != own.is_finished or floor.output(own.job) == 0, name
+    accounts = {
+        name: account for name, account in floor.accounts.items() if account.job.order.id in orders
+    }
+    for name, account in accounts.items():
+        assert (name in planned) != account.is_finished or floor.output(account.job) == 0, name
         if name in planned:
-            assert planned[name] in (own.units - own.scrap, own.units - own.processed), name
+            assert planned[name] in (
+                account.units - account.scrap,
+                account.units - account.processed,
+            ), name
 
     def leaving(name: str) -> int:
-        own = books.get(name)
-        return own.units - own.scrap if own else planned.get(name, 0)
+        account = accounts.get(name)
+        return account.units - account.scrap if account else planned.get(name, 0)
 
     store, outputs = floor.store.copy(), Counter[str]()
-    for name in planned.keys() - books.keys():
+    for name in planned.keys() - accounts.keys():
         job = floor.job(name)
         needs = {k: int(need) * planned[name] for k, need in job.task.needs.items() if k in store}
         arriving = min(map(leaving, job.predecessors), default=floor.arriving(job, planned[name]))
         assert planned[name] == arriving or (needs and planned[name] < arriving), name
         store.subtract(needs)
-    for job in {(own := floor.job(name)).prefix: own for name in (*planned, *books)}.values():
+    for job in {(step := floor.job(name)).prefix: step for name in (*planned, *accounts)}.values():
         output = min(map(leaving, job.lot_tasks))
         outputs[job.order.id] += 0 if job.is_component else output
         if (job.is_component or job.order.for_stock) and floor.output(job) is None:
             store[job.product.id] += output
     assert min(store.values(), default=0) >= 0, f"the plan uses parts that nobody makes: {store}"
-    said = {match[1]: int(match[2]) for match in map(SHORT.match, plan.notes) if match}
+    announced = {match[1]: int(match[2]) for match in map(SHORT.match, plan.notes) if match}
     for order in floor.line.orders:
-        assert outputs[order.id] == said.get(order.id, order.quantity), order.id
+        assert outputs[order.id] == announced.get(order.id, order.quantity), order.id
 
 
 def _open_ended(line: Line) -> Line:
-    """Without deadlines and one-off tasks, and with parts that can be bought for new orders."""
+    """The line without deadlines and one-off tasks, and with parts that can be bought."""
     document = line.without_deadlines().to_dict()
     document["tasks"] = []
     for resource in document.get("resources", ()):
@@ -99,9 +107,15 @@ def _open_ended(line: Line) -> Line:
 def _with_news(
     floor: Floor, now: float, day: float, rng: Generator, counts_stock: bool, tally: Counter[str]
 ) -> Line:
-    """What a cancelled order took from the store is known only where the stock is counted."""
+    """The floor's line with two new orders, and an open one changed or cancelled.
+
+    A begun order is cancelled only if stock is counted, as otherwise the parts it took are unknown.
+    """
     document = floor.line.to_dict()
-    orders, begun = document["orders"], {own.job.order.id for own in floor.accounts.values()}
+    orders, begun = (
+        document["orders"],
+        {account.job.order.id for account in floor.accounts.values()},
+    )
     sold = [order for order in orders if not order.get("for_stock")]
     # The first product of a generated factory has the colour that may follow any other.
     products = sorted({order["product"] for order in sold})
@@ -110,7 +124,7 @@ def _with_news(
         size, due = int(rng.integers(2, 11)), now + day * int(rng.integers(1, 8))
         new = {"id": f"new{tally['orders new']}", "product": product, "quantity": size, "lot": size}
         orders.append(new | {"release": now + day * int(rng.integers(0, 2)), "due": due})
-    unfinished = {own.id for own in floor.line.orders if floor.delivered(own) is None}
+    unfinished = {item.id for item in floor.line.orders if floor.delivered(item) is None}
     if candidates := [order for order in sold if order["id"] in unfinished]:
         order = candidates[rng.integers(len(candidates))]
         if rng.random() < 0.3 and (counts_stock or order["id"] not in begun):

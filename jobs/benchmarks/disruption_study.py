@@ -24,13 +24,13 @@ from albp_rllib.solvers.warm_up import load_kernels, load_walkers
 
 DAY = 1440
 DISTURBANCES = Disturbances(time_between_breakdowns=10 * DAY, repair_time=180, duration_noise=0.2)
-"""In minutes. On twelve stations, about one breakdown a day."""
+"""The disturbances, in minutes. On twelve stations that is about one breakdown a day."""
 CASES = ["1:0.03:100", "1:0.3:30", "2.5:0.08:20"]
 CASE_HELP = "SIZE:SECONDS:BOOKS: a book against the plant's own, the time for a replan, how many."
 
 
 def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
-    """The first is the baseline."""
+    """The methods by name, each a planner for a time limit. The first is the baseline."""
     methods: dict[str, Callable[[float], Planner]] = {
         "best rule": rule_planner,
         "search with no training": partial(search_planner, None),
@@ -42,19 +42,19 @@ def planners(policy: Path | None) -> dict[str, Callable[[float], Planner]]:
     return methods
 
 
-def row(name: str, shifts: list[ShiftResult], baseline: list[ShiftResult]) -> list[object]:
-    costs, base = ([shift.cost or 0.0 for shift in own] for own in (shifts, baseline))
-    ended = f"{sum(shift.cost is not None for shift in shifts)}/{len(shifts)}"
-    if any(shift.cost is None for shift in (*shifts, *baseline)):
+def row(name: str, results: list[ShiftResult], baseline: list[ShiftResult]) -> list[object]:
+    costs, base = ([result.cost or 0.0 for result in runs] for runs in (results, baseline))
+    ended = f"{sum(result.cost is not None for result in results)}/{len(results)}"
+    if any(result.cost is None for result in (*results, *baseline)):
         return [name, ended, *[None] * 5]
-    seconds = [time for shift in shifts for time in shift.decision_seconds]
+    seconds = [time for result in results for time in result.decision_seconds]
     return [
         name,
         ended,
         round(float(np.mean(costs))),
         "{:.2f} ({:.2f} to {:.2f})".format(*ratio_of_means(costs, base)),
-        round(float(np.mean([shift.late_orders or 0 for shift in shifts])), 1),
-        round(len(seconds) / len(shifts), 1),
+        round(float(np.mean([result.late_orders or 0 for result in results])), 1),
+        round(len(seconds) / len(results), 1),
         round(1000 * float(np.mean(seconds))),
     ]
 
@@ -64,10 +64,10 @@ def study(books: list[Line], methods: dict[str, Planner], period: float) -> None
     for number, book in enumerate(books):
         log(f"book {number + 1}/{len(books)}")
         for name, planner in methods.items():
-            shift = Shift(book, DISTURBANCES, number)
-            outcomes[name].append(shift.follow(Follower(planner, period)))
+            simulation = Shift(book, DISTURBANCES, number)
+            outcomes[name].append(simulation.follow(Follower(planner, period)))
     headers = ["method", "ended", "mean cost", "over the rule (95% interval)", "late orders"]
-    rows = (row(name, shifts, outcomes["best rule"]) for name, shifts in outcomes.items())
+    rows = (row(name, results, outcomes["best rule"]) for name, results in outcomes.items())
     print_table([*headers, "replans", "ms a replan"], rows)
 
 

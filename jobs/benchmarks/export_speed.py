@@ -35,7 +35,7 @@ def tables(rows: int) -> dict[str, Rows]:
 
 
 def seconds_and_megabytes(*arguments: object) -> tuple[float, float]:
-    """Of a whole Python process."""
+    """The wall time and peak memory of a Python process with these arguments."""
     silent = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
     command, began = [sys.executable, *map(str, arguments)], perf_counter()
     _, status, usage = os.wait4(
@@ -62,7 +62,10 @@ def main(rows: int = 50_000, repeats: int = 5) -> None:
             "albp check, workbook": (*check, workbook),
             "openpyxl, only the workbook's cells": ("-c", load, workbook),
         }
-        turns = [[seconds_and_megabytes(*own) for own in commands.values()] for _ in range(repeats)]
+        turns = [
+            [seconds_and_megabytes(*command) for command in commands.values()]
+            for _ in range(repeats)
+        ]
     results = [
         [what, f"{median(run[0] for run in runs):.1f}", f"{max(run[1] for run in runs):.0f}"]
         for what, runs in zip(commands, zip(*turns, strict=True), strict=True)

@@ -25,7 +25,7 @@ def book(seed: int, orders: int) -> Line:
 
 
 def small_factories() -> Iterator[Line]:
-    """Generated ones of about 15 tasks that have every feature."""
+    """Generated factories of about 15 tasks that have every feature."""
     for seed in itertools.count(1000):
         line = erp_plant(np.random.default_rng(seed), 15)
         tasks = expand(line).tasks
@@ -76,7 +76,10 @@ def peak_memory(line: Line) -> int:
 
 
 def growth(count: int) -> list[object]:
-    """The two sizes take turns of about equal length, since a shared core's speed drifts."""
+    """The growth of time and memory from 60 to 600 orders.
+
+    The two sizes take turns of about equal length, since a shared core's speed drifts.
+    """
     ratios = []
     for short, long in ((book(seed, 60), book(seed, 600)) for seed in range(count)):
         time = median(seconds_of(long, 1) / seconds_of(short, 10) for _ in range(5))

@@ -1,4 +1,4 @@
-"""The compiled floor's speed and memory, and the speed and truth of `albp risk`.
+"""The compiled floor's speed and memory, and the speed and calibration of `albp risk`.
 
 Run it on a quiet machine. With `--other`, a checkout of an earlier release, it also times the
 floor of that one's `albp simulate`.
@@ -60,7 +60,7 @@ def tasks_a_second(name: str) -> float:
 def uncertain(name: str) -> Line:
     document = read_line(name).to_dict()
     breakdowns = {"every": 6000, "repair": 240}
-    stations = [own | {"breakdowns": breakdowns} for own in document["stations"]]
+    stations = [station | {"breakdowns": breakdowns} for station in document["stations"]]
     return Line.from_dict(document | {"stations": stations, "variation": 0.15})
 
 
@@ -74,16 +74,16 @@ def seconds_for_risk(line: Line) -> float:
 
 
 def chances(plants: int) -> np.ndarray:
-    """For each order that is given 80 to 95%: that, and its share in 2,000 fresh runs."""
+    """For each order with an 80 to 95% on-time chance: that, and its share in 2,000 fresh runs."""
     pairs = []
     for seed in range(plants):
         line = uncertain(f"{('plant-500', 'varied_plant', 'erp_plant')[seed % 3]}:{100 + seed}")
         plan = solve(line, method="policy", policy="shipped-plant")
-        given, fresh = (
+        predicted, fresh = (
             risk(line, plan, seed=2 * seed),
             risk(line, plan, runs=2000, seed=2 * seed + 1),
         )
-        both = zip(given.orders, fresh.orders, strict=True)
+        both = zip(predicted.orders, fresh.orders, strict=True)
         pairs += [(a.on_time, b.on_time) for a, b in both if 0.8 <= (a.on_time or 0) <= 0.95]
     return np.array(pairs)
 
@@ -99,10 +99,10 @@ def main(other: Path | None = None, plants: int = 30) -> None:
     for name in ("plant-1000:100", "plant-1000:101", "plant-1000:102"):
         line = uncertain(name)
         say(f"200 runs of {line.task_count} tasks: {seconds_for_risk(line):.2f} s")
-    given, fresh = chances(plants).T
+    predicted, fresh = chances(plants).T
     say(
-        f"{len(given)} orders were given {fmean(given):.1%} and kept {fmean(fresh):.1%}; "
-        f"{np.mean(abs(given - fresh) <= 0.05):.0%} of them were within 5 points"
+        f"{len(predicted)} orders were given {fmean(predicted):.1%} and kept {fmean(fresh):.1%}; "
+        f"{np.mean(abs(predicted - fresh) <= 0.05):.0%} of them were within 5 points"
     )
 
 

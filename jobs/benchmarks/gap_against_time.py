@@ -40,14 +40,16 @@ def main(
     for entry in sets.split(","):
         name, _, most = entry.partition(":")
         cases = public_set(benchmarks, name, int(most or 0))
-        curves[name] = own = {method: list[tuple[float, float]]() for method in methods.split(",")}
-        for method, limit in ((m, float(t)) for m in own for t in limits.split(",")):
+        curves[name] = points = {
+            method: list[tuple[float, float]]() for method in methods.split(",")
+        }
+        for method, limit in ((m, float(t)) for m in points for t in limits.split(",")):
             costs = [run(case.line, method, limit).cost_or_makespan for case in cases]
             gaps = [
                 float("nan") if cost is None else gap_percent(cost, case.best_known or 0)
                 for cost, case in zip(costs, cases, strict=True)
             ]
-            own[method].append((limit, fmean(gaps)))
+            points[method].append((limit, fmean(gaps)))
             listed = " ".join(f"{gap:.1f}" for gap in gaps) if each else None
             rows.append([name, len(cases), method, limit, round(fmean(gaps), 2), listed])
     print_table(["set", "lines", "method", "seconds", "gap %", ""], rows)

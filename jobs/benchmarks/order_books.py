@@ -25,13 +25,13 @@ POLICIES_HELP = "Where the trained policies go. One that is there already is not
 
 def books_of(plant: Path) -> Iterator[tuple[Line, float]]:
     """Each new book, with the cost that others are divided by."""
-    known = {}
+    rule_costs = {}
     if (bounds := plant / "bounds.csv").exists():
         rows = csv.DictReader(bounds.read_text().splitlines())
-        known = {row["instance"]: float(row["rule"]) for row in rows}
+        rule_costs = {row["instance"]: float(row["rule"]) for row in rows}
     for file in sorted(plant.glob("*-*.json")):
         book = read_line(file)
-        yield book, known.get(file.stem) or cost_of(book, method="rule")
+        yield book, rule_costs.get(file.stem) or cost_of(book, method="rule")
 
 
 def cost_of(book: Line, method: str, policy: Policy | None = None, limit: float = 0) -> float:

@@ -29,7 +29,7 @@ FRAMES = """async () => {
   const place = { clientX: x + width / 2, clientY: y + height / 2, cancelable: true };
   const turns = [{ deltaY: -20 }, { deltaX: 20 }, { deltaY: 20 }];
   const times = [];
-  for (const turn of turns.flatMap((own) => Array(60).fill(own))) {
+  for (const turn of turns.flatMap((delta) => Array(60).fill(delta))) {
     canvas.dispatchEvent(new WheelEvent("wheel", { ...place, ...turn }));
     times.push(await new Promise(requestAnimationFrame));
   }
@@ -55,7 +55,7 @@ def stop(page: Page) -> None:
 
 
 def store_copies(folder: str) -> None:
-    """The newest plant gets copies of its plan."""
+    """Fill the newest plant's history with copies of its plan."""
     with Database(folder).transaction(writes=True) as connection:
         records = Records(connection)
         plan = records.get(Plan, records.plants()[-1].plan)
@@ -82,7 +82,9 @@ def row(page: Page, url: str, folder: str, example: str) -> list[object]:
     for _ in range(ROUNDS):
         openings.append(opening(page))
         idle += page.evaluate(FRAMES)
-    frames = (f"{median(own):.0f}, {quantiles(own, n=20)[-1]:.0f}" for own in (idle, searching))
+    frames = (
+        f"{median(times):.0f}, {quantiles(times, n=20)[-1]:.0f}" for times in (idle, searching)
+    )
     return [example, round(median(waits), 2), round(median(openings), 2), *frames]
 
 

@@ -40,7 +40,7 @@ def least_seconds(work: Callable[[], object]) -> float:
 
 
 def pass_seconds(book: Line) -> tuple[float, float]:
-    """The compiled pass alone, and with the book's arrays made first."""
+    """The seconds of the compiled pass alone, and including the building of the book's arrays."""
     policy, problem = load_policy("shipped-plant"), Problem.of(book)
     assert policy.plant is not None
     alone = least_seconds(partial(Dispatcher(problem).play, policy.plant.bidder(problem)))
@@ -61,14 +61,16 @@ def passes() -> None:
             for rng in map(np.random.default_rng, range(BOOKS)):
                 short, long = (pass_seconds(books.draw(rng, n)) for n in (orders, 10 * orders))
                 growths.append(np.divide(long, short))
-        rows.append([orders, *(round(geometric_mean(each), 1) for each in np.transpose(growths))])
+        rows.append(
+            [orders, *(round(geometric_mean(growth), 1) for growth in np.transpose(growths))]
+        )
     print_table(["ten times the orders, from", "the pass", "with the arrays"], rows)
 
 
 def runners() -> None:
-    """The layouts take turns, so that a change in the machine's speed hits all alike."""
+    """Time ES with each layout. They take turns, so drift in the machine's speed hits all alike."""
     with running_ray(cpus=6), ThreadPoolExecutor(2) as threads:
-        trials = [[trainer_with(own) for own in layout] for layout in LAYOUTS.values()]
+        trials = [[trainer_with(resource) for resource in layout] for layout in LAYOUTS.values()]
         seconds = np.zeros(len(LAYOUTS))
         for generation in range(GENERATIONS):
             step = partial(Trainer.step, progress=generation / GENERATIONS)

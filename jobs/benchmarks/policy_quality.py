@@ -38,8 +38,8 @@ def main(
         return [f"{s.gap:.2f}" for s in compare(cases, methods).summaries()]
 
     def optimal(cases: list[Case]) -> list[str]:
-        found = compare(cases, methods).summaries()[: len(methods)]
-        return [f"{s.at_reference} optimal, {s.solved} solved of {s.runs}" for s in found]
+        summaries = compare(cases, methods).summaries()[: len(methods)]
+        return [f"{s.at_reference} optimal, {s.solved} solved of {s.runs}" for s in summaries]
 
     # A folder that was laid out for the first release has no Taillard lines.
     sets = [*FOLDERS, "taillard"] if (benchmarks / "taillard").is_dir() else list(FOLDERS)

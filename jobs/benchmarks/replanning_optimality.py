@@ -1,4 +1,4 @@
-"""How often the policy with 100 samples is optimal after a breakdown. No figure is clock-bound."""
+"""How often the policy with 100 samples is optimal after a breakdown. No time limit affects it."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from albp_rllib.policies.bundle import Policy
 
 
 def measure(family: str, states: int, policy: Policy) -> list[object]:
-    """One state of each line. States with no schedule would be easy matches, and are skipped."""
+    """A family's row, from one state per line. Infeasible ones match trivially, so are skipped."""
     matches: list[list[bool]] = []
     infeasible = 0
     while len(matches) < states:
@@ -26,10 +26,10 @@ def measure(family: str, states: int, policy: Policy) -> list[object]:
             continue
         if exact.status != "optimal":
             raise RuntimeError(f"the optimum of {line.name} was not proven")
-        found = [
+        schedules = [
             solve(line, method="policy", policy=policy, state=state, samples=n) for n in (1, 100)
         ]
-        matches.append([schedule.makespan == exact.makespan for schedule in found])
+        matches.append([schedule.makespan == exact.makespan for schedule in schedules])
     return [family, states, infeasible, *(100 * np.mean(matches, axis=0)).round(1).tolist()]
 
 

@@ -1,4 +1,4 @@
-"""A simulated shop floor that follows a plan loosely, keeps its own books and reports like an MES.
+"""A simulated shop floor that follows a plan loosely, keeps accounts and reports like an MES.
 
 It knows the line's document and the plan, and nothing of how actuals are settled.
 """
@@ -49,7 +49,7 @@ class Account:
     units: int
     scrap: int
     held_back: int
-    """For want of components."""
+    """The units that could not start for lack of components."""
     processed: int = 0
     booked: int = 0
     since: datetime | float | None = None
@@ -68,16 +68,20 @@ class Floor:
     def __init__(self, line: Line, rng: Generator) -> None:
         self.line, self._rng = line, rng
         self.accounts: dict[str, Account] = {}
-        needed = {name for own in line.products for task in own.tasks for name in task.needs}
-        self.store = Counter({own.id: int(own.stock) for own in line.products if own.id in needed})
+        needed = {
+            name for product in line.products for task in product.tasks for name in task.needs
+        }
+        self.store = Counter(
+            {product.id: int(product.stock) for product in line.products if product.id in needed}
+        )
         self._rows: list[tuple[str, Row]] = []
 
     def job(self, task_id: str) -> Job:
         name, lot, *component, step = task_id.split("/")
-        order = next(own for own in self.line.orders if own.id == name)
+        order = next(item for item in self.line.orders if item.id == name)
         made = component[0] if component else order.product
-        product = next(own for own in self.line.products if own.id == made)
-        task = next(own for own in product.tasks if own.id == step)
+        product = next(item for item in self.line.products if item.id == made)
+        task = next(item for item in product.tasks if item.id == step)
         return Job(order, int(lot), product, task, task_id.removesuffix(step))
 
     def arriving(self, job: Job, planned: int) -> int:
@@ -89,8 +93,10 @@ class Floor:
         return min(job.order.lot, job.order.quantity - job.order.lot * (job.lot - 1))
 
     def _leaving(self, task_id: str, planned: int) -> int:
-        own = self.accounts.get(task_id)
-        return own.units - own.scrap if own else self.arriving(self.job(task_id), planned)
+        account = self.accounts.get(task_id)
+        return (
+            account.units - account.scrap if account else self.arriving(self.job(task_id), planned)
+        )
 
     def work(self, plan: Schedule, morning: float, evening: float) -> None:
         """Follow the plan for a day, and do one task of a later day out of turn."""
@@ -109,7 +115,9 @@ class Floor:
             self._begin(entry := ready[self._rng.integers(len(ready))].model_copy(update=times))
             if entry.id in self.accounts:
                 self._advance(entry, evening)
-        self._rows[first_row:] = [own for own in self._rows[first_row:] if not self._slips(*own)]
+        self._rows[first_row:] = [
+            booking for booking in self._rows[first_row:] if not self._slips(*booking)
+        ]
 
     def _can_jump_the_queue(self, entry: ScheduledTask) -> bool:
         job = self.job(entry.id)
@@ -133,67 +141,75 @@ class Floor:
             scrap = min(units, int(self._rng.integers(1, 4))) if is_unlucky else 0
             self.accounts[entry.id] = Account(job, units, scrap, arriving - units)
 
-    def _is_complete(self, order: str) -> bool:
-        return any(own.id == order and self.delivered(own) is not None for own in self.line.orders)
+    def _is_complete(self, order_id: str) -> bool:
+        return any(
+            order.id == order_id and self.delivered(order) is not None for order in self.line.orders
+        )
 
     def _advance(self, entry: ScheduledTask, evening: float) -> None:
-        """The scrap of a step comes first, so the step's first row has it."""
-        own, date = self.accounts[entry.id], self.line.clock.date if self.line.clock else float
-        if own.is_finished:
+        """Work on a task until it ends or the day does. Scrap comes first, in the first row."""
+        account, date = self.accounts[entry.id], self.line.clock.date if self.line.clock else float
+        if account.is_finished:
             return
         share = 1.0 if entry.end <= evening else (evening - entry.start) / (entry.end - entry.start)
-        before = [self.accounts[name] for name in own.job.predecessors]
-        most = min([own.units, *(other.good for other in before if not other.is_finished)])
-        reached = own.processed + int(share * (own.units - own.processed))
-        own.processed = max(own.scrap, min(most, reached))
-        if own.is_finished and not all(other.is_finished for other in before):
-            own.processed -= 1
-        own.since = date(entry.start) if own.since is None else own.since
-        stops = own.is_finished or (own.processed > own.booked and self._rng.random() < STOPPING)
-        row = self._row(own, entry.station, date(min(entry.end, evening)) if stops else None)
-        own.open_row = None if stops else row
+        before = [self.accounts[name] for name in account.job.predecessors]
+        most = min([account.units, *(other.good for other in before if not other.is_finished)])
+        reached = account.processed + int(share * (account.units - account.processed))
+        account.processed = max(account.scrap, min(most, reached))
+        if account.is_finished and not all(other.is_finished for other in before):
+            account.processed -= 1
+        account.since = date(entry.start) if account.since is None else account.since
+        stops = account.is_finished or (
+            account.processed > account.booked and self._rng.random() < STOPPING
+        )
+        row = self._row(account, entry.station, date(min(entry.end, evening)) if stops else None)
+        account.open_row = None if stops else row
         if stops:
             self._rows.append((entry.id, row))
-            own.booked, own.since = own.processed, None
-        is_supply = own.job.is_component or own.job.order.for_stock
-        if is_supply and own.is_finished and (output := self.output(own.job)) is not None:
-            self.store[own.job.product.id] += output
+            account.booked, account.since = account.processed, None
+        is_supply = account.job.is_component or account.job.order.for_stock
+        if is_supply and account.is_finished and (output := self.output(account.job)) is not None:
+            self.store[account.job.product.id] += output
 
-    def _row(self, own: Account, station: str, end: datetime | float | None) -> Row:
-        job, scrap = own.job, 0 if own.booked else own.scrap
+    def _row(self, account: Account, station: str, end: datetime | float | None) -> Row:
+        job, scrap = account.job, 0 if account.booked else account.scrap
         is_issued = (job.is_component and not job.task.after) or self.store.keys() & job.task.needs
-        cells = (job.order.id, job.lot, job.product.id, job.task.id, station, own.since, end)
-        counts = own.processed - own.booked - scrap, scrap, own.units if is_issued else None
+        cells = (job.order.id, job.lot, job.product.id, job.task.id, station, account.since, end)
+        counts = (
+            account.processed - account.booked - scrap,
+            scrap,
+            account.units if is_issued else None,
+        )
         return dict(zip(COLUMNS, (*cells, *counts), strict=True))
 
     def _slips(self, task_id: str, row: Row) -> bool:
-        """Whether an uneventful step goes unreported, which only the next one gives away."""
-        own = self.accounts[task_id]
+        """Whether an uneventful step goes unreported, so that only its successor implies it."""
+        account = self.accounts[task_id]
         is_followed = any(
             task_id in other.job.predecessors and other.is_finished
-            for other in map(self.accounts.get, own.job.lot_tasks)
+            for other in map(self.accounts.get, account.job.lot_tasks)
             if other
         )
-        is_plain = row["good"] == own.units and not row["units in"]
+        is_plain = row["good"] == account.units and not row["units in"]
         return is_followed and is_plain and self._rng.random() < UNREPORTED
 
     def output(self, job: Job) -> int | None:
         """The good pieces of the job's lot, once it is finished or wholly scrapped."""
         accounts = [self.accounts.get(name) for name in job.lot_tasks]
-        if any(own and own.units == own.scrap for own in accounts):
+        if any(account and account.units == account.scrap for account in accounts):
             return 0
-        finished = [own.good for own in accounts if own and own.is_finished]
+        finished = [account.good for account in accounts if account and account.is_finished]
         return min(finished) if len(finished) == len(accounts) else None
 
     def delivered(self, order: Order) -> int | None:
-        step = next(own for own in self.line.products if own.id == order.product).tasks[0].id
+        step = next(item for item in self.line.products if item.id == order.product).tasks[0].id
         outputs = [self.output(self.job(f"{order.id}/{n + 1}/{step}")) for n in range(order.lots)]
         return None if None in outputs else sum(filter(None, outputs))
 
     def export(self, path: Path) -> None:
         """Every row so far, with the last one twice, as a careless export has it."""
         rows = [row for _, row in (*self._rows, *self._rows[-1:])]
-        rows += [own.open_row for own in self.accounts.values() if own.open_row]
+        rows += [account.open_row for account in self.accounts.values() if account.open_row]
         with path.open("w", newline="") as file:
             writer = csv.DictWriter(file, COLUMNS)
             writer.writeheader()

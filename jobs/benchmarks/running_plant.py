@@ -1,4 +1,4 @@
-"""Train in the running plant, and compare with the best tuned rule in streams that were not met.
+"""Train in the running plant, and compare with the best tuned rule in unseen streams.
 
 Arguments are further overrides of the training. Run it on a quiet machine.
 """
@@ -19,7 +19,7 @@ HOURS_UP, HOURS_OF_REPAIR, VARIATION = 100, 4, 0.15
 
 
 def stream_of(plant: str) -> list[str]:
-    """The classic shop is undisturbed, as in the literature."""
+    """The overrides for a plant's stream. The classic shop is undisturbed, as in the literature."""
     if plant == CLASSIC:
         return ["vary=false", "stream.orders=2000", "stream.warm_up=500"]
     hour = SECONDS["hours"] / SECONDS[read_line(plant).unit or "hours"]

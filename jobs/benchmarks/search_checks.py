@@ -32,17 +32,19 @@ def speed() -> None:
 
 
 def small_lines(count: int) -> None:
-    """Only states that have a schedule count."""
+    """Print how often one second reaches the optimum, counting only states with a proven one."""
     rows = []
     for family in SMALL_FAMILIES:
         hits: list[list[bool]] = [[], []]
         for seed in range(count):
             line = read_line(f"{family}:{1000 + seed}")
             broken = random_state(line, np.random.default_rng(seed), down=1)
-            for own, state in zip(hits, (None, broken), strict=True):
+            for state_hits, state in zip(hits, (None, broken), strict=True):
                 if (exact := solve(line, state=state, method="exact")).status == "optimal":
-                    own.append(solve(line, state=state, time_limit=1).makespan == exact.makespan)
-        rows.append([family, *(f"{sum(own)} of {len(own)}" for own in hits)])
+                    state_hits.append(
+                        solve(line, state=state, time_limit=1).makespan == exact.makespan
+                    )
+        rows.append([family, *(f"{sum(column)} of {len(column)}" for column in hits)])
     print_table(["optimal at 1 s", "fresh", "after a breakdown"], rows)
 
 
@@ -67,7 +69,7 @@ def tardiness(long_run: float) -> None:
 
 def ebikes(count: int) -> Line:
     data = read_line("ebike").without_deadlines().to_dict()
-    for stock in (own for own in data["resources"] if own.get("kind") != "reusable"):
+    for stock in (item for item in data["resources"] if item.get("kind") != "reusable"):
         stock["stock"] *= count
     orders = [{"id": "o", "product": "ebike", "quantity": count}]
     return Line.from_dict(

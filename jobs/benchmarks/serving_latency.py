@@ -46,7 +46,7 @@ def timed(connection: HTTPConnection, route: str, body: str) -> tuple[float, Any
 
 
 def seconds_to_match(line: Line, state: State, makespan: float, limit: float) -> float:
-    """The exact method from its own first plan, stopped once it is as good; at most `limit`."""
+    """CP-SAT's time to reach `makespan`, starting from its own first plan. At most `limit`."""
     began, problem = perf_counter(), Problem.of(line, state)
     plan, target = first_plan(problem), problem.to_ticks(makespan)
     if plan and (first := makespan_of(problem, plan)) > target:
@@ -69,7 +69,10 @@ def main(lines: int = 15, repeats: int = 20, limit: float = 2.5) -> None:
                 ("/v1/dispatch with a horizon", [plain | {"horizon": 10**6}] * repeats),
                 ("/v1/schedule", [plain] * repeats),
             ]:
-                bodies = [json.dumps({"line": own, "state": state.to_dict()}) for own in documents]
+                bodies = [
+                    json.dumps({"line": document, "state": state.to_dict()})
+                    for document in documents
+                ]
                 calls = [timed(connection, name.split()[0], body) for body in bodies]
                 seconds[name].append([time for time, _ in calls])
                 if name == "/v1/dispatch" and calls[0][1]["start"]:

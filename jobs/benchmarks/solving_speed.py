@@ -20,7 +20,7 @@ def seconds_a_pass(line: Line) -> float:
 
 
 def seconds_a_call(name: str) -> float:
-    """With the building of the arrays and the check, on a line that no call has seen."""
+    """The time of a whole `solve` call on a fresh line, including the arrays and the check."""
 
     def once() -> float:
         line, began = generate(name, 0), perf_counter()

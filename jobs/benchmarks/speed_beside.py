@@ -14,7 +14,7 @@ import typer
 from albp_rllib.cli.output import print_table
 
 LINES = {"paper": 41, "10x15-closed:2": 41, "project:3": 41, "job_shop:1": 21, "wide-500:0": 7}
-"""With the number of turns."""
+"""The lines, each with its number of timed turns."""
 PLANTS = {"workshop": 41, "plant-1000:0": 15}
 PLANT_OPTIONS = {
     "one pass": "method='policy', policy='shipped-plant'",
@@ -63,8 +63,10 @@ def main(other: Path, plants: bool = False) -> None:
             for options in ways.values():
                 request = f"{name} {options}"
                 pairs = [(seconds(ours, request), seconds(theirs, request)) for _ in range(turns)]
-                ratio = median(own / other for own, other in pairs)
-                row.append(f"{ratio:.2f} ({1000 * median(own for own, _ in pairs):.1f} ms)")
+                ratio = median(our_time / their_time for our_time, their_time in pairs)
+                row.append(
+                    f"{ratio:.2f} ({1000 * median(our_time for our_time, _ in pairs):.1f} ms)"
+                )
             rows.append(row)
     print_table(["line", *ways], rows)
 

@@ -19,7 +19,7 @@ from albp_rllib.model.generators.books import Books
 from albp_rllib.model.generators.erp_plants import erp_plant
 from albp_rllib.model.generators.varied_plants import varied_plant
 
-MOST_CHANGED, MOST_DEARER = 0.05, 1.05
+MOST_CHANGED, MAX_COST_RATIO = 0.05, 1.05
 
 
 class Outcome(NamedTuple):
@@ -45,7 +45,7 @@ def plants(first_seed: int, count: int, books: Path | None) -> Iterator[tuple[st
 
 
 def with_suppliers(line: Line) -> Line:
-    """A book's deliveries cover only its own orders, so a further one needs purchases."""
+    """Give every consumable a lead time, since a book's deliveries cover only its own orders."""
     document, day = line.to_dict(), SECONDS["days"] // SECONDS[line.unit or "days"]
     for resource in document.get("resources", ()):
         if resource.get("kind", "consumable") == "consumable":
@@ -54,13 +54,13 @@ def with_suppliers(line: Line) -> Line:
 
 
 def disturbances(line: Line, plan: Schedule, seed: int) -> dict[str, Scenario]:
-    """A tenth of the tasks have begun. The station that breaks is one that is starting a task."""
+    """A breakdown and a rush order after a tenth of the tasks. The station is starting a task."""
     rng, hour = np.random.default_rng(seed), SECONDS["hours"] / SECONDS[line.unit or "hours"]
-    entry = [own for own in plan.tasks if own.end > own.start][len(plan.tasks) // 10]
+    entry = [task for task in plan.tasks if task.end > task.start][len(plan.tasks) // 10]
     like = line.orders[rng.integers(len(line.orders))]
-    lead = min(own.end or 0 for own in plan.orders)
+    lead = min(order.end or 0 for order in plan.orders)
     rush = {"id": "rush", "product": like.product, "quantity": like.quantity, "lot": like.lot}
-    rush |= {"due": entry.start + lead, "weight": max(own.weight for own in line.orders)}
+    rush |= {"due": entry.start + lead, "weight": max(order.weight for order in line.orders)}
     return {
         "down": what_if(line, plan, entry.start, down={entry.station: entry.start + 4 * hour}),
         "rush": what_if(line, plan, entry.start, orders=[rush]),
@@ -85,7 +85,9 @@ def replanned(scenario: Scenario, plan: Schedule, seconds: float) -> Outcome:
 
 def row_of(name: str, outcomes: list[Outcome]) -> list[object]:
     changed, freely, costs, priced, shifted = zip(*outcomes, strict=True)
-    hits = sum(own.changed <= MOST_CHANGED and own.cost <= MOST_DEARER for own in outcomes)
+    hits = sum(
+        outcome.changed <= MOST_CHANGED and outcome.cost <= MAX_COST_RATIO for outcome in outcomes
+    )
     return [
         name,
         f"{median(changed):.1%}, {fmean(changed):.1%}, {max(changed):.0%}",
@@ -98,14 +100,14 @@ def row_of(name: str, outcomes: list[Outcome]) -> list[object]:
 
 
 def promised(line: Line, plan: Schedule) -> tuple[float, float, float]:
-    """The seconds, the end over that of coming last, and the share of the tasks that change."""
+    """A promise's seconds, its end over that of appending the order, and the share of changes."""
     order, began = line.orders[0], perf_counter()
-    found = promise(line, order.product, order.quantity, plan)
+    offer = promise(line, order.product, order.quantity, plan)
     seconds = perf_counter() - began
-    behind = solve(found.line, method="shifted", start_from=plan, freeze_until=plan.makespan)
+    behind = solve(offer.line, method="shifted", start_from=plan, freeze_until=plan.makespan)
     # Coming last may need a forbidden changeover. The plan's own end then stands for it.
-    last = (behind.found and behind.orders[-1].end) or max(plan.makespan or 0, found.end)
-    return seconds, found.end / last, len(found.schedule.changes) / len(plan.tasks)
+    last = (behind.found and behind.orders[-1].end) or max(plan.makespan or 0, offer.end)
+    return seconds, offer.end / last, len(offer.schedule.changes) / len(plan.tasks)
 
 
 def main(
@@ -118,20 +120,20 @@ def main(
     """--books is a folder whose subfolders have further books, named 60-*.json."""
     results: dict[str, list[Outcome]] = {}
     promises, untouched = [], []
-    for number, (kind, given) in enumerate(plants(first_seed, count, books)):
-        plan = solve(line := with_suppliers(given), time_limit=plan_seconds)
+    for number, (group, plant) in enumerate(plants(first_seed, count, books)):
+        plan = solve(line := with_suppliers(plant), time_limit=plan_seconds)
         for event, scenario in disturbances(line, plan, first_seed + number).items():
-            results.setdefault(f"{kind}: {event}", []).append(replanned(scenario, plan, seconds))
+            results.setdefault(f"{group}: {event}", []).append(replanned(scenario, plan, seconds))
         again = solve(line, start_from=plan, change_cost="auto", time_limit=seconds)
         untouched.append(not again.changes)
         if len(plan.tasks) > 800:
             try:
                 promises.append((len(plan.tasks), *promised(line, plan)))
             except InputError as error:
-                print(f"{kind}: {error}")
+                print(f"{group}: {error}")
     headers = ["", "changed: median, mean, most", "cost (most)", "both within 5%", "with the price"]
-    rows = [row_of(name, own) for name, own in sorted(results.items())]
-    rows.append(row_of("all", [own for outcomes in results.values() for own in outcomes]))
+    rows = [row_of(name, outcomes) for name, outcomes in sorted(results.items())]
+    rows.append(row_of("all", [outcome for outcomes in results.values() for outcome in outcomes]))
     print_table([*headers, "shifted", "free replan changes"], rows)
     print(f"\nwith nothing changed, no change: {sum(untouched)} of {len(untouched)}")
     sizes, times, ends, changed = zip(*promises, strict=True)

@@ -18,7 +18,7 @@ def plain_sweep(*overrides: str) -> RunResult:
 
 
 def decisions_per_second(concurrency: int, seconds: float) -> float:
-    """By the wall clock, from the first evaluation of any trial to the last."""
+    """The throughput by the wall clock, from the first evaluation of any trial to the last."""
     trials = plain_sweep(
         "seed=0,1", f"cluster.concurrency={concurrency}", f"budget.seconds={seconds}"
     ).trials
@@ -39,10 +39,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=20, help="of each throughput trial")
     parser.add_argument("--trials", type=int, nargs="+", default=[10, 55, 100])
-    given = parser.parse_args()
+    arguments = parser.parse_args()
     # Each sweep gets a fresh driver, so that its time and memory are its own.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as drivers:
-        one, two = drivers.map(decisions_per_second, (1, 2), [given.seconds] * 2)
+        one, two = drivers.map(decisions_per_second, (1, 2), [arguments.seconds] * 2)
         say(f"decisions a second: {one:.0f} one at a time, {two:.0f} two at once: {two / one:.2f}x")
-        costs = drivers.map(driver_cost, given.trials)
+        costs = drivers.map(driver_cost, arguments.trials)
         print_table(("trials", "wall s", "driver CPU s", "driver MiB"), costs)

@@ -42,7 +42,9 @@ def main(limit: float = 1.0) -> None:
         return round(perf_counter() - began, 2)
 
     solve(read_line("paper"), time_limit=limit)
-    headers = [own["method"] + " --allow-late" * ("allow_late" in own) for own in METHODS]
+    headers = [
+        options["method"] + " --allow-late" * ("allow_late" in options) for options in METHODS
+    ]
     rows = [[name, *(seconds(line, options) for options in METHODS)] for name, line in lines()]
     print_table([f"seconds, at a limit of {limit:g}", *headers], rows)
 

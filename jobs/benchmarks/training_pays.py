@@ -28,7 +28,7 @@ ORDERS, LARGER = 12, 30
 
 
 def books(seed: int, orders: int, first: int) -> Iterator[Line]:
-    """They come from the plant's generator, so they owe nothing to the draws of training."""
+    """New books from the plant's generator, independent of those that training draws."""
     line = plant(np.random.default_rng(seed))
     for number in count(first):
         yield with_new_book(line, np.random.default_rng([seed, number]), orders)
@@ -38,7 +38,9 @@ def rows(seed: int, policy: Policy, lines: int) -> Iterator[list[object]]:
     for orders in (ORDERS, LARGER):
         baselines = Baselines(list(islice(books(seed, orders, 1), lines)))
         verdict = verdict_on(baselines, "unseen", baselines.policy(policy), search_seconds=2)
-        ratios = [own.ratio and ratio_text(own.ratio) for own in (verdict.shipped, verdict.rule)]
+        ratios = [
+            method.ratio and ratio_text(method.ratio) for method in (verdict.shipped, verdict.rule)
+        ]
         assert verdict.search is not None
         search = f"{'' if verdict.search.reached else 'over '}{verdict.search.seconds:.2g}"
         yield [seed, orders, *ratios, search]

@@ -13,7 +13,7 @@ from albp_rllib.rl.trainer import Trainer
 
 SETTING = ["line=workshop", "init=shipped"]
 EPISODES = {"ppo": 256, "appo": 64}
-"""APPO keeps every decision, so its batches are many times as large."""
+"""Episodes per batch. APPO keeps every decision, so its batches are many times as large."""
 LAYOUTS = (("ppo", 0, 0), ("ppo", 2, 0), ("ppo", 0, 2), ("appo", 0, 0), ("appo", 1, 0))
 """The algorithm, the remote env runners and the remote learners."""
 SECONDS = 15
@@ -22,8 +22,8 @@ SECONDS = 15
 def measure(algo: str, runners: int, learners: int) -> tuple[float, float]:
     """Episodes a second, and the share of the time that the learners take."""
     remote = [f"resources.env_runners={runners}", f"resources.learners={learners}"]
-    own = [f"algo={algo}", f"algo.episodes={EPISODES[algo]}", *remote]
-    trainer = Trainer(training_spec([*SETTING, *own, *sys.argv[1:]]))
+    overrides = [f"algo={algo}", f"algo.episodes={EPISODES[algo]}", *remote]
+    trainer = Trainer(training_spec([*SETTING, *overrides, *sys.argv[1:]]))
     trainer.step(0)
     learn, learning = trainer.algorithm.learn, []
 
@@ -43,10 +43,10 @@ def measure(algo: str, runners: int, learners: int) -> tuple[float, float]:
 
 if __name__ == "__main__":
     with running_ray(cpus=1 + max(runners + learners for _, runners, learners in LAYOUTS)):
-        found = {layout: measure(*layout) for layout in LAYOUTS}
+        results = {layout: measure(*layout) for layout in LAYOUTS}
     rows = (
-        [*layout, round(rate), round(rate / found[layout[0], 0, 0][0], 2), round(100 * share)]
-        for layout, (rate, share) in found.items()
+        [*layout, round(rate), round(rate / results[layout[0], 0, 0][0], 2), round(100 * share)]
+        for layout, (rate, share) in results.items()
     )
     headers = ("algo", "runners", "learners", "episodes a second", "over one process", "learning %")
     print_table(headers, rows)
