@@ -3,7 +3,7 @@
 import { inPageWords } from "./options.js";
 import { number } from "./words.js";
 
-/** `properties` are set on the element, except for attributes with a dash or `role`, and `style`. */
+/** Create an element. `role` and keys with a dash become attributes, and `style` is merged. */
 export function h(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
   for (const [key, value] of Object.entries(properties)) {
@@ -16,7 +16,7 @@ export function h(tag, properties = {}, ...children) {
   return element;
 }
 
-/** This replaces the children. The focus goes to the new element with the same `data-key`. */
+/** Replace the children. The focus goes to the new element with the same `data-key`. */
 export function fill(element, ...children) {
   const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
   element.replaceChildren(present(children));
@@ -24,7 +24,7 @@ export function fill(element, ...children) {
 }
 
 export function byKey(element, key) {
-  return [...element.querySelectorAll("[data-key]")].find((own) => own.dataset.key === key);
+  return [...element.querySelectorAll("[data-key]")].find((child) => child.dataset.key === key);
 }
 
 function present(children) {
@@ -81,7 +81,7 @@ export function faultBox(error) {
   );
 }
 
-/** A button that says so while its `work` runs, and shows any fault of that in `faults`. */
+/** A button that is marked busy while `work` runs, and shows any error in `faults`. */
 export function action(text, faults, work, properties = {}) {
   const button = h("button", { type: "button", ...properties }, text);
   button.onclick = () => button.ariaDisabled !== "true" && attempt(faults, work, button);

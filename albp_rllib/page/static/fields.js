@@ -9,7 +9,7 @@ export const list = (pairs, chosen, more = {}) => h("select", more, options(pair
 export const amount = (value, more = {}) =>
   h("input", { type: "number", min: 1, value, required: true, ...more });
 
-/** A date or, on a line without dates, a number. `momentOf` reads it. */
+/** An input for a date or, on a line without dates, a number. `momentOf` reads it. */
 export function momentInput(hasDates, value, more = {}) {
   const kind = hasDates ? { type: "datetime-local" } : { type: "number", min: 0, step: "any" };
   return h("input", { ...kind, value: value ?? "", ...more });
@@ -19,12 +19,12 @@ export function timeInput(clock, time, more = {}) {
   return momentInput(clock.hasDates, time === null ? "" : clock.value(time), more);
 }
 
-/** What the server takes, or null while the input is empty. */
+/** An input's value as the server takes it, or null if it is empty. */
 export function momentOf({ type, value }) {
   return value === "" ? null : type === "number" ? Number(value) : value;
 }
 
-/** For each part that a refusal finds short, a button that calls `add` with it. */
+/** For each shortage that an error lists, a button that calls `add` with it. */
 export function deliveryOffers(error, add) {
   const button = (shortage) =>
     h(

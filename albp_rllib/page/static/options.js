@@ -53,5 +53,5 @@ const RULES = [
 ].map(([pattern, words]) => [new RegExp(String.raw`(?<![\w'"-])${pattern}`, "g"), words]);
 
 export function inPageWords(text) {
-  return RULES.reduce((own, [pattern, words]) => own.replace(pattern, words), text);
+  return RULES.reduce((result, [pattern, words]) => result.replace(pattern, words), text);
 }

@@ -1,4 +1,4 @@
-// Opens a plant, changes it, and hears of what others change.
+// Opens a plant, changes it, and polls for other users' changes.
 
 import { faultBox, fill, h } from "./dom.js";
 import { ask } from "./server.js";
@@ -58,7 +58,7 @@ function lose(id, error) {
   fill(banner, faultBox(error));
 }
 
-/** This shows a reply's `plant`, and fetches its plan unless the reply has the `view` of that. */
+/** Show a reply's `plant`, and fetch its plan unless the reply includes the `view`. */
 export async function take({ plant, layout, view, reading: read }) {
   if (plant?.id !== session.opened || plant.revision < session.plant?.revision) return;
   if (read) reading = { key: sourceKey(plant), reply: Promise.resolve(read) };
@@ -74,7 +74,7 @@ export async function take({ plant, layout, view, reading: read }) {
   if (stamp === stampOf(session.plant?.plan)) update("plan", { id: plant.plan, stamp, inputs, ...drawn });
 }
 
-/** A search that makes plans must end before anything else changes the plant. */
+/** Register how to end the running search, which must end before anything else changes the plant. */
 export function beforeChanges(end) {
   endSearch = end;
 }

@@ -16,7 +16,7 @@ const LENGTHS = [
 
 export class Search {
   #current = null;
-  /** It may give more to show with a fault, such as a way to mend it. */
+  /** A hook that returns extra content to show with an error, such as a way to mend it. */
   remedyOf = () => null;
 
   constructor(panel, seconds) {
@@ -36,24 +36,24 @@ export class Search {
   }
 
   /**
-   * `handlers` take each kind of news. `summary` may give words for the status line.
-   * It resolves to whether the search ended without a fault.
+   * Run a search. `handlers` has a function for each kind of streamed message, and `summary` may
+   * return text for the status line. Resolves to whether the search ended without a fault.
    */
   async run(route, body, handlers, summary = () => "") {
     const plant = session.opened;
     await settle();
     if (plant !== session.opened) return false;
     this.cancel();
-    const own = (this.#current = { closer: new AbortController(), name: null, stopped: false });
-    const ended = this.#listen(own, route, ofPlant(body), handlers, summary);
+    const running = (this.#current = { closer: new AbortController(), name: null, stopped: false });
+    const ended = this.#listen(running, route, ofPlant(body), handlers, summary);
     beforeChanges(() => {
-      if (this.#current === own) this.#askToStop();
+      if (this.#current === running) this.#askToStop();
       return ended;
     });
     return ended;
   }
 
-  /** A search whose plans become the plant's current one. `onPlan` gets the view of each. */
+  /** Run a search whose plans become the plant's current one. `onPlan` gets the view of each. */
   plan(route, body, onPlan = () => {}, summary = undefined) {
     let layout;
     const plan = (news) => {
@@ -67,36 +67,36 @@ export class Search {
     fill(this.faults, faultBox(error), this.remedyOf(error));
   }
 
-  /** This ends the search without waiting for its result. */
+  /** End the search without waiting for its result. */
   cancel() {
     this.#release();
     this.status.textContent = "";
     fill(this.faults);
   }
 
-  async #listen(own, route, body, handlers, summary) {
+  async #listen(running, route, body, handlers, summary) {
     const began = performance.now();
     const say = (words, hasEnded) => (this.status.textContent = [words, summary(hasEnded)].join(" ").trim());
     this.stop.disabled = false;
     say("Searching…");
     try {
-      for await (const { kind, data } of listen(route, body, own.closer.signal)) {
-        if (kind === "search") own.name = data;
+      for await (const { kind, data } of listen(route, body, running.closer.signal)) {
+        if (kind === "search") running.name = data;
         else await handlers[kind](data);
-        if (kind === "search" && own.stopped) this.#askToStop();
-        say(own.stopped ? "Stopping…" : "Searching…");
+        if (kind === "search" && running.stopped) this.#askToStop();
+        say(running.stopped ? "Stopping…" : "Searching…");
       }
       const seconds = ((performance.now() - began) / 1000).toFixed(1);
-      say(`${own.stopped ? "Stopped after" : "Finished in"} ${seconds} s.`, true);
+      say(`${running.stopped ? "Stopped after" : "Finished in"} ${seconds} s.`, true);
       return true;
     } catch (error) {
-      if (this.#current !== own) return false;
+      if (this.#current !== running) return false;
       this.status.textContent = "";
       this.fail(error);
       await look();
       return false;
     } finally {
-      if (this.#current === own) this.#release();
+      if (this.#current === running) this.#release();
     }
   }
 
@@ -108,9 +108,9 @@ export class Search {
   }
 
   #askToStop() {
-    const own = this.#current;
-    own.stopped = true;
+    const running = this.#current;
+    running.stopped = true;
     this.status.textContent = "Stopping…";
-    if (own.name) ask("stop", { search: own.name }).catch((error) => this.fail(error));
+    if (running.name) ask("stop", { search: running.name }).catch((error) => this.fail(error));
   }
 }

@@ -55,7 +55,7 @@ export async function askForFile(route, body) {
   return (await request(route, body)).blob();
 }
 
-/** This yields a search's news. Aborting `signal` closes the connection, which ends the search. */
+/** Yield a search's streamed messages. Aborting `signal` closes the connection, which ends the search. */
 export async function* listen(route, body, signal) {
   const reply = await request(route, body, signal);
   const reader = reply.body.pipeThrough(new TextDecoderStream()).getReader();
@@ -86,7 +86,7 @@ export function encoded(file) {
   });
 }
 
-/** One call of `work` runs at a time, and of those that come meanwhile only the last follows. */
+/** Wrap `work` so that one call runs at a time. Of the calls made meanwhile, only the last is run. */
 export function lastOnly(work) {
   let next = null;
   let isBusy = false;
@@ -96,9 +96,9 @@ export function lastOnly(work) {
     isBusy = true;
     try {
       while (next) {
-        const own = next;
+        const latest = next;
         next = null;
-        await work(...own);
+        await work(...latest);
       }
     } finally {
       isBusy = false;

@@ -15,7 +15,7 @@ const listeners = [];
 
 export function update(key, value) {
   session[key] = value;
-  for (const [own, listener] of listeners) if (own === key) listener(value);
+  for (const [watched, listener] of listeners) if (watched === key) listener(value);
 }
 
 export function watch(key, listener) {
@@ -23,7 +23,7 @@ export function watch(key, listener) {
 }
 
 export function planRow(id) {
-  return session.plant?.plans.find((own) => own.id === id);
+  return session.plant?.plans.find((row) => row.id === id);
 }
 
 export function planTitle(id) {

@@ -46,7 +46,7 @@ export function whileOpen(panel, keys, show) {
   for (const key of keys) watch(key, () => panel.hidden || show());
 }
 
-/** The panel shows what it lacks in place of its content. With no children it lacks nothing. */
+/** Show what a panel is missing in place of its content. With no children, show the content. */
 export function lack(panel, ...children) {
   fill(panel.querySelector(".lacking"), children);
   panel.querySelector(".lacking").hidden = !children.length;

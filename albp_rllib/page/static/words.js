@@ -11,7 +11,7 @@ export const number = (value) => NUMBER.format(value);
 export const percent = (share) => `${Math.round(100 * share)}%`;
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
-/** These two are for when something was stored, which is in the browser's own time zone. */
+/** `timeOfDay` and `storedAt` format when something was stored, in the browser's time zone. */
 export const timeOfDay = (text) => new Date(text).toLocaleTimeString("en-GB", { timeStyle: "short" });
 export const storedAt = (text) =>
   new Date(text).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -32,7 +32,7 @@ export class Clock {
     return new Date(1000 * Math.round(this.start + time * this.seconds));
   }
 
-  /** A date input takes this, and so does the server. */
+  /** A time in the form that a date input and the server take. */
   value(time) {
     return this.hasDates ? this.date(time).toISOString().slice(0, 16) : String(time);
   }
@@ -49,20 +49,20 @@ export class Clock {
     return `${DAYS[date.getUTCDay()]} ${text.replace("T", " ")}`;
   }
 
-  /** For a narrow column, as in Fri 5 Mar 16:00. */
+  /** A short date for a narrow column, as in Fri 5 Mar 16:00. */
   brief(time) {
     const date = this.hasDates && this.date(time);
     return date && date.getUTCFullYear() < 10_000 ? BRIEF.format(date).replaceAll(",", "") : number(time);
   }
 
-  /** An end on the same day is only its time of day. */
+  /** A span as text. An end on the same day shows only its time of day. */
   span(start, end) {
     const [first, last] = [this.moment(start), this.moment(end)];
     const day = this.hasDates ? first.slice(0, first.lastIndexOf(" ") + 1) : "";
     return `${first} to ${last.startsWith(day) ? last.slice(day.length) : last}`;
   }
 
-  /** It has the two largest parts, such as 2 d 5 h. */
+  /** A duration in its two largest units, such as 2 d 5 h. */
   length(time) {
     if (!this.seconds || !time) return number(time);
     let left = Math.abs(time) * this.seconds;

@@ -35,7 +35,7 @@ export async function showEditor() {
   form.hidden = !parts.children.length;
 }
 
-/** Its table is made when it is first opened, since a long book has thousands of fields. */
+/** A collapsible section, built when first opened, since a long book has thousands of fields. */
 function part(title, make) {
   const details = h("details", {}, h("summary", {}, h("strong", {}, title)));
   details.build = () => details.children.length === 1 && details.append(...make());
@@ -70,10 +70,10 @@ function orders({ orders: all, products, has_dates }) {
     const cancelled = h("input", { type: "checkbox", ...labelled(`Cancel ${id}`) });
     const first = Object.fromEntries(Object.entries(inputs).map(([key, input]) => [key, input.value]));
     rows.push(({ changes }) => {
-      const own = Object.entries(inputs).filter(([key, input]) => input.value !== first[key]);
-      const values = own.map(([key, input]) => [key, momentOf(input) ?? (key === "due" ? null : 0)]);
+      const edited = Object.entries(inputs).filter(([key, input]) => input.value !== first[key]);
+      const values = edited.map(([key, input]) => [key, momentOf(input) ?? (key === "due" ? null : 0)]);
       if (cancelled.checked) changes.changed_orders.push({ id, cancelled: true });
-      else if (own.length) changes.changed_orders.push({ id, ...Object.fromEntries(values) });
+      else if (edited.length) changes.changed_orders.push({ id, ...Object.fromEntries(values) });
     });
     return [id, product, ...Object.values(inputs), cancelled];
   };
@@ -102,7 +102,9 @@ function stock({ stock: all, has_dates }) {
   const existing = ({ id, stock: count, deliveries }) => {
     const input = amount(count, { ...ANY, ...labelled(`Stock of ${id}`) });
     rows.push((body) => momentOf(input) !== count && (body.stock[id] = momentOf(input)));
-    const coming = deliveries.map(([time, own]) => `${number(own)} at ${String(time).replace("T", " ")}`);
+    const coming = deliveries.map(
+      ([time, quantity]) => `${number(quantity)} at ${String(time).replace("T", " ")}`,
+    );
     return [id, input, coming.join(", ")];
   };
   const consumables = all.filter(({ kind }) => kind === "consumable").map(({ id }) => id);
@@ -152,14 +154,14 @@ function shifts({ calendars }) {
           days.value.trim(),
           spans.value
             .split(/[,;]/)
-            .map((own) => own.trim())
+            .map((span) => span.trim())
             .filter(Boolean),
         ])
         .filter(([days, spans]) => days || spans.length);
       if (JSON.stringify(typed) === JSON.stringify(week)) return;
       const byDays = Map.groupBy(typed, ([days]) => days);
       body.weeks[id] = Object.fromEntries(
-        [...byDays].map(([days, own]) => [days, own.flatMap((entry) => entry[1])]),
+        [...byDays].map(([days, group]) => [days, group.flatMap((entry) => entry[1])]),
       );
     });
     return entries.map((cells, place) => [place ? "" : id, ...cells]);

@@ -45,7 +45,7 @@ function remedyBox(remedy, take) {
   );
 }
 
-/** Only the user can know which is meant, so no answer is the primary one. */
+/** A button for each possible meaning. None is primary, since only the user knows which is right. */
 function answerBox(answers, take) {
   const button = (answer) => {
     const meaning = answer.text.replace(/^(if|to) /, "");

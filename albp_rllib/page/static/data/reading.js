@@ -17,13 +17,13 @@ export const faults = document.getElementById("data-faults");
 const status = document.getElementById("read-status");
 const head = document.getElementById("read-result");
 const tables = document.getElementById("read-tables");
-/** The choices, while the server has not answered them all. */
+/** The latest mapping that the user chose, until the server has confirmed it. */
 let chosen = null;
 let shown = null;
 let waiting = 0;
 let queue = Promise.resolve();
 
-/** Each change of the files builds on the one before, so they queue up. */
+/** Queue a change of the files, since each builds on the one before. */
 export async function whileReading(work) {
   waiting += 1;
   fill(status, h("h2", {}, "Reading…"));
@@ -39,7 +39,7 @@ const send = lastOnly((mapping) =>
   }),
 );
 
-/** A choice may come before the reply to the last one, so it builds on the latest. */
+/** Change the mapping, starting from the latest choice, which the server may not have confirmed yet. */
 function choose(changeOf) {
   const latest = chosen ?? (session.plant.draft ?? session.plant.source).mapping;
   send((chosen = { ...latest, ...changeOf(latest) }));
@@ -53,7 +53,7 @@ export async function showReading() {
   const reply = await readingOfPlant().catch((error) => attempt(faults, () => Promise.reject(error)));
   if (!reply || plant !== session.plant || waiting || reply === shown) return;
   const { mapping, files } = (shown = reply).source;
-  const isChosen = Object.values(mapping).some((own) => own !== null && own.length !== 0);
+  const isChosen = Object.values(mapping).some((choice) => choice !== null && choice.length !== 0);
   const forget = () => whileReading(() => change("files", { mapping: {} }));
   const goBack = () => whileReading(() => change("discard-files"));
   const name = files.length > 1 ? `The set of ${files.length} files` : reply.name;

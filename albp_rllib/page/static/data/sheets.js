@@ -1,4 +1,4 @@
-// A plant's tables, with a list for each and for each of its columns that says what it holds.
+// A plant's tables, with a drop-down list for the role of each table and each column.
 
 import { h } from "../dom.js";
 import { list } from "../fields.js";
@@ -13,9 +13,9 @@ export function sheetTables(sheets, mapping, choose) {
   return tasksFirst.map((sheet) => {
     const isIgnored = mapping.ignore.includes(sheet.name);
     const hasLists = !isIgnored && (sheet.kind === "tasks" || sheet.column_roles.length > 0);
-    const headers = sheet.columns.map((own) => [
-      own.title,
-      hasLists && columnList(sheet, own, mapping, choose),
+    const headers = sheet.columns.map((column) => [
+      column.title,
+      hasLists && columnList(sheet, column, mapping, choose),
     ]);
     const role = isIgnored ? "ignored" : sheet.role && `read as ${TABLE_ROLES[sheet.role] ?? sheet.role}`;
     return h(
@@ -28,7 +28,7 @@ export function sheetTables(sheets, mapping, choose) {
   });
 }
 
-/** Outside an export, the table of tasks is named as the sheet. */
+/** The list of a table's roles. Outside an export, the table of tasks is set by `sheet`, not `table`. */
 function tableList({ name, role }, isExport, mapping, choose) {
   const chosen =
     (mapping.ignore.includes(name) && "ignore") ||
@@ -38,13 +38,14 @@ function tableList({ name, role }, isExport, mapping, choose) {
   const onchange = ({ target: { value } }) =>
     choose((latest) => {
       const isSheet = value === "routings" && !isExport;
-      const others = latest.table.filter((own) => pairOf(own)[0] !== value && pairOf(own)[1] !== name);
-      const isKept = (own) => !(role && own.startsWith(`${role}.`)) && !(isSheet && !own.includes("."));
+      const others = latest.table.filter((entry) => pairOf(entry)[0] !== value && pairOf(entry)[1] !== name);
+      const isKept = (columnRole) =>
+        !(role && columnRole.startsWith(`${role}.`)) && !(isSheet && !columnRole.includes("."));
       return {
         sheet: isSheet ? name : latest.sheet === name ? null : latest.sheet,
         table: ["", "ignore"].includes(value) || isSheet ? others : [...others, `${value}=${name}`],
         ignore: toggled(latest.ignore, name, value === "ignore"),
-        column: latest.column.filter((own) => isKept(pairOf(own)[0])),
+        column: latest.column.filter((entry) => isKept(pairOf(entry)[0])),
       };
     });
   const found = chosen ? "(automatic)" : role ? `✓ ${TABLE_ROLES[role] ?? role}` : "– not used";
@@ -55,15 +56,16 @@ function tableList({ name, role }, isExport, mapping, choose) {
 function columnList(sheet, { title, role }, mapping, choose) {
   const isOfExport = sheet.is_exported || sheet.kind !== "tasks";
   const prefix = isOfExport ? `${sheet.role}.` : "";
-  const isOwn = ([own, header]) => header === title && (own.startsWith(prefix) || !own.includes("."));
+  const isOfColumn = ([columnRole, header]) =>
+    header === title && (columnRole.startsWith(prefix) || !columnRole.includes("."));
   const chosen =
     (mapping.ignore.includes(prefix + title) && "ignore") ||
     (mapping.models.includes(title) && "model") ||
-    mapping.column.map(pairOf).find(isOwn)?.[0] ||
+    mapping.column.map(pairOf).find(isOfColumn)?.[0] ||
     "";
   const onchange = ({ target: { value } }) => {
     const takesOne = !OF_SEVERAL_COLUMNS.includes(value.slice(prefix.length));
-    const isKept = (own) => !isOwn(pairOf(own)) && !(takesOne && pairOf(own)[0] === value);
+    const isKept = (entry) => !isOfColumn(pairOf(entry)) && !(takesOne && pairOf(entry)[0] === value);
     const added = ["", "ignore", "model"].includes(value) ? [] : [`${value}=${title}`];
     choose((latest) => ({
       column: [...latest.column.filter(isKept), ...added],
@@ -71,12 +73,14 @@ function columnList(sheet, { title, role }, mapping, choose) {
       models: toggled(latest.models, title, value === "model"),
     }));
   };
-  const roles = isOfExport ? sheet.column_roles.map((own) => prefix + own) : Object.keys(TASK_ROLES);
+  const roles = isOfExport
+    ? sheet.column_roles.map((columnRole) => prefix + columnRole)
+    : Object.keys(TASK_ROLES);
   const offered = new Set([...(chosen && chosen !== "ignore" ? [chosen] : []), ...roles]);
   const found = chosen ? "(automatic)" : role ? `✓ ${roleName(role, isOfExport)}` : "– not used";
   const pairs = [
     ["", found],
-    ...[...offered].map((own) => [own, roleName(own)]),
+    ...[...offered].map((columnRole) => [columnRole, roleName(columnRole)]),
     ["ignore", "Ignore this column"],
   ];
   const name = `Read ${title}${sheet.kind === "tasks" ? "" : ` of ${sheet.name}`} as`;
@@ -84,7 +88,7 @@ function columnList(sheet, { title, role }, mapping, choose) {
 }
 
 function toggled(names, name, isIn) {
-  return [...names.filter((own) => own !== name), ...(isIn ? [name] : [])];
+  return [...names.filter((other) => other !== name), ...(isIn ? [name] : [])];
 }
 
 export function grid(headers, rows, faulty = null) {

@@ -30,17 +30,17 @@ const DAY_NAME = new Intl.DateTimeFormat("en-GB", {
   timeZone: "UTC",
 });
 
-/** Each has its `time` and `label`. One that begins a day `isMajor`. */
+/** The ticks, each with its `time` and `label`, and `isMajor` if it begins a day. */
 export function ticks(clock, from, to, width) {
   const least = ((to - from) * PIXELS_A_TICK) / width;
   if (!clock.hasDates) {
     const power = 10 ** Math.floor(Math.log10(least));
-    const step = Math.max(0.001, power * [1, 2, 5, 10].find((own) => own * power >= least));
+    const step = Math.max(0.001, power * [1, 2, 5, 10].find((factor) => factor * power >= least));
     return multiples(step, from, to).map((time) => ({ time, label: number(time + 0) }));
   }
   const secondsOf = (time) => clock.start + time * clock.seconds - FIRST_MONDAY;
   const wanted = least * clock.seconds;
-  const step = STEPS.find((own) => own >= wanted) ?? 7 * DAY * Math.ceil(wanted / (7 * DAY));
+  const step = STEPS.find((length) => length >= wanted) ?? 7 * DAY * Math.ceil(wanted / (7 * DAY));
   return multiples(step, secondsOf(from), secondsOf(to)).map((seconds) => {
     const time = (seconds + FIRST_MONDAY - clock.start) / clock.seconds;
     const isMajor = seconds % DAY === 0;

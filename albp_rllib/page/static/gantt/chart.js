@@ -59,14 +59,14 @@ export class Gantt {
     new ResizeObserver(() => this.#rearrange()).observe(this.scroller);
   }
 
-  /** A zoomed view stays where it is while plans of one line follow each other. */
+  /** Show a plan. A zoomed view is kept across successive plans of one line. */
   show(plan, marksMoves = false) {
     if (!plan) this.#isZoomed = false;
     Object.assign(this, { plan, marksMoves, chain: [] });
     this.#rearrange();
   }
 
-  /** The other orders fade. `chain` has the work and the waits that lead to this one's end. */
+  /** Fade all orders but this one. `chain` has the work and the waits that lead to its end. */
   highlight(order, chain) {
     this.#seeksOrder ||= order !== this.order;
     this.order = order;
@@ -108,7 +108,7 @@ export class Gantt {
     this.choose(bar);
   }
 
-  /** Its details stand beside it, or beside the pointer's `x`. */
+  /** Select a bar, and show its details beside it or beside the pointer's `x`. */
   choose(bar, x = null) {
     if (bar !== this.chosen) fill(this.tip, bar && detailsOf(bar, this.plan, this.clock));
     if (bar || this.chosen) this.#redraw();
@@ -116,14 +116,14 @@ export class Gantt {
     this.pointerX = x;
   }
 
-  /** A bar that is too narrow to aim at is no handle, so that a dense chart can be panned. */
+  /** The draggable bar at a point. Very narrow bars are excluded, so that a dense chart can be panned. */
   movableAt(x, y) {
     const bar = this.mover && this.grouping.value === "station" ? this.barAt(x, y) : null;
     const least = this.timeAt(x + NARROWEST_MOVABLE) - this.timeAt(x);
     return bar && bar.end - bar.start >= least ? bar : null;
   }
 
-  /** A task that is carried straight up or down gets a station, and its time stays open. */
+  /** Drag a bar. A purely vertical drag sets its station and leaves its start time free. */
   carry(bar, pixels, y) {
     const step = this.clock.hasDates
       ? 300 / this.clock.seconds
@@ -214,7 +214,7 @@ export class Gantt {
     this.choose(this.pointerX === null ? (byTask.get(this.chosen?.index) ?? null) : null);
     if (this.#isZoomed) this.zoom(1);
     else this.fit();
-    const row = this.#seeksOrder && this.rows.find((own) => own.order === this.order);
+    const row = this.#seeksOrder && this.rows.find((candidate) => candidate.order === this.order);
     if (row && Math.abs(row.top - scroller.scrollTop - room / 2) > room / 2 - row.height)
       scroller.scrollTop = row.top;
     this.#seeksOrder = false;

@@ -21,7 +21,7 @@ export function detailsOf(bar, { layout, view }, clock) {
     task.after.length > 0 && `After ${some(task.after.map((before) => layout.tasks[before].id))}`,
     task.needs.length > 0 && `Needs ${some(task.needs.map(([name, amount]) => `${number(amount)} ${name}`))}`,
     bar.load !== undefined &&
-      `Load ${bar.load + 1}: ${some(view.batches[bar.load].map((own) => layout.tasks[own].id))}`,
+      `Load ${bar.load + 1}: ${some(view.batches[bar.load].map((member) => layout.tasks[member].id))}`,
     crew.length > 0 && `By ${some(crew.map(({ id }) => id))}`,
     bar.isMoved && "Moved by the replan",
     bar.isPinned && "Pinned",

@@ -111,7 +111,7 @@ function paintLabel(pen, frame, bar) {
   const [x, y, width, height] = box(frame, bar.start, bar.end, bar);
   if (width < 14) return;
   bar.widths ??= bar.labels.map((text) => pen.measureText(text).width);
-  const text = bar.labels[bar.widths.findIndex((own) => own + 5 <= width)];
+  const text = bar.labels[bar.widths.findIndex((labelPixels) => labelPixels + 5 <= width)];
   if (text) pen.fillText(text, x + 2, y + height / 2);
 }
 

@@ -18,7 +18,7 @@ const NEUTRAL = "#dfe3e8";
 const PADDING = 3;
 const [LEAST_LANE, MOST_LANE, THINNEST_LANE, TALLEST_ROW] = [18, 40, 3, 72];
 
-/** Each bar has its task, its times, and how it looks. They are in the order of their starts. */
+/** A plan's bars in order of start, each with its task, times and looks, and their legend. */
 export function barsOf({ layout, view }, marksMoves) {
   const setups = new Map(view.setups.map(([task, time, start, end]) => [task, { time, start, end }]));
   const missed = new Set(view.late_tasks.map(([task]) => task));
@@ -75,7 +75,7 @@ export function stationRows({ layout, view }, bars) {
   }));
 }
 
-/** A task with two operators has a bar in the row of each. */
+/** A row for each operator. A task with two operators has a bar in the row of each. */
 export function operatorRows({ layout, view }, bars) {
   return layout.operators.map(({ id }, operator) => {
     const tasks = new Set(view.crews[operator]);
@@ -87,7 +87,7 @@ export function operatorRows({ layout, view }, bars) {
   });
 }
 
-/** The tasks that go into an oven together make a row. */
+/** A row for each load of a batch station, such as an oven. */
 export function loadRows({ layout, view }, bars) {
   const grouped = Map.groupBy(bars, (bar) => bar.load);
   return view.batches.map((_, load) => {
@@ -97,7 +97,7 @@ export function loadRows({ layout, view }, bars) {
   });
 }
 
-/** Without orders, the tasks that precedence links make a row. */
+/** A row for each order or, without orders, for each group of tasks linked by precedence. */
 export function orderRows({ layout, view }, bars) {
   const grouped = Map.groupBy(bars, (bar) => bar.job);
   if (layout.jobs.length) {
@@ -119,7 +119,7 @@ export function orderRows({ layout, view }, bars) {
   return grouped.has(null) ? [...rows, { label: "other tasks", bars: grouped.get(null) }] : rows;
 }
 
-/** This gives each row and each bar its `top` and `height`, and returns the height of them all. */
+/** Set the `top` and `height` of each row and bar, and return the total height. */
 export function stack(rows, room) {
   for (const row of rows) {
     const ends = [];

@@ -41,7 +41,7 @@ function run() {
   search.run("balance", { options: chosenOptions() }, { balance });
 }
 
-/** Edits queue up, so that each key press starts from the result of the one before. */
+/** Queue an edit, so that each key press starts from the result of the one before. */
 function edit(asked, route = "edit-balance") {
   hovered = null;
   edits = edits.then(() =>
@@ -129,7 +129,7 @@ function showQuestion() {
   }
 }
 
-/** The form begins with the options of the last balance, or else with what the files say. */
+/** Fill the form with the options of the last balance, or else with the values in the files. */
 function prepare({ cycle_time, stations, products }, models, typed) {
   const first = {
     cycle_time,
@@ -139,7 +139,7 @@ function prepare({ cycle_time, stations, products }, models, typed) {
   const values = typed ?? first;
   search.form.reset();
   fields.stations.value = stations ?? "";
-  for (const [name, value] of Object.entries(values).filter(([, own]) => own !== null)) {
+  for (const [name, value] of Object.entries(values).filter(([, setting]) => setting !== null)) {
     fields[name][name === "any_order" ? "checked" : "value"] = value;
   }
   fields.question.value = values.demand ? "demand" : values.stations ? "stations" : "cycle_time";

@@ -10,19 +10,19 @@ const boxes = document.getElementById("changes");
 const kinds = document.getElementById("change-kind");
 
 function valueOf(control) {
-  if (control.multiple) return [...control.selectedOptions].map((own) => own.value);
+  if (control.multiple) return [...control.selectedOptions].map((option) => option.value);
   return control.type === "checkbox" ? control.checked : control.value;
 }
 
 function setValue(control, value) {
-  if (control.multiple) for (const own of control.options) own.selected = value.includes(own.value);
+  if (control.multiple) for (const option of control.options) option.selected = value.includes(option.value);
   else control[control.type === "checkbox" ? "checked" : "value"] = value;
 }
 
 export class ChangeForm {
   #changes = new Set();
 
-  /** `onChange` is called whenever the form has come to ask something else. */
+  /** `onChange` is called whenever the form's content changes. */
   constructor({ inputs, layout, view }, onChange) {
     const clock = new Clock(layout);
     const span = view.end - view.now;
@@ -53,7 +53,7 @@ export class ChangeForm {
 
   changed() {
     const valuesOf = (fields) =>
-      Object.fromEntries(Object.entries(fields).map(([key, own]) => [key, valueOf(own)]));
+      Object.fromEntries(Object.entries(fields).map(([key, control]) => [key, valueOf(control)]));
     const changes = [...this.#changes].map(({ name, fields }) => [name, valuesOf(fields)]);
     remembered.set(`what if ${session.opened}`, {
       inputs: this.inputs,
@@ -65,7 +65,7 @@ export class ChangeForm {
 
   get body() {
     const changes = {};
-    for (const [list, entry] of [...this.#changes].map((own) => own.data()))
+    for (const [list, entry] of [...this.#changes].map((change) => change.data()))
       (changes[list] ??= []).push(entry);
     return { now: momentOf(this.context.now), changes };
   }

@@ -1,4 +1,4 @@
-// The fields of each change that a what-if can make. `data` gives its list and its entry there.
+// The fields of each change that a what-if can make. `data` returns [list name, entry] for the request.
 
 import { h } from "../dom.js";
 import { amount, list, momentOf, named, timeInput } from "../fields.js";
@@ -57,23 +57,25 @@ export const CHANGES = {
     title: "Changed order",
     isOffered: ({ products }) => products.length > 0,
     make({ layout, clock }) {
-      const orders = layout.orders.filter((own) => own.product !== null);
+      const orders = layout.orders.filter((candidate) => candidate.product !== null);
       const order = list(named(orders.map(({ id }) => id)));
       const [quantity, due, weight] = [amount(1), timeInput(clock, null), amount(1, ANY)];
       const cancelled = h("input", { type: "checkbox" });
       const first = () => {
-        const own = orders[order.selectedIndex];
+        const selected = orders[order.selectedIndex];
         return {
-          quantity: String(own.quantity),
-          due: own.due === null ? "" : clock.value(own.due),
-          weight: String(own.weight),
+          quantity: String(selected.quantity),
+          due: selected.due === null ? "" : clock.value(selected.due),
+          weight: String(selected.weight),
         };
       };
       const inputs = Object.entries({ quantity, due, weight });
       order.onchange = () => inputs.forEach(([key, input]) => (input.value = first()[key]));
       order.onchange();
       const changed = () =>
-        inputs.filter(([key, { value }]) => value !== first()[key]).map(([key, own]) => [key, momentOf(own)]);
+        inputs
+          .filter(([key, { value }]) => value !== first()[key])
+          .map(([key, input]) => [key, momentOf(input)]);
       return {
         fields: { Order: order, Quantity: quantity, Due: due, Weight: weight, Cancelled: cancelled },
         data: () => [
@@ -99,7 +101,7 @@ export const CHANGES = {
         const time = clock.time(`${day.value}T${to.value}`);
         return clock.value(to.value > from.value ? time : time + 86400 / clock.seconds);
       };
-      const chosen = () => [...stations.selectedOptions].map((own) => own.value);
+      const chosen = () => [...stations.selectedOptions].map((option) => option.value);
       return {
         fields: { Stations: stations, On: day, From: from, To: to },
         data: () => ["overtime", { stations: chosen(), start: `${day.value}T${from.value}`, end: end() }],
@@ -114,7 +116,7 @@ export const CHANGES = {
       const people = layout.operators.flatMap(({ id, shifts }) =>
         shifts.length ? shifts.map((shift) => [id, shift]) : [[id, null]],
       );
-      const who = list(people.map((own) => [JSON.stringify(own), own.filter(Boolean).join(", ")]));
+      const who = list(people.map((person) => [JSON.stringify(person), person.filter(Boolean).join(", ")]));
       const [first, last] = [0, 0].map(() => typed("date", clock.value(later(0)).slice(0, 10)));
       const many = amount(1);
       const data = () => {
@@ -133,8 +135,8 @@ export const CHANGES = {
     isOffered: (layout, view) => coming(layout, view.now).length > 0,
     make({ layout, view, clock, later }) {
       const all = coming(layout, view.now);
-      const text = ([id, time, own]) => `${number(own)} ${id}, ${clock.moment(time)}`;
-      const delivery = list(all.map((own) => [JSON.stringify(own), text(own)]));
+      const text = ([id, time, quantity]) => `${number(quantity)} ${id}, ${clock.moment(time)}`;
+      const delivery = list(all.map((arrival) => [JSON.stringify(arrival), text(arrival)]));
       const time = timeInput(clock, Math.max(later(0.3), all[0][1] + later(0.2) - later(0)), NEEDED);
       const data = () => {
         const [resource, instead_of] = JSON.parse(delivery.value);
@@ -176,7 +178,7 @@ export const CHANGES = {
 
 function coming({ parts }, now) {
   return parts.flatMap(({ id, deliveries }) =>
-    deliveries.filter(([time]) => time > now).map((own) => [id, ...own]),
+    deliveries.filter(([time]) => time > now).map((delivery) => [id, ...delivery]),
   );
 }
 
@@ -195,7 +197,10 @@ function orderedProduct(layout) {
 
 function repeatedJob({ jobs, tasks }) {
   const job = list(
-    jobs.map((own) => [tasks[own[0]].id, `${tasks[own[0]].id} (${count(own.length, "task")})`]),
+    jobs.map((jobTasks) => [
+      tasks[jobTasks[0]].id,
+      `${tasks[jobTasks[0]].id} (${count(jobTasks.length, "task")})`,
+    ]),
   );
   return { fields: { "Like the job of": job }, keys: () => ({ job: job.value }) };
 }

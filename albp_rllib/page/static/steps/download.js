@@ -48,13 +48,13 @@ function card(title, stem, content, command, ...more) {
   );
 }
 
-/** A result must not take the name of a file that it was made from. */
+/** The stem of a result's file name, which must differ from the names of the input files. */
 function stemFor(kind) {
   const isTaken = session.plant.source?.files.some(({ name }) => name.toLowerCase() === `${kind}.xlsx`);
   return isTaken ? `${kind}-result` : kind;
 }
 
-/** `repeats` is null for a result that no command makes. */
+/** Say whether the command reproduces the result. `repeats` is null if no command makes it. */
 function remark(repeats) {
   let text =
     "This command runs the same search. As the clock or you ended it, its result may differ somewhat.";

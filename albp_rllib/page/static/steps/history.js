@@ -73,7 +73,7 @@ async function compare(other) {
 
 function show() {
   if (!hasPlan(panel)) return;
-  const plans = session.plant.plans.filter((own) => withTrials.checked || !own.is_trial).reverse();
+  const plans = session.plant.plans.filter((plan) => withTrials.checked || !plan.is_trial).reverse();
   const headers = ["Plan", "Name", "Made", "From", "What changed", "Cost", "Late", ""];
   fill(document.getElementById("versions"), table(headers, plans.map(row)));
 }

@@ -31,23 +31,23 @@ async function prepare() {
   const clock = new Clock(layout);
   const group = (label, kind, names) => {
     const pairs = [[names, `all ${kind}`], ...names.map((name) => [[name], name])];
-    const choices = pairs.map(([own, text]) => [JSON.stringify([kind, ...own]), text]);
+    const choices = pairs.map(([members, text]) => [JSON.stringify([kind, ...members]), text]);
     return names.length > 0 && h("optgroup", { label }, options(choices, who.value));
   };
-  const operators = layout.operators.map((own) => own.id);
+  const operators = layout.operators.map((operator) => operator.id);
   fill(
     who,
     options([["", "everyone"]]),
     group("Stations", "stations", layout.stations),
     group("Operators", "operators", operators),
   );
-  for (const own of [day, per]) own.disabled = own.labels[0].hidden = !clock.hasDates;
+  for (const input of [day, per]) input.disabled = input.labels[0].hidden = !clock.hasDates;
   const first = clock.hasDates ? clock.value(view.bars[0]?.[2] ?? view.now).slice(0, 10) : "";
   if (day.value < first) day.value = first;
   await load();
 }
 
-/** The floor works from the published plan, so that one comes first. */
+/** Offer the plans to list. The published one comes first, since the floor works from it. */
 function show() {
   if (!hasPlan(panel)) return;
   const { published } = session.plant;

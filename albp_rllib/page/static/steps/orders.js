@@ -1,4 +1,4 @@
-// Orders: every order of the current plan, with its chance and what it waits for.
+// Orders: every order of the current plan, with its chance of being on time and what it waits for.
 
 import { faultBox, fill, h, notes, onSubmit } from "../dom.js";
 import { listen } from "../server.js";
@@ -34,14 +34,14 @@ function columns(clock) {
     h("span", { title: safeEnd && `Nine runs of ten end by ${moment(safeEnd)}` }, percent(share));
   const open = (id, { place }) =>
     h("button", { className: "link", "data-key": `order ${place}`, onclick: () => showWaits(place) }, id);
-  const wait = (_, { wait: own }) =>
-    own && [
-      `${own.text}: ${clock.length(own.time)}`,
-      own.behind.length > 0 && h("span", { className: "muted" }, ` with ${some(own.behind, 3)}`),
+  const wait = (_, { wait: longest }) =>
+    longest && [
+      `${longest.text}: ${clock.length(longest.time)}`,
+      longest.behind.length > 0 && h("span", { className: "muted" }, ` with ${some(longest.behind, 3)}`),
     ];
   return [
     ["id", "Order", open],
-    ["product", "Product", (own) => own],
+    ["product", "Product", (product) => product],
     ["quantity", "Qty", number],
     ["due", "Due", moment],
     ["end", "Ends", (time) => (time === null ? "done" : moment(time))],
@@ -69,7 +69,8 @@ function compared({ [sorting.key]: a }, { [sorting.key]: b }) {
 function showTable() {
   const all = rowsOf(outlook.plan);
   const text = form.elements.text.value.trim().toLowerCase();
-  const matches = (row) => [row.id, row.product, row.cause].some((own) => own?.toLowerCase().includes(text));
+  const matches = (row) =>
+    [row.id, row.product, row.cause].some((value) => value?.toLowerCase().includes(text));
   const rows = all.filter(FILTERS[form.elements.kind.value]).filter(matches).sort(compared);
   const shown = columns(new Clock(outlook.plan.layout));
   const header = ([key, title]) => {
@@ -105,11 +106,11 @@ function showTable() {
   );
 }
 
-/** While a search brings plan after plan, only one that lasts is worked out. */
+/** Fetch the orders' chances and waits. Debounced, since a search replaces the plan rapidly. */
 async function lookAhead() {
   const wait = outlook ? SETTLING_MILLISECONDS : 0;
   outlook?.closer.abort();
-  const own = (outlook = {
+  const current = (outlook = {
     plan: session.plan,
     chances: new Map(),
     waits: {},
@@ -120,11 +121,11 @@ async function lookAhead() {
   fill(basis, "Running the plan many times…");
   await new Promise((resolve) => setTimeout(resolve, wait));
   try {
-    const body = { plan: own.plan.id, variation: value === "" ? null : value / 100 };
-    for await (const { kind, data } of listen("outlook", body, own.closer.signal)) {
-      if (kind === "waits") own.waits = data;
+    const body = { plan: current.plan.id, variation: value === "" ? null : value / 100 };
+    for await (const { kind, data } of listen("outlook", body, current.closer.signal)) {
+      if (kind === "waits") current.waits = data;
       if (kind === "chances") {
-        own.chances = new Map(data.orders.map(([id, ...rest]) => [id, rest]));
+        current.chances = new Map(data.orders.map(([id, ...rest]) => [id, rest]));
         const assumed = data.is_assumed ? " That is assumed, as the plant states nothing uncertain." : "";
         fill(
           basis,
@@ -135,7 +136,7 @@ async function lookAhead() {
       showTable();
     }
   } catch (error) {
-    if (own === outlook) fill(basis, faultBox(error));
+    if (current === outlook) fill(basis, faultBox(error));
   }
 }
 

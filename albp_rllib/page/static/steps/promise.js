@@ -9,7 +9,7 @@ const form = document.getElementById("promise");
 const [faults, result] = [form.querySelector(".faults"), form.querySelector(".answer")];
 let prepared = null;
 
-/** An answer holds for one plan and one question, so any change takes it away. */
+/** Set up the form. An answer holds for one plan and one question, so any change clears it. */
 export function preparePromise({ layout, inputs }) {
   fill(result);
   form.hidden = !layout.products.length;

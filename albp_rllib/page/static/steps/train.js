@@ -12,7 +12,9 @@ const SECONDS_OF_A_VERDICT = 35;
 
 const panel = document.getElementById("train");
 const form = panel.querySelector("form");
-const [faults, status, stop] = [".faults", ".status", ".stop"].map((own) => panel.querySelector(own));
+const [faults, status, stop] = [".faults", ".status", ".stop"].map((selector) =>
+  panel.querySelector(selector),
+);
 const progress = panel.querySelector("progress");
 let timer = 0;
 let shown = null;

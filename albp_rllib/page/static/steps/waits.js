@@ -13,7 +13,7 @@ export class WaitsPanel {
     this.gantt = gantt;
   }
 
-  /** The answer is worked out again for each better plan of the same line. */
+  /** Switch to a new plan. If it is of the same line, fetch the open order's waits again. */
   follow(plan) {
     const isSameLine = plan && plan.inputs === this.#plan?.inputs;
     this.#plan = plan;

@@ -16,26 +16,26 @@ const panel = document.getElementById("what-if");
 const search = new Search(panel, "10");
 const gantt = new Gantt(panel.querySelector(".chart"));
 let form = null;
-/** The `base` plan, what was `asked`, the news since, and which of its plans is `chosen`. */
+/** The `base` plan, what was `asked`, the results so far, and which of its plans is `chosen`. */
 let trial = null;
 
 async function run() {
   // A search that is still running would replace the plan that is being compared.
   await settle();
   const base = session.plan;
-  const own = { base, asked: JSON.stringify(form.body), chosen: "replanned", plans: {} };
+  const started = { base, asked: JSON.stringify(form.body), chosen: "replanned", plans: {} };
   const limits = { time_limit: search.seconds, allow_late: base.layout.has_deadlines };
   search.run(
     "what-if",
     { ...form.body, ...limits },
     {
-      layout: (layout) => (own.layout = layout),
+      layout: (layout) => (started.layout = layout),
       comparison(news) {
-        trial = Object.assign(own, news);
+        trial = Object.assign(started, news);
         show();
       },
       async stored(news) {
-        own.plans = news.plans;
+        started.plans = news.plans;
         await take(news);
         show();
       },
@@ -46,7 +46,7 @@ async function run() {
 function show() {
   if (!hasPlan(panel)) return;
   if (form?.inputs !== session.plan.inputs) [form, trial] = [new ChangeForm(session.plan, show), null];
-  const after = trial && [trial[trial.chosen], trial.replanned, trial.shifted].find((own) => own?.bars);
+  const after = trial && [trial[trial.chosen], trial.replanned, trial.shifted].find((view) => view?.bars);
   const plan = after && trial.chosen !== "before" ? { layout: trial.layout, view: after } : session.plan;
   if (gantt.plan?.view !== plan.view) gantt.show(plan, true);
   const failure = trial &&
@@ -68,19 +68,19 @@ function comparison() {
     layout.has_deadlines && ["Missed deadlines", "missed_deadlines"],
   ].filter(Boolean);
   const rows = Object.entries(NAMES).map(([key, name]) => {
-    const own = key === "before" ? before : trial[key].impact;
+    const impact = key === "before" ? before : trial[key].impact;
     const onchange = () => {
       trial.chosen = key;
       show();
     };
-    const radio = { type: "radio", name: "shown", checked: key === trial.chosen, disabled: !own };
+    const radio = { type: "radio", name: "shown", checked: key === trial.chosen, disabled: !impact };
     const label = h("label", {}, h("input", { ...radio, "data-key": key, onchange }), " ", name);
-    if (!own) return [label, "not possible"];
-    const moves = key === "before" ? ["", ""] : [number(own.moved.length), number(own.reassigned)];
+    if (!impact) return [label, "not possible"];
+    const moves = key === "before" ? ["", ""] : [number(impact.moved.length), number(impact.reassigned)];
     return [
       label,
-      ...compared.map(([, name]) => withChange(own[name], before[name])),
-      clock.moment(own.makespan),
+      ...compared.map(([, name]) => withChange(impact[name], before[name])),
+      clock.moment(impact.makespan),
       ...moves,
     ];
   });

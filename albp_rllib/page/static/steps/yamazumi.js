@@ -11,7 +11,7 @@ export class Yamazumi {
   #drag = null;
   #chosen = null;
 
-  /** Both handlers take a `task` with its `station`. `onHover` gets null once it is over none. */
+  /** Both handlers take a `task` with its `station`. `onHover` gets null when the task is over no station. */
   constructor(element, { onHover, onMove }) {
     Object.assign(this, { element, onHover, onMove });
     element.onpointerdown = (event) => this.#pickUp(event);
@@ -24,7 +24,7 @@ export class Yamazumi {
   show(view) {
     this.#putDown(false);
     this.#view = view;
-    const heights = view.stations.map((own) => (own.finish ?? own.load) / own.operators);
+    const heights = view.stations.map((station) => (station.finish ?? station.load) / station.operators);
     const top = 1.08 * Math.max(view.cycle_time, ...heights) || 1;
     const share = (time) => `${(100 * time) / top}%`;
     const ids = view.stations.flatMap((station) => station.tasks.map((task) => task.id));
@@ -47,7 +47,7 @@ export class Yamazumi {
     fill(this.element, scale, columns);
   }
 
-  /** This marks the tasks and the stations that the faults name. */
+  /** Mark the tasks and the stations that the faults name. */
   blame(faults) {
     for (const [kind, key] of [
       ["tasks", "key"],
@@ -60,7 +60,7 @@ export class Yamazumi {
     }
   }
 
-  /** A key press asks for a `step` from wherever the task is by then. Null means that it stays. */
+  /** Turn a key press's `step` into a move from the task's current station, or null if it stays. */
   resolved(change) {
     if (change.task === undefined) return change;
     const place = this.#placeOf(change.task);
@@ -109,7 +109,7 @@ export class Yamazumi {
     event.preventDefault();
     if (step && event.shiftKey) return this.onMove({ task, step });
     const columns = this.#view.stations
-      .map((own) => own.tasks.map(({ id }) => id))
+      .map((station) => station.tasks.map(({ id }) => id))
       .filter((ids) => ids.length);
     const column = columns.findIndex((ids) => ids.includes(task));
     const ids = columns[column + (step ?? 0)] ?? columns[column];
@@ -139,7 +139,9 @@ export class Yamazumi {
       const { left, right, top, bottom } = column.getBoundingClientRect();
       return left <= clientX && clientX < right && top <= clientY && clientY < bottom;
     };
-    const others = [...this.element.querySelectorAll(".station")].filter((own) => !own.contains(drag.button));
+    const others = [...this.element.querySelectorAll(".station")].filter(
+      (column) => !column.contains(drag.button),
+    );
     const target = others.find(isUnder) ?? null;
     if (target === drag.target) return;
     drag.target?.classList.remove("target");
