@@ -1,4 +1,4 @@
-"""What each column holds if its table has a given role: by option, by header, and by its keys."""
+"""Assigns roles to the columns of an export's table: by option, by header, and by their ids."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -16,10 +16,10 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 from albp_rllib.formats.words import plain
 
 Keys = Mapping[str, set[str]]
-"""By role, the ids that other tables let one expect in that column."""
+"""By role, the ids that the column is expected to hold, judging by the other tables."""
 
 _ONLY_OVER_NUMBERS = {"setup", "wait", "transfer", "lot", "crew", "machines", "batch", "weight"}
-"""Their headers may stand over names too, as Batch and Operator do."""
+"""Roles that need a numeric column, since headers such as Batch may also stand over names."""
 _ADDING_UP = ("wait", "skills")
 _AS_IN_OUR_LAYOUT = {
     "routings": {"after", "before", "lag", "pausable", "soft due", "variation"},
@@ -36,7 +36,7 @@ _LEAST_OVERLAP = 0.6
 
 def columns_of(grid: Grid, table: str, choices: Choices, keys: Keys) -> list[Column]:
     columns = list(_chosen(grid, table, choices))
-    given = {column.role for column in columns}
+    chosen_roles = {column.role for column in columns}
     free = [
         position
         for position, title in grid.titles.items()
@@ -49,21 +49,25 @@ def columns_of(grid: Grid, table: str, choices: Choices, keys: Keys) -> list[Col
         columns.append(column)
 
     for position in list(free):
-        if (own := _as_in_our_layout(grid, table, position)) and (own.key or own.role not in given):
-            take(own)
+        if (standard := _as_in_our_layout(grid, table, position)) and (
+            standard.key or standard.role not in chosen_roles
+        ):
+            take(standard)
     for role, pattern in PATTERNS[table]:
         is_taken = any(column.role == role and not column.key for column in columns)
-        if not pattern or role in given or (is_taken and role not in _ADDING_UP):
+        if not pattern or role in chosen_roles or (is_taken and role not in _ADDING_UP):
             continue
-        fitting = [own for own in free if _fits(grid, own, role, pattern)]
-        fitting.sort(key=lambda own: not grid.sample(own))
+        fitting = [place for place in free if _fits(grid, place, role, pattern)]
+        fitting.sort(key=lambda place: not grid.sample(place))
         if keys.get(role) and not (role in _ADDING_UP and (fitting or is_taken)):
             fitting = _by_keys(grid, table, role, free, keys[role]) or fitting
         for position in fitting if role in _ADDING_UP else fitting[:1]:
             take(_column(grid, position, role))
-    if table in _WITH_A_QUANTITY and not any("quantity" in own.role for own in columns):
-        # Its other words cannot matter where it is the only one.
-        likely = [own for own in free if _fits(grid, own, "quantity", f"quantity | {UNKNOWN}")]
+    if table in _WITH_A_QUANTITY and not any("quantity" in c.role for c in columns):
+        # Unknown words in the header do not matter if it is the only quantity.
+        likely = [
+            place for place in free if _fits(grid, place, "quantity", f"quantity | {UNKNOWN}")
+        ]
         for position in likely if len(likely) == 1 else ():
             take(_column(grid, position, "quantity"))
     if table == "routings":
@@ -73,13 +77,13 @@ def columns_of(grid: Grid, table: str, choices: Choices, keys: Keys) -> list[Col
 
 
 def is_ignored(grid: Grid, table: str, title: str, choices: Choices) -> bool:
-    names = (title, *(f"{own}.{title}" for own in (table, grid.name, grid.word)))
+    names = (title, *(f"{prefix}.{title}" for prefix in (table, grid.name, grid.word)))
     return bool(choices.ignore) and any(named(name, choices.ignore) for name in names)
 
 
 def task_choices(choices: Choices) -> Choices:
-    """Those that the reader of task lists knows."""
-    return replace(choices, columns=tuple(own for own in choices.columns if is_of_tasks(own[0])))
+    """The choices without the roles that the reader of task lists does not know."""
+    return replace(choices, columns=tuple(pair for pair in choices.columns if is_of_tasks(pair[0])))
 
 
 def applies(role: Role, table: str) -> bool:
@@ -91,10 +95,10 @@ def _chosen(grid: Grid, table: str, choices: Choices) -> Iterator[Column]:
     vocabulary = FACTORY_TASKS.choosing(task_choices(choices))
     for position, title in grid.titles.items() if choices.columns else ():
         if table == "routings":
-            for own in vocabulary.chosen(position, title):
-                yield own._replace(
-                    role=_OUR_ROLES.get(own.role, own.role),
-                    unit=concepts_of(title).unit or own.unit,
+            for column in vocabulary.chosen(position, title):
+                yield column._replace(
+                    role=_OUR_ROLES.get(column.role, column.role),
+                    unit=concepts_of(title).unit or column.unit,
                 )
         for text, header in choices.columns:
             is_done = table == "routings" and is_of_tasks(text)
@@ -135,14 +139,18 @@ def _fits(grid: Grid, position: int, role: str, pattern: str) -> bool:
 
 def _by_keys(grid: Grid, table: str, role: str, free: list[int], keys: set[str]) -> list[int]:
     """The column that names most of the keys, unless its header says that it is something else."""
-    patterns = [pattern for own, pattern in PATTERNS[table] if own == role and pattern]
+    patterns = [
+        pattern for other_role, pattern in PATTERNS[table] if other_role == role and pattern
+    ]
     ranks, standings = {}, list[tuple[float, int, int]]()
     for position in free:
         concepts = concepts_of(grid.header.cell(position))
-        rank = next((n for n, own in enumerate(patterns) if concepts.fits(own)), len(patterns))
+        rank = next(
+            (n for n, pattern in enumerate(patterns) if concepts.fits(pattern)), len(patterns)
+        )
         if rank < len(patterns) or concepts.found <= _SAYING_NOTHING:
             ranks[position] = rank
-    for position, rank in sorted(ranks.items(), key=lambda own: own[1]):
+    for position, rank in sorted(ranks.items(), key=lambda pair: pair[1]):
         if standings and min(standings)[0] == -1:
             break
         concepts = concepts_of(grid.header.cell(position))
@@ -159,9 +167,9 @@ def _of_routings(grid: Grid, free: list[int]) -> Iterator[Column]:
     """Alternative machines with their times, and columns that give each row's unit of time."""
     for position in free:
         title, cells = grid.header.cell(position), grid.sample(position)
-        own = FACTORY_TASKS.column(position, title)
-        if own and own.role in ("machine", "duration") and "alternative" in topics_of(title):
-            yield own._replace(rank=0)
+        column = FACTORY_TASKS.column(position, title)
+        if column and column.role in ("machine", "duration") and "alternative" in topics_of(title):
+            yield column._replace(rank=0)
         elif cells and all(map(cell_unit, cells)) and concepts_of(title).has("uom", "piece"):
             yield _column(grid, position, "time_unit")
 

@@ -13,8 +13,8 @@ _OF_A_JOB = ("job", "product", "step", "quantity", "due", "priority", "rank", "w
 def details_of(draft: Draft) -> Details:
     export, orders = draft.export, {}
     if table := export.found.get("orders"):
-        # The plan has these itself, unless a shape has changed them.
-        same = {own.position for own in table.columns if own.role in ("id", "product")}
+        # The plan already has these columns, unless a shape has changed them.
+        same = {column.position for column in table.columns if column.role in ("id", "product")}
         is_netted = _positions(table, ("open_quantity", "done_quantity"))
         same |= set() if is_netted else _positions(table, ("quantity",))
         titles = {
@@ -26,10 +26,13 @@ def details_of(draft: Draft) -> Details:
         }
     routings, has_orders = export.routings, "orders" in export.found
     shown = _positions(routings, ("operation", *(() if has_orders else _OF_A_JOB)))
-    if any(own.all("machines", "group") for own in filter(None, [export.tables.get("stations")])):
+    if any(
+        stations.all("machines", "group")
+        for stations in filter(None, [export.tables.get("stations")])
+    ):
         shown |= _positions(routings, ("machine",))
     shown |= set(routings.without_role())
-    shown -= {own.position for own in draft.work.table.all("name", *["step"] * has_orders)}
+    shown -= {column.position for column in draft.work.table.all("name", *["step"] * has_orders)}
     titles = {position: routings.grid.titles[position] for position in sorted(shown)}
     steps = {
         (product, task["id"]): shown_cells(titles, rows[0]) for product, task, rows in draft.tasks()

@@ -34,7 +34,7 @@ _ROLES = {
     "quantity": "quantity open_quantity done_quantity base_quantity lot transfer rate stock "
     "machines batch count efficiency scrap",
 }
-"""Those that a column with such a look may have."""
+"""By what a column looks like, the roles that it may have."""
 _WITH_NUMBERS_THAT_COUNT = ("routings", "links", "orders", "bom", "stations", "setups")
 _NO_MEASURES = (
     *("remark", "id", "name", "order", "item", "material", "purchase", "routing", "bom", "line"),
@@ -45,7 +45,7 @@ _NOTHING = {"0", "no", "false", "0:00", "00:00", "00:00:00", "0,0", "0,00", "0,0
 
 
 def looks_like(grid: Grid, position: int) -> str | None:
-    """By its header or its dates, a "date", "time", "quantity" or "constraint"."""
+    """What the header or the cells suggest: "date", "time", "quantity", "constraint" or None."""
     title, cells = grid.header.cell(position), grid.sample(position)
     concepts = concepts_of(title)
     if concepts.has("remark", "uom") or is_empty(grid, position):
@@ -67,8 +67,10 @@ def is_empty(grid: Grid, position: int) -> bool:
 
 
 def refuse_doubts(export: Export) -> None:
-    doubts = [*_of_tables(export), *export.doubts]
-    doubts[:0] = (d for table in export.found.values() for d in _of_columns(table, export.choices))
+    doubts = [*_table_doubts(export), *export.doubts]
+    doubts[:0] = (
+        d for table in export.found.values() for d in _column_doubts(table, export.choices)
+    )
     if doubts:
         error = refusal([doubt.fault for doubt in doubts])
         without = NO_CHOICES
@@ -86,20 +88,20 @@ def require_choices_found(export: Export) -> None:
     choices = export.choices
     for text, header in choices.columns:
         role = Role.of(text)
-        tables = [own for name, own in export.found.items() if applies(role, name)]
-        holders = [own for own in tables if named(header, own.grid.titles.values())]
+        tables = [table for name, table in export.found.items() if applies(role, name)]
+        holders = [table for table in tables if named(header, table.grid.titles.values())]
         if holders[1:]:
-            options = " or ".join(f"{own.role}.{text}={header}" for own in holders)
+            options = " or ".join(f"{table.role}.{text}={header}" for table in holders)
             raise InputError(f"--column {text}={header}: several tables have it; write {options}")
         is_elsewhere = role.name in ("after", "before", "lag") and role.table is None
         if not (holders or is_elsewhere):
-            titles = [title for own in tables for title in own.grid.header.cells if title]
-            raise _gone(
+            titles = [title for table in tables for title in table.grid.header.cells if title]
+            raise _missing_column_error(
                 choices, text, header, titles, tables[0].grid if role.table and tables else None
             )
 
 
-def _gone(
+def _missing_column_error(
     choices: Choices, role: str, header: str, titles: list[str], grid: Grid | None
 ) -> InputError:
     fix = suggestion(header, titles, "choose one of those")
@@ -117,14 +119,16 @@ def _gone(
     )
 
 
-def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
+def _column_doubts(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
     grid = table.grid
     for position in doubtful_positions(table, choices):
         title = grid.titles[position]
         look = looks_like(grid, position) or "number that counts"
         column = Column(position, title, "")
         roles = roles_of(table.role)
-        roles = [own for own in _ROLES.get(look, "").split() if own in roles] or roles
+        roles = [
+            candidate for candidate in _ROLES.get(look, "").split() if candidate in roles
+        ] or roles
         use = f"{table.option('ROLE', column)} with one of {', '.join(roles)} as ROLE"
         if (role := _likely_role(table, title)) and any(c.role == role for c in table.understood):
             use = f"{table.option(role, column)}"
@@ -134,9 +138,15 @@ def _of_columns(table: ExportTable, choices: Choices) -> Iterator[Doubt]:
 
 
 def doubtful_positions(table: ExportTable, choices: Choices) -> Iterator[int]:
-    """A column that lost to the user's choice is none. A mapping lists those, so others are new."""
+    """The positions of the columns that have no role and look as if they matter.
+
+    A column that lost its role to the user's choice is exempt, except under a mapping: that lists
+    such columns, so any other is new.
+    """
     grid = table.grid
-    chosen = {own.role for own in table.understood if own.rank == CHOSEN and not choices.mapping}
+    chosen = {
+        column.role for column in table.understood if column.rank == CHOSEN and not choices.mapping
+    }
     for position in table.without_role():
         title = grid.titles[position]
         if position in table.harmless or is_ignored(grid, table.role, title, choices):
@@ -148,7 +158,10 @@ def doubtful_positions(table: ExportTable, choices: Choices) -> Iterator[int]:
 
 
 def _is_unknown_number(table: ExportTable, position: int) -> bool:
-    """One that is the same in many rows is a code, unless the orders lack a quantity."""
+    """Whether the column has unexplained numbers that may matter.
+
+    One that is constant over many rows is taken for a code, unless the orders lack a quantity.
+    """
     grid = table.grid
     if table.role not in _WITH_NUMBERS_THAT_COUNT or not _has_bare_numbers(grid, position):
         return False
@@ -157,24 +170,30 @@ def _is_unknown_number(table: ExportTable, position: int) -> bool:
 
 
 def _has_bare_numbers(grid: Grid, position: int) -> bool:
-    """A data frame's index has no header."""
+    """Whether the column has numbers that no header explains, other than a data frame's index."""
     title = grid.header.cell(position)
     is_named = concepts_of(title).has(*_NO_MEASURES) or (is_untitled(title) and not position)
     return not is_named and grid.has_numbers(position) and not is_empty(grid, position)
 
 
 def _likely_role(table: ExportTable, title: str) -> str | None:
-    fitting = (role for role, own in PATTERNS[table.role] if own and concepts_of(title).fits(own))
+    fitting = (
+        role
+        for role, pattern in PATTERNS[table.role]
+        if pattern and concepts_of(title).fits(pattern)
+    )
     return next(fitting, None)
 
 
 def refers_to_the_plant(grid: Grid, export: Export) -> bool:
     """Whether a column names the routings' machines, products or jobs."""
     routings = export.found["routings"]
-    named = (own for own in routings.understood if own.role in ("machine", "product", "job"))
+    named = (
+        column for column in routings.understood if column.role in ("machine", "product", "job")
+    )
     keys = [routings.grid.keys(column.position) for column in named]
     worded = (position for position in grid.titles if not grid.has_numbers(position))
-    return any(overlap(grid.keys(position), own) > 0.5 for position in worded for own in keys)
+    return any(overlap(grid.keys(position), ids) > 0.5 for position in worded for ids in keys)
 
 
 def matters(grid: Grid, export: Export) -> bool:
@@ -192,7 +211,7 @@ def matters(grid: Grid, export: Export) -> bool:
     return has_numbers and refers_to_the_plant(grid, export)
 
 
-def _of_tables(export: Export) -> Iterator[Doubt]:
+def _table_doubts(export: Export) -> Iterator[Doubt]:
     for grid in (grid for grid in export.others if matters(grid, export)):
         role, without = grid.named_role, ignoring(grid.name)
         use = f"{taking('ROLE', grid.name)} with one of {', '.join(REQUIRED)} as ROLE"
@@ -211,7 +230,7 @@ def _of_tables(export: Export) -> Iterator[Doubt]:
                 missing
             )
         else:
-            looks = ((looks_like(grid, own), title) for own, title in grid.titles.items())
+            looks = ((looks_like(grid, position), title) for position, title in grid.titles.items())
             signs = (f"{title!r} looks like a {look}" for look, title in looks if look)
             fault = f"it has no role, and {next(signs, 'it has numbers for items or machines')}"
         yield Doubt(

@@ -40,20 +40,20 @@ class ExportTable(Table):
         self.understood = list(columns)
         """The file's columns that have a role. `columns` changes as the shapes work."""
         self.also_read: dict[int, str] = {}
-        """By position, what a shape took a column without a role for."""
+        """By position, the roles that the shapes gave to columns."""
         self.harmless: set[int] = set()
         """The positions of columns that are left out since they change nothing."""
         self._width = len(grid.titles)
 
     def each(self, role: str) -> list[str]:
-        """The cell of every row."""
+        """The cell of this role in every row."""
         column = self.column(role)
         return [row.cell(column.position) if column else "" for row in self.rows]
 
     def put(
         self, role: str, cells: Iterable[str], title: str = "", unit: str | None = None
     ) -> None:
-        """Give the role to a new column. The file's own cells stay, for the plan's tables."""
+        """Give the role to a new column. The file's cells stay, for the plan's tables."""
         old = self.column(role)
         title, width = title or (old.title if old else role), self._width
         self.retire(role)
@@ -65,23 +65,25 @@ class ExportTable(Table):
         self._width += 1
 
     def rename(self, role: str, new: str) -> None:
-        self.columns = [own._replace(role=new) if own.role == role else own for own in self.columns]
+        self.columns = [
+            column._replace(role=new) if column.role == role else column for column in self.columns
+        ]
 
     def reread(self, role: str, new: str) -> None:
-        """The file's column turns out to have another role than its header says."""
-        for column in (own for own in self.understood if own.role == role):
+        """Give a column of the file another role than its header says."""
+        for column in (candidate for candidate in self.understood if candidate.role == role):
             self.read_as(column.position, new)
         self.rename(role, new)
 
     def retire(self, *roles: str) -> None:
-        """These columns have been used up."""
-        self.columns = [own for own in self.columns if own.role not in roles or own.key]
+        """Drop the columns of these roles, once a shape has consumed them."""
+        self.columns = [column for column in self.columns if column.role not in roles or column.key]
 
     def leave_out(self, *roles: str, is_harmless: bool = True) -> None:
-        """One that is not harmless is refused like any column without a role."""
-        positions = {own.position for own in self.understood if own.role in roles}
+        """Take the roles from their columns, which are refused later unless they are harmless."""
+        positions = {column.position for column in self.understood if column.role in roles}
         self.harmless |= positions if is_harmless else set()
-        self.understood = [own for own in self.understood if own.role not in roles]
+        self.understood = [column for column in self.understood if column.role not in roles]
         self.retire(*roles)
 
     def read_as(self, position: int, role: str) -> Column:
@@ -89,34 +91,41 @@ class ExportTable(Table):
         return Column(position, self.grid.titles[position], role)
 
     def keep(self, is_kept: Callable[[Row], object]) -> list[Row]:
-        """Return the other rows."""
+        """Keep the rows that pass the test, and return the others."""
         marks = [(row, is_kept(row)) for row in self.rows]
         self.rows = [row for row, mark in marks if mark]
         return [row for row, mark in marks if not mark]
 
     def part(self, roles: dict[str, str], rows: Sequence[Row]) -> Self:
-        """Some rows as a table of their own, in which the columns of `roles` have new ones."""
+        """Some rows as a separate table, with only the columns of `roles`, renamed by it."""
         part = copy(self)
         part.columns = [c._replace(role=roles[c.role]) for c in self.columns if c.role in roles]
         part.rows, part.faults, part.notes = list(rows), [], []
         return part
 
     def file_columns(self) -> list[Column]:
-        """Those that are read, each with what it was taken for in the end."""
-        columns = [own for own in self.understood if own.position not in self.also_read]
-        more = (Column(own, self.grid.titles[own], role) for own, role in self.also_read.items())
-        return sorted([*columns, *more], key=lambda column: column.position)
+        """The file's columns that are read, each with its final role."""
+        columns = [column for column in self.understood if column.position not in self.also_read]
+        reread = (
+            Column(position, self.grid.titles[position], role)
+            for position, role in self.also_read.items()
+        )
+        return sorted([*columns, *reread], key=lambda column: column.position)
 
     def without_role(self) -> list[int]:
         """The positions of the file's other columns that hold anything."""
         used = {column.position for column in self.understood} | self.also_read.keys()
-        return [own for own in self.grid.titles if own not in used and self.grid.sample(own)]
+        return [
+            position
+            for position in self.grid.titles
+            if position not in used and self.grid.sample(position)
+        ]
 
     def option(self, role: str, column: Column) -> Choices:
         return reading(f"{self.role}.{role}", column.title)
 
     def about(self, column: Column) -> str:
-        """The start of a message."""
+        """The start of a message about the column."""
         return self.sheet.place(f"column {column.title!r}")
 
     def _may_repeat(self, column: Column) -> bool:
@@ -130,9 +139,9 @@ class UnreadExportError(InputError):
 class Doubt(NamedTuple):
     fault: str
     without: Choices = NO_CHOICES
-    """The options that plan without what it is about."""
+    """The options that leave the doubtful part out."""
     answers: Sequence[tuple[str, Choices]] = ()
-    """What the user may mean, if it is a question."""
+    """If the doubt is a question: each possible meaning, with the options that select it."""
 
 
 @dataclass
@@ -140,9 +149,9 @@ class Export:
     path: Path
     choices: Choices
     tables: dict[str, ExportTable]
-    """By role. The shapes may add some."""
+    """The tables by role. The shapes may add some."""
     others: list[Grid]
-    """Those without a role."""
+    """The tables without a role."""
     own_layout: dict[str, Grid] = field(default_factory=dict)
     """The tables `line` and `resources`."""
     doubts: list[Doubt] = field(default_factory=list)
@@ -153,7 +162,7 @@ class Export:
 
     def __post_init__(self) -> None:
         self.found = dict(self.tables)
-        """Those of the file."""
+        """The tables of the file itself, whichever the shapes add or remove."""
 
     @property
     def routings(self) -> ExportTable:

@@ -28,7 +28,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,:'’ ]*\d[\d.,: ]*(?:[^\W\d]{0,8}|%|[eE][-+]?\
 
 
 class _AnyKnownHeader(Vocabulary):
-    """It only brings out the delimiter of a CSV file."""
+    """A vocabulary of all known words, used only to detect the delimiter of a CSV file."""
 
     def column(self, position: int, title: str) -> Column | None:
         return Column(position, title, "") if _is_known(title) else None
@@ -48,7 +48,7 @@ class Grid:
     sheet: Sheet
     header_position: int
     is_doubtful: bool = False
-    """A hidden sheet, or a file that merely lies in the folder, gives way to any other."""
+    """Whether it is a hidden sheet or a stray file of the folder. Any other table is preferred."""
     is_made: bool = False
     """Whether it was made from a matrix, and is no table of the file."""
 
@@ -64,11 +64,11 @@ class Grid:
 
     @cached_property
     def named_role(self) -> str | None:
-        """The table that its name promises."""
+        """The role that its name suggests."""
         return role_named(self.word)
 
     def sample(self, position: int) -> list[str]:
-        """The column's first cells that say anything."""
+        """The column's first cells that are not blank."""
         if position not in self._samples:
             cells = (cell for row in self.rows if (cell := row.cell(position)))
             filled = (cell for cell in cells if cell.casefold() not in BLANKS)
@@ -76,7 +76,7 @@ class Grid:
         return self._samples[position]
 
     def keys(self, position: int) -> set[str]:
-        """All that the column's cells may name, in the spelling in which ids are compared."""
+        """All ids that the column's cells may name, normalised for comparison."""
         if position not in self._keys:
             self._keys[position] = keys_in({row.cell(position) for row in self.rows})
         return self._keys[position]
@@ -90,7 +90,7 @@ class Grid:
 
 
 def has_units(row: Row) -> bool:
-    """Its first cell, which would name the row, is blank or a unit too."""
+    """Whether the row gives the columns' units. Its first cell must be blank or a unit too."""
     cells = [cell for cell in row.cells if plain(cell)]
     is_unit = [
         concepts_of(cell.strip("()[]")).fits("piece/time/uom/rate | piece") for cell in cells
@@ -100,11 +100,11 @@ def has_units(row: Row) -> bool:
 
 
 def role_named(word: str) -> str | None:
-    found = concepts_of(word).found
+    concepts = concepts_of(word).found
     fitting = (
         role
         for role, pattern in NAMES
-        if all(found & {*group.split("/")} for group in pattern.split())
+        if all(concepts & {*group.split("/")} for group in pattern.split())
     )
     return "line" if plain(word) == "line" else next(fitting, None)
 
@@ -114,7 +114,7 @@ def keys_in(cells: Iterable[str]) -> set[str]:
 
 
 def names_listed(cell: str) -> list[str]:
-    """A comma may be part of a name, so such a cell counts both whole and in parts."""
+    """The names in a cell. A comma may be part of a name, so such a cell also counts whole."""
     if not _LIST_MARK.search(cell):
         return [cell]
     parts = [part.strip(" []'") for part in _LIST_MARK.split(cell)]
@@ -127,7 +127,7 @@ def overlap(first: set[str], second: set[str]) -> float:
 
 
 def grids_of(container: Container, choices: Choices) -> tuple[list[Grid], dict[str, InputError]]:
-    """Those that are not ignored, and by name the fault of each that cannot be read."""
+    """The grids that are not ignored, and by name the error of each table that cannot be read."""
     grids, unreadable = [], {}
     for name, word in _names(container):
         if container.part and _is_called(name, word, [*choices.ignore]):
@@ -147,7 +147,10 @@ def grids_of(container: Container, choices: Choices) -> tuple[list[Grid], dict[s
 
 
 def _names(container: Container) -> Iterator[tuple[str, str]]:
-    """Of a workbook among other files, the sheet's name counts unless it is one such as Sheet1."""
+    """Each table's name, and the word that says what it holds.
+
+    For a workbook among other files that is the sheet's name, unless it is one such as Sheet1.
+    """
     for name in (*container.words, *container.strangers):
         file, _, sheet = name.partition("/") if container.part == "file" else (name, "", "")
         word = container.words.get(name, Path(file).stem) if container.part else Path(name).stem
@@ -156,7 +159,7 @@ def _names(container: Container) -> Iterator[tuple[str, str]]:
 
 def _is_called(name: str, word: str, names: list[str]) -> bool:
     file = name.partition("/")[0]
-    return any(named(own, names) for own in (name, word, file, Path(file).stem))
+    return any(named(alias, names) for alias in (name, word, file, Path(file).stem))
 
 
 def _header(rows: list[Row], choices: Choices) -> int:
@@ -173,5 +176,5 @@ def _header(rows: list[Row], choices: Choices) -> int:
 
 
 def _is_known(title: str) -> bool:
-    found = concepts_of(title).found if len(title) > 1 or not title.isascii() else frozenset()
-    return bool(found) and found.isdisjoint((UNKNOWN, "digit"))
+    concepts = concepts_of(title).found if len(title) > 1 or not title.isascii() else frozenset()
+    return bool(concepts) and concepts.isdisjoint((UNKNOWN, "digit"))

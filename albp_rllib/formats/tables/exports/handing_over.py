@@ -1,4 +1,4 @@
-"""The tables of an export, once the shapes are done, as the readers of our own layout take them."""
+"""Converts an export's reshaped tables for the readers of our own layout."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ _READ_LATER = {
     "stations": ("calendar",),
 }
 _KINDS = {"deliveries": "purchases"}
-"""Our own table of deliveries needs one of resources, so these are read with the materials."""
+"""Deliveries are renamed and read with the materials, as our own reader would need resources."""
 _OF_A_LIST = ("operation", "name", "step", "job", "machine", "routing")
 
 
@@ -42,7 +42,7 @@ def settings_of(export: Export) -> Settings:
 def line_tables_of(export: Export, settings: Settings) -> LineTables:
     others = [OtherSheet(grid.name, grid.sheet) for grid in export.others]
     tasks = _task_table(
-        export, [c for own in others for c in references_in(own, task_choices(export.choices))]
+        export, [c for other in others for c in references_in(other, task_choices(export.choices))]
     )
     tables: dict[str, Table] = {"tasks": tasks}
     for role, table in export.tables.items():
@@ -62,8 +62,10 @@ def line_tables_of(export: Export, settings: Settings) -> LineTables:
 
 
 def _handed(export: Export, table: ExportTable, role: str) -> Table:
-    """Its faults and notes stay those of the export's table."""
-    roles = {own.role: _ROLES.get(role, {}).get(own.role, own.role) for own in table.columns}
+    """The table with the roles of our own layout. It shares the faults and notes of `table`."""
+    roles = {
+        column.role: _ROLES.get(role, {}).get(column.role, column.role) for column in table.columns
+    }
     part = table.part(
         {old: new for old, new in roles.items() if old not in _READ_LATER.get(role, ())}, table.rows
     )
@@ -74,12 +76,12 @@ def _handed(export: Export, table: ExportTable, role: str) -> Table:
 
 def _task_table(export: Export, referred: list[str]) -> TaskTable:
     table, roles = export.routings, _ROLES["routings"]
-    columns = [own._replace(role=roles.get(own.role, own.role)) for own in table.columns]
+    columns = [c._replace(role=roles.get(c.role, c.role)) for c in table.columns]
     if is_routing(export):
-        columns = [own._replace(rank=CHOSEN) for own in _with_a_name(columns)]
+        columns = [c._replace(rank=CHOSEN) for c in _with_a_name(columns)]
     else:
         columns = _of_a_list(export, columns)
-    columns = [own for own in columns if own.role not in _READ_LATER["routings"]]
+    columns = [c for c in columns if c.role not in _READ_LATER["routings"]]
     sheet = replace(table.sheet, rows=[table.header, *table.rows]).whole()
     tasks = TaskTable(sheet, FACTORY_TASKS, referred, (0, columns))
     tasks.notes, tasks.is_quiet = table.notes, True
@@ -91,7 +93,7 @@ def _task_table(export: Export, referred: list[str]) -> TaskTable:
 
 
 def _claim_what_is_settled(export: Export, table: ExportTable, handed: Table) -> None:
-    """The other columns may still be refused as precedences."""
+    """Mark the columns that are accounted for. The others may still be refused as precedences."""
 
     def is_open(position: int) -> bool:
         title = table.title(position)
@@ -103,20 +105,22 @@ def _claim_what_is_settled(export: Export, table: ExportTable, handed: Table) ->
 
 
 def _with_a_name(columns: list[Column]) -> list[Column]:
-    """An operation's code names the step where nothing else does."""
-    taken = {own.position for own in columns if own.role in ("step", "id")}
-    codes = [own for own in columns if own.role == "operation" and own.position not in taken]
-    has_name = any(own.role == "name" for own in columns)
-    return columns + [own._replace(role="name") for own in codes[: 0 if has_name else 1]]
+    """The columns, with an operation's code as the step's name if there is no other name."""
+    taken = {column.position for column in columns if column.role in ("step", "id")}
+    codes = [
+        column for column in columns if column.role == "operation" and column.position not in taken
+    ]
+    has_name = any(column.role == "name" for column in columns)
+    return columns + [column._replace(role="name") for column in codes[: 0 if has_name else 1]]
 
 
 def _of_a_list(export: Export, columns: list[Column]) -> list[Column]:
-    """The reader of task lists finds the ids, and whether a Machine is only a remark."""
+    """The columns for a plain task list, whose reader finds the ids and judges a Machine column."""
     table = export.routings
     unchosen = (*_OF_A_LIST, *["product"] * ("orders" not in export.tables))
-    kept = [own for own in columns if own.role not in unchosen or own.rank == CHOSEN]
-    kept = [own._replace(rank=CHOSEN) if own.role == "duration" else own for own in kept]
-    taken = {own.position for own in kept}
+    kept = [c for c in columns if c.role not in unchosen or c.rank == CHOSEN]
+    kept = [c._replace(rank=CHOSEN) if c.role == "duration" else c for c in kept]
+    taken = {c.position for c in kept}
     for position, title in table.grid.titles.items():
         if position in taken or is_ignored(table.grid, "routings", title, export.choices):
             continue

@@ -43,7 +43,7 @@ def routings_from_matrices(grids: list[Grid]) -> tuple[list[Grid], str] | None:
 
 
 def _trimmed(grid: Grid) -> Grid:
-    """Without empty columns on its left, and without totals."""
+    """The grid without empty columns on its left, and without totals."""
     first = next((position for position in grid.titles if grid.sample(position)), 0)
     rows = [grid.header, *(row for row in grid.rows if not says_total(row))]
     if not first and len(rows) > len(grid.rows):
@@ -61,21 +61,26 @@ def _cells(grid: Grid) -> list[int]:
 
 
 def _numbered(grid: Grid) -> dict[str, list[int]]:
-    """By the word before their number, the columns such as M1 or Step 2."""
-    found: dict[str, list[int]] = {}
+    """The positions of numbered columns such as M1 or Step 2, by the word before the number."""
+    by_stem: dict[str, list[int]] = {}
     for position, title in enumerate(grid.header.cells[1:], start=1):
         if numbered := _NUMBERED.fullmatch(_without_note(title)):
             stem = numbered[1].strip().casefold()
             if stem not in _PERIODS and concepts_of(stem).found <= _OF_A_MATRIX:
-                found.setdefault(stem, []).append(position)
-    return found
+                by_stem.setdefault(stem, []).append(position)
+    return by_stem
 
 
 def _may_be_a_machine(grid: Grid, position: int) -> bool:
     title = _without_note(grid.header.cell(position))
-    found = concepts_of(title).found
+    concepts = concepts_of(title).found
     is_word = bool(re.search(r"(?i)[^\W\d]{3}", title)) or not title.isascii()
-    return UNKNOWN in found and found <= _OF_A_MATRIX and is_word and not has_word(title, "remark")
+    return (
+        UNKNOWN in concepts
+        and concepts <= _OF_A_MATRIX
+        and is_word
+        and not has_word(title, "remark")
+    )
 
 
 def _without_note(title: str) -> str:
@@ -89,22 +94,24 @@ def _has_jobs(grid: Grid) -> bool:
     corner = concepts_of(re.split(r"[/\\]", grid.header.cell(0))[0])
     if corner.has("order", "item"):
         return True
-    stems = {(own[1] if (own := _NUMBERED.fullmatch(label[:200])) else label) for label in labels}
+    stems = {
+        (match[1] if (match := _NUMBERED.fullmatch(label[:200])) else label) for label in labels
+    }
     is_open = is_untitled(grid.header.cell(0)) or not corner.has("task", "step", "machine")
     titles = [*_numbered(grid)]
     if (
         is_untitled(grid.header.cell(0))
         and titles
-        and all(concepts_of(own).has("machine") for own in titles)
+        and all(concepts_of(title).has("machine") for title in titles)
     ):
-        return not any(concepts_of(own).has("task", "step", "machine") for own in stems)
+        return not any(concepts_of(stem).has("task", "step", "machine") for stem in stems)
     return is_open and all(
-        own.lower() == "j" or concepts_of(own).has("order", "item") for own in stems
+        stem.lower() == "j" or concepts_of(stem).has("order", "item") for stem in stems
     )
 
 
 def _is_pair(machines: Grid, times: Grid) -> bool:
-    labels = [{loosely(row.cell(0)) for row in own.rows} for own in (machines, times)]
+    labels = [{loosely(row.cell(0)) for row in grid.rows} for grid in (machines, times)]
     if (
         labels[0] != labels[1]
         or len(labels[0]) != len(times.rows)
@@ -113,7 +120,7 @@ def _is_pair(machines: Grid, times: Grid) -> bool:
         return False
     if not all(map(times.has_numbers, _cells(times))):
         return False
-    names = [concepts_of(own.word) for own in (machines, times)]
+    names = [concepts_of(grid.word) for grid in (machines, times)]
     if names[0].has("time", "setup") or names[1].has("setup", "remark"):
         return False
     has_words = not any(map(machines.has_numbers, _cells(machines)))
@@ -135,11 +142,11 @@ def _from_pair(machines: Grid, times: Grid) -> Grid:
 
 
 def _require_same_columns(machines: Grid, times: Grid) -> None:
-    """If the times are headed by the machines, they are not in the order of the steps."""
+    """Raise if the times are headed by machines, as they may then not be in the steps' order."""
     named = {key for position in _cells(machines) for key in machines.keys(position)}
     titles = [times.titles[position] for position in _cells(times)]
     by_machine = all(
-        concepts_of(own).has("machine") or re.fullmatch(r"(?i)m ?\d+", own) for own in titles
+        concepts_of(title).has("machine") or re.fullmatch(r"(?i)m ?\d+", title) for title in titles
     )
     is_alike = titles == [machines.titles[position] for position in _cells(machines)]
     if not is_alike and (by_machine or named == {*map(loosely, titles)}):
@@ -151,13 +158,17 @@ def _require_same_columns(machines: Grid, times: Grid) -> None:
 
 
 def _from_pairs_of_columns(grid: Grid) -> Grid | None:
-    """Machine 1, Time 1, Machine 2, Time 2 and so on."""
+    """A routing from columns such as Machine 1, Time 1, Machine 2, Time 2."""
     by_stem = _numbered(grid)
     machines = [
-        own for stem, own in by_stem.items() if stem == "m" or concepts_of(stem).has("machine")
+        positions
+        for stem, positions in by_stem.items()
+        if stem == "m" or concepts_of(stem).has("machine")
     ]
     times = [
-        own for stem, own in by_stem.items() if stem in ("t", "p") or concepts_of(stem).has("time")
+        positions
+        for stem, positions in by_stem.items()
+        if stem in ("t", "p") or concepts_of(stem).has("time")
     ]
     if not (len(by_stem) == 2 and machines and times and machines != times and _has_jobs(grid)):
         return None
@@ -178,8 +189,8 @@ def _from_flow_shop(grid: Grid) -> Grid | None:
     if len(cells) < 2 or not _has_jobs(grid) or not all(map(grid.has_numbers, cells)):
         return None
     if any(
-        own.has("task", "step", "machine", "position") or own.fits("time | run piece")
-        for own in others
+        concepts.has("task", "step", "machine", "position") or concepts.fits("time | run piece")
+        for concepts in others
     ):
         return None
     if grid.named_role not in (None, "routings", "stations", "links", "orders") or {
@@ -203,10 +214,11 @@ def _from_flow_shop(grid: Grid) -> Grid | None:
 
 
 def _transposed(grid: Grid) -> Grid:
-    """Only a matrix whose rows are numbered machines is turned."""
+    """The grid transposed if its rows are numbered machines, and else unchanged."""
     labels = [_NUMBERED.fullmatch(row.cell(0)[:200]) for row in grid.rows]
     if not all(
-        own and (own[1].lower() == "m" or concepts_of(own[1]).has("machine")) for own in labels
+        match and (match[1].lower() == "m" or concepts_of(match[1]).has("machine"))
+        for match in labels
     ):
         return grid
     rows = [grid.header, *grid.rows]
@@ -216,10 +228,10 @@ def _transposed(grid: Grid) -> Grid:
 
 
 def _routing(grid: Grid, steps: list[tuple[Row, int, str, str]], cells: list[int]) -> Grid:
-    """The matrix's other columns, such as a due date, are repeated for each step."""
+    """The steps as a routing table. Other columns, such as a due date, repeat for each step."""
     others = [position for position in grid.titles if position and position not in cells]
     units = {
-        concepts_of(own).unit for own in (grid.word, *(_note(grid.titles[p]) for p in cells))
+        concepts_of(text).unit for text in (grid.word, *(_note(grid.titles[p]) for p in cells))
     } - {None}
     time = f"time ({units.pop()})" if len(units) == 1 else "time"
     header = Row(

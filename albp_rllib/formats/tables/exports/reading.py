@@ -44,7 +44,7 @@ _PARTS = (
 
 
 def recognise(path: Path, container: Container, choices: Choices) -> Export:
-    """Raises InputError if no table holds routings."""
+    """Give the container's tables their roles. Raises InputError if none holds routings."""
     grids, unreadable = grids_of(container, choices)
     try:
         export = Recognition(grids, choices).export(path)
@@ -71,7 +71,7 @@ def read_export(export: Export, container: Container) -> Source:
     uses |= {grid.name: TableUse(role) for role, grid in export.own_layout.items()}
     for table in export.found.values():
         table.sheet.whole(MAX_EXPORT_ROWS)
-        container.load(table.grid.name, ANY_HEADER)  # This gives the warnings of its file.
+        container.load(table.grid.name, ANY_HEADER)  # Loading issues the file's warnings.
         if table.grid.name in container.hidden:
             fix = f"give {ignoring(table.grid.name)} to leave it out"
             warn(export.path, f"{table.sheet.place()}it is hidden, and is read; {fix}")
@@ -98,14 +98,16 @@ def read_export(export: Export, container: Container) -> Source:
         if export.unit and not has_unit:
             work.book.quantities.rounded = None  # The unit was chosen so that it does not matter.
 
-    found = line_tables_of(export, settings)
-    source = source_of(export.path, found, task_choices(export.choices), complete)
+    line_tables = line_tables_of(export, settings)
+    source = source_of(export.path, line_tables, task_choices(export.choices), complete)
     return replace(source, understanding=summary(drafts[0]), details=details_of(drafts[0]))
 
 
-def _refuse_faults(export: Export, more: list[str] | None = None) -> None:
+def _refuse_faults(export: Export, other_faults: list[str] | None = None) -> None:
     tables = (*export.found.values(), *export.tables.values())
-    if faults := dict.fromkeys([*(more or ()), *(f for table in tables for f in table.faults)]):
+    if faults := dict.fromkeys(
+        [*(other_faults or ()), *(f for table in tables for f in table.faults)]
+    ):
         raise InputError(faults)
 
 
@@ -129,7 +131,7 @@ def _require_clock(export: Export, has_start: bool) -> None:
 
 
 def _require_machines(export: Export) -> None:
-    """Or else every step could be done on every station."""
+    """Refuse routings that name no machines, as every step could then be done on every station."""
     routings, stations = export.routings, export.tables.get("stations")
     is_placed = any(column.key or column.role == "machine" for column in routings.columns)
     if stations and stations.rows[1:] and is_routing(export) and not is_placed:
@@ -142,19 +144,19 @@ def _require_machines(export: Export) -> None:
 
 
 def _warn_of_idle_ignores(export: Export, container: Container) -> None:
-    """A mapping may name what this week's export does not have."""
+    """Warn of each --ignore that matches nothing, unless a mapping for many exports is in use."""
     files = [*container.words, *container.strangers]
     names = [
         *files,
         *container.words.values(),
-        *(Path(own.partition("/")[0]).stem for own in files),
+        *(Path(file.partition("/")[0]).stem for file in files),
     ]
-    names += (own.partition("/")[0] for own in files)
+    names += (file.partition("/")[0] for file in files)
     for name in () if export.choices.mapping else export.choices.ignore:
-        own = ignoring(name)
+        option = ignoring(name)
         tables = export.found.values()
         is_column = any(
-            is_ignored(t.grid, t.role, title, own)
+            is_ignored(t.grid, t.role, title, option)
             for t in tables
             for title in t.grid.titles.values()
         )

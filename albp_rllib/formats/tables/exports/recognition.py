@@ -38,7 +38,7 @@ class Recognition:
         self._free = [grid for grid in self._free if grid not in self._asked.values()]
 
     def export(self, path: Path) -> Export:
-        """Raises InputError if no table holds routings."""
+        """Give the grids their roles. Raises InputError if none holds routings."""
         own_layout = self._own_layout()
         self._find_routings()
         for role in REQUIRED:
@@ -52,23 +52,27 @@ class Recognition:
         return Export(path, self._choices, tables, self._free, own_layout)
 
     def _called(self, role: str, name: str, grids: list[Grid]) -> Grid:
-        """Next week's file may have another date in its name."""
-        found = [grid for grid in grids if grid.name == name]
-        found = found or [grid for grid in grids if grid.is_called([name])]
-        if not found and self._choices.mapping:
-            free = [own for own in grids if own.name not in dict(self._choices.tables).values()]
-            found = [own for own in free if is_same_but_for_dates(own.name, name) or not grids[1:]]
-        if len(found) == 1:
-            return found[0]
-        names = [grid.name for grid in found or grids]
-        asked = f"--table {role}={name}: there is {'more than one' if found else 'no'} such table"
-        if self._choices.mapping and not found:
+        """The grid of this name. Under a mapping, the date in the name may differ."""
+        matching = [grid for grid in grids if grid.name == name]
+        matching = matching or [grid for grid in grids if grid.is_called([name])]
+        if not matching and self._choices.mapping:
+            free = [grid for grid in grids if grid.name not in dict(self._choices.tables).values()]
+            matching = [
+                grid for grid in free if is_same_but_for_dates(grid.name, name) or not grids[1:]
+            ]
+        if len(matching) == 1:
+            return matching[0]
+        names = [grid.name for grid in matching or grids]
+        asked = (
+            f"--table {role}={name}: there is {'more than one' if matching else 'no'} such table"
+        )
+        if self._choices.mapping and not matching:
             asked = f"{self._choices.mapping} takes the {role} from {name!r}, which is gone"
         fix = suggestion(name, names, "choose one of those")
         raise InputError(f"{asked}; there are {listing(names, 40)}; {fix}")
 
     def _own_layout(self) -> dict[str, Grid]:
-        found: dict[str, Grid] = {
+        by_role: dict[str, Grid] = {
             role: self._asked[role] for role in ("line", "resources") if role in self._asked
         }
         for grid in list(self._free):
@@ -78,14 +82,14 @@ class Recognition:
                 plain(grid.word) == "resources" and has_stock and "id" in grid.header.cells
             )
             role = "resources" if is_resources else "line" if plain(grid.word) == "line" else None
-            if role and role not in found and len(self._free) + len(self._asked) > 1:
-                found[role] = grid
+            if role and role not in by_role and len(self._free) + len(self._asked) > 1:
+                by_role[role] = grid
                 self._free.remove(grid)
-        return found
+        return by_role
 
     def _find_routings(self) -> None:
         for grid in (*self._free, *self._asked.values()):
-            role = next((r for r, own in self._asked.items() if own is grid), grid.named_role)
+            role = next((r for r, asked in self._asked.items() if asked is grid), grid.named_role)
             if role == "orders":
                 self._offer("ordered", grid, self._columns(grid, role), "product")
             elif role == "stations":
@@ -121,16 +125,18 @@ class Recognition:
         return best[0]
 
     def _find_steps_of_links(self) -> None:
-        """What has the machines and times may only refer to the steps of another table."""
+        """Find the table of steps, if the one with the machines and times only links to it."""
         links, columns = self._found["routings"]
         named = (links.keys(c.position) for c in columns if c.role in ("operation", "name"))
         operations = set[str]().union(*named)
         for grid in self._free:
-            own = {c.role: c.position for c in self._columns(grid, "routings")}
+            positions = {c.role: c.position for c in self._columns(grid, "routings")}
             shares = (
-                overlap(grid.keys(own[r]), operations) for r in ("operation", "name") if r in own
+                overlap(grid.keys(positions[r]), operations)
+                for r in ("operation", "name")
+                if r in positions
             )
-            if own.keys() & {"product", "job"} and max(shares, default=0) > 0.5:
+            if positions.keys() & {"product", "job"} and max(shares, default=0) > 0.5:
                 self._take("routings", grid)
                 self._take("links", links)
                 return
@@ -153,16 +159,16 @@ class Recognition:
         return any(column.role == "machine" for column in self._found["routings"][1])
 
     def _is_named(self, grid: Grid, role: str, _: list[Column]) -> bool:
-        """A second list of items, such as Materials beside Products, may hold the stock."""
+        """Whether its name gives it the role. A second list of items may hold the stock."""
         return grid.named_role == role or (role, grid.named_role) == ("stock", "items")
 
     def _agrees(self, grid: Grid, role: str, columns: list[Column]) -> bool:
-        """A table called Resources may list people."""
+        """Whether a table of stations names a known machine, as Resources may list people."""
         must_refer = role == "stations" and bool(self._keys["machines"])
         return not must_refer or self._share(grid, role, columns) > 0
 
     def _shows(self, grid: Grid, role: str, columns: list[Column]) -> bool:
-        """Whether its keys and its columns show the role that its name does not."""
+        """Whether its keys and columns show the role, although its name does not."""
         if grid.named_role not in (None, "routings", "links", *MAY_BE_NAMED_AS.get(role, ())):
             return False
         if role == "stations" and not self._lists_the_machines(grid, columns):
@@ -173,7 +179,9 @@ class Recognition:
         )
 
     def _lists_the_machines(self, grid: Grid, columns: list[Column]) -> bool:
-        listed = set[str]().union(*(grid.keys(own.position) for own in columns if own.role == "id"))
+        listed = set[str]().union(
+            *(grid.keys(column.position) for column in columns if column.role == "id")
+        )
         return self._keys["machines"] <= listed
 
     def _share(self, grid: Grid, role: str, columns: list[Column]) -> float:
@@ -185,7 +193,7 @@ class Recognition:
         return max(shares, default=0)
 
     def _columns(self, grid: Grid, role: str) -> list[Column]:
-        keys = {own: self._keys[kind] for own, kind in KEYS.get(role, {}).items()}
+        keys = {column_role: self._keys[kind] for column_role, kind in KEYS.get(role, {}).items()}
         return columns_of(grid, role, self._choices, keys)
 
     def _take(self, role: str, grid: Grid, must_fit: bool = False) -> None:

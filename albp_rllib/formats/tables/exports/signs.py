@@ -33,25 +33,28 @@ _ONLY_SIMULATED = {"variation", "mtbf", "mttr"}
 _OF_A_TASK_LIST = ("setup", "quantity", "rate", "wait")
 
 
-def has_more_than(export: Export, own: LineTables) -> bool:
-    """Whether the export has something that those tables lack."""
-    read = {table.sheet.label: table for table in own.by_kind.values()}
+def has_more_than(export: Export, own_tables: LineTables) -> bool:
+    """Whether the export has something that the same file lacks when read in our own layout."""
+    read = {table.sheet.label: table for table in own_tables.by_kind.values()}
     tables = export.found.values()
-    if export.routings.sheet.label != own.tasks.sheet.label and not is_plant(export):
+    if export.routings.sheet.label != own_tables.tasks.sheet.label and not is_plant(export):
         return False
     if any(t.role in ("downtime", "bom") and t.rows and t.sheet.label not in read for t in tables):
         return True
     if _has_choices_for_other_tables(export):
         return True
-    if own.settings.text("format") or (export.choices.balancing and "orders" not in export.found):
+    if own_tables.settings.text("format") or (
+        export.choices.balancing and "orders" not in export.found
+    ):
         return False
-    times = {column.position for column in own.tasks.all("duration")}
+    times = {column.position for column in own_tables.tasks.all("duration")}
     others = export.routings.all("setup", "wait", "due", "release")
     if export.routings.column("duration") and any(column.position in times for column in others):
         return True
     if not is_plant(export):
         return any(
-            own.role in _OF_A_TASK_LIST for own in _passed_over(export, export.routings, own.tasks)
+            column.role in _OF_A_TASK_LIST
+            for column in _passed_over(export, export.routings, own_tables.tasks)
         )
     if export.has_lost_tables:
         return True
@@ -80,7 +83,7 @@ def may_be_an_export(export: Export) -> bool:
     if routings.column("setup") and routings.column("duration") and not export.choices.balancing:
         return True
     needed = routings.all("product", "job", "machine", "duration", "rate", "setup")
-    return is_plant(export) and any(not FACTORY_TASKS.column(0, own.title) for own in needed)
+    return is_plant(export) and any(not FACTORY_TASKS.column(0, column.title) for column in needed)
 
 
 def is_plant(export: Export) -> bool:
@@ -94,16 +97,16 @@ def is_plant(export: Export) -> bool:
         return is_routing(export)
     orders = export.found.get("orders")
     names = [
-        {*map(loosely, own.each("product"))} - {""} for own in filter(None, (routings, orders))
+        {*map(loosely, table.each("product"))} - {""} for table in filter(None, (routings, orders))
     ]
     return has_orders and overlap(*names) > 0
 
 
 def _has_choices_for_other_tables(export: Export) -> bool:
-    """The other reader takes `--column` for the tasks alone."""
+    """Whether `--column` names a column outside the tasks, which only an export's reader takes."""
     titles = export.routings.grid.titles.values()
     columns = (column for table in export.found.values() for column in table.understood)
-    return any(own.rank == CHOSEN and not named(own.title, titles) for own in columns)
+    return any(column.rank == CHOSEN and not named(column.title, titles) for column in columns)
 
 
 def _passed_over(export: Export, table: ExportTable, other: Table | None) -> list[Column]:
@@ -135,7 +138,10 @@ def _changes_the_plan(
 
 
 def _has_doubtful_columns(export: Export, table: ExportTable, other: Table | None) -> bool:
-    """Dates may be those of an earlier plan, and a list of machines may say anything."""
+    """Whether an unread column of the routings or orders looks as if it matters.
+
+    The routings' dates may be those of an earlier plan, and a list of machines may say anything.
+    """
     if other is None or table.role not in ("routings", "orders"):
         return False
     looks = ("time", "quantity", *["date"] * (table.role == "orders" and not table.column("due")))

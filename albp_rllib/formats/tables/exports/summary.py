@@ -13,20 +13,22 @@ _MOST_TITLES = 8
 
 def summary(draft: Draft) -> str:
     export = draft.export
-    lines = [_headline(draft), *(_table(role, own) for role, own in export.found.items())]
+    lines = [_headline(draft), *(_table(role, table) for role, table in export.found.items())]
     lines += (
         f"{role}: {grid.sheet.label}, read as in our own layout"
         for role, grid in export.own_layout.items()
     )
     if left_out := [grid.name for grid in export.others]:
         lines.append(f"without a role: {listing(left_out)}")
-    lines += (f"assumed: {own}" for own in (*export.assumptions, *_of_the_line(draft)))
+    lines += (
+        f"assumed: {assumption}" for assumption in (*export.assumptions, *_line_assumptions(draft))
+    )
     return "\n  ".join(lines)
 
 
 def _headline(draft: Draft) -> str:
     document, book = draft.document, draft.book
-    people = sum("skills" in own for own in document.get("resources", []))
+    people = sum("skills" in resource for resource in document.get("resources", []))
     counts = {
         "order": len(document.get("orders", [])),
         "product": len(document.get("products", [])),
@@ -45,8 +47,10 @@ def _table(role: str, table: ExportTable) -> str:
     titles: dict[str, list[str]] = {}
     for column in table.file_columns():
         titles.setdefault(column.role, []).append(column.title)
-    parts = [", ".join(f"{own} = {some_titles(names)}" for own, names in titles.items())]
-    if unread := [table.grid.titles[own][:40] for own in table.without_role()]:
+    parts = [
+        ", ".join(f"{column_role} = {some_titles(names)}" for column_role, names in titles.items())
+    ]
+    if unread := [table.grid.titles[position][:40] for position in table.without_role()]:
         parts.append(f"not planned with: {listing(unread, _MOST_TITLES)}")
     total, used = len(table.grid.rows), len({row.number for row in table.rows} - {0})
     rows = (
@@ -58,12 +62,13 @@ def _table(role: str, table: ExportTable) -> str:
     return f"{role}: {place}, {rows}: {'; '.join(parts)}"
 
 
-def _of_the_line(draft: Draft) -> Iterator[str]:
+def _line_assumptions(draft: Draft) -> Iterator[str]:
     document, orders = draft.document, draft.export.tables.get("orders")
     in_ones = {
-        own["id"]
-        for own in document.get("products", [])
-        if not own.get("lot") and not any(t.get("fixed") or t.get("transfer") for t in own["tasks"])
+        entry["id"]
+        for entry in document.get("products", [])
+        if not entry.get("lot")
+        and not any(t.get("fixed") or t.get("transfer") for t in entry["tasks"])
     }
     single = [o for o in document.get("orders", []) if o["product"] in in_ones and not o.get("lot")]
     if orders and any(order.get("quantity", 1) > 1 for order in single):
@@ -77,7 +82,9 @@ def _of_the_line(draft: Draft) -> Iterator[str]:
         if product and isinstance(times := task.get("duration"), dict):
             (by_lot if task.get("fixed") and not any(times.values()) else by_piece).update(times)
     ovens = (
-        by_lot - by_piece - {own["id"] for own in document.get("stations", []) if own.get("batch")}
+        by_lot
+        - by_piece
+        - {station["id"] for station in document.get("stations", []) if station.get("batch")}
     )
     if ovens:
         yield (

@@ -1,4 +1,4 @@
-"""What a table of each role must have, what its keys refer to, and what shows it without a name."""
+"""For each role of a table: the columns it needs, the ids it refers to, and how to recognise it."""
 
 from collections.abc import Callable, Mapping
 
@@ -26,7 +26,7 @@ REQUIRED = {
     "holidays": "date/from",
     "setups": "time/from",
 }
-"""In the order in which they are looked for, since a table's keys help to find the next."""
+"""By table, the columns it needs. In the order of search, as a table's keys help find the next."""
 
 OFFERS = {
     "routings": {
@@ -74,7 +74,7 @@ MAY_BE_NAMED_AS = {
     "skills": ("operators",),
     "downtime": ("stations", "calendars"),
 }
-"""The names of other tables that a table may go by, as people do by Resources."""
+"""By role, the other roles that its name may suggest, as Resources does for a list of people."""
 
 
 def lacking(table: str, columns: list[Column]) -> str:
@@ -113,30 +113,32 @@ def _has(*roles: str) -> Callable[[Grid, Columns], bool]:
 
 SIGNS: dict[str, Callable[[Grid, Columns], bool]] = {
     "links": _has("operation", "step", "product"),
-    "bom": lambda grid, own: "component" in own and _speaks_of(grid, "component", "parent"),
-    "setups": lambda _, own: own.keys() >= {"from", "to", "time"} and not _are_dates(own["from"]),
-    "downtime": lambda grid, own: (
-        bool(own.keys() & {"to", "duration"})
+    "bom": lambda grid, columns: "component" in columns and _speaks_of(grid, "component", "parent"),
+    "setups": lambda _, columns: (
+        columns.keys() >= {"from", "to", "time"} and not _are_dates(columns["from"])
+    ),
+    "downtime": lambda grid, columns: (
+        bool(columns.keys() & {"to", "duration"})
         and not _speaks_of(grid, "order", "item", "task", "available", "calendar", "weekday")
         and _speaks_of(grid, "downtime", "remark")
     ),
-    "stations": lambda grid, own: (
-        _lists_each_once(grid, own["id"]) and not _speaks_of(grid, "operator")
+    "stations": lambda grid, columns: (
+        _lists_each_once(grid, columns["id"]) and not _speaks_of(grid, "operator")
     ),
-    "orders": lambda grid, own: (
-        _has("quantity", "open_quantity", "due")(grid, own)
+    "orders": lambda grid, columns: (
+        _has("quantity", "open_quantity", "due")(grid, columns)
         and not _speaks_of(grid, "stock", "purchase")
     ),
     "deliveries": _has("date"),
-    "items": lambda grid, own: _lists_each_once(grid, own["id"]) and len(own) > 1,
+    "items": lambda grid, columns: _lists_each_once(grid, columns["id"]) and len(columns) > 1,
     "stock": _has("stock"),
-    "operators": lambda grid, own: (
-        own.keys() >= {"id", "skills"} and _speaks_of(grid, "operator", "skill", "calendar")
+    "operators": lambda grid, columns: (
+        columns.keys() >= {"id", "skills"} and _speaks_of(grid, "operator", "skill", "calendar")
     ),
     "skills": _has("skills"),
     "calendars": _has("id"),
 }
-"""Beside keys that refer to the other tables, what marks a table whose name says nothing."""
+"""By role, the test for a table whose name says nothing. Its keys must match other tables too."""
 
 
 def _are_dates(column: Column) -> bool:

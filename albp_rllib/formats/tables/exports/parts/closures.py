@@ -31,7 +31,7 @@ def closed_spans(draft: Draft, table: ExportTable, row: Row, is_needed: bool = F
                 row, table.column(role), "it does not say when; fill it in, or delete the row"
             )
         return []
-    if _is_never(start):
+    if _is_open_end(start):
         fault = f"{table.cell(row, role)!r} is too far off; correct it, or delete the row"
         table.fault(row, table.column(role), fault)
         return []
@@ -54,7 +54,7 @@ def closed_spans(draft: Draft, table: ExportTable, row: Row, is_needed: bool = F
 
 
 def days_off(draft: Draft, table: ExportTable, row: Row) -> list[Span]:
-    """Of a cell that lists days, or spans of them."""
+    """The spans of a cell that lists days or ranges of days."""
     moments = draft.book.moments
 
     def read(cell: str, column: Column) -> list[Span]:
@@ -62,7 +62,7 @@ def days_off(draft: Draft, table: ExportTable, row: Row) -> list[Span]:
             return []
         texts = [cell] if is_date(cell) else re.split(r"[,;\n]", without_inner_commas(cell))
         spans: list[Span] = []
-        for text in (own if len(texts) == 1 else own.strip() for own in texts if own.strip()):
+        for text in (part if len(texts) == 1 else part.strip() for part in texts if part.strip()):
             spans += (
                 [[WholeDay.of(moments.dates.required(text))] * 2]
                 if is_date(text) or text.isdigit()
@@ -75,13 +75,13 @@ def days_off(draft: Draft, table: ExportTable, row: Row) -> list[Span]:
 
 def _with_last_day(span: Span) -> Span:
     start, end = span
-    if _is_never(end):
+    if _is_open_end(end):
         return [start, None]
     return [start, _exact(end) + _DAY if isinstance(end, WholeDay) else end]
 
 
-def _is_never(moment: Moment | None) -> bool:
-    """Systems write 31 December 9999 for what has no end."""
+def _is_open_end(moment: Moment | None) -> bool:
+    """Whether the date is in the year 9999, which systems write for what has no end."""
     return isinstance(moment, datetime) and moment.year == MAXYEAR
 
 

@@ -19,8 +19,8 @@ class Draft(NamedTuple):
         return self.work.book
 
     def tasks(self) -> Iterator[tuple[str | None, Item, list[Row]]]:
-        """Each with its product, and its rows in the routings."""
-        owners = [(own["id"], own["tasks"]) for own in self.document.get("products", [])]
+        """Each task, with its product and its rows in the routings."""
+        owners = [(entry["id"], entry["tasks"]) for entry in self.document.get("products", [])]
         for product, tasks in (*owners, (None, self.document.get("tasks", []))):
             for task in tasks:
                 yield product, task, self.work.steps[product][task["id"]].rows
@@ -31,6 +31,6 @@ class Draft(NamedTuple):
 
 
 def machines_of(task: Item) -> list[str]:
-    """Those that can do it; none if any can."""
+    """The machines that can do the task. Empty if any can."""
     maps = (times for key in ("duration", "fixed") if isinstance(times := task.get(key), dict))
     return list(next(maps, ()))

@@ -20,12 +20,16 @@ def add_materials(draft: Draft) -> None:
 
 
 class _Materials:
-    """Items are keyed by the spelling in which ids are compared."""
+    """Adds the materials to a draft. Items are keyed by their normalised ids."""
 
     def __init__(self, draft: Draft) -> None:
         self._draft, self._export, self._tables = draft, draft.export, draft.export.tables
-        self._products = {loosely(own["id"]): own for own in draft.document.get("products", [])}
-        self._bought = {loosely(own["id"]): own for own in draft.document.get("resources", [])}
+        self._products = {
+            loosely(product["id"]): product for product in draft.document.get("products", [])
+        }
+        self._bought = {
+            loosely(resource["id"]): resource for resource in draft.document.get("resources", [])
+        }
         self._bom, self._items = self._rows_by("bom", "parent"), self._rows_by("items", "id")
         self._stocks, self._deliveries = (
             self._rows_by("stock", "id"),
@@ -39,11 +43,11 @@ class _Materials:
             for row in self._bom.get(key, ()):
                 task = self._step(row, product)
                 for name, amount in self._components(row, 1, _DEEPEST):
-                    if task is not None and (own := self._part(name)):
-                        task["needs"][own] = task["needs"].get(own, 0) + amount
+                    if task is not None and (part_id := self._part(name)):
+                        task["needs"][part_id] = task["needs"].get(part_id, 0) + amount
             for task in product["tasks"]:
                 task["needs"] = {
-                    name: self._rounded(name, own) for name, own in task["needs"].items()
+                    name: self._rounded(name, need) for name, need in task["needs"].items()
                 }
         self._add_stocks_of_products()
         self._add_deliveries()
@@ -67,7 +71,7 @@ class _Materials:
                     task.setdefault("family", family)
 
     def _step(self, row: Row, product: Item) -> Item | None:
-        """The one that the row names, by its number or its name, or else the first."""
+        """The step that the row names by number or name, or else the product's first."""
         bom, tasks = self._tables["bom"], {task["id"]: task for task in product["tasks"]}
         if not bom.cell(row, "step").strip("0-"):
             return next((task for task in tasks.values() if not task.get("after")), None)
@@ -79,7 +83,7 @@ class _Materials:
         return bom.get(row, "step", lambda cell, _: tasks[ids.one(cell)])
 
     def _components(self, row: Row, times: float, depth: int) -> Iterator[tuple[str, float]]:
-        """An assembly without a routing or a stock of its own stands for its parts."""
+        """The row's components and amounts. An assembly without a routing or stock is exploded."""
         bom, number = self._tables["bom"], self._export.number
         bom.require(row, "component")
         bom.require(row, "quantity")
@@ -108,7 +112,7 @@ class _Materials:
         return is_supplied or any(is_word(kind, EXPORT + "bought") for kind in kinds)
 
     def _part(self, name: str) -> str | None:
-        """The id of the product or the consumable; None if nothing limits it."""
+        """The id of the product or consumable, which is added if new. None if nothing limits it."""
         key = loosely(name)
         if key not in self._products and key not in self._bought:
             stock, lead_time = self._stock(key), self._lead_time(key)
@@ -124,7 +128,7 @@ class _Materials:
         return str((self._products.get(key) or self._bought[key])["id"])
 
     def _stock(self, key: str) -> float | None:
-        """An inventory lists an item once for each place, and leaves out what there is none of."""
+        """The item's total stock. An inventory has a row per location, and omits what has none."""
         name, rows = (
             ("stock", self._stocks.get(key, []))
             if "stock" in self._tables
@@ -140,9 +144,11 @@ class _Materials:
         places = (("items", self._items), ("stock", self._stocks))
         time = self._draft.book.quantities.time
         times = (
-            self._tables[n].get(r, "lead_time", time) for n, own in places for r in own.get(key, ())
+            self._tables[n].get(r, "lead_time", time)
+            for n, rows in places
+            for r in rows.get(key, ())
         )
-        return next((own for own in times if own is not None), None)
+        return next((lead_time for lead_time in times if lead_time is not None), None)
 
     def _rounded(self, name: str, amount: float) -> float:
         rounded = max(0.001, round(amount, 3)) if amount else 0
@@ -156,7 +162,9 @@ class _Materials:
     def _add_stocks_of_products(self) -> None:
         needed = {name for _, task, _ in self._draft.tasks() for name in task["needs"]}
         stocks = {
-            own["id"]: stock for key, own in self._products.items() if (stock := self._stock(key))
+            product["id"]: stock
+            for key, product in self._products.items()
+            if (stock := self._stock(key))
         }
         for name in needed & stocks.keys():
             self._products[loosely(name)]["stock"] = stocks.pop(name)

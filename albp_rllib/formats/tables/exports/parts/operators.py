@@ -18,7 +18,10 @@ def add_operators(draft: Draft) -> None:
         return
     spellings: dict[str, str] = {}
     rows = _rows_by_name(table)
-    people = {name: _person(draft, table, name, own, spellings) for name, own in rows.items()}
+    people = {
+        name: _person(draft, table, name, person_rows, spellings)
+        for name, person_rows in rows.items()
+    }
     _add_absences(draft, table, rows, people)
     needed = _add_needs(draft, Ids("skill", spellings.values()))
     if not needed:
@@ -36,7 +39,7 @@ def add_operators(draft: Draft) -> None:
 
 
 def _rows_by_name(table: ExportTable) -> dict[str, list[Row]]:
-    """Someone may have a row for each skill or holiday."""
+    """The rows of each person, who may have one for each skill or holiday."""
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
         table.require(row, "id")
@@ -72,7 +75,9 @@ def _add_absences(
 ) -> None:
     if (table := draft.export.tables.get("absences")) is None:
         return
-    by_name = {operators.cell(own[0], "name"): people[name] for name, own in rows.items()} | people
+    by_name = {
+        operators.cell(person_rows[0], "name"): people[name] for name, person_rows in rows.items()
+    } | people
     ids = Ids("operator", filter(None, by_name))
     for row in table.rows:
         table.require(row, "id")
@@ -81,7 +86,7 @@ def _add_absences(
 
 
 def _add_needs(draft: Draft, skills: Ids) -> set[str]:
-    """Return the skills that some step needs."""
+    """Add the skills that each step needs, and return all that are needed."""
     routings, needed = draft.export.routings, set[str]()
     of_machines = _skills_of_machines(draft, skills)
     for _, task, rows in draft.tasks():
@@ -105,11 +110,11 @@ def _skills_of_machines(draft: Draft, skills: Ids) -> dict[str, tuple[str, ...]]
     if (table := draft.export.tables.get("stations")) is None:
         return {}
     used = {name for _, task, _ in draft.tasks() for name in machines_of(task)}
-    found: dict[str, tuple[str, ...]] = {}
+    by_machine: dict[str, tuple[str, ...]] = {}
     for row in table.rows:
         for name in used & {table.cell(row, "id"), table.cell(row, "group")}:
-            found[name] = found.get(name) or _named(table, row, skills)
-    return found
+            by_machine[name] = by_machine.get(name) or _named(table, row, skills)
+    return by_machine
 
 
 def _named(table: ExportTable, row: Row, skills: Ids) -> tuple[str, ...]:
@@ -125,5 +130,5 @@ def _named(table: ExportTable, row: Row, skills: Ids) -> tuple[str, ...]:
 
 
 def _as_skill(machine: str, skills: Ids) -> tuple[str, ...]:
-    """Operators may be listed with the machines that they can run."""
+    """The skill named after the machine, as operators may be listed with the machines they run."""
     return (skill,) if (skill := skills.match(machine)) else ()

@@ -1,4 +1,4 @@
-"""An export does not say which steps may pause, so only those do that fit no shift otherwise."""
+"""Lets those steps pause that are too long for any shift, as an export does not say which may."""
 
 from pydantic import ValidationError
 
@@ -20,7 +20,9 @@ def add_pauses(draft: Draft) -> None:
         return  # The line's own validation reports this, and the next faults too.
     if any((*order_size_faults(line), *circles(line), *date_faults(line))):
         return
-    too_long = {id(own) for own in too_long_for_a_shift(line, largest_lots(line, lots_of(line)))}
+    too_long = {
+        id(long_task) for long_task in too_long_for_a_shift(line, largest_lots(line, lots_of(line)))
+    }
     tasks = [*(task for product in line.products for task in product.tasks), *line.tasks]
     names = []
     for task, (product, item, _) in zip(tasks, draft.tasks(), strict=True):

@@ -16,7 +16,7 @@ from albp_rllib.model.lines.part_values import ANY_FAMILY
 Members = dict[str, list[str]]
 """For each name that a table may use, the stations that it stands for."""
 _LARGEST_SHARE = 3
-"""An efficiency above it is in percent."""
+"""The largest efficiency that is read as a share, and not in percent."""
 
 
 def add_work_centres(draft: Draft) -> None:
@@ -38,7 +38,7 @@ def _split(draft: Draft, table: ExportTable) -> Members:
         count, group = _count(draft, table, row), ids.match(table.cell(row, "group"))
         names = [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
         of_group = {"setup": centres[group]["setup"]} if group and "setup" in centres[group] else {}
-        stations += (deepcopy(of_group | centres[name]) | {"id": own} for own in names)
+        stations += (deepcopy(of_group | centres[name]) | {"id": machine} for machine in names)
         speeds |= dict.fromkeys(
             names, table.get(row, "efficiency", lambda cell, _: _speed(draft, cell)) or 1
         )
@@ -71,7 +71,7 @@ def _count(draft: Draft, table: ExportTable, row: Row) -> int:
 
 
 def _speed(draft: Draft, cell: str) -> float | None:
-    """0.85, 85 and 85% are the same."""
+    """An efficiency as a share: 0.85, 85 and 85% are the same."""
     is_percent = "%" in cell and not isinstance(cell, Numeric)
     value = draft.export.quantities.number(cell.rstrip("% ") if is_percent else cell)
     if value is not None and value <= 0:
@@ -82,8 +82,10 @@ def _speed(draft: Draft, cell: str) -> float | None:
 def _spread(
     times: dict[str, float], members: Members, speeds: dict[str, float]
 ) -> dict[str, float]:
-    pairs = ((own, time) for name, time in times.items() for own in members.get(name, [name]))
-    return {own: round(time / speeds.get(own, 1), 3) for own, time in pairs}
+    pairs = (
+        (station, time) for name, time in times.items() for station in members.get(name, [name])
+    )
+    return {station: round(time / speeds.get(station, 1), 3) for station, time in pairs}
 
 
 def _add_downtime(draft: Draft, members: Members) -> None:
@@ -107,15 +109,22 @@ def _add_downtime(draft: Draft, members: Members) -> None:
     for row in table.rows:
         table.require(row, "id")
         spans = closed_spans(draft, table, row, is_needed=True)
-        for station in {own for name in table.get(row, "id", named) or [] for own in members[name]}:
+        for station in {
+            member for name in table.get(row, "id", named) or [] for member in members[name]
+        }:
             stations[station]["closed"] = [*stations[station].get("closed", []), *spans]
 
 
 def _drop_unused_families(draft: Draft) -> None:
-    """The changeovers of an export are those of all products, and a line warns of strays."""
-    found = draft.export.found["routings"]
-    columns = [own for own in found.understood if own.role in ("product", "job", "family")]
-    known = set[str]().union(*(found.grid.keys(own.position) for own in columns))
+    """Drop the set-up times of families that no order needs.
+
+    An export has the changeovers of all products, and the line would warn of the unused ones.
+    """
+    routings = draft.export.found["routings"]
+    columns = [
+        column for column in routings.understood if column.role in ("product", "job", "family")
+    ]
+    known = set[str]().union(*(routings.grid.keys(column.position) for column in columns))
     if items := draft.export.found.get("items"):
         known = known.union(
             *(items.grid.keys(c.position) for c in items.understood if c.role == "family")
@@ -130,7 +139,7 @@ def _drop_unused_families(draft: Draft) -> None:
         }
         used = families | {station.get("family")}
         return {
-            name: own for name, own in spelt.items() if name in used or loosely(name) not in known
+            name: time for name, time in spelt.items() if name in used or loosely(name) not in known
         }
 
     for station in draft.document.get("stations", []):

@@ -54,7 +54,7 @@ def add_holidays(draft: Draft) -> None:
 
 
 def _whole_days(span: Span) -> list[date]:
-    """The days that make up the span. Other spans, and long ones, close the stations instead."""
+    """The span's whole days. Empty for a partial or long one, which closes stations instead."""
     start, end = span
     if not (isinstance(start, datetime) and isinstance(end, datetime)):
         return []
@@ -64,7 +64,7 @@ def _whole_days(span: Span) -> list[date]:
 
 
 def calendar_of(draft: Draft, table: ExportTable, row: Row) -> str | None:
-    """A cell may name several shifts, which then make one calendar."""
+    """The row's calendar. Several shifts in one cell are joined into one calendar."""
     ids: Ids = draft.book.ids["calendars"]
 
     def read(cell: str, _: object) -> list[str]:
@@ -76,22 +76,24 @@ def calendar_of(draft: Draft, table: ExportTable, row: Row) -> str | None:
 def _joined(draft: Draft, names: list[str]) -> str:
     calendars = {calendar["id"]: calendar for calendar in draft.section("calendars")}
     if (name := " + ".join(names)[:200]) not in calendars:
-        parts = [calendars[own] for own in names]
+        parts = [calendars[part_name] for part_name in names]
         joined: Item = {
             "id": name,
             "week": {},
             "overtime": [s for c in parts for s in c.get("overtime", [])],
         }
         joined["holidays"] = sorted({day for calendar in parts for day in calendar["holidays"]})
-        for days, spans in (own for calendar in parts for own in calendar["week"].items()):
+        for days, spans in (entry for calendar in parts for entry in calendar["week"].items()):
             joined["week"].setdefault(days, []).extend(spans)
         draft.section("calendars").append(joined)
     return name
 
 
 def drop_idle_calendars(draft: Draft) -> None:
-    """Those of people and machines that no order needs, and the shifts that were joined."""
+    """Drop the calendars that nothing follows, such as the shifts that were joined into one."""
     holders = [*draft.document.get("stations", []), *draft.document.get("resources", [])]
-    followed = {name for own in holders for name in (own.get("calendar"), *own.get("staffing", ()))}
+    followed = {
+        name for holder in holders for name in (holder.get("calendar"), *holder.get("staffing", ()))
+    }
     calendars = draft.section("calendars")
     calendars[:] = [calendar for calendar in calendars if calendar["id"] in followed]

@@ -48,4 +48,4 @@ SHAPES = (
     times.settle_times,
     priorities.settle_priorities,
 )
-"""In the order in which they run. Those before `keep_used_rows` may see very long tables."""
+"""The shapes in the order in which they run. Those before `keep_used_rows` may see long tables."""

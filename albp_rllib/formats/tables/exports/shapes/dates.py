@@ -20,7 +20,7 @@ NO_DATE = ("00000000", "00.00.0000", "0000-00-00")
 
 
 def settle_dates(export: Export) -> None:
-    tables = [own for role, own in export.tables.items() if role in DATED and role != "calendars"]
+    tables = [t for role, t in export.tables.items() if role in DATED and role != "calendars"]
     cells = (cell for table in tables for cell in table.cells(*table.vocabulary.dated))
     dates = Dates(set(cells))
     for table in tables:
@@ -31,7 +31,7 @@ def settle_dates(export: Export) -> None:
 
 
 def are_coded(cells: list[str]) -> bool:
-    """Among smaller numbers, 46392 is a time from the start."""
+    """Whether all numbers are coded dates. Among smaller ones, 46392 is a time from the start."""
     undated = [cell for cell in cells if not is_date(cell) or cell in NO_DATE]
     return bool(undated) and all(decoded(cell) != cell for cell in undated)
 
@@ -47,7 +47,7 @@ def decoded(cell: str) -> str:
 
 
 def _join_times_of_day(table: ExportTable, dates: Dates) -> None:
-    """Due date beside Due time, or one Date beside From and To."""
+    """Join days and times in separate columns: Due date and Due time, or Date, From and To."""
     for column in table.all("from", "to", "due", "release", "date"):
         if not (filled := table.filled(column)) or not (partner := _partner(table, column, filled)):
             continue
@@ -57,14 +57,14 @@ def _join_times_of_day(table: ExportTable, dates: Dates) -> None:
         ]
         if column.role == "to" and days.role == "date":
             moments = [
-                _after(dates, own, start)
-                for own, start in zip(moments, table.each("from"), strict=True)
+                _after(dates, end, start)
+                for end, start in zip(moments, table.each("from"), strict=True)
             ]
         table.put(column.role, moments)
 
 
 def _partner(table: ExportTable, column: Column, filled: list[str]) -> Column | None:
-    """The column with the other half of its moments."""
+    """The column with the times of day for this column's days, or the other way round."""
     has_days = all(map(is_date, filled))
     if not (has_days or all(map(_TIME_OF_DAY.fullmatch, filled))):
         return None
@@ -78,7 +78,7 @@ def _partner(table: ExportTable, column: Column, filled: list[str]) -> Column | 
 
 
 def _at(dates: Dates, day: str, hour: str) -> str:
-    """A faulty cell stays, for its reader to report."""
+    """Join a day and a time of day. A faulty cell is kept, for its reader to report."""
     if not hour:
         return day
     try:
@@ -91,7 +91,7 @@ def _at(dates: Dates, day: str, hour: str) -> str:
 
 
 def _after(dates: Dates, end: str, start: str) -> str:
-    """A span from 22:00 to 06:00 ends on the next day."""
+    """The end, moved to the next day if it is not after the start, as from 22:00 to 06:00."""
     with suppress(ValueError, OverflowError):
         if dates.required(end) <= dates.required(start) and " " in end:
             return date_cell_text(dates.required(end) + timedelta(days=1))

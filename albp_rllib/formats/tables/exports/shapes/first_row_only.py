@@ -24,8 +24,12 @@ def fill_down(export: Export) -> None:
         if present := [key for key in keys if table.column(key)]:
             is_first = list(map(any, zip(*map(table.each, present), strict=True)))
             if not all(is_first):
-                for own in (own for own in (*present, *attributes) if table.column(own)):
-                    table.put(own, _filled(table.each(own), is_first))
+                for filled_role in (
+                    filled_role
+                    for filled_role in (*present, *attributes)
+                    if table.column(filled_role)
+                ):
+                    table.put(filled_role, _filled(table.each(filled_role), is_first))
                 _drop_headings(table)
 
 
@@ -44,7 +48,7 @@ def _filled(cells: list[str], is_first: list[bool]) -> list[str]:
 
 
 def _drop_headings(table: ExportTable) -> None:
-    """A row may hold nothing but the parent."""
+    """Drop the rows that hold nothing but the parent."""
     if roles := _CHILDREN.get(table.role):
         positions = [c.position for c in table.columns if c.role in roles]
         table.keep(lambda row: any(map(row.cell, positions)))

@@ -22,7 +22,7 @@ def drop_footers(export: Export) -> None:
 
 def _drop(table: ExportTable) -> list[Row]:
     footer = {row.number for row in _footer(table)}
-    # Most rows have every cell, and none of those is a total. A total of MTBFs may have all too.
+    # Rows with every cell filled are skipped as no totals, but a total of MTBFs may be such a row.
     positions = [] if table.column("mtbf") else [column.position for column in table.columns]
     doubtful = (row for row in table.rows if not (positions[2:] and all(map(row.cell, positions))))
     footer |= {row.number for row in doubtful if _is_total(table, row)}
@@ -30,7 +30,7 @@ def _drop(table: ExportTable) -> list[Row]:
 
 
 def _is_total(table: ExportTable, row: Row) -> bool:
-    """A subtotal keeps its group's key, and an order may be for a customer called Total."""
+    """Whether the row is a total. A subtotal keeps its key, and a customer may be called Total."""
     first = next(cell for cell in row.cells if cell)
     is_bare = not any(table.cell(row, role) for role in _SUBSTANCE.get(table.role, ("id",)))
     return says_total(row) if is_bare else not first[0].isdigit() and says_total(Row(0, [first]))

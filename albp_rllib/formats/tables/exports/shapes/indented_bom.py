@@ -15,7 +15,7 @@ def find_parents(export: Export) -> None:
     parents, first_listed = [], dict[str, int]()
     for row in bom.rows:
         level, name = _depth(bom.cell(row, "level")), bom.cell(row, "component")
-        above = [own for own in above if own[0] < level]
+        above = [ancestor for ancestor in above if ancestor[0] < level]
         # An assembly is listed with its parts under every product that has it.
         _, parent, number = above[-1] if above else (0, "", 0)
         parents.append(parent if first_listed.setdefault(parent, number) == number else "")
@@ -25,6 +25,6 @@ def find_parents(export: Export) -> None:
 
 
 def _depth(cell: str) -> int:
-    """Of a level such as 2, ..2 or 1.3.2."""
+    """The depth of a level such as 2, ..2 or 1.3.2."""
     parts = cell.strip(". ").removesuffix(".0").split(".")
     return len(parts) if parts[1:] else int(parts[0][:9]) if parts[0].isdecimal() else 0

@@ -40,13 +40,13 @@ def settle_quantities(export: Export) -> None:
 
 
 def _has_one_lot_each(table: ExportTable) -> bool:
-    """A size that differs from step to step is rather that of a machine's load."""
+    """Whether each product has one lot size. One that varies by step is rather a machine's load."""
     pairs = set(zip(table.each("product"), table.each("lot"), strict=True))
     return len(pairs) == len({product for product, _ in pairs})
 
 
 def require_times_per_piece(export: Export, table: ExportTable, quantity: Column) -> None:
-    """Beside a job's quantity, a plain Time may be that of one piece or of all."""
+    """Ask whether a plain Time beside a job's quantity is for one piece or for all."""
     routings = export.routings
     times = [concepts_of(column.title) for column in routings.columns if column.role == "duration"]
     is_clear = routings.all("setup", "rate") or any(t.has("run", "piece", "cycle") for t in times)

@@ -19,7 +19,9 @@ def join_machines(export: Export) -> None:
     _require_single_loads(export, links)
     by_key: dict[tuple[str, ...], list[Row]] = defaultdict(list)
     for row in links.rows:
-        by_key[tuple(loosely(row.cell(own.position)) for _, own in pairs)].append(row)
+        by_key[tuple(loosely(row.cell(link_column.position)) for _, link_column in pairs)].append(
+            row
+        )
     # A step without a link gets a blank machine, which is a fault only if the step is used.
     joined = [
         (row, link)
@@ -28,8 +30,11 @@ def join_machines(export: Export) -> None:
     ]
     steps.rows = [row for row, _ in joined]
     for column in links.all(*_CARRIED):
-        own = steps.each(column.role)
-        cells = (link.cell(column.position) or o for (_, link), o in zip(joined, own, strict=True))
+        step_cells = steps.each(column.role)
+        cells = (
+            link.cell(column.position) or old
+            for (_, link), old in zip(joined, step_cells, strict=True)
+        )
         steps.put(column.role, cells, f"{column.title} in {links.grid.name}", column.unit)
     if len(joined) > len({row.number for row, _ in joined}):
         export.assumptions.append(f"a step's machines in {links.grid.name!r} are alternatives")
@@ -39,7 +44,7 @@ def join_machines(export: Export) -> None:
 
 
 def _shared_keys(steps: ExportTable, links: ExportTable) -> list[tuple[Column, Column]]:
-    """Pairs of a column of the steps and one of the links."""
+    """The join keys: pairs of a column of the steps and one of the links."""
     pairs = [
         (a, b) for role in ("product", "job") for a in steps.all(role) for b in links.all(role)
     ]
@@ -48,7 +53,9 @@ def _shared_keys(steps: ExportTable, links: ExportTable) -> list[tuple[Column, C
         for b in links.all("operation", "step")
         for a in steps.all("operation") + steps.all("step", "name")
     ]
-    return [*pairs, max(candidates, key=lambda own: own[0])[1:]] if candidates else pairs
+    return (
+        [*pairs, max(candidates, key=lambda candidate: candidate[0])[1:]] if candidates else pairs
+    )
 
 
 def _require_single_loads(export: Export, links: ExportTable) -> None:

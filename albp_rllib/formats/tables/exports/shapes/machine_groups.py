@@ -10,7 +10,7 @@ from albp_rllib.formats.tables.headers.concepts import concepts_of
 from albp_rllib.formats.tables.headers.task_headers import CHOSEN
 
 MOST_MACHINES_UNASKED = 6
-"""A larger Capacity is as likely the hours of a day, or the pieces of a load."""
+"""The largest Capacity that is read as machines. More may be hours a day, or pieces a load."""
 
 
 def settle_stations(export: Export) -> None:
@@ -34,9 +34,9 @@ def settle_stations(export: Export) -> None:
 
 def _find_groups(table: ExportTable, named: set[str]) -> None:
     key, grid = table.all("id")[0], table.grid
-    names = [own.position for own in table.all("name")]
+    names = [column.position for column in table.all("name")]
     others = [
-        own for own in table.without_role() if not concepts_of(grid.titles[own]).has("remark")
+        place for place in table.without_role() if not concepts_of(grid.titles[place]).has("remark")
     ]
     if len(set(table.each("id"))) < len(table.rows):
         for position in (*names, *others):
@@ -48,7 +48,7 @@ def _find_groups(table: ExportTable, named: set[str]) -> None:
                 ]
                 return
     unlisted = named - grid.keys(key.position)
-    for position in [own for own in (*names, *others) if grid.keys(own) & unlisted][:1]:
+    for position in [place for place in (*names, *others) if grid.keys(place) & unlisted][:1]:
         table.columns.append(table.read_as(position, "group"))
 
 

@@ -23,7 +23,7 @@ def settle_orders(export: Export) -> None:
 
 
 def without_zeros(table: ExportTable, role: str) -> list[str]:
-    """Systems write 0 where no size is set."""
+    """The role's cells with zeros blanked, since systems write 0 where no size is set."""
     return ["" if not cell.strip("0.,") else cell for cell in table.each(role)]
 
 
@@ -34,10 +34,12 @@ def _keep_what_is_open(export: Export, table: ExportTable) -> None:
         whole = export.number(table, row, "quantity")
         return None if whole is None else whole - (export.number(table, row, "done_quantity") or 0)
 
-    finished = {own for own in set(table.each("status")) if is_word(own, EXPORT + "finished")}
+    finished = {
+        status for status in set(table.each("status")) if is_word(status, EXPORT + "finished")
+    }
     if closed := table.keep(lambda row: table.cell(row, "status") not in finished):
         statuses = listing(sorted(finished))
-        export.assumptions.append(f"the status {statuses} leaves out {_some(table, closed)}")
+        export.assumptions.append(f"the status {statuses} leaves out {_rows_text(table, closed)}")
     if quantities := table.all("open_quantity") + table.all("quantity"):
         table.put(
             "quantity", [number_cell(open_quantity(row)) for row in table.rows], quantities[0].title
@@ -48,10 +50,10 @@ def _keep_what_is_open(export: Export, table: ExportTable) -> None:
         is_netted = len(quantities) > 1 or any(c.role == "done_quantity" for c in table.understood)
         gone = ("0", "-") if is_netted else ("0",)
         if done := table.keep(lambda row: _sign(table.cell(row, "quantity")) not in gone):
-            export.assumptions.append(f"nothing is open in {_some(table, done)}")
+            export.assumptions.append(f"nothing is open in {_rows_text(table, done)}")
 
 
-def _some(table: ExportTable, rows: list[Row]) -> str:
+def _rows_text(table: ExportTable, rows: list[Row]) -> str:
     return f"{counted(len(rows), 'row')} of the {table.role}"
 
 
@@ -60,7 +62,7 @@ def _sign(cell: str) -> str:
 
 
 def _number_lines(orders: ExportTable) -> None:
-    """An order with several lines gives each its line's number, or else its item."""
+    """Make the ids unique: an order with several lines gets the line's number or item appended."""
     if not orders.column("id"):
         orders.put("id", [f"row {row.number}" for row in orders.rows])
         return

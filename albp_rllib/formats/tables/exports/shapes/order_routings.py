@@ -37,21 +37,23 @@ def key_by_order(export: Export) -> None:
 
 
 def _require_products(export: Export) -> None:
-    """What a routing calls a job may be what the orders call an item."""
+    """Require a product in routings and orders. The routings' job may be the orders' item."""
     table, orders = export.routings, export.tables["orders"]
     if table.column("product"):
         table.leave_out("job")
     table.rename("job", "product")
-    for own in (own for own in (table, orders) if not own.column("product")):
+    for lacking in (lacking for lacking in (table, orders) if not lacking.column("product")):
         raise InputError(
-            f"{own.sheet.place()}no column says which item a row is of, so the orders and the "
-            f"routings do not meet; name it as in --column {own.role}.product=HEADER"
+            f"{lacking.sheet.place()}no column says which item a row is of, so the orders and the "
+            f"routings do not meet; name it as in --column {lacking.role}.product=HEADER"
         )
 
 
 def _warn_of_jobs_without_order(export: Export) -> None:
     table, orders = export.routings, export.tables["orders"]
-    listed = (orders.grid.keys(own.position) for own in orders.understood if own.role == "id")
+    listed = (
+        orders.grid.keys(column.position) for column in orders.understood if column.role == "id"
+    )
     ordered = set[str]().union(*listed)
     strays = [row for row in table.rows if loosely(table.cell(row, "job")) not in ordered]
     export.warn_of(table, strays, "the orders do not list this job, so it is not planned")

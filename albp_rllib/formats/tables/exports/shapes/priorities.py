@@ -52,17 +52,17 @@ def _weigh(export: Export, table: ExportTable) -> None:
         return _urgency(cell) or export.number(table, row, role)
 
     levels = [level(row) for row in table.rows]
-    stated = [own for own in levels if own is not None]
+    stated = [value for value in levels if value is not None]
     if role == "rank" and not all(map(_urgency, table.filled(column))):
         last = max(stated, default=0)
-        levels = [None if own is None else last + 1 - own for own in levels]
+        levels = [None if value is None else last + 1 - value for value in levels]
         export.assumptions.append(f"an order's weight is {last + 1:g} minus its {column.title!r}")
-    free = [row for row, own in zip(table.rows, levels, strict=True) if own == 0]
+    free = [row for row, value in zip(table.rows, levels, strict=True) if value == 0]
     export.warn_of(table, free, f"{column.title!r} is 0, so being late costs nothing there")
     table.put("weight", map(number_cell, levels), column.title)
     table.retire("rank")
 
 
 def _urgency(cell: str) -> int:
-    """Of a word such as High; 0 for any other cell."""
+    """The level of a word such as High, or 0 for any other cell."""
     return next((level for level in _LEVELS if is_word(cell, f"{EXPORT}urgency {level}")), 0)

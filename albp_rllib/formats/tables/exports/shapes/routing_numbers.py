@@ -16,8 +16,8 @@ def key_by_item(export: Export) -> None:
         users = [
             pair
             for role, key in (("items", "id"), ("orders", "product"))
-            if (own := export.tables.get(role)) and own.column(number)
-            for pair in zip(own.each(number), own.each(key), strict=True)
+            if (referrer := export.tables.get(role)) and referrer.column(number)
+            for pair in zip(referrer.each(number), referrer.each(key), strict=True)
         ]
         table.rename(number, item)
         if users:
@@ -25,7 +25,7 @@ def key_by_item(export: Export) -> None:
 
 
 def repeat_for(table: ExportTable, role: str, users: Iterable[tuple[str, str]]) -> None:
-    """Give each user a copy of the rows whose cell has its key. Other rows stay as they are."""
+    """Copy the rows with a key once for each item that uses it. Other rows stay as they are."""
     by_key: dict[str, dict[str, None]] = defaultdict(dict)
     for key, user in users:
         by_key[loosely(key)][user] = None

@@ -10,8 +10,8 @@ def settle_setups(export: Export) -> None:
         return
     # A family may be called A, which is also a word for To.
     families = {*map(loosely, table.each("from"))}
-    named = [own for own in table.all("to", "time") if loosely(own.title) in families]
-    table.leave_out(*(own.role for own in named), is_harmless=False)
+    named = [c for c in table.all("to", "time") if loosely(c.title) in families]
+    table.leave_out(*(c.role for c in named), is_harmless=False)
     if not table.all("time", "to") and not table.keyed("to"):
         for position in table.without_role():
             column = table.read_as(position, "to")
@@ -21,20 +21,23 @@ def settle_setups(export: Export) -> None:
         table.put("station", [join_ids(used.values())] * len(table.rows))
         export.assumptions.append("the set-ups hold on every machine, as they name none")
     elif "stations" not in export.tables:
-        # A machine that no order needs is no station then.
+        # Without a table of stations, a machine that no order needs is no station.
         listed = known_machines(export) - used.keys()
         table.keep(lambda row: loosely(table.cell(row, "station")) not in listed)
 
 
 def known_machines(export: Export) -> set[str]:
-    """Those of all the routings, also where no order needs them."""
+    """The machines of all routings, including those that no order needs."""
     tables = filter(None, map(export.found.get, ("routings", "links")))
     keys = (t.grid.keys(c.position) for t in tables for c in t.understood if c.role == "machine")
     return set[str]().union(*keys)
 
 
 def _machines(routings: ExportTable) -> dict[str, str]:
-    """By the spelling in which ids are compared."""
-    cells = [*routings.cells("machine"), *(str(own.key) for own in routings.keyed("duration"))]
+    """The routings' machines, by their normalised names."""
+    cells = [
+        *routings.cells("machine"),
+        *(str(column.key) for column in routings.keyed("duration")),
+    ]
     names = (name for cell in cells for name in names_listed(cell) if name and "," not in name)
     return {loosely(name): name for name in names}

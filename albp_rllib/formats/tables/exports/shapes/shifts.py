@@ -40,15 +40,17 @@ def settle_calendars(export: Export) -> None:
 def _marked_days(table: ExportTable) -> dict[int, str]:
     """By position, the days whose columns say yes or no."""
     grid = table.grid
-    positions = sorted({*table.without_role(), *(own.position for own in table.keyed("spans"))})
+    positions = sorted(
+        {*table.without_role(), *(column.position for column in table.keyed("spans"))}
+    )
     flags = [
         p for p in positions if all(is_word(c, "yes") or is_word(c, "no") for c in grid.sample(p))
     ]
     days = _in_english([grid.titles[position] for position in flags])
     if len(flags) < 5 or days is None or not table.column("from"):
         return {}
-    table.columns = [own for own in table.columns if own.position not in flags]
-    table.understood = [own for own in table.understood if own.position not in flags]
+    table.columns = [column for column in table.columns if column.position not in flags]
+    table.understood = [column for column in table.understood if column.position not in flags]
     for position in flags:
         table.read_as(position, "days")
     return dict(zip(flags, days, strict=True))
@@ -59,7 +61,7 @@ def _is_marked(row: Row, position: int) -> bool:
 
 
 def _in_english(cells: list[str]) -> list[str] | None:
-    """All are in one language, since Do is Thursday in one and Sunday in another."""
+    """Translate weekdays, all from one language: Do is Thursday in one and Sunday in another."""
     with suppress(ValueError):
         return list(map(days_key, cells))
     numbers = [str(number) for number in range(1, 8)]
@@ -71,11 +73,13 @@ def _in_english(cells: list[str]) -> list[str] | None:
 
 def _translated(cell: str, names: list[str]) -> str:
     def day(word: re.Match[str]) -> str:
-        found = [
-            own for own, name in zip(_DAYS, names, strict=True) if name.startswith(plain(word[0]))
+        matching = [
+            english
+            for english, name in zip(_DAYS, names, strict=True)
+            if name.startswith(plain(word[0]))
         ]
-        if len(found) != 1:
+        if len(matching) != 1:
             raise ValueError(word[0])
-        return found[0]
+        return matching[0]
 
     return _DAY.sub(day, _RANGE.sub("-", cell[:200]))

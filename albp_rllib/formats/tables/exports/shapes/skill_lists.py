@@ -15,11 +15,11 @@ from albp_rllib.formats.words import is_word
 
 def gather_skills(export: Export) -> None:
     needs = [
-        (own, c)
-        for own in filter(None, map(export.tables.get, ("routings", "stations")))
-        for c in own.all("skill")
+        (source, c)
+        for source in filter(None, map(export.tables.get, ("routings", "stations")))
+        for c in source.all("skill")
     ]
-    wanted = known_machines(export).union(*(keys_in(own.filled(c)) for own, c in needs))
+    wanted = known_machines(export).union(*(keys_in(source.filled(c)) for source, c in needs))
     listed, operators = export.tables.pop("skills", None), export.tables.get("operators")
     if operators is None and listed:
         first_rows = {listed.cell(row, "id"): row for row in reversed(listed.rows)}
@@ -36,23 +36,25 @@ def gather_skills(export: Export) -> None:
             )
             export.doubts.append(Doubt(table.about(column) + fault, without))
         return
-    more: dict[str, list[str]] = defaultdict(list)
+    listed_skills: dict[str, list[str]] = defaultdict(list)
     if listed:
         marks = _matrix(listed, wanted)
         for row in listed.rows:
-            more[loosely(listed.cell(row, "id"))] += _skills(listed, row, marks)
+            listed_skills[loosely(listed.cell(row, "id"))] += _skills(listed, row, marks)
     marks = _matrix(operators, wanted) if "operators" in export.found else []
     skills = [
         [
             *_skills(operators, row, marks),
-            *(s for name in _names(operators, row) for s in more[name]),
+            *(s for name in _names(operators, row) for s in listed_skills[name]),
         ]
         for row in operators.rows
     ]
-    operators.put("skills", [join_ids(dict.fromkeys(own)) for own in skills])
+    operators.put("skills", [join_ids(dict.fromkeys(row_skills)) for row_skills in skills])
     if not operators.column("id"):
         names = zip(skills, operators.each("calendar"), strict=True)
-        operators.put("id", [" ".join([*own, shift or "crew"]) for own, shift in names])
+        operators.put(
+            "id", [" ".join([*row_skills, shift or "crew"]) for row_skills, shift in names]
+        )
 
 
 def _names(table: ExportTable, row: Row) -> set[str]:
@@ -61,10 +63,10 @@ def _names(table: ExportTable, row: Row) -> set[str]:
 
 def _matrix(table: ExportTable, wanted: set[str]) -> list[int]:
     """The columns that are headed by a skill."""
-    found = [own for own in table.without_role() if loosely(table.title(own)) in wanted]
-    for position in found:
+    positions = [place for place in table.without_role() if loosely(table.title(place)) in wanted]
+    for position in positions:
         table.read_as(position, "skills")
-    return found
+    return positions
 
 
 def _skills(table: ExportTable, row: Row, marks: list[int]) -> Iterator[str]:

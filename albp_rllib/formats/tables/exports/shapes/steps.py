@@ -29,7 +29,7 @@ def settle_steps(export: Export) -> None:
         _choose_step(table)
     if table.all("after", "before") and table.column("operation") and not table.column("id"):
         linked = keys_in(table.cells("after", "before"))
-        counts = [len(linked & {*map(loosely, table.each(own))}) for own in ("operation", "step")]
+        counts = [len(linked & {*map(loosely, table.each(role))}) for role in ("operation", "step")]
         if counts[0] > counts[1]:
             table.columns.append(table.all("operation")[0]._replace(role="id"))
 
@@ -46,7 +46,7 @@ def is_routing(export: Export) -> bool:
 
 
 def _number_rows(table: ExportTable) -> None:
-    """A product with only its times, perhaps one for each machine, has a step for each row."""
+    """Make each row a step, for products that are listed with nothing but their times."""
     rows = Counter[str]()
     numbers = []
     for owner in table.each(table.all("product", "job")[0].role):
@@ -56,7 +56,7 @@ def _number_rows(table: ExportTable) -> None:
 
 
 def _choose_step(table: ExportTable) -> None:
-    """A number wins over a code, and that over a description."""
+    """Choose the column of the step: a number wins over a code, and that over a description."""
     named = table.all("operation") + table.all("name")
     sample = table.rows[:200]
     numbered = [c for c in named if is_numbered([tidy(row.cell(c.position)) for row in sample])]

@@ -30,7 +30,7 @@ def flatten_sub_operations(export: Export) -> None:
     table.put("product", [items[name] for name in table.each(key)])
     places = [export.number(table, row, "priority") or 0 for row in table.rows]
     table.rows = [
-        row for _, row in sorted(zip(places, table.rows, strict=True), key=lambda own: own[0])
+        row for _, row in sorted(zip(places, table.rows, strict=True), key=lambda pair: pair[0])
     ]
     table.rename(key, "operation")
     for column in table.all("priority"):
@@ -52,8 +52,10 @@ def _refuse_alternatives(table: ExportTable) -> None:
 
 
 def _fixed_durations(table: ExportTable) -> None:
-    """Duration is the time for each lot there, and Duration per unit that for each piece."""
-    plain_times = [own for own in table.grid.titles if concepts_of(table.title(own)).fits("time |")]
+    """Read Duration as the time per lot, as frePPLe does. Duration per unit is that per piece."""
+    plain_times = [
+        place for place in table.grid.titles if concepts_of(table.title(place)).fits("time |")
+    ]
     for position in plain_times[:1]:
         table.columns = [column for column in table.columns if column.position != position]
         unit = concepts_of(table.title(position)).unit
@@ -61,7 +63,7 @@ def _fixed_durations(table: ExportTable) -> None:
 
 
 def _materials(export: Export, bom: ExportTable, items: dict[str, str], owners: set[str]) -> None:
-    """What an operation consumes is negative, and what it makes is positive."""
+    """Link the materials to their steps, keeping those consumed, whose quantities are negative."""
     if not bom.column("component"):
         bom.reread("parent", "component")
     if any((export.number(bom, row, "quantity") or 0) < 0 for row in bom.rows):

@@ -21,13 +21,13 @@ def settle_times(export: Export) -> None:
     for role in ("setup", "wait"):
         if table.all(role)[1:]:
             totals = [
-                sum(_time(export, row, own, stated) or 0 for own in table.all(role))
+                sum(_time(export, row, part, stated) or 0 for part in table.all(role))
                 for row in table.rows
             ]
             table.put(
                 role,
                 map(number_cell, totals),
-                " + ".join(own.title for own in table.all(role)),
+                " + ".join(part.title for part in table.all(role)),
                 stated,
             )
     if table.all("rate", "base_quantity", "quantity"):
@@ -37,24 +37,24 @@ def settle_times(export: Export) -> None:
         table.put(
             "duration",
             [
-                own if own.casefold() not in ("", *BLANKS) else "0" * bool(setup)
-                for own, setup in cells
+                duration if duration.casefold() not in ("", *BLANKS) else "0" * bool(setup)
+                for duration, setup in cells
             ],
         )
     export.unit = export.unit or units.fine_enough(export, table, stated)
 
 
 def _time(export: Export, row: Row, column: Column, unit: str | None) -> float | None:
-    def read(cell: str, own: Column) -> float | None:
+    def read(cell: str, cell_column: Column) -> float | None:
         if unit is None or cell.casefold() in BLANKS:
             return export.quantities.number(cell)
-        return export.quantities.converted(cell, own, unit)
+        return export.quantities.converted(cell, cell_column, unit)
 
     return export.routings.read(row, column, read)
 
 
 def _times_per_piece(export: Export, table: ExportTable, unit: str | None) -> None:
-    """A step with a quantity of its own takes the time of all its pieces."""
+    """Convert rates and base quantities to times per piece, multiplied by any step's quantity."""
 
     def time(row: Row, column: Column) -> float | None:
         if column.role == "duration":
@@ -72,11 +72,11 @@ def _times_per_piece(export: Export, table: ExportTable, unit: str | None) -> No
     if table.column("rate"):
         # A rate of 0 says that the machine cannot make it.
         table.keep(lambda row: export.number(table, row, "rate") or table.cell(row, "setup"))
-    columns, made = [own for own in table.columns if own.role in ("duration", "rate")], []
+    columns, made = [c for c in table.columns if c.role in ("duration", "rate")], []
     for column in columns:
         table.put(
             "per piece", [number_cell(time(row, column)) for row in table.rows], column.title, unit
         )
         made.append(table.columns.pop()._replace(role="duration", key=column.key))
-    table.columns = [own for own in table.columns if own not in columns] + made
+    table.columns = [c for c in table.columns if c not in columns] + made
     table.retire("base_quantity", "quantity")

@@ -29,20 +29,20 @@ _OF_OTHERS = (
     "closed",
 )
 _MOST_ERROR = 1e-4
-"""Three decimals may change a time by this share before a smaller unit is taken."""
+"""The relative error of rounding to three decimals above which a smaller unit is taken."""
 
 
 def take_units_from_cells(export: Export, table: ExportTable) -> None:
-    """A column of units holds for the time that it names, or else for those left of it."""
+    """Apply each column of units to the time that it names, or else to those left of it."""
     units = sorted(table.all("time_unit"))
     for column in table.all("duration", "setup", "wait") if units else ():
         subject = concepts_of(column.title).found & {"setup", "run", "wait"}
-        named = [own for own in units if concepts_of(own.title).found & subject]
-        general = [own for own in units if not concepts_of(own.title).has("setup", "run", "wait")]
-        following = [own for own in general if own.position > column.position]
+        named = [c for c in units if concepts_of(c.title).found & subject]
+        general = [c for c in units if not concepts_of(c.title).has("setup", "run", "wait")]
+        following = [c for c in general if c.position > column.position]
         for unit in (named or following or general)[:1]:
             cells = [_with_unit(export, table, row, column, unit) for row in table.rows]
-            others = [own for own in table.all(column.role) if own != column]
+            others = [c for c in table.all(column.role) if c != column]
             table.put(column.role, cells, column.title)
             table.columns += others
     table.retire("time_unit")
@@ -56,16 +56,16 @@ def _with_unit(export: Export, table: ExportTable, row: Row, column: Column, uni
 
 
 def stated_unit(table: ExportTable) -> str | None:
-    rates = [own.unit for own in table.all("rate") if own.unit]
+    rates = [rate.unit for rate in table.all("rate") if rate.unit]
     units = [unit for unit in (Quantities([table]).stated_unit, *rates) if unit]
     has_clocks = any(cell.count(":") == 2 for cell in table.cells("duration", "setup"))
     return min(units, key=SECONDS.__getitem__, default="minutes" if has_clocks else None)
 
 
 def give_bare_numbers_a_unit(export: Export, stated: str | None) -> None:
-    """They keep it if a smaller one is then taken for the line."""
+    """Give the stated unit to columns without one, which keep it if the line gets a smaller."""
     routings, bare = export.routings, list[tuple[ExportTable, Column]]()
-    units = {own.unit for own in routings.columns if own.role in ("duration", "setup")} - {None}
+    units = {c.unit for c in routings.columns if c.role in ("duration", "setup")} - {None}
     for role, table in export.tables.items():
         roles = (*_OF_A_STEP, "release", "due", "deadline") if role == "routings" else _OF_OTHERS
         for place, column in enumerate(table.columns):
@@ -80,11 +80,11 @@ def give_bare_numbers_a_unit(export: Export, stated: str | None) -> None:
                 bare += [(table, column)] * (counts and _has_bare_numbers(table, column))
     if stated and bare and not export.unit:
         if len(units) == 1:
-            export.assumptions.append(
-                f"{listing(own.title for _, own in bare)} counts {stated} too"
-            )
+            export.assumptions.append(f"{listing(c.title for _, c in bare)} counts {stated} too")
         else:
-            answers = [(f"if it counts {own}", Choices(unit=own)) for own in ("minutes", "hours")]
+            answers = [
+                (f"if it counts {option}", Choices(unit=option)) for option in ("minutes", "hours")
+            ]
             fault = (
                 "it has no unit, and the other times do not settle it; give --unit minutes or hours"
             )
@@ -100,7 +100,7 @@ def _has_bare_numbers(table: ExportTable, column: Column) -> bool:
 
 
 def _ask_for_the_unit_of_rates(export: Export, routings: ExportTable) -> None:
-    for column in (own for own in routings.all("rate") if not own.unit):
+    for column in (rate for rate in routings.all("rate") if not rate.unit):
         answers = [
             (f"if it is pieces {per}", routings.option(f"rate({unit})", column))
             for per, unit in (("an hour", "hours"), ("a minute", "minutes"))
@@ -110,15 +110,20 @@ def _ask_for_the_unit_of_rates(export: Export, routings: ExportTable) -> None:
 
 
 def _ask_for_the_unit_of_breakdowns(export: Export, table: ExportTable, unit: str | None) -> None:
-    """An MTBF often counts hours where the routings count minutes, so neither settles the other."""
+    """Ask for the unit if only the breakdowns or only the routings have one.
+
+    An MTBF often counts hours where the routings count minutes, so neither implies the other.
+    """
     for column in table.all("mtbf", "mttr"):
         if column.unit and not unit:
-            answers = [(f"if they count {own}", Choices(unit=own)) for own in ("minutes", "hours")]
+            answers = [
+                (f"if they count {option}", Choices(unit=option)) for option in ("minutes", "hours")
+            ]
             fault = "it has a unit, and the routings' times have none; give --unit for those"
         elif unit and not column.unit and column.title not in (BREAKDOWN_EVERY, REPAIR):
             answers = [
-                (f"if it counts {own}", table.option(f"{column.role}({own})", column))
-                for own in ("hours", "minutes")
+                (f"if it counts {option}", table.option(f"{column.role}({option})", column))
+                for option in ("hours", "minutes")
             ]
             fault = f"the time has no unit; give {answers[0][1]} {answers[0][0]}, or another unit"
         else:
@@ -128,22 +133,25 @@ def _ask_for_the_unit_of_breakdowns(export: Export, table: ExportTable, unit: st
 
 
 def fine_enough(export: Export, table: ExportTable, stated: str | None) -> str | None:
-    """The error of a time for one piece is multiplied by the lot."""
+    """The largest unit, up to `stated`, in which three decimals hold the times almost exactly.
+
+    The rounding error of a time per piece is multiplied by the lot size.
+    """
     if stated is None:
         return None
     seconds = set(_seconds(export, table))
     stations = export.tables.get("stations")
     is_scaled = bool(stations and stations.column("efficiency"))
-    for unit in reversed([own for own in SECONDS if SECONDS[own] <= SECONDS[stated]]):
-        times = (own / SECONDS[unit] for own in seconds)
-        is_exact = all(abs(own - round(own, 3)) <= _MOST_ERROR * abs(own) for own in times)
+    for unit in reversed([name for name in SECONDS if SECONDS[name] <= SECONDS[stated]]):
+        times = (time / SECONDS[unit] for time in seconds)
+        is_exact = all(abs(time - round(time, 3)) <= _MOST_ERROR * abs(time) for time in times)
         if is_exact and not (is_scaled and unit in ("hours", "days")):
             return unit
     return "seconds"
 
 
 def _seconds(export: Export, table: ExportTable) -> Iterator[float]:
-    for column in (own for own in table.columns if own.role in ("duration", "setup")):
+    for column in (timed for timed in table.columns if timed.role in ("duration", "setup")):
         for cell in table.filled(column):
             with suppress(ValueError):
                 yield export.quantities.converted(cell, column, "seconds")

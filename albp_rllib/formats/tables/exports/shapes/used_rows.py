@@ -1,4 +1,4 @@
-"""An export of everything that the plant ever made, of which the orders need a little."""
+"""An export of everything that the plant makes, which is cut down to what the orders need."""
 
 from collections import defaultdict
 
@@ -27,7 +27,7 @@ def keep_used_rows(export: Export) -> None:
     kept = {*map(loosely, export.choices.keep_products)}
     used = _needed(set(_keys(orders, "product")) | in_columns | kept, bom)
     _warn_of_strays(export, set(made), used)
-    # A row without a product is a one-off task. If no row is used, some must suggest the right id.
+    # A row without a product is a one-off task. If no row is used, keep some to suggest an id.
     rows = [row for row, key in zip(routings.rows, made, strict=True) if key in used or not key]
     routings.rows = rows or routings.rows[:_ROWS_FOR_A_SUGGESTION]
     for name, role in (("bom", "parent"), ("items", "id"), ("stock", "id"), ("deliveries", "item")):
@@ -56,7 +56,7 @@ def _keys(table: ExportTable, role: str) -> list[str]:
 
 
 def _warn_of_strays(export: Export, made: set[str], used: set[str]) -> None:
-    """A slip in an id would take its row out of the plan without a word."""
+    """Warn of ids that may be mistyped, since their rows would be dropped silently."""
     tables, known = export.tables, set(made)
     for name, role in (("items", "id"), ("stock", "id"), ("bom", "component")):
         known |= set(_keys(tables[name], role) if name in tables else ())
@@ -74,10 +74,10 @@ def _warn_of_strays(export: Export, made: set[str], used: set[str]) -> None:
 
 def _needed(ordered: set[str], bom: ExportTable | None) -> set[str]:
     components = defaultdict(list)
-    for parent, own in (
+    for parent, component in (
         zip(_keys(bom, "parent"), _keys(bom, "component"), strict=True) if bom else ()
     ):
-        components[parent].append(own)
+        components[parent].append(component)
     needed, waiting = set(ordered), list(ordered)
     while waiting:
         new = set(components[waiting.pop()]) - needed
@@ -87,7 +87,7 @@ def _needed(ordered: set[str], bom: ExportTable | None) -> set[str]:
 
 
 def _drop_bought_items(export: Export, orders: ExportTable, made: set[str]) -> None:
-    """A sales order may have lines for goods that are only traded."""
+    """Drop the order lines for goods that are bought and have no routing."""
     if (items := export.tables.get("items")) is None:
         return
     kinds = {kind for kind in set(items.each("kind")) if is_word(kind, EXPORT + "bought")}
@@ -98,11 +98,13 @@ def _drop_bought_items(export: Export, orders: ExportTable, made: set[str]) -> N
 
 
 def _require_one_version(table: ExportTable, version: str, item: str, part: str) -> None:
-    """The rows of two routings of one item would pass for alternative machines, or add up."""
+    """Refuse two routings or bills of one item. They would pass for alternatives, or add up."""
     versions: dict[tuple[str, str], str] = {}
     for row in table.rows if table.column(version) else ():
-        name, own = table.cell(row, item), table.cell(row, version)
-        if (first := versions.setdefault((name, table.cell(row, part)), own)) != own:
-            fault = f"{name!r} has both {listing([first, own])}; export only the one that is used"
+        name, current = table.cell(row, item), table.cell(row, version)
+        if (first := versions.setdefault((name, table.cell(row, part)), current)) != current:
+            fault = (
+                f"{name!r} has both {listing([first, current])}; export only the one that is used"
+            )
             table.fault(row, table.column(version), fault)
     table.retire(version)
