@@ -1,4 +1,4 @@
-"""Reads a line from tables: as an export if it has what only an export has, else as our own."""
+"""Reads a line from tables: as an export if they show signs of one, else in our own layout."""
 
 import gc
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from albp_rllib.model.errors import InputError, listing
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Each collection would walk all rows of a long export, and find nothing."""
+    """Pause garbage collection, which would walk all rows of a long export and free nothing."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -44,8 +44,8 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
     warnings: list[str] = []
     try:
         with collecting_warnings() as warnings:
-            found = line_tables(path, container, choices)
-            source = None if has_more_than(export, found) else source_of(path, found, choices)
+            tables = line_tables(path, container, choices)
+            source = None if has_more_than(export, tables) else source_of(path, tables, choices)
     except InputError:
         if not may_be_an_export(export):
             pass_on(warnings)
@@ -60,7 +60,7 @@ def read_line_tables(path: Path, choices: Choices = NO_CHOICES) -> Source:
 def _without_an_export(
     path: Path, container: Container, choices: Choices, fault: InputError
 ) -> Source:
-    """`fault` is why it is none. It is the one to report if the file is meant as an export."""
+    """Read in our own layout. If that fails for a clear export, raise the export's `fault`."""
     try:
         return source_of(path, line_tables(path, container, choices), choices)
     except InputError:
@@ -72,14 +72,14 @@ def _without_an_export(
 def _require_headers(container: Container, choices: Choices) -> None:
     grids = grids_of(container, NO_CHOICES)[0] if choices.required else []
     for name, header in choices.required:
-        own = [g for g in grids if is_same_but_for_dates(g.name, name) or not container.part]
-        if not own:
+        same = [g for g in grids if is_same_but_for_dates(g.name, name) or not container.part]
+        if not same:
             there = listing((grid.name for grid in grids), 40)
             raise InputError(f"{choices.mapping} reads {name!r}, which is gone; there are {there}")
-        titles = [cell for grid in own for row in grid.sheet.rows[:50] for cell in row.cells]
+        titles = [cell for grid in same for row in grid.sheet.rows[:50] for cell in row.cells]
         if not named(header, titles):
             raise InputError(
-                f"{own[0].sheet.place()}the column {header!r} is gone, which {choices.mapping} "
-                f"reads; the table has {listing(filter(None, own[0].header.cells), 40)}, so "
+                f"{same[0].sheet.place()}the column {header!r} is gone, which {choices.mapping} "
+                f"reads; the table has {listing(filter(None, same[0].header.cells), 40)}, so "
                 "write the mapping again"
             )

@@ -13,21 +13,25 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 
 
 def understood_choices(container: Container, choices: Choices, is_pinned: bool) -> Choices:
-    """Unless the roles are pinned, the user's choices stay, and what was read must be there."""
+    """The choices to save in a mapping.
+
+    With `is_pinned`, they fix the role of each table and column of an export. Otherwise they are
+    the user's choices, with the headers that were read as required.
+    """
     uses, mapped = container.uses(choices), replace(choices, mapping="the mapping")
     exported = {name: use.table for name, use in uses.items() if isinstance(use.table, ExportTable)}
-    if is_pinned and exported and not any(own.grid.is_made for own in exported.values()):
+    if is_pinned and exported and not any(table.grid.is_made for table in exported.values()):
         tables = tuple((use.kind, name) for name, use in uses.items())
         columns = (
-            (_role(own, column), column.title)
-            for own in exported.values()
-            for column in own.understood
+            (_role(table, column), column.title)
+            for table in exported.values()
+            for column in table.understood
             if column.rank == CHOSEN or not (column.key or column.role in ("time_unit", "spans"))
         )
         outvoted = (
-            f"{own.role}.{own.grid.titles[position]}"
-            for own in exported.values()
-            for position in doubtful_positions(own, mapped)
+            f"{table.role}.{table.grid.titles[position]}"
+            for table in exported.values()
+            for position in doubtful_positions(table, mapped)
         )
         pinned = replace(mapped, sheet=None, tables=tables, columns=tuple(columns), required=())
         return pinned | ignoring(*outvoted)

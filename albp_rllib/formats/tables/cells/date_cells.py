@@ -33,13 +33,13 @@ class Dates:
     """Reads the dates of one file, which must agree on whether the day comes before the month."""
 
     def __init__(self, cells: Iterable[str]) -> None:
-        found = (m for cell in cells for m in re.finditer(rf"(?<![\d.]){_EITHER_ORDER}", cell))
-        pairs = {(int(m["first"]), int(m["second"])) for m in found if len(m["year"]) == 4}
+        matches = (m for cell in cells for m in re.finditer(rf"(?<![\d.]){_EITHER_ORDER}", cell))
+        pairs = {(int(m["first"]), int(m["second"])) for m in matches if len(m["year"]) == 4}
         orders = {first > second for first, second in pairs if (first > 12) != (second > 12)}
         self.day_first: bool | None = orders.pop() if len(orders) == 1 else None
 
     def read(self, cell: str) -> datetime | None:
-        """None if the cell does not look like a date."""
+        """The cell's date and time, or None if it does not look like a date."""
         if isinstance(cell, Dated):
             return cell.moment
         if not (match := _match(cell)):
@@ -83,25 +83,28 @@ def is_date(cell: str) -> bool:
 
 
 def has_time_of_day(cell: str) -> bool:
-    """Of a cell that holds a date."""
+    """Whether a cell that holds a date also gives a time of day."""
     if isinstance(cell, Dated):
         return cell.shows_time or cell.moment.time() != time()
     return not (match := _match(cell)) or bool(match["time"])
 
 
 def typed_time(cell: str) -> str | None:
-    """The time of day in a date that is text."""
+    """The time of day in a date that was typed as text."""
     return match["time"] if (match := _match(cell)) else None
 
 
 def is_left_as_text(cell: str) -> bool:
-    """Whether it is a date such as 13/01/2027, which a spreadsheet of the other order leaves."""
+    """Whether the cell is a text such as 13/01/2027, which a spreadsheet failed to convert.
+
+    That happens if it expects day and month in the other order.
+    """
     parts = match.groupdict() if not isinstance(cell, Dated) and (match := _match(cell)) else {}
     return "first" in parts and max(int(parts["first"]), int(parts["second"])) > 12
 
 
 def serial_date(cell: str) -> datetime | None:
-    """A date cell that loses its format shows the days since 1900, such as 46391.25."""
+    """The date of a serial day number such as 46391.25, which an unformatted date cell shows."""
     if not re.fullmatch(r"[3-6]\d{4}([.,]\d{1,20})?", cell, re.ASCII):
         return None
     epoch = cell.epoch if isinstance(cell, Numeric) else EPOCH_1900
@@ -109,7 +112,7 @@ def serial_date(cell: str) -> datetime | None:
 
 
 def time_of_day(text: str) -> timedelta:
-    """Of 6, 06:00, 2:30 PM or 24:00."""
+    """The time since midnight of a text such as 6, 06:00, 2:30 PM or 24:00."""
     if match := re.fullmatch(_TIME, text.lower()):
         hours, minutes = int(match[1]), int(match[2] or 0)
         seconds = float((match[3] or "0").replace(",", "."))
@@ -122,12 +125,12 @@ def time_of_day(text: str) -> timedelta:
 
 
 def without_inner_commas(text: str) -> str:
-    """A list can be split at its commas once Mon, Jan 4, 2027 has lost its own."""
+    """Remove the commas within dates such as Mon, Jan 4, 2027, so that a list can be split."""
     return _INNER_COMMA.sub(r"\1", text)
 
 
 def date_cell_text(value: date) -> str:
-    """Spreadsheets take this for a date in every language, which they do not with a T in it."""
+    """ISO text with a space for the T, which spreadsheets in every language take for a date."""
     return date_text(value).replace("T", " ") if isinstance(value, datetime) else value.isoformat()
 
 

@@ -10,7 +10,7 @@ _HALF_OF_THE_DAY = re.compile(r"(?i)\d ?[ap]\.?m\.?$")
 
 
 def day_span(first: str, last: str) -> tuple[timedelta, timedelta]:
-    """Where only one end says AM or PM, the other is read so that the span is the shorter."""
+    """The span's two ends since midnight. If only one says AM or PM, the shorter span is taken."""
     opens, closes = time_of_day(first), time_of_day(last)
     if _HALF_OF_THE_DAY.search(last) and fits_a_12_hour_clock(first):
         opens = min(_both_halves(opens), key=lambda time: (closes - time) % _DAY or _DAY)

@@ -20,11 +20,11 @@ _TAIL = re.compile(
 class Link(NamedTuple):
     task: str
     lag: str | None = None
-    """As it was typed."""
+    """The lag as it was typed."""
 
 
 class UnsupportedLinkError(ValueError):
-    """The cell does name a task, in a way that a line cannot state."""
+    """A link to a known task, of a kind that a line cannot express."""
 
     def __init__(self, message: str, task: str) -> None:
         super().__init__(message)
@@ -57,7 +57,7 @@ def link_kind(text: str) -> str | None:
 
 
 def require_plain_link(text: str, task: str, kind: str | None, lag: str | None) -> None:
-    """`lag` has its sign."""
+    """Raise unless the link is finish-to-start, without a negative or percentage `lag`."""
     if kind not in (None, _KINDS[0]):
         fault = f"is a {kind} link, and only finish-to-start links can be planned"
     elif lag and lag.startswith("-") and re.search("[1-9]", lag):
@@ -76,37 +76,40 @@ def _loosely_listed(cell: str, ids: Ids) -> list[Link] | None:
         text = text[1:-1]
     pieces, links, first = _separator().split(text), list[Link](), 0
     while first < len(pieces):
-        # A name may hold a separator itself, so the longest run of pieces that is one comes first.
+        # A name may contain a separator, so the longest run of pieces that is an id is taken.
         ends = range(min(len(pieces), first + 2 * _MOST_PARTS_OF_A_NAME - 1), first, -2)
         runs = ((end, "".join(pieces[first:end]).strip(" '\"“”")) for end in ends)
-        end, run = next(own for own in runs if own[0] == first + 1 or ids.match(own[1]))
-        if (found := _item(run, ids)) is None:
+        end, run = next(
+            candidate for candidate in runs if candidate[0] == first + 1 or ids.match(candidate[1])
+        )
+        if (item_links := _item(run, ids)) is None:
             return None
-        links, first = links + found, end + 1
+        links, first = links + item_links, end + 1
     return links
 
 
 def _item(text: str, ids: Ids) -> list[Link] | None:
     if name := ids.match(text) or ids.match(text := unicodedata.normalize("NFKC", text)):
         return [Link(name)]
-    if link := _planned(text, ids):
+    if link := _planner_link(text, ids):
         return [link]
     links = [
-        Link(own) if (own := ids.match(part)) else _planned(part, ids) for part in text.split()
+        Link(task) if (task := ids.match(part)) else _planner_link(part, ids)
+        for part in text.split()
     ]
     return [link for link in links if link] if all(links) else None
 
 
 @cache
 def _separator() -> re.Pattern[str]:
-    """A plus before a time or after a kind of link begins a lag."""
+    """The pattern between links. A plus before a time or after a kind of link begins a lag."""
     spaced = "|".join(sorted(word for word in words("and") if word.isascii()))
     plus = r"(?<![^\W\d]{2})(?<![^\W\d]{2} )\+(?! ?[\d.]+ ?[^\W\d])"
     return re.compile(rf"([;,\n、，；|&/和]|{plus}|\s(?:{spaced})\s)")
 
 
-def _planned(text: str, ids: Ids) -> Link | None:
-    """Such as 1FS+4h, 7SS or A100: FS 2d."""
+def _planner_link(text: str, ids: Ids) -> Link | None:
+    """Parse a link in a project planner's notation, such as 1FS+4h, 7SS or A100: FS 2d."""
     for cut in range(min(len(text), _LONGEST) - 1, 0, -1):
         is_boundary = not text[cut].isalnum() or (text[cut - 1].isdigit() and text[cut].isalpha())
         if not (is_boundary and (tail := _TAIL.fullmatch(text, cut))):

@@ -4,12 +4,12 @@ from albp_rllib.formats.tables.cells.sheet import Covered, Row
 from albp_rllib.formats.tables.headers.vocabulary import Column
 
 _LABELS = ("id", "id or name", "name", "product", "job", "step", "days")
-"""A cell that starts in such a column and runs across others is a caption."""
+"""Roles of the columns in which a cell that is merged across others is only a caption."""
 _SHARING = ({"from", "to"}, {"quantity", "lot"})
 
 
 def spread_merged(rows: list[Row], header: Row, columns: list[Column]) -> list[Row]:
-    """A merged cell holds in each column that has a header and the role of its first column."""
+    """Copy each merged cell into the headed columns that share the role of its first column."""
     roles = {column.position: column.role for column in columns}
 
     def value(row: Row, position: int) -> str:
@@ -27,7 +27,7 @@ def spread_merged(rows: list[Row], header: Row, columns: list[Column]) -> list[R
 
 
 def merge_fault(row: Row, column: Column, columns: list[Column]) -> str | None:
-    """Where a column's cell lies under one that gives another column's value."""
+    """The fault, if any, of a cell that is covered by a merged value of another column."""
     if not isinstance(cell := row.cell(column.position), Covered) or column.role == "name":
         return None
     first = next((other for other in columns if other.position == cell.first), None)

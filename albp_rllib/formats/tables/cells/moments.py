@@ -37,7 +37,10 @@ def dates_of(tables: Iterable[Table]) -> Dates:
 
 
 def find_swapped_dates(table: Table) -> None:
-    """A spreadsheet that expects the month first makes 1 May of 05/01, and leaves 13/01 as text."""
+    """Report date cells whose day and month a spreadsheet may have swapped.
+
+    One that expects the month first makes 1 May of 05/01, and leaves 13/01 as text.
+    """
     columns = [column for column in table.columns if column.role in table.vocabulary.dated]
     texts = {c: next(filter(is_left_as_text, table.filled(c)), None) for c in columns}
     if not (text := next(filter(None, texts.values()), None)):
@@ -47,7 +50,7 @@ def find_swapped_dates(table: Table) -> None:
             (r, c.moment) for r in table.rows if isinstance(c := r.cell(column.position), Dated)
         ]
         doubtful = [(row, day) for row, day in cells if day.month != day.day <= 12]
-        # A date cell with a later day shows that the spreadsheet read some as they were meant.
+        # A date cell with a day above 12 shows that the spreadsheet read some dates correctly.
         is_likely = texts[column] and all(day.day <= 12 for _, day in cells)
         for row, day in doubtful if is_likely else doubtful[:1]:
             message = (
@@ -87,7 +90,7 @@ class Moments:
         if re.match(r"\d+[-/]\d", cell):
             raise no_date
         if _may_be_date(cell, self.start):
-            # No time has more than three decimals.
+            # Times have at most three decimals, so this is a serial date.
             if re.search(r"[.,]\d{3,}[1-9]", cell):
                 return self.dates.required(cell)
             self.doubts.setdefault(
@@ -102,7 +105,7 @@ class Moments:
             raise (no_date if re.match(r"[^\W\d]", cell) else error) from None
 
     def _require_near_start(self, cell: Dated, column: Column, start: datetime) -> None:
-        """A number that is typed into a cell with a date format becomes a date."""
+        """Refuse or note a date far from the start: it may be a number under a date format."""
         years = (cell.moment - start).days / 365
         doubt = (
             f"the date {date_cell_text(cell.moment)} may be the number {cell.number:.15g} under a "
@@ -115,7 +118,7 @@ class Moments:
             self.doubts.setdefault(column.title, f"column {column.title!r}: {doubt}")
 
     def order(self, moment: Moment) -> float:
-        """A number by which dates and times from the start compare."""
+        """A sort key under which dates and times from the start are comparable."""
         if isinstance(moment, datetime) and self.start and self.quantities.unit:
             return (moment - self.start).total_seconds() / SECONDS[self.quantities.unit]
         return 0 if isinstance(moment, datetime) else moment
@@ -139,10 +142,10 @@ class Moments:
             return [day + since_midnight for since_midnight in day_span(hours, ends[1])]
         return [first, self.moment(ends[1], column) if ends[1] else None]
 
-    def _no_span(self, found: str) -> str:
+    def _no_span(self, subject: str) -> str:
         day = f"{self.start:%Y-%m-%d}" if self.start else None
         dated = f", or {day} 08:00 to {day} 10:00" if day else ""
-        return f"{found} is not a span; write 8-10; 18- with 18- for ever{dated}"
+        return f"{subject} is not a span; write 8-10; 18- with 18- for ever{dated}"
 
 
 def spans_text(spans: Iterable[tuple[Moment, Moment | None]]) -> str | None:
@@ -156,7 +159,7 @@ def spans_text(spans: Iterable[tuple[Moment, Moment | None]]) -> str | None:
 
 
 def _ends(text: str) -> tuple[str, str] | None:
-    """A date has dashes of its own, so each dash is tried as the one between the two ends."""
+    """The two ends of a span. Dates contain dashes too, so each dash is tried as the separator."""
     if numbers := _NUMBER_SPAN.fullmatch(text):
         return numbers[1], numbers[2]
     for mark in UNTIL.finditer(text):

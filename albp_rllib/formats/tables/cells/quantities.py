@@ -26,7 +26,7 @@ _CELL_UNITS = UNITS | {
     for word in words(f"cell_{unit}")
 }
 _FIXED = ("seconds", "minutes", "hours")
-"""A day or a week of work has no fixed number of these."""
+"""Units of fixed length, unlike a working day or week."""
 _TIME_ROLES = (
     *("duration", "fixed", "release", "deadline", "lag", "soft due"),
     *("setup", "transport", "lead time", "wait", "mtbf", "mttr"),
@@ -40,7 +40,7 @@ _NUMBER_ROLES = (
 )
 _LONGEST = 60
 _MOST_ROUNDING = 0.05
-"""Rounding to three decimals may change a time by this share."""
+"""The largest relative error that rounding a time to three decimals may cause."""
 _CLOCKS = {"0:00": "the last part of 0:00", "0:00:00": "seconds"}
 
 
@@ -62,20 +62,20 @@ class Quantities:
         self._forms: dict[str, str] = {}
         self._bare_time: str | None = None
         units = {unit for table in tables for unit in _units_in(table)}
-        self._smallest = next((own for own in _FIXED if own in units), None)
+        self._smallest = next((fixed for fixed in _FIXED if fixed in units), None)
         self.stated_unit = self._smallest or ("days" if "days" in units else None)
-        """The smallest that a header or a cell names."""
+        """The smallest unit that a header or a cell names."""
         self._has_one_unit = len(units - {None}) == 1
         self.rounded: str | None = None
         """The first time that was rounded."""
 
     @property
     def found_unit(self) -> str | None:
-        """That of the times which have been read."""
+        """The unit of the times that have been read."""
         return self.unit or next((_CLOCKS.get(form, form) for form in self._forms), None)
 
     def lag(self, text: str | None, unit: str | None = None) -> float | None:
-        """Of a link, such as the 4h of 1FS+4h."""
+        """The lag of a link, such as the 4h of 1FS+4h."""
         return self.time(text.removeprefix("+"), Column(0, "", "lag", None, unit)) if text else None
 
     def amount(self, cell: str, _: Column | None = None) -> float | None:
@@ -89,7 +89,7 @@ class Quantities:
         return value
 
     def time(self, cell: str, column: Column) -> float | None:
-        """A time such as 1:30 counts in its last part, so it is 90."""
+        """The cell's time. One such as 1:30 counts in its last part, so it is 90."""
         if cell.casefold() in BLANKS or cell.casefold() in ("inf", "∞"):
             return None
         if self.unit:
@@ -105,7 +105,7 @@ class Quantities:
         return self._rounded(value, cell, unit)
 
     def number(self, cell: str, _: Column | None = None) -> float | None:
-        """With its sign and all its decimals."""
+        """The cell's number, with its sign and all its decimals."""
         return None if cell.casefold() in BLANKS else self._number(cell)
 
     def _rounded(self, value: float, cell: str, unit: str | None) -> float:
@@ -145,13 +145,19 @@ class Quantities:
             return form, sum(part * 60**place for place, part in enumerate(parts))
         if typed := _typed(cell):
             least = typed[-1][1]
-            sizes = [SECONDS[own] / SECONDS[least] if own != least else 1 for _, own in typed]
+            sizes = [
+                SECONDS[part_unit] / SECONDS[least] if part_unit != least else 1
+                for _, part_unit in typed
+            ]
             values = (self._number(text.strip()) for text, _ in typed)
             return least, sum(size * value for size, value in zip(sizes, values, strict=True))
         return _format_unit(cell), self._number(cell)
 
     def _require_one_form(self, form: str | None, is_typed: bool, cell: str) -> None:
-        """Beside 1:30, a bare 2 could be minutes or seconds. Under a header's unit it is clear."""
+        """Raise if the file mixes forms of time, so that their units are unclear.
+
+        Beside 1:30, a bare 2 could be minutes or seconds, unless its header gives a unit.
+        """
         if form is None:
             self._bare_time = self._bare_time or cell
             clash = next((text for text in self._forms.values() if text), None)
@@ -171,7 +177,7 @@ class Quantities:
         if isinstance(cell, Numeric):
             text = cell
         elif ambiguous := _AMBIGUOUS.fullmatch(text):
-            # With no other decimal in sight, only a point is taken at its word.
+            # If the file has no other decimals, only a point is taken as a decimal mark.
             if self._mark is None or (self._mark, ambiguous[1]) == ("?", ","):
                 whole = text.replace(ambiguous[1], "")
                 raise ValueError(
@@ -205,7 +211,7 @@ def cell_unit(cell: str) -> str | None:
 
 
 def _format_unit(cell: str) -> str | None:
-    """That which a number format shows, as 0 "min" and 0 "s/pc" do."""
+    """The unit that a number format such as 0 "min" or 0 "s/pc" shows."""
     if not (isinstance(cell, Numeric) and cell.unit):
         return None
     return _CELL_UNITS.get(plain(cell.unit).partition(" ")[0])

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?", re.ASCII)
 
 
 class UnknownIdError(ValueError):
-    """Takes the ids and the word. Finding the nearest id is slow, so only a shown error does it."""
+    """Takes the `Ids` and the word. The slow search for a similar id waits until it is shown."""
 
     def __str__(self) -> str:
         return str(self.args[0].unknown(self.args[1]))
@@ -56,7 +56,7 @@ class Ids:
         return None if cell.casefold() in BLANKS and not self.match(cell) else self.one(cell)
 
     def several(self, cell: str) -> list[str]:
-        """Ids apart by commas, semicolons or spaces. An id that holds those can be quoted."""
+        """The ids in a list separated by commas, semicolons or spaces. An id may be quoted."""
         if cell.casefold() in (*BLANKS, "0") and cell not in self.ids and not self.match(cell):
             return []
         if isinstance(cell, Numeric):
@@ -83,7 +83,7 @@ class Ids:
 
 
 class WrittenIds:
-    """A line's ids, for a plan's cells, which are read without their outer and unusual spaces."""
+    """Restores a line's ids from a plan's cells, which have lost outer and unusual spaces."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._ids = set(ids)
@@ -91,8 +91,8 @@ class WrittenIds:
 
     def restored(self, cell: str, _: object = None) -> str:
         typed = cell.typed if isinstance(cell, Trimmed) else cell
-        found = (str(name) for name in (typed, cell) if name in self._ids)
-        return next(found, None) or self._by_cell.get(_as_in_a_cell(cell), str(cell))
+        exact = (str(name) for name in (typed, cell) if name in self._ids)
+        return next(exact, None) or self._by_cell.get(_as_in_a_cell(cell), str(cell))
 
 
 def _as_in_a_cell(name: str) -> str:
@@ -113,7 +113,7 @@ def unquoted(text: str) -> str:
 
 
 def label(cell: str, _: object = None) -> str | None:
-    """A name that no table lists, such as a family. A dash is none, unless it is in quotes."""
+    """A free-form name, such as a family. None for a dash, unless that is in quotes."""
     return None if cell.casefold() in BLANKS else str(unquoted(cell))
 
 
@@ -135,6 +135,6 @@ def loosely(name: str) -> str:
 
 
 def names_in(cell: str) -> list[str]:
-    """A list apart by commas or semicolons, where no ids are known to tell its parts."""
+    """Split a list at commas and semicolons, for when there are no known ids to match."""
     items = _ITEM.findall(cell)
     return [name for quotes, item in items if (name := quotes.replace('""', '"') or item.strip())]

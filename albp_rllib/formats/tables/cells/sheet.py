@@ -10,7 +10,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import MAX_TABLE_CELLS, MAX_TASKS
 
 MAX_EXPORT_ROWS = 250_000
-"""An export may list far more than the orders need."""
+"""Row limit of an export's table, which may list far more than the orders need."""
 LAST_ROW = 2**20  # of a spreadsheet, empty rows included
 LAST_COLUMN = 2**14
 EPOCH_1900 = datetime(1899, 12, 30)
@@ -20,7 +20,7 @@ _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
 
 
 class DamagedWorkbookError(InputError):
-    """No part of such a file may be passed over, as there is no telling what it held."""
+    """A damaged workbook. No part of it may be skipped, as there is no telling what it held."""
 
 
 class Numeric(str):
@@ -33,14 +33,14 @@ class Numeric(str):
 
 
 class Trimmed(str):
-    """Text without the spaces around it. A project planner shows its outline by those in front."""
+    """A cell's text without its outer spaces. Keeps the indent, which may show an outline level."""
 
     typed: str
     depth: int
 
     @classmethod
     def of(cls, text: str, indent: int = 0) -> str:
-        """`indent` is the cell's own, in spaces."""
+        """`indent` is the indent in the cell's format, counted in spaces."""
         if (shown := trimmed(text)) == text and not indent:
             return text
         cell = cls(shown)
@@ -49,7 +49,7 @@ class Trimmed(str):
 
 
 class Covered(str):
-    """An empty cell under one that is merged across it, from the column at `first`."""
+    """An empty cell that is covered by a merged cell, which starts in column `first`."""
 
     first: int
 
@@ -61,11 +61,11 @@ class Covered(str):
 
 
 class Unusable(str):
-    """A cell whose value is lost. The text says how, and what to do."""
+    """A cell whose value is lost. Its text is the error message."""
 
 
 class Dated(Unusable):
-    """A date cell. It is of use only where a point in time belongs."""
+    """A date cell, which is usable only where a point in time is expected."""
 
     moment: datetime
     number: float
@@ -92,7 +92,7 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
     def under_merge(self, cell: str) -> str:
-        """One of its cells, or the one that is merged across it."""
+        """The cell itself or, if it is covered, the merged cell that covers it."""
         return self.cells[cell.first] if isinstance(cell, Covered) else cell
 
 
@@ -101,11 +101,11 @@ class Sheet:
     label: str
     """How messages name it: "sheet 'tasks'", "tasks.csv", or nothing for a file on its own."""
     rows: list[Row]
-    """Those that are not empty, with the spaces around each cell removed."""
+    """The rows that are not empty, with the spaces around each cell removed."""
     delimiter: str | None = None
     """None in a workbook."""
     notes: tuple[str, ...] = ()
-    """What a user who looks at the sheet may not see, to be said if it is read."""
+    """Warnings to give if the sheet is read, about what a user may not see in it."""
     is_cut_short: bool = False
     """Whether it is too large, so that `rows` are only its first."""
 
@@ -125,25 +125,25 @@ class Sheet:
 
 
 def title_of(header: Row, position: int) -> str:
-    """A column without a header goes by its number."""
+    """The column's header or, without one, its number."""
     return header.cell(position) or f"column {position + 1}"
 
 
 def is_untitled(title: str) -> bool:
-    """A data frame saves a column without a header as Unnamed: 3."""
+    """Whether a header is missing. A data frame saves such a column as Unnamed: 3."""
     return not title or title.startswith("Unnamed: ")
 
 
 def trimmed(text: str) -> str:
-    """Text that looks the same is the same, whether it was typed on a Mac or pasted from a page."""
+    """Strip and normalise text, so that what looks the same is equal, however it was typed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
     return text.strip()
 
 
 def rows_in_words(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - _MOST_LISTED} more" * (len(numbers) > _MOST_LISTED)
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{more}"
+    rest = f" and {len(numbers) - _MOST_LISTED} more" * (len(numbers) > _MOST_LISTED)
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{rest}"
 
 
 def is_too_large(rows: int, cells: int) -> bool:

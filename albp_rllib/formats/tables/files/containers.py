@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _TABLES = (".csv", ".tsv")
 _OTHER_TABLES = (".txt", ".tab", ".dat", ".xlsx", ".xlsm", "")
 _UNREADABLE = (".json", ".yaml", ".yml", ".xml", ".dot", ".gv", ".xls", ".ods")
-"""These are not read, so one that is named for precedences is refused."""
+"""Suffixes that are not read as tables, so such a file that is named for precedences is refused."""
 
 
 class TableUse(NamedTuple):
@@ -42,9 +42,9 @@ class Container:
     """For each sheet or file, the word that says what it holds."""
     load: Callable[[str, Vocabulary], Sheet]
     part: str = ""
-    """What one of them is called."""
+    """What messages call one of them: "sheet", "file", or nothing for a single CSV file."""
     strangers: tuple[str, ...] = ()
-    """Files that may be anything, and the sheets of the workbooks among them."""
+    """Files that may not be tables of the line, and the sheets of the workbooks among them."""
     hidden: Collection[str] = ()
     _uses: dict[tuple[Choices, Balancing | None], dict[str, TableUse]] = field(default_factory=dict)
 
@@ -52,21 +52,21 @@ class Container:
         return f"sheet {names}" if self.part == "sheet" else names
 
     def uses(self, choices: Choices) -> dict[str, TableUse]:
-        """By name. A reader fills it in, and it outlasts a refusal."""
+        """Each table's use, by name. A reader fills it in, and it outlasts a refusal."""
         return self._uses.setdefault((choices, choices.balancing), {})
 
 
-def open_container(path: Path, more: tuple[str, ...] = ()) -> Container:
-    """`more` are further files, which are read with the first as if they shared a folder."""
+def open_container(path: Path, other_files: tuple[str, ...] = ()) -> Container:
+    """`other_files` are read with the first as if they shared a folder."""
     with opened_once() as opened:
-        if (path, more) not in opened:
-            opened[path, more] = _open(path, more)
-        return opened[path, more]
+        if (path, other_files) not in opened:
+            opened[path, other_files] = _open(path, other_files)
+        return opened[path, other_files]
 
 
-def _open(path: Path, more: tuple[str, ...]) -> Container:
-    if more:
-        return _given_together([path, *map(Path, more)])
+def _open(path: Path, other_files: tuple[str, ...]) -> Container:
+    if other_files:
+        return _given_together([path, *map(Path, other_files)])
     if path.is_dir():
         return _files([on_disk(file) for file in sorted(path.glob("[!.~]*")) if file.is_file()])
     if is_zip_of_files(path):
@@ -84,7 +84,7 @@ def _open(path: Path, more: tuple[str, ...]) -> Container:
 
 
 def _given_together(paths: list[Path]) -> Container:
-    """Each was meant as a table, so none is a stranger, and none may be unreadable."""
+    """Open files that were named one by one, each of which must be a readable table."""
     members = [on_disk(path) for path in paths]
     if faults := list(repeated_ids("the file name", (member.name for member in members))):
         raise InputError(faults)
@@ -118,13 +118,19 @@ def _files(members: Sequence[Member]) -> Container:
                 return [f"{member.name}/{sheet}" for sheet in workbook(member.name)]
         return [member.name]
 
-    words = {own.name: own.path.stem for own in members if own.path.suffix.lower() in _TABLES}
-    others = (own for own in members if own.name not in words and _may_hold_a_table(own))
-    return Container(words, load, "file", tuple(name for own in others for name in parts(own)))
+    words = {
+        member.name: member.path.stem for member in members if member.path.suffix.lower() in _TABLES
+    }
+    others = (
+        member for member in members if member.name not in words and _may_hold_a_table(member)
+    )
+    return Container(
+        words, load, "file", tuple(name for member in others for name in parts(member))
+    )
 
 
 def _csv_reader(member: Member, label: str) -> Callable[[Vocabulary], Sheet]:
-    """A first look at a file is quiet, so each reading repeats the warning of its encoding."""
+    """A reader that repeats the encoding warning each time, since the first read is quiet."""
     with collecting_warnings() as warnings:
         file = CsvFile(text_of(member.read(), member.path), label)
 

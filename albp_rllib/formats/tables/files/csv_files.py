@@ -33,7 +33,7 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 class CsvFile:
-    """It is split once for each delimiter that a vocabulary brings out."""
+    """A CSV file's text, which is split once for each delimiter that a vocabulary detects."""
 
     def __init__(self, text: str, label: str = "") -> None:
         self._text, self._label = text, label
@@ -43,7 +43,7 @@ class CsvFile:
         text, label = self._text, self._label
         if is_too_large(0, sum(map(text.count, _DELIMITERS))):
             return Sheet(label, [], is_cut_short=True)
-        # A list of predecessors may be longer than the module's limit, which is for all its users.
+        # A list of predecessors may exceed the csv module's limit, which is global: only raise it.
         csv.field_size_limit(max(csv.field_size_limit(), len(text)))
         if text.count("\n") > LAST_ROW:
             fault = f"has over {LAST_ROW:,} rows; delete the empty ones"
@@ -92,19 +92,19 @@ def write_csv(path: Path, rows: Rows) -> None:
     is_spaced = any(isinstance(cell, str) and cell != cell.lstrip() for row in rows for cell in row)
     writer = csv.writer(text, quoting=csv.QUOTE_ALL if is_spaced else csv.QUOTE_MINIMAL)
     writer.writerows(map(_written, row) for row in rows)
-    # Excel needs the mark to read accents right. Other programs do better without it.
+    # Excel needs the byte order mark to read accents. Other programs do better without it.
     write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
 
 
 def _written(cell: object) -> object:
-    """An apostrophe keeps a spreadsheet from running text such as =1+1 as a formula."""
+    """The cell to write. An apostrophe keeps a spreadsheet from running =1+1 as a formula."""
     if isinstance(cell, date):
         return date_cell_text(cell)
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _spaces_as_tabs(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
-    """For columns that are lined up with spaces. The last may hold a list."""
+    """Convert columns that are lined up with spaces to tabs. The last may hold a list."""
     rows = [row.strip() for row in text.split("\n")]
     first = next(row for row in rows if row)
     gap = "  +" if "  " in first else " +"
@@ -117,7 +117,7 @@ def _spaces_as_tabs(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None
 
 
 def _fit(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
-    """How well the delimiter brings out a header."""
+    """A score for the header that this delimiter gives."""
     rows: list[Row] = []
     text = text[: text.find("\n", _LETTERS_SEARCHED) + 1 or None]
     with suppress(InputError):

@@ -16,7 +16,7 @@ MOST_ZIPPED_FILES, MOST_ZIPPED_BYTES = 200, 8 * MAX_TEXT_BYTES
 
 class Member(NamedTuple):
     path: Path
-    """Messages name it by this. In a zip file, it is no place on the disk."""
+    """The path that messages name. For a member of a zip file, it does not exist on disk."""
     read: Callable[[], bytes]
 
     @property
@@ -29,7 +29,7 @@ def on_disk(path: Path) -> Member:
 
 
 def is_zip_of_files(path: Path) -> bool:
-    """A workbook is a zip file too."""
+    """Whether it is a zip file other than a workbook, which is one too."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return False
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
@@ -38,7 +38,7 @@ def is_zip_of_files(path: Path) -> bool:
 
 
 def zipped(path: Path) -> list[Member]:
-    """Nothing is unpacked to the disk. The folders within the zip file do not count."""
+    """The files of a zip file, unpacked in memory. Its folder structure is ignored."""
     try:
         with zipfile.ZipFile(path) as archive:
             entries = _entries(archive)

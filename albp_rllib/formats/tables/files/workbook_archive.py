@@ -13,13 +13,13 @@ from albp_rllib.formats.text import MEGABYTE
 from albp_rllib.model.errors import InputError
 
 MAX_PART_BYTES = 64 * MEGABYTE
-"""Of one XML part, not counting a sheet's empty rows and cells."""
+"""Size limit of one XML part, not counting a sheet's empty rows and cells."""
 MAX_UNPACKED_BYTES = 1024 * MEGABYTE
 
 _MOST_COMPRESSION = 200
 _CHUNK_BYTES, _LONGEST_ROW_BYTES = MEGABYTE // 4, 8 * MEGABYTE
 _FED_BYTES = 4096
-"""Elements of a larger part would outlive garbage collections, which then take most of the time."""
+"""Bytes parsed at once. With more, elements outlive garbage collections, which then dominate."""
 _STRICT_NAMESPACES = {
     b"purl.oclc.org/ooxml/spreadsheetml/main": (
         b"schemas.openxmlformats.org/spreadsheetml/2006/main"
@@ -36,7 +36,7 @@ class SheetTooLargeError(Exception):
 
 
 class Archive(zipfile.ZipFile):
-    """Parts of the Strict Open XML format come out under the usual namespaces."""
+    """A workbook's zip archive. Parts in Strict Open XML are read under the usual namespaces."""
 
     def __init__(self, content: bytes) -> None:
         super().__init__(io.BytesIO(content))
@@ -60,18 +60,18 @@ class Archive(zipfile.ZipFile):
         return _in_usual_namespaces(content)
 
     def sheet_elements(self, name: str) -> Iterator[Element]:
-        """Without empty rows and cells, of which formatting a whole column may leave millions."""
+        """The sheet's elements without empty rows and cells. Formatting may leave millions."""
         return elements(self._pieces(name))
 
     def _pieces(self, name: str) -> Iterator[bytes]:
         with self.open(name) as part:
             waiting = _in_usual_namespaces(part.read(_CHUNK_BYTES))
-            found, kept = _PREFIX.search(waiting), 0
-            prefix = found[1] if found else b""
+            match, kept = _PREFIX.search(waiting), 0
+            prefix = match[1] if match else b""
             while waiting:
-                more = part.read(_CHUNK_BYTES)
-                cut = max(0, waiting.rfind(b"<%brow" % prefix)) if more else len(waiting)
-                piece, waiting = _without_blanks(waiting[:cut], prefix), waiting[cut:] + more
+                chunk = part.read(_CHUNK_BYTES)
+                cut = max(0, waiting.rfind(b"<%brow" % prefix)) if chunk else len(waiting)
+                piece, waiting = _without_blanks(waiting[:cut], prefix), waiting[cut:] + chunk
                 kept, self._bytes_left = kept + len(piece), self._bytes_left - len(piece)
                 is_too_large = kept > MAX_PART_BYTES or len(waiting) > _LONGEST_ROW_BYTES
                 if piece:
@@ -103,7 +103,7 @@ def _in_usual_namespaces(markup: bytes) -> bytes:
 
 
 def _without_blanks(rows: bytes, prefix: bytes) -> bytes:
-    """A row or cell without an address follows the one before it, which must then stay."""
+    """Remove empty rows and cells, except before one without an address, whose place they set."""
     row, cell = b"<%brow r=" % prefix, b"<%bc r=" % prefix
     for empty in (b"<%bv></%bv>" % (prefix, prefix), b"<%bv/>" % prefix, b"<%bv />" % prefix):
         rows = rows.replace(empty, b"")

@@ -21,7 +21,7 @@ class Style(NamedTuple):
     number_format: str
     indent: int
     placeholders: str
-    """Those of the format's first section, in lower case, such as yyyy-mm-dd or [h]:mm."""
+    """Placeholders of the format's first section, in lower case: yyyy-mm-dd or [h]:mm."""
     word: str | None
     """The text that the format shows with a number."""
     is_date: bool
@@ -35,7 +35,7 @@ class Style(NamedTuple):
 
 
 def shown(value: Any, style: Style, epoch: datetime.datetime, indent: int = 0) -> str:
-    """`indent` is that of the cell's row."""
+    """The cell's value as text. `indent` is that of its row."""
     if isinstance(value, str):
         return Trimmed.of(_unescaped(value), indent + style.indent)
     if isinstance(value, bool):
@@ -53,14 +53,14 @@ def shown(value: Any, style: Style, epoch: datetime.datetime, indent: int = 0) -
 
 
 def _unescaped(text: str) -> str:
-    """Of escapes such as _x000D_. Two of them may make one character."""
+    """Decode escapes such as _x000D_. Two of them may make one character."""
     if "_x" not in text:
         return text
     return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _number(value: float, style: Style, epoch: datetime.datetime) -> str:
-    """With the zeros that a format such as 000 or 0.00 adds, since an id may depend on them."""
+    """The number with the zeros that a format such as 000 or 0.00 adds, as an id may need them."""
     cell = Numeric(f"{value:.15g}")
     if zeros := re.fullmatch(r"(0+)(?:\.(0+))?", style.number_format):
         padded = f"{value:0{len(style.number_format)}.{len(zeros[2] or '')}f}"
@@ -83,7 +83,7 @@ def _date_or_time(days: float, style: Style, epoch: datetime.datetime) -> str:
 
 
 def _clock(total_seconds: float, placeholders: str) -> str:
-    """A spreadsheet stores a typed 1:30 as a time of day. This gives back what was typed."""
+    """A time as it was typed, such as 1:30, which a spreadsheet stores as a time of day."""
     minutes, seconds = divmod(round(total_seconds, 3), 60)
     hours, rest = divmod(int(minutes), 60)
     last = f"{seconds:06.3f}".rstrip("0").rstrip(".")

@@ -20,7 +20,7 @@ _TEXT_COLUMNS = {
 }
 _FIRST_FULL_YEAR = 1901
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-"""What XML cannot hold is written as in _x000D_, and so is the start of text that looks like it."""
+"""Characters that XML cannot hold, which are escaped as in _x000D_, and text that looks escaped."""
 
 
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
@@ -53,7 +53,7 @@ def _put(cell: Any, value: str | float | datetime.date) -> None:
             return
         value = date_cell_text(value)
     if isinstance(value, str):
-        cell.value = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+        cell.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         # Otherwise =1+1 would be a formula, and 010 would lose its zero when edited.
         cell.data_type, cell.number_format = "s", _TEXT_FORMAT
     else:
@@ -61,7 +61,7 @@ def _put(cell: Any, value: str | float | datetime.date) -> None:
 
 
 def _date_format(value: datetime.date) -> str | None:
-    """None where a date cell, which counts milliseconds from 1900, cannot hold the value."""
+    """The number format, or None if a date cell (milliseconds from 1900) cannot hold the value."""
     if value.year < _FIRST_FULL_YEAR or getattr(value, "microsecond", 0) % 1000:
         return None
     if not isinstance(value, datetime.datetime):

@@ -99,7 +99,7 @@ def _shared_parts(reader: Any) -> SharedParts:
 
 
 def _shared_texts(reader: Any) -> list[str]:
-    """openpyxl's own reader of these undoes one escape and leaves the others."""
+    """The shared strings, still escaped, as openpyxl's reader would undo only one escape."""
     texts = []
     if part := reader.package.find(SHARED_STRINGS):
         for element in elements([reader.archive.read(part.PartName[1:])]):

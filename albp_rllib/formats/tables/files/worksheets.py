@@ -28,7 +28,7 @@ from albp_rllib.formats.tables.files.workbook_archive import SheetTooLargeError
 from albp_rllib.formats.tables.files.workbook_cells import Style, shown
 
 _SPACES_A_GROUP = 100
-"""Grouped rows lie deeper than any indent does."""
+"""The indent for each level of grouped rows, which is deeper than any cell's indent."""
 _NO_RESULT = Unusable("the formula has no saved result; open the workbook and save it again")
 _IN_A_ROW = {f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("c", "v", "is", "t")}
 _TRUE = ("1", "true")
@@ -41,7 +41,7 @@ class SharedParts(NamedTuple):
     styles: list[Style]
     epoch: datetime
     awaits_calculation: bool
-    """A program that cannot calculate wrote it. Some of those store 0 for each formula."""
+    """Whether a program that cannot calculate wrote it. Some of those store 0 for each formula."""
     calculates_by_hand: bool
 
 
@@ -78,7 +78,7 @@ class Worksheet:
 
     @contextmanager
     def _keeping_damage(self) -> Iterator[None]:
-        """It is raised when the sheet is read, so that one which is ignored does no harm."""
+        """Defer an error until the sheet is read, so that an ignored sheet does no harm."""
         try:
             yield
         except Exception as error:  # damage shows in a dozen ways
@@ -134,7 +134,7 @@ class Worksheet:
         return Row(number, cells)
 
     def _known_cell(self, markup: Any, indent: int) -> str:
-        """Most cells of a long export repeat, and parsing one takes several times as long."""
+        """The cell's text, cached: most cells of a long export repeat, and parsing is slow."""
         if len(markup) != 1 or (content := markup[0]).tag == FORMULA_TAG:
             return self._cell(markup, indent)
         is_inline = content.tag == INLINE_STRING
@@ -194,7 +194,7 @@ def _position(letters: str) -> int:
 
 
 def _fill_merged(rows: list[Row], ranges: list[str]) -> bool:
-    """A cell that is merged down holds for each row. One merged across marks what it covers.
+    """Copy cells that are merged down into each row, and mark those covered by a merge across.
 
     Returns False if that makes the table too large.
     """

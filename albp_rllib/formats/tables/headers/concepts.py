@@ -1,4 +1,4 @@
-"""What a header of another system's export speaks of, word by word."""
+"""Maps the words in a header of another system's export to concepts."""
 
 import re
 from functools import cache, lru_cache
@@ -36,7 +36,7 @@ _PER = re.compile(r"(?i)/|(?<![a-z])(per|pro|je|por|par|al)(?![a-z])|[a-z]Per[A-
 
 class Concepts(NamedTuple):
     found: frozenset[str]
-    """With UNKNOWN if a word is not known. Words such as "of" leave nothing."""
+    """The concepts, with UNKNOWN for a word that is not known. Words such as "of" add none."""
     unit: str | None = None
     """The one unit of time that the header names."""
 
@@ -44,7 +44,7 @@ class Concepts(NamedTuple):
         return not self.found.isdisjoint(concepts)
 
     def fits(self, pattern: str) -> bool:
-        """A pattern is what a header must have, then a bar, then what else it may have."""
+        """Whether it matches a pattern: the required concepts, a bar, then the optional ones."""
         needed, allowed = _parsed(pattern)
         return self.found <= allowed and all(self.found & group for group in needed)
 
@@ -59,19 +59,21 @@ def concepts_of(title: str) -> Concepts:
     if noted:
         # A note such as (Operations) only says where the column comes from.
         listed += [concept for concept in _listed(noted[2]) if concept in _IN_A_NOTE]
-    found, units = set(listed) - {""}, {concept for concept in listed if concept in SECONDS}
-    if not found:
-        found = {end for end, own in (("start", "from"), ("end", "to")) if is_word(text, own)}
-    if "sam" in found:
-        found = found - {"sam"} | {"time", "standard"}
+    concepts, units = set(listed) - {""}, {concept for concept in listed if concept in SECONDS}
+    if not concepts:
+        concepts = {
+            end for end, topic in (("start", "from"), ("end", "to")) if is_word(text, topic)
+        }
+    if "sam" in concepts:
+        concepts = concepts - {"sam"} | {"time", "standard"}
         units = units or ({"minutes"} if {"sam", "smv"} & {*tokens(text)} else set())
     if _is_a_rate(listed, text):
-        found = found - {"time"} | {"rate"}
+        concepts = concepts - {"time"} | {"rate"}
     elif units:
-        found.add("time")
+        concepts.add("time")
     if "%" in text:
-        found.add("percent")
-    return Concepts(frozenset(found), units.pop() if len(units) == 1 else None)
+        concepts.add("percent")
+    return Concepts(frozenset(concepts), units.pop() if len(units) == 1 else None)
 
 
 def says_a_measure(title: str) -> bool:
@@ -82,14 +84,14 @@ def says_a_measure(title: str) -> bool:
 
 
 def rules_out_a_time(title: str) -> bool:
-    """Whether a column of numbers under it is surely no duration."""
+    """Whether the header shows that the column's numbers are not durations."""
     concepts = concepts_of(title)
     others = ("remark", "priority", "weight", "due", "date", "setup", "wait", "lead", "percent")
     return concepts.has(*others) or (concepts.has(*MEASURES) and not concepts.has("time"))
 
 
 def _is_a_rate(listed: list[str], text: str) -> bool:
-    """Pieces an hour are one, and minutes a piece are not."""
+    """Whether the header is a rate, such as pieces an hour, rather than minutes a piece."""
     unit = next((place for place, concept in enumerate(listed) if concept in SECONDS), None)
     if unit is None or "time" in listed:
         return False
@@ -98,28 +100,28 @@ def _is_a_rate(listed: list[str], text: str) -> bool:
 
 
 def _listed(text: str) -> list[str]:
-    known, rest, found = phrases(*_CONCEPTS), tokens(text), list[str]()
+    known, rest, concepts = phrases(*_CONCEPTS), tokens(text), list[str]()
     while rest:
         size = next((n for n in range(_LONGEST_PHRASE, 0, -1) if rest[:n] in known), 0)
         if size:
-            found.append(_CONCEPTS[known[rest[:size]]])
+            concepts.append(_CONCEPTS[known[rest[:size]]])
         elif rest[0].isdigit():
-            found.append("digit")
+            concepts.append("digit")
         else:
-            found += _compound(rest[0]) or [UNKNOWN, *_head(rest[0])]
+            concepts += _compound(rest[0]) or [UNKNOWN, *_head(rest[0])]
         rest = rest[size or 1 :]
-    return found
+    return concepts
 
 
 @lru_cache(8192)
 def _compound(word: str) -> tuple[str, ...]:
-    """Words that are written as one, each with any ending, as in Auftragsmengen."""
+    """The concepts of a compound word, whose parts may have endings, as in Auftragsmengen."""
     known = phrases(*_CONCEPTS)
     for cut in range(min(len(word), _LONGEST_WORD), 1, -1):
         topic = known.get((word[:cut],))
         if not (topic and _CONCEPTS[topic] and (cut > 2 or word in _SHORT_PARTS)):
             continue
-        for ending in (own for own in _ENDINGS if word.startswith(own, cut)):
+        for ending in (suffix for suffix in _ENDINGS if word.startswith(suffix, cut)):
             rest = word[cut + len(ending) :]
             if not rest or _compound(rest):
                 return _CONCEPTS[topic], *(_compound(rest) if rest else ())
@@ -127,7 +129,7 @@ def _compound(word: str) -> tuple[str, ...]:
 
 
 def _head(word: str) -> list[str]:
-    """Of a compound whose first part is not known, as in Sollzeit or backorderqty."""
+    """The last concept of a compound with an unknown start, as in Sollzeit or backorderqty."""
     known = phrases(*_CONCEPTS)
     heads = (
         _CONCEPTS.get(known.get((word[cut:],), ""))

@@ -1,4 +1,4 @@
-"""Of columns such as No. and Task, the id is the one that the precedences refer to."""
+"""Chooses the id among columns such as No. and Task: the one that the precedences refer to."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _MOST_CANDIDATES, _MOST_CELLS = 8, 2000
 def choose_id(
     table: Table, columns: list[Column], referred: Sequence[str]
 ) -> tuple[Column, list[Column]]:
-    """The id, and the name if there is one. `referred` has the cells that name tasks."""
+    """The id column, and the name column if any. `referred` has the cells that name tasks."""
     candidates = sorted((c for c in columns if c.role in (*NAMING, "wbs")), key=_preference)
     chosen = [column for column in candidates if column.role == "id" and column.rank == CHOSEN]
     likely = chosen or candidates[:_MOST_CANDIDATES]
@@ -42,11 +42,11 @@ def is_unique(table: Table, column: Column) -> bool:
 
 
 def fits(table: Table, key: Column, column: Column) -> bool:
-    """Whether the column's cells name tasks, and not their own."""
+    """Whether the column's cells mostly name tasks other than that of their row."""
     ids = Ids("task", table.filled(key))
     rows = [row for row in table.rows[:_MOST_CELLS] if row.cell(column.position)]
     named = [(row.cell(key.position), named_in(row.cell(column.position), ids)) for row in rows]
-    good = sum(names is not None and own not in names for own, names in named)
+    good = sum(names is not None and task not in names for task, names in named)
     return any(names for _, names in named) and good >= 0.8 * len(named)
 
 
@@ -56,7 +56,7 @@ def _preference(column: Column) -> tuple[int, bool, int]:
 
 
 def _is_of_a_group(column: Column) -> bool:
-    """Such as Batch or Sequence, which is the id or the name only for want of another."""
+    """Whether it is a column such as Batch or Sequence, a last resort for the id or name."""
     return column.rank > TITLE and column.subject in ("job", "part", "step")
 
 

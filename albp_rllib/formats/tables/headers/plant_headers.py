@@ -37,7 +37,7 @@ _DAY_WORDS = {
 
 
 def days_key(text: str) -> str:
-    """Days such as Monday to Friday as a key of `week`. One that is valid stays as it is typed."""
+    """Convert days such as Monday to Friday to a key of `week`. A valid key stays as typed."""
     with suppress(ValueError):
         parse_days(text)
         return str(text)

@@ -71,30 +71,40 @@ class Signs:
 
     @property
     def is_plant(self) -> bool:
-        return self._says_so() or self._has_both_halves() or self._has_exact_key()
+        return self._declares_a_plant() or self._has_matching_parts() or self._has_exact_key()
 
     @property
     def is_factory(self) -> bool:
         """Whether it names version 3, or fills a column that can mean nothing else."""
-        late_orders = (own for own in self._columns["line"] if own.column.role == "late_orders")
+        late_orders = (
+            filled for filled in self._columns["line"] if filled.column.role == "late_orders"
+        )
         stations = self._columns["stations"]
-        # Alone, a time per lot is the task's duration, as it always was.
-        columns = (own.column for own in self._columns["tasks"])
-        has_duration = any(own.role == "duration" and own.rank < DOUBTFUL for own in columns)
+        # Without a duration beside it, a time per lot is read as the task's duration.
+        columns = (filled.column for filled in self._columns["tasks"])
+        has_duration = any(
+            column.role == "duration" and column.rank < DOUBTFUL for column in columns
+        )
         return bool(
             "albp-line/3" in self._cells("line", "format")
             or (has_duration and _are_times(self._cells("tasks", "fixed")))
             or (self._has_title(TRANSFER_LOT) and _are_times(self._cells("tasks", "transfer")))
-            or any(own.cells and BREAKDOWN_EVERY in plain(own.column.title) for own in stations)
+            or any(
+                filled.cells and BREAKDOWN_EVERY in plain(filled.column.title)
+                for filled in stations
+            )
             or any("=" in cell for cell in self._cells("resources", "staffing"))
-            or any(own.cells and own.column.title.startswith("objective") for own in late_orders)
+            or any(
+                filled.cells and filled.column.title.startswith("objective")
+                for filled in late_orders
+            )
         )
 
-    def _says_so(self) -> bool:
+    def _declares_a_plant(self) -> bool:
         is_declared = "albp-line/2" in self._cells("line", "format")
         return is_declared or self.has("tasks", "soft due") or self._has_title("pausable")
 
-    def _has_both_halves(self) -> bool:
+    def _has_matching_parts(self) -> bool:
         has_unit = any(plain(cell) in UNITS for cell in self._cells("line", "unit"))
         has_setups = self.fits("setups") or _are_times(self._cells("stations", "setup"))
         has_calendar = self.has("stations", "calendar") or self.has("resources", "calendar")
@@ -112,7 +122,7 @@ class Signs:
         )
 
     def _has_exact_key(self) -> bool:
-        """A header spelled as in the document, over cells that make sense under it."""
+        """Whether a header is spelled exactly as the document's key, over cells that fit it."""
         times = (
             column.title.partition(":")[0] == role and _are_times(cells)
             for kind, role in _TIMES_THAT_COUNT.items()
@@ -137,7 +147,7 @@ class Signs:
 
 
 def column_advice(kind: str, title: str) -> str | None:
-    """How a column of a later version, or of a balance, that is not read comes to be."""
+    """How to get an unread column read, if it belongs to a later version or to a balance."""
     if kind == "tasks" and any(is_word(title, role) for role in BALANCING_ROLES):
         return "only `albp balance` keeps to it"
     column = PLANT[kind].column(0, title) if kind in PLANT else None

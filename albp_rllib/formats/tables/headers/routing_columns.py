@@ -12,27 +12,29 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 
 
 def routing_columns(table: Table, columns: list[Column], has_links: bool) -> list[Column]:
-    """Those of the job, step, id, name and machines; none for a list of tasks."""
+    """The columns of the job, step, id, name and machines. Empty for a list of tasks."""
     naming = [column for column in columns if column.role in NAMING and table.filled(column)]
     machines = _machines(table, columns)
     chosen = {c.role: c for c in columns if c.rank == CHOSEN}
-    has_own_ids = any(is_unique(table, column) for column in naming)
+    has_unique_ids = any(is_unique(table, column) for column in naming)
     job = chosen.get("job")
     if not (product := table.column_in(columns, "product")) and not job:
-        # A list with its own ids and precedences says all; its jobs and machines are remarks.
-        job = None if has_links and has_own_ids else _job(table, naming, has_own_ids)
+        # A list with unique ids and precedences is complete; its jobs and machines are remarks.
+        job = None if has_links and has_unique_ids else _job(table, naming, has_unique_ids)
     others = [column for column in naming if not job or column.position != job.position]
     step = chosen.get("step") or _step(table, others, job)
     if job:
         has_places = bool(machines) or any(c.key for c in columns if c.role == "duration")
-        is_routing = has_places or bool(step and (step.subject == "step" or not has_own_ids))
+        is_routing = has_places or bool(step and (step.subject == "step" or not has_unique_ids))
         # Among tasks with ids of their own, a batch or a job number may be only a remark.
-        if has_own_ids and len(set(jobs_of(table, job))) == 1:
+        if has_unique_ids and len(set(jobs_of(table, job))) == 1:
             is_routing = has_places and job.rank <= TITLE
-        elif has_own_ids and job.rank > TITLE:
+        elif has_unique_ids and job.rank > TITLE:
             is_routing = has_places and not _is_scattered(table, job)
     else:
-        is_routing = any(c.rank < DOUBTFUL for c in machines) and bool(product or not has_own_ids)
+        is_routing = any(c.rank < DOUBTFUL for c in machines) and bool(
+            product or not has_unique_ids
+        )
         is_routing |= bool(product and step and step.subject == "step" and not has_links)
     if not (is_routing or chosen.keys() & {"job", "step", "machine"}):
         return []
@@ -52,7 +54,7 @@ def routing_columns(table: Table, columns: list[Column], has_links: bool) -> lis
 
 
 def jobs_of(table: Table, column: Column) -> list[str]:
-    """For each row. An export names a job only in its first, and people vary its spelling."""
+    """The job of each row. An export may name it only in its first row, and spellings vary."""
     jobs, spellings = [""], dict[str, str]()
     for row in table.rows:
         cell = tidy(row.cell(column.position))
@@ -61,24 +63,24 @@ def jobs_of(table: Table, column: Column) -> list[str]:
 
 
 def tidy(label: str) -> str:
-    """Without the .0 that a data frame gives to whole numbers."""
+    """The label without the .0 that a data frame gives to whole numbers."""
     return loosely(label) if re.fullmatch(r"\d+\.0|[\d.]+E\+0\d", label) else str(label)
 
 
 def spelling(name: str) -> str:
-    """The same for names that differ only in letter case, width or a last full stop."""
-    # The jobs 1.1 and 1.10 are two.
+    """A key that is the same for names that differ only in case, width or a last full stop."""
+    # The jobs 1.1 and 1.10 are different.
     return name if re.fullmatch(r"[0-9]+\.[0-9]+", name) else loosely(name.removesuffix("."))
 
 
 def is_numbered(labels: list[str]) -> bool:
     """Whether they are numbers, with or without one word in front."""
-    found = [re.fullmatch(r"(\D*)\d{1,18}(\D{1,3}\d{1,18})*", label[:200]) for label in labels]
-    return all(found) and len({match[1].casefold() for match in found if match}) == 1
+    matches = [re.fullmatch(r"(\D*)\d{1,18}(\D{1,3}\d{1,18})*", label[:200]) for label in labels]
+    return all(matches) and len({match[1].casefold() for match in matches if match}) == 1
 
 
 def in_step_order(labels: list[str]) -> list[str]:
-    """By their numbers if all have one, as in OP20 or 20 Mill, and else as they are."""
+    """Sort the labels by their numbers if all have one, as in OP20 or 20 Mill."""
     if is_numbered(labels):
         return sorted(labels, key=step_number)
     if all(re.match(r"\d{1,18}(?!\d)", label) for label in labels):
@@ -96,23 +98,25 @@ def _is_scattered(table: Table, column: Column) -> bool:
 
 
 def _machines(table: Table, columns: list[Column]) -> list[Column]:
-    """The first, and those that are marked as its alternatives."""
-    found = sorted((c for c in columns if c.role == "machine"), key=lambda column: column.rank)
-    found = [column for column in found if table.filled(column)]
+    """The first column of machines, and those that are marked as its alternatives."""
+    machines = sorted((c for c in columns if c.role == "machine"), key=lambda column: column.rank)
+    machines = [column for column in machines if table.filled(column)]
     marked = {"alternative", "digit"}
-    return found[:1] + [c for c in found[1:] if c.rank == CHOSEN or marked & {*topics_of(c.title)}]
+    return machines[:1] + [
+        c for c in machines[1:] if c.rank == CHOSEN or marked & {*topics_of(c.title)}
+    ]
 
 
-def _job(table: Table, naming: list[Column], has_own_ids: bool) -> Column | None:
+def _job(table: Table, naming: list[Column], has_unique_ids: bool) -> Column | None:
     def standing(column: Column) -> tuple[bool, bool, int]:
         is_doubtful = column.rank > TITLE and _is_scattered(table, column)
         return column.subject != "job", is_doubtful, column.rank
 
-    subjects = ("job",) if has_own_ids else ("job", "part")
-    found = [c for c in naming if c.subject in subjects]
-    found = [c for c in found if len(set(jobs_of(table, c))) < len(table.rows)]
-    standings = {column: standing(column) for column in found}
-    best = [column for column in found if standings[column] == min(standings.values())]
+    subjects = ("job",) if has_unique_ids else ("job", "part")
+    candidates = [c for c in naming if c.subject in subjects]
+    candidates = [c for c in candidates if len(set(jobs_of(table, c))) < len(table.rows)]
+    standings = {column: standing(column) for column in candidates}
+    best = [column for column in candidates if standings[column] == min(standings.values())]
     for rival in best[1:]:
         first, second = jobs_of(table, best[0]), jobs_of(table, rival)
         if not len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):
@@ -126,7 +130,7 @@ def _job(table: Table, naming: list[Column], has_own_ids: bool) -> Column | None
 
 
 def _step(table: Table, columns: list[Column], job: Column | None) -> Column | None:
-    """A sequence number wins over an operation's number, and that over its name."""
+    """The column of the step. A sequence number wins over an operation's number, then its name."""
     jobs = jobs_of(table, job) if job else [""] * len(table.rows)
 
     def varies(column: Column) -> bool:
@@ -138,5 +142,9 @@ def _step(table: Table, columns: list[Column], job: Column | None) -> Column | N
         is_row_number = column.subject is None and is_unique(table, column)
         return is_row_number, is_plain, column.subject not in ("step", "job")
 
-    found = [c for c in columns if c.subject != "part" and (job or c.subject != "job")]
-    return min([column for column in found if varies(column)] or found, key=standing, default=None)
+    candidates = [c for c in columns if c.subject != "part" and (job or c.subject != "job")]
+    return min(
+        [column for column in candidates if varies(column)] or candidates,
+        key=standing,
+        default=None,
+    )

@@ -28,13 +28,13 @@ _MOST_COLUMNS = 5000
 
 def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Heading:
     """Find the row that is most like a header."""
-    found: list[list[Column]] = [[]]
+    columns_by_row: list[list[Column]] = [[]]
     if rows:
-        found = [
+        columns_by_row = [
             [c for cell in enumerate(row.cells[:_MOST_COLUMNS]) if (c := vocabulary.column(*cell))]
             for row in rows[:HEADER_ROWS_SEARCHED]
         ]
-    return max(enumerate(found), key=lambda pair: header_score(pair[1], vocabulary))
+    return max(enumerate(columns_by_row), key=lambda pair: header_score(pair[1], vocabulary))
 
 
 def header_score(columns: list[Column], vocabulary: Vocabulary) -> tuple[bool, int]:
@@ -61,7 +61,7 @@ class Table:
         self.header = sheet.rows[position]
         if missing := vocabulary.missing(columns):
             raise self._no_such_header(missing)
-        self.rows = [row for row in sheet.rows[position + 1 :] if not self._is_furniture(row)]
+        self.rows = [row for row in sheet.rows[position + 1 :] if not self._is_decoration(row)]
         self.rows = spread_merged(self.rows, self.header, columns)
         self.columns = self._settled(columns)
         self._refuse_repeated_columns()
@@ -89,7 +89,7 @@ class Table:
     def read(
         self, row: Row, column: Column | None, parse: Callable[[str, Column], Value]
     ) -> Value | None:
-        """None for a blank cell, and for a faulty one, whose fault is kept."""
+        """Parse a cell. None for a blank one, and for a faulty one, whose fault is recorded."""
         if column is None:
             return None
         if not (cell := row.cell(column.position)):
@@ -106,7 +106,7 @@ class Table:
             return None
 
     def cell(self, row: Row, role: str) -> str:
-        """It is blank if the table has no such column."""
+        """The row's cell for the role, which is blank if the table has no such column."""
         return row.cell(column.position) if (column := self.column(role)) else ""
 
     def text(self, row: Row, role: str) -> str | None:
@@ -118,17 +118,17 @@ class Table:
     def values(
         self, row: Row, columns: dict[str, Column], parse: Callable[[str, Column], Value | None]
     ) -> dict[str, Value]:
-        """Of the cells that are not blank, by the names of `columns`."""
+        """The parsed cells that are not blank, by the names of `columns`."""
         values = {name: self.read(row, column, parse) for name, column in columns.items()}
         return {name: value for name, value in values.items() if value is not None}
 
     def cells(self, *roles: str) -> Iterator[str]:
-        """Those that are not empty, in all columns of these roles."""
+        """The cells that are not empty, in all columns of these roles."""
         positions = [column.position for column in self.columns if column.role in roles]
         return (cell for row in self.rows for i in positions if (cell := row.cell(i)))
 
     def named_rows(self, rows: Sequence[Row] | None = None) -> dict[str, Row]:
-        """By id, which each of `rows` must have to itself."""
+        """The rows by id. A missing or repeated id is a fault."""
         named: dict[str, Row] = {}
         for row in self.rows if rows is None else rows:
             self.require(row, "id")
@@ -149,18 +149,18 @@ class Table:
             raise InputError([*self.faults, "reading stopped here; there may be more"])
 
     def note(self, rows: Sequence[Row], column: Column | None, message: str) -> None:
-        """A warning about these rows, if there are any."""
+        """Record a warning about these rows, if there are any."""
         if rows:
             title = f"column {column.title!r}" if column else ""
             numbers = rows_in_words([row.number for row in rows])
             self.notes.append(self.sheet.place(numbers, title) + message)
 
     def unused_columns(self, advice: Callable[[str], str | None]) -> list[str]:
-        """`advice` may know how a column of that title comes to be read."""
+        """Warnings about unused columns. `advice` may say how to get one of that title read."""
         return [self._unused(i, advice) for i in self.unused_positions()[:20]]
 
     def claim(self, *positions: int) -> None:
-        """These columns are read, though they have no role."""
+        """Mark these columns as read, although they have no role."""
         self._claimed.update(positions)
 
     def unused_positions(self) -> list[int]:
@@ -188,13 +188,13 @@ class Table:
             fix = suggestion(words, [t for t in near if abs(len(t) - len(words)) < 3], fix)
         return f"{self.sheet.place()}column {title[:60]!r} is not used; {advice(title) or fix}"
 
-    def _is_furniture(self, row: Row) -> bool:
-        """The header again, as after a page break, a # comment, or the fence of a pasted table."""
+    def _is_decoration(self, row: Row) -> bool:
+        """Whether the row is a repeated header, a # comment, or the fence of a pasted table."""
         is_comment = row.cells[0].startswith(("# ", "```")) and not any(row.cells[1:])
         return is_comment or row.cells == self.header.cells
 
     def _settled(self, columns: list[Column]) -> list[Column]:
-        """Those that are read. Of columns such as Order and No., the first is the id."""
+        """The columns that are read. Of columns such as Order and No., the first is the id."""
         candidates = [c for role in ("id", "id or name") for c in columns if c.role == role]
         if "id" not in self.vocabulary.required:
             return columns
@@ -218,7 +218,7 @@ class Table:
         return False
 
     def _find_spilled_cells(self) -> None:
-        """Cells right of the header: a comma that was not quoted has split a value in two."""
+        """Report cells right of the header, as when a comma that was not quoted splits a value."""
         width = max((i + 1 for i, cell in enumerate(self.header.cells) if cell), default=0)
         width = max([width, *(column.position + 1 for column in self.columns)])
         after = next((c for c in reversed(self.columns) if c.role == "after"), None)

@@ -77,7 +77,7 @@ class TaskTable(Table):
         )
 
     def _guessed(self, missing: list[str], header: Row, rows: list[Row]) -> Choices:
-        """The first column of distinct cells may be the id, and the next of numbers the time."""
+        """Guess the missing id (first column of distinct cells) and time (next of numbers)."""
         unknown = {
             title: [cell for row in rows if (cell := row.cell(position))]
             for position, title in enumerate(header.cells)
@@ -125,7 +125,7 @@ class TaskTable(Table):
         return [key, *name, *self._one_time(times), *self._spread(links, key), *rest]
 
     def _refuse_stations_given_twice(self, columns: list[Column], is_routing: bool) -> None:
-        """Columns of times by station would take the place of the machines in the rows."""
+        """Refuse columns of times by station that would override the machines in the rows."""
         choices = self.vocabulary.choices
         times = [c for c in columns if c.role == "duration" and c.key and self.filled(c)]
         untold = [c for c in times if c.rank == CHOSEN and c.key == c.title]
@@ -145,7 +145,7 @@ class TaskTable(Table):
             raise InputError(f"{fault}; {fix}")
 
     def _with_chosen(self, columns: list[Column]) -> list[Column]:
-        """A column without a header is chosen by its number."""
+        """The columns with the user's choices applied. One without a header goes by its number."""
         columns = [column for column in columns if column.rank != CHOSEN]
         if self.vocabulary.choices.columns or self.vocabulary.choices.models:
             for position in range(max(len(row.cells) for row in self.sheet.rows)):
@@ -153,7 +153,7 @@ class TaskTable(Table):
         return sorted(columns, key=lambda column: column.position)
 
     def _with_units(self, columns: list[Column]) -> list[Column]:
-        """From a row of units under the header, which is then no task."""
+        """The columns with their units from a row of units under the header, which is removed."""
         first = self.rows[0] if self.rows else Row(0, [])
         times = (first.cell(column.position) for column in columns if column.role == "duration")
         has_units = any(map(is_unit, times)) and not any(c[:1].isdigit() for c in first.cells)
@@ -192,23 +192,23 @@ class TaskTable(Table):
         return best
 
     def _spread(self, links: list[Column], key: Column) -> list[Column]:
-        """A list of predecessors may go on in columns without a header."""
+        """The link columns, and those without a header into which their lists continue."""
         width = len(self.header.cells)
         if not self.sheet.delimiter:
             width = max(len(row.cells) for row in self.sheet.rows)
-        taken, found = {column.position for column in self.known}, []
+        taken, spread = {column.position for column in self.known}, []
         for column in links:
-            found.append(column)
+            spread.append(column)
             for position in range(column.position + 1, width):
                 if position in taken or not is_untitled(self.header.cell(position)):
                     break
-                more = column._replace(position=position, title=self.title(position))
+                continuation = column._replace(position=position, title=self.title(position))
                 filled = [row for row in self.rows if row.cell(position)]
                 goes_on = len(filled) < len(self.rows) and all(r.cell(position - 1) for r in filled)
-                if not (goes_on and fits(self, key, more)):
+                if not (goes_on and fits(self, key, continuation)):
                     break
-                found.append(more)
-        return found
+                spread.append(continuation)
+        return spread
 
     def _find_spilled_cells(self) -> None:
         super()._find_spilled_cells()
@@ -216,8 +216,8 @@ class TaskTable(Table):
         width = max((len(row.cells) for row in self.rows), default=0)
         is_a_few = width - last.position <= _MOST_COLUMNS_SUGGESTED
         if self.faults and last.role in LINKS and self.sheet.delimiter and is_a_few:
-            more = reading(last.role, *map(self.title, range(last.position + 1, width)))
-            raise refusal([*self.faults[:-1], f"{self.faults[-1]}, or give {more}"], more)
+            remedy = reading(last.role, *map(self.title, range(last.position + 1, width)))
+            raise refusal([*self.faults[:-1], f"{self.faults[-1]}, or give {remedy}"], remedy)
 
     def _may_repeat(self, column: Column) -> bool:
         return column.key is None and column.role in (

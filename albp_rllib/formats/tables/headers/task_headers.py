@@ -17,7 +17,7 @@ from albp_rllib.model.dates import SECONDS
 from albp_rllib.model.errors import InputError
 
 CHOSEN, TITLE, STANDARD, WORDS, DOUBTFUL = range(-1, 4)
-"""The ranks of a column. One that is doubtful counts only if its cells bear it out."""
+"""The ranks of a column, best first. A doubtful one counts only if its cells bear it out."""
 LINKS = ("after", "before")
 BALANCING_COLUMNS = {"machine": "kind of machine"}
 """In a balance, a machine is not the station that does the task."""
@@ -32,7 +32,7 @@ _TOPICS = (
 _NAMING = {*_SUBJECTS, "id", "number", "name"}
 _LONGEST_PHRASE = 6
 _EITHER_WAY = re.compile(r"(tasks?|operations?|ops?|activit\w+|steps?) (before|after)|following")
-"""These may be either direction, and the cells cannot tell which."""
+"""Headers that may mean predecessors or successors. The cells cannot tell which."""
 
 
 @dataclass(frozen=True)
@@ -85,12 +85,12 @@ class TaskVocabulary(Vocabulary):
         has_jobs = any("job" in (column.role, column.subject) for column in columns)
         has_machines = any(c.role == "machine" and c.rank < DOUBTFUL for c in columns)
         # The machines of a routing may have their times with them.
-        given = {"id": names_tasks, "duration": has_jobs and has_machines}
-        return [role for role in super().missing(columns) if not given[role]]
+        is_implied = {"id": names_tasks, "duration": has_jobs and has_machines}
+        return [role for role in super().missing(columns) if not is_implied[role]]
 
 
 def unit_in(text: str) -> str | None:
-    """Of a header such as Time (s) or time_min, or of a cell such as [sec/pc]."""
+    """The unit in a header such as Time (s) or time_min, or in a cell such as [sec/pc]."""
     noted = WITH_NOTE.fullmatch(text)
     topics = topics_of(noted[2] if noted else text)[0 if noted else 1 :] or topics_of(text)
     units = [topic for topic in topics if topic in SECONDS]
@@ -104,22 +104,22 @@ def is_unit(cell: str) -> bool:
 
 @lru_cache(4096)
 def topics_of(text: str) -> tuple[str | None, ...]:
-    """Of each word or phrase: its topic, "digit", or None if it is not known."""
-    known, rest, found = phrases(*_TOPICS), tokens(text[:LONGEST_TITLE]), list[str | None]()
+    """For each word or phrase: its topic, "digit", or None if it is not known."""
+    known, rest, topics = phrases(*_TOPICS), tokens(text[:LONGEST_TITLE]), list[str | None]()
     if len(rest) == 1 and rest[0] in UNITS:
         return (UNITS[rest[0]],)
     while rest:
         size = next((n for n in range(_LONGEST_PHRASE, 0, -1) if rest[:n] in known), 0)
         if size:
-            found.append(known[rest[:size]])
+            topics.append(known[rest[:size]])
         else:
-            found += ["digit"] if rest[0].isdigit() else _compound(rest[0])
+            topics += ["digit"] if rest[0].isdigit() else _compound(rest[0])
         rest = rest[size or 1 :]
-    return tuple(found)
+    return tuple(topics)
 
 
 def _compound(word: str) -> list[str | None]:
-    """Two words that are written as one, as in Vorgangsnummer and taskid."""
+    """The topics of two words that are written as one, as in Vorgangsnummer and taskid."""
     known = phrases(*_TOPICS)
     for cut in range(2, len(word) - 1):
         topics = [known.get((part,)) for part in (word[:cut], word[cut:])]
@@ -130,7 +130,7 @@ def _compound(word: str) -> list[str | None]:
 
 @lru_cache(4096)
 def _by_words(title: str) -> Column | None:
-    """A header means something only if every word of it is known, in it or in its brackets."""
+    """The column that a header means, if every word of it or of its brackets is known."""
     noted = WITH_NOTE.fullmatch(title)
     # A lone letter is the name of a task or a model rather than a unit.
     if _EITHER_WAY.fullmatch(plain(title)) or (len(title) == 1 and title.isascii()):
@@ -138,7 +138,7 @@ def _by_words(title: str) -> Column | None:
     for text in noted.groups() if noted else [title]:
         topics = [topic for topic in topics_of(text) if topic != "filler"]
         if topics and None not in topics and (meaning := _meaning(topics)):
-            subject = next((own for own in _SUBJECTS if own in topics), None)
+            subject = next((topic for topic in _SUBJECTS if topic in topics), None)
             unit = unit_in(title) or ("minutes" if plain(text) in ("sam", "smv") else None)
             is_time = meaning[0] == "duration"
             return Column(
@@ -150,22 +150,29 @@ def _by_words(title: str) -> Column | None:
 
 
 def _meaning(topics: list[str | None]) -> tuple[str, int] | None:
-    found = set(topics)
-    if found & {"time", "sam"} or found - {"standard", "piece"} <= {*SECONDS}:
+    topic_set = set(topics)
+    if topic_set & {"time", "sam"} or topic_set - {"standard", "piece"} <= {*SECONDS}:
         return _duration(topics)
-    if found - _NAMING - {"digit"} in ({"after"}, {"after", "earlier"}):
+    if topic_set - _NAMING - {"digit"} in ({"after"}, {"after", "earlier"}):
         return "after", WORDS
     for topic, meaning in _ALONE.items():
-        if found - _NAMING - {"digit"} == {topic}:
+        if topic_set - _NAMING - {"digit"} == {topic}:
             return meaning
-    if "machine" in found and found <= {"machine", "alternative", "digit", "id", "number", "name"}:
+    if "machine" in topic_set and topic_set <= {
+        "machine",
+        "alternative",
+        "digit",
+        "id",
+        "number",
+        "name",
+    }:
         return "machine", WORDS
-    if "station" in found and found <= {"station", "id", "number", "name"}:
+    if "station" in topic_set and topic_set <= {"station", "id", "number", "name"}:
         return "machine", DOUBTFUL
-    if found <= _NAMING:
-        if "name" in found:
+    if topic_set <= _NAMING:
+        if "name" in topic_set:
             return "name", WORDS
-        return "id" if found & {"id", "number"} else "id or name", WORDS
+        return "id" if topic_set & {"id", "number"} else "id or name", WORDS
     return None
 
 
@@ -179,23 +186,30 @@ _ALONE = {
 
 
 def _duration(topics: list[str | None]) -> tuple[str, int] | None:
-    found = set(topics)
+    topic_set = set(topics)
     allowed = {"time", "sam", "standard", "measured", "piece", "machine", "alternative", "digit"}
-    # Min time is a least time, not one in minutes.
-    unit_leads = topics[0] in SECONDS and "time" in found
-    if found - allowed - {*SECONDS, *_SUBJECTS} or unit_leads or found <= {"standard", "piece"}:
+    # Min time is a minimum time, not one in minutes.
+    unit_leads = topics[0] in SECONDS and "time" in topic_set
+    if (
+        topic_set - allowed - {*SECONDS, *_SUBJECTS}
+        or unit_leads
+        or topic_set <= {"standard", "piece"}
+    ):
         return None
-    if found & {"alternative", "digit", "machine", "measured"} or not found & {"time", "sam"}:
-        return "duration", STANDARD if "standard" in found else DOUBTFUL
-    return "duration", STANDARD if found & {"sam", "standard"} else WORDS
+    if topic_set & {"alternative", "digit", "machine", "measured"} or not topic_set & {
+        "time",
+        "sam",
+    }:
+        return "duration", STANDARD if "standard" in topic_set else DOUBTFUL
+    return "duration", STANDARD if topic_set & {"sam", "standard"} else WORDS
 
 
 def _task_titles() -> dict[str, str]:
     roles = ("id", "id or name", "name", "duration", "after", "release", "deadline", "needs")
-    found = {role: titles(role) for role in roles}
-    found["id"] += [f"{a} {b}" for a in titles("numbered") for b in titles("id")] + ["taskid"]
-    found["id or name"] += titles("numbered")
-    return {role: ", ".join(own) for role, own in found.items()}
+    by_role = {role: titles(role) for role in roles}
+    by_role["id"] += [f"{a} {b}" for a in titles("numbered") for b in titles("id")] + ["taskid"]
+    by_role["id or name"] += titles("numbered")
+    return {role: ", ".join(names) for role, names in by_role.items()}
 
 
 TASKS = TaskVocabulary(

@@ -35,7 +35,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Vocabulary:
     titles: dict[str, str]
-    """For each role, its titles apart by commas."""
+    """For each role, its titles separated by commas."""
     required: tuple[str, ...]
     keyed: tuple[str, ...] = ()
     dated: tuple[str, ...] = ()
@@ -44,8 +44,8 @@ class Vocabulary:
     def extended(
         self, titles: dict[str, str], keyed: tuple[str, ...] = (), dated: tuple[str, ...] = ()
     ) -> Self:
-        more = self.titles | titles
-        return replace(self, titles=more, keyed=self.keyed + keyed, dated=self.dated + dated)
+        all_titles = self.titles | titles
+        return replace(self, titles=all_titles, keyed=self.keyed + keyed, dated=self.dated + dated)
 
     def without(self, *roles: str) -> Self:
         return replace(self, titles={r: t for r, t in self.titles.items() if r not in roles})
@@ -66,7 +66,7 @@ class Vocabulary:
         if role is None or role in ("needs", "buffer"):
             return None
         column = Column(position, title, role, None, unit)
-        # Weight (kg) is not what lateness costs.
+        # Weight (kg) is not a tardiness weight.
         return None if role == "weight" and column.note else column
 
     def missing(self, columns: list[Column]) -> list[str]:

@@ -32,11 +32,13 @@ from albp_rllib.model.errors import InputError
 class FurtherPrecedences:
     def __init__(self, work: Work, choices: Choices) -> None:
         self._work, self._choices, self._table = work, choices, work.table
-        self._ids = Ids("task", (name for own in work.networks.values() for name in own.ids.ids))
-        self.tasks = [name for own in work.networks.values() for name in own.after]
+        self._ids = Ids(
+            "task", (name for network in work.networks.values() for name in network.ids.ids)
+        )
+        self.tasks = [name for network in work.networks.values() for name in network.after]
         self.aliases = self._by_name()
         self.ids = Ids("task", [*self._ids.ids, *self.aliases])
-        """All that another table may call a task."""
+        """The ids and names by which another table may refer to a task."""
         self.read: dict[str, str] = {}
         """The sheets and files whose precedences were added, each with one of them in words."""
 
@@ -48,7 +50,7 @@ class FurtherPrecedences:
                 self._add(other_sheet, arcs)
 
     def add_those_beside_the_tasks(self) -> None:
-        """A matrix, or the columns From and To, on the sheet of the tasks."""
+        """Add a matrix, or the columns From and To, from the sheet of the tasks."""
         table, key = self._table, self._table.column("id")
         kept = {*table.unused_positions(), *([key.position] if key else [])}
         rows = [
@@ -75,13 +77,13 @@ class FurtherPrecedences:
             table.claim(*map(rows[0].cells.index, titles))
 
     def _by_name(self) -> dict[str, str]:
-        """Elsewhere a task may go by its name, if no other has it."""
+        """The tasks' ids by their names, where those are unique. Other tables may use either."""
         named: dict[str, list[str]] = {}
         for steps in self._work.steps.values() if self._table.column("name") else ():
             for task, step in steps.items():
                 named.setdefault(self._table.text(step.rows[0], "name") or "", []).append(task)
         taken = set(map(loosely, self._ids.ids))
-        free = (name for name, own in named.items() if len(own) == 1 and plain(name))
+        free = (name for name, tasks in named.items() if len(tasks) == 1 and plain(name))
         return {name: named[name][0] for name in free if loosely(name) not in taken}
 
     def _arcs(self, other_sheet: OtherSheet) -> list[Arc] | None:
@@ -127,7 +129,7 @@ class FurtherPrecedences:
             )
         firsts, seconds = (read_links(cell, self.ids) for cell in (arc.before, arc.later))
         for first, second in ((a, b) for a in firsts for b in seconds):
-            before, later = (self.aliases.get(own.task, own.task) for own in (first, second))
+            before, later = (self.aliases.get(link.task, link.task) for link in (first, second))
             require_plain_link(f"{before} to {later}", before, kind, arc.lag)
             lag = self._work.book.quantities.lag(arc.lag or first.lag or second.lag, arc.lag_unit)
             self._network(before, later, arc.product).link(before, later, lag)
@@ -135,10 +137,10 @@ class FurtherPrecedences:
 
     def _network(self, before: str, later: str, product: str) -> Network:
         networks = self._work.networks
-        own = [networks[product]] if product in networks else networks.values()
-        found = [network for network in own if {before, later} <= network.ids.ids.keys()]
-        if len(found) != 1:
+        candidates = [networks[product]] if product in networks else networks.values()
+        fits = [network for network in candidates if {before, later} <= network.ids.ids.keys()]
+        if len(fits) != 1:
             raise ValueError(
-                f"{len(found)} products have both {before!r} and {later!r}; add a column 'product'"
+                f"{len(fits)} products have both {before!r} and {later!r}; add a column 'product'"
             )
-        return found[0]
+        return fits[0]

@@ -18,7 +18,7 @@ _NEARLY_ALL = 0.8
 
 class Cell(NamedTuple):
     task: str
-    """That of its row."""
+    """The task of the cell's row."""
     text: str
     ids: Ids
 
@@ -43,10 +43,12 @@ def pairs_in(title: str, cells: list[Cell]) -> list[tuple[str, str]]:
         return []
     named = [(cell, named_in(cell.text, cell.ids) if cell.text else []) for cell in cells]
     pairs = [(cell.task, name) for cell, names in named for name in names or []]
-    lists, others = [names for _, names in named if names], sum(own is None for _, own in named)
+    lists, others = [names for _, names in named if names], sum(names is None for _, names in named)
     if is_announced or not pairs:
         return pairs
-    if len(lists) < _NEARLY_ALL * (len(lists) + others) or all(own == name for own, name in pairs):
+    if len(lists) < _NEARLY_ALL * (len(lists) + others) or all(
+        task == name for task, name in pairs
+    ):
         return []
     if not any(len(name) == 1 or name.replace(".", "").isdigit() for _, name in pairs):
         return pairs
@@ -91,23 +93,23 @@ def orders_in_words(cells: list[Cell]) -> bool:
 
 
 def pair_columns(sheet: Sheet, ids: Ids) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-    """Of two columns that look like a list of pairs: the second's title, if any, and the pairs."""
+    """For each two columns that look like pairs of tasks: the second's title, and the pairs."""
     rows = sheet.rows[:_MOST_ROWS]
     named = [[named_in(c, ids) if c else [] for c in row.cells[:_MOST_COLUMNS]] for row in rows]
-    first = next((i for i, own in enumerate(named) if sum(map(bool, own)) > 1), None)
+    first = next((i for i, row_names in enumerate(named) if sum(map(bool, row_names)) > 1), None)
     if first is None:
         return
     top = next((i for i in reversed(range(first)) if not any(named[i])), None)
     below = 0 if top is None else top + 1
     keys = {}
     for position in range(max(map(len, named))):
-        own = [
+        filled = [
             (row, names[position])
             for row, names in zip(rows[below:], named[below:], strict=True)
             if row.cell(position)
         ]
-        if sum(bool(names) for _, names in own) >= _NEARLY_ALL * len(own) > 0:
-            keys[position] = [(row, names[0]) for row, names in own if names]
+        if sum(bool(names) for _, names in filled) >= _NEARLY_ALL * len(filled) > 0:
+            keys[position] = [(row, names[0]) for row, names in filled if names]
     titles = {i: "" if top is None else rows[top].cell(i) for i in range(_MOST_COLUMNS)}
     for key, other in permutations(keys, 2):
         cells = [Cell(task, row.cell(other), ids) for row, task in keys[key]]

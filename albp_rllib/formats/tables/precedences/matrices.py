@@ -13,10 +13,10 @@ _HEADER_ROWS, _LABEL_COLUMNS, _MOST_OTHERS = 12, 4, 30
 class Matrix(NamedTuple):
     corner: str
     cells: list[Arc]
-    """Those that are neither blank nor 0, from the row to the column, with their text as `kind`."""
+    """The cells other than blank or 0, as arcs from row to column with their text as `kind`."""
 
     def arcs(self) -> list[Arc] | None:
-        """None unless it holds marks, and those say that one task comes before the other."""
+        """The marked arcs. None if the cells are not marks, or are marked in both directions."""
         marked = [cell for cell in self.cells if _is_mark(cell.kind)]
         pairs = {(cell.before, cell.later) for cell in marked}
         # Some write -1 for the mirror image of a 1.
@@ -31,14 +31,14 @@ class Matrix(NamedTuple):
 
     @property
     def rows_come_first(self) -> bool:
-        """Whether the corner says so, as From/To does."""
+        """Whether the corner cell says that the rows are the predecessors, as From/To does."""
         first, _, second = plain(self.corner).partition(" ")
         is_from_to = is_word(first, "from") and is_word(second, "to")
         return is_from_to or (is_word(first, "after") and has_word(second, "before"))
 
 
 def labels_of(sheet: Sheet) -> list[str]:
-    """Those of a matrix whose rows and columns are labelled alike, or none."""
+    """The labels of a matrix whose rows and columns are labelled alike, if there is one."""
     for place, header in enumerate(sheet.rows[:_HEADER_ROWS]):
         across = {loosely(cell) for cell in header.cells if cell}
         for column in range(_LABEL_COLUMNS):
@@ -50,7 +50,7 @@ def labels_of(sheet: Sheet) -> list[str]:
 
 
 def matrix_in(sheet: Sheet, ids: Ids, tasks: list[str]) -> Matrix | None:
-    """One without labels has a row for each of the `tasks`, in their order."""
+    """The sheet's matrix of tasks, if any. One without labels follows the order of `tasks`."""
     widths = {len(row.cells) for row in sheet.rows}
     is_square = len(sheet.rows) == len(tasks) > 2 and widths == {len(tasks)}
     if is_square and all(loosely(cell) in ("0", "1") for row in sheet.rows for cell in row.cells):
@@ -75,10 +75,10 @@ def matrix_in(sheet: Sheet, ids: Ids, tasks: list[str]) -> Matrix | None:
 
 def _matrix(corner: str, down: list[tuple[Row, str]], across: dict[int, str]) -> Matrix:
     cells = [
-        Arc(row, own, across[position], cell)
-        for row, own in down
+        Arc(row, task, across[position], cell)
+        for row, task in down
         for position, cell in enumerate(map(row.under_merge, row.cells))
-        if cell and cell != "0" and across.get(position, own) != own and not _is_blank(cell)
+        if cell and cell != "0" and across.get(position, task) != task and not _is_blank(cell)
     ]
     return Matrix(corner, cells)
 

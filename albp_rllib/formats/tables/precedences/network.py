@@ -13,10 +13,10 @@ class Network:
     def __init__(
         self, tasks: Iterable[str], groups: Mapping[str, list[str]], others: Iterable[str] = ()
     ) -> None:
-        """A group, such as a summary row, stands for its tasks. `others` can only be followed."""
+        """A group, such as a summary row, stands for its tasks. `others` can only precede."""
         self.after: dict[str, dict[str, float | None]] = {task: {} for task in tasks}
         """For each task its predecessors, and the lag after each if one is given."""
-        self.groups = {name: own for name, own in groups.items() if name not in self.after}
+        self.groups = {name: members for name, members in groups.items() if name not in self.after}
         self.ids = Ids("task", [*self.after, *self.groups, *others])
         self._added = 0
 

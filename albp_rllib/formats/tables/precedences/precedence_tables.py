@@ -24,7 +24,7 @@ _PAIR = re.compile(r"[(\[]?([\w.]+) ?(?:->|→|[-,; ]) ?([\w.]+)[)\]]?")
 
 
 class Arc(NamedTuple):
-    """Cells that each name tasks."""
+    """A precedence as written: two cells, each of which names one or more tasks."""
 
     row: Row
     before: str
@@ -36,7 +36,7 @@ class Arc(NamedTuple):
 
 
 class OtherSheet(NamedTuple):
-    """A sheet or a file beside the tasks, or the part of their sheet that they leave."""
+    """A sheet or a file beside the tasks, or the unused part of their sheet."""
 
     name: str
     sheet: Sheet
@@ -45,10 +45,10 @@ class OtherSheet(NamedTuple):
         return self.sheet.place(*parts)
 
     def direction(self, choices: Choices) -> str | None:
-        """The role that the user gave it as a whole."""
+        """The role, "after" or "before", that the user gave the whole sheet."""
         names = self.name, self.name.rpartition(".")[0]
-        own = (role for role, header in choices.columns if named(header, names))
-        return next((role for role in own if role in LINKS), None)
+        roles = (role for role, header in choices.columns if named(header, names))
+        return next((role for role in roles if role in LINKS), None)
 
     @property
     def is_named_for_precedences(self) -> bool:
@@ -71,11 +71,13 @@ class Headed(NamedTuple):
 
 
 def headed(sheet: Sheet, choices: Choices) -> Headed | None:
-    """If a row names columns of predecessors or successors, or a from and a to."""
+    """The list under the first row that names predecessors or successors, or a from and a to."""
     vocabulary = TASKS.choosing(choices)
     for place, header in enumerate(sheet.rows[:_HEADER_ROWS]):
         cells = list(enumerate(header.cells[:_WIDEST]))
-        firsts, seconds = ([i for i, c in cells if _is_end(c, end)] for end in ("from", "to"))
+        firsts, seconds = (
+            [i for i, c in cells if _is_from_or_to(c, end)] for end in ("from", "to")
+        )
         if not (firsts and seconds):
             columns = [column for cell in cells if (column := vocabulary.column(*cell))]
             firsts, seconds = _ends(header, [c for c in columns if c.role in LINKS])
@@ -85,8 +87,8 @@ def headed(sheet: Sheet, choices: Choices) -> Headed | None:
     return None
 
 
-def _is_end(title: str, end: str) -> bool:
-    """Such as From, or To task. A start and an end are times."""
+def _is_from_or_to(title: str, end: str) -> bool:
+    """Whether the title is such as From, or To task. Start and End are times instead."""
     rest = [word for word in tokens(title) if not any(word in words(t) for t in ("task", "id"))]
     text = "".join(rest)
     return text in words(end) and not is_word(title, "none")
@@ -94,7 +96,7 @@ def _is_end(title: str, end: str) -> bool:
 
 def _ends(header: Row, links: list[Column]) -> tuple[list[int], list[int]]:
     firsts, seconds = ([c.position for c in links if c.role == role] for role in LINKS)
-    # Side by side, Before and After say where their own tasks stand.
+    # Side by side, Before heads the earlier tasks and After the later ones.
     if len(links) == 2 and all(c.rank != CHOSEN and is_word(c.title, "order_word") for c in links):
         return seconds, firsts
     for ends in (firsts, seconds):
@@ -106,13 +108,13 @@ def _ends(header: Row, links: list[Column]) -> tuple[list[int], list[int]]:
 def headed_arcs(
     other_sheet: OtherSheet, table: Headed, ids: Ids, choices: Choices
 ) -> list[Arc] | None:
-    """None if its cells do not name tasks."""
+    """The arcs of a list with a header, or None if its cells do not name tasks."""
     ends = {*table.firsts, *table.seconds}
     rest = [i for i in range(min(_WIDEST, len(table.header.cells))) if i not in ends]
     is_paired = all(
-        any(named_in(row.cell(i), ids) != [] for i in own if row.cell(i))
+        any(named_in(row.cell(i), ids) != [] for i in positions if row.cell(i))
         for row in table.rows
-        for own in (table.firsts, table.seconds)
+        for positions in (table.firsts, table.seconds)
     )
     key = None if is_paired else _key(table, rest, ids)
     if key is None and not (table.firsts and table.seconds):
@@ -136,7 +138,7 @@ def headed_arcs(
 def _refuse_further_links(
     other_sheet: OtherSheet, table: Headed, key: int, positions: set[int], ids: Ids
 ) -> None:
-    rows = [(own[0], row) for row in table.rows if (own := named_in(row.cell(key), ids))]
+    rows = [(names[0], row) for row in table.rows if (names := named_in(row.cell(key), ids))]
     for position in sorted(positions):
         title = title_of(table.header, position)
         if pairs_in(title, [Cell(task, row.cell(position), ids) for task, row in rows]):
@@ -164,7 +166,7 @@ def _key(table: Headed, positions: list[int], ids: Ids) -> int | None:
 def _further_columns(
     other_sheet: OtherSheet, table: Headed, positions: list[int], choices: Choices
 ) -> tuple[int, int, int]:
-    """Where the kind of link, the lag and the product stand. `Row.cell` is blank beyond the end."""
+    """The positions of the kind of link, lag and product; beyond the row's end if absent."""
     kind = lag = product = 2**20
     for position in positions:
         title = table.header.cell(position)
@@ -194,7 +196,7 @@ def _further_columns(
 
 
 def bare_arcs(sheet: Sheet, ids: Ids) -> list[Arc] | None:
-    """Rows of two tasks each and nothing else, under any header or none."""
+    """The arcs of a sheet whose rows have two tasks each and nothing else, under any header."""
     pairs = [(row, _parts(row)) for row in sheet.rows]
     while pairs and not any(named_in(cell, ids) for cell in pairs[0][1][:_WIDEST]):
         del pairs[0]
@@ -205,14 +207,14 @@ def bare_arcs(sheet: Sheet, ids: Ids) -> list[Arc] | None:
 
 
 def _parts(row: Row) -> list[str]:
-    """Its cells, or the two ends of 1-2, (1, 2) or 1 -> 2."""
+    """The row's cells, or the two ends of 1-2, (1, 2) or 1 -> 2."""
     cells = [cell for cell in row.cells if cell and cell not in ("->", "→")]
     ends = _PAIR.fullmatch(cells[0]) if len(cells) == 1 else None
     return list(ends.groups()) if ends else cells
 
 
 def split_off(sheet: Sheet, below: int, choices: Choices) -> tuple[Sheet, list[OtherSheet]]:
-    """The rows from a second header of From and To on, after the first `below` rows."""
+    """Split the sheet at a second header of From and To, after the first `below` rows."""
     for place, row in enumerate(sheet.rows[below:], start=below):
         is_worded = sum(map(bool, row.cells)) < 5 and not re.search(r"\d", "".join(row.cells))
         listed = headed(replace(sheet, rows=[row]), choices) if is_worded else None
@@ -223,12 +225,12 @@ def split_off(sheet: Sheet, below: int, choices: Choices) -> tuple[Sheet, list[O
 
 
 def oriented(other_sheet: OtherSheet, arcs: list[Arc], ids: Ids, choices: Choices) -> list[Arc]:
-    """Where no header says which comes first, the order in which the tasks are listed does."""
+    """The arcs in the direction that the user gave, or else that the tasks' order suggests."""
     if not (role := other_sheet.direction(choices)):
         place = {name: number for number, name in enumerate(ids.ids)}
         forward = [place[a] < place[b] for arc in arcs for a, b in named_pairs(arc, ids)]
         if max(forward.count(True), forward.count(False)) < _CLEAR_MAJORITY * len(forward):
-            options = [reading(own, other_sheet.name) for own in LINKS]
+            options = [reading(link_role, other_sheet.name) for link_role in LINKS]
             raise refusal(
                 f"{other_sheet.place()}nothing says which of two tasks comes first; if it is the "
                 f"one on the left, give {options[0]}, and otherwise {options[1]}",

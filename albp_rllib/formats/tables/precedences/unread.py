@@ -51,13 +51,15 @@ class Unread:
 
     @property
     def _has_precedences(self) -> bool:
-        return any(own for n in self._work.networks.values() for own in n.after.values())
+        return any(
+            predecessors for n in self._work.networks.values() for predecessors in n.after.values()
+        )
 
     def _task_columns(self) -> Iterator[Doubt]:
         table = self._table
         known = (column for column in table.known if column.role not in LINKS)
         meant = {c.position for c in known if c.role not in NAMING or is_unique(table, c)}
-        for position in (own for own in table.unused_positions() if own not in meant):
+        for position in (unused for unused in table.unused_positions() if unused not in meant):
             title, place = table.title(position), table.sheet.place()
             texts = [row.cell(position) for row in table.rows]
             header = "" if is_untitled(table.header.cell(position)) else title
@@ -87,7 +89,7 @@ class Unread:
 
     def _role(self, pairs: list[tuple[str, str]], network: Network) -> str | None:
         """The likelier role; "" if there is none, and None if the pairs add nothing."""
-        pairs = [(own, self._further.aliases.get(other, other)) for own, other in pairs]
+        pairs = [(task, self._further.aliases.get(other, other)) for task, other in pairs]
         if network.implies(pairs) or network.implies([(b, a) for a, b in pairs]):
             return None
         return self._direction(pairs) if lookalikes.is_acyclic(pairs) else ""
@@ -95,7 +97,7 @@ class Unread:
     def _direction(self, pairs: list[tuple[str, str]]) -> str:
         """The role of the second of each pair, if the tasks are mostly listed in their order."""
         place = {name: number for number, name in enumerate(self._known.ids)}
-        backward = sum(place[other] < place[own] for own, other in pairs)
+        backward = sum(place[other] < place[task] for task, other in pairs)
         return "after" if 2 * backward >= len(pairs) else "before"
 
     def _reading(
@@ -135,7 +137,7 @@ class Unread:
                     yield fault, reading("orders.after", title), ignoring(title)
 
     def _pairs_in_cells(self, other_sheet: OtherSheet) -> list[tuple[str, str]]:
-        """Such as 1-2 or (1, 2)."""
+        """The pairs that stand in one cell each, such as 1-2 or (1, 2)."""
         arcs = bare_arcs(other_sheet.sheet, self._known) or []
         is_one_column = all(sum(map(bool, arc.row.cells)) != 2 for arc in arcs)
         pairs = [pair for arc in arcs for pair in named_pairs(arc, self._known)]
@@ -151,8 +153,12 @@ class Unread:
             yield f"{place}this is a square matrix of tasks", NO_CHOICES, ignore
         elif len(labels_of(other_sheet.sheet)) == len(self._further.tasks) and not matrix:
             yield f"{place}this is a square matrix with a row for each task", NO_CHOICES, ignore
-        elif found := next(lookalikes.pair_columns(other_sheet.sheet, self._known), None):
-            yield f"{place}this lists pairs of tasks", self._reading(other_sheet, *found), ignore
+        elif titled_pairs := next(lookalikes.pair_columns(other_sheet.sheet, self._known), None):
+            yield (
+                f"{place}this lists pairs of tasks",
+                self._reading(other_sheet, *titled_pairs),
+                ignore,
+            )
         elif pairs := self._pairs_in_cells(other_sheet):
             yield f"{place}this lists pairs of tasks", self._reading(other_sheet, "", pairs), ignore
         elif other_sheet.direction(self._choices) or (
@@ -165,7 +171,7 @@ class Unread:
 
 
 def _other_kind(cells: list[str]) -> str | None:
-    """Of a column that holds kinds of links, such as FS and SS."""
+    """The first kind of link other than finish-to-start, in a column of kinds such as FS and SS."""
     kinds = [link_kind(cell) for cell in dict.fromkeys(cells) if plain(cell)]
     return next((k for k in kinds if k != "finish-to-start"), None) if all(kinds) else None
 

@@ -12,7 +12,7 @@ from albp_rllib.model.lines.line import Line
 
 
 def station_rows(balance: Balance) -> Rows:
-    """Operators, waiting and models get their columns where the balance has them."""
+    """A row for each station, with operators, waiting and models if the balance has them."""
     stations = balance.stations
     columns: list[tuple[str, list[Cell]]] = [("station", [s.id for s in stations])]
     if balance.parallel > 1 or balance.headcount > len(stations):
@@ -21,17 +21,17 @@ def station_rows(balance: Balance) -> Rows:
     if balance.layout == "two-sided":
         columns.append(("with waiting", [s.finish for s in stations]))
     idle = (round(balance.exact_cycle * s.operators) - to_milli(s.load) for s in stations)
-    columns.append(("idle", [from_milli(own) for own in idle]))
+    columns.append(("idle", [from_milli(time) for time in idle]))
     columns += [(model, [s.models.get(model) for s in stations]) for model in balance.models]
     out = ([name for name in s.tasks if name not in (s.back or ())] for s in stations)
-    columns.append(("tasks", [", ".join(own) for own in out]))
+    columns.append(("tasks", [", ".join(names) for names in out]))
     if balance.layout == "u":
         columns.append(("on the way back", [", ".join(s.back or ()) for s in stations]))
-    return [list(row) for row in zip(*([title, *own] for title, own in columns), strict=True)]
+    return [list(row) for row in zip(*([title, *cells] for title, cells in columns), strict=True)]
 
 
 def assignment_rows(balance: Balance, line: Line) -> Rows:
-    """This is the table that a planner edits. A station without tasks has a row of its own."""
+    """The table that a planner edits, with a row for each task and for each empty station."""
     tasks, models = {task.id: task for task in line.tasks}, list(balance.models)
     has_crews, is_u = balance.parallel > 1, balance.layout == "u"
     times = [f"duration:{model}" for model in models] or ["duration"]
@@ -47,7 +47,7 @@ def assignment_rows(balance: Balance, line: Line) -> Rows:
 
 
 def operator_rows(balance: Balance, line: Line, restrictions: Restrictions) -> Iterator[Rows]:
-    """These are the work instructions, one table for each operator along the line."""
+    """The work instructions: one table for each operator along the line."""
     timing = Timing(line, balance)
     for index, station in enumerate(balance.stations):
         names = station.tasks
@@ -63,14 +63,14 @@ def operator_rows(balance: Balance, line: Line, restrictions: Restrictions) -> I
             columns["leg"] = [*(_leg(station, name) for name in names), None, None]
         allowed = from_milli(int(balance.exact_cycle * station.operators))
         for model, spans in timing.spans[index].items():
-            own, work = f":{model}" * bool(model), from_milli(timing.work(index)[model])
-            columns[f"duration{own}"] = [
+            suffix, work = f":{model}" * bool(model), from_milli(timing.work(index)[model])
+            columns[f"duration{suffix}"] = [
                 *(from_milli(s.end - s.start) for s in spans),
                 work,
                 allowed,
             ]
-            columns[f"start{own}"] = [*(from_milli(s.start) for s in spans), None, None]
-            columns[f"end{own}"] = [*(from_milli(s.end) for s in spans), None, None]
+            columns[f"start{suffix}"] = [*(from_milli(s.start) for s in spans), None, None]
+            columns[f"end{suffix}"] = [*(from_milli(s.end) for s in spans), None, None]
         for turn in range(1, station.operators + 1):
             if station.operators > 1:
                 units = ", ".join(str(turn + k * station.operators) for k in range(3)) + ", ..."
@@ -79,19 +79,23 @@ def operator_rows(balance: Balance, line: Line, restrictions: Restrictions) -> I
 
 
 def range_rows(balances: BalanceRange, in_percent: bool = False) -> Rows:
-    """A file keeps the efficiency as a number."""
+    """A row for each balance of the range. Files keep the efficiency as a number."""
     rows: Rows = [["operators", "cycle time", "lower bound", "efficiency", "status"]]
-    for own in balances.balances:
-        efficiency = f"{own.efficiency:.1%}" if in_percent else own.efficiency
-        rows.append([own.headcount, own.cycle_time, own.lower_bound, efficiency, own.status])
+    for balance in balances.balances:
+        efficiency = f"{balance.efficiency:.1%}" if in_percent else balance.efficiency
+        rows.append(
+            [balance.headcount, balance.cycle_time, balance.lower_bound, efficiency, balance.status]
+        )
     return rows
 
 
 def models_text(models: dict[str, float | None]) -> str:
-    """This writes them as `--models` takes them or, where a name would confuse that, as JSON."""
+    """The models as `--models` takes them or, if a name would confuse that, as JSON."""
     if any(mark in name for name in models for mark in ",={"):
         return json.dumps(models, ensure_ascii=False)
-    return ",".join(name if own is None else f"{name}={own}" for name, own in models.items())
+    return ",".join(
+        name if demand is None else f"{name}={demand}" for name, demand in models.items()
+    )
 
 
 def _leg(station: StationLoad, task: str) -> str:

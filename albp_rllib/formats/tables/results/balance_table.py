@@ -40,7 +40,7 @@ _NUMBERED = re.compile(r"[^\W\d]* ?(\d{1,9})(?:\.0)?[ -]?([LRlr])?")
 
 
 def is_balance_table(path: Path) -> bool:
-    """Unlike a schedule, a balance has no times of day."""
+    """Whether the table is a balance, which unlike a schedule has no start and end times."""
     with suppress(InputError), quietly():
         rows = _sheets(path)[0].rows
         roles = {column.role for column in find_header(rows, DATED_SCHEDULE)[1]}
@@ -59,7 +59,7 @@ class BalanceTable:
         """The cycle time and the options, as far as a workbook's summary or the columns say."""
 
     def stations(self, paced: PacedLine) -> list[dict[str, Any]]:
-        """Numbers give their order, and a station's rows the order of its tasks."""
+        """The stations in line order, each with its tasks in the order of its rows."""
         table, is_two_sided = self._table, paced.options.layout == "two-sided"
         station_id = _id_reader("station", [station.id for station in paced.line.stations])
         rows, spellings = dict[str, list[Row]](), dict[str, str]()
@@ -82,20 +82,22 @@ class BalanceTable:
         return stations
 
     def _shown(self) -> dict[str, Any]:
-        table, found = self._table, dict[str, Any]()
+        table, options = self._table, dict[str, Any]()
         if table.column("leg"):
-            found["layout"] = "u"
+            options["layout"] = "u"
         elif table.rows and all(_place_and_side(cell)[1] for cell in table.cells("station")):
-            found["layout"] = "two-sided"
-        if crews := [int(own) for own in map(loosely, table.cells("operators")) if own.isdecimal()]:
-            found["parallel"] = min(max(1, *crews), MOST_PARALLEL)
-        return found
+            options["layout"] = "two-sided"
+        if crews := [
+            int(cell) for cell in map(loosely, table.cells("operators")) if cell.isdecimal()
+        ]:
+            options["parallel"] = min(max(1, *crews), MOST_PARALLEL)
+        return options
 
     def _station(self, name: str, rows: list[Row], task_id: IdReader) -> dict[str, Any]:
         table, count = self._table, Quantities([self._table]).count
         tasks = (table.get(row, "id", task_id) for row in rows)
         crews = Counter(filter(None, (table.get(row, "operators", count) for row in rows)))
-        operators = max(crews, key=lambda own: (crews[own], own), default=1)
+        operators = max(crews, key=lambda size: (crews[size], size), default=1)
         if len(crews) > 1:
             fault = (
                 f"the rows of station {name!r} differ in their operators, so it is taken to have"
@@ -114,7 +116,7 @@ class BalanceTable:
 
 
 def _id_reader(kind: str, names: list[str]) -> IdReader:
-    """A cell that matches no id stays as it is, for the checker to name."""
+    """A reader of ids. A cell that matches none stays as it is, for the checker to report."""
     ids, written = Ids(kind, names), WrittenIds(names)
 
     def read(cell: str, _: Column) -> str:
@@ -125,13 +127,16 @@ def _id_reader(kind: str, names: list[str]) -> IdReader:
 
 
 def _in_order(rows: dict[str, list[Row]], paced: PacedLine) -> list[str]:
-    """A row that was given to another station leaves the middle of a station's rows in place."""
+    """The stations in line order: by the line, by their numbers, or by their median row.
+
+    The median hardly moves when a planner gives a row to another station.
+    """
     by_rows = sorted(rows, key=lambda name: median(row.number for row in rows[name]))
-    own = {station.id: place for place, station in enumerate(paced.line.stations)}
+    places = {station.id: place for place, station in enumerate(paced.line.stations)}
     if paced.any_order:
         return by_rows
-    if own.keys() >= rows.keys():
-        return sorted(rows, key=own.__getitem__)
+    if places.keys() >= rows.keys():
+        return sorted(rows, key=places.__getitem__)
     return (
         sorted(by_rows, key=lambda n: _place_and_side(n)[0])
         if all(map(_NUMBERED.fullmatch, rows))
@@ -155,7 +160,7 @@ def _fact(key: str, cell: str) -> Any:
 
 
 def _sheets(path: Path) -> tuple[Sheet, Sheet]:
-    """These hold the tasks and the summary."""
+    """The sheet of the tasks and that of the summary."""
     empty = Sheet("", [])
     if path.suffix.lower() == ".csv":
         return read_csv(path, BALANCE).whole(), empty

@@ -23,7 +23,7 @@ Record = dict[str, Cell]
 
 
 def line_sheets(line: Line) -> dict[str, Rows]:
-    """A plant gets every sheet and column, so that its workbook is a template for the rest."""
+    """The sheets by name. A plant gets every sheet and column, so that it serves as a template."""
     sheets = {"tasks": _tasks(line), "stations": _stations(line), "resources": _resources(line)}
     if _is_plant(line):
         sheets |= {"orders": _orders(line), "calendars": _calendars(line)}
@@ -42,7 +42,7 @@ def _is_factory(line: Line) -> bool:
 
 
 def _rows(records: Iterable[Record]) -> Rows:
-    """The first record's keys are the header, and all have the same."""
+    """The records under a header of their keys, which all of them share."""
     records = list(records)
     return [list(records[0]), *(list(record.values()) for record in records)]
 
@@ -60,12 +60,12 @@ def _tasks(line: Line) -> Rows:
     nothing = next((word for word in ("none", "nil", "null") if word not in ids), None)
 
     def record(product: str | None, task: Task) -> Record:
-        own = task.duration if isinstance(task.duration, dict) else {}
+        durations = task.duration if isinstance(task.duration, dict) else {}
         cells: Record = {"product": label_text(product)} if _is_plant(line) else {}
         cells |= {"id": task.id, "name": task.name}
         if is_shared:
             cells["duration"] = None if isinstance(task.duration, dict) else task.duration
-        cells |= {f"duration:{name}": own.get(name) for name in stations}
+        cells |= {f"duration:{name}": durations.get(name) for name in stations}
         if is_factory:
             cells |= {TIME_PER_LOT: _times(task.fixed), TRANSFER_LOT: task.transfer}
             cells["variation"] = task.variation
@@ -104,7 +104,7 @@ def _stations(line: Line) -> Rows:
         cells |= {f"buffer:{r.id}": station.buffer.get(r.id) for r in line.resources}
         if not _is_plant(line):
             return cells
-        own = station.transport if isinstance(station.transport, dict) else {}
+        transport = station.transport if isinstance(station.transport, dict) else {}
         cells |= {"calendar": station.calendar, "family": label_text(station.family)}
         cells |= {"setup": _one_time(station.setup), "transport": _one_time(station.transport)}
         if _is_factory(line):
@@ -112,7 +112,7 @@ def _stations(line: Line) -> Rows:
             failing = station.breakdowns
             cells[BREAKDOWN_EVERY] = failing.every if failing else None
             cells[REPAIR] = failing.repair if failing else None
-        return cells | {f"transport:{name}": own.get(name) for name in destinations}
+        return cells | {f"transport:{name}": transport.get(name) for name in destinations}
 
     return _rows(map(record, line.stations))
 

@@ -19,7 +19,10 @@ def write_line_workbook(line: Line, path: Path) -> None:
 
 
 def _require_same_line(line: Line, workbook: Path) -> None:
-    """Cells lose their outer spaces, which may change an id. Names are only captions."""
+    """Raise unless the workbook reads back as the same line, apart from its names.
+
+    Cells lose their outer spaces, which may change an id.
+    """
 
     def essence(line: Line) -> object:
         tasks = {"tasks": {"__all__": {"name"}}}

@@ -16,7 +16,7 @@ Rows = list[list[Cell]]
 
 
 def schedule_rows(schedule: Schedule, line: Line, expanded: ExpandedLine | None = None) -> Rows:
-    """Orders, set-ups, loads, crews and dates get their columns where the line has them.
+    """A row for each task, with orders, set-ups, loads, crews and dates if the line has them.
 
     `expanded` is the line under the schedule's state, by default under the one it remembers.
     """
@@ -44,7 +44,7 @@ def schedule_rows(schedule: Schedule, line: Line, expanded: ExpandedLine | None 
     columns |= {key: [getattr(e, key) for e in entries] for key in keys}
     for skill in dict.fromkeys(skill for task in expanded.tasks for skill in task.skills):
         members = ((e.crew or {}).get(skill, []) for e in entries)
-        columns[f"crew:{skill}"] = [join_ids(own) or None for own in members]
+        columns[f"crew:{skill}"] = [join_ids(crew) or None for crew in members]
     if line.clock:
         columns["start_at"] = [e.start_at or _date(line, e.start) for e in entries]
         columns["end_at"] = [e.end_at or _date(line, e.end) for e in entries]
@@ -65,7 +65,7 @@ def _add_details(columns: dict[str, list[Cell]], details: Details, line: Expande
 
 
 def _add_columns(columns: dict[str, list[Cell]], owner: str, rows: list[Cells]) -> None:
-    """A header that a plan's own column has, or could be read as, says whose it is."""
+    """Add the planner's columns. A title that clashes with the plan's gets its owner added."""
     for title in dict.fromkeys(title for row in rows for title in row):
         is_taken = DATED_SCHEDULE.column(0, title) or named(title, columns)
         columns[f"{title} of the {owner}" if is_taken else title] = [row.get(title) for row in rows]
@@ -85,7 +85,9 @@ def order_rows(schedule: Schedule, line: Line) -> Rows:
         return rows
     columns = {str(title): list(cells) for title, *cells in zip(*rows, strict=True)}
     _add_columns(
-        columns, "order", [details.orders.get(e.id, {}) if own else {} for e, own in entries]
+        columns,
+        "order",
+        [details.orders.get(e.id, {}) if ordered_item else {} for e, ordered_item in entries],
     )
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
@@ -95,8 +97,11 @@ def change_rows(schedule: Schedule, by_order: bool = False) -> Rows:
     keys = ["station", "order", "id", "text", "earlier_station", "follows", "followed"]
     changes = schedule.changes
     if by_order:
-        keys[:2], changes = ["order", "station"], sorted(changes, key=lambda own: own.order or "")
-    return [[*keys], *([getattr(own, key) for key in keys] for own in changes)]
+        keys[:2], changes = (
+            ["order", "station"],
+            sorted(changes, key=lambda change: change.order or ""),
+        )
+    return [[*keys], *([getattr(change, key) for key in keys] for change in changes)]
 
 
 def purchase_rows(schedule: Schedule, line: Line) -> Rows:

@@ -23,7 +23,7 @@ from albp_rllib.model.lines.line import Line
 
 
 def read_schedule_table(path: Path, line: Line | None = None) -> dict[str, Any]:
-    """The entries alone: a table that was edited no longer has its old makespan or status."""
+    """Read only the tasks, since an edited table no longer has its old makespan or status."""
     vocabulary = SCHEDULE if line and line.format == "albp-line/1" else DATED_SCHEDULE
     table = Table(_first_sheet(path, vocabulary), vocabulary)
     reader = _EntryReader(table, line)
@@ -67,7 +67,7 @@ class _EntryReader:
         return names | self._times(row, "start") | self._times(row, "end") | setup | crew
 
     def _times(self, row: Row, role: str) -> dict[str, Any]:
-        """Where a row has both the number and the date, the checker compares them."""
+        """The row's start or end, as a number and a date. The checker compares the two."""
         table, dated = self.table, f"{role}_at"
         faults_before = len(table.faults)
         time, moment = table.get(row, role, self._time), table.get(row, dated, self._date)
@@ -106,7 +106,7 @@ class _EntryReader:
         )
 
     def _settle_date_order(self) -> None:
-        """A spreadsheet saves a CSV file's dates as 3/1/2027. The numbers beside them settle it."""
+        """Decide if 3/1/2027, as spreadsheets save it, is day first, by the times beside it."""
         agreeing = {}
         for day_first in (True, False):
             self.dates.day_first = day_first

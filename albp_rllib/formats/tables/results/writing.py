@@ -43,7 +43,9 @@ def write_balance_table(
     balance: Balance | BalanceRange, path: Path, line: Line, restrictions: Restrictions
 ) -> None:
     if isinstance(balance, BalanceRange):
-        sheets = {f"{own.headcount} operators": station_rows(own) for own in balance.balances}
+        sheets = {
+            f"{member.headcount} operators": station_rows(member) for member in balance.balances
+        }
         _write(path, {"range": range_rows(balance)} | sheets)
         return
     line = joint_line(line, list(balance.models))
@@ -64,7 +66,7 @@ def _summary(result: Schedule | Balance) -> Rows:
 
 
 def _write(path: Path, sheets: dict[str, Rows]) -> None:
-    """A CSV file takes only the first sheet."""
+    """Write the sheets as a workbook, or only the first as a CSV file."""
     if path.suffix.lower() == ".csv":
         write_csv(path, next(iter(sheets.values())))
         return

@@ -26,8 +26,11 @@ def likely_alternatives(routes: Sequence[Sequence[str]]) -> list[str]:
             seen.add(kind)
     kinds = [
         kind
-        for kind, found in runs.items()
-        if kind and kind not in scattered and max(map(len, found)) > 1 and _are_in_order(found)
+        for kind, kind_runs in runs.items()
+        if kind
+        and kind not in scattered
+        and max(map(len, kind_runs)) > 1
+        and _are_in_order(kind_runs)
     ]
     if len(kinds) == 1 and (len(kinds[0]) < 3 or {*topics_of(kinds[0])} <= _ANY_MACHINE):
         return []

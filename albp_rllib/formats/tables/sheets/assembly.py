@@ -31,22 +31,25 @@ from albp_rllib.model.errors import InputError, listing
 
 def source_of(
     path: Path,
-    found: LineTables,
+    line_tables: LineTables,
     choices: Choices,
     complete: Callable[[Work, Item], None] | None = None,
 ) -> Source:
-    """`complete` adds to the document what other tables say."""
-    if "setups" in found.by_kind:
-        claim_matrix_columns(found.by_kind["setups"])
-    book = Book(path, found.by_kind, found.settings, found.is_factory)
-    work = Work(book, found.tasks)
+    """Build the line's document. `complete` adds to it what other tables say."""
+    if "setups" in line_tables.by_kind:
+        claim_matrix_columns(line_tables.by_kind["setups"])
+    book = Book(path, line_tables.by_kind, line_tables.settings, line_tables.is_factory)
+    work = Work(book, line_tables.tasks)
     restrictions = RestrictionColumns(work, choices.balancing) if choices.balancing else None
     further = FurtherPrecedences(work, choices)
     if not book.faults():
         further.add_those_beside_the_tasks()
-        further.add(found.other_sheets)
-        Unread(work, further, choices).refuse_lookalikes(found.other_sheets)
-    for message in (*(restrictions.unused() if restrictions else ()), *_unused(found, further)):
+        further.add(line_tables.other_sheets)
+        Unread(work, further, choices).refuse_lookalikes(line_tables.other_sheets)
+    for message in (
+        *(restrictions.unused() if restrictions else ()),
+        *_unused(line_tables, further),
+    ):
         warn(path, message)
     tasks = {product: work.tasks(product) for product in work.networks}
     if restrictions:
@@ -56,12 +59,16 @@ def source_of(
         complete(work, document)
     if faults := book.faults():
         raise InputError(faults)
-    for message in (*_notes(found, further), *book.moments.doubts.values(), *_strays(document)):
+    for message in (
+        *_notes(line_tables, further),
+        *book.moments.doubts.values(),
+        *_unused_id_warnings(document),
+    ):
         warn(path, message)
     if book.quantities.rounded:
         warn(path, f"times such as {book.quantities.rounded} are rounded to three decimals")
-    if not any(task.get("after") for own in tasks.values() for task in own):
-        _point_to_neighbours(path)
+    if not any(task.get("after") for product_tasks in tasks.values() for task in product_tasks):
+        _warn_of_precedence_files(path)
     summary = understanding(work, tasks, further.read)
     return Source(
         document,
@@ -71,9 +78,12 @@ def source_of(
     )
 
 
-def _unused(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
-    yield from (message for name, message in found.unused.items() if name not in further.read)
-    for kind, table in (*found.by_kind.items(), *(("line", own) for own in found.settings.tables)):
+def _unused(line_tables: LineTables, further: FurtherPrecedences) -> Iterator[str]:
+    yield from (message for name, message in line_tables.unused.items() if name not in further.read)
+    for kind, table in (
+        *line_tables.by_kind.items(),
+        *(("line", part) for part in line_tables.settings.tables),
+    ):
         yield from (
             []
             if table.faults or table.is_quiet
@@ -81,17 +91,17 @@ def _unused(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
         )
 
 
-def _notes(found: LineTables, further: FurtherPrecedences) -> Iterator[str]:
-    yield from found.notes
-    for table in (*found.by_kind.values(), *found.settings.tables):
+def _notes(line_tables: LineTables, further: FurtherPrecedences) -> Iterator[str]:
+    yield from line_tables.notes
+    for table in (*line_tables.by_kind.values(), *line_tables.settings.tables):
         yield from table.notes
-    for name, sheet in found.other_sheets:
-        is_read = name in further.read and sheet.label != found.tasks.sheet.label
+    for name, sheet in line_tables.other_sheets:
+        is_read = name in further.read and sheet.label != line_tables.tasks.sheet.label
         yield from sheet.notes if is_read else ()
 
 
-def _point_to_neighbours(path: Path) -> None:
-    """The user named one file, and its precedences may lie in the next."""
+def _warn_of_precedence_files(path: Path) -> None:
+    """Warn if a file beside the one that was given may hold the missing precedences."""
     if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
         for other in sorted(path.parent.glob("*.[ct]sv")):
             if other != path and has_stem(other.stem, "precedence") and not _holds_tasks(other):
@@ -114,8 +124,8 @@ def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:
         "resources": read_resources(book, work.total_needs(tasks)),
         "stations": read_stations(book, [*dict.fromkeys(named)]),
         "products": [
-            {"id": name, "tasks": own} | work.products.get(name, {})
-            for name, own in tasks.items()
+            {"id": name, "tasks": product_tasks} | work.products.get(name, {})
+            for name, product_tasks in tasks.items()
             if name
         ],
         "orders": work.orders,
@@ -124,8 +134,8 @@ def _document(work: Work, tasks: dict[str | None, list[Item]]) -> Item:
     return _heading(book) | {key: items for key, items in sections.items() if items}
 
 
-def _strays(document: Item) -> Iterator[str]:
-    """A slip in the name of a product or calendar takes its row out of the one that was meant."""
+def _unused_id_warnings(document: Item) -> Iterator[str]:
+    """Warnings about unused products and calendars, whose names may be mistyped."""
     ordered = {order["product"] for order in document.get("orders", [])}
     alike = set(map(plain, ordered))
     idle = (p["id"] for p in document.get("products", []) if p["id"] not in ordered)
@@ -135,7 +145,9 @@ def _strays(document: Item) -> Iterator[str]:
             "they are the same, spell them alike"
         )
     followed = {h.get("calendar") for k in ("stations", "resources") for h in document.get(k, [])}
-    followed |= {name for own in document.get("resources", []) for name in own.get("staffing", ())}
+    followed |= {
+        name for resource in document.get("resources", []) for name in resource.get("staffing", ())
+    }
     if calendars := [c["id"] for c in document.get("calendars", []) if c["id"] not in followed]:
         yield (
             f"nothing follows the calendar {listing(calendars)}; name it in the column 'calendar' "

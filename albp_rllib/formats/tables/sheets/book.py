@@ -105,25 +105,27 @@ class Book:
         return self.quantities.time(cell, column)
 
     def pairs(self, cell: str, column: Column, ids: Ids, what: str = "time") -> dict[str, float]:
-        """Of a cell such as a=5; b=8. Each number is a "time" or a "count"."""
+        """Parse a cell such as a=5; b=8. Each number is a "time" or a "count"."""
         number = self.quantities.time if what == "time" else self.quantities.amount
-        text, position, found = cell.removeprefix("{").removesuffix("}"), 0, dict[str, float]()
+        text, position, by_id = cell.removeprefix("{").removesuffix("}"), 0, dict[str, float]()
         while position < len(text):
             if not (pair := _PAIR.match(text, position)):
                 raise ValueError(
                     f"{text[position:][:40]!r} is not a {ids.kind} and a {what}; write a=5; b=8"
                 )
-            if (name := ids.one(unquoted(pair[1]))) in found:
+            if (name := ids.one(unquoted(pair[1]))) in by_id:
                 raise ValueError(f"{name!r} has two {what}s; keep one")
-            found[name], position = number(pair[2], column) or 0, pair.end()
-        return found
+            by_id[name], position = number(pair[2], column) or 0, pair.end()
+        return by_id
 
 
-def merged(one: float | None, by_id: dict[str, float] | None, ids: Iterable[str]) -> Times | None:
-    """Beside times by id, the one time holds for the rest of `ids`."""
+def merged(
+    default: float | None, by_id: dict[str, float] | None, ids: Iterable[str]
+) -> Times | None:
+    """The times by id, with `default` for the rest of `ids`. Without any, just `default`."""
     if by_id is None:
-        return one
-    return dict.fromkeys(ids, one) | by_id if one else by_id
+        return default
+    return dict.fromkeys(ids, default) | by_id if default else by_id
 
 
 def times_text(times: dict[str, float]) -> str:
@@ -155,7 +157,7 @@ def _ends_with_a_total(table: Table, role: str) -> bool:
 
 
 def _with_last_unit(column: Column) -> Column:
-    """In duration:w1 (s), the brackets are no part of the station's id."""
+    """Split the unit off a key such as duration:w1 (s), where it is no part of the station's id."""
     noted = WITH_NOTE.fullmatch(str(column.key))
     if noted and plain(noted[2]) in UNITS:
         return column._replace(key=noted[1].strip(), unit=UNITS[plain(noted[2])])

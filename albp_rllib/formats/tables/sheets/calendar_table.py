@@ -90,7 +90,7 @@ class _RowReader:
         return spans
 
     def note_long_nights(self) -> None:
-        """9:00-5:00 is twenty hours, and may have been meant to end at 5 PM."""
+        """Warn of spans such as 9:00-5:00, which is twenty hours and may mean 5 PM."""
         for row in self.table.rows:
             texts = [row.cell(c.position) for c in self.table.columns if c.role == "spans"]
             texts.append(f"{self.table.cell(row, 'from')}-{self.table.cell(row, 'to')}")
@@ -100,7 +100,7 @@ class _RowReader:
                     self.table.note([row], None, f"{span[0]} ends on the next day; {fix}")
 
     def _named_holidays(self, row: Row) -> list[date]:
-        """A row with Holiday for its days has their dates where the hours would be."""
+        """The dates in a row that has Holiday for its days, and dates in place of the hours."""
         listed, first, last = (
             self.table.get(row, role, self._days_off) or [] for role in ("spans", "from", "to")
         )
@@ -133,7 +133,7 @@ def _spans(cell: str, column: Column) -> list[str]:
 
 
 def _span(text: str, column: Column) -> str:
-    """One that a document would take stays as it is typed."""
+    """A span of hours as a document has it. A valid one stays as typed."""
     try:
         parse_span(text)
     except ValueError:
@@ -145,7 +145,7 @@ def _span(text: str, column: Column) -> str:
 
 
 def _time(cell: str, _: Column) -> str:
-    """A spreadsheet stores 24:00 as its first day, and a night shift's end as a time on that."""
+    """A time of day as text. A spreadsheet stores 24:00, and a night shift's end, on its day 1."""
     if isinstance(cell, Dated):
         if cell.shows_day and cell.number >= 2:
             raise ValueError(cell)

@@ -55,16 +55,16 @@ class Finder:
         }
 
     def names(self) -> dict[str, str]:
-        """By kind, those that hold the tables of version 1."""
+        """The names of the sheets or files that hold the tables of version 1, by kind."""
         if self.choices.sheet is None or not self.container.part:
             self._pass_over_hidden_tasks()
-            found = _by_kind(self.words.items())
-            tasks = found.get("tasks") or self._only_task_sheet()
+            names = _by_kind(self.words.items())
+            tasks = names.get("tasks") or self._only_task_sheet()
         else:
             tasks = self._chosen_sheet(self.choices.sheet)
             others = ((n, w) for n, w in self.words.items() if _KINDS.get(plain(w)) != "tasks")
-            found = _by_kind(others)
-        return {kind: name for kind, name in found.items() if name != tasks} | {"tasks": tasks}
+            names = _by_kind(others)
+        return {kind: name for kind, name in names.items() if name != tasks} | {"tasks": tasks}
 
     def load(self, name: str, kind: str) -> Sheet:
         sheet = self._without_ignored_columns(name, kind).whole()
@@ -90,40 +90,41 @@ class Finder:
         self._titles = self._titles if kind != "tasks" or self._titles else headers[0].cells
         blank = {i for i, title in titles if named(title, self.choices.ignore)}
         rows = (
-            Row(n, ["" if i in blank else c for i, c in enumerate(own)]) for n, own in sheet.rows
+            Row(n, ["" if i in blank else c for i, c in enumerate(cells)])
+            for n, cells in sheet.rows
         )
         return replace(sheet, rows=[row for row in rows if any(row.cells)])
 
     def plant_sheets(self, words: dict[str, str]) -> tuple[dict[str, tuple[str, Sheet]], list[str]]:
         """Each kind's name and sheet, and the faults that count only if the file is a plant."""
-        found: dict[str, tuple[str, Sheet]] = {}
+        sheets: dict[str, tuple[str, Sheet]] = {}
         faults = []
         for name, word in words.items():
-            if (kind := _PLANT_KINDS.get(plain(word))) in found:
-                faults.append(f"{found[kind][0]!r} and {name!r} both hold the {kind}; keep one")
+            if (kind := _PLANT_KINDS.get(plain(word))) in sheets:
+                faults.append(f"{sheets[kind][0]!r} and {name!r} both hold the {kind}; keep one")
             elif kind:
                 try:
-                    found[kind] = name, self.load(name, kind)
+                    sheets[kind] = name, self.load(name, kind)
                 except InputError as error:
                     faults += [
                         f if name in f.partition(":")[0] else f"{name}: {f}" for f in error.faults
                     ]
-        return found, faults
+        return sheets, faults
 
     def other_sheets(self, names: Iterable[str]) -> list[OtherSheet]:
-        found = []
+        sheets = []
         strangers = (name for name in self.container.strangers if not self._is_ignored(name))
         for name in (*names, *strangers):
             try:
                 with quietly():
-                    found.append(OtherSheet(name, self._without_ignored_columns(name, "tasks")))
+                    sheets.append(OtherSheet(name, self._without_ignored_columns(name, "tasks")))
             except DamagedWorkbookError:
                 raise
             except InputError as error:
                 if has_stem(name, "precedence"):
                     faults = [f"{name}: {f}, or give {ignoring(name)}" for f in error.faults]
                     raise refusal(faults, ignoring(name)) from None
-        return found
+        return sheets
 
     def require_choices_found(self, path: Path) -> None:
         titles = [title for title in self._titles if title]
@@ -142,7 +143,7 @@ class Finder:
             warn(path, "--sheet is not used, as the file is no workbook")
 
     def _pass_over_hidden_tasks(self) -> None:
-        """A hidden sheet of tasks beside one that is shown is an older version, or another line."""
+        """Skip hidden sheets of tasks if one is shown. They are older versions, or other lines."""
         hidden = [name for name in self.words if name in self.container.hidden]
         shown = (name for name in self.words if name not in hidden and self._may_be_tasks(name))
         if hidden and any(shown):
@@ -159,16 +160,16 @@ class Finder:
     def _is_ignored(self, name: str) -> bool:
         names = name, self.container.words.get(name, Path(name).stem), name.partition("/")[0]
         self._seen += names
-        return any(named(own, self.choices.ignore) for own in names)
+        return any(named(alias, self.choices.ignore) for alias in names)
 
     def _chosen_sheet(self, sheet: str) -> str:
-        found = [name for name, word in self.words.items() if named(sheet, [name, word])]
-        if not found:
+        matching = [name for name, word in self.words.items() if named(sheet, [name, word])]
+        if not matching:
             raise InputError(
                 f"--sheet {sheet}: there is no such {self.container.part} among "
                 f"{listing(self.words, 40)}; {suggestion(sheet, self.words, 'choose one of those')}"
             )
-        return sheet if sheet in found else found[0]
+        return sheet if sheet in matching else matching[0]
 
     def _only_task_sheet(self) -> str:
         if not self.words:
@@ -198,12 +199,12 @@ class Finder:
 
 
 def _by_kind(names: Iterable[tuple[str, str]]) -> dict[str, str]:
-    found: dict[str, str] = {}
+    by_kind: dict[str, str] = {}
     for name, word in names:
-        if (kind := _KINDS.get(plain(word))) and found.setdefault(kind, name) != name:
+        if (kind := _KINDS.get(plain(word))) and by_kind.setdefault(kind, name) != name:
             raise refusal(
-                f"{found[kind]!r} and {name!r} both hold the {kind}; keep one, as by "
+                f"{by_kind[kind]!r} and {name!r} both hold the {kind}; keep one, as by "
                 f"{ignoring(name)}",
                 ignoring(name),
             )
-    return found
+    return by_kind

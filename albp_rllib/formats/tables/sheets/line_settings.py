@@ -37,7 +37,7 @@ def settings_sheets(sheet: Sheet, vocabulary: Vocabulary) -> list[Sheet]:
 
 class Settings:
     def __init__(self, tables: list[Table], given: Mapping[str, Any]) -> None:
-        """`given` has the values of the options, by role. They win over the table."""
+        """`given` has the values of the command's options, by role. They win over the table."""
         self.tables, self.given = tables, dict(given)
         for table in tables:
             for extra in table.rows[1:2]:

@@ -30,7 +30,7 @@ _VERSION_1 = {"tasks": TASKS, "stations": STATIONS, "resources": RESOURCES, "lin
 class LineTables(NamedTuple):
     tasks: TaskTable
     by_kind: dict[str, Table]
-    """With the tasks."""
+    """All tables, including the tasks."""
     settings: Settings
     other_sheets: list[OtherSheet]
     unused: dict[str, str]
@@ -50,9 +50,9 @@ def line_tables(path: Path, container: Container, choices: Choices) -> LineTable
     refuse_schedule(sheets["tasks"], choices)
     others = {n: word for n, word in finder.words.items() if n not in names.values()}
     extras, doubts = finder.plant_sheets(others)
-    found = sheets | {kind: sheet for kind, (_, sheet) in extras.items()}
-    signs = Signs(found, finder.vocabularies)
-    is_factory = Signs(found, finder.factory_vocabularies).is_factory
+    all_sheets = sheets | {kind: sheet for kind, (_, sheet) in extras.items()}
+    signs = Signs(all_sheets, finder.vocabularies)
+    is_factory = Signs(all_sheets, finder.factory_vocabularies).is_factory
     is_plant = is_factory or signs.is_plant or bool(choices.start or choices.unit)
     if is_plant and doubts:
         raise InputError(doubts)
@@ -96,17 +96,17 @@ def line_tables(path: Path, container: Container, choices: Choices) -> LineTable
         tasks,
         by_kind,
         Settings(
-            [Table(own, vocabularies["line"]) for own in parts], given_settings(path, choices)
+            [Table(part, vocabularies["line"]) for part in parts], given_settings(path, choices)
         ),
         other_sheets,
-        {n: f"{finder.container.shown(repr(n))} is not used; {own}" for n, own in advice.items()},
+        {n: f"{finder.container.shown(repr(n))} is not used; {fix}" for n, fix in advice.items()},
         notes,
         is_factory,
     )
 
 
 def _is_meant(kind: str, signs: Signs) -> bool:
-    """In a plant, a table with a faulty header is an error, unless nothing could refer to it."""
+    """Whether a plant's sheet of this kind must be read. Orders need tasks with products."""
     return signs.has("tasks", "product") if kind == "orders" else True
 
 

@@ -33,7 +33,7 @@ Products = Mapping[str, Routing]
 
 
 def read_products(book: Book, made: Collection[str]) -> dict[str, Item]:
-    """The lot and the stock of each product that the table lists."""
+    """The lot size and the stock of each product that the table lists."""
     if (table := book.tables.get("products")) is None:
         return {}
     ids, products = Ids("product", made), {}
@@ -45,7 +45,7 @@ def read_products(book: Book, made: Collection[str]) -> dict[str, Item]:
 
 
 def read_orders(book: Book, products: Products) -> list[Item]:
-    """Those whose product is known. Together they make no more tasks than a line may have."""
+    """The orders whose product is known. Raises if they make more tasks than a line may have."""
     if (table := book.tables.get("orders")) is None:
         return []
     if table.rows[1:] and _is_total(table, table.rows[-1]):

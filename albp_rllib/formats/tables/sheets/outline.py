@@ -16,7 +16,7 @@ Outline = dict[str, list[str]]
 
 
 def summaries(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline:
-    """For each summary row, all the tasks under it. It has none where only a flag marks it."""
+    """For each summary row, all the tasks under it. Empty for one that only a flag marks."""
     outline = _outline(table, rows, may_guess)
     if flag := table.column("summary"):
         flagged = (name for name, row in rows.items() if is_word(row.cell(flag.position), "yes"))
@@ -46,24 +46,26 @@ def _depth(outline: Outline) -> int:
 def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline:
     level, code, name = (table.column(role) for role in ("outline_level", "wbs", "name"))
     if level and level.rank < DOUBTFUL:
-        levels = {own: table.read(row, level, _level) or 0 for own, row in rows.items()}
+        levels = {task: table.read(row, level, _level) or 0 for task, row in rows.items()}
         return _by_level(levels)
     if code:
-        codes = {own: row.cell(code.position) for own, row in rows.items()}
+        codes = {task: row.cell(code.position) for task, row in rows.items()}
         # Row 0 with the code 0 is the whole project.
-        whole = [own for own, text in codes.items() if own != "0" and "." not in text]
+        whole = [task for task, text in codes.items() if task != "0" and "." not in text]
         return _by_code(codes) | ({"0": whole} if codes.get("0") == "0" and whole else {})
-    guesses = [_by_code({own: own for own in rows})]
+    guesses = [_by_code({task: task for task in rows})]
     if level and all(row.cell(level.position).isdecimal() for row in rows.values()):
-        guesses.append(_by_level({own: int(r.cell(level.position)[:9]) for own, r in rows.items()}))
+        guesses.append(
+            _by_level({task: int(r.cell(level.position)[:9]) for task, r in rows.items()})
+        )
     if caption := name or table.column("id"):
-        cells = {own: row.cell(caption.position) for own, row in rows.items()}
-        depths = {own: c.depth if isinstance(c, Trimmed) else 0 for own, c in cells.items()}
+        cells = {task: row.cell(caption.position) for task, row in rows.items()}
+        depths = {task: c.depth if isinstance(c, Trimmed) else 0 for task, c in cells.items()}
         guesses.append(indented := _by_level(depths))
     outline = next((g for g in guesses if may_guess and g and _adds_up(table, rows, g)), {})
     if caption and may_guess and not outline and sum(map(len, indented.values())) > 1:
         table.note(
-            [rows[own] for own in indented],
+            [rows[task] for task in indented],
             caption,
             "read as a task, since the times of the rows indented under it do not add up to its "
             "own; if it is their summary, clear its time",
@@ -103,7 +105,7 @@ def _by_code(codes: dict[str, str]) -> Outline:
 
 
 def _adds_up(table: TaskTable, rows: dict[str, Row], outline: Outline) -> bool:
-    """A summary has no time, or that of its tasks. And none of them follows it."""
+    """Whether each summary has no time or one that fits its tasks, none of which follows it."""
     if not (column := table.column("duration")):
         return False
     ids, read = Ids("task", rows), Quantities([table]).time
@@ -117,7 +119,9 @@ def _adds_up(table: TaskTable, rows: dict[str, Row], outline: Outline) -> bool:
         return any(other in (named_in(cell, ids) or []) for cell, other in cells if cell)
 
     try:
-        times = {parent: [time(name) or 0 for name in own] for parent, own in outline.items()}
+        times = {
+            parent: [time(name) or 0 for name in members] for parent, members in outline.items()
+        }
         totals = {parent: time(parent) for parent in outline}
     except ValueError:
         return False
@@ -125,5 +129,9 @@ def _adds_up(table: TaskTable, rows: dict[str, Row], outline: Outline) -> bool:
         total is None or max(times[parent]) <= total <= sum(times[parent]) + 1e-6
         for parent, total in totals.items()
     )
-    is_telling = any(totals[parent] is None or own[1:] for parent, own in outline.items())
-    return fit and is_telling and not any(follows(n, p) for p, own in outline.items() for n in own)
+    is_telling = any(totals[parent] is None or members[1:] for parent, members in outline.items())
+    return (
+        fit
+        and is_telling
+        and not any(follows(n, p) for p, members in outline.items() for n in members)
+    )

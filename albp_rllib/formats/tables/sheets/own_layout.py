@@ -1,4 +1,4 @@
-"""Files that we wrote ourselves, and that are no longer, or never were, a whole line."""
+"""Recognises files that we wrote and that are no whole line: results, or ones lacking a sheet."""
 
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
@@ -53,7 +53,7 @@ _OTHER_RESULTS = (
 
 
 def refuse_result_workbook(summary: Sheet, choices: Choices) -> None:
-    """A schedule or a balance has ids and times too, and none of its line's constraints."""
+    """Refuse a result's workbook, which has ids and times but none of its line's constraints."""
     formats = " ".join(row.cell(1) for row in summary.rows if row.cell(0) == "format")
     for kind in ("schedule", "balance"):
         if formats.startswith(f"albp-{kind}") and choices.sheet is None:
@@ -78,7 +78,7 @@ def is_result(name: str, sheet: Sheet) -> bool:
 
 
 def is_schedule(sheet: Sheet) -> bool:
-    """After our own columns may come any of the planner's."""
+    """Whether the header is that of our schedules, perhaps with the planner's columns after."""
     header = sheet.rows[0].cells if sheet.rows else []
     titles = {cell for cell in header if not cell.startswith("crew:")}
     ours = [*takewhile((_SCHEDULE | _SCHEDULE_EXTRAS).__contains__, header)]
@@ -114,9 +114,13 @@ def deleted_sheets(sheets: Mapping[str, Sheet], tasks: Table, choices: Choices) 
 
 def _is_ours(sheets: Mapping[str, Sheet], tasks: Table, headers: Mapping[str, str]) -> bool:
     """Whether the tasks and two more tables have every column that we write."""
-    found = {kind: sheet.rows[0] for kind, sheet in sheets.items() if sheet.rows}
-    found["tasks"] = tasks.header
-    ours = [k for k in headers if k in found and {*headers[k].split(", ")} <= {*found[k].cells}]
+    header_rows = {kind: sheet.rows[0] for kind, sheet in sheets.items() if sheet.rows}
+    header_rows["tasks"] = tasks.header
+    ours = [
+        k
+        for k in headers
+        if k in header_rows and {*headers[k].split(", ")} <= {*header_rows[k].cells}
+    ]
     return "tasks" in ours and len(ours) > 2
 
 

@@ -11,13 +11,13 @@ MOST_COLUMNS = 40
 
 
 def shown_cells(titles: Mapping[int, str], row: Row) -> Cells:
-    """By title. `titles` are by position."""
+    """The row's cells by title. `titles` are by position."""
     cells = ((title, row.cell(position)) for position, title in [*titles.items()][:MOST_COLUMNS])
     return {str(title): _shown(cell) for title, cell in cells}
 
 
 def details_of_orders(orders: Table | None) -> Details | None:
-    """Of our own layout, only the further columns of the orders."""
+    """The unused columns of the orders, which are the only details in our own layout."""
     unused = [p for p in orders.unused_positions() if orders.header.cell(p)] if orders else []
     if not (orders and unused):
         return None

@@ -45,7 +45,7 @@ class RestrictionColumns:
         }
 
     def add_to(self, tasks: dict[str | None, list[Item]]) -> None:
-        """This gives each task the keys of its restrictions. A summary row cannot have any."""
+        """Give each task the keys of its restrictions. A summary row cannot have any."""
         for product, steps in self._work.steps.items():
             by_id = {task["id"]: task for task in tasks[product]}
             for name, step in steps.items():
@@ -60,11 +60,11 @@ class RestrictionColumns:
                         fault = "a summary row cannot have this; move it to the tasks under it"
                         self._table.fault(row, column, fault)
                     elif value:
-                        own = by_id[name].get(key)
-                        by_id[name][key] = own + value if isinstance(own, list) else value
+                        earlier = by_id[name].get(key)
+                        by_id[name][key] = earlier + value if isinstance(earlier, list) else value
 
     def unused(self) -> Iterator[str]:
-        """These warn of columns that may be restrictions, each with the option that reads it."""
+        """Warnings about columns that may be restrictions, each with the option that reads it."""
         for position in self._table.unused_positions():
             title = self._table.title(position)
             if self._cells(position) and (advice := self._advice(title, self._cells(position))):
@@ -76,12 +76,12 @@ class RestrictionColumns:
         return [cell for cell in cells if cell and cell.casefold() not in BLANKS]
 
     def _headed(self, role: str) -> int | None:
-        """This finds the column whose header and cells say that it has the role."""
+        """The position of the column whose header and cells say that it has the role."""
         table = self._table
-        found = [
+        positions = [
             i for i in table.unused_positions() if self._is(role, table.title(i), self._cells(i))
         ]
-        return min(found, key=lambda i: "kind" not in topics_of(table.title(i)), default=None)
+        return min(positions, key=lambda i: "kind" not in topics_of(table.title(i)), default=None)
 
     def _is(self, role: str, title: str, cells: list[str]) -> bool:
         if role == _MACHINE:
@@ -92,7 +92,7 @@ class RestrictionColumns:
         if role != "station":
             return is_word(title, role)
         places = [_reads(parse_places, cell) for cell in cells]
-        # A station in every row is today's balance, unless the header is the key itself.
+        # One station in every row is the current balance, unless the header is exactly the key.
         is_balance = len(cells) == len(self._table.rows) and all(len(p or ()) < 2 for p in places)
         return is_word(title, role) and any(places) and (title == role or not is_balance)
 
@@ -123,11 +123,11 @@ class RestrictionColumns:
         return "; ".join(options) or None
 
     def _labels(self, cell: str, column: Column) -> list[str]:
-        """Labels that differ only in letter case or in zeros are one."""
+        """The cell's labels. Those that differ only in letter case or in zeros are the same."""
         if column.role in self._flags:
             return [column.title] if is_word(cell, "yes") else []
         parts = [tidy(part.strip()) for part in re.split(r"[,;|+\n]", cell) if part.strip()]
-        return [self._spellings.setdefault((column.role, spelling(own)), own) for own in parts]
+        return [self._spellings.setdefault((column.role, spelling(part)), part) for part in parts]
 
 
 def _names_machines(title: str) -> bool:

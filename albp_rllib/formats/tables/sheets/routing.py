@@ -32,11 +32,11 @@ class Step(NamedTuple):
     rows: list[Row]
     job: str = ""
     label: str = ""
-    """What the job's other rows call it."""
+    """The name by which the job's other rows refer to the step."""
 
 
 def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
-    """By id, each job's in their order."""
+    """The steps by id, in order within each job."""
     column, by_job = table.column("job"), dict[str, list[Row]]()
     jobs = jobs_of(table, column) if column else [""] * len(table.rows)
     job_of = {row.number: job for row, job in zip(table.rows, jobs, strict=True)}
@@ -49,18 +49,18 @@ def steps_of(table: TaskTable, rows: list[Row]) -> dict[str, Step]:
         by_job.setdefault(job_of[row.number], []).append(row)
     if not table.all("step", "id", *LINKS):
         _refuse_alternatives(table, by_job.values())
-    steps = [step for job, own in by_job.items() for step in _steps(table, job, own)]
+    steps = [step for job, job_rows in by_job.items() for step in _steps(table, job, job_rows)]
     labels = Counter(step.label for step in steps)
     are_ids = max(labels.values(), default=1) == 1
-    found: dict[str, Step] = {}
+    by_id: dict[str, Step] = {}
     for step in steps:
         name = table.text(step.rows[0], "id") or (
             step.label if are_ids else f"{step.job}.{step.label}"
         )
-        if (first := found.setdefault(name, step)) is not step:
+        if (first := by_id.setdefault(name, step)) is not step:
             fault = f"{name!r} is also the id of row {first.rows[0].number}; give each step its own"
             table.fault(step.rows[0], None, fault)
-    return found
+    return by_id
 
 
 def _refuse_alternatives(table: TaskTable, jobs: Iterable[list[Row]]) -> None:
@@ -112,10 +112,10 @@ class Machines:
         self._cells = set(table.cells("machine"))
         self._either = re.compile(rf"[,;|、，\n]|或|\s(?:{'|'.join(sorted(words('or')))})\s")
         self.names: dict[str, str] = {}
-        """In the order in which they come, by their `spelling`."""
+        """The machines' names by their `spelling`, in order of appearance."""
 
     def times(self, name: str, step: Step) -> dict[str, float]:
-        table, found = self._table, dict[str, float]()
+        table, by_machine = self._table, dict[str, float]()
         machines, durations = table.all("machine"), table.all("duration")
         for row in step.rows:
             for place, column in enumerate(machines):
@@ -125,24 +125,24 @@ class Machines:
                 else:
                     times = table.read(row, column, self._with_times) or []
                 for machine, time in times:
-                    if machine in found:
+                    if machine in by_machine:
                         fault = f"{name!r} is on {machine!r} twice; number its steps apart"
                         table.fault(row, column, fault)
-                    found[machine] = time
+                    by_machine[machine] = time
             if not any(row.cell(c.position).casefold() not in ("", *BLANKS) for c in machines):
                 table.fault(row, machines[0], f"{name!r} has no machine; fill it in")
-        return found
+        return by_machine
 
     def per_lot(self, step: Step, column: Column) -> dict[str, float]:
         """Each row's time per lot, for the machines of that row."""
-        table, found = self._table, dict[str, float]()
+        table, by_machine = self._table, dict[str, float]()
         for row in step.rows:
             time = table.read(row, column, self._book.quantities.time) or 0
             # `times` reports a faulty machine.
             with suppress(ValueError):
                 for machines in table.all("machine"):
-                    found |= dict.fromkeys(self._listed(row.cell(machines.position)), time)
-        return found
+                    by_machine |= dict.fromkeys(self._listed(row.cell(machines.position)), time)
+        return by_machine
 
     def _with_times(self, cell: str, column: Column) -> list[tuple[str, float]]:
         if re.search(r"\w", TIMED.sub("", cell)):
@@ -151,9 +151,9 @@ class Machines:
         return [(self._name(n), self._book.quantities.time(t, column) or 0) for n, t in pairs]
 
     def _timed(self, row: Row, column: Column, names: list[str]) -> list[tuple[str, float]]:
-        def parse(cell: str, own: Column) -> list[float | None]:
+        def parse(cell: str, time_column: Column) -> list[float | None]:
             parts = self._parts(cell, len(names))
-            times = [self._book.quantities.time(part, own) for part in parts]
+            times = [self._book.quantities.time(part, time_column) for part in parts]
             return times * len(names) if len(times) == 1 else times
 
         if not names:
@@ -187,10 +187,10 @@ class Machines:
         if self._ids and (name := self._ids.match(cell)):
             return [name]
         items = (item.strip(" '\"") for item in self._either.split(cell.strip("[]{}")))
-        return [self._name(own) for item in items if item for own in self._split(item)]
+        return [self._name(part) for item in items if item for part in self._split(item)]
 
     def _split(self, item: str) -> list[str]:
-        """A slash or a space may be part of a name, as in M/C 1."""
+        """Split a list of machines at slashes or spaces, unless they are part of a name: M/C 1."""
         if self._ids and self._ids.match(item):
             return [item]
         by_slash, by_space = [part.strip() for part in item.split("/")], item.split()

@@ -20,7 +20,7 @@ def setup_time(book: Book, cell: str, column: Column) -> Time | None:
 
 
 def claim_matrix_columns(table: Table) -> None:
-    """Without `to` and `time`, every other header is a family that is changed to."""
+    """Read a table without `to` and `time` as a matrix, whose other headers are target families."""
     claimed = [c._replace(role="time") if c.key else c for c in table.columns]
     if table.column("from") and not table.column("to") and not table.column("time"):
         known = {column.position for column in claimed}
@@ -38,7 +38,7 @@ def claim_matrix_columns(table: Table) -> None:
 
 
 def read_setups(book: Book, stations: Ids, plain_times: dict[str, Setup]) -> dict[str, Setup]:
-    """By station. One time for a station, here or in `plain_times`, holds for its other changes."""
+    """The set-ups by station. A single time, here or in `plain_times`, is the station's default."""
     if (table := book.tables.get("setups")) is None:
         return plain_times
     setups, time = _Setups(table, plain_times), partial(setup_time, book)

@@ -49,15 +49,15 @@ class Work:
         require_size(len(table.rows), len(self.durations), len(self.needs))
         self.machines = Machines(book, table)
         self.steps = self._steps_by_product()
-        """Summary rows among them."""
-        self.summaries = {product: self._summaries(own) for product, own in self.steps.items()}
+        """Each product's steps, including its summary rows."""
+        self.summaries = {product: self._summaries(steps) for product, steps in self.steps.items()}
         tasks = {
-            product: [name for name in own if name not in self.summaries[product]]
-            for product, own in self.steps.items()
+            product: [name for name in steps if name not in self.summaries[product]]
+            for product, steps in self.steps.items()
         }
         made = {product: names for product, names in tasks.items() if product}
         self.products = read_products(book, made)
-        routings = {name: self._routing(name, own) for name, own in made.items()}
+        routings = {name: self._routing(name, names) for name, names in made.items()}
         self.orders = read_orders(book, routings)
         others = ordered_ids(self.orders, routings) if tasks[None] else []
         self.networks = {
@@ -68,25 +68,29 @@ class Work:
             self._link(product)
 
     def tasks(self, product: str | None) -> list[Item]:
-        """With the precedences that its network has by now."""
+        """The product's tasks, with the precedences that its network has so far."""
         network, steps = self.networks[product], self.steps[product]
         tasks = {name: self._task(name, steps[name], network) for name in network.after}
         if self.table.column("wait"):
             self._add_waits(steps, tasks)
         for name, members in self.summaries[product].items():
-            self._hand_down(steps[name].rows[0], [tasks[member] for member in members])
+            self._apply_summary_limits(steps[name].rows[0], [tasks[member] for member in members])
         for names in self._jobs(product).values():
             _keep_last_due([tasks[name] for name in names])
         return list(tasks.values())
 
     def total_needs(self, tasks: dict[str | None, list[Item]]) -> dict[str, float]:
-        """Enough of each resource. How many components will be made is not known here."""
+        """A stock of each resource that covers all needs. With components, the largest possible."""
         if not self.components.isdisjoint(self.needs):
             return {name: MAX_NUMBER for name in self.needs if name not in self.components}
         units = Counter[str | None]({None: 1})
         for order in self.orders:
             units[order["product"]] += order.get("quantity", 1)
-        work = [(task, units[product]) for product, own in tasks.items() for task in own]
+        work = [
+            (task, units[product])
+            for product, product_tasks in tasks.items()
+            for task in product_tasks
+        ]
         return {
             name: round(sum(count * task["needs"].get(name, 0) for task, count in work), 3)
             for name in self.needs
@@ -117,7 +121,7 @@ class Work:
         return summaries(self.table, rows, may_guess=not self.book.settings.text("format"))
 
     def _jobs(self, product: str | None) -> dict[str, list[str]]:
-        """The steps that follow each other in a routing."""
+        """By job, the steps that follow each other in its routing."""
         jobs: dict[str, list[str]] = {}
         if self.table.all("job", "step") or (product and self.table.is_routing):
             for name, step in self.steps[product].items():
@@ -129,14 +133,18 @@ class Work:
         return jobs | self.summaries[product]
 
     def _link(self, product: str | None) -> None:
-        """A job's steps form a chain, unless the file says how they follow each other."""
+        """Add the precedences. A job's steps form a chain, unless the file links them."""
         network, steps, jobs = self.networks[product], self.steps[product], self._jobs(product)
         by_label = {job: {steps[name].label: name for name in names} for job, names in jobs.items()}
 
         def add(name: str, cell: str, column: Column) -> None:
-            own = by_label.get(steps[name].job) if self.table.column("job") else None
-            if own and not self.table.column("id") and named_in(cell, labels := Ids("step", own)):
-                links = [Link(own[label], lag) for label, lag in read_links(cell, labels)]
+            job_steps = by_label.get(steps[name].job) if self.table.column("job") else None
+            if (
+                job_steps
+                and not self.table.column("id")
+                and named_in(cell, labels := Ids("step", job_steps))
+            ):
+                links = [Link(job_steps[label], lag) for label, lag in read_links(cell, labels)]
             else:
                 links = self._links(cell, network.ids, product)
             for other, lag in links:
@@ -146,7 +154,11 @@ class Work:
         for name, step in steps.items():
             for row, column in itertools.product(step.rows, self.table.all(*LINKS)):
                 self.table.read(row, column, partial(add, name))
-        pairs = ((steps.get(b), steps[name]) for name, own in network.after.items() for b in own)
+        pairs = (
+            (steps.get(b), steps[name])
+            for name, predecessors in network.after.items()
+            for b in predecessors
+        )
         if not any(before and before.job == later.job for before, later in pairs):
             for names in jobs.values():
                 for pair in itertools.pairwise(names):
@@ -196,7 +208,7 @@ class Work:
         return values[-1] if values else None
 
     def _add_waits(self, steps: Steps, tasks: dict[str, Item]) -> None:
-        """The time that a lot rests or travels after a step is a lag for what follows it."""
+        """Add the time that a lot rests or travels after a step to the lags of its successors."""
         time = self.book.quantities.time
         waits = {name: self.table.get(steps[name].rows[0], "wait", time) for name in tasks}
         for task in tasks.values():
@@ -206,14 +218,14 @@ class Work:
                 task["lag"] = {n: round(lags.get(n, 0) + (waits.get(n) or 0), 3) for n in after}
 
     def _transfer_lot(self, cell: str, column: Column) -> float | None:
-        """ERP systems write 0 where the whole lot is passed on."""
+        """The transfer lot, or None for the 0 that ERP systems write if the whole lot moves on."""
         return None if cell == "0" else self.book.quantities.count(cell, column)
 
     def _fixed(self, name: str, step: Step) -> Times | None:
-        row, columns = step.rows[0], [own for own in self.table.columns if own.role == "fixed"]
+        row, columns = step.rows[0], [c for c in self.table.columns if c.role == "fixed"]
         if not columns:
             return None
-        differ = len({self.table.cell(own, "fixed") for own in step.rows}) > 1
+        differ = len({self.table.cell(step_row, "fixed") for step_row in step.rows}) > 1
         if differ and len(columns) == 1 and self.table.all("machine") and not self.durations:
             return self.machines.per_lot(step, columns[0])
         for other, column in itertools.product(step.rows[1:], columns):
@@ -232,7 +244,9 @@ class Work:
         return by_station or everywhere
 
     def _has_no_duration(self, row: Row) -> bool:
-        cells = (row.cell(own.position) for own in self.table.columns if own.role == "duration")
+        cells = (
+            row.cell(column.position) for column in self.table.columns if column.role == "duration"
+        )
         return all(cell.casefold() in ("", "inf", "∞", *BLANKS) for cell in cells)
 
     def _duration(self, name: str, step: Step, is_needed: bool) -> Times | None:
@@ -257,7 +271,7 @@ class Work:
         return by_station or everywhere
 
     def _lags(self, row: Row, ids: Ids) -> dict[str, Column]:
-        """Columns such as lag:10, in which the id is one of the row's own product."""
+        """The columns such as lag:10, by the id that they name among the row's product's tasks."""
         named = {
             self.table.read(row, column, lambda _, c: ids.one(str(c.key))): column
             for column in self.table.keyed("lag")
@@ -265,13 +279,13 @@ class Work:
         }
         return {name: column for name, column in named.items() if name}
 
-    def _hand_down(self, summary: Row, tasks: list[Item]) -> None:
-        """A summary's release and deadline hold for all its tasks. It can carry nothing else."""
+    def _apply_summary_limits(self, summary: Row, tasks: list[Item]) -> None:
+        """Apply a summary row's release and deadline to its tasks. It may carry nothing else."""
         for role, tighter in (("release", max), ("deadline", min)):
             if (limit := self.table.get(summary, role, self.book.moments.moment)) is not None:
                 for task in tasks:
-                    own = task.get(role, limit)
-                    task[role] = tighter(own, limit, key=self.book.moments.order)
+                    current = task.get(role, limit)
+                    task[role] = tighter(current, limit, key=self.book.moments.order)
         of_tasks = ("needs", "soft due", "lag", "fixed", "transfer", "variation")
         for column in self.table.columns:
             if column.role in of_tasks and summary.cell(column.position):
@@ -285,7 +299,7 @@ def _station_ids(names: tuple[str, ...]) -> Ids:
 
 
 def _keep_last_due(job: list[Item]) -> None:
-    """An export repeats a job's due date in each step, and the job is late only once."""
+    """Keep a due date that repeats in each step only on the last, as a job is late only once."""
     dated = [task for task in job if "due" in task]
     if len({(task["due"], task.get("weight")) for task in dated}) == 1:
         limits: Item = {key: dated[0][key] for key in ("due", "weight") if key in dated[0]}

@@ -1,4 +1,4 @@
-"""Rows among the tasks that are none: totals, the figures under them, and headings."""
+"""Rows among the tasks that are not tasks: totals, the figures under them, and headings."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -14,7 +14,7 @@ from albp_rllib.formats.tables.sheets.book import Book
 from albp_rllib.formats.words import has_word, is_word, plain
 
 _ROUNDING = 0.02
-"""A sum of rounded times may be off by this share."""
+"""The relative error that a sum of rounded times may have."""
 
 
 def says_total(row: Row) -> bool:
@@ -31,12 +31,12 @@ def drop_totals(book: Book, table: TaskTable) -> None:
     kinds = dict(_Rows(book, table).kinds())
     table.rows = [row for row in table.rows if row.number not in kinds]
     for kind in dict.fromkeys(kinds.values()):
-        rows = rows_in_words([number for number, own in kinds.items() if own == kind])
+        rows = rows_in_words([number for number, row_kind in kinds.items() if row_kind == kind])
         warn(book.path, f"{table.sheet.place(rows)}taken as {kind}, not as a task")
 
 
 def _is_total_label(cell: str) -> bool:
-    return has_word(cell, "total") and "total" in (own := topics_of(cell)) and None not in own
+    return has_word(cell, "total") and "total" in (topics := topics_of(cell)) and None not in topics
 
 
 class _Rows:
@@ -55,7 +55,7 @@ class _Rows:
                 yield from ((below.number, "a figure of the line") for below in rows[place + 1 :])
                 return
             time, name = self._time_of(row), row.cell(self._key.position)
-            is_sum = any(own and abs((time or 0) - own) <= 1e-3 for own in (whole, part))
+            is_sum = any(total and abs((time or 0) - total) <= 1e-3 for total in (whole, part))
             if not self._stands_alone(row):
                 is_below = False
             elif place > 1 and self._is_total(row, time, is_sum, (whole, part)):
@@ -98,12 +98,12 @@ class _Rows:
             return says_total(row) or (is_sum and (is_last or not others))
         if not (says_total(row) or (is_sum and has_word(name, "total"))):
             return False
-        is_near = time is None or any(abs(time - own) <= _ROUNDING * own for own in sums)
+        is_near = time is None or any(abs(time - total) <= _ROUNDING * total for total in sums)
         is_labelled = has_word(name, "total")
         return (is_near if is_labelled else is_sum and is_last) and name not in self._named
 
     def _is_figure(self, row: Row) -> bool:
-        """Such as the takt time or the demand."""
+        """Whether the row gives a figure of the line, such as the takt time or the demand."""
         label = next(cell for cell in row.cells if cell).partition("(")[0]
         return is_word(label, "footer") and self._stands_alone(row) and label not in self._named
 

@@ -8,7 +8,7 @@ from albp_rllib.model.lines.part_values import MOST_VARIATION
 
 
 def read_breakdowns(book: Book, table: Table, row: Row) -> Item | None:
-    """ERP systems write 0 for both times where they know neither."""
+    """The row's breakdowns. None if both times are 0, which ERP systems write for unknown."""
     faults_before = len(table.faults)
     every, repair = (table.get(row, role, book.quantities.time) for role in ("mtbf", "mttr"))
     if len(table.faults) > faults_before or not (every or repair):
@@ -23,7 +23,7 @@ def read_breakdowns(book: Book, table: Table, row: Row) -> Item | None:
 
 
 def read_variation(book: Book, cell: str, column: Column) -> float | None:
-    """0.2 and 20% are the same, and so is 20 under a header with a percent sign."""
+    """A variation as a share: 0.2, 20%, and 20 under a header with a percent sign are the same."""
     is_percent = cell.endswith("%")
     try:
         value = book.quantities.number(cell.rstrip("% ") if is_percent else cell)

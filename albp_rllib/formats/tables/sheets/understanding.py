@@ -8,8 +8,8 @@ _MOST_TITLES = 4
 
 
 def understanding(work: Work, tasks: dict[str | None, list[Item]], read: dict[str, str]) -> str:
-    """`read` has the other sheets with precedences, and an example of each."""
-    every = [task for own in tasks.values() for task in own]
+    """Sum up what was read. `read` has the other sheets with precedences, and an example each."""
+    every = [task for product_tasks in tasks.values() for task in product_tasks]
     precedences = sum(len(task.get("after", ())) for task in every)
     counts = f"{counted(len(every), 'task')} and {counted(precedences, 'precedence')}"
     if work.orders:
@@ -20,7 +20,7 @@ def understanding(work: Work, tasks: dict[str | None, list[Item]], read: dict[st
     for column in work.table.columns:
         if work.table.filled(column):
             titles.setdefault(_ROLES.get(column.role, column.role), []).append(column.title)
-    columns = [f"{role} = {some_titles(own)}" for role, own in titles.items()]
+    columns = [f"{role} = {some_titles(role_titles)}" for role, role_titles in titles.items()]
     columns += [f"precedences from {n!r}" + f" (as {e})" * bool(e) for n, e in read.items() if e]
     unit = work.book.quantities.found_unit
     times = f"times in {unit}" if unit else "times without a unit"

@@ -41,7 +41,7 @@ class Entries:
         ]
 
     def stock(self, table: Table) -> dict[str, float]:
-        """An inventory lists an item once for each place."""
+        """The total stock of each item. An inventory may have a row for each location."""
         counts: dict[str, float] = defaultdict(float)
         for row in table.rows:
             table.require(row, "item")
@@ -79,7 +79,9 @@ class Entries:
 
     def _task(self, table: Table, row: Row) -> Entry:
         names, order, cell = self._names, self._name(table, row, "order"), table.cell(row, "task")
-        whole = next((own for own in (cell, table.cell(row, "id")) if names.tasks.place(own)), None)
+        whole = next(
+            (text for text in (cell, table.cell(row, "id")) if names.tasks.place(text)), None
+        )
         if whole and (not order or whole.startswith(f"{order}/")):
             return {"id": str(whole)}
         if order and table.column("task"):
@@ -115,7 +117,7 @@ class Entries:
         return self._times.quantities.count(cell)
 
     def _pieces(self, cell: str, column: Column) -> float | None:
-        """Some systems write the sign of a reversal last."""
+        """A count of pieces. Some systems write the minus of a reversal after the number."""
         is_reversal = cell.endswith("-") and cell[:1].isdigit()
         if not isinstance(cell, Numeric) and _THOUSANDS.fullmatch(cell):
             return int(re.sub("[.,]", "", cell))
@@ -126,7 +128,7 @@ class Entries:
         return count
 
     def _drop_batch_numbers(self, table: Table) -> None:
-        """Under Lot or Batch, many systems have a number for tracing, such as L-2027-114."""
+        """Ignore a column Lot or Batch that holds numbers for tracing, such as L-2027-114."""
         if (column := table.column("lot")) and all(
             lot.number == 1 for lot in self._names.tasks.roots
         ):
@@ -136,7 +138,7 @@ class Entries:
 
 
 def settle_date_columns(table: Table) -> None:
-    """A column Date gives the day of times of day, or else the end."""
+    """Read a column Date as the day of the times of day or, if there are no times, as the end."""
     if not table.all("start", "start time", "end", "end time"):
         # The one date of a booking is when its work was over.
         table.columns = [c._replace(role=c.role.replace("date", "end")) for c in table.columns]

@@ -11,7 +11,7 @@ _ACTUAL = """actual act real reported confirmed confirmation booked posting ist 
 tatsachlicher tatsachliches reel reelle reale effettivo effettiva gerceklesen 实际"""
 _PLANNED = """plan planned scheduled sched target due expected estimated earliest latest soll
 geplant geplanter geplantes prevu prevue previsto prevista planificado planlanan 计划"""
-_GLUED = ("ist", "soll", "plan", "实际", "计划")
+_COMPOUND_PREFIXES = ("ist", "soll", "plan", "实际", "计划")
 _GOOD = """good ok yield accepted passed gut gutmenge gutstuck gutteile bonne bonnes bon bons
 conforme conformes buena buenas buenos boa boas buoni buona saglam iyi 良品 合格"""
 _SCRAP = """scrapped reject rejects rejected nok ng bad defect defects defective waste nio rebuts
@@ -34,14 +34,14 @@ _TASK: Patterns = [
 
 @dataclass(frozen=True)
 class _ByMeaning(Vocabulary):
-    """A whole title wins over a pattern, and a column of actual values over one that may be."""
+    """A vocabulary of titles and patterns. Titles win, as do headers that say Actual."""
 
     patterns: Patterns = field(default_factory=list)
 
     def column(self, position: int, title: str) -> Column | None:
         if not 0 < len(title) <= LONGEST_TITLE:
             return None
-        words = [part for word in plain(title).split() for part in _unglued(word)]
+        words = [part for word in plain(title).split() for part in _split_compound(word)]
         if "good" in self.titles and not {*words}.isdisjoint(_PLANNED.split()):
             return None
         rest = " ".join(word for word in words if word not in _ACTUAL.split())
@@ -64,9 +64,9 @@ class _ByMeaning(Vocabulary):
         return [role for role in self.required if role not in roles]
 
 
-def _unglued(word: str) -> list[str]:
-    """Of a compound such as Iststart or Sollende."""
-    for head in _GLUED:
+def _split_compound(word: str) -> list[str]:
+    """Split a compound such as Iststart or Sollende."""
+    for head in _COMPOUND_PREFIXES:
         if word.startswith(head) and concepts_of(rest := word.removeprefix(head)).has(
             "start", "end", "quantity"
         ):
@@ -75,10 +75,10 @@ def _unglued(word: str) -> list[str]:
 
 
 def _count_role(text: str) -> str | None:
-    """Of a title such as Qty rejected or 良品数量."""
+    """The role, good or scrap, of a title such as Qty rejected or 良品数量."""
     for word, role in _COUNT_WORDS.items():
         is_there = word in text.split() or (not word.isascii() and text.startswith(word))
-        rest = " ".join(own for own in text.split() if own != word).removeprefix(word)
+        rest = " ".join(other for other in text.split() if other != word).removeprefix(word)
         if is_there and concepts_of(rest).found <= {*_A_COUNT.split()}:
             return role
     return None

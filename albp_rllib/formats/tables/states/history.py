@@ -51,15 +51,15 @@ class Outage(NamedTuple):
 class History(NamedTuple):
     bookings: list[Booking]
     outages: list[Outage] | None
-    """None without a table of them. An empty table says that nothing failed."""
+    """None if there is no table of outages. An empty table says that nothing failed."""
 
 
 def read_history(actuals: Sequence[Path], down: Sequence[Path], line: Line) -> History:
-    """All files are read together, so that one with a day above 12 settles the order of dates."""
+    """Read all files together, so that a day above 12 in one settles the order of dates in all."""
     names, tables = LineNames(line), list[tuple[Path, Table]]()
     for path, vocabulary in (*((p, ACTUALS) for p in actuals), *((p, OUTAGES) for p in down)):
         with faults_of(path):
-            tables += ((path, own) for own in _tables(path, vocabulary, names))
+            tables += ((path, t) for t in _tables(path, vocabulary, names))
     if not tables:
         return History([], None)
     with faults_of(tables[0][0]):
@@ -86,12 +86,12 @@ def _tables(path: Path, wanted: Vocabulary, names: LineNames) -> Iterator[Table]
     container = open_container(path)
     if not container.words:
         raise InputError("there is no CSV file in it; name the files")
-    found = {name: _vocabulary(container, name, wanted) for name in container.words}
-    if wanted not in found.values():
+    vocabularies = {name: _vocabulary(container, name, wanted) for name in container.words}
+    if wanted not in vocabularies.values():
         # Reading the first as what was asked for says which column it lacks.
-        found[next(iter(found))] = wanted
-    for name in (*found, *container.strangers):
-        if vocabulary := found.get(name):
+        vocabularies[next(iter(vocabularies))] = wanted
+    for name in (*vocabularies, *container.strangers):
+        if vocabulary := vocabularies.get(name):
             sheet = container.load(name, vocabulary).whole(MAX_EXPORT_ROWS)
             yield StateTable(sheet, vocabulary, names)
         else:
@@ -101,7 +101,7 @@ def _tables(path: Path, wanted: Vocabulary, names: LineNames) -> Iterator[Table]
 
 
 def _vocabulary(container: Container, name: str, wanted: Vocabulary) -> Vocabulary | None:
-    """Any number of sheets may hold actuals, such as one for each month."""
+    """The vocabulary to read a sheet with, if any. Several may hold actuals, as one per month."""
     if not container.part:
         return wanted
     role = SHEET_ROLES.get(plain(container.words[name]))
@@ -134,7 +134,7 @@ class _PastEntries(Entries):
     def _booking(self, table: Table, row: Row, place: str) -> Booking:
         start = self._times.of(table, row, "start")
         counts = (table.get(row, role, self._pieces) for role in ("good", "scrap", "units_in"))
-        good, scrap, units_in = (None if own is None else int(own) for own in counts)
+        good, scrap, units_in = (None if count is None else int(count) for count in counts)
         return Booking(
             place,
             order=self._name(table, row, "order"),

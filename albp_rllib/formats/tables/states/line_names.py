@@ -9,7 +9,10 @@ from albp_rllib.model.states.actuals.task_ids import TaskIds
 class LineNames:
     def __init__(self, line: Line) -> None:
         self.tasks = TaskIds(line)
-        resources, products = [own.id for own in line.resources], [own.id for own in line.products]
+        resources, products = (
+            [item.id for item in line.resources],
+            [item.id for item in line.products],
+        )
         self.ids = {
             "order": Ids("order", (order.id for order in line.orders)),
             "station": Ids("station", (station.id for station in line.stations)),
@@ -20,9 +23,10 @@ class LineNames:
         }
         self._product_of = {order.id: order.product for order in line.orders}
         self._steps = {
-            own.id: Ids("step", (task.id for task in own.tasks)) for own in line.products
+            product.id: Ids("step", (task.id for task in product.tasks))
+            for product in line.products
         }
-        self._any_step = {loosely(task.id) for own in line.products for task in own.tasks}
+        self._any_step = {loosely(task.id) for product in line.products for task in product.tasks}
 
     def known(self, role: str, cell: str) -> str | None:
         """The line's id or, where it has none like it, the cell. A dash is no name."""
@@ -30,14 +34,16 @@ class LineNames:
         return name or (None if cell.casefold() in BLANKS else str(cell))
 
     def step(self, order: str, product: str | None, cell: str) -> str:
-        """A step goes by its id or its name. That of a component gets the component's prefix."""
+        """The id of the step that the cell gives by id or name, with any component's prefix."""
         if (ordered := self._product_of.get(order)) is None:
             return str(cell)
         is_component = product in self.tasks.components and product != ordered
-        own = self.tasks.products[product if product and is_component else ordered]
-        named = [task.id for task in own.tasks if task.name and loosely(task.name) == loosely(cell)]
-        step = self._steps[own.id].match(cell) or (named[0] if len(named) == 1 else cell)
-        return f"{own.id}/{step}" if is_component else str(step)
+        made = self.tasks.products[product if product and is_component else ordered]
+        named = [
+            task.id for task in made.tasks if task.name and loosely(task.name) == loosely(cell)
+        ]
+        step = self._steps[made.id].match(cell) or (named[0] if len(named) == 1 else cell)
+        return f"{made.id}/{step}" if is_component else str(step)
 
     def fits(self, role: str, cell: str) -> bool:
         """Whether a column with this cell may well have the role."""

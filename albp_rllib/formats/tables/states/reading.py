@@ -21,7 +21,7 @@ from albp_rllib.model.lines.line import Line
 
 
 def read_state_tables(path: Path, line: Line, now: Moment | None) -> dict[str, Any]:
-    """Without `now`, the state holds at the latest time that is reported."""
+    """The state's document. Without `now`, it holds at the latest time that is reported."""
     container, names = open_container(path), LineNames(line)
     tables: dict[str, Table] = {}
     for role, name in _sheets(container, path).items():
@@ -39,31 +39,31 @@ def read_state_tables(path: Path, line: Line, now: Moment | None) -> dict[str, A
         warn(path, note)
     if now is None:
         now = _latest(document.get("actuals", []), line)
-        found = (
+        basis = (
             "the latest time that is reported" if now else "the start, as no later time is reported"
         )
         shown = as_given(now or line.start or 0)
-        warn(path, f"the state is taken to hold at {shown}, {found}; give --now for another")
+        warn(path, f"the state is taken to hold at {shown}, {basis}; give --now for another")
     return document | {"now": now}
 
 
 def _sheets(container: Container, path: Path) -> dict[str, str]:
-    """By role, the actuals first. Without a sheet of that name, they are on the first that fits."""
+    """The sheets by role, actuals first. If none is named for those, the first that fits is."""
     if not container.part:
         return {"actuals": path.name}
-    found: dict[str, str] = {}
+    by_role: dict[str, str] = {}
     for name, word in container.words.items():
-        if (role := SHEET_ROLES.get(plain(word))) and found.setdefault(role, name) != name:
-            both = f"{container.shown(repr(found[role]))} and {name!r} both hold {role!r}"
+        if (role := SHEET_ROLES.get(plain(word))) and by_role.setdefault(role, name) != name:
+            both = f"{container.shown(repr(by_role[role]))} and {name!r} both hold {role!r}"
             raise InputError(f"{both}; put their rows together, or rename one")
-    others = [name for name in container.words if name not in found.values()]
+    others = [name for name in container.words if name not in by_role.values()]
     shown = sorted(others, key=container.hidden.__contains__)
-    if "actuals" not in found:
+    if "actuals" not in by_role:
         fitting = [name for name in shown if has_actuals(container, name)]
-        if fitting or not found:
-            found["actuals"] = (fitting or shown)[0]
+        if fitting or not by_role:
+            by_role["actuals"] = (fitting or shown)[0]
     for name in container.words:
-        if name not in found.values():
+        if name not in by_role.values():
             fix = f"those that are read are named {', '.join(SHEET_NAMES)}"
             warn(path, f"{container.shown(repr(name))} is not used; {fix}")
         elif name in container.hidden:
@@ -71,12 +71,14 @@ def _sheets(container: Container, path: Path) -> dict[str, str]:
                 path,
                 f"{container.shown(repr(name))} is hidden, and is read; delete it if it is old",
             )
-    return {role: found[role] for role in SHEET_NAMES if role in found}
+    return {role: by_role[role] for role in SHEET_NAMES if role in by_role}
 
 
 def has_actuals(container: Container, name: str) -> bool:
     columns = find_header(container.load(name, ACTUALS).rows, ACTUALS)[1]
-    return not ACTUALS.missing(columns) and any(own.role in ("end", "good") for own in columns)
+    return not ACTUALS.missing(columns) and any(
+        column.role in ("end", "good") for column in columns
+    )
 
 
 def _latest(actuals: list[dict[str, Any]], line: Line) -> float | datetime:

@@ -23,7 +23,7 @@ def is_time_of_day(cell: str) -> bool:
 
 
 class StateTable(Table):
-    """A column with only times of day gets the role "start time" or "end time"."""
+    """A state's table. A column with only times of day gets the role "start time" or "end time"."""
 
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary, names: LineNames) -> None:
         self._names = names
@@ -31,7 +31,7 @@ class StateTable(Table):
         self._drop_footers()
 
     def _settled(self, columns: list[Column]) -> list[Column]:
-        """Of several columns for one role, that which names the most of the line's ids is read."""
+        """One column for each role: of several, the one that names the most of the line's ids."""
         if self.rows[1:] and has_units(self.rows[0]):
             self.note([self.rows.pop(0)], None, "taken as the columns' units, and left out")
         by_role = defaultdict(list)
@@ -40,7 +40,7 @@ class StateTable(Table):
             is_dated = column.role in self.vocabulary.dated and bool(cells)
             is_hours = is_dated and all(map(is_time_of_day, cells))
             by_role[f"{column.role} time" if is_hours else column.role].append(column)
-        return [self._best(role, own)._replace(role=role) for role, own in by_role.items()]
+        return [self._best(role, rivals)._replace(role=role) for role, rivals in by_role.items()]
 
     def _sample(self, column: Column) -> list[str]:
         return [cell for cell in self.filled(column)[:_SAMPLE] if cell.casefold() not in BLANKS]
@@ -51,7 +51,7 @@ class StateTable(Table):
 
         first, *others = sorted(columns, key=standing)
         for other in others if role not in (*_KEYS, "product", "crew") else ():
-            is_dated = [any(map(is_date, self._sample(own))) for own in (first, other)]
+            is_dated = [any(map(is_date, self._sample(column))) for column in (first, other)]
             if standing(other) == standing(first) and is_dated[0] == is_dated[1]:
                 raise InputError(
                     f"{self.sheet.place(f'row {self.header.number}')}the columns {first.title!r} "
@@ -63,7 +63,7 @@ class StateTable(Table):
         dropped = [row for row in self.rows if not self._names_a_thing(row) and says_total(row)]
         for row in reversed(self.rows):
             cells = [cell for cell in row.cells if cell]
-            is_note = len(cells) == 1 or any(own.endswith(":") or "___" in own for own in cells)
+            is_note = len(cells) == 1 or any(cell.endswith(":") or "___" in cell for cell in cells)
             if row not in dropped and (not is_note or self._names_a_thing(row)):
                 break
             dropped += [row] * (row not in dropped)
@@ -73,7 +73,7 @@ class StateTable(Table):
         self.rows = [row for row in self.rows if row.number not in numbers]
 
     def _names_a_thing(self, row: Row) -> bool:
-        """A subtotal keeps its order or its station, but names no task."""
+        """Whether the row names a known task or item, which a subtotal of an order does not."""
         roles = [role for role in ("task", "id", "item") if self.column(role)] or ["station"]
         return any(
             self._names.fits("task" if role == "id" else role, self.cell(row, role))

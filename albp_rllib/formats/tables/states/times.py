@@ -33,7 +33,7 @@ class Times:
         return [*self._notes, *self._moments.doubts.values()]
 
     def of(self, table: Table, row: Row, role: str, after: Moment | None = None) -> Moment | None:
-        """A time of day without a day of its own is on the row's date, or follows `after`."""
+        """The row's point in time. A bare time of day is on the row's date, or follows `after`."""
         moment, hours = table.get(row, role, self._moment), table.column(f"{role} time")
         if hours is None or not (cell := row.cell(hours.position)) or cell.casefold() in BLANKS:
             return moment
@@ -66,14 +66,14 @@ class Times:
         return self._moments.moment(decoded(cell) if is_coded else cell, column)
 
     def _settle_date_order(self, table: Table, start: datetime, now: datetime | None) -> None:
-        """3/1/2027 is clear if only one reading puts every date near the plan's start and now."""
+        """Read 3/1/2027 in the order that alone puts every date near the plan's start and now."""
         cells = {cell for cell in table.cells(*table.vocabulary.dated) if is_date(cell)}
         last, fitting = (now + _DAY if now else start + _HORIZON), {}
         for day_first in (True, False):
             self._dates.day_first = day_first
             with suppress(ValueError):
                 dates = [*map(self._dates.required, cells)]
-                fitting[day_first] = all(start - _BEFORE_THE_START <= own <= last for own in dates)
+                fitting[day_first] = all(start - _BEFORE_THE_START <= day <= last for day in dates)
         orders = [day_first for day_first in fitting if fitting[day_first]]
         self._dates.day_first = orders[0] if len(orders) == 1 else None
         if len(orders) == 1 and any("." not in cell[:3] for cell in cells):
