@@ -1,1 +1,1 @@
-"""One reader or writer a file format."""
+"""Readers and writers, one for each file format."""

@@ -17,11 +17,11 @@ from albp_rllib.model.errors import InputError
 Name = str | os.PathLike[str]
 
 _ANY_WRITER = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
-_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 def real_path(path: Name) -> Path:
-    """With ~ and links resolved. A shell leaves the ~ of --out=~/plan.csv as it is."""
+    """The path with ~ and links resolved. A shell leaves the ~ of --out=~/plan.csv as it is."""
     return Path(os.path.realpath(os.path.expanduser(path)))
 
 
@@ -50,7 +50,7 @@ def atomic_path(target: str | Path) -> Iterator[Path]:
                 draft.touch(0o600)
             yield draft
             if older:
-                _take_over(draft, older)
+                _copy_owner_and_mode(draft, older)
             if not draft.is_dir():
                 os.replace(draft, path)
             elif not _exchanged(draft, path):
@@ -85,14 +85,17 @@ def _write_faults(target: Name) -> Iterator[None]:
 
 
 def _is_stream(target: Name) -> bool:
-    """Such as /dev/stdout, which cannot be replaced."""
+    """Whether the target is a device or a pipe, such as /dev/stdout, which cannot be replaced."""
     with suppress(OSError):
         return Path(target).is_char_device() or Path(target).is_fifo()
     return False
 
 
 def _status_to_keep(path: Path) -> os.stat_result | None:
-    """Renaming would replace even what is write-protected, so that is refused here."""
+    """The status of the file to be replaced, if there is one.
+
+    Raises if it is write-protected, since renaming would replace it all the same.
+    """
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -102,23 +105,25 @@ def _status_to_keep(path: Path) -> os.stat_result | None:
     return status
 
 
-def _take_over(draft: Path, older: os.stat_result) -> None:
+def _copy_owner_and_mode(draft: Path, older: os.stat_result) -> None:
     for owner in (older.st_uid, -1) if hasattr(os, "chown") else ():
         with suppress(OSError):
             os.chown(draft, owner, older.st_gid)
             break
-    with suppress(OSError):  # as on a memory stick
+    with suppress(OSError):  # a memory stick may have no file modes
         draft.chmod(stat.S_IMODE(older.st_mode))
 
 
 def _exchanged(draft: Path, path: Path) -> bool:
-    """Linux swaps two folders in one step, so that there is never a moment without one."""
+    """Swap two folders in one step, as Linux can, and return whether that worked."""
     swap = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
-    return swap is not None and not swap(_HERE, bytes(draft), _HERE, bytes(path), _EXCHANGE)
+    return swap is not None and not swap(
+        _AT_FDCWD, bytes(draft), _AT_FDCWD, bytes(path), _RENAME_EXCHANGE
+    )
 
 
 def _replace_folder(draft: Path, path: Path) -> None:
-    """Another process may be doing the same, and the last one wins."""
+    """Replace a folder by renaming. If several processes do so at once, the last one wins."""
     aside = draft.with_name(f"{draft.name}.replaced")
     try:
         while True:

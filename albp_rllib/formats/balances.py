@@ -24,25 +24,25 @@ Models = str | Sequence[str] | Mapping[str, float | None]
 
 
 class BalanceReview(NamedTuple):
-    """This holds what `review_balance` found."""
+    """The result of `review_balance`."""
 
     faults: list[str]
-    """Each fault is a sentence. Without any, the balance can be worked."""
+    """One sentence for each fault. Empty if the balance is feasible."""
     balance: Balance
-    """Its figures are worked out afresh. It claims no bound, as an edit may have outdated that."""
+    """The balance with fresh figures. It claims no bound, as an edit may have outdated that."""
     shortest_cycle: float
-    """Its stations fit no shorter cycle than this."""
+    """The shortest cycle time that its stations fit."""
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that `albp check --json` prints."""
+        """The document that `albp check --json` prints."""
         claims = ("format", "objective", "status", "lower_bound", "seconds")
-        figures = {k: own for k, own in self.balance.to_dict().items() if k not in claims}
+        figures = {key: value for key, value in self.balance.to_dict().items() if key not in claims}
         totals = {"operators": self.balance.headcount, "shortest_cycle": self.shortest_cycle}
         return {"valid": not self.faults, "faults": self.faults, **totals, **figures}
 
 
 def is_balance_file(path: Path) -> bool:
-    """This tells a balance from a schedule."""
+    """Whether the file holds a balance rather than a schedule."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         from albp_rllib.formats.tables.results.balance_table import is_balance_table
 
@@ -78,45 +78,50 @@ def review_balance(
     ignore: Sequence[str] | None = None,
     mapping: str | Path | None = None,
 ) -> BalanceReview:
-    """This lists the faults of a balance that may have been edited, and works out its figures.
+    """List the faults of a balance that may have been edited, and recompute its figures.
 
     The cycle time and the kind of line are those that the balance states, unless they are given.
 
     Args:
-        line: It is a file or a name as for `read_line`, a `Line`, or a line document as a dict.
-        edited: It is a `Balance`, its document as a dict, or any file that `write_balance` wrote.
-        cycle_time: The balance must keep to this cycle time.
-        stations: The balance may have at most this many operators.
-        demand: The line must make this many units in the `available` time.
-        available: This time over `demand` is the cycle time.
-        parallel: Up to this many operators may share a station.
-        models: These columns, keys of durations or products are models. Each fits the cycle or,
-            if they map to demands as in `{"A": 60, "B": 40}`, their mean does.
-        peak: With demands, each model must fit this many cycles.
-        layout: The line is "straight", "u" or "two-sided". Tasks with sides imply the last.
-        machines: A station has at most this many kinds of machine.
-        restrictions: They map a task's id to its `Restriction`, and replace the file's key by key.
-        any_order: The line's stations are workers, who may stand in any order.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        mapping: This file has such choices, as `write_mapping` saves them.
+        line: A file or a name as for `read_line`, a `Line`, or a line document as a dict.
+        edited: A `Balance`, its document as a dict, or any file that `write_balance` wrote.
+        cycle_time: The cycle time that the balance must keep to.
+        stations: The most operators that the balance may have.
+        demand: The units that the line must make in the `available` time.
+        available: The working time. Divided by `demand`, it is the cycle time.
+        parallel: The most operators that may share a station.
+        models: The columns, keys of durations or products that are models. Each fits the cycle
+            or, if they map to demands as in `{"A": 60, "B": 40}`, their mean does.
+        peak: With demands, the number of cycles that each model must fit.
+        layout: "straight", "u" or "two-sided". Tasks with sides imply the last.
+        machines: The most kinds of machine at a station.
+        restrictions: Each task's `Restriction`, by id. They replace the file's, key by key.
+        any_order: Whether the line's stations are workers, who may stand in any order.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections that are not read.
+        mapping: A file with such choices, as `write_mapping` saves them.
 
     Returns:
-        The review holds the faults, and the balance with fresh figures.
+        The faults, and the balance with fresh figures.
 
     Raises:
         InputError: The line has faults, or the file holds no balance.
     """
-    kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
-    kind |= {"machines": machines, "demand": demand, "available": available}
-    kind |= {"restrictions": restrictions, "any_order": any_order}
-    found = _review(
-        line, edited, with_mapping(Choices.of(sheet, column, ignore), mapping), cycle_time, kind
+    options: dict[str, Any] = {
+        "parallel": parallel,
+        "models": models,
+        "peak": peak,
+        "layout": layout,
+    }
+    options |= {"machines": machines, "demand": demand, "available": available}
+    options |= {"restrictions": restrictions, "any_order": any_order}
+    review = _review(
+        line, edited, with_mapping(Choices.of(sheet, column, ignore), mapping), cycle_time, options
     )
-    if stations and (count := found.balance.headcount) > stations:
-        found.faults.append(f"the balance has {count} operators, and --stations allows {stations}")
-    return found
+    if stations and (count := review.balance.headcount) > stations:
+        review.faults.append(f"the balance has {count} operators, and --stations allows {stations}")
+    return review
 
 
 def _review(
@@ -124,9 +129,9 @@ def _review(
     source: str | os.PathLike[str] | Balance | Mapping[str, Any],
     choices: Choices,
     cycle_time: float | None,
-    given: dict[str, Any],
+    overrides: dict[str, Any],
 ) -> BalanceReview:
-    """`given` has further arguments of `read_paced`. Each wins over what the balance states."""
+    """`overrides` are further arguments of `read_paced`, which win over what the balance states."""
     label = "balance" if isinstance(source, Balance | Mapping) else os.fspath(source)
     table = None
     with faults_of(label):
@@ -140,27 +145,31 @@ def _review(
             stated = Balance.from_dict(read_document(Path(source)))
         if not (table or stated.stations):
             raise InputError(f"there is no balance to check: its status is {stated.status!r}")
-    given = {key: own for key, own in given.items() if own is not None}
-    options = {k: own for k, own in stated.option_values().items() if k in stated.model_fields_set}
+    overrides = {key: value for key, value in overrides.items() if value is not None}
+    options = {
+        k: value for k, value in stated.option_values().items() if k in stated.model_fields_set
+    }
     if "format" in stated.model_fields_set and "layout" not in options:
         options["layout"] = "two-sided" if any(s.side for s in stated.stations) else "straight"
     if cycle_time is not None or (
         stated.takt and stated.takt != stated.exact_cycle and stated.cycle_time
     ):
         options |= {"demand": None, "available": None}
-    as_given = read_paced(line, choices, **options | given)
+    as_given = read_paced(line, choices, **options | overrides)
     with faults_of(label):
         paced = as_given.paced
         cycle = paced.cycle(cycle_time) or paced.cycle(stated.cycle_time or as_given.cycle_time)
         stations = table.stations(paced) if table else [s.to_dict() for s in stated.stations]
         if paced.options.layout == "u":
             stations = [station | {"back": None} for station in stations]
-        own = {"stations": stations, "cycle_time": cycle and from_milli(int(cycle))}
-        return reviewed(paced, Balance.from_dict(paced.options.option_values() | own), stated)
+        assignment = {"stations": stations, "cycle_time": cycle and from_milli(int(cycle))}
+        return reviewed(
+            paced, Balance.from_dict(paced.options.option_values() | assignment), stated
+        )
 
 
 def reviewed(paced: PacedLine, balance: Balance, stated: Balance) -> BalanceReview:
-    """This checks `balance`, which has the stations of `stated` and none of its figures."""
+    """Check `balance`, which has the stations of `stated` and none of its figures."""
     line, kept, notes = paced.line, keys_of(paced.restrictions), list(paced.notes)
     if lacking := [key for key in stated.restrictions if key not in kept]:
         notes.append(

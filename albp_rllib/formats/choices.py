@@ -11,7 +11,7 @@ from albp_rllib.formats import option_roles
 from albp_rllib.model.errors import InputError, listing
 
 Columns = Mapping[str, str | Sequence[str]] | Sequence[str]
-"""For each role, its header or headers; or texts of the form ROLE=HEADER."""
+"""The header or headers for each role, or texts of the form ROLE=HEADER."""
 Tables = Mapping[str, str] | Sequence[str]
 """For each role, the name of its sheet or file; or texts of the form ROLE=NAME."""
 
@@ -33,7 +33,7 @@ class Choices:
     """Pairs of a role and a header. The role may be TABLE.ROLE, and end in a (UNIT)."""
     ignore: tuple[str, ...] = ()
     balancing: Balancing | None = field(default=None, compare=False)
-    """With it, the file is read for a balance, and its tasks may have restrictions."""
+    """Set if the file is read for a balance, so that its tasks may have restrictions."""
     tables: tuple[tuple[str, str], ...] = ()
     """Pairs of a role and the name of a sheet or file."""
     start: str | None = None
@@ -42,11 +42,11 @@ class Choices:
     files: tuple[str, ...] = ()
     """Further files, which are read together with the first."""
     mapping: str | None = field(default=None, compare=False)
-    """The file that some of these choices come from."""
+    """The mapping file that some of these choices come from."""
     required: tuple[tuple[str, str], ...] = ()
     """Pairs of a sheet or file and a header that it had when the mapping was written."""
     keep_products: tuple[str, ...] = field(default=(), compare=False)
-    """An export keeps these products, although no order needs them."""
+    """Products that are read from an export although no order needs them."""
 
     @classmethod
     def of(
@@ -59,9 +59,11 @@ class Choices:
         unit: str | None = None,
         due_time: str | None = None,
     ) -> Self:
-        """From the arguments of `read_line`, which are checked here."""
-        columns = ((option_roles.column_role(role), own) for role, own in _pairs(column or {}))
-        tables = ((option_roles.table_role(role), own) for role, own in _pairs(table or {}))
+        """Build the choices from the arguments of `read_line`, and validate them."""
+        columns = (
+            (option_roles.column_role(role), header) for role, header in _pairs(column or {})
+        )
+        tables = ((option_roles.table_role(role), name) for role, name in _pairs(table or {}))
         choices = cls(
             sheet=None if sheet is None else str(sheet),
             columns=tuple(dict.fromkeys(columns)),
@@ -79,20 +81,20 @@ class Choices:
             if not header:
                 raise InputError(f"--column {role} names no column; write {role}=HEADER")
             if not option_roles.takes_several_columns(role) and self.headers(role)[1:]:
-                found = listing(self.headers(role))
-                raise InputError(f"--column gives {role!r} the columns {found}; keep one")
+                headers = listing(self.headers(role))
+                raise InputError(f"--column gives {role!r} the columns {headers}; keep one")
             if named(header, self.ignore):
                 raise InputError(f"--column and --ignore both name {header!r}; keep one")
         for role, name in self.tables:
             if not name:
                 raise InputError(f"--table {role} names no sheet or file; write {role}=NAME")
-            if len(names := [own for other, own in self.tables if other == role]) > 1:
+            if len(names := [title for other, title in self.tables if other == role]) > 1:
                 raise InputError(f"--table gives {role!r} the tables {listing(names)}; keep one")
             if named(name, self.ignore):
                 raise InputError(f"--table and --ignore both name {name!r}; keep one")
 
     def headers(self, *roles: str) -> list[str]:
-        return [header for own, header in self.columns if own in roles]
+        return [header for role, header in self.columns if role in roles]
 
     @property
     def models(self) -> tuple[str, ...]:
@@ -116,12 +118,12 @@ class Choices:
         return replace(self, ignore=tuple(name for name in self.ignore if name not in ignored))
 
     def arguments(self) -> list[str]:
-        """As on the command line."""
+        """The choices as command-line arguments."""
         options = self._options()
         return [word for key, value in options for word in (f"--{key.replace('_', '-')}", value)]
 
     def overrides(self) -> list[str]:
-        """As `albp train` takes them."""
+        """The choices as the key=value overrides of `albp train`."""
         return [f"{key}={value}" for key, value in self._options()]
 
     def _options(self) -> list[tuple[str, str]]:
@@ -138,14 +140,14 @@ NO_CHOICES = Choices()
 
 
 class ChoiceError(InputError):
-    """A refusal that options can settle."""
+    """An input error that further options can resolve."""
 
     remedies: Sequence[Choices] = ()
-    """What might be added to the options, the likeliest first."""
+    """Further options that might resolve it, the likeliest first."""
     remedy: Choices | None = None
     """The further options with which the file was found to read."""
     answers: Sequence[tuple[str, Choices]] = ()
-    """Where only the user can know: each thing that they may mean, with its options."""
+    """If only the user can decide: each possible meaning, with the options that select it."""
 
 
 def refusal(faults: str | Iterable[str], *remedies: Choices) -> ChoiceError:
@@ -175,14 +177,16 @@ def _typed(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _pairs(given: Columns) -> list[tuple[str, str]]:
-    if isinstance(given, Mapping):
-        return [(str(role), header) for role, own in given.items() for header in _names(own)]
-    parts = (text.partition("=") for text in _names(given))
+def _pairs(option: Columns) -> list[tuple[str, str]]:
+    if isinstance(option, Mapping):
+        return [
+            (str(role), header) for role, headers in option.items() for header in _names(headers)
+        ]
+    parts = (text.partition("=") for text in _names(option))
     return [(role, header.strip()) for role, _, header in parts]
 
 
-def _names(given: object) -> tuple[str, ...]:
-    """One name or several. A config file hands over a header such as 2027 as a number."""
-    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+def _names(value: object) -> tuple[str, ...]:
+    """One name or several, as strings. A config file gives a header such as 2027 as a number."""
+    several = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     return tuple(dict.fromkeys(str(name).strip() for name in several))

@@ -1,4 +1,4 @@
-"""Which encoding a file that is not Unicode was saved in."""
+"""Guesses the encoding of a file that is not Unicode."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ _WESTERN_TEXT = re.compile(r"[\x00-\x7fà-ïñ-öù-üßœÀ-ÏÑ-ÖÙ-ÜøØ°�
 
 
 def code_page(content: bytes) -> str:
-    """The words of headers decide where they can, since a short table gives a detector little."""
+    """The likeliest code page. Known header words decide first, as a detector needs much text."""
     import chardet
 
     texts = {}
@@ -36,6 +36,6 @@ def code_page(content: bytes) -> str:
 
 
 def _looks_western(text: str) -> bool:
-    """Accents stand alone among plain letters, while other scripts come in whole words."""
+    """Whether non-ASCII letters are isolated Western accents. Other scripts fill whole words."""
     runs = re.findall(r"[^\x00-\x7f]+", text)
     return bool(_WESTERN_TEXT.fullmatch(text)) and sum(map(len, runs)) <= 2 * len(runs)

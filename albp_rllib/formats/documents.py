@@ -41,7 +41,7 @@ def write_document(document: dict[str, Any], path: str | Path) -> None:
 
 
 def output_suffix(path: str | Path, known: Collection[str] = RESULT_SUFFIXES) -> str:
-    """The format to write. Call it before long work, so that a wrong path costs nothing."""
+    """The suffix of the format to write. Call it before long work, to fail early."""
     require_file_name(path)
     # A device such as /dev/stdout has no suffix.
     suffix = Path(path).suffix.lower() or ".json"
@@ -53,17 +53,17 @@ def output_suffix(path: str | Path, known: Collection[str] = RESULT_SUFFIXES) ->
 def read_state(
     path: str | Path, line: Line | None = None, *, now: float | datetime | str | None = None
 ) -> State:
-    """This reads a state from a JSON or YAML file, or from a table of actuals.
+    """Read a state from a JSON or YAML file, or from a table of actuals.
 
     Args:
-        path: The state is in this file. A CSV file holds actuals, and a workbook may also have the
-            sheets `down`, `stock` and `pinned`.
-        line: If it is given, the state must be possible on this line. A table needs it.
-        now: The state holds at this time: a number, a date, or "now" for the computer's clock. By
+        path: The file. A CSV file holds actuals, and a workbook may also have the sheets
+            `down`, `stock` and `pinned`.
+        line: If given, the line on which the state must be possible. A table needs it.
+        now: The time of the state: a number, a date, or "now" for the computer's clock. By
             default that is the document's own time, or the latest that a table reports.
 
     Returns:
-        The state can be given to `solve`, which then plans the rest.
+        The state, from which `solve` can plan the rest.
 
     Raises:
         InputError: The file cannot be read, or the state has faults.
@@ -83,7 +83,7 @@ def read_state(
 
 
 def moment_of_now(now: float | datetime | str, line: Line | None) -> float | datetime:
-    """What `--now` stands for. A date may have any form that a table's may."""
+    """The point in time that `--now` stands for. A date may have any form that tables allow."""
     from albp_rllib.formats.tables.cells.date_cells import Dates
 
     moment = number_or_text(now.strip()) if isinstance(now, str) else now
@@ -102,16 +102,16 @@ def moment_of_now(now: float | datetime | str, line: Line | None) -> float | dat
 def read_schedule(
     path: str | Path, line: Line | None = None, state: State | None = None
 ) -> Schedule:
-    """This reads a schedule, as it was written or as a planner edited it.
+    """Read a schedule, as it was written or as a planner edited it.
 
     Args:
-        path: The file is JSON, YAML, CSV or a workbook. Of a table only the tasks are read.
-        line: The schedule is meant for this line. With it a table may have dates in place of
+        path: A JSON, YAML or CSV file, or a workbook. Of a table only the tasks are read.
+        line: The line that it is meant for. With it a table may have dates in place of
             numbers, and the schedule can be drawn.
-        state: The schedule starts from this state, which its charts then show.
+        state: The state that it starts from, which its charts then show.
 
     Returns:
-        The schedule is not checked against the line. `check` and `review_schedule` do that.
+        The schedule, not checked against the line. `check` and `review_schedule` do that.
 
     Raises:
         InputError: The file cannot be read, or holds no schedule.
@@ -127,14 +127,14 @@ def read_schedule(
 
 
 def read_balance(path: str | Path, line: Line | None = None) -> Balance:
-    """This reads a balance from a JSON or YAML file. `review_balance` also reads tables.
+    """Read a balance from a JSON or YAML file. `review_balance` also reads tables.
 
     Args:
-        path: The balance is in this file.
-        line: The balance was made for this line. With it the balance can be drawn.
+        path: A JSON or YAML file.
+        line: The line that it was made for. With it the balance can be drawn.
 
     Returns:
-        The balance has the figures that the file states, and is not checked against the line.
+        The balance with the figures that the file states, not checked against the line.
 
     Raises:
         InputError: The file is a table, cannot be read, or holds no balance.
@@ -147,11 +147,11 @@ def read_balance(path: str | Path, line: Line | None = None) -> Balance:
 
 
 def write_line(line: Line, path: str | Path) -> None:
-    """This writes a line, so that `read_line` gives it back.
+    """Write a line, so that `read_line` gives it back.
 
     Args:
-        line: This line is written whole or not at all.
-        path: The file ends in .json, .yaml or .xlsx.
+        line: The line, which is written whole or not at all.
+        path: A file that ends in .json, .yaml or .xlsx.
 
     Raises:
         InputError: The file cannot be written, or a workbook's cells cannot hold the line.
@@ -165,16 +165,16 @@ def write_line(line: Line, path: str | Path) -> None:
 
 
 def named_document(line: Line) -> dict[str, Any]:
-    """Without its name, the line would take the file's when it is read again."""
+    """The line's document with its name, without which it would take the file's when read again."""
     return {"format": line.format, "name": line.name} | line.to_dict()
 
 
 def write_state(state: State, path: str | Path) -> None:
-    """This writes a state, so that `read_state` and `--state` take it.
+    """Write a state, so that `read_state` and `--state` take it.
 
     Args:
-        state: This state is written whole or not at all.
-        path: The file ends in .json or .yaml.
+        state: The state, which is written whole or not at all.
+        path: A file that ends in .json or .yaml.
 
     Raises:
         InputError: The file cannot be written.
@@ -184,12 +184,12 @@ def write_state(state: State, path: str | Path) -> None:
 
 
 def write_schedule(schedule: Schedule, path: str | Path, line: Line | None = None) -> None:
-    """This writes a schedule as a document or as tables.
+    """Write a schedule as a document or as tables.
 
     Args:
-        schedule: This schedule is written whole or not at all.
-        path: The file ends in .json, .yaml, .csv or .xlsx.
-        line: A table takes its names and orders from this line, by default the schedule's own.
+        schedule: The schedule, which is written whole or not at all.
+        path: A file that ends in .json, .yaml, .csv or .xlsx.
+        line: The line that gives a table its names and orders, by default the schedule's own.
 
     Raises:
         InputError: The file cannot be written, or it is a table and the line is not known.
@@ -209,14 +209,14 @@ def write_balance(
     line: Line | None = None,
     restrictions: Restrictions | None = None,
 ) -> None:
-    """This writes a balance or a range of them, as a document or as tables.
+    """Write a balance or a range of them, as a document or as tables.
 
     Args:
-        balance: This balance is written whole or not at all.
-        path: The file ends in .json, .yaml, .csv or .xlsx. A workbook has a sheet for each
+        balance: The balance or range, which is written whole or not at all.
+        path: A file that ends in .json, .yaml, .csv or .xlsx. A workbook has a sheet for each
             operator.
-        line: A table takes its names and times from this line, by default the balance's own.
-        restrictions: The operators' sheets name the machines in these, by default in those that
+        line: The line that gives a table its names and times, by default the balance's own.
+        restrictions: The source of the machines on the operators' sheets, by default those that
             the balance was made under.
 
     Raises:
@@ -235,7 +235,9 @@ def write_balance(
 
 
 def line_of_tasks(balance: Balance, line: Line) -> Line:
-    """This gives the line whose tasks the balance names, and refuses one that lacks any of them."""
+    """The line with its models joined, as the balance sees it. Raises if a task is unknown."""
     line = joint_line(line, list(balance.models))
-    require_known("task", (name for own in balance.stations for name in own.tasks), line.tasks)
+    require_known(
+        "task", (name for station in balance.stations for name in station.tasks), line.tasks
+    )
     return line

@@ -197,7 +197,7 @@ PATTERNS: dict[str, Patterns] = {
     "resources": [],
     "line": [],
 }
-"""`resources` and `line` are read as in our own layout."""
+"""By table, pairs of a role and a pattern. `resources` and `line` are read as in our own layout."""
 
 NAMES: Patterns = [
     ("deliveries", "purchase"),
@@ -217,7 +217,7 @@ NAMES: Patterns = [
     ("stations", "machine/line"),
     ("items", "item/material"),
 ]
-"""What the name of a sheet or file must have to stand for a table. The first that fits counts."""
+"""By table, the concepts that a sheet's or file's name must have. The first match counts."""
 
 
 def roles_of(table: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""JSON, with repeated keys refused."""
+"""Reads and writes JSON. Repeated keys are refused."""
 
 import json
 from collections import Counter
@@ -37,7 +37,7 @@ def parse_json(text: str) -> Any:
 
 
 def format_json(document: dict[str, Any]) -> str:
-    """One task, station or resource a row, which is easy to read and to compare."""
+    """JSON with one task, station or resource per row, which is easy to read and to compare."""
 
     def section(key: str, value: Any) -> str:
         if not is_table(value):

@@ -6,12 +6,12 @@ _LONG_KEYS = {"products": "tasks", "calendars": "week", "stations": "setup"}
 
 
 def is_table(value: Any) -> bool:
-    """A list of entries, which get a row each."""
+    """Whether the value is a list of entries, which are written one per row."""
     return isinstance(value, list) and any(isinstance(item, dict) for item in value)
 
 
 def long_key(section: str, item: Any) -> str | None:
-    """The key of an entry whose value gets a row for each of its parts, if it has one."""
+    """The entry's key, if any, whose value is written with a row for each of its parts."""
     key = _LONG_KEYS.get(section)
     value = item.get(key) if isinstance(item, dict) else None
     return key if value and isinstance(value, list | dict) else None

@@ -40,20 +40,20 @@ _GENERATED = re.compile(r"([^:]+)(?::(\d{1,20}))?", re.ASCII)
 
 @dataclass(frozen=True)
 class GivenLine:
-    """A line as it was given. See `Source` for the fields."""
+    """A line as read, before stations or a cycle time are applied. See `Source` for the fields."""
 
     line: Line
-    """With one stand-in station where the file has none."""
+    """Has one placeholder station if the file lists none."""
     has_stations: bool = True
     cycle_time: float | None = None
     any_order: bool = False
     restrictions: Restrictions = field(default_factory=dict)
-    """Those of the tasks, where the line was read for a balance."""
+    """The tasks' restrictions, if the line was read for a balance."""
     understanding: str | None = None
 
 
 Reading = GivenLine
-"""The first release's name."""
+"""An alias of `GivenLine`, kept for compatibility."""
 
 
 def read_line(
@@ -70,28 +70,28 @@ def read_line(
     mapping: str | os.PathLike[str] | None = None,
     keep_products: Sequence[str] = (),
 ) -> Line:
-    """This reads a line from a file in any known format, or gives a shipped or a generated one.
+    """Read a line from a file in any known format, or return a shipped or a generated one.
 
     Args:
-        path_or_name: It is a file, a folder or a list of tables, a shipped line such as
+        path_or_name: A file, a folder or a list of tables, a shipped line such as
             "workshop", or a generated one such as "15x10:3". A suffix such as "@60" paces the line
             with that cycle time.
-        stations: A file that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}` or
+        stations: The number of identical stations, for a file that lists only tasks.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}` or
             `{"orders.rank": "Priority"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        table: It maps the roles of an export's tables to their sheets or files.
-        start: The plan begins at this date, or "now", or at this time of the day that the file
-            is named for.
-        unit: The times count in "seconds", "minutes", "hours" or "days".
-        due_time: A due date that is given as a day falls at this time of it, such as "16:00".
-        mapping: This file has such choices, as `write_mapping` saves them. The others win over it.
+        ignore: Columns, sheets, files or sections that are not read.
+        table: The sheets or files of an export's tables, by role.
+        start: When the plan begins: a date, "now", or a time of day on the date in the file's
+            name.
+        unit: The unit of the times: "seconds", "minutes", "hours" or "days".
+        due_time: The time of day for due dates that are given as a day, such as "16:00".
+        mapping: A file with such choices, as `write_mapping` saves them. The others win over it.
         keep_products: Of an export, only the products that the orders need are read. These are
             read too, with their components, materials and stations.
 
     Returns:
-        The line has passed validation. What is doubtful in it gets an `InputWarning`.
+        The validated line. What is doubtful in it gets an `InputWarning`.
 
     Raises:
         InputError: The file cannot be read or has faults. The error lists each with its place and
@@ -104,20 +104,20 @@ def read_line(
 
 
 def first_and_more(files: LineFiles, choices: Choices) -> tuple[str | os.PathLike[str], Choices]:
-    """Of several files, the first stands for the line, and the choices carry the others."""
+    """The first file, which stands for the line, and the choices with the other files."""
     if isinstance(files, str | os.PathLike):
         return files, choices
     if not (isinstance(files, Sequence) and files):
         found = f"a {type(files).__name__}" if files else "empty"
         raise InputError(f"the line to read is {found}; give text or a path, or a list of paths")
-    more = tuple(os.path.expanduser(own) for own in files[1:])
-    return files[0], replace(choices, files=more)
+    others = tuple(os.path.expanduser(file) for file in files[1:])
+    return files[0], replace(choices, files=others)
 
 
 def with_stations(
     given: GivenLine, stations: int | None, path_or_name: str | os.PathLike[str]
 ) -> Line:
-    """This applies a number of stations and the cycle time, so that the line can be scheduled."""
+    """Apply a number of stations and the cycle time, so that the line can be scheduled."""
     line, cycle_time = given.line, given.cycle_time
     with faults_of(path_or_name):
         if given.has_stations and stations not in (None, len(line.stations)):
@@ -143,7 +143,7 @@ def read_as_given(
     is_announced: bool = True,
     amend: Callable[[Any], None] = lambda _: None,
 ) -> GivenLine:
-    """What the file says, before a number of stations or a cycle time is applied to it.
+    """Read a line without applying a number of stations or a cycle time to it.
 
     `amend` may change the file's document before that is validated.
     """
@@ -171,7 +171,7 @@ def read_as_given(
 
 
 def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -> Choices | None:
-    """The first further options with which the file reads. One refusal may hide the next."""
+    """The first remedy with which the file reads. They add up, as one error may hide another."""
     waiting = list(remedies)
     with quietly():
         for _ in range(_MOST_TRIES):
@@ -182,7 +182,9 @@ def _working_remedy(path: Path, choices: Choices, remedies: Sequence[Choices]) -
                 validated(read_source(path, choices | remedy), _name_of(path), choices)
                 return remedy
             except ChoiceError as error:
-                waiting[:0] = (remedy | own for own in error.remedies if remedy | own != remedy)
+                waiting[:0] = (
+                    remedy | extra for extra in error.remedies if remedy | extra != remedy
+                )
             except InputError:
                 continue
     return None
@@ -235,7 +237,7 @@ def _name_of(path: Path) -> str:
 
 
 def validated(source: Source, name: str, choices: Choices) -> GivenLine:
-    """This validates what a reader found. A line without a name of its own gets `name`."""
+    """Validate what a reader found. A line without a name gets `name`."""
     restrictions: Restrictions = {}
     if choices.balancing:
         source, restrictions = split_restrictions(source, choices)

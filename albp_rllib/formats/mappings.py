@@ -1,4 +1,4 @@
-"""A mapping: the choices for an export, kept in a YAML file for next week's."""
+"""Mapping files, which keep the choices for an export in YAML, for reuse with later exports."""
 
 import os
 from dataclasses import replace
@@ -38,7 +38,7 @@ class MappingFile(Document):
 
 
 def with_mapping(choices: Choices, path: str | os.PathLike[str] | None) -> Choices:
-    """An option takes the place of what the mapping says of the same role, column or table."""
+    """Merge a mapping file into the choices, which win for the same role, column or table."""
     if path is None:
         return choices
     with faults_of(path):
@@ -48,21 +48,21 @@ def with_mapping(choices: Choices, path: str | os.PathLike[str] | None) -> Choic
         role = Role.of(text)
         if named(header, choices.ignore) or named(f"{role.table}.{header}", choices.ignore):
             return True
-        for own, other in ((Role.of(own), other) for own, other in choices.columns):
+        for chosen, chosen_header in ((Role.of(r), h) for r, h in choices.columns):
             # A lot may be the whole quantity, and one column then has both roles.
-            is_taken = own.table in (None, role.table) and named(header, [other])
-            if (is_taken and own.name != "lot") or own[:2] == role[:2]:
+            is_taken = chosen.table in (None, role.table) and named(header, [chosen_header])
+            if (is_taken and chosen.name != "lot") or chosen[:2] == role[:2]:
                 return True
         return role.table in dropped
 
     def is_used(name: str) -> bool:
-        return named(name, [own for _, own in (*choices.columns, *choices.tables)])
+        return named(name, [title for _, title in (*choices.columns, *choices.tables)])
 
     dropped = {role for role, name in mapped.tables if named(name, choices.ignore)}
     kept = replace(
         mapped,
-        tables=tuple(own for own in mapped.tables if own[0] not in dropped),
-        columns=tuple(own for own in mapped.columns if not is_replaced(*own)),
+        tables=tuple(pair for pair in mapped.tables if pair[0] not in dropped),
+        columns=tuple(pair for pair in mapped.columns if not is_replaced(*pair)),
         ignore=tuple(name for name in mapped.ignore if not is_used(name)),
         required=tuple(o for o in mapped.required if not any(named(n, choices.ignore) for n in o)),
     )
@@ -70,7 +70,7 @@ def with_mapping(choices: Choices, path: str | os.PathLike[str] | None) -> Choic
 
 
 def is_mapping_file(path: Path) -> bool:
-    """One may lie among the exports that it is for."""
+    """Whether the file is a mapping, which may lie among the exports that it is for."""
     if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
         return False
     with path.open("rb") as file:
@@ -79,11 +79,13 @@ def is_mapping_file(path: Path) -> bool:
 
 def _choices_in(file: MappingFile) -> Choices:
     tables = {r: MappedTable(name=t) if isinstance(t, str) else t for r, t in file.tables.items()}
-    columns = {f"{role}.{c}": own for role, t in tables.items() for c, own in t.columns.items()}
+    columns = {
+        f"{role}.{c}": header for role, t in tables.items() for c, header in t.columns.items()
+    }
     names = {role: table.name for role, table in tables.items()}
     clock = file.start, file.unit, file.due_time
     choices = Choices.of(file.sheet, columns | file.columns, file.ignore, names, *clock)
-    required = ((name, header) for name, own in file.required.items() for header in own)
+    required = ((name, header) for name, headers in file.required.items() for header in headers)
     return replace(choices, required=tuple(required))
 
 
@@ -92,10 +94,10 @@ def save_mapping(choices: Choices, path: str | os.PathLike[str]) -> None:
     columns: dict[str, Any] = {}
     for text, header in choices.columns:
         role = Role.of(text)
-        own = tables[role.table]["columns"] if role.table in tables else columns
+        section = tables[role.table]["columns"] if role.table in tables else columns
         key = str(role._replace(table=None)) if role.table in tables else text
-        earlier = own.get(key, [])
-        own[key] = (
+        earlier = section.get(key, [])
+        section[key] = (
             [*([earlier] if isinstance(earlier, str) else earlier), header] if earlier else header
         )
     required: dict[str, list[str]] = {}

@@ -24,7 +24,9 @@ def read_and_map(source: str | os.PathLike[str], choices: Choices, target: str |
         if given.understanding is None or (path := line_path(source)) is None:
             raise InputError("only tables have a mapping; this line needs none", source)
         container = opened[path, choices.files]
-        pinned, loose = (understood_choices(container, choices, own) for own in (True, False))
+        pinned, loose = (
+            understood_choices(container, choices, is_pinned) for is_pinned in (True, False)
+        )
         is_same = False
         with suppress(InputError), quietly():
             again = read_as_given(source, pinned, is_announced=False)

@@ -21,7 +21,7 @@ def warn(source: object, message: str) -> None:
 
 
 def pass_on(messages: Iterable[str]) -> None:
-    """Give warnings that were collected."""
+    """Issue the warnings, or hand them to the enclosing `collecting_warnings`."""
     for message in messages:
         if (collected := _COLLECTED.get()) is None:
             warnings.warn(message, InputWarning, stacklevel=3)
@@ -31,7 +31,7 @@ def pass_on(messages: Iterable[str]) -> None:
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """The warnings of this thread go into the list, and are not shown."""
+    """Collect this thread's warnings in a list instead of showing them."""
     collected: list[str] = []
     token = _COLLECTED.set(collected)
     try:

@@ -1,4 +1,4 @@
-"""Keeps the tables of a file at hand while its line is read several times."""
+"""Caches the tables of a file while its line is read several times."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from albp_rllib.formats.tables.files.containers import Container
 
 Opened = dict[tuple[Path, tuple[str, ...]], "Container"]
-"""By the first file, and those that were given with it."""
+"""Open containers, by the first file and the files that were given with it."""
 _OPENED: ContextVar[Opened | None] = ContextVar("opened", default=None)
 
 
 @contextmanager
 def opened_once() -> Iterator[Opened]:
-    """While it lasts, no file is parsed twice, however often its line is read."""
+    """A context in which no file is parsed twice, however often its line is read."""
     opened: Opened = {} if (outer := _OPENED.get()) is None else outer
     token = _OPENED.set(opened)
     try:

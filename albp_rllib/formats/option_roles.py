@@ -21,7 +21,7 @@ _ROLE = re.compile(r"(?s)(?:([^.:(]*)\.)?([^:(]*)(?:\(([^)]*)\))?\s*(?::(.*))?")
 
 
 class Role(NamedTuple):
-    """The parts of TABLE.ROLE(UNIT):KEY, all but one of which may be left out."""
+    """The parts of TABLE.ROLE(UNIT):KEY. Only ROLE is required."""
 
     table: str | None
     name: str
@@ -48,7 +48,7 @@ def table_role(text: str, option: str = "--table") -> str:
 
 
 def column_role(text: str) -> str:
-    """The role in its one spelling."""
+    """Validate a role of `--column`, and return its canonical spelling."""
     role = Role.of(text)
     table = None if role.table is None else table_role(role.table, "--column")
     known = roles_of(table) if table else [*TASK_ROLES, *(r for t in PATTERNS for r in roles_of(t))]

@@ -55,7 +55,10 @@ def _is_same_file(source: Path, output: Path) -> bool:
 
 
 def _may_be_a_table(path: Path) -> bool:
-    """Beside a line's CSV files, a workbook or a JSON list may hold its precedences."""
+    """Whether the file could be read with a folder of CSV files.
+
+    A workbook or a JSON list beside them may hold the line's precedences.
+    """
     with suppress(OSError, InputError):
         if is_workbook(path):
             return _first_sheet(path) != "tasks"
@@ -65,7 +68,7 @@ def _may_be_a_table(path: Path) -> bool:
 
 
 def _belongs_to(folder: Path, output: Path) -> bool:
-    """A folder that is read may hold results too, and those may be replaced."""
+    """Whether the output would be part of the input folder. Results in it may be replaced."""
     if not output.exists():
         is_table = output.suffix.lower() in (".csv", ".tsv") and output.parent == folder
         return is_table and output.stem.lower() in _TABLES.split()

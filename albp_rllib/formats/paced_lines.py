@@ -1,4 +1,4 @@
-"""Reads a line for a balance: with its restrictions, its models, and the question that it asks."""
+"""Reads a line for a balance, with its restrictions, models, cycle time and stations."""
 
 import os
 from collections.abc import Mapping
@@ -23,15 +23,15 @@ LineSource = str | os.PathLike[str] | Line | Mapping[str, Any]
 class GivenPacedLine(NamedTuple):
     paced: PacedLine
     label: str
-    """Faults are reported under it."""
+    """The name that faults are reported under."""
     cycle_time: float | None
-    """This and the number of stations are the file's own."""
+    """As the file states it. The same goes for `stations`."""
     stations: int | None
 
     def question(
         self, cycle_time: float | None, stations: int | None
     ) -> tuple[Fraction | None, int | None]:
-        """This gives what is asked, or else the file's cycle time, or else its stations."""
+        """The cycle time and stations to balance for: as given, or else the file's, cycle first."""
         if (cycle := self.paced.cycle(cycle_time)) is not None or stations is not None:
             return cycle, stations
         if self.cycle_time is not None:
@@ -62,11 +62,11 @@ def read_paced(
             given = validated(Source(dict(source)), label, choices)
         else:
             given = read_as_given(source, choices)
-        merged = {name: own.to_dict() for name, own in given.restrictions.items()}
-        for name, own in parse_restrictions(restrictions).items():
-            merged[name] = merged.get(name, {}) | own.to_dict()
+        merged = {name: restriction.to_dict() for name, restriction in given.restrictions.items()}
+        for name, restriction in parse_restrictions(restrictions).items():
+            merged[name] = merged.get(name, {}) | restriction.to_dict()
         paced = PacedLine.of(given.line, merged, any_order or given.any_order, **options)
-    own_ids = {station.id for station in given.line.stations}
-    has_stations = given.has_stations and own_ids.isdisjoint(chosen.models)
+    station_ids = {station.id for station in given.line.stations}
+    has_stations = given.has_stations and station_ids.isdisjoint(chosen.models)
     cycle_time = cycle_time_of(given.line) if given.cycle_time is None else given.cycle_time
-    return GivenPacedLine(paced, label, cycle_time, len(own_ids) if has_stations else None)
+    return GivenPacedLine(paced, label, cycle_time, len(station_ids) if has_stations else None)

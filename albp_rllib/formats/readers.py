@@ -64,7 +64,7 @@ def _public(parse: Parser) -> Reader:
 
 
 def _or_by_content(read: Reader, path: Path, choices: Choices) -> Source:
-    """A suffix may be wrong. If the content fits no other format, the fault is the suffix's."""
+    """Read by suffix, or else by content. If both fail, raise the first reader's error."""
     try:
         return read(path, choices)
     except InputError as error:
@@ -91,7 +91,7 @@ READERS: dict[str, Reader] = {
     ".sm": _public(parse_psplib),
     ".mm": _public(parse_psplib),
     ".rcp": _public(parse_patterson),
-    ".alb": partial(_or_by_content, lambda path, own: parse_alb(read_text(path), own)),
+    ".alb": partial(_or_by_content, lambda path, choices: parse_alb(read_text(path), choices)),
     ".in2": _public(parse_in2),
     ".txt": _read_by_content,
 }
@@ -110,11 +110,11 @@ def read_source(path: Path, choices: Choices = NO_CHOICES) -> Source:
 
 
 def has_restriction_keys(path: Path, choices: Choices) -> bool:
-    """This says whether a document or an .alb file restricts its tasks, as only a balance may."""
+    """Whether a document or an .alb file has task restrictions, which only a balance may use."""
     if path.suffix.lower() in (".json", ".yaml", ".yml", ".alb"):
-        own = replace(choices, balancing=Balancing())
+        for_balance = replace(choices, balancing=Balancing())
         with suppress(InputError), quietly():
-            return bool(split_restrictions(read_source(path, own), own)[1])
+            return bool(split_restrictions(read_source(path, for_balance), for_balance)[1])
     return False
 
 
@@ -127,7 +127,7 @@ def warn_of_unused(name: object, choices: Choices) -> None:
 
 
 def is_line_file(path: Path) -> bool:
-    """For a folder of lines: by its suffix, or by the content of a public format."""
+    """Whether a file in a folder of lines is one, by its suffix or as a public format."""
     if path.suffix.lower() == ".zip":
         with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             return any(name.lower().endswith((".csv", ".tsv")) for name in archive.namelist())

@@ -10,24 +10,28 @@ from albp_rllib.model.lines.balance_rules import RESTRICTION_KEYS, Restrictions,
 
 
 def split_restrictions(source: Source, choices: Choices) -> tuple[Source, Restrictions]:
-    """This leaves an ordinary line, which need not list its stations.
+    """Split off the restrictions. What remains is an ordinary line, which may lack stations.
 
     Whatever is malformed is left as it is, for the validation of the line to name.
     """
     if not isinstance(source.document, dict):
         return source, {}
-    document, found, timed = dict(source.document), dict[str, dict[str, Any]](), dict[str, None]()
+    document, restrictions, timed = (
+        dict(source.document),
+        dict[str, dict[str, Any]](),
+        dict[str, None](),
+    )
 
     def stripped(task: Any) -> Any:
         if not isinstance(task, dict):
             return task
         timed.update(dict.fromkeys(map(str, _entries(task.get("duration"), dict))))
-        own = found.setdefault(name := str(task.get("id")), {})
+        keys = restrictions.setdefault(name := str(task.get("id")), {})
         for key in RESTRICTION_KEYS:
             is_read = task.get(key) is not None and not named(key, choices.ignore)
-            if is_read and own.setdefault(key, task[key]) != task[key]:
+            if is_read and keys.setdefault(key, task[key]) != task[key]:
                 raise InputError(
-                    f"task {name!r} has the {key} {own[key]!r} and also {task[key]!r}; tasks with "
+                    f"task {name!r} has the {key} {keys[key]!r} and also {task[key]!r}; tasks with "
                     "one id are one task in a balance, so give them the same"
                 )
         return {key: value for key, value in task.items() if key not in RESTRICTION_KEYS}
@@ -43,10 +47,10 @@ def split_restrictions(source: Source, choices: Choices) -> tuple[Source, Restri
     listed = _entries(document.get("stations"), list)
     ids = {str(station.get("id")) for station in listed if isinstance(station, dict)}
     may_add = "stations" not in document or (choices.models and listed)
-    if may_add and (more := [{"id": name} for name in timed if name not in ids]):
-        document["stations"] = [*listed, *more]
+    if may_add and (unlisted := [{"id": name} for name in timed if name not in ids]):
+        document["stations"] = [*listed, *unlisted]
     source = replace(source, document=document, has_stations="stations" in document)
-    return source, parse_restrictions(found)
+    return source, parse_restrictions(restrictions)
 
 
 def _entries(value: Any, kind: type) -> Any:

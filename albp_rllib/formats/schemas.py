@@ -20,17 +20,17 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def schemas() -> dict[str, dict[str, Any]]:
-    """Those of the newest versions, by file name, such as line-2.json for `albp-line/2`.
+    """The newest versions' schemas by file name, such as line-2.json for `albp-line/2`.
 
     Each accepts the older versions too. The schemas of those are published, and never change.
     """
-    found = {}
+    by_file = {}
     for model in (Line, State, Schedule, Balance):
         version = get_args(model.model_fields["format"].annotation)[-1]
         schema = model.model_json_schema(schema_generator=_WithoutTitles)
         name = version.removeprefix("albp-").replace("/", "-") + ".json"
-        found[name] = {"$schema": GenerateJsonSchema.schema_dialect, **schema, "title": version}
-    return found
+        by_file[name] = {"$schema": GenerateJsonSchema.schema_dialect, **schema, "title": version}
+    return by_file
 
 
 if __name__ == "__main__":

@@ -24,9 +24,9 @@ class Source:
     any_order: bool = False
     """Whether the stations are workers, whose order along a paced line is free."""
     understanding: str | None = None
-    """For tables, how they were read."""
+    """For tables, a summary of how they were read."""
     ignored: tuple[str, ...] = ()
-    """The names of `--ignore` that a section of the file has."""
+    """The names in `--ignore` that matched a section of the file."""
     details: Details | None = None
 
 

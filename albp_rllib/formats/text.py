@@ -81,7 +81,7 @@ def text_of(content: bytes, path: Path) -> str:
 
 
 def read_text_quietly(path: Path) -> str:
-    """For a first look. The reader that is then chosen says which encoding it assumed."""
+    """Read without warnings, for a first look. The chosen reader reports the encoding."""
     with quietly():
         return read_text(path)
 
@@ -114,7 +114,7 @@ def _declared_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows as a zero in every other byte.
+    # Without a byte order mark, UTF-16 shows as a zero in every other byte.
     head = content[:200]
     for zeros, rest, order in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
         if zeros.count(0) > len(zeros) / 2 and rest.count(0) < len(rest) / 10:

@@ -30,7 +30,7 @@ class Absence(Document):
     last_day: Day | None = None
     count: Count = 1
     calendar: Id | None = None
-    """Of a crew with `staffing`, the shift that is short."""
+    """For a crew with `staffing`, the shift that is short of people."""
 
 
 class Delivery(Document):
@@ -38,11 +38,11 @@ class Delivery(Document):
     time: Moment
     amount: Number | None = None
     instead_of: Moment | None = None
-    """It takes the place of the delivery at this time, by default with the same amount."""
+    """The time of the delivery that this one replaces, by default with the same amount."""
 
 
 class ChangedOrder(Document):
-    """Only the keys that are given change."""
+    """Changes to an order. Keys that are left out keep their values."""
 
     id: Id
     quantity: Count = 1
@@ -53,7 +53,7 @@ class ChangedOrder(Document):
 
 
 class LineChanges(Document):
-    """The changes that make another line."""
+    """The changes of a what-if that alter the line itself."""
 
     orders: list[dict[str, Any]] = []
     shifts: list[dict[str, str | None]] = []
@@ -64,26 +64,28 @@ class LineChanges(Document):
     changed_orders: list[ChangedOrder] = []
 
     def arguments(self) -> dict[str, Any]:
-        """As `what_if` takes them."""
+        """The changes as keyword arguments of `what_if`."""
         return self.model_dump(include={*LineChanges.model_fields}, exclude_unset=True)
 
 
 class WhatIfChanges(LineChanges):
-    """The keys are the arguments of `what_if`."""
+    """All changes of a what-if. The keys are the arguments of `what_if`."""
 
     now: Moment | None = None
     down: dict[Id, Moment | None] = {}
 
     @field_validator("down", mode="before")
     @classmethod
-    def _as_in_a_state(cls, given: Any) -> Any:
-        if not isinstance(given, list):
-            return given
-        for own in given:
-            if not (isinstance(own, dict) and {"station"} <= own.keys() <= {"station", "until"}):
-                raise ValueError(f"{own!r} is no outage; give each a 'station' and an 'until'")
-        outages = [DownStation.model_validate(own) for own in given]
-        if len(down := {own.station: own.until for own in outages}) < len(outages):
+    def _as_in_a_state(cls, value: Any) -> Any:
+        if not isinstance(value, list):
+            return value
+        for entry in value:
+            if not (
+                isinstance(entry, dict) and {"station"} <= entry.keys() <= {"station", "until"}
+            ):
+                raise ValueError(f"{entry!r} is no outage; give each a 'station' and an 'until'")
+        outages = [DownStation.model_validate(entry) for entry in value]
+        if len(down := {outage.station: outage.until for outage in outages}) < len(outages):
             raise ValueError("a station is listed twice; give its later outage under 'breakdowns'")
         return down
 

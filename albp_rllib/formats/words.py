@@ -1,4 +1,4 @@
-"""The words of the two word lists, and the one spelling in which all words are compared."""
+"""The two word lists, and the normalised spelling in which all words are compared."""
 
 import re
 import tomllib
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 EXPORT = "export "
-"""It stands before the topics of `export_words.toml`."""
+"""The prefix of the topics in `export_words.toml`."""
 
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2,3}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _UNACCENTED = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o"})
@@ -30,7 +30,7 @@ def _data() -> dict[str, Any]:
 
 
 def field_meaning(title: str) -> str | None:
-    """The English for the name that some system has for a field, such as SAP's ARBPL."""
+    """The English meaning of a system's field name, such as SAP's ARBPL."""
     return _data()["fields"].get(plain(title))
 
 
@@ -59,7 +59,7 @@ def titles(role: str) -> list[str]:
 @cache
 def spelled(topic: str) -> tuple[str, ...]:
     """The topic's words in every language, as the file has them."""
-    return tuple(word for own in by_language(topic) for word in own)
+    return tuple(word for language_words in by_language(topic) for word in language_words)
 
 
 @cache
@@ -105,7 +105,7 @@ def _accented_words() -> dict[str, set[str]]:
 
 
 def known_letters(text: str) -> int:
-    """How many letters beyond ASCII stand in known words. A wrong encoding leaves none."""
+    """The number of non-ASCII letters in the text's known words. A wrong encoding leaves none."""
     text = text.replace("İ", "i").lower()
-    found = (w for first in set(text) for w in _accented_words().get(first, ()) if w in text)
-    return sum(not letter.isascii() for word in found for letter in word)
+    known = (w for first in set(text) for w in _accented_words().get(first, ()) if w in text)
+    return sum(not letter.isascii() for word in known for letter in word)

@@ -38,7 +38,7 @@ class _Unquoted(str):
 
 
 def read_yaml(path: Path, as_text: bool = False) -> Any:
-    """With `as_text`, no value is a number or a truth."""
+    """Plain data from a YAML file. With `as_text`, no value becomes a number or a boolean."""
     text = read_text(path, MAX_YAML_BYTES)
     try:
         document = _Builder(yaml.parse(text, _Parser)).document()
@@ -60,7 +60,7 @@ def read_yaml(path: Path, as_text: bool = False) -> Any:
 
 def _texts(value: Any) -> Any:
     if isinstance(value, dict):
-        return {str(key): _texts(own) for key, own in value.items()}
+        return {str(key): _texts(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_texts, value))
     return None if isinstance(value, _Unquoted) and value in _NULLS else str(value)

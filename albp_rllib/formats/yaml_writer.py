@@ -1,4 +1,4 @@
-"""Writes YAML with one task, station or resource a row."""
+"""Writes YAML with one task, station or resource per row."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -26,10 +26,10 @@ _NUMBERS = re.compile(r"(?i)(?:[-\d.\s]|inf\b)+")
 
 
 def parser_for(text: str, choices: Choices) -> Parser | None:
-    """None if the text is in no public format."""
+    """The parser for the text, or None if it is in no public format."""
     if _COUNTS_IN_CELLS.match(text.replace('"', "")) and not re.search(r'[^\d\s.,;"-]', text):
         mark = ";" if ";" in text else ","
-        return lambda own: _job_shop_in_cells(own.replace(",", "." if mark == ";" else " "))
+        return lambda content: _job_shop_in_cells(content.replace(",", "." if mark == ";" else " "))
     rows = [row.text for row in islice(rows_of(text), _ROWS_SEEN)]
     if any(re.fullmatch(r"(?i)<\s*(number of tasks|task times)\s*>", row) for row in rows):
         return partial(parse_alb, choices=choices)
@@ -50,7 +50,7 @@ def _job_shop_in_cells(text: str) -> Source:
 
 
 def _captioned(captions: list[str], rows: list[str]) -> Parser | None:
-    """Only job shops have words above their numbers."""
+    """The parser for numbers under a caption in words, which only job shops have."""
     if any(row.lower().startswith("processing times") for row in rows):
         return _refuse_flow_shop
     if any(re.fullmatch("(?i)times|machines", row) for row in rows):
@@ -71,7 +71,7 @@ def _refuse_flow_shop(_: str) -> Source:
 
 
 def _likely(header: list[str], second: list[str]) -> list[Parser]:
-    """The likeliest comes first, and its fault is the one to report."""
+    """Candidate parsers, the likeliest first. If all fail, its error is the one to report."""
     if len(header) == 1:
         return [parse_in2 if len(second) == 1 else parse_alwabp]
     parsers: list[Parser] = [parse_fjs, parse_job_shop, parse_two_matrices, parse_patterson]
@@ -89,7 +89,7 @@ def _first_that_reads(parsers: list[Parser], text: str) -> Source:
     try:
         return parsers[0](text)
     except InputError:
-        # A job shop passes over rows of words, so it is tried only where there are none.
+        # The job shop parser skips rows of words, so others are tried only if there are few.
         rows = [row.text for row in rows_of(text)]
         for parse in parsers[1:] if sum(not _NUMBERS.fullmatch(row) for row in rows) < 4 else ():
             with suppress(InputError):
@@ -100,7 +100,7 @@ def _first_that_reads(parsers: list[Parser], text: str) -> Source:
 
 
 def _is_a_bare_table(rows: list[list[str]]) -> bool:
-    """Its rows are counted in the first column, or are all as long as the first."""
+    """Whether the rows are numbered in the first column, or all equally long, as in a table."""
     firsts = [row[0] for row in rows]
     is_counted = any(firsts == [str(n + i) for i in range(len(rows))] for n in (0, 1))
     return is_counted or len({len(row) for row in rows}) == 1

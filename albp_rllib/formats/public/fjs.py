@@ -36,7 +36,7 @@ def parse_fjs(text: str) -> Source:
 def _add_setups(
     body: Numbers, stations: list[dict[str, Any]], tasks: list[dict[str, Any]], jobs: int
 ) -> None:
-    """For each machine a square matrix, from job to job or from operation to operation."""
+    """Read a square set-up matrix for each machine, between jobs or between operations."""
     by_job, by_task = (len(stations) * size**2 for size in (jobs, len(tasks)))
     left = body.left()
     if left not in (by_job, by_task):

@@ -13,7 +13,7 @@ Job = list[tuple[int, float]]
 
 _NUMBERS = re.compile(r"[-\d.\s]+")
 _MOST_IN_A_HEADER = 6
-"""Taillard adds two seeds and two bounds."""
+"""The most numbers in a header: Taillard adds two seeds and two bounds."""
 
 
 def is_job_shop(header: list[str], first_job: list[str]) -> bool:
@@ -30,11 +30,11 @@ def parse_job_shop(text: str) -> Source:
         )
     first = int("0" not in " ".join(row.text for row in rows).split()[::2])
     body = Numbers(rows)
-    found = [_operations(body, job, machines, machines, first) for job in range(1, jobs + 1)]
+    routes = [_operations(body, job, machines, machines, first) for job in range(1, jobs + 1)]
     body.finish(f"job {jobs}, the last that the header declares")
-    if not all(_is_a_tour([str(machine) for machine, _ in job]) for job in found):
+    if not all(_is_a_tour([str(machine) for machine, _ in job]) for job in routes):
         raise InputError(f"{len(rows)} rows follow a header of {jobs} jobs; give each job one row")
-    return _source(found, machines, first)
+    return _source(routes, machines, first)
 
 
 def parse_two_matrices(text: str) -> Source:
@@ -50,13 +50,13 @@ def parse_two_matrices(text: str) -> Source:
         times, tours = tours, times
     if stray := next((row for row in tours if not _is_a_tour(row.text.split())), None):
         raise InputError(f"line {stray.number}: a row of machines must name each of them once")
-    first, found = min(map(int, tours[0].text.split())), []
-    for job, (own_times, tour) in enumerate(zip(times, tours, strict=True), start=1):
-        places, lengths = Numbers([tour]), Numbers([own_times])
+    first, routes = min(map(int, tours[0].text.split())), []
+    for job, (job_times, tour) in enumerate(zip(times, tours, strict=True), start=1):
+        places, lengths = Numbers([tour]), Numbers([job_times])
         what = f"a machine of job {job}"
         order = [places.whole(what, first, first + machines - 1) for _ in range(machines)]
-        found.append([(machine, lengths.time(f"a time of job {job}")) for machine in order])
-    return _source(found, machines, first)
+        routes.append([(machine, lengths.time(f"a time of job {job}")) for machine in order])
+    return _source(routes, machines, first)
 
 
 def _shop(text: str) -> tuple[list[Row], int, int]:
@@ -76,7 +76,7 @@ def _shop(text: str) -> tuple[list[Row], int, int]:
 
 
 def _job(row: Row, job: int, machines: int, first: int) -> Job:
-    """A job may skip a machine or come back to one, if -1 -1 marks its end."""
+    """The operations in a job's row. It may skip or revisit a machine if -1 -1 marks its end."""
     text, ended = re.subn(r"\s-1\s+-1$", "", row.text)
     numbers = Numbers([Row(row.number, text)], "the row")
     count = len(text.split()) // 2 if ended else machines

@@ -76,7 +76,7 @@ class Numbers:
 
 
 def read_machine_times(numbers: Numbers, task: str, machines: range) -> dict[str, float]:
-    """A count, then that many pairs of a machine and the time on it."""
+    """Read a count, and then that many pairs of a machine and the time on it."""
     times: dict[str, float] = {}
     for _ in range(numbers.whole(f"the number of machines of {task}", 1, len(machines))):
         machine = f"m{numbers.whole(f'a machine of {task}', machines[0], machines[-1])}"
@@ -96,7 +96,7 @@ def require_no_arcs(rows: Iterable[Row], end: str) -> None:
 
 
 def read_arcs(rows: Iterable[Row], tasks: int) -> list[tuple[int, int]]:
-    """Rows of `predecessor,successor`, counted from 1, up to an optional `-1,-1`."""
+    """Read rows of `predecessor,successor`, counted from 1, up to an optional `-1,-1`."""
     arcs, rows = [], iter(rows)
     for row in rows:
         pair = Numbers([Row(row.number, re.sub("[,;]", " ", row.text))], "the row")

@@ -85,8 +85,10 @@ def _stocks(numbers: Numbers, names: list[str]) -> dict[str, float]:
 
 def _job_row(row: Row, job: int) -> Numbers:
     numbers = Numbers([row], "the row")
-    if (found := numbers.whole("the job number")) != job:
-        raise numbers.fault(f"job {found} stands where job {job} should; list the jobs in order")
+    if (listed_job := numbers.whole("the job number")) != job:
+        raise numbers.fault(
+            f"job {listed_job} stands where job {job} should; list the jobs in order"
+        )
     if numbers.whole(f"the modes of job {job}", 1) != 1:
         raise numbers.fault(
             f"job {job} has several modes, and a task has one duration and one set of needs; "

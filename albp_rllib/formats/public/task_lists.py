@@ -12,7 +12,7 @@ def parse_in2(text: str) -> Source:
     rows = list(rows_of(text))
     singles = list(takewhile(lambda row: not re.search(r"[,;\s]", row.text), rows))
     arcs = read_arcs(rows[len(singles) :], max(len(singles), 1))
-    # Some copies have no count. They show it by an arc that names as many tasks as there are rows.
+    # Some copies omit the task count. Their highest task number then equals the number of rows.
     highest = max(map(max, arcs), default=-1)
     if highest != len(singles) or singles[0].text == str(highest):
         count, singles = _count(rows), singles[1:]
