@@ -20,81 +20,80 @@ _STATION_KEYS = ("operators", "place", "side", "back", "finish", "models")
 
 
 class StationLoad(Document):
-    """This says what one station of a paced line does."""
+    """The work of one station of a paced line."""
 
     id: Id
-    """The station has this id."""
+    """The station's id."""
     tasks: list[Id]
-    """The station does these tasks, and can do them in this order."""
+    """Its tasks, in an order in which they can be done."""
     load: Instant = 0
-    """The station works this long on a unit. With models it is their mean by demand, or else the
-    largest."""
+    """Its working time on one unit. With models it is their mean by demand, or else the largest."""
     operators: Count = 1
-    """This many operators take the units in turn, so each has as many cycles for one."""
+    """The number of operators. They take the units in turn, so each has as many cycles for one."""
     place: Count | None = None
-    """On a two-sided line, the station stands at this place, counted from 1."""
+    """On a two-sided line, its place along the line, counted from 1."""
     side: Literal["L", "R"] | None = None
-    """On a two-sided line, the station stands on this side."""
+    """On a two-sided line, its side."""
     back: list[Id] | None = None
-    """In a U, these of its tasks lie on the way back. If it is None, precedence decides."""
+    """In a U, those of its tasks that lie on the way back. If it is None, precedence decides."""
     finish: Instant | None = None
-    """On a two-sided line, this is the load plus the waiting for the other side."""
+    """On a two-sided line, the load plus the waiting for the other side."""
     models: dict[Id, Instant] = {}
-    """Each model spends this long at the station, with any waiting."""
+    """The time that each model spends at the station, with any waiting."""
 
 
 class Balance(BalanceOptions, Result, Versioned):
-    """A balance shares a paced line's tasks among stations or, by its `status`, says why not.
+    """An assignment of a paced line's tasks to stations or, by its `status`, why there is none.
 
     In a notebook it shows its Yamazumi chart.
     """
 
     format: Literal["albp-balance/1", "albp-balance/2"] = "albp-balance/1"
-    """The format names the oldest version of the document that can hold it."""
+    """The oldest version of the document that can hold it."""
     line: Text = "line"
-    """The line has this name."""
+    """The line's name."""
     objective: Objective = "stations"
-    """This was minimised, and `lower_bound` and `status` speak of it. Where a station may have
+    """What was minimised, which `lower_bound` and `status` refer to. Where a station may have
     several operators, "stations" stands for the operators."""
     status: Status = "feasible"
-    """It is "optimal" at a proven bound, and else "feasible". Without a balance it is "infeasible"
-    if that is proven, and else "not_found"."""
+    """Either "optimal" at a proven bound, or "feasible". Without a balance it is "infeasible" if
+    that is proven, and else "not_found"."""
     cycle_time: Instant | None = None
-    """A unit leaves the line this often."""
+    """The time between two units leaving the line."""
     operators: Count | None = None
-    """The line has this many operators. It is None in version 1, where `headcount` tells."""
+    """The number of operators. It is None in version 1, where `headcount` gives it."""
     lower_bound: Instant | None = None
-    """It is proven that the objective cannot be lower than this."""
+    """A proven lower bound on the objective."""
     efficiency: float | None = None
-    """This is the sum of the loads, over the number of operators times the cycle time."""
+    """The sum of the loads, over the number of operators times the cycle time."""
     idle_time: Instant | None = None
-    """The operators are idle this long in a cycle, all together."""
+    """The total idle time of all operators in one cycle."""
     smoothness: float | None = None
-    """This is the root of the summed squares of each operator's distance from the largest load."""
+    """The root of the summed squares of each operator's distance from the largest load."""
     seconds: float = 0.0
-    """The solving took this many seconds."""
+    """The solving time in seconds."""
     restrictions: list[RestrictionKey] = []
-    """The balance keeps to these kinds of restriction on tasks."""
+    """The kinds of task restriction that the balance keeps to."""
     stations: list[StationLoad] = []
-    """The stations stand in this order along the line."""
+    """The stations, in their order along the line."""
     conflict: list[Id] = []
-    """On an infeasible line, the restrictions of these tasks cannot all hold."""
+    """On an infeasible line, tasks whose restrictions cannot all hold."""
     notes: list[Text] = []
-    """These remarks are for the reader, and say why if there is no balance."""
+    """Remarks for the reader, with the reason if there is no balance."""
 
     @property
     def found(self) -> bool:
-        """This is true if the balance holds stations."""
+        """Whether there is a balance."""
         return self.status in ("optimal", "feasible")
 
     @property
     def headcount(self) -> int:
-        """This counts the operators, also where version 1 does not state them."""
+        """The number of operators, also where version 1 does not state it."""
         return sum(station.operators for station in self.stations)
 
     @property
     def size_in_words(self) -> str:
-        """This gives a text such as "4 stations" or "5 operators at 3 places"."""
+        """A text such as "4 stations" or "5 operators at 3 places"."""
         places = len({station.place or k + 1 for k, station in enumerate(self.stations)})
         operators = f"{self.headcount} operator{'s' * (self.headcount != 1)}"
         if self.layout == "two-sided":
@@ -104,20 +103,20 @@ class Balance(BalanceOptions, Result, Versioned):
 
     @property
     def exact_cycle(self) -> Fraction:
-        """This is the cycle time in thousandths, without the rounding of time over demand."""
+        """The cycle time in thousandths, without the rounding of time over demand."""
         stated = to_milli(self.cycle_time or 0)
         return self.takt if self.takt and int(self.takt) == stated else Fraction(stated)
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None) -> "Balance":
-        """This validates plain data, such as that of a JSON file, and makes a balance of it.
+        """Validate plain data, such as that of a JSON file, and make a balance of it.
 
         Args:
-            data: The data is a mapping with the keys of the document.
-            source: An error names this as the place that the data came from.
+            data: A mapping with the keys of the document.
+            source: Where the data came from, for error messages.
 
         Returns:
-            The balance has passed validation.
+            The validated balance.
 
         Raises:
             InputError: The data has faults. The error lists every one, with its fix.
@@ -125,7 +124,7 @@ class Balance(BalanceOptions, Result, Versioned):
         return parse_document(cls, data, source)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document as plain data in its published format, ready for `json.dump`."""
+        """The document as plain data in its published format, ready for `json.dump`."""
         is_old = self.format == "albp-balance/1"
         always = set() if is_old else {"operators", "layout"}
         unused = _defaults(self, (*_LINE_KEYS, "operators", "notes")) - always
@@ -136,7 +135,7 @@ class Balance(BalanceOptions, Result, Versioned):
         return {"format": self.format, "line": self.line} | data
 
     def to_pandas(self, table: Literal["tasks", "stations"] = "tasks") -> "pd.DataFrame":
-        """This gives the tasks or the stations as a table, like the sheets of its workbook.
+        """The tasks or the stations as a table, like the sheets of the balance's workbook.
 
         Args:
             table: With "tasks", the columns are `station` and `id` and, if the balance knows its
@@ -145,8 +144,8 @@ class Balance(BalanceOptions, Result, Versioned):
                 sides add their own.
 
         Returns:
-            The table has a row for each task or for each station, in their order along the line. It
-            is empty if there is no balance.
+            A row for each task or for each station, in their order along the line. The table is
+            empty if there is no balance.
 
         Raises:
             InputError: There is no table of that name.
@@ -154,15 +153,15 @@ class Balance(BalanceOptions, Result, Versioned):
         return type(self)._as_frame(self, table)
 
     def with_line(self, line: Line) -> "Balance":
-        """This gives an equal balance that knows its line, which charts and full tables need.
+        """An equal balance that knows its line, which charts and full tables need.
 
         A balance from `balance` or `review_balance` knows its line already.
 
         Args:
-            line: The balance was made for this line.
+            line: The line that the balance was made for.
 
         Returns:
-            The copy is not checked. `review_balance` does that.
+            An unchecked copy. `review_balance` checks it.
         """
         return self._with_origin(Origin(line))
 
@@ -175,36 +174,37 @@ class Balance(BalanceOptions, Result, Versioned):
 
 
 class BalanceRange(Result):
-    """This holds the shortest cycle for each number of operators that a range calls for."""
+    """The shortest cycle for each number of operators that a range of cycle times calls for."""
 
     format: Literal["albp-balance-range/1"] = "albp-balance-range/1"
-    """The format names the version of the document."""
+    """The version of the document."""
     line: Text = "line"
-    """The line has this name."""
+    """The line's name."""
     cycle_times: tuple[Instant, Instant]
-    """The range lies between these two cycle times."""
+    """The two ends of the range."""
     balances: list[Balance] = []
-    """They run from the fewest operators to the most. If none was found, the only one says why."""
+    """The balances, from the fewest operators to the most. If none was found, the only entry says
+    why."""
 
     @property
     def found(self) -> bool:
-        """This is true if at least one balance was found."""
+        """Whether at least one balance was found."""
         return bool(self.balances) and self.balances[0].found
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document as plain data in its published format, ready for `json.dump`."""
+        """The document as plain data in its published format, ready for `json.dump`."""
         heading = self.model_dump(mode="json", exclude={"balances"})
         return heading | {"balances": [balance.to_dict() for balance in self.balances]}
 
     def to_pandas(self) -> "pd.DataFrame":
-        """This gives a table with each balance's operators, cycle time, bound and efficiency."""
+        """A table with each balance's operators, cycle time, bound and efficiency."""
         return type(self)._as_frame(self, "balances")
 
     def with_line(self, line: Line) -> "BalanceRange":
-        """This gives an equal range that knows its line, as one from `balance_range` does.
+        """An equal range that knows its line, as one from `balance_range` does.
 
         Args:
-            line: The balances were made for this line.
+            line: The line that the balances were made for.
         """
         balances = [balance.with_line(line) for balance in self.balances]
         return self.model_copy(update={"balances": balances})._with_origin(Origin(line))

@@ -35,7 +35,7 @@ class _Case:
         self.line, self.balance, self.any_order = line, balance, any_order
         self.stations, self.timing = balance.stations, Timing(line, balance)
         self.index = {name: i for i, s in enumerate(self.stations) for name in s.tasks}
-        """Of each task's station."""
+        """The index of each task's station."""
         self.restrictions = {name: r for name, r in restrictions.items() if name in self.index}
 
 
@@ -83,7 +83,7 @@ def _each_task_once(case: _Case) -> Iterator[BalanceFault]:
 
 
 def _precedence(case: _Case) -> Iterator[BalanceFault]:
-    """A unit passes the places on its way out, and in a U again on its way back."""
+    """Check precedence. A unit passes the places on its way out, and in a U again coming back."""
     back, passed = way_back(case.line, case.balance), {}
     for index, station in enumerate(case.stations):
         place = place_of(case.balance, index)
@@ -103,11 +103,11 @@ def _no_deadlock(case: _Case) -> Iterator[BalanceFault]:
         yield BalanceFault(f"the tasks {listing(names)} wait for each other across the line", names)
 
 
-def _own_stations(case: _Case) -> Iterator[BalanceFault]:
-    used, own = [s.id for s in case.stations], [s.id for s in case.line.stations]
+def _station_order(case: _Case) -> Iterator[BalanceFault]:
+    used, listed = [s.id for s in case.stations], [s.id for s in case.line.stations]
     yield from map(BalanceFault, repeated_ids("station", used))
     are_alike = not any(isinstance(task.lot_duration(), dict) for task in case.line.tasks)
-    if not (are_alike or case.balance.models or case.any_order or used == own[: len(used)]):
+    if not (are_alike or case.balance.models or case.any_order or used == listed[: len(used)]):
         yield BalanceFault("the stations are not the line's own, in order from its first")
 
 
@@ -135,7 +135,7 @@ def _layout(case: _Case) -> Iterator[BalanceFault]:
 
 
 def _places(case: _Case) -> Iterator[BalanceFault]:
-    """A place has a station, or one on each side; and a unit stays as long at both."""
+    """Check that a place has one station, or one on each side with equally many operators."""
     by_place = defaultdict(list)
     for index, station in enumerate(case.stations):
         by_place[place_of(case.balance, index)].append(station)
@@ -185,17 +185,19 @@ def _peak(case: _Case) -> Iterator[BalanceFault]:
 
 
 def _sides(case: _Case) -> Iterator[BalanceFault]:
-    for name, own in case.restrictions.items():
+    for name, restriction in case.restrictions.items():
         station = case.stations[case.index[name]]
-        if own.side in _SIDES and station.side not in (None, own.side):
-            text = f"task {name!r} belongs on the {_SIDES[own.side]}, and is at {station.id!r}"
+        if restriction.side in _SIDES and station.side not in (None, restriction.side):
+            text = (
+                f"task {name!r} belongs on the {_SIDES[restriction.side]}, and is at {station.id!r}"
+            )
             yield BalanceFault(text, [name], [station.id])
 
 
 def _fixed_stations(case: _Case) -> Iterator[BalanceFault]:
-    for name, own in case.restrictions.items():
-        if own.station and (place := place_of(case.balance, case.index[name])) not in own.station:
-            text = f"task {name!r} is at place {place}, and belongs at {places_text(own.station)}"
+    for name, rule in case.restrictions.items():
+        if rule.station and (place := place_of(case.balance, case.index[name])) not in rule.station:
+            text = f"task {name!r} is at place {place}, and belongs at {places_text(rule.station)}"
             yield BalanceFault(text, [name])
 
 
@@ -217,9 +219,9 @@ def _apart(case: _Case) -> Iterator[BalanceFault]:
 
 
 def _machines(case: _Case) -> Iterator[BalanceFault]:
-    most, own = case.balance.machines, case.restrictions
+    most, rules = case.balance.machines, case.restrictions
     for s in case.stations:
-        kinds = sorted({kind for name in s.tasks if name in own for kind in own[name].machine})
+        kinds = sorted({kind for name in s.tasks if name in rules for kind in rules[name].machine})
         if most and len(kinds) > most:
             yield _of_station(s.id, f"has the machines {listing(kinds)}; --machines allows {most}")
 
@@ -248,7 +250,7 @@ def _bound(case: _Case) -> Iterator[BalanceFault]:
 
 
 _RULES = (
-    *(_each_task_once, _precedence, _no_deadlock, _own_stations, _able_stations, _layout, _places),
+    *(_each_task_once, _precedence, _no_deadlock, _station_order, _able_stations, _layout, _places),
     *(_parallel, _cycle_time, _peak, _sides, _fixed_stations, _together, _apart, _machines),
     *(_stated_figures, _bound),
 )

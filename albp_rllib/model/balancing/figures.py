@@ -11,7 +11,7 @@ from albp_rllib.model.lines.line import Line
 
 
 def with_figures(line: Line, balance: Balance) -> Balance:
-    """This fills in the loads and totals. A balance without a cycle time gets its shortest."""
+    """Fill in the loads and totals. A balance without a cycle time gets its shortest."""
     timing, back = Timing(line, balance), way_back(line, balance)
     stations = [_station(timing, index, back) for index in range(len(balance.stations))]
     if balance.cycle_time is None:
@@ -36,7 +36,7 @@ def with_figures(line: Line, balance: Balance) -> Balance:
 
 
 def shortest_cycle(timing: Timing) -> int:
-    """This gives the shortest cycle that every station fits, in thousandths, rounded up."""
+    """The shortest cycle that every station fits, in thousandths, rounded up."""
     balance, needs = timing.balance, [Fraction(0)]
     for index, station in enumerate(balance.stations):
         finish = timing.finish(index)

@@ -8,13 +8,13 @@ from albp_rllib.model.lines.line import Line, Task
 
 
 def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
-    """This gives a line whose stations are the models, and notes on what it leaves out.
+    """A line whose stations stand for the models, and notes on what it leaves out.
 
     A task's one duration holds for every model, and a model that its map lacks does not have it.
     """
     products = {product.id: product.tasks for product in line.products}
     times = (task.lot_duration() for task in line.tasks)
-    timed = {name: None for own in times if isinstance(own, dict) for name in own}
+    timed = {name: None for duration in times if isinstance(duration, dict) for name in duration}
     known = list(products if products.keys() & models or not line.tasks else timed)
     otherwise = f"use {listing(known)}" if known else "give each model a column of times"
     if faults := [
@@ -29,7 +29,9 @@ def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
     if products.keys() & models:
         tasks = _joint({model: products[model] for model in models})
         notes += ["the one-off tasks are not used"] * bool(line.tasks)
-        if any(isinstance(task.lot_duration(), dict) for own in models for task in products[own]):
+        if any(
+            isinstance(task.lot_duration(), dict) for model in models for task in products[model]
+        ):
             notes.append("any station may do a product's task, in its shortest time")
     else:
         tasks = [_entry(task, {m: task.duration_on(m) or 0 for m in models}) for task in line.tasks]
@@ -38,7 +40,7 @@ def with_models(line: Line, models: list[str]) -> tuple[Line, list[str]]:
 
 
 def joint_line(line: Line, models: list[str]) -> Line:
-    """This gives the line whose tasks a balance names, which for products are their joint ones."""
+    """The line whose tasks a balance names. For products, that has their merged tasks."""
     return with_models(line, models)[0] if models and line.products else line
 
 
@@ -47,7 +49,7 @@ def _entry(task: Task, times: dict[str, float]) -> dict[str, Any]:
 
 
 def _joint(products: dict[str, list[Task]]) -> list[dict[str, Any]]:
-    """Tasks with one id are one task, which follows its predecessors in every product."""
+    """Merge the products' tasks by id. Each follows its predecessors in every product."""
     joint: dict[str, dict[str, Any]] = {}
     for model, tasks in products.items():
         for task in tasks:

@@ -52,7 +52,7 @@ def _too_long(line: Line, cycle_time: float) -> Iterator[str]:
 
 
 def enough_stations(line: Line, cycle_time: float) -> int:
-    """Enough for any way of filling them, since two full neighbours hold over one cycle."""
+    """An upper bound on the stations needed: two full neighbours hold over one cycle of work."""
     work = sum(to_milli(shortest_duration(task)) for task in expand(line).tasks)
     return min(line.task_count, 2 * work // to_milli(cycle_time) + 1)
 

@@ -1,4 +1,4 @@
-"""What a balance is asked for, and the faults and gaps of such a question."""
+"""The input of balancing: a line with its options and restrictions, validated together."""
 
 import math
 from collections.abc import Iterator
@@ -26,45 +26,50 @@ from albp_rllib.model.lines.line import Line, Task
 
 @dataclass(frozen=True)
 class PacedLine:
-    """A line with options and restrictions that go together."""
+    """A line with options and restrictions that are consistent with it."""
 
     line: Line
-    """With models, its stations are the models."""
+    """The line. With models, its stations stand for the models."""
     options: BalanceOptions
     restrictions: Restrictions
     any_order: bool
     notes: list[str]
-    """They name what plays no part."""
+    """Notes on the parts of the input that are ignored."""
 
     @classmethod
     def of(
         cls, line: Line, restrictions: Any = None, any_order: bool = False, **options: Any
     ) -> "PacedLine":
-        """`options` are those of `BalanceOptions`. A task with a side makes the line two-sided."""
-        own = parse_restrictions(restrictions)
-        if options.get("layout") is None and "side" in keys_of(own):
+        """Validate the input. A task with a side makes the line two-sided.
+
+        `options` are those of `BalanceOptions`.
+        """
+        by_task = parse_restrictions(restrictions)
+        if options.get("layout") is None and "side" in keys_of(by_task):
             options["layout"] = "two-sided"
         chosen, notes = BalanceOptions.of(**options), list(_left_out(line))
         if chosen.models:
-            line, more = with_models(line, list(chosen.models))
-            notes += more
+            line, model_notes = with_models(line, list(chosen.models))
+            notes += model_notes
         elif line.orders:
             raise InputError(
                 "the line has orders, and a balance is for one unit of each product; name the "
                 "products as in --models A=60,B=40, or use `albp solve`"
             )
-        faults = [*unknown_ids("restrictions", "task", own, {task.id for task in line.tasks})]
-        if faults := [*faults, *_mismatches(line, chosen, own, any_order)]:
+        faults = [*unknown_ids("restrictions", "task", by_task, {task.id for task in line.tasks})]
+        if faults := [*faults, *_mismatches(line, chosen, by_task, any_order)]:
             raise InputError(faults)
         for key, note in _idle_restrictions(chosen).items():
-            if key in keys_of(own):
+            if key in keys_of(by_task):
                 notes.append(note)
-                own = {name: r.model_copy(update={key: _NONE[key]}) for name, r in own.items()}
-        notes += _lone_labels(own)
-        return cls(line, chosen, parse_restrictions(own), any_order, notes)
+                by_task = {
+                    name: r.model_copy(update={key: _NONE[key]}) for name, r in by_task.items()
+                }
+        notes += _lone_labels(by_task)
+        return cls(line, chosen, parse_restrictions(by_task), any_order, notes)
 
     def cycle(self, cycle_time: float | None) -> Fraction | None:
-        """This gives the exact cycle time in thousandths, from itself or from the demand."""
+        """The exact cycle time in thousandths, from `cycle_time` or from the demand."""
         if (takt := self.options.takt) is not None:
             if cycle_time is not None:
                 raise InputError("give --cycle-time, or --demand with --available, but not both")
@@ -86,12 +91,12 @@ class PacedLine:
         )
 
     def shortest_possible_cycle(self) -> Fraction:
-        """Below this, a task fits no station. It is in thousandths."""
+        """The cycle time, in thousandths, below which some task fits no station."""
         longest = max(need for task in self.line.tasks for need, _ in self._needs(task))
         return longest / self.options.parallel
 
     def require_room(self, cycle: Fraction) -> None:
-        """This refuses each task that is too long for a station, and says what would hold it."""
+        """Raise for each task that is too long for a station, and say what would make it fit."""
         faults, parallel = [], self.options.parallel
         crew = math.ceil(self.shortest_possible_cycle() * parallel / cycle)
         fix = f"let operators share a station with --parallel {crew}, " * (crew <= MOST_PARALLEL)
@@ -108,7 +113,7 @@ class PacedLine:
             raise InputError(faults)
 
     def _needs(self, task: Task) -> Iterator[tuple[Fraction, str]]:
-        """These are the cycles in which one operator could do it, by each limit, with words."""
+        """For each limit, the cycle that one operator needs for the task, and words for a fault."""
         options = self.options
         times = {model: to_milli(task.duration_on(model) or 0) for model in options.models}
         if not times:
@@ -116,11 +121,11 @@ class PacedLine:
             yield Fraction(to_milli(time)), f"{time}, longer than"
             return
         if options.by_demand:
-            weights = {model: to_milli(own or 0) for model, own in options.models.items()}
+            weights = {model: to_milli(demand or 0) for model, demand in options.models.items()}
             mean = Fraction(sum(weights[m] * times[m] for m in times), sum(weights.values()))
             yield mean, f"{from_milli(math.ceil(mean))} on average, longer than"
         if options.peak or not options.by_demand:
-            model, peak = max(times, key=lambda own: times[own]), options.peak
+            model, peak = max(times, key=lambda name: times[name]), options.peak
             words = f"{from_milli(times[model])} for model {model!r}, longer than"
             need = Fraction(MILLI * times[model], to_milli(peak or 1))
             yield need, words + (f" the peak of {peak} times" if peak else "")
@@ -143,7 +148,7 @@ def _idle_restrictions(options: BalanceOptions) -> dict[str, str]:
 def _lone_labels(restrictions: Restrictions) -> Iterator[str]:
     for key in ("together", "apart"):
         if lone := [
-            label for label, own in tasks_by_label(restrictions, key).items() if not own[1:]
+            label for label, tasks in tasks_by_label(restrictions, key).items() if not tasks[1:]
         ]:
             yield (
                 f"the label {listing(lone)} of {key!r} is on one task alone, and so restricts "
@@ -155,7 +160,7 @@ def _mismatches(
     line: Line, options: BalanceOptions, restrictions: Restrictions, any_order: bool
 ) -> Iterator[str]:
     keys = keys_of(restrictions)
-    has_own_times = not options.models and any(
+    has_station_times = not options.models and any(
         isinstance(task.lot_duration(), dict)
         or any(task.needs.get(r, 0) > most for s in line.stations for r, most in s.buffer.items())
         for task in line.tasks
@@ -168,14 +173,14 @@ def _mismatches(
         yield f"--peak is {options.peak}, and counts cycles; give 1 or more, such as 1.2"
     if options.machines and "machine" not in keys:
         yield "--machines: no task has a machine; name their column with --column machine=HEADER"
-    if options.layout == "u" and any(own.side in ("L", "R") for own in restrictions.values()):
+    if options.layout == "u" and any(r.side in ("L", "R") for r in restrictions.values()):
         yield "--layout u cannot be combined with sides; drop it, or --ignore the sides"
-    if has_own_times and options.layout == "two-sided":
+    if has_station_times and options.layout == "two-sided":
         yield (
             "a two-sided line cannot be combined with times or buffers by station; give each task "
             "one time, or name the columns of times with --models"
         )
-    if has_own_times and any_order and options.parallel > 1:
+    if has_station_times and any_order and options.parallel > 1:
         yield "--parallel cannot be combined with --any-order, as a worker is one person; drop one"
     if options.models and any_order:
         yield "--models cannot be combined with --any-order, as the times are by model or by worker"

@@ -12,11 +12,11 @@ from albp_rllib.model.fields import to_milli
 from albp_rllib.model.lines.line import Line, Task
 
 ONLY_MODEL = ""
-"""This stands for the product of a line without models."""
+"""The model name for the product of a line without models."""
 
 
 class Span(NamedTuple):
-    """Both are in thousandths, from when the unit comes to the station."""
+    """A task's start and end in thousandths, counted from the unit's arrival at the station."""
 
     task: str
     start: int
@@ -24,7 +24,7 @@ class Span(NamedTuple):
 
 
 class Timing:
-    """Each operator does the tasks in their order, and waits only for the other side's."""
+    """Task times within a cycle. Operators work in order, and wait only for the other side."""
 
     def __init__(self, line: Line, balance: Balance) -> None:
         self.balance, self.tasks = balance, {task.id: task for task in line.tasks}
@@ -42,15 +42,15 @@ class Timing:
             self._walk(indices)
 
     def work(self, station: int) -> dict[str, int]:
-        """This gives the station's work, by model."""
-        return {m: sum(s.end - s.start for s in own) for m, own in self.spans[station].items()}
+        """The station's work, by model."""
+        return {m: sum(s.end - s.start for s in spans) for m, spans in self.spans[station].items()}
 
     def finish(self, station: int) -> dict[str, int]:
-        """This gives the end of the station's last task, by model."""
-        return {m: own[-1].end if own else 0 for m, own in self.spans[station].items()}
+        """The end of the station's last task, by model."""
+        return {m: spans[-1].end if spans else 0 for m, spans in self.spans[station].items()}
 
     def combined(self, by_model: Mapping[str, int]) -> Fraction:
-        """This gives what must fit the cycle: the mean by demand, or else the largest."""
+        """The time that must fit the cycle: the mean by demand, or else the largest."""
         if not self.balance.by_demand:
             return Fraction(max(by_model.values()))
         weights = {model: to_milli(demand or 0) for model, demand in self.balance.models.items()}
@@ -89,18 +89,18 @@ class Timing:
 
 
 def time_of(task: Task, station: str, model: str) -> float:
-    """A task takes no time in a model that lacks it."""
+    """The task's time at the station for the model; 0 in a model that lacks the task."""
     return task.duration_on(model or station) or 0
 
 
 def place_of(balance: Balance, station: int) -> int:
-    """Only on a two-sided line may two stations share a place."""
-    own = balance.stations[station].place if balance.layout == "two-sided" else None
-    return own or station + 1
+    """The station's place along the line, from 1. Only two-sided lines have two at one place."""
+    stated = balance.stations[station].place if balance.layout == "two-sided" else None
+    return stated or station + 1
 
 
 def way_back(line: Line, balance: Balance) -> set[str]:
-    """This finds the tasks on the second leg of a U.
+    """The tasks on the second leg of a U.
 
     Where a station does not say, a task lies on the way out if all its predecessors did before it.
     """

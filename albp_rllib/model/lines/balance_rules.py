@@ -1,4 +1,4 @@
-"""What a balance keeps to beyond precedence and the cycle: the line's options, and each task's."""
+"""Constraints on a balance beyond precedence and cycle time: line options and task restrictions."""
 
 import re
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ _SPAN = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?", re.ASCII)
 
 
 def parse_places(value: Any) -> list[int]:
-    """This turns 3, "1-4", "2 5" or a list of those into places along the line, counted from 1."""
+    """Parse 3, "1-4", "2 5" or a list of those as places along the line, counted from 1."""
     items = value if isinstance(value, list | tuple | set | range) else [value]
     text = re.sub(r"\s*(?:[-–—]|\.\.)\s*", "-", " ".join(map(str, items)))
     places: set[int] = set()
@@ -39,7 +39,7 @@ def parse_places(value: Any) -> list[int]:
 
 
 def places_text(places: list[int]) -> str:
-    """This writes places as `parse_places` reads them."""
+    """Write places as `parse_places` reads them."""
     firsts = [place for place in places if place - 1 not in places]
     lasts = [place for place in places if place + 1 not in places]
     return " ".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
@@ -50,7 +50,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _as_models(value: Any) -> Any:
-    """The command line writes A,B or A=60,B=40, and a list names models without demands."""
+    """Parse A,B or A=60,B=40 from the command line, or a list of models without demands."""
     if isinstance(value, str):
         parts = [part.partition("=") for part in value.split(",")]
         pairs = [(name.strip(), _demand(text) if mark else None) for name, mark, text in parts]
@@ -96,86 +96,90 @@ Models = Annotated[
 
 
 class Restriction(Document):
-    """A restriction says where one task of a paced line may be done."""
+    """A restriction on where one task of a paced line may be done."""
 
     side: Literal["L", "R", "E"] | None = None
-    """The task is done on the left, on the right or on either side."""
+    """The task's side: left, right or either."""
     station: Annotated[list[int], BeforeValidator(parse_places)] = []
-    """These places along the line, counted from 1, may take the task. If it is empty, any may."""
+    """The places along the line, counted from 1, that may take the task. If it is empty, any
+    may."""
     together: Labels = []
-    """Tasks that have one of these labels share its station."""
+    """Labels. Tasks that have one of them in common must share a station."""
     apart: Labels = []
-    """Tasks that have one of these labels do not share its station."""
+    """Labels. Tasks that have one of them in common must not share a station."""
     machine: Labels = []
-    """The task needs these kinds of machine."""
+    """The kinds of machine that the task needs."""
 
 
 Restrictions = Mapping[str, Restriction]
-"""By the id of the task."""
+"""Restrictions by task id."""
 
 
 def parse_restrictions(data: Mapping[str, Any] | None) -> dict[str, Restriction]:
-    """This validates plain data, by the id of the task, and drops the entries that say nothing."""
-    found, faults = {}, []
-    for name, own in (data or {}).items():
+    """Validate plain data, keyed by task id, and drop the entries that restrict nothing."""
+    parsed, faults = {}, []
+    for name, entry in (data or {}).items():
         try:
-            found[str(name)] = parse_document(Restriction, own)
+            parsed[str(name)] = parse_document(Restriction, entry)
         except InputError as error:
             faults += [f"task {str(name)!r}: {fault}" for fault in error.faults]
     if faults:
         raise InputError(faults)
-    return {name: own for name, own in found.items() if own != Restriction()}
+    return {name: rule for name, rule in parsed.items() if rule != Restriction()}
 
 
 def keys_of(restrictions: Restrictions) -> list[RestrictionKey]:
-    """This lists the kinds of restriction that some task has."""
+    """The kinds of restriction that some task has."""
     return [k for k in RESTRICTION_KEYS if any(getattr(r, k) for r in restrictions.values())]
 
 
 def tasks_by_label(restrictions: Restrictions, key: RestrictionKey) -> dict[str, list[str]]:
-    """This lists the tasks that have each label of `together`, `apart` or `machine`."""
+    """The tasks that have each label of `together`, `apart` or `machine`."""
     groups: dict[str, list[str]] = {}
-    for name, own in restrictions.items():
-        for label in getattr(own, key):
+    for name, restriction in restrictions.items():
+        for label in getattr(restriction, key):
             groups.setdefault(label, []).append(name)
     return groups
 
 
 class BalanceOptions(Document):
-    """These say what kind of line is balanced."""
+    """Options that say what kind of line is balanced."""
 
     layout: Layout = "straight"
-    """The line is straight, a U or two-sided."""
+    """The line's shape: straight, a U or two-sided."""
     parallel: Annotated[Count, Field(le=MOST_PARALLEL)] = 1
-    """At most this many operators share a station."""
+    """The most operators that may share a station."""
     models: Models = {}
-    """This maps each model to its demand. Without demands, every model must fit the cycle."""
+    """The demand for each model. Without demands, every model must fit the cycle."""
     peak: Positive | None = None
-    """With demands, one model takes at most this many cycles at a station."""
+    """With demands, the most cycles that one model may take at a station."""
     machines: Count | None = None
-    """A station has at most this many kinds of machine."""
+    """The most kinds of machine at one station."""
     demand: Positive | None = None
-    """The line makes this many units in the `available` time."""
+    """The number of units to make in the `available` time."""
     available: Positive | None = None
-    """This time over `demand` is the exact cycle time, which `cycle_time` rounds down."""
+    """The time in which to make `demand`. Their quotient is the exact cycle time, which
+    `cycle_time` rounds down."""
 
     @classmethod
-    def of(cls, **given: Any) -> Self:
-        """This validates the options. One that is None keeps its default."""
-        return parse_document(cls, {key: own for key, own in given.items() if own is not None})
+    def of(cls, **options: Any) -> Self:
+        """Validate the options. One that is None keeps its default."""
+        return parse_document(
+            cls, {key: value for key, value in options.items() if value is not None}
+        )
 
     def option_values(self) -> dict[str, Any]:
-        """This gives the options alone, also of a document that holds more."""
+        """The options alone, also of a document that holds more."""
         return {key: getattr(self, key) for key in BalanceOptions.model_fields}
 
     @property
     def by_demand(self) -> bool:
-        """This is true if the models have demands."""
+        """Whether the models have demands."""
         return any(demand is not None for demand in self.models.values())
 
     @property
     def takt(self) -> Fraction | None:
-        """This is the available time over the demand, in thousandths."""
+        """The available time over the demand, in thousandths."""
         if self.demand is None or self.available is None:
             return None
         return Fraction(1000 * to_milli(self.available), to_milli(self.demand))

@@ -1,15 +1,15 @@
-"""What a planner's tables say of orders and steps, beside what a plan depends on."""
+"""Extra columns of a planner's order and step tables, which no plan depends on."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 AnyLine = TypeVar("AnyLine")
 Cells = dict[str, str | int | float | None]
-"""By the header that the planner's table has."""
+"""A row's cells, by the headers of the planner's table."""
 
 
 class Details(NamedTuple):
-    """They go back into the tables of a plan, and are no part of the line's document."""
+    """Extra cells that are copied into a plan's tables, and are no part of the line's document."""
 
     orders: Mapping[str, Cells]
     steps: Mapping[tuple[str | None, str], Cells]
@@ -24,6 +24,6 @@ def details_of(line: object) -> Details | None:
 
 
 def with_details(line: AnyLine, details: Details | None) -> AnyLine:
-    """This changes the line in place, so it is only for one that has just been made."""
+    """Attach details in place. Use it only on a line that has just been made."""
     object.__setattr__(line, "_details", details)
     return line

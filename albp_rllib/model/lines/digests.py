@@ -11,11 +11,11 @@ DIGITS = 16
 
 
 def digest(data: object) -> str:
-    """Of anything that JSON can hold. The order of a mapping's keys does not count."""
+    """A hash of anything that JSON can hold. The order of a mapping's keys does not count."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:DIGITS]
 
 
 def line_digest(line: Line | Mapping[str, Any]) -> str:
-    """Of a line or its `to_dict`. Its name and the format of its file do not count."""
+    """A hash of a line or its `to_dict`. Its name and the format of its file do not count."""
     data = line.to_dict() if isinstance(line, Line) else line
     return digest({key: value for key, value in data.items() if key not in ("name", "format")})

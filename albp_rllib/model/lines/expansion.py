@@ -26,7 +26,7 @@ Span = tuple[float, float | None]
 
 
 class ExpandedTask(NamedTuple):
-    """With the durations and consumables of its whole lot, and the dates of its order."""
+    """A task with the durations and consumables of its whole lot, and the dates of its order."""
 
     id: str
     name: str | None
@@ -37,10 +37,10 @@ class ExpandedTask(NamedTuple):
     needs: dict[str, float]
     family: str | None
     lag: dict[str, float]
-    """By predecessor, for those that have one."""
+    """The lags by predecessor, for those that have one."""
     pausable: bool
     order: int | None
-    """Its place in `ExpandedLine.orders`."""
+    """The index of its order in `ExpandedLine.orders`."""
     lot: int | None = None
     product: str | None = None
     """What the task makes, which may be a component of its order's product."""
@@ -48,7 +48,7 @@ class ExpandedTask(NamedTuple):
     """Its id within that product."""
     quantity: int | None = None
     skills: dict[str, int] = {}
-    """How many units it needs with each. `needs` has only the resources that it names."""
+    """The number of people needed with each skill. `needs` has only resources named by id."""
     unit_time: float | dict[str, float] = 0
     """The part of its duration that each unit of the lot adds."""
     transfer: int | None = None
@@ -99,7 +99,7 @@ class ExpandedResource(NamedTuple):
     id: str
     kind: str
     stock: float
-    """With `staffing`, the most that there ever are."""
+    """The initial stock or, with `staffing`, the highest count."""
     closed: list[Span]
     calendar: Calendar | None
     deliveries: list[tuple[float, float]]
@@ -109,7 +109,7 @@ class ExpandedResource(NamedTuple):
     lead_time: float | None
     skills: list[str]
     purchase: tuple[float, float] | None = None
-    """The one of the deliveries that is still to be bought. `with_purchases` adds it."""
+    """The delivery that is still to be bought. `with_purchases` adds it."""
 
     def hours(self, plant: PlantHours) -> OpenHours:
         return plant.of(self.calendar, self.overtime, self.closed, self.staffing)
@@ -143,14 +143,16 @@ class ExpandedLine(NamedTuple):
 
         def manned(task: ExpandedTask) -> ExpandedTask:
             members = members_of(crews.get(task.id) if task.skills else None)
-            more = {k: round(task.needs.get(k, 0) + n, 3) for k, n in members.items() if k in known}
-            return task._replace(needs=task.needs | more) if more else task
+            added = {
+                k: round(task.needs.get(k, 0) + n, 3) for k, n in members.items() if k in known
+            }
+            return task._replace(needs=task.needs | added) if added else task
 
         return self._replace(tasks=[*map(manned, self.tasks)]) if known else self
 
 
 def expand(line: Line | ExpandedLine, lots: Lots | None = None) -> ExpandedLine:
-    """`lots` takes the place of the line's own netting."""
+    """Expand the orders to tasks. `lots` takes the place of the line's own netting."""
     if isinstance(line, ExpandedLine):
         return line
     clock, calendars = line.clock, {calendar.id: calendar for calendar in line.calendars}
@@ -173,7 +175,9 @@ def expand(line: Line | ExpandedLine, lots: Lots | None = None) -> ExpandedLine:
     ]
     kinds = {skill: "skill" for resource in line.resources for skill in resource.skills}
     kinds |= {resource.id: resource.kind for resource in line.resources}
-    tasks = [_as_given(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks]
+    tasks = [
+        _expanded_task(task, 1, kinds, clock, places.get((Task, task.id))) for task in line.tasks
+    ]
     lots, keys = lots or lots_of(line), keys_used(line) - UNCERTAINTY
     tasks += _tasks_of_lots(lots.lots, places, kinds, line)
     if keys & {"task.components", "order.after"}:
@@ -185,15 +189,15 @@ def expand(line: Line | ExpandedLine, lots: Lots | None = None) -> ExpandedLine:
 
 
 def _resource(
-    given: Resource, calendars: dict[str, Calendar], hours: PlantHours, clock: WallClock | None
+    resource: Resource, calendars: dict[str, Calendar], hours: PlantHours, clock: WallClock | None
 ) -> ExpandedResource:
-    staffing = [(calendars[name], count) for name, count in given.staffing.items()]
-    stock = from_milli(hours.staffing(staffing).most) if staffing else given.stock
-    closed, calendar = _spans(given.closed, clock), calendars.get(given.calendar or "")
-    deliveries = sorted((max(0, time_of(at, clock)), amount) for at, amount in given.deliveries)
+    staffing = [(calendars[name], count) for name, count in resource.staffing.items()]
+    stock = from_milli(hours.staffing(staffing).most) if staffing else resource.stock
+    closed, calendar = _spans(resource.closed, clock), calendars.get(resource.calendar or "")
+    deliveries = sorted((max(0, time_of(at, clock)), amount) for at, amount in resource.deliveries)
     return ExpandedResource(
-        *(given.id, given.kind, stock, closed, calendar, deliveries),
-        *(given.overtime, staffing, given.lead_time, given.skills),
+        *(resource.id, resource.kind, stock, closed, calendar, deliveries),
+        *(resource.overtime, staffing, resource.lead_time, resource.skills),
     )
 
 
@@ -206,10 +210,13 @@ def _spans(closed: ClosedSpans, clock: WallClock | None) -> list[Span]:
     return [(start, end) for start, end in spans if end is None or end > start]
 
 
-def _as_given(
+def _expanded_task(
     task: Task, size: int, kinds: dict[str, str], clock: WallClock | None, order: int | None
 ) -> ExpandedTask:
-    """`kinds` has the resources and skills, so the components that a task needs are left out."""
+    """Expand a task for a lot of `size`.
+
+    `kinds` has only the resources and skills, so the components that it needs are left out.
+    """
     lag = task.lag
     if not isinstance(lag, dict):
         lag = dict.fromkeys(task.after, lag) if lag else {}
@@ -232,11 +239,13 @@ def _as_given(
 def _tasks_of_lots(
     lots: list[Lot], places: dict[tuple[type, str], int], kinds: dict[str, str], line: Line
 ) -> Iterator[ExpandedTask]:
-    """`places` has the place of each lot's owner among the expanded orders."""
+    """Yield the tasks of each lot. `places` has the index of its owner among the orders."""
     clock, routings = line.clock, dict[tuple[str, int], list[ExpandedTask]]()
     for prefix, owner, number, product, size, _ in lots:
         if (key := (product.id, size)) not in routings:
-            routings[key] = [_as_given(task, size, kinds, clock, None) for task in product.tasks]
+            routings[key] = [
+                _expanded_task(task, size, kinds, clock, None) for task in product.tasks
+            ]
         order, limit = places.get((type(owner), owner.id)), _optional(owner.deadline, clock)
         # The release of a one-off task does not hold back the components that are made for it.
         earliest = time_of(owner.release, clock) if isinstance(owner, Order) else 0
@@ -257,11 +266,11 @@ def _sooner(first: float | None, second: float | None) -> float | None:
 
 
 def _linked_across_lots(tasks: list[ExpandedTask], lots: Lots) -> list[ExpandedTask]:
-    """A task follows the lots that its components come from, and an order its earlier orders."""
+    """Make tasks follow the lots of their components, and orders follow their earlier orders."""
     awaited = awaited_lots(lots)
     return [
-        task._replace(after=[*task.after, *(t for lot in own for t in lot.last_tasks)])
-        if (own := awaited.get(task.id))
+        task._replace(after=[*task.after, *(t for lot in sources for t in lot.last_tasks)])
+        if (sources := awaited.get(task.id))
         else task
         for task in tasks
     ]

@@ -32,50 +32,50 @@ Dated = TypeVar("Dated", Task, Order)
 
 class LineFields(Versioned):
     format: Literal["albp-line/1", "albp-line/2", "albp-line/3"] = "albp-line/1"
-    """The format names the oldest version of the document that can hold it."""
+    """The oldest version of the document that can hold it."""
     name: Text = "line"
-    """Charts and results carry this name."""
+    """The name shown in charts and results."""
     start: Date | None = None
-    """Time 0 is this date. With it and `unit`, a date may stand for any point in time."""
+    """The date of time 0. With it and `unit`, a date may stand for any point in time."""
     unit: Unit | None = None
-    """Every duration and every numeric time counts in this unit."""
+    """The unit of every duration and every numeric time."""
     due_time: TimeOfDay | None = None
-    """A due date or deadline that is given as a day falls at this time of it, such as "16:00"."""
+    """The time of day, such as "16:00", of a due date or deadline that is given as a day."""
     horizon: Moment | None = None
-    """Every task must end by this time."""
+    """The time by which every task must end."""
     objective: Objective | None = None
-    """These weights define the cost. By default makespan weighs 1 and tardiness 10."""
+    """The weights that define the cost. By default makespan weighs 1 and tardiness 10."""
     variation: Variation = 0
-    """In simulations each task's time is multiplied by a log-normal factor with mean 1 and this
-    standard deviation. Plans do not allow for it."""
+    """The standard deviation of a log-normal factor with mean 1, by which simulations multiply each
+    task's time. Plans do not allow for it."""
     calendars: list[Calendar] = []
-    """Stations and reusable resources name these as their weekly hours."""
+    """The weekly hours that stations and reusable resources can name."""
     resources: list[Resource] = []
-    """Tasks use these up, or hold them while they run."""
+    """What tasks use up, or hold while they run."""
     stations: Annotated[list[Station], Field(min_length=1)]
-    """These do the tasks. A line has at least one."""
+    """The machines and workplaces that do the tasks. A line has at least one."""
     products: list[Product] = []
-    """Each product lists the tasks that make one unit of it."""
+    """The products, each with the tasks that make one unit of it."""
     orders: list[Order] = []
-    """Each order asks for units of a product."""
+    """The orders, each for units of one product."""
     tasks: list[Task] = []
-    """These one-off tasks belong to no order."""
+    """The one-off tasks, which belong to no order."""
 
     @property
     def clock(self) -> WallClock | None:
-        """The clock turns dates into times and back. It is None without `start` and `unit`."""
+        """The converter between dates and times. It is None without `start` and `unit`."""
         return WallClock(self.start, self.unit) if self.start and self.unit else None
 
     @property
     def task_count(self) -> int:
-        """This counts the one-off tasks, and those of every lot of every order and component."""
+        """The number of tasks: one-off ones, and those of every lot of an order or component."""
         if components_of(self):
             return len(self.tasks) + sum(len(lot.product.tasks) for lot in lots_of(self).lots)
         sizes = {product.id: len(product.tasks) for product in self.products}
         return len(self.tasks) + sum(o.lots * sizes.get(o.product, 0) for o in self.orders)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document as plain data in its published format, without the defaults."""
+        """The document as plain data in its published format, without the defaults."""
         data = super().to_dict()
         if self.format != "albp-line/3":
             return data
@@ -90,7 +90,7 @@ class LineFields(Versioned):
         for task in (*data.get("tasks", ()), *steps):
             if "fixed" in task and task["duration"] == 0:
                 del task["duration"]
-        for resource in (own for own in data.get("resources", ()) if "staffing" in own):
+        for resource in (r for r in data.get("resources", ()) if "staffing" in r):
             del resource["stock"]
         return data
 
@@ -101,13 +101,13 @@ class LineFields(Versioned):
             self.__dict__["orders"] = [_due_at(at, order) for order in self.orders]
             self.__dict__["tasks"] = [_due_at(at, task) for task in self.tasks]
             self.__dict__["products"] = [
-                own.model_copy(update={"tasks": [_due_at(at, task) for task in own.tasks]})
-                for own in self.products
+                product.model_copy(update={"tasks": [_due_at(at, task) for task in product.tasks]})
+                for product in self.products
             ]
         super()._derive()
 
     def _with_usual_lots(self) -> list[Order]:
-        """The `lot` of each stays marked as not given, so it follows a later change."""
+        """The orders with default lot sizes, still marked as unset so they follow later changes."""
         products, orders = {product.id: product for product in self.products}, []
         for order in self.orders:
             product = None if "lot" in order.model_fields_set else products.get(order.product)

@@ -12,19 +12,19 @@ from albp_rllib.model.lines.parts import Calendar
 from albp_rllib.model.lines.week import DAY, DaySpan, spans_by_weekday
 
 Spans = tuple[tuple[int, int], ...]
-"""Sorted and apart."""
+"""Sorted, disjoint intervals."""
 
 
 class OpenHours(NamedTuple):
-    """In whole thousandths of the line's unit or, in a `Problem`, in ticks."""
+    """Open hours, in whole thousandths of the line's unit or, in a `Problem`, in ticks."""
 
     week: int = 0
-    """Its length, or 0 if nothing repeats."""
+    """The length of a week, or 0 if nothing repeats."""
     weekly: Spans = ()
     """The open spans of the week that begins at time 0."""
     closed: Spans = ()
     overtime: Spans = ()
-    """Whole open stretches, each with time that no weekly span has. `also_open` adds them."""
+    """Maximal open intervals that each reach beyond the weekly spans. `also_open` adds them."""
 
     def shared_with(self, other: "OpenHours") -> "OpenHours":
         """The hours in which both are open."""
@@ -41,7 +41,7 @@ class OpenHours(NamedTuple):
         )
 
     def also_open(self, spans: Iterable[tuple[int, int]]) -> "OpenHours":
-        """These hours and the spans, which win over closed ones."""
+        """The union of these hours and the spans, which override closed ones."""
         if not (added := merged(spans)):
             return self
         hours = self._replace(closed=without(self.closed, added))
@@ -50,19 +50,21 @@ class OpenHours(NamedTuple):
         usual = OpenHours(self.week, self.weekly)
         unusual = [(a, b) for a, b in added if b - a > self.week or usual.closed_between(a, b)]
         hours = hours._replace(overtime=merged([*self.overtime, *unusual]))
-        return hours._replace(overtime=merged(hours._stretch_of(*own) for own in hours.overtime))
+        return hours._replace(overtime=merged(hours._stretch_of(*span) for span in hours.overtime))
 
     def _stretch_of(self, start: int, end: int) -> tuple[int, int]:
-        """An open span with the open time on either side, of which there is under a week."""
+        """Extend an open span by the adjoining open time, which is under a week on each side."""
         first, last = max(0, start - self.week), end + self.week
         before, after = self.closed_between(first, start), self.closed_between(end, last)
         return before[-1][1] if before else first, after[0][0] if after else last
 
     def divided(self, step: int) -> "OpenHours":
-        def own(spans: Spans) -> Spans:
+        def scaled(spans: Spans) -> Spans:
             return tuple((a // step, b if b == NEVER else b // step) for a, b in spans)
 
-        return OpenHours(self.week // step, own(self.weekly), own(self.closed), own(self.overtime))
+        return OpenHours(
+            self.week // step, scaled(self.weekly), scaled(self.closed), scaled(self.overtime)
+        )
 
     @property
     def longest(self) -> int:
@@ -76,7 +78,7 @@ class OpenHours(NamedTuple):
 
     @property
     def longest_ever(self) -> int:
-        """The same with overtime."""
+        """The longest open span, overtime included."""
         return max([self.longest, *(end - start for start, end in self.overtime)])
 
     @property
@@ -96,7 +98,7 @@ class OpenHours(NamedTuple):
         return end - start - sum(b - a for a, b in self.closed_between(start, end))
 
     def after_working(self, start: int, work: int) -> int:
-        """When it has been open for that long; NEVER if it closes for good before."""
+        """When `work` of open time has passed since `start`; NEVER if it closes for good first."""
         last = self.closed[-1][0] if self.closed and self.closed[-1][1] == NEVER else NEVER
         if self.week and not self.weekly:
             last = self.overtime[-1][1] if self.overtime else 0
@@ -110,7 +112,7 @@ class OpenHours(NamedTuple):
         return NEVER if work else start
 
     def closed_between(self, start: int, end: int) -> Spans:
-        """Every closed span, the weekly ones included, cut to this stretch of time."""
+        """Every closed span, the weekly ones included, clipped to this interval."""
         spans = list(_touching(self.closed, start, end))
         if self.week:
             gaps = without([(0, self.week)], self.weekly)
@@ -124,7 +126,7 @@ ALWAYS = OpenHours()
 
 
 def closed_in(spans: Iterable[tuple[float, float | None]]) -> OpenHours:
-    """Always open but for these spans, which are in the line's unit."""
+    """Hours that are always open except in these spans, which are in the line's unit."""
     closed = merged((to_milli(a), NEVER if b is None else to_milli(b)) for a, b in spans)
     return OpenHours(closed=closed)
 
@@ -177,7 +179,7 @@ def merged(spans: Iterable[tuple[int, int]]) -> Spans:
 
 
 def without(spans: Sequence[tuple[int, int]], holes: Sequence[tuple[int, int]]) -> Spans:
-    """Both are sorted and apart."""
+    """The spans less the holes. Both must be sorted and disjoint."""
     left, first = [], 0
     for start, end in spans:
         while first < len(holes) and holes[first][1] <= start:

@@ -24,7 +24,7 @@ __all__ = ["Calendar", "Line", "Objective", "Order", "Product", "Resource", "Sta
 
 
 class Line(LineFields):
-    """A line is a plant with its work: stations, resources, products, orders and one-off tasks.
+    """A plant with its work: stations, resources, products, orders and one-off tasks.
 
     `read_line`, `LineBuilder` and `Line.from_dict` make one. It cannot be changed afterwards.
     """
@@ -46,14 +46,14 @@ class Line(LineFields):
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None) -> "Line":
-        """This validates plain data, such as that of a JSON file, and makes a line of it.
+        """Validate plain data, such as that of a JSON file, and make a line of it.
 
         Args:
-            data: The data is a mapping with the keys of the document.
-            source: An error names this as the place that the data came from.
+            data: A mapping with the keys of the document.
+            source: Where the data came from, for error messages.
 
         Returns:
-            The line has passed validation.
+            The validated line.
 
         Raises:
             InputError: The data has faults. The error lists every one, with its fix.
@@ -63,7 +63,7 @@ class Line(LineFields):
         return parse_document(cls, data, source, line_faults)
 
     def without_deadlines(self) -> "Line":
-        """This gives a copy without hard deadlines and without a horizon. Due dates stay."""
+        """A copy without hard deadlines and without a horizon. Due dates stay."""
 
         def freed(items: list[Any]) -> list[Any]:
             return [item.model_copy(update={"deadline": None}) for item in items]

@@ -26,20 +26,20 @@ class Work(Protocol):
 
 
 class Lot(NamedTuple):
-    """Its tasks have the ids of the product's, behind `prefix`."""
+    """Units of a product that are made together. Its task ids are the product's, after `prefix`."""
 
     prefix: str
     owner: Order | Task
     """The order or, for a component, perhaps the one-off task that it is made for."""
     number: int
-    """It counts the owner's lots from 1. A component has the number of the lot that needs it."""
+    """Its number among the owner's lots, from 1. A component has that of the lot that needs it."""
     product: Product
     size: int
     is_component: bool = False
 
     @property
     def component_prefix(self) -> str:
-        """The ids of the components that are made for it begin with this."""
+        """The prefix of the ids of the components that are made for it."""
         return self.prefix or f"{self.owner.id}/1/"
 
     @property
@@ -50,15 +50,18 @@ class Lot(NamedTuple):
 
 class Lots(NamedTuple):
     lots: list[Lot]
-    """They are in the order of the file, each after the components that are made for it."""
+    """The lots in the order of the file, each after the components that are made for it."""
     sources: dict[str, list[Lot]]
     """By task: the lots that its components come from."""
     too_large: Lot | None = None
-    """Netting stopped at this lot, with which the line has too many tasks or units."""
+    """The lot at which netting stopped, because the line got too many tasks or units."""
 
 
 def lots_of(line: Work) -> Lots:
-    """Orders of unknown products are left out. No product may be a component of itself."""
+    """The lots to make: those of the orders, and those of components after netting against stock.
+
+    Orders of unknown products are left out. No product may be a component of itself.
+    """
     ordered = ordered_lots(line)
     if not (components := components_of(line)):
         return Lots(ordered, {})
@@ -74,9 +77,9 @@ def lots_of(line: Work) -> Lots:
             if tasks > MAX_TASKS or lot.size > MAX_NUMBER:
                 return Lots(ordered, {}, lot)
             made[place].insert(0, lot)
-    for own, lot in zip(made, ordered, strict=False):
-        own.append(lot)
-    return Lots([lot for own in made for lot in own], dict(stores.sources))
+    for group, lot in zip(made, ordered, strict=False):
+        group.append(lot)
+    return Lots([lot for group in made for lot in group], dict(stores.sources))
 
 
 def ordered_lots(line: Work) -> list[Lot]:
@@ -90,7 +93,7 @@ def ordered_lots(line: Work) -> list[Lot]:
 
 
 def lot_of_task(task: Task) -> Lot:
-    """A one-off task is served like a lot of one, whose only task has its own id."""
+    """A one-off task as a lot of one unit, whose only task keeps its id."""
     return Lot("", task, 1, Product.model_construct(id=task.id, tasks=[task]), 1)
 
 
@@ -99,22 +102,22 @@ def awaited_lots(lots: Lots) -> dict[str, list[Lot]]:
     of_order, awaited = lots_by_order(lots), dict(lots.sources)
     for lot in lots.lots:
         if isinstance(lot.owner, Order) and lot.owner.after:
-            earlier = [own for name in dict.fromkeys(lot.owner.after) for own in of_order[name]]
+            earlier = [other for name in dict.fromkeys(lot.owner.after) for other in of_order[name]]
             for name in first_tasks(lot, lots):
                 awaited[name] = [*awaited.get(name, ()), *earlier]
     return awaited
 
 
 def lots_by_order(lots: Lots) -> dict[str, list[Lot]]:
-    """Components are left out."""
-    found = defaultdict(list)
+    """Each order's lots, without those of components."""
+    by_order = defaultdict(list)
     for lot in (lot for lot in lots.lots if not lot.is_component):
-        found[lot.owner.id].append(lot)
-    return found
+        by_order[lot.owner.id].append(lot)
+    return by_order
 
 
 def first_tasks(lot: Lot, lots: Lots) -> list[str]:
-    """Those of its tasks that follow no other task of its order."""
+    """The lot's tasks that follow no other task of its order."""
     names = (lot.prefix + task.id for task in lot.product.tasks if not task.after)
     return [name for name in names if not any(s.is_component for s in lots.sources.get(name, ()))]
 
@@ -135,7 +138,10 @@ def _lots_of_order(order: Order, product: Product) -> Iterator[Lot]:
 
 
 def due_of(line: Work, owner: Order | Task) -> float:
-    """A date on a line without a start counts as none here, and validation refuses it."""
+    """The owner's due date as a number, or infinity if it has none.
+
+    A date on a line without a start counts as none here, and validation refuses it.
+    """
     if owner.due is None or (isinstance(owner.due, datetime) and not line.clock):
         return inf
     return time_of(owner.due, line.clock)
@@ -146,11 +152,14 @@ class _Stores:
 
     def __init__(self, line: Work, components: set[str], in_turn: list[Lot]) -> None:
         self.sources: dict[str, list[Lot]] = defaultdict(list)
-        self._products = {own.id: own for own in line.products if own.id in components}
+        self._products = {
+            product.id: product for product in line.products if product.id in components
+        }
         parts_first = TopologicalSorter(bills_of_materials(line)).static_order()
         self._level = {name: level for level, name in enumerate(parts_first)}
         self._left: dict[str, deque[tuple[Lot | None, int]]] = {
-            name: deque([(None, to_milli(own.stock))]) for name, own in self._products.items()
+            name: deque([(None, to_milli(product.stock))])
+            for name, product in self._products.items()
         }
         for lot in in_turn:
             if (
@@ -161,7 +170,7 @@ class _Stores:
                 self._left[lot.product.id].append((lot, lot.size * MILLI))
 
     def serve(self, root: Lot) -> Iterator[Lot]:
-        """Yield the lots to make for it. Each product waits for all that may need it."""
+        """Yield the component lots to make for `root`, each after all products that need it."""
         prefix = root.component_prefix
         wanted: dict[str, list[tuple[str, int]]] = defaultdict(list)
         self._ask(root, wanted)

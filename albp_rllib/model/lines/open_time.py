@@ -8,11 +8,11 @@ from albp_rllib.model.limits import NEVER
 from albp_rllib.model.lines.hours import OpenHours, Spans, merged
 
 _NARROWEST_WEEK = 16
-"""In grains. Where a week is narrower than this, its closed spans would blur into one tint."""
+"""The fewest grains per week at which a chart can still tell its closed spans apart."""
 
 
 def gaps(spans: Iterable[tuple[int, int]], start: int, end: int) -> Spans:
-    """What the spans leave free of this stretch."""
+    """The gaps that the spans leave in this interval."""
     edges = [start, *(min(max(t, start), end) for span in merged(spans) for t in span), end]
     return merged(zip(edges[::2], edges[1::2], strict=True))
 
@@ -44,7 +44,7 @@ class OpenTime:
         return max(0, self._reaching(self._before(end) - work + 1, 0, end) - 1)
 
     def last_closing(self, time: int) -> int:
-        """`time` itself if it was open just before."""
+        """The end of the last open span up to `time`; `time` itself if it was open just before."""
         if self.between(time - 1, time):
             return time
         return self._reaching(self._before(time), 0, time)

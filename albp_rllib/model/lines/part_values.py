@@ -25,7 +25,7 @@ from albp_rllib.model.parsing import MAPPING, SCALAR
 
 ANY_FAMILY = "*"
 FORBIDDEN: Final = "never"
-"""In place of a set-up time, this forbids the change."""
+"""The set-up time that forbids a changeover."""
 MOST_VARIATION = 3
 
 _NUMBER_OR_MAP = Discriminator(lambda value: MAPPING if isinstance(value, dict) else SCALAR)

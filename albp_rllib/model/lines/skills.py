@@ -17,7 +17,7 @@ def crew_for(
     left = Counter(units)
 
     def add_to(skill: str, tried: set[str]) -> bool:
-        """Take a free unit, or one from another skill that can find a stand-in for it."""
+        """Find an augmenting path: take a free unit, or one that another skill can replace."""
         tried.add(skill)
         able = [name for name in units if skill in skills_of[name]]
         if name := next((name for name in able if left[name] > 0), None):

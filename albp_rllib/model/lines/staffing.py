@@ -12,7 +12,7 @@ Step = tuple[int, int, int]
 
 
 class Staffing:
-    """Times and counts are in thousandths."""
+    """A crew's head count over time. Times and counts are in thousandths."""
 
     def __init__(self, shifts: Iterable[tuple[OpenHours, int]]) -> None:
         self._shifts = list(shifts)
@@ -22,7 +22,7 @@ class Staffing:
         dated = merged(s for hours, _ in self._shifts for s in (*hours.closed, *hours.overtime))
         self._unusual = [step for span in dated for step in self.between(*span)]
         self.counts = sorted({count for *_, count in (*self._usual, *self._unusual)} - {0})
-        """Every count above 0 that there ever is, from the least to the most."""
+        """Every count above 0 that occurs, in rising order."""
 
     @property
     def most(self) -> int:
@@ -32,11 +32,11 @@ class Staffing:
         return _steps(self._shifts, start, end)
 
     def at_least(self, count: int) -> OpenHours:
-        return self._hours(lambda own: own >= count)
+        return self._hours(lambda present: present >= count)
 
     def never_short_of(self, count: int) -> OpenHours:
         """The hours in which tasks may hold that many: there are enough, or none and all pause."""
-        return self._hours(lambda own: not 0 < own < count)
+        return self._hours(lambda present: not 0 < present < count)
 
     def _hours(self, is_open: Callable[[int], bool]) -> OpenHours:
         weekly = merged((a, b) for a, b, count in self._usual if is_open(count))

@@ -32,7 +32,7 @@ def line_warnings(line: LineFields) -> Iterator[str]:
     if clock := line.clock:
         midnight, moments = datetime.combine(clock.start, time()), list(placed_dates(line))
         for calendar in line.calendars:
-            spans = (span for own in spans_by_weekday(calendar.week) for span in own)
+            spans = (span for day in spans_by_weekday(calendar.week) for span in day)
             moments += [(f"calendar {calendar.id!r}", midnight + t) for s in spans for t in s]
         if place := next((place for place, moment in moments if not clock.is_exact(moment)), None):
             yield (

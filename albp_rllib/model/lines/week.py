@@ -1,4 +1,4 @@
-"""The words of a weekly calendar: days such as mon-fri, and spans such as 22:00-06:00."""
+"""Parsing of weekly calendars: days such as mon-fri, and spans such as 22:00-06:00."""
 
 import re
 import reprlib
@@ -12,7 +12,7 @@ _TIME = r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?"
 _SPAN = re.compile(rf"\s*{_TIME}\s*[-–]\s*{_TIME}\s*", re.ASCII)
 
 DaySpan = tuple[timedelta, timedelta]
-"""From the midnight that begins its day."""
+"""An opening and a closing time, counted from the midnight that begins the day."""
 
 
 def parse_days(text: str) -> list[int]:
@@ -34,7 +34,7 @@ def _weekday(word: str) -> int:
 
 
 def parse_span(text: str) -> DaySpan:
-    """A span that does not end after it begins ends on the next day."""
+    """Parse a span such as 06:00-14:00. An end that is not after the start is on the next day."""
     if match := _SPAN.fullmatch(text):
         parts = [int(part or 0) for part in match.groups()]
         opens, closes = (
@@ -46,9 +46,9 @@ def parse_span(text: str) -> DaySpan:
 
 
 def spans_by_weekday(week: Mapping[str, Sequence[str]]) -> list[list[DaySpan]]:
-    """A day that several keys name has the spans of them all."""
+    """The open spans of each weekday. A day that several keys name has the spans of them all."""
     spans: list[set[DaySpan]] = [set() for _ in WEEKDAYS]
     for days, texts in week.items():
         for day in set(parse_days(days)):
             spans[day].update(map(parse_span, texts))
-    return [sorted(own) for own in spans]
+    return [sorted(day_spans) for day_spans in spans]

@@ -20,34 +20,34 @@ class Baseline(NamedTuple):
     """The tasks that it starts in the frozen zone, begun or not. None if there is no such zone."""
 
     def open_entries(self, line: ExpandedLine, state: Situation) -> list[ScheduledTask]:
-        """Its tasks that have not begun, in the order of their starts. A milestone has no turn."""
+        """Its tasks that have not begun, by start. Milestones have no turn and are left out."""
         waiting = {task.id for task in line.tasks} - state.done.keys() - state.running.keys()
         entries = {e.id: e for e in self.schedule.tasks if e.id in waiting and e.end > e.start}
         return sorted(entries.values(), key=lambda entry: entry.start)
 
 
 def on_the_clock_of(clock: WallClock | None, earlier: Schedule) -> Schedule:
-    """An earlier plan whose times counted from another start, as those of yesterday's export do.
+    """Convert an earlier plan whose times count from another start, as in yesterday's export.
 
-    Its dates say so. What it began before the line's start gets that time.
+    Its dates give the offset. Times before the line's start become 0.
     """
     tasks = earlier.tasks
     if not (clock and tasks and all(entry.start_at for entry in tasks)):
         return earlier
-    shifts = (clock.milli(e.start_at) - to_milli(e.start) for e in tasks if e.start_at)
-    if not (shift := next(shifts)) or any(own != shift for own in shifts):
+    offsets = (clock.milli(e.start_at) - to_milli(e.start) for e in tasks if e.start_at)
+    if not (offset := next(offsets)) or any(other != offset for other in offsets):
         return earlier
 
     def moved(time: float | None) -> float | None:
-        return None if time is None else from_milli(to_milli(time) + shift)
+        return None if time is None else from_milli(to_milli(time) + offset)
 
     def from_the_start(entry: ScheduledTask) -> ScheduledTask:
         start, end = (max(0, moved(time) or 0) for time in (entry.start, entry.end))
         return entry.model_copy(update={"start": start, "end": end})
 
     orders = {
-        key: [o.model_copy(update={"end": moved(o.end), "due": moved(o.due)}) for o in own]
-        for key, own in (("orders", earlier.orders), ("due_tasks", earlier.due_tasks))
+        key: [o.model_copy(update={"end": moved(o.end), "due": moved(o.due)}) for o in outcomes]
+        for key, outcomes in (("orders", earlier.orders), ("due_tasks", earlier.due_tasks))
     }
     entries = [from_the_start(entry) for entry in sorted(tasks, key=lambda entry: entry.start)]
     makespan = max(entry.end for entry in entries)
@@ -85,7 +85,9 @@ def _named_by(line: ExpandedLine, names: set[str]) -> tuple[set[str], set[str]]:
     if not names:
         return set(), set()
     known = dict.fromkeys(station.id for station in line.stations)
-    known |= dict.fromkeys([*(own.id for own in line.orders), *(own.id for own in line.tasks)])
+    known |= dict.fromkeys(
+        [*(order.id for order in line.orders), *(task.id for task in line.tasks)]
+    )
     if unknown := sorted(names - known.keys()):
         raise InputError(
             [
@@ -100,14 +102,17 @@ def _named_by(line: ExpandedLine, names: set[str]) -> tuple[set[str], set[str]]:
 
 
 def _with_descendants(line: ExpandedLine, tasks: set[str]) -> set[str]:
-    """A task cannot stay ahead of all else while it waits for one that is free to move."""
+    """The tasks and all their descendants.
+
+    A task cannot stay frozen while it waits for one that is free to move.
+    """
     successors = defaultdict(list)
     for task in line.tasks if tasks else ():
         for before in task.after:
             successors[before].append(task.id)
-    found, waiting = set(tasks), list(tasks)
+    reached, waiting = set(tasks), list(tasks)
     while waiting:
-        fresh = set(successors[waiting.pop()]) - found
-        found |= fresh
+        fresh = set(successors[waiting.pop()]) - reached
+        reached |= fresh
         waiting += fresh
-    return found
+    return reached

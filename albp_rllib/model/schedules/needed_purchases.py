@@ -11,7 +11,7 @@ from albp_rllib.model.states.situation import Situation
 def purchases_of(
     line: ExpandedLine, state: Situation, entries: Iterable[ScheduledTask]
 ) -> Iterator[Purchase]:
-    """Each is needed when the first task starts that stock and deliveries cannot serve."""
+    """The purchases, each needed at the first start that stock and deliveries cannot serve."""
     if not (bought := [resource for resource in line.resources if resource.purchase]):
         return
     needs = {task.id: task.needs for task in line.tasks}

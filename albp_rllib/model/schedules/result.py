@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Origin(NamedTuple):
-    """This is what a result was made for."""
+    """The input that a result was made for."""
 
     line: Line
     state: State | None = None
@@ -65,13 +65,13 @@ def planned_line(result: Result, line: Line) -> ExpandedLine:
 
 
 def remember(result: AnyResult, origin: Origin | None) -> AnyResult:
-    """This changes the result in place, so it is only for one that has just been made."""
+    """Attach the origin in place. Use it only on a result that has just been made."""
     object.__setattr__(result, "_origin", origin)
     return result
 
 
 def known_origin(result: Result, purpose: str) -> Origin:
-    """This refuses a result that was read or unpickled without its line."""
+    """The result's origin. Raise if it was read or unpickled without its line."""
     if origin := origin_of(result):
         return origin
     kind = type(result).__name__
@@ -82,7 +82,7 @@ def known_origin(result: Result, purpose: str) -> Origin:
 
 
 def require_known(kind: str, names: Iterable[str], parts: Iterable[Any]) -> None:
-    """This refuses a result that names a task or a station which is not among the line's."""
+    """Raise if a result names a task or a station that the line does not have."""
     known = {part.id for part in parts}
     if unknown := [name for name in dict.fromkeys(names) if name not in known]:
         raise InputError(

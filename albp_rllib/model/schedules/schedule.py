@@ -25,163 +25,163 @@ Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 
 
 class ScheduledTask(Document):
-    """This says where and when one task runs."""
+    """Where and when one task runs."""
 
     id: Id
-    """The task has this id. That of an order's task is `ORDER/LOT/TASK`."""
+    """The task's id. That of an order's task is `ORDER/LOT/TASK`."""
     station: Id
-    """This station does the task."""
+    """The station that does the task."""
     start: Instant
-    """The task starts at this time, in the line's unit."""
+    """Its start, in the line's unit."""
     end: Instant
-    """The task ends at this time, after any pauses."""
+    """Its end, after any pauses."""
     setup: Instant | None = None
-    """The changeover before the task takes this much of the station's open time."""
+    """The station's open time that the changeover before the task takes."""
     start_at: Date | None = None
-    """On a line with dates, this is the date of `start`."""
+    """On a line with dates, the date of `start`."""
     end_at: Date | None = None
-    """On a line with dates, this is the date of `end`."""
+    """On a line with dates, the date of `end`."""
     quantity: Count | None = None
-    """On a line of version 3, the task's lot has this many units."""
+    """On a line of version 3, the number of units in the task's lot."""
     crew: dict[Id, list[Id]] | None = None
-    """This maps each skill that the task needs to the resources that fill it, once a unit."""
+    """For each skill that the task needs, the resources that fill it, listed once per unit."""
     load: Count | None = None
-    """On a batch station, the tasks of one load share this number."""
+    """On a batch station, a number that the tasks of one load share."""
 
 
 class ScheduledOrder(Document):
-    """This says when an order ends, and how late that is."""
+    """When an order ends, and how late that is."""
 
     id: Id
-    """The order has this id."""
+    """The order's id."""
     end: SignedInstant | None = None
-    """Its last task ends at this time. It is None if all of them ended long ago."""
+    """The end of its last task. It is None if all of them ended long ago."""
     due: SignedInstant | None = None
-    """The order is due at this time, if at any."""
+    """Its due date, if it has one."""
     tardiness: Instant = 0
-    """The order ends this long after `due`. Its weight is not applied."""
+    """How long after `due` it ends. Its weight is not applied."""
     end_at: Date | None = None
-    """On a line with dates, this is the date of `end`."""
+    """On a line with dates, the date of `end`."""
     due_at: Date | None = None
-    """On a line with dates, this is the date of `due`."""
+    """On a line with dates, the date of `due`."""
     earlier_end: SignedInstant | None = None
-    """In a replan, the earlier plan ended the order at this time."""
+    """In a replan, its end in the earlier plan."""
 
 
 class Change(Document):
-    """A replan has this task on another station than the earlier plan, or after another task.
+    """A task that a replan has on another station than the earlier plan, or after another task.
 
     Only tasks that both plans have, and that have not begun, are compared.
     """
 
     id: Id
-    """The task has this id."""
+    """The task's id."""
     order: Id | None = None
-    """The task belongs to this order."""
+    """The id of its order."""
     station: Id
-    """This station now does the task."""
+    """Its station now."""
     earlier_station: Id
-    """This station did it in the earlier plan."""
+    """Its station in the earlier plan."""
     follows: Id | None = None
-    """It now comes after this task on its station. None means that it comes first."""
+    """The task now before it on its station. None means that it comes first."""
     followed: Id | None = None
-    """It came after this task in the earlier plan."""
+    """The task before it in the earlier plan."""
     text: Text
-    """This says the same as a sentence."""
+    """The change as a sentence."""
 
 
 class LateTask(Document):
-    """This task ends after its hard deadline or the horizon."""
+    """A task that ends after its hard deadline or the horizon."""
 
     id: Id
-    """The task has this id."""
+    """The task's id."""
     deadline: Instant
-    """The task had to end by this time."""
+    """The time by which it had to end."""
     end: Instant
-    """The task ends at this time."""
+    """The time at which it ends."""
 
 
 class Purchase(Document):
-    """The plan counts on this being bought now: stock and deliveries lack it."""
+    """A consumable that must be bought now, since stock and deliveries do not cover the plan."""
 
     resource: Id
-    """The consumable has this id."""
+    """The consumable's id."""
     amount: Instant
-    """This much is missing."""
+    """The amount that is missing."""
     needed: Instant
-    """The first task that depends on it starts at this time."""
+    """The start of the first task that depends on it."""
     needed_at: Date | None = None
-    """On a line with dates, this is the date of `needed`."""
+    """On a line with dates, the date of `needed`."""
 
 
 class Schedule(Result, Versioned):
-    """A schedule says where and when each task runs or, by its `status`, why there is no plan.
+    """Where and when each task runs or, by its `status`, why there is no plan.
 
     In a notebook it shows its Gantt chart.
     """
 
     format: Literal["albp-schedule/1", "albp-schedule/2", "albp-schedule/3"] = "albp-schedule/1"
-    """The format names the oldest version of the document that can hold it."""
+    """The oldest version of the document that can hold it."""
     line: Text = "line"
-    """The line has this name."""
+    """The line's name."""
     method: Text = "unknown"
-    """This method made the schedule."""
+    """The method that made the schedule."""
     status: Status = "feasible"
-    """It is "optimal" at a proven bound, and else "feasible". Without a plan it is "infeasible" if
-    that is proven, and else "not_found"."""
+    """Either "optimal" at a proven bound, or "feasible". Without a plan it is "infeasible" if that
+    is proven, and else "not_found"."""
     makespan: Instant | None = None
-    """The last task ends at this time."""
+    """The end of the last task."""
     cost: Cost | None = None
-    """The line's objective comes to this. It is None on a line that is judged by its makespan."""
+    """The value of the line's objective. It is None on a line that is judged by its makespan."""
     tardiness: Cost | None = None
-    """This is the sum over the orders of weight times tardiness."""
+    """The sum over the orders of weight times tardiness."""
     setup_time: Instant | None = None
-    """The set-ups take this long in all."""
+    """The total set-up time."""
     late_orders: Cost | None = None
-    """On a line of version 3, this is the sum of the weights of the orders that end late."""
+    """On a line of version 3, the sum of the weights of the orders that end late."""
     lower_bound: Cost | None = None
-    """It is proven that no schedule costs less than this."""
+    """A proven lower bound on the cost of any schedule."""
     seconds: float = 0.0
-    """The solving took this many seconds."""
+    """The solving time in seconds."""
     orders: list[ScheduledOrder] = []
-    """These say when each order ends."""
+    """When each order ends."""
     due_tasks: list[ScheduledOrder] = []
-    """These say the same of the one-off tasks that have a due date."""
+    """When each one-off task with a due date ends."""
     tasks: list[ScheduledTask] = []
-    """These say where and when each task runs. Tasks that the state lists as done are left out."""
+    """Where and when each task runs. Tasks that the state lists as done are left out."""
     purchases: list[Purchase] = []
-    """These are the consumables with a lead time that must be bought."""
+    """The consumables with a lead time that must be bought."""
     changes: list[Change] = []
-    """In a replan, these tasks have another station or turn than in the earlier plan."""
+    """In a replan, the tasks that have another station or turn than in the earlier plan."""
     change_cost: Instant | None = None
-    """The `cost` includes this much for each of the `changes`."""
+    """The amount that `cost` includes for each of the `changes`."""
     late: list[LateTask] = []
-    """With `allow_late`, these tasks end after their deadline or the horizon."""
+    """With `allow_late`, the tasks that end after their deadline or the horizon."""
     conflict: list[Id] = []
-    """On an infeasible line, the deadlines of these tasks cannot all hold."""
+    """On an infeasible line, tasks whose deadlines cannot all hold."""
     notes: list[Text] = []
-    """These remarks are for the reader, and say why if there is no plan."""
+    """Remarks for the reader, with the reason if there is no plan."""
 
     @property
     def found(self) -> bool:
-        """This is true if the schedule holds a plan."""
+        """Whether the schedule holds a plan."""
         return self.status in ("optimal", "feasible")
 
     @property
     def cost_or_makespan(self) -> float | None:
-        """This is what was minimised: the cost or, on a line without one, the makespan."""
+        """The value that was minimised: the cost or, on a line without one, the makespan."""
         return self.makespan if self.cost is None else self.cost
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None) -> "Schedule":
-        """This validates plain data, such as that of a JSON file, and makes a schedule of it.
+        """Validate plain data, such as that of a JSON file, and make a schedule of it.
 
         Args:
-            data: The data is a mapping with the keys of the document.
-            source: An error names this as the place that the data came from.
+            data: A mapping with the keys of the document.
+            source: Where the data came from, for error messages.
 
         Returns:
-            The schedule has passed validation.
+            The validated schedule.
 
         Raises:
             InputError: The data has faults. The error lists every one, with its fix.
@@ -189,7 +189,7 @@ class Schedule(Result, Versioned):
         return parse_document(cls, data, source)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document as plain data in its published format, ready for `json.dump`."""
+        """The document as plain data in its published format, ready for `json.dump`."""
         unused = {
             key for key in ("due_tasks", "late", "conflict", "notes") if not getattr(self, key)
         }
@@ -220,7 +220,7 @@ class Schedule(Result, Versioned):
         return data
 
     def to_pandas(self, table: Literal["tasks", "orders"] = "tasks") -> "pd.DataFrame":
-        """This gives the tasks or the orders as a table.
+        """The tasks or the orders as a table.
 
         Times are numbers in the line's unit, and the columns that end in `_at` hold them as
         datetimes. Names, orders, lots, products, quantities and weights come from the line, so they
@@ -233,8 +233,8 @@ class Schedule(Result, Versioned):
                 `weight`, `end`, `due` and `tardiness` and, with dates, `end_at` and `due_at`.
 
         Returns:
-            The table has a row for each task, or for each order and each one-off task with a due
-            date. It is empty if there is no plan.
+            A row for each task, or for each order and each one-off task with a due date. The table
+            is empty if there is no plan.
 
         Raises:
             InputError: There is no table of that name.
@@ -242,28 +242,28 @@ class Schedule(Result, Versioned):
         return type(self)._as_frame(self, table)
 
     def with_line(self, line: Line, state: State | None = None) -> "Schedule":
-        """This gives an equal schedule that knows its line, which charts and full tables need.
+        """An equal schedule that knows its line, which charts and full tables need.
 
         A schedule from `solve` knows its line already, and so do its copies. The line is no part of
         the document, so a schedule that was unpickled or made by `from_dict` does not.
 
         Args:
-            line: The schedule was made for this line.
-            state: The schedule starts from this state.
+            line: The line that the schedule was made for.
+            state: The state that the schedule starts from.
 
         Returns:
-            The copy is not checked. `check` does that.
+            An unchecked copy. `check` checks it.
         """
         return self._with_origin(Origin(line, state))
 
     def with_note(self, note: str) -> "Schedule":
-        """This gives a copy with one more remark.
+        """A copy with one more remark.
 
         Args:
-            note: This goes to the end of `notes`.
+            note: The remark to append to `notes`.
 
         Returns:
-            The copy is otherwise the same.
+            A copy that is otherwise the same.
         """
         return self.model_copy(update={"notes": [*self.notes, note]})
 

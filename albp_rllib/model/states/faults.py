@@ -81,8 +81,12 @@ def _started_too_soon(line: ExpandedLine, tasks: Tasks, state: Situation) -> Ite
             continue
         waiting = [before for before in tasks[name].after if before not in state.done]
         if name in state.running and state.running[name].remaining:
-            overlapped = {own for own in waiting if tasks[own].passes_on_to(tasks[name])}
-            waiting = [own for own in waiting if own not in overlapped or own not in state.running]
+            overlapped = {before for before in waiting if tasks[before].passes_on_to(tasks[name])}
+            waiting = [
+                before
+                for before in waiting
+                if before not in overlapped or before not in state.running
+            ]
         if waiting:
             yield (
                 f"task {name!r} is {status} before its predecessor {listing(waiting)} is done; "

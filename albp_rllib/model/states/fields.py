@@ -11,58 +11,58 @@ from albp_rllib.model.parsing import MAPPING, SCALAR
 
 
 class DoneTask(Document):
-    """This says where and when a task ended, which lags, transport and tardiness depend on."""
+    """Where and when a task ended, which lags, transport and tardiness depend on."""
 
     id: Id
-    """The task has this id."""
+    """The task's id."""
     station: Id
-    """This station did the task."""
+    """The station that did the task."""
     end: Moment
-    """The task ended at this time."""
+    """The time at which it ended."""
 
 
 class RunningTask(Document):
-    """This task has started and not ended. It stays on its station."""
+    """A task that has started and not ended. It stays on its station."""
 
     id: Id
-    """The task has this id."""
+    """The task's id."""
     station: Id
-    """This station is doing the task."""
+    """The station that is doing the task."""
     remaining: Number
-    """The task needs this much more working time, so a pausable one may end later."""
+    """The working time that it still needs. With pauses it may end later."""
     crew: dict[Id, list[Id]] | None = None
-    """This maps each skill that the task needs to the resources that fill it. They stay on it."""
+    """For each skill that the task needs, the resources that fill it. They stay on the task."""
 
 
 class DownStation(Document):
-    """This station has broken down, and starts nothing until it is repaired."""
+    """A station that has broken down, and starts nothing until it is repaired."""
 
     station: Id
-    """The station has this id."""
+    """The station's id."""
     until: Moment | None = None
-    """The station is back at this time. None means never."""
+    """The time at which it is back. None means never."""
 
 
 class Changeover(Document):
-    """A set-up for the next task has begun or, with nothing remaining, is complete."""
+    """A set-up for the next task, which has begun or, with nothing remaining, is complete."""
 
     station: Id
-    """This station is being set up."""
+    """The station that is being set up."""
     family: Id | None
-    """The station is being set up for this family."""
+    """The family that it is being set up for."""
     remaining: Number
-    """The set-up needs this much more of the station's open time."""
+    """The station's open time that the set-up still needs."""
 
 
 class PinnedTask(Document):
-    """Every plan must have this task on this station and, if it is given, at this time."""
+    """A task that every plan must have on a given station and, optionally, at a given time."""
 
     id: Id
-    """The task has this id."""
+    """The task's id."""
     station: Id
-    """This station is to do the task."""
+    """The station that must do the task."""
     start: Moment | None = None
-    """The task is to start at exactly this time. None leaves the time open."""
+    """Its exact start. None leaves the time open."""
 
 
 def _signed_number(value: Any) -> float:
@@ -74,35 +74,36 @@ Pieces = Annotated[int, BeforeValidator(_signed_number)]
 
 
 class Actual(Document):
-    """This is one row of the floor's reports: work on one step of one lot. A step may have many."""
+    """One row of the floor's reports: work on one step of one lot. A step may have many."""
 
     order: Id | None = None
-    """The work is for this order."""
+    """The id of the order that the work is for."""
     task: Id | None = None
-    """The step has this id in the order's product. That of a component is `PRODUCT/TASK`."""
+    """The step's id in the order's product. That of a component is `PRODUCT/TASK`."""
     lot: Count = 1
-    """This is the number of the order's lot."""
+    """The number of the order's lot."""
     id: Id | None = None
-    """In place of `order`, `task` and `lot`, this is the task's id in a schedule."""
+    """The task's id in a schedule, in place of `order`, `task` and `lot`."""
     station: Id | None = None
-    """This station did the work."""
+    """The station that did the work."""
     start: Moment | None = None
-    """The work began at this time."""
+    """The time at which the work began."""
     end: Moment | None = None
-    """The work stopped at this time. None means that it is running."""
+    """The time at which the work stopped. None means that it is running."""
     good: Pieces | None = None
-    """This many units came out good. A negative count takes back an earlier one. With an `end`,
-    None stands for all that were not scrapped."""
+    """The number of good units. A negative count takes back an earlier one. With an `end`, None
+    stands for all that were not scrapped."""
     scrap: Pieces = 0
-    """This many units were scrapped."""
+    """The number of scrapped units."""
     units_in: Annotated[Pieces, Field(ge=0)] | None = None
-    """This many units went into the step. By default that follows from the line and other rows."""
+    """The number of units that went into the step. By default it follows from the line and other
+    rows."""
     crew: list[Id] = []
-    """These resources fill the skills of a running task."""
+    """The resources that fill the skills of a running task."""
 
     @property
     def task_id(self) -> str:
-        """This gives the id that the task has in a schedule."""
+        """The id that the task has in a schedule."""
         return f"{self.order}/{self.lot}/{self.task}" if self.order else str(self.id or self.task)
 
     @model_validator(mode="after")
@@ -124,34 +125,35 @@ Done = Annotated[
 
 class StateFields(Versioned):
     format: Literal["albp-state/1", "albp-state/2", "albp-state/3"] = "albp-state/1"
-    """The format names the oldest version of the document that can hold it."""
+    """The oldest version of the document that can hold it."""
     now: Moment = 0
-    """The state holds at this time, and nothing new starts before it."""
+    """The time of the state. Nothing new starts before it."""
     done: list[Done] = []
-    """These tasks have ended. A bare id ended long ago."""
+    """The tasks that have ended. A bare id stands for one that ended long ago."""
     running: list[RunningTask] = []
-    """These tasks are under way. An interrupted task is neither done nor running."""
+    """The tasks that are under way. An interrupted task is neither done nor running."""
     down: list[DownStation] = []
-    """These stations have broken down."""
+    """The stations that have broken down."""
     families: dict[Id, Id | None] = {}
-    """This maps a station to the family of its last task, or to None if that had none."""
+    """For each station, the family of its last task, or None if that had none."""
     changeovers: list[Changeover] = []
-    """These set-ups have begun."""
+    """The set-ups that have begun."""
     pinned: list[PinnedTask] = []
-    """These tasks stay where a planner has put them. A pin ends when its task begins."""
+    """The tasks that stay where a planner has put them. A pin ends when its task begins."""
     actuals: list[Actual] = []
-    """The floor has reported this work. What contradicts the line gets a note, not a refusal."""
+    """The work that the floor has reported. What contradicts the line gets a note, not a
+    refusal."""
     stock: dict[Id, Number] = {}
-    """This maps a resource or a component to how much of it is on hand now."""
+    """The amount on hand now of each resource or component."""
 
     @property
     def has_reports(self) -> bool:
-        """This is true if the state has `actuals` or `stock`."""
+        """Whether the state has `actuals` or `stock`."""
         return bool(self.actuals or self.stock)
 
     @property
     def done_ids(self) -> list[str]:
-        """This lists the ids of the tasks that are done."""
+        """The ids of the tasks that are done."""
         return [entry if isinstance(entry, str) else entry.id for entry in self.done]
 
     def _format_needed(self) -> str:

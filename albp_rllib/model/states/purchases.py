@@ -10,11 +10,13 @@ def with_purchases(line: ExpandedLine, state: Situation) -> ExpandedLine:
     """The line in which each lead time has become a delivery of what is missing."""
     if all(resource.lead_time is None for resource in line.resources):
         return line
-    return line._replace(resources=[_supplied(own, line, state) for own in line.resources])
+    return line._replace(
+        resources=[_supplied(resource, line, state) for resource in line.resources]
+    )
 
 
 def as_if_ordered(line: Line, state: Situation, expanded: ExpandedLine | None = None) -> Line:
-    """The document with its purchases as deliveries, which then come however time goes on.
+    """The line with its purchases as fixed deliveries, which later states no longer postpone.
 
     `expanded` is the line that goes with `state`, if that was settled from actuals.
     """
@@ -22,16 +24,19 @@ def as_if_ordered(line: Line, state: Situation, expanded: ExpandedLine | None = 
         return line
     supplied = with_purchases(expanded or expand(line), state).resources
     resources = [
-        given
-        if given.lead_time is None
-        else given.model_copy(update={"deliveries": own.deliveries})
-        for given, own in zip(line.resources, supplied, strict=True)
+        resource
+        if resource.lead_time is None
+        else resource.model_copy(update={"deliveries": bought.deliveries})
+        for resource, bought in zip(line.resources, supplied, strict=True)
     ]
     return line.model_copy(update={"resources": resources})
 
 
 def _supplied(resource: ExpandedResource, line: ExpandedLine, state: Situation) -> ExpandedResource:
-    """What started tasks have taken beyond the supply so far must have arrived already."""
+    """The resource with a purchase of what it lacks.
+
+    What started tasks have taken beyond the supply so far counts as having arrived already.
+    """
     if resource.lead_time is None:
         return resource
     needs = {t.id: to_milli(t.needs[resource.id]) for t in line.tasks if resource.id in t.needs}

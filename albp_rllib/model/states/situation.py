@@ -19,26 +19,26 @@ class Pin(NamedTuple):
 class Situation(NamedTuple):
     now: float
     done: dict[str, Ending | None]
-    """None for a task that ended long ago."""
+    """Where and when each done task ended; None for one that ended long ago."""
     running: dict[str, RunningTask]
     down: dict[str, float | None]
-    """Until when; None for good."""
+    """When each broken station is back; None for never."""
     families: dict[str, str | None]
     changeovers: dict[str, Changeover]
     lost: tuple[RunningTask, ...] = ()
-    """Those that were running on a station that is down for good. They start again elsewhere."""
+    """The tasks that were running on a station that is down for good. They restart elsewhere."""
     pinned: dict[str, Pin] = {}
-    """Those of the tasks that have not begun."""
+    """The pins of the tasks that have not begun."""
 
     @property
     def endings(self) -> dict[str, Ending]:
-        """Of the done tasks that have one, and of the running ones with no work left."""
+        """The known endings of done tasks, and those of running tasks with no work left."""
         ended = {name: ending for name, ending in self.done.items() if ending}
         runs = (run for run in self.running.values() if not run.remaining)
         return ended | {run.id: Ending(run.station, self.now) for run in runs}
 
     def resumes_at(self, run: RunningTask) -> float:
-        """A running task waits for the repair of its station."""
+        """When a running task goes on: now, or after the repair of its station."""
         return max(self.now, self.down.get(run.station) or 0) if run.remaining else self.now
 
 

@@ -30,19 +30,19 @@ __all__ = [
 
 
 class State(StateFields):
-    """A state says what is done, what runs and what is down at the time `now`."""
+    """What is done, what is running and what is down at the time `now`."""
 
     @classmethod
     def from_dict(cls, data: Any, source: object = None, line: Line | None = None) -> "State":
-        """This validates plain data, such as that of a JSON file, and makes a state of it.
+        """Validate plain data, such as that of a JSON file, and make a state of it.
 
         Args:
-            data: The data is a mapping with the keys of the document.
-            source: An error names this as the place that the data came from.
-            line: If it is given, the state must be possible on this line.
+            data: A mapping with the keys of the document.
+            source: Where the data came from, for error messages.
+            line: A line on which the state must be possible, if given.
 
         Returns:
-            The state has passed validation.
+            The validated state.
 
         Raises:
             InputError: The data has faults. The error lists every one, with its fix.

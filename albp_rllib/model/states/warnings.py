@@ -12,8 +12,8 @@ _MOST_OF_A_KIND = 5
 
 
 def state_warnings(line: ExpandedLine, state: Situation) -> Iterator[str]:
-    for kind in (_unknown_families, _unsaid_families, _halted_tasks, _early_endings):
-        yield from islice(kind(line, state), _MOST_OF_A_KIND)
+    for warnings_of in (_unknown_families, _unsaid_families, _halted_tasks, _early_endings):
+        yield from islice(warnings_of(line, state), _MOST_OF_A_KIND)
 
 
 def _unknown_families(line: ExpandedLine, state: Situation) -> Iterator[str]:

@@ -11,7 +11,7 @@ from albp_rllib.model.lines.parts import Station, Task
 
 Family = str | None
 _MOST_UNNAMED = 2
-"""The families that a table does not name are all alike, so two of them stand for all."""
+"""How many of the families that a table does not name are checked. They are all alike."""
 
 
 def changeover_faults(line: LineFields, lots: Lots) -> Iterator[str]:
@@ -32,15 +32,17 @@ def _has_one_station(task: Task, line: LineFields) -> bool:
 
 
 def _distinct(station: Station, families: list[Family]) -> list[Family]:
-    named, found = named_families(station), dict.fromkeys(families)
-    unnamed = [family for family in found if family not in named]
-    return [family for family in found if family in named] + unnamed[:_MOST_UNNAMED]
+    named, unique = named_families(station), dict.fromkeys(families)
+    unnamed = [family for family in unique if family not in named]
+    return [family for family in unique if family in named] + unnamed[:_MOST_UNNAMED]
 
 
 def _faults(station: Station, families: list[Family], bound: set[Family]) -> Iterator[str]:
-    """`bound` has the families with a task that only this station can do."""
+    """Check that allowed changeovers connect the `bound` families, which need this station."""
     allowed = {
-        before: {own for own in families if setup_between(station.setup, before, own) != FORBIDDEN}
+        before: {
+            after for after in families if setup_between(station.setup, before, after) != FORBIDDEN
+        }
         for before in (*families, station.family)
     }
     needed = [family for family in families if family in bound]
@@ -54,10 +56,10 @@ def _faults(station: Station, families: list[Family], bound: set[Family]) -> Ite
                 f"that to {_named(family)}; {fix}"
             )
             return
-    for one, other in combinations(needed, 2):
-        if other not in reach[one] and one not in reach[other]:
+    for first, second in combinations(needed, 2):
+        if second not in reach[first] and first not in reach[second]:
             yield (
-                f"{place}: only it can do tasks of {_named(one)} and of {_named(other)}, and no "
+                f"{place}: only it can do tasks of {_named(first)} and of {_named(second)}, and no "
                 f"allowed change leads from either to the other; {fix}"
             )
             return

@@ -23,7 +23,7 @@ Crews = tuple[tuple[str, int], ...]
 
 
 def hours_faults(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
-    """Call this once the dates are known to be valid."""
+    """Check the open hours. The line's dates must be known to be valid."""
     calendars = dict.fromkeys(calendar.id for calendar in line.calendars)
     yield from repeated_ids("calendar", (calendar.id for calendar in line.calendars))
     for place, holder in placed_holders(line):
@@ -46,7 +46,7 @@ def hours_faults(line: LineFields, largest: list[SizedTask]) -> Iterator[str]:
 def too_long_for_a_shift(line: LineFields, largest: Iterable[SizedTask]) -> list[Task]:
     """The tasks that find no room in the open hours unless they pause."""
     room = _Room(line)
-    return [own[1] for own in largest if any(_tasks_without_a_span(line, [own], room))]
+    return [sized[1] for sized in largest if any(_tasks_without_a_span(line, [sized], room))]
 
 
 def _overtime_faults(line: LineFields) -> Iterator[str]:
@@ -127,7 +127,11 @@ class _Room:
         self._skills = {skill for person in self._people.values() for skill in person.skills}
 
     def crew_shortage(self, task: Task, on: tuple[str, Crews, int] | None = None) -> str:
-        """`on` is a station, the task's crews and its work: only who could do that counts."""
+        """Why no crew can fill the task's skills, or "" if one can.
+
+        `on` is a station, the task's crews and its work. With it, only those whose hours allow that
+        work count.
+        """
         if self._skills.isdisjoint(task.needs):
             return ""
         stock = {}
@@ -150,7 +154,7 @@ class _Room:
 
     def _longest_in(self, station: OpenHours, crews: Crews, pausable: bool) -> int:
         staffed = [(self._staffing[name], need) for name, need in crews if name in self._staffing]
-        parts = [self.crews[name] for name, _ in crews] + [own.at_least(n) for own, n in staffed]
+        parts = [self.crews[name] for name, _ in crews] + [s.at_least(n) for s, n in staffed]
         working = reduce(OpenHours.shared_with, parts, station)
         if not (pausable and working.longest_ever):
             return working.longest_ever
@@ -160,7 +164,7 @@ class _Room:
             return NEVER
         usual = OpenHours(working.week, working.weekly)
         short = OpenHours(holding.week, holding.weekly).closed_between(0, 3 * holding.week)
-        weekly = (usual.open_between(one[1], other[0]) for one, other in pairwise(short))
+        weekly = (usual.open_between(gap[1], next_gap[0]) for gap, next_gap in pairwise(short))
         return max(
             [*weekly, *(working.open_between(*span) for span in holding.overtime)], default=0
         )

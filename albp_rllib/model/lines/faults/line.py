@@ -61,14 +61,16 @@ def line_faults(line: LineFields) -> list[str]:
 
 def _unknown_references(line: LineFields) -> Iterator[str]:
     stations = dict.fromkeys(station.id for station in line.stations)
-    resources = dict.fromkeys(resource.id for resource in line.resources)
+    resources = dict.fromkeys(r.id for r in line.resources)
     for station in line.stations:
         place = f"station {station.id!r}"
         yield from unknown_ids(f"{place}: buffer", "resource", station.buffer, resources)
         if isinstance(station.transport, dict):
             yield from unknown_ids(f"{place}: transport", "station", station.transport, stations)
     needed = resources | dict.fromkeys(product.id for product in line.products)
-    needed |= (skills := dict.fromkeys(skill for own in line.resources for skill in own.skills))
+    needed |= (
+        skills := dict.fromkeys(skill for resource in line.resources for skill in resource.skills)
+    )
     for place, task in placed_tasks(line):
         if task.needs and not skills:
             yield from unknown_ids(f"{place}: needs", "resource", task.needs, needed)
@@ -81,7 +83,7 @@ def _unknown_references(line: LineFields) -> Iterator[str]:
             elif isinstance(times, dict):
                 yield from unknown_ids(f"{place}: {key}", "station", times, stations)
         if isinstance(task.fixed, dict) and isinstance(task.duration, dict):
-            for name in (own for own in task.fixed if own in stations and own not in task.duration):
+            for name in (s for s in task.fixed if s in stations and s not in task.duration):
                 yield (
                     f"{place}: fixed: station {name!r} has no time in 'duration'; give it one "
                     "there, which may be 0, or remove it here"
@@ -89,7 +91,11 @@ def _unknown_references(line: LineFields) -> Iterator[str]:
 
 
 def _links(where: str, tasks: list[Task], others: Sequence[str] = ()) -> Iterator[str]:
-    """A product's tasks follow only its own. A one-off task may follow those of orders too."""
+    """Check precedences and lags.
+
+    A product's tasks follow only tasks of that product. A one-off task may follow those of orders
+    too.
+    """
     known = dict.fromkeys([*(task.id for task in tasks), *others])
     for task in tasks:
         yield from unknown_ids(f"{where}task {task.id!r}: after", "task", task.after, known)
@@ -107,7 +113,7 @@ def _cycles(tasks: list[Task]) -> Iterator[str]:
         predecessors.setdefault(task.id, []).extend(task.after)
     # Most files list each task after its predecessors, which is quicker to see.
     place = {name: number for number, name in enumerate(predecessors)}
-    if all(place.get(own, -1) < place[name] for name in place for own in predecessors[name]):
+    if all(place.get(before, -1) < place[name] for name in place for before in predecessors[name]):
         return
     for _ in range(MOST_CYCLES_LISTED):
         try:
@@ -123,7 +129,10 @@ def _cycles(tasks: list[Task]) -> Iterator[str]:
 
 
 def _short_stock(line: LineFields, lots: Lots) -> Iterator[str]:
-    """What can be bought is never short, and a staffing is judged with the open hours."""
+    """Check that stocks cover the needs.
+
+    What can be bought is never short, and a staffing is checked with the open hours.
+    """
     resources = {r.id: r for r in line.resources if r.lead_time is None and not r.staffing}
     supply = {
         r.id: to_milli(r.stock) + sum(to_milli(amount) for _, amount in r.deliveries)

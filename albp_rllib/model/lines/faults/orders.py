@@ -12,7 +12,7 @@ from albp_rllib.model.lines.lots import Lot, Lots, bills_of_materials, first_tas
 from albp_rllib.model.lines.parts import Order, Task, lot_times
 
 SizedTask = tuple[str, Task, int]
-"""The words that say where a task stands, the task, and the size of a lot."""
+"""A task's location for messages, the task, and the size of a lot."""
 
 
 def largest_lots(line: LineFields, lots: Lots) -> Iterator[SizedTask]:
@@ -34,7 +34,7 @@ def largest_lots(line: LineFields, lots: Lots) -> Iterator[SizedTask]:
 
 
 def order_size_faults(line: LineFields) -> Iterator[str]:
-    """These come first, so that no huge order is ever expanded."""
+    """Check the orders' size. It runs first, so that no huge order is ever expanded."""
     tasks = {product.id: len(product.tasks) for product in line.products}
     links = {p.id: sum(len(task.after) for task in p.tasks) for p in line.products}
     for what, each, limit in (("tasks", tasks, MAX_TASKS), ("links", links, MAX_ORDERED_LINKS)):
@@ -80,8 +80,8 @@ def _links(lots: Lots) -> int:
     products = {lot.product.id: lot for lot in lots.lots}
     within = {name: sum(len(t.after) for t in lot.product.tasks) for name, lot in products.items()}
     last = {name: len(lot.last_tasks) for name, lot in products.items()}
-    ends = {k: len(own) * last[own[0].product.id] for k, own in lots_by_order(lots).items()}
-    links = sum(last[source.product.id] for own in lots.sources.values() for source in own)
+    ends = {k: len(group) * last[group[0].product.id] for k, group in lots_by_order(lots).items()}
+    links = sum(last[source.product.id] for group in lots.sources.values() for source in group)
     for lot in lots.lots:
         links += within[lot.product.id]
         if isinstance(lot.owner, Order) and lot.owner.after:
@@ -112,7 +112,7 @@ def order_faults(line: LineFields, lots: Lots, largest: list[SizedTask]) -> Iter
 
 def _long_ids(lots: Lots) -> Iterator[str]:
     products = {lot.product.id: lot.product for lot in lots.lots}
-    step = {name: max((t.id for t in own.tasks), key=len) for name, own in products.items()}
+    step = {name: max((t.id for t in product.tasks), key=len) for name, product in products.items()}
     too_long = {
         _owner(lot): name
         for lot in lots.lots
@@ -140,7 +140,7 @@ def _orders_in_a_circle(line: LineFields, lots: Lots) -> Iterator[str]:
 
 
 def _circle(awaited: Mapping[str, Collection[str]]) -> list[str]:
-    """Each name in it awaits the next."""
+    """A cycle of names in which each awaits the next, or an empty list."""
     try:
         TopologicalSorter(awaited).prepare()
     except CycleError as error:

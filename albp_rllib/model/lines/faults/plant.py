@@ -14,7 +14,7 @@ _EARLIEST_START, _LATEST_START = 1000, 9000
 
 
 def placed_tasks(line: LineFields) -> Iterator[tuple[str, Task]]:
-    """Every task as it was written, with the words that say where."""
+    """Every task as it was written, with its location for messages."""
     yield from ((f"task {task.id!r}", task) for task in line.tasks)
     for product in line.products:
         yield from ((f"product {product.id!r}: task {task.id!r}", task) for task in product.tasks)
@@ -36,13 +36,13 @@ def date_faults(line: LineFields) -> Iterator[str]:
 def moment_faults(place: str, moment: object, clock: WallClock | None) -> Iterator[str]:
     if not isinstance(moment, datetime):
         return
-    given = f"{place}: {as_given(moment)}"
+    stated = f"{place}: {as_given(moment)}"
     if clock is None:
-        yield f"{given} is a date; add 'start' and 'unit' to the line, or write a number"
+        yield f"{stated} is a date; add 'start' and 'unit' to the line, or write a number"
     elif abs(clock.time(moment)) > MAX_NUMBER:
-        yield f"{given} is over {MAX_NUMBER:,} {clock.unit} from the start; correct or remove it"
+        yield f"{stated} is over {MAX_NUMBER:,} {clock.unit} from the start; correct or remove it"
     elif moment < clock.start and place.endswith(("deadline", "horizon", "now")):
-        yield f"{given} is before the start, {as_given(clock.start)}; correct one of the two"
+        yield f"{stated} is before the start, {as_given(clock.start)}; correct one of the two"
 
 
 def placed_dates(line: LineFields) -> Iterator[tuple[str, datetime]]:
@@ -65,7 +65,7 @@ def placed_holders(line: LineFields) -> Iterator[tuple[str, Station | Resource]]
 
 
 def placed_spans(line: LineFields) -> Iterator[tuple[str, Calendar | Station | Resource]]:
-    """All that can have dated spans."""
+    """The calendars, stations and resources, which can have dated spans, with their locations."""
     yield from ((f"calendar {calendar.id!r}", calendar) for calendar in line.calendars)
     yield from placed_holders(line)
 

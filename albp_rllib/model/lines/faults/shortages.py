@@ -19,7 +19,7 @@ class Shortage(str):
 
     @classmethod
     def of(cls, line: LineFields, lots: Lots, resource: Resource, total: int, supply: int) -> Self:
-        """The amounts are in thousandths."""
+        """Describe a shortage. `total` and `supply` are in thousandths."""
         what, fix = "stock is", "or set kind: reusable if it comes back"
         if resource.deliveries or line.orders:
             what, fix = "stock and deliveries come to", "add a delivery, or order less"

@@ -11,7 +11,7 @@ from albp_rllib.model.lines.skills import crew_for
 
 
 def skill_faults(line: LineFields) -> Iterator[str]:
-    """Those that need no look at the open hours."""
+    """The faults in skills that do not depend on the open hours."""
     skilled = {resource.id: resource for resource in line.resources if resource.skills}
     skills = {skill for resource in skilled.values() for skill in resource.skills}
     for kind, items in (("resource", line.resources), ("product", line.products)):
@@ -31,13 +31,15 @@ def skill_faults(line: LineFields) -> Iterator[str]:
 
 
 def crew_shortage(task: Task, people: Mapping[str, Resource], stock: Mapping[str, float]) -> str:
-    """Why `people`, of whom there are `stock` each, cannot fill the task's skills; else nothing."""
+    """Why `people`, with `stock` of each, cannot fill the task's skills; or "" if they can."""
     skills = {skill for resource in people.values() for skill in resource.skills}
     needed = {name: int(need) for name, need in task.needs.items() if name in skills and need >= 1}
     skills_of = {name: resource.skills for name, resource in people.items()}
     units = {
-        name: min(int(stock[name] - task.needs.get(name, 0)), sum(needed.get(s, 0) for s in {*own}))
-        for name, own in skills_of.items()
+        name: min(
+            int(stock[name] - task.needs.get(name, 0)), sum(needed.get(s, 0) for s in {*held})
+        )
+        for name, held in skills_of.items()
     }
     units = {name: count for name, count in units.items() if count > 0}
     if sum(units.values()) > MAX_CANDIDATES:

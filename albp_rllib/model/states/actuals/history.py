@@ -1,4 +1,4 @@
-"""What the reported times say: each station's family, and where the floor left the line's rules."""
+"""What the reported times show: each station's last family, and breaches of the line's rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -40,8 +40,12 @@ class History:
 
     @property
     def families(self) -> dict[str, str | None]:
-        """For each station with set-ups, that of its last reported task."""
-        stations = (own.id for own in self._line.stations if own.setup and self._visits[own.id])
+        """For each station with set-ups, the family of its last reported task."""
+        stations = (
+            station.id
+            for station in self._line.stations
+            if station.setup and self._visits[station.id]
+        )
         return {name: self._visits[name][-1].task.family for name in stations}
 
     def note_contradictions(self, notes: Notes) -> None:
@@ -60,20 +64,20 @@ class History:
             uses = [(visit, 1.0) for visit in visits if not station.batch]
             self._note_overuse(uses, station.capacity, f"the capacity of {station.id!r}", notes)
         everywhere = [visit for visits in self._visits.values() for visit in visits]
-        for tool in (own for own in self._line.resources if own.kind == "reusable"):
+        for tool in (resource for resource in self._line.resources if resource.kind == "reusable"):
             uses = [(v, v.task.needs[tool.id]) for v in everywhere if v.task.needs.get(tool.id)]
             self._note_overuse(uses, tool.stock, f"the stock of {tool.id!r}", notes)
 
     def _note_task(self, task: ExpandedTask, notes: Notes) -> None:
         stints = self._reports[task.id].stints
-        for name in (own.station for own in stints if own.station):
+        for name in (stint.station for stint in stints if stint.station):
             if task.duration_on(name) is None:
                 notes.add(
                     "tasks on other stations",
                     f"task {task.id!r} is reported on {name!r}, which cannot do it; check the "
                     "row, or add that station to the task",
                 )
-        start = min((own.start for own in stints if own.start is not None), default=None)
+        start = min((stint.start for stint in stints if stint.start is not None), default=None)
         if start is not None and task.release > max(0, start):
             notes.add(
                 "starts before the release",
@@ -93,12 +97,15 @@ class History:
 
 
 def _overuse(uses: list[tuple[_Visit, float]], limit: int) -> Iterator[tuple[float, list[str]]]:
-    """Open rows are left out, as they get a note of their own if they cannot go on."""
+    """Yield the times at which the uses exceed the limit, with the tasks involved.
+
+    Open rows are left out, as they get a separate note if they cannot go on.
+    """
     held: dict[str, tuple[float, int]] = {}
     lasting = (use for use in uses if use[0].end > use[0].start and not use[0].is_open)
     for visit, amount in sorted(lasting, key=lambda use: use[0].start):
-        held = {name: own for name, own in held.items() if own[0] > visit.start}
+        held = {name: holding for name, holding in held.items() if holding[0] > visit.start}
         held[visit.task.id] = visit.end, to_milli(amount)
-        if len(held) > 1 and sum(own for _, own in held.values()) > limit:
+        if len(held) > 1 and sum(share for _, share in held.values()) > limit:
             yield visit.start, [*held]
             held = {}

@@ -66,13 +66,13 @@ def _owners_left_behind(ids: TaskIds, floor: Floor) -> set[tuple[type, str]]:
     begun = (
         ids.roots[p.root] for p in places if p and (ids.roots[p.root].prefix or not p.component)
     )
-    waiting, found = [*{_owner(lot) for lot in begun}], set[tuple[type, str]]()
+    waiting, earlier = [*{_owner(lot) for lot in begun}], set[tuple[type, str]]()
     while waiting:
         owner = waiting.pop()
-        fresh = {(owner[0], name) for name in after[owner]} - found
-        found |= fresh
+        fresh = {(owner[0], name) for name in after[owner]} - earlier
+        earlier |= fresh
         waiting += fresh
-    return found
+    return earlier
 
 
 class _Netter:
@@ -99,7 +99,7 @@ class _Netter:
                 self._ask(work)
 
     def demands_for(self, name: str) -> list[Demand]:
-        return [demand for own in self._wanted[name].values() for demand in own]
+        return [demand for demands in self._wanted[name].values() for demand in demands]
 
     def serve(self, name: str, count: float | None) -> None:
         product, for_stock = self._ids.products[name], self.makers[name]

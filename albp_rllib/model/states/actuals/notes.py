@@ -14,7 +14,7 @@ class Notes:
         self._by_kind: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, kind: str, note: str) -> None:
-        """`kind` completes the sentence "and 3 more ..."."""
+        """Add a note. `kind` completes the sentence "and 3 more ..."."""
         self._by_kind[kind][note] = None
 
     def is_full(self, kind: str) -> bool:

@@ -15,7 +15,7 @@ _MOST_CAUSES = 6
 
 
 def shortfalls(netting: Netting) -> Iterator[str]:
-    """One note for each order that will not reach its quantity. None of these is cut."""
+    """One note for each order that will not reach its quantity. The list is never shortened."""
     lots: dict[str, list[Work]] = defaultdict(list)
     for work in (work for work in netting.work if not work.lot.is_component):
         if work.lot.prefix:
@@ -28,17 +28,17 @@ def shortfalls(netting: Netting) -> Iterator[str]:
     short: dict[str, list[Demand]] = defaultdict(list)
     for demand in (demand for demand in netting.demands if demand.missing):
         short[demand.task].append(demand)
-    for own in lots.values():
-        order, made = own[0].lot.owner, sum(work.output for work in own)
+    for works in lots.values():
+        order, made = works[0].lot.owner, sum(work.output for work in works)
         if isinstance(order, Order) and made < order.quantity:
             steps = (
-                pair for work in own if work.output < work.lot.size for pair in work.steps.items()
+                pair for work in works if work.output < work.lot.size for pair in work.steps.items()
             )
             causes = [cause for name, step in steps for cause in _losses(name, step, short[name])]
-            more = [f"{len(causes) - _MOST_CAUSES} more losses"] * (len(causes) > _MOST_CAUSES)
+            rest = [f"{len(causes) - _MOST_CAUSES} more losses"] * (len(causes) > _MOST_CAUSES)
             yield (
                 f"order {order.id!r} will yield {made} of its {order.quantity} units: "
-                f"{', '.join([*causes[:_MOST_CAUSES], *more])}; add an order for "
+                f"{', '.join([*causes[:_MOST_CAUSES], *rest])}; add an order for "
                 f"{order.quantity - made} of {order.product!r}, or deliver it short"
             )
     for work in (work for work in netting.work if work.lot.is_component):
@@ -49,9 +49,9 @@ def shortfalls(netting: Netting) -> Iterator[str]:
 def _losses(name: str, step: Step, short: list[Demand]) -> Iterator[str]:
     if (stayed := step.arrived - step.units - step.unreported) > 0:
         lacks = " and ".join(
-            f"{from_milli(own.amount - own.missing)} of the {from_milli(own.amount)} "
-            f"{own.component!r}"
-            for own in short
+            f"{from_milli(need.amount - need.missing)} of the {from_milli(need.amount)} "
+            f"{need.component!r}"
+            for need in short
         )
         why = f", which has only {lacks} that it needs" if short else ""
         yield f"{stayed} held back before {name!r}{why}"
@@ -69,9 +69,11 @@ def _short_component(work: Work, short: dict[str, list[Demand]]) -> str:
         f"units: {', '.join(causes[:_MOST_CAUSES])}"
     )
     prefix = lot.prefix.removesuffix(f"{name}/")
-    users = (own for task, own in short.items() if task.startswith(prefix) or task == lot.owner.id)
+    users = (
+        needs for task, needs in short.items() if task.startswith(prefix) or task == lot.owner.id
+    )
     if missing := sum(
-        demand.missing for own in users for demand in own if demand.component == name
+        demand.missing for needs in users for demand in needs if demand.component == name
     ):
         fix = "give a 'stock' count if there are more, or add an order for them with 'for_stock'"
         return f"{fault}; {from_milli(missing)} are missing, so {fix}"
@@ -79,7 +81,7 @@ def _short_component(work: Work, short: dict[str, list[Demand]]) -> str:
 
 
 def note_counts(netting: Netting, listed: set[str], notes: Notes) -> None:
-    """Rows whose pieces do not add up, and steps that are done without an end."""
+    """Note rows whose pieces do not add up, and steps that are done without an end."""
     implied = []
     for work in netting.work:
         for name, step in work.steps.items():

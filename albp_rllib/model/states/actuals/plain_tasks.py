@@ -1,4 +1,4 @@
-"""Tasks with the size that their lots have now, free of the rules that their past has broken."""
+"""Tasks resized to their current lots, and freed of the constraints that the actuals broke."""
 
 from collections import Counter
 from collections.abc import Container
@@ -11,7 +11,7 @@ from albp_rllib.model.states.actuals.progress import Step
 def resized(
     task: ExpandedTask, step: Step, consumables: Container[str], is_in_a_load: bool = False
 ) -> ExpandedTask:
-    """A waiting task and a load have the units that are left, and any other its whole lot."""
+    """Resize a task: to the units left if it waits or is in a load, and else to its whole lot."""
     if step.status == "void":
         return task._replace(after=[], lag={}, needs={}, release=0, quantity=0, transfer=None)
     is_waiting = step.status == "waiting"
@@ -20,8 +20,10 @@ def resized(
     if size == supplied == (task.quantity or 1):
         return task
     needs = {
-        name: from_milli(supplied * to_milli(step.task.needs[name])) if name in consumables else own
-        for name, own in task.needs.items()
+        name: from_milli(supplied * to_milli(step.task.needs[name]))
+        if name in consumables
+        else need
+        for name, need in task.needs.items()
     }
     transfer = step.task.transfer
     return task._replace(
@@ -37,11 +39,16 @@ def issued_to(step: Step, consumables: Container[str]) -> Counter[str]:
     if step.status != "waiting" or not step.has_materials:
         return Counter()
     needs = step.task.needs.items()
-    return Counter({own: step.units * to_milli(need) for own, need in needs if own in consumables})
+    return Counter(
+        {name: step.units * to_milli(need) for name, need in needs if name in consumables}
+    )
 
 
 def as_it_happened(task: ExpandedTask, step: Step, now: float) -> ExpandedTask:
-    """Release a begun task. A station that is not meant for it gets the slowest one's times."""
+    """Make a begun task consistent with its report.
+
+    A release after now is dropped. A station that is not meant for it gets the slowest one's times.
+    """
     station = step.report and step.report.station
     if station and isinstance(task.duration, dict) and station not in task.duration:
         slowest = max(task.duration, key=task.duration.__getitem__)

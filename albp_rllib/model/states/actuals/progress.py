@@ -10,23 +10,23 @@ from albp_rllib.model.states.actuals.reports import Report
 from albp_rllib.model.states.fields import StateFields
 
 Status = Literal["waiting", "running", "done", "void"]
-"""A waiting step may be partly done. A void one has no units to work on."""
+"""A step's status. A waiting step may be partly done. A void one has no units to work on."""
 
 
 class Step(NamedTuple):
     task: Task
     status: Status
     units: int
-    """How many go into it."""
+    """The number of units that go into it."""
     output: int
-    """How many have come out good, or will if no more are scrapped."""
+    """The number of units that have come out good, or will if no more are scrapped."""
     report: Report | None = None
     is_implied: bool = False
     """Whether it is done only because later work is reported."""
     arrived: int = 0
-    """How many the steps before it hand on."""
+    """The number of units that the steps before it hand on."""
     unreported: int = 0
-    """How many its rows left open when the lot moved on. They are not among `units`."""
+    """The units that its rows left open when the lot moved on. They are not among `units`."""
 
     @property
     def scrap(self) -> int:
@@ -38,7 +38,7 @@ class Step(NamedTuple):
 
     @property
     def has_materials(self) -> bool:
-        """A step takes the consumables and components of its whole lot when it begins."""
+        """Whether it has taken its lot's consumables and components, as it does on beginning."""
         report = self.report
         is_paused = report is not None and (report.has_begun or report.units_in is not None)
         return self.status in ("running", "done") or (self.status == "waiting" and is_paused)
@@ -73,10 +73,12 @@ class Floor:
         return steps
 
     def routing(self, lot: Lot) -> list[tuple[Task, list[str]]]:
-        """Its tasks in the order of work, each with its predecessors within the lot."""
+        """The lot's tasks in topological order, each with its predecessors within the lot."""
         if (key := id(lot.product)) not in self._routings:
             tasks = {task.id: task for task in lot.product.tasks}
-            after = {name: [own for own in tasks[name].after if own in tasks] for name in tasks}
+            after = {
+                name: [before for before in tasks[name].after if before in tasks] for name in tasks
+            }
             in_turn = TopologicalSorter(after).static_order()
             self._routings[key] = [(tasks[name], after[name]) for name in in_turn]
         return self._routings[key]
@@ -87,7 +89,7 @@ class Floor:
         steps: dict[str, Step] = {}
         for task, after in self.routing(lot):
             name = lot.prefix + task.id
-            arrived = min((steps[lot.prefix + own].output for own in after), default=lot.size)
+            arrived = min((steps[lot.prefix + before].output for before in after), default=lot.size)
             units, report = min(arrived, caps.get(name, arrived)), self.reports.get(name)
             if report and report.units_in is not None:
                 units = report.units_in
@@ -124,7 +126,11 @@ def output_of(lot: Lot, steps: dict[str, Step]) -> int:
 
 
 def _with_status(step: Step, listed: Status | None, shown_later: int | None) -> Step:
-    """`shown_later` is None unless the lot has moved on."""
+    """The step with its status and output.
+
+    `shown_later` is the number of pieces that later steps show, or None unless the lot has moved
+    on.
+    """
     report, units = step.report, step.units
     if report:
         step = step._replace(output=max(0, units - report.scrap, min(units, report.good or 0)))

@@ -17,7 +17,7 @@ _ID = re.compile(r"(.+?)/(\d{1,9})/(.+)", re.ASCII)
 
 
 class Stint(NamedTuple):
-    """One row, with its times as numbers that are not after now, and only a known station."""
+    """One row, with its times as numbers capped at now, and its station only if the line has it."""
 
     row: Actual
     station: str | None
@@ -26,8 +26,10 @@ class Stint(NamedTuple):
 
 
 class Report(NamedTuple):
+    """The summed rows of one task."""
+
     stints: list[Stint]
-    """The latest comes last."""
+    """Its rows, the latest last."""
     is_open: bool
     is_final: bool
     """Whether it ended without a count, which stands for all that was left."""
@@ -43,7 +45,10 @@ class Report(NamedTuple):
 
     @property
     def has_begun(self) -> bool:
-        """An ended row of 0 pieces books a set-up, which need not wait for the parts."""
+        """Whether work has begun.
+
+        An ended row of 0 pieces books a set-up, which need not wait for the parts.
+        """
         return self.is_open or self.is_final or self.pieces > 0
 
     @property
@@ -53,24 +58,26 @@ class Report(NamedTuple):
 
     @property
     def station(self) -> str | None:
-        return next((own.station for own in reversed(self.stints) if own.station), None)
+        return next((stint.station for stint in reversed(self.stints) if stint.station), None)
 
 
 def reports_of(line: Line, state: StateFields, ids: TaskIds, notes: Notes) -> dict[str, Report]:
-    """By task. Rows of tasks that the line cannot have are left out, with a note."""
+    """Each task's report. Rows of tasks that the line cannot have are left out, with a note."""
     rows, stations = defaultdict(list), dict.fromkeys(station.id for station in line.stations)
     for row in state.actuals:
         rows[row.task_id].append(row)
     unknown = {name: rows.pop(name)[0] for name in [*rows] if ids.place(name) is None}
     _note_unknown_tasks(line, [*unknown.values()], ids, notes)
-    for name in dict.fromkeys(row.station for own in rows.values() for row in own):
+    for name in dict.fromkeys(row.station for group in rows.values() for row in group):
         if name is not None and name not in stations:
             fault = f"actuals: the line has no station {name!r}, so its rows count as without one"
             fix = "" if notes.is_full("unknown stations") else suggestion(name, stations)
             notes.add("unknown stations", f"{fault}; {fix}")
     now, reports = time_of(state.now, line.clock), {}
-    for name, own in rows.items():
-        stints = [_stint(row, line, stations, now, notes) for row in _without_copies(own, notes)]
+    for name, task_rows in rows.items():
+        stints = [
+            _stint(row, line, stations, now, notes) for row in _without_copies(task_rows, notes)
+        ]
         reports[name] = _report(stints, state.now, line)
     return reports
 
@@ -101,7 +108,7 @@ def _note_unknown_tasks(line: Line, rows: Sequence[Actual], ids: TaskIds, notes:
 
 
 def _without_copies(rows: list[Actual], notes: Notes) -> list[Actual]:
-    """After a reversal, which has a negative count, the same row may be booked again."""
+    """Drop duplicate rows, unless a reversal (a negative count) may explain a second booking."""
     if len(rows) == 1 or any(min(row.good or 0, row.scrap) < 0 for row in rows):
         return rows
     kept = {(r.station, r.start, r.end, r.good, r.scrap, *r.crew): r for r in rows}
@@ -112,7 +119,7 @@ def _without_copies(rows: list[Actual], notes: Notes) -> list[Actual]:
 
 
 def _stint(row: Actual, line: Line, stations: Container[str], now: float, notes: Notes) -> Stint:
-    start, end = (None if own is None else time_of(own, line.clock) for own in (row.start, row.end))
+    start, end = (None if at is None else time_of(at, line.clock) for at in (row.start, row.end))
     task = f"task {row.task_id!r}"
     if start is not None and end is not None and end < start:
         fault = f"{task} ends at {notes.moment(end)}, before its start at {notes.moment(start)}"
@@ -125,22 +132,24 @@ def _stint(row: Actual, line: Line, stations: Container[str], now: float, notes:
                 f"{task} {verb} at {notes.moment(time)}, after the state's time "
                 f"{notes.moment(now)}, so it {verb} now; correct one of the two",
             )
-    start, end = (None if own is None else min(own, now) for own in (start, end))
+    start, end = (None if at is None else min(at, now) for at in (start, end))
     return Stint(row, row.station if row.station in stations else None, start, end)
 
 
 def _report(stints: list[Stint], now: Moment, line: Line) -> Report:
     # An export that is added to shows one stint first as open, and later as further on or ended.
-    latest = {(own.station, own.start): own for own in stints if own.end is None}
-    ended = sorted((own for own in stints if own.end is not None), key=lambda own: own.end or 0)
-    for own in ended:
-        if own.start is not None:
-            latest.pop((own.station, own.start), None)
-    opened = [own for own in stints if own.end is None and own.start is None]
-    opened += sorted((own for own in latest.values() if own.start is not None), key=_start)
-    is_open = bool(opened) and not any(_supersedes(own, opened[-1]) for own in ended)
+    latest = {(stint.station, stint.start): stint for stint in stints if stint.end is None}
+    ended = sorted(
+        (stint for stint in stints if stint.end is not None), key=lambda stint: stint.end or 0
+    )
+    for stint in ended:
+        if stint.start is not None:
+            latest.pop((stint.station, stint.start), None)
+    opened = [stint for stint in stints if stint.end is None and stint.start is None]
+    opened += sorted((stint for stint in latest.values() if stint.start is not None), key=_start)
+    is_open = bool(opened) and not any(_supersedes(stint, opened[-1]) for stint in ended)
     stints = [*ended, *opened] if is_open else [*opened, *ended]
-    rows, last = [own.row for own in stints], stints[-1].row
+    rows, last = [stint.row for stint in stints], stints[-1].row
     counts = [row.good for row in rows if row.good is not None]
     end = ended[-1].row.end if ended and not is_open else None
     return Report(

@@ -24,10 +24,10 @@ class RunningWork:
     def __init__(
         self, line: ExpandedLine, tasks: dict[str, ExpandedTask], state: Situation, notes: Notes
     ) -> None:
-        """The tasks that `state` lists as running hold their places already."""
+        """Start with the tasks that `state` lists as running already in their places."""
         self._line, self._tasks, self._state, self._notes = line, tasks, state, notes
         self._stations = {station.id: station for station in line.stations}
-        self._tools = {own.id: own for own in line.resources if own.kind == "reusable"}
+        self._tools = {tool.id: tool for tool in line.resources if tool.kind == "reusable"}
         self._hours = PlantHours(line.clock)
         self._at: dict[str, list[ExpandedTask]] = defaultdict(list)
         self._held = Counter[str]()
@@ -35,9 +35,9 @@ class RunningWork:
             self._occupy(run)
 
     def going_on(self, steps: dict[str, Step]) -> list[RunningTask]:
-        """Of the steps whose rows are open, which are in the order of work."""
+        """The tasks that can keep running, of `steps` with open rows in topological order."""
         runs: dict[str, RunningTask] = {}
-        for name in sorted(steps, key=lambda name: _precedence(steps[name])):
+        for name in sorted(steps, key=lambda name: _placing_priority(steps[name])):
             if run := self._placed(self._tasks[name], steps[name]):
                 runs[name] = run
                 self._occupy(run)
@@ -78,12 +78,12 @@ class RunningWork:
             return f"{name!r} is down for good"
         load = [*here, task]
         if station.batch:
-            units = sum(own.quantity or 1 for own in load)
-            is_full = units > station.batch or len({own.family for own in load}) > 1
+            units = sum(t.quantity or 1 for t in load)
+            is_full = units > station.batch or len({t.family for t in load}) > 1
         else:
             is_full = len(load) > station.capacity
         for resource, limit in station.buffer.items():
-            is_full |= sum(to_milli(own.needs.get(resource, 0)) for own in load) > to_milli(limit)
+            is_full |= sum(to_milli(t.needs.get(resource, 0)) for t in load) > to_milli(limit)
         if is_full:
             return f"{name!r} has no room for it" + f" beside {listing(t.id for t in here)}" * bool(
                 here
@@ -97,11 +97,13 @@ class RunningWork:
         return to_milli(self._tools[resource].stock) - self._held[resource]
 
     def _crew(self, task: ExpandedTask, reported: list[str]) -> Crew | None:
-        """Those who were reported come first, then those who are at work now."""
-        people, now = [own for own in self._tools.values() if own.skills], to_milli(self._state.now)
-        at_work = [own for own in people if own.hours(self._hours).open_between(now - 1, now + 1)]
-        named = [own for own in people if own.id in reported]
-        skills = {own.id: own.skills for own in people}
+        """Choose a crew: first among those reported, then among those who are at work now."""
+        people, now = [p for p in self._tools.values() if p.skills], to_milli(self._state.now)
+        at_work = [
+            person for person in people if person.hours(self._hours).open_between(now - 1, now + 1)
+        ]
+        named = [person for person in people if person.id in reported]
+        skills = {person.id: person.skills for person in people}
         for group in (named, [*named, *at_work], [*named, *at_work, *people]):
             free = {o.id: (self._free(o.id) - to_milli(task.needs.get(o.id, 0))) for o in group}
             units = {name: amount // MILLI for name, amount in free.items() if amount >= MILLI}
@@ -115,7 +117,7 @@ class RunningWork:
         self._held.update({name: MILLI * count for name, count in members_of(run.crew).items()})
 
     def _remaining(self, task: ExpandedTask, step: Step, station: str, crew: Crew | None) -> int:
-        """In thousandths. Pieces say how far it is, and where they cannot, the time that it ran."""
+        """The work left in thousandths, from the piece counts or else from the time worked."""
         assert step.report is not None
         each = to_milli(task.unit_time_on(station))
         fixed = to_milli(task.duration_on(station) or 0) - each * (task.quantity or 1)
@@ -130,7 +132,7 @@ class RunningWork:
         return min(whole, max(whole - worked, each or (10 if is_coarse else MILLI)))
 
     def _worked(self, task: ExpandedTask, step: Step, station: str, crew: Crew | None) -> int:
-        """Since its count was last known. Only a pausable task stops in closed time."""
+        """The time worked since the last known count. Only a pausable task stops in closed time."""
         assert step.report is not None
         hours, now = ALWAYS, to_milli(self._state.now)
         if task.pausable:
@@ -139,15 +141,18 @@ class RunningWork:
             hours = reduce(OpenHours.shared_with, parts, self._stations[station].hours(self._hours))
         stints = step.report.stints if step.report.good is None else step.report.stints[-1:]
         spans = (
-            (to_milli(own.start), now if own is stints[-1] else to_milli(own.end or own.start))
-            for own in stints
-            if own.start is not None
+            (
+                to_milli(stint.start),
+                now if stint is stints[-1] else to_milli(stint.end or stint.start),
+            )
+            for stint in stints
+            if stint.start is not None
         )
         return sum(hours.open_between(start, end) for start, end in spans if end > start)
 
 
-def _precedence(step: Step) -> tuple[bool, float]:
-    """Those with a station choose first, and among them the latest."""
+def _placing_priority(step: Step) -> tuple[bool, float]:
+    """A sort key that puts steps with a reported station first, and among them the latest."""
     assert step.report is not None
     start = step.report.stints[-1].start
     return not step.report.station, inf if start is None else -start

@@ -25,9 +25,9 @@ Given = TypeVar("Given", bound=StateFields | None)
 
 class Settled(NamedTuple, Generic[Given]):
     line: ExpandedLine
-    """Each task has the units that it has now. One that has none left stays, and is done."""
+    """The line with each task's current units. A task that has none left stays, and is done."""
     state: Given
-    """It has neither `actuals` nor `stock`."""
+    """The state without `actuals` and `stock`."""
     notes: tuple[str, ...] = ()
     netting: Netting | None = None
     """Each lot's progress. None if the state was plain already."""
@@ -59,11 +59,11 @@ class _Settling:
         self.netting = net(line, self._ids, self._floor, state.stock)
         netted = expand(line, self.netting.lots)
         self._line = supplies.with_counted_tools(netted, state.stock, self.notes)
-        self._consumables = {own.id for own in line.resources if own.kind == "consumable"}
-        self._steps = {name: own for work in self.netting.work for name, own in work.steps.items()}
+        self._consumables = {r.id for r in line.resources if r.kind == "consumable"}
+        self._steps = {name: s for work in self.netting.work for name, s in work.steps.items()}
         self._whole = {task.id: task for task in self._line.tasks}
         self._tasks = {name: self._plain_task(name) for name in self._whole}
-        unlisted = {k: own for k, own in self._floor.reports.items() if k not in self._floor.listed}
+        unlisted = {k: r for k, r in self._floor.reports.items() if k not in self._floor.listed}
         self._history = History(self._line, unlisted, self._situation.now)
         pieces.note_counts(self.netting, set(self._floor.listed), self.notes)
         pieces.note_parts_from_stock(self.netting, set(state.stock), self.notes)
@@ -74,10 +74,10 @@ class _Settling:
         state, steps = self._state, self._steps
         running = self._running()
         listed = set(state.done_ids)
-        done = (n for n, own in steps.items() if own.status in ("done", "void") and n not in listed)
+        done = (n for n, s in steps.items() if s.status in ("done", "void") and n not in listed)
         busy = {run.station for run in running if run.id not in self._floor.listed}
-        for own in (own for own in state.changeovers if own.station in busy):
-            fault = f"changeover {own.station!r}: a task is reported as running there"
+        for changeover in (c for c in state.changeovers if c.station in busy):
+            fault = f"changeover {changeover.station!r}: a task is reported as running there"
             self.notes.add("changeovers", f"{fault}, so the set-up is taken to be over")
         gone = {p.id for p in state.pinned if p.id not in steps and self._ids.place(p.id)}
         gone |= {p.id for p in state.pinned if p.id in steps and steps[p.id].status == "void"}
@@ -89,7 +89,7 @@ class _Settling:
             "done": [*state.done, *map(self._ending, done)],
             "running": running,
             "families": self._history.families | state.families,
-            "changeovers": [own for own in state.changeovers if own.station not in busy],
+            "changeovers": [c for c in state.changeovers if c.station not in busy],
             "pinned": [pin for pin in state.pinned if pin.id not in gone],
         }
 
@@ -101,9 +101,10 @@ class _Settling:
             task = self._tasks[name]
             overlapped = state.running if name in state.running else ()
             after = [
-                own
-                for own in task.after
-                if own in state.done or (own in overlapped and self._tasks[own].passes_on_to(task))
+                before
+                for before in task.after
+                if before in state.done
+                or (before in overlapped and self._tasks[before].passes_on_to(task))
             ]
             self._tasks[name] = task if after == task.after else task._replace(after=after)
         keys = self._line.keys | {REPORTS} if self._line.has_cost else self._line.keys
@@ -118,7 +119,7 @@ class _Settling:
         step, run = self._steps[name], self._situation.running.get(name)
         station = run.station if run else step.report and step.report.station
         is_loaded = step.status == "running" and any(
-            own.batch and own.id == station for own in self._line.stations
+            candidate.batch and candidate.id == station for candidate in self._line.stations
         )
         task = resized(self._whole[name], step, self._consumables, is_loaded)
         if step.status != "waiting" and (step.report or step.is_implied):
@@ -126,7 +127,7 @@ class _Settling:
         return task
 
     def _running(self) -> list[RunningTask]:
-        """Reported tasks that cannot go on wait again, and so do those that overlap them."""
+        """The running tasks. Those that cannot go on wait again, as do those that overlap them."""
         steps, listed = self._steps, self._floor.listed
         passed = {name for name in listed if name in steps and steps[name].is_implied}
         for name in sorted(passed - self._floor.reports.keys()):
@@ -136,11 +137,11 @@ class _Settling:
         work = RunningWork(
             self._line, self._tasks, self._situation._replace(running=kept), self.notes
         )
-        opened = {k: own for k, own in steps.items() if own.status == "running" and k not in listed}
+        opened = {k: s for k, s in steps.items() if s.status == "running" and k not in listed}
         runs = {run.id: run for run in work.going_on(opened)}
         for name, step in opened.items():
-            before = (steps[own] for own in self._whole[name].after)
-            if name in runs and any(own.status == "waiting" and own.report for own in before):
+            before = (steps[earlier] for earlier in self._whole[name].after)
+            if name in runs and any(s.status == "waiting" and s.report for s in before):
                 del runs[name]
                 fault = f"task {name!r} is running on the pieces of a step that has stopped"
                 self.notes.add(
@@ -152,12 +153,12 @@ class _Settling:
         return [*(run for run in self._state.running if run.id not in passed), *runs.values()]
 
     def _ending(self, name: str) -> Done:
-        """With no end of its own, a task ended long ago."""
+        """The task's entry in `done`. Without a reported end, it counts as ended long ago."""
         step = self._steps[name]
         if not step.report or step.status == "void" or (step.is_implied and step.report.is_open):
             return name
-        able = (own.id for own in self._line.stations)
+        able = (candidate.id for candidate in self._line.stations)
         station = step.report.station or next(
-            own for own in able if self._tasks[name].duration_on(own) is not None
+            candidate for candidate in able if self._tasks[name].duration_on(candidate) is not None
         )
         return DoneTask.model_construct(id=name, station=station, end=step.report.ended)

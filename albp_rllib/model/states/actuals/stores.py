@@ -43,7 +43,9 @@ class Store:
         plan: Lots,
         may_add_links: bool,
     ) -> None:
-        """`plan` is the line's own netting. A count includes the lots that are finished.
+        """Set up the supplies of one component.
+
+        `plan` is the line's own netting. A count includes the lots that are finished.
 
         Without `may_add_links`, a task waits only for the lots for stock that `plan` names.
         """
@@ -52,12 +54,16 @@ class Store:
         supplies = [_Supply(work, work.output * MILLI) for work in for_stock]
         self._shelf = deque([_Supply(None, to_milli(product.stock if count is None else count))])
         if count is None:
-            self._shelf += (own for own in supplies if own.work and own.work.is_finished)
-        self._coming = deque(own for own in supplies if own.work and not own.work.is_finished)
+            self._shelf += (
+                supply for supply in supplies if supply.work and supply.work.is_finished
+            )
+        self._coming = deque(
+            supply for supply in supplies if supply.work and not supply.work.is_finished
+        )
         self._may_add_links = may_add_links
 
     def serve(self, claims: list[Claim]) -> None:
-        """Work that has begun comes first. Then the claims are served in their order."""
+        """Allocate the supplies: first to work that has begun, then to the claims in order."""
         for claim in (claim for claim in claims if claim.is_begun):
             if (size := self._known_size(claim)) is not None:
                 self._make(claim, size)
@@ -74,10 +80,12 @@ class Store:
                 self._make(claim, claim.missing_units)
 
     def _known_size(self, claim: Claim) -> int | None:
-        """That which the rows state, or which they show of a lot that has left a step behind."""
+        """The lot size that the rows state, or show once the lot has passed a step; else None."""
         trial = self._trial(claim)
         first = (step.report for step in trial.steps.values() if not step.task.after)
-        if stated := [own.units_in for own in first if own and own.units_in is not None]:
+        if stated := [
+            report.units_in for report in first if report and report.units_in is not None
+        ]:
             return max(1, *stated)
         left_behind = (step.report for step in trial.steps.values() if step.is_implied)
         is_known = any(report and report.is_counted for report in left_behind)
@@ -86,16 +94,19 @@ class Store:
         return self._likely_size(claim) if self._may_be_in_the_count(trial) else None
 
     def _may_be_in_the_count(self, trial: Work) -> bool:
-        """Such a lot is set aside for its own parent before any other draws on the count."""
+        """Whether the lot may be part of the stock count.
+
+        Such a lot is reserved for its parent before any other draws on the count.
+        """
         reports = (trial.steps[name].report for name in trial.lot.last_tasks)
         return self._is_counted and all(r and r.has_begun and not r.is_open for r in reports)
 
     def _likely_size(self, claim: Claim) -> int:
-        """What the rows have counted if that is enough, and else what netting asks for."""
+        """The lot size that the rows have counted if that is enough, and else netting's."""
         trial = self._trial(claim)
         shown, there = self._shown_size(claim, trial), [*self._shelf, *self._coming]
         wanted = [d for d in claim.demands if not (self._is_counted and d.step.has_materials)]
-        lacking = sum(demand.missing for demand in wanted) - sum(own.amount for own in there)
+        lacking = sum(demand.missing for demand in wanted) - sum(supply.amount for supply in there)
         missing = max(0, -(-lacking // MILLI))
         has_count = any(step.report and step.report.is_counted for step in trial.steps.values())
         if has_count and (not missing if self._may_be_in_the_count(trial) else shown >= missing):
@@ -105,7 +116,7 @@ class Store:
         return max(shown, planned or claim.lot.size or claim.missing_units, 1)
 
     def _trial(self, claim: Claim) -> Work:
-        """Its progress if it were larger than any report."""
+        """The lot's progress if it were larger than any report."""
         reports = (
             self._floor.reports.get(claim.lot.prefix + t.id) for t in claim.lot.product.tasks
         )
@@ -120,7 +131,7 @@ class Store:
             before = max((scrapped[name] for name in step.task.after), default=0)
             scrapped[step.task.id] = before + (step.report.scrap if step.report else 0)
             shown = max(shown, before + (step.report.pieces if step.report else 0))
-        most = max(claim.lot.size, -(-sum(own.amount for own in claim.demands) // MILLI))
+        most = max(claim.lot.size, -(-sum(demand.amount for demand in claim.demands) // MILLI))
         return min(shown, most or shown)
 
     def _is_over(self, claim: Claim) -> bool:
@@ -128,7 +139,7 @@ class Store:
         if not claim.is_begun:
             return any(demand.missing for demand in reported)
         is_all = bool(reported) and len(reported) == len(claim.demands)
-        return is_all or any(claim.lot.prefix in self._planned_for(own) for own in reported)
+        return is_all or any(claim.lot.prefix in self._planned_for(d) for d in reported)
 
     def _planned_for(self, demand: Demand) -> Container[str]:
         return [lot.prefix for lot in self._plan.sources.get(demand.task, ())]
@@ -137,7 +148,7 @@ class Store:
         work = Work(claim.lot._replace(size=size), claim.root, self._is_over(claim))
         claim.work, left = work.update(self._floor, {}), work.output * MILLI
         lost, is_on_shelf = size * MILLI - left, work.is_finished
-        for demand in sorted(claim.demands, key=lambda own: not own.step.has_materials):
+        for demand in sorted(claim.demands, key=lambda d: not d.step.has_materials):
             has_them = demand.step.has_materials
             if has_them and claim.is_begun and not is_on_shelf:
                 continue
@@ -169,7 +180,10 @@ class Store:
                         self._hand_over(work, demand, amount)
 
     def _may_await(self, claim: Claim, demand: Demand, work: Work | None) -> bool:
-        """A lot for stock that makes up for scrap is not done merely because its user has begun."""
+        """Whether the demand may draw on this unfinished lot for stock.
+
+        A lot that makes up for scrap is not done merely because its user has begun.
+        """
         assert work is not None
         if demand.step.has_materials and claim.is_begun and not work.has_begun:
             return False

@@ -14,17 +14,17 @@ from albp_rllib.model.states.situation import Situation
 def with_counted_tools(
     line: ExpandedLine, counts: Mapping[str, float], notes: Notes
 ) -> ExpandedLine:
-    for own in line.resources:
-        if own.kind == "reusable" and not own.staffing and counts.get(own.id, inf) < own.stock:
-            fault = f"stock: only {counts[own.id]} of the {own.stock} {own.id!r} are there"
+    for tool in line.resources:
+        if tool.kind == "reusable" and not tool.staffing and counts.get(tool.id, inf) < tool.stock:
+            fault = f"stock: only {counts[tool.id]} of the {tool.stock} {tool.id!r} are there"
             notes.add(
                 "missing tools", f"{fault}, for the whole plan; work that needs more cannot run"
             )
     resources = [
-        own._replace(stock=counts[own.id])
-        if own.kind == "reusable" and own.id in counts and not own.staffing
-        else own
-        for own in line.resources
+        resource._replace(stock=counts[resource.id])
+        if resource.kind == "reusable" and resource.id in counts and not resource.staffing
+        else resource
+        for resource in line.resources
     ]
     return line._replace(resources=resources)
 
@@ -32,7 +32,9 @@ def with_counted_tools(
 def note_idle_counts(
     line: ExpandedLine, components: Collection[str], counts: Mapping[str, float], notes: Notes
 ) -> None:
-    staffed = [own.id for own in line.resources if own.staffing and own.id in counts]
+    staffed = [
+        resource.id for resource in line.resources if resource.staffing and resource.id in counts
+    ]
     known = {*components, *(resource.id for resource in line.resources)}
     if staffed:
         fault = f"stock: {listing(staffed)} goes by its 'staffing', so the count is not used"
@@ -53,44 +55,53 @@ def with_consumables(
     reported: Collection[str],
     notes: Notes,
 ) -> ExpandedLine:
-    """`issued` has the thousandths that waiting tasks took, and `reported` the tasks with rows."""
+    """Adjust each consumable's stock and purchases to the counts and the work so far.
+
+    `issued` has the thousandths that waiting tasks took, and `reported` the tasks with rows.
+    """
     begun = {*state.done, *state.running}
     taken = _needs(task for task in line.tasks if task.id in begun)
     wanted = _needs(task for task in line.tasks if task.id not in begun)
     by_actuals = _needs(task for task in line.tasks if task.id in reported) + issued
 
-    def settled(own: ExpandedResource) -> ExpandedResource:
-        coming = [(time, amount) for time, amount in own.deliveries if time > state.now]
-        stock = to_milli(own.stock) - issued[own.id]
-        delivered = sum(to_milli(amount) for time, amount in own.deliveries if time <= state.now)
-        on_hand = stock + delivered - taken[own.id]
+    def settled(resource: ExpandedResource) -> ExpandedResource:
+        coming = [(time, amount) for time, amount in resource.deliveries if time > state.now]
+        stock = to_milli(resource.stock) - issued[resource.id]
+        delivered = sum(
+            to_milli(amount) for time, amount in resource.deliveries if time <= state.now
+        )
+        on_hand = stock + delivered - taken[resource.id]
         to_come = sum(to_milli(amount) for _, amount in coming)
         # Purchases explain a stock below 0, unless the deliveries to come leave nothing to buy.
-        was_bought = own.lead_time is not None and wanted[own.id] >= to_come
-        if own.id in counts:
-            on_hand, own = to_milli(counts[own.id]), own._replace(deliveries=coming)
-            stock = on_hand + taken[own.id]
-        elif on_hand < 0 and not was_bought and by_actuals[own.id]:
+        was_bought = resource.lead_time is not None and wanted[resource.id] >= to_come
+        if resource.id in counts:
+            on_hand, resource = to_milli(counts[resource.id]), resource._replace(deliveries=coming)
+            stock = on_hand + taken[resource.id]
+        elif on_hand < 0 and not was_bought and by_actuals[resource.id]:
             notes.add(
                 "overdrawn stocks",
-                f"the work so far took {from_milli(taken[own.id] + issued[own.id])} of {own.id!r}, "
-                f"which is {from_milli(-on_hand)} more than its stock and deliveries, so none is "
-                "taken to be left; give a 'stock' count, or correct the time of a delivery",
+                f"the work so far took {from_milli(taken[resource.id] + issued[resource.id])} of "
+                f"{resource.id!r}, which is {from_milli(-on_hand)} more than its stock and "
+                "deliveries, so none is taken to be left; give a 'stock' count, or correct the "
+                "time of a delivery",
             )
             stock, on_hand = stock - on_hand, 0
-        missing = wanted[own.id] - on_hand - to_come
-        if missing > 0 and own.lead_time is None:
+        missing = wanted[resource.id] - on_hand - to_come
+        if missing > 0 and resource.lead_time is None:
             notes.add(
                 "shortages",
-                f"the open work needs {from_milli(missing)} more of {own.id!r} than is on hand or "
-                "due, and is planned as if that were bought in time; see the purchases, and add a "
-                "delivery or a 'lead_time'",
+                f"the open work needs {from_milli(missing)} more of {resource.id!r} than is on "
+                "hand or due, and is planned as if that were bought in time; see the purchases, "
+                "and add a delivery or a 'lead_time'",
             )
-            own = own._replace(lead_time=0)
-        return own._replace(stock=from_milli(stock))
+            resource = resource._replace(lead_time=0)
+        return resource._replace(stock=from_milli(stock))
 
-    resources = [settled(own) if own.kind == "consumable" else own for own in line.resources]
-    is_bought = any(own.lead_time is not None for own in resources)
+    resources = [
+        settled(resource) if resource.kind == "consumable" else resource
+        for resource in line.resources
+    ]
+    is_bought = any(resource.lead_time is not None for resource in resources)
     keys = line.keys | {"resource.lead_time"} if is_bought else line.keys
     return line._replace(resources=resources, keys=keys)
 

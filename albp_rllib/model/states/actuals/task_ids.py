@@ -22,7 +22,7 @@ class TaskIds:
         self.bills = bills_of_materials(line)
         self.roots = [*ordered_lots(line), *map(lot_of_task, line.tasks)]
         self._orders = {order.id: order for order in line.orders}
-        self._own = {
+        self._root_tasks = {
             lot.prefix + task.id: Place(position)
             for position, lot in enumerate(self.roots)
             for task in lot.product.tasks
@@ -31,8 +31,8 @@ class TaskIds:
         self._steps: dict[int, dict[str, str | None]] = {}
 
     def place(self, name: str) -> Place | None:
-        if name in self._own:
-            return self._own[name]
+        if name in self._root_tasks:
+            return self._root_tasks[name]
         for cut in (i + 1 for i, letter in enumerate(name) if letter == "/"):
             root = self._by_prefix.get(name[:cut])
             if root is not None and (component := self.steps(self.roots[root]).get(name[cut:])):
@@ -42,8 +42,8 @@ class TaskIds:
     def steps(self, root: Lot) -> dict[str, str | None]:
         """What may follow the lot's prefix in an id, each with its component if it has one."""
         if (key := id(root.product)) not in self._steps:
-            own: dict[str, str | None] = {task.id: None for task in root.product.tasks}
-            self._steps[key] = own | {
+            direct: dict[str, str | None] = {task.id: None for task in root.product.tasks}
+            self._steps[key] = direct | {
                 f"{name}/{task.id}": name
                 for name in self._components_below(root.product)
                 for task in self.products[name].tasks
@@ -63,7 +63,7 @@ class TaskIds:
 
     def _components_below(self, product: Product) -> list[str]:
         needs = (name for task in product.tasks for name in task.needs)
-        found = [*dict.fromkeys(name for name in needs if name in self.components)]
-        for name in found:
-            found += [own for own in dict.fromkeys(self.bills[name]) if own not in found]
-        return found
+        below = [*dict.fromkeys(name for name in needs if name in self.components)]
+        for name in below:
+            below += [part for part in dict.fromkeys(self.bills[name]) if part not in below]
+        return below

@@ -22,6 +22,8 @@ class Demand:
 
 @dataclass(eq=False)
 class Work:
+    """A lot with the progress of its steps."""
+
     lot: Lot
     root: int
     """The position of the ordered lot or one-off task that it is, or is made for."""
@@ -29,7 +31,7 @@ class Work:
     """Whether later work is reported, so that all of it is done."""
     steps: dict[str, Step] = field(default_factory=dict)
     served: list[tuple[Demand, int]] = field(default_factory=list)
-    """Who gets how much of its output."""
+    """The demands that its output serves, each with its amount."""
 
     def update(self, floor: Floor, caps: Mapping[str, int]) -> "Work":
         self.steps = floor.progress(self.lot, self.is_over, caps)
@@ -50,7 +52,7 @@ class Work:
     def demands(self, components: Container[str]) -> Iterator[Demand]:
         for task in self.lot.product.tasks:
             step = self.steps[name := self.lot.prefix + task.id]
-            for component in (own for own in task.needs if own in components):
+            for component in (need for need in task.needs if need in components):
                 per_unit = to_milli(task.needs[component])
                 if (amount := per_unit * step.units) and step.status != "void":
                     yield Demand(name, component, step, per_unit, amount, amount)
