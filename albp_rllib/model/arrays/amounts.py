@@ -36,14 +36,14 @@ def amounts_of(table: TaskTable, now: float, done: NDArray[np.bool_]) -> Amounts
         for name, limit in station.buffer.items():
             buffer[i, index[name]] = to_milli(limit) // unit[index[name]]
     stock, deliveries = np.zeros(len(index), dtype=np.int64), []
-    for r, (resource, one) in enumerate(zip(line.resources, unit.tolist(), strict=True)):
+    for r, (resource, step) in enumerate(zip(line.resources, unit.tolist(), strict=True)):
         supply = to_milli(resource.stock)
         supply += sum(to_milli(amount) for time, amount in resource.deliveries if time <= now)
-        stock[r], wanted = supply // one, int(need[:, r].sum()) if resource.deliveries else 0
+        stock[r], wanted = supply // step, int(need[:, r].sum()) if resource.deliveries else 0
         for time, amount in resource.deliveries:
-            if time > now and (before := supply // one) < wanted:
+            if time > now and (before := supply // step) < wanted:
                 supply += to_milli(amount)
-                deliveries.append(Delivery(to_milli(time), r, supply // one - before))
+                deliveries.append(Delivery(to_milli(time), r, supply // step - before))
     reusable = np.array([resource.kind == "reusable" for resource in line.resources], dtype=bool)
     stock -= np.where(reusable, 0, need[done].sum(axis=0))
     return Amounts(need, stock, reusable, buffer, deliveries, unit)

@@ -1,6 +1,6 @@
 """Who could fill the skills that each task needs.
 
-A crew is a whole number, with a bit for each candidate of its task's `Demand`.
+A crew is a bit mask, with a bit for each candidate of its task's `Demand`.
 """
 
 from collections import Counter
@@ -22,25 +22,30 @@ class Candidate(NamedTuple):
     resource: int
     amount: int
     needed: int
-    """What must be free for it: also the task's own need, and the resource's earlier candidates."""
+    """The amount of the resource that must be free to choose it. That includes the task's direct
+    need and the resource's earlier candidates."""
 
 
 class Demand(NamedTuple):
+    """The skills that a task needs, and the candidates who could fill them."""
+
     skills: dict[str, int]
     candidates: list[Candidate]
-    """Those whom the rest of the work needs least come first."""
+    """Sorted so that those whom other work needs least come first."""
     able: list[int]
     """For each skill, the bits of the candidates that have it."""
 
     def members(self, crew: int) -> Counter[int]:
-        return Counter(own.resource for bit, own in enumerate(self.candidates) if crew >> bit & 1)
+        return Counter(
+            member.resource for bit, member in enumerate(self.candidates) if crew >> bit & 1
+        )
 
     def crew_of(self, members: Counter[int]) -> int:
-        """Members that are no candidates are left out."""
+        """The bit mask of these members. Those who are not candidates are left out."""
         left, crew = members.copy(), 0
-        for bit, own in enumerate(self.candidates):
-            crew |= (left[own.resource] > 0) << bit
-            left[own.resource] -= 1
+        for bit, candidate in enumerate(self.candidates):
+            crew |= (left[candidate.resource] > 0) << bit
+            left[candidate.resource] -= 1
         return crew
 
     @property
@@ -49,7 +54,7 @@ class Demand(NamedTuple):
 
 
 class Crews(NamedTuple):
-    """A running task has no demand: its crew counts among its needs."""
+    """Each task's demand for skills. A running task has none: its crew counts among its needs."""
 
     demand: Integers  # [tasks]: a place in `demands`, or NONE
     demands: list[Demand]
@@ -70,7 +75,7 @@ class Crews(NamedTuple):
                     known[key] = len(demands)
                     demands.append(_demand(line, task.skills, skilled, amounts, amounts.need[j]))
                 demand[j] = known[key]
-        return cls(demand, demands, {own.id: own.skills for own in line.resources})
+        return cls(demand, demands, {resource.id: resource.skills for resource in line.resources})
 
     def of_task(self, task: int) -> Demand | None:
         return None if self.demand[task] == NONE else self.demands[self.demand[task]]
@@ -93,22 +98,22 @@ class Crews(NamedTuple):
 
     @property
     def cannot_be_filled(self) -> np.ndarray:
-        """[tasks]"""
+        """[tasks]: whether even all candidates together cannot fill the task's skills."""
         first = dict(zip(self.demand.tolist(), range(len(self.demand)), strict=True))
         lacking = [
-            n for n, own in enumerate(self.demands) if not self.named(first[n], own.everyone)
+            n for n, demand in enumerate(self.demands) if not self.named(first[n], demand.everyone)
         ]
         return np.isin(self.demand, lacking)
 
 
 def _least_needed_first(line: ExpandedLine, amounts: Amounts, duration: Integers) -> list[int]:
-    """The resources with skills, by the work for each unit that is wanted of them."""
+    """The resources with skills, sorted by their expected workload per unit."""
     work, wanted, units = duration.max(axis=1).clip(min=0), Counter[str](), Counter[str]()
     for task, time in zip(line.tasks, work.tolist(), strict=True):
         wanted.update({skill: count * time for skill, count in task.skills.items()})
-    skilled = {r: own for r, own in enumerate(line.resources) if own.skills}
-    for own in skilled.values():
-        units.update(dict.fromkeys(own.skills, int(own.stock)))
+    skilled = {r: person for r, person in enumerate(line.resources) if person.skills}
+    for person in skilled.values():
+        units.update(dict.fromkeys(person.skills, int(person.stock)))
 
     def load(resource: int) -> float:
         by_name = work.astype(float) @ amounts.need[:, resource] / max(1, amounts.stock[resource])
@@ -123,10 +128,12 @@ def _demand(
 ) -> Demand:
     candidates = []
     for r in skilled:
-        amount, own_need = MILLI // int(amounts.unit[r]), int(need[r])
+        amount, direct_need = MILLI // int(amounts.unit[r]), int(need[r])
         useful = sum(skills.get(skill, 0) for skill in set(line.resources[r].skills))
-        count = min(useful, (int(amounts.stock[r]) - own_need) // amount)
-        candidates += [Candidate(r, amount, own_need + n * amount) for n in range(1, count + 1)]
-    has = [line.resources[own.resource].skills for own in candidates]
-    able = [sum(1 << bit for bit, own in enumerate(has) if skill in own) for skill in skills]
+        count = min(useful, (int(amounts.stock[r]) - direct_need) // amount)
+        candidates += [Candidate(r, amount, direct_need + n * amount) for n in range(1, count + 1)]
+    skills_held = [line.resources[candidate.resource].skills for candidate in candidates]
+    able = [
+        sum(1 << bit for bit, held in enumerate(skills_held) if skill in held) for skill in skills
+    ]
     return Demand(skills, candidates, able)

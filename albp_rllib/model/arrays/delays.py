@@ -13,7 +13,7 @@ from albp_rllib.model.states.situation import Situation
 
 
 class Delays(NamedTuple):
-    """Row 0 of each table is zeros, for the many stations and tasks that have no such time."""
+    """Lags, transport and arrivals. Row 0 of each table is zeros, shared by all without any."""
 
     lag: dict[tuple[int, int], int]  # by predecessor and task
     transport_row: Integers  # [stations]
@@ -78,9 +78,9 @@ def _transport(line: ExpandedLine, index: dict[str, int]) -> tuple[Integers, Int
     senders = [i for i, station in enumerate(line.stations) if station.transport]
     rows, times = np.zeros(len(index), np.int64), np.zeros((1 + len(senders), len(index)), np.int64)
     for row, sender in enumerate(senders, 1):
-        rows[sender], given = row, line.stations[sender].transport
-        if isinstance(given, dict):
-            times[row, [index[name] for name in given]] = [*map(to_milli, given.values())]
+        rows[sender], transport = row, line.stations[sender].transport
+        if isinstance(transport, dict):
+            times[row, [index[name] for name in transport]] = [*map(to_milli, transport.values())]
         else:
-            times[row], times[row, sender] = to_milli(given), 0
+            times[row], times[row, sender] = to_milli(transport), 0
     return rows, times

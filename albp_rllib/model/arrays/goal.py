@@ -13,7 +13,7 @@ from albp_rllib.model.states.situation import Situation
 
 
 class Goal(NamedTuple):
-    """The weights are what one tick costs."""
+    """The objective. Each weight is the cost of one tick."""
 
     makespan_weight: int
     setup_weight: int
@@ -33,19 +33,19 @@ class Goal(NamedTuple):
     def of(cls, line: ExpandedLine, state: Situation) -> "Goal":
         if not line.has_cost:
             return cls.makespan(len(line.tasks))
-        given, ended = line.objective, np.full(len(line.orders), -NEVER)
-        weights = [MILLI * to_milli(given.makespan), MILLI * to_milli(given.setup)]
+        objective, ended = line.objective, np.full(len(line.orders), -NEVER)
+        weights = [MILLI * to_milli(objective.makespan), MILLI * to_milli(objective.setup)]
         weights += [
-            0 if order.due is None else to_milli(given.tardiness) * to_milli(order.weight)
+            0 if order.due is None else to_milli(objective.tardiness) * to_milli(order.weight)
             for order in line.orders
         ]
         penalties = [
-            0 if order.due is None else to_milli(given.late_orders) * to_milli(order.weight)
+            0 if order.due is None else to_milli(objective.late_orders) * to_milli(order.weight)
             for order in line.orders
         ]
         unit, order = gcd(*weights, *penalties) or 1, np.full(len(line.tasks), NONE)
         # A penalty is paid as if it were a weight, for one unit of time.
-        penalty = [own // unit * MILLI for own in penalties]
+        penalty = [cost // unit * MILLI for cost in penalties]
         for j, task in enumerate(line.tasks):
             if task.order is not None and task.id not in state.done:
                 order[j] = task.order
@@ -67,4 +67,4 @@ class Goal(NamedTuple):
         if not self.weight:
             return self
         due, ended = divided(self.due, step), divided(self.ended, step)
-        return self._replace(due=due, ended=ended, penalty=[own // step for own in self.penalty])
+        return self._replace(due=due, ended=ended, penalty=[cost // step for cost in self.penalty])

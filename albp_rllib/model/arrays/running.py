@@ -12,25 +12,28 @@ from albp_rllib.model.states.situation import Ending, Situation
 
 
 class RunningWork:
-    """Their times follow from the state alone. All are in thousandths, and keyed by task."""
+    """The times of running tasks, which follow from the state alone; in thousandths, by task."""
 
     def __init__(self, table: TaskTable, state: Situation, shifts: Shifts) -> None:
         self._table, self._state, self._shifts = table, state, shifts
         self._runs = {table.task_index[name]: run for name, run in state.running.items()}
 
     def until_first_transfer(self) -> dict[int, int]:
-        """From now. A transfer lot that is done was so at least the work since then ago."""
-        found = {}
+        """The time from now until each task's first transfer lot is done.
+
+        For one that is done already, it is minus the work since then.
+        """
+        times = {}
         for task, run in self._runs.items():
             rest = work_after_transfer(self._table.line.tasks[task], run.station)
             work = to_milli(run.remaining) - rest
-            found[task] = self._after(task, work) - to_milli(self._state.now) if work > 0 else work
-        return found
+            times[task] = self._after(task, work) - to_milli(self._state.now) if work > 0 else work
+        return times
 
     def ends(self) -> dict[int, int]:
-        """A load ends as one. Any other task waits for the last pieces of its predecessors.
+        """The end of each running task, with any wait for its load or its predecessors' pieces.
 
-        Tasks with no work left are not among them, nor those that never end.
+        The tasks of a load end together. Those with no work left or no end are left out.
         """
         line, runs = self._table.line, self._runs
         ends = {j: self._after(j, to_milli(run.remaining)) for j, run in runs.items()}

@@ -16,7 +16,7 @@ UNNAMED = 0
 
 
 class SetupTable(NamedTuple):
-    """One station's. The families that it does not name share the group UNNAMED.
+    """One station's set-up times. The families that it does not name share the group UNNAMED.
 
     So a table stays small however many families there are. Within one family of that group the
     time is 0, whatever the table says.
@@ -50,7 +50,7 @@ class Setups(NamedTuple):
         return cls(family, {i: _table(s, families, last, state) for i, s in stations.items()})
 
     def between(self, station: int, tasks: Integers) -> Integers:
-        """[1 + tasks, tasks]: the time before each task if it is the first, then after each."""
+        """[1 + tasks, tasks]: each task's set-up time as the first task, then after each task."""
         table, family = self.tables[station], self.family[tasks]
         group = table.group[family]
         after = table.time[group[:, None], group]
@@ -63,12 +63,14 @@ class Setups(NamedTuple):
         return [i for i, table in self.tables.items() if table.time.max() >= self.forbidden]
 
     def longest(self, station: int) -> int:
-        """Of the allowed changes."""
+        """The station's longest allowed set-up time."""
         time = self.tables[station].time
         return int(time[time < self.forbidden].max(initial=0))
 
     def with_forbidden_taking(self, ticks: int) -> "Setups":
-        tables = {i: own._replace(time=own.time.clip(max=ticks)) for i, own in self.tables.items()}
+        tables = {
+            i: table._replace(time=table.time.clip(max=ticks)) for i, table in self.tables.items()
+        }
         return self._replace(tables=tables, forbidden=ticks)
 
     @property
@@ -76,7 +78,9 @@ class Setups(NamedTuple):
         return gcd(*(common_divisor(table.time) for table in self.tables.values()))
 
     def divided(self, step: int) -> "Setups":
-        tables = {i: own._replace(time=divided(own.time, step)) for i, own in self.tables.items()}
+        tables = {
+            i: table._replace(time=divided(table.time, step)) for i, table in self.tables.items()
+        }
         forbidden = NEVER if self.forbidden == NEVER else self.forbidden // step
         return self._replace(tables=tables, forbidden=forbidden)
 
@@ -91,23 +95,23 @@ def _table(
     last: dict[str, str | None],
     state: Situation,
 ) -> SetupTable:
-    given = station.setup
-    given = given if isinstance(given, dict) else {ANY_FAMILY: {ANY_FAMILY: given}}
+    setup = station.setup
+    setup = setup if isinstance(setup, dict) else {ANY_FAMILY: {ANY_FAMILY: setup}}
     begun = state.changeovers.get(station.id)
-    names: list[str | None] = [name for source, row in given.items() for name in (source, *row)]
+    names: list[str | None] = [name for source, row in setup.items() for name in (source, *row)]
     names += [last[station.id]] if station.id in last else []
     names += [begun.family] if begun else []
     groups = {name: number for number, name in enumerate(dict.fromkeys([ANY_FAMILY, *names]))}
     time = np.zeros((len(groups) + 1, len(groups)), np.int64)
-    # The entries go in from the least specific to the most, so the first that exists counts.
-    time[:-1] = _milli(given.get(ANY_FAMILY, {}).get(ANY_FAMILY, 0))
-    for target, value in given.get(ANY_FAMILY, {}).items():
+    # The entries go in from the least specific to the most, so the most specific one wins.
+    time[:-1] = _milli(setup.get(ANY_FAMILY, {}).get(ANY_FAMILY, 0))
+    for target, value in setup.get(ANY_FAMILY, {}).items():
         time[:-1, groups[target]] = _milli(value)
-    for source, row in given.items():
+    for source, row in setup.items():
         if source != ANY_FAMILY and ANY_FAMILY in row:
             time[groups[source]] = _milli(row[ANY_FAMILY])
     time[range(1, len(groups)), range(1, len(groups))] = 0
-    for source, row in given.items():
+    for source, row in setup.items():
         for target, value in row.items():
             if ANY_FAMILY not in (source, target):
                 time[groups[source], groups[target]] = _milli(value)

@@ -18,7 +18,7 @@ _MOST_SHARED_WEEKS = 200
 
 
 class StaffLevel(NamedTuple):
-    """Tasks may hold more than `most` of a staffed resource only while `calendar` is open."""
+    """A limit: tasks may hold more than `most` of a resource only while `calendar` is open."""
 
     resource: int
     most: int
@@ -26,7 +26,10 @@ class StaffLevel(NamedTuple):
 
 
 class Shifts(NamedTuple):
-    """A calendar is an index into `hours`, shared by all who have those hours. 0 never closes."""
+    """All working hours. A calendar is an index into `hours`, and calendar 0 never closes.
+
+    Stations and resources with equal hours share a calendar.
+    """
 
     hours: list[OpenHours]
     of_station: Integers  # [stations]
@@ -44,10 +47,10 @@ class Shifts(NamedTuple):
 
     @classmethod
     def of(cls, line: ExpandedLine, need: Integers, duration: Integers, unit: Integers) -> "Shifts":
-        """`unit` has the thousandths in which `need` counts each resource."""
+        """Build the calendars. `unit` has the thousandths in which `need` counts each resource."""
         plant, known = PlantHours(line.clock), {ALWAYS: 0}
-        if not any(own.calendar or own.closed for own in line.stations) and not any(
-            own.calendar or own.closed or own.staffing for own in line.resources
+        if not any(station.calendar or station.closed for station in line.stations) and not any(
+            resource.calendar or resource.closed or resource.staffing for resource in line.resources
         ):
             return cls.always(len(line.tasks), len(line.stations), len(line.resources))
 
@@ -65,9 +68,11 @@ class Shifts(NamedTuple):
             crews[task] = rows.setdefault(needed, len(rows))
         together = np.tile(of_station, (len(rows), 1))
         for needed, row in list(rows.items())[1:]:
-            present = reduce(OpenHours.shared_with, (distinct[own] for own in needed))
-            for own in np.unique(of_station[(duration[crews == row] != UNABLE).any(axis=0)]):
-                together[row, of_station == own] = calendar(present.shared_with(distinct[own]))
+            present = reduce(OpenHours.shared_with, (distinct[crew] for crew in needed))
+            for number in np.unique(of_station[(duration[crews == row] != UNABLE).any(axis=0)]):
+                together[row, of_station == number] = calendar(
+                    present.shared_with(distinct[number])
+                )
         pausable = np.array([task.pausable for task in line.tasks])
         levels = tuple(
             StaffLevel(r, count // int(unit[r]), calendar(hours))
@@ -93,20 +98,20 @@ class Shifts(NamedTuple):
         """For each calendar, the least weekly time above 0 that it shares with some of these."""
         usual = [OpenHours(hours.week, hours.weekly) for hours in self.hours]
         shared = {ALWAYS}
-        for own in {usual[calendar] for calendar in self.of_resource[resources]}:
-            shared |= {hours.shared_with(own) for hours in shared}
+        for weekly in {usual[calendar] for calendar in self.of_resource[resources]}:
+            shared |= {hours.shared_with(weekly) for hours in shared}
             if len(shared) > _MOST_SHARED_WEEKS:
                 edges = sorted({t for hours in usual for span in hours.weekly for t in span})
                 return np.full(len(usual), np.diff(edges).min())
         least = {
-            own: min(own.shared_with(other).open_a_week or NEVER for other in shared)
-            for own in set(usual)
+            weekly: min(weekly.shared_with(other).open_a_week or NEVER for other in shared)
+            for weekly in set(usual)
         }
-        return np.array([least[own] for own in usual])
+        return np.array([least[weekly] for weekly in usual])
 
     def too_long(self, duration: Integers) -> NDArray[np.bool_]:
         """[tasks, stations]: where no week or overtime has a span for the task to work in."""
-        longest = np.array([own.longest_ever for own in self.hours])[self.together[self.crews]]
+        longest = np.array([hours.longest_ever for hours in self.hours])[self.together[self.crews]]
         return duration > np.where(self.pausable[:, None] & (longest > 0), NEVER, longest)
 
     @property

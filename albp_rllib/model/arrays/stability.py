@@ -8,18 +8,18 @@ import numpy as np
 from albp_rllib.model.arrays.ticks import NONE, Integers, common_divisor
 
 GONE = -2
-"""An earlier station that the line no longer has."""
+"""The marker for an earlier station that the line no longer has."""
 
 
 class Stability(NamedTuple):
-    """The tasks that are compared are those that the earlier plan has, and that have not begun."""
+    """Pins and an earlier plan, as arrays. The compared tasks are that plan's unstarted ones."""
 
     pinned_start: Integers  # [tasks]; NONE where the start is free
     compared: Integers  # in the order of their earlier starts
     earlier_station: Integers  # [tasks]; NONE unless the task is compared
     earlier_previous: Integers  # [tasks]: the compared task before it there, or NONE
     frozen_turn: Integers  # [tasks]; NONE unless frozen. Tasks that started together share one.
-    price: int = 0  # of one change, in the whole numbers of the cost
+    price: int = 0  # of one change, in integer cost units
 
     @classmethod
     def of_pins(cls, pinned_start: Integers) -> "Stability":
@@ -33,7 +33,7 @@ class Stability(NamedTuple):
 
     @property
     def frozen(self) -> Integers:
-        """In the order of their turns."""
+        """The frozen tasks, in the order of their turns."""
         return self.compared[self.frozen_turn[self.compared] != NONE]
 
     @property
@@ -60,8 +60,8 @@ class Stability(NamedTuple):
         """For each task, how far it is from its pinned start or ahead of a frozen task."""
         missed = np.where(self.pinned_start == NONE, 0, abs(start - self.pinned_start))
         frozen, lasts = self.frozen, end > start
-        for own in np.unique(station[frozen]):
-            here = np.flatnonzero((station == own) & lasts)
+        for frozen_station in np.unique(station[frozen]):
+            here = np.flatnonzero((station == frozen_station) & lasts)
             turn = np.where(self.frozen_turn[here] == NONE, len(start), self.frozen_turn[here])
             here, turn = here[np.argsort(turn, kind="stable")], np.sort(turn)
             latest = np.concatenate([[0], np.maximum.accumulate(start[here])])

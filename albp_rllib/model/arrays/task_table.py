@@ -1,4 +1,4 @@
-"""What no state changes of a line's tasks. A service keeps it for the line's next state."""
+"""The task data that does not depend on the state. A service reuses it for the next state."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from albp_rllib.model.lines.expansion import ExpandedLine
 
 
 class TaskTable(NamedTuple):
-    """Times and amounts are in thousandths. Several problems may share it, so none may write."""
+    """Task arrays in thousandths. Several problems may share them, so none may write to them."""
 
     line: ExpandedLine
     task_index: dict[str, int]
@@ -39,7 +39,10 @@ class TaskTable(NamedTuple):
         )
 
     def predecessors_left(self, done: set[int], running: Iterable[int]) -> list[list[int]]:
-        """A running task waits for none, even if it overlaps one that is running too."""
+        """Each task's predecessors that are not done.
+
+        A running task has none, even if it overlaps one that is running too.
+        """
         left = [
             before if done.isdisjoint(before) else [task for task in before if task not in done]
             for before in self.predecessors

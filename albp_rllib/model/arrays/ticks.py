@@ -11,12 +11,12 @@ UNABLE = NONE = -1
 
 
 def divided(times: Integers, step: int) -> Integers:
-    """Rounded down. NEVER and UNABLE stay as they are."""
+    """The times divided by `step` and rounded down. NEVER and UNABLE stay as they are."""
     return np.where(abs(times) == NEVER, times, times // step)
 
 
 def common_divisor(times: ArrayLike) -> int:
-    """Of those that are not NEVER; 0 if all are 0."""
+    """The greatest common divisor of the times that are not NEVER; 0 if all are 0."""
     flat = np.asarray(times, dtype=np.int64).ravel()
     if not flat.size:
         return 0

@@ -13,7 +13,7 @@ from albp_rllib.model.states.situation import Ending, Situation
 
 
 class Transfers(NamedTuple):
-    """The maps name rows of `times`, which has a time for each station."""
+    """Times of overlapping tasks. The maps give rows of `times`, which has a column per station."""
 
     first_work: dict[int, int]
     """By task: its work until the first transfer lot is done. Below 0 if that lies in the past."""
@@ -27,7 +27,7 @@ class Transfers(NamedTuple):
     def of(
         cls, table: TaskTable, state: Situation, duration: Integers, handed_on: Mapping[int, int]
     ) -> "Transfers":
-        """`handed_on` has the `first_work` of each running task."""
+        """Build the table. `handed_on` has the `first_work` of each running task."""
         line, rows = table.line, dict[tuple[int, ...], int]()
         first_work, last_work, least_end = {}, {}, {}
 
@@ -47,7 +47,8 @@ class Transfers(NamedTuple):
             ended = [(b, endings[b.id]) for i in earlier if (b := line.tasks[i]).id in endings]
             if ended:
                 ends = (
-                    max(least_end_after(line, *own, task, name) for own in ended) for name in names
+                    max(least_end_after(line, *pair, task, name) for pair in ended)
+                    for name in names
                 )
                 least_end[j] = row(j, [max(0, end) for end in ends])
         times = np.array([*rows], np.int64).reshape(len(rows), len(names))
@@ -87,9 +88,15 @@ def last_work_on(before: ExpandedTask, task: ExpandedTask, station: str) -> int:
 def least_end_after(
     line: ExpandedLine, before: ExpandedTask, ending: Ending, task: ExpandedTask, station: str
 ) -> int:
-    """The task's soonest end on the station, for the last pieces of a predecessor that ends so."""
-    way = next(own.transport for own in line.stations if own.id == ending.station)
-    way = way.get(station, 0) if isinstance(way, dict) else way * (station != ending.station)
+    """The task's earliest end on the station, given the last transfer lot of a predecessor."""
+    transport = next(source.transport for source in line.stations if source.id == ending.station)
+    transport = (
+        transport.get(station, 0)
+        if isinstance(transport, dict)
+        else transport * (station != ending.station)
+    )
     moves = bool(before.duration_on(ending.station) and task.duration_on(station))
-    arrival = to_milli(ending.end) + to_milli(task.lag.get(before.id, 0)) + moves * to_milli(way)
+    arrival = (
+        to_milli(ending.end) + to_milli(task.lag.get(before.id, 0)) + moves * to_milli(transport)
+    )
     return arrival + last_work_on(before, task, station)

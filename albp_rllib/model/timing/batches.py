@@ -21,16 +21,16 @@ def first_load_to_join(
     wish: int,
 ) -> Room:
     """The earliest load that starts from `ready` on, and that the task fits into as it is."""
-    place, found = taken.stations[station].last_load, (NEVER, NEVER, 0)
+    place, earliest = taken.stations[station].last_load, (NEVER, NEVER, 0)
     while place != NONE and taken.loads[place].start >= ready:
         load = taken.loads[place]
         if is_of_its_kind(timing, taken, place, task, station) and load.end >= least_end:
             start, crew = room_in_load(
                 timing, limits, taken, task, station, load.start, load.end, wish
             )
-            found = (start, load.end, crew) if start == load.start else found
+            earliest = (start, load.end, crew) if start == load.start else earliest
         place = load.earlier
-    return found
+    return earliest
 
 
 @inline
@@ -43,7 +43,7 @@ def is_of_its_kind(timing: Timing, taken: Taken, place: int, task: int, station:
 
 @inline
 def load_at(taken: Taken, station: int, start: int) -> int:
-    """The place of the station's load with that start, or NONE."""
+    """The index of the station's load with that start, or NONE."""
     place = taken.stations[station].last_load
     while place != NONE and taken.loads[place].start > start:
         place = taken.loads[place].earlier

@@ -1,4 +1,4 @@
-"""The serial builder: a task order and stations in, a plan out."""
+"""The serial schedule generation scheme: a task order and stations in, a plan out."""
 
 from threading import Lock
 
@@ -21,8 +21,8 @@ from albp_rllib.model.timing.transfers import earliest_times
 ANY = -1
 
 Asked = tuple[int, int, int, int]
-"""When a task's parts and supplies are there, its least end, the least start of a load that it
-opens, and the wish for its crew."""
+"""What a placement asks for: when the task's parts and supplies are there, its earliest end, the
+earliest start of a load that it opens, and the wish for its crew (see `room`)."""
 
 
 def build(
@@ -134,7 +134,7 @@ def place(
 def _try_station(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, asked: Asked, plan: Plan
 ) -> None:
-    """Put the task there, if it then ends sooner than where it is."""
+    """Move the task to the station if it ends sooner there than in the plan so far."""
     if asked[0] + timing.duration[task, station] < plan.end[task]:
         start, end, setup, crew = times_on(timing, limits, taken, task, station, asked)
         if end < plan.end[task]:
@@ -166,15 +166,16 @@ def _after_setup(
     timing: Timing, taken: Taken, task: int, station: int, ready: int
 ) -> tuple[int, int]:
     """When the station can be set up for the task, and how long that set-up takes."""
-    own, setup = taken.stations[station], 0
+    status, setup = taken.stations[station], 0
     if core.changes_over(timing, task, station):
-        setup = core.setup_time(timing, station, own.previous, task)
-        ready = max(ready, core.set_up_at(timing, station, own.free, setup))
-    return max(ready, own.not_before), setup
+        setup = core.setup_time(timing, station, status.previous, task)
+        ready = max(ready, core.set_up_at(timing, station, status.free, setup))
+    return max(ready, status.not_before), setup
 
 
 @inline
 def take(timing: Timing, limits: Limits, taken: Taken, task: int, plan: Plan) -> None:
+    """Book the station, the load and the resources that the plan gives the task."""
     station, start, end = plan.station[task], plan.start[task], plan.end[task]
     is_loaded = core.goes_into_a_load(timing, task, station)
     if not (is_loaded and add_to_load(timing, taken, task, station, start, end)):

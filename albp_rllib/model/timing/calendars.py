@@ -16,8 +16,8 @@ from albp_rllib.model.lines.hours import OpenHours, without
 
 CALENDAR = record("week open_a_week longest overtime_until first_weekly first_dated end_dated")
 SPAN = record("start end open_before lost is_open")
-"""`lost` is the weekly open time that the dated spans up to and including this one take, less
-what overtime adds."""
+"""A weekly or dated span. `lost` is the weekly open time that the dated spans up to and including
+this one take away, less what overtime adds."""
 
 
 class Calendars(NamedTuple):
@@ -49,8 +49,8 @@ def build_calendars(all_hours: Sequence[OpenHours]) -> Calendars:
 @entry
 def _count_open_time(calendars: Calendars) -> None:
     for calendar in range(len(calendars.each)):
-        own, lost = calendars.each[calendar], 0
-        for span in calendars.spans[own.first_dated : own.end_dated]:
+        row, lost = calendars.each[calendar], 0
+        for span in calendars.spans[row.first_dated : row.end_dated]:
             span.open_before = _weekly_before(calendars, calendar, span.start) - lost
             by_its_end = span.open_before + span.is_open * (span.end - span.start)
             lost = span.lost = _weekly_before(calendars, calendar, span.end) - by_its_end
@@ -76,36 +76,37 @@ def _last_short_of(spans: np.ndarray, low: int, high: int, amount: int) -> int:
 
 @inline
 def _weekly_before(calendars: Calendars, calendar: int, time: int) -> int:
-    own = calendars.each[calendar]
-    if own.week == 0:
+    row = calendars.each[calendar]
+    if row.week == 0:
         return time
-    weeks, phase = time // own.week, time % own.week
-    index = _last_begun(calendars.spans, own.first_weekly, own.first_dated, phase)
-    if index < own.first_weekly:
-        return weeks * own.open_a_week
+    weeks, phase = time // row.week, time % row.week
+    index = _last_begun(calendars.spans, row.first_weekly, row.first_dated, phase)
+    if index < row.first_weekly:
+        return weeks * row.open_a_week
     span = calendars.spans[index]
-    return weeks * own.open_a_week + span.open_before + min(phase, span.end) - span.start
+    return weeks * row.open_a_week + span.open_before + min(phase, span.end) - span.start
 
 
 @inline
 def _weekly_reach(calendars: Calendars, calendar: int, amount: int) -> int:
-    own = calendars.each[calendar]
-    if own.week == 0:
+    """The time by which the weekly spans alone have been open for `amount`."""
+    row = calendars.each[calendar]
+    if row.week == 0:
         return amount
-    weeks = (amount - 1) // own.open_a_week
-    if weeks >= NEVER // own.week:
+    weeks = (amount - 1) // row.open_a_week
+    if weeks >= NEVER // row.week:
         return NEVER
-    rest = amount - weeks * own.open_a_week
-    span = calendars.spans[_last_short_of(calendars.spans, own.first_weekly, own.first_dated, rest)]
-    return weeks * own.week + span.start + rest - span.open_before
+    rest = amount - weeks * row.open_a_week
+    span = calendars.spans[_last_short_of(calendars.spans, row.first_weekly, row.first_dated, rest)]
+    return weeks * row.week + span.start + rest - span.open_before
 
 
 @inline
 def open_before(calendars: Calendars, calendar: int, time: int) -> int:
     """The open time from 0 to `time`."""
-    own = calendars.each[calendar]
-    index = _last_begun(calendars.spans, own.first_dated, own.end_dated, time)
-    if index < own.first_dated:
+    row = calendars.each[calendar]
+    index = _last_begun(calendars.spans, row.first_dated, row.end_dated, time)
+    if index < row.first_dated:
         return _weekly_before(calendars, calendar, time)
     span = calendars.spans[index]
     if time <= span.end:
@@ -118,9 +119,9 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
     """The first moment by which there has been `length` of open time since `time`, or NEVER."""
     if length == 0 or time >= NEVER:
         return min(time, NEVER)
-    own, amount = calendars.each[calendar], open_before(calendars, calendar, time) + length
-    index = _last_short_of(calendars.spans, own.first_dated, own.end_dated, amount)
-    if index >= own.first_dated:
+    row, amount = calendars.each[calendar], open_before(calendars, calendar, time) + length
+    index = _last_short_of(calendars.spans, row.first_dated, row.end_dated, amount)
+    if index >= row.first_dated:
         span = calendars.spans[index]
         if span.is_open and amount - span.open_before <= span.end - span.start:
             return span.start + amount - span.open_before
@@ -133,27 +134,27 @@ def after_working(calendars: Calendars, calendar: int, time: int, length: int) -
 @inline
 def open_for(calendars: Calendars, calendar: int, time: int) -> int:
     """How long the calendar stays open from `time` on; NEVER if it does not close again."""
-    own, spans, left = calendars.each[calendar], calendars.spans, NEVER
-    index = _last_begun(spans, own.first_dated, own.end_dated, time)
-    if index >= own.first_dated and time < spans[index].end:
+    row, spans, left = calendars.each[calendar], calendars.spans, NEVER
+    index = _last_begun(spans, row.first_dated, row.end_dated, time)
+    if index >= row.first_dated and time < spans[index].end:
         return spans[index].is_open * (spans[index].end - time)
-    if index + 1 < own.end_dated:
+    if index + 1 < row.end_dated:
         left = spans[index + 1].start - time
-    if own.week == 0:
+    if row.week == 0:
         return left
-    phase, first = time % own.week, spans[own.first_weekly]
-    index = _last_begun(spans, own.first_weekly, own.first_dated, phase)
-    if index < own.first_weekly:
+    phase, first = time % row.week, spans[row.first_weekly]
+    index = _last_begun(spans, row.first_weekly, row.first_dated, phase)
+    if index < row.first_weekly:
         return 0
-    runs_on = spans[index].end == own.week and first.start == 0
+    runs_on = spans[index].end == row.week and first.start == 0
     return max(0, min(left, spans[index].end + runs_on * first.end - phase))
 
 
 @inline
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment from `time` on at which the calendar stays open for `length`, or NEVER."""
-    own = calendars.each[calendar]
-    while time < NEVER and (length <= own.longest or time < own.overtime_until):
+    row = calendars.each[calendar]
+    while time < NEVER and (length <= row.longest or time < row.overtime_until):
         left = open_for(calendars, calendar, time)
         if left >= length:
             return time
@@ -170,13 +171,13 @@ def next_open(calendars: Calendars, calendar: int, time: int) -> int:
 
 @kernel
 def next_weekly_opening(calendars: Calendars, time: int) -> int:
-    """When a weekly span of any calendar next begins after `time`, be it on a holiday."""
+    """When a weekly span of any calendar next begins after `time`, even on a holiday."""
     soonest = NEVER
-    for own in calendars.each:
-        if own.week:
-            phase = time % own.week
-            index = _last_begun(calendars.spans, own.first_weekly, own.first_dated, phase) + 1
-            if index == own.first_dated:
-                index, phase = own.first_weekly, phase - own.week
+    for row in calendars.each:
+        if row.week:
+            phase = time % row.week
+            index = _last_begun(calendars.spans, row.first_weekly, row.first_dated, phase) + 1
+            if index == row.first_dated:
+                index, phase = row.first_weekly, phase - row.week
             soonest = min(soonest, time - phase + calendars.spans[index].start)
     return soonest

@@ -1,6 +1,6 @@
 """When a task can start on a station after another, when it then ends, and what a plan costs.
 
-The builder, the simulator, the bounds and the simulated floor all ask here.
+The builder, the simulator, the bounds and the simulated floor all use these functions.
 """
 
 import numpy as np
@@ -16,8 +16,8 @@ from albp_rllib.model.timing.tables import Timing, links_of
 @inline
 def released(timing: Timing, task: int, station: int) -> int:
     """When the task is released, and the parts of its done predecessors are at the station."""
-    own = timing.tasks[task]
-    return max(own.release, timing.by_station[own.arrivals, station])
+    task_record = timing.tasks[task]
+    return max(task_record.release, timing.by_station[task_record.arrivals, station])
 
 
 @inline
@@ -55,16 +55,19 @@ def changes_over(timing: Timing, task: int, station: int) -> bool:
 @inline
 def first_setup_from(timing: Timing, station: int, previous: int) -> int:
     """Where the times after `previous` begin in `timing.setups`, one for each group."""
-    own = timing.stations[station]
-    row = own.groups
+    station_record = timing.stations[station]
+    row = station_record.groups
     if previous != NONE:
-        row = timing.setups[own.first_group + timing.tasks[previous].family]
-    return own.first_setup + row * own.groups
+        row = timing.setups[station_record.first_group + timing.tasks[previous].family]
+    return station_record.first_setup + row * station_record.groups
 
 
 @inline
 def setup_time(timing: Timing, station: int, previous: int, task: int) -> int:
-    """`previous` is NONE before the first task that the plan itself starts on the station."""
+    """The set-up time on the station between `previous` and the task.
+
+    `previous` is NONE before the first task that the plan itself starts on the station.
+    """
     if not changes_over(timing, task, station):
         return 0
     family = timing.tasks[task].family
@@ -77,10 +80,12 @@ def setup_time(timing: Timing, station: int, previous: int, task: int) -> int:
 @inline
 def set_up_at(timing: Timing, station: int, free: int, setup: int) -> int:
     """When a station that is free from `free` on has had `setup` of its own open time."""
-    own = timing.stations[station]
-    if own.calendar == 0:
-        return max(free, own.available) + setup
-    return after_working(timing.calendars, own.calendar, max(free, own.available), setup)
+    station_record = timing.stations[station]
+    if station_record.calendar == 0:
+        return max(free, station_record.available) + setup
+    return after_working(
+        timing.calendars, station_record.calendar, max(free, station_record.available), setup
+    )
 
 
 @inline
@@ -126,8 +131,12 @@ def end_of(timing: Timing, task: int, station: int, start: int) -> int:
 
 @inline
 def lateness_cost(timing: Timing, order: int, end: int) -> int:
-    own = timing.orders[order]
-    return own.weight * (end - own.due) + own.penalty if end > own.due else 0
+    order_record = timing.orders[order]
+    return (
+        order_record.weight * (end - order_record.due) + order_record.penalty
+        if end > order_record.due
+        else 0
+    )
 
 
 @inline
@@ -138,9 +147,9 @@ def cost_of(timing: Timing, end: Integers, setup: Integers, order_end: Integers)
         order_end[order] = timing.orders[order].ended
     for task in range(len(end)):
         makespan, cost = max(makespan, end[task]), cost + timing.setup_weight * setup[task]
-        own = timing.tasks[task].order
-        if own != NONE:
-            order_end[own] = max(order_end[own], end[task])
+        task_order = timing.tasks[task].order
+        if task_order != NONE:
+            order_end[task_order] = max(order_end[task_order], end[task])
     for order in range(len(order_end)):
         cost += lateness_cost(timing, order, order_end[order])
     return cost + timing.makespan_weight * makespan, makespan

@@ -19,7 +19,10 @@ EVERYONE = (1 << MAX_CANDIDATES) - 1
 def room_of_the_quickest_crew(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, ready: int, wish: int
 ) -> Room:
-    """The crew that can start first may be about to go home, so then other shifts are tried."""
+    """The start, end and crew with which the task ends soonest.
+
+    The crew that can start first may be about to go home, in which case other shifts are tried.
+    """
     allowed, best = -wish if wish < 0 else EVERYONE, (NEVER, NEVER, 0)
     while True:
         room = _room_with_crew(timing, limits, taken, task, station, ready, allowed, max(wish, 0))
@@ -35,8 +38,8 @@ def _with_the_same_hours(timing: Timing, limits: Limits, task: int, crew: int) -
     """The candidates who share the calendar of a member that has one."""
     candidates, alike = candidates_of(timing, limits.skills, task), 0
     for bit, member in enumerate(candidates):
-        for other, own in enumerate(candidates):
-            if crew >> bit & 1 and member.calendar and own.calendar == member.calendar:
+        for other, candidate in enumerate(candidates):
+            if crew >> bit & 1 and member.calendar and candidate.calendar == member.calendar:
                 alike |= 1 << other
     return alike
 
@@ -52,8 +55,11 @@ def _room_with_crew(
     allowed: int,
     preferred: int,
 ) -> Room:
-    own, work, asked = timing.tasks[task], timing.duration[task, station], ready
-    needs, profiles = limits.skills.needs[own.first_skill : own.end_skill], taken.profiles
+    task_record, work, asked = timing.tasks[task], timing.duration[task, station], ready
+    needs, profiles = (
+        limits.skills.needs[task_record.first_skill : task_record.end_skill],
+        taken.profiles,
+    )
     if allowed != EVERYONE and not choose_crew(needs, taken.matches, allowed, 0):
         return NEVER, NEVER, 0
     while True:
@@ -63,18 +69,18 @@ def _room_with_crew(
         free, ready = _free(timing, limits, profiles, task, allowed, (start, end, work, asked))
         crew = choose_crew(needs, taken.matches, free, preferred)
         while crew:
-            own_end = end_with(timing, limits.skills, task, station, start, crew)
-            if own_end == end:
+            crew_end = end_with(timing, limits.skills, task, station, start, crew)
+            if crew_end == end:
                 return start, end, crew
             # The crew's own breaks make the task longer, and all must be free for that long.
             still_free, later = crew, NEVER
-            if own_end < NEVER:
-                longer = start, own_end, work, asked
+            if crew_end < NEVER:
+                longer = start, crew_end, work, asked
                 still_free, later = _free(timing, limits, profiles, task, crew, longer)
                 if still_free == crew:
                     later = next_try(timing, limits, profiles, task, station, longer)
             if later == start:
-                return start, own_end, crew
+                return start, crew_end, crew
             dropped = crew & ~still_free or _last_with_hours(timing, limits, task, crew)
             free, ready = free & ~dropped, min(ready, later)
             crew = choose_crew(needs, taken.matches, free, preferred)
@@ -89,15 +95,17 @@ def _free(
     """Those of the candidates who are free, and the next start at which another of them may be."""
     start, unbroken = tried[0], 1 if timing.tasks[task].pausable else tried[2]
     free, soonest = 0, NEVER
-    for bit, own in enumerate(candidates_of(timing, limits.skills, task)):
+    for bit, candidate in enumerate(candidates_of(timing, limits.skills, task)):
         if among >> bit & 1:
             ready = (
-                first_fit(timing.calendars, own.calendar, start, unbroken)
-                if own.calendar
+                first_fit(timing.calendars, candidate.calendar, start, unbroken)
+                if candidate.calendar
                 else start
             )
             if ready == start:
-                ready = in_stock_from(timing, limits, profiles, own.resource, own.needed, tried)
+                ready = in_stock_from(
+                    timing, limits, profiles, candidate.resource, candidate.needed, tried
+                )
             if ready == start:
                 free |= 1 << bit
             else:
@@ -108,8 +116,8 @@ def _free(
 @inline
 def _last_with_hours(timing: Timing, limits: Limits, task: int, crew: int) -> int:
     last = crew
-    for bit, own in enumerate(candidates_of(timing, limits.skills, task)):
-        if crew >> bit & 1 and own.calendar:
+    for bit, member in enumerate(candidates_of(timing, limits.skills, task)):
+        if crew >> bit & 1 and member.calendar:
             last = 1 << bit
     return last
 
@@ -118,10 +126,10 @@ def _last_with_hours(timing: Timing, limits: Limits, task: int, crew: int) -> in
 def crew_in_load(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, tried: Try, wish: int
 ) -> tuple[int, int]:
-    """The start that is tried, with a crew that is done by the load's end; or a later one and 0."""
+    """The tried start and a crew that finishes by the load's end; or a later start and 0."""
     start, end, _, _ = tried
-    facts, allowed = timing.tasks[task], -wish if wish < 0 else EVERYONE
-    needs = limits.skills.needs[facts.first_skill : facts.end_skill]
+    task_record, allowed = timing.tasks[task], -wish if wish < 0 else EVERYONE
+    needs = limits.skills.needs[task_record.first_skill : task_record.end_skill]
     free, ready = _free(timing, limits, taken.profiles, task, allowed, tried)
     while True:
         crew = choose_crew(needs, taken.matches, free, max(wish, 0))

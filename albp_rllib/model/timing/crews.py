@@ -14,7 +14,8 @@ from albp_rllib.model.timing.tables import Timing
 CANDIDATE = record("resource amount needed calendar")
 SKILL = record("able count")
 MATCH = record("filled missing via")
-"""Scratch for one skill: who fills it, how many it lacks, and the skill that could give it one."""
+"""Scratch for matching one skill: who fills it, how many it lacks, and the skill that could give it
+one."""
 
 
 class Skills(NamedTuple):
@@ -27,13 +28,13 @@ class Skills(NamedTuple):
 @per_problem
 def skills_of(problem: Problem) -> Skills:
     demands, calendars = problem.crews.demands, problem.shifts.of_resource
-    candidates = [(*own, calendars[own.resource]) for d in demands for own in d.candidates]
+    candidates = [(*person, calendars[person.resource]) for d in demands for person in d.candidates]
     needs = [pair for d in demands for pair in zip(d.able, d.skills.values(), strict=True)]
     return Skills(np.array(candidates, CANDIDATE), np.array(needs, SKILL))
 
 
 def allocate_matches(problem: Problem) -> np.ndarray:
-    return np.zeros(max((len(own.skills) for own in problem.crews.demands), default=0), MATCH)
+    return np.zeros(max((len(demand.skills) for demand in problem.crews.demands), default=0), MATCH)
 
 
 @view
@@ -43,8 +44,8 @@ def candidates_of(timing: Timing, skills: Skills, task: int) -> np.ndarray:
 
 @inline
 def needs_a_crew(timing: Timing, task: int, station: int) -> bool:
-    own = timing.tasks[task]
-    return own.first_skill < own.end_skill and timing.duration[task, station] > 0
+    task_record = timing.tasks[task]
+    return task_record.first_skill < task_record.end_skill and timing.duration[task, station] > 0
 
 
 @kernel
@@ -65,7 +66,7 @@ def choose_crew(needs: np.ndarray, matches: np.ndarray, free: int, preferred: in
 
 @inline
 def _admit(needs: np.ndarray, matches: np.ndarray, candidate: int) -> bool:
-    """Give the candidate a skill to fill, if need be by moving others on to skills of theirs."""
+    """Match the candidate to a skill, if need be along an augmenting path that moves others."""
     reached = 0
     for skill, need in enumerate(needs):
         if need.able & candidate:
@@ -103,7 +104,7 @@ def end_with(timing: Timing, skills: Skills, task: int, station: int, start: int
 def worked_with(
     timing: Timing, skills: Skills, task: int, station: int, start: int, work: int, crew: int
 ) -> int:
-    """The same for a part of its work."""
+    """When the task has done `work` with this crew; NEVER or later if it never has."""
     if crew == 0 or not timing.tasks[task].pausable:
         return core.end_after(timing, task, station, start, work)
     return _worked_with_pauses(timing, skills, task, station, start, work, crew)
@@ -113,7 +114,7 @@ def worked_with(
 def _worked_with_pauses(
     timing: Timing, skills: Skills, task: int, station: int, start: int, work: int, crew: int
 ) -> int:
-    """It walks from break to break, since there are too many crews to give each a calendar."""
+    """Walk from break to break, since there are too many crews to give each a calendar."""
     calendars, shared = timing.calendars, core.calendar_of(timing, task, station)
     candidates, left = candidates_of(timing, skills, task), work
     time = worked_until = start
@@ -122,9 +123,11 @@ def _worked_with_pauses(
         opens = time if stretch else next_open(calendars, shared, time)
         for bit, member in enumerate(candidates):
             if crew >> bit & 1 and member.calendar:
-                own = open_for(calendars, member.calendar, time)
-                stretch = min(stretch, own)
-                opens = opens if own else max(opens, next_open(calendars, member.calendar, time))
+                present = open_for(calendars, member.calendar, time)
+                stretch = min(stretch, present)
+                opens = (
+                    opens if present else max(opens, next_open(calendars, member.calendar, time))
+                )
         if stretch >= left:
             return time + left
         left, time = left - stretch, max(time + stretch, opens)

@@ -12,7 +12,7 @@ from albp_rllib.model.timing.tables import Timing, needs_of
 Room = tuple[int, int, int]
 """A start, an end and a crew. The end is NEVER or later if there is no room."""
 Try = tuple[int, int, int, int]
-"""A start and an end that are tried, the task's work, and the time at which trying began."""
+"""A trial placement: its start and end, the task's work, and the first start that was tried."""
 
 
 @inline
@@ -48,7 +48,7 @@ def next_try(
 def needs_free_from(
     timing: Timing, limits: Limits, profiles: Profiles, task: int, station: int, tried: Try
 ) -> int:
-    """The same without the slot."""
+    """Like `next_try`, for the tools and buffers alone."""
     start, end, work, _ = tried
     ready = start
     for need in needs_of(timing, task):
@@ -64,11 +64,11 @@ def needs_free_from(
 def in_stock_from(
     timing: Timing, limits: Limits, profiles: Profiles, resource: int, amount: int, tried: Try
 ) -> int:
-    """The same for an amount of one reusable resource."""
-    (start, end, work, asked), own = tried, limits.resources[resource]
-    ready = clear_from(profiles, own.profile, amount, start, end, work)
-    if ready > start or own.first_level == own.end_level:
+    """Like `next_try`, for an amount of one reusable resource."""
+    (start, end, work, asked), stock = tried, limits.resources[resource]
+    ready = clear_from(profiles, stock.profile, amount, start, end, work)
+    if ready > start or stock.first_level == stock.end_level:
         return ready
-    levels = limits.levels[own.first_level : own.end_level]
-    ready = enough_staff_from(timing.calendars, levels, profiles, own.profile, amount, start, end)
+    levels = limits.levels[stock.first_level : stock.end_level]
+    ready = enough_staff_from(timing.calendars, levels, profiles, stock.profile, amount, start, end)
     return NEVER if ready > start and is_hopeless(timing, profiles, start, asked) else ready

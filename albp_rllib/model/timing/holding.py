@@ -16,8 +16,8 @@ def supplied_at(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
     """From when the task's consumables are there, and no task placed so far needs them."""
     ready = 0
     for need in needs_of(timing, task):
-        own = limits.resources[need.resource]
-        for supply in range(own.first_supply, own.end_supply - 1):
+        resource = limits.resources[need.resource]
+        for supply in range(resource.first_supply, resource.end_supply - 1):
             if taken.supplies[supply].left < need.amount:
                 ready = max(ready, taken.supplies[supply + 1].time)
     return ready
@@ -27,7 +27,7 @@ def supplied_at(timing: Timing, limits: Limits, taken: Taken, task: int) -> int:
 def hold_needs(
     timing: Timing, limits: Limits, taken: Taken, task: int, station: int, room: Room, sign: int
 ) -> None:
-    """`sign` is TAKE or GIVE_BACK."""
+    """Take or give back the task's crew, tools, buffers and parts. `sign` is TAKE or GIVE_BACK."""
     start, end, crew = room
     if crew:
         for bit, member in enumerate(candidates_of(timing, limits.skills, task)):
@@ -35,10 +35,10 @@ def hold_needs(
                 limit = limits.resources[member.resource].profile
                 hold(taken.profiles, limit, sign * member.amount, start, end)
     for need in needs_of(timing, task):
-        own = limits.resources[need.resource]
-        for limit in (own.profile, limits.buffer[station, need.resource]):
+        resource = limits.resources[need.resource]
+        for limit in (resource.profile, limits.buffer[station, need.resource]):
             if limit != NONE and end > start:
                 hold(taken.profiles, limit, sign * need.amount, start, end)
-        for supply in range(own.first_supply, own.end_supply - 1):
+        for supply in range(resource.first_supply, resource.end_supply - 1):
             if start < taken.supplies[supply + 1].time:
                 taken.supplies[supply].left -= sign * need.amount

@@ -16,11 +16,11 @@ SUPPLY = record("time left")
 """What remains of a consumable for the tasks that start before its next delivery."""
 STATION = record("previous free not_before last_load")
 LOAD = record("start end family room earlier")
-"""A station's loads are linked in the order of their starts, from its `last_load` back."""
+"""A load. Those of a station form a list linked by `earlier`, from its `last_load` back."""
 
 
 class Limits(NamedTuple):
-    """This says which profile tracks each limit. Profile i tracks the slots of station i."""
+    """The capacities, and the profile that tracks each. Profile i tracks the slots of station i."""
 
     most: Integers  # [profiles]; NEVER where it cannot bind
     resources: np.ndarray  # [resources] RESOURCE; the profile of a consumable is NONE
@@ -45,7 +45,7 @@ class Taken(NamedTuple):
 def limits_of(problem: Problem) -> Limits:
     has_several = (problem.capacity > 1) | (problem.batches.room > 0)
     tools, shared = problem.reusable, (problem.buffer < NEVER) & has_several[:, None]
-    # The order of its sequence keeps the tasks of a station with set-ups apart.
+    # A station with set-ups needs no profile, since its sequence keeps its tasks apart.
     slots = np.where(
         problem.capacity >= (problem.duration > 0).sum(axis=0), NEVER, problem.capacity
     )
@@ -56,12 +56,12 @@ def limits_of(problem: Problem) -> Limits:
     buffer[shared] = np.arange(len(problem.capacity) + tools.sum(), len(most))
     supplies: list[list[tuple[int, int]]] = [[] for _ in tools]
     for time, resource, amount in problem.deliveries:
-        own = supplies[resource] = supplies[resource] or [(0, problem.stock[resource])]
-        own.append((time, own[-1][1] + amount))
-    set_ranges(resources, "supply", [len(own) for own in supplies])
+        steps = supplies[resource] = supplies[resource] or [(0, problem.stock[resource])]
+        steps.append((time, steps[-1][1] + amount))
+    set_ranges(resources, "supply", [len(entries) for entries in supplies])
     staffed = [level.resource for level in problem.shifts.levels]
     set_ranges(resources, "level", np.bincount(staffed, minlength=len(tools)))
-    all_supplies = np.array([supply for own in supplies for supply in own], SUPPLY)
+    all_supplies = np.array([supply for entries in supplies for supply in entries], SUPPLY)
     levels = np.array([level[1:] for level in problem.shifts.levels], LEVEL)
     return Limits(most, resources, buffer, all_supplies, levels, skills_of(problem))
 

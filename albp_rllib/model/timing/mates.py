@@ -21,7 +21,7 @@ MOST_TRIES = 50
 
 
 def no_mates(problem: Problem) -> np.ndarray:
-    """Without a batch station nothing reads them, so the array is then empty."""
+    """Mate records that link no tasks. Without a batch station the array is empty and unread."""
     mates = np.zeros(len(problem.done) if problem.batches.exist else 0, MATE)
     mates["next"] = NONE
     return mates
@@ -36,7 +36,7 @@ def loads_in(problem: Problem, plan: Plan) -> Integers:
 def with_loads_together(
     problem: Problem, order: Integers, stations: Integers, loads: Integers
 ) -> tuple[Integers, np.ndarray]:
-    """The list with each load gathered where it begins, its longest task first; and the mates."""
+    """The order with each load gathered at its first task, longest task first; and the mates."""
     mates, members = no_mates(problem), dict[tuple[int, int], list[int]]()
     if not problem.batches.exist:
         return order, mates

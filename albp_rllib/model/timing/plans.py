@@ -14,7 +14,7 @@ from albp_rllib.model.timing.tables import Timing, timing_of
 
 
 class Plan(NamedTuple):
-    """Times are in ticks. A task that is done, or left out, has the station UNABLE and zeros."""
+    """A schedule in ticks. A task that is done, or left out, has the station UNABLE and zeros."""
 
     station: Integers
     start: Integers
@@ -35,7 +35,7 @@ class Plan(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Each array has a row for each plan."""
+    """The costs of several plans, with a row for each."""
 
     total: Integers
     makespan: Integers
@@ -57,14 +57,14 @@ def tasks_by_load(problem: Problem, plan: Plan) -> list[list[int]]:
     if not problem.batches.exist:
         return []
     loaded = np.flatnonzero((problem.batches.room[plan.station] > 0) & (plan.end > plan.start))
-    found: dict[tuple[int, int], list[int]] = {}
+    loads: dict[tuple[int, int], list[int]] = {}
     for task in loaded.tolist():
-        found.setdefault((int(plan.start[task]), int(plan.station[task])), []).append(task)
-    return [found[key] for key in sorted(found)]
+        loads.setdefault((int(plan.start[task]), int(plan.station[task])), []).append(task)
+    return [loads[key] for key in sorted(loads)]
 
 
 def crew_in(problem: Problem, plan: Plan, task: int) -> Crew | None:
-    """As a document has it. A running task has the crew that the state gave it."""
+    """The task's crew as a document has it. A running task has the one that the state gave it."""
     if run := problem.situation.running.get(problem.expanded.tasks[task].id):
         return run.crew
     return problem.crews.named(task, plan.crew[task])
@@ -75,7 +75,7 @@ def makespan_of(problem: Problem, plan: Plan) -> int:
 
 
 def plan_cost(problem: Problem, plan: Plan) -> int:
-    """With the price of its changes."""
+    """The plan's cost, including that of its changes from the baseline."""
     cost = int(costs_of(problem, plan.end[None], plan.setup[None]).total[0])
     if (stability := problem.stability) and stability.price:
         cost += stability.price * len(stability.changed(plan.station, plan.start))

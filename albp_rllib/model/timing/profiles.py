@@ -1,4 +1,4 @@
-"""How much of each limit is held over time, as step functions that share one pool."""
+"""Resource profiles: how much of each limit is held over time, as step functions in one pool."""
 
 from typing import NamedTuple
 
@@ -32,9 +32,9 @@ def allocate_profiles(most: Integers, uses: int) -> Profiles:
 @inline
 def clear(profiles: Profiles) -> None:
     for limit in range(len(profiles.limits)):
-        own = profiles.limits[limit]
-        own.first, own.steps, own.room = _FIRST_ROOM * limit, 1, _FIRST_ROOM
-        profiles.pool[own.first].time = profiles.pool[own.first].held = 0
+        profile = profiles.limits[limit]
+        profile.first, profile.steps, profile.room = _FIRST_ROOM * limit, 1, _FIRST_ROOM
+        profiles.pool[profile.first].time = profiles.pool[profile.first].held = 0
     profiles.used[0] = _FIRST_ROOM * len(profiles.limits)
 
 
@@ -61,10 +61,10 @@ def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int
 
     From a later start the task ends no sooner, and at least `work` after that start.
     """
-    own, pool = profiles.limits[limit], profiles.pool
-    step, last = step_at(profiles, limit, start), own.first + own.steps - 1
+    profile, pool = profiles.limits[limit], profiles.pool
+    step, last = step_at(profiles, limit, start), profile.first + profile.steps - 1
     while step < last and pool[step].time < max(end, start + work):
-        if pool[step].held + amount > own.most:
+        if pool[step].held + amount > profile.most:
             start = pool[step + 1].time
         step += 1
     return start
@@ -72,21 +72,21 @@ def clear_from(profiles: Profiles, limit: int, amount: int, start: int, end: int
 
 @inline
 def last_change(profiles: Profiles) -> int:
-    """From then on nothing is held."""
+    """The time from which nothing is held."""
     time = 0
-    for own in profiles.limits:
-        time = max(time, profiles.pool[own.first + own.steps - 1].time)
+    for profile in profiles.limits:
+        time = max(time, profiles.pool[profile.first + profile.steps - 1].time)
     return time
 
 
 @inline
 def hold(profiles: Profiles, limit: int, amount: int, start: int, end: int) -> None:
-    own, pool = profiles.limits[limit], profiles.pool
-    if own.steps + 2 > own.room:
-        for step in range(own.steps):
-            _copy(pool, own.first + step, profiles.used[0] + step)
-        own.first, own.room = profiles.used[0], 2 * own.room
-        profiles.used[0] += own.room
+    profile, pool = profiles.limits[limit], profiles.pool
+    if profile.steps + 2 > profile.room:
+        for step in range(profile.steps):
+            _copy(pool, profile.first + step, profiles.used[0] + step)
+        profile.first, profile.room = profiles.used[0], 2 * profile.room
+        profiles.used[0] += profile.room
     first = _split(profiles, limit, start)
     last = _split(profiles, limit, end)
     for step in range(first, last):
@@ -102,21 +102,21 @@ def _copy(pool: np.ndarray, source: int, target: int) -> None:
 
 @inline
 def _split(profiles: Profiles, limit: int, time: int) -> int:
-    own, step = profiles.limits[limit], step_at(profiles, limit, time)
+    profile, step = profiles.limits[limit], step_at(profiles, limit, time)
     if profiles.pool[step].time == time:
         return step
-    for moved in range(own.first + own.steps - 1, step - 1, -1):
+    for moved in range(profile.first + profile.steps - 1, step - 1, -1):
         _copy(profiles.pool, moved, moved + 1)
     profiles.pool[step + 1].time = time
-    own.steps += 1
+    profile.steps += 1
     return step + 1
 
 
 @inline
 def _join(profiles: Profiles, limit: int, step: int) -> None:
-    """Joining equal neighbours lets a search cross a busy stretch in one step."""
-    own, pool = profiles.limits[limit], profiles.pool
-    if step > own.first and pool[step].held == pool[step - 1].held:
-        own.steps -= 1
-        for moved in range(step, own.first + own.steps):
+    """Merge a step into an equal predecessor, so a search crosses a busy stretch in one step."""
+    profile, pool = profiles.limits[limit], profiles.pool
+    if step > profile.first and pool[step].held == pool[step - 1].held:
+        profile.steps -= 1
+        for moved in range(step, profile.first + profile.steps):
             _copy(pool, moved + 1, moved)

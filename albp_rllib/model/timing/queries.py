@@ -1,4 +1,4 @@
-"""The timing core's answers, for Python. Each is in ticks, and NEVER or later for never."""
+"""Python entry points to the timing core. Results are in ticks, and NEVER or later for never."""
 
 from albp_rllib.model.kernels.jit import entry
 from albp_rllib.model.lines.hours import OpenHours
@@ -29,7 +29,7 @@ def next_opening(problem: Problem, time: int) -> int:
 
 
 def load_calendar_queries() -> None:
-    """Load or compile what solving asks of calendars, which a line without any never would."""
+    """Load or compile the calendar kernels, which solving a line without calendars never does."""
     _worked_until(calendars.build_calendars([OpenHours(closed=((0, 1),))]), 0, 0, 0)
 
 
@@ -50,18 +50,20 @@ def next_arrival(problem: Problem, plan: Plan, task: int, time: int) -> int:
 
 
 @entry
-def _worked_until(own: Calendars, calendar: int, start: int, work: int) -> int:
-    return calendars.after_working(own, calendar, start, work)
+def _worked_until(tables: Calendars, calendar: int, start: int, work: int) -> int:
+    return calendars.after_working(tables, calendar, start, work)
 
 
 @entry
-def _open_between(own: Calendars, calendar: int, start: int, end: int) -> int:
-    return calendars.open_before(own, calendar, end) - calendars.open_before(own, calendar, start)
+def _open_between(tables: Calendars, calendar: int, start: int, end: int) -> int:
+    return calendars.open_before(tables, calendar, end) - calendars.open_before(
+        tables, calendar, start
+    )
 
 
 @entry
-def _next_opening(own: Calendars, time: int) -> int:
-    return calendars.next_weekly_opening(own, time)
+def _next_opening(tables: Calendars, time: int) -> int:
+    return calendars.next_weekly_opening(tables, time)
 
 
 @entry

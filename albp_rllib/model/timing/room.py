@@ -26,7 +26,7 @@ def first_room(
     least_end: int,
     wish: int,
 ) -> Room:
-    """The task starts no sooner than `ready`, and ends no sooner than `least_end`."""
+    """The first start, end and crew that fit, starting from `ready` and ending from `least_end`."""
     work = timing.duration[task, station]
     if least_end > ready + work and timing.tasks[task].pausable:
         return _room_with_pauses(timing, limits, taken, task, station, ready, least_end, wish)

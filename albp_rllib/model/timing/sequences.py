@@ -15,9 +15,9 @@ from albp_rllib.model.timing.tables import Timing
 
 NEIGHBOURS = record("before after")
 STATION = record("first last free")
-"""`free` is when the task that runs there already has ended."""
+"""The ends of a station's sequence. `free` is when the task already running there ends."""
 JOINS_A_LOAD = -2
-"""In place of the task before it: the load has its place in the sequence already."""
+"""The stand-in for the previous task of one that joins a load already in the sequence."""
 
 
 class Sequences(NamedTuple):

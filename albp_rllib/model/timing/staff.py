@@ -24,8 +24,8 @@ def enough_staff_from(
     end: int,
 ) -> int:
     """Return `start` if the amount fits from there to `end`, or else the next start to try."""
-    own, pool = profiles.limits[limit], profiles.pool
-    step, last = step_at(profiles, limit, start), own.first + own.steps - 1
+    profile, pool = profiles.limits[limit], profiles.pool
+    step, last = step_at(profiles, limit, start), profile.first + profile.steps - 1
     while step <= last and pool[step].time < end:
         calendar = NONE
         for level in levels:

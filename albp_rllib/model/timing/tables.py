@@ -13,7 +13,8 @@ TASK = record(
     "release running_on pausable family order crews arrivals size overlaps first_work least_end "
     "first_link end_link first_need end_need first_skill end_skill first_candidate end_candidate"
 )
-"""A task `overlaps` if it gets transfer lots. `Transfers` explains the next two."""
+"""A task. It `overlaps` if it gets transfer lots. `Transfers` explains `first_work` and
+`least_end`."""
 STATION = record("available calendar transport groups first_group first_setup batch")
 """`groups` is 0 on a station without set-ups, and `batch` on one without loads."""
 LINK = record("task lag least last_work")
@@ -24,7 +25,7 @@ ORDER = record("due weight penalty ended")
 
 
 class Timing(NamedTuple):
-    """Passing an array to a kernel costs time, so tables of one shape share an array."""
+    """A problem's tables. Those of one shape share an array, as each kernel argument costs time."""
 
     now: int
     makespan_weight: int
@@ -91,13 +92,19 @@ def timing_of(problem: Problem) -> Timing:
 
 
 def _add_demands(problem: Problem, tasks: np.ndarray) -> None:
-    """Tasks with the same demand share its ranges. The last entry stands for no demand."""
-    demands, own = problem.crews.demands, problem.crews.demand
+    """Set each task's ranges of skills and candidates, which tasks of one demand share.
+
+    The last entry stands for no demand.
+    """
+    demands, of_task = problem.crews.demands, problem.crews.demand
     sizes = {"skill": [len(d.skills) for d in demands]}
     sizes["candidate"] = [len(d.candidates) for d in demands]
     for name in sizes if demands else ():
         ends = np.cumsum([*sizes[name], 0])
-        tasks[f"first_{name}"], tasks[f"end_{name}"] = (ends - [*sizes[name], 0])[own], ends[own]
+        tasks[f"first_{name}"], tasks[f"end_{name}"] = (
+            (ends - [*sizes[name], 0])[of_task],
+            ends[of_task],
+        )
 
 
 def _add_transfers(problem: Problem, tasks: np.ndarray, links: np.ndarray, first_row: int) -> None:
@@ -109,16 +116,16 @@ def _add_transfers(problem: Problem, tasks: np.ndarray, links: np.ndarray, first
         tasks[name][[*rows]] = [first_row + row for row in rows.values()]
     tasks["overlaps"][[*transfers.least_end, *(task for _, task in transfers.last_work)]] = True
     pairs = zip(*(ends.tolist() for ends in problem.links), strict=True)
-    found = np.array([transfers.last_work.get(pair, NONE) for pair in pairs], np.int64)
-    links["last_work"] = np.where(found == NONE, NONE, first_row + found)
+    last_work = np.array([transfers.last_work.get(pair, NONE) for pair in pairs], np.int64)
+    links["last_work"] = np.where(last_work == NONE, NONE, first_row + last_work)
 
 
 def _setups(problem: Problem, stations: np.ndarray) -> Integers:
     parts, used = [np.zeros(0, np.int64)], 0
     stations["first_group"] = stations["first_setup"] = NONE
     for station, (group, time) in problem.setups.tables.items():
-        own = stations[station]
-        own["groups"], own["first_group"], own["first_setup"] = (
+        row = stations[station]
+        row["groups"], row["first_group"], row["first_setup"] = (
             len(time) - 1,
             used,
             used + group.size,

@@ -12,7 +12,7 @@ from albp_rllib.model.timing.tables import Timing, links_of
 def earliest_times(
     timing: Timing, skills: Skills, plan: Plan, task: int, station: int
 ) -> tuple[int, int]:
-    """The task's earliest start on the station, and its least end; 0 if it gets whole lots."""
+    """The task's earliest start and end on the station. The end is 0 if it gets whole lots."""
     if timing.tasks[task].overlaps:
         return _with_transfer_lots(timing, skills, plan, task, station)
     return core.arrival(timing, plan.station, plan.end, task, station), 0

@@ -1,4 +1,4 @@
-"""Each task's earliest and latest times, with the whole line to itself."""
+"""Each task's time window: its earliest and latest times if no other task competes with it."""
 
 from typing import NamedTuple
 
@@ -27,11 +27,11 @@ def windows(problem: Problem) -> Windows:
     goal, due = problem.goal, np.full(len(start), NEVER)
     if goal.has_due_dates:
         due = np.append(np.where(problem.urgency, goal.due, NEVER), NEVER)[goal.order]
-    found = Windows(start, end, problem.deadline.copy(), due, tail)
-    # Any order that keeps the precedences will do, so a mirror image need not find its own.
+    window = Windows(start, end, problem.deadline.copy(), due, tail)
+    # Any topological order will do, so a time-reversed problem reverses its original's.
     order = problem.original.order[::-1] if problem.original else problem.order
-    _fill(timing_of(problem), np.array(order, dtype=np.int64), problem.shortest, found)
-    return found
+    _fill(timing_of(problem), np.array(order, dtype=np.int64), problem.shortest, window)
+    return window
 
 
 @inline
@@ -53,15 +53,16 @@ def _least(timing: Timing, row: int, task: int) -> int:
 
 
 @entry
-def _fill(timing: Timing, order: Integers, shortest: Integers, found: Windows) -> None:
+def _fill(timing: Timing, order: Integers, shortest: Integers, window: Windows) -> None:
+    """Run the forward and backward passes of the critical path method."""
     for task in order:
         ready, end = timing.tasks[task].release, NEVER
         least_end = 0
         for link in links_of(timing, task):
-            passed_on = ended = found.earliest_end[link.task]
+            passed_on = ended = window.earliest_end[link.task]
             if link.last_work != NONE and ended < NEVER:
                 first_work = _least(timing, timing.tasks[link.task].first_work, link.task)
-                passed_on = found.earliest_start[link.task] + first_work
+                passed_on = window.earliest_start[link.task] + first_work
                 least_end = max(least_end, ended + _lead(timing, link, task, shortest[task]))
             ready = max(ready, min(passed_on + link.least, NEVER))
         for station in range(len(timing.stations)):
@@ -70,11 +71,11 @@ def _fill(timing: Timing, order: Integers, shortest: Integers, found: Windows) -
                 arrival = max(ready, released(timing, task, station))
                 start = earliest_start(timing, task, station, arrival)
                 end = min(end, end_of(timing, task, station, start))
-        found.earliest_start[task], found.earliest_end[task] = ready, max(end, least_end)
+        window.earliest_start[task], window.earliest_end[task] = ready, max(end, least_end)
     for task in order[::-1]:
         for link in links_of(timing, task):
             before, lead = link.task, _lead(timing, link, task, shortest[task])
-            found.tail[before] = max(found.tail[before], lead + found.tail[task])
-            for latest in (found.latest_end, found.due_end):
+            window.tail[before] = max(window.tail[before], lead + window.tail[task])
+            for latest in (window.latest_end, window.due_end):
                 if latest[task] < NEVER:
                     latest[before] = min(latest[before], latest[task] - lead)
