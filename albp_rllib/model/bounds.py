@@ -1,6 +1,6 @@
-"""Proven limits on a problem: tasks that cannot be on time, and bounds on the makespan and cost.
+"""Lower bounds on the makespan and the cost, and tasks that cannot be on time.
 
-Each comes from leaving constraints out, so it holds whatever further ones a line has.
+Each comes from a relaxation, so it holds whatever further constraints a line has.
 """
 
 from collections import Counter
@@ -20,7 +20,7 @@ MOST_STATION_GROUPS = 64
 
 
 class _Bottleneck(NamedTuple):
-    use: Integers  # [tasks]: how much of it each takes
+    use: Integers  # [tasks]: how much of the bottleneck each task takes
     room: int
     calendar: int = 0
     setup: int = 0
@@ -34,11 +34,13 @@ def impossible_tasks(problem: Problem) -> list[int]:
 
 @per_problem
 def lower_bound(problem: Problem) -> int:
-    """No plan costs less."""
+    """A lower bound on the cost of any plan."""
     goal, makespan = problem.goal, makespan_bound(problem)
     if makespan >= NEVER:
         return NEVER
-    least = goal.makespan_weight * makespan + goal.setup_weight * sum(_setups(problem).values())
+    least = goal.makespan_weight * makespan + goal.setup_weight * sum(
+        _setup_bounds(problem).values()
+    )
     return least + tardiness_bound(problem)
 
 
@@ -53,15 +55,17 @@ def tardiness_bound(problem: Problem) -> int:
 
 @per_problem
 def makespan_bound(problem: Problem) -> int:
-    """No plan ends before this tick."""
+    """A lower bound on the makespan in ticks, from critical paths, bottlenecks and deliveries."""
     window, shortest = windows(problem), problem.shortest
     if (bound := max(problem.now, int(window.earliest_end.max()))) >= NEVER:
         return NEVER
-    for neck in _bottlenecks(problem):
-        bound = max(bound, _drained(problem, _Bottleneck(neck.use, neck.room)))
-        if neck.calendar or neck.setup:
+    for bottleneck in _bottlenecks(problem):
+        bound = max(bound, _workload_bound(problem, _Bottleneck(bottleneck.use, bottleneck.room)))
+        if bottleneck.calendar or bottleneck.setup:
             # A running task may go on in closed time, so it is left out of this count.
-            end = _drained(problem, neck._replace(use=neck.use * (problem.running_on == UNABLE)))
+            end = _workload_bound(
+                problem, bottleneck._replace(use=bottleneck.use * (problem.running_on == UNABLE))
+            )
             bound = max(bound, end if end < NEVER else 0)
     for time, resource, amount in problem.deliveries:
         if amount:
@@ -70,18 +74,20 @@ def makespan_bound(problem: Problem) -> int:
     return -(-bound // problem.grain) * problem.grain
 
 
-def _drained(problem: Problem, neck: _Bottleneck) -> int:
-    """When the line ends if the bottleneck never idles."""
-    users, window = np.logical_and(neck.use, problem.shortest).nonzero()[0], windows(problem)
-    if not (users.size and neck.room):
+def _workload_bound(problem: Problem, bottleneck: _Bottleneck) -> int:
+    """The makespan if the bottleneck never idles."""
+    users, window = np.logical_and(bottleneck.use, problem.shortest).nonzero()[0], windows(problem)
+    if not (users.size and bottleneck.room):
         return 0
-    amounts, durations = neck.use[users].tolist(), problem.shortest[users].tolist()
-    work = -(-sum(map(mul, amounts, durations)) // neck.room)
+    amounts, durations = bottleneck.use[users].tolist(), problem.shortest[users].tolist()
+    work = -(-sum(map(mul, amounts, durations)) // bottleneck.room)
     first = int(window.earliest_start[users].min())
-    end = worked_until(problem, neck.calendar, first, work)
-    if neck.setup:
+    end = worked_until(problem, bottleneck.calendar, first, work)
+    if bottleneck.setup:
         # Set-ups may be spent before the first part arrives.
-        end = max(end, worked_until(problem, neck.calendar, problem.now, work + neck.setup))
+        end = max(
+            end, worked_until(problem, bottleneck.calendar, problem.now, work + bottleneck.setup)
+        )
     return end + int(window.tail[users].min())
 
 
@@ -104,7 +110,7 @@ def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
             use,
             int(room.sum()),
             calendars.pop() if len(calendars) == 1 else 0,
-            _setups(problem).get(stations[0], 0) if len(stations) == 1 else 0,
+            _setup_bounds(problem).get(stations[0], 0) if len(stations) == 1 else 0,
         )
     for resource in np.flatnonzero(problem.reusable):
         need, stock = problem.need[:, resource], int(problem.stock[resource])
@@ -115,13 +121,16 @@ def _bottlenecks(problem: Problem) -> Iterator[_Bottleneck]:
     skills = {skill for demand in demands for skill in demand.skills}
     for pool in [*({skill} for skill in skills), skills] if skills else ():
         needs = [sum(demand.skills.get(skill, 0) for skill in pool) for demand in demands]
-        room = sum(int(own.stock) for own in people if pool.intersection(own.skills))
+        room = sum(int(person.stock) for person in people if pool.intersection(person.skills))
         yield _Bottleneck(np.array([*needs, 0])[problem.crews.demand], room)
 
 
 @per_problem
-def _setups(problem: Problem) -> dict[int, int]:
-    """By station: it changes at least once to each family that has a task for it alone."""
+def _setup_bounds(problem: Problem) -> dict[int, int]:
+    """A lower bound on each station's total set-up time.
+
+    A station changes at least once to each family with a task that only it can do.
+    """
     if not problem.setups.tables:
         return {}
     alone = ((problem.duration != UNABLE).sum(axis=1) == 1) & (problem.running_on == UNABLE)

@@ -32,21 +32,23 @@ def check(
     freeze_until: float | datetime | str | None = None,
     unlock: Iterable[str] = (),
 ) -> list[str]:
-    """This lists every fault of a schedule on a line. It shares no logic with any solver.
+    """List every fault of a schedule on a line. The checker shares no logic with any solver.
 
     Args:
-        line: The schedule is meant for this line.
-        schedule: It needs only each task's `id`, `station`, `start` and `end`, and the `crew` of
-            one that needs skills. Any further figure that it states must be right.
-        state: The schedule starts from this state. By default it starts from time 0.
-        allow_late: If this is true, a missed deadline is no fault where the schedule lists the task
-            as late.
-        start_from: The schedule replans this one, so the `changes` that it lists must be right.
-        freeze_until: What `start_from` starts before then must keep its station and its turn.
-        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
+        line: The line that the schedule is meant for.
+        schedule: The schedule to check. It needs only each task's `id`, `station`, `start` and
+            `end`, and the `crew` of one that needs skills. Any further figure that it states must
+            be right.
+        state: The state that the schedule starts from. By default it starts from time 0.
+        allow_late: Whether to accept a missed deadline where the schedule lists the task as late.
+        start_from: The earlier schedule of a replan, against which the listed `changes` are
+            checked.
+        freeze_until: The end of the frozen zone. Tasks that `start_from` starts before then must
+            keep their station and their turn.
+        unlock: Tasks, orders and stations that are exempt from the pins and the frozen zone.
 
     Returns:
-        Each fault is a sentence. An empty list means that the schedule can be carried out.
+        One sentence for each fault. An empty list means that the schedule can be carried out.
 
     Raises:
         InputError: The state names what the line does not have.
@@ -67,7 +69,7 @@ def faults_in(
     if not schedule.found and not schedule.tasks:
         return [f"there is no schedule to check: its status is {schedule.status!r}"]
     case = _case(line, schedule.tasks, state)
-    if beyond := list(_beyond_all_dates(case)):
+    if beyond := list(_date_overflow_faults(case)):
         return beyond
     excused = {late.id for late in schedule.late} if allow_late else set()
     changeovers = list(setups(case))
@@ -83,7 +85,7 @@ def faults_in(
 
 
 def require_valid(line: Line, schedule: Schedule, state: State | None) -> None:
-    """This refuses a schedule that has a fault. A task that it lists as late is none."""
+    """Raise if the schedule has a fault. Tasks that it lists as late are accepted."""
     if faults := check(line, schedule, state, allow_late=True):
         raise InputError(faults, "schedule")
 
@@ -94,7 +96,7 @@ def check_history(
     worked: Mapping[str, float],
     held_up: Collection[str] = (),
 ) -> list[str]:
-    """Every fault in what happened, where each task took the time in `worked`.
+    """Every fault in an executed history, where each task took the time in `worked`.
 
     Those that were `held_up`, as by a repair, may end later than that. Missed deadlines and tasks
     that never ran are no faults here.
@@ -126,7 +128,7 @@ def _execution(case: Case, changeovers: list[Setup]) -> Iterator[str]:
     yield from stock_faults(case)
 
 
-def _beyond_all_dates(case: Case) -> Iterator[str]:
+def _date_overflow_faults(case: Case) -> Iterator[str]:
     if case.line.clock:
         last = case.line.clock.last_time
         for entry in (entry for entry in case.entries if max(entry.start, entry.end) > last):

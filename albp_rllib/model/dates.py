@@ -29,7 +29,7 @@ class WholeDay(datetime):
 
 
 def parse_date(value: Any) -> datetime:
-    """A day without a time stands for its first moment."""
+    """Parse a date. A day without a time stands for its first moment."""
     if isinstance(value, date):
         value = value.isoformat()
     shown = reprlib.repr(value)
@@ -74,7 +74,7 @@ def _time_of_day(value: Any) -> str:
     if not isinstance(text, str) or not re.fullmatch(_TIME_OF_DAY, text, re.ASCII):
         raise ValueError(f'{reprlib.repr(value)} is not a time of day; write one such as "16:00"')
     hours, minutes, *seconds = text.split(":")
-    return ":".join([hours.zfill(2), minutes, *(own for own in seconds if own != "00")])
+    return ":".join([hours.zfill(2), minutes, *(second for second in seconds if second != "00")])
 
 
 def at_time_of_day(day: datetime, time_of_day: str) -> datetime:
@@ -111,13 +111,13 @@ Moment = Annotated[
 
 
 class WallClock(NamedTuple):
-    """Time 0 is `start`."""
+    """Conversion between dates and times, where time 0 is `start`."""
 
     start: datetime
     unit: Unit
 
     def milli(self, moment: datetime) -> int:
-        """In thousandths of the unit, to the nearest one. Before `start` it is negative."""
+        """The date's time in thousandths of the unit, rounded; negative before `start`."""
         return (self._elapsed(moment) + self._thousandth // 2) // self._thousandth
 
     def is_exact(self, moment: datetime) -> bool:
@@ -138,7 +138,7 @@ class WallClock(NamedTuple):
 
     @property
     def last_time(self) -> float:
-        """No later time has a date."""
+        """The latest time that can be written as a date."""
         return self.time(datetime(9999, 12, 1))
 
     @property
@@ -180,7 +180,7 @@ def time_given(
 
 
 def number_or_text(text: str) -> float | str:
-    """The command line gives numbers as text too."""
+    """The text as a number if it is one, since the command line gives numbers as text."""
     try:
         return float(text)
     except ValueError:

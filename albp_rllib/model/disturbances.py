@@ -8,10 +8,11 @@ from albp_rllib.model.limits import MAX_NUMBER
 
 @dataclass
 class Disturbances:
-    """Times are in the line's unit. The defaults leave the line's own uncertainty as it is.
+    """Breakdowns and duration noise for simulated runs, with times in the line's unit.
 
-    Times up are exponential, and a repair takes from half to one and a half times its mean. Both
-    pass in closed hours too.
+    The defaults keep the uncertainty that the line states. Times between breakdowns are
+    exponential, and a repair takes from half to one and a half times its mean. Both pass in closed
+    hours too.
     """
 
     time_between_breakdowns: float | None = None
@@ -29,7 +30,7 @@ class Disturbances:
         return self.in_words()
 
     def in_words(self, has_breakdowns: bool = False, has_variation: bool = False) -> str:
-        """The arguments say what the line states itself."""
+        """Describe the disturbances. The arguments say what the line states itself."""
         between, repair, noise = self.time_between_breakdowns, self.repair_time, self.duration_noise
         breakdowns = "the line's breakdowns" if has_breakdowns else "no breakdowns"
         if between is not None:

@@ -16,18 +16,18 @@ _FILE_FIXES: dict[int | None, str] = {
 
 
 class InputError(ValueError):
-    """The input has faults that a user can correct. Each names the item, the value and the fix.
+    """Faults in the input that a user can correct. Each names the item, the value and the fix.
 
     Args:
-        faults: The error reports this sentence, or these.
-        source: The faults lie in this file or argument.
+        faults: One sentence, or one for each fault.
+        source: The file or argument that has the faults.
     """
 
     def __init__(self, faults: str | Iterable[str], source: object = None) -> None:
         self.faults = [faults] if isinstance(faults, str) else list(faults)
-        """The list has one sentence for each fault."""
+        """One sentence for each fault."""
         self.source = None if source is None else str(source)
-        """The faults lie in this file or argument, if that is known."""
+        """The file or argument that has the faults, if known."""
         super().__init__(self.faults, self.source)
 
     def __str__(self) -> str:
@@ -39,7 +39,7 @@ class InputError(ValueError):
 
 @contextmanager
 def file_faults() -> Iterator[None]:
-    """What the file system refuses is the user's to mend, wherever it happens."""
+    """Turn the file system errors that a user can fix into `InputError`."""
     try:
         yield
     except OSError as error:
@@ -61,8 +61,8 @@ def suggestion(word: str, choices: Iterable[str], otherwise: str | None = None) 
 
 def listing(names: Iterable[str], most: int = 12) -> str:
     quoted = [repr(name) for name in names]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
+    suffix = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + suffix
 
 
 def repeated_ids(kind: str, ids: Iterable[str]) -> Iterator[str]:

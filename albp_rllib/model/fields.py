@@ -36,7 +36,7 @@ def from_milli(thousandths: int) -> float:
 
 
 def quotient(dividend: int, divisor: int) -> float:
-    """As an int where it is whole."""
+    """The quotient, as an int where it is whole."""
     whole, rest = divmod(dividend, divisor)
     return dividend / divisor if rest else whole
 
@@ -67,7 +67,7 @@ def _signed_instant(value: Any) -> float:
 
 
 def _cost(value: Any) -> float:
-    """Weights multiply times, so a cost may have nine decimals."""
+    """Validate a cost, which may have nine decimals because weights multiply times."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
         return _instant(value)
     return int(value) if value == int(value) else value
@@ -81,7 +81,7 @@ def _encodable(text: str) -> str:
 
 NUMBER_SCHEMA = {"type": "number", "minimum": 0, "maximum": MAX_NUMBER}
 AS_IS = PlainSerializer(lambda value: value, return_type=Any)
-"""Keeps whole numbers whole, where pydantic would write 4.0."""
+"""A serializer that keeps whole numbers whole, where pydantic would write 4.0."""
 Number = Annotated[
     float, PlainValidator(lambda value: exact_number(value)), AS_IS, WithJsonSchema(NUMBER_SCHEMA)
 ]
@@ -108,7 +108,7 @@ class Document(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document as plain data in its published format, without the defaults."""
+        """The document as plain data in its published format, without the defaults."""
         data = self.model_dump(mode="json", exclude_defaults=True)
         version = getattr(self, "format", None)
         return {"format": version, **data} if version else data

@@ -1,6 +1,6 @@
 """Which optional keys a line uses.
 
-A method or a shortcut lists the keys under which it is valid, so a new key switches it off.
+Each method or shortcut lists the keys that it supports, so any new key switches it off.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ PLAIN = frozenset(
         *("tasks", "task.name", "task.after", "task.needs"),
     }
 )
-"""Work on stations with tools and parts, and nothing that depends on the time."""
+"""The keys for work on stations with tools and parts, where nothing depends on the time."""
 VERSION_1 = PLAIN | {"horizon", "station.buffer", "station.closed", "task.release", "task.deadline"}
 NOTATION = frozenset(
     {"start", "unit", "products", "orders", "order.quantity", "order.lot", "task.family"}
@@ -23,14 +23,14 @@ NOTATION = frozenset(
 """Other ways to write the same tasks and times, which constrain nothing by themselves."""
 
 REPORTS = "state.actuals"
-"""Not a key of the document: actuals or stock counts have resized the expanded line's lots."""
+"""A pseudo-key, set when actuals or stock counts have resized the expanded line's lots."""
 EXPANDED = frozenset(
     {
         *("task.fixed", "task.components", "product.lot", "product.stock"),
         *("order.for_stock", "order.after", "due_time", REPORTS),
     }
 )
-"""The keys of version 3 of which expansion leaves only tasks, links and times."""
+"""The keys of version 3 that expansion reduces to tasks, precedences and times."""
 SINCE_VERSION_3 = (EXPANDED - {REPORTS}) | {
     *("calendar.overtime", "station.overtime", "resource.overtime", "resource.staffing"),
     *("resource.lead_time", "resource.skills", "setup.never", "objective.late_orders"),
@@ -72,19 +72,19 @@ _WORDS = {
 
 
 def keys_used(line: Any) -> frozenset[str]:
-    """Those that differ from their default somewhere, named as in "horizon" and "task.release"."""
+    """The keys that differ from their default anywhere, such as "horizon" or "task.release"."""
     tasks = [*line.tasks, *(task for product in line.products for task in product.tasks)]
     parts = {"task.": tasks, "station.": line.stations, "resource.": line.resources}
     parts |= {"order.": line.orders, "": [line]}
     parts |= {"calendar.": line.calendars, "product.": line.products}
-    given = {kind + key for kind, items in parts.items() for key in _given(items)}
+    used = {prefix + key for prefix, items in parts.items() for key in _non_default_keys(items)}
     within_values = {
-        "task.components": "task.needs" in given and components_of(line),
+        "task.components": "task.needs" in used and components_of(line),
         "setup.never": any(station.forbids_changes for station in line.stations),
         "objective.late_orders": line.objective and line.objective.late_orders,
     }
-    given |= {key for key, is_used in within_values.items() if is_used}
-    return frozenset(given - {"calendar.holidays"})
+    used |= {key for key, is_used in within_values.items() if is_used}
+    return frozenset(used - {"calendar.holidays"})
 
 
 def components_of(line: Any) -> set[str]:
@@ -92,17 +92,19 @@ def components_of(line: Any) -> set[str]:
     if not line.products:
         return set()
     tasks = [*line.tasks, *(task for product in line.products for task in product.tasks)]
-    needed = set().union(*(task.needs for task in tasks)) - {own.id for own in line.resources}
+    needed = set().union(*(task.needs for task in tasks)) - {
+        resource.id for resource in line.resources
+    }
     return needed.intersection(product.id for product in line.products)
 
 
 def in_words(keys: Iterable[str]) -> str:
-    """For example "calendars (station.calendar), lags (task.lag)"."""
+    """Describe keys, as in "calendars (station.calendar), lags (task.lag)"."""
     named = {_WORDS.get(key, key): key for key in sorted(keys)}
     return ", ".join(words if words == key else f"{words} ({key})" for words, key in named.items())
 
 
-def _given(items: Sequence[BaseModel]) -> list[str]:
+def _non_default_keys(items: Sequence[BaseModel]) -> list[str]:
     if not items:
         return []
     defaults = _defaults(type(items[0]))
@@ -111,6 +113,6 @@ def _given(items: Sequence[BaseModel]) -> list[str]:
 
 
 @cache
-def _defaults(kind: type[BaseModel]) -> dict[str, Any]:
-    fields = kind.model_fields.items()
+def _defaults(model: type[BaseModel]) -> dict[str, Any]:
+    fields = model.model_fields.items()
     return {key: f.default for key, f in fields if not f.is_required() and key != "format"}

@@ -8,13 +8,13 @@ MAX_RESOURCES = 2_000
 MAX_TABLE_CELLS = 5_000_000
 MAX_ORDERED_LINKS = 1_000_000
 MAX_CANDIDATES = 62
-"""The people who could fill one task's skills. A crew is a bit for each, in one whole number."""
+"""The most people who could fill one task's skills, since a crew is a bit mask in one integer."""
 MAX_NUMBER = 10**9
 MAX_INSTANT = 1000 * MAX_NUMBER
-"""A schedule adds durations up, so it may run past the limit on a single number."""
+"""The latest time in a schedule, whose summed durations may exceed `MAX_NUMBER`."""
 
 NEVER = 2**60
-"""No deadline, no buffer limit, or a station that does not come back."""
+"""Infinity: no deadline, no buffer limit, or a station that does not come back."""
 
 
 def size_faults(tasks: int, stations: int, resources: int = 0) -> list[str]:

@@ -15,7 +15,7 @@ Path = tuple[int | str, ...]
 
 STRUCTURE_ONLY = object()
 SCALAR, MAPPING = "<scalar>", "<mapping>"
-"""The tags of a value that has two forms."""
+"""The discriminator tags of a value that is either a scalar or a mapping."""
 
 _ITEM_NAMES = {
     "tasks": "task",
@@ -57,10 +57,10 @@ def parse_document(
     """Validate `data` as `model`, reporting structural faults and `more_faults` together."""
     expected = model.model_fields.get("format")
     if expected and isinstance(data, dict):
-        found = data.get("format", expected.default)
-        if found not in (known := get_args(expected.annotation)):
+        stated = data.get("format", expected.default)
+        if stated not in (known := get_args(expected.annotation)):
             raise InputError(
-                f"format: {reprlib.repr(found)} is not {' or '.join(map(repr, known))}; give a "
+                f"format: {reprlib.repr(stated)} is not {' or '.join(map(repr, known))}; give a "
                 "file of that kind, or upgrade albp-rllib if a newer version wrote it",
                 source,
             )
@@ -70,7 +70,9 @@ def parse_document(
         errors = failure.errors(include_url=False)
         faults = [_describe(model, data, error) for error in errors]
         with suppress(ValidationError):
-            faults += more_faults(model.model_validate(_mend(data, errors), context=STRUCTURE_ONLY))
+            faults += more_faults(
+                model.model_validate(_without_faulty_keys(data, errors), context=STRUCTURE_ONLY)
+            )
         raise InputError(faults, source) from None
     if faults := more_faults(document):
         raise InputError(faults, source)
@@ -79,26 +81,26 @@ def parse_document(
 
 def _describe(model: type[BaseModel], data: Any, error: ErrorDetails) -> str:
     path = tuple(part for part in error["loc"] if part not in (SCALAR, MAPPING, "[key]"))
-    kind, value = error["type"], reprlib.repr(error["input"])
-    if kind in ("extra_forbidden", "invalid_key"):
+    error_type, value = error["type"], reprlib.repr(error["input"])
+    if error_type in ("extra_forbidden", "invalid_key"):
         fix = suggestion(str(path[-1]), _keys_at(model, path[:-1]))
         return f"{_place(data, path[:-1])}unknown key {path[-1]!r}; {fix}"
-    if kind == "missing" and isinstance(path[-1], str):
+    if error_type == "missing" and isinstance(path[-1], str):
         return f"{_place(data, path[:-1])}{path[-1]!r} is missing; add it"
-    if kind in ("missing", "tuple_type", "too_long"):
+    if error_type in ("missing", "tuple_type", "too_long"):
         pair = "[time, amount]" if "deliveries" in path else "[start, end], with null for never"
         pair = "[start, end]" if "overtime" in path else pair
-        place = _place(data, path[:-1] if kind == "missing" else path)
+        place = _place(data, path[:-1] if error_type == "missing" else path)
         return f"{place}found {value}; write a pair {pair}"
-    if kind == "value_error":
+    if error_type == "value_error":
         return f"{_place(data, path)}{error['ctx']['error']}"
-    if kind in _EXPECTED:
-        return f"{_place(data, path)}found {value}; write {_EXPECTED[kind]}"
+    if error_type in _EXPECTED:
+        return f"{_place(data, path)}found {value}; write {_EXPECTED[error_type]}"
     return f"{_place(data, path)}found {value}; {error['msg'][0].lower()}{error['msg'][1:]}"
 
 
 def _place(data: Any, path: Path) -> str:
-    """For example "task 't1': duration: w2: "."""
+    """The prefix that locates a fault, such as "task 't1': duration: w2: "."""
     if len(path) >= 2 and path[0] in _ITEM_NAMES and isinstance(path[1], int):
         item = list(data[path[0]])[path[1]]
         name = item.get("id", item.get("station")) if isinstance(item, dict) else None
@@ -122,7 +124,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _models_in(argument)
 
 
-def _mend(data: Any, errors: list[ErrorDetails]) -> Any:
+def _without_faulty_keys(data: Any, errors: list[ErrorDetails]) -> Any:
     """A copy of `data` without its faulty keys."""
     if not isinstance(data, dict):
         return data

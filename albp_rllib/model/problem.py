@@ -30,17 +30,19 @@ AT_THE_START = State()
 
 @dataclass(frozen=True, eq=False)
 class Problem(ProblemFields):
-    """The arrays, with what follows from them."""
+    """The arrays of `ProblemFields`, with cached properties derived from them."""
 
-    original: "Problem | None" = None  # of a mirror image, which has the same work and stations
+    original: "Problem | None" = None  # set on a time-reversed problem: the one it mirrors
     reported_state: State | None = None  # with the actuals and stock that `state` is settled from
-    report_notes: tuple[str, ...] = ()  # what those contradict, and the pieces that are missing
+    report_notes: tuple[str, ...] = ()  # contradictions in those reports, and missing pieces
 
     @classmethod
     def of(
         cls, line: Line, state: State | None = None, *, expanded: ExpandedLine | None = None
     ) -> "Problem":
-        """`expanded` stands for the line's expansion, where that is at hand or was changed.
+        """Build the problem of a line and its state.
+
+        `expanded` stands for the line's expansion, where that is at hand or was changed.
 
         A state with actuals or stock is settled first, which expands the line afresh.
         """
@@ -67,7 +69,7 @@ class Problem(ProblemFields):
         return _with_forbidden_changes_late(problem) if problem.setups.restricted else problem
 
     def in_thousandths(self) -> "Problem":
-        """With the finest tick, for times that do not come from the line."""
+        """The problem with the finest tick, for times that do not come from the line."""
         return self.compiled(self.line, self.state, TaskTable.of(self.expanded))
 
     @property
@@ -81,23 +83,23 @@ class Problem(ProblemFields):
         return [*self.report_notes, *state_warnings(self.expanded, self.situation)]
 
     def with_deadlines(self, deadline: Integers | int) -> "Problem":
-        """Whatever they are, a plan with a forbidden change stays late."""
+        """A copy with other deadlines. A forbidden changeover still makes a plan late."""
         if self.setups.forbidden < NEVER:
             deadline = np.minimum(deadline, self.longest_useful)
         return replace(self, deadline=np.broadcast_to(deadline, self.deadline.shape).copy())
 
     @cached_property
     def stated_deadline(self) -> Integers:
-        """`deadline`, without the one that only keeps forbidden changes out."""
+        """`deadline`, without the artificial one that rules out forbidden changeovers."""
         if self.setups.forbidden == NEVER:
             return self.deadline
         return np.where(self.deadline < self.longest_useful, self.deadline, NEVER)
 
     @cached_property
     def urgency(self) -> list[float]:
-        """For heuristics, what a tick of each order's tardiness is taken to cost.
+        """Each order's cost per tick of tardiness, as heuristics estimate it.
 
-        The penalty for being late at all is spread over the work of a usual order.
+        The fixed penalty for being late is spread over the work of an average order.
         """
         if not any(self.goal.penalty):
             return list(self.goal.weight)
@@ -112,11 +114,11 @@ class Problem(ProblemFields):
         return to_milli(time) // self.tick
 
     def to_cost(self, cost: int | np.integer) -> float:
-        """From the whole numbers that solvers compare to the user's own."""
+        """Convert a solver's integer cost to the user's units."""
         return quotient(int(cost) * self.goal.unit * self.tick, MILLI**3)
 
     def divided(self, step: int) -> "Problem":
-        """In ticks that are `step` times as long, which must divide `grain`."""
+        """The problem in ticks that are `step` times as long. `step` must divide `grain`."""
         if step == 1:
             return self
         return replace(
@@ -127,7 +129,9 @@ class Problem(ProblemFields):
             release=self.release // step,
             deadline=divided(self.deadline, step),
             available=divided(self.available, step),
-            deliveries=[own._replace(time=own.time // step) for own in self.deliveries],
+            deliveries=[
+                delivery._replace(time=delivery.time // step) for delivery in self.deliveries
+            ],
             shifts=self.shifts.divided(step),
             delays=self.delays.divided(step),
             setups=self.setups.divided(step),
@@ -138,12 +142,12 @@ class Problem(ProblemFields):
 
     @cached_property
     def grain(self) -> int:
-        """Some optimal plan has every start, every end and its cost as a multiple of this."""
+        """A step that divides every start, every end and the cost of some optimal plan."""
         return _grain(self, _divisor(self))
 
     @cached_property
     def order(self) -> list[int]:
-        """The tasks that are not done, each after its predecessors."""
+        """The tasks that are not done, in topological order."""
         waiting, successors = list(map(len, self.predecessors)), self.successors
         mentioned = []
         for task in np.flatnonzero(~self.done).tolist():
@@ -173,14 +177,14 @@ class Problem(ProblemFields):
 
     @cached_property
     def links(self) -> tuple[Integers, Integers]:
-        """The two ends of each precedence, in the order of `predecessors`."""
+        """The predecessor and the successor of each precedence, in the order of `predecessors`."""
         counts = np.fromiter(map(len, self.predecessors), np.int64, len(self.done))
         before = np.fromiter(chain.from_iterable(self.predecessors), np.int64)
         return before, np.arange(len(counts)).repeat(counts)
 
     @cached_property
     def linked_group(self) -> Integers:
-        """For each task, the first of all that precedences link it with: its lot, or its job."""
+        """For each task, the first task of its connected component: its lot or its job."""
         group = [NONE] * len(self.done)
         for first in self.order:
             members = [first] if group[first] == NONE else []
@@ -203,7 +207,7 @@ class Problem(ProblemFields):
 
     @cached_property
     def last_event(self) -> int:
-        """From then on, nothing changes by itself but the weeks."""
+        """The last dated event, after which only the weekly calendars change anything."""
         events = [self.now, self.release.max(), *self.available, *self.shifts.reopenings]
         events += [self.delays.arrival.max(), *(delivery.time for delivery in self.deliveries)]
         events += [self.transfers.times[row].max() for row in self.transfers.least_end.values()]
@@ -211,29 +215,31 @@ class Problem(ProblemFields):
 
     @cached_property
     def longest_useful(self) -> int:
-        """If there is a plan, an optimal one ends by then."""
+        """A time horizon: if there is a plan, an optimal one ends by then."""
         return self.last_event + self.serial_time(weeks=True)
 
     @property
     def dearest(self) -> int:
-        """No plan that ends by `longest_useful` costs more."""
+        """An upper bound on the cost of any plan that ends by `longest_useful`."""
         goal, setups = self.goal, self.goal.setup_weight * len(self.setups.tables)
         longest = self.longest_useful - int(goal.due.min(initial=0))
         once = sum(goal.penalty) + (self.stability.price * len(self.done) if self.stability else 0)
         return longest * (goal.makespan_weight + setups + sum(goal.weight)) + once
 
     def serial_time(self, weeks: bool) -> int:
-        """The most that all work can take in turn, with or without the weekly calendars."""
+        """An upper bound on the time of all tasks in series, with weekly calendars if `weeks`."""
         shifts, delays = self.shifts, self.delays
         work = self.duration.clip(min=0)
         for station in self.setups.tables:
             work[work[:, station] > 0, station] += self.setups.longest(station)
         if week := weeks * max(hours.week for hours in shifts.hours):
             a_week = np.array([hours.open_a_week or NEVER for hours in shifts.hours])
-            # The set-up and the work may each wait for up to a week, and end in a broken one.
+            # The set-up and the work may each wait for up to a week, and end in a partial one.
             a_week = a_week[shifts.together[shifts.crews]]
             if (pauses := shifts.pausable & (self.crews.demand != NONE)).any():
-                people = [r for r, own in enumerate(self.expanded.resources) if own.skills]
+                people = [
+                    r for r, resource in enumerate(self.expanded.resources) if resource.skills
+                ]
                 shared = shifts.least_shared_a_week(people)[shifts.together[shifts.crews]]
                 a_week = np.where(pauses[:, None], shared, a_week)
             taken = work // a_week + 3
@@ -250,7 +256,7 @@ Derived = TypeVar("Derived")
 
 
 def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Derived]:
-    """Work something out once for each problem, and keep it as long as the problem lives."""
+    """Cache a function's result on each problem, for as long as the problem lives."""
     key = f"{derive.__module__}.{derive.__name__}"
 
     @wraps(derive)
@@ -263,9 +269,10 @@ def per_problem(derive: Callable[[Problem], Derived]) -> Callable[[Problem], Der
 
 
 def _with_forbidden_changes_late(problem: Problem) -> Problem:
-    """A forbidden change takes longer than any useful plan, and that becomes a deadline.
+    """Give forbidden changeovers a time beyond `longest_useful`, and make that a deadline.
 
-    So every method avoids it as it avoids being late, and a search can count how many are left.
+    Every method then avoids them as it avoids missed deadlines, and a search can count how many are
+    left.
     """
     ticks = (problem.longest_useful // problem.grain + 1) * problem.grain
     priced = replace(problem, setups=problem.setups.with_forbidden_taking(ticks))
@@ -273,7 +280,10 @@ def _with_forbidden_changes_late(problem: Problem) -> Problem:
 
 
 def _longest_tick(table: TaskTable) -> int:
-    """Times that play no part any more still count, so that the tick never grows during a shift."""
+    """The greatest common divisor of the line's durations, deadlines, horizon and unit.
+
+    Those of done tasks still count, so that the tick never grows from one replan to the next.
+    """
     limits = [MILLI, milli_or_never(table.line.horizon)]
     return common_divisor(
         np.concatenate([table.duration[table.duration > 0], table.deadline, limits])
@@ -287,7 +297,10 @@ def _grain(problem: Problem, divisor: int) -> int:
 
 
 def _divisor(problem: Problem) -> int:
-    """Of every time that a start, an end or a cost can be made of. Deadlines are not such times."""
+    """The greatest common divisor of the times that make up starts, ends and costs.
+
+    Deadlines are not among them.
+    """
     arrays = (problem.duration[problem.duration > 0], problem.release, problem.available)
     parts = (problem.shifts, problem.delays, problem.setups, problem.goal, problem.transfers)
     return gcd(
@@ -300,7 +313,7 @@ def _divisor(problem: Problem) -> int:
 
 
 def _may_end_just_after_a_break(problem: Problem) -> bool:
-    """A paused task whose last pieces come during its break ends one tick after it."""
+    """Whether a pausable task may get its last pieces in a break, and so end one tick after it."""
     transfers = problem.transfers
     if not transfers.exist or len(problem.shifts.hours) == 1:
         return False

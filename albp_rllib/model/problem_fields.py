@@ -1,4 +1,4 @@
-"""The arrays of a `Problem`, and how a line and its state come to them."""
+"""The arrays of a `Problem`, and how they are built from a line and its state."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -32,7 +32,7 @@ from albp_rllib.model.states.state import State
 
 @dataclass(frozen=True, eq=False)
 class ProblemFields:
-    """Tasks, stations, resources and orders are numbered as in `expanded`."""
+    """A problem's arrays. Tasks, stations, resources and orders are numbered as in `expanded`."""
 
     line: Line
     state: State
@@ -68,9 +68,9 @@ class ProblemFields:
     change_cost: float | None = None  # as its user gave it
 
     @classmethod
-    def compiled(cls, document: Line, given: State, table: TaskTable) -> Self:
-        """With a tick of one thousandth."""
-        state = situation_of(given, table.line.clock)
+    def compiled(cls, document: Line, given_state: State, table: TaskTable) -> Self:
+        """Build the arrays, with a tick of one thousandth of the unit."""
+        state = situation_of(given_state, table.line.clock)
         table = table._replace(line=with_purchases(table.line, state))
         line, task_index, station_index = table.line, table.task_index, table.station_index
         done = np.zeros(len(line.tasks), dtype=bool)
@@ -94,7 +94,7 @@ class ProblemFields:
 
         return cls(
             line=document,
-            state=given,
+            state=given_state,
             expanded=line,
             situation=state,
             tick=1,
@@ -133,7 +133,7 @@ def _rule_out_misfits(
     batches: Batches,
     shifts: Shifts,
 ) -> None:
-    """A task cannot run where its needs, its lot or its length can never fit."""
+    """Set `duration` to UNABLE where a task's needs, lot or length can never fit."""
     need, stock, reusable, buffer, *_ = amounts
     for i in (i for i, station in enumerate(line.stations) if station.buffer):
         duration[(need > buffer[i]).any(axis=1) & (duration[:, i] > 0), i] = UNABLE
@@ -150,7 +150,10 @@ def _rule_out_misfits(
 def _enter_running_tasks(
     duration: Integers, table: TaskTable, state: Situation, shifts: Shifts
 ) -> tuple[Integers, dict[int, int]]:
-    """Give each its time left. Returns their stations, and the times to their first transfers."""
+    """Give each running task its remaining time in `duration`.
+
+    Return their stations, and the times until their first transfer lots.
+    """
     line, task_index, station_index = table.line, table.task_index, table.station_index
     now = to_milli(state.now)
     running_on = np.full(len(line.tasks), UNABLE)
@@ -165,7 +168,7 @@ def _enter_running_tasks(
     if line.keys & {"task.transfer", "station.batch"}:
         work = RunningWork(table, state, shifts)
         handed_on = work.until_first_transfer()
-        # So do pauses and the waits for a load or for pieces.
+        # Pauses, and waits for a load or for pieces, count as work too.
         for j, end in work.ends().items():
             duration[j, running_on[j]], shifts.pausable[j] = end - now, False
     return running_on, handed_on
@@ -174,7 +177,7 @@ def _enter_running_tasks(
 def _enter_pins(
     duration: Integers, release: Integers, table: TaskTable, state: Situation
 ) -> Stability | None:
-    """A pinned task loses its other stations, and is not released before its start."""
+    """Restrict each pinned task to its station, and release it at its pinned start."""
     starts = np.full(len(release), NONE)
     for name, pin in state.pinned.items():
         task, station = table.task_index[name], table.station_index[pin.station]
@@ -188,7 +191,10 @@ def _enter_pins(
 def _with_running_crews(table: TaskTable, state: Situation) -> TaskTable:
     if not (running := [run for run in state.running.values() if run.crew]):
         return table
-    index, need = {own.id: r for r, own in enumerate(table.line.resources)}, table.need.copy()
+    index, need = (
+        {resource.id: r for r, resource in enumerate(table.line.resources)},
+        table.need.copy(),
+    )
     for run in running:
         for name, count in members_of(run.crew).items():
             need[table.task_index[run.id], index[name]] += count * MILLI

@@ -1,4 +1,4 @@
-"""A problem that keeps to an earlier plan: by a frozen zone, and by a price on changes."""
+"""Problems that stay close to an earlier plan, through a frozen zone or a cost per change."""
 
 from dataclasses import replace
 from math import gcd
@@ -12,11 +12,14 @@ from albp_rllib.model.problem import Problem, per_problem, refuse_overflow
 from albp_rllib.model.schedules.baseline import Baseline
 
 CHANGE_COST = "change_cost"
-"""Among a line's keys it gives every schedule a cost, and switches the shortcuts off."""
+"""A pseudo-key of a line, which gives every schedule a cost and switches the shortcuts off."""
 
 
 def with_baseline(problem: Problem, baseline: Baseline) -> Problem:
-    """Its schedules list their changes, and its frozen tasks keep their stations and turns."""
+    """The problem as a replan of `baseline`, whose frozen tasks keep their stations and turns.
+
+    Its schedules list their changes.
+    """
     problem = replace(problem, baseline=baseline)
     if not baseline.frozen:
         return problem
@@ -28,15 +31,15 @@ def with_baseline(problem: Problem, baseline: Baseline) -> Problem:
 
 
 def with_change_cost(problem: Problem, change_cost: float) -> Problem:
-    """The problem must have a baseline."""
+    """The problem with a cost for each change from its baseline, which it must have."""
     goal, millionths = problem.goal, MILLI * to_milli(change_cost)
     unit = gcd(goal.unit, millionths)
     scale = goal.unit // unit
     goal = goal._replace(
         makespan_weight=scale * goal.makespan_weight,
         setup_weight=scale * goal.setup_weight,
-        weight=[scale * own for own in goal.weight],
-        penalty=[scale * own for own in goal.penalty],
+        weight=[scale * weight for weight in goal.weight],
+        penalty=[scale * penalty for penalty in goal.penalty],
         unit=unit,
     )
     price = millionths // unit * (MILLI // problem.tick)
@@ -60,15 +63,15 @@ def compared_with_baseline(problem: Problem) -> Stability:
         return problem.stability
     tasks = {task.id: j for j, task in enumerate(line.tasks)}
     stations = {station.id: i for i, station in enumerate(line.stations)}
-    own = Stability.of_pins(
+    stability = Stability.of_pins(
         problem.stability.pinned_start if problem.stability else np.full(len(tasks), NONE)
     )
     entries = baseline.open_entries(line, problem.situation)
     last, turns = dict[str, int](), dict[float, int]()
     for entry in entries:
         task = tasks[entry.id]
-        own.earlier_station[task] = stations.get(entry.station, GONE)
-        own.earlier_previous[task], last[entry.station] = last.get(entry.station, NONE), task
+        stability.earlier_station[task] = stations.get(entry.station, GONE)
+        stability.earlier_previous[task], last[entry.station] = last.get(entry.station, NONE), task
         if baseline.frozen and entry.id in baseline.frozen:
-            own.frozen_turn[task] = turns.setdefault(entry.start, len(turns))
-    return own._replace(compared=np.array([tasks[entry.id] for entry in entries], np.int64))
+            stability.frozen_turn[task] = turns.setdefault(entry.start, len(turns))
+    return stability._replace(compared=np.array([tasks[entry.id] for entry in entries], np.int64))

@@ -1,4 +1,4 @@
-"""What a stream of orders is like."""
+"""The settings of a stream of orders."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ class StreamSettings:
     load: float = 0.85
     """The share of its time that the busiest station or crew needs for the orders that arrive."""
     orders: int = 400
-    """A run measures this many orders."""
+    """The number of orders that a run measures."""
     warm_up: int | None = None
-    """This many arrive before them, to fill the plant. None is a quarter of `orders`."""
+    """The number of orders that arrive first, to fill the plant. None is a quarter of `orders`."""
     allowance: float = 1.0
-    """It multiplies the time from an order's arrival to its due date."""
+    """A factor on the time from an order's arrival to its due date."""
 
     @property
     def warm_up_orders(self) -> int:

@@ -21,7 +21,7 @@ from albp_rllib.model.wording import Wording
 
 
 class PlacedSetup(NamedTuple):
-    """It takes `time` of the station's open time between `start` and `end`."""
+    """A set-up that takes `time` of the station's open time between `start` and `end`."""
 
     time: float
     start: float
@@ -29,7 +29,7 @@ class PlacedSetup(NamedTuple):
 
 
 def lanes_of(entries: list[ScheduledTask]) -> list[int]:
-    """For each of the entries, which are sorted by their start, the first lane that is free."""
+    """The first free lane for each entry. The entries must be sorted by their start."""
     ends, lanes = list[float](), []
     for entry in entries:
         lanes.append(next((i for i, end in enumerate(ends) if end <= entry.start), len(ends)))
@@ -65,7 +65,7 @@ class Timeline:
     def hours(
         self, station: str | None, crews: tuple[str, ...] = (), less_down: bool = False
     ) -> OpenTime:
-        """In which the station and the crews are all open. Equal hours are one object."""
+        """The hours in which the station and the crews are all open. Equal ones share an object."""
         if (key := (station, crews, less_down)) not in self._shared:
             parts = [self._stations.get(station or "", ALWAYS), *(self._crews[c] for c in crews)]
             if less_down and station in self.state.down:
@@ -76,7 +76,7 @@ class Timeline:
 
     @cached_property
     def plant_hours(self) -> OpenTime:
-        """In which any station is open."""
+        """The hours in which any station is open."""
         return OpenTime(any_open({self.hours(station.id) for station in self.line.stations}))
 
     def working_hours(self, entry: ScheduledTask, less_down: bool = False) -> OpenTime:
@@ -85,7 +85,7 @@ class Timeline:
         return self.hours(entry.station, crews, less_down)
 
     def worked(self, entry: ScheduledTask) -> float:
-        """Its time less its pauses."""
+        """The task's elapsed time, less its pauses."""
         start, end = to_milli(entry.start), to_milli(entry.end)
         if run := self.state.running.get(entry.id):
             start = min(end, max(start, to_milli(self.state.resumes_at(run))))
@@ -95,7 +95,10 @@ class Timeline:
         )
 
     def work_left(self, entry: ScheduledTask, now: float) -> float:
-        """Of a task that runs then. One that only waits for its load has the rest of that left."""
+        """The work left at `now` of a task that is running then.
+
+        For one that only waits for its load to end, it is the rest of that wait.
+        """
         run = self.state.running.get(entry.id)
         work = run.remaining if run else self.task(entry).duration_on(entry.station) or 0
         left = to_milli(work) - to_milli(self.worked(entry.model_copy(update={"end": now})))
@@ -124,16 +127,16 @@ class Timeline:
         return max(first_pieces, end + last_work_on(earlier, task, entry.station) - length)
 
     def transport(self, before: ScheduledTask, entry: ScheduledTask) -> float:
-        way = self.case.stations[before.station].transport
+        transport = self.case.stations[before.station].transport
         if before.start == before.end or entry.start == entry.end:
             return 0
-        if isinstance(way, dict):
-            return way.get(entry.station, 0)
-        return way if before.station != entry.station else 0
+        if isinstance(transport, dict):
+            return transport.get(entry.station, 0)
+        return transport if before.station != entry.station else 0
 
     @cached_property
     def setups(self) -> dict[str, PlacedSetup]:
-        """By task. Each is as late as it can be, unless the state says that it has begun."""
+        """The set-up before each task, as late as possible unless the state says it has begun."""
         placed = {}
         for entry, time, since, _ in setups(self.case):
             hours, work = self.hours(entry.station), to_milli(time)
@@ -168,7 +171,7 @@ class Timeline:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """From now to a little past the end, and on to any deadline or due date that is near."""
+        """The time range to draw: from now to just past the end or a near deadline or due date."""
         start, length = self.now, (self.end - self.now) or 1
         dues = [self.line.horizon, *(self.task(entry).deadline for entry in self.entries)]
         dues += [order.due for order in self.line.orders]

@@ -19,7 +19,10 @@ def has_variation(line: Line) -> bool:
 def disturbed(
     line: Line, between: float | None, repair_time: float | None, noise: float | None
 ) -> tuple[Line, Disturbances]:
-    """None keeps what the line states. An infinite `between` or a `noise` of 0 takes it away."""
+    """The line and the disturbances that a simulation's options ask for.
+
+    None keeps what the line states. An infinite `between` or a `noise` of 0 removes it.
+    """
     if between != inf and (between is None) != (repair_time is None):
         fix = "give both, or state `breakdowns` on the line's stations"
         raise InputError(f"the time between breakdowns and the repair time go together; {fix}")
@@ -43,7 +46,9 @@ def _without_variation(line: Line) -> Line:
     def fixed(tasks: list[Task]) -> list[Task]:
         return [task.model_copy(update={"variation": None}) for task in tasks]
 
-    products = [own.model_copy(update={"tasks": fixed(own.tasks)}) for own in line.products]
+    products = [
+        product.model_copy(update={"tasks": fixed(product.tasks)}) for product in line.products
+    ]
     return line.model_copy(
         update={"variation": 0, "tasks": fixed(line.tasks), "products": products}
     )

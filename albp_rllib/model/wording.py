@@ -17,7 +17,7 @@ def readable_date(moment: datetime) -> str:
 
 
 class Wording(NamedTuple):
-    """A time stays a number where the line has no start, and a length where it has no unit."""
+    """A formatter of times and durations. They stay numbers if the line lacks a start or a unit."""
 
     clock: WallClock | None
     unit: Unit | None
@@ -30,11 +30,11 @@ class Wording(NamedTuple):
         return readable_date(self.clock.date(time)) if self.clock else time
 
     def elapsed(self, time: float) -> str | float:
-        """On the wall clock, where a day has 24 hours."""
+        """A duration on the wall clock, where a day has 24 hours."""
         return self._length(time, (("d", 86400), ("h", 3600), ("min", 60)))
 
     def worked(self, time: float) -> str | float:
-        """In hours at most, since a day of work could be taken for one shift."""
+        """A working time, in hours at most, since a day of work could be taken for one shift."""
         if self.unit == "days":
             return f"{time} d"
         return self._length(time, (("h", 3600), ("min", 60)))
@@ -56,9 +56,10 @@ class Wording(NamedTuple):
 
 
 def late_counts(orders: Sequence[ScheduledOrder], due_tasks: Sequence[ScheduledOrder]) -> list[str]:
-    """For example "2 of 14 orders late", for each kind that has due dates."""
+    """Texts such as "2 of 14 orders late", for orders and for tasks that have due dates."""
     return [
-        f"{sum(one.tardiness > 0 for one in own)} of {len(own)} {noun}{'s' * (len(own) > 1)} late"
-        for noun, own in (("order", orders), ("due task", due_tasks))
-        if any(one.due is not None for one in own)
+        f"{sum(outcome.tardiness > 0 for outcome in outcomes)} of {len(outcomes)} "
+        f"{noun}{'s' * (len(outcomes) > 1)} late"
+        for noun, outcomes in (("order", orders), ("due task", due_tasks))
+        if any(outcome.due is not None for outcome in outcomes)
     ]

@@ -34,10 +34,10 @@ class Case:
 
     @cached_property
     def by_station(self) -> dict[str, list[ScheduledTask]]:
-        found = defaultdict(list)
+        entries = defaultdict(list)
         for entry in self.entries:
-            found[entry.station].append(entry)
-        return found
+            entries[entry.station].append(entry)
+        return entries
 
     @cached_property
     def by_id(self) -> dict[str, ScheduledTask]:
@@ -52,13 +52,13 @@ class Case:
     @cached_property
     def loads(self) -> dict[tuple[str, float], list[ScheduledTask]]:
         """The tasks that take time on batch stations, by their station and start."""
-        found = defaultdict(list)
+        loads = defaultdict(list)
         for station in (station for station in self.line.stations if station.batch):
             for entry in (
                 entry for entry in self.by_station[station.id] if entry.end > entry.start
             ):
-                found[station.id, entry.start].append(entry)
-        return dict(found)
+                loads[station.id, entry.start].append(entry)
+        return dict(loads)
 
     def load_of(self, entry: ScheduledTask) -> list[ScheduledTask]:
         """The tasks of its load, or none if it is in no load."""
@@ -70,18 +70,22 @@ class Case:
         here = self.by_station[station]
         if not self.stations[station].batch:
             return here
-        return [e for e in here if e is max(self.load_of(e) or [e], key=lambda own: own.setup or 0)]
+        return [
+            e for e in here if e is max(self.load_of(e) or [e], key=lambda mate: mate.setup or 0)
+        ]
 
     def lag_and_transport(self, at: ScheduledTask, before: str) -> tuple[float, float]:
         source = self.endings[before].station
-        way = self.stations[source].transport
-        if isinstance(way, dict):
-            way = way.get(at.station, 0)
+        transport = self.stations[source].transport
+        if isinstance(transport, dict):
+            transport = transport.get(at.station, 0)
         elif source == at.station:
-            way = 0
-        if way and (self.is_milestone(before, source) or self.is_milestone(at.id, at.station)):
-            way = 0
-        return self.tasks[at.id].lag.get(before, 0), way
+            transport = 0
+        if transport and (
+            self.is_milestone(before, source) or self.is_milestone(at.id, at.station)
+        ):
+            transport = 0
+        return self.tasks[at.id].lag.get(before, 0), transport
 
     def hours_for(self, entry: ScheduledTask) -> list[WorkingHours]:
         """Return the hours of the station and the crews that must be open for the task to work."""

@@ -1,4 +1,4 @@
-"""What a schedule's entries come to, and whether its own figures say the same."""
+"""A schedule's figures, recomputed from its entries and compared with those that it states."""
 
 from collections.abc import Iterable, Iterator
 from math import isclose
@@ -19,13 +19,13 @@ class Figures(NamedTuple):
     tardiness: float
     setup_time: float
     orders: list[ScheduledOrder]
-    """There is one for each of `ExpandedLine.orders`."""
+    """One for each of `ExpandedLine.orders`."""
     late_orders: float
     purchases: list[Purchase]
 
 
 def figures_of(case: Case, setups: list[Setup], schedule: Schedule) -> Figures:
-    """The cost includes the price of the changes that the schedule lists."""
+    """Recompute the figures. The cost includes that of the changes that the schedule lists."""
     line, ends = case.line, [(entry.id, entry.end) for entry in case.entries]
     makespan = max((end for _, end in ends), default=case.state.now)
     ends += [(name, ending.end) for name, ending in case.state.done.items() if ending]
@@ -53,7 +53,7 @@ def figures_of(case: Case, setups: list[Setup], schedule: Schedule) -> Figures:
 
 
 def order_ends(line: ExpandedLine, ends: Iterable[tuple[str, float]]) -> dict[int, float]:
-    """The last of these ends of tasks for each order that has any, by its place in the line."""
+    """The latest of these task ends for each order that has any, by the order's index."""
     orders = {task.id: task.order for task in line.tasks} if line.orders else {}
     last: dict[int, float] = {}
     for name, end in ends if orders else ():
@@ -68,10 +68,10 @@ def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterat
     if schedule.makespan is not None and schedule.makespan != last_end:
         yield f"the makespan is given as {schedule.makespan} but the last task ends at {last_end}"
     for key in ("cost", "tardiness", "setup_time", "late_orders"):
-        given, own = getattr(schedule, key), getattr(true, key)
+        stated, actual = getattr(schedule, key), getattr(true, key)
         # Another program may have added these up as floats, or rounded them like times.
-        if given is not None and not isclose(given, own, rel_tol=1e-12, abs_tol=6e-4):
-            yield f"the {key} is given as {given} but the tasks come to {own}"
+        if stated is not None and not isclose(stated, actual, rel_tol=1e-12, abs_tol=6e-4):
+            yield f"the {key} is given as {stated} but the tasks come to {actual}"
     if schedule.lower_bound is not None and schedule.lower_bound > true.cost:
         what = "cost" if case.line.has_cost else "makespan"
         yield f"the lower bound {schedule.lower_bound} is above the {what} {true.cost}"
@@ -81,26 +81,29 @@ def figure_faults(case: Case, schedule: Schedule, setups: list[Setup]) -> Iterat
         yield from _purchase_faults(bought, true.purchases)
 
 
-def _purchase_faults(given: Purchase, true: list[Purchase]) -> Iterator[str]:
-    own = next((own for own in true if own.resource == given.resource), None)
-    stated = f"the purchase of {given.amount} of {given.resource!r}, needed at {given.needed},"
-    if own is None:
+def _purchase_faults(listed: Purchase, true: list[Purchase]) -> Iterator[str]:
+    actual = next((purchase for purchase in true if purchase.resource == listed.resource), None)
+    stated = f"the purchase of {listed.amount} of {listed.resource!r}, needed at {listed.needed},"
+    if actual is None:
         yield f"{stated} is listed although nothing of it is missing"
-    elif (given.amount, given.needed) != (own.amount, own.needed):
-        yield f"{stated} should be one of {own.amount}, needed at {own.needed}"
+    elif (listed.amount, listed.needed) != (actual.amount, actual.needed):
+        yield f"{stated} should be one of {actual.amount}, needed at {actual.needed}"
 
 
 def _order_faults(case: Case, schedule: Schedule, true: Figures) -> Iterator[str]:
-    kinds = [order.product is None for order in case.line.orders]
-    known = {(one_off, own.id): own for one_off, own in zip(kinds, true.orders, strict=True)}
+    are_one_off = [order.product is None for order in case.line.orders]
+    known = {
+        (one_off, outcome.id): outcome
+        for one_off, outcome in zip(are_one_off, true.orders, strict=True)
+    }
     for one_off, entries in ((False, schedule.orders), (True, schedule.due_tasks)):
-        for given in entries:
-            name = f"{'due task' if one_off else 'order'} {given.id!r}"
-            if (own := known.get((one_off, given.id))) is None:
+        for entry in entries:
+            name = f"{'due task' if one_off else 'order'} {entry.id!r}"
+            if (actual := known.get((one_off, entry.id))) is None:
                 yield f"{name} is not in the line"
                 continue
-            for key in sorted(given.model_fields_set & {"end", "due", "tardiness"}):
-                stated, real = getattr(given, key), getattr(own, key)
+            for key in sorted(entry.model_fields_set & {"end", "due", "tardiness"}):
+                stated, real = getattr(entry, key), getattr(actual, key)
                 if stated != real:
                     yield f"{name}: its {key} is given as {stated} but is {real}"
 

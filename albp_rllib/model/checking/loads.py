@@ -36,7 +36,7 @@ def _ends_with_a_task(case: Case, load: list[ScheduledTask]) -> bool:
 
 
 def _numbering_faults(case: Case) -> Iterator[str]:
-    """The numbers may be left out, and may start again on each station."""
+    """Check the load numbers, which may be left out and may restart on each station."""
     numbered: dict[tuple[str, int], list[ScheduledTask]] = defaultdict(list)
     for entry in case.entries:
         if entry.load is not None and case.load_of(entry):

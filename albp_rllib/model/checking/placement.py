@@ -24,7 +24,7 @@ def placement_faults(case: Case) -> Iterator[str]:
 
 
 def ends_with_its_work(case: Case, at: ScheduledTask) -> bool:
-    """Whether it ends as it would alone. The others of a load wait for such a task."""
+    """Whether the task ends as it would alone. The others of a load wait for such a task."""
     if at.id in case.state.running:
         return not any(_running(case, at, may_wait=False))
     return not any(_work(case, at, may_wait=False))
@@ -80,11 +80,11 @@ def _work(case: Case, at: ScheduledTask, may_wait: bool) -> Iterator[str]:
         )
     # Work that overruns may finish in closed time, but it had to fit when it was started.
     end = start + to_milli(planned) if at.id in case.worked else end
-    for own in hours if end > start else ():
-        for closes, opens in own.closed_during(start, end):
+    for holder in hours if end > start else ():
+        for closes, opens in holder.closed_during(start, end):
             yield (
-                f"task {at.id!r} runs from {at.start} to {at.end} while {own.id!r} is closed from "
-                f"{from_milli(int(closes))} "
+                f"task {at.id!r} runs from {at.start} to {at.end} while {holder.id!r} is closed "
+                f"from {from_milli(int(closes))} "
                 + ("on" if opens == inf else f"to {from_milli(int(opens))}")
             )
             break

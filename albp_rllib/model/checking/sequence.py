@@ -15,9 +15,9 @@ class Setup(NamedTuple):
     entry: ScheduledTask
     time: float
     since: float
-    """The station could begin the set-up at this time."""
+    """The earliest time at which the station could begin the set-up."""
     forbidden_after: tuple[str | None] | None = None
-    """If the change is forbidden, this holds the family before it."""
+    """If the changeover is forbidden, a tuple of the family before it."""
 
 
 def precedence_faults(case: Case) -> Iterator[str]:
@@ -31,14 +31,16 @@ def precedence_faults(case: Case) -> Iterator[str]:
 
 
 def _link_faults(case: Case, at: ScheduledTask, before: str) -> list[str]:
-    (source, end), (lag, way) = case.endings[before], case.lag_and_transport(at, before)
+    (source, end), (lag, transport) = case.endings[before], case.lag_and_transport(at, before)
     if end > at.start:
         return [
             f"task {at.id!r} starts at {at.start}, before its predecessor {before!r} ends at {end}"
         ]
-    if (lag or way) and to_milli(end) + to_milli(lag) + to_milli(way) > to_milli(at.start):
-        waits = [f"a lag of {lag}"] * (lag > 0) + [f"{way} of transport from {source!r}"] * (
-            way > 0
+    if (lag or transport) and to_milli(end) + to_milli(lag) + to_milli(transport) > to_milli(
+        at.start
+    ):
+        waits = [f"a lag of {lag}"] * (lag > 0) + [f"{transport} of transport from {source!r}"] * (
+            transport > 0
         )
         return [
             f"task {at.id!r} starts at {at.start}, too soon after its predecessor {before!r}, "
@@ -61,20 +63,20 @@ def setups(case: Case) -> Iterator[Setup]:
         for entry in sorted(
             lasting, key=lambda e: (e.id not in turn, e.start, e.end, turn.get(e.id, 0))
         ):
-            own = case.tasks[entry.id].family
+            next_family = case.tasks[entry.id].family
             if entry.id not in state.running:
-                time = setup_between(station.setup, family, own) if is_set else 0
-                time = begun.remaining if begun and begun.family == own else time
+                time = setup_between(station.setup, family, next_family) if is_set else 0
+                time = begun.remaining if begun and begun.family == next_family else time
                 if isinstance(time, str):
                     yield Setup(entry, 0, since, forbidden_after=(family,))
                 elif time:
                     yield Setup(entry, time, max(since, repaired))
                 begun = None
-            family, is_set, since = own, True, entry.end
+            family, is_set, since = next_family, True, entry.end
 
 
-def setup_faults(case: Case, found: list[Setup]) -> Iterator[str]:
-    for entry, time, since, forbidden_after in found:
+def setup_faults(case: Case, changeovers: list[Setup]) -> Iterator[str]:
+    for entry, time, since, forbidden_after in changeovers:
         if forbidden_after:
             yield (
                 f"task {entry.id!r} needs a change from the family {forbidden_after[0]!r} to "

@@ -30,7 +30,9 @@ def frozen_faults(case: Case, baseline: Baseline) -> Iterator[str]:
                 frozen[was.station].append((was.start, entry))
     for station, pairs in frozen.items():
         # Tasks that started together, as those of a load do, share one turn.
-        turns = [[entry for _, entry in own] for _, own in groupby(pairs, key=lambda pair: pair[0])]
+        turns = [
+            [entry for _, entry in tied] for _, tied in groupby(pairs, key=lambda pair: pair[0])
+        ]
         ahead = {entry.id for _, entry in pairs} | case.state.running.keys()
         others = [e for e in case.by_station[station] if e.id not in ahead and e.end > e.start]
         for turn, later in pairwise([*turns, others]):
@@ -45,7 +47,7 @@ def frozen_faults(case: Case, baseline: Baseline) -> Iterator[str]:
 def changes_from(
     earlier: list[ScheduledTask], entries: list[ScheduledTask], orders: dict[str, str]
 ) -> list[Change]:
-    """The changes, by station and then by start. `orders` has the order of each task of one.
+    """The changes, by station and then by start. `orders` maps task ids to order ids.
 
     `earlier` are a baseline's open entries. Tasks that start together keep their earlier turns.
     """
@@ -70,11 +72,11 @@ def changes_from(
 
 
 def change_faults(case: Case, schedule: Schedule, baseline: Baseline) -> Iterator[str]:
-    """A schedule need list its changes only if its cost depends on them."""
+    """Check the listed changes. A schedule must list them only if its cost depends on them."""
     if not (schedule.changes or schedule.change_cost):
         return
     true = changes_from(baseline.open_entries(case.line, case.state), case.entries, {})
-    real, listed = [own.id for own in true], [own.id for own in schedule.changes]
+    real, listed = [change.id for change in true], [change.id for change in schedule.changes]
     if missing := sorted({*real} - {*listed}):
         yield f"the changes leave out {listing(missing)}"
     if unchanged := sorted({*listed} - {*real}):
@@ -85,10 +87,10 @@ def change_faults(case: Case, schedule: Schedule, baseline: Baseline) -> Iterato
 
 def _predecessors(entries: list[ScheduledTask]) -> dict[str, str | None]:
     last: dict[str, str] = {}
-    found = {}
+    previous = {}
     for entry in entries:
-        found[entry.id], last[entry.station] = last.get(entry.station), entry.id
-    return found
+        previous[entry.id], last[entry.station] = last.get(entry.station), entry.id
+    return previous
 
 
 def _in_words(entry: ScheduledTask, was_on: str, follows: str | None, followed: str | None) -> str:

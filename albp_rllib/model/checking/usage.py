@@ -25,7 +25,10 @@ def station_faults(case: Case) -> Iterator[str]:
 
 
 def skill_faults(case: Case) -> Iterator[str]:
-    """Whether the members are free and at work is checked with the other needs."""
+    """Check that each crew fills its task's skills.
+
+    Whether the members are free and at work is checked with the other needs.
+    """
     skills_of = {resource.id: resource.skills for resource in case.line.resources}
     for entry in case.entries:
         needed, crew = case.tasks[entry.id].skills, case.crews.get(entry.id)
@@ -73,9 +76,11 @@ def _shortage(resource: ExpandedResource, uses: list[Use], consumed: int) -> Ite
 
 
 def _understaffing(case: Case, crew: str, uses: list[Use]) -> Iterator[str]:
-    """While nobody is there, tasks pause. Those that were running in the state go on regardless.
+    """Check a crew's use against its staffing by shift.
 
-    So does work that took longer than planned: what happened is checked only where a task starts.
+    While nobody is there, tasks pause. Those that were running in the state go on regardless. So
+    does work that took longer than planned: an executed history is checked only where a task
+    starts.
     """
     starts = {entry.start for entry, _ in uses}
     moments = [(time, total, +held) for time, total, held in _holdings(uses)]

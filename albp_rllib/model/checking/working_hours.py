@@ -17,7 +17,7 @@ from albp_rllib.model.lines.week import spans_by_weekday
 
 Holder = ExpandedStation | ExpandedResource
 Span = tuple[float, float]
-"""A span is in thousandths of the unit."""
+"""A start and an end, in thousandths of the unit."""
 
 
 class _DatedSpans:
@@ -26,7 +26,7 @@ class _DatedSpans:
         self._latest_end = list(accumulate((end for _, end in self._spans), max))
 
     def during(self, start: float, end: float) -> Iterator[Span]:
-        """Those that overlap this stretch, in order."""
+        """The spans that overlap this interval, in order."""
         for index in range(bisect_right(self._latest_end, start), len(self._spans)):
             begins, ends = self._spans[index]
             if begins >= end:
@@ -48,7 +48,7 @@ class _Days:
         self._overtime = _overtime(calendar.overtime, clock) if calendar.overtime else None
 
     def open_spans(self, start: float, end: float) -> Iterator[Span]:
-        """Yield open spans in order, and among them all that touch this stretch."""
+        """Yield open spans in order, including all that touch this interval."""
         weekly = self._weekly_spans(start, end)
         return merge(weekly, self._overtime.during(start, end)) if self._overtime else weekly
 
@@ -78,7 +78,7 @@ class WorkingHours:
         self._shifts = [(days[calendar.id], to_milli(count)) for calendar, count in shifts if count]
 
     def closed_during(self, start: float, end: float) -> Iterator[Span]:
-        """The closed spans that overlap this stretch. A calendar's are cut to it."""
+        """The closed spans that overlap this interval. Those of a calendar are clipped to it."""
         yield from self._closed.during(start, end)
         if self._has_shifts:
             spans = [days.open_spans(start, end) for days, _ in self._shifts]
@@ -86,7 +86,7 @@ class WorkingHours:
             yield from _gaps(spans[0] if len(spans) == 1 else merge(*spans), start, end)
 
     def staff_during(self, start: float, end: float) -> Iterator[tuple[float, int]]:
-        """Each moment of this stretch at which the staffing changes, with its thousandths."""
+        """Each time in this interval at which the staffing changes, with its thousandths."""
         for since, until in _gaps(self._closed.during(start, end), start, end):
             changes, count = Counter[float](), 0
             for days, staff in self._shifts:
@@ -107,7 +107,7 @@ def _shifts(holder: Holder) -> list[tuple[Calendar, float]]:
 def working_hours(line: ExpandedLine, holders: Sequence[Holder]) -> dict[str, WorkingHours]:
     """Return the hours of each station or resource that ever closes, by its id."""
     calendars = {calendar.id: calendar for holder in holders for calendar, _ in _shifts(holder)}
-    days = {name: _Days(own, line.clock) for name, own in calendars.items() if line.clock}
+    days = {name: _Days(calendar, line.clock) for name, calendar in calendars.items() if line.clock}
     return {
         holder.id: WorkingHours(holder, days, line.clock)
         for holder in holders
@@ -118,18 +118,18 @@ def working_hours(line: ExpandedLine, holders: Sequence[Holder]) -> dict[str, Wo
 def open_time(
     together: Sequence[WorkingHours], start: float, end: float, enough: float = inf
 ) -> float:
-    """For how long all are open in this stretch. Counting may stop once that is above `enough`."""
+    """How long all are open in this interval. Counting may stop once that is above `enough`."""
     total, step = 0.0, enough + 1
     while start < end and total <= enough:
         stop = min(end, start + step)
-        closed = sorted(span for one in together for span in one.closed_during(start, stop))
+        closed = sorted(span for hours in together for span in hours.closed_during(start, stop))
         total += sum(b - a for a, b in _gaps(closed, start, stop))
         start, step = stop, 4 * step
     return total
 
 
 def _gaps(spans: Iterable[Span], start: float, end: float) -> Iterator[Span]:
-    """What the spans, sorted by their start, leave free of this stretch."""
+    """The gaps that the spans, sorted by their start, leave in this interval."""
     for begins, ends in spans:
         if begins >= end:
             break

@@ -1,4 +1,4 @@
-"""Makes sure that a drawn book has a schedule, by moving each hard limit that one plan breaks."""
+"""Keeps a drawn book feasible, by relaxing each hard limit that a reference plan breaks."""
 
 from collections import defaultdict
 from typing import Any
@@ -11,13 +11,13 @@ from albp_rllib.model.lines.lots import lots_of
 from albp_rllib.model.problem import NEVER, Problem
 
 MARGIN = 1.05
-"""A limit lies this far beyond the plan's end, so that more than one plan keeps it."""
+"""The factor by which a limit lies beyond the plan's end, so that more than one plan keeps it."""
 
 
 def with_limits_that_can_hold(book: Line) -> Line:
-    """The hard limits are deadlines, the horizon, and stations and crews that close for good."""
+    """Relax deadlines, the horizon and permanent closures until a reference plan keeps them."""
     tasks = [*book.tasks, *(task for product in book.products for task in product.tasks)]
-    closed = [own.closed for own in book.stations] + [own.closed for own in book.resources]
+    closed = [s.closed for s in book.stations] + [r.closed for r in book.resources]
     closings = (end is None for spans in closed for _, end in spans)
     limits = [book.horizon, *(o.deadline for o in book.orders), *(t.deadline for t in tasks)]
     if all(limit is None for limit in limits) and not any(closings):
@@ -38,9 +38,9 @@ def with_limits_that_can_hold(book: Line) -> Line:
     lots: dict[str, list[str]] = {product.id: [] for product in book.products}
     products = {product.id: product for product in book.products}
     tasks_of: dict[tuple[type, str], list[str]] = defaultdict(list)
-    for own in lots_of(book).lots:
-        lots[own.product.id].append(own.prefix)
-        tasks_of[type(own.owner), own.owner.id] += own.last_tasks
+    for made in lots_of(book).lots:
+        lots[made.product.id].append(made.prefix)
+        tasks_of[type(made.owner), made.owner.id] += made.last_tasks
     orders = [held(order, tasks_of[Order, order.id]) for order in book.orders]
     for name, product in products.items():
         steps = [held(task, [lot + task.id for lot in lots[name]]) for task in product.tasks]
@@ -70,7 +70,7 @@ def _ends_of_a_plan(book: Line) -> dict[str, float] | None:
 
 
 def _closing_from(book: Line, time: float | None) -> Line:
-    """Whatever closes for good does so no sooner than `time`, or with None not at all."""
+    """Delay each permanent closure to `time` at the earliest, or with None remove it."""
 
     def moved(holder: Any) -> Any:
         closed = [span for span in holder.closed if span[1] is not None]

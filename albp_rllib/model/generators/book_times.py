@@ -1,5 +1,7 @@
-"""Moves a book's dates to suit another amount of work. Time is counted in the open hours of the
-busiest station, so that a weekend makes no book looser."""
+"""Scales a book's dates to suit another amount of work.
+
+Time is counted in the open hours of the busiest station, so that a weekend makes no book looser.
+"""
 
 from collections import Counter
 from datetime import datetime
@@ -24,7 +26,7 @@ Moment = float | datetime
 
 
 class LoadEstimator:
-    """Rough measures of how long a plant takes over orders."""
+    """Rough estimates of a plant's workload and lead times."""
 
     def __init__(self, line: Line) -> None:
         self.line, self._products = line, {p.id: p.tasks for p in line.products}
@@ -47,7 +49,7 @@ class LoadEstimator:
         """The thousandths to which dates are rounded, so that they are no finer than durations."""
 
     def load(self, orders: list[Order]) -> float:
-        """The time that the busiest station or crew needs for them and the one-off tasks."""
+        """The time that the busiest station or crew needs for the orders and one-off tasks."""
         return float(self._loads(orders).max())
 
     def open_time(self, moment: Moment) -> float:
@@ -57,7 +59,7 @@ class LoadEstimator:
         return float(weeks * self._open_at_edges[-1] + passed)
 
     def clock_time(self, open_time: float) -> float:
-        """When that much open time has passed."""
+        """The clock time by which that much open time has passed."""
         weeks, rest = divmod(open_time, self._open_at_edges[-1])
         span = np.searchsorted(self._open_before, rest, "right") - 1
         time = weeks * self._week + self._opens[span] + rest - self._open_before[span]
@@ -87,7 +89,7 @@ class LoadEstimator:
         for task in tasks:
             able = {i: t for i, s in enumerate(stations) if (t := task.duration_on(s.id, size))}
             if able:
-                time = 1 / sum(at_once[i] / own for i, own in able.items())
+                time = 1 / sum(at_once[i] / duration for i, duration in able.items())
                 load[list(able)] += time
                 held = np.array([task.needs.get(crew, 0) / sizes[crew] for crew in crews])
                 load[len(stations) : -1] += held * min(able.values())
@@ -117,7 +119,7 @@ class LoadEstimator:
 
 def _people_at_work(line: Line) -> float:
     """How many people with skills there are on average, in the usual hours of a station."""
-    plant, calendars = PlantHours(line.clock), {own.id: own for own in line.calendars}
+    plant, calendars = PlantHours(line.clock), {c.id: c for c in line.calendars}
 
     def open_share(calendar: str | None) -> float:
         hours = plant.of(calendars.get(calendar or ""))
@@ -125,27 +127,32 @@ def _people_at_work(line: Line) -> float:
 
     people = (resource for resource in line.resources if resource.skills)
     shifts = (
-        s for own in people for s in (own.staffing or {own.calendar or "": own.stock}).items()
+        s
+        for person in people
+        for s in (person.staffing or {person.calendar or "": person.stock}).items()
     )
     usual = mode(station.calendar for station in line.stations)
     return sum(count * open_share(name) for name, count in shifts) / open_share(usual) or 1
 
 
 class DateScaler:
-    """This scales the dates for a book that has `factor` times the work of the plant's own."""
+    """A scaler of dates, for a book with `factor` times the work of the plant's original one."""
 
     def __init__(self, work: LoadEstimator, factor: float) -> None:
         self._work, self._factor = work, factor
 
     def moment(self, moment: Moment, spread: float = 1) -> Moment:
-        """What is not after the start stays as it is."""
+        """Scale a date. One that is not after the start stays as it is."""
         if not (passed := self._work.open_time(moment)):
             return moment
         return self._work.clock_time(passed * self._factor * spread)
 
     def order_dates(self, order: Order, like: Order, early: float, slack: float) -> dict[str, Any]:
-        """The dates of `like`, for `order`. Only the time that it may spend in queues is
-        stretched, since the order's own lead time does not depend on the size of the book."""
+        """The dates of `like`, scaled for `order`.
+
+        Only the queueing time is stretched, since an order's lead time does not depend on the size
+        of the book.
+        """
         work, release = self._work, self.moment(like.release, early)
         theirs, ours = (work.lead_time(o.product, o.quantity, o.lot) for o in (like, order))
 

@@ -1,4 +1,4 @@
-"""Fresh order books for the plant of a given line, drawn to be like its own."""
+"""Random order books for a line's plant, which resemble the line's own book."""
 
 from collections import Counter
 from functools import cache
@@ -27,7 +27,7 @@ MOST_TRIES = 10
 
 
 class Books:
-    """This studies a line's order book once, to draw many like it.
+    """A generator of order books that resemble a line's own, which it analyses once.
 
     Each has about the same mix, quantities, lots, weights, load and tightness, so its dates are as
     much further out as it has more work. It always has a schedule if the line has one.
@@ -62,7 +62,7 @@ class Books:
         most_tasks: int = MAX_TASKS,
         slack: float = 1,
     ) -> Line:
-        """Quantities are cut, and then orders, if the book would have over `most_tasks` tasks.
+        """Draw a book. Quantities and then orders are cut to stay within `most_tasks` tasks.
 
         `slack` multiplies the time that orders may spend in queues.
         """
@@ -85,7 +85,9 @@ class Books:
         stretch = DateScaler(self._work, self._work.load(book) / self._load if self._load else 1)
         parts = stretch.other_dates() | {"orders": self._dated(book, stretch, slack, rng)}
         demand = _consumed(dated := line.model_copy(update=parts))
-        resources = [self._supplied(own, demand[own.id], stretch) for own in line.resources]
+        resources = [
+            self._supplied(resource, demand[resource.id], stretch) for resource in line.resources
+        ]
         return dated.model_copy(update={"resources": resources})
 
     def _order(self, rng: Generator, name: str) -> Order:
@@ -138,7 +140,7 @@ class Books:
     def _dated(
         self, book: list[Order], stretch: DateScaler, factor: float, rng: Generator
     ) -> list[Order]:
-        """The file's orders lend their dates in turn, so that each book is about as tight."""
+        """Give the book the dates of the file's orders in turn, so that it is about as tight."""
         orders, tightness = self.line.orders, factor * _factor(rng, BOOK_TIGHTNESS_SPREAD)
         rounds = ceil(len(book) / len(orders))
         lenders = np.concatenate([rng.permutation(len(orders)) for _ in range(rounds)])
@@ -153,7 +155,7 @@ class Books:
         return dated
 
     def _supplied(self, resource: Resource, demand: int, stretch: DateScaler) -> Resource:
-        """The stock and each delivery cover the same share of the demand as in the file."""
+        """Scale the stock and each delivery to cover the same share of demand as in the file."""
         if resource.kind == "reusable" or not demand:
             return resource
         if not (before := self._demand[resource.id]):

@@ -1,4 +1,4 @@
-"""Deadlines that bind and yet can hold, because they are read off a schedule."""
+"""Deadlines that are tight but feasible, because they are read off a schedule."""
 
 import numpy as np
 from numpy.random import Generator
@@ -8,7 +8,10 @@ from albp_rllib.model.problem import Integers, Problem
 
 
 def add_deadlines(arrays: LineArrays, rng: Generator, share: float, slack: float) -> None:
-    """Call this last. The schedule takes tasks in a random order, unlike one that ends soonest."""
+    """Give a `share` of the tasks deadlines. Call it after adding all other constraints.
+
+    They come from a schedule with a random task order, which differs from one of least makespan.
+    """
     ends = _witness_ends(arrays, rng)
     for task in np.flatnonzero(rng.random(len(ends)) < share).tolist():
         arrays.deadline[task] = int(ends[task] * (1 + slack * rng.random()))

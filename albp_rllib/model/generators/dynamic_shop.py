@@ -7,7 +7,7 @@ from albp_rllib.model.lines.line import Line
 
 MACHINES, LONGEST, ROUNDS = 10, 49, 20
 DUE_FACTOR = 4
-"""A job is due this many times its work after it arrives."""
+"""The time from a job's arrival to its due date, as a multiple of its work."""
 WEIGHTS = (1, 2, 2, 2, 4)
 
 

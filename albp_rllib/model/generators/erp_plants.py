@@ -23,16 +23,16 @@ CHANGES = {"white": {"*": 10}, "grey": {"*": 20}, "black": {"grey": 45, "white":
 PROGRAMMES = ("harden", "anneal", "temper")
 LARGEST_LOT, STOCK_LOT = 12, 20
 LARGEST_PART_LOT = 4 * LARGEST_LOT
-"""A unit needs up to two of a part, and up to two more in a sub-assembly."""
+"""The largest lot of a part: a unit needs up to two, and up to two more in a sub-assembly."""
 FEATURES = ("skills", "oven", "transfer lots", "forbidden change", "late orders", "set-ups")
 TIGHTNESS = (0.55, 1.0)
-"""The share of its time in a first-come plan that an order is given."""
+"""The range of an order's due date, as a share of its end in a first-come, first-served plan."""
 
 
 def erp_plant(
     rng: Generator, tasks: int | None = None, features: Collection[str] = FEATURES
 ) -> Line:
-    """Parts are machined and hardened, then assembled and tested, in about `tasks` tasks."""
+    """A plant of about `tasks` tasks that machines and hardens parts, then assembles and tests."""
     tasks = tasks or int(np.exp(rng.uniform(np.log(60), np.log(400))))
     plant = _Plant(rng, features)
     count = max(2, round(tasks / plant.tasks_an_order))
@@ -73,7 +73,7 @@ class _Plant:
 
     @property
     def tasks_an_order(self) -> float:
-        """While nothing is in stock."""
+        """The mean number of tasks per order, if nothing is in stock."""
         items = {item["id"]: item for item in (*self.parts, *self.modules, *self.products)}
 
         def made_for(name: str) -> set[str]:
@@ -81,7 +81,7 @@ class _Plant:
             return {name}.union(*(made_for(need) for need in needs if need in items))
 
         made = (made_for(product["id"]) for product in self.products)
-        return float(np.mean([sum(len(items[name]["tasks"]) for name in own) for own in made]))
+        return float(np.mean([sum(len(items[name]["tasks"]) for name in names) for names in made]))
 
     def stations(self) -> list[Item]:
         rng, changes = self._rng, "set-ups" in self.features
@@ -104,13 +104,13 @@ class _Plant:
         return stations + [{"id": name, **oven} for name in self._ovens if "oven" in self.features]
 
     def resources(self, orders: int) -> list[Item]:
-        """Each shift has someone for every skill."""
+        """The people and materials. Each shift has someone for every skill."""
         rng, people = self._rng, list[Item]()
         skills = [*dict.fromkeys(MACHINING.values()), "testing"]
         for shift in ("early", "late") * ("skills" in self.features):
             for first in [*skills, *["cnc"] * int(rng.integers(0, 3))]:
-                own = sorted({first, *(skill for skill in skills if rng.random() < 0.3)})
-                person = {"kind": "reusable", "stock": 1, "calendar": shift, "skills": own}
+                held = sorted({first, *(skill for skill in skills if rng.random() < 0.3)})
+                person = {"kind": "reusable", "stock": 1, "calendar": shift, "skills": held}
                 people.append({"id": f"op{len(people) + 1}", **person})
         staffing = {"early": int(rng.integers(2, 4)), "late": int(rng.integers(1, 3))}
         blanks = {"stock": int(orders * rng.uniform(10, 40)), "lead_time": 720 * (1 + orders // 8)}
@@ -132,7 +132,7 @@ class _Plant:
             if orders and orders[-1]["product"] == product and rng.random() < 0.2:
                 order["after"] = [orders[-1]["id"]]
             orders.append(order)
-        needed = {name for own in self.products for name in own["tasks"][0]["needs"]}
+        needed = {name for item in self.products for name in item["tasks"][0]["needs"]}
         stocked = (
             p["id"] for p in self.parts if p["id"] in needed and count > 2 and rng.random() < 0.4
         )
@@ -143,9 +143,11 @@ class _Plant:
 
     def _part(self, name: str) -> Item:
         rng, steps = self._rng, list[Item]()
-        for centre in [own for own in MACHINING if rng.random() < 0.55] or ["mill"]:
+        for centre in [work_centre for work_centre in MACHINING if rng.random() < 0.55] or ["mill"]:
             step: Item = {"id": centre, "fixed": int(rng.integers(10, 45)), "pausable": True}
-            step["duration"] = {own: int(rng.integers(2, 7)) for own in self._machines[centre]}
+            step["duration"] = {
+                machine: int(rng.integers(2, 7)) for machine in self._machines[centre]
+            }
             step["needs"] = self._skill(MACHINING[centre]) | ({} if steps else {"blanks": 1})
             steps.append(step | self._transfer())
         if "oven" in self.features and rng.random() < 0.7:
@@ -191,13 +193,16 @@ class _Plant:
 
 
 def _chained(steps: list[Item]) -> list[Item]:
-    return [step | {"after": [own["id"] for own in steps[:n][-1:]]} for n, step in enumerate(steps)]
+    return [
+        step | {"after": [last["id"] for last in steps[:n][-1:]]} for n, step in enumerate(steps)
+    ]
 
 
 def _add_due_dates(rng: Generator, document: Item) -> None:
-    """A plan that takes the orders in turn, with every change allowed, shows what can be asked."""
+    """Derive due dates from a plan that takes the orders in turn, with all changeovers allowed."""
     stations = [
-        own | {"setup": 20} if own.get("setup") is CHANGES else own for own in document["stations"]
+        station | {"setup": 20} if station.get("setup") is CHANGES else station
+        for station in document["stations"]
     ]
     problem = Problem.of(line := Line.from_dict(document | {"stations": stations}))
     turn = problem.goal.order.copy()

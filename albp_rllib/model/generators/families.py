@@ -19,7 +19,7 @@ from albp_rllib.model.problem import UNABLE, Integers
 
 
 def _between(rng: Generator, low: int, high: int) -> int:
-    """A whole number from low to high, with each doubling equally likely."""
+    """A log-uniform whole number from low to high."""
     return int(np.exp(rng.uniform(np.log(low), np.log(high + 1))))
 
 
@@ -35,9 +35,11 @@ def _times(rng: Generator, able: np.ndarray, spread: float) -> Integers:
     """Times that differ between stations not at all (spread 0) or independently (spread 1)."""
     longest = int(rng.choice([6, 10, 20, 30, 100]))
     shortest = max(1, int(longest * rng.choice([0, 0, 0.1, 0.35])))
-    own = rng.integers(shortest, longest + 1, (len(able), 1))
-    here = rng.integers(shortest, longest + 1, able.shape)
-    return np.where(able, np.rint((1 - spread) * own + spread * here).astype(np.int64), UNABLE)
+    by_task = rng.integers(shortest, longest + 1, (len(able), 1))
+    by_station = rng.integers(shortest, longest + 1, able.shape)
+    return np.where(
+        able, np.rint((1 - spread) * by_task + spread * by_station).astype(np.int64), UNABLE
+    )
 
 
 def _shop(rng: Generator, graph: graphs.Graph, first_choice: Integers, stations: int) -> LineArrays:
@@ -219,17 +221,17 @@ def _any_small(rng: Generator) -> Line:
 
 
 def _small_plant(rng: Generator) -> Line:
-    """An episode gives one reward however long it is, so short ones teach more in the same time."""
+    """A small plant. An episode gives one reward at any length, so short ones train faster."""
     return plant(rng, _between(rng, 40, 280))
 
 
 def _long_plant(rng: Generator) -> Line:
-    """Only a long book shows what a habit of waiting costs in the end."""
+    """A plant with a long book, which alone shows the long-run cost of leaving stations idle."""
     return plant(rng, _between(rng, 350, 1000))
 
 
 def wide(rng: Generator, tasks: int = 500) -> Line:
-    """A third of the tasks are ready at once, on 20 stations that share tools."""
+    """A line with a third of its tasks ready at once, on 20 stations that share tools."""
     graph = graphs.chains([3] * (tasks // 3) + [1] * (tasks % 3))
     able = (rng.random((tasks, 20)) < 0.2) | (rng.integers(20, size=(tasks, 1)) == np.arange(20))
     arrays = LineArrays(

@@ -60,7 +60,7 @@ class LineArrays:
             self.resources.append(ResourceArrays(f"tool{index + 1}", True, int(stock), need))
 
     def add_buffers(self, rng: Generator, count: int) -> None:
-        """Consumables whose buffers turn away large tasks, or two middling ones together."""
+        """Add consumables whose buffers exclude large tasks, or two medium ones at once."""
         tasks, stations = self.duration.shape
         able, roomy = self.duration != UNABLE, np.asarray(rng.random(stations) < 0.4)
         roomy[able[~(able & roomy).any(axis=1)].argmax(axis=1)] = True

@@ -12,26 +12,26 @@ from albp_rllib.model.lines.line import Line
 BOOK_TASKS = (150, 4000)
 TIGHTNESS = (0.5, 1.0)
 JOB_SHOP_SHARE, PLANT_SHARE, FACTORY_SHARE = 0.04, 0.22, 0.28
-"""The other books are of varied plants."""
+"""The shares of each kind of book. The remaining books are of varied plants."""
 FEATURE_SHARE = 0.65
 """The chance that a factory has each of its features."""
 
 
 def order_book(rng: Generator) -> Line:
     """A plant of any kind, with a book of any size from a few days' work to months'."""
-    tasks, kind = int(np.exp(rng.uniform(*np.log(BOOK_TASKS)))), rng.random()
-    if kind < JOB_SHOP_SHARE:
+    tasks, draw = int(np.exp(rng.uniform(*np.log(BOOK_TASKS)))), rng.random()
+    if draw < JOB_SHOP_SHARE:
         return late_job_shop(rng)
-    if kind > 1 - FACTORY_SHARE:
+    if draw > 1 - FACTORY_SHARE:
         # A pass that ends in a forbidden change has no cost to learn from.
         features = [f for f in FEATURES if f != "forbidden change" and rng.random() < FEATURE_SHARE]
         return erp_plant(rng, tasks // 2, features)
-    line = plant(rng, tasks) if kind < JOB_SHOP_SHARE + PLANT_SHARE else varied_plant(rng, tasks)
+    line = plant(rng, tasks) if draw < JOB_SHOP_SHARE + PLANT_SHARE else varied_plant(rng, tasks)
     return tightened(line, rng.uniform(*TIGHTNESS))
 
 
 def tightened(line: Line, share: float) -> Line:
-    """Each order keeps this share of the time from its release to its due date."""
+    """The line with each order's time from release to due date scaled by `share`."""
     orders = []
     for order in line.orders:
         release = time_of(order.release, line.clock)

@@ -15,11 +15,11 @@ MODELS = ("A", "B", "C")
 class GeneratedLine(NamedTuple):
     line: Line
     arguments: dict[str, Any]
-    """These are the arguments for `balance_line`."""
+    """The arguments for `balance_line`."""
 
 
 def with_sides(seed: int, tasks: int = 150) -> GeneratedLine:
-    """Over half of the tasks are tied to a side."""
+    """A two-sided line on which over half of the tasks are tied to a side."""
     rng = np.random.default_rng(seed)
     durations = rng.integers(2, rng.choice([15, 30, 60]), tasks).tolist()
     sides = rng.choice(["L", "R", "E"], tasks, p=[0.3, 0.3, 0.4])
@@ -29,7 +29,7 @@ def with_sides(seed: int, tasks: int = 150) -> GeneratedLine:
 
 
 def with_models(seed: int, tasks: int = 300, longest: int = 50) -> GeneratedLine:
-    """The line has three models, tasks longer than the cycle, and zoning.
+    """A line with three models, tasks longer than the cycle, and zoning.
 
     Even seeds make every model fit the cycle, and odd ones the mean by demand, with a peak.
     All but a few tasks take less than `longest` in the average model.
@@ -41,7 +41,7 @@ def with_models(seed: int, tasks: int = 300, longest: int = 50) -> GeneratedLine
     times = np.rint(usual * rng.uniform(0.7, 1.3, (len(MODELS), tasks))).astype(int)
     times[1:] *= rng.random((len(MODELS) - 1, tasks)) > 0.05
     graph = _graph(rng, tasks)
-    durations = [dict(zip(MODELS, own, strict=True)) for own in times.T.tolist()]
+    durations = [dict(zip(MODELS, row, strict=True)) for row in times.T.tolist()]
     arguments = {
         "cycle_time": CYCLE_TIME,
         "parallel": 2 + seed // 2 % 2,
@@ -57,18 +57,18 @@ def _graph(rng: Generator, tasks: int) -> Graph:
 
 
 def _zoning(rng: Generator, graph: Graph, is_long: list[bool]) -> dict[str, dict[str, str]]:
-    """A tenth of the tasks are in pairs that stay together, and a tenth in threes kept apart."""
-    found: dict[int, dict[str, str]] = {}
+    """Zoning: a tenth of the tasks in pairs kept together, and a tenth in threes kept apart."""
+    zoning: dict[int, dict[str, str]] = {}
     for task in rng.permutation(len(graph)).tolist():
         # With a task's last predecessor, no third task lies between the two.
         pair = [*graph[task][-1:], task]
-        is_free = not any(j in found or is_long[j] for j in pair)
-        if len(pair) == 2 and is_free and len(found) < len(graph) // 10:
-            found |= {j: {"together": f"t{task + 1}"} for j in pair}
-    free = [task for task in range(len(graph)) if task not in found]
+        is_free = not any(j in zoning or is_long[j] for j in pair)
+        if len(pair) == 2 and is_free and len(zoning) < len(graph) // 10:
+            zoning |= {j: {"together": f"t{task + 1}"} for j in pair}
+    free = [task for task in range(len(graph)) if task not in zoning]
     for first in rng.choice(len(free) - 9, len(graph) // 30, replace=False).tolist():
-        found |= {j: {"apart": f"a{first + 1}"} for j in free[first : first + 9 : 3]}
-    return {str(task + 1): own for task, own in sorted(found.items())}
+        zoning |= {j: {"apart": f"a{first + 1}"} for j in free[first : first + 9 : 3]}
+    return {str(task + 1): labels for task, labels in sorted(zoning.items())}
 
 
 def _line(name: str, stations: list[str], durations: list[Any], graph: Graph) -> Line:

@@ -31,13 +31,13 @@ _ONLY_IN_ONE_BOOK = {
 
 class Patterns(NamedTuple):
     line: Line
-    """Its orders are the patterns, each released and due at time 0."""
+    """The plant with the patterns as its orders, each released and due at time 0."""
     dates: list[tuple[float, float] | None]
-    """When each was released and due in its own book, as times in the weeks of `line`."""
+    """Each pattern's release and due date in its book, as times in the weeks of `line`."""
 
 
 def patterns_like(books: Sequence[Line], rng: Generator | None) -> Patterns:
-    """The plant is that of the last book. Without `rng`, the orders are the books' own."""
+    """Draw patterns for the plant of the last book. Without `rng`, use the books' orders."""
     plant = _steady(books[-1])
     steady = [_in_plant(book, plant) for book in books]
     if not (steady := [book for book in steady if book.orders]):
@@ -71,7 +71,7 @@ def stream_notes(line: Line) -> list[str]:
         keys.add("consumables")
     if any(task.release or task.deadline is not None for task in steps):
         keys.add("step dates")
-    changes = [words for words, own in _ONLY_IN_ONE_BOOK.items() if own & keys]
+    changes = [words for words, affected in _ONLY_IN_ONE_BOOK.items() if affected & keys]
     notes = [f"in a stream of orders {', '.join(changes)}"] if changes else []
     objective = line.objective or DEFAULT_OBJECTIVE
     has_dates = any(o.due is not None or o.deadline is not None for o in line.orders)
@@ -84,8 +84,8 @@ def _steady(line: Line) -> Line:
     """The plant without what holds for one book only."""
     supplied = {"stock": MAX_NUMBER, "deliveries": [], "lead_time": None}
     resources = [
-        own.model_copy(update=supplied) if own.kind == "consumable" else own
-        for own in line.resources
+        resource.model_copy(update=supplied) if resource.kind == "consumable" else resource
+        for resource in line.resources
     ]
     products = []
     for product in line.products:
@@ -102,7 +102,7 @@ def _in_plant(book: Line, plant: Line) -> Line:
 
     @cache
     def fitting_lot(product: str, size: int) -> int:
-        """With no stock of components, their lots may be too large for a shift or a load."""
+        """Halve the lot until it fits: unstocked components may overfill a shift or a load."""
         order = Order.model_construct(id="o", product=product, quantity=size, lot=size)
         if not (is_new and (faults := line_faults(plant.model_copy(update={"orders": [order]})))):
             return size
@@ -121,17 +121,17 @@ def _in_plant(book: Line, plant: Line) -> Line:
 
 
 def _until_enough(books: list[Line], rng: Generator | None) -> Iterator[Line]:
-    """The newest books first."""
+    """Yield books, the newest first, until they have `PATTERN_TASKS` tasks."""
     tasks = 0
     drawers = [Books(book) for book in reversed(books)] if rng else []
-    for book in (own.draw(rng) for own in cycle(drawers)) if rng else reversed(books):
+    for book in (drawer.draw(rng) for drawer in cycle(drawers)) if rng else reversed(books):
         yield book
         if (tasks := tasks + book.task_count) >= PATTERN_TASKS:
             return
 
 
 def _offset_in_the_week(book: Line, plant: Line) -> float:
-    """A past book may start on another day of the week than the plant's newest does."""
+    """How much later in the week a past book starts than the plant's newest."""
     if not (book.start and plant.start and plant.clock):
         return 0
     return time_of(plant.start + (book.start - plant.start) % timedelta(weeks=1), plant.clock)

@@ -105,12 +105,12 @@ def _stations(
 def _product(rng: Generator, name: str, departments: dict[str, list[str]]) -> Item:
     tasks: list[Item] = []
 
-    def add(department: str, after: list[str], **more: Any) -> str:
+    def add(department: str, after: list[str], **extra: Any) -> str:
         names, usual = departments[department], rng.integers(*DEPARTMENTS[department][1])
         able = rng.choice(names, rng.integers(1, len(names) + 1), replace=False).tolist()
         duration = {station: int(usual * rng.uniform(1, 1.3)) for station in able}
         tasks.append(
-            {"id": f"{10 * (len(tasks) + 1)}", "duration": duration, "after": after} | more
+            {"id": f"{10 * (len(tasks) + 1)}", "duration": duration, "after": after} | extra
         )
         return tasks[-1]["id"]
 

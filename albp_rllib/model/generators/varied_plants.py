@@ -10,18 +10,18 @@ from albp_rllib.model.lines.line import Line
 
 ONE_SHIFT = {"mon-fri": ["06:00-10:00", "10:30-14:30"]}
 LONGEST_UNBROKEN = 200
-"""A lot of more minutes than this may pause, since it would fit few of the open spans."""
+"""The minutes above which a lot is made pausable, since it would fit few of the open spans."""
 OBJECTIVES = [(1, 10, 0), (1, 10, 0), (1, 1, 0), (1, 2, 0), (0, 1, 0), (1, 5, 1), (0, 1, 1)]
 MAKESPAN_SHARE = 0.12
-"""This share of the plants has no due dates."""
+"""The share of plants without due dates."""
 SHORT_HOURS_SHARE = 0.4
-"""In this share of the plants on several shifts, some work is done by day only."""
+"""The share of multi-shift plants in which some work is done by day only."""
 
 
 def varied_plant(rng: Generator, size: float | None = None) -> Line:
-    """Each kind of constraint is there or not, and the times of its departments differ widely.
+    """A plant with a random subset of the constraints, and orders of about `size` tasks.
 
-    Its orders come to about `size` tasks.
+    The times of its departments differ widely.
     """
     lot, week = int(rng.choice([1, 2, 4, 5, 6, 10])), _week(rng)
     count = 1 if rng.random() < 0.06 else int(rng.integers(3, 8))
@@ -65,7 +65,7 @@ def varied_plant(rng: Generator, size: float | None = None) -> Line:
 def _add_day_work(
     rng: Generator, resources: list[Item], departments: list[Item], products: list[Item]
 ) -> None:
-    """One station, or a specialist whom a few tasks need, works only one of the shifts."""
+    """Limit one station, or a specialist whom a few tasks need, to a single shift."""
     if rng.random() < 0.4:
         departments[rng.integers(len(departments))]["stations"][-1]["calendar"] = "days"
     else:
@@ -93,7 +93,7 @@ def _department(rng: Generator, name: str, lot: int, departments: int) -> Item:
 def _product(
     rng: Generator, name: str, departments: list[Item], in_order: bool, alike: bool
 ) -> Item:
-    """Parts go their own ways through the first departments, and through the others as one."""
+    """A product whose parts take separate routes until they are joined, and then a common one."""
     tasks: list[Item] = []
 
     def chain(route: list[Item], after: list[str]) -> list[str]:
@@ -125,8 +125,8 @@ def _add_setups(rng: Generator, departments: list[Item], products: list[Item], l
     for department in departments:
         if rng.random() >= share:
             continue
-        own, by_colour = {station["id"] for station in department["stations"]}, rng.random() < 0.4
-        tasks = [(p, t) for p in products for t in p["tasks"] if own & t["duration"].keys()]
+        names, by_colour = {station["id"] for station in department["stations"]}, rng.random() < 0.4
+        tasks = [(p, t) for p in products for t in p["tasks"] if names & t["duration"].keys()]
         if by_colour:
             for _, task in tasks:
                 task["family"] = f"colour{rng.integers(4) + 1}"
@@ -177,7 +177,7 @@ def _resources(
 def _add_due_dates(
     rng: Generator, orders: list[Item], products: list[Item], span: float, stretch: float
 ) -> None:
-    """`stretch` is the time that passes for each open minute."""
+    """Add releases and due dates. `stretch` is the time that passes for each open minute."""
     tightness, late_releases = rng.uniform(0.5, 1.5), rng.choice([0, 0.3, 0.7, 1])
     work = {p["id"]: sum(min(t["duration"].values()) for t in p["tasks"]) for p in products}
     for order in orders:
