@@ -30,7 +30,7 @@ def push(run: Episodes, time: int, task: int) -> None:
 
 @kernel
 def pop(run: Episodes) -> int:
-    """Take the earliest off the heap, and return its task."""
+    """Remove the earliest arrival from the heap, and return its task."""
     run.clock[0].arrivals -= 1
     heap, size, place = run.arrivals, run.clock[0].arrivals, 0
     first, time, task = heap[0].task, heap[size].time, heap[size].task

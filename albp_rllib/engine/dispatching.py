@@ -1,4 +1,4 @@
-"""Whole passes of dispatching rules."""
+"""Complete passes of dispatching rules on the event simulator."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ _NO_URGENCY = Urgency(np.zeros(0), np.zeros(0), 1.0, 1.0)
 
 
 def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = False) -> Simulator:
-    """Each station takes its first task by priority that no other station would finish sooner."""
+    """Run one pass in which each station starts its most urgent task by `priority`.
+
+    A station skips a task that another station would finish sooner.
+    """
     simulator = Simulator(problem, 1, priority)
     simulator.start_turns(np.zeros(1, dtype=np.int64))
     finish_by_rule(simulator, QUICKEST if quickest_first else BY_RANK)
@@ -24,7 +27,10 @@ def dispatch(problem: Problem, priority: np.ndarray, quickest_first: bool = Fals
 
 
 def dispatch_by_urgency(simulator: Simulator, urgency: Urgency) -> None:
-    """Each station takes the task with the highest index, and waits while it is set up for it."""
+    """Run one pass in which each station takes the task with the highest urgency index.
+
+    A station waits while it is set up for that task.
+    """
     simulator.reset(1)
     simulator.start_turns(np.zeros(1, dtype=np.int64))
     _play(simulator.instance, simulator.episodes, BY_URGENCY, urgency)
@@ -37,7 +43,10 @@ def finish_by_rule(simulator: Simulator, rule: int = BY_RANK) -> None:
 
 @entry
 def _play(instance: Instance, batch: Episodes, rule: int, urgency: Urgency) -> None:
-    """One kernel serves every rule, because each that makes moves takes seconds to compile."""
+    """Play the first episode to its end by the rule.
+
+    One kernel serves every rule, because each kernel that makes moves takes seconds to compile.
+    """
     run = episode(batch, 0)
     while run.clock[0].status == UNDER_WAY:
         if rule == BY_URGENCY:

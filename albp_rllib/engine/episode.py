@@ -1,4 +1,4 @@
-"""The part of a simulation that changes."""
+"""The mutable state of a simulation."""
 
 from typing import NamedTuple
 
@@ -17,23 +17,48 @@ UNDER_WAY, FINISHED, DEAD_END = range(3)
 CLOCK = record(
     "now status makespan unfinished ready running next_end next_timer "
     "turn turns station candidates may_wait random "
-    "next_shift_or_setup arrivals "
-    "awaited "  # how many tasks wait for their release or for their parts
-    "changed",  # when a task last started, ended or arrived, or parts were delivered
-    "chain_end",  # the latest end of a started task plus its tail
+    "next_shift_or_setup arrivals awaited changed",
+    "chain_end",
 )
+"""The scalar state of one episode.
+
+`unfinished`, `ready` and `running` count tasks, and `awaited` those that wait for their release or
+their parts. `next_end` is the earliest end of a running task, and `next_timer` indexes
+`Instance.timers`. `arrivals` is the size of the heap of arrivals.
+
+`turn` indexes `turn_order`, which holds `turns` stations in this round. `station` has the turn,
+with `candidates` tasks to choose from. `random` is the state of the generator that shuffles turns.
+
+`changed` is when a task last started, ended or arrived, or parts were delivered. `chain_end` is the
+latest end of a started task plus its tail.
+"""
 TASK_STATE = record("phase blockers unstarted_predecessors arrival station start end setup")
+"""`blockers` counts what the task still waits for: unfinished predecessors, its release and parts
+in transit. `arrival` is the earliest time at which it can be ready, as far as is known. `station`
+is NONE until it starts, and `setup` is the set-up time before it."""
 STATION_STATE = record(
-    "busy next_end total_end turn "
-    "previous free "  # its last task, and that task's end
-    "intended",  # the task that it is changing over for
-    "load exclusive_load queue",  # expected work: not started, possible only here, ready
+    "busy next_end total_end turn previous free intended",
+    "load exclusive_load queue",
 )
+"""`busy` counts the station's running tasks. `next_end` is the earliest of their ends, and
+`total_end` the sum. `turn` is its position in this round's turn order, or NONE.
+
+Set-ups depend on `previous`, its last task, and can begin at `free`, its latest end. `intended` is
+the task that it is changing over for, or NONE.
+
+`load` is its expected share of the work that has not started, `exclusive_load` the work that only
+it can do, and `queue` its expected share of the ready work.
+"""
 RESOURCE_STATE = record("free", "load")
+"""`free` is the amount that is neither held nor consumed. `load` is the sum of amount x expected
+duration over the tasks that have not started."""
 
 
 class Episodes(NamedTuple):
-    """Each array's first axis is the episode; `episode` drops it."""
+    """The state of a batch of episodes. Each array's first axis is the episode.
+
+    `episode` returns the views of one episode, without that axis.
+    """
 
     clock: np.ndarray  # [episodes, 1] CLOCK
     tasks: np.ndarray  # [episodes, tasks] TASK_STATE

@@ -1,4 +1,4 @@
-"""The part of a simulation that never changes: a problem laid out for the kernels."""
+"""The constant data of a simulation: a problem laid out for the kernels."""
 
 from typing import NamedTuple
 
@@ -20,10 +20,21 @@ TASK = record(
     "milestone_on delayed predecessors first_successor end_successor first_option end_option",
     "expected_duration",
 )
+"""`rank` is the task's position in `by_rank`. `shortest` is its minimum duration, and `tail` the
+longest path after its end. `running_on` is its station if it runs at the start. `milestone_on` is
+the station on which it passes without a decision, or NONE. It is `delayed` if its parts may arrive
+after a lag or a transport. `predecessors` is a count. `first_*` and `end_*` give its slices of
+`successors` and `options`. `expected_duration` is the mean over its options, weighted by share."""
 STATION = record("capacity has_buffer has_milestones", "price")
+"""`has_buffer` is set if a buffer limit can bind, and `has_milestones` if starting a task of zero
+duration there is a decision. `price` rises with the station's expected load, up to 1."""
 RESOURCE = record("stock reusable")
+"""`stock` is the amount at the start. A resource that is not `reusable` is consumed."""
 OPTION = record("station duration", "share")
+"""One station that can do a task. `share` is the estimated probability that the task runs there."""
 TIMER = record("time task resource amount")
+"""An event at a known time: the release or arrival of `task`, a delivery of `amount` of `resource`,
+or the end of a closed span if both are NONE."""
 
 
 class Instance(NamedTuple):
@@ -58,7 +69,10 @@ def options_of(instance: Instance, task: int) -> np.ndarray:
 
 
 def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Instance:
-    """`priority` ranks the tasks, lowest first; the default is `latest_starts`."""
+    """Lay out the problem for the kernels.
+
+    `priority` ranks the tasks, lowest first; the default is `latest_starts`.
+    """
     require_for_general_policy(problem.expanded)
     by_rank = np.argsort(latest_starts(problem) if priority is None else priority, kind="stable")
     shared = unranked(problem)
@@ -106,7 +120,7 @@ def unranked(problem: Problem) -> Unranked:
 
 
 def latest_starts(problem: Problem) -> Integers:
-    """When each task must start, for its deadlines, its due date and the critical path."""
+    """Each task's latest start, given its deadlines, its due date and the critical path."""
     limits = windows(problem)
     ends = np.concatenate([limits.earliest_end, limits.due_end])
     latest = np.minimum(limits.latest_end, ends[ends < NEVER].max(initial=0) - limits.tail)
@@ -133,17 +147,20 @@ def _task_records(problem: Problem) -> np.ndarray:
 
 
 def _passes_by_itself(problem: Problem, instant_from: Integers) -> np.ndarray:
-    """The milestones that lose nothing by passing as soon as they can. The others are moves.
+    """The milestones that can pass as early as possible at no loss. The others need a decision.
 
-    One may do better as work on another station: while its own is down, or as a cheap step
-    between two families. And one that takes scarce parts may do better to let others go first.
+    A milestone may do better as timed work on another station: while its zero-duration station is
+    down, or as a cheap step between two families. One that takes scarce parts may do better to let
+    others go first.
     """
     passes = (instant_from < NEVER) & (problem.running_on == UNABLE)
     if passes.any():
         lasting = problem.duration > 0
         passes &= (instant_from == problem.now) | ~lasting.any(axis=1)
         passes &= ~lasting[:, list(problem.setups.tables)].any(axis=1)
-        passes &= ~problem.need[:, [own.resource for own in problem.deliveries]].any(axis=1)
+        passes &= ~problem.need[:, [delivery.resource for delivery in problem.deliveries]].any(
+            axis=1
+        )
     return passes
 
 
@@ -169,7 +186,7 @@ def _priced_options(problem: Problem) -> tuple[Integers, np.ndarray, np.ndarray]
 def _balanced_shares(
     task: Integers, options: np.ndarray, capacity: Integers, rounds: int = 8
 ) -> tuple[np.ndarray, np.ndarray]:
-    """How likely each task is to go to each station, and the price of each station's time.
+    """The probability that each task runs on each station, and the price of each station's time.
 
     Tasks lean to stations where their time costs least, and a crowded station's price rises.
     """

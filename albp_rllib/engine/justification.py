@@ -1,4 +1,4 @@
-"""Justification: packing a plan against its other end, which never lengthens it."""
+"""Justification: packing a plan's tasks towards its other end, which never lengthens it."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ VALID_UNDER = (
 
 
 def mirrored(problem: Problem) -> Problem:
-    """The remaining work with every precedence reversed, and nothing that depends on the time."""
+    """The remaining work with every precedence reversed, and without time-dependent constraints."""
     tasks, stations = problem.duration.shape
     stock = problem.stock.copy()
     for delivery in problem.deliveries:
@@ -58,9 +58,9 @@ def reversible(problem: Problem, instance: Instance) -> bool:
 
 
 def unmirrored(plan: Plan, problem: Problem) -> Plan:
-    """A plan of the mirror image of `problem` as a plan of `problem`.
+    """Convert a plan of the mirrored problem into a plan of `problem`.
 
-    The tasks keep their stations and, from the last to end to the first, start as soon as they fit.
+    Tasks keep their stations. Serial schedule generation places them by decreasing mirrored end.
     """
     # Among milestones of one instant, only the precedences give the order.
     order = np.lexsort((problem.position, -plan.start, -plan.end))

@@ -10,7 +10,7 @@ from albp_rllib.model.timing.tables import needs_of
 
 @inline
 def can_start(instance: Instance, run: Episodes, task: int, station: int) -> bool:
-    """The seven masks of the paper's appendix, and the times that this model adds."""
+    """Whether the start passes the seven masks of the paper's appendix and this model's timing."""
     now, duration = run.clock[0].now, instance.duration[task, station]
     return (
         run.tasks[task].phase == READY  # 1 not finished, 2 not running, 5 predecessors finished
@@ -79,7 +79,7 @@ def room_for(instance: Instance, run: Episodes, station: int, resource: int) -> 
 
 @kernel
 def sift(instance: Instance, run: Episodes, station: int, survivors: Integers) -> None:
-    """Leave the ready tasks, less most of those that `can_start` would refuse on this station."""
+    """Fill `survivors` with the ready tasks, less most that `can_start` would refuse here."""
     resources = len(instance.resources)
     for word in range(len(survivors)):
         survivors[word] = run.ready[word]

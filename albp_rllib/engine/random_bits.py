@@ -1,4 +1,4 @@
-"""The generator behind every random number of a kernel. Its whole state is one integer."""
+"""The kernels' linear congruential generator, whose whole state is one integer."""
 
 import numpy as np
 
@@ -9,11 +9,14 @@ _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(144269504088
 
 @inline
 def next_state(state: int) -> int:
-    """Unsigned, since the compiler assumes that signed numbers never overflow, and acts on it."""
+    """Advance the generator by one step.
+
+    The arithmetic is unsigned, since the compiler assumes that signed numbers never overflow.
+    """
     return np.int64(np.uint64(state) * _MULTIPLIER + _INCREMENT)  # type: ignore[return-value]
 
 
 @inline
 def random_bits(state: int) -> int:
-    """A number from 0 to below 2**31."""
+    """An integer in [0, 2**31) from the generator's state."""
     return (state >> 33) & 0x7FFFFFFF

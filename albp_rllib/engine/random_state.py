@@ -1,4 +1,4 @@
-"""States that a line can really be in, for training and for tests of replanning."""
+"""Random reachable states of a line, for training and for tests of replanning."""
 
 from functools import reduce
 
@@ -18,12 +18,12 @@ from albp_rllib.model.timing.queries import open_between
 
 
 def random_start(line: Line, rng: np.random.Generator, share: float) -> State | None:
-    """Draw where an episode begins: mid-shift with the chance `share`, and else None."""
+    """Draw an episode's initial state: mid-schedule with probability `share`, and else None."""
     return random_state(line, rng, down=int(rng.integers(2))) if rng.random() < share else None
 
 
 def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
-    """Return a moment of a randomised rule's schedule at which a task is still to start.
+    """Return a state of a randomised rule's schedule in which some task has yet to start.
 
     `down` stations break at that moment, for a while, and lose the tasks that they were running.
     """
@@ -50,7 +50,7 @@ def random_state(line: Line, rng: np.random.Generator, down: int = 0) -> State:
 
 
 def _plan_by(problem: Problem, priority: np.ndarray) -> Plan:
-    """It may leave tasks out, at a dead end."""
+    """A plan from these priorities. At a dead end it may leave tasks unplaced."""
     if suits_event_engine(problem.expanded):
         return dispatch(problem, priority).plan(0)
     for task in problem.order:
@@ -63,7 +63,7 @@ def _plan_by(problem: Problem, priority: np.ndarray) -> Plan:
 def state_in_plan(
     problem: Problem, plan: Plan, now: int, ended: Mask, going_on: Mask, listed: Mask | bool = True
 ) -> State:
-    """Of the ended tasks, only the `listed` ones are named as done."""
+    """The plan's state at `now`. Of the ended tasks, only the `listed` ones are named as done."""
     line, hours = problem.expanded, problem.shifts.hours
 
     def place(task: int) -> dict[str, str]:
@@ -74,7 +74,7 @@ def state_in_plan(
         resumed = max(now, problem.available[plan.station[task]])
         if demand := problem.crews.of_task(task):
             members = problem.shifts.of_resource[list(demand.members(plan.crew[task]))]
-            shared = reduce(OpenHours.shared_with, (hours[own] for own in (calendar, *members)))
+            shared = reduce(OpenHours.shared_with, (hours[each] for each in (calendar, *members)))
             return shared.open_between(int(resumed), int(plan.end[task]))
         return open_between(problem, calendar, resumed, plan.end[task])
 
@@ -96,6 +96,8 @@ def state_in_plan(
             for j in np.flatnonzero(going_on).tolist()
         ],
         families={
-            line.stations[i].id: line.tasks[own[-1]].family for i, own in last.items() if own
+            line.stations[i].id: line.tasks[sequence[-1]].family
+            for i, sequence in last.items()
+            if sequence
         },
     )

@@ -10,7 +10,7 @@ from albp_rllib.model.problem import Integers
 Floats = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 Network = Callable[[Floats, Mask], Floats]
-"""A network maps observations and masks to a score for each action, very low if it is masked."""
+"""A function from observations and masks to a score for each action, very low if it is masked."""
 
 
 def greedy(scores: Floats) -> Integers:

@@ -42,11 +42,11 @@ class Simulator:
         return (self._status == UNDER_WAY).nonzero()[0]
 
     def makespans(self) -> Integers:
-        """A makespan is in ticks, and NEVER for an episode that has not finished every task."""
+        """Each episode's makespan in ticks; NEVER if it has not finished every task."""
         return np.where(self.clock["status"] == FINISHED, self.clock["makespan"], NEVER)
 
     def costs(self) -> Costs:
-        """The total is NEVER for an episode that has not finished every task."""
+        """Each episode's costs. The total is NEVER if it has not finished every task."""
         costs = costs_of(self.problem, self.episodes.tasks["end"], self.episodes.tasks["setup"])
         costs.total[self.clock["status"] != FINISHED] = NEVER
         return costs

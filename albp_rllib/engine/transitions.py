@@ -39,7 +39,7 @@ def begin(instance: Instance, run: Episodes, now: int) -> None:
         facts, state = instance.tasks[task], run.tasks[task]
         state.station, state.arrival = NONE, max(now, facts.release)
         state.unstarted_predecessors = facts.predecessors
-        # One blocker more than it has, so that nothing becomes ready before all are set up.
+        # An extra blocker keeps every task from becoming ready until all are initialised.
         state.blockers = facts.predecessors + (facts.release > now) + 1
         if facts.done:
             state.phase = DONE
@@ -218,7 +218,7 @@ def _unblock(instance: Instance, run: Episodes, first: int) -> None:
 
 @kernel
 def _await_parts(instance: Instance, run: Episodes, task: int) -> bool:
-    """Note when the task's parts next reach one of its stations, and say if they are at none."""
+    """Schedule the next arrival of the task's parts. Return whether no station has them yet."""
     now, first, following = run.clock[0].now, NEVER, NEVER
     for option in options_of(instance, task):
         time = arrival_at(instance, run, task, option.station)
@@ -245,7 +245,7 @@ def _queue(instance: Instance, run: Episodes, task: int, sign: int) -> None:
 
 @kernel
 def _expect(instance: Instance, run: Episodes, task: int, sign: float) -> None:
-    """Add the task to, or take it from, the work that stations and resources still expect."""
+    """Add (+1) or remove (-1) the task's part of the expected loads of stations and resources."""
     options = options_of(instance, task)
     for option in options:
         run.stations[option.station].load += sign * option.share * option.duration

@@ -19,7 +19,7 @@ from albp_rllib.model.timing.core import end_of, open_time
 WAIT = 0
 """Move 0 waits; move k starts the k-th candidate, or the changeover that it needs."""
 START = NEVER
-"""This stands in for a move, and brings an episode to its first decision."""
+"""A pseudo-move that brings an episode to its first decision."""
 SHORTLIST = 96
 ALTERNATIVES = 8
 """How many of a task's likeliest stations are compared."""
@@ -27,6 +27,7 @@ ALTERNATIVES = 8
 
 @kernel
 def open_round(instance: Instance, run: Episodes) -> None:
+    """Begin a round of turns: shuffle the stations that could start a task."""
     clock = run.clock[0]
     clock.turn = clock.turns = 0
     for station in range(len(instance.stations)):
@@ -77,7 +78,7 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
 
 @kernel
 def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
-    """Wait for the station's set-up, then start its task. Return False once that is no use."""
+    """Wait for the station's set-up, then start its intended task. Return False if it gives up."""
     clock, state = run.clock[0], run.stations[run.clock[0].station]
     task, state.intended = state.intended, NONE
     if can_start_in_time(instance, run, task, clock.station):
@@ -92,7 +93,7 @@ def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
 
 @inline
 def can_start_in_time(instance: Instance, run: Episodes, task: int, station: int) -> bool:
-    """Say whether the task can start now without dooming a later deadline."""
+    """Whether the task can start now and end early enough for all later deadlines."""
     return (
         can_start(instance, run, task, station)
         and end_of(instance.timing, task, station, run.clock[0].now)
@@ -127,7 +128,7 @@ def _later_station_can_move(instance: Instance, run: Episodes) -> bool:
 
 @kernel
 def _list_candidates(instance: Instance, run: Episodes, station: int, most: int) -> int:
-    """The most urgent tasks that the station can start in time."""
+    """List the `most` most urgent tasks that the station can start in time. Return their count."""
     clock, able, count = run.clock[0], instance.able[station], 0
     facts = instance.stations[station]
     full = run.stations[station].busy == facts.capacity and not facts.has_milestones

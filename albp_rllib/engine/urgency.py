@@ -1,4 +1,4 @@
-"""A station's choice by an index of urgency, as in apparent tardiness cost with set-ups."""
+"""Dispatching by a priority index, as in apparent tardiness cost with set-ups (ATCS)."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ MOST_COMPARED = 400
 
 
 class Urgency(NamedTuple):
-    """A task's index is `worth` - slack / `slack_scale` - set-up / `setup_scale`."""
+    """The terms of the index `worth` - slack / `slack_scale` - set-up / `setup_scale`."""
 
     worth: np.ndarray  # [tasks]: the logarithm of weight over work
     latest_start: np.ndarray  # [tasks]: when its slack runs out
@@ -27,7 +27,10 @@ class Urgency(NamedTuple):
 
 @inline
 def most_urgent(instance: Instance, run: Episodes, urgency: Urgency) -> int:
-    """Return the move. Its task may lie beyond the shortlist, so it is put at the head of that."""
+    """Return the move for the task with the highest index, or WAIT.
+
+    That task may lie beyond the shortlist, so it is written to the shortlist's first place.
+    """
     now, station = run.clock[0].now, run.clock[0].station
     rank, choice, highest = NONE, NONE, -np.inf
     for _ in range(MOST_COMPARED):

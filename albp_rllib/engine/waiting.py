@@ -1,4 +1,4 @@
-"""What the line can wait for. Calendars repeat for ever, so waiting needs a reason."""
+"""The next event, and whether waiting for it can help. Calendars never run out of events."""
 
 from albp_rllib.engine.arrivals import next_arrival
 from albp_rllib.engine.bitset import next_member
@@ -26,13 +26,15 @@ def next_shift_or_setup(instance: Instance, run: Episodes) -> int:
     timing, now = instance.timing, run.clock[0].now
     soonest = next_weekly_opening(timing.calendars, now)
     for station in range(len(timing.stations)):
-        own, state = timing.stations[station], run.stations[station]
-        if own.groups and not state.busy and own.available < NEVER:
-            had = open_before(timing.calendars, own.calendar, now)
-            had -= open_before(timing.calendars, own.calendar, max(state.free, own.available))
+        facts, state = timing.stations[station], run.stations[station]
+        if facts.groups and not state.busy and facts.available < NEVER:
+            idle_time = open_before(timing.calendars, facts.calendar, now)
+            idle_time -= open_before(
+                timing.calendars, facts.calendar, max(state.free, facts.available)
+            )
             first, shortest = first_setup_from(timing, station, state.previous), NEVER
-            for setup in timing.setups[first : first + own.groups]:
-                if setup > max(had, 0):
+            for setup in timing.setups[first : first + facts.groups]:
+                if setup > max(idle_time, 0):
                     shortest = min(shortest, setup)
             if shortest < NEVER:
                 soonest = min(soonest, set_up_at(timing, station, state.free, shortest))
@@ -50,9 +52,9 @@ def worth_waiting(instance: Instance, run: Episodes) -> bool:
 
 @kernel
 def _chance_to_come(instance: Instance, run: Episodes) -> bool:
-    """Whether a ready task has yet to get its first chance, since the last change, on a station.
+    """Whether some ready task's earliest start on a station, since the last change, is still ahead.
 
-    A start that is later than its first chance could move there, so no optimum is lost.
+    Any later start could be left-shifted to that time, so no optimum is lost.
     """
     clock, rank = run.clock[0], next_member(run.ready, run.ready, NONE)
     while rank != NONE:

@@ -1,6 +1,7 @@
-"""Orders that arrive and leave. Each is a copy of a pattern, in a slot that a later one reuses.
+"""Arrival and departure of orders in a stream.
 
-So a run takes the same memory however long it is.
+Each order is a copy of a pattern order, in a slot that a later order reuses. So a run takes the
+same memory however long it is.
 """
 
 from typing import NamedTuple
@@ -29,16 +30,27 @@ FLOW = record(
     "late began_at halfway_at ended_at",
     "mean_gap gap_clock penalties tardiness flow_time setup_time early_wip late_wip",
 )
-"""`mean_gap` is the open time between arrivals. `early_wip` and `late_wip` integrate the number of
-open orders over the two halves of the measured time."""
+"""The settings, progress and totals of a stream.
+
+`arrivals`, `open_orders`, `free_slots`, `measured_ended` and `logged` are counts. `mean_gap` is the
+mean open time between arrivals, and `gap_clock` the sum of the gaps drawn so far. `late` counts the
+late orders, and `penalties` sums their weights. `early_wip` and `late_wip` integrate the number of
+open orders over the two halves of the measured time, up to `counted_until`.
+"""
 ORDER = record(
     "first_task end_task first_link first_successor first_mode allowance "
     "pattern number arrived_at tasks_left setup_time",
     "weight bottleneck_work",
 )
-"""The patterns come first, and then the slots. `allowance` is the open time until it is due."""
+"""A pattern order or a slot for an arriving one; the patterns come first.
+
+`first_*` and `end_task` locate its rows in the tables. `allowance` is the open time from arrival to
+due date. A slot holds a copy of `pattern`, which was arrival `number`. `bottleneck_work` is its
+share of the busiest station's or crew's load.
+"""
 LOG = record("number pattern task station start end work crew was_held_up arrived_at due")
-"""One task that has ended, with the number of its order and its place in the pattern."""
+"""One finished task. `number` is its order's, and `task` the pattern's task that it copies. `work`
+is its actual processing time."""
 
 
 class Stream(NamedTuple):
@@ -67,7 +79,7 @@ def clear_stream(tables: Tables, state: State, floor: Floor, stream: Stream) -> 
 
 @inline
 def _draw_arrival(tables: Tables, floor: Floor, stream: Stream) -> None:
-    """A Poisson process in the open hours of the busiest calendar."""
+    """Draw the next arrival of a Poisson process in the open hours of the busiest calendar."""
     clock, flow = floor.clock[0], stream.flow[0]
     flow.gap_clock += flow.mean_gap * draws.exponential(clock.seed, draws.ARRIVAL, 0, flow.arrivals)
     since_start = draws.in_steps(flow.gap_clock, clock.step)
@@ -76,7 +88,7 @@ def _draw_arrival(tables: Tables, floor: Floor, stream: Stream) -> None:
 
 @kernel
 def admit(tables: Tables, state: State, floor: Floor, stream: Stream, rule: Rule) -> None:
-    """Let the next order arrive."""
+    """Admit the next order, or end the run if it has had its last arrival or has no free slot."""
     timing, _, book = tables
     clock, flow = floor.clock[0], stream.flow[0]
     _count_wip(floor, stream)
@@ -92,22 +104,22 @@ def admit(tables: Tables, state: State, floor: Floor, stream: Stream, rule: Rule
     flow.free_slots -= 1
     slot = stream.free_slots[flow.free_slots]
     pattern = int(stream.patterns * draws.uniform(clock.seed, draws.ORDER, 0, flow.arrivals))
-    order, like = stream.orders[slot], stream.orders[pattern]
+    order, pattern_order = stream.orders[slot], stream.orders[pattern]
     order.pattern, order.number, order.arrived_at = pattern, flow.arrivals, clock.now
-    order.tasks_left, order.setup_time = like.end_task - like.first_task, 0
+    order.tasks_left, order.setup_time = pattern_order.end_task - pattern_order.first_task, 0
     order.end_task = order.first_task + order.tasks_left
-    order.weight, order.bottleneck_work = like.weight, like.bottleneck_work
+    order.weight, order.bottleneck_work = pattern_order.weight, pattern_order.bottleneck_work
     timing.orders[slot], book.orders[slot] = timing.orders[pattern], book.orders[pattern]
-    due = after_working(timing.calendars, book.calendar, clock.now, like.allowance)
+    due = after_working(timing.calendars, book.calendar, clock.now, pattern_order.allowance)
     timing.orders[slot].due, book.orders[slot].due = due, open_time(tables, due)
     state.orders[slot].work_left = book.orders[slot].work
     state.orders[slot].priced_work_left = book.orders[slot].priced_work
     for number in range(order.tasks_left):
         task = order.first_task + number
-        _copy_task(tables, floor, stream, like.first_task + number, slot)
-        rule.worth[task] = rule.worth[like.first_task + number]
+        _copy_task(tables, floor, stream, pattern_order.first_task + number, slot)
+        rule.worth[task] = rule.worth[pattern_order.first_task + number]
         rule.latest_start[task] = (
-            rule.latest_start[like.first_task + number] + book.orders[slot].due
+            rule.latest_start[pattern_order.first_task + number] + book.orders[slot].due
         )
         clear_task(tables, state, floor, task, order.number, number)
         _add_loads(tables, state, task)
@@ -123,31 +135,34 @@ def admit(tables: Tables, state: State, floor: Floor, stream: Stream, rule: Rule
 
 @inline
 def _copy_task(tables: Tables, floor: Floor, stream: Stream, origin: int, slot: int) -> None:
-    """A pattern is due at time 0, so its due date moves all of its own dates along."""
+    """Copy a pattern's task into a slot.
+
+    A pattern is due at time 0, so the task's dates are offset by the new order's due date.
+    """
     timing, _, book = tables
     order = stream.orders[slot]
-    like = stream.orders[order.pattern]
-    shift = order.first_task - like.first_task
-    task = origin + shift
+    pattern_order = stream.orders[order.pattern]
+    offset = order.first_task - pattern_order.first_task
+    task = origin + offset
     timing.tasks[task], book.tasks[task] = timing.tasks[origin], book.tasks[origin]
     floor.tasks[task] = floor.tasks[origin]
     for station in range(len(timing.stations)):
         timing.duration[task, station] = timing.duration[origin, station]
     times, facts = timing.tasks[task], book.tasks[task]
     times.order, times.release = slot, order.arrived_at
-    facts.order, facts.like_lots = slot, facts.like_lots + shift
+    facts.order, facts.like_lots = slot, facts.like_lots + offset
     facts.due_end += book.orders[slot].due
-    moved = order.first_link - like.first_link
+    moved = order.first_link - pattern_order.first_link
     for link in range(times.first_link, times.end_link):
         timing.links[link + moved] = timing.links[link]
-        timing.links[link + moved].task += shift
+        timing.links[link + moved].task += offset
     times.first_link, times.end_link = times.first_link + moved, times.end_link + moved
-    moved = order.first_successor - like.first_successor
+    moved = order.first_successor - pattern_order.first_successor
     for place in range(facts.first_successor, facts.end_successor):
-        book.successors[place + moved] = book.successors[place] + shift
+        book.successors[place + moved] = book.successors[place] + offset
     facts.first_successor += moved
     facts.end_successor += moved
-    moved = order.first_mode - like.first_mode
+    moved = order.first_mode - pattern_order.first_mode
     for mode in range(facts.first_mode, facts.end_mode):
         book.modes[mode + moved] = book.modes[mode]
         book.modes[mode + moved].task = task
@@ -167,7 +182,7 @@ def _add_loads(tables: Tables, state: State, task: int) -> None:
 
 @inline
 def _estimate_lateness(tables: Tables, state: State, stream: Stream, new: int) -> None:
-    """Enter the new order by its due date, and make the book's fluid plan again."""
+    """Insert the new order by due date, and recompute the fluid estimate of all latenesses."""
     orders, by_due, flow = tables.book.orders, stream.by_due, stream.flow[0]
     place = flow.open_orders
     while place and orders[by_due[place - 1]].due > orders[new].due:
@@ -196,7 +211,7 @@ def _count_wip(floor: Floor, stream: Stream) -> None:
 
 @kernel
 def note_end(tables: Tables, state: State, floor: Floor, stream: Stream, task: int) -> None:
-    """Count a task that has ended. With its last task, an order leaves."""
+    """Record a finished task. After an order's last task, free the order's slot."""
     slot, flow = tables.book.tasks[task].order, stream.flow[0]
     order = stream.orders[slot]
     order.tasks_left -= 1

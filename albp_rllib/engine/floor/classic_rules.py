@@ -19,15 +19,18 @@ NO_RULE = -1
 
 
 class ClassicRule(NamedTuple):
-    """Times are in mean task durations. A task's size is its duration, with the next two."""
+    """A rule and its settings. Times are in mean task durations.
+
+    A task's size is its duration plus the terms of `setup_factor` and `slowness_factor`.
+    """
 
     kind: int = NO_RULE
     setup_factor: float = 1.0
-    """Times its set-up, which is added. ATCS instead takes that off the logarithm of its index."""
+    """The weight of the set-up in the size. ATCS subtracts that term from its log index instead."""
     slowness_factor: float = 0.0
-    """Times what it takes longer here than on its fastest station, which is added too."""
+    """The weight of the extra time that the task takes here, compared with its fastest station."""
     order_share: float = 0.0
-    """The size is a geometric mean of that and its order's work left, which has this share."""
+    """The weight of the order's remaining work in a geometric mean with the size."""
     lead_factor: float = 0.0
     """The queueing time that is expected for each unit of work that follows the task."""
     look_ahead: float = 1.0
@@ -54,7 +57,7 @@ SETTINGS = {
     WEIGHTED_CR: (*_SIZE, "lead_factor", "look_ahead"),
     PT_WINQ_NPT: (*_SIZE[:2], "look_ahead", "next_factor"),
 }
-"""Those that a kind of rule reads."""
+"""The settings that each kind of rule reads."""
 
 
 @inline
@@ -96,7 +99,10 @@ def priority_by(
 
 @inline
 def _next_queue_and_length(tables: Tables, state: State, task: int) -> tuple[float, float]:
-    """The work that waits at its successor's best station or is under way there, and its own."""
+    """The work in the next queue (WINQ) and the next processing time (NPT).
+
+    The queue is that of the successor's least busy station, and includes the work under way there.
+    """
     book, facts, now = tables.book, tables.book.tasks[task], state.clock[0].open_now
     if facts.end_successor == facts.first_successor:
         return 0.0, 0.0

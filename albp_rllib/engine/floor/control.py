@@ -1,4 +1,4 @@
-"""The kernel of a floor that works off a plan, or that a controller in Python runs."""
+"""The kernel of a floor that follows a plan, or that a controller in Python runs."""
 
 from albp_rllib.engine.floor.events import advance, begin_book, end_next, settle
 from albp_rllib.engine.floor.expecting import FORBIDDEN_SETUP, has_room, times_from_now
@@ -24,9 +24,10 @@ def control(
     number: int,
     station: int,
 ) -> int:
-    """One kernel serves all commands, as each would take long to compile.
+    """Run one command on the floor.
 
-    `number` is the seed for BEGIN, the latest time for ADVANCE, and else a task.
+    `number` is the seed for BEGIN, the latest time for ADVANCE, and else a task. One kernel serves
+    all commands, as each would take long to compile.
     """
     clock, answer = floor.clock[0], 0
     if command == BEGIN:
@@ -59,6 +60,7 @@ def control(
 
 @kernel
 def _take_stock(tables: Tables, state: State, floor: Floor) -> None:
+    """Process the events that are due now, and mark the run finished if every task is done."""
     while end_next(tables, state, floor) != NONE:
         pass
     settle(tables, state, floor)
@@ -68,7 +70,7 @@ def _take_stock(tables: Tables, state: State, floor: Floor) -> None:
 
 @kernel
 def _start(tables: Tables, state: State, floor: Floor, task: int, station: int) -> int:
-    """Start the task if it can start now, or else begin its set-up. Returns its first start."""
+    """Start the task now if it can, or else begin its set-up. Return its earliest start."""
     status, duration = floor.stations[station], tables.timing.duration[task, station]
     if duration == UNABLE or floor.tasks[task].phase != WAITING or status.is_down:
         return NEVER

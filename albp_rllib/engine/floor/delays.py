@@ -1,4 +1,4 @@
-"""Which stations an order's delay is due to, after a run that has followed a plan."""
+"""Attributing orders' delays to stations, after a run that has followed a plan."""
 
 import numpy as np
 
@@ -47,17 +47,21 @@ def _walk(
     gain: float,
     shares: np.ndarray,
 ) -> int:
+    """Follow the critical chain back from `task`, and return the time lost along it.
+
+    Each loss, times `gain`, is added to `shares`.
+    """
     total = 0
     for _ in range(len(floor.tasks)):
-        job, station = floor.tasks[task], actual.station[task]
+        floor_task, station = floor.tasks[task], actual.station[task]
         cause = _waited_for(timing, floor, actual, task)
-        down_from = max(job.broke_at, timing.now if cause == NONE else actual.end[cause])
-        by_breakdowns = job.time_lost
-        if job.repaired_at > down_from and job.started > planned.start[task]:
+        down_from = max(floor_task.broke_at, timing.now if cause == NONE else actual.end[cause])
+        by_breakdowns = floor_task.time_lost
+        if floor_task.repaired_at > down_from and floor_task.started > planned.start[task]:
             calendar = timing.stations[station].calendar
-            by_breakdowns += open_before(timing.calendars, calendar, job.repaired_at)
+            by_breakdowns += open_before(timing.calendars, calendar, floor_task.repaired_at)
             by_breakdowns -= open_before(timing.calendars, calendar, down_from)
-        overrun = max(0, job.work - timing.duration[task, station])
+        overrun = max(0, floor_task.work - timing.duration[task, station])
         shares[station, BREAKDOWNS] += gain * by_breakdowns
         shares[station, OVERRUNS] += gain * overrun
         total += by_breakdowns + overrun
@@ -69,16 +73,25 @@ def _walk(
 
 @inline
 def _waited_for(timing: Timing, floor: Floor, actual: Plan, task: int) -> int:
-    """Of its predecessors, its station's last task and one that freed its crew: the last to end."""
-    job = floor.tasks[task]
-    cause = job.follows
+    """The task that this one waited for last, or NONE.
+
+    That is a predecessor, the station's previous task, or the task that freed its crew.
+    """
+    floor_task = floor.tasks[task]
+    cause = floor_task.follows
     for link in links_of(timing, task):
         if cause == NONE or actual.end[link.task] >= actual.end[cause]:
             cause = link.task
     has_needs = (
         timing.tasks[task].end_need > timing.tasks[task].first_need or actual.crew[task] != 0
     )
-    is_freed = has_needs and job.freed_by != NONE and actual.end[job.freed_by] == job.started
+    is_freed = (
+        has_needs
+        and floor_task.freed_by != NONE
+        and actual.end[floor_task.freed_by] == floor_task.started
+    )
     return (
-        job.freed_by if is_freed and (cause == NONE or actual.end[cause] < job.started) else cause
+        floor_task.freed_by
+        if is_freed and (cause == NONE or actual.end[cause] < floor_task.started)
+        else cause
     )

@@ -29,12 +29,12 @@ from albp_rllib.model.timing.calendars import after_working, open_before
 
 BEGIN = -1
 UNPLANNED_TURN = (2.0, 8.0)
-"""A task that a plan lacks counts as planned for its latest start, but at least and at most this
-many mean durations from now."""
+"""A task that the plan lacks counts as planned for its latest start, clamped to this range of mean
+durations from now."""
 
 
 class Method(NamedTuple):
-    """A classic rule decides if there is one, or else the bidder, or else an agent in Python."""
+    """What decides the bids: a classic rule if given, else an agent in Python, else the bidder."""
 
     bidder: Bidder
     classic: ClassicRule = ClassicRule()
@@ -121,7 +121,7 @@ def _dispatch(
 
 @kernel
 def _check_bid(tables: Tables, state: State, floor: Floor, station: int) -> None:
-    """Time a standing bid again. The station must bid anew if its task now starts later."""
+    """Recompute the times of a standing bid. The station must bid again if it now starts later."""
     status, queue = floor.stations[station], state.stations[station]
     status.looked_at, status.looked_when = floor.clock[0].changes, floor.clock[0].now
     status.begins_at = NEVER
@@ -151,9 +151,9 @@ def _make_offers(
     bidder, queue, now = method.bidder, state.stations[station], floor.clock[0].now
     taken = state.taken.stations[station]
     queue.turn, queue.kept, taken.free = now, queue.queued, max(taken.free, now)
-    found = make_offers(tables, bidder.rule, bidder.biases, state, scratch, station)
+    offer_count = make_offers(tables, bidder.rule, bidder.biases, state, scratch, station)
     queue.kept, count = queue.queued, 0
-    for index in range(found):
+    for index in range(offer_count):
         scratch.offers[count] = scratch.offers[index]
         count += scratch.offers[index].setup < FORBIDDEN_SETUP
     if count:
@@ -165,8 +165,11 @@ def _make_offers(
 
 @kernel
 def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, station: int) -> None:
-    """A plan is followed loosely: a task counts as planned later by `look_ahead` times the wait for
-    it, and `setup_factor` times its set-up."""
+    """Make the station's bid by a classic rule.
+
+    A plan is followed loosely: a task counts as planned later by `look_ahead` times the wait for
+    it, and `setup_factor` times its set-up.
+    """
     timing, _, book = tables
     queue, now = state.stations[station], floor.clock[0].now
     previous, is_plan = state.taken.stations[station].previous, method.classic.kind == PLANNED
@@ -219,7 +222,7 @@ def _commit(tables: Tables, state: State, floor: Floor, station: int) -> None:
 
 @inline
 def _dequeue(state: State, station: int, mode: int) -> None:
-    """At once, since its slot may soon hold another order."""
+    """Remove a mode from the station's queue at once, since its slot may soon be reused."""
     status = state.stations[station]
     queue = state.queues[status.first_queued : status.first_queued + status.queued]
     for place in range(len(queue)):

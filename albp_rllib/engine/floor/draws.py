@@ -1,4 +1,4 @@
-"""Random draws that depend only on a seed and on what they are for.
+"""Common random numbers: draws that depend only on a seed and on their purpose.
 
 So every method meets the same orders, durations and failures, whatever it decides.
 """
@@ -27,20 +27,20 @@ def _mixed(bits: np.uint64, number: int) -> np.uint64:
 
 @inline
 def uniform(seed: int, purpose: int, owner: int, number: int) -> float:
-    """Above 0 and below 1."""
+    """A uniform draw from the open interval (0, 1)."""
     bits = _mixed(_mixed(_mixed(np.uint64(seed), purpose), owner), number)
     return (float(bits >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @inline
 def exponential(seed: int, purpose: int, owner: int, number: int) -> float:
-    """With mean 1."""
+    """An exponential draw with mean 1."""
     return -log(uniform(seed, purpose, owner, number))
 
 
 @inline
 def duration_factor(seed: int, order: int, task: int, variation: float) -> float:
-    """Log-normal, with mean 1 and the standard deviation `variation`."""
+    """A log-normal draw with mean 1 and standard deviation `variation`."""
     if not variation:
         return 1.0
     radius = sqrt(2 * exponential(seed, DURATION, order, 2 * task))
@@ -51,5 +51,5 @@ def duration_factor(seed: int, order: int, task: int, variation: float) -> float
 
 @inline
 def in_steps(ticks: float, step: int) -> int:
-    """The nearest whole number of steps, and at least one."""
+    """Round ticks to the nearest positive multiple of `step`."""
     return max(1, int(min(ticks, LONGEST) / step + 0.5)) * step

@@ -1,4 +1,4 @@
-"""From one event of the floor to the next."""
+"""Resetting the floor, and advancing it from one event to the next."""
 
 from albp_rllib.engine.floor.draws import duration_factor
 from albp_rllib.engine.floor.expecting import expect_end
@@ -21,7 +21,8 @@ from albp_rllib.model.timing import core
 from albp_rllib.model.timing.builder import clear_taken
 
 OVERRUN_SHARE = 8
-"""A task that overruns is expected to need this fraction of its time more, and later ever more."""
+"""An overrunning task's expected end moves by its duration divided by this. The extension grows as
+the overrun goes on."""
 
 
 @kernel
@@ -48,11 +49,13 @@ def clear_floor(tables: Tables, state: State, floor: Floor, seed: int) -> None:
 def clear_task(
     tables: Tables, state: State, floor: Floor, task: int, order: int, number: int
 ) -> None:
-    """`order` and `number` say which draw its duration gets."""
-    job, status, plan = floor.tasks[task], state.tasks[task], state.plan
-    job.phase = WAITING
-    job.is_announced = job.held_until = job.was_held_up = job.time_lost = job.work = 0
-    job.factor = duration_factor(floor.clock[0].seed, order, number, job.variation)
+    """Reset a task to waiting. `order` and `number` select the random draw for its duration."""
+    actual, status, plan = floor.tasks[task], state.tasks[task], state.plan
+    actual.phase = WAITING
+    actual.is_announced = actual.held_until = actual.was_held_up = actual.time_lost = (
+        actual.work
+    ) = 0
+    actual.factor = duration_factor(floor.clock[0].seed, order, number, actual.variation)
     status.waiting_for, status.lots_waiting = tables.book.tasks[task].predecessors, 0
     status.next_lot = status.last_lot = NONE
     status.parts_ready, plan.station[task] = state.clock[0].open_now, UNABLE
@@ -61,7 +64,7 @@ def clear_task(
 
 @kernel
 def begin_book(tables: Tables, state: State, floor: Floor, seed: int) -> None:
-    """Put the problem's own tasks on an empty floor, with those that run already."""
+    """Put the problem's tasks on an empty floor, and start those that are already running."""
     timing = tables.timing
     clear_floor(tables, state, floor, seed)
     for task in range(len(floor.tasks)):
@@ -75,9 +78,10 @@ def begin_book(tables: Tables, state: State, floor: Floor, seed: int) -> None:
 
 @kernel
 def advance(tables: Tables, state: State, floor: Floor, until: int) -> None:
-    """Go to the next event, or to `until` if that is sooner. Tasks do not end before `end_next`.
+    """Move the clock to the next event, or to `until` if that is sooner.
 
-    Failures alone let no work go on, so a floor with nothing else to come is stuck.
+    Tasks end only in `end_next`. Failures let no work go on, so a floor with no other event to come
+    is stuck.
     """
     clock, then, failure = floor.clock[0], until, NEVER
     for task in floor.active[: clock.active]:
@@ -99,10 +103,10 @@ def end_next(tables: Tables, state: State, floor: Floor) -> int:
     """End a task whose time has come, and return it; or NONE if there is none."""
     clock = floor.clock[0]
     for task in floor.active[: clock.active]:
-        job = floor.tasks[task]
-        if job.phase == RUNNING and job.work_ends_at <= clock.now:
-            job.ends_at = end_with_pieces_and_load(tables, state, floor, task)
-            if job.ends_at <= clock.now:
+        actual = floor.tasks[task]
+        if actual.phase == RUNNING and actual.work_ends_at <= clock.now:
+            actual.ends_at = end_with_pieces_and_load(tables, state, floor, task)
+            if actual.ends_at <= clock.now:
                 finish(tables, state, floor, task)
                 return task
     return NONE
@@ -110,7 +114,10 @@ def end_next(tables: Tables, state: State, floor: Floor) -> int:
 
 @kernel
 def settle(tables: Tables, state: State, floor: Floor) -> None:
-    """After the tasks that end now: failures, repairs, and expectations that time has overtaken."""
+    """Process the failures and repairs that are due, and extend overdue estimates of ends.
+
+    Call it after the tasks that end now have ended.
+    """
     clock = floor.clock[0]
     for station in range(len(floor.stations)):
         status = floor.stations[station]
@@ -122,11 +129,11 @@ def settle(tables: Tables, state: State, floor: Floor) -> None:
         elif status.is_down and status.back_at <= clock.now:
             expect_repair(tables, state, floor, station)
     for task in floor.active[: clock.active]:
-        job = floor.tasks[task]
-        if job.is_announced and state.plan.end[task] <= clock.now:
-            more = clock.step
+        actual = floor.tasks[task]
+        if actual.is_announced and state.plan.end[task] <= clock.now:
+            extra = clock.step
             if not clock.has_controller:
                 share = tables.timing.duration[task, state.plan.station[task]] // OVERRUN_SHARE
-                more *= max(1, share // clock.step) << min(job.overruns // OVERRUN_SHARE, 12)
-            job.overruns += 1
-            expect_end(tables, state, floor, task, clock.now + more)
+                extra *= max(1, share // clock.step) << min(actual.overruns // OVERRUN_SHARE, 12)
+            actual.overruns += 1
+            expect_end(tables, state, floor, task, clock.now + extra)

@@ -1,4 +1,4 @@
-"""What can be expected of the floor: when running tasks end, and when others could start.
+"""Estimates on the floor: when running tasks end, and when others could start.
 
 Only running tasks hold anything, and only the future is ever asked about. So each holds its needs
 from time 0 to its expected end, and the timing core's profiles stay as short as the floor is wide.
@@ -44,7 +44,10 @@ def is_set_up_for(tables: Tables, floor: Floor, task: int, station: int) -> bool
 def times_from_now(
     tables: Tables, state: State, floor: Floor, task: int, station: int, wish: int
 ) -> Times:
-    """What the task would get on a station that has room. Its predecessors have all started."""
+    """The start, end, set-up and crew that the task would get on the station.
+
+    The station must have room, and the task's predecessors must all have started.
+    """
     timing, limits, _ = tables
     now, taken = floor.clock[0].now, state.taken.stations[station]
     ready, least_end = earliest_times(timing, limits.skills, state.plan, task, station)
@@ -61,7 +64,7 @@ def times_from_now(
 
 @kernel
 def hold_until(tables: Tables, state: State, floor: Floor, task: int, end: int) -> None:
-    """Change how long the task holds its slot and its needs. An `end` of 0 gives them back."""
+    """Change how long the task holds its slot and its resources. An `end` of 0 releases them."""
     timing, limits, _ = tables
     station, crew = state.plan.station[task], state.plan.crew[task]
     for until, sign in ((floor.tasks[task].held_until, GIVE_BACK), (end, TAKE)):
@@ -95,7 +98,7 @@ def expect_end(tables: Tables, state: State, floor: Floor, task: int, end: int) 
 
 @kernel
 def tell_queued_successors(tables: Tables, state: State, floor: Floor, task: int) -> None:
-    """Their parts come at another time than was expected, so their stations bid again."""
+    """Update when the task's parts reach its queued successors, whose stations then bid again."""
     book = tables.book
     if not floor.clock[0].has_queues:
         return

@@ -1,4 +1,4 @@
-"""Working off a plan: each station keeps its sequence, and starts its next task once it can."""
+"""Following a plan: each station keeps its sequence, and starts its next task once it can."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ from albp_rllib.model.timing.tables import needs_of
 from albp_rllib.model.timing.transfers import earliest_times
 
 TURN = record("task station start end crew next_there is_last_of_load")
-"""One task of the plan. `next_there` is the next turn on its station, or NONE."""
+"""One task of the plan, with its planned times and crew. `next_there` is the next turn on its
+station, or NONE. `is_last_of_load` is false only if that turn joins the same batch."""
 
 
 class Course(NamedTuple):
@@ -31,7 +32,10 @@ class Course(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> "Course":
-        """A load's longest task comes first, since it must open the load."""
+        """Order the plan's tasks by their starts.
+
+        A load's longest task comes first, since it must open the load.
+        """
         tasks = np.flatnonzero((plan.station != UNABLE) & (problem.running_on == UNABLE))
         length = problem.duration[tasks, plan.station[tasks]]
         tasks = tasks[np.lexsort((problem.position[tasks], -length, plan.start[tasks]))]
@@ -55,7 +59,7 @@ NO_COURSE = Course(np.zeros(0, TURN), _NONE, _NONE, _NONE, np.zeros(2, np.int64)
 
 @kernel
 def follow(tables: Tables, state: State, floor: Floor, course: Course) -> int:
-    """Start what can start now, the earliest planned first. Returns when a milestone is due."""
+    """Start what can start now, in planned order. Return when the next milestone is due."""
     clock = floor.clock[0]
     while True:
         changes, due = clock.changes, _pass_milestones(tables, state, floor, course)
@@ -102,10 +106,10 @@ def _start_turn(tables: Tables, state: State, floor: Floor, course: Course, turn
 
 @kernel
 def _when(tables: Tables, state: State, floor: Floor, course: Course, turn: int) -> Times:
-    """The times that a turn gets if it starts now; else a start at which to look again.
+    """The times that a turn gets if it starts now, or else a start at which to check again.
 
-    Ahead of its time, it takes only its planned crew, and only what the earlier turns leave. So
-    an undisturbed plan is never delayed.
+    Before its planned start, it takes only its planned crew, and only resources that earlier turns
+    leave free. So an undisturbed plan is never delayed.
     """
     planned, now = course.turns[turn], floor.clock[0].now
     task, station = planned.task, planned.station
@@ -136,7 +140,7 @@ def _when(tables: Tables, state: State, floor: Floor, course: Course, turn: int)
 
 @inline
 def _load_complete_at(tables: Tables, state: State, course: Course, turn: int) -> int:
-    """From when a load that this turn opens can take all the others that are planned for it."""
+    """The earliest start at which the load that this turn opens can take all its planned tasks."""
     timing, limits, _ = tables
     station, time = course.turns[turn].station, 0
     length = timing.duration[course.turns[turn].task, station]
@@ -163,7 +167,7 @@ def _needs_a_delivery(tables: Tables, task: int) -> bool:
 def _reserve(
     tables: Tables, state: State, floor: Floor, course: Course, turn: int, until: int, sign: int
 ) -> None:
-    """Take or give back the needs of the earlier turns that have not started, up to `until`."""
+    """Reserve or release the resources of earlier turns that have not started, up to `until`."""
     timing, limits, _ = tables
     now, first_open = floor.clock[0].now, course.first_open
     for place in range(first_open[0], turn):

@@ -51,12 +51,12 @@ def break_down(tables: Tables, state: State, floor: Floor, station: int) -> None
         status.setup_left = _open_between(tables, station, clock.now, status.setup_end)
     for place in range(clock.active - 1, -1, -1):
         task = floor.active[place]
-        job = floor.tasks[task]
-        if state.plan.station[task] == station and job.phase == RUNNING and job.work:
+        actual = floor.tasks[task]
+        if state.plan.station[task] == station and actual.phase == RUNNING and actual.work:
             clock.interruptions += 1
-            if job.resumes:
-                job.worked += worked_since_resuming(tables, state, floor, task)
-                job.phase, job.ends_at, job.was_held_up = HALTED, NEVER, True
+            if actual.resumes:
+                actual.worked += worked_since_resuming(tables, state, floor, task)
+                actual.phase, actual.ends_at, actual.was_held_up = HALTED, NEVER, True
             else:
                 _lose_work(tables, state, floor, task)
     expect_repair(tables, state, floor, station)
@@ -65,13 +65,16 @@ def break_down(tables: Tables, state: State, floor: Floor, station: int) -> None
 
 @kernel
 def worked_since_resuming(tables: Tables, state: State, floor: Floor, task: int) -> int:
-    """By bisection, since a crew's hours are known only through the end that they lead to."""
-    job, station, crew = floor.tasks[task], state.plan.station[task], state.plan.crew[task]
-    low, high = 0, min(job.work - job.worked, max(0, floor.clock[0].now - job.resumed))
+    """The work done on a running task since it last started or resumed.
+
+    It is found by bisection, since a crew's hours are known only through the end that they lead to.
+    """
+    actual, station, crew = floor.tasks[task], state.plan.station[task], state.plan.crew[task]
+    low, high = 0, min(actual.work - actual.worked, max(0, floor.clock[0].now - actual.resumed))
     while low < high:
         work = (low + high + 1) // 2
         end = worked_with(
-            tables.timing, tables.limits.skills, task, station, job.resumed, work, crew
+            tables.timing, tables.limits.skills, task, station, actual.resumed, work, crew
         )
         is_done = end <= floor.clock[0].now or end >= NEVER  # past their last hours, they work on
         low, high = (work, high) if is_done else (low, work - 1)
@@ -80,11 +83,11 @@ def worked_since_resuming(tables: Tables, state: State, floor: Floor, task: int)
 
 @inline
 def _lose_work(tables: Tables, state: State, floor: Floor, task: int) -> None:
-    """The task must start again, on a station that stays set up for it."""
+    """Discard an interrupted task's work. Its station stays set up for it."""
     timing, book = tables.timing, tables.book
-    clock, job, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
+    clock, actual, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
     status = floor.stations[station]
-    job.time_lost += clock.now - job.started
+    actual.time_lost += clock.now - actual.started
     vacate(tables, state, floor, task)
     if core.changes_over(timing, task, station) and not status.busy:
         state.taken.stations[station].previous = status.earlier_previous
@@ -93,14 +96,14 @@ def _lose_work(tables: Tables, state: State, floor: Floor, task: int) -> None:
         assign(tables, state, floor, task, station)
         return
     deactivate(floor, task)
-    job.phase, job.is_announced, state.plan.station[task] = WAITING, False, UNABLE
+    actual.phase, actual.is_announced, state.plan.station[task] = WAITING, False, UNABLE
     for later in book.successors[book.tasks[task].first_successor : book.tasks[task].end_successor]:
         state.tasks[later].waiting_for += 1
 
 
 @kernel
 def expect_repair(tables: Tables, state: State, floor: Floor, station: int) -> None:
-    """Expect a repair of the usual length from now on, and the station's work after that."""
+    """Estimate the repair's end from its mean length, and delay the station's work until then."""
     clock, status = floor.clock[0], floor.stations[station]
     status.back_at = _after(tables, floor, station, clock.now, status.mean_repair)
     if status.has_even_repairs and status.broke_at < clock.now:
@@ -114,11 +117,11 @@ def _expect_work_from(tables: Tables, state: State, floor: Floor, station: int, 
     timing, limits, _ = tables
     clock, plan = floor.clock[0], state.plan
     for task in floor.active[: clock.active]:
-        job = floor.tasks[task]
-        if plan.station[task] == station and job.is_announced and job.work:
-            if job.worked < timing.by_station[timing.tasks[task].first_work, station]:
+        actual = floor.tasks[task]
+        if plan.station[task] == station and actual.is_announced and actual.work:
+            if actual.worked < timing.by_station[timing.tasks[task].first_work, station]:
                 plan.start[task] = min(time, NEVER - 1)  # from which its first pieces are timed
-            left = max(clock.step, timing.duration[task, station] - job.worked)
+            left = max(clock.step, timing.duration[task, station] - actual.worked)
             end = worked_with(timing, limits.skills, task, station, time, left, plan.crew[task])
             expect_end(tables, state, floor, task, end if end < NEVER else time + left)
 
@@ -135,9 +138,13 @@ def repair(tables: Tables, state: State, floor: Floor, station: int) -> None:
     expect_free(tables, state, station, clock.now)
     _expect_work_from(tables, state, floor, station, clock.now)
     for task in floor.active[: clock.active]:
-        job = floor.tasks[task]
-        if state.plan.station[task] == station and job.phase == HALTED:
-            job.phase, job.resumed, job.time_lost = RUNNING, clock.now, job.time_lost + time_down
+        actual = floor.tasks[task]
+        if state.plan.station[task] == station and actual.phase == HALTED:
+            actual.phase, actual.resumed, actual.time_lost = (
+                RUNNING,
+                clock.now,
+                actual.time_lost + time_down,
+            )
             time_work_left(tables, state, floor, task)
     state.stations[station].must_bid = True
     draw_failure(tables, floor, station, clock.now)

@@ -36,12 +36,12 @@ def set_up(tables: Tables, state: State, floor: Floor, task: int, station: int) 
 
 @inline
 def assign(tables: Tables, state: State, floor: Floor, task: int, station: int) -> None:
-    """The station starts nothing else until it has started this task."""
-    clock, job = floor.clock[0], floor.tasks[task]
-    if job.phase == WAITING:
+    """Assign the task to the station, which starts nothing else until it has started this task."""
+    clock, actual = floor.clock[0], floor.tasks[task]
+    if actual.phase == WAITING:
         floor.active[clock.active] = task
         clock.active += 1
-    job.phase, job.ends_at, state.plan.station[task] = ASSIGNED, clock.now, station
+    actual.phase, actual.ends_at, state.plan.station[task] = ASSIGNED, clock.now, station
     floor.stations[station].assigned += tables.timing.duration[task, station] > 0
 
 
@@ -49,22 +49,22 @@ def assign(tables: Tables, state: State, floor: Floor, task: int, station: int) 
 def start(
     tables: Tables, state: State, floor: Floor, task: int, station: int, times: Times
 ) -> None:
-    """`times` are those of `times_from_now`, and begin now."""
+    """Start the task with the `times` from `times_from_now`, which must begin now."""
     timing, clock, plan = tables.timing, floor.clock[0], state.plan
-    job, status = floor.tasks[task], floor.stations[station]
-    if job.phase == WAITING:
+    actual, status = floor.tasks[task], floor.stations[station]
+    if actual.phase == WAITING:
         assign(tables, state, floor, task, station)
     plan.start[task], plan.end[task], plan.setup[task], plan.crew[task] = times
     nominal = timing.duration[task, station]
-    job.phase, job.started, job.resumed, job.worked = RUNNING, clock.now, clock.now, 0
-    job.work = nominal if job.factor == 1 else in_steps(nominal * job.factor, clock.step)
-    job.work, job.overruns = job.work * (nominal > 0), 0
+    actual.phase, actual.started, actual.resumed, actual.worked = RUNNING, clock.now, clock.now, 0
+    actual.work = nominal if actual.factor == 1 else in_steps(nominal * actual.factor, clock.step)
+    actual.work, actual.overruns = actual.work * (nominal > 0), 0
     time_work_left(tables, state, floor, task)
-    job.follows, job.broke_at, job.repaired_at = NONE, status.broke_at, status.repaired_at
-    job.freed_by = clock.last_done
+    actual.follows, actual.broke_at, actual.repaired_at = NONE, status.broke_at, status.repaired_at
+    actual.freed_by = clock.last_done
     if nominal > 0:
         _occupy(tables, state, floor, task, station)
-    if job.is_announced:
+    if actual.is_announced:
         tell_queued_successors(tables, state, floor, task)
     else:
         _announce(tables, state, floor, task)
@@ -73,18 +73,19 @@ def start(
 
 @inline
 def time_work_left(tables: Tables, state: State, floor: Floor, task: int) -> None:
-    """If the last hours that its station and its crew share are too few, they work on past them.
+    """Compute when the task's remaining work ends.
 
-    Otherwise the task would hold both for ever.
+    If its station and its crew share too few remaining hours, they work on past them. Otherwise the
+    task would hold both for ever.
     """
-    now, job, plan = floor.clock[0].now, floor.tasks[task], state.plan
-    left, station = job.work - job.worked, plan.station[task]
+    now, actual, plan = floor.clock[0].now, floor.tasks[task], state.plan
+    left, station = actual.work - actual.worked, plan.station[task]
     end = worked_with(
         tables.timing, tables.limits.skills, task, station, now, left, plan.crew[task]
     )
     if end >= NEVER:
-        end, job.was_held_up = max(now + left, plan.end[task]), PAST_HOURS
-    job.ends_at = job.work_ends_at = end
+        end, actual.was_held_up = max(now + left, plan.end[task]), PAST_HOURS
+    actual.ends_at = actual.work_ends_at = end
 
 
 @inline
@@ -92,7 +93,7 @@ def _occupy(tables: Tables, state: State, floor: Floor, task: int, station: int)
     timing, status, taken = tables.timing, floor.stations[station], state.taken
     end = state.plan.end[task]
     if timing.stations[station].batch:
-        if not status.busy:  # A station has one load at a time, which it keeps in its own place.
+        if not status.busy:  # A station has one load at a time, stored at the station's index.
             taken.stations[station].last_load, taken.load_count[0] = NONE, station
         add_to_load(timing, taken, task, station, floor.clock[0].now, end)
     if core.changes_over(timing, task, station) and not status.busy:
@@ -135,7 +136,7 @@ def offer(tables: Tables, state: State, floor: Floor, task: int) -> None:
 
 @kernel
 def end_with_pieces_and_load(tables: Tables, state: State, floor: Floor, task: int) -> int:
-    """When a running task can end: with its work, its last pieces and the rest of its load."""
+    """When a running task can end: after its work, its last transfer lot and its whole load."""
     station, end = state.plan.station[task], _own_end(tables, state, floor, task)
     if core.goes_into_a_load(tables.timing, task, station):
         for other in floor.active[: floor.clock[0].active]:
@@ -160,15 +161,15 @@ def _own_end(tables: Tables, state: State, floor: Floor, task: int) -> int:
 @kernel
 def finish(tables: Tables, state: State, floor: Floor, task: int) -> None:
     timing, limits, _ = tables
-    clock, job, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
+    clock, actual, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
     was_expected = state.plan.end[task] == clock.now
-    job.was_held_up |= job.work_ends_at < clock.now
-    job.phase, state.plan.end[task] = DONE, clock.now
+    actual.was_held_up |= actual.work_ends_at < clock.now
+    actual.phase, state.plan.end[task] = DONE, clock.now
     deactivate(floor, task)
-    if job.work:
+    if actual.work:
         vacate(tables, state, floor, task)
         floor.stations[station].last_done = task
-    # What it has consumed stays taken. With no length, this holds nothing else.
+    # Consumed stock stays taken. An interval of length 0 holds no reusable resource.
     hold_needs(timing, limits, state.taken, task, station, (0, 0, 0), TAKE)
     clock.done, clock.last_done, clock.idle_events = clock.done + 1, task, 0
     clock.changes += 1
@@ -200,14 +201,14 @@ def deactivate(floor: Floor, task: int) -> None:
 
 @kernel
 def start_assigned(tables: Tables, state: State, floor: Floor) -> None:
-    """Start the assigned tasks that can. The `ends_at` of the others is when to try again."""
+    """Start the assigned tasks that can start. Set the others' `ends_at` to when to try again."""
     clock, place = floor.clock[0], 0
     while place < clock.active:  # A start may assign a milestone.
         task, place = floor.active[place], place + 1
-        job, station = floor.tasks[task], state.plan.station[task]
-        if job.phase != ASSIGNED:
+        actual, station = floor.tasks[task], state.plan.station[task]
+        if actual.phase != ASSIGNED:
             continue
-        job.ends_at = NEVER
+        actual.ends_at = NEVER
         takes_time = tables.timing.duration[task, station] > 0
         if takes_time and not has_room(tables, state, floor, station):
             continue
@@ -215,4 +216,4 @@ def start_assigned(tables: Tables, state: State, floor: Floor) -> None:
         if times[0] == clock.now and times[1] < NEVER:
             start(tables, state, floor, task, station, times)
         elif times[1] < NEVER:
-            job.ends_at = times[0]
+            actual.ends_at = times[0]

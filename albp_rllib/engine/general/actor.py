@@ -21,8 +21,10 @@ from albp_rllib.model.kernels.records import record
 from albp_rllib.model.problem import Integers
 
 BLOCK = 64
-"""This many sums stay in the processor's registers. Every layer is padded to a multiple."""
+"""The number of sums that stay in the processor's registers. Layers are padded to a multiple."""
 LAYER = record("first inputs outputs stride")
+"""`first` is the layer's offset in `Weights.values`. `stride` is the length of a row: `outputs`,
+padded to a multiple of BLOCK."""
 _NAMES = (
     "station station_to_task task attention summary summary_to_task compare task_score wait_score"
 )
@@ -58,7 +60,7 @@ class Weights(NamedTuple):
 
 
 def _fit_together(shapes: list[tuple[int, int]], features: int) -> bool:
-    """The kernels check no index, so a file must not choose the sizes."""
+    """Whether the layers have a general actor's shapes. The kernels check no index themselves."""
     widths = [shapes[STATION][1], *(outputs for _, outputs in shapes[HIDDEN:])]
     first, last, half = widths[0], widths[-1], widths[-1] // 2
     embedding = [(features, first), (first, first), (features, first)]
@@ -83,11 +85,11 @@ class Workspace(NamedTuple):
 
 def scores_of(weights: Weights, observations: Floats) -> Floats:
     """Return the scores [decisions, moves], with no move masked."""
-    workspace, found = Workspace.fitting(weights), []
+    workspace, scores = Workspace.fitting(weights), []
     for features in observations:
         score(weights, workspace, features, len(features))
-        found.append(workspace.scores[: len(features)].copy())
-    return np.array(found)
+        scores.append(workspace.scores[: len(features)].copy())
+    return np.array(scores)
 
 
 @entry
@@ -149,30 +151,34 @@ def _add_and_rectify(values: Floats, added: Floats, count: int) -> None:
 
 @kernel
 def _apply(
-    weights: Weights, layer: int, active: Integers, given: Floats, out: Floats, rectify: bool
+    weights: Weights, layer: int, active: Integers, inputs: Floats, out: Floats, rectify: bool
 ) -> None:
-    own, count = weights.layers[layer], np.uint64(0)
-    for place in range(own.inputs):
+    layout, count = weights.layers[layer], np.uint64(0)
+    for place in range(layout.inputs):
         active[count] = place
-        count += np.uint64(given[place] != 0)
-    for column in range(0, own.stride, BLOCK):
+        count += np.uint64(inputs[place] != 0)
+    for column in range(0, layout.stride, BLOCK):
         _sum_rows(
-            weights.values[own.first + column :], own.stride, given, active[:count], out[column:]
+            weights.values[layout.first + column :],
+            layout.stride,
+            inputs,
+            active[:count],
+            out[column:],
         )
     if rectify:
-        for column in range(own.stride):
+        for column in range(layout.stride):
             out[column] = max(out[column], np.float32(0))
 
 
 @intrinsic
-def _sum_rows(_: Any, table: Any, stride: Any, given: Any, active: Any, out: Any) -> Any:
-    """out[:BLOCK] = row 0 of the table + the sum over `active` of given[i] times row 1 + i.
+def _sum_rows(_: Any, table: Any, stride: Any, inputs: Any, active: Any, out: Any) -> Any:
+    """out[:BLOCK] = row 0 of the table + the sum over `active` of inputs[i] times row 1 + i.
 
     The compiler would not keep the sums of a plain loop in registers, which is four times slower.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        table, given, active, out = (
+        table, inputs, active, out = (
             context.make_array(signature.args[i])(context, builder, arguments[i])
             for i in (0, 2, 3, 4)
         )
@@ -185,7 +191,7 @@ def _sum_rows(_: Any, table: Any, stride: Any, given: Any, active: Any, out: Any
         sums = cgutils.alloca_once_value(builder, row(cgutils.intp_t(0)))
         with cgutils.for_range(builder, active.nitems) as loop:
             place = builder.load(builder.gep(active.data, [loop.index]))
-            factor = builder.load(builder.gep(given.data, [place]))
+            factor = builder.load(builder.gep(inputs.data, [place]))
             factors = builder.insert_element(block(ir.Undefined), factor, lane(0))
             factors = builder.shuffle_vector(factors, factors, ir.VectorType(lane, BLOCK)(None))
             offset = builder.mul(builder.add(place, cgutils.intp_t(1)), arguments[1])
@@ -193,4 +199,4 @@ def _sum_rows(_: Any, table: Any, stride: Any, given: Any, active: Any, out: Any
             builder.store(builder.fadd(builder.load(sums), product, flags=["contract"]), sums)
         builder.store(builder.load(sums), builder.bitcast(out.data, block.as_pointer()), align=4)
 
-    return types.void(table, stride, given, active, out), generate
+    return types.void(table, stride, inputs, active, out), generate

@@ -1,4 +1,4 @@
-"""The plan of an order book that the policy sees: the rough cut that a rule follows best."""
+"""The order book's plan that the policy sees: the rough cut on which a rule costs least."""
 
 from math import inf
 from time import perf_counter
@@ -18,7 +18,8 @@ LOADS = (1.1, 0.9, 0.6)
 set-ups better than a rough cut expects. One that overrates a long book gives up orders needlessly.
 """
 LONG_BOOK, LONG_BOOK_LOAD = 1500, 0.8
-"""Beyond so many tasks one load does as well as the best of three, whose trials are slow there."""
+"""Above this many tasks only one load factor is tried. It does as well as the best of three, which
+are slow to try there."""
 SETUP_SCALE = 0.05
 """The rule weighs a set-up of this length like a start that is planned one tick later."""
 
@@ -30,7 +31,7 @@ class BookPlan(NamedTuple):
 
 
 def plan_book(problem: Problem, encoder: int, stop_at: float = inf) -> BookPlan:
-    """Plan a problem that has due dates. No further load is tried after `stop_at`."""
+    """Plan a problem that has due dates. No further load factor is tried after `stop_at`."""
     is_long = encoder > 2 and len(problem.order) > LONG_BOOK
     cuts = rough_cuts(problem, [LONG_BOOK_LOAD] if is_long else LOADS)
     first = next(cuts)

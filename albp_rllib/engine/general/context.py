@@ -16,20 +16,40 @@ from albp_rllib.model.problem import NEVER, Integers, Problem
 RIVALS, FAMILIES = 8, 12
 
 LINE_STATS = record(
-    "encoder calendar slots has_deadlines "
-    "rivals families stamp",  # `stamp` counts the observations, to tell which cached values are old
+    "encoder calendar slots has_deadlines rivals families stamp",
     "unit span chain mean_load peak_load peak_resource_load idle_resources "
     "longest_chain backward_span most_work most_pressure greatest_depth least_deadline_slack "
     "total_weight mean_weight order_work usual_tail open_now first_planned heaviest",
 )
-"""`unit` is the mean duration, and `span` an estimate of the time that is left."""
+"""Statistics of the line, which the features are measured against.
+
+Constant: `unit` is the mean duration, `slots` the total capacity, and `calendar` that of the rough
+cut. `total_weight`, `mean_weight` and `order_work` (a mean) cover the orders with a weight.
+`usual_tail` is the tasks' mean `after_bottleneck`.
+
+For each observation: `stamp` counts the observations, to tell which cached values are old. `rivals`
+and `families` count the used entries of those arrays. `span` estimates the time that is left, as
+the maximum of `chain`, `peak_load` and `peak_resource_load`. `chain` is the remaining critical
+path. `longest_chain`, `backward_span`, `most_work`, `most_pressure` and `greatest_depth` are maxima
+over the candidates and the most urgent ready tasks. `idle_resources` is the free share of the
+reusable resources, weighted by load. `open_now` is the clock in open time. `first_planned` is the
+candidates' earliest planned start, and `heaviest` their highest order weight.
+"""
 GROUP = record(
     "first_member end_member stamp due", "work weight open_due planned_end work_left chain_left"
 )
-"""A group is the tasks of an order, or of a lot."""
+"""The tasks of an order or of a lot, as a slice of `members`.
+
+`open_due` is the due date in open time, and `planned_end` the end in the rough cut. `work_left` and
+`chain_left`, the longest remaining path, are cached for the observation `stamp`.
+"""
 KIND = record("stamp copies")
+"""A class of interchangeable tasks. In the observation `stamp` one of them is a candidate, and
+`copies` more wait behind it."""
 FAMILY = record("task", "ready coming urgent")
-"""A record holds the work of one family for the station whose turn it is."""
+"""The work of one set-up family at the station whose turn it is. `task` is any of its tasks.
+`coming` is work that is not ready yet, discounted by its wait. `urgent` is all of its waiting work,
+discounted by how late it is planned."""
 
 
 class EncoderContext(NamedTuple):
@@ -45,7 +65,7 @@ class EncoderContext(NamedTuple):
 
 
 class ObservationBuffer(NamedTuple):
-    """This holds one observation. Its fields are views of the same memory, by column or by name."""
+    """One observation. Its fields are views of the same memory, by column or by name."""
 
     features: Floats  # [MOVES, WIDEST]
     station: np.ndarray  # [1] STATION_ROW
@@ -85,16 +105,16 @@ def build_context(
     set_ranges(groups, "member", np.bincount(belongs, minlength=len(groups)))
     groups["work"] = np.bincount(belongs, np.tile(durations, 2), len(groups))
     if plan:
-        own, weights = groups[:orders], plan.cut.orders["weight"]
-        own["weight"], own["open_due"] = weights, plan.cut.orders["open_due"]
-        own["due"] = plan.cut.orders["due"]
-        own["planned_end"], stats["calendar"] = plan.cut.orders["end"], plan.cut.calendar
+        order_groups, weights = groups[:orders], plan.cut.orders["weight"]
+        order_groups["weight"], order_groups["open_due"] = weights, plan.cut.orders["open_due"]
+        order_groups["due"] = plan.cut.orders["due"]
+        order_groups["planned_end"], stats["calendar"] = plan.cut.orders["end"], plan.cut.calendar
         task_stats["narrowest_calendar"] = plan.hours["narrowest"]
         task_stats["lost_slack"] = plan.hours["lost_slack"]
-        counted = (weights > 0) & (own["work"] > 0)
+        counted = (weights > 0) & (order_groups["work"] > 0)
         stats["total_weight"] = weights[counted].sum()
         stats["mean_weight"] = stats["total_weight"] / max(counted.sum(), 1)
-        stats["order_work"] = own["work"][counted].sum() / max(counted.sum(), 1)
+        stats["order_work"] = order_groups["work"][counted].sum() / max(counted.sum(), 1)
     deliveries = [(time, NONE, resource, amount) for time, resource, amount in problem.deliveries]
     return EncoderContext(
         task_stats,
@@ -110,13 +130,13 @@ def build_context(
 
 
 def _kinds(problem: Problem, instance: Instance, task_stats: np.ndarray) -> Integers:
-    """Tasks are of a kind where all that is known of them and of what follows them is equal."""
+    """Each task's kind: the first task that equals it in its data and in the work that follows."""
     ahead = (
         task_stats[name] for name in ("order", "expected_tail", "work_after", "pressure_after")
     )
-    own = (instance.tasks[name] for name in ("latest_end", "tail", "predecessors"))
+    constraints = (instance.tasks[name] for name in ("latest_end", "tail", "predecessors"))
     traits = [problem.duration, problem.need, problem.setups.family, problem.shifts.pausable]
-    table = np.column_stack([*traits, *ahead, *own])
+    table = np.column_stack([*traits, *ahead, *constraints])
     rows = np.ascontiguousarray(table).view(f"V{table[0].nbytes}").ravel().tolist()
     first: dict[bytes, int] = {}
     return np.array([first.setdefault(row, j) for j, row in enumerate(rows)])

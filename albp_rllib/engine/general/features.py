@@ -1,4 +1,4 @@
-"""The features that every encoder has. `columns` says what each means."""
+"""The features that every encoder has. `columns` defines each."""
 
 import numpy as np
 
@@ -19,6 +19,7 @@ FOLLOWED_SUCCESSORS = 3
 
 @inline
 def squash(ratio: float) -> float:
+    """Map any number into (-1, 1), keeping its sign (softsign)."""
     return ratio / (1.0 + abs(ratio))
 
 
@@ -243,7 +244,7 @@ def _resources(
 def _harm_to_others(
     instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
-    """What starting the task does to the other candidates and to the tasks about to arrive."""
+    """Describe how starting the task delays the other candidates and the rivals."""
     clock, stats = run.clock[0], context.line_stats[0]
     duration = instance.duration[task, clock.station]
     last_slot = run.stations[clock.station].busy + 1 == instance.stations[clock.station].capacity
@@ -273,12 +274,12 @@ def _harm_to_others(
         worst_delay = max(worst_delay, stake * delay * chain / stats.longest_chain)
         if stake > 0.5:
             deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
-    own_chain = duration + context.task_stats[task].expected_tail
+    task_chain = duration + context.task_stats[task].expected_tail
     row.shuts_out = shut_out / clock.candidates
     row.partners = squash(partners / 2)
     row.delayed_chain = squash((worst_chain - stats.span) / stats.unit) if worst_chain else -1.0
     row.rival_chain = squash((rival_chain - stats.span) / stats.unit) if rival_chain else -1.0
-    row.rival_lead = squash((rival_chain - own_chain) / stats.unit) if rival_chain else -1.0
+    row.rival_lead = squash((rival_chain - task_chain) / stats.unit) if rival_chain else -1.0
     row.rival_delay = squash(worst_delay / stats.unit)
     row.deadline_harm = 1 - squash((deadline_slack - clock.now - duration + 0.5) / stats.unit)
 

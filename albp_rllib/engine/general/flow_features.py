@@ -10,7 +10,7 @@ from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.model.kernels.jit import inline, kernel
 
 STEPS = 4
-"""A task's chain of successors is followed for this many steps."""
+"""The number of steps for which a task's chain of successors is followed."""
 
 
 @kernel
@@ -19,10 +19,10 @@ def describe_flow(
 ) -> None:
     clock, stats, station = run.clock[0], context.line_stats[0], rows.station[0]
     station.is_bottleneck = _crowding(instance, run, context, clock.station)
-    own = rival = 0.0
+    longest = longest_rival = 0.0
     for index in range(clock.candidates):
         task, row = run.candidates[index], rows.tasks[index]
-        ahead, own = context.task_stats[task], max(own, _backward(instance, context, task))
+        ahead, longest = context.task_stats[task], max(longest, _backward(instance, context, task))
         _describe_queue(instance, run, context, rows, index)
         _follow_chain(instance, run, context, task, row)
         if ahead.bottleneck_work:
@@ -33,8 +33,10 @@ def describe_flow(
             )
     for task in context.rivals[: stats.rivals]:
         if share_on(instance, task, clock.station) > 0.2:
-            rival = max(rival, _backward(instance, context, task))
-    station.rival_backward = squash((rival - own) / stats.unit) if rival else -1.0
+            longest_rival = max(longest_rival, _backward(instance, context, task))
+    station.rival_backward = (
+        squash((longest_rival - longest) / stats.unit) if longest_rival else -1.0
+    )
 
 
 @inline
@@ -49,20 +51,24 @@ def _crowding(instance: Instance, run: Episodes, context: EncoderContext, statio
 
 @inline
 def _describe_queue(
-    instance: Instance, run: Episodes, context: EncoderContext, rows: ObservationBuffer, own: int
+    instance: Instance,
+    run: Episodes,
+    context: EncoderContext,
+    rows: ObservationBuffer,
+    position: int,
 ) -> None:
-    clock, stats, task = run.clock[0], context.line_stats[0], run.candidates[own]
+    clock, stats, task = run.clock[0], context.line_stats[0], run.candidates[position]
     slots, backward = instance.stations[clock.station].capacity, _backward(instance, context, task)
     busy, before, longest = instance.duration[task, clock.station] / slots, 0.0, 0.0
     for index in range(clock.candidates):
         other, share = run.candidates[index], rows.tasks[index].share
-        if index != own:
+        if index != position:
             work = share * instance.duration[other, clock.station] / slots
             busy += work
             longest = max(longest, busy + context.task_stats[other].expected_tail)
             before += work * (_backward(instance, context, other) > backward)
-    rows.tasks[own].queue_chain = squash((longest - stats.span) / stats.unit / 2)
-    rows.tasks[own].backward_queue = squash(before / stats.unit)
+    rows.tasks[position].queue_chain = squash((longest - stats.span) / stats.unit / 2)
+    rows.tasks[position].backward_queue = squash(before / stats.unit)
 
 
 @inline

@@ -15,7 +15,7 @@ from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import open_time, setup_time
 
 NEAR_A_BREAK = 4
-"""The time that is left before a break is packed only within this many mean durations of it."""
+"""The gap before a break is examined only if it is shorter than this many mean durations."""
 
 
 @kernel
@@ -72,7 +72,7 @@ def _describe_fit(
 def _unfilled(
     instance: Instance, run: Episodes, context: EncoderContext, task: int, gap: int
 ) -> int:
-    """What is left of the gap after the copies of one candidate, and then one more candidate."""
+    """The least idle time left in the gap after one candidate's copies and one more candidate."""
     timing, station, least = instance.timing, run.clock[0].station, gap
     candidates = run.candidates[: run.clock[0].candidates]
     for second in candidates:
@@ -86,7 +86,7 @@ def _unfilled(
         rest -= min(copies, rest // duration) * duration
         least = min(least, rest)
         for third in candidates:
-            more = instance.duration[third, station] + setup_time(timing, station, second, third)
-            if third != task and third != second and more <= rest:
-                least = min(least, rest - more)
+            needed = instance.duration[third, station] + setup_time(timing, station, second, third)
+            if third != task and third != second and needed <= rest:
+                least = min(least, rest - needed)
     return least

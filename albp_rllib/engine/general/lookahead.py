@@ -15,7 +15,7 @@ from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing.core import end_of
 
 MOST_TASKS = 96
-"""Each test copies the episode, which would take most of a pass on a larger line."""
+"""The largest line that is tested. Each test copies the episode, which is slow on larger ones."""
 MOST_MOVES = 60
 PRESSING = 4
 """No move is tested while the least slack is above this many mean durations."""
@@ -103,6 +103,6 @@ def _copy(run: Episodes, scratch: Episodes) -> None:
 
 @inline
 def _assign(target: np.ndarray, source: np.ndarray) -> None:
-    """Assigning a slice would allocate, in case the two overlap."""
+    """Copy element by element. Assigning a slice would allocate, in case the two overlap."""
     for index in range(len(source)):
         target[index] = source[index]

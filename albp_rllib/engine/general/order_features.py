@@ -85,22 +85,22 @@ def _describe_order(
 ) -> None:
     stats, ahead, facts = context.line_stats[0], context.task_stats[task], instance.tasks[task]
     _update_progress(instance, run, context, ahead.order)
-    order, unit, own_chain = (
+    order, unit, task_chain = (
         context.groups[ahead.order],
         stats.unit,
         facts.expected_duration + facts.tail,
     )
-    chain, work = max(order.chain_left, own_chain), max(order.work_left, facts.expected_duration)
+    chain, work = max(order.chain_left, task_chain), max(order.work_left, facts.expected_duration)
     time_left = order.open_due - ahead.lost_slack - stats.open_now
     slack = time_left - chain
     row.weight = squash(np.log(order.weight / max(stats.mean_weight, 1e-9)) * 2)
     row.weight_share = order.weight / stats.heaviest
     row.order_slack, row.order_slack_far = squash(slack / unit / 3), squash(slack / unit / 16)
-    row.own_slack = squash((time_left - own_chain) / unit / 6)
+    row.own_slack = squash((time_left - task_chain) / unit / 6)
     row.planned_lateness = squash((order.planned_end - order.open_due) / unit / 6)
     row.behind_plan = squash((stats.open_now - ahead.planned_start) / unit / 6)
     row.order_progress = 1 - order.work_left / max(order.work, 1e-9)
-    row.order_work, row.order_gap = squash(work / unit / 12), squash((chain - own_chain) / unit)
+    row.order_work, row.order_gap = squash(work / unit / 12), squash((chain - task_chain) / unit)
     row.worth = order.weight / stats.heaviest * unit / (work + unit)
     row.urgency = row.worth * nearness(slack - chain, stats.order_work / 2 + 1e-9) ** 3
     if ahead.narrowest_calendar:

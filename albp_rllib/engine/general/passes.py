@@ -26,22 +26,23 @@ from albp_rllib.model.kernels.records import NONE, record
 from albp_rllib.model.problem import Integers
 
 OBSERVE, GREEDY, SAMPLE = range(3)
-"""The mode says what a pass does at each decision."""
+"""The modes of a pass: what it does at each decision."""
 CLOSE_CALL = 2e-3
-"""If the best move leads by less than this, rounding may decide, so the ONNX file is asked."""
+"""If the best move leads by less than this, rounding could decide, so the ONNX network does."""
 LARGEST_SCORE = 1e8
 
 PASS = record("mode steps random decisions rows diverged until", "keep_factor")
-"""A pass may make `steps` more moves, up to the tick `until`.
-
-`decisions` and `rows` count what it has logged.
-"""
+"""A pass may make `steps` more moves, up to the tick `until`. `random` is its generator's state.
+`decisions` and `rows` count what it has logged. `diverged` is set once a score is huge or not a
+number. A sampled decision is logged with `keep_factor` times the probability of the other moves."""
 DECISION = record("episode now task first_row moves may_wait choice", "chance")
-"""`chance` is how likely the decision was to be kept."""
+"""One logged decision, with `moves` rows of the log from `first_row` on. `choice` is the move, or
+NONE if the caller must choose. `task` is the chosen candidate, or else the first. `chance` is the
+probability with which the decision was logged."""
 
 
 class DecisionLog(NamedTuple):
-    """The rows of one decision follow those of the last, without padding."""
+    """Logged decisions. The rows of each follow those of the last, without padding."""
 
     decisions: np.ndarray  # DECISION
     features: Floats  # [rows, the encoder's columns]
@@ -54,7 +55,7 @@ class DecisionLog(NamedTuple):
 
 
 class RolloutState(NamedTuple):
-    """This holds all that a compiled pass needs beside the episodes."""
+    """All that a compiled pass needs beside the episodes."""
 
     context: EncoderContext
     rows: ObservationBuffer
@@ -161,18 +162,18 @@ def _write(
     run: Episodes, rollout: RolloutState, log: DecisionLog, index: int, choice: int, chance: float
 ) -> None:
     clock, state = run.clock[0], rollout.state[0]
-    own = log.decisions[state.decisions]
-    own.episode, own.now, own.first_row, own.moves = (
+    decision = log.decisions[state.decisions]
+    decision.episode, decision.now, decision.first_row, decision.moves = (
         index,
         clock.now,
         state.rows,
         1 + clock.candidates,
     )
-    own.may_wait, own.choice, own.chance = clock.may_wait, choice, chance
-    own.task = run.candidates[max(choice - 1, 0)]
-    for row in range(own.moves):
+    decision.may_wait, decision.choice, decision.chance = clock.may_wait, choice, chance
+    decision.task = run.candidates[max(choice - 1, 0)]
+    for row in range(decision.moves):
         log.scores[state.rows + row] = rollout.workspace.scores[row]
         for column in range(log.features.shape[1]):
             log.features[state.rows + row, column] = rollout.rows.features[row, column]
     state.decisions += 1
-    state.rows += own.moves
+    state.rows += decision.moves

@@ -18,15 +18,19 @@ from albp_rllib.model.timing.tables import timing_of
 from albp_rllib.model.timing.windows import windows
 
 REACH, SWEEPS = 12, 6
-"""How many places an order may move at once, and how often each is tried."""
+"""The most places that an order moves at once, and the most sweeps of the local search."""
 SETUP_SHARE = 0.7
 """Only this share of a set-up is counted, since some orders follow another of their family."""
 DOUBT = 2
-"""An order's planned end may be off by this many mean durations either way."""
+"""The uncertainty of an order's planned end, in mean durations either way."""
 
 ORDER = record("due first_visit end_visit", "weight open_due soonest end")
+"""`due` is in ticks. In open time, `open_due` is the due date, `soonest` the earliest end without
+queues, and `end` the planned end. `first_visit` and `end_visit` give its slice of the visits."""
 VISIT = record("place", "load head tail")
-"""All of an order's work at one station or on one reusable resource."""
+"""All of an order's work at one `place`: a station or, numbered after those, a reusable resource.
+`load` is the time that it takes there, `head` its earliest start, and `tail` the least time from
+its end to the order's."""
 
 
 class RoughCut(NamedTuple):
@@ -68,21 +72,21 @@ def rough_cuts(problem: Problem, loads: Sequence[float]) -> Iterator[RoughCut]:
     calendars, latest_end = timing_of(problem).calendars, opened(limits.latest_end)
     free, seen = np.zeros((2, sum(problem.buffer.shape))), set()
     for factor in loads:
-        own, scaled, sequence = orders.copy(), visits.copy(), by_date.copy()
+        planned, scaled, sequence = orders.copy(), visits.copy(), by_date.copy()
         scaled["load"] *= factor
-        book = _Book(calendars, calendar, doubt, float(goal.makespan_weight), own, scaled)
+        book = _Book(calendars, calendar, doubt, float(goal.makespan_weight), planned, scaled)
         _improve(book, sequence, np.zeros(REACH + 3, np.int64), free)
-        start = np.minimum(own["end"][owner] - limits.tail, latest_end) - problem.shortest
+        start = np.minimum(planned["end"][owner] - limits.tail, latest_end) - problem.shortest
         if sequence.tobytes() not in seen:
             seen.add(sequence.tobytes())
-            yield RoughCut(calendar, owner, own, start)
+            yield RoughCut(calendar, owner, planned, start)
 
 
 def open_times(problem: Problem, calendar: int, times: Integers) -> np.ndarray:
-    found = np.minimum(times, NEVER).astype(float)
+    converted = np.minimum(times, NEVER).astype(float)
     if calendar:
-        _to_open_time(timing_of(problem).calendars, calendar, found)
-    return found
+        _to_open_time(timing_of(problem).calendars, calendar, converted)
+    return converted
 
 
 @entry
@@ -145,8 +149,8 @@ def _speeds(problem: Problem, calendar: int) -> np.ndarray:
     """The work that each station, and then each resource, does in a unit of the plan's time."""
     shifts, open_share = problem.shifts, open_shares(problem)
     room = np.concatenate([unranked(problem).stations["capacity"], problem.stock.clip(min=1)])
-    own = np.concatenate([shifts.of_station, shifts.of_resource])
-    return room * open_share[own] / open_share[calendar]
+    calendars = np.concatenate([shifts.of_station, shifts.of_resource])
+    return room * open_share[calendars] / open_share[calendar]
 
 
 @entry
@@ -179,7 +183,11 @@ def _improve(book: _Book, sequence: Integers, window: Integers, free: np.ndarray
 
 @inline
 def _shifted(stretch: Integers, shift: int, window: Integers) -> None:
-    """The first order goes `shift` places back or, below 0, the one that far back comes first."""
+    """Copy `stretch` to `window` with one insertion move.
+
+    The first order goes `shift` places back. If `shift` is negative, the order that far back comes
+    first instead.
+    """
     for index in range(len(stretch)):
         window[index] = stretch[index + (index < shift) - (0 < index <= -shift)]
     window[max(shift, 0)] = stretch[max(-shift, 0)]
@@ -191,11 +199,11 @@ def _cost(book: _Book, window: Integers, free: np.ndarray, weight_beyond: float)
         free[1, place] = free[0, place]
     cost = 0.0
     for order in window:
-        own, end = book.orders[order], _end(book, order, free[1])
+        order_record, end = book.orders[order], _end(book, order, free[1])
         for doubted in (end - book.doubt, end + book.doubt):
-            if own.weight and doubted > own.open_due:
+            if order_record.weight and doubted > order_record.open_due:
                 closing = after_working(book.calendars, book.calendar, 0, int(min(doubted, NEVER)))
-                cost += own.weight * max(closing - own.due, 0) / 2
+                cost += order_record.weight * max(closing - order_record.due, 0) / 2
     busy_until = 0.0
     for place in range(free.shape[1]):
         busy_until = max(busy_until, free[1, place])
@@ -204,10 +212,10 @@ def _cost(book: _Book, window: Integers, free: np.ndarray, weight_beyond: float)
 
 @inline
 def _end(book: _Book, order: int, free: np.ndarray) -> float:
-    """Add the order's work to what is planned."""
-    own = book.orders[order]
-    end = own.soonest
-    for visit in book.visits[own.first_visit : own.end_visit]:
+    """Add the order's work to the times at which the places are `free`, and return its end."""
+    order_record = book.orders[order]
+    end = order_record.soonest
+    for visit in book.visits[order_record.first_visit : order_record.end_visit]:
         free[visit.place] = max(free[visit.place], visit.head) + visit.load
         end = max(end, free[visit.place] + visit.tail)
     return end

@@ -14,9 +14,9 @@ from albp_rllib.model.timing.calendars import after_working
 from albp_rllib.model.timing.core import earliest_start, end_of
 
 STEPS, OPTIONS = 12, 3
-"""A route is followed for so many steps, each on the best of so many stations."""
+"""The most steps of a route that are followed, and the most stations compared at each."""
 OVERRUN = 0.4
-"""`last_break` looks this share of the span beyond its end."""
+"""How far `last_break` looks beyond the end of the span, as a share of the span."""
 
 
 @kernel
@@ -40,15 +40,15 @@ def describe_routes(
         row.worth_soon, row.worth_later = row.worth_soon / soon, row.worth_later / later
     station.route_slack = squash((stats.span - longest) / stats.unit / 2)
     if stats.calendar:
-        more = OVERRUN * stats.span + stats.unit
+        overrun = OVERRUN * stats.span + stats.unit
         end = _after(instance, run, context, stats.span)
-        closed = _after(instance, run, context, stats.span + more) - end - more
+        closed = _after(instance, run, context, stats.span + overrun) - end - overrun
         station.last_break = squash(closed / stats.unit / 8)
 
 
 @inline
 def _after(instance: Instance, run: Episodes, context: EncoderContext, work: float) -> float:
-    """When the plant will have been open for that long."""
+    """The time at which the plant will have been open for `work` from now."""
     calendar, now = context.line_stats[0].calendar, run.clock[0].now
     if not calendar:
         return now + work
@@ -79,9 +79,9 @@ def _follow_route(
         for option in options_of(instance, task)[:OPTIONS]:
             busy = (expected_load(instance, run, option.station) / stats.span) ** 4
             queue = _expected_wait(instance, run, context, option.station, time, busy)
-            own = time + queue + context.mean_setups[option.station] / 2 + option.duration
-            if own < end:
-                end, wait, crowding = own, queue, busy
+            option_end = time + queue + context.mean_setups[option.station] / 2 + option.duration
+            if option_end < end:
+                end, wait, crowding = option_end, queue, busy
         if end < np.inf:
             time, waits = end, waits + wait
             pressure += crowding * instance.tasks[task].expected_duration
@@ -101,7 +101,10 @@ def _expected_wait(
     arrival: float,
     crowding: float,
 ) -> float:
-    """Half of today's queue goes first. By the time that it is gone, a busy station has another."""
+    """The expected queueing time of a task that reaches the station after `arrival`.
+
+    Half of the present queue goes first. By the time that it is gone, a busy station has another.
+    """
     state, slots = run.stations[station], instance.stations[station].capacity
     backlog = (state.total_end - state.busy * run.clock[0].now + state.queue / 2) / slots
     to_come = crowding * min(arrival / 3, context.line_stats[0].unit) / slots
@@ -142,7 +145,10 @@ def _price_delay(
     route: float,
     row: np.record,
 ) -> None:
-    """A price is the tardiness that one open tick adds, so it is high just before a night."""
+    """Fill in the prices of a delay: the weighted tardiness that one more open tick adds.
+
+    A price is therefore high just before a night.
+    """
     stats, facts = context.line_stats[0], instance.tasks[task]
     order = context.groups[context.task_stats[task].order]
     least = max(order.chain_left, facts.expected_duration + facts.tail)

@@ -54,10 +54,10 @@ def describe_station_times(
 @inline
 def _idle_time(instance: Instance, run: Episodes) -> int:
     clock, timing = run.clock[0], instance.timing
-    own = timing.stations[clock.station]
-    since = min(max(run.stations[clock.station].free, own.available), clock.now)
-    return open_before(timing.calendars, own.calendar, clock.now) - open_before(
-        timing.calendars, own.calendar, since
+    facts = timing.stations[clock.station]
+    since = min(max(run.stations[clock.station].free, facts.available), clock.now)
+    return open_before(timing.calendars, facts.calendar, clock.now) - open_before(
+        timing.calendars, facts.calendar, since
     )
 
 
@@ -152,11 +152,11 @@ def _describe_setup(
         row.needs_setup = 1.0
         row.setup_left = squash((setup - _idle_time(instance, run)) / stats.unit * 2)
     if place < stats.families:
-        own = context.families[place]
-        queue = own.ready
-        row.family_queue = squash(own.ready / stats.unit / 2)
-        row.family_coming = squash(own.coming / stats.unit)
-        row.family_urgent = squash(own.urgent / stats.unit)
+        task_family = context.families[place]
+        queue = task_family.ready
+        row.family_queue = squash(task_family.ready / stats.unit / 2)
+        row.family_coming = squash(task_family.coming / stats.unit)
+        row.family_urgent = squash(task_family.urgent / stats.unit)
     row.setup_share = setup / max(setup + max(queue, instance.duration[task, station]), 1)
     change, total = 0.0, 1e-9
     for family in context.families[: stats.families]:

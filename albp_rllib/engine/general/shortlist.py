@@ -15,9 +15,10 @@ from albp_rllib.model.timing.core import end_of
 SLOWNESS, SLOWNESS_WITH_DUE_DATES = 120, 12
 """How many places a task falls back for taking twice as long here as on its fastest station."""
 EXAMINED, GATHERED = 600, 48
-"""The most ready tasks that encoder 2 looks at, and the most that it chooses from."""
+"""The most ready tasks that encoder 2 scans, and the most that it gathers to choose from."""
 WITH_DUE_DATES = 12
-"""The rough cut ranks so well that the later candidates would only cost time."""
+"""The number of candidates when there are due dates. The rough cut ranks so well that more would
+only cost time."""
 CHANGEOVERS, CHANGEOVERS_A_FAMILY = 6, 2
 PLAN_WINDOW = 50
 """Encoder 4 offers no task that is planned over this many mean durations after the first one.
@@ -51,9 +52,9 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
         task = instance.by_rank[rank]
         if count and _is_beyond_the_window(context, task, run.candidates[0]):
             break
-        kind = context.kinds[context.task_stats[task].kind]
-        if kind.stamp == stats.stamp:
-            kind.copies += 1
+        kind_record = context.kinds[context.task_stats[task].kind]
+        if kind_record.stamp == stats.stamp:
+            kind_record.copies += 1
             continue
         if awaits_setup(instance, run, task, station):
             if changeovers == CHANGEOVERS or not _worth_a_changeover(instance, run, task, count):
@@ -61,10 +62,10 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
             changeovers += 1
         elif not can_start_in_time(instance, run, task, station):
             continue
-        run.candidates[count], kind.copies = task, 0
+        run.candidates[count], kind_record.copies = task, 0
         count += 1
         if not is_claimed(instance, run, task):
-            kind.stamp = stats.stamp
+            kind_record.stamp = stats.stamp
     clock.candidates = count
 
 
@@ -109,9 +110,9 @@ def _sort_by_promise(instance: Instance, run: Episodes, weight: int) -> None:
         task = candidates[index]
         facts = instance.tasks[task]
         slowness = instance.duration[task, clock.station] / max(facts.shortest, 1) - 1
-        own = index + int(weight * slowness)
+        task_cost = index + int(weight * slowness)
         place = index
-        while place and cost[place - 1] > own:
+        while place and cost[place - 1] > task_cost:
             cost[place], candidates[place] = cost[place - 1], candidates[place - 1]
             place -= 1
-        cost[place], candidates[place] = own, task
+        cost[place], candidates[place] = task_cost, task

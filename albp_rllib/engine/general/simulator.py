@@ -62,7 +62,7 @@ class GeneralSimulator(Simulator):
     def __init__(
         self, problem: Problem, encoder: int, count: int = 1, plan_by: float = inf
     ) -> None:
-        """Planning the order book stops when `perf_counter` reaches `plan_by`."""
+        """Stop planning the order book when `perf_counter` reaches `plan_by`."""
         has_book = encoder > 1 and problem.goal.has_due_dates and not problem.done.all()
         plan = self._book_plan = plan_book(problem, encoder, plan_by) if has_book else None
         shortlist = GATHERED if encoder > 1 else SHORTLIST
@@ -71,7 +71,7 @@ class GeneralSimulator(Simulator):
 
     @cached_property
     def _rollout(self) -> RolloutState:
-        """This waits for the first decision, since an instant to dispatch may offer none."""
+        """The pass's state. It is built lazily, as dispatching one instant may need no decision."""
         return RolloutState(
             build_context(self.problem, self.instance, self.encoder, self._book_plan),
             ObservationBuffer.blank(),

@@ -12,11 +12,25 @@ from albp_rllib.model.timing.tables import links_of
 from albp_rllib.model.timing.windows import windows
 
 TASK_STATS = record(
-    "backward_station narrowest_calendar lot order "
-    "kind",  # the same for tasks that differ in nothing but their lot
+    "backward_station narrowest_calendar lot order kind",
     "expected_tail depth work_after pressure pressure_next pressure_after backward_tail "
     "planned_start to_bottleneck bottleneck_work after_bottleneck lost_slack",
 )
+"""A task's groups, and the work that follows it.
+
+`lot` and `order` index the context's groups. `kind` is the same for tasks that differ in nothing
+but their lot. `planned_start` is from the book's plan, or else the latest start.
+`narrowest_calendar` and `lost_slack` are from `short_hours`.
+
+`expected_tail` is the longest path after it in expected durations, and `depth` in tasks.
+`work_after` is its descendants' work, split evenly among each one's predecessors. `pressure` is its
+use of the busiest stations and resources. `pressure_after` sums pressure x duration over its
+descendants, and `pressure_next` does so with FADING.
+
+`backward_tail` and `backward_station` are its start and station in a rule's schedule of the
+reversed line. Its longest path reaches the busiest station after `to_bottleneck`, has
+`bottleneck_work` there, and goes on for `after_bottleneck`.
+"""
 FADING = 0.4
 """Each further step along a chain multiplies a task's `pressure_next` by this."""
 
@@ -42,39 +56,42 @@ def build_task_stats(problem: Problem, instance: Instance) -> np.ndarray:
 
 def downstream(problem: Problem, weight: np.ndarray) -> np.ndarray:
     """The weight of each task's descendants, split evenly where several tasks lead to one."""
-    own, after = weight.tolist(), [0.0] * len(weight)
+    task_weight, after = weight.tolist(), [0.0] * len(weight)
     for task in reversed(problem.order):
         for before in problem.predecessors[task]:
-            after[before] += (own[task] + after[task]) / len(problem.predecessors[task])
+            after[before] += (task_weight[task] + after[task]) / len(problem.predecessors[task])
     return np.array(after)
 
 
 @entry
 def _look_ahead(instance: Instance, order: Integers, busiest: int, task_stats: np.ndarray) -> None:
     for task in order[::-1]:
-        own, duration = task_stats[task], instance.tasks[task].expected_duration
+        stats, duration = task_stats[task], instance.tasks[task].expected_duration
         for option in options_of(instance, task):
             if option.station == busiest and option.share > 0.3:
-                own.to_bottleneck, own.after_bottleneck = -duration, own.expected_tail
-                own.bottleneck_work = option.share * option.duration
-        links, pressure = instance.tasks[task].predecessors, own.pressure * duration
+                stats.to_bottleneck, stats.after_bottleneck = -duration, stats.expected_tail
+                stats.bottleneck_work = option.share * option.duration
+        links, pressure = instance.tasks[task].predecessors, stats.pressure * duration
         for link in links_of(instance.timing, task):
             before = task_stats[link.task]
-            if duration + own.expected_tail > before.expected_tail:
-                before.expected_tail = duration + own.expected_tail
-                before.to_bottleneck = duration + own.to_bottleneck
-                before.bottleneck_work = own.bottleneck_work
-                before.after_bottleneck = own.after_bottleneck
-            before.depth = max(before.depth, (duration > 0) + own.depth)
-            before.work_after += (duration + own.work_after) / links
-            before.pressure_next += (pressure + FADING * own.pressure_next) / links
-            before.pressure_after += (pressure + own.pressure_after) / links
+            if duration + stats.expected_tail > before.expected_tail:
+                before.expected_tail = duration + stats.expected_tail
+                before.to_bottleneck = duration + stats.to_bottleneck
+                before.bottleneck_work = stats.bottleneck_work
+                before.after_bottleneck = stats.after_bottleneck
+            before.depth = max(before.depth, (duration > 0) + stats.depth)
+            before.work_after += (duration + stats.work_after) / links
+            before.pressure_next += (pressure + FADING * stats.pressure_next) / links
+            before.pressure_after += (pressure + stats.pressure_after) / links
     _join_lots(instance, order, task_stats)
 
 
 @kernel
 def _join_lots(instance: Instance, order: Integers, task_stats: np.ndarray) -> None:
-    """A lot is what precedences connect, so a job or a copy typed out by hand is one too."""
+    """Find the lots by union-find, as the connected components of the precedence graph.
+
+    So a job, or a copy typed out by hand, is a lot too.
+    """
     for task in order:
         for later in successors_of(instance, task):
             task_stats[_root(task_stats, later)].lot = _root(task_stats, task)

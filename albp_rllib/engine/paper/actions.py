@@ -13,7 +13,7 @@ import numpy as np
 from albp_rllib.engine.paper.rules import Rules
 
 WAIT = 0
-"""Waiting is the empty set of starts, and the root of every tree."""
+"""The empty set of starts, which is the root of every tree."""
 NODE = np.dtype([(name, "i8") for name in ("task", "station", "parent", "end")])
 """The start that an action adds to its parent, and the first action after its descendants."""
 _MOST_STARTS_COUNTED = 64
@@ -21,7 +21,7 @@ EXACT_COUNT_BELOW = 2**_MOST_STARTS_COUNTED
 
 
 def count_actions(tasks: int, capacities: Sequence[int]) -> int:
-    """Count by equation 6, or 9 for one station.
+    """Count the actions by equation 6, or by equation 9 for one station.
 
     From EXACT_COUNT_BELOW on, the count is a lower bound.
     """
@@ -35,17 +35,17 @@ def count_actions(tasks: int, capacities: Sequence[int]) -> int:
 
 
 def capacities_by_agent(capacities: Sequence[int], rules: Rules) -> list[tuple[int, ...]]:
-    """What each agent's actions may fill. A shared network has the largest station's outputs."""
+    """The capacities that each agent's actions fill. A shared network uses the largest."""
     if rules.central:
         return [tuple(capacities)]
-    return [(max(capacities) if rules.shared else own,) for own in capacities]
+    return [(max(capacities) if rules.shared else capacity,) for capacity in capacities]
 
 
 def action_trees(tasks: int, capacities: Sequence[int], rules: Rules) -> np.ndarray:
     """[agents, actions] NODE, padded: the `end` of a root is that agent's number of actions."""
-    own = [_tree(tasks, slots) for slots in capacities_by_agent(capacities, rules)]
-    trees = np.zeros((len(own), max(map(len, own))), NODE)
-    for agent, tree in enumerate(own):
+    unpadded = [_tree(tasks, slots) for slots in capacities_by_agent(capacities, rules)]
+    trees = np.zeros((len(unpadded), max(map(len, unpadded))), NODE)
+    for agent, tree in enumerate(unpadded):
         trees[agent, : len(tree)] = tree
         trees["station"][agent] += agent
     return trees

@@ -28,7 +28,7 @@ class Choice(NamedTuple):
 
 @dataclass
 class JointPolicy:
-    """This holds every agent's network. Without `rng` they choose greedily, in the line's order."""
+    """Every agent's network. Without `rng` the agents choose greedily, in the line's order."""
 
     networks: Mapping[str, Network]
     rng: np.random.Generator | None = None
@@ -78,7 +78,7 @@ def joint_actions(choices: list[Choice]) -> Integers:
 def sequential_check(
     simulator: PaperSimulator, episodes: Integers, joint_policy: JointPolicy
 ) -> dict[int, Choice]:
-    """Each agent in turn chooses in the state that the earlier ones' starts would make."""
+    """Let each agent in turn choose in the state that the earlier agents' starts would make."""
     real, order, choices = simulator.snapshot(episodes), joint_policy.order(simulator.agents), {}
     for turn, agent in enumerate(order.tolist()):
         choices[agent] = joint_policy.choose(

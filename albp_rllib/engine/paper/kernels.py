@@ -23,7 +23,7 @@ class TimeStep(NamedTuple):
 
 
 class Scales(NamedTuple):
-    """These factors bring the entries of the state near 1."""
+    """The factors that bring the entries of the state near 1."""
 
     need: Floats  # [tasks, resources], already scaled
     duration: float
@@ -34,7 +34,10 @@ class Scales(NamedTuple):
 def encode(
     instance: Instance, batch: Episodes, scales: Scales, indices: Integers, out: Floats
 ) -> None:
-    """Occupancies o, remaining times d and held resources r; then finished flags and the clock."""
+    """Write the state into `out`.
+
+    It has occupancies o, remaining times d and held resources r; then finished flags and the clock.
+    """
     stations, (tasks, resources) = len(instance.stations), scales.need.shape
     first_held = stations * (1 + tasks)
     first_flag = first_held + stations * tasks * resources
@@ -66,7 +69,10 @@ def fill_masks(
     indices: Integers,
     mask: Mask,
 ) -> None:
-    """An agent may not wait on an idle line if none of the `undecided` stations can move."""
+    """Mark one agent's legal actions in each episode.
+
+    An agent may not wait on an idle line if none of the `undecided` stations can move.
+    """
     for row in range(len(indices)):
         run = episode(batch, indices[row])
         may_wait = run.clock[0].status != UNDER_WAY or not _mark_legal(
@@ -80,19 +86,22 @@ def fill_masks(
 
 @kernel
 def _mark_legal(instance: Instance, run: Episodes, tree: np.ndarray, mask: Mask) -> bool:
-    """Walk the tree, holding what the starts on the path take, and say whether any is legal."""
-    held, action, found = WAIT, WAIT + 1, False
+    """Mark the legal actions by a depth-first walk of the tree, and return whether there is any.
+
+    The starts on the current path hold their slots and resources meanwhile.
+    """
+    held, action, any_legal = WAIT, WAIT + 1, False
     while action < len(mask) or held != WAIT:
         if action == tree[held].end:
             hold(instance, run, tree[held].task, tree[held].station, -1)
             held = tree[held].parent
         elif can_start(instance, run, tree[action].task, tree[action].station):
             hold(instance, run, tree[action].task, tree[action].station, 1)
-            mask[action] = found = True
+            mask[action] = any_legal = True
             held, action = action, action + 1
         else:
             action = tree[action].end
-    return found
+    return any_legal
 
 
 @inline
@@ -188,18 +197,18 @@ def pass_time(
 def random_walk(
     instance: Instance, batch: Episodes, longest_wait: int, moves: Integers, draws: Floats
 ) -> None:
-    """Make random legal starts and random waits, short of the last start or of a lost deadline."""
+    """Make random legal starts and waits, never making the last start or losing a deadline."""
     for index in range(len(moves)):
         run = episode(batch, index)
         for move in range(moves[index]):
             if run.clock[0].status != UNDER_WAY:
                 break
             unstarted, latest = _work_left(instance, run)
-            kind, size = draws[index, move, 0], draws[index, move, 1]
+            coin, size = draws[index, move, 0], draws[index, move, 1]
             time = min(next_event(instance, run), run.clock[0].now + 1 + int(size * longest_wait))
-            if kind < 0.5 and unstarted > 1:
+            if coin < 0.5 and unstarted > 1:
                 _start_one(instance, run, int(size * _start_one(instance, run, NONE)))
-            elif kind >= 0.5 and unstarted > 0 and time <= latest:
+            elif coin >= 0.5 and unstarted > 0 and time <= latest:
                 advance(instance, run, time)
 
 
@@ -216,7 +225,7 @@ def _work_left(instance: Instance, run: Episodes) -> tuple[int, int]:
 
 @kernel
 def _start_one(instance: Instance, run: Episodes, wanted: int) -> int:
-    """Make the `wanted`-th start that is legal and in time. Without one, count them all."""
+    """Make the `wanted`-th start that is legal and in time. Without one, return their count."""
     count = 0
     for task in range(len(instance.tasks)):
         for station in range(len(instance.stations)):

@@ -13,7 +13,7 @@ UNDERSTOOD = VERSION_1 | NOTATION | EXPANDED | {"order.release", "order.deadline
 
 
 class Rules(Document):
-    """`conf/policy/paper.yaml` explains each."""
+    """The options of the MDP, which `conf/policy/paper.yaml` explains."""
 
     agents: Literal["multi", "central"]
     state: Literal["full", "paper"]

@@ -17,7 +17,10 @@ _MOST_RANDOM_MOVES_A_TASK = 3
 
 
 class PaperSimulator(Simulator):
-    """`trained_on` is the line from its start, which sets the tick and the scale of the state."""
+    """A batch of episodes of the paper's MDP.
+
+    `trained_on` is the line from its start, which sets the tick and the scale of the state.
+    """
 
     def __init__(self, problem: Problem, rules: Rules, trained_on: Problem | None = None) -> None:
         super().__init__(problem)
@@ -61,7 +64,10 @@ class PaperSimulator(Simulator):
         return out
 
     def mask(self, indices: Integers, agent: int, undecided: Integers | None = None) -> Mask:
-        """`undecided` are the stations that have yet to choose; by default, all the others."""
+        """The agent's action mask in each episode.
+
+        `undecided` are the stations that have yet to choose; by default, all the others.
+        """
         mask = np.full((len(indices), self.action_counts[agent]), not self.rules.masking)
         if self.rules.masking:
             others = self.agents[self.agents != agent] if undecided is None else undecided

@@ -91,7 +91,7 @@ def _next_bidder(tables: Tables, state: State, scratch: Scratch) -> int:
 
 @inline
 def _first_in_turn(state: State) -> int:
-    """The station with the earliest bid, unless one that has yet to bid could start as early."""
+    """The station with the earliest bid, or one that has yet to bid and could start as early."""
     now = state.clock[0].now
     first, earliest, highest = NONE, NEVER, -np.inf
     undecided, soonest = NONE, NEVER

@@ -22,26 +22,38 @@ TASK = record(
 )
 """A task without modes is placed with no decision: it runs already, or is a milestone.
 
-`like_lots` numbers the tasks of one step in one order. `scarce_later` is the next task of the lot
-that needs a delivery. `due_end` is when the task should end for its due date or deadline. `skill`
-is the holder of its scarcest skill, or NONE.
+`step` indexes `steps_of`. `like_lots` is the first task of the same step and order. `predecessors`
+is a count. `scarce_later` is the next task of the lot that needs a delivery. `work` is the expected
+duration, and `priced_work` its use of the bottlenecks. `due_end` is when the task should end for
+its due date or deadline; `has_deadline` includes those of its successors.
+
+`skill` is the index in `loads` of its scarcest skill, or NONE. It adds `skill_load` to that load,
+and takes the share `skill_scarcity` of those people. `overlap` is the share of its work that
+follows its first transfer lot.
 """
 MODE = record("task station", "length extra_length load")
+"""One station that can do a task. `length` is the duration there, and `extra_length` the excess
+over the shortest. `load` is what the task is expected to add to that station's load."""
 ORDER = record("", "log_weight work priced_work due lateness lateness_ahead penalty_share")
-"""Tasks of no order form one for each linked group. The latenesses are those of a fluid plan in
-the order of due dates: the order's own, and the greatest from it on."""
+"""An order. Tasks that have none form one order for each linked group.
+
+`log_weight` is the logarithm of its weight over the mean. `work` and `priced_work` are sums over
+its tasks. `lateness` is from a fluid plan in earliest-due-date order, and `lateness_ahead` is the
+maximum over it and all later orders. `penalty_share` is the share of the fixed penalty in the cost
+of being PENALTY_SCALE late.
+"""
 
 PENALTY_SCALE = 10
-"""A penalty for being late at all is set against the cost of being so many mean durations late."""
+"""The tardiness, in mean durations, whose cost a fixed penalty for lateness is compared with."""
 _FACTORY_KEYS = {"station.batch", "resource.skills", "task.transfer", "objective.late_orders"}
 
 
 class Book(NamedTuple):
     calendar: int
     per_tick: float
-    """The mean durations in one tick."""
+    """The length of one tick, in mean durations."""
     makespan_share: float
-    """The makespan's weight, over that and the mean weight of an order."""
+    """The makespan's weight, divided by the sum of that weight and the mean weight of an order."""
     is_factory: bool
     """Whether any feature of a factory can be other than 0."""
     tasks: np.ndarray  # [tasks] TASK
@@ -118,9 +130,9 @@ def book_of(problem: Problem) -> Book:
 
 def open_times(problem: Problem, calendar: int, ticks: Integers) -> np.ndarray:
     """The open ticks before each of these moments; infinity for NEVER."""
-    found = np.zeros(len(ticks))
-    _open_times(timing_of(problem).calendars, calendar, np.ascontiguousarray(ticks), found)
-    return found
+    converted = np.zeros(len(ticks))
+    _open_times(timing_of(problem).calendars, calendar, np.ascontiguousarray(ticks), converted)
+    return converted
 
 
 def _orders_of_tasks(problem: Problem) -> Integers:
@@ -132,7 +144,7 @@ def _orders_of_tasks(problem: Problem) -> Integers:
 
 
 def _like_lots(problem: Problem, tasks: np.ndarray) -> Integers:
-    """Each task's number is that of the first task of its order and step.
+    """For each task, the first task of the same order and step.
 
     The lots for a batch station are all offered, so that a load can wait for a later one.
     """
@@ -205,12 +217,14 @@ def _add_due_ends(
 
 
 @entry
-def _open_times(calendars: Calendars, calendar: int, ticks: Integers, found: np.ndarray) -> None:
+def _open_times(
+    calendars: Calendars, calendar: int, ticks: Integers, converted: np.ndarray
+) -> None:
     for index, time in enumerate(ticks):
         if time >= NEVER:
-            found[index] = np.inf
+            converted[index] = np.inf
         else:
-            found[index] = open_before(calendars, calendar, max(time, 0)) + min(time, 0)
+            converted[index] = open_before(calendars, calendar, max(time, 0)) + min(time, 0)
 
 
 @entry
@@ -222,7 +236,7 @@ def _pass_back(
     is_scarce: np.ndarray,
     tasks: np.ndarray,
 ) -> None:
-    """Hand tails, due ends, deadlines and scarce parts from each task to its predecessors."""
+    """Propagate tails, due ends, deadlines and scarce parts from each task to its predecessors."""
     for task in order[::-1]:
         later = tasks[task]
         for index in range(timing.tasks[task].first_link, timing.tasks[task].end_link):

@@ -1,4 +1,4 @@
-"""Passes of the dispatcher, for Python."""
+"""Running passes of the dispatcher from Python."""
 
 import numpy as np
 

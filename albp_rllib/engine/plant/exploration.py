@@ -14,9 +14,12 @@ NOISE_A_TASK = 16
 
 
 class Exploration(NamedTuple):
-    """A decision is a bid among several offers. The log keeps an even sample of them."""
+    """The noise for sampled decisions, and a log of a uniform sample of them.
 
-    noise: np.ndarray  # Gumbel draws, used in a circle
+    A decision is a bid among several offers.
+    """
+
+    noise: np.ndarray  # Gumbel draws, reused cyclically
     decisions: Integers  # [1]: how many there have been
     rows: Integers  # for each decision, its row in the log or NONE; later ones are not logged
     features: Floats  # [rows, MOST_OFFERS, WIDTH]

@@ -17,8 +17,8 @@ from albp_rllib.model.timing.calendars import open_for
 from albp_rllib.model.timing.holding import supplied_at
 
 ENCODER = 3
-"""Encoder 1 has only these features. Encoder 2 adds those of a factory, and encoder 3 the offering
-rule's `shortness_worth`."""
+"""The current version. Encoder 1 has only the features below. Encoder 2 adds those of a factory,
+and encoder 3 the offering rule's `shortness_worth`."""
 # Each has a scale, a gain and a centre: its value x is seen as
 # gain * sign(x) * ln(1 + |scale * x|) - centre. Times are in mean durations.
 FEATURES = {

@@ -7,7 +7,7 @@ from albp_rllib.model.problem import UNABLE, Integers
 from albp_rllib.model.timing.batches import is_of_its_kind, load_at
 
 LOOKED_AT = 32
-"""So many entries of a queue count. A longer one fills its loads anyway."""
+"""The most entries of a queue that are counted. A longer queue fills its loads anyway."""
 
 
 @view

@@ -15,7 +15,10 @@ USUAL_FILL = 0.7
 
 
 class Loads(NamedTuple):
-    """Times are in open ticks of `calendar`. The holders are the stations, resources and skills."""
+    """The expected loads, in open ticks of `calendar`.
+
+    A holder is anything that carries a load: a station, a resource or a skill.
+    """
 
     calendar: int
     """The calendar with the most work, on which all features measure time."""
@@ -29,7 +32,7 @@ class Loads(NamedTuple):
 
 
 def loads_of(problem: Problem, task: Integers, station: Integers) -> Loads:
-    """`task` and `station` list the modes: the ways in which a task takes time on a station."""
+    """Estimate the loads. `task` and `station` list the modes that take time."""
     shifts, tasks, stations = problem.shifts, len(problem.done), len(problem.capacity)
     length = problem.duration[task, station].astype(float)
     calendar = _busiest_calendar(problem, station, length)
@@ -69,9 +72,11 @@ def _skill_loads(
     needed = np.array([*counts, [0] * len(skills)])[problem.crews.demand]
     asked = (work[:, None] * needed).sum(axis=0) + 1e-9
     # People with several skills share their time out, more of it to the busier ones.
-    share = np.array([[skill in own.skills for skill in skills] for own in resources], float)
+    share = np.array(
+        [[skill in resource.skills for skill in skills] for resource in resources], float
+    )
     at_work = _mean_staff(problem) / problem.stock.clip(min=1) / stretch[problem.shifts.of_resource]
-    at_work *= [own.stock for own in resources]
+    at_work *= [resource.stock for resource in resources]
     for _ in range(BALANCING_ROUNDS):
         share /= share.sum(axis=1, keepdims=True).clip(min=1e-300)
         people = (at_work[:, None] * share).sum(axis=0).clip(min=0.01)
@@ -88,16 +93,16 @@ def _mean_staff(problem: Problem) -> np.ndarray:
     shifts, staff = problem.shifts, problem.stock.astype(float)
     higher = problem.stock.copy()
     for resource, most, calendar in reversed(shifts.levels):
-        own, enough = shifts.hours[shifts.of_resource[resource]], shifts.hours[calendar]
+        hours, enough = shifts.hours[shifts.of_resource[resource]], shifts.hours[calendar]
         if enough.week:
-            short_share = (enough.week - enough.open_a_week) / (own.open_a_week or enough.week)
+            short_share = (enough.week - enough.open_a_week) / (hours.open_a_week or enough.week)
             staff[resource] -= (higher[resource] - most) * short_share
         higher[resource] = most
     return staff
 
 
 def _busiest_calendar(problem: Problem, station: Integers, length: np.ndarray) -> int:
-    """One that closes for good would stop the clock, so it is passed over."""
+    """The calendar with the most work, except any that closes for good and would stop the clock."""
     hours = problem.shifts.hours
     work = np.bincount(problem.shifts.of_station[station], length, len(hours))
     ends = [

@@ -21,10 +21,10 @@ from albp_rllib.model.problem import Integers, Problem
 BLOCK = 16
 """The hidden layer is padded to a multiple of this, and each block stays in registers."""
 FIRST_LINEAR_PATH = {"priority": 2, "best_priority": 3, "wait": -1}
-"""An untrained network follows the rule that picks its offers."""
+"""The initial linear weights, with which an untrained network follows the offering rule."""
 
 COLUMNS = WIDTH + 2
-"""A torch or ONNX network sees each offer's features, then the rows of its station and its step."""
+"""The inputs of a torch or ONNX network: an offer's features, its station's row and its step's."""
 
 Tensors = Mapping[str, Floats]
 """The weights, under the names and in the shapes of `shapes`."""
@@ -50,7 +50,7 @@ class Names(NamedTuple):
         return Names(tuple(stations), tuple(dict.fromkeys([*self.steps, *other.steps])))
 
     def rows(self, problem: Problem) -> Rows:
-        """For each of the problem's stations and steps, 1 + its place here, or 0."""
+        """For each of the problem's stations and steps, its 1-based index here, or 0 if unknown."""
         stations = {name: row for row, name in enumerate(self.stations, 1)}
         steps = {step: row for row, step in enumerate(self.steps, 1)}
         return (
@@ -124,7 +124,7 @@ NO_NETWORK = Network(*(np.zeros((0,) * axes, np.float32) for axes in (3, 1, 3, 1
 
 @inline
 def score(network: Network, features: Floats, station: int, step: int, is_factory: bool) -> float:
-    """Elsewhere the features of a factory are 0, and are passed over."""
+    """The network's score for one offer. Unless `is_factory`, the factory features are skipped."""
     total = network.step_score[step] + _basic_dot(features, network.linear)
     if is_factory:
         total += _factory_dot(features, network.linear)
@@ -163,7 +163,7 @@ def _sum(builder: Any, vector: Any) -> Any:
 
 
 def _dot_over(first: int, count: int) -> Any:
-    """A kernel for the product of so many features with their weights."""
+    """A kernel for the dot product of `count` features from `first` on with their weights."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         addresses = _addresses(context, builder, signature, arguments)

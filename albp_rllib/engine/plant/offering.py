@@ -8,7 +8,7 @@ from albp_rllib.engine.plant.book import book_of
 from albp_rllib.engine.plant.priorities import Rule
 from albp_rllib.model.problem import Problem, per_problem
 
-# Each setting is its first value + its scale * its weight in the policy.
+# Each entry is (initial value, scale): the setting is initial value + scale * the policy's weight.
 KNOBS = {
     "weight_worth": (1, 1),
     "work_worth": (-0.3, 1),
@@ -32,7 +32,7 @@ DEADLINE_WORTH = 2
 
 
 class Terms(NamedTuple):
-    """What the settings multiply."""
+    """The terms of the priority index, which the settings weight."""
 
     worth: np.ndarray  # [5, tasks]
     lead: np.ndarray  # [3, tasks]

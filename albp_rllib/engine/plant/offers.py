@@ -1,5 +1,7 @@
-"""The few tasks of its queue that a station is offered. Their number is bounded, and so is that of
-the entries looked at, which keeps a pass linear in the tasks."""
+"""Choosing the few tasks of its queue that a station is offered.
+
+The numbers of offers and of entries scanned are bounded, which keeps a pass linear in the tasks.
+"""
 
 import numpy as np
 
@@ -13,9 +15,9 @@ from albp_rllib.model.timing import core
 from albp_rllib.model.timing.holding import supplied_at
 
 ROTATION = 24
-"""This many of a long queue's other entries are compared with the offers when one is gone."""
+"""The number of further queue entries that are compared with the offers when an offer is gone."""
 MOST_OF_A_STEP = 3
-"""Other steps go first after this many offers of one, which may all wait for the same crew."""
+"""After this many offers of one step, other steps go first: all may wait for the same crew."""
 _LAST, _JOINING = 1e15, 1e6
 
 
@@ -84,7 +86,7 @@ def _choose(
     station: int,
     queue: Integers,
 ) -> None:
-    """Move the entries of the highest priority to the front, as far as is known without timing."""
+    """Move the entries of the highest estimated priority to the front, without exact timing."""
     timing, limits, book = tables
     now = max(state.stations[station].open_turn, state.clock[0].open_now)
     previous, priorities = state.taken.stations[station].previous, scratch.priorities

@@ -1,4 +1,4 @@
-"""Placing tasks through the serial builder, and queueing those that this makes ready."""
+"""Placing tasks by serial schedule generation, and queueing those that become ready."""
 
 from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.state import (
@@ -66,7 +66,7 @@ def enter(tables: Tables, state: State, mode: int, times: tuple[int, int, int, i
 
 @inline
 def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
-    """Take a task that has been entered, or queue one that is ready, and follow what that frees.
+    """Commit an entered task or queue a ready one, and likewise the successors that this frees.
 
     Running tasks and milestones are placed at once.
     """
@@ -94,7 +94,7 @@ def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
 
 @inline
 def _take(tables: Tables, state: State, task: int) -> float:
-    """Make a task's entry in the plan final. Returns its end in open time."""
+    """Make a task's entry in the plan final, and return its end in open time."""
     timing, limits, book = tables
     plan, clock, facts = state.plan, state.clock[0], book.tasks[task]
     take(timing, limits, state.taken, task, plan)
@@ -122,7 +122,7 @@ def _take(tables: Tables, state: State, task: int) -> float:
 
 @inline
 def queue_next_lot(tables: Tables, state: State, task: int) -> None:
-    """The like lot that waited behind a task takes its place in the queues."""
+    """Queue the next lot of the same order and step, which waited behind this task."""
     group, behind = state.tasks[tables.book.tasks[task].like_lots], state.tasks[task].next_lot
     if behind == NONE:
         group.last_lot = NONE
@@ -160,7 +160,7 @@ def find_peak(state: State) -> None:
 
 @inline
 def line_up(tables: Tables, state: State, task: int) -> None:
-    """Queue a ready task, or put it behind a like lot of its order."""
+    """Queue a ready task, or put it behind a waiting lot of the same order and step."""
     for mode in modes_of(tables.book, task):
         state.stations[mode.station].queued_work += mode.load
     group = state.tasks[tables.book.tasks[task].like_lots]

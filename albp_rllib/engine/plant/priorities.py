@@ -14,7 +14,7 @@ from albp_rllib.model.timing.calendars import open_for
 
 
 class Rule(NamedTuple):
-    """Each price is what a mean duration of that kind takes off a task's `worth`."""
+    """The terms of the index. Each price is what one mean duration of it takes off `worth`."""
 
     worth: np.ndarray  # [tasks]
     latest_start: np.ndarray  # [tasks]: when its slack runs out, on the book's scale of time
@@ -22,7 +22,7 @@ class Rule(NamedTuple):
     setup_price: float
     idle_price: float
     delay_price: float
-    """For ending later than it would on another station."""
+    """The price of ending later than on another station."""
 
 
 @inline

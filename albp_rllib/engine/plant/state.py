@@ -1,4 +1,4 @@
-"""A pass of the dispatcher, part of the way through."""
+"""The mutable state of a pass of the dispatcher."""
 
 from typing import NamedTuple
 
@@ -15,27 +15,45 @@ from albp_rllib.model.timing.tables import Timing, timing_of
 
 MOST_OFFERS = 8
 BASIC_WIDTH, WIDTH = 32, 40
-"""The features of one offer: those that every plant has, and all."""
+"""The number of features of an offer: without and with those of a factory."""
 UNDER_WAY, FINISHED, DEAD_END = range(3)
 
 CLOCK = record("status now placed tasks released_roots", "open_now peak_load")
-"""`now` is the latest start so far."""
+"""`now` is the latest start so far, and `open_now` the same in open time. Of `tasks` tasks,
+`placed` are in the plan. `released_roots` counts the book's roots that have been released.
+`peak_load` is the largest remaining load, and at least 1."""
 STATION = record(
     "turn has_one_slot must_bid first_queued queued kept cursor bid_mode bid_start bid_end",
     "bid_score open_turn queued_work",
 )
-"""No later task starts before `turn`. The first `kept` of the queue are new, or were offered last
-time. The others are looked at in rotation, from `cursor` on."""
+"""No later task starts before `turn`. `open_turn` is when the station is next free, in open time.
+
+Its queue is `queued` entries of `queues` from `first_queued` on. The first `kept` are new, or were
+offered last time. The others are scanned in rotation, from `cursor` on. `queued_work` is its
+expected share of the ready work. The `bid_*` fields hold its standing bid, which is out of date if
+`must_bid` is set.
+"""
 TASK = record("waiting_for next_lot last_lot lots_waiting", "parts_ready")
-"""Of an order's like lots only one is queued, and the others wait in a linked list. The group's
-first task holds its `last_lot` and `lots_waiting`."""
+"""`waiting_for` counts the unplaced predecessors, and `parts_ready` is the latest end of the placed
+ones, in open time.
+
+Of an order's lots at one step only one is queued, and the others wait in a list linked by
+`next_lot`. The group's first task holds its `last_lot` and `lots_waiting`.
+"""
 MODE = record("arrival least_end", "ready")
+"""`arrival` is when the task's parts reach the station, or NEVER once it no longer fits there.
+`ready` is the same in open time. `least_end` is the earliest end that its transfer lots allow."""
 ORDER = record("", "work_left priced_work_left")
+"""The parts of the book's `work` and `priced_work` that are not placed yet."""
 OFFER = record(
     "mode start end setup joins", "score open_start open_end sooner_elsewhere fill arriving"
 )
-"""`sooner_elsewhere` is roughly how much earlier the task would end on another station. On a
-batch station, `fill` and `arriving` are shares of a load."""
+"""A mode with the times that it would get, in ticks and in open time. `sooner_elsewhere` is roughly
+how much earlier the task would end on another station.
+
+On a batch station, it `joins` an open load or else opens one. `fill` is the share of that load that
+is filled by what has arrived, and `arriving` the share that could be by what arrives meanwhile.
+"""
 
 
 class Tables(NamedTuple):
@@ -98,6 +116,6 @@ def allocate_scratch(problem: Problem) -> Scratch:
 
 @inline
 def open_time(tables: Tables, time: int) -> float:
-    """A moment on the book's own scale of time."""
+    """Convert a tick to open time: mean durations on the book's calendar."""
     book = tables.book
     return open_before(tables.timing.calendars, book.calendar, time) * book.per_tick

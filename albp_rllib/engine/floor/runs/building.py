@@ -17,11 +17,11 @@ from albp_rllib.model.timing.limits import LOAD
 from albp_rllib.model.timing.plans import Plan
 
 STEPS_A_TICK = 10
-"""Drawn times are this much finer than the line's own, if thousandths allow it."""
+"""Drawn times are this many times finer than the line's tick, if thousandths allow it."""
 
 
 class Shop(NamedTuple):
-    """What the floor's kernels take first."""
+    """The first three arguments of the floor's kernels."""
 
     tables: Tables
     state: State
@@ -46,7 +46,10 @@ def seed_of(*keys: int) -> int:
 
 
 def shop_of(fine: Problem, tick: int, disturbances: Disturbances | None = None) -> Shop:
-    """`tick` is the line's own. What `disturbances` give replaces what the line states."""
+    """Build the arrays of a floor for a problem in thousandths.
+
+    `tick` is the original problem's. `disturbances` override what the line states.
+    """
     tables, state = tables_of(fine), allocate_state(fine)
     stations, taken = len(fine.capacity), state.taken
     # A station's turn keeps its tasks apart if it has one slot, and its sequence if it has set-ups.
@@ -74,13 +77,16 @@ def shop_of(fine: Problem, tick: int, disturbances: Disturbances | None = None) 
 def stations_of(problem: Problem, disturbances: Disturbances) -> np.ndarray:
     stations = np.zeros(len(problem.capacity), records.STATION)
     stations["capacity"] = problem.capacity
-    for number, (status, given) in enumerate(zip(stations, problem.line.stations, strict=True)):
+    for number, (status, station) in enumerate(zip(stations, problem.line.stations, strict=True)):
         if disturbances.time_between_breakdowns is not None:
             status["mean_time_up"] = MILLI * disturbances.time_between_breakdowns
             status["mean_repair"] = MILLI * disturbances.repair_time
             status["has_even_repairs"] = True
-        elif own := given.breakdowns:
-            status["mean_time_up"], status["mean_repair"] = MILLI * own.every, MILLI * own.repair
+        elif failures := station.breakdowns:
+            status["mean_time_up"], status["mean_repair"] = (
+                MILLI * failures.every,
+                MILLI * failures.repair,
+            )
             status["calendar"] = problem.shifts.of_station[number]
     return stations
 
@@ -89,10 +95,10 @@ def _tasks(problem: Problem, disturbances: Disturbances) -> np.ndarray:
     line, expanded = problem.line, problem.expanded.tasks
     routings = [(None, line.tasks), *((product.id, product.tasks) for product in line.products)]
     stated = {(product, task.id): task.variation for product, steps in routings for task in steps}
-    own = (stated.get((task.product, task.step or task.id)) for task in expanded)
+    variations = (stated.get((task.product, task.step or task.id)) for task in expanded)
     tasks = np.zeros(len(expanded), records.TASK)
     tasks["variation"] = disturbances.duration_noise or [
-        line.variation if variation is None else variation for variation in own
+        line.variation if variation is None else variation for variation in variations
     ]
     tasks["origin"], tasks["planned_on"] = np.arange(len(tasks)), NONE
     tasks["resumes"] = [task.pausable or bool(task.transfer) for task in expanded]

@@ -1,4 +1,4 @@
-"""What has happened on a floor, held against the checker."""
+"""The record of a simulated run, for the checker."""
 
 from typing import NamedTuple
 
@@ -18,24 +18,24 @@ class History(NamedTuple):
 
     entries: list[ScheduledTask]
     worked: dict[str, float]
-    """How long each really worked; or a moment, if some of that was past the last open hours."""
+    """Each task's actual processing time; one thousandth if it ran past the last open hours."""
     held_up: set[str]
-    """Those that ended later than that, for a repair, their last pieces or their load."""
+    """The tasks whose end waited for a repair, their last transfer lot or their load."""
 
     @classmethod
     def of_book(cls, problem: Problem, shop: Shop) -> "History":
-        plan, jobs, history = shop.state.plan, shop.floor.tasks, cls([], {}, set())
-        done = np.flatnonzero(jobs["phase"] == DONE)
+        plan, floor_tasks, history = shop.state.plan, shop.floor.tasks, cls([], {}, set())
+        done = np.flatnonzero(floor_tasks["phase"] == DONE)
         for task in done[np.argsort(plan.end[done], kind="stable")].tolist():
-            job, name = jobs[task], problem.expanded.tasks[task].id
-            placed = plan.station[task], job["started"], plan.end[task], plan.crew[task]
-            history.add(problem, task, name, placed, job)
+            actual, name = floor_tasks[task], problem.expanded.tasks[task].id
+            placed = plan.station[task], actual["started"], plan.end[task], plan.crew[task]
+            history.add(problem, task, name, placed, actual)
         return history
 
     def add(
-        self, problem: Problem, task: int, name: str, placed: tuple[int, ...], job: np.void
+        self, problem: Problem, task: int, name: str, placed: tuple[int, ...], actual: np.void
     ) -> None:
-        """`placed` has its station, start, end and crew."""
+        """Append a finished task. `placed` holds its station, start, end and crew."""
         station, start, end, crew = placed
         self.entries.append(
             ScheduledTask(
@@ -46,8 +46,8 @@ class History(NamedTuple):
                 crew=problem.crews.named(task, crew),
             )
         )
-        self.worked[name] = from_milli(1 if job["was_held_up"] & PAST_HOURS else job["work"])
-        if job["was_held_up"]:
+        self.worked[name] = from_milli(1 if actual["was_held_up"] & PAST_HOURS else actual["work"])
+        if actual["was_held_up"]:
             self.held_up.add(name)
 
     def faults(self, line: ExpandedLine) -> list[str]:

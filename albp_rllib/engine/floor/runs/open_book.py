@@ -22,10 +22,10 @@ def open_book(plant: RunningPlant) -> OpenBook:
     source, shop, stream = plant.source, plant.shop, plant.stream
     orders, names = [], {}
     for slot in stream.by_due[: plant.flow["open_orders"]].tolist():
-        own, due = stream.orders[slot], shop.tables.timing.orders["due"][slot]
-        orders.append(order_of(source, own["pattern"], own["number"], own["arrived_at"], due))
-        for task in range(own["first_task"], own["end_task"]):
-            names[task] = task_id(source, shop.floor.tasks["origin"][task], own["number"])
+        order, due = stream.orders[slot], shop.tables.timing.orders["due"][slot]
+        orders.append(order_of(source, order["pattern"], order["number"], order["arrived_at"], due))
+        for task in range(order["first_task"], order["end_task"]):
+            names[task] = task_id(source, shop.floor.tasks["origin"][task], order["number"])
     phases = shop.floor.tasks["phase"]
     done = [done_task(source.problem, shop, j, names[j]) for j in names if phases[j] == DONE]
     state = visible_state(source.problem, shop, names, done)
@@ -33,14 +33,14 @@ def open_book(plant: RunningPlant) -> OpenBook:
 
 
 def order_of(source: OrderSource, pattern: int, number: int, arrived_at: int, due: int) -> Order:
-    like = source.line.orders[pattern]
+    pattern_order = source.line.orders[pattern]
     dates = {
         "release": from_milli(arrived_at),
-        "due": None if like.due is None else from_milli(due),
+        "due": None if pattern_order.due is None else from_milli(due),
     }
-    return like.model_copy(update={"id": f"o{number + 1}", **dates})
+    return pattern_order.model_copy(update={"id": f"o{number + 1}", **dates})
 
 
 def task_id(source: OrderSource, origin: int, number: int) -> str:
-    """That of a pattern's task, in the order that arrived as that number."""
+    """The id of the pattern's task `origin` in the order with this arrival number."""
     return f"o{number + 1}/{source.problem.expanded.tasks[origin].id.partition('/')[2]}"

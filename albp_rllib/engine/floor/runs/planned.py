@@ -1,4 +1,4 @@
-"""Many runs of one plan."""
+"""Repeated simulation of one plan under random disturbances."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from albp_rllib.model.timing.plans import Plan, tasks_by_load
 
 
 class PlanRuns(NamedTuple):
-    """Times are in thousandths. What never ended in a run has NEVER there."""
+    """The results of many runs, in thousandths. What never ended in a run has NEVER."""
 
     order_ends: Integers  # [runs, orders]; -NEVER where all of it ended at an unknown time
     makespans: Integers  # [runs]
@@ -24,7 +24,7 @@ class PlanRuns(NamedTuple):
 
 
 class PlannedFloor:
-    """A floor that works off a plan of a problem in thousandths.
+    """A floor that follows a plan of a problem in thousandths.
 
     A task may start ahead of its time, unless the plan itself starts it later than it could.
     """
@@ -34,19 +34,19 @@ class PlannedFloor:
     ) -> None:
         self._problem, self._plan, self._course = fine, plan, Course.of(fine, plan)
         self.shop = shop_of(fine, tick, disturbances)
-        stations, jobs = self.shop.floor.stations, self.shop.floor.tasks
+        stations, floor_tasks = self.shop.floor.stations, self.shop.floor.tasks
         for load in tasks_by_load(fine, plan):
             # Ahead of its time, one of them might not get its crew or its parts, and be left out.
             if fine.need[load].any() or plan.crew[load].any():
-                jobs["not_before"][load] = plan.start[load]
-        calm = self.shop.floor._replace(stations=stations.copy(), tasks=jobs.copy())
+                floor_tasks["not_before"][load] = plan.start[load]
+        calm = self.shop.floor._replace(stations=stations.copy(), tasks=floor_tasks.copy())
         calm.stations["mean_time_up"] = calm.tasks["variation"] = 0
         self._run(self.shop._replace(floor=calm), 0)
         is_put_off = calm.tasks["started"] < plan.start
-        jobs["not_before"][is_put_off] = plan.start[is_put_off]
+        floor_tasks["not_before"][is_put_off] = plan.start[is_put_off]
 
     def run(self, seed: int) -> Integers:
-        """Each task's end."""
+        """Simulate the plan once, and return each task's end."""
         self._run(self.shop, seed)
         has_ended = (self.shop.floor.tasks["phase"] == DONE) | self._problem.done
         return np.where(has_ended, self.shop.state.plan.end, NEVER)
@@ -58,10 +58,10 @@ class PlannedFloor:
         planned_ends = goal.ended.copy()
         np.maximum.at(planned_ends, order, self._plan.end[of_orders])
         shares = np.zeros((len(problem.capacity), 2))
-        found = PlanRuns(np.tile(goal.ended, (count, 1)), np.zeros(count, np.int64), shares)
-        for number, order_ends in enumerate(found.order_ends):
+        results = PlanRuns(np.tile(goal.ended, (count, 1)), np.zeros(count, np.int64), shares)
+        for number, order_ends in enumerate(results.order_ends):
             ends = self.run(seed_of(seed, number))
-            found.makespans[number] = makespan = max(problem.now, ends.max())
+            results.makespans[number] = makespan = max(problem.now, ends.max())
             np.maximum.at(order_ends, order, ends[of_orders])
             if makespan >= NEVER:
                 continue
@@ -72,7 +72,7 @@ class PlannedFloor:
             else:
                 delayed = np.array([ends.argmax()]), np.array([makespan - self._plan.end.max()])
             share_out_delays(tables.timing, floor, state.plan, self._plan, *delayed, shares)
-        return found
+        return results
 
     def _run(self, shop: Shop, seed: int) -> None:
         control(*shop, self._course, BEGIN, seed, NONE)

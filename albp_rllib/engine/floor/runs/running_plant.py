@@ -1,4 +1,4 @@
-"""Runs of a stream of orders, for Python."""
+"""Running a stream of orders from Python."""
 
 from typing import NamedTuple
 
@@ -21,21 +21,21 @@ from albp_rllib.model.stream_settings import StreamSettings
 
 
 class StreamFigures(NamedTuple):
-    """What one run comes to. Times are in the line's unit, and means are over the measured orders.
+    """The results of one run. Times are in the line's unit, and means over the measured orders.
 
     An order that had not ended when the run stopped counts as if it ended then.
     """
 
     cost: float
     tardiness: float
-    """Times each order's weight."""
+    """The mean weighted tardiness."""
     on_time: float
     flow_time: float
     work_in_progress: float
     """The mean number of open orders, over time."""
     setup_time: float
     growth: float
-    """The work in progress of the run's second half, over that of the first."""
+    """The ratio of the work in progress in the run's second half to that in the first."""
     unfinished: int
     """The measured orders that had not ended, or had not even arrived."""
     was_cut_short: bool
@@ -44,7 +44,7 @@ class StreamFigures(NamedTuple):
 
 
 class RunningPlant:
-    """One run at a time, so not thread-safe.
+    """A simulated plant with arriving orders. It holds one run at a time, so is not thread-safe.
 
     A run goes on until its measured orders have ended, or until `patience` times as many more have
     arrived. The first `logged` tasks that end are kept in `stream.log`.
@@ -92,14 +92,14 @@ class RunningPlant:
         return run_stream(*self.shop, self.stream, self.scratch, method, until)
 
     def enter_bid(self, station: int, offer: int, score: float) -> None:
-        """An agent's answer, where `go_on` has returned that station."""
+        """Enter an agent's bid for the station that `go_on` has returned."""
         queue, chosen = self.shop.state.stations[station], self.scratch.offers[offer]
         queue["must_bid"], queue["bid_score"] = False, score
         queue["bid_mode"], queue["bid_start"] = chosen["mode"], NEVER
         self.shop.floor.stations[station]["looked_at"] = NONE
 
     def cost_so_far(self) -> float:
-        """That of the measured orders up to now, over the number that there will be."""
+        """The cost of the measured orders so far, divided by their final number."""
         flow, weights = self.flow, self.source.problem.expanded.objective
         tardiness, penalties, setup_time = flow["tardiness"], flow["penalties"], flow["setup_time"]
         if self.is_under_way:
@@ -143,7 +143,7 @@ class RunningPlant:
         )
 
     def _bidder(self, offering: np.ndarray, network: Network) -> Bidder:
-        """The rule gets room for the slots, which the kernel fills as orders arrive."""
+        """A bidder whose rule has room for the slots, which the kernel fills as orders arrive."""
         rule = self.source.terms.rule(offering)
         worth, latest_start = np.empty((2, len(self.shop.floor.tasks)))
         worth[: len(rule.worth)], latest_start[: len(rule.worth)] = rule.worth, rule.latest_start

@@ -1,4 +1,4 @@
-"""What can be seen of a floor, as the state that a planner would report."""
+"""The observable part of a floor, as the state that a planner would report."""
 
 from collections.abc import Iterable, Mapping
 
@@ -24,9 +24,9 @@ def done_task(problem: Problem, shop: Shop, task: int, name: str) -> DoneTask:
 def visible_state(
     problem: Problem, shop: Shop, names: Mapping[int, str], done: Iterable[str | DoneTask]
 ) -> State:
-    """Ends and repairs are estimates: the usual time or, once that has passed, any moment.
+    """The floor's state as a planner would report it. `names` has the ids of the floor's tasks.
 
-    `names` has the ids of the floor's tasks.
+    Ends and repairs are estimates: the usual time or, once that has passed, any moment.
     """
     floor, line = shop.floor, problem.expanded
     now, active = int(floor.clock["now"][0]), floor.active[: floor.clock["active"][0]]
@@ -62,9 +62,9 @@ def visible_state(
 
 
 def _running(problem: Problem, shop: Shop, task: int, name: str) -> RunningTask:
-    job, plan = shop.floor.tasks[task], shop.state.plan
-    origin, station, worked = int(job["origin"]), plan.station[task], int(job["worked"])
-    if job["phase"] == RUNNING:
+    actual, plan = shop.floor.tasks[task], shop.state.plan
+    origin, station, worked = int(actual["origin"]), plan.station[task], int(actual["worked"])
+    if actual["phase"] == RUNNING:
         worked += control(*shop, NO_COURSE, WORKED, task, NONE)
     left = max(shop.floor.clock["step"][0], problem.duration[origin, station] - worked)
     return RunningTask.model_construct(
@@ -80,9 +80,9 @@ def _changeover(problem: Problem, shop: Shop, station: int, now: int) -> Changeo
     left = status["setup_left"]
     if not status["is_down"]:
         left = queries.open_between(problem, calendar, now, max(now, int(status["setup_end"])))
-    like = int(np.argmax(problem.setups.family == status["setup_family"]))
+    family_task = int(np.argmax(problem.setups.family == status["setup_family"]))
     return Changeover.model_construct(
         station=problem.expanded.stations[station].id,
-        family=problem.expanded.tasks[like].family,
+        family=problem.expanded.tasks[family_task].family,
         remaining=from_milli(left),
     )

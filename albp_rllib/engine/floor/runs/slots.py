@@ -1,4 +1,4 @@
-"""Room behind a stream's patterns for the orders that are open.
+"""Slots for a stream's open orders, appended to the arrays after its patterns.
 
 The arrays begin as zeros, which take memory only once a slot is used.
 """
@@ -11,22 +11,25 @@ from albp_rllib.model.timing.plans import Plan
 
 MOST_SLOTS, FEWEST_SLOTS = 2000, 20
 MOST_TASKS, MOST_CELLS = 400_000, 20_000_000
-"""There are fewer slots where they would have more tasks, or durations by task and station."""
+"""Caps on the slots' total tasks and on their table of durations, which reduce the slot count."""
 
 
 def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Stream]:
-    """Each slot is wide enough for any pattern. The first `logged` tasks that end are kept."""
+    """Extend the shop's arrays by slots for open orders, and build its stream.
+
+    Each slot is wide enough for any pattern. The first `logged` tasks that end are kept.
+    """
     (timing, _, book), state, floor = shop
     stations, most_tasks = len(timing.stations), int(np.diff([0, *patterns["end_task"]]).max())
     room = min(MOST_TASKS, MOST_CELLS // stations) // most_tasks
     slots = int(np.clip(room, FEWEST_SLOTS, MOST_SLOTS))
-    orders, more = _longer(patterns, slots), {}
+    orders, added_rows = _longer(patterns, slots), {}
     ranged = {"task": book.tasks, "link": timing.links, "successor": book.successors}
     for name, array in (ranged | {"mode": book.modes}).items():
         width = int(np.diff([*patterns[f"first_{name}"], len(array)]).max())
         orders[f"first_{name}"][len(patterns) :] = len(array) + width * np.arange(slots)
-        more[name] = width * slots
-    tasks, modes = more["task"], more["mode"]
+        added_rows[name] = width * slots
+    tasks, modes = added_rows["task"], added_rows["mode"]
 
     there = book.tasks["order"][book.modes["task"]] * stations + book.modes["station"]
     widest = (
@@ -38,13 +41,13 @@ def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Str
     timing = timing._replace(
         tasks=_longer(timing.tasks, tasks),
         duration=_longer(timing.duration, tasks),
-        links=_longer(timing.links, more["link"]),
+        links=_longer(timing.links, added_rows["link"]),
         orders=_longer(timing.orders, slots),
     )
     book = book._replace(
         tasks=_longer(book.tasks, tasks),
         modes=_longer(book.modes, modes),
-        successors=_longer(book.successors, more["successor"]),
+        successors=_longer(book.successors, added_rows["successor"]),
         orders=_longer(book.orders, slots),
     )
     state = state._replace(
@@ -63,7 +66,7 @@ def with_slots(shop: Shop, patterns: np.ndarray, logged: int) -> tuple[Shop, Str
     return Shop(shop.tables._replace(timing=timing, book=book), state, floor), stream
 
 
-def _longer(array: np.ndarray, more: int) -> np.ndarray:
-    longer = np.zeros((len(array) + more, *array.shape[1:]), array.dtype)
+def _longer(array: np.ndarray, added_rows: int) -> np.ndarray:
+    longer = np.zeros((len(array) + added_rows, *array.shape[1:]), array.dtype)
     longer[: len(array)] = array
     return longer

@@ -1,4 +1,4 @@
-"""Where a stream's orders come from, and how often one must arrive to give a load."""
+"""The patterns of a stream's orders, and the arrival rate that gives a load."""
 
 from collections.abc import Sequence
 from statistics import fmean
@@ -19,14 +19,14 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.tables import timing_of
 
 COMPARED_TASKS = 400
-"""A station's mean set-up is taken between this many of its tasks."""
+"""The sample of a station's tasks from which its mean set-up is estimated has at most this size."""
 
 
 class OrderSource:
-    """Patterns of orders like those of past books, laid out once for any number of runs.
+    """Pattern orders modelled on past books, laid out once for any number of runs.
 
-    With `rng` they are drawn like the books' own orders, and without it they are those.
-    What `disturbances` give replaces what the plant states.
+    With `rng` the patterns are drawn at random to resemble the books' orders. Without it they are
+    those orders. `disturbances` override what the plant states.
     """
 
     def __init__(
@@ -43,7 +43,7 @@ class OrderSource:
         self.work_an_order = float(loads.max()) / book.per_tick / len(self.patterns)
         """What the busiest station or crew needs for one order, in open ticks."""
         self.tasks_an_order = len(book.tasks) / len(self.patterns)
-        self.terms = self._terms(fmean(len(own.orders) for own in books))
+        self.terms = self._terms(fmean(len(past_book.orders) for past_book in books))
 
     def _laid_out(self, dates: list[tuple[float, float] | None]) -> np.ndarray:
         timing, book = timing_of(self.problem), book_of(self.problem)
@@ -55,15 +55,15 @@ class OrderSource:
             patterns[name] = book.tasks[name][first]
         hours = self.problem.shifts.hours[book.calendar]
         weeks = OpenHours(hours.week, hours.weekly) if hours.weekly else OpenHours()
-        allowances = [weeks.open_between(*map(to_milli, own)) if own else 0 for own in dates]
+        allowances = [weeks.open_between(*map(to_milli, span)) if span else 0 for span in dates]
         patterns["allowance"] = np.where([*map(bool, dates)], allowances, max(allowances))
-        patterns["weight"] = [(own.due is not None) * own.weight for own in self.line.orders]
+        patterns["weight"] = [(order.due is not None) * order.weight for order in self.line.orders]
         share = book.orders["priced_work"] / max(book.orders["priced_work"].sum(), 1e-9)
         patterns["bottleneck_work"] = book.loads.max() * share
         return patterns
 
     def _loads(self) -> np.ndarray:
-        """The book's, with a set-up for each step of each order, and less the time for repairs."""
+        """The load on each station and crew, with a set-up for each step and with repair time."""
         problem, book = self.problem, book_of(self.problem)
         loads, modes = book.loads.copy(), book.modes
         leading = modes[book.tasks["like_lots"][modes["task"]] == modes["task"]]
@@ -78,7 +78,7 @@ class OrderSource:
         return loads
 
     def _terms(self, orders_a_book: float) -> Terms:
-        """The offering rule looks at a book's peak load, which here is that of a past book."""
+        """The offering rule's terms, with the peak load scaled to that of a past book."""
         terms, peak = terms_of(self.problem), max(1.0, book_of(self.problem).loads.max())
         usual = np.clip(peak * orders_a_book / len(self.patterns), 1, USUAL_PEAK_LOAD)
         lead = terms.lead * [[1], [1], [usual / peak]]
