@@ -59,28 +59,28 @@ def make_env(
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
 ) -> "MultiAgentDispatchEnv":
-    """This makes RLlib's `MultiAgentEnv`, with one agent for each station.
+    """Make RLlib's `MultiAgentEnv`, with one agent for each station.
 
     Args:
-        line: It is what `read_line` takes, or a `Line`. The name of a family, or a function from a
-            NumPy generator to a `Line`, gives a fresh line in each episode.
+        line: What `read_line` takes, or a `Line`. The name of a family, or a function from a NumPy
+            generator to a `Line`, gives a fresh line in each episode.
         render_mode: With "rgb_array" `render` draws the Gantt chart so far, and with "ansi" it
             lists its tasks.
-        vary: If this is true, each episode gets a fresh order book like that of `line`.
-        random_starts: This share of the episodes begins in the middle of a shift.
-        reward: This function turns an `EpisodeResult` into the reward, in place of ours.
-        encoder: The observation is of this version.
-        strict: If this is true, a masked action raises `IllegalActionError`. Otherwise the first
+        vary: Whether each episode gets a fresh order book like that of `line`.
+        random_starts: The share of the episodes that begin in the middle of a schedule.
+        reward: A function from an `EpisodeResult` to the reward, in place of the default.
+        encoder: The version of the observation.
+        strict: Whether a masked action raises `IllegalActionError`. Otherwise the first
             candidate starts instead, with a warning and `info["masked_action"]`.
-        shuffle_turns: If this is true, stations take their turns in a random order, as in
-            training. Otherwise they keep the fixed order of `solve`.
-        stations: A file that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
+        shuffle_turns: Whether stations take their turns in a random order, as in training.
+            Otherwise they keep the fixed order of `solve`.
+        stations: The number of identical stations for a file that lists only tasks.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A map from roles to a table's headers, as in `{"after": "Needs first"}`.
+        ignore: The columns, sheets, files or sections to skip.
 
     Returns:
-        The env is ready for `reset`.
+        The env, ready for `reset`.
 
     Raises:
         InputError: The line has faults, or an option is out of range.

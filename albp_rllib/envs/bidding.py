@@ -23,17 +23,17 @@ from albp_rllib.policies.bundle import Policy, load_policy
 
 
 def plant_spaces() -> tuple[spaces.Dict, spaces.Discrete]:
-    """Action k bids for offer k. There is none for waiting."""
+    """The observation and action spaces. Action k bids for offer k; there is none for waiting."""
     offers = spaces.Box(-np.inf, np.inf, (MOST_OFFERS, COLUMNS), np.float32)
     mask = spaces.Box(0, 1, (MOST_OFFERS,), np.bool_)  # type: ignore[arg-type]
     return spaces.Dict({FEATURES_KEY: offers, MASK_KEY: mask}), spaces.Discrete(MOST_OFFERS)
 
 
-def names_and_offering(given: str | Path | Policy | None) -> tuple[Names, np.ndarray]:
-    """Those of a plant policy, or of an untrained one."""
-    if given is None:
+def names_and_offering(bundle: str | Path | Policy | None) -> tuple[Names, np.ndarray]:
+    """The names and the offering rule's weights of a plant policy, or of an untrained one."""
+    if bundle is None:
         return Names(), UNTRAINED
-    policy = given if isinstance(given, Policy) else load_policy(given)
+    policy = bundle if isinstance(bundle, Policy) else load_policy(bundle)
     if policy.plant is None:
         raise InputError(f"policy: {policy.folder} is no plant policy; leave it out")
     return policy.plant.names, policy.plant.tensors["offering"]
@@ -51,14 +51,14 @@ class Offers(NamedTuple):
 
 
 class BiddingRounds:
-    """In a round, every station bids that could start next and has no standing bid."""
+    """A pass in rounds. In each, the stations bid that could start next and have no bid yet."""
 
     def __init__(self, problem: Problem, offering: Rule) -> None:
         self._dispatcher, self._offering = Dispatcher(problem), by_rule(problem, offering)
         self._waiting = self._offering._replace(rule=offering._replace(worth=np.zeros(0)))
         self.problem, self.plan = problem, self._dispatcher.plan
         self.offers: dict[int, Offers] = {}
-        """Those of each station that must bid. There are none once the pass has ended."""
+        """The offers of each station that must bid. There are none once the pass has ended."""
         self._dispatcher.restart(self._offering)
         self._check_and_offer()
 

@@ -1,4 +1,4 @@
-"""One episode at a time of stations that take turns. Both envs play through this."""
+"""One episode at a time of stations that take turns, shared by both dispatch envs."""
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -31,7 +31,7 @@ class MaskedActionWarning(UserWarning):
 class Dispatcher:
     simulator: GeneralSimulator
     result: EpisodeResult | None = None
-    """This is set once the episode has ended."""
+    """None until the episode has ended."""
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class Dispatcher:
         column: Any = None,
         ignore: Sequence[str] | None = None,
     ) -> "Dispatcher":
-        """Make one from the options of `DispatchEnv`."""
+        """Make a dispatcher from the options of `DispatchEnv`."""
         if encoder not in WIDTHS:
             raise InputError(f"encoder={encoder!r} is unknown; use {listing(map(str, WIDTHS))}")
         if not 0 <= random_starts <= 1:
@@ -147,7 +147,7 @@ class Dispatcher:
 
 
 class _Simulators:
-    """Building a simulator takes longer than an episode, so that of an unchanged line is kept."""
+    """A source of simulators. It reuses that of an unchanged line, as building one is slow."""
 
     def __init__(self, draw: Draw, encoder: int, random_starts: float) -> None:
         self._draw, self._encoder, self._random_starts = draw, encoder, random_starts

@@ -20,7 +20,7 @@ MOST_DRAWN_STATIONS = 64
 
 
 def line_source(line: Lines, vary: bool, **reading: Any) -> tuple[Draw, int]:
-    """What draws an episode's line, and the most stations that such a line has."""
+    """A function that draws an episode's line, and the most stations that such a line has."""
     if isinstance(line, str) and line in FAMILIES and not os.path.isfile(line):
         line = FAMILIES[line]
     if isinstance(line, str | os.PathLike):
@@ -30,8 +30,10 @@ def line_source(line: Lines, vary: bool, **reading: Any) -> tuple[Draw, int]:
             f"line: a {type(line).__name__} is no line; give a path, a name, a function from a "
             "NumPy generator to a Line, or a Line such as Line.from_dict(data)"
         )
-    elif given := [name for name, value in reading.items() if value is not None]:
-        raise InputError(f"{given[0]} says how to read a file, and line is none; leave it out")
+    elif read_options := [name for name, value in reading.items() if value is not None]:
+        raise InputError(
+            f"{read_options[0]} says how to read a file, and line is none; leave it out"
+        )
     if not isinstance(line, Line):
         return line, MOST_DRAWN_STATIONS
     if vary and not line.orders:

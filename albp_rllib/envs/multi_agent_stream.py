@@ -11,12 +11,13 @@ from albp_rllib.envs.stream_turns import StreamTurns
 
 
 class MultiAgentStreamEnv(MultiAgentEnv):
-    """Agent i is the plant's i-th station. One at a time bids, when it is idle and has offers.
+    """RLlib's `MultiAgentEnv` for a stream of orders. Agent i is the plant's i-th station.
 
-    Every station that has acted gets each step's reward, which is that of `StreamEnv`.
+    One station bids at a time, when it is idle and has offers. Every station that has acted gets
+    each step's reward, which is that of `StreamEnv`.
 
     Args:
-        config: It has the arguments of `StreamEnv`.
+        config: The arguments of `StreamEnv`.
     """
 
     def __init__(self, config: Mapping[str, Any] | None = None) -> None:
@@ -34,8 +35,8 @@ class MultiAgentStreamEnv(MultiAgentEnv):
         """Begin a stream, and go to its first bid.
 
         Args:
-            seed: It seeds the streams, from this episode on.
-            options: Gymnasium's interface has it, and it is not used.
+            seed: The seed for the streams, from this episode on.
+            options: Unused; part of Gymnasium's interface.
 
         Returns:
             The observation and the info of the station that bids first.

@@ -24,11 +24,11 @@ OPTIONS = ("line", "vary", "random_starts", "reward", "policy")
 
 
 class PlantEnv(MultiAgentEnv):
-    """Agent i is the line's i-th station. Those that could start next bid at the same time.
+    """RLlib's `MultiAgentEnv` in which the stations that could start next bid at the same time.
 
-    The sequential feasibility check then commits the bids that still hold, the earliest first. A
-    station whose bid no longer holds, or that is offered something new, bids again. Every station
-    that has acted gets the episode's one reward.
+    Agent i is the line's i-th station. The sequential feasibility check commits the bids that still
+    hold, the earliest first. A station whose bid no longer holds, or that is offered something new,
+    bids again. Every station that has acted gets the episode's one reward.
 
     Args:
         config: `line`, `vary`, `random_starts` and `reward` are as in `make_env`. `policy` is a
@@ -40,7 +40,7 @@ class PlantEnv(MultiAgentEnv):
         self.names, self._offering = Names(), offering.UNTRAINED
         """The stations and steps that have a row in the last two columns of an observation."""
         self.result: EpisodeResult | None = None
-        """How the episode ended. It is None while that is under way."""
+        """How the episode ended, or None while it is under way."""
         self.possible_agents = list(range(self._configure(dict(config or {}))))
         self.agents = list(self.possible_agents)
         self.observation_spaces, self.action_spaces = (
@@ -51,8 +51,8 @@ class PlantEnv(MultiAgentEnv):
         """Begin an episode.
 
         Args:
-            seed: It seeds the draws of lines and starts, from this episode on.
-            options: Gymnasium's interface has it, and it is not used.
+            seed: The seed for the draws of lines and starts, from this episode on.
+            options: Unused; part of Gymnasium's interface.
 
         Returns:
             The observations and infos of the stations that bid first.
@@ -112,7 +112,7 @@ class PlantEnv(MultiAgentEnv):
 
     @property
     def _bidders(self) -> list[int]:
-        """Where no task needs a bid, the first station acts once all the same, as RLlib needs."""
+        """The stations that must bid. If none must, the first acts once, as RLlib needs a step."""
         return [*self._rounds.offers] or [0]
 
     def _legal(self, agent: int, action: Any) -> Bid:

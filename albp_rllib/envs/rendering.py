@@ -19,7 +19,7 @@ def known_mode(mode: str | None) -> str | None:
 
 
 class Renderer:
-    """A video needs frames of one size, so an episode's later frames are fitted to its first."""
+    """The renderer of one episode. All frames get the size of the first, as a video needs."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, self._inches = simulator, None

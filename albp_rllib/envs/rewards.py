@@ -1,4 +1,4 @@
-"""How an episode ended, and what that is worth."""
+"""The results and rewards of episodes."""
 
 import math
 from collections.abc import Callable
@@ -29,21 +29,21 @@ class EpisodeResult:
     """
 
     line: Line = field(repr=False)
-    """The episode was played on this line."""
+    """The line that the episode was played on."""
     finished: bool
-    """This is true if every task was done."""
+    """Whether every task was done."""
     share_done: float
-    """This share of the tasks is done, from 0 to 1."""
+    """The share of the tasks that are done, from 0 to 1."""
     makespan: float | None
-    """The last task ends at this time."""
+    """The time at which the last task ends."""
     cost: float | None
     """The line's objective. Without due dates or an objective, that is the makespan."""
     tardiness: float | None
     """The sum of weight x tardiness."""
     setup_time: float | None
-    """All set-ups take this long together."""
+    """The total time of all set-ups."""
     lower_bound: float
-    """No schedule of the line costs less."""
+    """A cost that no schedule of the line can beat."""
     default_reward: float
     """What the episode earns without a reward function."""
     make_schedule: Callable[[], Schedule] = field(repr=False)
@@ -58,7 +58,7 @@ Reward = Callable[[EpisodeResult], float]
 
 
 class EpisodeCosts(NamedTuple):
-    """These are in the line's own units, and None after a dead end."""
+    """An episode's costs in the line's units; None after a dead end."""
 
     makespan: float | None = None
     cost: float | None = None
@@ -66,7 +66,7 @@ class EpisodeCosts(NamedTuple):
 
 
 def default_rewards(simulator: Simulator) -> np.ndarray:
-    """A reward is 1 at the lower bound. At a dead end it is minus the share left undone."""
+    """Each episode's reward: 1 at the lower bound, and minus the undone share at a dead end."""
     costs, undone = (
         simulator.costs().total,
         simulator.clock["unfinished"] / len(simulator.instance.tasks),
@@ -75,7 +75,7 @@ def default_rewards(simulator: Simulator) -> np.ndarray:
 
 
 def nearness_to_bound(problem: Problem, costs: np.ndarray | float) -> np.ndarray | float:
-    """The bound over the cost, without the time that has passed.
+    """The ratio of the lower bound to the cost, both without the time that has already passed.
 
     A bound on tardiness or set-ups is often 0, which would give every episode the same reward. So
     both get a margin: what those would cost over a tenth of the shortest makespan.
@@ -103,7 +103,7 @@ def paid_for(
 
 
 def paid(reward: Reward | None, result: EpisodeResult) -> float:
-    """Return what the user's function pays for an episode or, without one, the default reward."""
+    """Return the user's reward for an episode or, without a reward function, the default one."""
     if reward is None:
         return result.default_reward
     value = reward(result)

@@ -16,27 +16,27 @@ from albp_rllib.policies.manifest import LATEST_ENCODER
 
 
 class DispatchEnv(gymnasium.Env):
-    """One agent plays whichever station has the turn: it starts a candidate task there, or waits.
+    """Gymnasium env in which one agent starts a task, or waits, at whichever station has the turn.
 
     The only reward comes at the end of an episode.
 
     Args:
-        line: It is what `read_line` takes, or a `Line`. The name of a family, or a function from a
-            NumPy generator to a `Line`, gives a fresh line in each episode.
+        line: What `read_line` takes, or a `Line`. The name of a family, or a function from a NumPy
+            generator to a `Line`, gives a fresh line in each episode.
         render_mode: With "rgb_array" `render` draws the Gantt chart so far, and with "ansi" it
             lists its tasks.
-        vary: If this is true, each episode gets a fresh order book like that of `line`.
-        random_starts: This share of the episodes begins in the middle of a shift.
-        reward: This function turns an `EpisodeResult` into the reward, in place of ours.
-        encoder: The observation is of this version.
-        strict: If this is true, a masked action raises `IllegalActionError`. Otherwise the first
+        vary: Whether each episode gets a fresh order book like that of `line`.
+        random_starts: The share of the episodes that begin in the middle of a schedule.
+        reward: A function from an `EpisodeResult` to the reward, in place of the default.
+        encoder: The version of the observation.
+        strict: Whether a masked action raises `IllegalActionError`. Otherwise the first
             candidate starts instead, with a warning and `info["masked_action"]`.
-        shuffle_turns: If this is true, stations take their turns in a random order, as in
-            training. Otherwise they keep the fixed order of `solve`.
-        stations: A file that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
+        shuffle_turns: Whether stations take their turns in a random order, as in training.
+            Otherwise they keep the fixed order of `solve`.
+        stations: The number of identical stations for a file that lists only tasks.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A map from roles to a table's headers, as in `{"after": "Needs first"}`.
+        ignore: The columns, sheets, files or sections to skip.
     """
 
     metadata = METADATA
@@ -65,14 +65,14 @@ class DispatchEnv(gymnasium.Env):
         self.action_space = action_space()
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[Observation, dict]:
-        """This begins an episode.
+        """Begin an episode.
 
         Args:
-            seed: It seeds the draws of lines, starts and turns, from this episode on.
-            options: Gymnasium's interface has it, and it is not used.
+            seed: The seed for the draws of lines, starts and turns, from this episode on.
+            options: Unused; part of Gymnasium's interface.
 
         Returns:
-            The first station gets its observation and info.
+            The first station's observation and info.
         """
         super().reset(seed=seed, options=options)
         self._dispatcher.reset(self.np_random)
@@ -80,31 +80,36 @@ class DispatchEnv(gymnasium.Env):
         return self._dispatcher.observation(), self._dispatcher.info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict]:
-        """This takes an action, and moves on to the next turn that offers a choice.
+        """Take an action, and move on to the next turn that offers a choice.
 
         Args:
             action: With 0 the station waits, and with k it starts candidate k.
 
         Returns:
-            These are the observation, the reward, whether the episode has ended, False, and the
-            info.
+            The observation, the reward, whether the episode has ended, False, and the info.
 
         Raises:
             IllegalActionError: The episode has ended, or the action is out of range or, with
                 `strict`, masked.
         """
-        reward, own = self._dispatcher.step(action), self._dispatcher
-        return own.observation(), reward, own.result is not None, False, own.info()
+        reward, dispatcher = self._dispatcher.step(action), self._dispatcher
+        return (
+            dispatcher.observation(),
+            reward,
+            dispatcher.result is not None,
+            False,
+            dispatcher.info(),
+        )
 
     def action_masks(self) -> np.ndarray:
-        """This says which actions are legal now, under the name that sb3-contrib looks for."""
+        """Which actions are legal now, under the name that sb3-contrib looks for."""
         return self._dispatcher.mask.copy()
 
     def render(self) -> Any:
-        """This draws or lists the tasks that have started, as `render_mode` says."""
+        """Draw or list the tasks that have started, as `render_mode` says."""
         return self._renderer.render(self.render_mode, self.result)
 
     @property
     def result(self) -> EpisodeResult | None:
-        """This says how the episode ended, and is None while it is under way."""
+        """How the episode ended, or None while it is under way."""
         return self._dispatcher.result

@@ -12,7 +12,7 @@ Observation = dict[str, np.ndarray]
 
 
 def action_space() -> spaces.Discrete:
-    """Action 0 waits, and action k starts the k-th candidate."""
+    """The space in which action 0 waits, and action k starts the k-th candidate."""
     return spaces.Discrete(MOVES)
 
 

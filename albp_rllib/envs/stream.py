@@ -17,17 +17,16 @@ class StreamEnv(gymnasium.Env):
     """A plant in which orders keep arriving. One agent bids for whichever station is idle.
 
     A step's reward is minus the cost that has built up since the last step, over the number of
-    measured orders. So an episode's rewards add up to minus its cost an order.
+    measured orders. So an episode's rewards add up to minus its cost per order.
 
     Args:
         line: The plant with its orders, as a `Line` or what `read_line` takes, or a list of its
             past books with the newest last.
-        load: Orders arrive so often that the busiest station or crew needs this share of its time.
-        orders: An episode measures this many orders.
-        warm_up: This many arrive before them. By default it is a quarter of `orders`.
-        allowance: It multiplies the time from an order's arrival to its due date.
-        vary: If this is true, orders are drawn to be like the line's. Otherwise each is one of its
-            own.
+        load: The utilisation of the busiest station or crew, which sets the arrival rate.
+        orders: The number of orders that an episode measures.
+        warm_up: The number that arrive before them; by default a quarter of `orders`.
+        allowance: A factor on the time from an order's arrival to its due date.
+        vary: Whether orders are drawn to resemble the line's. Otherwise each is a copy of one.
         policy: With a plant bundle, the env picks offers and numbers names as that policy does.
     """
 
@@ -52,8 +51,8 @@ class StreamEnv(gymnasium.Env):
         """Begin a stream, and go to its first bid.
 
         Args:
-            seed: It seeds the streams, from this episode on.
-            options: Gymnasium's interface has it, and it is not used.
+            seed: The seed for the streams, from this episode on.
+            options: Unused; part of Gymnasium's interface.
 
         Returns:
             The observation, and an info with the `station`, the time `now` and the ids of the

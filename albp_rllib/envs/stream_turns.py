@@ -33,8 +33,8 @@ class StreamTurns:
         ]
         if faults := [*unknown, *settings.faults()]:
             raise InputError(faults)
-        given = options.get("line", "workshop")
-        books = given if isinstance(given, list | tuple) else [given]
+        line = options.get("line", "workshop")
+        books = line if isinstance(line, list | tuple) else [line]
         books = [book if isinstance(book, Line) else read_line(book) for book in books]
         source = OrderSource(books, np.random.default_rng(0) if options.get("vary", True) else None)
         self.names, offering = names_and_offering(options.get("policy"))
@@ -75,12 +75,12 @@ class StreamTurns:
         tasks = book.modes["task"][plant.scratch.offers["mode"][: self._offers]]
         origins = plant.shop.floor.tasks["origin"][tasks]
         numbers = plant.stream.orders["number"][book.tasks["order"][tasks]]
-        offers = tuple(task_id(plant.source, *own) for own in zip(origins, numbers, strict=True))
+        offers = tuple(task_id(plant.source, *pair) for pair in zip(origins, numbers, strict=True))
         info = {"station": self.station, "now": from_milli(plant.clock["now"]), "offers": offers}
         info["masked_action"] = self._was_masked
         return info | (plant.figures()._asdict() if self.has_ended else {})
 
     def _go_on(self) -> None:
-        """In a stream of milestones alone nobody bids, and the first station acts all the same."""
+        """Run to the next bid. If nobody ever bids, as with milestones alone, station 0 acts."""
         station, self._offers = self.plant.go_on(self._method)
         self.station = max(0, self.station) if station == NONE else station

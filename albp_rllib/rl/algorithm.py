@@ -28,7 +28,10 @@ Result = TypeVar("Result")
 
 
 def failure_as_reply(work: Callable[[], Result]) -> Result | Exception:
-    """RLlib takes a remote error for a lost runner, and would restart that without end."""
+    """Run `work`, and return any exception instead of raising it.
+
+    RLlib takes a remote error for a lost runner, and would restart that without end.
+    """
     try:
         return work()
     except FloatingPointError as error:
@@ -49,7 +52,10 @@ def _evaluation_score(runner: Any) -> float:
 
 
 class LineAlgorithm(Algorithm):
-    """The trainer sets `progress` and `episodes_sampled`, and reads the two `last_*` fields."""
+    """The base of our algorithms.
+
+    The trainer sets `progress` and `episodes_sampled`, and reads the two `last_*` fields.
+    """
 
     progress = 0.0
     episodes_sampled = 0
@@ -71,13 +77,16 @@ class LineAlgorithm(Algorithm):
             super().setup(config)
 
     def cleanup(self) -> None:
-        """A learner that is asked to end may abort as torch exits, which Ray reports as a death."""
+        """Kill the remote learners, and then clean up as RLlib does.
+
+        A learner that is asked to end may abort as torch exits, which Ray reports as a death.
+        """
         if self.spec.learners:
             self.learner_group._backend_executor.shutdown(graceful_termination=False)
         super().cleanup()
 
     def warm_up(self) -> None:
-        """Load or compile the kernels, which is no part of a step's time."""
+        """Load or compile the kernels, so that this does not count in a step's time."""
         self.env_runner_group.foreach_env_runner(_evaluation_score)
 
     def learn(self, experience: list[Experience]) -> None:
@@ -102,7 +111,10 @@ class LineAlgorithm(Algorithm):
         )
 
     def request(self, seed: list[int]) -> Callable[[Any], Reply]:
-        """The weights go along, as RLlib drops a broadcast to a busy or restarting runner."""
+        """The sampling call for an env runner.
+
+        It carries the weights, as RLlib drops a broadcast to a busy or restarting runner.
+        """
         remote = self.spec.env_runners
         return partial(
             _reply,
@@ -118,7 +130,7 @@ class LineAlgorithm(Algorithm):
         minibatch_size: int | None = None,
         **batching: Any,
     ) -> None:
-        """`minibatch_size` counts the rows of all learners together."""
+        """Train on the batch. `minibatch_size` counts the rows of all learners together."""
         learners = self.spec.learners
         data = {"batches": equal_parts(batch, learners)} if learners else {"batch": batch}
         results = self.learner_group.update(

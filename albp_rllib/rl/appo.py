@@ -23,7 +23,7 @@ _POLL_SECONDS, _PATIENCE_SECONDS = 0.01, 2
 
 
 class LineAPPOLearner(LineLearner, APPOTorchLearner):
-    """It learns when it is called. RLlib's thread would change weights under a checkpoint."""
+    """A synchronous APPO learner. RLlib's thread would change weights during a checkpoint."""
 
     update = Learner.update
 
@@ -32,7 +32,10 @@ class LineAPPOLearner(LineLearner, APPOTorchLearner):
         self._learner_thread.request_stop()
 
     def compute_loss_for_module(self, *, config: APPOConfig, batch: Any, **others: Any) -> Any:
-        """V-trace pads a batch to a whole trace, and takes a Python step for each of its rows."""
+        """Compute the loss with the trace length capped at the batch's length.
+
+        V-trace pads a batch to a whole trace, and takes a Python step for each of its rows.
+        """
         config = copy(config)
         length = min(config.rollout_fragment_length, len(batch[Columns.ACTIONS]))
         vars(config)["rollout_fragment_length"] = length
@@ -40,7 +43,7 @@ class LineAPPOLearner(LineLearner, APPOTorchLearner):
 
 
 class LineAPPO(LineAlgorithm, APPO):
-    """Remote runners sample on while the learners learn, and V-trace corrects for their lag."""
+    """APPO, in which remote runners sample during learning and V-trace corrects for their lag."""
 
     def setup(self, config: APPOConfig) -> None:
         super().setup(config)
@@ -76,7 +79,7 @@ class LineAPPO(LineAlgorithm, APPO):
 
 
 def appo_config(algo: AlgoSpec, trace_length: int) -> APPOConfig:
-    """V-trace looks `trace_length` decisions ahead at most."""
+    """The config of APPO, with V-trace looking at most `trace_length` decisions ahead."""
     sync_by_count: dict[str, Any] = {
         "target_network_update_freq": 1,
         "circular_buffer_num_batches": 1,

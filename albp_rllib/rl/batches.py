@@ -20,7 +20,7 @@ def as_batch(experience: list[Experience]) -> MultiAgentBatch:
 
 
 def equal_parts(batch: MultiAgentBatch, count: int) -> list[MultiAgentBatch]:
-    """Runs of consecutive rows, of one length for each module. The last wraps round to the start.
+    """Split each module's rows into `count` runs of equal length. The last wraps to the start.
 
     Learners average their gradients at every step, so one with fewer steps would hang the others.
     """

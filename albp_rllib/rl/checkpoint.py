@@ -16,8 +16,8 @@ from albp_rllib.rl.plant.upgrade import with_all_features
 from albp_rllib.rl.spec import ES_OPTIONS, TrainingSpec, spec_from_dict
 
 FORMAT = "albp-checkpoint/3"
-"""It adds the plant policy, its `stream` and the counts of held-out books. Any checkpoint without
-those is written as version 2, which older releases read."""
+"""The newest format, which adds the plant policy, its `stream` and the counts of held-out books.
+Any checkpoint without those is written as version 2, which older releases read."""
 _READABLE = (FORMAT, "albp-checkpoint/2", "albp-checkpoint/1")
 """Version 1 lacks the fields of the spec from `encoder` on, and means their defaults."""
 _SUMMARY, _TENSORS = "checkpoint.json", "tensors.pt"
@@ -38,8 +38,10 @@ class Checkpoint:
         spec, version = asdict(replace(self.spec, initial_bundle=None, code={})), FORMAT
         del spec["cores"]
         optional = {key: spec.pop(key) for key in ("validation_books", "unseen_books", "stream")}
-        spec |= (given := {key: value for key, value in optional.items() if value is not None})
-        if self.spec.policy.name != "plant" and not given:
+        spec |= (
+            set_options := {key: value for key, value in optional.items() if value is not None}
+        )
+        if self.spec.policy.name != "plant" and not set_options:
             version = "albp-checkpoint/2"
             del spec["names"]
             for option in ES_OPTIONS:

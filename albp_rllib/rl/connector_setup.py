@@ -15,8 +15,8 @@ def quick_connectors() -> AbstractContextManager[Any]:
     RLlib asks `inspect.stack` for that one frame. It looks up the source of every frame, in all
     loaded modules, which takes most of the time of building an algorithm.
     """
-    own = SimpleNamespace(**vars(inspect) | {"stack": _frames})
-    return patch.object(connector_v2, "inspect", own, create=True)
+    quick_inspect = SimpleNamespace(**vars(inspect) | {"stack": _frames})
+    return patch.object(connector_v2, "inspect", quick_inspect, create=True)
 
 
 def _frames() -> list[SimpleNamespace]:

@@ -26,7 +26,7 @@ class Experience:
 
 
 class Evaluation(NamedTuple):
-    """Greedy passes. Over a family the figures are means, and the schedule is its first line's."""
+    """The result of greedy passes. Over a family: means, and the first line's schedule."""
 
     makespan: float | None
     gap: float | None  # % above the lower bound

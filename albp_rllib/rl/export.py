@@ -18,27 +18,30 @@ _DAMAGED = "the checkpoint is damaged, so restore it or export another run"
 
 
 def export_bundle(folder: str | Path, out: str | Path, provenance: dict[str, Any]) -> None:
-    """Write the checkpoint's policy as a bundle, once it is shown to score actions alike."""
+    """Write the checkpoint's policy as a bundle, after verifying that it scores actions alike."""
     checkpoint = Checkpoint.read(Path(folder))
-    scheme, own_network = scheme_for(checkpoint.spec.without_code()), checkpoint.spec.policy.network
+    scheme, user_network = (
+        scheme_for(checkpoint.spec.without_code()),
+        checkpoint.spec.policy.network,
+    )
     # A user's network was exported as it was saved, so nothing here runs code from a store.
-    held = checkpoint.networks if own_network else checkpoint.modules
+    held = checkpoint.networks if user_network else checkpoint.modules
     if missing := sorted(scheme.module_specs().keys() - held.keys()):
         raise InputError(f"the network {listing(missing)} is missing; {_DAMAGED}", folder)
-    if own_network:
+    if user_network:
         models = checkpoint.networks
     else:
         modules = _trained_modules(scheme, checkpoint, folder)
         models = onnx_models(modules, scheme.observations(networks_of(modules)))
     fields = scheme.manifest_fields()
-    fields["settings"] |= {"network": own_network} if own_network else {}
+    fields["settings"] |= {"network": user_network} if user_network else {}
     totals = {"episodes": checkpoint.episodes, "decisions": checkpoint.decisions}
     manifest = Manifest(networks=checksums(models), provenance=totals | provenance, **fields)
     write_bundle(Path(out), manifest, models)
 
 
 def onnx_models(modules: Any, inputs: Mapping[str, tuple[Floats, Mask]]) -> dict[str, bytes]:
-    return {name: verified_onnx(modules[name].actor, *own) for name, own in inputs.items()}
+    return {name: verified_onnx(modules[name].actor, *probe) for name, probe in inputs.items()}
 
 
 def _trained_modules(scheme: Scheme, checkpoint: Checkpoint, folder: str | Path) -> dict[str, Any]:
@@ -48,7 +51,7 @@ def _trained_modules(scheme: Scheme, checkpoint: Checkpoint, folder: str | Path)
     for name, module in modules.items():
         state = checkpoint.modules[name].items()
         weights = {
-            key.removeprefix("actor."): own for key, own in state if key.startswith("actor.")
+            key.removeprefix("actor."): tensor for key, tensor in state if key.startswith("actor.")
         }
         try:
             module.actor.load_state_dict(weights)
@@ -57,6 +60,6 @@ def _trained_modules(scheme: Scheme, checkpoint: Checkpoint, folder: str | Path)
             raise InputError(
                 f"the network {name!r} does not fit ({reason}); {_DAMAGED}", folder
             ) from None
-        if not all(own.isfinite().all() for own in weights.values()):
+        if not all(tensor.isfinite().all() for tensor in weights.values()):
             raise InputError(f"the network {name!r} has non-finite weights; {_DAMAGED}", folder)
     return modules

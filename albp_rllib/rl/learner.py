@@ -13,13 +13,13 @@ States = dict[str, dict[str, Any]]
 
 class LineLearner(TorchLearner):
     share = 1.0
-    """This share of the first learning rate is left."""
+    """The current learning rate, as a share of the initial one."""
 
     def get_parameters(self, module: Any) -> list[torch.Tensor]:
         return [weight for weight in module.parameters() if weight.requires_grad]
 
     def before_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
-        """RLlib's schedules count steps, but a budget may be in seconds."""
+        """Set the learning rate by progress. RLlib's schedules count steps, but not seconds."""
         super().before_gradient_based_update(timesteps=timesteps)
         algo = self.config.env_config["spec"].algo
         self.share = 1 - (1 - algo.final_lr_share) * timesteps.get(PROGRESS, 0)
@@ -28,7 +28,10 @@ class LineLearner(TorchLearner):
                 group["lr"] = algo.lr * self.share
 
     def after_gradient_based_update(self, *, timesteps: dict[str, Any]) -> None:
-        """Learners share their gradients, but unlike processors round a step differently."""
+        """Broadcast the first learner's weights to the others.
+
+        Learners share their gradients, but different processors round a step differently.
+        """
         if self.config.num_learners > 1:
             weights = [w.data for m in self._modules().values() for w in self.get_parameters(m)]
             first = torch.nn.utils.parameters_to_vector(weights)
@@ -60,7 +63,7 @@ class LineLearner(TorchLearner):
 
 
 def _on_cpu(value: Any) -> Any:
-    """The trial's own process may have no GPU to unpickle a tensor on."""
+    """Move all tensors to the CPU, as the trial's process may have no GPU to unpickle them on."""
     if isinstance(value, dict):
-        return {key: _on_cpu(own) for key, own in value.items()}
+        return {key: _on_cpu(item) for key, item in value.items()}
     return value.cpu() if isinstance(value, torch.Tensor) else value

@@ -20,7 +20,7 @@ def inputs_of(observation: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
 
 
 class MaskedModule(TorchRLModule):
-    """Subclasses set `actor`, a torch module from (observation, mask) to masked scores."""
+    """A module whose subclasses set `actor`, which maps (observation, mask) to masked scores."""
 
     def explore(self, observation: Tensor, mask: Tensor) -> Tensor:
         """The logits that training draws its actions from."""
@@ -39,7 +39,7 @@ class MaskedModule(TorchRLModule):
 
 
 class WithTarget(TargetNetworkAPI):
-    """A learner's copy of the actor that lags behind it, for APPO and DQN."""
+    """A mixin for a target network: a copy of the actor that lags behind it, for APPO and DQN."""
 
     actor: nn.Module
     seen_column = Columns.OBS

@@ -30,5 +30,8 @@ Networks = Mapping[str, TorchNetwork]
 
 
 def networks_of(modules: Any, explore: bool = False) -> Networks:
-    """With `explore`, the softmax of the scores is what training draws its actions from."""
+    """Wrap each module as a function of NumPy arrays.
+
+    With `explore`, the softmax of the scores is what training draws its actions from.
+    """
     return {name: TorchNetwork(module, explore) for name, module in modules.items()}

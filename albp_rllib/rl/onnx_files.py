@@ -1,4 +1,4 @@
-"""From an actor to an ONNX file that is shown to score alike, and from one back to weights."""
+"""Exporting an actor to a verified ONNX file, and loading weights back from one."""
 
 import io
 import warnings
@@ -14,7 +14,10 @@ TOLERANCE = 1e-3
 
 
 def verified_onnx(actor: torch.nn.Module, observation: Floats, mask: Mask) -> bytes:
-    """It is traced on two rows, and compared on all, on one, and on fewer candidates."""
+    """Export the actor, and raise unless the exported network gives the same scores.
+
+    It is traced on two rows, and compared on all rows, on one, and on fewer candidates.
+    """
     model = _traced(actor, observation, mask)
     exported, cases = OnnxNetwork(model), [(observation, mask), (observation[:1], mask[:1])]
     if observation.ndim == 3:
@@ -22,8 +25,10 @@ def verified_onnx(actor: torch.nn.Module, observation: Floats, mask: Mask) -> by
     for inputs in cases:
         with torch.no_grad():
             expected = actor(*map(torch.from_numpy, inputs)).numpy()
-        found = exported(*inputs)
-        if found.shape != expected.shape or not np.allclose(found, expected, TOLERANCE, TOLERANCE):
+        actual = exported(*inputs)
+        if actual.shape != expected.shape or not np.allclose(
+            actual, expected, TOLERANCE, TOLERANCE
+        ):
             raise RuntimeError("the exported network does not score actions as the trained one")
     return model
 
@@ -31,7 +36,10 @@ def verified_onnx(actor: torch.nn.Module, observation: Floats, mask: Mask) -> by
 def load_actor(actor: torch.nn.Module, model: bytes) -> None:
     """Set every weight from the file. Only a buffer that the network never reads may be absent."""
     graph = onnx.load_from_string(model).graph
-    stored = {own.name: torch.tensor(onnx.numpy_helper.to_array(own)) for own in graph.initializer}
+    stored = {
+        tensor.name: torch.tensor(onnx.numpy_helper.to_array(tensor))
+        for tensor in graph.initializer
+    }
     # The exporter stores equal tensors once.
     copies = {node.output[0]: node.input[0] for node in graph.node if node.op_type == "Identity"}
     state = actor.state_dict()

@@ -15,17 +15,17 @@ from albp_rllib.rl.experience import Evaluation, Experience
 from albp_rllib.solvers.result import checked_schedule
 
 DEAD_END_GAP = 1000.0
-"""A line with no schedule adds this to a score, so that it ranks below any finished pass."""
+"""The gap that a pass without a schedule scores, so that it ranks below any finished pass."""
 DEAD_END_GAP_IN_FAMILY = 50.0
 
 
 class Results(NamedTuple):
-    """Each array has an entry for every episode. After a dead end all but the bound are NaN."""
+    """The figures of each episode. After a dead end all but the bound are NaN."""
 
     makespan: np.ndarray
     cost: np.ndarray
     tardiness: np.ndarray
-    """It is also NaN where the line has no cost beside its makespan."""
+    """Also NaN where the line has no cost beside its makespan."""
     lower_bound: np.ndarray
 
     @property
@@ -38,7 +38,7 @@ class Pass(NamedTuple):
 
     problem: Problem
     plan: Plan | None
-    """It is None after a dead end."""
+    """None after a dead end."""
 
     @classmethod
     def of(cls, simulator: Simulator) -> "Pass":
@@ -81,7 +81,7 @@ def experience_of(results: Results, decisions: int) -> Experience:
 
 
 def gaps(costs: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """A gap is in percent or, over a bound of 0, in hundredths of the cost's own unit."""
+    """The gaps to the bounds in percent or, over a bound of 0, in hundredths of the cost's unit."""
     return 100 * (costs - bounds) / np.where(bounds > 0, bounds, 1)
 
 
@@ -114,8 +114,11 @@ def score_against_rule(passes: Sequence[Pass]) -> float:
 
 
 def _dead_end_gap(problem: Problem) -> float:
-    """A cost can be any multiple of its bound, so there it is the gap of the dearest plan."""
+    """The gap that a dead end scores.
+
+    A cost can be any multiple of its bound, so with one it is at least the gap of the maximum cost.
+    """
     if not problem.expanded.has_cost:
         return DEAD_END_GAP
-    dearest, bound = (problem.to_cost(cost) for cost in (problem.dearest, lower_bound(problem)))
-    return max(DEAD_END_GAP, float(gaps(np.array(dearest), np.array(bound))))
+    max_cost, bound = (problem.to_cost(cost) for cost in (problem.dearest, lower_bound(problem)))
+    return max(DEAD_END_GAP, float(gaps(np.array(max_cost), np.array(bound))))

@@ -1,4 +1,4 @@
-"""Keeping what RLlib says for its developers off a user's terminal."""
+"""Keeping RLlib's messages for developers off a user's terminal."""
 
 import logging
 import os
@@ -9,13 +9,16 @@ from contextlib import contextmanager, nullcontext
 from tempfile import TemporaryFile
 
 _RESTART_NOTICE = b"has constructor arguments in the object store"
-"""Ray's core logs this as an error for any remote env runner. The arguments that it fears for are
+"""A harmless error that Ray's core logs for any remote env runner. The arguments in question are
 the config, which RLlib holds for as long as the runners live."""
 
 
 @contextmanager
 def building_quietly(has_remote_runners: bool) -> Iterator[None]:
-    """RLlib announces its API stack, and registers its env with Gymnasium anew for each runner."""
+    """Silence RLlib's notices while an algorithm is built.
+
+    RLlib announces its API stack, and registers its env with Gymnasium anew for each runner.
+    """
     for name in ("ray.rllib", "ray._common.deprecation"):
         logging.getLogger(name).setLevel(logging.ERROR)
     # Its explained variance, which we do not report, has no value for a minibatch of one row.
@@ -28,7 +31,10 @@ def building_quietly(has_remote_runners: bool) -> Iterator[None]:
 
 @contextmanager
 def _without_lines(text: bytes) -> Iterator[None]:
-    """Ray's core writes to the descriptor itself. All other lines are passed on at the end."""
+    """Hold back stderr, and at the end pass on the lines that do not contain `text`.
+
+    It redirects the file descriptor, since Ray's core writes to that directly.
+    """
     sys.stderr.flush()
     with TemporaryFile() as caught, os.fdopen(os.dup(2), "wb") as terminal:
         os.dup2(caught.fileno(), 2)

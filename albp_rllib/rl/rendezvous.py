@@ -14,9 +14,9 @@ import ray
 
 @contextmanager
 def learners_meeting(folder: str) -> Iterator[None]:
-    """On a Ray that keeps to loopback, learners that start now meet in a file of `folder`.
+    """Let new learners rendezvous through a file in `folder`, if Ray runs on loopback only.
 
-    Torch's own meeting point listens on every address, and asks DNS for the names of its callers.
+    Torch's TCP rendezvous listens on every address, and asks DNS for the names of its callers.
     """
     from ray.train.torch import config
 

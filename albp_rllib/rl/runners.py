@@ -15,7 +15,7 @@ from albp_rllib.rl.scheme import Scheme, scheme_for
 
 
 class StockRunner(MultiAgentEnvRunner):
-    """This steps the env through RLlib's connectors, with RLlib's own `sample`."""
+    """A runner that steps the env through RLlib's connectors, with RLlib's own `sample`."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         with quick_connectors():
@@ -33,7 +33,7 @@ class StockRunner(MultiAgentEnvRunner):
 
 
 class BatchedRunner(StockRunner):
-    """This skips episode objects and connectors, which take most of the stock runner's time.
+    """A runner without episode objects and connectors, which take most of the stock one's time.
 
     It keeps no state between calls, so a restarted runner or a resumed run draws the same lines.
     """

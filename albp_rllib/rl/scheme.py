@@ -18,7 +18,7 @@ from albp_rllib.rl.spec import TrainingSpec
 
 class Scheme(Protocol):
     def module_specs(self) -> dict[str, RLModuleSpec]:
-        """Each module has an `actor`, a torch module from (observation, mask) to scores."""
+        """The modules by name. Each has an `actor`, which maps (observation, mask) to scores."""
 
     def configure(self, config: AlgorithmConfig) -> None:
         """Set the env, the agents' modules and any connector."""

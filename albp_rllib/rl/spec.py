@@ -18,11 +18,11 @@ class PolicySpec:
     name: str  # general | paper | plant
     hidden: list[int]
     random_starts: float
-    """The share of episodes that begin in the middle of a shift."""
+    """The share of episodes that begin in the middle of a schedule."""
     disturbances: Disturbances = field(default_factory=Disturbances)
     network: str | None = None
     reward: str | None = None
-    """This names the user's own reward function, as MODULE.NAME."""
+    """The user's own reward function, as MODULE.NAME."""
     # The paper's options, which `conf/policy/paper.yaml` explains.
     state: str | None = None
     clock: str | None = None
@@ -43,7 +43,7 @@ class AlgoSpec:
     """The learning rate falls linearly to this share of `lr` at the end of the budget."""
     grad_clip: float | None
     episodes: int
-    """This many are sampled in each iteration."""
+    """The number of episodes that are sampled in each iteration."""
     minibatches: int | None
     """Gradient steps in an epoch of PPO, or in an iteration of DQN."""
     rollouts: int = 1
@@ -85,7 +85,7 @@ class TrainingSpec:
     encoder: int = 1
     """The version of the general policy's observation."""
     vary: bool = False
-    """Whether a line with orders stands for fresh books like its own."""
+    """Whether to draw fresh order books that resemble the line's."""
     lines: list[dict[str, Any]] = field(default_factory=list)
     """The line documents of a folder to train on. `LineSource` holds some of them out."""
     validation: list[dict[str, Any]] = field(default_factory=list)
@@ -99,12 +99,12 @@ class TrainingSpec:
     names: dict[str, list[Any]] | None = None
     """The `stations` and `steps` that a plant policy has weights for."""
     cores: int = 1
-    """Without env runners, `algo=es` plays on this many. The result does not depend on it."""
+    """The cores that `algo=es` uses without env runners. The result does not depend on it."""
     validation_books: int | None = None
     unseen_books: int | None = None
     """How many of `lines` are held out for each purpose. None is a fifth."""
     stream: StreamSettings | None = None
-    """With this, training is in the running plant, and `line` or `lines` give its orders."""
+    """If set, training is in the running plant, and `line` or `lines` give its orders."""
 
     def without_code(self) -> "TrainingSpec":
         return replace(self, policy=replace(self.policy, network=None, reward=None), code={})

@@ -41,7 +41,7 @@ class Trainer:
         self.algorithm.warm_up()
 
     def step(self, progress: float) -> dict[str, float]:
-        """Sample and learn once, at this share of the budget. Returns that iteration's metrics."""
+        """Sample and learn once, at this share of the budget. Return that iteration's metrics."""
         algorithm = self.algorithm
         algorithm.progress, algorithm.episodes_sampled = min(progress, 1.0), self.episodes
         algorithm.step()  # `train` would only add a copy of the config to the result
@@ -83,7 +83,7 @@ class Trainer:
         )
 
     def on_learners(self, action: Callable[[Any], Any], only: list[int] | None = None) -> list[Any]:
-        """What `action` gives for each learner, wherever that runs."""
+        """Run `action` on each learner, local or remote, and return the results."""
         replies = list(self.algorithm.learner_group.foreach_learner(action, remote_actor_ids=only))
         for reply in replies:
             if not reply.ok:
@@ -100,8 +100,10 @@ class Trainer:
 
 def _episode_metrics(experience: list[Experience]) -> dict[str, float]:
     def joined(name: str, otherwise: Callable[[Experience], np.ndarray]) -> np.ndarray:
-        own = ((getattr(part, name), part) for part in experience)
-        return np.concatenate([otherwise(part) if found is None else found for found, part in own])
+        columns = ((getattr(part, name), part) for part in experience)
+        return np.concatenate(
+            [otherwise(part) if column is None else column for column, part in columns]
+        )
 
     makespans = np.concatenate([part.makespans for part in experience])
     costs = joined("costs", lambda part: part.makespans)
@@ -128,4 +130,4 @@ def _loss_metrics(results: dict[str, dict[str, Any]]) -> dict[str, float]:
         for key, name in _LOSS_NAMES.items()
     }
     # A loss that is exactly 0 is one that this algorithm does not have.
-    return {name: float(np.mean(found)) for name, found in values.items() if any(found)}
+    return {name: float(np.mean(losses)) for name, losses in values.items() if any(losses)}

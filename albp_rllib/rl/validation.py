@@ -1,4 +1,4 @@
-"""Refuses a spec that cannot be trained, before Ray starts."""
+"""Validation of a training spec, before Ray starts."""
 
 import json
 from collections.abc import Iterator
@@ -74,11 +74,14 @@ _ONLY_WITH = {
 }
 WIDEST_LAYER = 8192
 OLDEST_TO_UPGRADE = {"general": 3, "plant": 1}
-"""Later encoders keep the columns of this one, so a policy begins where it left off."""
+"""The oldest encoder whose columns all later ones keep, so that a policy can move to those."""
 
 
 def check_spec(spec: TrainingSpec) -> None:
-    """Each stage relies on the earlier ones, so the first that finds faults reports them."""
+    """Raise unless the spec can be trained.
+
+    Each stage relies on the earlier ones, so the first that finds faults reports them.
+    """
     for stage in (
         _value_faults,
         running_faults,
@@ -208,11 +211,11 @@ def _initial_bundle_faults(spec: TrainingSpec) -> Iterator[str]:
         yield f"init: the bundle's network is {network or 'ours'}; {fix}"
     elif hidden != list(spec.policy.hidden):
         yield f"init: the bundle's layers are {hidden}; set policy.hidden to that"
-    elif spec.encoder != (own := manifest["encoder"]) and (
-        network or not OLDEST_TO_UPGRADE.get(spec.policy.name, own) <= own < spec.encoder
+    elif spec.encoder != (encoder := manifest["encoder"]) and (
+        network or not OLDEST_TO_UPGRADE.get(spec.policy.name, encoder) <= encoder < spec.encoder
     ):
         yield (
-            f"init: the bundle has encoder {own}, and cannot go on with encoder={spec.encoder}. "
-            f"Only our network moves to a later encoder, from {OLDEST_TO_UPGRADE['general']} on; "
-            "leave out encoder or init"
+            f"init: the bundle has encoder {encoder}, and cannot go on with "
+            f"encoder={spec.encoder}. Only our network moves to a later encoder, from "
+            f"{OLDEST_TO_UPGRADE['general']} on; leave out encoder or init"
         )

@@ -1,7 +1,7 @@
-"""Training the general policy in the disturbed shifts of `albp simulate`.
+"""Training the general policy in the disturbed runs of `albp simulate`.
 
-At each event the policy plays one instant from what it can see, and the shift decides what happens
-next. Setting the simulator up anew at every event makes sampling many times slower.
+At each event the policy plays one instant from what it can see, and the simulation decides what
+happens next. Setting the simulator up anew at every event makes sampling many times slower.
 """
 
 from collections.abc import Callable
@@ -29,7 +29,7 @@ VALIDATION_SHIFTS, VALIDATION_SEED = 16, 2**40
 
 class DisturbedScheme(GeneralScheme):
     def sample(self, networks: Networks, episodes: int, rng: np.random.Generator) -> Experience:
-        """The rollouts of one line meet the same future, so only their choices set them apart."""
+        """Play disturbed runs. A line's rollouts share one future, so only their choices differ."""
         rollouts, rows, advantages = self._spec.algo.rollouts, [], []
         outcomes: list[ShiftResult] = []
         bounds: list[float] = []
@@ -55,7 +55,7 @@ class DisturbedScheme(GeneralScheme):
         return experience
 
     def evaluate(self, networks: Networks) -> Evaluation:
-        """The figures are the undisturbed ones; the score, which picks the checkpoint, is not."""
+        """The undisturbed figures, with a score from disturbed runs, which picks the checkpoint."""
         rewards = []
         for number in range(VALIDATION_SHIFTS):
             line = self._validation[number % len(self._validation)].problem.line
@@ -70,9 +70,9 @@ class DisturbedAPPOScheme(DisturbedScheme, GeneralAPPOScheme):
 
 
 def reward(line: Line, outcome: ShiftResult) -> float:
-    """The reward is about 1 at the lower bound, and missed deadlines divide it.
+    """The reward of a run: about 1 at the lower bound, divided by 1 + the missed deadlines.
 
-    It is below 0 for a shift that did not end.
+    It is below 0 for a run that did not end.
     """
     if outcome.makespan is None:
         return len(outcome.history) / line.task_count - 1

@@ -14,7 +14,10 @@ from albp_rllib.rl.own.reward import reward_of
 
 
 class GeneralEnv(MultiAgentDispatchEnv):
-    """`config["spec"]` is a `TrainingSpec`. Each start is played `algo.rollouts` times in a row."""
+    """The general policy's training env.
+
+    `config["spec"]` is a `TrainingSpec`. Each start is played `algo.rollouts` times in a row.
+    """
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
         if seed is not None:

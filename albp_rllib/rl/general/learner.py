@@ -17,7 +17,7 @@ LONGEST_SOAP_SIDE = 512
 
 
 def _is_small(weight: torch.Tensor) -> bool:
-    """SOAP finds the eigenvectors of a matrix for each side, in time that grows with its cube."""
+    """Whether the weight suits SOAP, whose eigendecompositions take time cubic in each side."""
     return weight.dim() > 0 and max(len(weight), weight[0].numel()) <= LONGEST_SOAP_SIDE
 
 

@@ -1,5 +1,4 @@
-"""The three sets of lines of a run: it trains on the first, its checkpoint is
-chosen on the second, and the third shows what the result is worth."""
+"""A run's training, validation and unseen lines. The checkpoint is chosen on the second set."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, cycle
@@ -18,15 +17,16 @@ VALIDATION_SEED, UNSEEN_SEED = 2**40, 2**41
 FAMILY_LINES, FAMILY_TASKS = 128, 12_000
 """A family is validated on this many lines, or on fewer once they have this many tasks."""
 VALIDATION_BOOKS, VALIDATION_TASKS = 96, 32_000
-"""Two like policies differ by a quarter on one book, so a few dozen books would choose by luck."""
+"""Caps on the validation set. Two similar policies can differ by a quarter on one book, so a few
+dozen books would choose by luck."""
 UNSEEN_TASKS, FEWEST_LINES = 40_000, 4
 
 TRAINING_BOOK_TASKS, DISTURBED_BOOK_TASKS, LARGE_BOOK_TASKS = 300, 60, 2_000
-"""Drawn books are cut down to about this size. A disturbed shift's time grows with its square."""
+"""The rough size to which drawn books are cut. A disturbed run takes time quadratic in it."""
 TRAINING_SIZES = (0.6, 1.25)
 VALIDATION_SIZES = (1, 1, 1, 2.5)
 FEWEST_ORDERS = 6
-"""A book is cut down to this many orders, and from there by its quantities."""
+"""A book is cut down to no fewer orders than this. Beyond that, its quantities shrink."""
 
 
 def held_out_counts(spec: TrainingSpec) -> tuple[int, int]:
@@ -87,14 +87,14 @@ class LineSource:
 
         The file of `line=` comes first. It counts for the score only if it is the only one.
         """
-        own, rng = [self.line] if self.line else [], np.random.default_rng(VALIDATION_SEED)
+        reported, rng = [self.line] if self.line else [], np.random.default_rng(VALIDATION_SEED)
         if self._validation:
-            return own + self._validation
+            return reported + self._validation
         if self._spec.family:
             return _first((self.draw(rng) for _ in count()), FAMILY_LINES, self._family_tasks, 1)
         if not (patterns := self._drawable(self._held_out) or self._drawable(self._training)):
             return self._held_out or self._training
-        return own + self._held_out + self._validation_books(patterns, rng)
+        return reported + self._held_out + self._validation_books(patterns, rng)
 
     def evaluation(self, passes: Sequence[Pass]) -> Evaluation:
         """Summarise one greedy episode on each line of `validation`."""
@@ -104,7 +104,7 @@ class LineSource:
         return evaluation(reported)._replace(score=score_against_rule(scored))
 
     def unseen(self, most: int) -> list[Line]:
-        """Lines that are neither trained on nor validated on, of the size of the user's own."""
+        """Lines that are neither trained on nor validated on, as large as the user's."""
         rng = np.random.default_rng(UNSEEN_SEED)
         drawn: Iterator[Line] = iter(())
         if self._spec.family:
@@ -126,9 +126,11 @@ class LineSource:
         return [line for line in lines if line.orders and self._spec.vary]
 
     def _like(self, line: Line, rng: np.random.Generator, tasks: int, size: float = 1) -> Line:
-        """A book of `size` times the line's own, once that is cut down to about `tasks` tasks."""
-        own, one_off = len(line.orders), len(line.tasks)
-        orders = min(own, max(FEWEST_ORDERS, own * tasks / (line.task_count - one_off)))
+        """Draw a book like the line's, cut to about `tasks` tasks and then scaled by `size`."""
+        order_count, one_off = len(line.orders), len(line.tasks)
+        orders = min(
+            order_count, max(FEWEST_ORDERS, order_count * tasks / (line.task_count - one_off))
+        )
         most_tasks = one_off + ceil(1.5 * size * tasks)
         return self._books_like(line).draw(rng, max(1, round(size * orders + 1e-6)), most_tasks)
 

@@ -14,7 +14,7 @@ from albp_rllib.rl.own.actor import OwnActor
 
 
 class GeneralActor(nn.Module):
-    """Scores each candidate task, and waiting, after attending over all the candidates."""
+    """A network that attends over all candidate tasks, and then scores each and waiting."""
 
     def __init__(self, hidden: list[int], features: int) -> None:
         super().__init__()
@@ -35,7 +35,7 @@ class GeneralActor(nn.Module):
         nn.init.constant_(self.wait_score.bias, -1.5)
 
     def load_state_dict(self, state_dict: Mapping[str, Any], *args: Any, **kwargs: Any) -> Any:
-        """The weights may be of an earlier encoder. The features that it lacked then count 0."""
+        """Load weights, perhaps of an earlier encoder. Features that it lacked get weight 0."""
         state = dict(state_dict)
         for name in ("station.weight", "task.weight"):
             if name in state and (added := self.task.in_features - state[name].shape[1]) > 0:
@@ -91,7 +91,7 @@ class GeneralModule(MaskedModule):
 
 
 class GeneralAPPOModule(GeneralModule, ValueFunctionAPI, WithTarget):
-    """V-trace needs a critic. It reads the row of the station and the line."""
+    """The module with a critic for V-trace, which reads the row of the station and the line."""
 
     def setup(self) -> None:
         super().setup()

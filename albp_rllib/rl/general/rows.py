@@ -28,9 +28,16 @@ class Decisions(NamedTuple):
 
     @classmethod
     def logged(cls, log: DecisionLog, first_episode: int) -> "Decisions":
-        own = log.decisions
-        episodes, weights = own["episode"] + first_episode, 1 / own["chance"]
-        return cls(episodes, own["moves"], own["may_wait"] > 0, own["choice"], weights, *log[1:])
+        entries = log.decisions
+        episodes, weights = entries["episode"] + first_episode, 1 / entries["chance"]
+        return cls(
+            episodes,
+            entries["moves"],
+            entries["may_wait"] > 0,
+            entries["choice"],
+            weights,
+            *log[1:],
+        )
 
     @classmethod
     def padded(
@@ -47,7 +54,10 @@ class Decisions(NamedTuple):
 
 
 def as_columns(chunks: list[Decisions], advantages: np.ndarray) -> dict[str, Any]:
-    """`advantages` has a value for each decision. There must be a decision."""
+    """RLlib's columns for the decisions.
+
+    `advantages` has a value for each decision. There must be a decision.
+    """
     _, moves, may_wait, choices, weights = (
         np.concatenate(column) for column in zip(*(chunk[:5] for chunk in chunks), strict=True)
     )
@@ -55,9 +65,9 @@ def as_columns(chunks: list[Decisions], advantages: np.ndarray) -> dict[str, Any
     features = np.zeros((*mask.shape, chunks[0].features.shape[1]), np.float32)
     scores, places, used = np.zeros(mask.shape, np.float32), np.flatnonzero(mask), 0
     for chunk in chunks:
-        own = places[used : used + len(chunk.scores)]
-        features.reshape(mask.size, -1)[own], scores.ravel()[own] = chunk.features, chunk.scores
-        used += len(own)
+        rows = places[used : used + len(chunk.scores)]
+        features.reshape(mask.size, -1)[rows], scores.ravel()[rows] = chunk.features, chunk.scores
+        used += len(rows)
     mask[:, 0] = may_wait
     scores[~mask] = MASKED
     lead = scores - scores.max(axis=1, keepdims=True)
@@ -71,7 +81,7 @@ def as_columns(chunks: list[Decisions], advantages: np.ndarray) -> dict[str, Any
 
 
 def as_trajectories(columns: dict[str, Any], episodes: Integers) -> dict[str, Any]:
-    """For V-trace: each episode's rows in a run, with its advantage as the last one's reward."""
+    """Group the rows by episode for V-trace, with each advantage as its episode's last reward."""
     order = np.argsort(episodes, kind="stable")
     columns = tree.map_structure(lambda column: column[order], columns)
     is_last = np.diff(episodes[order], append=-1) != 0

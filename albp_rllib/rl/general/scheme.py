@@ -31,12 +31,12 @@ from albp_rllib.rl.spec import TrainingSpec
 
 MODULE = "general"
 KEEP_FACTOR = 2.0
-"""A decision is learned from with this factor times the probability of the moves not drawn."""
+"""A decision is kept for learning with this factor times the probability of the other moves."""
 KEEP_ALL = 1e30
 
 
 class GeneralScheme:
-    """For PPO."""
+    """The general policy's scheme for PPO."""
 
     _module: type[GeneralModule] = GeneralModule
     _keep_factor = KEEP_FACTOR
@@ -66,15 +66,19 @@ class GeneralScheme:
             rows += played
             lengths += [decisions / len(simulator.clock)] * len(simulator.clock)
         rewards = [episode_rewards(simulator, self._reward) for simulator in simulators]
-        advantages = np.concatenate([standardised(own) for own in rewards])
+        advantages = np.concatenate([standardised(group) for group in rewards])
         # One decision of a long episode says less about its result, so it counts for less.
         advantages *= np.sqrt((np.mean(lengths) + 20) / (np.array(lengths) + 20))
         experience = self._experience(rows, advantages, results_of(simulators), round(sum(lengths)))
         return self._with_reward(experience, np.concatenate(rewards))
 
     def from_episodes(self, episodes: list[MultiAgentEpisode]) -> Experience:
-        """RLlib keeps each agent's steps apart, so each agent's are a trajectory of their own."""
-        agents = [(n, own) for n, one in enumerate(episodes) for own in one.agent_episodes.values()]
+        """Build experience with a trajectory for each agent, as RLlib keeps their steps apart."""
+        agents = [
+            (n, agent)
+            for n, episode in enumerate(episodes)
+            for agent in episode.agent_episodes.values()
+        ]
         rows = [
             Decisions.padded(
                 number,
@@ -121,7 +125,7 @@ class GeneralScheme:
         return {MODULE: (seen[FEATURES_KEY], seen[MASK_KEY])}
 
     def _scorer(self, networks: Networks) -> Scorer:
-        """Only our own network runs inside the simulator's kernel."""
+        """The policy's scorer. Only our own network can run inside the simulator's kernel."""
         network, encoder = networks[MODULE], self._spec.encoder
         if self._spec.policy.network:
             return Scorer(network, encoder)
@@ -134,7 +138,10 @@ class GeneralScheme:
         results: Results,
         decisions: int | None = None,
     ) -> Experience:
-        """`advantages` are the episodes'. Without `decisions`, the rows are all that there were."""
+        """Build experience from the rows, with one of `advantages` for each episode.
+
+        `decisions` counts all decisions, kept or not. By default it is the number of rows.
+        """
         episodes = np.concatenate([np.zeros(0, int), *(chunk.episodes for chunk in rows)])
         decisions = len(episodes) if decisions is None else decisions
         experience = experience_of(results, decisions)
@@ -159,7 +166,7 @@ class GeneralScheme:
 
 
 class GeneralAPPOScheme(GeneralScheme):
-    """V-trace needs a critic, and every decision of an episode in its order."""
+    """The scheme for APPO. V-trace needs a critic, and every decision of an episode in order."""
 
     _module, _keep_factor = GeneralAPPOModule, KEEP_ALL
 

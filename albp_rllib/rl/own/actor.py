@@ -12,7 +12,7 @@ from albp_rllib.rl.spec import TrainingSpec
 
 
 class OwnActor(nn.Module):
-    """The network always sees every action, with zeros for the rows of masked candidates."""
+    """A wrapper that shows the network every action, with zeros for masked candidates' rows."""
 
     def __init__(self, settings: Mapping[str, Any], features: int, actions: int) -> None:
         super().__init__()
@@ -22,7 +22,7 @@ class OwnActor(nn.Module):
         self.eval()
 
     def train(self, mode: bool = True) -> Self:
-        """With dropout or batch statistics, learning would see another policy than sampling did."""
+        """Stay in eval mode. Dropout or batch statistics would set learning and sampling apart."""
         return super().train(False)
 
     def forward(self, observation: Tensor, mask: Tensor) -> Tensor:

@@ -1,4 +1,4 @@
-"""Running the user's code so that what it raises becomes an error that says where."""
+"""Running the user's code, and turning its exceptions into errors that name the place."""
 
 import traceback
 from collections.abc import Callable

@@ -17,7 +17,8 @@ from albp_rllib.rl.spec import TrainingSpec
 
 _NO_FIGURES: dict[str, Any] = dict.fromkeys(("makespan", "cost", "tardiness", "setup_time"))
 _PASSED: set[int] = set()
-"""The trials of a sweep mostly share their code, and trying a network takes a second."""
+"""Hashes of the specs whose code passed. A sweep's trials mostly share their code, and trying a
+network takes a second."""
 
 
 def own_code_faults(spec: TrainingSpec) -> Iterator[str]:
@@ -44,7 +45,7 @@ def _fault_of(path: str, spec: TrainingSpec, trial: Callable[[Any, TrainingSpec]
     try:
         module = attempt(partial(module_of, name, spec.code[path]), f"importing {name}", fix)
         if not hasattr(module, member):
-            public = [own for own in vars(module) if not own.startswith("_")]
+            public = [attribute for attribute in vars(module) if not attribute.startswith("_")]
             raise InputError(f"{name} has no {member!r}; {suggestion(member, public)}")
         trial(getattr(module, member), spec)
     except InputError as error:

@@ -66,5 +66,5 @@ def _try_learning(network: torch.nn.Module, observation: Floats, mask: Mask) -> 
         scores[inputs[1]].sum().backward, "its backward pass", "avoid changing tensors in place"
     )
     weights = network.named_parameters()
-    if unused := [name for name, own in weights if own.requires_grad and own.grad is None]:
+    if unused := [name for name, weight in weights if weight.requires_grad and weight.grad is None]:
         raise InputError(f"its scores do not depend on {listing(unused)}; remove those weights")

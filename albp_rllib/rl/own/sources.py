@@ -25,7 +25,7 @@ _FOLDERS: list[TemporaryDirectory] = []
 
 
 def sources_of(key: str, path: str) -> dict[str, bytes]:
-    """The module of MODULE.NAME and those that it imports from beside it; none if installed."""
+    """The source of the module of MODULE.NAME and of its local imports; empty if installed."""
     module, _, name = path.rpartition(".")
     if not module or not all(part.isidentifier() for part in path.split(".")) or name == "py":
         raise InputError(f"{key}={path} is not MODULE.NAME; for Mine in ./own.py, write own.Mine")
@@ -36,16 +36,16 @@ def sources_of(key: str, path: str) -> dict[str, bytes]:
     root = next((root for root in roots if _file_of(root, module)), None)
     if root is None or _is_installed(root, module):
         return {}
-    found: dict[str, bytes] = {}
+    sources: dict[str, bytes] = {}
     waiting = [module]
     while waiting:
         parts = waiting.pop().split(".")
         for depth in range(1, len(parts) + 1):
             file = _file_of(root, ".".join(parts[:depth]))
-            if file and file not in found and not _is_installed(root, parts[0]):
-                found[file] = (root / file).read_bytes()
-                waiting += _imports(file, found[file])
-    return found
+            if file and file not in sources and not _is_installed(root, parts[0]):
+                sources[file] = (root / file).read_bytes()
+                waiting += _imports(file, sources[file])
+    return sources
 
 
 def load(path: str, sources: Sources) -> Any:
@@ -60,7 +60,10 @@ def module_of(name: str, sources: Sources) -> ModuleType:
 
 @cache
 def _imported(name: str, files: tuple[tuple[str, bytes], ...]) -> ModuleType:
-    """This process may hold another version of these modules, which is put back afterwards."""
+    """Import the module from a temporary copy of the files.
+
+    Any other version of these modules that the process holds is put back afterwards.
+    """
     _FOLDERS.append(folder := TemporaryDirectory(prefix=COPY_PREFIX))
     for file, source in files:
         Path(folder.name, file).parent.mkdir(parents=True, exist_ok=True)

@@ -19,7 +19,7 @@ CONFLICT = "conflict"
 
 
 class FeasibilityCheck(ConnectorV2):
-    """This replaces the agents' proposals by actions that can be taken together.
+    """A connector that replaces the agents' proposals by actions that can be taken together.
 
     It also replaces their logits and probabilities, and adds what each agent saw as a column for
     the learner. Without that, PPO's ratio would compare two different states.
@@ -51,13 +51,15 @@ class FeasibilityCheck(ConnectorV2):
             [(episode.id_, agent, name) for episode in acting]
             for agent, name in enumerate(simulator.network_names)
         ]
-        proposals = [self._proposal(batch, agent, own) for agent, own in enumerate(keys)]
+        proposals = [
+            self._proposal(batch, agent, agent_keys) for agent, agent_keys in enumerate(keys)
+        ]
         joint_policy = JointPolicy(
             networks_of(rl_module, bool(explore)), self._rng if explore else None
         )
         _, choices, conflict = resolve(simulator, indices, proposals, joint_policy)
-        for own, proposal, choice in zip(keys, proposals, choices, strict=True):
-            _write(batch, own, remembered(proposal, choice, self._probability), conflict)
+        for agent_keys, proposal, choice in zip(keys, proposals, choices, strict=True):
+            _write(batch, agent_keys, remembered(proposal, choice, self._probability), conflict)
         return batch
 
     def _proposal(self, batch: dict[str, Any], agent: int, keys: list[tuple]) -> Choice:

@@ -23,7 +23,7 @@ _REPLAYED = (Columns.ACTIONS, Columns.REWARDS, Columns.TERMINATEDS, ELAPSED)
 
 
 class ReplayBuffer:
-    """A ring of one network's decisions. Episodes arrive whole, so a row's successor follows it.
+    """A ring buffer of one network's decisions. Episodes arrive whole, so their rows are in order.
 
     A row holds the state that its action was chosen in, which RLlib's own buffers would drop.
     """

@@ -39,7 +39,7 @@ class _OneEpisode(PaperMdp):
         return float(self.rewards(_ONLY, refused)[0]), bool(ended)
 
     def info(self) -> dict[str, Any]:
-        """The makespan is None until every task has finished."""
+        """The time and the makespan, which is None until every task has finished."""
         time, makespan = float(self.simulator.times(_ONLY)[0]), float(self.makespans()[0])
         return {"time": time, "makespan": None if np.isnan(makespan) else makespan}
 

@@ -34,17 +34,19 @@ class PaperLearner(LineLearner):
     def _create_iterator_if_necessary(
         self, *, training_data: Any, num_epochs: int, minibatch_size: int, **_: Any
     ) -> Iterator[MultiAgentBatch]:
-        """Every module's rows in as many parts as the longest's, shuffled anew each epoch."""
+        """Yield shuffled minibatches. Every module's rows are cut into as many as the largest's."""
         modules = self._convert_batch_type(training_data.batch).policy_batches
         parts = -(-max(map(len, modules.values())) // minibatch_size)
         for _epoch in range(num_epochs):
-            rows = {name: torch.randperm(len(own)).chunk(parts) for name, own in modules.items()}
+            rows = {
+                name: torch.randperm(len(batch)).chunk(parts) for name, batch in modules.items()
+            }
             # Counted from the end, as RLlib reports the losses of the last part alone.
             for part in range(-parts, 0):
                 batches = {
-                    name: SampleBatch(_select(modules[name], own[part]))
-                    for name, own in rows.items()
-                    if -part <= len(own)
+                    name: SampleBatch(_select(modules[name], chunks[part]))
+                    for name, chunks in rows.items()
+                    if -part <= len(chunks)
                 }
                 if batches:
                     yield MultiAgentBatch(batches, minibatch_size)

@@ -40,6 +40,6 @@ class PaperMdp:
         return earned - refused * (self.policy.penalty or 0)
 
     def makespans(self) -> np.ndarray:
-        """The makespan is NaN for an episode that has not finished."""
+        """Each episode's makespan; NaN if it has not finished."""
         finished = self.simulator.clock["status"] == FINISHED
         return np.where(finished, self.simulator.times(np.arange(len(finished))), np.nan)

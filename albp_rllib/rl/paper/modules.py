@@ -16,7 +16,7 @@ from albp_rllib.rl.paper.transitions import FICTITIOUS
 
 
 def perceptron(widths: list[int]) -> nn.Sequential:
-    """Its outputs begin near 0: all legal actions equally likely, or equally good."""
+    """A tanh MLP whose outputs begin near 0, so that all legal actions begin equal."""
     layers = [nn.Linear(*pair) for pair in pairwise(widths)]
     for layer in layers:
         nn.init.orthogonal_(layer.weight, 0.01 if layer is layers[-1] else 2**0.5)
@@ -36,16 +36,19 @@ class Actor(nn.Module):
 class _PaperModule(MaskedModule):
     def setup(self) -> None:
         self.widths = [*self.observation_space[FEATURES_KEY].shape, *self.model_config["hidden"]]
-        actions, is_own = int(self.action_space.n), "network" in self.model_config
+        actions, has_user_network = int(self.action_space.n), "network" in self.model_config
         self.actor: nn.Module = (
             OwnActor(self.model_config, self.widths[0], actions)
-            if is_own
+            if has_user_network
             else Actor([*self.widths, actions])
         )
 
 
 class PPOModule(_PaperModule, ValueFunctionAPI):
-    """In learning the actor reads the state that it chose in, and the critic the real one."""
+    """An actor and a critic. In learning, the actor reads the state that it chose in.
+
+    The critic reads the real state.
+    """
 
     def setup(self) -> None:
         super().setup()
@@ -64,7 +67,7 @@ class APPOModule(PPOModule, WithTarget):
 
 
 class DQNModule(_PaperModule, QNetAPI, WithTarget):
-    """The actor's scores are Q-values. `epsilon` reaches the runners along with the weights."""
+    """A module whose actor gives Q-values. `epsilon` reaches the runners along with the weights."""
 
     def setup(self) -> None:
         super().setup()

@@ -1,4 +1,4 @@
-"""The paper's options in a spec, and the sizes that they may not lead to. No Ray, no torch."""
+"""The paper's options in a spec, and limits on the sizes that they lead to. No Ray, no torch."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -26,8 +26,10 @@ def network_sizes(spec: TrainingSpec, problem: Problem) -> tuple[int, list[int]]
     """The entries of the state, and each agent's number of actions."""
     rules = rules_of(spec)
     slots = capacities_by_agent(problem.capacity.tolist(), rules)
-    count_of = {own: count_actions(len(problem.done), own) for own in set(slots)}
-    return rules.observation_size(problem), [count_of[own] for own in slots]
+    count_of = {
+        capacities: count_actions(len(problem.done), capacities) for capacities in set(slots)
+    }
+    return rules.observation_size(problem), [count_of[capacities] for capacities in slots]
 
 
 def size_faults(spec: TrainingSpec, problem: Problem) -> Iterator[str]:

@@ -31,23 +31,26 @@ class PaperPPO(LinePPO):
         super().learn([replace(experience[0], columns=columns, decisions=decisions)])
 
     def _targets(self, name: str, rows: dict[str, Any], centre: bool) -> dict[str, np.ndarray]:
-        """A lone episode is not centred: its own mean is most of what it has to teach."""
+        """The advantages and value targets of the rows.
+
+        A single episode's advantages are not centred, since their mean is most of the signal.
+        """
         with torch.inference_mode():
             states = {FEATURES_KEY: torch.from_numpy(rows[Columns.OBS][FEATURES_KEY])}
             values = self.get_module(name).compute_values({Columns.OBS: states}).numpy()
-        found = advantages(rows, values, self.config.gamma, self.config.lambda_)
-        scaled = (found - found.mean()) / (found.std() + 1e-3) if centre else found
-        return {Columns.ADVANTAGES: scaled, Columns.VALUE_TARGETS: values + found}
+        estimates = advantages(rows, values, self.config.gamma, self.config.lambda_)
+        scaled = (estimates - estimates.mean()) / (estimates.std() + 1e-3) if centre else estimates
+        return {Columns.ADVANTAGES: scaled, Columns.VALUE_TARGETS: values + estimates}
 
 
 def advantages(rows: dict[str, Any], values: np.ndarray, gamma: float, decay: float) -> np.ndarray:
     """Generalised advantage estimation, discounting by the time between choices."""
     discount = gamma ** rows[ELAPSED] * ~rows[Columns.TERMINATEDS]
-    found = (rows[Columns.REWARDS] + discount * np.roll(values, -1) - values).tolist()
+    estimates = (rows[Columns.REWARDS] + discount * np.roll(values, -1) - values).tolist()
     carried = (decay * discount).tolist()
-    for row in reversed(range(len(found) - 1)):
-        found[row] += carried[row] * found[row + 1]
-    return np.array(found, dtype=np.float32)
+    for row in reversed(range(len(estimates) - 1)):
+        estimates[row] += carried[row] * estimates[row + 1]
+    return np.array(estimates, dtype=np.float32)
 
 
 def paper_ppo_config(algo: AlgoSpec) -> PPOConfig:

@@ -103,8 +103,8 @@ class PaperScheme:
         play_out(self._simulator, JointPolicy(networks))
         makespans = self._mdp.makespans()
         worst = gaps(np.array(self._mdp.horizon), np.array(self._mdp.lower_bound))
-        found = gaps(makespans, np.array(self._mdp.lower_bound))
-        score = np.nan_to_num(found, nan=float(worst) + DEAD_END_GAP_IN_FAMILY).mean()
+        start_gaps = gaps(makespans, np.array(self._mdp.lower_bound))
+        score = np.nan_to_num(start_gaps, nan=float(worst) + DEAD_END_GAP_IN_FAMILY).mean()
         return result._replace(score=(1 - share) * result.score + share * float(score))
 
     def manifest_fields(self) -> dict[str, Any]:
@@ -128,11 +128,11 @@ class PaperScheme:
         conflicts: int,
     ) -> Experience:
         parts, gamma = defaultdict(list), self._spec.algo.gamma or 1.0
-        for name, own in zip(self._simulator.network_names, seen, strict=False):
-            state, mask, choices = joined(own)
+        for name, steps in zip(self._simulator.network_names, seen, strict=False):
+            state, mask, choices = joined(steps)
             if columns := transitions(joined(all_records), state, mask, choices, gamma):
                 parts[name].append(columns)
-        modules = {name: joined(own) for name, own in parts.items()}
+        modules = {name: joined(chunks) for name, chunks in parts.items()}
         ending_times = np.nan_to_num(makespans, nan=self._mdp.horizon)
         metrics = {"train/ending_time": float(ending_times.mean())}
         if self._simulator.rules.needs_check:

@@ -14,7 +14,8 @@ from albp_rllib.rl.experience import FEATURES_KEY, MASK_KEY
 FICTITIOUS = "fictitious_obs"
 """The column of what the actor saw when it chose. `Columns.OBS` stays the real state."""
 ELAPSED = "n_step"
-"""The column of the time until the agent's next choice, by the name that RLlib's DQN discounts."""
+"""The column of the time until the agent's next choice, named so that RLlib's DQN discounts by
+it."""
 
 
 class StepRecords(NamedTuple):
@@ -27,7 +28,11 @@ class StepRecords(NamedTuple):
 
 
 def remembered(proposal: Choice, choice: Choice, probability: str | None) -> Choice:
-    """The paper stores a redrawn action under the real state, which it was not drawn in."""
+    """The choice to learn from.
+
+    With `probability="paper"` a redrawn action is stored under the real state, as in the paper,
+    although it was not drawn in that state.
+    """
     return proposal._replace(action=choice.action) if probability == "paper" else choice
 
 
@@ -38,7 +43,10 @@ def log_probabilities(choice: Choice) -> Floats:
 def transitions(
     records: StepRecords, state: Floats, mask: Mask, choices: Choice, gamma: float
 ) -> dict[str, Any] | None:
-    """One agent's real choices, by episode and in order. Each takes the rewards up to the next."""
+    """RLlib's columns for one agent's unforced choices, by episode and in order.
+
+    Each choice gets the discounted rewards up to the next.
+    """
     order = np.argsort(records.episode, kind="stable")
     is_choice = choices.mask.sum(axis=1)[order] > 1
     if not len(rows := order[is_choice]):

@@ -11,9 +11,10 @@ from albp_rllib.model.problem import Problem
 from albp_rllib.rl.general.lines import LineSource
 
 GROWTH, GROWN_TASKS, MOST_TASKS = 8, 4000, 5000
-"""Books are up to GROWTH times as long as the user's longest, as far as GROWN_TASKS."""
+"""Books are up to GROWTH times as long as the user's longest, but grow to GROWN_TASKS at most."""
 SLACK_SPREAD = 0.15
-"""The standard deviation of the logarithm of a book's slack: future weeks are not all like past."""
+"""The standard deviation of the logarithm of a book's slack, as future weeks differ from past
+ones."""
 VALIDATION_BOOKS = 80
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -22,7 +23,7 @@ class BookSource(LineSource):
     _family_tasks = 120_000
 
     def problem(self, rng: np.random.Generator, length: float) -> Problem:
-        """Where an episode begins. `length` runs from 0 for the shortest books to 1."""
+        """Draw an episode's problem. `length` runs from 0 for the shortest books to 1."""
         patterns = self._drawable(self._training)
         line = self._training[rng.integers(len(self._training))] if self._training else None
         line = self._book(patterns, rng, length) if line and self._drawable([line]) else line
@@ -35,7 +36,7 @@ class BookSource(LineSource):
         return [self._book(patterns, rng, length) for length in lengths]
 
     def _book(self, patterns: list[Line], rng: np.random.Generator, length: float) -> Line:
-        """Its pattern is likelier to be of about its size, since long books have other dates."""
+        """Draw a book. Patterns of about its size are likelier, as long books have other dates."""
         sizes = np.array([line.task_count for line in patterns])
         longest = min(max(sizes.max(), min(GROWTH * sizes.max(), GROWN_TASKS)), MOST_TASKS)
         shortest = min(sizes.min(), longest / GROWTH)

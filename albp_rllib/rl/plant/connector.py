@@ -9,7 +9,7 @@ from albp_rllib.envs.bidding import Bid
 
 
 class SequentialCheck(ConnectorV2):
-    """Turns the actions of stations that bid at once into bids that the check can put in order.
+    """A connector that turns simultaneous actions into bids that the check can put in order.
 
     The check commits the earliest bid first, and of those that start together the one with the
     highest score. A bid that an earlier one has left without its crew, tool or parts is made

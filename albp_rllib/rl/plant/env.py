@@ -13,11 +13,14 @@ from albp_rllib.rl.plant.books import BookSource
 from albp_rllib.rl.plant.learner import policy_in
 
 LONGEST_BOOK = 0.2
-"""Steps through RLlib's runner are slow, so its books are of the shortest lengths."""
+"""The cap on `BookSource.problem`'s length, since steps through RLlib's runner are slow."""
 
 
 class TrainingEnv(PlantEnv):
-    """`config["spec"]` is a `TrainingSpec`. Each book is played `algo.rollouts` times in a row."""
+    """The plant policy's training env.
+
+    `config["spec"]` is a `TrainingSpec`. Each book is played `algo.rollouts` times in a row.
+    """
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
         if seed is not None:

@@ -20,7 +20,7 @@ from albp_rllib.rl.plant.pairs import PairCosts, dealt, noise_of, weight_scales
 from albp_rllib.rl.spec import AlgoSpec
 
 GREATEST_ADVANTAGE = 0.3
-"""One pass may be far dearer by chance, as when a lot misses a Friday."""
+"""The clip on advantages. One pass may cost far more by chance, as when a lot misses a Friday."""
 LIKE_PAIRS = 17
 """Short books are the noisiest, so an advantage is scaled by those of this many neighbouring pairs,
 whose books are about as long."""
@@ -72,7 +72,7 @@ class ESLearner(PlantLearner):
 
 
 class ES(LineAlgorithm):
-    """An iteration is one generation. Which runner plays a pair has no effect on its costs."""
+    """Evolution strategies, a generation per iteration. Any runner gives a pair the same costs."""
 
     @classmethod
     def get_default_config(cls) -> "ESConfig":
@@ -101,7 +101,7 @@ class ES(LineAlgorithm):
         self.last_experience = [experience]
 
     def _play(self, weights: Floats, generation: int) -> list[PairCosts]:
-        """The pairs of a runner that is lost on the way are played here instead."""
+        """Play a generation's pairs on the runners. Those of a lost runner are played locally."""
         group, pairs = self.env_runner_group, self.spec.algo.episodes // 2
         runners, played = group.healthy_worker_ids()[:pairs], []
         if runners:

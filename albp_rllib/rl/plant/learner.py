@@ -17,7 +17,7 @@ def policy_in(files: dict[str, bytes]) -> PlantPolicy:
 
 class PlantLearner(LineLearner):
     def load_bundle(self, files: dict[str, bytes]) -> None:
-        """The bundle may know fewer stations and steps than the module does."""
+        """Load a bundle's weights. It may know fewer stations and steps than the module does."""
         actor = self.module[NETWORK].unwrapped().actor
         weights = policy_in(files).with_names(actor.names).weights
         actor.load_state_dict({"weights": torch.from_numpy(weights)})

@@ -10,7 +10,7 @@ from albp_rllib.rl.masked_module import MASKED, MaskedModule
 
 
 class PlantActor(nn.Module):
-    """Scores each offer by itself. Its weights are one vector, which is what ES moves."""
+    """A network that scores each offer by itself. Its weights are one vector, for ES to perturb."""
 
     def __init__(self, hidden: int, names: Names, seed: int = 0) -> None:
         super().__init__()
@@ -29,14 +29,14 @@ class PlantActor(nn.Module):
 
 
 def _looked_up(table: Tensor, rows: Tensor) -> Tensor | float:
-    """Row 0 stands for an unknown name, which has zeros."""
+    """The table's rows by 1-based index. Index 0 stands for an unknown name, and gives zeros."""
     if not len(table):
         return 0.0
     return torch.cat([torch.zeros_like(table[:1]), table])[rows.long()]
 
 
 class PlantModule(MaskedModule):
-    """`model_config` may have `hidden`, `seed` and the `names` of `PlantEnv`."""
+    """The plant policy's module. `model_config` may have `hidden`, `seed` and `PlantEnv.names`."""
 
     def setup(self) -> None:
         settings = self.model_config or {}

@@ -22,7 +22,7 @@ GENERATIONS_A_BOOK = 120
 SHORT_BOOK_BIAS = 1.5
 """Above 1, more of the pairs are on short books, where a pass is cheap."""
 WEIGHT_SCALES = {"hidden": 0.6, "station_bias": 0.5, "step_score": 0.35, "offering": 0.5}
-"""These tensors get less noise, and move more slowly. Most have many weights that each matter
+"""The tensors that get less noise, and move more slowly. Most have many weights that each matter
 little, whose drift would add up."""
 _NOISE, _BOOKS = 1, 2
 
@@ -30,14 +30,14 @@ _NOISE, _BOOKS = 1, 2
 class PairCosts(NamedTuple):
     pair: int
     worths: tuple[float, float]
-    """With the noise added, and with it taken off."""
+    """The fitness with the noise added, and with it subtracted."""
     results: list[list[float]]
     """The fields of `Results`. Ray sends lists far quicker than many small arrays."""
     tasks: int
 
 
 def noise_of(spec: TrainingSpec, generation: int, weights: int) -> Floats:
-    """[pairs, weights]"""
+    """A generation's standard normal noise, as [pairs, weights]."""
     rng = np.random.default_rng([spec.seed, _NOISE, generation])
     return rng.standard_normal((spec.algo.episodes // 2, weights), np.float32)
 
@@ -50,14 +50,17 @@ def weight_scales(hidden: int, names: Names) -> Floats:
 
 
 def steps_of(spec: TrainingSpec, names: Names, generation: int, weights: int) -> Floats:
-    """[pairs, weights]: what each pair adds to the weights, and takes off."""
+    """The perturbation that each pair adds to the weights and subtracts, as [pairs, weights]."""
     assert spec.algo.noise is not None
     sizes = np.float32(spec.algo.noise) * weight_scales(spec.policy.hidden[0], names)
     return sizes * noise_of(spec, generation, weights)
 
 
 def dealt(pairs: int, runners: int) -> list[list[int]]:
-    """Books get shorter from pair to pair, so dealing to and fro gives each runner like work."""
+    """Deal the pairs to the runners in snake order.
+
+    Books get shorter from pair to pair, so this gives each runner about the same work.
+    """
     turns = [*range(runners), *reversed(range(runners))]
     return [[p for p in range(pairs) if turns[p % len(turns)] == r] for r in range(runners)]
 

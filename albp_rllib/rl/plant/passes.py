@@ -1,4 +1,4 @@
-"""Compiled passes over one book, and what each is worth to training."""
+"""Compiled passes over one book, and the fitness of each for training."""
 
 from math import log
 from threading import Lock
@@ -49,7 +49,10 @@ class Passes:
 
 
 def judged(problem: Problem, plan: Plan) -> Played:
-    """The worth of a whole plan falls with the time past deadlines too, so that it has a slope."""
+    """The fitness and costs of a complete plan.
+
+    Fitness also falls with the time past deadlines, so that infeasible plans can be ranked.
+    """
     goal, costs = problem.goal, costs_of(problem, plan.end[None], plan.setup[None])
     price = sum(problem.urgency) + goal.setup_weight + goal.makespan_weight
     cost = 1.0 + int(costs.total[0]) - goal.makespan_weight * problem.now

@@ -20,7 +20,7 @@ from albp_rllib.rl.masked_module import MASKED
 
 
 class Bids(NamedTuple):
-    """Those of one episode that were a choice among several offers."""
+    """The bids of one episode that were a choice among several offers."""
 
     observations: Floats  # [bids, MOST_OFFERS, COLUMNS]
     mask: Mask  # [bids, MOST_OFFERS]
@@ -45,7 +45,7 @@ class Bids(NamedTuple):
 
 
 def as_columns(episodes: list[Bids], advantages: list[float]) -> dict[str, Any]:
-    """`advantages` has a value for each episode."""
+    """RLlib's columns for the bids. `advantages` has a value for each episode."""
     observations, mask, scores, choices = map(np.concatenate, zip(*episodes, strict=True))
     chances = log_softmax(np.where(mask, scores, np.float32(MASKED)), axis=1)
     counts = [len(bids.choices) for bids in episodes]

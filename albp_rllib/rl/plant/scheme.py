@@ -35,7 +35,7 @@ from albp_rllib.solvers.plant_rollout import greedy_plan
 from albp_rllib.solvers.warm_up import load_dispatcher
 
 LOGGED_BIDS = 400
-"""Of an episode's bids, PPO learns from about this many."""
+"""Roughly how many of an episode's bids PPO learns from."""
 
 
 class PlantScheme:
@@ -94,11 +94,11 @@ class PlantScheme:
         return self._books.evaluation(passes)
 
     def manifest_fields(self) -> dict[str, Any]:
-        kind = {"format": "albp-bundle/2", "kind": "plant", "encoder": ENCODER}
-        return kind | {"settings": dict(self._settings)}
+        header = {"format": "albp-bundle/2", "kind": "plant", "encoder": ENCODER}
+        return header | {"settings": dict(self._settings)}
 
     def observations(self, networks: Networks) -> dict[str, tuple[Floats, Mask]]:
-        """Offers are scored one by one, so random ones serve, and these reach every name."""
+        """Random offers that cover every station and step. Each offer is scored by itself."""
         rng = np.random.default_rng(0)
         count = 16 + max(map(len, self._names)) // MOST_OFFERS
         offers = rng.normal(size=(count * MOST_OFFERS, COLUMNS)).astype(np.float32)

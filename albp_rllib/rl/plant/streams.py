@@ -1,4 +1,4 @@
-"""Training in the running plant: the streams that pairs are played in, and that judge a policy."""
+"""Training in the running plant: the streams for training, validation and testing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,7 +25,8 @@ TRAINING_TASKS, FEWEST_ORDERS = 8000, 20
 """A training stream measures orders of about this many tasks. In shorter ones it pays to
 neglect an order for good."""
 PATIENCE = 0.3
-"""It goes on for up to this share more, or neglecting its last orders would cost nothing."""
+"""The share of further orders for which a training stream may go on. Otherwise neglecting its last
+orders would cost nothing."""
 COST_MARGIN = 0.2
 """Costs are compared by their ratio, after this share of a rule's usual cost is added to both."""
 VALIDATION_TASKS, UNSEEN_TASKS, FEWEST_STREAMS = 250_000, 1_000_000, 4
@@ -50,7 +51,7 @@ class StreamSource:
     @property
     def books(self) -> list[list[Line]]:
         """Each set of books that orders are drawn from."""
-        return [own for own in (self._training, self._validation, self._unseen) if own]
+        return [books for books in (self._training, self._validation, self._unseen) if books]
 
     @cached_property
     def training(self) -> Streams:
@@ -74,13 +75,13 @@ class StreamSource:
 
     @cached_property
     def rule_runs(self) -> list[StreamFigures]:
-        """Those of the best untuned rule in the validation streams."""
+        """The runs of the best untuned rule in the validation streams."""
         return self.validation.play(best_rule(self.validation, 0).play, self._validation_seeds)
 
     def evaluation(self, policy: PlantPolicy) -> Evaluation:
         player = by_policy(policy, self.validation.source)
         runs = self.validation.play(player, self._validation_seeds)
-        cost, rule = (np.mean([run.cost for run in own]) for own in (runs, self.rule_runs))
+        cost, rule = (np.mean([run.cost for run in group]) for group in (runs, self.rule_runs))
         return Evaluation(
             makespan=None,
             gap=None,
@@ -107,9 +108,9 @@ def _seeds(streams: Streams, purpose: int, tasks: int) -> list[int]:
 
 
 class StreamPairs:
-    """Both sides of a pair meet the same stream, which follows from the seeds alone.
+    """A player of mirrored pairs in streams. Both sides meet the same seeded stream.
 
-    It has no warm-up, which would be time spent on orders that teach nothing.
+    The stream has no warm-up, which would be time spent on orders that teach nothing.
     """
 
     def __init__(self, spec: TrainingSpec, streams: StreamSource, names: Names) -> None:
@@ -133,7 +134,7 @@ class StreamPairs:
                 split(weights + sign * steps[pair], spec.policy.hidden[0], self._names)
                 for sign in (1, -1)
             )
-            up, down = (plant.run(plant.by_network(own, self._rows), seed) for own in tried)
+            up, down = (plant.run(plant.by_network(tensors, self._rows), seed) for tensors in tried)
             worths = -log(up.cost + self._margin), -log(down.cost + self._margin)
             none = [nan, nan]  # A stream has no makespan, and no bound.
             results = [none, [up.cost, down.cost], [up.tardiness, down.tardiness], none]

@@ -1,4 +1,4 @@
-"""Brings the checkpoint of a plant policy with an earlier encoder up to the present one."""
+"""Upgrading the checkpoint of a plant policy from an earlier encoder to the current one."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from albp_rllib.rl.spec import TrainingSpec
 
 
 def with_all_features(stored: Any, spec: TrainingSpec) -> Any:
-    """Whatever has an entry for each weight, as momentum does, gets zeros for the new ones."""
+    """Add zeros for the new features to each tensor with an entry per weight, such as momentum."""
     if isinstance(stored, dict):
         return {key: with_all_features(value, spec) for key, value in stored.items()}
     if not isinstance(stored, torch.Tensor):
