@@ -14,7 +14,7 @@ from albp_rllib.model.generators.paced_lines import with_models
 from albp_rllib.solvers.balancing.solve import balance_paced
 
 GENERATED_SEEDS = range(1000, 1012)
-"""The search's settings were chosen on lower ones."""
+"""The seeds of the generated sets. The search's settings were tuned on lower ones."""
 HEADERS = (
     *("set", "lines", "balanced", "proven", "at best known", "below it", "mean gap %"),
     *("most over bound", "most over bound %", "mean s", "longest s"),
@@ -25,7 +25,7 @@ class BalanceCase(NamedTuple):
     name: str
     line: LineSource
     arguments: dict[str, Any]
-    """Those of `balance`."""
+    """The arguments of `balance`."""
     best_known: float | None = None
 
 
@@ -39,22 +39,22 @@ class Measured(NamedTuple):
 
 
 def in_folder(folder: Path) -> Iterator[BalanceCase]:
-    """Each file asks its own question, and bounds.csv may have its best known answer."""
+    """A case for each file, with its best known value if bounds.csv has one."""
     best_known = read_bounds(folder / "bounds.csv")
     for path in sorted([*folder.glob("*.alb"), *folder.glob("*.txt")]):
         yield BalanceCase(path.stem, path, {}, best_known.get(path.stem))
 
 
 def in_table(table: Path, question: str, **options: Any) -> Iterator[BalanceCase]:
-    """Each row asks a question of an .IN2 file beside the table."""
+    """A case for each row, which gives the `question`'s value for an .IN2 file beside the table."""
     for row in csv.DictReader(read_text(table).splitlines()):
-        name, given = row["instance"], int(row[question])
-        path, arguments = table.with_name(f"{name}.IN2"), {question: given, **options}
-        yield BalanceCase(f"{name} {given}", path, arguments, float(row["upper"]))
+        name, limit = row["instance"], int(row[question])
+        path, arguments = table.with_name(f"{name}.IN2"), {question: limit, **options}
+        yield BalanceCase(f"{name} {limit}", path, arguments, float(row["upper"]))
 
 
 def generated(longest: int, _: Path) -> Iterator[BalanceCase]:
-    """These have 300 tasks, three models, parallel operators and zoning."""
+    """Generated cases with 300 tasks, three models, parallel operators and zoning."""
     for line, arguments in (with_models(seed, longest=longest) for seed in GENERATED_SEEDS):
         yield BalanceCase(line.name, line, arguments)
 
@@ -73,21 +73,21 @@ SETS: dict[str, Callable[[Path], Iterator[BalanceCase]]] = {
     "generated": partial(generated, 50),
     "generated_coarse": partial(generated, 100),
 }
-"""Each takes the folder that holds the public sets."""
+"""For each set, a function from the folder of the public sets to its cases."""
 
 
 def measure(case: BalanceCase, seconds: float) -> Measured:
-    """This balances the case. The balancer returns only what its checker has passed."""
+    """Balance the case. The balancer returns only what its checker has passed."""
     options = dict(case.arguments)
     cycle_time, stations = options.pop("cycle_time", None), options.pop("stations", None)
-    given = read_paced(case.line, **options)
-    found = balance_paced(given.paced, *given.question(cycle_time, stations), seconds, seed=0)
-    value = found.headcount if found.objective == "stations" else found.cycle_time
-    return Measured(case.name, value or None, found.lower_bound, case.best_known, found.seconds)
+    request = read_paced(case.line, **options)
+    balance = balance_paced(request.paced, *request.question(cycle_time, stations), seconds, seed=0)
+    value = balance.headcount if balance.objective == "stations" else balance.cycle_time
+    return Measured(case.name, value or None, balance.lower_bound, case.best_known, balance.seconds)
 
 
 def summary(name: str, results: Sequence[Measured]) -> list[object]:
-    """This gives a row under `HEADERS`."""
+    """A row under `HEADERS`."""
     known = [r.value / r.best_known - 1 for r in results if r.value and r.best_known]
     bounded = [(r.value - r.bound, r.bound) for r in results if r.value and r.bound]
     times = [r.seconds for r in results]

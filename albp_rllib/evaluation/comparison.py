@@ -35,14 +35,14 @@ class Run:
     reference_kind: str
     """`bounds.csv`, `optimal`, `best found`, or else `infeasible` or `not_found`."""
     gap: float | None
-    """In percent above the reference, which like the lower bound is a cost where there is one."""
+    """Percent above the reference. That and the lower bound are costs if the line has a cost."""
     cost: float | None = None
     tardiness: float | None = None
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Lines for which no schedule is known count for no method."""
+    """One method's results. Lines for which no schedule is known count for no method."""
 
     method: str
     runs: int
@@ -53,23 +53,23 @@ class Summary:
     gap_spread: float | None
     """The standard deviation across seeds of the mean gap."""
     common_gap: float | None
-    """On the lines that every method solved with every seed."""
+    """The mean gap on the lines that every method solved with every seed."""
     seconds: float
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A comparison holds what `evaluate` measured."""
+    """The results of `evaluate`."""
 
     runs: list[Run]
-    """Each has its `line`, `method`, `seed`, `status`, `makespan`, `cost`, `tardiness`,
+    """The runs, each with its `line`, `method`, `seed`, `status`, `makespan`, `cost`, `tardiness`,
     `lower_bound` and `seconds`, and its `gap` in percent to a `reference` of some
     `reference_kind`."""
     pairs: list[PairedComparison] = field(default_factory=list)
-    """Given two policies, each method that uses them compares the second with the first."""
+    """Given two policies, a comparison of the second with the first for each method using them."""
 
     def summaries(self) -> list[Summary]:
-        """This sums up the runs of each method.
+        """Sum up the runs of each method.
 
         Returns:
             Each has the `method`, its `runs`, how many were `solved` and `at_reference`, the mean
@@ -81,7 +81,7 @@ class Comparison:
         return [_summary(name, runs, failed_lines) for name, runs in by_method.items()]
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the `albp-evaluation` document that `albp evaluate --json` prints."""
+        """The `albp-evaluation` document that `albp evaluate --json` prints."""
         has_cost = any(run.cost is not None for run in self.runs)
         unused = () if has_cost else ("cost", "tardiness")
         document = {
@@ -95,13 +95,13 @@ class Comparison:
         return document | pairs if self.pairs else document
 
     def to_pandas(self, table: Literal["methods", "runs"] = "methods") -> "pd.DataFrame":
-        """This gives the summaries or the runs as a table.
+        """The summaries or the runs as a table.
 
         Args:
             table: With "methods" a row sums up a method, and with "runs" it is one run.
 
         Returns:
-            The columns are the keys of `summaries` or of `runs`.
+            A table whose columns are the keys of `summaries` or of `runs`.
         """
         import pandas as pd
 
@@ -110,10 +110,10 @@ class Comparison:
         return pd.DataFrame(self.to_dict()[table])
 
     def write_csv(self, path: str | Path) -> None:
-        """This writes a row for each line, method and seed.
+        """Write a row for each line, method and seed.
 
         Args:
-            path: The file ends in .csv.
+            path: The file, ending in .csv.
         """
         output_suffix(path, (".csv",))
         runs = self.to_dict()["runs"]
@@ -129,12 +129,13 @@ def compare(
     report: Callable[[str], None] = lambda _: None,
     rivals: Sequence[Rivals] = (),
 ) -> Comparison:
-    """Every method on every line. If a line has no bound, the exact solver joins with one seed.
+    """Run every method on every line.
 
-    It does not where there are `rivals`, which are measured against each other.
+    If a line has no best known cost, the exact solver is added with one seed. It is not added where
+    there are `rivals`, which are measured against each other.
     """
     unbounded = any(case.best_known is None for case in cases)
-    pairs = [PairedComparison(own.use, *own.labels, []) for own in rivals]
+    pairs = [PairedComparison(rivalry.use, *rivalry.labels, []) for rivalry in rivals]
     if unbounded and not rivals and EXACT not in (method.name for method in methods):
         [exact] = parse_methods([EXACT], time_limit=time_limit)
         methods = [*methods, exact._replace(seeded=False)]
@@ -148,12 +149,12 @@ def compare(
         }
         reference = _reference(case, list(schedules.values()))
         runs += [_run(case, *key, schedule, *reference) for key, schedule in schedules.items()]
-        for two, pair in zip(rivals, pairs, strict=True):
+        for rivalry, pair in zip(rivals, pairs, strict=True):
             first, second = (
                 BookResult.of([plan for (method, _), plan in schedules.items() if method == name])
-                for name in two.names
+                for name in rivalry.names
             )
-            is_seen = line_digest(case.line) in two.seen_books
+            is_seen = line_digest(case.line) in rivalry.seen_books
             pair.books.append(BookPair.of(case.name, case.line, first, second, is_seen))
     return Comparison(runs, pairs)
 
@@ -170,19 +171,32 @@ def _reference(case: Case, schedules: list[Schedule]) -> tuple[float | None, str
 
 
 def _run(
-    case: Case, method: str, seed: int, schedule: Schedule, reference: float | None, kind: str
+    case: Case,
+    method: str,
+    seed: int,
+    schedule: Schedule,
+    reference: float | None,
+    reference_kind: str,
 ) -> Run:
     cost, gap = schedule.cost_or_makespan, None
     if cost is not None and reference is not None:
         gap = gap_percent(cost, reference)
     outcome = (schedule.status, schedule.makespan, schedule.lower_bound, schedule.seconds)
     return Run(
-        case.name, method, seed, *outcome, reference, kind, gap, schedule.cost, schedule.tardiness
+        case.name,
+        method,
+        seed,
+        *outcome,
+        reference,
+        reference_kind,
+        gap,
+        schedule.cost,
+        schedule.tardiness,
     )
 
 
 def gap_percent(makespan: float, reference: float) -> float:
-    """Against a reference of 0, as when every order can be on time, it counts in its own unit."""
+    """The gap in percent. A reference of 0, as when no order need be late, divides as 1."""
     return 100 * (makespan - reference) / (reference or 1)
 
 

@@ -26,10 +26,10 @@ def reacting(
     solver: Callable[[Problem], Schedule],
     quick: Callable[[Problem], Plan | None] = lambda _: None,
 ) -> Controller:
-    """Plans afresh at every event and starts what is due, as `/v1/dispatch` does.
+    """A controller that replans at every event and starts what is due, as `/v1/dispatch` does.
 
     `quick` gives the solver's plan where the deadlines hold. It saves writing and checking a
-    schedule at every event, since the shift checks all that happened in the end.
+    schedule at every event, since the simulated run is checked as a whole at its end.
     """
     expanded = expand(line)
 
@@ -52,7 +52,7 @@ def by_rule(line: Line, rule: str | None = None) -> Controller:
 
 
 def keeping_to(line: Line, replanner: Replanner) -> Controller:
-    """Starts what is due in the plan that the replanner has in force."""
+    """A controller that starts what is due in the replanner's current plan."""
     expanded = expand(line)
 
     def control(state: State) -> list[tuple[str, str]]:
@@ -64,11 +64,14 @@ def keeping_to(line: Line, replanner: Replanner) -> Controller:
 
 
 def by_shifting(line: Line, plan: Plan) -> Controller:
-    """Keeps a plan's stations and its order on each, and moves only the times."""
+    """A controller that right-shifts a plan, keeping its stations and their sequences."""
     return keeping_to(line, Replanner(lambda _, in_force: in_force, Never(), plan))
 
 
 def by_replanning(line: Line, plan: Plan, time_limit: float, seed: int) -> Controller:
-    """Runs CP-SAT from the shifted plan when a station breaks or returns, or the cost moves."""
+    """A controller that runs CP-SAT from the right-shifted plan.
+
+    It replans when a station breaks or returns, or when the cost drifts.
+    """
     trigger = OnDrift(Problem.of(line), plan)
     return keeping_to(line, Replanner(exact_planner(time_limit, seed), trigger, plan))

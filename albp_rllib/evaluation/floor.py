@@ -1,4 +1,4 @@
-"""The compiled floor during a disturbed shift, for a controller in Python.
+"""The compiled floor during a disturbed run, for a controller in Python.
 
 It knows the future, and shows only the present. Times here are in thousandths of the line's unit.
 """
@@ -24,11 +24,11 @@ from albp_rllib.model.timing import queries
 from albp_rllib.model.timing.plans import Plan
 
 EVENTS_AN_ITEM = 50
-"""A shift is given up after this many events for each task, station and closed span."""
+"""A run is given up after this many events for each task, station and closed span."""
 
 
 class Floor:
-    """The same line, disturbances and seed give the same future, whoever is in control."""
+    """A simulated floor. The line, disturbances and seed fix its future, whoever is in control."""
 
     def __init__(self, line: Line, disturbances: Disturbances, seed: int | list[int]) -> None:
         coarse = Problem.of(line)
@@ -38,7 +38,9 @@ class Floor:
         self._phases, self._course = self.shop.floor.tasks["phase"], NO_COURSE
         self._names = dict(enumerate(task.id for task in problem.expanded.tasks))
         timers = {*problem.shifts.reopenings, *problem.release.tolist()}
-        self._timers = sorted(timers.union(own.time for own in problem.deliveries) - {0, NEVER})
+        self._timers = sorted(
+            timers.union(delivery.time for delivery in problem.deliveries) - {0, NEVER}
+        )
         self._shown_done: dict[int, str | DoneTask] = {}
         self._try_again_at, self._clock["has_controller"] = NEVER, True
         self._command(control.BEGIN, seed_of(*np.atleast_1d(seed).tolist()))
@@ -106,7 +108,7 @@ class Floor:
             self._try_again_at = min(self._try_again_at, first)
 
     def adopt(self, problem: Problem, plan: Plan) -> None:
-        """From now on, `follow` works off this plan of the work that is left."""
+        """Make this plan of the remaining work the one that `follow` carries out."""
         self._course = Course.of(problem, in_thousandths(problem, plan))
         self._stations["looked_at"] = NONE
 
@@ -129,7 +131,7 @@ class Floor:
         return History.of_book(self.problem, self.shop)
 
     def ends(self) -> np.ndarray:
-        """NEVER for a task that has not ended."""
+        """Each task's end; NEVER if it has not ended."""
         return np.where(self._phases == DONE, self.shop.state.plan.end, NEVER)
 
     def _command(self, command: int, number: int = 0, station: int = NONE) -> int:
@@ -144,7 +146,7 @@ class Floor:
         return np.flatnonzero(is_ready).tolist()
 
     def _awaited(self, ready: list[int]) -> Iterator[int]:
-        """What is sure to come, other than ends, repairs and the weeks' shifts."""
+        """The times of events that are sure to come, other than ends, repairs and weekly shifts."""
         yield from self._timers[bisect_right(self._timers, self.now) :][:1]
         is_set_up = (self._stations["setup_family"] != NONE) & (self._stations["is_down"] == 0)
         yield from (

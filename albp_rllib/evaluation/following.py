@@ -1,4 +1,4 @@
-"""Running a disturbed line as most plants do: work off a plan, and replan now and then."""
+"""Running a disturbed line as most plants do: follow a plan, and replan now and then."""
 
 from math import inf
 
@@ -13,18 +13,18 @@ __all__ = ["Follower", "Planner"]
 
 
 class Follower:
-    """It plans at the start, when a station breaks or returns, and once `period` has passed.
+    """A plan follower that replans when a station breaks or returns, and after each `period`.
 
-    The plan in force stays unless the new one is better. In between, each station works off its
-    tasks in the plan's order. A task that is ahead of its time leaves enough crew and stock for
-    all that are planned before it, so an undisturbed plan is never delayed.
+    It makes its first plan at the start, and keeps a plan unless the new one is better. In between,
+    each station does its tasks in the plan's order. A task that starts early leaves enough crew and
+    stock for all that are planned before it, so an undisturbed plan is never delayed.
     """
 
     def __init__(self, planner: Planner, period: float = inf) -> None:
         self._trigger = OnBreakdown(period * MILLI)
         self._replanner = Replanner(never_worse(planner), self._trigger)
         self.seconds = self._replanner.seconds
-        """What each replan took."""
+        """The time that each replan took."""
 
     def act(self, floor: Floor) -> None:
         if self._trigger.watch(floor.now, floor.down):

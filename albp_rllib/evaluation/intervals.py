@@ -24,7 +24,7 @@ def mean(sample: ArrayLike) -> Estimate:
 
 
 def mean_by_student(sample: ArrayLike, fewest: int = 2) -> Estimate:
-    """For a decision on few values, where the bootstrap's interval is too narrow."""
+    """The mean with Student's t interval, for few values, where the bootstrap's is too narrow."""
     from scipy.special import stdtrit
 
     values = np.asarray(sample, float)
@@ -40,7 +40,7 @@ def percentile_95(sample: ArrayLike) -> Estimate:
 
 
 def ratio_of_means(own: ArrayLike, other: ArrayLike, geometric: bool = False) -> Estimate:
-    """Of paired samples. The upper end is infinite if many of `other` are 0."""
+    """The ratio of paired samples' means. Its upper end is infinite if many of `other` are 0."""
     own, other = np.asarray(own, float), np.asarray(other, float)
     if geometric:
         return Estimate(*np.exp(mean(np.log(own / other))).tolist())

@@ -22,14 +22,14 @@ DEFAULT_TIME_LIMIT = 10.0
 
 
 class Method(NamedTuple):
-    """A method of your own takes part in `evaluate` in this form."""
+    """A method of your own, in the form that `evaluate` takes."""
 
     name: str
-    """The tables call the method by this name."""
+    """The method's name in the tables."""
     run: Callable[[Line, int], Schedule]
-    """This function takes a line and a seed, and returns a schedule."""
+    """A function from a line and a seed to a schedule."""
     seeded: bool = True
-    """It is false where the seed changes nothing, so that one run is enough."""
+    """Whether the seed matters. If it does not, one run is enough."""
 
 
 Bundle = Policy | str | Path | None
@@ -40,9 +40,9 @@ class Rivals(NamedTuple):
 
     use: str
     names: tuple[str, str]
-    """Those of the two methods."""
+    """The names of the two methods."""
     labels: tuple[str, str]
-    """Those of the two policies."""
+    """The labels of the two policies."""
     seen_books: set[str]
 
 
@@ -53,7 +53,7 @@ def parse_methods(
     bundles: Sequence[Bundle] = (None,),
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> list[Method]:
-    """`policy` gives a method for each bundle and sample count. Each comes back warmed up."""
+    """The named methods, warmed up. `policy` gives one for each bundle and sample count."""
     names = [f"rule:{name}" if name in RULES else name for name in names]
     if unknown := [name for name in names if name not in NAMES]:
         raise InputError(f"unknown method {name!r}; {suggestion(name, NAMES)}" for name in unknown)
@@ -106,7 +106,7 @@ def _variants(
 
 
 def _warm(name: str, line: Line | None, seeded: bool = True, **options: Any) -> Method:
-    """One untimed run loads the libraries and compiled code, and refuses bad options early."""
+    """Build a method, and run it once untimed to load its code and refuse bad options early."""
     method = Method(
         name, lambda line, seed: uninterrupted(solve(line, seed=seed, **options)), seeded
     )

@@ -18,7 +18,7 @@ FEWEST_BOOKS = 5
 
 
 class BookResult(NamedTuple):
-    """What one policy came to on one book, as a mean over its seeds."""
+    """One policy's result on one book, as a mean over its seeds."""
 
     cost: float | None
     """None if any seed found no schedule."""
@@ -40,13 +40,13 @@ class BookPair:
     ratio: float
     """The candidate's cost over the baseline's."""
     is_seen: bool = False
-    """The book trained or chose one of the two."""
+    """Whether either policy was trained or validated on the book."""
 
     @classmethod
     def of(
         cls, name: str, line: Line, baseline: BookResult, candidate: BookResult, is_seen: bool
     ) -> "BookPair":
-        """`evaluation.reference` says how a missing plan counts, and one that costs nothing."""
+        """Pair two results. `evaluation.reference` says how missing and zero-cost plans count."""
         reference = reference_of(Problem.of(line))
         dead_end = max(reference.dead_end_cost, baseline.cost or 0, candidate.cost or 0)
         below, above = (
@@ -58,54 +58,60 @@ class BookPair:
 
 @dataclass(frozen=True)
 class PairedComparison:
-    """This compares a candidate policy with a baseline on the same books."""
+    """A comparison of a candidate policy with a baseline on the same books."""
 
     method: str
-    """Both were used in this way, such as "policy" for one pass."""
+    """How both policies were used, such as "policy" for one pass."""
     baseline: str
-    """This names the policy to beat."""
+    """The name of the policy to beat."""
     candidate: str
-    """This names the other."""
+    """The name of the policy that is compared with it."""
     books: list[BookPair]
-    """Each has the `book`'s name, the `cost` and `late_orders` of the `baseline` and of the
-    `candidate`, the `ratio` of those costs, and `is_seen` if it trained or chose either."""
+    """For each book: its name in `book`, the `cost` and `late_orders` of the `baseline` and of the
+    `candidate`, the `ratio` of those costs, and `is_seen` if either was trained or validated on
+    it."""
 
     @property
     def ratio(self) -> Estimate:
-        """This is the geometric mean of the books' ratios, as its `value` with the `low` and `high`
-        ends of a 95% interval. On fewer than five books those are 0 and infinity."""
+        """The geometric mean of the books' ratios.
+
+        It has a `value`, and the `low` and `high` ends of a 95% interval. On fewer than five books
+        those are 0 and infinity.
+        """
         logs = mean_by_student(np.log([book.ratio for book in self.books]), FEWEST_BOOKS)
         return Estimate(*np.exp(logs).tolist())
 
     @property
     def more_late_orders(self) -> Estimate:
-        """The candidate has this many more late orders on a book that both scheduled."""
+        """The candidate's mean excess of late orders, on the books that both scheduled."""
         pairs = ((book.candidate.late_orders, book.baseline.late_orders) for book in self.books)
-        more = [ours - theirs for ours, theirs in pairs if ours is not None and theirs is not None]
-        return mean_by_student(more or [0], FEWEST_BOOKS)
+        excess = [
+            ours - theirs for ours, theirs in pairs if ours is not None and theirs is not None
+        ]
+        return mean_by_student(excess or [0], FEWEST_BOOKS)
 
     @property
     def dead_ends(self) -> tuple[int, int]:
-        """The baseline, and the candidate, found no schedule on this many books."""
+        """The numbers of books on which the baseline and the candidate found no schedule."""
         costs = [(book.baseline.cost, book.candidate.cost) for book in self.books]
         return sum(cost is None for cost, _ in costs), sum(cost is None for _, cost in costs)
 
     @property
     def objections(self) -> list[str]:
-        """These say why the candidate is no clear win. A clear win has none."""
-        found, ratio, (before, after) = [], self.ratio, self.dead_ends
+        """The reasons why the candidate is no clear win; empty if it is one."""
+        reasons, ratio, (before, after) = [], self.ratio, self.dead_ends
         if len(self.books) < FEWEST_BOOKS:
-            found.append(f"fewer than {FEWEST_BOOKS} books can show no clear difference")
+            reasons.append(f"fewer than {FEWEST_BOOKS} books can show no clear difference")
         elif ratio.high >= 1:
-            found.append(f"it costs {'clearly more' if ratio.low > 1 else 'not clearly less'}")
+            reasons.append(f"it costs {'clearly more' if ratio.low > 1 else 'not clearly less'}")
         if self.more_late_orders.low > 0:
-            found.append("it has clearly more late orders")
+            reasons.append("it has clearly more late orders")
         if after > before:
-            found.append(f"it finds no schedule on {after} books, against {before}")
-        return found
+            reasons.append(f"it finds no schedule on {after} books, against {before}")
+        return reasons
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the comparison as plain data, with a row for each book."""
+        """The comparison as plain data, with a row for each book."""
         before, after = self.dead_ends
         return {
             "method": self.method,

@@ -1,4 +1,4 @@
-"""The best rule's cost, as the fixed reference against which costs on unlike lines compare."""
+"""The best rule's cost, as a fixed reference that makes costs on different lines comparable."""
 
 from typing import NamedTuple
 
@@ -14,18 +14,18 @@ in tardiness than in makespan."""
 
 
 class Reference(NamedTuple):
-    """Costs are in the user's unit."""
+    """The reference for one problem, with costs in the user's unit."""
 
     plan: Plan | None
-    """The best rule's, unless every rule meets a dead end."""
+    """The best rule's plan, or None if every rule meets a dead end."""
     cost: float
-    """That plan's or, without one, that of a plan that misses deadlines."""
+    """The cost of that plan or, without one, of a plan that misses deadlines."""
     margin: float
-    """It is added to both sides of a ratio, and is 0 unless a plan may cost nothing."""
+    """An offset for both sides of a ratio. It is 0 unless a plan may cost nothing."""
     dead_end_cost: float
 
     def ratio(self, cost: float | None) -> float:
-        """None stands for a dead end, and no finished plan counts as worse than that."""
+        """The cost relative to the reference. None is a dead end, and no plan counts as worse."""
         counted = self.dead_end_cost if cost is None else min(cost, self.dead_end_cost)
         return (counted + self.margin) / (self.cost + self.margin)
 

@@ -1,4 +1,4 @@
-"""One shift on a disturbed line, from its start to a checked outcome."""
+"""One simulated run of a disturbed line, from its start to a checked outcome."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from albp_rllib.model.schedules.schedule import Schedule, ScheduledTask
 from albp_rllib.model.states.state import State
 
 Controller = Callable[[State], Iterable[tuple[str, str]]]
-"""From what can be seen to the tasks to start now, each with its station.
+"""A function from the visible state to the tasks to start now, each with its station.
 
 A station that is not set up for its task begins that set-up instead.
 """
@@ -29,23 +29,27 @@ class ShiftResult:
     interruptions: int
     decision_seconds: list[float]
     cost: float | None = None
-    """Like those that follow, it is None unless the line has a cost and the work ended."""
+    """Like the fields that follow, None unless the line has a cost and the work ended."""
     tardiness: float | None = None
     late_orders: int | None = None
 
 
 Outcome = ShiftResult
-"""The first release's name."""
+"""An alias that released code imports."""
 
 
 class Shift:
-    """The same line, disturbances and seed give the same future, whoever is in control."""
+    """One simulated run. The line, disturbances and seed fix its future, whoever is in control."""
 
     def __init__(self, line: Line, disturbances: Disturbances, seed: int | list[int]) -> None:
         self.line, self._floor = line, Floor(line, disturbances, seed)
 
     def run(self, controller: Controller) -> ShiftResult:
-        """It is asked whenever a task could start, or a station with set-ups has become idle."""
+        """Simulate the run under a controller.
+
+        The controller is asked whenever a task could start, or a station with set-ups has become
+        idle.
+        """
         floor, seconds = self._floor, []
         line, idle = floor.problem.expanded, set[int]()
         tasks = {task.id: j for j, task in enumerate(line.tasks)}
@@ -60,7 +64,7 @@ class Shift:
         return self._outcome(seconds)
 
     def follow(self, follower: Follower) -> ShiftResult:
-        """The decisions that the outcome times are the follower's replans."""
+        """Simulate the run under a follower, whose replans count as the timed decisions."""
         for _ in self._floor.events():
             follower.act(self._floor)
         return self._outcome(follower.seconds)

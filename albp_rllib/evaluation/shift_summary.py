@@ -1,4 +1,4 @@
-"""Sums up each method's shifts, with intervals."""
+"""Summaries of each method's simulated runs, with intervals."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,7 +10,10 @@ from albp_rllib.evaluation.shift import ShiftResult
 
 
 class Summary(NamedTuple):
-    """The makespans are None unless every shift ended: without the others they would flatter."""
+    """One method's results over its simulated runs.
+
+    The makespans are None unless every run ended, since leaving some out would flatter the method.
+    """
 
     method: str
     shifts: int
@@ -18,10 +21,10 @@ class Summary(NamedTuple):
     makespan: Estimate | None
     makespan_p95: Estimate | None
     difference: Estimate | None
-    """From the first method's makespan, shift by shift."""
+    """The paired difference from the first method's makespan."""
     missed_deadlines: Estimate
     decision_ms: float
-    """The mean."""
+    """The mean time of a decision."""
     # On a line with a cost:
     cost: Estimate | None = None
     cost_p95: Estimate | None = None
@@ -38,7 +41,7 @@ def summarise(outcomes: Mapping[str, list[ShiftResult]]) -> list[Summary]:
 
 
 def _of_all(shifts: list[ShiftResult], figure: str) -> list[float]:
-    """Empty unless every shift has that figure."""
+    """The figure of every run, or nothing if any run lacks it."""
     values = [getattr(shift, figure) for shift in shifts]
     return [] if None in values else values
 
@@ -47,10 +50,14 @@ def _estimates(
     shifts: list[ShiftResult], baseline: list[ShiftResult], figure: str
 ) -> tuple[Estimate | None, ...]:
     """The mean, the 95th percentile and the mean difference from the baseline."""
-    own, other = _of_all(shifts, figure), _of_all(baseline, figure)
-    if not own:
+    values, baseline_values = _of_all(shifts, figure), _of_all(baseline, figure)
+    if not values:
         return None, None, None
-    return mean(own), percentile_95(own), mean(np.subtract(own, other)) if other else None
+    return (
+        mean(values),
+        percentile_95(values),
+        mean(np.subtract(values, baseline_values)) if baseline_values else None,
+    )
 
 
 def _summary(method: str, shifts: list[ShiftResult], baseline: list[ShiftResult]) -> Summary:

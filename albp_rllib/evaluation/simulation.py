@@ -1,4 +1,4 @@
-"""Methods side by side over many disturbed shifts, each shift the same for all of them."""
+"""Methods side by side over many disturbed runs, each run the same for all of them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 METHODS = ("policy", "rule", "shifted", "replanned")
-"""Those that run by default."""
+"""The methods that run by default."""
 ALL_METHODS = (*METHODS, "search")
 
 
@@ -52,9 +52,9 @@ class Options:
     samples: int = 1
     rule: str | None = None
     time_limit: float = 0.2
-    """For each replanning, and each search."""
+    """The seconds for each replan, and for each search."""
     plan_time_limit: float = 10.0
-    """For the exact plan made before the shift."""
+    """The seconds for the exact plan that is made before the runs."""
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit < np.inf:
@@ -63,37 +63,36 @@ class Options:
 
 @dataclass(frozen=True)
 class Simulation:
-    """A simulation holds the shifts that `simulate` ran."""
+    """The results of `simulate`: its simulated runs, which its fields call shifts."""
 
     line: str
-    """The line has this name."""
+    """The line's name."""
     disturbances: Disturbances
-    """These are the `time_between_breakdowns`, `repair_time` and `duration_noise` that were
-    used."""
+    """The `time_between_breakdowns`, `repair_time` and `duration_noise` that were used."""
     planned_makespan: float | None
-    """Undisturbed, the exact plan takes this long. It is None if no method needed that plan."""
+    """The undisturbed makespan of the exact plan, or None if no method needed that plan."""
     outcomes: dict[str, list[ShiftResult]]
-    """This maps each method to the results of its shifts."""
+    """The results of each method's runs."""
     has_cost: bool = False
-    """This is true if the line is judged by a cost, and not by its makespan alone."""
+    """Whether the line is judged by a cost, and not by its makespan alone."""
     planned_cost: float | None = None
-    """Undisturbed, the exact plan costs this much."""
+    """The undisturbed cost of the exact plan."""
     uncertainty: str = ""
-    """This says in words what disturbed the shifts: `disturbances`, or what the line states."""
+    """What disturbed the runs, in words: `disturbances`, or what the line states."""
 
     def makespans(self, method: str) -> list[float]:
-        """This lists the makespans of one method.
+        """List the makespans of one method.
 
         Args:
-            method: The method has this name.
+            method: The method's name.
 
         Returns:
-            The shifts that never ended are left out.
+            The makespan of each run that ended.
         """
         return [shift.makespan for shift in self.outcomes[method] if shift.makespan is not None]
 
     def summaries(self) -> list[Summary]:
-        """This sums up the shifts of each method.
+        """Sum up the runs of each method.
 
         Returns:
             Each has the `method`, its `shifts`, how many `ended`, and the mean `decision_ms`. Its
@@ -104,7 +103,7 @@ class Simulation:
         return summarise(self.outcomes)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the `albp-simulation` document that `albp simulate --json` prints."""
+        """The `albp-simulation` document that `albp simulate --json` prints."""
         return {
             "format": "albp-simulation/2" if self.has_cost else "albp-simulation/1",
             "line": self.line,
@@ -115,11 +114,11 @@ class Simulation:
         }
 
     def to_pandas(self) -> "pd.DataFrame":
-        """This gives a table with a row for each method and shift.
+        """A table with a row for each method and run.
 
         Returns:
             The columns are `method`, `shift`, `makespan` and `missed_deadlines` and, on a line
-                with a cost, `cost` and `tardiness`. A shift that never ended has no makespan.
+                with a cost, `cost` and `tardiness`. A run that never ended has no makespan.
         """
         import pandas as pd
 
@@ -142,20 +141,22 @@ class Simulation:
         return entry | ({"costs": [shift.cost for shift in shifts]} if self.has_cost else {})
 
     def write_plot(self, path: str | Path) -> None:
-        """This draws the shifts of each method, with their mean and 95th percentile.
+        """Draw the runs of each method, with their mean and 95th percentile.
 
         Args:
-            path: The file ends in .png or .svg.
+            path: The file, ending in .png or .svg.
         """
         from albp_rllib.plots.studies.disruption import Row, write_disruption_chart
 
         output_suffix(path, (".png", ".svg"))
 
-        def row(own: Summary) -> Row:
+        def row(summary: Summary) -> Row:
             if not self.has_cost:
-                return Row(self.makespans(own.method), own.makespan, own.makespan_p95)
-            costs = [shift.cost for shift in self.outcomes[own.method] if shift.cost is not None]
-            return Row(costs, own.cost, own.cost_p95)
+                return Row(self.makespans(summary.method), summary.makespan, summary.makespan_p95)
+            costs = [
+                shift.cost for shift in self.outcomes[summary.method] if shift.cost is not None
+            ]
+            return Row(costs, summary.cost, summary.cost_p95)
 
         write_disruption_chart(
             f"{self.line} with {self.uncertainty or self.disturbances}",
@@ -167,7 +168,7 @@ class Simulation:
 
 
 def usual_disturbances(line: Line) -> Disturbances:
-    """Scaled to the line: about one station in three breaks during the work."""
+    """Default disturbances, scaled so that about one station in three breaks during the work."""
     problem = Problem.of(line)
     length = min(problem.to_time(makespan_bound(problem)) or 1, MAX_NUMBER)
     return Disturbances(round(3 * length, 3), round(length / 5, 3), duration_noise=0.2)

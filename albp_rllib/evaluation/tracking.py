@@ -15,7 +15,7 @@ LONGEST_TEXT = 240
 def log_comparison(
     client: MlflowClient, experiment_id: str, comparison: Comparison, settings: dict[str, Any]
 ) -> str:
-    """Returns the id of the parent run, which holds every row as `evaluation.json`."""
+    """Log the comparison, and return the id of the parent run, which holds `evaluation.json`."""
     params = [Param(key, str(value)[:LONGEST_TEXT]) for key, value in settings.items()]
     name = f"evaluate {settings.get('lines', '')}"[:LONGEST_TEXT]
     parent = str(client.create_run(experiment_id, run_name=name).info.run_id)

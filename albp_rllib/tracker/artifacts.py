@@ -58,7 +58,7 @@ def download_bundle(model_uri: str, tracking_uri: str, folder: Path) -> Path:
 
 @contextmanager
 def as_global_store(tracking_uri: str) -> Iterator[None]:
-    """MLflow finds models through the global URIs, whatever the client's are."""
+    """Set MLflow's global URIs meanwhile. It finds models through those, not the client's."""
     from mlflow.tracking._model_registry import utils as registry
     from mlflow.tracking._tracking_service import utils as tracking
 

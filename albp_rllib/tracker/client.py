@@ -1,4 +1,4 @@
-"""Reaching the MLflow store, and waiting for it when it is away."""
+"""Connecting to the MLflow store, and waiting out its outages."""
 
 import os
 import shlex
@@ -34,7 +34,7 @@ _MLFLOW_SETTINGS = {
 }
 _RETRY_SECONDS = 2
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
-"""MLflow also reports a refused connection as 500."""
+"""The HTTP statuses of transient failures. MLflow also reports a refused connection as 500."""
 
 
 def connect(uri: str) -> "MlflowClient":
@@ -50,7 +50,7 @@ def connect(uri: str) -> "MlflowClient":
 
 
 def reach_store(uri: str, create: bool = False) -> "MlflowClient":
-    """A client of a store that has just answered."""
+    """Return a client after checking that the store answers."""
     file = sqlite_file(uri)
     if file and not create and not os.path.exists(file):
         raise InputError("no runs are stored there; train first, or give the tracking URI", file)
@@ -80,7 +80,7 @@ def _reason_and_fix(uri: str, error: Exception) -> tuple[str, str]:
 
 
 def create_sqlite(file: Path) -> None:
-    """Migrate a new store aside, so that neither Ctrl-C nor a second driver meets half of one."""
+    """Create a store atomically, so that neither Ctrl-C nor a second driver leaves half of one."""
     if file.exists():
         return
     from filelock import FileLock
@@ -108,7 +108,7 @@ def find_run(client: "MlflowClient", run_id: str) -> "Run":
 
 @contextmanager
 def tracker_faults(uri: str, doing: str) -> Iterator[None]:
-    """What MLflow refuses or fails at becomes an error for the user."""
+    """Turn errors of MLflow, its server or its database into an `InputError`."""
     from mlflow.exceptions import MlflowException
     from requests import RequestException
 
@@ -127,7 +127,7 @@ def tracker_faults(uri: str, doing: str) -> Iterator[None]:
 
 
 def patiently(action: Callable[[], Result], seconds: float, report: Report) -> Result:
-    """Repeat `action`, which must be safe to repeat, while the tracker is away."""
+    """Retry `action`, which must be idempotent, for up to `seconds` while the tracker is down."""
     deadline, told = time.monotonic() + seconds, False
     while True:
         try:
@@ -161,7 +161,7 @@ def _is_outage(error: Exception) -> bool:
 
 
 def _forget_artifact_places() -> None:
-    """MLflow remembers them by the run's id alone, which a copy of a store shares."""
+    """Clear MLflow's cache of artifact locations by run id, since copied stores share ids."""
     from mlflow.tracking._tracking_service import utils
 
     utils._artifact_repos_cache.clear()

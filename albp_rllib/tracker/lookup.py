@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def every(search: Callable[..., Any]) -> Iterator[Any]:
-    """What a search of MLflow finds on all of its pages."""
+    """Yield the results of an MLflow search from all of its pages."""
     page = search()
     yield from page
     while page.token:
@@ -33,7 +33,7 @@ def trial_runs(client: "MlflowClient", sweep: "Run") -> list["Run"]:
 
 
 def unless_missing(get: Callable[[str], Any], name: str) -> Any:
-    """Return None for what was deleted for good, as `mlflow gc` does."""
+    """Return `get(name)`, or None if that does not exist, as after `mlflow gc`."""
     from mlflow.exceptions import MlflowException
 
     try:
@@ -50,7 +50,7 @@ def is_deleted(client: "MlflowClient", run_id: str) -> bool:
 
 
 def require_undeleted(client: "MlflowClient", run: "Run") -> None:
-    """MLflow reads a deleted run, but writes nothing to it."""
+    """Raise if the run is deleted. MLflow reads a deleted run, but writes nothing to it."""
     if run.info.lifecycle_stage == "active":
         return
     experiment = client.get_experiment(run.info.experiment_id)

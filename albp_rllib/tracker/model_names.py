@@ -5,12 +5,12 @@ import re
 from albp_rllib.model.errors import InputError
 
 PREVIOUS = "previous"
-"""This alias holds the version that the last moved alias held before."""
+"""The alias of the version that the most recently moved alias held before."""
 _LONGEST_NAME, _LONGEST_ALIAS = 256, 200
 
 
 def require_model_name(name: str) -> None:
-    """MLflow registers more than it can read back from `models:/NAME/VERSION`."""
+    """Raise unless the name fits in `models:/NAME/VERSION`. MLflow also registers other names."""
     is_plain = set(name).isdisjoint("/:@?\t\r\n\0") and name.strip() not in ("", ".", "..")
     if not is_plain or len(name) > _LONGEST_NAME:
         raise InputError(

@@ -18,7 +18,10 @@ OUT_OF_TIME = "budget.wall_seconds ran out"
 
 
 def policy_run(client: "MlflowClient", run_id: str) -> str:
-    """The run itself, or a sweep's best trial. One that is under way or deleted gives way."""
+    """The id of the run whose policy is meant: the run itself, or a sweep's best trial.
+
+    If the sweep is under way or its best trial was deleted, the best that has a policy is taken.
+    """
     run = find_run(client, run_id)
     best, is_running = run.data.tags.get(BEST_TAG), run.info.status == "RUNNING"
     if best and not is_running and not is_deleted(client, best):

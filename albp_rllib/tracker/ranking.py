@@ -12,7 +12,7 @@ class Merit(NamedTuple):
     """What a trial with a policy is ranked by. The least is the best."""
 
     is_unjudged: bool
-    """It lacks the metric that ranks the sweep, and has another in its place.
+    """Whether the trial lacks the metric that ranks the sweep, and has another in its place.
 
     A score on the validation books cannot be compared with one on unseen books.
     """
@@ -22,7 +22,7 @@ class Merit(NamedTuple):
 def setting_order(
     merits: Sequence[Merit], succeeded: Sequence[bool], seeds: int
 ) -> tuple[bool, bool, bool, float]:
-    """Give a setting's sort key, from the merits of its scored trials and the fate of all.
+    """A setting's sort key, from the merits of its scored trials and the success of all.
 
     A setting on which one of the sweep's `seeds` is missing, failed or never ended ranks below the
     others, whatever its mean.

@@ -13,6 +13,6 @@ def redact(text: str) -> str:
     return _SECRET_PARAMETER.sub(r"\1***", _USER_INFO.sub(_hide_user, text))
 
 
-def _hide_user(found: re.Match[str]) -> str:
-    is_path = found[0].startswith("/")
-    return found[0] if is_path else "***@"
+def _hide_user(match: re.Match[str]) -> str:
+    is_path = match[0].startswith("/")
+    return match[0] if is_path else "***@"

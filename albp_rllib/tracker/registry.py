@@ -22,11 +22,11 @@ def version_uri(name: str, version: int | str) -> str:
 
 
 def versions_of(client: "MlflowClient", name: str) -> list["ModelVersion"]:
-    """List them, the newest first."""
+    """List the model's versions, the newest first."""
     # MLflow's filters cannot quote every name, so any odd sign is matched by a wildcard.
     like = f"name LIKE '{re.sub('[^A-Za-z0-9-]', '_', name)}'"
-    found = every(partial(client.search_model_versions, like))
-    versions = [version for version in found if version.name == name]
+    matches = every(partial(client.search_model_versions, like))
+    versions = [version for version in matches if version.name == name]
     return sorted(versions, key=lambda version: -int(version.version))
 
 
@@ -52,13 +52,18 @@ def find_version(client: "MlflowClient", uri: str) -> "ModelVersion":
     fetch = partial(client.get_model_version, name)
     if number and int(number) < 2**31 and (version := unless_missing(fetch, str(number))):
         return version
-    kind = "alias" if mark == "@" else "version"
-    fault = f"{name!r} has no {kind} {wanted!r}" if wanted else "a version or an alias is missing"
+    selector = "alias" if mark == "@" else "version"
+    fault = (
+        f"{name!r} has no {selector} {wanted!r}" if wanted else "a version or an alias is missing"
+    )
     raise InputError(f"{fault}; {_choices(client, model)}", uri)
 
 
 def move_alias(client: "MlflowClient", name: str, alias: str, version: int) -> None:
-    """Its last holder becomes `@previous`, and first, so that no crash loses the way back."""
+    """Point the alias at a version.
+
+    Its last holder becomes `@previous` first, so that no crash loses the way back.
+    """
     holder = holder_of(client, name, alias)
     if holder is not None and holder != version:
         client.set_registered_model_tag(name, LAST_HOLDER_TAG + alias, str(holder))
@@ -68,7 +73,7 @@ def move_alias(client: "MlflowClient", name: str, alias: str, version: int) -> N
 
 
 def require_previous_of(client: "MlflowClient", name: str, alias: str) -> None:
-    """`@previous` follows every alias, so going back must not take another alias's last holder."""
+    """Raise if `@previous`, which all aliases share, is the last holder of another alias."""
     tags = client.get_registered_model(name).tags
     moved, holder = tags.get(LAST_MOVED_TAG, alias), tags.get(LAST_HOLDER_TAG + alias)
     if moved != alias and holder_of(client, name, alias) is not None:

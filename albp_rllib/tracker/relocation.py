@@ -32,9 +32,13 @@ def follow_move(file: Path) -> None:
         held: dict[str, list[str]] = {}
         for folder, name in database.execute(_RUN_FOLDERS):
             held.setdefault(folder or "", []).append(name)
-        found = {old: _new_place(old, names, file.parent) for old, names in held.items()}
+        new_places = {old: _new_place(old, names, file.parent) for old, names in held.items()}
         # The longest comes first, as the artifacts lie within the storage.
-        moves = [(old, found[old]) for old in sorted(found, key=len, reverse=True) if found[old]]
+        moves = [
+            (old, new_places[old])
+            for old in sorted(new_places, key=len, reverse=True)
+            if new_places[old]
+        ]
         try:
             with database:
                 for table, column, condition in _PATHS if moves else ():
@@ -44,7 +48,7 @@ def follow_move(file: Path) -> None:
 
 
 def move_experiment(file: Path, experiment_id: str, artifacts: str) -> None:
-    """Later runs of the experiment keep their artifacts there."""
+    """Set where later runs of the experiment keep their artifacts."""
     with closing(sqlite3.connect(file, timeout=30)) as database, database:
         update = "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?"
         database.execute(update, (artifacts, int(experiment_id)))
@@ -59,7 +63,10 @@ def local_path(location: str) -> Path | None:
 
 
 def _new_place(old: str, names: list[str], home: Path) -> Path | None:
-    """A run's id is unique, so finding one under some tail of the old path is proof."""
+    """The folder under `home` to which `old` has moved, or None.
+
+    A run's id is unique, so finding one under some tail of the old path is proof.
+    """
     if (path := local_path(old)) is None:
         return None
     names = names[-_MOST_RUNS_TRIED:]
@@ -89,5 +96,5 @@ def _rewrite(
 
 
 def artifact_uri(folder: Path) -> str:
-    """MLflow parses a location as a URI, so a path with such signs has to be written as one."""
+    """The folder as an artifact location: a URI if it has signs that MLflow would misparse."""
     return folder.as_uri() if set(str(folder)) & set("#?%;") else str(folder)

@@ -12,7 +12,7 @@ ALL_RUNS_VIEW = "albp"
 
 OUTCOME_TAG = "outcome"
 KEPT_START = ", and kept its start"
-"""The outcome ends so if the run's result is the policy that it began with."""
+"""The outcome's suffix if the run's result is the policy that it began with."""
 
 COMMIT_TAG = "mlflow.source.git.commit"
 SOURCE_DIGEST_TAG = "albp.source_digest"

@@ -18,7 +18,7 @@ _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 
 
 def store_uri(given: str | None = None) -> str:
-    """By default it is that of `MLFLOW_TRACKING_URI`, or the one under ./albp-runs."""
+    """The absolute tracking URI; by default `MLFLOW_TRACKING_URI`, or the store in ./albp-runs."""
     return absolute_uri(given or os.environ.get("MLFLOW_TRACKING_URI") or LOCAL_STORE)
 
 
@@ -56,7 +56,10 @@ def is_database(uri: str) -> bool:
 
 
 def _file_at(text: str) -> Path | None:
-    """A bare word that names nothing is more likely a mistyped server than a new folder."""
+    """The store's file at a plain path, or None.
+
+    A bare word that names nothing is more likely a mistyped server than a new folder.
+    """
     if not text or "://" in text or "\0" in text:
         return None
     path = real_path(text)
@@ -69,7 +72,10 @@ def _file_at(text: str) -> Path | None:
 
 
 def _file_and_options(uri: str) -> tuple[str, str]:
-    """As SQLAlchemy reads them, unless a folder with % or ? in its name was pasted as it is."""
+    """Split a SQLite URI into its file and its options, as SQLAlchemy does.
+
+    An existing folder with an unescaped % or ? in its name is taken literally.
+    """
     text = uri.removeprefix(_SQLITE)
     pasted = re.match(r"(.*[%?][^/]*/)(.*)", text)
     if pasted and os.path.isdir(real_path(pasted[1])):

@@ -11,7 +11,7 @@ from albp_rllib.model.stream_settings import StreamSettings
 from albp_rllib.policies.plant import PlantPolicy
 
 Player = Callable[[RunningPlant, int], StreamFigures]
-"""A method: it runs the stream of a seed on a plant."""
+"""A method, as a function that runs the stream of a seed on a plant."""
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -32,7 +32,7 @@ class Streams:
     def play(
         self, work: Callable[[RunningPlant, Item], Result], items: Iterable[Item]
     ) -> list[Result]:
-        """Each call of `work` has a plant to itself."""
+        """Call `work` on each item, in parallel. Each call has a plant to itself."""
 
         def on_a_plant(item: Item) -> Result:
             try:

@@ -16,25 +16,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StreamComparison:
-    """It holds the streams that `simulate_stream` ran."""
+    """The results of `simulate_stream`."""
 
     line: str
-    """The plant has this name."""
+    """The plant's name."""
     unit: Unit | None
-    """Its times count in this unit."""
+    """The unit of its times."""
     settings: StreamSettings
-    """These are the `load`, `orders`, `warm_up` and `allowance` of each stream."""
+    """The `load`, `orders`, `warm_up` and `allowance` of each stream."""
     uncertainty: str
-    """This says in words what disturbed the plant."""
+    """What disturbed the plant, in words."""
     runs: dict[str, list[StreamFigures]]
-    """This maps each method to its figures in each stream."""
+    """Each method's figures in each stream."""
     rules: dict[str, dict[str, float]] = field(default_factory=dict)
-    """This maps each method that is a rule to its settings."""
+    """The settings of each method that is a rule."""
     notes: list[str] = field(default_factory=list)
-    """These say what a stream leaves out of the line, and where the plant did not keep up."""
+    """Notes on what a stream leaves out of the line, and on where the plant did not keep up."""
 
     def summaries(self) -> dict[str, StreamSummary]:
-        """This sums up the streams of each method.
+        """Sum up the streams of each method.
 
         Returns:
             Each has the `cost`, weighted `tardiness`, share `on_time`, `flow_time` and `setup_time`
@@ -43,16 +43,16 @@ class StreamComparison:
             whether the plant `keeps_up`.
         """
         return {
-            name: StreamSummary.of(own, self.settings.orders) for name, own in self.runs.items()
+            name: StreamSummary.of(runs, self.settings.orders) for name, runs in self.runs.items()
         }
 
     def ratios(self) -> dict[str, Estimate | None]:
-        """This gives each method's cost over that of the first, with a 95% interval."""
+        """The ratio of each method's cost to that of the first, with a 95% interval."""
         first, *others = self.runs
         return {name: cost_ratio(self.runs[name], self.runs[first]) for name in others}
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the `albp-streams` document that `albp stream --json` prints."""
+        """The `albp-streams` document that `albp stream --json` prints."""
         ratios = self.ratios()
         methods = [
             {"method": name}
@@ -73,15 +73,15 @@ class StreamComparison:
         }
 
     def to_pandas(self) -> "pd.DataFrame":
-        """This gives a table with a row for each method and stream."""
+        """A table with a row for each method and stream."""
         import pandas as pd
 
-        rows = [(name, n, *run) for name, own in self.runs.items() for n, run in enumerate(own)]
+        rows = [(name, n, *run) for name, runs in self.runs.items() for n, run in enumerate(runs)]
         return pd.DataFrame(rows, columns=["method", "stream", *StreamFigures._fields])
 
 
 def _plain(value: object) -> object:
-    """JSON has no infinity."""
+    """The value as JSON data. An estimate becomes a dict, with None for infinity."""
     if not isinstance(value, Estimate):
         return value
     return {key: number if isfinite(number) else None for key, number in value._asdict().items()}

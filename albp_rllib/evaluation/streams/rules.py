@@ -20,7 +20,7 @@ PRIORITY_INDEX = "priority-index"
 """The dispatcher's own rule, which alone may wait for a task. Its settings are `KNOBS`."""
 RULE_NAMES = (*CLASSIC_RULES, PRIORITY_INDEX)
 ROUNDS = ((4, 0.35), (2, 0.9))
-"""So many of the best rules are tuned until that share of the budget is spent."""
+"""For each round: how many of the best rules are tuned, and up to which share of the budget."""
 COMPARED_STREAMS, PAIRS = 6, 4
 HOPELESS = 2
 """A rule leaves a comparison once its cost is 1 + this / streams times that of the best.
@@ -33,7 +33,7 @@ NOISE, STEP, OFFSET = 0.35, 0.25, 0.2
 class Rule(NamedTuple):
     name: str
     moves: tuple[float, ...] = ()
-    """How far each of its settings is from its usual value. There may be none."""
+    """How far each setting is from its default. Empty means all defaults."""
 
     @property
     def setting_names(self) -> Sequence[str]:
@@ -123,7 +123,7 @@ class _Tuning:
         return rule.moved(STEP * max(0.2, 1 - self.spent) * gains @ noise / PAIRS)
 
     def _costs(self, rules: list[Rule]) -> np.ndarray:
-        """On one fresh stream."""
+        """Each rule's cost on one fresh stream."""
         seed = next(self._seeds)
         played = self._streams.play(lambda plant, rule: rule.play(plant, seed), rules)
         self._simulated += sum(figures.tasks for figures in played)

@@ -20,15 +20,16 @@ from albp_rllib.solvers.replanning.planners import search_planner
 from albp_rllib.solvers.warm_up import load_kernels, load_shifting, load_walkers
 
 SHIFT_HOURS, SHIFT_IN_TASKS = 8, 16
-"""On a line without a unit, a shift lasts so many mean task durations."""
+"""A shift's length in hours or, on a line without a unit, in mean task durations."""
 FOLLOWING = ClassicRule(PLANNED, look_ahead=15.0, setup_factor=8.0)
 """How loosely stations keep to the plan. It was chosen on generated plants."""
 
 
 class ShiftSearch:
-    """Between replans each station takes its tasks in the plan's order, passing one that is late.
+    """A method that replans by search once a shift.
 
-    An order that arrives meanwhile joins the queues by its due date.
+    Between replans each station takes its tasks in the plan's order, passing one that is late. An
+    order that arrives meanwhile joins the queues by its due date.
     """
 
     def __init__(self, source: OrderSource, policy: Policy | None, seconds: float) -> None:
@@ -46,7 +47,7 @@ class ShiftSearch:
         return plant.figures()
 
     def run_until(self, until: float, plant: RunningPlant, seed: int) -> StreamFigures | None:
-        """None if the run is still under way at that time of the wall clock."""
+        """Run a stream and return its figures, or None if the wall clock passes `until` first."""
         method = plant.by_rule(FOLLOWING)
         plant.restart(method, seed)
         in_force, planned_at = None, 0

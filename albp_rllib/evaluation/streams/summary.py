@@ -1,4 +1,4 @@
-"""What a method came to in several streams, with intervals."""
+"""A method's results over several streams, with intervals."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,7 +17,7 @@ GROWING = 1.3
 
 
 class StreamSummary(NamedTuple):
-    """One method's means for an order, each with the `low` and `high` ends of a 95% interval."""
+    """One method's means per order, each with the `low` and `high` ends of a 95% interval."""
 
     cost: Estimate
     tardiness: Estimate
@@ -38,11 +38,13 @@ class StreamSummary(NamedTuple):
         return cls(**estimates, unfinished=unfinished, keeps_up=bool(keeps_up))
 
 
-def cost_ratio(own: Sequence["StreamFigures"], other: Sequence["StreamFigures"]) -> Estimate | None:
-    """Stream by stream. None where the other method cost nothing."""
+def cost_ratio(
+    runs: Sequence["StreamFigures"], other: Sequence["StreamFigures"]
+) -> Estimate | None:
+    """The ratio of two methods' mean costs, paired by stream. None if `other` cost nothing."""
     if not any(run.cost for run in other):
         return None
-    return ratio_of_means([run.cost for run in own], [run.cost for run in other])
+    return ratio_of_means([run.cost for run in runs], [run.cost for run in other])
 
 
 def figure_table(
@@ -68,16 +70,16 @@ def figure_table(
 
 def overload_notes(summaries: dict[str, StreamSummary]) -> list[str]:
     notes = []
-    if behind := [name for name, own in summaries.items() if not own.keeps_up]:
+    if behind := [name for name, summary in summaries.items() if not summary.keeps_up]:
         notes.append(
             f"the queues are still growing under {', '.join(behind)}, so longer runs would cost "
             "more: the load is too high, or the warm-up too short"
         )
-    for name, own in summaries.items():
-        if own.unfinished >= 0.005:
+    for name, summary in summaries.items():
+        if summary.unfinished >= 0.005:
             notes.append(
-                f"under {name}, {own.unfinished:.0%} of the orders had not ended when their run "
-                "did, and count only their lateness until then"
+                f"under {name}, {summary.unfinished:.0%} of the orders had not ended when their "
+                "run did, and count only their lateness until then"
             )
     return notes
 
