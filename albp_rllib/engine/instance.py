@@ -140,13 +140,13 @@ def _task_records(problem: Problem) -> np.ndarray:
     if problem.duration.all():
         return tasks
     instant_from = np.where(problem.duration == 0, problem.available, NEVER)
-    passes = _passes_by_itself(problem, instant_from.min(axis=1))
+    passes = _automatic_milestones(problem, instant_from.min(axis=1))
     tasks["milestone_on"] = np.where(passes, instant_from.argmin(axis=1), NONE)
     tasks["release"] = np.maximum(problem.release, np.where(passes, instant_from.min(axis=1), 0))
     return tasks
 
 
-def _passes_by_itself(problem: Problem, instant_from: Integers) -> np.ndarray:
+def _automatic_milestones(problem: Problem, instant_from: Integers) -> np.ndarray:
     """The milestones that can pass as early as possible at no loss. The others need a decision.
 
     A milestone may do better as timed work on another station: while its zero-duration station is

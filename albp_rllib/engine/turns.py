@@ -65,7 +65,7 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
         clock.station = run.turn_order[clock.turn]
         if clock.status == DEAD_END:
             return
-        if run.stations[clock.station].intended != NONE and _keeps_to_its_changeover(instance, run):
+        if run.stations[clock.station].intended != NONE and _continue_changeover(instance, run):
             continue
         clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
         if clock.candidates == 0 or clock.status == DEAD_END:
@@ -77,7 +77,7 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
 
 
 @kernel
-def _keeps_to_its_changeover(instance: Instance, run: Episodes) -> bool:
+def _continue_changeover(instance: Instance, run: Episodes) -> bool:
     """Wait for the station's set-up, then start its intended task. Return False if it gives up."""
     clock, state = run.clock[0], run.stations[run.clock[0].station]
     task, state.intended = state.intended, NONE

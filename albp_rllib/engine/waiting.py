@@ -47,11 +47,11 @@ def worth_waiting(instance: Instance, run: Episodes) -> bool:
     if next_event(instance, run) == NEVER:
         return False
     is_idle = not (clock.running or clock.awaited or clock.next_end == clock.now)
-    return not (instance.has_shifts_or_setups and is_idle) or _chance_to_come(instance, run)
+    return not (instance.has_shifts_or_setups and is_idle) or _has_start_ahead(instance, run)
 
 
 @kernel
-def _chance_to_come(instance: Instance, run: Episodes) -> bool:
+def _has_start_ahead(instance: Instance, run: Episodes) -> bool:
     """Whether some ready task's earliest start on a station, since the last change, is still ahead.
 
     Any later start could be left-shifted to that time, so no optimum is lost.

@@ -41,12 +41,12 @@ def control(
         changes = NONE
         while changes != clock.changes:  # A milestone that has passed may let others start.
             answer, changes = follow(tables, state, floor, course), clock.changes
-            _take_stock(tables, state, floor)
+            _process_due_events(tables, state, floor)
     elif command == FOLLOW_TO_THE_END:
         while clock.status == UNDER_WAY:
             start_assigned(tables, state, floor)
             advance(tables, state, floor, follow(tables, state, floor, course))
-            _take_stock(tables, state, floor)
+            _process_due_events(tables, state, floor)
     elif command == WORKED:
         return worked_since_resuming(tables, state, floor, number)
     elif command == START:
@@ -54,12 +54,12 @@ def control(
     else:
         is_next = command == NEXT_OVERLAP
         return _soonest_start(tables, state, floor, clock.now + is_next, is_next)
-    _take_stock(tables, state, floor)
+    _process_due_events(tables, state, floor)
     return answer
 
 
 @kernel
-def _take_stock(tables: Tables, state: State, floor: Floor) -> None:
+def _process_due_events(tables: Tables, state: State, floor: Floor) -> None:
     """Process the events that are due now, and mark the run finished if every task is done."""
     while end_next(tables, state, floor) != NONE:
         pass

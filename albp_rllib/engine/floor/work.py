@@ -137,16 +137,16 @@ def offer(tables: Tables, state: State, floor: Floor, task: int) -> None:
 @kernel
 def end_with_pieces_and_load(tables: Tables, state: State, floor: Floor, task: int) -> int:
     """When a running task can end: after its work, its last transfer lot and its whole load."""
-    station, end = state.plan.station[task], _own_end(tables, state, floor, task)
+    station, end = state.plan.station[task], _end_without_load(tables, state, floor, task)
     if core.goes_into_a_load(tables.timing, task, station):
         for other in floor.active[: floor.clock[0].active]:
             if state.plan.station[other] == station and floor.tasks[other].phase == RUNNING:
-                end = max(end, _own_end(tables, state, floor, other))
+                end = max(end, _end_without_load(tables, state, floor, other))
     return end
 
 
 @inline
-def _own_end(tables: Tables, state: State, floor: Floor, task: int) -> int:
+def _end_without_load(tables: Tables, state: State, floor: Floor, task: int) -> int:
     timing, limits, _ = tables
     end = floor.tasks[task].work_ends_at
     if timing.tasks[task].overlaps:

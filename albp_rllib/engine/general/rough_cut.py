@@ -21,7 +21,7 @@ REACH, SWEEPS = 12, 6
 """The most places that an order moves at once, and the most sweeps of the local search."""
 SETUP_SHARE = 0.7
 """Only this share of a set-up is counted, since some orders follow another of their family."""
-DOUBT = 2
+END_UNCERTAINTY = 2
 """The uncertainty of an order's planned end, in mean durations either way."""
 
 ORDER = record("due first_visit end_visit", "weight open_due soonest end")
@@ -66,7 +66,7 @@ def rough_cuts(problem: Problem, loads: Sequence[float]) -> Iterator[RoughCut]:
     soonest = opened(np.where(problem.done, problem.now, limits.earliest_end))
     np.maximum.at(orders["soonest"], owner, soonest)
     visits = _visits(problem, owner, orders, opened(limits.earliest_start), calendar)
-    doubt = DOUBT * float(problem.shortest[~problem.done].mean())
+    doubt = END_UNCERTAINTY * float(problem.shortest[~problem.done].mean())
     by_date = np.argsort(np.maximum(orders["open_due"], orders["soonest"]), kind="stable")
     by_date = by_date[np.isin(by_date, owner[~problem.done])]
     calendars, latest_end = timing_of(problem).calendars, opened(limits.latest_end)

@@ -39,13 +39,13 @@ def short_hours(problem: Problem, cut: RoughCut) -> np.ndarray:
     hours["work"], hours["latest_end"] = problem.shortest, cut.orders["open_due"][cut.owner]
     usual = hours["latest_end"] - windows(problem).tail - problem.shortest
     order = np.array(problem.order, dtype=np.int64)
-    _go_back(timing_of(problem), order, cut.calendar, shares, hours)
+    _backward_pass(timing_of(problem), order, cut.calendar, shares, hours)
     hours["lost_slack"] = (usual - (hours["latest_end"] - problem.shortest)).clip(min=0)
     return hours
 
 
 @entry
-def _go_back(
+def _backward_pass(
     timing: Timing, order: Integers, usual: int, shares: np.ndarray, hours: np.ndarray
 ) -> None:
     """Work back from the due dates to each task's latest end, as if it had no break."""

@@ -34,7 +34,7 @@ def shortlist(instance: Instance, run: Episodes, context: EncoderContext) -> Non
         _gather(instance, run, context)
         most = WITH_DUE_DATES if stats.total_weight else CANDIDATES
     if clock.candidates > most:
-        _sort_by_promise(instance, run, SLOWNESS_WITH_DUE_DATES if stats.total_weight else SLOWNESS)
+        _sort_candidates(instance, run, SLOWNESS_WITH_DUE_DATES if stats.total_weight else SLOWNESS)
         clock.candidates = most
 
 
@@ -103,7 +103,7 @@ def is_claimed(instance: Instance, run: Episodes, task: int) -> bool:
 
 
 @inline
-def _sort_by_promise(instance: Instance, run: Episodes, weight: int) -> None:
+def _sort_candidates(instance: Instance, run: Episodes, weight: int) -> None:
     """Put first the candidates that are urgent and that suit this station."""
     clock, candidates, cost = run.clock[0], run.candidates, run.scratch_tasks
     for index in range(clock.candidates):
