@@ -1,1 +1,1 @@
-"""The functions of the top level that join several layers. `albp_rllib` exports them."""
+"""Top-level functions that combine several layers. `albp_rllib` exports them."""

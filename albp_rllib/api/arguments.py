@@ -1,4 +1,4 @@
-"""An argument of the wrong kind is refused by name, before it fails deep inside a function."""
+"""Checks the types of public arguments, so that a wrong one fails early and by name."""
 
 import inspect
 import os
@@ -15,7 +15,7 @@ from albp_rllib.model.errors import InputError, file_faults, suggestion
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A NumPy number, any path and any collection work as well as the type that an annotation names.
-_AS_GOOD: dict[Any, tuple[Any, str]] = {
+_ACCEPTED_TYPES: dict[Any, tuple[Any, str]] = {
     bool: (object, "True or False"),
     int: (Integral, "a whole number"),
     float: (Real, "a number"),
@@ -33,11 +33,11 @@ _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def checking_arguments(function: Function) -> Function:
-    """The check follows the annotations, and looks at an argument's kind but not inside it."""
+    """Wrap a function to check its arguments against their annotations, but not their contents."""
     signature = inspect.signature(function)
-    kinds = {
-        name: [object] if own.kind in _VARIADIC else _kinds(own.annotation)
-        for name, own in signature.parameters.items()
+    allowed = {
+        name: [object] if parameter.kind in _VARIADIC else _allowed_types(parameter.annotation)
+        for name, parameter in signature.parameters.items()
     }
 
     @wraps(function)
@@ -50,10 +50,10 @@ def checking_arguments(function: Function) -> Function:
             return function(*arguments, **options)  # Python's own error names the function.
         faults = []
         for name, value in call.arguments.items():
-            if int in kinds[name] and isinstance(value, float) and value.is_integer():
+            if int in allowed[name] and isinstance(value, float) and value.is_integer():
                 call.arguments[name] = int(value)
-            elif not any(_fits(value, kind) for kind in kinds[name]):
-                faults.append(_fault(name, value, kinds[name]))
+            elif not any(_fits(value, kind) for kind in allowed[name]):
+                faults.append(_fault(name, value, allowed[name]))
         if faults:
             raise InputError(faults, function.__name__)
         with file_faults():
@@ -62,13 +62,13 @@ def checking_arguments(function: Function) -> Function:
     return cast(Function, checked)
 
 
-def _kinds(annotation: Any) -> list[Any]:
-    """These are classes, and the words of a Literal. A quoted annotation allows anything."""
+def _allowed_types(annotation: Any) -> list[Any]:
+    """The classes and Literal values of an annotation. A quoted annotation allows anything."""
     origin = get_origin(annotation)
     if origin in (Union, UnionType):
-        return [kind for own in get_args(annotation) for kind in _kinds(own)]
+        return [kind for member in get_args(annotation) for kind in _allowed_types(member)]
     if origin is Annotated:
-        return _kinds(get_args(annotation)[0])
+        return _allowed_types(get_args(annotation)[0])
     if origin is Literal:
         return list(get_args(annotation))
     kind = origin or annotation
@@ -77,8 +77,10 @@ def _kinds(annotation: Any) -> list[Any]:
 
 
 def _accepted(kind: type) -> tuple[Any, str]:
-    if found := _AS_GOOD.get(kind) or (issubclass(kind, PurePath) and _AS_GOOD[PurePath]):
-        return found
+    if accepted := _ACCEPTED_TYPES.get(kind) or (
+        issubclass(kind, PurePath) and _ACCEPTED_TYPES[PurePath]
+    ):
+        return accepted
     if issubclass(kind, Iterable) and not kind.__module__.startswith("albp_rllib"):
         return Iterable, "a list"
     return kind, f"a {kind.__name__}"

@@ -1,4 +1,4 @@
-"""What `albp balance` does, for Python: each function reads its line as the command does."""
+"""`albp balance` for Python. Each function reads its line as the command does."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -38,50 +38,57 @@ def balance(
     ignore: Sequence[str] | None = None,
     mapping: str | Path | None = None,
 ) -> Balance:
-    """This finds the fewest operators for a cycle time, or the shortest cycle for a number of them.
+    """Find the fewest operators for a cycle time, or the shortest cycle for a number of them.
 
     If neither is given, it takes the file's cycle time or, without one, its number of stations.
 
     Args:
-        line: It is a file or a name as for `read_line`, a `Line`, or a line document as a dict.
-        cycle_time: The fewest operators are sought for this cycle time.
-        stations: The shortest cycle is sought for this many operators.
-        demand: The line must make this many units in the `available` time.
-        available: This time over `demand` is the cycle time.
-        parallel: Up to this many operators may share a station. By default one works at each.
-        models: These columns, keys of durations or products are models. Each fits the cycle or,
-            if they map to demands as in `{"A": 60, "B": 40}`, their mean does.
-        peak: With demands, each model must fit this many cycles.
-        layout: The line is "straight", "u" or "two-sided". Tasks with sides imply the last.
-        machines: A station has at most this many kinds of machine.
-        restrictions: They map a task's id to its `Restriction`, and replace the file's key by key.
-        any_order: The line's stations are workers, whose order along the line is chosen too.
-        time_limit: The search stops after this many seconds, or sooner at a proof.
-        seed: It seeds the search, which repeats exactly unless the time limit cuts it short.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        mapping: This file has such choices, as `write_mapping` saves them.
+        line: A file or a name as for `read_line`, a `Line`, or a line document as a dict.
+        cycle_time: The cycle time for which to minimise the operators.
+        stations: The number of operators for which to minimise the cycle time.
+        demand: The units to make in the `available` time.
+        available: The working time. The cycle time is this divided by `demand`.
+        parallel: The most operators that may share a station. By default one works at each.
+        models: The columns, keys of durations or products that are models. Each must fit the cycle
+            or, with demands as in `{"A": 60, "B": 40}`, their weighted mean must.
+        peak: With demands, the number of cycles that each single model must fit.
+        layout: "straight", "u" or "two-sided". Tasks with sides imply the last.
+        machines: The most kinds of machine at a station.
+        restrictions: A `Restriction` by task id. They replace the file's, key by key.
+        any_order: Whether the stations are workers, whose order along the line is chosen too.
+        time_limit: The most seconds to search. A proof of optimality ends the search sooner.
+        seed: The seed of the search, which repeats exactly unless the time limit cuts it short.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections not to read.
+        mapping: A file with such reading options, as `write_mapping` saves them.
 
     Returns:
-        The balance has passed the checker. If there is none, its `status` and `notes` say why.
+        A balance that has passed the checker. If there is none, its `status` and `notes` say why.
 
     Raises:
         InputError: The line has faults, a task is longer than the cycle, or the options do not go
             together.
     """
-    kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
-    kind |= {"machines": machines, "demand": demand, "available": available}
-    given = read_paced(
+    options: dict[str, Any] = {
+        "parallel": parallel,
+        "models": models,
+        "peak": peak,
+        "layout": layout,
+    }
+    options |= {"machines": machines, "demand": demand, "available": available}
+    reading = read_paced(
         line,
         with_mapping(Choices.of(sheet, column, ignore), mapping),
         restrictions,
         any_order,
-        **kind,
+        **options,
     )
-    with faults_of(given.label):
-        found = balance_paced(given.paced, *given.question(cycle_time, stations), time_limit, seed)
-    return remember(found, origin_on(given.paced))
+    with faults_of(reading.label):
+        result = balance_paced(
+            reading.paced, *reading.question(cycle_time, stations), time_limit, seed
+        )
+    return remember(result, origin_on(reading.paced))
 
 
 def balance_range(
@@ -102,39 +109,44 @@ def balance_range(
     ignore: Sequence[str] | None = None,
     mapping: str | Path | None = None,
 ) -> BalanceRange:
-    """This finds the shortest cycle for each number of operators that a range of cycles calls for.
+    """Find the shortest cycle for each number of operators that a range of cycles calls for.
 
     Args:
-        line: It is a file or a name as for `read_line`, a `Line`, or a line document as a dict.
-        cycle_times: The range lies between these two cycle times.
-        parallel: Up to this many operators may share a station. By default one works at each.
-        models: These columns, keys of durations or products are models. Each fits the cycle or,
-            if they map to demands as in `{"A": 60, "B": 40}`, their mean does.
-        peak: With demands, each model must fit this many cycles.
-        layout: The line is "straight", "u" or "two-sided". Tasks with sides imply the last.
-        machines: A station has at most this many kinds of machine.
-        restrictions: They map a task's id to its `Restriction`, and replace the file's key by key.
-        any_order: The line's stations are workers, whose order along the line is chosen too.
-        time_limit: All the balances share this many seconds.
-        seed: It seeds the search, which repeats exactly unless the time limit cuts it short.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        mapping: This file has such choices, as `write_mapping` saves them.
+        line: A file or a name as for `read_line`, a `Line`, or a line document as a dict.
+        cycle_times: The two ends of the range.
+        parallel: The most operators that may share a station. By default one works at each.
+        models: The columns, keys of durations or products that are models. Each must fit the cycle
+            or, with demands as in `{"A": 60, "B": 40}`, their weighted mean must.
+        peak: With demands, the number of cycles that each single model must fit.
+        layout: "straight", "u" or "two-sided". Tasks with sides imply the last.
+        machines: The most kinds of machine at a station.
+        restrictions: A `Restriction` by task id. They replace the file's, key by key.
+        any_order: Whether the stations are workers, whose order along the line is chosen too.
+        time_limit: The seconds for all the balances together.
+        seed: The seed of the search, which repeats exactly unless the time limit cuts it short.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections not to read.
+        mapping: A file with such reading options, as `write_mapping` saves them.
 
     Returns:
-        The range holds at most 40 balances, and each has passed the checker.
+        At most 40 balances, each of which has passed the checker.
 
     Raises:
         InputError: The line has faults, or the options do not go together.
     """
     if len(ends := tuple(cycle_times)) != 2 or None in ends:
         raise InputError(f"cycle_times is {cycle_times!r}; give two, as in (60, 120)")
-    kind: dict[str, Any] = {"parallel": parallel, "models": models, "peak": peak, "layout": layout}
+    options: dict[str, Any] = {
+        "parallel": parallel,
+        "models": models,
+        "peak": peak,
+        "layout": layout,
+    }
     choices = with_mapping(Choices.of(sheet, column, ignore), mapping)
-    given = read_paced(line, choices, restrictions, any_order, machines=machines, **kind)
-    with faults_of(given.label):
-        found = balance_over(given.paced, (ends[0], ends[1]), time_limit, seed)
-    for own in (found, *found.balances):
-        remember(own, origin_on(given.paced))
-    return found
+    reading = read_paced(line, choices, restrictions, any_order, machines=machines, **options)
+    with faults_of(reading.label):
+        balances = balance_over(reading.paced, (ends[0], ends[1]), time_limit, seed)
+    for result in (balances, *balances.balances):
+        remember(result, origin_on(reading.paced))
+    return balances

@@ -24,7 +24,7 @@ from albp_rllib.model.lines.warnings import line_warnings
 from albp_rllib.model.parsing import parse_document
 
 Moment = float | date | str
-"""A point in time is a number or, on a line with `start` and `unit`, a date or its ISO text."""
+"""A point in time: a number or, on a line with `start` and `unit`, a date or its ISO text."""
 Times = float | Mapping[str, float]
 Spans = Sequence[tuple[Moment, Moment | None]]
 Overtime = Sequence[tuple[Moment, Moment]]
@@ -32,18 +32,18 @@ SetupTime = float | Literal["never"]
 
 
 class LineBuilder:
-    """A builder collects the parts of a line in any order, and `build` gives the `Line`.
+    """Collects the parts of a line in any order, from which `build` makes the `Line`.
 
     Each `add_` method refuses a bad value at once, and returns the part's id for later calls. A
     point in time is a number or, with `start` and `unit`, a `datetime` or its ISO text.
 
     Args:
-        name: Charts and results carry this name.
-        start: Time 0 is this date.
-        unit: Times count in "seconds", "minutes", "hours" or "days".
-        horizon: Every task must end by this time.
-        due_time: A due date or deadline that is given as a day falls at this time, such as "16:00".
-        variation: In simulations task times vary with this standard deviation, such as 0.2 for 20%.
+        name: The name that charts and results show.
+        start: The date of time 0.
+        unit: The unit of time: "seconds", "minutes", "hours" or "days".
+        horizon: The time by which every task must end.
+        due_time: The time of day, such as "16:00", of due dates and deadlines given as a day.
+        variation: The coefficient of variation of task times in simulations, such as 0.2 for 20%.
     """
 
     def __init__(
@@ -71,13 +71,13 @@ class LineBuilder:
 
     @classmethod
     def from_line(cls, line: Line) -> Self:
-        """This starts from a line, so that orders or stations can be added to it.
+        """Start from an existing line, so that orders or stations can be added to it.
 
         Args:
-            line: The builder gets a copy of all its parts.
+            line: The line whose parts are copied.
 
         Returns:
-            The builder gives an equal line until something is added.
+            A builder that gives an equal line until something is added.
         """
         if not isinstance(line, Line):
             raise InputError(f"from_line: a {type(line).__name__} is no Line; call read_line first")
@@ -97,13 +97,13 @@ class LineBuilder:
         holidays: Sequence[date | str] = (),
         overtime: Overtime = (),
     ) -> str:
-        """This adds weekly hours, which stations and crews can name.
+        """Add weekly working hours, which stations and crews can refer to.
 
         Args:
-            id: The calendar gets this id, and the method returns it.
-            week: It maps days to open spans, as in `{"mon-fri": ["06:00-10:00", "10:15-14:00"]}`.
-            holidays: No span begins on these days.
-            overtime: The calendar is also open in these spans, on a holiday too.
+            id: The calendar's id, which the method returns.
+            week: The open spans by day, as in `{"mon-fri": ["06:00-10:00", "10:15-14:00"]}`.
+            holidays: Days on which no span begins.
+            overtime: Further open spans, which hold on a holiday too.
         """
         keys: dict[str, Any] = {"week": week, "holidays": holidays, "overtime": overtime}
         return add_part(self._parts["calendars"], Calendar, id, **keys)
@@ -122,20 +122,20 @@ class LineBuilder:
         lead_time: float | None = None,
         skills: str | Sequence[str] = (),
     ) -> str:
-        """This adds a part that tasks use up, or a tool or crew that they hold.
+        """Add a part that tasks use up, or a tool or crew that they hold.
 
         Args:
-            id: The resource gets this id, and the method returns it.
-            stock: This much is there at time 0. Leave it out beside `staffing`.
+            id: The resource's id, which the method returns.
+            stock: The amount at time 0. Leave it out if `staffing` is given.
             kind: A "consumable" is used up, and a "reusable" one returns when its task ends.
-            calendar: A reusable resource works only in the hours of this calendar.
-            closed: A reusable resource is away in these spans. An end of None means for ever.
-            deliveries: Each pair of a time and an amount adds to a consumable's stock.
-            overtime: A reusable resource also works in these spans.
-            staffing: A reusable resource has this many in each of these calendars, as in
-                `{"early": 3, "late": 1}`.
-            lead_time: What the work lacks of a consumable is bought, and arrives this much later.
-            skills: A task that needs this skill, or one of these, may be given a unit of it.
+            calendar: The calendar of a reusable resource's working hours.
+            closed: Spans in which a reusable resource is away. An end of None means for ever.
+            deliveries: Pairs of a time and an amount, which add to a consumable's stock.
+            overtime: Further spans in which a reusable resource works.
+            staffing: A reusable resource's headcount by calendar, as in `{"early": 3, "late": 1}`.
+            lead_time: The time that a purchase takes. With it, any shortfall of a consumable is
+                bought.
+            skills: One skill or several. A task that needs one may be given a unit of the resource.
         """
         keys: dict[str, Any] = {"calendar": calendar, "closed": closed, "deliveries": deliveries}
         keys |= {"overtime": overtime, "staffing": staffing, "lead_time": lead_time}
@@ -157,22 +157,23 @@ class LineBuilder:
         batch: int | None = None,
         breakdowns: Breakdowns | Mapping[str, float] | None = None,
     ) -> str:
-        """This adds a machine or a workplace.
+        """Add a machine or a workplace.
 
         Args:
-            id: The station gets this id, and the method returns it.
-            capacity: The station runs at most this many tasks at once.
-            calendar: The station works only in the hours of this calendar.
-            closed: The station does no work in these spans. An end of None means for ever.
-            buffer: Its running tasks together hold at most this much of each resource.
-            setup: A change of family takes this long. A map goes from family to family, as in
+            id: The station's id, which the method returns.
+            capacity: The most tasks that it runs at once.
+            calendar: The calendar of its working hours.
+            closed: Spans in which it does no work. An end of None means for ever.
+            buffer: The most of each resource that its running tasks may hold together.
+            setup: The set-up time for a change of family, or a map from family to family as in
                 `{"red": {"white": 40}, "*": {"*": 15}}`. A time of "never" forbids the change.
-            family: The station is set up for this family at time 0.
-            transport: A part needs this long to reach another station, or each one in a map.
-            overtime: The station also works in these spans.
-            batch: The station works on one load at a time, of one family and at most so many units.
-            breakdowns: In simulations the station fails and is repaired after these mean open
-                times, as in `{"every": 2400, "repair": 45}`.
+            family: The family that it is set up for at time 0.
+            transport: The transport time to any other station, or a map by station.
+            overtime: Further spans in which it works.
+            batch: The most units in a load. With it, the station works on one load at a time, all
+                of one family.
+            breakdowns: The mean open time to a failure and of a repair in simulations, as in
+                `{"every": 2400, "repair": 45}`.
         """
         keys: dict[str, Any] = {"capacity": capacity, "calendar": calendar, "closed": closed}
         keys |= {"buffer": buffer, "setup": setup, "family": family, "transport": transport}
@@ -180,12 +181,12 @@ class LineBuilder:
         return add_part(self._parts["stations"], Station, id, **keys)
 
     def add_product(self, id: str, *, lot: int | None = None, stock: float = 0) -> str:
-        """This adds a product, whose tasks `add_task` then adds.
+        """Add a product, whose tasks `add_task` then adds.
 
         Args:
-            id: The product gets this id, and the method returns it.
-            lot: An order without a lot of its own is made in lots of this many units.
-            stock: This many units are there, for the tasks that need the product as a component.
+            id: The product's id, which the method returns.
+            lot: The lot size of orders that state none.
+            stock: The units on hand, for the tasks that need the product as a component.
         """
         if (name := new_id("product", id, self._products)) == "*":
             raise InputError("product '*': that stands for any family; choose another id")
@@ -214,28 +215,28 @@ class LineBuilder:
         transfer: int | None = None,
         variation: float | None = None,
     ) -> str:
-        """This adds a step of a product, or one-off work.
+        """Add a step of a product, or one-off work.
 
         Args:
-            id: The task gets this id, and the method returns it. Products may share task ids.
-            duration: The task takes this long on any station, or on each one in a map. A
-                product's task takes it for each unit. It may be left out beside `fixed`.
-            fixed: The task takes this much more for each lot, on any station or on each in a map.
-            product: The task belongs to this product, which `add_product` has added.
-            name: Tables and charts show this caption.
-            after: This task, or these, must end before it starts.
-            lag: The task waits this long after every predecessor, or after each one in a map.
-            needs: The task takes this much of each resource and of each product that is a
-                component, and this many units with each skill.
-            family: Set-ups depend on this family. By default it is the product.
-            pausable: The task may stop while its station or crew is closed, and then resume.
-            release: The task starts no earlier than this.
-            deadline: The task must end by this time.
-            due: A one-off task should end by this time, and costs tardiness if it does not.
-            weight: That tardiness is multiplied by this.
-            transfer: A product's task passes its lot on this many units at a time.
-            variation: In simulations its time varies with this standard deviation, as a share of
-                that time. By default it is the line's.
+            id: The task's id, which the method returns. Products may share task ids.
+            duration: The processing time on any station, or a map by station. For a product's task
+                it is per unit. It may be left out if `fixed` is given.
+            fixed: The further time per lot on any station, or a map by station.
+            product: The product that the task belongs to, which `add_product` has added.
+            name: The caption in tables and charts.
+            after: The predecessor, or several, that must end before it starts.
+            lag: The least wait after every predecessor, or a map by predecessor.
+            needs: The amount that it takes of each resource and component, and the number of units
+                with each skill.
+            family: The set-up family. By default it is the product.
+            pausable: Whether it may pause while its station or crew is closed, and then resume.
+            release: The earliest start.
+            deadline: The time by which it must end.
+            due: The due date of a one-off task. Ending later costs tardiness.
+            weight: The weight of that tardiness.
+            transfer: The size of the transfer lots in which a product's task passes its lot on.
+            variation: The coefficient of variation of its time in simulations. By default it is the
+                line's.
         """
         if product is not None and str(product) not in self._products:
             fix = suggestion(str(product), self._products, "call add_product first")
@@ -271,20 +272,20 @@ class LineBuilder:
         for_stock: bool = False,
         after: str | Sequence[str] = (),
     ) -> str:
-        """This adds an order for units of a product.
+        """Add an order for units of a product.
 
         Args:
-            id: The order gets this id, and the method returns it.
-            product: The order is for this product.
-            quantity: The order asks for this many units.
-            lot: This many units go through the plant together. The default is the product's `lot`,
-                or else the whole quantity if a task has a time per lot, or else 1.
-            release: None of its tasks starts before this time.
-            due: The order should end by this time, and costs tardiness if it does not.
-            deadline: All of its tasks must end by this time.
-            weight: Its tardiness is multiplied by this.
-            for_stock: Tasks that need the product as a component draw on this order.
-            after: None of its tasks starts before this order, or these, have ended.
+            id: The order's id, which the method returns.
+            product: The product that is ordered.
+            quantity: The number of units.
+            lot: The number of units that go through the plant together. The default is the
+                product's `lot`, or else the whole quantity if a task has a time per lot, or else 1.
+            release: The earliest start of its tasks.
+            due: The due date. Ending later costs tardiness.
+            deadline: The time by which all of its tasks must end.
+            weight: The weight of its tardiness.
+            for_stock: Whether tasks that need the product as a component draw on this order.
+            after: The order, or several, that must end before any of its tasks starts.
         """
         keys: dict[str, Any] = {"lot": lot, "release": release, "due": due, "deadline": deadline}
         keys |= {"product": product, "quantity": quantity, "weight": weight}
@@ -294,23 +295,23 @@ class LineBuilder:
     def set_objective(
         self, *, makespan: float = 0, tardiness: float = 0, setup: float = 0, late_orders: float = 0
     ) -> None:
-        """This sets the cost. Without it, the makespan weighs 1 and the tardiness 10.
+        """Set the weights of the cost. Without this call, the makespan has 1 and the tardiness 10.
 
         Args:
-            makespan: This weighs the end of the last task.
-            tardiness: This weighs the sum over the orders of weight times tardiness.
-            setup: This weighs the total set-up time.
-            late_orders: This weighs the sum of the weights of the orders that end late.
+            makespan: The weight of the makespan.
+            tardiness: The weight of the total weighted tardiness of the orders.
+            setup: The weight of the total set-up time.
+            late_orders: The weight of the weighted number of late orders.
         """
         weights = {"makespan": makespan, "tardiness": tardiness, "setup": setup}
         weights["late_orders"] = late_orders
         self._heading["objective"] = parse_document(Objective, weights, "objective").to_dict()
 
     def build(self) -> Line:
-        """This checks that the parts fit together. The builder can be used further.
+        """Check that the parts fit together, and make the line. The builder stays usable.
 
         Returns:
-            The line has passed the same validation as one that is read from a file.
+            A line that has passed the same validation as one read from a file.
 
         Raises:
             InputError: An id is unknown, the precedences have a cycle, or the like. The error
@@ -318,8 +319,8 @@ class LineBuilder:
         """
         data = self._heading | {kind: [*parts.values()] for kind, parts in self._parts.items()}
         data["products"] = [
-            self._products[k] | {"id": k, "tasks": [*own.values()]}
-            for k, own in self._routings.items()
+            self._products[name] | {"id": name, "tasks": [*tasks.values()]}
+            for name, tasks in self._routings.items()
         ]
         line = Line.from_dict(data, self._heading["name"])
         for message in line_warnings(line):

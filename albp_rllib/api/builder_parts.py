@@ -14,9 +14,9 @@ def by_id(parts: Iterable[Any]) -> dict[str, Any]:
     return {part.id: _as_data(part) for part in parts}
 
 
-def new_id(kind: str, given: object, known: Mapping[str, Any]) -> str:
-    if given is None or not (name := str(given)):
-        raise InputError(f"a {kind} has the id {given!r}; give it a text that is not empty")
+def new_id(kind: str, raw_id: object, known: Mapping[str, Any]) -> str:
+    if raw_id is None or not (name := str(raw_id)):
+        raise InputError(f"a {kind} has the id {raw_id!r}; give it a text that is not empty")
     if name in known:
         raise InputError(f"{kind} {name!r} has been added already; give each its own id")
     return name
@@ -24,13 +24,13 @@ def new_id(kind: str, given: object, known: Mapping[str, Any]) -> str:
 
 def add_part(parts: dict[str, Any], model: type[Document], id: str, **keys: Any) -> str:
     name = new_id(kind := model.__name__.lower(), id, parts)
-    given = {key: _plain(value) for key, value in keys.items() if value is not None}
-    parts[name] = _as_data(parse_document(model, {"id": name, **given}, f"{kind} {name!r}"))
+    fields = {key: _plain(value) for key, value in keys.items() if value is not None}
+    parts[name] = _as_data(parse_document(model, {"id": name, **fields}, f"{kind} {name!r}"))
     return name
 
 
 def _as_data(part: Any) -> dict[str, Any]:
-    """A stated `lot` stays stated, and a day stays a day: the line decides what they mean."""
+    """A part as a dict. A stated `lot` and whole days are kept, for the line to interpret."""
     data = part.to_dict()
     if isinstance(part, Order):
         data.pop("lot", None)
@@ -40,9 +40,9 @@ def _as_data(part: Any) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """Values often come out of a table, as NumPy's numbers or as a pandas Series."""
+    """Convert NumPy numbers and pandas Series, which come from tables, to plain Python."""
     if hasattr(value, "items"):
-        return {str(key): _plain(own) for key, own in value.items()}
+        return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(own) for own in value]
+        return [_plain(item) for item in value]
     return value.tolist() if hasattr(value, "tolist") else value

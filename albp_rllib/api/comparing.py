@@ -39,40 +39,40 @@ def evaluate(
     mapping: str | Path | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Comparison:
-    """This runs several methods on several lines, and measures their gaps and times.
+    """Run several methods on several lines, and measure their gaps and times.
 
     A gap is measured against the `bounds.csv` beside a file. If a line has none, the exact solver
     joins the comparison, and the least cost of any method is the reference. Two policies are
     instead compared with each other, line by line, and the exact solver runs only if it is named.
 
     Args:
-        lines: Each is a `Line`, a file, a folder of lines, a shipped line, or a family such as
-            "10x15".
-        method: Each is "policy", "search", "hybrid", "exact", "rule", "rule:NAME", or a `Method`
-            of your own.
-        samples: The policy runs once with each of these numbers of passes.
-        policy: These policies, or names that `load_policy` takes, are compared. By default the
-            shipped policy is used.
-        time_limit: The search, the hybrid and the exact solver get this many seconds a line.
-        seeds: A method that depends on a seed runs this many times on each line.
-        seed: The seeds count up from this one.
-        count: A family gives this many lines.
-        stations: A file that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        mapping: This file has such choices, as `write_mapping` saves them.
-        report: This function, such as `print`, is given a text as each line begins.
+        lines: One or more of: a `Line`, a file, a folder of lines, a shipped line, or a family such
+            as "10x15".
+        method: One or more of: "policy", "search", "hybrid", "exact", "rule", "rule:NAME", or a
+            `Method` of your own.
+        samples: The numbers of passes. The policy runs once with each.
+        policy: The policies to compare, or names that `load_policy` takes. By default the shipped
+            one.
+        time_limit: The seconds per line for the search, the hybrid and the exact solver.
+        seeds: The number of runs per line of a method that depends on a seed.
+        seed: The first seed, from which the others count up.
+        count: The number of lines to generate of a family.
+        stations: The number of identical stations, for a file that lists only tasks.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections not to read.
+        mapping: A file with such reading options, as `write_mapping` saves them.
+        report: A function, such as `print`, that gets a message as each line begins.
 
     Returns:
-        The comparison holds every run, and sums them up by method.
+        Every run, and a summary by method.
 
     Raises:
         InputError: A line has faults, a method is unknown, or an option is out of range.
     """
     _require_at_least(1, seeds=seeds, count=count)
     _require_at_least(0, seed=seed)
-    given = _several("lines", lines, str, os.PathLike, Line)
+    sources = _as_list("lines", lines, str, os.PathLike, Line)
     reading = {
         "stations": stations,
         "sheet": sheet,
@@ -80,17 +80,19 @@ def evaluate(
         "ignore": ignore,
         "mapping": mapping,
     }
-    cases = find_cases([own for own in given if not isinstance(own, Line)], count=count, **reading)
-    cases += _own_cases([own for own in given if isinstance(own, Line)], cases)
-    bundles = _several("policy", policy, str, os.PathLike, Policy) if policy else [None]
+    cases = find_cases(
+        [source for source in sources if not isinstance(source, Line)], count=count, **reading
+    )
+    cases += _cases_of_lines([source for source in sources if isinstance(source, Line)], cases)
+    bundles = _as_list("policy", policy, str, os.PathLike, Policy) if policy else [None]
     # An alias is looked up once, since it may move.
-    policies = [load_policy(own) if is_stored(own) else own for own in bundles]
-    chosen, counts = _several("method", method, str, Method), _several("samples", samples, Integral)
-    names = _names(own for own in chosen if isinstance(own, str))
+    policies = [load_policy(bundle) if is_stored(bundle) else bundle for bundle in bundles]
+    chosen, counts = _as_list("method", method, str, Method), _as_list("samples", samples, Integral)
+    names = _names(choice for choice in chosen if isinstance(choice, str))
     methods = parse_methods(names, samples=counts, bundles=policies, time_limit=time_limit)
     rivals = rivals_of(names, counts, *policies) if len(policies) == 2 else []
-    methods += [own for own in chosen if isinstance(own, Method)]
-    if faults := list(repeated_ids("method", (own.name for own in methods))):
+    methods += [choice for choice in chosen if isinstance(choice, Method)]
+    if faults := list(repeated_ids("method", (choice.name for choice in methods))):
         raise InputError(faults)
     all_seeds = range(seed, seed + seeds)
     return compare(
@@ -98,7 +100,7 @@ def evaluate(
         methods,
         seeds=all_seeds,
         time_limit=time_limit,
-        report=report or _hush,
+        report=report or _ignore,
         rivals=rivals,
     )
 
@@ -110,17 +112,17 @@ def log_comparison(
     parameters: Mapping[str, Any] | None = None,
     report: Callable[[str], None] | None = None,
 ) -> str:
-    """This logs a comparison to MLflow, as a run with a child for each method.
+    """Log a comparison to MLflow, as a run with a child for each method.
 
     Args:
-        comparison: `evaluate` returned it.
-        tracking_uri: The run goes to the experiment `albp-evaluate` of this store. By default that
-            is `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
-        parameters: The runs get these as their parameters. The one called "lines" names the run.
-        report: This function is given a text that says where the run went.
+        comparison: What `evaluate` returned.
+        tracking_uri: The store whose experiment `albp-evaluate` gets the run. By default
+            `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
+        parameters: The parameters to log with the runs. The one called "lines" names the run.
+        report: A function that gets a message saying where the run went.
 
     Returns:
-        This is the id of the parent run.
+        The id of the parent run.
 
     Raises:
         InputError: The store cannot be reached or written.
@@ -135,7 +137,7 @@ def log_comparison(
         experiment = default_experiment_id(client, EXPERIMENT)
         run_id = tracking.log_comparison(client, experiment, comparison, dict(parameters or {}))
         name = client.get_experiment(experiment).name
-    (report or _hush)(f"logged as run {run_id} of the experiment {name}")
+    (report or _ignore)(f"logged as run {run_id} of the experiment {name}")
     return run_id
 
 
@@ -155,30 +157,30 @@ def simulate(
     plan_time_limit: float = 10,
     report: Callable[[str], None] | None = None,
 ) -> Simulation:
-    """This runs a line many times under breakdowns and varying durations, with several methods.
+    """Simulate a line many times under breakdowns and varying durations, with several methods.
 
     Args:
-        line: Each shift does all the work of this line.
-        method: Each is "policy", "rule", "shifted", "replanned" or "search". All of them meet the
-            same draws.
-        runs: Each method runs this many shifts, at least 2.
-        seed: It seeds the draws and the methods.
-        time_between_breakdowns: A station stays up this long on average, or with `math.inf` for
-            ever. By default the stations have the line's own `breakdowns` or, if it states
-            nothing uncertain, it is three times the lower bound on the makespan.
-        repair_time: A repair takes this long on average. By default it is a fifth of that bound.
-        duration_noise: A duration's standard deviation is this share of it. By default that is
-            the line's own `variation` or, if it states nothing uncertain, 0.2.
-        policy: The methods "policy" and "search" use this one, or one that `load_policy` takes by
-            name. By default it is the shipped one.
-        samples: The policy makes this many passes at each event.
-        rule: The method "rule" uses this one, or by default the best at each event.
-        time_limit: "replanned" and "search" get this many seconds each time that they replan.
-        plan_time_limit: "shifted" and "replanned" get this many seconds for their first plan.
-        report: This function, such as `print`, is given a text as each shift begins.
+        line: The line. Each simulated run does all of its work.
+        method: One or more of "policy", "rule", "shifted", "replanned" and "search". All of them
+            meet the same random draws.
+        runs: The number of simulated runs for each method, at least 2.
+        seed: The seed of the draws and the methods.
+        time_between_breakdowns: A station's mean time to failure, or `math.inf` for none. By
+            default the stations have the line's own `breakdowns` or, if it states nothing
+            uncertain, it is three times the lower bound on the makespan.
+        repair_time: The mean time to repair. By default it is a fifth of that bound.
+        duration_noise: The coefficient of variation of the durations. By default it is the line's
+            own `variation` or, if it states nothing uncertain, 0.2.
+        policy: The policy of the methods "policy" and "search", or a name that `load_policy` takes.
+            By default the shipped one.
+        samples: The number of passes that the policy makes at each event.
+        rule: The rule of the method "rule". By default the best at each event.
+        time_limit: The seconds for each replan of "replanned" and "search".
+        plan_time_limit: The seconds for the first plan of "shifted" and "replanned".
+        report: A function, such as `print`, that gets a message as each run begins.
 
     Returns:
-        The simulation holds every shift, and sums them up by method with 95% intervals.
+        Every simulated run, and a summary by method with 95% intervals.
 
     Raises:
         InputError: A method is unknown, an option is out of range, or the line has no plan even
@@ -198,25 +200,25 @@ def simulate(
     return simulation.simulate(
         line,
         disturbances,
-        methods=_names(_several("method", method, str)),
+        methods=_names(_as_list("method", method, str)),
         runs=runs,
         seed=seed,
         options=simulation.Options(bundle, samples, rule, time_limit, plan_time_limit),
-        report=report or _hush,
+        report=report or _ignore,
     )
 
 
-def _hush(_: str) -> None:
+def _ignore(_: str) -> None:
     pass
 
 
-def _several(name: str, given: Any, *kinds: type) -> list[Any]:
-    """This takes one value as a list of one."""
-    values = [given] if isinstance(given, kinds) else list(given)
+def _as_list(name: str, argument: Any, *types: type) -> list[Any]:
+    """One value or several as a list. Raise if it is empty or holds another type."""
+    values = [argument] if isinstance(argument, types) else list(argument)
     if not values:
         raise InputError(f"{name} is empty; give at least one")
-    for value in (value for value in values if not isinstance(value, kinds)):
-        wanted = " or ".join(kind.__name__ for kind in kinds)
+    for value in (value for value in values if not isinstance(value, types)):
+        wanted = " or ".join(kind.__name__ for kind in types)
         raise InputError(f"{name} holds {reprlib.repr(value)}; give each as {wanted}")
     return values
 
@@ -225,8 +227,8 @@ def _names(texts: Iterable[str]) -> list[str]:
     return [name.strip() for text in texts for name in text.split(",")]
 
 
-def _own_cases(lines: list[Line], others: list[Case]) -> list[Case]:
-    """Runs are grouped by the line's name, and lines that were built in code often share one."""
+def _cases_of_lines(lines: list[Line], others: list[Case]) -> list[Case]:
+    """Cases with unique names, since runs are grouped by name and built lines often share one."""
     names = [line.name for line in lines] + [case.name for case in others]
     return [
         Case(line.name if names.count(line.name) == 1 else f"{line.name} #{number}", line)

@@ -19,16 +19,16 @@ def draw(
     view: ScheduleView | BalanceView | None = None,
     colour: Colouring | None = None,
 ) -> None:
-    """This draws a schedule, a balance or a range of balances.
+    """Draw a schedule, a balance or a range of balances.
 
     Args:
-        result: It must [know its line][albp_rllib.Schedule.with_line], as what `solve`, `balance`
-            and `balance_range` return does.
+        result: A result that [knows its line][albp_rllib.Schedule.with_line], as those of `solve`,
+            `balance` and `balance_range` do.
         path: A .png or .svg file gets one chart, and an .html file a report with all of them.
         view: A schedule has "stations", "orders", "tasks", "operators", "resources", "loads" and
             "graph". A balance has "loads", "layout" and "graph". The first is the default.
-        colour: A schedule's colours tell "order" or "product" apart. By default they go by order
-            while there are enough of them.
+        colour: What a schedule's colours tell apart: "order" or "product". By default orders, while
+            there are enough colours.
 
     Raises:
         InputError: The result holds no plan, does not know its line or has no such view, or the

@@ -31,33 +31,33 @@ from albp_rllib.tracker.registry import require_previous_of, version_uri
 from albp_rllib.tracker.uris import store_uri
 
 
-class _Places(NamedTuple):
+class _Locations(NamedTuple):
     folder: Path | None
-    """The bundle lies in this folder, if it was written. `solve` takes it as its `policy`."""
+    """The folder of the bundle, if one was written. `solve` takes it as its `policy`."""
     model_uri: str | None
-    """The registry has the policy as this `models:/NAME/VERSION`, if it was registered."""
+    """The policy's `models:/NAME/VERSION`, if it was registered."""
 
 
-class Export(_Places):
-    """This says where `export` put a policy. It unpacks as its `folder` and `model_uri`."""
+class Export(_Locations):
+    """Where `export` put a policy. It unpacks as its `folder` and `model_uri`."""
 
     version: int | None = None
-    """The policy has this version in the registry."""
+    """The policy's version in the registry."""
     checksum: str = ""
-    """This is the SHA-256 of its network."""
+    """The SHA-256 of its network."""
     run_id: str | None = None
-    """This run trained it."""
+    """The run that trained it."""
     status: str | None = None
-    """This says how that run ended, and whether it kept its start."""
+    """How that run ended, and whether it kept the policy that it started from."""
     promoted: bool = False
-    """This is true if the alias has moved to it."""
+    """Whether the alias has moved to it."""
     objection: str | None = None
-    """If the gate turned it away, this says why."""
+    """Why the gate rejected it, if it did."""
     comparison: PairedComparison | None = None
-    """The gate compared it so with the alias's holder."""
+    """The gate's comparison with the alias's holder."""
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that `albp export --json` prints."""
+        """Return the document that `albp export --json` prints."""
         keys = ("model_uri", "version", "checksum", "run_id", "status", "promoted", "objection")
         return {key: getattr(self, key) for key in keys} | {
             "folder": self.folder and str(self.folder),
@@ -84,38 +84,37 @@ def export(
     tracking_uri: str | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Export:
-    """This writes a policy as an ONNX bundle, registers it in MLflow, or promotes it to an alias.
+    """Write a policy as an ONNX bundle, register it in MLflow, or promote it to an alias.
 
     Args:
-        run: It is what `train` or `sweep` returned, a run's id, a policy, or any name that
-            `load_policy` takes. A sweep gives its best trial.
-        out: The bundle goes to this folder, which is new, empty or holds an older bundle.
-        register: The policy goes to MLflow's model registry under this name. A network that is
-            there already makes no new version.
-        alias: This alias moves to the policy, and its last holder becomes `@previous`. A policy
-            that is named as `models:/NAME...` needs no `register`.
-        if_better: The alias moves only if it has no holder, or on a
-            [clear win](../weekly.md#the-gate) over that. Otherwise nothing is registered or
-            written.
-        on: The gate compares on this folder's books, but for those that trained or chose either
+        run: What `train` or `sweep` returned, a run's id, a policy, or any name that `load_policy`
+            takes. A sweep gives its best trial.
+        out: The folder for the bundle. It must be new, be empty or hold an older bundle.
+        register: The name for the policy in MLflow's model registry. A network that is there
+            already makes no new version.
+        alias: The alias to move to the policy. Its last holder becomes `@previous`. A policy that
+            is named as `models:/NAME...` needs no `register`.
+        if_better: Move the alias only if it has no holder, or on a [clear
+            win](../weekly.md#the-gate) over the holder. Otherwise nothing is registered or written.
+        on: A folder of order books for the gate, which skips those that trained or chose either
             policy. By default it draws fresh books like the newest of the training.
-        method: The gate uses the policies for one pass with "policy", which is the default, or to
-            steer the search with "search".
-        time_limit: Each search of the gate gets this many seconds. Without it the short search
-            runs, which repeats exactly.
-        books: The gate compares on this many books, and draws any that the folder lacks.
-        stations: A book that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        mapping: This file has such choices, as `write_mapping` saves them.
-        tracking_uri: This store holds the run. By default it is the result's own, or else
+        method: How the gate uses the policies: "policy" (the default) for one pass, or "search" to
+            steer the search.
+        time_limit: The seconds for each search of the gate. Without it the short search runs, which
+            repeats exactly.
+        books: The number of books that the gate compares on. It draws any that the folder lacks.
+        stations: The number of identical stations, for a book that lists only tasks.
+        sheet: The sheet of a workbook that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections not to read.
+        mapping: A file with such reading options, as `write_mapping` saves them.
+        tracking_uri: The store that holds the run. By default the result's own, or else
             `MLFLOW_TRACKING_URI` or `./albp-runs`. A result hides any password, so repeat such a
             URI here.
-        report: This function is given a text for each step.
+        report: A function that gets a message for each step.
 
     Returns:
-        The export names the folder and the version, and says whether the alias has moved.
+        The folder and the version, and whether the alias has moved.
 
     Raises:
         InputError: There is nothing to write, the run is unknown, has failed or has no policy yet,
@@ -135,8 +134,8 @@ def export(
     read = partial(
         read_line, stations=stations, sheet=sheet, column=column, ignore=ignore, mapping=mapping
     )
-    of_the_gate = {"on": on, "method": method, "time-limit": time_limit, "books": books}
-    _require_a_gate(if_better, alias, of_the_gate | read.keywords)
+    gate_options = {"on": on, "method": method, "time-limit": time_limit, "books": books}
+    _check_gate_options(if_better, alias, gate_options | read.keywords)
     gate = Gate(on, method or "policy", time_limit, books, read)
     uri, say = store_uri(tracking_uri), report or (lambda _: None)
     if isinstance(run, RunResult) and not tracking_uri and run.tracking_uri != redact(uri):
@@ -155,22 +154,22 @@ def export(
     if folder is not None:
         policy.write(folder)
         what = f"the policy of run {policy.run_id}" if policy.run_id else policy.name
-        say(f"Wrote {what} to {folder}{_in_place_of(replaced)}")
+        say(f"Wrote {what} to {folder}{_replacement_note(replaced)}")
     return _export_of(policy, folder, register, promotion)
 
 
 def _model_named_by(source: Policy | str | Path) -> str:
     name = source.uri if isinstance(source, Policy) else source
-    if found := re.match(r"models:/([^/@]+)[/@]", str(name)):
-        return found[1]
+    if match := re.match(r"models:/([^/@]+)[/@]", str(name)):
+        return match[1]
     raise InputError("--alias belongs to a registered model; name that with --register NAME")
 
 
-def _require_a_gate(if_better: bool, alias: str | None, options: Mapping[str, object]) -> None:
+def _check_gate_options(if_better: bool, alias: str | None, options: Mapping[str, object]) -> None:
     if if_better and alias is None:
         raise InputError("--if-better compares with the holder of an alias; give --alias ALIAS")
-    if not if_better and (given := [key for key, value in options.items() if value is not None]):
-        raise InputError(f"--{given[0]} is for the gate; add --if-better, or leave it out")
+    if not if_better and (stated := [key for key, value in options.items() if value is not None]):
+        raise InputError(f"--{stated[0]} is for the gate; add --if-better, or leave it out")
 
 
 def _policy_named(source: Policy | str | Path, tracking_uri: str) -> Policy:
@@ -184,15 +183,23 @@ def _policy_named(source: Policy | str | Path, tracking_uri: str) -> Policy:
     return fetch_policy(client, locate(client, name if is_stored(name) else run_policy_uri(name)))
 
 
-def _export_of(policy: Policy, folder: Path | None, name: str | None, done: Promotion) -> Export:
-    result = Export(folder, version_uri(name, done.version) if name and done.version else None)
-    result.version, result.checksum, result.run_id = done.version, policy.checksum, policy.run_id
-    result.status, result.promoted = policy.manifest.provenance.get("status"), done.has_moved
-    result.objection, result.comparison = done.decision
+def _export_of(
+    policy: Policy, folder: Path | None, name: str | None, promotion: Promotion
+) -> Export:
+    result = Export(
+        folder, version_uri(name, promotion.version) if name and promotion.version else None
+    )
+    result.version, result.checksum, result.run_id = (
+        promotion.version,
+        policy.checksum,
+        policy.run_id,
+    )
+    result.status, result.promoted = policy.manifest.provenance.get("status"), promotion.has_moved
+    result.objection, result.comparison = promotion.decision
     return result
 
 
-def _in_place_of(replaced: Manifest | None) -> str:
+def _replacement_note(replaced: Manifest | None) -> str:
     if replaced is None:
         return ""
     run_id = replaced.provenance.get("run_id")

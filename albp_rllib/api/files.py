@@ -33,23 +33,23 @@ def convert(
     due_time: str | None = None,
     mapping: str | Path | None = None,
 ) -> Line:
-    """This reads a line in any format, and writes it as JSON, YAML or a workbook.
+    """Read a line in any format, and write it as JSON, YAML or a workbook.
 
     Args:
-        source: It is a file or a name, as `read_line` takes it.
-        target: This file ends in .json, .yaml or .xlsx. It may not be the source.
-        stations: A file that lists only tasks gets this many identical stations.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"after": "Needs first"}`.
-        ignore: These columns, sheets, files or sections are not read.
-        table: It maps the roles of an export's tables to their sheets or files.
-        start: The plan begins at this date.
-        unit: The times count in this unit.
-        due_time: A due date that is given as a day falls at this time of it.
-        mapping: This file has such choices, as `write_mapping` saves them.
+        source: A file or a name, as `read_line` takes it.
+        target: A .json, .yaml or .xlsx file other than the source.
+        stations: The number of identical stations, for a file that lists only tasks.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"after": "Needs first"}`.
+        ignore: Columns, sheets, files or sections not to read.
+        table: The sheets or files of an export's tables, by role.
+        start: The date at which the plan begins.
+        unit: The unit of the times.
+        due_time: The time of day of due dates that are given as a day.
+        mapping: A file with such reading options, as `write_mapping` saves them.
 
     Returns:
-        This is the line that was written.
+        The line that was written.
 
     Raises:
         InputError: The source has faults, or the target cannot be written.
@@ -75,19 +75,19 @@ def write_mapping(
     due_time: str | None = None,
     mapping: str | Path | None = None,
 ) -> None:
-    """This reads tables, and saves how they were understood for `read_line(mapping=...)`.
+    """Read tables, and save how they were understood for `read_line(mapping=...)`.
 
     Args:
-        source: It is a workbook, a folder, a zip file or a list of files.
-        target: This file ends in .yaml.
-        sheet: This sheet of a workbook, or this file of a folder, holds the tasks.
-        column: It maps roles to a table's headers, as in `{"orders.rank": "Priority"}`.
-        ignore: These columns, sheets or files are not read.
-        table: It maps the roles of an export's tables to their sheets or files.
-        start: The plan begins at this date.
-        unit: The times count in this unit.
-        due_time: A due date that is given as a day falls at this time of it.
-        mapping: The choices of this earlier mapping hold too. It may be the target.
+        source: A workbook, a folder, a zip file or a list of files.
+        target: The .yaml file to write.
+        sheet: The sheet of a workbook, or the file of a folder, that holds the tasks.
+        column: A table's headers by role, as in `{"orders.rank": "Priority"}`.
+        ignore: Columns, sheets or files not to read.
+        table: The sheets or files of an export's tables, by role.
+        start: The date at which the plan begins.
+        unit: The unit of the times.
+        due_time: The time of day of due dates that are given as a day.
+        mapping: An earlier mapping whose options hold too. It may be the target.
 
     Raises:
         InputError: The source has faults, or the target cannot be written.

@@ -27,9 +27,9 @@ def frame_of(result: Schedule | Balance | BalanceRange, table: str) -> pd.DataFr
     if isinstance(result, Schedule):
         tables = {"tasks": _tasks, "orders": _orders}
     elif isinstance(result, Balance):
-        tables = {"tasks": _assignments, "stations": lambda own: _frame(station_rows(own))}
+        tables = {"tasks": _assignments, "stations": lambda balance: _frame(station_rows(balance))}
     else:
-        tables = {"balances": lambda own: _frame(range_rows(own))}
+        tables = {"balances": lambda balances: _frame(range_rows(balances))}
     if table not in list(tables):
         raise InputError(
             f"to_pandas: there is no table {table!r}; {suggestion(str(table), tables)}"
@@ -77,13 +77,13 @@ def _frame(rows: Rows) -> pd.DataFrame:
 
 
 def _stated(entries: Sequence[Document], always: str, if_given: str) -> pd.DataFrame:
-    given = [key for key in if_given.split() if any(getattr(own, key) for own in entries)]
-    keys = [*always.split(), *given]
-    return pd.DataFrame([[getattr(own, key) for key in keys] for own in entries], columns=keys)
+    filled = [key for key in if_given.split() if any(getattr(entry, key) for entry in entries)]
+    keys = [*always.split(), *filled]
+    return pd.DataFrame([[getattr(entry, key) for key in keys] for entry in entries], columns=keys)
 
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Pandas cannot tell the type of a column that is empty or has gaps."""
+    """Set the column types, which pandas cannot infer for a column that is empty or has gaps."""
     types = dict.fromkeys(_TEXTS, "string") | dict.fromkeys(_COUNTS, "Int64")
     types |= dict.fromkeys(_TIMES, "float64") | dict.fromkeys(_DATES, "datetime64[us]")
     frame = frame.astype({key: kind for key, kind in types.items() if key in frame})

@@ -30,7 +30,7 @@ _RUNS_AT_ONCE = 1000
 
 @dataclass(frozen=True)
 class RunList:
-    """This is what a store holds, the newest first."""
+    """The runs and registered versions of a store, the newest first."""
 
     runs: list[dict[str, Any]]
     """Each call of `train` or `sweep` has its `run_id`, `name`, `started`, `status`, `outcome`,
@@ -41,15 +41,15 @@ class RunList:
 
 
 def list_runs(tracking_uri: str | None = None, limit: int = 20) -> RunList:
-    """This lists the runs and the registered versions of a store.
+    """List the runs and the registered versions of a store.
 
     Args:
-        tracking_uri: The store is by default `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
-        limit: This many runs are listed, and this many versions of each model besides any that
-            has an alias.
+        tracking_uri: The MLflow store. By default `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
+        limit: The most runs to list, and the most versions of each model besides those with an
+            alias.
 
     Returns:
-        The list has a dict for each.
+        The runs and the versions, each as a dict.
 
     Raises:
         InputError: The store cannot be reached.
@@ -63,11 +63,11 @@ def list_runs(tracking_uri: str | None = None, limit: int = 20) -> RunList:
 
 
 def trace(policy: Policy | str | Path, tracking_uri: str | None = None) -> list[dict[str, Any]]:
-    """This traces a policy to its run, and back through those that each was trained from.
+    """Trace a policy to its run, and back through the policies that it was trained from.
 
     Args:
-        policy: It is a policy, or any name that `load_policy` takes.
-        tracking_uri: The store is by default `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
+        policy: A policy, or any name that `load_policy` takes.
+        tracking_uri: The MLflow store. By default `MLFLOW_TRACKING_URI`, or else `./albp-runs`.
 
     Returns:
         The policy comes first and then its ancestors. Each has its `name` and `checksum` and,
@@ -77,35 +77,42 @@ def trace(policy: Policy | str | Path, tracking_uri: str | None = None) -> list[
     Raises:
         InputError: The policy cannot be loaded.
     """
-    found: Policy | None = (
+    current: Policy | None = (
         policy if isinstance(policy, Policy) else load_policy(policy, tracking_uri)
     )
     chain: list[dict[str, Any]] = []
-    while found:
-        lineage = lineage_of(found.manifest) or Lineage()
-        entry = {"name": found.name, "checksum": found.checksum, "run_id": found.run_id}
+    while current:
+        lineage = lineage_of(current.manifest) or Lineage()
+        entry = {"name": current.name, "checksum": current.checksum, "run_id": current.run_id}
         facts = {
-            "status": found.manifest.provenance.get("status"),
-            "encoder": found.manifest.encoder,
+            "status": current.manifest.provenance.get("status"),
+            "encoder": current.manifest.encoder,
         }
         chain.append(entry | facts | lineage.model_dump(exclude={"parent", "earlier"}))
-        parent, found = lineage.parent, None
+        parent, current = lineage.parent, None
         if parent is None or parent.name in (link["name"] for link in chain):
             break
         if is_stored(parent.name) or is_shipped(parent.name):
             with suppress(InputError), quietly():
-                found = load_policy(parent.name, tracking_uri)
+                current = load_policy(parent.name, tracking_uri)
         # A run that was resumed since has another policy now.
-        if found is None or found.checksum != parent.checksum:
+        if current is None or current.checksum != parent.checksum:
             return [*chain, parent.model_dump()]
     return chain
 
 
 def _newest_runs(client: "MlflowClient", limit: int) -> list["Run"]:
-    is_a_call, most = f"tags.`{tags.STORAGE_TAG}` LIKE '%'", min(limit, _RUNS_AT_ONCE)
+    top_level_filter, page_size = f"tags.`{tags.STORAGE_TAG}` LIKE '%'", min(limit, _RUNS_AT_ONCE)
     by_experiment = [
-        every(partial(client.search_runs, [own.experiment_id], is_a_call, max_results=most))
-        for own in our_experiments(client)
+        every(
+            partial(
+                client.search_runs,
+                [experiment.experiment_id],
+                top_level_filter,
+                max_results=page_size,
+            )
+        )
+        for experiment in our_experiments(client)
     ]
     return list(islice(merge(*by_experiment, key=lambda run: -run.info.start_time), limit))
 
@@ -154,7 +161,7 @@ def _version_entries(client: "MlflowClient", limit: int) -> list[dict[str, Any]]
 
 
 def _number(text: str) -> float | None:
-    """Anyone can edit a tag in MLflow's UI."""
+    """A tag as a number, or None if it is not one: anyone can edit a tag in MLflow's UI."""
     with suppress(ValueError):
         return float(text)
     return None

@@ -24,7 +24,11 @@ _KEYS_OF_LISTS = ("policy.hidden",)
 
 @contextmanager
 def override_texts(overrides: Overrides, line: object = None) -> Iterator[list[str]]:
-    """A `Line` lies in a file for as long as the context lasts. A run keeps its own copy."""
+    """Yield the overrides as `KEY=VALUE` texts.
+
+    A `Line` is written to a temporary file that lasts as long as the context. A run keeps its own
+    copy.
+    """
     if isinstance(overrides, Mapping):
         settings, texts = dict(flattened(overrides)), []
     else:
@@ -36,10 +40,10 @@ def override_texts(overrides: Overrides, line: object = None) -> Iterator[list[s
             raise InputError("the line is given twice; keep either line= or the override")
         settings["line"] = line
     with TemporaryDirectory(prefix="albp-line-") as folder:
-        if isinstance(own := settings.get("line"), Line):
-            name = re.sub(r"\W+", "-", own.name)[:60] or "line"
+        if isinstance(line_setting := settings.get("line"), Line):
+            name = re.sub(r"\W+", "-", line_setting.name)[:60] or "line"
             settings["line"] = Path(folder, f"{name}.json")
-            write_line(own, settings["line"])
+            write_line(line_setting, settings["line"])
         yield [*texts, *(text for key, value in settings.items() for text in _texts(key, value))]
 
 
@@ -67,7 +71,7 @@ def _plain(key: str, value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
-        return [_plain(key, own) for own in value]
+        return [_plain(key, item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, date):

@@ -1,4 +1,4 @@
-"""The process behind the page's "Train on this plant". It prints its news as lines of JSON.
+"""The process behind the page's "Train on this plant". It prints its progress as JSON lines.
 
 Its arguments are a folder and the seconds to train for. The folder has `books`, and may have the
 policy to `start` from. A winner is written to `policy` there. The first line of the input names
@@ -25,12 +25,12 @@ from albp_rllib.tracker.uris import store_uri
 
 
 def has_won(verdict: Verdict) -> bool:
-    """One pass is clearly cheaper than it was before, and the search is not clearly dearer."""
+    """Whether one pass is clearly cheaper than before, and the search not clearly costlier."""
     ratio = (verdict.start or verdict.shipped).ratio
     searches = verdict.searches and verdict.searches.ratio
     is_cheaper = ratio is not None and ratio.high is not None and ratio.high < 1
-    is_dearer = verdict.rejected or (searches and (searches.low or 0) > 1)
-    return verdict.on == "unseen" and is_cheaper and not is_dearer
+    is_costlier = verdict.rejected or (searches and (searches.low or 0) > 1)
+    return verdict.on == "unseen" and is_cheaper and not is_costlier
 
 
 def outcome_of(
@@ -57,12 +57,12 @@ def outcome_of(
 
 
 def main(folder: Path, seconds: float) -> None:
-    store, news = sys.stdin.readline().strip(), os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # Whatever a library prints must not be taken for news.
+    store, messages = sys.stdin.readline().strip(), os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
 
     def tell(**data: object) -> None:
         with suppress(BrokenPipeError):  # Without the server, MLflow still gets the run's end.
-            print(json.dumps(data), file=news, flush=True)
+            print(json.dumps(data), file=messages, flush=True)
 
     def stop_with_the_input() -> None:
         while os.read(0, 1):

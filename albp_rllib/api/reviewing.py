@@ -12,15 +12,15 @@ from albp_rllib.model.states.state import State
 
 
 class ScheduleReview(NamedTuple):
-    """This holds what `review_schedule` found."""
+    """The result of `review_schedule`."""
 
     faults: list[str]
-    """Each fault is a sentence. Without any, the schedule can be carried out."""
+    """A sentence for each fault. Without any, the schedule is feasible."""
     schedule: Schedule
-    """Without faults, it states the figures that its tasks come to. Otherwise it is as given."""
+    """The schedule with its figures recomputed or, if it has faults, as it was given."""
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that `albp check --json` prints."""
+        """Return the document that `albp check --json` prints."""
         keys = ("makespan", "cost", "tardiness", "setup_time")
         has_totals = not self.faults and self.schedule.cost is not None
         totals = {key: getattr(self.schedule, key) for key in keys if has_totals}
@@ -37,21 +37,21 @@ def review_schedule(
     freeze_until: float | datetime | str | None = None,
     unlock: Sequence[str] = (),
 ) -> ScheduleReview:
-    """This lists the faults of a schedule as `check` does, and works out what it costs.
+    """List the faults of a schedule as `check` does, and compute its cost.
 
     Args:
-        line: The schedule is meant for this line.
-        schedule: It needs only each task's `id`, `station`, `start` and `end`, as `read_schedule`
-            finds them in an edited workbook.
-        state: The schedule starts from this state. By default it starts from time 0.
-        allow_late: If this is true, a missed deadline is no fault where the schedule lists the
-            task as late.
-        start_from: The schedule replans this one, as for `check`.
-        freeze_until: What `start_from` starts before then must keep its station and its turn.
-        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
+        line: The line that the schedule is meant for.
+        schedule: The schedule. It needs only each task's `id`, `station`, `start` and `end`, as
+            `read_schedule` finds them in an edited workbook.
+        state: The state that the schedule starts from. By default it starts from time 0.
+        allow_late: Whether to accept a missed deadline where the schedule lists the task as late.
+        start_from: The earlier schedule that it replans, as for `check`.
+        freeze_until: The end of the frozen zone. Tasks that `start_from` starts before then must
+            keep their station and their place in its sequence.
+        unlock: Tasks, orders and stations that are exempt from the pins and the frozen zone.
 
     Returns:
-        The review holds the faults and, if there are none, the schedule with its figures.
+        The faults and, if there are none, the schedule with its figures.
 
     Raises:
         InputError: The state names what the line does not have.

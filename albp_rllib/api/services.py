@@ -37,7 +37,7 @@ def serve(
     keep_lines: str | Path | None = None,
     keep_most: int = MOST_KEPT,
 ) -> None:
-    """This serves a policy over HTTP until the process is interrupted.
+    """Serve a policy over HTTP until the process is interrupted.
 
     If the variable `ALBP_TOKEN` is set, the routes under `/v1` need it as a bearer token.
 
@@ -52,10 +52,10 @@ def serve(
         max_samples: The most samples for a request.
         max_seconds: The longest search.
         tracking_uri: The MLflow store that holds the policy.
-        watch: The server looks at the alias or the folder every this many seconds, and changes to
-            a new policy there. Without it, the server never changes its policy.
-        keep_lines: Each line that is sent is kept once in this folder, which `lines=` reads.
-        keep_most: The folder holds at most this many kept lines, and the oldest give way.
+        watch: The seconds between checks of the alias or the folder for a new policy. Without it,
+            the server never changes its policy.
+        keep_lines: A folder that keeps one copy of each line received, for training with `lines=`.
+        keep_most: The most lines in that folder. The oldest are dropped.
 
     Raises:
         InputError: The address is in use, or the policy cannot be loaded.
@@ -83,7 +83,7 @@ def serve_page(
     keep_most: int = MOST_KEPT,
     data: str | Path | None = None,
 ) -> None:
-    """This serves the planners' page at `/`, beside the service, until the process is interrupted.
+    """Serve the planners' page at `/`, beside the service, until the process is interrupted.
 
     Args:
         policy: Any name that `load_policy` takes. The page plans with that policy, and compares it
@@ -91,14 +91,14 @@ def serve_page(
         port: The port to listen on. 0 takes a free one.
         host: The address to listen on. Any but loopback needs the variable `ALBP_TOKEN`.
         allow_hosts: Further names under which browsers reach this server, such as a proxy's.
-        open_browser: The default browser opens the page.
+        open_browser: Whether to open the page in the default browser.
         tracking_uri: The MLflow store that holds the policy, and gets the page's trainings.
-        watch: The server looks at the alias or the folder every this many seconds, and changes to
-            a new policy there. Without it, the server never changes its policy.
-        keep_lines: Each line that is sent is kept once in this folder, which `lines=` reads.
-        keep_most: The folder holds at most this many kept lines, and the oldest give way.
-        data: The plants and their plans are kept in this folder. The default is `albp` in the
-            user's data folder.
+        watch: The seconds between checks of the alias or the folder for a new policy. Without it,
+            the server never changes its policy.
+        keep_lines: A folder that keeps one copy of each line received, for training with `lines=`.
+        keep_most: The most lines in that folder. The oldest are dropped.
+        data: The folder that keeps the plants and their plans. The default is `albp` in the user's
+            data folder.
 
     Raises:
         InputError: The address is in use or needs a token, the policy cannot be loaded, or the

@@ -46,40 +46,39 @@ def simulate_stream(
     workers: int | None = None,
     report: Callable[[str], None] | None = None,
 ) -> StreamComparison:
-    """This runs a plant in which orders keep arriving, with several methods on the same draws.
+    """Simulate a plant in which orders keep arriving, with several methods on the same draws.
 
     Args:
         books: The plant with its orders, or its past books with the newest last.
-        method: Each is "rule" for the best rule, the name of one rule such as "atcs", "policy",
-            "shipped" for the shipped plant policy, or "search".
-        policy: The methods "policy" and "search" use this plant policy, or one that `load_policy`
-            takes by name. By default it is the shipped one.
-        load: Orders arrive so often that the busiest station or crew needs this share of its time.
-        orders: A stream measures this many orders.
-        warm_up: This many arrive before them. By default it is a quarter of `orders`.
-        allowance: It multiplies the time from an order's arrival to its due date.
-        vary: If this is true, orders are drawn to be like those of the books. Otherwise each is
-            one of theirs.
-        runs: Each method runs this many streams, at least 2.
-        seed: It seeds the draws.
-        tuning_seconds: The settings of each method that is a rule are tuned for this long, on
-            other streams.
-        time_limit: The search gets this many seconds at the start of each shift.
-        time_between_breakdowns: With `repair_time`, it replaces the breakdowns of every station
-            as in `simulate`. `math.inf` means none.
-        repair_time: Such a repair takes this long on average.
-        duration_noise: It replaces the variation of every task.
-        workers: This many streams run at once. By default there is one for each core.
-        report: This function, such as `print`, is given a text as each method begins.
+        method: One or more of: "rule" for the best rule, the name of one rule such as "atcs",
+            "policy", "shipped" for the shipped plant policy, or "search".
+        policy: The plant policy of the methods "policy" and "search", or a name that `load_policy`
+            takes. By default the shipped one.
+        load: The utilisation of the busiest station or crew, which sets the arrival rate.
+        orders: The number of orders measured in each stream.
+        warm_up: The number of orders that arrive before those. By default a quarter of `orders`.
+        allowance: A factor on the time from an order's arrival to its due date.
+        vary: Whether to draw new orders like those of the books. Otherwise each is one of theirs.
+        runs: The number of streams for each method, at least 2.
+        seed: The seed of the random draws.
+        tuning_seconds: The time for tuning the settings of each method that is a rule, on other
+            streams.
+        time_limit: The seconds that the search gets at the start of each shift.
+        time_between_breakdowns: The mean time to failure. With `repair_time`, it replaces the
+            breakdowns of every station as in `simulate`. `math.inf` means none.
+        repair_time: The mean time to repair such a breakdown.
+        duration_noise: A coefficient of variation that replaces that of every task.
+        workers: The number of streams that run at once. By default one for each core.
+        report: A function, such as `print`, that gets a message as each method begins.
 
     Returns:
-        The comparison holds every stream, and sums them up by method with 95% intervals.
+        Every stream, and a summary by method with 95% intervals.
 
     Raises:
         InputError: A method is unknown, an option is out of range, or there are no orders to draw
             from.
     """
-    given = [books] if isinstance(books, Line) else list(books)
+    lines = [books] if isinstance(books, Line) else list(books)
     names = [
         name.strip()
         for text in ([method] if isinstance(method, str) else method)
@@ -87,40 +86,40 @@ def simulate_stream(
     ]
     settings = StreamSettings(load, orders, warm_up, allowance)
     check_options(time_limit=time_limit, seed=seed, workers=workers)
-    if faults := [*settings.faults(), *_faults(given, names, runs, tuning_seconds)]:
+    if faults := [*settings.faults(), *_faults(lines, names, runs, tuning_seconds)]:
         raise InputError(faults)
-    given[-1], disturbances = disturbed(
-        given[-1], time_between_breakdowns, repair_time, duration_noise
+    lines[-1], disturbances = disturbed(
+        lines[-1], time_between_breakdowns, repair_time, duration_noise
     )
-    own = _plant_policy(policy)
+    plant_policy = _plant_policy(policy)
 
     def streams_for(purpose: int) -> Streams:
         rng = np.random.default_rng([seed, purpose]) if vary else None
-        return Streams(OrderSource(given, rng, disturbances), settings, workers or cores())
+        return Streams(OrderSource(lines, rng, disturbances), settings, workers or cores())
 
-    streams, plant = streams_for(_COMPARING), given[-1]
+    streams, plant = streams_for(_COMPARING), lines[-1]
     tuning = streams_for(_TUNING) if {"rule", *RULE_NAMES} & {*names} else streams
     words = uncertainty_in_words(plant, disturbances)
-    found = StreamComparison(plant.name, plant.unit, settings, words, {})
+    comparison = StreamComparison(plant.name, plant.unit, settings, words, {})
     for name in names:
         if report:
             report(f"{name}: {runs} streams")
         player: Player
         if name == "search":
-            player = ShiftSearch(streams.source, own, time_limit)
+            player = ShiftSearch(streams.source, plant_policy, time_limit)
         elif name in ("policy", "shipped"):
-            weights = (own if name == "policy" else _plant_policy(None)).plant
+            weights = (plant_policy if name == "policy" else _plant_policy(None)).plant
             assert weights is not None
             player = by_policy(weights, streams.source)
         else:
             among = RULE_NAMES if name == "rule" else [name]
             rule = best_rule(tuning, tuning_seconds, names=among, seed=seed)
             name = f"best rule: {rule.name}" if name == "rule" else name
-            player, found.rules[name] = rule.play, rule.settings
+            player, comparison.rules[name] = rule.play, rule.settings
         seeds = [seed_of(seed, _COMPARING, run) for run in range(runs)]
-        found.runs[name] = streams.play(player, seeds)
-    found.notes.extend([*stream_notes(plant), *overload_notes(found.summaries())])
-    return found
+        comparison.runs[name] = streams.play(player, seeds)
+    comparison.notes.extend([*stream_notes(plant), *overload_notes(comparison.summaries())])
+    return comparison
 
 
 def _faults(books: list[Line], names: list[str], runs: int, tuning_seconds: float) -> Iterator[str]:
@@ -138,8 +137,8 @@ def _faults(books: list[Line], names: list[str], runs: int, tuning_seconds: floa
         yield f"the tuning time is {tuning_seconds}; use 0 or more seconds"
 
 
-def _plant_policy(given: str | Path | Policy | None) -> Policy:
-    policy = given if isinstance(given, Policy) else load_policy(given or "shipped-plant")
+def _plant_policy(source: str | Path | Policy | None) -> Policy:
+    policy = source if isinstance(source, Policy) else load_policy(source or "shipped-plant")
     if policy.plant is None:
         fix = "train one with running=true, or use shipped-plant"
         raise InputError(

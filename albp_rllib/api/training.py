@@ -16,20 +16,20 @@ def train(
     *,
     line: Line | str | Path | None = None,
 ) -> RunResult:
-    """This trains one policy, and logs the run to MLflow.
+    """Train one policy, and log the run to MLflow.
 
     It uses Ray as it already runs in the process, or else starts one on loopback. The training
     itself runs in this process, unless `cluster.address` is set.
 
     Args:
-        overrides: They set the [keys of training](../training.md#overrides), as a dict such as
-            `{"budget.seconds": 30}`, or in the command's words as a list or as one text.
-        report: This function, such as `print`, is given a text at each evaluation.
-        line: The policy is trained on this line, file, name or family, as with the key `line`.
+        overrides: The [keys of training](../training.md#overrides) to set: a dict such as
+            `{"budget.seconds": 30}`, or the command's arguments as a list or as one text.
+        report: A function, such as `print`, that gets a message at each evaluation.
+        line: The line, file, name or family to train on, as with the key `line`.
 
     Returns:
-        The result names the run, which `export` takes. A trial that failed or was interrupted
-            raises nothing, and shows in its `status`.
+        The result, which `export` takes. A trial that failed or was interrupted raises nothing, and
+            shows in its `status`.
 
     Raises:
         InputError: A key or a value is wrong, the line has faults, or the store cannot be used.
@@ -44,17 +44,17 @@ def sweep(
     *,
     line: Line | str | Path | None = None,
 ) -> RunResult:
-    """This trains a policy for each of many settings on Ray Tune, under one MLflow run.
+    """Train a policy for each of many settings on Ray Tune, under one MLflow run.
 
     Args:
-        overrides: They are those of `train`, and may [sweep](../training.md#sweeps). In a dict, a
-            list holds the values to try, as in `{"algo.lr": [1e-3, 3e-3]}`, and a text is read in
+        overrides: As for `train`, but they may [sweep](../training.md#sweeps). In a dict, a list
+            holds the values to try, as in `{"algo.lr": [1e-3, 3e-3]}`, and a text is read in
             Hydra's syntax. `policy.hidden` is itself a list, so a list of lists sweeps it.
-        report: This function, such as `print`, is given a text as each trial ends.
-        line: Every trial is trained on this line, file, name or family, as with the key `line`.
+        report: A function, such as `print`, that gets a message as each trial ends.
+        line: The line, file, name or family that every trial trains on, as with the key `line`.
 
     Returns:
-        The result ranks the trials. `export` takes its best.
+        The result, which ranks the trials. `export` takes the best.
 
     Raises:
         InputError: Some combination of the settings is wrong, the line has faults, or the store
@@ -67,14 +67,14 @@ def sweep(
 def training_config(
     overrides: Overrides = (), *, command: Literal["train", "sweep"] = "sweep"
 ) -> str:
-    """This checks a run as its start would, shows every key with its value, and runs nothing.
+    """Check a run's settings as starting it would, and show them all without running anything.
 
     Args:
-        overrides: They are those of `train` or `sweep`. A key that is swept keeps its default.
-        command: They are checked as this function would check them.
+        overrides: As for `train` or `sweep`. A key that is swept keeps its default.
+        command: The function whose checks apply.
 
     Returns:
-        The text is the YAML that `--show-config` prints. Its last comment counts the trials.
+        The YAML that `--show-config` prints. Its last comment counts the trials.
 
     Raises:
         InputError: A key or a value is wrong in any trial, or a file that they name has faults.

@@ -70,7 +70,7 @@ AnyOrderOption = Annotated[
 
 
 def show_balance(balance: Balance, verdict: str) -> None:
-    """This prints the stations, and under them the verdict and the figures."""
+    """Print the stations, and under them the verdict and the figures."""
     from albp_rllib.formats.tables.results.balance_rows import station_rows
 
     headers, *rows = station_rows(balance)

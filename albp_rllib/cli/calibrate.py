@@ -52,42 +52,47 @@ def calibrate(
         due_time=due_time,
         mapping=mapping,
     )
-    found = albp_rllib.calibrate(document, actuals, down=down)
-    with files_first(partial(print_json, found.to_dict()) if as_json else partial(_show, found)):
+    calibration = albp_rllib.calibrate(document, actuals, down=down)
+    with files_first(
+        partial(print_json, calibration.to_dict()) if as_json else partial(_show, calibration)
+    ):
         if out:
-            albp_rllib.write_line(found.line, out)
+            albp_rllib.write_line(calibration.line, out)
     log_written(line=out)
     if not (out or as_json):
         log("note: nothing is saved; give --out for the calibrated copy")
 
 
-def _show(found: "Calibration") -> None:
-    unit = f"Times are in {found.line.unit}. " if found.line.unit else ""
+def _show(calibration: "Calibration") -> None:
+    unit = f"Times are in {calibration.line.unit}. " if calibration.line.unit else ""
     say(f"{unit}Brackets hold 95% intervals, and * marks what the copy does not get.\n")
     headers = ["step", "station", "lots", "size", "planned", "real time", "change", "variation"]
-    print_table(headers, (row for step in found.steps for row in _rows(step)))
-    if pooled := found.variation:
+    print_table(headers, (row for step in calibration.steps for row in _rows(step)))
+    if pooled := calibration.variation:
         say(f"\nvariation of the line: {_text(pooled)} from {pooled.count:,} lots")
-    if found.stations:
+    if calibration.stations:
         say()
         print_table(
             ["station", "uptime", "failures", "breakdown every", "repair"],
             (
                 [
-                    own.station,
-                    round(own.uptime),
-                    own.every.count,
-                    _text(own.every),
-                    _text(own.repair),
+                    station.station,
+                    round(station.uptime),
+                    station.every.count,
+                    _text(station.every),
+                    _text(station.repair),
                 ]
-                for own in found.stations
+                for station in calibration.stations
             ),
         )
-    if found.left_out:
+    if calibration.left_out:
         say()
-        left_out = ([len(own.rows), own.reason, own.rows[0]] for own in found.left_out)
+        left_out = (
+            [len(omission.rows), omission.reason, omission.rows[0]]
+            for omission in calibration.left_out
+        )
         print_table(["rows", "left out because", "for example"], left_out)
-    for note in found.notes:
+    for note in calibration.notes:
         log(f"note: {note}")
 
 

@@ -107,16 +107,16 @@ def check(
         if state or now or allow_late:
             options = "--state and --allow-late" if now is None else "--state and --now"
             raise InputError(f"{options} apply to a schedule; drop them", schedule)
-        given = {key: own for key, own in paced.items() if own is not None}
+        arguments = {key: value for key, value in paced.items() if value is not None}
         if write_mapping or tables or table or start or unit or due_time:
             raise InputError(
                 "a balance is checked on one file; give its choices by --mapping", schedule
             )
-        given |= {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
-        given |= {"mapping": mapping}
-        show_review(albp_rllib.review_balance(line, schedule, **given), schedule, as_json)
+        arguments |= {"stations": stations, "sheet": sheet, "column": column, "ignore": ignore}
+        arguments |= {"mapping": mapping}
+        show_review(albp_rllib.review_balance(line, schedule, **arguments), schedule, as_json)
         return
-    flags = [f"--{key.replace('_', '-')}" for key, own in paced.items() if own is not None]
+    flags = [f"--{key.replace('_', '-')}" for key, value in paced.items() if value is not None]
     if flags and (schedule or state or now):
         raise InputError(f"{flags[0]} applies to a balance, not to a schedule or a state; drop it")
     if not (schedule or state or now) and (flags or is_only_for_balancing(line, choices)):
@@ -131,8 +131,8 @@ def check(
     )
     log_written(mapping=write_mapping)
     document = with_stations(read, stations, line)
-    if standing := state_given(state, now, document):
-        expanded, plain, notes, _ = settle(document, standing)
+    if start_state := state_given(state, now, document):
+        expanded, plain, notes, _ = settle(document, start_state)
         for note in (*notes, *state_warnings(expanded, situation_of(plain, document.clock))):
             log(f"note: {note}")
     if schedule:
@@ -140,7 +140,7 @@ def check(
         review = albp_rllib.review_schedule(
             document,
             plan,
-            standing,
+            start_state,
             allow_late=allow_late,
             start_from=read_schedule(start_from, document) if start_from else None,
             freeze_until=freeze_until,
@@ -155,31 +155,35 @@ def check(
 
 
 def _tables_and_result(
-    line: str, more: list[Path], choices: Choices
+    line: str, files: list[Path], choices: Choices
 ) -> tuple[list[Path], Path | None]:
-    """The last file is the result, unless its name or an option makes it one more table."""
+    """Split the files into further tables and the result to check.
+
+    The last file is the result, unless its name or an option makes it one more table.
+    """
     tables = {*TABLE_SUFFIXES, ".tsv", ".txt"}
-    if more and {Path(line).suffix.lower(), more[-1].suffix.lower()} <= tables:
+    if files and {Path(line).suffix.lower(), files[-1].suffix.lower()} <= tables:
         from albp_rllib.formats.tables.exports.grids import role_named
         from albp_rllib.formats.tables.results.schedule_table import may_be_a_result
 
-        last = more[-1]
+        last = files[-1]
         is_table = role_named(last.stem) or last.name in dict(choices.tables).values()
         if is_table and not (may_be_a_result(last) or is_balance_file(last)):
-            return more, None
-    return more[:-1], more[-1] if more else None
+            return files, None
+    return files[:-1], files[-1] if files else None
 
 
 def _show_schedule_review(review: ScheduleReview, path: Path, as_json: bool) -> None:
-    faults, own = review
+    faults, plan = review
     if as_json:
         print_json(review.to_dict())
     elif faults:
         say(str(InputError(faults, path)))
     else:
-        costs = f", tardiness {own.tardiness}, set-up time {own.setup_time} and cost {own.cost}"
+        costs = f", tardiness {plan.tardiness}, set-up time {plan.setup_time} and cost {plan.cost}"
         say(
-            f"{path}: a valid schedule with makespan {own.makespan}{costs * (own.cost is not None)}"
+            f"{path}: a valid schedule with makespan {plan.makespan}"
+            f"{costs * (plan.cost is not None)}"
         )
     if faults:
         raise typer.Exit(1)

@@ -15,38 +15,38 @@ from albp_rllib.formats.readers import has_restriction_keys
 from albp_rllib.model.errors import InputError
 
 
-def show_review(found: BalanceReview, path: Path, as_json: bool) -> None:
-    """This prints a balance's figures and faults."""
-    balance = found.balance
+def show_review(review: BalanceReview, path: Path, as_json: bool) -> None:
+    """Print a balance's figures and faults, and exit with 1 if it has faults."""
+    balance = review.balance
     for note in balance.notes:
         log(f"note: {note}")
     if as_json:
-        print_json(found.to_dict())
+        print_json(review.to_dict())
     else:
-        verdict = "faulty" if found.faults else "valid"
+        verdict = "faulty" if review.faults else "valid"
         show_balance(
             balance,
             f"{path}: a {verdict} balance of {balance.size_in_words}, "
-            f"cycle time {balance.cycle_time}; its shortest cycle is {found.shortest_cycle}",
+            f"cycle time {balance.cycle_time}; its shortest cycle is {review.shortest_cycle}",
         )
-        if found.faults:
-            say(f"\n{InputError(found.faults, path)}")
-    if found.faults:
+        if review.faults:
+            say(f"\n{InputError(review.faults, path)}")
+    if review.faults:
         raise typer.Exit(1)
 
 
 def is_only_for_balancing(line: str, choices: Choices) -> bool:
-    """Every other command refuses such a line."""
+    """Whether the line has restrictions that only balancing takes. Other commands refuse it."""
     return bool(choices.headers(*BALANCING_ROLES)) or has_restriction_keys(Path(line), choices)
 
 
 def check_paced_line(line: str, choices: Choices, options: dict[str, Any], as_json: bool) -> None:
-    """This refuses whatever `albp balance` would, and does not search."""
+    """Raise for any input that `albp balance` would refuse, without searching."""
     options = dict(options)
     cycle_time = options.pop("cycle_time")
-    paced, _, own_cycle_time, _ = read_paced(line, choices, **options)
+    paced, _, file_cycle_time, _ = read_paced(line, choices, **options)
     with faults_of(line):
-        if cycle := paced.cycle(cycle_time) or paced.cycle(own_cycle_time):
+        if cycle := paced.cycle(cycle_time) or paced.cycle(file_cycle_time):
             paced.require_room(cycle)
     for note in paced.notes:
         log(f"note: {note}")

@@ -125,8 +125,8 @@ def evaluate(
         raise typer.Exit(1)
 
 
-def _sample_counts(given: list[str] | None) -> list[int]:
-    entries = comma_separated(given) or ["1", "100"]
+def _sample_counts(values: list[str] | None) -> list[int]:
+    entries = comma_separated(values) or ["1", "100"]
     try:
         return [int(entry) for entry in entries]
     except ValueError:

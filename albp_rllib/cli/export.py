@@ -21,8 +21,8 @@ NOT_PROMOTED = 3
 SOURCE_HELP = "A run, a sweep to take the best trial of, models:/..., runs:/..., or a bundle."
 
 
-def _of_the_gate(description: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, help=description, rich_help_panel="The gate", **more)
+def _gate_option(description: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=description, rich_help_panel="The gate", **settings)
 
 
 def export(
@@ -36,18 +36,18 @@ def export(
     ] = None,
     if_better: Annotated[
         bool,
-        _of_the_gate("Only on a clear win over the alias's holder; else exit 3.", "--if-better"),
+        _gate_option("Only on a clear win over the alias's holder; else exit 3.", "--if-better"),
     ] = False,
     on: Annotated[
         Path | None,
-        _of_the_gate("The books to compare on.", metavar="FOLDER", show_default="fresh ones"),
+        _gate_option("The books to compare on.", metavar="FOLDER", show_default="fresh ones"),
     ] = None,
     method: Annotated[
-        str | None, _of_the_gate("policy for one pass, or search.", show_default="policy")
+        str | None, _gate_option("policy for one pass, or search.", show_default="policy")
     ] = None,
-    time_limit: Annotated[float | None, _of_the_gate("Seconds for each search.")] = None,
+    time_limit: Annotated[float | None, _gate_option("Seconds for each search.")] = None,
     books: Annotated[
-        int | None, _of_the_gate("How many; those that are lacking are drawn.")
+        int | None, _gate_option("How many; those that are lacking are drawn.")
     ] = None,
     stations: StationsOption = None,
     sheet: SheetOption = None,
@@ -58,7 +58,7 @@ def export(
     as_json: JsonOption = False,
 ) -> None:
     """Write a policy as an ONNX bundle, register it in MLflow, or promote it to an alias."""
-    done = albp_rllib.export(
+    result = albp_rllib.export(
         run_id,
         out,
         register=register,
@@ -77,6 +77,6 @@ def export(
         report=log if as_json else say,
     )
     if as_json:
-        print_json(done.to_dict())
-    if done.objection:
+        print_json(result.to_dict())
+    if result.objection:
         raise typer.Exit(NOT_PROMOTED)

@@ -67,7 +67,7 @@ def lists(
         due_time=due_time,
         mapping=mapping,
     )
-    made = albp_rllib.dispatch_lists(
+    dispatch = albp_rllib.dispatch_lists(
         document,
         read_schedule(plan, document),
         options.state_given(state, now, document),
@@ -79,20 +79,20 @@ def lists(
         operators=operator or (),
     )
     if out:
-        albp_rllib.write_dispatch_lists(made, out)
+        albp_rllib.write_dispatch_lists(dispatch, out)
     if as_json:
-        print_json(made.to_dict())
+        print_json(dispatch.to_dict())
     elif not out:
-        _print_lists(made)
-    if not made.lists:
+        _print_lists(dispatch)
+    if not dispatch.lists:
         log("note: the plan has no work for these stations, operators and times")
     log_written(lists=out)
 
 
-def _print_lists(made: DispatchLists) -> None:
-    for listed in made.lists:
+def _print_lists(dispatch: DispatchLists) -> None:
+    for listed in dispatch.lists:
         say(f"{listed.kind} {listed.id}, {period_text(listed)}")
-        columns = columns_of(listed, made.unit)
+        columns = columns_of(listed, dispatch.unit)
         cells = [
             [f"{text} ({remark})" if remark else text for text, remark in entries]
             for entries in zip(*columns.values(), strict=True)

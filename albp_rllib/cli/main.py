@@ -67,29 +67,29 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
-class _Lines(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         log(self.format(record))
 
 
 def show_our_messages() -> None:
-    """Our warnings and notices become plain lines on standard error."""
+    """Print the package's warnings and log records as plain lines on standard error."""
     show_other = warnings.showwarning
 
-    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+    def show(message: Warning | str, category: type[Warning], *where: Any, **keywords: Any) -> None:
         if category.__module__.startswith("albp_rllib"):
             log(f"warning: {message}")
         else:
-            show_other(message, category, *where, **more)
+            show_other(message, category, *where, **keywords)
 
     def show_ignored(failure: "sys.UnraisableHookArgs") -> None:
-        """A library's half-written file fails once more as it is closed, after our own error."""
+        """Hide a full disk's second error, which a half-written file raises as it is closed."""
         if getattr(failure.exc_value, "errno", None) not in (errno.ENOSPC, errno.EDQUOT):
             sys.__unraisablehook__(failure)
 
     warnings.showwarning, sys.unraisablehook = show, show_ignored
     logger = logging.getLogger("albp_rllib")
-    logger.addHandler(_Lines())
+    logger.addHandler(_StderrHandler())
     logger.setLevel(logging.INFO)
     logger.propagate = False
 
@@ -111,5 +111,7 @@ def main() -> None:
 
 
 def _command_with(choices: Choices) -> str:
-    more = choices.overrides() if sys.argv[1] in ("train", "sweep") else choices.arguments()
-    return shlex.join(["albp", *sys.argv[1:], *more])
+    further_arguments = (
+        choices.overrides() if sys.argv[1] in ("train", "sweep") else choices.arguments()
+    )
+    return shlex.join(["albp", *sys.argv[1:], *further_arguments])

@@ -143,12 +143,12 @@ ViewOption = Annotated[
 
 
 def output_option(description: str) -> Any:
-    """For a text and not a Path, which would drop the last slash of a folder's name."""
+    """An option for an output file. It is text, as a Path would drop a folder's trailing slash."""
     return typer.Option(help=description, metavar="PATH")
 
 
 def state_given(path: Path | None, now: str | None, line: Line) -> State | None:
-    """What --state and --now say. With --now alone, nothing has begun by then."""
+    """The state from --state and --now. With --now alone, nothing has begun by then."""
     if path is not None:
         return read_state(path, line, now=now)
     return None if now is None else State(now=moment_of_now(now, line))
@@ -158,8 +158,8 @@ def note_unused(
     context: typer.Context, users: Mapping[str, Collection[str]], methods: Collection[str]
 ) -> None:
     """Say which of the options that were typed none of the `methods` uses."""
-    for option, own in users.items():
+    for option, used_by in users.items():
         source = context.get_parameter_source(option)
-        if source and source.name == "COMMANDLINE" and not set(own) & set(methods):
+        if source and source.name == "COMMANDLINE" and not set(used_by) & set(methods):
             flag = "--" + option.replace("_", "-")
-            log(f"note: {flag} is not used, as it applies only to {listing(own)}")
+            log(f"note: {flag} is not used, as it applies only to {listing(used_by)}")

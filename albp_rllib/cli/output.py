@@ -22,7 +22,7 @@ def _printable(value: object) -> str:
 
 
 def _write(stream: TextIO, text: str) -> None:
-    """A reader that has gone, as `head` does, or a letter that it lacks, must not end the work."""
+    """Print the text. A closed pipe, as after `head`, or an unencodable letter is no error."""
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
@@ -31,12 +31,12 @@ def _write(stream: TextIO, text: str) -> None:
 
 
 def say(message: str = "") -> None:
-    """A result, on standard output."""
+    """Print a result on standard output."""
     _write(sys.stdout, _printable(message))
 
 
 def log(message: str) -> None:
-    """Progress, a warning or an error, on standard error."""
+    """Print progress, a warning or an error on standard error."""
     _write(sys.stderr, _printable(message))
 
 
@@ -62,7 +62,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 @contextmanager
 def files_first(show: Callable[[], None]) -> Iterator[None]:
-    """Files are written inside this. The result is shown afterwards, even if one could not be."""
+    """Call `show` after the block that writes the files, even if writing fails."""
     try:
         yield
     finally:

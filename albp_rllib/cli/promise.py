@@ -70,7 +70,7 @@ def promise(
         mapping=mapping,
         keep_products=[product],
     )
-    found = albp_rllib.promise(
+    quote = albp_rllib.promise(
         document,
         product,
         quantity,
@@ -85,42 +85,42 @@ def promise(
         confidence=confidence,
         runs=runs,
     )
-    with files_first(partial(_show, found, as_json)):
+    with files_first(partial(_show, quote, as_json)):
         if out:
-            albp_rllib.write_schedule(found.schedule, out)
+            albp_rllib.write_schedule(quote.schedule, out)
         if out_line:
-            albp_rllib.write_line(found.line, out_line)
+            albp_rllib.write_line(quote.line, out_line)
     log_written(schedule=out, line=out_line)
 
 
-def _show(found: "Promise", as_json: bool) -> None:
+def _show(quote: "Promise", as_json: bool) -> None:
     if as_json:
-        print_json(found.to_dict())
+        print_json(quote.to_dict())
     else:
-        _print_promise(found, Wording.of(found.line))
-    for note in found.schedule.notes:
+        _print_promise(quote, Wording.of(quote.line))
+    for note in quote.schedule.notes:
         log(f"note: {note}")
 
 
-def _print_promise(found: "Promise", words: Wording) -> None:
-    rows = [(own.text, words.elapsed(own.time), listing(own.behind, 4)) for own in found.waits]
+def _print_promise(quote: "Promise", words: Wording) -> None:
+    rows = [(wait.text, words.elapsed(wait.time), listing(wait.behind, 4)) for wait in quote.waits]
     print_table(["until then", "time", "behind"], rows)
-    order, count = found.line.orders[-1], len(found.schedule.changes)
+    order, count = quote.line.orders[-1], len(quote.schedule.changes)
     changes = f"{count} other {'task changes' if count == 1 else 'tasks change'} station or turn"
-    say(f"\n{order.quantity} of {order.product} can be ready at {words.moment(found.end)}.")
-    if found.confidence is not None:
-        planned = words.moment(found.planned_end)
-        say(f"That holds in {100 * found.confidence:g}% of runs. The plan ends it at {planned}.")
+    say(f"\n{order.quantity} of {order.product} can be ready at {words.moment(quote.end)}.")
+    if quote.confidence is not None:
+        planned = words.moment(quote.planned_end)
+        say(f"That holds in {100 * quote.confidence:g}% of runs. The plan ends it at {planned}.")
     say(f"That makes no order late, and {changes if count else 'changes nothing else'}.")
-    if found.by is None:
+    if quote.by is None:
         return
-    if found.rushed_end is None:
-        say(f"It is in time for {words.moment(found.by)}.")
+    if quote.rushed_end is None:
+        say(f"It is in time for {words.moment(quote.by)}.")
         return
-    if found.rushed_end > found.by:
-        say(f"\nEven ahead of all else, no plan was found for {words.moment(found.by)}.")
-    if found.rushed_end < found.end:
-        others = "these orders would have to give way:" if found.give_way else "nobody gives way."
-        say(f"\nTo be ready at {words.moment(found.rushed_end)}, {others}")
-    if late := [(o.id, words.moment(o.limit), words.moment(o.end)) for o in found.give_way]:
+    if quote.rushed_end > quote.by:
+        say(f"\nEven ahead of all else, no plan was found for {words.moment(quote.by)}.")
+    if quote.rushed_end < quote.end:
+        others = "these orders would have to give way:" if quote.give_way else "nobody gives way."
+        say(f"\nTo be ready at {words.moment(quote.rushed_end)}, {others}")
+    if late := [(o.id, words.moment(o.limit), words.moment(o.end)) for o in quote.give_way]:
         print_table(["order", "due or planned", "would end"], late)

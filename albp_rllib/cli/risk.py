@@ -59,7 +59,7 @@ def risk(
         due_time=due_time,
         mapping=mapping,
     )
-    found = albp_rllib.risk(
+    result = albp_rllib.risk(
         document,
         read_schedule(start_from, document),
         state=options.state_given(state, now, document),
@@ -69,28 +69,28 @@ def risk(
         repair_time=repair_time,
         duration_noise=duration_noise,
     )
-    with files_first(partial(_show, found, as_json)):
+    with files_first(partial(_show, result, as_json)):
         if plot:
-            found.write_plot(plot)
+            result.write_plot(plot)
     log_written(chart=plot)
 
 
-def _show(found: "Risk", as_json: bool) -> None:
+def _show(result: "Risk", as_json: bool) -> None:
     if as_json:
-        print_json(found.to_dict())
+        print_json(result.to_dict())
     else:
-        _print_risk(found)
-    for note in found.notes:
+        _print_risk(result)
+    for note in result.notes:
         log(f"note: {note}")
 
 
-def _print_risk(found: "Risk") -> None:
-    for headers, *rows in filter(None, (order_rows(found), station_rows(found))):
+def _print_risk(result: "Risk") -> None:
+    for headers, *rows in filter(None, (order_rows(result), station_rows(result))):
         print_table([*map(str, headers)], rows)
         say()
-    words = Wording.of(found.line)
-    half, most = (moment_text(words, end) for end in (found.makespan_p50, found.makespan_p90))
-    say(f"{found.runs} runs with {found.uncertainty}.")
-    if chances := [order.on_time for order in found.orders if order.on_time is not None]:
+    words = Wording.of(result.line)
+    half, most = (moment_text(words, end) for end in (result.makespan_p50, result.makespan_p90))
+    say(f"{result.runs} runs with {result.uncertainty}.")
+    if chances := [order.on_time for order in result.orders if order.on_time is not None]:
         say(f"On average {len(chances) - sum(chances):.1f} of {len(chances)} orders are late.")
     say(f"All work has ended by {half} in half of the runs, and by {most} in nine of ten.")

@@ -28,13 +28,13 @@ def runs(
         chain = albp_rllib.trace(policy, tracking_uri)
         print_json(chain) if as_json else _print_entries(list(map(_link_row, chain)))
         return
-    found = albp_rllib.list_runs(tracking_uri, limit)
+    store = albp_rllib.list_runs(tracking_uri, limit)
     if as_json:
-        print_json(asdict(found))
+        print_json(asdict(store))
         return
-    _print_entries(list(map(_run_row, found.runs)), "There are no runs.")
+    _print_entries(list(map(_run_row, store.runs)), "There are no runs.")
     say()
-    _print_entries(list(map(_version_row, found.versions)), "No version is registered.")
+    _print_entries(list(map(_version_row, store.versions)), "No version is registered.")
 
 
 def _run_row(run: Entry) -> Entry:

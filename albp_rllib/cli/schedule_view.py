@@ -45,12 +45,15 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
 
 
 def _purchases(schedule: Schedule, words: Wording) -> list[Sequence[object]]:
-    rows = [(own.resource, own.amount, words.moment(own.needed)) for own in schedule.purchases]
+    rows = [
+        (purchase.resource, purchase.amount, words.moment(purchase.needed))
+        for purchase in schedule.purchases
+    ]
     return [("to buy", "amount", "needed"), *rows] if rows else []
 
 
 def _changes_by_station(schedule: Schedule) -> list[Sequence[object]]:
-    rows = [(own.station, own.text) for own in schedule.changes]
+    rows = [(change.station, change.text) for change in schedule.changes]
     return [("station", "change"), *rows] if rows else []
 
 
@@ -60,25 +63,28 @@ def _changes_by_order(schedule: Schedule, words: Wording) -> list[Sequence[objec
     for change in schedule.changes:
         tasks[change.order].append(change.id.removeprefix(f"{change.order}/"))
     moved = [
-        own for own in schedule.orders if own.id in tasks or own.earlier_end not in (None, own.end)
+        order
+        for order in schedule.orders
+        if order.id in tasks or order.earlier_end not in (None, order.end)
     ]
     return filled_columns(
         {
-            "order": [own.id for own in moved],
+            "order": [order.id for order in moved],
             "ended before": [
-                None if own.earlier_end is None else words.moment(own.earlier_end) for own in moved
+                None if order.earlier_end is None else words.moment(order.earlier_end)
+                for order in moved
             ],
-            "ends now": [None if own.end is None else words.moment(own.end) for own in moved],
-            "changed tasks": [listing(tasks[own.id], 6) or None for own in moved],
+            "ends now": [None if order.end is None else words.moment(order.end) for order in moved],
+            "changed tasks": [listing(tasks[order.id], 6) or None for order in moved],
         }
     )
 
 
 def _orders(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Sequence[object]]:
-    """The late ones come last, so that they stay on the screen however long the list is."""
+    """The table of orders. Late ones come last, so that they stay on the screen in a long list."""
     known = {(order.product is None, order.id): order for order in line.orders}
-    outcomes = [(known[False, own.id], own) for own in schedule.orders]
-    outcomes += [(known[True, own.id], own) for own in schedule.due_tasks]
+    outcomes = [(known[False, outcome.id], outcome) for outcome in schedule.orders]
+    outcomes += [(known[True, outcome.id], outcome) for outcome in schedule.due_tasks]
     return order_table(sorted(outcomes, key=lambda pair: pair[1].tardiness), words)
 
 

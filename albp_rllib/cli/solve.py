@@ -132,12 +132,12 @@ def solve(
         log("note: --view is not used without --gantt FILE.png or FILE.svg")
     if colour and not gantt:
         log("note: --colour is not used without --gantt")
-    standing = state_given(state, now, document)
+    start_state = state_given(state, now, document)
     schedule = albp_rllib.solve(
         document,
         method=method,
         policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
-        state=standing,
+        state=start_state,
         samples=samples,
         time_limit=time_limit,
         seed=seed,
@@ -159,10 +159,10 @@ def solve(
         if gantt:
             albp_rllib.draw(schedule, gantt, view=view, colour=colour)
         if lists:
-            made = albp_rllib.dispatch_lists(
+            dispatch = albp_rllib.dispatch_lists(
                 document, schedule, known_origin(schedule, "for lists").state
             )
-            albp_rllib.write_dispatch_lists(made, lists)
+            albp_rllib.write_dispatch_lists(dispatch, lists)
     log_written(schedule=out, chart=gantt, lists=lists)
 
 

@@ -54,7 +54,7 @@ def stream(
     """Methods side by side in a plant where orders keep arriving."""
     methods = comma_separated(method) or ["rule", "policy"]
     options.note_unused(context, USED_BY, methods)
-    found = albp_rllib.simulate_stream(
+    comparison = albp_rllib.simulate_stream(
         [albp_rllib.read_line(book, mapping=mapping) for book in books],
         method=methods,
         policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
@@ -74,19 +74,19 @@ def stream(
         report=log,
     )
     if as_json:
-        print_json(found.to_dict())
+        print_json(comparison.to_dict())
     else:
-        _print_comparison(found, runs)
-    for note in found.notes:
+        _print_comparison(comparison, runs)
+    for note in comparison.notes:
         log(f"note: {note}")
 
 
-def _print_comparison(found: "StreamComparison", runs: int) -> None:
+def _print_comparison(comparison: "StreamComparison", runs: int) -> None:
     from albp_rllib.evaluation.streams.summary import figure_table
 
-    headers, rows = figure_table(found.summaries(), found.unit)
-    if ratios := found.ratios():
-        rows.append(["cost over the first", "1", *(str(own or "-") for own in ratios.values())])
+    headers, rows = figure_table(comparison.summaries(), comparison.unit)
+    if ratios := comparison.ratios():
+        rows.append(["cost over the first", "1", *(str(ratio or "-") for ratio in ratios.values())])
     print_table(headers, rows)
-    streams = f"{runs} streams of {found.settings.orders} orders"
-    say(f"{streams} at a load of {found.settings.load:.0%}, with {found.uncertainty}")
+    streams = f"{runs} streams of {comparison.settings.orders} orders"
+    say(f"{streams} at a load of {comparison.settings.load:.0%}, with {comparison.uncertainty}")

@@ -47,7 +47,7 @@ def print_verdict(verdict: "Verdict") -> None:
 
 
 def conclude(outcome: "RunResult", overrides: list[str]) -> None:
-    """Say whether it was worth it and what to do next, and exit as the trials ended."""
+    """Print the verdict and the next commands, and exit with the status of the trials."""
     from albp_rllib.experiments.config.overrides import expand_presets
     from albp_rllib.experiments.running.progress import trial_line
     from albp_rllib.tracker.redaction import redact

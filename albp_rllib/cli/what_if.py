@@ -60,7 +60,7 @@ def what_if(
         output_suffix(out_state, (".json", ".yaml", ".yml"))
     inputs = [changes, start_from, state, policy, mapping, *line[1:]]
     require_outputs([out, out_line, out_state], inputs, line_path(line[0]))
-    asked = read_changes(changes)
+    requested = read_changes(changes)
     document = albp_rllib.read_line(
         line,
         stations=stations,
@@ -72,17 +72,17 @@ def what_if(
         unit=unit,
         due_time=due_time,
         mapping=mapping,
-        keep_products=[str(own["product"]) for own in asked.orders if "product" in own],
+        keep_products=[str(order["product"]) for order in requested.orders if "product" in order],
     )
     # Without a state the plant has followed the plan until --now, and has not stood still.
-    standing = options.state_given(state, now, document) if state else None
-    found = albp_rllib.compare_what_if(
+    start_state = options.state_given(state, now, document) if state else None
+    comparison = albp_rllib.compare_what_if(
         document,
         read_schedule(start_from, document),
-        replanning.time_of_changes(asked.now, None if state else now, document),
-        down=asked.down,
-        **asked.arguments(),
-        state=standing,
+        replanning.time_of_changes(requested.now, None if state else now, document),
+        down=requested.down,
+        **requested.arguments(),
+        state=start_state,
         freeze_until=freeze_until,
         change_cost=replanning.change_cost_given(change_cost) or 0,
         unlock=unlock or (),
@@ -91,36 +91,36 @@ def what_if(
         allow_late=allow_late,
         policy=albp_rllib.load_policy(policy, tracking_uri) if policy else None,
     )
-    with files_first(partial(_show, found, as_json)):
-        if not found.after.found:
+    with files_first(partial(_show, comparison, as_json)):
+        if not comparison.after.found:
             raise typer.Exit(1)
         if out:
-            albp_rllib.write_schedule(found.after, out)
+            albp_rllib.write_schedule(comparison.after, out)
         if out_line:
-            albp_rllib.write_line(found.scenario.line, out_line)
+            albp_rllib.write_line(comparison.scenario.line, out_line)
         if out_state:
-            albp_rllib.write_state(found.scenario.state, out_state)
+            albp_rllib.write_state(comparison.scenario.state, out_state)
     log_written(schedule=out, line=out_line, state=out_state)
 
 
-def _show(found: "WhatIfComparison", as_json: bool) -> None:
+def _show(comparison: "WhatIfComparison", as_json: bool) -> None:
     if as_json:
-        print_json(found.to_dict())
+        print_json(comparison.to_dict())
     else:
-        _print_comparison(found, Wording.of(found.scenario.line))
-    for note in found.after.notes:
+        _print_comparison(comparison, Wording.of(comparison.scenario.line))
+    for note in comparison.after.notes:
         log(f"note: {note}")
 
 
-def _print_comparison(found: "WhatIfComparison", words: Wording) -> None:
-    scenario, before = found.scenario, found.before
-    after = scenario.impact(found.after) if found.after.found else None
-    old = {own.id: own for own in before.orders}
+def _print_comparison(comparison: "WhatIfComparison", words: Wording) -> None:
+    scenario, before = comparison.scenario, comparison.before
+    after = scenario.impact(comparison.after) if comparison.after.found else None
+    old = {order.id: order for order in before.orders}
     moved = [
-        (own.id, words.moment(was.end or 0) if was else "new", words.moment(own.end or 0), late)
-        for own in (after.orders if after else ())
-        for was, late in [(old.get(own.id), words.elapsed(own.tardiness) or None)]
-        if was is None or was.end != own.end
+        (order.id, words.moment(was.end or 0) if was else "new", words.moment(order.end or 0), late)
+        for order in (after.orders if after else ())
+        for was, late in [(old.get(order.id), words.elapsed(order.tardiness) or None)]
+        if was is None or was.end != order.end
     ]
     if moved:
         print_table(["order", "ends without the changes", "ends with them", "late by"], moved)
@@ -135,11 +135,20 @@ def _print_comparison(found: "WhatIfComparison", words: Wording) -> None:
             0,
             ["as planned", planned.cost, planned.late_orders, words.moment(planned.makespan), None],
         )
-    for name, plan in (("after, same sequence", found.shifted), ("after, replanned", found.after)):
+    for name, plan in (
+        ("after, same sequence", comparison.shifted),
+        ("after, replanned", comparison.after),
+    ):
         if plan.found:
-            own = scenario.impact(plan)
+            impact = scenario.impact(plan)
             rows.append(
-                [name, own.cost, own.late_orders, words.moment(own.makespan), len(plan.changes)]
+                [
+                    name,
+                    impact.cost,
+                    impact.late_orders,
+                    words.moment(impact.makespan),
+                    len(plan.changes),
+                ]
             )
         else:
             rows.append([name, None, None, "not possible", None])
