@@ -24,7 +24,7 @@ from albp_rllib.formats.atomic import atomic_path, write_text
 from albp_rllib.formats.notices import warn
 
 WIDTH = 12.0
-"""Of a chart, in inches."""
+"""The default width of a chart, in inches."""
 INK, MUTED, FAINT, ALERT = "#1f2933", "#66727f", "#e1e5ea", "#b3261e"
 CLOSED, SETUP = "#e6e8ec", "#4f5a67"
 FILLS = (
@@ -66,7 +66,7 @@ class Box(NamedTuple):
     fill: str
     critical: bool = False
     pauses: Sequence[tuple[float, float]] = ()
-    """It narrows to a thread in these."""
+    """The spans in which the box narrows to a thin line."""
 
 
 @contextmanager
@@ -85,7 +85,7 @@ def letters_in(inches: float, font_size: float) -> int:
 
 
 def text_width(text: str, font_size: float) -> float:
-    """An estimate in inches, since measuring thousands of labels would take seconds."""
+    """Estimate a text's width in inches. Measuring thousands of labels would take seconds."""
     return sum(map(_letter_width, text)) * font_size / 72
 
 
@@ -112,7 +112,7 @@ def new_chart(title: str, height: float, width: float = WIDTH, subtitle: str = "
 def add_legend(
     figure: Figure, marks: Sequence[Artist], fills: Mapping[str, str] | None = None
 ) -> None:
-    """The fills with their names, and the marks from a new row. The figure grows to hold them."""
+    """Add a legend of the named fills and, from a new row, the marks. The figure grows to fit."""
     swatches = [
         Patch(fc=fill, ec=MUTED, lw=0.5, label=name) for fill, name in (fills or {}).items()
     ]
@@ -124,7 +124,7 @@ def add_legend(
         for group in groups:
             cells += [*group, *[Patch(visible=False, label="")] * (-len(group) % columns)]
         by_column = [cells[column::columns] for column in range(columns)]
-        widest = (max(text_width(str(c.get_label()), 8) for c in own) for own in by_column)
+        widest = (max(text_width(str(c.get_label()), 8) for c in entries) for entries in by_column)
         if sum(widest) + 0.42 * columns <= figure.get_figwidth():
             break
     handles = [cell for column in by_column for cell in column]
@@ -143,12 +143,12 @@ def add_legend(
 
 
 def task_link(task: int) -> str:
-    """Marks a shape as a task's, so that SVG output can give it details on hover."""
+    """The URL that marks a shape as a task's, so that SVG output can give it details on hover."""
     return f"#task-{task}"
 
 
 def draw_boxes(axes: Axes, boxes: Sequence[Box], edge: float = 0.5, grey: bool = True) -> None:
-    """`edge` is the width of an outline in points. One that is not grey has its box's fill."""
+    """Draw boxes with outlines `edge` points wide, which are grey or else of the box's fill."""
     boxes = sorted(boxes, key=lambda box: box.critical)
     shapes = PolyCollection(
         [_outline(box) for box in boxes],
@@ -189,7 +189,7 @@ def label_box(axes: Axes, box: Box, label: str, font_size: float, rotation: floa
 def label_rows(
     axes: Axes, rows: Sequence[tuple[float, str]], font_size: float, right: bool = False
 ) -> list[Text]:
-    """Beside the axes. Only the widest take part in the layout, which is slow for hundreds."""
+    """Label rows beside the axes. Only the widest enter the layout, which is slow for hundreds."""
     gap = ScaledTranslation(0.06 if right else -0.06, 0, axes.figure.dpi_scale_trans)
     look: dict[str, Any] = {"ha": "left" if right else "right", "va": "center", "size": font_size}
     beside = axes.get_yaxis_transform() + gap
@@ -200,7 +200,7 @@ def label_rows(
 
 
 def svg_text(figure: Figure, details: Sequence[str], titled: bool = True) -> str:
-    """`details` has the text to show on hover for each task."""
+    """The figure as SVG. `details` has the text to show on hover for each task."""
     if not titled:
         figure.suptitle("")
 
@@ -228,7 +228,7 @@ def save_chart(figure: Figure, path: Path, details: Sequence[str]) -> None:
 
 
 def save_png(figure: Figure, target: Path | io.BytesIO, name: object) -> None:
-    """A warning of missing letters calls the picture by `name`."""
+    """Save a PNG, and warn under `name` if the font lacks some letters."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(target, format="png", dpi=110)

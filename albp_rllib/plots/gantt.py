@@ -39,18 +39,18 @@ def write_gantt(
     view: ScheduleView = "stations",
     colour: Colouring | None = None,
 ) -> None:
-    """This draws a schedule on a line that is given apart. `draw` takes the schedule's own.
+    """Draw a schedule on the given line. `draw` uses the schedule's own line instead.
 
     Args:
-        line: The schedule was made for this line.
-        schedule: It needs only each task's `id`, `station`, `start` and `end`. The cost, the
-            lateness and the set-ups are worked out from them.
+        line: The line that the schedule was made for.
+        schedule: The schedule. It needs only each task's `id`, `station`, `start` and `end`. The
+            cost, the tardiness and the set-ups are computed from them.
         path: A .png or .svg file gets one chart, and an .html file a report with all of them.
-        state: The chart begins at this state.
-        view: The one chart is "stations", "orders", "tasks", "operators", "resources", "loads" or
+        state: The state at which the chart begins.
+        view: The single chart: "stations", "orders", "tasks", "operators", "resources", "loads" or
             "graph".
-        colour: The colours tell "order" or "product" apart. By default they go by order while there
-            are enough of them.
+        colour: What the colours tell apart: "order" or "product". By default orders, while there
+            are enough colours.
 
     Raises:
         InputError: The schedule holds no plan or is of another line, the line lacks what the view
@@ -69,7 +69,7 @@ def write_gantt(
 
 
 def station_view(line: Line, schedule: Schedule, state: State | None) -> tuple[Figure, list[str]]:
-    """This gives the Gantt chart and its details. It is to be called under `chart_style`."""
+    """The Gantt chart by station and its hover details. Call it under `chart_style`."""
     return _chart(_picture(line, schedule, state, None), "stations")
 
 
@@ -91,7 +91,7 @@ def _chart(picture: Picture, view: ScheduleView) -> tuple[Figure, list[str]]:
 
 
 def _loads(picture: Picture) -> Figure:
-    """A station with several slots is full at their number times the makespan."""
+    """Draw the station loads. A station with several slots shows its load per slot."""
     timeline = picture.timeline
     if timeline.line.has_cost:
         return utilisation_chart(picture)
@@ -137,7 +137,7 @@ def write_schedule_report(
     first: Mapping[str, str | Table],
     notes: Sequence[str],
 ) -> None:
-    """The report, with further sections ahead of its own, and further notes."""
+    """Write the HTML report, with the sections of `first` at the top and with further notes."""
     with chart_style():
         _write_schedule_report(_picture(line, schedule, state, None), path, dict(first), notes)
 

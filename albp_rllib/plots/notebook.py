@@ -18,7 +18,7 @@ from albp_rllib.plots.gantt import station_view
 from albp_rllib.plots.report import Table, html_table, html_text
 
 _MOST_TASKS_IN_SVG = 400
-"""SVG has details on hover and grows with the tasks, so a larger chart is a PNG."""
+"""The limit above which a chart is a PNG. SVG has hover details, but grows with the tasks."""
 _MOST_ROWS = 20
 _FITTED = 'style="max-width:100%;height:auto"'
 _STYLE, _SELECTOR = re.compile(r"<style.*?</style>"), re.compile(r"(\*|\w+)\{")
@@ -69,11 +69,12 @@ def _first_rows(result: Schedule | Balance) -> str:
     else:
         figures, rows = {"cycle time": result.cycle_time}, station_rows(result)
     facts = "".join(f", {name} {value}" for name, value in figures.items() if value is not None)
-    more = len(rows) - 1 - _MOST_ROWS
+    hidden = len(rows) - 1 - _MOST_ROWS
     return (
         _paragraph(f"{result.line}: {result.status}{facts}")
         + html_table(rows[: _MOST_ROWS + 1])
-        + _paragraph(f"There are {more:,} more rows, and to_pandas() has them all.") * (more > 0)
+        + _paragraph(f"There are {hidden:,} more rows, and to_pandas() has them all.")
+        * (hidden > 0)
     )
 
 

@@ -20,9 +20,13 @@ def order_table(outcomes: Iterable[OrderResult], words: Wording) -> list[Sequenc
             "product": [order.product for order, _ in pairs],
             "quantity": [order.quantity if order.product else None for order, _ in pairs],
             "weight": [order.weight if weighted else None for order, _ in pairs],
-            "end": ["done" if own.end is None else words.moment(own.end) for _, own in pairs],
-            "due": [None if own.due is None else words.moment(own.due) for _, own in pairs],
-            "late by": [words.elapsed(own.tardiness) or None for _, own in pairs],
+            "end": [
+                "done" if outcome.end is None else words.moment(outcome.end) for _, outcome in pairs
+            ],
+            "due": [
+                None if outcome.due is None else words.moment(outcome.due) for _, outcome in pairs
+            ],
+            "late by": [words.elapsed(outcome.tardiness) or None for _, outcome in pairs],
         }
     )
 

@@ -12,7 +12,7 @@ from albp_rllib.model.wording import readable_date
 from albp_rllib.plots.canvas import printable
 
 Table = Sequence[Sequence[object]]
-"""Its first row is the header."""
+"""Rows of cells, of which the first is the header."""
 
 _PAGE = Path(__file__).with_name("report.html")
 _TAG = re.compile(r"<[^>]+>")
@@ -26,9 +26,9 @@ def write_report(
     notes: Sequence[str],
     sections: Mapping[str, str | Table],
 ) -> None:
-    """`sections` maps headings to SVG or to tables."""
+    """Write the page. `sections` maps headings to SVG or to tables."""
     bodies = [
-        _with_own_ids(body, number) if isinstance(body, str) else html_table(body)
+        _with_unique_ids(body, number) if isinstance(body, str) else html_table(body)
         for number, body in enumerate(sections.values())
     ]
     page = Template(_PAGE.read_text(encoding="utf-8")).substitute(
@@ -62,6 +62,6 @@ def _row(tag: str, cells: Sequence[object]) -> str:
     return "<tr>" + "".join(f"<{tag}>{html_text(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
-def _with_own_ids(svg: str, number: int) -> str:
-    """Matplotlib numbers the parts of every figure alike, and ids must be unique in a page."""
+def _with_unique_ids(svg: str, number: int) -> str:
+    """Prefix the SVG's ids, since Matplotlib numbers every figure alike and a page has several."""
     return _TAG.sub(lambda tag: _REFERENCE.sub(rf"\1c{number}-", tag[0]), svg)

@@ -9,7 +9,7 @@ _NUMBERS = Wording(None, None)
 
 
 def labels(task: ExpandedTask) -> list[str]:
-    """From the fullest to the shortest."""
+    """A task's possible labels, from the fullest to the shortest."""
     return [f"{task.id}: {task.name}", task.id] if task.name else [task.id]
 
 

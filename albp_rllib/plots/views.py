@@ -1,4 +1,4 @@
-"""The pictures on offer. Importing this does not load matplotlib."""
+"""The available views. Importing the module does not load matplotlib."""
 
 from pathlib import Path
 from typing import Literal
@@ -22,7 +22,7 @@ def picture_suffix(path: str | Path) -> str:
 
 
 def lacking(line: Line, view: ScheduleView) -> str | None:
-    """What the view shows, if the line has none of it."""
+    """What the line lacks for the view, or None if it can be drawn."""
     if view == "orders" and not line.orders and all(task.due is None for task in line.tasks):
         return "orders or due dates"
     if view == "operators" and not any(resource.skills for resource in line.resources):

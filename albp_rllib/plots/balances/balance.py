@@ -39,7 +39,7 @@ def write_balance_chart(
 
 
 def load_view(line: Line, balance: Balance) -> tuple[Figure, list[str]]:
-    """This gives the Yamazumi chart and its details. It is to be called under `chart_style`."""
+    """The Yamazumi chart and its hover details. Call it under `chart_style`."""
     picture = _Picture(line, balance)
     return picture.loads(), picture.details
 

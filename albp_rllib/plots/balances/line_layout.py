@@ -33,7 +33,7 @@ class _Stack(NamedTuple):
 def layout_chart(
     tasks: Sequence[ExpandedTask], title: str, balance: Balance, fills: Sequence[str]
 ) -> Figure:
-    """The unit moves from left to right, and in a U back again below."""
+    """Draw the line from above. Units move from left to right, and in a U back again below."""
     places = [place_of(balance, index) - 1 for index in range(len(balance.stations))]
     count = max(places) + 1
     texts = [labels(task)[0 if count <= 10 else -1][:24] for task in tasks]
@@ -61,7 +61,7 @@ def layout_chart(
 
 
 def _arrange(balance: Balance, places: list[int]) -> tuple[list[_Stack], list[float]]:
-    """This gives the stacks, and the top of each station's stand. Heights grow downwards."""
+    """The stacks of tasks, and the top of each station's stand. Heights grow downwards."""
     stacks, stands, edge = [], [], _BELT + 0.05
     for station, place in zip(balance.stations, places, strict=True):
         back = station.back or []
@@ -107,7 +107,7 @@ def _draw_stand(
     pitch: float,
     size: float,
 ) -> None:
-    """It has a dot for each operator, and how busy they are."""
+    """Draw a station's stand: a dot for each operator, and their utilisation."""
     (x, y), crew = top, station.operators
     frame = Rectangle((x - pitch / 2 + 0.08, y + 0.04), pitch - 0.16, _STAND - 0.08)
     frame.set(fc="white", ec=canvas.FAINT, lw=0.8)

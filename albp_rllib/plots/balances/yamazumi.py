@@ -25,7 +25,7 @@ _GAP = 0.08  # on each side of a bar, in operators
 def yamazumi_chart(
     tasks: Sequence[ExpandedTask], title: str, timing: Timing, fills: Sequence[str]
 ) -> Figure:
-    """A shared station is as wide as its operators, and shows each one's share of a unit."""
+    """Draw the loads. A shared station is as wide as its operators, and shows time per operator."""
     balance = timing.balance
     panels = _panels(timing)
     height = 4.2 if len(panels) == 1 else max(1.5, 7.2 / len(panels))
@@ -43,15 +43,17 @@ def yamazumi_chart(
 
 
 def _panels(timing: Timing) -> dict[str, list[list[Span]]]:
-    """These are each station's tasks by heading. The mean comes first, as it must fit the cycle."""
-    balance, found = timing.balance, {}
+    """Each station's task spans by panel heading. The mean is first, as it must fit the cycle."""
+    balance, panels = timing.balance, {}
     total = sum(demand or 0 for demand in balance.models.values())
     if balance.by_demand:
-        found["mean by demand"] = [_mean(timing, own) for own in timing.spans]
+        panels["mean by demand"] = [_mean(timing, by_model) for by_model in timing.spans]
     for model in timing.models[:_MOST_PANELS]:
         share = f" ({(balance.models[model] or 0) / total:.0%} of demand)" if total else ""
-        found[f"model {model}{share}" if model else ""] = [own[model] for own in timing.spans]
-    return found
+        panels[f"model {model}{share}" if model else ""] = [
+            by_model[model] for by_model in timing.spans
+        ]
+    return panels
 
 
 def _mean(timing: Timing, by_model: dict[str, list[Span]]) -> list[Span]:
@@ -59,8 +61,8 @@ def _mean(timing: Timing, by_model: dict[str, list[Span]]) -> list[Span]:
         return round(timing.combined(dict(zip(by_model, times, strict=True))))
 
     return [
-        Span(own[0].task, mean([s.start for s in own]), mean([s.end for s in own]))
-        for own in zip(*by_model.values(), strict=True)
+        Span(spans[0].task, mean([s.start for s in spans]), mean([s.end for s in spans]))
+        for spans in zip(*by_model.values(), strict=True)
     ]
 
 
@@ -91,7 +93,9 @@ class _Chart:
         for left, station, spans in zip(self.lefts, self.balance.stations, rows, strict=False):
             crew, clock = station.operators, 0.0
             for span in spans:
-                start, time = (own / MILLI / crew for own in (span.start, span.end - span.start))
+                start, time = (
+                    milli / MILLI / crew for milli in (span.start, span.end - span.start)
+                )
                 if start > clock + 1e-9:
                     wait = Rectangle((left + _GAP, clock), crew - 2 * _GAP, start - clock)
                     wait.set(fc="white", ec=canvas.MUTED, lw=0, hatch="////")

@@ -32,9 +32,10 @@ def graph_chart(
     names: Sequence[str] = (),
     first_link: int = 0,
 ) -> Figure:
-    """`captions` has a second row of text for each task, and `names` may replace the first.
+    """Draw the tasks and their precedence relations.
 
-    `first_link` is the place of the first task among the details that show on hover.
+    `captions` has a second row of text for each task, and `names` may replace the first.
+    `first_link` is the index of the first task among the details that show on hover.
     """
     layout = lay_out(linked_groups(tasks), predecessor_indices(tasks))
     # Ids such as 010 say nothing without their names, and longer ones leave no room for them.
@@ -69,7 +70,7 @@ def graph_chart(
 
 
 def _curve(link: list[Point]) -> np.ndarray:
-    """Level through each layer, and easing up or down in the gaps between layers."""
+    """A link's points: level through each layer, and easing up or down between layers."""
     pieces = []
     for (x0, y0), (x1, y1) in pairwise(link):
         x0, x1 = x0 + _HALF_WIDTH, x1 - _HALF_WIDTH

@@ -15,7 +15,7 @@ _MOST_BENDS = 20_000
 
 
 class Layout(NamedTuple):
-    """One unit is a layer across, and a task down."""
+    """Positions in units of one layer across and one task down."""
 
     tasks: dict[int, Point]
     links: list[list[Point]]
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(groups: list[list[int]], predecessors: list[list[int]]) -> Layout:
-    """Each group of linked tasks is laid out alone, and they are then set in rows like words."""
+    """Lay out each connected group of tasks alone, and then wrap the groups into rows."""
     parts = [_Layers(group, predecessors).layout() for group in groups]
     area = sum(part.width * part.height for part in parts)
     width = max(sqrt(area) * 0.9, 6, *(part.width for part in parts))
@@ -41,7 +41,10 @@ def lay_out(groups: list[list[int]], predecessors: list[list[int]]) -> Layout:
 
 
 class _Layers:
-    """Tasks are nodes from 0 up. The points where a link passes a layer are nodes below 0."""
+    """The layered layout of one group. Tasks are nodes from 0 up, and dummy nodes are negative.
+
+    A link gets a dummy node in each layer that it passes through.
+    """
 
     def __init__(self, group: list[int], predecessors: list[list[int]]) -> None:
         self.layer = _layer_numbers(group, predecessors)
@@ -92,7 +95,7 @@ class _Layers:
         column.sort(key=wanted.__getitem__)
         heights = [1 if node >= 0 else _BEND_HEIGHT for node in column]
         offsets = [0, *accumulate((a + b) / 2 for a, b in pairwise(heights))]
-        shifts = _rising([wanted[n] - offset for n, offset in zip(column, offsets, strict=True)])
+        shifts = _isotonic([wanted[n] - offset for n, offset in zip(column, offsets, strict=True)])
         for node, offset, shift in zip(column, offsets, shifts, strict=True):
             self.y[node] = offset + shift
 
@@ -110,8 +113,8 @@ def _layer_numbers(group: list[int], predecessors: list[list[int]]) -> dict[int,
     return layer | {task: min(layers) - 1 for task, layers in needed_at.items()}
 
 
-def _rising(values: list[float]) -> list[float]:
-    """The nearest sequence that never falls, by pooling neighbours that do."""
+def _isotonic(values: list[float]) -> list[float]:
+    """The nearest non-decreasing sequence, by pooling adjacent violators."""
     pools: list[tuple[float, int]] = []
     for total in values:
         count = 1

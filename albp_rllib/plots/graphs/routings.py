@@ -15,7 +15,7 @@ from albp_rllib.plots.tasks import describe, labels
 
 
 def routing_chart(picture: Picture) -> tuple[Figure, list[str]]:
-    """With the details to show on hover: the picture's, then those of the products' tasks."""
+    """The chart and its hover details: the picture's, then those of the products' tasks."""
     timeline, document, words = picture.timeline, picture.timeline.document, picture.timeline.words
     made = list(dict.fromkeys(task.product for task in timeline.line.tasks if task.product))
     line = _one_unit_of_each(document, made)
@@ -40,8 +40,8 @@ def routing_chart(picture: Picture) -> tuple[Figure, list[str]]:
 
 
 def _one_unit_of_each(document: Line, products: list[str]) -> ExpandedLine:
-    """A task follows the routings of its components, which are drawn once like the others."""
-    stocked = [own.model_copy(update={"stock": MAX_NUMBER**2}) for own in document.products]
+    """The line with one unit of each product. A task follows its components' routings."""
+    stocked = [product.model_copy(update={"stock": MAX_NUMBER**2}) for product in document.products]
     prototypes = [Order(id=name, product=name, lot=1) for name in products]
     line = expand(document.model_copy(update={"orders": prototypes, "products": stocked}))
     components, known = components_of(document), {task.id for task in line.tasks}
@@ -50,13 +50,15 @@ def _one_unit_of_each(document: Line, products: list[str]) -> ExpandedLine:
         for product in document.products
         if product.id in components
     }
-    given = {(p.id, task.id): task for p in document.products for task in p.tasks}
+    steps = {(p.id, task.id): task for p in document.products for task in p.tasks}
     one_off = {task.id: task for task in document.tasks}
 
     def linked(task: ExpandedTask) -> ExpandedTask:
-        own = given[task.product, task.step] if task.product and task.step else one_off[task.id]
-        after = [*task.after, *(name for need in own.needs for name in last.get(need, ()))]
-        return task._replace(after=[name for name in after if name in known], needs=own.needs)
+        original = (
+            steps[task.product, task.step] if task.product and task.step else one_off[task.id]
+        )
+        after = [*task.after, *(name for need in original.needs for name in last.get(need, ()))]
+        return task._replace(after=[name for name in after if name in known], needs=original.needs)
 
     return line._replace(tasks=[*map(linked, line.tasks)])
 

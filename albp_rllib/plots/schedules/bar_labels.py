@@ -12,7 +12,7 @@ _NARROWEST = 0.09  # inches, for upright text
 
 
 def label_with_tasks(frame: Frame, boxes: Sequence[Box]) -> None:
-    """Where the tasks' own names do not fit, neighbours of one order share the order's name."""
+    """Label bars by task or, where those names do not fit, adjacent bars by their order."""
     line = frame.timeline.line
     for run in _runs(frame, boxes):
         order = line.tasks[run[0].task].order
@@ -44,7 +44,10 @@ def label_loads(frame: Frame, boxes: Sequence[Box]) -> list[Box]:
 
 
 def label_bar(frame: Frame, box: Box, choices: Sequence[str]) -> bool:
-    """In smaller type, on two rows or upright if need be, and not at all rather than cut short."""
+    """Label a bar, and return whether the label fits.
+
+    It tries smaller type, two rows and upright text, and leaves a label out rather than cut it.
+    """
     box = _longest_piece(box)
     inches = box.width * frame.scale
     for size in (8.5, 6.5):
@@ -64,7 +67,7 @@ def label_bar(frame: Frame, box: Box, choices: Sequence[str]) -> bool:
 
 
 def _runs(frame: Frame, boxes: Sequence[Box]) -> Iterator[list[Box]]:
-    """Bars of one order that touch in a row."""
+    """Groups of adjacent bars in one row that belong to the same order."""
     tasks, run = frame.timeline.line.tasks, list[Box]()
     for box in sorted((box for box in boxes if box.width), key=lambda box: (box.top, box.left)):
         if run:

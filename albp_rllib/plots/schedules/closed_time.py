@@ -31,7 +31,7 @@ def grain_of(timeline: Timeline, inches: float) -> int:
 
 
 def shade_closed(axes: Axes, timeline: Timeline, bands: Sequence[Band], grain: int) -> list[Artist]:
-    """Returns the entry for the legend, if there is one.
+    """Shade closed time, and return its entry for the legend, if there is one.
 
     Where the shapes would be too many, it shades only the time that closes every band.
     """
@@ -55,7 +55,7 @@ def shade_closed(axes: Axes, timeline: Timeline, bands: Sequence[Band], grain: i
 def shade_down(
     axes: Axes, timeline: Timeline, bands: Sequence[tuple[str, float, float]]
 ) -> list[Artist]:
-    """Each band is a station, a top and a bottom."""
+    """Hatch the outages, and return their legend entry. A band is a station, top and bottom."""
     now, last = timeline.now, timeline.span[1]
     outages: dict[str, Spans] = {
         station: ((to_milli(now), to_milli(last if until is None else min(until, last))),)

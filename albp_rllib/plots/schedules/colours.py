@@ -15,9 +15,9 @@ _MOST_CREW_MIXES = 8
 
 class Colours(NamedTuple):
     fills: list[str]
-    """One for each task."""
+    """The fill of each task."""
     legend: dict[str, str]
-    """From a fill to what it stands for."""
+    """What each fill stands for."""
 
 
 def colours_of(line: ExpandedLine, colour: Colouring | None = None) -> Colours:
@@ -47,7 +47,7 @@ def _without_orders(line: ExpandedLine) -> Colours:
 
 
 def _named(groups: Sequence[str | None], names: Iterable[str | None], rest: str) -> Colours:
-    """`groups` has each task's name, or None for the rest. Colours repeat when they run out."""
+    """Colour tasks by their names in `groups`, None being `rest`. Colours repeat if too few."""
     known = [name for name in dict.fromkeys(names) if name is not None]
     fills = {name: PALETTE[number % len(PALETTE)] for number, name in enumerate(known)}
     legend = {

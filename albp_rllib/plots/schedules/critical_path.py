@@ -26,7 +26,9 @@ def critical_path(timeline: Timeline) -> set[str]:
     began: dict[str, float] = {}
     previous: dict[str, str | None] = {}
     for entry in sorted(entries, key=lambda entry: (entry.start, rank[entry.id])):
-        causes = (name for own in timeline.case.load_of(entry) or [entry] for name in waits.of(own))
+        causes = (
+            name for member in timeline.case.load_of(entry) or [entry] for name in waits.of(member)
+        )
         before = min(filter(began.__contains__, causes), key=began.__getitem__, default=None)
         previous[entry.id] = before
         began[entry.id] = entry.start if before is None else began[before]
@@ -76,7 +78,7 @@ class _Waits:
         self.tools = {r.id: _Pool(r.stock, needs[r.id]) for r in reusable}
 
     def of(self, entry: ScheduledTask) -> Iterator[str]:
-        """The predecessors, and the holders of its resources or its station, that delay it."""
+        """The tasks that delay a task: predecessors, and holders of its resources or station."""
         timeline, task = self.timeline, self.timeline.task(entry)
         first, start = self._too_late_from(entry), to_milli(entry.start)
         for before in (self.entries[name] for name in task.after if name in self.entries):
@@ -92,7 +94,7 @@ class _Waits:
             yield from self.stations[entry.station].blocking(1, first, start)
 
     def _too_late_from(self, entry: ScheduledTask) -> int:
-        """If it is ready at this time or later, closed time keeps it from starting sooner."""
+        """The earliest ready time from which closed time allows the task no earlier start."""
         hours, start = self.timeline.working_hours(entry, less_down=True), to_milli(entry.start)
         length = to_milli(entry.end) - start
         if not length or (closing := hours.last_closing(start)) == start:

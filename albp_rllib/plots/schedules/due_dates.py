@@ -14,18 +14,18 @@ _FEW_ORDERS, _MOST_NAMED_OF_MANY = 40, 15
 
 
 def mark_due_dates(frame: Frame, heights: Mapping[int, float], lines: bool = True) -> None:
-    """`heights` is by order. A date outside the chart is marked at its edge."""
+    """Mark each order's due date at its height. A date outside the chart is marked at the edge."""
     orders, (first, last) = frame.timeline.figures.orders, frame.span
     kept, missed, later, rules = list[Point](), list[Point](), list[Point](), []
     for number, height in heights.items():
-        own = orders[number]
-        if own.due is not None:
-            point = min(max(own.due, first), last), height, frame.picture.order_link(number)
-            if own.tardiness:
+        order = orders[number]
+        if order.due is not None:
+            point = min(max(order.due, first), last), height, frame.picture.order_link(number)
+            if order.tardiness:
                 missed.append(point)
-                rules.append((height, point[0], max(own.end or 0, first)))
+                rules.append((height, point[0], max(order.end or 0, first)))
             else:
-                (kept if own.due <= last else later).append(point)
+                (kept if order.due <= last else later).append(point)
     size = 42 if lines and len(heights) <= 100 else 22
     frame.mark(kept, "^", INK, "due, on time", size * 0.8)
     frame.mark(missed, "X", ALERT, "due, late", size)
@@ -36,13 +36,15 @@ def mark_due_dates(frame: Frame, heights: Mapping[int, float], lines: bool = Tru
 
 
 def draw_due_strip(frame: Frame) -> None:
-    """Above the rows. Of many orders, only those whose lateness costs most are named."""
+    """Draw the due dates above the rows. Of many orders, only the costliest late ones are named."""
     timeline, orders = frame.timeline, frame.timeline.figures.orders
-    costs = [order.weight * own.tardiness for order, own in timeline.outcomes]
+    costs = [order.weight * outcome.tardiness for order, outcome in timeline.outcomes]
     shown = [
         number
-        for number, own in enumerate(orders)
-        if own.due is not None and own.due <= frame.span[1] and (own.end or 0) >= timeline.now
+        for number, outcome in enumerate(orders)
+        if outcome.due is not None
+        and outcome.due <= frame.span[1]
+        and (outcome.end or 0) >= timeline.now
     ]
     if not shown:
         return
@@ -52,7 +54,7 @@ def draw_due_strip(frame: Frame) -> None:
     heights = {
         number: height
         for number in (shown if len(shown) <= _FEW_ORDERS else worst)
-        if (height := _name(frame, orders[number], lanes)) is not None
+        if (height := _label_order(frame, orders[number], lanes)) is not None
     }
     mark_due_dates(frame, heights)
     used = sum(map(bool, lanes))
@@ -64,15 +66,15 @@ def draw_due_strip(frame: Frame) -> None:
     frame.axes.axhline(0, color=canvas.MUTED, linewidth=0.6)
 
 
-def _name(
-    frame: Frame, own: ScheduledOrder, lanes: list[list[tuple[float, float]]]
+def _label_order(
+    frame: Frame, order: ScheduledOrder, lanes: list[list[tuple[float, float]]]
 ) -> float | None:
-    """Writes its name in the first lane that has room, and returns that lane's height."""
+    """Write the order's name in the first lane that has room, and return that lane's height."""
     first, last = frame.span
-    text = canvas.printable(own.id, 24)
-    text += f" +{frame.timeline.words.elapsed(own.tardiness)}" if own.tardiness else ""
-    due = max(own.due or 0, first)
-    end = max(due, own.end or 0)
+    text = canvas.printable(order.id, 24)
+    text += f" +{frame.timeline.words.elapsed(order.tardiness)}" if order.tardiness else ""
+    due = max(order.due or 0, first)
+    end = max(due, order.end or 0)
     gap, length = 0.07 / frame.scale, canvas.text_width(text, _FONT_SIZE) / frame.scale
     left, right, x, side = due - gap, end + 2 * gap + length, end + gap, "left"
     if right > last and left - length >= first:
@@ -83,7 +85,7 @@ def _name(
         if all(b < left or right < a for a, b in lane):
             lane.append((left, right))
             label = frame.axes.text(x, _height(frame, number), text, ha=side, va="center")
-            label.set(size=_FONT_SIZE, color=ALERT if own.tardiness else INK, in_layout=False)
+            label.set(size=_FONT_SIZE, color=ALERT if order.tardiness else INK, in_layout=False)
             label.set(bbox={"fc": "white", "lw": 0, "pad": 0.5}, zorder=3.8)
             return _height(frame, number)
     return None

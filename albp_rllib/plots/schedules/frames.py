@@ -17,7 +17,7 @@ _LEGEND_ROOM = 0.6  # inches, for the marks that a first frame has yet to show
 
 
 class _Unfinished(Picture):
-    """Its cost and critical path would mislead."""
+    """An incomplete schedule, without the cost and critical path, which would mislead."""
 
     def __init__(self, timeline: Timeline, remark: str) -> None:
         super().__init__(timeline)
@@ -35,7 +35,7 @@ class _Unfinished(Picture):
 def gantt_frame(
     line: Line, schedule: Schedule, state: State | None, unfinished: str | None, inches: Any = None
 ) -> tuple[np.ndarray, Any]:
-    """The pixels as [rows, columns, RGB], and the size that gives a later frame as many.
+    """The pixels as [rows, columns, RGB], and the `inches` that give later frames the same shape.
 
     `unfinished` says how far an incomplete schedule has come.
     """

@@ -22,7 +22,7 @@ _SLIVER = 0.025  # inches
 def draw_tasks(
     frame: Frame, placed: Placed, with_setups: bool = True, as_loads: bool = False
 ) -> list[Box]:
-    """Returns their boxes, which have no labels yet. With `as_loads`, a load has only one."""
+    """Draw the tasks and return their unlabelled boxes. With `as_loads`, a load has one box."""
     boxes = [_box(frame, entry, row) for entry, row in placed]
     if as_loads and frame.timeline.case.loads:
         boxes = _one_for_each_load(frame, placed, boxes)
@@ -32,17 +32,17 @@ def draw_tasks(
         canvas.draw_boxes(frame.axes, bars, 0.5 if usual >= 0.06 else 0.25)
     else:
         # Grey outlines would hide the slivers, and pale fills alone would be lost on white.
-        deep = [bar._replace(fill=_deeper(bar.fill)) for bar in bars]
+        deep = [bar._replace(fill=_darker(bar.fill)) for bar in bars]
         canvas.draw_boxes(frame.axes, deep, 0.7 if frame.row_height < 0.12 else 0, grey=False)
     if frame.picture.critical:
         frame.marks.insert(0, Patch(fc="white", ec=ALERT, lw=1.6, label="critical path"))
-    _setups(frame, placed if with_setups else [])
-    frame.explain_waist(bars, "paused")
-    _overdue(frame, placed)
+    _draw_setups(frame, placed if with_setups else [])
+    frame.add_pause_legend(bars, "paused")
+    _draw_overdue(frame, placed)
     # Low in the row, since a milestone takes no slot and would hide the label of a bar.
     diamonds = [(box.left, box.top + 0.68, box.task) for box in boxes if not box.width]
     frame.mark(diamonds, "d", INK, "milestone")
-    _deadlines(frame, placed)
+    _draw_deadlines(frame, placed)
     return boxes
 
 
@@ -50,14 +50,16 @@ def _one_for_each_load(frame: Frame, placed: Placed, boxes: list[Box]) -> list[B
     case, critical = frame.timeline.case, frame.picture.critical
     shown = {entry.id for name in case.stations for entry in case.one_of_each_load(name)}
     return [
-        box._replace(critical=any(own.id in critical for own in case.load_of(entry) or [entry]))
+        box._replace(
+            critical=any(member.id in critical for member in case.load_of(entry) or [entry])
+        )
         for (entry, _), box in zip(placed, boxes, strict=True)
         if entry.id in shown
     ]
 
 
 @cache
-def _deeper(fill: str) -> str:
+def _darker(fill: str) -> str:
     red, green, blue = (part**1.8 for part in to_rgb(fill))
     return to_hex((red, green, blue))
 
@@ -72,7 +74,7 @@ def _box(frame: Frame, entry: ScheduledTask, row: int) -> Box:
     return box._replace(critical=entry.id in picture.critical)
 
 
-def _setups(frame: Frame, placed: Placed) -> None:
+def _draw_setups(frame: Frame, placed: Placed) -> None:
     timeline, boxes = frame.timeline, []
     for entry, row in placed:
         if setup := timeline.setups.get(entry.id):
@@ -84,7 +86,7 @@ def _setups(frame: Frame, placed: Placed) -> None:
         frame.marks.append(Patch(fc=SETUP, label="set-up"))
 
 
-def _overdue(frame: Frame, placed: Placed) -> None:
+def _draw_overdue(frame: Frame, placed: Placed) -> None:
     rules = [
         (row + 0.93, max(due, entry.start), entry.end)
         for entry, row in placed
@@ -97,7 +99,7 @@ def _overdue(frame: Frame, placed: Placed) -> None:
         frame.marks.append(Line2D([], [], c=ALERT, lw=2.2, label="work past due"))
 
 
-def _deadlines(frame: Frame, placed: Placed) -> None:
+def _draw_deadlines(frame: Frame, placed: Placed) -> None:
     timeline, (first, last) = frame.timeline, frame.span
     for late, colour, label in ((False, MUTED, "deadline"), (True, ALERT, "missed deadline")):
         marks = [

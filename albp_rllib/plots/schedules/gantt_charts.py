@@ -48,11 +48,13 @@ def gantt_by_station(picture: Picture) -> Figure:
 def gantt_by_operator(picture: Picture) -> Figure:
     """A row for each resource with skills, with a lane for each task that it has at once."""
     timeline, placed = picture.timeline, list[tuple[ScheduledTask, int]]()
-    names, edges = [own.id for own in timeline.line.resources if own.skills], [0]
+    names, edges = [resource.id for resource in timeline.line.resources if resource.skills], [0]
     for name in names:
-        own = [e for e in timeline.entries if e.end > e.start and timeline.task(e).needs.get(name)]
-        lanes = lanes_of(own)
-        placed += [(entry, edges[-1] + lane) for entry, lane in zip(own, lanes, strict=True)]
+        entries = [
+            e for e in timeline.entries if e.end > e.start and timeline.task(e).needs.get(name)
+        ]
+        lanes = lanes_of(entries)
+        placed += [(entry, edges[-1] + lane) for entry, lane in zip(entries, lanes, strict=True)]
         edges.append(edges[-1] + max(lanes, default=0) + 1)
     frame = Frame(picture, edges[-1], 0.22 if edges[-1] > 25 else 0.38, _width(timeline))
     rows = list(zip(names, edges, edges[1:], strict=False))
@@ -64,7 +66,7 @@ def gantt_by_operator(picture: Picture) -> Figure:
 
 
 def _width(timeline: Timeline) -> float:
-    """A chart whose bars would be slivers grows wider."""
+    """The chart's width in inches, which grows if the bars would be too thin."""
     lengths = [entry.end - entry.start for entry in timeline.entries if entry.end > entry.start]
     if len(lengths) < 100:
         return canvas.WIDTH
@@ -78,7 +80,9 @@ def gantt_by_task(picture: Picture) -> Figure:
     rows = _task_rows(timeline, by_lot)
     frame = Frame(picture, max(len(rows), 1), 0.24, tallest=50 if has_orders else 20)
     placed = [(entry, row) for row, entries in enumerate(rows.values()) for entry in entries]
-    names = [name if by_lot else labels(timeline.task(own[0]))[0] for name, own in rows.items()]
+    names = [
+        name if by_lot else labels(timeline.task(entries[0]))[0] for name, entries in rows.items()
+    ]
     if by_lot:
         frame.shade([Band(timeline.plant_hours, 0, len(rows))])
     else:
@@ -100,7 +104,7 @@ def gantt_by_task(picture: Picture) -> Figure:
 
 
 def _task_rows(timeline: Timeline, by_lot: bool) -> dict[str, list[ScheduledTask]]:
-    """By their start, except that the tasks of an order stay together, lot by lot."""
+    """The tasks of each row, ordered by start, but with an order's tasks together, lot by lot."""
     one_offs = len(timeline.document.tasks)
     blocks: dict[str | int | None, list[ScheduledTask]] = defaultdict(list)
     for entry in timeline.entries:
@@ -117,7 +121,7 @@ def _task_rows(timeline: Timeline, by_lot: bool) -> dict[str, list[ScheduledTask
 
 
 def gantt_by_order(picture: Picture) -> Figure:
-    """By due date. A bar is thick while any task of its order works."""
+    """A row for each order, by due date. A bar is thick while a task of its order is in work."""
     timeline, orders = picture.timeline, picture.timeline.line.orders
     numbers = sorted(range(len(orders)), key=lambda n: (orders[n].due is None, orders[n].due or 0))
     frame = Frame(picture, len(numbers), 0.3 if len(numbers) <= 30 else 0.17, tallest=60)
@@ -136,7 +140,7 @@ def gantt_by_order(picture: Picture) -> Figure:
         work[timeline.task(entry).order].append(entry)
     boxes = [_order_box(frame, n, row, work[n]) for row, n in enumerate(numbers) if work[n]]
     canvas.draw_boxes(frame.axes, boxes, 0.5 if len(numbers) <= 30 else 0.25)
-    frame.explain_waist(boxes, "waiting")
+    frame.add_pause_legend(boxes, "waiting")
     mark_due_dates(frame, {number: row + 0.5 for row, number in enumerate(numbers)})
     return frame.finish()
 
@@ -155,23 +159,23 @@ def _order_box(frame: Frame, number: int, row: int, entries: list[ScheduledTask]
 
 
 def _verdicts(frame: Frame, numbers: list[int]) -> None:
-    """To the right of each row."""
+    """Write how early or late each order is, to the right of its row."""
     orders, size = frame.timeline.figures.orders, frame.font_size - 0.5
     shown = list(enumerate(orders[n] for n in numbers))[:: frame.label_step(len(numbers))]
-    rows = [(row + 0.5, _verdict(frame.timeline, own)) for row, own in shown]
+    rows = [(row + 0.5, _verdict(frame.timeline, order)) for row, order in shown]
     texts = canvas.label_rows(frame.axes, rows, size, right=True)
-    for text, (_, own) in zip(texts, shown, strict=True):
-        text.set(color=ALERT if own.tardiness else MUTED, weight=700 if own.tardiness else 400)
+    for text, (_, order) in zip(texts, shown, strict=True):
+        text.set(color=ALERT if order.tardiness else MUTED, weight=700 if order.tardiness else 400)
     frame.plot_width -= max(canvas.text_width(text, size) for _, text in rows)
 
 
-def _verdict(timeline: Timeline, own: ScheduledOrder) -> str:
-    late = f"{timeline.words.elapsed(own.tardiness)} late"
-    if own.end is None or own.end < timeline.now:
-        return f"done, {late}" if own.tardiness else "done"
-    if own.tardiness:
+def _verdict(timeline: Timeline, order: ScheduledOrder) -> str:
+    late = f"{timeline.words.elapsed(order.tardiness)} late"
+    if order.end is None or order.end < timeline.now:
+        return f"done, {late}" if order.tardiness else "done"
+    if order.tardiness:
         return late
-    if own.due is None:
+    if order.due is None:
         return ""
-    slack = from_milli(to_milli(own.due - own.end))
+    slack = from_milli(to_milli(order.due - order.end))
     return f"{timeline.words.elapsed(slack)} early" if slack else "on time"

@@ -22,11 +22,11 @@ Point = tuple[float, float, int]
 _LABEL_HEIGHT = 0.13  # inches
 _ONE_SCREEN = 9.0
 _HALF = [(-8, 3), (-4, 3), (-4, 0.6), (4, 0.6), (4, 3), (8, 3)]
-_WAIST = Path([*_HALF, *((-x, -y) for x, y in _HALF), _HALF[0]], closed=True)
+_PAUSE_MARKER = Path([*_HALF, *((-x, -y) for x, y in _HALF), _HALF[0]], closed=True)
 
 
 class Frame:
-    """One unit down is one row. More rows than fit in `tallest` inches become thinner."""
+    """The axes of a Gantt chart, one unit per row. Rows get thinner to fit in `tallest` inches."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class Frame:
         return 9 if self.row_height > 0.2 else 7
 
     def label_step(self, count: int) -> int:
-        """Every how many of this many labels there is room for one."""
+        """The step between the labels that are shown, so that they do not overlap."""
         return max(1, ceil(count * _LABEL_HEIGHT / (self.rows * self.row_height)))
 
     def name_rows(self, positions: Sequence[float], names: Sequence[str]) -> None:
@@ -78,14 +78,14 @@ class Frame:
         self.marks += shade_closed(self.axes, self.timeline, bands, grain)
 
     def pauses(self, hours: OpenTime, start: float, end: float) -> list[tuple[float, float]]:
-        """Those that are long enough to see."""
+        """The closed spans between `start` and `end` that are long enough to see."""
         grain = grain_of(self.timeline, self.plot_width)
         spans = hours.closed(to_milli(start), to_milli(end), grain)
         return [(closes / MILLI, opens / MILLI) for closes, opens in spans]
 
-    def explain_waist(self, boxes: Sequence[canvas.Box], label: str) -> None:
+    def add_pause_legend(self, boxes: Sequence[canvas.Box], label: str) -> None:
         if any(box.pauses for box in boxes):
-            shape = Line2D([], [], c=canvas.MUTED, ls="", marker=_WAIST, ms=17, label=label)
+            shape = Line2D([], [], c=canvas.MUTED, ls="", marker=_PAUSE_MARKER, ms=17, label=label)
             shape.set(markerfacecolor="white", markeredgewidth=0.7)
             self.marks.append(shape)
 

@@ -53,11 +53,11 @@ class Picture:
 
     @property
     def figures(self) -> dict[str, object]:
-        """For the top of the report. None stands for one that the line does not have."""
+        """The key figures at the top of the report. Those that do not apply are None."""
         timeline, schedule, words = self.timeline, self.timeline.schedule, self.timeline.words
         figures, has_cost = timeline.figures, timeline.line.has_cost
-        dated = [own for own in figures.orders if own.due is not None]
-        late = f"{sum(own.tardiness > 0 for own in dated)} of {len(figures.orders)}"
+        dated = [order for order in figures.orders if order.due is not None]
+        late = f"{sum(order.tardiness > 0 for order in dated)} of {len(figures.orders)}"
         tardiness = words.elapsed(round(figures.tardiness, 3))
         return {
             "Cost": figures.cost if has_cost else None,
@@ -78,12 +78,12 @@ class Picture:
         }
 
     def order_link(self, order: int) -> int:
-        """Its place in `details`."""
+        """The order's index in `details`."""
         return len(self.timeline.line.tasks) + order
 
     @cached_property
     def details(self) -> list[str]:
-        """For each task, then for each order."""
+        """The hover text of each task, and then of each order."""
         timeline, words = self.timeline, self.timeline.words
         facts = {
             name: [f"done at {at.station}, {words.moment(at.end)}" if at else "done"]
@@ -91,16 +91,17 @@ class Picture:
         }
         facts |= {entry.id: self._facts(entry) for entry in timeline.entries}
         orders = [
-            [f"order {o.id}: {o.quantity} × {o.product}"] * (o.product is not None) + self._due(own)
-            for o, own in timeline.outcomes
+            [f"order {o.id}: {o.quantity} × {o.product}"] * (o.product is not None)
+            + self._due(outcome)
+            for o, outcome in timeline.outcomes
         ]
         tasks = [
             describe(t, facts.get(t.id, []) + ([] if t.order is None else orders[t.order]), words)
             for t in timeline.line.tasks
         ]
-        for rows, (order, own) in zip(orders, timeline.outcomes, strict=True):
+        for rows, (order, outcome) in zip(orders, timeline.outcomes, strict=True):
             rows[:0] = [order.id] * (order.product is None)
-            rows.append("done" if own.end is None else f"ends {words.moment(own.end)}")
+            rows.append("done" if outcome.end is None else f"ends {words.moment(outcome.end)}")
             rows += [f"weight {order.weight}"] * (order.weight != 1)
         return tasks + ["\n".join(rows) for rows in orders]
 
@@ -111,8 +112,8 @@ class Picture:
         if paused := from_milli(to_milli(entry.end - entry.start - worked)):
             facts.append(f"works {words.worked(worked)}, pauses {words.elapsed(paused)}")
         if load := timeline.case.load_of(entry):
-            units = sum(timeline.task(own).quantity or 1 for own in load)
-            others = listing(own.id for own in load if own is not entry)
+            units = sum(timeline.task(member).quantity or 1 for member in load)
+            others = listing(member.id for member in load if member is not entry)
             batch = timeline.case.stations[entry.station].batch
             facts.append(f"a load of {units} of {batch} units" + f", with {others}" * bool(others))
         if setup := timeline.setups.get(entry.id):
@@ -121,10 +122,10 @@ class Picture:
         facts += ["on the critical path"] * (entry.id in self.critical)
         return facts + ["late"] * timeline.misses_deadline(entry)
 
-    def _due(self, own: ScheduledOrder) -> list[str]:
+    def _due(self, outcome: ScheduledOrder) -> list[str]:
         words = self.timeline.words
-        verdict = f"late by {words.elapsed(own.tardiness)}" if own.tardiness else "on time"
-        return [] if own.due is None else [f"due {words.moment(own.due)}, {verdict}"]
+        verdict = f"late by {words.elapsed(outcome.tardiness)}" if outcome.tardiness else "on time"
+        return [] if outcome.due is None else [f"due {words.moment(outcome.due)}, {verdict}"]
 
     def _late_counts(self) -> list[str]:
         orders, count = self.timeline.figures.orders, len(self.timeline.document.orders)

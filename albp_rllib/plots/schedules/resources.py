@@ -25,7 +25,7 @@ _PLOT_WIDTH = canvas.WIDTH - 0.6
 
 
 class Profile(NamedTuple):
-    """`levels[i]` holds from `times[i]` to the next time."""
+    """A resource's level over time. `levels[i]` holds from `times[i]` to the next time."""
 
     resource: ExpandedResource
     times: list[float]
@@ -35,7 +35,7 @@ class Profile(NamedTuple):
     strain: float
     """The mean share that is held in its open time, or the share that is consumed."""
     hours: OpenTime
-    """In which it is open, and so is a station that uses it."""
+    """The hours in which both the resource and a station that uses it are open."""
 
 
 def profiles(timeline: Timeline) -> list[Profile]:
@@ -76,7 +76,7 @@ def _profile(timeline: Timeline, resource: ExpandedResource, taken: Counter[floa
 
 
 def _offered(timeline: Timeline, crew: ExpandedResource, hours: OpenTime) -> int:
-    """The thousandths that there are of it, summed over its open time."""
+    """A crew's capacity in thousandths, integrated over its open time."""
     start, end = to_milli(timeline.now), to_milli(timeline.end)
     steps = [(start, end, to_milli(crew.stock))]
     if staffing := timeline.staffing.get(crew.id):
@@ -103,7 +103,7 @@ def resource_chart(picture: Picture) -> Figure:
 
 
 def _draw(axes: Axes, timeline: Timeline, profile: Profile) -> list[Artist]:
-    """Returns the entries for the legend."""
+    """Draw one resource's profile, and return the entries for the legend."""
     resource, times, levels, supply, strain, hours = profile
     reusable, marks = resource.kind == "reusable", list[Artist]()
     top = (max(*levels, 0 if resource.deliveries else resource.stock) or 1) * 1.1

@@ -16,7 +16,7 @@ _ROW, _AXIS_WIDTH = 0.22, 10  # inches
 
 
 class OrderRange(NamedTuple):
-    """An end that is None was never reached."""
+    """An order's planned and simulated ends. An end that was never reached is None."""
 
     id: str
     due: float | None
@@ -34,7 +34,10 @@ def risk_chart(
     stations: Mapping[str, tuple[float, float]],
     words: Wording,
 ) -> Figure:
-    """`stations` has the shares of the delay by breakdowns and by longer work, the worst first."""
+    """Draw each order's range of ends, and each station's share of the delay.
+
+    `stations` has the shares due to breakdowns and to longer work, the worst station first.
+    """
     shown, worst = orders[:MOST_ORDERS], dict([*stations.items()][:MOST_STATIONS])
     heights = [0.8 + _ROW * len(rows) for rows in (shown, worst) if rows] or [1]
     figure = new_chart(title, 0.7 + sum(heights), subtitle=subtitle)
@@ -56,21 +59,21 @@ def risk_chart(
 
 
 def _draw_orders(axes: Axes, orders: Sequence[OrderRange], words: Wording) -> None:
-    times = [t for own in orders for t in (own.due, *own[3:]) if t is not None]
+    times = [t for order in orders for t in (order.due, *order[3:]) if t is not None]
     first, last = min(times), min(max(times), words.clock.last_time if words.clock else max(times))
     margin = 0.02 * (last - first) or 1
     rows, edge = range(len(orders)), last + margin
-    ends = np.array([(own.early, own.median, own.late) for own in orders], float)
+    ends = np.array([(order.early, order.median, order.late) for order in orders], float)
     early, median, late = np.nan_to_num(ends, nan=edge).T
     axes.hlines(rows, early, late, color=FILLS[0], linewidth=8, label="8 of 10 runs end here")
     axes.plot(median, rows, "o", color=INK, markersize=4, label="median")
     axes.plot(
-        [own.planned for own in orders], rows, "|", color=MUTED, markersize=11, label="planned"
+        [order.planned for order in orders], rows, "|", color=MUTED, markersize=11, label="planned"
     )
-    if dated := [(own.due, row) for row, own in enumerate(orders) if own.due is not None]:
+    if dated := [(order.due, row) for row, order in enumerate(orders) if order.due is not None]:
         axes.plot(*zip(*dated, strict=True), "^", color=ALERT, markersize=6, label="due")
-    label_rows(axes, [(row, printable(own.id, 30)) for row, own in enumerate(orders)], 8)
-    label_rows(axes, [(row, own.chance) for row, own in enumerate(orders)], 8, right=True)
+    label_rows(axes, [(row, printable(order.id, 30)) for row, order in enumerate(orders)], 8)
+    label_rows(axes, [(row, order.chance) for row, order in enumerate(orders)], 8, right=True)
     if words.clock:
         set_date_ticks(axes, words.clock, first, last, _AXIS_WIDTH)
     axes.set(yticks=[], xlim=(first - margin, edge), ylim=(len(orders) - 0.4, -0.6))
@@ -78,7 +81,7 @@ def _draw_orders(axes: Axes, orders: Sequence[OrderRange], words: Wording) -> No
 
 
 def _draw_stations(axes: Axes, stations: Mapping[str, tuple[float, float]]) -> None:
-    breakdowns, overruns = ([100 * own[part] for own in stations.values()] for part in (0, 1))
+    breakdowns, overruns = ([100 * shares[part] for shares in stations.values()] for part in (0, 1))
     rows = range(len(stations))
     axes.barh(rows, breakdowns, color=FILLS[1], label="breakdowns")
     axes.barh(rows, overruns, left=breakdowns, color=FILLS[3], label="longer work")

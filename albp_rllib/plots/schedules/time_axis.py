@@ -39,7 +39,7 @@ def set_date_ticks(axes: Axes, clock: WallClock, first: float, last: float, inch
 
 
 def date_ticks(first: datetime, last: datetime, inches: float) -> Ticks:
-    """At the finest round step whose labels fit."""
+    """Ticks at the finest round step whose labels fit."""
     per_inch = (last - first).total_seconds() / inches
     for step in _SECONDS:
         if step >= per_inch * (_TIME_WIDTH if step >= 60 else _DATE_WIDTH):
@@ -63,7 +63,7 @@ def _every(seconds: int, first: datetime, last: datetime) -> list[datetime]:
 
 
 def _hours(moments: list[datetime], step: int) -> Ticks:
-    """A day is named under its first tick, unless the next day's name would run into it."""
+    """Ticks by time of day. A day is named under its first tick, unless the next is too close."""
     ticks = []
     for number, moment in enumerate(moments):
         text = moment.time().isoformat("minutes" if step >= 60 else "seconds")

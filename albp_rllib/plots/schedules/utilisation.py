@@ -17,18 +17,18 @@ _MOST_NAMED = 150
 
 
 class Utilisation(NamedTuple):
-    """For one slot of a station, from now to the end of the schedule."""
+    """How one slot of a station spends its time, from now to the end of the schedule."""
 
     work: dict[str, float]
-    """By fill."""
+    """The working time, by fill colour."""
     setup: float
     held: float
-    """By tasks that pause while the station is open."""
+    """The time held by tasks that pause while the station is open."""
     open: float
 
 
 def utilisations(picture: Picture) -> dict[str, Utilisation]:
-    timeline, found = picture.timeline, {}
+    timeline, by_station = picture.timeline, {}
     for station in timeline.line.stations:
         hours, slots = timeline.hours(station.id), MILLI * station.capacity
         available = timeline.hours(station.id, less_down=True)
@@ -43,8 +43,8 @@ def utilisations(picture: Picture) -> dict[str, Utilisation]:
             # A running task goes on although its station is down.
             open_time += (hours.between(start, end) - available.between(start, end)) / slots
         shares = {fill: time / slots for fill, time in work.items()}
-        found[station.id] = Utilisation(shares, setup, held / slots, open_time)
-    return found
+        by_station[station.id] = Utilisation(shares, setup, held / slots, open_time)
+    return by_station
 
 
 def utilisation_chart(picture: Picture) -> Figure:
@@ -52,18 +52,18 @@ def utilisation_chart(picture: Picture) -> Figure:
     count, step = len(stations), ceil(len(stations) / _MOST_NAMED)
     figure = picture.new_chart(ceil(count / step) * (0.3 if count <= 30 else 0.17) + 1.3)
     axes, scale = figure.subplots(), 1.0
-    longest = max(own.open for own in stations.values()) or 1
+    longest = max(usage.open for usage in stations.values()) or 1
     if unit and unit != "days" and longest * SECONDS[unit] >= 5 * SECONDS["hours"]:
         unit, scale = "hours", SECONDS[unit] / SECONDS["hours"]
     fills = list(dict.fromkeys([*picture.legend, *picture.fills]))
-    for row, own in enumerate(stations.values()):
-        parts = {fill: own.work[fill] for fill in fills if fill in own.work}
-        parts |= {canvas.SETUP: own.setup, _HELD: own.held}
+    for row, usage in enumerate(stations.values()):
+        parts = {fill: usage.work[fill] for fill in fills if fill in usage.work}
+        parts |= {canvas.SETUP: usage.setup, _HELD: usage.held}
         spans, used = [], 0.0
         for time in parts.values():
             spans.append((used * scale, time * scale))
             used += time
-        spans.append((used * scale, max(0, own.open - used) * scale))
+        spans.append((used * scale, max(0, usage.open - used) * scale))
         colours = [*parts, "white"]
         axes.broken_barh(spans, (row - 0.36, 0.72), fc=colours, ec=canvas.MUTED, lw=0.4)
     shares = list(enumerate(map(_shares, stations.values())))
@@ -77,8 +77,8 @@ def utilisation_chart(picture: Picture) -> Figure:
     axes.set_xlabel(f"{measure} ({unit})" if unit else measure)
     axes.grid(axis="x")
     kinds = {
-        "set-up": (canvas.SETUP, any(own.setup for own in stations.values())),
-        "crew away": (_HELD, any(own.held for own in stations.values())),
+        "set-up": (canvas.SETUP, any(usage.setup for usage in stations.values())),
+        "crew away": (_HELD, any(usage.held for usage in stations.values())),
         "idle": ("white", True),
     }
     marks = [
@@ -88,8 +88,8 @@ def utilisation_chart(picture: Picture) -> Figure:
     return figure
 
 
-def _shares(own: Utilisation) -> str:
-    if not own.open:
+def _shares(usage: Utilisation) -> str:
+    if not usage.open:
         return "never open"
-    work = f"{sum(own.work.values()) / own.open:.0%} work"
-    return f"{work}, {own.setup / own.open:.0%} set-up" if own.setup else work
+    work = f"{sum(usage.work.values()) / usage.open:.0%} work"
+    return f"{work}, {usage.setup / usage.open:.0%} set-up" if usage.setup else work

@@ -1,4 +1,4 @@
-"""The makespans or costs of disturbed shifts, for each method."""
+"""The makespans or costs of simulated runs under disturbances, for each method."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -13,7 +13,7 @@ Curve = Sequence[tuple[float, float]]
 
 
 def mean_and_range(curves: Sequence[Curve]) -> tuple[np.ndarray, ...]:
-    """x, mean, least and most. Where a seed has no points, it counts with its nearest."""
+    """x, mean, minimum and maximum. Beyond its own points, a seed counts with its nearest."""
     x = np.unique([point[0] for curve in curves for point in curve])
     y = np.array([np.interp(x, *np.transpose(curve)) for curve in curves])
     return x, y.mean(axis=0), y.min(axis=0), y.max(axis=0)

@@ -1,4 +1,4 @@
-"""The figures of the paper's study, by its numbers."""
+"""The figures of the paper's study, numbered as in the paper."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,7 +10,7 @@ from albp_rllib.formats.atomic import atomic_path
 from albp_rllib.plots.studies.learning_curves import Curve, mean_and_range
 
 Curves = Mapping[str, Sequence[Curve]]
-"""For each label, a curve a seed."""
+"""For each label, one curve per seed."""
 
 
 def write_ending_times(panels: Mapping[str, Curves], optimum: float, path: Path) -> None:
