@@ -19,21 +19,21 @@ def balance_view(paced: PacedLine, balance: Balance, faults: list[BalanceFault])
             include={"cycle_time", "layout", "efficiency", "idle_time", "smoothness"}
         ),
         "stations": [
-            own.model_dump(exclude={"tasks", "models"})
-            | {"models": list(own.models.items()), "tasks": list(_tasks(timing, index))}
-            for index, own in enumerate(balance.stations)
+            station.model_dump(exclude={"tasks", "models"})
+            | {"models": list(station.models.items()), "tasks": list(_tasks(timing, index))}
+            for index, station in enumerate(balance.stations)
         ],
         "faults": [fault._asdict() for fault in faults],
     }
 
 
 def _tasks(timing: Timing, station: int) -> Iterator[dict[str, Any]]:
-    """With models, the chart shows their mean by demand, or else the longest at the station."""
+    """A station's bars. With models, their mean by demand or else the station's longest model."""
     spans, finish = timing.spans[station], timing.finish(station)
     if not timing.balance.by_demand:
         spans = {(longest := max(finish, key=lambda model: finish[model])): spans[longest]}
-    for own in zip(*spans.values(), strict=True):
-        task, by_model = timing.tasks[own[0].task], dict(zip(spans, own, strict=True))
+    for task_spans in zip(*spans.values(), strict=True):
+        task, by_model = timing.tasks[task_spans[0].task], dict(zip(spans, task_spans, strict=True))
         start = timing.combined({model: span.start for model, span in by_model.items()})
         end = timing.combined({model: span.end for model, span in by_model.items()})
         place = {"start": float(start / MILLI), "time": round(float((end - start) / MILLI), 3)}

@@ -34,7 +34,7 @@ _OF_EARLIER_FILES = "this balance was made from earlier files or choices"
 
 
 class Options(Document):
-    """Each is an option of `albp balance`."""
+    """The options of `albp balance`."""
 
     cycle_time: Positive | None = None
     stations: Count | None = None
@@ -62,9 +62,9 @@ class BalanceRequest(PlantRequest):
 class EditRequest(PlantRequest):
     task: str | None = None
     station: str | None = None
-    """`task` moves there."""
+    """The station that `task` moves to."""
     cycle_time: Positive | None = None
-    """It replaces the balance's own."""
+    """A new cycle time for the balance."""
     is_preview: StrictBool = False
 
 
@@ -72,98 +72,100 @@ class FileRequest(PlantRequest):
     suffix: Suffix
 
 
-def balance(desk: Desk, asked: BalanceRequest, listener: Listener) -> None:
+def balance(desk: Desk, request: BalanceRequest, listener: Listener) -> None:
     with desk.records() as records:
-        plant, options = seen_plant(records, asked), asked.options
+        plant, options = seen_plant(records, request), request.options
     if plant.source is None:
         raise InputError("the plant's files cannot be read yet; see Data for why")
-    with _paced(desk, plant.id, plant.source, options) as (given, warnings):
-        question = given.question(options.cycle_time, options.stations)
-        found = balance_paced(given.paced, *question, options.time_limit, seed=0)
-    if not found.found:
-        opening = "No balance exists" if found.status == "infeasible" else "No balance was found"
-        raise InputError("; ".join(found.notes) or "search for longer", opening)
+    with _paced(desk, plant.id, plant.source, options) as (reading, warnings):
+        question = reading.question(options.cycle_time, options.stations)
+        result = balance_paced(reading.paced, *question, options.time_limit, seed=0)
+    if not result.found:
+        opening = "No balance exists" if result.status == "infeasible" else "No balance was found"
+        raise InputError("; ".join(result.notes) or "search for longer", opening)
     stored = StoredBalance(
         plant=plant.id,
         parent=plant.balance,
         source=plant.source,
         options=options.to_dict(),
         is_edited=False,
-        repeats=found.status == "optimal" and not stop_event().is_set(),
-        document=found.to_dict(),
+        repeats=result.status == "optimal" and not stop_event().is_set(),
+        document=result.to_dict(),
     )
     if not listener.has_gone:
-        view = _view(given.paced, stored, warnings)
-        listener.tell("balance", _keep(desk, asked, stored, "balanced it") | {"balance": view})
+        view = _view(reading.paced, stored, warnings)
+        listener.tell("balance", _keep(desk, request, stored, "balanced it") | {"balance": view})
 
 
-def open_balance(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
-    with _current(desk, asked) as (stored, paced, warnings):
+def open_balance(desk: Desk, request: PlantRequest) -> dict[str, Any]:
+    with _current(desk, request) as (stored, paced, warnings):
         return {"balance": _view(paced, stored, warnings)}
 
 
-def edit(desk: Desk, asked: EditRequest) -> dict[str, Any]:
-    with _current(desk, asked) as (old, paced, warnings):
+def edit(desk: Desk, request: EditRequest) -> dict[str, Any]:
+    with _current(desk, request) as (old, paced, warnings):
         stated = Balance.from_dict(old.document)
-        if asked.task is not None and asked.station is not None:
-            edited = move_task(paced, stated, asked.task, asked.station).balance
+        if request.task is not None and request.station is not None:
+            edited = move_task(paced, stated, request.task, request.station).balance
         else:
-            edited = _at_cycle(paced, stated, asked.cycle_time).balance
+            edited = _at_cycle(paced, stated, request.cycle_time).balance
     update = {"parent": old.id, "is_edited": True, "document": edited.to_dict()}
     reply = {"balance": _view(paced, stored := old.model_copy(update=update), warnings)}
-    return reply if asked.is_preview else reply | _keep(desk, asked, stored, "edited its balance")
+    return (
+        reply if request.is_preview else reply | _keep(desk, request, stored, "edited its balance")
+    )
 
 
-def undo(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
+def undo(desk: Desk, request: PlantRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
         plant.balance = records.get(StoredBalance, plant.balance).parent or plant.balance
-        records.note(plant.id, asked.author, "went back to an earlier balance")
+        records.note(plant.id, request.author, "went back to an earlier balance")
         reply = {"plant": plant_view(records, plant)}
-    return reply | open_balance(desk, asked)
+    return reply | open_balance(desk, request)
 
 
-def balance_file(desk: Desk, asked: FileRequest) -> bytes:
-    with _current(desk, asked) as (stored, paced, _):
-        found, line = Balance.from_dict(stored.document), paced.line
-    if faults := paced.faults_of(found):
+def balance_file(desk: Desk, request: FileRequest) -> bytes:
+    with _current(desk, request) as (stored, paced, _):
+        result, line = Balance.from_dict(stored.document), paced.line
+    if faults := paced.faults_of(result):
         raise InputError(
             [fault.text for fault in faults], "mend the balance before you download it"
         )
-    if asked.suffix == "html":
-        return written("html", lambda path: write_balance_chart(line, found, path))
-    return written("xlsx", lambda path: write_balance(found, path, line, paced.restrictions))
+    if request.suffix == "html":
+        return written("html", lambda path: write_balance_chart(line, result, path))
+    return written("xlsx", lambda path: write_balance(result, path, line, paced.restrictions))
 
 
 @contextmanager
 def _paced(
     desk: Desk, plant: int, source: Source, options: Options
 ) -> Iterator[tuple[GivenPacedLine, list[str]]]:
-    """This gives the line as the command reads it, and the warnings of that."""
-    kind = options.model_dump(exclude={"cycle_time", "stations", "time_limit"})
+    """Yield the line as the command reads it, and the reader's warnings."""
+    line_options = options.model_dump(exclude={"cycle_time", "stations", "time_limit"})
     with desk.records() as records:
         bodies = bodies_of(records, plant, source)
-    with opened(source, bodies) as own, collecting_warnings() as warnings:
-        given = read_paced(own.path, source.mapping.choices, **kind)
+    with opened(source, bodies) as upload, collecting_warnings() as warnings:
+        reading = read_paced(upload.path, source.mapping.choices, **line_options)
     with faults_of(source.name):
-        yield given, own.all_shown(warnings)
+        yield reading, upload.all_shown(warnings)
 
 
 @contextmanager
 def _current(
-    desk: Desk, asked: PlantRequest
+    desk: Desk, request: PlantRequest
 ) -> Iterator[tuple[StoredBalance, PacedLine, list[str]]]:
     with desk.records() as records:
-        plant = records.get(Plant, asked.plant)
+        plant = records.get(Plant, request.plant)
         stored = records.get(StoredBalance, plant.balance)
     earlier = [_OF_EARLIER_FILES] * (stored.source != plant.source)
-    with _paced(desk, plant.id, stored.source, Options(**stored.options)) as (given, warnings):
-        yield stored, given.paced, earlier + warnings
+    with _paced(desk, plant.id, stored.source, Options(**stored.options)) as (reading, warnings):
+        yield stored, reading.paced, earlier + warnings
 
 
-def _keep(desk: Desk, asked: PlantRequest, stored: StoredBalance, text: str) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
+def _keep(desk: Desk, request: PlantRequest, stored: StoredBalance, text: str) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
         plant.balance = records.add(stored).id
-        records.note(plant.id, asked.author, text)
+        records.note(plant.id, request.author, text)
         return {"plant": plant_view(records, plant)}
 
 
@@ -171,29 +173,29 @@ def _at_cycle(paced: PacedLine, stated: Balance, cycle_time: float | None) -> Ba
     if cycle_time is not None:
         update = {"cycle_time": cycle_time, "demand": None, "available": None}
         stated = stated.model_copy(update=update)
-    return with_tasks(paced, stated, {own.id: own.tasks for own in stated.stations})
+    return with_tasks(paced, stated, {station.id: station.tasks for station in stated.stations})
 
 
 def _view(paced: PacedLine, stored: StoredBalance, warnings: list[str]) -> dict[str, Any]:
-    found, options = Balance.from_dict(stored.document), Options(**stored.options)
-    faults, line = paced.faults_of(found), stored.source.arguments()
+    result, options = Balance.from_dict(stored.document), Options(**stored.options)
+    faults, line = paced.faults_of(result), stored.source.arguments()
     words = ["balance", *line, *options.arguments()]
     if stored.is_edited:
         words = ["check", *line, *options.arguments("any_order")]
-    return balance_view(paced, found, faults) | {
-        "status": "edited" if stored.is_edited else found.status,
-        "notes": [*warnings, *found.notes],
+    return balance_view(paced, result, faults) | {
+        "status": "edited" if stored.is_edited else result.status,
+        "notes": [*warnings, *result.notes],
         "options": stored.options,
         "is_of_present_files": _OF_EARLIER_FILES not in warnings,
         "can_undo": stored.parent is not None,
-        "mending_takt": _mending_takt(paced, found) if faults else None,
+        "mending_takt": _shortest_valid_cycle(paced, result) if faults else None,
         "command": shlex.join(["albp", *words]),
         "repeats": stored.repeats,
-        **found.model_dump(include={"objective", "lower_bound"}),
+        **result.model_dump(include={"objective", "lower_bound"}),
     }
 
 
-def _mending_takt(paced: PacedLine, faulty: Balance) -> float | None:
-    """The shortest takt at which the balance breaks no rule, if there is one."""
+def _shortest_valid_cycle(paced: PacedLine, faulty: Balance) -> float | None:
+    """The shortest cycle time at which the balance breaks no rule, if there is one."""
     shortest = _at_cycle(paced, faulty, None).shortest_cycle
     return None if _at_cycle(paced, faulty, shortest).faults else shortest

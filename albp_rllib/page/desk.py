@@ -26,9 +26,9 @@ Name = Annotated[Text, Field(max_length=200)]
 class PlantRequest(Document):
     plant: RowId
     author: Name = ""
-    """Each open page draws one for itself."""
+    """A random id that each open page draws for itself."""
     seen: RowId = 0
-    """The page shows the plant as it was at this revision."""
+    """The revision of the plant that the page shows."""
 
 
 class PlanRequest(Document):
@@ -42,7 +42,7 @@ class PolicyNaming(NamedTuple):
     tracking_uri: str | None = None
 
     def name(self, served: Policy) -> str | None:
-        """An alias moves on, so a plan is repeated with the version that made it."""
+        """The policy's name. An alias may move, so it is that of the version being served."""
         return served.uri or self.policy
 
     def arguments(self, served: Policy) -> list[str]:
@@ -80,6 +80,8 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True)
 class Desk:
+    """What a request works with: the database and the served policy."""
+
     database: Database
     served: Policy
     naming: PolicyNaming
@@ -91,19 +93,19 @@ class Desk:
             yield Records(connection)
 
     @contextmanager
-    def changing(self, asked: PlantRequest) -> Iterator[tuple[Records, Plant]]:
-        """The plant is saved at the end. Nothing is if an error comes first."""
+    def changing(self, request: PlantRequest) -> Iterator[tuple[Records, Plant]]:
+        """Yield the plant in a write transaction, and save it at the end unless an error occurs."""
         with self.records(writes=True) as records:
-            yield records, (plant := seen_plant(records, asked))
+            yield records, (plant := seen_plant(records, request))
             records.save(plant)
 
     def version(self, plan: int) -> Version:
         with self.records() as records:
             return version_of(records, plan)
 
-    def standing(self, asked: PlantRequest) -> Standing:
+    def standing(self, request: PlantRequest) -> Standing:
         with self.records() as records:
-            plant = seen_plant(records, asked)
+            plant = seen_plant(records, request)
             if plant.inputs is None:
                 raise InputError("the plant's files give nothing to schedule; see Data for why")
             current = version_of(records, plant.plan) if plant.plan else None
@@ -121,16 +123,16 @@ def bodies_of(records: Records, plant: int, source: Source) -> dict[str, bytes]:
     return {file.name: records.content(plant, file.digest) for file in source.files}
 
 
-def news_for(records: Records, asked: PlantRequest) -> list[Event]:
+def news_for(records: Records, request: PlantRequest) -> list[Event]:
     """What others have done to the plant since this page last showed it."""
-    events = records.of_plant(Event, asked.plant, after=asked.seen)
-    return [event for event in events if event.author != asked.author]
+    events = records.of_plant(Event, request.plant, after=request.seen)
+    return [event for event in events if event.author != request.author]
 
 
-def seen_plant(records: Records, asked: PlantRequest) -> Plant:
-    """Nobody changes a plant that differs from what they see."""
-    plant = records.get(Plant, asked.plant)
-    if news := news_for(records, asked):
+def seen_plant(records: Records, request: PlantRequest) -> Plant:
+    """The plant. Raise a 409 if someone else has changed it since the page last showed it."""
+    plant = records.get(Plant, request.plant)
+    if news := news_for(records, request):
         raise HTTPException(
             409,
             f"Someone else has just changed this plant ({news[-1].text}), so your change was not "

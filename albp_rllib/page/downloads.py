@@ -40,14 +40,14 @@ class ListsRequest(PlanRequest):
     operators: list[Id] = []
 
 
-def template(_: Desk, asked: TemplateRequest) -> bytes:
-    line = read_line(known_example(asked.example))
+def template(_: Desk, request: TemplateRequest) -> bytes:
+    line = read_line(known_example(request.example))
     return written("xlsx", lambda path: write_line(line, path))
 
 
-def plan_command(desk: Desk, asked: PlanRequest) -> dict[str, Any]:
-    """A plan that no command makes can be checked by one."""
-    plan, inputs, _ = desk.version(asked.plan)
+def plan_command(desk: Desk, request: PlanRequest) -> dict[str, Any]:
+    """The `albp solve` command that makes a plan or, if there is none, an `albp check` for it."""
+    plan, inputs, _ = desk.version(request.plan)
     words = [*(inputs.arguments or [CHANGED_LINE]), *["--state", STATE] * bool(inputs.state)]
     words += plan.command.options if plan.command else []
     return {
@@ -57,28 +57,28 @@ def plan_command(desk: Desk, asked: PlanRequest) -> dict[str, Any]:
     }
 
 
-def plan_file(desk: Desk, asked: PlanFileRequest) -> bytes:
-    plan, inputs, schedule = desk.version(asked.plan)
+def plan_file(desk: Desk, request: PlanFileRequest) -> bytes:
+    plan, inputs, schedule = desk.version(request.plan)
     line, state = inputs.line, inputs.state
     require_valid(line, schedule, state)
-    if asked.file == "html":
+    if request.file == "html":
         return written("html", lambda path: write_gantt(line, schedule, path, state))
-    if asked.file == "xlsx":
+    if request.file == "xlsx":
         return written("xlsx", lambda path: write_schedule(schedule, path, line))
-    if asked.file == EARLIER:
+    if request.file == EARLIER:
         document = desk.version(plan.parent or plan.id).schedule.to_dict()
     else:
         document = (
-            named_document(line) if asked.file == CHANGED_LINE or not state else state.to_dict()
+            named_document(line) if request.file == CHANGED_LINE or not state else state.to_dict()
         )
     return json.dumps(document, indent=1).encode()
 
 
-def lists_file(desk: Desk, asked: ListsRequest) -> bytes:
-    _, inputs, schedule = desk.version(asked.plan)
-    options = asked.model_dump(include={"per", "day", "stations", "operators"})
+def lists_file(desk: Desk, request: ListsRequest) -> bytes:
+    _, inputs, schedule = desk.version(request.plan)
+    options = request.model_dump(include={"per", "day", "stations", "operators"})
     lists = dispatch_lists(inputs.line, schedule, inputs.state, **options)
-    return written(asked.suffix, lambda path: write_dispatch_lists(lists, path))
+    return written(request.suffix, lambda path: write_dispatch_lists(lists, path))
 
 
 def written(suffix: Suffix, write: Callable[[Path], None]) -> bytes:

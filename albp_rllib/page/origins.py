@@ -12,7 +12,7 @@ _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 class OwnSiteOnly:
-    """A foreign `Host` shows that a stranger's name was pointed at this machine."""
+    """Middleware that refuses cross-site posts, and a foreign `Host` as in DNS rebinding."""
 
     def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
         self.app, self.hosts = app, {name.lower().strip("[]") for name in (*_LOOPBACK, *hosts)}
@@ -37,8 +37,8 @@ class OwnSiteOnly:
             return None
         # A program that is no browser sends neither header.
         origin, site = headers.get("origin"), headers.get("sec-fetch-site", "same-origin")
-        is_own = origin is None or origin.lower() in (f"http://{host}", f"https://{host}")
-        if is_own and site == "same-origin":
+        is_same_origin = origin is None or origin.lower() in (f"http://{host}", f"https://{host}")
+        if is_same_origin and site == "same-origin":
             return None
         return f"a post from {(origin or 'another site')[:100]!r} is refused; use the page itself"
 

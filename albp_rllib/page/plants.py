@@ -19,40 +19,42 @@ def plant_list(desk: Desk) -> list[dict[str, Any]]:
         return [{"id": plant.id, "name": plant.name} for plant in records.plants()]
 
 
-def plant_view(records: Records, plant: Plant, asked: PlantRequest | None = None) -> dict[str, Any]:
+def plant_view(
+    records: Records, plant: Plant, request: PlantRequest | None = None
+) -> dict[str, Any]:
     plans = records.of_plant(Plan, plant.id)
-    is_outdated = any(own.id == plant.plan and own.inputs != plant.inputs for own in plans)
-    news = news_for(records, asked)[-MOST_NEWS:] if asked else []
+    is_outdated = any(plan.id == plant.plan and plan.inputs != plant.inputs for plan in plans)
+    news = news_for(records, request)[-MOST_NEWS:] if request else []
     return plant.model_dump(mode="json") | {
         "revision": records.revision(plant.id),
         "is_outdated": is_outdated,
-        "plans": [own.model_dump(exclude={"plant", "command"}) for own in plans],
+        "plans": [plan.model_dump(exclude={"plant", "command"}) for plan in plans],
         "news": [event.model_dump(include={"time", "text"}) for event in news],
     }
 
 
-def open_plant(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+def open_plant(desk: Desk, request: PlantRequest) -> dict[str, Any]:
     with desk.records() as records:
-        return {"plant": plant_view(records, records.get(Plant, asked.plant), asked)}
+        return {"plant": plant_view(records, records.get(Plant, request.plant), request)}
 
 
-def plant_if_changed(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+def plant_if_changed(desk: Desk, request: PlantRequest) -> dict[str, Any]:
     with desk.records() as records:
-        plant = records.get(Plant, asked.plant)
-        return {"plant": plant_view(records, plant, asked)} if news_for(records, asked) else {}
+        plant = records.get(Plant, request.plant)
+        return {"plant": plant_view(records, plant, request)} if news_for(records, request) else {}
 
 
-def rename_plant(desk: Desk, asked: NameRequest) -> dict[str, Any]:
-    if not (name := asked.name.strip()):
+def rename_plant(desk: Desk, request: NameRequest) -> dict[str, Any]:
+    if not (name := request.name.strip()):
         raise InputError("the name is empty; type one")
-    with desk.changing(asked) as (records, plant):
+    with desk.changing(request) as (records, plant):
         plant.name = name
-        records.note(plant.id, asked.author, f"renamed it {name}")
+        records.note(plant.id, request.author, f"renamed it {name}")
         return {"plant": plant_view(records, plant)}
 
 
-def delete_plant(desk: Desk, asked: PlantRequest) -> None:
-    with desk.changing(asked) as (records, plant):
+def delete_plant(desk: Desk, request: PlantRequest) -> None:
+    with desk.changing(request) as (records, plant):
         records.delete(plant)
 
 

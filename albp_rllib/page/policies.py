@@ -34,9 +34,12 @@ def zipped(folder: Path) -> bytes:
     return buffer.getvalue()
 
 
-def compare_policies(desk: Desk, asked: PlanRequest) -> list[dict[str, Any]]:
-    """Each makes one pass, since a search would hide what the policies differ in."""
-    plan, inputs, _ = desk.version(asked.plan)
+def compare_policies(desk: Desk, request: PlanRequest) -> list[dict[str, Any]]:
+    """Compare one pass of the plant's policy, the shipped one and the best rule.
+
+    A search would hide the differences between the policies.
+    """
+    plan, inputs, _ = desk.version(request.plan)
     with desk.records() as records:
         plant = records.get(Plant, plan.plant)
     policy, line, state = policy_for(desk, plant)[0], inputs.line, inputs.state
@@ -49,9 +52,11 @@ def compare_policies(desk: Desk, asked: PlanRequest) -> list[dict[str, Any]]:
     return [
         {
             "name": name,
-            "cost": own.cost_or_makespan,
-            "makespan": own.makespan,
-            "late_orders": sum(order.tardiness > 0 for order in (*own.orders, *own.due_tasks)),
+            "cost": schedule.cost_or_makespan,
+            "makespan": schedule.makespan,
+            "late_orders": sum(
+                order.tardiness > 0 for order in (*schedule.orders, *schedule.due_tasks)
+            ),
         }
-        for name, own in schedules.items()
+        for name, schedule in schedules.items()
     ]

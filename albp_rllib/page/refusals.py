@@ -11,6 +11,6 @@ def page_refusal(error: Exception) -> dict[str, Any]:
 
 
 def shortages_in(error: Exception) -> list[dict[str, Any]]:
-    """The page offers a delivery for each."""
-    short = (own for own in getattr(error, "faults", ()) if isinstance(own, Shortage))
-    return [vars(own) for own in short]
+    """The shortages among an error's faults. The page offers a delivery for each."""
+    short = (fault for fault in getattr(error, "faults", ()) if isinstance(fault, Shortage))
+    return [vars(fault) for fault in short]

@@ -24,10 +24,10 @@ from albp_rllib.serving.guards import read_body, token_check
 from albp_rllib.serving.rollout.served import policy_of
 
 _MOST_BODY_BYTES = uploads.MOST_BYTES * 3 // 2
-"""Base64 adds a third to the files."""
+"""The limit on a request's body. Base64 adds a third to the files."""
 _TOO_LARGE = f"the files are over {uploads.MOST_BYTES // MEGABYTE} MB together; send fewer"
 
-Asked = TypeVar("Asked", bound=Document)
+AnyRequest = TypeVar("AnyRequest", bound=Document)
 
 
 class StopRequest(Document):
@@ -35,7 +35,7 @@ class StopRequest(Document):
 
 
 class _Routes:
-    """Each takes a JSON body. It answers with JSON, a file, or a search's lines of news."""
+    """Registers routes that take JSON, and answer with JSON, a file or a search's JSON lines."""
 
     def __init__(self, database: Database, naming: PolicyNaming, searches: Searches) -> None:
         self.router = APIRouter(prefix="/page", include_in_schema=False)
@@ -43,34 +43,40 @@ class _Routes:
         # Matplotlib's style belongs to the whole process, so one thread writes all files.
         self._answering, self._writing = CapacityLimiter(8), CapacityLimiter(1)
 
-    def answer(self, path: str, kind: type[Asked], work: Callable[[Desk, Asked], Any]) -> None:
-        def as_json(desk: Desk, asked: Asked) -> bytes:
-            return json.dumps(work(desk, asked), separators=(",", ":")).encode()
+    def answer(
+        self, path: str, model: type[AnyRequest], work: Callable[[Desk, AnyRequest], Any]
+    ) -> None:
+        def as_json(desk: Desk, parsed: AnyRequest) -> bytes:
+            return json.dumps(work(desk, parsed), separators=(",", ":")).encode()
 
-        self._add(path, kind, as_json, "application/json", self._answering)
+        self._add(path, model, as_json, "application/json", self._answering)
 
-    def file(self, path: str, kind: type[Asked], work: Callable[[Desk, Asked], bytes]) -> None:
-        self._add(path, kind, work, "application/octet-stream", self._writing)
+    def file(
+        self, path: str, model: type[AnyRequest], work: Callable[[Desk, AnyRequest], bytes]
+    ) -> None:
+        self._add(path, model, work, "application/octet-stream", self._writing)
 
     def search(
-        self, path: str, kind: type[Asked], work: Callable[[Desk, Asked, Listener], None]
+        self, path: str, model: type[AnyRequest], work: Callable[[Desk, AnyRequest, Listener], None]
     ) -> None:
         @self.router.post(path)
         async def route(request: Request) -> Response:
             desk, body = self._desk(request), await read_body(request, _MOST_BODY_BYTES, _TOO_LARGE)
-            return self._searches.answer(request, lambda own: work(desk, _parsed(kind, body), own))
+            return self._searches.answer(
+                request, lambda listener: work(desk, _parsed(model, body), listener)
+            )
 
     def _add(
         self,
         path: str,
-        kind: type[Asked],
-        work: Callable[[Desk, Asked], bytes],
+        model: type[AnyRequest],
+        work: Callable[[Desk, AnyRequest], bytes],
         media_type: str,
         threads: CapacityLimiter,
     ) -> None:
         def respond(desk: Desk, body: bytes) -> Response:
             try:
-                return Response(work(desk, _parsed(kind, body)), media_type=media_type)
+                return Response(work(desk, _parsed(model, body)), media_type=media_type)
             except InputError as error:
                 return Response(json.dumps(page_refusal(error)), 422, None, "application/json")
 
@@ -102,7 +108,7 @@ def create_page(
         }
 
     routes.answer("/about", Document, about)
-    routes.answer("/stop", StopRequest, lambda _, asked: searches.stop(asked.search))
+    routes.answer("/stop", StopRequest, lambda _, parsed: searches.stop(parsed.search))
     routes.file("/backup", Document, lambda desk, _: desk.database.backup())
     routes.answer("/training", PlantRequest, trainings.status)
     routes.answer("/train", training.TrainRequest, trainings.start)
@@ -156,5 +162,5 @@ def _add_balances(routes: _Routes) -> None:
     routes.file("/balance-file", balancing.FileRequest, balancing.balance_file)
 
 
-def _parsed(kind: type[Asked], body: bytes) -> Asked:
-    return parse_document(kind, parse_body(body))
+def _parsed(model: type[AnyRequest], body: bytes) -> AnyRequest:
+    return parse_document(model, parse_body(body))

@@ -1,4 +1,4 @@
-"""Runs a search beside the server, and sends its news as lines of JSON while the page listens."""
+"""Runs a search in a thread, and streams its progress as JSON lines while the page listens."""
 
 import json
 import logging
@@ -22,7 +22,7 @@ POLL_SECONDS = 0.02
 
 
 class Listener:
-    """It holds only the latest news of each kind, so a slow page skips some and none piles up."""
+    """A search's outbox. It keeps only the latest message of each kind, so none pile up."""
 
     def __init__(self) -> None:
         self.has_gone = False
@@ -51,7 +51,7 @@ class Searches:
         return len(self._stops)
 
     def stop(self, name: str) -> None:
-        """The search sends its best result, and ends. One that has ended already is no fault."""
+        """Make a search send its best result and end. Do nothing if it has ended already."""
         with suppress(KeyError):
             self._stops[name].set()
 
@@ -66,18 +66,18 @@ class Searches:
         return StreamingResponse(self._stream(request, work), media_type="application/x-ndjson")
 
     async def _stream(self, request: Request, work: Work) -> AsyncIterator[str]:
-        name, stop, news = secrets.token_hex(16), Event(), Listener()
+        name, stop, listener = secrets.token_hex(16), Event(), Listener()
         self._stops[name] = stop
-        news.tell("search", name)
-        Thread(target=self._run, args=(name, work, news), name="search").start()
+        listener.tell("search", name)
+        Thread(target=self._run, args=(name, work, listener), name="search").start()
         try:
             while name in self._stops and not await request.is_disconnected():
-                if lines := news.take():
+                if lines := listener.take():
                     yield lines
                 await anyio.sleep(POLL_SECONDS)
-            yield news.take()
+            yield listener.take()
         finally:
-            news.has_gone = True
+            listener.has_gone = True
             stop.set()
 
     def _run(self, name: str, work: Work, listener: Listener) -> None:

@@ -17,7 +17,10 @@ _STOPPING = JSONResponse({"detail": "the server is stopping; start it again"}, 5
 
 
 class Starting:
-    """Any request but those for the page's files and `/page/ready` waits for the service."""
+    """An ASGI app that serves the page's files and `/page/ready` while the service starts.
+
+    Any other request waits for the service.
+    """
 
     def __init__(self, make_service: Callable[[], FastAPI], on_failure: Callable[[], None]) -> None:
         self.failure: BaseException | None = None
@@ -37,7 +40,7 @@ class Starting:
             await (self._service or _STOPPING)(scope, receive, send)
 
     def give_up(self) -> None:
-        """The requests that wait get their end, so that the server can stop."""
+        """Release the waiting requests, so that the server can stop."""
         self._is_settled.set()
 
     async def _readiness(self) -> dict[str, float]:

@@ -43,6 +43,6 @@ def file_routes() -> APIRouter:
 
 
 def _style_of_lists() -> str:
-    """The frame with the dispatch lists inherits the page's policy, which must allow its style."""
+    """The CSP hash of the dispatch lists' style, since their frame inherits the page's CSP."""
     style = re.findall("(?s)<style>(.*)</style>", _PRINTED_LISTS.read_text(encoding="utf-8"))[0]
     return "sha256-" + b64encode(sha256(style.encode()).digest()).decode()

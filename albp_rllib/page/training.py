@@ -37,13 +37,13 @@ class _Run:
     seconds: float
     process: "subprocess.Popen[str]"
     began: float | None = None
-    """When it had got ready, and reported its first evaluation."""
+    """When it reported its first evaluation."""
     report: str = ""
     is_stopping: bool = False
 
 
 class Trainings:
-    """One runs at a time, since it takes every core."""
+    """Runs trainings, one at a time since each takes every core."""
 
     def __init__(self, command: Sequence[str], tracking_uri: str) -> None:
         """`command` starts `albp_rllib.api.page_training`, which may use all of the platform."""
@@ -51,18 +51,21 @@ class Trainings:
         self._run: _Run | None = None
         self._lock = Lock()
 
-    def status(self, desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+    def status(self, desk: Desk, request: PlantRequest) -> dict[str, Any]:
         run = self._run
         with desk.records() as records:
-            plant, ended = records.get(Plant, asked.plant), records.of_plant(Training, asked.plant)
-            status = {"plant": plant_view(records, plant, asked), "running": None}
-        if run and run.plant == asked.plant:
+            plant, ended = (
+                records.get(Plant, request.plant),
+                records.of_plant(Training, request.plant),
+            )
+            status = {"plant": plant_view(records, plant, request), "running": None}
+        if run and run.plant == request.plant:
             times = {"seconds": run.seconds, "passed": run.began and monotonic() - run.began}
             status["running"] = times | {"report": run.report, "is_stopping": run.is_stopping}
-        return status | {"trainings": [own.model_dump() for own in reversed(ended)]}
+        return status | {"trainings": [training.model_dump() for training in reversed(ended)]}
 
-    def start(self, desk: Desk, asked: TrainRequest) -> dict[str, Any]:
-        standing = desk.standing(asked)
+    def start(self, desk: Desk, request: TrainRequest) -> dict[str, Any]:
+        standing = desk.standing(request)
         if not standing.inputs.line.orders:
             raise InputError("the plant has no orders, and training only pays on order books")
         with self._lock:
@@ -74,22 +77,22 @@ class Trainings:
                 write_line(line, books / f"book-{number:02}.json")
             if standing.plant.training:
                 policy_for(desk, standing.plant)[0].write(Path(folder.name, "start"))
-            command = [*self._command, folder.name, f"{asked.seconds:g}"]
+            command = [*self._command, folder.name, f"{request.seconds:g}"]
             pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             process = subprocess.Popen(command, text=True, **pipes)
             # The store's address may hold a password, which a list of processes would show.
             print(self._tracking_uri, file=process.stdin, flush=True)
-            self._run = _Run(asked.plant, asked.seconds, process)
+            self._run = _Run(request.plant, request.seconds, process)
             Thread(target=self._follow, args=(desk, self._run, folder), daemon=True).start()
-        return self.status(desk, asked)
+        return self.status(desk, request)
 
-    def stop(self, desk: Desk, asked: PlantRequest) -> dict[str, Any]:
-        if self._run and self._run.plant == asked.plant:
+    def stop(self, desk: Desk, request: PlantRequest) -> dict[str, Any]:
+        if self._run and self._run.plant == request.plant:
             self.stop_all()
-        return self.status(desk, asked)
+        return self.status(desk, request)
 
     def stop_all(self) -> None:
-        """The process stops once its input ends, as it also does if this one is killed."""
+        """Stop the training by closing its input, which also happens if this process is killed."""
         if (run := self._run) and run.process.stdin:
             run.is_stopping = True
             run.process.stdin.close()
@@ -98,8 +101,8 @@ class Trainings:
         outcome: dict[str, Any] = {"fault": "the training ended; the server's terminal says why"}
         try:
             with folder, run.process:
-                for news in map(json.loads, run.process.stdout or ()):
-                    run.report, outcome = news.get("report", ""), news.get("outcome", outcome)
+                for message in map(json.loads, run.process.stdout or ()):
+                    run.report, outcome = message.get("report", ""), message.get("outcome", outcome)
                     if run.began is None and "episodes" in run.report:
                         run.began = monotonic()
                 bundle = zipped(Path(folder.name, "policy")) if outcome.get("has_won") else None
@@ -111,23 +114,27 @@ class Trainings:
             self._run = None
 
 
-def stop_using_policy(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
+def stop_using_policy(desk: Desk, request: PlantRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
         plant.training = None
-        records.note(plant.id, asked.author, "stopped using its trained policy")
+        records.note(plant.id, request.author, "stopped using its trained policy")
         return {"plant": plant_view(records, plant)}
 
 
 def _books(desk: Desk, plant: Plant, present: Inputs) -> list[Line]:
-    """For each start, the last book that was planned from it. The newest comes last."""
+    """The order books to train on: the last one planned from each start date, the newest last."""
     with desk.records() as records:
         plans = [plan for plan in records.of_plant(Plan, plant.id) if not plan.is_trial]
-        bodies = [records.content(plant.id, own) for own in dict.fromkeys(p.inputs for p in plans)]
+        bodies = [
+            records.content(plant.id, digest) for digest in dict.fromkeys(p.inputs for p in plans)
+        ]
     lines = [*(Inputs.from_body(body).line for body in bodies), present.line]
     stations = {station.id for station in present.line.stations}
     alike = (line for line in lines if line.orders and line.unit == present.line.unit)
     by_start = {
-        line.start: line for line in alike if any(own.id in stations for own in line.stations)
+        line.start: line
+        for line in alike
+        if any(station.id in stations for station in line.stations)
     }
     return [by_start[start] for start in sorted(by_start, key=str)][-_MOST_BOOKS:]
 

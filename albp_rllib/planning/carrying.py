@@ -1,4 +1,4 @@
-"""Carries scrap and stock counts over to a later state, which following a plan has reached."""
+"""Carries scrap and stock counts forward to a later state that following a plan has reached."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -17,7 +17,7 @@ from albp_rllib.model.states.state import Actual, State
 
 
 def carried_forward(
-    line: Line, given: State, settled: Settled[State | None], later: dict[str, Any]
+    line: Line, earlier: State, settled: Settled[State | None], later: dict[str, Any]
 ) -> dict[str, Any]:
     """Add `actuals` and `stock` to the document of a later plain state of the settled line.
 
@@ -26,18 +26,20 @@ def carried_forward(
     netting = settled.netting
     assert netting is not None
     void = {k for work in netting.work for k, step in work.steps.items() if step.status == "void"}
-    done = [own for own in later["done"] if not (isinstance(own, str) and own in void)]
-    ended = {own if isinstance(own, str) else own["id"] for own in done}
+    done = [entry for entry in later["done"] if not (isinstance(entry, str) and entry in void)]
+    ended = {entry if isinstance(entry, str) else entry["id"] for entry in done}
     begun = ended | {run["id"] for run in later["running"]}
     rows = list(_rows(netting, begun, ended, later["now"]))
     change = _components_gained(netting, begun, ended | void)
     change.update(_consumables_gained(line, settled, begun, time_of(later["now"], line.clock)))
-    stock = {k: from_milli(max(0, to_milli(own) + change[k])) for k, own in given.stock.items()}
+    stock = {
+        k: from_milli(max(0, to_milli(amount) + change[k])) for k, amount in earlier.stock.items()
+    }
     return later | {"done": done, "actuals": rows, "stock": stock}
 
 
-def holding_its_parts(line: ExpandedLine, state: State) -> State:
-    """The state with rows for the units of begun tasks, whose parts a new order then cannot get."""
+def with_begun_actuals(line: ExpandedLine, state: State) -> State:
+    """The state with actuals for the begun tasks, so that a new order cannot take their parts."""
     if state.has_reports or "task.components" not in line.keys:
         return state
     done, running = set(state.done_ids), {run.id for run in state.running}
@@ -66,7 +68,7 @@ def _rows(
 def _components_gained(
     netting: Netting, begun: Collection[str], ended: Collection[str]
 ) -> Counter[str]:
-    """In thousandths: the lots that were finished since, less what was taken since."""
+    """The change of component stock in thousandths: lots finished since, less what was taken."""
     gained = Counter[str]()
     for work in (work for work in netting.work if not work.is_finished):
         owner = work.lot.owner
@@ -85,12 +87,14 @@ def _consumables_gained(
 ) -> Counter[str]:
     before = situation_of(settled.state, line.clock)
     plant = settled.line
-    has_lead_time = {own.id for own in line.resources if own.lead_time is not None}
+    has_lead_time = {resource.id for resource in line.resources if resource.lead_time is not None}
     gained = Counter[str]()
-    for given, bought in zip(plant.resources, with_purchases(plant, before).resources, strict=True):
-        if given.kind == "consumable":
-            deliveries = (bought if given.id in has_lead_time else given).deliveries
-            gained[given.id] = sum(to_milli(amount) for time, amount in deliveries if time <= now)
+    for stated, bought in zip(
+        plant.resources, with_purchases(plant, before).resources, strict=True
+    ):
+        if stated.kind == "consumable":
+            deliveries = (bought if stated.id in has_lead_time else stated).deliveries
+            gained[stated.id] = sum(to_milli(amount) for time, amount in deliveries if time <= now)
     for task in plant.tasks:
         if task.id in begun and task.id not in before.done and task.id not in before.running:
             gained.subtract({k: to_milli(need) for k, need in task.needs.items() if k in gained})

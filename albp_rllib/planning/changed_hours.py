@@ -46,7 +46,7 @@ def add_breakdown(document: Data, breakdown: Breakdown) -> None:
 
 
 def add_overtime(document: Data, line: Line, overtime: Overtime) -> None:
-    """Whoever the tasks on those stations may need comes too. Of a staffing, the first shift."""
+    """Add overtime for stations and the crews they may need: of a staffing, the first shift."""
     span = [overtime.start, overtime.end]
     for name in overtime.stations:
         station = item_named(document["stations"], "station", name, "overtime")
@@ -58,13 +58,17 @@ def add_overtime(document: Data, line: Line, overtime: Overtime) -> None:
             continue
         if "calendar" in crew:
             crew.setdefault("overtime", []).append(span)
-        elif shift := next((name for name, own in crew.get("staffing", {}).items() if own), None):
+        elif shift := next(
+            (name for name, people in crew.get("staffing", {}).items() if people), None
+        ):
             calendar = _set_apart(document, crew, shift, crew["staffing"][shift])
             calendar["overtime"] = [*calendar.get("overtime", ()), span]
 
 
 def add_absence(document: Data, absence: Absence) -> None:
-    crews = (own for own in document.get("resources", ()) if own.get("kind") == "reusable")
+    crews = (
+        resource for resource in document.get("resources", ()) if resource.get("kind") == "reusable"
+    )
     crew = item_named(crews, "operator", absence.operator, "absence")
     first, last = absence.first_day, absence.last_day or absence.first_day
     if not timedelta() <= last - first < _LONGEST_ABSENCE:
@@ -76,10 +80,10 @@ def add_absence(document: Data, absence: Absence) -> None:
         crew.setdefault("closed", []).append(span)
         return
     _as_staffing(document, crew)
-    shifts = [name for name, own in crew["staffing"].items() if own >= absence.count]
+    shifts = [name for name, people in crew["staffing"].items() if people >= absence.count]
     shifts = [name for name in shifts if absence.calendar in (None, name)]
     if not shifts:
-        there = ", ".join(f"{own} in {name!r}" for name, own in crew["staffing"].items())
+        there = ", ".join(f"{people} in {name!r}" for name, people in crew["staffing"].items())
         fault = f"{absence.count} cannot be absent, as it has {there}; give a lower count"
         raise InputError(fault, f"absence of {absence.operator!r}")
     calendar = _set_apart(document, crew, shifts[0], absence.count)
@@ -100,7 +104,7 @@ def _begins_on(start: float | str | datetime, days: list[date]) -> bool:
 
 
 def _as_staffing(document: Data, crew: Data) -> None:
-    """Only a staffing can have a count that changes with time."""
+    """Give the crew a staffing, the only form in which its count can change with time."""
     if "staffing" in crew:
         return
     always = {"id": "always", "week": {"mon-sun": ["00:00-24:00"]}}
@@ -113,16 +117,18 @@ def _as_staffing(document: Data, crew: Data) -> None:
 
 
 def _set_apart(document: Data, crew: Data, shift: str, people: float) -> Data:
-    """Some people of a shift get a copy of its calendar, which is returned to be changed."""
+    """Move some people of a shift to a copy of its calendar, and return the copy for editing."""
     calendar = item_named(document["calendars"], "calendar", shift, "staffing")
     calendar = _add_copy(document, calendar, crew["id"])
     staffing = crew["staffing"] | {shift: crew["staffing"][shift] - people, calendar["id"]: people}
-    crew["staffing"] = {name: own for name, own in staffing.items() if own}
+    crew["staffing"] = {name: headcount for name, headcount in staffing.items() if headcount}
     return calendar
 
 
 def _add_copy(document: Data, calendar: Data, owner: str) -> Data:
-    taken = {own["id"] for own in document["calendars"]}
-    name = next(own for number in count(1) if (own := f"{owner[:60]} {number}") not in taken)
+    taken = {other["id"] for other in document["calendars"]}
+    name = next(
+        candidate for number in count(1) if (candidate := f"{owner[:60]} {number}") not in taken
+    )
     document["calendars"].append(copy := calendar | {"id": name})
     return copy

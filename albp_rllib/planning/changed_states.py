@@ -12,7 +12,7 @@ from albp_rllib.model.lines.line import Line, Order
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.states.actuals.settling import settle
 from albp_rllib.model.states.state import RunningTask, State
-from albp_rllib.planning.carrying import holding_its_parts
+from albp_rllib.planning.carrying import with_begun_actuals
 
 
 def carried_over(
@@ -29,14 +29,14 @@ def carried_over(
     """
     _require_deliveries_to_come(line, state, changes)
     if changes.orders or changes.changed_orders:
-        state = holding_its_parts(settle(line, state).line, state)
+        state = with_begun_actuals(settle(line, state).line, state)
     if changes.changed_orders:
         state = _with_changed_orders(line, changed, state, changes)
-    outages = [own.to_dict() for own in state.down if own.station not in down]
+    outages = [outage.to_dict() for outage in state.down if outage.station not in down]
     outages += [{"station": station, "until": until} for station, until in down.items()]
     stopped = {run.id for run in state.running if run.station in down}
     stopped.update(_interrupted(line, state, changes, rest) if rest else ())
-    running = [run.to_dict() for run in _going_on(changed, state, stopped)]
+    running = [run.to_dict() for run in _still_running(changed, state, stopped)]
     document = state.to_dict() | {"down": outages, "running": running}
     document.pop("format", None)
     broken, now = State.from_dict(document, "what if", changed), time_of(state.now, line.clock)
@@ -50,8 +50,8 @@ def carried_over(
     return broken
 
 
-def _going_on(line: Line, state: State, stopped: Collection[str]) -> list[RunningTask]:
-    """A task that was stopped starts again, and so do those that overlap it."""
+def _still_running(line: Line, state: State, stopped: Collection[str]) -> list[RunningTask]:
+    """The tasks that keep running. A stopped task starts again, as do those that overlap it."""
     running = {run.id: run for run in state.running}
     tasks = settle(line, state).line.tasks if stopped else []
     overlapped = {t.id: running.keys() & t.after for t in tasks if t.id in running}
@@ -82,39 +82,48 @@ def _interrupted(line: Line, state: State, changes: LineChanges, rest: Schedule)
         met = [run for run in state.running if ends[run.id] > first and now < last]
         # With the whole crew away from a later day on, pausable work simply waits for it.
         met = [run for run in met if left or first <= now or not tasks[run.id].pausable]
-        yield from _beyond(left, absence.operator, met, tasks)
+        yield from _left_without_crew(left, absence.operator, met, tasks)
 
 
-def _beyond(
-    most: float, operator: str, runs: list[RunningTask], tasks: Mapping[str, ExpandedTask]
+def _left_without_crew(
+    available: float, operator: str, runs: list[RunningTask], tasks: Mapping[str, ExpandedTask]
 ) -> Iterator[str]:
-    """The tasks for which none of a crew is left, once those nearest their ends are served."""
+    """The running tasks left without an operator. Those nearest their ends are served first."""
     for run in sorted(runs, key=lambda run: run.remaining):
         need = tasks[run.id].needs.get(operator, 0)
         need += sum(people.count(operator) for people in (run.crew or {}).values())
-        if need > most:
+        if need > available:
             yield run.id
         else:
-            most -= need
+            available -= need
 
 
 def _require_deliveries_to_come(line: Line, state: State, changes: LineChanges) -> None:
-    for own in (own for own in changes.deliveries if own.instead_of is not None):
-        if time_of(own.instead_of or 0, line.clock) < time_of(state.now, line.clock):
-            fault = f"that of {as_given(own.instead_of)} has arrived by {as_given(state.now)}"
-            raise InputError(f"{fault}; replan from an earlier time", f"{own.resource!r} delivery")
+    for delivery in (
+        delivery for delivery in changes.deliveries if delivery.instead_of is not None
+    ):
+        if time_of(delivery.instead_of or 0, line.clock) < time_of(state.now, line.clock):
+            fault = f"that of {as_given(delivery.instead_of)} has arrived by {as_given(state.now)}"
+            raise InputError(
+                f"{fault}; replan from an earlier time", f"{delivery.resource!r} delivery"
+            )
 
 
 def _with_changed_orders(line: Line, changed: Line, state: State, changes: LineChanges) -> State:
-    """The work of a cancelled order leaves the state. A lot that has begun keeps its size."""
-    old, asked = settle(line, state).line, {own.id: own for own in changes.changed_orders}
+    """The state without the work of cancelled orders. Raise if a begun lot would change size."""
+    old, by_order = (
+        settle(line, state).line,
+        {change.id: change for change in changes.changed_orders},
+    )
     orders = {t.id: old.orders[t.order].id for t in old.tasks if t.order is not None}
-    gone = {name for name, order in orders.items() if order in asked and asked[order].cancelled}
+    gone = {
+        name for name, order in orders.items() if order in by_order and by_order[order].cancelled
+    }
     begun = {*state.done_ids, *(run.id for run in state.running)} - gone
     begun |= {row.task_id for row in state.actuals} - gone
-    sizes = [{order.id: order for order in own.orders} for own in (line, changed)]
-    for task in (t for t in old.tasks if t.id in begun and orders.get(t.id) in asked and t.lot):
-        was, now = (own[orders[task.id]] for own in sizes)
+    sizes = [{order.id: order for order in version.orders} for version in (line, changed)]
+    for task in (t for t in old.tasks if t.id in begun and orders.get(t.id) in by_order and t.lot):
+        was, now = (by_id[orders[task.id]] for by_id in sizes)
         if _lot_size(was, task.lot or 1) != _lot_size(now, task.lot or 1):
             raise InputError(
                 f"its lot {task.lot} has begun, and a quantity of {now.quantity} would change that "
@@ -124,9 +133,10 @@ def _with_changed_orders(line: Line, changed: Line, state: State, changes: LineC
 
     def kept(entries: list[Any]) -> list[Any]:
         names = (
-            own if isinstance(own, str) else getattr(own, "task_id", own.id) for own in entries
+            entry if isinstance(entry, str) else getattr(entry, "task_id", entry.id)
+            for entry in entries
         )
-        return [own for own, name in zip(entries, names, strict=True) if name not in gone]
+        return [entry for entry, name in zip(entries, names, strict=True) if name not in gone]
 
     keys = ("done", "running", "pinned", "actuals")
     return state.model_copy(update={key: kept(getattr(state, key)) for key in keys})

@@ -25,8 +25,8 @@ class _RepeatedJob(Document):
 
 
 def with_changes(line: Line, changes: LineChanges) -> Line:
-    """Without any change it is the line itself."""
-    if not any(own for _, own in changes):
+    """The line with the changes, or the line itself if there are none."""
+    if not any(entries for _, entries in changes):
         return line
     return with_details(
         Line.from_dict(changed_document(line, changes), "what if"), details_of(line)
@@ -62,7 +62,7 @@ def _change_order(orders: list[Data], changed: ChangedOrder) -> None:
     order |= changed.model_dump(exclude_unset=True, exclude={"cancelled"})
     if changed.cancelled:
         orders.remove(order)
-        for other in (own for own in orders if "after" in own):
+        for other in (entry for entry in orders if "after" in entry):
             other["after"] = [name for name in other["after"] if name != changed.id]
 
 
@@ -73,7 +73,7 @@ def _add_delivery(document: Data, line: Line, delivery: Delivery) -> None:
     if delivery.instead_of is not None:
         times = [time_given(time, line.clock, source) for time, _ in planned]
         if (time := time_given(delivery.instead_of, line.clock, source)) not in times:
-            known = ", ".join(as_given(own) for own, _ in planned) or "none"
+            known = ", ".join(as_given(moment) for moment, _ in planned) or "none"
             fault = f"there is none at {as_given(delivery.instead_of)}; the line has {known}"
             raise InputError(fault, source)
         _, old_amount = planned.pop(times.index(time))
@@ -84,21 +84,24 @@ def _add_delivery(document: Data, line: Line, delivery: Delivery) -> None:
 
 
 def _copies(line: Line, order: _RepeatedJob) -> Iterator[dict[str, Any]]:
-    """The copies leave the old dates behind. A milestone after them has the order's id and date."""
+    """Undated copies of a job's tasks, and a final milestone with the order's id and due date."""
     if line.orders:
         raise InputError("the line has orders; name a 'product' in place of a 'job'", "rush order")
     index = {task.id: j for j, task in enumerate(line.tasks)}
     if faults := list(unknown_ids("job", "task", [order.job], index)):
         raise InputError(faults, "rush order")
     tasks = expand(line).tasks[: len(line.tasks)]
-    tasks = [task._replace(after=own.after) for task, own in zip(tasks, line.tasks, strict=True)]
+    tasks = [
+        task._replace(after=original.after)
+        for task, original in zip(tasks, line.tasks, strict=True)
+    ]
     job = next(group for group in linked_groups(tasks) if index[order.job] in group)
     names = {tasks[j].id: f"{order.id}/{tasks[j].id}" for j in job}
     for j in job:
-        own = line.tasks[j].model_dump(exclude={"deadline", "due", "weight"})
-        own |= {"id": names[tasks[j].id], "after": [names[name] for name in tasks[j].after]}
+        fields = line.tasks[j].model_dump(exclude={"deadline", "due", "weight"})
+        fields |= {"id": names[tasks[j].id], "after": [names[name] for name in tasks[j].after]}
         lags = {names[name]: lag for name, lag in tasks[j].lag.items()}
-        yield own | {"lag": lags or 0, "release": order.release}
+        yield fields | {"lag": lags or 0, "release": order.release}
     followed = {name for j in job for name in tasks[j].after}
     last = [copy for name, copy in names.items() if name not in followed]
     date = {} if order.due is None else {"due": order.due, "weight": order.weight}

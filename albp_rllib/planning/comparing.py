@@ -34,7 +34,7 @@ class WhatIfComparison(NamedTuple):
     scenario: Scenario
     """The changed line and its state. Its `before` is the old plan as it stands."""
     before: Impact
-    """The figures without the changes, after the same search as `after` has had."""
+    """The figures without the changes, after the same search effort as `after`."""
     shifted: Schedule
     """The plan with the changes in which every station keeps its sequence, if there is one."""
     after: Schedule
@@ -42,19 +42,21 @@ class WhatIfComparison(NamedTuple):
     has_effect: bool
     """False if every task runs as it would without the changes. Nothing is searched then."""
     change_cost: float | None
-    """The searches paid this for each change."""
+    """The price per changed task in both searches."""
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that `albp what-if --json` prints."""
+        """Return the document that `albp what-if --json` prints."""
         plans = {"shifted": self.shifted, "after": self.after}
         sides: dict[str, Impact | None] = {"planned": self.scenario.before, "before": self.before}
-        sides |= {k: self.scenario.impact(own) if own.found else None for k, own in plans.items()}
+        sides |= {
+            k: self.scenario.impact(plan) if plan.found else None for k, plan in plans.items()
+        }
         return {
             "format": "albp-what-if/1",
             "now": self.scenario.state.to_dict().get("now", 0),
             "has_effect": self.has_effect,
             "change_cost": self.change_cost,
-            **{key: own and own.to_dict() for key, own in sides.items()},
+            **{key: impact and impact.to_dict() for key, impact in sides.items()},
             "notes": self.after.notes,
             "schedule": self.after.to_dict(),
         }
@@ -84,7 +86,7 @@ def compare_what_if(
     workers: int | None = None,
     on_progress: Callable[[WhatIfComparison], object] | None = None,
 ) -> WhatIfComparison:
-    """This replans with the changes of `what_if` and without them, with the same effort.
+    """Replan with and without the changes of `what_if`, with the same search effort.
 
     Each side may then take the other's sequences, so that luck in one search is not taken for an
     effect of the changes.
@@ -103,15 +105,17 @@ def compare_what_if(
         changed_orders: Changed or cancelled orders, as for `what_if`.
         state: The state from which `schedule` was planned, or a later one. In a later one the
             plan keeps its sequences.
-        freeze_until: What the plan starts before then keeps its station and its turn.
-        change_cost: Both searches pay this for each change, as in `solve`.
-        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
-        time_limit: The seconds for both searches together. Without it each is short, and repeats.
-        seed: It seeds both searches.
-        allow_late: If the deadlines cannot hold, the plans list their late tasks.
-        policy: The searches steer this policy where changes cost next to nothing.
+        freeze_until: The end of the frozen zone. Tasks that the plan starts before then keep their
+            station and their place in its sequence.
+        change_cost: The price per changed task in both searches, as in `solve`.
+        unlock: Tasks, orders and stations that are exempt from the pins and the frozen zone.
+        time_limit: The seconds for both searches together. Without it each is short, and repeats
+            exactly.
+        seed: The seed of both searches.
+        allow_late: Whether the plans may list late tasks if the deadlines cannot hold.
+        policy: The policy that the searches steer where changes cost next to nothing.
         workers: The most cores to use. The default is all of them.
-        on_progress: It is called with the comparison so far, from any thread.
+        on_progress: A function that gets the comparison so far, from any thread.
 
     Returns:
         The plans and their figures.
@@ -122,43 +126,43 @@ def compare_what_if(
     require_change_cost(change_cost, schedule)
     schedule = brought_up_to_date(line, schedule, state)
     now = (state or State()).now if now is None else now
-    calm = what_if(line, schedule, now, state=state)
-    require_work_left(line, schedule, calm.state)
+    unchanged = what_if(line, schedule, now, state=state)
+    require_work_left(line, schedule, unchanged.state)
     changes: dict[str, Any] = {"down": down, "orders": orders, "shifts": shifts}
     changes |= {"breakdowns": breakdowns, "overtime": overtime, "absences": absences}
     changes |= {"deliveries": deliveries, "changed_orders": changed_orders}
-    upset = what_if(line, schedule, now, state=state, **changes)
+    changed = what_if(line, schedule, now, state=state, **changes)
     locks: dict[str, Any] = {"freeze_until": freeze_until, "unlock": unlock}
     price = replanning_problem(
-        upset.line, upset.state, schedule, change_cost=change_cost, **locks
+        changed.line, changed.state, schedule, change_cost=change_cost, **locks
     ).change_cost
 
     def replan(side: Scenario, **options: Any) -> Schedule:
         options |= locks | {"state": side.state, "start_from": schedule, "change_cost": price}
         return solve(side.line, **options)
 
-    kept, shifted = (replan(own, method="shifted") for own in (calm, upset))
-    has_same_dates = shifted.found and upset.impact(shifted).cost == calm.impact(kept).cost
+    kept, shifted = (replan(scenario, method="shifted") for scenario in (unchanged, changed))
+    has_same_dates = shifted.found and changed.impact(shifted).cost == unchanged.impact(kept).cost
     if has_same_dates and _places(shifted) == _places(kept):
         after = shifted.with_note(NO_EFFECT)
-        return WhatIfComparison(upset, calm.impact(kept), shifted, after, False, price)
+        return WhatIfComparison(changed, unchanged.impact(kept), shifted, after, False, price)
 
     def so_far(after: Schedule) -> None:
         if on_progress:
-            on_progress(WhatIfComparison(upset, calm.before, shifted, after, True, price))
+            on_progress(WhatIfComparison(changed, unchanged.before, shifted, after, True, price))
 
     search = partial(replan, time_limit=time_limit and time_limit / 2, seed=seed, workers=workers)
     search = partial(search, method="search", allow_late=allow_late, policy=policy)
-    after = search(upset, on_progress=on_progress and so_far)
-    before = search(calm)
+    after = search(changed, on_progress=on_progress and so_far)
+    before = search(unchanged)
     if after.found and before.found:
         follow = partial(_following, schedule, price, locks)
         before, after = (
-            _cheaper(calm, before, follow(calm, after)),
-            _cheaper(upset, after, follow(upset, before)),
+            _cheaper(unchanged, before, follow(unchanged, after)),
+            _cheaper(changed, after, follow(changed, before)),
         )
-    figures = calm.impact(before) if before.found else calm.before
-    return WhatIfComparison(upset, figures, shifted, after, True, price)
+    figures = unchanged.impact(before) if before.found else unchanged.before
+    return WhatIfComparison(changed, figures, shifted, after, True, price)
 
 
 def require_work_left(line: Line, schedule: Schedule, state: State) -> None:
@@ -197,6 +201,8 @@ def _following(
     return checked_schedule(problem, plan, other.method, other.seconds).with_note(BORROWED)
 
 
-def _cheaper(side: Scenario, own: Schedule, borrowed: Schedule | None) -> Schedule:
-    is_better = borrowed and (own.late or side.impact(borrowed).cost < side.impact(own).cost)
-    return borrowed if borrowed and is_better else own
+def _cheaper(side: Scenario, searched: Schedule, borrowed: Schedule | None) -> Schedule:
+    is_better = borrowed and (
+        searched.late or side.impact(borrowed).cost < side.impact(searched).cost
+    )
+    return borrowed if borrowed and is_better else searched

@@ -22,11 +22,11 @@ from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.uncertainty import has_breakdowns, has_variation
 from albp_rllib.planning.risk.running import (
     NOTHING_UNCERTAIN,
-    end_reached_in,
+    end_quantile,
     require_runs,
     runs_of,
 )
-from albp_rllib.planning.wait_words import Wait, summed_up
+from albp_rllib.planning.wait_words import Wait, waits_by_cause
 from albp_rllib.planning.waits import delays_along
 from albp_rllib.solvers.first_plans import holds_locks
 from albp_rllib.solvers.infeasible import evident_infeasibility, stranded_tasks
@@ -45,10 +45,10 @@ NO_OTHER_PLACE = (
 
 
 class GivingWay(NamedTuple):
-    """This order would end after both its due date and its planned end."""
+    """An order that would end after both its due date and its planned end."""
 
     id: str
-    """The order has this id."""
+    """The order's id."""
     limit: float
     """The later of its due date and its planned end."""
     end: float
@@ -61,11 +61,12 @@ class Promise(NamedTuple):
     order: str
     """The id of the new order in `line`."""
     end: float
-    """When it ends, in the line's unit. With a `confidence`, it has ended by then that often."""
+    """When it ends, in the line's unit. With a `confidence`, it ends by then in that share of runs.
+    """
     end_at: datetime | None
-    """On a line with dates, this is the date of `end`."""
+    """On a line with dates, the date of `end`."""
     waits: list[Wait]
-    """What the time until then goes to, the longest first."""
+    """How the time until then is spent, by cause, the longest first."""
     line: Line
     """The line with the new order, as one lot without a due date."""
     schedule: Schedule
@@ -73,7 +74,7 @@ class Promise(NamedTuple):
     by: float | None = None
     """The time by which the order was wanted, if one was given."""
     rushed: Schedule | None = None
-    """If `end` is after `by`, this plan ends the order by then, or as near as it can."""
+    """If `end` is after `by`, a plan that ends the order by then, or as near as it can."""
     give_way: list[GivingWay] = []
     """The orders that `rushed` makes late, or later."""
     rushed_end: float | None = None
@@ -84,27 +85,28 @@ class Promise(NamedTuple):
     @property
     def planned_end(self) -> float:
         """When the order ends in `schedule`, if nothing goes wrong."""
-        return next(own.end or 0 for own in self.schedule.orders if own.id == self.order)
+        return next(order.end or 0 for order in self.schedule.orders if order.id == self.order)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the document that `albp promise --json` prints."""
+        """Return the document that `albp promise --json` prints."""
         clock, order = self.line.clock, self.line.orders[-1]
 
         def dated(**times: float | None) -> dict[str, Any]:
-            dates = {f"{k}_at": own for k, own in times.items() if clock and own is not None}
-            return times | {k: clock and date_text(clock.date(own)) for k, own in dates.items()}
+            dates = {f"{k}_at": time for k, time in times.items() if clock and time is not None}
+            return times | {k: clock and date_text(clock.date(time)) for k, time in dates.items()}
 
-        found = {"format": "albp-promise/1", "order": order.id, "product": order.product}
-        document = found | {"quantity": order.quantity, "end_at": None} | dated(end=self.end)
+        heading = {"format": "albp-promise/1", "order": order.id, "product": order.product}
+        document = heading | {"quantity": order.quantity, "end_at": None} | dated(end=self.end)
         if self.confidence is not None:
             document |= {"confidence": self.confidence} | dated(planned_end=self.planned_end)
         if self.by is not None:
             document |= dated(by=self.by, rushed_end=self.rushed_end)
             document["in_time"] = self.end <= self.by
             document["give_way"] = [
-                {"id": own.id} | dated(limit=own.limit, end=own.end) for own in self.give_way
+                {"id": other.id} | dated(limit=other.limit, end=other.end)
+                for other in self.give_way
             ]
-        waits = [own._asdict() for own in self.waits]
+        waits = [wait._asdict() for wait in self.waits]
         return document | {
             "waits": waits,
             "notes": self.schedule.notes,
@@ -128,7 +130,7 @@ def promise(
     confidence: float | None = None,
     runs: int = 400,
 ) -> Promise:
-    """This finds the earliest end for one new lot that makes no other order late.
+    """Find the earliest end for one new lot that makes no other order late.
 
     No order ends after the later of its due date and its planned end. Where the state has made an
     order later than both already, the new order does not add to that.
@@ -142,13 +144,14 @@ def promise(
         by: The time or date by which the order is wanted. A day means its `due_time`. If the
             promise is later, the result says who would have to give way.
         order: An id for the new order. The default is "new".
-        freeze_until: What the plan starts before then keeps its station and its turn.
-        unlock: The pins and the frozen zone do not hold for these tasks, orders and stations.
+        freeze_until: The end of the frozen zone. Tasks that the plan starts before then keep their
+            station and their place in its sequence.
+        unlock: Tasks, orders and stations that are exempt from the pins and the frozen zone.
         time_limit: The seconds for each search. Without it they are short, and repeat exactly.
-        seed: It seeds the searches, and the runs.
-        confidence: The date is to hold this often, such as 0.9, under the line's breakdowns and
-            variation. Without it, the date is that of the plan.
-        runs: For a `confidence`, the plan is run this often.
+        seed: The seed of the searches and the simulated runs.
+        confidence: The probability, such as 0.9, with which the date must hold under the line's
+            breakdowns and variation. Without it, the date is that of the plan.
+        runs: The number of simulated runs for a `confidence`.
 
     Returns:
         The date, with the plan that keeps it. It is never later than putting the order last.
@@ -174,37 +177,37 @@ def promise(
         )
     _require_allowed_changes(problem, quote.last, problem.goal.order != place, "replan first")
     plan = quote.earliest()
-    # Only where coming last is forbidden can the search end with a plan that does not hold.
+    # The search can end with an invalid plan only if putting the order last is forbidden.
     doubtful = quote.last if (quote.order_ends(plan) > quote.limits).any() else plan
     _require_allowed_changes(problem, doubtful, ~problem.done, NO_OTHER_PLACE)
     schedule = _schedule(problem, plan, start_from, began)
     planned_end = problem.to_time(quote.order_ends(plan)[place])
 
-    def quoted(own: Schedule) -> float:
+    def quoted(candidate: Schedule) -> float:
         if confidence is None:
-            return own.orders[place].end or 0
-        return _end_that_holds(problem, own, place, confidence, runs, seed)
+            return candidate.orders[place].end or 0
+        return _end_that_holds(problem, candidate, place, confidence, runs, seed)
 
     if confidence is not None and not (has_breakdowns(line) or has_variation(line)):
         schedule = schedule.with_note(NOTHING_UNCERTAIN)
     end = quoted(schedule)
     timeline = Timeline(line, schedule, problem.given_state)
-    waits = summed_up(timeline, place, delays_along(timeline, place))
-    found = Promise(
+    waits = waits_by_cause(timeline, place, delays_along(timeline, place))
+    result = Promise(
         line.orders[-1].id, end, line.clock and line.clock.date(end), waits, line, schedule, wanted
     )._replace(confidence=confidence)
     if wanted is None or end <= wanted:
-        return found
+        return result
     margin = max(0, to_milli(end) - to_milli(planned_end))
     rushed = quote.rushed((to_milli(wanted) - margin) // problem.tick, plan)
     orders = zip(problem.expanded.orders, quote.limits, quote.order_ends(rushed), strict=True)
     give_way = [
-        GivingWay(own.id, problem.to_time(limit), problem.to_time(end))
-        for own, limit, end in orders
+        GivingWay(other.id, problem.to_time(limit), problem.to_time(end))
+        for other, limit, end in orders
         if end > limit
     ]
     sooner = _schedule(problem, rushed, start_from, began)
-    return found._replace(rushed=sooner, give_way=give_way, rushed_end=quoted(sooner))
+    return result._replace(rushed=sooner, give_way=give_way, rushed_end=quoted(sooner))
 
 
 def _check_confidence(confidence: float | None, runs: int) -> None:
@@ -225,7 +228,7 @@ def _end_that_holds(
     problem: Problem, schedule: Schedule, place: int, confidence: float, runs: int, seed: int
 ) -> float:
     ends = runs_of(problem, schedule, runs, seed).order_ends[:, place]
-    end, clock = end_reached_in(confidence, ends), problem.line.clock
+    end, clock = end_quantile(confidence, ends), problem.line.clock
     if end is None or (clock and end >= clock.last_time):
         fault = f"the order does not end in {confidence:.1%} of the runs"
         raise InputError(f"{fault}; see albp risk for the cause", "no date can be promised")
@@ -245,12 +248,12 @@ def _wanted_by(line: Line, by: float | datetime | str | None) -> float | None:
 
 
 def _with_order(line: Line, product: str, quantity: int, name: str | None) -> Line:
-    if product not in (products := [own.id for own in line.products]):
+    if product not in (products := [item.id for item in line.products]):
         fix = suggestion(product, products) if products else "the line has no products to promise"
         raise InputError(f"unknown product {product!r}; {fix}")
-    taken = {own.id for own in line.orders} | {own.id for own in line.tasks}
+    taken = {item.id for item in line.orders} | {item.id for item in line.tasks}
     names = ("new" if number == 1 else f"new-{number}" for number in count(1))
-    name = name or next(own for own in names if own not in taken)
+    name = name or next(candidate for candidate in names if candidate not in taken)
     document = line.to_dict()
     order = {"id": name, "product": product, "quantity": quantity, "lot": quantity}
     document["orders"] = [*document.get("orders", ()), order]

@@ -9,9 +9,9 @@ _MOST_POSITIONS_TRIED = 12
 
 
 def move_task(paced: PacedLine, balance: Balance, task: str, station: str) -> BalanceReview:
-    """The task takes the place in the station's sequence at which it breaks least."""
-    rest = {own.id: [name for name in own.tasks if name != task] for own in balance.stations}
-    after = {own.id: own.after for own in paced.line.tasks}
+    """Move a task to a station, at the position in its sequence that gives the fewest faults."""
+    rest = {load.id: [name for name in load.tasks if name != task] for load in balance.stations}
+    after = {other.id: other.after for other in paced.line.tasks}
     faults = [*unknown_ids("move", "task", [task], after)]
     if faults := [*faults, *unknown_ids("move", "station", [station], rest)]:
         raise InputError(faults)
@@ -31,7 +31,10 @@ def move_task(paced: PacedLine, balance: Balance, task: str, station: str) -> Ba
 
 
 def with_tasks(paced: PacedLine, balance: Balance, tasks: dict[str, list[str]]) -> BalanceReview:
-    """This checks the balance with these tasks by station, and works out its figures afresh."""
-    stations = [own.to_dict() | {"tasks": tasks[own.id], "back": None} for own in balance.stations]
+    """Check the balance with these tasks by station, and recompute its figures."""
+    stations = [
+        station.to_dict() | {"tasks": tasks[station.id], "back": None}
+        for station in balance.stations
+    ]
     edited = balance.option_values() | {"cycle_time": balance.cycle_time, "stations": stations}
     return reviewed(paced, Balance.from_dict(edited), balance)

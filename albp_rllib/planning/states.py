@@ -18,7 +18,7 @@ from albp_rllib.planning.carrying import carried_forward
 def state_at(
     line: Line, schedule: Schedule, now: float | datetime | str, state: State | None = None
 ) -> State:
-    """This gives the state that a line reaches by following a schedule until `now`.
+    """Return the state that a line reaches by following a schedule until `now`.
 
     A task that would start at `now` has not begun. Each set-up is made as late as it can be.
 
@@ -67,7 +67,7 @@ def state_at(
 
 
 def rest_of(line: Line, schedule: Schedule, state: State) -> Schedule:
-    """This restates the tasks that are not done as a schedule from `state`, without figures."""
+    """The tasks that are not done, as a schedule from `state` without figures."""
     now, done = time_of(state.now, line.clock), set(state.done_ids)
     tasks = [
         ScheduledTask(
@@ -105,8 +105,8 @@ def _families(timeline: Timeline, last: dict[str, ScheduledTask]) -> dict[str, s
 def _changeovers(
     timeline: Timeline, last: dict[str, ScheduledTask], now: float
 ) -> Iterator[dict[str, Any]]:
-    begun = {name: own.to_dict() for name, own in timeline.state.changeovers.items()}
-    begun = {name: own for name, own in begun.items() if name not in last}
+    begun = {name: changeover.to_dict() for name, changeover in timeline.state.changeovers.items()}
+    begun = {name: changeover for name, changeover in begun.items() if name not in last}
     for entry in timeline.entries:
         if (setup := timeline.setups.get(entry.id)) and setup.start < now <= entry.start:
             hours, end = timeline.hours(entry.station), to_milli(max(now, setup.end))

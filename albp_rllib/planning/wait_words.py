@@ -24,7 +24,7 @@ _WORDS: dict[Cause, str] = {
 
 
 class Wait(NamedTuple):
-    """This is all the time that an order spends on one thing."""
+    """The total time that an order spends on one cause."""
 
     cause: Cause
     """As in `Delay`."""
@@ -40,14 +40,14 @@ def in_words(delay: Delay) -> str:
     return _WORDS[delay.cause].format(delay.subject)
 
 
-def summed_up(timeline: Timeline, order: int, delays: list[Delay]) -> list[Wait]:
-    """The delays of the order at that place, the longest cause first."""
+def waits_by_cause(timeline: Timeline, order: int, delays: list[Delay]) -> list[Wait]:
+    """Add up the delays of the order with that index by cause, the longest first."""
     tasks, orders, waits = timeline.line.tasks, timeline.line.orders, dict[str, Wait]()
     for delay in delays:
-        own = waits.get(text := in_words(delay)) or Wait(delay.cause, text, 0, [])
-        behind = dict.fromkeys(own.behind)
+        wait = waits.get(text := in_words(delay)) or Wait(delay.cause, text, 0, [])
+        behind = dict.fromkeys(wait.behind)
         for task in (tasks[timeline.index[name]] for name in delay.behind):
             name = task.id if task.order is None else orders[task.order].id
             behind[f"other tasks of {name}" if task.order == order else name] = None
-        waits[text] = own._replace(time=round(own.time + delay.time, 3), behind=list(behind))
-    return sorted(waits.values(), key=lambda own: -own.time)
+        waits[text] = wait._replace(time=round(wait.time + delay.time, 3), behind=list(behind))
+    return sorted(waits.values(), key=lambda wait: -wait.time)

@@ -26,7 +26,7 @@ _Suspect = tuple[Cause, str, Iterable[tuple[int, int]], list[ScheduledTask]]
 
 
 class Delay(NamedTuple):
-    """This is the time that one task of the chain spends on one thing."""
+    """The time that one task of the chain spends on one cause."""
 
     task: str
     """The id of the task."""
@@ -48,7 +48,7 @@ class Delay(NamedTuple):
 def delays_of(
     line: Line, schedule: Schedule, order: str, state: State | None = None
 ) -> list[Delay]:
-    """This accounts for all the time from the start of a schedule to the end of one order.
+    """Account for all the time from the start of a schedule to the end of one order.
 
     It follows the order's last task back through the predecessors that arrive last. Where two
     causes hold at once, the earlier one in the list of `Delay.cause` gets the time.
@@ -67,7 +67,7 @@ def delays_of(
     """
     require_valid(line, schedule, state)
     timeline = Timeline(line, schedule, state)
-    names = [own.id for own in timeline.line.orders]
+    names = [known.id for known in timeline.line.orders]
     if order not in names:
         fix = suggestion(order, names) if names else "the line has no orders and no due dates"
         raise InputError(f"unknown order {order!r}; {fix}")
@@ -75,9 +75,9 @@ def delays_of(
 
 
 def delays_along(timeline: Timeline, order: int) -> list[Delay]:
-    """`order` is a place in the expanded line's orders."""
-    own = (entry for entry in timeline.entries if timeline.task(entry).order == order)
-    entry, steps = max(own, key=lambda entry: (entry.end, entry.start), default=None), []
+    """The delays along an order's chain of tasks. `order` indexes the expanded line's orders."""
+    entries = (entry for entry in timeline.entries if timeline.task(entry).order == order)
+    entry, steps = max(entries, key=lambda entry: (entry.end, entry.start), default=None), []
     until = NEVER
     while entry is not None:
         arrival, before = _last_arrival(timeline, entry)
@@ -108,9 +108,9 @@ def _waits(timeline: Timeline, entry: ScheduledTask, since: int, arrival: int) -
         return
     for cause, subject, spans, holders in _suspects(timeline, entry, since, arrival):
         unexplained = without(left, merged(spans))
-        if own := without(left, unexplained):
-            behind = [other.id for other in holders if _overlaps(other, own)]
-            yield _delay(entry, cause, subject, own, behind)
+        if explained := without(left, unexplained):
+            behind = [other.id for other in holders if _overlaps(other, explained)]
+            yield _delay(entry, cause, subject, explained, behind)
         if not (left := unexplained):
             return
 
@@ -128,7 +128,7 @@ def _suspects(
     if entry.end > entry.start:
         yield "busy", name, _above([(other, 1) for other in here], station.capacity - 1), here
         setups = filter(None, (timeline.setups.get(e.id) for e in timeline.case.by_station[name]))
-        yield "setup", name, [(to_milli(own.start), to_milli(own.end)) for own in setups], []
+        yield "setup", name, [(to_milli(setup.start), to_milli(setup.end)) for setup in setups], []
     needed = [resource for resource in timeline.line.resources if task.needs.get(resource.id)]
     length, too_few = to_milli(entry.end) - start, list[tuple[int, int]]()
     for crew in needed:
@@ -164,7 +164,7 @@ def _suspects(
 def _above(
     uses: Iterable[tuple[ScheduledTask, int]], most: int, absent: Iterable[Step] = ()
 ) -> Spans:
-    """Those who are `absent` count like those who are in use."""
+    """The spans in which the use exceeds `most`. The `absent` count as in use."""
     changes: Counter[int] = Counter()
     held = ((to_milli(entry.start), to_milli(entry.end), amount) for entry, amount in uses)
     for start, end, amount in (*held, *absent):
@@ -194,7 +194,7 @@ def _where_above(changes: Counter[int], most: int) -> Spans:
 
 
 def _work(timeline: Timeline, entry: ScheduledTask, until: int) -> Iterator[Delay]:
-    """After `until` it overlaps the next task of the chain, which gets that time."""
+    """A task's work and pauses up to `until`. The next task of the chain gets any overlap."""
     start, end = to_milli(entry.start), min(to_milli(entry.end), until)
     pauses = (
         timeline.working_hours(entry).closed(start, end) if timeline.task(entry).pausable else ()
@@ -213,5 +213,5 @@ def _delay(
     entry: ScheduledTask, cause: Cause, subject: str, spans: Spans, behind: list[str]
 ) -> Delay:
     time = from_milli(sum(end - start for start, end in spans))
-    own = [(from_milli(start), from_milli(end)) for start, end in spans]
-    return Delay(entry.id, cause, subject, time, own, behind)
+    times = [(from_milli(start), from_milli(end)) for start, end in spans]
+    return Delay(entry.id, cause, subject, time, times, behind)

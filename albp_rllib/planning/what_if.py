@@ -23,10 +23,10 @@ Outages = dict[str, Moment | None]
 
 
 class Impact(NamedTuple):
-    """This sums up one plan from the time of the replan on, and how far it is from the old one."""
+    """The figures of a plan from the time of the replan on, and how it differs from the old one."""
 
     cost: float
-    """It leaves out the set-ups that were made before the replan, and the price of changes."""
+    """The cost, without the set-ups made before the replan and without the price of changes."""
     makespan: float
     """The end of the last task."""
     orders: list[ScheduledOrder]
@@ -40,17 +40,17 @@ class Impact(NamedTuple):
 
     @property
     def late_orders(self) -> int:
-        """This counts the orders that end after their due date."""
+        """The number of orders that end after their due date."""
         return sum(order.tardiness > 0 for order in self.orders)
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the figures as plain data."""
+        """Return the figures as plain data."""
         orders = [order.to_dict() | {"tardiness": order.tardiness} for order in self.orders]
         return self._asdict() | {"late_orders": self.late_orders, "orders": orders}
 
 
 class Scenario(NamedTuple):
-    """This holds a changed line and its state, for `solve`, and the plan that they upset."""
+    """A changed line and its state, for `solve`, and what remains of the old plan."""
 
     line: Line
     """The line with the changes, and the plan's purchases as deliveries."""
@@ -62,7 +62,7 @@ class Scenario(NamedTuple):
     """The figures of the old plan, had nothing changed."""
 
     def impact(self, schedule: Schedule) -> Impact:
-        """This sums up a replan in the same terms as `before`.
+        """Compute the figures of a replan in the same terms as `before`.
 
         Args:
             schedule: A schedule of `line` from `state`.
@@ -88,7 +88,7 @@ def what_if(
     deliveries: Sequence[Mapping[str, Any]] = (),
     changed_orders: Sequence[Mapping[str, Any]] = (),
 ) -> Scenario:
-    """This follows a schedule until `now`, and then makes the changes.
+    """Follow a schedule until `now`, and then apply the changes.
 
     Replan with `solve(scenario.line, state=scenario.state, start_from=schedule)`.
 
@@ -120,41 +120,45 @@ def what_if(
     """
     lists = {"orders": orders, "shifts": shifts, "breakdowns": breakdowns, "overtime": overtime}
     lists |= {"absences": absences, "deliveries": deliveries, "changed_orders": changed_orders}
-    given = {key: [dict(change) for change in own] for key, own in lists.items()}
-    asked = parse_document(WhatIfChanges, given | {"down": dict(down or {})}, "what if")
-    calm = state_at(line, schedule, now, state)
+    plain_lists = {key: [dict(change) for change in entries] for key, entries in lists.items()}
+    requested = parse_document(WhatIfChanges, plain_lists | {"down": dict(down or {})}, "what if")
+    reached = state_at(line, schedule, now, state)
     expanded, plain, *_ = settle(line, state)
     line = as_if_ordered(line, situation_of(plain, line.clock), expanded)
-    rest = rest_of(line, schedule, calm)
-    outages, changes = _breaking_now(line, calm, asked)
+    rest = rest_of(line, schedule, reached)
+    outages, changes = _breaking_now(line, reached, requested)
     changed = with_changes(line, changes)
-    broken = carried_over(line, changed, calm, changes, outages, rest)
-    return Scenario(changed, broken, rest, _impact(line, calm, rest, rest))
+    broken = carried_over(line, changed, reached, changes, outages, rest)
+    return Scenario(changed, broken, rest, _impact(line, reached, rest, rest))
 
 
 def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Impact:
     unpriced = schedule.model_copy(update={"change_cost": None})
-    own, old = figures(line, unpriced, state), {entry.id: entry for entry in rest.tasks}
+    totals, old = figures(line, unpriced, state), {entry.id: entry for entry in rest.tasks}
     pairs = [(entry, old[entry.id]) for entry in schedule.tasks if entry.id in old]
     moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
     reassigned = [new.id for new, was in pairs if new.station != was.station]
-    return Impact(own.cost, own.makespan, own.orders, len(schedule.late), moved, reassigned)
+    return Impact(
+        totals.cost, totals.makespan, totals.orders, len(schedule.late), moved, reassigned
+    )
 
 
-def _breaking_now(line: Line, state: State, asked: WhatIfChanges) -> tuple[Outages, LineChanges]:
-    """A breakdown that has begun by now goes into the state, and any other into the line."""
-    now, down, later = time_of(state.now, line.clock), dict(asked.down), []
-    earlier = {own.station: own.until for own in state.down}
+def _breaking_now(
+    line: Line, state: State, requested: WhatIfChanges
+) -> tuple[Outages, LineChanges]:
+    """Split the breakdowns: those begun by now are for the state, and later ones for the line."""
+    now, down, later = time_of(state.now, line.clock), dict(requested.down), []
+    earlier = {outage.station: outage.until for outage in state.down}
 
     def time(moment: Moment | None) -> float:
         return inf if moment is None else time_given(moment, line.clock, "breakdown")
 
-    for own in asked.breakdowns:
-        if time(own.start) > now:
-            later.append(own)
-        elif own.station in (known := earlier | down) and time(own.end) > now:
-            down[own.station] = max(known[own.station], own.end, key=time)
+    for breakdown in requested.breakdowns:
+        if time(breakdown.start) > now:
+            later.append(breakdown)
+        elif breakdown.station in (known := earlier | down) and time(breakdown.end) > now:
+            down[breakdown.station] = max(known[breakdown.station], breakdown.end, key=time)
         else:
-            down[own.station] = own.end
-    changes = {key: getattr(asked, key) for key in LineChanges.model_fields}
+            down[breakdown.station] = breakdown.end
+    changes = {key: getattr(requested, key) for key in LineChanges.model_fields}
     return down, LineChanges.model_validate(changes | {"breakdowns": later})

@@ -33,7 +33,7 @@ def facts_of(line: Line, has_stations: bool) -> list[tuple[str, object]]:
 
 
 def tables_of(line: Line, has_stations: bool) -> list[dict[str, Any]]:
-    """Each has a column for every key that one of its items uses."""
+    """The line's parts as tables. Each has a column for every key that one of its items uses."""
     tasks = [{"product": p.id} | dict(task) for p in line.products for task in p.tasks]
     parts: dict[str, Sequence[Any]] = {
         "Orders": line.orders,
@@ -60,7 +60,7 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime):
         return readable_date(value)
     if isinstance(value, dict | Document):
-        return _listed(f"{key}: {_nested(own)}" for key, own in dict(value).items())
+        return _listed(f"{key}: {_nested(item)}" for key, item in dict(value).items())
     if isinstance(value, list | tuple):
         return _listed(map(_nested, value))
     return "" if value is None or value is False else "yes" if value is True else str(value)

@@ -34,56 +34,56 @@ class FilesRequest(PlantRequest):
     mapping: Mapping | None = None
 
 
-def new_plant(desk: Desk, asked: NewPlantRequest) -> dict[str, Any]:
-    if bool(asked.files) == bool(asked.example):
+def new_plant(desk: Desk, request: NewPlantRequest) -> dict[str, Any]:
+    if bool(request.files) == bool(request.example):
         raise InputError("send files or the name of an example, and not both", "request")
-    bodies = _bodies(asked.files)
-    if plan := next(filter(is_a_plan, asked.files), None):
+    bodies = _bodies(request.files)
+    if plan := next(filter(is_a_plan, request.files), None):
         raise InputError("this is a plan, which holds no plant; open its plant first", plan.name)
-    source = _source(bodies, Mapping(), asked.example and known_example(asked.example))
+    source = _source(bodies, Mapping(), request.example and known_example(request.example))
     reading = read_files(source, bodies)
     with desk.records(writes=True) as records:
         plant = records.add(Plant(name=free_name(records, source.title)))
-        return _take(records, plant, asked.author, source, bodies, reading)
+        return _store_files(records, plant, request.author, source, bodies, reading)
 
 
-def change_files(desk: Desk, asked: FilesRequest) -> dict[str, Any]:
-    added = _bodies(asked.files)
-    if plans := [*filter(is_a_plan, asked.files)]:
-        if asked.files[1:]:
+def change_files(desk: Desk, request: FilesRequest) -> dict[str, Any]:
+    added = _bodies(request.files)
+    if plans := [*filter(is_a_plan, request.files)]:
+        if request.files[1:]:
             raise InputError("this is a plan; add it alone, after the other files", plans[0].name)
-        return open_plan_file(desk, asked, plans[0])
+        return open_plan_file(desk, request, plans[0])
     with desk.records() as records:
-        plant = seen_plant(records, asked)
+        plant = seen_plant(records, request)
         old = plant.draft or plant.source or Source()
         bodies = bodies_of(records, plant.id, old)
-    mapping = asked.mapping or old.mapping
+    mapping = request.mapping or old.mapping
     for name in [name for name in added if name not in bodies]:
         others = {other: body for other, body in bodies.items() if other not in added}
         if earlier := _namesake(name, others) or _same_sheets(name, added[name], others):
             mapping = mapping.renaming(earlier, name)
             del bodies[earlier]
-    if added and (asked.replaces_all or _is_whole(added) or _is_whole(bodies)):
+    if added and (request.replaces_all or _is_standalone(added) or _is_standalone(bodies)):
         bodies, mapping = {}, mapping.model_copy(update={"deliveries": []})
-    bodies = {name: body for name, body in (bodies | added).items() if name not in asked.remove}
+    bodies = {name: body for name, body in (bodies | added).items() if name not in request.remove}
     source = _source(bodies, mapping, None if added else old.example)
     reading = read_files(source, bodies)
-    with desk.changing(asked) as (records, plant):
-        return _take(records, plant, asked.author, source, bodies, reading)
+    with desk.changing(request) as (records, plant):
+        return _store_files(records, plant, request.author, source, bodies, reading)
 
 
-def discard_draft(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
+def discard_draft(desk: Desk, request: PlantRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
         if plant.draft and plant.source:
             plant.draft = None
             records.drop_unused_contents(plant)
-            records.note(plant.id, asked.author, _WENT_BACK)
+            records.note(plant.id, request.author, _WENT_BACK)
         return {"plant": plant_view(records, plant)}
 
 
-def reading_of(desk: Desk, asked: PlantRequest) -> dict[str, Any]:
+def reading_of(desk: Desk, request: PlantRequest) -> dict[str, Any]:
     with desk.records() as records:
-        plant = records.get(Plant, asked.plant)
+        plant = records.get(Plant, request.plant)
         source = plant.draft or plant.source or Source()
         bodies = bodies_of(records, plant.id, source)
     return read_files(source, bodies).view
@@ -104,23 +104,23 @@ def _source(bodies: Bodies, mapping: Mapping, example: str | None) -> Source:
     return Source(example=example, files=files, mapping=mapping)
 
 
-def _is_whole(bodies: Bodies) -> bool:
-    """Whether it is one file that can have no further tables beside it, as a JSON file."""
+def _is_standalone(bodies: Bodies) -> bool:
+    """Whether the upload is one file that takes no further tables, such as a JSON file."""
     return len(bodies) == 1 and Path(*bodies).suffix.lower() not in _PARTS
 
 
 def _namesake(name: str, others: Bodies) -> str | None:
-    """Next week's export may have another date in its name, or be a browser's second copy."""
+    """The one other file with the same name, apart from a date or a browser's " (1)"."""
 
-    def undated(own: str) -> str:
-        return re.sub(r"\d\d+| \(\d\)", "", own.casefold())
+    def undated(file_name: str) -> str:
+        return re.sub(r"\d\d+| \(\d\)", "", file_name.casefold())
 
     alike = [other for other in others if undated(other) == undated(name)]
     return alike[0] if len(alike) == 1 else None
 
 
 def _same_sheets(name: str, body: bytes, others: Bodies) -> str | None:
-    """A workbook of several tables replaces one that has most of them, whatever its name."""
+    """The workbook that has most of this one's sheets, and that it replaces whatever its name."""
     sheets = sheets_of(name, body)
     for other in others if len(sheets) > 1 else ():
         if len(sheets & sheets_of(other, others[other])) > len(sheets) / 2:
@@ -128,7 +128,7 @@ def _same_sheets(name: str, body: bytes, others: Bodies) -> str | None:
     return None
 
 
-def _take(
+def _store_files(
     records: Records, plant: Plant, author: str, source: Source, bodies: Bodies, reading: Reading
 ) -> dict[str, Any]:
     for body in bodies.values():

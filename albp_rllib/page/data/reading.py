@@ -42,8 +42,8 @@ class _Attempt(NamedTuple):
 
 def read_files(source: Source, bodies: Bodies) -> Reading:
     mapping, choices = source.mapping, source.mapping.choices
-    with opened(source, bodies) as own, opened_once():
-        attempt, view = partial(_attempt, own, mapping), partial(_view, source, own)
+    with opened(source, bodies) as upload, opened_once():
+        attempt, view = partial(_attempt, upload, mapping), partial(_view, source, upload)
         for_balance = replace(choices, balancing=Balancing(tuple(mapping.models)))
         if mapping.models or choices.headers(*BALANCING_ROLES):
             why = ["only a balance takes models, sides, and tasks that are kept together or apart"]
@@ -59,46 +59,54 @@ def read_files(source: Source, bodies: Bodies) -> Reading:
         except InputError as error:
             second = attempt(for_balance)
             shown = view(second if isinstance(second.result, GivenLine) else first)
-            return Reading(shown | lacks | {"no_schedule": [*map(own.shown, error.faults)]})
+            return Reading(shown | lacks | {"no_schedule": [*map(upload.shown, error.faults)]})
         shown = view(first, line)
         return Reading(shown | lacks, _inputs(source, line, shown))
 
 
-def _attempt(own: Saved, mapping: Mapping, choices: Choices) -> _Attempt:
+def _attempt(upload: Saved, mapping: Mapping, choices: Choices) -> _Attempt:
     with collecting_warnings() as warnings:
         try:
-            given = read_as_given(own.path, choices, amend=partial(_add_deliveries, mapping))
+            given_line = read_as_given(
+                upload.path, choices, amend=partial(_add_deliveries, mapping)
+            )
         except InputError as error:
             return _Attempt(choices, error, warnings)
-        return _Attempt(choices, given, warnings)
+        return _Attempt(choices, given_line, warnings)
 
 
 def _add_deliveries(mapping: Mapping, document: Any) -> None:
     listed = document.get("resources") if isinstance(document, dict) else None
-    resources = [own for own in listed if isinstance(own, dict)] if isinstance(listed, list) else []
+    resources = (
+        [item for item in listed if isinstance(item, dict)] if isinstance(listed, list) else []
+    )
     for delivery in mapping.deliveries:
-        resource = next((own for own in resources if str(own.get("id")) == delivery.resource), None)
+        resource = next(
+            (item for item in resources if str(item.get("id")) == delivery.resource), None
+        )
         if resource is None or not isinstance(planned := resource.get("deliveries", []), list):
             raise InputError(f"{delivery.resource!r} can take no delivery; remove the added one")
         resource["deliveries"] = [*planned, [delivery.time, delivery.amount]]
 
 
 def _view(
-    source: Source, own: Saved, attempt: _Attempt, scheduled: Line | None = None
+    source: Source, upload: Saved, attempt: _Attempt, scheduled: Line | None = None
 ) -> dict[str, Any]:
     choices, result, warnings = attempt
-    sheets = Sheets(Path(own.path), choices) if source.files and _has_tables(own, result) else None
+    sheets = (
+        Sheets(Path(upload.path), choices) if source.files and _has_tables(upload, result) else None
+    )
     view: dict[str, Any] = {
         "name": source.name,
         "source": source.model_dump(mode="json"),
         "sheets": sheets.to_list() if sheets else [],
-        "warnings": own.all_shown(warnings),
+        "warnings": upload.all_shown(warnings),
     }
     if isinstance(result, InputError):
-        faults = map(own.shown, result.faults)
+        faults = map(upload.shown, result.faults)
         view["faults"] = [sheets.with_row(text) if sheets else {"text": text} for text in faults]
         view["shortages"] = shortages_in(result)
-        return view | (_ways_out(result, sheets) if isinstance(result, ChoiceError) else {})
+        return view | (_remedies(result, sheets) if isinstance(result, ChoiceError) else {})
     line = scheduled or result.line
     has_stations = scheduled is not None or (result.has_stations and not source.mapping.models)
     return view | {
@@ -113,17 +121,17 @@ def _view(
     }
 
 
-def _ways_out(error: ChoiceError, sheets: Sheets | None) -> dict[str, Any]:
-    """Of several columns of times, none is guessed to be the only one."""
-    answers = [{"text": text, **_further(own)} for text, own in error.answers]
-    guesses = [own for own in (error.remedy, *error.remedies) if own]
-    lacks_times = any(own.headers("duration") for own in guesses)
+def _remedies(error: ChoiceError, sheets: Sheets | None) -> dict[str, Any]:
+    """The options that could resolve the error. Of several columns of times, none is guessed."""
+    answers = [{"text": text, **_mapping_keys(choices)} for text, choices in error.answers]
+    guesses = [choices for choices in (error.remedy, *error.remedies) if choices]
+    lacks_times = any(choices.headers("duration") for choices in guesses)
     if lacks_times and sheets and (titles := sheets.unread_numbers())[1:]:
         return {"answers": answers, "times": titles}
-    return {"answers": answers, "remedy": error.remedy and _further(error.remedy)}
+    return {"answers": answers, "remedy": error.remedy and _mapping_keys(error.remedy)}
 
 
-def _further(choices: Choices) -> dict[str, Any]:
+def _mapping_keys(choices: Choices) -> dict[str, Any]:
     return {
         "sheet": choices.sheet,
         "unit": choices.unit,
@@ -133,10 +141,10 @@ def _further(choices: Choices) -> dict[str, Any]:
     }
 
 
-def _has_tables(own: Saved, result: GivenLine | InputError) -> bool:
+def _has_tables(upload: Saved, result: GivenLine | InputError) -> bool:
     if isinstance(result, GivenLine):
         return result.understanding is not None
-    path = Path(own.path)
+    path = Path(upload.path)
     return path.is_dir() or path.suffix.lower() in _TABLES or is_workbook(path)
 
 

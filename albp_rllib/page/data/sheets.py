@@ -25,17 +25,17 @@ _ROW = re.compile(r"row (\d+)[,:]")
 _ITEM = re.compile(r"(?:product '.+?': )?(task|order|station|resource) (['\"])(.+?)\2")
 
 
-class _Found(NamedTuple):
+class _ParsedSheet(NamedTuple):
     sheet: Sheet
     kind: str | None
-    """None if it is not read as one of the line's tables."""
+    """The line's table that the sheet is read as, or None."""
     header: Row
     columns: list[Column]
     is_exported: bool = False
 
     @property
     def role(self) -> str | None:
-        """As `--table` has it."""
+        """The kind under its name in `--table`."""
         return "routings" if self.kind == "tasks" else self.kind
 
     @property
@@ -48,11 +48,11 @@ class _Found(NamedTuple):
 
 
 class Sheets:
-    """It shows as much as the reader found out, also where that refused the file."""
+    """An upload's sheets as far as the reader understood them, even if it refused the file."""
 
     def __init__(self, path: Path, choices: Choices) -> None:
         """Within the reader's `opened_once`, no file is parsed again."""
-        self._found: dict[str, _Found] = {}
+        self._sheets: dict[str, _ParsedSheet] = {}
         with suppress(InputError), quietly():
             container = open_container(path)
             uses, tasks = container.uses(choices), FACTORY_TASKS.choosing(task_choices(choices))
@@ -61,68 +61,71 @@ class Sheets:
                     use = uses.get(name, TableUse(""))
                     vocabulary = (FACTORY | {"tasks": tasks}).get(use.kind, tasks)
                     if (sheet := container.load(name, vocabulary)).rows:
-                        self._found[name] = _with_header(sheet, use, vocabulary)
+                        self._sheets[name] = _with_header(sheet, use, vocabulary)
 
     def to_list(self) -> list[dict[str, Any]]:
         return [
             {
                 "name": name,
-                "kind": own.kind,
-                "role": own.role,
-                "is_exported": own.is_exported,
-                "column_roles": roles_of(own.role) if own.role in PATTERNS else [],
-                "count": len(own.body),
-                "columns": [_column(own, position) for position in range(own.width)],
-                "rows": [_row(own, row) for row in own.body[:ROWS_SHOWN]],
+                "kind": parsed.kind,
+                "role": parsed.role,
+                "is_exported": parsed.is_exported,
+                "column_roles": roles_of(parsed.role) if parsed.role in PATTERNS else [],
+                "count": len(parsed.body),
+                "columns": [_column(parsed, position) for position in range(parsed.width)],
+                "rows": [_row(parsed, row) for row in parsed.body[:ROWS_SHOWN]],
             }
-            for name, own in self._found.items()
+            for name, parsed in self._sheets.items()
         ]
 
     def unread_numbers(self) -> list[str]:
         """The titles of the task table's columns that hold numbers, and have no role."""
-        for own in (own for own in self._found.values() if own.kind == "tasks"):
-            used = {column.position for column in own.columns}
+        for parsed in (parsed for parsed in self._sheets.values() if parsed.kind == "tasks"):
+            used = {column.position for column in parsed.columns}
             return [
-                title_of(own.header, position)
-                for position in range(own.width)
-                if position not in used and _are_numbers([row.cell(position) for row in own.body])
+                title_of(parsed.header, position)
+                for position in range(parsed.width)
+                if position not in used
+                and _are_numbers([row.cell(position) for row in parsed.body])
             ]
         return []
 
     def with_row(self, fault: str) -> dict[str, Any]:
-        """A fault names its row, or else the item of that row."""
-        for own in self._found.values():
-            if row := _row_at_fault(own, fault):
-                titles = [title_of(own.header, position) for position in range(own.width)]
+        """A fault with the row that it names, or whose item it names."""
+        for parsed in self._sheets.values():
+            if row := _row_at_fault(parsed, fault):
+                titles = [title_of(parsed.header, position) for position in range(parsed.width)]
                 place = next((i for i, t in enumerate(titles) if f"column {t!r}:" in fault), None)
-                return {"text": fault, "titles": titles, "row": _row(own, row), "column": place}
+                return {"text": fault, "titles": titles, "row": _row(parsed, row), "column": place}
         return {"text": fault}
 
 
-def _with_header(sheet: Sheet, use: TableUse, vocabulary: Vocabulary) -> _Found:
+def _with_header(sheet: Sheet, use: TableUse, vocabulary: Vocabulary) -> _ParsedSheet:
     kind, table = {"routings": "tasks"}.get(use.kind, use.kind) or None, use.table
     if isinstance(table, ExportTable):
-        return _Found(table.grid.sheet, kind, table.grid.header, table.file_columns(), True)
+        return _ParsedSheet(table.grid.sheet, kind, table.grid.header, table.file_columns(), True)
     if table is not None:
         header = next((r for r in sheet.rows if r.number == table.header.number), sheet.rows[0])
-        return _Found(sheet, kind, header, table.columns)
+        return _ParsedSheet(sheet, kind, header, table.columns)
     position, columns = find_header(sheet.rows, vocabulary)
     if not columns:
         position = likely_header(sheet.rows[:HEADER_ROWS_SEARCHED]) or 0
-    return _Found(sheet, kind, sheet.rows[position], columns if kind else [])
+    return _ParsedSheet(sheet, kind, sheet.rows[position], columns if kind else [])
 
 
 def _are_numbers(cells: list[str]) -> bool:
     return any(cells) and all(re.fullmatch(r"[\d.,:-]*", cell) for cell in cells)
 
 
-def _column(own: _Found, position: int) -> dict[str, Any]:
-    roles = (c.role + (f":{c.key}" if c.key else "") for c in own.columns if c.position == position)
-    return {"title": title_of(own.header, position), "role": next(roles, None)}
+def _column(parsed: _ParsedSheet, position: int) -> dict[str, Any]:
+    roles = (
+        c.role + (f":{c.key}" if c.key else "") for c in parsed.columns if c.position == position
+    )
+    return {"title": title_of(parsed.header, position), "role": next(roles, None)}
 
 
-def _row(own: _Found, row: Row) -> dict[str, Any]:
-    return {"number": row.number, "cells": [_text(row.cell(i)) for i in range(own.width)]}
+def _row(parsed: _ParsedSheet, row: Row) -> dict[str, Any]:
+    return {"number": row.number, "cells": [_text(row.cell(i)) for i in range(parsed.width)]}
 
 
 def _text(cell: str) -> str:
@@ -131,12 +134,12 @@ def _text(cell: str) -> str:
     return "?" if isinstance(cell, Unusable) else cell[:LETTERS_SHOWN]
 
 
-def _row_at_fault(own: _Found, fault: str) -> Row | None:
-    prefix = f"{own.sheet.label}, " if own.sheet.label else ""
+def _row_at_fault(parsed: _ParsedSheet, fault: str) -> Row | None:
+    prefix = f"{parsed.sheet.label}, " if parsed.sheet.label else ""
     if fault.startswith(prefix) and (named := _ROW.match(fault, len(prefix))):
-        return next((row for row in own.sheet.rows if row.number == int(named[1])), None)
-    key = Table.column_in(own.columns, "id")
-    if key and (item := _ITEM.match(fault)) and own.kind == f"{item[1]}s":
-        rows = [row for row in own.body if row.cell(key.position) == item[3]]
+        return next((row for row in parsed.sheet.rows if row.number == int(named[1])), None)
+    key = Table.column_in(parsed.columns, "id")
+    if key and (item := _ITEM.match(fault)) and parsed.kind == f"{item[1]}s":
+        rows = [row for row in parsed.body if row.cell(key.position) == item[3]]
         return rows[0] if len(rows) == 1 else None
     return None

@@ -17,7 +17,7 @@ class StoredFile(Document):
 
 
 class Mapping(Document):
-    """All but the last three are the options for reading."""
+    """How the files are read. All fields but the last three are the reader's options."""
 
     sheet: Text | None = None
     column: list[Text] = []
@@ -27,11 +27,11 @@ class Mapping(Document):
     unit: Text | None = None
     due_time: Text | None = None
     stations: Count | None = None
-    """Identical ones, for a file that lists only tasks."""
+    """The number of identical stations, for a file that lists only tasks."""
     models: list[Text] = []
     """The columns with each model's times, which only a balance reads."""
     deliveries: list[Delivery] = []
-    """Further ones, where the files' own leave orders short."""
+    """Added deliveries, where those in the files leave orders short."""
 
     @property
     def choices(self) -> Choices:
@@ -58,7 +58,7 @@ class Source(Document):
 
     @property
     def name(self) -> str:
-        """As the user would give it on the command line."""
+        """The source's name as the user would give it on the command line."""
         return self.example or (self.files[0].name if len(self.files) == 1 else FOLDER)
 
     @property

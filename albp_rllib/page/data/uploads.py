@@ -20,7 +20,7 @@ from albp_rllib.page.data.sources import FOLDER, Source
 
 MOST_FILES = 50
 MOST_BYTES = 64 * MEGABYTE
-"""Of the files of one request. Each has its reader's own limit too."""
+"""The limit on all files of one request. Each file has its reader's limit too."""
 GENERATED_EXAMPLES = ("plant-500", "plant-5000")
 
 _NOT_IN_A_NAME = re.compile(r"[/\\\x00-\x1f\ud800-\udfff]")
@@ -49,11 +49,11 @@ class File(Document):
 
 class Saved(NamedTuple):
     path: str
-    """What the readers take."""
+    """The path to give to the readers."""
     folder: str
 
     def shown(self, message: str) -> str:
-        """The user knows the files by their names alone."""
+        """A message without the temporary folder, since the user knows the files by name alone."""
         if self.folder not in message:
             return message
         return message.replace(self.folder + os.sep, "")
@@ -69,18 +69,18 @@ def saved(bodies: Bodies) -> Iterator[Saved]:
         home.mkdir(exist_ok=True)
         for name, body in bodies.items():
             _write(home, name, body)
-        own = Saved(str(home if len(bodies) > 1 else home.joinpath(*bodies)), folder)
+        upload = Saved(str(home if len(bodies) > 1 else home.joinpath(*bodies)), folder)
         try:
-            yield own
+            yield upload
         except InputError as error:
-            source = error.source and own.shown(error.source)
-            raise InputError(map(own.shown, error.faults), source) from None
+            source = error.source and upload.shown(error.source)
+            raise InputError(map(upload.shown, error.faults), source) from None
 
 
 @contextmanager
 def opened(source: Source, bodies: Bodies) -> Iterator[Saved]:
-    with saved(bodies) as own:
-        yield own._replace(path=known_example(source.example)) if source.example else own
+    with saved(bodies) as upload:
+        yield upload._replace(path=known_example(source.example)) if source.example else upload
 
 
 def sheets_of(name: str, body: bytes) -> set[str]:
@@ -88,13 +88,13 @@ def sheets_of(name: str, body: bytes) -> set[str]:
     from albp_rllib.formats.tables.files.containers import open_container
 
     if body.startswith(ZIP_MARK):
-        with suppress(InputError), quietly(), saved({name: body}) as own:
-            return set(open_container(Path(own.path)).words)
+        with suppress(InputError), quietly(), saved({name: body}) as upload:
+            return set(open_container(Path(upload.path)).words)
     return set()
 
 
 def known_example(name: str) -> str:
-    """Any other name could be a path on the server."""
+    """The name if it is an example's. Raise for any other, which could be a path on the server."""
     if name not in (known := [*shipped_lines(), *GENERATED_EXAMPLES]):
         raise InputError(f"unknown example {name!r}; {suggestion(name, known)}")
     return name

@@ -17,8 +17,11 @@ def changes_in_words(line: Line, changes: LineChanges) -> Iterator[str]:
     for down in changes.breakdowns:
         until = "for good" if down.end is None else f"until {_text(down.end)}"
         yield f"{down.station} is down from {_text(down.start)} {until}"
-    for own in changes.overtime:
-        yield f"Overtime on {', '.join(own.stations)} from {_text(own.start)} to {_text(own.end)}"
+    for overtime in changes.overtime:
+        yield (
+            f"Overtime on {', '.join(overtime.stations)} "
+            f"from {_text(overtime.start)} to {_text(overtime.end)}"
+        )
     for away in changes.absences:
         who = away.operator if away.count == 1 else f"{away.count} × {away.operator}"
         last = f" to {away.last_day}" if away.last_day not in (None, away.first_day) else ""

@@ -28,54 +28,54 @@ class ComparisonRequest(PlanRequest):
     other: RowId
 
 
-def open_plan(desk: Desk, asked: PlanRequest) -> dict[str, Any]:
-    _, inputs, schedule = desk.version(asked.plan)
+def open_plan(desk: Desk, request: PlanRequest) -> dict[str, Any]:
+    _, inputs, schedule = desk.version(request.plan)
     return {"layout": line_view(inputs), "view": plan_view(inputs, schedule)}
 
 
-def use_plan(desk: Desk, asked: VersionRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
-        plan = _own_plan(records, asked)
+def use_plan(desk: Desk, request: VersionRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
+        plan = _plan_of_plant(records, request)
         text = f"kept plan {plan.number}: {'; '.join(plan.changed)}"
         records.note(
-            plant.id, asked.author, text if plan.is_trial else f"went back to plan {plan.number}"
+            plant.id, request.author, text if plan.is_trial else f"went back to plan {plan.number}"
         )
         make_current(records, plant, plan)
         return {"plant": plant_view(records, plant)}
 
 
-def publish_plan(desk: Desk, asked: VersionRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
-        plan = _own_plan(records, asked)
+def publish_plan(desk: Desk, request: VersionRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
+        plan = _plan_of_plant(records, request)
         plant.published, plan.is_trial = plan.id, False
         records.save(plan)
-        records.note(plant.id, asked.author, f"published plan {plan.number}")
+        records.note(plant.id, request.author, f"published plan {plan.number}")
         return {"plant": plant_view(records, plant)}
 
 
-def name_plan(desk: Desk, asked: PlanNameRequest) -> dict[str, Any]:
-    with desk.changing(asked) as (records, plant):
-        plan = _own_plan(records, asked)
-        plan.name = asked.name.strip()
+def name_plan(desk: Desk, request: PlanNameRequest) -> dict[str, Any]:
+    with desk.changing(request) as (records, plant):
+        plan = _plan_of_plant(records, request)
+        plan.name = request.name.strip()
         records.save(plan)
-        records.note(plant.id, asked.author, f"named plan {plan.number} {plan.name!r}")
+        records.note(plant.id, request.author, f"named plan {plan.number} {plan.name!r}")
         return {"plant": plant_view(records, plant)}
 
 
-def _own_plan(records: Records, asked: VersionRequest) -> Plan:
-    if (plan := records.get(Plan, asked.plan)).plant != asked.plant:
+def _plan_of_plant(records: Records, request: VersionRequest) -> Plan:
+    if (plan := records.get(Plan, request.plan)).plant != request.plant:
         raise HTTPException(404, "that plan is of another plant; load the page again")
     return plan
 
 
-def compare_plans(desk: Desk, asked: ComparisonRequest) -> dict[str, Any]:
-    """Each order whose end differs, and how many tasks do. The plans may have other starts."""
-    first, second = desk.version(asked.other), desk.version(asked.plan)
+def compare_plans(desk: Desk, request: ComparisonRequest) -> dict[str, Any]:
+    """The orders whose ends differ, and counts of changed tasks. The plans' starts may differ."""
+    first, second = desk.version(request.other), desk.version(request.plan)
     rebased = on_the_clock_of(second.inputs.line.clock, first.schedule)
     old = {entry.id: entry for entry in rebased.tasks}
     pairs = [(old[entry.id], entry) for entry in second.schedule.tasks if entry.id in old]
     ends = [_ends(first), _ends(second)]
-    orders = [[name, *(own.get(name) for own in ends)] for name in ends[0] | ends[1]]
+    orders = [[name, *(plan_ends.get(name) for plan_ends in ends)] for name in ends[0] | ends[1]]
     return {
         "orders": [row for row in orders if row[1] != row[2]],
         "shared": len(pairs),
@@ -92,4 +92,4 @@ def _ends(version: Version) -> dict[str, str]:
         late = f", {words.elapsed(order.tardiness)} late" if order.tardiness else ""
         return "done" if order.end is None else f"{words.moment(order.end)}{late}"
 
-    return {own.id: text(own) for own in figures(inputs.line, schedule, inputs.state).orders}
+    return {order.id: text(order) for order in figures(inputs.line, schedule, inputs.state).orders}

@@ -18,7 +18,7 @@ from albp_rllib.page.planning.versions import NewPlan, restated, store_trials
 from albp_rllib.page.searches import Listener
 from albp_rllib.planning.promising import promise
 from albp_rllib.planning.risk.running import risk
-from albp_rllib.planning.wait_words import in_words, summed_up
+from albp_rllib.planning.wait_words import in_words, waits_by_cause
 from albp_rllib.planning.waits import delays_along
 from albp_rllib.solvers.stopping import stop_event
 
@@ -33,7 +33,7 @@ class WaitsRequest(PlanRequest):
 
 class OutlookRequest(PlanRequest):
     variation: float | None = None
-    """In place of the line's own."""
+    """A variation that replaces the line's."""
 
 
 class PromiseRequest(PlantRequest):
@@ -44,14 +44,14 @@ class PromiseRequest(PlantRequest):
     confidence: float | None = None
 
 
-def waits(desk: Desk, asked: WaitsRequest) -> dict[str, Any]:
-    _, inputs, schedule = desk.version(asked.plan)
+def waits(desk: Desk, request: WaitsRequest) -> dict[str, Any]:
+    _, inputs, schedule = desk.version(request.plan)
     timeline = Timeline(inputs.line, schedule, inputs.state)
-    if asked.order >= len(timeline.line.orders):
-        raise InputError(f"order: there is no number {asked.order}; use a lower one", "request")
-    delays = delays_along(timeline, asked.order)
+    if request.order >= len(timeline.line.orders):
+        raise InputError(f"order: there is no number {request.order}; use a lower one", "request")
+    delays = delays_along(timeline, request.order)
     return {
-        "causes": [own._asdict() for own in summed_up(timeline, asked.order, delays)],
+        "causes": [wait._asdict() for wait in waits_by_cause(timeline, request.order, delays)],
         "chain": [
             {
                 "task": timeline.index[delay.task],
@@ -65,55 +65,57 @@ def waits(desk: Desk, asked: WaitsRequest) -> dict[str, Any]:
     }
 
 
-def outlook(desk: Desk, asked: OutlookRequest, listener: Listener) -> None:
-    """The chances come first, and then each order's longest wait, the latest orders first."""
-    _, inputs, schedule = desk.version(asked.plan)
-    line, variation = inputs.line, asked.variation
+def outlook(desk: Desk, request: OutlookRequest, listener: Listener) -> None:
+    """Send each order's chance of being on time, and then its longest wait, the tardiest first."""
+    _, inputs, schedule = desk.version(request.plan)
+    line, variation = inputs.line, request.variation
     is_assumed = variation is None and not (has_breakdowns(line) or has_variation(line))
     noise = ASSUMED_VARIATION if is_assumed else variation
-    found = risk(line, schedule, state=inputs.state, duration_noise=noise)
-    chances = [(own.id, own.on_time, own.end_p90) for own in found.orders]
-    about = {"runs": found.runs, "uncertainty": found.uncertainty, "is_assumed": is_assumed}
-    listener.tell("chances", {"orders": chances, "notes": found.notes, **about})
+    result = risk(line, schedule, state=inputs.state, duration_noise=noise)
+    chances = [(order.id, order.on_time, order.end_p90) for order in result.orders]
+    about = {"runs": result.runs, "uncertainty": result.uncertainty, "is_assumed": is_assumed}
+    listener.tell("chances", {"orders": chances, "notes": result.notes, **about})
 
     timeline, longest, told = Timeline(line, schedule, inputs.state), {}, perf_counter()
     orders = timeline.figures.orders
     for place in sorted(range(len(orders)), key=lambda place: -orders[place].tardiness):
         if stop_event().is_set():
             break
-        causes = summed_up(timeline, place, delays_along(timeline, place))
-        longest[place] = next((own._asdict() for own in causes if own.cause not in _NO_WAITS), None)
+        causes = waits_by_cause(timeline, place, delays_along(timeline, place))
+        longest[place] = next(
+            (wait._asdict() for wait in causes if wait.cause not in _NO_WAITS), None
+        )
         if perf_counter() > told + _SECONDS_BETWEEN_NEWS:
             listener.tell("waits", longest)
             told = perf_counter()
     listener.tell("waits", longest)
 
 
-def promise_a_date(desk: Desk, asked: PromiseRequest) -> dict[str, Any]:
-    """Each plan that keeps a date is stored as a trial, with the order due at that date."""
-    parent, old, earlier = desk.standing(asked).version
-    options = asked.model_dump(include={"product", "quantity", "order", "by", "confidence"})
-    found = promise(old.line, start_from=earlier, state=old.state, **options)
+def promise_a_date(desk: Desk, request: PromiseRequest) -> dict[str, Any]:
+    """Quote a date. Each plan that keeps one is stored as a trial, with the order due then."""
+    parent, old, earlier = desk.standing(request).version
+    options = request.model_dump(include={"product", "quantity", "order", "by", "confidence"})
+    quote = promise(old.line, start_from=earlier, state=old.state, **options)
 
     def trial(schedule: Schedule, end: float) -> NewPlan:
-        text = f"Promised {found.order}: {asked.quantity} × {asked.product}"
-        time, bare = max(end, found.by or 0), Schedule(tasks=schedule.tasks, late=schedule.late)
-        line = _with_date(found.line, "due", time)
+        text = f"Promised {quote.order}: {request.quantity} × {request.product}"
+        time, bare = max(end, quote.by or 0), Schedule(tasks=schedule.tasks, late=schedule.late)
+        line = _with_date(quote.line, "due", time)
         if check(line, bare, old.state, allow_late=True):
-            line = _with_date(found.line, "deadline", time)
+            line = _with_date(quote.line, "deadline", time)
             text += ", with a deadline, as a due date would take others' components from stock"
         inputs = old.changed(line, old.state)
         return NewPlan.of(inputs, restated(inputs, schedule), [text])
 
-    trials = {"promised": trial(found.schedule, found.end)}
-    if found.rushed and found.rushed_end is not None and found.rushed_end < found.end:
-        trials["rushed"] = trial(found.rushed, found.rushed_end)
-    document = {key: own for key, own in found.to_dict().items() if key != "schedule"}
-    return {"promise": document} | store_trials(desk, asked, parent, trials)
+    trials = {"promised": trial(quote.schedule, quote.end)}
+    if quote.rushed and quote.rushed_end is not None and quote.rushed_end < quote.end:
+        trials["rushed"] = trial(quote.rushed, quote.rushed_end)
+    document = {key: value for key, value in quote.to_dict().items() if key != "schedule"}
+    return {"promise": document} | store_trials(desk, request, parent, trials)
 
 
 def _with_date(line: Line, key: str, time: float) -> Line:
-    """The new order is the last."""
+    """The line with a due date or deadline on the new order, which is the last."""
     document = line.to_dict()
     document["orders"][-1][key] = line.clock.date(time) if line.clock else time
     return with_details(Line.from_dict(document), details_of(line))

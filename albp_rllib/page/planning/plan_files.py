@@ -30,24 +30,25 @@ def is_a_plan(file: File) -> bool:
     return is_document or is_schedule(Sheet(file.name, [header]))
 
 
-def open_plan_file(desk: Desk, asked: PlantRequest, file: File) -> dict[str, Any]:
-    """It must hold for the plant's present data, or for those of one of its latest plans."""
-    standing = desk.standing(asked)
+def open_plan_file(desk: Desk, request: PlantRequest, file: File) -> dict[str, Any]:
+    """Adopt an uploaded plan that is valid for the present data, or for those of a recent plan."""
+    standing = desk.standing(request)
     with desk.records() as records:
-        digests = dict.fromkeys(own.inputs for own in records.of_plant(Plan, asked.plant)[::-1])
+        digests = dict.fromkeys(plan.inputs for plan in records.of_plant(Plan, request.plant)[::-1])
         bodies = [
-            records.content(asked.plant, own) for own in [*digests][:_MOST_EARLIER_DATA_TRIED]
+            records.content(request.plant, digest)
+            for digest in [*digests][:_MOST_EARLIER_DATA_TRIED]
         ]
     nearest: list[str] = []
-    with saved({file.name: file.body}) as own, quietly():
+    with saved({file.name: file.body}) as upload, quietly():
         for body in dict.fromkeys([standing.inputs.body, *bodies]):
-            schedule, faults = _read_for(inputs := Inputs.from_body(body), own.path)
+            schedule, faults = _read_for(inputs := Inputs.from_body(body), upload.path)
             if schedule and not faults:
                 new = NewPlan.of(inputs, restated(inputs, schedule), [f"Opened {file.name}"])
-                return adopt(desk, asked, standing, new)
+                return adopt(desk, request, standing, new)
             nearest = min(nearest or faults, faults, key=len)
-    more = [f"and {len(nearest) - _MOST_FAULTS} more"] * (len(nearest) > _MOST_FAULTS)
-    raise InputError([*nearest[:_MOST_FAULTS], *more], f"{file.name} is no plan of this plant")
+    remainder = [f"and {len(nearest) - _MOST_FAULTS} more"] * (len(nearest) > _MOST_FAULTS)
+    raise InputError([*nearest[:_MOST_FAULTS], *remainder], f"{file.name} is no plan of this plant")
 
 
 def _read_for(inputs: Inputs, path: str) -> tuple[Schedule | None, list[str]]:

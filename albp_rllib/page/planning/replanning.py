@@ -29,7 +29,7 @@ from albp_rllib.solvers.solve import solve
 class ReplanRequest(SearchRequest):
     now: float | str | None = None
     actuals: File | None = None
-    """Without them, the plant has followed its plan until `now`."""
+    """The floor's reports. Without them, the plant has followed its plan until `now`."""
     freeze_until: float | str | None = None
     few_changes: StrictBool = True
 
@@ -37,57 +37,57 @@ class ReplanRequest(SearchRequest):
 class MoveRequest(PlantRequest):
     task: Id
     station: Id | None = None
-    """None releases the task's pin."""
+    """The station to pin the task to. None releases its pin."""
     start: float | str | None = None
 
 
-def replan(desk: Desk, asked: ReplanRequest, listener: Listener) -> None:
-    standing = desk.standing(asked)
+def replan(desk: Desk, request: ReplanRequest, listener: Listener) -> None:
+    standing = desk.standing(request)
     if standing.current is None:
         raise InputError("there is no plan to start from; schedule the plant first")
-    inputs = _inputs_at(standing, asked)
+    inputs = _inputs_at(standing, request)
     words, text = Wording.of(inputs.line), "Replanned"
-    if inputs.state and (asked.actuals or asked.now is not None):
+    if inputs.state and (request.actuals or request.now is not None):
         text += f" at {words.moment(time_of(inputs.state.now, inputs.line.clock))}"
-    text += f" from {asked.actuals.name}" if asked.actuals else ""
-    if asked.freeze_until is not None:
-        until = time_given(asked.freeze_until, inputs.line.clock, "--freeze-until")
+    text += f" from {request.actuals.name}" if request.actuals else ""
+    if request.freeze_until is not None:
+        until = time_given(request.freeze_until, inputs.line.clock, "--freeze-until")
         text += f", frozen until {words.moment(until)}"
     changed = [*standing.plant.unplanned, text]
-    WatchedSearch(desk, asked, listener, standing, inputs, changed).run(
+    WatchedSearch(desk, request, listener, standing, inputs, changed).run(
         standing.current.schedule,
-        freeze_until=asked.freeze_until,
-        change_cost="auto" if asked.few_changes else None,
+        freeze_until=request.freeze_until,
+        change_cost="auto" if request.few_changes else None,
     )
 
 
-def _inputs_at(standing: Standing, asked: ReplanRequest) -> Inputs:
+def _inputs_at(standing: Standing, request: ReplanRequest) -> Inputs:
     inputs = standing.inputs
-    if asked.actuals:
-        return _reported(inputs, asked.actuals, asked.now)
-    if asked.now is None:
+    if request.actuals:
+        return _reported(inputs, request.actuals, request.now)
+    if request.now is None:
         return inputs
     if not standing.is_planned:
         # A new export lists only the open work, so what the old plan has done is not in it.
-        document = (inputs.state or State()).to_dict() | {"now": asked.now}
+        document = (inputs.state or State()).to_dict() | {"now": request.now}
         return inputs.changed(inputs.line, State.from_dict(document, line=inputs.line))
     schedule = standing.version.schedule
-    followed = what_if(inputs.line, schedule, asked.now, state=inputs.state)
+    followed = what_if(inputs.line, schedule, request.now, state=inputs.state)
     require_work_left(inputs.line, schedule, followed.state)
     return inputs.changed(followed.line, followed.state)
 
 
 def _reported(inputs: Inputs, actuals: File, now: float | str | None) -> Inputs:
-    with saved({actuals.name: actuals.body}) as own, collecting_warnings() as warnings:
-        state = read_state(Path(own.path), inputs.line, now=now)
+    with saved({actuals.name: actuals.body}) as upload, collecting_warnings() as warnings:
+        state = read_state(Path(upload.path), inputs.line, now=now)
     state, dropped = _with_what_still_holds(inputs.line, state, inputs.state or State())
-    of_the_line = [text for text in inputs.left_out if not text.startswith("actuals: ")]
-    of_the_actuals = [f"actuals: {text}" for text in (*own.all_shown(warnings), *dropped)]
-    return Inputs(inputs.line, state, inputs.arguments, of_the_line + of_the_actuals)
+    line_notes = [text for text in inputs.left_out if not text.startswith("actuals: ")]
+    actuals_notes = [f"actuals: {text}" for text in (*upload.all_shown(warnings), *dropped)]
+    return Inputs(inputs.line, state, inputs.arguments, line_notes + actuals_notes)
 
 
 def _with_what_still_holds(line: Line, state: State, earlier: State) -> tuple[State, list[str]]:
-    """A table of actuals knows nothing of the pins and breakdowns that were set on the page."""
+    """Add the pins and outages set on the page that still hold, as a table of actuals has none."""
     now, settled = time_of(state.now, line.clock), settle(line, state)
     plain = settled.state or state
     waiting = {task.id for task in settled.line.tasks} - {*plain.done_ids}
@@ -98,7 +98,7 @@ def _with_what_still_holds(line: Line, state: State, earlier: State) -> tuple[St
         outage
         for outage in earlier.down
         if outage.until is None or time_of(outage.until, line.clock) > now
-        if all(own.station != outage.station for own in state.down)
+        if all(reported.station != outage.station for reported in state.down)
     ]
     update = {
         "pinned": [*state.pinned, *(pin for pin in pins if pin not in passed)],
@@ -108,34 +108,36 @@ def _with_what_still_holds(line: Line, state: State, earlier: State) -> tuple[St
     return state.model_copy(update=update), dropped
 
 
-def move(desk: Desk, asked: MoveRequest) -> dict[str, Any]:
-    """Other tasks keep their sequences, unless the pin cannot hold that way."""
-    standing = desk.standing(asked)
+def move(desk: Desk, request: MoveRequest) -> dict[str, Any]:
+    """Pin or release a task. Other tasks keep their sequences, unless the pin cannot hold so."""
+    standing = desk.standing(request)
     _, old, earlier = standing.version
     state = old.state or State()
-    pins = [pin.to_dict() for pin in state.pinned if pin.id != asked.task]
-    if asked.station is not None:
-        if asked.task in {run.id for run in (settle(old.line, state).state or state).running}:
-            raise InputError(f"task {asked.task!r} is running, so it stays where it is")
-        pins.append({"id": asked.task, "station": asked.station, "start": asked.start})
-    document = {key: own for key, own in state.to_dict().items() if key != "format"}
+    pins = [pin.to_dict() for pin in state.pinned if pin.id != request.task]
+    if request.station is not None:
+        if request.task in {run.id for run in (settle(old.line, state).state or state).running}:
+            raise InputError(f"task {request.task!r} is running, so it stays where it is")
+        pins.append({"id": request.task, "station": request.station, "start": request.start})
+    document = {key: value for key, value in state.to_dict().items() if key != "format"}
     inputs = old.changed(old.line, State.from_dict(document | {"pinned": pins}, line=old.line))
-    if asked.station is None:
-        new = NewPlan.of(inputs, restated(inputs, earlier), [f"Released the pin of {asked.task}"])
-        return adopt(desk, asked, standing, new)
+    if request.station is None:
+        new = NewPlan.of(inputs, restated(inputs, earlier), [f"Released the pin of {request.task}"])
+        return adopt(desk, request, standing, new)
 
     options: dict[str, Any] = {"state": inputs.state, "start_from": earlier}
     options["allow_late"] = bool(earlier.late)
-    found, words = solve(old.line, method="shifted", **options), ["--method", "shifted"]
-    if not found.found:
-        found, words = solve(old.line, change_cost="auto", **options), ["--change-cost", "auto"]
-    if found.status == "not_found":
-        fault = f"no plan was found with {asked.task!r} there, as other work or pins are in its way"
+    schedule, words = solve(old.line, method="shifted", **options), ["--method", "shifted"]
+    if not schedule.found:
+        schedule, words = solve(old.line, change_cost="auto", **options), ["--change-cost", "auto"]
+    if schedule.status == "not_found":
+        fault = (
+            f"no plan was found with {request.task!r} there, as other work or pins are in its way"
+        )
         raise InputError(f"{fault}; choose another place")
     words += ["--start-from", EARLIER, *["--allow-late"] * bool(earlier.late)]
-    text = f"Pinned {asked.task} to {asked.station}"
-    if asked.start is not None:
-        start = time_given(asked.start, old.line.clock, "start")
+    text = f"Pinned {request.task} to {request.station}"
+    if request.start is not None:
+        start = time_given(request.start, old.line.clock, "start")
         text += f" at {Wording.of(old.line).moment(start)}"
-    command = Command(options=words, repeats=found.method != "exact" and not found.late)
-    return adopt(desk, asked, standing, NewPlan.of(inputs, found, [text], command))
+    command = Command(options=words, repeats=schedule.method != "exact" and not schedule.late)
+    return adopt(desk, request, standing, NewPlan.of(inputs, schedule, [text], command))

@@ -31,15 +31,15 @@ _OVERTAKEN = "the plant was changed meanwhile, so the search has ended; its best
 
 class SearchRequest(PlantRequest):
     time_limit: Annotated[float, Field(gt=0, le=MOST_SECONDS)] | None = None
-    """Without it, the short search runs, which repeats exactly."""
+    """The seconds to search. Without it, the short search runs, which repeats exactly."""
     allow_late: StrictBool = False
 
 
-def schedule(desk: Desk, asked: SearchRequest, listener: Listener) -> None:
-    """It goes on from the current plan, which only a better one replaces."""
-    standing = desk.standing(asked)
+def schedule(desk: Desk, request: SearchRequest, listener: Listener) -> None:
+    """Schedule the plant, from the current plan if there is one. Only a better one replaces it."""
+    standing = desk.standing(request)
     changed = ["Searched on"] if standing.is_planned else [*standing.plant.unplanned, "Scheduled"]
-    search = WatchedSearch(desk, asked, listener, standing, standing.inputs, changed)
+    search = WatchedSearch(desk, request, listener, standing, standing.inputs, changed)
     if standing.is_planned:
         search.run(standing.version.schedule, to_beat=standing.version.plan.figures)
     else:
@@ -58,67 +58,69 @@ def search_command(
 
 
 class WatchedSearch:
-    """Its plans are one version, which gets better in place."""
+    """A search that stores its plans as one version, which improves in place."""
 
     def __init__(
         self,
         desk: Desk,
-        asked: SearchRequest,
+        request: SearchRequest,
         listener: Listener,
         standing: Standing,
         inputs: Inputs,
         changed: list[str],
     ) -> None:
-        self._desk, self._asked, self._listener = desk, asked, listener
+        self._desk, self._request, self._listener = desk, request, listener
         self._inputs, self._changed, self._stop = inputs, changed, stop_event()
         self._expected = standing.plant.plan, standing.plant.inputs
         self._parent, self._plan = standing.plant.plan, 0
-        self._policy, self._named = policy_for(desk, standing.plant)
+        self._policy, self._policy_arguments = policy_for(desk, standing.plant)
         self._fault: Exception | None = None
 
     def run(
         self, start_from: Schedule | None, to_beat: PlanFigures | None = None, **options: Any
     ) -> None:
-        """`options` are further ones of `solve`."""
-        asked, inputs = self._asked, self._inputs
-        words = [*self._named, *["--start-from", EARLIER] * (start_from is not None)]
+        """Search, and show each better plan. `options` are passed on to `solve`."""
+        request, inputs = self._request, self._inputs
+        words = [*self._policy_arguments, *["--start-from", EARLIER] * (start_from is not None)]
         for key, value in options.items():
             words += [] if value is None else ["--" + key.replace("_", "-"), str(value)]
         self._listener.tell("layout", line_view(inputs))
 
-        def show(found: Schedule, is_whole: bool = False) -> None:
-            command = search_command(words, found, asked.allow_late, asked.time_limit, is_whole)
-            new = NewPlan.of(inputs, found, self._changed, command)
-            if to_beat is None or _standing(new.figures) < _standing(to_beat):
+        def show(schedule: Schedule, is_whole: bool = False) -> None:
+            command = search_command(
+                words, schedule, request.allow_late, request.time_limit, is_whole
+            )
+            new = NewPlan.of(inputs, schedule, self._changed, command)
+            if to_beat is None or _rank(new.figures) < _rank(to_beat):
                 self._show(new)
 
-        found = solve(
+        result = solve(
             inputs.line,
             policy=self._policy,
             state=inputs.state,
             start_from=start_from,
             on_progress=show,
-            time_limit=asked.time_limit,
-            allow_late=asked.allow_late,
+            time_limit=request.time_limit,
+            allow_late=request.allow_late,
             **options,
         )
         if to_beat is None:
-            require_found(found)
-        if found.found:
-            show(found, is_whole=not self._stop.is_set())
+            require_found(result)
+        if result.found:
+            show(result, is_whole=not self._stop.is_set())
         if self._fault:
             raise self._fault
 
     def _show(self, new: NewPlan) -> None:
-        """The solver's thread calls it, so a fault is kept for `run` to raise."""
+        """Store and send a plan. It runs in the solver's thread, so errors are kept for `run`."""
         view = plan_view(new.inputs, new.schedule)
         if self._fault or self._listener.has_gone:
             return
         try:
             with self._desk.records(writes=True) as records:
-                plant = records.get(Plant, self._asked.plant)
+                plant = records.get(Plant, self._request.plant)
                 self._save(records, plant, new)
-                shown = {"plant": plant_view(records, plant, self._asked), "view": view}
+                shown = {"plant": plant_view(records, plant, self._request), "view": view}
         except Exception as error:
             self._fault = error
             self._stop.set()
@@ -136,9 +138,9 @@ class WatchedSearch:
         else:
             plan = add_plan(records, plant, new, self._parent)
         make_current(records, plant, plan)
-        records.note(plant.id, self._asked.author, made_text(plan))
+        records.note(plant.id, self._request.author, made_text(plan))
         self._plan, self._expected = plan.id, (plant.plan, plant.inputs)
 
 
-def _standing(figures: PlanFigures) -> tuple[int, float]:
+def _rank(figures: PlanFigures) -> tuple[int, float]:
     return figures.missed_deadlines, figures.cost

@@ -1,4 +1,4 @@
-"""Every plan is a version of its plant. This stores them."""
+"""Stores plans, each as a version of its plant."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -30,18 +30,18 @@ class NewPlan(NamedTuple):
     def of(
         cls, inputs: Inputs, schedule: Schedule, changed: list[str], command: Command | None = None
     ) -> "NewPlan":
-        """Its cost leaves out the price of changes, so that any two versions compare."""
+        """A new plan whose cost leaves out the price of changes, so that versions compare."""
         require_found(schedule)
         unpriced = schedule.model_copy(update={"change_cost": None})
-        own = figures(inputs.line, unpriced, inputs.state)
-        cost = own.cost if inputs.line.format != "albp-line/1" else None
+        totals = figures(inputs.line, unpriced, inputs.state)
+        cost = totals.cost if inputs.line.format != "albp-line/1" else None
         if schedule.change_cost is not None:
             update = {"cost": cost, "lower_bound": None, "status": "feasible"}
             schedule = unpriced.model_copy(update=update)
         summary = PlanFigures(
-            cost=own.makespan if cost is None else cost,
-            ends=str(Wording.of(inputs.line).moment(own.makespan)),
-            late_orders=sum(order.tardiness > 0 for order in own.orders),
+            cost=totals.makespan if cost is None else cost,
+            ends=str(Wording.of(inputs.line).moment(totals.makespan)),
+            late_orders=sum(order.tardiness > 0 for order in totals.orders),
             missed_deadlines=len(schedule.late),
         )
         return cls(inputs, schedule, changed, command, summary)
@@ -54,7 +54,7 @@ def require_found(schedule: Schedule) -> None:
 
 
 def restated(inputs: Inputs, schedule: Schedule) -> Schedule:
-    """The same tasks at the same times, checked, and with the figures that they have here."""
+    """The same tasks at the same times, checked, with their figures under these inputs."""
     bare = Schedule(tasks=schedule.tasks, late=schedule.late, method=schedule.method)
     require_valid(inputs.line, bare, inputs.state)
     problem = Problem.of(inputs.line, inputs.state)
@@ -64,7 +64,7 @@ def restated(inputs: Inputs, schedule: Schedule) -> Schedule:
 
 
 def add_plan(records: Records, plant: Plant, new: NewPlan, parent: int | None) -> Plan:
-    """It is a trial until `make_current` takes it."""
+    """Store a plan as a trial, which it stays until `make_current`."""
     plan = Plan(
         plant=plant.id,
         number=records.next_plan_number(plant.id),
@@ -81,31 +81,31 @@ def add_plan(records: Records, plant: Plant, new: NewPlan, parent: int | None) -
 
 
 def make_current(records: Records, plant: Plant, plan: Plan) -> None:
-    """The plant's data become those that the plan was made from."""
+    """Make a plan the current one, and its inputs the plant's data."""
     plan.is_trial = False
     plant.plan, plant.inputs, plant.unplanned = plan.id, plan.inputs, []
     records.save(plan)
     records.save(plant)
 
 
-def adopt(desk: Desk, asked: PlantRequest, standing: Standing, new: NewPlan) -> dict[str, Any]:
-    """This makes a new current plan, and gives the reply that shows it."""
+def adopt(desk: Desk, request: PlantRequest, standing: Standing, new: NewPlan) -> dict[str, Any]:
+    """Store a new current plan, and return the reply that shows it."""
     views = {"layout": line_view(new.inputs), "view": plan_view(new.inputs, new.schedule)}
-    with desk.changing(asked) as (records, plant):
+    with desk.changing(request) as (records, plant):
         plan = add_plan(records, plant, new, standing.plant.plan)
         make_current(records, plant, plan)
-        records.note(plant.id, asked.author, made_text(plan))
+        records.note(plant.id, request.author, made_text(plan))
         return {"plant": plant_view(records, plant), **views}
 
 
 def store_trials(
-    desk: Desk, asked: PlantRequest, parent: Plan, trials: Mapping[str, NewPlan]
+    desk: Desk, request: PlantRequest, parent: Plan, trials: Mapping[str, NewPlan]
 ) -> dict[str, Any]:
-    """The reply has the id of each, by which the planner may keep it."""
+    """Store trial plans. The reply has the id of each, by which the planner may keep it."""
     with desk.records(writes=True) as records:
-        plant = records.get(Plant, asked.plant)
+        plant = records.get(Plant, request.plant)
         ids = {key: add_plan(records, plant, new, parent.id).id for key, new in trials.items()}
-        return {"plans": ids, "plant": plant_view(records, plant, asked)}
+        return {"plans": ids, "plant": plant_view(records, plant, request)}
 
 
 def made_text(plan: Plan) -> str:

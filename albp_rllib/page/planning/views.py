@@ -20,7 +20,7 @@ from albp_rllib.solvers.result import INTERRUPTED
 
 
 def line_view(inputs: Inputs) -> dict[str, Any]:
-    """This holds what no plan changes. Tasks, orders and stations are known by their places."""
+    """The data that no plan changes. Tasks, orders and stations are referred to by index."""
     line, expanded = inputs.line, settle(inputs.line, inputs.state).line
     tasks, index = expanded.tasks, {task.id: j for j, task in enumerate(expanded.tasks)}
     groups = [] if line.orders else linked_groups(tasks)
@@ -32,13 +32,13 @@ def line_view(inputs: Inputs) -> dict[str, Any]:
         "products": [product.id for product in line.products],
         "calendars": [calendar.id for calendar in line.calendars],
         "operators": [
-            {"id": own.id, "shifts": [shift.id for shift, _ in own.staffing]}
-            for own in operators_of(expanded)
+            {"id": operator.id, "shifts": [shift.id for shift, _ in operator.staffing]}
+            for operator in operators_of(expanded)
         ],
         "parts": [
-            {"id": own.id, "deliveries": own.deliveries}
-            for own in expanded.resources
-            if own.kind == "consumable"
+            {"id": resource.id, "deliveries": resource.deliveries}
+            for resource in expanded.resources
+            if resource.kind == "consumable"
         ],
         "has_deadlines": inputs.has_deadlines,
         "is_uncertain": has_breakdowns(line) or has_variation(line),
@@ -64,10 +64,10 @@ def plan_view(inputs: Inputs, schedule: Schedule) -> dict[str, Any]:
     line = inputs.line
     picture = Picture(timeline := Timeline(line, schedule, inputs.state))
     stations = {station.id: i for i, station in enumerate(line.stations)}
-    operators = [own.id for own in operators_of(timeline.line)]
+    operators = [operator.id for operator in operators_of(timeline.line)]
     hours = [timeline.hours(name).hours for name in stations]
     hours += [timeline.hours(None, (name,)).hours for name in operators]
-    kinds = {own: k for k, own in enumerate(dict.fromkeys(hours))}
+    distinct_hours = {open_hours: k for k, open_hours in enumerate(dict.fromkeys(hours))}
     return {
         "status": schedule.status,
         "notes": [note for note in schedule.notes if note != INTERRUPTED],
@@ -79,32 +79,40 @@ def plan_view(inputs: Inputs, schedule: Schedule) -> dict[str, Any]:
             (timeline.index[entry.id], stations[entry.station], entry.start, entry.end)
             for entry in timeline.entries
         ],
-        "setups": [(timeline.index[name], *own) for name, own in timeline.setups.items()],
-        "late_tasks": [(timeline.index[own.id], own.end - own.deadline) for own in schedule.late],
-        "orders": [(own.end, own.tardiness) for own in timeline.figures.orders],
-        "earlier_ends": [own.earlier_end for own in (*schedule.orders, *schedule.due_tasks)],
-        "changes": [(timeline.index[own.id], own.station, own.text) for own in schedule.changes],
-        "purchases": [(own.resource, own.amount, own.needed) for own in timeline.figures.purchases],
+        "setups": [(timeline.index[name], *setup) for name, setup in timeline.setups.items()],
+        "late_tasks": [
+            (timeline.index[task.id], task.end - task.deadline) for task in schedule.late
+        ],
+        "orders": [(order.end, order.tardiness) for order in timeline.figures.orders],
+        "earlier_ends": [order.earlier_end for order in (*schedule.orders, *schedule.due_tasks)],
+        "changes": [
+            (timeline.index[change.id], change.station, change.text) for change in schedule.changes
+        ],
+        "purchases": [
+            (purchase.resource, purchase.amount, purchase.needed)
+            for purchase in timeline.figures.purchases
+        ],
         "pins": [
-            (timeline.index[name], own.station, own.start)
-            for name, own in timeline.state.pinned.items()
+            (timeline.index[name], pin.station, pin.start)
+            for name, pin in timeline.state.pinned.items()
         ],
         "crews": _crews(timeline, operators),
         "batches": [
             [timeline.index[entry.id] for entry in load]
-            for _, load in sorted(timeline.case.loads.items(), key=lambda own: own[0][1])
+            for _, load in sorted(timeline.case.loads.items(), key=lambda item: item[0][1])
         ],
         "loads": [
-            (sum(own.work.values()), own.setup, own.open) for own in utilisations(picture).values()
+            (sum(usage.work.values()), usage.setup, usage.open)
+            for usage in utilisations(picture).values()
         ],
-        "hours": list(map(_hours, kinds)),
-        "hours_of": [kinds[own] for own in hours],
+        "hours": list(map(_hours, distinct_hours)),
+        "hours_of": [distinct_hours[open_hours] for open_hours in hours],
         "down": [(stations[name], until) for name, until in timeline.state.down.items()],
     }
 
 
 def _crews(timeline: Timeline, operators: list[str]) -> list[list[int]]:
-    """For each operator, the tasks."""
+    """The indices of each operator's tasks."""
     tasks: dict[str, list[int]] = {name: [] for name in operators}
     for entry in (entry for entry in timeline.entries if entry.end > entry.start):
         for name, count in timeline.task(entry).needs.items():
@@ -114,7 +122,7 @@ def _crews(timeline: Timeline, operators: list[str]) -> list[list[int]]:
 
 
 def _hours(hours: OpenHours) -> dict[str, Any]:
-    """The page unrolls the weeks that are in view."""
+    """Open hours as a weekly pattern with exceptions. The page unrolls the weeks in view."""
     weekly = hours._replace(closed=(), overtime=()).closed_between(0, hours.week)
     return {
         "week": hours.week / MILLI,

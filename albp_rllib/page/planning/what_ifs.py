@@ -22,11 +22,11 @@ class WhatIfRequest(SearchRequest):
     changes: LineChanges = LineChanges()
 
 
-def try_changes(desk: Desk, asked: WhatIfRequest, listener: Listener) -> None:
-    standing, changes = desk.standing(asked), asked.changes.arguments()
+def try_changes(desk: Desk, request: WhatIfRequest, listener: Listener) -> None:
+    standing, changes = desk.standing(request), request.changes.arguments()
     parent, old, earlier = standing.version
     policy, named = policy_for(desk, standing.plant)
-    scenario = what_if(old.line, earlier, asked.now, state=old.state, **changes)
+    scenario = what_if(old.line, earlier, request.now, state=old.state, **changes)
     inputs = old.changed(scenario.line, scenario.state)
     layout = line_view(inputs)
     index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
@@ -41,34 +41,40 @@ def try_changes(desk: Desk, asked: WhatIfRequest, listener: Listener) -> None:
 
     sides: dict[str, Any] = {}
 
-    def show(found: WhatIfComparison) -> None:
+    def show(comparison: WhatIfComparison) -> None:
         # Only the replan changes while the search goes on.
-        sides["shifted"] = sides.get("shifted") or view(found.shifted)
-        sides["replanned"] = view(found.after)
-        before = _impact_view(found.before, index)
-        listener.tell("comparison", sides | {"before": before, "has_effect": found.has_effect})
+        sides["shifted"] = sides.get("shifted") or view(comparison.shifted)
+        sides["replanned"] = view(comparison.after)
+        before = _impact_view(comparison.before, index)
+        listener.tell("comparison", sides | {"before": before, "has_effect": comparison.has_effect})
 
-    options = asked.model_dump(include={"now", "time_limit", "allow_late"}) | changes
-    found = compare_what_if(
+    options = request.model_dump(include={"now", "time_limit", "allow_late"}) | changes
+    comparison = compare_what_if(
         old.line, earlier, state=old.state, policy=policy, on_progress=show, **options
     )
-    show(found)
+    show(comparison)
 
-    words = ["--start-from", EARLIER, "--change-cost", f"{found.change_cost}"]
-    changed = [*changes_in_words(old.line, asked.changes)] or ["No change"]
+    words = ["--start-from", EARLIER, "--change-cost", f"{comparison.change_cost}"]
+    changed = [*changes_in_words(old.line, request.changes)] or ["No change"]
     trials = {}
-    if found.shifted.found:
+    if comparison.shifted.found:
         command = Command(options=[*words, "--method", "shifted"], repeats=True)
-        trials["shifted"] = NewPlan.of(inputs, found.shifted, [*changed, "Same sequence"], command)
-    if found.after.found and found.has_effect:
-        is_own = not stop_event().is_set() and BORROWED not in found.after.notes
-        seconds, words = asked.time_limit and asked.time_limit / 2, [*words, *named]
-        command = search_command(
-            [*words, "--method", "search"], found.after, asked.allow_late, seconds, is_own
+        trials["shifted"] = NewPlan.of(
+            inputs, comparison.shifted, [*changed, "Same sequence"], command
         )
-        trials["replanned"] = NewPlan.of(inputs, found.after, [*changed, "Replanned"], command)
+    if comparison.after.found and comparison.has_effect:
+        is_reproducible = not stop_event().is_set() and BORROWED not in comparison.after.notes
+        seconds, words = request.time_limit and request.time_limit / 2, [*words, *named]
+        command = search_command(
+            [*words, "--method", "search"],
+            comparison.after,
+            request.allow_late,
+            seconds,
+            is_reproducible,
+        )
+        trials["replanned"] = NewPlan.of(inputs, comparison.after, [*changed, "Replanned"], command)
     if not listener.has_gone:
-        listener.tell("stored", store_trials(desk, asked, parent, trials))
+        listener.tell("stored", store_trials(desk, request, parent, trials))
 
 
 def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:

@@ -10,12 +10,12 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.page.store.schema import MIGRATIONS
 
 FILE = "albp-page.sqlite"
-_OUR_MARK = int.from_bytes(b"albp")
-_PATIENCE_SECONDS = 30
+_APPLICATION_ID = int.from_bytes(b"albp")
+_BUSY_TIMEOUT_SECONDS = 30
 
 
 class Database:
-    """It keeps SQLite's plain journal, so between two changes the one file is complete."""
+    """The SQLite file. It uses the rollback journal, so between transactions it is complete."""
 
     def __init__(self, folder: str | Path, migrations: Sequence[str] = MIGRATIONS) -> None:
         self.folder = Path(os.path.abspath(os.path.expanduser(folder)))
@@ -30,9 +30,9 @@ class Database:
 
     @contextmanager
     def transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
-        """Its changes are all on disk when it ends, or with an error none is."""
+        """Yield a connection whose changes are all committed at the end or, on an error, none."""
         try:
-            with closing(sqlite3.connect(self.path, _PATIENCE_SECONDS)) as connection:
+            with closing(sqlite3.connect(self.path, _BUSY_TIMEOUT_SECONDS)) as connection:
                 connection.isolation_level, connection.row_factory = None, sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
@@ -48,7 +48,7 @@ class Database:
             raise InputError(f"it is damaged ({error}); {fix}", self.path) from None
 
     def backup(self) -> bytes:
-        """The file, as it is between two changes."""
+        """A consistent copy of the file."""
         with self.transaction() as connection, closing(sqlite3.connect(":memory:")) as copy:
             connection.backup(copy)
             return copy.serialize()
@@ -62,7 +62,7 @@ class Database:
                 "SELECT count(*) FROM sqlite_master",
             )
         )
-        if tables and mark != _OUR_MARK:
+        if tables and mark != _APPLICATION_ID:
             raise InputError("another program made it; move it, or give another --data", self.path)
         if version > len(migrations):
             fault = f"it has version {version}, and this albp-rllib reads up to {len(migrations)}"
@@ -70,5 +70,5 @@ class Database:
         if version < len(migrations):
             for statement in ";".join(migrations[version:]).split(";"):
                 connection.execute(statement)
-            connection.execute(f"PRAGMA application_id = {_OUR_MARK}")
+            connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             connection.execute(f"PRAGMA user_version = {len(migrations)}")

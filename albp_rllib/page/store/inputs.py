@@ -16,7 +16,7 @@ class Inputs:
     line: Line
     state: State | None = None
     arguments: list[str] | None = None
-    """They name the line on the command line. None if it is no longer that of the files."""
+    """The arguments that name the line on the command line. None if it differs from the files."""
     left_out: list[str] = field(default_factory=list)
     """What the reader left out or assumed."""
 
@@ -28,7 +28,7 @@ class Inputs:
     def has_deadlines(self) -> bool:
         steps = (task for product in self.line.products for task in product.tasks)
         dated: list[Order | Task] = [*self.line.orders, *self.line.tasks, *steps]
-        return self.line.horizon is not None or any(own.deadline is not None for own in dated)
+        return self.line.horizon is not None or any(item.deadline is not None for item in dated)
 
     @cached_property
     def body(self) -> bytes:

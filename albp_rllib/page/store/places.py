@@ -14,7 +14,7 @@ from albp_rllib.page.store.database import Database
 
 @contextmanager
 def database_in(folder: str | Path | None) -> Iterator[Database]:
-    """Where the user has no data folder to write to, as in some containers, the page still runs."""
+    """Open the database, in a temporary folder if the default is read-only, as in a container."""
     with ExitStack() as stack:
         is_default, folder = folder is None, Path(folder or user_data_path("albp", False))
         if is_default and not _can_be_written(folder):
@@ -27,5 +27,5 @@ def database_in(folder: str | Path | None) -> Iterator[Database]:
 
 
 def _can_be_written(folder: Path) -> bool:
-    nearest = next(own for own in (folder, *folder.parents) if access(own, F_OK))
+    nearest = next(path for path in (folder, *folder.parents) if access(path, F_OK))
     return nearest.is_dir() and access(nearest, W_OK)

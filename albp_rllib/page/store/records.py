@@ -25,32 +25,32 @@ def digest_of(body: bytes) -> str:
 
 
 class Records:
-    """Only the names of tables and columns enter a query as text, and the classes give those."""
+    """Typed access to the tables. Only the classes' table and column names enter SQL as text."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._run = connection.execute
 
-    def get(self, kind: type[AnyRow], number: int | None) -> AnyRow:
-        if not (found := self._select(kind, "id = ?", number)):
-            what = kind.table.removesuffix("s")
+    def get(self, model: type[AnyRow], number: int | None) -> AnyRow:
+        if not (rows := self._select(model, "id = ?", number)):
+            what = model.table.removesuffix("s")
             raise HTTPException(404, f"there is no such {what}; someone may have deleted its plant")
-        return found[0]
+        return rows[0]
 
     def plants(self) -> list[Plant]:
         return self._select(Plant, "1")
 
-    def of_plant(self, kind: type[AnyRow], plant: int, after: int = 0) -> list[AnyRow]:
-        return self._select(kind, "plant = ? AND id > ?", plant, after)
+    def of_plant(self, model: type[AnyRow], plant: int, after: int = 0) -> list[AnyRow]:
+        return self._select(model, "plant = ? AND id > ?", plant, after)
 
-    def add(self, row: AnyRow, **more: object) -> AnyRow:
-        values = _columns(row) | more
+    def add(self, row: AnyRow, **extra_columns: object) -> AnyRow:
+        values = _columns(row) | extra_columns
         marks = ", ".join("?" * len(values))
         query = f"INSERT INTO {row.table} ({', '.join(values)}) VALUES ({marks})"
         row.id = self._run(query, [*values.values()]).lastrowid or 0
         return row
 
-    def save(self, row: Row, **more: object) -> None:
-        values = _columns(row) | more
+    def save(self, row: Row, **extra_columns: object) -> None:
+        values = _columns(row) | extra_columns
         settings = ", ".join(f"{column} = ?" for column in values)
         self._run(f"UPDATE {row.table} SET {settings} WHERE id = ?", [*values.values(), row.id])
 
@@ -58,7 +58,7 @@ class Records:
         self._run(f"DELETE FROM {row.table} WHERE id = ?", [row.id])
 
     def note(self, plant: int, author: str, text: str) -> None:
-        """Other pages are told of it. A search says the same many times, and leaves one event."""
+        """Record an event for other pages. A repeat of the last, as from a search, replaces it."""
         same = "DELETE FROM events WHERE id = ? AND author = ? AND text = ?"
         self._run(same, [self.revision(plant), author, text])
         self.add(Event(plant=plant, time=timestamp(), author=author, text=text))
@@ -83,7 +83,7 @@ class Records:
         return Schedule.from_dict(json.loads(zlib.decompress(body)), f"plan {plan.number}")
 
     def put(self, plant: int, body: bytes) -> str:
-        """The same bytes are kept once for a plant, under the digest that is returned."""
+        """Store bytes once for each plant, and return their digest."""
         values = [plant, digest := digest_of(body), zlib.compress(body, 1)]
         self._run("INSERT OR IGNORE INTO contents VALUES (?, ?, ?)", values)
         return digest
@@ -97,18 +97,20 @@ class Records:
 
     def drop_unused_contents(self, plant: Plant) -> None:
         balances = self.of_plant(StoredBalance, plant.id)
-        sources = filter(None, [plant.source, plant.draft, *(own.source for own in balances)])
+        sources = filter(
+            None, [plant.source, plant.draft, *(balance.source for balance in balances)]
+        )
         used = [file.digest for source in sources for file in source.files]
         used += [plan.inputs for plan in self.of_plant(Plan, plant.id)]
         used += filter(None, [plant.inputs, *(t.bundle for t in self.of_plant(Training, plant.id))])
         unused = "plant = ? AND digest NOT IN (SELECT value FROM json_each(?))"
         self._run(f"DELETE FROM contents WHERE {unused}", [plant.id, json.dumps(used)])
 
-    def _select(self, kind: type[AnyRow], condition: str, *values: object) -> list[AnyRow]:
-        query = f"SELECT {', '.join(kind.model_fields)} FROM {kind.table} WHERE {condition}"
+    def _select(self, model: type[AnyRow], condition: str, *values: object) -> list[AnyRow]:
+        query = f"SELECT {', '.join(model.model_fields)} FROM {model.table} WHERE {condition}"
         rows = map(dict, self._run(f"{query} ORDER BY id", values))
         return [
-            kind(**row | {key: row[key] and json.loads(row[key]) for key in kind.json_columns})
+            model(**row | {key: row[key] and json.loads(row[key]) for key in model.json_columns})
             for row in rows
         ]
 

@@ -25,12 +25,12 @@ class Plant(Row):
     inputs: str | None = None
     """The digest of what the next plan is made from."""
     unplanned: list[str] = []
-    """How that came to differ from what the current plan was made from."""
+    """How those inputs came to differ from the inputs of the current plan."""
     plan: int | None = None
     published: int | None = None
     balance: int | None = None
     training: int | None = None
-    """The one whose policy is in use."""
+    """The training whose policy is in use."""
 
 
 class Event(Row):
@@ -39,13 +39,13 @@ class Event(Row):
     plant: int
     time: str
     author: str
-    """It tells one open page from another, and names nobody."""
+    """An anonymous id that tells one open page from another."""
     text: str
 
 
 class Command(BaseModel):
     options: list[str]
-    """Those of `albp solve`, apart from the line and the state."""
+    """The options of `albp solve`, apart from the line and the state."""
     repeats: bool
 
 
@@ -57,7 +57,7 @@ class PlanFigures(BaseModel):
 
 
 class Plan(Row):
-    """Its schedule is a further column, which is read only where it is needed."""
+    """A version of a plant's plan. Its schedule is a further column, read only when needed."""
 
     table, json_columns = "plans", ("changed", "figures", "command")
 
@@ -67,7 +67,7 @@ class Plan(Row):
     time: str
     name: str = ""
     is_trial: bool = False
-    """A what-if or a promise made it, and it has not been kept."""
+    """Whether a what-if or a promise made it, and it has not been kept."""
     inputs: str
     changed: list[str]
     figures: PlanFigures

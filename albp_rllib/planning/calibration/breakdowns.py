@@ -18,7 +18,7 @@ from albp_rllib.planning.calibration.results import StationEstimate
 
 LEAST_REPAIRS = 5
 LONGEST_GAP_DAYS = 5
-"""Longer without any booking, the plant was shut or a file is missing. Easter takes four."""
+"""A longer gap between bookings means a shutdown or a missing file. Easter takes four days."""
 
 
 class Downtime:
@@ -40,22 +40,24 @@ class Downtime:
             spans.sort()
         self._untimed: dict[str, set[int]] = defaultdict(set)
         """The starts of failures whose length is not known."""
-        found: dict[str, list[tuple[Span, str]]] = defaultdict(list)
+        rows_by_station: dict[str, list[tuple[Span, str]]] = defaultdict(list)
         for outage in outages:
             if span := self._span(outage):
-                found[str(outage.station)].append((span, outage.place))
-        self.down = {name: merged(span for span, _ in own) for name, own in found.items()}
-        """Rows that overlap or touch, as those of two shifts do, are one outage."""
-        self._rows = found
+                rows_by_station[str(outage.station)].append((span, outage.place))
+        self.down = {
+            name: merged(span for span, _ in entries) for name, entries in rows_by_station.items()
+        }
+        """Outages by station. Rows that overlap or touch, as across two shifts, are merged."""
+        self._rows = rows_by_station
 
     def estimates(self) -> Iterator[StationEstimate]:
         for name, hours in self._hours.stations.items():
-            watched = [span for own in self.observed for span in hours.open_spans(*own)]
+            watched = [span for period in self.observed for span in hours.open_spans(*period)]
             down = self.down.get(name, ())
             uptime = from_milli(length(without(watched, down)))
             outages = [span for span in down if self._counts(name, span)]
             repairs = [hours.open_between(*span) for span in outages if span[1] < NEVER]
-            untimed = [at for at in self._untimed[name] if not _holds(down, at)]
+            untimed = [at for at in self._untimed[name] if not _contains(down, at)]
             if not uptime:
                 continue
             every = exponential_mean(uptime, len(outages) + len(untimed), ends_by_time=True)
@@ -83,7 +85,7 @@ class Downtime:
             doubt = "the station did a lot during it"
         else:
             return start, end
-        if _holds(self.observed, start):
+        if _contains(self.observed, start):
             self._untimed[station].add(start)
         self._omissions.add(f"the outage counts as a failure without a length, as {doubt}", place)
         return None
@@ -94,13 +96,13 @@ class Downtime:
         return any(first < last < end for first, last in inside)
 
     def _counts(self, station: str, span: Span) -> bool:
-        if not _holds(self.observed, span[0]):
+        if not _contains(self.observed, span[0]):
             reason = "the outage began outside the time that the actuals cover"
         elif span[1] < NEVER and not self._hours.stations[station].open_between(*span):
             reason = "the outage lies in closed hours"
         else:
             return True
-        rows = (place for own, place in self._rows[station] if _holds((span,), own[0]))
+        rows = (place for row_span, place in self._rows[station] if _contains((span,), row_span[0]))
         self._omissions.add(reason, rows)
         return False
 
@@ -111,6 +113,6 @@ def _observed(bookings: Sequence[Booking], hours: PastHours) -> Spans:
     return merged((a, b) for a, b in pairwise(sorted(map(hours.time, moments))) if b - a <= longest)
 
 
-def _holds(spans: Spans, time: int) -> bool:
+def _contains(spans: Spans, time: int) -> bool:
     before = bisect_right(spans, (time, NEVER))
     return before > 0 and time < spans[before - 1][1]

@@ -54,18 +54,24 @@ def calibrate(
     fits = _fits(line, Timer(line, hours, downtime.down, omissions).timed(lots), omissions)
     stations = [] if history.outages is None else [*downtime.estimates()]
     if not (fits or stations):
-        faults = [f"{own.rows[0]}: {own.reason}" for own in omissions.listed()]
+        faults = [f"{omission.rows[0]}: {omission.reason}" for omission in omissions.listed()]
         fix = "give rows with a product, a step, a station, a start, an end and good pieces"
         raise InputError([*faults, f"no row of the actuals can be timed; {fix}"])
     tasks = tasks_by_step(line)
-    steps = {step: step_times(line, step, tasks[step], own) for step, own in fits.items()}
-    pooled = variation_estimate([fit for own in fits.values() for fit in own])
-    copy, refused = with_times(line, {step: own.times for step, own in steps.items() if own.times})
-    variations = {s: v for s, own in steps.items() if (v := _written(own.variation)) is not None}
+    steps = {
+        step: step_times(line, step, tasks[step], step_fits) for step, step_fits in fits.items()
+    }
+    pooled = variation_estimate([fit for step_fits in fits.values() for fit in step_fits])
+    copy, refused = with_times(
+        line, {step: result.times for step, result in steps.items() if result.times}
+    )
+    variations = {
+        s: v for s, result in steps.items() if (v := _written(result.variation)) is not None
+    }
     estimates = [
         with_times_written(estimate, False) if step in refused else estimate
-        for step, own in steps.items()
-        for estimate in own.estimates
+        for step, result in steps.items()
+        for estimate in result.estimates
     ]
     notes = [
         *(
@@ -89,7 +95,9 @@ def _fits(line: Line, lots: list[Timed], omissions: Omissions) -> dict[Step, lis
     for lot in lots:
         by_step[lot.lot.step].append(lot)
     # A first `fixed` would turn the other products' orders from single units into one lot.
-    in_lots = {own.id for own in line.products if own.lot or is_made_in_one_lot(own)}
+    in_lots = {
+        product.id for product in line.products if product.lot or is_made_in_one_lot(product)
+    }
     for step, task in tasks_by_step(line).items():
         if step in by_step:
             by_station = isinstance(task.lot_duration(), dict)
@@ -106,9 +114,9 @@ def _notes_on_steps(
     if unseen := [str(step) for step in tasks_by_step(line) if step not in steps]:
         yield f"no lot was timed of {listing(unseen, 5)}, so the line's times stay"
     unsure, surprising = [], []
-    for step, own in steps.items():
-        for estimate in own.estimates:
-            name = f"{step} on {estimate.stations[0]}" if own.estimates[1:] else str(step)
+    for step, result in steps.items():
+        for estimate in result.estimates:
+            name = f"{step} on {estimate.stations[0]}" if result.estimates[1:] else str(step)
             if (time := _written(estimate.time)) is None:
                 unsure.append(name)
             elif not 1 / _SURPRISING_FACTOR <= time / estimate.planned <= _SURPRISING_FACTOR:
@@ -123,7 +131,7 @@ def _notes_on_steps(
             f"the time of {listing(surprising, 5)} is off by a factor of over "
             f"{_SURPRISING_FACTOR}; check the line's unit, and when the floor books"
         )
-    if few := [str(step) for step, own in steps.items() if _written(own.variation) is None]:
+    if few := [str(step) for step, result in steps.items() if _written(result.variation) is None]:
         is_pooled = _written(pooled) is not None
         yield (
             f"the variation of {listing(few, 5)} is not written: that takes about "
@@ -146,7 +154,7 @@ def _notes_on_stations(
         first, last = hours.text(observed[0][0]), hours.text(observed[-1][1])
         gaps = ", less the long gaps between bookings" * (len(observed) > 1)
         yield f"the table of outages is taken to be complete from {first} to {last}{gaps}"
-    sure = {own.station for own in stations if own.every.written}
+    sure = {station.station for station in stations if station.every.written}
     if unsure := [name for name in hours.stations if name not in sure]:
         yield (
             f"the breakdowns of {listing(unsure, 5)} are not written: that takes {LEAST_REPAIRS} "

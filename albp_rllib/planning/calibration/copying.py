@@ -14,7 +14,10 @@ Changes = Mapping[Step, Mapping[str, Any]]
 
 
 def with_times(line: Line, times: Changes) -> tuple[Line, dict[Step, str]]:
-    """The copy, and the fault of each step that keeps its old times. Halving finds those."""
+    """The line with the new times, and the fault of each step whose new times are invalid.
+
+    Those steps are found by bisection, and keep their old times.
+    """
     try:
         return _changed(line, line.to_dict(), times), {}
     except InputError as error:
@@ -22,8 +25,8 @@ def with_times(line: Line, times: Changes) -> tuple[Line, dict[Step, str]]:
             return line, dict.fromkeys(times, error.faults[0])
     items = [*times.items()]
     line, refused = with_times(line, dict(items[: len(items) // 2]))
-    line, more = with_times(line, dict(items[len(items) // 2 :]))
-    return line, refused | more
+    line, also_refused = with_times(line, dict(items[len(items) // 2 :]))
+    return line, refused | also_refused
 
 
 def with_uncertainty(
@@ -33,10 +36,10 @@ def with_uncertainty(
     if pooled is not None:
         document["variation"] = round(pooled, 3)
     by_id = {station["id"]: station for station in document["stations"]}
-    for own in stations:
-        if own.repair and own.every.written:
-            every, repair = (rounded(mean.value or 0) for mean in (own.every, own.repair))
-            by_id[own.station]["breakdowns"] = {"every": every, "repair": repair}
+    for estimate in stations:
+        if estimate.repair and estimate.every.written:
+            every, repair = (rounded(mean.value or 0) for mean in (estimate.every, estimate.repair))
+            by_id[estimate.station]["breakdowns"] = {"every": every, "repair": repair}
     return _changed(line, document, {s: {"variation": round(v, 3)} for s, v in steps.items()})
 
 

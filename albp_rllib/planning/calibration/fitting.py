@@ -19,21 +19,22 @@ from albp_rllib.planning.calibration.timing import Timed
 LEAST_LOTS, LEAST_LOTS_TO_SEPARATE = 5, 10
 _SIGNIFICANCE = 0.01
 _LEAST_SHARE = 0.001
-"""Neither part of a time becomes 0, since `fixed` also decides how orders are cut into lots."""
+"""A lower limit on both parts of a time, since `fixed` also decides how orders are cut into lots.
+"""
 _LEAST_OUTLIER = log(3)
 
 Array = NDArray[np.float64]
 
 
 class Fit(NamedTuple):
-    """The median time of a lot is `factors` times its two `parts`."""
+    """A fitted time model. A lot's median time is the dot product of `factors` and its `parts`."""
 
     lots: list[Timed]
     factors: Array
     fills: tuple[float, float]
-    """What stands for a `fixed` or a `duration` that the line leaves at 0."""
+    """Stand-ins for a `fixed` or a `duration` that the line leaves at 0."""
     covariance: Array
-    """Of `factors`, for a variance of 1."""
+    """The covariance of `factors`, for a residual variance of 1."""
     spread: Spread
     is_separated: bool
 
@@ -50,24 +51,24 @@ def fitted(
 ) -> tuple[list[Fit], list[Timed]]:
     """One fit for the step or one for each station, and the outliers that they leave aside."""
     residuals = np.log([lot.time / lot.planned for lot in lots])
-    fits = _fits(_kept(lots, residuals), by_station, may_add_fixed)
+    fits = _fits(_without_outliers(lots, residuals), by_station, may_add_fixed)
     if any(fit.is_separated for fit in fits):
         # Against the line's own split, a sound lot of a rare size may have looked like an outlier.
         of_station = {lot.station: fit for fit in fits for lot in fit.lots}
         residuals = np.array([of_station.get(o.station, fits[0]).residuals([o])[0] for o in lots])
-        fits = _fits(_kept(lots, residuals), by_station, may_add_fixed)
+        fits = _fits(_without_outliers(lots, residuals), by_station, may_add_fixed)
     kept = {id(lot) for fit in fits for lot in fit.lots}
     return fits, [lot for lot in lots if id(lot) not in kept]
 
 
 def spread_of(fits: Sequence[Fit]) -> Spread:
-    return Spread(sum(own.spread.squares for own in fits), sum(own.spread.freedom for own in fits))
+    return Spread(sum(fit.spread.squares for fit in fits), sum(fit.spread.freedom for fit in fits))
 
 
-def _kept(lots: list[Timed], residuals: Array) -> list[Timed]:
-    """Hampel's rule, with more room for few lots. Nothing within a factor of 3 is an outlier."""
+def _without_outliers(lots: list[Timed], residuals: Array) -> list[Timed]:
+    """Drop outliers by Hampel's rule, widened for few lots. Within a factor of 3, all are kept."""
     if len(lots) < LEAST_LOTS:
-        # Too few for a spread, so the line's own time has a vote on the centre.
+        # Too few to estimate a spread, so the line's own time counts towards the median.
         deviations, limit = abs(residuals - np.median([*residuals, 0])), _LEAST_OUTLIER
         limit = max(limit, deviations.min())
     else:
@@ -79,7 +80,7 @@ def _kept(lots: list[Timed], residuals: Array) -> list[Timed]:
         deviations = abs(residuals - centres)
         deviation = 1.4826 * float(np.median(deviations))
         limit = max(_LEAST_OUTLIER, (4 + 20 / len(lots)) * deviation)
-    return [lot for lot, own in zip(lots, deviations, strict=True) if own <= limit]
+    return [lot for lot, distance in zip(lots, deviations, strict=True) if distance <= limit]
 
 
 def _fits(lots: list[Timed], by_station: bool, may_add_fixed: bool) -> list[Fit]:
@@ -88,7 +89,7 @@ def _fits(lots: list[Timed], by_station: bool, may_add_fixed: bool) -> list[Fit]
         groups[lot.station].append(lot)
     if not by_station or len(groups) == 1:
         return [common]
-    apart = [_fit(own, may_add_fixed) for _, own in sorted(groups.items())]
+    apart = [_fit(group, may_add_fixed) for _, group in sorted(groups.items())]
     return apart if _is_better(spread_of(apart), common.spread) else [common]
 
 
@@ -106,7 +107,10 @@ def _fit(lots: list[Timed], may_add_fixed: bool) -> Fit:
 
 
 def _separated(lots: list[Timed], logs: Array, fills: tuple[float, float]) -> Fit:
-    """Searches the share of `fixed` in the mean lot's time. The scale then has a closed form."""
+    """Fit `fixed` and `duration` separately.
+
+    It searches the share of `fixed` in the mean lot's time. The scale then has a closed form.
+    """
     parts = np.array([(o.fixed or fills[0], (o.duration or fills[1]) * o.size) for o in lots])
 
     def weights(share: float) -> Array:
@@ -131,6 +135,7 @@ def _scaled(logs: Array, times: Array) -> tuple[float, float]:
 
 
 def _is_better(richer: Spread, simpler: Spread) -> bool:
+    """Whether the richer model fits significantly better, by an F-test."""
     gain, spent = simpler.squares - richer.squares, simpler.freedom - richer.freedom
     if min(spent, richer.freedom) < 1 or gain < 1e-9:
         return False

@@ -15,7 +15,7 @@ MOST_YEARS = 20
 
 
 class PastHours:
-    """Calendars know no time before 0, so this moves 0 back by whole weeks."""
+    """Open hours before the line's start. Calendars begin at 0, so 0 moves back by whole weeks."""
 
     def __init__(self, line: Line) -> None:
         self._line, self._clock, self._offset = line, line.clock, 0
@@ -27,19 +27,19 @@ class PastHours:
             self.day = clock.milli(clock.start + timedelta(days=1))
         self._plant = PlantHours(self._clock)
         self._calendars = {
-            own.id: own.model_copy(update={"overtime": self._moved(own.overtime)})
-            for own in line.calendars
+            calendar.id: calendar.model_copy(update={"overtime": self._moved(calendar.overtime)})
+            for calendar in line.calendars
         }
-        self.stations = {own.id: self._hours_of(own) for own in line.stations}
-        self._people = [own for own in line.resources if own.kind == "reusable"]
-        self._crews = {own.id: self._hours_of(own) for own in self._people}
+        self.stations = {station.id: self._hours_of(station) for station in line.stations}
+        self._people = [resource for resource in line.resources if resource.kind == "reusable"]
+        self._crews = {resource.id: self._hours_of(resource) for resource in self._people}
         self._shared = cache(self._shared_by)
 
     def time(self, moment: Moment) -> int:
         return to_milli(time_of(moment, self._line.clock)) + self._offset
 
     def is_plausible(self, *moments: Moment | None) -> bool:
-        """Systems write 1900 or 9999 for no date."""
+        """Whether the dates are near the line's start. Systems write 1900 or 9999 for no date."""
         times = (self.time(moment) for moment in moments if moment is not None)
         return not self._offset or all(0 <= time <= 2 * self._offset for time in times)
 
@@ -54,15 +54,15 @@ class PastHours:
         """
         hours = self._shared(station, self._crew(task, span, reported))
         closed = hours.closed_between(*span)
-        overtime = [own for own in closed if own[0] == span[0] or own[1] == span[1]]
+        overtime = [gap for gap in closed if gap[0] == span[0] or gap[1] == span[1]]
         return merged([*hours.open_spans(*span), *overtime]) if closed else (span,)
 
     def _crew(self, task: Task, span: Span, reported: Sequence[str]) -> tuple[str, ...]:
-        """Without a reported crew, a skill goes to someone who is there at both ends."""
+        """The crew that worked. Unless reported, a skill goes to someone present at both ends."""
         needs = [name for name, amount in task.needs.items() if amount]
         crew = [name for name in needs if name in self._crews]
         for skill in needs:
-            able = [own.id for own in self._people if skill in own.skills]
+            able = [person.id for person in self._people if skill in person.skills]
             if named := [name for name in able if name in reported]:
                 crew += named
             elif task.pausable:

@@ -9,7 +9,7 @@ from albp_rllib.planning.calibration.results import LEVEL, Estimate
 
 _TAIL = (1 - LEVEL) / 2
 _LARGEST_EXPONENT = 50
-"""An interval from two lots can be too wide for a float."""
+"""A cap on exponents, since an interval from two lots can be too wide for a float."""
 
 
 class Spread(NamedTuple):
@@ -24,7 +24,7 @@ class Spread(NamedTuple):
 
     @property
     def mean_factor(self) -> float:
-        """A log-normal mean over its median."""
+        """The ratio of a log-normal's mean to its median."""
         return exp(min(self.variance / 2, _LARGEST_EXPONENT))
 
 
@@ -52,7 +52,7 @@ def lognormal_mean(
 
 
 def exponential_mean(total: float, count: int, ends_by_time: bool = False) -> Estimate:
-    """The exact chi-square interval. Watching for a set time adds a failure at the lower end."""
+    """The exact chi-square interval. Time-censored data add one failure for the lower end."""
     low = 2 * total / float(stats.chi2.ppf(1 - _TAIL, 2 * (count + ends_by_time)))
     if not count:
         return Estimate(None, low, None, 0)

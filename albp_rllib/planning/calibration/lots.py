@@ -20,7 +20,7 @@ class Lot(NamedTuple):
     station: str | None
     rows: list[Booking]
     size: int | None
-    """None if neither its rows nor the line say."""
+    """The number of units, or None if neither the rows nor the line give it."""
 
     @property
     def places(self) -> list[str]:
@@ -34,7 +34,10 @@ def pieces(row: Booking) -> int:
 def lots_of(
     line: Line, rows: Iterable[tuple[Step, Booking]], hours: PastHours, omissions: Omissions
 ) -> Iterator[Lot]:
-    """Partial confirmations add up until the lot is full. A row without an order stands alone."""
+    """Group rows into lots.
+
+    Partial confirmations add up until the lot is full. A row without an order stands alone.
+    """
     groups: dict[tuple[Step, str | None, str], list[Booking]] = defaultdict(list)
     for step, row in rows:
         if hours.is_plausible(row.start, row.end):
@@ -44,22 +47,25 @@ def lots_of(
     sizes = _Sizes(line)
     for (step, order, label), group in groups.items():
         kept = _without_repeats(group, omissions)
-        kept.sort(key=lambda row: _turn(row, hours))
+        kept.sort(key=lambda row: _sort_time(row, hours))
         full = sizes.full_lot(step, order, label)
         for station, at_station in _by_station(kept).items():
-            for own in _cut(at_station, full) if order else ([row] for row in at_station):
-                size = _size(own)
+            for lot_rows in _cut(at_station, full) if order else ([row] for row in at_station):
+                size = _size(lot_rows)
                 stated = sizes.stated(step, order, label)
-                yield Lot(step, station, own, stated if size is None else size)
+                yield Lot(step, station, lot_rows, stated if size is None else size)
 
 
-def _turn(row: Booking, hours: PastHours) -> float:
+def _sort_time(row: Booking, hours: PastHours) -> float:
     moment = row.end if row.start is None else row.start
     return inf if moment is None else hours.time(moment)
 
 
 def _without_repeats(rows: list[Booking], omissions: Omissions) -> list[Booking]:
-    """Exports overlap, show a row first as running and then as ended, and take bookings back."""
+    """Drop repeated rows and reversed bookings.
+
+    Exports overlap, show a row first as running and then as ended, and take bookings back.
+    """
     kept: dict[object, Booking] = {}
     ended = {(row.station, row.start) for row in rows if row.end is not None}
     for row in rows:
@@ -80,7 +86,7 @@ def _undone(reversal: Booking, kept: dict[object, Booking]) -> object:
 
 
 def _by_station(rows: list[Booking]) -> dict[str | None, list[Booking]]:
-    """A lot that moves to another station has its time per lot again, so each part is a lot."""
+    """Group rows by station. A lot that moves takes its fixed time again, so each part is a lot."""
     named = {row.station for row in rows} - {None}
     only = named.pop() if len(named) == 1 else None
     groups = defaultdict(list)
@@ -101,7 +107,7 @@ def _cut(rows: list[Booking], full: float) -> Iterator[list[Booking]]:
 
 
 def _size(rows: list[Booking]) -> int | None:
-    """A last row without any count stands for all that was left."""
+    """The units in a lot. A last row without any count stands for all that was left."""
     if any(row.good is not None for row in rows) and (rows[-1].good is not None or rows[-1].scrap):
         return sum(map(pieces, rows))
     return max((row.units_in for row in rows if row.units_in), default=None)

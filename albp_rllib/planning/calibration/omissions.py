@@ -13,16 +13,16 @@ class Omissions:
         self._names: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, reason: str, rows: Iterable[str], name: str | None = None) -> None:
-        """The names that are given for one reason are listed after it."""
+        """Record rows as left out. The names given for one reason are listed after it."""
         self._rows[reason] += rows
         if name is not None:
             self._names[reason][name] = None
 
     def listed(self) -> list[LeftOut]:
-        """The most frequent reason comes first."""
-        found = (
+        """The omissions by reason, the most frequent first."""
+        omissions = (
             LeftOut(f"{reason} {listing(self._names[reason], 5)}".strip(), rows)
             for reason, rows in self._rows.items()
             if rows
         )
-        return sorted(found, key=lambda own: -len(own.rows))
+        return sorted(omissions, key=lambda omission: -len(omission.rows))

@@ -123,21 +123,29 @@ class Calibration:
         import pandas as pd
 
         if table == "left_out":
-            pairs = [(row, own.reason) for own in self.left_out for row in own.rows]
+            pairs = [(row, omission.reason) for omission in self.left_out for row in omission.rows]
             return pd.DataFrame(pairs, columns=["row", "reason"])
         if table != "estimates":
             fix = suggestion(str(table), ("estimates", "left_out"))
             raise InputError(f"to_pandas: there is no table {table!r}; {fix}")
-        found: list[tuple[dict[str, Any], str, Estimate | None]] = []
+        estimates: list[tuple[dict[str, Any], str, Estimate | None]] = []
         for step in self.steps:
             owner = {"product": step.product, "task": step.task, "station": step.stations[0]}
-            found.append((owner | {"size": step.size, "planned": step.planned}, "time", step.time))
-            found += (
+            estimates.append(
+                (owner | {"size": step.size, "planned": step.planned}, "time", step.time)
+            )
+            estimates += (
                 (owner, key, getattr(step, key)) for key in ("fixed", "duration", "variation")
             )
-        found.append(({}, "variation", self.variation))
-        for own in self.stations:
-            found += (({"station": own.station}, k, getattr(own, k)) for k in ("every", "repair"))
-        records = [owner | {"estimate": key} | asdict(own) for owner, key, own in found if own]
+        estimates.append(({}, "variation", self.variation))
+        for station in self.stations:
+            estimates += (
+                ({"station": station.station}, k, getattr(station, k)) for k in ("every", "repair")
+            )
+        records = [
+            owner | {"estimate": key} | asdict(estimate)
+            for owner, key, estimate in estimates
+            if estimate
+        ]
         columns = "product task station estimate size planned value low high count written"
         return pd.DataFrame(records, columns=columns.split()).astype({"size": "Int64"})

@@ -29,27 +29,27 @@ def step_times(line: Line, step: Step, task: Task, fits: list[Fit]) -> StepTimes
     spread = spread_of(fits)
     variation = variation_estimate(fits)
     estimates = [_estimate(step, fit, spread, variation) for fit in fits]
-    able = {own.id: times for own in line.stations if (times := times_on(task, own.id))}
+    able = {station.id: times for station in line.stations if (times := times_on(task, station.id))}
     changed = {}
     for fit, estimate in zip(fits, estimates, strict=True):
         if estimate.time and estimate.time.written:
             for station in able if len(fits) == 1 else estimate.stations:
                 if any(able[station]):
                     medians = fit.parts(*able[station], 1) * fit.factors
-                    changed[station] = [rounded(own * spread.mean_factor) for own in medians]
+                    changed[station] = [rounded(median * spread.mean_factor) for median in medians]
     return StepTimes(estimates, _keys(task, able | changed) if changed else {}, variation)
 
 
 def variation_estimate(fits: list[Fit]) -> Estimate | None:
     if not (spread := spread_of(fits)).freedom:
         return None
-    found = variation_of(spread, sum(len(fit.lots) for fit in fits))
+    estimate = variation_of(spread, sum(len(fit.lots) for fit in fits))
     is_enough = spread.freedom >= LEAST_LOTS_FOR_VARIATION - 1
-    return replace(found, written=is_enough and (found.value or 0) <= MOST_VARIATION)
+    return replace(estimate, written=is_enough and (estimate.value or 0) <= MOST_VARIATION)
 
 
 def rounded(time: float) -> float:
-    """To three digits, which is finer than any interval. Only 0 becomes 0."""
+    """Round to three significant digits, which is finer than any interval. Only 0 becomes 0."""
     return max(0.001, round(float(f"{time:.3g}"), 3)) if time else 0
 
 
@@ -76,15 +76,15 @@ def _estimate(step: Step, fit: Fit, spread: Spread, variation: Estimate | None) 
 
 def with_times_written(estimate: StepEstimate, written: bool) -> StepEstimate:
     times = (estimate.time, estimate.fixed, estimate.duration)
-    time, fixed, duration = (own and replace(own, written=written) for own in times)
+    time, fixed, duration = (part and replace(part, written=written) for part in times)
     return replace(estimate, time=time, fixed=fixed, duration=duration)
 
 
 def _keys(task: Task, times: dict[str, Any]) -> dict[str, Any]:
-    """One time for all stations stays one, unless the stations have come to differ."""
+    """The task's `fixed` and `duration`. A single time stays single unless stations now differ."""
     keys = {}
     for position, key in enumerate(("fixed", "duration")):
-        by_station = {station: own[position] for station, own in times.items()}
+        by_station = {station: pair[position] for station, pair in times.items()}
         is_one = not isinstance(getattr(task, key), dict) and len({*by_station.values()}) == 1
         keys[key] = next(iter(by_station.values())) if is_one else by_station
     return keys

@@ -23,14 +23,14 @@ class Step(NamedTuple):
 
 
 def tasks_by_step(line: Line) -> dict[Step, Task]:
-    tasks = {Step(own.id, task.id): task for own in line.products for task in own.tasks}
+    tasks = {Step(product.id, task.id): task for product in line.products for task in product.tasks}
     return tasks | {Step(None, task.id): task for task in line.tasks}
 
 
 def with_steps(
     line: Line, bookings: Sequence[Booking], omissions: Omissions
 ) -> Iterator[tuple[Step, Booking]]:
-    """The rows whose step the line has. A whole id is split into the order and the lot."""
+    """Pair each row with its step of the line. An id ORDER/LOT/TASK is split into its parts."""
     finder, products = _Finder(line), {product.id for product in line.products}
     rows = [_split(row, finder) for row in bookings]
     # An export may name the item on an order's first row only.
@@ -71,9 +71,9 @@ class _Finder:
                 self._by_name[loosely(task.name)].append(step)
 
     def steps(self, product: str | None, text: str) -> list[Step]:
-        """Those that it may mean: by id, by name, or as PRODUCT/TASK for a component."""
+        """The steps that a text may mean: by id, by name, or as PRODUCT/TASK for a component."""
         key = loosely(text)
         for known in (self._by_id, self._by_name):
-            if found := [own for own in known.get(key, ()) if product in (None, own.product)]:
-                return [own for own in found if own.task == text] or found
+            if matches := [step for step in known.get(key, ()) if product in (None, step.product)]:
+                return [step for step in matches if step.task == text] or matches
         return self._by_path.get(key, []) if "/" in text else []

@@ -26,7 +26,7 @@ class Timed(NamedTuple):
     """From its first start to its last end."""
     worked: Spans
     fixed: float
-    """This and `duration` are the line's times on that station."""
+    """The line's time per lot on that station. `duration` is its time per unit there."""
     duration: float
 
     @property
@@ -39,35 +39,40 @@ class Timed(NamedTuple):
 
 
 class _Unusable(Exception):
-    """Its arguments are the reason, and perhaps a name to list after it."""
+    """A lot that cannot be timed. The arguments are the reason and perhaps a name to list."""
 
 
 def times_on(task: Task, station: str) -> tuple[float, float] | None:
     """The time per lot and the time per unit, if the station can do the task."""
-    fixed, one = task.duration_on(station, 0), task.duration_on(station, 1)
-    return None if fixed is None or one is None else (fixed, round(one - fixed, 3))
+    fixed, one_unit = task.duration_on(station, 0), task.duration_on(station, 1)
+    return None if fixed is None or one_unit is None else (fixed, round(one_unit - fixed, 3))
 
 
 class Timer:
     def __init__(
         self, line: Line, hours: PastHours, down: Mapping[str, Spans], omissions: Omissions
     ) -> None:
-        self._tasks, self._stations = tasks_by_step(line), {own.id: own for own in line.stations}
+        self._tasks, self._stations = (
+            tasks_by_step(line),
+            {station.id: station for station in line.stations},
+        )
         self._hours, self._down, self._omissions = hours, down, omissions
         self._counts_days = line.unit == "days"
 
     def timed(self, lots: Iterable[Lot]) -> list[Timed]:
         """The lots whose time depended on their own work alone."""
-        found, ends = [], dict[tuple[Step, str | None, str | None], int]()
+        timed_lots, ends = [], dict[tuple[Step, str | None, str | None], int]()
         for lot in lots:
             for row in (row for row in lot.rows if row.order and row.end is not None):
                 key = (lot.step, row.order, row.lot)
                 ends[key] = max(ends.get(key, 0), self._hours.time(row.end or 0))
             try:
-                found.append(self._timed(lot))
+                timed_lots.append(self._timed(lot))
             except _Unusable as error:
                 self._omissions.add(error.args[0], lot.places, *error.args[1:])
-        return [own for own in self._longest_of_loads(found) if not self._is_paced(own, ends)]
+        return [
+            timed for timed in self._longest_of_loads(timed_lots) if not self._is_paced(timed, ends)
+        ]
 
     def _timed(self, lot: Lot) -> Timed:
         task, spans = self._tasks[lot.step], self._spans(lot.rows)
@@ -93,10 +98,10 @@ class Timer:
         worked = {self._worked(task, name, spans) for name in able}
         if len(worked) > 1 or len({*able.values()}) > 1:
             raise _Unusable("no station is named, and those that can do the step differ")
-        if not (own := worked.pop()):
+        if not (worked_spans := worked.pop()):
             raise _Unusable("it took no time, or the station was down throughout")
         span = min(span[0] for span, _ in spans), max(span[1] for span, _ in spans)
-        return Timed(lot, station, lot.size or 1, span, own, fixed, duration)
+        return Timed(lot, station, lot.size or 1, span, worked_spans, fixed, duration)
 
     def _spans(self, rows: list[Booking]) -> list[tuple[Span, Booking]]:
         spans = []
@@ -118,19 +123,21 @@ class Timer:
 
     def _worked(self, task: Task, station: str, spans: list[tuple[Span, Booking]]) -> Spans:
         parts = (self._hours.worked(task, station, span, row.crew) for span, row in spans)
-        return without(merged(own for part in parts for own in part), self._down.get(station, ()))
+        return without(
+            merged(piece for part in parts for piece in part), self._down.get(station, ())
+        )
 
     def _longest_of_loads(self, lots: list[Timed]) -> Iterator[Timed]:
-        """A load lasts as long as its longest task, so it times that step, and only once."""
+        """Keep the lots that time a batch load: those of its longest task, once for each step."""
         loads: dict[str, list[list[Timed]]] = defaultdict(list)
-        for lot in sorted(lots, key=lambda own: own.span):
+        for lot in sorted(lots, key=lambda timed_lot: timed_lot.span):
             earlier = loads[lot.station]
             if self._stations[lot.station].batch and earlier and _is_together(earlier[-1][0], lot):
                 earlier[-1].append(lot)
             else:
                 earlier.append([lot])
-        for load in (load for own in loads.values() for load in own):
-            longest, timed = max(own.planned for own in load), set[Step]()
+        for load in (load for station_loads in loads.values() for load in station_loads):
+            longest, timed = max(member.planned for member in load), set[Step]()
             for lot in load:
                 if lot.planned == longest and lot.lot.step not in timed:
                     timed.add(lot.lot.step)
@@ -157,7 +164,7 @@ class Timer:
 
 
 def _is_together(first: Timed, other: Timed) -> bool:
-    """The lots of one load are booked one after another, so their times differ a little."""
+    """Whether two lots share a load. They are booked one by one, so their times differ a little."""
     (start, end), (other_start, other_end) = first.span, other.span
     shared = min(end, other_end) - max(start, other_start)
     return 2 * shared >= max(end, other_end) - min(start, other_start)

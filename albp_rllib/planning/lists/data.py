@@ -33,7 +33,7 @@ class DispatchRow(NamedTuple):
     load: int | None
     """On a batch station, the tasks of one load share this number."""
     setup: float | None
-    """The time of the set-up before it. Of a load, only the first task has one."""
+    """The time of the set-up before it. In a load, only the first task has one."""
     setup_from: str | None
     """The family that the set-up changes from, if the station had one."""
     setup_to: str | None

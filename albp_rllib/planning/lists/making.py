@@ -120,9 +120,9 @@ def _chosen(
     everyone: list[tuple[Kind, Holder]] = [("station", station) for station in line.stations]
     everyone += [("operator", operator) for operator in operators_of(line)]
     asked, faults = set(), []
-    for kind, given in (("station", stations), ("operator", operators)):
+    for kind, names in (("station", stations), ("operator", operators)):
         known = [holder.id for its_kind, holder in everyone if its_kind == kind]
-        for name in [given] if isinstance(given, str) else map(str, given):
+        for name in [names] if isinstance(names, str) else map(str, names):
             asked.add((kind, name))
             if name not in known:
                 fix = suggestion(name, known) if known else f"it has none, so leave --{kind} out"
@@ -141,9 +141,9 @@ def _span_of(row: DispatchRow, kind: Kind) -> Span:
 def _by_period(
     rows: list[DispatchRow], kind: Kind, periods: list[Span], window: _Window
 ) -> Iterator[tuple[Span, list[DispatchRow]]]:
-    """Work outside every period, such as a milestone at night, goes on the next one's list."""
+    """Group rows by period. Work outside all periods, like a milestone at night, joins the next."""
     starts, ends = zip(*periods, strict=True)
-    found = defaultdict(list)
+    by_period = defaultdict(list)
     for row in rows:
         begins, finishes = _span_of(row, kind)
         if not window.meets(begins, finishes):
@@ -160,5 +160,5 @@ def _by_period(
                 setup_only=place < working,
             )
             if first == last or window.meets(*periods[place]):
-                found[place].append(marked)
-    return ((periods[place], found[place]) for place in sorted(found))
+                by_period[place].append(marked)
+    return ((periods[place], by_period[place]) for place in sorted(by_period))

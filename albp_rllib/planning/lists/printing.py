@@ -20,7 +20,7 @@ def page_of(lists: DispatchLists) -> str:
 
 
 def _section(lists: DispatchLists, listed: DispatchList) -> str:
-    """The heading is part of the table's head, so that every page of a long list repeats it."""
+    """One list as a table. Its heading is in the table's head, so that every page repeats it."""
     columns = columns_of(listed, lists.unit)
     columns |= {header: [Entry()] * len(listed.rows) for header in _TO_FILL_IN}
     heading = (

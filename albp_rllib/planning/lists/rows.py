@@ -12,7 +12,11 @@ from albp_rllib.planning.lists.data import DispatchRow
 def operators_of(line: ExpandedLine) -> list[ExpandedResource]:
     """The reusable resources with skills or working hours. The others are tools."""
     reusable = (resource for resource in line.resources if resource.kind == "reusable")
-    return [each for each in reusable if each.skills or each.calendar or each.staffing]
+    return [
+        resource
+        for resource in reusable
+        if resource.skills or resource.calendar or resource.staffing
+    ]
 
 
 def date_of(line: ExpandedLine, time: float | None) -> datetime | None:
@@ -21,7 +25,7 @@ def date_of(line: ExpandedLine, time: float | None) -> datetime | None:
 
 
 def rows_of(timeline: Timeline) -> list[DispatchRow]:
-    """In the order of their starts. In a load, the task with the set-up comes first."""
+    """A row for each task, ordered by start. In a load, the task with the set-up comes first."""
     line, rows = timeline.line, []
     operators = {operator.id for operator in operators_of(line)}
     comes_from, goes_to = _flows(timeline)
@@ -88,13 +92,13 @@ def _flows(timeline: Timeline) -> tuple[Stations, Stations]:
 
 def _families_before(timeline: Timeline) -> dict[str, str | None]:
     """By task, the family that its station was last set up for."""
-    found = {}
+    families = {}
     for station in (station for station in timeline.line.stations if station.setup):
         family = timeline.state.families.get(station.id, station.family)
         for entry in timeline.case.one_of_each_load(station.id):
             if not timeline.case.is_milestone(entry.id, station.id):
-                found[entry.id], family = family, timeline.task(entry).family
-    return found
+                families[entry.id], family = family, timeline.task(entry).family
+    return families
 
 
 def _details(timeline: Timeline, task: ExpandedTask, order: str | None) -> Cells:

@@ -32,7 +32,7 @@ def sheets_of(lists: Iterable[DispatchList]) -> dict[str, Rows]:
     for (_, name), periods in groupby(lists, key=lambda listed: (listed.kind, listed.id)):
         endings = ("" if number == 1 else f" ({number})" for number in count(1))
         names = (_NOT_IN_A_NAME.sub("-", name[: _LONGEST_NAME - len(e)]) + e for e in endings)
-        free = next(each for each in names if each.casefold() not in taken)
+        free = next(candidate for candidate in names if candidate.casefold() not in taken)
         taken.add(free.casefold())
         sheets[free] = table_of(periods)
     return sheets or {"no work": _WITHOUT_WORK}

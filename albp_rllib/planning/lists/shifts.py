@@ -22,7 +22,7 @@ _DAYS_AROUND_WORK = 8
 
 
 class ShiftPlan:
-    """A calendar only lists open spans, so which of them make one shift has to be inferred."""
+    """Infers shifts from calendars, which list only open spans."""
 
     def __init__(self, line: ExpandedLine, clock: WallClock, work: Iterable[Span]) -> None:
         """Only the days around `work` are looked at."""
@@ -39,18 +39,20 @@ class ShiftPlan:
         self._whole_days = [self._span(day, timedelta(), DAY) for day in self._days]
         self._midnights = sorted({moment for span in self._whole_days for moment in span})
         holders: list[Holder] = [*line.stations, *line.resources]
-        calendars = {each.id: each for holder in holders for each in _calendars_of(holder)}
-        self._spans = {name: list(self._weekly(each)) for name, each in calendars.items()}
+        calendars = {
+            calendar.id: calendar for holder in holders for calendar in _calendars_of(holder)
+        }
+        self._spans = {name: list(self._weekly(calendar)) for name, calendar in calendars.items()}
         self._handovers = self._handovers_in([s for spans in self._spans.values() for s in spans])
 
     def day_of(self, moment: int) -> date:
         return self._clock.date(from_milli(moment)).date()
 
     def shifts(self, holder: Holder) -> list[Span]:
-        """In order, each with its breaks. Without a calendar, a holder works around the clock."""
+        """The shifts in order, with breaks. Without a calendar, work goes on around the clock."""
         calendars = _calendars_of(holder)
-        weekly = [span for each in calendars for span in self._spans[each.id]]
-        dated = [*holder.overtime, *(span for each in calendars for span in each.overtime)]
+        weekly = [span for calendar in calendars for span in self._spans[calendar.id]]
+        dated = [*holder.overtime, *(span for calendar in calendars for span in calendar.overtime)]
         overtime = merged(in_milli(dated, self._clock))
         spans = merged([*weekly, *overtime] if calendars else self._whole_days)
         # A long run may also be cut where overtime joins on, and at midnight if no span crosses it.
@@ -64,7 +66,7 @@ class ShiftPlan:
         return shifts
 
     def working_days(self, holder: Holder) -> list[Span]:
-        """Each has the shifts that begin on one date, so a night shift stays whole."""
+        """A span for each date, over the shifts that begin on it, so a night shift stays whole."""
         by_day = groupby(self.shifts(holder), key=lambda shift: self.day_of(shift[0]))
         return [(shifts[0][0], shifts[-1][1]) for shifts in ([*group] for _, group in by_day)]
 
@@ -78,7 +80,7 @@ class ShiftPlan:
             yield from (self._span(day, *span) for span in by_weekday[day.weekday()])
 
     def _handovers_in(self, spans: list[Span]) -> list[int]:
-        """Where one span ends and another begins. At midnight that is only a change of date."""
+        """The times at which one span ends and another begins, except at midnight."""
         shared = {start for start, _ in spans} & {end for _, end in spans}
         return sorted(shared.difference(self._midnights))
 
@@ -95,7 +97,7 @@ class ShiftPlan:
         return run[-1][1] - run[0][0] > self._longest
 
     def _cut_at_breaks(self, run: list[Span]) -> Iterator[Span]:
-        """While the rest is too long for one shift, end one at the break nearest its usual end."""
+        """Split a run that is too long for one shift, at the breaks nearest a shift's usual end."""
         while len(run) > 1 and self._is_long(run):
             nearby = min(bisect_left(run, (run[0][0] + 2 * self._usual,)), len(run) - 1)
             misfits = [abs(end - run[0][0] - self._usual) for _, end in run[:nearby]]
@@ -107,7 +109,11 @@ class ShiftPlan:
 
 def _calendars_of(holder: Holder) -> list[Calendar]:
     staffing = holder.staffing if isinstance(holder, ExpandedResource) else []
-    return [holder.calendar] if holder.calendar else [each for each, count in staffing if count]
+    return (
+        [holder.calendar]
+        if holder.calendar
+        else [calendar for calendar, count in staffing if count]
+    )
 
 
 def _cut(spans: Iterable[Span], moments: Sequence[int]) -> Iterator[Span]:

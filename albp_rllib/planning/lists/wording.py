@@ -9,7 +9,7 @@ from albp_rllib.planning.lists.data import DispatchList, DispatchRow
 
 
 class Entry(NamedTuple):
-    """A cell: what it says first, and the small print below that."""
+    """A cell: its main text, and the small print below that."""
 
     text: str = ""
     remark: str = ""
@@ -30,14 +30,14 @@ def crew_text(row: DispatchRow) -> str:
 
 
 def period_text(listed: DispatchList) -> str:
-    """For example "Mon 2027-03-01 22:00 to Tue 06:00"."""
+    """The list's period, such as "Mon 2027-03-01 22:00 to Tue 06:00"."""
     if listed.start_at is None or listed.end_at is None:
         return f"{listed.start} to {listed.end}"
-    return f"{readable_date(listed.start_at)} to {_near(listed.end_at, listed.start_at)}"
+    return f"{readable_date(listed.start_at)} to {_relative_date(listed.end_at, listed.start_at)}"
 
 
 def columns_of(listed: DispatchList, unit: Unit | None) -> dict[str, list[Entry]]:
-    """By header. A column with nothing in it is left out."""
+    """The list's cells by header, without the empty columns."""
     rows = [_entries(listed, row, Wording(None, unit)) for row in listed.rows]
     columns = {header: [row[header] for row in rows] for header in rows[0]}
     return {header: cells for header, cells in columns.items() if any(map(any, cells))}
@@ -46,7 +46,7 @@ def columns_of(listed: DispatchList, unit: Unit | None) -> dict[str, list[Entry]
 def _entries(listed: DispatchList, row: DispatchRow, words: Wording) -> dict[str, Entry]:
     def moment(time: float | None, date: datetime | None) -> str:
         if date and listed.start_at:
-            return _near(date, listed.start_at)
+            return _relative_date(date, listed.start_at)
         return "" if time is None else str(time)
 
     setup = Entry()
@@ -77,8 +77,8 @@ def _entries(listed: DispatchList, row: DispatchRow, words: Wording) -> dict[str
     }
 
 
-def _near(moment: datetime, reference: datetime) -> str:
-    """With only as much of its date as a reader needs who knows the reference."""
+def _relative_date(moment: datetime, reference: datetime) -> str:
+    """A moment as text, with only as much of its date as is needed beside the reference."""
     full, apart = readable_date(moment), abs(moment.date() - reference.date())
     time_of_day = full.rpartition(" ")[2]
     if apart > timedelta(days=3):

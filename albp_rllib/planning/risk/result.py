@@ -18,26 +18,26 @@ class OrderRisk(NamedTuple):
     """When one order ends. An end is None if the order never ended in that share of the runs."""
 
     id: str
-    """The order has this id."""
+    """The order's id."""
     due: float | None
     """Its due date or, without one, its deadline."""
     on_time: float | None
-    """The share of the runs in which it ended by `due`; None without that."""
+    """The share of the runs in which it ended by `due`, or None if it has no such date."""
     planned_end: float
     """When it ends if nothing goes wrong."""
     end_p10: float | None
-    """It had ended by then in a tenth of the runs."""
+    """The 10th percentile of its end."""
     end_p50: float | None
-    """It had ended by then in half of the runs."""
+    """The median of its end."""
     end_p90: float | None
-    """It had ended by then in nine of ten runs."""
+    """The 90th percentile of its end."""
 
 
 class StationRisk(NamedTuple):
     """A station's part in the time by which orders ended later than planned."""
 
     id: str
-    """The station has this id."""
+    """The station's id."""
     share: float
     """Its share of all that delay."""
     by_breakdowns: float
@@ -48,15 +48,15 @@ class Risk(NamedTuple):
     """How a plan fared in many runs with breakdowns and varying times."""
 
     runs: int
-    """The plan was run this often."""
+    """The number of simulated runs."""
     orders: list[OrderRisk]
     """Each order that has work left, in the line's order."""
     stations: list[StationRisk]
     """The stations that caused any delay, the worst first."""
     makespan_p50: float | None
-    """All work had ended by then in half of the runs."""
+    """The median of the makespan."""
     makespan_p90: float | None
-    """All work had ended by then in nine of ten runs."""
+    """The 90th percentile of the makespan."""
     uncertainty: str
     """What disturbed the runs, in words."""
     notes: list[str]
@@ -69,7 +69,7 @@ class Risk(NamedTuple):
     """Where the runs began."""
 
     def to_dict(self) -> dict[str, Any]:
-        """This gives the `albp-risk` document that `albp risk --json` prints."""
+        """Return the `albp-risk` document that `albp risk --json` prints."""
         orders = [order._asdict() for order in self.orders]
         for order in orders if (clock := self.line.clock) else ():
             times = {name: order[name] for name in _MOMENTS}
@@ -90,13 +90,13 @@ class Risk(NamedTuple):
         }
 
     def to_pandas(self) -> "pd.DataFrame":
-        """This gives a table with a row for each order, and the fields of `OrderRisk`."""
+        """Return a table with a row for each order, and the fields of `OrderRisk`."""
         import pandas as pd
 
         return pd.DataFrame(self.orders, columns=OrderRisk._fields)
 
     def write_plot(self, path: str | Path) -> None:
-        """This draws when each order may end, beside its due date, and who causes the delay.
+        """Draw when each order may end, beside its due date, and which stations cause the delay.
 
         Args:
             path: A .png or .svg file gets that chart, and an .html file the plan's whole report

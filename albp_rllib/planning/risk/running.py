@@ -48,7 +48,7 @@ def risk(
     repair_time: float | None = None,
     duration_noise: float | None = None,
 ) -> Risk:
-    """This runs a plan many times, with the line's breakdowns and variation.
+    """Simulate a plan many times, with the line's breakdowns and variation.
 
     Each station keeps its sequence, and nobody replans. So the chances are those of the plan as it
     stands.
@@ -58,12 +58,12 @@ def risk(
         start_from: The plan. If it no longer fits the line or the state, its sequences are kept
             and its times move.
         state: Where the plant stands. By default nothing has begun.
-        runs: The plan is run this often.
-        seed: It seeds the draws.
-        time_between_breakdowns: With `repair_time`, it replaces the breakdowns of every station
-            as in `simulate`. `math.inf` means none.
-        repair_time: Such a repair takes this long on average.
-        duration_noise: It replaces the variation of every task.
+        runs: The number of simulated runs.
+        seed: The seed of the random draws.
+        time_between_breakdowns: The mean time to failure. With `repair_time`, it replaces the
+            breakdowns of every station as in `simulate`. `math.inf` means none.
+        repair_time: The mean time to repair such a breakdown.
+        duration_noise: A coefficient of variation that replaces that of every task.
 
     Returns:
         Each order's chance of being on time and its likely ends, and the stations behind the delay.
@@ -73,23 +73,25 @@ def risk(
     """
     check_options(seed=seed)
     require_runs(runs)
-    given, disturbances = disturbed(line, time_between_breakdowns, repair_time, duration_noise)
-    problem, schedule, notes = _fitted(given, start_from, state)
-    found = runs_of(problem, schedule, runs, seed, disturbances)
-    if not (disturbances.active or has_breakdowns(given) or has_variation(given)):
+    disturbed_line, disturbances = disturbed(
+        line, time_between_breakdowns, repair_time, duration_noise
+    )
+    problem, schedule, notes = _fitted(disturbed_line, start_from, state)
+    results = runs_of(problem, schedule, runs, seed, disturbances)
+    if not (disturbances.active or has_breakdowns(disturbed_line) or has_variation(disturbed_line)):
         notes.append(NOTHING_UNCERTAIN)
-    if unended := int((found.makespans >= NEVER).sum()):
+    if unended := int((results.makespans >= NEVER).sum()):
         notes.append(
             f"in {unended} of {runs} runs the work never ended: a station or a crew closed for "
             "good, or breakdowns kept a task that cannot pause from ending"
         )
     return Risk(
         runs=runs,
-        orders=_orders(problem, schedule, found),
-        stations=_stations(problem, found),
-        makespan_p50=end_reached_in(0.5, found.makespans),
-        makespan_p90=end_reached_in(0.9, found.makespans),
-        uncertainty=uncertainty_in_words(given, disturbances),
+        orders=_orders(problem, schedule, results),
+        stations=_stations(problem, results),
+        makespan_p50=end_quantile(0.5, results.makespans),
+        makespan_p90=end_quantile(0.9, results.makespans),
+        uncertainty=uncertainty_in_words(disturbed_line, disturbances),
         notes=notes,
         line=line,
         schedule=schedule,
@@ -113,8 +115,8 @@ def runs_of(
     return PlannedFloor(fine, problem.tick, plan_of(fine, schedule), disturbances).runs(runs, seed)
 
 
-def end_reached_in(share: float, ends: Integers) -> float | None:
-    """The first of the ends that a further run is at least that likely to keep."""
+def end_quantile(share: float, ends: Integers) -> float | None:
+    """A quantile of the ends: the first that a further run meets with at least that probability."""
     end = np.sort(ends)[min(len(ends), ceil(share * (len(ends) + 1) - 1e-9)) - 1]
     return from_milli(end) if end < NEVER else None
 
@@ -139,7 +141,7 @@ def _fitted(
     return problem, with_late_listed(problem, plan, "shifted", perf_counter() - began), notes
 
 
-def _orders(problem: Problem, schedule: Schedule, found: PlanRuns) -> list[OrderRisk]:
+def _orders(problem: Problem, schedule: Schedule, results: PlanRuns) -> list[OrderRisk]:
     line, planned_ends = problem.line, dict[int, float]()
     places = {task.id: task.order for task in problem.expanded.tasks}
     for entry in schedule.tasks:
@@ -148,20 +150,24 @@ def _orders(problem: Problem, schedule: Schedule, found: PlanRuns) -> list[Order
     deadlines = [order.deadline for order in line.orders]
     orders = []
     for place in sorted(planned_ends):
-        order, ends = problem.expanded.orders[place], found.order_ends[:, place]
+        order, ends = problem.expanded.orders[place], results.order_ends[:, place]
         due = order.due
         if due is None and (deadline := deadlines[place]) is not None:
             due = time_of(deadline, line.clock)
         on_time = None if due is None else float(np.mean(ends <= to_milli(due)))
-        likely = (end_reached_in(share, ends) for share in (0.1, 0.5, 0.9))
+        likely = (end_quantile(share, ends) for share in (0.1, 0.5, 0.9))
         orders.append(OrderRisk(order.id, due, on_time, planned_ends[place], *likely))
     return orders
 
 
-def _stations(problem: Problem, found: PlanRuns) -> list[StationRisk]:
-    shares = found.delay_shares / (found.delay_shares.sum() or 1)
+def _stations(problem: Problem, results: PlanRuns) -> list[StationRisk]:
+    shares = results.delay_shares / (results.delay_shares.sum() or 1)
     stations = [
-        StationRisk(station.id, round(float(own.sum()), 4), round(float(own[BREAKDOWNS]), 4))
-        for station, own in zip(problem.expanded.stations, shares, strict=True)
+        StationRisk(
+            station.id, round(float(by_cause.sum()), 4), round(float(by_cause[BREAKDOWNS]), 4)
+        )
+        for station, by_cause in zip(problem.expanded.stations, shares, strict=True)
     ]
-    return sorted((own for own in stations if own.share), key=lambda own: -own.share)
+    return sorted(
+        (station for station in stations if station.share), key=lambda station: -station.share
+    )

@@ -11,14 +11,14 @@ from albp_rllib.plots.views import picture_suffix
 
 
 def chance_text(share: float | None) -> str | None:
-    """It says 0% and 100% only where every run agrees."""
+    """A share as a percentage, which is 0% or 100% only where every run agrees."""
     if share is None:
         return None
     return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
 
 
 def _least_likely_first(risk: Risk) -> list[OrderRisk]:
-    return sorted(risk.orders, key=lambda own: 2 if own.on_time is None else own.on_time)
+    return sorted(risk.orders, key=lambda order: 2 if order.on_time is None else order.on_time)
 
 
 def order_rows(risk: Risk) -> list[Sequence[object]]:
@@ -27,30 +27,34 @@ def order_rows(risk: Risk) -> list[Sequence[object]]:
     orders = _least_likely_first(risk)
     return filled_columns(
         {
-            "order": [own.id for own in orders],
-            "on time": [chance_text(own.on_time) for own in orders],
-            "due": [None if own.due is None else moment_text(words, own.due) for own in orders],
-            "planned end": [moment_text(words, own.planned_end) for own in orders],
-            "median end": [moment_text(words, own.end_p50) for own in orders],
-            "90% by": [moment_text(words, own.end_p90) for own in orders],
+            "order": [order.id for order in orders],
+            "on time": [chance_text(order.on_time) for order in orders],
+            "due": [
+                None if order.due is None else moment_text(words, order.due) for order in orders
+            ],
+            "planned end": [moment_text(words, order.planned_end) for order in orders],
+            "median end": [moment_text(words, order.end_p50) for order in orders],
+            "90% by": [moment_text(words, order.end_p90) for order in orders],
         }
     )
 
 
 def station_rows(risk: Risk) -> list[Sequence[object]]:
-    stations = [own for own in risk.stations if own.share >= 0.005]
+    stations = [station for station in risk.stations if station.share >= 0.005]
     return filled_columns(
         {
-            "station": [own.id for own in stations],
-            "share of the delay": [f"{own.share:.0%}" for own in stations],
-            "by breakdowns": [f"{own.by_breakdowns:.0%}" for own in stations],
-            "by longer work": [f"{abs(own.share - own.by_breakdowns):.0%}" for own in stations],
+            "station": [station.id for station in stations],
+            "share of the delay": [f"{station.share:.0%}" for station in stations],
+            "by breakdowns": [f"{station.by_breakdowns:.0%}" for station in stations],
+            "by longer work": [
+                f"{abs(station.share - station.by_breakdowns):.0%}" for station in stations
+            ],
         }
     )
 
 
 def moment_text(words: Wording, time: float | None) -> str | float:
-    """A date is rounded up to its minute, as seconds would claim too much."""
+    """A time for display. A date is rounded up to the minute, as seconds would claim too much."""
     if time is None or (words.clock and time > words.clock.last_time):
         return "never"
     if not words.clock:
@@ -66,10 +70,13 @@ def write_risk(risk: Risk, path: str | Path) -> None:
 
     is_report = picture_suffix(path) == ".html"
     orders = [
-        OrderRange(own.id, own.due, chance_text(own.on_time) or "", *own[3:])
-        for own in _least_likely_first(risk)
+        OrderRange(order.id, order.due, chance_text(order.on_time) or "", *order[3:])
+        for order in _least_likely_first(risk)
     ]
-    stations = {own.id: (own.by_breakdowns, own.share - own.by_breakdowns) for own in risk.stations}
+    stations = {
+        station.id: (station.by_breakdowns, station.share - station.by_breakdowns)
+        for station in risk.stations
+    }
     runs = f"{risk.runs} runs with {risk.uncertainty}"
     with chart_style():
         figure = risk_chart(risk.line.name, runs, orders, stations, Wording.of(risk.line))
