@@ -1,1 +1,1 @@
-"""The planners' page, and the routes that it calls. The browser holds every document."""
+"""The planners' page, and the routes that it calls."""
