@@ -3,12 +3,9 @@
 from albp_rllib.experiments.config.compose import options
 from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.rl.build import algorithm_config
-from albp_rllib.solvers.warm_up import load_balancers, load_kernels, load_shifting, load_walkers
+from albp_rllib.solvers.warm_up import load_everything
 
-load_kernels(with_policy=True)
-load_shifting()
-load_walkers()
-load_balancers()
+load_everything()
 for policy in options("policy"):
     # An env runner works without Ray, which need not start while an image is built.
     config = algorithm_config(training_spec(["line=paper", f"policy={policy}"]))

@@ -3,15 +3,13 @@
 import json
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from albp_rllib.cli.text_table import table_lines
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PIPE_WIDTH = 200
@@ -45,19 +43,14 @@ def print_json(document: Any) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    cells = [list(row) for row in rows]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for column, header in enumerate(headers):
-        numeric = any(isinstance(row[column], int | float) for row in cells)
-        table.add_column(
-            Text(_printable(header)), justify="right" if numeric else "left", overflow="fold"
-        )
-    for row in cells:
-        table.add_row(*(Text("" if cell is None else _printable(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
-    with console.capture() as drawn:
-        console.print(table)
-    _write(sys.stdout, drawn.get().removesuffix("\n"))
+    rows = list(rows)
+    to_the_right = [
+        any(isinstance(row[column], int | float) for row in rows) for column in range(len(headers))
+    ]
+    texts = [["" if cell is None else _printable(cell) for cell in row] for row in (headers, *rows)]
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPE_WIDTH
+    rule = "─" if (sys.stdout.encoding or "utf-8").lower().startswith("utf") else "-"
+    _write(sys.stdout, "\n".join(table_lines(texts, to_the_right, width, rule)))
 
 
 @contextmanager

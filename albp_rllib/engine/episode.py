@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.engine.instance import TIMER, Instance
-from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.jit import view
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference, on_the_stack
 from albp_rllib.model.problem import Integers
 
 BLOCKED, READY, RUNNING, DONE = range(4)
@@ -54,6 +55,7 @@ RESOURCE_STATE = record("free", "load")
 duration over the tasks that have not started."""
 
 
+@by_reference
 class Episodes(NamedTuple):
     """The state of a batch of episodes. Each array's first axis is the episode.
 
@@ -103,20 +105,22 @@ def allocate(instance: Instance, count: int, shortlist: int) -> Episodes:
     )
 
 
-@inline
+@view
 def episode(batch: Episodes, index: int) -> Episodes:
-    return Episodes(
-        batch.clock[index],
-        batch.tasks[index],
-        batch.stations[index],
-        batch.resources[index],
-        batch.held[index],
-        batch.ready[index],
-        batch.incoming[index],
-        batch.running[index],
-        batch.arrivals[index],
-        batch.turn_order[index],
-        batch.candidates[index],
-        batch.scratch_tasks[index],
-        batch.scratch_bits[index],
+    return on_the_stack(
+        Episodes(
+            batch.clock[index],
+            batch.tasks[index],
+            batch.stations[index],
+            batch.resources[index],
+            batch.held[index],
+            batch.ready[index],
+            batch.incoming[index],
+            batch.running[index],
+            batch.arrivals[index],
+            batch.turn_order[index],
+            batch.candidates[index],
+            batch.scratch_tasks[index],
+            batch.scratch_bits[index],
+        )
     )

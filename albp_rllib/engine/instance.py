@@ -8,6 +8,7 @@ from albp_rllib.engine.bitset import pack
 from albp_rllib.engine.support import require_for_general_policy
 from albp_rllib.model.kernels.jit import view
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.model.timing.windows import windows
@@ -37,6 +38,7 @@ TIMER = record("time task resource amount")
 or the end of a closed span if both are NONE."""
 
 
+@by_reference
 class Instance(NamedTuple):
     timing: Timing
     has_shifts_or_setups: bool  # whether weekly calendars or set-ups make events of their own

@@ -219,7 +219,7 @@ class Problem(ProblemFields):
         return self.last_event + self.serial_time(weeks=True)
 
     @property
-    def dearest(self) -> int:
+    def max_cost(self) -> int:
         """An upper bound on the cost of any plan that ends by `longest_useful`."""
         goal, setups = self.goal, self.goal.setup_weight * len(self.setups.tables)
         longest = self.longest_useful - int(goal.due.min(initial=0))
@@ -327,6 +327,6 @@ def refuse_overflow(problem: Problem) -> None:
         fix = f"check that its times are in {clock.unit}, that its calendars open often enough, "
         fix += "and that a set-up which means never is written as never"
         raise InputError(f"the work may run past the year 9999; {fix}", name)
-    if problem.dearest + problem.goal.setup_weight > NEVER // 2:
+    if problem.max_cost + problem.goal.setup_weight > NEVER // 2:
         fix = "use smaller weights, fewer decimals in weights and times, or a larger unit"
         raise InputError(f"its costs have too many digits to be compared exactly; {fix}", name)

@@ -120,5 +120,5 @@ def _dead_end_gap(problem: Problem) -> float:
     """
     if not problem.expanded.has_cost:
         return DEAD_END_GAP
-    max_cost, bound = (problem.to_cost(cost) for cost in (problem.dearest, lower_bound(problem)))
+    max_cost, bound = (problem.to_cost(cost) for cost in (problem.max_cost, lower_bound(problem)))
     return max(DEAD_END_GAP, float(gaps(np.array(max_cost), np.array(bound))))

@@ -34,7 +34,7 @@ from albp_rllib.serving.replanning import replanning_routes
 from albp_rllib.serving.rollout.served import ServedPolicy, WithPolicy, policy_of
 from albp_rllib.serving.rollout.stage import Stage, WatchStatus
 from albp_rllib.solvers.solve import solve
-from albp_rllib.solvers.warm_up import load_balancers, load_floor, load_shifting, load_walkers
+from albp_rllib.solvers.warm_up import load_everything
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,7 @@ def create_app(settings: Settings) -> FastAPI:
     """Create the app and warm it up, so that its first request is as fast as any other."""
     served = ServedPolicy(settings.stage)
     example, metrics = served.current().manifest.line or read_line("paper"), Metrics()
-    load_shifting()
-    load_walkers()
-    load_floor()
-    load_balancers()
+    load_everything(with_streams=False)
 
     def keep_line(line: Line) -> None:
         if settings.kept_lines:

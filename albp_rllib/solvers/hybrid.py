@@ -63,7 +63,7 @@ class ExactPartner:
     def __call__(self) -> bool:
         race, began = self._race, perf_counter()
         is_too_soon = self._is_book and race.on_time and race.progress < START_SHARE_ON_A_BOOK
-        # # A window ignores locks and change costs, and a long plan is too large to solve whole.
+        # A window ignores locks and change costs, and a long plan is too large to solve whole.
         is_long_repair = race.problem.stability and len(race.problem.order) > 2 * FIRST_WINDOW
         if is_too_soon or self.was_refused or (is_long_repair and race.on_time):
             return False

@@ -19,7 +19,9 @@ from albp_rllib.model.schedules.baseline import on_the_clock_of
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
+from albp_rllib.model.timing.queries import load_calendar_queries
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
+from albp_rllib.solvers.compiling import load_all
 from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.just_in_time import just_in_time as start_late
@@ -40,7 +42,14 @@ from albp_rllib.solvers.rollout import policy_for, solve_by_policy
 from albp_rllib.solvers.rules import solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
-from albp_rllib.solvers.warm_up import load_kernels, load_repair, load_shifting, load_walkers
+from albp_rllib.solvers.warm_up import (
+    load_builder,
+    load_for,
+    load_kernels,
+    load_repair,
+    load_shifting,
+    load_walkers,
+)
 
 FALLBACK_SECONDS = 10.0
 DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
@@ -128,11 +137,11 @@ def solve(
     notes = list(_unused_options(request, policy, time_limit, allow_late, uses_earlier))
     if chosen in WITH_POLICY:
         request.policy = policy if isinstance(policy, Policy) else load_policy(policy)
-    load_kernels(with_policy=request.policy is not None and request.policy.plant is None)
-    if start_from is not None:
-        load_shifting()
-    if freeze_until is not None or change_cost is not None or (state and state.pinned):
-        load_repair()
+    load_calendar_queries()
+    is_stable = uses_earlier or bool(state and state.pinned)
+    if start_from is not None or is_stable:
+        load_all([load_builder, load_shifting, *[load_repair] * is_stable], workers)
+    if is_stable:
         import_module("albp_rllib.solvers.replanning.stable")
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):
         # OR-Tools takes half a second to import, and the serving image goes without it.
@@ -159,9 +168,12 @@ def solve(
             OUTPUT_TIME_FACTOR * spent, 0.01 + MAX_OUTPUT_SECONDS_PER_TASK * len(problem.done)
         )
         limit = max(limit - spent - finishing, 1e-9)
-    if chosen in ("search", "hybrid"):
-        free = replace(problem, stability=None) if problem.stability else problem
-        load_walkers(None if allow_late else free, request.policy)
+    free = replace(problem, stability=None) if problem.stability else problem
+    load_for(free, chosen, request.policy, samples, workers)
+    if allow_late:  # Looser deadlines may call for any other kernel.
+        load_kernels(with_policy=request.policy is not None and request.policy.plant is None)
+        if chosen in ("search", "hybrid"):
+            load_walkers()
     run = request.run_allowing_late if allow_late else request.run
     with stopped_by(stop):
         untouched = left_as_it_is(problem, chosen) if change_cost == "auto" else None

@@ -18,6 +18,7 @@ from albp_rllib.engine.plant.priorities import Rule
 from albp_rllib.engine.plant.state import State, Tables, open_time
 from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.calendars import after_working
 
@@ -53,6 +54,7 @@ LOG = record("number pattern task station start end work crew was_held_up arrive
 is its actual processing time."""
 
 
+@by_reference
 class Stream(NamedTuple):
     patterns: int
     flow: np.ndarray  # [1] FLOW
@@ -89,7 +91,7 @@ def _draw_arrival(tables: Tables, floor: Floor, stream: Stream) -> None:
 @kernel
 def admit(tables: Tables, state: State, floor: Floor, stream: Stream, rule: Rule) -> None:
     """Admit the next order, or end the run if it has had its last arrival or has no free slot."""
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     clock, flow = floor.clock[0], stream.flow[0]
     _count_wip(floor, stream)
     if flow.arrivals == flow.first_measured:
@@ -139,7 +141,7 @@ def _copy_task(tables: Tables, floor: Floor, stream: Stream, origin: int, slot: 
 
     A pattern is due at time 0, so the task's dates are offset by the new order's due date.
     """
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     order = stream.orders[slot]
     pattern_order = stream.orders[order.pattern]
     offset = order.first_task - pattern_order.first_task
@@ -171,7 +173,7 @@ def _copy_task(tables: Tables, floor: Floor, stream: Stream, origin: int, slot: 
 
 @inline
 def _add_loads(tables: Tables, state: State, task: int) -> None:
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     for mode in modes_of(book, task):
         state.loads[mode.station] += mode.load
     for need in range(timing.tasks[task].first_need, timing.tasks[task].end_need):

@@ -23,6 +23,7 @@ from albp_rllib.engine.plant.priorities import score_by_rule
 from albp_rllib.engine.plant.state import Scratch, State, Tables, open_time
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import after_working, open_before
@@ -33,6 +34,7 @@ UNPLANNED_TURN = (2.0, 8.0)
 durations from now."""
 
 
+@by_reference
 class Method(NamedTuple):
     """What decides the bids: a classic rule if given, else an agent in Python, else the bidder."""
 
@@ -170,7 +172,7 @@ def _bid_by_rule(tables: Tables, state: State, floor: Floor, method: Method, sta
     A plan is followed loosely: a task counts as planned later by `look_ahead` times the wait for
     it, and `setup_factor` times its set-up.
     """
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     queue, now = state.stations[station], floor.clock[0].now
     previous, is_plan = state.taken.stations[station].previous, method.classic.kind == PLANNED
     queue.must_bid, queue.bid_mode, soonest = False, NONE, NEVER

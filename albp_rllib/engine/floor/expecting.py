@@ -48,7 +48,7 @@ def times_from_now(
 
     The station must have room, and the task's predecessors must all have started.
     """
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     now, taken = floor.clock[0].now, state.taken.stations[station]
     ready, least_end = earliest_times(timing, limits.skills, state.plan, task, station)
     ready = max(ready, now, floor.tasks[task].not_before)
@@ -65,7 +65,7 @@ def times_from_now(
 @kernel
 def hold_until(tables: Tables, state: State, floor: Floor, task: int, end: int) -> None:
     """Change how long the task holds its slot and its resources. An `end` of 0 releases them."""
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     station, crew = state.plan.station[task], state.plan.crew[task]
     for until, sign in ((floor.tasks[task].held_until, GIVE_BACK), (end, TAKE)):
         if until:

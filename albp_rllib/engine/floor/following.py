@@ -10,6 +10,7 @@ from albp_rllib.engine.floor.work import set_up, start
 from albp_rllib.engine.plant.state import State, Tables
 from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.holding import GIVE_BACK, TAKE, hold_needs
 from albp_rllib.model.timing.plans import Plan
@@ -21,6 +22,7 @@ TURN = record("task station start end crew next_there is_last_of_load")
 station, or NONE. `is_last_of_load` is false only if that turn joins the same batch."""
 
 
+@by_reference
 class Course(NamedTuple):
     """A plan in the form in which the floor follows it."""
 
@@ -141,7 +143,7 @@ def _when(tables: Tables, state: State, floor: Floor, course: Course, turn: int)
 @inline
 def _load_complete_at(tables: Tables, state: State, course: Course, turn: int) -> int:
     """The earliest start at which the load that this turn opens can take all its planned tasks."""
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     station, time = course.turns[turn].station, 0
     length = timing.duration[course.turns[turn].task, station]
     while not course.turns[turn].is_last_of_load:
@@ -168,7 +170,7 @@ def _reserve(
     tables: Tables, state: State, floor: Floor, course: Course, turn: int, until: int, sign: int
 ) -> None:
     """Reserve or release the resources of earlier turns that have not started, up to `until`."""
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     now, first_open = floor.clock[0].now, course.first_open
     for place in range(first_open[0], turn):
         planned = course.turns[place]

@@ -114,7 +114,7 @@ def expect_repair(tables: Tables, state: State, floor: Floor, station: int) -> N
 
 @kernel
 def _expect_work_from(tables: Tables, state: State, floor: Floor, station: int, time: int) -> None:
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     clock, plan = floor.clock[0], state.plan
     for task in floor.active[: clock.active]:
         actual = floor.tasks[task]

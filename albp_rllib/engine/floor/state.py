@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 UNDER_WAY, FINISHED, STUCK, GIVEN_UP, OVERLOADED = range(5)
@@ -77,6 +78,7 @@ standard deviation `variation`.
 """
 
 
+@by_reference
 class Floor(NamedTuple):
     clock: np.ndarray  # [1] CLOCK
     stations: np.ndarray  # STATION

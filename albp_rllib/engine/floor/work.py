@@ -147,7 +147,7 @@ def end_with_pieces_and_load(tables: Tables, state: State, floor: Floor, task: i
 
 @inline
 def _end_without_load(tables: Tables, state: State, floor: Floor, task: int) -> int:
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     end = floor.tasks[task].work_ends_at
     if timing.tasks[task].overlaps:
         station = state.plan.station[task]
@@ -160,7 +160,7 @@ def _end_without_load(tables: Tables, state: State, floor: Floor, task: int) -> 
 
 @kernel
 def finish(tables: Tables, state: State, floor: Floor, task: int) -> None:
-    timing, limits, _ = tables
+    timing, limits = tables.timing, tables.limits
     clock, actual, station = floor.clock[0], floor.tasks[task], state.plan.station[task]
     was_expected = state.plan.end[task] == clock.now
     actual.was_held_up |= actual.work_ends_at < clock.now

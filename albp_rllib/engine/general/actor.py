@@ -18,6 +18,7 @@ from albp_rllib.engine.general.columns import MOVES
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 BLOCK = 64
@@ -33,6 +34,7 @@ STATION, TO_TASK, TASK, ATTENTION, SUMMARY, FROM_SUMMARY, COMPARE, SCORE, WAIT_S
 )
 
 
+@by_reference
 class Weights(NamedTuple):
     layers: np.ndarray  # LAYER
     values: Floats  # each layer's bias, and then a row for each input
@@ -69,6 +71,7 @@ def _fit_together(shapes: list[tuple[int, int]], features: int) -> bool:
     return shapes == [*embedding, *summary, *scoring, *pairwise(widths)]
 
 
+@by_reference
 class Workspace(NamedTuple):
     tasks: Floats  # [2, MOVES, width]
     station: Floats  # [3, width]

@@ -11,6 +11,7 @@ from albp_rllib.engine.general.task_stats import build_task_stats
 from albp_rllib.engine.instance import TIMER, Instance, latest_starts
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers, Problem
 
 RIVALS, FAMILIES = 8, 12
@@ -52,6 +53,7 @@ FAMILY = record("task", "ready coming urgent")
 discounted by how late it is planned."""
 
 
+@by_reference
 class EncoderContext(NamedTuple):
     task_stats: np.ndarray  # [tasks] TASK_STATS, whose `order` and `lot` are places in `groups`
     line_stats: np.ndarray  # [1] LINE_STATS, of the episode being observed
@@ -64,6 +66,7 @@ class EncoderContext(NamedTuple):
     deliveries: np.ndarray  # TIMER
 
 
+@by_reference
 class ObservationBuffer(NamedTuple):
     """One observation. Its fields are views of the same memory, by column or by name."""
 

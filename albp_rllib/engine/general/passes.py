@@ -23,6 +23,7 @@ from albp_rllib.engine.scores import Floats
 from albp_rllib.engine.turns import move
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 OBSERVE, GREEDY, SAMPLE = range(3)
@@ -41,6 +42,7 @@ NONE if the caller must choose. `task` is the chosen candidate, or else the firs
 probability with which the decision was logged."""
 
 
+@by_reference
 class DecisionLog(NamedTuple):
     """Logged decisions. The rows of each follow those of the last, without padding."""
 
@@ -54,6 +56,7 @@ class DecisionLog(NamedTuple):
         return cls(np.empty(decisions, DECISION), features, scores)
 
 
+@by_reference
 class RolloutState(NamedTuple):
     """All that a compiled pass needs beside the episodes."""
 

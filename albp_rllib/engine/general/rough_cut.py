@@ -12,6 +12,7 @@ import numpy as np
 from albp_rllib.engine.instance import unranked
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers, Problem
 from albp_rllib.model.timing.calendars import Calendars, after_working, open_before
 from albp_rllib.model.timing.tables import timing_of
@@ -40,6 +41,7 @@ class RoughCut(NamedTuple):
     start: np.ndarray  # [tasks]: when it must start for its order's planned end and its deadlines
 
 
+@by_reference
 class _Book(NamedTuple):
     calendars: Calendars
     calendar: int

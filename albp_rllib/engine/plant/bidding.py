@@ -18,9 +18,11 @@ from albp_rllib.engine.plant.priorities import Rule, score_by_rule
 from albp_rllib.engine.plant.state import DEAD_END, UNDER_WAY, Scratch, State, Tables
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER
 
 
+@by_reference
 class Bidder(NamedTuple):
     """How stations choose. The rule picks the offers, and scores them if there is no network."""
 
@@ -62,7 +64,7 @@ def dispatch(
 @inline
 def _next_bidder(tables: Tables, state: State, scratch: Scratch) -> int:
     """Return the station that must bid first. If none must, commit a bid or release a task."""
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     clock, first = state.clock[0], _first_in_turn(state)
     task = NONE
     if clock.released_roots < len(book.roots):

@@ -11,6 +11,7 @@ import numpy as np
 from albp_rllib.engine.plant.loads import Loads, loads_of
 from albp_rllib.model.kernels.jit import entry, view
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.calendars import Calendars, open_before
 from albp_rllib.model.timing.tables import Timing, timing_of
@@ -48,6 +49,7 @@ PENALTY_SCALE = 10
 _FACTORY_KEYS = {"station.batch", "resource.skills", "task.transfer", "objective.late_orders"}
 
 
+@by_reference
 class Book(NamedTuple):
     calendar: int
     per_tick: float

@@ -8,11 +8,13 @@ from albp_rllib.engine.plant.state import MOST_OFFERS, WIDTH, Scratch
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 NOISE_A_TASK = 16
 
 
+@by_reference
 class Exploration(NamedTuple):
     """The noise for sampled decisions, and a log of a uniform sample of them.
 

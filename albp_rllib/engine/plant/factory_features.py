@@ -30,7 +30,7 @@ assert BASIC_WIDTH + len(FACTORY_FEATURES) == WIDTH
 def describe_factory(
     tables: Tables, state: State, scratch: Scratch, station: int, count: int
 ) -> None:
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     for index in range(count):
         offer, row = scratch.offers[index], scratch.features[index, BASIC_WIDTH:]
         task = book.tasks[book.modes[offer.mode].task]

@@ -64,7 +64,7 @@ LARGEST = 40
 @inline
 def describe(tables: Tables, state: State, scratch: Scratch, station: int, count: int) -> None:
     """Fill in `scratch.features` for the station's offers."""
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     clock, offers, per_tick = state.clock[0], scratch.offers, book.per_tick
     first, open_first, highest, soonest_due = NEVER, np.inf, -np.inf, np.inf
     for offer in offers[:count]:
@@ -110,7 +110,7 @@ def describe(tables: Tables, state: State, scratch: Scratch, station: int, count
 
 @inline
 def _family_share(tables: Tables, scratch: Scratch, station: int, index: int, count: int) -> float:
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     if not timing.stations[station].groups:
         return 0.0
     family, alike = timing.tasks[book.modes[scratch.offers[index].mode].task].family, -1

@@ -21,7 +21,7 @@ def estimate_fills(
     tables: Tables, state: State, scratch: Scratch, station: int, count: int
 ) -> None:
     """Fill in `joins`, `fill` and `arriving` for the offers of a batch station."""
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     batch = timing.stations[station].batch
     for offer in scratch.offers[:count]:
         task, place = book.modes[offer.mode].task, load_at(state.taken, station, offer.start)
@@ -53,7 +53,7 @@ def may_join(tables: Tables, state: State, mode: int) -> bool:
 @inline
 def fill_with(tables: Tables, state: State, task: int, station: int) -> float:
     """How full the last load of its family would be, were the task in the station's queue."""
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     units, batch = 0, timing.stations[station].batch
     for mode in _front_of_queue(state, station):
         other = book.modes[mode].task

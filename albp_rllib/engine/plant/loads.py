@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers, Problem
 
 BALANCING_ROUNDS = 8
@@ -14,6 +15,7 @@ USUAL_FILL = 0.7
 """The share of a batch station's room that its loads are expected to fill."""
 
 
+@by_reference
 class Loads(NamedTuple):
     """The expected loads, in open ticks of `calendar`.
 

@@ -16,6 +16,7 @@ from albp_rllib.engine.plant.offering import KNOBS
 from albp_rllib.engine.plant.state import BASIC_WIDTH, WIDTH
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers, Problem
 
 BLOCK = 16
@@ -94,6 +95,7 @@ def untrained(hidden: int, names: Names, rng: np.random.Generator) -> Floats:
     return weights
 
 
+@by_reference
 class Network(NamedTuple):
     """The weights laid out for one problem. With no blocks it stands for no network."""
 

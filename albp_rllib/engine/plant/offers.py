@@ -87,7 +87,7 @@ def _choose(
     queue: Integers,
 ) -> None:
     """Move the entries of the highest estimated priority to the front, without exact timing."""
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     now = max(state.stations[station].open_turn, state.clock[0].open_now)
     previous, priorities = state.taken.stations[station].previous, scratch.priorities
     for place, mode in enumerate(queue):

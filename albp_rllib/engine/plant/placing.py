@@ -47,7 +47,7 @@ def clear(tables: Tables, state: State) -> None:
 @inline
 def times_of(tables: Tables, state: State, mode: int) -> tuple[int, int, int, int]:
     """The start, end, set-up and crew that a queued task would get on that station now."""
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     task, station = book.modes[mode].task, book.modes[mode].station
     ready = max(state.modes[mode].arrival, state.stations[station].turn)
     ready = max(ready, supplied_at(timing, limits, state.taken, task))
@@ -70,7 +70,7 @@ def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
 
     Running tasks and milestones are placed at once.
     """
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     scratch.ready[0], count = first, 1
     while count:
         count -= 1
@@ -95,7 +95,7 @@ def advance(tables: Tables, state: State, scratch: Scratch, first: int) -> None:
 @inline
 def _take(tables: Tables, state: State, task: int) -> float:
     """Make a task's entry in the plan final, and return its end in open time."""
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     plan, clock, facts = state.plan, state.clock[0], book.tasks[task]
     take(timing, limits, state.taken, task, plan)
     state.sequence[clock.placed] = task
@@ -133,7 +133,7 @@ def queue_next_lot(tables: Tables, state: State, task: int) -> None:
 
 @inline
 def reduce_loads(tables: Tables, state: State, task: int) -> None:
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     facts = book.tasks[task]
     state.orders[facts.order].work_left -= facts.work
     state.orders[facts.order].priced_work_left -= facts.priced_work
@@ -175,7 +175,7 @@ def line_up(tables: Tables, state: State, task: int) -> None:
 @inline
 def time_arrivals(tables: Tables, state: State, task: int) -> None:
     """Note when the task's parts reach each of its stations."""
-    timing, limits, book = tables
+    timing, limits, book = tables.timing, tables.limits, tables.book
     plan, last_arrival, ready = state.plan, NEVER, 0.0
     for mode in range(book.tasks[task].first_mode, book.tasks[task].end_mode):
         arrival, state.modes[mode].least_end = earliest_times(

@@ -8,11 +8,13 @@ from albp_rllib.engine.plant.book import modes_of
 from albp_rllib.engine.plant.filling import estimate_fills
 from albp_rllib.engine.plant.state import Scratch, State, Tables, open_time
 from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import open_for
 
 
+@by_reference
 class Rule(NamedTuple):
     """The terms of the index. Each price is what one mean duration of it takes off `worth`."""
 
@@ -47,7 +49,7 @@ def score_by_rule(
     A station counts as idle until the set-up for a task must begin. So does the empty share of a
     new load, as far as the station is a bottleneck.
     """
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     first, has_loads = NEVER, timing.stations[station].batch > 0
     if has_loads:
         estimate_fills(tables, state, scratch, station, count)
@@ -80,7 +82,7 @@ def score_by_rule(
 @inline
 def _end_elsewhere(tables: Tables, state: State, task: int, station: int) -> float:
     """The soonest end on another station, leaving aside its breaks and the crews."""
-    timing, _, book = tables
+    timing, book = tables.timing, tables.book
     soonest = np.inf
     for index, mode in enumerate(modes_of(book, task)):
         entry = state.modes[book.tasks[task].first_mode + index]

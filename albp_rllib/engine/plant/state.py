@@ -7,6 +7,7 @@ import numpy as np
 from albp_rllib.engine.plant.book import Book, book_of
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.calendars import open_before
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
@@ -56,12 +57,14 @@ is filled by what has arrived, and `arriving` the share that could be by what ar
 """
 
 
+@by_reference
 class Tables(NamedTuple):
     timing: Timing
     limits: Limits
     book: Book
 
 
+@by_reference
 class State(NamedTuple):
     clock: np.ndarray  # [1] CLOCK
     stations: np.ndarray  # STATION
@@ -75,6 +78,7 @@ class State(NamedTuple):
     taken: Taken
 
 
+@by_reference
 class Scratch(NamedTuple):
     offers: np.ndarray  # [MOST_OFFERS] OFFER
     features: np.ndarray  # [MOST_OFFERS, WIDTH]

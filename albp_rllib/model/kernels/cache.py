@@ -3,11 +3,28 @@
 import logging
 import os
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
 from numba.core import caching
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class NotCompiled(Exception):
+    """A kernel is not in the cache, and `only_from_cache` forbids compiling it."""
+
+
+@contextmanager
+def only_from_cache() -> Iterator[None]:
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
 
 
 class _InTemporaryFolder(caching.UserProvidedCacheLocator):
@@ -49,14 +66,17 @@ class KernelCache(caching.FunctionCache):
     _impl_class = _FirstWritable
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Unlike Numba's own, it does not first import all of the compiler, which takes 0.4 s."""
         try:
-            found = super().load_overload(signature, context)
+            found = self._load_overload(signature, context)
         except Exception:  # a file that was cut short fails in many ways
             found = None
             with suppress(OSError):
                 self.flush()
         with suppress(Exception):
-            found = found or _Installed(self._py_func).load_overload(signature, context)
+            found = found or _Installed(self._py_func)._load_overload(signature, context)
+        if found is None and not _may_compile.get():
+            raise NotCompiled
         return found
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

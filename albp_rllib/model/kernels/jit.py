@@ -1,5 +1,6 @@
 """How the kernels are compiled and cached."""
 
+import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -39,7 +40,13 @@ def _digest(*folders: str) -> str:
 
 def _compile(function: Function, **options: Any) -> Function:
     # Kernels allocate nothing, so reference counting, which would dominate their time, is off.
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    compiled = numba.njit(_nrt=False, error_model="numpy", **options)(function)
+    template_for = compiled.get_call_template
+    # Numba would compile a kernel again for each constant that some caller passes to it.
+    compiled.get_call_template = lambda args, keywords: template_for(
+        [numba.types.unliteral(argument) for argument in args], keywords
+    )
+    return cast(Function, compiled)
 
 
 def entry(function: Function) -> Function:
@@ -47,7 +54,9 @@ def entry(function: Function) -> Function:
     own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
     own += [called for name in own for called in _KERNELS_ON_TOP[name]]
     function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
-    compiled: Any = _compile(function, nogil=True, pipeline_class=OUTER)
+    compiled: Any = _compile(
+        function, nogil=True, forceinline=False, no_cfunc_wrapper=True, pipeline_class=OUTER
+    )
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
@@ -71,16 +80,26 @@ def view(function: Function) -> Function:
 
 
 @cache
-def _announce_compiling() -> None:
+def announce_compiling() -> None:
     logging.getLogger(__name__).info("compiling, which takes a while; later calls reuse the result")
 
 
-class _Announcer(event.Listener):
+class _WhileCompiling(event.Listener):
+    """Tells the user, and pauses the garbage collector, which would take a tenth of the time."""
+
+    depth, was_collecting = 0, False
+
     def on_start(self, _: event.Event) -> None:
-        _announce_compiling()
+        announce_compiling()
+        if self.depth == 0:
+            self.was_collecting = gc.isenabled()
+            gc.disable()
+        self.depth += 1
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        self.depth -= 1
+        if self.depth == 0 and self.was_collecting:
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())

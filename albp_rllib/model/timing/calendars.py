@@ -11,6 +11,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.lines.hours import OpenHours, without
 
@@ -20,6 +21,7 @@ SPAN = record("start end open_before lost is_open")
 this one take away, less what overtime adds."""
 
 
+@by_reference
 class Calendars(NamedTuple):
     each: np.ndarray  # [calendars] CALENDAR
     spans: np.ndarray  # SPAN: each calendar's weekly open spans, then its dated ones
@@ -114,7 +116,7 @@ def open_before(calendars: Calendars, calendar: int, time: int) -> int:
     return _weekly_before(calendars, calendar, time) - span.lost
 
 
-@inline
+@kernel
 def after_working(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment by which there has been `length` of open time since `time`, or NEVER."""
     if length == 0 or time >= NEVER:
@@ -150,7 +152,7 @@ def open_for(calendars: Calendars, calendar: int, time: int) -> int:
     return max(0, min(left, spans[index].end + runs_on * first.end - phase))
 
 
-@inline
+@kernel
 def first_fit(calendars: Calendars, calendar: int, time: int, length: int) -> int:
     """The first moment from `time` on at which the calendar stays open for `length`, or NEVER."""
     row = calendars.each[calendar]

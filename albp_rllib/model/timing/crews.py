@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline, kernel, view
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Problem, per_problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.calendars import next_open, open_for
@@ -18,6 +19,7 @@ MATCH = record("filled missing via")
 one."""
 
 
+@by_reference
 class Skills(NamedTuple):
     """The demands of `Problem.crews`, end to end. Each task has its range of both arrays."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers, Problem, per_problem
 from albp_rllib.model.timing.crews import Skills, allocate_matches, skills_of
 from albp_rllib.model.timing.profiles import Profiles, allocate_profiles
@@ -19,6 +20,7 @@ LOAD = record("start end family room earlier")
 """A load. Those of a station form a list linked by `earlier`, from its `last_load` back."""
 
 
+@by_reference
 class Limits(NamedTuple):
     """The capacities, and the profile that tracks each. Profile i tracks the slots of station i."""
 
@@ -30,6 +32,7 @@ class Limits(NamedTuple):
     skills: Skills
 
 
+@by_reference
 class Taken(NamedTuple):
     """What the tasks placed so far have taken."""
 

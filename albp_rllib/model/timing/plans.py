@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import entry
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.lines.skills import Crew
 from albp_rllib.model.problem import UNABLE, Integers, Problem
 from albp_rllib.model.timing.core import changes_over, cost_of, setup_time
@@ -13,6 +14,7 @@ from albp_rllib.model.timing.crews import Skills, end_with, skills_of
 from albp_rllib.model.timing.tables import Timing, timing_of
 
 
+@by_reference
 class Plan(NamedTuple):
     """A schedule in ticks. A task that is done, or left out, has the station UNABLE and zeros."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 LIMIT = record("most first steps room")
@@ -14,6 +15,7 @@ _FIRST_ROOM = 8
 _RECENT_STEPS = 6
 
 
+@by_reference
 class Profiles(NamedTuple):
     limits: np.ndarray  # LIMIT
     pool: np.ndarray  # STEP

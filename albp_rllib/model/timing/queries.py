@@ -1,5 +1,7 @@
 """Python entry points to the timing core. Results are in ticks, and NEVER or later for never."""
 
+from functools import cache
+
 from albp_rllib.model.kernels.jit import entry
 from albp_rllib.model.lines.hours import OpenHours
 from albp_rllib.model.problem import NEVER, UNABLE, Problem
@@ -28,6 +30,7 @@ def next_opening(problem: Problem, time: int) -> int:
     return _next_opening(timing_of(problem).calendars, time) if problem.shifts.repeat else NEVER
 
 
+@cache
 def load_calendar_queries() -> None:
     """Load or compile the calendar kernels, which solving a line without calendars never does."""
     _worked_until(calendars.build_calendars([OpenHours(closed=((0, 1),))]), 0, 0, 0)

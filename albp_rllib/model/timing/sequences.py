@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.limits import Limits, Taken
@@ -20,6 +21,7 @@ JOINS_A_LOAD = -2
 """The stand-in for the previous task of one that joins a load already in the sequence."""
 
 
+@by_reference
 class Sequences(NamedTuple):
     """A doubly linked list for each station."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import view
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.calendars import Calendars, build_calendars
 
@@ -24,6 +25,7 @@ NEED = record("resource amount")
 ORDER = record("due weight penalty ended")
 
 
+@by_reference
 class Timing(NamedTuple):
     """A problem's tables. Those of one shape share an array, as each kernel argument costs time."""
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.solvers.balancing.bit_rows import Bits
 
@@ -13,6 +14,7 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 
+@by_reference
 class StationRules(NamedTuple):
     """The data that is the same for every station of one search."""
 
@@ -52,6 +54,7 @@ class Children(NamedTuple):
     expansion: Integers
 
 
+@by_reference
 class Scratch(NamedTuple):
     """The kernel's working memory. Every array but `weights` has an entry for each task."""
 

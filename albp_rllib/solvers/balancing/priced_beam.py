@@ -10,7 +10,7 @@ from albp_rllib.solvers.balancing.station_beam import STEPS_BETWEEN_CLOCK_READIN
 from albp_rllib.solvers.balancing.workload import Answer, Assignment
 from albp_rllib.solvers.stopping import is_past
 
-_SHORTLIST = 2  # # times the width are priced anew, after a ranking at their parents' prices
+_SHORTLIST = 2  # times the width are priced anew, after a ranking at their parents' prices
 _STEP_SAVING = 3  # the prices put the best tasks first, so fewer steps find the best loads
 _MOST_CELLS = 100_000  # of the tables of prices, which then stay in the processor's cache
 

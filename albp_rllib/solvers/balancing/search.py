@@ -104,7 +104,7 @@ class BalanceSearch(ABC, Generic[Found]):
             and min(seconds, stop - perf_counter()) > _LEAST_EXACT
             and has_cp_sat()
         ):
-            # # The import takes a good part of a second, which must not count against CP-SAT.
+            # The import takes a good part of a second, which must not count against CP-SAT.
             import_module("ortools.sat.python.cp_model")
             self._descend(partial(self._exact, stop=min(stop, perf_counter() + seconds)))
 

@@ -83,7 +83,7 @@ class CpSat(NamedTuple):
             earlier, outcome = outcome, self._replace(stop=self.stop - overrun).run(exact, effort)
             if outcome.plan is None or not problem.expanded.has_cost:
                 return earlier if earlier.plan and not outcome.proven else outcome
-            # # A cost need not change when a task waits for no reason, so left-shift the plan.
+            # A cost need not change when a task waits for no reason, so left-shift the plan.
             is_real, was_proven = outcome.plan.end.max() <= exact.unrolled, outcome.proven
             outcome = CpSatResult(
                 shifted_plan(problem, outcome.plan), outcome.bound, was_proven and is_real
@@ -142,7 +142,7 @@ def _time_needed(problem: Problem, plan: Plan | None) -> int:
     day = max(hours.week for hours in problem.shifts.hours) // 7
     least = makespan_bound(problem) - problem.now
     length = int(plan.end.max()) - problem.now if plan else least
-    # # A first plan with a forbidden changeover is far too long to be a guide.
+    # A first plan with a forbidden changeover is far too long to be a guide.
     length = min(length, MOST_OVER_THE_BOUND * least + 14 * day)
     return -(-(problem.now + length + max(length // 4, day, 1)) // problem.grain) * problem.grain
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers, Problem
 from albp_rllib.model.timing.builder import ANY, clear_taken, take
 from albp_rllib.model.timing.core import lateness_cost
@@ -25,6 +26,7 @@ WALK = record(
 )
 
 
+@by_reference
 class Walk(NamedTuple):
     settings: np.ndarray  # [1] WALK
     shares: np.ndarray  # [KINDS]: how often each kind of move is drawn, added up

@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing import core
 from albp_rllib.model.timing.batches import first_load_to_join
@@ -19,10 +20,11 @@ from albp_rllib.model.timing.transfers import earliest_times
 from albp_rllib.solvers.search.lists import Facts
 
 
+@by_reference
 class Decoded(NamedTuple):
     plan: Plan
     inserted_after: Integers  # [tasks]: its neighbour on the station when it was placed
-    energies: np.ndarray  # # for each place of the list: the energy of the tasks up to there
+    energies: np.ndarray  # for each place of the list: the energy of the tasks up to there
     order_end: Integers
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.builder import ANY
 from albp_rllib.model.timing.tables import Timing, links_of
@@ -17,6 +18,7 @@ AIMED_SHARE, AIMING_DRAWS = 0.3, 6
 """The share of moves that seek a task of a late order, in so many draws, and move it earlier."""
 
 
+@by_reference
 class Draft(NamedTuple):
     """A changed copy of the current list."""
 

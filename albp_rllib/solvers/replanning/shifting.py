@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.jit import entry, inline, kernel
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import ANY, clear_taken, place, take
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
@@ -15,6 +16,7 @@ from albp_rllib.model.timing.tables import Timing, links_of, timing_of
 NOT_AHEAD = -1
 
 
+@by_reference
 class Sequence(NamedTuple):
     """The input of `shifted`. Both lists are topological, and no kept task follows a new one."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.builder import clear_taken, in_order_of, place, take
 from albp_rllib.model.timing.core import cost_of
@@ -48,6 +49,7 @@ WALK = record(
 )
 
 
+@by_reference
 class Annealing(NamedTuple):
     walk: np.ndarray  # [1] WALK
     shares: np.ndarray  # [KINDS]: how often each kind of move is drawn, added up
@@ -110,7 +112,7 @@ class AnnealingWalker:
         if _anneal(*self._tables, self._state):
             race.offer(self._state.best)
         race.spend(int(walk["moves"]), int(walk["work"]))
-        # # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
+        # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
         is_late = (self._state.plan.end > race.problem.deadline).any()
         walk["overrun_weight"] = np.clip(
             walk["overrun_weight"] * (1.3 if is_late else 0.9), self._least_weight / 3, 1e15

@@ -12,6 +12,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem
 from albp_rllib.model.timing.builder import in_order_of
@@ -55,6 +56,7 @@ WALK = record(
 )
 
 
+@by_reference
 class Walk(NamedTuple):
     settings: np.ndarray  # [1] WALK
     jobs: Integers  # [tasks]

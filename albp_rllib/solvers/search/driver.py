@@ -106,7 +106,7 @@ def run(
                 rules.result()
             while race.best is None and not race.is_over and partner():
                 pass
-            # # Beside other walkers, a tabu search gains more from a different start.
+            # Beside other walkers, a tabu search gains more from a different start.
             starts_apart = others and walker_kinds(race.problem) == [TabuWalker]
             _walk(race, 0, first, relay, plan if starts_apart else None, partner)
             rules.result()

@@ -11,6 +11,7 @@ import numpy as np
 from albp_rllib.engine.justification import mirrored, unmirrored
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.kernels.records import NONE
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.builder import ANY, clear_taken, in_order_of, place, take
 from albp_rllib.model.timing.limits import Limits, Taken, allocate_taken, limits_of
@@ -28,6 +29,7 @@ ALIKE = 0.02
 MOST_MUTATIONS = 2
 
 
+@by_reference
 class Population(NamedTuple):
     """Plans of one direction."""
 
@@ -37,6 +39,7 @@ class Population(NamedTuple):
     cost: Integers  # [members]
 
 
+@by_reference
 class ChildBuffers(NamedTuple):
     order: Integers
     chosen: Integers

@@ -10,6 +10,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.keys import EXPANDED, NOTATION, PLAIN
 from albp_rllib.model.problem import NEVER, UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing import core
@@ -34,6 +35,7 @@ NODE = record(
 ARC = record("task gap twin")
 
 
+@by_reference
 class Graph(NamedTuple):
     """The nodes and arcs of a plan.
 

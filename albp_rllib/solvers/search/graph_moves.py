@@ -6,6 +6,7 @@ import numpy as np
 
 from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import NONE, record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.search.chance import below
@@ -26,6 +27,7 @@ WALK = record(
 )
 
 
+@by_reference
 class Memory(NamedTuple):
     walk: np.ndarray  # [1] WALK
     tabu: np.ndarray  # until which move one node may not come before another, by a hash of the two

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE
-from albp_rllib.model.kernels.jit import inline
+from albp_rllib.model.kernels.jit import inline, view
 from albp_rllib.model.kernels.records import record, set_ranges
+from albp_rllib.model.kernels.references import by_reference, on_the_stack
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
 from albp_rllib.model.timing.limits import Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
@@ -16,6 +17,7 @@ from albp_rllib.model.timing.profiles import Profiles
 TASK = record("deadline lot order can_be_loaded first_option end_option")
 
 
+@by_reference
 class Facts(NamedTuple):
     """What the moves need to know of a problem."""
 
@@ -24,6 +26,7 @@ class Facts(NamedTuple):
     options: Integers  # each task's stations
 
 
+@by_reference
 class Trial(NamedTuple):
     """A changed copy of the current list."""
 
@@ -62,12 +65,16 @@ def allocate_copies(problem: Problem, count: int) -> Taken:
     return Taken(profiles, many(single.supplies), many(single.stations), *loads, single.matches)
 
 
-@inline
+@view
 def one_of(copies: Taken, index: int) -> Taken:
     stacked = copies.profiles
-    profiles = Profiles(stacked.limits[index], stacked.pool[index], stacked.used[index])
+    profiles = on_the_stack(
+        Profiles(stacked.limits[index], stacked.pool[index], stacked.used[index])
+    )
     loads = copies.loads[index], copies.load_count[index]
-    return Taken(profiles, copies.supplies[index], copies.stations[index], *loads, copies.matches)
+    return on_the_stack(
+        Taken(profiles, copies.supplies[index], copies.stations[index], *loads, copies.matches)
+    )
 
 
 @inline

@@ -60,12 +60,21 @@ def run_with(
     """Run a race in which the policy gives a start or, if it is a plant policy, is steered."""
     problem, starter = race.problem, None
     decoder = driver.decoder_for(problem, policy)
-    # On an order book the shipped general policy is slow, and only better at holding deadlines.
-    has_deadlines = problem.stated_deadline.min() < NEVER
-    skips_policy = decoder and policy and policy.folder == SHIPPED and not has_deadlines
-    if policy and (samples or not skips_policy) and not problem.stability:
+    if policy and starts_from_policy(problem, policy, samples):
         starter = partial(_policy_plan, problem, policy, samples or 1, seed)
     driver.run(race, starter, seed, workers, partner, decoder)
+
+
+def starts_from_policy(problem: Problem, policy: Policy | None, samples: int | None) -> bool:
+    """Whether a pass of the policy is among the search's starts.
+
+    On an order book the shipped general policy is slow, and only better at holding deadlines.
+    """
+    if policy is None or problem.stability:
+        return False
+    has_deadlines = bool(problem.stated_deadline.min() < NEVER)
+    is_on_a_book = policy.folder == SHIPPED and driver.decoder_for(problem, policy) is not None
+    return bool(samples) or has_deadlines or not is_on_a_book
 
 
 def _policy_plan(

@@ -6,11 +6,13 @@ is better where there is time for thousands, and the annealer polishes single ta
 
 from collections.abc import Callable
 from functools import partial
+from math import inf
 from typing import Protocol
 
 import numpy as np
 
 from albp_rllib.engine.plant.book import book_of
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.plant import PlantPolicy
 from albp_rllib.solvers.lots.walker import LotWalker
@@ -93,6 +95,16 @@ class Relay:
         heat = leg.heat if race.on_time or kind is not AnnealingWalker else 1
         self._leg = Leg(min(race.progress, leg.end - 1e-6), leg.end, heat)
         self._walker: Walker = kind(race, race.best_and_cost()[0], self._rng, self._leg)
+
+
+def walkers_of(problem: Problem) -> list[Callable[..., Walker]]:
+    """The walkers beside steering that a relay on this problem may run, at some time limit."""
+    walkers: list[Callable[..., Walker]] = [AnnealingWalker]
+    if FEWEST_LOTS <= lot_count(problem) <= MOST_LOTS:
+        walkers.append(LotWalker)
+    if suits_critical_arcs(problem, inf):
+        walkers.append(CriticalArcWalker)
+    return walkers
 
 
 def relays(

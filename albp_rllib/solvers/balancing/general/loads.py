@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.kernels.jit import Function, entry, inline, kernel
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 from albp_rllib.solvers.balancing.general import station
 from albp_rllib.solvers.balancing.general.station import (
@@ -50,6 +51,7 @@ class Effort(NamedTuple):
     last: Integers  # [tasks], the last place that may take it
 
 
+@by_reference
 class Expansions(NamedTuple):
     """Partial balances, each paired with one way to staff its next place."""
 
@@ -71,6 +73,7 @@ class Loads(NamedTuple):
     expansion: Integers
 
 
+@by_reference
 class DiveStack(NamedTuple):
     """The stack of a depth-first dive. Every array has one entry more than there are tasks."""
 

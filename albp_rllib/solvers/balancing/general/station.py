@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from albp_rllib.model.kernels.jit import inline, kernel
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 
 Flags = NDArray[np.bool_]
@@ -19,6 +20,7 @@ PREDECESSORS, SUCCESSORS, MATES, LABELS = range(4)
 """The lists that `PlaceRules.first` and `PlaceRules.items` hold for each task."""
 
 
+@by_reference
 class PlaceRules(NamedTuple):
     """The data that is the same for every place of one search."""
 
@@ -36,6 +38,7 @@ class PlaceRules(NamedTuple):
     chances: Floats  # from 0 to 1, read in a circle
 
 
+@by_reference
 class Place(NamedTuple):
     now: Integers
     status: Integers  # [tasks]

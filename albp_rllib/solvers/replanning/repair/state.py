@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.kernels.records import record
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import Integers
 from albp_rllib.model.timing.limits import Taken
 from albp_rllib.model.timing.plans import Plan
@@ -34,6 +35,7 @@ WALK = record(
 """The annealing's state. The first `fresh` checkpoints are up to date."""
 
 
+@by_reference
 class Repair(NamedTuple):
     walk: np.ndarray  # [1] WALK
     tasks: np.ndarray  # TASK

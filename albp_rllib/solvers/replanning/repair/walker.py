@@ -60,7 +60,7 @@ class RepairWalker:
         if self._repairer.anneal(self._shares, WORK_PER_SLICE) == IMPROVED:
             race.offer(state.best)
         race.spend(int(walk["moves"]), int(walk["work"]))
-        # # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
+        # Adaptive penalty: it rises while the walk is late, and else falls to allow late plans.
         is_late = walk["best_overrun"] or (state.plan.end > race.problem.deadline).any()
         is_late = is_late or len(state.pins)
         walk["overrun_weight"] = np.clip(
