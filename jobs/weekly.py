@@ -20,6 +20,7 @@ from albp_rllib.cli.training import FAILED, INTERRUPTED, print_verdict
 from albp_rllib.experiments.config.book_folders import line_files
 from albp_rllib.experiments.config.compose import build_config
 from albp_rllib.experiments.config.overrides import expand_presets, parse_overrides
+from albp_rllib.experiments.config.schema import READING_KEYS
 from albp_rllib.experiments.promotion.gate import Gate
 from albp_rllib.experiments.store import open_store, store_uri
 from albp_rllib.model.lines.digests import digest
@@ -134,10 +135,7 @@ def main(options: argparse.Namespace) -> None:
         method=options.method,
         time_limit=options.time_limit,
         stations=config.stations,
-        sheet=config.sheet,
-        column=config.column,
-        ignore=config.ignore,
-        mapping=config.mapping,
+        **{key: getattr(config, key) for key in READING_KEYS},
         tracking_uri=store,
         report=say,
     )

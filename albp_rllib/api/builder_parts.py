@@ -34,7 +34,7 @@ def _as_data(part: Any) -> dict[str, Any]:
     data = part.to_dict()
     if isinstance(part, Order):
         data.pop("lot", None)
-        data |= {"lot": part.lot} if "lot" in part.model_fields_set else {}
+        data |= {"lot": part.lot} if part.stated_lot else {}
     days = {key: getattr(part, key, None) for key in ("due", "deadline")}
     return data | {key: day for key, day in days.items() if isinstance(day, WholeDay)}
 

@@ -7,7 +7,6 @@ from albp_rllib.model.balancing.balance import Balance, BalanceRange
 from albp_rllib.model.errors import InputError, suggestion
 from albp_rllib.model.schedules.result import known_origin
 from albp_rllib.model.schedules.schedule import Schedule
-from albp_rllib.plots.balances.balance import write_balance_chart
 from albp_rllib.plots.gantt import write_gantt
 from albp_rllib.plots.views import BalanceView, Colouring, ScheduleView
 
@@ -42,6 +41,8 @@ def draw(
         raise InputError(f"colour={colour!r} applies to a schedule; leave it out for a balance")
     if not result.found:
         raise InputError("no balance was found, so there is none to draw; see its notes", path)
+    from albp_rllib.plots.balances.balance import write_balance_chart
+
     write_balance_chart(line, result, path, _view(view, get_args(BalanceView)))
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from albp_rllib.experiments.promotion.gate import Gate
 from albp_rllib.experiments.promotion.promoting import Promotion, promote
 from albp_rllib.experiments.running.result import RunResult
 from albp_rllib.experiments.store import open_store
-from albp_rllib.formats.choices import Columns
+from albp_rllib.formats.choices import Columns, Tables
 from albp_rllib.formats.lines import read_line
 from albp_rllib.model.errors import InputError
 from albp_rllib.policies.bundle import (
@@ -80,6 +81,10 @@ def export(
     sheet: str | None = None,
     column: Columns | None = None,
     ignore: Sequence[str] | None = None,
+    table: Tables | None = None,
+    start: str | date | None = None,
+    unit: str | None = None,
+    due_time: str | None = None,
     mapping: str | Path | None = None,
     tracking_uri: str | None = None,
     report: Callable[[str], None] | None = None,
@@ -107,6 +112,10 @@ def export(
         sheet: The sheet of a workbook that holds the tasks.
         column: A table's headers by role, as in `{"after": "Needs first"}`.
         ignore: Columns, sheets, files or sections not to read.
+        table: The sheets or files of an export's tables, by role.
+        start: The date at which the books' plans begin.
+        unit: The unit of their times.
+        due_time: The time of day of due dates that are given as a day.
         mapping: A file with such reading options, as `write_mapping` saves them.
         tracking_uri: The store that holds the run. By default the result's own, or else
             `MLFLOW_TRACKING_URI` or `./albp-runs`. A result hides any password, so repeat such a
@@ -131,10 +140,9 @@ def export(
         require_model_name(register)
     if alias is not None:
         require_alias(alias)
-    read = partial(
-        read_line, stations=stations, sheet=sheet, column=column, ignore=ignore, mapping=mapping
-    )
-    gate_options = {"on": on, "method": method, "time-limit": time_limit, "books": books}
+    read = partial(read_line, stations=stations, sheet=sheet, column=column, ignore=ignore)
+    read = partial(read, table=table, start=start, unit=unit, due_time=due_time, mapping=mapping)
+    gate_options = {"on": on, "method": method, "time_limit": time_limit, "books": books}
     _check_gate_options(if_better, alias, gate_options | read.keywords)
     gate = Gate(on, method or "policy", time_limit, books, read)
     uri, say = store_uri(tracking_uri), report or (lambda _: None)
@@ -169,7 +177,8 @@ def _check_gate_options(if_better: bool, alias: str | None, options: Mapping[str
     if if_better and alias is None:
         raise InputError("--if-better compares with the holder of an alias; give --alias ALIAS")
     if not if_better and (stated := [key for key, value in options.items() if value is not None]):
-        raise InputError(f"--{stated[0]} is for the gate; add --if-better, or leave it out")
+        flag = "--" + stated[0].replace("_", "-")
+        raise InputError(f"{flag} is for the gate; add --if-better, or leave it out")
 
 
 def _policy_named(source: Policy | str | Path, tracking_uri: str) -> Policy:

@@ -81,7 +81,7 @@ def balance(
         output_suffix(out)
     if chart:
         picture_suffix(chart)
-    require_outputs([out, chart], line=line_path(line))
+    require_outputs([out, chart], [mapping], line_path(line))
     if view != "loads" and (cycle_times or not (chart and picture_suffix(chart) != ".html")):
         log("note: --view is not used without --chart FILE.png or FILE.svg, nor with --range")
     if cycle_times is not None and (cycle_time is not None or stations is not None):

@@ -9,6 +9,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import options
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.formats.documents import LINE_SUFFIXES, output_suffix
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
@@ -20,38 +21,20 @@ ACTUALS_HELP = "Past actuals: CSV files, workbooks, a folder of CSV files, or st
 DOWN_HELP = "Past outages, with the columns station, from and until. Repeat it for more."
 
 
+@with_reading_options
 def calibrate(
     line: options.LineArgument,
     actuals: Annotated[list[str], typer.Argument(help=ACTUALS_HELP, show_default=False)],
     down: Annotated[list[str] | None, typer.Option(metavar="FILE", help=DOWN_HELP)] = None,
     out: Annotated[str | None, options.output_option("Save the calibrated copy.")] = None,
     as_json: options.JsonOption = False,
-    stations: options.StationsOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnOption = None,
-    ignore: options.IgnoreOption = None,
-    table: options.TableOption = None,
-    start: options.StartOption = None,
-    unit: options.UnitOption = None,
-    due_time: options.DueTimeOption = None,
-    mapping: options.MappingOption = None,
+    reading: Reading = DEFAULT_READING,
 ) -> None:
     """Estimate real times, their variation and breakdowns from past actuals."""
     if out:
         output_suffix(out, LINE_SUFFIXES)
-    require_outputs([out], [*actuals, *(down or ()), mapping], line_path(line))
-    document = albp_rllib.read_line(
-        line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
-    )
+    require_outputs([out], [*actuals, *(down or ()), reading.mapping], line_path(line))
+    document = reading.line(line)
     calibration = albp_rllib.calibrate(document, actuals, down=down)
     with files_first(
         partial(print_json, calibration.to_dict()) if as_json else partial(_show, calibration)

@@ -85,7 +85,7 @@ def evaluate(
         output_suffix(csv, (".csv",))
     inputs = [path for path in map(line_path, sources) if path]
     bounds = [path.parent / "bounds.csv" for path in inputs]
-    require_outputs([csv], [*inputs, *bounds, *(policy or ())])
+    require_outputs([csv], [*inputs, *bounds, mapping, *(policy or ())])
     counts, names = _sample_counts(samples), comma_separated(method) or ["policy", "rule"]
     # A store that is named for the sake of a policy in it is only read.
     if is_tracked := bool(mlflow or (tracking_uri and not any(map(is_stored, policy or ())))):

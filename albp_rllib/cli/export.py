@@ -7,15 +7,11 @@ import typer
 
 import albp_rllib
 from albp_rllib.cli.options import (
-    ColumnOption,
-    IgnoreOption,
     JsonOption,
-    MappingOption,
-    SheetOption,
-    StationsOption,
     TrackingUri,
 )
 from albp_rllib.cli.output import log, print_json, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 
 NOT_PROMOTED = 3
 SOURCE_HELP = "A run, a sweep to take the best trial of, models:/..., runs:/..., or a bundle."
@@ -25,6 +21,7 @@ def _gate_option(description: str, *names: str, **settings: Any) -> Any:
     return typer.Option(*names, help=description, rich_help_panel="The gate", **settings)
 
 
+@with_reading_options
 def export(
     run_id: Annotated[str, typer.Argument(help=SOURCE_HELP)],
     out: Annotated[Path | None, typer.Option(help="The folder of the bundle.")] = None,
@@ -49,11 +46,7 @@ def export(
     books: Annotated[
         int | None, _gate_option("How many; those that are lacking are drawn.")
     ] = None,
-    stations: StationsOption = None,
-    sheet: SheetOption = None,
-    column: ColumnOption = None,
-    ignore: IgnoreOption = None,
-    mapping: MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     tracking_uri: TrackingUri = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -68,11 +61,7 @@ def export(
         method=method,
         time_limit=time_limit,
         books=books,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        mapping=mapping,
+        **reading._asdict(),
         tracking_uri=tracking_uri,
         report=log if as_json else say,
     )

@@ -8,6 +8,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import options
 from albp_rllib.cli.output import log, log_written, print_json, print_table, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.formats.documents import output_suffix, read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
@@ -18,6 +19,7 @@ PLAN_HELP = "Its schedule, as .json, .yaml, .csv or .xlsx."
 OUT_HELP = "Save as .html to print, or as .xlsx, .csv or .json."
 
 
+@with_reading_options
 def lists(
     line: options.LineFilesArgument,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help=PLAN_HELP, show_default=False)],
@@ -39,34 +41,15 @@ def lists(
     operator: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Only this operator. Repeat it for more.")
     ] = None,
-    stations: options.StationsOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnOption = None,
-    ignore: options.IgnoreOption = None,
-    table: options.TableOption = None,
-    start: options.StartOption = None,
-    unit: options.UnitOption = None,
-    due_time: options.DueTimeOption = None,
-    mapping: options.MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     out: Annotated[str | None, options.output_option(OUT_HELP)] = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """List what each station and each operator does next."""
     if out:
         output_suffix(out, LIST_SUFFIXES)
-    require_outputs([out], [plan, state, mapping, *line[1:]], line_path(line[0]))
-    document = albp_rllib.read_line(
-        line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
-    )
+    require_outputs([out], [plan, state, reading.mapping, *line[1:]], line_path(line[0]))
+    document = reading.line(line)
     dispatch = albp_rllib.dispatch_lists(
         document,
         read_schedule(plan, document),

@@ -1,6 +1,8 @@
 """The entry point. Each command lives in its own module and imports its libraries when run."""
 
+import atexit
 import errno
+import gc
 import logging
 import os
 import shlex
@@ -94,7 +96,14 @@ def show_our_messages() -> None:
     logger.propagate = False
 
 
+def _spare_the_garbage_collector() -> None:
+    """Its passes over imported modules and documents would take a fifth of a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _spare_the_garbage_collector()
     show_our_messages()
     os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)

@@ -8,6 +8,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import options, replanning
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.formats.documents import LINE_SUFFIXES, output_suffix, read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
@@ -21,6 +22,7 @@ BY_HELP = "When it is wanted. If that is too soon, say which orders would have t
 CONFIDENCE_HELP = "Quote a date that holds this often under breakdowns and variation, such as 0.9."
 
 
+@with_reading_options
 def promise(
     line: options.LineFilesArgument,
     product: Annotated[str, typer.Argument(help="What is asked for.", show_default=False)],
@@ -38,15 +40,7 @@ def promise(
     confidence: Annotated[float | None, typer.Option(metavar="SHARE", help=CONFIDENCE_HELP)] = None,
     runs: Annotated[int, typer.Option(help="How often --confidence runs the plan.")] = 400,
     seed: Annotated[int, typer.Option(help="Of the searches and the runs.")] = 0,
-    stations: options.StationsOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnOption = None,
-    ignore: options.IgnoreOption = None,
-    table: options.TableOption = None,
-    start: options.StartOption = None,
-    unit: options.UnitOption = None,
-    due_time: options.DueTimeOption = None,
-    mapping: options.MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     out: Annotated[str | None, options.output_option("Save the plan that keeps the date.")] = None,
     out_line: Annotated[str | None, options.output_option("Save the line with the order.")] = None,
     as_json: options.JsonOption = False,
@@ -56,18 +50,11 @@ def promise(
         output_suffix(out)
     if out_line:
         output_suffix(out_line, LINE_SUFFIXES)
-    require_outputs([out, out_line], [start_from, state, mapping, *line[1:]], line_path(line[0]))
-    document = albp_rllib.read_line(
+    require_outputs(
+        [out, out_line], [start_from, state, reading.mapping, *line[1:]], line_path(line[0])
+    )
+    document = reading.line(
         line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
         keep_products=[product],
     )
     quote = albp_rllib.promise(

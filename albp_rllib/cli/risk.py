@@ -8,6 +8,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import disturbances, options, replanning
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.formats.documents import read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 PLOT_HELP = "Draw it as .png or .svg, or with the plan's report as .html."
 
 
+@with_reading_options
 def risk(
     line: options.LineFilesArgument,
     start_from: replanning.PlanOption,
@@ -31,34 +33,15 @@ def risk(
     time_between_breakdowns: disturbances.TimeUpOption = None,
     repair_time: disturbances.RepairOption = None,
     duration_noise: disturbances.NoiseOption = None,
-    stations: options.StationsOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnOption = None,
-    ignore: options.IgnoreOption = None,
-    table: options.TableOption = None,
-    start: options.StartOption = None,
-    unit: options.UnitOption = None,
-    due_time: options.DueTimeOption = None,
-    mapping: options.MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     plot: Annotated[str | None, options.output_option(PLOT_HELP)] = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Give each order of a plan its chance of being on time."""
     if plot:
         picture_suffix(plot)
-    require_outputs([plot], [start_from, state, mapping, *line[1:]], line_path(line[0]))
-    document = albp_rllib.read_line(
-        line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
-    )
+    require_outputs([plot], [start_from, state, reading.mapping, *line[1:]], line_path(line[0]))
+    document = reading.line(line)
     result = albp_rllib.risk(
         document,
         read_schedule(start_from, document),

@@ -78,7 +78,7 @@ def simulate(
 
     if plot:
         output_suffix(plot, (".png", ".svg"))
-    require_outputs([plot], [line])
+    require_outputs([plot], [line, mapping])
     methods = comma_separated(method) or METHODS
     note_unused(context, USED_BY, methods)
     result = albp_rllib.simulate(

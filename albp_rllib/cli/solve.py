@@ -10,26 +10,18 @@ import albp_rllib
 from albp_rllib.cli import replanning
 from albp_rllib.cli.lengths import length_given
 from albp_rllib.cli.options import (
-    ColumnOption,
-    DueTimeOption,
-    IgnoreOption,
     JsonOption,
     LineFilesArgument,
-    MappingOption,
     NowOption,
     PolicyOption,
-    SheetOption,
-    StartOption,
     StateOption,
-    StationsOption,
-    TableOption,
     TrackingUri,
-    UnitOption,
     ViewOption,
     output_option,
     state_given,
 )
 from albp_rllib.cli.output import files_first, log, log_written, print_json
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.cli.schedule_view import print_schedule, summary
 from albp_rllib.formats.documents import output_suffix, read_schedule, write_schedule
 from albp_rllib.formats.lines import line_path
@@ -56,6 +48,7 @@ JUST_IN_TIME_HELP = (
 )
 
 
+@with_reading_options
 def solve(
     line: LineFilesArgument,
     method: Annotated[str | None, typer.Option(help=METHOD_HELP)] = None,
@@ -82,15 +75,7 @@ def solve(
     just_in_time: Annotated[
         str | None, typer.Option(metavar="MARGIN", help=JUST_IN_TIME_HELP)
     ] = None,
-    stations: StationsOption = None,
-    sheet: SheetOption = None,
-    column: ColumnOption = None,
-    ignore: IgnoreOption = None,
-    table: TableOption = None,
-    start: StartOption = None,
-    unit: UnitOption = None,
-    due_time: DueTimeOption = None,
-    mapping: MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     out: Annotated[str | None, output_option("Save as .json, .yaml, .csv or .xlsx.")] = None,
     gantt: Annotated[str | None, output_option("Draw as .png, .svg or .html.")] = None,
     lists: Annotated[
@@ -110,21 +95,12 @@ def solve(
         picture_suffix(gantt)
     if lists:
         output_suffix(lists, LIST_SUFFIXES)
-    require_outputs([out, gantt, lists], [state, policy, mapping, *line[1:]], line_path(line[0]))
+    require_outputs(
+        [out, gantt, lists], [state, policy, reading.mapping, *line[1:]], line_path(line[0])
+    )
     # A replan may take the place of the schedule that it starts from, which is then kept beside it.
     require_outputs([lists], [start_from])
-    document = albp_rllib.read_line(
-        line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
-    )
+    document = reading.line(line)
     is_one_chart = gantt is not None and picture_suffix(gantt) != ".html"
     if is_one_chart and (missing := lacking(document, view)):
         raise InputError(f"the line has no {missing} to draw; choose another view", gantt)

@@ -9,6 +9,7 @@ import typer
 import albp_rllib
 from albp_rllib.cli import options, replanning
 from albp_rllib.cli.output import files_first, log, log_written, print_json, print_table, say
+from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 from albp_rllib.formats.documents import LINE_SUFFIXES, output_suffix, read_schedule
 from albp_rllib.formats.lines import line_path
 from albp_rllib.formats.outputs import require_outputs
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 CHANGES_HELP = "A YAML or JSON file with the changes, such as now, down, orders and overtime."
 
 
+@with_reading_options
 def what_if(
     line: options.LineFilesArgument,
     changes: Annotated[Path, typer.Argument(help=CHANGES_HELP, show_default=False)],
@@ -36,15 +38,7 @@ def what_if(
         bool, typer.Option("--allow-late", help="If deadlines cannot hold, list the late tasks.")
     ] = False,
     policy: options.PolicyOption = None,
-    stations: options.StationsOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnOption = None,
-    ignore: options.IgnoreOption = None,
-    table: options.TableOption = None,
-    start: options.StartOption = None,
-    unit: options.UnitOption = None,
-    due_time: options.DueTimeOption = None,
-    mapping: options.MappingOption = None,
+    reading: Reading = DEFAULT_READING,
     out: Annotated[str | None, options.output_option("Save the replan.")] = None,
     out_line: Annotated[str | None, options.output_option("Save its changed line.")] = None,
     out_state: Annotated[str | None, options.output_option("Save its state.")] = None,
@@ -58,20 +52,11 @@ def what_if(
         output_suffix(out_line, LINE_SUFFIXES)
     if out_state:
         output_suffix(out_state, (".json", ".yaml", ".yml"))
-    inputs = [changes, start_from, state, policy, mapping, *line[1:]]
+    inputs = [changes, start_from, state, policy, reading.mapping, *line[1:]]
     require_outputs([out, out_line, out_state], inputs, line_path(line[0]))
     requested = read_changes(changes)
-    document = albp_rllib.read_line(
+    document = reading.line(
         line,
-        stations=stations,
-        sheet=sheet,
-        column=column,
-        ignore=ignore,
-        table=table,
-        start=start,
-        unit=unit,
-        due_time=due_time,
-        mapping=mapping,
         keep_products=[str(order["product"]) for order in requested.orders if "product" in order],
     )
     # Without a state the plant has followed the plan until --now, and has not stood still.

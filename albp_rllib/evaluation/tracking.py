@@ -8,6 +8,7 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 
 from albp_rllib.evaluation.comparison import Comparison, Summary
+from albp_rllib.tracker.tags import PARENT_TAG
 
 LONGEST_TEXT = 240
 
@@ -22,7 +23,7 @@ def log_comparison(
     client.log_batch(parent, params=params, synchronous=True)
     client.log_dict(parent, comparison.to_dict(), "evaluation.json")
     for summary in comparison.summaries():
-        tags, method = {"mlflow.parentRunId": parent}, summary.method[:LONGEST_TEXT]
+        tags, method = {PARENT_TAG: parent}, summary.method[:LONGEST_TEXT]
         child = client.create_run(experiment_id, tags=tags, run_name=method).info.run_id
         client.log_batch(
             child, _metrics(summary), [*params, Param("method", method)], synchronous=True

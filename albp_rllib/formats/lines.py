@@ -204,10 +204,10 @@ def _locate(name: str) -> Path | None:
     path = os.path.expanduser(name)
     # A folder of results that happens to be called `paper` must not hide the line of that name.
     if not os.path.isfile(path):
-        from albp_rllib.model.generators import FAMILIES
-
         if name in shipped_lines():
             return SHIPPED_FOLDER / f"{name}.yaml"
+        from albp_rllib.model.generators import FAMILIES
+
         if name in FAMILIES:
             return None
     return Path(path) if os.path.exists(path) else None

@@ -11,7 +11,7 @@ from albp_rllib.formats.atomic import Name, real_path, require_writable
 from albp_rllib.formats.text import is_workbook
 from albp_rllib.model.errors import InputError
 
-_TABLES = "tasks stations resources line orders calendars setups deliveries precedences"
+_TABLES = "tasks stations resources line products orders calendars setups deliveries precedences"
 _RESULT_TEXT = re.compile(
     rb"\{?\s*(format:\s*albp-(schedule|balance)|run_id:|status:)"
     rb"|id,name,(order,product,(quantity,)?)?station,start,end|station,id,name,duration"
@@ -39,8 +39,10 @@ def require_outputs(
         for source in sources:
             if _is_same_file(source, path):
                 raise InputError("this file is being read; write to another", output)
+            if not os.path.isdir(source):
+                continue
             is_read = line is None or source != real_path(line) or _may_be_a_table(path)
-            if is_read and os.path.isdir(source) and _belongs_to(source, path):
+            if is_read and _belongs_to(source, path):
                 fix = "write to another name or folder"
                 raise InputError(f"this is part of {source}, which is being read; {fix}", output)
 

@@ -42,6 +42,8 @@ def by_language(topic: str) -> list[list[str]]:
 
 def plain(title: str) -> str:
     """In lower case, without accents or punctuation: "Task_No." and "TaskNo" become "task no"."""
+    if title.isascii() and title.isalnum() and (title.islower() or title.isdigit()):
+        return title
     title = _WORD_START.sub(" ", title).replace("#", " no ")
     letters = unicodedata.normalize("NFKD", title).casefold().translate(_UNACCENTED)
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f\u3099\u309a]", "", letters)))
@@ -74,8 +76,7 @@ def is_word(text: str, topic: str) -> bool:
 
 
 def has_word(text: str, topic: str) -> bool:
-    spaced = f" {' '.join(tokens(text[:200]))} "
-    return any(word in spaced for word in _spaced_words(topic))
+    return _any_word(topic).search(f" {' '.join(tokens(text[:200]))} ") is not None
 
 
 def has_stem(text: str, topic: str) -> bool:
@@ -84,8 +85,9 @@ def has_stem(text: str, topic: str) -> bool:
 
 
 @cache
-def _spaced_words(topic: str) -> list[str]:
-    return [f" {' '.join(tokens(word))} " for word in words(topic)]
+def _any_word(topic: str) -> re.Pattern[str]:
+    spaced = "|".join(re.escape(" ".join(tokens(word))) for word in sorted(words(topic)))
+    return re.compile(f" (?:{spaced}) ")
 
 
 @cache

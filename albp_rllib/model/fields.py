@@ -105,7 +105,9 @@ class _Omitted(int):
 
 
 class Document(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """The document as plain data in its published format, without the defaults."""

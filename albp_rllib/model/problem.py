@@ -82,6 +82,15 @@ class Problem(ProblemFields):
         """Every warning about the state."""
         return [*self.report_notes, *state_warnings(self.expanded, self.situation)]
 
+    def with_ancestors(self, tasks: list[int] | np.ndarray) -> np.ndarray:
+        """A mask of these tasks, given by indices or a mask, and of all that must precede one."""
+        marked = np.zeros(len(self.done), bool)
+        marked[tasks] = True
+        for task in reversed(self.order):
+            if marked[task]:
+                marked[self.predecessors[task]] = True
+        return marked
+
     def with_deadlines(self, deadline: Integers | int) -> "Problem":
         """A copy with other deadlines. A forbidden changeover still makes a plan late."""
         if self.setups.forbidden < NEVER:

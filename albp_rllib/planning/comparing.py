@@ -11,6 +11,7 @@ from albp_rllib.model.dates import time_of
 from albp_rllib.model.errors import InputError
 from albp_rllib.model.limits import NEVER
 from albp_rllib.model.lines.line import Line
+from albp_rllib.model.schedules.baseline import on_the_clock_of
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.states.state import State
 from albp_rllib.model.wording import Wording
@@ -176,7 +177,8 @@ def require_work_left(line: Line, schedule: Schedule, state: State) -> None:
 
 def brought_up_to_date(line: Line, schedule: Schedule, state: State | None) -> Schedule:
     """The schedule if it holds from the state. Otherwise its sequences, at the state's times."""
-    if state is None or not check(line, schedule, state, allow_late=True):
+    given, schedule = schedule, on_the_clock_of(line.clock, schedule)
+    if (state is None and schedule is given) or not check(line, schedule, state, allow_late=True):
         return schedule
     problem = replanning_problem(line, state, schedule)
     if (plan := kept_plan(problem)) is None or not is_on_time(problem.with_deadlines(NEVER), plan):

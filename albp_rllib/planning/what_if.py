@@ -134,13 +134,19 @@ def what_if(
 
 def _impact(line: Line, state: State, rest: Schedule, schedule: Schedule) -> Impact:
     unpriced = schedule.model_copy(update={"change_cost": None})
-    totals, old = figures(line, unpriced, state), {entry.id: entry for entry in rest.tasks}
-    pairs = [(entry, old[entry.id]) for entry in schedule.tasks if entry.id in old]
-    moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
-    reassigned = [new.id for new, was in pairs if new.station != was.station]
+    totals, (_, moved, reassigned) = figures(line, unpriced, state), differences(rest, schedule)
     return Impact(
         totals.cost, totals.makespan, totals.orders, len(schedule.late), moved, reassigned
     )
+
+
+def differences(earlier: Schedule, later: Schedule) -> tuple[list[str], list[str], list[str]]:
+    """The tasks that both plans have, those that moved, and those that have another station."""
+    old = {entry.id: entry for entry in earlier.tasks}
+    pairs = [(entry, old[entry.id]) for entry in later.tasks if entry.id in old]
+    moved = [new.id for new, was in pairs if (new.station, new.start) != (was.station, was.start)]
+    reassigned = [new.id for new, was in pairs if new.station != was.station]
+    return [new.id for new, _ in pairs], moved, reassigned
 
 
 def _breaking_now(

@@ -22,6 +22,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from albp_rllib.formats.atomic import atomic_path, write_text
 from albp_rllib.formats.notices import warn
+from albp_rllib.plots.svg import render_svg
 
 WIDTH = 12.0
 """The default width of a chart, in inches."""
@@ -208,14 +209,7 @@ def svg_text(figure: Figure, details: Sequence[str], titled: bool = True) -> str
         rows = (html.escape(printable(row, 400)) for row in details[int(link[1])].split("\n"))
         return f'<a data-task="{link[1]}"><title>' + "\n".join(rows) + "</title>"
 
-    text = io.StringIO()
-    with warnings.catch_warnings():
-        # The viewer's fonts draw the text, so a glyph that ours lacks does not matter.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    svg = _TASK_LINK.sub(with_details, text.getvalue())
+    svg = _TASK_LINK.sub(with_details, render_svg(figure))
     return svg[svg.index("<svg") :].replace("</style>", "text{pointer-events:none}</style>", 1)
 
 

@@ -246,4 +246,4 @@ def _read_network(folder: Path, name: str, manifest: Manifest) -> OnnxNetwork:
         raise InputError(f"cannot be read ({error.strerror}); {_EXPORT_AGAIN}", path) from None
     if checksums({name: model})[name] != manifest.networks[name]:
         raise InputError(f"does not match its checksum; {_EXPORT_AGAIN}", path)
-    return OnnxNetwork(model, path)
+    return OnnxNetwork(model, path, is_shipped=folder in SHIPPED_BY_NAME.values())

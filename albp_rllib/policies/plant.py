@@ -37,6 +37,8 @@ class PlantPolicy(NamedTuple):
         weights, width = initializers(network.model)["weights"], PLANT_WIDTHS[manifest.encoder]
         if (policy := cls.upgraded(weights, hidden, names, manifest.encoder)) is None:
             raise ValueError("the number of its weights does not fit its settings")
+        if network.is_shipped:  # The tests probe it, which spares every solve ONNX Runtime.
+            return policy
         rng = np.random.default_rng(0)
         probes = rng.uniform(-1, 1, (8, MOST_OFFERS, COLUMNS)).astype(np.float32)
         for column, known in enumerate(names, WIDTH):

@@ -14,12 +14,12 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult
 from albp_rllib.solvers.exact.solve import REFUSED, UNDECIDED, improve
 from albp_rllib.solvers.exact.window import Window
+from albp_rllib.solvers.options import DEFAULT_TIME_LIMITS
 from albp_rllib.solvers.result import no_schedule
 from albp_rllib.solvers.search.method import result_of, run_with
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks, hooked
 from albp_rllib.solvers.search.race import Race
 
-DEFAULT_TIME_LIMIT = 10.0
 SMALL_LINE = 35
 """Up to this many tasks, CP-SAT usually proves the optimum at once."""
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
@@ -38,7 +38,7 @@ def solve_hybrid(
     workers: int | None = None,
     hooks: Hooks = NO_HOOKS,
 ) -> Schedule:
-    race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMIT))
+    race = Race(problem, perf_counter() + (time_limit or DEFAULT_TIME_LIMITS["hybrid"]))
     partner = ExactPartner(race, seed)
     with hooked(race, "hybrid", hooks):
         run_with(race, policy, samples, seed, workers, partner)

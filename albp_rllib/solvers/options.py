@@ -8,6 +8,7 @@ from albp_rllib.solvers.rules import RULES
 METHODS = ("policy", "search", "hybrid", "exact", "rule")
 ALL_METHODS = (*METHODS, "shifted")
 """`METHODS` and `shifted`, which needs an earlier schedule."""
+DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
 WITH_POLICY = ("policy", "search", "hybrid")
 MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**31 - 1

@@ -24,7 +24,7 @@ def greedy_plan(problem: Problem, policy: PlantPolicy) -> Plan | None:
         plan = with_allowed_changes(problem, dispatcher.play(bidder))
         if plan is None or is_on_time(problem, plan):
             return plan
-        is_pressing = _with_ancestors(problem, plan.end > problem.deadline)
+        is_pressing = problem.with_ancestors(plan.end > problem.deadline)
         bidder.biases[is_pressing[book_of(problem).modes["task"]]] += FIRST_REPAIR_BIAS * 2**repair
     return None
 
@@ -46,12 +46,3 @@ def best_plan(
         if improved := steering.move(swept if best and patience == NEVER else None):
             best, gained_at = cheapest_on_time(problem, (best, improved)), sample
     return best
-
-
-def _with_ancestors(problem: Problem, is_late: np.ndarray) -> np.ndarray:
-    """The late tasks and their ancestors."""
-    marked = is_late.copy()
-    for task in reversed(problem.order):
-        if marked[task]:
-            marked[problem.predecessors[task]] = True
-    return marked

@@ -26,7 +26,7 @@ from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.just_in_time import just_in_time as start_late
 from albp_rllib.solvers.just_in_time import require_margin
-from albp_rllib.solvers.options import WITH_POLICY, check_options
+from albp_rllib.solvers.options import DEFAULT_TIME_LIMITS, WITH_POLICY, check_options
 from albp_rllib.solvers.replanning.earlier import (
     mismatch_notes,
     plans_like,
@@ -52,7 +52,6 @@ from albp_rllib.solvers.warm_up import (
 )
 
 FALLBACK_SECONDS = 10.0
-DEFAULT_TIME_LIMITS = {"exact": 60.0, "hybrid": 10.0}
 OUTPUT_TIME_FACTOR = 4
 """Writing and checking a schedule takes about this many times as long as compiling its problem."""
 MAX_OUTPUT_SECONDS_PER_TASK = 7e-5

@@ -64,13 +64,9 @@ def load_walkers(problem: Problem | None = None, policy: Policy | None = None) -
 
 def load_everything(with_streams: bool = True) -> None:
     """Load every kernel but the paper's. The longest are at the two ends, where the cores begin."""
-    load_all(
-        [
-            *(load_general_policy, load_event_engine, load_builder, load_shifting),
-            *_walker_loaders(None, None),
-            *(load_balancers, load_floor, *[load_stream] * with_streams),
-        ]
-    )
+    loaders: list[Loader] = [load_general_policy, load_event_engine, load_builder, load_shifting]
+    loaders += [*_walker_loaders(None, None), load_balancers, load_floor]
+    load_all(loaders + [load_stream] * with_streams)
 
 
 def _walker_loaders(problem: Problem | None, policy: Policy | None) -> list[Loader]:

@@ -2,7 +2,17 @@
 
 import pytest
 
-from albp_rllib import InputError, Line, check, compare_what_if, read_line, solve, what_if
+from albp_rllib import (
+    InputError,
+    Line,
+    check,
+    compare_what_if,
+    promise,
+    read_line,
+    risk,
+    solve,
+    what_if,
+)
 
 DAYS = [{"id": "days", "week": {"mon-fri": ["08:00-16:00"]}}]
 
@@ -140,6 +150,19 @@ def test_yesterdays_plan_is_read_by_its_dates():
     plan = solve(today, method="shifted", **options)
     assert check(today, plan, **options) == []
     assert [order.earlier_end for order in plan.orders] == [8, 8, 32, 32]
+
+
+def test_questions_about_yesterdays_plan_are_answered_as_about_todays():
+    """C and D were planned for Tuesday, and E and F for Wednesday. Today is Tuesday."""
+    orders = [{"id": name, "product": "box"} for name in "CDEF"]
+    boards = [{"id": "joiner", "kind": "reusable", "stock": 2}, {"id": "board", "stock": 9}]
+    earlier = solve(shop(resources=boards, orders=[*shop().to_dict()["orders"], *orders[2:]]))
+    today = shop(resources=boards, orders=orders, start=day(2))
+    quote = promise(today, "box", 1, earlier, freeze_until=day(2, "12:00"))
+    assert [order.earlier_end for order in quote.schedule.orders[:4]] == [8, 8, 32, 32]
+    assert quote.end >= 32
+    assert compare_what_if(today, earlier, 1).before.makespan == 32
+    assert risk(today, earlier, runs=2).makespan_p50 == 32
 
 
 def test_a_picture_is_no_line(tmp_path):

@@ -53,3 +53,9 @@ def test_a_bundle_replaces_a_bundle_but_never_other_files(bundle):
     with pytest.raises(InputError, match="other files"):
         write_bundle(bundle, manifest, networks)
     assert (bundle / "notes.txt").read_text() == "mine"
+
+
+def test_the_shipped_plant_policy_passes_the_probes_that_a_users_must(tmp_path):
+    shipped = load_policy("shipped-plant")
+    shipped.write(tmp_path / "copy")
+    assert (load_policy(tmp_path / "copy").plant.weights == shipped.plant.weights).all()

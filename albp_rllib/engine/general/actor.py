@@ -90,12 +90,17 @@ def scores_of(weights: Weights, observations: Floats) -> Floats:
     """Return the scores [decisions, moves], with no move masked."""
     workspace, scores = Workspace.fitting(weights), []
     for features in observations:
-        score(weights, workspace, features, len(features))
+        _score_all(weights, workspace, features)
         scores.append(workspace.scores[: len(features)].copy())
     return np.array(scores)
 
 
 @entry
+def _score_all(weights: Weights, workspace: Workspace, features: Floats) -> None:
+    score(weights, workspace, features, len(features))
+
+
+@kernel
 def score(weights: Weights, workspace: Workspace, features: Floats, moves: int) -> None:
     """Fill `workspace.scores` for the first `moves` rows, whether or not waiting is allowed."""
     layers, station, shared, scratch = (

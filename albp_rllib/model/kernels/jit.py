@@ -4,7 +4,7 @@ import gc
 import hashlib
 import logging
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -27,48 +27,58 @@ _KERNELS_ON_TOP = {
     "engine/floor": ("engine/plant",),
 }
 """Each folder, with the others whose kernels it calls."""
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
 def _digest(*folders: str) -> str:
-    paths = (
-        path for own in folders for path in sorted((Path(__file__).parents[2] / own).glob("*.py"))
-    )
+    package = Path(__file__).parents[2]
+    paths = (path for folder in folders for path in sorted((package / folder).glob("*.py")))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:8]
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     # Kernels allocate nothing, so reference counting, which would dominate their time, is off.
-    compiled = numba.njit(_nrt=False, error_model="numpy", **options)(function)
-    template_for = compiled.get_call_template
-    # Numba would compile a kernel again for each constant that some caller passes to it.
-    compiled.get_call_template = lambda args, keywords: template_for(
-        [numba.types.unliteral(argument) for argument in args], keywords
+    dispatcher = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
     )
-    return cast(Function, compiled)
+    template_for = dispatcher.get_call_template
+    # Numba would compile a kernel again for each constant that some caller passes to it.
+    dispatcher.get_call_template = lambda arguments, keywords: template_for(
+        [numba.types.unliteral(argument) for argument in arguments], keywords
+    )
+    return dispatcher
+
+
+class _InnerKernel:
+    """A kernel that Python cannot call. Its dispatcher is made only if a caller is compiled."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.__wrapped__, self._options = function, options
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        self._kept = _dispatcher(self.__wrapped__, no_cpython_wrapper=True, **self._options)
+        return numba.types.Dispatcher(self._kept)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. Its machine code is kept on disk."""
-    own = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
-    own += [called for name in own for called in _KERNELS_ON_TOP[name]]
-    function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *own)}"
-    compiled: Any = _compile(
-        function, nogil=True, forceinline=False, no_cfunc_wrapper=True, pipeline_class=OUTER
-    )
-    compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
+    """A kernel that Python calls, and no other kernel does. Its machine code is kept on disk."""
+    folders = [name for name in _KERNELS_ON_TOP if name.replace("/", ".") in function.__module__]
+    folders += [called for name in folders for called in _KERNELS_ON_TOP[name]]
+    function.__qualname__ += f"_{_digest(*_SHARED_KERNELS, *folders)}"
+    dispatcher = _dispatcher(function, nogil=True, pipeline_class=OUTER)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call. Left unset, `forceinline` would be its caller's."""
-    return _compile(function, forceinline=False, pipeline_class=CALLED, **_NO_WRAPPERS)
+    return cast(Function, _InnerKernel(function, forceinline=False, pipeline_class=CALLED))
 
 
 def inline(function: Function) -> Function:
-    """A kernel so small that passing its arguments would cost more than its work."""
-    return _compile(function, forceinline=True, pipeline_class=INLINED, **_NO_WRAPPERS)
+    """A kernel so small that a call would cost more than its work."""
+    return cast(Function, _InnerKernel(function, forceinline=True, pipeline_class=INLINED))
 
 
 def view(function: Function) -> Function:

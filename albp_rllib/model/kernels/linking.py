@@ -87,6 +87,13 @@ class _OuterLibrary(_KernelLibrary):
         self._linking_libraries = list(reversed(callees_first))
         super().finalize()
 
+    def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
+        """Cache stubs in place of the bitcode, which loads slowly. Numba needs only its names."""
+        self._ensure_finalized()
+        names = (function.name for function in self.get_defined_functions())
+        stubs = llvm.parse_assembly("".join(f'define void @"{n}"() {{ ret void }}' for n in names))
+        return self.name, "object", (self._get_compiled_object(), stubs.as_bitcode())
+
     def _optimize_final_module(self) -> None:
         """Nothing else calls its callees, so LLVM may drop the arguments that they ignore."""
         for function in self._final_module.functions:

@@ -82,7 +82,7 @@ class LineFields(Versioned):
         products = {product.id: product for product in self.products}
         for order, written in zip(self.orders, data.get("orders", ()), strict=True):
             # The default of `lot` depends on the product, so only what was stated is written.
-            if "lot" not in order.model_fields_set:
+            if order.stated_lot is None:
                 written.pop("lot", None)
             elif products[order.product].usual_lot(order.quantity) != order.lot:
                 written["lot"] = order.lot
@@ -95,7 +95,7 @@ class LineFields(Versioned):
         return data
 
     def _derive(self) -> None:
-        if any("lot" not in order.model_fields_set for order in self.orders):
+        if any(order.stated_lot is None for order in self.orders):
             self.__dict__["orders"] = self._with_usual_lots()
         if at := self.due_time:
             self.__dict__["orders"] = [_due_at(at, order) for order in self.orders]
@@ -110,7 +110,7 @@ class LineFields(Versioned):
         """The orders with default lot sizes, still marked as unset so they follow later changes."""
         products, orders = {product.id: product for product in self.products}, []
         for order in self.orders:
-            product = None if "lot" in order.model_fields_set else products.get(order.product)
+            product = None if order.stated_lot else products.get(order.product)
             if product and (lot := product.usual_lot(order.quantity)) != order.lot:
                 order = order.model_copy()
                 order.__dict__["lot"] = lot

@@ -296,6 +296,11 @@ class Order(Document):
     """The orders that must end before any of its tasks starts."""
 
     @property
+    def stated_lot(self) -> int | None:
+        """The `lot` that was given, or None if it is the default, which follows the product."""
+        return self.lot if "lot" in self.model_fields_set else None
+
+    @property
     def lots(self) -> int:
         """The number of lots."""
         return -(-self.quantity // self.lot)

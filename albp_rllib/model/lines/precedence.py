@@ -1,6 +1,5 @@
 """The precedence graph of a line's tasks, by their positions in the line."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from albp_rllib.model.lines.expansion import ExpandedTask
@@ -12,15 +11,22 @@ def predecessor_indices(tasks: Sequence[ExpandedTask]) -> list[list[int]]:
 
 
 def linked_groups(tasks: Sequence[ExpandedTask]) -> list[list[int]]:
-    """The connected components of the precedence graph, in the order of their first tasks."""
-    from scipy.sparse import dok_array
-    from scipy.sparse.csgraph import connected_components
+    """The connected components of the precedence graph, in the order of their first tasks.
 
-    arcs = dok_array((len(tasks), len(tasks)), dtype=bool)
+    SciPy has this too, but importing it would add 0.2 s to every chart.
+    """
+    neighbours = predecessor_indices(tasks)
     for task, predecessors in enumerate(predecessor_indices(tasks)):
         for before in predecessors:
-            arcs[before, task] = True
-    groups = defaultdict(list)
-    for task, component in enumerate(connected_components(arcs, directed=False)[1]):
-        groups[component].append(task)
-    return list(groups.values())
+            neighbours[before].append(task)
+    groups, seen = [], set()
+    for first in range(len(neighbours)):
+        if first not in seen:
+            seen.add(first)
+            group = [first]
+            for task in group:
+                unseen = [other for other in neighbours[task] if other not in seen]
+                seen.update(unseen)
+                group += unseen
+            groups.append(sorted(group))
+    return groups

@@ -14,6 +14,7 @@ from albp_rllib.page.planning.views import line_view, plan_view
 from albp_rllib.page.plants import plant_view
 from albp_rllib.page.store.records import Records
 from albp_rllib.page.store.rows import Plan
+from albp_rllib.planning.what_if import differences
 
 
 class VersionRequest(PlantRequest):
@@ -72,15 +73,14 @@ def compare_plans(desk: Desk, request: ComparisonRequest) -> dict[str, Any]:
     """The orders whose ends differ, and counts of changed tasks. The plans' starts may differ."""
     first, second = desk.version(request.other), desk.version(request.plan)
     rebased = on_the_clock_of(second.inputs.line.clock, first.schedule)
-    old = {entry.id: entry for entry in rebased.tasks}
-    pairs = [(old[entry.id], entry) for entry in second.schedule.tasks if entry.id in old]
+    shared, moved, reassigned = differences(rebased, second.schedule)
     ends = [_ends(first), _ends(second)]
     orders = [[name, *(plan_ends.get(name) for plan_ends in ends)] for name in ends[0] | ends[1]]
     return {
         "orders": [row for row in orders if row[1] != row[2]],
-        "shared": len(pairs),
-        "reassigned": sum(was.station != new.station for was, new in pairs),
-        "moved": sum((was.station, was.start) != (new.station, new.start) for was, new in pairs),
+        "shared": len(shared),
+        "reassigned": len(reassigned),
+        "moved": len(moved),
     }
 
 

@@ -15,6 +15,7 @@ from albp_rllib.model.errors import InputError
 from albp_rllib.model.fields import from_milli, to_milli
 from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.schedules.baseline import on_the_clock_of
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.states.state import State
 from albp_rllib.model.uncertainty import (
@@ -76,6 +77,7 @@ def risk(
     disturbed_line, disturbances = disturbed(
         line, time_between_breakdowns, repair_time, duration_noise
     )
+    start_from = on_the_clock_of(line.clock, start_from)
     problem, schedule, notes = _fitted(disturbed_line, start_from, state)
     results = runs_of(problem, schedule, runs, seed, disturbances)
     if not (disturbances.active or has_breakdowns(disturbed_line) or has_variation(disturbed_line)):

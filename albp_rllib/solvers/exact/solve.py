@@ -11,11 +11,11 @@ from albp_rllib.solvers.exact.model import ExactModel
 from albp_rllib.solvers.exact.search import CpSat, CpSatResult, option_count
 from albp_rllib.solvers.first_plans import cheapest_on_time, first_plan
 from albp_rllib.solvers.infeasible import evident_infeasibility
+from albp_rllib.solvers.options import DEFAULT_TIME_LIMITS
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 from albp_rllib.solvers.rules import best_by_rule
 
 METHOD = "exact"
-DEFAULT_TIME_LIMIT = 60.0
 SMALL_LINE_OPTIONS = 400
 SMALL_LINE_EFFORT = 0.1
 UNDECIDED = (
@@ -41,7 +41,7 @@ def solve_exact(
     if refusal := evident_infeasibility(problem, METHOD):
         return refusal
     search = CpSat(
-        began + (DEFAULT_TIME_LIMIT if time_limit is None else time_limit), seed, workers
+        began + (DEFAULT_TIME_LIMITS["exact"] if time_limit is None else time_limit), seed, workers
     )
     start = hint or _first_plan_on_time(problem, search)
     too_large = not (hint or search.can_model(problem))

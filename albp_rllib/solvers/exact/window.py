@@ -28,7 +28,8 @@ class Window:
         self._now, is_freed = int(plan.start[freed].min()), np.zeros(len(problem.done), bool)
         is_freed[freed] = True
         has_begun = ~problem.done & ((plan.start < self._now) | (problem.running_on != UNABLE))
-        self._is_freed = is_freed = _with_ancestors(problem, is_freed | has_begun) & ~has_begun
+        # The ancestors are milestones that start at the same moment as their successors.
+        self._is_freed = is_freed = problem.with_ancestors(is_freed | has_begun) & ~has_begun
         self._is_later = ~(problem.done | has_begun | is_freed)
         has_ended = has_begun & (plan.end <= self._now)
         self._is_gone = has_ended | problem.done
@@ -135,11 +136,3 @@ class Window:
 def _renumbered(source: Problem, task: int, crew: int, target: Problem, same_task: int) -> int:
     """The crew's number in `target`, as each problem orders a task's candidates differently."""
     return target.crews.numbered(same_task, source.crews.named(task, crew))
-
-
-def _with_ancestors(problem: Problem, is_in: np.ndarray) -> np.ndarray:
-    """Add the milestones that precede these tasks and start at the same moment."""
-    for task in reversed(problem.order):
-        if is_in[task]:
-            is_in[problem.predecessors[task]] = True
-    return is_in

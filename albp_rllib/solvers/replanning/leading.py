@@ -72,17 +72,7 @@ def _by_next_turn(turn: Integers, turns: dict[int, deque[list[int]]]) -> list[in
 
 def _unfrozen_ancestors(problem: Problem, frozen: list[int]) -> list[int]:
     assert problem.stability is not None
-    is_needed = ancestors_of(problem, frozen) & (problem.stability.frozen_turn == NONE)
+    is_needed = problem.with_ancestors(frozen) & (problem.stability.frozen_turn == NONE)
     is_needed &= problem.running_on == UNABLE
     order = in_order_of(problem, problem.position)
     return order[is_needed[order]].tolist()
-
-
-def ancestors_of(problem: Problem, tasks: list[int]) -> np.ndarray:
-    """For each task, whether it is one of these or must precede one."""
-    marked = np.zeros(len(problem.done), bool)
-    marked[tasks] = True
-    for task in reversed(problem.order):
-        if marked[task]:
-            marked[problem.predecessors[task]] = True
-    return marked

@@ -9,7 +9,6 @@ from albp_rllib.model.problem import NEVER, Problem, per_problem
 from albp_rllib.model.states.situation import situation_of
 from albp_rllib.model.timing.builder import ANY, in_order_of
 from albp_rllib.model.timing.plans import Plan, lock_misses
-from albp_rllib.solvers.replanning.leading import ancestors_of
 from albp_rllib.solvers.replanning.repair.repairer import Repairer
 from albp_rllib.solvers.replanning.turns import by_turn
 from albp_rllib.solvers.standing import best_of
@@ -46,7 +45,7 @@ def with_locks_held(problem: Problem, plan: Plan | None) -> Plan | None:
         # The ancestors of the earliest pin go first of all.
         needed_by = np.full(len(problem.done), NEVER)
         for task in missed[np.argsort(-plan.start[missed])].tolist():
-            needed_by[ancestors_of(problem, [task])] = plan.start[task]
+            needed_by[problem.with_ancestors([task])] = plan.start[task]
         needed_by[pinned] = NEVER
         order = order[np.argsort(needed_by[order], kind="stable")]
         plans.append(repairer.adopt(plan, order))

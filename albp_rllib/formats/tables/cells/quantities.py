@@ -68,6 +68,8 @@ class Quantities:
         self._has_one_unit = len(units - {None}) == 1
         self.rounded: str | None = None
         """The first time that was rounded."""
+        self._whole_numbers: dict[str, float | None] = {}
+        """Times already read that name no unit. A long table repeats a few of them."""
 
     @property
     def found_unit(self) -> str | None:
@@ -90,6 +92,13 @@ class Quantities:
 
     def time(self, cell: str, column: Column) -> float | None:
         """The cell's time. One such as 1:30 counts in its last part, so it is 90."""
+        if not cell.isdigit() or column.unit or column.note or _format_unit(cell):
+            return self._time(cell, column)
+        if (time := self._whole_numbers.get(cell)) is None:
+            time = self._whole_numbers[cell] = self._time(cell, column)
+        return time
+
+    def _time(self, cell: str, column: Column) -> float | None:
         if cell.casefold() in BLANKS or cell.casefold() in ("inf", "∞"):
             return None
         if self.unit:
@@ -219,7 +228,7 @@ def _format_unit(cell: str) -> str | None:
 
 def _units_in(table: Table) -> Iterator[str | None]:
     timed = [column for column in table.columns if column.role in _TIME_ROLES]
-    yield from (column.unit for column in timed if table.filled(column))
+    yield from (column.unit for column in timed if column.unit and table.is_used(column))
     lags = (lag for cell in table.cells("after", "before") for lag in _LAG.findall(cell))
     for cell in (*table.cells(*_TIME_ROLES), *lags):
         if not cell[-1].isdigit() and re.search("[1-9]", cell):
@@ -243,6 +252,7 @@ def _decimal_marks(table: Table) -> set[str]:
     return {
         mark
         for cell in table.cells(*_NUMBER_ROLES)
+        if not cell.isdigit()
         for mark in ".,"
         if mark in cell[:_LONGEST] and not isinstance(cell, Numeric)
         if _PLAIN.fullmatch(cell[:_LONGEST]) and not _AMBIGUOUS.fullmatch(cell)

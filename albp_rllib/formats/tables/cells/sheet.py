@@ -124,6 +124,11 @@ class Sheet:
         return f"{named}: " if named else ""
 
 
+def filled_cells(rows: Sequence[Row], position: int) -> list[str]:
+    """The cells of one column that are not empty."""
+    return [cells[position] for _, cells in rows if position < len(cells) and cells[position]]
+
+
 def title_of(header: Row, position: int) -> str:
     """The column's header or, without one, its number."""
     return header.cell(position) or f"column {position + 1}"

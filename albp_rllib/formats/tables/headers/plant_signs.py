@@ -12,7 +12,7 @@ from albp_rllib.formats.choices import BALANCING_ROLES, reading
 from albp_rllib.formats.tables.cells.date_cells import is_date
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.references import loosely
-from albp_rllib.formats.tables.cells.sheet import Sheet
+from albp_rllib.formats.tables.cells.sheet import Row, Sheet, filled_cells
 from albp_rllib.formats.tables.headers.factory_headers import BREAKDOWN_EVERY, FACTORY, TRANSFER_LOT
 from albp_rllib.formats.tables.headers.plant_headers import OBJECTIVE_KEYS, PLANT
 from albp_rllib.formats.tables.headers.table import find_header
@@ -44,7 +44,12 @@ _TIMES_THAT_COUNT = {"tasks": "lag", "stations": "transport", "resources": "clos
 
 class _Filled(NamedTuple):
     column: Column
-    cells: list[str]
+    rows: list[Row]
+
+    @property
+    def cells(self) -> list[str]:
+        cells = filled_cells(self.rows, self.column.position)
+        return [cell for cell in cells if cell.casefold() not in BLANKS]
 
 
 class Signs:
@@ -53,10 +58,8 @@ class Signs:
         for kind, whole in sheets.items():
             for sheet in settings_sheets(whole, vocabularies[kind]) if kind == "line" else [whole]:
                 position, columns = find_header(sheet.rows, vocabularies[kind])
-                for column in columns:
-                    cells = (row.cell(column.position) for row in sheet.rows[position + 1 :])
-                    filled = [cell for cell in cells if cell and cell.casefold() not in BLANKS]
-                    self._columns[kind].append(_Filled(column, filled))
+                rows = sheet.rows[position + 1 :]
+                self._columns[kind] += [_Filled(column, rows) for column in columns]
 
     def has(self, kind: str, *roles: str) -> bool:
         """Whether the table has a column for any of these roles."""
@@ -124,15 +127,16 @@ class Signs:
     def _has_exact_key(self) -> bool:
         """Whether a header is spelled exactly as the document's key, over cells that fit it."""
         times = (
-            column.title.partition(":")[0] == role and _are_times(cells)
+            filled.column.title.partition(":")[0] == role and _are_times(filled.cells)
             for kind, role in _TIMES_THAT_COUNT.items()
-            for column, cells in self._columns[kind]
+            for filled in self._columns[kind]
         )
         settings = (
-            any(plain(cell) in UNITS for cell in cells)
-            if column.title == "unit"
-            else column.title.startswith(("objective", "tardiness")) and _are_times(cells)
-            for column, cells in self._columns["line"]
+            any(plain(cell) in UNITS for cell in filled.cells)
+            if filled.column.title == "unit"
+            else filled.column.title.startswith(("objective", "tardiness"))
+            and _are_times(filled.cells)
+            for filled in self._columns["line"]
         )
         return any(times) or any(settings)
 
@@ -140,7 +144,8 @@ class Signs:
         return any(plain(filled.column.title) == title for filled in self._columns["tasks"])
 
     def _cells(self, kind: str, role: str) -> list[str]:
-        return [c for column, cells in self._columns[kind] if column.role == role for c in cells]
+        columns = (filled for filled in self._columns[kind] if filled.column.role == role)
+        return [cell for filled in columns for cell in filled.cells]
 
     def _names(self, kind: str, role: str) -> set[str]:
         return set(map(loosely, self._cells(kind, role)))

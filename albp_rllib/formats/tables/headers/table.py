@@ -6,10 +6,12 @@ from typing import TypeVar
 from albp_rllib.formats.choices import ignoring, refusal
 from albp_rllib.formats.tables.cells.merged_cells import merge_fault, spread_merged
 from albp_rllib.formats.tables.cells.sheet import (
+    Covered,
     Dated,
     Row,
     Sheet,
     Unusable,
+    filled_cells,
     rows_in_words,
     title_of,
 )
@@ -72,13 +74,20 @@ class Table:
 
     @staticmethod
     def column_in(columns: list[Column], role: str) -> Column | None:
-        return next((c for c in columns if c.role == role and c.key is None), None)
+        for column in columns:
+            if column.role == role and column.key is None:
+                return column
+        return None
 
     def title(self, position: int) -> str:
         return title_of(self.header, position)
 
     def filled(self, column: Column) -> list[str]:
-        return [cell for row in self.rows if (cell := row.cell(column.position))]
+        return filled_cells(self.rows, column.position)
+
+    def is_used(self, column: Column) -> bool:
+        """Whether any cell of the column is filled."""
+        return any(row.cell(column.position) for row in self.rows)
 
     def all(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles and column.key is None]
@@ -93,7 +102,7 @@ class Table:
         if column is None:
             return None
         if not (cell := row.cell(column.position)):
-            if fault := merge_fault(row, column, self.columns):
+            if isinstance(cell, Covered) and (fault := merge_fault(row, column, self.columns)):
                 self.fault(row, column, fault)
             return None
         try:
@@ -113,19 +122,27 @@ class Table:
         return self.get(row, role, lambda cell, _: str(cell))
 
     def get(self, row: Row, role: str, parse: Callable[[str, Column], Value]) -> Value | None:
-        return self.read(row, self.column(role), parse)
+        column = self.column_in(self.columns, role)
+        return self.read(row, column, parse) if column else None
 
     def values(
         self, row: Row, columns: dict[str, Column], parse: Callable[[str, Column], Value | None]
     ) -> dict[str, Value]:
         """The parsed cells that are not blank, by the names of `columns`."""
-        values = {name: self.read(row, column, parse) for name, column in columns.items()}
-        return {name: value for name, value in values.items() if value is not None}
+        cells, values = row.cells, {}
+        for name, column in columns.items():
+            # Most cells of a wide table are blank, and only a covered one may then be a fault.
+            cell = cells[column.position] if column.position < len(cells) else ""
+            is_blank = not cell and not isinstance(cell, Covered)
+            if not is_blank and (value := self.read(row, column, parse)) is not None:
+                values[name] = value
+        return values
 
     def cells(self, *roles: str) -> Iterator[str]:
         """The cells that are not empty, in all columns of these roles."""
         positions = [column.position for column in self.columns if column.role in roles]
-        return (cell for row in self.rows for i in positions if (cell := row.cell(i)))
+        rows = (row.cells for row in self.rows)
+        return (cells[i] for cells in rows for i in positions if i < len(cells) and cells[i])
 
     def named_rows(self, rows: Sequence[Row] | None = None) -> dict[str, Row]:
         """The rows by id. A missing or repeated id is a fault."""

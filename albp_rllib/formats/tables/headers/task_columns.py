@@ -127,9 +127,9 @@ class TaskTable(Table):
     def _refuse_stations_given_twice(self, columns: list[Column], is_routing: bool) -> None:
         """Refuse columns of times by station that would override the machines in the rows."""
         choices = self.vocabulary.choices
-        times = [c for c in columns if c.role == "duration" and c.key and self.filled(c)]
+        times = [c for c in columns if c.role == "duration" and c.key and self.is_used(c)]
         untold = [c for c in times if c.rank == CHOSEN and c.key == c.title]
-        machines = [c for c in columns if c.role == "machine" and self.filled(c)]
+        machines = [c for c in columns if c.role == "machine" and self.is_used(c)]
         if choices.balancing or not (untold or (times and is_routing)):
             return
         place, titles = self.sheet.place(f"row {self.header.number}"), [c.title for c in times]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 from albp_rllib.formats.words import plain, words
@@ -28,8 +28,12 @@ class Column(NamedTuple):
     @property
     def note(self) -> str | None:
         """What stands in brackets after the column's word, such as the s of Time (s)."""
-        noted = WITH_NOTE.fullmatch(self.title.partition(":")[0] if self.key else self.title)
-        return noted[2] if noted else None
+        return _note_in(self.title.partition(":")[0] if self.key else self.title)
+
+
+@lru_cache(4096)
+def _note_in(title: str) -> str | None:
+    return noted[2] if (noted := WITH_NOTE.fullmatch(title)) else None
 
 
 @dataclass(frozen=True)

@@ -145,7 +145,7 @@ def _orders(line: Line) -> Rows:
     rows: Rows = [["id", "product", "quantity", "lot", "release", "due", "deadline", "weight"]]
     rows[0] += ["for stock", "after"]
     for o in line.orders:
-        lot = o.lot if "lot" in o.model_fields_set or not _is_factory(line) else None
+        lot = o.stated_lot if _is_factory(line) else o.lot
         dates = o.release or None, o.due, o.deadline
         rows.append([o.id, label_text(o.product), o.quantity, lot, *dates, o.weight])
         rows[-1] += ["yes" if o.for_stock else None, join_ids(o.after) or None]

@@ -1,6 +1,8 @@
 """Writes a line as a workbook, and makes sure that it reads back the same."""
 
+import logging
 import warnings
+from functools import partial
 from pathlib import Path
 
 from albp_rllib.formats.atomic import atomic_path
@@ -9,12 +11,20 @@ from albp_rllib.formats.tables.files.workbook_writer import workbook_bytes
 from albp_rllib.formats.tables.line_tables import read_line_tables
 from albp_rllib.formats.tables.results.line_rows import line_sheets
 from albp_rllib.model.errors import InputError
+from albp_rllib.model.lines.fields import LineFields
 from albp_rllib.model.lines.line import Line
+from albp_rllib.model.parsing import parse_document
+
+_TASKS_WORTH_PROGRESS = 5000
 
 
 def write_line_workbook(line: Line, path: Path) -> None:
+    is_long = len(line.tasks) >= _TASKS_WORTH_PROGRESS
+    report = partial(logging.getLogger(__name__).log, logging.INFO if is_long else logging.DEBUG)
     with faults_of(path), atomic_path(path) as draft:
+        report(f"1 of 2: writing {len(line.tasks):,} tasks")
         draft.write_bytes(workbook_bytes(line_sheets(line)))
+        report("2 of 2: checking that the workbook reads back the same")
         _require_same_line(line, draft)
 
 
@@ -24,7 +34,7 @@ def _require_same_line(line: Line, workbook: Path) -> None:
     Cells lose their outer spaces, which may change an id.
     """
 
-    def essence(line: Line) -> object:
+    def essence(line: LineFields) -> object:
         tasks = {"tasks": {"__all__": {"name"}}}
         captions: dict = {"name": True, "products": {"__all__": tasks}, **tasks}
         return line.model_dump(exclude=captions)
@@ -33,7 +43,9 @@ def _require_same_line(line: Line, workbook: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
-            is_same = essence(Line.from_dict(read_line_tables(workbook).document)) == essence(line)
+            # The line's parts fit together, so those of an equal one need no check.
+            copy = parse_document(LineFields, read_line_tables(workbook).document)
+            is_same = essence(copy) == essence(line)
     except InputError as error:
         raise InputError(f"the workbook would not read back ({error.faults[0]}); {fix}") from None
     if not is_same:

@@ -2,7 +2,9 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any
 
 from albp_rllib.formats.source import require_size
 from albp_rllib.formats.tables.cells.links import Link, UnsupportedLinkError, named_in, read_links
@@ -70,7 +72,8 @@ class Work:
     def tasks(self, product: str | None) -> list[Item]:
         """The product's tasks, with the precedences that its network has so far."""
         network, steps = self.networks[product], self.steps[product]
-        tasks = {name: self._task(name, steps[name], network) for name in network.after}
+        columns = {c.role: c for c in reversed(self.table.columns) if c.key is None}
+        tasks = {name: self._task(name, steps[name], network, columns) for name in network.after}
         if self.table.column("wait"):
             self._add_waits(steps, tasks)
         for name, members in self.summaries[product].items():
@@ -137,8 +140,10 @@ class Work:
         network, steps, jobs = self.networks[product], self.steps[product], self._jobs(product)
         by_label = {job: {steps[name].label: name for name in names} for job, names in jobs.items()}
 
+        has_jobs = self.table.column("job") is not None
+
         def add(name: str, cell: str, column: Column) -> None:
-            job_steps = by_label.get(steps[name].job) if self.table.column("job") else None
+            job_steps = by_label.get(steps[name].job) if has_jobs else None
             if (
                 job_steps
                 and not self.table.column("id")
@@ -151,8 +156,9 @@ class Work:
                 ends = (other, name) if column.role == "after" else (name, other)
                 network.link(*ends, self.book.quantities.lag(lag))
 
+        link_columns = self.table.all(*LINKS)
         for name, step in steps.items():
-            for row, column in itertools.product(step.rows, self.table.all(*LINKS)):
+            for row, column in itertools.product(step.rows, link_columns):
                 self.table.read(row, column, partial(add, name))
         pairs = (
             (steps.get(b), steps[name])
@@ -173,9 +179,13 @@ class Work:
             scope = f"among the tasks of {product!r}" if product else "the row has no product"
             raise ValueError(str(error).replace("; ", f" ({scope}); ", 1)) from None
 
-    def _task(self, name: str, step: Step, network: Network) -> Item:
+    def _task(self, name: str, step: Step, network: Network, columns: dict[str, Column]) -> Item:
         table, quantities, moment = self.table, self.book.quantities, self.book.moments.moment
         row, ids, after = step.rows[0], network.ids, network.after[name]
+
+        def cell(role: str, parse: Callable[[str, Column], Any]) -> Any:
+            return table.read(row, columns[role], parse) if role in columns else None
+
         one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
         if linked := {before: lag for before, lag in after.items() if lag}:
             lags = linked | (lags or {})
@@ -186,16 +196,16 @@ class Work:
             duration=self._duration(name, step, is_needed=fixed is None),
             fixed=fixed,
             after=list(after) or None,
-            release=table.get(row, "release", moment),
-            deadline=table.get(row, "deadline", moment),
+            release=cell("release", moment),
+            deadline=cell("deadline", moment),
             needs=table.values(row, self.needs, quantities.amount),
-            family=table.get(row, "family", label),
+            family=cell("family", label),
             lag=merged(one_lag, lags, after),
-            pausable=table.get(row, "pausable", truth),
-            due=table.get(row, "soft due", moment),
-            weight=table.get(row, "weight", quantities.amount),
-            transfer=table.get(row, "transfer", self._transfer_lot),
-            variation=self._variation(name, step),
+            pausable=cell("pausable", truth),
+            due=cell("soft due", moment),
+            weight=cell("weight", quantities.amount),
+            transfer=cell("transfer", self._transfer_lot),
+            variation=self._variation(name, step) if "variation" in columns else None,
         )
 
     def _variation(self, name: str, step: Step) -> float | None:
@@ -252,7 +262,7 @@ class Work:
     def _duration(self, name: str, step: Step, is_needed: bool) -> Times | None:
         table, time, row = self.table, self.book.quantities.time, step.rows[0]
         faults_before = len(table.faults)
-        if table.all("machine") and not self.durations:
+        if not self.durations and table.all("machine"):
             everywhere, by_station = None, self.machines.times(name, step)
         else:
             everywhere = table.get(row, "duration", time)
@@ -262,9 +272,9 @@ class Work:
         if everywhere is not None and by_station:
             table.fault(row, None, f"task {name!r} has one duration and some by station; keep one")
         elif (
-            (is_needed or table.all("machine"))
-            and everywhere is None
+            everywhere is None
             and not by_station
+            and (is_needed or table.all("machine"))
             and len(table.faults) == faults_before
         ):
             table.fault(row, None, f"task {name!r} has no duration; fill it in, or delete the row")

@@ -18,7 +18,7 @@ _ROUNDING = 0.02
 
 
 def says_total(row: Row) -> bool:
-    return any(map(_is_total_label, row.cells[:9]))
+    return any(_is_total_label(cell) for cell in row.cells[:9] if cell and not cell.isdigit())
 
 
 def may_pass_for_no_task(*labels: str | None) -> bool:
@@ -44,6 +44,8 @@ class _Rows:
         self._book, self._table = book, table
         self._time = (table.all("duration") or table.keyed("duration") or table.all("machine"))[0]
         self._key = table.column("id") or table.column("step") or table.columns[0]
+        self._links, self._machines = table.all(*LINKS), table.all("machine")
+        self._product = table.column("product")
         self._read = Quantities([table], book.unit).time
 
     def kinds(self) -> Iterator[tuple[int, str]]:
@@ -87,7 +89,7 @@ class _Rows:
         return is_sum and not (is_linked or is_named or self._has_tasks(place + 1))
 
     def _links_in(self, row: Row) -> list[str]:
-        return [cell for column in self._table.all(*LINKS) if (cell := row.cell(column.position))]
+        return [cell for column in self._links if (cell := row.cell(column.position))]
 
     def _is_total(
         self, row: Row, time: float | None, is_sum: bool, sums: tuple[float, ...]
@@ -113,10 +115,9 @@ class _Rows:
         return any(row.cell(self._key.position) and self._time_of(row) for row in below)
 
     def _stands_alone(self, row: Row) -> bool:
-        table = self._table
-        if any(plain(row.cell(column.position)) for column in table.all(*LINKS, "machine")):
+        if any(plain(row.cell(column.position)) for column in (*self._links, *self._machines)):
             return False
-        product = table.column("product")
+        product = self._product
         return not (product and row.cell(product.position) and row.cell(self._key.position))
 
     @cached_property

@@ -18,7 +18,7 @@ def understanding(work: Work, tasks: dict[str | None, list[Item]], read: dict[st
         counts += f", without {counted(summaries, 'summary row')}"
     titles: dict[str, list[str]] = {}
     for column in work.table.columns:
-        if work.table.filled(column):
+        if work.table.is_used(column):
             titles.setdefault(_ROLES.get(column.role, column.role), []).append(column.title)
     columns = [f"{role} = {some_titles(role_titles)}" for role, role_titles in titles.items()]
     columns += [f"precedences from {n!r}" + f" (as {e})" * bool(e) for n, e in read.items() if e]
