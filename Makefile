@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-page test-cluster test-deploy lint docs lock
+.PHONY: install demo test test-page test-docs test-cluster test-deploy lint docs lock
 
 install: $(INSTALLED)
 
@@ -29,10 +29,13 @@ demo: $(INSTALLED)
 	$(BIN)/python jobs/demo.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -m "not page and not cluster and not deploy" -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -q -m "not page and not docs and not cluster and not deploy" -n 2 --dist loadfile --no-loadscope-reorder
 
 test-page: $(INSTALLED)
 	$(BIN)/python -m pytest -q tests/page -n 2 --dist loadfile
+
+test-docs: $(INSTALLED)
+	$(BIN)/python -m pytest -q tests/test_paths.py
 
 test-cluster: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m cluster
@@ -49,7 +52,7 @@ lint: $(PACKAGES)
 
 # The manual and the Python reference go to site/. A broken link or anchor fails the build.
 docs: $(PACKAGES)
-	$(BIN)/python -m mkdocs build --strict
+	$(BIN)/python docs/build_site.py
 
 # Pins what .venv holds. A build tag such as +cpu is dropped, since it differs between machines.
 lock:

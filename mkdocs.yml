@@ -1,16 +1,12 @@
+# Zensical reads this file.
 site_name: albp-rllib
 site_description: Train, compare and serve scheduling policies for assembly lines
+docs_dir: build/docs  # docs/build_site.py fills it.
 site_dir: site
 use_directory_urls: false  # The site then also opens from its folder, without a server.
-exclude_docs: |
-  /hooks.py
-  __pycache__/
-hooks: [docs/hooks.py]
-watch: [README.md, albp_rllib]
 
 # The site loads nothing from outside, so it names no web font and no repository.
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer, toc.follow]
   palette:
@@ -20,10 +16,8 @@ extra:
   generator: false
 
 validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
+  invalid_links: true
+  invalid_link_anchors: true
 
 markdown_extensions:
   - pymdownx.highlight
@@ -60,40 +54,36 @@ plugins:
 nav:
   - Home: index.md
   - Start here:
-      - tutorial.md
-      - app.md
-      - python.md
-      - examples.md
+      - start/planner.md
+      - start/ml-engineer.md
+      - start/researcher.md
+      - start/contributor.md
       - glossary.md
-  - Describing a line:
-      - lines.md
-      - plants.md
-      - factory.md
-      - tables.md
-      - your-tables.md
-      - exports.md
-  - Planning:
-      - solving.md
-      - replanning.md
-      - actuals.md
-      - calibration.md
-      - stability.md
-      - questions.md
-      - risk.md
-      - floor.md
-      - pictures.md
+  - For planners:
+      - app.md
+      - Your data: [exports.md, your-tables.md, tables.md, lines.md, plants.md, factory.md]
+      - Planning: [solving.md, floor.md, pictures.md, questions.md, risk.md]
+      - Replanning: [actuals.md, stability.md, replanning.md, calibration.md]
       - balancing.md
-      - evaluating.md
-  - Training and serving:
+  - For ML engineers:
       - your-plant.md
-      - plant-policy.md
       - running.md
       - training.md
       - weekly.md
-      - research.md
-      - cluster.md
       - serving.md
-  - Python reference:
+      - cluster.md
+  - For researchers:
+      - plant-policy.md
+      - research.md
+      - evaluating.md
+      - benchmarks.md
+      - paper.md
+      - balancing-search.md
+  - For contributors:
+      - architecture.md
+  - Python:
+      - python.md
+      - examples.md
       - reference/lines.md
       - reference/solving.md
       - reference/planning.md
@@ -102,8 +92,3 @@ nav:
       - reference/training.md
       - reference/envs.md
       - reference/serving.md
-  - Background:
-      - benchmarks.md
-      - balancing-search.md
-      - paper.md
-      - architecture.md

@@ -98,7 +98,7 @@ def _print_promise(quote: "Promise", words: Wording) -> None:
     if quote.confidence is not None:
         planned = words.moment(quote.planned_end)
         say(f"That holds in {100 * quote.confidence:g}% of runs. The plan ends it at {planned}.")
-    say(f"That makes no order late, and {changes if count else 'changes nothing else'}.")
+    say(f"That makes no order late, and {changes if count else 'no other task changes station or turn'}.")
     if quote.by is None:
         return
     if quote.rushed_end is None:
