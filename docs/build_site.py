@@ -24,7 +24,8 @@ def stage() -> None:
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     (STAGED / "index.md").write_text(readme.replace("](docs/", "]("), encoding="utf-8")
     for page in STAGED.rglob("*.md"):
-        page.write_text(with_examples(page), encoding="utf-8")
+        text = with_examples(page).replace("](../../README.md", "](../index.md")
+        page.write_text(text, encoding="utf-8")
 
 
 def with_examples(page: Path) -> str:

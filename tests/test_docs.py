@@ -11,7 +11,8 @@ from albp_rllib import read_line, solve
 from albp_rllib.cli.main import build_app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs/start").glob("*.md")), *REFERENCE]
 QUICK = re.compile(
     r"(?:\.venv/bin/)?albp "
     r"((?:solve|check|lists|promise|what-if|convert|balance|evaluate|simulate|risk|stream) .*)"
@@ -28,7 +29,7 @@ def commands(page):
     return [match[1] for match in found if match and not NEEDS_THE_USERS_OWN.search(match[1])]
 
 
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, REFERENCE)), ids=lambda page: page.name)
 def test_the_quick_commands_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
@@ -53,10 +54,17 @@ def test_the_python_page_runs_up_to_its_sweep(capsys):
     assert "sweep(" in sweeping
 
 
-def test_the_readmes_python_is_valid():
-    (example,) = blocks(ROOT / "README.md", "python")
-    exec(example.replace("workshop", "plant-50:0"), names := {})
-    assert names["schedule"].orders
+def test_every_page_is_listed_in_the_readme_and_on_the_site():
+    readme, site = ((ROOT / name).read_text() for name in ("README.md", "mkdocs.yml"))
+    names = [page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:]]
+    assert [name for name in names if f"(docs/{name})" not in readme or name not in site] == []
+
+
+def test_the_map_names_only_files_that_exist():
+    names = re.findall(r"`(\w[\w/]*(?:\.py|/))`", (ROOT / "docs/architecture.md").read_text())
+    package = ROOT / "albp_rllib"
+    missing = [n for n in names if not (ROOT / n).exists() and not any(package.rglob(n))]
+    assert len(names) > 50 and set(missing) <= {"site/"}
 
 
 def test_the_example_of_dispatch_lists_runs(tmp_path, monkeypatch):

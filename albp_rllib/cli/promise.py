@@ -93,12 +93,12 @@ def _print_promise(quote: "Promise", words: Wording) -> None:
     rows = [(wait.text, words.elapsed(wait.time), listing(wait.behind, 4)) for wait in quote.waits]
     print_table(["until then", "time", "behind"], rows)
     order, count = quote.line.orders[-1], len(quote.schedule.changes)
-    changes = f"{count} other {'task changes' if count == 1 else 'tasks change'} station or turn"
+    changes = f"{count or 'no'} other {'tasks change' if count > 1 else 'task changes'}"
     say(f"\n{order.quantity} of {order.product} can be ready at {words.moment(quote.end)}.")
     if quote.confidence is not None:
         planned = words.moment(quote.planned_end)
         say(f"That holds in {100 * quote.confidence:g}% of runs. The plan ends it at {planned}.")
-    say(f"That makes no order late, and {changes if count else 'no other task changes station or turn'}.")
+    say(f"That makes no order late, and {changes} station or turn.")
     if quote.by is None:
         return
     if quote.rushed_end is None:
