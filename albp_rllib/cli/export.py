@@ -6,10 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import albp_rllib
-from albp_rllib.cli.options import (
-    JsonOption,
-    TrackingUri,
-)
+from albp_rllib.cli.options import JsonOption, TrackingUri
 from albp_rllib.cli.output import log, print_json, say
 from albp_rllib.cli.reading import DEFAULT_READING, Reading, with_reading_options
 

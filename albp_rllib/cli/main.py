@@ -38,6 +38,7 @@ COMMANDS = (
     "serve",
     "app",
 )
+SHORT_COMMANDS = ("solve", "check", "promise", "risk", "what-if", "lists", "convert")
 BAD_INPUT = 2
 
 
@@ -103,10 +104,11 @@ def _spare_the_garbage_collector() -> None:
 
 
 def main() -> None:
-    _spare_the_garbage_collector()
     show_our_messages()
     os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    if asked and asked[0] in SHORT_COMMANDS:
+        _spare_the_garbage_collector()
     try:
         with file_faults():
             build_app(asked or COMMANDS)(prog_name="albp")

@@ -53,10 +53,7 @@ def promise(
     require_outputs(
         [out, out_line], [start_from, state, reading.mapping, *line[1:]], line_path(line[0])
     )
-    document = reading.line(
-        line,
-        keep_products=[product],
-    )
+    document = reading.line(line, keep_products=[product])
     quote = albp_rllib.promise(
         document,
         product,

@@ -13,24 +13,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from albp_rllib.engine.general.columns import WIDTHS
-from albp_rllib.engine.general.simulator import Scorer
 from albp_rllib.formats.atomic import atomic_path, real_path, require_writable
 from albp_rllib.model.errors import InputError, listing
 from albp_rllib.model.parsing import parse_document
-from albp_rllib.policies.compiled import scorer_of
 from albp_rllib.policies.manifest import MANIFEST_FILE, Manifest
 from albp_rllib.policies.onnx_network import OnnxNetwork
 from albp_rllib.policies.plant import PLANT_WIDTHS, PlantPolicy
-from albp_rllib.policies.stored import (
-    StoredPolicy,
-    download,
-    is_stored,
-    locate,
-    store_client,
-)
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+
+    from albp_rllib.engine.general.simulator import Scorer
+    from albp_rllib.policies.stored import StoredPolicy
 
 SHIPPED = Path(__file__).parent / "shipped"
 SHIPPED_PLANT = Path(__file__).parent / "shipped_plant"
@@ -87,8 +81,10 @@ class Policy:
         write_bundle(Path(os.path.expanduser(folder)), self.manifest, networks)
 
     @cached_property
-    def scorer(self) -> Scorer:
+    def scorer(self) -> "Scorer":
         """The scorer of candidate tasks, for a general policy."""
+        from albp_rllib.policies.compiled import scorer_of
+
         return scorer_of(self.networks["general"], self.manifest.encoder)
 
 
@@ -111,12 +107,17 @@ def load_policy(path: str | Path | None = None, tracking_uri: str | None = None)
     """
     if path is None:
         return _shipped(SHIPPED)
+    from albp_rllib.policies.stored import is_stored, locate, store_client
+
     if is_stored(path):
         client = store_client(tracking_uri)
         return fetch_policy(client, locate(client, str(path)))
     if is_shipped(path):
         return _shipped(SHIPPED_BY_NAME[str(path)])
-    folder = Path(os.path.expanduser(path))
+    return _read_bundle(Path(os.path.expanduser(path)))
+
+
+def _read_bundle(folder: Path) -> Policy:
     manifest = _read_manifest(folder)
     networks = {name: _read_network(folder, name, manifest) for name in manifest.networks}
     plant = _plant_policy(folder, manifest, networks) if manifest.kind == "plant" else None
@@ -127,7 +128,9 @@ def is_shipped(name: str | Path) -> bool:
     return str(name) in SHIPPED_BY_NAME and not os.path.exists(Path(name, MANIFEST_FILE))
 
 
-def fetch_policy(client: "MlflowClient", stored: StoredPolicy) -> Policy:
+def fetch_policy(client: "MlflowClient", stored: "StoredPolicy") -> Policy:
+    from albp_rllib.policies.stored import download
+
     folder = download(client, stored.uri)
     try:
         policy = replace(load_policy(folder), uri=stored.uri)
@@ -142,7 +145,7 @@ def fetch_policy(client: "MlflowClient", stored: StoredPolicy) -> Policy:
 
 @cache
 def _shipped(folder: Path) -> Policy:
-    return load_policy(folder)
+    return _read_bundle(folder)
 
 
 def shipped_plant_policy() -> Policy:

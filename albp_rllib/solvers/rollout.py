@@ -8,7 +8,7 @@ from albp_rllib.model.problem import NEVER, Problem
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED, Policy, shipped_plant_policy
-from albp_rllib.solvers import plant_rollout, sampling
+from albp_rllib.solvers import plant_rollout
 from albp_rllib.solvers.result import checked_schedule, no_schedule
 
 
@@ -47,4 +47,6 @@ def best_plan(
         from albp_rllib.solvers import paper_rollout
 
         return paper_rollout.best_plan(problem, policy, min(samples, patience), stop_at, seed)
+    from albp_rllib.solvers import sampling
+
     return sampling.search(problem, policy.scorer, samples, stop_at, seed, patience)

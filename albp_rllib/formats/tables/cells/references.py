@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.sheet import Numeric, Trimmed, trimmed
@@ -25,15 +26,21 @@ class UnknownIdError(ValueError):
 class Ids:
     def __init__(self, kind: str, ids: Iterable[str]) -> None:
         self.kind, self.ids = kind, dict.fromkeys(ids)
-        self._alike: dict[str, list[str]] = defaultdict(list)
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
         for name in self.ids:
-            self._alike[loosely(name)].append(name)
+            alike[loosely(name)].append(name)
+        return alike
 
     def match(self, word: str) -> str | None:
         """The id as typed, or else the only one that differs in letter case or in zeros."""
+        if word in self.ids and not isinstance(word, Numeric):
+            return str(word)
         alike = self._alike.get(loosely(word), [])
         # A number in a workbook has lost its zeros, so 1.1 may have been typed as 1.10.
-        if word in self.ids and not (isinstance(word, Numeric) and "." in word and alike[1:]):
+        if word in self.ids and not ("." in word and alike[1:]):
             return str(word)
         if len(alike) > 1:
             raise ValueError(f"{word!r} may be {listing(alike)}; type it exactly, as text")

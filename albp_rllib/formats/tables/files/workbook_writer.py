@@ -1,6 +1,6 @@
 """Writes sheets of rows as an Excel workbook.
 
-openpyxl makes the workbook with its styles. The rows are put in as XML, which is ten times as fast.
+openpyxl makes the workbook with its styles. The rows are put in as XML, which takes far less time.
 """
 
 import datetime
@@ -84,9 +84,8 @@ def _rows_markup(sheet: Any, rows: Rows) -> str:
     def rest_of_cell(value: Value, is_header: bool) -> str:
         number_format, kind, content = _stored(value)
         style_id = style(number_format, is_header)
-        return (
-            f' s="{style_id}"' * bool(style_id) + f' t="{kind}"' * (kind != "n") + f">{content}</c>"
-        )
+        attributes = f' s="{style_id}"' * bool(style_id) + f' t="{kind}"' * (kind != "n")
+        return f"{attributes}>{content}</c>"
 
     letters = [get_column_letter(column + 1) for column in range(len(rows[0]) if rows else 0)]
     parts = []

@@ -141,7 +141,7 @@ class Table:
     def cells(self, *roles: str) -> Iterator[str]:
         """The cells that are not empty, in all columns of these roles."""
         positions = [column.position for column in self.columns if column.role in roles]
-        rows = (row.cells for row in self.rows)
+        rows = (row.cells for row in self.rows) if positions else ()
         return (cells[i] for cells in rows for i in positions if i < len(cells) and cells[i])
 
     def named_rows(self, rows: Sequence[Row] | None = None) -> dict[str, Row]:

@@ -52,6 +52,7 @@ def _tasks(line: Line) -> Rows:
     work += [(None, task) for task in line.tasks]
     by_station = [isinstance(task.duration, dict) for _, task in work]
     stations = [station.id for station in line.stations] if any(by_station) else []
+    station_headers = [f"duration:{name}" for name in stations]
     is_shared = not all(by_station)
     components, is_factory = components_of(line), _is_factory(line)
     needed = [r.id for r in line.resources] + [p.id for p in line.products if p.id in components]
@@ -65,7 +66,7 @@ def _tasks(line: Line) -> Rows:
         cells |= {"id": task.id, "name": task.name}
         if is_shared:
             cells["duration"] = None if isinstance(task.duration, dict) else task.duration
-        cells |= {f"duration:{name}": durations.get(name) for name in stations}
+        cells.update(zip(station_headers, map(durations.get, stations), strict=True))
         if is_factory:
             cells |= {TIME_PER_LOT: _times(task.fixed), TRANSFER_LOT: task.transfer}
             cells["variation"] = task.variation

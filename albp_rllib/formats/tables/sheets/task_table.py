@@ -72,8 +72,8 @@ class Work:
     def tasks(self, product: str | None) -> list[Item]:
         """The product's tasks, with the precedences that its network has so far."""
         network, steps = self.networks[product], self.steps[product]
-        columns = {c.role: c for c in reversed(self.table.columns) if c.key is None}
-        tasks = {name: self._task(name, steps[name], network, columns) for name in network.after}
+        roles = {column.role: self.table.column(column.role) for column in self.table.columns}
+        tasks = {name: self._task(name, steps[name], network, roles) for name in network.after}
         if self.table.column("wait"):
             self._add_waits(steps, tasks)
         for name, members in self.summaries[product].items():
@@ -179,20 +179,25 @@ class Work:
             scope = f"among the tasks of {product!r}" if product else "the row has no product"
             raise ValueError(str(error).replace("; ", f" ({scope}); ", 1)) from None
 
-    def _task(self, name: str, step: Step, network: Network, columns: dict[str, Column]) -> Item:
+    def _task(
+        self, name: str, step: Step, network: Network, roles: dict[str, Column | None]
+    ) -> Item:
+        """`roles` has each role of the table, with its column unless all have keys, as lag:10."""
         table, quantities, moment = self.table, self.book.quantities, self.book.moments.moment
         row, ids, after = step.rows[0], network.ids, network.after[name]
 
         def cell(role: str, parse: Callable[[str, Column], Any]) -> Any:
-            return table.read(row, columns[role], parse) if role in columns else None
+            return table.read(row, roles[role], parse) if role in roles else None
 
-        one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
+        one_lag, lags = None, None
+        if "lag" in roles:
+            one_lag, lags = self.book.times(table, row, "lag", ids, self._lags(row, ids))
         if linked := {before: lag for before, lag in after.items() if lag}:
             lags = linked | (lags or {})
-        fixed = self._fixed(name, step)
+        fixed = self._fixed(name, step) if "fixed" in roles else None
         return given(
             id=name,
-            name=table.text(row, "name"),
+            name=cell("name", lambda text, _: str(text)),
             duration=self._duration(name, step, is_needed=fixed is None),
             fixed=fixed,
             after=list(after) or None,
@@ -205,7 +210,7 @@ class Work:
             due=cell("soft due", moment),
             weight=cell("weight", quantities.amount),
             transfer=cell("transfer", self._transfer_lot),
-            variation=self._variation(name, step) if "variation" in columns else None,
+            variation=self._variation(name, step) if "variation" in roles else None,
         )
 
     def _variation(self, name: str, step: Step) -> float | None:

@@ -81,12 +81,12 @@ class _Rows:
     def _begins_the_footer(self, place: int, whole: float) -> bool:
         """Whether the row says Total, has the sum, and has no task under it. It may hold more."""
         row = self._table.rows[place]
-        if place < 2 or not says_total(row):
-            return False
         is_sum = whole > 0 and abs((self._time_of(row) or 0) - whole) <= 1e-3
+        if place < 2 or not is_sum or not says_total(row):
+            return False
         is_linked = any(named_in(cell, self._ids) for cell in self._links_in(row))
         is_named = row.cell(self._key.position) in self._named
-        return is_sum and not (is_linked or is_named or self._has_tasks(place + 1))
+        return not (is_linked or is_named or self._has_tasks(place + 1))
 
     def _links_in(self, row: Row) -> list[str]:
         return [cell for column in self._links if (cell := row.cell(column.position))]
