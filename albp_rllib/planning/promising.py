@@ -29,7 +29,6 @@ from albp_rllib.planning.risk.running import (
 )
 from albp_rllib.planning.wait_words import Wait, waits_by_cause
 from albp_rllib.planning.waits import delays_along
-from albp_rllib.solvers.compiling import load_all
 from albp_rllib.solvers.first_plans import holds_locks
 from albp_rllib.solvers.infeasible import evident_infeasibility, stranded_tasks
 from albp_rllib.solvers.late import with_late_listed
@@ -38,7 +37,7 @@ from albp_rllib.solvers.replanning.earlier import mismatch_notes
 from albp_rllib.solvers.replanning.lock_faults import missed_locks_note
 from albp_rllib.solvers.replanning.promising import Quote
 from albp_rllib.solvers.replanning.request import replanning_problem
-from albp_rllib.solvers.warm_up import load_builder, load_repair, load_shifting
+from albp_rllib.solvers.warm_up import load_replanning
 
 NO_OTHER_PLACE = (
     "no other place was found that makes nobody late, so give a --time-limit, or see who gives way "
@@ -163,7 +162,7 @@ def promise(
     """
     check_options(time_limit=time_limit, seed=seed)
     _check_confidence(confidence, runs)
-    load_all([load_builder, load_shifting, load_repair])
+    load_replanning(with_repair=True)
     began, wanted = perf_counter(), _wanted_by(line, by)
     line = _with_order(line, product, quantity, order)
     start_from = on_the_clock_of(line.clock, start_from)

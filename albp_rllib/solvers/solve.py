@@ -21,7 +21,6 @@ from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.queries import load_calendar_queries
 from albp_rllib.policies.bundle import SHIPPED_BY_NAME, Policy, load_policy
-from albp_rllib.solvers.compiling import load_all
 from albp_rllib.solvers.first_plans import cheapest_on_time
 from albp_rllib.solvers.infeasible import evident_infeasibility
 from albp_rllib.solvers.just_in_time import just_in_time as start_late
@@ -42,14 +41,7 @@ from albp_rllib.solvers.rollout import policy_for, solve_by_policy
 from albp_rllib.solvers.rules import solve_by_rule
 from albp_rllib.solvers.search.progress import NO_HOOKS, Hooks
 from albp_rllib.solvers.stopping import stopped_by
-from albp_rllib.solvers.warm_up import (
-    load_builder,
-    load_for,
-    load_kernels,
-    load_repair,
-    load_shifting,
-    load_walkers,
-)
+from albp_rllib.solvers.warm_up import load_for, load_kernels, load_replanning, load_walkers
 
 FALLBACK_SECONDS = 10.0
 OUTPUT_TIME_FACTOR = 4
@@ -139,7 +131,7 @@ def solve(
     load_calendar_queries()
     is_stable = uses_earlier or bool(state and state.pinned)
     if start_from is not None or is_stable:
-        load_all([load_builder, load_shifting, *[load_repair] * is_stable], workers)
+        load_replanning(with_repair=is_stable, workers=workers)
     if is_stable:
         import_module("albp_rllib.solvers.replanning.stable")
     if chosen in ("exact", "hybrid") or (allow_late and time_limit):

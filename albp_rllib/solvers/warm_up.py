@@ -45,10 +45,16 @@ def load_for(
         loaders.append(load_dispatcher)
     if by_rules and has_event_engine and (has_deadlines or not is_book):
         loaders.append(load_event_engine)
-    is_general = policy is not None and policy.manifest.kind == "general"
-    if is_general and (not searches or starts_from_policy(problem, policy, samples)):
+    general = policy if policy and policy.manifest.kind == "general" else None
+    if general and (not searches or starts_from_policy(problem, general, samples)):
         loaders.append(load_general_policy)
     load_all(loaders + (_walker_loaders(problem, policy) if searches else []), workers)
+
+
+def load_replanning(with_repair: bool, workers: int | None = None) -> None:
+    """Load what shifts an earlier plan and, `with_repair`, the search that keeps close to it."""
+    loaders: list[Loader] = [load_builder, load_shifting]
+    load_all(loaders + [load_repair] * with_repair, workers)
 
 
 def load_kernels(with_policy: bool) -> None:

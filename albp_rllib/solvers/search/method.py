@@ -65,12 +65,12 @@ def run_with(
     driver.run(race, starter, seed, workers, partner, decoder)
 
 
-def starts_from_policy(problem: Problem, policy: Policy | None, samples: int | None) -> bool:
+def starts_from_policy(problem: Problem, policy: Policy, samples: int | None) -> bool:
     """Whether a pass of the policy is among the search's starts.
 
     On an order book the shipped general policy is slow, and only better at holding deadlines.
     """
-    if policy is None or problem.stability:
+    if problem.stability:
         return False
     has_deadlines = bool(problem.stated_deadline.min() < NEVER)
     is_on_a_book = policy.folder == SHIPPED and driver.decoder_for(problem, policy) is not None

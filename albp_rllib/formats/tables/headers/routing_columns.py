@@ -13,7 +13,7 @@ from albp_rllib.formats.tables.headers.vocabulary import Column
 
 def routing_columns(table: Table, columns: list[Column], has_links: bool) -> list[Column]:
     """The columns of the job, step, id, name and machines. Empty for a list of tasks."""
-    naming = [column for column in columns if column.role in NAMING and table.filled(column)]
+    naming = [column for column in columns if column.role in NAMING and table.is_used(column)]
     machines = _machines(table, columns)
     chosen = {c.role: c for c in columns if c.rank == CHOSEN}
     has_unique_ids = any(is_unique(table, column) for column in naming)
@@ -100,7 +100,7 @@ def _is_scattered(table: Table, column: Column) -> bool:
 def _machines(table: Table, columns: list[Column]) -> list[Column]:
     """The first column of machines, and those that are marked as its alternatives."""
     machines = sorted((c for c in columns if c.role == "machine"), key=lambda column: column.rank)
-    machines = [column for column in machines if table.filled(column)]
+    machines = [column for column in machines if table.is_used(column)]
     marked = {"alternative", "digit"}
     return machines[:1] + [
         c for c in machines[1:] if c.rank == CHOSEN or marked & {*topics_of(c.title)}

@@ -50,7 +50,7 @@ def read_orders(book: Book, products: Products) -> list[Item]:
         return []
     if table.rows[1:] and _is_total(table, table.rows[-1]):
         book.drop_last_row(table, "an order")
-    if (column := table.column("quantity")) and table.filled(column):
+    if (column := table.column("quantity")) and table.is_used(column):
         blank = [row for row in table.rows if row.cell(column.position).casefold() in ("", *BLANKS)]
         table.note(blank, column, "a blank quantity means 1; fill it in, or delete the row")
     ids, quantities, moment = Ids("product", products), book.quantities, book.moments.moment

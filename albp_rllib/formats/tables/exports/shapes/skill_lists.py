@@ -28,7 +28,7 @@ def gather_skills(export: Export) -> None:
         )
     if operators is None:
         export.routings.leave_out("crew")
-        for table, column in (need for need in needs if need[0].filled(need[1])):
+        for table, column in (need for need in needs if need[0].is_used(need[1])):
             without = ignoring(f"{table.role}.{column.title}")
             fault = (
                 "it names skills, and no table says who has them; name the operators' by --table "

@@ -73,7 +73,7 @@ def give_bare_numbers_a_unit(export: Export, stated: str | None) -> None:
                 continue
             if column.role == "lead_time" and stated:
                 table.columns[place] = column._replace(unit="days")
-                export.assumptions += [f"{column.title!r} counts days"] * bool(table.filled(column))
+                export.assumptions += [f"{column.title!r} counts days"] * table.is_used(column)
             elif column.role in roles and column.role != "rate":
                 table.columns[place] = column._replace(unit=stated)
                 counts = column.role in ("duration", "setup", "wait", "time") or len(units) > 1
