@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from albp_rllib import Line, State, check, read_line, solve
+from albp_rllib.model.generators import families
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.timing.plans import plan_cost
 from albp_rllib.solvers.exact.search import CpSat
@@ -22,6 +23,7 @@ from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.driver import walker_kinds
 from albp_rllib.solvers.search.evolution import EvolutionWalker
 from albp_rllib.solvers.search.graph import fits_a_graph
+from albp_rllib.solvers.search.method import LONG_LINE
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.search.tabu import TabuWalker
 from tests.plants import plant_situations
@@ -102,6 +104,13 @@ def test_the_default_repeats_exactly_and_loses_to_no_rule_nor_to_the_policy(name
     assert (first.method, first.tasks) == ("search", again.tasks)
     assert first.cost_or_makespan <= min(own.cost_or_makespan for own in others if own.found)
     assert name != "ebike" or first.makespan <= 84
+
+
+def test_on_a_long_line_a_second_core_changes_no_plan():
+    line = families.wide(np.random.default_rng(0), tasks=LONG_LINE + 1000)
+    alone, helped = (solve(line, workers=workers) for workers in (1, 2))
+    assert alone.tasks == helped.tasks
+    assert alone.makespan <= min(solve(line, method=m).makespan for m in ("policy", "rule"))
 
 
 def test_from_a_late_start_it_works_towards_the_deadlines():

@@ -77,19 +77,22 @@ def run(
     workers: int | None,
     partner: Callable[[], bool] = lambda: False,
     decoder: PlantPolicy | None = None,
+    has_spare_core: bool = False,
 ) -> None:
     """Search until the race is over or Ctrl-C calls it off.
 
     `partner` may take turns on the first worker, and says whether it did. With a `decoder`, each
-    worker runs a relay of walkers.
+    worker runs a relay of walkers. A spare core makes the starter's plan while the rules make
+    theirs, which changes no result.
     """
     first, *others = np.random.default_rng(seed).spawn(workers or cores())
-    with ThreadPoolExecutor(1 + len(others)) as threads:
+    with ThreadPoolExecutor(1 + len(others) + has_spare_core) as threads:
         walks: list[Future[None]] = []
         try:
             # With several workers, the policy's pass overlaps the rules and the first moves.
             share = RULES_SHARE / (1 if others or not starter else 3)
             rules = threads.submit(_start_by_rule, race, first, race.after(share))
+            early = threads.submit(starter, race.stop) if starter and has_spare_core else None
             if not others:
                 rules.result()
             relay = relays(race, decoder, 1 + len(others)) if decoder else None
@@ -99,7 +102,9 @@ def run(
                 _walk(race, number, others[number - 1], relay)
 
             walks = [threads.submit(walk_after_the_rules, 1 + k) for k in range(len(others))]
-            plan = starter(race.after(POLICY_SHARE)) if starter and not race.is_over else None
+            plan = None
+            if starter and not race.is_over:
+                plan = early.result() if early else starter(race.after(POLICY_SHARE))
             if plan:
                 race.offer(plan)
             if not (relay and race.best):
