@@ -143,6 +143,8 @@ def _step(table: Table, columns: list[Column], job: Column | None) -> Column | N
         return is_row_number, is_plain, column.subject not in ("step", "job")
 
     candidates = [c for c in columns if c.subject != "part" and (job or c.subject != "job")]
+    if len(candidates) == 1:
+        return candidates[0]
     return min(
         [column for column in candidates if varies(column)] or candidates,
         key=standing,

@@ -35,9 +35,10 @@ def _require_same_line(line: Line, workbook: Path) -> None:
     """
 
     def essence(line: LineFields) -> object:
-        tasks = {"tasks": {"__all__": {"name"}}}
-        captions: dict = {"name": True, "products": {"__all__": tasks}, **tasks}
-        return line.model_dump(exclude=captions)
+        names_in_products = {"__all__": {"tasks": {"__all__": {"name"}}}}
+        left_out: dict = {"name": True, "products": names_in_products, "tasks": True}
+        # A task's fields are plain values, and on a long line dumping them would be slow.
+        return line.model_dump(exclude=left_out), [vars(t) | {"name": None} for t in line.tasks]
 
     fix = "write JSON or YAML instead"
     try:

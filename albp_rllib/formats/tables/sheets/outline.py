@@ -53,6 +53,8 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
         # Row 0 with the code 0 is the whole project.
         whole = [task for task, text in codes.items() if task != "0" and "." not in text]
         return _by_code(codes) | ({"0": whole} if codes.get("0") == "0" and whole else {})
+    if not may_guess:
+        return {}
     guesses = [_by_code({task: task for task in rows})]
     if level and all(row.cell(level.position).isdecimal() for row in rows.values()):
         guesses.append(
@@ -62,8 +64,8 @@ def _outline(table: TaskTable, rows: dict[str, Row], may_guess: bool) -> Outline
         cells = {task: row.cell(caption.position) for task, row in rows.items()}
         depths = {task: c.depth if isinstance(c, Trimmed) else 0 for task, c in cells.items()}
         guesses.append(indented := _by_level(depths))
-    outline = next((g for g in guesses if may_guess and g and _adds_up(table, rows, g)), {})
-    if caption and may_guess and not outline and sum(map(len, indented.values())) > 1:
+    outline = next((g for g in guesses if g and _adds_up(table, rows, g)), {})
+    if caption and not outline and sum(map(len, indented.values())) > 1:
         table.note(
             [rows[task] for task in indented],
             caption,

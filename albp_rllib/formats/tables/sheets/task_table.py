@@ -108,8 +108,9 @@ class Work:
 
     def _steps_by_product(self) -> dict[str | None, Steps]:
         table, groups = self.table, dict[str | None, list[Row]]({None: []})
+        column = table.column("product")
         for row in table.rows:
-            groups.setdefault(table.get(row, "product", label), []).append(row)
+            groups.setdefault(table.read(row, column, label), []).append(row)
         if table.is_routing:
             return {product: steps_of(table, rows) for product, rows in groups.items()}
         return {
@@ -198,7 +199,7 @@ class Work:
         return given(
             id=name,
             name=cell("name", lambda text, _: str(text)),
-            duration=self._duration(name, step, is_needed=fixed is None),
+            duration=self._duration(name, step, roles.get("duration"), is_needed=fixed is None),
             fixed=fixed,
             after=list(after) or None,
             release=cell("release", moment),
@@ -264,13 +265,15 @@ class Work:
         )
         return all(cell.casefold() in ("", "inf", "∞", *BLANKS) for cell in cells)
 
-    def _duration(self, name: str, step: Step, is_needed: bool) -> Times | None:
+    def _duration(
+        self, name: str, step: Step, column: Column | None, is_needed: bool
+    ) -> Times | None:
         table, time, row = self.table, self.book.quantities.time, step.rows[0]
         faults_before = len(table.faults)
         if not self.durations and table.all("machine"):
             everywhere, by_station = None, self.machines.times(name, step)
         else:
-            everywhere = table.get(row, "duration", time)
+            everywhere = table.read(row, column, time)
             by_station = table.values(row, self.durations, time)
             for other in step.rows[1:]:
                 table.fault(other, None, f"{name!r} is also in row {row.number}; keep one")
