@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from albp_rllib import InputError, check, read_line
+from albp_rllib import InputError, Line, check, dispatch_lists, read_line, solve
 from albp_rllib.formats.documents import read_schedule, write_schedule
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -39,6 +39,22 @@ def edited(tmp_path, **cells):
 def test_the_entries_come_back(tmp_path, suffix, line):
     write_schedule(SCHEDULE, path := tmp_path / f"plan{suffix}", LINE)
     assert read_schedule(path, line).tasks == SCHEDULE.tasks
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
+@pytest.mark.parametrize(
+    "dates", [{}, {"start": "2027-03-01T06:00", "unit": "minutes"}], ids=["numbers", "dates"]
+)
+def test_late_tasks_come_back_and_the_plan_gives_its_lists(tmp_path, suffix, dates):
+    tasks = [{"id": name, "duration": 50, "deadline": 60} for name in "xy"]
+    line = Line.from_dict({"stations": [{"id": "a"}], "tasks": tasks} | dates)
+    plan = solve(line, allow_late=True)
+    write_schedule(plan, path := tmp_path / f"plan{suffix}", line)
+    read = read_schedule(path, line)
+    assert [(task.deadline, task.end) for task in read.late] == [(60, 100)]
+    assert read.late == plan.late
+    assert check(line, read) and not check(line, read, allow_late=True)
+    assert dispatch_lists(line, read) == dispatch_lists(line, plan)
 
 
 def test_a_workbook_has_orders_date_cells_and_the_cost(tmp_path):

@@ -109,7 +109,8 @@ LINE = Vocabulary(
     {"format": "format", "name": "name", "horizon": "horizon"}, required=(), dated=("horizon",)
 )
 SCHEDULE = Vocabulary(
-    {"id": "id, task", "name": "name", "station": "station", "start": "start", "end": "end"},
+    {"id": "id, task", "name": "name", "station": "station", "start": "start", "end": "end"}
+    | {"missed_deadline": "missed deadline"},
     required=("id", "station", "start", "end"),
     dated=("start", "end"),
 )

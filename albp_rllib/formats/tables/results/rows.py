@@ -48,6 +48,8 @@ def schedule_rows(schedule: Schedule, line: Line, expanded: ExpandedLine | None 
     if line.clock:
         columns["start_at"] = [e.start_at or _date(line, e.start) for e in entries]
         columns["end_at"] = [e.end_at or _date(line, e.end) for e in entries]
+    if missed := {task.id: task.deadline for task in schedule.late}:
+        columns["missed_deadline"] = [missed.get(e.id) for e in entries]
     if details := details_of(line):
         _add_details(columns, details, expanded)
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]

@@ -23,14 +23,20 @@ from albp_rllib.model.lines.line import Line
 
 
 def read_schedule_table(path: Path, line: Line | None = None) -> dict[str, Any]:
-    """Read only the tasks, since an edited table no longer has its old makespan or status."""
+    """Read the tasks and which may be late. An edited table no longer has its old figures."""
     vocabulary = SCHEDULE if line and line.format == "albp-line/1" else DATED_SCHEDULE
     table = Table(_first_sheet(path, vocabulary), vocabulary)
     reader = _EntryReader(table, line)
     entries = [reader.entry(row) for row in table.rows]
+    missed = [table.get(row, "missed_deadline", reader.quantities.time) for row in table.rows]
     if table.faults:
         raise InputError(table.faults)
-    return {"tasks": entries}
+    late = [
+        {"id": entry["id"], "deadline": deadline, "end": entry["end"]}
+        for entry, deadline in zip(entries, missed, strict=True)
+        if deadline is not None and entry["end"] > deadline
+    ]
+    return {"tasks": entries, "late": late}
 
 
 def may_be_a_result(path: Path) -> bool:
