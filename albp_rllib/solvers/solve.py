@@ -35,6 +35,7 @@ from albp_rllib.solvers.replanning.request import (
     left_as_it_is,
     replanning_problem,
     require_change_cost,
+    stability_cost_notes,
 )
 from albp_rllib.solvers.result import setup_notes
 from albp_rllib.solvers.rollout import policy_for, solve_by_policy
@@ -169,6 +170,8 @@ def solve(
     with stopped_by(stop):
         untouched = left_as_it_is(problem, chosen) if change_cost == "auto" else None
         schedule = untouched or run(problem, limit)
+    if change_cost == "auto":
+        notes += stability_cost_notes(problem, schedule)
     if just_in_time is not None:
         schedule = start_late(problem, schedule, just_in_time)
     notes += [*problem.state_notes, *setup_notes(problem, schedule)]

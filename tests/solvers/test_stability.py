@@ -143,6 +143,16 @@ def test_a_whole_new_plan_is_taken_if_it_pays_for_all_its_changes():
     assert priced.cost <= free.cost + 5 * len(free.changes)
 
 
+@pytest.mark.parametrize(("until", "notes"), [(1, []), (20, ["risen from 6 to 66, apart"])])
+def test_auto_says_when_much_of_the_damage_is_left(until, notes):
+    line = line_of(job("a", due=2), job("b", due=6), job("c", due=10), **TARDY)
+    earlier = solve(line, start_from=plan(s="abc"), method="shifted")
+    state = State.from_dict({"down": [{"station": "s", "until": until}]})
+    found = solve(line, state=state, start_from=earlier, change_cost="auto")
+    assert len(found.notes) == len(notes)
+    assert all(words in note for words, note in zip(notes, found.notes, strict=True))
+
+
 def test_auto_sees_a_due_date_that_has_moved():
     calm = line_of(job("a", due=9), job("b", due=9), job("c", due=99), **TARDY)
     earlier = solve(calm, start_from=plan(s="abc"), method="shifted")

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from albp_rllib.model.checker import faults_in
 from albp_rllib.model.errors import InputError
-from albp_rllib.model.fields import exact_number, to_milli
+from albp_rllib.model.fields import exact_number, from_milli, to_milli
 from albp_rllib.model.lines.line import Line
 from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedules.baseline import with_locks
@@ -15,7 +15,7 @@ from albp_rllib.model.stable_problems import with_baseline, with_change_cost
 from albp_rllib.model.states.state import State
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.solvers.first_plans import plan_of
-from albp_rllib.solvers.replanning.disturbance import is_unharmed, usual_change_cost
+from albp_rllib.solvers.replanning.disturbance import is_unharmed, planned_cost, usual_change_cost
 from albp_rllib.solvers.replanning.earlier import kept_plan, plans_like, require_shared_tasks
 from albp_rllib.solvers.replanning.lock_faults import require_possible_locks
 from albp_rllib.solvers.result import checked_schedule
@@ -25,6 +25,8 @@ UNHARMED = (
     "nothing has made the earlier plan worse, so every station keeps its sequence; to look for "
     "gains all the same, give --change-cost a number"
 )
+COSTLY = 1.25
+"""With `auto`, a plan gets a note if it costs this many times what the earlier one did."""
 
 
 def require_change_cost(change_cost: float | str | None, start_from: Schedule | None) -> None:
@@ -69,6 +71,21 @@ def left_as_it_is(problem: Problem, method: str) -> Schedule | None:
         return None
     plan = best_of(problem, [_at_earlier_times(problem, problem.baseline.schedule), kept]) or kept
     return checked_schedule(problem, plan, method, perf_counter() - began).with_note(UNHARMED)
+
+
+def stability_cost_notes(problem: Problem, schedule: Schedule) -> list[str]:
+    """A note if much of the disturbance's cost remains, since more changes may remove it."""
+    if not (problem.baseline and schedule.cost and (price := schedule.change_cost)):
+        return []
+    cost = from_milli(to_milli(schedule.cost) - to_milli(price) * len(schedule.changes))
+    planned = problem.to_cost(planned_cost(problem, problem.baseline.schedule))
+    # Moving one task makes three changes.
+    if cost <= max(COSTLY * planned, planned + 3 * price):
+        return []
+    return [
+        f"the cost has risen from {planned} to {cost}, apart from the price of changes; a "
+        f"--change-cost below {price} may win some of it back, and changes more tasks"
+    ]
 
 
 def _at_earlier_times(problem: Problem, earlier: Schedule) -> Plan | None:
