@@ -111,6 +111,11 @@ def serial_date(cell: str) -> datetime | None:
     return epoch + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
 
 
+def is_time_of_day(text: str) -> bool:
+    """Whether the text has the form of 06:00 or 2:30 p.m. A bare number has not."""
+    return bool(re.fullmatch(r"(?i)\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?", text))
+
+
 def time_of_day(text: str) -> timedelta:
     """The time since midnight of a text such as 6, 06:00, 2:30 PM or 24:00."""
     if match := re.fullmatch(_TIME, text.lower()):

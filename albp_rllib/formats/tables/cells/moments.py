@@ -27,7 +27,7 @@ UNTIL = re.compile(r"\s*(?:-|–|—|to|until|\.\.)\s*")
 
 _NUMBER_SPAN = re.compile(r"\[?\s*([\d.,:]+)\s*(?:-|–|to|\.\.)\s*([\d.,:]*)\s*\]?")
 _NUMBER = re.compile(r"[\d.,:]+ ?[A-Za-z]*")
-_TIME_OF_DAY = re.compile(r"(?i)\d+:\d\d(:\d\d)?( ?[ap]m)?")
+_HOURS_AND_MINUTES = re.compile(r"(?i)\d+:\d\d(:\d\d)?( ?[ap]m)?")
 _LONGEST_SPAN = 100
 _YEARS_DOUBTED, _YEARS_REFUSED = 3, 15
 
@@ -84,7 +84,7 @@ class Moments:
         if self.start is None:
             return self.quantities.time(cell, column)
         either = f"a date such as {date_cell_text(self.start)}, or the time from the start"
-        if _TIME_OF_DAY.fullmatch(cell):
+        if _HOURS_AND_MINUTES.fullmatch(cell):
             raise ValueError(f"{cell!r} has no day; write {either} as a number")
         no_date = ValueError(f"{cell[:40]!r} is not a date; write {either} as a number")
         if re.match(r"\d+[-/]\d", cell):
@@ -137,7 +137,7 @@ class Moments:
         if not (ends := _ends(text)):
             raise ValueError(self._no_span(repr(text[:40])))
         first = self.moment(ends[0], column)
-        if isinstance(first, datetime) and _TIME_OF_DAY.fullmatch(ends[1]):
+        if isinstance(first, datetime) and _HOURS_AND_MINUTES.fullmatch(ends[1]):
             day, hours = datetime.combine(first, time()), typed_time(ends[0]) or "0:00"
             return [day + since_midnight for since_midnight in day_span(hours, ends[1])]
         return [first, self.moment(ends[1], column) if ends[1] else None]

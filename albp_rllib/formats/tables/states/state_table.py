@@ -1,9 +1,8 @@
 """One table of a state: which of its columns and rows are read."""
 
-import re
 from collections import defaultdict
 
-from albp_rllib.formats.tables.cells.date_cells import is_date
+from albp_rllib.formats.tables.cells.date_cells import is_date, is_time_of_day
 from albp_rllib.formats.tables.cells.quantities import BLANKS
 from albp_rllib.formats.tables.cells.sheet import Dated, Row, Sheet
 from albp_rllib.formats.tables.exports.grids import has_units
@@ -13,13 +12,12 @@ from albp_rllib.formats.tables.sheets.totals import says_total
 from albp_rllib.formats.tables.states.line_names import LineNames
 from albp_rllib.model.errors import InputError
 
-_TIME_OF_DAY = re.compile(r"(?i)\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?")
 _KEYS = ("order", "task", "id", "item", "station")
 _SAMPLE = 200
 
 
-def is_time_of_day(cell: str) -> bool:
-    return not cell.shows_day if isinstance(cell, Dated) else bool(_TIME_OF_DAY.fullmatch(cell))
+def _shows_only_a_time(cell: str) -> bool:
+    return not cell.shows_day if isinstance(cell, Dated) else is_time_of_day(cell)
 
 
 class StateTable(Table):
@@ -38,7 +36,7 @@ class StateTable(Table):
         for column in columns:
             cells = self._sample(column)
             is_dated = column.role in self.vocabulary.dated and bool(cells)
-            is_hours = is_dated and all(map(is_time_of_day, cells))
+            is_hours = is_dated and all(map(_shows_only_a_time, cells))
             by_role[f"{column.role} time" if is_hours else column.role].append(column)
         return [self._best(role, rivals)._replace(role=role) for role, rivals in by_role.items()]
 

@@ -8,6 +8,7 @@ from albp_rllib.formats.tables.cells.date_cells import (
     Dates,
     date_cell_text,
     is_date,
+    is_time_of_day,
     serial_date,
     time_of_day,
 )
@@ -15,7 +16,6 @@ from albp_rllib.formats.tables.exports.export import DATED, Export, ExportTable
 from albp_rllib.formats.tables.headers.concepts import concepts_of
 from albp_rllib.formats.tables.headers.vocabulary import Column
 
-_TIME_OF_DAY = re.compile(r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m)?")
 NO_DATE = ("00000000", "00.00.0000", "0000-00-00")
 
 
@@ -66,11 +66,11 @@ def _join_times_of_day(table: ExportTable, dates: Dates) -> None:
 def _partner(table: ExportTable, column: Column, filled: list[str]) -> Column | None:
     """The column with the times of day for this column's days, or the other way round."""
     has_days = all(map(is_date, filled))
-    if not (has_days or all(map(_TIME_OF_DAY.fullmatch, filled))):
+    if not (has_days or all(map(is_time_of_day, filled))):
         return None
     subject = concepts_of(column.title).found - {"date", "time"}
     for position in table.without_role():
-        is_half = _TIME_OF_DAY.fullmatch if has_days else is_date
+        is_half = is_time_of_day if has_days else is_date
         is_alike = concepts_of(table.title(position)).found - {"date", "time"} == subject
         if is_alike and all(map(is_half, table.grid.sample(position))):
             return table.read_as(position, column.role)
