@@ -12,6 +12,7 @@ from albp_rllib.experiments.config.inputs import training_spec
 from albp_rllib.policies.plant import NETWORK
 from albp_rllib.rl.export import export_bundle
 from albp_rllib.rl.plant.books import BookSource
+from albp_rllib.rl.plant.pairs import dealt
 from albp_rllib.rl.trainer import Trainer
 
 pytestmark = pytest.mark.usefixtures("ray_cluster")
@@ -79,6 +80,13 @@ def test_es_gives_the_same_weights_on_threads_on_runners_and_when_a_runner_is_lo
     assert np.array_equal(remote, alone)
     assert remote_metrics == metrics
     assert not np.array_equal(trained([*BOOKS, "seed=1"])[0], alone)
+
+
+@pytest.mark.parametrize(("pairs", "runners"), [(8, 2), (7, 3), (3, 3)])
+def test_every_pair_is_dealt_once(pairs, runners):
+    shares = dealt(pairs, runners)
+    assert sorted(pair for share in shares for pair in share) == [*range(pairs)]
+    assert max(map(len, shares)) - min(map(len, shares)) <= 1
 
 
 @pytest.mark.parametrize("algo", ["es", "ppo"])

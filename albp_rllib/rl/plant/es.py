@@ -1,7 +1,6 @@
 """Evolution strategies as an RLlib algorithm: env runners play the pairs, and a learner steps."""
 
 from functools import partial
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,9 @@ from albp_rllib.policies.plant import NETWORK
 from albp_rllib.rl.algorithm import LineAlgorithm, failure_as_reply
 from albp_rllib.rl.learner import PROGRESS
 from albp_rllib.rl.outcomes import Results, experience_of
-from albp_rllib.rl.plant.dealing import Dealer
 from albp_rllib.rl.plant.learner import PlantLearner
 from albp_rllib.rl.plant.module import PlantModule
-from albp_rllib.rl.plant.pairs import PairCosts, noise_of, weight_scales
+from albp_rllib.rl.plant.pairs import PairCosts, dealt, noise_of, weight_scales
 from albp_rllib.rl.spec import AlgoSpec
 
 GREATEST_ADVANTAGE = 0.3
@@ -76,8 +74,6 @@ class ESLearner(PlantLearner):
 class ES(LineAlgorithm):
     """Evolution strategies, a generation per iteration. Any runner gives a pair the same costs."""
 
-    _dealer: Dealer | None = None
-
     @classmethod
     def get_default_config(cls) -> "ESConfig":
         return ESConfig()
@@ -88,7 +84,7 @@ class ES(LineAlgorithm):
     def training_step(self) -> None:
         spec, generation = self.spec, self.episodes_sampled // self.spec.algo.episodes
         weights = self.env_runner.module[NETWORK].actor.weights.detach().numpy().copy()
-        played = self._play(weights, generation)
+        played = sorted(self._play(weights, generation), key=lambda costs: costs.pair)
         up, down = np.array([costs.worths for costs in played]).T
         # A user's reward has no known scale, so it is compared by ratio, as costs are.
         scale = (np.abs(up) + np.abs(down)) / 2 + 1e-12 if spec.policy.reward else 1
@@ -106,36 +102,26 @@ class ES(LineAlgorithm):
 
     def _play(self, weights: Floats, generation: int) -> list[PairCosts]:
         """Play a generation's pairs on the runners. Those of a lost runner are played locally."""
-        pairs = self.spec.algo.episodes // 2
-        runners = self.env_runner_group.healthy_worker_ids()[:pairs]
-        played = self._play_on(runners, weights, generation) if runners else []
+        group, pairs = self.env_runner_group, self.spec.algo.episodes // 2
+        runners, played = group.healthy_worker_ids()[:pairs], []
+        if runners:
+            shares = dealt(pairs, len(runners))
+            requests = [partial(_reply, weights, generation, share) for share in shares]
+            for reply in group.foreach_env_runner(
+                requests, local_env_runner=False, remote_worker_ids=runners
+            ):
+                if isinstance(reply, Exception):
+                    raise reply
+                played += reply
         if left := sorted({*range(pairs)} - {costs.pair for costs in played}):
             played += self.env_runner.scheme.pairs.play(weights, generation, left, self.spec.cores)
-        return sorted(played)
-
-    def _play_on(self, runners: list[int], weights: Floats, generation: int) -> list[PairCosts]:
-        if self._dealer is None or self._dealer.runners != runners:
-            self._dealer = Dealer(self.spec.algo.episodes // 2, runners)
-        requests = [partial(_reply, weights, generation, share) for share in self._dealer.shares]
-        replies = self.env_runner_group.foreach_env_runner(
-            requests, local_env_runner=False, remote_worker_ids=runners
-        )
-        for reply in replies:
-            if isinstance(reply, Exception):
-                raise reply
-        played = sorted(costs for share, _ in replies for costs in share)
-        if len(replies) == len(runners):
-            self._dealer.note([seconds for _, seconds in replies], [each.tasks for each in played])
         return played
 
 
 def _reply(
     weights: Floats, generation: int, pairs: list[int], runner: Any
-) -> tuple[list[PairCosts], float] | Exception:
-    """A runner's costs, and the seconds that they took."""
-    began = perf_counter()
-    played = failure_as_reply(lambda: runner.scheme.pairs.play(weights, generation, pairs))
-    return played if isinstance(played, Exception) else (played, perf_counter() - began)
+) -> list[PairCosts] | Exception:
+    return failure_as_reply(lambda: runner.scheme.pairs.play(weights, generation, pairs))
 
 
 class ESConfig(AlgorithmConfig):

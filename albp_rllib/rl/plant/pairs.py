@@ -56,6 +56,15 @@ def steps_of(spec: TrainingSpec, names: Names, generation: int, weights: int) ->
     return sizes * noise_of(spec, generation, weights)
 
 
+def dealt(pairs: int, runners: int) -> list[list[int]]:
+    """Deal the pairs to the runners in snake order.
+
+    Books get shorter from pair to pair, so this gives each runner about the same work.
+    """
+    turns = [*range(runners), *reversed(range(runners))]
+    return [[p for p in range(pairs) if turns[p % len(turns)] == r] for r in range(runners)]
+
+
 class PairPlayer:
     def __init__(self, spec: TrainingSpec, books: BookSource, names: Names) -> None:
         self._spec, self._books, self._names, self._reward = spec, books, names, reward_of(spec)
