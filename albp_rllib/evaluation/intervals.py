@@ -39,19 +39,19 @@ def percentile_95(sample: ArrayLike) -> Estimate:
     return _bootstrap(np.asarray(sample), partial(np.percentile, q=95))
 
 
-def ratio_of_means(sample: ArrayLike, other: ArrayLike, geometric: bool = False) -> Estimate:
+def ratio_of_means(own: ArrayLike, other: ArrayLike, geometric: bool = False) -> Estimate:
     """The ratio of paired samples' means. Its upper end is infinite if many of `other` are 0."""
-    sample, other = np.asarray(sample, float), np.asarray(other, float)
+    own, other = np.asarray(own, float), np.asarray(other, float)
     if geometric:
-        return Estimate(*np.exp(mean(np.log(sample / other))).tolist())
+        return Estimate(*np.exp(mean(np.log(own / other))).tolist())
 
     def ratio(pairs: np.ndarray, axis: int | None = None) -> Any:
-        above, below = sample[pairs].sum(axis), other[pairs].sum(axis)
+        above, below = own[pairs].sum(axis), other[pairs].sum(axis)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(above == below, 1, above / below)
 
     with np.errstate(invalid="ignore"):
-        value, low, high = _bootstrap(np.arange(len(sample)), ratio)
+        value, low, high = _bootstrap(np.arange(len(own)), ratio)
     return Estimate(value, low, np.inf if np.isnan(high) else high)
 
 
