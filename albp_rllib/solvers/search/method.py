@@ -56,11 +56,12 @@ def _fixed_work(problem: Problem, policy: Policy | None) -> float:
     # Placing a task takes longer for each tool that it holds.
     tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
     work = min(FIXED_WORK / max(1, tools), WORK_PER_PAIR * len(problem.done) ** 2)
-    is_long = len(problem.order) > LONG_LINE
-    if is_long and driver.walker_kinds(problem)[0] is AnnealingWalker:
-        is_steered = driver.decoder_for(problem, policy) is not None
-        return work if is_steered else work * (LONG_LINE / len(problem.order)) ** 2
-    return work
+    # A start that misses a deadline may need every move.
+    if len(problem.order) <= LONG_LINE or problem.stated_deadline.min() < NEVER:
+        return work
+    is_steered = driver.decoder_for(problem, policy) is not None
+    only_anneals = driver.walker_kinds(problem)[0] is AnnealingWalker and not is_steered
+    return work * (LONG_LINE / len(problem.order)) ** 2 if only_anneals else work
 
 
 def run_with(
