@@ -15,9 +15,10 @@ from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import NEVER, Integers, Problem
 
 RIVALS, FAMILIES = 8, 12
+CONTENDERS = columns.CANDIDATES + RIVALS
 
 LINE_STATS = record(
-    "encoder calendar slots has_deadlines rivals families stamp",
+    "encoder calendar slots has_deadlines rivals contenders families stamp",
     "unit span chain mean_load peak_load peak_resource_load idle_resources "
     "longest_chain backward_span most_work most_pressure greatest_depth least_deadline_slack "
     "total_weight mean_weight order_work usual_tail open_now first_planned heaviest",
@@ -28,14 +29,18 @@ Constant: `unit` is the mean duration, `slots` the total capacity, and `calendar
 cut. `total_weight`, `mean_weight` and `order_work` (a mean) cover the orders with a weight.
 `usual_tail` is the tasks' mean `after_bottleneck`.
 
-For each observation: `stamp` counts the observations, to tell which cached values are old. `rivals`
-and `families` count the used entries of those arrays. `span` estimates the time that is left, as
-the maximum of `chain`, `peak_load` and `peak_resource_load`. `chain` is the remaining critical
-path. `longest_chain`, `backward_span`, `most_work`, `most_pressure` and `greatest_depth` are maxima
-over the candidates and the most urgent ready tasks. `idle_resources` is the free share of the
-reusable resources, weighted by load. `open_now` is the clock in open time. `first_planned` is the
-candidates' earliest planned start, and `heaviest` their highest order weight.
+For each observation: `stamp` counts the observations, to tell which cached values are old.
+`rivals`, `contenders` and `families` count the used entries of those arrays. `span` estimates the
+time that is left, as the maximum of `chain`, `peak_load` and `peak_resource_load`. `chain` is the
+remaining critical path. `longest_chain`, `backward_span`, `most_work`, `most_pressure` and
+`greatest_depth` are maxima over the candidates and the most urgent ready tasks. `idle_resources` is
+the free share of the reusable resources, weighted by load. `open_now` is the clock in open time.
+`first_planned` is the candidates' earliest planned start, and `heaviest` their highest order
+weight.
 """
+CONTENDER = record("task arrival latest_start", "share chain pressure")
+"""A candidate or a rival. `share` is the part of its work that is expected at the station whose
+turn it is, and `chain` is its expected duration and tail."""
 GROUP = record(
     "first_member end_member stamp due", "work weight open_due planned_end work_left chain_left"
 )
@@ -58,6 +63,8 @@ class EncoderContext(NamedTuple):
     task_stats: np.ndarray  # [tasks] TASK_STATS, whose `order` and `lot` are places in `groups`
     line_stats: np.ndarray  # [1] LINE_STATS, of the episode being observed
     rivals: Integers  # [RIVALS]: urgent tasks for this station that cannot start yet
+    contenders: np.ndarray  # [CONTENDERS] CONTENDER
+    contenders_needs: Integers  # [resources, CONTENDERS]
     groups: np.ndarray  # GROUP
     members: Integers
     kinds: np.ndarray  # KIND
@@ -123,6 +130,8 @@ def build_context(
         task_stats,
         line_stats,
         np.zeros(RIVALS, np.int64),
+        np.zeros(CONTENDERS, CONTENDER),
+        np.zeros((len(instance.resources), CONTENDERS), np.int64),
         groups,
         np.argsort(belongs, kind="stable") % len(task_stats),
         np.zeros(len(task_stats), KIND),

@@ -4,6 +4,7 @@ import numpy as np
 
 from albp_rllib.engine.episode import READY, Episodes
 from albp_rllib.engine.general.columns import DESCRIBED_RIVALS
+from albp_rllib.engine.general.contenders import clashing_with, has_bit, rival_arrival, share_on
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.line_stats import expected_load, resource_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
@@ -72,11 +73,6 @@ def describe_station(
 
 
 @inline
-def rival_arrival(instance: Instance, run: Episodes, rival: int) -> int:
-    return max(run.tasks[rival].arrival, next_event(instance, run))
-
-
-@inline
 def _describe_rival(
     instance: Instance, run: Episodes, context: EncoderContext, task: int, row: np.record
 ) -> None:
@@ -89,14 +85,6 @@ def _describe_rival(
     row.share = share_on(instance, task, clock.station)
     row.is_ready = run.tasks[task].phase == READY
     row.deadline = nearness(facts.latest_end - facts.shortest - clock.now - delay, 2 * stats.unit)
-
-
-@inline
-def share_on(instance: Instance, task: int, station: int) -> float:
-    for option in options_of(instance, task)[: 2 * ALTERNATIVES]:
-        if option.station == station:
-            return option.share
-    return 0.0
 
 
 @kernel
@@ -246,34 +234,33 @@ def _harm_to_others(
 ) -> None:
     """Describe how starting the task delays the other candidates and the rivals."""
     clock, stats = run.clock[0], context.line_stats[0]
-    duration = instance.duration[task, clock.station]
+    duration, clashing = (
+        instance.duration[task, clock.station],
+        clashing_with(instance, run, context, task),
+    )
     last_slot = run.stations[clock.station].busy + 1 == instance.stations[clock.station].capacity
     shut_out, partners, worst_chain, worst_delay, rival_chain = 0, 0.0, 0.0, 0.0, 0.0
-    deadline_slack = float(NEVER)
-    for other in run.candidates[: clock.candidates]:
-        if other == task:
-            continue
-        facts, clashes = instance.tasks[other], clash(instance, run, task, other)
-        shut_out += clashes
-        partners += (not clashes) * context.task_stats[other].pressure
-        if clashes or (last_slot and share_on(instance, other, clock.station) > 0.5):
-            chain = facts.expected_duration + context.task_stats[other].expected_tail
-            worst_chain = max(worst_chain, duration + chain)
-            deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
-    for rival in context.rivals[: stats.rivals]:
-        facts, delay = (
-            instance.tasks[rival],
-            clock.now + duration - rival_arrival(instance, run, rival),
-        )
+    latest_start = NEVER
+    # `&` and `|` spare the processor branches that it cannot predict.
+    for place in range(clock.candidates):
+        other = context.contenders[place]
+        is_other, clashes = other.task != task, has_bit(clashing, place)
+        shut_out += is_other & clashes
+        partners += (is_other & (not clashes)) * other.pressure
+        is_delayed = is_other & (clashes | (last_slot & (other.share > 0.5)))
+        worst_chain = max(worst_chain, is_delayed * (duration + other.chain))
+        latest_start = min(latest_start, other.latest_start if is_delayed else NEVER)
+    for place in range(clock.candidates, stats.contenders):
+        rival = context.contenders[place]
+        delay = clock.now + duration - rival.arrival
         if delay <= 0:
             continue
-        stake = last_slot * share_on(instance, rival, clock.station)
-        stake = 1.0 if clash(instance, run, task, rival) else stake
-        chain = facts.expected_duration + context.task_stats[rival].expected_tail
-        rival_chain = max(rival_chain, duration - (1 - stake) * delay + chain if stake else 0.0)
-        worst_delay = max(worst_delay, stake * delay * chain / stats.longest_chain)
-        if stake > 0.5:
-            deadline_slack = min(deadline_slack, facts.latest_end - facts.shortest)
+        stake = 1.0 if has_bit(clashing, place) else last_slot * rival.share
+        rival_chain = max(
+            rival_chain, (stake != 0) * (duration - (1 - stake) * delay + rival.chain)
+        )
+        worst_delay = max(worst_delay, stake * delay * rival.chain / stats.longest_chain)
+        latest_start = min(latest_start, rival.latest_start if stake > 0.5 else NEVER)
     task_chain = duration + context.task_stats[task].expected_tail
     row.shuts_out = shut_out / clock.candidates
     row.partners = squash(partners / 2)
@@ -281,18 +268,4 @@ def _harm_to_others(
     row.rival_chain = squash((rival_chain - stats.span) / stats.unit) if rival_chain else -1.0
     row.rival_lead = squash((rival_chain - task_chain) / stats.unit) if rival_chain else -1.0
     row.rival_delay = squash(worst_delay / stats.unit)
-    row.deadline_harm = 1 - squash((deadline_slack - clock.now - duration + 0.5) / stats.unit)
-
-
-@inline
-def clash(instance: Instance, run: Episodes, task: int, other: int) -> bool:
-    """Whether the task takes so much of a free resource that too little is left for the other."""
-    theirs, position = needs_of(instance.timing, other), 0
-    for need in needs_of(instance.timing, task):
-        while position < len(theirs) and theirs[position].resource < need.resource:
-            position += 1
-        if position < len(theirs) and theirs[position].resource == need.resource:
-            together = need.amount + theirs[position].amount
-            if together > run.resources[need.resource].free:
-                return True
-    return False
+    row.deadline_harm = 1 - squash((float(latest_start) - clock.now - duration + 0.5) / stats.unit)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.general.contenders import share_on
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
-from albp_rllib.engine.general.features import nearness, share_on, squash
+from albp_rllib.engine.general.features import nearness, squash
 from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.instance import Instance, options_of, successors_of
 from albp_rllib.model.kernels.jit import inline, kernel

@@ -4,8 +4,9 @@ import numpy as np
 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import Episodes
+from albp_rllib.engine.general.contenders import clashing_with, has_bit
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
-from albp_rllib.engine.general.features import clash, squash
+from albp_rllib.engine.general.features import squash
 from albp_rllib.engine.general.line_stats import expected_load
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.legality import first_start
@@ -47,10 +48,13 @@ def _describe_displaced(
     if rank == NONE:
         return
     other = instance.by_rank[rank]
+    clashing = clashing_with(instance, run, context, other)
+    if not clashing:
+        return
     crowding = (expected_load(instance, run, station) / max(stats.peak_load, 1e-9)) ** 3
     for index in range(run.clock[0].candidates):
         task, row = run.candidates[index], rows.tasks[index]
-        if task != other and clash(instance, run, task, other):
+        if task != other and has_bit(clashing, index):
             lead = context.task_stats[task].planned_start - context.task_stats[other].planned_start
             row.displaced_load = max(row.displaced_load, crowding)
             row.displaced_lead = max(row.displaced_lead, 0.5 + squash(lead / stats.unit / 3) / 2)
@@ -86,7 +90,10 @@ def _unfilled(
         rest -= min(copies, rest // duration) * duration
         least = min(least, rest)
         for third in candidates:
-            needed = instance.duration[third, station] + setup_time(timing, station, second, third)
-            if third != task and third != second and needed <= rest:
-                least = min(least, rest - needed)
+            idle = rest - instance.duration[third, station]
+            if idle >= 0 and third != task and third != second:
+                idle -= setup_time(timing, station, second, third)
+                least = min(least, idle) if idle >= 0 else least
+        if least == 0:
+            break
     return least

@@ -3,8 +3,9 @@
 import numpy as np
 
 from albp_rllib.engine.episode import RUNNING, Episodes
+from albp_rllib.engine.general.contenders import rival_arrival, share_on
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
-from albp_rllib.engine.general.features import nearness, rival_arrival, share_on, squash
+from albp_rllib.engine.general.features import nearness, squash
 from albp_rllib.engine.instance import Instance
 from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.problem import NEVER

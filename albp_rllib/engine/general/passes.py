@@ -7,6 +7,7 @@ import numpy as np
 from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
 from albp_rllib.engine.general.actor import Weights, Workspace, score
 from albp_rllib.engine.general.columns import MOVES
+from albp_rllib.engine.general.contenders import gather_contenders
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import describe_station, describe_task
 from albp_rllib.engine.general.flow_features import describe_flow
@@ -103,6 +104,7 @@ def _observe(instance: Instance, run: Episodes, rollout: RolloutState) -> None:
     context.line_stats[0].stamp += 1
     shortlist(instance, run, context)
     update_line_stats(instance, run, context)
+    gather_contenders(instance, run, context)
     for row in range(1 + clock.candidates):
         for column in range(rows.features.shape[1]):
             rows.features[row, column] = 0

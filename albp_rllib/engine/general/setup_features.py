@@ -4,8 +4,9 @@ import numpy as np
 
 from albp_rllib.engine.bitset import next_member
 from albp_rllib.engine.episode import READY, Episodes
+from albp_rllib.engine.general.contenders import share_on
 from albp_rllib.engine.general.context import FAMILIES, EncoderContext
-from albp_rllib.engine.general.features import nearness, share_on, squash
+from albp_rllib.engine.general.features import nearness, squash
 from albp_rllib.engine.general.shortlist import is_claimed
 from albp_rllib.engine.instance import Instance, options_of
 from albp_rllib.engine.legality import awaits_setup

@@ -1,6 +1,6 @@
 """Which tasks the network is shown, since a queue can be far longer than an observation."""
 
-from albp_rllib.engine.bitset import next_member
+from albp_rllib.engine.bitset import WORD, next_member
 from albp_rllib.engine.episode import Episodes
 from albp_rllib.engine.general.columns import CANDIDATES
 from albp_rllib.engine.general.context import EncoderContext
@@ -10,7 +10,7 @@ from albp_rllib.engine.turns import ALTERNATIVES, can_start_in_time
 from albp_rllib.model.kernels.jit import inline, kernel
 from albp_rllib.model.kernels.records import NONE
 from albp_rllib.model.problem import NEVER
-from albp_rllib.model.timing.core import end_of
+from albp_rllib.model.timing.core import changes_over, end_of
 
 SLOWNESS, SLOWNESS_WITH_DUE_DATES = 120, 12
 """How many places a task falls back for taking twice as long here as on its fastest station."""
@@ -34,8 +34,7 @@ def shortlist(instance: Instance, run: Episodes, context: EncoderContext) -> Non
         _gather(instance, run, context)
         most = WITH_DUE_DATES if stats.total_weight else CANDIDATES
     if clock.candidates > most:
-        _sort_candidates(instance, run, SLOWNESS_WITH_DUE_DATES if stats.total_weight else SLOWNESS)
-        clock.candidates = most
+        _keep_best(instance, run, most, SLOWNESS_WITH_DUE_DATES if stats.total_weight else SLOWNESS)
 
 
 @inline
@@ -44,6 +43,7 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
     clock, stats, station = run.clock[0], context.line_stats[0], run.clock[0].station
     sift(instance, run, station, run.scratch_bits)
     rank, count, changeovers = NONE, 0, 0
+    closed_families = 0  # a bit for each family that needs a set-up and gets no further place
     # The station has a task to start, however far down the queue that is.
     for examined in range(len(instance.tasks)):
         rank = next_member(run.scratch_bits, instance.able[station], rank)
@@ -56,8 +56,14 @@ def _gather(instance: Instance, run: Episodes, context: EncoderContext) -> None:
         if kind_record.stamp == stats.stamp:
             kind_record.copies += 1
             continue
+        family = _family_bit(instance, task, station)
+        if family & closed_families:
+            continue
         if awaits_setup(instance, run, task, station):
-            if changeovers == CHANGEOVERS or not _worth_a_changeover(instance, run, task, count):
+            if changeovers == CHANGEOVERS or not _has_place_for_family(instance, run, task, count):
+                closed_families |= family
+                continue
+            if not _can_start_once_set_up(instance, run, task):
                 continue
             changeovers += 1
         elif not can_start_in_time(instance, run, task, station):
@@ -77,12 +83,23 @@ def _is_beyond_the_window(context: EncoderContext, task: int, first: int) -> boo
 
 
 @inline
-def _worth_a_changeover(instance: Instance, run: Episodes, task: int, listed: int) -> bool:
-    clock, tasks, alike = run.clock[0], instance.timing.tasks, 0
+def _family_bit(instance: Instance, task: int, station: int) -> int:
+    """The task's family as a bit, or 0 if it does not count there or a word has too few bits."""
+    family = instance.timing.tasks[task].family
+    return 1 << family if changes_over(instance.timing, task, station) and family < WORD else 0
+
+
+@inline
+def _has_place_for_family(instance: Instance, run: Episodes, task: int, listed: int) -> bool:
+    tasks, alike = instance.timing.tasks, 0
     for other in run.candidates[:listed]:
         alike += tasks[other].family == tasks[task].family
-    if alike >= CHANGEOVERS_A_FAMILY or not clock.may_wait:
-        return False
+    return alike < CHANGEOVERS_A_FAMILY and run.clock[0].may_wait != 0
+
+
+@inline
+def _can_start_once_set_up(instance: Instance, run: Episodes, task: int) -> bool:
+    clock = run.clock[0]
     start = first_start(instance, run, task, clock.station, clock.now)
     latest = min(instance.tasks[task].latest_end, NEVER - 1)
     return (
@@ -103,16 +120,17 @@ def is_claimed(instance: Instance, run: Episodes, task: int) -> bool:
 
 
 @inline
-def _sort_candidates(instance: Instance, run: Episodes, weight: int) -> None:
-    """Put first the candidates that are urgent and that suit this station."""
+def _keep_best(instance: Instance, run: Episodes, most: int, weight: int) -> None:
+    """Keep, in order, the `most` candidates that are most urgent and suit this station best."""
     clock, candidates, cost = run.clock[0], run.candidates, run.scratch_tasks
     for index in range(clock.candidates):
         task = candidates[index]
         facts = instance.tasks[task]
         slowness = instance.duration[task, clock.station] / max(facts.shortest, 1) - 1
         task_cost = index + int(weight * slowness)
-        place = index
+        place = min(index, most)
         while place and cost[place - 1] > task_cost:
             cost[place], candidates[place] = cost[place - 1], candidates[place - 1]
             place -= 1
         cost[place], candidates[place] = task_cost, task
+    clock.candidates = most
