@@ -5,7 +5,7 @@ import numpy as np
 from albp_rllib.engine.episode import UNDER_WAY, Episodes, episode
 from albp_rllib.engine.instance import Instance
 from albp_rllib.engine.simulator import Simulator
-from albp_rllib.engine.turns import WAIT, best_end_elsewhere, move
+from albp_rllib.engine.turns import WAIT, best_end_elsewhere, list_the_rest, move
 from albp_rllib.engine.urgency import Urgency, most_urgent
 from albp_rllib.model.kernels.jit import entry, inline
 from albp_rllib.model.problem import Problem
@@ -53,7 +53,10 @@ def _play(instance: Instance, batch: Episodes, rule: int, urgency: Urgency) -> N
             choice = most_urgent(instance, run, urgency)
         else:
             choice = _choose(instance, run, rule == QUICKEST)
-        move(instance, run, choice if run.clock[0].may_wait else max(choice, 1))
+            if choice == WAIT and list_the_rest(instance, run):
+                choice = _choose(instance, run, rule == QUICKEST)
+        choice = choice if run.clock[0].may_wait else max(choice, 1)
+        move(instance, run, choice, rule != QUICKEST)
 
 
 @inline

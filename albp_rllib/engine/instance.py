@@ -42,6 +42,7 @@ or the end of a closed span if both are NONE."""
 class Instance(NamedTuple):
     timing: Timing
     has_shifts_or_setups: bool  # whether weekly calendars or set-ups make events of their own
+    has_deadlines: bool
     tasks: np.ndarray  # [tasks] TASK
     stations: np.ndarray  # [stations] STATION
     resources: np.ndarray  # [resources] RESOURCE
@@ -84,6 +85,7 @@ def build_instance(problem: Problem, priority: np.ndarray | None = None) -> Inst
     return Instance(
         timing_of(problem),
         problem.shifts.repeat or bool(problem.setups.tables),
+        bool((problem.deadline[~problem.done] < NEVER).any()),
         tasks,
         shared.stations,
         shared.resources,

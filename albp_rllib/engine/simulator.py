@@ -103,4 +103,4 @@ def _follow(
 @entry
 def _move(instance: Instance, batch: Episodes, indices: Integers, choices: Integers) -> None:
     for row in range(len(indices)):
-        turns.move(instance, episode(batch, indices[row]), choices[row])
+        turns.move(instance, episode(batch, indices[row]), choices[row], False)

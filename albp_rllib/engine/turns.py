@@ -20,7 +20,8 @@ WAIT = 0
 """Move 0 waits; move k starts the k-th candidate, or the changeover that it needs."""
 START = NEVER
 """A pseudo-move that brings an episode to its first decision."""
-SHORTLIST = 96
+SHORTLIST, FEW = 96, 4
+"""The most candidates that a decision lists: as a rule, and for a caller who asks for few."""
 ALTERNATIVES = 8
 """How many of a task's likeliest stations are compared."""
 
@@ -51,7 +52,7 @@ def _random_below(run: Episodes, limit: int) -> int:
 
 
 @view
-def _seek_decision(instance: Instance, run: Episodes) -> None:
+def _seek_decision(instance: Instance, run: Episodes, most: int) -> None:
     """Play on, through forced moves and events, until a station has a choice or the end."""
     clock = run.clock[0]
     while clock.status == UNDER_WAY:
@@ -67,7 +68,7 @@ def _seek_decision(instance: Instance, run: Episodes) -> None:
             return
         if run.stations[clock.station].intended != NONE and _continue_changeover(instance, run):
             continue
-        clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
+        clock.candidates = _list_candidates(instance, run, clock.station, most)
         if clock.candidates == 0 or clock.status == DEAD_END:
             clock.turn += 1
         elif clock.candidates == 1 and not clock.may_wait:
@@ -102,7 +103,12 @@ def can_start_in_time(instance: Instance, run: Episodes, task: int, station: int
 
 
 @kernel
-def move(instance: Instance, run: Episodes, choice: int) -> None:
+def move(instance: Instance, run: Episodes, choice: int, list_few: bool) -> None:
+    """Make the move, and play on to the next decision.
+
+    Listing its candidates is slow on a long queue, so a caller may ask for the first FEW only. With
+    deadlines all are listed anyway, since that also finds dead ends.
+    """
     clock = run.clock[0]
     if choice == START:
         open_round(instance, run)
@@ -115,7 +121,18 @@ def move(instance: Instance, run: Episodes, choice: int) -> None:
         clock.turn += 1
     else:
         start(instance, run, run.candidates[choice - 1], clock.station)
-    _seek_decision(instance, run)
+    most = FEW if list_few and not instance.has_deadlines else len(run.candidates)
+    _seek_decision(instance, run, most)
+
+
+@inline
+def list_the_rest(instance: Instance, run: Episodes) -> bool:
+    """Complete a list of candidates that may have been cut short. Return whether it may have."""
+    clock = run.clock[0]
+    if instance.has_deadlines or clock.candidates != FEW:
+        return False
+    clock.candidates = _list_candidates(instance, run, clock.station, len(run.candidates))
+    return True
 
 
 @kernel

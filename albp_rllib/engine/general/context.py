@@ -12,13 +12,13 @@ from albp_rllib.engine.instance import TIMER, Instance, latest_starts
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.records import NONE, record, set_ranges
 from albp_rllib.model.kernels.references import by_reference
-from albp_rllib.model.problem import NEVER, Integers, Problem
+from albp_rllib.model.problem import Integers, Problem
 
 RIVALS, FAMILIES = 8, 12
 CONTENDERS = columns.CANDIDATES + RIVALS
 
 LINE_STATS = record(
-    "encoder calendar slots has_deadlines rivals contenders families stamp",
+    "encoder calendar slots rivals contenders families stamp",
     "unit span chain mean_load peak_load peak_resource_load idle_resources "
     "longest_chain backward_span most_work most_pressure greatest_depth least_deadline_slack "
     "total_weight mean_weight order_work usual_tail open_now first_planned heaviest",
@@ -103,7 +103,6 @@ def build_context(
     lasting = durations[instance.tasks["shortest"] > 0]
     stats["encoder"], stats["unit"] = encoder, lasting.mean() if len(lasting) else 1
     stats["slots"] = instance.stations["capacity"].sum()
-    stats["has_deadlines"] = (problem.deadline[~problem.done] < NEVER).any()
     stats["usual_tail"] = task_stats["after_bottleneck"].mean()
     task_stats["planned_start"] = plan.start if plan else latest_starts(problem)
     task_stats["order"] = plan.cut.owner if plan else 0

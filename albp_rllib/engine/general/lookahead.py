@@ -30,7 +30,7 @@ def describe_deadlines(
     rows: ObservationBuffer,
 ) -> None:
     clock, stats = run.clock[0], context.line_stats[0]
-    if not stats.has_deadlines or len(instance.tasks) > MOST_TASKS:
+    if not instance.has_deadlines or len(instance.tasks) > MOST_TASKS:
         return
     if _slack(instance, run) > PRESSING * stats.unit:
         return
@@ -61,7 +61,7 @@ def _chase_deadlines(instance: Instance, scratch: Episodes, choice: int, enough:
     """Play by rule until no deadline presses. Return the least slack met, or -1 on a miss."""
     clock, least = scratch.clock[0], NEVER
     for _ in range(MOST_MOVES):
-        move(instance, scratch, choice)
+        move(instance, scratch, choice, False)
         if clock.status != UNDER_WAY:
             break
         slack = _slack(instance, scratch)

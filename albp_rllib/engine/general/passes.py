@@ -94,7 +94,8 @@ def run_pass(
                 _write(run, rollout, log, index, choice, chance)
             if choice == NONE:
                 break
-            move(instance, run, choice)
+            # From encoder 2 on, `shortlist` makes a list of its own.
+            move(instance, run, choice, rollout.context.line_stats[0].encoder > 1)
             state.steps -= 1
 
 
