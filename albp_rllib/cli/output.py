@@ -16,7 +16,9 @@ _PIPE_WIDTH = 200
 
 
 def _printable(value: object) -> str:
-    return _CONTROL_CODES.sub(lambda code: f"\\x{ord(code[0]):02x}", str(value))
+    if (text := str(value)).isprintable():
+        return text
+    return _CONTROL_CODES.sub(lambda code: f"\\x{ord(code[0]):02x}", text)
 
 
 def _write(stream: TextIO, text: str) -> None:

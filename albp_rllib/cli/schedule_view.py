@@ -7,7 +7,7 @@ from albp_rllib.cli.output import print_table, say
 from albp_rllib.model.errors import listing
 from albp_rllib.model.lines.expansion import ExpandedLine
 from albp_rllib.model.lines.line import Line
-from albp_rllib.model.lines.skills import members_of
+from albp_rllib.model.lines.skills import Crew, members_of
 from albp_rllib.model.schedules.result import planned_line
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.wording import Wording, late_counts
@@ -35,13 +35,17 @@ def _tasks(line: ExpandedLine, schedule: Schedule, words: Wording) -> list[Seque
             "quantity": [entry.quantity for entry in schedule.tasks],
             "station": [entry.station for entry in schedule.tasks],
             "load": [entry.load for entry in schedule.tasks],
-            "crew": [", ".join(members_of(e.crew).elements()) or None for e in schedule.tasks],
+            "crew": [_names_in(entry.crew) for entry in schedule.tasks],
             "set-up": [words.worked(e.setup) if e.setup else None for e in schedule.tasks],
             "start": [words.moment(entry.start) for entry in schedule.tasks],
             "end": [words.moment(entry.end) for entry in schedule.tasks],
             "late: due at": [due.get(entry.id) for entry in schedule.tasks],
         }
     )
+
+
+def _names_in(crew: Crew | None) -> str | None:
+    return ", ".join(members_of(crew).elements()) if crew else None
 
 
 def _purchases(schedule: Schedule, words: Wording) -> list[Sequence[object]]:

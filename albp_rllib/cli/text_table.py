@@ -17,7 +17,9 @@ def table_lines(
     gaps = len(_GAP) * (len(wanted) - 1)
     widths = _fitted(wanted, width - gaps)
     for number, row in enumerate(rows):
-        for parts in zip_longest(*map(_wrapped, row, widths), fillvalue=""):
+        is_one_line = widths == wanted and _is_plain("".join(row))
+        lines = [row] if is_one_line else zip_longest(*map(_wrapped, row, widths), fillvalue="")
+        for parts in lines:
             yield _GAP.join(map(_padded, parts, widths, to_the_right)).rstrip()
         if number == 0:
             yield rule * (sum(widths) + gaps)

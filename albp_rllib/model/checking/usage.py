@@ -1,6 +1,6 @@
 """Whether slots, buffers, tools and parts are enough at every moment."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -83,7 +83,7 @@ def _understaffing(case: Case, crew: str, uses: list[Use]) -> Iterator[str]:
     starts.
     """
     starts = {entry.start for entry, _ in uses}
-    moments = [(time, total, +held) for time, total, held in _holdings(uses)]
+    moments = [(time, total, dict(held)) for time, total, held in _holdings(uses)]
     for (start, total, held), (end, *_) in pairwise(moments):
         if held.keys() <= case.state.running.keys() or (case.worked and start not in starts):
             continue
@@ -99,29 +99,30 @@ def _understaffing(case: Case, crew: str, uses: list[Use]) -> Iterator[str]:
 
 def _overuse(uses: list[Use], limit: float, what: str) -> Iterator[str]:
     """One fault for each stretch of time in which the uses add up to more than the limit."""
-    was_over = False
+    was_over, most = False, to_milli(limit)
     for moment, total, held in _holdings(uses):
-        is_over = total > to_milli(limit)
+        is_over = total > most
         if is_over and not was_over:
             yield (
-                f"at {moment}, tasks {listing(+held)} take {from_milli(total)} together and "
+                f"at {moment}, tasks {listing(held)} take {from_milli(total)} together and "
                 f"{what} is {limit}"
             )
         was_over = is_over
 
 
-def _holdings(uses: list[Use]) -> Iterator[tuple[float, int, Counter[str]]]:
+def _holdings(uses: list[Use]) -> Iterator[tuple[float, int, dict[str, int]]]:
     """Each moment of change, with the thousandths that are held from then on: all, and by task."""
     changes = defaultdict(list)
     for entry, amount in uses:
         if amount and entry.end > entry.start:
-            changes[entry.start].append((entry.id, to_milli(amount)))
-            changes[entry.end].append((entry.id, -to_milli(amount)))
-    held: Counter[str] = Counter()
+            taken = to_milli(amount)
+            changes[entry.start].append((entry.id, taken))
+            changes[entry.end].append((entry.id, -taken))
+    held: dict[str, int] = {}
     total = 0
     for moment in sorted(changes):
         for name, change in changes[moment]:
-            held[name] += change
+            held[name] = held.get(name, 0) + change
             total += change
             if not held[name]:
                 del held[name]
