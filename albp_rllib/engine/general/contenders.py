@@ -22,12 +22,15 @@ def gather_contenders(instance: Instance, run: Episodes, context: EncoderContext
     for place in range(stats.contenders):
         is_rival = place >= clock.candidates
         task = context.rivals[place - clock.candidates] if is_rival else run.candidates[place]
-        contender, facts = context.contenders[place], instance.tasks[task]
+        contender = context.contenders[place]
+        facts, ahead = instance.tasks[task], context.task_stats[task]
         contender.task, contender.share = task, share_on(instance, task, clock.station)
         contender.arrival = rival_arrival(instance, run, task) if is_rival else clock.now
         contender.latest_start = facts.latest_end - facts.shortest
-        contender.chain = facts.expected_duration + context.task_stats[task].expected_tail
-        contender.pressure = context.task_stats[task].pressure
+        contender.duration = instance.duration[task, clock.station]
+        contender.tail, contender.pressure = ahead.expected_tail, ahead.pressure
+        contender.chain = facts.expected_duration + ahead.expected_tail
+        contender.backward = facts.expected_duration + ahead.backward_tail
         for need in needs_of(instance.timing, task):
             context.contenders_needs[need.resource, place] = need.amount
 

@@ -38,9 +38,10 @@ the free share of the reusable resources, weighted by load. `open_now` is the cl
 `first_planned` is the candidates' earliest planned start, and `heaviest` their highest order
 weight.
 """
-CONTENDER = record("task arrival latest_start", "share chain pressure")
-"""A candidate or a rival. `share` is the part of its work that is expected at the station whose
-turn it is, and `chain` is its expected duration and tail."""
+CONTENDER = record("task duration arrival latest_start", "share tail chain backward pressure")
+"""A candidate or a rival. `duration` and `share` are those on the station whose turn it is. `tail`
+is its expected tail. `chain` adds its expected duration to that, and `backward` to its backward
+tail."""
 GROUP = record(
     "first_member end_member stamp due", "work weight open_due planned_end work_left chain_left"
 )

@@ -3,7 +3,6 @@
 import numpy as np
 
 from albp_rllib.engine.episode import Episodes
-from albp_rllib.engine.general.contenders import share_on
 from albp_rllib.engine.general.context import EncoderContext, ObservationBuffer
 from albp_rllib.engine.general.features import nearness, squash
 from albp_rllib.engine.general.line_stats import expected_load
@@ -23,7 +22,7 @@ def describe_flow(
     longest = longest_rival = 0.0
     for index in range(clock.candidates):
         task, row = run.candidates[index], rows.tasks[index]
-        ahead, longest = context.task_stats[task], max(longest, _backward(instance, context, task))
+        ahead, longest = context.task_stats[task], max(longest, context.contenders[index].backward)
         _describe_queue(instance, run, context, rows, index)
         _follow_chain(instance, run, context, task, row)
         if ahead.bottleneck_work:
@@ -32,17 +31,12 @@ def describe_flow(
             row.after_bottleneck = squash(
                 (ahead.after_bottleneck - stats.usual_tail) / stats.unit / 3
             )
-    for task in context.rivals[: stats.rivals]:
-        if share_on(instance, task, clock.station) > 0.2:
-            longest_rival = max(longest_rival, _backward(instance, context, task))
+    for rival in context.contenders[clock.candidates : stats.contenders]:
+        if rival.share > 0.2:
+            longest_rival = max(longest_rival, rival.backward)
     station.rival_backward = (
         squash((longest_rival - longest) / stats.unit) if longest_rival else -1.0
     )
-
-
-@inline
-def _backward(instance: Instance, context: EncoderContext, task: int) -> float:
-    return instance.tasks[task].expected_duration + context.task_stats[task].backward_tail
 
 
 @inline
@@ -58,16 +52,16 @@ def _describe_queue(
     rows: ObservationBuffer,
     position: int,
 ) -> None:
-    clock, stats, task = run.clock[0], context.line_stats[0], run.candidates[position]
-    slots, backward = instance.stations[clock.station].capacity, _backward(instance, context, task)
-    busy, before, longest = instance.duration[task, clock.station] / slots, 0.0, 0.0
+    clock, stats, task = run.clock[0], context.line_stats[0], context.contenders[position]
+    slots = instance.stations[clock.station].capacity
+    busy, before, longest = task.duration / slots, 0.0, 0.0
     for index in range(clock.candidates):
-        other, share = run.candidates[index], rows.tasks[index].share
         if index != position:
-            work = share * instance.duration[other, clock.station] / slots
+            other = context.contenders[index]
+            work = rows.tasks[index].share * other.duration / slots
             busy += work
-            longest = max(longest, busy + context.task_stats[other].expected_tail)
-            before += work * (_backward(instance, context, other) > backward)
+            longest = max(longest, busy + other.tail)
+            before += work * (other.backward > task.backward)
     rows.tasks[position].queue_chain = squash((longest - stats.span) / stats.unit / 2)
     rows.tasks[position].backward_queue = squash(before / stats.unit)
 
