@@ -6,23 +6,17 @@ ONNX Runtime does. `rl.general.module` is the definition, and a test holds the t
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from albp_rllib.engine.general.columns import MOVES
+from albp_rllib.engine.general.vector_product import BLOCK, sum_rows
 from albp_rllib.engine.scores import Floats
 from albp_rllib.model.kernels.jit import entry, inline, kernel
 from albp_rllib.model.kernels.records import record
 from albp_rllib.model.kernels.references import by_reference
-from albp_rllib.model.problem import Integers
 
-BLOCK = 64
-"""The number of sums that stay in the processor's registers. Layers are padded to a multiple."""
 LAYER = record("first inputs outputs stride")
 """`first` is the layer's offset in `Weights.values`. `stride` is the length of a row: `outputs`,
 padded to a multiple of BLOCK."""
@@ -75,7 +69,6 @@ def _fit_together(shapes: list[tuple[int, int]], features: int) -> bool:
 class Workspace(NamedTuple):
     tasks: Floats  # [2, MOVES, width]
     station: Floats  # [3, width]
-    active: Integers  # [width]: the inputs that are not 0
     scores: Floats  # [MOVES]
 
     @classmethod
@@ -83,7 +76,7 @@ class Workspace(NamedTuple):
         width = 2 * int(max(weights.layers[name].max(initial=0) for name in ("inputs", "stride")))
         shapes = (2, MOVES, width), (3, width)
         tasks, station = (np.zeros(shape, np.float32) for shape in shapes)
-        return cls(tasks, station, np.zeros(width, np.int64), np.zeros(MOVES, np.float32))
+        return cls(tasks, station, np.zeros(MOVES, np.float32))
 
 
 def scores_of(weights: Weights, observations: Floats) -> Floats:
@@ -110,25 +103,25 @@ def score(weights: Weights, workspace: Workspace, features: Floats, moves: int) 
         workspace.station[2],
     )
     first, width = layers[STATION].outputs, layers[SUMMARY].outputs
-    _apply(weights, STATION, workspace.active, features[0], station, True)
-    _apply(weights, TO_TASK, workspace.active, station, shared, False)
+    _apply(weights, STATION, features[0], station, True)
+    _apply(weights, TO_TASK, station, shared, False)
     tasks, spare = workspace.tasks[0], workspace.tasks[1]
     for row in range(1, moves):
-        _apply(weights, TASK, workspace.active, features[row], tasks[row], False)
+        _apply(weights, TASK, features[row], tasks[row], False)
         _add_and_rectify(tasks[row], shared, first)
     for layer in range(HIDDEN, len(layers)):
         for row in range(1, moves):
-            _apply(weights, layer, workspace.active, tasks[row], spare[row], True)
+            _apply(weights, layer, tasks[row], spare[row], True)
         tasks, spare = spare, tasks
     _attend(weights, workspace, tasks, moves, station[first : first + width])
-    _apply(weights, SUMMARY, workspace.active, station, scratch, True)
-    _apply(weights, FROM_SUMMARY, workspace.active, scratch, shared, False)
-    _apply(weights, WAIT_SCORE, workspace.active, scratch, station, False)
+    _apply(weights, SUMMARY, station, scratch, True)
+    _apply(weights, FROM_SUMMARY, scratch, shared, False)
+    _apply(weights, WAIT_SCORE, scratch, station, False)
     workspace.scores[0] = station[0]
     for row in range(1, moves):
-        _apply(weights, COMPARE, workspace.active, tasks[row], scratch, False)
+        _apply(weights, COMPARE, tasks[row], scratch, False)
         _add_and_rectify(scratch, shared, layers[COMPARE].outputs)
-        _apply(weights, SCORE, workspace.active, scratch, station, False)
+        _apply(weights, SCORE, scratch, station, False)
         workspace.scores[row] = station[0]
 
 
@@ -138,7 +131,7 @@ def _attend(
 ) -> None:
     highest, total = -np.inf, 0.0
     for row in range(1, moves):
-        _apply(weights, ATTENTION, workspace.active, tasks[row], workspace.station[2], False)
+        _apply(weights, ATTENTION, tasks[row], workspace.station[2], False)
         workspace.scores[row] = workspace.station[2, 0]
         highest = max(highest, workspace.scores[row])
     for row in range(1, moves):
@@ -158,53 +151,11 @@ def _add_and_rectify(values: Floats, added: Floats, count: int) -> None:
 
 
 @kernel
-def _apply(
-    weights: Weights, layer: int, active: Integers, inputs: Floats, out: Floats, rectify: bool
-) -> None:
-    layout, count = weights.layers[layer], np.uint64(0)
-    for place in range(layout.inputs):
-        active[count] = place
-        count += np.uint64(inputs[place] != 0)
+def _apply(weights: Weights, layer: int, inputs: Floats, out: Floats, rectify: bool) -> None:
+    layout = weights.layers[layer]
     for column in range(0, layout.stride, BLOCK):
-        _sum_rows(
-            weights.values[layout.first + column :],
-            layout.stride,
-            inputs,
-            active[:count],
-            out[column:],
-        )
+        table = weights.values[layout.first + column :]
+        sum_rows(table, layout.stride, inputs[: layout.inputs], out[column:])
     if rectify:
         for column in range(layout.stride):
             out[column] = max(out[column], np.float32(0))
-
-
-@intrinsic
-def _sum_rows(_: Any, table: Any, stride: Any, inputs: Any, active: Any, out: Any) -> Any:
-    """out[:BLOCK] = row 0 of the table + the sum over `active` of inputs[i] times row 1 + i.
-
-    The compiler would not keep the sums of a plain loop in registers, which is four times slower.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        table, inputs, active, out = (
-            context.make_array(signature.args[i])(context, builder, arguments[i])
-            for i in (0, 2, 3, 4)
-        )
-        block, lane = ir.VectorType(ir.FloatType(), BLOCK), ir.IntType(32)
-
-        def row(offset: Any) -> Any:
-            start = builder.bitcast(builder.gep(table.data, [offset]), block.as_pointer())
-            return builder.load(start, align=4)
-
-        sums = cgutils.alloca_once_value(builder, row(cgutils.intp_t(0)))
-        with cgutils.for_range(builder, active.nitems) as loop:
-            place = builder.load(builder.gep(active.data, [loop.index]))
-            factor = builder.load(builder.gep(inputs.data, [place]))
-            factors = builder.insert_element(block(ir.Undefined), factor, lane(0))
-            factors = builder.shuffle_vector(factors, factors, ir.VectorType(lane, BLOCK)(None))
-            offset = builder.mul(builder.add(place, cgutils.intp_t(1)), arguments[1])
-            product = builder.fmul(factors, row(offset), flags=["contract"])
-            builder.store(builder.fadd(builder.load(sums), product, flags=["contract"]), sums)
-        builder.store(builder.load(sums), builder.bitcast(out.data, block.as_pointer()), align=4)
-
-    return types.void(table, stride, inputs, active, out), generate
