@@ -93,6 +93,8 @@ class LineAlgorithm(Algorithm):
         raise NotImplementedError
 
     def training_step(self) -> None:
+        # Remote runners' batches lie in Ray's object store, which spills to disk if it holds two.
+        self.last_experience = []
         replies = self.replies()
         for reply in replies:
             if isinstance(reply, Exception):
