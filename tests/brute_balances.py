@@ -22,11 +22,11 @@ WORKERS, LAST_PLACE = ("v", "w", "x"), 3
 
 
 def go_together(features):
-    return not any(len(own & set(features)) > 1 for own in _EXCLUSIVE + _REFUSED)
+    return not any(len(pair & set(features)) > 1 for pair in _EXCLUSIVE + _REFUSED)
 
 
 def feature_sets(size):
-    return [own for own in combinations(FEATURES, size) if go_together(own)]
+    return [chosen for chosen in combinations(FEATURES, size) if go_together(chosen)]
 
 
 def random_case(features, seed, most_tasks=5):
@@ -38,7 +38,7 @@ def random_case(features, seed, most_tasks=5):
     if has("strict") or has("mix") or has("peak"):
         stations = ["A", "B"]
         durations = [
-            dict(zip("AB", own, strict=True)) for own in rng.integers(0, 10, (count, 2)).tolist()
+            dict(zip("AB", pair, strict=True)) for pair in rng.integers(0, 10, (count, 2)).tolist()
         ]
         demands = {"A": int(rng.integers(1, 4)), "B": int(rng.integers(0, 3))}
         arguments["models"] = stations if has("strict") else demands
@@ -46,7 +46,7 @@ def random_case(features, seed, most_tasks=5):
     if has("ordered") or has("any order"):
         stations, arguments["any_order"] = WORKERS, has("any order")
         able = [[w for w in WORKERS if rng.random() < 0.8] or ["w"] for _ in durations]
-        durations = [{w: int(rng.integers(0, 10)) for w in own} for own in able]
+        durations = [{w: int(rng.integers(0, 10)) for w in workers} for workers in able]
     arguments["layout"] = next(filter(has, ("u", "two-sided")), None)
     arguments["machines"] = int(rng.integers(1, 3)) if has("machines") else None
     draws = {
@@ -92,7 +92,8 @@ def shortest_for(cycles, operators):
 
 def fewest_for(cycles, cycle_time):
     return min(
-        (count for count, own in cycles.items() if own <= Fraction(str(cycle_time))), default=None
+        (count for count, cycle in cycles.items() if cycle <= Fraction(str(cycle_time))),
+        default=None,
     )
 
 
@@ -147,9 +148,9 @@ class _Enumeration:
         is_two_sided = self.layout == "two-sided"
         for sides in product("LR" if is_two_sided else "L", repeat=len(here)):
             side = dict(zip(here, sides, strict=True))
-            stations = [[name for name in here if side[name] == own] for own in set(sides)]
+            stations = [[name for name in here if side[name] == hand] for hand in set(sides)]
             if all(self.rules[n].get("side", side[n]) == side[n] for n in here) and all(
-                self._may_share(own, worker) for own in stations
+                self._may_share(station, worker) for station in stations
             ):
                 orders = permutations(here) if len(stations) == 2 else [tuple(here)]
                 times = (self._time(order, side, worker, len(stations) == 2) for order in orders)
@@ -158,8 +159,8 @@ class _Enumeration:
         return list(found.items())
 
     def _may_share(self, names, worker):
-        def labels(key, own):
-            return [label for name in own for label in set(self.rules[name].get(key, []))]
+        def labels(key, tasks):
+            return [label for name in tasks for label in set(self.rules[name].get(key, []))]
 
         outside = labels("together", self.tasks.keys() - names)
         return (

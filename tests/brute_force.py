@@ -156,15 +156,20 @@ def best_schedule(line, state=None, patience=60):
             runs = [run := running[task.id]]
             if run.station in ovens and run.remaining:
                 runs = [
-                    own for own in state.running if own.station == run.station and own.remaining
+                    running
+                    for running in state.running
+                    if running.station == run.station and running.remaining
                 ]
-            tasks = [next(t for t in line.tasks if t.id == own.id) for own in runs]
-            work, crews = max(own.remaining for own in runs), [own.crew for own in runs]
+            tasks = [next(t for t in line.tasks if t.id == other.id) for other in runs]
+            work, crews = max(other.remaining for other in runs), [other.crew for other in runs]
             if not (added := first_accepted(entries, tasks, run.station, [state.now], work, crews)):
                 return None
             entries += added
     least_over(
-        entries, extensions, lambda own: figures(line, Schedule(tasks=own), state).cost, is_whole
+        entries,
+        extensions,
+        lambda placed: figures(line, Schedule(tasks=placed), state).cost,
+        is_whole,
     )
     return wholes[-1] if wholes else None
 

@@ -81,42 +81,42 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
         return "never" if rarely("forbidden changes") else time(0, 5)
 
     def hours():
-        own = {"calendar": draw(st.sampled_from("ab"))} if often("calendars") else {}
-        if own and rarely("overtime"):
-            own["overtime"] = overtime()
+        entry = {"calendar": draw(st.sampled_from("ab"))} if often("calendars") else {}
+        if entry and rarely("overtime"):
+            entry["overtime"] = overtime()
         if rarely("closed"):
             closes = time(0, 6)
             for_good = rarely("deadlines") and draw(st.booleans())
-            own["closed"] = [[closes, None if for_good else closes + time(1, 3)]]
-        return own
+            entry["closed"] = [[closes, None if for_good else closes + time(1, 3)]]
+        return entry
 
     names = [f"w{i}" for i in range(draw(st.integers(1, 2)))]
 
     def station(name):
-        own = {"id": name, **hours()}
+        entry = {"id": name, **hours()}
         if often("setups"):
             keys = [*FAMILIES, "*"]
-            own["setup"] = time(1, 3)
+            entry["setup"] = time(1, 3)
             if draw(st.integers(0, 3)):
-                own["setup"] = some(keys, lambda: some(keys, setup_time))
-            own["family"] = draw(st.none() | st.sampled_from(FAMILIES))
+                entry["setup"] = some(keys, lambda: some(keys, setup_time))
+            entry["family"] = draw(st.none() | st.sampled_from(FAMILIES))
         else:
-            own["capacity"] = draw(st.sampled_from([1, 1, 2]))
+            entry["capacity"] = draw(st.sampled_from([1, 1, 2]))
         if often("batches"):
-            own |= {"batch": draw(st.integers(2, 4)), "capacity": 1}
-            own |= {"buffer": {"crew": 3}} if rarely("batches") else {}
+            entry |= {"batch": draw(st.integers(2, 4)), "capacity": 1}
+            entry |= {"buffer": {"crew": 3}} if rarely("batches") else {}
         if often("transport"):
-            own["transport"] = (
+            entry["transport"] = (
                 time(1, 3) if draw(st.booleans()) else some(names, lambda: time(0, 3))
             )
-        return own
+        return entry
 
     def task(name, earlier):
         def duration():
             return 0 if rarely("milestones") else time(1, 3)
 
         linked = on & {"lags", "transport"}
-        own = {
+        entry = {
             "id": name,
             "duration": duration() if draw(st.booleans()) else some(names, duration),
             "after": [other for other in earlier if draw(st.integers(0, 3)) < (2 if linked else 1)],
@@ -124,26 +124,28 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
             "pausable": often("pauses"),
         }
         if often("skills"):
-            own["needs"] |= {
+            entry["needs"] |= {
                 "weld": draw(st.sampled_from([0, 1, 1, 2])),
                 "test": int(rarely("skills")),
             }
         if often("times per lot"):
-            able = own["duration"] if isinstance(own["duration"], dict) else names
-            own["fixed"] = time(1, 2) if draw(st.booleans()) else some([*able], lambda: time(0, 2))
-        if often("setups") and not rarely("batches"):
-            own["family"] = draw(st.sampled_from(FAMILIES[: 2 if "batches" in on else 3]))
-        if own["after"] and often("lags"):
-            own["lag"] = (
-                time(1, 3) if draw(st.booleans()) else some(own["after"], lambda: time(0, 3))
+            able = entry["duration"] if isinstance(entry["duration"], dict) else names
+            entry["fixed"] = (
+                time(1, 2) if draw(st.booleans()) else some([*able], lambda: time(0, 2))
             )
-        return own
+        if often("setups") and not rarely("batches"):
+            entry["family"] = draw(st.sampled_from(FAMILIES[: 2 if "batches" in on else 3]))
+        if entry["after"] and often("lags"):
+            entry["lag"] = (
+                time(1, 3) if draw(st.booleans()) else some(entry["after"], lambda: time(0, 3))
+            )
+        return entry
 
     def dates():
-        own = {"release": moment(0, 3)} if draw(st.integers(0, 4)) == 4 else {}
+        drawn = {"release": moment(0, 3)} if draw(st.integers(0, 4)) == 4 else {}
         if often("due dates"):
-            own |= {"due": moment(-1, 8), "weight": draw(st.sampled_from([1, 2, 0.5, 0]))}
-        return own | ({"deadline": moment(4, 14)} if rarely("deadlines") else {})
+            drawn |= {"due": moment(-1, 8), "weight": draw(st.sampled_from([1, 2, 0.5, 0]))}
+        return drawn | ({"deadline": moment(4, 14)} if rarely("deadlines") else {})
 
     def tasks(count):
         return [task(f"t{j}", [f"t{k}" for k in range(j)]) for j in range(count)]
@@ -179,8 +181,8 @@ def plants(draw, features=None, most_tasks=4, among=FEATURES):
             data["orders"].append(order | {"lot": lot} | dates())
             room -= -(-quantity // lot) * size
             demand += quantity * sum(step["needs"]["parts"] for step in steps)
-    data["tasks"] = [own | dates() for own in tasks(room)]
-    demand += sum(own["needs"]["parts"] for own in data["tasks"])
+    data["tasks"] = [task | dates() for task in tasks(room)]
+    demand += sum(task["needs"]["parts"] for task in data["tasks"])
     parts = {"id": "parts", "stock": demand}
     if "deliveries" in on:
         parts["stock"] = draw(st.integers(0, demand))

@@ -36,10 +36,10 @@ def page(name):
 
 
 def test_late_orders(run):
-    own = run("late_orders")
-    assert set(own["late"].id) == {o.id for o in own["schedule"].orders if o.tardiness}
-    assert albp.check(own["line"], albp.read_schedule("plan.xlsx", own["line"])) == []
-    assert {delay.task.split("/")[0] for delay in own["delays"]} == {own["late"].id.iloc[0]}
+    output = run("late_orders")
+    assert set(output["late"].id) == {o.id for o in output["schedule"].orders if o.tardiness}
+    assert albp.check(output["line"], albp.read_schedule("plan.xlsx", output["line"])) == []
+    assert {delay.task.split("/")[0] for delay in output["delays"]} == {output["late"].id.iloc[0]}
     assert "W101" in Path("orders.svg").read_text()
 
 
@@ -50,16 +50,19 @@ def test_line_in_code(run):
 
 
 def test_rush_order(run):
-    own = run("rush_order")
-    assert list(own["orders"].index) == [*(order.id for order in own["before"].orders), "RUSH"]
-    assert own["orders"].end_at["RUSH"] <= pd.Timestamp("2027-03-03 14:00")
+    output = run("rush_order")
+    assert list(output["orders"].index) == [
+        *(order.id for order in output["before"].orders),
+        "RUSH",
+    ]
+    assert output["orders"].end_at["RUSH"] <= pd.Timestamp("2027-03-03 14:00")
 
 
 def test_breakdown(run):
-    own = run("breakdown")
-    assert own["faults"] == []
-    assert own["next_tasks"].start_at["punch"] >= pd.Timestamp("2027-03-01 14:00")
-    assert own["next_tasks"].id["brake-1"] == "W101/1/20"
+    output = run("breakdown")
+    assert output["faults"] == []
+    assert output["next_tasks"].start_at["punch"] >= pd.Timestamp("2027-03-01 14:00")
+    assert output["next_tasks"].id["brake-1"] == "W101/1/20"
 
 
 def test_operators(run):
@@ -78,10 +81,10 @@ def test_own_method(run):
 def test_train_policy(run, ray_cluster, tracking_uri):
     short = ["budget.episodes=16", "algo.episodes=16", "budget.evaluations=1", "vary=false"]
     skipped = ["budget.exact_seconds=0", "budget.search_seconds=0", "tracking.model=false"]
-    own = run("train_policy", *short, *skipped, f"tracking.uri={tracking_uri}")
-    assert (own["run"].status, own["verdict"].lines) == ("FINISHED", 1)
-    assert list(own["run"].to_pandas()["best run"]) == [own["run"].run_id]
-    provenance = albp.load_policy(own["policy"]).manifest.provenance
-    assert provenance["run_id"] == own["run"].run_id
+    output = run("train_policy", *short, *skipped, f"tracking.uri={tracking_uri}")
+    assert (output["run"].status, output["verdict"].lines) == ("FINISHED", 1)
+    assert list(output["run"].to_pandas()["best run"]) == [output["run"].run_id]
+    provenance = albp.load_policy(output["policy"]).manifest.provenance
+    assert provenance["run_id"] == output["run"].run_id
     assert "line=workshop.json" in provenance["overrides"]
-    assert own["schedule"].found
+    assert output["schedule"].found

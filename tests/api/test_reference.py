@@ -19,7 +19,7 @@ PUBLIC = [*albp_rllib.__all__, *(f"envs.{name}" for name in albp_rllib.envs.__al
 def hidden():
     (_, plugin) = yaml.safe_load((ROOT / "mkdocs.yml").read_text())["plugins"]
     filters = plugin["mkdocstrings"]["handlers"]["python"]["options"]["filters"]
-    return re.compile("|".join(own.removeprefix("!") for own in filters))
+    return re.compile("|".join(pattern.removeprefix("!") for pattern in filters))
 
 
 @pytest.fixture(scope="module")
@@ -39,11 +39,14 @@ def gaps(item):
     if item.is_function or (item.is_class and "__init__" in item.members):
         function = item if item.is_function else item.members["__init__"]
         # The parameters of a dataclass are its fields, which are held as members.
-        taken = {own.name for own in function.parameters if function.lineno} - {"self", "cls"}
-        told = {own.name for part in sections(item, "parameters") for own in part}
+        taken = {parameter.name for parameter in function.parameters if function.lineno} - {
+            "self",
+            "cls",
+        }
+        told = {described.name for part in sections(item, "parameters") for described in part}
         yield from (f"{item.path} does not document {name}" for name in sorted(taken - told))
         yield from (f"{item.path} does not take {name}" for name in sorted(told - taken))
-        if any(own.kind.value == "variadic keyword" for own in function.parameters):
+        if any(parameter.kind.value == "variadic keyword" for parameter in function.parameters):
             yield f"{item.path} hides its options"
     if item.is_class:
         is_env = item.name.endswith("Env")

@@ -59,9 +59,9 @@ def test_the_line_is_no_part_of_the_document(line, schedule):
     assert pickle.dumps(bare) == pickle.dumps(bare.with_line(line))
     assert "order" not in bare.to_pandas()
     assert bare.to_pandas().end_at.equals(schedule.to_pandas().end_at)
-    for own in (copy.copy(schedule), copy.deepcopy(schedule), bare.with_line(line)):
-        assert own == schedule
-        assert own.with_note("seen").to_pandas().equals(schedule.to_pandas())
+    for copied in (copy.copy(schedule), copy.deepcopy(schedule), bare.with_line(line)):
+        assert copied == schedule
+        assert copied.with_note("seen").to_pandas().equals(schedule.to_pandas())
 
 
 def test_a_notebook_shows_the_chart_and_text_as_text(schedule):
@@ -73,11 +73,11 @@ def test_a_notebook_shows_the_chart_and_text_as_text(schedule):
 
 def test_without_its_line_a_schedule_shows_its_tasks_and_the_fix(schedule, tmp_path):
     bare = Schedule.from_dict(schedule.to_dict())
-    for own, fix in ((bare, "with_line"), (bare.with_line(albp.read_line("paper")), "no task")):
-        shown = own._repr_html_()
+    for result, fix in ((bare, "with_line"), (bare.with_line(albp.read_line("paper")), "no task")):
+        shown = result._repr_html_()
         assert "<table" in shown and fix in shown and "<script" not in shown
         with pytest.raises(InputError, match=fix):
-            albp.draw(own, tmp_path / "plan.svg")
+            albp.draw(result, tmp_path / "plan.svg")
 
 
 def test_without_a_plan_the_tables_are_empty_and_the_notebook_says_why(line, schedule, tmp_path):

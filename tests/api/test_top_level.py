@@ -45,13 +45,15 @@ def test_every_name_is_listed_and_none_is_a_subpackage():
     names = {}
     exec("from albp_rllib import *", names)
     assert set(albp.__all__) == names.keys() - {"__builtins__"} <= set(dir(albp))
-    assert names.keys().isdisjoint(own.name for own in pkgutil.iter_modules(albp.__path__))
+    assert names.keys().isdisjoint(module.name for module in pkgutil.iter_modules(albp.__path__))
     assert pickle.loads(pickle.dumps(albp.solve)) is albp.solve
 
 
 @pytest.mark.parametrize("name", ELSEWHERE)
 def test_a_function_has_the_options_of_its_command(name):
-    options = {own.name for own in get_command(build_app((name,))).commands[name].params}
+    options = {
+        parameter.name for parameter in get_command(build_app((name,))).commands[name].params
+    }
     taken = inspect.signature(getattr(albp, name)).parameters
     assert options - {"as_json", *taken} == ELSEWHERE[name]
 

@@ -18,8 +18,8 @@ from albp_rllib.rl.trainer import Trainer
 
 
 def digest(states):
-    tensors = (own for own in tree.flatten(states) if isinstance(own, torch.Tensor))
-    return hashlib.sha256(b"".join(own.numpy().tobytes() for own in tensors)).hexdigest()
+    tensors = (tensor for tensor in tree.flatten(states) if isinstance(tensor, torch.Tensor))
+    return hashlib.sha256(b"".join(tensor.numpy().tobytes() for tensor in tensors)).hexdigest()
 
 
 def episodes_of_a_step(trainer):

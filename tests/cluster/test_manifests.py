@@ -138,8 +138,10 @@ def test_whoever_writes_to_a_mount_may_do_so():
     """A new volume of Compose takes the owner that its mount point has in the image."""
     (made,) = re.findall(r"install --directory --owner albp [^&]*", " ".join(instructions("RUN")))
     assert f"useradd --uid {instructions('USER')[-1]} --create-home albp" in DOCKERFILE
-    ours = [own for own in SERVICES.values() if own["image"].startswith("albp-rllib")]
-    assert {mount.split(":")[1] for own in ours for mount in own["volumes"]} <= set(made.split())
+    ours = [service for service in SERVICES.values() if service["image"].startswith("albp-rllib")]
+    assert {mount.split(":")[1] for service in ours for mount in service["volumes"]} <= set(
+        made.split()
+    )
     for pod in (*PODS.values(), manifest("Deployment", "albp-serve")["template"]["spec"]):
         scratch = {volume["name"] for volume in pod.get("volumes", []) if "emptyDir" in volume}
         if {mount["name"] for mount in container(pod)["volumeMounts"]} - scratch:

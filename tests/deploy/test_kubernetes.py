@@ -37,8 +37,8 @@ def kubectl(host):
     def kubectl(*arguments, stdin=None):
         access = ["--server=https://127.0.0.1:6443", "--token=token-of-the-tests"]
         access += [f"--certificate-authority={host.folder}/certificates/apiserver.crt"]
-        own = [f"--kubeconfig={os.devnull}", f"--cache-dir={host.folder}/cache"]
-        command = list(map(str, ["kubectl", *access, *own, *arguments]))
+        isolation = [f"--kubeconfig={os.devnull}", f"--cache-dir={host.folder}/cache"]
+        command = list(map(str, ["kubectl", *access, *isolation, *arguments]))
         return subprocess.run(command, input=stdin, capture_output=True, text=True)
 
     server.until(lambda: kubectl("get", "namespace", "default").returncode == 0)

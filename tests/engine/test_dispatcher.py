@@ -50,8 +50,8 @@ def test_a_pass_breaks_nothing_but_deadlines(situation, seed):
 def test_the_shipped_plant_policy_takes_a_line_of_every_family(family):
     line = read_line(f"{family}:7").without_deadlines()
     state = random_state(line, np.random.default_rng(0))
-    for own in (None, state):
-        assert solve(line, state=own, method="policy", policy="shipped-plant").found
+    for given_state in (None, state):
+        assert solve(line, state=given_state, method="policy", policy="shipped-plant").found
 
 
 def test_a_pass_that_misses_a_deadline_is_made_again_in_its_favour():

@@ -56,7 +56,10 @@ def test_the_stations_play_as_the_one_agent_does_and_share_the_reward():
     rewards, _ = play(single, seed=3)
     (seen, _), ended = multi.reset(seed=3), {"__all__": False}
     while not ended["__all__"]:
-        actions = {agent: own["action_mask"].nonzero()[0][-1] for agent, own in seen.items()}
+        actions = {
+            agent: observation["action_mask"].nonzero()[0][-1]
+            for agent, observation in seen.items()
+        }
         seen, earned, ended, _, _ = multi.step(actions)
     assert multi.result.schedule == single.result.schedule
     assert len(earned) > 1 and set(earned.values()) == {rewards[-1]}
@@ -82,8 +85,8 @@ def test_the_info_names_the_task_that_an_action_starts():
 
 def test_a_masked_action_is_replaced_with_a_warning_or_refused():
     env, strict = DispatchEnv("paper"), DispatchEnv("paper", strict=True)
-    for own in (env, strict):
-        own.reset(seed=0)
+    for each_env in (env, strict):
+        each_env.reset(seed=0)
     with pytest.raises(IllegalActionError, match="action 20 is masked; take one of"):
         strict.step(20)
     with pytest.warns(UserWarning, match="masked action"):

@@ -128,7 +128,7 @@ def test_a_station_sees_how_scarce_a_skill_is():
 
 def test_a_plant_without_the_keys_of_a_factory_shows_none_of_its_features():
     seen, infos = PlantEnv({"line": read_line("workshop")}).reset()
-    offers = [own for n in seen for own in factory_features(infos[n], seen[n]).values()]
+    offers = [value for n in seen for value in factory_features(infos[n], seen[n]).values()]
     assert offers
     assert not any(offers)
 

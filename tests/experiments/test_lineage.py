@@ -45,8 +45,8 @@ def test_a_run_logs_its_books_parent_encoder_and_commit(past, tracking_uri):
     given = [f"lines={past}", "init=models:/floor@live", f"tracking.uri={tracking_uri}"]
     run = open_store(tracking_uri).get_run(train([*BRIEFLY, *window, *labels, *given]).run_id)
     logged = {
-        own.tags[0].value: json.loads(own.dataset.profile)["books"]
-        for own in run.inputs.dataset_inputs
+        given.tags[0].value: json.loads(given.dataset.profile)["books"]
+        for given in run.inputs.dataset_inputs
     }
     weeks = {"training": [2, 3], "validation": [4, 5], "held_out": [6]}
     assert logged == {
@@ -212,5 +212,5 @@ def test_a_deadline_ends_training_with_a_policy_and_a_resume_goes_on(tracking_ur
         resumed = sweep(
             [f"resume={result.run_id}", f"budget.seconds={trial.seconds + 0.01}", store]
         )
-    assert [own.status for own in resumed.trials] == ["finished"] * 2
+    assert [trial.status for trial in resumed.trials] == ["finished"] * 2
     assert resumed.trials[0].episodes > trial.episodes

@@ -227,10 +227,10 @@ def test_a_version_keeps_its_facts_when_its_run_goes_on_and_is_traced_to_its_anc
 
     new = write_weeks(Path("new"), [30])
     child = train([*BRIEFLY, f"lines={new}", "init=models:/floor@live"])
-    own, parent = trace(f"runs:/{child.run_id}/policy")
-    assert (own["run_id"], len(own["training"])) == (child.run_id, 1)
+    traced, parent = trace(f"runs:/{child.run_id}/policy")
+    assert (traced["run_id"], len(traced["training"])) == (child.run_id, 1)
     assert (parent["name"], parent["checksum"]) == ("models:/floor/1", before["checksum"])
-    lineage = load_policy(own["name"]).manifest.provenance["lineage"]
+    lineage = load_policy(traced["name"]).manifest.provenance["lineage"]
     assert set(lineage["earlier"]) == {
         *parent["training"],
         *parent["validation"],
@@ -238,4 +238,4 @@ def test_a_version_keeps_its_facts_when_its_run_goes_on_and_is_traced_to_its_anc
     }
     shown = albp("runs")
     assert shown.index(child.run_id) < shown.index(trained.strong) < shown.rindex("@live")
-    assert "models:/floor/1" in albp("runs", own["name"])
+    assert "models:/floor/1" in albp("runs", traced["name"])

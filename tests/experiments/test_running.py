@@ -31,7 +31,7 @@ def test_a_run_reports_what_its_bundle_costs_in_unseen_streams(tracking_uri, tmp
     budget = ["episodes=32", "evaluations=2", "unseen=5", "replanned=2", "replan_seconds=0.01"]
     overrides = [*RUNNING, "stream.allowance=0.3", "policy.disturbances.duration_noise=0.2"]
     outputs = [f"tracking.uri={tracking_uri}", "tracking.model=false", f"result={tmp_path}/r.json"]
-    outcome = train([*overrides, *(f"budget.{own}" for own in budget), *outputs])
+    outcome = train([*overrides, *(f"budget.{setting}" for setting in budget), *outputs])
     export_run(client := open_store(tracking_uri), outcome.run_id, tmp_path / "policy")
     source, logged = StreamSource(training_spec(overrides)), client.get_run(outcome.run_id).data
     for prefix, bundle in (("", tmp_path / "policy"), ("shipped_", "shipped-plant")):

@@ -19,8 +19,8 @@ def swept(ray_cluster, empty_store, tmp_path_factory):
 
     def block_the_last_trials_checkpoint(line):
         if line.startswith("Run "):
-            own = next(folder.glob("checkpoints/*"))
-            (own / "trial-3-checkpoint-0.zip" / "x").mkdir(parents=True)
+            checkpoint = next(folder.glob("checkpoints/*"))
+            (checkpoint / "trial-3-checkpoint-0.zip" / "x").mkdir(parents=True)
 
     with patch("albp_rllib.cli.sweep.log", block_the_last_trials_checkpoint):
         command = invoke(

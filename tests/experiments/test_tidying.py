@@ -165,7 +165,9 @@ def test_the_runs_of_a_dead_driver_are_closed_when_the_store_is_opened(
         shutil.rmtree(store.folder / "checkpoints")
     with pytest.warns(UserWarning, match="its driver was killed, so it is closed"):
         client = open_store(store.uri)
-    assert [client.get_run(own).info.status for own in (original.run_id, trial)] == ["KILLED"] * 2
+    assert [client.get_run(run_id).info.status for run_id in (original.run_id, trial)] == [
+        "KILLED"
+    ] * 2
     assert client.get_run(trial).data.tags["outcome"] == "interrupted: its driver was killed"
     assert ("albp.best" in client.get_run(original.run_id).data.tags) == ("storage" not in kind)
     export_run(client, trial, tmp_path / "policy")

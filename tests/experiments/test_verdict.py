@@ -39,9 +39,11 @@ def test_a_run_reports_what_its_bundle_costs_on_unseen_books(tracking_uri, tmp_p
     export_run(client, outcome.run_id, tmp_path / "policy")
     logged = client.get_run(outcome.run_id).data.metrics
     costs = [logged[f"unseen/{name}cost"] for name in ("", "shipped_", "rule_")]
-    own = mean_cost(method="policy", policy=tmp_path / "policy")
-    assert costs == pytest.approx([own, mean_cost(method="policy"), mean_cost(method="rule")])
-    assert logged["unseen/to_rule"] == pytest.approx(own / costs[2], abs=1e-4)
+    trained_cost = mean_cost(method="policy", policy=tmp_path / "policy")
+    assert costs == pytest.approx(
+        [trained_cost, mean_cost(method="policy"), mean_cost(method="rule")]
+    )
+    assert logged["unseen/to_rule"] == pytest.approx(trained_cost / costs[2], abs=1e-4)
     assert logged["unseen/to_rule_low"] < logged["unseen/to_rule"] < logged["unseen/to_rule_high"]
     assert "unseen/search_seconds" in logged
     assert json.loads((tmp_path / "result.json").read_text())["verdict"]["lines"] == 8

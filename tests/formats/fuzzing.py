@@ -72,7 +72,7 @@ def starting_files(folder, more=()):
     for suffix in (".csv", ".xlsx"):
         albp_rllib.write_schedule(schedule, folder / f"schedule-2{suffix}", line)
     (folder / "balance-1.csv").write_text("station,id,operators\ns1,a,1\ns2,b,1\n")
-    return [path for own in (folder, *more) for path in sorted(Path(own).iterdir())]
+    return [path for samples in (folder, *more) for path in sorted(Path(samples).iterdir())]
 
 
 def damaged_text(text, rng):

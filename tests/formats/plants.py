@@ -93,7 +93,7 @@ def plants(draw):
         for name in resources
     ]
     products = {name: tasks(draw(ids(1, 3)), []) for name in draw(ids(0, 2, FAMILIES))}
-    line["products"] = [{"id": name, "tasks": own} for name, own in products.items()]
+    line["products"] = [{"id": name, "tasks": product} for name, product in products.items()]
     line["orders"] = [
         entry(
             {"id": name, "product": draw(st.sampled_from(list(products)))},

@@ -179,7 +179,9 @@ def test_only_the_routings_that_the_orders_need_are_read_from_a_long_export(tmp_
     routing, orders = ([row.split(",") for row in text.splitlines()] for text in (ROUTING, ORDERS))
     path = saved_workbook(tmp_path / "erp.xlsx", {"Routings": routing + unused, "Orders": orders})
     opened, original = [], workbooks.Workbook.__init__
-    monkeypatch.setattr(workbooks.Workbook, "__init__", lambda *own: opened.append(original(*own)))
+    monkeypatch.setattr(
+        workbooks.Workbook, "__init__", lambda *given: opened.append(original(*given))
+    )
     assert read(path)[0] == read(folder(tmp_path, routings=ROUTING, orders=ORDERS))[0]
     assert len(opened) == 1
 

@@ -30,7 +30,7 @@ def table(tmp_path):
 def restrictions(source, column=None, ignore=None, **options):
     with warnings.catch_warnings(action="error"):
         paced = read_paced(source, Choices.of(None, column, ignore), **options).paced
-    return {name: own.to_dict() for name, own in paced.restrictions.items()}
+    return {name: restriction.to_dict() for name, restriction in paced.restrictions.items()}
 
 
 @pytest.mark.parametrize(

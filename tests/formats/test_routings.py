@@ -69,8 +69,8 @@ def test_options_name_the_columns_of_a_routing(saved):
 def test_a_column_for_each_machine_is_refused_with_the_options_that_read_it(saved):
     steps = [
         [job, n, *map(times.get, ["M1", "M2", "M3"], [""] * 3)]
-        for job, own in zip("AB", JOBS, strict=True)
-        for n, times in enumerate(own)
+        for job, steps in zip("AB", JOBS, strict=True)
+        for n, times in enumerate(steps)
     ]
     with pytest.raises(InputError) as refusal:
         read_line(path := saved("r.csv", csv(["Job", "Op", "M1", "M2", "M3"], *steps)))

@@ -75,7 +75,7 @@ def test_a_table_is_read_in_its_encoding_and_says_what_it_leaves_out(read):
 
 def test_a_row_of_units_is_no_report_and_pieces_are_never_decimals(read):
     state, warnings = read('order,task,good,scrap\n-,-,pcs,pcs\n42,10,"1,200",1.050\n')
-    assert [(own.good, own.scrap) for own in state.actuals] == [(1200, 1050)]
+    assert [(actual.good, actual.scrap) for actual in state.actuals] == [(1200, 1050)]
     assert "the columns' units" in warnings and "no column is headed 'end'" in warnings
 
 
@@ -198,10 +198,14 @@ def test_an_export_keeps_the_products_that_are_asked_for(tmp_path):
     for name, text in tables.items():
         (tmp_path / f"{name}.csv").write_text(text)
     with pytest.warns(InputWarning, match="names no item that the orders need"):
-        assert [own.id for own in read_line(tmp_path).products] == ["hub"]
+        assert [product.id for product in read_line(tmp_path).products] == ["hub"]
     line = read_line(tmp_path, keep_products=["RIM", "unheard of"])
-    assert {own.id: own.stock for own in line.products} == {"hub": 0, "rim": 0, "web": 4}
-    assert [own.id for own in (*line.stations, *line.resources)] == [
+    assert {product.id: product.stock for product in line.products} == {
+        "hub": 0,
+        "rim": 0,
+        "web": 4,
+    }
+    assert [part.id for part in (*line.stations, *line.resources)] == [
         "saw",
         "press",
         "laser",

@@ -189,9 +189,9 @@ def test_a_count_replaces_consumption_and_past_deliveries():
 
 def test_what_a_count_lacks_is_listed_to_buy():
     schedule = replan(shop(), reported(stock={"seal": 15, "sael": 1}))
-    assert [(own.resource, own.amount, own.needed) for own in schedule.purchases] == [
-        ("seal", 5, 220)
-    ]
+    assert [
+        (purchase.resource, purchase.amount, purchase.needed) for purchase in schedule.purchases
+    ] == [("seal", 5, 220)]
     assert says(schedule, "needs 5 more of 'seal'") and says(schedule, "'sael' is neither")
 
 
@@ -293,14 +293,16 @@ def wild_reports(draw):
     rows = st.fixed_dictionaries(
         {
             "id": st.sampled_from([task.id for task in expand(line).tasks]),
-            "station": st.sampled_from([None, "nowhere", *(own.id for own in line.stations)]),
+            "station": st.sampled_from(
+                [None, "nowhere", *(station.id for station in line.stations)]
+            ),
             "start": times,
             "end": times,
             "good": st.none() | st.integers(0, 3),
             "scrap": st.sampled_from([0, 0, 1]),
         }
     )
-    items = ["nothing", *(own.id for own in (*line.resources, *line.products))]
+    items = ["nothing", *(part.id for part in (*line.resources, *line.products))]
     stock = draw(st.dictionaries(st.sampled_from(items), st.integers(0, 4), max_size=2))
     return line, reported(*draw(st.lists(rows, min_size=1, max_size=6)), now=3 * scale, stock=stock)
 

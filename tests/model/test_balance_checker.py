@@ -21,9 +21,10 @@ def line_with(models):
 
 
 def balance_of(stations, **more):
-    entries = [own if isinstance(own, dict) else {"tasks": own} for own in stations]
+    entries = [station if isinstance(station, dict) else {"tasks": station} for station in stations]
     entries = [
-        own | {"id": f"s{k + 1}", "tasks": list(own["tasks"])} for k, own in enumerate(entries)
+        entry | {"id": f"s{k + 1}", "tasks": list(entry["tasks"])}
+        for k, entry in enumerate(entries)
     ]
     line = line_with(more.get("models"))
     return line, with_figures(

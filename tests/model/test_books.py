@@ -36,8 +36,8 @@ def test_books_have_the_load_and_tightness_of_the_file_at_any_size(size):
     books = drawn(WORKSHOP, 30, size * len(WORKSHOP.orders))
     load = np.mean([work.load(book.orders) for book in books])
     assert load == pytest.approx(size * work.load(WORKSHOP.orders), rel=0.15)
-    own = np.mean([tightness(book) for book in books])
-    assert 0.7 * tightness(WORKSHOP) < own < 1.15 * tightness(WORKSHOP)
+    mean_tightness = np.mean([tightness(book) for book in books])
+    assert 0.7 * tightness(WORKSHOP) < mean_tightness < 1.15 * tightness(WORKSHOP)
 
 
 @settings(max_examples=80)

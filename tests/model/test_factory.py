@@ -11,8 +11,8 @@ from albp_rllib.model.lines.warnings import line_warnings
 from tests.factories import MONDAY, SHIFTS, booth, fitters, line, order, product
 
 
-def made(own):
-    return {task.id: (task.quantity, task.after) for task in expand(own).tasks}
+def made(plant):
+    return {task.id: (task.quantity, task.after) for task in expand(plant).tasks}
 
 
 def plan(*entries, station="w", **keys):
@@ -30,12 +30,12 @@ def plan(*entries, station="w", **keys):
     ],
 )
 def test_a_lot_takes_its_fixed_time_once(times, lot_of_four):
-    own = line(
+    plant = line(
         stations=[{"id": "v"}, {"id": "w"}],
         products=[{"id": "p", "tasks": [{"id": "t", **times}]}],
         orders=[{"id": "A", "product": "p", "quantity": 4}],
     )
-    assert [task.duration for task in expand(own).tasks] == [lot_of_four]
+    assert [task.duration for task in expand(plant).tasks] == [lot_of_four]
 
 
 @pytest.mark.parametrize(
@@ -49,16 +49,16 @@ def test_a_lot_takes_its_fixed_time_once(times, lot_of_four):
 )
 def test_an_order_without_a_lot_takes_the_usual_one(stated, of_product, fixed, sizes):
     steps = [{"id": "t", "duration": 1, "fixed": fixed}]
-    own = line(
+    plant = line(
         products=[{"id": "p", "tasks": steps, **of_product}],
         orders=[{"id": "A", "product": "p", "quantity": 5, **stated}],
     )
-    for same in (own, Line.from_dict(own.to_dict())):
+    for same in (plant, Line.from_dict(plant.to_dict())):
         assert [task.quantity for task in expand(same).tasks] == sizes
 
 
 def test_components_come_from_stock_then_stock_orders_then_a_lot_of_their_own():
-    own = line(
+    plant = line(
         products=[product("box", {"gear": 2}), product("gear", stock=3)],
         orders=[
             order("later", "box", 4, due=20),
@@ -66,21 +66,21 @@ def test_components_come_from_stock_then_stock_orders_then_a_lot_of_their_own():
             order("G", "gear", 4, for_stock=True),
         ],
     )
-    assert made(own) == {
+    assert made(plant) == {
         "later/1/gear/t": (5, []),
         "later/1/t": (4, ["G/1/t", "later/1/gear/t"]),
         "sooner/1/t": (2, ["G/1/t"]),
         "G/1/t": (4, []),
     }
-    assert own.task_count == 4
+    assert plant.task_count == 4
 
 
 def test_a_part_that_two_levels_need_is_made_once_and_in_whole_units():
     parts = [product("shaft", {"pin": 0.5}), product("pin")]
-    own = line(
+    plant = line(
         products=[product("box", {"pin": 1, "shaft": 1}), *parts], orders=[order("A", "box", 3)]
     )
-    assert made(own) == {
+    assert made(plant) == {
         "A/1/pin/t": (5, []),
         "A/1/shaft/t": (3, ["A/1/pin/t"]),
         "A/1/t": (3, ["A/1/shaft/t", "A/1/pin/t"]),
@@ -88,12 +88,12 @@ def test_a_part_that_two_levels_need_is_made_once_and_in_whole_units():
 
 
 def test_a_one_off_task_gets_components_and_an_order_waits_with_its_own():
-    own = line(
+    plant = line(
         products=[product("box", {"gear": 1}), product("gear")],
         orders=[order("A", "gear", 1), order("B", "box", 1, after=["A"])],
         tasks=[{"id": "repair", "duration": 1, "needs": {"gear": 2}}],
     )
-    assert made(own) == {
+    assert made(plant) == {
         "repair": (None, ["repair/1/gear/t"]),
         "A/1/t": (1, []),
         "B/1/gear/t": (1, ["A/1/t"]),
@@ -103,73 +103,75 @@ def test_a_one_off_task_gets_components_and_an_order_waits_with_its_own():
 
 
 def test_a_resource_that_shares_a_product_s_id_keeps_its_meaning():
-    own = line(
+    plant = line(
         resources=[{"id": "gear", "stock": 9}],
         products=[product("box", {"gear": 2}), product("gear")],
         orders=[order("A", "box", 2)],
     )
-    assert (own.format, expand(own).tasks[0].needs) == ("albp-line/2", {"gear": 4})
+    assert (plant.format, expand(plant).tasks[0].needs) == ("albp-line/2", {"gear": 4})
 
 
 def test_due_time_applies_to_days_alone_and_survives_writing():
     dates = [{"due": "2027-03-02"}, {"due": "2027-03-02T00:00"}, {"deadline": "2027-03-02"}]
-    tasks = [{"id": f"t{n}", "duration": 1, **own} for n, own in enumerate(dates)]
-    own = Line.from_dict(line(**MONDAY, due_time="16:00", tasks=tasks).to_dict())
+    tasks = [{"id": f"t{n}", "duration": 1, **due} for n, due in enumerate(dates)]
+    plant = Line.from_dict(line(**MONDAY, due_time="16:00", tasks=tasks).to_dict())
     afternoon = datetime(2027, 3, 2, 16)
-    assert [task.due or task.deadline for task in own.tasks] == [
+    assert [task.due or task.deadline for task in plant.tasks] == [
         afternoon,
         datetime(2027, 3, 2),
         afternoon,
     ]
-    assert not list(line_warnings(own))
+    assert not list(line_warnings(plant))
 
 
 def test_overtime_holds_on_a_holiday_and_closed_wins_over_it():
     calendar = SHIFTS[0] | {"holidays": ["2027-03-01"], "overtime": [[0, 6]]}
     station = {"id": "w", "calendar": "early", "closed": [[4, 5]]}
-    own = line(
+    plant = line(
         **MONDAY, calendars=[calendar], stations=[station], tasks=[{"id": "a", "duration": 1}]
     )
-    allowed = [start for start in range(24) if not check(own, plan(("a", start, start + 1)))]
+    allowed = [start for start in range(24) if not check(plant, plan(("a", start, start + 1)))]
     assert allowed == [0, 1, 2, 3, 5]
 
 
 def test_the_checker_counts_the_staff_of_each_shift():
-    own = fitters((8, 1, False), (8, 1, False))
-    assert check(own, plan(("t0", 0, 8), ("t1", 4, 12))) == []
-    assert check(own, plan(("t0", 2, 10), ("t1", 4, 12))) == [
+    plant = fitters((8, 1, False), (8, 1, False))
+    assert check(plant, plan(("t0", 0, 8), ("t1", 4, 12))) == []
+    assert check(plant, plan(("t0", 2, 10), ("t1", 4, 12))) == [
         "at 8, tasks 't0', 't1' take 2 together and the staffing of 'fitters' is 1"
     ]
     running = [{"id": name, "station": "w", "remaining": 6} for name in ("t0", "t1")]
-    assert check(own, plan(("t0", 4, 10), ("t1", 4, 10)), State(now=4, running=running)) == []
+    assert check(plant, plan(("t0", 4, 10), ("t1", 4, 10)), State(now=4, running=running)) == []
 
 
 def test_the_checker_refuses_a_forbidden_change_however_long_the_wait():
-    own = booth(["black", "white"], {"black": {"white": "never"}})
-    assert check(own, plan(("t1", 0, 1), ("t0", 1, 2), station="booth")) == []
-    (fault,) = check(own, plan(("t0", 0, 1), ("t1", 10**9, 10**9 + 1), station="booth"))
+    plant = booth(["black", "white"], {"black": {"white": "never"}})
+    assert check(plant, plan(("t1", 0, 1), ("t0", 1, 2), station="booth")) == []
+    (fault,) = check(plant, plan(("t0", 0, 1), ("t1", 10**9, 10**9 + 1), station="booth"))
     assert "from the family 'black' to 'white' on 'booth', which is never allowed" in fault
 
 
 def test_a_purchase_arrives_after_now_and_what_was_taken_has_arrived():
     tasks = [{"id": name, "duration": 1, "needs": {"casting": 2}} for name in "abc"]
-    own = line(resources=[{"id": "casting", "stock": 3, "lead_time": 10}], tasks=tasks)
+    plant = line(resources=[{"id": "casting", "stock": 3, "lead_time": 10}], tasks=tasks)
     good = plan(("a", 0, 1), ("b", 10, 11), ("c", 11, 12))
-    assert check(own, good) == []
-    assert [p.to_dict() for p in figures(own, good).purchases] == [
+    assert check(plant, good) == []
+    assert [p.to_dict() for p in figures(plant, good).purchases] == [
         {"resource": "casting", "amount": 3, "needed": 10}
     ]
-    assert "consume 4 of 'casting'" in check(own, plan(("a", 0, 1), ("b", 9, 10), ("c", 11, 12)))[0]
+    assert (
+        "consume 4 of 'casting'" in check(plant, plan(("a", 0, 1), ("b", 9, 10), ("c", 11, 12)))[0]
+    )
     state = State(now=20, done=["a", "b"])
-    assert check(own, plan(("c", 29, 30)), state)
+    assert check(plant, plan(("c", 29, 30)), state)
     wrong = plan(("c", 30, 31), purchases=[{"resource": "casting", "amount": 3, "needed": 30}])
-    assert "should be one of 2, needed at 30" in check(own, wrong, state)[0]
+    assert "should be one of 2, needed at 30" in check(plant, wrong, state)[0]
 
 
 def test_late_orders_are_weighed_once_each():
     tasks = [{"id": name, "duration": 2, "due": 2, "weight": 1.5} for name in "abc"]
-    own = line(objective={"late_orders": 10, "tardiness": 1}, tasks=tasks)
-    found = figures(own, plan(("a", 0, 2), ("b", 2, 4), ("c", 4, 6)))
+    plant = line(objective={"late_orders": 10, "tardiness": 1}, tasks=tasks)
+    found = figures(plant, plan(("a", 0, 2), ("b", 2, 4), ("c", 4, 6)))
     assert (found.late_orders, found.cost) == (3, 39)
 
 
@@ -260,11 +262,11 @@ def test_a_fault_names_the_item_and_the_fix(make, message):
 
 
 def test_what_has_no_effect_gets_a_warning():
-    own = line(
+    plant = line(
         stations=[{"id": "w", "overtime": [[1, 2]]}],
         products=[product("box", stock=5)],
         orders=[order("A", "box", 1)],
     )
-    overtime, stock = line_warnings(own)
+    overtime, stock = line_warnings(plant)
     assert overtime.startswith("station 'w': has overtime and no calendar")
     assert stock.startswith("product 'box': stock: no task needs 'box' as a component")

@@ -13,7 +13,7 @@ DAYS = {
 
 
 def schedule(*entries, **more):
-    tasks = [dict(zip(("id", "station", "start", "end"), own, strict=True)) for own in entries]
+    tasks = [dict(zip(("id", "station", "start", "end"), entry, strict=True)) for entry in entries]
     return Schedule.from_dict({"tasks": tasks, **more})
 
 

@@ -32,7 +32,7 @@ def visit(browser):
     """It opens a tab, which may meet no script error and load nothing from elsewhere."""
     context, errors, addresses, hosts = browser.new_context(viewport=LAPTOP), [], [], []
     context.set_default_timeout(PATIENCE)
-    context.on("weberror", lambda own: errors.append(own.error.stack))
+    context.on("weberror", lambda event: errors.append(event.error.stack))
     context.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
     context.on("request", lambda request: addresses.append(request.url))
 
@@ -44,7 +44,9 @@ def visit(browser):
     yield tab
     context.close()
     assert errors == []
-    assert [own for own in addresses if not own.removeprefix("blob:").startswith((*hosts,))] == []
+    assert [
+        address for address in addresses if not address.removeprefix("blob:").startswith((*hosts,))
+    ] == []
 
 
 @pytest.fixture

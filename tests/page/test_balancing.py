@@ -86,7 +86,7 @@ def test_columns_of_times_are_offered_as_models_and_balance_as_the_command_does(
     page.get_by_label("I know").select_option("demand")
     balance(page, demand="300", available="27000", peak="1.25", models="City=70,Cargo=30")
     expect(figure(page, "Line")).to_contain_text("6 operators at")
-    shown = [own.locator(".task").count() for own in page.locator(".station").all()]
+    shown = [station.locator(".task").count() for station in page.locator(".station").all()]
     card = step(page, "Download").get_by_role("region", name="balance")
     stations = run_the_command(card, EXAMPLES, monkeypatch)["stations"]
     assert [len(station["tasks"]) for station in stations] == shown

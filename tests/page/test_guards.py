@@ -56,7 +56,7 @@ def test_the_page_asks_for_the_token_and_compares_the_policies(page):
     page.get_by_role("tab", name="Download").click()
     expect(page.locator("code")).to_contain_text(f"--policy {POLICY}")
     line = read_line("ebike")
-    costs = [solve(line, method="policy", policy=own).makespan for own in (POLICY, None)]
+    costs = [solve(line, method="policy", policy=policy).makespan for policy in (POLICY, None)]
     cells = page.locator("#policies td:nth-child(2)")
     expect(cells).to_have_text([*map(str, costs), str(solve(line, method="rule").makespan)])
     assert costs[0] != costs[1]
@@ -78,8 +78,8 @@ def test_another_address_needs_a_token(monkeypatch):
 @pytest.mark.parametrize(
     ("host", "status"),
     [
-        *((own, 200) for own in ("localhost:9", "[::1]:80", "127.0.0.1", "plan.example")),
-        *((own, 403) for own in ("other.example", "localhost.other.example", "a@localhost", "[")),
+        *((host, 200) for host in ("localhost:9", "[::1]:80", "127.0.0.1", "plan.example")),
+        *((host, 403) for host in ("other.example", "localhost.other.example", "a@localhost", "[")),
     ],
 )
 def test_only_its_own_names_are_served(http, host, status):

@@ -74,7 +74,9 @@ def test_the_command_gives_the_plan_that_is_shown(page, tmp_path, monkeypatch):
 def test_5000_tasks_zoom_pan_and_show_details_and_a_closed_tab_ends_the_search(page, server):
     schedule(page, "plant-5000", "10 minutes")
     expect(figure(page, "Tasks")).to_have_text(f"{read_line('plant-5000').task_count:,}")
-    chart, shown, tip = (page.locator(f"#schedule {own}") for own in ("canvas", ".range", ".tip"))
+    chart, shown, tip = (
+        page.locator(f"#schedule {selector}") for selector in ("canvas", ".range", ".tip")
+    )
     expect(shown).to_contain_text(" to ")
     page.get_by_role("combobox", name="Rows by").select_option("order")
     ranges = [shown.inner_text()]

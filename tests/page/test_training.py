@@ -59,7 +59,10 @@ def test_only_a_clear_win_counts(one_pass, searching, wins):
     def ratio(low, high):
         return Ratio(value=(low + high) / 2, low=low, high=high)
 
-    own = MethodFigures(cost=1, dead_ends=0, late_orders=0, ratio=ratio(*one_pass))
+    trained = MethodFigures(cost=1, dead_ends=0, late_orders=0, ratio=ratio(*one_pass))
     searches = SearchComparison(seconds=1, lines=9, trained=1, shipped=1, ratio=ratio(*searching))
     kinds = {"on": "unseen", "lines": 9, "measure": "cost", "mean": "arithmetic"}
-    assert has_won(Verdict(**kinds, trained=own, shipped=own, rule=own, searches=searches)) == wins
+    assert (
+        has_won(Verdict(**kinds, trained=trained, shipped=trained, rule=trained, searches=searches))
+        == wins
+    )

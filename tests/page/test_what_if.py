@@ -67,7 +67,9 @@ def test_every_kind_of_change_is_compared_kept_and_undone(page, tmp_path, monkey
 
     card = step(page, "Download").get_by_role("region", name="schedule")
     again = run_the_command(card, tmp_path, monkeypatch)
-    coating = [(own["start"], own["end"]) for own in again["tasks"] if own["station"] == "powder"]
+    coating = [
+        (task["start"], task["end"]) for task in again["tasks"] if task["station"] == "powder"
+    ]
     for down, up in ((1620, 1800), (4320, 4560)):
         assert not any(down <= start < up or down < end <= up for start, end in coating)
     line = read_line(tmp_path / "changed-line.json")

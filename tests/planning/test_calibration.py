@@ -70,7 +70,7 @@ def test_the_intervals_of_times_cover_at_their_level(count, fixed, each, variati
         if fixed == 60:
             hits["fixed"] += holds(found.fixed, fixed)
             hits["duration"] += holds(found.duration, each)
-    assert {key: own / runs for key, own in hits.items() if not 0.92 <= own / runs <= 0.98} == {}
+    assert {key: hit / runs for key, hit in hits.items() if not 0.92 <= hit / runs <= 0.98} == {}
 
 
 def test_the_intervals_of_breakdowns_cover_at_their_level():

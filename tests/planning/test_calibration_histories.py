@@ -37,7 +37,7 @@ def with_steps(*tasks, **changes):
 
 
 def reasons(found):
-    return {own.reason: len(own.rows) for own in found.left_out}
+    return {record.reason: len(record.rows) for record in found.left_out}
 
 
 def time_of(table, rows, line=None, **options):
@@ -239,7 +239,9 @@ def test_a_missing_week_is_no_time_without_failures(table):
 
 
 def test_without_outages_the_line_s_breakdowns_stay(table):
-    stations = [own | {"breakdowns": {"every": 500, "repair": 9}} for own in PUMPS["stations"]]
+    stations = [
+        station | {"breakdowns": {"every": 500, "repair": 9}} for station in PUMPS["stations"]
+    ]
     found = calibrate(pumps(stations=stations), table(*daily(10, "saw", "07:00")))
     assert found.line.stations[0].breakdowns == Breakdowns(every=500, repair=9)
     assert found.stations == [] and "breakdowns were not estimated" in found.notes[-1]

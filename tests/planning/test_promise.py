@@ -31,8 +31,8 @@ def bench(*dues, **keys):
         {"stations": [{"id": "s"}], "products": [product], "orders": orders} | keys
     )
     tasks = [
-        {"id": f"{own['id']}/1/t", "station": "s", "start": 40 * n, "end": 40 * n + 40}
-        for n, own in enumerate(orders)
+        {"id": f"{order['id']}/1/t", "station": "s", "start": 40 * n, "end": 40 * n + 40}
+        for n, order in enumerate(orders)
     ]
     return line, Schedule.from_dict({"tasks": tasks})
 
@@ -82,7 +82,7 @@ def test_an_order_that_a_breakdown_has_made_late_gets_no_later():
 def test_a_promise_past_the_horizon_says_so():
     line, plan = bench(40, horizon=45)
     found = promise(line, "p", 1, plan)
-    assert [own.id for own in found.schedule.late] == ["new/1/t"]
+    assert [late.id for late in found.schedule.late] == ["new/1/t"]
     assert "after their deadline or the horizon" in found.schedule.notes[-1]
 
 

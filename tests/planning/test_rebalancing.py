@@ -12,8 +12,8 @@ LINE = Line.from_dict({"stations": [{"id": "s1"}], "tasks": TASKS})
 
 def moved(layout, stations, task, target):
     places = [{"place": 1, "side": side} if layout == "two-sided" else {} for side in "LR"]
-    own = [{"id": f"s{k + 1}", "tasks": list(stations[k]), **places[k]} for k in range(2)]
-    balance = Balance.from_dict({"cycle_time": 6, "layout": layout, "stations": own})
+    entries = [{"id": f"s{k + 1}", "tasks": list(stations[k]), **places[k]} for k in range(2)]
+    balance = Balance.from_dict({"cycle_time": 6, "layout": layout, "stations": entries})
     review = move_task(PacedLine.of(LINE, layout=layout), balance, task, target)
     return ["".join(station.tasks) for station in review.balance.stations], review.faults
 

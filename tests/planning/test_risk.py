@@ -34,7 +34,7 @@ def pumps(*orders, stations=({"id": "a"}, {"id": "b"}), pausable=False, **more):
         {"id": "cut", "duration": {"a": 100}, "pausable": pausable},
         {"id": "pack", "duration": {"b": 10}, "after": ["cut"], "variation": 0},
     ]
-    orders = [{"id": f"o{n}", "product": "pump", **own} for n, own in enumerate(orders)]
+    orders = [{"id": f"o{n}", "product": "pump", **order} for n, order in enumerate(orders)]
     products = [{"id": "pump", "tasks": tasks}]
     return Line.from_dict({"stations": [*stations], "products": products, "orders": orders, **more})
 

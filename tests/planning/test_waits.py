@@ -67,6 +67,8 @@ def test_the_delays_fill_the_time_to_the_end_of_each_order(situation):
 def test_they_do_in_the_workshop_too():
     schedule = solve(line := read_line("workshop"), method="rule")
     accounts_for_all_the_time(line, schedule, None)
-    assert {"busy", "closed", "work"} <= {own.cause for own in delays_of(line, schedule, "W106")}
+    assert {"busy", "closed", "work"} <= {
+        delay.cause for delay in delays_of(line, schedule, "W106")
+    }
     with pytest.raises(InputError, match="unknown order 'w106'; did you mean 'W106'"):
         delays_of(line, schedule, "w106")

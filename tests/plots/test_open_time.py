@@ -33,13 +33,13 @@ def open_moments(hours):
 
 @given(HOURS, st.integers(0, 50), st.integers(1, 4))
 def test_open_time_agrees_with_counting(hours, time, work):
-    own, moments = OpenTime(hours), open_moments(hours)
+    open_time, moments = OpenTime(hours), open_moments(hours)
     before, after = [t for t in moments if t < time], [t for t in moments if t >= time]
-    assert own.between(0, time) == len(before)
-    assert own.forward(time, work) == after[work - 1] + 1
+    assert open_time.between(0, time) == len(before)
+    assert open_time.forward(time, work) == after[work - 1] + 1
     if len(before) >= work:
-        assert own.backward(time, work) == before[-work]
-        assert own.last_closing(time) == before[-1] + 1
+        assert open_time.backward(time, work) == before[-work]
+        assert open_time.last_closing(time) == before[-1] + 1
 
 
 @given(USUAL_HOURS, spans(40, 0), HOURS)

@@ -32,15 +32,19 @@ def test_the_target_network_follows_after_each_iteration(overrides, ray_cluster)
     for _ in range(2):
         ((modules, _),) = trainer.on_learners(lambda learner: learner.states())
         (state,) = modules.values()
-        actor = {name: own.clone() for name, own in state.items() if name.startswith("actor.")}
-        assert all(state[name.replace("actor", "target")].equal(own) for name, own in actor.items())
+        actor = {
+            name: tensor.clone() for name, tensor in state.items() if name.startswith("actor.")
+        }
+        assert all(
+            state[name.replace("actor", "target")].equal(tensor) for name, tensor in actor.items()
+        )
         trainer.step(0)
-        assert not all(state[name].equal(own) for name, own in actor.items())
+        assert not all(state[name].equal(tensor) for name, tensor in actor.items())
 
 
 def test_parts_are_equally_long_and_a_cut_episode_does_not_learn_from_its_last_row():
     ends = np.array([0, 1, 0, 0, 1], bool)
     columns = {"row": np.arange(5), Columns.TERMINATEDS: ends, Columns.LOSS_MASK: np.ones(5, bool)}
-    parts = [own["m"] for own in equal_parts(MultiAgentBatch({"m": SampleBatch(columns)}, 5), 3)]
+    parts = [part["m"] for part in equal_parts(MultiAgentBatch({"m": SampleBatch(columns)}, 5), 3)]
     assert [part["row"].tolist() for part in parts] == [[0, 1], [2, 3], [4, 0]]
     assert [part[Columns.LOSS_MASK].tolist() for part in parts] == [[1, 1], [1, 0], [1, 0]]

@@ -36,10 +36,10 @@ def folder_of(path, seeds):
 
 def test_a_file_with_orders_stands_for_three_separate_sets_of_books():
     lines = source("line=workshop")
-    own, *validation = lines.validation()
+    given, *validation = lines.validation()
     sets = trained_on(lines), books(validation), books(lines.unseen(16))
     assert sum(map(len, sets)) == len(set.union(*sets)) == 60 + len(validation) + 16
-    assert max(len(book.orders) for book in validation) >= 2 * len(own.orders)
+    assert max(len(book.orders) for book in validation) >= 2 * len(given.orders)
 
 
 def test_vary_false_keeps_to_the_file():

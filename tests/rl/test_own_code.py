@@ -96,7 +96,7 @@ def test_a_module_takes_what_it_imports_along_and_leaves_no_trace(tmp_path):
     (package / "far.py").write_text("value = 2")
     second = sources_of("key", "lab.top.value")
     shutil.rmtree(package)
-    assert [load("lab.top.value", own) for own in (first, second)] == [1, 2]
+    assert [load("lab.top.value", trial) for trial in (first, second)] == [1, 2]
     assert "lab" not in sys.modules and sources_of("key", "numpy.mean") == {}
 
 
@@ -122,10 +122,10 @@ def test_the_reward_is_what_the_network_learns(overrides, ray_cluster, tmp_path)
 
 
 def test_the_examples_train_resume_and_export_without_their_files(ray_cluster, tracking_uri):
-    own = ["policy.network=own_network.Transformer", "policy.reward=own_reward.on_time"]
+    own_code = ["policy.network=own_network.Transformer", "policy.reward=own_reward.on_time"]
     store, line = f"tracking.uri={tracking_uri}", read_line("plant-50:0")
     small = ["line=plant-50:0", "vary=false", "algo.episodes=4", "algo.rollouts=4"]
-    run_id = train([*QUICK, *small, *own, "budget.episodes=4", store]).run_id
+    run_id = train([*QUICK, *small, *own_code, "budget.episodes=4", store]).run_id
     Path("own_network.py").rename("kept")
     Path("own_reward.py").write_text("raise SystemExit")
     best = train([f"resume={run_id}", "budget.episodes=8", store]).best
@@ -140,5 +140,5 @@ def test_the_examples_train_resume_and_export_without_their_files(ray_cluster, t
     assert solve(line, method="policy", policy="policy", samples=4).cost <= served.cost
 
     Path("kept").rename("own_network.py")
-    tuned = Trainer(training_spec([*small, own[0], "init=policy", "seed=1"]))
+    tuned = Trainer(training_spec([*small, own_code[0], "init=policy", "seed=1"]))
     assert tuned.evaluate().schedule.tasks == served.tasks

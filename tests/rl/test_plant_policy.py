@@ -139,8 +139,8 @@ def test_training_starts_as_the_bundle_of_init(options, bundle):
 def test_a_reward_of_your_own_is_what_rises(algo, tmp_path, monkeypatch):
     (tmp_path / "odd_rewards.py").write_text(REWARD)
     monkeypatch.chdir(tmp_path)
-    own = ["line=job_shop:1", "policy.reward=odd_rewards.long_plans", f"algo={algo}"]
-    _, metrics = trained(["policy=plant", *own], steps=20)
+    overrides = ["line=job_shop:1", "policy.reward=odd_rewards.long_plans", f"algo={algo}"]
+    _, metrics = trained(["policy=plant", *overrides], steps=20)
     assert metrics[-1]["train/makespan"] > 1.1 * metrics[0]["train/makespan"]
     assert metrics[-1]["train/reward"] == pytest.approx(metrics[-1]["train/makespan"])
 

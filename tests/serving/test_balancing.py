@@ -17,14 +17,14 @@ def test_a_balance_keeps_to_the_options_and_to_the_tasks_restrictions(http):
 
 
 def test_restrictions_that_clash_are_an_answer(http):
-    own = {"restrictions": {"cut": {"station": 1}, "pack": {"station": 1}}, "stations": 4}
-    reply = http.post("/v1/balance", json=ASKED | own)
+    options = {"restrictions": {"cut": {"station": 1}, "pack": {"station": 1}}, "stations": 4}
+    reply = http.post("/v1/balance", json=ASKED | options)
     assert (reply.status_code, reply.json()["conflict"]) == (200, ["cut", "pack"])
 
 
 def test_a_range_lists_its_balances(http):
     reply = http.post("/v1/balance-range", json=ASKED | {"cycle_times": [12, 23]}).json()
-    assert [(own["operators"], own["cycle_time"]) for own in reply["balances"]] == [
+    assert [(balance["operators"], balance["cycle_time"]) for balance in reply["balances"]] == [
         (2, 23),
         (3, 11.5),
     ]

@@ -45,9 +45,9 @@ def mlflow_server(model_uri, tracking_uri):
         yield client
     finally:
         client.close()
-        for own in [*process.children(recursive=True), process]:
+        for started in [*process.children(recursive=True), process]:
             with suppress(psutil.NoSuchProcess):
-                own.terminate()
+                started.terminate()
         process.wait()
 
 

@@ -104,12 +104,12 @@ def test_the_page_follows_an_alias_and_keeps_the_lines_that_it_plans(tracking_ur
 
 
 def test_the_oldest_kept_lines_give_way_and_the_users_files_stay(tmp_path):
-    (own := tmp_path / "2001-01-01.json").write_text("{}")
+    (users_file := tmp_path / "2001-01-01.json").write_text("{}")
     kept, lines = KeptLines.at(tmp_path, 3), [read_line(f"10x15:{seed}") for seed in range(5)]
     assert [kept.keep(line) for line in (*lines, lines[-1])] == ["new"] * 5 + ["duplicate"]
     first, *files = sorted(tmp_path.iterdir())
-    assert first == own and list(map(read_line, files)) == lines[2:]
-    assert KeptLines(own / "below a file").keep(lines[0]) == "failed"
+    assert first == users_file and list(map(read_line, files)) == lines[2:]
+    assert KeptLines(users_file / "below a file").keep(lines[0]) == "failed"
 
 
 @pytest.mark.parametrize(

@@ -90,15 +90,15 @@ BY_SEARCH = {
 @pytest.mark.parametrize("options", EVERY_METHOD, ids=str)
 @pytest.mark.parametrize("name", AT_ONCE)
 def test_every_method_finds_the_known_makespan(name, options):
-    own, makespan = AT_ONCE[name]
-    assert solve(own, **options).makespan == makespan
+    plant, makespan = AT_ONCE[name]
+    assert solve(plant, **options).makespan == makespan
 
 
 @pytest.mark.parametrize("options", SEARCHES, ids=str)
 @pytest.mark.parametrize("name", BY_SEARCH)
 def test_the_searches_find_the_known_loads(name, options):
-    own, expected = BY_SEARCH[name]
-    assert loads(solve(own, **options)) == expected
+    plant, expected = BY_SEARCH[name]
+    assert loads(solve(plant, **options)) == expected
 
 
 def test_the_builder_waits_only_for_the_tasks_that_are_meant_for_a_load():
@@ -119,8 +119,8 @@ def test_annealing_keeps_the_setup_of_a_load_whichever_task_opened_it(order):
 
 
 def test_a_load_has_one_number_and_one_setup():
-    own = oven((1, 9, 0), (1, 9, 0), station={"setup": 5, "family": "cold"})
-    schedule = solve(own)
+    plant = oven((1, 9, 0), (1, 9, 0), station={"setup": 5, "family": "cold"})
+    schedule = solve(plant)
     assert [entry.load for entry in schedule.tasks] == [1, 1]
     assert (schedule.setup_time, sum(entry.setup or 0 for entry in schedule.tasks)) == (5, 5)
 
@@ -152,8 +152,8 @@ def test_a_lot_that_is_too_large_goes_elsewhere_or_is_refused():
     with pytest.raises(InputError, match=f"{fault}, which is 10; set 'lot' to at most 10"):
         oven((11, 90, 0))
     stations = [{"id": "oven", "batch": 10}, {"id": "large", "batch": 20}]
-    own = oven((11, 90, 0, {"fixed": {"oven": 10, "large": 90}}), stations=stations)
-    assert solve(own).tasks[0].station == "large"
+    plant = oven((11, 90, 0, {"fixed": {"oven": 10, "large": 90}}), stations=stations)
+    assert solve(plant).tasks[0].station == "large"
     with pytest.raises(InputError, match="has a batch and a capacity of 2"):
         oven((1, 90, 0), station={"capacity": 2})
 
@@ -165,11 +165,11 @@ def running(**remaining):
 
 @pytest.mark.parametrize("options", EVERY_METHOD, ids=str)
 def test_a_running_load_ends_as_one_and_nothing_joins_it(options):
-    own = oven((1, 90, 0), (1, 60, 0), (1, 5, 0))
-    schedule = solve(own, state=running(A=80, B=50), **options)
+    plant = oven((1, 90, 0), (1, 60, 0), (1, 5, 0))
+    schedule = solve(plant, state=running(A=80, B=50), **options)
     assert loads(schedule) == {(10, 90): "AB", (90, 95): "C"}
     joined = entries(("A", 10, 90), ("B", 10, 90), ("C", 10, 90))
-    assert "so no task can join it" in " ".join(check(own, joined, running(A=80, B=50)))
+    assert "so no task can join it" in " ".join(check(plant, joined, running(A=80, B=50)))
 
 
 def test_a_state_that_is_no_load_is_refused():
@@ -179,24 +179,24 @@ def test_a_state_that_is_no_load_is_refused():
 
 @pytest.mark.parametrize("now", [10, 30, 100])
 def test_shifting_keeps_a_load_that_waits(now):
-    own = oven((6, 90, 0), (4, 60, 20))
-    first = solve(own)
-    kept = solve(own, state=state_at(own, first, now), method="shifted", start_from=first)
+    plant = oven((6, 90, 0), (4, 60, 20))
+    first = solve(plant)
+    kept = solve(plant, state=state_at(plant, first, now), method="shifted", start_from=first)
     assert loads(kept) == {(max(20, now), 110): "AB"}
 
 
 def test_a_wait_for_the_rest_of_a_load_is_named():
-    own = oven((6, 90, 0), (4, 60, 20))
-    delays = delays_of(own, solve(own), "A")
+    plant = oven((6, 90, 0), (4, 60, 20))
+    delays = delays_of(plant, solve(plant), "A")
     assert [(delay.cause, delay.time) for delay in delays] == [("load", 20), ("work", 90)]
 
 
 def test_a_chart_has_one_bar_for_a_load_and_counts_its_time_once(tmp_path):
-    own = oven((6, 90, 0), (4, 60, 20))
-    draw(schedule := solve(own), path := tmp_path / "chart.html")
+    plant = oven((6, 90, 0), (4, 60, 20))
+    draw(schedule := solve(plant), path := tmp_path / "chart.html")
     page = path.read_text()
     assert len(re.findall(r">A \+ B<", page)) == 1
     assert "a load of 10 of 10 units, with" in page
-    timeline = Timeline(own, schedule)
+    timeline = Timeline(plant, schedule)
     assert set(timeline.lanes.values()) == {0}
     assert sum(utilisations(Picture(timeline))["oven"].work.values()) == 90

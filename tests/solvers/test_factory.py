@@ -81,31 +81,31 @@ KNOWN = {
 
 @pytest.mark.parametrize("name", KNOWN)
 def test_the_default_and_the_exact_method_find_the_optimum_and_all_others_a_plan(name):
-    own, best = KNOWN[name]
-    exact = solve(own, method="exact")
+    plant, best = KNOWN[name]
+    exact = solve(plant, method="exact")
     assert (exact.status, exact.cost, exact.format) == ("optimal", best, "albp-schedule/3")
-    assert solve(own).cost == best
+    assert solve(plant).cost == best
     ways = [{"method": "policy"}, {"method": "policy", "policy": "shipped-plant"}]
     for options in [*ways, *({"rule": rule} for rule in RULES)]:
-        assert check(own, solve(own, **options)) == []
+        assert check(plant, solve(plant, **options)) == []
 
 
 def test_an_order_that_is_late_already_counts_in_the_proof():
     tasks = [{"id": name, "duration": 2} for name in "abc"]
-    own = line(
+    plant = line(
         objective={"makespan": 1, "late_orders": 5},
         stations=[{"id": "w", "capacity": 2}],
         tasks=[*tasks, {"id": "old", "duration": 1, "due": 0}],
     )
     state = State(now=1, done=[{"id": "old", "station": "w", "end": 1}])
-    schedule = solve(own, state=state, method="exact")
+    schedule = solve(plant, state=state, method="exact")
     assert (schedule.status, schedule.cost) == ("optimal", 10)
 
 
 def test_changes_that_no_sequence_allows_are_proven_so_and_never_merely_late():
-    own = booth(["black", "white"], {"black": {"white": "never"}})
-    linked = own.model_copy(
-        update={"tasks": [own.tasks[0], own.tasks[1].model_copy(update={"after": ["t0"]})]}
+    plant = booth(["black", "white"], {"black": {"white": "never"}})
+    linked = plant.model_copy(
+        update={"tasks": [plant.tasks[0], plant.tasks[1].model_copy(update={"after": ["t0"]})]}
     )
     refusal = solve(linked, method="exact")
     assert refusal.status == "infeasible"
@@ -115,62 +115,66 @@ def test_changes_that_no_sequence_allows_are_proven_so_and_never_merely_late():
 
 
 def test_a_rule_finds_its_way_through_a_long_book_with_forbidden_changes():
-    own = booth(["black", "white", "grey"] * 100, LIGHT_TO_DARK)
-    assert solve(own, rule="longest_tail").makespan == 300
+    plant = booth(["black", "white", "grey"] * 100, LIGHT_TO_DARK)
+    assert solve(plant, rule="longest_tail").makespan == 300
 
 
 def test_what_cannot_take_staffing_says_so(tmp_path):
-    own = fitters((1, 1, False))
-    assert "the shipped plant policy made this plan" in solve(own, method="policy").notes[0]
+    plant = fitters((1, 1, False))
+    assert "the shipped plant policy made this plan" in solve(plant, method="policy").notes[0]
     copy = load_policy(shutil.copytree(load_policy().folder, tmp_path / "general"))
     with pytest.raises(InputError, match="a general policy cannot take staffing by shift"):
-        solve(own, policy=copy)
+        solve(plant, policy=copy)
 
 
 def test_a_purchase_is_listed_and_keeps_its_date_in_a_what_if_and_a_simulation():
-    own = castings()
-    schedule = solve(own)
+    plant = castings()
+    schedule = solve(plant)
     assert [bought.to_dict() for bought in schedule.purchases] == [
         {"resource": "casting", "amount": 2, "needed": 10}
     ]
-    scenario = what_if(own, schedule, 5)
+    scenario = what_if(plant, schedule, 5)
     assert solve(scenario.line, state=scenario.state).makespan == 14
     calm = {"time_between_breakdowns": float("inf"), "duration_noise": 0}
-    outcomes = simulate(own, method="policy", runs=2, **calm).outcomes
+    outcomes = simulate(plant, method="policy", runs=2, **calm).outcomes
     assert outcomes["policy"][0].makespan == 14
 
 
 def test_training_gets_a_stated_lot_of_one_where_the_usual_lot_is_the_whole_order(tmp_path):
     steps = [{"id": "t", "duration": 1, "fixed": 5}]
-    own = line(products=[{"id": "p", "tasks": steps}], orders=[order("A", "p", 3, lot=1)])
-    write_line(own, path := tmp_path / "line.json")
+    plant = line(products=[{"id": "p", "tasks": steps}], orders=[order("A", "p", 3, lot=1)])
+    write_line(plant, path := tmp_path / "line.json")
     spec = training_spec([f"line={path}", "policy=plant"])
     assert Line.from_dict(spec.line).task_count == 3
-    assert line_digest(own) != line_digest(line(products=own.products, orders=[order("A", "p", 3)]))
+    assert line_digest(plant) != line_digest(
+        line(products=plant.products, orders=[order("A", "p", 3)])
+    )
 
 
 def test_a_balance_counts_the_time_per_lot():
-    own = line(tasks=[{"id": name, "duration": 1, "fixed": 4} for name in "abc"])
-    stations = [own.stations[0].model_copy(update={"id": name}) for name in "uvw"]
-    assert len(balance(own.model_copy(update={"stations": stations}), cycle_time=10).stations) == 2
+    plant = line(tasks=[{"id": name, "duration": 1, "fixed": 4} for name in "abc"])
+    stations = [plant.stations[0].model_copy(update={"id": name}) for name in "uvw"]
+    assert (
+        len(balance(plant.model_copy(update={"stations": stations}), cycle_time=10).stations) == 2
+    )
 
 
 def test_a_wait_for_staff_is_named():
-    own = fitters((8, 2, False), (8, 2, False), objective={"makespan": 1})
-    due = [task.model_copy(update={"due": 1}) for task in own.tasks]
-    own = own.model_copy(update={"tasks": due})
-    schedule = solve(own)
+    plant = fitters((8, 2, False), (8, 2, False), objective={"makespan": 1})
+    due = [task.model_copy(update={"due": 1}) for task in plant.tasks]
+    plant = plant.model_copy(update={"tasks": due})
+    schedule = solve(plant)
     last = max(schedule.tasks, key=lambda entry: entry.end).id
-    causes = {delay.cause for delay in delays_of(own, schedule, last)}
+    causes = {delay.cause for delay in delays_of(plant, schedule, last)}
     assert causes == {"off_shift", "resource", "work"}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_generated_factory_is_replanned_from_any_moment_and_in_windows(seed):
-    own = read_line(f"erp_plant:{seed}")
-    first = solve(own, method="rule")
+    plant = read_line(f"erp_plant:{seed}")
+    first = solve(plant, method="rule")
     for share in (0.1, 0.5):
-        scenario = what_if(own, first, round(share * first.makespan))
+        scenario = what_if(plant, first, round(share * first.makespan))
         kept = solve(scenario.line, state=scenario.state, method="shifted", start_from=first)
         assert kept.cost <= scenario.before.cost
         problem = Problem.of(scenario.line, scenario.state)

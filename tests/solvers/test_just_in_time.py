@@ -100,7 +100,10 @@ def test_it_keeps_every_rule_and_nothing_can_start_later(situation, margin, data
     early, plan = assert_kept(problem, before, after, margin * day)
 
     loads, tasks = tasks_by_load(problem, plan), problem.expanded.tasks
-    begun = {(own.station, own.family) for own in problem.situation.changeovers.values()}
+    begun = {
+        (changeover.station, changeover.family)
+        for changeover in problem.situation.changeovers.values()
+    }
     for task in (task for task in problem.order if problem.running_on[task] < 0):
         if (problem.expanded.stations[plan.station[task]].id, tasks[task].family) in begun:
             continue
@@ -201,7 +204,9 @@ def test_a_task_takes_a_gap_that_another_has_left():
     document = line(stations=stations, resources=[person("tool") | {"stock": 2}], tasks=tasks)
     entries = [("a", "u", 0, 6), ("b", "v", 1, 2), ("c", "w", 2, 6)]
     keys = ("id", "station", "start", "end")
-    early = Schedule.from_dict({"tasks": [dict(zip(keys, own, strict=True)) for own in entries]})
+    early = Schedule.from_dict(
+        {"tasks": [dict(zip(keys, entry, strict=True)) for entry in entries]}
+    )
     assert starts(just_in_time(Problem.of(document), early, 0)) == {"a": 44, "b": 3, "c": 2}
 
 

@@ -74,11 +74,11 @@ def test_steering_improves_on_the_pass_and_each_of_its_plans_is_valid(book, swee
 
 def test_the_search_steers_the_plant_policy_that_it_is_given(book):
     shipped, problem = load_policy("shipped-plant"), Problem.of(book)
-    own = Policy(shipped.folder, shipped.manifest, shipped.networks, random_policy(book))
-    assert decoder_for(problem, own) is own.plant
+    untrained = Policy(shipped.folder, shipped.manifest, shipped.networks, random_policy(book))
+    assert decoder_for(problem, untrained) is untrained.plant
     assert decoder_for(problem, load_policy()) is shipped.plant
     assert decoder_for(Problem.of(read_line("ebike")), load_policy()) is None
-    by_default, by_own = solve(book), solve(book, method="search", policy=own)
+    by_default, by_own = solve(book), solve(book, method="search", policy=untrained)
     assert by_default.tasks != by_own.tasks
     assert max(by_default.cost, by_own.cost) < solve(book, method="rule").cost
     assert by_default.cost < solve(book, method="policy", policy=shipped).cost

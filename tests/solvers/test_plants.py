@@ -23,9 +23,9 @@ def one_station(*tasks, **station):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_schedules_the_workshop_and_reports_its_orders(method):
     schedule = solve(WORKSHOP, method=method, time_limit=1)
-    own = figures(WORKSHOP, schedule)
+    recomputed = figures(WORKSHOP, schedule)
     assert check(WORKSHOP, schedule) == []
-    assert (schedule.cost, schedule.tardiness) == (own.cost, own.tardiness)
+    assert (schedule.cost, schedule.tardiness) == (recomputed.cost, recomputed.tardiness)
     document = schedule.to_dict()
     assert document["format"] == "albp-schedule/2"
     assert [order["id"] for order in document["orders"]] == [order.id for order in WORKSHOP.orders]
@@ -90,7 +90,7 @@ def test_a_year_in_seconds_is_no_larger_than_a_week_in_minutes():
     work, week = 30 * 296_100, 7 * 86_400
     task = {"id": "t", "duration": {"laser": work}, "pausable": True, "release": 52 * week}
     line = Line.from_dict(data | {"tasks": [task]})
-    hours = [Problem.of(own).shifts.hours[1] for own in (line, WORKSHOP)]
+    hours = [Problem.of(plant).shifts.hours[1] for plant in (line, WORKSHOP)]
     assert len(hours[0].weekly + hours[0].closed) == len(hours[1].weekly + hours[1].closed)
     for method in METHODS:
         assert solve(line, method=method).tasks[0].end_at.isoformat() == "2028-09-23T12:00:00"

@@ -45,7 +45,7 @@ def best_built(problem):
         {problem.crews.numbered(j, crew) for crew in possible_crews(problem.expanded, task)} - {0}
         for j, task in enumerate(problem.expanded.tasks)
     ]
-    best, all_crews = NEVER, list(product(*(own or {0} for own in teams)))
+    best, all_crews = NEVER, list(product(*(team or {0} for team in teams)))
     for order, stations, crews in product(permutations(rest), product(*choices), all_crews):
         if any(set(problem.predecessors[j]) - {*running, *order[:k]} for k, j in enumerate(order)):
             continue

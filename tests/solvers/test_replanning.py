@@ -14,7 +14,7 @@ DAYS = {
 
 
 def line_of(stations, *tasks, **more):
-    stations = [{"id": own} if isinstance(own, str) else own for own in stations]
+    stations = [{"id": station} if isinstance(station, str) else station for station in stations]
     return Line.from_dict({"stations": stations, "tasks": list(tasks), **more})
 
 
@@ -95,8 +95,8 @@ def test_one_more_order_hardly_upsets_the_workshop():
         schedule = solve(line, method="shifted", start_from=earlier)
         for station in line.stations:
             before, after = (
-                [e.id for e in own.tasks if e.station == station.id and "new/" not in e.id]
-                for own in (earlier, schedule)
+                [e.id for e in plan.tasks if e.station == station.id and "new/" not in e.id]
+                for plan in (earlier, schedule)
             )
             assert before == after or station.capacity > 1
         assert schedule.tardiness == earlier.tardiness

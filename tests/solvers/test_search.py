@@ -102,7 +102,7 @@ def test_the_default_repeats_exactly_and_loses_to_no_rule_nor_to_the_policy(name
     first, again = solve(line), solve(line)
     others = [solve(line, method="policy"), *(solve(line, rule=rule) for rule in RULES)]
     assert (first.method, first.tasks) == ("search", again.tasks)
-    assert first.cost_or_makespan <= min(own.cost_or_makespan for own in others if own.found)
+    assert first.cost_or_makespan <= min(other.cost_or_makespan for other in others if other.found)
     assert name != "ebike" or first.makespan <= 84
 
 

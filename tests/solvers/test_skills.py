@@ -31,14 +31,14 @@ def crews(schedule):
     st.dictionaries(st.sampled_from("abc"), st.integers(1, 2), min_size=1),
 )
 def test_a_crew_is_found_whenever_some_sharing_out_fills_the_needs(skills, needed):
-    skills_of = {f"p{n}": own for n, own in enumerate(skills)}
-    ways = product(*(sorted(own) for own in skills))
+    skills_of = {f"p{n}": known for n, known in enumerate(skills)}
+    ways = product(*(sorted(known) for known in skills))
     is_possible = any(all(way.count(k) >= n for k, n in needed.items()) for way in ways)
     crew = crew_for(needed, dict.fromkeys(skills_of, 1), skills_of)
     assert (crew is not None) == is_possible
     if is_possible:
         assert set(members_of(crew).values()) == {1}
-        line = skilled([person(name, *own) for name, own in skills_of.items()], (1, needed))
+        line = skilled([person(name, *known) for name, known in skills_of.items()], (1, needed))
         assert solve(line, rule="longest_tail").makespan == 1
 
 

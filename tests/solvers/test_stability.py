@@ -19,7 +19,7 @@ OPTIMISING = ("exact", "hybrid", "search")
 
 
 def line_of(*tasks, stations=("s",), **keys):
-    stations = [{"id": own} if isinstance(own, str) else own for own in stations]
+    stations = [{"id": station} if isinstance(station, str) else station for station in stations]
     return Line.from_dict({"stations": stations, "tasks": list(tasks), **keys})
 
 
@@ -35,7 +35,7 @@ def plan(**sequences):
 
 
 def pinned(**pins):
-    entries = [{"id": k, "station": own[0], "start": own[1]} for k, own in pins.items()]
+    entries = [{"id": k, "station": pin[0], "start": pin[1]} for k, pin in pins.items()]
     return State.from_dict({"pinned": entries})
 
 
@@ -121,7 +121,7 @@ def test_a_replan_says_what_changed_and_when_each_order_ended_before():
         "a now comes after b on s, and no longer first",
         "c now comes after a on s, and no longer after b",
     ]
-    assert [(own.earlier_end, own.end) for own in found.due_tasks] == [(4, 8), (8, 4), (12, 12)]
+    assert [(task.earlier_end, task.end) for task in found.due_tasks] == [(4, 8), (8, 4), (12, 12)]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -251,7 +251,7 @@ def test_the_option_that_is_offered_is_safe_in_a_shell():
 def test_late_tasks_are_allowed_inside_the_locks():
     line = line_of(*map(job, "ab"), job("r", 1, deadline=2))
     found = solve(line, start_from=plan(s="ab"), freeze_until=1, change_cost=1, allow_late=True)
-    assert (sequence(found), [own.id for own in found.late]) == ("arb", ["r"])
+    assert (sequence(found), [late.id for late in found.late]) == ("arb", ["r"])
 
 
 @pytest.mark.parametrize(

@@ -57,8 +57,8 @@ KNOWN = {
 @pytest.mark.parametrize("options", EVERY_METHOD, ids=str)
 @pytest.mark.parametrize("name", KNOWN)
 def test_every_method_finds_the_known_times(name, options):
-    own, expected = KNOWN[name]
-    assert times(solve(own, **options)) == expected
+    plant, expected = KNOWN[name]
+    assert times(solve(plant, **options)) == expected
 
 
 def test_the_breaks_of_a_chosen_operator_count_on_both_sides():
@@ -68,16 +68,16 @@ def test_the_breaks_of_a_chosen_operator_count_on_both_sides():
         person | {"id": "bob", "calendar": "early", "skills": ["milling"]},
     ]
     more = {name: {"pausable": True, "needs": {f"{name}ing": 1}} for name in ("turn", "mill")}
-    own = pumps(1, 0.5, 4, more=more, resources=people, calendars=SHIFTS, **MONDAY)
+    plant = pumps(1, 0.5, 4, more=more, resources=people, calendars=SHIFTS, **MONDAY)
     for method in ("exact", "search", "rule"):
-        assert times(solve(own, method=method)) == [(0, 26), (7, 28)]
+        assert times(solve(plant, method=method)) == [(0, 26), (7, 28)]
 
 
 def test_an_order_with_transfer_lots_is_one_lot_and_only_its_own_lot_overlaps():
-    own = pumps().to_dict()
-    own["products"][0]["tasks"][1]["transfer"] = 1
-    own["tasks"] = [{"id": "pack", "duration": {"a": 1}, "after": ["A/1/mill"]}]
-    assert times(solve(line(**own))) == [(0, 20), (4, 34), (34, 35)]
+    document = pumps().to_dict()
+    document["products"][0]["tasks"][1]["transfer"] = 1
+    document["tasks"] = [{"id": "pack", "duration": {"a": 1}, "after": ["A/1/mill"]}]
+    assert times(solve(line(**document))) == [(0, 20), (4, 34), (34, 35)]
 
 
 @pytest.mark.parametrize(
@@ -98,11 +98,11 @@ def test_the_checker_names_what_is_missing(start, fault):
 @pytest.mark.parametrize("now", [2, 6, 22, 26])
 @pytest.mark.parametrize("first", [2, 3])
 def test_a_replan_from_any_moment_keeps_the_end(first, now):
-    own = pumps(first, 4 - first, **DELAYED)
-    schedule = solve(own)
-    state = state_at(own, schedule, now)
+    plant = pumps(first, 4 - first, **DELAYED)
+    schedule = solve(plant)
+    state = state_at(plant, schedule, now)
     for method in ("exact", "rule"):
-        assert solve(own, state=state, method=method).makespan == schedule.makespan
+        assert solve(plant, state=state, method=method).makespan == schedule.makespan
 
 
 def test_a_running_successor_waits_for_the_pieces_of_a_station_that_is_down():
@@ -122,13 +122,13 @@ def test_a_successor_cannot_run_before_its_predecessor_has_begun():
 
 
 def test_a_breakdown_restarts_the_task_and_the_one_that_overlaps_it():
-    scenario = what_if(own := pumps(), solve(own), 10, down={"a": 15})
-    assert times(solve(own, state=scenario.state)) == [(15, 35), (19, 49)]
+    scenario = what_if(plant := pumps(), solve(plant), 10, down={"a": 15})
+    assert times(solve(plant, state=scenario.state)) == [(15, 35), (19, 49)]
 
 
 def test_the_time_of_an_overlap_is_counted_once():
-    own = pumps(3, 1, **DELAYED)
-    delays = delays_of(own, solve(own), "A")
+    plant = pumps(3, 1, **DELAYED)
+    delays = delays_of(plant, solve(plant), "A")
     assert [(d.cause, d.time) for d in delays] == [("work", 22), ("lag", 5), ("work", 10)]
 
 

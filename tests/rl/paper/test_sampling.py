@@ -28,7 +28,7 @@ def ratios(module, columns):
 @pytest.mark.parametrize("check", ["conflict", "always"])
 def test_the_first_ratio_is_one_and_needs_the_connectors_column(runner_of, check):
     runner = runner_of(f"sampler=stock policy.check={check}")
-    own = [episode.agent_episodes[1] for episode in runner.sample(num_episodes=16)]
+    of_one_agent = [episode.agent_episodes[1] for episode in runner.sample(num_episodes=16)]
     rows = [
         {
             Columns.OBS: episode.get_observations(slice(0, len(episode))),
@@ -36,7 +36,7 @@ def test_the_first_ratio_is_one_and_needs_the_connectors_column(runner_of, check
             Columns.ACTION_LOGP: episode.get_extra_model_outputs(Columns.ACTION_LOGP),
             FICTITIOUS: episode.get_extra_model_outputs(FICTITIOUS),
         }
-        for episode in own
+        for episode in of_one_agent
     ]
     columns = tree.map_structure(lambda *parts: np.concatenate(parts), *rows)
     assert ratios(runner.module["station_1"], columns) == pytest.approx(1, abs=1e-5)

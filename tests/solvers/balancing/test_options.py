@@ -37,7 +37,9 @@ def hold_against_brute_force(features, seed, most_tasks=5):
     assert balance.status == ("infeasible" if shortest is None else "optimal")
     assert balance.headcount <= operators
     if balance.conflict:
-        assert_least_conflict(line, arguments, balance, lambda own: shortest_for(own, operators))
+        assert_least_conflict(
+            line, arguments, balance, lambda cycles: shortest_for(cycles, operators)
+        )
 
     cycle_time = round((shortest or 9) - rng.choice([0, 0.001]), 3)
     fewest = fewest_for(cycles, cycle_time)
@@ -51,13 +53,17 @@ def hold_against_brute_force(features, seed, most_tasks=5):
     assert balance.status == ("infeasible" if fewest is None else "optimal")
     assert Balance.from_dict(balance.to_dict()) == balance
     if balance.conflict:
-        assert_least_conflict(line, arguments, balance, lambda own: fewest_for(own, cycle_time))
+        assert_least_conflict(
+            line, arguments, balance, lambda cycles: fewest_for(cycles, cycle_time)
+        )
 
 
 def assert_least_conflict(line, arguments, balance, best):
     def with_only(names):
-        own = {name: r if name in names else {} for name, r in arguments["restrictions"].items()}
-        return best(shortest_cycles(line, arguments | {"restrictions": own}))
+        restrictions = {
+            name: r if name in names else {} for name, r in arguments["restrictions"].items()
+        }
+        return best(shortest_cycles(line, arguments | {"restrictions": restrictions}))
 
     assert with_only(balance.conflict) is None
     assert all(with_only({*balance.conflict} - {name}) is not None for name in balance.conflict)
