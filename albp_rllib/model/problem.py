@@ -104,6 +104,10 @@ class Problem(ProblemFields):
             return self.deadline
         return np.where(self.deadline < self.longest_useful, self.deadline, NEVER)
 
+    @property
+    def has_stated_deadlines(self) -> bool:
+        return bool((self.stated_deadline < NEVER).any())
+
     @cached_property
     def urgency(self) -> list[float]:
         """Each order's cost per tick of tardiness, as heuristics estimate it.

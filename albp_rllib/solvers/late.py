@@ -83,7 +83,7 @@ def _looser_deadlines(problem: Problem) -> Iterator[Integers]:
     lost = end > due
     if not lost.any():
         yield due
-    if (problem.stated_deadline == NEVER).all():
+    if not problem.has_stated_deadlines:
         return
     span = max(8, makespan_bound(problem) - problem.now)
     if lost.any():

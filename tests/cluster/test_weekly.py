@@ -1,4 +1,4 @@
-"""Three weeks of `jobs/weekly.py`, against an MLflow server on PostgreSQL and a live server."""
+"""`jobs/weekly.py`, against an MLflow server on PostgreSQL and a live server."""
 
 import sys
 
@@ -10,6 +10,7 @@ from albp_rllib.tracker.registry import versions_of
 from tests.cluster.conftest import answers
 from tests.cluster.deployment import ROOT
 from tests.experiments.books import book, write_weeks
+from tests.formats.exports import folder
 from tests.serving.load import assert_one_swap, metric, under_load
 
 pytestmark = pytest.mark.cluster
@@ -76,3 +77,16 @@ def test_a_first_promotion_a_loser_a_winner_under_load_and_a_rollback(idle_stack
         costs = {(name, solve(line, method="policy", policy=name).cost) for name in (FIRST, SECOND)}
     assert {(reply.policy, reply.cost) for reply in (*replies, *later)} == costs
     assert len(costs) == len({cost for _, cost in costs})
+
+
+def test_the_gate_reads_the_books_with_the_options_of_the_training(idle_stack):
+    stack, routings = idle_stack, "Item,Step,Machine,Run time\nA,10,Saw,2\nA,20,Mill,3\n"
+    (books := stack.folder / "books").mkdir()
+    for week in range(3):
+        orders = f"Order,Item,Qty,Due date\nS1,A,{5 + week},2027-03-02\nS2,A,9,2027-03-03\n"
+        folder(books, f"week{week}", routings=routings, orders=orders)
+    stack.start_tracker()
+    job = [sys.executable, ROOT / "jobs/weekly.py", books, "--model", "floor", *SHORT, *HARDLY]
+    job += ["unit=hours", "start='2027-03-01T06:00'", "init=null"]
+    assert "@live is now version 1" in stack.run(*job).finish()
+    assert "Comparing on 1 of the books" in stack.run(*job, "seed=1").finish()

@@ -318,3 +318,9 @@ def test_a_list_of_tasks_keeps_its_precedences_beside_a_set_up_time_and_downtime
 def test_a_time_study_is_read_past_decimals_footers_and_counts(saved, text, times):
     tasks = read(saved("study.csv", text), stations=1)[0].tasks
     assert [(task.duration, task.after) for task in tasks] == [(time, []) for time in times]
+
+
+@pytest.mark.parametrize("time", ["14:30", "14:30:00.000", "2:30 PM", "2:30 p.m."])
+def test_a_due_date_takes_its_time_of_day_from_a_second_column(export, time):
+    orders = f"Order,Item,Qty,Due date,Due time\nS1,A,10,2027-03-02,{time}\n"
+    assert export({"start": START}, orders=orders).orders[0].due == datetime(2027, 3, 2, 14, 30)

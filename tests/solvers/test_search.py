@@ -23,7 +23,7 @@ from albp_rllib.solvers.search.annealing import AnnealingWalker
 from albp_rllib.solvers.search.driver import walker_kinds
 from albp_rllib.solvers.search.evolution import EvolutionWalker
 from albp_rllib.solvers.search.graph import fits_a_graph
-from albp_rllib.solvers.search.method import LONG_LINE
+from albp_rllib.solvers.search.method import FIXED_WORK, LONG_LINE, _fixed_work
 from albp_rllib.solvers.search.race import Race
 from albp_rllib.solvers.search.tabu import TabuWalker
 from tests.plants import plant_situations
@@ -111,6 +111,13 @@ def test_on_a_long_line_a_second_core_changes_no_plan():
     alone, helped = (solve(line, workers=workers) for workers in (1, 2))
     assert alone.tasks == helped.tasks
     assert alone.makespan <= min(solve(line, method=m).makespan for m in ("policy", "rule"))
+
+
+def test_a_long_line_gets_less_fixed_work_unless_it_has_deadlines():
+    line = families.wide(np.random.default_rng(0), tasks=2 * LONG_LINE)
+    with_horizon = line.model_copy(update={"horizon": 10**6})
+    assert _fixed_work(Problem.of(line), None) == FIXED_WORK / 4
+    assert _fixed_work(Problem.of(with_horizon), None) == FIXED_WORK
 
 
 def test_from_a_late_start_it_works_towards_the_deadlines():

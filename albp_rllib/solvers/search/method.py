@@ -7,7 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
-from albp_rllib.model.problem import NEVER, Problem
+from albp_rllib.model.problem import Problem
 from albp_rllib.model.schedules.schedule import Schedule
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.policies.bundle import SHIPPED, Policy
@@ -57,7 +57,7 @@ def _fixed_work(problem: Problem, policy: Policy | None) -> float:
     tools = np.count_nonzero(problem.need[:, problem.reusable]) / len(problem.done)
     work = min(FIXED_WORK / max(1, tools), WORK_PER_PAIR * len(problem.done) ** 2)
     # A start that misses a deadline may need every move.
-    if len(problem.order) <= LONG_LINE or problem.stated_deadline.min() < NEVER:
+    if len(problem.order) <= LONG_LINE or problem.has_stated_deadlines:
         return work
     is_steered = driver.decoder_for(problem, policy) is not None
     only_anneals = driver.walker_kinds(problem)[0] is AnnealingWalker and not is_steered
@@ -88,9 +88,8 @@ def starts_from_policy(problem: Problem, policy: Policy, samples: int | None) ->
     """
     if problem.stability:
         return False
-    has_deadlines = bool(problem.stated_deadline.min() < NEVER)
     is_on_a_book = policy.folder == SHIPPED and driver.decoder_for(problem, policy) is not None
-    return bool(samples) or has_deadlines or not is_on_a_book
+    return bool(samples) or problem.has_stated_deadlines or not is_on_a_book
 
 
 def _policy_plan(

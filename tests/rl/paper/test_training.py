@@ -1,4 +1,5 @@
 import shutil
+import weakref
 from pathlib import Path
 
 import pytest
@@ -79,6 +80,14 @@ def test_a_station_without_a_choice_in_one_iteration_is_no_divergence(
     del experience.columns["station_0"]
     monkeypatch.setattr(trainer.algorithm.env_runner, "collect", lambda *_: experience)
     assert trainer.step(0)["loss/value"] > 0
+
+
+def test_a_batch_is_freed_before_the_next_is_sampled(trained, paper_spec, monkeypatch):
+    algorithm = (trainer := trained(paper_spec("algo.episodes=8"), 1)[0]).algorithm
+    batch, sample, held = weakref.ref(algorithm.last_experience[0]), algorithm.replies, []
+    monkeypatch.setattr(algorithm, "replies", lambda: held.append(batch()) or sample())
+    trainer.step(0)
+    assert held == [None]
 
 
 def test_a_line_with_no_choice_trains_and_exports(trained, tmp_path, paper_spec):
