@@ -234,10 +234,8 @@ def _harm_to_others(
 ) -> None:
     """Describe how starting the task delays the other candidates and the rivals."""
     clock, stats = run.clock[0], context.line_stats[0]
-    duration, clashing = (
-        instance.duration[task, clock.station],
-        clashing_with(instance, run, context, task),
-    )
+    duration = instance.duration[task, clock.station]
+    clashing = clashing_with(instance, run, context, task)
     last_slot = run.stations[clock.station].busy + 1 == instance.stations[clock.station].capacity
     shut_out, partners, worst_chain, worst_delay, rival_chain = 0, 0.0, 0.0, 0.0, 0.0
     latest_start = NEVER
@@ -256,9 +254,8 @@ def _harm_to_others(
         if delay <= 0:
             continue
         stake = 1.0 if has_bit(clashing, place) else last_slot * rival.share
-        rival_chain = max(
-            rival_chain, (stake != 0) * (duration - (1 - stake) * delay + rival.chain)
-        )
+        delayed_chain = duration - (1 - stake) * delay + rival.chain
+        rival_chain = max(rival_chain, delayed_chain if stake else 0.0)
         worst_delay = max(worst_delay, stake * delay * rival.chain / stats.longest_chain)
         latest_start = min(latest_start, rival.latest_start if stake > 0.5 else NEVER)
     task_chain = duration + context.task_stats[task].expected_tail

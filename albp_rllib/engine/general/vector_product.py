@@ -19,7 +19,7 @@ def sum_rows(_: Any, table: Any, stride: Any, inputs: Any, out: Any) -> Any:
     """out[:BLOCK] = row 0 of the table + the sum of inputs[i] times row 1 + i.
 
     The compiler would not keep the sums of a plain loop in registers, which is four times slower.
-    Over half of the inputs are 0, and are skipped.
+    About half of the inputs are 0, and are skipped.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
