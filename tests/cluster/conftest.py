@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import boto3
@@ -139,15 +139,22 @@ class Stack:
         self._spawn("createdb", createdb, self.environment("mlflow")).finish()
 
 
-@pytest.fixture(scope="module")
-def idle_stack():
-    """Nothing of it runs yet."""
+@contextmanager
+def _new_stack():
     # Ray's sockets need a shorter path than pytest's folders have.
     with loopback_only(), tempfile.TemporaryDirectory(dir="/tmp") as folder, ExitStack() as exits:
         yield Stack(Path(folder), exits)
 
 
+@pytest.fixture
+def idle_stack():
+    """A stack for one test, which starts the services that it needs."""
+    with _new_stack() as stack:
+        yield stack
+
+
 @pytest.fixture(scope="module")
-def stack(idle_stack):
-    idle_stack.start()
-    return idle_stack
+def stack():
+    with _new_stack() as stack:
+        stack.start()
+        yield stack
