@@ -58,6 +58,17 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
+class _Supervisor(Multiprocess):
+    """Replaces a worker as soon as it dies, even one that dies with a ping unanswered."""
+
+    def keep_subprocess_alive(self) -> None:
+        for worker in self.processes:
+            # uvicorn keeps the worker's end of the pipe open here too. The pipe would then outlive
+            # the worker, and the wait for its answer would last all of WORKER_START_SECONDS.
+            worker.child_conn.close()
+        super().keep_subprocess_alive()
+
+
 def run(settings: Settings, listener: socket.socket, workers: int) -> None:
     """Serve until SIGTERM or SIGINT, then finish the requests in hand."""
     make_app = partial(create_app, settings)
@@ -67,7 +78,7 @@ def run(settings: Settings, listener: socket.socket, workers: int) -> None:
     make_app()  # compiles the simulator once, and fails here if the workers would
     with TemporaryDirectory(prefix="albp-metrics-") as folder:
         os.environ[SHARED_FOLDER] = folder
-        Multiprocess(_config(make_app, workers), [listener]).run()
+        _Supervisor(_config(make_app, workers), [listener]).run()
 
 
 def run_alone(

@@ -4,7 +4,6 @@ from base64 import b64encode
 from pathlib import Path
 
 import httpx
-import psutil
 import pytest
 
 from albp_rllib import InputError, export, load_policy, read_line, serve, solve
@@ -15,6 +14,7 @@ from albp_rllib.serving.kept_lines import KeptLines
 from albp_rllib.serving.process import running_server
 from tests.experiments.processes import wait_for
 from tests.serving.load import assert_one_swap, metric, under_load
+from tests.serving.workers import kill_workers
 
 LINE = read_line("plant-50:0")
 DAMAGED = 'albp_policy_watch_failures_total{reason="damaged"}'
@@ -28,18 +28,11 @@ def health(server):
     return httpx.get(f"{server.url}/healthz", trust_env=False).json()
 
 
-def workers_of(server):
-    children = psutil.Process(server.process.pid).children()
-    return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
-
-
 def test_without_watch_a_restarted_worker_keeps_the_policy(tmp_path):
     folder = export("shipped", tmp_path / "policy").folder
     with running_server(str(folder), "--workers", "2") as server:
         export("shipped-plant", folder)
-        for worker in workers_of(server):
-            worker.kill()
-        assert server.process.poll() is None
+        kill_workers(server)
         reply = httpx.get(f"{server.url}/healthz", trust_env=False, timeout=120)
         assert reply.headers["X-Albp-Policy"] == name_of("shipped")
         assert "watch" not in reply.json()

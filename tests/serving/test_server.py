@@ -1,6 +1,7 @@
 import json
 import shutil
 import socket
+import time
 from contextlib import closing
 
 import httpx
@@ -11,6 +12,7 @@ from albp_rllib.cli.serve import serve
 from albp_rllib.serving.documents import Limits
 from albp_rllib.serving.process import running_server
 from albp_rllib.serving.server import bind
+from tests.serving.workers import kill_workers, workers_of
 
 BODY = {"line": read_line("paper").to_dict(), "state": {}}
 
@@ -74,6 +76,16 @@ def test_several_workers_share_a_token_their_metrics_and_a_clean_stop():
         metrics = httpx.get(f"{server.url}/metrics", trust_env=False).text
         assert 'albp_requests_total{route="/v1/dispatch",status="200"} 10.0' in metrics
         assert finishes_its_request_when_stopped(server, right)
+
+
+def test_workers_that_freeze_and_then_die_are_replaced():
+    with running_server("--workers", "2") as server:
+        for worker in workers_of(server):
+            worker.suspend()
+        time.sleep(2)  # the supervisor pings twice a second, so it now waits for an answer
+        kill_workers(server)
+        reply = httpx.post(f"{server.url}/v1/dispatch", json=BODY, trust_env=False, timeout=120)
+        assert reply.status_code == 200
 
 
 def test_a_port_in_use_is_refused(server):
