@@ -11,9 +11,10 @@ from albp_rllib.page.planning.versions import NewPlan, store_trials
 from albp_rllib.page.planning.views import line_view, plan_view
 from albp_rllib.page.policies import policy_for
 from albp_rllib.page.searches import Listener
+from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.rows import Command
 from albp_rllib.planning.comparing import BORROWED, WhatIfComparison, compare_what_if
-from albp_rllib.planning.what_if import Impact, what_if
+from albp_rllib.planning.what_if import Impact, Scenario
 from albp_rllib.solvers.stopping import stop_event
 
 
@@ -26,34 +27,14 @@ def try_changes(desk: Desk, request: WhatIfRequest, listener: Listener) -> None:
     standing, changes = desk.standing(request), request.changes.arguments()
     parent, old, earlier = standing.version
     policy, named = policy_for(desk, standing.plant)
-    scenario = what_if(old.line, earlier, request.now, state=old.state, **changes)
-    inputs = old.changed(scenario.line, scenario.state)
-    layout = line_view(inputs)
-    index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
-    listener.tell("layout", layout)
-
-    def view(schedule: Schedule) -> dict[str, Any]:
-        if not schedule.found:
-            return {"notes": schedule.notes}
-        unpriced = schedule.model_copy(update={"change_cost": None})
-        impact = _impact_view(scenario.impact(schedule), index)
-        return plan_view(inputs, unpriced) | {"impact": impact}
-
-    sides: dict[str, Any] = {}
-
-    def show(comparison: WhatIfComparison) -> None:
-        # Only the replan changes while the search goes on.
-        sides["shifted"] = sides.get("shifted") or view(comparison.shifted)
-        sides["replanned"] = view(comparison.after)
-        before = _impact_view(comparison.before, index)
-        listener.tell("comparison", sides | {"before": before, "has_effect": comparison.has_effect})
-
+    shown = _ShownComparison(old, listener)
     options = request.model_dump(include={"now", "time_limit", "allow_late"}) | changes
     comparison = compare_what_if(
-        old.line, earlier, state=old.state, policy=policy, on_progress=show, **options
+        old.line, earlier, state=old.state, policy=policy, on_progress=shown.update, **options
     )
-    show(comparison)
+    shown.update(comparison)
 
+    inputs = shown.inputs
     words = ["--start-from", EARLIER, "--change-cost", f"{comparison.change_cost}"]
     changed = [*changes_in_words(old.line, request.changes)] or ["No change"]
     trials = {}
@@ -77,6 +58,34 @@ def try_changes(desk: Desk, request: WhatIfRequest, listener: Listener) -> None:
         listener.tell("stored", store_trials(desk, request, parent, trials))
 
 
-def _impact_view(impact: Impact, index: dict[str, int]) -> dict[str, Any]:
-    moved = [index[name] for name in impact.moved if name in index]
-    return impact.to_dict() | {"moved": moved, "reassigned": len(impact.reassigned)}
+class _ShownComparison:
+    """What the page is told of a comparison. Only its replan changes while the search goes on."""
+
+    def __init__(self, old: Inputs, listener: Listener) -> None:
+        self.inputs, self._listener = old, listener
+        self._shifted: dict[str, Any] | None = None
+
+    def update(self, comparison: WhatIfComparison) -> None:
+        if self._shifted is None:
+            self._lay_out(comparison.scenario)
+            self._shifted = self._plan_view(comparison.shifted)
+        sides = {"shifted": self._shifted, "replanned": self._plan_view(comparison.after)}
+        before, has_effect = self._impact_view(comparison.before), comparison.has_effect
+        self._listener.tell("comparison", sides | {"before": before, "has_effect": has_effect})
+
+    def _lay_out(self, scenario: Scenario) -> None:
+        self._scenario, self.inputs = scenario, self.inputs.changed(scenario.line, scenario.state)
+        layout = line_view(self.inputs)
+        self._index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
+        self._listener.tell("layout", layout)
+
+    def _plan_view(self, schedule: Schedule) -> dict[str, Any]:
+        if not schedule.found:
+            return {"notes": schedule.notes}
+        unpriced = schedule.model_copy(update={"change_cost": None})
+        impact = self._impact_view(self._scenario.impact(schedule))
+        return plan_view(self.inputs, unpriced) | {"impact": impact}
+
+    def _impact_view(self, impact: Impact) -> dict[str, Any]:
+        moved = [self._index[name] for name in impact.moved if name in self._index]
+        return impact.to_dict() | {"moved": moved, "reassigned": len(impact.reassigned)}
