@@ -97,10 +97,14 @@ class Relay:
         self._walker: Walker = kind(race, race.best_and_cost()[0], self._rng, self._leg)
 
 
+def _suits_lot_list(problem: Problem) -> bool:
+    return FEWEST_LOTS <= lot_count(problem) <= MOST_LOTS
+
+
 def walkers_of(problem: Problem) -> list[Callable[..., Walker]]:
     """The walkers beside steering that a relay on this problem may run, at some time limit."""
     walkers: list[Callable[..., Walker]] = [AnnealingWalker]
-    if FEWEST_LOTS <= lot_count(problem) <= MOST_LOTS:
+    if _suits_lot_list(problem):
         walkers.append(LotWalker)
     if suits_critical_arcs(problem, inf):
         walkers.append(CriticalArcWalker)
@@ -127,7 +131,7 @@ def relays(
             return [(steering, Leg(end=0.97, heat=0)), polish]
         if lot_count(problem) < FEWEST_LOTS:
             return [(steering, Leg(end=0.2, heat=STEERING_HEAT)), (AnnealingWalker, Leg())]
-        if passes < AMPLE_PASSES or lot_count(problem) > MOST_LOTS:
+        if passes < AMPLE_PASSES or not _suits_lot_list(problem):
             return [(steering, Leg(end=0.88, heat=0)), polish]
         if number % 2:
             return [(LotWalker, Leg(end=0.75)), polish]
