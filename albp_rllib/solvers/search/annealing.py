@@ -17,17 +17,16 @@ from albp_rllib.model.timing.tables import Timing, timing_of
 from albp_rllib.solvers.search import list_moves as moves
 from albp_rllib.solvers.search import load_moves
 from albp_rllib.solvers.search.chance import below, random_state, uniform
-from albp_rllib.solvers.search.lists import (
-    Facts,
-    Trial,
-    allocate_copies,
-    copy_entry,
-    copy_taken,
-    facts_of,
-    one_of,
-    sort_by,
-    tick_price,
+from albp_rllib.solvers.search.checkpoints import (
+    allocate_checkpoints,
+    checkpoint,
+    mark_stale_after,
+    resume_before,
+    save_if_due,
+    scratch_of,
+    stride_of,
 )
+from albp_rllib.solvers.search.lists import Facts, Trial, copy_entry, facts_of, sort_by, tick_price
 from albp_rllib.solvers.search.race import WHOLE_RACE, Leg, Race
 
 WORK_PER_SLICE = 60_000
@@ -59,8 +58,6 @@ class Annealing(NamedTuple):
     tried: Plan
     best: Plan
     order_end: Integers
-    # The builder's state at evenly spaced places of the list, so that a move is decoded only from
-    # its first change. The first `fresh` of them are up to date, and the last one is for trials.
     checkpoints: Taken
 
 
@@ -78,7 +75,7 @@ class AnnealingWalker:
         trial = Trial(order.copy(), chosen, wish, key, load, mates, spare, random_state(rng))
         plan, tried, best = (Plan.blank(tasks) for _ in range(3))
         order_end = np.zeros(len(problem.goal.due), np.int64)
-        copies = allocate_copies(problem, CHECKPOINTS + 1)
+        copies = allocate_checkpoints(problem, CHECKPOINTS)
         self._state = Annealing(
             np.zeros(1, WALK), self._shares(), order, plan, trial, tried, best, order_end, copies
         )
@@ -195,7 +192,7 @@ def _anneal(timing: Timing, limits: Limits, facts: Facts, state: Annealing) -> b
         if accepted:
             for index in range(first, count):
                 state.order[index] = trial.order[index]
-            walk.fresh = min(walk.fresh, first // _stride(count) + 1)
+            mark_stale_after(state.checkpoints, walk, count, first)
             walk.energy, walk.unsorted = energy, walk.unsorted + 1
     return improved
 
@@ -213,24 +210,17 @@ def _wish_for_crews(state: Annealing) -> None:
 
 
 @inline
-def _stride(count: int) -> int:
-    return count // CHECKPOINTS + 1
-
-
-@inline
 def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int:
     """Build the trial from its first change.
 
     Returns its length, or the place at which it failed or turned out to change nothing.
     """
-    walk, order, stride = state.walk[0], state.trial.order, _stride(len(state.order))
-    taken, last = one_of(state.checkpoints, CHECKPOINTS), first // stride
+    walk, order = state.walk[0], state.trial.order
+    taken, stride = scratch_of(state.checkpoints), stride_of(state.checkpoints, len(order))
     if walk.fresh == 0:
-        clear_taken(limits, one_of(state.checkpoints, 0))
+        clear_taken(limits, checkpoint(state.checkpoints, 0))
         walk.fresh = 1
-    begin = min(last, walk.fresh - 1)
-    copy_taken(one_of(state.checkpoints, begin), taken)
-    walk.work += (first - begin * stride) // 2
+    begin = resume_before(state.checkpoints, walk, stride, first, taken)
     final, differs = len(order) - 1, False
     while (
         final > first
@@ -238,11 +228,10 @@ def _decode(timing: Timing, limits: Limits, state: Annealing, first: int) -> int
         and state.trial.chosen[order[final]] == state.plan.station[order[final]]
     ):
         final -= 1
-    for index in range(begin * stride, len(order)):
+    for index in range(begin, len(order)):
         task = order[index]
-        if index <= first and index == walk.fresh * stride:
-            copy_taken(taken, one_of(state.checkpoints, walk.fresh))
-            walk.fresh += 1
+        if index <= first:
+            save_if_due(state.checkpoints, walk, stride, index, taken)
         if index >= first:
             walk.work += 1
             state.tried.crew[task], chosen = state.trial.wish[task], state.trial.chosen[task]

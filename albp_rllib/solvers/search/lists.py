@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from albp_rllib.model.arrays.ticks import NONE
-from albp_rllib.model.kernels.jit import inline, view
+from albp_rllib.model.kernels.jit import inline
 from albp_rllib.model.kernels.records import record, set_ranges
-from albp_rllib.model.kernels.references import by_reference, on_the_stack
+from albp_rllib.model.kernels.references import by_reference
 from albp_rllib.model.problem import UNABLE, Integers, Problem, per_problem
-from albp_rllib.model.timing.limits import Taken, allocate_taken
 from albp_rllib.model.timing.plans import Plan
-from albp_rllib.model.timing.profiles import Profiles
 
 TASK = record("deadline lot order can_be_loaded first_option end_option")
 
@@ -50,48 +48,6 @@ def facts_of(problem: Problem) -> Facts:
     order = problem.goal.order
     tasks["order"] = np.where(order == NONE, len(problem.goal.due) + tasks["lot"], order)
     return Facts(int((problem.running_on != UNABLE).sum()), tasks, np.ascontiguousarray(station))
-
-
-def allocate_copies(problem: Problem, count: int) -> Taken:
-    """Several of the builder's states, along a further first axis."""
-    single = allocate_taken(problem)
-
-    def many(array: np.ndarray) -> np.ndarray:
-        return np.repeat(array[None], count, axis=0)
-
-    pool = np.empty((count, *single.profiles.pool.shape), single.profiles.pool.dtype)
-    profiles = Profiles(many(single.profiles.limits), pool, many(single.profiles.used))
-    loads = many(single.loads), many(single.load_count)
-    return Taken(profiles, many(single.supplies), many(single.stations), *loads, single.matches)
-
-
-@view
-def one_of(copies: Taken, index: int) -> Taken:
-    stacked = copies.profiles
-    profiles = on_the_stack(
-        Profiles(stacked.limits[index], stacked.pool[index], stacked.used[index])
-    )
-    loads = copies.loads[index], copies.load_count[index]
-    return on_the_stack(
-        Taken(profiles, copies.supplies[index], copies.stations[index], *loads, copies.matches)
-    )
-
-
-@inline
-def copy_taken(source: Taken, target: Taken) -> None:
-    target.profiles.used[0] = source.profiles.used[0]
-    for limit in range(len(source.profiles.limits)):
-        profile = source.profiles.limits[limit]
-        target.profiles.limits[limit] = profile
-        for step in range(profile.first, profile.first + profile.steps):
-            target.profiles.pool[step] = source.profiles.pool[step]
-    for supply in range(len(source.supplies)):
-        target.supplies[supply] = source.supplies[supply]
-    for station in range(len(source.stations)):
-        target.stations[station] = source.stations[station]
-    target.load_count[0] = source.load_count[0]
-    for load in range(source.load_count[0]):
-        target.loads[load] = source.loads[load]
 
 
 @inline

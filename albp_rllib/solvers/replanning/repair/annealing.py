@@ -8,12 +8,13 @@ from albp_rllib.model.timing.limits import Limits
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.replanning.repair import moves
 from albp_rllib.solvers.replanning.repair.attention import drawn_place, survey
-from albp_rllib.solvers.replanning.repair.decoding import decode, stride_of
+from albp_rllib.solvers.replanning.repair.decoding import decode
 from albp_rllib.solvers.replanning.repair.judging import changes_in_plan, judge, pin_missed_by
 from albp_rllib.solvers.replanning.repair.pins import reserve
 from albp_rllib.solvers.replanning.repair.state import Repair
 from albp_rllib.solvers.search import list_moves, load_moves
 from albp_rllib.solvers.search.chance import uniform
+from albp_rllib.solvers.search.checkpoints import mark_stale_after
 from albp_rllib.solvers.search.lists import Facts, copy_entry, sort_by
 
 KEPT_CREWS, WAITING_LOADS = 0.2, 0.3
@@ -112,7 +113,7 @@ def _accept(timing: Timing, facts: Facts, state: Repair, first: int) -> None:
         first = place if task != state.order[place] and place < first else first
         state.order[place] = task
     walk = state.walk[0]
-    walk.fresh = min(walk.fresh, first // stride_of(state) + 1)
+    mark_stale_after(state.checkpoints, walk, len(order), first)
     walk.work += len(order) // 8
     survey(timing, facts, state)
 

@@ -13,15 +13,11 @@ from albp_rllib.model.timing.mates import opens_at
 from albp_rllib.model.timing.tables import Timing
 from albp_rllib.solvers.replanning.repair.judging import changes_in_list, judge
 from albp_rllib.solvers.replanning.repair.pins import enter_pins, fits_in_front, next_pin
-from albp_rllib.solvers.replanning.repair.state import CHECKPOINTS, Repair
-from albp_rllib.solvers.search.lists import Facts, copy_taken, one_of
+from albp_rllib.solvers.replanning.repair.state import Repair
+from albp_rllib.solvers.search.checkpoints import resume_before, save_if_due, scratch_of, stride_of
+from albp_rllib.solvers.search.lists import Facts
 
 TASKS_BETWEEN_CHECKS = 30
-
-
-@inline
-def stride_of(state: Repair) -> int:
-    return len(state.order) // CHECKPOINTS + 1
 
 
 @kernel
@@ -34,16 +30,13 @@ def decode(
     once tasks can only get later and the energy is already above `most`.
     """
     walk, order, plan, tried = state.walk[0], state.trial.order, state.plan, state.tried
-    taken, stride = one_of(state.checkpoints, CHECKPOINTS), stride_of(state)
-    begin = min(first // stride, walk.fresh - 1)
-    copy_taken(one_of(state.checkpoints, begin), taken)
-    walk.work += (first - begin * stride) // 2
+    taken, stride = scratch_of(state.checkpoints), stride_of(state.checkpoints, len(order))
+    begin = resume_before(state.checkpoints, walk, stride, first, taken)
     felt_until, gains_until, next_look, changes = NONE, NONE, 0, NONE
-    for index in range(begin * stride, len(order)):
+    for index in range(begin, len(order)):
         task = order[index]
-        if index <= first and index == walk.fresh * stride:
-            copy_taken(taken, one_of(state.checkpoints, walk.fresh))
-            walk.fresh += 1
+        if index <= first:
+            save_if_due(state.checkpoints, walk, stride, index, taken)
         if index > last and state.least_start[index] > felt_until:
             return index, True
         if index > last and index >= next_look and state.least_start[index] > gains_until:

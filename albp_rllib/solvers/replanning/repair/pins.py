@@ -15,14 +15,14 @@ from albp_rllib.model.timing.limits import Limits, Taken
 from albp_rllib.model.timing.plans import Plan
 from albp_rllib.model.timing.room import first_room
 from albp_rllib.model.timing.tables import Timing
-from albp_rllib.solvers.replanning.repair.state import CHECKPOINTS, Repair
-from albp_rllib.solvers.search.lists import copy_taken, one_of
+from albp_rllib.solvers.replanning.repair.state import Repair
+from albp_rllib.solvers.search.checkpoints import checkpoint, copy_taken, scratch_of
 
 
 @kernel
 def reserve(timing: Timing, limits: Limits, state: Repair) -> int:
     """Fill the first checkpoint. Returns a pinned task that finds no room, or NONE."""
-    first, scratch = one_of(state.checkpoints, 0), one_of(state.checkpoints, CHECKPOINTS)
+    first, scratch = checkpoint(state.checkpoints, 0), scratch_of(state.checkpoints)
     plan = state.tried
     clear_taken(limits, first)
     for task in state.order:

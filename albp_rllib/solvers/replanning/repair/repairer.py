@@ -15,7 +15,8 @@ from albp_rllib.solvers.replanning.repair.annealing import IMPROVED, anneal
 from albp_rllib.solvers.replanning.repair.state import CHECKPOINTS, STATION, TASK, WALK, Repair
 from albp_rllib.solvers.replanning.turns import by_turn
 from albp_rllib.solvers.search.chance import random_state
-from albp_rllib.solvers.search.lists import Trial, allocate_copies, facts_of
+from albp_rllib.solvers.search.checkpoints import allocate_checkpoints
+from albp_rllib.solvers.search.lists import Trial, facts_of
 
 
 def stability_of(problem: Problem) -> Stability:
@@ -45,7 +46,7 @@ class Repairer:
             least_start=least_start,
             attention=np.zeros(count),
             urgency=np.zeros(orders + 1),
-            checkpoints=allocate_copies(problem, CHECKPOINTS + 1),
+            checkpoints=allocate_checkpoints(problem, CHECKPOINTS),
         )
         self.walk = self.state.walk[0]
         self.walk["price"] = stability_of(problem).price

@@ -50,6 +50,4 @@ class Repair(NamedTuple):
     least_start: Integers  # for each place of the list: of the tasks from there on
     attention: np.ndarray  # for each place of the list: how often moves start there, added up
     urgency: np.ndarray  # [orders]: each one's weight, and last that of the makespan
-    # The builder's state at evenly spaced places of the list. The first has the running tasks and
-    # what the pins reserve, and the last is for trials.
-    checkpoints: Taken
+    checkpoints: Taken  # the first has the running tasks and what the pins reserve
