@@ -14,7 +14,7 @@ from albp_rllib.page.searches import Listener
 from albp_rllib.page.store.inputs import Inputs
 from albp_rllib.page.store.rows import Command
 from albp_rllib.planning.comparing import BORROWED, WhatIfComparison, compare_what_if
-from albp_rllib.planning.what_if import Impact, Scenario
+from albp_rllib.planning.what_if import Impact
 from albp_rllib.solvers.stopping import stop_event
 
 
@@ -27,14 +27,20 @@ def try_changes(desk: Desk, request: WhatIfRequest, listener: Listener) -> None:
     standing, changes = desk.standing(request), request.changes.arguments()
     parent, old, earlier = standing.version
     policy, named = policy_for(desk, standing.plant)
-    shown = _ShownComparison(old, listener)
+    shown: _ShownComparison | None = None
+
+    def show(comparison: WhatIfComparison) -> _ShownComparison:
+        nonlocal shown
+        shown = shown or _ShownComparison(old, comparison, listener)
+        shown.update(comparison)
+        return shown
+
     options = request.model_dump(include={"now", "time_limit", "allow_late"}) | changes
     comparison = compare_what_if(
-        old.line, earlier, state=old.state, policy=policy, on_progress=shown.update, **options
+        old.line, earlier, state=old.state, policy=policy, on_progress=show, **options
     )
-    shown.update(comparison)
+    inputs = show(comparison).inputs
 
-    inputs = shown.inputs
     words = ["--start-from", EARLIER, "--change-cost", f"{comparison.change_cost}"]
     changed = [*changes_in_words(old.line, request.changes)] or ["No change"]
     trials = {}
@@ -61,23 +67,18 @@ def try_changes(desk: Desk, request: WhatIfRequest, listener: Listener) -> None:
 class _ShownComparison:
     """What the page is told of a comparison. Only its replan changes while the search goes on."""
 
-    def __init__(self, old: Inputs, listener: Listener) -> None:
-        self.inputs, self._listener = old, listener
-        self._shifted: dict[str, Any] | None = None
+    def __init__(self, old: Inputs, first: WhatIfComparison, listener: Listener) -> None:
+        self._scenario, self._listener = first.scenario, listener
+        self.inputs = old.changed(first.scenario.line, first.scenario.state)
+        layout = line_view(self.inputs)
+        listener.tell("layout", layout)
+        self._index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
+        self._shifted = self._plan_view(first.shifted)
 
     def update(self, comparison: WhatIfComparison) -> None:
-        if self._shifted is None:
-            self._lay_out(comparison.scenario)
-            self._shifted = self._plan_view(comparison.shifted)
         sides = {"shifted": self._shifted, "replanned": self._plan_view(comparison.after)}
         before, has_effect = self._impact_view(comparison.before), comparison.has_effect
         self._listener.tell("comparison", sides | {"before": before, "has_effect": has_effect})
-
-    def _lay_out(self, scenario: Scenario) -> None:
-        self._scenario, self.inputs = scenario, self.inputs.changed(scenario.line, scenario.state)
-        layout = line_view(self.inputs)
-        self._index = {task["id"]: j for j, task in enumerate(layout["tasks"])}
-        self._listener.tell("layout", layout)
 
     def _plan_view(self, schedule: Schedule) -> dict[str, Any]:
         if not schedule.found:
