@@ -33,6 +33,7 @@ def test_without_watch_a_restarted_worker_keeps_the_policy(tmp_path):
     with running_server(str(folder), "--workers", "2") as server:
         export("shipped-plant", folder)
         kill_workers(server)
+        assert server.process.poll() is None
         reply = httpx.get(f"{server.url}/healthz", trust_env=False, timeout=120)
         assert reply.headers["X-Albp-Policy"] == name_of("shipped")
         assert "watch" not in reply.json()
